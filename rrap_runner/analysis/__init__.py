@@ -1,0 +1,1 @@
+"""Figures drawn from fronts: indicators, picks, importance and statistics."""

@@ -1,0 +1,1 @@
+"""The schema, file readers and sweep syntax. All validation is here."""

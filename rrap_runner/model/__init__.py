@@ -1,0 +1,1 @@
+"""A system compiled to flat arrays, and the evaluation of its designs."""

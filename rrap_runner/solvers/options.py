@@ -1,0 +1,20 @@
+"""What a user can set on a solver."""
+
+from dataclasses import dataclass
+
+MAX_ARCHIVE = 10_000
+MAX_PARTICLES = 1_000
+MAX_EVALUATIONS = 10**10
+
+
+@dataclass(frozen=True)
+class SolverOptions:
+    """A value left as None takes the solver's own default, which may depend on the problem."""
+
+    name: str = "mopso"
+    evaluations: int | None = None  # at least 1
+    archive: int | None = None  # at least 1
+    particles: int | None = None  # at least 1
+    inertia: float | None = None
+    c1: float | None = None
+    c2: float | None = None
