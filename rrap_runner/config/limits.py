@@ -1,0 +1,23 @@
+"""Limits on users' input. docs/limits.md lists them."""
+
+MAX_FILE_BYTES = 10_000_000
+MAX_UNPACKED_BYTES = 50_000_000  # of an xlsx workbook
+MAX_NESTING = 64
+MAX_YAML_VALUES = 500_000  # with aliases written out
+MAX_ROWS = 50_000
+MAX_COLUMNS = 16_384
+MAX_CELLS = 2_000_000
+MAX_NAME_LENGTH = 200
+MAX_NUMBER = 1e18
+MAX_BETA = 10
+
+MAX_SUBSYSTEMS = 2_000
+MAX_UNITS = 1_000  # of one subsystem
+MAX_PARTS = 1_000  # of one subsystem
+MAX_TOTAL_PARTS = 20_000
+MAX_RESOURCES = 100
+MAX_TIERS = 100
+MAX_DEMAND_LEVELS = 100
+MAX_STATES = 100  # of one part
+MAX_MENTIONS = 100_000  # of subsystems, in a structure
+MAX_DESIGNS = 10_000
