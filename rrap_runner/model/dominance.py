@@ -1,0 +1,31 @@
+"""Pareto dominance, with every column minimised."""
+
+import moocore
+import numpy as np
+
+from rrap_runner.model.designs import Floats, Ints
+
+MAX_COLUMNS = 255  # moocore's own limit
+
+TOLERANCE = 1e-12
+"""Sums that differ by less than this share differ by rounding alone."""
+
+
+def undominated(points: Floats) -> Ints:
+    """The rows that no other row beats, and the first of equal ones. Too wide a table is kept whole."""
+    points = points[:, (points != points[:1]).any(axis=0)]
+    if points.shape[1] == 0:
+        return np.arange(min(1, len(points)))
+    if points.shape[1] == 1:
+        return np.array([points.argmin()])
+    if points.shape[1] > MAX_COLUMNS:
+        return np.arange(len(points))
+    return np.flatnonzero(moocore.is_nondominated(points))
+
+
+def staircase(cost: Floats, failure: Floats) -> Ints:
+    """The front of two objectives, cheapest first, with no step that is rounding alone."""
+    rows = undominated(np.column_stack([cost, failure]))
+    rows = rows[np.argsort(cost[rows])]
+    rows = rows[np.diff(failure[rows], prepend=np.inf) < -TOLERANCE * failure[rows]]
+    return rows[np.diff(cost[rows], append=np.inf) > TOLERANCE * cost[rows]]

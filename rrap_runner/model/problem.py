@@ -1,0 +1,115 @@
+"""A problem: a system with its cost law, discount and spread, compiled for the solvers."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from rrap_runner.errors import InfeasibleError
+from rrap_runner.model.designs import Allocation, Designs, Floats, Ints
+from rrap_runner.model.feasibility import fitting_design, option_costs
+from rrap_runner.model.menu import Menu, Terms
+from rrap_runner.model.options import list_menus
+from rrap_runner.model.scenarios import EXPECTED, Scenarios, Weights
+from rrap_runner.model.structure import compile_structure
+from rrap_runner.model.system import CostLaw, Discount, Fuzziness, System
+from rrap_runner.model.tables import Tables, tabulate
+from rrap_runner.model.window import Window, derive_max_cost, derive_min_reliability
+
+
+class Task(NamedTuple):
+    """All that a solver gets: numbers, and no names."""
+
+    tables: Tables
+    window: Window
+    anchor: Ints  # a choice that fits the resource limits and, at its lowest r, the window's cost
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """A system ready to be solved or to have designs evaluated. Its attributes are not a stable interface."""
+
+    system: System
+    cost: CostLaw
+    discount: Discount
+    fuzziness: Fuzziness
+    terms: Terms = field(repr=False)
+    menus: tuple[Menu, ...] = field(repr=False)
+    sampled: tuple[str, ...] = field(repr=False)  # subsystems whose menu lacks some useful mixes
+    tables: Tables = field(repr=False)
+
+    def __repr__(self) -> str:
+        return f"<Problem {self.system.name!r}: {len(self.system.subsystems)} subsystems>"
+
+    @cached_property
+    def window(self) -> Window:
+        """As stated, with a missing side derived."""
+        max_cost, min_reliability = self.system.max_cost, self.system.min_reliability
+        if max_cost is None:
+            max_cost = derive_max_cost(self.tables)
+        if min_reliability is None:
+            try:
+                min_reliability = derive_min_reliability(self.tables, self._anchor(self.tables, max_cost), max_cost)
+            except InfeasibleError:
+                min_reliability = 0.0
+        return Window(float(max_cost), float(min_reliability))
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What the user should know about how the problem was read."""
+        notes = [
+            f"The system states no {key}, so the front {verb} at {value:g}. Set system.{key} to change that."
+            for key, verb, value in zip(Window._fields, ("ends", "starts"), self.window, strict=True)
+            if getattr(self.system, key) is None and self.tables.searched().any()
+        ]
+        if self.sampled:
+            notes.append(
+                f"There are too many mixes in {', '.join(self.sampled)} to search them all, so those of the fewest "
+                "different parts are searched. Lower count.max to search them all."
+            )
+        return tuple(notes)
+
+    def require_feasible(self) -> None:
+        """Raise InfeasibleError unless some design fits the resource limits and `max_cost`."""
+        _ = self.task
+
+    @cached_property
+    def task(self) -> Task:
+        return self.variant(self.window)
+
+    def variant(self, window: Window, cost: Weights = EXPECTED, reliability: Weights = EXPECTED) -> Task:
+        """The task with another window, or other weights on the corners of either objective."""
+        scenarios = self.terms.scenarios
+        tables = self.tables._replace(
+            cost_weights=scenarios.corner_weights(cost), weights=scenarios.weights(reliability)
+        )
+        return Task(tables, window, self._anchor(tables, window.max_cost))
+
+    def _anchor(self, tables: Tables, max_cost: float) -> Ints:
+        resources = self.system.resources
+        needs = np.column_stack([tables.uses, option_costs(tables, tables.r_low)])
+        limits = np.array([*(resource.limit for resource in resources), max_cost])
+        keys = [*(f"system.resources.{resource.name}.limit" for resource in resources), "system.max_cost"]
+        return fitting_design(tables.first, needs, limits, keys)
+
+    def decode(self, choice: Ints, r: Floats) -> Designs:
+        """From a solver's arrays [subsystem, design]."""
+        rows = choice - self.tables.first[:-1, None]
+        r = np.where(self.tables.searched()[:, None], r, np.nan)
+        return tuple(
+            Allocation(menu.units[row], each, menu.spread[row])
+            for menu, row, each in zip(self.menus, rows, r, strict=True)
+        )
+
+
+def compile_problem(
+    system: System,
+    cost: CostLaw = CostLaw(),  # noqa: B008 (frozen)
+    discount: Discount = Discount(),  # noqa: B008
+    fuzziness: Fuzziness = Fuzziness(),  # noqa: B008
+) -> Problem:
+    terms = Terms(system.resources, cost, discount, fuzziness, Scenarios.of(system, fuzziness))
+    diagram = compile_structure(system.structure, [subsystem.name for subsystem in system.subsystems])
+    menus, sampled = list_menus(system, terms)
+    return Problem(system, cost, discount, fuzziness, terms, menus, sampled, tabulate(system, terms, menus, diagram))

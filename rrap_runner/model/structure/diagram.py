@@ -1,0 +1,101 @@
+"""Binary decision diagrams.
+
+A node asks whether one subsystem works. The chance that the system fails from there on is
+`q * Q[if_down] + (1 - q) * Q[if_up]`: a sum of positive terms, so tiny values keep their digits.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from rrap_runner.errors import InputError
+from rrap_runner.model.designs import Ints
+
+FAILS, WORKS = 0, 1
+MAX_NODES = 250_000
+MAX_STEPS = 2_000_000
+
+
+class Diagram(NamedTuple):
+    """Nodes 0 and 1 are FAILS and WORKS, children come before their parents, and the root is last."""
+
+    subsystem: Ints
+    if_down: Ints
+    if_up: Ints
+
+    def is_series_of(self, subsystems: int) -> bool:
+        return len(self.subsystem) - 2 == subsystems and bool((self.if_down[2:] == FAILS).all())
+
+
+class TooLargeError(InputError):
+    def __init__(self) -> None:
+        super().__init__(
+            f"system.structure is too interwoven to evaluate exactly: its decision diagram passes {MAX_NODES:,} "
+            f"nodes or {MAX_STEPS:,} steps. Merge parts that are plainly in series or in parallel, or split "
+            "the system."
+        )
+
+
+class Builder:
+    """Builds diagrams over subsystems in the given `order`, sharing equal nodes."""
+
+    def __init__(self, order: Sequence[str], max_steps: int = MAX_STEPS) -> None:
+        self.order = order
+        self.levels = {name: level for level, name in enumerate(order)}
+        self.steps = 0
+        self._max_steps = max_steps
+        self._nodes = [(len(order), FAILS, FAILS), (len(order), WORKS, WORKS)]
+        self._numbers: dict[tuple[int, int, int], int] = {}
+
+    def node(self, level: int, if_down: int, if_up: int) -> int:
+        self.steps += 1
+        if self.steps > self._max_steps:
+            raise TooLargeError
+        if if_down == if_up:
+            return if_down
+        key = (level, if_down, if_up)
+        if key not in self._numbers:
+            self._numbers[key] = len(self._nodes)
+            self._nodes.append(key)
+        return self._numbers[key]
+
+    def choose(self, condition: int, otherwise: int, then: int) -> int:
+        """If-then-else on diagrams. It keeps its own stack, as a diagram may be thousands of levels deep."""
+        goal = (condition, otherwise, then)
+        known: dict[tuple[int, ...], int] = {}
+        stack: list[tuple[int, ...]] = [goal]
+        while stack:
+            task = test, low, high = stack[-1]
+            if task in known:
+                stack.pop()
+            elif test in (FAILS, WORKS) or low == high:
+                known[task] = high if test == WORKS else low
+            else:
+                level = min(self._nodes[each][0] for each in task)
+                down, up = zip(*(self._branches(each, level) for each in task), strict=True)
+                if down in known and up in known:
+                    known[task] = self.node(level, known[down], known[up])
+                else:
+                    stack += down, up
+        return known[goal]
+
+    def _branches(self, node: int, level: int) -> tuple[int, int]:
+        own_level, if_down, if_up = self._nodes[node]
+        return (if_down, if_up) if own_level == level else (node, node)
+
+    def finish(self, root: int, names: Sequence[str]) -> Diagram:
+        """Keep the nodes that `root` leads to."""
+        if root in (FAILS, WORKS):
+            raise InputError("system.structure does not depend on any subsystem. Connect its two ends.")
+        used = {root}
+        for node in range(root, WORKS, -1):
+            if node in used:
+                used.update(self._nodes[node][1:])
+        if len(used) > MAX_NODES:
+            raise TooLargeError
+        kept = np.array(sorted(used))
+        nodes: Ints = np.array([self._nodes[node] for node in kept])
+        position = {name: i for i, name in enumerate(names)}
+        subsystems = np.array([*(position[name] for name in self.order), 0])
+        return Diagram(subsystems[nodes[:, 0]], np.searchsorted(kept, nodes[:, 1]), np.searchsorted(kept, nodes[:, 2]))

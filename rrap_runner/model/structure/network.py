@@ -1,0 +1,125 @@
+"""A two-terminal network as a decision diagram, by the frontier method.
+
+Subsystems are decided one at a time. All that matters about those decided is how they connect the frontier,
+the nodes that still have undecided links. So the work grows with the network's width, not with its paths.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from rrap_runner.model.structure.diagram import FAILS, MAX_NODES, WORKS, Builder, Diagram, TooLargeError
+from rrap_runner.model.system import Network
+
+Arcs = dict[str, list[tuple[int, int]]]  # by subsystem; a node is one bit, and a set of nodes a mask
+_SOURCE, _SINK = 1, 2
+
+
+class _State(NamedTuple):
+    fed: int  # the nodes that the source reaches
+    drained: int  # the nodes that reach the sink
+    reach: tuple[tuple[int, int], ...]  # among the rest: a node, and the nodes that it reaches
+
+
+def compile_network(network: Network, names: Sequence[str]) -> Diagram:
+    arcs = _arcs(network)
+    orders = [list(arcs), *(_sweep(arcs, start, greedy) for start in (_SOURCE, _SINK) for greedy in (0, 1))]
+    order = min(orders, key=lambda each: _effort(arcs, each))
+
+    layers: list[list[tuple[int, int]]] = []
+    states = [_State(_SOURCE, _SINK, ())]
+    for name, undecided in zip(order, _undecided(arcs, order), strict=True):
+        numbers: dict[_State, int] = {}
+        layers.append(
+            [
+                (_number(state, undecided, numbers), _number(_connect(state, arcs[name]), undecided, numbers))
+                for state in states
+            ]
+        )
+        states = list(numbers)
+        if len(states) + sum(map(len, layers)) > MAX_NODES:
+            raise TooLargeError
+
+    builder = Builder(order)
+    below = [FAILS, WORKS]
+    for level in reversed(range(len(order))):
+        below = [FAILS, WORKS, *(builder.node(level, below[down], below[up]) for down, up in layers[level])]
+    return builder.finish(below[-1], names)
+
+
+def _arcs(network: Network) -> Arcs:
+    bits = {network.source: _SOURCE, network.sink: _SINK}
+    arcs: Arcs = defaultdict(list)
+    for link in network.links:
+        start, end = (bits.setdefault(node, 1 << len(bits)) for node in (link.start, link.end))
+        arcs[link.subsystem] += [(start, end)] if network.directed else [(start, end), (end, start)]
+    return arcs
+
+
+def _sweep(arcs: Arcs, start: int, greedy: int) -> list[str]:
+    """Order subsystems by visiting nodes breadth first or, if `greedy`, least new neighbours first."""
+    neighbours: dict[int, dict[int, None]] = defaultdict(dict)
+    for links in arcs.values():
+        for a, b in links:
+            neighbours[a][b] = neighbours[b][a] = None
+    rank: dict[int, int] = {}
+    waiting = {start: None}
+    while waiting:
+        node = min(waiting, key=lambda at: greedy and sum(-1 if n in rank else 1 for n in neighbours[at]))
+        del waiting[node]
+        rank[node] = len(rank)
+        waiting.update((n, None) for n in neighbours[node] if n not in rank)
+
+    def ends(name: str) -> list[int]:
+        return sorted((rank.get(node, len(rank)) for node in arcs[name][0]), reverse=True)
+
+    return sorted(arcs, key=ends)
+
+
+def _touched(links: list[tuple[int, int]]) -> int:
+    return sum({node for link in links for node in link})
+
+
+def _undecided(arcs: Arcs, order: list[str]) -> list[int]:
+    """After each subsystem, the nodes that later ones touch."""
+    masks = [0]
+    for name in order[:0:-1]:
+        masks.append(masks[-1] | _touched(arcs[name]))
+    return masks[::-1]
+
+
+def _effort(arcs: Arcs, order: list[str]) -> int:
+    seen, effort = _SOURCE | _SINK, 0
+    for name, undecided in zip(order, _undecided(arcs, order), strict=True):
+        seen |= _touched(arcs[name])
+        effort += 3 ** (seen & undecided).bit_count()
+    return effort
+
+
+def _connect(state: _State, links: list[tuple[int, int]]) -> _State:
+    fed, drained, reach = state.fed, state.drained, dict(state.reach)
+    for start, end in links:
+        if start & drained or end & fed:
+            continue
+        ahead = end | reach.get(end, 0)
+        behind = [start, *(node for node, reached in reach.items() if reached & start and node != start)]
+        if start & fed:
+            fed |= ahead
+        elif end & drained:
+            drained |= sum(behind)
+        else:
+            for node in behind:
+                reach[node] = reach.get(node, 0) | ahead
+    return _State(fed, drained, tuple(sorted(reach.items())))
+
+
+def _number(state: _State, undecided: int, numbers: dict[_State, int]) -> int:
+    """Forget what no longer matters, and number the state within its layer."""
+    if state.fed & state.drained:
+        return WORKS
+    fed, drained = state.fed & undecided, state.drained & undecided
+    if not (fed and drained):
+        return FAILS
+    free = undecided & ~(fed | drained)
+    reach = [(node, reached & free & ~node) for node, reached in state.reach if node & free]
+    return numbers.setdefault(_State(fed, drained, tuple(pair for pair in reach if pair[1])), len(numbers) + 2)

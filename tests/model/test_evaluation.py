@@ -1,0 +1,122 @@
+import csv
+import random
+from dataclasses import replace
+from decimal import Decimal
+
+import numpy as np
+import pytest
+
+from rrap_runner.model.designs import Allocation
+from rrap_runner.model.evaluation import break_down, evaluate
+from rrap_runner.model.objectives import objectives
+from rrap_runner.model.pricing import reliability_range
+from rrap_runner.model.problem import compile_problem
+from rrap_runner.model.scenarios import spreads_on_offer
+from rrap_runner.model.system import Component, Fuzziness, Subsystem, Vote
+from tests import naive, systems
+from tests.checks import assert_matches_naive
+
+PAPER_DESIGNS = list(csv.DictReader((systems.DATA / "paper_designs.csv").read_text().splitlines()))
+
+
+@pytest.mark.parametrize("row", PAPER_DESIGNS, ids=lambda row: f"{row['system']}-{row['I']}")
+def test_the_papers_designs(row):
+    design = systems.designs([int(n) for n in row["n"].split()], row["r"].split())
+    result = evaluate(systems.paper_problem(row["system"], float(row["I"])), design)
+    if row["valid"] == "true":
+        assert result.reasons == ("",)
+        assert result.cost[0] == pytest.approx(float(row["cost"]), rel=1e-9)
+        assert result.reliability[0] == pytest.approx(float(row["reliability"]), rel=1e-9)
+    else:
+        assert f"with a spread of {row['I']}" in result.reasons[0]
+        assert np.isnan(result.cost[0])
+
+
+@pytest.mark.parametrize(
+    ("name", "key"),
+    [(name, key) for name, data in systems.CONTINUOUS.items() for key in data if key.startswith("best")],
+)
+def test_best_known_designs(name, key):
+    best = systems.CONTINUOUS[name][key]
+    system = systems.continuous(name, cold=key != "best", switch=0.99)
+    result = evaluate(compile_problem(system), systems.designs(best["n"], best["r"]))
+    assert result.reliability[0] == pytest.approx(best["reliability"], abs=2e-11)
+    assert result.cost[0] == pytest.approx(systems.CONTINUOUS[name]["budget"], rel=1e-7)
+
+
+def random_allocation(rng, problem, subsystem):
+    units = np.zeros((1, max(1, len(subsystem.parts))), dtype=np.int64)
+    kinds = range(units.shape[1]) if subsystem.mixing else [rng.randrange(units.shape[1])]
+    for _ in range(rng.randint(subsystem.min_count, subsystem.max_count + 1)):
+        units[0, rng.choice(kinds)] += 1
+    spread = np.array([rng.uniform(*spreads_on_offer(subsystem, problem.fuzziness)[[0, -1]])])
+    if not subsystem.component:
+        return Allocation(units, np.array([np.nan]), spread)
+    low, high = reliability_range(subsystem.component, problem.cost, spread)
+    return Allocation(units, low + rng.random() * (high - low), spread)
+
+
+@pytest.mark.parametrize("seed", range(300))
+def test_random_systems_match_brute_force(seed):
+    rng = random.Random(seed)
+    problem = systems.random_problem(rng)
+    design = tuple(random_allocation(rng, problem, each) for each in problem.system.subsystems)
+    result = evaluate(problem, design)
+    figures = assert_matches_naive(problem, result.row(0))
+    too_many = any(a.units.sum() > s.max_count for s, a in zip(problem.system.subsystems, design, strict=True))
+    assert bool(result.reasons[0]) == (too_many or not naive.fits(problem, figures))
+    assert break_down(result, 0).cost.sum() == pytest.approx(figures["cost"], rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("fields", "count", "reliability"),
+    [
+        ({}, 2, "0.999999999"),
+        ({}, 6, "0.999"),
+        ({"needed": 2, "min_count": 2}, 4, "0.9999994"),
+        ({"cold": True}, 3, "0.999998"),
+        ({"cold": True, "needed": 2, "min_count": 2}, 4, "0.999999"),
+    ],
+)
+def test_an_unreliability_near_1e_18_keeps_its_digits(fields, count, reliability):
+    subsystems = [Subsystem(name, parts=(systems.part("p", reliability, 1),), **fields) for name in "ab"]
+    problem = compile_problem(systems.series(subsystems))
+    row = evaluate(problem, systems.designs([count, count])).row(0)
+    assert 1e-18 < row["unreliability"] < 1e-17
+    assert row["unreliability"] == pytest.approx(naive.evaluate(problem, row)["unreliability"], rel=1e-12, abs=0)
+
+
+def test_a_searched_bridge_near_1e_18_keeps_its_digits():
+    problem = compile_problem(systems.continuous("bridge"))
+    row = evaluate(problem, systems.designs([3] * 5, [0.999] * 5)).row(0)
+    assert row["unreliability"] == pytest.approx(float(2 * Decimal("1e-18") + 2 * Decimal("1e-27")), rel=1e-12, abs=0)
+
+
+@pytest.mark.parametrize("fields", [{}, {"needed": 350}, {"needed": 900, "cold": True, "switch": 0.99}])
+def test_hundreds_of_units(fields):
+    subsystem = Subsystem("a", Component(1e-5, r_min=0), max_count=1000, **fields)
+    problem = compile_problem(systems.series([subsystem]), fuzziness=Fuzziness(0.01))
+    r = {1: 0.02, 350: 0.4, 900: 0.9}[subsystem.needed]
+    assert_matches_naive(problem, evaluate(problem, systems.designs([990], [r])).row(0))
+
+
+def test_reasons_name_the_limit_and_the_amount():
+    result = evaluate(systems.paper_problem("bridge", 0.05), systems.designs([11, 1, 1, 1, 1], [0.8] * 5))
+    assert "n_s1 is 11, outside 1 to 10" in result.reasons[0]
+    assert "volume is 132, over its limit of 110 by 22" in result.reasons[0]
+
+
+def test_birnbaum_importance_is_the_difference_that_a_subsystem_makes():
+    system = replace(systems.continuous("series"), structure=Vote(2, (Vote(1, ("s1", "s2")), "s3", "s4", "s5", "s1")))
+    r = [0.6, 0.7, 0.8, 0.9, 0.55]
+    importance = break_down(evaluate(compile_problem(system), systems.designs([1] * 5, r)), 0).birnbaum
+    parts = dict(zip(systems.names(5), map(naive.dec, r), strict=True))
+    for name, value in zip(parts, importance, strict=True):
+        up, down = (naive.structure_reliability(system.structure, parts | {name: state}) for state in (1, 0))
+        assert value == pytest.approx(float(up - down), rel=1e-12)
+
+
+def test_threads_change_no_bit():
+    tables, rng = systems.paper_problem("bridge", 0.05).tables, np.random.default_rng(0)
+    choice, r = tables.first[:-1, None] + rng.integers(10, size=(5, 1001)), rng.uniform(0.1, 0.9, (5, 1001))
+    assert np.array_equal(objectives(tables, choice, r), objectives(tables, choice, r, threads=3))
