@@ -1,0 +1,158 @@
+"""The complete front of a catalogue system, proved.
+
+In series, by dynamic programming: subsystems are added one at a time, and a partial design is dropped once
+another costs no more, uses no more and is as reliable however both are completed. Otherwise by enumeration.
+Neither assumes that more units cost more.
+"""
+
+import math
+from collections.abc import Iterator
+from functools import partial
+from itertools import pairwise
+
+import numpy as np
+
+from rrap_runner.errors import InputError
+from rrap_runner.model.designs import Floats, Ints
+from rrap_runner.model.dominance import TOLERANCE, staircase, undominated
+from rrap_runner.model.objectives import objectives
+from rrap_runner.model.problem import Problem, Task
+from rrap_runner.model.tables import Tables
+from rrap_runner.solvers.options import Settled, SolverOptions
+from rrap_runner.solvers.search import Found, Step
+
+MAX_PARTIAL_DESIGNS = 100_000_000
+MAX_DESIGNS = 20_000_000
+MAX_NODE_VISITS = 10_000_000_000  # designs times scenarios times nodes of the diagram
+_CHUNK = 200_000
+_ADVICE = "Use solver=mopso, or lower the counts or limits."
+
+
+def defaults(task: Task) -> SolverOptions:
+    return SolverOptions("exact")
+
+
+def check(problem: Problem) -> None:
+    tables = problem.tables
+    if searched := [subsystem.name for subsystem in problem.system.subsystems if subsystem.component]:
+        raise InputError(
+            f"solver=exact needs catalogue parts throughout, but the reliability of {searched[0]} is searched. "
+            "Use solver=mopso."
+        )
+    if problem.fuzziness.min_spread is not None:
+        raise InputError(
+            "solver=exact cannot prove a front under fuzzy=priced, as spreads are continuous. Use solver=mopso."
+        )
+    if problem.sampled:
+        raise InputError(f"solver=exact: {problem.sampled[0]} has too many useful mixes to list. {_ADVICE}")
+    most = min(MAX_DESIGNS, MAX_NODE_VISITS // (len(tables.weights) * len(tables.diagram.subsystem)))
+    in_series = tables.diagram.is_series_of(len(problem.menus))
+    if not in_series and (designs := _count_designs(tables)) > most:
+        raise InputError(
+            f"solver=exact lists every design of a system that is not in series. This one has about "
+            f"1e{math.log10(designs):.0f}, and the limit for its structure is {most:,}. {_ADVICE}"
+        )
+
+
+def search(task: Task, options: Settled, seed: int) -> Iterator[Step]:
+    return _stage_by_stage(task) if task.tables.diagram.is_series_of(len(task.anchor)) else _enumerate(task)
+
+
+def _count_designs(tables: Tables) -> int:
+    return math.prod(np.diff(tables.first).tolist())
+
+
+def _front_of(tables: Tables, choice: Ints) -> Found:
+    r = np.zeros(choice.shape)
+    cost, unreliability, _ = objectives(tables, choice, r)
+    rows = staircase(cost, unreliability)
+    return Found(choice[:, rows], r[:, rows], cost[rows], unreliability[rows])
+
+
+def _enumerate(task: Task) -> Iterator[Step]:
+    tables, total = task.tables, _count_designs(task.tables)
+    sizes, best = np.diff(tables.first), task.anchor[:, None]
+    places = np.cumprod(sizes) // sizes
+    work = len(tables.weights) * len(tables.diagram.subsystem) + 20 * len(sizes)
+    chunk = max(1, min(_CHUNK, 50_000_000 // work))
+    for start in range(0, total, chunk):
+        end = min(total, start + chunk)
+        choice = tables.first[:-1, None] + np.arange(start, end) // places[:, None] % sizes[:, None]
+        fits = (tables.usage(choice) <= tables.limits).all(axis=1)
+        best = _front_of(tables, np.hstack([best, choice[:, fits]])).choice
+        yield Step(end, total, partial(_front_of, tables, best))
+
+
+def _stage_by_stage(task: Task) -> Iterator[Step]:
+    """A state is a row: cost, then each resource, then the unreliability so far in each scenario."""
+    tables = task.tables
+    needs = np.column_stack([tables.price, tables.uses])
+    limits = np.array([task.window.max_cost * (1 + TOLERANCE), *tables.limits])
+    width, sizes = len(limits), np.diff(tables.first)
+    least, most = (_still_to_come(each.reduceat(needs, tables.first[:-1])) for each in (np.minimum, np.maximum))
+    nothing_yet = partial(_front_of, tables, np.zeros((len(sizes), 0), dtype=np.int64))
+
+    states, trail, done = np.zeros((1, width + len(tables.weights))), [], 0
+    for stage, (first, last) in enumerate(pairwise(tables.first)):
+        # Their number seldom falls, so a hopeless problem shows long before the work is done.
+        forecast = done + len(states) * int(sizes[stage:].sum())
+        if forecast * max(1, states.shape[1] / 5) > MAX_PARTIAL_DESIGNS:
+            raise InputError(
+                f"solver=exact would have to compare more than its limit of {MAX_PARTIAL_DESIGNS:,} partial designs "
+                f"(fewer with many resources or scenarios). {_ADVICE}"
+            )
+        # Below `ample`, a resource can no longer run out, and using less of it is no merit.
+        room, ample = limits - least[stage], np.clip(limits - most[stage], 0, needs.sum(axis=0))
+        ample[0] = 0.0
+        merits = partial(_merits, tables, ample, np.minimum(limits, most[0] + needs.max(axis=0)))
+        if stage == len(sizes) - 1:
+            merits = partial(_objectives, tables)
+        kept, origins = states[:0], np.zeros((0, 2), dtype=np.int64)
+        step = max(1, _CHUNK // (last - first))
+        for start in range(0, len(states), step):
+            block = states[start : start + step]
+            parent, option = np.nonzero((block[:, None, :width] + needs[first:last] <= room).all(axis=2))
+            before, option = block[parent], first + option
+            failure = before[:, width:] + (1 - before[:, width:]) * tables.failure[option]
+            grown = np.column_stack([before[:, :width] + needs[option], failure])
+            rows = undominated(merits(grown))
+            kept = np.vstack([kept, grown[rows]])
+            origins = np.vstack([origins, np.column_stack([start + parent, option])[rows]])
+            done += len(block) * int(last - first)
+            yield Step(done, forecast + 1, nothing_yet)
+        rows = undominated(merits(kept))
+        rows = rows[np.lexsort(kept[rows, :width].T)]  # like states in one chunk beat each other early
+        states = kept[rows]
+        trail.append(origins[rows])
+
+    rows, choice = np.arange(len(states)), []
+    for origins in reversed(trail):
+        rows, option = origins[rows].T
+        choice.append(option)
+    yield Step(done, done, partial(_front_of, tables, np.array(choice[::-1])))
+
+
+def _still_to_come(needs: Floats) -> Floats:
+    """For each subsystem, the sum over those after it."""
+    return np.vstack([np.cumsum(needs[:0:-1], axis=0)[::-1], np.zeros(needs.shape[1])])
+
+
+def _merits(tables: Tables, ample: Floats, scale: Floats, states: Floats) -> Floats:
+    """Columns in which a state that is nowhere greater than another is at least as good.
+
+    Any completion is at least as reliable at a higher corner, or a lower demand. So a state need not win in
+    every scenario: only in each running total of weighted unreliability, from the easiest scenario on.
+    """
+    width = len(ample)
+    needs = np.maximum(states[:, :width], ample)
+    needs = np.round(needs / np.maximum(scale, 1e-300), 14)  # sums of the same prices in another order are equal
+    weighted = (states[:, width:] * tables.weights).reshape(len(states), len(tables.corners), tables.needed.shape[1])
+    if len(tables.corners) > tables.needed.shape[1]:
+        totals = weighted[:, ::-1].cumsum(axis=1)
+    else:
+        totals = weighted.cumsum(axis=2)
+    return np.column_stack([needs, totals.reshape(len(states), len(tables.weights))])
+
+
+def _objectives(tables: Tables, states: Floats) -> Floats:
+    return np.column_stack([states[:, 0], (states[:, -len(tables.weights) :] * tables.weights).sum(axis=1)])

@@ -1,0 +1,34 @@
+"""What every solver module offers.
+
+- `defaults(task) -> SolverOptions`: its own values for what the user left unset.
+- `search(task, options, seed) -> Iterator[Step]`: the search, pausing after each short chunk of work.
+- `check(problem)`, if it cannot take every problem: raises InputError.
+- `IGNORES_WINDOW = True`, if designs outside the window belong to its front.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from rrap_runner.model.designs import Floats, Ints
+from rrap_runner.model.tables import Tables
+
+
+class Found(NamedTuple):
+    """Feasible designs. Where none lies in the window, the nearest ones outside it."""
+
+    choice: Ints  # [subsystem, design]
+    r: Floats  # [subsystem, design]
+    cost: Floats
+    unreliability: Floats
+
+
+class Step(NamedTuple):
+    evaluations: int  # so far
+    budget: int
+    found: Callable[[], Found]  # the result if the search ended here; valid until the next step
+
+
+def next_pause(done: int, budget: int, tables: Tables) -> int:
+    """Pauses come in growing steps, as fronts change fastest at first, but a fraction of a second apart at most."""
+    work = len(tables.weights) * (len(tables.diagram.subsystem) + 20 * len(tables.stride))
+    return min(budget, done + 1 + min(20_000_000 // work, budget // 8, max(done // 3, 300)))

@@ -1,0 +1,99 @@
+import math
+import random
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from rrap_runner.errors import InfeasibleError, InputError
+from rrap_runner.model import options
+from rrap_runner.model.problem import compile_problem
+from rrap_runner.model.system import Discount, Fuzziness, Resource, Subsystem
+from rrap_runner.solvers.options import SolverOptions
+from rrap_runner.solvers.run import solve
+from tests import naive, systems
+from tests.checks import assert_sound
+
+FYFFE = systems.BENCHMARKS["fyffe"]
+
+
+def exact(system, **terms):
+    return solve(compile_problem(system, **terms), SolverOptions("exact"), 0)
+
+
+@pytest.mark.parametrize(("weight", "best"), FYFFE["best_with_mixing_by_weight_limit"].items())
+def test_fyffe_with_mixing(weight, best):
+    assert exact(systems.fyffe(int(weight))).designs.reliability[-1] == pytest.approx(best, abs=1e-10)
+
+
+def test_fyffe_without_mixing():
+    front = exact(systems.fyffe(170, mixing=False))
+    assert front.designs.reliability[-1] == pytest.approx(FYFFE["best_without_mixing_weight_170"], abs=1e-10)
+    assert_sound(front)
+
+
+def test_fyffe_k_out_of_n():
+    row = exact(systems.fyffe_k_out_of_n()).designs.row(-1)
+    assert row["reliability"] == pytest.approx(FYFFE["k_out_of_n"]["best"], abs=1e-10)
+    chosen = [[int(row[f"part_{name}"][1:]), row[f"n_{name}"]] for name in systems.names(14)]
+    assert chosen == FYFFE["k_out_of_n"]["part_and_count"]
+
+
+@pytest.mark.parametrize("name", ["lev4", "lev5"])
+def test_multi_state_costs(name):
+    designs = exact(systems.multi_state(name)).designs
+    for target, best in systems.BENCHMARKS["multi_state"]["systems"][name]["cheapest_by_target"].items():
+        row = designs.row(int(np.argmax(designs.reliability >= float(target))))
+        assert (row["cost"], row["reliability"]) == pytest.approx((best["cost"], best["reliability"]), abs=1e-10)
+
+
+@pytest.mark.parametrize("seed", range(150))
+def test_random_systems_match_brute_force(seed):
+    rng = random.Random(seed)
+    problem = systems.random_problem(rng, catalogue_only=True)
+    while math.prod(len(naive.catalogue_choices(each)) for each in problem.system.subsystems) > 500:
+        problem = systems.random_problem(rng, catalogue_only=True)
+    if expected := naive.front(problem):
+        designs = solve(problem, SolverOptions("exact"), 0).designs
+        found = np.column_stack([designs.cost, designs.unreliability])
+        assert found == pytest.approx(np.array(expected), rel=1e-9, abs=1e-45)
+    else:
+        with pytest.raises(InfeasibleError, match="misses"):
+            solve(problem, SolverOptions("exact"), 0)
+
+
+def test_more_units_that_cost_less():
+    system = systems.series([Subsystem("a", parts=(systems.part("p", 0.9, 10),), max_count=4)])
+    assert exact(system, discount=Discount((2,), (1, 0.3))).designs.columns()["n_a"] == [3, 4]
+
+
+def test_dropping_beaten_mixes_early_loses_none_that_matters(monkeypatch):
+    subsystems = [replace(each, needed=2, min_count=2) for each in systems.fyffe().subsystems[:3]]
+    system = systems.series(subsystems, resources=(Resource("weight", 110),))
+    whole = exact(system, fuzziness=Fuzziness(0.02)).designs
+    monkeypatch.setattr(options, "MAX_MIXES", 420)
+    assert exact(system, fuzziness=Fuzziness(0.02)).designs.cost.tolist() == whole.cost.tolist()
+    monkeypatch.setattr(options, "MAX_MIXES", 20)
+    with pytest.raises(InputError, match="too many useful mixes"):
+        exact(system)
+
+
+def too_many_states():
+    rng = random.Random(0)
+    parts = [tuple(systems.part(f"p{j}", 0.9, *(rng.random() for _ in "cvwx")) for j in range(9)) for _ in range(60)]
+    subsystems = [Subsystem(name, parts=each) for name, each in zip(systems.names(60), parts, strict=True)]
+    return systems.series(subsystems, resources=tuple(Resource(name, 90) for name in "vwx"))
+
+
+@pytest.mark.parametrize(
+    ("system", "terms"),
+    [
+        (systems.continuous("bridge"), {}),
+        (systems.network("grid_4x4"), {}),
+        (too_many_states(), {}),
+        (systems.fyffe(mixing=False), {"fuzziness": Fuzziness(0.02, 0.01, 1)}),
+    ],
+)
+def test_refusals_point_to_mopso(system, terms):
+    with pytest.raises(InputError, match="solver=mopso"):
+        exact(system, **terms)
