@@ -18,9 +18,7 @@ def design_columns(subsystem: Subsystem) -> list[str]:
 
 def check_columns(system: System, source: str) -> None:
     owners = dict.fromkeys(RESERVED, "a figure of the results")
-    claims = [
-        (f"subsystems.{each.name}", column) for each in system.subsystems for column in design_columns(each)
-    ]
+    claims = [(f"subsystems.{each.name}", column) for each in system.subsystems for column in design_columns(each)]
     claims += [(f"resources.{resource.name}", resource.name) for resource in system.resources]
     for key, column in claims:
         if column in owners:

@@ -25,10 +25,7 @@ def _clashes(subsystem: Subsystem, *, multi_state: bool) -> Iterator[str]:
             f"needed: {subsystem.needed} is not defined in a multi-state system, where capacity and demand "
             "decide how many units are needed. Remove it."
         )
-    units = {
-        f"the part {shown(part.name)}": part.capacity is not None or bool(part.states)
-        for part in subsystem.parts
-    }
+    units = {f"the part {shown(part.name)}": part.capacity is not None or bool(part.states) for part in subsystem.parts}
     if subsystem.component:
         units["the component"] = subsystem.component.capacity is not None
     for unit, delivers in units.items():
@@ -45,16 +42,14 @@ def check_combination(system: System, cost: CostLaw, fuzziness: Fuzziness, sourc
     """What the system rules out under this cost law and spread."""
     for subsystem in system.subsystems:
         key = f"subsystems.{subsystem.name}"
-        setting, spread = (
-            ("fuzzy.I", fuzziness.spread) if subsystem.spread is None else ("spread", subsystem.spread)
-        )
+        setting, spread = ("fuzzy.I", fuzziness.spread) if subsystem.spread is None else ("spread", subsystem.spread)
         if spread > 0 and any(part.states for part in subsystem.parts):
             problem = f"states under a spread ({setting}={spread:g}) are not defined. Give it spread: 0."
             raise refusal(source, key, problem)
         if fuzziness.min_spread is not None and fuzziness.min_spread < spread:
             setting, spread = "fuzzy.I_min", fuzziness.min_spread
-        if subsystem.component and (problem := _no_room(subsystem.component, cost, setting, spread)):
-            raise refusal(source, key, problem)
+        if subsystem.component and (cramped := _no_room(subsystem.component, cost, setting, spread)):
+            raise refusal(source, key, cramped)
 
 
 def _no_room(component: Component, cost: CostLaw, setting: str, spread: float) -> str | None:

@@ -14,7 +14,7 @@ from rrap_runner.config.fields import read_fraction, read_name, read_whole
 from rrap_runner.config.limits import MAX_DESIGNS
 from rrap_runner.config.messages import listed, nearest, refusal, shown, too_many, unknown
 from rrap_runner.config.numerals import read_numeral
-from rrap_runner.config.table import Cell, Row, Table, folded, read_table
+from rrap_runner.config.table import Cell, Row, Table, folded, is_blank, read_table
 from rrap_runner.config.text import tidy
 from rrap_runner.model.designs import Allocation, Designs, Floats, Ints
 from rrap_runner.model.system import Subsystem, System
@@ -77,13 +77,7 @@ class _Reader:
         resources = {folded(resource.name) for resource in self.system.resources}
         columns: dict[str, int] = {}
         for position, title in enumerate(self.table.header):
-            column = (
-                title
-                if title in wanted
-                else None
-                if folded(title) in resources
-                else by_folded.get(folded(title))
-            )
+            column = title if title in wanted else None if folded(title) in resources else by_folded.get(folded(title))
             if column in columns:
                 raise refusal(self.table.source, "", f"the column {shown(title)} appears twice. Remove one.")
             if column:
@@ -94,9 +88,10 @@ class _Reader:
         return columns
 
     def is_remark(self, row: Row) -> bool:
-        """A comment or a footnote, which has nothing but text in the first cell."""
-        first = str(row.cells[0])
-        return row.cells.count("") == len(row.cells) - 1 and (first.startswith(("#", "*")) or ": " in first)
+        """A comment, a footnote or a row of units, none of which holds a number."""
+        first, *others = row.cells
+        remark = str(first).startswith(("#", "*")) or ": " in str(first) or is_blank(first)
+        return remark and all(map(is_blank, others))
 
     def read(self) -> DesignsFile:
         if not self.rows:
@@ -128,23 +123,21 @@ class _Reader:
             return np.column_stack([self.numbers(column, default=0) for column in mixed]).astype(np.int64)
         counts = self.numbers(mixed[0] if mixed and total not in self.columns else total)
         units = np.zeros((len(self.rows), len(subsystem.parts) or 1), dtype=np.int64)
-        units[np.arange(len(self.rows)), self.choices(subsystem)] = counts
+        units[np.arange(len(self.rows)), self.choices(subsystem, counts)] = counts
         return units
 
-    def choices(self, subsystem: Subsystem) -> list[int]:
+    def choices(self, subsystem: Subsystem, counts: Floats) -> list[int]:
         column, names = f"part_{subsystem.name}", [part.name for part in subsystem.parts]
         if not names or (len(names) == 1 and column not in self.columns):
             return [0] * len(self.rows)
         position = self.position(column)
         choices = []
-        for row in self.rows:
-            cell = row.cells[position]
+        for row, count in zip(self.rows, counts, strict=True):
+            cell = row.cells[position] if count else names[0]  # no units, so no part to name
             matches = [names.index(text) for text in (str(cell), _unguarded(str(cell))) if text in names]
             matches = matches or [index for index, name in enumerate(names) if _resaved(name, cell)]
-            if len(set(matches)) != 1:
-                problem = (
-                    unknown("part", str(cell), names) if cell != "" else "the cell is empty. Name a part."
-                )
+            if not matches or (len(matches) > 1 and names[matches[0]] != cell):
+                problem = unknown("part", str(cell), names) if cell != "" else "the cell is empty. Name a part."
                 raise self.table.refusal(row, position, problem)
             choices.append(matches[0])
         return choices
@@ -164,16 +157,14 @@ class _Reader:
         position = self.position(column)
         numbers = []
         for row in self.rows:
-            if row.cells[position] in ("", "nan"):
+            if is_blank(row.cells[position]):
                 if default is None:
-                    raise self.table.refusal(row, position, "the cell is empty. Fill it in.")
+                    raise self.table.refusal(row, position, "the cell has no number. Fill it in.")
                 numbers.append(default)
                 continue
             value = self.numeral(row, position).value
             try:
-                numbers.append(
-                    float(read_whole(value, least=0) if column[0] == "n" else read_fraction(value))
-                )
+                numbers.append(float(read_whole(value, least=0) if column[0] == "n" else read_fraction(value)))
             except ValueError as error:
                 raise self.table.refusal(row, position, str(error)) from None
         return np.array(numbers, dtype=np.float64)

@@ -33,9 +33,7 @@ class DiscountSchema(Section):
     @model_validator(mode="after")
     def _tiers_fit(self) -> Self:
         if any(low >= high for low, high in pairwise(self.up_to)):
-            raise ValueError(
-                f"the tiers up_to={self.up_to} are out of order. Write rising counts, as in [2, 4]."
-            )
+            raise ValueError(f"the tiers up_to={self.up_to} are out of order. Write rising counts, as in [2, 4].")
         if len(self.factors) != len(self.up_to) + 1:
             raise ValueError(
                 f"up_to={self.up_to} makes {len(self.up_to) + 1} tier(s), but factors={self.factors} has "
@@ -43,8 +41,7 @@ class DiscountSchema(Section):
             )
         if self.kind == "none" and set(self.factors) != {1}:
             raise ValueError(
-                f"factors={self.factors} has no effect on a discount of kind none. "
-                "Choose all_units or incremental."
+                f"factors={self.factors} has no effect on a discount of kind none. Choose all_units or incremental."
             )
         return self
 

@@ -32,7 +32,8 @@ def read_name(value: object) -> str:
 
 
 def _exact(value: object, *, percent: bool = False, money: bool = False) -> Decimal:
-    number, unit = read_numeral(value, "." if isinstance(value, str) and "," not in value else None)
+    bare = isinstance(value, str) and value.strip(" +-.0123456789") == ""  # 1.200 is YAML's own number
+    number, unit = read_numeral(value, "." if bare else None)
     if unit and not (percent if unit == "%" else money):
         raise ValueError(f"{shown(value)} cannot be in {unit} here. Write a plain number.")
     return number
@@ -41,9 +42,7 @@ def _exact(value: object, *, percent: bool = False, money: bool = False) -> Deci
 def read_amount(value: object, *, zero: bool = True, money: bool = False, most: float = MAX_NUMBER) -> float:
     number = float(_exact(value, money=money))
     if number < 0 or (number == 0 and not zero):
-        raise ValueError(
-            f"{_typed(value)} is too small. Write {'0 or more' if zero else 'a number above 0'}."
-        )
+        raise ValueError(f"{_typed(value)} is too small. Write {'0 or more' if zero else 'a number above 0'}.")
     if number > most:
         raise ValueError(f"{_typed(value)} is more than the limit of {most:g}. Write a smaller number.")
     return abs(number)
@@ -54,7 +53,8 @@ def read_fraction(value: object, *, zero: bool = True, one: bool = True) -> Deci
     if 0 < number < 1 or (zero and number == 0) or (one and number == 1):
         return number.copy_abs()
     span = f"{'at least' if zero else 'above'} 0 and {'at most' if one else 'below'} 1"
-    fix = f"For a percentage write {number}% or {number / 100}." if 1 < number <= 100 else "Correct it."
+    percentage = 1 < number <= 100 and "%" not in str(value)
+    fix = f"For a percentage write {number}% or {number / 100}." if percentage else "Correct it."
     raise ValueError(f"{_typed(value)} is out of range: it must be {span}. {fix}")
 
 
@@ -115,9 +115,7 @@ def by_name(value: object) -> object:
 
 def or_blank(read: Callable[[object], float], *blanks: str) -> BeforeValidator:
     """A number, or None for no value and for the given words."""
-    return BeforeValidator(
-        lambda value: None if str(value).lower() in ("none", *NULLS, *blanks) else read(value)
-    )
+    return BeforeValidator(lambda value: None if str(value).lower() in ("none", *NULLS, *blanks) else read(value))
 
 
 Name = Annotated[str, BeforeValidator(read_name)]
@@ -127,9 +125,7 @@ Amount = Annotated[float, BeforeValidator(read_amount)]
 Positive = Annotated[float, BeforeValidator(lambda value: read_amount(value, zero=False))]
 Fraction = Annotated[float, BeforeValidator(lambda value: float(read_fraction(value)))]
 BelowOne = Annotated[float, BeforeValidator(lambda value: float(read_fraction(value, one=False)))]
-Reliability = Annotated[
-    float | str, BeforeValidator(lambda value: lossless(read_fraction(value, zero=False)))
-]
+Reliability = Annotated[float | str, BeforeValidator(lambda value: lossless(read_fraction(value, zero=False)))]
 
 
 class Section(BaseModel):

@@ -3,8 +3,8 @@
 MAX_FILE_BYTES = 10_000_000
 MAX_UNPACKED_BYTES = 50_000_000  # of an xlsx workbook
 MAX_NESTING = 64
-MAX_YAML_VALUES = 500_000  # with aliases written out
-MAX_ROWS = 50_000
+MAX_YAML_VALUES = 500_000  # with aliases written out; a long text counts as several
+MAX_ROWS = 25_000
 MAX_COLUMNS = 16_384
 MAX_CELLS = 2_000_000
 MAX_NAME_LENGTH = 200

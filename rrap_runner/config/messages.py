@@ -1,5 +1,6 @@
 """The wording of refusals: where, which value, and what to write instead."""
 
+import reprlib
 from collections.abc import Iterable, Mapping, Sequence
 from difflib import get_close_matches
 
@@ -19,7 +20,10 @@ _EXPECTED = {
 
 def shown(value: object) -> str:
     """A user's value for a message: short, on one line, and free of control characters."""
-    text = "nothing" if value is None else repr(value) if isinstance(value, str) else str(value)
+    if isinstance(value, dict | list | tuple):
+        text = reprlib.repr(value)
+    else:
+        text = "nothing" if value is None else repr(value) if isinstance(value, str) else str(value)
     return text if len(text) <= 80 else f"{text[:77]}..."
 
 

@@ -19,6 +19,7 @@ _NUMERAL = re.compile(
     r"(?P<digits>[.,]?[0-9](?:[0-9.,'_ ]*[0-9])?\.?)(?:,-)?(?P<exponent>[eE][-+]?[0-9]{1,3})?"
     rf" ?(?P<after>%|{_CURRENCY})?"
 )
+_PLAIN = re.compile(r"[0-9]{1,30}|0\.[0-9]{1,30}")  # most cells, which need no further look
 _EITHER_WAY = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _LOOKALIKES = str.maketrans("\u2212\u2013\u2019", "--'")
 
@@ -31,8 +32,8 @@ class Numeral(NamedTuple):
 def _match(text: str) -> re.Match[str] | None:
     if len(text) > 400:
         return None
-    # Full-width digits are digits, but a superscript is not.
-    text = re.sub(r"[\uff01-\uffe6]", lambda wide: unicodedata.normalize("NFKC", wide[0]), text)
+    if not text.isascii():  # full-width digits are digits, but a superscript is not
+        text = re.sub(r"[\uff01-\uffe6]", lambda wide: unicodedata.normalize("NFKC", wide[0]), text)
     return _NUMERAL.fullmatch(tidy(text).translate(_LOOKALIKES))
 
 
@@ -57,23 +58,30 @@ def _readings(match: re.Match[str]) -> dict[str, Decimal]:
 
 def is_numeral(value: object) -> bool:
     if isinstance(value, str):
-        return bool((match := _match(value)) and _readings(match))
+        return bool(_PLAIN.fullmatch(value) or ((match := _match(value)) and _readings(match)))
     return isinstance(value, Decimal)
 
 
 def decimal_marks(values: Iterable[object]) -> set[str]:
     """The decimal marks that these values prove: `0,93` proves the comma, `1,200` nothing."""
-    matches = (_match(value) for value in set(values) if isinstance(value, str))
+    texts = {value for value in values if isinstance(value, str)}
+    plain = set(filter(_PLAIN.fullmatch, texts))
+    matches = map(_match, texts - plain)
     readings = (_readings(match) for match in matches if match)
-    return {mark for reading in readings if len(reading) == 1 for mark in reading}
+    marks = {mark for reading in readings if len(reading) == 1 for mark in reading}
+    return marks | {"." for text in plain if "." in text}
 
 
 def read_numeral(value: object, mark: str | None = None) -> Numeral:
     """An exact, finite number. `mark` is the decimal mark that settles `1,200` and `1.200`."""
+    if isinstance(value, str) and _PLAIN.fullmatch(value):
+        return Numeral(Decimal(value))
     if isinstance(value, Decimal | Real) and not isinstance(value, bool):
         exact = value if isinstance(value, Decimal) else Decimal(_digits_of(value))
         if exact.is_finite():
             return Numeral(exact)
+    if isinstance(value, str) and value.startswith("="):
+        raise ValueError(f"the formula {shown(value)} has no saved value. Open and save it in a spreadsheet.")
     match = _match(value) if isinstance(value, str) else None
     if not match or not (readings := _readings(match)):
         raise ValueError(f"{shown(value)} is not a number. Write a finite one, such as 12, 0.93 or 1e-5.")
@@ -82,8 +90,11 @@ def read_numeral(value: object, mark: str | None = None) -> Numeral:
         return Numeral(next(iter(readings.values())), unit)
     if mark:
         return Numeral(readings[mark], unit)
-    small, large = sorted(readings.values())
-    raise ValueError(f"{shown(value)} could mean {large} or {small}. Write {large}, or {small}0.")
+    small, large = sorted(readings.values(), key=abs)
+    raise ValueError(
+        f"{shown(value)} could mean {large} or {small.normalize():f}. "
+        f"Write {large}, or give the fraction a fourth decimal: {small}0."
+    )
 
 
 def _digits_of(number: Real) -> int | str:

@@ -14,7 +14,7 @@ def check_routes(network: Network, source: str) -> None:
     nodes = list(dict.fromkeys(node for pair in pairs for node in pair))
     for role, node in (("source", network.source), ("sink", network.sink)):
         if node not in nodes:
-            raise refusal(source, f"{_KEY}.{role}", f"no link touches the {unknown('node', node, nodes)}")
+            raise refusal(source, f"{_KEY}.{role}", unknown("node", node, nodes))
     if network.source == network.sink:
         raise refusal(source, _KEY, f"source and sink are both {shown(network.sink)}. Name two nodes.")
 

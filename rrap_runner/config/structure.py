@@ -86,9 +86,7 @@ class StructureSchema(Section):
         if len(forms := sorted(self.model_fields_set)) > 1:
             raise ValueError(f"it has both {forms[0]} and {forms[1]}. Keep one of them.")
         if self.paths is not None and not (self.paths and all(self.paths)):
-            raise ValueError(
-                "paths has an empty list. Name the subsystems of each path, as in [[a, b], [c]]."
-            )
+            raise ValueError("paths has an empty list. Name the subsystems of each path, as in [[a, b], [c]].")
         return self
 
 
@@ -115,9 +113,7 @@ def build_structure(schema: StructureSchema | None, subsystems: Sequence[str], s
     if strays := [name for name in mentions if name not in known]:
         raise refusal(source, key, unknown("subsystem", strays[0], subsystems))
     if unused := [shown(name) for name in subsystems if name not in used]:
-        problem = (
-            f"the structure does not use {listed(unused)}. Add each to it, or remove it from subsystems."
-        )
+        problem = f"the structure does not use {listed(unused)}. Add each to it, or remove it from subsystems."
         raise refusal(source, key, problem)
     if isinstance(structure, Network):
         check_routes(structure, source)

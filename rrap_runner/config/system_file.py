@@ -19,6 +19,7 @@ from rrap_runner.config.yaml_file import read_yaml, typed_scalar
 from rrap_runner.errors import InputError
 
 _YAML_SUFFIXES = (".yaml", ".yml")
+_SUFFIXES = (*_YAML_SUFFIXES, *TABLE_SUFFIXES)
 _SETTINGS = ("cost", "discount", "fuzzy")
 
 
@@ -42,9 +43,7 @@ def read_system(name_or_path: str | Path) -> SystemFile:
     else:
         document = read_yaml(path, as_text=True)
         if not isinstance(document, dict):
-            problem = (
-                f"expected a system, with `subsystems:` at the left margin, but found {shown(document)}."
-            )
+            problem = f"expected a system, with `subsystems:` at the left margin, but found {shown(document)}."
             raise refusal(source, "", problem)
         _inline_tables(document, path.parent, source)
 
@@ -53,9 +52,7 @@ def read_system(name_or_path: str | Path) -> SystemFile:
         if key not in (*known, *SystemSchema.hints) and not key.startswith("x-"):
             raise refusal(source, "", unknown("key", key, known))
     settings = {key: value for key in _SETTINGS if (value := _typed(document.get(key))) is not None}
-    data = {
-        key: value for key, value in document.items() if key not in _SETTINGS and not key.startswith("x-")
-    }
+    data = {key: value for key, value in document.items() if key not in _SETTINGS and not key.startswith("x-")}
     data["name"] = data.get("name") or path.stem[:200]
     return SystemFile(source, read_schema(data, source).plain(), settings)
 
@@ -65,23 +62,20 @@ def _locate(name_or_path: str | Path) -> tuple[Path, str]:
     path = Path(text)
     with suppress(RuntimeError):  # a name that only looks like a home folder
         path = path.expanduser()
-    if path.suffix.lower() in (*_YAML_SUFFIXES, *TABLE_SUFFIXES):
+    if path.suffix.lower() in _SUFFIXES:
         return path, text
     if isinstance(name_or_path, Path) or path.suffix or path.name != text:
         read_bytes(path)
         raise InputError(f"{text}: a system file must end in .yaml, .yml, .csv or .xlsx. Save it as one.")
 
-    local = [
-        entry.name for entry in Path().iterdir() if entry.suffix.lower() in (*_YAML_SUFFIXES, *TABLE_SUFFIXES)
-    ]
+    local = [own for own in Path().glob("*.*") if own.suffix.lower() in _SUFFIXES and own.is_file()]
+    namesakes = [own for own in local if own.stem == text]
     if text not in shipped:
-        match = nearest(text, [*shipped, *local]) or next(
-            (name for name in local if Path(name).stem == text), None
-        )
+        match = nearest(text, [own.name for own in namesakes], 0) or nearest(text, [*shipped, *map(str, local)])
         fix = f"Did you mean {shown(match)}?" if match else "Give the path of a .yaml, .csv or .xlsx file."
         raise InputError(f"unknown system {shown(text)}. {fix} The shipped systems are {listed(shipped)}.")
-    for own in map(Path, local):
-        if own.stem == text and own.suffix.lower() in _YAML_SUFFIXES and not own.samefile(shipped[text]):
+    for own in namesakes:
+        if own.suffix.lower() in _YAML_SUFFIXES and not own.samefile(shipped[text]):
             raise InputError(
                 f"system={text} could mean the shipped system or your file {own}. "
                 f"Write system={own} for yours, or system={shipped[text]} for the shipped one."
@@ -106,9 +100,7 @@ def _inline_tables(document: dict[str, Any], folder: Path, source: str) -> None:
         if document.get(key) in (None, *NULLS):
             document.pop(key, None)
         elif not isinstance(document[key], dict):
-            problem = (
-                f"expected entries such as `name: ...`, without dashes, but found {shown(document[key])}."
-            )
+            problem = f"expected entries such as `name: ...`, without dashes, but found {shown(document[key])}."
             raise refusal(source, key, problem)
     declared = [tidy(name) for name in document.get("resources", ())]
     catalogues: dict[Path, Catalogue] = {}
@@ -129,9 +121,7 @@ def _inline_tables(document: dict[str, Any], folder: Path, source: str) -> None:
             key = f"subsystems.{name}.parts"
             groups, resources = catalogue(key, table)
             if not (rows := groups.get("") or groups.get(tidy(name))):
-                raise refusal(
-                    source, key, f"{table} has no rows for the {unknown('subsystem', name, groups)}"
-                )
+                raise refusal(source, key, f"in {table}, {unknown('subsystem', name, groups)}")
             document["subsystems"][name] = _merged(rows, entry | {"parts": rows["parts"]})
             _add_resources(document, resources)
 
@@ -146,8 +136,8 @@ def _add_catalogue(document: dict[str, Any], catalogue: Catalogue, source: str) 
             problem = "the parts table lists its parts, so here it takes only settings, such as count."
             raise refusal(source, key, problem)
         if not rows and not describes_units:
-            problem = f"it has no parts or alpha, and to the table it is an {unknown('subsystem', name, subsystems)}"
-            raise refusal(source, key, problem)
+            problem = unknown("subsystem", name, catalogue.subsystems)
+            raise refusal(source, key, f"{problem} One that the table lacks needs its own parts or alpha.")
         subsystems[tidy(name) if rows else name] = _merged(rows, entry) if rows else entry
     document["subsystems"] = subsystems
     _add_resources(document, catalogue.resources)

@@ -165,8 +165,7 @@ class SystemSchema(Section):
         dict[str, ResourceSchema], BeforeValidator(by_name), at_most(limits.MAX_RESOURCES, "resources")
     ] = Field(default_factory=dict)
     demand: (
-        Annotated[list[DemandSchema], BeforeValidator(_levels), at_most(limits.MAX_DEMAND_LEVELS, "levels")]
-        | None
+        Annotated[list[DemandSchema], BeforeValidator(_levels), at_most(limits.MAX_DEMAND_LEVELS, "levels")] | None
     ) = None
     structure: StructureSchema | None = None
     subsystems: Annotated[

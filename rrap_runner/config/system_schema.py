@@ -11,7 +11,7 @@ from pydantic import ValidationError
 from rrap_runner.config.columns import check_columns
 from rrap_runner.config.combinations import check_features
 from rrap_runner.config.limits import MAX_TOTAL_PARTS
-from rrap_runner.config.messages import explain, refusal, shown, too_many, unknown
+from rrap_runner.config.messages import explain, nearest, refusal, shown, too_many, unknown
 from rrap_runner.config.structure import build_structure
 from rrap_runner.config.system_format import PartSchema, SubsystemSchema, SystemSchema, require_sum_of_one
 from rrap_runner.model.system import Component, Demand, Part, Resource, Subsystem, System
@@ -56,22 +56,16 @@ class _Builder:
     def subsystem(self, name: str, entry: SubsystemSchema) -> Subsystem:
         key, count = f"subsystems.{name}", entry.count
         if count.min > count.max:
-            raise refusal(
-                self.source, f"{key}.count", f"min {count.min} is above max {count.max}. Raise max."
-            )
+            raise refusal(self.source, f"{key}.count", f"min {count.min} is above max {count.max}. Raise max.")
         if entry.needed > count.max:
             problem = f"{entry.needed} units are needed, but count.max is {count.max}. Raise count.max."
             raise refusal(self.source, f"{key}.needed", problem)
         if entry.switch is not None and entry.redundancy != "cold":
-            problem = (
-                f"a switch ({entry.switch}) serves only cold standby. Set redundancy: cold, or remove it."
-            )
+            problem = f"a switch ({entry.switch}) serves only cold standby. Set redundancy: cold, or remove it."
             raise refusal(self.source, f"{key}.switch", problem)
         for part, times in Counter(part.name for part in entry.parts or ()).items():
             if times > 1:
-                raise refusal(
-                    self.source, f"{key}.parts", f"{shown(part)} appears twice. Rename or remove one."
-                )
+                raise refusal(self.source, f"{key}.parts", f"{shown(part)} appears twice. Rename or remove one.")
         return Subsystem(
             name=name,
             component=None if entry.alpha is None else self.component(key, entry, entry.alpha),
@@ -135,11 +129,13 @@ class _Builder:
 
     def resources(self) -> tuple[Resource, ...]:
         entries = self.schema.subsystems.values()
-        used = {name for entry in entries for unit in entry.parts or [entry] for name in unit.uses}
+        used = {name for entry in entries for name in entry.uses}
+        used |= {name for entry in entries for part in entry.parts or () for name in part.uses}
         for name, resource in self.schema.resources.items():
             if name not in used and resource.limit is not None:
-                fix = unknown("resource", name, sorted(used)) if used else "no unit has any `uses`."
-                problem = f"nothing uses it, so its limit would do nothing: {fix}"
+                match = nearest(name, sorted(used))
+                fix = f"Did you mean {shown(match)}?" if match else "Add it to `uses` or the parts table."
+                problem = f"no unit uses it, so its limit of {resource.limit:g} would do nothing. {fix}"
                 raise refusal(self.source, f"resources.{name}", problem)
         return tuple(
             Resource(name, math.inf if resource.limit is None else resource.limit, resource.growth)
@@ -160,6 +156,4 @@ class _Builder:
         except ValueError as error:
             raise refusal(self.source, "demand", str(error)) from None
         total = math.fsum(weights)
-        return tuple(
-            Demand(level.level, weight / total) for level, weight in zip(levels, weights, strict=True)
-        )
+        return tuple(Demand(level.level, weight / total) for level, weight in zip(levels, weights, strict=True))

@@ -12,13 +12,14 @@ from typing import NamedTuple, TypeAlias
 
 from rrap_runner.config.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS
 from rrap_runner.config.messages import refusal, shown, too_many
-from rrap_runner.config.numerals import Numeral, decimal_marks, read_numeral
+from rrap_runner.config.numerals import Numeral, decimal_marks, is_numeral, read_numeral
 from rrap_runner.config.text import decode, read_bytes, tidy
 from rrap_runner.config.workbook import read_sheets
 from rrap_runner.errors import InputError
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx")
 _HEADER_WITHIN = 100  # rows
+_BLANKS = frozenset(("", "-", "\u2013", "\u2014", "n/a", "na", "#n/a", "nan", "null", "?", "tbd"))
 
 Cell: TypeAlias = str | Decimal  # a workbook's numbers need no decimal mark
 Recogniser: TypeAlias = Callable[[str], bool]
@@ -34,7 +35,7 @@ class Table:
     source: str
     header: Sequence[str]
     rows: Sequence[Row]  # each as long as the header
-    usual_mark: str | None = None  # the decimal mark to assume where no number shows it
+    usual_mark: str = ""  # the decimal mark to assume where no number shows it
 
     def refusal(self, row: Row, column: int | None, text: str) -> InputError:
         place = "" if column is None else f", column {shown(self.header[column])}"
@@ -43,7 +44,7 @@ class Table:
     def numeral_reader(self, columns: Iterable[int]) -> Callable[[Row, int], Numeral]:
         """Reads numbers with the decimal mark that their column shows, or else the other columns."""
         marks = {column: decimal_marks(row.cells[column] for row in self.rows) for column in columns}
-        overall = set().union(*marks.values()) or {self.usual_mark}
+        overall = set().union(*marks.values()) or set(self.usual_mark)
 
         def read(row: Row, column: int) -> Numeral:
             proved = marks[column] or overall
@@ -55,13 +56,18 @@ class Table:
         return read
 
 
+def is_blank(cell: Cell) -> bool:
+    """Whether a cell that should hold a value is empty, or says so."""
+    return isinstance(cell, str) and cell.casefold() in _BLANKS
+
+
 def folded(title: str) -> str:
     """A header without its letter case and spacing."""
     return re.sub(r"[\s_-]+", "_", title.casefold()).strip("_")
 
 
 def read_table(path: Path, is_title: Recogniser, expected: str) -> Table:
-    """The table whose header has the most cells that `is_title` knows. `expected` words them for a message."""
+    """The table whose header has the most cells that `is_title` knows. `expected` names them."""
     content, source = read_bytes(path), str(path)
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise refusal(source, "", "this is an old or password-protected workbook. Save it as xlsx or CSV.")
@@ -84,12 +90,10 @@ def _workbook_table(content: bytes, source: str, is_title: Recogniser) -> Table 
         return None
     name, *others = (name for name, (score, _) in found.items() if score == best)
     if others:
-        problem = (
-            f"the sheets {shown(name)} and {shown(others[0])} both hold such a table. Hide or remove one."
-        )
+        problem = f"the sheets {shown(name)} and {shown(others[0])} both hold such a table. Hide or remove one."
         raise refusal(source, "", problem)
     header, *rows = sheets[name][found[name][1] :]
-    return _table(f"{source}, sheet {shown(name)}" if len(sheets) > 1 else source, header, rows, None)
+    return _table(f"{source}, sheet {shown(name)}" if len(sheets) > 1 else source, header, rows, "")
 
 
 def _text_table(text: str, source: str, is_title: Recogniser) -> Table | None:
@@ -106,16 +110,22 @@ def _text_table(text: str, source: str, is_title: Recogniser) -> Table | None:
     if not titles:
         return None
     header, *rows = rows[start:]
-    width = max(index for index, cell in enumerate(header.cells) if cell) + 1
+    _check_widths(header, rows, delimiter, source)
+    return _table(source, header, rows, "." if delimiter == "," else "")
+
+
+def _check_widths(header: Row, rows: Sequence[Row], delimiter: str, source: str) -> None:
+    """An unquoted 1,200 or 0,93 moves the rest of its row into the wrong columns."""
+    width = len(header.cells)
+    ragged = delimiter == "," and any(len(row.cells) == width for row in rows)
     for row in rows:
-        if any(row.cells[len(header.cells) :]) and not _is_comment(row):
-            raise refusal(
-                source,
-                f"row {row.number}",
-                f"{shown(delimiter.join(map(str, row.cells)))} has {len(row.cells)} cells, but the header has "
-                f"{width}. Put quotes around any cell that holds a {shown(delimiter)}.",
-            )
-    return _table(source, header, rows, "." if delimiter == "," else None)
+        beyond = row.cells[width:]
+        shifted = any(beyond) or (beyond and ragged and is_numeral(row.cells[width - 1]))
+        if shifted and not str(row.cells[0]).startswith("# "):
+            line = shown(delimiter.join(map(str, row.cells)))
+            problem = f"{line} has {len(row.cells)} cells, but the header has {width}."
+            fix = f"Remove the extra {shown(delimiter)}, or put quotes around the cell that holds it."
+            raise refusal(source, f"row {row.number}", f"{problem} {fix}")
 
 
 def _records(text: str, delimiter: str, source: str, *, strict: bool) -> Iterator[list[str]]:
@@ -161,11 +171,7 @@ def _find_header(rows: Sequence[Row], is_title: Recogniser) -> tuple[int, int]:
     return (max(scores), scores.index(max(scores))) if scores else (0, 0)
 
 
-def _is_comment(row: Row) -> bool:
-    return str(row.cells[0]).startswith("# ")
-
-
-def _table(source: str, header: Row, rows: Sequence[Row], usual_mark: str | None) -> Table:
+def _table(source: str, header: Row, rows: Sequence[Row], usual_mark: str) -> Table:
     width = len(header.cells)
     padded = (Row(row.number, [*row.cells, *[""] * (width - len(row.cells))][:width]) for row in rows)
     body = [row for row in padded if row.cells != header.cells and row.cells.count("") < width]

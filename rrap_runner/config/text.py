@@ -21,10 +21,10 @@ _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\u00ad"))
 # What other code pages turn into when read as cp1252, and Western text does not hold.
 _GARBLED = re.compile(
     r"\ufffd"
-    r"|[\xc0-\xff]{4}"
+    r"|(?![\xc4\xd6\xdc\xdf\xe4\xf6\xfc]{3})(?:[\xc0-\xff]{4}|[\xa1-\xff]{6})"  # a word without ASCII, umlauts aside
     r"|[\xc2\xc3][\xa1-\xbf]"  # UTF-8 in the same file
     r"|[\u0192\u201a\u02c6\u2021\xa4\xa6\xa8\xaf\xb8]"
-    r"|[a-z][\u0160\u017d\u0178\u0152]"
+    r"|[a-z][\u0160\u017d\u0152]|[A-Za-z][\u0160\u017d\u0178][a-z]"
     r"|[A-Za-z][\u201e\u201d\u2020\u2030\u2039\u203a\xa1-\xa3\xa5\xa7\xb3\xb6\xb9\xbc-\xbf][a-z]"
 )
 
@@ -67,7 +67,8 @@ def decode(content: bytes, source: str) -> str:
     text = text.replace("\ufeff", "").rstrip("\x1a\0")
     if "\0" in text:
         raise InputError(f"{source}: this is not a text file. Save it as plain text in UTF-8.")
-    return re.sub(r"\r\r?\n|\r", "\n", text)
+    text = re.sub(r"\r\r?\n|\r", "\n", text)
+    return re.sub(r"(?m)^```\w*$", "", text)  # the fence of an example that was copied whole
 
 
 def _wide(content: bytes) -> str | None:

@@ -21,9 +21,7 @@ def read_sheets(content: bytes, source: str) -> dict[str, list[list[str | Decima
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
-                problem = (
-                    f"unpacked, the workbook is larger than the limit of {MAX_UNPACKED_BYTES // 10**6} MB."
-                )
+                problem = f"unpacked, the workbook is larger than the limit of {MAX_UNPACKED_BYTES // 10**6} MB."
                 raise refusal(source, "", f"{problem} Save the table alone, as CSV.")
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which we do not read
             values, formulas = (
@@ -59,9 +57,7 @@ def _cell(cell: Any, formula: object) -> str | Decimal:
         return "" if formula is None or cell.data_type in ("s", "str") else str(formula)
     if isinstance(value, bool) or not isinstance(value, int | float):
         return str(value)
-    number = Decimal(f"{value:.15g}")  # a spreadsheet's digits; further ones are the noise of its formulas
-    if isinstance(value, int) or (number == 1 and value < 1):
-        number = Decimal(repr(value))
+    number = Decimal(repr(value).removesuffix(".0"))
     if "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format):
         return f"{number.scaleb(2):f}%"
     return number

@@ -1,7 +1,7 @@
 """YAML as plain data. Built from the parser's events, so no tag is ever run and no `${...}` resolved."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,6 +15,7 @@ from rrap_runner.config.text import decode, read_bytes
 from rrap_runner.errors import InputError
 
 _PARSER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+_TOO_DEEP = f"nesting is deeper than the limit of {MAX_NESTING} levels. Flatten it."
 _PLAIN_TAGS = {f"tag:yaml.org,2002:{tag}" for tag in ("str", "int", "float", "bool", "null", "seq", "map")}
 
 
@@ -50,6 +51,8 @@ def _syntax_error(error: yaml.MarkedYAMLError, text: str, source: str) -> InputE
     lines = text.rstrip("\n").split("\n")
     numbers = [min(mark.line, len(lines) - 1) for mark in (error.problem_mark, error.context_mark) if mark]
     number = numbers[0] if numbers else 0
+    if "nesting" in str(error.problem):  # the parser looks ahead, and may reach its own limit before ours
+        return InputError(f"{source}: line {number + 1}: {_TOO_DEEP}")
     begun = f" ({error.context} from line {numbers[-1] + 1})" if len(set(numbers)) > 1 else ""
     fix = (
         "Indent with spaces, not tabs."
@@ -57,8 +60,7 @@ def _syntax_error(error: yaml.MarkedYAMLError, text: str, source: str) -> InputE
         else "Check the indentation and the brackets, and put names with punctuation in quotes."
     )
     return InputError(
-        f"{source}: line {number + 1}: {shown(lines[number].strip())} is not valid YAML: "
-        f"{error.problem}{begun}. {fix}"
+        f"{source}: line {number + 1}: {shown(lines[number].strip())} is not valid YAML: {error.problem}{begun}. {fix}"
     )
 
 
@@ -70,7 +72,7 @@ class _Anchored(NamedTuple):
 
 class _Reader:
     def __init__(self, text: str, source: str, scalar: Callable[[str], object]) -> None:
-        self.events = yaml.parse(text, Loader=_PARSER)
+        self.events: Iterator[Any] = yaml.parse(text, Loader=_PARSER)
         self.source = source
         self.scalar = scalar
         self.anchors: dict[str, _Anchored] = {}
@@ -94,9 +96,7 @@ class _Reader:
         self.size += size
         self.deepest = max(self.deepest, depth)
         if depth > MAX_NESTING:
-            raise self.refusal(
-                event, f"nesting is deeper than the limit of {MAX_NESTING} levels. Flatten it."
-            )
+            raise self.refusal(event, _TOO_DEEP)
         if self.size > MAX_YAML_VALUES:
             raise self.refusal(
                 event,
@@ -118,10 +118,8 @@ class _Reader:
         size_before, deepest_before, self.deepest = self.size, self.deepest, depth
         value: Any
         if isinstance(event, yaml.ScalarEvent):
-            self.grow(event, 1, depth)
-            value = (
-                event.value if event.style or str(event.tag).endswith(":str") else self.scalar(event.value)
-            )
+            self.grow(event, 1 + len(event.value) // 100, depth)
+            value = event.value if event.style or str(event.tag).endswith(":str") else self.scalar(event.value)
         else:
             self.grow(event, 1, depth + 1)
             read = self.mapping if isinstance(event, yaml.MappingStartEvent) else self.sequence
@@ -138,6 +136,7 @@ class _Reader:
         return items
 
     def mapping(self, depth: int) -> dict[str, Any]:
+        event: Any
         entries: dict[str, Any] = {}
         lines: dict[str, int] = {}
         last_key, last = "", None
@@ -156,6 +155,7 @@ class _Reader:
     def key(self, event: Any) -> str:
         if isinstance(event, yaml.ScalarEvent):
             self.value(event, 0)
+            self.size -= 1  # a key is not a value
             return str(event.value)
         if isinstance(event, yaml.AliasEvent) and isinstance(name := self.value(event, 0), str):
             return name

@@ -1,0 +1,49 @@
+"""Helpers for the tests of users' files."""
+
+import openpyxl
+import pytest
+
+from rrap_runner.config.system_file import read_system
+from rrap_runner.config.system_schema import parse_system
+from rrap_runner.errors import InputError
+
+
+def save(path, content, encoding="utf-8"):
+    path.write_bytes(content if isinstance(content, bytes) else content.encode(encoding))
+    return path
+
+
+def save_workbook(path, rows, adjust=lambda sheet: None):
+    book = openpyxl.Workbook()
+    for row in rows:
+        book.active.append(row)
+    adjust(book.active)
+    book.save(path)
+    return path
+
+
+def load(path):
+    file = read_system(path)
+    return parse_system(file.data, file.source)
+
+
+def assert_refused(words, function, *arguments):
+    """The call is refused in one line that holds all the words."""
+    with pytest.raises(InputError) as refusal:
+        function(*arguments)
+    message = str(refusal.value)
+    assert [word for word in words if word not in message] == [], message
+    assert message.isprintable()
+    assert len(message) < 700
+
+
+def part(name="A", **more):
+    return {"name": name, "reliability": 0.9, "price": 1} | more
+
+
+def catalogue(**more):
+    return {"parts": [part()]} | more
+
+
+def system(pump=None, **more):
+    return {"subsystems": {"pump": pump or catalogue()}} | more
