@@ -1,0 +1,52 @@
+# Needs only make and Python 3.11 to 3.13. Choose one with `make PYTHON=python3.12`.
+VENV ?= .venv
+PYTHON ?= $(shell for name in python3 python3.13 python3.12 python3.11 python; do \
+	$$name -c 'import sys; sys.exit(not (3, 11) <= sys.version_info[:2] <= (3, 13))' 2>/dev/null \
+	&& echo $$name && break; done)
+PORT ?= 5000
+
+PY := $(VENV)/bin/python
+INSTALL := $(PY) -m pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable
+
+.PHONY: run test ui lint smoke bench pins
+
+run: $(VENV)/.has-core
+	$(PY) -m rrap_runner system=bridge fuzzy.I=0.01,0.02,...,0.1 -m
+
+test: $(VENV)/.has-dev
+	$(PY) -m pytest $(ARGS)
+
+ui: $(VENV)/.has-core
+	$(PY) -m rrap_runner --ui --port $(PORT)
+
+lint: $(VENV)/.has-dev
+	$(PY) -m ruff check .
+	$(PY) -m ruff format --check .
+	$(PY) -m mypy
+
+smoke: $(VENV)/.has-core
+	$(PY) -m scripts.smoke
+
+bench: $(VENV)/.has-bench
+	$(PY) -m scripts.bench
+	$(PY) -m scripts.time_sweeps
+
+# Adds what pyproject.toml newly needs. ARGS=--upgrade moves every pin.
+pins: $(VENV)/.has-core
+	$(PY) -m pip install --quiet --disable-pip-version-check uv
+	$(PY) -m uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 \
+		--no-header --no-annotate --quiet --output-file constraints.txt $(ARGS)
+
+$(VENV)/bin/pip:
+	@test -n "$(PYTHON)" || { echo "Python 3.11, 3.12 or 3.13 is needed. Name it: make PYTHON=/path/to/python"; exit 1; }
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.has-core: pyproject.toml constraints.txt | $(VENV)/bin/pip
+	@echo "Installing into $(VENV). This takes a minute or two."
+	$(INSTALL) .
+	@touch $@
+
+$(VENV)/.has-%: pyproject.toml constraints.txt | $(VENV)/bin/pip
+	@echo "Installing into $(VENV). This takes a minute or two."
+	$(INSTALL) '.[$*]'
+	@touch $@ $(VENV)/.has-core

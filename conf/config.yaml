@@ -1,0 +1,28 @@
+defaults:
+  - _self_
+  # null leaves the choice to the system's file: classic, none and crisp where that is silent too.
+  - cost: null
+  - discount: null
+  - fuzzy: null
+  - solver: mopso
+  - tracking: mlflow
+  - experiment: null
+  # A run keeps its own config.yaml and prints its own progress.
+  - override hydra/hydra_logging: none
+  - override hydra/job_logging: none
+
+system: bridge  # a name from conf/system, or a .yaml, .yml, .csv or .xlsx file
+seed: 0
+designs: null  # a table of designs to evaluate
+pick:
+  budget: null  # the most reliable design that costs at most this
+  target: null  # the cheapest design that is at least this reliable
+  pessimistic: false  # hold both to the worst corner of the triangle
+plots: true
+resume: false  # true, or a folder to take finished jobs from
+
+hydra:
+  output_subdir: null
+  job:
+    name: rrap_runner
+    chdir: false

@@ -1,0 +1,2 @@
+# alpha * (-T / ln r)^beta * n
+kind: per_unit

@@ -1,0 +1,2 @@
+# The complete front of a catalogue system, proved.
+name: exact

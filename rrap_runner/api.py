@@ -1,0 +1,95 @@
+"""For notebooks and scripts: the command line's defaults and checks, with no Hydra run and no MLflow."""
+
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from rrap_runner.config.designs_file import designs_from_rows, read_designs
+from rrap_runner.config.problems import Statement, option, override_system, require_solver_key, settle
+from rrap_runner.config.schema import DEFAULT_SEED, SearchSettings, validate
+from rrap_runner.config.system_file import read_system
+from rrap_runner.config.system_schema import parse_system
+from rrap_runner.front import Front
+from rrap_runner.model import evaluation
+from rrap_runner.model.problem import Problem
+from rrap_runner.solvers import run
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+__all__ = ["Front", "Problem", "evaluate", "load", "solve"]
+
+
+def load(
+    system: str | os.PathLike[str] = "bridge",
+    *,
+    cost: str | Mapping[str, Any] | None = None,
+    discount: str | Mapping[str, Any] | None = None,
+    fuzzy: str | Mapping[str, Any] | None = None,
+    overrides: Mapping[str, Any] | None = None,
+) -> Problem:
+    """Read a shipped system by its name, or a .yaml, .csv or .xlsx file by its path.
+
+    `cost`, `discount` and `fuzzy` each take an option's name or its entries, and win over the file's own.
+    `overrides` changes fields of the system, by their dotted keys. Raises InputError.
+
+    >>> load("bridge", discount="none", fuzzy={"I": 0}, overrides={"max_cost": 175})
+    <Problem 'bridge': 5 subsystems>
+    """
+    file = read_system(system if isinstance(system, str) else Path(system))
+    changes = [
+        (key.lstrip("+").removeprefix("system."), value, key.startswith("+"))
+        for key, value in (overrides or {}).items()
+    ]
+    parsed = parse_system(override_system(file.data, changes), file.source)
+    settings = settle(file, {"cost": cost, "discount": discount, "fuzzy": fuzzy})
+    return Statement.of(parsed, settings, file.source).compile()
+
+
+def evaluate(
+    problem: Problem,
+    designs: "str | os.PathLike[str] | Mapping[str, Any] | Sequence[Mapping[str, Any]] | pd.DataFrame",
+) -> "pd.DataFrame":
+    """The figures of designs, given as a file, a DataFrame, rows or one row with the columns of front.csv.
+
+    The result has the columns of designs.csv. A design that breaks a limit is no error: it has `feasible`
+    false, and its `reason`. Raises InputError.
+    """
+    import pandas as pd
+
+    if isinstance(designs, str | os.PathLike):
+        given = read_designs(Path(designs), problem.system)
+    elif isinstance(designs, pd.DataFrame):
+        given = designs_from_rows(designs.to_dict("records"), problem.system)
+    else:
+        given = designs_from_rows([designs] if isinstance(designs, Mapping) else designs, problem.system)
+    figures = evaluation.evaluate(problem, given.designs)
+    verdicts = {"feasible": [not reason for reason in figures.reasons], "reason": figures.reasons}
+    return pd.DataFrame({"name": given.names, **figures.columns(), **verdicts})
+
+
+def solve(
+    problem: Problem,
+    solver: str = "mopso",
+    *,
+    seed: int = DEFAULT_SEED,
+    evaluations: int | None = None,
+    archive: int | None = None,
+    particles: int | None = None,
+    inertia: float | None = None,
+    c1: float | None = None,
+    c2: float | None = None,
+) -> Front:
+    """Find the front. A setting left as None takes the solver's default. Raises InputError or InfeasibleError.
+
+    The same problem, settings and seed give the same front as the command line.
+    """
+    stated = {"evaluations": evaluations, "archive": archive, "particles": particles}
+    options = option("solver", solver)
+    for key, value in (stated | {"inertia": inertia, "c1": c1, "c2": c2}).items():
+        if value is not None:
+            require_solver_key(options, key)
+            options[key] = value
+    settings = validate(SearchSettings, {"solver": options, "seed": seed})
+    return run.solve(problem, settings.solver.build(), settings.seed)

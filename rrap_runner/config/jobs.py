@@ -1,0 +1,178 @@
+"""One job's whole configuration, from the values that it takes on the command line."""
+
+import hashlib
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cache, lru_cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from rrap_runner import __version__
+from rrap_runner.config.compose import GROUPS, Composer
+from rrap_runner.config.messages import refusal, shown
+from rrap_runner.config.problems import MODEL_GROUPS, Statement, override_system, require_solver_key, settle
+from rrap_runner.config.saved import design_rows, read_saved
+from rrap_runner.config.schema import ModelSettings, SearchSettings, validate
+from rrap_runner.config.sweep_syntax import Axis, Template
+from rrap_runner.config.system_file import SystemFile, read_system
+from rrap_runner.config.system_schema import parse_system
+from rrap_runner.config.tree import Tree, assign, leaves, resolve, unknown_key
+from rrap_runner.errors import InputError
+from rrap_runner.model.system import System
+
+if TYPE_CHECKING:
+    from rrap_runner.config.designs_file import DesignsFile
+    from rrap_runner.model.problem import Problem
+
+Scalar: TypeAlias = str | int | float | bool | None
+Setting: TypeAlias = tuple[Axis, Any]
+
+_KEYS = ("system", *MODEL_GROUPS, "solver", "seed", "designs", "pick", "tracking", "plots", "resume")
+
+
+@dataclass(frozen=True)
+class JobSpec:
+    """It goes to workers, and on a cluster through files, so it holds no credentials."""
+
+    config: Tree  # what config.yaml holds
+    source: str  # of the system, for messages
+    key: str  # equal for jobs that give the same results
+    problem_key: str
+    number: int = 0
+    name: str = ""
+    folder: str = "."  # within that of the command
+    swept: Mapping[str, Scalar] = field(default_factory=dict)
+    stated: Mapping[str, Scalar] = field(default_factory=dict)
+
+    def settings(self) -> SearchSettings:
+        return validate(SearchSettings, {key: self.config[key] for key in SearchSettings.model_fields})
+
+    def problem(self) -> "Problem":
+        model = validate(ModelSettings, {group: self.config[group] for group in MODEL_GROUPS})
+        return _compile(Statement.of(parse_system(self.config["system"], self.source), model, self.source))
+
+    def designs(self, system: System) -> "DesignsFile | None":
+        from rrap_runner.config.designs_file import designs_from_rows
+
+        return designs_from_rows(self.config["designs"], system) if self.config["designs"] else None
+
+
+@lru_cache(maxsize=4)
+def _compile(statement: Statement) -> "Problem":
+    return statement.compile()
+
+
+class JobBuilder:
+    """Reads each file once, however many jobs use it."""
+
+    def __init__(self, composer: Composer, repeat: Path | None) -> None:
+        self._composer, self._repeat = composer, repeat
+        self._saved = read_saved(repeat) if repeat else {}
+        self._file = cache(self._read_file)
+        self._systems: dict[str, tuple[Tree, System]] = {}
+        self._designs: dict[tuple[str, str], list[Tree]] = {}
+
+    def compose(self, settings: Sequence[Setting]) -> tuple[Tree, SystemFile]:
+        """The settings with every `${...}` resolved, and the system's file with its overrides."""
+        choices = choices_of(settings)
+        saved = {key: value for key, value in self._saved.items() if key not in (*MODEL_GROUPS, "system", *choices)}
+        tree = dict.fromkeys(MODEL_GROUPS) | self._composer.settings(choices) | saved
+        system, changes = None if self._saved else "bridge", []
+        if isinstance(tree["system"], dict):  # an experiment's changes to whichever system
+            changes = [(key, value, False) for key, value in leaves(tree["system"])]
+        elif not self._saved:
+            system = tree["system"]
+        for axis, value in settings:
+            head, _, rest = axis.key.partition(".")
+            if head == "system" and rest:
+                changes.append((rest, value, axis.adds))
+            elif head == "system":
+                system = value
+            elif axis.key not in choices and axis.key != "experiment":
+                _require_known(tree, axis.key)
+                tree = assign(tree, axis.key, value)
+        for key in tree:
+            _require_known(dict.fromkeys(_KEYS), key)
+
+        file = self._file(_file_name("system", resolve(system, "system", tree), optional=bool(self._saved)))
+        context = tree | {"system": file.data}
+        if any(isinstance(value, Template) for _, value in [*leaves(tree), *(each[:2] for each in changes)]):
+            plain = {group: _without_templates(tree[group]) for group in MODEL_GROUPS}
+            context |= settle(file, plain).plain()  # so that ${fuzzy.I} sees the file's own
+            changes = [(key, resolve(value, f"system.{key}", context), adds) for key, value, adds in changes]
+            tree = resolve(tree | {"system": None}, "", context)
+        label = repr((file.source, changes))
+        if label not in self._systems:
+            data = override_system(file.data, changes)
+            self._systems[label] = data, parse_system(data, file.source)
+        return tree | {"system": label}, replace(file, data=self._systems[label][0])
+
+    def build(self, settings: Sequence[Setting], tracking: Tree) -> JobSpec:
+        tree, file = self.compose(settings)
+        system = self._systems[tree["system"]][1]
+        model = settle(file, tree)
+        search = validate(SearchSettings, {key: tree[key] for key in SearchSettings.model_fields}).model_dump()
+        search["solver"] = {key: value for key, value in search["solver"].items() if key in tree["solver"]}
+        problem_key = _digest(Statement.of(system, model, file.source))
+        designs = self._design_rows(tree["designs"], tree["system"], system)
+        config = {**model.plain(), **search, "tracking": tracking, "designs": designs, "system": file.data}
+        results = [__version__, problem_key, search["solver"], search["seed"], search["pick"], designs]
+        return JobSpec(config, file.source, _digest(json.dumps(results)), problem_key)
+
+    def _read_file(self, name: str | None) -> SystemFile:
+        if name is not None:
+            return read_system(self._composer.system_path(name) or name)
+        own = {group: self._saved.get(group) for group in MODEL_GROUPS}
+        return SystemFile(str(self._repeat), self._saved["system"], own)
+
+    def _design_rows(self, designs: object, label: str, system: System) -> list[Tree] | None:
+        if designs is None:
+            return None
+        from rrap_runner.config.designs_file import designs_from_rows, read_designs
+
+        key = label, str(designs)
+        if key not in self._designs:
+            if isinstance(designs, list):
+                given = designs_from_rows(designs, system)
+            else:
+                given = read_designs(_file_name("designs", designs) or "", system)
+            self._designs[key] = design_rows(given, system)
+        return self._designs[key]
+
+
+def choices_of(settings: Sequence[Setting]) -> dict[str, object]:
+    return {
+        axis.key: value
+        for axis, value in settings
+        if axis.key in GROUPS
+        and not isinstance(value, dict)
+        and (value is not None or axis.key in {"solver", "tracking"})
+    }
+
+
+def _require_known(tree: Tree, key: str) -> None:
+    head, _, rest = key.partition(".")
+    if head not in tree:
+        nested = [name for name, _ in leaves(tree) if name.rpartition(".")[2] == head] or ["fuzzy.I"] * (head == "I")
+        if nested:
+            raise InputError(f"Unknown key '{head}'. Did you mean {nested[0]}?")
+        raise unknown_key("", head, [*tree, "experiment"])
+    if head == "solver" and rest:
+        require_solver_key(tree["solver"], rest)
+
+
+def _file_name(key: str, value: object, *, optional: bool = False) -> str | None:
+    if value is None and optional:
+        return None
+    if value is None or value == "" or isinstance(value, dict | list):
+        raise refusal("", key, f"{shown(value)} is not the name of a file. Give one.")
+    return str(value)
+
+
+def _without_templates(section: Tree | None) -> Tree | None:
+    return section and {key: None if isinstance(value, Template) else value for key, value in section.items()}
+
+
+def _digest(value: object) -> str:
+    return hashlib.sha256(repr(value).encode()).hexdigest()

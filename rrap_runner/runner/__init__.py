@@ -1,0 +1,1 @@
+"""One run or one sweep, from a checked plan to files, and from files to MLflow."""

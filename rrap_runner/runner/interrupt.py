@@ -1,0 +1,74 @@
+"""Ctrl-C and SIGTERM as a request to stop, with a deadline.
+
+A signal only sets a flag, so no file is cut short by it. Slow work runs in a thread that the main one can
+leave behind when the deadline has passed.
+"""
+
+import math
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, wait
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+Value = TypeVar("Value")
+
+STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+
+# Seconds after the signal, out of the two that are promised.
+SAVE_BY = 1.0
+EXIT_BY = 1.6
+
+
+class Interrupt:
+    """Called with no arguments, it tells whether to stop."""
+
+    def __init__(self) -> None:
+        self._since = math.inf
+
+    def __call__(self) -> bool:
+        return self._since < math.inf
+
+    def request(self, *_: object) -> None:
+        self._since = min(self._since, time.monotonic())
+
+    def is_past(self, seconds: float) -> bool:
+        return time.monotonic() > self._since + seconds
+
+    def wait(self, work: Future[Any], seconds: float = SAVE_BY) -> bool:
+        """Wait for `work`, but no longer than `seconds` after a signal. True if it is done."""
+        while not (work.done() or self.is_past(seconds)):
+            wait([work], timeout=0.05)
+        return work.done()
+
+
+def on_stop_signals(handler: Callable[..., object]) -> None:
+    for number in STOP_SIGNALS:
+        if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # as nohup leaves it
+            signal.signal(number, handler)
+
+
+@contextmanager
+def shielded(*numbers: signal.Signals) -> Iterator[None]:
+    """Processes started in here never get these signals, which a terminal sends to the whole group."""
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, numbers)
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def in_background(work: Callable[[], Value]) -> Future[Value]:
+    """Unlike an executor's, this thread does not hold up the exit."""
+    future: Future[Value] = Future()
+
+    def run() -> None:
+        try:
+            future.set_result(work())
+        except BaseException as error:
+            future.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    return future

@@ -1,0 +1,74 @@
+"""Finding jobs that have finished before, and bringing their files into the new folder."""
+
+import os
+from collections.abc import Iterator
+from pathlib import Path
+
+from rrap_runner.config.jobs import JobSpec
+from rrap_runner.config.plan import Plan
+from rrap_runner.runner.folders import EARLIER, results_in, set_aside
+from rrap_runner.runner.record import RECORD, Record, inside
+from rrap_runner.runner.storage import write, writing
+
+
+def adopt_finished(plan: Plan, folder: Path) -> set[int]:
+    """Fill `folder` with the jobs that need not run again, and return their numbers.
+
+    Whatever else it held of an earlier run is set aside.
+    """
+    adopted = {job.number for job in plan.jobs if _serves(folder / job.folder, job, plan)}
+    if plan.sweeps or not adopted:
+        _clear(folder, plan, {plan.jobs[number].folder for number in adopted})
+    wanted: dict[str, list[JobSpec]] = {}
+    for job in plan.jobs:
+        if job.number not in adopted:
+            wanted.setdefault(job.key, []).append(job)
+    taken = {record.id for number in adopted if (record := Record.load(folder / plan.jobs[number].folder))}
+    for source in _job_folders(plan, folder):
+        if not any(wanted.values()):
+            break
+        record = Record.load(source)
+        jobs = wanted.get(record.key) if record and record.id not in taken else None
+        if record and jobs and _serves(source, jobs[0], plan):
+            job = jobs.pop(0)
+            _link(source, folder / job.folder, record)
+            adopted.add(job.number)
+            taken.add(record.id)
+    return adopted
+
+
+def _serves(source: Path, job: JobSpec, plan: Plan) -> bool:
+    record = Record.load(source)
+    if record is None or record.status != "finished" or record.key != job.key:
+        return False
+    picture = "front.png" if plan.sweeps else "report.html"
+    return (picture in record.files or not job.config["plots"]) and record.is_intact(source)
+
+
+def _clear(folder: Path, plan: Plan, kept: set[str]) -> None:
+    earlier = Record.load(folder)
+    listed = [name for name in [*earlier.files, *earlier.jobs] if inside(folder, name)] if earlier else []
+    planned = [job.folder for job in plan.jobs] if plan.sweeps else []
+    stale = [name for name in results_in(folder, [*listed, *planned]) if name not in kept]
+    if stale:
+        set_aside(folder, stale)
+
+
+def _job_folders(plan: Plan, folder: Path) -> Iterator[Path]:
+    """Every job folder of earlier commands, the latest first."""
+    homes = [*(folder / EARLIER).glob("*"), *plan.earlier_folders()]
+    for home in dict.fromkeys(homes):
+        record = Record.load(home)
+        if record is not None and home != folder:
+            yield from [home / name for name in record.jobs] or [home]
+
+
+def _link(source: Path, target: Path, record: Record) -> None:
+    """Hard links take no space, and still hold the results if the earlier folder is deleted."""
+    with writing(target):
+        target.mkdir(parents=True, exist_ok=True)
+        for name in [*record.files, RECORD]:  # the record last, as it vouches for the rest
+            try:
+                os.link(source / name, target / name)
+            except OSError:
+                write(target / name, (source / name).read_bytes())

@@ -1,0 +1,44 @@
+"""A single run."""
+
+import uuid
+from pathlib import Path
+
+from rrap_runner.config.plan import Plan
+from rrap_runner.runner import display
+from rrap_runner.runner.interrupt import Interrupt, in_background
+from rrap_runner.runner.job import Attempt
+from rrap_runner.runner.record import Record, Status
+from rrap_runner.runner.resume import adopt_finished
+from rrap_runner.runner.tracking.tracker import Tracker
+
+
+def run_single(plan: Plan, folder: Path, tracker: Tracker, stop: Interrupt) -> Status:
+    if plan.resume and adopt_finished(plan, folder) and (earlier := Record.load(folder)):
+        tracker.sync(".", earlier.id)
+        display.say(f"{earlier.name} has finished before, and is not run again.")
+        return "finished"
+
+    attempt = Attempt.new(plan.jobs[0], folder, uuid.uuid4().hex, plan.command)
+    record = attempt.record
+    attempt.begin()
+    tracker.sync(".", record.id)
+    try:
+        with display.progress("evaluations") as progress:
+            work = in_background(lambda: attempt.run(stop, progress=progress, report=True))
+            result = work.result() if stop.wait(work) else None
+        if record.status == "running":
+            record.end(folder, "killed", "Stopped before the end.")
+    finally:
+        tracker.sync(".", record.id)
+
+    if record.status == "finished" and result is not None:
+        from rrap_runner.report.terminal import show_run
+
+        show_run(display.results, result)
+    elif record.status != "killed":
+        display.remark(f"Error: {record.error}")
+    elif result is not None and result.front.partial:
+        display.remark(f"Stopped. front.csv holds the partial front: {len(result.front.designs)} designs.")
+    else:
+        display.remark("Stopped.")
+    return record.status

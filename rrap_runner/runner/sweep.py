@@ -1,0 +1,178 @@
+"""A sweep: start its workers, follow its jobs, and write what covers them all."""
+
+import shutil
+import traceback
+import uuid
+from collections import Counter, deque
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from rrap_runner.config.jobs import JobSpec
+from rrap_runner.config.plan import Plan
+from rrap_runner.report.job import Job
+from rrap_runner.runner import display
+from rrap_runner.runner.interrupt import SAVE_BY, Interrupt, in_background
+from rrap_runner.runner.launch import launch
+from rrap_runner.runner.ledger import Ledger
+from rrap_runner.runner.record import Record, Status
+from rrap_runner.runner.resume import adopt_finished
+from rrap_runner.runner.storage import StorageError, write, write_all
+from rrap_runner.runner.tracking.tracker import Tracker
+from rrap_runner.runner.worker import Worker
+
+_PERMIT = ".active-"
+
+
+class Sweep:
+    def __init__(self, plan: Plan, folder: Path, tracker: Tracker, stop: Interrupt) -> None:
+        self._plan, self._folder, self._tracker, self._stop = plan, folder, tracker, stop
+        self._ledger = Ledger(plan.jobs, folder, tracker)
+        self._record = Record(
+            id=uuid.uuid4().hex,
+            name=plan.name,
+            command=plan.command,
+            tracking=plan.jobs[0].config["tracking"],
+            params=dict(plan.stated),
+            jobs=[job.folder for job in plan.jobs],
+        )
+        self._permit = folder / f"{_PERMIT}{self._record.id}"
+
+    def run(self) -> Status:
+        for stale in self._folder.glob(f"{_PERMIT}*"):  # stops what workers a killed sweep has left
+            stale.unlink()
+        adopted = adopt_finished(self._plan, self._folder) if self._plan.resume else set()
+        self._record.save(self._folder)
+        self._tracker.sync(".", self._record.id)
+        if self._plan.resume:
+            display.remark(f"Resuming: {len(adopted):,} of {len(self._plan.jobs):,} jobs have finished before.")
+        for number in sorted(adopted):
+            self._ledger.read(self._plan.jobs[number])
+        try:
+            write(self._permit, b"")
+            with display.progress("jobs") as progress:
+                self._run_jobs([job for job in self._plan.jobs if job.number not in adopted], progress)
+            self._conclude()
+        except StorageError as refusal:
+            with suppress(StorageError):
+                self._record.end(self._folder, "failed", str(refusal))
+            raise
+        finally:
+            self._permit.unlink(missing_ok=True)
+            self._tracker.sync(".", self._record.id)
+        return self._record.status
+
+    def _run_jobs(self, jobs: Sequence[JobSpec], progress: Callable[[int, int], None]) -> None:
+        """One launch as a rule. A worker that dies can take the others with it, and then there are more."""
+        from rrap_runner.solvers.run import warm_up
+
+        # Here first, so that the workers find the kernels compiled.
+        for solver in dict.fromkeys(job.config["solver"]["name"] for job in jobs):
+            if self._stop.wait(compiled := in_background(partial(warm_up, solver)), 0):
+                compiled.result()
+        batches = deque([jobs] if jobs else [])
+        while batches and not self._stop():
+            batch = batches.popleft()
+            worker = Worker(batch, self._folder, self._record.id, self._plan.command, self._permit)
+            error = self._follow(worker, progress)
+            lost, untaken = self._ledger.unsettled()
+            if self._stop() or not self._permit.exists():
+                for job in lost:
+                    self._ledger.close(worker.attempt(job), "killed", "Stopped before the end.")
+                if isinstance(error, StorageError):
+                    raise error
+                return
+            cause = " ".join(str(error).split()) or type(error).__name__
+            if len(untaken) == len(batch):
+                self._record.error = f"The launcher ran no job: {cause}"
+                return
+            if untaken:
+                batches.append(untaken)
+            for job in lost:
+                if len(lost) == 1:
+                    self._ledger.close(worker.attempt(job), "failed", f"Its process died: {cause}")
+                else:  # each alone, to tell the one at fault from those that went down with it
+                    shutil.rmtree(self._folder / job.folder)
+                    batches.append([job])
+
+    def _follow(self, worker: Worker, progress: Callable[[int, int], None]) -> BaseException | None:
+        self._ledger.expect(worker.jobs)
+        workers = launch(self._plan.hydra, worker)
+        try:
+            while not (self._ledger.poll() or self._stop()) and workers.is_running():
+                progress(self._ledger.ended, len(self._plan.jobs))
+                workers.pause()
+            if self._stop():
+                self._permit.unlink(missing_ok=True)
+            workers.dismiss()
+            while workers.is_running() and not self._stop.is_past(SAVE_BY):
+                if self._ledger.poll() and workers.outlives_jobs:
+                    break
+                workers.pause()
+        finally:
+            if self._stop():
+                workers.kill()
+        return workers.error()
+
+    def _conclude(self) -> None:
+        from rrap_runner.report.terminal import show_sweep
+
+        jobs = self._ledger.jobs()
+        self._write_table(jobs)
+        if not self._stop():
+            reports = in_background(lambda: self._write_reports(jobs))
+            if self._stop.wait(reports, 0):
+                reports.result()
+        if not self._stop() and self._tracker.catch_up():
+            self._write_table([replace(job, run_id=self._tracker.run_id(job.folder)) for job in jobs])
+
+        counts = Counter(job.status for job in jobs)
+        self._record.metrics = {"jobs": len(jobs)} | {f"jobs.{name}": n for name, n in counts.items()}
+        status: Status = "finished"
+        if self._stop():
+            status = "killed"
+        elif counts["finished"] + counts["infeasible"] < len(jobs) or self._record.error:
+            status = "failed"
+        elif counts["infeasible"]:
+            status = "infeasible"
+        self._record.end(self._folder, status, self._record.error)
+
+        if not self._stop():
+            show_sweep(display.results, jobs)
+        if self._record.error:
+            display.remark(f"Error: {self._record.error}")
+        if status != "finished":
+            tally = ", ".join(f"{count:,} {name.replace('_', ' ')}" for name, count in counts.items())
+            again = "" if status == "infeasible" else " Add resume=true to run only those that did not finish."
+            display.remark(f"{'Stopped. ' * self._stop()}Of {len(jobs):,} jobs: {tally}.{again}")
+
+    def _write_table(self, jobs: Sequence[Job]) -> None:
+        from rrap_runner.report.sweep import sweep_files
+
+        self._keep(sweep_files(jobs, command=self._plan.command, plots=False))
+
+    def _write_reports(self, jobs: Sequence[Job]) -> None:
+        plots = any(job.config["plots"] for job in self._plan.jobs)
+        try:
+            if plots:
+                from rrap_runner.report.sweep import sweep_files
+
+                self._keep(sweep_files(jobs, command=self._plan.command, plots=True))
+            if len({job.solver for job in jobs}) > 1:
+                from rrap_runner.report.comparison import comparison_files
+
+                self._keep(comparison_files(jobs, plots=plots))
+            if self._plan.experiment == "paper":
+                from rrap_runner.report.paper import paper_files
+
+                self._keep(paper_files(jobs, plots=plots))
+        except StorageError:
+            raise
+        except Exception as fault:
+            self._keep({"error.log": traceback.format_exc().encode(errors="replace")})
+            self._record.error = f"The sweep's report failed: {fault!r} (see {self._folder / 'error.log'})"
+
+    def _keep(self, files: dict[str, bytes]) -> None:
+        self._record.files = self._record.files | write_all(self._folder, files)

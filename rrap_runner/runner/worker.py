@@ -1,0 +1,77 @@
+"""What Hydra's launcher starts: a worker that takes the jobs of a sweep until none is left.
+
+Hydra spends longer on starting a job than a search takes, and Slurm far longer, so they start workers.
+A worker takes a job by creating its folder, and tells of it by its run.json. That needs only a shared disk.
+"""
+
+import os
+import signal
+import threading
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from rrap_runner.config.jobs import JobSpec
+from rrap_runner.runner.folders import claim
+from rrap_runner.runner.interrupt import SAVE_BY, Interrupt, on_stop_signals
+from rrap_runner.runner.job import Attempt
+from rrap_runner.runner.storage import StorageError
+
+_THREAD_LIMITS = ("NUMBA_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+
+
+@dataclass(frozen=True)
+class Worker:
+    jobs: Sequence[JobSpec]
+    folder: Path
+    sweep_id: str
+    command: str
+    permit: Path  # work goes on while this file exists: deleting works even on a full disk
+    threads: int = 1
+
+    def __call__(self, _: object) -> None:
+        stop, done = Interrupt(), threading.Event()
+        own_process = threading.current_thread() is threading.main_thread()
+        if own_process:
+            on_stop_signals(stop.request)
+            signal.signal(signal.SIGUSR2, stop.request)  # submitit's warning of the time limit
+            for name in _THREAD_LIMITS:
+                os.environ.setdefault(name, str(self.threads))
+            threading.Thread(target=_die_with_parent, args=[stop], daemon=True).start()
+        threading.Thread(target=self._watch_permit, args=[stop, done], daemon=True).start()
+        try:
+            for job in self.jobs:
+                if stop():
+                    break
+                if not (self.folder / job.folder).exists() and self.permit.exists():
+                    self._take(job, stop)
+        except StorageError:
+            self.permit.unlink(missing_ok=True)
+            raise
+        finally:
+            done.set()
+
+    def attempt(self, job: JobSpec) -> Attempt:
+        return Attempt.new(job, self.folder / job.folder, f"{self.sweep_id}-{job.number}", self.command)
+
+    def _take(self, job: JobSpec, stop: Interrupt) -> None:
+        if claim(self.folder / job.folder):
+            attempt = self.attempt(job)
+            attempt.begin()
+            attempt.run(stop)
+
+    def _watch_permit(self, stop: Interrupt, done: threading.Event) -> None:
+        while self.permit.exists():
+            if done.wait(0.1):
+                return
+        stop.request()
+
+
+def _die_with_parent(stop: Interrupt) -> None:
+    parent = os.getppid()
+    while os.getppid() == parent:
+        time.sleep(0.1)
+    stop.request()
+    time.sleep(SAVE_BY)
+    os._exit(1)
