@@ -21,7 +21,7 @@ from yaml import YAMLError
 
 from rrap_runner.config.messages import refusal, unknown
 from rrap_runner.config.paths import CONF
-from rrap_runner.config.sweep_syntax import mark_templates
+from rrap_runner.config.templates import mark_templates
 from rrap_runner.config.tree import Tree
 from rrap_runner.errors import InputError
 
@@ -64,6 +64,8 @@ class Composer:
 
     def _checked(self, choices: Mapping[str, object]) -> tuple[str, ...]:
         for group, choice in choices.items():
+            if group == "fuzzy" and isinstance(choice, int | float):
+                raise InputError(f"fuzzy={choice} names no option. For a spread, write fuzzy.I={choice}.")
             if choice not in self.options(group):
                 raise refusal("", group, unknown("option", str(choice), self.options(group)))
         return tuple(f"{group}={choice}" for group, choice in sorted(choices.items()))

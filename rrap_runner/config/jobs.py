@@ -14,10 +14,11 @@ from rrap_runner.config.messages import refusal, shown
 from rrap_runner.config.problems import MODEL_GROUPS, Statement, override_system, require_solver_key, settle
 from rrap_runner.config.saved import design_rows, read_saved
 from rrap_runner.config.schema import ModelSettings, SearchSettings, validate
-from rrap_runner.config.sweep_syntax import Axis, Template
+from rrap_runner.config.sweep_syntax import Axis
 from rrap_runner.config.system_file import SystemFile, read_system
 from rrap_runner.config.system_schema import parse_system
-from rrap_runner.config.tree import Tree, assign, leaves, resolve, unknown_key
+from rrap_runner.config.templates import Template, resolve
+from rrap_runner.config.tree import Tree, assign, leaves, unknown_key
 from rrap_runner.errors import InputError
 from rrap_runner.model.system import System
 

@@ -19,8 +19,9 @@ from rrap_runner.config.destination import Destination
 from rrap_runner.config.jobs import JobBuilder, JobSpec, Scalar, Setting, choices_of
 from rrap_runner.config.launcher import check_launcher
 from rrap_runner.config.schema import TrackingSchema, validate
-from rrap_runner.config.sweep_syntax import Axis, mark_templates, parse_axis, require_size
-from rrap_runner.config.tree import Tree, leaves, resolve
+from rrap_runner.config.sweep_syntax import Axis, parse_axis, require_size
+from rrap_runner.config.templates import mark_templates, resolve
+from rrap_runner.config.tree import Tree, leaves
 from rrap_runner.errors import InputError
 
 _RUN_DIR, _SWEEP_DIR, _SUBDIR = _FOLDER_KEYS = ("hydra.run.dir", "hydra.sweep.dir", "hydra.sweep.subdir")

@@ -8,7 +8,7 @@ import yaml
 from rrap_runner import __version__
 from rrap_runner.config.columns import design_columns
 from rrap_runner.config.messages import refusal
-from rrap_runner.config.sweep_syntax import Template
+from rrap_runner.config.templates import Template
 from rrap_runner.config.tree import Tree
 from rrap_runner.config.yaml_file import read_yaml, typed_scalar
 from rrap_runner.model.system import System

@@ -19,6 +19,7 @@ from hydra.core.override_parser.types import Glob, Override, RangeSweep
 from hydra.errors import HydraException
 
 from rrap_runner.config.credentials import public
+from rrap_runner.config.templates import mark_templates
 from rrap_runner.errors import InputError
 
 MAX_JOBS = 10_000
@@ -27,10 +28,6 @@ _TEXT_KEYS = {"tracking.uri", "tracking.experiment", "hydra.run.dir", "hydra.swe
 _FILE_KEYS = {"system", "designs", "resume"}
 _ELLIPSES = {"...", "…"}
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?")
-
-
-class Template(str):
-    """Text whose `${...}` is resolved. Only the command line and conf/ give these, never a user's data."""
 
 
 @dataclass(frozen=True)
@@ -73,14 +70,6 @@ def parse_axis(argument: str, options: Callable[[str], Sequence[str]]) -> Axis:
     if not values:
         raise InputError(f"{key}={text} has no values, so there is nothing to run. Widen it.")
     return Axis(key, values, adds, sweeps=True)
-
-
-def mark_templates(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {str(key): mark_templates(item) for key, item in value.items()}
-    if isinstance(value, list):
-        return [mark_templates(item) for item in value]
-    return Template(value) if isinstance(value, str) and "${" in value else value
 
 
 def require_size(jobs: int, what: str) -> None:

@@ -1,14 +1,9 @@
-"""Configuration as nested dicts: overriding by dotted key, and resolving `${...}`."""
+"""Configuration as nested dicts, overridden by dotted keys."""
 
-import re
 from collections.abc import Iterator, Mapping
 from typing import Any, TypeAlias
 
-from omegaconf import OmegaConf
-from omegaconf.errors import OmegaConfBaseException
-
-from rrap_runner.config.messages import nearest
-from rrap_runner.config.sweep_syntax import Template
+from rrap_runner.config.messages import listed, nearest
 from rrap_runner.errors import InputError
 
 Tree: TypeAlias = dict[str, Any]
@@ -47,8 +42,7 @@ def assign(node: Any, key: str, value: Any, *, adds: bool = False, above: str = 
 
 def unknown_key(above: str, name: str, names: list[str]) -> InputError:
     close = nearest(name, names)
-    listed = ", ".join(names[:20]) + (", ..." if len(names) > 20 else "")
-    fix = f"Did you mean {above}{close}?" if close else f"Choose from: {listed or 'nothing'}."
+    fix = f"Did you mean {above}{close}?" if close else f"Choose from: {listed(names) or 'nothing'}."
     return InputError(f"Unknown key '{above}{name}'. {fix}")
 
 
@@ -58,40 +52,6 @@ def leaves(node: Mapping[str, Any], above: str = "") -> Iterator[tuple[str, Any]
             yield from leaves(value, f"{above}{name}.")
         else:
             yield f"{above}{name}", value
-
-
-def resolve(value: Any, key: str, context: Tree) -> Any:
-    """Resolve the templates in `value` against `context`, whose plain text stays as it is."""
-    if isinstance(value, dict):
-        return {name: resolve(item, f"{key}.{name}".lstrip("."), context) for name, item in value.items()}
-    if isinstance(value, list):
-        return [resolve(item, key, context) for item in value]
-    if not isinstance(value, Template):
-        return value
-    # OmegaConf is slow on large trees, so it sees only the parts that the template names.
-    named = {name: _escaped(part) for name, part in context.items() if name in value}
-    try:
-        config = OmegaConf.create({**named, "_value": str(value)})
-        result = config["_value"]
-        return OmegaConf.to_container(result, resolve=True) if OmegaConf.is_config(result) else result
-    except OmegaConfBaseException as error:
-        cause = str(error).splitlines()[0]
-        raise InputError(f"{key}: its ${{...}} cannot be resolved: {cause}") from None
-
-
-def escape(text: str) -> str:
-    """Text that OmegaConf gives back unchanged."""
-    return re.sub(r"(\\*)\$\{", r"\1\1\\${", text)
-
-
-def _escaped(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {name: _escaped(item) for name, item in value.items()}
-    if isinstance(value, list):
-        return [_escaped(item) for item in value]
-    if isinstance(value, str):
-        return str(value) if isinstance(value, Template) else escape(value)
-    return value
 
 
 def _slots(node: dict[str, Any] | list[Any]) -> dict[str, Any]:

@@ -23,7 +23,7 @@ from hydra.types import HydraContext
 from omegaconf import DictConfig
 
 from rrap_runner.config.launcher import LauncherKind, cores, launcher_kind, worker_count
-from rrap_runner.config.tree import escape
+from rrap_runner.config.templates import escape
 from rrap_runner.runner.interrupt import in_background, shielded
 from rrap_runner.runner.worker import Worker
 

@@ -1,0 +1,114 @@
+import json
+import os
+import signal
+import sys
+import time
+from pathlib import Path
+
+import pytest
+
+from scripts.harness import COMMAND, children, rows, runs, started, wait_until
+
+ENDLESS = "solver.evaluations=1e10"
+JOBLIB = ("hydra/launcher=joblib", "hydra.launcher.n_jobs=2")
+
+
+def running(store):
+    return [run for run in runs(store) if run.info.status == "RUNNING"]
+
+
+def searching(store, count):
+    wait_until(lambda: len(running(store)) == count)
+    time.sleep(3)  # from the start of a job to that of its search
+
+
+def test_ctrl_c_keeps_the_front_so_far(rrap, tmp_path):
+    rrap("tracking=none", "plots=false")  # compiles
+    with started([*COMMAND, ENDLESS, "hydra.run.dir=run"], tmp_path) as command:
+        searching(tmp_path, 1)
+        os.killpg(command.pid, signal.SIGINT)
+        output = command.communicate()[0]
+        wait_until(lambda: not running(tmp_path))
+    assert command.returncode == 130
+    assert "Traceback" not in output
+    summary = json.loads((tmp_path / "run/summary.json").read_text())
+    assert summary["partial"]
+    assert len(rows(tmp_path / "run/front.csv")) == summary["front_size"] > 0
+    assert [run.info.status for run in runs(tmp_path)] == ["KILLED"]
+
+
+@pytest.mark.parametrize(
+    ("launcher", "workers", "send", "number"),
+    [((), 1, os.kill, signal.SIGTERM), (JOBLIB, 2, os.kill, signal.SIGTERM), (JOBLIB, 2, os.killpg, signal.SIGINT)],
+)
+def test_a_signal_stops_a_sweep(tmp_path, launcher, workers, send, number):
+    with started([*COMMAND, ENDLESS, "seed=range(4)", "-m", *launcher, "hydra.sweep.dir=s"], tmp_path) as command:
+        searching(tmp_path, 1 + workers)
+        send(command.pid, number)
+        output = command.communicate()[0]  # ends only once every worker has
+        wait_until(lambda: not running(tmp_path))
+    assert command.returncode == 130
+    assert "Traceback" not in output
+    assert [row["status"] for row in rows(tmp_path / "s/sweep.csv")] == ["killed"] * workers + ["not_run"] * (
+        4 - workers
+    )
+    assert json.loads((tmp_path / "s/0/summary.json").read_text())["partial"]
+    assert [run.info.status for run in runs(tmp_path)] == ["KILLED"] * (1 + workers)
+
+
+def test_a_later_command_closes_orphans_and_spares_live_runs(rrap, tmp_path):
+    with (
+        started([*COMMAND, ENDLESS, "system=series", "hydra.run.dir=live"], tmp_path),
+        started([*COMMAND, ENDLESS, "system=overspeed", "hydra.run.dir=dead"], tmp_path) as dead,
+        started([*COMMAND, ENDLESS, "system=pharmaceutical", "hydra.run.dir=moved"], tmp_path) as moved,
+    ):
+        wait_until(lambda: len(running(tmp_path)) == 3)
+        for victim in dead, moved:
+            os.killpg(victim.pid, signal.SIGKILL)
+            victim.wait()
+        (tmp_path / "moved").rename(tmp_path / "elsewhere")
+        assert len(running(tmp_path)) == 3
+        assert "still running" in rrap("hydra.run.dir=live", "resume=true", status=2).stderr
+        rrap("plots=false")
+        assert {run.info.run_name.split()[0]: run.info.status for run in runs(tmp_path)} == {
+            "series": "RUNNING",
+            "overspeed": "KILLED",
+            "pharmaceutical": "KILLED",
+            "bridge": "FINISHED",
+        }
+
+
+def test_a_killed_sweep_resumes_under_one_parent(rrap, tmp_path):
+    sweep = ["seed=range(3)", "-m", "plots=false", "resume=true"]
+    with started([*COMMAND, f"solver.evaluations=1000,{10**10}", *sweep], tmp_path) as command:
+        wait_until(lambda: len(children(tmp_path)) == 4)
+        os.killpg(command.pid, signal.SIGKILL)
+    rrap("solver.evaluations=1000,2000", *sweep)
+    (parent,) = [run for run in runs(tmp_path) if run.info.status == "FINISHED" and "jobs" in run.data.metrics]
+    finished = [run for run in children(tmp_path) if run.info.status == "FINISHED"]
+    assert [run.data.tags["mlflow.parentRunId"] for run in finished] == [parent.info.run_id] * 6
+    assert not running(tmp_path)
+
+
+def test_a_kill_while_the_store_is_created_does_no_harm(rrap, tmp_path):
+    with started([*COMMAND, "plots=false"], tmp_path) as command:
+        wait_until((tmp_path / ".mlflow.db.tmp").exists)
+        os.killpg(command.pid, signal.SIGKILL)
+    rrap("plots=false", "resume=true")
+    assert [run.info.status for run in runs(tmp_path)].count("FINISHED") == 1
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="finds the workers in /proc")
+def test_a_job_whose_process_dies_fails_alone(tmp_path):
+    sweep = [f"solver.evaluations={10**10},1000,2000,3000", "-m", "tracking=none", "plots=false", "hydra.sweep.dir=s"]
+    with started([*COMMAND, *sweep, *JOBLIB], tmp_path) as command:
+        last = tmp_path / "s/3/run.json"
+        wait_until(lambda: last.exists() and json.loads(last.read_text())["status"] == "finished")
+        listings = Path(f"/proc/{command.pid}/task").glob("*/children")
+        started_by_it = [child for listing in listings for child in listing.read_text().split()]
+        worker = next(each for each in started_by_it if b"popen_loky" in Path(f"/proc/{each}/cmdline").read_bytes())
+        os.kill(int(worker), signal.SIGKILL)  # as when memory runs out
+        output = command.communicate()[0]
+    assert command.returncode == 1
+    assert "Its process died" in output
+    assert [row["status"] for row in rows(tmp_path / "s/sweep.csv")] == ["failed", "finished", "finished", "finished"]

@@ -1,0 +1,116 @@
+import json
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from scripts.harness import TEN_SPREADS, children, client, require_same_fronts, require_tracked, rows, runs
+
+LIGHT = ("tracking=none", "plots=false")
+
+
+def statuses(folder):
+    return [row["status"] for row in rows(folder / "sweep.csv")]
+
+
+def ids(folder):
+    """A job that is run again gets a new id."""
+    return [json.loads(path.read_text())["id"] for path in sorted(folder.glob("[0-9]/run.json"))]
+
+
+def test_ten_spreads_are_ten_children_of_one_parent(rrap, tmp_path):
+    rrap(*TEN_SPREADS)
+    (folder,) = tmp_path.glob("multirun/*/*")
+    require_tracked(folder, tmp_path, 10)
+    spreads = [step / 100 for step in range(1, 11)]
+    found = sorted(children(tmp_path), key=lambda run: run.data.metrics["fuzzy.I"])
+    assert [run.data.metrics["fuzzy.I"] for run in found] == spreads
+    assert [run.info.run_name for run in found] == [f"bridge mopso fuzzy.I={each}" for each in spreads]
+    assert [row["run_id"] for row in rows(folder / "sweep.csv")] == [run.info.run_id for run in found]
+
+
+@pytest.mark.parametrize(
+    "launcher", [["hydra/launcher=joblib", "hydra.launcher.n_jobs=3"], ["hydra/launcher=submitit_local"]]
+)
+def test_launchers_give_the_serial_sweeps_fronts(rrap, tmp_path, launcher):
+    rrap("seed=range(6)", "-m", *launcher, "hydra.sweep.dir=pärallel 1")
+    require_tracked(tmp_path / "pärallel 1", tmp_path, 6)
+    rrap("seed=range(6)", "-m", *LIGHT, "hydra.sweep.dir=serial")
+    require_same_fronts(tmp_path / "pärallel 1", tmp_path / "serial", 6)
+
+
+def test_an_infeasible_job_does_not_stop_the_others(rrap, tmp_path):
+    done = rrap("system.resources.weight.limit=10,200", "-m", "hydra.sweep.dir=s", "plots=false", status=3)
+    assert statuses(tmp_path / "s") == ["infeasible", "finished"]
+    assert "1 infeasible, 1 finished" in done.stderr
+    assert {run.data.tags["rrap.status"]: run.info.status for run in children(tmp_path)} == {
+        "infeasible": "FAILED",
+        "finished": "FINISHED",
+    }
+
+
+def test_a_failed_job_is_reported_and_resume_runs_only_that(rrap, tmp_path):
+    faulty = (
+        "from rrap_runner.solvers import run; from rrap_runner.runner.cli import main; solve = run.solve;"
+        "run.solve = lambda problem, options, seed, **rest: solve(problem, options, 1 // (seed - 1) * 0 + seed, **rest);"
+        "main()"
+    )
+    words = ["seed=range(3)", "-m", *LIGHT, "hydra.sweep.dir=s"]
+    done = subprocess.run([sys.executable, "-c", faulty, *words], cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode == 1
+    assert "Job 1 (bridge mopso seed=1) failed: ZeroDivisionError" in done.stderr
+    assert statuses(tmp_path / "s") == ["finished", "failed", "finished"]
+
+    before = ids(tmp_path / "s")
+    assert "already holds results" in rrap(*words, status=2).stderr
+    rrap(*words, "resume=true")
+    assert statuses(tmp_path / "s") == ["finished"] * 3
+    assert [old == new for old, new in zip(before, ids(tmp_path / "s"), strict=True)] == [True, False, True]
+    assert "Traceback" in (tmp_path / "s/earlier/1/1/error.log").read_text()
+
+
+def test_a_resumed_sweep_covers_every_job_and_logs_none_twice(rrap, tmp_path):
+    rrap("seed=1,2", "-m")
+    (first,) = tmp_path.glob("multirun/*/*")
+    earlier = ids(first)
+    done = rrap("seed=0,1,2", "-m", "resume=true", "hydra.sweep.dir=next")
+    shutil.rmtree(first)
+
+    assert "2 of 3 jobs" in done.stderr
+    assert ids(tmp_path / "next")[1:] == earlier
+    assert statuses(tmp_path / "next") == ["finished"] * 3
+    assert all((tmp_path / "next" / job / "front.png").exists() for job in "012")
+    assert sorted(run.data.params["seed"] for run in children(tmp_path)) == ["0", "1", "2"]
+    assert [
+        client(tmp_path).get_run(row["run_id"]).data.params["seed"] for row in rows(tmp_path / "next/sweep.csv")
+    ] == ["0", "1", "2"]
+
+
+def test_resume_runs_again_what_has_changed_or_is_damaged(rrap, tmp_path):
+    for name in "a", "b", "c":
+        (tmp_path / f"{name}.csv").write_text("subsystem,part,reliability,price\npump,P,0.9,10\n")
+    words = ["system=a.csv,b.csv,c.csv", "-m", *LIGHT, "resume=true"]
+    rrap(*words, "hydra.sweep.dir=one")
+    (tmp_path / "a.csv").write_text("subsystem,part,reliability,price\npump,P,0.9,11\n")
+    (tmp_path / "one/1/front.csv").write_text("cost\n")
+    rrap(*words, "hydra.sweep.dir=two")
+    assert [old == new for old, new in zip(ids(tmp_path / "one"), ids(tmp_path / "two"), strict=True)] == [
+        False,
+        False,
+        True,
+    ]
+
+
+def test_resume_in_place_with_the_jobs_in_another_order(rrap, tmp_path):
+    rrap("seed=1,2", "-m", *LIGHT, "hydra.sweep.dir=s")
+    before = ids(tmp_path / "s")
+    rrap("seed=2,1", "-m", *LIGHT, "hydra.sweep.dir=s", "resume=true")
+    assert ids(tmp_path / "s") == before[::-1]
+
+
+def test_a_single_run_resumes_too(rrap, tmp_path):
+    rrap("plots=false")
+    assert "has finished before" in rrap("plots=false", "resume=true").stdout
+    assert len(runs(tmp_path)) == 1
+    assert "has finished before" not in rrap("resume=true", "tracking=none").stdout  # it lacks the plots
