@@ -5,7 +5,7 @@ from rrap_runner.model.system import Subsystem, System
 
 RESERVED = (
     *(f"{figure}{corner}" for figure in ("cost", "reliability") for corner in ("", "_low", "_mode", "_high")),
-    *("unreliability", "name", "feasible", "reason"),
+    *("unreliability", "name", "feasible", "reason", "saving_at_equal_reliability", "gain_at_equal_cost"),
 )
 
 

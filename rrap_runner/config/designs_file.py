@@ -1,6 +1,7 @@
 """Designs to evaluate, from a table with the columns of front.csv."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -36,7 +37,7 @@ def read_designs(path: str | Path, system: System) -> DesignsFile:
 
 def designs_from_rows(rows: Sequence[Mapping[str, Any]], system: System) -> DesignsFile:
     """The same from mappings of column to value, such as a DataFrame's records."""
-    if not rows or not all(isinstance(row, Mapping) for row in rows):
+    if not rows or not all(isinstance(row, Mapping) and row for row in rows):
         raise refusal("designs", "", "expected at least one row, each a mapping of column to value.")
     header = list(dict.fromkeys(column for row in rows for column in row))
     body = [Row(number, [_cell(row.get(column)) for column in header]) for number, row in enumerate(rows, 1)]
@@ -54,7 +55,7 @@ def _cell(value: object) -> Cell:
 
 def _unguarded(text: str) -> str:
     """Without the apostrophe that keeps a spreadsheet from running a cell as a formula."""
-    return text[1:] if text.startswith(("'=", "'+", "'-", "'@")) else text
+    return text[1:] if re.match("'+ ?[=+@-]", text) else text
 
 
 class _Reader:
@@ -134,9 +135,9 @@ class _Reader:
         choices = []
         for row, count in zip(self.rows, counts, strict=True):
             cell = row.cells[position] if count else names[0]  # no units, so no part to name
-            matches = [names.index(text) for text in (str(cell), _unguarded(str(cell))) if text in names]
+            matches = [names.index(text) for text in (_unguarded(str(cell)), str(cell)) if text in names][:1]
             matches = matches or [index for index, name in enumerate(names) if _resaved(name, cell)]
-            if not matches or (len(matches) > 1 and names[matches[0]] != cell):
+            if len(matches) != 1:
                 problem = unknown("part", str(cell), names) if cell != "" else "the cell is empty. Name a part."
                 raise self.table.refusal(row, position, problem)
             choices.append(matches[0])

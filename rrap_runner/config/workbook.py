@@ -33,7 +33,7 @@ def read_sheets(content: bytes, source: str) -> dict[str, list[list[str | Decima
     except InputError:
         raise
     except Exception as error:  # openpyxl lets through whatever a damaged file causes
-        problem = f"this is not a readable xlsx workbook ({shown(error)}). Save it again, as xlsx or CSV."
+        problem = f"this is not a readable xlsx workbook ({shown(str(error))}). Save it again, as xlsx or CSV."
         raise refusal(source, "", problem) from None
 
 

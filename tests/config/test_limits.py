@@ -2,6 +2,7 @@
 
 import re
 import zipfile
+from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -96,6 +97,12 @@ def test_the_manual_states_each_limit():
     manual = (Path(__file__).parents[2] / "docs/limits.md").read_text(encoding="utf-8")
     stated = re.findall(r"\| (\d[^|]*?) \|", manual)
     assert [name for name in LIMITS if worded(name) not in stated] == []
+    modules = ("model.capacity", "model.options", "model.structure.diagram", "solvers.exact", "solvers.options")
+    for module in modules:
+        others = {
+            name: value for name, value in vars(import_module(f"rrap_runner.{module}")).items() if name[:4] == "MAX_"
+        }
+        assert [name for name, value in others.items() if f" {value:,} " not in manual] == [], module
 
 
 @pytest.mark.parametrize(

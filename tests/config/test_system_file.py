@@ -56,7 +56,7 @@ def test_multi_state_benchmarks_hold_the_recalled_figures(name, published):
 
 def test_only_the_papers_examples_come_with_a_discount_and_a_spread():
     settings = {name: found for name in shipped_systems() if (found := read_system(name).settings)}
-    assert settings == dict.fromkeys(["bridge", "overspeed"], {"discount": "paper", "fuzzy": {"I": 0.05}})
+    assert settings == {name: {"discount": "paper", "fuzzy": {"I": 0.05}} for name in ("bridge", "overspeed")}
 
 
 @pytest.mark.parametrize("name", [*shipped_systems(), *sorted((ROOT / "examples").glob("*.*"))], ids=str)

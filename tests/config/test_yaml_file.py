@@ -46,7 +46,7 @@ def test_encodings_and_line_ends(read, encoding, line_end):
 
 @pytest.mark.parametrize(
     ("name", "encoding"),
-    [("Насос", "cp1251"), ("ポンプ", "cp932"), ("冷却水泵", "gbk"), ("Kühler", "mac_roman"), ("Kühler", "cp850")],
+    [("Фильтр", "cp1251"), ("ポンプ", "cp932"), ("冷却水泵", "gbk"), ("Kühler", "mac_roman"), ("Kühler", "cp850")],
 )
 def test_other_code_pages_are_not_guessed(read, name, encoding):
     assert_refused(["f.yaml", "line 2", "UTF-8"], read, f"a: 1\nname: {name}".encode(encoding))
