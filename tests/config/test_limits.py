@@ -12,6 +12,7 @@ from rrap_runner.config.designs_file import designs_from_rows
 from rrap_runner.config.system_schema import parse_system
 from rrap_runner.config.table import read_table
 from rrap_runner.config.yaml_file import read_yaml
+from rrap_runner.model.problem import compile_problem
 from tests.config.user_files import assert_refused, catalogue, load, part, save, save_workbook, system
 
 
@@ -131,3 +132,13 @@ def test_limits_hold_on_the_other_ways_in(tmp_path):
     assert_refused(["resource columns", "100"], load, save(tmp_path / "f.csv", wide))
     sparse = [["part"], *[{limits.MAX_COLUMNS: 1}] * 200]
     assert_refused(["2,000,000 cells"], load, save_workbook(tmp_path / "f.xlsx", sparse))
+
+
+def test_files_within_the_limits_can_still_be_too_large_to_compile():
+    def compiled(data):
+        return compile_problem(parse_system(data))
+
+    many = {"count": {"max": 1000}, "parts": [part(f"p{n}") for n in range(667)]}
+    assert_refused(["2,000,000", "count.max"], compiled, {"subsystems": dict.fromkeys("abc", many)})
+    unrelated = {"mixing": True, "parts": [part(f"p{n}", capacity=round(n**0.5, 6)) for n in range(2, 30)]}
+    assert_refused(["20,000", "pump"], compiled, system(unrelated, demand=40))
