@@ -1,0 +1,86 @@
+"""The best design for one budget or one target: solved for that value, and never worse than a row of the front."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rrap_runner.errors import InputError
+from rrap_runner.front import Front
+from rrap_runner.model.designs import Floats
+from rrap_runner.model.dominance import TOLERANCE
+from rrap_runner.model.evaluation import Evaluation
+from rrap_runner.solvers import ends
+from rrap_runner.solvers.run import Stop
+
+Mask = NDArray[np.bool_]
+
+
+@dataclass(frozen=True)
+class Seeker:
+    """Finds designs that may answer a question about a front's problem. `best` then takes one of them."""
+
+    front: Front
+    pessimistic: bool = False
+    stop: Stop | None = None
+
+    def cost(self, designs: Evaluation) -> Floats:
+        """The cost that a budget has to cover."""
+        return designs.cost_corners[:, 2] if self.pessimistic else designs.cost
+
+    def reliability(self, designs: Evaluation) -> Floats:
+        """The reliability that has to reach a target."""
+        return designs.reliability_corners[:, 0] if self.pessimistic else designs.reliability
+
+    def for_budget(self, budget: float) -> list[Evaluation]:
+        front = self.front
+        if self._is_proved() and front.designs.cost[0] <= budget <= front.problem.window.max_cost:
+            return [front.designs]
+        return self._with_solved(ends.most_reliable, budget)
+
+    def for_target(self, target: float) -> list[Evaluation]:
+        front = self.front
+        if self._is_proved() and front.problem.window.min_reliability <= target <= front.designs.reliability[-1]:
+            return [front.designs]
+        return self._with_solved(ends.cheapest, target)
+
+    def _is_proved(self) -> bool:
+        """Whether the front holds the best design for every value in its window."""
+        return self.front.options.name == "exact" and not (self.front.partial or self.pessimistic)
+
+    def _with_solved(self, solve: Callable[..., Evaluation | None], value: float) -> list[Evaluation]:
+        front = self.front
+
+        def using(solver: str) -> Evaluation | None:
+            return solve(front.problem, solver, front.seed, value, pessimistic=self.pessimistic, stop=self.stop)
+
+        try:
+            solved = using(front.options.name)
+        except InputError:  # beyond the window, the problem can be too large to solve exactly
+            solved = using("mopso")
+        return [front.designs] if solved is None else [front.designs, solved]
+
+
+def within(cost: Floats, budget: float | None) -> Mask:
+    return cost <= (np.inf if budget is None else budget * (1 + TOLERANCE))
+
+
+def reaches(reliability: Floats, target: float | None) -> Mask:
+    return reliability >= (target or 0.0) * (1 - 4e-16)
+
+
+def best(
+    candidates: Sequence[Evaluation], allowed: Callable[[Evaluation], Mask], least: Callable[[Evaluation], Floats]
+) -> Evaluation | None:
+    """The allowed design with the least of a figure. Of equals, the cheapest and then the most reliable."""
+    winners = []
+    for designs in candidates:
+        if len(rows := np.flatnonzero(allowed(designs))):
+            ranks = np.column_stack([least(designs), designs.cost, designs.unreliability])[rows]
+            first = np.lexsort(ranks.T[::-1])[0]
+            winners.append((ranks[first].tolist(), designs, rows[first]))
+    if not winners:
+        return None
+    _, designs, row = min(winners, key=lambda winner: winner[0])
+    return designs.take([row])

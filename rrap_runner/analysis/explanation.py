@@ -1,0 +1,115 @@
+"""Why a design is what it is: what to buy, which limits hold it back, and where its failures come from."""
+
+from bisect import bisect_left
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from rrap_runner.model.designs import Allocation, Floats
+from rrap_runner.model.dominance import TOLERANCE
+from rrap_runner.model.evaluation import Breakdown, Evaluation
+from rrap_runner.model.pricing import discount_factor, reliability_range
+from rrap_runner.model.problem import Problem
+from rrap_runner.model.system import Subsystem
+
+
+class Line(NamedTuple):
+    """A line of a bill of materials: the units of one kind in one subsystem."""
+
+    subsystem: str
+    part: str | None  # None where the reliability is searched
+    count: int  # type: ignore[assignment]  # hides tuple.count
+    reliability: float | None  # of one unit; None for a part with several states
+    spread: float
+    discount_tier: int  # from 1
+    discount_factor: float
+    cost: float
+
+
+class Usage(NamedTuple):
+    resource: str
+    used: float
+    limit: float  # infinite for a resource that is only reported
+    slack: float
+    binds: bool  # it is used up, or keeps a unit out of some subsystem
+    no_room_in: tuple[str, ...]  # the subsystems below their highest count in which one more unit would break it
+
+
+class Importance(NamedTuple):
+    subsystem: str
+    unreliability: float
+    birnbaum: float
+    criticality: float
+    failure_share: float  # the criticalities, scaled to add up to 1
+
+
+def bill_of_materials(design: Evaluation, breakdown: Breakdown) -> tuple[Line, ...]:
+    subsystems = zip(design.problem.system.subsystems, design.designs, breakdown.cost.tolist(), strict=True)
+    return tuple(line for each in subsystems for line in _lines(design.problem, *each))
+
+
+def _lines(problem: Problem, subsystem: Subsystem, allocation: Allocation, cost: float) -> Iterator[Line]:
+    discount, counts = subsystem.discount or problem.discount, allocation.units[0]
+    factors = discount_factor(discount, counts)
+    prices = counts * factors * ([part.price for part in subsystem.parts] or 1.0)
+    for kind in np.flatnonzero(counts).tolist():
+        name, reliability = None, float(allocation.r[0])
+        if subsystem.parts:
+            name, reliability = subsystem.parts[kind].name, 1 - subsystem.parts[kind].unreliability
+        yield Line(
+            subsystem=subsystem.name,
+            part=name,
+            count=int(counts[kind]),
+            reliability=None if subsystem.parts and subsystem.parts[kind].states else reliability,
+            spread=float(allocation.spread[0]),
+            discount_tier=bisect_left(discount.up_to, counts[kind]) + 1,
+            discount_factor=float(factors[kind]),
+            cost=cost * float(prices[kind] / (prices.sum() or 1.0)),
+        )
+
+
+def resource_usage(design: Evaluation) -> tuple[Usage, ...]:
+    problem = design.problem
+    extra = {
+        subsystem.name: _one_more_unit(problem, subsystem, allocation)
+        for subsystem, allocation in zip(problem.system.subsystems, design.designs, strict=True)
+        if problem.system.resources and allocation.units.sum() < subsystem.max_count
+    }
+    usages = []
+    for column, resource in enumerate(problem.system.resources):
+        used, limit = float(design.resources[0, column]), float(resource.limit)
+        full = tuple(name for name, uses in extra.items() if used + uses[column] > limit * (1 + TOLERANCE))
+        used_up = used >= limit * (1 - TOLERANCE)
+        usages.append(Usage(resource.name, used, limit, 0.0 if used_up else limit - used, used_up or bool(full), full))
+    return tuple(usages)
+
+
+def _one_more_unit(problem: Problem, subsystem: Subsystem, allocation: Allocation) -> Floats:
+    """The least that another unit, of a kind that the subsystem has, takes of each resource."""
+    units = allocation.units
+    grown = units + np.eye(units.shape[1], dtype=np.int64)[units[0] > 0]
+    extra: Floats = (problem.terms.uses(subsystem, grown) - problem.terms.uses(subsystem, units)).min(axis=0)
+    return extra
+
+
+def ranges_reached(design: Evaluation) -> Iterator[str]:
+    """The keys of the counts and reliabilities that are free to vary, and stand at their highest value."""
+    problem = design.problem
+    for subsystem, allocation in zip(problem.system.subsystems, design.designs, strict=True):
+        key = f"system.subsystems.{subsystem.name}"
+        if subsystem.min_count < subsystem.max_count == allocation.units.sum():
+            yield f"{key}.count.max"
+        if component := subsystem.component:
+            low, high = reliability_range(component, problem.cost, allocation.spread)
+            if low[0] < high[0] == component.r_max and allocation.r[0] >= high[0] - 1e-6 * (1 - high[0]):
+                yield f"{key}.reliability.max"
+
+
+def importances(design: Evaluation, breakdown: Breakdown) -> tuple[Importance, ...]:
+    shares = breakdown.criticality / (breakdown.criticality.sum() or 1.0)
+    figures = np.column_stack([breakdown.unreliability, breakdown.birnbaum, breakdown.criticality, shares])
+    return tuple(
+        Importance(subsystem.name, *row)
+        for subsystem, row in zip(design.problem.system.subsystems, figures.tolist(), strict=True)
+    )

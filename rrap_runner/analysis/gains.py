@@ -1,0 +1,50 @@
+"""How much better than a given design one can do: at its reliability, and at its cost."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rrap_runner.analysis.best import Seeker, reaches, within
+from rrap_runner.front import Front
+from rrap_runner.model.dominance import TOLERANCE
+from rrap_runner.model.evaluation import Evaluation
+from rrap_runner.solvers.run import Stop
+
+MAX_SOLVED = 10
+"""So many given designs get two searches each. The others are compared with the rows of the front."""
+
+
+class Gain(NamedTuple):
+    """The best that was found against one design. A figure is None where nothing was."""
+
+    cost: float | None  # of the cheapest design that is as reliable
+    unreliability: float | None  # of the most reliable design that costs no more
+
+
+def gains(front: Front, given: Evaluation, stop: Stop | None = None) -> tuple[Gain, ...]:
+    seeker = Seeker(front, stop=stop)
+    return tuple(
+        _gain(seeker, given, row, solve=row < MAX_SOLVED and not (front.partial or (stop and stop())))
+        for row in range(len(given))
+    )
+
+
+def _gain(seeker: Seeker, given: Evaluation, row: int, *, solve: bool) -> Gain:
+    cost, reliability, unreliability = given.cost[row], given.reliability[row], given.unreliability[row]
+    if not np.isfinite([cost, unreliability]).all():
+        return Gain(None, None)
+    as_reliable = as_cheap = [seeker.front.designs]
+    if solve:
+        as_reliable, as_cheap = seeker.for_target(float(reliability)), seeker.for_budget(float(cost))
+    # Near 1 only the unreliability has the digits, and near 0 only the reliability.
+    costs = [
+        each.cost[(each.unreliability <= unreliability * (1 + TOLERANCE)) & reaches(each.reliability, reliability)]
+        for each in as_reliable
+    ]
+    failures = [each.unreliability[within(each.cost, cost)] for each in as_cheap]
+    window = seeker.front.problem.window
+    if not given.reasons[row] and within(cost, window.max_cost) and reaches(reliability, window.min_reliability):
+        costs.append(given.cost[[row]])  # it is a candidate itself
+        failures.append(given.unreliability[[row]])
+    least = (np.concatenate(each) for each in (costs, failures))
+    return Gain(*(float(each.min()) if len(each) else None for each in least))

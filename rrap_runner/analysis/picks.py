@@ -1,0 +1,181 @@
+"""Three designs to choose from: the knee, the most reliable within a budget, and the cheapest at a target.
+
+A budget takes the place of `max_cost`, and a target that of `min_reliability`. A limit that the system
+states on the other axis still holds.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from rrap_runner.analysis import explanation
+from rrap_runner.analysis.best import Seeker, best, reaches, within
+from rrap_runner.analysis.nines import budget_for, nines, target_for
+from rrap_runner.front import Front
+from rrap_runner.model.designs import Floats
+from rrap_runner.model.evaluation import Cell, Evaluation, break_down
+from rrap_runner.solvers.run import Stop, in_window
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_MET_EXACTLY = 1e-4  # a budget or target binds when less than this share of it is left
+
+
+class Pick(Mapping[str, Cell]):
+    """A design, as a mapping with the columns of front.csv, and the reasons for it."""
+
+    def __init__(self, design: Evaluation, binding: tuple[str, ...] = ()) -> None:
+        breakdown = break_down(design, 0)
+        self._row = design.row(0)
+        self.counts = tuple(int(allocation.units.sum()) for allocation in design.designs)
+        self.bill = explanation.bill_of_materials(design, breakdown)
+        self.resources = explanation.resource_usage(design)
+        self.importance = explanation.importances(design, breakdown)
+        full = (f"system.resources.{usage.resource}.limit" for usage in self.resources if usage.binds)
+        self.binding = (*binding, *full, *explanation.ranges_reached(design))
+
+    def __getitem__(self, column: str) -> Cell:
+        return self._row[column]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._row)
+
+    def __len__(self) -> int:
+        return len(self._row)
+
+    def __repr__(self) -> str:
+        return f"<Pick: cost {self['cost']:.6g}, reliability {self['reliability']:.10g}, counts {self.counts}>"
+
+
+class OutOfReach(NamedTuple):
+    message: str
+    nearest: float | None  # the lowest budget, or the highest target, that gives a design
+
+
+class Request(NamedTuple):
+    budget: float | None
+    target: float | None
+    pessimistic: bool
+
+
+@dataclass(frozen=True)
+class Picks:
+    """A pick is None if it was not asked for, or if `out_of_reach` says why there is none."""
+
+    knee: Pick | None
+    budget: Pick | None
+    target: Pick | None
+    out_of_reach: Mapping[str, OutOfReach]
+    asked: Request = field(repr=False)
+
+    def found(self) -> dict[str, Pick]:
+        picks = {"knee": self.knee, "budget": self.budget, "target": self.target}
+        return {name: pick for name, pick in picks.items() if pick is not None}
+
+    def to_dataframe(self) -> "pd.DataFrame":
+        """A row per pick that was found, with the columns of front.csv."""
+        import pandas as pd
+
+        return pd.DataFrame.from_dict({name: dict(pick) for name, pick in self.found().items()}, orient="index")
+
+
+def choose(
+    front: Front,
+    *,
+    budget: float | None = None,
+    target: float | None = None,
+    pessimistic: bool = False,
+    stop: Stop | None = None,
+) -> Picks:
+    seeker = Seeker(front, pessimistic, stop)
+    answers = {
+        "budget": None if budget is None else _for_budget(seeker, budget),
+        "target": None if target is None else _for_target(seeker, target),
+    }
+    found = {name: answer for name, answer in answers.items() if isinstance(answer, Pick)}
+    return Picks(
+        knee=_knee_of(front),
+        budget=found.get("budget"),
+        target=found.get("target"),
+        out_of_reach={name: answer for name, answer in answers.items() if isinstance(answer, OutOfReach)},
+        asked=Request(budget, target, pessimistic),
+    )
+
+
+def knee(cost: Floats, unreliability: Floats) -> int:
+    """The row that lies farthest above the line between the front's ends, in cost and nines.
+
+    Up to it, money buys more nines than it does on average, and beyond it fewer. A front with no row above
+    that line has no such point, and gives the row nearest its middle.
+    """
+    if len(cost) < 3:
+        return 0
+    x, y = ((each - each[0]) / (each[-1] - each[0] or 1.0) for each in (cost, nines(unreliability)))
+    return int((y - x).argmax() if (y - x).max() > 1e-9 else np.abs(x + y - 1).argmin())
+
+
+def _knee_of(front: Front) -> Pick | None:
+    designs = front.designs
+    rows = in_window(designs.cost, designs.reliability, front.problem.window)
+    if not len(rows):  # a solver may ignore the window
+        rows = np.arange(len(designs))
+    return Pick(designs.take([rows[knee(designs.cost[rows], designs.unreliability[rows])]])) if len(rows) else None
+
+
+def _for_budget(seeker: Seeker, budget: float) -> Pick | OutOfReach:
+    floor = seeker.front.problem.system.min_reliability
+    bought = best(seeker.for_budget(budget), lambda d: within(seeker.cost(d), budget), lambda d: d.unreliability)
+    if bought and reaches(bought.reliability, floor)[0]:
+        return Pick(bought, ("pick.budget",) if seeker.cost(bought)[0] >= budget * (1 - _MET_EXACTLY) else ())
+
+    message = f"pick.budget={budget:.15g} buys no design{' at its highest cost' if seeker.pessimistic else ''}."
+    if bought:
+        reached = target_for(float(bought.reliability[0]))
+        message = (
+            f"pick.budget={budget:.15g} buys a reliability of {reached}, below system.min_reliability={floor:.15g}."
+        )
+    expected = replace(seeker, pessimistic=False)
+    cheapest = best(expected.for_target(floor or 0.0), lambda d: reaches(d.reliability, floor), seeker.cost)
+    if cheapest is None:
+        return OutOfReach(f"{message} No design was found that reaches system.min_reliability: lower it.", None)
+    nearest = float(seeker.cost(cheapest)[0])
+    advice = "Raise pick.budget to that" + (", or lower system.min_reliability." if bought else ".")
+    return OutOfReach(f"{message} The nearest budget within reach is {budget_for(nearest)}. {advice}", nearest)
+
+
+def _for_target(seeker: Seeker, target: float) -> Pick | OutOfReach:
+    ceiling = seeker.front.problem.system.max_cost
+    design, reached = _cheapest_or_nearest(seeker, target)
+    if design and reached:
+        spare = seeker.reliability(design)[0] - target
+        return Pick(design, ("pick.target",) if spare <= (1 - target) * _MET_EXACTLY else ())
+
+    message = f"pick.target={target:.15g} is out of reach{' at the lowest reliability' if seeker.pessimistic else ''}"
+    advice = "Lower pick.target to that, or allow more: a resource's limit, a count.max or better parts."
+    if ceiling is not None:
+        problem = seeker.front.problem
+        unlimited = replace(seeker.front, problem=replace(problem, system=replace(problem.system, max_cost=None)))
+        dearer, reached = _cheapest_or_nearest(replace(seeker, front=unlimited), target)
+        if dearer and reached:
+            message += f" within system.max_cost={ceiling:.15g}"
+            advice = f"Lower pick.target to that, or raise system.max_cost to {budget_for(float(dearer.cost[0]))}."
+        else:
+            message += f" at any cost, and system.max_cost={ceiling:.15g} holds too"
+    if design is None:
+        return OutOfReach(f"{message}. No design was found within system.max_cost: raise it.", None)
+    nearest = float(seeker.reliability(design)[0])
+    return OutOfReach(f"{message}. The nearest target within reach is {target_for(nearest)}. {advice}", nearest)
+
+
+def _cheapest_or_nearest(seeker: Seeker, target: float) -> tuple[Evaluation | None, bool]:
+    """A design within the stated `max_cost`, and whether it reaches the target."""
+    ceiling, candidates = seeker.front.problem.system.max_cost, seeker.for_target(target)
+    design = best(
+        candidates, lambda d: within(d.cost, ceiling) & reaches(seeker.reliability(d), target), lambda d: d.cost
+    )
+    if design:
+        return design, True
+    return best(candidates, lambda d: within(d.cost, ceiling), lambda d: -seeker.reliability(d)), False

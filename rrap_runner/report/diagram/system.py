@@ -1,0 +1,97 @@
+"""A system's diagram with its labels, ready for a page."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from rrap_runner.report.diagram.blocks import draw_blocks
+from rrap_runner.report.diagram.drawing import FONT, WIDTH, Block, Drawing, Size
+from rrap_runner.report.diagram.network import draw_links, draw_network
+from rrap_runner.report.outline import Json
+from rrap_runner.report.words import printable, shortened, text_width
+
+LINE = 15
+_PADDING = 6
+_NARROWEST, _WIDEST = 64, 136  # of a block's text
+_BOLD = 1.12
+_MAX_BLOCKS = 2_500
+
+
+class Label(NamedTuple):
+    index: int  # type: ignore[assignment]  # hides tuple.index
+    name: list[str]  # a line each
+    rule: str  # how its units stand in for each other
+
+
+@dataclass(frozen=True)
+class Diagram:
+    drawing: Drawing
+    block: Size
+    labels: dict[str, Label]
+    caption: str
+
+    def fits(self, choice: str) -> bool:
+        return text_width(choice, FONT) <= self.block.width - 2 * _PADDING
+
+
+def diagram(system: Json, choices: Sequence[str]) -> Diagram:
+    """The blocks are as wide as the names and `choices` need, up to a limit."""
+    labels = {each["name"]: Label(i, _lines(each["name"]), _rule(each)) for i, each in enumerate(system["subsystems"])}
+    widths = [text_width(line, FONT * _BOLD) for label in labels.values() for line in label.name]
+    widths += [text_width(label.rule, FONT - 1) for label in labels.values()]
+    widths += [min(_WIDEST, text_width(choice, FONT)) for choice in choices]
+    lines = max(len(label.name) + 1 + bool(label.rule) for label in labels.values())
+    size = Size(2 * round(max(_NARROWEST, *widths) / 2 + 0.5 + _PADDING), lines * LINE + 10)
+    drawing, caption = _drawn(system["structure"], list(labels), size)
+    return Diagram(drawing, size, labels, printable(caption))
+
+
+def _drawn(structure: Json, names: Sequence[str], size: Size) -> tuple[Drawing, str]:
+    if network := structure.get("network"):
+        way = ", each in the direction of its arrow" if network["directed"] else ""
+        caption = f"The system works while working links lead from {network['source']} to {network['sink']}{way}."
+        if drawing := draw_network(network, size):
+            return drawing, f"{caption} Wires join only at nodes."
+        return draw_links(
+            network, size
+        ), f"{caption} The network is too dense to draw whole, so each link stands alone."
+    block = structure.get("blocks") or {
+        "at_least": 1,
+        "of": [{"at_least": len(path), "of": path} for path in structure["paths"]],
+    }
+    if (blocks := _count(block)) > _MAX_BLOCKS:
+        return _unwired(
+            names, size
+        ), f"The structure has {blocks:,} blocks, too many to draw. These are its subsystems."
+    caption = "The system works while working blocks lead from in to out."
+    if "paths" in structure:
+        caption += " Each branch is one of its paths."
+    return draw_blocks(block, size), caption + " Blocks with the same name are one subsystem." * (blocks > len(names))
+
+
+def _count(block: Json | str) -> int:
+    return 1 if isinstance(block, str) else sum(map(_count, block["of"]))
+
+
+def _unwired(names: Sequence[str], size: Size) -> Drawing:
+    across, down = size.width + 10, size.height + 10
+    columns = int(WIDTH // across)
+    blocks = [Block((i % columns + 0.5) * across, (i // columns + 0.5) * down, name) for i, name in enumerate(names)]
+    return Drawing(columns * across, blocks[-1].y + down / 2, blocks)
+
+
+def _rule(subsystem: Json) -> str:
+    needed = [f"{subsystem['needed']} needed"] if subsystem["needed"] > 1 else []
+    return ", ".join(needed + ["standby"] * (subsystem["redundancy"] == "cold"))
+
+
+def _lines(name: str) -> list[str]:
+    """At most three, broken after a space or punctuation where that is possible."""
+    size, rest, lines = FONT * _BOLD, printable(name), list[str]()
+    while len(lines) < 2 and text_width(rest, size) > _WIDEST:
+        cut = max(end for end in range(min(len(rest), 40)) if text_width(rest[:end], size) <= _WIDEST)
+        cut = max((gap.end() for gap in re.finditer(r"[ _\-/.]", rest[:cut]) if gap.start() > 2), default=cut)
+        lines.append(rest[:cut].strip())
+        rest = rest[cut:]
+    return [*lines, shortened(rest, _WIDEST, size)]

@@ -1,0 +1,76 @@
+"""The outline of a system in summary.json: all that is needed to read a row of front.csv, and to draw it."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeAlias
+
+from rrap_runner.model.system import Network, Paths, Structure, System, Vote
+from rrap_runner.report.words import TIMES, chance
+
+Json: TypeAlias = Mapping[str, Any]
+
+
+def outline(system: System) -> dict[str, Any]:
+    return {
+        "name": system.name,
+        "resources": [{"name": each.name, "limit": each.limit} for each in system.resources],
+        "subsystems": [
+            {
+                "name": each.name,
+                "needed": each.needed,
+                "redundancy": "cold" if each.cold else "active",
+                "mixes": [part.name for part in each.parts] if each.mixing else [],
+            }
+            for each in system.subsystems
+        ],
+        "structure": _structure(system.structure),
+    }
+
+
+def _structure(structure: Structure) -> dict[str, Any]:
+    if isinstance(structure, Paths):
+        return {"paths": structure.paths}
+    if isinstance(structure, Network):
+        links = [(link.subsystem, link.start, link.end) for link in structure.links]
+        ends = {"source": structure.source, "sink": structure.sink}
+        return {"network": ends | {"directed": structure.directed, "links": links}}
+    return {"blocks": _block(structure)}
+
+
+def _block(block: Vote | str) -> Any:
+    return block if isinstance(block, str) else {"at_least": block.at_least, "of": list(map(_block, block.of))}
+
+
+def counts(system: Json, row: Json) -> list[int]:
+    return [sum(row[column] for column in _count_columns(subsystem)) for subsystem in system["subsystems"]]
+
+
+def vectors(system: Json, columns: Mapping[str, Sequence[Any]]) -> list[tuple[str, ...]]:
+    """For each design, the counts and parts of each subsystem in words."""
+    return list(zip(*(_kinds(subsystem, columns) for subsystem in system["subsystems"]), strict=True))
+
+
+def choices(system: Json, row: Json) -> list[str]:
+    """The same for one design, with any searched reliability and spread."""
+    (texts,) = map(list, vectors(system, {name: [cell] for name, cell in row.items()}))
+    for index, subsystem in enumerate(system["subsystems"]):
+        if (column := f"r_{subsystem['name']}") in row:
+            texts[index] += f" {TIMES} {chance(row[column])}"
+        if spread := row.get(f"spread_{subsystem['name']}"):
+            texts[index] += f" \N{PLUS-MINUS SIGN} {spread:.2g}"
+    return texts
+
+
+def _count_columns(subsystem: Json) -> list[str]:
+    return [f"n_{subsystem['name']}.{part}" for part in subsystem["mixes"]] or [f"n_{subsystem['name']}"]
+
+
+def _kinds(subsystem: Json, columns: Mapping[str, Sequence[Any]]) -> list[str]:
+    units = [columns[column] for column in _count_columns(subsystem)]
+    if mixes := subsystem["mixes"]:
+        return [
+            " + ".join(f"{n} {TIMES} {part}" for n, part in zip(mix, mixes, strict=True) if n) or "0"
+            for mix in zip(*units, strict=True)
+        ]
+    if parts := columns.get(f"part_{subsystem['name']}"):
+        return [f"{n} {TIMES} {part}" if n else "0" for n, part in zip(units[0], parts, strict=True)]
+    return list(map(str, units[0]))

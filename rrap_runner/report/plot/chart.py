@@ -1,0 +1,154 @@
+"""A chart, and its layout. The legend stands below the plot, where it can hide nothing."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from rrap_runner.model.designs import Floats
+from rrap_runner.report import style
+from rrap_runner.report.plot.axis import Axis
+from rrap_runner.report.plot.shapes import Area, Line, Marks, Picture, Shape, Text
+from rrap_runner.report.words import shortened, text_width
+
+_FONT, _LEGEND_ROW, _SWATCH = 12, 20, 30
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """With a label it is in the legend, even if it has no points."""
+
+    x: Floats = field(default_factory=lambda: np.zeros(0))
+    y: Floats = field(default_factory=lambda: np.zeros(0))
+    label: str = ""
+    colour: str = style.BLUE
+    line: float = 0.0  # its width
+    dashes: tuple[float, ...] = ()
+    marker: str = ""
+    radius: float = 2.4
+    outlined: bool = False
+    up_to: Floats | None = None  # makes it a band from `y` to this
+    names: Sequence[str] = ()  # written beside the points, where there is room
+
+
+class Box(NamedTuple):
+    left: float
+    top: float
+    right: float
+    bottom: float
+
+    def holds(self, points: Floats, margin: float) -> bool:
+        inside = (points > (self.left - margin, self.top - margin)) & (
+            points < (self.right + margin, self.bottom + margin)
+        )
+        return bool(inside.all(axis=1).any())
+
+    def meets(self, other: "Box") -> bool:
+        return (
+            self.left < other.right and other.left < self.right and self.top < other.bottom and other.top < self.bottom
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    title: str
+    x: Axis
+    y: Axis
+    series: Sequence[Series]
+    width: int = 720
+    plot_height: int = 340
+
+    @cached_property
+    def frame(self) -> Box:
+        left = 36 + max((text_width(label, _FONT) for _, label in self.y.ticks), default=0)
+        top = 38 if self.title else 12
+        return Box(round(left), top, self.width - 16, top + self.plot_height)
+
+    def place(self, x: Floats, y: Floats) -> Floats:
+        left, top, right, bottom = self.frame
+        return np.column_stack([left + self.x.share(x) * (right - left), bottom - self.y.share(y) * (bottom - top)])
+
+    def picture(self) -> Picture:
+        shapes = [*self._axes()]
+        for each in self.series:
+            points = self.place(each.x, each.y)
+            if each.up_to is not None:
+                points = np.vstack([points, self.place(each.x, each.up_to)[::-1]])
+            shapes += _drawn(each, points[np.isfinite(points).all(axis=1)])
+        legend, height = self._legend(self.frame.bottom + 66)
+        return Picture(self.width, round(height), [*shapes, *self._names(), *legend])
+
+    def _axes(self) -> Iterator[Shape]:
+        left, top, right, bottom = self.frame
+        if self.title:
+            yield Text(10, 22, shortened(self.title, self.width - 20, 14), 14)
+        for value, label in self.y.ticks:
+            y = self.place(np.array([self.x.low]), np.array([value]))[0, 1]
+            yield Line(np.array([(left, y), (right, y)]), style.GRID)
+            yield Text(left - 7, y + 4, label, _FONT, style.MUTED, "end")
+        free, room = 0.0, max(90, (right - left) / max(1, len(self.x.ticks)) - 10)
+        for value, label in self.x.ticks:
+            x, label = self.place(np.array([value]), np.array([self.y.low]))[0, 0], shortened(label, room, _FONT)
+            half = text_width(label, _FONT) / 2
+            if free <= x - half and x + half <= self.width:
+                free = x + half + 8
+                yield Line(np.array([(x, top), (x, bottom)]), style.GRID)
+                yield Text(x, bottom + 18, label, _FONT, style.MUTED, "middle")
+        yield Line(np.array([(left, top), (left, bottom), (right, bottom)]), style.MUTED)
+        yield Text((left + right) / 2, bottom + 40, shortened(self.x.label, right - left, _FONT), anchor="middle")
+        yield Text(18, (top + bottom) / 2, self.y.label, anchor="middle", upright=True)
+
+    def _legend(self, y: float) -> tuple[list[Shape], float]:
+        """The shapes, and the height of the picture that ends with them."""
+        shapes: list[Shape] = []
+        x = start = 10.0
+        for each in self.series:
+            if each.label:
+                label = shortened(each.label, self.width - _SWATCH - 2 * start, _FONT)
+                width = _SWATCH + text_width(label, _FONT)
+                if x + width > self.width - start and x > start:
+                    x, y = start, y + _LEGEND_ROW
+                sample = [(0, -10), (24, -10), (24, 2), (0, 2)] if each.up_to is not None else [(0, -4), (24, -4)]
+                shapes += _drawn(each, np.add(sample, (x, y)), np.array([(x + 12, y - 4)]))
+                shapes.append(Text(x + _SWATCH, y, label))
+                x += width + 14
+        return shapes, y + (12 if shapes else -14)
+
+    def _names(self) -> Iterator[Text]:
+        if not any(each.names for each in self.series):
+            return
+        marks = np.vstack([self.place(each.x, each.y) for each in self.series if each.marker])
+        taken: list[Box] = []
+        for each in self.series:
+            for (x, y), name in zip(self.place(each.x, each.y).tolist(), each.names, strict=False):
+                name = shortened(name, 150, 11)
+                width = text_width(name, 11)
+                for left, top in [(x + 10, y + 2), (x + 10, y - 15), (x - 10 - width, y + 5), (x - 10 - width, y - 18)]:
+                    box = Box(left, top, left + width, top + 13)
+                    inside = np.subtract(box, self.frame) * (1, 1, -1, -1) >= 0
+                    if inside.all() and not box.holds(marks, 5) and not any(map(box.meets, taken)):
+                        taken.append(box)
+                        yield (
+                            Text(left, top + 10, name, 11)
+                            if left > x
+                            else Text(x - 10, top + 10, name, 11, anchor="end")
+                        )
+                        break
+
+
+def _drawn(series: Series, points: Floats, marked: Floats | None = None) -> Iterator[Shape]:
+    if series.up_to is not None and len(points) > 2:
+        yield Area(points, series.colour)
+    if series.line and len(points) > 1:
+        yield Line(_distinct(points), series.colour, series.line, series.dashes)
+    if series.marker and len(points):
+        edge = style.INK if series.outlined else None
+        yield Marks(_distinct(points) if marked is None else marked, series.marker, series.radius, series.colour, edge)
+
+
+def _distinct(points: Floats) -> Floats:
+    """Without points on the same pixel as the one before, of which an exact front can have thousands."""
+    distinct: Floats = points[np.diff(points.round(), axis=0, prepend=np.nan).any(axis=1)]
+    return distinct

@@ -1,0 +1,97 @@
+"""A chart as PNG. It is drawn on matplotlib's renderer, as a Figure's own axes take several times as long."""
+
+import io
+import threading
+import warnings
+from functools import cache, lru_cache
+
+import numpy as np
+from matplotlib.backend_bases import GraphicsContextBase
+from matplotlib.backends.backend_agg import RendererAgg
+from matplotlib.colors import to_rgb, to_rgba
+from matplotlib.font_manager import FontProperties, fontManager
+from matplotlib.path import Path
+from matplotlib.transforms import Affine2D
+from PIL import Image
+
+from rrap_runner.model.designs import Floats
+from rrap_runner.report.plot.chart import Chart
+from rrap_runner.report.plot.shapes import MARKERS, Area, Line, Marks, Text
+from rrap_runner.report.style import PAPER
+
+_SCALE = 1.25
+_DPI = 72 * _SCALE  # so that a point is one pixel of the picture
+_FALLBACKS = ("Noto Sans CJK JP", "Microsoft YaHei", "PingFang SC", "Arial Unicode MS", "WenQuanYi Zen Hei")
+_fonts_in_use = threading.Lock()
+
+
+def png(chart: Chart) -> bytes:
+    picture = chart.picture()
+    width, height = round(picture.width * _SCALE), round(picture.height * _SCALE)
+    renderer = RendererAgg(width, height, _DPI)
+    np.asarray(renderer.buffer_rgba()).fill(255)
+    to_pixels = Affine2D().scale(_SCALE, -_SCALE).translate(0, height)
+    texts = [shape for shape in picture.shapes if isinstance(shape, Text)]
+    for shape in picture.shapes:
+        match shape:
+            case Line(points, colour, line, dashes):
+                pen = _pen(renderer, colour, line)
+                pen.set_dashes(0, list(dashes) or None)
+                renderer.draw_path(pen, Path(points), to_pixels)
+            case Area(points, colour):
+                renderer.draw_path(_pen(renderer, colour, 0), closed(points), to_pixels, to_rgba(colour))
+            case Marks(points, marker, radius, colour, edge):
+                pen, size = _pen(renderer, edge or PAPER, 1 if edge else 0), radius * _SCALE
+                pen.set_snap(False)
+                outline = closed(MARKERS[marker] * (size, -size))
+                renderer.draw_markers(pen, outline, Affine2D(), Path(points), to_pixels, to_rgba(colour))
+    image = Image.frombuffer("RGBA", (width, height), renderer.buffer_rgba()).convert("RGB")
+    for text in texts:
+        _write(image, text)
+    file = io.BytesIO()
+    image.save(file, "png", compress_level=1)
+    return file.getvalue()
+
+
+def _pen(renderer: RendererAgg, colour: str, width: float) -> GraphicsContextBase:
+    pen = renderer.new_gc()
+    pen.set_foreground(colour)
+    pen.set_linewidth(width)
+    return pen
+
+
+def closed(points: Floats) -> Path:
+    return Path(np.vstack([points, points[:1]]), closed=True)
+
+
+def _write(image: Image.Image, text: Text) -> None:
+    mask = _lettering(text.text, text.size)
+    back, ascent = mask.width * {"start": 0, "middle": 0.5, "end": 1}[text.anchor], _ascent(text.size)
+    x, y = text.x * _SCALE, text.y * _SCALE
+    if text.upright:
+        mask, corner = mask.transpose(Image.Transpose.ROTATE_90), (round(x - ascent), round(y - back))
+    else:
+        corner = round(x - back), round(y - ascent)
+    image.paste(tuple(round(255 * each) for each in to_rgb(text.colour)), corner, mask)
+
+
+def _ascent(size: float) -> int:
+    return round(1.1 * size * _SCALE)
+
+
+@lru_cache(maxsize=1024)
+def _lettering(text: str, size: float) -> Image.Image:
+    """Kept, as the jobs of a sweep have most labels in common. `$x$` stays as it is typed."""
+    font = FontProperties(family=_families(), size=size)
+    with _fonts_in_use, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        width = RendererAgg(1, 1, _DPI).get_text_width_height_descent(text, font, False)[0]
+        renderer = RendererAgg(round(width) + 3, round(1.5 * _ascent(size)), _DPI)
+        renderer.draw_text(renderer.new_gc(), 1, _ascent(size), text, font, 0)
+    return Image.fromarray(np.asarray(renderer.buffer_rgba())[:, :, 3].copy())
+
+
+@cache
+def _families() -> list[str]:
+    installed = set(fontManager.get_font_names())
+    return ["DejaVu Sans", *(name for name in _FALLBACKS if name in installed)]

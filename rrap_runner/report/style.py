@@ -1,0 +1,50 @@
+"""The look of every plot. The colours are Okabe and Ito's, and no meaning rests on colour alone."""
+
+import io
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY = "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"
+INK, MUTED, GRID, BAND, PAPER = "#1b1f24", "#57606a", "#e2e6ea", "#d5e9f6", "#ffffff"
+COLOURS = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, INK)
+DASHES: tuple[tuple[float, ...], ...] = ((), (6, 3), (1.5, 2.5), (8, 3, 1.5, 3))
+PICK_MARKS = {"knee": ("diamond", ORANGE), "budget": ("square", GREEN), "target": ("triangle", VERMILION)}
+
+_RAMP = np.array([(68, 1, 84), (62, 73, 137), (38, 130, 142), (53, 183, 121), (181, 205, 43)])  # after viridis
+
+
+def ramp(share: float) -> str:
+    """A colour for ordered values, from dark at 0 to light at 1."""
+    stops = np.linspace(0, 1, len(_RAMP))
+    return "#" + "".join(f"{round(np.interp(share, stops, channel)):02x}" for channel in _RAMP.T)
+
+
+def dress(axes: "Axes") -> None:
+    """Give matplotlib axes the look. Pass `parse_math=False` with any text of the user's."""
+    axes.set_axisbelow(True)
+    axes.grid(color=GRID, linewidth=0.8)
+    axes.tick_params(which="both", length=0, colors=MUTED, labelsize=9, pad=5)
+    for side, spine in axes.spines.items():
+        spine.set(color=MUTED, visible=side in ("left", "bottom"))
+
+
+def figure(rows: int = 1, columns: int = 1, size: tuple[float, float] = (7.2, 4.5)) -> tuple["Figure", list["Axes"]]:
+    """A figure with dressed axes, row by row, that pyplot does not know of."""
+    from matplotlib.figure import Figure
+
+    drawn = Figure(figsize=size, dpi=125, layout="constrained")
+    grid: Any = drawn.subplots(rows, columns, squeeze=False)
+    for axes in grid.flat:
+        dress(axes)
+    return drawn, list(grid.flat)
+
+
+def png_bytes(drawn: "Figure") -> bytes:
+    file = io.BytesIO()
+    drawn.savefig(file, format="png", pil_kwargs={"compress_level": 1})
+    return file.getvalue()

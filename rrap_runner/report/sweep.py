@@ -1,0 +1,45 @@
+"""The files that a sweep leaves. Plotting and templates are imported only when they are asked for."""
+
+import os
+from collections.abc import Sequence
+from typing import Any
+
+from rrap_runner.report.job import Job
+from rrap_runner.report.study import brief, read_summary, stable_counts, swept_keys
+from rrap_runner.report.tables import csv_bytes
+
+
+def sweep_files(jobs: Sequence[Job], *, command: str, plots: bool) -> dict[str, bytes]:
+    """sweep.csv, for which no front is read, and with `plots` fronts.png and report.html."""
+    briefs = [brief(read_summary(job)) for job in jobs]
+    files = {"sweep.csv": _sweep_table(jobs, briefs)}
+    if plots:
+        from rrap_runner.report.plot.png import png
+        from rrap_runner.report.sweep_charts import SweepCharts
+        from rrap_runner.report.sweep_page import sweep_page
+
+        charts = SweepCharts(jobs, briefs)
+        files |= {"fronts.png": png(charts.fronts()), "report.html": sweep_page(charts, command)}
+    return files
+
+
+def count_files(jobs: Sequence[Job]) -> dict[str, bytes]:
+    """counts.csv: on how many of the sweep's fronts each count vector lies."""
+    names = ("system", "counts", "fronts", "throughout", "lowest_cost", "highest_cost")
+    rows = [
+        (system, ", ".join(vector), stay.fronts, stay.fronts == each.fronts, stay.lowest_cost, stay.highest_cost)
+        for (system, _), each in stable_counts(jobs).items()
+        for vector, stay in each.ranked()
+    ]
+    return {"counts.csv": csv_bytes({name: [row[index] for row in rows] for index, name in enumerate(names)})}
+
+
+def _sweep_table(jobs: Sequence[Job], briefs: Sequence[dict[str, Any]]) -> bytes:
+    root = os.path.commonpath([job.folder.parent for job in jobs])
+    columns: dict[str, Sequence[Any]] = {"job": [job.number for job in jobs], "name": [job.name for job in jobs]}
+    columns |= {key: [job.swept.get(key) for job in jobs] for key in swept_keys(jobs)}
+    for key in ("status", "system", "solver", "seed"):
+        columns.setdefault(key, [getattr(job, key) for job in jobs])
+    columns |= {key: [each[key] for each in briefs] for key in briefs[0]}
+    columns["folder"] = [job.folder.relative_to(root).as_posix() for job in jobs]
+    return csv_bytes(columns | {key: [getattr(job, key) for job in jobs] for key in ("run_id", "error")})

@@ -1,0 +1,176 @@
+"""A run's summary as tables of text. The terminal and the report show the same ones."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from rrap_runner.report import words
+from rrap_runner.report.outline import Json, counts
+from rrap_runner.report.words import NOTHING, chance, in_nines, listed, money, number, percent, reliability_of
+
+MAX_COUNTS = 20  # more make a list that nobody reads
+
+
+class Table(NamedTuple):
+    header: list[str]
+    numeric: list[bool]
+    rows: list[list[str]]
+    note: str = ""
+
+
+def table(rows: Sequence[dict[str, str]], text: Sequence[str], note: str = "") -> Table:
+    """The columns that are not `text` hold numbers. One with nothing in it is left out."""
+    header = [name for name in (rows[0] if rows else ()) if any(row[name] not in ("", NOTHING) for row in rows)]
+    cells = [[words.printable(row[name]) for name in header] for row in rows]
+    return Table(list(map(words.printable, header)), [name not in text for name in header], cells, note)
+
+
+def evenly(total: int, most: int) -> list[int]:
+    """At most `most` positions, with the first and the last."""
+    positions: list[int] = np.linspace(0, total - 1, min(total, most)).round().astype(int).tolist()
+    return positions
+
+
+def count_list(units: Sequence[int]) -> str:
+    return ", ".join(map(str, units)) if len(units) <= MAX_COUNTS else words.counted(sum(units), "unit")
+
+
+def pick_title(summary: Json, name: str) -> str:
+    if name == "knee":
+        return "Knee"
+    asked = summary["asked"]
+    return f"{name.title()} {number(asked[name], 15)}{', worst case' if asked['pessimistic'] else ''}"
+
+
+def headline(summary: Json) -> str:
+    return (
+        f"{words.counted(summary['front_size'], 'design')} on the {'partial ' * summary['partial']}front, from "
+        f"{words.counted(summary['evaluations'], 'evaluation')} by {summary['solver']} in "
+        f"{number(summary['solve_seconds'], 3)} s. Hypervolume {number(summary['hypervolume'])}."
+    )
+
+
+def figures(row: Json) -> dict[str, str]:
+    return {"Cost": money(row["cost"]), "Reliability": reliability_of(row), "Nines": in_nines(row["unreliability"])}
+
+
+def ranges(row: Json) -> dict[str, str]:
+    """From the triangle's low corner to its high one, where they differ."""
+    texts = {}
+    for name, show in (("cost", money), ("reliability", chance)):
+        low, high = row[f"{name}_low"], row[f"{name}_high"]
+        texts[f"{name.title()} range"] = "" if low == high or words.is_missing(low) else f"{show(low)} to {show(high)}"
+    return texts
+
+
+def front_table(system: Json, rows: Sequence[Json]) -> Table:
+    return table([figures(row) | {"Counts": count_list(counts(system, row))} for row in rows], ["Counts"])
+
+
+def picks_table(summary: Json) -> Table:
+    rows = [
+        {"Pick": pick_title(summary, name)} | figures(pick) | {"Counts": count_list(summary["reasons"][name]["counts"])}
+        for name, pick in summary["picks"].items()
+        if pick
+    ]
+    return table(rows, ["Pick", "Counts"])
+
+
+def pick_sentences(summary: Json, name: str) -> list[str]:
+    pick, reasons = summary["picks"][name], summary["reasons"][name]
+    sentences = []
+    if spans := [f"{label.split()[0].lower()} runs from {text}" for label, text in ranges(pick).items() if text]:
+        sentences.append(f"If every unit is as bad or as good as its spread allows, {' and '.join(spans)}.")
+    worst = sorted(reasons["importance"], key=lambda each: -each["failure_share"])[:3]
+    if len(worst) > 1 and worst[0]["failure_share"]:
+        shares = [f"{each['subsystem']} ({each['failure_share']:.0%})" for each in worst if each["failure_share"]]
+        sentences.append(f"Largest shares of the failures: {listed(shares)}.")
+    sentences.append(f"Limits that bind: {listed(reasons['binding'], 6)}." if reasons["binding"] else "No limit binds.")
+    return list(map(words.printable, sentences))
+
+
+def bill_table(reasons: Json, most: int | None = None) -> Table:
+    """With `most`, only so many subsystems: those with the largest shares of the failures."""
+    importance, note = reasons["importance"], ""
+    if most is not None and len(importance) > most:
+        note = f"The {most} of {len(importance):,} subsystems that fail it most. summary.json has them all."
+        importance = sorted(importance, key=lambda each: -each["failure_share"])[:most]
+    lines: dict[str, list[Any]] = {}
+    for line in reasons["bill"]:
+        lines.setdefault(line["subsystem"], []).append(line)
+    discounted = any(line["discount_factor"] != 1 or line["discount_tier"] > 1 for line in reasons["bill"])
+    rows = [
+        {
+            "Subsystem": "" if index else each["subsystem"],
+            "Count": str(line["count"]),
+            "Part": line["part"] or "",
+            "Unit reliability": chance(line["reliability"]).rstrip("0")
+            if _is_stated(line)
+            else chance(line["reliability"]),
+            "Discount tier": f"{line['discount_tier']} ({1 - line['discount_factor']:.0%} off)" if discounted else "",
+            "Cost": money(line["cost"]),
+            "Birnbaum": "" if index else number(each["birnbaum"], 4),
+            "Failure share": "" if index else percent(each["failure_share"]),
+        }
+        for each in importance
+        for index, line in enumerate(lines[each["subsystem"]])
+    ]
+    return table(rows, ["Subsystem", "Part"], note)
+
+
+def _is_stated(line: Json) -> bool:
+    return bool(line["part"] and 0.01 <= (line["reliability"] or 0) < 1 - 1e-9)
+
+
+def resources_table(reasons: Json) -> Table:
+    rows = [
+        {
+            "Resource": usage["resource"],
+            "Used": number(usage["used"]),
+            "Limit": number(usage["limit"]),
+            "Slack": number(usage["slack"]),
+            "Binds": _binding(usage, len(reasons["counts"])),
+        }
+        for usage in reasons["resources"]
+    ]
+    return table(rows, ["Resource", "Binds"])
+
+
+def _binding(usage: Json, subsystems: int) -> str:
+    if full := usage["no_room_in"]:
+        return f"yes: no room for another unit {'anywhere' if len(full) == subsystems else f'in {listed(full, 5)}'}"
+    return NOTHING if usage["limit"] is None else "yes" if usage["binds"] else "no"
+
+
+def given_table(summary: Json, most: int) -> Table:
+    designs = summary["designs"]
+    rows = [
+        {"Design": row["name"], "Cost": money(row["cost"]), "Reliability": reliability_of(row)}
+        | {
+            "Saving at equal reliability": _saving(row),
+            "Reliability at equal cost": _gain(row),
+            "Infeasible": row["reason"],
+        }
+        for row in designs[:most]
+    ]
+    note = f"The first {most} of {len(designs):,}. designs.csv has them all." if len(designs) > most else ""
+    return table(rows, ["Design", "Infeasible"], note)
+
+
+def _saving(row: Json) -> str:
+    if (saving := row["saving_at_equal_reliability"]) is None:
+        return NOTHING if row["cost"] is None else "none found"
+    return f"{money(saving)} ({percent(saving / row['cost'])})" if row["cost"] else money(saving)
+
+
+def _gain(row: Json) -> str:
+    if (failure := row["unreliability_at_equal_cost"]) is None:
+        return NOTHING if row["cost"] is None else "none found"
+    if not row["unreliability"]:
+        return chance(1 - failure, failure)
+    cut = 1 - failure / row["unreliability"]
+    change = (
+        f"{percent(abs(cut))} {'fewer' if cut >= 0 else 'more'}" if cut > -10 else f"{number(1 - cut, 3)} times the"
+    )
+    return f"{chance(1 - failure, failure)} ({change} failures)"
