@@ -1,0 +1,118 @@
+"""Compare searches over many seeds. Fronts are `log_points`."""
+
+from collections.abc import Mapping, Sequence
+from itertools import combinations
+from typing import NamedTuple, TypeAlias
+
+import moocore
+import numpy as np
+from scipy.stats import mannwhitneyu
+
+from rrap_runner.model.designs import Floats
+from rrap_runner.model.dominance import undominated
+
+Sample: TypeAlias = Sequence[float] | Floats
+
+SIGNIFICANCE = 0.05
+
+
+class Quartiles(NamedTuple):
+    q1: float
+    median: float
+    q3: float
+
+    @property
+    def iqr(self) -> float:
+        return self.q3 - self.q1 if self.q3 < np.inf else np.inf
+
+
+class RankTest(NamedTuple):
+    """A two-sided Mann-Whitney test."""
+
+    first: str
+    second: str
+    p: float
+    p_holm: float
+    effect: float  # Vargha and Delaney's A12: the chance that a run of `first` scores higher, with ties as half
+
+    @property
+    def higher(self) -> str | None:
+        """The one that scores significantly higher, if either does."""
+        if self.p_holm >= SIGNIFICANCE:
+            return None
+        return self.first if self.effect > 0.5 else self.second
+
+
+def quartiles(values: Sample) -> Quartiles:
+    """Interpolated linearly. A quartile that borders on an infinite value is infinite."""
+    ordered = np.sort(values)
+    at = np.array([0.25, 0.5, 0.75]) * (len(ordered) - 1)
+    finite = np.interp(at, np.arange(len(ordered)), np.where(np.isinf(ordered), 0.0, ordered))
+    return Quartiles(*np.where(np.isinf(ordered[np.ceil(at).astype(int)]), np.inf, finite).tolist())
+
+
+def holm(p_values: Sample) -> Floats:
+    """Holm's step-down adjustment, which bounds the chance of any false finding among the tests.
+
+    >>> holm([0.01, 0.04, 0.03]).tolist()
+    [0.03, 0.06, 0.06]
+    """
+    order = np.argsort(p_values)
+    adjusted = np.empty(len(order))
+    adjusted[order] = np.maximum.accumulate(np.asarray(p_values)[order] * np.arange(len(order), 0, -1))
+    return np.minimum(adjusted, 1.0)
+
+
+def rank_tests(samples: Mapping[str, Sample], pairs: Sequence[tuple[str, str]] | None = None) -> list[RankTest]:
+    """Test `pairs`, or every pair, as one family."""
+    pairs = list(combinations(samples, 2)) if pairs is None else pairs
+    # Runs that find the same front differ by rounding alone, which must not be ranked.
+    rounded = {name: [float(f"{value:.11e}") for value in values] for name, values in samples.items()}
+    results = [_mann_whitney(rounded[first], rounded[second]) for first, second in pairs]
+    adjusted = holm([p for p, _ in results]).tolist()
+    return [
+        RankTest(*pair, p, p_holm, effect) for pair, (p, effect), p_holm in zip(pairs, results, adjusted, strict=True)
+    ]
+
+
+def _mann_whitney(first: list[float], second: list[float]) -> tuple[float, float]:
+    if len({*first, *second}) == 1:
+        return 1.0, 0.5
+    u, p = mannwhitneyu(first, second)
+    return float(p), float(u) / (len(first) * len(second))
+
+
+def best_known(fronts: Sequence[Floats]) -> Floats:
+    """The non-dominated points of all the fronts, cheapest first."""
+    points = np.vstack(fronts)
+    points = points[undominated(points)]
+    return points[np.argsort(points[:, 0])]
+
+
+def igd_plus(front: Floats, reference: Floats) -> float:
+    """The mean distance by which the front falls short of a reference point. An empty front is infinitely far."""
+    if not len(front):
+        return np.inf
+    distance = float(moocore.igd_plus(front, ref=reference))
+    return distance if distance > 1e-12 else 0.0
+
+
+def attainment(fronts: Sequence[Floats], share: float) -> Floats:
+    """The corners of the region that at least `share` of the runs dominate, cheapest first."""
+    needed, found = max(1, int(np.ceil(share * len(fronts)))), [front for front in fronts if len(front)]
+    if needed > len(found):
+        return np.empty((0, 2))
+    runs = np.repeat(np.arange(len(found)), [len(front) for front in found])
+    corners: Floats = moocore.eaf(np.vstack(found), runs, percentiles=[100 * (needed - 0.5) / len(found)])[:, :2]
+    return corners[np.argsort(corners[:, 0])]
+
+
+def progress(histories: Sequence[tuple[Sample, Sample]], points: int = 200) -> tuple[Floats, Floats]:
+    """Marks along the runs' (effort, score) histories, and the scores' quartiles there, [quartile, mark].
+
+    A run holds its last recorded score. The marks start once every run has recorded one.
+    """
+    start, end = max(effort[0] for effort, _ in histories), max(effort[-1] for effort, _ in histories)
+    marks = np.geomspace(max(start, 1e-9), max(end, 1e-9), points).clip(start, end)
+    scores = [np.asarray(score)[np.searchsorted(effort, marks, side="right") - 1] for effort, score in histories]
+    return marks, np.quantile(scores, [0.25, 0.5, 0.75], axis=0)

@@ -1,0 +1,1 @@
+"""Our swarms beside general optimisers. Run `python -m scripts.bench --help`."""
