@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 MAX_FOLLOWED = 2_000
 
 
-@dataclass
-class Stay:
+class Stay(NamedTuple):
     """The fronts that hold one count vector, and the costs at which they do."""
 
     fronts: int
@@ -30,14 +30,10 @@ class Persistence:
         """`designs` gives each row's vector and cost."""
         seen = set()
         for vector, cost in designs:
-            if vector not in self.stays:
-                if self.fronts and len(self.stays) >= MAX_FOLLOWED:
-                    continue
-                self.stays[vector] = Stay(0, cost, cost)
-            stay = self.stays[vector]
-            stay.fronts += vector not in seen
-            stay.lowest_cost, stay.highest_cost = min(stay.lowest_cost, cost), max(stay.highest_cost, cost)
-            seen.add(vector)
+            if vector in self.stays or not self.fronts or len(self.stays) < MAX_FOLLOWED:
+                fronts, low, high = self.stays.get(vector, (0, cost, cost))
+                self.stays[vector] = Stay(fronts + (vector not in seen), min(low, cost), max(high, cost))
+                seen.add(vector)
         self.fronts += 1
 
     def ranked(self) -> list[tuple[tuple[str, ...], Stay]]:

@@ -155,6 +155,7 @@ def _for_target(seeker: Seeker, target: float) -> Pick | OutOfReach:
 
     message = f"pick.target={target:.15g} is out of reach{' at the lowest reliability' if seeker.pessimistic else ''}"
     advice = "Lower pick.target to that, or allow more: a resource's limit, a count.max or better parts."
+    nearest_is = "The nearest target within reach is"
     if ceiling is not None:
         problem = seeker.front.problem
         unlimited = replace(seeker.front, problem=replace(problem, system=replace(problem.system, max_cost=None)))
@@ -163,11 +164,12 @@ def _for_target(seeker: Seeker, target: float) -> Pick | OutOfReach:
             message += f" within system.max_cost={ceiling:.15g}"
             advice = f"Lower pick.target to that, or raise system.max_cost to {budget_for(float(dearer.cost[0]))}."
         else:
-            message += f" at any cost, and system.max_cost={ceiling:.15g} holds too"
+            message += " at any cost"
+            nearest_is = f"The nearest target within system.max_cost={ceiling:.15g} is"
     if design is None:
         return OutOfReach(f"{message}. No design was found within system.max_cost: raise it.", None)
     nearest = float(seeker.reliability(design)[0])
-    return OutOfReach(f"{message}. The nearest target within reach is {target_for(nearest)}. {advice}", nearest)
+    return OutOfReach(f"{message}. {nearest_is} {target_for(nearest)}. {advice}", nearest)
 
 
 def _cheapest_or_nearest(seeker: Seeker, target: float) -> tuple[Evaluation | None, bool]:

@@ -85,4 +85,4 @@ def _facts(entry: Entry, units: Sequence[int]) -> list[tuple[str, str]]:
         facts.append((each["name"], f"{number(row[each['name']])}{limit}"))
     if len(resources) > _MAX_RESOURCES:
         facts.append(("Other resources", "in front.csv"))
-    return [*facts, ("Counts", views.count_list(units)), ("Infeasible", entry.remark)]
+    return [*facts, ("Counts", views.count_list(units)), ("Infeasible", views.in_short(entry.remark))]

@@ -47,7 +47,7 @@ def front_chart(result: Result) -> Chart:
     designs, summary, heights = result.front.designs, result.summary, heights_of(result)
     label = f"Front{' (partial)' if result.front.partial else ''}: {counted(len(designs), 'design')}"
     series = [
-        Series(*_outline(result.front, heights), line=1.2),
+        Series(*_joined(result.front, heights(designs.unreliability)), line=1.2),
         Series(
             designs.cost, heights(designs.unreliability), label, marker="dot", radius=2.4 if len(designs) > 9 else 4
         ),
@@ -68,21 +68,21 @@ def front_chart(result: Result) -> Chart:
             y_axis = nines_axis(np.concatenate([levels, low, np.minimum(high, top + _HEADROOM)]))
         else:
             y_axis = heights.axis(np.concatenate([levels, np.minimum(low, top)]))
-        series.insert(0, _band(designs.cost, np.minimum(low, y_axis.high), np.minimum(high, y_axis.high)))
+        series.insert(0, _band(result.front, np.minimum(low, y_axis.high), np.minimum(high, y_axis.high)))
     return Chart(f"{summary['system']['name']}: cost against reliability", number_axis("Cost", costs), y_axis, series)
 
 
-def _outline(front: Front, heights: Heights) -> tuple[Floats, Floats]:
+def _joined(front: Front, y: Floats) -> tuple[Floats, Floats]:
     """Catalogue parts give a staircase, as nothing can be bought between two designs."""
-    x, y = front.designs.cost, heights(front.designs.unreliability)
+    x = front.designs.cost
     return (x, y) if front.problem.tables.searched().any() else (np.repeat(x, 2)[1:], np.repeat(y, 2)[:-1])
 
 
-def _band(cost: Floats, low: Floats, high: Floats) -> Series:
+def _band(front: Front, low: Floats, high: Floats) -> Series:
     label = "Lowest to highest reliability"
-    if len(cost) == 1:
-        return Series(np.repeat(cost, 2), np.append(low, high), label, style.BAND, line=10)
-    return Series(cost, low, label, style.BAND, up_to=high)
+    if len(front) == 1:
+        return Series(np.repeat(front.designs.cost, 2), np.append(low, high), label, style.BAND, line=10)
+    return Series(*_joined(front, low), label, style.BAND, up_to=_joined(front, high)[1])
 
 
 def _given(result: Result, heights: Heights) -> Iterator[Series]:
@@ -106,7 +106,7 @@ def _given(result: Result, heights: Heights) -> Iterator[Series]:
         (np.flatnonzero(drawn & ~feasible), "Given, infeasible", "cross", style.PURPLE),
     ):
         if len(rows):
-            names = [result.given_names[row] for row in rows] if drawn.sum() <= _MAX_NAMED else []
+            names = [result.given_names[row] for row in rows.tolist()] if drawn.sum() <= _MAX_NAMED else []
             yield Series(
                 given.cost[rows], y[rows], label, colour, marker=marker, radius=5.5 if names else 3.5, names=names
             )

@@ -3,7 +3,7 @@
 import json
 import sys
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from rrap_runner.analysis.persistence import Persistence
 from rrap_runner.report.job import Job
@@ -12,6 +12,14 @@ from rrap_runner.report.tables import read_columns
 from rrap_runner.report.words import FIGURES, PICKS
 
 Columns = Mapping[str, Sequence[Any]]
+
+
+class Family(NamedTuple):
+    """Jobs whose count vectors can be compared. A weak solver would hide what another has found."""
+
+    system: str
+    solver: str
+    subsystems: tuple[str, ...]
 
 
 def read_summary(job: Job) -> Json | None:
@@ -30,6 +38,8 @@ def brief(summary: Json | None) -> dict[str, Any]:
         pick = summary["picks"][name] if summary else None
         row |= {f"{name}_{key}": pick[key] if pick else None for key in ("cost", "reliability", "unreliability")}
         row[f"{name}_counts"] = " ".join(map(str, summary["reasons"][name]["counts"])) if summary and pick else None
+        if name != "knee":
+            row[f"{name}_nearest"] = summary["out_of_reach"].get(name, {}).get("nearest") if summary else None
     return row
 
 
@@ -44,14 +54,15 @@ def row_of(columns: Columns, index: int) -> dict[str, Any]:
     return {name: column[index] for name, column in columns.items()}
 
 
-def stable_counts(jobs: Sequence[Job]) -> dict[tuple[str, tuple[str, ...]], Persistence]:
-    """By the name of a system and those of its subsystems, as only such jobs have vectors in common."""
-    systems: dict[tuple[str, tuple[str, ...]], Persistence] = {}
+def stable_counts(jobs: Sequence[Job]) -> dict[Family, Persistence]:
+    families: dict[Family, Persistence] = {}
     for job, summary, front in finished(jobs):
         names = tuple(each["name"] for each in summary["system"]["subsystems"])
         shared = (tuple(map(sys.intern, vector)) for vector in vectors(summary["system"], front))
-        systems.setdefault((job.system, names), Persistence()).add(zip(shared, front["cost"], strict=True))
-    return systems
+        families.setdefault(Family(job.system, job.solver, names), Persistence()).add(
+            zip(shared, front["cost"], strict=True)
+        )
+    return families
 
 
 def swept_keys(jobs: Sequence[Job]) -> list[str]:

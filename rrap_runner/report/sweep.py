@@ -19,17 +19,17 @@ def sweep_files(jobs: Sequence[Job], *, command: str, plots: bool) -> dict[str, 
         from rrap_runner.report.sweep_page import sweep_page
 
         charts = SweepCharts(jobs, briefs)
-        files |= {"fronts.png": png(charts.fronts()), "report.html": sweep_page(charts, command)}
+        files |= {"fronts.png": png(charts.fronts()), "report.html": sweep_page(jobs, briefs, charts, command)}
     return files
 
 
 def count_files(jobs: Sequence[Job]) -> dict[str, bytes]:
     """counts.csv: on how many of the sweep's fronts each count vector lies."""
-    names = ("system", "counts", "fronts", "throughout", "lowest_cost", "highest_cost")
+    names = ("system", "solver", "counts", "fronts", "throughout", "lowest_cost", "highest_cost")
     rows = [
-        (system, ", ".join(vector), stay.fronts, stay.fronts == each.fronts, stay.lowest_cost, stay.highest_cost)
-        for (system, _), each in stable_counts(jobs).items()
-        for vector, stay in each.ranked()
+        (system, solver, ", ".join(vector), fronts, fronts == each.fronts, low, high)
+        for (system, solver, _), each in stable_counts(jobs).items()
+        for vector, (fronts, low, high) in each.ranked()
     ]
     return {"counts.csv": csv_bytes({name: [row[index] for row in rows] for index, name in enumerate(names)})}
 

@@ -30,11 +30,10 @@ class Curve(NamedTuple):
 
 class SweepCharts:
     def __init__(self, jobs: Sequence[Job], briefs: Sequence[Json]) -> None:
-        self.jobs, self.briefs = jobs, briefs
-        self._keys = SweptKeys(jobs)
-        done = [
-            job for job, brief in zip(jobs, briefs, strict=True) if job.status == "finished" and brief["front_size"]
-        ]
+        """Only the finished jobs are drawn."""
+        self.jobs = done = [job for job in jobs if job.status == "finished"]
+        self._briefs = [brief for job, brief in zip(jobs, briefs, strict=True) if job.status == "finished"]
+        self._keys = SweptKeys(done)
         self._curves = [_curve(job, max(_MIN_POINTS, _MAX_POINTS // len(done))) for job in done]
         self._costs = {name: cost for name in PICKS if np.isfinite(cost := self._figure(f"{name}_cost")).any()}
         picked = {name: self._figure(f"{name}_unreliability") for name in self._costs}
@@ -44,7 +43,7 @@ class SweepCharts:
         self._levels = {name: self.heights(each) for name, each in picked.items()}
 
     def _figure(self, key: str) -> Floats:
-        return np.array([brief[key] for brief in self.briefs], dtype=float)
+        return np.array([brief[key] for brief in self._briefs], dtype=float)
 
     def fronts(self, most: int | None = None) -> Chart:
         """With `most`, only so many of them."""
@@ -68,8 +67,9 @@ class SweepCharts:
         levels = np.concatenate(
             [[], *(self.heights(each.unreliability) for each in self._curves), *self._levels.values()]
         )
+        systems = listed(list(dict.fromkeys(job.system for job in self.jobs)), 3)
         return Chart(
-            f"{listed(list(dict.fromkeys(job.system for job in self.jobs)), 3)}: the fronts of the sweep",
+            f"{systems}: the fronts of the sweep" if systems else "No job of the sweep has finished",
             _cost_axis(costs),
             self.heights.axis(levels),
             [*self._keys.colour_legend(), *self._keys.dash_legend(), *series],

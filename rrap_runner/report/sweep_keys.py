@@ -19,6 +19,7 @@ _MAX_LEGEND = 12
 class SweptKeys:
     def __init__(self, jobs: Sequence[Job]) -> None:
         values = {key: list(dict.fromkeys(job.swept.get(key) for job in jobs)) for key in swept_keys(jobs)}
+        values = {key: each for key, each in values.items() if len(each) > 1} or values
         numeric = {key for key, each in values.items() if all(type(value) in (int, float) for value in each)}
         self.lead = max(values, key=lambda key: (key != "seed", key in numeric, len(values[key])), default="job")
         self._numeric = self.lead in numeric

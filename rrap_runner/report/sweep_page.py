@@ -1,9 +1,12 @@
 """A sweep's report.html. However long the sweep is, the page takes in a bounded sample of it."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from rrap_runner.report import sweep_views, views
 from rrap_runner.report.explorer import Entry, explorer, room_for
+from rrap_runner.report.job import Job
+from rrap_runner.report.outline import Json
 from rrap_runner.report.page import page
 from rrap_runner.report.study import finished, read_summary, row_of
 from rrap_runner.report.sweep_charts import SweepCharts
@@ -12,9 +15,8 @@ _MAX_DRAWN, _MAX_LISTED, _MAX_SELECTABLE, _MAX_VECTORS = 200, 60, 40, 20
 _MAX_BILL_LINES = 3_000
 
 
-def sweep_page(charts: SweepCharts, command: str) -> bytes:
-    jobs = charts.jobs
-    done = [job for job in jobs if job.status == "finished"]
+def sweep_page(jobs: Sequence[Job], briefs: Sequence[Json], charts: SweepCharts, command: str) -> bytes:
+    done = charts.jobs
     selectable = [done[index] for index in views.evenly(len(done), _MAX_SELECTABLE)]
     entries, explained, thinned = [], [], len(selectable) < len(done)
     for job, summary, front in finished(selectable):
@@ -30,7 +32,7 @@ def sweep_page(charts: SweepCharts, command: str) -> bytes:
     note += "A sample of the designs can be selected. Each job's front.csv has them all." * thinned
     chart = replace(charts.fronts(_MAX_DRAWN), title="", width=640)
     positions, listed = sweep_views.sample(jobs, _MAX_LISTED)
-    shown, briefs = [jobs[index] for index in positions], [charts.briefs[index] for index in positions]
+    shown, briefs = [jobs[index] for index in positions], [briefs[index] for index in positions]
     asked = sweep_views.asked_for([read_summary(job) for job in shown])
     return page(
         "sweep.html",

@@ -68,14 +68,14 @@ def asked_for(summaries: Sequence[Json | None]) -> list[str]:
 
 def count_tables(jobs: Sequence[Job], most: int) -> Iterator[tuple[str, Table]]:
     """For each system with several fronts: a sentence, and the count vectors that are on the most of them."""
-    for (system, subsystems), persistence in stable_counts(jobs).items():
+    for (system, solver, subsystems), persistence in stable_counts(jobs).items():
         if (fronts := persistence.fronts) > 1:
             ranked = persistence.ranked()
             stable = [each for each in ranked if each[1].fronts == fronts]
             shown = [stable[index] for index in evenly(len(stable), most)] or ranked[:most]
-            sentence = f"{system}: {counted(len(stable), 'count vector')} on all {fronts:,} fronts."
+            sentence = f"{system}, {solver}: {counted(len(stable), 'count vector')} on all {fronts:,} fronts."
             if not stable:
-                sentence = f"{system}: no count vector is on all {fronts:,} fronts. These are on the most."
+                sentence = f"{system}, {solver}: no count vector is on all {fronts:,} fronts. These are on the most."
             heading = f"Counts of {listed(subsystems, 6)}"
             rows = [
                 {

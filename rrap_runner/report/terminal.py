@@ -17,7 +17,7 @@ from rrap_runner.report.words import TIMES, printable
 if TYPE_CHECKING:
     from rrap_runner.report.result import Result
 
-_DESIGNS, _SUBSYSTEMS, _GIVEN, _JOBS, _VECTORS = 7, 20, 20, 30, 8
+_DESIGNS, _SUBSYSTEMS, _GIVEN, _JOBS, _VECTORS, _MISSES = 7, 20, 20, 30, 8, 3
 _LOG_WIDTH = 160  # where there is no terminal to fit
 
 
@@ -30,6 +30,9 @@ def show_run(console: Console, result: "Result") -> None:
         _say(console, miss["message"])
     for name, reasons in summary["reasons"].items():
         _heading(console, views.pick_title(summary, name))
+        if same := views.same_as(summary, name):
+            _say(console, same)
+            continue
         for sentence in views.pick_sentences(summary, name):
             _say(console, sentence)
         _show(console, views.bill_table(reasons, _SUBSYSTEMS))
@@ -50,9 +53,15 @@ def show_sweep(console: Console, jobs: Sequence[Job]) -> None:
     for name, table in sweep_views.pick_tables(shown, briefs, sweep_views.asked_for(summaries)):
         _heading(console, f"{name.title()} pick")
         _show(console, table)
-        for job, summary in zip(shown, summaries, strict=True):
-            if summary and name in summary["out_of_reach"]:
-                _say(console, f"Job {job.number}: {summary['out_of_reach'][name]['message']}")
+        misses = [
+            f"Job {job.number}: {summary['out_of_reach'][name]['message']}"
+            for job, summary in zip(shown, summaries, strict=True)
+            if summary and name in summary["out_of_reach"]
+        ]
+        for miss in misses[:_MISSES]:
+            _say(console, miss)
+        if len(misses) > _MISSES:
+            _say(console, f"For the others, see the column {name}_nearest of sweep.csv.")
     for sentence, table in sweep_views.count_tables(jobs, _VECTORS):
         _heading(console, sentence)
         _show(console, table)
@@ -85,5 +94,5 @@ def _show(console: Console, table: views.Table) -> None:
     console.print()
     options = console.options if console.is_terminal else console.options.update_width(_LOG_WIDTH)
     console.print(Segments(console.render(grid, options)), crop=False)
-    if table.note:
-        _say(console, table.note)
+    for note in table.notes:
+        _say(console, note)

@@ -1,5 +1,6 @@
 """A run's summary as tables of text. The terminal and the report show the same ones."""
 
+import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -10,20 +11,27 @@ from rrap_runner.report.outline import Json, counts
 from rrap_runner.report.words import NOTHING, chance, in_nines, listed, money, number, percent, reliability_of
 
 MAX_COUNTS = 20  # more make a list that nobody reads
+_LIMITS = {
+    r"pick\.(.+)": "the",
+    r"system\.resources\.(.+)\.limit": "the limit on",
+    r"system\.subsystems\.(.+)\.count\.max": "the highest count of",
+    r"system\.subsystems\.(.+)\.reliability\.max": "the highest unit reliability of",
+}
 
 
 class Table(NamedTuple):
     header: list[str]
     numeric: list[bool]
     rows: list[list[str]]
-    note: str = ""
+    notes: list[str]
 
 
-def table(rows: Sequence[dict[str, str]], text: Sequence[str], note: str = "") -> Table:
+def table(rows: Sequence[dict[str, str]], text: Sequence[str], *notes: str) -> Table:
     """The columns that are not `text` hold numbers. One with nothing in it is left out."""
     header = [name for name in (rows[0] if rows else ()) if any(row[name] not in ("", NOTHING) for row in rows)]
     cells = [[words.printable(row[name]) for name in header] for row in rows]
-    return Table(list(map(words.printable, header)), [name not in text for name in header], cells, note)
+    below = [words.printable(note) for note in notes if note]
+    return Table(list(map(words.printable, header)), [name not in text for name in header], cells, below)
 
 
 def evenly(total: int, most: int) -> list[int]:
@@ -86,8 +94,19 @@ def pick_sentences(summary: Json, name: str) -> list[str]:
     if len(worst) > 1 and worst[0]["failure_share"]:
         shares = [f"{each['subsystem']} ({each['failure_share']:.0%})" for each in worst if each["failure_share"]]
         sentences.append(f"Largest shares of the failures: {listed(shares)}.")
-    sentences.append(f"Limits that bind: {listed(reasons['binding'], 6)}." if reasons["binding"] else "No limit binds.")
+    limits = [
+        f"{wording} {listed(names)}"
+        for pattern, wording in _LIMITS.items()
+        if (names := [match[1] for key in reasons["binding"] if (match := re.fullmatch(pattern, key, re.DOTALL))])
+    ]
+    sentences.append(f"Limits that bind: {'; '.join(limits)}." if limits else "No limit binds.")
     return list(map(words.printable, sentences))
+
+
+def same_as(summary: Json, name: str) -> str:
+    """A sentence if an earlier pick is this very design, so that its tables need not be repeated."""
+    first = next(other for other, pick in summary["picks"].items() if pick == summary["picks"][name])
+    return "" if first == name else f"This is the same design as the {first} pick."
 
 
 def bill_table(reasons: Json, most: int | None = None) -> Table:
@@ -105,10 +124,10 @@ def bill_table(reasons: Json, most: int | None = None) -> Table:
             "Subsystem": "" if index else each["subsystem"],
             "Count": str(line["count"]),
             "Part": line["part"] or "",
-            "Unit reliability": chance(line["reliability"]).rstrip("0")
-            if _is_stated(line)
-            else chance(line["reliability"]),
-            "Discount tier": f"{line['discount_tier']} ({1 - line['discount_factor']:.0%} off)" if discounted else "",
+            "Unit reliability": _unit_reliability(line),
+            "Discount tier": f"{line['discount_tier']} ({words.TIMES} {line['discount_factor']:.3g})"
+            if discounted
+            else "",
             "Cost": money(line["cost"]),
             "Birnbaum": "" if index else number(each["birnbaum"], 4),
             "Failure share": "" if index else percent(each["failure_share"]),
@@ -119,8 +138,17 @@ def bill_table(reasons: Json, most: int | None = None) -> Table:
     return table(rows, ["Subsystem", "Part"], note)
 
 
-def _is_stated(line: Json) -> bool:
-    return bool(line["part"] and 0.01 <= (line["reliability"] or 0) < 1 - 1e-9)
+def _unit_reliability(line: Json) -> str:
+    """A part's is shown as its catalogue has it, with no zeros added."""
+    return (
+        number(line["reliability"], 10)
+        if line["part"] and _is_short(line["reliability"])
+        else chance(line["reliability"])
+    )
+
+
+def _is_short(reliability: float | None) -> bool:
+    return reliability is not None and abs(reliability - round(reliability, 6)) < 1e-15
 
 
 def resources_table(reasons: Json) -> Table:
@@ -150,12 +178,19 @@ def given_table(summary: Json, most: int) -> Table:
         | {
             "Saving at equal reliability": _saving(row),
             "Reliability at equal cost": _gain(row),
-            "Infeasible": row["reason"],
+            "Feasible": "yes" if row["feasible"] else "no",
         }
         for row in designs[:most]
     ]
     note = f"The first {most} of {len(designs):,}. designs.csv has them all." if len(designs) > most else ""
-    return table(rows, ["Design", "Infeasible"], note)
+    reasons = (f"{row['name']} is infeasible: {in_short(row['reason'])}." for row in designs[:most] if row["reason"])
+    return table(rows, ["Design", "Feasible"], *reasons, note)
+
+
+def in_short(reason: str) -> str:
+    """A design can break a limit in each of its subsystems."""
+    first, *others = reason.split("; ")
+    return reason if len(others) < 2 else f"{first}; and {len(others):,} more reasons in designs.csv"
 
 
 def _saving(row: Json) -> str:
@@ -167,10 +202,9 @@ def _saving(row: Json) -> str:
 def _gain(row: Json) -> str:
     if (failure := row["unreliability_at_equal_cost"]) is None:
         return NOTHING if row["cost"] is None else "none found"
-    if not row["unreliability"]:
-        return chance(1 - failure, failure)
-    cut = 1 - failure / row["unreliability"]
-    change = (
-        f"{percent(abs(cut))} {'fewer' if cut >= 0 else 'more'}" if cut > -10 else f"{number(1 - cut, 3)} times the"
-    )
-    return f"{chance(1 - failure, failure)} ({change} failures)"
+    reached = chance(1 - failure, failure)
+    if not failure or not row["unreliability"]:
+        return reached
+    if 0.01 < (ratio := failure / row["unreliability"]) < 2:
+        return f"{reached} ({percent(abs(1 - ratio))} {'fewer' if ratio <= 1 else 'more'} failures)"
+    return f"{reached} ({number(ratio, 2)} times the failures)"

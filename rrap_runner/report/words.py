@@ -35,9 +35,10 @@ def number(value: float | None, digits: int = 6) -> str:
 
 
 def money(value: float | None) -> str:
-    if value is not None and (value == 0 or 10 <= abs(value) < 1e9):
-        return f"{value:,.2f}"
-    return f"{value:.3f}" if value is not None and 0.1 <= abs(value) < 10 else number(value, 4)
+    """In cents, with a third decimal where a small amount needs it."""
+    if value is None or not (value == 0 or 0.1 <= abs(value) < 1e9):
+        return number(value, 4)
+    return f"{value:,.2f}" if abs(value) >= 10 else f"{value:.3f}".removesuffix("0")
 
 
 def chance(reliability: float | None, unreliability: float | None = None) -> str:

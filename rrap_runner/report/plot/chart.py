@@ -71,14 +71,15 @@ class Chart:
         return np.column_stack([left + self.x.share(x) * (right - left), bottom - self.y.share(y) * (bottom - top)])
 
     def picture(self) -> Picture:
-        shapes = [*self._axes()]
+        shapes: list[Shape] = []
+        bands: list[Shape] = []  # the grid shows through them
         for each in self.series:
             points = self.place(each.x, each.y)
             if each.up_to is not None:
                 points = np.vstack([points, self.place(each.x, each.up_to)[::-1]])
-            shapes += _drawn(each, points[np.isfinite(points).all(axis=1)])
+            (shapes if each.up_to is None else bands).extend(_drawn(each, points[np.isfinite(points).all(axis=1)]))
         legend, height = self._legend(self.frame.bottom + 66)
-        return Picture(self.width, round(height), [*shapes, *self._names(), *legend])
+        return Picture(self.width, round(height), [*bands, *self._axes(), *shapes, *self._names(), *legend])
 
     def _axes(self) -> Iterator[Shape]:
         left, top, right, bottom = self.frame

@@ -4,10 +4,11 @@ import io
 import threading
 import warnings
 from functools import cache, lru_cache
+from typing import Any
 
 import numpy as np
-from matplotlib.backend_bases import GraphicsContextBase
-from matplotlib.backends.backend_agg import RendererAgg
+from matplotlib.backend_bases import GraphicsContextBase, RendererBase
+from matplotlib.backends import backend_agg
 from matplotlib.colors import to_rgb, to_rgba
 from matplotlib.font_manager import FontProperties, fontManager
 from matplotlib.path import Path
@@ -19,6 +20,7 @@ from rrap_runner.report.plot.chart import Chart
 from rrap_runner.report.plot.shapes import MARKERS, Area, Line, Marks, Text
 from rrap_runner.report.style import PAPER
 
+_Renderer: Any = backend_agg.RendererAgg  # which has no type annotations
 _SCALE = 1.25
 _DPI = 72 * _SCALE  # so that a point is one pixel of the picture
 _FALLBACKS = ("Noto Sans CJK JP", "Microsoft YaHei", "PingFang SC", "Arial Unicode MS", "WenQuanYi Zen Hei")
@@ -28,7 +30,7 @@ _fonts_in_use = threading.Lock()
 def png(chart: Chart) -> bytes:
     picture = chart.picture()
     width, height = round(picture.width * _SCALE), round(picture.height * _SCALE)
-    renderer = RendererAgg(width, height, _DPI)
+    renderer = _Renderer(width, height, _DPI)
     np.asarray(renderer.buffer_rgba()).fill(255)
     to_pixels = Affine2D().scale(_SCALE, -_SCALE).translate(0, height)
     texts = [shape for shape in picture.shapes if isinstance(shape, Text)]
@@ -53,7 +55,7 @@ def png(chart: Chart) -> bytes:
     return file.getvalue()
 
 
-def _pen(renderer: RendererAgg, colour: str, width: float) -> GraphicsContextBase:
+def _pen(renderer: RendererBase, colour: str, width: float) -> GraphicsContextBase:
     pen = renderer.new_gc()
     pen.set_foreground(colour)
     pen.set_linewidth(width)
@@ -85,8 +87,8 @@ def _lettering(text: str, size: float) -> Image.Image:
     font = FontProperties(family=_families(), size=size)
     with _fonts_in_use, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        width = RendererAgg(1, 1, _DPI).get_text_width_height_descent(text, font, False)[0]
-        renderer = RendererAgg(round(width) + 3, round(1.5 * _ascent(size)), _DPI)
+        width = _Renderer(1, 1, _DPI).get_text_width_height_descent(text, font, False)[0]
+        renderer = _Renderer(round(width) + 3, round(1.5 * _ascent(size)), _DPI)
         renderer.draw_text(renderer.new_gc(), 1, _ascent(size), text, font, 0)
     return Image.fromarray(np.asarray(renderer.buffer_rgba())[:, :, 3].copy())
 

@@ -5,6 +5,7 @@ const designs = JSON.parse(byId("designs").textContent);
 const diagrams = [...document.querySelectorAll(".diagram")];
 const chart = document.querySelector("#front svg");
 const select = byId("select");
+const job = byId("job"); // only in a sweep's report
 const REACH = 30; // pixels of the chart
 let shown;
 
@@ -22,8 +23,7 @@ function show(index) {
   if (index === shown) return;
   shown = index;
   const design = designs[index];
-  const group = design.group.startsWith("Job ") ? design.group : "";
-  byId("group").textContent = group;
+  if (job) job.textContent = design.group;
   byId("title").textContent = design.title;
   byId("facts").replaceChildren(
     ...design.facts.map(([name, text]) => element("div", element("dt", name), element("dd", text))),
@@ -33,7 +33,7 @@ function show(index) {
 
   const diagram = diagrams[design.diagram];
   for (const each of diagrams) each.hidden = each !== diagram;
-  diagram.querySelector(".of").textContent = `of ${[design.title, group].filter(Boolean).join(", ")}`;
+  diagram.querySelector(".of").textContent = `(${job ? `${design.group}, ` : ""}${design.title})`;
   for (const block of diagram.querySelectorAll(".block")) {
     const subsystem = block.dataset.subsystem;
     block.querySelector(".choice").textContent = design.short[subsystem] ?? design.choices[subsystem];

@@ -1,0 +1,102 @@
+"""Results and sweeps for the tests of the reports, awkward ones above all."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from rrap_runner.model.evaluation import evaluate
+from rrap_runner.model.problem import compile_problem
+from rrap_runner.model.system import Fuzziness, Resource, Subsystem, Vote
+from rrap_runner.report import run
+from rrap_runner.report.job import Job
+from rrap_runner.solvers.options import SolverOptions
+from rrap_runner.solvers.run import solve
+from tests import systems
+
+NAMES = ("<b>", "$x$", "[red]", "=A1", "</script><!--", "{{ 7 }} &amp; \"'", "\\frac{ :smile:", "W" * 200)
+
+
+def result_of(problem, solver="mopso", given=None, evaluations=2000, **asked):
+    front = solve(problem, SolverOptions(solver, evaluations=evaluations), 1)
+    given = given and evaluate(problem, given)
+    names = [f"given {row}" for row in range(len(given))] if given else []
+    return run.Result(front, front.picks(**asked), given, names, "python -m rrap_runner")
+
+
+def unit(name, *parts, **fields):
+    return Subsystem(name, parts=parts or (systems.part("p", 0.9, 10), systems.part("q", 0.97, 17)), **fields)
+
+
+def bridge():
+    problem = systems.paper_problem("bridge", 0.05)
+    rows = [systems.designs([n] * 5, [r] * 5) for n, r in ((2, 0.7), (4, 0.7), (2, 0.99))]
+    given = tuple(each[0]._make(map(np.concatenate, zip(*each, strict=True))) for each in zip(*rows, strict=True))
+    return result_of(problem, given=given, budget=175, target=0.999)
+
+
+def odd_names():
+    subsystems = [
+        unit(name, systems.part(name, 0.9, 10, 1), systems.part("-1", 0.97, 17, 2), max_count=3, mixing=index % 2)
+        for index, name in enumerate(NAMES)
+    ]
+    system = systems.series(subsystems, resources=(Resource("=<b>[red]", 30),))
+    structure = Vote(3, (Vote(2, NAMES[:3]), Vote(1, NAMES[3:6]), Vote(2, NAMES[6:])))
+    result = result_of(compile_problem(replace(system, name=" ".join(NAMES[:7]), structure=structure)), budget=150)
+    given = result.front.designs.take([0, 1, 2, 3])
+    return replace(result, given=given, given_names=NAMES[:4], command="python -m rrap_runner 'system=<b>.csv'")
+
+
+def stopped():
+    front = solve(compile_problem(systems.fyffe()), SolverOptions("exact"), 1, stop=lambda: True)
+    return run.Result(front, None)
+
+
+def catalogue(subsystems, solver="mopso", spread=0.0, **asked):
+    return result_of(compile_problem(systems.series(subsystems), fuzziness=Fuzziness(spread)), solver, **asked)
+
+
+def network():
+    largest = max(systems.BENCHMARKS["networks"]["cases"], key=lambda name: len(systems.network(name).subsystems))
+    return result_of(compile_problem(systems.network(largest)))
+
+
+def long_front():
+    parts = [systems.part(f"p{n}", 1 - 0.5 * 0.99**n, 10 + n) for n in range(1000)]
+    dearer = [systems.part(f"q{n}", 1 - 0.5 * 0.99**n, 10 + 1.01 * n) for n in range(1000)]
+    return catalogue([unit("a", *parts, max_count=1), unit("b", *dearer, max_count=3)], "exact")
+
+
+CASES = {
+    "bridge": bridge,
+    "paper": lambda: result_of(systems.paper_problem("overspeed", 0.1), "mopso_paper", budget=1, target=1),
+    "fyffe": lambda: result_of(compile_problem(systems.fyffe())),
+    "network": network,
+    "multi_state": lambda: result_of(compile_problem(systems.multi_state("lev4", 0.9))),
+    "200_subsystems": lambda: catalogue([unit(f"stage {n}", max_count=4) for n in range(200)]),
+    "one_point": lambda: catalogue([unit("a", systems.part("p", 0.9, 10), max_count=1)], "exact", spread=0.05),
+    "free_and_perfect": lambda: catalogue(
+        [unit("a", systems.part("free", 0.9, 0), systems.part("perfect", 1, 5), max_count=2)], "exact", target=1
+    ),
+    "only_free_and_perfect": lambda: catalogue([unit("a", systems.part("p", 1, 0))], "exact", budget=0),
+    "hopeless": lambda: catalogue([unit("a", systems.part("p", 0, 1))], "exact"),
+    "many_nines": lambda: catalogue([unit("a", systems.part("p", 0.99, 1), max_count=200)], "exact", spread=0.01),
+    "long_front": long_front,
+    "odd_names": odd_names,
+    "stopped": stopped,
+}
+
+
+def write(folder, files):
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, content in files.items():
+        (folder / name).write_bytes(content)
+    return folder
+
+
+def job(root, number, swept, result=None, **fields):
+    """With a result it has finished, and its files are in its folder."""
+    folder = root / str(number)
+    if result:
+        write(folder, run.data_files(result))
+    name = result.front.problem.system.name if result else "test"
+    return replace(Job(number, f"job {number}", swept, "finished", folder, name, "exact", 1, "key"), **fields)

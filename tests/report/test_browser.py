@@ -1,0 +1,140 @@
+"""The reports in headless Chromium."""
+
+import html
+import json
+import math
+import os
+import shutil
+
+import pytest
+
+from rrap_runner.report import run
+from scripts import harness
+from tests.report.results import CASES, NAMES, write
+
+# Names every text that overlaps another, or leaves its picture, its block or the page.
+CLUTTER = """() => {
+  const faults = [], box = (each) => each.getBoundingClientRect();
+  const within = (a, b) => a.left > b.left - 1 && a.right < b.right + 1 && a.top > b.top - 1 && a.bottom < b.bottom + 1;
+  for (const svg of document.querySelectorAll("svg")) {
+    const texts = [...svg.querySelectorAll("text")].map((text) => [text, box(text)]).filter(([, a]) => a.width);
+    texts.forEach(([text, a], index) => {
+      const frame = text.parentNode.querySelector(":scope > rect") ?? svg;
+      if (!within(a, box(frame)) || !within(a, box(svg))) faults.push(`cut off: ${text.textContent}`);
+      for (const [other, b] of texts.slice(0, index))
+        if (a.left < b.right && b.left < a.right && a.top + 3 < b.bottom && b.top + 3 < a.bottom)
+          faults.push(`${text.textContent} overlaps ${other.textContent}`);
+    });
+  }
+  for (const each of document.querySelectorAll("html, aside, .table, .scroll"))
+    if (each.scrollWidth > each.clientWidth + 1) faults.push(`too wide: ${each.innerText.slice(0, 60)}`);
+  return faults;
+}"""
+
+
+@pytest.fixture(scope="module")
+def browser():
+    chromium = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
+    if chromium is None:
+        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)("there is no chromium on PATH")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium)
+
+
+@pytest.fixture
+def page(browser):
+    """Offline. The test fails if the page complains, or asks for anything but itself."""
+    page, faults = browser.new_page(viewport={"width": 1100, "height": 900}, offline=True), []
+    page.on("console", lambda message: faults.append(message.text))
+    page.on("pageerror", faults.append)
+    page.on("request", lambda request: request.url.endswith("/report.html") or faults.append(request.url))
+    yield page
+    page.close()
+    assert not faults
+
+
+def facts(page):
+    return dict(zip(*(page.locator(f"#facts {tag}").all_inner_texts() for tag in ("dt", "dd")), strict=True))
+
+
+def place_of(page, row):
+    """Where a design has to be, by the grid lines and their labels alone."""
+
+    def line(label, axis, size):
+        box = page.locator(f"#front text:text-is('{label}')").locator("xpath=preceding-sibling::*[1]").bounding_box()
+        return box[axis] + box[size] / 2
+
+    x10, x100 = (line(label, "x", "width") for label in ("10", "100"))
+    y1, y2 = (line(label, "y", "height") for label in ("0.9", "0.99"))
+    decades, nines = math.log10(float(row["cost"])), -math.log10(float(row["unreliability"]))
+    return x10 + (decades - 1) * (x100 - x10), y1 + (nines - 1) * (y2 - y1)
+
+
+def assert_shows(page, row):
+    shown = facts(page)
+    assert float(shown["Cost"].replace(",", "")) == pytest.approx(float(row["cost"]), abs=0.005)
+    assert 1 - float(shown["Reliability"]) == pytest.approx(float(row["unreliability"]), rel=1e-4)
+    assert shown["Counts"] == ", ".join(str(row[f"n_s{n}"]) for n in range(1, 6))
+    assert shown["volume"] == f"{float(row['volume']):g} of 110"
+    blocks = page.locator(".diagram:visible .block").all()
+    assert len(blocks) == 10
+    for block in blocks:
+        name, (count, _, r) = block.locator(".name").text_content(), block.locator(".choice").text_content().split()
+        assert (int(count), float(r)) == pytest.approx((int(row[f"n_{name}"]), float(row[f"r_{name}"])), abs=1e-5)
+
+
+def test_a_runs_report(rrap, tmp_path, page):
+    rrap("system=bridge", "pick.budget=175", "tracking=none", "hydra.run.dir=run")
+    rows, summary = harness.rows(tmp_path / "run/front.csv"), json.loads((tmp_path / "run/summary.json").read_text())
+    page.goto((tmp_path / "run/report.html").as_uri())
+    assert_shows(page, summary["picks"]["knee"])
+
+    page.mouse.click(*place_of(page, rows[30]))
+    assert_shows(page, rows[30])
+    page.mouse.move(*place_of(page, summary["picks"]["budget"]))
+    assert page.inner_text("#title") == "Budget 175"
+    assert_shows(page, summary["picks"]["budget"])
+    page.mouse.move(0, 0)
+    assert_shows(page, rows[30])
+    page.press("#select", "ArrowDown")
+    assert_shows(page, rows[31])
+    assert page.inner_text("#command").startswith("python -m rrap_runner system=bridge pick.budget=175")
+
+
+def test_a_sweeps_report(rrap, tmp_path, page):
+    rrap("fuzzy.I=0.01,0.05,0.1", "pick.target=0.999", "tracking=none", "hydra.sweep.dir=sweep", "-m")
+    assert list(tmp_path.rglob("*.html")) == [tmp_path / "sweep/report.html"]
+    page.goto((tmp_path / "sweep/report.html").as_uri())
+    for number in (2, 0):
+        row = harness.rows(tmp_path / f"sweep/{number}/front.csv")[-1]
+        page.mouse.click(*place_of(page, row))
+        assert page.inner_text("#job").startswith(f"Job {number}:")
+        assert_shows(page, row)
+    costs = page.locator("#picks table").last.locator("td:nth-child(3)").all_inner_texts()
+    assert costs == [f"{float(job['target_cost']):.2f}" for job in harness.rows(tmp_path / "sweep/sweep.csv")]
+    assert "on all 3 fronts" in page.inner_text("#stable")
+    assert page.evaluate(CLUTTER) == []
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_nothing_overlaps_or_is_cut_off_on_screen_or_on_paper(case, name, tmp_path, page):
+    page.goto((write(tmp_path, run.report_files(case(name))) / "report.html").as_uri())
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    assert page.evaluate(CLUTTER) == []
+    page.emulate_media(media="print")
+    page.set_viewport_size({"width": 688, "height": 1000})  # A4 within its margins
+    assert page.evaluate(CLUTTER) == []
+
+
+def test_names_stay_text_inside_a_sandboxed_frame_like_mlflows(case, page):
+    report = run.report_files(case("odd_names"))["report.html"].decode()
+    page.set_content(f'<iframe sandbox="allow-scripts" width="1000" srcdoc="{html.escape(report)}"></iframe>')
+    frame = page.frame_locator("iframe")
+    frame.locator("#select").select_option(index=frame.locator("option").count() - 4)
+    assert frame.locator("#title").text_content() == "<b>"
+    assert frame.locator(".choices dt").all_text_contents() == list(NAMES)
+    assert frame.locator("h1").text_content().startswith(" ".join(NAMES[:7]))
+    assert "=<b>[red]" in facts(frame)
+    assert frame.locator("b").count() == 0

@@ -1,0 +1,157 @@
+"""The diagrams are read back from their geometry alone, as a person would read them."""
+
+import itertools
+import json
+import random
+
+import numpy as np
+import pytest
+
+from rrap_runner.model.system import Link, Network, Paths, Subsystem, System, Vote
+from rrap_runner.report.diagram.drawing import NODE_HEIGHT, WIDTH
+from rrap_runner.report.diagram.system import diagram
+from rrap_runner.report.outline import outline
+from tests import naive, systems
+
+
+def drawn(structure, names):
+    system = outline(System("test", tuple(map(Subsystem, names)), structure))
+    return diagram(json.loads(json.dumps(system)), ["2 x part"])
+
+
+def lies_on(point, wire):
+    start, end, point = (complex(*each) for each in (*wire, point))
+    return abs(point - start) + abs(end - point) - abs(end - start) < 1e-7
+
+
+def assert_tidy(drawn):
+    """Nothing overlaps or sticks out, and a wire enters a block only through the middle of a side."""
+    drawing, (width, height) = drawn.drawing, drawn.block
+    boxes = [(each.x, each.y, width, height) for each in drawing.blocks]
+    boxes = np.array(boxes + [(each.x, each.y, each.width, NODE_HEIGHT) for each in drawing.nodes])
+    centres, halves = boxes[:, :2], boxes[:, 2:] / 2 - 1e-6
+    assert (centres >= halves).all() and (centres + halves <= (drawing.width, drawing.height)).all()
+    assert (np.abs(centres[:, None] - centres) < halves[:, None] + halves).all(axis=2).sum() == len(boxes)
+    for wire in drawing.wires:
+        crossed = (np.abs(np.linspace(*wire, 40)[:, None] - centres) < halves).all(axis=2).any(axis=0)
+        assert all(lies_on(centre, wire) for centre in centres[crossed])
+    assert drawing.width <= 1.2 * WIDTH
+    strips = drawing.strips(drawn.block)
+    assert sorted(block for _, strip in strips for block in strip.blocks) == sorted(drawing.blocks)
+    for top, strip in strips:
+        assert all(top - 1e-6 <= block.y - height / 2 <= top + strip.height - height + 1e-6 for block in strip.blocks)
+        crossing = {wire for wire in drawing.wires if (wire[0][1] - top - 5) * (wire[1][1] - top - 5) < 0}
+        assert crossing <= set(strip.wires)
+
+
+def as_circuit(drawn):
+    """Wires conduct always, and blocks while they work."""
+    drawing, half = drawn.drawing, drawn.block.width / 2
+    sides = [((each.x - half, each.y), (each.x + half, each.y)) for each in drawing.blocks]
+    ends = [(node.x, node.y) for node in drawing.nodes if node.terminal]
+    points = {point for pair in [*drawing.wires, *sides, ends] for point in pair}
+    net = {point: f"{point[0]:.3f} {point[1]:.3f}" for point in points}
+    for wire in drawing.wires:
+        joined = {net[point] for point in points if lies_on(point, wire)}
+        net = {point: min(joined) if name in joined else name for point, name in net.items()}
+    links = (Link(block.subsystem, net[a], net[b]) for block, (a, b) in zip(drawing.blocks, sides, strict=True))
+    return Network(*map(net.get, ends), tuple(links))
+
+
+def without_votes(block, rng):
+    if isinstance(block, str):
+        return block
+    return Vote(rng.choice([1, len(block.of)]), tuple(without_votes(each, rng) for each in block.of))
+
+
+@pytest.mark.parametrize("form", ["series", "blocks", "paths"])
+@pytest.mark.parametrize("seed", range(12))
+def test_a_block_diagram_conducts_just_when_the_system_works(form, seed):
+    rng = random.Random(seed)
+    names = systems.names(rng.randint(1, 22))
+    structure = systems.random_structure(rng, names, form)
+    structure = without_votes(structure, rng) if form == "blocks" else structure
+    picture = drawn(structure, names)
+    assert_tidy(picture)
+    circuit = as_circuit(picture)
+    for chance in np.linspace(0.2, 1, 40):
+        up = {name for name in names if rng.random() < chance}
+        assert naive.works(circuit, up) == naive.works(structure, up)
+
+
+def test_a_vote_stands_behind_its_members():
+    picture = drawn(Vote(2, (Vote(2, ("a", "b", "c")), "d")), "abcd")
+    assert_tidy(picture)
+    x = {block.subsystem: block.x for block in picture.drawing.blocks} | {n.label: n.x for n in picture.drawing.nodes}
+    assert x["in"] < x["a"] == x["b"] == x["c"] < x["2 of 3"] < x["d"] < x["out"]
+
+
+def links_read(drawing):
+    """From each block, follow the wire both ways to a node."""
+    nodes = {wire: node for node in drawing.nodes for wire in drawing.wires if lies_on(node[:2], wire)}
+    at = {}
+    for wire in drawing.wires:
+        for end in wire:
+            at.setdefault(end, []).append(wire)
+    for block in drawing.blocks:
+        (first,) = (wire for wire in drawing.wires if lies_on(block[:2], wire))
+        ends = []
+        for point in first:
+            wire = first
+            while not (
+                reached := [n for n in drawing.nodes if n[:2] == point]
+                + [nodes[w] for w in at[point] if w in nodes and w != first]
+            ):
+                (wire,) = (each for each in at[point] if each != wire)
+                (point,) = (each for each in wire if each != point)
+            ends.append(reached[0].label)
+        (heading,) = [arrow.degrees for arrow in drawing.arrows if lies_on(arrow[:2], first)] or [0]
+        yield block.subsystem, *(ends if heading < 180 else ends[::-1])
+
+
+def network_of(edges, source, sink, directed=False):
+    return Network(source, sink, tuple(Link(f"s{i + 1}", *edge) for i, edge in enumerate(edges)), directed)
+
+
+def grid(rows, columns):
+    cells = list(itertools.product(range(rows), range(columns)))
+    steps = [((y, x), near) for y, x in cells for near in ((y + 1, x), (y, x + 1)) if near in cells]
+    return network_of([[f"{y}-{x}" for y, x in step] for step in steps], "0-0", f"{rows - 1}-{columns - 1}")
+
+
+NETWORKS = {
+    **{name: systems.network(name).structure for name in systems.BENCHMARKS["networks"]["cases"]},
+    **{f"random {n}": systems.random_structure(random.Random(n), systems.names(n + 2), "network") for n in range(14)},
+    "grid": grid(10, 10),
+    "ladder": grid(2, 70),
+    "side by side": network_of(["st"] * 30, "s", "t", directed=True),
+    "dead ends": network_of(["st", "sa", "tb", "bc", "xy"], "s", "t"),
+    "dense": network_of(list(itertools.combinations("abcdefghijklmnopqrstu", 2)), "a", "u", directed=True),
+}
+
+
+@pytest.mark.parametrize("name", NETWORKS)
+def test_each_block_of_a_network_joins_the_nodes_of_its_link(name):
+    network = NETWORKS[name]
+    picture = drawn(network, dict.fromkeys(link.subsystem for link in network.links))
+    assert_tidy(picture)
+    order = list if network.directed else sorted
+    read = [(subsystem, order(ends)) for subsystem, *ends in links_read(picture.drawing)]
+    assert sorted(read) == sorted((link.subsystem, order([link.start, link.end])) for link in network.links)
+    assert {node.label for node in picture.drawing.nodes if node.terminal} == {network.source, network.sink}
+    assert ("too dense" in picture.caption) == (name == "dense")
+
+
+def test_a_long_series_wraps():
+    names = systems.names(2000)
+    drawing = drawn(Vote(2000, names), names).drawing
+    assert tuple(block.subsystem for block in sorted(drawing.blocks, key=lambda each: (each.y, each.x))) == names
+    assert drawing.width <= WIDTH
+
+
+def test_too_many_paths_give_the_subsystems_alone():
+    names = systems.names(14)
+    picture = drawn(Paths(tuple(itertools.combinations(names, 5))), names)
+    assert_tidy(picture)
+    assert tuple(block.subsystem for block in picture.drawing.blocks) == names
+    assert "10,010 blocks" in picture.caption

@@ -1,0 +1,142 @@
+import csv
+import io
+import json
+import math
+import subprocess
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib.colors import to_rgb
+from matplotlib.figure import Figure
+from PIL import Image
+from rich.console import Console
+
+from rrap_runner.report import run, style
+from rrap_runner.report.run_charts import front_chart
+from rrap_runner.report.tables import csv_bytes, read_columns
+from rrap_runner.report.terminal import show_run
+from scripts import harness
+from tests.report.results import CASES, NAMES, write
+
+
+def printed(result, encoding="utf-8", **options):
+    file = io.TextIOWrapper(io.BytesIO(), encoding)
+    show_run(Console(file=file, **options), result)
+    file.seek(0)
+    return file.read()
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_every_kind_of_result_leaves_sound_files(case, name, tmp_path):
+    result = case(name)
+    files = run.data_files(result) | run.plot_files(result)
+    summary = json.loads(files["summary.json"], parse_constant=pytest.fail)
+    columns = result.front.designs.columns()
+    assert read_columns(write(tmp_path, files) / "front.csv") == columns
+    assert read_columns(tmp_path / "convergence.csv")["evaluations"][-1] == summary["evaluations"]
+    assert summary["front_size"] == len(columns["cost"])
+    assert list(summary["picks"]) == ["knee", "budget", "target"]
+    assert all(pick is None or list(pick) == list(columns) for pick in summary["picks"].values())
+    assert all(map(math.isfinite, run.metrics(summary).values()))
+    for picture in ("front.png", "convergence.png"):
+        pixels = np.asarray(Image.open(io.BytesIO(files[picture])))
+        assert pixels.std() > 5
+        assert (pixels[[0, -1]] == 255).all() and (pixels[:, [0, -1]] == 255).all(), "something is cut off"
+    assert f"{summary['front_size']:,} design" in printed(result)
+
+
+def test_the_summary_holds_the_figures_of_the_front(case):
+    result = case("bridge")
+    summary, front = run.summary(result), pd.read_csv(io.BytesIO(run.data_files(result)["front.csv"]))
+    assert summary["format"] == 1
+    assert (summary["mean_cost"], summary["mean_reliability"]) == pytest.approx(front[["cost", "reliability"]].mean())
+    assert summary["picks"]["budget"] == dict(result.picks.budget)
+    assert run.metrics(summary)["picks.target.nines"] == pytest.approx(3, abs=1e-4)
+
+
+def test_given_designs_keep_their_order_and_get_a_verdict(case):
+    result = case("bridge")
+    rows = pd.read_csv(io.BytesIO(run.data_files(result)["designs.csv"]))
+    assert rows["n_s1"].tolist() == [2, 4, 2]
+    assert rows["feasible"].tolist() == [True, False, False]
+    assert "volume" in rows["reason"][1] and "r_s1" in rows["reason"][2]
+    assert rows["cost"].isna().tolist() == rows["saving_at_equal_reliability"].isna().tolist() == [False, False, True]
+    today, picks = rows.iloc[0], result.front.picks(budget=rows["cost"][0], target=rows["reliability"][0])
+    assert today["saving_at_equal_reliability"] == pytest.approx(today["cost"] - picks.target["cost"], rel=1e-3)
+    assert today["gain_at_equal_cost"] == pytest.approx(picks.budget["reliability"] - today["reliability"], rel=1e-3)
+
+
+def test_the_png_has_each_pick_where_its_figures_put_it(case):
+    result = case("bridge")
+    chart, image = front_chart(result), Image.open(io.BytesIO(run.plot_files(result)["front.png"]))
+    for name in ("budget", "target"):
+        pick = result.summary["picks"][name]
+        (place,) = chart.place(np.array([pick["cost"]]), -np.log10([pick["unreliability"]])) * image.width / chart.width
+        colour = np.divide(image.getpixel(tuple(place.astype(int))), 255)
+        assert colour == pytest.approx(to_rgb(style.PICK_MARKS[name][1]), abs=0.01)
+
+
+def test_no_cell_of_a_csv_file_is_a_formula(case, tmp_path):
+    texts = ["=A1", "+1", "-x", "@SUM(A1)", " =1", "\t=1", "'=quoted", "'plain", 'a,"b"\n=c', "007"]
+    written = csv_bytes({"=name": texts, "part_a": ["1"] * 10, "number": [-1.5] * 10})
+    assert read_columns(write(tmp_path, {"a.csv": written}) / "a.csv") == {
+        "=name": texts,
+        "part_a": ["1"] * 10,
+        "number": [-1.5] * 10,
+    }
+    files = run.data_files(case("odd_names"))
+    for content in (written, files["front.csv"], files["designs.csv"]):
+        cells = {cell for row in csv.reader(io.StringIO(content.decode())) for cell in row}
+        assert {cell for cell in cells if cell.strip().startswith(tuple("=+-@"))} <= {"-1.5"}
+    assert b"'=<b>[red]" in files["front.csv"] and b"'=A1" in files["designs.csv"]
+
+
+def test_names_stay_text_in_the_terminal(case):
+    text = printed(case("odd_names"))
+    assert all(name in text for name in NAMES[:7])
+
+
+@pytest.mark.parametrize("encoding", ["ascii", "cp1252", "utf-8"])
+def test_a_narrow_terminal_of_any_encoding_keeps_the_figures_whole(case, encoding):
+    result = case("bridge")
+    text = printed(result, encoding, force_terminal=True, color_system=None, width=80)
+    assert all(f"{line.reliability:.4f}"[:-1] in text for line in result.picks.budget.bill)
+    assert all(word in text for word in ("Subsystem", "Birnbaum", "175.00", "0.999000"))
+
+
+def test_a_front_plots_itself_on_given_axes(case):
+    front = case("odd_names").front
+    axes = front.plot(Figure().subplots(), picks=front.picks(budget=150))
+    axes.figure.savefig(io.BytesIO())
+    drawn = {line.get_label(): line.get_xydata() for line in axes.lines}
+    points = np.column_stack([front.designs.cost, -np.log10(front.designs.unreliability)])
+    assert drawn[f"Front: {len(front)} designs"] == pytest.approx(points)
+    assert drawn["Budget 150"][0, 0] <= 150
+    assert axes.get_title("left").startswith("<b> $x$")
+
+
+def test_what_is_not_used_is_not_imported():
+    script = (
+        "import sys, rrap_runner.report.run, rrap_runner.report.sweep, rrap_runner as rrap\n"
+        "assert not {'matplotlib', 'jinja2'} & set(sys.modules)\n"
+        "front = rrap.solve(rrap.load('bridge'), evaluations=200)\n"
+        "front.picks(budget=175), front.to_dataframe(), front.plot()\n"
+        "assert not {'mlflow', 'hydra'} & set(sys.modules)"
+    )
+    subprocess.run([sys.executable, "-c", script], check=True)
+
+
+def test_picks_reach_the_terminal_the_summary_and_mlflow(rrap, tmp_path):
+    crisp = "system=bridge", "fuzzy.I=0", "discount=none", "plots=false"
+    done = rrap(*crisp, "pick.budget=175", "pick.target=0.99988963", "hydra.run.dir=picked")
+    assert "Budget 175 175.00 0.99988964 3.96 3, 3, 2, 4, 1" in " ".join(done.stdout.split())
+    picks = json.loads((tmp_path / "picked" / "summary.json").read_text())["picks"]
+    assert picks["target"]["cost"] <= 175.01
+    (logged,) = harness.runs(tmp_path)
+    for name, pick in picks.items():
+        assert logged.data.metrics[f"picks.{name}.cost"] == pick["cost"]
+
+    rrap(*crisp, "tracking=none", "hydra.run.dir=plain")
+    assert (tmp_path / "plain" / "front.csv").read_bytes() == (tmp_path / "picked" / "front.csv").read_bytes()

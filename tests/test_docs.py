@@ -1,0 +1,104 @@
+"""Run the examples in the docs, and check what they show.
+
+Each page gets an empty folder with `examples/` in it, and one namespace.
+
+- `console`: a line `$ python -m rrap_runner ...` is run, and the lines below it must be in its output, in order.
+- `pycon`: the same for each `>>>` statement. `python` is only run.
+- `sh`, `bash`: the `python -m rrap_runner` lines are only run.
+- `csv`: must be part of a file in `examples/`.
+
+`...` stands for any text, and a number has to agree to the digits shown.
+`<!-- not run: why -->` on the line before a block leaves it out.
+"""
+
+import doctest
+import io
+import re
+import shlex
+import shutil
+from contextlib import redirect_stdout
+from decimal import Decimal
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+BLOCK = re.compile(r"(<!-- not run:[^\n]*\n+)?^```(\w*)\n(.*?)^```$", re.DOTALL | re.MULTILINE)
+COMMAND = re.compile(r"(?:\S*/)?python3? -m rrap_runner\b(.*)")
+NUMBER = r"\d+(?:,\d{3})*(?:\.\d+)?(?:e[-+]?\d+)?"
+
+
+def agrees(shown, line):
+    pieces = re.split(rf"({NUMBER})(?![\d,.]*\.\.\.)", " ".join(shown.split()))
+    texts = (".*?".join(map(re.escape, re.split(r" ?\.\.\. ?", text))) for text in pieces[::2])
+    match = re.fullmatch(rf"(?<![\d.,])({NUMBER})(?!\d|[.,]\d)".join(texts), " ".join(line.split()))
+    return bool(match) and all(map(rounds_to, match.groups(), pieces[1::2]))
+
+
+def rounds_to(actual, shown):
+    actual, shown = (Decimal(each.replace(",", "")) for each in (actual, shown))
+    return abs(actual - shown) <= Decimal("0.5").scaleb(shown.as_tuple().exponent)
+
+
+def assert_shown(expected, output):
+    lines = iter(output.splitlines())
+    for shown in expected.splitlines():
+        if shown.strip() not in ("", "..."):
+            assert any(agrees(shown, line) for line in lines), f"the docs show\n{shown}\nbut the output is\n{output}"
+
+
+def run_shell(text, rrap):
+    for line in text.splitlines():
+        if command := COMMAND.match(line.strip()):
+            rrap(*shlex.split(command[1], comments=True))
+
+
+def run_console(text, rrap):
+    for line, expected in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", text, re.MULTILINE):
+        if command := COMMAND.match(line):
+            done = rrap(*shlex.split(command[1], comments=True))
+            assert_shown(expected, done.stderr + done.stdout)
+
+
+def run_session(text, namespace):
+    for example in doctest.DocTestParser().get_examples(text):
+        with redirect_stdout(io.StringIO()) as output:
+            exec(compile(example.source, "<docs>", "single"), namespace)
+        assert_shown(example.want, output.getvalue())
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/results.md"])
+def test_the_examples_run_and_show_true_numbers(page, rrap, tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("MPLBACKEND", "agg")
+    namespace = {}
+    for left_out, language, text in BLOCK.findall((ROOT / page).read_text(encoding="utf-8")):
+        match None if left_out else language:
+            case "sh" | "bash":
+                run_shell(text.replace("\\\n", " "), rrap)
+            case "console":
+                run_console(text.replace("\\\n", " "), rrap)
+            case "pycon":
+                run_session(text, namespace)
+            case "python":
+                exec(text, namespace)
+            case "csv":
+                assert any(text in each.read_text(encoding="utf-8") for each in tmp_path.glob("examples/*.csv"))
+    assert namespace or (tmp_path / "outputs").exists() or (tmp_path / "multirun").exists(), "nothing was run"
+
+
+@pytest.mark.parametrize(
+    ("shown", "line", "verdict"),
+    [
+        ("Knee 12,460.00 0.9994", " Knee   12,460.00  0.99935918", True),
+        ("Knee 12,460.00 0.9993", "Knee 12,460.00 0.99935918", False),
+        ("Knee 0.9993...", "Knee 0.99935918", True),
+        ("68 designs ... in ... s.", "68 designs by exact in 0.01 s.", True),
+        ("... 60 designs", "all 160 designs", False),
+        ("3, 3, 2", "3, 3, 1", False),
+        ("3, 3", "3, 3, 1", False),
+    ],
+)
+def test_the_comparison_itself(shown, line, verdict):
+    assert agrees(shown, line) == verdict
