@@ -22,6 +22,7 @@ from rrap_runner.errors import InputError
 from rrap_runner.runner import display, folders
 from rrap_runner.runner.interrupt import Interrupt, on_stop_signals
 from rrap_runner.runner.record import RECORD, Record, Status, inside
+from rrap_runner.runner.resume import adopt_finished
 from rrap_runner.runner.tracking.tracker import ENVIRONMENT, Tracker
 
 _MAX_NOTES = 5
@@ -36,15 +37,16 @@ def run(plan: Plan) -> Status:
         folder = folders.create_fresh(plan.folder) if plan.stamped else plan.folder
         with folders.hold(folder):
             _require_unused(plan, folder)
+            adopted = adopt_finished(plan, folder) if plan.resume else set()
             with _tracking(plan.destination, folder) as (tracker, stop):
                 if plan.sweeps:
                     from rrap_runner.runner.sweep import Sweep
 
-                    status = Sweep(plan, folder, tracker, stop).run()
+                    status = Sweep(plan, folder, tracker, stop).run(adopted)
                 else:
                     from rrap_runner.runner.single import run_single
 
-                    status = run_single(plan, folder, tracker, stop)
+                    status = run_single(plan, folder, tracker, stop, adopted=bool(adopted))
                 display.say(f"Files: {_short(folder)}")
     return "killed" if stop() else status
 

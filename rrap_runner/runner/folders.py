@@ -13,10 +13,11 @@ from rrap_runner.runner.storage import writing
 
 LOCK = ".lock"
 EARLIER = "earlier"
+PERMIT = ".active-"  # and the id of the sweep
 
 _RESULTS = (
     *(RECORD, "config.yaml", "summary.json", "report.html", "error.log"),
-    *("front.csv", "designs.csv", "convergence.csv", "sweep.csv"),
+    *("front.csv", "designs.csv", "convergence.csv", "sweep.csv", "counts.csv"),
     *("front.png", "convergence.png", "fronts.png"),
 )
 

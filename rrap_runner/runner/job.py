@@ -59,7 +59,7 @@ class Attempt:
         try:
             result = self._solve(stop, progress)
             self._save(result, stop, report)
-            whole = result.picks is not None and self._has_pictures(report)
+            whole = result.picks is not None and not stop()  # a stop may have cut any later step short
             status, error = ("finished", "") if whole else ("killed", "Stopped before the end.")
         except StorageError as refusal:
             with suppress(StorageError):
@@ -89,24 +89,20 @@ class Attempt:
             picks = None
         given = self.job.designs(problem.system)
         evaluation = evaluate(problem, given.designs) if given else None
-        return Result(front, picks, evaluation, given.names if given else (), self.record.command)
+        return Result(front, picks, evaluation, given.names if given else (), self.record.command, stop)
 
     def _save(self, result: "Result", stop: Callable[[], bool], report: bool) -> None:
         from rrap_runner.report import run
 
         self._keep(run.data_files(result))
         self.record.metrics = self.record.metrics | run.metrics(run.summary(result))
-        self.record.params = self.record.params | {
-            f"solver.{key}": value for key, value in asdict(result.front.options).items() if value is not None
-        }
+        used = {f"solver.{key}": value for key, value in asdict(result.front.options).items() if value is not None}
+        self.record.params = used | self.record.params
         if self.job.config["plots"]:
             self.record.save(self.folder)  # drawing may outlast the deadline of a stop
             for draw in [run.plot_files, run.report_files] if report else [run.plot_files]:
                 if not stop():
                     self._keep(draw(result))
-
-    def _has_pictures(self, report: bool) -> bool:
-        return not self.job.config["plots"] or ("report.html" if report else "front.png") in self.record.files
 
     def _keep(self, files: dict[str, bytes]) -> None:
         self.record.files = self.record.files | write_all(self.folder, files)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from rrap_runner.config.jobs import JobSpec
 from rrap_runner.config.plan import Plan
-from rrap_runner.runner.folders import EARLIER, results_in, set_aside
+from rrap_runner.runner.folders import EARLIER, PERMIT, results_in, set_aside
 from rrap_runner.runner.record import RECORD, Record, inside
 from rrap_runner.runner.storage import write, writing
 
@@ -16,6 +16,8 @@ def adopt_finished(plan: Plan, folder: Path) -> set[int]:
 
     Whatever else it held of an earlier run is set aside.
     """
+    for permit in folder.glob(f"{PERMIT}*"):  # stops any workers that a killed sweep has left on a cluster
+        permit.unlink()
     adopted = {job.number for job in plan.jobs if _serves(folder / job.folder, job, plan)}
     if plan.sweeps or not adopted:
         _clear(folder, plan, {plan.jobs[number].folder for number in adopted})

@@ -8,12 +8,11 @@ from rrap_runner.runner import display
 from rrap_runner.runner.interrupt import Interrupt, in_background
 from rrap_runner.runner.job import Attempt
 from rrap_runner.runner.record import Record, Status
-from rrap_runner.runner.resume import adopt_finished
 from rrap_runner.runner.tracking.tracker import Tracker
 
 
-def run_single(plan: Plan, folder: Path, tracker: Tracker, stop: Interrupt) -> Status:
-    if plan.resume and adopt_finished(plan, folder) and (earlier := Record.load(folder)):
+def run_single(plan: Plan, folder: Path, tracker: Tracker, stop: Interrupt, *, adopted: bool) -> Status:
+    if adopted and (earlier := Record.load(folder)):
         tracker.sync(".", earlier.id)
         display.say(f"{earlier.name} has finished before, and is not run again.")
         return "finished"

@@ -4,7 +4,7 @@ import shutil
 import traceback
 import uuid
 from collections import Counter, deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Sequence, Set
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -13,17 +13,16 @@ from pathlib import Path
 from rrap_runner.config.jobs import JobSpec
 from rrap_runner.config.plan import Plan
 from rrap_runner.report.job import Job
+from rrap_runner.report.sweep import count_files, sweep_files
 from rrap_runner.runner import display
+from rrap_runner.runner.folders import PERMIT
 from rrap_runner.runner.interrupt import SAVE_BY, Interrupt, in_background
 from rrap_runner.runner.launch import launch
 from rrap_runner.runner.ledger import Ledger
 from rrap_runner.runner.record import Record, Status
-from rrap_runner.runner.resume import adopt_finished
 from rrap_runner.runner.storage import StorageError, write, write_all
 from rrap_runner.runner.tracking.tracker import Tracker
 from rrap_runner.runner.worker import Worker
-
-_PERMIT = ".active-"
 
 
 class Sweep:
@@ -38,12 +37,10 @@ class Sweep:
             params=dict(plan.stated),
             jobs=[job.folder for job in plan.jobs],
         )
-        self._permit = folder / f"{_PERMIT}{self._record.id}"
+        self._permit = folder / f"{PERMIT}{self._record.id}"
 
-    def run(self) -> Status:
-        for stale in self._folder.glob(f"{_PERMIT}*"):  # stops what workers a killed sweep has left
-            stale.unlink()
-        adopted = adopt_finished(self._plan, self._folder) if self._plan.resume else set()
+    def run(self, adopted: Set[int]) -> Status:
+        """Run all jobs but the adopted ones, whose folders are filled already."""
         self._record.save(self._folder)
         self._tracker.sync(".", self._record.id)
         if self._plan.resume:
@@ -117,8 +114,6 @@ class Sweep:
         return workers.error()
 
     def _conclude(self) -> None:
-        from rrap_runner.report.terminal import show_sweep
-
         jobs = self._ledger.jobs()
         self._write_table(jobs)
         if not self._stop():
@@ -130,35 +125,35 @@ class Sweep:
 
         counts = Counter(job.status for job in jobs)
         self._record.metrics = {"jobs": len(jobs)} | {f"jobs.{name}": n for name, n in counts.items()}
+        unfinished = len(jobs) - counts["finished"] - counts["infeasible"]
         status: Status = "finished"
         if self._stop():
             status = "killed"
-        elif counts["finished"] + counts["infeasible"] < len(jobs) or self._record.error:
+        elif unfinished or self._record.error:
             status = "failed"
         elif counts["infeasible"]:
             status = "infeasible"
         self._record.end(self._folder, status, self._record.error)
 
         if not self._stop():
+            from rrap_runner.report.terminal import show_sweep
+
             show_sweep(display.results, jobs)
         if self._record.error:
             display.remark(f"Error: {self._record.error}")
         if status != "finished":
             tally = ", ".join(f"{count:,} {name.replace('_', ' ')}" for name, count in counts.items())
-            again = "" if status == "infeasible" else " Add resume=true to run only those that did not finish."
+            again = " Add resume=true to run only those that did not finish." if unfinished else ""
             display.remark(f"{'Stopped. ' * self._stop()}Of {len(jobs):,} jobs: {tally}.{again}")
 
     def _write_table(self, jobs: Sequence[Job]) -> None:
-        from rrap_runner.report.sweep import sweep_files
-
         self._keep(sweep_files(jobs, command=self._plan.command, plots=False))
 
     def _write_reports(self, jobs: Sequence[Job]) -> None:
         plots = any(job.config["plots"] for job in self._plan.jobs)
         try:
+            self._keep(count_files(jobs))
             if plots:
-                from rrap_runner.report.sweep import sweep_files
-
                 self._keep(sweep_files(jobs, command=self._plan.command, plots=True))
             if len({job.solver for job in jobs}) > 1:
                 from rrap_runner.report.comparison import comparison_files

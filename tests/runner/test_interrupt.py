@@ -58,11 +58,12 @@ def test_a_signal_stops_a_sweep(tmp_path, launcher, workers, send, number):
 
 def test_a_later_command_closes_orphans_and_spares_live_runs(rrap, tmp_path):
     with (
-        started([*COMMAND, ENDLESS, "system=series", "hydra.run.dir=live"], tmp_path),
+        started([*COMMAND, ENDLESS, "system=series", "hydra.run.dir=live"], tmp_path) as live,
         started([*COMMAND, ENDLESS, "system=overspeed", "hydra.run.dir=dead"], tmp_path) as dead,
         started([*COMMAND, ENDLESS, "system=pharmaceutical", "hydra.run.dir=moved"], tmp_path) as moved,
     ):
         wait_until(lambda: len(running(tmp_path)) == 3)
+        live.send_signal(signal.SIGSTOP)  # as Ctrl-Z does: silent, and yet alive
         for victim in dead, moved:
             os.killpg(victim.pid, signal.SIGKILL)
             victim.wait()

@@ -90,7 +90,7 @@ def test_odd_names_and_a_deleted_experiment(rrap, tmp_path):
     rrap(*words, *tracking)
     store = store.rename(tmp_path / "plain")
     assert [run.info.status for run in runs(store)] == ["FINISHED"] * 3
-    assert len(list(store.glob("mlruns/*/*/artifacts/front.csv"))) == 2
+    assert len(list(store.glob("mlruns/*/artifacts/front.csv"))) == 2
 
     client(store).delete_experiment("1")
     assert "it's ours-2" in rrap("plots=false", "tracking.uri=sqlite:///plain/mlflow.db", tracking[1]).stdout

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from mlflow.entities import Metric, Param, Run, RunTag
 
-from rrap_runner.config.destination import sqlite_file
+from rrap_runner.config.destination import is_database, sqlite_file
 from rrap_runner.runner.record import Record, inside
 from rrap_runner.runner.tracking.owner import is_gone, owner_tag
 from rrap_runner.runner.tracking.store import find_experiment, open_store
@@ -26,7 +26,7 @@ _MAX_TEXT = 5000
 class Mirror:
     def __init__(self, uri: str, experiment: str, root: Path, on_answer: Callable[[], None]) -> None:
         self._client = open_store(uri, on_answer)
-        self.experiment = find_experiment(self._client, experiment)
+        self.experiment = find_experiment(self._client, experiment, local_artifacts=is_database(uri))
         self._root, self._on_answer = root, on_answer
         self._owner = owner_tag(root, os.getppid())
         self._open: dict[str, str] = {}  # the runs that we have left RUNNING, by the id of their record
@@ -49,7 +49,9 @@ class Mirror:
         if run.info.status == "FINISHED":
             return run_id
         self._open[record.id] = run_id
-        if record.status != "running":
+        if record.status == "running":
+            self._client.log_batch(run_id, params=_params(record))
+        else:
             self._complete(run_id, record, folder)
             del self._open[record.id]
         return run_id
@@ -73,14 +75,14 @@ class Mirror:
             _OWNER: self._owner,
             "rrap.format": str(record.format),
             "rrap.version": record.version,
-            "rrap.command": record.command[:_MAX_TEXT],
+            "rrap.command": _text(record.command),
             "mlflow.source.name": "rrap_runner",
         }
         with suppress(KeyError, OSError):  # a container's user may have no name
             tags["mlflow.user"] = getpass.getuser()
         if parent:
             tags[_PARENT] = parent
-        return self._client.create_run(self.experiment["id"], record.started, tags, record.name[:250])
+        return self._client.create_run(self.experiment["id"], record.started, tags, _text(record.name)[:250])
 
     def _adopt(self, run: Run, parent: str) -> None:
         """The finished jobs of a killed sweep move to the sweep that resumes it."""
@@ -95,14 +97,13 @@ class Mirror:
         # The record's own time, not the clock's: MLflow drops a metric that it has already.
         final = [Metric(_key(key), float(value), record.started, 0) for key, value in record.metrics.items()]
         history = list(_history(folder, record))
-        steps = {metric.key: metric.step for metric in history}
-        metrics = history + [metric for metric in final if metric.key not in steps]
-        params = {_key(key): _text(value) for key, value in record.params.items()}
-        tags = {"rrap.status": record.status, "rrap.error": record.error[:_MAX_TEXT]}
+        along = {metric.key for metric in history}
+        metrics = history + [metric for metric in final if metric.key not in along]
+        tags = {"rrap.status": record.status, "rrap.error": _text(record.error)}
         self._client.log_batch(
             run_id,
             [metric for metric in metrics if math.isfinite(metric.value)],
-            [Param(key, value) for key, value in (params | {"version": record.version}).items()],
+            _params(record),
             [RunTag(key, value) for key, value in tags.items() if value],
         )
         for name in record.files:
@@ -126,6 +127,11 @@ class Mirror:
             self._client.set_terminated(run_id, "KILLED")
 
 
+def _params(record: Record) -> list[Param]:
+    texts = {_key(key): _text(value) for key, value in (record.params | {"version": record.version}).items()}
+    return [Param(key, text) for key, text in texts.items()]
+
+
 def _history(folder: Path, record: Record) -> Iterator[Metric]:
     """Hypervolume and front size along the search, with the evaluations as the step."""
     if "convergence.csv" in record.files and (folder / "convergence.csv").is_file():
@@ -142,4 +148,5 @@ def _key(name: str) -> str:
 
 
 def _text(value: object) -> str:
-    return (str(value).lower() if isinstance(value, bool) else str(value))[:_MAX_TEXT]
+    text = str(value).lower() if isinstance(value, bool) else str(value)
+    return text[:_MAX_TEXT].encode(errors="replace").decode()  # a file's name need not be UTF-8

@@ -30,15 +30,16 @@ def open_store(uri: str, on_answer: Callable[[], None]) -> MlflowClient:
         return MlflowClient(uri)
 
 
-def find_experiment(client: MlflowClient, name: str) -> dict[str, str]:
+def find_experiment(client: MlflowClient, name: str, *, local_artifacts: bool) -> dict[str, str]:
     """Find or create the experiment. A deleted one keeps its name, so the next is `name-2`."""
+    artifacts = Path("mlruns").absolute().as_uri() if local_artifacts else None  # MLflow misreads % in a path
     for candidate in itertools.chain([name], (f"{name}-{number}" for number in itertools.count(2))):
         experiment = client.get_experiment_by_name(candidate)
         if experiment is None:
             try:
                 # The kind makes the UI open on the runs, not on the empty page of traces.
                 tags = {"mlflow.experimentKind": "custom_model_development"}
-                return {"id": client.create_experiment(candidate, tags=tags), "name": candidate}
+                return {"id": client.create_experiment(candidate, artifacts, tags), "name": candidate}
             except MlflowException:
                 experiment = client.get_experiment_by_name(candidate)  # another command was first
                 if experiment is None:
