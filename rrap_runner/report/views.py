@@ -119,12 +119,14 @@ def bill_table(reasons: Json, most: int | None = None) -> Table:
     for line in reasons["bill"]:
         lines.setdefault(line["subsystem"], []).append(line)
     discounted = any(line["discount_factor"] != 1 or line["discount_tier"] > 1 for line in reasons["bill"])
+    spreads_differ = len({line["spread"] for line in reasons["bill"]}) > 1
     rows = [
         {
             "Subsystem": "" if index else each["subsystem"],
             "Count": str(line["count"]),
             "Part": line["part"] or "",
             "Unit reliability": _unit_reliability(line),
+            "Spread": number(line["spread"], 3) if spreads_differ else "",
             "Discount tier": f"{line['discount_tier']} ({words.TIMES} {line['discount_factor']:.3g})"
             if discounted
             else "",

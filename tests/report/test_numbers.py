@@ -18,7 +18,17 @@ def test_a_reliability_is_never_rounded_to_1(unreliability, text):
 
 def test_money():
     amounts = [0, 2, 5.986, 175, 12460.5, 0.00123456, 3.2e15, None, float("nan")]
-    assert list(map(words.money, amounts)) == ["0.00", "2.00", "5.986", "175.00", "12,460.50", "0.001235", "3.2e15", "-", "-"]
+    assert list(map(words.money, amounts)) == [
+        "0.00",
+        "2.00",
+        "5.986",
+        "175.00",
+        "12,460.50",
+        "0.001235",
+        "3.2e15",
+        "-",
+        "-",
+    ]
 
 
 def test_control_characters_are_spelt_out():

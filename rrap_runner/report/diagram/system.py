@@ -21,7 +21,7 @@ _MAX_BLOCKS = 2_500
 class Label(NamedTuple):
     index: int  # type: ignore[assignment]  # hides tuple.index
     name: list[str]  # a line each
-    rule: str  # how its units stand in for each other
+    rule: str  # how its units stand in for each other, and in a dense network its nodes
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,11 @@ class Diagram:
 
 def diagram(system: Json, choices: Sequence[str]) -> Diagram:
     """The blocks are as wide as the names and `choices` need, up to a limit."""
-    labels = {each["name"]: Label(i, _lines(each["name"]), _rule(each)) for i, each in enumerate(system["subsystems"])}
+    ends = _ends(system["structure"].get("network"))
+    labels = {
+        each["name"]: Label(index, _lines(each["name"]), _rule(each, ends.get(each["name"], [])))
+        for index, each in enumerate(system["subsystems"])
+    }
     widths = [text_width(line, FONT * _BOLD) for label in labels.values() for line in label.name]
     widths += [text_width(label.rule, FONT - 1) for label in labels.values()]
     widths += [min(_WIDEST, text_width(choice, FONT)) for choice in choices]
@@ -81,9 +85,19 @@ def _unwired(names: Sequence[str], size: Size) -> Drawing:
     return Drawing(columns * across, blocks[-1].y + down / 2, blocks)
 
 
-def _rule(subsystem: Json) -> str:
+def _ends(network: Json | None) -> dict[str, list[str]]:
+    """Where many wires meet, they are hard to follow, so each block also names its nodes."""
+    links = network["links"] if network else []
+    ends: dict[str, list[str]] = {}
+    if len(links) > 2 * len({node for link in links for node in link[1:]}):
+        for subsystem, start, end in links:
+            ends.setdefault(subsystem, []).append(f"{start} to {end}")
+    return ends
+
+
+def _rule(subsystem: Json, ends: list[str]) -> str:
     needed = [f"{subsystem['needed']} needed"] if subsystem["needed"] > 1 else []
-    return ", ".join(needed + ["standby"] * (subsystem["redundancy"] == "cold"))
+    return shortened(", ".join(needed + ["standby"] * (subsystem["redundancy"] == "cold") + ends), _WIDEST, FONT - 1)
 
 
 def _lines(name: str) -> list[str]:

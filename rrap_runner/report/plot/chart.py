@@ -121,6 +121,8 @@ class Chart:
         if not any(each.names for each in self.series):
             return
         marks = np.vstack([self.place(each.x, each.y) for each in self.series if each.marker])
+        lines = [self.place(each.x, each.y) for each in self.series if each.line]
+        marks = np.vstack([marks, *(np.linspace(each[:-1], each[1:], 12).reshape(-1, 2) for each in lines)])
         taken: list[Box] = []
         for each in self.series:
             for (x, y), name in zip(self.place(each.x, each.y).tolist(), each.names, strict=False):
@@ -129,7 +131,7 @@ class Chart:
                 for left, top in [(x + 10, y + 2), (x + 10, y - 15), (x - 10 - width, y + 5), (x - 10 - width, y - 18)]:
                     box = Box(left, top, left + width, top + 13)
                     inside = np.subtract(box, self.frame) * (1, 1, -1, -1) >= 0
-                    if inside.all() and not box.holds(marks, 5) and not any(map(box.meets, taken)):
+                    if inside.all() and not box.holds(marks, 4) and not any(map(box.meets, taken)):
                         taken.append(box)
                         yield (
                             Text(left, top + 10, name, 11)
