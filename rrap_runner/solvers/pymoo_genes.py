@@ -19,6 +19,8 @@ from rrap_runner.solvers.random import State
 from rrap_runner.solvers.repair import repair
 from rrap_runner.solvers.search import Found
 
+_REST = 0.1  # a gene stays at the lowest r for this long, as crossover and mutation seldom hit a bound
+
 
 class Coding(NamedTuple):
     task: Task
@@ -49,7 +51,7 @@ def encode(task: Task) -> Coding:
         depth = (within + beyond) / 2
         affordable = option_costs(tables, top - gap * np.exp(-depth)) <= room[:, -1]
         within, beyond = np.where(affordable, depth, within), np.where(affordable, beyond, depth)
-    return Coding(task, upper, top, gap, beyond)
+    return Coding(task, upper, top, gap * np.exp(_REST * beyond), (1 + _REST) * beyond)
 
 
 def first_genes(coding: Coding, count: int, generator: np.random.Generator) -> Floats:
