@@ -1,0 +1,39 @@
+"""Tables for a LaTeX document that loads the `longtable` package."""
+
+import math
+from collections.abc import Iterable, Sequence
+
+from rrap_runner.report.words import printable
+
+_ESCAPES = str.maketrans(
+    {character: f"\\{character}" for character in "#$%&_{}"}
+    | {character: f"{{{character}}}" for character in "[]*"}  # after \\ these would be its argument
+    | {"\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}"}
+    | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}"}
+)
+
+
+def text(words: str) -> str:
+    return printable(words).translate(_ESCAPES)
+
+
+def figure(value: float | None, digits: int = 4) -> str:
+    if value is None or math.isinf(value):
+        return "--" if value is None else r"$\infty$"
+    mantissa, _, exponent = f"{value:#.{digits}g}".partition("e")
+    return rf"${mantissa} \cdot 10^{{{int(exponent)}}}$" if exponent else mantissa.rstrip(".")
+
+
+def table(caption: str, alignment: str, header: Sequence[str], groups: Iterable[tuple[str, list[list[str]]]]) -> bytes:
+    """Groups of rows, each under a heading. All text must be LaTeX already."""
+    lines = [
+        r"% Needs \usepackage{longtable}.",
+        r"\begingroup\footnotesize\setlength{\tabcolsep}{3pt}",
+        rf"\begin{{longtable}}{{{alignment}}}",
+        rf"\caption{{{caption}}} \\",
+        *(rf"\hline {' & '.join(header)} \\ {end}" for end in (r"\endfirsthead", r"\endhead")),
+    ]
+    for heading, rows in groups:
+        lines.append(rf"\hline \multicolumn{{{len(header)}}}{{l}}{{\textit{{{heading}}}}} \\*")
+        lines += [rf"{' & '.join(row)} \\" for row in rows]
+    return "\n".join([*lines, r"\hline", r"\end{longtable}", r"\endgroup", ""]).encode()
