@@ -1,6 +1,11 @@
 """python -m rrap_runner"""
 
-from rrap_runner.runner.cli import main
+import os
+import signal
 
 if __name__ == "__main__":
+    signal.signal(signal.SIGINT, lambda *_: os._exit(130))  # no traceback, even during the imports
+
+    from rrap_runner.runner.cli import main
+
     main()

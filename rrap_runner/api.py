@@ -53,8 +53,8 @@ def evaluate(
 ) -> "pd.DataFrame":
     """The figures of designs, given as a file, a DataFrame, rows or one row with the columns of front.csv.
 
-    The result has the columns of designs.csv up to `reason`. A design that breaks a limit is no error: it has `feasible`
-    false, and its `reason`. Raises InputError.
+    The result has the columns of designs.csv up to `reason`. A design that breaks a limit is no error: it has
+    `feasible` false. Raises InputError.
     """
     import pandas as pd
 

@@ -36,7 +36,7 @@ def postgres(password: str) -> Iterator[str]:
             ready = [str(programs / "pg_isready"), "-q", "-h", "127.0.0.1", "-p", port]
             wait_until(lambda: subprocess.call(ready) == 0)
             try:
-                yield f"postgresql+psycopg2://rrap:{password}@127.0.0.1:{port}/postgres"
+                yield f"postgresql://rrap:{password}@127.0.0.1:{port}/postgres"
             finally:
                 server.send_signal(signal.SIGINT)  # its fast shutdown
                 server.wait()
@@ -49,7 +49,7 @@ def main() -> None:
         folder = Path(name)
         parallel = ["hydra/launcher=joblib", "hydra.launcher.n_jobs=4", "hydra.sweep.dir=sweep"]
         done = rrap(folder, f"seed=range({JOBS})", "-m", f"tracking.uri={uri}", *parallel)
-        require_tracked(folder / "sweep", uri, JOBS)
+        require_tracked(folder / "sweep", uri.replace("postgresql:", "postgresql+psycopg2:"), JOBS)
         written = [path.read_bytes() for path in folder.rglob("*") if path.is_file()]
         shown = (done.stdout + done.stderr).encode()
         require(not any(password.encode() in each for each in [shown, *written]), "the password is nowhere")

@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import dataclass, field
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Self
 
@@ -33,6 +34,8 @@ class Destination:
                 f"{origin} is '{public(uri)}', which is neither a tracking server nor a database. Write it as "
                 f"{DEFAULT_URI}, http://host:5000 or postgresql://host/database, or set tracking=none."
             )
+        if uri.startswith(("postgresql://", "postgresql+psycopg2://")):
+            uri = _with_postgres_driver(uri, origin)
         experiment = experiment or os.environ.get("MLFLOW_EXPERIMENT_NAME") or DEFAULT_EXPERIMENT
         return cls(f"{_SQLITE}{store}" if store else uri, experiment)
 
@@ -48,6 +51,15 @@ def sqlite_file(uri: str) -> Path | None:
 
 def is_database(uri: str) -> bool:
     return _scheme(uri) in _DATABASES
+
+
+def _with_postgres_driver(uri: str, origin: str) -> str:
+    """SQLAlchemy's default driver changes with its version, so the one that is installed is named."""
+    scheme, _, rest = uri.partition(":")
+    for driver in ["psycopg2"] if "+" in scheme else ["psycopg2", "psycopg"]:
+        if find_spec(driver):
+            return f"postgresql+{driver}:{rest}"
+    raise InputError(f"{origin} is '{public(uri)}', which needs a driver. Run: pip install 'rrap-runner[postgres]'")
 
 
 def _scheme(uri: str) -> str:

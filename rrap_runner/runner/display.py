@@ -33,12 +33,12 @@ def remark(text: str) -> None:
 def progress(unit: str) -> Iterator[Callable[[int, int], None]]:
     """Give a function of (done, total) that shows a bar on a terminal, and a line now and then in a log."""
     if not _remarks.is_terminal:
-        shown = time.monotonic()
+        shown, count = time.monotonic(), -1
 
         def log(done: int, total: int) -> None:
-            nonlocal shown
-            if time.monotonic() > shown + _LOG_SECONDS:
-                shown = time.monotonic()
+            nonlocal shown, count
+            if time.monotonic() > shown + _LOG_SECONDS and done != count:
+                shown, count = time.monotonic(), done
                 remark(f"{done:,} of {total:,} {unit}")
 
         yield log
@@ -46,9 +46,9 @@ def progress(unit: str) -> Iterator[Callable[[int, int], None]]:
 
     from rich.progress import BarColumn, Progress, TimeElapsedColumn, TimeRemainingColumn
 
-    count = f"{{task.completed:,}} of {{task.total:,}} {unit}"
+    tally = f"{{task.completed:,}} of {{task.total:,}} {unit}"
     columns = BarColumn(), TimeElapsedColumn(), TimeRemainingColumn()
-    with Progress(count, *columns, console=_remarks, transient=True) as bar:
+    with Progress(tally, *columns, console=_remarks, transient=True) as bar:
         task, started = bar.add_task("", total=1, visible=False), time.monotonic()
         yield lambda done, total: bar.update(
             task, completed=done, total=total, visible=time.monotonic() > started + _QUIET_SECONDS

@@ -86,7 +86,9 @@ class _SubmititLaunch(Launch):
     """Submitit gives up at the first task that fails, while others still work. So we watch the tasks."""
 
     def __init__(self, config: DictConfig, worker: Worker) -> None:
-        logging.getLogger("submitit").setLevel(logging.ERROR)  # it warns at each poll where sacct is off
+        import submitit  # it sets up its logger, and would then warn at each poll where sacct is off
+
+        logging.getLogger(submitit.__name__).setLevel(logging.ERROR)
         config.hydra.sweep.dir = escape(str(worker.folder))
         # A folder for this launch alone, so that the tasks found in it are ours to cancel.
         self._logs = Path(config.hydra.launcher.submitit_folder.partition("%")[0]) / uuid.uuid4().hex[:8]

@@ -12,9 +12,10 @@ from pathlib import Path
 from typing import Any
 
 from rrap_runner.config.destination import Destination
+from rrap_runner.runner import display
 from rrap_runner.runner.interrupt import EXIT_BY, STOP_SIGNALS, Interrupt, shielded
 
-_SERVER_SILENCE = 10.0  # seconds without an answer, after which a server counts as down
+_SERVER_SILENCE = 9.0  # seconds without an answer, after which a server counts as down
 _LOCAL_SILENCE = 180.0  # on this machine, silence is a busy processor or another command creating the store
 
 ENVIRONMENT = {"MLFLOW_DISABLE_TELEMETRY": "true", "MLFLOW_MODEL_CATALOG_URI": ""}
@@ -22,9 +23,8 @@ ENVIRONMENT = {"MLFLOW_DISABLE_TELEMETRY": "true", "MLFLOW_MODEL_CATALOG_URI": "
 
 _UPLOADER_ENVIRONMENT = {
     "MLFLOW_HTTP_REQUEST_MAX_RETRIES": "0",
-    "MLFLOW_HTTP_REQUEST_TIMEOUT": "9",
+    "MLFLOW_HTTP_REQUEST_TIMEOUT": "8",
     "MLFLOW_ENABLE_ARTIFACTS_PROGRESS_BAR": "false",
-    "OPENBLAS_NUM_THREADS": "1",
 }
 
 
@@ -38,6 +38,7 @@ class Tracker:
         self._run_ids: dict[Path, str] = {}
         self._asked = self._answered = 0
         self._heard = threading.Event()
+        self._waiting = False
         self._silence = 0.0
         self._patience = _LOCAL_SILENCE
         self._outbox: queue.SimpleQueue[dict[str, Any]] = queue.SimpleQueue()
@@ -68,6 +69,7 @@ class Tracker:
 
     def catch_up(self) -> bool:
         """Wait until MLflow has all that was asked, or is given up, or a signal comes. True if it has all."""
+        self._waiting = True
         self._outbox.put({"order": "hurry"})
         while self._is_behind() and not self._stop():
             started = time.monotonic()
@@ -102,6 +104,8 @@ class Tracker:
         for line in self._process.stdout:
             reply = json.loads(line)
             if "error" in reply:
+                if not (self.error or self._waiting):
+                    display.remark(f"Tracking fails for now: {reply['error']}. The work goes on.")
                 self.error = reply["error"]
                 continue
             if self._destination.store is None:

@@ -1,5 +1,6 @@
 """The process that talks to MLflow. It reads requests and writes replies, as a line of JSON each."""
 
+import gc
 import json
 import os
 import signal
@@ -7,7 +8,8 @@ import sys
 import threading
 import time
 from collections import deque
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -37,7 +39,8 @@ class Uploader:
         threading.Thread(target=self._read, daemon=True).start()
 
     def run(self) -> None:
-        from rrap_runner.runner.tracking.mirror import Mirror
+        with _quick_start():
+            from rrap_runner.runner.tracking.mirror import Mirror
 
         self._reply({})
         tries = 0
@@ -110,6 +113,17 @@ class Uploader:
     def _reply(self, message: dict[str, Any]) -> None:
         with suppress(BrokenPipeError):
             os.write(self._replies, json.dumps(message).encode() + b"\n")
+
+
+@contextmanager
+def _quick_start() -> Iterator[None]:
+    """Import MLflow as where only its client is installed, which takes half the time."""
+    unused = [name for name in ("numpy", "pandas", "pyarrow", "scipy") if name not in sys.modules]
+    gc.set_threshold(100_000)  # imports make many objects and no garbage
+    sys.modules.update(dict.fromkeys(unused))  # type: ignore[arg-type]
+    yield
+    for name in unused:
+        del sys.modules[name]
 
 
 def _describe(fault: BaseException, uri: str) -> str:
