@@ -3,9 +3,10 @@
 import os
 import shlex
 import socket
+import sqlite3
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +27,7 @@ from rrap_runner.runner.resume import adopt_finished
 from rrap_runner.runner.tracking.tracker import ENVIRONMENT, Tracker
 
 _MAX_NOTES = 5
+_RUNS_PAGE = "/#/experiments/{}/runs?workflowType=machine_learning"  # a new browser would open on the traces
 
 
 def run(plan: Plan) -> Status:
@@ -91,16 +93,21 @@ def serve_ui(tracking: TrackingSchema, port: int) -> None:
     uri, store = destination.uri, destination.store
     if not is_database(uri):
         raise InputError(f"{public(uri)} serves its own UI. Open it in a browser.")
+    page = "/#/experiments?workflowType=machine_learning"
     if store is not None:
         if not store.is_file():
             raise InputError(f"{store} does not exist yet. Run a job first, or set tracking.uri.")
         os.chdir(store.parent)
+        with suppress(sqlite3.Error), closing(sqlite3.connect(store)) as database:
+            query = "SELECT experiment_id FROM experiments WHERE name = ? AND lifecycle_stage = 'active'"
+            for (found,) in database.execute(query, [destination.experiment]):
+                page = _RUNS_PAGE.format(found)
         uri = f"sqlite:///{store.name}"
     try:
         socket.create_server(("127.0.0.1", port)).close()
     except (OSError, OverflowError) as error:
         raise InputError(f"--port {port} cannot be used: {error}. Choose another.") from None
-    display.say(f"Serving the MLflow UI at http://127.0.0.1:{port}/#/experiments (Ctrl-C stops it).")
+    display.say(f"Serving the MLflow UI at http://127.0.0.1:{port}{page}\nCtrl-C stops it.")
     sys.stdout.flush()
     # One worker and no job runner: a seventh of the memory that the defaults take.
     settings = {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false", "MLFLOW_BACKEND_STORE_URI": uri}
@@ -161,8 +168,8 @@ def _tracking(destination: Destination | None, folder: Path) -> Iterator[tuple[T
 
 def _where_to_look(destination: Destination, experiment: dict[str, str]) -> str:
     uri = public(destination.uri)
-    page = f"/#/experiments/{experiment.get('id')}/runs?workflowType=machine_learning"
-    logged = f"MLflow: experiment {experiment.get('name')}"
+    page = _RUNS_PAGE.format(experiment["id"])
+    logged = f"MLflow: experiment {experiment['name']}"
     if uri.startswith("http"):
         return f"{logged}, at {uri.rstrip('/')}{page}"
     if not is_database(uri):

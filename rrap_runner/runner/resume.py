@@ -1,12 +1,14 @@
 """Finding jobs that have finished before, and bringing their files into the new folder."""
 
 import os
+import time
 from collections.abc import Iterator
 from pathlib import Path
 
 from rrap_runner.config.jobs import JobSpec
 from rrap_runner.config.plan import Plan
 from rrap_runner.runner.folders import EARLIER, PERMIT, results_in, set_aside
+from rrap_runner.runner.interrupt import SAVE_BY
 from rrap_runner.runner.record import RECORD, Record, inside
 from rrap_runner.runner.storage import write, writing
 
@@ -18,6 +20,7 @@ def adopt_finished(plan: Plan, folder: Path) -> set[int]:
     """
     for permit in folder.glob(f"{PERMIT}*"):  # stops any workers that a killed sweep has left on a cluster
         permit.unlink()
+        time.sleep(SAVE_BY)
     adopted = {job.number for job in plan.jobs if _serves(folder / job.folder, job, plan)}
     if plan.sweeps or not adopted:
         _clear(folder, plan, {plan.jobs[number].folder for number in adopted})

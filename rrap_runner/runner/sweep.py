@@ -155,7 +155,7 @@ class Sweep:
             self._keep(count_files(jobs))
             if plots:
                 self._keep(sweep_files(jobs, command=self._plan.command, plots=True))
-            if len({job.solver for job in jobs}) > 1:
+            if any(key.partition(".")[0] == "solver" for key in jobs[0].swept):
                 from rrap_runner.report.comparison import comparison_files
 
                 self._keep(comparison_files(jobs, plots=plots))

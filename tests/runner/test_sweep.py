@@ -114,3 +114,13 @@ def test_a_single_run_resumes_too(rrap, tmp_path):
     assert "has finished before" in rrap("plots=false", "resume=true").stdout
     assert len(runs(tmp_path)) == 1
     assert "has finished before" not in rrap("resume=true", "tracking=none").stdout  # it lacks the plots
+
+
+def test_studies_add_their_tables_to_the_parent_run(rrap, tmp_path):
+    rrap("experiment=paper", "fuzzy.I=0.01,0.02", "plots=false", "hydra.sweep.dir=s")
+    assert statuses(tmp_path / "s") == ["finished"] * 8
+    (parent,) = [run for run in runs(tmp_path) if run.info.run_name == "paper"]
+    for study in "paper", "comparison":
+        written = {f"{study}/{path.name}" for path in (tmp_path / "s" / study).iterdir()}
+        assert written
+        assert {each.path for each in client(tmp_path).list_artifacts(parent.info.run_id, study)} == written

@@ -37,7 +37,7 @@ def find_experiment(client: MlflowClient, name: str, *, local_artifacts: bool) -
         experiment = client.get_experiment_by_name(candidate)
         if experiment is None:
             try:
-                # The kind makes the UI open on the runs, not on the empty page of traces.
+                # Without a kind, the UI guesses one, and may offer pages for language models.
                 tags = {"mlflow.experimentKind": "custom_model_development"}
                 return {"id": client.create_experiment(candidate, artifacts, tags), "name": candidate}
             except MlflowException:
