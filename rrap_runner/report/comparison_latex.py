@@ -31,9 +31,10 @@ def table(caption: str, alignment: str, header: Sequence[str], groups: Iterable[
         r"\begingroup\footnotesize\setlength{\tabcolsep}{3pt}",
         rf"\begin{{longtable}}{{{alignment}}}",
         rf"\caption{{{caption}}} \\",
-        *(rf"\hline {' & '.join(header)} \\ {end}" for end in (r"\endfirsthead", r"\endhead")),
+        *(rf"\hline {' & '.join(header)} \\ \hline {end}" for end in (r"\endfirsthead", r"\endhead")),
     ]
-    for heading, rows in groups:
-        lines.append(rf"\hline \multicolumn{{{len(header)}}}{{l}}{{\textit{{{heading}}}}} \\*")
+    for i, (heading, rows) in enumerate(groups):
+        lines += [r"\hline"] if i else []
+        lines.append(rf"\multicolumn{{{len(header)}}}{{l}}{{\textit{{{heading}}}}} \\*")
         lines += [rf"{' & '.join(row)} \\" for row in rows]
     return "\n".join([*lines, r"\hline", r"\end{longtable}", r"\endgroup", ""]).encode()

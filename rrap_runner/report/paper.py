@@ -89,9 +89,9 @@ def _latex(example: str, rows: Sequence[Row]) -> bytes:
         ]
 
     return latex.table(
-        f"Results of {example}, with those of Ebrahimipour et al.\\ (2012). As there, designs that cost over "
-        f"{VERY_COSTLY:g} are left out. Our typical solution is the most reliable one that costs no more than the "
-        r"published one. $\dagger$: not feasible, as $r + I$ passes 1.",
+        f"Results of {example}, with those of Ebrahimipour et al.\\ (2012). They leave out very costly designs, "
+        f"and we those over {VERY_COSTLY:g}. From $n$ on, the rows give a typical solution: ours is the most reliable "
+        r"that costs no more than theirs. $\dagger$: not feasible, as $r + I$ passes 1.",
         "l" + "r" * len(spreads),
         ["$I$", *(f"{spread:g}" for spread in spreads)],
         ((latex.text(source), lines(source)) for source in dict.fromkeys(row["source"] for row in rows)),
