@@ -6,7 +6,6 @@ import os
 import random
 import signal
 import sqlite3
-import sys
 import tempfile
 import time
 from collections.abc import Callable
@@ -46,11 +45,12 @@ def check_commands(folder: Path) -> None:
     require([run.info.status for run in runs(folder)] == ["FINISHED"] * 4, "and four finished runs")
 
 
-def check_kills(folder: Path, kills: int = 20, jobs: int = 150) -> None:
+def check_kills(folder: Path, kills: int = 20, jobs: int = 300) -> None:
     """Kills alternate between the whole process group and the command alone, and between two launchers."""
     chance = random.Random(0)
     sweep = [f"seed=range({jobs})", "-m", "resume=true"]
-    for kill in range(kills):
+    kill = 0
+    while kill < kills:
         launcher = ["hydra/launcher=joblib", "hydra.launcher.n_jobs=2"] * (kill % 4 > 1)
         with started([*COMMAND, *sweep, *launcher], folder) as process:
             if kill < 2:
@@ -58,11 +58,13 @@ def check_kills(folder: Path, kills: int = 20, jobs: int = 150) -> None:
                 time.sleep(chance.uniform(0, 0.2))
                 require(not (folder / "mlflow.db").exists(), "killed while the store is being created")
             else:
-                time.sleep(chance.uniform(0.2, 6))
+                time.sleep(chance.uniform(0.2, 5))
             if process.poll() is not None:
-                sys.exit("FAILED: the sweep ended before it could be killed. Give it more jobs.")
+                require(process.returncode == 0, "a sweep that outran its kill, which does not count, succeeded")
+                continue
             (os.killpg if kill % 2 == 0 or kill < 2 else os.kill)(process.pid, signal.SIGKILL)
             time.sleep(1.5)  # what the command leaves behind goes on
+        kill += 1
     rrap(folder, *sweep, "hydra.sweep.dir=last")
 
     records = [json.loads(path.read_text()) for path in folder.rglob("run.json")]

@@ -147,7 +147,8 @@ class Planner:
         }
         swept = {axis.key: stated[axis.key] for axis, _ in settings if len(axis.values) > 1}
         details = [f"{key}={value}" for key, value in swept.items() if key not in {"system", "solver"}]
-        name = " ".join([job.config["system"]["name"], job.config["solver"]["name"], *details])
+        # What varies comes first, as MLflow's table shows only the start of a name.
+        name = " ".join([*details, job.config["system"]["name"], job.config["solver"]["name"]])
         job = replace(job, number=number, name=name, swept=swept, stated=stated)
         return replace(job, folder=self._job_folder(job)) if self._sweeps else job
 

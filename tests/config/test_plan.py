@@ -97,7 +97,7 @@ def test_fields_of_a_file_are_overridden_and_swept():
     systems = [job.problem().system for job in jobs]
     assert [system.resources[0].limit for system in systems] == [10, 20]
     assert [system.subsystems[0].parts[1].price for system in systems] == [7, 7]
-    assert [job.name for job in jobs] == [f"plant mopso system.resources.weight.limit={each}" for each in (10, 20)]
+    assert [job.name for job in jobs] == [f"system.resources.weight.limit={each} plant mopso" for each in (10, 20)]
     assert jobs[0].problem_key != jobs[1].problem_key
 
 

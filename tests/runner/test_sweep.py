@@ -26,7 +26,7 @@ def test_ten_spreads_are_ten_children_of_one_parent(rrap, tmp_path):
     spreads = [step / 100 for step in range(1, 11)]
     found = sorted(children(tmp_path), key=lambda run: run.data.metrics["fuzzy.I"])
     assert [run.data.metrics["fuzzy.I"] for run in found] == spreads
-    assert [run.info.run_name for run in found] == [f"bridge mopso fuzzy.I={each}" for each in spreads]
+    assert [run.info.run_name for run in found] == [f"fuzzy.I={each} bridge mopso" for each in spreads]
     assert [row["run_id"] for row in rows(folder / "sweep.csv")] == [run.info.run_id for run in found]
 
 
@@ -59,7 +59,7 @@ def test_a_failed_job_is_reported_and_resume_runs_only_that(rrap, tmp_path):
     words = ["seed=range(3)", "-m", *LIGHT, "hydra.sweep.dir=s"]
     done = subprocess.run([sys.executable, "-c", faulty, *words], cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 1
-    assert "Job 1 (bridge mopso seed=1) failed: ZeroDivisionError" in done.stderr
+    assert "Job 1 (seed=1 bridge mopso) failed: ZeroDivisionError" in done.stderr
     assert statuses(tmp_path / "s") == ["finished", "failed", "finished"]
 
     before = ids(tmp_path / "s")
