@@ -14,7 +14,9 @@ from rrap_runner.model.designs import Floats, Ints
 from rrap_runner.model.redundancy import active_failure, standby_failure
 from rrap_runner.model.structure.diagram import FAILS, WORKS
 from rrap_runner.model.tables import ACTIVE, Tables
-from rrap_runner.model.vector_math import exp, log
+from rrap_runner.model.vector_math import add, exp, log, power_minus_three_halves
+
+_NEARLY_SURE = 0.999  # above this unreliability, reliability is summed by itself to keep its digits
 
 
 class Batch(NamedTuple):
@@ -24,11 +26,12 @@ class Batch(NamedTuple):
     failures: Floats  # [subsystem, scenario, lane]
     cost: Floats
     unreliability: Floats
-    reliability: Floats  # summed by itself: near 0 it has digits that 1 - unreliability lacks
+    reliability: Floats
 
 
 class Scratch(NamedTuple):
-    rows: Floats  # [6, lane]
+    units: Ints
+    rows: Floats  # [2, lane]
     fails: Floats  # [node, lane]: the chance that the system fails from this node on
     works: Floats  # [node, lane]
     reached: Floats  # [node, lane]: the chance that this node is asked at all
@@ -52,7 +55,7 @@ def new_batch(tables: Tables, lanes: int) -> Batch:
 def new_scratch(tables: Tables, lanes: int) -> Scratch:
     fails, works, reached = lanes_of(3, len(tables.diagram.subsystem), lanes)
     fails[FAILS] = works[WORKS] = 1.0
-    return Scratch(lanes_of(6, lanes), fails, works, reached)
+    return Scratch(lanes_of(lanes).view(np.int64), lanes_of(2, lanes), fails, works, reached)
 
 
 @kernel
@@ -60,9 +63,17 @@ def evaluate_batch(tables: Tables, batch: Batch, scratch: Scratch) -> None:
     """Fill in a batch from its `choice` and `r`."""
     evaluate_subsystems(tables, batch, scratch)
     batch.unreliability[:] = 0.0
-    batch.reliability[:] = 0.0
     for scenario in range(len(tables.weights)):
-        _ascend(tables, batch, scratch, scenario)
+        _ascend(tables, batch, scenario, scratch.fails, batch.unreliability)
+    failure, reliability = batch.unreliability, batch.reliability
+    unreliable = 0
+    for lane in range(len(failure)):
+        unreliable += failure[lane] > _NEARLY_SURE
+    reliability[:] = 0.0
+    for scenario in range(len(tables.weights) if unreliable else 0):
+        _ascend(tables, batch, scenario, scratch.works, reliability)
+    for lane in range(len(failure)):
+        reliability[lane] = reliability[lane] if failure[lane] > _NEARLY_SURE else 1.0 - failure[lane]
 
 
 @kernel
@@ -73,7 +84,8 @@ def evaluate_with_importance(tables: Tables, batch: Batch, scratch: Scratch, imp
     batch.reliability[:] = 0.0
     clear(importance)
     for scenario in range(len(tables.weights)):
-        _ascend(tables, batch, scratch, scenario)
+        _ascend(tables, batch, scenario, scratch.fails, batch.unreliability)
+        _ascend(tables, batch, scenario, scratch.works, batch.reliability)
         _descend(tables, batch, scratch, scenario, importance)
 
 
@@ -93,9 +105,7 @@ def evaluate_subsystems(tables: Tables, batch: Batch, scratch: Scratch) -> None:
             _searched(tables, batch, scratch, i)
         else:
             _listed(tables, batch, i)
-        costs = batch.costs[i]
-        for lane in range(len(costs)):
-            batch.cost[lane] += costs[lane]
+        add(batch.costs[i], batch.cost)
 
 
 @inline
@@ -112,104 +122,86 @@ def _listed(tables: Tables, batch: Batch, i: int) -> None:
 @inline
 def _searched(tables: Tables, batch: Batch, scratch: Scratch, i: int) -> None:
     choice, r, costs = batch.choice[i], batch.r[i], batch.costs[i]
-    units, spread, price = scratch.rows[0], scratch.rows[1], scratch.rows[2]
-    q, law = scratch.rows[3], scratch.rows[4]
-    most = 0
+    units, spread, price = scratch.units, scratch.rows[0], scratch.rows[1]
     for lane in range(len(r)):
         option = np.uint64(choice[lane])
-        units[lane], spread[lane], price[lane] = (
-            tables.units[option],
-            tables.spread[option],
-            tables.price[option],
-        )
-        most |= int(units[lane])
+        units[lane], price[lane] = tables.units[option], tables.price[option]
+    if tables.stride[i] == 1:
+        spread[:] = tables.spread[tables.first[i]]
+    else:
+        for lane in range(len(r)):
+            spread[lane] = tables.spread[np.uint64(choice[lane])]
     costs[:] = 0.0
     levels = tables.needed.shape[1]
     for corner in range(len(tables.corners)):
-        side, weight = tables.corners[corner], tables.cost_weights[corner]
-        for lane in range(len(r)):
-            law[lane] = r[lane] + side * spread[lane]
-            q[lane] = (1.0 - r[lane]) - side * spread[lane]
-        _apply_cost_law(tables, i, law)
-        for lane in range(len(r)):
-            costs[lane] += weight * price[lane] * law[lane]
+        side = tables.corners[corner]
+        _add_cost_law(tables, i, r, side, spread, tables.cost_weights[corner], costs)
         for level in range(levels):
             failures, needed = batch.failures[i, corner * levels + level], tables.needed[i, level]
-            if needed == 1 and tables.switch[i] == ACTIVE:
-                _power(q, units, most, failures, scratch.rows[5])
+            if needed == 1 and tables.switch[i] == ACTIVE and tables.most_units[i] < 16:
+                for lane in range(len(r)):
+                    failures[lane] = _small_power((1.0 - r[lane]) - side * spread[lane], units[lane])
             else:
-                _voting_failure(q, units, needed, tables.switch[i], failures)
+                for lane in range(len(r)):
+                    failures[lane] = (1.0 - r[lane]) - side * spread[lane]
+                _apply_redundancy(units, needed, tables.switch[i], failures)
+    for lane in range(len(r)):
+        costs[lane] *= price[lane]
 
 
 @inline
-def _apply_cost_law(tables: Tables, i: int, r: Floats) -> None:
-    """Replace each r with the cost law's term in r."""
+def _add_cost_law(tables: Tables, i: int, r: Floats, side: float, spread: Floats, weight: float, out: Floats) -> None:
+    """Add the law's term in r, at one corner of the triangle."""
     steepness, time = tables.steepness[i], tables.mission_time
     if tables.feasibility_law:
         r_min, r_max = tables.r_min[i], tables.pole[i]
         for lane in range(len(r)):
-            r[lane] = exp(steepness * (r[lane] - r_min) / (r_max - r[lane]))
+            corner = r[lane] + side * spread[lane]
+            out[lane] += weight * exp(steepness * (corner - r_min) / (r_max - corner))
     elif steepness == 1.5:
+        weight *= time * math.sqrt(time)
         for lane in range(len(r)):
-            life = -time / log(r[lane])
-            r[lane] = life * math.sqrt(life)
+            out[lane] += weight * power_minus_three_halves(-log(r[lane] + side * spread[lane]))
     else:
         for lane in range(len(r)):
-            r[lane] = exp(steepness * log(-time / log(r[lane])))
+            out[lane] += weight * exp(steepness * log(-time / log(r[lane] + side * spread[lane])))
 
 
 @inline
-def _power(q: Floats, units: Floats, most: int, out: Floats, square: Floats) -> None:
-    """q^units by squaring, four bits of the exponent a pass."""
-    for lane in range(len(q)):
-        out[lane], square[lane] = _four_bits(q[lane], np.int32(units[lane]))
-    shift = 4
-    while most >> shift:
-        for lane in range(len(q)):
-            factor, square[lane] = _four_bits(square[lane], np.int32(units[lane]) >> shift)
-            out[lane] *= factor
-        shift += 4
-
-
-@inline
-def _four_bits(x: float, n: np.int32) -> tuple[float, float]:
-    x2 = x * x
-    x4 = x2 * x2
-    x8 = x4 * x4
-    return (x if n & 1 else 1.0) * (x2 if n & 2 else 1.0) * (x4 if n & 4 else 1.0) * (x8 if n & 8 else 1.0), x8 * x8
+def _small_power(x: float, n: int) -> float:
+    """x^n for n below 16, by squaring."""
+    power, x2 = x if n & 1 else 1.0, x * x
+    power, x4 = power * x2 if n & 2 else power, x2 * x2
+    power = power * x4 if n & 4 else power
+    return power * (x4 * x4) if n & 8 else power
 
 
 @routine
-def _voting_failure(q: Floats, units: Floats, needed: int, switch: float, out: Floats) -> None:
-    for lane in range(len(q)):
-        if switch == ACTIVE:
-            out[lane] = active_failure(q[lane], int(units[lane]), needed)
-        else:
-            out[lane] = standby_failure(q[lane], int(units[lane]), needed, switch)
+def _apply_redundancy(units: Ints, needed: int, switch: float, q: Floats) -> None:
+    """Replace each unit's unreliability with its subsystem's."""
+    if switch != ACTIVE:
+        for lane in range(len(q)):
+            q[lane] = standby_failure(q[lane], units[lane], needed, switch)
+    elif needed == 1:
+        for lane in range(len(q)):
+            q[lane] = exp(units[lane] * log(q[lane]))
+    else:
+        for lane in range(len(q)):
+            q[lane] = active_failure(q[lane], units[lane], needed)
 
 
 @inline
-def _ascend(tables: Tables, batch: Batch, scratch: Scratch, scenario: int) -> None:
-    """Go up the diagram from its two ends, and add the root's chances to the batch."""
-    diagram, fails, works = tables.diagram, scratch.fails, scratch.works
+def _ascend(tables: Tables, batch: Batch, scenario: int, chances: Floats, total: Floats) -> None:
+    """Go up the diagram from the chances at its two ends, and add the root's to `total`."""
+    diagram = tables.diagram
     for node in range(2, len(diagram.subsystem)):
-        q, down, up = (
-            batch.failures[diagram.subsystem[node], scenario],
-            diagram.if_down[node],
-            diagram.if_up[node],
-        )
-        _blend(q, fails[down], fails[up], fails[node])
-        _blend(q, works[down], works[up], works[node])
-    weight, root_fails, root_works = tables.weights[scenario], fails[-1], works[-1]
-    for lane in range(len(root_fails)):
-        batch.unreliability[lane] += weight * root_fails[lane]
-        batch.reliability[lane] += weight * root_works[lane]
-
-
-@inline
-def _blend(q: Floats, if_down: Floats, if_up: Floats, out: Floats) -> None:
-    for lane in range(len(q)):
-        out[lane] = q[lane] * if_down[lane] + (1.0 - q[lane]) * if_up[lane]
+        q, out = batch.failures[diagram.subsystem[node], scenario], chances[node]
+        if_down, if_up = chances[diagram.if_down[node]], chances[diagram.if_up[node]]
+        for lane in range(len(q)):
+            out[lane] = q[lane] * if_down[lane] + (1.0 - q[lane]) * if_up[lane]
+    weight, root = tables.weights[scenario], chances[-1]
+    for lane in range(len(root)):
+        total[lane] += weight * root[lane]
 
 
 @inline

@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rrap_runner.jit import inline, kernel
+from rrap_runner.jit import kernel
 from rrap_runner.model.designs import Floats, Ints
 from rrap_runner.model.kernel import Batch, Scratch, evaluate_batch, new_batch, new_scratch
 from rrap_runner.model.tables import Tables
+from rrap_runner.model.vector_math import copy
 
 
 class Objectives(NamedTuple):
@@ -35,12 +36,6 @@ def objectives(tables: Tables, choice: Ints, r: Floats, *, threads: int = 1) -> 
         with ThreadPoolExecutor(threads) as pool:
             list(pool.map(work, range(0, designs, share)))
     return Objectives(*out)
-
-
-@inline
-def copy(source: Floats | Ints, target: Floats | Ints) -> None:
-    for i in range(min(len(source), len(target))):
-        target[i] = source[i]
 
 
 @kernel

@@ -23,6 +23,7 @@ class Task(NamedTuple):
 
     tables: Tables
     window: Window
+    needs: Floats  # [limit, option]: the use of each resource, then the cost at the least r
     anchor: Ints  # a choice that fits the resource limits and, at its lowest r, the window's cost
 
 
@@ -50,7 +51,9 @@ class Problem:
             max_cost = derive_max_cost(self.tables)
         if min_reliability is None:
             try:
-                min_reliability = derive_min_reliability(self.tables, self._anchor(self.tables, max_cost), max_cost)
+                min_reliability = derive_min_reliability(
+                    self.tables, self.variant(Window(max_cost, 0.0)).anchor, max_cost
+                )
             except InfeasibleError:
                 min_reliability = 0.0
         return Window(float(max_cost), float(min_reliability))
@@ -84,14 +87,11 @@ class Problem:
         tables = self.tables._replace(
             cost_weights=scenarios.corner_weights(cost), weights=scenarios.weights(reliability)
         )
-        return Task(tables, window, self._anchor(tables, window.max_cost))
-
-    def _anchor(self, tables: Tables, max_cost: float) -> Ints:
         resources = self.system.resources
         needs = np.column_stack([tables.uses, option_costs(tables, tables.r_low)])
-        limits = np.array([*(resource.limit for resource in resources), max_cost])
+        limits = np.array([*(resource.limit for resource in resources), window.max_cost])
         keys = [*(f"system.resources.{resource.name}.limit" for resource in resources), "system.max_cost"]
-        return fitting_design(tables.first, needs, limits, keys)
+        return Task(tables, window, needs.T.copy(), fitting_design(tables.first, needs, limits, keys))
 
     def decode(self, choice: Ints, r: Floats) -> Designs:
         """From a solver's arrays [subsystem, design]."""

@@ -25,12 +25,13 @@ class Tables(NamedTuple):
     first: Ints  # its first option, and one more entry to end the last
     stride: Ints  # how many options apart two counts are; 0 for catalogue parts, whose r is ignored
     needed: Ints  # [subsystem, level]
+    most_units: Ints
     switch: Floats
     steepness: Floats
     r_min: Floats
     pole: Floats
     # By option.
-    units: Floats
+    units: Ints
     spread: Floats
     price: Floats
     r_low: Floats
@@ -68,11 +69,12 @@ def tabulate(system: System, terms: Terms, menus: Sequence[Menu], diagram: Diagr
             [len(set(menu.spread)) if s.component else 0 for s, menu in zip(subsystems, menus, strict=True)]
         ),
         needed=np.array([scenarios.needed(s, each.capacity) for s, each in zip(subsystems, components, strict=True)]),
+        most_units=np.array([menu.units.max(initial=0) for menu in menus], dtype=np.int64),
         switch=np.array([s.switch if s.cold else ACTIVE for s in subsystems], dtype=float),
         steepness=np.array([pricing.steepness(each, terms.cost) for each in components], dtype=float),
         r_min=np.array([each.r_min for each in components], dtype=float),
         pole=np.array([pricing.pole(each, terms.cost) for each in components], dtype=float),
-        units=_joined([menu.units.sum(axis=1) for menu in menus]),
+        units=np.concatenate([menu.units.sum(axis=1) for menu in menus]).astype(np.int64),
         spread=_joined([menu.spread for menu in menus]),
         price=_joined([menu.price for menu in menus]),
         r_low=_joined([low for low, _ in ranges]),
@@ -89,6 +91,6 @@ def tabulate(system: System, terms: Terms, menus: Sequence[Menu], diagram: Diagr
     )
 
 
-def _joined(columns: Sequence[Floats | Ints]) -> Floats:
+def _joined(columns: Sequence[Floats]) -> Floats:
     # One layout and type for every problem, or Numba would compile the kernels again.
     return np.ascontiguousarray(np.concatenate(columns), dtype=np.float64)

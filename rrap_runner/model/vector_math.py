@@ -1,4 +1,4 @@
-"""`log` and `exp` in plain arithmetic, good to a few units in the last place.
+"""`log` and `exp` in plain arithmetic, good to 15 digits.
 
 Numba's own call the C library, which keeps a loop scalar. These inline, and the loop uses vector instructions.
 """
@@ -11,6 +11,7 @@ from numba import types
 from numba.extending import intrinsic
 
 from rrap_runner.jit import inline
+from rrap_runner.model.designs import Floats, Ints
 
 _LN2 = math.log(2)
 _LN2_HEAD = math.floor(_LN2 * 2**32) / 2**32  # short, so that a whole multiple of it is exact
@@ -41,10 +42,10 @@ def log(x: float) -> float:
     m = _float_of(bits - (k << 52))
     s = (m - 1.0) / (m + 1.0)
     z = s * s
-    z2 = z * z
-    odd = 2 / 3 + z2 * (2 / 7 + z2 * (2 / 11 + z2 * (2 / 15 + z2 * (2 / 19))))
-    even = 2 / 5 + z2 * (2 / 9 + z2 * (2 / 13 + z2 * (2 / 17)))
-    result: float = np.int32(k) * _LN2 + (2.0 * s + s * z * (odd + z * even))
+    # (2 atanh s - 2s) / s^3, interpolated in s^2 at six Chebyshev nodes.
+    tail = 0.22222862280108716 + z * (0.18140193802865992 + z * 0.16621817152858925)
+    series = 0.6666666666666208 + z * (0.40000000011206505 + z * (0.2857142413832416 + z * tail))
+    result: float = k * _LN2 + s * (2.0 + z * series)
     return result
 
 
@@ -61,3 +62,24 @@ def exp(x: float) -> float:
     series = 1.0 + (t + u * (even + t * odd))
     result: float = _float_of(_bits_of(series) + (_bits_of(shifted) << 52))
     return result
+
+
+@inline
+def power_minus_three_halves(x: float) -> float:
+    """For x from 1e-30 to 1e30. The slow square root and division are in single precision, and a series mends them."""
+    y = np.float64(np.float32(1) / np.sqrt(np.float32(x)))
+    error = 1.0 - x * y * y
+    return float(y * y * y * (1.0 + error * (1.5 + error * 1.875)))
+
+
+@inline
+def copy(source: Floats | Ints, target: Floats | Ints) -> None:
+    """As far as the shorter one goes. Numba's slice assignment is slower, and may allocate."""
+    for i in range(min(len(source), len(target))):
+        target[i] = source[i]
+
+
+@inline
+def add(values: Floats, total: Floats) -> None:
+    for i in range(len(total)):
+        total[i] += values[i]

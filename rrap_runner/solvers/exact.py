@@ -19,7 +19,7 @@ from rrap_runner.model.objectives import objectives
 from rrap_runner.model.problem import Problem, Task
 from rrap_runner.model.tables import Tables
 from rrap_runner.solvers.options import Settled, SolverOptions
-from rrap_runner.solvers.search import Found, Step
+from rrap_runner.solvers.search import Found, Step, work_per_evaluation
 
 MAX_PARTIAL_DESIGNS = 100_000_000
 MAX_DESIGNS = 20_000_000
@@ -73,8 +73,7 @@ def _enumerate(task: Task) -> Iterator[Step]:
     tables, total = task.tables, _count_designs(task.tables)
     sizes, best = np.diff(tables.first), task.anchor[:, None]
     places = np.cumprod(sizes) // sizes
-    work = len(tables.weights) * len(tables.diagram.subsystem) + 20 * len(sizes)
-    chunk = max(1, min(_CHUNK, 50_000_000 // work))
+    chunk = max(1, min(_CHUNK, 50_000_000 // work_per_evaluation(tables)))
     for start in range(0, total, chunk):
         end = min(total, start + chunk)
         choice = tables.first[:-1, None] + np.arange(start, end) // places[:, None] % sizes[:, None]

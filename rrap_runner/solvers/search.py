@@ -28,7 +28,11 @@ class Step(NamedTuple):
     found: Callable[[], Found]  # the result if the search ended here; valid until the next step
 
 
+def work_per_evaluation(tables: Tables) -> int:
+    """In visits to a node of the diagram, which take about a nanosecond."""
+    return len(tables.weights) * (len(tables.diagram.subsystem) + 20 * len(tables.stride))
+
+
 def next_pause(done: int, budget: int, tables: Tables) -> int:
     """Pauses come in growing steps, as fronts change fastest at first, but a fraction of a second apart at most."""
-    work = len(tables.weights) * (len(tables.diagram.subsystem) + 20 * len(tables.stride))
-    return min(budget, done + 1 + min(20_000_000 // work, budget // 8, max(done // 3, 300)))
+    return min(budget, done + 1 + min(50_000_000 // work_per_evaluation(tables), budget // 8, max(done // 3, 300)))

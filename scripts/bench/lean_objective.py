@@ -48,7 +48,7 @@ def _compiled(content: Any) -> tuple[Any, Any]:
 @inline
 def _objective(box: _Box, genes: Floats) -> tuple[float, float]:
     coding, batch, scratch, random, used, origin, scale = box.content
-    tables, window, anchor = coding.task
+    tables, window, _, anchor = coding.task
     # pygmo cannot take repaired genes back, so equal options must always get the same repair.
     key = 0
     for i in range(len(anchor)):

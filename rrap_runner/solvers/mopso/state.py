@@ -1,0 +1,161 @@
+"""The swarm's arrays. As in the evaluator, their last axis is the particle.
+
+A searched reliability is held as x = -ln(top - r), where `top` is the r whose high corner costs infinitely much.
+In x, the logarithms of a subsystem's cost and unreliability are both close to straight lines.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from rrap_runner.model.designs import Floats, Ints
+from rrap_runner.model.dominance import TOLERANCE
+from rrap_runner.model.kernel import lanes_of
+from rrap_runner.model.problem import Task
+from rrap_runner.model.tables import Tables
+from rrap_runner.solvers.options import Settled
+from rrap_runner.solvers.random import State, new_state
+
+NEVER = 1e300
+"""The value of a move that cannot be made."""
+HOPELESS = 600.0
+"""Odds above this are those of a design that never works."""
+
+
+class Space(NamedTuple):
+    """What stays fixed during a search."""
+
+    top: Floats  # by option
+    x_low: Floats
+    x_high: Floats
+    needs: Floats  # [limit, option]: each resource, then the cost at the least r
+    anchor: Ints
+    max_cost: float
+    max_odds: float
+    searched: bool  # whether any reliability is
+    inertia: float
+    c1: float
+    c2: float
+    budget: int
+
+
+class Views(NamedTuple):
+    """[view, subsystem, particle]. View 0 is the particle's position; each other one is an alternative to it."""
+
+    choice: Ints
+    x: Floats
+    low: Floats  # how far x may fall
+    high: Floats
+    cost: Floats
+    harm: Floats  # the subsystem's unreliability, weighted by its importance
+    cost_slope: Floats  # by x
+    gain: Floats  # how fast `harm` falls with x
+    merit: Floats  # ln(gain / cost_slope): equal across subsystems at an optimum
+    growth: Floats  # the slope of ln(cost)
+    reach: Floats  # the change of x that lowers `merit` by one
+
+
+class Swarm(NamedTuple):
+    views: Views
+    velocity: Floats  # [subsystem, particle]
+    best_choice: Ints
+    best_x: Floats
+    importance: Floats  # [subsystem, scenario, particle]
+    # By particle.
+    best_log_cost: Floats
+    best_odds: Floats
+    log_cost: Floats
+    odds: Floats
+    log_failure: Floats
+    goal: Floats  # the cost that it aims at, or 0 to aim at the window's least reliability
+    leader: Ints  # a rank in the archive
+    log_price: Floats  # ln of the unreliability that a unit of cost removes
+    damping: Floats  # of its Newton step
+    cut: Floats  # total harm over unreliability: the mean number of subsystems in a failure
+    rows: Floats  # room for nine figures
+    # For the whole swarm.
+    goals: Floats
+    cursor: Ints  # the goal that is polished next
+    random: State
+
+
+class Exchange(NamedTuple):
+    """Room for `exchange`. A move is one subsystem's change to one alternative."""
+
+    value: Floats  # [move, particle]: the change of unreliability, with cost priced in
+    need: Floats  # [move, limit, particle]; cost is the last limit
+    slack: Floats  # [limit, particle]
+    scarcity: Floats  # 1 / |slack|
+    chain: Ints  # [step, particle]
+
+
+def new_space(task: Task, options: Settled) -> Space:
+    tables, (max_cost, least) = task.tables, task.window
+    top = np.repeat(tables.pole, np.diff(tables.first)) - tables.spread * (tables.r_high > 0)
+    searched = bool(tables.stride.any())
+    # A catalogue design may meet the window exactly, but for rounding. A searched one can stay clear of it.
+    max_cost, max_failure = (
+        (max_cost * (1 - 1e-14), 1 - least) if searched else (max_cost * (1 + TOLERANCE), 1 - least * (1 - 3e-16))
+    )
+    return Space(
+        top=top,
+        x_low=-np.log(top - tables.r_low),
+        x_high=-np.log(top - tables.r_high),
+        needs=task.needs,
+        anchor=task.anchor,
+        max_cost=max_cost,
+        max_odds=math.log(max(max_failure, 1e-300) / least) if least else 1e4,
+        searched=searched,
+        inertia=options.inertia,
+        c1=options.c1,
+        c2=options.c2,
+        budget=options.evaluations,
+    )
+
+
+def counts_only(tables: Tables) -> bool:
+    return bool((tables.stride == 1).all())
+
+
+def _alternatives(tables: Tables) -> int:
+    """One unit more and one fewer are enough where a subsystem has only its count to choose."""
+    return 2 if counts_only(tables) else 6
+
+
+def new_swarm(tables: Tables, particles: int, goals: int, seed: int) -> Swarm:
+    size = len(tables.stride)
+    choice, *figures = lanes_of(len(Views._fields), 1 + _alternatives(tables), size, particles)
+    velocity, best_choice, best_x = lanes_of(3, size, particles)
+    best_log_cost, best_odds, log_cost, odds, log_failure, goal, leader, log_price, damping, cut = lanes_of(
+        10, particles
+    )
+    return Swarm(
+        views=Views(choice.view(np.int64), *figures),
+        velocity=velocity,
+        best_choice=best_choice.view(np.int64),
+        best_x=best_x,
+        importance=lanes_of(size, len(tables.weights), particles),
+        best_log_cost=best_log_cost,
+        best_odds=best_odds,
+        log_cost=log_cost,
+        odds=odds,
+        log_failure=log_failure,
+        goal=goal,
+        leader=leader.view(np.int64),
+        log_price=log_price,
+        damping=damping,
+        cut=cut,
+        rows=lanes_of(9, particles),
+        goals=np.zeros(goals),
+        cursor=np.zeros(1, dtype=np.int64),
+        random=new_state(seed),
+    )
+
+
+def new_exchange(tables: Tables, particles: int) -> Exchange:
+    size, limits = len(tables.stride), len(tables.limits) + 1
+    moves = _alternatives(tables) * size
+    slack, scarcity = lanes_of(2, limits, particles)
+    chain = lanes_of(min(size, 10), particles).view(np.int64)  # of a fixed length, so that time stays linear in size
+    return Exchange(lanes_of(moves, particles), lanes_of(moves, limits, particles), slack, scarcity, chain)
