@@ -128,13 +128,19 @@ def coarse_front(model: Model) -> Iterator[tuple[float, list[Optimum]]]:
             level -= min(COARSE_STEP, 0.15 * (step + 1))  # the best counts change fastest at the cheap end
 
 
-def fine_front(model: Model, ends: tuple[float, float], branches: list[Optimum], steps: int) -> Iterator[Optimum]:
-    latest = dict(enumerate(branches))
-    for level in np.linspace(*ends, steps, endpoint=False):
-        found = {i: best for i, each in latest.items() if (best := model.cheapest(each.counts, level, each.x))}
-        latest |= found
-        if found:
-            yield min(found.values(), key=lambda each: each.cost)
+def follow(model: Model, optimum: Optimum, levels: Floats) -> Iterator[Optimum]:
+    """Each step starts from the last, and so stays on the same branch. A level out of reach costs infinitely much."""
+    for level in levels:
+        found = model.cheapest(optimum.counts, level, optimum.x)
+        optimum = found or optimum
+        yield found or optimum._replace(cost=np.inf)
+
+
+def fine_front(model: Model, levels: Floats, first: list[Optimum], last: list[Optimum]) -> list[Optimum]:
+    """The best at each level, of the branches that lead on from the first level and back from the last."""
+    branches = [list(follow(model, each, levels)) for each in first]
+    branches += [list(follow(model, each, levels[::-1]))[::-1] for each in last]
+    return [min(found, key=lambda each: each.cost) for found in zip(*branches, strict=True)]
 
 
 def reference_front(model: Model, steps: int) -> Floats:
@@ -143,7 +149,7 @@ def reference_front(model: Model, steps: int) -> Floats:
         [
             best[:2]
             for (start, before), (end, after) in pairwise(coarse_front(model))
-            for best in fine_front(model, (start, end), before + after, steps)
+            for best in fine_front(model, np.linspace(start, end, steps, endpoint=False), before, after)
             if best.cost <= MAX_COST
         ]
     )

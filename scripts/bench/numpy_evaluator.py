@@ -9,11 +9,11 @@ from rrap_runner.model.tables import Tables
 def numpy_objectives(tables: Tables, choice: Ints, r: Floats, chunk: int) -> Floats:
     """Cost and unreliability, `chunk` designs at a time so that the temporaries stay in the cache."""
     assert (tables.steepness == 1.5).all() and (tables.needed == 1).all() and np.ptp(tables.spread) == 0
-    prices = tables.price * tables.mission_time**1.5
+    counts, prices = tables.units.astype(float), tables.price * tables.mission_time**1.5
     out = np.zeros((2, choice.shape[1]))
     for start in range(0, choice.shape[1], chunk):
         part = slice(start, start + chunk)
-        units, price = tables.units.take(choice[:, part]), prices.take(choice[:, part])
+        units, price = counts.take(choice[:, part]), prices.take(choice[:, part])
         for side, weight in zip(tables.corners, tables.weights, strict=True):
             corner = r[:, part] + side * tables.spread[0]
             hazard = np.log(corner)

@@ -87,7 +87,8 @@ def throughput(effort: Effort, verdict: Verdict) -> None:
     """Evaluations per second"""
     paragraph(
         f"The whole search, on one thread, at {EVALUATIONS:,} evaluations and I = 0.05; medians. "
-        "Target: 20 times the rate of pygmo's MOEA/D."
+        "Besides whole designs, `mopso` counts its passes for derivatives, and its cheaper passes over the subsystems "
+        "alone, as evaluations. Target: 20 times the rate of pygmo's MOEA/D."
     )
     header = "system", "solver", "seeds", "ratio", "excess", "time", "per second", "times pygmo MOEA/D", "target"
     table(header, (row for name in PAPER_SYSTEMS for row in _searches(name, effort, verdict)))

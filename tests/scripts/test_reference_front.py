@@ -27,5 +27,5 @@ def test_a_stretch_of_its_front_lies_on_the_stored_one():
     model, ends = Model("bridge", 0.05), (np.log(1e-4), np.log(5e-5))
     vectors = [n for n in model.count_vectors() if sum(n) >= 13]
     optima = sorted((each for n in vectors for each in model.optima(ends[0], 250, n)), key=lambda each: each.cost)
-    front = np.array([best[:2] for best in fine_front(model, ends, optima[:5], 5)])
+    front = np.array([best[:2] for best in fine_front(model, np.linspace(*ends, 5), optima[:3], optima[:1])])
     assert excess(front, 10 ** systems.reference_front("bridge", 0.05)) == pytest.approx(np.zeros(5), abs=1e-4)
