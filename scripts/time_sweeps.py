@@ -10,7 +10,6 @@ import os
 import shutil
 import sqlite3
 import statistics
-import subprocess
 import tempfile
 import time
 from contextlib import closing, suppress
@@ -27,12 +26,13 @@ class Usage(NamedTuple):
 
 def measure(folder: Path, *arguments: str, memory: bool = False) -> Usage:
     start, peak = time.perf_counter(), 0.0
-    with started([*COMMAND, *arguments], folder, stdout=subprocess.DEVNULL) as process:
+    log = folder / "output.log"
+    with log.open("w") as output, started([*COMMAND, *arguments], folder, stdout=output) as process:
         while memory and process.poll() is None:
             peak = max(peak, megabytes(process.pid))
             time.sleep(0.2)
         if process.wait():
-            raise SystemExit(f"{arguments} exited with {process.returncode}")
+            raise SystemExit(f"{arguments} exited with {process.returncode}:\n{log.read_text()[-2000:]}")
         return Usage(time.perf_counter() - start, peak)
 
 

@@ -1,5 +1,7 @@
 """How far each job of a sweep is, as read from the folders that the workers fill."""
 
+import math
+import time
 from collections import deque
 from collections.abc import Sequence
 from pathlib import Path
@@ -11,13 +13,15 @@ from rrap_runner.runner.job import Attempt
 from rrap_runner.runner.record import Record, Status
 from rrap_runner.runner.tracking.tracker import Tracker
 
+_BRIEF_SECONDS = 0.5  # a shorter job is logged only once, when it has ended
+
 
 class Ledger:
     def __init__(self, jobs: Sequence[JobSpec], folder: Path, tracker: Tracker) -> None:
         self._jobs, self._folder, self._tracker = jobs, folder, tracker
         self._untaken: deque[JobSpec] = deque()
         self._taken: list[JobSpec] = []
-        self._announced: set[int] = set()
+        self._due: dict[int, float] = {}  # when to tell MLflow that a job is running
         self._ends: dict[int, tuple[Status, str]] = {}
 
     @property
@@ -48,8 +52,8 @@ class Ledger:
         if record is None:
             return False
         if record.status == "running":
-            if job.number not in self._announced:
-                self._announced.add(job.number)
+            if self._due.setdefault(job.number, time.monotonic() + _BRIEF_SECONDS) < time.monotonic():
+                self._due[job.number] = math.inf
                 self._tracker.sync(job.folder, record.id)
             return False
         self._ends[job.number] = record.status, record.error
