@@ -1,6 +1,8 @@
 import doctest
+import re
 import subprocess
 import sys
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -77,3 +79,11 @@ def test_it_needs_no_hydra_or_mlflow_and_writes_no_file(tmp_path):
 def test_exports_and_examples():
     assert all(getattr(rrap_runner, name) for name in rrap_runner.__all__)
     assert tuple(doctest.testmod(api)) == (0, 1)
+
+
+def test_the_example_in_the_docs():
+    (example,) = re.findall(r"```python\n(.*?)```", (Path(__file__).parents[1] / "docs/api.md").read_text(), re.S)
+    names = {}
+    exec(example, names)
+    r = 1 - 0.2**2
+    assert names["figures"]["reliability"][0] == pytest.approx(2 * r**2 + 2 * r**3 - 5 * r**4 + 2 * r**5)

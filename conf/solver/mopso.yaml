@@ -4,5 +4,5 @@ evaluations: null  # null: grows with the system
 archive: 100
 particles: 32
 inertia: 0.4
-c1: 1.0
-c2: 1.5
+c1: 0.4
+c2: 0.8

@@ -1,9 +1,8 @@
 """One job's whole configuration, from the values that it takes on the command line."""
 
 import hashlib
-import json
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cache, lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -11,7 +10,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from rrap_runner import __version__
 from rrap_runner.config.compose import GROUPS, Composer
 from rrap_runner.config.messages import refusal, shown
-from rrap_runner.config.problems import MODEL_GROUPS, Statement, override_system, require_solver_key, settle
+from rrap_runner.config.problems import MODEL_GROUPS, Change, Statement, override_system, require_solver_key, settle
 from rrap_runner.config.saved import design_rows, read_saved
 from rrap_runner.config.schema import ModelSettings, SearchSettings, validate
 from rrap_runner.config.sweep_syntax import Axis
@@ -74,16 +73,14 @@ class JobBuilder:
         self._systems: dict[str, tuple[Tree, System]] = {}
         self._designs: dict[tuple[str, str], list[Tree]] = {}
 
-    def compose(self, settings: Sequence[Setting]) -> tuple[Tree, SystemFile]:
-        """The settings with every `${...}` resolved, and the system's file with its overrides."""
+    def compose(self, settings: Sequence[Setting]) -> tuple[Tree, SystemFile, list[Change]]:
+        """The settings, the system's file and the changes to it, with every `${...}` resolved."""
         choices = choices_of(settings)
         saved = {key: value for key, value in self._saved.items() if key not in (*MODEL_GROUPS, "system", *choices)}
         tree = dict.fromkeys(MODEL_GROUPS) | self._composer.settings(choices) | saved
-        system, changes = None if self._saved else "bridge", []
-        if isinstance(tree["system"], dict):  # an experiment's changes to whichever system
-            changes = [(key, value, False) for key, value in leaves(tree["system"])]
-        elif not self._saved:
-            system = tree["system"]
+        system, changes = tree["system"], []
+        if isinstance(system, dict):  # an experiment's changes to whichever system
+            system, changes = "bridge", [(key, value, False) for key, value in leaves(system)]
         for axis, value in settings:
             head, _, rest = axis.key.partition(".")
             if head == "system" and rest:
@@ -96,30 +93,30 @@ class JobBuilder:
         for key in tree:
             _require_known(dict.fromkeys(_KEYS), key)
 
-        file = self._file(_file_name("system", resolve(system, "system", tree), optional=bool(self._saved)))
-        context = tree | {"system": file.data}
+        repeats = self._saved and all(axis.key != "system" for axis, _ in settings)
+        file = self._file(None if repeats else _file_name("system", resolve(system, "system", tree)))
         if any(isinstance(value, Template) for _, value in [*leaves(tree), *(each[:2] for each in changes)]):
             plain = {group: _without_templates(tree[group]) for group in MODEL_GROUPS}
-            context |= settle(file, plain).plain()  # so that ${fuzzy.I} sees the file's own
+            context = tree | {"system": file.data} | settle(file, plain).plain()  # ${fuzzy.I} may be the file's
             changes = [(key, resolve(value, f"system.{key}", context), adds) for key, value, adds in changes]
-            tree = resolve(tree | {"system": None}, "", context)
-        label = repr((file.source, changes))
-        if label not in self._systems:
-            data = override_system(file.data, changes)
-            self._systems[label] = data, parse_system(data, file.source)
-        return tree | {"system": label}, replace(file, data=self._systems[label][0])
+            tree = resolve(tree, "", context)
+        return tree, file, changes
 
     def build(self, settings: Sequence[Setting], tracking: Tree) -> JobSpec:
-        tree, file = self.compose(settings)
-        system = self._systems[tree["system"]][1]
+        tree, file, changes = self.compose(settings)
+        variant = repr((file.source, changes))
+        if variant not in self._systems:
+            data = override_system(file.data, changes)
+            self._systems[variant] = data, parse_system(data, file.source)
+        data, system = self._systems[variant]
         model = settle(file, tree)
         search = validate(SearchSettings, {key: tree[key] for key in SearchSettings.model_fields}).model_dump()
         search["solver"] = {key: value for key, value in search["solver"].items() if key in tree["solver"]}
         problem_key = _digest(Statement.of(system, model, file.source))
-        designs = self._design_rows(tree["designs"], tree["system"], system)
-        config = {**model.plain(), **search, "tracking": tracking, "designs": designs, "system": file.data}
-        results = [__version__, problem_key, search["solver"], search["seed"], search["pick"], designs]
-        return JobSpec(config, file.source, _digest(json.dumps(results)), problem_key)
+        designs = self._design_rows(tree["designs"], variant, system)
+        config = {**model.plain(), **search, "tracking": tracking, "designs": designs, "system": data}
+        decisive = [__version__, problem_key, search["solver"], search["seed"], search["pick"], designs]
+        return JobSpec(config, file.source, _digest(decisive), problem_key)
 
     def _read_file(self, name: str | None) -> SystemFile:
         if name is not None:
@@ -127,17 +124,17 @@ class JobBuilder:
         own = {group: self._saved.get(group) for group in MODEL_GROUPS}
         return SystemFile(str(self._repeat), self._saved["system"], own)
 
-    def _design_rows(self, designs: object, label: str, system: System) -> list[Tree] | None:
+    def _design_rows(self, designs: object, variant: str, system: System) -> list[Tree] | None:
         if designs is None:
             return None
         from rrap_runner.config.designs_file import designs_from_rows, read_designs
 
-        key = label, str(designs)
+        key = variant, str(designs)
         if key not in self._designs:
             if isinstance(designs, list):
                 given = designs_from_rows(designs, system)
             else:
-                given = read_designs(_file_name("designs", designs) or "", system)
+                given = read_designs(_file_name("designs", designs), system)
             self._designs[key] = design_rows(given, system)
         return self._designs[key]
 
@@ -155,7 +152,7 @@ def choices_of(settings: Sequence[Setting]) -> dict[str, object]:
 def _require_known(tree: Tree, key: str) -> None:
     head, _, rest = key.partition(".")
     if head not in tree:
-        nested = [name for name, _ in leaves(tree) if name.rpartition(".")[2] == head] or ["fuzzy.I"] * (head == "I")
+        nested = [name for name in [*dict(leaves(tree)), "fuzzy.I"] if name.rpartition(".")[2] == head]
         if nested:
             raise InputError(f"Unknown key '{head}'. Did you mean {nested[0]}?")
         raise unknown_key("", head, [*tree, "experiment"])
@@ -163,9 +160,7 @@ def _require_known(tree: Tree, key: str) -> None:
         require_solver_key(tree["solver"], rest)
 
 
-def _file_name(key: str, value: object, *, optional: bool = False) -> str | None:
-    if value is None and optional:
-        return None
+def _file_name(key: str, value: object) -> str:
     if value is None or value == "" or isinstance(value, dict | list):
         raise refusal("", key, f"{shown(value)} is not the name of a file. Give one.")
     return str(value)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from rrap_runner.config.combinations import check_combination
 from rrap_runner.config.messages import listed, refusal, shown, unknown
@@ -17,6 +17,9 @@ from rrap_runner.model.system import CostLaw, Discount, Fuzziness, System
 
 if TYPE_CHECKING:
     from rrap_runner.model.problem import Problem
+
+Change: TypeAlias = tuple[str, Any, bool]
+"""A key below `system`, its value, and whether it may add entries."""
 
 MODEL_GROUPS = ("cost", "discount", "fuzzy")
 
@@ -78,9 +81,9 @@ def settle(file: SystemFile, stated: Mapping[str, Any]) -> ModelSettings:
         raise
 
 
-def override_system(data: Tree, overrides: Iterable[tuple[str, Any, bool]]) -> Tree:
-    """Apply (key below `system`, value, whether it may add entries), leaving `data` as it is."""
-    for key, value, adds in overrides:
+def override_system(data: Tree, changes: Iterable[Change]) -> Tree:
+    """`data` is left as it is. One form of structure replaces another."""
+    for key, value, adds in changes:
         data = assign(data, key, value, adds=adds, above="system.")
         forms = set(value) if key == "structure" and isinstance(value, dict) else {key.removeprefix("structure.")}
         if value is not None and forms & set(_STRUCTURES) and isinstance(data.get("structure"), dict):

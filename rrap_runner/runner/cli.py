@@ -6,6 +6,7 @@ import os
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import reduce
 from typing import NoReturn
 
 from rrap_runner.errors import InfeasibleError, InputError
@@ -26,9 +27,11 @@ def main() -> NoReturn:
     try:
         status = _EXIT[_dispatch(sys.argv[1:])]
     except (StorageError, InputError, InfeasibleError) as refusal:
+        from rrap_runner.config.credentials import redact
         from rrap_runner.runner import display
 
-        display.remark(f"Error: {refusal}")
+        addresses = [word.partition("=")[2] or word for word in sys.argv if "://" in word]  # under any key
+        display.remark(f"Error: {reduce(redact, addresses, str(refusal))}")
         status = next(code for kind, code in _REFUSALS.items() if isinstance(refusal, kind))
     if status == _EXIT["killed"]:
         _leave_now()

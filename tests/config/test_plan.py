@@ -1,4 +1,5 @@
 import re
+import shlex
 from dataclasses import asdict
 from pathlib import Path
 
@@ -12,6 +13,7 @@ from rrap_runner.errors import InputError
 from rrap_runner.solvers.options import SolverOptions
 from rrap_runner.solvers.run import complete
 
+DOCS = Path(__file__).parents[2] / "docs"
 PLANT = """
 name: plant
 resources: {weight: {limit: 40}}
@@ -222,3 +224,20 @@ def test_a_fault_in_the_files_own_settings_names_the_file(setting):
     Path("own.yaml").write_text(PLANT + setting)
     with pytest.raises(InputError, match=r"^own\.yaml: "):
         plan("system=own.yaml")
+
+
+@pytest.mark.parametrize("page", ["configuration.md", "sweeps.md"])
+def test_the_commands_in_the_docs_are_valid(page):
+    text = (DOCS / page).read_text()
+    commands = [shlex.split(line, comments=True) for line in re.findall(r"^python -m rrap_runner (.*)", text, re.M)]
+    checked = [words for words in commands if not re.search("--repeat|--upload|slurm|postgresql", " ".join(words))]
+    assert len(checked) >= 2
+    assert all(plan(*words).jobs for words in checked)
+
+
+def test_the_experiment_in_the_docs():
+    Path("conf/experiment").mkdir(parents=True)
+    (example,) = re.findall(r"```yaml\n(.*?)```", (DOCS / "configuration.md").read_text(), re.S)
+    Path("conf/experiment/limits.yaml").write_text(example)
+    jobs = plan("--config-dir", "conf", "experiment=limits").jobs
+    assert [job.config["system"]["resources"]["weight"]["limit"] for job in jobs] == [300, 350, 400, 450, 500]

@@ -2,13 +2,15 @@ import json
 import os
 import re
 import resource
+import shutil
 import subprocess
+from pathlib import Path
 
 import pytest
 import yaml
 
 from rrap_runner import __version__
-from scripts.harness import COMMAND, JOB_FILES, client, rows, runs
+from scripts.harness import COMMAND, JOB_FILES, client, rows, runs, started
 
 LIGHT = ("tracking=none", "plots=false")
 
@@ -66,6 +68,7 @@ def test_a_folder_named_by_the_time_is_never_shared(rrap, tmp_path):
         (["fuzzy.I=0.1,0.2,...,0.6", "-m"], 2, "leaves no room"),
         (["solver=mopso,exact", "-m"], 2, "mopso"),
         (["system=\x1b[31m[red]"], 2, "[red]"),
+        (["tracking=http://ann:hunter2@127.0.0.1"], 2, "'http://127.0.0.1'"),
         (["system.resources.weight.limit=10"], 3, "system.resources.weight.limit"),
     ],
 )
@@ -114,3 +117,20 @@ def test_no_room_on_the_disk_leaves_no_broken_file(rrap, tmp_path, words):
     assert "Traceback" not in done.stderr
     assert [path.parent.name for path in tmp_path.rglob("front.csv")] == ["warm"]
     assert not list(tmp_path.rglob("*.tmp"))
+
+
+def test_a_folder_of_format_1_is_still_repeated_and_uploaded(rrap, tmp_path):
+    """Users keep such folders, so this one is never to be made again."""
+    shutil.copytree(Path(__file__).with_name("format_1"), tmp_path / "old")
+    rrap("--repeat", "old", "hydra.run.dir=new", "tracking=none")
+    assert [float(row["cost"]) for row in rows(tmp_path / "new/front.csv")] == pytest.approx([10, 20, 27])
+    rrap("--upload", "old")
+    (run,) = runs(tmp_path)
+    assert (run.info.status, run.data.params["version"], run.data.metrics["front_size"]) == ("FINISHED", "0.1.0", 3)
+
+
+def test_only_the_first_run_says_that_it_compiles(rrap, tmp_path):
+    with started([*COMMAND, *LIGHT], tmp_path, env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cold")}) as first:
+        assert first.stdout.readline().startswith("Compiling")
+    rrap(*LIGHT)
+    assert rrap(*LIGHT).stderr == ""

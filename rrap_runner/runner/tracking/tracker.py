@@ -71,15 +71,10 @@ class Tracker:
         """Wait until MLflow has all that was asked, or is given up, or a signal comes. True if it has all."""
         self._waiting = True
         self._outbox.put({"order": "hurry"})
-        while self._is_behind() and not self._stop():
-            started = time.monotonic()
-            heard = self._heard.wait(0.05)
-            self._heard.clear()
-            self._silence = 0.0 if heard else self._silence + time.monotonic() - started
-            if self._silence > self._patience:
-                self.error = f"no answer for {self._patience:.0f} seconds"
-                self._process.kill()
-                self._listening = False
+        with display.progress("updates sent to MLflow") as progress:
+            while self._is_behind() and not self._stop():
+                progress(self._answered, self._asked)
+                self._await_answer()
         return self._answered == self._asked
 
     def close(self) -> bool:
@@ -92,6 +87,16 @@ class Tracker:
 
     def _is_behind(self) -> bool:
         return self._listening and self._answered < self._asked
+
+    def _await_answer(self) -> None:
+        started = time.monotonic()
+        heard = self._heard.wait(0.05)
+        self._heard.clear()
+        self._silence = 0.0 if heard else self._silence + time.monotonic() - started
+        if self._silence > self._patience:
+            self.error = f"no answer for {self._patience:.0f} seconds"
+            self._process.kill()
+            self._listening = False
 
     def _send(self) -> None:
         assert self._process.stdin
