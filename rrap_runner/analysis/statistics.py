@@ -112,7 +112,10 @@ def progress(histories: Sequence[tuple[Sample, Sample]], points: int = 200) -> t
 
     A run holds its last recorded score. The marks start once every run has recorded one.
     """
+    # A checkpoint's time includes choosing its front, so a later one can be the shorter.
+    histories = [(np.maximum.accumulate(effort), score) for effort, score in histories]
     start, end = max(effort[0] for effort, _ in histories), max(effort[-1] for effort, _ in histories)
     marks = np.geomspace(max(start, 1e-9), max(end, 1e-9), points).clip(start, end)
+    marks[-1] = end
     scores = [np.asarray(score)[np.searchsorted(effort, marks, side="right") - 1] for effort, score in histories]
     return marks, np.quantile(scores, [0.25, 0.5, 0.75], axis=0)

@@ -62,7 +62,9 @@ def _peer(name: str, best: float) -> tuple[str, str]:
             design, reliability, seconds = pool.apply_async(solve_with_repyability, (name,)).get(PATIENCE)
         except multiprocessing.TimeoutError:
             return "given up", f"> {duration(PATIENCE)}"
-        except ValueError:  # past 500,000 count vectors
+        except ValueError as error:
+            if "copy vectors" not in str(error):  # its limit on the size of a problem
+                raise
             return "refuses", ""
     unreliability = evaluate(single_budget(name), design)["unreliability"][0]
     np.testing.assert_allclose(1 - reliability, unreliability, rtol=1e-9)

@@ -81,6 +81,10 @@ def test_attainment_bounds_the_points_that_enough_runs_dominate(runs, empty, sha
         assert (corners <= probe).all(axis=1).any() == attained
 
 
+def test_progress_ends_on_the_last_score_even_if_its_time_is_not_the_longest():
+    assert progress([([1, 5, 4], [0, 1, 2])])[1][:, -1].tolist() == [2, 2, 2]
+
+
 def test_progress_holds_each_runs_last_score():
     marks, (q1, median, q3) = progress([([1, 10, 100], [0, 5, 8]), ([2, 50], [1, 3]), ([1, 200], [2, 9])], points=3)
     assert marks == pytest.approx([2, 20, 200])
