@@ -8,7 +8,7 @@ Neither assumes that more units cost more.
 import math
 from collections.abc import Iterator
 from functools import partial
-from itertools import pairwise
+from itertools import pairwise, repeat
 
 import numpy as np
 
@@ -91,6 +91,7 @@ def _stage_by_stage(task: Task) -> Iterator[Step]:
     least, most = (_still_to_come(each.reduceat(needs, tables.first[:-1])) for each in (np.minimum, np.maximum))
     nothing_yet = partial(_front_of, tables, np.zeros((len(sizes), 0), dtype=np.int64))
 
+    completions = _completions(tables)
     states, trail, done = np.zeros((1, width + len(tables.weights))), [], 0
     for stage, (first, last) in enumerate(pairwise(tables.first)):
         # Their number seldom falls, so a hopeless problem shows long before the work is done.
@@ -103,7 +104,7 @@ def _stage_by_stage(task: Task) -> Iterator[Step]:
         # Below `ample`, a resource can no longer run out, and using less of it is no merit.
         room, ample = limits - least[stage], np.clip(limits - most[stage], 0, needs.sum(axis=0))
         ample[0] = 0.0
-        merits = partial(_merits, tables, ample, np.minimum(limits, most[0] + needs.max(axis=0)))
+        merits = partial(_merits, ample, np.minimum(limits, most[0] + needs.max(axis=0)), next(completions))
         if stage == len(sizes) - 1:
             merits = partial(_objectives, tables)
         kept, origins = states[:0], np.zeros((0, 2), dtype=np.int64)
@@ -136,21 +137,29 @@ def _still_to_come(needs: Floats) -> Floats:
     return np.vstack([np.cumsum(needs[:0:-1], axis=0)[::-1], np.zeros(needs.shape[1])])
 
 
-def _merits(tables: Tables, ample: Floats, scale: Floats, states: Floats) -> Floats:
-    """Columns in which a state that is nowhere greater than another is at least as good.
+def _completions(tables: Tables) -> Iterator[Floats]:
+    """For each stage, columns [scenario, k] that span the reliabilities of all completions, times the weights.
 
-    Any completion is at least as reliable at a higher corner, or a lower demand. So a state need not win in
-    every scenario: only in each running total of weighted unreliability, from the easiest scenario on.
+    A completion is at least as reliable at a lower demand or a higher corner, and in the latter case by a bounded
+    factor. So a state need not win in every scenario: only against each of these extreme completions.
     """
-    width = len(ample)
-    needs = np.maximum(states[:, :width], ample)
+    corners, levels = len(tables.corners), tables.needed.shape[1]
+    if corners <= levels:
+        yield from repeat(tables.weights[:, None] * np.kron(np.eye(corners), np.triu(np.ones((levels, levels)))))
+    works = 1 - tables.failure.reshape(-1, corners, levels)
+    ratios = np.divide(works[:, :-1], works[:, 1:], out=np.ones_like(works[:, 1:]), where=works[:, 1:] > 0).min(axis=2)
+    least = np.log(np.minimum.reduceat(ratios, tables.first[:-1]).clip(1e-300, 1))
+    for low, mode in np.exp(_still_to_come(least)):
+        extremes = np.array([(a * b, b, 1) for a in (low, 1) for b in (mode, 1)])
+        yield tables.weights[:, None] * np.kron(extremes.T, np.eye(levels))
+
+
+def _merits(ample: Floats, scale: Floats, completions: Floats, states: Floats) -> Floats:
+    """Columns in which a state that is nowhere greater than another is at least as good."""
+    needs = np.maximum(states[:, : len(ample)], ample)
     needs = np.round(needs / np.maximum(scale, 1e-300), 14)  # sums of the same prices in another order are equal
-    weighted = (states[:, width:] * tables.weights).reshape(len(states), len(tables.corners), tables.needed.shape[1])
-    if len(tables.corners) > tables.needed.shape[1]:
-        totals = weighted[:, ::-1].cumsum(axis=1)
-    else:
-        totals = weighted.cumsum(axis=2)
-    return np.column_stack([needs, totals.reshape(len(states), len(tables.weights))])
+    # Not a matrix product, whose last bits depend on the number of threads.
+    return np.column_stack([needs, np.einsum("ij,jk->ik", states[:, len(ample) :], completions)])
 
 
 def _objectives(tables: Tables, states: Floats) -> Floats:

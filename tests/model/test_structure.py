@@ -50,3 +50,9 @@ def test_a_structure_too_large_to_compile_is_refused():
     links = tuple(Link(f"{a}-{b}", str(a), str(b)) for a, b in itertools.combinations(range(16), 2))
     with pytest.raises(InputError, match="250,000 nodes"):
         compile_structure(Network("0", "15", links), [link.subsystem for link in links])
+
+
+def test_paths_that_take_too_many_steps_are_refused():
+    rng, names = random.Random(0), systems.names(80)
+    with pytest.raises(InputError, match="1,500,000 steps"):
+        compile_structure(Paths(tuple(tuple(rng.sample(names, 4)) for _ in range(200))), names)

@@ -8,7 +8,8 @@ import pytest
 from rrap_runner.errors import InfeasibleError, InputError
 from rrap_runner.model import options
 from rrap_runner.model.problem import compile_problem
-from rrap_runner.model.system import Discount, Fuzziness, Resource, Subsystem
+from rrap_runner.model.structure import Diagram
+from rrap_runner.model.system import Demand, Discount, Fuzziness, Resource, Subsystem
 from rrap_runner.solvers.options import SolverOptions
 from rrap_runner.solvers.run import solve
 from tests import naive, systems
@@ -97,3 +98,27 @@ def too_many_states():
 def test_refusals_point_to_mopso(system, terms):
     with pytest.raises(InputError, match="solver=mopso"):
         exact(system, **terms)
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_dynamic_programming_agrees_with_enumeration_on_longer_fuzzy_series(seed, monkeypatch):
+    rng = random.Random(seed)
+    subsystems = [systems.random_subsystem(rng, name, False, seed % 3 == 0, 1) for name in systems.names(6)]
+    system = systems.series(
+        [replace(each, max_count=min(each.max_count, 2)) for each in subsystems],
+        resources=(Resource("weight", 30),),
+        demand=(Demand(0.3, 0.6), Demand(0.1, 0.4)) if seed % 3 == 0 else (),
+    )
+    terms = {"fuzziness": Fuzziness(0.15), "discount": systems.random_discount(rng)}
+    programmed = exact(system, **terms).designs
+    monkeypatch.setattr(Diagram, "is_series_of", lambda *_: False)
+    listed = exact(system, **terms).designs
+    assert programmed.cost == pytest.approx(listed.cost, rel=1e-12)
+    assert programmed.unreliability == pytest.approx(listed.unreliability, rel=1e-12)
+
+
+def test_a_large_diagram_lowers_the_number_of_designs_that_are_listed():
+    system = systems.network("grid_6x6")
+    subsystems = [replace(each, max_count=2 if i < 23 else 1) for i, each in enumerate(system.subsystems)]
+    with pytest.raises(InputError, match=r"about 1e7, and the limit for its structure is \d,\d{3},\d{3}\."):
+        exact(replace(system, subsystems=tuple(subsystems)))

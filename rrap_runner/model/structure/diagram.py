@@ -14,7 +14,7 @@ from rrap_runner.model.designs import Ints
 
 FAILS, WORKS = 0, 1
 MAX_NODES = 250_000
-MAX_STEPS = 2_000_000
+MAX_STEPS = 1_500_000
 
 
 class Diagram(NamedTuple):
@@ -62,27 +62,29 @@ class Builder:
 
     def choose(self, condition: int, otherwise: int, then: int) -> int:
         """If-then-else on diagrams. It keeps its own stack, as a diagram may be thousands of levels deep."""
-        goal = (condition, otherwise, then)
-        known: dict[tuple[int, ...], int] = {}
-        stack: list[tuple[int, ...]] = [goal]
+        nodes, goal = self._nodes, (condition, otherwise, then)
+        known: dict[tuple[int, int, int], int] = {}
+        stack = [goal]
         while stack:
             task = test, low, high = stack[-1]
             if task in known:
                 stack.pop()
-            elif test in (FAILS, WORKS) or low == high:
-                known[task] = high if test == WORKS else low
+            elif test <= WORKS or low == high:
+                known[stack.pop()] = high if test == WORKS else low
             else:
-                level = min(self._nodes[each][0] for each in task)
-                down, up = zip(*(self._branches(each, level) for each in task), strict=True)
+                a, b, c = nodes[test], nodes[low], nodes[high]
+                level = min(a[0], b[0], c[0])
+                down = (
+                    a[1] if a[0] == level else test,
+                    b[1] if b[0] == level else low,
+                    c[1] if c[0] == level else high,
+                )
+                up = (a[2] if a[0] == level else test, b[2] if b[0] == level else low, c[2] if c[0] == level else high)
                 if down in known and up in known:
-                    known[task] = self.node(level, known[down], known[up])
+                    known[stack.pop()] = self.node(level, known[down], known[up])
                 else:
                     stack += down, up
         return known[goal]
-
-    def _branches(self, node: int, level: int) -> tuple[int, int]:
-        own_level, if_down, if_up = self._nodes[node]
-        return (if_down, if_up) if own_level == level else (node, node)
 
     def finish(self, root: int, names: Sequence[str]) -> Diagram:
         """Keep the nodes that `root` leads to."""
