@@ -1,7 +1,7 @@
 """The best design for one budget or one target: solved for that value, and never worse than a row of the front."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -43,7 +43,18 @@ class Seeker:
         front = self.front
         if self._is_proved() and front.problem.window.min_reliability <= target <= front.designs.reliability[-1]:
             return [front.designs]
-        return self._with_solved(ends.cheapest, target)
+        candidates = self._with_solved(ends.cheapest, target)
+        first = best(candidates, lambda each: reaches(self.reliability(each), target), lambda each: each.cost)
+        if first is None or front.options.name == "exact":
+            return candidates
+        # With the window closed in on that cost, the whole swarm works on the target and tells near ties apart.
+        ceiling = min(1.001 * float(first.cost[0]), front.problem.system.max_cost or np.inf)
+        return candidates + self.with_max_cost(ceiling)._with_solved(ends.cheapest, target)[1:]
+
+    def with_max_cost(self, max_cost: float | None) -> "Seeker":
+        problem = self.front.problem
+        changed = replace(problem, system=replace(problem.system, max_cost=max_cost))
+        return replace(self, front=replace(self.front, problem=changed))
 
     def _is_proved(self) -> bool:
         """Whether the front holds the best design for every value in its window."""

@@ -11,7 +11,8 @@ from rrap_runner.model.evaluation import Evaluation
 from rrap_runner.solvers.run import Stop
 
 MAX_SOLVED = 10
-"""So many given designs get two searches each. The others are compared with the rows of the front."""
+"""At most so many given designs get searches of their own. The others are compared with the rows of the front."""
+_SOLVED_SUBSYSTEMS = 100  # over all of those designs, as a search of a large system takes seconds
 
 
 class Gain(NamedTuple):
@@ -23,8 +24,9 @@ class Gain(NamedTuple):
 
 def gains(front: Front, given: Evaluation, stop: Stop | None = None) -> tuple[Gain, ...]:
     seeker = Seeker(front, stop=stop)
+    solved = max(1, min(MAX_SOLVED, _SOLVED_SUBSYSTEMS // len(given.designs)))
     return tuple(
-        _gain(seeker, given, row, solve=row < MAX_SOLVED and not (front.partial or (stop and stop())))
+        _gain(seeker, given, row, solve=row < solved and not (front.partial or (stop and stop())))
         for row in range(len(given))
     )
 

@@ -157,9 +157,7 @@ def _for_target(seeker: Seeker, target: float) -> Pick | OutOfReach:
     advice = "Lower pick.target to that, or allow more: a resource's limit, a count.max or better parts."
     nearest_is = "The nearest target within reach is"
     if ceiling is not None:
-        problem = seeker.front.problem
-        unlimited = replace(seeker.front, problem=replace(problem, system=replace(problem.system, max_cost=None)))
-        dearer, reached = _cheapest_or_nearest(replace(seeker, front=unlimited), target)
+        dearer, reached = _cheapest_or_nearest(seeker.with_max_cost(None), target)
         if dearer and reached:
             message += f" within system.max_cost={ceiling:.15g}"
             advice = f"Lower pick.target to that, or raise system.max_cost to {budget_for(float(dearer.cost[0]))}."

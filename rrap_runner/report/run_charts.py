@@ -79,7 +79,7 @@ def _joined(front: Front, y: Floats) -> tuple[Floats, Floats]:
 
 
 def _band(front: Front, low: Floats, high: Floats) -> Series:
-    label = "Lowest to highest reliability"
+    label = "Reliability range"
     if len(front) == 1:
         return Series(np.repeat(front.designs.cost, 2), np.append(low, high), label, style.BAND, line=10)
     return Series(*_joined(front, low), label, style.BAND, up_to=_joined(front, high)[1])

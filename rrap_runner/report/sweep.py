@@ -7,6 +7,7 @@ from typing import Any
 from rrap_runner.report.job import Job
 from rrap_runner.report.study import brief, read_summary, stable_counts, swept_keys
 from rrap_runner.report.tables import csv_bytes
+from rrap_runner.report.views import Table, table
 
 
 def sweep_files(jobs: Sequence[Job], *, command: str, plots: bool) -> dict[str, bytes]:
@@ -19,7 +20,10 @@ def sweep_files(jobs: Sequence[Job], *, command: str, plots: bool) -> dict[str, 
         from rrap_runner.report.sweep_page import sweep_page
 
         charts = SweepCharts(jobs, briefs)
-        files |= {"fronts.png": png(charts.fronts()), "report.html": sweep_page(jobs, briefs, charts, command)}
+        files |= {
+            "fronts.png": png(charts.fronts()),
+            "report.html": sweep_page(jobs, briefs, charts, compared(jobs), command),
+        }
     return files
 
 
@@ -32,6 +36,15 @@ def count_files(jobs: Sequence[Job]) -> dict[str, bytes]:
         for vector, (fronts, low, high) in each.ranked()
     ]
     return {"counts.csv": csv_bytes({name: [row[index] for row in rows] for index, name in enumerate(names)})}
+
+
+def compared(jobs: Sequence[Job]) -> Table:
+    """How the solvers or their settings fared. It has no rows unless they were swept, with several seeds."""
+    if not any(key.startswith("solver") for key in swept_keys(jobs)):
+        return table([], [])
+    from rrap_runner.report.comparison import comparison_table  # late, as it loads scipy.stats
+
+    return comparison_table(jobs)
 
 
 def _sweep_table(jobs: Sequence[Job], briefs: Sequence[dict[str, Any]]) -> bytes:

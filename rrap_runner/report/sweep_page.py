@@ -15,7 +15,9 @@ _MAX_DRAWN, _MAX_LISTED, _MAX_SELECTABLE, _MAX_VECTORS = 200, 60, 40, 20
 _MAX_BILL_LINES = 3_000
 
 
-def sweep_page(jobs: Sequence[Job], briefs: Sequence[Json], charts: SweepCharts, command: str) -> bytes:
+def sweep_page(
+    jobs: Sequence[Job], briefs: Sequence[Json], charts: SweepCharts, comparison: views.Table, command: str
+) -> bytes:
     done = charts.jobs
     selectable = [done[index] for index in views.evenly(len(done), _MAX_SELECTABLE)]
     entries, explained, thinned = [], [], len(selectable) < len(done)
@@ -47,5 +49,6 @@ def sweep_page(jobs: Sequence[Job], briefs: Sequence[Json], charts: SweepCharts,
         explained=explained,
         bill_lines=_MAX_BILL_LINES // (3 * len(explained) or 1),
         convergence=charts.convergence(selectable) if entries else None,
+        comparison=comparison,
         command=command,
     )

@@ -12,6 +12,7 @@ from rich.text import Text
 from rrap_runner.report import sweep_views, views
 from rrap_runner.report.job import Job
 from rrap_runner.report.study import brief, read_summary
+from rrap_runner.report.sweep import compared
 from rrap_runner.report.words import TIMES, printable
 
 if TYPE_CHECKING:
@@ -65,6 +66,9 @@ def show_sweep(console: Console, jobs: Sequence[Job]) -> None:
     for sentence, table in sweep_views.count_tables(jobs, _VECTORS):
         _heading(console, sentence)
         _show(console, table)
+    if (comparison := compared(jobs)).rows:
+        _heading(console, "Comparison")
+        _show(console, comparison)
     console.print()
 
 

@@ -25,9 +25,12 @@ def ladder(**window):
     return solved(compile_problem(systems.series([unit], **window)), "exact")
 
 
+@pytest.mark.parametrize("seed", range(5))
 @pytest.mark.parametrize("solver", ["mopso", "mopso_paper"])
-def test_the_crisp_bridge_gives_the_best_known_design(solver):
-    picks = solved(compile_problem(systems.continuous("bridge")), solver).picks(budget=175, target=0.99988963)
+def test_the_crisp_bridge_gives_the_best_known_design(solver, seed):
+    """Counts 3, 3, 3, 3, 1 reach the target for only 0.07% more."""
+    front = solve(compile_problem(systems.continuous("bridge")), SolverOptions(solver), seed)
+    picks = front.picks(budget=175, target=0.99988963)
     assert round(picks.budget["reliability"], 8) == 0.99988964
     assert picks.budget.counts == (3, 3, 2, 4, 1)
     assert picks.budget["cost"] <= 175

@@ -69,6 +69,18 @@ def test_any_part_of_a_sweep_has_a_report(jobs, kept):
     assert f"{len(jobs[kept])} job" in printed(jobs[kept])
 
 
+def test_solvers_are_compared_when_they_are_swept(jobs, tmp_path):
+    results = {name: result_of(systems.paper_problem("bridge", 0.05), name) for name in ("mopso", "mopso_paper")}
+    runs = [(name, seed) for name in results for seed in range(5)]
+    contest = [
+        job(tmp_path / "contest", number, {"solver": name, "seed": seed}, results[name], solver=name, seed=seed)
+        for number, (name, seed) in enumerate(runs)
+    ]
+    assert f"mopso 5 {results['mopso'].front.hypervolume:.5g} (0)" in printed(contest).split("Comparison")[1]
+    assert b"<h2>Comparison" in sweep_files(contest, command="", plots=True)["report.html"]
+    assert "Comparison" not in printed(jobs)
+
+
 def test_a_sweep_over_unlike_systems(case, tmp_path):
     names = [name for name in CASES if name != "stopped"]
     jobs = [job(tmp_path, number, {"system": name}, case(name)) for number, name in enumerate(names)]

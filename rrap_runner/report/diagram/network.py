@@ -72,11 +72,13 @@ def _drawn(network: Json, layers: Layers, size: Size, *, down: bool) -> Drawing:
     def turned(along: float, across: float) -> Point:
         return (across, along) if down else (along, across)
 
+    half, lead = turned(*size)[0] / 2, _GAP * network["directed"]  # an arrow needs a straight piece of wire
+
     def extent(spot: Spot) -> Point:
         """Along and across the layers."""
         if spot.node is not None:
             return turned(node_width(_label(spot.node)), NODE_HEIGHT)
-        return (0, 0) if spot.subsystem is None else turned(*size)
+        return (0, 0) if spot.subsystem is None else (2 * half + 2 * lead, turned(*size)[1])
 
     breadth = _spread_out(layers, lambda spot: extent(spot)[1] + (_GAP if down else 2 * _GAP))
     drawing, start = Drawing(), 0.0
@@ -94,7 +96,7 @@ def _drawn(network: Json, layers: Layers, size: Size, *, down: bool) -> Drawing:
             elif spot.subsystem is not None:
                 drawing.blocks.append(Block(*turned(middle, spot.across), spot.subsystem))
                 if network["directed"]:
-                    tip = turned(start if spot.forward else end, spot.across)
+                    tip = turned(middle - half if spot.forward else middle + half, spot.across)
                     drawing.arrows.append(Arrow(*tip, 90 * down + 180 * (not spot.forward)))
         start = following
     drawing.width, drawing.height = turned(end, breadth)

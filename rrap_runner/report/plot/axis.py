@@ -58,7 +58,7 @@ def nines_axis(values: Floats, perfect: float | None = None) -> Axis:
 
 
 def _reliability(failure: float, least: float) -> str:
-    if least > 1e-7 or failure > 0.01:
+    if least > 1e-7 or failure >= 1e-5:
         return f"{(1 - Decimal(f'{failure:.12g}')).normalize():f}"
     count = -math.log10(failure)
     return f"{count:.0f} nines" if abs(count - round(count)) < 1e-9 else f"1 - {number(failure, 9)}"
