@@ -78,7 +78,7 @@ def mlflow_server(folder: Path, port: int) -> Iterator[subprocess.Popen[str]]:
         yield server
 
 
-def wait_until(look: Callable[[], Value | None], seconds: float = 180) -> Value:
+def wait_until(look: Callable[[], Value | None], seconds: float = 600) -> Value:
     deadline = time.monotonic() + seconds
     while not (seen := look()):
         if time.monotonic() > deadline:

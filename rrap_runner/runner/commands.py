@@ -33,7 +33,7 @@ _RUNS_PAGE = "/#/experiments/{}/runs?workflowType=machine_learning"  # a new bro
 def run(plan: Plan) -> Status:
     from rrap_runner.jit import on_compile
 
-    notice = "Compiling the solver. This happens once, and later runs start at once."
+    notice = "Compiling the solver, which can take a minute. Later runs skip this."
     with on_compile(lambda: display.remark(notice)):
         _check_problems(plan)
         folder = folders.create_fresh(plan.folder) if plan.stamped else plan.folder

@@ -79,10 +79,9 @@ class Attempt:
         from rrap_runner.analysis.picks import choose
         from rrap_runner.model.evaluation import evaluate
         from rrap_runner.report.run import Result
-        from rrap_runner.solvers.run import solve, warm_up
+        from rrap_runner.solvers.run import solve
 
         settings, problem = self.job.settings(), self.job.problem()
-        warm_up(settings.solver.name)
         front = solve(problem, settings.solver.build(), settings.seed, progress=progress, stop=stop)
         picks = None if front.partial else choose(front, **settings.pick.model_dump(), stop=stop)
         if stop():  # the picks may have been cut short

@@ -56,7 +56,10 @@ class Worker:
         return Attempt.new(job, self.folder / job.folder, f"{self.sweep_id}-{job.number}", self.command)
 
     def _take(self, job: JobSpec, stop: Interrupt) -> None:
-        if claim(self.folder / job.folder):
+        from rrap_runner.solvers.run import warm_up  # after the limit on threads is set
+
+        warm_up(job.config["solver"]["name"])  # before the claim, so that a worker that is ready gets the job
+        if not stop() and claim(self.folder / job.folder):
             attempt = self.attempt(job)
             attempt.begin()
             attempt.run(stop)

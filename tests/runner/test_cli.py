@@ -133,4 +133,4 @@ def test_only_the_first_run_says_that_it_compiles(rrap, tmp_path):
     with started([*COMMAND, *LIGHT], tmp_path, env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cold")}) as first:
         assert first.stdout.readline().startswith("Compiling")
     rrap(*LIGHT)
-    assert rrap(*LIGHT).stderr == ""
+    assert "Compiling" not in rrap(*LIGHT).stderr

@@ -2,7 +2,6 @@ import json
 import os
 import signal
 import sys
-import time
 from pathlib import Path
 
 import pytest
@@ -17,15 +16,9 @@ def running(store):
     return [run for run in runs(store) if run.info.status == "RUNNING"]
 
 
-def searching(store, count):
-    wait_until(lambda: len(running(store)) == count)
-    time.sleep(3)  # from the start of a job to that of its search
-
-
-def test_ctrl_c_keeps_the_front_so_far(rrap, tmp_path):
-    rrap("tracking=none", "plots=false")  # compiles
+def test_ctrl_c_keeps_the_front_so_far(tmp_path):
     with started([*COMMAND, ENDLESS, "hydra.run.dir=run"], tmp_path) as command:
-        searching(tmp_path, 1)
+        wait_until(lambda: "evaluations" in command.stdout.readline() and running(tmp_path))
         os.killpg(command.pid, signal.SIGINT)
         output = command.communicate()[0]
         wait_until(lambda: not running(tmp_path))
@@ -43,7 +36,7 @@ def test_ctrl_c_keeps_the_front_so_far(rrap, tmp_path):
 )
 def test_a_signal_stops_a_sweep(tmp_path, launcher, workers, send, number):
     with started([*COMMAND, ENDLESS, "seed=range(4)", "-m", *launcher, "hydra.sweep.dir=s"], tmp_path) as command:
-        searching(tmp_path, 1 + workers)
+        wait_until(lambda: len(running(tmp_path)) == 1 + workers)
         send(command.pid, number)
         output = command.communicate()[0]  # ends only once every worker has
         wait_until(lambda: not running(tmp_path))

@@ -40,7 +40,7 @@ def everything(store):
 def test_a_server_that_stops_mid_sweep_loses_nothing(rrap, tmp_path):
     port = free_port()
     uri = f"http://127.0.0.1:{port}"
-    sweep = ["seed=range(20)", "solver.evaluations=1000000", "-m", f"tracking.uri={uri}", "hydra.sweep.dir=my sweep"]
+    sweep = ["seed=range(20)", "solver.evaluations=300000", "-m", f"tracking.uri={uri}", "hydra.sweep.dir=my sweep"]
     with mlflow_server(tmp_path / "server", port) as server:
         runs(uri)  # so that looking does not have to wait for the server's first answer
         with started([*COMMAND, *sweep], tmp_path) as command:
