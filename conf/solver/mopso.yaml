@@ -4,5 +4,5 @@ evaluations: null  # null: grows with the system
 archive: 100
 particles: 32
 inertia: 0.4
-c1: 0.4
-c2: 0.8
+c1: 0.2
+c2: 0.9

@@ -80,7 +80,8 @@ class JobBuilder:
         tree = dict.fromkeys(MODEL_GROUPS) | self._composer.settings(choices) | saved
         system, changes = tree["system"], []
         if isinstance(system, dict):  # an experiment's changes to whichever system
-            system, changes = "bridge", [(key, value, False) for key, value in leaves(system)]
+            changes = [(key, value, False) for key, value in leaves(system)]
+            system = "bridge"
         for axis, value in settings:
             head, _, rest = axis.key.partition(".")
             if head == "system" and rest:
