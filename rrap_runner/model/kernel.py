@@ -4,17 +4,19 @@ Designs are evaluated in batches. The last axis of every array is the design, or
 run along it with no calls or branches, so that they compile to vector instructions.
 """
 
+import ctypes
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rrap_runner.jit import inline, kernel, routine
 from rrap_runner.model.designs import Floats, Ints
 from rrap_runner.model.redundancy import active_failure, standby_failure
 from rrap_runner.model.structure.diagram import FAILS, WORKS
 from rrap_runner.model.tables import ACTIVE, Tables
-from rrap_runner.model.vector_math import add, exp, log, power_minus_three_halves
+from rrap_runner.model.vector_math import add, exp, log
 
 _NEARLY_SURE = 0.999  # above this unreliability, reliability is summed by itself to keep its digits
 
@@ -37,25 +39,23 @@ class Scratch(NamedTuple):
     reached: Floats  # [node, lane]: the chance that this node is asked at all
 
 
-def lanes_of(*shape: int) -> Floats:
+def lanes_of(*shape: int, dtype: type[np.float64 | np.int64] = np.float64) -> NDArray[Any]:
     """Zeros that start on a cache line, as vector loads that straddle two are slow."""
-    raw = np.zeros(math.prod(shape) + 8)
-    start = -raw.__array_interface__["data"][0] % 64 // 8
-    return raw[start : start + len(raw) - 8].reshape(shape)
+    raw = bytearray(8 * math.prod(shape) + 64)
+    return np.ndarray(shape, dtype, raw, -ctypes.addressof(ctypes.c_char.from_buffer(raw)) % 64)
 
 
 def new_batch(tables: Tables, lanes: int) -> Batch:
-    size = len(tables.stride)
-    choice = lanes_of(size, lanes).view(np.int64)
+    size, totals = len(tables.stride), lanes_of(3, lanes)
+    choice, failures = lanes_of(size, lanes, dtype=np.int64), lanes_of(size, len(tables.weights), lanes)
     choice[:] = tables.first[:-1, None]
-    r, costs = lanes_of(2, size, lanes)
-    return Batch(choice, r, costs, lanes_of(size, len(tables.weights), lanes), *lanes_of(3, lanes))
+    return Batch(choice, lanes_of(size, lanes), lanes_of(size, lanes), failures, totals[0], totals[1], totals[2])
 
 
 def new_scratch(tables: Tables, lanes: int) -> Scratch:
-    fails, works, reached = lanes_of(3, len(tables.diagram.subsystem), lanes)
-    fails[FAILS] = works[WORKS] = 1.0
-    return Scratch(lanes_of(lanes).view(np.int64), lanes_of(2, lanes), fails, works, reached)
+    nodes = lanes_of(3, len(tables.diagram.subsystem), lanes)
+    nodes[0, FAILS] = nodes[1, WORKS] = 1.0
+    return Scratch(lanes_of(lanes, dtype=np.int64), lanes_of(2, lanes), nodes[0], nodes[1], nodes[2])
 
 
 @kernel
@@ -161,7 +161,8 @@ def _add_cost_law(tables: Tables, i: int, r: Floats, side: float, spread: Floats
     elif steepness == 1.5:
         weight *= time * math.sqrt(time)
         for lane in range(len(r)):
-            out[lane] += weight * power_minus_three_halves(-log(r[lane] + side * spread[lane]))
+            hazard = -log(r[lane] + side * spread[lane])
+            out[lane] += weight / (hazard * math.sqrt(hazard))
     else:
         for lane in range(len(r)):
             out[lane] += weight * exp(steepness * log(-time / log(r[lane] + side * spread[lane])))

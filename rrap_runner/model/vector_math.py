@@ -65,14 +65,6 @@ def exp(x: float) -> float:
 
 
 @inline
-def power_minus_three_halves(x: float) -> float:
-    """For x from 1e-30 to 1e30. The slow square root and division are in single precision, and a series mends them."""
-    y = np.float64(np.float32(1) / np.sqrt(np.float32(x)))
-    error = 1.0 - x * y * y
-    return float(y * y * y * (1.0 + error * (1.5 + error * 1.875)))
-
-
-@inline
 def copy(source: Floats | Ints, target: Floats | Ints) -> None:
     """As far as the shorter one goes. Numba's slice assignment is slower, and may allocate."""
     for i in range(min(len(source), len(target))):

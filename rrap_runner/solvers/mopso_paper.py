@@ -59,7 +59,7 @@ def search(task: Task, options: Settled, seed: int) -> Iterator[Step]:
 
     done, budget = 0, options.evaluations // particles * particles
     while done < budget:
-        pause = next_pause(done, budget, tables)
+        pause = next_pause(done, budget, tables, particles)
         done = _fly(tables, task.anchor, batch, scratch, pool, pulls, random, used, done, pause)
         yield Step(done, budget, found)
 

@@ -1,5 +1,6 @@
 """Random numbers for kernels: SplitMix64, whose whole state is one counter in an array."""
 
+import hashlib
 from typing import TypeAlias
 
 import numpy as np
@@ -14,7 +15,8 @@ _STEP = np.uint64(0x9E3779B97F4A7C15)
 
 
 def new_state(seed: int) -> State:
-    return np.random.SeedSequence(seed).generate_state(1, np.uint64).astype(np.uint64)
+    digest = hashlib.blake2b(str(seed).encode(), digest_size=8).digest()  # so that near seeds start far apart
+    return np.array([int.from_bytes(digest)], dtype=np.uint64)
 
 
 @inline

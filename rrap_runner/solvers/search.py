@@ -33,6 +33,7 @@ def work_per_evaluation(tables: Tables) -> int:
     return len(tables.weights) * (len(tables.diagram.subsystem) + 20 * len(tables.stride))
 
 
-def next_pause(done: int, budget: int, tables: Tables) -> int:
+def next_pause(done: int, budget: int, tables: Tables, shortest: int) -> int:
     """Pauses come in growing steps, as fronts change fastest at first, but a fraction of a second apart at most."""
-    return min(budget, done + 1 + min(50_000_000 // work_per_evaluation(tables), budget // 8, max(done // 3, 300)))
+    step = max(shortest, min(done // 3, budget // 12))
+    return min(budget, done + max(1, min(step, 50_000_000 // work_per_evaluation(tables))))

@@ -13,7 +13,6 @@ NEAR_ONE = 1 + RNG.choice([-1, 1], 5000) * 10 ** RNG.uniform(-15, -0.1, 5000)
     [
         (vector_math.log, np.log, np.concatenate([10 ** RNG.uniform(-300, 300, 5000), NEAR_ONE, [1.0]])),
         (vector_math.exp, np.exp, np.concatenate([RNG.uniform(-700, 700, 5000), NEAR_ONE - 1, [0.0]])),
-        (vector_math.power_minus_three_halves, lambda x: x**-1.5, 10 ** RNG.uniform(-30, 30, 5000)),
     ],
 )
 def test_fifteen_digits(ours, numpys, points):

@@ -31,9 +31,9 @@ def test_the_window_changes_only_the_score():
 
 @pytest.mark.parametrize("name", ["bridge", "overspeed"])
 def test_it_is_as_wasteful_as_an_independent_implementation(name):
-    """That one had a median excess cost of 48% on the bridge and 29% on overspeed."""
+    """That one had a median excess cost of 48% on the bridge and 29% on overspeed. Single seeds scatter widely."""
     excess = []
-    for seed in range(11):
+    for seed in range(101):
         designs = solve(systems.paper_problem(name, 0.05), PAPER, seed).designs
         inside = (designs.cost <= 1000) & (designs.reliability >= 0.5)
         points = log_points(designs.cost[inside], designs.unreliability[inside])

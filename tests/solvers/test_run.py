@@ -24,7 +24,7 @@ def test_history_and_progress_end_at_the_result(solver):
 def test_a_stopped_search_keeps_its_front_so_far():
     calls = iter([False] * 5 + [True])
     front = solve(BRIDGE, SolverOptions(evaluations=10**10), 0, stop=lambda: next(calls))
-    assert front.partial and front.evaluations < 10_000
+    assert front.partial and front.evaluations == front.history[-1].evaluations < 10**6
     assert_sound(front)
 
 

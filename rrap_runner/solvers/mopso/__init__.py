@@ -1,7 +1,6 @@
 """Our own particle swarm. docs/solvers.md explains the method."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -11,7 +10,7 @@ from rrap_runner.model.problem import Task
 from rrap_runner.solvers.mopso.archive import Archive, new_archive
 from rrap_runner.solvers.mopso.loop import advance
 from rrap_runner.solvers.mopso.selection import best_subset
-from rrap_runner.solvers.mopso.state import Space, counts_only, new_exchange, new_space, new_swarm
+from rrap_runner.solvers.mopso.state import Space, counts_only, new_space, new_swarm
 from rrap_runner.solvers.options import Settled, SolverOptions
 from rrap_runner.solvers.search import Found, Step, next_pause, work_per_evaluation
 
@@ -20,21 +19,24 @@ def defaults(task: Task) -> SolverOptions:
     size = len(task.anchor)
     evaluations = (16_000 * min(size, 15) + 400 * size) * (1 if counts_only(task.tables) else 2)
     affordable = max(30_000, 50_000_000_000 // work_per_evaluation(task.tables))  # binds on huge diagrams alone
-    return SolverOptions("mopso", min(evaluations, affordable), archive=100, particles=32, inertia=0.4, c1=0.4, c2=0.8)
+    return SolverOptions("mopso", min(evaluations, affordable), archive=100, particles=32, inertia=0.4, c1=0.2, c2=0.9)
 
 
 def search(task: Task, options: Settled, seed: int) -> Iterator[Step]:
     tables, particles = task.tables, min(options.particles, options.evaluations)
     budget = options.evaluations // particles * particles
-    space = new_space(task, replace(options, evaluations=budget))
-    swarm, room = new_swarm(tables, particles, options.archive, seed), new_exchange(tables, particles)
+    space = new_space(task, options, budget)
+    swarm, room = new_swarm(tables, particles, options.archive, seed)
     batch, scratch = new_batch(tables, particles), new_scratch(tables, particles)
     # The search keeps more designs than it returns: they are its leaders, and the final choice is made among them.
-    archive = new_archive(options.archive + min(max(3 * options.archive, 100), 2000), len(task.anchor))
+    spare = max(100, min(3 * options.archive, budget // 50, 2000))
+    archive = new_archive(options.archive + spare, len(task.anchor))
     found = partial(_best_of, archive, space, options.archive)
     done = 0
     while done < budget:
-        done = advance(tables, space, swarm, room, batch, scratch, archive, done, next_pause(done, budget, tables))
+        done = advance(
+            tables, space, swarm, room, batch, scratch, archive, done, next_pause(done, budget, tables, 1500)
+        )
         yield Step(done, budget, found)
 
 

@@ -11,7 +11,7 @@ from rrap_runner.solvers.mopso.state import HOPELESS, Space, Swarm
 from rrap_runner.solvers.random import below, fill_uniform, uniform
 from rrap_runner.solvers.repair import repair
 
-_CHEAP_END, _DEAR_END = 0.03, 0.12  # extra shares of the particles: the ends are what picks are made of
+_CHEAP_END, _DEAR_END = 0.1, 0.11  # extra shares of the particles: the ends are what picks are made of
 
 
 @routine
@@ -20,13 +20,13 @@ def scatter(tables: Tables, space: Space, swarm: Swarm, used: Floats) -> None:
     choice, x, random = swarm.views.choice[0], swarm.views.x[0], swarm.random
     size, lanes = choice.shape
     for lane in range(lanes):
-        level, height, disorder = uniform(random) ** 1.25, 1 + 1.8 * uniform(random), 0.3 * uniform(random)
+        level, height, disorder = uniform(random) ** 0.8, 0.3 + 1.6 * uniform(random), 0.2 * uniform(random)
         for i in range(size):
             options = tables.first[i + 1] - tables.first[i]
             share = min(level * (1 + disorder * (2 * uniform(random) - 1)), 0.999)
             option = choice[i, lane] = tables.first[i] + int(share * options) if lane else space.anchor[i]
             x[i, lane] = space.x_low[option] + (height + disorder * uniform(random) if lane else 0.0)
-        swarm.goal[lane] = space.max_cost / 3000 ** (1 - lane / (lanes - 1)) if lane else 0.0
+        swarm.goal[lane] = space.max_cost / 700 ** (1 - lane / (lanes - 1)) if lane else 0.0
         swarm.best_log_cost[lane] = swarm.best_odds[lane] = math.inf
     repair(tables, space.anchor, choice, random, used)
 
@@ -41,7 +41,7 @@ def fly(tables: Tables, space: Space, swarm: Swarm, archive: Archive, unrest: fl
     for lane in range(lanes):
         place = (lane + uniform(random)) / lanes * (1 + _CHEAP_END + _DEAR_END) - _CHEAP_END
         nearest = aim(space, swarm, archive, lane, int(place * len(swarm.goals)))
-        swarm.leader[lane] = near(random, archive, nearest, 0.05)
+        swarm.leader[lane] = near(random, archive, nearest, 0.08)
         _fetch(archive, swarm.leader[lane], leader_choice, leader_x, lane)
         own_pull[lane], social_pull[lane] = space.c1 * uniform(random), space.c2 * uniform(random)
     if archive.odds[archive.size[0] - 1] > HOPELESS:
@@ -87,7 +87,7 @@ def land(space: Space, swarm: Swarm, archive: Archive) -> None:
     for lane in range(len(swarm.goal)):
         swarm.cursor[0] = (swarm.cursor[0] + 1) % (len(swarm.goals) + 2 * repeats)
         nearest = aim(space, swarm, archive, lane, swarm.cursor[0] - repeats)
-        _fetch(archive, near(swarm.random, archive, nearest, 0.06), swarm.views.choice[0], swarm.views.x[0], lane)
+        _fetch(archive, near(swarm.random, archive, nearest, 0.09), swarm.views.choice[0], swarm.views.x[0], lane)
 
 
 @inline

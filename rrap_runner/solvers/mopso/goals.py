@@ -40,8 +40,10 @@ def aim(space: Space, swarm: Swarm, archive: Archive, lane: int, k: int) -> int:
         swarm.goal[lane] = space.max_cost
         return last
     if k <= 0:
-        swarm.goal[lane] = 0.0
-        return first_within(archive, space.max_odds)
+        # A step hits a cost more surely than a reliability, so a rival does best to aim at the cheapest design's.
+        start = first_within(archive, space.max_odds)
+        swarm.goal[lane] = archive.cost[archive.slot[start]] * (1 - 1e-9) if below(swarm.random, 2) else 0.0
+        return start
     goal = swarm.goals[k]
     if not space.searched:  # a front of steps has its corners anywhere
         goal += uniform(swarm.random) * (swarm.goals[k + below(swarm.random, 2) * 2 - 1] - goal)

@@ -1,6 +1,6 @@
 """The swarm's cycle, and how the budget is shared between exploring and polishing."""
 
-from rrap_runner.jit import inline, kernel
+from rrap_runner.jit import kernel
 from rrap_runner.model.kernel import Batch, Scratch
 from rrap_runner.model.tables import Tables
 from rrap_runner.solvers.mopso.alternatives import list_moves, propose
@@ -14,8 +14,8 @@ from rrap_runner.solvers.mopso.state import Exchange, Space, Swarm
 
 # Powers of the mean cut size that divide a Newton step. A short step settles the stiff directions, after which a long
 # one can cross the soft ones.
-_SHORT, _PLAIN, _LONG = 0.6, 0.2, -0.9
-_POLISH_SHARE = 0.28
+_SHORT, _PLAIN, _LONG = 0.4, 0.0, -1.0
+_POLISH_SHARE = 0.3
 
 
 @kernel
@@ -48,9 +48,9 @@ def advance(
             else:
                 land(space, swarm, archive)
         thorough = not (starting or exploring) and reserve > 60 * len(swarm.goals)
-        for k in range(min(3 if starting or thorough else 1, (left - 1) // 2) * searched):
+        for k in range(min(3 if thorough else 2 if starting else 1, (left - 1) // 2) * searched):
             done += survey(tables, space, swarm, batch, scratch, archive)
-            step(tables, space, swarm, _caution(k, thorough))
+            step(tables, space, swarm, (_SHORT, _LONG, _PLAIN)[k] if thorough else _PLAIN)
         if exploring:
             done += survey(tables, space, swarm, batch, scratch, archive)
             if searched:
@@ -67,8 +67,3 @@ def advance(
         done += assess(tables, space, swarm, batch, scratch, archive)
         remember(swarm)
     return done
-
-
-@inline
-def _caution(k: int, thorough: bool) -> float:
-    return (_SHORT, _LONG, 0.0)[k] if thorough else _PLAIN

@@ -90,10 +90,10 @@ class Exchange(NamedTuple):
     chain: Ints  # [step, particle]
 
 
-def new_space(task: Task, options: Settled) -> Space:
+def new_space(task: Task, options: Settled, budget: int) -> Space:
     tables, (max_cost, least) = task.tables, task.window
-    top = np.repeat(tables.pole, np.diff(tables.first)) - tables.spread * (tables.r_high > 0)
-    searched = bool(tables.stride.any())
+    top = tables.pole.repeat(tables.first[1:] - tables.first[:-1]) - tables.spread * (tables.r_high > 0)
+    searched = any(tables.stride.tolist())
     # A catalogue design may meet the window exactly, but for rounding. A searched one can stay clear of it.
     max_cost, max_failure = (
         (max_cost * (1 - 1e-14), 1 - least) if searched else (max_cost * (1 + TOLERANCE), 1 - least * (1 - 3e-16))
@@ -110,52 +110,45 @@ def new_space(task: Task, options: Settled) -> Space:
         inertia=options.inertia,
         c1=options.c1,
         c2=options.c2,
-        budget=options.evaluations,
+        budget=budget,
     )
 
 
 def counts_only(tables: Tables) -> bool:
-    return bool((tables.stride == 1).all())
+    return set(tables.stride.tolist()) == {1}
 
 
-def _alternatives(tables: Tables) -> int:
-    """One unit more and one fewer are enough where a subsystem has only its count to choose."""
-    return 2 if counts_only(tables) else 6
-
-
-def new_swarm(tables: Tables, particles: int, goals: int, seed: int) -> Swarm:
-    size = len(tables.stride)
-    choice, *figures = lanes_of(len(Views._fields), 1 + _alternatives(tables), size, particles)
-    velocity, best_choice, best_x = lanes_of(3, size, particles)
-    best_log_cost, best_odds, log_cost, odds, log_failure, goal, leader, log_price, damping, cut = lanes_of(
-        10, particles
-    )
-    return Swarm(
-        views=Views(choice.view(np.int64), *figures),
-        velocity=velocity,
-        best_choice=best_choice.view(np.int64),
-        best_x=best_x,
+def new_swarm(tables: Tables, particles: int, goals: int, seed: int) -> tuple[Swarm, Exchange]:
+    size, limits = len(tables.stride), len(tables.limits) + 1
+    # One unit more and one fewer are enough where a subsystem has only its count to choose.
+    alternatives = 2 if counts_only(tables) else 6
+    views, figures = lanes_of(10, 1 + alternatives, size, particles), lanes_of(9, particles)
+    swarm = Swarm(
+        views=Views(lanes_of(1 + alternatives, size, particles, dtype=np.int64), *(views[i] for i in range(10))),
+        velocity=lanes_of(size, particles),
+        best_choice=lanes_of(size, particles, dtype=np.int64),
+        best_x=lanes_of(size, particles),
         importance=lanes_of(size, len(tables.weights), particles),
-        best_log_cost=best_log_cost,
-        best_odds=best_odds,
-        log_cost=log_cost,
-        odds=odds,
-        log_failure=log_failure,
-        goal=goal,
-        leader=leader.view(np.int64),
-        log_price=log_price,
-        damping=damping,
-        cut=cut,
+        best_log_cost=figures[0],
+        best_odds=figures[1],
+        log_cost=figures[2],
+        odds=figures[3],
+        log_failure=figures[4],
+        goal=figures[5],
+        leader=np.zeros(particles, dtype=np.int64),
+        log_price=figures[6],
+        damping=figures[7],
+        cut=figures[8],
         rows=lanes_of(9, particles),
         goals=np.zeros(goals),
         cursor=np.zeros(1, dtype=np.int64),
         random=new_state(seed),
     )
-
-
-def new_exchange(tables: Tables, particles: int) -> Exchange:
-    size, limits = len(tables.stride), len(tables.limits) + 1
-    moves = _alternatives(tables) * size
-    slack, scarcity = lanes_of(2, limits, particles)
-    chain = lanes_of(min(size, 10), particles).view(np.int64)  # of a fixed length, so that time stays linear in size
-    return Exchange(lanes_of(moves, particles), lanes_of(moves, limits, particles), slack, scarcity, chain)
+    room = Exchange(
+        value=lanes_of(alternatives * size, particles),
+        need=lanes_of(alternatives * size, limits, particles),
+        slack=lanes_of(limits, particles),
+        scarcity=lanes_of(limits, particles),
+        chain=lanes_of(min(size, 10), particles, dtype=np.int64),  # of a fixed length, so that time is linear in size
+    )
+    return swarm, room
