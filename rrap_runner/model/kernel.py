@@ -33,7 +33,7 @@ class Batch(NamedTuple):
 
 class Scratch(NamedTuple):
     units: Ints
-    rows: Floats  # [2, lane]
+    rows: Floats  # [5, lane]
     fails: Floats  # [node, lane]: the chance that the system fails from this node on
     works: Floats  # [node, lane]
     reached: Floats  # [node, lane]: the chance that this node is asked at all
@@ -55,7 +55,7 @@ def new_batch(tables: Tables, lanes: int) -> Batch:
 def new_scratch(tables: Tables, lanes: int) -> Scratch:
     nodes = lanes_of(3, len(tables.diagram.subsystem), lanes)
     nodes[0, FAILS] = nodes[1, WORKS] = 1.0
-    return Scratch(lanes_of(lanes, dtype=np.int64), lanes_of(2, lanes), nodes[0], nodes[1], nodes[2])
+    return Scratch(lanes_of(lanes, dtype=np.int64), lanes_of(5, lanes), nodes[0], nodes[1], nodes[2])
 
 
 @kernel
@@ -131,14 +131,18 @@ def _searched(tables: Tables, batch: Batch, scratch: Scratch, i: int) -> None:
     else:
         for lane in range(len(r)):
             spread[lane] = tables.spread[np.uint64(choice[lane])]
-    costs[:] = 0.0
     levels = tables.needed.shape[1]
+    parallel = tables.switch[i] == ACTIVE and tables.most_units[i] < 16
+    if parallel and levels == tables.needed[i, 0] == 1 and len(tables.corners) == 3 and _is_three_halves(tables, i):
+        _usual_triangle(tables, batch, scratch, i)
+        return
+    costs[:] = 0.0
     for corner in range(len(tables.corners)):
         side = tables.corners[corner]
         _add_cost_law(tables, i, r, side, spread, tables.cost_weights[corner], costs)
         for level in range(levels):
             failures, needed = batch.failures[i, corner * levels + level], tables.needed[i, level]
-            if needed == 1 and tables.switch[i] == ACTIVE and tables.most_units[i] < 16:
+            if parallel and needed == 1:
                 for lane in range(len(r)):
                     failures[lane] = _small_power((1.0 - r[lane]) - side * spread[lane], units[lane])
             else:
@@ -147,6 +151,30 @@ def _searched(tables: Tables, batch: Batch, scratch: Scratch, i: int) -> None:
                 _apply_redundancy(units, needed, tables.switch[i], failures)
     for lane in range(len(r)):
         costs[lane] *= price[lane]
+
+
+@inline
+def _is_three_halves(tables: Tables, i: int) -> bool:
+    return bool(tables.steepness[i] == 1.5 and not tables.feasibility_law)
+
+
+@inline
+def _usual_triangle(tables: Tables, batch: Batch, scratch: Scratch, i: int) -> None:
+    """A few units in parallel with beta = 1.5. Division is the bottleneck, so the three corners share one."""
+    r, costs, units, spread, price = batch.r[i], batch.costs[i], scratch.units, scratch.rows[0], scratch.rows[1]
+    for corner in range(3):
+        hazard, side = scratch.rows[2 + corner], corner - 1.0
+        for lane in range(len(r)):
+            hazard[lane] = -log(r[lane] + side * spread[lane])
+    weights, scale = tables.cost_weights, tables.mission_time * math.sqrt(tables.mission_time)
+    w_low, w_mode, w_high = scale * weights[0], scale * weights[1], scale * weights[2]
+    low, mode, high = scratch.rows[2], scratch.rows[3], scratch.rows[4]
+    q_low, q_mode, q_high = batch.failures[i, 0], batch.failures[i, 1], batch.failures[i, 2]
+    for lane in range(len(r)):
+        a, b, c, q, s, n = low[lane], mode[lane], high[lane], 1.0 - r[lane], spread[lane], units[lane]
+        a, b, c = a * math.sqrt(a), b * math.sqrt(b), c * math.sqrt(c)
+        costs[lane] = price[lane] * ((w_low * c + w_high * a) * b + w_mode * (a * c)) / (a * c * b)
+        q_low[lane], q_mode[lane], q_high[lane] = _small_power(q + s, n), _small_power(q, n), _small_power(q - s, n)
 
 
 @inline

@@ -23,7 +23,7 @@ def objectives(tables: Tables, choice: Ints, r: Floats, *, threads: int = 1) -> 
     choice, r = np.ascontiguousarray(choice, dtype=np.int64), np.ascontiguousarray(r, dtype=np.float64)
     designs = choice.shape[1]
     out = np.empty((3, designs))
-    lanes = 128 if len(tables.diagram.subsystem) < 500 else 32  # so that a batch stays in the cache
+    lanes = 256 if len(tables.diagram.subsystem) < 200 else 32  # so that a batch stays in the cache
     share = lanes * max(1, -(-designs // (lanes * threads)))
 
     def work(start: int) -> None:

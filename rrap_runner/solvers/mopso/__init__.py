@@ -16,8 +16,10 @@ from rrap_runner.solvers.search import Found, Step, next_pause, work_per_evaluat
 
 
 def defaults(task: Task) -> SolverOptions:
-    size = len(task.anchor)
-    evaluations = (16_000 * min(size, 15) + 400 * size) * (1 if counts_only(task.tables) else 2)
+    size, parts = len(task.anchor), int(np.diff(task.tables.first)[~task.tables.searched()].sum())
+    evaluations = (16_000 * min(size, 15) + 400 * size) * (1 if counts_only(task.tables) else 2) + 400 * min(
+        parts, 1000
+    )
     affordable = max(30_000, 50_000_000_000 // work_per_evaluation(task.tables))  # binds on huge diagrams alone
     return SolverOptions("mopso", min(evaluations, affordable), archive=100, particles=32, inertia=0.4, c1=0.2, c2=0.9)
 
@@ -29,7 +31,7 @@ def search(task: Task, options: Settled, seed: int) -> Iterator[Step]:
     swarm, room = new_swarm(tables, particles, options.archive, seed)
     batch, scratch = new_batch(tables, particles), new_scratch(tables, particles)
     # The search keeps more designs than it returns: they are its leaders, and the final choice is made among them.
-    spare = max(100, min(3 * options.archive, budget // 50, 2000))
+    spare = max(50, min(3 * options.archive, budget // 80, 2000))
     archive = new_archive(options.archive + spare, len(task.anchor))
     found = partial(_best_of, archive, space, options.archive)
     done = 0

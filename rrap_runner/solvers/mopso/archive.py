@@ -39,11 +39,14 @@ def new_archive(capacity: int, subsystems: int) -> Archive:
 def rank_above(archive: Archive, log_cost: float) -> int:
     """How many designs cost at most this much."""
     low, count = 0, archive.size[0]
-    while count > 1:
+    while count > 256:  # a shorter stretch is counted sooner than halved, as counting has no branch to mispredict
         half = count >> 1
-        low = low + half if archive.log_cost[np.uint64(low + half)] <= log_cost else low
+        low = low + half if archive.log_cost[low + half] <= log_cost else low
         count -= half
-    return int(low + (count > 0 and archive.log_cost[low] <= log_cost))
+    stretch = archive.log_cost[low : low + count]
+    for i in range(len(stretch)):
+        low += stretch[i] <= log_cost
+    return low
 
 
 @inline

@@ -42,7 +42,7 @@ def find_price(tables: Tables, space: Space, swarm: Swarm, caution: float) -> No
         # Both kinds of goal are aimed at from a hair inside the window.
         to_floor = min(max(swarm.odds[lane] - space.max_odds + 1e-11, -3.0), 3.0) * unit[lane]
         wanted[lane] = goal[lane] * (1 - 1e-11) - wanted[lane] if goal[lane] > 0 else to_floor
-    for _ in range(3):
+    for _ in range(2):
         met[:] = 0.0
         rate[:] = 1e-290
         for i in range(len(tables.stride)):
