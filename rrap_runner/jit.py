@@ -16,6 +16,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import platformdirs
+from filelock import FileLock
 from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -34,7 +35,7 @@ def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and keep it on disk."""
     folder = Path(sys.modules[function.__module__].__file__ or "").parent
     users_choice = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(cache_root() / _fingerprint(folder))
+    numba.config.CACHE_DIR = str(_cache_root() / _fingerprint(folder))
     try:
         return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
     finally:
@@ -51,8 +52,14 @@ def inline(function: Function) -> Function:
     return cast(Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
 
 
+def compile_lock() -> FileLock:
+    """A lock for the processes that share compiled code: those of this copy of the package and this Python."""
+    name = hashlib.sha256(os.fsencode(f"{_PACKAGE} {sys.version}")).hexdigest()[:16]
+    return FileLock(_cache_root() / f"{name}.lock")
+
+
 @cache
-def cache_root() -> Path:
+def _cache_root() -> Path:
     """The folder of compiled kernels: a temporary one where the usual one cannot be written."""
     chosen = os.environ.get("NUMBA_CACHE_DIR")
     root = Path(chosen) / "rrap_runner" if chosen else platformdirs.user_cache_path("rrap_runner")

@@ -9,7 +9,6 @@ from types import ModuleType
 from typing import NamedTuple
 
 import numpy as np
-from filelock import FileLock
 
 from rrap_runner import jit
 from rrap_runner.analysis.indicators import hypervolume
@@ -58,7 +57,7 @@ def check(problem: Problem, options: SolverOptions) -> None:
 @cache
 def warm_up(name: str) -> None:
     """Load a solver's kernels. Where they have to be compiled, one process does so while the others wait."""
-    with FileLock(jit.cache_root() / "compile.lock"):
+    with jit.compile_lock():
         units = Subsystem("a", Component(1.0)), Subsystem("a", parts=(Part("p", 0.1, 1.0),), cold=True)
         problem = compile_problem(System("warm-up", (units[name == "exact"],), Vote(1, ("a",))))
         options = complete(SolverOptions(name, evaluations=100, archive=10), problem.task)
