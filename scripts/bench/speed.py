@@ -1,7 +1,9 @@
 """How fast the searches and the evaluator are. Every ratio is to a peer in the same run."""
 
+import hashlib
 import timeit
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import NamedTuple
 
@@ -95,9 +97,10 @@ def throughput(effort: Effort, verdict: Verdict) -> None:
     designs = 1 << 19
     paragraph(
         f"The batch evaluator alone, per design of {designs:,}; medians of {effort.seeds} calls. NumPy has its best "
-        "chunk size, and agrees within 1e-9. Targets: 5 times NumPy's rate, and 1.7 times that on two threads."
+        "chunk size, and agrees within 1e-9. Targets: 5 times NumPy's rate, and 1.7 times that on two threads. "
+        "The control is what two threads gain at hashing in the same spell: about the most that the machine allows."
     )
-    columns = "system", "NumPy", "one thread", "times NumPy", "target", "two threads", "times one", "target"
+    columns = "system", "NumPy", "one thread", "times NumPy", "target", "two threads", "times one", "target", "control"
     table(columns, (_batch(name, designs, effort, verdict) for name in PAPER_SYSTEMS))
 
 
@@ -126,10 +129,17 @@ def _batch(name: str, designs: int, effort: Effort, verdict: Verdict) -> tuple[o
     np.testing.assert_allclose(numpy_objectives(*given, 4096), objectives(*given)[:2], rtol=1e-9)
     chunked = [partial(numpy_objectives, *given, chunk) for chunk in (1024, 2048, 4096, 8192, 16384, 65536)]
     best = min(chunked, key=lambda call: min(timeit.repeat(call, number=1, repeat=3)))
-    calls = best, partial(objectives, *given), partial(objectives, *given, threads=2)
+    ours = partial(objectives, *given), partial(objectives, *given, threads=2)
+    calls = best, *ours, partial(_hash_on, 1), partial(_hash_on, 2)
     times = [[timeit.timeit(call, number=1) / designs for call in calls] for _ in range(effort.seeds)]
-    peer, one, two = np.median(times, axis=0)
+    peer, one, two, hash_one, hash_two = np.median(times, axis=0)
     return (
         *(name, duration(peer), duration(one), f"{peer / one:.2f}", verdict(peer >= 5 * one)),
-        *(duration(two), f"{one / two:.2f}", verdict(one >= 1.7 * two)),
+        *(duration(two), f"{one / two:.2f}", verdict(one >= 1.7 * two), f"{hash_one / hash_two:.2f}"),
     )
+
+
+def _hash_on(threads: int) -> None:
+    """A fixed amount of work that needs neither the interpreter's lock nor memory beyond the cache."""
+    with ThreadPoolExecutor(threads) as pool:
+        list(pool.map(lambda _: hashlib.pbkdf2_hmac("sha256", b"", b"", 100_000 // threads), range(threads)))
