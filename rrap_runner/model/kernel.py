@@ -61,32 +61,31 @@ def new_scratch(tables: Tables, lanes: int) -> Scratch:
 @kernel
 def evaluate_batch(tables: Tables, batch: Batch, scratch: Scratch) -> None:
     """Fill in a batch from its `choice` and `r`."""
-    evaluate_subsystems(tables, batch, scratch)
-    batch.unreliability[:] = 0.0
-    for scenario in range(len(tables.weights)):
-        _ascend(tables, batch, scenario, scratch.fails, batch.unreliability)
-    failure, reliability = batch.unreliability, batch.reliability
-    unreliable = 0
-    for lane in range(len(failure)):
-        unreliable += failure[lane] > _NEARLY_SURE
-    reliability[:] = 0.0
-    for scenario in range(len(tables.weights) if unreliable else 0):
-        _ascend(tables, batch, scenario, scratch.works, reliability)
-    for lane in range(len(failure)):
-        reliability[lane] = reliability[lane] if failure[lane] > _NEARLY_SURE else 1.0 - failure[lane]
+    evaluate_with_importance(tables, batch, scratch, batch.failures[:0])
 
 
 @kernel
 def evaluate_with_importance(tables: Tables, batch: Batch, scratch: Scratch, importance: Floats) -> None:
-    """Also fill `importance`, the derivative of unreliability by each entry of `batch.failures`."""
+    """Also fill `importance`, unless it is empty: the derivative of unreliability by each entry of `batch.failures`."""
     evaluate_subsystems(tables, batch, scratch)
-    batch.unreliability[:] = 0.0
-    batch.reliability[:] = 0.0
+    failure, reliability, fails, works = batch.unreliability, batch.reliability, scratch.fails[-1], scratch.works[-1]
+    failure[:] = 0.0
+    reliability[:] = 0.0
     clear(importance)
     for scenario in range(len(tables.weights)):
-        _ascend(tables, batch, scenario, scratch.fails, batch.unreliability)
-        _ascend(tables, batch, scenario, scratch.works, batch.reliability)
-        _descend(tables, batch, scratch, scenario, importance)
+        _ascend(tables, batch, scenario, scratch.fails)
+        hopeless = 0
+        for lane in range(len(fails)):
+            hopeless += fails[lane] > _NEARLY_SURE
+        if hopeless:
+            _ascend(tables, batch, scenario, scratch.works)
+        weight = tables.weights[scenario]
+        for lane in range(len(fails)):
+            q, p = fails[lane], works[lane]
+            failure[lane] += weight * q
+            reliability[lane] += weight * (p if q > _NEARLY_SURE else 1.0 - q)
+        if len(importance):
+            _descend(tables, batch, scratch, scenario, hopeless > 0, importance)
 
 
 @inline
@@ -220,21 +219,18 @@ def _apply_redundancy(units: Ints, needed: int, switch: float, q: Floats) -> Non
 
 
 @inline
-def _ascend(tables: Tables, batch: Batch, scenario: int, chances: Floats, total: Floats) -> None:
-    """Go up the diagram from the chances at its two ends, and add the root's to `total`."""
+def _ascend(tables: Tables, batch: Batch, scenario: int, chances: Floats) -> None:
+    """Go up the diagram from the chances at its two ends."""
     diagram = tables.diagram
     for node in range(2, len(diagram.subsystem)):
         q, out = batch.failures[diagram.subsystem[node], scenario], chances[node]
         if_down, if_up = chances[diagram.if_down[node]], chances[diagram.if_up[node]]
         for lane in range(len(q)):
             out[lane] = q[lane] * if_down[lane] + (1.0 - q[lane]) * if_up[lane]
-    weight, root = tables.weights[scenario], chances[-1]
-    for lane in range(len(root)):
-        total[lane] += weight * root[lane]
 
 
 @inline
-def _descend(tables: Tables, batch: Batch, scratch: Scratch, scenario: int, importance: Floats) -> None:
+def _descend(tables: Tables, batch: Batch, scratch: Scratch, scenario: int, both: bool, importance: Floats) -> None:
     """Birnbaum importance: over a subsystem's nodes, the chance to get there times the difference it makes."""
     diagram, fails, works, reached = tables.diagram, scratch.fails, scratch.works, scratch.reached
     clear(reached)
@@ -243,10 +239,17 @@ def _descend(tables: Tables, batch: Batch, scratch: Scratch, scenario: int, impo
         i, down, up = diagram.subsystem[node], diagram.if_down[node], diagram.if_up[node]
         q, here, total = batch.failures[i, scenario], reached[node], importance[i, scenario]
         fails_down, fails_up, works_down, works_up = fails[down], fails[up], works[down], works[up]
-        for lane in range(len(q)):
-            # Equal to fails_down - fails_up, but with its digits at both ends of the scale.
-            total[lane] += here[lane] * (fails_down[lane] * works_up[lane] - fails_up[lane] * works_down[lane])
-        reached_down, reached_up = reached[down], reached[up]
-        for lane in range(len(q)):
-            reached_down[lane] += here[lane] * q[lane]
-            reached_up[lane] += here[lane] * (1.0 - q[lane])
+        if both:  # the same difference, but with its digits at both ends of the scale
+            for lane in range(len(q)):
+                total[lane] += here[lane] * (fails_down[lane] * works_up[lane] - fails_up[lane] * works_down[lane])
+        else:
+            for lane in range(len(q)):
+                total[lane] += here[lane] * (fails_down[lane] - fails_up[lane])
+        if down > WORKS:
+            onward = reached[down]
+            for lane in range(len(q)):
+                onward[lane] += here[lane] * q[lane]
+        if up > WORKS:
+            onward = reached[up]
+            for lane in range(len(q)):
+                onward[lane] += here[lane] * (1.0 - q[lane])

@@ -84,6 +84,18 @@ def test_two_hundred_subsystems():
     assert fronts(compile_problem(system), 1)[0].designs.reliability[-1] >= 0.8916906890**10
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_a_thousand_subsystems_whose_first_designs_almost_never_work(seed):
+    system = replace(systems.continuous("twenty_unit", 35_000, copies=50), min_reliability=1e-5)
+    front = solve(compile_problem(system), SolverOptions(evaluations=50_000), seed)
+    assert front.designs.reliability[-1] >= 0.8 * 0.8916906890**50
+
+
+def test_no_seed_stops_short_of_max_cost():
+    found = fronts(systems.paper_problem("overspeed", 0.05), 400, evaluations=5000)
+    assert min(each.designs.cost[-1] for each in found) > 990
+
+
 def feasible_problem(seed, **kind):
     rng = random.Random(seed)
     while True:

@@ -37,7 +37,7 @@ def search(task: Task, options: Settled, seed: int) -> Iterator[Step]:
     done = 0
     while done < budget:
         done = advance(
-            tables, space, swarm, room, batch, scratch, archive, done, next_pause(done, budget, tables, 1500)
+            tables, space, swarm, room, batch, scratch, archive, done, next_pause(done, budget, tables, 2000)
         )
         yield Step(done, budget, found)
 

@@ -37,7 +37,8 @@ def aim(space: Space, swarm: Swarm, archive: Archive, lane: int, k: int) -> int:
     """Give a particle goal number k, and return the rank of a design next to it. Past the goals lie the two ends."""
     last = int(archive.size[0] - 1)
     if k >= len(swarm.goals) - 1 or archive.odds[last] > min(space.max_odds, HOPELESS):
-        swarm.goal[lane] = space.max_cost
+        # A long step tends to end just past its goal, and past max_cost it is lost. So some aim a little short.
+        swarm.goal[lane] = space.max_cost * (1 - space.searched * 0.1 ** (1 + 14 * uniform(swarm.random)))
         return last
     if k <= 0:
         # A step hits a cost more surely than a reliability, so a rival does best to aim at the cheapest design's.

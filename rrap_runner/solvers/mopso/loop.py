@@ -49,10 +49,11 @@ def advance(
                 land(space, swarm, archive)
         thorough = not (starting or exploring) and reserve > 60 * len(swarm.goals)
         for k in range(min(3 if thorough else 2 if starting else 1, (left - 1) // 2) * searched):
-            done += survey(tables, space, swarm, batch, scratch, archive)
+            # A position that was just taken from the archive need not be offered to it.
+            done += survey(tables, space, swarm, batch, scratch, archive, starting or exploring or k > 0)
             step(tables, space, swarm, (_SHORT, _LONG, _PLAIN)[k] if thorough else _PLAIN)
         if exploring:
-            done += survey(tables, space, swarm, batch, scratch, archive)
+            done += survey(tables, space, swarm, batch, scratch, archive, exploring)
             if searched:
                 find_price(tables, space, swarm, _SHORT)
             for view in range(1, views):
@@ -62,7 +63,7 @@ def advance(
             exchange(swarm, room, unrest)
             if searched:
                 step(tables, space, swarm, _SHORT)
-                done += survey(tables, space, swarm, batch, scratch, archive)
+                done += survey(tables, space, swarm, batch, scratch, archive, exploring)
                 step(tables, space, swarm, _LONG)
         done += assess(tables, space, swarm, batch, scratch, archive)
         remember(swarm)

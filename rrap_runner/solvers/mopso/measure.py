@@ -4,7 +4,7 @@ import numpy as np
 
 from rrap_runner.jit import inline, routine
 from rrap_runner.model.designs import Floats
-from rrap_runner.model.kernel import Batch, Scratch, evaluate_batch, evaluate_subsystems, evaluate_with_importance
+from rrap_runner.model.kernel import Batch, Scratch, evaluate_subsystems, evaluate_with_importance
 from rrap_runner.model.tables import Tables
 from rrap_runner.model.vector_math import add, copy, exp, log
 from rrap_runner.solvers.mopso.archive import Archive, admit, thin
@@ -19,17 +19,22 @@ _OWN: int = np.int64(0)  # type: ignore[assignment]  # for a plain 0, Numba woul
 def assess(tables: Tables, space: Space, swarm: Swarm, batch: Batch, scratch: Scratch, archive: Archive) -> int:
     """Evaluate the positions, and offer them to the archive."""
     _load(tables, space, swarm, batch, _OWN)
-    evaluate_batch(tables, batch, scratch)
+    evaluate_with_importance(tables, batch, scratch, swarm.importance[:0])
+    _take_logs(swarm, batch)
     _offer(tables, space, swarm, batch, archive)
     return len(batch.cost)
 
 
 @routine
-def survey(tables: Tables, space: Space, swarm: Swarm, batch: Batch, scratch: Scratch, archive: Archive) -> int:
+def survey(
+    tables: Tables, space: Space, swarm: Swarm, batch: Batch, scratch: Scratch, archive: Archive, offer: bool
+) -> int:
     """Assess the positions, with importance and slopes. Those take, and count as, a second evaluation."""
     _load(tables, space, swarm, batch, _OWN)
     evaluate_with_importance(tables, batch, scratch, swarm.importance)
-    _offer(tables, space, swarm, batch, archive)
+    _take_logs(swarm, batch)
+    if offer:
+        _offer(tables, space, swarm, batch, archive)
     # Where two subsystems both miss a demand, neither has any importance. A little makes mending either worthwhile.
     for i in range(len(tables.stride)):
         for scenario in range(0 if tables.stride[i] else len(tables.weights)):
@@ -90,15 +95,20 @@ def _place(
     return x, x_low - x, x_high - x, r_low if x == x_low else r_high if x == x_high else r
 
 
+@inline
+def _take_logs(swarm: Swarm, batch: Batch) -> None:
+    for lane in range(len(batch.cost)):
+        swarm.log_cost[lane] = log(batch.cost[lane])
+        swarm.log_failure[lane] = log(batch.unreliability[lane])
+    for lane in range(len(batch.cost)):
+        swarm.odds[lane] = swarm.log_failure[lane] - log(batch.reliability[lane])
+
+
 @routine
 def _offer(tables: Tables, space: Space, swarm: Swarm, batch: Batch, archive: Archive) -> None:
     size, lanes = batch.choice.shape
     over, used = swarm.rows[0], swarm.rows[1]
     for lane in range(lanes):
-        swarm.log_cost[lane] = log(batch.cost[lane])
-        swarm.log_failure[lane] = log(batch.unreliability[lane])
-    for lane in range(lanes):
-        swarm.odds[lane] = swarm.log_failure[lane] - log(batch.reliability[lane])
         over[lane] = batch.cost[lane] - space.max_cost
     for j in range(len(tables.limits)):
         needs = space.needs[j]
@@ -155,8 +165,10 @@ def _take_slopes(tables: Tables, space: Space, swarm: Swarm, batch: Batch, scrat
 
 @inline
 def _weigh(importance: Floats, failures: Floats, out: Floats) -> None:
-    out[:] = 0.0
-    for scenario in range(len(failures)):
+    weight, failure = importance[0], failures[0]
+    for lane in range(len(out)):
+        out[lane] = weight[lane] * failure[lane]
+    for scenario in range(1, len(failures)):
         weight, failure = importance[scenario], failures[scenario]
         for lane in range(len(out)):
             out[lane] += weight[lane] * failure[lane]

@@ -24,6 +24,8 @@ def find_price(tables: Tables, space: Space, swarm: Swarm, caution: float) -> No
     wanted[:] = 0.0
     met[:] = 0.0
     rate[:] = 1e-290
+    for lane in range(lanes):
+        unit[lane] = 2 * swarm.log_failure[lane] - swarm.odds[lane]  # ln(d unreliability / d odds)
     for i in range(len(tables.stride)):
         add(views.cost[0, i], wanted)
         if tables.stride[i]:
@@ -31,16 +33,15 @@ def find_price(tables: Tables, space: Space, swarm: Swarm, caution: float) -> No
             for lane in range(lanes):
                 weight = slope[lane] * reach[lane]
                 # A subsystem that does not matter has a merit near -700, and must not drag the mean there.
-                met[lane] += weight * max(merit[lane], swarm.log_failure[lane] - swarm.log_cost[lane] - 8)
+                met[lane] += weight * max(merit[lane], unit[lane] - swarm.log_cost[lane] - 8)
                 rate[lane] += weight
     for lane in range(lanes):
         price[lane] = met[lane] / rate[lane]
         # Subsystems that back each other up overshoot together.
         damping[lane] = exp(-log(max(1.0, swarm.cut[lane])) * (caution + 0.6 * (doubt[lane] - 0.5)))
-        unit[lane] = exp(2 * swarm.log_failure[lane] - swarm.odds[lane])  # d unreliability / d odds
     for lane in range(lanes):
         # Both kinds of goal are aimed at from a hair inside the window.
-        to_floor = min(max(swarm.odds[lane] - space.max_odds + 1e-11, -3.0), 3.0) * unit[lane]
+        to_floor = min(max(swarm.odds[lane] - space.max_odds + 1e-11, -3.0), 3.0) * exp(unit[lane])
         wanted[lane] = goal[lane] * (1 - 1e-11) - wanted[lane] if goal[lane] > 0 else to_floor
     for _ in range(2):
         met[:] = 0.0

@@ -149,6 +149,6 @@ def new_swarm(tables: Tables, particles: int, goals: int, seed: int) -> tuple[Sw
         need=lanes_of(alternatives * size, limits, particles),
         slack=lanes_of(limits, particles),
         scarcity=lanes_of(limits, particles),
-        chain=lanes_of(min(size, 10), particles, dtype=np.int64),  # of a fixed length, so that time is linear in size
+        chain=lanes_of(min(size // 2 + 2, 10), particles, dtype=np.int64),  # bounded, so that time is linear in size
     )
     return swarm, room
