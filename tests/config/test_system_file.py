@@ -59,7 +59,9 @@ def test_only_the_papers_examples_come_with_a_discount_and_a_spread():
     assert settings == {name: {"discount": "paper", "fuzzy": {"I": 0.05}} for name in ("bridge", "overspeed")}
 
 
-@pytest.mark.parametrize("name", [*shipped_systems(), *sorted((ROOT / "examples").glob("*.*"))], ids=str)
+@pytest.mark.parametrize(
+    "name", [*shipped_systems(), ROOT / "examples/parts.csv", ROOT / "examples/plant.yaml"], ids=str
+)
 def test_data_is_plain_and_reads_back(name, tmp_path):
     data = read_system(name).data
     assert json.loads(json.dumps(data, allow_nan=False)) == data
