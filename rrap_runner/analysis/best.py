@@ -4,17 +4,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rrap_runner.errors import InputError
 from rrap_runner.front import Front
 from rrap_runner.model.designs import Floats
-from rrap_runner.model.dominance import TOLERANCE
 from rrap_runner.model.evaluation import Evaluation
+from rrap_runner.model.window import Mask, reaches
 from rrap_runner.solvers import ends
 from rrap_runner.solvers.run import Stop
-
-Mask = NDArray[np.bool_]
 
 
 @dataclass(frozen=True)
@@ -71,14 +68,6 @@ class Seeker:
         except InputError:  # beyond the window, the problem can be too large to solve exactly
             solved = using("mopso")
         return [front.designs] if solved is None else [front.designs, solved]
-
-
-def within(cost: Floats, budget: float | None) -> Mask:
-    return cost <= (np.inf if budget is None else budget * (1 + TOLERANCE))
-
-
-def reaches(reliability: Floats, target: float | None) -> Mask:
-    return reliability >= (target or 0.0) * (1 - 4e-16)
 
 
 def best(

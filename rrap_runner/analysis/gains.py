@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rrap_runner.analysis.best import Seeker, reaches, within
+from rrap_runner.analysis.best import Seeker
 from rrap_runner.front import Front
 from rrap_runner.model.dominance import TOLERANCE
 from rrap_runner.model.evaluation import Evaluation
+from rrap_runner.model.window import reaches, within
 from rrap_runner.solvers.run import Stop
 
 MAX_SOLVED = 10

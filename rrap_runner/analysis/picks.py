@@ -11,11 +11,12 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from rrap_runner.analysis import explanation
-from rrap_runner.analysis.best import Seeker, best, reaches, within
+from rrap_runner.analysis.best import Seeker, best
 from rrap_runner.analysis.nines import budget_for, nines, target_for
 from rrap_runner.front import Front
 from rrap_runner.model.designs import Floats
 from rrap_runner.model.evaluation import Cell, Evaluation, break_down
+from rrap_runner.model.window import reaches, within
 from rrap_runner.solvers.run import Stop, in_window
 
 if TYPE_CHECKING:

@@ -5,16 +5,28 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rrap_runner.model.designs import Floats, Ints
+from rrap_runner.model.dominance import TOLERANCE
 from rrap_runner.model.feasibility import option_costs
 from rrap_runner.model.objectives import objectives
 from rrap_runner.model.tables import Tables
+
+Mask = NDArray[np.bool_]
 
 
 class Window(NamedTuple):
     max_cost: float
     min_reliability: float
+
+
+def within(cost: Floats, budget: float | None) -> Mask:
+    return cost <= (np.inf if budget is None else budget * (1 + TOLERANCE))
+
+
+def reaches(reliability: Floats, target: float | None) -> Mask:
+    return reliability >= (target or 0.0) * (1 - 4e-16)
 
 
 def dearest_cost(tables: Tables, r: Floats) -> float:

@@ -15,11 +15,11 @@ from rrap_runner.analysis.indicators import hypervolume
 from rrap_runner.errors import InfeasibleError, InputError
 from rrap_runner.front import Checkpoint, Front
 from rrap_runner.model.designs import Floats, Ints
-from rrap_runner.model.dominance import TOLERANCE, staircase
+from rrap_runner.model.dominance import staircase
 from rrap_runner.model.evaluation import Evaluation, break_down, evaluate
 from rrap_runner.model.problem import Problem, Task, compile_problem
 from rrap_runner.model.system import Component, Part, Subsystem, System, Vote
-from rrap_runner.model.window import Window
+from rrap_runner.model.window import Window, reaches, within
 from rrap_runner.solvers.options import SolverOptions
 from rrap_runner.solvers.search import Found
 
@@ -136,8 +136,7 @@ def run_search(
 
 
 def in_window(cost: Floats, reliability: Floats, window: Window) -> Ints:
-    affordable = cost <= window.max_cost * (1 + TOLERANCE)
-    return np.flatnonzero(affordable & (reliability >= window.min_reliability * (1 - 4e-16)))
+    return np.flatnonzero(within(cost, window.max_cost) & reaches(reliability, window.min_reliability))
 
 
 def _rows_of_front(
@@ -150,7 +149,7 @@ def _rows_of_front(
 
 
 def _nothing_in_window(designs: Evaluation, window: Window) -> str:
-    affordable = designs.reliability[designs.cost <= window.max_cost * (1 + TOLERANCE)]
+    affordable = designs.reliability[within(designs.cost, window.max_cost)]
     if not len(affordable):
         return (
             f"The search found no design within system.max_cost={window.max_cost:.10g}, although one exists. "
