@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rrap_runner import jit
 from rrap_runner.analysis.indicators import hypervolume
 from rrap_runner.errors import InfeasibleError, InputError
 from rrap_runner.front import Checkpoint, Front
+from rrap_runner.jit.cache import compile_lock
 from rrap_runner.model.designs import Floats, Ints
 from rrap_runner.model.dominance import staircase
 from rrap_runner.model.evaluation import Evaluation, break_down, evaluate
@@ -57,7 +57,7 @@ def check(problem: Problem, options: SolverOptions) -> None:
 @cache
 def warm_up(name: str) -> None:
     """Load a solver's kernels. Where they have to be compiled, one process does so while the others wait."""
-    with jit.compile_lock():
+    with compile_lock():
         units = Subsystem("a", Component(1.0)), Subsystem("a", parts=(Part("p", 0.1, 1.0),), cold=True)
         problem = compile_problem(System("warm-up", (units[name == "exact"],), Vote(1, ("a",))))
         options = complete(SolverOptions(name, evaluations=100, archive=10), problem.task)

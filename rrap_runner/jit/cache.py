@@ -1,0 +1,90 @@
+"""Where compiled kernels are kept.
+
+Numba checks only the file that defines a kernel. After an edit to a callee, a constant or the fields of a named tuple
+in another file, it would run stale machine code, and give wrong answers. So a kernel's cache folder is named by a hash
+of every file that its code can reach.
+"""
+
+import hashlib
+import os
+import re
+import sys
+import tempfile
+from functools import cache
+from pathlib import Path
+
+import llvmlite
+import numba
+import numpy as np
+import platformdirs
+from filelock import FileLock
+
+_PACKAGE = Path(__file__).parents[1]
+_MENTION = re.compile(rb"\brrap_runner\.(\w+)")
+_UNTRACEABLE = re.compile(rb"^\s*(from (\.|rrap_runner import)|import rrap_runner\b(?!\.))", re.MULTILINE)
+
+
+def cache_folder(module: str) -> Path:
+    """For the kernels of a module of this package."""
+    return _root() / _fingerprint(module.split(".")[1])
+
+
+def compile_lock() -> FileLock:
+    """A lock for the processes that share compiled code: those of this copy of the package and this Python."""
+    name = hashlib.sha256(os.fsencode(f"{_PACKAGE} {sys.version}")).hexdigest()[:16]
+    return FileLock(_root() / f"{name}.lock")
+
+
+@cache
+def _fingerprint(layer: str) -> str:
+    compiler = numba.__version__, llvmlite.__version__, np.__version__, numba.config.BOUNDSCHECK, numba.config.OPT
+    digest = hashlib.sha256(repr(compiler).encode())
+    for name, content in sorted(_reachable(layer).items()):
+        digest.update(os.fsencode(name) + hashlib.sha256(content).digest())
+    return digest.hexdigest()[:16]
+
+
+def _reachable(layer: str) -> dict[str, bytes]:
+    """The files of a top-level folder or module, of each other one that they mention, and so on.
+
+    Whole folders are taken, so that no file can be missed. An import that names no folder takes the whole package.
+    """
+    files: dict[str, bytes] = {}
+    seen, pending = {layer}, [layer]
+    while pending:
+        found = _files_of(pending.pop())
+        if any(map(_UNTRACEABLE.search, found.values())):
+            return _files_of("")
+        mentioned = {name.decode() for content in found.values() for name in _MENTION.findall(content)}
+        pending += mentioned - seen
+        seen |= mentioned
+        files |= found
+    return files
+
+
+@cache
+def _files_of(layer: str) -> dict[str, bytes]:
+    paths = [_PACKAGE / f"{layer}.py", *(_PACKAGE / layer).rglob("*")]
+    return {
+        path.relative_to(_PACKAGE).as_posix(): path.read_bytes()
+        for path in paths
+        if path.parent.name != "__pycache__" and path.is_file()
+    }
+
+
+@cache
+def _root() -> Path:
+    """A temporary folder where the usual one cannot be written."""
+    chosen = os.environ.get("NUMBA_CACHE_DIR")
+    root = Path(chosen) / "rrap_runner" if chosen else platformdirs.user_cache_path("rrap_runner")
+    try:
+        root.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=root).close()
+    except OSError:
+        return Path(_scratch_folder().name)
+    return root
+
+
+@cache
+def _scratch_folder() -> tempfile.TemporaryDirectory[str]:
+    return tempfile.TemporaryDirectory(prefix="rrap_runner-")  # cached, so it lives until exit
