@@ -23,6 +23,7 @@ lint: $(VENV)/.has-dev
 	$(PY) -m ruff check .
 	$(PY) -m ruff format --check .
 	$(PY) -m mypy
+	$(VENV)/bin/lint-imports --no-cache --no-logo
 
 smoke: $(VENV)/.has-core
 	$(PY) -m scripts.smoke

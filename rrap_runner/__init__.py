@@ -7,8 +7,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from rrap_runner.errors import InfeasibleError, InputError
+from rrap_runner.version import __version__ as __version__
 
-__version__ = "0.1.0"
 __all__ = ["Front", "InfeasibleError", "InputError", "Problem", "evaluate", "load", "solve"]
 
 if TYPE_CHECKING:

@@ -6,6 +6,6 @@ import signal
 if __name__ == "__main__":
     signal.signal(signal.SIGINT, lambda *_: os._exit(130))  # no traceback, even during the imports
 
-    from rrap_runner.runner.cli import main
+    from rrap_runner.cli.main import main
 
     main()

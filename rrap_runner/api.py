@@ -5,20 +5,54 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from rrap_runner.config.designs_file import designs_from_rows, read_designs
-from rrap_runner.config.problems import Statement, option, override_system, require_solver_key, settle
-from rrap_runner.config.schema import DEFAULT_SEED, SearchSettings, validate
-from rrap_runner.config.system_file import read_system
-from rrap_runner.config.system_schema import parse_system
-from rrap_runner.front import Front
+from rrap_runner.analysis.picks import Picks, choose
+from rrap_runner.config.schema.settings import DEFAULT_SEED, PickSchema, SearchSettings, validate
+from rrap_runner.config.settings.layering import option, require_solver_key, settle
+from rrap_runner.config.settings.statement import Statement
+from rrap_runner.config.system.build import parse_system
+from rrap_runner.config.system.designs import designs_from_rows, read_designs
+from rrap_runner.config.system.file import read_system
+from rrap_runner.config.system.overrides import override_system
 from rrap_runner.model import evaluation
 from rrap_runner.model.problem import Problem
-from rrap_runner.solvers import run
+from rrap_runner.solvers import driver
+from rrap_runner.solvers.result import Solution
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.axes import Axes
 
 __all__ = ["Front", "Problem", "evaluate", "load", "solve"]
+
+
+class Front(Solution):
+    """The non-dominated designs that a solver found, cheapest first."""
+
+    def __repr__(self) -> str:
+        return f"<Front of {self.problem.system.name!r}: {len(self)} designs, hypervolume {self.hypervolume:.6g}>"
+
+    def to_dataframe(self) -> "pd.DataFrame":
+        """A row per design, with the columns of front.csv."""
+        import pandas as pd
+
+        return pd.DataFrame(self.designs.columns())
+
+    def picks(self, *, budget: float | None = None, target: float | None = None, pessimistic: bool = False) -> Picks:
+        """The knee, the most reliable design within `budget`, and the cheapest that reaches `target`.
+
+        `pessimistic` holds the budget to the highest cost, and the target to the lowest reliability.
+        Raises InputError.
+        """
+        asked = validate(PickSchema, {"budget": budget, "target": target, "pessimistic": pessimistic})
+        return choose(self, **asked.model_dump())
+
+    def plot(self, ax: "Axes | None" = None, *, picks: Picks | None = None) -> "Axes":
+        """Draw the front as in front.png, with `picks` or else the knee. x is cost, and y is -log10(unreliability)."""
+        from rrap_runner.report.plot.notebook import draw
+        from rrap_runner.report.run.charts import front_chart
+        from rrap_runner.report.run.result import Result
+
+        return draw(front_chart(Result(self, picks or self.picks())), ax)
 
 
 def load(
@@ -92,4 +126,4 @@ def solve(
             require_solver_key(options, key)
             options[key] = value
     settings = validate(SearchSettings, {"solver": options, "seed": seed})
-    return run.solve(problem, settings.solver.build(), settings.seed)
+    return Front(**vars(driver.solve(problem, settings.solver.build(), settings.seed)))

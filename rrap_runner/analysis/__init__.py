@@ -1,1 +1,1 @@
-"""Figures drawn from fronts: indicators, picks, importance and statistics."""
+"""What is drawn from fronts: picks, their explanation, and statistics."""

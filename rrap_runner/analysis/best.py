@@ -5,20 +5,20 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from rrap_runner.arrays import Floats, Mask
 from rrap_runner.errors import InputError
-from rrap_runner.front import Front
-from rrap_runner.model.designs import Floats
 from rrap_runner.model.evaluation import Evaluation
-from rrap_runner.model.window import Mask, reaches
+from rrap_runner.model.window import reaches
 from rrap_runner.solvers import ends
-from rrap_runner.solvers.run import Stop
+from rrap_runner.solvers.driver import Stop
+from rrap_runner.solvers.result import Solution
 
 
 @dataclass(frozen=True)
 class Seeker:
     """Finds designs that may answer a question about a front's problem. `best` then takes one of them."""
 
-    front: Front
+    front: Solution
     pessimistic: bool = False
     stop: Stop | None = None
 

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rrap_runner.model.designs import Allocation, Floats
+from rrap_runner.arrays import Floats
+from rrap_runner.model.designs import Allocation
 from rrap_runner.model.dominance import TOLERANCE
 from rrap_runner.model.evaluation import Breakdown, Evaluation
 from rrap_runner.model.pricing import discount_factor, reliability_range

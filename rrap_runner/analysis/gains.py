@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from rrap_runner.analysis.best import Seeker
-from rrap_runner.front import Front
 from rrap_runner.model.dominance import TOLERANCE
 from rrap_runner.model.evaluation import Evaluation
 from rrap_runner.model.window import reaches, within
-from rrap_runner.solvers.run import Stop
+from rrap_runner.solvers.driver import Stop
+from rrap_runner.solvers.result import Solution
 
 MAX_SOLVED = 10
 """At most so many given designs get searches of their own. The others are compared with the rows of the front."""
@@ -23,7 +23,7 @@ class Gain(NamedTuple):
     unreliability: float | None  # of the most reliable design that costs no more
 
 
-def gains(front: Front, given: Evaluation, stop: Stop | None = None) -> tuple[Gain, ...]:
+def gains(front: Solution, given: Evaluation, stop: Stop | None = None) -> tuple[Gain, ...]:
     seeker = Seeker(front, stop=stop)
     solved = max(1, min(MAX_SOLVED, _SOLVED_SUBSYSTEMS // len(given.designs)))
     return tuple(

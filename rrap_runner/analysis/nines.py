@@ -5,7 +5,7 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
 import numpy as np
 
-from rrap_runner.model.designs import Floats
+from rrap_runner.arrays import Floats
 
 
 def nines(unreliability: Floats, perfect: float | None = None) -> Floats:

@@ -13,11 +13,11 @@ import numpy as np
 from rrap_runner.analysis import explanation
 from rrap_runner.analysis.best import Seeker, best
 from rrap_runner.analysis.nines import budget_for, nines, target_for
-from rrap_runner.front import Front
-from rrap_runner.model.designs import Floats
+from rrap_runner.arrays import Floats
 from rrap_runner.model.evaluation import Cell, Evaluation, break_down
 from rrap_runner.model.window import reaches, within
-from rrap_runner.solvers.run import Stop, in_window
+from rrap_runner.solvers.driver import Stop, in_window
+from rrap_runner.solvers.result import Solution
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -84,7 +84,7 @@ class Picks:
 
 
 def choose(
-    front: Front,
+    front: Solution,
     *,
     budget: float | None = None,
     target: float | None = None,
@@ -118,7 +118,7 @@ def knee(cost: Floats, unreliability: Floats) -> int:
     return int((y - x).argmax() if (y - x).max() > 1e-9 else np.abs(x + y - 1).argmin())
 
 
-def _knee_of(front: Front) -> Pick | None:
+def _knee_of(front: Solution) -> Pick | None:
     designs = front.designs
     rows = in_window(designs.cost, designs.reliability, front.problem.window)
     if not len(rows):  # a solver may ignore the window

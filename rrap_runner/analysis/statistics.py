@@ -8,7 +8,7 @@ import moocore
 import numpy as np
 from scipy.stats import mannwhitneyu
 
-from rrap_runner.model.designs import Floats
+from rrap_runner.arrays import Floats
 from rrap_runner.model.dominance import undominated
 
 Sample: TypeAlias = Sequence[float] | Floats

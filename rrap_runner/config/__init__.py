@@ -1,1 +1,1 @@
-"""The schema, file readers and sweep syntax. All validation is here."""
+"""From users' files and settings to checked values. Every refusal of bad input starts here or in `cli`."""

@@ -2,11 +2,7 @@
 
 from typing import NamedTuple, TypeAlias
 
-import numpy as np
-from numpy.typing import NDArray
-
-Floats: TypeAlias = NDArray[np.float64]
-Ints: TypeAlias = NDArray[np.int64]
+from rrap_runner.arrays import Floats, Ints
 
 
 class Allocation(NamedTuple):

@@ -3,7 +3,7 @@
 import moocore
 import numpy as np
 
-from rrap_runner.model.designs import Floats, Ints
+from rrap_runner.arrays import Floats, Ints
 
 MAX_COLUMNS = 255  # moocore's own limit
 

@@ -7,14 +7,15 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from rrap_runner.model.designs import Allocation, Designs, Floats, Ints
-from rrap_runner.model.kernel import evaluate_with_importance, new_batch, new_scratch
-from rrap_runner.model.objectives import objectives
+from rrap_runner.arrays import Floats, Ints
+from rrap_runner.model.compiled.kernel import evaluate_with_importance, new_batch, new_scratch
+from rrap_runner.model.compiled.objectives import objectives
+from rrap_runner.model.compiled.scenarios import EXPECTED, HIGH, LOW, MODE, stated_spread
+from rrap_runner.model.compiled.tables import Tables, tabulate
+from rrap_runner.model.designs import Allocation, Designs
 from rrap_runner.model.problem import Problem
-from rrap_runner.model.reasons import reasons_against
-from rrap_runner.model.scenarios import EXPECTED, HIGH, LOW, MODE, stated_spread
 from rrap_runner.model.system import Subsystem
-from rrap_runner.model.tables import Tables, tabulate
+from rrap_runner.model.violations import reasons_against
 
 Cell: TypeAlias = float | int | str
 CORNERS = ("low", "mode", "high")

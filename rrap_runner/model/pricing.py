@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rrap_runner.model.designs import Floats, Ints
+from rrap_runner.arrays import Floats, Ints
 from rrap_runner.model.system import MARGIN, Component, CostLaw, Discount, Growth
 
 _MAX_EXPONENT = 500.0  # of the feasibility law, whose cost would otherwise overflow

@@ -6,16 +6,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rrap_runner.arrays import Floats, Ints
 from rrap_runner.errors import InfeasibleError
-from rrap_runner.model.designs import Allocation, Designs, Floats, Ints
-from rrap_runner.model.feasibility import fitting_design, option_costs
-from rrap_runner.model.menu import Menu, Terms
-from rrap_runner.model.options import list_menus
-from rrap_runner.model.scenarios import EXPECTED, Scenarios, Weights
+from rrap_runner.model.compiled.default_window import derive_max_cost, derive_min_reliability
+from rrap_runner.model.compiled.feasibility import fitting_design, option_costs
+from rrap_runner.model.compiled.menu import Menu, Terms
+from rrap_runner.model.compiled.options import list_menus
+from rrap_runner.model.compiled.scenarios import EXPECTED, Scenarios, Weights
+from rrap_runner.model.compiled.tables import Tables, tabulate
+from rrap_runner.model.designs import Allocation, Designs
 from rrap_runner.model.structure import compile_structure
 from rrap_runner.model.system import CostLaw, Discount, Fuzziness, System
-from rrap_runner.model.tables import Tables, tabulate
-from rrap_runner.model.window import Window, derive_max_cost, derive_min_reliability
+from rrap_runner.model.window import Window
 
 
 class Task(NamedTuple):

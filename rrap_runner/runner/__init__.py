@@ -1,1 +1,1 @@
-"""One run or one sweep, from a checked plan to files, and from files to MLflow."""
+"""Carries out a plan: one run or one sweep, with its files and its tracking."""

@@ -6,10 +6,10 @@ from collections import deque
 from collections.abc import Sequence
 from pathlib import Path
 
-from rrap_runner.config.jobs import JobSpec
-from rrap_runner.report.job import Job
+from rrap_runner.config.settings.job import JobSpec
+from rrap_runner.report.jobs import Job
 from rrap_runner.runner import display
-from rrap_runner.runner.job import Attempt
+from rrap_runner.runner.attempt import Attempt
 from rrap_runner.runner.record import Record, Status
 from rrap_runner.runner.tracking.tracker import Tracker
 

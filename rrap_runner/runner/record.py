@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any, Literal, Self, TypeAlias
 
-from rrap_runner import __version__
 from rrap_runner.runner.storage import checksum, write
+from rrap_runner.version import __version__
 
 RECORD = "run.json"
 FORMAT = 1

@@ -5,10 +5,10 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
-from rrap_runner.config.jobs import JobSpec
-from rrap_runner.config.plan import Plan
+from rrap_runner.config.settings.job import JobSpec
 from rrap_runner.runner.folders import EARLIER, PERMIT, results_in, set_aside
 from rrap_runner.runner.interrupt import SAVE_BY
+from rrap_runner.runner.plan import Plan
 from rrap_runner.runner.record import RECORD, Record, inside
 from rrap_runner.runner.storage import write, writing
 

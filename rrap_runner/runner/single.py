@@ -3,10 +3,10 @@
 import uuid
 from pathlib import Path
 
-from rrap_runner.config.plan import Plan
 from rrap_runner.runner import display
+from rrap_runner.runner.attempt import Attempt
 from rrap_runner.runner.interrupt import Interrupt, in_background
-from rrap_runner.runner.job import Attempt
+from rrap_runner.runner.plan import Plan
 from rrap_runner.runner.record import Record, Status
 from rrap_runner.runner.tracking.tracker import Tracker
 
@@ -31,7 +31,7 @@ def run_single(plan: Plan, folder: Path, tracker: Tracker, stop: Interrupt, *, a
         tracker.sync(".", record.id)
 
     if record.status == "finished" and result is not None:
-        from rrap_runner.report.terminal import show_run
+        from rrap_runner.report.run.terminal import show_run
 
         show_run(display.results, result)
     elif record.status != "killed":

@@ -10,15 +10,14 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from rrap_runner.config.jobs import JobSpec
-from rrap_runner.config.plan import Plan
-from rrap_runner.report.job import Job
-from rrap_runner.report.sweep import count_files, sweep_files
+from rrap_runner.config.settings.job import JobSpec
+from rrap_runner.report.jobs import Job
+from rrap_runner.report.sweep.files import count_files, sweep_files
 from rrap_runner.runner import display
 from rrap_runner.runner.folders import PERMIT
 from rrap_runner.runner.interrupt import SAVE_BY, Interrupt, in_background
-from rrap_runner.runner.launch import launch
 from rrap_runner.runner.ledger import Ledger
+from rrap_runner.runner.plan import Plan
 from rrap_runner.runner.record import Record, Status
 from rrap_runner.runner.storage import StorageError, write, write_all
 from rrap_runner.runner.tracking.tracker import Tracker
@@ -63,7 +62,7 @@ class Sweep:
 
     def _run_jobs(self, jobs: Sequence[JobSpec], progress: Callable[[int, int], None]) -> None:
         """One launch as a rule. A worker that dies can take the others with it, and then there are more."""
-        from rrap_runner.solvers.run import warm_up
+        from rrap_runner.solvers.driver import warm_up
 
         # Here first, so that the workers find the kernels compiled.
         for solver in dict.fromkeys(job.config["solver"]["name"] for job in jobs):
@@ -96,7 +95,7 @@ class Sweep:
 
     def _follow(self, worker: Worker, progress: Callable[[int, int], None]) -> BaseException | None:
         self._ledger.expect(worker.jobs)
-        workers = launch(self._plan.hydra, worker)
+        workers = self._plan.launch(worker)
         try:
             while not (self._ledger.poll() or self._stop()) and workers.is_running():
                 progress(self._ledger.ended, len(self._plan.jobs))
@@ -136,7 +135,7 @@ class Sweep:
         self._record.end(self._folder, status, self._record.error)
 
         if not self._stop():
-            from rrap_runner.report.terminal import show_sweep
+            from rrap_runner.report.sweep.terminal import show_sweep
 
             show_sweep(display.results, jobs)
         if self._record.error:
@@ -156,11 +155,11 @@ class Sweep:
             if plots:
                 self._keep(sweep_files(jobs, command=self._plan.command, plots=True))
             if any(key.partition(".")[0] == "solver" for key in jobs[0].swept):
-                from rrap_runner.report.comparison import comparison_files
+                from rrap_runner.report.comparison.files import comparison_files
 
                 self._keep(comparison_files(jobs, plots=plots))
             if self._plan.experiment == "paper":
-                from rrap_runner.report.paper import paper_files
+                from rrap_runner.report.paper.files import paper_files
 
                 self._keep(paper_files(jobs, plots=plots))
         except StorageError:

@@ -12,10 +12,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from rrap_runner.config.jobs import JobSpec
+from rrap_runner.config.settings.job import JobSpec
+from rrap_runner.runner.attempt import Attempt
 from rrap_runner.runner.folders import claim
 from rrap_runner.runner.interrupt import SAVE_BY, Interrupt, on_stop_signals
-from rrap_runner.runner.job import Attempt
 from rrap_runner.runner.storage import StorageError
 
 _THREAD_LIMITS = ("NUMBA_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
@@ -56,7 +56,7 @@ class Worker:
         return Attempt.new(job, self.folder / job.folder, f"{self.sweep_id}-{job.number}", self.command)
 
     def _take(self, job: JobSpec, stop: Interrupt) -> None:
-        from rrap_runner.solvers.run import warm_up  # after the limit on threads is set
+        from rrap_runner.solvers.driver import warm_up  # after the limit on threads is set
 
         warm_up(job.config["solver"]["name"])  # before the claim, so that a worker that is ready gets the job
         if not stop() and claim(self.folder / job.folder):

@@ -3,12 +3,13 @@
 from dataclasses import replace
 
 from rrap_runner.errors import InfeasibleError
+from rrap_runner.model.compiled.default_window import dearest_cost
+from rrap_runner.model.compiled.scenarios import EXPECTED, HIGH, LOW, Weights
 from rrap_runner.model.evaluation import Evaluation, evaluate
 from rrap_runner.model.problem import Problem
-from rrap_runner.model.scenarios import EXPECTED, HIGH, LOW, Weights
-from rrap_runner.model.window import Window, dearest_cost
+from rrap_runner.model.window import Window
+from rrap_runner.solvers.driver import Stop, complete, in_window, run_search, warm_up
 from rrap_runner.solvers.options import SolverOptions
-from rrap_runner.solvers.run import Stop, complete, in_window, run_search, warm_up
 
 
 def most_reliable(

@@ -12,12 +12,12 @@ from itertools import pairwise, repeat
 
 import numpy as np
 
+from rrap_runner.arrays import Floats, Ints
 from rrap_runner.errors import InputError
-from rrap_runner.model.designs import Floats, Ints
+from rrap_runner.model.compiled.objectives import objectives
+from rrap_runner.model.compiled.tables import Tables
 from rrap_runner.model.dominance import TOLERANCE, staircase, undominated
-from rrap_runner.model.objectives import objectives
 from rrap_runner.model.problem import Problem, Task
-from rrap_runner.model.tables import Tables
 from rrap_runner.solvers.options import Settled, SolverOptions
 from rrap_runner.solvers.search import Found, Step, work_per_evaluation
 

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rrap_runner.arrays import Floats, Ints
 from rrap_runner.jit import inline, kernel, routine
-from rrap_runner.model.designs import Floats, Ints
-from rrap_runner.model.kernel import Batch, Scratch, evaluate_batch, new_batch, new_scratch
+from rrap_runner.model.compiled.kernel import Batch, Scratch, evaluate_batch, new_batch, new_scratch
+from rrap_runner.model.compiled.tables import Tables
 from rrap_runner.model.problem import Task
-from rrap_runner.model.tables import Tables
 from rrap_runner.solvers.options import Settled, SolverOptions
 from rrap_runner.solvers.random import State, below, new_state, uniform
 from rrap_runner.solvers.repair import repair

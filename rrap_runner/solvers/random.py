@@ -6,8 +6,8 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from rrap_runner.arrays import Floats
 from rrap_runner.jit import inline
-from rrap_runner.model.designs import Floats
 
 State: TypeAlias = NDArray[np.uint64]
 

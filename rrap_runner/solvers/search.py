@@ -9,8 +9,8 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from rrap_runner.model.designs import Floats, Ints
-from rrap_runner.model.tables import Tables
+from rrap_runner.arrays import Floats, Ints
+from rrap_runner.model.compiled.tables import Tables
 
 
 class Found(NamedTuple):

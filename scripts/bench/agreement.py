@@ -3,7 +3,7 @@
 import numpy as np
 
 from rrap_runner.model.evaluation import evaluate
-from rrap_runner.solvers.pymoo_genes import decode, first_genes
+from rrap_runner.solvers.pymoo.genes import decode, first_genes
 from scripts.bench.cases import PAPER_SYSTEMS, harder_problems, reference
 from scripts.bench.contenders import OURS, PAPER, PEERS, coding_of
 from scripts.bench.lean_objective import LeanObjective

@@ -10,13 +10,13 @@ from typing import NamedTuple
 import moocore
 import numpy as np
 
-from rrap_runner.analysis.indicators import corner, excess_cost, log_points
 from rrap_runner.api import load
-from rrap_runner.model.designs import Floats
+from rrap_runner.arrays import Floats
 from rrap_runner.model.dominance import staircase
+from rrap_runner.model.indicators import corner, excess_cost, log_points
 from rrap_runner.model.problem import Problem, compile_problem
 from rrap_runner.model.system import Link, Network, System, Vote
-from rrap_runner.solvers.run import in_window
+from rrap_runner.solvers.driver import in_window
 
 DATA = Path(__file__).parents[2] / "tests" / "data"
 BENCHMARKS = json.loads((DATA / "benchmarks.json").read_text())

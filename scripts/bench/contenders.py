@@ -10,12 +10,12 @@ import numpy as np
 import pygmo
 from pymoo.algorithms.moo.mopso_cd import MOPSO_CD
 
-from rrap_runner.model.designs import Floats
+from rrap_runner.arrays import Floats
 from rrap_runner.model.problem import Problem
+from rrap_runner.solvers.driver import complete
 from rrap_runner.solvers.options import SolverOptions
-from rrap_runner.solvers.pymoo_genes import Coding, decode, encode, first_genes
-from rrap_runner.solvers.pymoo_search import ALGORITHMS, Builder, Start, evolve
-from rrap_runner.solvers.run import complete
+from rrap_runner.solvers.pymoo.evolution import ALGORITHMS, Builder, Start, evolve
+from rrap_runner.solvers.pymoo.genes import Coding, decode, encode, first_genes
 from scripts.bench.lean_objective import LeanObjective
 
 POINTS = 100

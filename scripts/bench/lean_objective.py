@@ -12,12 +12,12 @@ import numba
 import numpy as np
 from numba.experimental import jitclass
 
-from rrap_runner.analysis.indicators import FLOOR, corner
+from rrap_runner.arrays import Floats
 from rrap_runner.jit import inline
-from rrap_runner.model.designs import Floats
+from rrap_runner.model.compiled.kernel import evaluate_batch, new_batch, new_scratch
 from rrap_runner.model.dominance import TOLERANCE
-from rrap_runner.model.kernel import evaluate_batch, new_batch, new_scratch
-from rrap_runner.solvers.pymoo_genes import Coding
+from rrap_runner.model.indicators import FLOOR, corner
+from rrap_runner.solvers.pymoo.genes import Coding
 from rrap_runner.solvers.random import new_state
 from rrap_runner.solvers.repair import repair
 

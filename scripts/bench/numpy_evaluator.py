@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from rrap_runner.model.designs import Floats, Ints
-from rrap_runner.model.tables import Tables
+from rrap_runner.arrays import Floats, Ints
+from rrap_runner.model.compiled.tables import Tables
 
 
 def numpy_objectives(tables: Tables, choice: Ints, r: Floats, chunk: int) -> Floats:

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from rrap_runner.analysis.statistics import quartiles, rank_tests
+from rrap_runner.solvers.driver import solve
 from rrap_runner.solvers.options import SolverOptions
-from rrap_runner.solvers.run import solve
 from scripts.bench.cases import CEILINGS, harder_problems, reference, scored_points, volume
 from scripts.bench.contenders import OURS, PAPER, PEERS, POINTS
 from scripts.bench.page import FULL, Effort, Verdict, paragraph, table

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from rrap_runner.errors import InfeasibleError
+from rrap_runner.solvers.driver import solve
 from rrap_runner.solvers.options import SolverOptions
-from rrap_runner.solvers.run import solve
 from scripts.bench.cases import CONTINUOUS, long_series
 from scripts.bench.page import Effort, Verdict, duration, paragraph, table
 

@@ -14,8 +14,8 @@ import numpy as np
 from rrap_runner.api import evaluate
 from rrap_runner.errors import InfeasibleError
 from rrap_runner.model.problem import Problem
+from rrap_runner.solvers.driver import solve
 from rrap_runner.solvers.options import SolverOptions
-from rrap_runner.solvers.run import solve
 from scripts.bench.cases import CONTINUOUS, single_budget
 from scripts.bench.page import FULL, Effort, Verdict, duration, paragraph, table
 

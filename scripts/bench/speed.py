@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rrap_runner.model.objectives import objectives
-from rrap_runner.solvers.pymoo_genes import decode
+from rrap_runner.model.compiled.objectives import objectives
+from rrap_runner.solvers.pymoo.genes import decode
 from scripts.bench.cases import PAPER_SYSTEMS, Reference, reference
 from scripts.bench.contenders import OURS, PAPER, PEERS, PYGMO_MOEAD, Contender, coding_of
 from scripts.bench.numpy_evaluator import numpy_objectives

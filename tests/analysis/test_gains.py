@@ -6,8 +6,8 @@ from rrap_runner.model.designs import Allocation
 from rrap_runner.model.evaluation import evaluate
 from rrap_runner.model.problem import compile_problem
 from rrap_runner.model.system import Subsystem
+from rrap_runner.solvers.driver import solve
 from rrap_runner.solvers.options import SolverOptions
-from rrap_runner.solvers.run import solve
 from tests import systems
 
 

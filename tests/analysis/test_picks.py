@@ -8,10 +8,11 @@ import pytest
 from rrap_runner import InfeasibleError, InputError
 from rrap_runner.analysis.nines import budget_for, target_for
 from rrap_runner.analysis.picks import choose, knee
+from rrap_runner.api import Front
 from rrap_runner.model.problem import compile_problem
 from rrap_runner.model.system import Fuzziness, Subsystem
+from rrap_runner.solvers.driver import solve
 from rrap_runner.solvers.options import SolverOptions
-from rrap_runner.solvers.run import solve
 from tests import checks, naive, systems
 
 
@@ -30,7 +31,7 @@ def ladder(**window):
 def test_the_crisp_bridge_gives_the_best_known_design(solver, seed):
     """Counts 3, 3, 3, 3, 1 reach the target for only 0.07% more."""
     front = solve(compile_problem(systems.continuous("bridge")), SolverOptions(solver), seed)
-    picks = front.picks(budget=175, target=0.99988963)
+    picks = choose(front, budget=175, target=0.99988963)
     assert round(picks.budget["reliability"], 8) == 0.99988964
     assert picks.budget.counts == (3, 3, 2, 4, 1)
     assert picks.budget["cost"] <= 175
@@ -154,9 +155,9 @@ def test_the_knee_of_a_solver_that_ignores_the_window_lies_in_it():
 @pytest.mark.parametrize("asked", [{"budget": -1}, {"budget": float("nan")}, {"target": 99}, {"target": "high"}])
 def test_a_notebook_gets_the_command_lines_refusals(asked):
     with pytest.raises(InputError, match=next(iter(asked))):
-        ladder().picks(**asked)
+        Front(**vars(ladder())).picks(**asked)
 
 
 def test_picks_as_a_dataframe():
-    frame = ladder(max_cost=50).picks(budget=np.float64(25), target=0.999).to_dataframe()
+    frame = Front(**vars(ladder(max_cost=50))).picks(budget=np.float64(25), target=0.999).to_dataframe()
     assert frame["n_a"].to_dict() == {"knee": 3, "budget": 2, "target": 3}

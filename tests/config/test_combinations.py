@@ -1,7 +1,7 @@
 import pytest
 
-from rrap_runner.config.combinations import check_combination
-from rrap_runner.config.system_schema import parse_system
+from rrap_runner.config.system.build import parse_system
+from rrap_runner.config.system.combinations import check_combination
 from rrap_runner.model.system import CostLaw, Fuzziness
 from tests.config.user_files import assert_refused, catalogue, part, system
 

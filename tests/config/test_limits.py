@@ -7,11 +7,11 @@ from pathlib import Path
 
 import pytest
 
-from rrap_runner.config import limits
-from rrap_runner.config.designs_file import designs_from_rows
-from rrap_runner.config.system_schema import parse_system
-from rrap_runner.config.table import read_table
-from rrap_runner.config.yaml_file import read_yaml
+from rrap_runner.config.files.table import read_table
+from rrap_runner.config.files.yaml_file import read_yaml
+from rrap_runner.config.system.build import parse_system
+from rrap_runner.config.system.designs import designs_from_rows
+from rrap_runner.config.values import limits
 from rrap_runner.model.problem import compile_problem
 from tests.config.user_files import assert_refused, catalogue, load, part, save, save_workbook, system
 
@@ -98,7 +98,13 @@ def test_the_manual_states_each_limit():
     manual = (Path(__file__).parents[2] / "docs/limits.md").read_text(encoding="utf-8")
     stated = re.findall(r"\| (\d[^|]*?) \|", manual)
     assert [name for name in LIMITS if worded(name) not in stated] == []
-    modules = ("model.capacity", "model.options", "model.structure.diagram", "solvers.exact", "solvers.options")
+    modules = (
+        "model.compiled.capacity",
+        "model.compiled.options",
+        "model.structure.diagram",
+        "solvers.exact",
+        "solvers.options",
+    )
     for module in modules:
         others = {
             name: value for name, value in vars(import_module(f"rrap_runner.{module}")).items() if name[:4] == "MAX_"

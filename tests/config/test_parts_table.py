@@ -3,8 +3,8 @@ import zipfile
 
 import pytest
 
-from rrap_runner.config.system_file import read_system
-from rrap_runner.config.system_schema import parse_system
+from rrap_runner.config.system.build import parse_system
+from rrap_runner.config.system.file import read_system
 from rrap_runner.model.system import Part, Resource, Subsystem
 from tests.config.user_files import assert_refused, load, save, save_workbook
 

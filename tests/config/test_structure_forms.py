@@ -3,7 +3,7 @@ from itertools import combinations
 
 import pytest
 
-from rrap_runner.config.system_schema import parse_system
+from rrap_runner.config.system.build import parse_system
 from rrap_runner.errors import InputError
 from rrap_runner.model.system import Link, Network, Paths, Vote
 from tests.config.user_files import assert_refused

@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 import yaml
 
-from rrap_runner.config.system_file import read_system, shipped_systems
-from rrap_runner.config.system_schema import parse_system
+from rrap_runner.config.system.build import parse_system
+from rrap_runner.config.system.file import read_system, shipped_systems
 from rrap_runner.model.system import Component, Paths, Resource, Vote
 from tests.config.user_files import assert_refused, load, save
 
@@ -187,7 +187,7 @@ def test_what_names_no_system(tmp_path, monkeypatch):
 
 def test_reading_needs_no_heavy_library():
     code = (
-        "import sys; from rrap_runner.config import designs_file, system_file; system_file.read_system('fyffe');"
+        "import sys; from rrap_runner.config.system import designs, file; file.read_system('fyffe');"
         "print({'numba', 'hydra', 'mlflow', 'matplotlib', 'openpyxl', 'pandas'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True).strip() == "set()"

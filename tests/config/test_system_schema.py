@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given, reject, settings
 from hypothesis import strategies as st
 
-from rrap_runner.config.fields import read_name
-from rrap_runner.config.system_file import read_system
-from rrap_runner.config.system_schema import parse_system
+from rrap_runner.config.system.build import parse_system
+from rrap_runner.config.system.file import read_system
+from rrap_runner.config.values.fields import read_name
 from rrap_runner.errors import InputError
 from rrap_runner.model.system import Component, Demand, Discount, Part, Resource, Subsystem
 from tests.config.user_files import assert_refused, catalogue, part, system

@@ -1,7 +1,7 @@
 import pytest
 import yaml
 
-from rrap_runner.config.yaml_file import read_yaml
+from rrap_runner.config.files.yaml_file import read_yaml
 from tests.config.user_files import assert_refused, save
 
 

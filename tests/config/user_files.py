@@ -3,8 +3,8 @@
 import openpyxl
 import pytest
 
-from rrap_runner.config.system_file import read_system
-from rrap_runner.config.system_schema import parse_system
+from rrap_runner.config.system.build import parse_system
+from rrap_runner.config.system.file import read_system
 from rrap_runner.errors import InputError
 
 

@@ -6,12 +6,12 @@ from decimal import Decimal
 import numpy as np
 import pytest
 
+from rrap_runner.model.compiled.objectives import objectives
+from rrap_runner.model.compiled.scenarios import spreads_on_offer
 from rrap_runner.model.designs import Allocation
 from rrap_runner.model.evaluation import break_down, evaluate
-from rrap_runner.model.objectives import objectives
 from rrap_runner.model.pricing import reliability_range
 from rrap_runner.model.problem import compile_problem
-from rrap_runner.model.scenarios import spreads_on_offer
 from rrap_runner.model.system import Component, Fuzziness, Subsystem, Vote
 from tests import naive, systems
 from tests.checks import assert_matches_naive

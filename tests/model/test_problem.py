@@ -6,11 +6,11 @@ from dataclasses import replace
 import pytest
 
 from rrap_runner.errors import InfeasibleError
-from rrap_runner.model import options
+from rrap_runner.model.compiled import options
 from rrap_runner.model.problem import compile_problem
 from rrap_runner.model.system import Fuzziness, Resource, Subsystem
+from rrap_runner.solvers.driver import solve
 from rrap_runner.solvers.options import SolverOptions
-from rrap_runner.solvers.run import solve
 from tests import systems
 from tests.checks import assert_sound
 

@@ -11,8 +11,8 @@ from surpyval import Exponential, FixedEventProbability
 from rrap_runner.model.evaluation import evaluate
 from rrap_runner.model.problem import compile_problem
 from rrap_runner.model.system import Component, Paths, Resource, Subsystem, System, Vote
+from rrap_runner.solvers.driver import solve
 from rrap_runner.solvers.options import SolverOptions
-from rrap_runner.solvers.run import solve
 from tests import systems
 
 TIME = 1000

@@ -2,7 +2,7 @@ import numba
 import numpy as np
 import pytest
 
-from rrap_runner.model import vector_math
+from rrap_runner.jit import vector_math
 
 RNG = np.random.default_rng(0)
 NEAR_ONE = 1 + RNG.choice([-1, 1], 5000) * 10 ** RNG.uniform(-15, -0.1, 5000)

@@ -4,13 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from rrap_runner.analysis.picks import choose
 from rrap_runner.model.evaluation import evaluate
 from rrap_runner.model.problem import compile_problem
 from rrap_runner.model.system import Fuzziness, Resource, Subsystem, Vote
-from rrap_runner.report import run
-from rrap_runner.report.job import Job
+from rrap_runner.report.jobs import Job
+from rrap_runner.report.run import files as run
+from rrap_runner.report.run.result import Result
+from rrap_runner.solvers.driver import solve
 from rrap_runner.solvers.options import SolverOptions
-from rrap_runner.solvers.run import solve
 from tests import systems
 
 NAMES = ("<b>", "$x$", "[red]", "=A1", "</script><!--", "{{ 7 }} &amp; \"'", "\\frac{ :smile:", "W" * 200)
@@ -20,7 +22,7 @@ def result_of(problem, solver="mopso", given=None, evaluations=2000, **asked):
     front = solve(problem, SolverOptions(solver, evaluations=evaluations), 1)
     given = given and evaluate(problem, given)
     names = [f"given {row}" for row in range(len(given))] if given else []
-    return run.Result(front, front.picks(**asked), given, names, "python -m rrap_runner")
+    return Result(front, choose(front, **asked), given, names, "python -m rrap_runner")
 
 
 def unit(name, *parts, **fields):
@@ -48,7 +50,7 @@ def odd_names():
 
 def stopped():
     front = solve(compile_problem(systems.fyffe()), SolverOptions("exact"), 1, stop=lambda: True)
-    return run.Result(front, None)
+    return Result(front, None)
 
 
 def catalogue(subsystems, solver="mopso", spread=0.0, **asked):

@@ -8,7 +8,7 @@ import shutil
 
 import pytest
 
-from rrap_runner.report import run
+from rrap_runner.report.run import files as run
 from scripts import harness
 from tests.report.results import CASES, NAMES, write
 

@@ -7,9 +7,9 @@ import subprocess
 import numpy as np
 import pytest
 
-from rrap_runner.report.comparison import comparison_files, comparison_table
-from rrap_runner.report.job import Job
-from rrap_runner.report.tables import csv_bytes
+from rrap_runner.report.comparison.files import comparison_files, comparison_table
+from rrap_runner.report.csv_files import csv_bytes
+from rrap_runner.report.jobs import Job
 
 ODD_NAME = "=[a_b] & 50% $\\input{x}$ #1 ~^"
 

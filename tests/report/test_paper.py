@@ -1,8 +1,8 @@
 import pandas as pd
 import pytest
 
-from rrap_runner.report.paper_published import PUBLISHED
-from rrap_runner.report.tables import read_columns
+from rrap_runner.report.csv_files import read_columns
+from rrap_runner.report.paper.published import PUBLISHED
 from scripts import harness
 from tests.systems import DATA
 

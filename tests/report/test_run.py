@@ -13,10 +13,13 @@ from matplotlib.figure import Figure
 from PIL import Image
 from rich.console import Console
 
-from rrap_runner.report import run, style
-from rrap_runner.report.run_charts import front_chart
-from rrap_runner.report.tables import csv_bytes, read_columns
-from rrap_runner.report.terminal import show_run
+from rrap_runner.analysis.picks import choose
+from rrap_runner.api import Front
+from rrap_runner.report.csv_files import csv_bytes, read_columns
+from rrap_runner.report.plot import style
+from rrap_runner.report.run import files as run
+from rrap_runner.report.run.charts import front_chart
+from rrap_runner.report.run.terminal import show_run
 from scripts import harness
 from tests.report.results import CASES, NAMES, write
 
@@ -49,7 +52,7 @@ def test_every_kind_of_result_leaves_sound_files(case, name, tmp_path):
 
 def test_the_summary_holds_the_figures_of_the_front(case):
     result = case("bridge")
-    summary, front = run.summary(result), pd.read_csv(io.BytesIO(run.data_files(result)["front.csv"]))
+    summary, front = result.summary, pd.read_csv(io.BytesIO(run.data_files(result)["front.csv"]))
     assert summary["format"] == 1
     assert (summary["mean_cost"], summary["mean_reliability"]) == pytest.approx(front[["cost", "reliability"]].mean())
     assert summary["picks"]["budget"] == dict(result.picks.budget)
@@ -63,7 +66,7 @@ def test_given_designs_keep_their_order_and_get_a_verdict(case):
     assert rows["feasible"].tolist() == [True, False, False]
     assert "volume" in rows["reason"][1] and "r_s1" in rows["reason"][2]
     assert rows["cost"].isna().tolist() == rows["saving_at_equal_reliability"].isna().tolist() == [False, False, True]
-    today, picks = rows.iloc[0], result.front.picks(budget=rows["cost"][0], target=rows["reliability"][0])
+    today, picks = rows.iloc[0], choose(result.front, budget=rows["cost"][0], target=rows["reliability"][0])
     assert today["saving_at_equal_reliability"] == pytest.approx(today["cost"] - picks.target["cost"], rel=1e-3)
     assert today["gain_at_equal_cost"] == pytest.approx(picks.budget["reliability"] - today["reliability"], rel=1e-3)
 
@@ -108,7 +111,7 @@ def test_a_narrow_terminal_of_any_encoding_keeps_the_figures_whole(case, encodin
 
 def test_a_front_plots_itself_on_given_axes(case):
     front = case("odd_names").front
-    axes = front.plot(Figure().subplots(), picks=front.picks(budget=150))
+    axes = Front(**vars(front)).plot(Figure().subplots(), picks=choose(front, budget=150))
     axes.figure.savefig(io.BytesIO())
     drawn = {line.get_label(): line.get_xydata() for line in axes.lines}
     points = np.column_stack([front.designs.cost, -np.log10(front.designs.unreliability)])
@@ -119,7 +122,7 @@ def test_a_front_plots_itself_on_given_axes(case):
 
 def test_what_is_not_used_is_not_imported():
     script = (
-        "import sys, rrap_runner.report.run, rrap_runner.report.sweep, rrap_runner as rrap\n"
+        "import sys, rrap_runner.report.run.files, rrap_runner.report.sweep.files, rrap_runner as rrap\n"
         "assert not {'matplotlib', 'jinja2'} & set(sys.modules)\n"
         "front = rrap.solve(rrap.load('bridge'), evaluations=200)\n"
         "front.picks(budget=175), front.to_dataframe(), front.plot()\n"

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 import yaml
 
-from rrap_runner import __version__
+from rrap_runner.version import __version__
 from scripts.harness import COMMAND, JOB_FILES, client, rows, runs, started
 
 LIGHT = ("tracking=none", "plots=false")

@@ -52,8 +52,8 @@ def test_an_infeasible_job_does_not_stop_the_others(rrap, tmp_path):
 
 def test_a_failed_job_is_reported_and_resume_runs_only_that(rrap, tmp_path):
     faulty = (
-        "from rrap_runner.solvers import run; from rrap_runner.runner.cli import main; solve = run.solve;"
-        "run.solve = lambda *given, **rest: 1 / 0 if given[2] == 1 else solve(*given, **rest);"
+        "from rrap_runner.solvers import driver; from rrap_runner.cli.main import main; solve = driver.solve;"
+        "driver.solve = lambda *given, **rest: 1 / 0 if given[2] == 1 else solve(*given, **rest);"
         "main()"
     )
     words = ["seed=range(3)", "-m", *LIGHT, "hydra.sweep.dir=s"]

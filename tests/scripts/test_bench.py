@@ -4,9 +4,9 @@ import moocore
 import numpy as np
 import pytest
 
-from rrap_runner.analysis.indicators import corner
-from rrap_runner.model.objectives import objectives
-from rrap_runner.solvers.pymoo_genes import decode, encode
+from rrap_runner.model.compiled.objectives import objectives
+from rrap_runner.model.indicators import corner
+from rrap_runner.solvers.pymoo.genes import decode, encode
 from scripts.bench import cases
 from scripts.bench.numpy_evaluator import numpy_objectives
 from tests import systems

@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 from rrap_runner.errors import InfeasibleError, InputError
-from rrap_runner.model import options
+from rrap_runner.model.compiled import options
 from rrap_runner.model.problem import compile_problem
 from rrap_runner.model.structure import Diagram
 from rrap_runner.model.system import Demand, Discount, Fuzziness, Resource, Subsystem
+from rrap_runner.solvers.driver import solve
 from rrap_runner.solvers.options import SolverOptions
-from rrap_runner.solvers.run import solve
 from tests import naive, systems
 from tests.checks import assert_sound
 

@@ -6,13 +6,13 @@ import moocore
 import numpy as np
 import pytest
 
-from rrap_runner.analysis.indicators import corner, excess_cost, log_points
 from rrap_runner.errors import InfeasibleError
+from rrap_runner.model.indicators import corner, excess_cost, log_points
 from rrap_runner.model.problem import compile_problem
 from rrap_runner.model.system import Component, CostLaw, Demand, Fuzziness, Resource, Subsystem
+from rrap_runner.solvers.driver import solve
 from rrap_runner.solvers.mopso.selection import best_subset
 from rrap_runner.solvers.options import SolverOptions
-from rrap_runner.solvers.run import solve
 from tests import systems
 from tests.checks import assert_sound
 

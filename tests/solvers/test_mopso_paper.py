@@ -3,11 +3,11 @@ import random
 import numpy as np
 import pytest
 
-from rrap_runner.analysis.indicators import excess_cost, log_points
 from rrap_runner.errors import InfeasibleError
+from rrap_runner.model.indicators import excess_cost, log_points
 from rrap_runner.model.problem import compile_problem
+from rrap_runner.solvers.driver import solve
 from rrap_runner.solvers.options import SolverOptions
-from rrap_runner.solvers.run import solve
 from tests import systems
 from tests.checks import assert_sound
 

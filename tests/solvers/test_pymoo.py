@@ -7,15 +7,15 @@ import moocore
 import numpy as np
 import pytest
 
-from rrap_runner.analysis.indicators import corner
 from rrap_runner.errors import InfeasibleError
+from rrap_runner.model.indicators import corner
 from rrap_runner.model.problem import compile_problem
 from rrap_runner.model.system import Subsystem
-from rrap_runner.solvers import pymoo_search
+from rrap_runner.solvers.driver import complete, solve
 from rrap_runner.solvers.options import SolverOptions
-from rrap_runner.solvers.pymoo_genes import decode, encode, mend
+from rrap_runner.solvers.pymoo import evolution as pymoo_search
+from rrap_runner.solvers.pymoo.genes import decode, encode, mend
 from rrap_runner.solvers.random import new_state
-from rrap_runner.solvers.run import complete, solve
 from tests import naive, systems
 from tests.checks import assert_sound
 

@@ -3,8 +3,8 @@ import pytest
 
 from rrap_runner.errors import InputError
 from rrap_runner.model.problem import compile_problem
+from rrap_runner.solvers.driver import check, solve
 from rrap_runner.solvers.options import SolverOptions
-from rrap_runner.solvers.run import check, solve
 from tests import systems
 from tests.checks import assert_sound
 

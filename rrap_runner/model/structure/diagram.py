@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rrap_runner.arrays import Ints
 from rrap_runner.errors import InputError
-from rrap_runner.model.designs import Ints
 
 FAILS, WORKS = 0, 1
 MAX_NODES = 250_000

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 import numpy as np
 
-from rrap_runner.model.designs import Floats
+from rrap_runner.arrays import Floats
 from rrap_runner.report.words import number
 
 _MARGIN = 0.05

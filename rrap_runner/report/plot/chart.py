@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rrap_runner.model.designs import Floats
-from rrap_runner.report import style
+from rrap_runner.arrays import Floats
+from rrap_runner.report.plot import style
 from rrap_runner.report.plot.axis import Axis
 from rrap_runner.report.plot.shapes import Area, Line, Marks, Picture, Shape, Text
 from rrap_runner.report.words import shortened, text_width

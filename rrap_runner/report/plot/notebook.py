@@ -2,7 +2,7 @@
 
 from matplotlib.axes import Axes
 
-from rrap_runner.report import style
+from rrap_runner.report.plot import style
 from rrap_runner.report.plot.chart import Chart
 from rrap_runner.report.plot.png import closed
 from rrap_runner.report.plot.shapes import MARKERS

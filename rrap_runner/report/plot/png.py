@@ -15,10 +15,10 @@ from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
 from PIL import Image
 
-from rrap_runner.model.designs import Floats
+from rrap_runner.arrays import Floats
 from rrap_runner.report.plot.chart import Chart
 from rrap_runner.report.plot.shapes import MARKERS, Area, Line, Marks, Text
-from rrap_runner.report.style import PAPER
+from rrap_runner.report.plot.style import PAPER
 
 _Renderer: Any = backend_agg.RendererAgg  # which has no type annotations
 _SCALE = 1.25

@@ -5,8 +5,8 @@ from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from rrap_runner.model.designs import Floats
-from rrap_runner.report.style import INK
+from rrap_runner.arrays import Floats
+from rrap_runner.report.plot.style import INK
 
 _TURN = np.linspace(0, 2 * np.pi, 16, endpoint=False)
 _ARM = [(-0.28, -0.28), (-0.28, -1.15), (0.28, -1.15)]

@@ -2,7 +2,7 @@
 
 from markupsafe import Markup
 
-from rrap_runner.model.designs import Floats
+from rrap_runner.arrays import Floats
 from rrap_runner.report.plot.chart import Chart
 from rrap_runner.report.plot.shapes import MARKERS, Area, Line, Marks, Shape, Text
 

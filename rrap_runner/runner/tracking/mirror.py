@@ -11,8 +11,8 @@ from pathlib import Path
 
 from mlflow.entities import Metric, Param, Run, RunTag
 
-from rrap_runner.config.destination import is_database, sqlite_file
 from rrap_runner.runner.record import Record, inside
+from rrap_runner.runner.tracking.destination import is_database, sqlite_file
 from rrap_runner.runner.tracking.owner import is_gone, owner_tag
 from rrap_runner.runner.tracking.store import find_experiment, open_store
 

@@ -12,7 +12,7 @@ from filelock import FileLock
 from mlflow import MlflowClient
 from mlflow.exceptions import MlflowException
 
-from rrap_runner.config.destination import is_database, sqlite_file
+from rrap_runner.runner.tracking.destination import is_database, sqlite_file
 
 
 def open_store(uri: str, on_answer: Callable[[], None]) -> MlflowClient:

@@ -11,9 +11,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from rrap_runner.config.destination import Destination
 from rrap_runner.runner import display
 from rrap_runner.runner.interrupt import EXIT_BY, STOP_SIGNALS, Interrupt, shielded
+from rrap_runner.runner.tracking.destination import Destination
 
 _SERVER_SILENCE = 9.0  # seconds without an answer, after which a server counts as down
 _LOCAL_SILENCE = 180.0  # on this machine, silence is a busy processor or another command creating the store

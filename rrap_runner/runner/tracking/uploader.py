@@ -8,13 +8,12 @@ import sys
 import threading
 import time
 from collections import deque
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from rrap_runner.config.credentials import redact
 from rrap_runner.runner.record import Record
+from rrap_runner.runner.tracking.credentials import redact
 
 if TYPE_CHECKING:
     from rrap_runner.runner.tracking.mirror import Mirror
@@ -39,8 +38,8 @@ class Uploader:
         threading.Thread(target=self._read, daemon=True).start()
 
     def run(self) -> None:
-        with _quick_start():
-            from rrap_runner.runner.tracking.mirror import Mirror
+        gc.set_threshold(100_000)  # imports make many objects and no garbage
+        from rrap_runner.runner.tracking.mirror import Mirror
 
         self._reply({})
         tries = 0
@@ -113,17 +112,6 @@ class Uploader:
     def _reply(self, message: dict[str, Any]) -> None:
         with suppress(BrokenPipeError):
             os.write(self._replies, json.dumps(message).encode() + b"\n")
-
-
-@contextmanager
-def _quick_start() -> Iterator[None]:
-    """Import MLflow as where only its client is installed, which takes half the time."""
-    unused = [name for name in ("numpy", "pandas", "pyarrow", "scipy") if name not in sys.modules]
-    gc.set_threshold(100_000)  # imports make many objects and no garbage
-    sys.modules.update(dict.fromkeys(unused))  # type: ignore[arg-type]
-    yield
-    for name in unused:
-        del sys.modules[name]
 
 
 def _describe(fault: BaseException, uri: str) -> str:

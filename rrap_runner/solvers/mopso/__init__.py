@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from rrap_runner.model.kernel import new_batch, new_scratch
+from rrap_runner.model.compiled.kernel import new_batch, new_scratch
 from rrap_runner.model.problem import Task
 from rrap_runner.solvers.mopso.archive import Archive, new_archive
 from rrap_runner.solvers.mopso.loop import advance

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
+from rrap_runner.arrays import Floats, Ints
 from rrap_runner.jit import inline, routine
-from rrap_runner.model.designs import Floats, Ints
-from rrap_runner.model.tables import Tables
-from rrap_runner.model.vector_math import exp, log
+from rrap_runner.jit.vector_math import exp, log
+from rrap_runner.model.compiled.tables import Tables
 from rrap_runner.solvers.mopso.archive import Archive, first_within, near
 from rrap_runner.solvers.mopso.refine import within
 from rrap_runner.solvers.mopso.state import NEVER, Exchange, Space, Swarm, Views

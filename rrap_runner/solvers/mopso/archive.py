@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rrap_runner.arrays import Floats, Ints
 from rrap_runner.jit import inline, routine
-from rrap_runner.model.designs import Floats, Ints
-from rrap_runner.model.vector_math import log
+from rrap_runner.jit.vector_math import log
 from rrap_runner.solvers.random import State, uniform
 
 

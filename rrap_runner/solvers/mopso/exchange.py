@@ -4,8 +4,8 @@ A chain of moves is built greedily, each in another subsystem: it takes what gai
 up what costs least to get back inside. Its best feasible start is kept. All particles build their chains in step.
 """
 
+from rrap_runner.arrays import Floats
 from rrap_runner.jit import inline, routine
-from rrap_runner.model.designs import Floats
 from rrap_runner.solvers.mopso.state import NEVER, Exchange, Swarm, Views
 from rrap_runner.solvers.random import below, uniform
 

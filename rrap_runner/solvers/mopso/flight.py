@@ -2,9 +2,9 @@
 
 import math
 
+from rrap_runner.arrays import Floats, Ints
 from rrap_runner.jit import inline, routine
-from rrap_runner.model.designs import Floats, Ints
-from rrap_runner.model.tables import Tables
+from rrap_runner.model.compiled.tables import Tables
 from rrap_runner.solvers.mopso.archive import Archive, near
 from rrap_runner.solvers.mopso.goals import aim
 from rrap_runner.solvers.mopso.state import HOPELESS, Space, Swarm

@@ -1,8 +1,8 @@
 """The swarm's cycle, and how the budget is shared between exploring and polishing."""
 
 from rrap_runner.jit import kernel
-from rrap_runner.model.kernel import Batch, Scratch
-from rrap_runner.model.tables import Tables
+from rrap_runner.model.compiled.kernel import Batch, Scratch
+from rrap_runner.model.compiled.tables import Tables
 from rrap_runner.solvers.mopso.alternatives import list_moves, propose
 from rrap_runner.solvers.mopso.archive import Archive
 from rrap_runner.solvers.mopso.exchange import exchange

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from rrap_runner.arrays import Floats
 from rrap_runner.jit import inline, routine
-from rrap_runner.model.designs import Floats
-from rrap_runner.model.kernel import Batch, Scratch, evaluate_subsystems, evaluate_with_importance
-from rrap_runner.model.tables import Tables
-from rrap_runner.model.vector_math import add, copy, exp, log
+from rrap_runner.jit.vector_math import add, copy, exp, log
+from rrap_runner.model.compiled.kernel import Batch, Scratch, evaluate_subsystems, evaluate_with_importance
+from rrap_runner.model.compiled.tables import Tables
 from rrap_runner.solvers.mopso.archive import Archive, admit, thin
 from rrap_runner.solvers.mopso.state import Space, Swarm
 

@@ -4,10 +4,10 @@ At an optimum, a unit of cost removes the same unreliability in every subsystem 
 moves by (merit - price) * reach, and the price is the one at which the moves together meet the goal.
 """
 
+from rrap_runner.arrays import Floats
 from rrap_runner.jit import inline, routine
-from rrap_runner.model.designs import Floats
-from rrap_runner.model.tables import Tables
-from rrap_runner.model.vector_math import add, exp, log
+from rrap_runner.jit.vector_math import add, exp, log
+from rrap_runner.model.compiled.tables import Tables
 from rrap_runner.solvers.mopso.state import Space, Swarm, Views
 from rrap_runner.solvers.random import fill_uniform
 

@@ -7,8 +7,8 @@ best'[j] = max over i < j of best[i] + height[i] * (x[j] - x[i]): the upper enve
 import numpy as np
 from numpy.typing import NDArray
 
+from rrap_runner.arrays import Floats, Ints
 from rrap_runner.jit import kernel
-from rrap_runner.model.designs import Floats, Ints
 
 
 def best_subset(x: Floats, height: Floats, count: int) -> Ints:

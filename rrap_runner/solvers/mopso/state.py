@@ -9,11 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rrap_runner.model.designs import Floats, Ints
+from rrap_runner.arrays import Floats, Ints, lanes_of
+from rrap_runner.model.compiled.tables import Tables
 from rrap_runner.model.dominance import TOLERANCE
-from rrap_runner.model.kernel import lanes_of
 from rrap_runner.model.problem import Task
-from rrap_runner.model.tables import Tables
 from rrap_runner.solvers.options import Settled
 from rrap_runner.solvers.random import State, new_state
 

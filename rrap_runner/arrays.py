@@ -1,0 +1,18 @@
+"""The kinds of array that the model and the solvers pass around."""
+
+import ctypes
+import math
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Ints: TypeAlias = NDArray[np.int64]
+Mask: TypeAlias = NDArray[np.bool_]
+
+
+def lanes_of(*shape: int, dtype: type[np.float64 | np.int64] = np.float64) -> NDArray[Any]:
+    """Zeros that start on a cache line, as vector loads that straddle two are slow."""
+    raw = bytearray(8 * math.prod(shape) + 64)
+    return np.ndarray(shape, dtype, raw, -ctypes.addressof(ctypes.c_char.from_buffer(raw)) % 64)

@@ -1,0 +1,1 @@
+"""The command line: its arguments, the sweep syntax, and the plan of jobs that they make."""

@@ -1,0 +1,120 @@
+"""The command line's flags, and its help."""
+
+import argparse
+import shlex
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NoReturn
+
+from rrap_runner.config.conf_folder import CONF
+from rrap_runner.errors import InputError
+from rrap_runner.runner.tracking.credentials import public
+from rrap_runner.version import __version__
+
+PROGRAM = "python -m rrap_runner"
+
+_EXAMPLES = f"""\
+Find the whole trade-off of cost against reliability for a system.
+
+examples:
+  {PROGRAM} system=bridge
+  {PROGRAM} system=bridge fuzzy.I=0.01,0.02,...,0.1 -m
+  {PROGRAM} system=plant.yaml pick.budget=5000
+  {PROGRAM} system=parts.csv solver=exact
+  {PROGRAM} solver=mopso,nsga2 'seed=range(30)' -m hydra/launcher=joblib
+  {PROGRAM} experiment=paper"""
+
+_SETTINGS = """\
+settings (the default comes first):
+  system=          a .yaml, .yml, .csv or .xlsx file, or one of
+                   {system}
+  system.<field>=  any field of the system, as in system.max_cost=175
+  cost=            {cost}
+  discount=        {discount}; discount.up_to=[2,4] discount.factors=[1,0.9,0.8]
+  fuzzy=           {fuzzy}; fuzzy.I (0 is crisp), and for priced fuzzy.I_min, fuzzy.gamma
+  solver=          {solver};
+                   solver.evaluations, .archive, and for the swarms .particles, .inertia, .c1, .c2
+  seed=            a whole number
+  designs=         a table of designs to evaluate, with the n_ and r_ columns of front.csv
+  pick.budget=     pick the most reliable design that costs at most this
+  pick.target=     pick the cheapest design that is at least this reliable
+  pick.pessimistic=true holds both picks to the worst corner of the triangle
+  tracking=        {tracking}; tracking.uri (or MLFLOW_TRACKING_URI), tracking.experiment
+  plots=           true, false
+  resume=          false, true (skip jobs that have finished before), or a folder to look in
+  experiment=      a ready-made sweep: {experiment}
+  hydra.run.dir=   the folder of a run; hydra.sweep.dir= that of a sweep
+  hydra/launcher=  basic, joblib (with hydra.launcher.n_jobs=8), slurm
+
+A system's file may set its own cost, discount and fuzzy; the command line wins.
+With -m, sweep over a,b,c or a,b,...,z or range(start,stop,step).
+Exit status: 0 done, 2 bad input, 3 no feasible design, 130 interrupted, 1 anything else."""
+
+_FIRST = {"bridge", "classic", "none", "triangular", "mopso", "mlflow"}
+
+
+@dataclass(frozen=True)
+class Arguments:
+    overrides: Sequence[str]
+    multirun: bool
+    cfg: str | None
+    package: str | None
+    info: str | None
+    config_dir: Path | None
+    repeat: Path | None
+    upload: Path | None
+    ui: bool
+    port: int
+    command: str  # as typed, without credentials and without the output folder, which cannot be used twice
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{' '.join(map(_public, message.split()))}. See {PROGRAM} --help.")
+
+
+def parse_arguments(argv: Sequence[str]) -> Arguments:
+    groups = ("system", "cost", "discount", "fuzzy", "solver", "tracking", "experiment")
+    parser = _Parser(
+        prog=PROGRAM,
+        usage=f"{PROGRAM} [key=value ...] [-m]",
+        description=_EXAMPLES,
+        epilog=_SETTINGS.format(**{group: _choices(group) for group in groups}),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    add = parser.add_argument
+    add("overrides", nargs="*", help=argparse.SUPPRESS)
+    add("-m", "--multirun", action="store_true", help="sweep over the settings that have several values")
+    add("-c", "--cfg", choices=["job", "hydra", "all"], help="show the configuration, and do not run")
+    add("-p", "--package", metavar="KEY", help="with --cfg, show only this part")
+    add("--repeat", type=Path, metavar="RUN", help="start from a run's config.yaml, or its folder")
+    add("--upload", type=Path, metavar="FOLDER", help="copy a run or a sweep from its folder to MLflow")
+    add("--ui", action="store_true", help="serve the MLflow UI on 127.0.0.1")
+    add("--port", type=int, default=5000, help="the port of --ui (default 5000)")
+    add("-cd", "--config-dir", type=Path, metavar="DIR", help="a folder of your own experiment/*.yaml")
+    add("--version", action="version", version=f"rrap_runner {__version__}")
+    # What users of Hydra type. --cfg always resolves.
+    topics = ["all", "config", "defaults", "defaults-tree", "plugins", "searchpath"]
+    add("-i", "--info", nargs="?", const="all", choices=topics, help=argparse.SUPPRESS)
+    add("--resolve", "-r", "--run", dest="ignored", action="store_true", help=argparse.SUPPRESS)
+    add("-cp", "--config-path", type=Path, help=argparse.SUPPRESS)
+    add("-cn", "--config-name", default="config", help=argparse.SUPPRESS)
+
+    parsed = vars(parser.parse_intermixed_args(argv))
+    folder, name, _ = (parsed.pop(key) for key in ("config_path", "config_name", "ignored"))
+    if folder or name != "config":
+        parsed["repeat"] = (folder or Path()) / f"{name.removesuffix('.yaml')}.yaml"
+    kept = [_public(word) for word in argv if not word.startswith(("hydra.run.dir=", "hydra.sweep.dir="))]
+    return Arguments(**parsed, command=f"{PROGRAM} {shlex.join(kept)}".strip())
+
+
+def _public(word: str) -> str:
+    key, equals, value = word.partition("=")
+    return f"{key}={public(value)}" if equals and "://" in value else public(word) if "://" in word else word
+
+
+def _choices(group: str) -> str:
+    names = [path.stem for path in (CONF / group).glob("*.yaml")]
+    return ", ".join(sorted(names, key=lambda name: (name not in _FIRST, name)))

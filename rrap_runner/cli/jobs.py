@@ -1,0 +1,140 @@
+"""One job's whole configuration, from the values that it takes on the command line."""
+
+import hashlib
+from collections.abc import Sequence
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from rrap_runner.cli.compose import GROUPS, Composer
+from rrap_runner.cli.interpolation import Template, resolve
+from rrap_runner.cli.sweep_syntax import Axis
+from rrap_runner.config.schema.settings import SearchSettings, validate
+from rrap_runner.config.settings.job import JobSpec
+from rrap_runner.config.settings.layering import MODEL_GROUPS, require_solver_key, settle
+from rrap_runner.config.settings.saved import design_rows, read_saved
+from rrap_runner.config.settings.statement import Statement
+from rrap_runner.config.system.build import parse_system
+from rrap_runner.config.system.file import SystemFile, read_system
+from rrap_runner.config.system.overrides import Change, override_system
+from rrap_runner.config.values.dotted_keys import Tree, assign, leaves, unknown_key
+from rrap_runner.config.values.messages import refusal, shown
+from rrap_runner.errors import InputError
+from rrap_runner.model.system import System
+from rrap_runner.version import __version__
+
+Setting: TypeAlias = tuple[Axis, Any]
+
+_KEYS = ("system", *MODEL_GROUPS, "solver", "seed", "designs", "pick", "tracking", "plots", "resume")
+
+
+class JobBuilder:
+    """Reads each file once, however many jobs use it."""
+
+    def __init__(self, composer: Composer, repeat: Path | None) -> None:
+        self._composer, self._repeat = composer, repeat
+        self._saved = read_saved(repeat) if repeat else {}
+        self._file = cache(self._read_file)
+        self._systems: dict[str, tuple[Tree, System]] = {}
+        self._designs: dict[tuple[str, str], list[Tree]] = {}
+
+    def compose(self, settings: Sequence[Setting]) -> tuple[Tree, SystemFile, list[Change]]:
+        """The settings, the system's file and the changes to it, with every `${...}` resolved."""
+        choices = choices_of(settings)
+        saved = {key: value for key, value in self._saved.items() if key not in (*MODEL_GROUPS, "system", *choices)}
+        tree = dict.fromkeys(MODEL_GROUPS) | self._composer.settings(choices) | saved
+        system, changes = tree["system"], []
+        if isinstance(system, dict):  # an experiment's changes to whichever system
+            changes = [(key, value, False) for key, value in leaves(system)]
+            system = "bridge"
+        for axis, value in settings:
+            head, _, rest = axis.key.partition(".")
+            if head == "system" and rest:
+                changes.append((rest, value, axis.adds))
+            elif head == "system":
+                system = value
+            elif axis.key not in choices and axis.key != "experiment":
+                _require_known(tree, axis.key)
+                tree = assign(tree, axis.key, value)
+        for key in tree:
+            _require_known(dict.fromkeys(_KEYS), key)
+
+        repeats = self._saved and all(axis.key != "system" for axis, _ in settings)
+        file = self._file(None if repeats else _file_name("system", resolve(system, "system", tree)))
+        if any(isinstance(value, Template) for _, value in [*leaves(tree), *(each[:2] for each in changes)]):
+            plain = {group: _without_templates(tree[group]) for group in MODEL_GROUPS}
+            context = tree | {"system": file.data} | settle(file, plain).plain()  # ${fuzzy.I} may be the file's
+            changes = [(key, resolve(value, f"system.{key}", context), adds) for key, value, adds in changes]
+            tree = resolve(tree, "", context)
+        return tree, file, changes
+
+    def build(self, settings: Sequence[Setting], tracking: Tree) -> JobSpec:
+        tree, file, changes = self.compose(settings)
+        variant = repr((file.source, changes))
+        if variant not in self._systems:
+            data = override_system(file.data, changes)
+            self._systems[variant] = data, parse_system(data, file.source)
+        data, system = self._systems[variant]
+        model = settle(file, tree)
+        search = validate(SearchSettings, {key: tree[key] for key in SearchSettings.model_fields}).model_dump()
+        search["solver"] = {key: value for key, value in search["solver"].items() if key in tree["solver"]}
+        problem_key = _digest(Statement.of(system, model, file.source))
+        designs = self._design_rows(tree["designs"], variant, system)
+        config = {**model.plain(), **search, "tracking": tracking, "designs": designs, "system": data}
+        decisive = [__version__, problem_key, search["solver"], search["seed"], search["pick"], designs]
+        return JobSpec(config, file.source, _digest(decisive), problem_key)
+
+    def _read_file(self, name: str | None) -> SystemFile:
+        if name is not None:
+            return read_system(self._composer.system_path(name) or name)
+        own = {group: self._saved.get(group) for group in MODEL_GROUPS}
+        return SystemFile(str(self._repeat), self._saved["system"], own)
+
+    def _design_rows(self, designs: object, variant: str, system: System) -> list[Tree] | None:
+        if designs is None:
+            return None
+        from rrap_runner.config.system.designs import designs_from_rows, read_designs
+
+        key = variant, str(designs)
+        if key not in self._designs:
+            if isinstance(designs, list):
+                given = designs_from_rows(designs, system)
+            else:
+                given = read_designs(_file_name("designs", designs), system)
+            self._designs[key] = design_rows(given, system)
+        return self._designs[key]
+
+
+def choices_of(settings: Sequence[Setting]) -> dict[str, object]:
+    return {
+        axis.key: value
+        for axis, value in settings
+        if axis.key in GROUPS
+        and not isinstance(value, dict)
+        and (value is not None or axis.key in {"solver", "tracking"})
+    }
+
+
+def _require_known(tree: Tree, key: str) -> None:
+    head, _, rest = key.partition(".")
+    if head not in tree:
+        nested = [name for name in [*dict(leaves(tree)), "fuzzy.I"] if name.rpartition(".")[2] == head]
+        if nested:
+            raise InputError(f"Unknown key '{head}'. Did you mean {nested[0]}?")
+        raise unknown_key("", head, [*tree, "experiment"])
+    if head == "solver" and rest:
+        require_solver_key(tree["solver"], rest)
+
+
+def _file_name(key: str, value: object) -> str:
+    if value is None or value == "" or isinstance(value, dict | list):
+        raise refusal("", key, f"{shown(value)} is not the name of a file. Give one.")
+    return str(value)
+
+
+def _without_templates(section: Tree | None) -> Tree | None:
+    return section and {key: None if isinstance(value, Template) else value for key, value in section.items()}
+
+
+def _digest(value: object) -> str:
+    return hashlib.sha256(repr(value).encode()).hexdigest()

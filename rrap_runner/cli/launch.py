@@ -1,0 +1,153 @@
+"""Starting workers with the launcher that Hydra has configured, and knowing when they are gone."""
+
+import copy
+import logging
+import multiprocessing
+import multiprocessing.resource_tracker
+import os
+import re
+import signal
+import subprocess
+import time
+import uuid
+from concurrent.futures import wait
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+from omegaconf import DictConfig
+
+from rrap_runner.cli.hydra_adapter import launcher_for
+from rrap_runner.cli.interpolation import escape
+from rrap_runner.cli.launcher import LauncherKind, cores, launcher_kind, worker_count
+from rrap_runner.runner.interrupt import in_background, shielded
+from rrap_runner.runner.plan import Workers
+from rrap_runner.runner.worker import Worker
+
+
+class Launch:
+    """Workers on this machine, whose launcher returns when they have all ended."""
+
+    poll_seconds = 0.05
+    outlives_jobs = False
+
+    def __init__(self, config: DictConfig, worker: Worker) -> None:
+        self._config = config
+        config.hydra.sweep.dir, config.hydra.sweep.subdir = escape(str(worker.folder)), "."
+        config.hydra.output_subdir = None
+        count = min(worker_count(config), len(worker.jobs))
+        threads = config.hydra.launcher.get("cpus_per_task") or self._threads(count)
+        self._result = in_background(lambda: self._launch(replace(worker, threads=threads), count))
+
+    def is_running(self) -> bool:
+        return not self._result.done()
+
+    def pause(self) -> None:
+        if self._result.done():
+            time.sleep(self.poll_seconds)
+        else:
+            wait([self._result], timeout=self.poll_seconds)
+
+    def error(self) -> BaseException | None:
+        return self._result.exception() if self._result.done() else None
+
+    def dismiss(self) -> None:
+        """They end by themselves."""
+
+    def kill(self) -> None:
+        for process in multiprocessing.active_children():
+            if process.pid:
+                with suppress(ProcessLookupError):
+                    os.kill(process.pid, signal.SIGKILL)
+
+    def _threads(self, workers: int) -> int:
+        return max(1, cores() // workers)
+
+    def _launch(self, worker: Worker, count: int) -> None:
+        if launcher_kind(self._config) == "joblib":
+            self._config.hydra.launcher.n_jobs = count
+            self._config.hydra.launcher.batch_size = "1"
+            # Killed workers leave semaphores, which the tracker removes and need not complain of.
+            os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker")
+            multiprocessing.resource_tracker.ensure_running()  # would lift the shield if started below it
+        run = launcher_for(self._config, worker, count)
+        with shielded(signal.SIGINT):
+            run()
+
+
+class _SubmititLaunch(Launch):
+    """Submitit gives up at the first task that fails, while others still work. So we watch the tasks."""
+
+    def __init__(self, config: DictConfig, worker: Worker) -> None:
+        import submitit  # it sets up its logger, and would then warn at each poll where sacct is off
+
+        logging.getLogger(submitit.__name__).setLevel(logging.ERROR)
+        config.hydra.sweep.dir = escape(str(worker.folder))
+        # A folder for this launch alone, so that the tasks found in it are ours to cancel.
+        self._logs = Path(config.hydra.launcher.submitit_folder.partition("%")[0]) / uuid.uuid4().hex[:8]
+        config.hydra.launcher.submitit_folder = escape(str(self._logs / "%j"))
+        super().__init__(config, worker)
+
+    def is_running(self) -> bool:
+        tasks = self._tasks()
+        return self._any_alive(tasks) if tasks else super().is_running()
+
+    def error(self) -> BaseException | None:
+        ended = RuntimeError(f"the tasks have ended; their logs are in {self._logs}")
+        return super().error() or ended
+
+    def kill(self) -> None:
+        for task in self._tasks():
+            if self._any_alive([task]):
+                os.kill(int(task), signal.SIGTERM)
+
+    def _tasks(self) -> list[str]:
+        names = (re.fullmatch(r"(\d+)(_\d+)?", path.name) for path in self._logs.glob("*"))
+        return sorted({name[1] for name in names if name})
+
+    def _any_alive(self, tasks: list[str]) -> bool:
+        for task in tasks:
+            with suppress(ChildProcessError):
+                if os.waitpid(int(task), os.WNOHANG)[0] == 0:
+                    return True
+        return False
+
+
+class _SlurmLaunch(_SubmititLaunch):
+    poll_seconds = 0.2
+    outlives_jobs = True
+    _QUEUE_SECONDS = 5.0  # a cluster's controller is shared, and must not be asked often
+    _asked, _queued = 0.0, True
+
+    def dismiss(self) -> None:
+        self._cancel("--state=PENDING")
+
+    def kill(self) -> None:
+        self._cancel()
+
+    def _threads(self, workers: int) -> int:
+        return 1
+
+    def _any_alive(self, tasks: list[str]) -> bool:
+        if time.monotonic() > self._asked + self._QUEUE_SECONDS:
+            answer = _run("squeue", "--noheader", "--format=%i", "--jobs", ",".join(tasks), timeout=1)
+            if answer and (answer.returncode == 0 or "Invalid job id" in answer.stderr):
+                self._queued = bool(answer.stdout.strip())
+            self._asked = time.monotonic()
+        return self._queued
+
+    def _cancel(self, *which: str) -> None:
+        if tasks := self._tasks():  # with no ids, scancel would take every job of the user
+            _run("scancel", *which, *tasks, timeout=0.3)
+
+
+def _run(*command: str, timeout: float) -> subprocess.CompletedProcess[str] | None:
+    """Run a command. A slow one goes on alone, and gives None."""
+    work = in_background(lambda: subprocess.run(command, capture_output=True, text=True, check=False))
+    wait([work], timeout=timeout)
+    return work.result() if work.done() and not work.exception() else None
+
+
+def launch(config: DictConfig, worker: Worker) -> Workers:
+    kinds: dict[LauncherKind, type[Launch]] = {"slurm": _SlurmLaunch, "submitit": _SubmititLaunch}
+    return kinds.get(launcher_kind(config), Launch)(copy.deepcopy(config), worker)

@@ -1,0 +1,70 @@
+"""The command line: from its arguments to an exit status. Imports are late, as users wait for each."""
+
+import gc
+import io
+import os
+import sys
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import reduce
+from typing import NoReturn
+
+from rrap_runner.errors import InfeasibleError, InputError
+from rrap_runner.runner.interrupt import on_stop_signals
+from rrap_runner.runner.storage import StorageError
+
+_EXIT = {"finished": 0, "failed": 1, "infeasible": 3, "killed": 130}
+_REFUSALS = {StorageError: 1, InputError: 2, InfeasibleError: 3}
+
+
+def main() -> NoReturn:
+    on_stop_signals(lambda *_: _leave_now())  # until a run begins, there is nothing to save
+    gc.set_threshold(100_000)  # imports make many objects and no garbage
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its threads only cost: our matrices are tiny
+    for stream in sys.stdout, sys.stderr:
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        status = _EXIT[_dispatch(sys.argv[1:])]
+    except (StorageError, InputError, InfeasibleError) as refusal:
+        from rrap_runner.runner import display
+        from rrap_runner.runner.tracking.credentials import redact
+
+        addresses = [word.partition("=")[2] or word for word in sys.argv if "://" in word]  # under any key
+        display.remark(f"Error: {reduce(redact, addresses, str(refusal))}")
+        status = next(code for kind, code in _REFUSALS.items() if isinstance(refusal, kind))
+    if status == _EXIT["killed"]:
+        _leave_now()
+    on_stop_signals(lambda *_: os._exit(status))
+    gc.freeze()  # or the interpreter spends a while on collecting what is about to vanish
+    sys.exit(status)
+
+
+def _dispatch(argv: Sequence[str]) -> str:
+    from rrap_runner.cli.arguments import parse_arguments
+
+    arguments = parse_arguments(argv)
+
+    from rrap_runner.cli import commands
+    from rrap_runner.cli.planner import Planner
+
+    planner = Planner(arguments)
+    if arguments.info:
+        planner.composer.show_info(arguments.info, planner.choices)
+    elif arguments.cfg:
+        commands.show_config(planner.plan(), planner.hydra, arguments.cfg, arguments.package)
+    elif arguments.upload:
+        return commands.upload(arguments.upload, planner.tracking())
+    elif arguments.ui:
+        commands.serve_ui(planner.tracking(), arguments.port)
+    else:
+        return commands.run(planner.plan())
+    return "finished"
+
+
+def _leave_now() -> NoReturn:
+    """Without waiting for threads, which may be deep in a compiler."""
+    for stream in sys.stdout, sys.stderr:
+        with suppress(OSError, RuntimeError):
+            stream.flush()
+    os._exit(_EXIT["killed"])

@@ -1,0 +1,181 @@
+"""From the command line to a checked plan: every job, where it writes, and where it is tracked."""
+
+import glob
+import itertools
+import math
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from omegaconf import OmegaConf
+
+from rrap_runner.cli import hydra_adapter
+from rrap_runner.cli.arguments import Arguments
+from rrap_runner.cli.compose import Composer
+from rrap_runner.cli.interpolation import mark_templates, resolve
+from rrap_runner.cli.jobs import JobBuilder, Setting, choices_of
+from rrap_runner.cli.launch import launch
+from rrap_runner.cli.launcher import check_launcher
+from rrap_runner.cli.sweep_syntax import Axis, parse_axis, require_size
+from rrap_runner.config.schema.settings import TrackingSchema, validate
+from rrap_runner.config.settings.job import JobSpec, Scalar
+from rrap_runner.config.values.dotted_keys import Tree, leaves
+from rrap_runner.errors import InputError
+from rrap_runner.runner.plan import Plan
+from rrap_runner.runner.tracking.credentials import public
+from rrap_runner.runner.tracking.destination import Destination
+
+_RUN_DIR, _SWEEP_DIR, _SUBDIR = _FOLDER_KEYS = ("hydra.run.dir", "hydra.sweep.dir", "hydra.sweep.subdir")
+_OF_THE_COMMAND = ("experiment", "tracking", "resume")
+
+
+class Planner:
+    def __init__(self, arguments: Arguments) -> None:
+        self._arguments = arguments
+        theirs = [word for word in arguments.overrides if _is_hydras(word)]
+        self.composer = Composer(arguments.config_dir, theirs)
+        self._builder = JobBuilder(self.composer, arguments.repeat)
+        axes = self._parse([word for word in arguments.overrides if word not in theirs])
+        self._folders = {key: axes.pop(key).values[0] for key in _FOLDER_KEYS if key in axes}
+        self.choices = choices_of([(axis, axis.values[0]) for axis in axes.values()])
+        self.hydra = self.composer.hydra(self.choices)
+        self._sweeps = arguments.multirun or hydra_adapter.asks_for_sweep(self.hydra)
+        if self._sweeps:
+            preset: Any = OmegaConf.to_container(self.hydra.hydra.sweeper)
+            axes = self._parse([f"{key}={text}" for key, text in (preset.get("params") or {}).items()]) | axes
+        self._axes = list(axes.values())
+        self._check_axes()
+
+    def plan(self) -> Plan:
+        if self._sweeps:
+            check_launcher(self.hydra)
+        tree = self._builder.compose(next(self._combinations()))[0]
+        tracking = validate(TrackingSchema, tree["tracking"], prefix="tracking")
+        destination = Destination.choose(tracking.uri, tracking.experiment) if tracking.kind == "mlflow" else None
+        shown: Tree = {"kind": tracking.kind}
+        if destination:
+            shown |= {"uri": public(destination.uri), "experiment": destination.experiment}
+        jobs = [self._job(number, each, shown) for number, each in enumerate(self._combinations())]
+        if self._sweeps:
+            _check_job_folders(jobs)
+
+        ours, other = (_SWEEP_DIR, _RUN_DIR) if self._sweeps else (_RUN_DIR, _SWEEP_DIR)
+        template = self._folders.get(ours) or self._folders.get(other) or self._preset(ours)
+        folder = Path(str(resolve(template, ours, self._context(jobs[0])))).expanduser().absolute()
+        pattern = re.sub(r"\$\{[^}]*\}+", "*", template) if "${" in template else f"{glob.escape(str(folder.parent))}/*"
+        swept = [axis.key for axis in self._axes if len(axis.values) > 1]
+        systems = ", ".join(itertools.islice(dict.fromkeys(job.config["system"]["name"] for job in jobs), 3))
+        experiment = self.hydra.hydra.runtime.choices.get("experiment")
+        return Plan(
+            jobs=jobs,
+            sweeps=self._sweeps,
+            name=experiment or f"{systems} sweep" + (f" of {', '.join(swept)}" if swept else ""),
+            experiment=experiment,
+            command=self._arguments.command,
+            stated={axis.key: ",".join(str(_scalar(value)) for value in axis.values) for axis in self._job_axes()},
+            folder=folder,
+            stamped="${now:" in template,
+            siblings=pattern,
+            resume=_resume(tree["resume"]),
+            destination=destination,
+            launch=partial(launch, self.hydra),
+        )
+
+    def tracking(self) -> TrackingSchema:
+        """As stated, for commands that run no job."""
+        tracking = self.composer.settings(self.choices)["tracking"]
+        for axis in self._axes:
+            if axis.key.partition(".")[0] != "tracking":
+                raise InputError(f"{axis.key} has no effect with --upload or --ui. Remove it.")
+            if axis.key != "tracking":
+                tracking = tracking | {axis.key.partition(".")[2]: axis.values[0]}
+        return validate(TrackingSchema, resolve(tracking, "tracking", {}), prefix="tracking")
+
+    def _parse(self, words: Sequence[str]) -> dict[str, Axis]:
+        return {axis.key: axis for axis in (parse_axis(word, self.composer.options) for word in words)}
+
+    def _check_axes(self) -> None:
+        for axis in self._axes:
+            if axis.sweeps and axis.key.partition(".")[0] in _OF_THE_COMMAND:
+                raise InputError(f"{axis.key} holds for the whole command, and cannot be swept. Give one value.")
+            if axis.sweeps and not self._sweeps and not self._arguments.cfg:
+                raise InputError(
+                    f"{axis.key} has several values. Add -m to sweep over them. "
+                    "(A list is written [2,4], and a decimal with a point.)"
+                )
+        sizes = " by ".join(f"{axis.key} ({len(axis.values):,})" for axis in self._axes if axis.sweeps)
+        require_size(math.prod(len(axis.values) for axis in self._axes), sizes)
+
+    def _combinations(self) -> Iterator[Sequence[Setting]]:
+        return itertools.product(*([(axis, value) for value in axis.values] for axis in self._axes))
+
+    def _job_axes(self) -> list[Axis]:
+        return [axis for axis in self._axes if axis.key.partition(".")[0] not in {"tracking", "resume"}]
+
+    def _job(self, number: int, settings: Sequence[Setting], tracking: Tree) -> JobSpec:
+        job = self._builder.build(settings, tracking)
+        # As the schema has read them, so that 0 and 0.1 are both floats, and ${...} is resolved.
+        read = dict(leaves({key: value for key, value in job.config.items() if key != "system"}))
+        keys = {axis.key for axis in self._job_axes()}
+        stated = {
+            axis.key: _scalar(value if axis.key == "designs" else read.get(axis.key, value))
+            for axis, value in settings
+            if axis.key in keys
+        }
+        swept = {axis.key: stated[axis.key] for axis, _ in settings if len(axis.values) > 1}
+        details = [f"{key}={value}" for key, value in swept.items() if key not in {"system", "solver"}]
+        # What varies comes first, as MLflow's table shows only the start of a name.
+        name = " ".join([*details, job.config["system"]["name"], job.config["solver"]["name"]])
+        job = replace(job, number=number, name=name, swept=swept, stated=stated)
+        return replace(job, folder=self._job_folder(job)) if self._sweeps else job
+
+    def _job_folder(self, job: JobSpec) -> str:
+        template = self._folders.get(_SUBDIR) or self._preset(_SUBDIR)
+        if template == "${hydra.job.num}":
+            return str(job.number)
+        return str(Path(str(resolve(template, _SUBDIR, self._context(job)))))
+
+    def _preset(self, key: str) -> str:
+        section, _, name = key.rpartition(".")
+        unresolved: Any = OmegaConf.to_container(OmegaConf.select(self.hydra, section))
+        return mark_templates(unresolved[name])  # type: ignore[no-any-return]
+
+    def _context(self, job: JobSpec) -> Tree:
+        """What a folder's name may refer to."""
+        dirname = ",".join(sorted(f"{key}={value}" for key, value in job.stated.items()))
+        own = {"name": self.hydra.hydra.job.name, "num": job.number, "override_dirname": dirname}
+        return job.config | {"hydra": {"job": own, "runtime": {"cwd": str(Path.cwd())}}}
+
+
+def _is_hydras(word: str) -> bool:
+    key = word.partition("=")[0].lstrip("+~")
+    return key.startswith(("hydra.", "hydra/")) and key not in _FOLDER_KEYS
+
+
+def _scalar(value: Any) -> Scalar:
+    return str(value).replace(", ", ",") if isinstance(value, list | dict) else value
+
+
+def _resume(value: object) -> bool | Path:
+    if value is None or isinstance(value, bool):
+        return bool(value)
+    folder = Path(str(value)).expanduser()
+    if not folder.is_dir():
+        raise InputError(f"resume={value} is not true, false or a folder. Write resume=true.")
+    return folder.absolute()
+
+
+def _check_job_folders(jobs: Sequence[JobSpec]) -> None:
+    folders = {Path(job.folder) for job in jobs}
+    astray = any(
+        path.is_absolute() or ".." in path.parts or not path.parts or not folders.isdisjoint(path.parents)
+        for path in folders
+    )
+    if astray or len(folders) < len(jobs):
+        raise InputError(
+            f"{_SUBDIR} must give each job a folder of its own within the sweep's, but gives "
+            f"'{jobs[-1].folder}'. Use ${{hydra.job.num}} in it."
+        )

@@ -1,0 +1,140 @@
+"""One `key=value` argument, read as a key and the values that it takes.
+
+The grammar is Hydra's, with three changes: `...` continues a sequence, `range` counts in exact decimals,
+and names and paths need no quotes.
+"""
+
+import math
+import random
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+from rrap_runner.cli.hydra_adapter import Choices, HydraError, Pattern, Range, Single, parse_value
+from rrap_runner.cli.interpolation import mark_templates
+from rrap_runner.errors import InputError
+from rrap_runner.runner.tracking.credentials import public
+
+MAX_JOBS = 10_000
+
+_TEXT_KEYS = {"tracking.uri", "tracking.experiment", "hydra.run.dir", "hydra.sweep.dir", "hydra.sweep.subdir"}
+_FILE_KEYS = {"system", "designs", "resume"}
+_ELLIPSES = {"...", "…"}
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?")
+
+
+@dataclass(frozen=True)
+class Axis:
+    key: str
+    values: Sequence[Any]
+    adds: bool = False  # written +key=value
+    sweeps: bool = False  # written as a sweep, even if of one value
+
+
+def parse_axis(argument: str, options: Callable[[str], Sequence[str]]) -> Axis:
+    """Read one argument. `options` lists the choices of a group, for `glob(...)`."""
+    marked, equals, text = argument.partition("=")
+    key = marked.strip().lstrip("+~")
+    if marked.startswith("~") and key:
+        return Axis(key, [None])
+    if not equals or not key:
+        hint = f"system={argument}" if _is_file(argument) else "seed=3"
+        raise InputError(f"'{public(argument)}' is not a setting. Write key=value, as in {hint}.")
+    adds = marked.startswith("+")
+    if key in _TEXT_KEYS or (key in _FILE_KEYS and _is_file(text)):
+        return Axis(key, [None if text == "null" else mark_templates(_unquote(text))], adds)
+
+    items = [item.strip() for item in text.split(",")]
+    if len(items) > 1 and all(_NUMBER.fullmatch(item) or item in _ELLIPSES for item in items):
+        return Axis(key, _numbers(key, text, items), adds, sweeps=True)
+    try:
+        parsed = parse_value(text)
+    except (HydraError, RecursionError):
+        if text.startswith(("[", "{")) or re.match(r"[a-z]+\(.*[^\w]$|range\(", text):
+            raise InputError(
+                f"{key}={text} cannot be read. Write a list as [2,4], a sweep as 1,2,3 or range(1,4), "
+                "and put other text in quotes."
+            ) from None
+        # Hydra's grammar knows only plain ASCII names.
+        return Axis(key, [mark_templates(_unquote(item)) for item in items], adds, sweeps=len(items) > 1)
+    if isinstance(parsed, Single):
+        return Axis(key, [mark_templates(parsed.value)], adds)
+    values = _sweep(key, text, parsed, options)
+    if not values:
+        raise InputError(f"{key}={text} has no values, so there is nothing to run. Widen it.")
+    return Axis(key, values, adds, sweeps=True)
+
+
+def require_size(jobs: int, what: str) -> None:
+    if jobs > MAX_JOBS:
+        count = f"{jobs:,}" if jobs < 10**15 else f"about 1e{math.log10(jobs):.0f}"
+        raise InputError(f"{what} makes {count} jobs, and the limit is {MAX_JOBS:,}. Split the sweep.")
+
+
+def _sweep(
+    key: str, text: str, sweep: Choices | Range | Pattern | None, options: Callable[[str], Sequence[str]]
+) -> list[Any]:
+    if isinstance(sweep, Pattern):
+        return sweep.matching(list(options(key)))
+    if isinstance(sweep, Range):
+        start, stop, step = (Decimal(str(end)) for end in (sweep.start, sweep.stop, sweep.step))
+        if not (step and start.is_finite() and stop.is_finite() and step.is_finite()):
+            raise InputError(f"{key}={text} never ends. Give finite ends and a step other than 0.")
+        count = math.ceil((stop - start) / step)
+        require_size(count, f"{key}={text}")
+        kind = int if isinstance(sweep.start, int) and isinstance(sweep.step, int) else float
+        values = [kind(start + index * step) for index in range(count)]
+        return random.sample(values, len(values)) if sweep.shuffle else values
+    if sweep is None:
+        raise InputError(f"{key}={text} is not a list of values. Write a,b,...,z or range(start,stop,step).")
+    choices = [mark_templates(value) for value in sweep.values]
+    if any(isinstance(choice, str) and choice in _ELLIPSES for choice in choices):
+        raise InputError(f"{key}={text}: '...' continues numbers only, as in 0.01,0.02,...,0.1.")
+    return choices
+
+
+def _numbers(key: str, text: str, items: list[str]) -> list[int | float]:
+    """A list of numbers, with each `...` filled in by the step that leads up to it."""
+    for item in items[1:]:
+        if re.fullmatch(r"0\d+", item):
+            raise InputError(
+                f"{key}={text}: a comma separates the values of a sweep, and '{item}' is not a number. "
+                "Write decimals with a point and thousands with no separator, as in 0.01 and 1000."
+            )
+    whole = all(item in _ELLIPSES or item.lstrip("+-").isdecimal() for item in items)
+    values: list[Decimal] = []
+    for item, following in zip(items, [*items[1:], "..."], strict=True):
+        if item not in _ELLIPSES:
+            values.append(Decimal(item))
+            continue
+        if following in _ELLIPSES or len(values) < (1 if whole else 2):
+            raise InputError(f"{key}={text}: '...' needs two numbers before it and one after, as in 0.01,0.02,...,0.1.")
+        last, end = values[-1], Decimal(following)
+        step = last - values[-2] if len(values) > 1 else Decimal(1).copy_sign(end - last)
+        steps = (end - last) / step if step else Decimal(0)
+        if steps < 1:
+            raise InputError(
+                f"{key}={text}: steps of {step} from {last} do not lead to {end}. Change the step or the end."
+            )
+        require_size(len(values) + int(steps), f"{key}={text}")
+        if steps != int(steps):
+            below = last + int(steps) * step
+            raise InputError(
+                f"{key}={text}: steps of {step} miss {end}. End at {below} or {below + step}, or change the step."
+            )
+        values.extend(last + index * step for index in range(1, int(steps)))
+    return [int(value) if whole else float(value) for value in values]
+
+
+def _unquote(text: str) -> str:
+    return text[1:-1] if len(text) > 1 and text[0] == text[-1] and text[0] in "'\"" else text
+
+
+def _is_file(text: str) -> bool:
+    try:
+        return bool(text) and Path(text).is_file()
+    except OSError:  # a long list of values is too long for a file name
+        return False

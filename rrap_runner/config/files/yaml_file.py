@@ -1,0 +1,183 @@
+"""YAML as plain data. Built from the parser's events, so no tag is ever run and no `${...}` resolved."""
+
+import re
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import yaml
+
+from rrap_runner.config.files.decoding import decode, read_bytes
+from rrap_runner.config.values.fields import NULLS
+from rrap_runner.config.values.limits import MAX_NESTING, MAX_YAML_VALUES
+from rrap_runner.config.values.messages import shown, unknown
+from rrap_runner.config.values.numerals import lossless, read_numeral
+from rrap_runner.errors import InputError
+
+_PARSER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+_TOO_DEEP = f"nesting is deeper than the limit of {MAX_NESTING} levels. Flatten it."
+_PLAIN_TAGS = {f"tag:yaml.org,2002:{tag}" for tag in ("str", "int", "float", "bool", "null", "seq", "map")}
+
+
+def read_yaml(path: str | Path, *, as_text: bool = False) -> Any:
+    """The file's one document. Keys are always text; with `as_text`, so is every value that is not empty."""
+    source = str(path)
+    text = decode(read_bytes(Path(path)), source)
+    text = re.sub("[\xa0\u2007\u202f]", " ", text)  # text pasted from a web page is indented with these
+    try:
+        return _Reader(text, source, (lambda word: word or None) if as_text else typed_scalar).document()
+    except yaml.MarkedYAMLError as error:
+        raise _syntax_error(error, text, source) from None
+    except (yaml.YAMLError, UnicodeError):
+        raise InputError(f"{source}: the file holds a control character. Save it as plain text.") from None
+
+
+def typed_scalar(word: str) -> object:
+    """The value of an unquoted word: `010` is ten, `1e-5` a number, and `no` stays text."""
+    if word in NULLS:
+        return None
+    if word.lower() in ("true", "false"):
+        return word.lower() == "true"
+    if re.fullmatch(r"[-+]?[0-9]{1,100}", word):
+        return int(word)
+    if re.fullmatch(r"[-+]?\.(inf|nan)", word.lower()):
+        return float(word.replace(".", ""))
+    if re.fullmatch(r"[-+]?([0-9]{1,100}(\.[0-9]{0,100})?|\.[0-9]{1,100})([eE][-+]?[0-9]{1,3})?", word):
+        return lossless(read_numeral(word, ".").value)
+    return word
+
+
+def _syntax_error(error: yaml.MarkedYAMLError, text: str, source: str) -> InputError:
+    lines = text.rstrip("\n").split("\n")
+    numbers = [min(mark.line, len(lines) - 1) for mark in (error.problem_mark, error.context_mark) if mark]
+    number = numbers[0] if numbers else 0
+    if "nesting" in str(error.problem):  # the parser looks ahead, and may reach its own limit before ours
+        return InputError(f"{source}: line {number + 1}: {_TOO_DEEP}")
+    begun = f" ({error.context} from line {numbers[-1] + 1})" if len(set(numbers)) > 1 else ""
+    fix = (
+        "Indent with spaces, not tabs."
+        if "\t" in lines[number]
+        else "Check the indentation and the brackets, and put names with punctuation in quotes."
+    )
+    return InputError(
+        f"{source}: line {number + 1}: {shown(lines[number].strip())} is not valid YAML: {error.problem}{begun}. {fix}"
+    )
+
+
+class _Anchored(NamedTuple):
+    value: Any
+    size: int
+    height: int
+
+
+class _Reader:
+    def __init__(self, text: str, source: str, scalar: Callable[[str], object]) -> None:
+        self.events: Iterator[Any] = yaml.parse(text, Loader=_PARSER)
+        self.source = source
+        self.scalar = scalar
+        self.anchors: dict[str, _Anchored] = {}
+        self.size = 0  # values so far, with aliases written out
+        self.deepest = 0  # within the value being read
+
+    def document(self) -> Any:
+        found = None
+        for event in self.events:
+            if isinstance(event, yaml.DocumentStartEvent):
+                value = self.value(next(self.events), depth=0)
+                if found is not None and value is not None:
+                    raise self.refusal(event, "a second document starts here. Remove the `---`.")
+                found = found if value is None else value
+        return found
+
+    def refusal(self, event: Any, text: str) -> InputError:
+        return InputError(f"{self.source}: line {event.start_mark.line + 1}: {text}")
+
+    def grow(self, event: Any, size: int, depth: int) -> None:
+        self.size += size
+        self.deepest = max(self.deepest, depth)
+        if depth > MAX_NESTING:
+            raise self.refusal(event, _TOO_DEEP)
+        if self.size > MAX_YAML_VALUES:
+            raise self.refusal(
+                event,
+                f"with its aliases written out, the file holds more than the limit of {MAX_YAML_VALUES:,} "
+                "values. Use fewer nested aliases, or move the parts to a table.",
+            )
+
+    def value(self, event: Any, depth: int) -> Any:
+        if isinstance(event, yaml.AliasEvent):
+            if event.anchor not in self.anchors:
+                problem = unknown("alias", str(event.anchor), self.anchors)
+                raise self.refusal(event, f"{problem} An alias must follow the whole value that it repeats.")
+            anchored = self.anchors[event.anchor]
+            self.grow(event, anchored.size, depth + anchored.height)
+            return anchored.value
+        if event.tag and event.tag not in _PLAIN_TAGS:
+            tag = event.tag.replace("tag:yaml.org,2002:", "!!")
+            raise self.refusal(event, f"the tag {shown(tag)} is not allowed. Remove it, or put it in quotes.")
+        size_before, deepest_before, self.deepest = self.size, self.deepest, depth
+        value: Any
+        if isinstance(event, yaml.ScalarEvent):
+            self.grow(event, 1 + len(event.value) // 100, depth)
+            value = event.value if event.style or str(event.tag).endswith(":str") else self.scalar(event.value)
+        else:
+            self.grow(event, 1, depth + 1)
+            read = self.mapping if isinstance(event, yaml.MappingStartEvent) else self.sequence
+            value = read(depth + 1)
+        if event.anchor:
+            self.anchors[event.anchor] = _Anchored(value, self.size - size_before, self.deepest - depth)
+        self.deepest = max(self.deepest, deepest_before)
+        return value
+
+    def sequence(self, depth: int) -> list[Any]:
+        items = []
+        while not isinstance(event := next(self.events), yaml.SequenceEndEvent):
+            items.append(self.value(event, depth))
+        return items
+
+    def mapping(self, depth: int) -> dict[str, Any]:
+        event: Any
+        entries: dict[str, Any] = {}
+        lines: dict[str, int] = {}
+        last_key, last = "", None
+        while not isinstance(event := next(self.events), yaml.MappingEndEvent):
+            key, entry = self.key(event), next(self.events)
+            if _continues_number(last, event, entry):
+                entries[last_key], last = f"{entries[last_key]},{key}", event
+                continue
+            if key in entries:
+                problem = f"the key {shown(key)} is also on line {lines[key]}. Rename or remove one."
+                raise self.refusal(event, problem)
+            entries[key], lines[key] = self.value(entry, depth), event.start_mark.line + 1
+            last_key, last = key, entry
+        return self.merged(entries, event) if "<<" in entries else entries
+
+    def key(self, event: Any) -> str:
+        if isinstance(event, yaml.ScalarEvent):
+            self.value(event, 0)
+            self.size -= 1  # a key is not a value
+            return str(event.value)
+        if isinstance(event, yaml.AliasEvent) and isinstance(name := self.value(event, 0), str):
+            return name
+        raise self.refusal(event, "a key must be text. Put a name with brackets in quotes.")
+
+    def merged(self, entries: dict[str, Any], event: Any) -> dict[str, Any]:
+        """YAML's `<<`: a mapping's own keys win, then those of the earlier bases."""
+        bases = entries.pop("<<")
+        inherited: dict[str, Any] = {}
+        for base in bases if isinstance(bases, list) else [bases]:
+            if not isinstance(base, dict):
+                raise self.refusal(event, f"`<<` cannot merge {shown(base)}. Give it the alias of a mapping.")
+            inherited |= {key: value for key, value in base.items() if key not in inherited}
+        return inherited | entries
+
+
+def _continues_number(before: Any, key: Any, entry: Any) -> bool:
+    """In `{reliability: 0,93}`, YAML sees the value 0 and a key 93 that has no value."""
+    return (
+        all(isinstance(event, yaml.ScalarEvent) and not event.style for event in (before, key, entry))
+        and entry.value == ""
+        and before.value[-1:].isdigit()
+        and key.value[:1].isdigit()
+        and key.start_mark.index == before.end_mark.index + 1
+    )

@@ -1,0 +1,1 @@
+"""A parts table, read as the `subsystems` and `resources` of a system file."""

@@ -1,0 +1,51 @@
+"""A discount schedule, for the whole problem or for one subsystem."""
+
+from itertools import pairwise
+from typing import Annotated, Self
+
+from pydantic import BeforeValidator, model_validator
+
+from rrap_runner.config.values.fields import Section, at_most, one_of, read_fraction, read_whole
+from rrap_runner.config.values.limits import MAX_TIERS
+from rrap_runner.config.values.messages import unknown
+from rrap_runner.model.system import Discount
+
+_NAMED = {"none": {"kind": "none"}, "paper": {"up_to": [2, 4], "factors": [1, 0.9, 0.8]}}
+
+_Bound = Annotated[int, BeforeValidator(lambda value: read_whole(value, most=10**9))]
+_Factor = Annotated[float, BeforeValidator(lambda value: float(read_fraction(value, zero=False)))]
+
+
+class DiscountSchema(Section):
+    kind: Annotated[str, one_of("none", "all_units", "incremental")] = "all_units"
+    up_to: Annotated[list[_Bound], at_most(MAX_TIERS, "tiers")] = []  # noqa: RUF012
+    factors: Annotated[list[_Factor], at_most(MAX_TIERS + 1, "factors")] = [1.0]  # noqa: RUF012
+
+    @classmethod
+    def expand(cls, value: object) -> object:
+        if isinstance(value, str) and value not in _NAMED:
+            raise ValueError(
+                f"{unknown('discount', value, _NAMED)} Tiers of your own are written "
+                "{kind: all_units, up_to: [2, 4], factors: [1, 0.9, 0.8]}."
+            )
+        return _NAMED[value] if isinstance(value, str) else value
+
+    @model_validator(mode="after")
+    def _tiers_fit(self) -> Self:
+        if any(low >= high for low, high in pairwise(self.up_to)):
+            raise ValueError(f"the tiers up_to={self.up_to} are out of order. Write rising counts, as in [2, 4].")
+        if len(self.factors) != len(self.up_to) + 1:
+            raise ValueError(
+                f"up_to={self.up_to} makes {len(self.up_to) + 1} tier(s), but factors={self.factors} has "
+                f"{len(self.factors)}. Give a factor for each bound, and one for the counts above the last."
+            )
+        if self.kind == "none" and set(self.factors) != {1}:
+            raise ValueError(
+                f"factors={self.factors} has no effect on a discount of kind none. Choose all_units or incremental."
+            )
+        return self
+
+    def build(self) -> Discount:
+        if self.kind == "none":
+            return Discount()
+        return Discount(tuple(self.up_to), tuple(self.factors), incremental=self.kind == "incremental")

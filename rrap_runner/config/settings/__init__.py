@@ -1,0 +1,1 @@
+"""A job's settings: how their sources are layered, and how they are saved."""

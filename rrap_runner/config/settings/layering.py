@@ -1,0 +1,66 @@
+"""Which value wins: what is stated, then the system's file, then the defaults."""
+
+from collections.abc import Mapping
+from functools import cache
+from typing import Any
+
+from rrap_runner.config.conf_folder import CONF
+from rrap_runner.config.files.yaml_file import read_yaml
+from rrap_runner.config.schema.settings import ModelSettings, SolverSchema, validate
+from rrap_runner.config.system.file import SystemFile
+from rrap_runner.config.values.dotted_keys import Tree
+from rrap_runner.config.values.messages import listed, refusal, shown, unknown
+from rrap_runner.errors import InputError
+
+MODEL_GROUPS = ("cost", "discount", "fuzzy")
+
+_DEFAULTS = {"cost": "classic", "discount": "none", "fuzzy": "triangular"}
+
+
+def option(group: str, choice: object, source: str = "") -> Tree:
+    """A shipped option of a group by its name. A mapping stands for itself, and None for nothing."""
+    if choice is None or isinstance(choice, Mapping):
+        return dict(choice or {})
+    options = _options(group)
+    if not isinstance(choice, str):
+        example = "{I: 0.05}" if group == "fuzzy" else next(iter(options))
+        raise refusal(source, group, f"{shown(choice)} is neither a name nor entries. Write {example}, say.")
+    if choice not in options:
+        raise refusal(source, group, unknown("option", choice, options))
+    return dict(options[choice])
+
+
+def require_solver_key(solver: Tree, key: str) -> None:
+    """A solver takes the settings that its file in conf/solver lists."""
+    takes = [name for name in solver if name != "name"]
+    if key in SolverSchema.model_fields and key not in takes:
+        fix = f"It takes {listed(takes)}." if takes else "Remove it."
+        raise InputError(f"solver.{key} does not apply to solver={solver['name']}. {fix}")
+
+
+def settle(file: SystemFile, stated: Mapping[str, Any]) -> ModelSettings:
+    """What is stated wins over the system's file, and that over the defaults."""
+    own = {group: option(group, file.settings.get(group), file.source) for group in MODEL_GROUPS}
+    layered = {group: _layer(group, own[group], option(group, stated.get(group))) for group in MODEL_GROUPS}
+    try:
+        return validate(ModelSettings, layered)
+    except InputError:
+        # If the file's own settings are at fault, the message names it.
+        validate(ModelSettings, {group: _layer(group, own[group], {}) for group in MODEL_GROUPS}, file.source)
+        raise
+
+
+def _layer(group: str, below: Tree, above: Tree) -> Tree:
+    if "kind" in above:  # a chosen option takes from the file only what it leaves open
+        below = {key: value for key, value in below.items() if key in above}
+    elif group == "discount" and above and below.get("kind") == "none":
+        below = {}
+    layered = below | {key: value for key, value in above.items() if value is not None}
+    if group == "discount" and layered and layered.get("kind") != "none":
+        return option("discount", "paper") | layered
+    return layered or option(group, _DEFAULTS[group])
+
+
+@cache
+def _options(group: str) -> dict[str, Tree]:
+    return {path.stem: read_yaml(path) for path in sorted((CONF / group).glob("*.yaml"))}

@@ -1,0 +1,69 @@
+"""config.yaml: all that is needed to repeat a run, the system and the given designs included."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import yaml
+
+from rrap_runner.config.files.yaml_file import read_yaml, typed_scalar
+from rrap_runner.config.values.dotted_keys import Tree
+from rrap_runner.config.values.messages import refusal
+from rrap_runner.model.columns import design_columns
+from rrap_runner.model.system import System
+from rrap_runner.version import __version__
+
+if TYPE_CHECKING:
+    from rrap_runner.config.system.designs import DesignsFile
+
+FORMAT = 1
+
+
+class _Dumper(getattr(yaml, "CSafeDumper", yaml.SafeDumper)):  # type: ignore[misc]
+    def ignore_aliases(self, data: object) -> bool:
+        return True
+
+    def represent_text(self, text: str) -> yaml.Node:
+        plain = typed_scalar(text) == text and text.isprintable()
+        node: yaml.Node = self.represent_scalar("tag:yaml.org,2002:str", str(text), None if plain else '"')
+        return node
+
+    def represent_items(self, items: list[Any]) -> yaml.Node:
+        flat = not any(isinstance(item, dict | list) for item in items)
+        node: yaml.Node = self.represent_sequence("tag:yaml.org,2002:seq", items, flat)
+        return node
+
+
+_Dumper.add_representer(str, _Dumper.represent_text)
+_Dumper.add_multi_representer(str, _Dumper.represent_text)  # its subclasses
+_Dumper.add_representer(list, _Dumper.represent_items)
+
+
+def to_yaml(tree: object) -> str:
+    return str(yaml.dump(tree, Dumper=_Dumper, sort_keys=False, allow_unicode=True, width=110))
+
+
+def config_bytes(config: Tree) -> bytes:
+    header = "# To repeat this run: python -m rrap_runner --repeat config.yaml\n"
+    return (header + to_yaml({"format": FORMAT, "version": __version__, **config})).encode()
+
+
+def read_saved(path: Path) -> Tree:
+    """A run's settings, from its config.yaml or its folder. Where it was tracked is no part of them."""
+    path = path / "config.yaml" if path.is_dir() else path
+    saved = read_yaml(path)
+    if not (isinstance(saved, dict) and isinstance(saved.get("system"), dict) and "format" in saved):
+        raise refusal(str(path), "", "this is not the config.yaml of a run. For a system, write system=<file>.")
+    if saved["format"] not in range(FORMAT + 1):
+        raise refusal(str(path), "format", f"{saved['format']} is from a later release. Upgrade rrap_runner.")
+    return {key: value for key, value in saved.items() if key not in {"format", "version", "tracking"}}
+
+
+def design_rows(given: "DesignsFile", system: System) -> list[Tree]:
+    """The designs as `designs_from_rows` reads them."""
+    rows: list[Tree] = [{"name": name} for name in given.names]
+    for subsystem, allocation in zip(system.subsystems, given.designs, strict=True):
+        for row, units, r, spread in zip(rows, *(column.tolist() for column in allocation), strict=True):
+            choice = subsystem.parts[units.index(max(units))].name if subsystem.parts else r
+            cells = [*units, spread] if subsystem.mixing else [sum(units), choice, spread]
+            row |= {key: cell for key, cell in zip(design_columns(subsystem), cells, strict=True) if cell == cell}
+    return rows

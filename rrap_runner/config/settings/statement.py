@@ -1,0 +1,32 @@
+"""A problem in plain values. The command line and the API both state theirs this way."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from rrap_runner.config.schema.settings import ModelSettings
+from rrap_runner.config.system.combinations import check_combination
+from rrap_runner.model.system import CostLaw, Discount, Fuzziness, System
+
+if TYPE_CHECKING:
+    from rrap_runner.model.problem import Problem
+
+
+@dataclass(frozen=True)
+class Statement:
+    """A problem in plain values, checked but not yet compiled."""
+
+    system: System
+    cost: CostLaw
+    discount: Discount
+    fuzziness: Fuzziness
+
+    @classmethod
+    def of(cls, system: System, settings: ModelSettings, source: str) -> "Statement":
+        cost, fuzziness = settings.cost.build(), settings.fuzzy.build()
+        check_combination(system, cost, fuzziness, source)
+        return cls(system, cost, settings.discount.build(), fuzziness)
+
+    def compile(self) -> "Problem":
+        from rrap_runner.model.problem import compile_problem
+
+        return compile_problem(self.system, self.cost, self.discount, self.fuzziness)

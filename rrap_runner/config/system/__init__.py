@@ -1,0 +1,1 @@
+"""From a system file or a table of designs to the values of the model."""

@@ -1,0 +1,159 @@
+"""From a system's data to a `System`, with the checks that concern several entries at once."""
+
+import math
+from collections import Counter
+from collections.abc import Mapping
+from decimal import Decimal
+from typing import Any
+
+from pydantic import ValidationError
+
+from rrap_runner.config.schema.structure import build_structure
+from rrap_runner.config.schema.system import PartSchema, SubsystemSchema, SystemSchema, require_sum_of_one
+from rrap_runner.config.system.column_clashes import check_columns
+from rrap_runner.config.system.combinations import check_features
+from rrap_runner.config.values.limits import MAX_TOTAL_PARTS
+from rrap_runner.config.values.messages import explain, nearest, refusal, shown, too_many, unknown
+from rrap_runner.model.system import Component, Demand, Part, Resource, Subsystem, System
+
+
+def read_schema(data: object, source: str) -> SystemSchema:
+    """Checks each entry on its own."""
+    try:
+        return SystemSchema.model_validate(data)
+    except ValidationError as error:
+        raise explain(error, source, data=data) from None
+
+
+def parse_system(data: Mapping[str, Any], source: str = "system") -> System:
+    """Checks a system's data, which `source` names in messages."""
+    schema = read_schema(data, source)
+    if not schema.subsystems:
+        raise refusal(source, "subsystems", "there are none. Describe at least one.")
+    if (parts := sum(len(entry.parts or ()) for entry in schema.subsystems.values())) > MAX_TOTAL_PARTS:
+        raise refusal(source, "subsystems", f"{too_many(parts, 'parts', MAX_TOTAL_PARTS)} Remove some.")
+    builder = _Builder(schema, source)
+    system = System(
+        name=schema.name,
+        subsystems=tuple(builder.subsystem(name, entry) for name, entry in schema.subsystems.items()),
+        structure=build_structure(schema.structure, list(schema.subsystems), source),
+        resources=builder.resources(),
+        demand=builder.demand(),
+        mission_time=schema.mission_time or System.mission_time,
+        max_cost=schema.max_cost,
+        min_reliability=schema.min_reliability,
+    )
+    check_features(system, source)
+    check_columns(system, source)
+    return system
+
+
+class _Builder:
+    def __init__(self, schema: SystemSchema, source: str) -> None:
+        self.schema = schema
+        self.source = source
+
+    def subsystem(self, name: str, entry: SubsystemSchema) -> Subsystem:
+        key, count = f"subsystems.{name}", entry.count
+        if count.min > count.max:
+            raise refusal(self.source, f"{key}.count", f"min {count.min} is above max {count.max}. Raise max.")
+        if entry.needed > count.max:
+            problem = f"{entry.needed} units are needed, but count.max is {count.max}. Raise count.max."
+            raise refusal(self.source, f"{key}.needed", problem)
+        if entry.switch is not None and entry.redundancy != "cold":
+            problem = f"a switch ({entry.switch}) serves only cold standby. Set redundancy: cold, or remove it."
+            raise refusal(self.source, f"{key}.switch", problem)
+        for part, times in Counter(part.name for part in entry.parts or ()).items():
+            if times > 1:
+                raise refusal(self.source, f"{key}.parts", f"{shown(part)} appears twice. Rename or remove one.")
+        return Subsystem(
+            name=name,
+            component=None if entry.alpha is None else self.component(key, entry, entry.alpha),
+            parts=tuple(self.part(f"{key}.parts[{shown(part.name)}]", part) for part in entry.parts or ()),
+            min_count=max(count.min, entry.needed),
+            max_count=count.max,
+            needed=entry.needed,
+            cold=entry.redundancy == "cold",
+            switch=1.0 if entry.switch is None else entry.switch,
+            mixing=entry.mixing,
+            spread=entry.spread,
+            discount=entry.discount.build() if entry.discount else None,
+        )
+
+    def component(self, key: str, entry: SubsystemSchema, alpha: float) -> Component:
+        low, high = entry.reliability.min, entry.reliability.max
+        if low > high:
+            raise refusal(self.source, f"{key}.reliability", f"min {low} is above max {high}. Lower min.")
+        uses = self.uses(key, entry.uses)
+        return Component(alpha, entry.beta, low, high, entry.feasibility, uses, entry.capacity)
+
+    def part(self, key: str, part: PartSchema) -> Part:
+        total = math.fsum(state.probability for state in part.states or ())
+        states = tuple((state.capacity, state.probability / total) for state in part.states or ())
+        if states:
+            unreliability = math.fsum(probability for capacity, probability in states if capacity == 0)
+        elif part.reliability is not None:
+            unreliability = float(1 - Decimal(str(part.reliability)))
+        elif part.unreliability is not None:
+            unreliability = part.unreliability
+        else:
+            unreliability = self.failure_over_mission(key, part)
+        return Part(part.name, unreliability, part.price, self.uses(key, part.uses), part.capacity, states)
+
+    def failure_over_mission(self, key: str, part: PartSchema) -> float:
+        time = self.schema.mission_time
+        stated = f"an mtbf of {part.mtbf:g}" if part.mtbf else f"a failure_rate of {part.failure_rate:g}"
+        if time is None:
+            raise refusal(
+                self.source,
+                key,
+                f"{stated} needs a mission time, in the same unit of time. Set mission_time in the system "
+                "file, or add system.mission_time=8760 (say) to the command.",
+            )
+        unreliability = -math.expm1(-(time / part.mtbf if part.mtbf else time * (part.failure_rate or 0.0)))
+        if unreliability == 1:
+            problem = f"with {stated}, it never survives a mission_time of {time:g}. Use one unit for both."
+            raise refusal(self.source, key, problem)
+        return unreliability
+
+    def uses(self, key: str, uses: Mapping[str, float | None]) -> tuple[float, ...]:
+        resources = self.schema.resources
+        for name, amount in uses.items():
+            if name not in resources:
+                problem = f"{unknown('resource', name, resources)} A new one goes under `resources:` first."
+                raise refusal(self.source, f"{key}.uses", problem)
+            if amount is None and resources[name].limit is not None:
+                problem = f"the amount is blank, but {shown(name)} has a limit. Fill it in, with 0 for none."
+                raise refusal(self.source, f"{key}.uses.{name}", problem)
+        return tuple(uses.get(name) or 0.0 for name in resources)
+
+    def resources(self) -> tuple[Resource, ...]:
+        entries = self.schema.subsystems.values()
+        used = {name for entry in entries for name in entry.uses}
+        used |= {name for entry in entries for part in entry.parts or () for name in part.uses}
+        for name, resource in self.schema.resources.items():
+            if name not in used and resource.limit is not None:
+                match = nearest(name, sorted(used))
+                fix = f"Did you mean {shown(match)}?" if match else "Add it to `uses` or the parts table."
+                problem = f"no unit uses it, so its limit of {resource.limit:g} would do nothing. {fix}"
+                raise refusal(self.source, f"resources.{name}", problem)
+        return tuple(
+            Resource(name, math.inf if resource.limit is None else resource.limit, resource.growth)
+            for name, resource in self.schema.resources.items()
+        )
+
+    def demand(self) -> tuple[Demand, ...]:
+        if not (levels := self.schema.demand):
+            return ()
+        shares = [level.share for level in levels if level.share is not None]
+        durations = [level.duration for level in levels if level.duration is not None]
+        weights = shares or durations or [1.0]
+        try:
+            if (shares and durations) or len(weights) != len(levels) or not any(weights):
+                raise ValueError("give every level a share, or every level a duration, not all of them 0.")
+            if shares:
+                require_sum_of_one(shares, "shares", "Correct them, or give each level a duration instead.")
+        except ValueError as error:
+            raise refusal(self.source, "demand", str(error)) from None
+        total = math.fsum(weights)
+        return tuple(Demand(level.level, weight / total) for level, weight in zip(levels, weights, strict=True))

@@ -1,0 +1,16 @@
+"""The columns that a system's names give to front.csv, of which no two may be the same."""
+
+from rrap_runner.config.values.messages import refusal, shown
+from rrap_runner.model.columns import RESERVED, design_columns
+from rrap_runner.model.system import System
+
+
+def check_columns(system: System, source: str) -> None:
+    owners = dict.fromkeys(RESERVED, "a figure of the results")
+    claims = [(f"subsystems.{each.name}", column) for each in system.subsystems for column in design_columns(each)]
+    claims += [(f"resources.{resource.name}", resource.name) for resource in system.resources]
+    for key, column in claims:
+        if column in owners:
+            problem = f"its column {shown(column)} in the results is taken by {owners[column]}. Rename it."
+            raise refusal(source, key, problem)
+        owners[column] = key

@@ -1,0 +1,180 @@
+"""Designs to evaluate, from a table with the columns of front.csv."""
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from rrap_runner.arrays import Floats, Ints
+from rrap_runner.config.files.table import Cell, Row, Table, folded, is_blank, read_table
+from rrap_runner.config.values.fields import read_fraction, read_name, read_whole
+from rrap_runner.config.values.limits import MAX_DESIGNS
+from rrap_runner.config.values.messages import listed, nearest, refusal, shown, too_many, unknown
+from rrap_runner.config.values.numerals import read_numeral
+from rrap_runner.config.values.text import tidy
+from rrap_runner.model.columns import design_columns
+from rrap_runner.model.designs import Allocation, Designs
+from rrap_runner.model.system import Subsystem, System
+
+_PREFIXES = ("n_", "r_", "part_", "spread_")
+
+
+@dataclass(frozen=True)
+class DesignsFile:
+    designs: Designs
+    names: tuple[str, ...]  # a label for each design
+
+
+def read_designs(path: str | Path, system: System) -> DesignsFile:
+    expected = listed((column for each in system.subsystems for column in design_columns(each)[:-1]), most=6)
+    table = read_table(Path(path).expanduser(), lambda title: folded(title).startswith(_PREFIXES), expected)
+    return _Reader(table, system).read()
+
+
+def designs_from_rows(rows: Sequence[Mapping[str, Any]], system: System) -> DesignsFile:
+    """The same from mappings of column to value, such as a DataFrame's records."""
+    if not rows or not all(isinstance(row, Mapping) and row for row in rows):
+        raise refusal("designs", "", "expected at least one row, each a mapping of column to value.")
+    header = list(dict.fromkeys(column for row in rows for column in row))
+    body = [Row(number, [_cell(row.get(column)) for column in header]) for number, row in enumerate(rows, 1)]
+    return _Reader(Table("designs", [tidy(str(column)) for column in header], body, "."), system).read()
+
+
+def _cell(value: object) -> Cell:
+    if value is None or (isinstance(value, float) and math.isnan(value)):
+        return ""
+    try:
+        return tidy(value) if isinstance(value, str) else read_numeral(value).value
+    except ValueError:
+        return str(value)
+
+
+def _unguarded(text: str) -> str:
+    """Without the apostrophe that keeps a spreadsheet from running a cell as a formula."""
+    return text[1:] if re.match("'+ ?[=+@-]", text) else text
+
+
+class _Reader:
+    def __init__(self, table: Table, system: System) -> None:
+        self.table = table
+        self.system = system
+        self.columns = self.match_columns()
+        numeric = [at for column, at in self.columns.items() if not column.startswith(("part_", "name"))]
+        self.numeral = table.numeral_reader(numeric)
+        self.rows = [row for row in table.rows if not self.is_remark(row)]
+
+    def match_columns(self) -> dict[str, int]:
+        """Where each design column is. Others, such as cost, are results and are computed again."""
+        wanted = dict.fromkeys(["name"])
+        for each in self.system.subsystems:
+            wanted |= dict.fromkeys(design_columns(each))
+            if each.mixing:  # a design that does not mix may be written as such
+                wanted |= dict.fromkeys((f"n_{each.name}", f"part_{each.name}"))
+        by_folded = {folded(column): column for column in wanted}
+        resources = {folded(resource.name) for resource in self.system.resources}
+        columns: dict[str, int] = {}
+        for position, title in enumerate(self.table.header):
+            column = title if title in wanted else None if folded(title) in resources else by_folded.get(folded(title))
+            if column in columns:
+                raise refusal(self.table.source, "", f"the column {shown(title)} appears twice. Remove one.")
+            if column:
+                columns[column] = position
+            elif folded(title).startswith(_PREFIXES) and folded(title) not in resources:
+                problem = f"for the system {shown(self.system.name)}, {unknown('column', title, wanted)}"
+                raise refusal(self.table.source, "", problem)
+        return columns
+
+    def is_remark(self, row: Row) -> bool:
+        """A comment, a footnote or a row of units, none of which holds a number."""
+        first, *others = row.cells
+        remark = str(first).startswith(("#", "*")) or ": " in str(first) or is_blank(first)
+        return remark and all(map(is_blank, others))
+
+    def read(self) -> DesignsFile:
+        if not self.rows:
+            raise refusal(self.table.source, "", "the table has no designs. Add at least one.")
+        if len(self.rows) > MAX_DESIGNS:
+            problem = f"{too_many(len(self.rows), 'designs', MAX_DESIGNS)} Split the file."
+            raise refusal(self.table.source, "", problem)
+        designs = tuple(self.allocation(subsystem) for subsystem in self.system.subsystems)
+        return DesignsFile(designs, tuple(self.label(row, index) for index, row in enumerate(self.rows, 1)))
+
+    def label(self, row: Row, index: int) -> str:
+        if "name" not in self.columns or (cell := row.cells[self.columns["name"]]) == "":
+            return f"design {index}"
+        try:
+            return _unguarded(read_name(cell))
+        except ValueError as error:
+            raise self.table.refusal(row, self.columns["name"], str(error)) from None
+
+    def allocation(self, subsystem: Subsystem) -> Allocation:
+        name, blank = subsystem.name, np.full(len(self.rows), np.nan)
+        r = self.numbers(f"r_{name}") if subsystem.component else blank
+        spread = self.numbers(f"spread_{name}", default=math.nan)
+        return Allocation(self.units(subsystem), r, spread)
+
+    def units(self, subsystem: Subsystem) -> Ints:
+        total = f"n_{subsystem.name}"
+        mixed = [f"{total}.{part.name}" for part in subsystem.parts] if subsystem.mixing else []
+        if any(column in self.columns for column in mixed):
+            return np.column_stack([self.numbers(column, default=0) for column in mixed]).astype(np.int64)
+        counts = self.numbers(mixed[0] if mixed and total not in self.columns else total)
+        units = np.zeros((len(self.rows), len(subsystem.parts) or 1), dtype=np.int64)
+        units[np.arange(len(self.rows)), self.choices(subsystem, counts)] = counts
+        return units
+
+    def choices(self, subsystem: Subsystem, counts: Floats) -> list[int]:
+        column, names = f"part_{subsystem.name}", [part.name for part in subsystem.parts]
+        if not names or (len(names) == 1 and column not in self.columns):
+            return [0] * len(self.rows)
+        position = self.position(column)
+        choices = []
+        for row, count in zip(self.rows, counts, strict=True):
+            cell = row.cells[position] if count else names[0]  # no units, so no part to name
+            matches = [names.index(text) for text in (_unguarded(str(cell)), str(cell)) if text in names][:1]
+            matches = matches or [index for index, name in enumerate(names) if _resaved(name, cell)]
+            if len(matches) != 1:
+                problem = unknown("part", str(cell), names) if cell != "" else "the cell is empty. Name a part."
+                raise self.table.refusal(row, position, problem)
+            choices.append(matches[0])
+        return choices
+
+    def position(self, column: str) -> int:
+        if column not in self.columns:
+            spare = [title for at, title in enumerate(self.table.header) if at not in self.columns.values()]
+            match = nearest(column, spare)
+            fix = f"Rename {shown(match)}, if that is the one." if match else "Add it."
+            raise refusal(self.table.source, "", f"there is no column {shown(column)}. {fix}")
+        return self.columns[column]
+
+    def numbers(self, column: str, default: float | None = None) -> Floats:
+        """A column of counts or of fractions. With a default, its cells may be empty and it may be absent."""
+        if default is not None and column not in self.columns:
+            return np.full(len(self.rows), default, dtype=np.float64)
+        position = self.position(column)
+        numbers = []
+        for row in self.rows:
+            if is_blank(row.cells[position]):
+                if default is None:
+                    raise self.table.refusal(row, position, "the cell has no number. Fill it in.")
+                numbers.append(default)
+                continue
+            value = self.numeral(row, position).value
+            try:
+                numbers.append(float(read_whole(value, least=0) if column[0] == "n" else read_fraction(value)))
+            except ValueError as error:
+                raise self.table.refusal(row, position, str(error)) from None
+        return np.array(numbers, dtype=np.float64)
+
+
+def _resaved(name: str, cell: Cell) -> bool:
+    """Whether the cell is the name in another letter case, or as a spreadsheet rewrites it: 010 as 10."""
+    try:
+        return name.casefold() == str(cell).casefold() or Decimal(name) == Decimal(cell)
+    except ArithmeticError:
+        return False

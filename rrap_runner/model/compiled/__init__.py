@@ -1,0 +1,1 @@
+"""A problem as flat arrays, and the kernels that evaluate designs on them."""

@@ -1,0 +1,51 @@
+"""Why a given design is infeasible, in words."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from rrap_runner.arrays import Floats
+from rrap_runner.model.compiled.scenarios import spreads_on_offer
+from rrap_runner.model.designs import Allocation, Designs
+from rrap_runner.model.dominance import TOLERANCE
+from rrap_runner.model.pricing import reliability_range
+from rrap_runner.model.problem import Problem
+from rrap_runner.model.system import Subsystem
+
+
+def reasons_against(problem: Problem, designs: Designs, resources: Floats) -> tuple[str, ...]:
+    """A text per design, empty for a feasible one. The window is no part of feasibility."""
+    reasons: list[list[str]] = [[] for _ in resources]
+    for subsystem, allocation in zip(problem.system.subsystems, designs, strict=True):
+        for row, reason in _out_of_range(problem, subsystem, allocation):
+            reasons[row].append(reason)
+    for resource, used in zip(problem.system.resources, resources.T, strict=True):
+        for row in np.flatnonzero(used > resource.limit * (1 + 2 * TOLERANCE)).tolist():
+            reasons[row].append(
+                f"{resource.name} is {used[row]:.6g}, over its limit of {resource.limit:.6g} "
+                f"by {used[row] - resource.limit:.6g}"
+            )
+    return tuple("; ".join(each) for each in reasons)
+
+
+def _out_of_range(problem: Problem, subsystem: Subsystem, allocation: Allocation) -> Iterator[tuple[int, str]]:
+    name, (units, r, spread) = subsystem.name, allocation
+    count = units.sum(axis=1)
+    for row in _outside(count.astype(float), subsystem.min_count, subsystem.max_count):
+        yield row, f"n_{name} is {count[row]}, outside {subsystem.min_count} to {subsystem.max_count}"
+    if not subsystem.mixing:
+        for row in np.flatnonzero((units > 0).sum(axis=1) > 1).tolist():
+            yield row, f"{name} mixes parts, but mixing is off"
+    narrowest, widest = spreads_on_offer(subsystem, problem.fuzziness)[[-1, 0]]
+    for row in _outside(spread, narrowest, widest):
+        yield row, f"spread_{name} is {spread[row]:.10g}, outside {narrowest:.10g} to {widest:.10g}"
+    if subsystem.component:
+        low, high = reliability_range(subsystem.component, problem.cost, spread)
+        for row in _outside(r, low, high):
+            cause = f" with a spread of {spread[row]:.6g}" if spread[row] else ""
+            yield row, f"r_{name} is {r[row]:.10g}, outside {low[row]:.10g} to {high[row]:.10g}{cause}"
+
+
+def _outside(values: Floats, low: Floats | float, high: Floats | float) -> list[int]:
+    rounding = 1e-15
+    return np.flatnonzero(~((values >= low - rounding) & (values <= high + rounding))).tolist()

@@ -1,0 +1,1 @@
+"""Which solver, or which of its settings, did better in a sweep."""

@@ -1,0 +1,144 @@
+"""What a sweep over solvers, or over their settings, says about which is better."""
+
+from collections.abc import Iterator, Sequence
+from itertools import groupby, islice
+from operator import itemgetter
+from typing import Any
+
+import numpy as np
+
+from rrap_runner.analysis.statistics import SIGNIFICANCE, RankTest, quartiles, rank_tests
+from rrap_runner.report.comparison import latex
+from rrap_runner.report.comparison.contests import MEASURES, Contest, contests
+from rrap_runner.report.csv_files import Row, rows_csv
+from rrap_runner.report.jobs import Job
+from rrap_runner.report.views import Table, table
+from rrap_runner.report.words import number
+
+_TITLES = {"hypervolume": "Hypervolume", "igd_plus": "IGD+", "seconds": "Seconds"}
+_DIGITS = 5, 3, 3
+_MAX_SHOWN = 30
+_MAX_UNSEEDED_PLOTS = 4  # problems; more plots of single runs would only repeat fronts.png
+
+
+def comparison_files(jobs: Sequence[Job], *, plots: bool) -> dict[str, bytes]:
+    """The files of the folder `comparison`, or none if no problem has two contenders."""
+    files: dict[str, bytes] = {}
+    summary: list[Row] = []
+    tests: list[Row] = []
+    runs: list[Row] = []
+    few_problems = len({job.problem_key for job in jobs}) <= _MAX_UNSEEDED_PLOTS
+    for count, contest in enumerate(contests(jobs), 1):
+        summary += ({"problem_number": count, **row} for row in _summary_rows(contest))
+        tests += _test_rows(contest)
+        runs += _run_rows(contest)
+        if plots and (few_problems or contest.has_seeds()):
+            from rrap_runner.report.comparison.plots import attainment_png, convergence_png
+
+            files[f"convergence_{count}.png"] = convergence_png(contest)
+            files[f"attainment_{count}.png"] = attainment_png(contest)
+    if summary:
+        files |= {"summary.csv": rows_csv(summary), "summary.tex": _summary_latex(summary), "runs.csv": rows_csv(runs)}
+    if tests:
+        files |= {"tests.csv": rows_csv(tests), "tests.tex": _tests_latex(tests)}
+    return {f"comparison/{name}": content for name, content in files.items()}
+
+
+def comparison_table(jobs: Sequence[Job]) -> Table:
+    """For the terminal or a page. It has no rows unless contenders were run with several seeds."""
+    seeded = (
+        (contest for contest in contests(jobs) if contest.has_seeds()) if len({job.seed for job in jobs}) > 1 else ()
+    )
+    rows = list(islice((row for contest in seeded for row in _shown_rows(contest)), _MAX_SHOWN + 1))
+    note = "Median (interquartile range). Wins and losses are significant differences in hypervolume."
+    note += f" {'All problems' if len(rows) > _MAX_SHOWN else 'The tests'} are in the folder comparison."
+    return table(rows[:_MAX_SHOWN], ("Problem", "Solver"), note)
+
+
+def _shown_rows(contest: Contest) -> Iterator[dict[str, str]]:
+    decided = [test for test in _tests(contest, "hypervolume") if test.higher]
+    for row in _summary_rows(contest):
+        name = row["contender"]
+        won = [test.higher == name for test in decided if name in (test.first, test.second)]
+        spreads = {
+            title: f"{number(row[f'{measure}_median'], digits)} ({number(row[f'{measure}_iqr'], 2)})"
+            for (measure, title), digits in zip(_TITLES.items(), _DIGITS, strict=True)
+        }
+        tally = {"Wins": str(won.count(True)), "Losses": str(won.count(False))}
+        yield {"Problem": contest.problem, "Solver": name, "Runs": str(row["runs"]), **spreads, **tally}
+
+
+def _summary_rows(contest: Contest) -> Iterator[Row]:
+    samples = {measure: contest.samples(measure) for measure in (*MEASURES, "evaluations")}
+    for name, runs in contest.runs.items():
+        counts = samples["evaluations"].get(name)
+        row: dict[str, Any] = {
+            "problem": contest.problem,
+            "contender": name,
+            "runs": len(runs),
+            "empty_runs": sum(not len(run.points) for run in runs),
+            "evaluations": round(np.median(counts)) if counts else None,
+        }
+        for measure in MEASURES:
+            spread = quartiles(samples[measure][name]) if name in samples[measure] else None
+            row |= {f"{measure}_{key}": spread and getattr(spread, key) for key in ("median", "iqr", "q1", "q3")}
+        yield row
+
+
+def _tests(contest: Contest, measure: str) -> list[RankTest]:
+    return rank_tests({name: values for name, values in contest.samples(measure).items() if len(values) > 1})
+
+
+def _test_rows(contest: Contest) -> Iterator[Row]:
+    for measure in MEASURES:
+        for test in _tests(contest, measure):
+            lower = test.higher and (test.second if test.higher == test.first else test.first)
+            yield {
+                "problem": contest.problem,
+                "measure": measure,
+                "first": test.first,
+                "second": test.second,
+                "p": test.p,
+                "p_holm": test.p_holm,
+                "a12": test.effect,
+                "better": test.higher if measure == "hypervolume" else lower,
+            }
+
+
+def _run_rows(contest: Contest) -> Iterator[Row]:
+    for name, runs in contest.runs.items():
+        for run in runs:
+            row = {"problem": contest.problem, "contender": name, "seed": run.job.seed, "job": run.job.number}
+            yield row | {key: getattr(run, key) for key in ("evaluations", *MEASURES)}
+
+
+def _summary_latex(rows: Sequence[Row]) -> bytes:
+    def cells(row: Row) -> list[str]:
+        spreads = [
+            f"{latex.figure(row[f'{measure}_median'], digits)} ({latex.figure(row[f'{measure}_iqr'], 2)})"
+            for measure, digits in zip(MEASURES, _DIGITS, strict=True)
+        ]
+        evaluations = "--" if row["evaluations"] is None else f"{row['evaluations']:,}"
+        return [latex.text(row["contender"]), str(row["runs"]), evaluations, *spreads]
+
+    return latex.table(
+        "Median (interquartile range). A higher hypervolume is better, and a lower IGD+.",
+        "lrrrrr",
+        ["Solver", "Runs", "Evaluations", *_TITLES.values()],
+        ((latex.text(name), list(map(cells, group))) for name, group in groupby(rows, itemgetter("problem"))),
+    )
+
+
+def _tests_latex(rows: Sequence[Row]) -> bytes:
+    def cells(row: Row) -> list[str]:
+        first, second, better = (latex.text(row[key] or "--") for key in ("first", "second", "better"))
+        return [first, second, latex.figure(row["p"], 2), latex.figure(row["p_holm"], 2), f"{row['a12']:.2f}", better]
+
+    groups = groupby(rows, itemgetter("problem", "measure"))
+    return latex.table(
+        "Two-sided Mann--Whitney tests, with Holm's correction for each problem and measure. $A_{12}$ is the chance "
+        f"that a run of the first has the higher value. The better one is named where $p < {SIGNIFICANCE}$ after that.",
+        "llrrrl",
+        ["First", "Second", "$p$", "$p$ (Holm)", "$A_{12}$", "Better"],
+        ((latex.text(f"{name}: {_TITLES[measure]}"), list(map(cells, group))) for (name, measure), group in groups),
+    )

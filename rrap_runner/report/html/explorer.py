@@ -1,0 +1,88 @@
+"""The part of a report that answers the pointer: a chart of designs, the selected one's figures, its diagram."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from rrap_runner.report import views
+from rrap_runner.report.diagram.system import Diagram, diagram
+from rrap_runner.report.outline import Json, choices, counts
+from rrap_runner.report.plot.chart import Chart
+from rrap_runner.report.plot.heights import Heights
+from rrap_runner.report.words import counted, number, printable
+
+_MAX_DESIGNS, _MAX_CHOICES, _MIN_DESIGNS = 2_000, 80_000, 24
+_MAX_RESOURCES = 6
+
+
+class Entry(NamedTuple):
+    """A design that can be selected."""
+
+    group: str
+    title: str
+    system: Json
+    row: Json
+    remark: str = ""
+    marked: bool = False  # it has a marker of its own, which wins over the dots beneath it
+
+
+def room_for(subsystems: int, shared_by: int = 1) -> int:
+    """How many rows of a front a page takes in, so that it stays a file that can be mailed."""
+    return max(_MIN_DESIGNS // shared_by, 2, min(_MAX_DESIGNS, _MAX_CHOICES // subsystems) // shared_by)
+
+
+@dataclass(frozen=True)
+class Explorer:
+    chart: Chart
+    diagrams: list[Diagram]
+    designs: list[dict[str, Any]]  # for the page's script; the first is selected at the start
+    note: str
+
+
+def explorer(chart: Chart, heights: Heights, entries: Sequence[Entry], note: str) -> Explorer:
+    texts = [list(map(printable, choices(entry.system, entry.row))) for entry in entries]
+    systems = {id(entry.system): entry.system for entry in entries}
+    shapes = {key: json.dumps([each["subsystems"], each["structure"]]) for key, each in systems.items()}
+    diagrams = {}
+    for shape, key in {shape: key for key, shape in shapes.items()}.items():
+        alike = (each for entry, each in zip(entries, texts, strict=True) if shapes[id(entry.system)] == shape)
+        diagrams[shape] = diagram(systems[key], list({text for each in alike for text in each}))
+
+    cost, unreliability = (np.array([each.row[key] for each in entries], float) for key in ("cost", "unreliability"))
+    places = chart.place(cost, heights(unreliability)).round(1)
+    designs = []
+    for entry, chosen, place in zip(entries, texts, places, strict=True):
+        shape, units = shapes[id(entry.system)], counts(entry.system, entry.row)
+        designs.append(
+            {
+                "group": printable(entry.group),
+                "title": printable(entry.title),
+                "marked": entry.marked,
+                "at": place.tolist() if np.isfinite(place).all() else None,
+                "facts": [(printable(name), printable(text)) for name, text in _facts(entry, units) if text],
+                "diagram": list(diagrams).index(shape),
+                "choices": chosen,
+                "short": {
+                    i: counted(units[i], "unit") for i, text in enumerate(chosen) if not diagrams[shape].fits(text)
+                },
+            }
+        )
+    return Explorer(chart, list(diagrams.values()), designs, note)
+
+
+def _facts(entry: Entry, units: Sequence[int]) -> list[tuple[str, str]]:
+    row, resources = entry.row, entry.system["resources"]
+    facts = [
+        *views.figures(row).items(),
+        ("Unreliability", number(row["unreliability"], 5)),
+        *views.ranges(row).items(),
+    ]
+    for each in resources[:_MAX_RESOURCES]:
+        limit = "" if each["limit"] is None else f" of {number(each['limit'])}"
+        facts.append((each["name"], f"{number(row[each['name']])}{limit}"))
+    if len(resources) > _MAX_RESOURCES:
+        facts.append(("Other resources", "in front.csv"))
+    return [*facts, ("Counts", views.count_list(units)), ("Infeasible", views.in_short(entry.remark))]

@@ -1,0 +1,58 @@
+"""The jobs of a sweep, and what they left in their folders. Each is read in turn, and little of it is kept."""
+
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal
+
+from rrap_runner.report.csv_files import read_columns
+from rrap_runner.report.outline import Json
+
+
+@dataclass(frozen=True)
+class Job:
+    """Results stay in `folder` and are read when needed, so that a long sweep stays small in memory."""
+
+    number: int
+    name: str
+    swept: Mapping[str, str | int | float | bool | None]  # only the keys that vary across the sweep
+    status: Literal["finished", "failed", "infeasible", "killed", "not_run"]
+    folder: Path
+    system: str  # its name
+    solver: str
+    seed: int
+    problem_key: str  # equal for jobs with the same system data, cost, discount, spread and window
+    error: str = ""
+    run_id: str = ""
+
+
+Columns = Mapping[str, Sequence[Any]]
+
+
+def read_summary(job: Job) -> Json | None:
+    """None for a job that did not get so far."""
+    try:
+        summary: Json = json.loads((job.folder / "summary.json").read_bytes())
+    except (OSError, ValueError):
+        return None
+    return summary
+
+
+def finished(jobs: Sequence[Job]) -> Iterator[tuple[Job, Json, Columns]]:
+    """Each finished job with its summary and its front."""
+    for job in jobs:
+        if job.status == "finished" and (summary := read_summary(job)):
+            yield job, summary, read_columns(job.folder / "front.csv")
+
+
+def row_of(columns: Columns, index: int) -> dict[str, Any]:
+    return {name: column[index] for name, column in columns.items()}
+
+
+def swept_keys(jobs: Sequence[Job]) -> list[str]:
+    return list(dict.fromkeys(key for job in jobs for key in job.swept))
+
+
+def swept_text(value: object) -> str:
+    return "null" if value is None else str(value).lower() if isinstance(value, bool) else str(value)

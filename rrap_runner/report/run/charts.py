@@ -1,0 +1,106 @@
+"""The charts of one run."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from rrap_runner.analysis.nines import nines
+from rrap_runner.arrays import Floats
+from rrap_runner.report.plot import style
+from rrap_runner.report.plot.axis import nines_axis, number_axis
+from rrap_runner.report.plot.chart import Chart, Series
+from rrap_runner.report.plot.heights import Heights
+from rrap_runner.report.run.result import Result
+from rrap_runner.report.views import pick_title
+from rrap_runner.report.words import counted
+from rrap_runner.solvers.result import Solution
+
+_MAX_GUIDED = 6  # given designs with lines to the front
+_MAX_NAMED = 25
+_HEADROOM = 1.5  # nines of the band above the best design
+
+
+def heights_of(result: Result) -> Heights:
+    rows = [*filter(None, result.summary["picks"].values()), *result.summary["designs"]]
+    others = [row.get(key) for row in rows for key in ("unreliability", "unreliability_at_equal_cost")]
+    return Heights.of(np.append(result.front.designs.unreliability, np.array(others, dtype=float)))
+
+
+def front_chart(result: Result) -> Chart:
+    designs, summary, heights = result.front.designs, result.summary, heights_of(result)
+    label = f"Front{' (partial)' if result.front.partial else ''}: {counted(len(designs), 'design')}"
+    series = [
+        Series(*_joined(result.front, heights(designs.unreliability)), line=1.2),
+        Series(
+            designs.cost, heights(designs.unreliability), label, marker="dot", radius=2.4 if len(designs) > 9 else 4
+        ),
+        *_given(result, heights),
+    ]
+    for index, (name, pick) in enumerate(summary["picks"].items()):
+        if pick:
+            (marker, colour), y = style.PICK_MARKS[name], heights(np.array([pick["unreliability"]]))
+            # Each is smaller than the one before, so that picks of the same design all show.
+            x, radius = np.array([pick["cost"]]), (8, 6, 5)[index]
+            series.append(Series(x, y, pick_title(summary, name), colour, marker=marker, radius=radius, outlined=True))
+    costs, levels = np.concatenate([each.x for each in series]), np.concatenate([each.y for each in series])
+    y_axis = heights.axis(levels)
+    if (designs.unreliability_corners[:, 0] != designs.unreliability_corners[:, 2]).any():
+        top = levels[np.isfinite(levels)].max()
+        low, high = (nines(designs.unreliability_corners[:, corner], np.inf) for corner in (0, 2))
+        if top < heights.perfect:
+            y_axis = nines_axis(np.concatenate([levels, low, np.minimum(high, top + _HEADROOM)]))
+        else:
+            y_axis = heights.axis(np.concatenate([levels, np.minimum(low, top)]))
+        series.insert(0, _band(result.front, np.minimum(low, y_axis.high), np.minimum(high, y_axis.high)))
+    return Chart(f"{summary['system']['name']}: cost against reliability", number_axis("Cost", costs), y_axis, series)
+
+
+def _joined(front: Solution, y: Floats) -> tuple[Floats, Floats]:
+    """Catalogue parts give a staircase, as nothing can be bought between two designs."""
+    x = front.designs.cost
+    return (x, y) if front.problem.tables.searched().any() else (np.repeat(x, 2)[1:], np.repeat(y, 2)[:-1])
+
+
+def _band(front: Solution, low: Floats, high: Floats) -> Series:
+    label = "Reliability range"
+    if len(front) == 1:
+        return Series(np.repeat(front.designs.cost, 2), np.append(low, high), label, style.BAND, line=10)
+    return Series(*_joined(front, low), label, style.BAND, up_to=_joined(front, high)[1])
+
+
+def _given(result: Result, heights: Heights) -> Iterator[Series]:
+    if not (given := result.given):
+        return
+    y, drawn = heights(given.unreliability), np.isfinite(given.cost) & np.isfinite(given.unreliability)
+    if drawn.sum() <= _MAX_GUIDED:
+        label = "Saving and gain"
+        for row in np.flatnonzero(drawn).tolist():
+            cost, gain = given.cost[row], result.gains[row]
+            better = y[row] if gain.unreliability is None else heights(np.array([gain.unreliability]))[0]
+            corner = (
+                np.array([cost if gain.cost is None else gain.cost, cost, cost]),
+                np.array([y[row], y[row], better]),
+            )
+            yield Series(*corner, label, style.MUTED, line=1, dashes=(3, 3))
+            label = ""
+    feasible = np.array([not reason for reason in given.reasons])
+    for rows, label, marker, colour in (
+        (np.flatnonzero(drawn & feasible), "Given", "plus", style.INK),
+        (np.flatnonzero(drawn & ~feasible), "Given, infeasible", "cross", style.PURPLE),
+    ):
+        if len(rows):
+            names = [result.given_names[row] for row in rows.tolist()] if drawn.sum() <= _MAX_NAMED else []
+            yield Series(
+                given.cost[rows], y[rows], label, colour, marker=marker, radius=5.5 if names else 3.5, names=names
+            )
+
+
+def convergence_chart(front: Solution) -> Chart:
+    evaluations, _, volume, _ = np.array(front.history, dtype=float).reshape(-1, 4).T
+    return Chart(
+        f"{front.problem.system.name}: convergence of {front.options.name}",
+        number_axis("Evaluations", evaluations, whole=True),
+        number_axis("Hypervolume", volume, may_log=False),
+        [Series(evaluations, volume, line=1.6, marker="dot")],
+        plot_height=220,
+    )

@@ -1,0 +1,50 @@
+"""The files that a run leaves. Plotting and templates are imported only when they are asked for."""
+
+import json
+import math
+
+from rrap_runner.report.csv_files import csv_bytes
+from rrap_runner.report.outline import Json
+from rrap_runner.report.run.result import Result
+from rrap_runner.report.words import FIGURES
+from rrap_runner.solvers.result import Checkpoint
+
+
+def metrics(summary: Json) -> dict[str, float]:
+    """For MLflow. No key holds a name of the user's, as MLflow refuses most punctuation."""
+    figures = {key: summary[key] for key in FIGURES}
+    for name, pick in summary["picks"].items():
+        if pick:
+            keys = ("cost", "cost_high", "reliability", "reliability_low", "unreliability")
+            figures |= {f"picks.{name}.{key}": pick[key] for key in keys}
+            figures[f"picks.{name}.nines"] = abs(math.log10(pick["unreliability"])) if pick["unreliability"] else None
+            figures[f"picks.{name}.units"] = sum(summary["reasons"][name]["counts"])
+    figures |= {f"picks.{name}.nearest": miss["nearest"] for name, miss in summary["out_of_reach"].items()}
+    return {key: float(value) for key, value in figures.items() if value is not None}
+
+
+def data_files(result: Result) -> dict[str, bytes]:
+    history = result.front.history
+    files = {
+        "front.csv": csv_bytes(result.front.designs.columns()),
+        "convergence.csv": csv_bytes({key: [getattr(step, key) for step in history] for key in Checkpoint._fields}),
+    }
+    if result.given is not None:
+        added = ("feasible", "reason", "saving_at_equal_reliability", "gain_at_equal_cost")
+        verdicts = {key: [row[key] for row in result.summary["designs"]] for key in added}
+        files["designs.csv"] = csv_bytes({"name": result.given_names, **result.given.columns(), **verdicts})
+    text = json.dumps(result.summary, indent=2, allow_nan=False)
+    return files | {"summary.json": f"{text}\n".encode()}
+
+
+def plot_files(result: Result) -> dict[str, bytes]:
+    from rrap_runner.report.plot.png import png
+    from rrap_runner.report.run.charts import convergence_chart, front_chart
+
+    return {"front.png": png(front_chart(result)), "convergence.png": png(convergence_chart(result.front))}
+
+
+def report_files(result: Result) -> dict[str, bytes]:
+    from rrap_runner.report.run.page import run_page
+
+    return {"report.html": run_page(result)}

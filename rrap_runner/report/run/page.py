@@ -1,0 +1,38 @@
+"""A run's report.html."""
+
+from dataclasses import replace
+
+from rrap_runner.report import views
+from rrap_runner.report.html.explorer import Entry, explorer, room_for
+from rrap_runner.report.html.page import page
+from rrap_runner.report.run.charts import convergence_chart, front_chart, heights_of
+from rrap_runner.report.run.result import Result
+
+_MAX_GIVEN = 100
+
+
+def run_page(result: Result) -> bytes:
+    summary, designs, system = result.summary, result.front.designs, result.summary["system"]
+    room = room_for(len(system["subsystems"]))
+    entries = [
+        Entry("Picks", views.pick_title(summary, name), system, pick, marked=True)
+        for name, pick in summary["picks"].items()
+        if pick
+    ]
+    entries += [
+        Entry("Front", f"Design {row + 1:,}", system, designs.row(row)) for row in views.evenly(len(designs), room)
+    ]
+    if given := result.given:
+        entries += [
+            Entry("Given", result.given_names[row], system, given.row(row), given.reasons[row], marked=True)
+            for row in range(min(len(given), _MAX_GIVEN, room))
+        ]
+    note = f"{room:,} of the {len(designs):,} designs can be selected. front.csv has them all." * (len(designs) > room)
+    return page(
+        "run.html",
+        summary=summary,
+        explorer=explorer(replace(front_chart(result), title="", width=640), heights_of(result), entries, note),
+        given=views.given_table(summary, _MAX_GIVEN),
+        convergence=replace(convergence_chart(result.front), title="", width=640, plot_height=150),
+        command=result.command,
+    )

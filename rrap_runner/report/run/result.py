@@ -1,0 +1,86 @@
+"""A run's result, and its summary: plain data, from which the terminal's tables and the reports are made."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from rrap_runner.analysis.gains import Gain, gains
+from rrap_runner.analysis.picks import Pick, Picks, Request
+from rrap_runner.model.evaluation import Evaluation
+from rrap_runner.report.outline import outline
+from rrap_runner.report.words import PICKS
+from rrap_runner.solvers.driver import Stop
+from rrap_runner.solvers.result import Solution
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    front: Solution
+    picks: Picks | None  # None for a partial front
+    given: Evaluation | None = None
+    given_names: Sequence[str] = ()
+    command: str = ""
+    stop: Stop | None = None  # cuts short the searches that the given designs are compared with
+
+    @cached_property
+    def gains(self) -> tuple[Gain, ...]:
+        return gains(self.front, self.given, self.stop if self.picks else lambda: True) if self.given else ()
+
+    @cached_property
+    def summary(self) -> dict[str, Any]:
+        front, designs, picks = self.front, self.front.designs, self.picks
+        found = picks.found() if picks else {}
+        summary: dict[str, Any] = _plain(
+            {
+                "format": 1,
+                "solver": front.options.name,
+                "seed": front.seed,
+                "evaluations": front.evaluations,
+                "solve_seconds": front.solve_seconds,
+                "partial": front.partial,
+                "front_size": len(designs),
+                "hypervolume": front.hypervolume,
+                "mean_cost": float(designs.cost.mean()) if len(designs) else None,
+                "mean_reliability": float(designs.reliability.mean()) if len(designs) else None,
+                "window": front.problem.window,
+                "notes": front.problem.notes,
+                "asked": picks.asked if picks else Request(None, None, False),
+                "picks": {name: found.get(name) for name in PICKS},
+                "out_of_reach": picks.out_of_reach if picks else {},
+                "reasons": {name: _reasons(pick) for name, pick in found.items()},
+                "designs": [self._against(self.given, row) for row in range(len(self.given))] if self.given else [],
+                "system": outline(front.problem.system),
+            }
+        )
+        return summary
+
+    def _against(self, given: Evaluation, row: int) -> dict[str, Any]:
+        cost, unreliability, gain = float(given.cost[row]), float(given.unreliability[row]), self.gains[row]
+        return {
+            "name": self.given_names[row],
+            "cost": cost,
+            "reliability": float(given.reliability[row]),
+            "unreliability": unreliability,
+            "feasible": not given.reasons[row],
+            "reason": given.reasons[row],
+            "saving_at_equal_reliability": None if gain.cost is None else cost - gain.cost,
+            "gain_at_equal_cost": None if gain.unreliability is None else unreliability - gain.unreliability,
+            "unreliability_at_equal_cost": gain.unreliability,
+        }
+
+
+def _reasons(pick: Pick) -> dict[str, Any]:
+    return {name: getattr(pick, name) for name in ("counts", "bill", "resources", "binding", "importance")}
+
+
+def _plain(value: Any) -> Any:
+    """As strict JSON has it: named tuples are objects, and a number that is not finite is null."""
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    if hasattr(value, "_asdict"):
+        value = value._asdict()
+    if isinstance(value, Mapping):
+        return {key: _plain(each) for key, each in value.items()}
+    return [_plain(each) for each in value] if isinstance(value, list | tuple) else value

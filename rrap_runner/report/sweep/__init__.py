@@ -1,0 +1,1 @@
+"""The files and the terminal summary of a sweep."""

@@ -1,0 +1,58 @@
+"""The files that a sweep leaves. Plotting and templates are imported only when they are asked for."""
+
+import os
+from collections.abc import Sequence
+from typing import Any
+
+from rrap_runner.report.csv_files import csv_bytes
+from rrap_runner.report.jobs import Job, read_summary, swept_keys
+from rrap_runner.report.sweep.figures import brief, stable_counts
+from rrap_runner.report.views import Table, table
+
+
+def sweep_files(jobs: Sequence[Job], *, command: str, plots: bool) -> dict[str, bytes]:
+    """sweep.csv, for which no front is read, and with `plots` fronts.png and report.html."""
+    briefs = [brief(read_summary(job)) for job in jobs]
+    files = {"sweep.csv": _sweep_table(jobs, briefs)}
+    if plots:
+        from rrap_runner.report.plot.png import png
+        from rrap_runner.report.sweep.charts import SweepCharts
+        from rrap_runner.report.sweep.page import sweep_page
+
+        charts = SweepCharts(jobs, briefs)
+        files |= {
+            "fronts.png": png(charts.fronts()),
+            "report.html": sweep_page(jobs, briefs, charts, compared(jobs), command),
+        }
+    return files
+
+
+def count_files(jobs: Sequence[Job]) -> dict[str, bytes]:
+    """counts.csv: on how many of the sweep's fronts each count vector lies."""
+    names = ("system", "solver", "counts", "fronts", "throughout", "lowest_cost", "highest_cost")
+    rows = [
+        (system, solver, ", ".join(vector), fronts, fronts == each.fronts, low, high)
+        for (system, solver, _), each in stable_counts(jobs).items()
+        for vector, (fronts, low, high) in each.ranked()
+    ]
+    return {"counts.csv": csv_bytes({name: [row[index] for row in rows] for index, name in enumerate(names)})}
+
+
+def compared(jobs: Sequence[Job]) -> Table:
+    """How the solvers or their settings fared. It has no rows unless they were swept, with several seeds."""
+    if not any(key.startswith("solver") for key in swept_keys(jobs)):
+        return table([], [])
+    from rrap_runner.report.comparison.files import comparison_table  # late, as it loads scipy.stats
+
+    return comparison_table(jobs)
+
+
+def _sweep_table(jobs: Sequence[Job], briefs: Sequence[dict[str, Any]]) -> bytes:
+    root = os.path.commonpath([job.folder.parent for job in jobs])
+    columns: dict[str, Sequence[Any]] = {"job": [job.number for job in jobs], "name": [job.name for job in jobs]}
+    columns |= {key: [job.swept.get(key) for job in jobs] for key in swept_keys(jobs)}
+    for key in ("status", "system", "solver", "seed"):
+        columns.setdefault(key, [getattr(job, key) for job in jobs])
+    columns |= {key: [each[key] for each in briefs] for key in briefs[0]}
+    columns["folder"] = [job.folder.relative_to(root).as_posix() for job in jobs]
+    return csv_bytes(columns | {key: [getattr(job, key) for job in jobs] for key in ("run_id", "error")})

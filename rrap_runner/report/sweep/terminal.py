@@ -1,0 +1,41 @@
+"""The tables that close a sweep."""
+
+from collections.abc import Sequence
+
+from rich.console import Console
+
+from rrap_runner.report.jobs import Job, read_summary
+from rrap_runner.report.sweep import views
+from rrap_runner.report.sweep.figures import brief
+from rrap_runner.report.sweep.files import compared
+from rrap_runner.report.terminal import heading, say, show
+
+_JOBS, _VECTORS, _MISSES = 30, 8, 3
+
+
+def show_sweep(console: Console, jobs: Sequence[Job]) -> None:
+    positions, note = views.sample(jobs, _JOBS)
+    shown = [jobs[index] for index in positions]
+    summaries = list(map(read_summary, shown))
+    briefs = list(map(brief, summaries))
+    say(console, views.headline(jobs), "bold")
+    show(console, views.jobs_table(shown, briefs, note))
+    for name, table in views.pick_tables(shown, briefs, views.asked_for(summaries)):
+        heading(console, f"{name.title()} pick")
+        show(console, table)
+        misses = [
+            f"Job {job.number}: {summary['out_of_reach'][name]['message']}"
+            for job, summary in zip(shown, summaries, strict=True)
+            if summary and name in summary["out_of_reach"]
+        ]
+        for miss in misses[:_MISSES]:
+            say(console, miss)
+        if len(misses) > _MISSES:
+            say(console, f"For the others, see the column {name}_nearest of sweep.csv.")
+    for sentence, table in views.count_tables(jobs, _VECTORS):
+        heading(console, sentence)
+        show(console, table)
+    if (comparison := compared(jobs)).rows:
+        heading(console, "Comparison")
+        show(console, comparison)
+    console.print()

@@ -1,0 +1,94 @@
+"""A sweep as tables of text. The terminal and the report show the same ones."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from rrap_runner.report.jobs import Job, swept_keys, swept_text
+from rrap_runner.report.outline import Json
+from rrap_runner.report.sweep.figures import stable_counts
+from rrap_runner.report.views import MAX_COUNTS, Table, count_list, evenly, table
+from rrap_runner.report.words import PICKS, chance, counted, listed, money, number, printable
+
+
+def headline(jobs: Sequence[Job]) -> str:
+    tally = (f"{count:,} {status.replace('_', ' ')}" for status, count in Counter(job.status for job in jobs).items())
+    keys = swept_keys(jobs)
+    return printable(f"{counted(len(jobs), 'job')}{f' over {listed(keys)}' if keys else ''}: {', '.join(tally)}.")
+
+
+def sample(jobs: Sequence[Job], most: int) -> tuple[list[int], str]:
+    """The positions of the jobs to show, and a note if they are not all."""
+    note = f"{most} of {len(jobs):,} jobs, evenly spaced. sweep.csv has them all." if len(jobs) > most else ""
+    return evenly(len(jobs), most), note
+
+
+def jobs_table(jobs: Sequence[Job], briefs: Sequence[Json], note: str) -> Table:
+    rows = [
+        _swept(job)
+        | {
+            "Status": job.status.replace("_", " "),
+            "Designs": number(brief["front_size"]),
+            "Hypervolume": number(brief["hypervolume"]),
+            "Mean cost": money(brief["mean_cost"]),
+            "Mean reliability": chance(brief["mean_reliability"]),
+        }
+        for job, brief in zip(jobs, briefs, strict=True)
+    ]
+    return table(rows, [*swept_keys(jobs), "Status"], note)
+
+
+def errors_table(jobs: Sequence[Job], most: int) -> Table:
+    rows = [_swept(job) | {"Status": job.status, "Message": job.error} for job in jobs if job.error]
+    note = f"The first {most} of {len(rows):,}. sweep.csv has them all." if len(rows) > most else ""
+    return table(rows[:most], [*swept_keys(jobs), "Status", "Message"], note)
+
+
+def pick_tables(jobs: Sequence[Job], briefs: Sequence[Json], asked: Sequence[str]) -> Iterator[tuple[str, Table]]:
+    """How each pick moves from job to job."""
+    for name in PICKS:
+        if name in asked or any(brief[f"{name}_cost"] is not None for brief in briefs):
+            rows = [
+                _swept(job)
+                | {
+                    "Cost": money(brief[f"{name}_cost"]),
+                    "Reliability": chance(brief[f"{name}_reliability"], brief[f"{name}_unreliability"]),
+                    "Counts": count_list(list(map(int, units.split())))
+                    if (units := brief[f"{name}_counts"])
+                    else "no design",
+                }
+                for job, brief in zip(jobs, briefs, strict=True)
+                if job.status == "finished"
+            ]
+            yield name, table(rows, [*swept_keys(jobs), "Counts"])
+
+
+def asked_for(summaries: Sequence[Json | None]) -> list[str]:
+    return [name for name in PICKS[1:] if any(each and each["asked"][name] is not None for each in summaries)]
+
+
+def count_tables(jobs: Sequence[Job], most: int) -> Iterator[tuple[str, Table]]:
+    """For each system with several fronts: a sentence, and the count vectors that are on the most of them."""
+    for (system, solver, subsystems), vectors in stable_counts(jobs).items():
+        if (fronts := vectors.fronts) > 1:
+            ranked = vectors.ranked()
+            stable = [each for each in ranked if each[1].fronts == fronts]
+            shown = [stable[index] for index in evenly(len(stable), most)] or ranked[:most]
+            sentence = f"{system}, {solver}: {counted(len(stable), 'count vector')} on all {fronts:,} fronts."
+            if not stable:
+                sentence = f"{system}, {solver}: no count vector is on all {fronts:,} fronts. These are on the most."
+            heading = f"Counts of {listed(subsystems, 6)}"
+            rows = [
+                {
+                    heading: listed(vector, MAX_COUNTS),
+                    "Fronts": number(stay.fronts),
+                    "From cost": money(stay.lowest_cost),
+                    "To cost": money(stay.highest_cost),
+                }
+                for vector, stay in shown
+            ]
+            note = f"{most} of them, evenly spaced. counts.csv has them all." if len(stable) > most else ""
+            yield printable(sentence), table(rows, [heading], note)
+
+
+def _swept(job: Job) -> dict[str, str]:
+    return {"Job": str(job.number)} | {key: swept_text(value) for key, value in job.swept.items()}

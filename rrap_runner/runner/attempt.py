@@ -1,0 +1,118 @@
+"""One job: solve, and write its files."""
+
+import traceback
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from rrap_runner.config.settings.job import JobSpec
+from rrap_runner.config.settings.saved import config_bytes
+from rrap_runner.config.values.dotted_keys import leaves
+from rrap_runner.errors import InfeasibleError, InputError
+from rrap_runner.runner.record import Record, Status
+from rrap_runner.runner.storage import StorageError, write_all
+
+if TYPE_CHECKING:
+    from rrap_runner.report.run.result import Result
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """A job in its folder."""
+
+    job: JobSpec
+    folder: Path
+    record: Record
+
+    @classmethod
+    def new(cls, job: JobSpec, folder: Path, run_id: str, command: str) -> "Attempt":
+        params = _params(job)
+        # MLflow keeps parameters as text, so a chart's axis has to be a metric.
+        axes = {key: params[key] for key in ["seed", "fuzzy.I", *job.swept]}
+        record = Record(
+            id=run_id,
+            name=job.name,
+            command=command,
+            key=job.key,
+            tracking=job.config["tracking"],
+            params=params,
+            metrics={key: value for key, value in axes.items() if type(value) in (int, float)},
+        )
+        return cls(job, folder, record)
+
+    def begin(self) -> None:
+        self._keep({"config.yaml": config_bytes(self.job.config)})
+        self.record.save(self.folder)
+
+    def run(
+        self,
+        stop: Callable[[], bool],
+        *,
+        progress: Callable[[int, int], None] | None = None,
+        report: bool = False,
+    ) -> "Result | None":
+        """Run to the end, and record how that was. Raises only if the disk refuses."""
+        result = None
+        status: Status
+        try:
+            result = self._solve(stop, progress)
+            self._save(result, stop, report)
+            whole = result.picks is not None and not stop()  # a stop may have cut any later step short
+            status, error = ("finished", "") if whole else ("killed", "Stopped before the end.")
+        except StorageError as refusal:
+            with suppress(StorageError):
+                self.record.end(self.folder, "failed", str(refusal))
+            raise
+        except InfeasibleError as refusal:
+            status, error = "infeasible", str(refusal)
+        except InputError as refusal:
+            status, error = "failed", str(refusal)
+        except Exception as fault:
+            self._keep({"error.log": traceback.format_exc().encode(errors="replace")})
+            status, error = "failed", f"{type(fault).__name__}: {fault} (see {self.folder / 'error.log'})"
+        self.record.end(self.folder, status, error)
+        return result
+
+    def _solve(self, stop: Callable[[], bool], progress: Callable[[int, int], None] | None) -> "Result":
+        from rrap_runner.analysis.picks import choose
+        from rrap_runner.model.evaluation import evaluate
+        from rrap_runner.report.run.result import Result
+        from rrap_runner.solvers.driver import solve
+
+        settings, problem = self.job.settings(), self.job.problem()
+        front = solve(problem, settings.solver.build(), settings.seed, progress=progress, stop=stop)
+        picks = None if front.partial else choose(front, **settings.pick.model_dump(), stop=stop)
+        if stop():  # the picks may have been cut short
+            picks = None
+        given = self.job.designs(problem.system)
+        evaluation = evaluate(problem, given.designs) if given else None
+        return Result(front, picks, evaluation, given.names if given else (), self.record.command, stop)
+
+    def _save(self, result: "Result", stop: Callable[[], bool], report: bool) -> None:
+        from rrap_runner.report.run import files
+
+        self._keep(files.data_files(result))
+        self.record.metrics = self.record.metrics | files.metrics(result.summary)
+        used = {f"solver.{key}": value for key, value in asdict(result.front.options).items() if value is not None}
+        self.record.params = used | self.record.params
+        if self.job.config["plots"]:
+            self.record.save(self.folder)  # drawing may outlast the deadline of a stop
+            for draw in [files.plot_files, files.report_files] if report else [files.plot_files]:
+                if not stop():
+                    self._keep(draw(result))
+
+    def _keep(self, files: dict[str, bytes]) -> None:
+        self.record.files = self.record.files | write_all(self.folder, files)
+
+
+def _params(job: JobSpec) -> dict[str, Any]:
+    """The settings, and the outline of the system: all of it is in config.yaml."""
+    system = job.config["system"]
+    outline = {key: value for key, value in system.items() if not isinstance(value, dict | list)}
+    outline["resources"] = system.get("resources")
+    shown = {key: value for key, value in job.config.items() if key not in {"designs", "tracking"}}
+    params = dict(leaves(shown | {"system": outline}))
+    names = {"system": system["name"], "solver": params["solver.name"]}
+    return {key: value for key, value in (names | params).items() if value is not None} | dict(job.stated)

@@ -1,0 +1,54 @@
+"""What a command asks for, once it has been checked: every job, where it writes, and where it is tracked."""
+
+import glob
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Protocol
+
+from rrap_runner.config.settings.job import JobSpec
+from rrap_runner.runner.tracking.destination import Destination
+from rrap_runner.runner.worker import Worker
+
+
+class Workers(Protocol):
+    """The processes or threads that a launcher has started for a batch of jobs."""
+
+    outlives_jobs: bool  # true where waiting for them after the last job would only lose time
+
+    def is_running(self) -> bool: ...
+
+    def pause(self) -> None:
+        """Wait until it is worth looking again."""
+
+    def error(self) -> BaseException | None:
+        """Why they ended, if that was not in order."""
+
+    def dismiss(self) -> None:
+        """No job is left, or none is to be started."""
+
+    def kill(self) -> None: ...
+
+
+@dataclass(frozen=True)
+class Plan:
+    jobs: Sequence[JobSpec]
+    sweeps: bool
+    name: str
+    experiment: str | None
+    command: str
+    stated: Mapping[str, str]  # the command's settings as text
+    folder: Path
+    stamped: bool  # the folder is named by the time, so another name will do as well
+    siblings: str  # a glob of the folders that commands like this one write
+    resume: bool | Path
+    destination: Destination | None
+    launch: Callable[[Worker], Workers]
+
+    def earlier_folders(self) -> Iterator[Path]:
+        """Where `resume` looks for finished jobs, the latest first."""
+        patterns = [self.siblings, "multirun/*/*", "outputs/*/*"]
+        if isinstance(self.resume, Path):
+            patterns = [glob.escape(str(self.resume)) + depth for depth in ("", "/*", "/*/*")]
+        for pattern in patterns:
+            yield from sorted((Path(name).absolute() for name in glob.glob(pattern)), reverse=True)  # noqa: PTH207
