@@ -1,6 +1,5 @@
 """One job's whole configuration, from the values that it takes on the command line."""
 
-import hashlib
 from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
@@ -9,19 +8,20 @@ from typing import Any, TypeAlias
 from rrap_runner.cli.compose import GROUPS, Composer
 from rrap_runner.cli.interpolation import Template, resolve
 from rrap_runner.cli.sweep_syntax import Axis
-from rrap_runner.config.schema.settings import SearchSettings, validate
+from rrap_runner.config.schema.settings import SearchSettings, settings_in
 from rrap_runner.config.settings.job import JobSpec
+from rrap_runner.config.settings.keys import job_keys, system_key
 from rrap_runner.config.settings.layering import MODEL_GROUPS, require_solver_key, settle
 from rrap_runner.config.settings.saved import design_rows, read_saved
 from rrap_runner.config.settings.statement import Statement
 from rrap_runner.config.system.build import parse_system
+from rrap_runner.config.system.designs import designs_from_rows, read_designs
 from rrap_runner.config.system.file import SystemFile, read_system
 from rrap_runner.config.system.overrides import Change, override_system
 from rrap_runner.config.values.dotted_keys import Tree, assign, leaves, unknown_key
 from rrap_runner.config.values.messages import refusal, shown
 from rrap_runner.errors import InputError
 from rrap_runner.model.system import System
-from rrap_runner.version import __version__
 
 Setting: TypeAlias = tuple[Axis, Any]
 
@@ -35,7 +35,7 @@ class JobBuilder:
         self._composer, self._repeat = composer, repeat
         self._saved = read_saved(repeat) if repeat else {}
         self._file = cache(self._read_file)
-        self._systems: dict[str, tuple[Tree, System]] = {}
+        self._systems: dict[str, tuple[Tree, System, str]] = {}
         self._designs: dict[tuple[str, str], list[Tree]] = {}
 
     def compose(self, settings: Sequence[Setting]) -> tuple[Tree, SystemFile, list[Change]]:
@@ -73,16 +73,17 @@ class JobBuilder:
         variant = repr((file.source, changes))
         if variant not in self._systems:
             data = override_system(file.data, changes)
-            self._systems[variant] = data, parse_system(data, file.source)
-        data, system = self._systems[variant]
+            self._systems[variant] = data, parse_system(data, file.source), system_key(data, file.source)
+        data, system, hashed = self._systems[variant]
         model = settle(file, tree)
-        search = validate(SearchSettings, {key: tree[key] for key in SearchSettings.model_fields}).model_dump()
-        search["solver"] = {key: value for key, value in search["solver"].items() if key in tree["solver"]}
-        problem_key = _digest(Statement.of(system, model, file.source))
+        search = settings_in(tree, SearchSettings)
+        Statement.of(system, model, file.source)  # refuses what does not go together
         designs = self._design_rows(tree["designs"], variant, system)
-        config = {**model.plain(), **search, "tracking": tracking, "designs": designs, "system": data}
-        decisive = [__version__, problem_key, search["solver"], search["seed"], search["pick"], designs]
-        return JobSpec(config, file.source, _digest(decisive), problem_key)
+        plain = search.model_dump()
+        plain["solver"] = {key: value for key, value in plain["solver"].items() if key in tree["solver"]}
+        config = {**model.plain(), **plain, "tracking": tracking, "designs": designs, "system": data}
+        keys = job_keys(hashed, model, search, designs)
+        return JobSpec(config, file.source, keys.results, keys.problem)
 
     def _read_file(self, name: str | None) -> SystemFile:
         if name is not None:
@@ -93,8 +94,6 @@ class JobBuilder:
     def _design_rows(self, designs: object, variant: str, system: System) -> list[Tree] | None:
         if designs is None:
             return None
-        from rrap_runner.config.system.designs import designs_from_rows, read_designs
-
         key = variant, str(designs)
         if key not in self._designs:
             if isinstance(designs, list):
@@ -134,7 +133,3 @@ def _file_name(key: str, value: object) -> str:
 
 def _without_templates(section: Tree | None) -> Tree | None:
     return section and {key: None if isinstance(value, Template) else value for key, value in section.items()}
-
-
-def _digest(value: object) -> str:
-    return hashlib.sha256(repr(value).encode()).hexdigest()

@@ -12,14 +12,13 @@ import time
 import uuid
 from concurrent.futures import wait
 from contextlib import suppress
-from dataclasses import replace
 from pathlib import Path
 
 from omegaconf import DictConfig
 
 from rrap_runner.cli.hydra_adapter import launcher_for
 from rrap_runner.cli.interpolation import escape
-from rrap_runner.cli.launcher import LauncherKind, cores, launcher_kind, worker_count
+from rrap_runner.cli.launcher import LauncherKind, launcher_kind, worker_count
 from rrap_runner.runner.interrupt import in_background, shielded
 from rrap_runner.runner.plan import Workers
 from rrap_runner.runner.worker import Worker
@@ -36,8 +35,7 @@ class Launch:
         config.hydra.sweep.dir, config.hydra.sweep.subdir = escape(str(worker.folder)), "."
         config.hydra.output_subdir = None
         count = min(worker_count(config), len(worker.jobs))
-        threads = config.hydra.launcher.get("cpus_per_task") or self._threads(count)
-        self._result = in_background(lambda: self._launch(replace(worker, threads=threads), count))
+        self._result = in_background(lambda: self._launch(worker, count))
 
     def is_running(self) -> bool:
         return not self._result.done()
@@ -59,9 +57,6 @@ class Launch:
             if process.pid:
                 with suppress(ProcessLookupError):
                     os.kill(process.pid, signal.SIGKILL)
-
-    def _threads(self, workers: int) -> int:
-        return max(1, cores() // workers)
 
     def _launch(self, worker: Worker, count: int) -> None:
         if launcher_kind(self._config) == "joblib":
@@ -124,9 +119,6 @@ class _SlurmLaunch(_SubmititLaunch):
 
     def kill(self) -> None:
         self._cancel()
-
-    def _threads(self, workers: int) -> int:
-        return 1
 
     def _any_alive(self, tasks: list[str]) -> bool:
         if time.monotonic() > self._asked + self._QUEUE_SECONDS:

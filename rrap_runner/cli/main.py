@@ -20,7 +20,8 @@ _REFUSALS = {StorageError: 1, InputError: 2, InfeasibleError: 3}
 def main() -> NoReturn:
     on_stop_signals(lambda *_: _leave_now())  # until a run begins, there is nothing to save
     gc.set_threshold(100_000)  # imports make many objects and no garbage
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its threads only cost: our matrices are tiny
+    for library in "OPENBLAS", "MKL", "OMP":  # their threads only cost, as our matrices are tiny; workers inherit this
+        os.environ.setdefault(f"{library}_NUM_THREADS", "1")
     for stream in sys.stdout, sys.stderr:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

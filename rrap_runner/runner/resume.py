@@ -3,9 +3,11 @@
 import os
 import time
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from rrap_runner.config.settings.job import JobSpec
+from rrap_runner.config.settings.keys import renewed
 from rrap_runner.runner.folders import EARLIER, PERMIT, results_in, set_aside
 from rrap_runner.runner.interrupt import SAVE_BY
 from rrap_runner.runner.plan import Plan
@@ -32,7 +34,7 @@ def adopt_finished(plan: Plan, folder: Path) -> set[int]:
     for source in _job_folders(plan, folder):
         if not any(wanted.values()):
             break
-        record = Record.load(source)
+        record = _load(source)
         jobs = wanted.get(record.key) if record and record.id not in taken else None
         if record and jobs and _serves(source, jobs[0], plan):
             job = jobs.pop(0)
@@ -42,8 +44,13 @@ def adopt_finished(plan: Plan, folder: Path) -> set[int]:
     return adopted
 
 
+def _load(folder: Path) -> Record | None:
+    record = Record.load(folder)
+    return record and replace(record, key=renewed(record.key, record.version, folder))
+
+
 def _serves(source: Path, job: JobSpec, plan: Plan) -> bool:
-    record = Record.load(source)
+    record = _load(source)
     if record is None or record.status != "finished" or record.key != job.key:
         return False
     picture = "front.png" if plan.sweeps else "report.html"

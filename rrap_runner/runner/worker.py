@@ -17,8 +17,7 @@ from rrap_runner.runner.attempt import Attempt
 from rrap_runner.runner.folders import claim
 from rrap_runner.runner.interrupt import SAVE_BY, Interrupt, on_stop_signals
 from rrap_runner.runner.storage import StorageError
-
-_THREAD_LIMITS = ("NUMBA_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+from rrap_runner.solvers.driver import warm_up
 
 
 @dataclass(frozen=True)
@@ -28,7 +27,6 @@ class Worker:
     sweep_id: str
     command: str
     permit: Path  # work goes on while this file exists: deleting works even on a full disk
-    threads: int = 1
 
     def __call__(self, _: object) -> None:
         stop, done = Interrupt(), threading.Event()
@@ -36,8 +34,6 @@ class Worker:
         if own_process:
             on_stop_signals(stop.request)
             signal.signal(signal.SIGUSR2, stop.request)  # submitit's warning of the time limit
-            for name in _THREAD_LIMITS:
-                os.environ.setdefault(name, str(self.threads))
             threading.Thread(target=_die_with_parent, args=[stop], daemon=True).start()
         threading.Thread(target=self._watch_permit, args=[stop, done], daemon=True).start()
         try:
@@ -56,8 +52,6 @@ class Worker:
         return Attempt.new(job, self.folder / job.folder, f"{self.sweep_id}-{job.number}", self.command)
 
     def _take(self, job: JobSpec, stop: Interrupt) -> None:
-        from rrap_runner.solvers.driver import warm_up  # after the limit on threads is set
-
         warm_up(job.config["solver"]["name"])  # before the claim, so that a worker that is ready gets the job
         if not stop() and claim(self.folder / job.folder):
             attempt = self.attempt(job)

@@ -173,7 +173,7 @@ def test_the_key_follows_what_decides_the_results(monkeypatch):
     ]
     Path("plant.yaml").write_text(PLANT.replace("price: 4", "price: 5"))
     others.append(key())
-    monkeypatch.setattr("rrap_runner.cli.jobs.__version__", "99")
+    monkeypatch.setattr("rrap_runner.config.settings.keys.__version__", "99")
     assert len({first, *others, key()}) == 8
 
 

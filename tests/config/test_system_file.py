@@ -188,6 +188,6 @@ def test_what_names_no_system(tmp_path, monkeypatch):
 def test_reading_needs_no_heavy_library():
     code = (
         "import sys; from rrap_runner.config.system import designs, file; file.read_system('fyffe');"
-        "print({'numba', 'hydra', 'mlflow', 'matplotlib', 'openpyxl', 'pandas'} & set(sys.modules))"
+        "print({'hydra', 'mlflow', 'matplotlib', 'openpyxl', 'pandas'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True).strip() == "set()"

@@ -1,5 +1,6 @@
 """The settings of a job, apart from its system: their types and ranges."""
 
+from collections.abc import Mapping
 from decimal import Decimal
 from typing import Annotated, Any, Literal, Self, TypeVar
 
@@ -133,3 +134,8 @@ def validate(schema: type[Schema], data: object, source: str = "", prefix: str =
         return schema.model_validate(data)
     except ValidationError as error:
         raise explain(error, source, prefix=prefix) from None
+
+
+def settings_in(config: Mapping[str, Any], schema: type[Schema]) -> Schema:
+    """One part of a job's whole configuration."""
+    return validate(schema, {key: config[key] for key in schema.model_fields})

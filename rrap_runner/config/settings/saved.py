@@ -1,19 +1,17 @@
 """config.yaml: all that is needed to repeat a run, the system and the given designs included."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import yaml
 
 from rrap_runner.config.files.yaml_file import read_yaml, typed_scalar
+from rrap_runner.config.system.designs import DesignsFile
 from rrap_runner.config.values.dotted_keys import Tree
 from rrap_runner.config.values.messages import refusal
 from rrap_runner.model.columns import design_columns
 from rrap_runner.model.system import System
 from rrap_runner.version import __version__
-
-if TYPE_CHECKING:
-    from rrap_runner.config.system.designs import DesignsFile
 
 FORMAT = 1
 
@@ -58,7 +56,7 @@ def read_saved(path: Path) -> Tree:
     return {key: value for key, value in saved.items() if key not in {"format", "version", "tracking"}}
 
 
-def design_rows(given: "DesignsFile", system: System) -> list[Tree]:
+def design_rows(given: DesignsFile, system: System) -> list[Tree]:
     """The designs as `designs_from_rows` reads them."""
     rows: list[Tree] = [{"name": name} for name in given.names]
     for subsystem, allocation in zip(system.subsystems, given.designs, strict=True):

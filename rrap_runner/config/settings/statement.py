@@ -1,14 +1,11 @@
 """A problem in plain values. The command line and the API both state theirs this way."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from rrap_runner.config.schema.settings import ModelSettings
 from rrap_runner.config.system.combinations import check_combination
+from rrap_runner.model.problem import Problem, compile_problem
 from rrap_runner.model.system import CostLaw, Discount, Fuzziness, System
-
-if TYPE_CHECKING:
-    from rrap_runner.model.problem import Problem
 
 
 @dataclass(frozen=True)
@@ -26,7 +23,5 @@ class Statement:
         check_combination(system, cost, fuzziness, source)
         return cls(system, cost, settings.discount.build(), fuzziness)
 
-    def compile(self) -> "Problem":
-        from rrap_runner.model.problem import compile_problem
-
+    def compile(self) -> Problem:
         return compile_problem(self.system, self.cost, self.discount, self.fuzziness)

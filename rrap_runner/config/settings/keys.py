@@ -1,0 +1,50 @@
+"""Hashes that tell whether two jobs solve the same problem, and whether they give the same results.
+
+They are made from a job's data, never from our classes, so that rebuilding the code does not lose a user's jobs.
+"""
+
+import hashlib
+import json
+from pathlib import Path
+from typing import NamedTuple
+
+from rrap_runner.config.schema.settings import ModelSettings, SearchSettings, settings_in
+from rrap_runner.config.settings.saved import read_saved
+from rrap_runner.config.system.build import read_schema
+from rrap_runner.config.values.dotted_keys import Tree
+from rrap_runner.errors import InputError
+from rrap_runner.version import __version__
+
+_RECIPE = "2:"  # starts each key. Count it up when a key is made differently, and earlier ones are made again.
+
+
+class Keys(NamedTuple):
+    problem: str
+    results: str
+
+
+def system_key(data: Tree, source: str) -> str:
+    return _digest(read_schema(data, source).model_dump(exclude_defaults=True))
+
+
+def job_keys(system: str, model: ModelSettings, search: SearchSettings, designs: list[Tree] | None) -> Keys:
+    """`system` is its `system_key`."""
+    problem = _digest([system, model.plain()])
+    searching = search.model_dump(exclude={"plots"})
+    return Keys(problem, _RECIPE + _digest([__version__, problem, searching, designs]))
+
+
+def renewed(key: str, version: str, folder: Path) -> str:
+    """The key of a stored job, as it would be made today."""
+    if not key or key.startswith(_RECIPE) or version != __version__:
+        return key
+    try:
+        saved = read_saved(folder)
+        model, search = settings_in(saved, ModelSettings), settings_in(saved, SearchSettings)
+        return job_keys(system_key(saved["system"], ""), model, search, saved["designs"]).results
+    except (InputError, KeyError):  # a damaged folder serves no job
+        return key
+
+
+def _digest(data: object) -> str:
+    return hashlib.sha256(json.dumps(data).encode()).hexdigest()
