@@ -3,6 +3,7 @@
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any
 
 from rrap_runner.analysis.picks import Picks, choose
@@ -14,8 +15,9 @@ from rrap_runner.config.system.designs import designs_from_rows, read_designs
 from rrap_runner.config.system.file import read_system
 from rrap_runner.config.system.overrides import override_system
 from rrap_runner.model import evaluation
+from rrap_runner.model.parameters import parameters_of, values_of
 from rrap_runner.model.problem import Problem
-from rrap_runner.solvers import driver
+from rrap_runner.solvers import SOLVERS, driver
 from rrap_runner.solvers.result import Solution
 
 if TYPE_CHECKING:
@@ -30,6 +32,12 @@ class Front(Solution):
 
     def __repr__(self) -> str:
         return f"<Front of {self.problem.system.name!r}: {len(self)} designs, hypervolume {self.hypervolume:.6g}>"
+
+    @property
+    def options(self) -> SimpleNamespace:
+        """The solver's `name`, and the settings that it ran with. One that it does not have is None."""
+        unused = dict.fromkeys(parameters_of(*SOLVERS.values()))
+        return SimpleNamespace(name=self.solver.name, **(unused | values_of(self.solver)))
 
     def to_dataframe(self) -> "pd.DataFrame":
         """A row per design, with the columns of front.csv."""
@@ -114,14 +122,15 @@ def solve(
     inertia: float | None = None,
     c1: float | None = None,
     c2: float | None = None,
+    **others: float | None,
 ) -> Front:
     """Find the front. A setting left as None takes the solver's default. Raises InputError or InfeasibleError.
 
     The same problem, settings and seed give the same front as the command line.
     """
-    stated = {"evaluations": evaluations, "archive": archive, "particles": particles}
+    counts = {"evaluations": evaluations, "archive": archive, "particles": particles}
     options = option("solver", solver)
-    for key, value in (stated | {"inertia": inertia, "c1": c1, "c2": c2}).items():
+    for key, value in (counts | {"inertia": inertia, "c1": c1, "c2": c2} | others).items():
         if value is not None:
             require_solver_key(options, key)
             options[key] = value

@@ -1,4 +1,2 @@
-# pymoo's MOEA/D. Needs the pymoo extra.
+# pymoo's MOEA/D. Needs the pymoo extra. For its settings: solver=moead --cfg job -p solver
 name: moead
-evaluations: null  # null: the solver's own budget
-archive: 100  # the population

@@ -1,4 +1,2 @@
-# pymoo's NSGA-II. Needs the pymoo extra.
+# pymoo's NSGA-II. Needs the pymoo extra. For its settings: solver=nsga2 --cfg job -p solver
 name: nsga2
-evaluations: null  # null: the solver's own budget
-archive: 100  # the population

@@ -1,4 +1,2 @@
-# pymoo's SMS-EMOA. Needs the pymoo extra.
+# pymoo's SMS-EMOA. Needs the pymoo extra. For its settings: solver=smsemoa --cfg job -p solver
 name: smsemoa
-evaluations: null  # null: the solver's own budget
-archive: 100  # the population

@@ -8,9 +8,10 @@ import numpy as np
 from rrap_runner.arrays import Floats, Mask
 from rrap_runner.errors import InputError
 from rrap_runner.model.evaluation import Evaluation
-from rrap_runner.model.window import reaches
+from rrap_runner.model.tolerance import reaches
 from rrap_runner.solvers import ends
 from rrap_runner.solvers.driver import Stop
+from rrap_runner.solvers.protocol import Solver
 from rrap_runner.solvers.result import Solution
 
 
@@ -42,7 +43,7 @@ class Seeker:
             return [front.designs]
         candidates = self._with_solved(ends.cheapest, target)
         first = best(candidates, lambda each: reaches(self.reliability(each), target), lambda each: each.cost)
-        if first is None or front.options.name == "exact":
+        if first is None or front.solver.proves:
             return candidates
         # With the window closed in on that cost, the whole swarm works on the target and tells near ties apart.
         ceiling = min(1.001 * float(first.cost[0]), front.problem.system.max_cost or np.inf)
@@ -55,18 +56,18 @@ class Seeker:
 
     def _is_proved(self) -> bool:
         """Whether the front holds the best design for every value in its window."""
-        return self.front.options.name == "exact" and not (self.front.partial or self.pessimistic)
+        return self.front.solver.proves and not (self.front.partial or self.pessimistic)
 
     def _with_solved(self, solve: Callable[..., Evaluation | None], value: float) -> list[Evaluation]:
         front = self.front
 
-        def using(solver: str) -> Evaluation | None:
+        def using(solver: Solver) -> Evaluation | None:
             return solve(front.problem, solver, front.seed, value, pessimistic=self.pessimistic, stop=self.stop)
 
         try:
-            solved = using(front.options.name)
+            solved = using(front.solver if front.solver.proves else ends.SEARCH)
         except InputError:  # beyond the window, the problem can be too large to solve exactly
-            solved = using("mopso")
+            solved = using(ends.SEARCH)
         return [front.designs] if solved is None else [front.designs, solved]
 
 

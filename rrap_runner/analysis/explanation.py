@@ -8,11 +8,11 @@ import numpy as np
 
 from rrap_runner.arrays import Floats
 from rrap_runner.model.designs import Allocation
-from rrap_runner.model.dominance import TOLERANCE
 from rrap_runner.model.evaluation import Breakdown, Evaluation
 from rrap_runner.model.pricing import discount_factor, reliability_range
 from rrap_runner.model.problem import Problem
 from rrap_runner.model.system import Subsystem
+from rrap_runner.model.tolerance import upper_edge
 
 
 class Line(NamedTuple):
@@ -80,8 +80,8 @@ def resource_usage(design: Evaluation) -> tuple[Usage, ...]:
     usages = []
     for column, resource in enumerate(problem.system.resources):
         used, limit = float(design.resources[0, column]), float(resource.limit)
-        full = tuple(name for name, uses in extra.items() if used + uses[column] > limit * (1 + TOLERANCE))
-        used_up = used >= limit * (1 - TOLERANCE)
+        full = tuple(name for name, uses in extra.items() if used + uses[column] > upper_edge(limit))
+        used_up = upper_edge(used) >= limit
         usages.append(Usage(resource.name, used, limit, 0.0 if used_up else limit - used, used_up or bool(full), full))
     return tuple(usages)
 

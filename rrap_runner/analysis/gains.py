@@ -5,9 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from rrap_runner.analysis.best import Seeker
-from rrap_runner.model.dominance import TOLERANCE
 from rrap_runner.model.evaluation import Evaluation
-from rrap_runner.model.window import reaches, within
+from rrap_runner.model.tolerance import reaches, upper_edge, within
 from rrap_runner.solvers.driver import Stop
 from rrap_runner.solvers.result import Solution
 
@@ -41,12 +40,12 @@ def _gain(seeker: Seeker, given: Evaluation, row: int, *, solve: bool) -> Gain:
         as_reliable, as_cheap = seeker.for_target(float(reliability)), seeker.for_budget(float(cost))
     # Near 1 only the unreliability has the digits, and near 0 only the reliability.
     costs = [
-        each.cost[(each.unreliability <= unreliability * (1 + TOLERANCE)) & reaches(each.reliability, reliability)]
+        each.cost[(each.unreliability <= upper_edge(unreliability)) & reaches(each.reliability, reliability)]
         for each in as_reliable
     ]
     failures = [each.unreliability[within(each.cost, cost)] for each in as_cheap]
     window = seeker.front.problem.window
-    if not given.reasons[row] and within(cost, window.max_cost) and reaches(reliability, window.min_reliability):
+    if not given.reasons[row] and len(window.rows_within(cost, reliability)):
         costs.append(given.cost[[row]])  # it is a candidate itself
         failures.append(given.unreliability[[row]])
     least = (np.concatenate(each) for each in (costs, failures))

@@ -15,8 +15,8 @@ from rrap_runner.analysis.best import Seeker, best
 from rrap_runner.analysis.nines import budget_for, nines, target_for
 from rrap_runner.arrays import Floats
 from rrap_runner.model.evaluation import Cell, Evaluation, break_down
-from rrap_runner.model.window import reaches, within
-from rrap_runner.solvers.driver import Stop, in_window
+from rrap_runner.model.tolerance import reaches, within
+from rrap_runner.solvers.driver import Stop
 from rrap_runner.solvers.result import Solution
 
 if TYPE_CHECKING:
@@ -120,7 +120,7 @@ def knee(cost: Floats, unreliability: Floats) -> int:
 
 def _knee_of(front: Solution) -> Pick | None:
     designs = front.designs
-    rows = in_window(designs.cost, designs.reliability, front.problem.window)
+    rows = front.problem.window.rows_within(designs.cost, designs.reliability)
     if not len(rows):  # a solver may ignore the window
         rows = np.arange(len(designs))
     return Pick(designs.take([rows[knee(designs.cost[rows], designs.unreliability[rows])]])) if len(rows) else None

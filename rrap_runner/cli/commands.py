@@ -17,6 +17,7 @@ from rrap_runner.config.schema.settings import TrackingSchema
 from rrap_runner.config.settings.saved import to_yaml
 from rrap_runner.config.values.dotted_keys import unknown_key
 from rrap_runner.errors import InputError
+from rrap_runner.jit import on_compile
 from rrap_runner.runner import display, folders
 from rrap_runner.runner.interrupt import Interrupt, on_stop_signals
 from rrap_runner.runner.plan import Plan
@@ -25,14 +26,13 @@ from rrap_runner.runner.resume import adopt_finished
 from rrap_runner.runner.tracking.credentials import public
 from rrap_runner.runner.tracking.destination import DEFAULT_URI, Destination, is_database, sqlite_file
 from rrap_runner.runner.tracking.tracker import ENVIRONMENT, Tracker
+from rrap_runner.solvers.driver import check
 
 _MAX_NOTES = 5
 _RUNS_PAGE = "/#/experiments/{}/runs?workflowType=machine_learning"  # a new browser would open on the traces
 
 
 def run(plan: Plan) -> Status:
-    from rrap_runner.jit import on_compile
-
     notice = "Compiling the solver, which can take a minute. Later runs skip this."
     with on_compile(lambda: display.remark(notice)):
         _check_problems(plan)
@@ -117,8 +117,6 @@ def serve_ui(tracking: TrackingSchema, port: int) -> None:
 
 def _check_problems(plan: Plan) -> None:
     """The checks that need a compiled problem, for every job before the first one starts."""
-    from rrap_runner.solvers.driver import check
-
     notes: dict[str, None] = {}
     distinct = {(job.problem_key, str(job.config["solver"])): job for job in plan.jobs}
     for _, job in sorted(distinct.items(), key=lambda item: item[0]):

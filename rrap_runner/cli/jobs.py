@@ -11,7 +11,7 @@ from rrap_runner.cli.sweep_syntax import Axis
 from rrap_runner.config.schema.settings import SearchSettings, settings_in
 from rrap_runner.config.settings.job import JobSpec
 from rrap_runner.config.settings.keys import job_keys, system_key
-from rrap_runner.config.settings.layering import MODEL_GROUPS, require_solver_key, settle
+from rrap_runner.config.settings.layering import MODEL_GROUPS, require_solver_key, settle, with_solver_defaults
 from rrap_runner.config.settings.saved import design_rows, read_saved
 from rrap_runner.config.settings.statement import Statement
 from rrap_runner.config.system.build import parse_system
@@ -42,7 +42,8 @@ class JobBuilder:
         """The settings, the system's file and the changes to it, with every `${...}` resolved."""
         choices = choices_of(settings)
         saved = {key: value for key, value in self._saved.items() if key not in (*MODEL_GROUPS, "system", *choices)}
-        tree = dict.fromkeys(MODEL_GROUPS) | self._composer.settings(choices) | saved
+        tree: Tree = dict.fromkeys(MODEL_GROUPS) | self._composer.settings(choices) | saved
+        tree["solver"] = with_solver_defaults(tree["solver"])
         system, changes = tree["system"], []
         if isinstance(system, dict):  # an experiment's changes to whichever system
             changes = [(key, value, False) for key, value in leaves(system)]
@@ -79,9 +80,7 @@ class JobBuilder:
         search = settings_in(tree, SearchSettings)
         Statement.of(system, model, file.source)  # refuses what does not go together
         designs = self._design_rows(tree["designs"], variant, system)
-        plain = search.model_dump()
-        plain["solver"] = {key: value for key, value in plain["solver"].items() if key in tree["solver"]}
-        config = {**model.plain(), **plain, "tracking": tracking, "designs": designs, "system": data}
+        config = {**model.plain(), **search.plain(), "tracking": tracking, "designs": designs, "system": data}
         keys = job_keys(hashed, model, search, designs)
         return JobSpec(config, file.source, keys.results, keys.problem)
 

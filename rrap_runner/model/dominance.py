@@ -4,11 +4,9 @@ import moocore
 import numpy as np
 
 from rrap_runner.arrays import Floats, Ints
+from rrap_runner.model.tolerance import TOLERANCE
 
 MAX_COLUMNS = 255  # moocore's own limit
-
-TOLERANCE = 1e-12
-"""Sums that differ by less than this share differ by rounding alone."""
 
 
 def undominated(points: Floats) -> Ints:

@@ -7,10 +7,10 @@ import numpy as np
 from rrap_runner.arrays import Floats
 from rrap_runner.model.compiled.scenarios import spreads_on_offer
 from rrap_runner.model.designs import Allocation, Designs
-from rrap_runner.model.dominance import TOLERANCE
 from rrap_runner.model.pricing import reliability_range
 from rrap_runner.model.problem import Problem
 from rrap_runner.model.system import Subsystem
+from rrap_runner.model.tolerance import upper_edge
 
 
 def reasons_against(problem: Problem, designs: Designs, resources: Floats) -> tuple[str, ...]:
@@ -20,7 +20,8 @@ def reasons_against(problem: Problem, designs: Designs, resources: Floats) -> tu
         for row, reason in _out_of_range(problem, subsystem, allocation):
             reasons[row].append(reason)
     for resource, used in zip(problem.system.resources, resources.T, strict=True):
-        for row in np.flatnonzero(used > resource.limit * (1 + 2 * TOLERANCE)).tolist():
+        # A search goes up to the edge, and adds in another order.
+        for row in np.flatnonzero(used > upper_edge(upper_edge(resource.limit))).tolist():
             reasons[row].append(
                 f"{resource.name} is {used[row]:.6g}, over its limit of {resource.limit:.6g} "
                 f"by {used[row] - resource.limit:.6g}"

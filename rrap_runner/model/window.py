@@ -4,18 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rrap_runner.arrays import Floats, Mask
-from rrap_runner.model.dominance import TOLERANCE
+from rrap_runner.arrays import Floats, Ints
+from rrap_runner.model.tolerance import reaches, within
 
 
 class Window(NamedTuple):
     max_cost: float
     min_reliability: float
 
-
-def within(cost: Floats, budget: float | None) -> Mask:
-    return cost <= (np.inf if budget is None else budget * (1 + TOLERANCE))
-
-
-def reaches(reliability: Floats, target: float | None) -> Mask:
-    return reliability >= (target or 0.0) * (1 - 4e-16)
+    def rows_within(self, cost: Floats, reliability: Floats) -> Ints:
+        return np.flatnonzero(within(cost, self.max_cost) & reaches(reliability, self.min_reliability))

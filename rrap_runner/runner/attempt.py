@@ -3,19 +3,22 @@
 import traceback
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from rrap_runner.analysis.picks import choose
 from rrap_runner.config.settings.job import JobSpec
 from rrap_runner.config.settings.saved import config_bytes
 from rrap_runner.config.values.dotted_keys import leaves
 from rrap_runner.errors import InfeasibleError, InputError
+from rrap_runner.model.evaluation import evaluate
+from rrap_runner.model.parameters import values_of
+from rrap_runner.report.run import files
+from rrap_runner.report.run.result import Result
 from rrap_runner.runner.record import Record, Status
 from rrap_runner.runner.storage import StorageError, write_all
-
-if TYPE_CHECKING:
-    from rrap_runner.report.run.result import Result
+from rrap_runner.solvers.driver import solve
 
 
 @dataclass(frozen=True)
@@ -52,7 +55,7 @@ class Attempt:
         *,
         progress: Callable[[int, int], None] | None = None,
         report: bool = False,
-    ) -> "Result | None":
+    ) -> Result | None:
         """Run to the end, and record how that was. Raises only if the disk refuses."""
         result = None
         status: Status
@@ -75,12 +78,7 @@ class Attempt:
         self.record.end(self.folder, status, error)
         return result
 
-    def _solve(self, stop: Callable[[], bool], progress: Callable[[int, int], None] | None) -> "Result":
-        from rrap_runner.analysis.picks import choose
-        from rrap_runner.model.evaluation import evaluate
-        from rrap_runner.report.run.result import Result
-        from rrap_runner.solvers.driver import solve
-
+    def _solve(self, stop: Callable[[], bool], progress: Callable[[int, int], None] | None) -> Result:
         settings, problem = self.job.settings(), self.job.problem()
         front = solve(problem, settings.solver.build(), settings.seed, progress=progress, stop=stop)
         picks = None if front.partial else choose(front, **settings.pick.model_dump(), stop=stop)
@@ -90,12 +88,10 @@ class Attempt:
         evaluation = evaluate(problem, given.designs) if given else None
         return Result(front, picks, evaluation, given.names if given else (), self.record.command, stop)
 
-    def _save(self, result: "Result", stop: Callable[[], bool], report: bool) -> None:
-        from rrap_runner.report.run import files
-
+    def _save(self, result: Result, stop: Callable[[], bool], report: bool) -> None:
         self._keep(files.data_files(result))
         self.record.metrics = self.record.metrics | files.metrics(result.summary)
-        used = {f"solver.{key}": value for key, value in asdict(result.front.options).items() if value is not None}
+        used = {f"solver.{key}": value for key, value in values_of(result.front.solver).items()}
         self.record.params = used | self.record.params
         if self.job.config["plots"]:
             self.record.save(self.folder)  # drawing may outlast the deadline of a stop
@@ -103,8 +99,8 @@ class Attempt:
                 if not stop():
                     self._keep(draw(result))
 
-    def _keep(self, files: dict[str, bytes]) -> None:
-        self.record.files = self.record.files | write_all(self.folder, files)
+    def _keep(self, contents: dict[str, bytes]) -> None:
+        self.record.files = self.record.files | write_all(self.folder, contents)
 
 
 def _params(job: JobSpec) -> dict[str, Any]:

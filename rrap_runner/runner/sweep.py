@@ -22,6 +22,8 @@ from rrap_runner.runner.record import Record, Status
 from rrap_runner.runner.storage import StorageError, write, write_all
 from rrap_runner.runner.tracking.tracker import Tracker
 from rrap_runner.runner.worker import Worker
+from rrap_runner.solvers import SOLVERS
+from rrap_runner.solvers.driver import warm_up
 
 
 class Sweep:
@@ -62,11 +64,9 @@ class Sweep:
 
     def _run_jobs(self, jobs: Sequence[JobSpec], progress: Callable[[int, int], None]) -> None:
         """One launch as a rule. A worker that dies can take the others with it, and then there are more."""
-        from rrap_runner.solvers.driver import warm_up
-
         # Here first, so that the workers find the kernels compiled.
         for solver in dict.fromkeys(job.config["solver"]["name"] for job in jobs):
-            if self._stop.wait(compiled := in_background(partial(warm_up, solver)), 0):
+            if self._stop.wait(compiled := in_background(partial(warm_up, SOLVERS[solver])), 0):
                 compiled.result()
         batches = deque([jobs] if jobs else [])
         while batches and not self._stop():

@@ -17,6 +17,7 @@ from rrap_runner.runner.attempt import Attempt
 from rrap_runner.runner.folders import claim
 from rrap_runner.runner.interrupt import SAVE_BY, Interrupt, on_stop_signals
 from rrap_runner.runner.storage import StorageError
+from rrap_runner.solvers import SOLVERS
 from rrap_runner.solvers.driver import warm_up
 
 
@@ -52,7 +53,7 @@ class Worker:
         return Attempt.new(job, self.folder / job.folder, f"{self.sweep_id}-{job.number}", self.command)
 
     def _take(self, job: JobSpec, stop: Interrupt) -> None:
-        warm_up(job.config["solver"]["name"])  # before the claim, so that a worker that is ready gets the job
+        warm_up(SOLVERS[job.config["solver"]["name"]])  # before the claim, so that a worker that is ready gets the job
         if not stop() and claim(self.folder / job.folder):
             attempt = self.attempt(job)
             attempt.begin()

@@ -1,1 +1,10 @@
-"""Searches for the front of a problem, one module each."""
+"""Searches for the front of a problem. Each is a `Solver`, and `driver` runs any of them."""
+
+from rrap_runner.model.parameters import registry
+from rrap_runner.solvers.exact import Exact
+from rrap_runner.solvers.mopso import Mopso
+from rrap_runner.solvers.mopso_paper import PaperSwarm
+from rrap_runner.solvers.protocol import Solver
+from rrap_runner.solvers.pymoo import Moead, Nsga2, SmsEmoa
+
+SOLVERS: dict[str, type[Solver]] = registry(Mopso, PaperSwarm, Exact, Nsga2, SmsEmoa, Moead)

@@ -2,13 +2,8 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import asdict, replace
 from functools import cache
-from importlib import import_module
-from types import ModuleType
 from typing import NamedTuple
-
-import numpy as np
 
 from rrap_runner.arrays import Floats, Ints
 from rrap_runner.errors import InfeasibleError, InputError
@@ -18,18 +13,14 @@ from rrap_runner.model.evaluation import Evaluation, break_down, evaluate
 from rrap_runner.model.indicators import hypervolume
 from rrap_runner.model.problem import Problem, Task, compile_problem
 from rrap_runner.model.system import Component, Part, Subsystem, System, Vote
-from rrap_runner.model.window import Window, reaches, within
-from rrap_runner.solvers.options import SolverOptions
+from rrap_runner.model.tolerance import within
+from rrap_runner.model.window import Window
+from rrap_runner.solvers.protocol import Found, Solver
 from rrap_runner.solvers.result import Checkpoint, Solution
-from rrap_runner.solvers.search import Found
-
-SOLVERS = ("mopso", "mopso_paper", "exact", "nsga2", "smsemoa", "moead")
-"""Each is the name of a module of this package."""
 
 Progress = Callable[[int, int], object]
 Stop = Callable[[], bool]
 
-_MAX_SWARM_FLOATS = 60_000_000
 _MAX_CHECKPOINTS = 60
 
 
@@ -41,52 +32,51 @@ class Outcome(NamedTuple):
     partial: bool
 
 
-def check(problem: Problem, options: SolverOptions) -> None:
+def check(problem: Problem, solver: Solver) -> None:
     """Raise InputError if this solver cannot take this problem."""
-    solver, tables = _module(options.name), problem.tables
-    if hasattr(solver, "check"):
-        solver.check(problem)
-    per_particle = len(tables.diagram.subsystem) + 8 * len(tables.stride) * (len(tables.weights) + 2)
-    if options.particles and options.particles * per_particle > _MAX_SWARM_FLOATS:
+    searched = [subsystem.name for subsystem in problem.system.subsystems if subsystem.component]
+    if searched and not solver.searches_reliabilities:
         raise InputError(
-            f"solver.particles={options.particles} would take too much memory on a system of this size. "
-            f"Use at most {_MAX_SWARM_FLOATS // per_particle}."
+            f"solver={solver.name} needs catalogue parts throughout, but the reliability of {searched[0]} is searched. "
+            "Use solver=mopso."
         )
+    solver.check(problem)
 
 
 @cache
-def warm_up(name: str) -> None:
-    """Load a solver's kernels. Where they have to be compiled, one process does so while the others wait."""
+def warm_up(kind: type[Solver]) -> None:
+    """Load a solver's kernels, by one step on a tiny problem. One process compiles them while the others wait."""
+    subsystems = [Subsystem("listed", parts=(Part("p", 0.1, 1.0),))]
+    subsystems += [Subsystem("searched", Component(1.0))] * kind.searches_reliabilities
     with compile_lock():
-        units = Subsystem("a", Component(1.0)), Subsystem("a", parts=(Part("p", 0.1, 1.0),), cold=True)
-        problem = compile_problem(System("warm-up", (units[name == "exact"],), Vote(1, ("a",))))
-        options = complete(SolverOptions(name, evaluations=100, archive=10), problem.task)
-        found = run_search(problem.task, options, 0).found
-        break_down(evaluate(problem, problem.decode(found.choice, found.r)), 0)
+        problem = compile_problem(System("warm-up", tuple(subsystems), Vote(1, tuple(s.name for s in subsystems))))
+        run_search(problem.task, kind().settled(problem.task), 0, stop=lambda: True)
+        anchor = problem.task.anchor[:, None]
+        break_down(evaluate(problem, problem.decode(anchor, problem.tables.r_low[anchor])), 0)
 
 
 def solve(
     problem: Problem,
-    options: SolverOptions,
+    solver: Solver,
     seed: int,
     *,
     progress: Progress | None = None,
     stop: Stop | None = None,
 ) -> Solution:
     """`progress(done, total)` and `stop()` are called between short chunks of work."""
-    check(problem, options)
-    warm_up(options.name)
-    options = complete(options, problem.task)
-    outcome = run_search(problem.task, options, seed, progress=progress, stop=stop)
+    check(problem, solver)
+    warm_up(type(solver))
+    solver = solver.settled(problem.task)
+    outcome = run_search(problem.task, solver, seed, progress=progress, stop=stop)
     designs = evaluate(problem, problem.decode(outcome.found.choice, outcome.found.r))
-    rows = _rows_of_front(options.name, designs.cost, designs.unreliability, problem.window, designs.reliability)
+    rows = _rows_of_front(solver, designs.cost, designs.unreliability, problem.window, designs.reliability)
     if not len(rows) and not outcome.partial:
         raise InfeasibleError(_nothing_in_window(designs, problem.window))
     designs = designs.take(rows)
     return Solution(
         problem=problem,
         designs=designs,
-        options=options,
+        solver=solver,
         seed=seed,
         evaluations=outcome.evaluations,
         solve_seconds=outcome.seconds,
@@ -96,16 +86,9 @@ def solve(
     )
 
 
-def complete(options: SolverOptions, task: Task) -> SolverOptions:
-    """Fill in the solver's own defaults."""
-    stated = {key: value for key, value in asdict(options).items() if value is not None}
-    defaults: SolverOptions = _module(options.name).defaults(task)
-    return replace(defaults, **stated)
-
-
 def run_search(
     task: Task,
-    options: SolverOptions,
+    solver: Solver,
     seed: int,
     *,
     progress: Progress | None = None,
@@ -113,7 +96,7 @@ def run_search(
 ) -> Outcome:
     """The clock runs for the search and for its last choice of designs, not for recording its history."""
     history: list[Checkpoint] = []
-    searching, steps = 0.0, _module(options.name).search(task, options.settled(), seed)
+    searching, steps = 0.0, solver.search(task, seed)
     while True:
         start = time.perf_counter()
         step = next(steps)
@@ -127,7 +110,7 @@ def run_search(
             start = time.perf_counter()
             found = step.found()
             seconds = searching + time.perf_counter() - start
-            rows = _rows_of_front(options.name, found.cost, found.unreliability, task.window)
+            rows = _rows_of_front(solver, found.cost, found.unreliability, task.window)
             volume = hypervolume(found.cost[rows], found.unreliability[rows], task.window)
             history.append(Checkpoint(step.evaluations, seconds, volume, len(rows)))
         if last:
@@ -135,16 +118,12 @@ def run_search(
             return Outcome(found, step.evaluations, seconds, tuple(history), not finished)
 
 
-def in_window(cost: Floats, reliability: Floats, window: Window) -> Ints:
-    return np.flatnonzero(within(cost, window.max_cost) & reaches(reliability, window.min_reliability))
-
-
 def _rows_of_front(
-    solver: str, cost: Floats, unreliability: Floats, window: Window, reliability: Floats | None = None
+    solver: Solver, cost: Floats, unreliability: Floats, window: Window, reliability: Floats | None = None
 ) -> Ints:
-    if getattr(_module(solver), "IGNORES_WINDOW", False):
+    if not solver.keeps_to_window:
         return staircase(cost, unreliability)
-    rows = in_window(cost, 1 - unreliability if reliability is None else reliability, window)
+    rows = window.rows_within(cost, 1 - unreliability if reliability is None else reliability)
     return rows[staircase(cost[rows], unreliability[rows])]
 
 
@@ -161,9 +140,3 @@ def _nothing_in_window(designs: Evaluation, window: Window) -> str:
         f"a cost of {window.max_cost:.10g}, the most reliable one found reaches {best:.15g}, which misses it by "
         f"{window.min_reliability - best:.3g}. Lower system.min_reliability, or raise system.max_cost or a limit."
     )
-
-
-def _module(name: str) -> ModuleType:
-    if name not in SOLVERS:
-        raise InputError(f"solver={name} is unknown. Use one of {', '.join(SOLVERS)}.")
-    return import_module(f"rrap_runner.solvers.{name}")

@@ -1,20 +1,22 @@
 """Solve for one budget or one target: the end of a front whose window stops at that very value."""
 
-from dataclasses import replace
-
 from rrap_runner.errors import InfeasibleError
 from rrap_runner.model.compiled.default_window import dearest_cost
 from rrap_runner.model.compiled.scenarios import EXPECTED, HIGH, LOW, Weights
 from rrap_runner.model.evaluation import Evaluation, evaluate
 from rrap_runner.model.problem import Problem
 from rrap_runner.model.window import Window
-from rrap_runner.solvers.driver import Stop, complete, in_window, run_search, warm_up
-from rrap_runner.solvers.options import SolverOptions
+from rrap_runner.solvers.driver import Stop, run_search, warm_up
+from rrap_runner.solvers.mopso import Mopso
+from rrap_runner.solvers.protocol import Solver
+
+SEARCH = Mopso(archive=4)
+"""For the ends of a front that was not proved, whichever search drew it. Its few goals leave the budget to them."""
 
 
 def most_reliable(
     problem: Problem,
-    solver: str,
+    solver: Solver,
     seed: int,
     budget: float,
     *,
@@ -26,13 +28,13 @@ def most_reliable(
     designs = _solve(problem, solver, seed, window, HIGH if pessimistic else EXPECTED, EXPECTED, stop)
     if designs is None:
         return None
-    rows = in_window(designs.cost_corners[:, 2] if pessimistic else designs.cost, designs.reliability, window)
+    rows = window.rows_within(designs.cost_corners[:, 2] if pessimistic else designs.cost, designs.reliability)
     return designs.take([rows[designs.unreliability[rows].argmin()]]) if len(rows) else None
 
 
 def cheapest(
     problem: Problem,
-    solver: str,
+    solver: Solver,
     seed: int,
     target: float,
     *,
@@ -49,9 +51,9 @@ def cheapest(
     if designs is None:
         return None
     reliability = designs.reliability_corners[:, 0] if pessimistic else designs.reliability
-    if len(rows := in_window(designs.cost, reliability, window)):
+    if len(rows := window.rows_within(designs.cost, reliability)):
         return designs.take([rows[designs.cost[rows].argmin()]])
-    rows = in_window(designs.cost, reliability, window._replace(min_reliability=0.0))
+    rows = window._replace(min_reliability=0.0).rows_within(designs.cost, reliability)
     return designs.take([rows[reliability[rows].argmax()]]) if len(rows) else None
 
 
@@ -62,7 +64,7 @@ def _dearest(problem: Problem, weights: Weights) -> float:
 
 def _solve(
     problem: Problem,
-    solver: str,
+    solver: Solver,
     seed: int,
     window: Window,
     cost: Weights,
@@ -73,8 +75,6 @@ def _solve(
         task = problem.variant(window, cost, reliability)
     except InfeasibleError:
         return None
-    # Whichever search drew the front, our own swarm is the one that can aim at an end of it.
-    options = complete(SolverOptions("exact" if solver == "exact" else "mopso"), task)
-    warm_up(options.name)
-    found = run_search(task, replace(options, archive=4), seed, stop=stop).found
+    warm_up(type(solver))
+    found = run_search(task, solver.settled(task), seed, stop=stop).found
     return evaluate(problem, problem.decode(found.choice, found.r))

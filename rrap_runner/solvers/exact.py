@@ -6,9 +6,11 @@ Neither assumes that more units cost more.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
+from dataclasses import dataclass
 from functools import partial
 from itertools import pairwise, repeat
+from typing import ClassVar
 
 import numpy as np
 
@@ -16,10 +18,11 @@ from rrap_runner.arrays import Floats, Ints
 from rrap_runner.errors import InputError
 from rrap_runner.model.compiled.objectives import objectives
 from rrap_runner.model.compiled.tables import Tables
-from rrap_runner.model.dominance import TOLERANCE, staircase, undominated
+from rrap_runner.model.dominance import staircase, undominated
 from rrap_runner.model.problem import Problem, Task
-from rrap_runner.solvers.options import Settled, SolverOptions
-from rrap_runner.solvers.search import Found, Step, work_per_evaluation
+from rrap_runner.model.tolerance import upper_edge
+from rrap_runner.solvers.effort import WORK_PER_STEP, work_per_evaluation
+from rrap_runner.solvers.protocol import Found, Solver, Step
 
 MAX_PARTIAL_DESIGNS = 100_000_000
 MAX_DESIGNS = 20_000_000
@@ -28,34 +31,30 @@ _CHUNK = 200_000
 _ADVICE = "Use solver=mopso, or lower the counts or limits."
 
 
-def defaults(task: Task) -> SolverOptions:
-    return SolverOptions("exact")
+@dataclass(frozen=True)
+class Exact(Solver):
+    name: ClassVar = "exact"
+    proves: ClassVar = True
+    searches_reliabilities: ClassVar = False
 
+    def check(self, problem: Problem) -> None:
+        tables = problem.tables
+        if problem.fuzziness.min_spread is not None:
+            raise InputError(
+                "solver=exact cannot prove a front under fuzzy=priced, as spreads are continuous. Use solver=mopso."
+            )
+        if problem.sampled:
+            raise InputError(f"solver=exact: {problem.sampled[0]} has too many useful mixes to list. {_ADVICE}")
+        most = min(MAX_DESIGNS, MAX_NODE_VISITS // (len(tables.weights) * len(tables.diagram.subsystem)))
+        in_series = tables.diagram.is_series_of(len(problem.menus))
+        if not in_series and (designs := _count_designs(tables)) > most:
+            raise InputError(
+                f"solver=exact lists every design of a system that is not in series. This one has about "
+                f"1e{math.log10(designs):.0f}, and the limit for its structure is {most:,}. {_ADVICE}"
+            )
 
-def check(problem: Problem) -> None:
-    tables = problem.tables
-    if searched := [subsystem.name for subsystem in problem.system.subsystems if subsystem.component]:
-        raise InputError(
-            f"solver=exact needs catalogue parts throughout, but the reliability of {searched[0]} is searched. "
-            "Use solver=mopso."
-        )
-    if problem.fuzziness.min_spread is not None:
-        raise InputError(
-            "solver=exact cannot prove a front under fuzzy=priced, as spreads are continuous. Use solver=mopso."
-        )
-    if problem.sampled:
-        raise InputError(f"solver=exact: {problem.sampled[0]} has too many useful mixes to list. {_ADVICE}")
-    most = min(MAX_DESIGNS, MAX_NODE_VISITS // (len(tables.weights) * len(tables.diagram.subsystem)))
-    in_series = tables.diagram.is_series_of(len(problem.menus))
-    if not in_series and (designs := _count_designs(tables)) > most:
-        raise InputError(
-            f"solver=exact lists every design of a system that is not in series. This one has about "
-            f"1e{math.log10(designs):.0f}, and the limit for its structure is {most:,}. {_ADVICE}"
-        )
-
-
-def search(task: Task, options: Settled, seed: int) -> Iterator[Step]:
-    return _stage_by_stage(task) if task.tables.diagram.is_series_of(len(task.anchor)) else _enumerate(task)
+    def search(self, task: Task, seed: int) -> Generator[Step, None, None]:
+        yield from _stage_by_stage(task) if task.tables.diagram.is_series_of(len(task.anchor)) else _enumerate(task)
 
 
 def _count_designs(tables: Tables) -> int:
@@ -73,7 +72,7 @@ def _enumerate(task: Task) -> Iterator[Step]:
     tables, total = task.tables, _count_designs(task.tables)
     sizes, best = np.diff(tables.first), task.anchor[:, None]
     places = np.cumprod(sizes) // sizes
-    chunk = max(1, min(_CHUNK, 50_000_000 // work_per_evaluation(tables)))
+    chunk = max(1, min(_CHUNK, WORK_PER_STEP // work_per_evaluation(tables)))
     for start in range(0, total, chunk):
         end = min(total, start + chunk)
         choice = tables.first[:-1, None] + np.arange(start, end) // places[:, None] % sizes[:, None]
@@ -86,7 +85,7 @@ def _stage_by_stage(task: Task) -> Iterator[Step]:
     """A state is a row: cost, then each resource, then the unreliability so far in each scenario."""
     tables = task.tables
     needs = np.column_stack([tables.price, tables.uses])
-    limits = np.array([task.window.max_cost * (1 + TOLERANCE), *tables.limits])
+    limits = np.array([upper_edge(task.window.max_cost), *tables.limits])
     width, sizes = len(limits), np.diff(tables.first)
     least, most = (_still_to_come(each.reduceat(needs, tables.first[:-1])) for each in (np.minimum, np.maximum))
     nothing_yet = partial(_front_of, tables, np.zeros((len(sizes), 0), dtype=np.int64))

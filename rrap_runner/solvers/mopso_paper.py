@@ -3,8 +3,9 @@
 It works on cost and unreliability as they are, and knows nothing of the window.
 """
 
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Generator
+from dataclasses import dataclass
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -12,13 +13,13 @@ from rrap_runner.arrays import Floats, Ints
 from rrap_runner.jit import inline, kernel, routine
 from rrap_runner.model.compiled.kernel import Batch, Scratch, evaluate_batch, new_batch, new_scratch
 from rrap_runner.model.compiled.tables import Tables
-from rrap_runner.model.problem import Task
-from rrap_runner.solvers.options import Settled, SolverOptions
+from rrap_runner.model.parameters import parameter
+from rrap_runner.model.problem import Problem, Task
+from rrap_runner.solvers.effort import ARCHIVE, EVALUATIONS, PARTICLES, PULL, check_swarm_size, next_pause
+from rrap_runner.solvers.protocol import Found, Solver, Step
 from rrap_runner.solvers.random import State, below, new_state, uniform
 from rrap_runner.solvers.repair import repair
-from rrap_runner.solvers.search import Found, Step, next_pause
 
-IGNORES_WINDOW = True
 _END_DISTANCE = 1e5  # the appendix's crowding distance for the two ends, in each objective
 
 
@@ -33,35 +34,48 @@ class _Pool(NamedTuple):
     velocity: Floats
 
 
-def defaults(task: Task) -> SolverOptions:
-    return SolverOptions("mopso_paper", evaluations=1000, archive=50, particles=20, inertia=0.4, c1=2.0, c2=2.0)
+@dataclass(frozen=True)
+class PaperSwarm(Solver):
+    """The defaults are the paper's: 20 particles for 50 iterations."""
 
+    name: ClassVar = "mopso_paper"
+    keeps_to_window: ClassVar = False
 
-def search(task: Task, options: Settled, seed: int) -> Iterator[Step]:
-    tables, size = task.tables, len(task.anchor)
-    particles = min(options.particles, options.evaluations)
-    rows, width = options.archive + particles, 2 * size + 2
-    pool = _Pool(
-        best=np.zeros((particles, width)),
-        kept=np.zeros((rows, width)),
-        order=np.arange(rows),
-        size=np.zeros(1, np.int64),
-        crowding=np.zeros(rows),
-        velocity=np.zeros((particles, 2 * size)),
-    )
-    batch, scratch = new_batch(tables, particles), new_scratch(tables, particles)
-    random, used = new_state(seed), np.zeros(len(tables.limits))
-    pulls = options.inertia, options.c1, options.c2
+    evaluations: int = parameter(1000, EVALUATIONS)
+    archive: int = parameter(50, ARCHIVE)
+    particles: int = parameter(20, PARTICLES)
+    inertia: float = parameter(0.4, PULL)
+    c1: float = parameter(2.0, PULL)
+    c2: float = parameter(2.0, PULL)
 
-    def found() -> Found:
-        kept = pool.kept[pool.order[: pool.size[0]]].T
-        return Found(kept[:size].astype(np.int64), kept[size:-2], kept[-2], kept[-1])
+    def check(self, problem: Problem) -> None:
+        check_swarm_size(problem.tables, self.particles)
 
-    done, budget = 0, options.evaluations // particles * particles
-    while done < budget:
-        pause = next_pause(done, budget, tables, particles)
-        done = _fly(tables, task.anchor, batch, scratch, pool, pulls, random, used, done, pause)
-        yield Step(done, budget, found)
+    def search(self, task: Task, seed: int) -> Generator[Step, None, None]:
+        tables, size = task.tables, len(task.anchor)
+        particles = min(self.particles, self.evaluations)
+        rows, width = self.archive + particles, 2 * size + 2
+        pool = _Pool(
+            best=np.zeros((particles, width)),
+            kept=np.zeros((rows, width)),
+            order=np.arange(rows),
+            size=np.zeros(1, np.int64),
+            crowding=np.zeros(rows),
+            velocity=np.zeros((particles, 2 * size)),
+        )
+        batch, scratch = new_batch(tables, particles), new_scratch(tables, particles)
+        random, used = new_state(seed), np.zeros(len(tables.limits))
+        pulls = self.inertia, self.c1, self.c2
+
+        def found() -> Found:
+            kept = pool.kept[pool.order[: pool.size[0]]].T
+            return Found(kept[:size].astype(np.int64), kept[size:-2], kept[-2], kept[-1])
+
+        done, budget = 0, self.evaluations // particles * particles
+        while done < budget:
+            pause = next_pause(done, budget, tables, particles)
+            done = _fly(tables, task.anchor, batch, scratch, pool, pulls, random, used, done, pause)
+            yield Step(done, budget, found)
 
 
 @kernel

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from rrap_runner.model.evaluation import Evaluation
 from rrap_runner.model.problem import Problem
-from rrap_runner.solvers.options import SolverOptions
+from rrap_runner.solvers.protocol import Solver
 
 
 class Checkpoint(NamedTuple):
@@ -23,7 +23,7 @@ class Solution:
 
     problem: Problem
     designs: Evaluation
-    options: SolverOptions
+    solver: Solver  # with its settings filled in
     seed: int
     evaluations: int
     solve_seconds: float

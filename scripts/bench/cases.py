@@ -16,7 +16,6 @@ from rrap_runner.model.dominance import staircase
 from rrap_runner.model.indicators import corner, excess_cost, log_points
 from rrap_runner.model.problem import Problem, compile_problem
 from rrap_runner.model.system import Link, Network, System, Vote
-from rrap_runner.solvers.driver import in_window
 
 DATA = Path(__file__).parents[2] / "tests" / "data"
 BENCHMARKS = json.loads((DATA / "benchmarks.json").read_text())
@@ -50,7 +49,7 @@ class Reference(NamedTuple):
 
 def scored_points(problem: Problem, cost: Floats, unreliability: Floats) -> Floats:
     """The non-dominated ones within the window."""
-    rows = in_window(cost, 1 - unreliability, problem.window)
+    rows = problem.window.rows_within(cost, 1 - unreliability)
     rows = rows[staircase(cost[rows], unreliability[rows])]
     return log_points(cost[rows], unreliability[rows])
 

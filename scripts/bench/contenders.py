@@ -3,7 +3,6 @@
 import time
 from collections.abc import Callable, Iterable, Iterator
 from functools import cache, partial
-from importlib import import_module
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,13 +11,14 @@ from pymoo.algorithms.moo.mopso_cd import MOPSO_CD
 
 from rrap_runner.arrays import Floats
 from rrap_runner.model.problem import Problem
-from rrap_runner.solvers.driver import complete
-from rrap_runner.solvers.options import SolverOptions
-from rrap_runner.solvers.pymoo.evolution import ALGORITHMS, Builder, Start, evolve
+from rrap_runner.solvers.effort import DEFAULT_ARCHIVE
+from rrap_runner.solvers.mopso import Mopso
+from rrap_runner.solvers.mopso_paper import PaperSwarm
+from rrap_runner.solvers.pymoo.evolution import Builder, Start, evolve, moead, nsga2, smsemoa
 from rrap_runner.solvers.pymoo.genes import Coding, decode, encode, first_genes
 from scripts.bench.lean_objective import LeanObjective
 
-POINTS = 100
+POINTS = DEFAULT_ARCHIVE
 
 
 class Run(NamedTuple):
@@ -47,12 +47,12 @@ def coding_of(problem: Problem) -> Coding:
     return encode(problem.task)
 
 
-def _swarm(name: str, problem: Problem, budgets: Iterable[int], seed: int) -> Iterator[Run]:
-    search, task = import_module(f"rrap_runner.solvers.{name}").search, problem.task
+def _swarm(kind: type[Mopso | PaperSwarm], problem: Problem, budgets: Iterable[int], seed: int) -> Iterator[Run]:
+    task = problem.task
     for budget in budgets:
-        options = complete(SolverOptions(name, budget, POINTS if name == "mopso" else None), task).settled()
+        solver = kind(evaluations=budget)
         start = time.perf_counter()
-        for step in search(task, options, seed):
+        for step in solver.search(task, seed):
             if step.evaluations >= step.budget:
                 found = step.found()
                 break
@@ -121,13 +121,13 @@ def _pygmo_moead(generations: int, coding: Coding, seed: int) -> Any:
     return pygmo.moead(generations, CR=rate, seed=seed)
 
 
-OURS = Contender("mopso", partial(_swarm, "mopso"))
-PAPER = Contender("mopso_paper", partial(_swarm, "mopso_paper"))
+OURS = Contender("mopso", partial(_swarm, Mopso))
+PAPER = Contender("mopso_paper", partial(_swarm, PaperSwarm))
 PYGMO_MOEAD = Contender("pygmo MOEA/D", partial(_pygmo, _pygmo_moead))
 PEERS = (
-    Contender("pymoo SMS-EMOA", partial(_pymoo, ALGORITHMS["smsemoa"]), slow=True),
-    Contender("pymoo NSGA-II", partial(_pymoo, ALGORITHMS["nsga2"]), slow=True),
-    Contender("pymoo MOEA/D", partial(_pymoo, ALGORITHMS["moead"]), slow=True),
+    Contender("pymoo SMS-EMOA", partial(_pymoo, smsemoa), slow=True),
+    Contender("pymoo NSGA-II", partial(_pymoo, nsga2), slow=True),
+    Contender("pymoo MOEA/D", partial(_pymoo, moead), slow=True),
     Contender("pymoo MOPSO-CD", partial(_pymoo, _mopso_cd), slow=True),
     PYGMO_MOEAD,
     Contender("pygmo NSGA-II", partial(_pygmo, _pygmo_nsga2)),

@@ -15,8 +15,8 @@ from numba.experimental import jitclass
 from rrap_runner.arrays import Floats
 from rrap_runner.jit import inline
 from rrap_runner.model.compiled.kernel import evaluate_batch, new_batch, new_scratch
-from rrap_runner.model.dominance import TOLERANCE
 from rrap_runner.model.indicators import FLOOR, corner
+from rrap_runner.model.tolerance import TOLERANCE
 from rrap_runner.solvers.pymoo.genes import Coding
 from rrap_runner.solvers.random import new_state
 from rrap_runner.solvers.repair import repair
@@ -65,7 +65,7 @@ def _objective(box: _Box, genes: Floats) -> tuple[float, float]:
             gene += 1
     evaluate_batch(tables, batch, scratch)
     cost = math.log10(max(batch.cost[0], FLOOR)) - origin[0]
-    if cost > TOLERANCE / 3:
+    if batch.cost[0] > window.max_cost * (1 + TOLERANCE):
         return 1 + cost, 1 + cost
     failure = math.log10(max(batch.unreliability[0], FLOOR)) - origin[1]
     if failure > 0 or batch.reliability[0] < window.min_reliability:

@@ -6,7 +6,7 @@ import numpy as np
 
 from rrap_runner.analysis.statistics import quartiles, rank_tests
 from rrap_runner.solvers.driver import solve
-from rrap_runner.solvers.options import SolverOptions
+from rrap_runner.solvers.mopso import Mopso
 from scripts.bench.cases import CEILINGS, harder_problems, reference, scored_points, volume
 from scripts.bench.contenders import OURS, PAPER, PEERS, POINTS
 from scripts.bench.page import FULL, Effort, Verdict, paragraph, table
@@ -25,7 +25,7 @@ def fronts(effort: Effort, verdict: Verdict) -> None:
     def rows() -> Iterator[tuple[object, ...]]:
         for (name, spread), ceiling in CEILINGS.items():
             case, scores = reference(name, spread), []
-            for options in (SolverOptions(evaluations=EVALUATIONS, archive=POINTS), SolverOptions()):
+            for options in (Mopso(evaluations=EVALUATIONS, archive=POINTS), Mopso()):
                 found = [solve(case.problem, options, seed) for seed in range(effort.seeds)]
                 scores.append(np.array([case.score(each.designs.cost, each.designs.unreliability) for each in found]))
             (ratio, excess), (_, default_excess) = np.median(scores, axis=1)

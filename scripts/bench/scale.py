@@ -10,7 +10,7 @@ import numpy as np
 
 from rrap_runner.errors import InfeasibleError
 from rrap_runner.solvers.driver import solve
-from rrap_runner.solvers.options import SolverOptions
+from rrap_runner.solvers.mopso import Mopso
 from scripts.bench.cases import CONTINUOUS, long_series
 from scripts.bench.page import Effort, Verdict, duration, paragraph, table
 
@@ -53,7 +53,7 @@ def scale(effort: Effort, verdict: Verdict) -> None:
 
 def measure(copies: int, seeds: int) -> Scaling | None:
     problem, best = long_series(copies), CONTINUOUS["twenty_unit"]["best"]["reliability"] ** copies
-    fronts = (solve(problem, SolverOptions(), seed) for seed in range(seeds))
+    fronts = (solve(problem, Mopso(), seed) for seed in range(seeds))
     try:
         runs = [(front.designs.reliability[-1] / best, front.evaluations, front.solve_seconds) for front in fronts]
     except InfeasibleError:

@@ -15,7 +15,7 @@ from rrap_runner.api import evaluate
 from rrap_runner.errors import InfeasibleError
 from rrap_runner.model.problem import Problem
 from rrap_runner.solvers.driver import solve
-from rrap_runner.solvers.options import SolverOptions
+from rrap_runner.solvers.mopso import Mopso
 from scripts.bench.cases import CONTINUOUS, single_budget
 from scripts.bench.page import FULL, Effort, Verdict, duration, paragraph, table
 
@@ -49,7 +49,7 @@ def optima(effort: Effort, verdict: Verdict) -> None:
 def _last_row(problem: Problem, seed: int) -> tuple[float, float]:
     """Its unreliability, and the time taken."""
     try:
-        front = solve(problem, SolverOptions(), seed)
+        front = solve(problem, Mopso(), seed)
     except InfeasibleError:
         return np.inf, np.inf
     return front.designs.unreliability[-1], front.solve_seconds

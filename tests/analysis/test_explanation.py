@@ -11,7 +11,7 @@ from rrap_runner.model.evaluation import evaluate
 from rrap_runner.model.problem import compile_problem
 from rrap_runner.model.system import Component, Discount, Fuzziness, Resource, Subsystem, Vote
 from rrap_runner.solvers.driver import solve
-from rrap_runner.solvers.options import SolverOptions
+from rrap_runner.solvers.mopso import Mopso
 from tests import naive, systems
 
 COUNTS, R = (3, 3, 2, 4, 1), (0.828, 0.858, 0.914, 0.648, 0.704)
@@ -38,7 +38,7 @@ def test_reasons_match_the_naive_model_on_any_system(seed):
     problem = compile_problem(
         replace(problem.system, resources=roomy), problem.cost, problem.discount, problem.fuzziness
     )
-    pick = choose(solve(problem, SolverOptions("mopso", evaluations=500), seed)).knee
+    pick = choose(solve(problem, Mopso(evaluations=500), seed)).knee
     system, names = problem.system, [each.name for each in problem.system.subsystems]
     birnbaum, critical = dict.fromkeys(names, Decimal(0)), dict.fromkeys(names, Decimal(0))
     for side, weight in ((-1, 0.25), (0, 0.5), (1, 0.25)):

@@ -7,7 +7,9 @@ from rrap_runner.model.evaluation import evaluate
 from rrap_runner.model.problem import compile_problem
 from rrap_runner.model.system import Subsystem
 from rrap_runner.solvers.driver import solve
-from rrap_runner.solvers.options import SolverOptions
+from rrap_runner.solvers.exact import Exact
+from rrap_runner.solvers.mopso import Mopso
+from rrap_runner.solvers.mopso_paper import PaperSwarm
 from tests import systems
 
 
@@ -25,12 +27,12 @@ def test_gains_of_a_catalogue_design(units, gain):
     unit = Subsystem("a", parts=(systems.part("good", 0.9, 10), systems.part("poor", 0.8, 20)), max_count=6)
     problem = compile_problem(systems.series([unit], min_reliability=0.95))
     given = evaluate(problem, (Allocation(np.array([units]), np.array([np.nan]), np.array([np.nan])),))
-    assert gains(solve(problem, SolverOptions("exact"), 0), given) == (pytest.approx(gain),)
+    assert gains(solve(problem, Exact(), 0), given) == (pytest.approx(gain),)
 
 
 def test_the_first_designs_are_solved_for_and_the_rest_read_off_the_front():
     problem = systems.paper_problem("bridge", 0.01)
-    front = solve(problem, SolverOptions("mopso", archive=12), 0)
+    front = solve(problem, Mopso(archive=12), 0)
     design = evaluate(problem, systems.designs((3, 1, 3, 4, 1), (0.671, 0.573, 0.85, 0.76, 0.759)))
     first, *_, last = gains(front, design.take([0] * (MAX_SOLVED + 1)))
 
@@ -44,4 +46,4 @@ def test_the_first_designs_are_solved_for_and_the_rest_read_off_the_front():
 def test_a_design_without_figures_has_no_gains():
     problem = systems.paper_problem("bridge", 0.05)
     given = evaluate(problem, systems.designs([2] * 5, [0.99] * 5))
-    assert gains(solve(problem, SolverOptions("mopso_paper"), 0), given) == ((None, None),)
+    assert gains(solve(problem, PaperSwarm(), 0), given) == ((None, None),)

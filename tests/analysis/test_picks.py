@@ -11,13 +11,13 @@ from rrap_runner.analysis.picks import choose, knee
 from rrap_runner.api import Front
 from rrap_runner.model.problem import compile_problem
 from rrap_runner.model.system import Fuzziness, Subsystem
+from rrap_runner.solvers import SOLVERS
 from rrap_runner.solvers.driver import solve
-from rrap_runner.solvers.options import SolverOptions
 from tests import checks, naive, systems
 
 
 def solved(problem, solver="mopso", **options):
-    return solve(problem, SolverOptions(solver, **options), 1)
+    return solve(problem, SOLVERS[solver](**options), 1)
 
 
 def ladder(**window):
@@ -30,7 +30,7 @@ def ladder(**window):
 @pytest.mark.parametrize("solver", ["mopso", "mopso_paper"])
 def test_the_crisp_bridge_gives_the_best_known_design(solver, seed):
     """Counts 3, 3, 3, 3, 1 reach the target for only 0.07% more."""
-    front = solve(compile_problem(systems.continuous("bridge")), SolverOptions(solver), seed)
+    front = solve(compile_problem(systems.continuous("bridge")), SOLVERS[solver](), seed)
     picks = choose(front, budget=175, target=0.99988963)
     assert round(picks.budget["reliability"], 8) == 0.99988964
     assert picks.budget.counts == (3, 3, 2, 4, 1)

@@ -10,8 +10,7 @@ from rrap_runner.cli.planner import Planner
 from rrap_runner.config.schema.settings import DEFAULT_SEED
 from rrap_runner.config.settings.saved import config_bytes
 from rrap_runner.errors import InputError
-from rrap_runner.solvers.driver import complete
-from rrap_runner.solvers.options import SolverOptions
+from rrap_runner.solvers import SOLVERS
 
 DOCS = Path(__file__).parents[2] / "docs"
 PLANT = """
@@ -74,12 +73,16 @@ def test_the_command_line_wins_over_the_file_and_that_over_the_defaults(words, c
     assert (found["cost"]["kind"], found["discount"], found["fuzzy"]["I"]) == (cost, discount, spread)
 
 
-@pytest.mark.parametrize("solver", ["mopso", "mopso_paper", "nsga2", "smsemoa", "moead"])
-def test_conf_states_the_solvers_own_defaults(solver):
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_the_configuration_states_the_solvers_own_defaults(solver):
     (job,) = plan(f"solver={solver}").jobs
-    task = job.problem().task
-    assert asdict(complete(job.settings().solver.build(), task)) == asdict(complete(SolverOptions(solver), task))
+    assert job.config["solver"] == {"name": solver, **asdict(SOLVERS[solver]())}
+    assert job.settings().solver.build() == SOLVERS[solver]()
     assert job.config["seed"] == DEFAULT_SEED
+
+
+def test_a_solvers_default_can_be_interpolated():
+    assert config("seed=${solver.archive}")["seed"] == 100
 
 
 @pytest.mark.parametrize("place", range(3))

@@ -103,7 +103,7 @@ def test_the_manual_states_each_limit():
         "model.compiled.options",
         "model.structure.diagram",
         "solvers.exact",
-        "solvers.options",
+        "solvers.effort",
     )
     for module in modules:
         others = {

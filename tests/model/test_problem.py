@@ -9,8 +9,10 @@ from rrap_runner.errors import InfeasibleError
 from rrap_runner.model.compiled import options
 from rrap_runner.model.problem import compile_problem
 from rrap_runner.model.system import Fuzziness, Resource, Subsystem
+from rrap_runner.solvers import SOLVERS
 from rrap_runner.solvers.driver import solve
-from rrap_runner.solvers.options import SolverOptions
+from rrap_runner.solvers.exact import Exact
+from rrap_runner.solvers.mopso import Mopso
 from tests import systems
 from tests.checks import assert_sound
 
@@ -41,7 +43,7 @@ def test_limits_that_pull_against_each_other(seed):
     problem = compile_problem(systems.series(subsystems, resources=(Resource("a", limit), Resource("b", 45 - limit))))
     if limit in reachable:
         for solver in ("mopso", "mopso_paper"):
-            assert solve(problem, SolverOptions(solver, evaluations=200), 0).designs.resources.tolist() == [
+            assert solve(problem, SOLVERS[solver](evaluations=200), 0).designs.resources.tolist() == [
                 [limit, 45 - limit]
             ]
     else:
@@ -52,7 +54,7 @@ def test_limits_that_pull_against_each_other(seed):
 def test_a_reliability_out_of_reach_names_the_best_there_is():
     problem = compile_problem(replace(systems.continuous("series", 175), min_reliability=0.99))
     with pytest.raises(InfeasibleError, match=r"min_reliability=0\.99\..* reaches 0\.93168238.* misses it by 0\.0583"):
-        solve(problem, SolverOptions(), 0)
+        solve(problem, Mopso(), 0)
 
 
 def test_a_missing_window_is_derived_and_told():
@@ -70,12 +72,12 @@ def test_a_missing_window_is_derived_and_told():
 
 def test_a_derived_floor_never_empties_the_front():
     problem = compile_problem(replace(systems.continuous("twenty_unit", 100), min_reliability=None))
-    assert 0 < problem.window.min_reliability < solve(problem, SolverOptions(), 0).designs.reliability[-1] < 0.5
+    assert 0 < problem.window.min_reliability < solve(problem, Mopso(), 0).designs.reliability[-1] < 0.5
 
 
 def test_a_catalogue_without_a_window_gets_its_whole_front():
     problem = compile_problem(systems.series([Subsystem("a", parts=(systems.part("p", 0.1, 2),))]))
-    assert solve(problem, SolverOptions(), 0).designs.columns()["n_a"] == list(range(1, 11))
+    assert solve(problem, Mopso(), 0).designs.columns()["n_a"] == list(range(1, 11))
     assert problem.notes == ()
 
 
@@ -83,9 +85,9 @@ def test_too_many_mixes_are_sampled_and_told(monkeypatch):
     monkeypatch.setattr(options, "MAX_MIXES", 60)
     problem = compile_problem(systems.fyffe())
     assert "too many mixes in s1" in problem.notes[0]
-    front = solve(problem, SolverOptions(archive=5), 0)
+    front = solve(problem, Mopso(archive=5), 0)
     assert_sound(front)
     assert (
         front.designs.reliability[-1]
-        > solve(compile_problem(systems.fyffe(mixing=False)), SolverOptions("exact"), 0).designs.reliability[-1]
+        > solve(compile_problem(systems.fyffe(mixing=False)), Exact(), 0).designs.reliability[-1]
     )

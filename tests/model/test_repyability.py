@@ -12,7 +12,7 @@ from rrap_runner.model.evaluation import evaluate
 from rrap_runner.model.problem import compile_problem
 from rrap_runner.model.system import Component, Paths, Resource, Subsystem, System, Vote
 from rrap_runner.solvers.driver import solve
-from rrap_runner.solvers.options import SolverOptions
+from rrap_runner.solvers.exact import Exact
 from tests import systems
 
 TIME = 1000
@@ -129,7 +129,7 @@ def test_catalogue_optima_for_a_budget_and_for_a_target(form, mixing):
             for label, k in needed.items()
         )
         system = System("test", subsystems, systems.random_structure(rng, labels, form), (Resource("weight", 30),))
-        ours = solve(compile_problem(system), SolverOptions("exact"), 0).designs
+        ours = solve(compile_problem(system), Exact(), 0).designs
         rbd, options = their_catalogue(system)
         terms = {"max_units": 3, "required": needed, "mixing": mixing}
         for row in (0, len(ours) // 2, len(ours) - 1):
@@ -143,5 +143,5 @@ def test_the_fyffe_optimum():
     system = systems.fyffe(170, mixing=False)
     rbd, options = their_catalogue(system)
     best = rbd.allocate_redundancy(options, budget={"cost": 130, "weight": 170}, max_units=8, mixing=False)
-    ours = solve(compile_problem(system), SolverOptions("exact"), 0).designs
+    ours = solve(compile_problem(system), Exact(), 0).designs
     assert ours.reliability[-1] == pytest.approx(best.reliability, rel=1e-12)

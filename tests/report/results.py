@@ -11,15 +11,16 @@ from rrap_runner.model.system import Fuzziness, Resource, Subsystem, Vote
 from rrap_runner.report.jobs import Job
 from rrap_runner.report.run import files as run
 from rrap_runner.report.run.result import Result
+from rrap_runner.solvers import SOLVERS
 from rrap_runner.solvers.driver import solve
-from rrap_runner.solvers.options import SolverOptions
+from rrap_runner.solvers.exact import Exact
 from tests import systems
 
 NAMES = ("<b>", "$x$", "[red]", "=A1", "</script><!--", "{{ 7 }} &amp; \"'", "\\frac{ :smile:", "W" * 200)
 
 
 def result_of(problem, solver="mopso", given=None, evaluations=2000, **asked):
-    front = solve(problem, SolverOptions(solver, evaluations=evaluations), 1)
+    front = solve(problem, Exact() if solver == "exact" else SOLVERS[solver](evaluations=evaluations), 1)
     given = given and evaluate(problem, given)
     names = [f"given {row}" for row in range(len(given))] if given else []
     return Result(front, choose(front, **asked), given, names, "python -m rrap_runner")
@@ -49,7 +50,7 @@ def odd_names():
 
 
 def stopped():
-    front = solve(compile_problem(systems.fyffe()), SolverOptions("exact"), 1, stop=lambda: True)
+    front = solve(compile_problem(systems.fyffe()), Exact(), 1, stop=lambda: True)
     return Result(front, None)
 
 

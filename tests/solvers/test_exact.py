@@ -11,7 +11,7 @@ from rrap_runner.model.problem import compile_problem
 from rrap_runner.model.structure import Diagram
 from rrap_runner.model.system import Demand, Discount, Fuzziness, Resource, Subsystem
 from rrap_runner.solvers.driver import solve
-from rrap_runner.solvers.options import SolverOptions
+from rrap_runner.solvers.exact import Exact
 from tests import naive, systems
 from tests.checks import assert_sound
 
@@ -19,7 +19,7 @@ FYFFE = systems.BENCHMARKS["fyffe"]
 
 
 def exact(system, **terms):
-    return solve(compile_problem(system, **terms), SolverOptions("exact"), 0)
+    return solve(compile_problem(system, **terms), Exact(), 0)
 
 
 @pytest.mark.parametrize(("weight", "best"), FYFFE["best_with_mixing_by_weight_limit"].items())
@@ -55,12 +55,12 @@ def test_random_systems_match_brute_force(seed):
     while math.prod(len(naive.catalogue_choices(each)) for each in problem.system.subsystems) > 500:
         problem = systems.random_problem(rng, catalogue_only=True)
     if expected := naive.front(problem):
-        designs = solve(problem, SolverOptions("exact"), 0).designs
+        designs = solve(problem, Exact(), 0).designs
         found = np.column_stack([designs.cost, designs.unreliability])
         assert found == pytest.approx(np.array(expected), rel=1e-9, abs=1e-45)
     else:
         with pytest.raises(InfeasibleError, match="misses"):
-            solve(problem, SolverOptions("exact"), 0)
+            solve(problem, Exact(), 0)
 
 
 def test_more_units_that_cost_less():

@@ -10,9 +10,11 @@ from rrap_runner.errors import InfeasibleError
 from rrap_runner.model.indicators import corner, excess_cost, log_points
 from rrap_runner.model.problem import compile_problem
 from rrap_runner.model.system import Component, CostLaw, Demand, Fuzziness, Resource, Subsystem
+from rrap_runner.solvers import SOLVERS
 from rrap_runner.solvers.driver import solve
+from rrap_runner.solvers.exact import Exact
+from rrap_runner.solvers.mopso import Mopso
 from rrap_runner.solvers.mopso.selection import best_subset
-from rrap_runner.solvers.options import SolverOptions
 from tests import systems
 from tests.checks import assert_sound
 
@@ -26,7 +28,7 @@ FYFFE = systems.BENCHMARKS["fyffe"]
 
 
 def fronts(problem, seeds=11, **options):
-    return [solve(problem, SolverOptions(**options), seed) for seed in range(seeds)]
+    return [solve(problem, Mopso(**options), seed) for seed in range(seeds)]
 
 
 def median_end_gap(system, best, seeds=11):
@@ -87,7 +89,7 @@ def test_two_hundred_subsystems():
 @pytest.mark.parametrize("seed", range(4))
 def test_a_thousand_subsystems_whose_first_designs_almost_never_work(seed):
     system = replace(systems.continuous("twenty_unit", 35_000, copies=50), min_reliability=1e-5)
-    front = solve(compile_problem(system), SolverOptions(evaluations=50_000), seed)
+    front = solve(compile_problem(system), Mopso(evaluations=50_000), seed)
     assert front.designs.reliability[-1] >= 0.8 * 0.8916906890**50
 
 
@@ -110,7 +112,7 @@ def feasible_problem(seed, **kind):
 @pytest.mark.parametrize("seed", range(60))
 def test_fronts_of_random_systems_are_sound(seed):
     problem = feasible_problem(seed)
-    front = solve(problem, SolverOptions(archive=12, evaluations=5000), seed)
+    front = solve(problem, Mopso(archive=12, evaluations=5000), seed)
     assert_sound(front)
     assert front.designs.cost[-1] <= problem.window.max_cost * (1 + 1e-12)
     assert front.designs.reliability[0] >= problem.window.min_reliability
@@ -119,7 +121,7 @@ def test_fronts_of_random_systems_are_sound(seed):
 @pytest.mark.parametrize("seed", range(60))
 def test_small_catalogue_fronts_are_found_whole(seed):
     problem = feasible_problem(seed, catalogue_only=True, size=3)
-    found, proved = (solve(problem, SolverOptions(name, archive=500), 0).designs for name in ("mopso", "exact"))
+    found, proved = (solve(problem, solver, 0).designs for solver in (Mopso(archive=500), Exact()))
     assert found.cost == pytest.approx(proved.cost, rel=1e-12)
     assert found.unreliability == pytest.approx(proved.unreliability, rel=1e-12, abs=0)
 
@@ -128,7 +130,7 @@ def test_a_system_whose_cheap_designs_never_meet_the_demand():
     parts = (systems.part("small", 0.9, 1, 1, capacity=10), systems.part("large", 0.95, 9, 3, capacity=40))
     subsystems = [Subsystem(name, parts=parts) for name in systems.names(30)]
     problem = compile_problem(systems.series(subsystems, resources=(Resource("w", 300),), demand=(Demand(80, 1),)))
-    best = solve(problem, SolverOptions("exact"), 0).designs.reliability[-1]
+    best = solve(problem, Exact(), 0).designs.reliability[-1]
     assert [each.designs.reliability[-1] for each in fronts(problem, 3)] == pytest.approx([best] * 3, rel=0.01)
 
 
@@ -183,7 +185,7 @@ def test_a_seed_repeats_and_each_setting_matters(change):
 def test_free_and_perfect_parts():
     parts = (systems.part("free", 0.5, 0), systems.part("fair", 0.9, 1), systems.part("perfect", 1, 20))
     problem = compile_problem(systems.series([Subsystem(name, parts=parts, max_count=2) for name in "abc"]))
-    found, proved = (solve(problem, SolverOptions(name), 0).designs for name in ("mopso", "exact"))
+    found, proved = (solve(problem, SOLVERS[name](), 0).designs for name in ("mopso", "exact"))
     assert (found.cost[0], found.unreliability[-1]) == (0, 0)
     assert found.cost.tolist() == proved.cost.tolist()
 

@@ -7,11 +7,11 @@ from rrap_runner.errors import InfeasibleError
 from rrap_runner.model.indicators import excess_cost, log_points
 from rrap_runner.model.problem import compile_problem
 from rrap_runner.solvers.driver import solve
-from rrap_runner.solvers.options import SolverOptions
+from rrap_runner.solvers.mopso_paper import PaperSwarm
 from tests import systems
 from tests.checks import assert_sound
 
-PAPER = SolverOptions("mopso_paper")
+PAPER = PaperSwarm()
 
 
 @pytest.mark.parametrize("name", ["bridge", "overspeed"])
@@ -48,4 +48,4 @@ def test_random_systems(seed):
         problem.require_feasible()
     except InfeasibleError:
         pytest.skip("drawn without a feasible design")
-    assert_sound(solve(problem, SolverOptions("mopso_paper", archive=8), seed))
+    assert_sound(solve(problem, PaperSwarm(archive=8), seed))

@@ -11,8 +11,8 @@ from rrap_runner.errors import InfeasibleError
 from rrap_runner.model.indicators import corner
 from rrap_runner.model.problem import compile_problem
 from rrap_runner.model.system import Subsystem
-from rrap_runner.solvers.driver import complete, solve
-from rrap_runner.solvers.options import SolverOptions
+from rrap_runner.solvers import SOLVERS
+from rrap_runner.solvers.driver import solve
 from rrap_runner.solvers.pymoo import evolution as pymoo_search
 from rrap_runner.solvers.pymoo.genes import decode, encode, mend
 from rrap_runner.solvers.random import new_state
@@ -29,7 +29,7 @@ def overspeed():
 
 @every_solver
 def test_a_short_search_comes_near_the_reference_front(name, overspeed):
-    front = solve(overspeed, SolverOptions(name, evaluations=4000), 0)
+    front = solve(overspeed, SOLVERS[name](evaluations=4000), 0)
     best = moocore.hypervolume(systems.reference_front("overspeed", 0.05), ref=corner(overspeed.window))
     assert 0.95 < front.hypervolume / best < 1
     assert front.designs.cost.max() <= 1000 and front.designs.reliability.min() >= 0.5
@@ -43,7 +43,7 @@ def test_every_kind_of_system_gets_a_sound_front(name):
             problem.require_feasible()
         except InfeasibleError:
             continue
-        assert_sound(solve(problem, SolverOptions(name, evaluations=300, archive=12), seed))
+        assert_sound(solve(problem, SOLVERS[name](evaluations=300, archive=12), seed))
 
 
 @every_solver
@@ -56,16 +56,16 @@ def test_the_budget_and_the_archive_are_kept(name, budget, archive, monkeypatch)
         told.extend(columns.get("F", []))
         return new(*pairs, **columns)
 
-    solve(problem, SolverOptions(name, evaluations=1), 0)  # the warm-up is no part of the count
+    solve(problem, SOLVERS[name](evaluations=1), 0)  # the warm-up is no part of the count
     monkeypatch.setattr(pymoo_search.Population, "new", counted)
-    front = solve(problem, SolverOptions(name, evaluations=budget, archive=archive), 0)
+    front = solve(problem, SOLVERS[name](evaluations=budget, archive=archive), 0)
     assert front.evaluations == len(told) == budget
     assert 1 <= len(front) <= archive
 
 
 @every_solver
 def test_a_seed_repeats(name, overspeed):
-    first, again, other = (solve(overspeed, SolverOptions(name, evaluations=600), seed) for seed in (5, 5, 2**63))
+    first, again, other = (solve(overspeed, SOLVERS[name](evaluations=600), seed) for seed in (5, 5, 2**63))
     assert first.designs.columns() == again.designs.columns() != other.designs.columns()
 
 
@@ -74,7 +74,7 @@ def test_a_seed_repeats(name, overspeed):
 def test_a_catalogue_smaller_than_the_population_ends(name, most):
     pair = [Subsystem(x, parts=(systems.part("p", r, 1 / r),), max_count=most) for x, r in (("a", 0.9), ("b", 0.7))]
     problem = compile_problem(systems.series(pair))
-    front = solve(problem, SolverOptions(name, evaluations=1000), 0)
+    front = solve(problem, SOLVERS[name](evaluations=1000), 0)
     found = np.column_stack([front.designs.cost, front.designs.unreliability])
     exact = np.array(naive.front(problem))
     assert np.isclose(found[:, None], exact).all(axis=2).any(axis=1).all()
@@ -85,12 +85,12 @@ def test_a_catalogue_smaller_than_the_population_ends(name, most):
 def test_a_target_out_of_reach_is_told_with_the_nearest_affordable_design(name):
     problem = compile_problem(replace(systems.continuous("series", max_cost=175), min_reliability=0.99))
     with pytest.raises(InfeasibleError, match=r"the most reliable one found reaches 0\.(8|9[0-3])"):
-        solve(problem, SolverOptions(name, evaluations=3000, archive=30), 0)
+        solve(problem, SOLVERS[name](evaluations=3000, archive=30), 0)
 
 
 @every_solver
 def test_the_default_budget_is_that_of_our_swarm(name, overspeed):
-    ours, theirs = (complete(SolverOptions(each), overspeed.task) for each in ("mopso", name))
+    ours, theirs = (SOLVERS[each]().settled(overspeed.task) for each in ("mopso", name))
     assert (theirs.evaluations, theirs.archive) == (ours.evaluations, ours.archive)
 
 

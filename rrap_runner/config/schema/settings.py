@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, Self, TypeVar
 from pydantic import BeforeValidator, ValidationError, model_validator
 
 from rrap_runner.config.schema.discount import DiscountSchema
+from rrap_runner.config.schema.variants import built, with_parameters
 from rrap_runner.config.values.fields import (
     BelowOne,
     Flag,
@@ -17,8 +18,10 @@ from rrap_runner.config.values.fields import (
     read_whole,
 )
 from rrap_runner.config.values.messages import explain
+from rrap_runner.model.parameters import values_of
 from rrap_runner.model.system import CostLaw, Fuzziness
-from rrap_runner.solvers.options import MAX_ARCHIVE, MAX_EVALUATIONS, MAX_PARTICLES, SolverOptions
+from rrap_runner.solvers import SOLVERS
+from rrap_runner.solvers.protocol import Solver
 
 Schema = TypeVar("Schema", bound=Section)
 
@@ -86,17 +89,16 @@ class FuzzySchema(Section):
         return {"kind": self.kind, "I": built.spread, **priced}
 
 
+@with_parameters(SOLVERS)
 class SolverSchema(Section):
-    name: str
-    evaluations: Annotated[int, _whole(MAX_EVALUATIONS)] | None = None
-    archive: Annotated[int, _whole(MAX_ARCHIVE)] | None = None
-    particles: Annotated[int, _whole(MAX_PARTICLES)] | None = None
-    inertia: _Weight | None = None
-    c1: _Weight | None = None
-    c2: _Weight | None = None
+    name: Annotated[str, one_of(*SOLVERS)]
 
-    def build(self) -> SolverOptions:
-        return SolverOptions(**self.model_dump())
+    def build(self) -> Solver:
+        solver: Solver = built(self, SOLVERS, self.name)
+        return solver
+
+    def plain(self) -> dict[str, Any]:
+        return {"name": self.name, **values_of(self.build())}
 
 
 class PickSchema(Section):
@@ -127,6 +129,9 @@ class SearchSettings(Section):
     seed: Annotated[int, _whole(MAX_SEED, least=0)] = DEFAULT_SEED
     pick: PickSchema = PickSchema()
     plots: Flag = True
+
+    def plain(self) -> dict[str, Any]:
+        return self.model_dump() | {"solver": self.solver.plain()}
 
 
 def validate(schema: type[Schema], data: object, source: str = "", prefix: str = "") -> Schema:

@@ -30,7 +30,7 @@ def system_key(data: Tree, source: str) -> str:
 def job_keys(system: str, model: ModelSettings, search: SearchSettings, designs: list[Tree] | None) -> Keys:
     """`system` is its `system_key`."""
     problem = _digest([system, model.plain()])
-    searching = search.model_dump(exclude={"plots"})
+    searching = {key: value for key, value in search.plain().items() if key != "plots"}
     return Keys(problem, _RECIPE + _digest([__version__, problem, searching, designs]))
 
 

@@ -6,11 +6,13 @@ from typing import Any
 
 from rrap_runner.config.conf_folder import CONF
 from rrap_runner.config.files.yaml_file import read_yaml
-from rrap_runner.config.schema.settings import ModelSettings, SolverSchema, validate
+from rrap_runner.config.schema.settings import ModelSettings, validate
 from rrap_runner.config.system.file import SystemFile
 from rrap_runner.config.values.dotted_keys import Tree
 from rrap_runner.config.values.messages import listed, refusal, shown, unknown
 from rrap_runner.errors import InputError
+from rrap_runner.model.parameters import parameters_of, values_of
+from rrap_runner.solvers import SOLVERS
 
 MODEL_GROUPS = ("cost", "discount", "fuzzy")
 
@@ -30,12 +32,19 @@ def option(group: str, choice: object, source: str = "") -> Tree:
     return dict(options[choice])
 
 
+def with_solver_defaults(solver: Tree) -> Tree:
+    """So that `${solver.archive}` has a value, as if the option's file had stated it."""
+    name = solver.get("name")
+    return values_of(SOLVERS[name]()) | solver if isinstance(name, str) and name in SOLVERS else solver
+
+
 def require_solver_key(solver: Tree, key: str) -> None:
-    """A solver takes the settings that its file in conf/solver lists."""
-    takes = [name for name in solver if name != "name"]
-    if key in SolverSchema.model_fields and key not in takes:
+    """Refuses another solver's setting. Any other fault is the schema's to find."""
+    name = solver.get("name")
+    takes = parameters_of(SOLVERS[name]) if isinstance(name, str) and name in SOLVERS else None
+    if takes is not None and key in parameters_of(*SOLVERS.values()) and key not in takes:
         fix = f"It takes {listed(takes)}." if takes else "Remove it."
-        raise InputError(f"solver.{key} does not apply to solver={solver['name']}. {fix}")
+        raise InputError(f"solver.{key} does not apply to solver={name}. {fix}")
 
 
 def settle(file: SystemFile, stated: Mapping[str, Any]) -> ModelSettings:

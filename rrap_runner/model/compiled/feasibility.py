@@ -9,7 +9,8 @@ from rrap_runner.arrays import Floats, Ints
 from rrap_runner.errors import InfeasibleError
 from rrap_runner.model.compiled.kernel import evaluate_batch, new_batch, new_scratch
 from rrap_runner.model.compiled.tables import Tables
-from rrap_runner.model.dominance import TOLERANCE, undominated
+from rrap_runner.model.dominance import undominated
+from rrap_runner.model.tolerance import upper_edge
 
 _MAX_PAIRS = 5_000_000  # of a partial design and an option, over the whole system
 
@@ -30,7 +31,7 @@ def option_costs(tables: Tables, r: Floats) -> Floats:
 def fitting_design(first: Ints, needs: Floats, limits: Floats, keys: Sequence[str]) -> Ints:
     """An option per subsystem, such that `needs` [option, limit] add up to no more than `limits`."""
     least = np.minimum.reduceat(needs, first[:-1])
-    room = limits * (1 + TOLERANCE) - least.sum(axis=0)
+    room = upper_edge(limits) - least.sum(axis=0)
     if (room < 0).any():
         raise InfeasibleError(
             "No design is feasible. "
@@ -46,7 +47,7 @@ def fitting_design(first: Ints, needs: Floats, limits: Floats, keys: Sequence[st
     # Cost comes last. Of the designs that fit, prefer the one of least resources: repairs lead to it.
     for weighed in (slice(-1), slice(None)):
         choice: Ints = first[:-1] + [extra[:, weighed].sum(axis=1).argmin() for extra in extras]
-        if (needs[choice].sum(axis=0) <= limits * (1 + TOLERANCE)).all():
+        if (needs[choice].sum(axis=0) <= upper_edge(limits)).all():
             return choice
     picks, proved = _least_excess(extras)
     choice = first[:-1] + picks
@@ -54,7 +55,7 @@ def fitting_design(first: Ints, needs: Floats, limits: Floats, keys: Sequence[st
     missed = [
         f"{key}={limit:.10g} by {total - limit:.6g}"
         for key, limit, total in zip(keys, limits, totals, strict=True)
-        if total > limit * (1 + TOLERANCE)
+        if total > upper_edge(limit)
     ]
     if missed:
         raise InfeasibleError(

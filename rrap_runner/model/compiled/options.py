@@ -7,9 +7,10 @@ from rrap_runner.errors import InputError
 from rrap_runner.model.compiled.capacity import Delivery
 from rrap_runner.model.compiled.menu import Menu, Terms
 from rrap_runner.model.compiled.scenarios import spreads_on_offer
-from rrap_runner.model.dominance import TOLERANCE, undominated
+from rrap_runner.model.dominance import undominated
 from rrap_runner.model.pricing import reliability_range
 from rrap_runner.model.system import Subsystem, System
+from rrap_runner.model.tolerance import upper_edge
 
 MAX_OPTIONS = 2_000_000
 MAX_MIXES = 50_000
@@ -83,7 +84,7 @@ def _mixes(subsystem: Subsystem, terms: Terms, spread: float, most: int) -> tupl
     top = subsystem.max_count
     delivery = Delivery(subsystem, subsystem.parts, spread, terms.scenarios, top)
     most = max(1, min(most, _MAX_FLOATS // ((top + 1) * (delivery.size + len(subsystem.parts)))))
-    limits = np.array([resource.limit for resource in terms.resources]) * (1 + TOLERANCE)
+    limits = upper_edge(np.array([resource.limit for resource in terms.resources]))
     units, chances, whole = np.zeros((1, len(subsystem.parts)), dtype=np.int64), delivery.nothing(1), True
     for part, one in enumerate(np.eye(len(subsystem.parts), dtype=np.int64)):
         grown = [(units, chances)]

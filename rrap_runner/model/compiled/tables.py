@@ -10,9 +10,9 @@ from rrap_runner.arrays import Floats, Ints
 from rrap_runner.model import pricing
 from rrap_runner.model.compiled.menu import Menu, Terms
 from rrap_runner.model.compiled.scenarios import EXPECTED
-from rrap_runner.model.dominance import TOLERANCE
 from rrap_runner.model.structure import Diagram
 from rrap_runner.model.system import Component, System
+from rrap_runner.model.tolerance import upper_edge
 
 ACTIVE = -1.0
 """In `Tables.switch`, for a subsystem that is not on standby."""
@@ -81,7 +81,7 @@ def tabulate(system: System, terms: Terms, menus: Sequence[Menu], diagram: Diagr
         r_high=_joined([high for _, high in ranges]),
         uses=_joined([menu.uses for menu in menus]),
         failure=_joined([menu.failure for menu in menus]),
-        limits=np.array([resource.limit for resource in system.resources], dtype=float) * (1 + TOLERANCE),
+        limits=upper_edge(np.array([resource.limit for resource in system.resources], dtype=float)),
         corners=np.array(scenarios.corners),
         cost_weights=scenarios.corner_weights(EXPECTED),
         weights=scenarios.weights(EXPECTED),

@@ -7,7 +7,6 @@ import numpy as np
 
 from rrap_runner.analysis.statistics import best_known, igd_plus
 from rrap_runner.arrays import Floats
-from rrap_runner.model.dominance import TOLERANCE
 from rrap_runner.model.indicators import hypervolume, log_points
 from rrap_runner.model.window import Window
 from rrap_runner.report.csv_files import read_columns
@@ -92,8 +91,6 @@ def _read(job: Job) -> Run:
         return Run(job)
     front = read_columns(job.folder / "front.csv", only=("cost", "reliability", "unreliability"))
     cost, reliability, unreliability = (np.array(front[key]) for key in ("cost", "reliability", "unreliability"))
-    window = summary["window"]  # the paper's swarm reports designs beyond it too
-    inside = cost <= window["max_cost"] * (1 + TOLERANCE)
-    inside &= reliability >= window["min_reliability"] * (1 - TOLERANCE)
+    inside = Window(**summary["window"]).rows_within(cost, reliability)  # a solver need not keep to the window
     points = log_points(cost[inside], unreliability[inside])
     return Run(job, points, summary["hypervolume"], np.inf, summary["solve_seconds"], summary["evaluations"])

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rrap_runner.arrays import Floats
+from rrap_runner.model.tolerance import within
 from rrap_runner.report.comparison.contests import settings
 from rrap_runner.report.jobs import Job, finished, row_of
 from rrap_runner.report.paper.published import PUBLISHED
@@ -31,7 +32,7 @@ def study_fronts(jobs: Sequence[Job]) -> list[StudyFront]:
         spread = float(job.swept.get("fuzzy.I") or summary["reasons"]["knee"]["bill"][0]["spread"])
         others = [key for key in job.swept if key not in ("system", "solver", "fuzzy.I")]
         cost, reliability, unreliability = (np.array(columns[key]) for key in ("cost", "reliability", "unreliability"))
-        kept = cost <= VERY_COSTLY * (1 + 1e-9)
+        kept = within(cost, VERY_COSTLY)
         published = PUBLISHED[job.system]
         affordable = np.flatnonzero(cost <= published[min(published, key=lambda each: abs(each - spread))].cost)
         fronts.append(

@@ -98,7 +98,7 @@ def _given(result: Result, heights: Heights) -> Iterator[Series]:
 def convergence_chart(front: Solution) -> Chart:
     evaluations, _, volume, _ = np.array(front.history, dtype=float).reshape(-1, 4).T
     return Chart(
-        f"{front.problem.system.name}: convergence of {front.options.name}",
+        f"{front.problem.system.name}: convergence of {front.solver.name}",
         number_axis("Evaluations", evaluations, whole=True),
         number_axis("Hypervolume", volume, may_log=False),
         [Series(evaluations, volume, line=1.6, marker="dot")],

@@ -35,7 +35,7 @@ class Result:
         summary: dict[str, Any] = _plain(
             {
                 "format": 1,
-                "solver": front.options.name,
+                "solver": front.solver.name,
                 "seed": front.seed,
                 "evaluations": front.evaluations,
                 "solve_seconds": front.solve_seconds,

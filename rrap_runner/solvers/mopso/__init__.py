@@ -1,45 +1,74 @@
-"""Our own particle swarm. docs/solvers.md explains the method."""
+"""Our own search: a particle swarm whose particles take Newton steps and exchange options.
 
-from collections.abc import Iterator
+`loop` has the cycle, `newton` and `exchange` the mathematics, and docs/solvers.md an outline. The constants in this
+package were set by trial, on the four reference problems and on 48 generated systems. None is derived.
+"""
+
+from collections.abc import Generator
+from dataclasses import dataclass, replace
 from functools import partial
+from typing import ClassVar, Self
 
 import numpy as np
 
 from rrap_runner.model.compiled.kernel import new_batch, new_scratch
-from rrap_runner.model.problem import Task
+from rrap_runner.model.parameters import parameter
+from rrap_runner.model.problem import Problem, Task
+from rrap_runner.solvers.effort import (
+    ARCHIVE,
+    DEFAULT_ARCHIVE,
+    EVALUATIONS,
+    PARTICLES,
+    PULL,
+    check_swarm_size,
+    default_evaluations,
+    next_pause,
+)
 from rrap_runner.solvers.mopso.archive import Archive, new_archive
 from rrap_runner.solvers.mopso.loop import advance
 from rrap_runner.solvers.mopso.selection import best_subset
-from rrap_runner.solvers.mopso.state import Space, counts_only, new_space, new_swarm
-from rrap_runner.solvers.options import Settled, SolverOptions
-from rrap_runner.solvers.search import Found, Step, next_pause, work_per_evaluation
+from rrap_runner.solvers.mopso.state import Space, new_space, new_swarm
+from rrap_runner.solvers.protocol import Found, Solver, Step
+
+_SHORTEST_STEP = 2_000  # evaluations between two pauses
+
+# The search keeps more designs than it returns: they are its leaders, and the final choice is made among them.
+_SPARES_PER_ROW, _EVALUATIONS_PER_SPARE = 3, 80
+_FEWEST_SPARES, _MOST_SPARES = 50, 2_000
 
 
-def defaults(task: Task) -> SolverOptions:
-    size, parts = len(task.anchor), int(np.diff(task.tables.first)[~task.tables.searched()].sum())
-    evaluations = (16_000 * min(size, 15) + 400 * size) * (1 if counts_only(task.tables) else 2) + 400 * min(
-        parts, 1000
-    )
-    affordable = max(30_000, 50_000_000_000 // work_per_evaluation(task.tables))  # binds on huge diagrams alone
-    return SolverOptions("mopso", min(evaluations, affordable), archive=100, particles=32, inertia=0.4, c1=0.2, c2=0.9)
+@dataclass(frozen=True)
+class Mopso(Solver):
+    name: ClassVar = "mopso"
 
+    evaluations: int | None = parameter(None, EVALUATIONS)  # by default it grows with the system
+    archive: int = parameter(DEFAULT_ARCHIVE, ARCHIVE)
+    particles: int = parameter(32, PARTICLES)
+    inertia: float = parameter(0.4, PULL)
+    c1: float = parameter(0.2, PULL)
+    c2: float = parameter(0.9, PULL)
 
-def search(task: Task, options: Settled, seed: int) -> Iterator[Step]:
-    tables, particles = task.tables, min(options.particles, options.evaluations)
-    budget = options.evaluations // particles * particles
-    space = new_space(task, options, budget)
-    swarm, room = new_swarm(tables, particles, options.archive, seed)
-    batch, scratch = new_batch(tables, particles), new_scratch(tables, particles)
-    # The search keeps more designs than it returns: they are its leaders, and the final choice is made among them.
-    spare = max(50, min(3 * options.archive, budget // 80, 2000))
-    archive = new_archive(options.archive + spare, len(task.anchor))
-    found = partial(_best_of, archive, space, options.archive)
-    done = 0
-    while done < budget:
-        done = advance(
-            tables, space, swarm, room, batch, scratch, archive, done, next_pause(done, budget, tables, 2000)
-        )
-        yield Step(done, budget, found)
+    def check(self, problem: Problem) -> None:
+        check_swarm_size(problem.tables, self.particles)
+
+    def settled(self, task: Task) -> Self:
+        return replace(self, evaluations=self.evaluations or default_evaluations(task.tables))
+
+    def search(self, task: Task, seed: int) -> Generator[Step, None, None]:
+        assert self.evaluations
+        tables, particles = task.tables, min(self.particles, self.evaluations)
+        budget = self.evaluations // particles * particles
+        space = new_space(task, budget, self.inertia, self.c1, self.c2)
+        swarm, moves = new_swarm(tables, particles, self.archive, seed)
+        batch, scratch = new_batch(tables, particles), new_scratch(tables, particles)
+        spares = min(_SPARES_PER_ROW * self.archive, budget // _EVALUATIONS_PER_SPARE, _MOST_SPARES)
+        archive = new_archive(self.archive + max(_FEWEST_SPARES, spares), len(task.anchor))
+        found = partial(_best_of, archive, space, self.archive)
+        done = 0
+        while done < budget:
+            pause = next_pause(done, budget, tables, _SHORTEST_STEP)
+            done = advance(tables, space, swarm, moves, batch, scratch, archive, done, pause)
+            yield Step(done, budget, found)
 
 
 def _best_of(archive: Archive, space: Space, count: int) -> Found:

@@ -13,10 +13,9 @@ from rrap_runner.jit import kernel
 
 def best_subset(x: Floats, height: Floats, count: int) -> Ints:
     """Both `x` and `height` rise. The two ends are always chosen or, if `count` is 1, the last."""
-    if len(x) <= count:
-        return np.arange(len(x))
-    if count == 1:
-        return np.array([len(x) - 1])
+    count = min(count, len(x))
+    if count <= 1:
+        return np.arange(len(x) - count, len(x))
     width = len(x) - count + 1
     chosen = np.zeros(count, dtype=np.int64)
     _choose(x, height, np.zeros((3, width)), np.empty((count, width), dtype=np.int32), chosen)

@@ -11,9 +11,9 @@ import numpy as np
 
 from rrap_runner.arrays import Floats, Ints, lanes_of
 from rrap_runner.model.compiled.tables import Tables
-from rrap_runner.model.dominance import TOLERANCE
 from rrap_runner.model.problem import Task
-from rrap_runner.solvers.options import Settled
+from rrap_runner.model.tolerance import upper_edge
+from rrap_runner.solvers.effort import counts_only
 from rrap_runner.solvers.random import State, new_state
 
 NEVER = 1e300
@@ -89,13 +89,13 @@ class Exchange(NamedTuple):
     chain: Ints  # [step, particle]
 
 
-def new_space(task: Task, options: Settled, budget: int) -> Space:
+def new_space(task: Task, budget: int, inertia: float, c1: float, c2: float) -> Space:
     tables, (max_cost, least) = task.tables, task.window
     top = tables.pole.repeat(tables.first[1:] - tables.first[:-1]) - tables.spread * (tables.r_high > 0)
     searched = any(tables.stride.tolist())
     # A catalogue design may meet the window exactly, but for rounding. A searched one can stay clear of it.
     max_cost, max_failure = (
-        (max_cost * (1 - 1e-14), 1 - least) if searched else (max_cost * (1 + TOLERANCE), 1 - least * (1 - 3e-16))
+        (max_cost * (1 - 1e-14), 1 - least) if searched else (upper_edge(max_cost), 1 - least * (1 - 3e-16))
     )
     return Space(
         top=top,
@@ -106,15 +106,11 @@ def new_space(task: Task, options: Settled, budget: int) -> Space:
         max_cost=max_cost,
         max_odds=math.log(max(max_failure, 1e-300) / least) if least else 1e4,
         searched=searched,
-        inertia=options.inertia,
-        c1=options.c1,
-        c2=options.c2,
+        inertia=float(inertia),
+        c1=float(c1),
+        c2=float(c2),
         budget=budget,
     )
-
-
-def counts_only(tables: Tables) -> bool:
-    return set(tables.stride.tolist()) == {1}
 
 
 def new_swarm(tables: Tables, particles: int, goals: int, seed: int) -> tuple[Swarm, Exchange]:

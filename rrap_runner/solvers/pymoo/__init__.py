@@ -1,33 +1,69 @@
-"""The way in to pymoo's solvers, which can be imported without pymoo."""
+"""pymoo's solvers. They import it late, so it need not be installed."""
 
-from collections.abc import Iterator
+from abc import abstractmethod
+from collections.abc import Generator
+from dataclasses import dataclass, replace
 from importlib.util import find_spec
+from typing import Any, ClassVar, Self
 
 from rrap_runner.errors import InputError
-from rrap_runner.model.problem import Task
-from rrap_runner.solvers import mopso
-from rrap_runner.solvers.options import Settled, SolverOptions
-from rrap_runner.solvers.search import Step
+from rrap_runner.model.parameters import parameter
+from rrap_runner.model.problem import Problem, Task
+from rrap_runner.solvers.effort import ARCHIVE, DEFAULT_ARCHIVE, EVALUATIONS, default_evaluations
+from rrap_runner.solvers.protocol import Solver, Step
+from rrap_runner.solvers.pymoo.genes import Coding, encode
 
 
-class PymooSolver:
-    def __init__(self, name: str) -> None:
-        self.name = name
+@dataclass(frozen=True)
+class Evolutionary(Solver):
+    """By default with the budget of our own swarm, so that a sweep over solvers is fair as it stands."""
 
-    def check(self, _: object = None) -> None:
+    evaluations: int | None = parameter(None, EVALUATIONS)
+    archive: int = parameter(DEFAULT_ARCHIVE, ARCHIVE)  # the population
+
+    @abstractmethod
+    def algorithm(self, coding: Coding, size: int) -> Any:
+        """pymoo's object, for a population of this size."""
+
+    def check(self, problem: Problem) -> None:
         if find_spec("pymoo") is None:
             raise InputError(
                 f"solver={self.name} needs pymoo, which is not installed. Install the extra with "
                 "pip install 'rrap-runner[pymoo]' (in a checkout: pip install -e '.[pymoo]'), or use solver=mopso."
             )
 
-    def defaults(self, task: Task) -> SolverOptions:
-        """The budget of our own swarm, so that a sweep over solvers is fair as it stands."""
-        return SolverOptions(self.name, evaluations=mopso.defaults(task).evaluations, archive=100)
+    def settled(self, task: Task) -> Self:
+        return replace(self, evaluations=self.evaluations or default_evaluations(task.tables))
 
-    def search(self, task: Task, options: Settled, seed: int) -> Iterator[Step]:
-        self.check()
-        from rrap_runner.solvers.pymoo.evolution import ALGORITHMS, evolve
-        from rrap_runner.solvers.pymoo.genes import encode
+    def search(self, task: Task, seed: int) -> Generator[Step, None, None]:
+        from rrap_runner.solvers.pymoo.evolution import evolve
 
-        yield from evolve(ALGORITHMS[self.name], encode(task), options.evaluations, options.archive, seed)
+        assert self.evaluations
+        yield from evolve(self.algorithm, encode(task), self.evaluations, self.archive, seed)
+
+
+class Nsga2(Evolutionary):
+    name: ClassVar = "nsga2"
+
+    def algorithm(self, coding: Coding, size: int) -> Any:
+        from rrap_runner.solvers.pymoo.evolution import nsga2
+
+        return nsga2(coding, size)
+
+
+class SmsEmoa(Evolutionary):
+    name: ClassVar = "smsemoa"
+
+    def algorithm(self, coding: Coding, size: int) -> Any:
+        from rrap_runner.solvers.pymoo.evolution import smsemoa
+
+        return smsemoa(coding, size)
+
+
+class Moead(Evolutionary):
+    name: ClassVar = "moead"
+
+    def algorithm(self, coding: Coding, size: int) -> Any:
+        from rrap_runner.solvers.pymoo.evolution import moead
+
+        return moead(coding, size)

@@ -20,9 +20,9 @@ from pymoo.operators.survival.rank_and_crowding import RankAndCrowding
 
 from rrap_runner.arrays import Floats
 from rrap_runner.model.dominance import undominated
+from rrap_runner.solvers.protocol import Found, Step
 from rrap_runner.solvers.pymoo.genes import Coding, decode, first_genes, mend
 from rrap_runner.solvers.random import new_state
-from rrap_runner.solvers.search import Found, Step
 
 MIN_POPULATION, MAX_POPULATION = 10, 1000  # pymoo's time and memory grow with its square
 
@@ -69,16 +69,16 @@ class _Scaled(Tchebicheff):  # type: ignore[misc]
         return super()._do(points, weights / np.maximum(-self.utopian_point, 1e-3))
 
 
-def _nsga2(coding: Coding, size: int) -> Any:
+def nsga2(coding: Coding, size: int) -> Any:
     survival = RankAndCrowding(crowding_func="pcd")  # thins one design at a time, which spreads a front more evenly
     return NSGA2(size, Start(), survival=survival, repair=_Mend(), eliminate_duplicates=_SameDesign(coding))
 
 
-def _smsemoa(coding: Coding, size: int) -> Any:
+def smsemoa(coding: Coding, size: int) -> Any:
     return SMSEMOA(size, Start(), repair=_Mend(), eliminate_duplicates=_SameDesign(coding))
 
 
-def _moead(coding: Coding, size: int) -> Any:
+def moead(coding: Coding, size: int) -> Any:
     share = np.linspace(1e-4, 1 - 1e-4, size)
     return ParallelMOEAD(
         np.column_stack([share, 1 - share]),
@@ -92,7 +92,6 @@ def _moead(coding: Coding, size: int) -> Any:
 
 
 Builder = Callable[[Coding, int], Any]
-ALGORITHMS: dict[str, Builder] = {"nsga2": _nsga2, "smsemoa": _smsemoa, "moead": _moead}
 
 
 def evolve(build: Builder, coding: Coding, budget: int, archive: int, seed: int) -> Iterator[Step]:

@@ -12,13 +12,14 @@ import numpy as np
 from rrap_runner.arrays import Floats, Ints
 from rrap_runner.model.compiled.feasibility import option_costs
 from rrap_runner.model.compiled.objectives import objectives
-from rrap_runner.model.dominance import TOLERANCE
 from rrap_runner.model.indicators import FLOOR, corner, log_points
 from rrap_runner.model.problem import Task
+from rrap_runner.model.tolerance import upper_edge, within
+from rrap_runner.solvers.protocol import Found
 from rrap_runner.solvers.random import State
 from rrap_runner.solvers.repair import repair
-from rrap_runner.solvers.search import Found
 
+_BISECTIONS = 16
 _REST = 0.1  # a gene stays at the lowest r for this long, as crossover and mutation seldom hit a bound
 
 
@@ -36,7 +37,7 @@ def encode(task: Task) -> Coding:
     starts, sizes = tables.first[:-1], np.diff(tables.first)
     needs = np.column_stack([tables.uses, option_costs(tables, tables.r_low)])
     least = np.minimum.reduceat(needs, starts)
-    limits = np.append(tables.limits, task.window.max_cost * (1 + TOLERANCE))
+    limits = np.append(tables.limits, upper_edge(task.window.max_cost))
     room = np.repeat(limits - least.sum(axis=0) + least, sizes, axis=0)  # with all other subsystems at their least
     usable = np.asarray((needs <= room).all(axis=1))
     usable[task.anchor] = True
@@ -45,12 +46,12 @@ def encode(task: Task) -> Coding:
 
     top = np.repeat(tables.pole, sizes) - tables.spread
     gap = np.where(np.repeat(tables.searched(), sizes), top - tables.r_low, 0.0)
-    within, beyond = np.zeros(len(top)), np.zeros(len(top))
+    inside, beyond = np.zeros(len(top)), np.zeros(len(top))
     beyond[gap > 0] = np.log(gap[gap > 0] / (top - tables.r_high)[gap > 0])
-    for _ in range(16):
-        depth = (within + beyond) / 2
+    for _ in range(_BISECTIONS):
+        depth = (inside + beyond) / 2
         affordable = option_costs(tables, top - gap * np.exp(-depth)) <= room[:, -1]
-        within, beyond = np.where(affordable, depth, within), np.where(affordable, beyond, depth)
+        inside, beyond = np.where(affordable, depth, inside), np.where(affordable, beyond, depth)
     return Coding(task, upper, top, gap * np.exp(_REST * beyond), (1 + _REST) * beyond)
 
 
@@ -93,7 +94,7 @@ def decode(coding: Coding, genes: Floats) -> tuple[Found, Floats]:
     # Near 0 reliability has the digits, and near 1 unreliability has.
     short = np.log10(max(window.min_reliability, FLOOR) / np.maximum(reliability, FLOOR))
     short = np.maximum(np.maximum(short, points[:, 1]), 0.0)
-    penalty = np.where(points[:, 0] > TOLERANCE / 3, 1 + points[:, 0], short / (1 + short))[:, None]
+    penalty = np.where(within(cost, window.max_cost), short / (1 + short), 1 + points[:, 0])[:, None]
     return Found(choice, r, cost, unreliability), np.where(penalty > 0, penalty, points)
 
 

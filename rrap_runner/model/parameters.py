@@ -1,0 +1,48 @@
+"""How a variant declares what users can set on it. `config` makes its keys, checks and messages from this.
+
+A variant is a frozen dataclass whose fields are all made by `parameter`.
+"""
+
+from dataclasses import field, fields
+from typing import Any, NamedTuple, TypeAlias, TypeVar
+
+Default = TypeVar("Default")
+
+
+class Share(NamedTuple):
+    """From 0 to 1, or a percentage."""
+
+    with_one: bool = True
+
+
+class Real(NamedTuple):
+    """From 0 up."""
+
+    most: float
+
+
+class Whole(NamedTuple):
+    """From 1 up."""
+
+    most: int
+
+
+Allowed: TypeAlias = Share | Real | Whole
+
+
+def parameter(default: Default, allowed: Allowed) -> Default:
+    return field(default=default, metadata={"allowed": allowed})
+
+
+def parameters_of(*variants: Any) -> dict[str, Allowed]:
+    """Of variants or their classes. Within one registry, a name has one meaning and one range."""
+    return {each.name: each.metadata["allowed"] for variant in variants for each in fields(variant)}
+
+
+def values_of(variant: Any) -> dict[str, Any]:
+    return {name: getattr(variant, name) for name in parameters_of(variant)}
+
+
+def registry(*variants: Any) -> dict[str, Any]:
+    """Classes by their names. The first is the default."""
+    return {variant.name: variant for variant in variants}

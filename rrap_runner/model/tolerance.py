@@ -1,0 +1,32 @@
+"""When a figure meets a limit but for rounding."""
+
+from typing import TypeVar
+
+import numpy as np
+
+from rrap_runner.arrays import Floats, Mask
+
+Figure = TypeVar("Figure", float, Floats)
+
+TOLERANCE = 1e-12
+"""Sums that differ by less than this share differ by rounding alone."""
+
+_LAST_BITS = 4e-16  # a target of many nines has no digits to spare
+
+
+def upper_edge(limit: Figure) -> Figure:
+    """The highest cost or use that is within `limit`."""
+    return limit * (1 + TOLERANCE)
+
+
+def lower_edge(target: float) -> float:
+    """The lowest reliability that reaches `target`."""
+    return target * (1 - _LAST_BITS)
+
+
+def within(cost: Floats, budget: float | None) -> Mask:
+    return cost <= (np.inf if budget is None else upper_edge(budget))
+
+
+def reaches(reliability: Floats, target: float | None) -> Mask:
+    return reliability >= lower_edge(target or 0.0)

@@ -1,0 +1,57 @@
+"""The settings that searches share, and how much work and memory they may ask for."""
+
+import numpy as np
+
+from rrap_runner.errors import InputError
+from rrap_runner.model.compiled.tables import Tables
+from rrap_runner.model.parameters import Real, Whole
+
+MAX_EVALUATIONS = 10**10
+MAX_ARCHIVE = 10_000
+MAX_PARTICLES = 1_000
+EVALUATIONS, ARCHIVE, PARTICLES = Whole(MAX_EVALUATIONS), Whole(MAX_ARCHIVE), Whole(MAX_PARTICLES)
+PULL = Real(10)  # the weights of the velocity rule
+
+DEFAULT_ARCHIVE = 100
+WORK_PER_STEP = 50_000_000
+"""Between two pauses of a search. Work is counted in visits to a node of the diagram, of about a nanosecond."""
+
+_WORK_PER_SUBSYSTEM = 20
+_MAX_SWARM_FLOATS = 60_000_000
+
+# The default budget, set by trial.
+_PER_SMALL_SUBSYSTEM, _SMALL = 16_000, 15
+_PER_SUBSYSTEM = 400
+_PER_OPTION, _MOST_OPTIONS = 400, 1_000
+_MOST_WORK, _FEWEST_EVALUATIONS = 50_000_000_000, 30_000  # these bind on huge diagrams alone
+
+
+def work_per_evaluation(tables: Tables) -> int:
+    return len(tables.weights) * (len(tables.diagram.subsystem) + _WORK_PER_SUBSYSTEM * len(tables.stride))
+
+
+def counts_only(tables: Tables) -> bool:
+    """Whether a count is all that any subsystem has to choose, beside its reliability."""
+    return set(tables.stride.tolist()) == {1}
+
+
+def default_evaluations(tables: Tables) -> int:
+    size, catalogue_options = len(tables.stride), int(np.diff(tables.first)[~tables.searched()].sum())
+    for_subsystems = _PER_SMALL_SUBSYSTEM * min(size, _SMALL) + _PER_SUBSYSTEM * size
+    wanted = for_subsystems * (1 if counts_only(tables) else 2) + _PER_OPTION * min(catalogue_options, _MOST_OPTIONS)
+    return min(wanted, max(_FEWEST_EVALUATIONS, _MOST_WORK // work_per_evaluation(tables)))
+
+
+def next_pause(done: int, budget: int, tables: Tables, shortest: int) -> int:
+    """Pauses come in growing steps, as fronts change fastest at first, but a fraction of a second apart at most."""
+    step = max(shortest, min(done // 3, budget // 12))
+    return min(budget, done + max(1, min(step, WORK_PER_STEP // work_per_evaluation(tables))))
+
+
+def check_swarm_size(tables: Tables, particles: int) -> None:
+    per_particle = len(tables.diagram.subsystem) + 8 * len(tables.stride) * (len(tables.weights) + 2)
+    if particles * per_particle > _MAX_SWARM_FLOATS:
+        raise InputError(
+            f"solver.particles={particles} would take too much memory on a system of this size. "
+            f"Use at most {_MAX_SWARM_FLOATS // per_particle}."
+        )

@@ -1,0 +1,46 @@
+"""What a solver has to offer."""
+
+from collections.abc import Callable, Generator
+from typing import ClassVar, NamedTuple, Protocol, Self
+
+from rrap_runner.arrays import Floats, Ints
+from rrap_runner.model.problem import Problem, Task
+
+
+class Found(NamedTuple):
+    """Feasible designs. Where none lies in the window, the nearest ones outside it."""
+
+    choice: Ints  # [subsystem, design]
+    r: Floats  # [subsystem, design]
+    cost: Floats
+    unreliability: Floats
+
+
+class Step(NamedTuple):
+    evaluations: int  # so far
+    budget: int
+    found: Callable[[], Found]  # the result if the search ended here; valid until the next step
+
+
+class Solver(Protocol):
+    """A frozen dataclass, whose fields are its settings. Each is a `parameter`, with its default and its range.
+
+    The driver calls `check` before any job starts, and then `settled` and `search` for each front. Only `check` sees
+    the problem's names, for its messages.
+    """
+
+    name: ClassVar[str]
+    proves: ClassVar[bool] = False  # its front is complete, so it holds the best design for every budget and target
+    searches_reliabilities: ClassVar[bool] = True  # or else it takes catalogue parts alone
+    keeps_to_window: ClassVar[bool] = True  # or else designs outside the window belong to its front
+
+    def check(self, problem: Problem) -> None:
+        """Raise InputError if it cannot take this problem, for a reason other than `searches_reliabilities`."""
+        return
+
+    def settled(self, task: Task) -> Self:
+        """With those settings filled in whose default depends on the problem."""
+        return self
+
+    def search(self, task: Task, seed: int) -> Generator[Step, None, None]:
+        """Pause after each fraction of a second. The last step has spent its budget."""
