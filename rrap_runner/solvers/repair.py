@@ -7,6 +7,9 @@ from rrap_runner.jit import inline, kernel
 from rrap_runner.model.compiled.tables import Tables
 from rrap_runner.solvers.random import State, below
 
+_STEPS_ACROSS = 11  # a catalogue's menu can be long
+_HUGE = 1e3  # times the limit. The difference of two such uses has no digits for the total, which is added up again.
+
 
 @kernel
 def repair(tables: Tables, anchor: Ints, choice: Ints, random: State, used: Floats) -> None:
@@ -27,13 +30,11 @@ def repair(tables: Tables, anchor: Ints, choice: Ints, random: State, used: Floa
                 gap = anchor[i] - before
                 if gap == 0:
                     continue
-                # A catalogue's menu can be long: cross it in about ten steps.
-                step = tables.stride[i] or 1 + (tables.first[i + 1] - tables.first[i]) // 11
+                step = tables.stride[i] or 1 + (tables.first[i + 1] - tables.first[i]) // _STEPS_ACROSS
                 after = choice[i, lane] = before + min(step, max(-step, gap))
                 away -= after == anchor[i]
                 for j in range(len(used)):
-                    # The difference of two huge uses has no digits left for the total: add it all up again.
-                    if tables.uses[before, j] > 1e3 * tables.limits[j]:
+                    if tables.uses[before, j] > _HUGE * tables.limits[j]:
                         _fits(tables, choice, lane, used)
                         break
                     used[j] += tables.uses[after, j] - tables.uses[before, j]

@@ -73,6 +73,6 @@ class Mopso(Solver):
 
 def _best_of(archive: Archive, space: Space, count: int) -> Found:
     size = archive.size[0]
-    ranks = slice(max(0, min(size - 1, np.count_nonzero(archive.odds[:size] > space.max_odds))), size)
+    ranks = slice(max(0, min(size - 1, np.count_nonzero(archive.log_odds[:size] > space.max_log_odds))), size)
     slots = archive.slot[ranks][best_subset(archive.log_cost[ranks], -archive.log_failure[ranks], count)]
     return Found(archive.choice[slots].T, archive.r[slots].T, archive.cost[slots], archive.unreliability[slots])

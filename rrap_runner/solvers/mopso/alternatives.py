@@ -1,4 +1,13 @@
-"""Other counts and parts for each subsystem, and what its importance says that each would do to the system."""
+"""Other counts and parts for each subsystem, and what each would do to the Lagrangian Q + L * cost.
+
+The symbols are those of `newton`. A move's value is the change of its subsystem's term, with importances held fixed:
+
+    searched:    min over d of u(d) + L c(d), for the alternative less that for the position             (4)
+    catalogue:   ln(1 + k (u' - u) / Q) Q / k + L (c' - c)                                               (5)
+
+In series, changes of unreliability add up, which is (5) as k goes to 0. Where subsystems back each other up their
+logarithms do, which is k = 1. So k rises with the cut size.
+"""
 
 import math
 
@@ -9,47 +18,67 @@ from rrap_runner.jit import inline, routine
 from rrap_runner.jit.vector_math import exp, log
 from rrap_runner.model.compiled.tables import Tables
 from rrap_runner.solvers.mopso.archive import Archive, first_within, near
-from rrap_runner.solvers.mopso.refine import within
-from rrap_runner.solvers.mopso.state import NEVER, Exchange, Space, Swarm, Views
+from rrap_runner.solvers.mopso.newton import trusted
+from rrap_runner.solvers.mopso.state import (
+    FLOOR_GOAL,
+    NEVER,
+    POSITION,
+    TINY,
+    TINY_FACTOR,
+    UNDERCUT,
+    Candidates,
+    Moves,
+    Space,
+    Swarm,
+)
 from rrap_runner.solvers.random import State, fill_uniform, uniform
+
+_NEIGHBOURS = 2  # the first alternatives are one unit more and one fewer
+_MANY_UNITS = 12  # above this, one unit is too small a change
+_LONGEST_JUMP, _UNITS_PER_JUMP = 3, 4  # a count jumps by fewer than 3 + n / 4 units
+_BORROW, _BORROW_REACH = 0.2, 0.7  # the chance to take an option from the archive, and from within what share of it
+_LEAST_BEND, _BEND_SLOPE = 1e-6, 2  # k = 1e-6 + 2 (1 - 1 / cut size), up to 1
+_LEAST_REMAINDER = 1e-9  # of Q, that (5) lets a move leave
+_WEIGHT_RANGE = 2.5  # of the logarithm of a limit's random weight
+_UNLIMITED = 1e100  # in place of infinity, which cannot be scaled
 
 
 @routine
-def propose(tables: Tables, swarm: Swarm, archive: Archive, view: int) -> None:
-    """Fill a view with an alternative for every subsystem: upward in odd views, downward in even ones."""
-    views, random, ratio = swarm.views, swarm.random, swarm.rows[0]
-    direction = 1 if view % 2 else -1
+def propose(tables: Tables, swarm: Swarm, archive: Archive, candidate: int) -> None:
+    """Give a candidate an alternative for every subsystem: upward if its number is odd, and else downward."""
+    at, random, price_ratio = swarm.candidates, swarm.random, swarm.scratch[0]
+    direction, jumps = 1 if candidate % 2 else -1, candidate > _NEIGHBOURS
     for i in range(len(tables.stride)):
-        first, last, stride = tables.first[i], tables.first[i + 1] - 1, tables.stride[i]
-        own, other = views.choice[0, i], views.choice[view, i]
-        if not stride:
+        first, last, spreads = tables.first[i], tables.first[i + 1] - 1, tables.stride[i]
+        own, other = at.choice[POSITION, i], at.choice[candidate, i]
+        if not tables.stride[i]:
             _propose_parts(swarm, archive, i, first, last, direction, other)
             continue
         for lane in range(len(own)):
-            option, units = own[lane] + direction * stride, tables.units[np.uint64(own[lane])]
-            if view > 2 and stride > 1:
-                spread = (own[lane] - first) % stride
-                option = own[lane] - spread + min(max(spread + direction * _jump(random, stride), 0), stride - 1)
-            elif view > 2 or units > 12:
-                option = own[lane] + direction * stride * _jump(random, 3 + units // 4)
+            option, units = own[lane] + direction * spreads, tables.units[np.uint64(own[lane])]
+            if jumps and spreads > 1:
+                spread = (own[lane] - first) % spreads
+                option = own[lane] - spread + min(max(spread + direction * _jump(random, spreads), 0), spreads - 1)
+            elif jumps or units > _MANY_UNITS:
+                option = own[lane] + direction * spreads * _jump(random, _LONGEST_JUMP + units // _UNITS_PER_JUMP)
             other[lane] = option if first <= option <= last else own[lane]
-            ratio[lane] = tables.price[np.uint64(own[lane])] / (tables.price[np.uint64(other[lane])] + 1e-300)
-        x, paired, growth = views.x[0, i], views.x[view, i], views.growth[0, i]
+            price_ratio[lane] = tables.price[np.uint64(own[lane])] / (tables.price[np.uint64(other[lane])] + TINY)
+        x, paired, cost_rate = at.x[POSITION, i], at.x[candidate, i], at.cost_rate[POSITION, i]
         for lane in range(len(own)):
-            paired[lane] = x[lane] + log(ratio[lane]) / max(growth[lane], 1.0)  # at about the same cost
+            paired[lane] = x[lane] + log(price_ratio[lane]) / max(cost_rate[lane], 1.0)  # at about the same cost
 
 
 @inline
 def _propose_parts(swarm: Swarm, archive: Archive, i: int, first: int, last: int, direction: int, out: Ints) -> None:
     """An option some way along the menu, or one that a design of the archive has."""
-    own, jump, span = swarm.views.choice[0, i], swarm.rows[0], math.log(last - first + 1.0)
+    own, jump, span = swarm.candidates.choice[POSITION, i], swarm.scratch[0], math.log(last - first + 1.0)
     fill_uniform(swarm.random, jump)
     for lane in range(len(own)):
         jump[lane] = exp(span * jump[lane])
     for lane in range(len(own)):
         out[lane] = own[lane] + direction * int(jump[lane])
-        if not first <= out[lane] <= last or uniform(swarm.random) < 0.2:
-            out[lane] = archive.choice[archive.slot[near(swarm.random, archive, swarm.leader[lane], 0.7)], i]
+        if not first <= out[lane] <= last or uniform(swarm.random) < _BORROW:
+            out[lane] = archive.choice[archive.slot[near(swarm.random, archive, swarm.leader[lane], _BORROW_REACH)], i]
 
 
 @inline
@@ -59,75 +88,78 @@ def _jump(random: State, most: int) -> int:
 
 
 @routine
-def list_moves(tables: Tables, space: Space, swarm: Swarm, room: Exchange, archive: Archive) -> None:
-    """Searched reliabilities absorb a change of cost at the going price, until all are at their least.
+def list_moves(tables: Tables, space: Space, swarm: Swarm, moves: Moves, archive: Archive) -> None:
+    """Searched reliabilities absorb a change of cost at the rate L, until all are at their least.
 
     The cost at that floor is one more limit, and for a pure catalogue it is all that cost does.
     """
-    _list_values(tables, space, swarm, room)
-    start = archive.cost[archive.slot[first_within(archive, space.max_odds)]]
+    _list_values(tables, space, swarm, moves)
+    cheapest = archive.cost[archive.slot[first_within(archive, space.max_log_odds)]]
     for lane in range(len(swarm.goal)):
         for j in range(len(tables.limits)):
-            room.slack[j, lane] = min(tables.limits[j], 1e100)
-        room.slack[-1, lane] = swarm.goal[lane] or start * (1 - 1e-9)
-    for j in range(len(room.slack)):
-        _list_needs(swarm, room, space.needs[j], j)
+            moves.slack[j, lane] = min(tables.limits[j], _UNLIMITED)
+        moves.slack[-1, lane] = cheapest * UNDERCUT if swarm.goal[lane] == FLOOR_GOAL else swarm.goal[lane]
+    for j in range(len(moves.slack)):
+        _list_needs(swarm, moves, space.needs[j], j)
 
 
 @inline
-def _list_values(tables: Tables, space: Space, swarm: Swarm, room: Exchange) -> None:
-    views, size = swarm.views, len(tables.stride)
-    price, base, bend = swarm.rows[0], swarm.rows[1], swarm.rows[2]
-    for lane in range(len(price)):
-        price[lane] = exp(swarm.log_price[lane]) if space.searched else 0.0
-        # In series, changes of unreliability add up. Where subsystems back each other up, their logarithms do.
-        bend[lane] = min(1.0, 1e-6 + 2 * (1 - 1 / max(swarm.cut[lane], 1.0))) * exp(-swarm.log_failure[lane])
+def _list_values(tables: Tables, space: Space, swarm: Swarm, moves: Moves) -> None:
+    at, size = swarm.candidates, len(tables.stride)
+    multiplier, own_term, bend = swarm.scratch[:3]  # bend is k / Q
+    for lane in range(len(multiplier)):
+        multiplier[lane] = exp(swarm.log_multiplier[lane]) if space.searched else 0.0
+        k = min(1.0, _LEAST_BEND + _BEND_SLOPE * (1 - 1 / max(swarm.cut_size[lane], 1.0)))
+        bend[lane] = k * exp(-swarm.log_failure[lane])
     for i in range(size):
         if tables.stride[i]:
-            _least_loss(views, 0, i, swarm.log_price, base)
-        for view in range(1, len(views.x)):
-            value, own, other = room.value[(view - 1) * size + i], views.choice[0, i], views.choice[view, i]
-            if tables.stride[i]:
-                _least_loss(views, view, i, swarm.log_price, value)
+            _least_term(at, POSITION, i, swarm.log_multiplier, own_term)
+        for candidate in range(1, len(at.x)):
+            value, own, other = moves.value[(candidate - 1) * size + i], at.choice[POSITION, i], at.choice[candidate, i]
+            if tables.stride[i]:  # (4)
+                _least_term(at, candidate, i, swarm.log_multiplier, value)
                 for lane in range(len(value)):
-                    value[lane] -= base[lane]
-            else:
-                harm, other_harm = views.harm[0, i], views.harm[view, i]
-                cost, other_cost = views.cost[0, i], views.cost[view, i]
+                    value[lane] -= own_term[lane]
+            else:  # (5)
+                risk, other_risk = at.risk[POSITION, i], at.risk[candidate, i]
+                cost, other_cost = at.cost[POSITION, i], at.cost[candidate, i]
                 for lane in range(len(value)):
-                    change = log(max(1 + bend[lane] * (other_harm[lane] - harm[lane]), 1e-9)) / bend[lane]
-                    value[lane] = change + price[lane] * (other_cost[lane] - cost[lane])
+                    change = log(max(1 + bend[lane] * (other_risk[lane] - risk[lane]), _LEAST_REMAINDER)) / bend[lane]
+                    value[lane] = change + multiplier[lane] * (other_cost[lane] - cost[lane])
             for lane in range(len(value)):
                 value[lane] = value[lane] if (other[lane] != own[lane]) & (value[lane] < NEVER) else NEVER
 
 
 @inline
-def _least_loss(views: Views, view: int, i: int, log_price: Floats, out: Floats) -> None:
-    """Harm plus priced cost, at the x where their sum is least if both are exponential in x."""
-    cost, harm, gain, growth = views.cost[view, i], views.harm[view, i], views.gain[view, i], views.growth[view, i]
-    merit, reach, low, high = views.merit[view, i], views.reach[view, i], views.low[view, i], views.high[view, i]
+def _least_term(at: Candidates, candidate: int, i: int, log_multiplier: Floats, out: Floats) -> None:
+    """u(d) + L c(d) after an undamped Newton step d."""
+    cost, risk, risk_slope = at.cost[candidate, i], at.risk[candidate, i], at.risk_slope[candidate, i]
+    log_marginal, inverse_curvature = at.log_marginal[candidate, i], at.inverse_curvature[candidate, i]
+    cost_rate, min_step, max_step = at.cost_rate[candidate, i], at.min_step[candidate, i], at.max_step[candidate, i]
     for lane in range(len(out)):
-        move = within((merit[lane] - log_price[lane]) * reach[lane], growth[lane], low[lane], high[lane])
-        decay = 1 / reach[lane] - growth[lane]
-        removed = gain[lane] * (1 - exp(-decay * move)) / decay
-        out[lane] = harm[lane] - removed + cost[lane] * exp(log_price[lane] + growth[lane] * move)
+        free = (log_marginal[lane] - log_multiplier[lane]) * inverse_curvature[lane]
+        step = trusted(free, cost_rate[lane], min_step[lane], max_step[lane])
+        risk_rate = 1 / inverse_curvature[lane] - cost_rate[lane]
+        removed = risk_slope[lane] * (1 - exp(-risk_rate * step)) / risk_rate
+        out[lane] = risk[lane] - removed + cost[lane] * exp(log_multiplier[lane] + cost_rate[lane] * step)
 
 
 @inline
-def _list_needs(swarm: Swarm, room: Exchange, needs: Floats, j: int) -> None:
+def _list_needs(swarm: Swarm, moves: Moves, needs: Floats, j: int) -> None:
     """Turn limit j into slack. It is weighed at random, as nobody knows which limit is the dearest."""
-    choice, slack, weight, held = swarm.views.choice, room.slack[j], swarm.rows[0], swarm.rows[1]
-    views, size, lanes = choice.shape
+    choice, slack = swarm.candidates.choice, moves.slack[j]
+    weight, held = swarm.scratch[:2]
+    candidates, size, lanes = choice.shape
     fill_uniform(swarm.random, weight)
     for lane in range(lanes):
-        weight[lane] = exp(2.5 * (weight[lane] - 0.5)) * size / max(slack[lane], 1e-100)
+        weight[lane] = exp(_WEIGHT_RANGE * (weight[lane] - 0.5)) * size / max(slack[lane], TINY_FACTOR)
     for i in range(size):
-        own = choice[0, i]
+        own = choice[POSITION, i]
         for lane in range(lanes):
             held[lane] = needs[np.uint64(own[lane])]
             slack[lane] -= held[lane]
-        for view in range(1, views):
-            need, other = room.need[(view - 1) * size + i, j], choice[view, i]
+        for candidate in range(1, candidates):
+            need, other = moves.need[(candidate - 1) * size + i, j], choice[candidate, i]
             for lane in range(lanes):
                 need[lane] = (needs[np.uint64(other[lane])] - held[lane]) * weight[lane]
     for lane in range(lanes):

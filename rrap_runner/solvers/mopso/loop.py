@@ -9,13 +9,14 @@ from rrap_runner.solvers.mopso.exchange import exchange
 from rrap_runner.solvers.mopso.flight import fly, land, remember, scatter
 from rrap_runner.solvers.mopso.goals import place_goals
 from rrap_runner.solvers.mopso.measure import assess, probe, survey
-from rrap_runner.solvers.mopso.refine import find_price, step
-from rrap_runner.solvers.mopso.state import Exchange, Space, Swarm
+from rrap_runner.solvers.mopso.newton import find_multiplier, newton_step
+from rrap_runner.solvers.mopso.state import Moves, Space, Swarm
 
-# Powers of the mean cut size that divide a Newton step. A short step settles the stiff directions, after which a long
-# one can cross the soft ones.
+# The powers p of `newton`. A short step settles the stiff directions, after which a long one can cross the soft ones.
 _SHORT, _PLAIN, _LONG = 0.4, 0.0, -1.0
-_POLISH_SHARE = 0.3
+_POLISH_SHARE = 0.3  # of the budget, at its end
+_THOROUGH = 60  # with more evaluations than this for each goal, polishing takes all three steps
+_HALF_MUTATION = 3000  # evaluations for each subsystem. Random moves pay once the easy gains are made.
 
 
 @kernel
@@ -23,7 +24,7 @@ def advance(
     tables: Tables,
     space: Space,
     swarm: Swarm,
-    room: Exchange,
+    moves: Moves,
     batch: Batch,
     scratch: Scratch,
     archive: Archive,
@@ -31,40 +32,49 @@ def advance(
     pause: int,
 ) -> int:
     """Run whole cycles until `pause` evaluations are done, and return their number."""
-    lanes, views, searched = len(batch.cost), len(swarm.views.x), space.searched
-    cycle = lanes * (3 + 4 * searched + (views - 1) * (1 + searched))
+    lanes, candidates, searched = len(batch.cost), len(swarm.candidates.x), space.searched
+    surveys = 1 + 2 * searched  # in a cycle that explores. Each counts twice, as does a probe with slopes.
+    cycle = lanes * (2 * surveys + (candidates - 1) * (1 + searched) + 1)
     reserve = _POLISH_SHARE * space.budget * searched
     while done < pause:
-        left = (space.budget - done) // lanes
+        affordable = ((space.budget - done) // lanes - 1) // 2  # surveys, beside the last assessment
         starting = archive.size[0] == 0
         exploring = not starting and done + cycle + reserve <= space.budget
-        unrest = done / (done + 3000 * len(tables.stride))  # random moves pay once the easy gains are made
+        mutation = done / (done + _HALF_MUTATION * len(tables.stride))
+
+        # 1. Move.
         if starting:
-            scatter(tables, space, swarm, room.slack[:-1, 0])
+            scatter(tables, space, swarm, moves.slack[:-1, 0])
         else:
             place_goals(space, swarm, archive)
-            if exploring or not searched or left < 3:
-                fly(tables, space, swarm, archive, unrest)
+            if exploring or not searched or not affordable:
+                fly(tables, space, swarm, archive, mutation)
             else:
                 land(space, swarm, archive)
-        thorough = not (starting or exploring) and reserve > 60 * len(swarm.goals)
-        for k in range(min(3 if thorough else 2 if starting else 1, (left - 1) // 2) * searched):
+
+        # 2. Refine the reliabilities.
+        thorough = not (starting or exploring) and reserve > _THOROUGH * len(swarm.goals)
+        for k in range(min(3 if thorough else 2 if starting else 1, affordable) * searched):
             # A position that was just taken from the archive need not be offered to it.
             done += survey(tables, space, swarm, batch, scratch, archive, starting or exploring or k > 0)
-            step(tables, space, swarm, (_SHORT, _LONG, _PLAIN)[k] if thorough else _PLAIN)
+            newton_step(tables, space, swarm, (_SHORT, _LONG, _PLAIN)[k] if thorough else _PLAIN)
+
+        # 3. Exchange options, and refine again.
         if exploring:
             done += survey(tables, space, swarm, batch, scratch, archive, exploring)
             if searched:
-                find_price(tables, space, swarm, _SHORT)
-            for view in range(1, views):
-                propose(tables, swarm, archive, view)
-                done += probe(tables, space, swarm, batch, scratch, view)
-            list_moves(tables, space, swarm, room, archive)
-            exchange(swarm, room, unrest)
+                find_multiplier(tables, space, swarm, _SHORT)
+            for candidate in range(1, candidates):
+                propose(tables, swarm, archive, candidate)
+                done += probe(tables, space, swarm, batch, scratch, candidate)
+            list_moves(tables, space, swarm, moves, archive)
+            exchange(swarm, moves, mutation)
             if searched:
-                step(tables, space, swarm, _SHORT)
+                newton_step(tables, space, swarm, _SHORT)
                 done += survey(tables, space, swarm, batch, scratch, archive, exploring)
-                step(tables, space, swarm, _LONG)
+                newton_step(tables, space, swarm, _LONG)
+
+        # 4. Keep what is good.
         done += assess(tables, space, swarm, batch, scratch, archive)
         remember(swarm)
     return done

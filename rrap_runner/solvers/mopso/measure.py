@@ -7,18 +7,19 @@ from rrap_runner.jit import inline, routine
 from rrap_runner.jit.vector_math import add, copy, exp, log
 from rrap_runner.model.compiled.kernel import Batch, Scratch, evaluate_subsystems, evaluate_with_importance
 from rrap_runner.model.compiled.tables import Tables
-from rrap_runner.solvers.mopso.archive import Archive, admit, thin
-from rrap_runner.solvers.mopso.state import Space, Swarm
+from rrap_runner.solvers.mopso.archive import BEATEN, Archive, admit, thin
+from rrap_runner.solvers.mopso.state import POSITION, TINY, TINY_DIVISOR, TINY_FACTOR, Space, Swarm
 
-_NUDGE = 1e-6  # of x, for a slope
-_TINY = 1e-300
-_OWN: int = np.int64(0)  # type: ignore[assignment]  # for a plain 0, Numba would compile each callee twice
+_NUDGE = 1e-6  # of x, for a slope by a forward difference
+_LEAST_COST_CHANGE = 1e-12  # as a share of the cost: a smaller difference is rounding
+_LEAST_RISK_RATE = 1.6  # of b. Under a spread the risk levels off, but its slope goes on falling.
+_LEAST_IMPORTANCE = 1e-6  # as a share of Q (1 - Q)
 
 
 @routine
 def assess(tables: Tables, space: Space, swarm: Swarm, batch: Batch, scratch: Scratch, archive: Archive) -> int:
     """Evaluate the positions, and offer them to the archive."""
-    _load(tables, space, swarm, batch, _OWN)
+    _load(tables, space, swarm, batch, POSITION)
     evaluate_with_importance(tables, batch, scratch, swarm.importance[:0])
     _take_logs(swarm, batch)
     _offer(tables, space, swarm, batch, archive)
@@ -30,59 +31,61 @@ def survey(
     tables: Tables, space: Space, swarm: Swarm, batch: Batch, scratch: Scratch, archive: Archive, offer: bool
 ) -> int:
     """Assess the positions, with importance and slopes. Those take, and count as, a second evaluation."""
-    _load(tables, space, swarm, batch, _OWN)
+    _load(tables, space, swarm, batch, POSITION)
     evaluate_with_importance(tables, batch, scratch, swarm.importance)
     _take_logs(swarm, batch)
     if offer:
         _offer(tables, space, swarm, batch, archive)
     # Where two subsystems both miss a demand, neither has any importance. A little makes mending either worthwhile.
+    failure, reliability = batch.unreliability, batch.reliability
     for i in range(len(tables.stride)):
         for scenario in range(0 if tables.stride[i] else len(tables.weights)):
             importance = swarm.importance[i, scenario]
             for lane in range(len(importance)):
-                importance[lane] += 1e-6 * batch.unreliability[lane] * (batch.reliability[lane] + 1e-100)
-    _take_slopes(tables, space, swarm, batch, scratch, _OWN)
-    swarm.cut[:] = 0.0
+                importance[lane] += _LEAST_IMPORTANCE * failure[lane] * (reliability[lane] + TINY_FACTOR)
+    _take_slopes(tables, space, swarm, batch, scratch, POSITION)
+    swarm.cut_size[:] = 0.0
     for i in range(len(tables.stride)):
-        add(swarm.views.harm[0, i], swarm.cut)
-    for lane in range(len(swarm.cut)):
-        swarm.cut[lane] /= batch.unreliability[lane] + _TINY
+        add(swarm.candidates.risk[POSITION, i], swarm.cut_size)
+    for lane in range(len(failure)):
+        swarm.cut_size[lane] /= failure[lane] + TINY
     return 2 * len(batch.cost)
 
 
 @routine
-def probe(tables: Tables, space: Space, swarm: Swarm, batch: Batch, scratch: Scratch, view: int) -> int:
+def probe(tables: Tables, space: Space, swarm: Swarm, batch: Batch, scratch: Scratch, candidate: int) -> int:
     """Evaluate the subsystems of an alternative, weighted with the importance of the last survey."""
-    _load(tables, space, swarm, batch, view)
+    _load(tables, space, swarm, batch, candidate)
     evaluate_subsystems(tables, batch, scratch)
-    _take_slopes(tables, space, swarm, batch, scratch, view)
+    _take_slopes(tables, space, swarm, batch, scratch, candidate)
     return (1 + space.searched) * len(batch.cost)
 
 
 @routine
-def _load(tables: Tables, space: Space, swarm: Swarm, batch: Batch, view: int) -> None:
-    """Bring a view's x into range, and put its designs into the batch."""
-    views, top, r_low, r_high = swarm.views, swarm.rows[0], swarm.rows[1], swarm.rows[2]
+def _load(tables: Tables, space: Space, swarm: Swarm, batch: Batch, candidate: int) -> None:
+    """Bring a candidate's x into range, and put its designs into the batch."""
+    at = swarm.candidates
+    tops, r_lows, r_highs = swarm.scratch[:3]
     for i in range(len(tables.stride)):
-        choice, x, r = views.choice[view, i], views.x[view, i], batch.r[i]
+        choice, x, r = at.choice[candidate, i], at.x[candidate, i], batch.r[i]
         copy(choice, batch.choice[i])
         if not tables.stride[i]:
             continue
-        low, high = views.low[view, i], views.high[view, i]
+        low, high = at.min_step[candidate, i], at.max_step[candidate, i]
         if tables.stride[i] == 1:  # one spread, and so one range
-            option = tables.first[i]
-            x_low, x_high = space.x_low[option], space.x_high[option]
-            pole, least, most = space.top[option], tables.r_low[option], tables.r_high[option]
+            first = tables.first[i]
+            x_low, x_high = space.x_low[first], space.x_high[first]
+            top, r_low, r_high = space.top[first], tables.r_low[first], tables.r_high[first]
             for lane in range(len(x)):
-                x[lane], low[lane], high[lane], r[lane] = _place(x[lane], x_low, x_high, pole, least, most)
+                x[lane], low[lane], high[lane], r[lane] = _place(x[lane], x_low, x_high, top, r_low, r_high)
             continue
         for lane in range(len(x)):
-            at = np.uint64(choice[lane])
-            top[lane], r_low[lane], r_high[lane] = space.top[at], tables.r_low[at], tables.r_high[at]
-            low[lane], high[lane] = space.x_low[at], space.x_high[at]
+            option = np.uint64(choice[lane])
+            tops[lane], r_lows[lane], r_highs[lane] = space.top[option], tables.r_low[option], tables.r_high[option]
+            low[lane], high[lane] = space.x_low[option], space.x_high[option]
         for lane in range(len(x)):
             x[lane], low[lane], high[lane], r[lane] = _place(
-                x[lane], low[lane], high[lane], top[lane], r_low[lane], r_high[lane]
+                x[lane], low[lane], high[lane], tops[lane], r_lows[lane], r_highs[lane]
             )
 
 
@@ -90,6 +93,7 @@ def _load(tables: Tables, space: Space, swarm: Swarm, batch: Batch, view: int) -
 def _place(
     x: float, x_low: float, x_high: float, top: float, r_low: float, r_high: float
 ) -> tuple[float, float, float, float]:
+    """x within its range, the steps to both bounds, and r."""
     x = min(x if x > x_low else x_low, x_high)  # in this order, NaN lands on a bound
     r = min(max(top - exp(-x), r_low), r_high)
     return x, x_low - x, x_high - x, r_low if x == x_low else r_high if x == x_high else r
@@ -101,15 +105,15 @@ def _take_logs(swarm: Swarm, batch: Batch) -> None:
         swarm.log_cost[lane] = log(batch.cost[lane])
         swarm.log_failure[lane] = log(batch.unreliability[lane])
     for lane in range(len(batch.cost)):
-        swarm.odds[lane] = swarm.log_failure[lane] - log(batch.reliability[lane])
+        swarm.log_odds[lane] = swarm.log_failure[lane] - log(batch.reliability[lane])
 
 
 @routine
 def _offer(tables: Tables, space: Space, swarm: Swarm, batch: Batch, archive: Archive) -> None:
     size, lanes = batch.choice.shape
-    over, used = swarm.rows[0], swarm.rows[1]
+    overshoot, used = swarm.scratch[:2]
     for lane in range(lanes):
-        over[lane] = batch.cost[lane] - space.max_cost
+        overshoot[lane] = batch.cost[lane] - space.max_cost
     for j in range(len(tables.limits)):
         needs = space.needs[j]
         used[:] = 0.0
@@ -118,49 +122,53 @@ def _offer(tables: Tables, space: Space, swarm: Swarm, batch: Batch, archive: Ar
             for lane in range(lanes):
                 used[lane] += needs[np.uint64(options[lane])]
         for lane in range(lanes):
-            over[lane] = max(over[lane], used[lane] - tables.limits[j])
+            overshoot[lane] = max(overshoot[lane], used[lane] - tables.limits[j])
     for lane in range(lanes):
-        slot = (
-            admit(archive, swarm.log_cost[lane], swarm.odds[lane], swarm.log_failure[lane]) if over[lane] <= 0 else -1
-        )
-        if slot >= 0:
+        fits = overshoot[lane] <= 0
+        slot = admit(archive, swarm.log_cost[lane], swarm.log_odds[lane], swarm.log_failure[lane]) if fits else BEATEN
+        if slot != BEATEN:
             archive.cost[slot], archive.unreliability[slot] = batch.cost[lane], batch.unreliability[lane]
             choice, x, r = archive.choice[slot], archive.x[slot], archive.r[slot]
             for i in range(size):
-                choice[i], x[i], r[i] = batch.choice[i, lane], swarm.views.x[0, i, lane], batch.r[i, lane]
+                choice[i], x[i], r[i] = batch.choice[i, lane], swarm.candidates.x[POSITION, i, lane], batch.r[i, lane]
             if archive.size[0] == len(archive.slot):
-                thin(archive, space.max_odds)
+                thin(archive, space.max_log_odds)
 
 
 @routine
-def _take_slopes(tables: Tables, space: Space, swarm: Swarm, batch: Batch, scratch: Scratch, view: int) -> None:
-    views = swarm.views
+def _take_slopes(tables: Tables, space: Space, swarm: Swarm, batch: Batch, scratch: Scratch, candidate: int) -> None:
+    """Fill in a candidate's figures, from the batch as it is and once more with every x nudged."""
+    at = swarm.candidates
     for i in range(len(tables.stride)):
-        copy(batch.costs[i], views.cost[view, i])
-        _weigh(swarm.importance[i], batch.failures[i], views.harm[view, i])
+        copy(batch.costs[i], at.cost[candidate, i])
+        _weigh(swarm.importance[i], batch.failures[i], at.risk[candidate, i])
         if tables.stride[i]:
-            x, r = views.x[view, i], batch.r[i]
+            x, r = at.x[candidate, i], batch.r[i]
             for lane in range(len(r)):
                 r[lane] += _NUDGE * exp(-x[lane])
     if not space.searched:
         return
     evaluate_subsystems(tables, batch, scratch)
+    nudged_risk = swarm.scratch[0]
     for i in range(len(tables.stride)):
         if not tables.stride[i]:
             continue
-        cost, harm, nudged = views.cost[view, i], views.harm[view, i], batch.costs[i]
-        slope, gain, merit = views.cost_slope[view, i], views.gain[view, i], views.merit[view, i]
-        growth, reach = views.growth[view, i], views.reach[view, i]
-        _weigh(swarm.importance[i], batch.failures[i], gain)
+        cost, risk, nudged_cost = at.cost[candidate, i], at.risk[candidate, i], batch.costs[i]
+        cost_slope, risk_slope = at.cost_slope[candidate, i], at.risk_slope[candidate, i]
+        log_marginal, cost_rate = at.log_marginal[candidate, i], at.cost_rate[candidate, i]
+        inverse_curvature = at.inverse_curvature[candidate, i]
+        _weigh(swarm.importance[i], batch.failures[i], nudged_risk)
         for lane in range(len(cost)):
-            slope[lane] = max(nudged[lane] - cost[lane], 1e-12 * cost[lane] + _TINY) * (1 / _NUDGE)
-            gain[lane] = max(harm[lane] - gain[lane], _TINY) * (1 / _NUDGE)
+            cost_slope[lane] = max(nudged_cost[lane] - cost[lane], _LEAST_COST_CHANGE * cost[lane] + TINY) * (
+                1 / _NUDGE
+            )
+            risk_slope[lane] = max(risk[lane] - nudged_risk[lane], TINY) * (1 / _NUDGE)
         for lane in range(len(cost)):
-            merit[lane] = log(gain[lane] / slope[lane])
+            log_marginal[lane] = log(risk_slope[lane] / cost_slope[lane])
         for lane in range(len(cost)):
-            growth[lane] = slope[lane] / (cost[lane] + 1e-290)
-            # Under a spread, harm levels off, but its slope goes on falling.
-            reach[lane] = 1 / (growth[lane] + max(gain[lane] / (harm[lane] + 1e-290), 1.6))
+            cost_rate[lane] = cost_slope[lane] / (cost[lane] + TINY_DIVISOR)
+            risk_rate = max(risk_slope[lane] / (risk[lane] + TINY_DIVISOR), _LEAST_RISK_RATE)
+            inverse_curvature[lane] = 1 / (cost_rate[lane] + risk_rate)
 
 
 @inline

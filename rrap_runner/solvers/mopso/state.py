@@ -1,4 +1,4 @@
-"""The swarm's arrays. As in the evaluator, their last axis is the particle.
+"""The swarm's arrays. As in the evaluator, their last axis, the lane, is the particle.
 
 A searched reliability is held as x = -ln(top - r), where `top` is the r whose high corner costs infinitely much.
 In x, the logarithms of a subsystem's cost and unreliability are both close to straight lines.
@@ -12,14 +12,28 @@ import numpy as np
 from rrap_runner.arrays import Floats, Ints, lanes_of
 from rrap_runner.model.compiled.tables import Tables
 from rrap_runner.model.problem import Task
-from rrap_runner.model.tolerance import upper_edge
+from rrap_runner.model.tolerance import lower_edge, upper_edge
 from rrap_runner.solvers.effort import counts_only
 from rrap_runner.solvers.random import State, new_state
 
 NEVER = 1e300
 """The value of a move that cannot be made."""
 HOPELESS = 600.0
-"""Odds above this are those of a design that never works."""
+"""Log odds above this are those of a design that never works."""
+TINY, TINY_DIVISOR, TINY_FACTOR = 1e-300, 1e-290, 1e-100
+"""In place of 0: under a logarithm, in a divisor, and in a product that must not vanish."""
+POSITION: int = np.int64(0)  # type: ignore[assignment]  # for a plain 0, Numba would compile each callee twice
+"""The candidate that is the particle itself."""
+FLOOR_GOAL = 0.0
+"""In place of a cost, the goal of a particle that aims at the window's least reliability."""
+UNDERCUT = 1 - 1e-9
+"""Times the cost of a design, the goal of beating it."""
+
+_NO_FLOOR = 1e4  # log odds that every design meets
+_COST_MARGIN = 1e-14  # a searched design stays this far below max_cost, in whichever order its costs are added
+_COUNT_ALTERNATIVES, _MENU_ALTERNATIVES = 2, 6  # one unit more and one fewer, or also four jumps along the menu
+_LONGEST_CHAIN = 10  # bounded, so that time is linear in size
+_SCRATCH_ROWS = 6
 
 
 class Space(NamedTuple):
@@ -31,7 +45,7 @@ class Space(NamedTuple):
     needs: Floats  # [limit, option]: each resource, then the cost at the least r
     anchor: Ints
     max_cost: float
-    max_odds: float
+    max_log_odds: float
     searched: bool  # whether any reliability is
     inertia: float
     c1: float
@@ -39,72 +53,74 @@ class Space(NamedTuple):
     budget: int
 
 
-class Views(NamedTuple):
-    """[view, subsystem, particle]. View 0 is the particle's position; each other one is an alternative to it."""
+class Candidates(NamedTuple):
+    """[candidate, subsystem, particle]: the position, and then alternatives to it. `newton` defines the symbols."""
 
     choice: Ints
     x: Floats
-    low: Floats  # how far x may fall
-    high: Floats
-    cost: Floats
-    harm: Floats  # the subsystem's unreliability, weighted by its importance
-    cost_slope: Floats  # by x
-    gain: Floats  # how fast `harm` falls with x
-    merit: Floats  # ln(gain / cost_slope): equal across subsystems at an optimum
-    growth: Floats  # the slope of ln(cost)
-    reach: Floats  # the change of x that lowers `merit` by one
+    min_step: Floats  # of x, down to its bound
+    max_step: Floats
+    cost: Floats  # c
+    risk: Floats  # u, the subsystem's unreliability times its Birnbaum importance
+    cost_slope: Floats  # dc/dx
+    risk_slope: Floats  # -du/dx
+    log_marginal: Floats  # m = ln(-du/dc)
+    cost_rate: Floats  # a = d(ln c)/dx
+    inverse_curvature: Floats  # 1 / (a + b), the step that lowers m by one
 
 
 class Swarm(NamedTuple):
-    views: Views
+    candidates: Candidates
     velocity: Floats  # [subsystem, particle]
     best_choice: Ints
     best_x: Floats
     importance: Floats  # [subsystem, scenario, particle]
     # By particle.
     best_log_cost: Floats
-    best_odds: Floats
+    best_log_odds: Floats
     log_cost: Floats
-    odds: Floats
+    log_odds: Floats  # ln(unreliability / reliability), which tells designs apart at both ends of the scale
     log_failure: Floats
-    goal: Floats  # the cost that it aims at, or 0 to aim at the window's least reliability
+    goal: Floats  # the cost that it aims at, or FLOOR_GOAL
     leader: Ints  # a rank in the archive
-    log_price: Floats  # ln of the unreliability that a unit of cost removes
+    log_multiplier: Floats  # ln of the Lagrange multiplier: the unreliability that a unit of cost removes
     damping: Floats  # of its Newton step
-    cut: Floats  # total harm over unreliability: the mean number of subsystems in a failure
-    rows: Floats  # room for nine figures
+    cut_size: Floats  # total risk over unreliability: the mean number of subsystems that a system failure takes
+    scratch: Floats  # rows that a function names as it takes them, and that hold nothing once it returns
     # For the whole swarm.
-    goals: Floats
+    goals: Floats  # ln cost
     cursor: Ints  # the goal that is polished next
     random: State
 
 
-class Exchange(NamedTuple):
-    """Room for `exchange`. A move is one subsystem's change to one alternative."""
+class Moves(NamedTuple):
+    """What `exchange` chooses from. A move is one subsystem's change to one alternative."""
 
-    value: Floats  # [move, particle]: the change of unreliability, with cost priced in
+    value: Floats  # [move, particle]: the change of the Lagrangian, so that a gain is negative
     need: Floats  # [move, limit, particle]; cost is the last limit
     slack: Floats  # [limit, particle]
     scarcity: Floats  # 1 / |slack|
     chain: Ints  # [step, particle]
+    # By particle.
+    overshoot: Floats  # past the limits, in all
+    next_move: Floats  # its number, as a float so that the loop that finds it is a vector loop
+    next_score: Floats
 
 
 def new_space(task: Task, budget: int, inertia: float, c1: float, c2: float) -> Space:
-    tables, (max_cost, least) = task.tables, task.window
+    tables, (max_cost, floor) = task.tables, task.window
     top = tables.pole.repeat(tables.first[1:] - tables.first[:-1]) - tables.spread * (tables.r_high > 0)
     searched = any(tables.stride.tolist())
     # A catalogue design may meet the window exactly, but for rounding. A searched one can stay clear of it.
-    max_cost, max_failure = (
-        (max_cost * (1 - 1e-14), 1 - least) if searched else (upper_edge(max_cost), 1 - least * (1 - 3e-16))
-    )
+    least = floor if searched else math.nextafter(lower_edge(floor), 1)
     return Space(
         top=top,
         x_low=-np.log(top - tables.r_low),
         x_high=-np.log(top - tables.r_high),
         needs=task.needs,
         anchor=task.anchor,
-        max_cost=max_cost,
-        max_odds=math.log(max(max_failure, 1e-300) / least) if least else 1e4,
+        max_cost=max_cost * (1 - _COST_MARGIN) if searched else upper_edge(max_cost),
+        max_log_odds=math.log(max(1 - least, TINY) / floor) if floor else _NO_FLOOR,
         searched=searched,
         inertia=float(inertia),
         c1=float(c1),
@@ -113,37 +129,40 @@ def new_space(task: Task, budget: int, inertia: float, c1: float, c2: float) -> 
     )
 
 
-def new_swarm(tables: Tables, particles: int, goals: int, seed: int) -> tuple[Swarm, Exchange]:
+def new_swarm(tables: Tables, particles: int, goals: int, seed: int) -> tuple[Swarm, Moves]:
     size, limits = len(tables.stride), len(tables.limits) + 1
-    # One unit more and one fewer are enough where a subsystem has only its count to choose.
-    alternatives = 2 if counts_only(tables) else 6
-    views, figures = lanes_of(10, 1 + alternatives, size, particles), lanes_of(9, particles)
+    alternatives = _COUNT_ALTERNATIVES if counts_only(tables) else _MENU_ALTERNATIVES
+    shape = 1 + alternatives, size, particles
+    row = iter(lanes_of(len(Swarm._fields) + len(Moves._fields), particles)).__next__  # one allocation for all
     swarm = Swarm(
-        views=Views(lanes_of(1 + alternatives, size, particles, dtype=np.int64), *(views[i] for i in range(10))),
+        candidates=Candidates(lanes_of(*shape, dtype=np.int64), *lanes_of(len(Candidates._fields) - 1, *shape)),
         velocity=lanes_of(size, particles),
         best_choice=lanes_of(size, particles, dtype=np.int64),
         best_x=lanes_of(size, particles),
         importance=lanes_of(size, len(tables.weights), particles),
-        best_log_cost=figures[0],
-        best_odds=figures[1],
-        log_cost=figures[2],
-        odds=figures[3],
-        log_failure=figures[4],
-        goal=figures[5],
+        best_log_cost=row(),
+        best_log_odds=row(),
+        log_cost=row(),
+        log_odds=row(),
+        log_failure=row(),
+        goal=row(),
         leader=np.zeros(particles, dtype=np.int64),
-        log_price=figures[6],
-        damping=figures[7],
-        cut=figures[8],
-        rows=lanes_of(9, particles),
+        log_multiplier=row(),
+        damping=row(),
+        cut_size=row(),
+        scratch=lanes_of(_SCRATCH_ROWS, particles),
         goals=np.zeros(goals),
         cursor=np.zeros(1, dtype=np.int64),
         random=new_state(seed),
     )
-    room = Exchange(
+    moves = Moves(
         value=lanes_of(alternatives * size, particles),
         need=lanes_of(alternatives * size, limits, particles),
         slack=lanes_of(limits, particles),
         scarcity=lanes_of(limits, particles),
-        chain=lanes_of(min(size // 2 + 2, 10), particles, dtype=np.int64),  # bounded, so that time is linear in size
+        chain=lanes_of(min(size // 2 + 2, _LONGEST_CHAIN), particles, dtype=np.int64),
+        overshoot=row(),
+        next_move=row(),
+        next_score=row(),
     )
-    return swarm, room
+    return swarm, moves
