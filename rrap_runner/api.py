@@ -7,6 +7,7 @@ from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any
 
 from rrap_runner.analysis.picks import Picks, choose
+from rrap_runner.config.conf_folder import DEFAULTS
 from rrap_runner.config.schema.settings import DEFAULT_SEED, PickSchema, SearchSettings, validate
 from rrap_runner.config.settings.layering import option, require_solver_key, settle
 from rrap_runner.config.settings.statement import Statement
@@ -64,7 +65,7 @@ class Front(Solution):
 
 
 def load(
-    system: str | os.PathLike[str] = "bridge",
+    system: str | os.PathLike[str] = DEFAULTS["system"],
     *,
     cost: str | Mapping[str, Any] | None = None,
     discount: str | Mapping[str, Any] | None = None,
@@ -113,7 +114,7 @@ def evaluate(
 
 def solve(
     problem: Problem,
-    solver: str = "mopso",
+    solver: str = DEFAULTS["solver"],
     *,
     seed: int = DEFAULT_SEED,
     evaluations: int | None = None,

@@ -4,7 +4,8 @@ import itertools
 import math
 from decimal import Decimal, getcontext
 
-from rrap_runner.model.system import Network, Paths
+from rrap_runner.model.structure.network import Network
+from rrap_runner.model.structure.paths import Paths
 
 getcontext().prec = 60
 ONE = Decimal(1)
@@ -49,12 +50,12 @@ def discount_factor(discount, n):
 
 def subsystem_reliability(subsystem, units, level):
     """`units` holds a (kind, reliability) for each unit."""
-    if subsystem.cold:
+    if subsystem.redundancy.name == "cold":
         r, k = units[0][1], subsystem.needed
         if r in (0, 1):
             return r
         spares = sum((-k * r.ln()) ** j / math.factorial(j) for j in range(1, len(units) - k + 1))
-        return r**k * (1 + dec(subsystem.switch) * spares)
+        return r**k * (1 + dec(subsystem.redundancy.switch) * spares)
     totals = {Decimal(0): ONE}
     for kind, r in units:
         states = [(dec(g), dec(p)) for g, p in getattr(kind, "states", ())]
@@ -68,7 +69,7 @@ def subsystem_reliability(subsystem, units, level):
 
 def component_cost(problem, component, n, r):
     if problem.cost.name == "feasibility":
-        feasibility = dec(problem.cost.feasibility if component.feasibility is None else component.feasibility)
+        feasibility = dec(dict(component.law_parameters).get("feasibility", problem.cost.feasibility))
         exponent = (1 - feasibility) * (r - dec(component.r_min)) / (dec(component.r_max) - r)
         return n * dec(component.alpha) * exponent.exp()
     unit = dec(component.alpha) * (-dec(problem.system.mission_time) / r.ln()) ** dec(component.beta)
@@ -88,9 +89,9 @@ def kinds_in(subsystem, row):
 def at_corner(problem, row, side):
     system, cost, units = problem.system, Decimal(0), {}
     for subsystem in system.subsystems:
-        stated = dec(problem.fuzziness.spread if subsystem.spread is None else subsystem.spread)
+        stated = dec(problem.shape.I if subsystem.spread is None else subsystem.spread)
         spread = dec(row.get(f"spread_{subsystem.name}", stated))
-        premium = (stated / spread) ** dec(problem.fuzziness.gamma) if spread != stated else 1
+        premium = (stated / spread) ** dec(problem.shape.gamma) if spread != stated else 1
         units[subsystem] = []
         for kind, n in kinds_in(subsystem, row):
             if subsystem.component:

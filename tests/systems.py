@@ -8,23 +8,21 @@ from pathlib import Path
 
 import numpy as np
 
+from rrap_runner.model.cost.classic import Classic
+from rrap_runner.model.cost.feasibility import Feasibility
+from rrap_runner.model.cost.per_unit import PerUnit
 from rrap_runner.model.designs import Allocation
+from rrap_runner.model.discount import Discount
+from rrap_runner.model.fuzzy.priced import Priced
+from rrap_runner.model.fuzzy.triangular import Triangular
 from rrap_runner.model.problem import compile_problem
-from rrap_runner.model.system import (
-    Component,
-    CostLaw,
-    Demand,
-    Discount,
-    Fuzziness,
-    Link,
-    Network,
-    Part,
-    Paths,
-    Resource,
-    Subsystem,
-    System,
-    Vote,
-)
+from rrap_runner.model.redundancy.active import Active
+from rrap_runner.model.redundancy.cold import Cold
+from rrap_runner.model.resources import Resource
+from rrap_runner.model.structure.blocks import Vote
+from rrap_runner.model.structure.network import Link, Network
+from rrap_runner.model.structure.paths import Paths
+from rrap_runner.model.system import Component, Demand, Part, Subsystem, System
 
 DATA = Path(__file__).parent / "data"
 BENCHMARKS = json.loads((DATA / "benchmarks.json").read_text())
@@ -63,7 +61,7 @@ def continuous(name, max_cost=1000, copies=1, **subsystem_fields):
 
 
 def paper_problem(name, spread):
-    return compile_problem(continuous(name), discount=PAPER_DISCOUNT, fuzziness=Fuzziness(spread))
+    return compile_problem(continuous(name), discount=PAPER_DISCOUNT, shape=Triangular(spread))
 
 
 def reference_front(name, spread):
@@ -87,7 +85,7 @@ def fyffe(weight=191, mixing=True):
 def fyffe_k_out_of_n():
     system = fyffe(170, mixing=False)
     subsystems = [
-        replace(each, needed=k, min_count=k, max_count=6, cold=i >= 7)
+        replace(each, needed=k, min_count=k, max_count=6, redundancy=Cold() if i >= 7 else Active())
         for i, (each, k) in enumerate(zip(system.subsystems, BENCHMARKS["fyffe"]["k_out_of_n"]["needed"], strict=True))
     ]
     return replace(system, subsystems=tuple(subsystems))
@@ -163,8 +161,7 @@ def random_subsystem(rng, name, searched, multi, resources):
         "min_count": needed,
         "max_count": needed + rng.randint(0, 2),
         "needed": needed,
-        "cold": cold,
-        "switch": rng.choice([1, 0.9]) if cold else 1,
+        "redundancy": Cold(rng.choice([1, 0.9])) if cold else Active(),
         "spread": rng.choice([None, None, 0, 0.08]),
         "discount": random_discount(rng) if rng.random() < 0.3 else None,
     }
@@ -173,7 +170,7 @@ def random_subsystem(rng, name, searched, multi, resources):
             rng.choice([1.5, 1.1]),
             rng.choice([0, 0.5]),
             rng.choice([0.999999, 0.97]),
-            rng.choice([None, 0.8]),
+            rng.choice([(), (("feasibility", 0.8),)]),
         )
         return Subsystem(name, Component(rng.uniform(1e-5, 1e-4), *shape, uses(), capacity()), **fields)
     parts = [
@@ -206,10 +203,10 @@ def random_problem(rng, catalogue_only=False, size=None):
         demand=(Demand(0.3, 0.6), Demand(0.1, 0.15), Demand(0.5, 0.25)) if multi else (),
         mission_time=rng.choice([1000, 400]),
     )
-    offers = [Fuzziness(), Fuzziness(0.05), *([] if catalogue_only else [Fuzziness(0.05, 0.01, 0.3)])]
+    offers = [Triangular(), Triangular(0.05), *([] if catalogue_only else [Priced(0.05, 0.01, 0.3)])]
     return compile_problem(
         system,
-        CostLaw(rng.choice(["classic", "per_unit", "feasibility"]), 0.6),
+        rng.choice([Classic(), PerUnit(), Feasibility(0.6)]),
         rng.choice([Discount(), random_discount(rng)]),
         rng.choice(offers),
     )

@@ -9,7 +9,6 @@ import numpy as np
 from rrap_runner.arrays import Floats
 from rrap_runner.model.designs import Allocation
 from rrap_runner.model.evaluation import Breakdown, Evaluation
-from rrap_runner.model.pricing import discount_factor, reliability_range
 from rrap_runner.model.problem import Problem
 from rrap_runner.model.system import Subsystem
 from rrap_runner.model.tolerance import upper_edge
@@ -52,7 +51,7 @@ def bill_of_materials(design: Evaluation, breakdown: Breakdown) -> tuple[Line, .
 
 def _lines(problem: Problem, subsystem: Subsystem, allocation: Allocation, cost: float) -> Iterator[Line]:
     discount, counts = subsystem.discount or problem.discount, allocation.units[0]
-    factors = discount_factor(discount, counts)
+    factors = discount.factor(counts)
     prices = counts * factors * ([part.price for part in subsystem.parts] or 1.0)
     for kind in np.flatnonzero(counts).tolist():
         name, reliability = None, float(allocation.r[0])
@@ -102,7 +101,7 @@ def ranges_reached(design: Evaluation) -> Iterator[str]:
         if subsystem.min_count < subsystem.max_count == allocation.units.sum():
             yield f"{key}.count.max"
         if component := subsystem.component:
-            low, high = reliability_range(component, problem.cost, allocation.spread)
+            low, high = problem.terms.reliability_range(component, allocation.spread)
             if low[0] < high[0] == component.r_max and allocation.r[0] >= high[0] - 1e-6 * (1 - high[0]):
                 yield f"{key}.reliability.max"
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NoReturn
 
-from rrap_runner.config.conf_folder import CONF
+from rrap_runner.config.conf_folder import DEFAULTS, shipped_files
 from rrap_runner.errors import InputError
 from rrap_runner.runner.tracking.credentials import public
 from rrap_runner.version import __version__
@@ -31,7 +31,7 @@ settings (the default comes first):
                    {system}
   system.<field>=  any field of the system, as in system.max_cost=175
   cost=            {cost}
-  discount=        {discount}; discount.up_to=[2,4] discount.factors=[1,0.9,0.8]
+  discount=        {discount}; discount.up_to=[5,10] discount.factors=[1,0.95,0.85]
   fuzzy=           {fuzzy}; fuzzy.I (0 is crisp), and for priced fuzzy.I_min, fuzzy.gamma
   solver=          {solver};
                    solver.evaluations, .archive, and for the swarms .particles, .inertia, .c1, .c2
@@ -50,8 +50,6 @@ settings (the default comes first):
 A system's file may set its own cost, discount and fuzzy; the command line wins.
 With -m, sweep over a,b,c or a,b,...,z or range(start,stop,step).
 Exit status: 0 done, 2 bad input, 3 no feasible design, 130 interrupted, 1 anything else."""
-
-_FIRST = {"bridge", "classic", "none", "triangular", "mopso", "mlflow"}
 
 
 @dataclass(frozen=True)
@@ -116,5 +114,4 @@ def _public(word: str) -> str:
 
 
 def _choices(group: str) -> str:
-    names = [path.stem for path in (CONF / group).glob("*.yaml")]
-    return ", ".join(sorted(names, key=lambda name: (name not in _FIRST, name)))
+    return ", ".join(sorted(shipped_files(group), key=lambda name: name != DEFAULTS.get(group)))

@@ -8,10 +8,11 @@ from typing import Any, TypeAlias
 from rrap_runner.cli.compose import GROUPS, Composer
 from rrap_runner.cli.interpolation import Template, resolve
 from rrap_runner.cli.sweep_syntax import Axis
-from rrap_runner.config.schema.settings import SearchSettings, settings_in
+from rrap_runner.config.conf_folder import DEFAULTS
+from rrap_runner.config.schema.settings import MODEL_GROUPS, SearchSettings, settings_in
 from rrap_runner.config.settings.job import JobSpec
 from rrap_runner.config.settings.keys import job_keys, system_key
-from rrap_runner.config.settings.layering import MODEL_GROUPS, require_solver_key, settle, with_solver_defaults
+from rrap_runner.config.settings.layering import require_solver_key, settle, with_solver_defaults
 from rrap_runner.config.settings.saved import design_rows, read_saved
 from rrap_runner.config.settings.statement import Statement
 from rrap_runner.config.system.build import parse_system
@@ -47,7 +48,7 @@ class JobBuilder:
         system, changes = tree["system"], []
         if isinstance(system, dict):  # an experiment's changes to whichever system
             changes = [(key, value, False) for key, value in leaves(system)]
-            system = "bridge"
+            system = DEFAULTS["system"]
         for axis, value in settings:
             head, _, rest = axis.key.partition(".")
             if head == "system" and rest:

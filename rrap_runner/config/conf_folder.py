@@ -1,4 +1,4 @@
-"""Where the shipped configuration lives."""
+"""The shipped configuration."""
 
 from pathlib import Path
 
@@ -6,3 +6,17 @@ _PACKAGE = Path(__file__).resolve().parents[1]
 
 CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / "conf"
 """Inside the package in a wheel, beside it in a checkout."""
+
+DEFAULTS = {
+    "system": "bridge",
+    "cost": "classic",
+    "discount": "none",
+    "fuzzy": "triangular",
+    "solver": "mopso",
+    "tracking": "mlflow",
+}
+"""Of each group, for whatever composes without Hydra. A test holds them to conf/config.yaml and the registries."""
+
+
+def shipped_files(group: str) -> dict[str, Path]:
+    return {path.stem: path for path in sorted((CONF / group).glob("*.yaml"))}

@@ -10,7 +10,7 @@ import numpy as np
 from rrap_runner.arrays import Floats, Ints
 from rrap_runner.model.compiled.kernel import evaluate_with_importance, new_batch, new_scratch
 from rrap_runner.model.compiled.objectives import objectives
-from rrap_runner.model.compiled.scenarios import EXPECTED, HIGH, LOW, MODE, stated_spread
+from rrap_runner.model.compiled.scenarios import Reading
 from rrap_runner.model.compiled.tables import Tables, tabulate
 from rrap_runner.model.designs import Allocation, Designs
 from rrap_runner.model.problem import Problem
@@ -30,7 +30,7 @@ class Evaluation:
     cost: Floats
     reliability: Floats
     unreliability: Floats
-    cost_corners: Floats  # [design, corner]
+    cost_corners: Floats  # [design, reading]: low, mode and high
     reliability_corners: Floats
     unreliability_corners: Floats  # in the order of reliability's: the worst comes first
     resources: Floats  # [design, resource]
@@ -71,7 +71,7 @@ class Evaluation:
         columns = {name: column.tolist() for name, column in numbers.items()}
         for subsystem, allocation in zip(system.subsystems, self.designs, strict=True):
             columns.update(_design_columns(subsystem, allocation))
-            if self.problem.fuzziness.min_spread is not None:
+            if self.problem.shape.sells_spreads:
                 columns[f"spread_{subsystem.name}"] = allocation.spread.tolist()
         return columns
 
@@ -92,12 +92,12 @@ def _design_columns(subsystem: Subsystem, allocation: Allocation) -> Iterator[tu
 def evaluate(problem: Problem, designs: Designs) -> Evaluation:
     """Evaluate any designs, feasible or not."""
     designs = tuple(
-        each._replace(spread=np.where(np.isnan(each.spread), stated_spread(subsystem, problem.fuzziness), each.spread))
+        each._replace(spread=np.where(np.isnan(each.spread), subsystem.stated_spread(problem.shape), each.spread))
         for subsystem, each in zip(problem.system.subsystems, designs, strict=True)
     )
     tables, choice, r = _encode(problem, designs)
-    spread = tables.spread[choice]
-    defined = ((r - spread > 0) & (r + spread < tables.pole[:, None]))[tables.searched()].all(axis=0)
+    lowest, highest = r + tables.offset[choice, 0], r + tables.offset[choice, -1]
+    defined = ((lowest > 0) & (highest < tables.pole[:, None]))[tables.searched].all(axis=0)
     scenarios = problem.terms.scenarios
     figures = np.stack(
         [
@@ -106,7 +106,7 @@ def evaluate(problem: Problem, designs: Designs) -> Evaluation:
                 choice,
                 r,
             )
-            for each in (EXPECTED, LOW, MODE, HIGH)
+            for each in Reading
         ],
         axis=2,
     )

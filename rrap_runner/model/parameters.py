@@ -1,9 +1,10 @@
 """How a variant declares what users can set on it. `config` makes its keys, checks and messages from this.
 
-A variant is a frozen dataclass whose fields are all made by `parameter`.
+A variant is a frozen dataclass whose fields are all made by `parameter` or `required`.
 """
 
-from dataclasses import field, fields
+from collections.abc import Mapping
+from dataclasses import MISSING, field, fields
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 Default = TypeVar("Default")
@@ -34,15 +35,28 @@ def parameter(default: Default, allowed: Allowed) -> Default:
     return field(default=default, metadata={"allowed": allowed})
 
 
+def required(allowed: Allowed) -> Any:
+    """A parameter with no default that would be safe to assume."""
+    return field(kw_only=True, metadata={"allowed": allowed})
+
+
 def parameters_of(*variants: Any) -> dict[str, Allowed]:
     """Of variants or their classes. Within one registry, a name has one meaning and one range."""
     return {each.name: each.metadata["allowed"] for variant in variants for each in fields(variant)}
+
+
+def required_of(variant: Any) -> list[str]:
+    return [each.name for each in fields(variant) if each.default is MISSING]
 
 
 def values_of(variant: Any) -> dict[str, Any]:
     return {name: getattr(variant, name) for name in parameters_of(variant)}
 
 
+def default_of(variants: Mapping[str, Any]) -> str:
+    return next(iter(variants))
+
+
 def registry(*variants: Any) -> dict[str, Any]:
-    """Classes by their names. The first is the default."""
+    """Variants by their names. The first is the default."""
     return {variant.name: variant for variant in variants}

@@ -12,11 +12,15 @@ from rrap_runner.model.compiled.default_window import derive_max_cost, derive_mi
 from rrap_runner.model.compiled.feasibility import fitting_design, option_costs
 from rrap_runner.model.compiled.menu import Menu, Terms
 from rrap_runner.model.compiled.options import list_menus
-from rrap_runner.model.compiled.scenarios import EXPECTED, Scenarios, Weights
+from rrap_runner.model.compiled.scenarios import Reading, Scenarios
 from rrap_runner.model.compiled.tables import Tables, tabulate
+from rrap_runner.model.cost.classic import Classic
+from rrap_runner.model.cost.protocol import CostLaw
 from rrap_runner.model.designs import Allocation, Designs
-from rrap_runner.model.structure import compile_structure
-from rrap_runner.model.system import CostLaw, Discount, Fuzziness, System
+from rrap_runner.model.discount import Discount
+from rrap_runner.model.fuzzy.protocol import Shape
+from rrap_runner.model.fuzzy.triangular import Triangular
+from rrap_runner.model.system import System
 from rrap_runner.model.window import Window
 
 
@@ -36,7 +40,7 @@ class Problem:
     system: System
     cost: CostLaw
     discount: Discount
-    fuzziness: Fuzziness
+    shape: Shape
     terms: Terms = field(repr=False)
     menus: tuple[Menu, ...] = field(repr=False)
     sampled: tuple[str, ...] = field(repr=False)  # subsystems whose menu lacks some useful mixes
@@ -50,7 +54,7 @@ class Problem:
         """As stated, with a missing side derived."""
         max_cost, min_reliability = self.system.max_cost, self.system.min_reliability
         if max_cost is None:
-            max_cost = derive_max_cost(self.tables)
+            max_cost = derive_max_cost(self.tables, self.cost)
         if min_reliability is None:
             try:
                 min_reliability = derive_min_reliability(
@@ -66,7 +70,7 @@ class Problem:
         notes = [
             f"The system states no {key}, so the front {verb} at {value:g}. Set system.{key} to change that."
             for key, verb, value in zip(Window._fields, ("ends", "starts"), self.window, strict=True)
-            if getattr(self.system, key) is None and self.tables.searched().any()
+            if getattr(self.system, key) is None and self.tables.searched.any()
         ]
         if self.sampled:
             notes.append(
@@ -83,8 +87,10 @@ class Problem:
     def task(self) -> Task:
         return self.variant(self.window)
 
-    def variant(self, window: Window, cost: Weights = EXPECTED, reliability: Weights = EXPECTED) -> Task:
-        """The task with another window, or other weights on the corners of either objective."""
+    def variant(
+        self, window: Window, cost: Reading = Reading.EXPECTED, reliability: Reading = Reading.EXPECTED
+    ) -> Task:
+        """The task with another window, or another reading of either objective."""
         scenarios = self.terms.scenarios
         tables = self.tables._replace(
             cost_weights=scenarios.corner_weights(cost), weights=scenarios.weights(reliability)
@@ -98,7 +104,7 @@ class Problem:
     def decode(self, choice: Ints, r: Floats) -> Designs:
         """From a solver's arrays [subsystem, design]."""
         rows = choice - self.tables.first[:-1, None]
-        r = np.where(self.tables.searched()[:, None], r, np.nan)
+        r = np.where(self.tables.searched[:, None], r, np.nan)
         return tuple(
             Allocation(menu.units[row], each, menu.spread[row])
             for menu, row, each in zip(self.menus, rows, r, strict=True)
@@ -107,11 +113,11 @@ class Problem:
 
 def compile_problem(
     system: System,
-    cost: CostLaw = CostLaw(),  # noqa: B008 (frozen)
+    cost: CostLaw = Classic(),  # noqa: B008 (frozen)
     discount: Discount = Discount(),  # noqa: B008
-    fuzziness: Fuzziness = Fuzziness(),  # noqa: B008
+    shape: Shape = Triangular(),  # noqa: B008
 ) -> Problem:
-    terms = Terms(system.resources, cost, discount, fuzziness, Scenarios.of(system, fuzziness))
-    diagram = compile_structure(system.structure, [subsystem.name for subsystem in system.subsystems])
+    terms = Terms(system.resources, cost, discount, shape, Scenarios.of(system, shape))
+    diagram = system.structure.compile([subsystem.name for subsystem in system.subsystems])
     menus, sampled = list_menus(system, terms)
-    return Problem(system, cost, discount, fuzziness, terms, menus, sampled, tabulate(system, terms, menus, diagram))
+    return Problem(system, cost, discount, shape, terms, menus, sampled, tabulate(system, terms, menus, diagram))

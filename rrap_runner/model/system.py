@@ -1,45 +1,17 @@
 """What the engineer states, as plain values. The `config` package has checked them all."""
 
-from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from dataclasses import dataclass, field
+
+from rrap_runner.arrays import Floats
+from rrap_runner.model.discount import Discount
+from rrap_runner.model.fuzzy.protocol import Shape
+from rrap_runner.model.redundancy.active import Active
+from rrap_runner.model.redundancy.protocol import Redundancy
+from rrap_runner.model.resources import Resource
+from rrap_runner.model.structure.protocol import Structure
 
 MARGIN = 1e-6
 """How far the corners of a searched reliability stay from 0 and from the pole of the cost law."""
-
-Growth: TypeAlias = Literal["linear", "square", "interconnect"]
-
-
-@dataclass(frozen=True)
-class Discount:
-    """Price factors by quantity: `factors[i]` holds up to `up_to[i]` units, and the last one above."""
-
-    up_to: tuple[int, ...] = ()
-    factors: tuple[float, ...] = (1.0,)
-    incremental: bool = False
-
-
-@dataclass(frozen=True)
-class Fuzziness:
-    """The half-width of each reliability triangle. With `min_spread`, a narrower one can be bought."""
-
-    spread: float = 0.0
-    min_spread: float | None = None
-    gamma: float = 0.0
-
-
-@dataclass(frozen=True)
-class CostLaw:
-    """How a searched reliability is priced. `feasibility` serves components that state none."""
-
-    name: Literal["classic", "per_unit", "feasibility"] = "classic"
-    feasibility: float = 0.5
-
-
-@dataclass(frozen=True)
-class Resource:
-    name: str
-    limit: float  # infinite when the resource is only reported
-    growth: Growth = "linear"
 
 
 @dataclass(frozen=True)
@@ -50,7 +22,7 @@ class Component:
     beta: float = 1.5
     r_min: float = 0.5
     r_max: float = 1 - MARGIN
-    feasibility: float | None = None
+    law_parameters: tuple[tuple[str, float], ...] = ()  # in place of those of the cost law
     uses: tuple[float, ...] = ()  # one per resource of the system
     capacity: float | None = None
 
@@ -77,46 +49,16 @@ class Subsystem:
     min_count: int = 1
     max_count: int = 10
     needed: int = 1  # at most min_count
-    cold: bool = False
-    switch: float = 1.0
+    redundancy: Redundancy = field(default_factory=Active)
     mixing: bool = False
-    spread: float | None = None  # in place of Fuzziness.spread
+    spread: float | None = None  # in place of the fuzzy shape's I
     discount: Discount | None = None  # in place of the problem's
 
+    def stated_spread(self, shape: Shape) -> float:
+        return shape.I if self.spread is None else self.spread
 
-@dataclass(frozen=True)
-class Vote:
-    """Works while `at_least` of its members do: all of them in series, one of them in parallel."""
-
-    at_least: int
-    of: tuple["Vote | str", ...]
-
-
-@dataclass(frozen=True)
-class Paths:
-    """Works while every subsystem of some path does."""
-
-    paths: tuple[tuple[str, ...], ...]
-
-
-@dataclass(frozen=True)
-class Link:
-    subsystem: str
-    start: str
-    end: str
-
-
-@dataclass(frozen=True)
-class Network:
-    """Works while working links lead from `source` to `sink`. A subsystem may carry several links."""
-
-    source: str
-    sink: str
-    links: tuple[Link, ...]
-    directed: bool = False
-
-
-Structure: TypeAlias = Vote | Paths | Network
+    def spreads_on_offer(self, shape: Shape) -> Floats:
+        return shape.spreads(self.stated_spread(shape))
 
 
 @dataclass(frozen=True)

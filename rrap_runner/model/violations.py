@@ -5,9 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from rrap_runner.arrays import Floats
-from rrap_runner.model.compiled.scenarios import spreads_on_offer
 from rrap_runner.model.designs import Allocation, Designs
-from rrap_runner.model.pricing import reliability_range
 from rrap_runner.model.problem import Problem
 from rrap_runner.model.system import Subsystem
 from rrap_runner.model.tolerance import upper_edge
@@ -37,11 +35,11 @@ def _out_of_range(problem: Problem, subsystem: Subsystem, allocation: Allocation
     if not subsystem.mixing:
         for row in np.flatnonzero((units > 0).sum(axis=1) > 1).tolist():
             yield row, f"{name} mixes parts, but mixing is off"
-    narrowest, widest = spreads_on_offer(subsystem, problem.fuzziness)[[-1, 0]]
+    narrowest, widest = subsystem.spreads_on_offer(problem.shape)[[-1, 0]]
     for row in _outside(spread, narrowest, widest):
         yield row, f"spread_{name} is {spread[row]:.10g}, outside {narrowest:.10g} to {widest:.10g}"
     if subsystem.component:
-        low, high = reliability_range(subsystem.component, problem.cost, spread)
+        low, high = problem.terms.reliability_range(subsystem.component, spread)
         for row in _outside(r, low, high):
             cause = f" with a spread of {spread[row]:.6g}" if spread[row] else ""
             yield row, f"r_{name} is {r[row]:.10g}, outside {low[row]:.10g} to {high[row]:.10g}{cause}"

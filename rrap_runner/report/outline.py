@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, TypeAlias
 
-from rrap_runner.model.system import Network, Paths, Structure, System, Vote
+from rrap_runner.model.system import System
 from rrap_runner.report.words import TIMES, chance
 
 Json: TypeAlias = Mapping[str, Any]
@@ -17,27 +17,13 @@ def outline(system: System) -> dict[str, Any]:
             {
                 "name": each.name,
                 "needed": each.needed,
-                "redundancy": "cold" if each.cold else "active",
+                "redundancy": each.redundancy.name,
                 "mixes": [part.name for part in each.parts] if each.mixing else [],
             }
             for each in system.subsystems
         ],
-        "structure": _structure(system.structure),
+        "structure": system.structure.outline(),
     }
-
-
-def _structure(structure: Structure) -> dict[str, Any]:
-    if isinstance(structure, Paths):
-        return {"paths": structure.paths}
-    if isinstance(structure, Network):
-        links = [(link.subsystem, link.start, link.end) for link in structure.links]
-        ends = {"source": structure.source, "sink": structure.sink}
-        return {"network": ends | {"directed": structure.directed, "links": links}}
-    return {"blocks": _block(structure)}
-
-
-def _block(block: Vote | str) -> Any:
-    return block if isinstance(block, str) else {"at_least": block.at_least, "of": list(map(_block, block.of))}
 
 
 def counts(system: Json, row: Json) -> list[int]:

@@ -12,7 +12,8 @@ from rrap_runner.model.dominance import staircase
 from rrap_runner.model.evaluation import Evaluation, break_down, evaluate
 from rrap_runner.model.indicators import hypervolume
 from rrap_runner.model.problem import Problem, Task, compile_problem
-from rrap_runner.model.system import Component, Part, Subsystem, System, Vote
+from rrap_runner.model.structure.blocks import Vote
+from rrap_runner.model.system import Component, Part, Subsystem, System
 from rrap_runner.model.tolerance import within
 from rrap_runner.model.window import Window
 from rrap_runner.solvers.protocol import Found, Solver

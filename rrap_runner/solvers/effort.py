@@ -27,16 +27,16 @@ _MOST_WORK, _FEWEST_EVALUATIONS = 50_000_000_000, 30_000  # these bind on huge d
 
 
 def work_per_evaluation(tables: Tables) -> int:
-    return len(tables.weights) * (len(tables.diagram.subsystem) + _WORK_PER_SUBSYSTEM * len(tables.stride))
+    return len(tables.weights) * (len(tables.diagram.subsystem) + _WORK_PER_SUBSYSTEM * len(tables.searched))
 
 
 def counts_only(tables: Tables) -> bool:
     """Whether a count is all that any subsystem has to choose, beside its reliability."""
-    return set(tables.stride.tolist()) == {1}
+    return all(tables.searched.tolist()) and set(tables.spreads.tolist()) == {1}
 
 
 def default_evaluations(tables: Tables) -> int:
-    size, catalogue_options = len(tables.stride), int(np.diff(tables.first)[~tables.searched()].sum())
+    size, catalogue_options = len(tables.searched), int(np.diff(tables.first)[~tables.searched].sum())
     for_subsystems = _PER_SMALL_SUBSYSTEM * min(size, _SMALL) + _PER_SUBSYSTEM * size
     wanted = for_subsystems * (1 if counts_only(tables) else 2) + _PER_OPTION * min(catalogue_options, _MOST_OPTIONS)
     return min(wanted, max(_FEWEST_EVALUATIONS, _MOST_WORK // work_per_evaluation(tables)))
@@ -49,7 +49,7 @@ def next_pause(done: int, budget: int, tables: Tables, shortest: int) -> int:
 
 
 def check_swarm_size(tables: Tables, particles: int) -> None:
-    per_particle = len(tables.diagram.subsystem) + 8 * len(tables.stride) * (len(tables.weights) + 2)
+    per_particle = len(tables.diagram.subsystem) + 8 * len(tables.searched) * (len(tables.weights) + 2)
     if particles * per_particle > _MAX_SWARM_FLOATS:
         raise InputError(
             f"solver.particles={particles} would take too much memory on a system of this size. "

@@ -2,7 +2,7 @@
 
 from rrap_runner.errors import InfeasibleError
 from rrap_runner.model.compiled.default_window import dearest_cost
-from rrap_runner.model.compiled.scenarios import EXPECTED, HIGH, LOW, Weights
+from rrap_runner.model.compiled.scenarios import Reading
 from rrap_runner.model.evaluation import Evaluation, evaluate
 from rrap_runner.model.problem import Problem
 from rrap_runner.model.window import Window
@@ -24,8 +24,10 @@ def most_reliable(
     stop: Stop | None = None,
 ) -> Evaluation | None:
     """The most reliable design whose cost or, if `pessimistic`, whose highest cost is within `budget`."""
-    window = Window(min(budget, _dearest(problem, HIGH)), 0.0)
-    designs = _solve(problem, solver, seed, window, HIGH if pessimistic else EXPECTED, EXPECTED, stop)
+    window = Window(min(budget, _dearest(problem, Reading.HIGH)), 0.0)
+    designs = _solve(
+        problem, solver, seed, window, Reading.HIGH if pessimistic else Reading.EXPECTED, Reading.EXPECTED, stop
+    )
     if designs is None:
         return None
     rows = window.rows_within(designs.cost_corners[:, 2] if pessimistic else designs.cost, designs.reliability)
@@ -46,8 +48,10 @@ def cheapest(
     A stated `max_cost` holds. If `target` is out of reach, this is the design that comes nearest.
     """
     stated = problem.system.max_cost
-    window = Window(_dearest(problem, EXPECTED) if stated is None else stated, target)
-    designs = _solve(problem, solver, seed, window, EXPECTED, LOW if pessimistic else EXPECTED, stop)
+    window = Window(_dearest(problem, Reading.EXPECTED) if stated is None else stated, target)
+    designs = _solve(
+        problem, solver, seed, window, Reading.EXPECTED, Reading.LOW if pessimistic else Reading.EXPECTED, stop
+    )
     if designs is None:
         return None
     reliability = designs.reliability_corners[:, 0] if pessimistic else designs.reliability
@@ -57,8 +61,8 @@ def cheapest(
     return designs.take([rows[reliability[rows].argmax()]]) if len(rows) else None
 
 
-def _dearest(problem: Problem, weights: Weights) -> float:
-    tables = problem.tables._replace(cost_weights=problem.terms.scenarios.corner_weights(weights))
+def _dearest(problem: Problem, reading: Reading) -> float:
+    tables = problem.tables._replace(cost_weights=problem.terms.scenarios.corner_weights(reading))
     return dearest_cost(tables, tables.r_high)
 
 
@@ -67,8 +71,8 @@ def _solve(
     solver: Solver,
     seed: int,
     window: Window,
-    cost: Weights,
-    reliability: Weights,
+    cost: Reading,
+    reliability: Reading,
     stop: Stop | None,
 ) -> Evaluation | None:
     try:

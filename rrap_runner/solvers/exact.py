@@ -9,7 +9,7 @@ import math
 from collections.abc import Generator, Iterator
 from dataclasses import dataclass
 from functools import partial
-from itertools import pairwise, repeat
+from itertools import pairwise, product, repeat
 from typing import ClassVar
 
 import numpy as np
@@ -27,6 +27,7 @@ from rrap_runner.solvers.protocol import Found, Solver, Step
 MAX_PARTIAL_DESIGNS = 100_000_000
 MAX_DESIGNS = 20_000_000
 MAX_NODE_VISITS = 10_000_000_000  # designs times scenarios times nodes of the diagram
+_MOST_CORNERS = 4  # for the bounds between corners, whose extremes double with each
 _CHUNK = 200_000
 _ADVICE = "Use solver=mopso, or lower the counts or limits."
 
@@ -39,9 +40,10 @@ class Exact(Solver):
 
     def check(self, problem: Problem) -> None:
         tables = problem.tables
-        if problem.fuzziness.min_spread is not None:
+        if problem.shape.sells_spreads:
             raise InputError(
-                "solver=exact cannot prove a front under fuzzy=priced, as spreads are continuous. Use solver=mopso."
+                f"solver=exact cannot prove a front under fuzzy={problem.shape.name}, as spreads are continuous. "
+                "Use solver=mopso."
             )
         if problem.sampled:
             raise InputError(f"solver=exact: {problem.sampled[0]} has too many useful mixes to list. {_ADVICE}")
@@ -142,14 +144,15 @@ def _completions(tables: Tables) -> Iterator[Floats]:
     A completion is at least as reliable at a lower demand or a higher corner, and in the latter case by a bounded
     factor. So a state need not win in every scenario: only against each of these extreme completions.
     """
-    corners, levels = len(tables.corners), tables.needed.shape[1]
-    if corners <= levels:
+    corners, levels = len(tables.cost_weights), tables.needed.shape[1]
+    if corners <= levels or corners > _MOST_CORNERS:
         yield from repeat(tables.weights[:, None] * np.kron(np.eye(corners), np.triu(np.ones((levels, levels)))))
     works = 1 - tables.failure.reshape(-1, corners, levels)
     ratios = np.divide(works[:, :-1], works[:, 1:], out=np.ones_like(works[:, 1:]), where=works[:, 1:] > 0).min(axis=2)
     least = np.log(np.minimum.reduceat(ratios, tables.first[:-1]).clip(1e-300, 1))
-    for low, mode in np.exp(_still_to_come(least)):
-        extremes = np.array([(a * b, b, 1) for a in (low, 1) for b in (mode, 1)])
+    for bounds in np.exp(_still_to_come(least)):
+        steps = np.array([(*each, 1) for each in product(*((bound, 1) for bound in bounds))])
+        extremes = np.cumprod(steps[:, ::-1], axis=1)[:, ::-1]
         yield tables.weights[:, None] * np.kron(extremes.T, np.eye(levels))
 
 

@@ -30,7 +30,8 @@ def repair(tables: Tables, anchor: Ints, choice: Ints, random: State, used: Floa
                 gap = anchor[i] - before
                 if gap == 0:
                     continue
-                step = tables.stride[i] or 1 + (tables.first[i + 1] - tables.first[i]) // _STEPS_ACROSS
+                options = tables.first[i + 1] - tables.first[i]
+                step = tables.spreads[i] if tables.searched[i] else 1 + options // _STEPS_ACROSS
                 after = choice[i, lane] = before + min(step, max(-step, gap))
                 away -= after == anchor[i]
                 for j in range(len(used)):

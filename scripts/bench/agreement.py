@@ -20,7 +20,7 @@ def check_evaluators() -> None:
         for row in genes:
             points.append(lean.call(row))
             figures.append((lean.batch.cost[0], lean.batch.unreliability[0]))
-            row[: len(tables.stride)] = lean.batch.choice[:, 0] - tables.first[:-1]  # as repaired
+            row[: len(tables.searched)] = lean.batch.choice[:, 0] - tables.first[:-1]  # as repaired
         found, expected = decode(coding, genes)
         designs = evaluate(problem, problem.decode(found.choice, found.r))
         np.testing.assert_allclose(points, expected, rtol=1e-9, atol=1e-9)

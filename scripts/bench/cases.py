@@ -15,7 +15,9 @@ from rrap_runner.arrays import Floats
 from rrap_runner.model.dominance import staircase
 from rrap_runner.model.indicators import corner, excess_cost, log_points
 from rrap_runner.model.problem import Problem, compile_problem
-from rrap_runner.model.system import Link, Network, System, Vote
+from rrap_runner.model.structure.blocks import Vote
+from rrap_runner.model.structure.network import Link, Network
+from rrap_runner.model.system import System
 
 DATA = Path(__file__).parents[2] / "tests" / "data"
 BENCHMARKS = json.loads((DATA / "benchmarks.json").read_text())

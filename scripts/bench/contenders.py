@@ -117,7 +117,7 @@ def _pygmo_nsga2(generations: int, coding: Coding, seed: int) -> Any:
 
 def _pygmo_moead(generations: int, coding: Coding, seed: int) -> Any:
     """With the crossover rate that did best in trials on each kind of system."""
-    rate = 1.0 if len(coding.upper) <= 10 else 0.9 if coding.task.tables.searched().any() else 0.5
+    rate = 1.0 if len(coding.upper) <= 10 else 0.9 if coding.task.tables.searched.any() else 0.5
     return pygmo.moead(generations, CR=rate, seed=seed)
 
 

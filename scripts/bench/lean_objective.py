@@ -58,7 +58,7 @@ def _objective(box: _Box, genes: Floats) -> tuple[float, float]:
     repair(tables, anchor, batch.choice, random, used)
     gene = len(anchor)
     for i in range(len(anchor)):
-        if tables.stride[i]:
+        if tables.searched[i]:
             option = batch.choice[i, 0]
             r = coding.top[option] - coding.gap[option] * math.exp(-coding.depth[option] * genes[gene])
             batch.r[i, 0] = min(max(r, tables.r_low[option]), tables.r_high[option])

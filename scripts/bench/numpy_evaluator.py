@@ -4,18 +4,21 @@ import numpy as np
 
 from rrap_runner.arrays import Floats, Ints
 from rrap_runner.model.compiled.tables import Tables
+from rrap_runner.model.problem import Problem
 
 
-def numpy_objectives(tables: Tables, choice: Ints, r: Floats, chunk: int) -> Floats:
+def numpy_objectives(problem: Problem, choice: Ints, r: Floats, chunk: int) -> Floats:
     """Cost and unreliability, `chunk` designs at a time so that the temporaries stay in the cache."""
-    assert (tables.steepness == 1.5).all() and (tables.needed == 1).all() and np.ptp(tables.spread) == 0
-    counts, prices = tables.units.astype(float), tables.price * tables.mission_time**1.5
+    tables, system = problem.tables, problem.system
+    assert {(each.component and each.component.beta, each.needed) for each in system.subsystems} == {(1.5, 1)}
+    assert not np.ptp(tables.offset, axis=0).any()
+    counts, prices = tables.units.astype(float), tables.price * system.mission_time**1.5
     out = np.zeros((2, choice.shape[1]))
     for start in range(0, choice.shape[1], chunk):
         part = slice(start, start + chunk)
         units, price = counts.take(choice[:, part]), prices.take(choice[:, part])
-        for side, weight in zip(tables.corners, tables.weights, strict=True):
-            corner = r[:, part] + side * tables.spread[0]
+        for offset, weight in zip(tables.offset[0], tables.weights, strict=True):
+            corner = r[:, part] + offset
             hazard = np.log(corner)
             np.negative(hazard, out=hazard)
             hazard *= np.sqrt(hazard)

@@ -5,11 +5,13 @@ import timeit
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from rrap_runner.arrays import Floats, Ints
 from rrap_runner.model.compiled.objectives import objectives
+from rrap_runner.model.compiled.tables import Tables
 from rrap_runner.solvers.pymoo.genes import decode
 from scripts.bench.cases import PAPER_SYSTEMS, Reference, reference
 from scripts.bench.contenders import OURS, PAPER, PEERS, PYGMO_MOEAD, Contender, coding_of
@@ -125,11 +127,12 @@ def _batch(name: str, designs: int, effort: Effort, verdict: Verdict) -> tuple[o
     problem = reference(name).problem
     coding = coding_of(problem)
     found, _ = decode(coding, np.random.default_rng(0).random((designs, len(coding.upper))) * coding.upper)
-    given = problem.tables, found.choice, np.ascontiguousarray(found.r)
-    np.testing.assert_allclose(numpy_objectives(*given, 4096), objectives(*given)[:2], rtol=1e-9)
-    chunked = [partial(numpy_objectives, *given, chunk) for chunk in (1024, 2048, 4096, 8192, 16384, 65536)]
+    tables, given = problem.tables, (found.choice, np.ascontiguousarray(found.r))
+    np.testing.assert_allclose(numpy_objectives(problem, *given, 4096), objectives(tables, *given)[:2], rtol=1e-9)
+    chunked = [partial(numpy_objectives, problem, *given, chunk) for chunk in (1024, 2048, 4096, 8192, 16384, 65536)]
     best = min(chunked, key=lambda call: min(timeit.repeat(call, number=1, repeat=3)))
-    ours = partial(objectives, *given), partial(objectives, *given, threads=2)
+    halves: list[list[Any]] = [[half.copy() for half in np.hsplit(each, 2)] for each in given]
+    ours = partial(objectives, tables, *given), partial(_on_two_threads, tables, *halves)
     calls = best, *ours, partial(_hash_on, 1), partial(_hash_on, 2)
     times = [[timeit.timeit(call, number=1) / designs for call in calls] for _ in range(effort.seeds)]
     peer, one, two, hash_one, hash_two = np.median(times, axis=0)
@@ -137,6 +140,11 @@ def _batch(name: str, designs: int, effort: Effort, verdict: Verdict) -> tuple[o
         *(name, duration(peer), duration(one), f"{peer / one:.2f}", verdict(peer >= 5 * one)),
         *(duration(two), f"{one / two:.2f}", verdict(one >= 1.7 * two), f"{hash_one / hash_two:.2f}"),
     )
+
+
+def _on_two_threads(tables: Tables, choices: list[Ints], rs: list[Floats]) -> None:
+    with ThreadPoolExecutor(2) as pool:
+        list(pool.map(partial(objectives, tables), choices, rs))
 
 
 def _hash_on(threads: int) -> None:

@@ -7,9 +7,13 @@ import pytest
 
 from rrap_runner.analysis.picks import Pick, choose
 from rrap_runner.model.designs import Allocation
+from rrap_runner.model.discount import Discount
 from rrap_runner.model.evaluation import evaluate
+from rrap_runner.model.fuzzy.triangular import Triangular
 from rrap_runner.model.problem import compile_problem
-from rrap_runner.model.system import Component, Discount, Fuzziness, Resource, Subsystem, Vote
+from rrap_runner.model.resources import Resource
+from rrap_runner.model.structure.blocks import Vote
+from rrap_runner.model.system import Component, Subsystem
 from rrap_runner.solvers.driver import solve
 from rrap_runner.solvers.mopso import Mopso
 from tests import naive, systems
@@ -24,7 +28,7 @@ def pick_of(problem, counts, r=None):
 @pytest.mark.parametrize("spread", [0, 0.05])
 def test_birnbaum_importance_matches_finite_differences(spread):
     """With single units, a subsystem's reliability is its r."""
-    problem = compile_problem(systems.continuous("bridge"), fuzziness=Fuzziness(spread))
+    problem = compile_problem(systems.continuous("bridge"), shape=Triangular(spread))
     pick, step = pick_of(problem, [1] * 5, R), 1e-6
     for each, r in zip(pick.importance, R, strict=True):
         up, down = (naive.evaluate(problem, {**pick, f"r_{each.subsystem}": r + by}) for by in (step, -step))
@@ -35,9 +39,7 @@ def test_birnbaum_importance_matches_finite_differences(spread):
 def test_reasons_match_the_naive_model_on_any_system(seed):
     problem = systems.random_problem(random.Random(seed))
     roomy = tuple(replace(each, limit=10 * each.limit) for each in problem.system.resources)
-    problem = compile_problem(
-        replace(problem.system, resources=roomy), problem.cost, problem.discount, problem.fuzziness
-    )
+    problem = compile_problem(replace(problem.system, resources=roomy), problem.cost, problem.discount, problem.shape)
     pick = choose(solve(problem, Mopso(evaluations=500), seed)).knee
     system, names = problem.system, [each.name for each in problem.system.subsystems]
     birnbaum, critical = dict.fromkeys(names, Decimal(0)), dict.fromkeys(names, Decimal(0))
@@ -56,7 +58,7 @@ def test_reasons_match_the_naive_model_on_any_system(seed):
 
 
 def subsystem_at(problem, subsystem, row, side, level):
-    stated = problem.fuzziness.spread if subsystem.spread is None else subsystem.spread
+    stated = problem.shape.I if subsystem.spread is None else subsystem.spread
     shift, units = side * naive.dec(row.get(f"spread_{subsystem.name}", stated)), []
     for kind, n in naive.kinds_in(subsystem, row):
         mode = naive.dec(row[f"r_{subsystem.name}"]) if subsystem.component else 1 - naive.dec(kind.unreliability)

@@ -9,8 +9,9 @@ from rrap_runner import InfeasibleError, InputError
 from rrap_runner.analysis.nines import budget_for, target_for
 from rrap_runner.analysis.picks import choose, knee
 from rrap_runner.api import Front
+from rrap_runner.model.fuzzy.triangular import Triangular
 from rrap_runner.model.problem import compile_problem
-from rrap_runner.model.system import Fuzziness, Subsystem
+from rrap_runner.model.system import Subsystem
 from rrap_runner.solvers import SOLVERS
 from rrap_runner.solvers.driver import solve
 from tests import checks, naive, systems
@@ -146,7 +147,7 @@ def test_knee(cost, nines, row):
 
 
 def test_the_knee_of_a_solver_that_ignores_the_window_lies_in_it():
-    problem = compile_problem(replace(systems.continuous("bridge"), max_cost=30), fuzziness=Fuzziness(0.05))
+    problem = compile_problem(replace(systems.continuous("bridge"), max_cost=30), shape=Triangular(0.05))
     front = solved(problem, "mopso_paper")
     assert front.designs.cost[-1] > 100
     assert choose(front).knee["cost"] <= 30

@@ -2,17 +2,20 @@ import pytest
 
 from rrap_runner.config.system.build import parse_system
 from rrap_runner.config.system.combinations import check_combination
-from rrap_runner.model.system import CostLaw, Fuzziness
+from rrap_runner.model.cost.classic import Classic
+from rrap_runner.model.cost.feasibility import Feasibility
+from rrap_runner.model.fuzzy.priced import Priced
+from rrap_runner.model.fuzzy.triangular import Triangular
 from tests.config.user_files import assert_refused, catalogue, part, system
 
-CLASSIC, METTAS = CostLaw(), CostLaw("feasibility")
+CLASSIC, METTAS = Classic(), Feasibility()
 SIZED = [part(capacity=5)]
 GRADED = [part(reliability=None, states=[{"capacity": 5, "probability": 1}])]
 
 
 def check(data, cost=CLASSIC, *spread):
     parsed = parse_system(data, "f.yaml")
-    check_combination(parsed, cost, Fuzziness(*spread), "f.yaml")
+    check_combination(parsed, cost, Priced(*spread) if len(spread) > 1 else Triangular(*spread), "f.yaml")
     return parsed
 
 

@@ -5,7 +5,9 @@ import pytest
 
 from rrap_runner.config.system.build import parse_system
 from rrap_runner.config.system.file import read_system
-from rrap_runner.model.system import Part, Resource, Subsystem
+from rrap_runner.model.redundancy.cold import Cold
+from rrap_runner.model.resources import Resource
+from rrap_runner.model.system import Part, Subsystem
 from tests.config.user_files import assert_refused, load, save, save_workbook
 
 HEADER = "subsystem,part,reliability,price,weight\n"
@@ -122,7 +124,7 @@ def test_a_subsystems_own_columns(tmp_path):
         "pump,A,0.9,1,3,6,2,Cold,99%,,\npump,B,0.9,1,,6,,cold,0.99,no,0.02\nfan,C,0.9,1,,,,,,TRUE,\n"
     )
     pump, fan = load(save(tmp_path / "p.csv", text)).subsystems
-    assert pump == Subsystem("pump", None, pump.parts, 3, 6, needed=2, cold=True, switch=0.99, spread=0.02)
+    assert pump == Subsystem("pump", None, pump.parts, 3, 6, needed=2, redundancy=Cold(0.99), spread=0.02)
     assert fan == Subsystem("fan", None, fan.parts, mixing=True)
 
 

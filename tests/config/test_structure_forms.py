@@ -5,7 +5,9 @@ import pytest
 
 from rrap_runner.config.system.build import parse_system
 from rrap_runner.errors import InputError
-from rrap_runner.model.system import Link, Network, Paths, Vote
+from rrap_runner.model.structure.blocks import Vote
+from rrap_runner.model.structure.network import Link, Network
+from rrap_runner.model.structure.paths import Paths
 from tests.config.user_files import assert_refused
 
 
@@ -20,7 +22,7 @@ def network(links, source="s", sink="t", **more):
 
 def test_each_form():
     assert build(None) == build("series") == Vote(2, ("pump", "valve"))
-    assert build({"paths": [[1, 2, 1], [2]]}, "12") == Paths((("1", "2"), ("2",)))
+    assert build({"paths": [[1, 2, 1], [2]]}, "12").outline() == Paths((("1", "2"), ("2",))).outline()
     assert build({"blocks": "a"}, "a") == Vote(1, ("a",))
     blocks = {"series": ["a", {"parallel": ["b", "c"]}, {"at_least": "2", "of": ["a", "b", "c"]}]}
     assert build({"blocks": blocks}, "abc") == Vote(3, ("a", Vote(1, ("b", "c")), Vote(2, ("a", "b", "c"))))

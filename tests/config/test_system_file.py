@@ -8,9 +8,13 @@ from pathlib import Path
 import pytest
 import yaml
 
+from rrap_runner.config.conf_folder import shipped_files
 from rrap_runner.config.system.build import parse_system
-from rrap_runner.config.system.file import read_system, shipped_systems
-from rrap_runner.model.system import Component, Paths, Resource, Vote
+from rrap_runner.config.system.file import read_system
+from rrap_runner.model.resources import Resource
+from rrap_runner.model.structure.blocks import Vote
+from rrap_runner.model.structure.paths import Paths
+from rrap_runner.model.system import Component
 from tests.config.user_files import assert_refused, load, save
 
 ROOT = Path(__file__).parents[2]
@@ -55,12 +59,12 @@ def test_multi_state_benchmarks_hold_the_recalled_figures(name, published):
 
 
 def test_only_the_papers_examples_come_with_a_discount_and_a_spread():
-    settings = {name: found for name in shipped_systems() if (found := read_system(name).settings)}
+    settings = {name: found for name in shipped_files("system") if (found := read_system(name).settings)}
     assert settings == {name: {"discount": "paper", "fuzzy": {"I": 0.05}} for name in ("bridge", "overspeed")}
 
 
 @pytest.mark.parametrize(
-    "name", [*shipped_systems(), ROOT / "examples/parts.csv", ROOT / "examples/plant.yaml"], ids=str
+    "name", [*shipped_files("system"), ROOT / "examples/parts.csv", ROOT / "examples/plant.yaml"], ids=str
 )
 def test_data_is_plain_and_reads_back(name, tmp_path):
     data = read_system(name).data
@@ -168,8 +172,8 @@ def test_a_users_file_is_never_replaced_by_a_shipped_one(tmp_path, monkeypatch):
     assert_refused(["no such file"], load, "./bridge")
     save(tmp_path / "bridge.yaml", PUMP)
     assert [each.name for each in load("bridge.yaml").subsystems] == ["pump"]
-    assert_refused(["system=bridge.yaml", str(shipped_systems()["bridge"])], load, "bridge")
-    monkeypatch.chdir(shipped_systems()["bridge"].parent)
+    assert_refused(["system=bridge.yaml", str(shipped_files("system")["bridge"])], load, "bridge")
+    monkeypatch.chdir(shipped_files("system")["bridge"].parent)
     assert len(load("bridge").subsystems) == 5
 
 

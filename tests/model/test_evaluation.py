@@ -6,13 +6,14 @@ from decimal import Decimal
 import numpy as np
 import pytest
 
-from rrap_runner.model.compiled.objectives import objectives
-from rrap_runner.model.compiled.scenarios import spreads_on_offer
 from rrap_runner.model.designs import Allocation
 from rrap_runner.model.evaluation import break_down, evaluate
-from rrap_runner.model.pricing import reliability_range
+from rrap_runner.model.fuzzy.triangular import Triangular
 from rrap_runner.model.problem import compile_problem
-from rrap_runner.model.system import Component, Fuzziness, Subsystem, Vote
+from rrap_runner.model.redundancy.active import Active
+from rrap_runner.model.redundancy.cold import Cold
+from rrap_runner.model.structure.blocks import Vote
+from rrap_runner.model.system import Component, Subsystem
 from tests import naive, systems
 from tests.checks import assert_matches_naive
 
@@ -38,7 +39,7 @@ def test_the_papers_designs(row):
 )
 def test_best_known_designs(name, key):
     best = systems.CONTINUOUS[name][key]
-    system = systems.continuous(name, cold=key != "best", switch=0.99)
+    system = systems.continuous(name, redundancy=Active() if key == "best" else Cold(0.99))
     result = evaluate(compile_problem(system), systems.designs(best["n"], best["r"]))
     assert result.reliability[0] == pytest.approx(best["reliability"], abs=2e-11)
     assert result.cost[0] == pytest.approx(systems.CONTINUOUS[name]["budget"], rel=1e-7)
@@ -49,10 +50,10 @@ def random_allocation(rng, problem, subsystem):
     kinds = range(units.shape[1]) if subsystem.mixing else [rng.randrange(units.shape[1])]
     for _ in range(rng.randint(subsystem.min_count, subsystem.max_count + 1)):
         units[0, rng.choice(kinds)] += 1
-    spread = np.array([rng.uniform(*spreads_on_offer(subsystem, problem.fuzziness)[[0, -1]])])
+    spread = np.array([rng.uniform(*subsystem.spreads_on_offer(problem.shape)[[0, -1]])])
     if not subsystem.component:
         return Allocation(units, np.array([np.nan]), spread)
-    low, high = reliability_range(subsystem.component, problem.cost, spread)
+    low, high = problem.terms.reliability_range(subsystem.component, spread)
     return Allocation(units, low + rng.random() * (high - low), spread)
 
 
@@ -74,8 +75,8 @@ def test_random_systems_match_brute_force(seed):
         ({}, 2, "0.999999999"),
         ({}, 6, "0.999"),
         ({"needed": 2, "min_count": 2}, 4, "0.9999994"),
-        ({"cold": True}, 3, "0.999998"),
-        ({"cold": True, "needed": 2, "min_count": 2}, 4, "0.999999"),
+        ({"redundancy": Cold()}, 3, "0.999998"),
+        ({"redundancy": Cold(), "needed": 2, "min_count": 2}, 4, "0.999999"),
     ],
 )
 def test_an_unreliability_near_1e_18_keeps_its_digits(fields, count, reliability):
@@ -92,10 +93,10 @@ def test_a_searched_bridge_near_1e_18_keeps_its_digits():
     assert row["unreliability"] == pytest.approx(float(2 * Decimal("1e-18") + 2 * Decimal("1e-27")), rel=1e-12, abs=0)
 
 
-@pytest.mark.parametrize("fields", [{}, {"needed": 350}, {"needed": 900, "cold": True, "switch": 0.99}])
+@pytest.mark.parametrize("fields", [{}, {"needed": 350}, {"needed": 900, "redundancy": Cold(0.99)}])
 def test_hundreds_of_units(fields):
     subsystem = Subsystem("a", Component(1e-5, r_min=0), max_count=1000, **fields)
-    problem = compile_problem(systems.series([subsystem]), fuzziness=Fuzziness(0.01))
+    problem = compile_problem(systems.series([subsystem]), shape=Triangular(0.01))
     r = {1: 0.02, 350: 0.4, 900: 0.9}[subsystem.needed]
     assert_matches_naive(problem, evaluate(problem, systems.designs([990], [r])).row(0))
 
@@ -114,9 +115,3 @@ def test_birnbaum_importance_is_the_difference_that_a_subsystem_makes():
     for name, value in zip(parts, importance, strict=True):
         up, down = (naive.structure_reliability(system.structure, parts | {name: state}) for state in (1, 0))
         assert value == pytest.approx(float(up - down), rel=1e-12)
-
-
-def test_threads_change_no_bit():
-    tables, rng = systems.paper_problem("bridge", 0.05).tables, np.random.default_rng(0)
-    choice, r = tables.first[:-1, None] + rng.integers(10, size=(5, 1001)), rng.uniform(0.1, 0.9, (5, 1001))
-    assert np.array_equal(objectives(tables, choice, r), objectives(tables, choice, r, threads=3))

@@ -7,8 +7,10 @@ import pytest
 
 from rrap_runner.errors import InfeasibleError
 from rrap_runner.model.compiled import options
+from rrap_runner.model.fuzzy.triangular import Triangular
 from rrap_runner.model.problem import compile_problem
-from rrap_runner.model.system import Fuzziness, Resource, Subsystem
+from rrap_runner.model.resources import Resource
+from rrap_runner.model.system import Subsystem
 from rrap_runner.solvers import SOLVERS
 from rrap_runner.solvers.driver import solve
 from rrap_runner.solvers.exact import Exact
@@ -59,7 +61,7 @@ def test_a_reliability_out_of_reach_names_the_best_there_is():
 
 def test_a_missing_window_is_derived_and_told():
     problem = compile_problem(
-        replace(systems.continuous("overspeed"), max_cost=None, min_reliability=None), fuzziness=Fuzziness(0.05)
+        replace(systems.continuous("overspeed"), max_cost=None, min_reliability=None), shape=Triangular(0.05)
     )
     # The most units that fit, each with its high corner 100 times closer to 1 than that of r = 0.5.
     alpha, counts = systems.CONTINUOUS["overspeed"]["alpha"], [8, 8, 7, 8]

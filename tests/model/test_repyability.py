@@ -10,7 +10,11 @@ from surpyval import Exponential, FixedEventProbability
 
 from rrap_runner.model.evaluation import evaluate
 from rrap_runner.model.problem import compile_problem
-from rrap_runner.model.system import Component, Paths, Resource, Subsystem, System, Vote
+from rrap_runner.model.redundancy.cold import Cold
+from rrap_runner.model.resources import Resource
+from rrap_runner.model.structure.blocks import Vote
+from rrap_runner.model.structure.paths import Paths
+from rrap_runner.model.system import Component, Subsystem, System
 from rrap_runner.solvers.driver import solve
 from rrap_runner.solvers.exact import Exact
 from tests import systems
@@ -91,7 +95,7 @@ def test_k_out_of_n(needed, units, catalogue):
 def test_cold_standby(needed, units, switch):
     life = Exponential.from_params([-math.log(0.7) / TIME])
     theirs = StandbyModel([life] * units, k=needed, switching_probability=switch).sf(TIME)
-    subsystem = searched("a", needed=needed, min_count=needed, cold=True, switch=switch)
+    subsystem = searched("a", needed=needed, min_count=needed, redundancy=Cold(switch))
     ours = our_reliability(Vote(1, ("a",)), [subsystem], [units], [0.7])
     assert ours == pytest.approx(theirs, rel=1e-12 if switch == 1 else 1e-6)  # they integrate on a grid
 

@@ -7,8 +7,9 @@ import pytest
 from rrap_runner.errors import InputError
 from rrap_runner.model.evaluation import evaluate
 from rrap_runner.model.problem import compile_problem
-from rrap_runner.model.structure import compile_structure
-from rrap_runner.model.system import Link, Network, Paths, Vote
+from rrap_runner.model.structure.blocks import Vote
+from rrap_runner.model.structure.network import Link, Network
+from rrap_runner.model.structure.paths import Paths
 from tests import naive, systems
 
 
@@ -28,7 +29,7 @@ def test_a_diagram_has_its_structures_truth_table(form):
     for _ in range(150):
         names = systems.names(rng.randint(1, 8))
         structure = systems.random_structure(rng, names, form)
-        diagram = compile_structure(structure, names)
+        diagram = structure.compile(names)
         for state in itertools.product([False, True], repeat=len(names)):
             node = len(diagram.subsystem) - 1
             while node > 1:
@@ -41,18 +42,18 @@ def test_long_structures_stay_small():
     pairs = list(zip(names[::2], names[1::2], strict=True))
     chain = Network("0", "2000", tuple(Link(name, str(i), str(i + 1)) for i, name in enumerate(names)))
     for structure in (Vote(2000, names), Paths((names,)), chain):
-        assert compile_structure(structure, names).is_series_of(2000)
+        assert structure.compile(names).is_series_of(2000)
     for structure in (Vote(1000, tuple(Vote(1, pair) for pair in pairs)), Paths(tuple(pairs))):
-        assert len(compile_structure(structure, names).subsystem) == 2002
+        assert len(structure.compile(names).subsystem) == 2002
 
 
 def test_a_structure_too_large_to_compile_is_refused():
     links = tuple(Link(f"{a}-{b}", str(a), str(b)) for a, b in itertools.combinations(range(16), 2))
     with pytest.raises(InputError, match="250,000 nodes"):
-        compile_structure(Network("0", "15", links), [link.subsystem for link in links])
+        Network("0", "15", links).compile([link.subsystem for link in links])
 
 
 def test_paths_that_take_too_many_steps_are_refused():
     rng, names = random.Random(0), systems.names(80)
     with pytest.raises(InputError, match="1,500,000 steps"):
-        compile_structure(Paths(tuple(tuple(rng.sample(names, 4)) for _ in range(200))), names)
+        Paths(tuple(tuple(rng.sample(names, 4)) for _ in range(200))).compile(names)

@@ -6,8 +6,11 @@ import numpy as np
 
 from rrap_runner.analysis.picks import choose
 from rrap_runner.model.evaluation import evaluate
+from rrap_runner.model.fuzzy.triangular import Triangular
 from rrap_runner.model.problem import compile_problem
-from rrap_runner.model.system import Fuzziness, Resource, Subsystem, Vote
+from rrap_runner.model.resources import Resource
+from rrap_runner.model.structure.blocks import Vote
+from rrap_runner.model.system import Subsystem
 from rrap_runner.report.jobs import Job
 from rrap_runner.report.run import files as run
 from rrap_runner.report.run.result import Result
@@ -55,7 +58,7 @@ def stopped():
 
 
 def catalogue(subsystems, solver="mopso", spread=0.0, **asked):
-    return result_of(compile_problem(systems.series(subsystems), fuzziness=Fuzziness(spread)), solver, **asked)
+    return result_of(compile_problem(systems.series(subsystems), shape=Triangular(spread)), solver, **asked)
 
 
 def network():

@@ -7,7 +7,10 @@ import random
 import numpy as np
 import pytest
 
-from rrap_runner.model.system import Link, Network, Paths, Subsystem, System, Vote
+from rrap_runner.model.structure.blocks import Vote
+from rrap_runner.model.structure.network import Link, Network
+from rrap_runner.model.structure.paths import Paths
+from rrap_runner.model.system import Subsystem, System
 from rrap_runner.report.diagram.drawing import NODE_HEIGHT, WIDTH
 from rrap_runner.report.diagram.system import diagram
 from rrap_runner.report.outline import outline

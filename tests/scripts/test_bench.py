@@ -45,11 +45,13 @@ def test_the_long_series_is_twenty_unit_repeated():
 
 @pytest.mark.parametrize("name", cases.PAPER_SYSTEMS)
 def test_the_numpy_evaluator_agrees(name):
-    task = cases.reference(name).problem.task
-    coding = encode(task)
+    problem = cases.reference(name).problem
+    coding = encode(problem.task)
     designs, _ = decode(coding, np.random.default_rng(0).random((100, len(coding.upper))) * coding.upper)
-    given = task.tables, designs.choice, designs.r
-    assert numpy_objectives(*given, 32) == pytest.approx(np.array(objectives(*given)[:2]), rel=1e-9)
+    given = designs.choice, designs.r
+    assert numpy_objectives(problem, *given, 32) == pytest.approx(
+        np.array(objectives(problem.tables, *given)[:2]), rel=1e-9
+    )
 
 
 def test_the_peers_solve_our_problem_within_their_budget():

@@ -7,9 +7,13 @@ import pytest
 
 from rrap_runner.errors import InfeasibleError, InputError
 from rrap_runner.model.compiled import options
+from rrap_runner.model.discount import Discount
+from rrap_runner.model.fuzzy.priced import Priced
+from rrap_runner.model.fuzzy.triangular import Triangular
 from rrap_runner.model.problem import compile_problem
-from rrap_runner.model.structure import Diagram
-from rrap_runner.model.system import Demand, Discount, Fuzziness, Resource, Subsystem
+from rrap_runner.model.resources import Resource
+from rrap_runner.model.structure.diagram import Diagram
+from rrap_runner.model.system import Demand, Subsystem
 from rrap_runner.solvers.driver import solve
 from rrap_runner.solvers.exact import Exact
 from tests import naive, systems
@@ -71,9 +75,9 @@ def test_more_units_that_cost_less():
 def test_dropping_beaten_mixes_early_loses_none_that_matters(monkeypatch):
     subsystems = [replace(each, needed=2, min_count=2) for each in systems.fyffe().subsystems[:3]]
     system = systems.series(subsystems, resources=(Resource("weight", 110),))
-    whole = exact(system, fuzziness=Fuzziness(0.02)).designs
+    whole = exact(system, shape=Triangular(0.02)).designs
     monkeypatch.setattr(options, "MAX_MIXES", 420)
-    assert exact(system, fuzziness=Fuzziness(0.02)).designs.cost.tolist() == whole.cost.tolist()
+    assert exact(system, shape=Triangular(0.02)).designs.cost.tolist() == whole.cost.tolist()
     monkeypatch.setattr(options, "MAX_MIXES", 20)
     with pytest.raises(InputError, match="too many useful mixes"):
         exact(system)
@@ -92,7 +96,7 @@ def too_many_states():
         (systems.continuous("bridge"), {}),
         (systems.network("grid_4x4"), {}),
         (too_many_states(), {}),
-        (systems.fyffe(mixing=False), {"fuzziness": Fuzziness(0.02, 0.01, 1)}),
+        (systems.fyffe(mixing=False), {"shape": Priced(0.02, 0.01, 1)}),
     ],
 )
 def test_refusals_point_to_mopso(system, terms):
@@ -109,7 +113,7 @@ def test_dynamic_programming_agrees_with_enumeration_on_longer_fuzzy_series(seed
         resources=(Resource("weight", 30),),
         demand=(Demand(0.3, 0.6), Demand(0.1, 0.4)) if seed % 3 == 0 else (),
     )
-    terms = {"fuzziness": Fuzziness(0.15), "discount": systems.random_discount(rng)}
+    terms = {"shape": Triangular(0.15), "discount": systems.random_discount(rng)}
     programmed = exact(system, **terms).designs
     monkeypatch.setattr(Diagram, "is_series_of", lambda *_: False)
     listed = exact(system, **terms).designs

@@ -7,9 +7,15 @@ import numpy as np
 import pytest
 
 from rrap_runner.errors import InfeasibleError
+from rrap_runner.model.cost import LAWS
+from rrap_runner.model.fuzzy.priced import Priced
+from rrap_runner.model.fuzzy.triangular import Triangular
 from rrap_runner.model.indicators import corner, excess_cost, log_points
 from rrap_runner.model.problem import compile_problem
-from rrap_runner.model.system import Component, CostLaw, Demand, Fuzziness, Resource, Subsystem
+from rrap_runner.model.redundancy.active import Active
+from rrap_runner.model.redundancy.cold import Cold
+from rrap_runner.model.resources import Resource
+from rrap_runner.model.system import Component, Demand, Subsystem
 from rrap_runner.solvers import SOLVERS
 from rrap_runner.solvers.driver import solve
 from rrap_runner.solvers.exact import Exact
@@ -58,7 +64,7 @@ def test_reference_fronts(case, evaluations, most_excess):
 )
 def test_the_last_row_is_the_best_known_design_for_the_budget(name, key):
     data = systems.CONTINUOUS[name]
-    system = systems.continuous(name, data["budget"], cold=key != "best", switch=0.99)
+    system = systems.continuous(name, data["budget"], redundancy=Active() if key == "best" else Cold(0.99))
     assert median_end_gap(system, data[key]["reliability"]) == pytest.approx(0, abs=1e-6)
 
 
@@ -137,9 +143,7 @@ def test_a_system_whose_cheap_designs_never_meet_the_demand():
 @pytest.mark.parametrize("law", ["classic", "per_unit", "feasibility"])
 def test_one_subsystem_against_a_grid(law):
     subsystem = Subsystem("a", Component(1e-4 if law != "feasibility" else 2, r_max=0.999), max_count=3)
-    problem = compile_problem(
-        systems.series([subsystem], max_cost=500), CostLaw(law), fuzziness=Fuzziness(0.04, 0.01, 0.2)
-    )
+    problem = compile_problem(systems.series([subsystem], max_cost=500), LAWS[law](), shape=Priced(0.04, 0.01, 0.2))
     n, s, r = np.meshgrid([1, 2, 3], np.linspace(0.01, 0.04, 61), np.linspace(0.5, 0.99, 4000))
     n, s, r = (each[r + s < 0.998] for each in (n, s, r))
     corners = np.stack([r - s, r, r, r + s])
@@ -156,7 +160,7 @@ def test_one_subsystem_against_a_grid(law):
 def test_a_priced_tolerance_is_never_worse_than_a_fixed_one():
     system = systems.continuous("overspeed")
     fixed, priced = (
-        fronts(compile_problem(system, fuzziness=each), 1)[0] for each in (Fuzziness(0.05), Fuzziness(0.05, 0.005, 0.3))
+        fronts(compile_problem(system, shape=each), 1)[0] for each in (Triangular(0.05), Priced(0.05, 0.005, 0.3))
     )
     assert priced.hypervolume > fixed.hypervolume
     assert priced.designs.row(-1)["spread_s1"] < 0.05

@@ -36,6 +36,6 @@ def test_a_stopped_proof_has_no_front():
 
 
 def test_a_swarm_too_large_for_memory_is_refused():
-    problem = compile_problem(systems.continuous("twenty_unit", 70_000, copies=100), fuzziness=BRIDGE.fuzziness)
+    problem = compile_problem(systems.continuous("twenty_unit", 70_000, copies=100), shape=BRIDGE.shape)
     with pytest.raises(InputError, match=r"solver\.particles=1000 .* at most \d+"):
         check(problem, Mopso(particles=1000))

@@ -12,6 +12,7 @@ from rrap_runner.config.parts.columns import (
     FRACTION_KEYS,
     IGNORE,
     PART_KEYS,
+    SELDOM_SMALL,
     SUBSYSTEM_KEYS,
     TEXT_KEYS,
     Layout,
@@ -122,7 +123,7 @@ class _Reader:
                 problem = f"{shown(row.cells[position])} is not in {self.currency}, like the prices above it."
                 raise self.refusal(row, key, f"{problem} Convert them to one currency.")
         if key in FRACTION_KEYS and header_unit == "%" and not unit:
-            if key in ("reliability", "switch") and 0 < value <= 1:
+            if key in SELDOM_SMALL and 0 < value <= 1:
                 problem = f"under a header in %, {value} could mean {value}% or {value.scaleb(2):f}%."
                 raise self.refusal(row, key, f"{problem} Write the one that is meant.")
             return value.scaleb(-2)

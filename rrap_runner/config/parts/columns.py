@@ -12,11 +12,16 @@ from rrap_runner.config.values.limits import MAX_RESOURCES
 from rrap_runner.config.values.messages import listed, nearest, refusal, shown, too_many
 from rrap_runner.config.values.numerals import is_numeral
 from rrap_runner.model.columns import RESERVED
+from rrap_runner.model.parameters import Share, parameters_of
+from rrap_runner.model.redundancy import MODELS
 
 PART_KEYS = (*FAILURE_KEYS, "price", "capacity")
-SUBSYSTEM_KEYS = ("count", "min_count", "max_count", "needed", "redundancy", "switch", "mixing", "spread")
+_OF_REDUNDANCY = parameters_of(*MODELS.values())
+SUBSYSTEM_KEYS = ("count", "min_count", "max_count", "needed", "redundancy", *_OF_REDUNDANCY, "mixing", "spread")
 TEXT_KEYS = ("subsystem", "part", "redundancy", "mixing")
-FRACTION_KEYS = ("reliability", "unreliability", "switch", "spread")
+SELDOM_SMALL = ("reliability", *(key for key, allowed in _OF_REDUNDANCY.items() if isinstance(allowed, Share)))
+"""Fractions for which 0.9, under a header in %, is as likely to mean 90% as 0.9%."""
+FRACTION_KEYS = (*SELDOM_SMALL, "unreliability", "spread")
 IGNORE = "To leave a column out, put a # before its header."
 
 # Headers are compared in lower case and without spaces.

@@ -5,12 +5,11 @@ from typing import Annotated, Self
 
 from pydantic import BeforeValidator, model_validator
 
+from rrap_runner.config.schema.options import shipped_options
 from rrap_runner.config.values.fields import Section, at_most, one_of, read_fraction, read_whole
 from rrap_runner.config.values.limits import MAX_TIERS
 from rrap_runner.config.values.messages import unknown
-from rrap_runner.model.system import Discount
-
-_NAMED = {"none": {"kind": "none"}, "paper": {"up_to": [2, 4], "factors": [1, 0.9, 0.8]}}
+from rrap_runner.model.discount import Discount
 
 _Bound = Annotated[int, BeforeValidator(lambda value: read_whole(value, most=10**9))]
 _Factor = Annotated[float, BeforeValidator(lambda value: float(read_fraction(value, zero=False)))]
@@ -23,12 +22,15 @@ class DiscountSchema(Section):
 
     @classmethod
     def expand(cls, value: object) -> object:
-        if isinstance(value, str) and value not in _NAMED:
+        if not isinstance(value, str):
+            return value
+        complete = {name: each for name, each in shipped_options("discount").items() if None not in each.values()}
+        if value not in complete:
             raise ValueError(
-                f"{unknown('discount', value, _NAMED)} Tiers of your own are written "
-                "{kind: all_units, up_to: [2, 4], factors: [1, 0.9, 0.8]}."
+                f"{unknown('discount', value, complete)} Tiers of your own are written "
+                "{kind: all_units, up_to: [5, 10], factors: [1, 0.95, 0.85]}."
             )
-        return _NAMED[value] if isinstance(value, str) else value
+        return complete[value]
 
     @model_validator(mode="after")
     def _tiers_fit(self) -> Self:

@@ -1,15 +1,13 @@
 """The settings of a job, apart from its system: their types and ranges."""
 
 from collections.abc import Mapping
-from decimal import Decimal
-from typing import Annotated, Any, Literal, Self, TypeVar
+from typing import Annotated, Any, ClassVar, Self, TypeVar
 
 from pydantic import BeforeValidator, ValidationError, model_validator
 
 from rrap_runner.config.schema.discount import DiscountSchema
-from rrap_runner.config.schema.variants import built, with_parameters
+from rrap_runner.config.schema.variants import Registry, built, misfit, with_parameters
 from rrap_runner.config.values.fields import (
-    BelowOne,
     Flag,
     Section,
     one_of,
@@ -18,8 +16,9 @@ from rrap_runner.config.values.fields import (
     read_whole,
 )
 from rrap_runner.config.values.messages import explain
-from rrap_runner.model.parameters import values_of
-from rrap_runner.model.system import CostLaw, Fuzziness
+from rrap_runner.model.cost import LAWS
+from rrap_runner.model.fuzzy import SHAPES
+from rrap_runner.model.parameters import default_of, values_of
 from rrap_runner.solvers import SOLVERS
 from rrap_runner.solvers.protocol import Solver
 
@@ -33,60 +32,44 @@ def _whole(most: int, least: int = 1) -> BeforeValidator:
     return BeforeValidator(lambda value: read_whole(value, least=least, most=most))
 
 
-_Weight = Annotated[float, BeforeValidator(lambda value: read_amount(value, most=10))]
 _Budget = Annotated[float, BeforeValidator(lambda value: read_amount(value, money=True))]
 _Target = Annotated[float, BeforeValidator(lambda value: float(read_fraction(value, zero=False)))]
 
 
-class CostSchema(Section):
-    kind: Annotated[Literal["classic", "per_unit", "feasibility"], one_of("classic", "per_unit", "feasibility")] = (
-        "classic"
-    )
-    feasibility: BelowOne | None = None
+class _Choice(Section):
+    """One variant of a registry, by its `kind`, with its parameters."""
+
+    group: ClassVar[str]
+    variants: ClassVar[Registry]
+    kind: str
 
     @model_validator(mode="after")
     def _fits_kind(self) -> Self:
-        if self.feasibility is not None and self.kind != "feasibility":
-            raise ValueError(f"feasibility={self.feasibility} has no effect on {self.kind}. Add cost=feasibility.")
+        if stray := misfit(self, self.variants, self.kind):
+            fix = f"Add {self.group}={' or '.join(stray.owners)}, or remove it."
+            raise ValueError(f"{stray.key}={stray.value} has no effect on {self.kind}. {fix}")
+        self.build()
         return self
 
-    def build(self) -> CostLaw:
-        return CostLaw(self.kind) if self.feasibility is None else CostLaw(self.kind, self.feasibility)
+    def build(self) -> Any:
+        return built(self, self.variants, self.kind)
 
     def plain(self) -> dict[str, Any]:
-        stated = {"feasibility": self.build().feasibility} if self.kind == "feasibility" else {}
-        return {"kind": self.kind, **stated}
+        return {"kind": self.kind, **values_of(self.build())}
 
 
-class FuzzySchema(Section):
-    kind: Annotated[str, one_of("triangular", "priced")] = "triangular"
-    I: BelowOne | None = None  # noqa: E741 (the paper's name)
-    I_min: BelowOne | None = None
-    gamma: _Weight | None = None
+@with_parameters(LAWS)
+class CostSchema(_Choice):
+    group: ClassVar = "cost"
+    variants: ClassVar = LAWS
+    kind: Annotated[str, one_of(*LAWS)] = default_of(LAWS)
 
-    @model_validator(mode="after")
-    def _fits_kind(self) -> Self:
-        if self.kind == "triangular" and (self.I_min, self.gamma) != (None, None):
-            raise ValueError("I_min and gamma have no effect on triangular. Add fuzzy=priced, or remove them.")
-        built = self.build()
-        if built.min_spread is not None and not 0 < built.min_spread <= built.spread:
-            raise ValueError(
-                f"priced needs 0 < I_min <= I, but I_min={built.min_spread:g} and I={built.spread:g}. "
-                "Change fuzzy.I_min or fuzzy.I."
-            )
-        return self
 
-    def build(self) -> Fuzziness:
-        if self.kind == "triangular":
-            return Fuzziness(self.I or 0.0)
-        spread = 0.05 if self.I is None else self.I
-        narrowest = float(Decimal(str(spread)) / 5) if self.I_min is None else self.I_min
-        return Fuzziness(spread, narrowest, 0.5 if self.gamma is None else self.gamma)
-
-    def plain(self) -> dict[str, Any]:
-        built = self.build()
-        priced = {"I_min": built.min_spread, "gamma": built.gamma} if self.kind == "priced" else {}
-        return {"kind": self.kind, "I": built.spread, **priced}
+@with_parameters(SHAPES)
+class FuzzySchema(_Choice):
+    group: ClassVar = "fuzzy"
+    variants: ClassVar = SHAPES
+    kind: Annotated[str, one_of(*SHAPES)] = default_of(SHAPES)
 
 
 @with_parameters(SOLVERS)
@@ -122,6 +105,9 @@ class ModelSettings(Section):
         """With every default written out, so that a later release reads it the same way."""
         discount = {"kind": "none"} if self.discount.kind == "none" else self.discount.model_dump()
         return {"cost": self.cost.plain(), "discount": discount, "fuzzy": self.fuzzy.plain()}
+
+
+MODEL_GROUPS = tuple(ModelSettings.model_fields)
 
 
 class SearchSettings(Section):

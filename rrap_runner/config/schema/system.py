@@ -7,7 +7,8 @@ from typing import Annotated, Any, ClassVar, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from rrap_runner.config.schema.discount import DiscountSchema
-from rrap_runner.config.schema.structure import StructureSchema
+from rrap_runner.config.schema.structure import FORMS, StructureSchema
+from rrap_runner.config.schema.variants import with_parameters
 from rrap_runner.config.values import limits
 from rrap_runner.config.values.fields import (
     Amount,
@@ -26,10 +27,14 @@ from rrap_runner.config.values.fields import (
     read_amount,
 )
 from rrap_runner.config.values.messages import shown
-from rrap_runner.model.system import Component, Growth, Subsystem
+from rrap_runner.model.cost import LAWS
+from rrap_runner.model.parameters import default_of, parameters_of
+from rrap_runner.model.redundancy import MODELS
+from rrap_runner.model.resources import GROWTHS, Resource
+from rrap_runner.model.system import Component, Subsystem
 
 FAILURE_KEYS = ("reliability", "unreliability", "failure_rate", "mtbf")
-COMPONENT_KEYS = ("reliability", "alpha", "beta", "feasibility", "capacity", "uses")
+COMPONENT_KEYS = ("reliability", "alpha", "beta", *parameters_of(*LAWS.values()), "capacity", "uses")
 
 _Price = Annotated[float, BeforeValidator(lambda value: read_amount(value, money=True))]
 _Budget = Annotated[float, BeforeValidator(lambda value: read_amount(value, money=True, zero=False))]
@@ -94,6 +99,8 @@ class PartSchema(Section):
         return self
 
 
+@with_parameters(LAWS)
+@with_parameters(MODELS)
 class SubsystemSchema(Section):
     hints: ClassVar = dict.fromkeys(
         ("price", "mtbf", "failure_rate", "states"),
@@ -102,8 +109,7 @@ class SubsystemSchema(Section):
 
     count: CountRange = Field(default_factory=CountRange)
     needed: Count = 1
-    redundancy: Annotated[str, one_of("active", "cold")] = "active"
-    switch: Fraction | None = None
+    redundancy: Annotated[str, one_of(*MODELS)] = default_of(MODELS)
     mixing: Flag = False
     spread: BelowOne | None = None
     discount: DiscountSchema | None = None
@@ -111,7 +117,6 @@ class SubsystemSchema(Section):
     reliability: ReliabilityRange = Field(default_factory=ReliabilityRange)
     alpha: Positive | None = None
     beta: _Beta = Component.beta
-    feasibility: BelowOne | None = None
     capacity: Amount | None = None
     uses: _Uses = Field(default_factory=dict)
 
@@ -132,7 +137,7 @@ class SubsystemSchema(Section):
 
 class ResourceSchema(Section):
     limit: Annotated[float | None, or_blank(read_amount, "inf", ".inf")] = None
-    growth: Annotated[Growth, one_of("linear", "square", "interconnect")] = "linear"
+    growth: Annotated[str, one_of(*GROWTHS)] = Resource.growth
 
     @classmethod
     def expand(cls, value: object) -> object:
@@ -153,7 +158,7 @@ def _levels(value: object) -> object:
 
 
 class SystemSchema(Section):
-    hints: ClassVar = dict.fromkeys(("paths", "blocks", "network"), "Put it under `structure:`.") | {
+    hints: ClassVar = dict.fromkeys(FORMS, "Put it under `structure:`.") | {
         "budget": "The most that the system may cost is `max_cost`."
     }
 

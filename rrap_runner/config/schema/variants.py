@@ -7,23 +7,22 @@ from typing import Annotated, Any, NamedTuple, TypeAlias, TypeVar
 from pydantic import BeforeValidator, create_model
 
 from rrap_runner.config.values.fields import Section, read_amount, read_fraction, read_whole
-from rrap_runner.model.parameters import Allowed, Real, Share, Whole, parameters_of
+from rrap_runner.model.parameters import Allowed, Real, Share, Whole, parameters_of, required_of
 
 Registry: TypeAlias = Mapping[str, Any]
 SomeSection = TypeVar("SomeSection", bound=Section)
 
 
+def with_keys(types: Mapping[str, Any]) -> Callable[[type[SomeSection]], type[SomeSection]]:
+    """Give a section more keys. An unstated one is None."""
+    keys: dict[str, Any] = {name: (annotation, None) for name, annotation in types.items()}
+    return lambda section: create_model(section.__name__, __base__=section, __module__=section.__module__, **keys)
+
+
 def with_parameters(variants: Registry) -> Callable[[type[SomeSection]], type[SomeSection]]:
-    """Give a section a key for each parameter of any of the variants. An unstated one is None."""
-
-    def extend(section: type[SomeSection]) -> type[SomeSection]:
-        keys: dict[str, Any] = {
-            name: (Annotated[Any, BeforeValidator(partial(_read, allowed))], None)
-            for name, allowed in parameters_of(*variants.values()).items()
-        }
-        return create_model(section.__name__, __base__=section, __module__=section.__module__, **keys)
-
-    return extend
+    """Give a section a key for each parameter of any of the variants."""
+    declared = parameters_of(*variants.values()).items()
+    return with_keys({name: Annotated[Any, BeforeValidator(partial(_read, allowed))] for name, allowed in declared})
 
 
 def _read(allowed: Allowed, value: object) -> float:
@@ -57,4 +56,8 @@ def misfit(section: Section, variants: Registry, chosen: str) -> Misfit | None:
 
 
 def built(section: Section, variants: Registry, chosen: str) -> Any:
-    return variants[chosen](**stated_in(section, variants[chosen]))
+    """Raises ValueError for parameters that are missing or do not go together."""
+    stated = stated_in(section, variants[chosen])
+    if missing := [name for name in required_of(variants[chosen]) if name not in stated]:
+        raise ValueError(f"{chosen} needs {missing[0]}, which has no default. Give it a value.")
+    return variants[chosen](**stated)

@@ -1,12 +1,11 @@
 """Which value wins: what is stated, then the system's file, then the defaults."""
 
 from collections.abc import Mapping
-from functools import cache
 from typing import Any
 
-from rrap_runner.config.conf_folder import CONF
-from rrap_runner.config.files.yaml_file import read_yaml
-from rrap_runner.config.schema.settings import ModelSettings, validate
+from rrap_runner.config.conf_folder import DEFAULTS
+from rrap_runner.config.schema.options import shipped_options
+from rrap_runner.config.schema.settings import MODEL_GROUPS, ModelSettings, validate
 from rrap_runner.config.system.file import SystemFile
 from rrap_runner.config.values.dotted_keys import Tree
 from rrap_runner.config.values.messages import listed, refusal, shown, unknown
@@ -14,16 +13,12 @@ from rrap_runner.errors import InputError
 from rrap_runner.model.parameters import parameters_of, values_of
 from rrap_runner.solvers import SOLVERS
 
-MODEL_GROUPS = ("cost", "discount", "fuzzy")
-
-_DEFAULTS = {"cost": "classic", "discount": "none", "fuzzy": "triangular"}
-
 
 def option(group: str, choice: object, source: str = "") -> Tree:
     """A shipped option of a group by its name. A mapping stands for itself, and None for nothing."""
     if choice is None or isinstance(choice, Mapping):
         return dict(choice or {})
-    options = _options(group)
+    options = shipped_options(group)
     if not isinstance(choice, str):
         example = "{I: 0.05}" if group == "fuzzy" else next(iter(options))
         raise refusal(source, group, f"{shown(choice)} is neither a name nor entries. Write {example}, say.")
@@ -67,9 +62,4 @@ def _layer(group: str, below: Tree, above: Tree) -> Tree:
     layered = below | {key: value for key, value in above.items() if value is not None}
     if group == "discount" and layered and layered.get("kind") != "none":
         return option("discount", "paper") | layered
-    return layered or option(group, _DEFAULTS[group])
-
-
-@cache
-def _options(group: str) -> dict[str, Tree]:
-    return {path.stem: read_yaml(path) for path in sorted((CONF / group).glob("*.yaml"))}
+    return layered or option(group, DEFAULTS[group])

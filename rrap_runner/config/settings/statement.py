@@ -4,8 +4,11 @@ from dataclasses import dataclass
 
 from rrap_runner.config.schema.settings import ModelSettings
 from rrap_runner.config.system.combinations import check_combination
+from rrap_runner.model.cost.protocol import CostLaw
+from rrap_runner.model.discount import Discount
+from rrap_runner.model.fuzzy.protocol import Shape
 from rrap_runner.model.problem import Problem, compile_problem
-from rrap_runner.model.system import CostLaw, Discount, Fuzziness, System
+from rrap_runner.model.system import System
 
 
 @dataclass(frozen=True)
@@ -15,13 +18,13 @@ class Statement:
     system: System
     cost: CostLaw
     discount: Discount
-    fuzziness: Fuzziness
+    shape: Shape
 
     @classmethod
     def of(cls, system: System, settings: ModelSettings, source: str) -> "Statement":
-        cost, fuzziness = settings.cost.build(), settings.fuzzy.build()
-        check_combination(system, cost, fuzziness, source)
-        return cls(system, cost, settings.discount.build(), fuzziness)
+        cost, shape = settings.cost.build(), settings.fuzzy.build()
+        check_combination(system, cost, shape, source)
+        return cls(system, cost, settings.discount.build(), shape)
 
     def compile(self) -> Problem:
-        return compile_problem(self.system, self.cost, self.discount, self.fuzziness)
+        return compile_problem(self.system, self.cost, self.discount, self.shape)

@@ -10,11 +10,16 @@ from pydantic import ValidationError
 
 from rrap_runner.config.schema.structure import build_structure
 from rrap_runner.config.schema.system import PartSchema, SubsystemSchema, SystemSchema, require_sum_of_one
+from rrap_runner.config.schema.variants import built, misfit, stated_in
 from rrap_runner.config.system.column_clashes import check_columns
 from rrap_runner.config.system.combinations import check_features
 from rrap_runner.config.values.limits import MAX_TOTAL_PARTS
 from rrap_runner.config.values.messages import explain, nearest, refusal, shown, too_many, unknown
-from rrap_runner.model.system import Component, Demand, Part, Resource, Subsystem, System
+from rrap_runner.model.cost import LAWS
+from rrap_runner.model.redundancy import MODELS
+from rrap_runner.model.redundancy.protocol import Redundancy
+from rrap_runner.model.resources import Resource
+from rrap_runner.model.system import Component, Demand, Part, Subsystem, System
 
 
 def read_schema(data: object, source: str) -> SystemSchema:
@@ -60,9 +65,6 @@ class _Builder:
         if entry.needed > count.max:
             problem = f"{entry.needed} units are needed, but count.max is {count.max}. Raise count.max."
             raise refusal(self.source, f"{key}.needed", problem)
-        if entry.switch is not None and entry.redundancy != "cold":
-            problem = f"a switch ({entry.switch}) serves only cold standby. Set redundancy: cold, or remove it."
-            raise refusal(self.source, f"{key}.switch", problem)
         for part, times in Counter(part.name for part in entry.parts or ()).items():
             if times > 1:
                 raise refusal(self.source, f"{key}.parts", f"{shown(part)} appears twice. Rename or remove one.")
@@ -73,19 +75,31 @@ class _Builder:
             min_count=max(count.min, entry.needed),
             max_count=count.max,
             needed=entry.needed,
-            cold=entry.redundancy == "cold",
-            switch=1.0 if entry.switch is None else entry.switch,
+            redundancy=self.redundancy(key, entry),
             mixing=entry.mixing,
             spread=entry.spread,
             discount=entry.discount.build() if entry.discount else None,
         )
 
+    def redundancy(self, key: str, entry: SubsystemSchema) -> Redundancy:
+        if stray := misfit(entry, MODELS, entry.redundancy):
+            served = " and ".join(MODELS[name].label for name in stray.owners)
+            fix = f"Set redundancy: {' or '.join(stray.owners)}, or remove it."
+            raise refusal(
+                self.source, f"{key}.{stray.key}", f"a {stray.key} ({stray.value}) serves only {served}. {fix}"
+            )
+        try:
+            model: Redundancy = built(entry, MODELS, entry.redundancy)
+        except ValueError as error:
+            raise refusal(self.source, f"{key}.redundancy", str(error)) from None
+        return model
+
     def component(self, key: str, entry: SubsystemSchema, alpha: float) -> Component:
         low, high = entry.reliability.min, entry.reliability.max
         if low > high:
             raise refusal(self.source, f"{key}.reliability", f"min {low} is above max {high}. Lower min.")
-        uses = self.uses(key, entry.uses)
-        return Component(alpha, entry.beta, low, high, entry.feasibility, uses, entry.capacity)
+        own, uses = tuple(stated_in(entry, *LAWS.values()).items()), self.uses(key, entry.uses)
+        return Component(alpha, entry.beta, low, high, own, uses, entry.capacity)
 
     def part(self, key: str, part: PartSchema) -> Part:
         total = math.fsum(state.probability for state in part.states or ())

@@ -2,8 +2,12 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from rrap_runner.config.values.messages import refusal, shown
-from rrap_runner.model.system import MARGIN, Component, CostLaw, Fuzziness, Subsystem, System
+from rrap_runner.model.cost.protocol import CostLaw, reliability_range
+from rrap_runner.model.fuzzy.protocol import Shape
+from rrap_runner.model.system import Component, Subsystem, System
 
 
 def check_features(system: System, source: str) -> None:
@@ -16,10 +20,11 @@ def check_features(system: System, source: str) -> None:
 def _clashes(subsystem: Subsystem, *, multi_state: bool) -> Iterator[str]:
     if subsystem.mixing and subsystem.component:
         yield "mixing needs catalogue parts, but this is a searched component. Remove mixing."
-    if subsystem.mixing and subsystem.cold:
-        yield "cold standby with mixing is not defined. Set redundancy: active, or mixing: false."
-    if multi_state and subsystem.cold:
-        yield "cold standby is not defined in a multi-state system. Set redundancy: active, or remove demand."
+    model = subsystem.redundancy
+    if subsystem.mixing and not model.independent:
+        yield f"{model.label} with mixing is not defined. Set redundancy: active, or mixing: false."
+    if multi_state and not model.independent:
+        yield f"{model.label} is not defined in a multi-state system. Set redundancy: active, or remove demand."
     if multi_state and subsystem.needed > 1:
         yield (
             f"needed: {subsystem.needed} is not defined in a multi-state system, where capacity and demand "
@@ -38,27 +43,26 @@ def _clashes(subsystem: Subsystem, *, multi_state: bool) -> Iterator[str]:
             )
 
 
-def check_combination(system: System, cost: CostLaw, fuzziness: Fuzziness, source: str = "system") -> None:
+def check_combination(system: System, cost: CostLaw, shape: Shape, source: str = "system") -> None:
     """What the system rules out under this cost law and spread."""
     for subsystem in system.subsystems:
         key = f"subsystems.{subsystem.name}"
-        setting, spread = ("fuzzy.I", fuzziness.spread) if subsystem.spread is None else ("spread", subsystem.spread)
+        setting, spread = "fuzzy.I" if subsystem.spread is None else "spread", subsystem.stated_spread(shape)
         if spread > 0 and any(part.states for part in subsystem.parts):
             problem = f"states under a spread ({setting}={spread:g}) are not defined. Give it spread: 0."
             raise refusal(source, key, problem)
-        if fuzziness.min_spread is not None and fuzziness.min_spread < spread:
-            setting, spread = "fuzzy.I_min", fuzziness.min_spread
-        if subsystem.component and (cramped := _no_room(subsystem.component, cost, setting, spread)):
+        if (narrowest := float(subsystem.spreads_on_offer(shape)[-1])) < spread:
+            setting, spread = f"fuzzy.{shape.narrowest_key}", narrowest
+        if subsystem.component and (cramped := _no_room(subsystem.component, cost, shape, setting, spread)):
             raise refusal(source, key, cramped)
 
 
-def _no_room(component: Component, cost: CostLaw, setting: str, spread: float) -> str | None:
-    pole = component.r_max if cost.name == "feasibility" else 1
-    low, high = max(component.r_min, spread + MARGIN), min(component.r_max, pole - spread - MARGIN)
+def _no_room(component: Component, cost: CostLaw, shape: Shape, setting: str, spread: float) -> str | None:
+    (low,), (high,) = reliability_range(component, cost, shape.offsets(np.array([spread])))
     if low <= high:
         return None
     cause = f"{setting}={spread:g}" if spread else f"reliability from {component.r_min} to {component.r_max}"
-    law = " under cost=feasibility" if cost.name == "feasibility" else ""
+    law = f" under cost={cost.name}" if cost.pole(component) < 1 else ""
     fix = f"Lower {setting}, or widen" if spread else "Widen"
     return (
         f"{cause} leaves no room for r{law}: it would have to be at least {low:.7g} and at most {high:.7g}. "

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from rrap_runner.config.conf_folder import CONF
+from rrap_runner.config.conf_folder import shipped_files
 from rrap_runner.config.files.decoding import read_bytes
 from rrap_runner.config.files.table import TABLE_SUFFIXES
 from rrap_runner.config.files.yaml_file import read_yaml, typed_scalar
 from rrap_runner.config.parts.catalogue import Catalogue, read_parts
+from rrap_runner.config.schema.settings import MODEL_GROUPS
 from rrap_runner.config.schema.system import SystemSchema
 from rrap_runner.config.system.build import read_schema
 from rrap_runner.config.values.fields import NULLS
@@ -21,7 +22,6 @@ from rrap_runner.errors import InputError
 
 _YAML_SUFFIXES = (".yaml", ".yml")
 _SUFFIXES = (*_YAML_SUFFIXES, *TABLE_SUFFIXES)
-_SETTINGS = ("cost", "discount", "fuzzy")
 
 
 @dataclass(frozen=True)
@@ -29,10 +29,6 @@ class SystemFile:
     source: str  # for messages
     data: dict[str, Any]  # for `parse_system`, after any overrides
     settings: dict[str, Any]  # the file's own cost, discount and fuzzy
-
-
-def shipped_systems() -> dict[str, Path]:
-    return {path.stem: path for path in sorted((CONF / "system").glob("*.yaml"))}
 
 
 def read_system(name_or_path: str | Path) -> SystemFile:
@@ -48,18 +44,18 @@ def read_system(name_or_path: str | Path) -> SystemFile:
             raise refusal(source, "", problem)
         _inline_tables(document, path.parent, source)
 
-    known = (*SystemSchema.model_fields, *_SETTINGS, "parts")
+    known = (*SystemSchema.model_fields, *MODEL_GROUPS, "parts")
     for key in document:
         if key not in (*known, *SystemSchema.hints) and not key.startswith("x-"):
             raise refusal(source, "", unknown("key", key, known))
-    settings = {key: value for key in _SETTINGS if (value := _typed(document.get(key))) is not None}
-    data = {key: value for key, value in document.items() if key not in _SETTINGS and not key.startswith("x-")}
+    settings = {key: value for key in MODEL_GROUPS if (value := _typed(document.get(key))) is not None}
+    data = {key: value for key, value in document.items() if key not in MODEL_GROUPS and not key.startswith("x-")}
     data["name"] = data.get("name") or path.stem[:200]
     return SystemFile(source, read_schema(data, source).plain(), settings)
 
 
 def _locate(name_or_path: str | Path) -> tuple[Path, str]:
-    text, shipped = str(name_or_path), shipped_systems()
+    text, shipped = str(name_or_path), shipped_files("system")
     path = Path(text)
     with suppress(RuntimeError):  # a name that only looks like a home folder
         path = path.expanduser()

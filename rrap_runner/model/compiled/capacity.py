@@ -17,19 +17,13 @@ from rrap_runner.model.system import Part, Subsystem
 MAX_TOTALS = 20_000
 
 
-def corner_unreliabilities(part: Part, spread: float, scenarios: Scenarios) -> list[float]:
-    """A part's triangle, cut at 0 and 1."""
-    q, half_width = exact(part.unreliability), exact(spread)
-    return [min(1.0, max(0.0, float(q - int(corner) * half_width))) for corner in scenarios.corners]
-
-
 class Delivery:
     """Works on arrays [mix, corner, total] of the chance that a mix delivers each total."""
 
     def __init__(
         self, subsystem: Subsystem, parts: Sequence[Part], spread: float, scenarios: Scenarios, most: int
     ) -> None:
-        self._corners = len(scenarios.corners)
+        self._corners = scenarios.corners
         levels = [exact(level) for level in scenarios.levels or (subsystem.needed,)]
         states = [_states(part, spread, scenarios) for part in parts]
         capacities = {exact(capacity) for part in states for capacity, _ in part}
@@ -76,8 +70,8 @@ class Delivery:
 def _states(part: Part, spread: float, scenarios: Scenarios) -> list[tuple[float, Floats]]:
     """Each capacity that a unit may deliver, with its chance at each corner."""
     if part.states:
-        return [(capacity, np.full(len(scenarios.corners), chance)) for capacity, chance in part.states]
-    q = np.array(corner_unreliabilities(part, spread, scenarios))
+        return [(capacity, np.full(scenarios.corners, chance)) for capacity, chance in part.states]
+    q = np.array(scenarios.unreliabilities(part, spread))
     return [(0.0, q), (part.capacity or 0.0 if scenarios.levels else 1.0, 1 - q)]
 
 

@@ -9,6 +9,7 @@ from rrap_runner.arrays import Floats, Ints
 from rrap_runner.model.compiled.feasibility import option_costs
 from rrap_runner.model.compiled.objectives import objectives
 from rrap_runner.model.compiled.tables import Tables
+from rrap_runner.model.cost.protocol import CostLaw
 
 
 def dearest_cost(tables: Tables, r: Floats) -> float:
@@ -22,22 +23,19 @@ def dearest_cost(tables: Tables, r: Floats) -> float:
     return float(np.maximum.reduceat(np.where(fits, option_costs(tables, r), 0.0), starts).sum())
 
 
-def derive_max_cost(tables: Tables) -> float:
-    """The cost with the most units, all 100 times closer to the cost law's pole than at their worst."""
-    if not tables.searched().any():
+def derive_max_cost(tables: Tables, law: CostLaw) -> float:
+    """The cost with the most units, all as reliable as the law thinks is worth looking at."""
+    if not tables.searched.any():
         return dearest_cost(tables, tables.r_high)
-    top = np.repeat(tables.pole, np.diff(tables.first)) - tables.spread
-    closer = 10 if tables.feasibility_law else 100  # that law's cost is exponential in this number
-    bounded = top - tables.r_high >= 1e-4 * (1 - 1e-9)  # by the user's own range
-    r = np.where(bounded & (not tables.feasibility_law), tables.r_high, top - (top - tables.r_low) / closer)
+    r = law.dear_r(tables.top(), tables.r_low, tables.r_high)
     return _rounded(dearest_cost(tables, np.clip(r, tables.r_low, tables.r_high)), 2, math.ceil)
 
 
 def derive_min_reliability(tables: Tables, choice: Ints, max_cost: float) -> float:
     """0.5, unless the plain design `choice` does not get well above that within `max_cost`."""
-    if not tables.searched().any():
+    if not tables.searched.any():
         return 0.0
-    top = tables.pole - tables.spread[choice]
+    top = tables.top()[choice]
     far, near = top - tables.r_low[choice], top - tables.r_high[choice]
     r = top[:, None] - np.geomspace(far, near, 64, axis=1)
     r = np.clip(r, tables.r_low[choice, None], tables.r_high[choice, None])

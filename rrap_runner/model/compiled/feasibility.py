@@ -20,7 +20,7 @@ def option_costs(tables: Tables, r: Floats) -> Floats:
     costs, sizes = tables.price.copy(), np.diff(tables.first)
     lanes = 32
     batch, scratch = new_batch(tables, lanes), new_scratch(tables, lanes)
-    for start in range(0, sizes[tables.searched()].max(initial=0), lanes):
+    for start in range(0, sizes[tables.searched].max(initial=0), lanes):
         batch.choice[:] = tables.first[:-1, None] + np.minimum(start + np.arange(lanes), sizes[:, None] - 1)
         batch.r[:] = r[batch.choice]
         evaluate_batch(tables, batch, scratch)

@@ -1,19 +1,30 @@
 """The compiled evaluator.
 
+A catalogue option's cost and failures are in the tables. For a searched one, over the fuzzy corners c:
+
+    cost    = price[option] * sum of cost_weights[c] * g(r + offset[option, c])
+    failure = h(1 - r - offset[option, c], units[option], needed[level])        in the scenario (c, level)
+
+g is the cost law's formula and h the redundancy model's. Under the classic law, with the discount d and mission time T:
+
+    price = d(n) * alpha * (n + exp(n/4))        g(r) = (-T / ln r)^beta
+
+The system's cost is the sum over its subsystems. In each scenario its unreliability comes up the decision diagram,
+node by node, as Q = q * Q[if_down] + (1 - q) * Q[if_up], and the scenarios are then summed with their weights.
+
 Designs are evaluated in batches. The last axis of every array is the design, or lane, and the innermost loops
 run along it with no calls or branches, so that they compile to vector instructions.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from rrap_runner.arrays import Floats, Ints, lanes_of
-from rrap_runner.jit import inline, kernel, routine
-from rrap_runner.jit.vector_math import add, exp, log
-from rrap_runner.model.compiled.tables import ACTIVE, Tables
-from rrap_runner.model.redundancy import active_failure, standby_failure
+from rrap_runner.jit import inline, kernel
+from rrap_runner.jit.vector_math import add
+from rrap_runner.model.compiled.formulas import add_cost, set_failure
+from rrap_runner.model.compiled.tables import Tables
 from rrap_runner.model.structure.diagram import FAILS, WORKS
 
 _NEARLY_SURE = 0.999  # above this unreliability, reliability is summed by itself to keep its digits
@@ -31,23 +42,25 @@ class Batch(NamedTuple):
 
 class Scratch(NamedTuple):
     units: Ints
-    rows: Floats  # [5, lane]
+    corner_r: Floats  # a unit's reliability at the corner in hand
+    corner_q: Floats  # and its unreliability
     fails: Floats  # [node, lane]: the chance that the system fails from this node on
     works: Floats  # [node, lane]
     reached: Floats  # [node, lane]: the chance that this node is asked at all
 
 
 def new_batch(tables: Tables, lanes: int) -> Batch:
-    size, totals = len(tables.stride), lanes_of(3, lanes)
+    size, (cost, unreliability, reliability) = len(tables.searched), lanes_of(3, lanes)
     choice, failures = lanes_of(size, lanes, dtype=np.int64), lanes_of(size, len(tables.weights), lanes)
     choice[:] = tables.first[:-1, None]
-    return Batch(choice, lanes_of(size, lanes), lanes_of(size, lanes), failures, totals[0], totals[1], totals[2])
+    return Batch(choice, lanes_of(size, lanes), lanes_of(size, lanes), failures, cost, unreliability, reliability)
 
 
 def new_scratch(tables: Tables, lanes: int) -> Scratch:
-    nodes = lanes_of(3, len(tables.diagram.subsystem), lanes)
-    nodes[0, FAILS] = nodes[1, WORKS] = 1.0
-    return Scratch(lanes_of(lanes, dtype=np.int64), lanes_of(5, lanes), nodes[0], nodes[1], nodes[2])
+    corner_r, corner_q = lanes_of(2, lanes)
+    fails, works, reached = lanes_of(3, len(tables.diagram.subsystem), lanes)
+    fails[FAILS] = works[WORKS] = 1.0
+    return Scratch(lanes_of(lanes, dtype=np.int64), corner_r, corner_q, fails, works, reached)
 
 
 @kernel
@@ -91,8 +104,8 @@ def clear(array: Floats) -> None:
 def evaluate_subsystems(tables: Tables, batch: Batch, scratch: Scratch) -> None:
     """Fill in `costs`, `failures` and `cost`."""
     batch.cost[:] = 0.0
-    for i in range(len(tables.stride)):
-        if tables.stride[i]:
+    for i in range(len(tables.searched)):
+        if tables.searched[i]:
             _searched(tables, batch, scratch, i)
         else:
             _listed(tables, batch, i)
@@ -113,101 +126,27 @@ def _listed(tables: Tables, batch: Batch, i: int) -> None:
 @inline
 def _searched(tables: Tables, batch: Batch, scratch: Scratch, i: int) -> None:
     choice, r, costs = batch.choice[i], batch.r[i], batch.costs[i]
-    units, spread, price = scratch.units, scratch.rows[0], scratch.rows[1]
+    units, corner_r, corner_q = scratch.units, scratch.corner_r, scratch.corner_q
     for lane in range(len(r)):
-        option = np.uint64(choice[lane])
-        units[lane], price[lane] = tables.units[option], tables.price[option]
-    if tables.stride[i] == 1:
-        spread[:] = tables.spread[tables.first[i]]
-    else:
-        for lane in range(len(r)):
-            spread[lane] = tables.spread[np.uint64(choice[lane])]
-    levels = tables.needed.shape[1]
-    parallel = tables.switch[i] == ACTIVE and tables.most_units[i] < 16
-    if parallel and levels == tables.needed[i, 0] == 1 and len(tables.corners) == 3 and _is_three_halves(tables, i):
-        _usual_triangle(tables, batch, scratch, i)
-        return
+        units[lane] = tables.units[np.uint64(choice[lane])]
     costs[:] = 0.0
-    for corner in range(len(tables.corners)):
-        side = tables.corners[corner]
-        _add_cost_law(tables, i, r, side, spread, tables.cost_weights[corner], costs)
+    levels = tables.needed.shape[1]
+    for corner in range(len(tables.cost_weights)):
+        if tables.spreads[i] == 1:
+            offset = tables.offset[tables.first[i], corner]
+            for lane in range(len(r)):
+                corner_r[lane], corner_q[lane] = r[lane] + offset, (1.0 - r[lane]) - offset
+        else:
+            for lane in range(len(r)):
+                offset = tables.offset[np.uint64(choice[lane]), corner]
+                corner_r[lane], corner_q[lane] = r[lane] + offset, (1.0 - r[lane]) - offset
+        add_cost(tables.cost_formula[i], tables.cost_parameters[i], corner_r, tables.cost_weights[corner], costs)
         for level in range(levels):
-            failures, needed = batch.failures[i, corner * levels + level], tables.needed[i, level]
-            if parallel and needed == 1:
-                for lane in range(len(r)):
-                    failures[lane] = _small_power((1.0 - r[lane]) - side * spread[lane], units[lane])
-            else:
-                for lane in range(len(r)):
-                    failures[lane] = (1.0 - r[lane]) - side * spread[lane]
-                _apply_redundancy(units, needed, tables.switch[i], failures)
+            formula, parameters = tables.failure_formula[i, level], tables.failure_parameters[i, level]
+            failures = batch.failures[i, corner * levels + level]
+            set_failure(formula, parameters, corner_q, units, tables.needed[i, level], failures)
     for lane in range(len(r)):
-        costs[lane] *= price[lane]
-
-
-@inline
-def _is_three_halves(tables: Tables, i: int) -> bool:
-    return bool(tables.steepness[i] == 1.5 and not tables.feasibility_law)
-
-
-@inline
-def _usual_triangle(tables: Tables, batch: Batch, scratch: Scratch, i: int) -> None:
-    """A few units in parallel with beta = 1.5. Division is the bottleneck, so the three corners share one."""
-    r, costs, units, spread, price = batch.r[i], batch.costs[i], scratch.units, scratch.rows[0], scratch.rows[1]
-    for corner in range(3):
-        hazard, side = scratch.rows[2 + corner], corner - 1.0
-        for lane in range(len(r)):
-            hazard[lane] = -log(r[lane] + side * spread[lane])
-    weights, scale = tables.cost_weights, tables.mission_time * math.sqrt(tables.mission_time)
-    w_low, w_mode, w_high = scale * weights[0], scale * weights[1], scale * weights[2]
-    low, mode, high = scratch.rows[2], scratch.rows[3], scratch.rows[4]
-    q_low, q_mode, q_high = batch.failures[i, 0], batch.failures[i, 1], batch.failures[i, 2]
-    for lane in range(len(r)):
-        a, b, c, q, s, n = low[lane], mode[lane], high[lane], 1.0 - r[lane], spread[lane], units[lane]
-        a, b, c = a * math.sqrt(a), b * math.sqrt(b), c * math.sqrt(c)
-        costs[lane] = price[lane] * ((w_low * c + w_high * a) * b + w_mode * (a * c)) / (a * c * b)
-        q_low[lane], q_mode[lane], q_high[lane] = _small_power(q + s, n), _small_power(q, n), _small_power(q - s, n)
-
-
-@inline
-def _add_cost_law(tables: Tables, i: int, r: Floats, side: float, spread: Floats, weight: float, out: Floats) -> None:
-    """Add the law's term in r, at one corner of the triangle."""
-    steepness, time = tables.steepness[i], tables.mission_time
-    if tables.feasibility_law:
-        r_min, r_max = tables.r_min[i], tables.pole[i]
-        for lane in range(len(r)):
-            corner = r[lane] + side * spread[lane]
-            out[lane] += weight * exp(steepness * (corner - r_min) / (r_max - corner))
-    elif steepness == 1.5:
-        weight *= time * math.sqrt(time)
-        for lane in range(len(r)):
-            hazard = -log(r[lane] + side * spread[lane])
-            out[lane] += weight / (hazard * math.sqrt(hazard))
-    else:
-        for lane in range(len(r)):
-            out[lane] += weight * exp(steepness * log(-time / log(r[lane] + side * spread[lane])))
-
-
-@inline
-def _small_power(x: float, n: int) -> float:
-    """x^n for n below 16, by squaring."""
-    power, x2 = x if n & 1 else 1.0, x * x
-    power, x4 = power * x2 if n & 2 else power, x2 * x2
-    power = power * x4 if n & 4 else power
-    return power * (x4 * x4) if n & 8 else power
-
-
-@routine
-def _apply_redundancy(units: Ints, needed: int, switch: float, q: Floats) -> None:
-    """Replace each unit's unreliability with its subsystem's."""
-    if switch != ACTIVE:
-        for lane in range(len(q)):
-            q[lane] = standby_failure(q[lane], units[lane], needed, switch)
-    elif needed == 1:
-        for lane in range(len(q)):
-            q[lane] = exp(units[lane] * log(q[lane]))
-    else:
-        for lane in range(len(q)):
-            q[lane] = active_failure(q[lane], units[lane], needed)
+        costs[lane] *= tables.price[np.uint64(choice[lane])]
 
 
 @inline

@@ -6,11 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from rrap_runner.arrays import Floats, Ints
-from rrap_runner.model import pricing
-from rrap_runner.model.compiled.capacity import Delivery, corner_unreliabilities
-from rrap_runner.model.compiled.scenarios import Scenarios, stated_spread
-from rrap_runner.model.redundancy import active_failure, standby_failure
-from rrap_runner.model.system import CostLaw, Discount, Fuzziness, Resource, Subsystem
+from rrap_runner.model.compiled.capacity import Delivery
+from rrap_runner.model.compiled.formulas import failures_of
+from rrap_runner.model.compiled.scenarios import Scenarios
+from rrap_runner.model.cost.protocol import CostLaw, reliability_range
+from rrap_runner.model.discount import Discount
+from rrap_runner.model.fuzzy.protocol import Shape
+from rrap_runner.model.resources import GROWTHS, Resource
+from rrap_runner.model.system import Component, Subsystem
 
 
 class Menu(NamedTuple):
@@ -33,22 +36,20 @@ class Terms:
     resources: tuple[Resource, ...]
     cost: CostLaw
     discount: Discount
-    fuzziness: Fuzziness
+    shape: Shape
     scenarios: Scenarios
 
     def menu(self, subsystem: Subsystem, units: Ints, spread: Floats, failure: Floats | None = None) -> Menu:
         """The menu of the given options. Pass `failure` where it is known already."""
-        price = self.price(subsystem, units)
-        if self.fuzziness.min_spread is not None and (stated := stated_spread(subsystem, self.fuzziness)):
-            price = price * (stated / spread) ** self.fuzziness.gamma
+        price = self.price(subsystem, units) * self.shape.premium(subsystem.stated_spread(self.shape), spread)
         if failure is None:
             failure = self._failure(subsystem, units, spread)
         return Menu(units, spread, price, self.uses(subsystem, units), failure)
 
     def price(self, subsystem: Subsystem, units: Ints) -> Floats:
-        factors = pricing.discount_factor(subsystem.discount or self.discount, units)
+        factors = (subsystem.discount or self.discount).factor(units)
         if subsystem.component:
-            prices = subsystem.component.alpha * pricing.units_paid(self.cost, units)
+            prices = subsystem.component.alpha * self.cost.for_component(subsystem.component).units_paid(units)
         else:
             prices = units * np.array([part.price for part in subsystem.parts], dtype=float)
         total: Floats = (factors * prices).sum(axis=1)
@@ -60,9 +61,12 @@ class Terms:
         uses = np.zeros((len(units), len(self.resources)))
         for column, resource in enumerate(self.resources):
             each = np.array([kind.uses[column] for kind in kinds], dtype=float)
-            growth = pricing.growth_per_unit(resource.growth, units.sum(axis=1))
+            growth = GROWTHS[resource.growth](units.sum(axis=1))
             uses[:, column] = (units * each).sum(axis=1) * growth
         return uses
+
+    def reliability_range(self, component: Component, spreads: Floats) -> tuple[Floats, Floats]:
+        return reliability_range(component, self.cost, self.shape.offsets(spreads))
 
     def _failure(self, subsystem: Subsystem, units: Ints, spreads: Floats) -> Floats:
         failure = np.full((len(units), len(self.scenarios)), np.nan)
@@ -73,18 +77,15 @@ class Terms:
             rows = (kinds == kind) & (spreads == spread)
             if kind >= 0 and not subsystem.parts[kind].states:
                 failure[rows] = self._like_units(subsystem, kind, units[rows, kind], spread)
-            elif kind >= 0 or not subsystem.cold:  # a mix on standby has no defined meaning
+            elif kind >= 0 or subsystem.redundancy.independent:  # or else a mix has no defined meaning
                 failure[rows] = self._unlike_units(subsystem, units[rows], spread)
         return failure
 
     def _like_units(self, subsystem: Subsystem, kind: int, counts: Ints, spread: float) -> Floats:
         part = subsystem.parts[kind]
-        corners = corner_unreliabilities(part, spread, self.scenarios)
-        cases = [(q, k) for q in corners for k in self.scenarios.needed(subsystem, part.capacity)]
-        if subsystem.cold:
-            switch = float(subsystem.switch)
-            return np.array([[standby_failure(q, n, k, switch) for q, k in cases] for n in counts.tolist()])
-        return np.array([[active_failure(q, n, k) for q, k in cases] for n in counts.tolist()])
+        corners = self.scenarios.unreliabilities(part, spread)
+        needed = self.scenarios.needed(subsystem, part.capacity)
+        return np.column_stack([failures_of(subsystem.redundancy, q, counts, k) for q in corners for k in needed])
 
     def _unlike_units(self, subsystem: Subsystem, units: Ints, spread: float) -> Floats:
         present = np.flatnonzero(units.any(axis=0))

@@ -6,9 +6,7 @@ from rrap_runner.arrays import Floats, Ints
 from rrap_runner.errors import InputError
 from rrap_runner.model.compiled.capacity import Delivery
 from rrap_runner.model.compiled.menu import Menu, Terms
-from rrap_runner.model.compiled.scenarios import spreads_on_offer
 from rrap_runner.model.dominance import undominated
-from rrap_runner.model.pricing import reliability_range
 from rrap_runner.model.system import Subsystem, System
 from rrap_runner.model.tolerance import upper_edge
 
@@ -32,7 +30,7 @@ def list_menus(system: System, terms: Terms) -> tuple[tuple[Menu, ...], tuple[st
 
 def _plain_options(subsystem: Subsystem, terms: Terms) -> int:
     counts = subsystem.max_count - subsystem.min_count + 1
-    return counts * max(1, len(subsystem.parts)) * len(spreads_on_offer(subsystem, terms.fuzziness))
+    return counts * max(1, len(subsystem.parts)) * len(subsystem.spreads_on_offer(terms.shape))
 
 
 def _check_size(options: int) -> None:
@@ -46,13 +44,13 @@ def _check_size(options: int) -> None:
 def _counts(subsystem: Subsystem, terms: Terms) -> Menu:
     """By count, and within a count by spread."""
     assert subsystem.component
-    spreads = spreads_on_offer(subsystem, terms.fuzziness)
-    low, high = reliability_range(subsystem.component, terms.cost, spreads)
+    spreads = subsystem.spreads_on_offer(terms.shape)
+    low, high = terms.reliability_range(subsystem.component, spreads)
     spreads = spreads[low <= high]
     if not len(spreads):
         raise InputError(
-            f"system.subsystems.{subsystem.name}: a spread of {terms.fuzziness.spread} leaves no room for its "
-            "reliability. Lower the spread, or widen the range."
+            f"system.subsystems.{subsystem.name}: a spread of {subsystem.stated_spread(terms.shape)} leaves no room "
+            "for its reliability. Lower the spread, or widen the range."
         )
     counts = np.arange(subsystem.min_count, subsystem.max_count + 1)
     return terms.menu(subsystem, np.repeat(counts, len(spreads))[:, None], np.tile(spreads, len(counts)))
@@ -60,7 +58,7 @@ def _counts(subsystem: Subsystem, terms: Terms) -> Menu:
 
 def _catalogue(subsystem: Subsystem, terms: Terms) -> tuple[Menu, bool]:
     """Cheapest first. An option that another beats in cost, resources and every scenario is of no use."""
-    spreads = spreads_on_offer(subsystem, terms.fuzziness)
+    spreads = subsystem.spreads_on_offer(terms.shape)
     menus, whole = [], True
     for spread in spreads.tolist():
         if subsystem.mixing:

@@ -4,51 +4,52 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from rrap_runner.arrays import Floats, Ints
-from rrap_runner.model import pricing
+from rrap_runner.arrays import Floats, Ints, Mask
+from rrap_runner.jit.dispatch import Formula
+from rrap_runner.model.compiled.formulas import COSTS, FAILURES
 from rrap_runner.model.compiled.menu import Menu, Terms
-from rrap_runner.model.compiled.scenarios import EXPECTED
-from rrap_runner.model.structure import Diagram
-from rrap_runner.model.system import Component, System
+from rrap_runner.model.compiled.scenarios import Reading
+from rrap_runner.model.structure.diagram import Diagram
+from rrap_runner.model.system import Component, Subsystem, System
 from rrap_runner.model.tolerance import upper_edge
-
-ACTIVE = -1.0
-"""In `Tables.switch`, for a subsystem that is not on standby."""
 
 
 class Tables(NamedTuple):
-    """A design is one option number and one r per subsystem. Options are numbered through the whole system."""
+    """A design is one option number and one r per subsystem. Options are numbered through the whole system.
+
+    A searched subsystem's options run by count, and within a count by spread. A catalogue subsystem's r is ignored,
+    as is all that serves to price it.
+    """
 
     # By subsystem.
     first: Ints  # its first option, and one more entry to end the last
-    stride: Ints  # how many options apart two counts are; 0 for catalogue parts, whose r is ignored
-    needed: Ints  # [subsystem, level]
-    most_units: Ints
-    switch: Floats
-    steepness: Floats
-    r_min: Floats
+    searched: Mask
+    spreads: Ints  # how many it chooses from
     pole: Floats
+    cost_formula: Ints
+    cost_parameters: Floats  # [subsystem, parameter]
+    needed: Ints  # [subsystem, level]
+    failure_formula: Ints  # [subsystem, level]
+    failure_parameters: Floats  # [subsystem, level, parameter]
     # By option.
     units: Ints
-    spread: Floats
     price: Floats
+    offset: Floats  # [option, corner]
     r_low: Floats
     r_high: Floats
     uses: Floats  # [option, resource]
-    failure: Floats  # [option, scenario]
+    failure: Floats  # [option, scenario], of catalogue parts
     # The whole system.
     limits: Floats
-    corners: Floats
     cost_weights: Floats  # by corner
     weights: Floats  # by scenario
-    feasibility_law: bool
-    mission_time: float
     diagram: Diagram
 
-    def searched(self) -> NDArray[np.bool_]:
-        return self.stride > 0
+    def top(self) -> Floats:
+        """By option: the r whose highest corner is at the pole."""
+        top: Floats = self.pole.repeat(self.first[1:] - self.first[:-1]) - self.offset[:, -1]
+        return top
 
     def usage(self, choice: Ints) -> Floats:
         """[design, resource], for choices [subsystem, design]."""
@@ -56,38 +57,60 @@ class Tables(NamedTuple):
         return total
 
 
+class _Entry(NamedTuple):
+    """One subsystem's share of the tables."""
+
+    pole: float
+    cost: Formula
+    needed: list[int]
+    failures: list[Formula]
+    offset: Floats
+    r_low: Floats
+    r_high: Floats
+
+
 def tabulate(system: System, terms: Terms, menus: Sequence[Menu], diagram: Diagram) -> Tables:
-    subsystems, scenarios = system.subsystems, terms.scenarios
-    components = [subsystem.component or Component(alpha=0) for subsystem in subsystems]
-    ranges = [
-        pricing.reliability_range(component, terms.cost, menu.spread) if subsystem.component else (menu.spread * 0,) * 2
-        for subsystem, component, menu in zip(subsystems, components, menus, strict=True)
-    ]
+    entries = [_entry(*each, terms, system.mission_time) for each in zip(system.subsystems, menus, strict=True)]
+    cost_formula, cost_parameters = COSTS.tabulate([entry.cost for entry in entries])
+    failure_formula, failure_parameters = FAILURES.tabulate([each for entry in entries for each in entry.failures])
+    needed = np.array([entry.needed for entry in entries], dtype=np.int64)
     return Tables(
         first=np.cumsum([0, *(len(menu.price) for menu in menus)]),
-        stride=np.array(
-            [len(set(menu.spread)) if s.component else 0 for s, menu in zip(subsystems, menus, strict=True)]
-        ),
-        needed=np.array([scenarios.needed(s, each.capacity) for s, each in zip(subsystems, components, strict=True)]),
-        most_units=np.array([menu.units.max(initial=0) for menu in menus], dtype=np.int64),
-        switch=np.array([s.switch if s.cold else ACTIVE for s in subsystems], dtype=float),
-        steepness=np.array([pricing.steepness(each, terms.cost) for each in components], dtype=float),
-        r_min=np.array([each.r_min for each in components], dtype=float),
-        pole=np.array([pricing.pole(each, terms.cost) for each in components], dtype=float),
+        searched=np.array([subsystem.component is not None for subsystem in system.subsystems]),
+        spreads=np.array([len(np.unique(menu.spread)) for menu in menus], dtype=np.int64),
+        pole=np.array([entry.pole for entry in entries], dtype=float),
+        cost_formula=cost_formula,
+        cost_parameters=cost_parameters,
+        needed=needed,
+        failure_formula=failure_formula.reshape(needed.shape),
+        failure_parameters=failure_parameters.reshape(*needed.shape, -1),
         units=np.concatenate([menu.units.sum(axis=1) for menu in menus]).astype(np.int64),
-        spread=_joined([menu.spread for menu in menus]),
         price=_joined([menu.price for menu in menus]),
-        r_low=_joined([low for low, _ in ranges]),
-        r_high=_joined([high for _, high in ranges]),
+        offset=_joined([entry.offset for entry in entries]),
+        r_low=_joined([entry.r_low for entry in entries]),
+        r_high=_joined([entry.r_high for entry in entries]),
         uses=_joined([menu.uses for menu in menus]),
         failure=_joined([menu.failure for menu in menus]),
         limits=upper_edge(np.array([resource.limit for resource in system.resources], dtype=float)),
-        corners=np.array(scenarios.corners),
-        cost_weights=scenarios.corner_weights(EXPECTED),
-        weights=scenarios.weights(EXPECTED),
-        feasibility_law=terms.cost.name == "feasibility",
-        mission_time=float(system.mission_time),
+        cost_weights=terms.scenarios.corner_weights(Reading.EXPECTED),
+        weights=terms.scenarios.weights(Reading.EXPECTED),
         diagram=diagram,
+    )
+
+
+def _entry(subsystem: Subsystem, menu: Menu, terms: Terms, mission_time: float) -> _Entry:
+    component, zeros = subsystem.component or Component(alpha=0), np.zeros(len(menu.price))
+    law, needed = terms.cost.for_component(component), terms.scenarios.needed(subsystem, component.capacity)
+    r_low, r_high = terms.reliability_range(component, menu.spread) if subsystem.component else (zeros, zeros)
+    offset = terms.scenarios.shape.offsets(menu.spread)
+    return _Entry(
+        pole=law.pole(component),
+        cost=law.formula(component, mission_time),
+        needed=needed,
+        failures=[subsystem.redundancy.formula(k, int(menu.units.max(initial=0))) for k in needed],
+        offset=offset if subsystem.component else np.zeros_like(offset),
+        r_low=r_low,
+        r_high=r_high,
     )
 
 

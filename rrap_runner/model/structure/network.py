@@ -5,14 +5,41 @@ the nodes that still have undecided links. So the work grows with the network's 
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 from rrap_runner.model.structure.diagram import FAILS, MAX_NODES, WORKS, Builder, Diagram, TooLargeError
-from rrap_runner.model.system import Network
+from rrap_runner.model.structure.protocol import Structure
 
 Arcs = dict[str, list[tuple[int, int]]]  # by subsystem; a node is one bit, and a set of nodes a mask
 _SOURCE, _SINK = 1, 2
+
+
+class Link(NamedTuple):
+    subsystem: str
+    start: str
+    end: str
+
+
+@dataclass(frozen=True)
+class Network(Structure):
+    """Works while working links lead from `source` to `sink`. A subsystem may carry several links."""
+
+    source: str
+    sink: str
+    links: tuple[Link, ...]
+    directed: bool = False
+
+    def mentions(self) -> Iterator[str]:
+        return (link.subsystem for link in self.links)
+
+    def compile(self, names: Sequence[str]) -> Diagram:
+        return _compile(self, names)
+
+    def outline(self) -> dict[str, Any]:
+        links = [list(link) for link in self.links]
+        return {"network": {"source": self.source, "sink": self.sink, "directed": self.directed, "links": links}}
 
 
 class _State(NamedTuple):
@@ -21,7 +48,7 @@ class _State(NamedTuple):
     reach: tuple[tuple[int, int], ...]  # among the rest: a node, and the nodes that it reaches
 
 
-def compile_network(network: Network, names: Sequence[str]) -> Diagram:
+def _compile(network: Network, names: Sequence[str]) -> Diagram:
     arcs = _arcs(network)
     orders = [list(arcs), *(_sweep(arcs, start, greedy) for start in (_SOURCE, _SINK) for greedy in (0, 1))]
     order = min(orders, key=lambda each: _effort(arcs, each))

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from rrap_runner.model.redundancy import MODELS
 from rrap_runner.report.diagram.blocks import draw_blocks
 from rrap_runner.report.diagram.drawing import FONT, WIDTH, Block, Drawing, Size
 from rrap_runner.report.diagram.network import draw_links, draw_network
@@ -97,7 +98,9 @@ def _ends(network: Json | None) -> dict[str, list[str]]:
 
 def _rule(subsystem: Json, ends: list[str]) -> str:
     needed = [f"{subsystem['needed']} needed"] if subsystem["needed"] > 1 else []
-    return shortened(", ".join(needed + ["standby"] * (subsystem["redundancy"] == "cold") + ends), _WIDEST, FONT - 1)
+    label = MODELS[subsystem["redundancy"]].label
+    words = [*needed, label.partition(" ")[0] if needed or ends else label, *ends]  # both words only if there is room
+    return shortened(", ".join(filter(None, words)), _WIDEST, FONT - 1)
 
 
 def _lines(name: str) -> list[str]:

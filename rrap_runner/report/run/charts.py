@@ -58,7 +58,7 @@ def front_chart(result: Result) -> Chart:
 def _joined(front: Solution, y: Floats) -> tuple[Floats, Floats]:
     """Catalogue parts give a staircase, as nothing can be bought between two designs."""
     x = front.designs.cost
-    return (x, y) if front.problem.tables.searched().any() else (np.repeat(x, 2)[1:], np.repeat(y, 2)[:-1])
+    return (x, y) if front.problem.tables.searched.any() else (np.repeat(x, 2)[1:], np.repeat(y, 2)[:-1])
 
 
 def _band(front: Solution, low: Floats, high: Floats) -> Series:

@@ -48,10 +48,10 @@ def propose(tables: Tables, swarm: Swarm, archive: Archive, candidate: int) -> N
     """Give a candidate an alternative for every subsystem: upward if its number is odd, and else downward."""
     at, random, price_ratio = swarm.candidates, swarm.random, swarm.scratch[0]
     direction, jumps = 1 if candidate % 2 else -1, candidate > _NEIGHBOURS
-    for i in range(len(tables.stride)):
-        first, last, spreads = tables.first[i], tables.first[i + 1] - 1, tables.stride[i]
+    for i in range(len(tables.searched)):
+        first, last, spreads = tables.first[i], tables.first[i + 1] - 1, tables.spreads[i]
         own, other = at.choice[POSITION, i], at.choice[candidate, i]
-        if not tables.stride[i]:
+        if not tables.searched[i]:
             _propose_parts(swarm, archive, i, first, last, direction, other)
             continue
         for lane in range(len(own)):
@@ -105,18 +105,18 @@ def list_moves(tables: Tables, space: Space, swarm: Swarm, moves: Moves, archive
 
 @inline
 def _list_values(tables: Tables, space: Space, swarm: Swarm, moves: Moves) -> None:
-    at, size = swarm.candidates, len(tables.stride)
+    at, size = swarm.candidates, len(tables.searched)
     multiplier, own_term, bend = swarm.scratch[:3]  # bend is k / Q
     for lane in range(len(multiplier)):
         multiplier[lane] = exp(swarm.log_multiplier[lane]) if space.searched else 0.0
         k = min(1.0, _LEAST_BEND + _BEND_SLOPE * (1 - 1 / max(swarm.cut_size[lane], 1.0)))
         bend[lane] = k * exp(-swarm.log_failure[lane])
     for i in range(size):
-        if tables.stride[i]:
+        if tables.searched[i]:
             _least_term(at, POSITION, i, swarm.log_multiplier, own_term)
         for candidate in range(1, len(at.x)):
             value, own, other = moves.value[(candidate - 1) * size + i], at.choice[POSITION, i], at.choice[candidate, i]
-            if tables.stride[i]:  # (4)
+            if tables.searched[i]:  # (4)
                 _least_term(at, candidate, i, swarm.log_multiplier, value)
                 for lane in range(len(value)):
                     value[lane] -= own_term[lane]

@@ -40,7 +40,7 @@ def advance(
         affordable = ((space.budget - done) // lanes - 1) // 2  # surveys, beside the last assessment
         starting = archive.size[0] == 0
         exploring = not starting and done + cycle + reserve <= space.budget
-        mutation = done / (done + _HALF_MUTATION * len(tables.stride))
+        mutation = done / (done + _HALF_MUTATION * len(tables.searched))
 
         # 1. Move.
         if starting:

@@ -38,14 +38,14 @@ def survey(
         _offer(tables, space, swarm, batch, archive)
     # Where two subsystems both miss a demand, neither has any importance. A little makes mending either worthwhile.
     failure, reliability = batch.unreliability, batch.reliability
-    for i in range(len(tables.stride)):
-        for scenario in range(0 if tables.stride[i] else len(tables.weights)):
+    for i in range(len(tables.searched)):
+        for scenario in range(0 if tables.searched[i] else len(tables.weights)):
             importance = swarm.importance[i, scenario]
             for lane in range(len(importance)):
                 importance[lane] += _LEAST_IMPORTANCE * failure[lane] * (reliability[lane] + TINY_FACTOR)
     _take_slopes(tables, space, swarm, batch, scratch, POSITION)
     swarm.cut_size[:] = 0.0
-    for i in range(len(tables.stride)):
+    for i in range(len(tables.searched)):
         add(swarm.candidates.risk[POSITION, i], swarm.cut_size)
     for lane in range(len(failure)):
         swarm.cut_size[lane] /= failure[lane] + TINY
@@ -66,13 +66,13 @@ def _load(tables: Tables, space: Space, swarm: Swarm, batch: Batch, candidate: i
     """Bring a candidate's x into range, and put its designs into the batch."""
     at = swarm.candidates
     tops, r_lows, r_highs = swarm.scratch[:3]
-    for i in range(len(tables.stride)):
+    for i in range(len(tables.searched)):
         choice, x, r = at.choice[candidate, i], at.x[candidate, i], batch.r[i]
         copy(choice, batch.choice[i])
-        if not tables.stride[i]:
+        if not tables.searched[i]:
             continue
         low, high = at.min_step[candidate, i], at.max_step[candidate, i]
-        if tables.stride[i] == 1:  # one spread, and so one range
+        if tables.spreads[i] == 1:  # one spread, and so one range
             first = tables.first[i]
             x_low, x_high = space.x_low[first], space.x_high[first]
             top, r_low, r_high = space.top[first], tables.r_low[first], tables.r_high[first]
@@ -139,10 +139,10 @@ def _offer(tables: Tables, space: Space, swarm: Swarm, batch: Batch, archive: Ar
 def _take_slopes(tables: Tables, space: Space, swarm: Swarm, batch: Batch, scratch: Scratch, candidate: int) -> None:
     """Fill in a candidate's figures, from the batch as it is and once more with every x nudged."""
     at = swarm.candidates
-    for i in range(len(tables.stride)):
+    for i in range(len(tables.searched)):
         copy(batch.costs[i], at.cost[candidate, i])
         _weigh(swarm.importance[i], batch.failures[i], at.risk[candidate, i])
-        if tables.stride[i]:
+        if tables.searched[i]:
             x, r = at.x[candidate, i], batch.r[i]
             for lane in range(len(r)):
                 r[lane] += _NUDGE * exp(-x[lane])
@@ -150,8 +150,8 @@ def _take_slopes(tables: Tables, space: Space, swarm: Swarm, batch: Batch, scrat
         return
     evaluate_subsystems(tables, batch, scratch)
     nudged_risk = swarm.scratch[0]
-    for i in range(len(tables.stride)):
-        if not tables.stride[i]:
+    for i in range(len(tables.searched)):
+        if not tables.searched[i]:
             continue
         cost, risk, nudged_cost = at.cost[candidate, i], at.risk[candidate, i], batch.costs[i]
         cost_slope, risk_slope = at.cost_slope[candidate, i], at.risk_slope[candidate, i]

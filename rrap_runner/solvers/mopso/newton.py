@@ -42,8 +42,8 @@ _HELD_SLOPE = 1e-6  # the share of its slope that a step keeps at a bound, so th
 def newton_step(tables: Tables, space: Space, swarm: Swarm, power: float) -> None:
     find_multiplier(tables, space, swarm, power)
     at, log_multiplier, damping = swarm.candidates, swarm.log_multiplier, swarm.damping
-    for i in range(len(tables.stride)):
-        if tables.stride[i]:
+    for i in range(len(tables.searched)):
+        if tables.searched[i]:
             x, log_marginal, cost_rate = at.x[POSITION, i], at.log_marginal[POSITION, i], at.cost_rate[POSITION, i]
             inverse_curvature = at.inverse_curvature[POSITION, i]
             min_step, max_step = at.min_step[POSITION, i], at.max_step[POSITION, i]
@@ -73,7 +73,7 @@ def find_multiplier(tables: Tables, space: Space, swarm: Swarm, power: float) ->
 
     # 2. The right side. For (3) it is taken in log odds, with dQ = Q (1 - Q) d(log odds).
     wanted[:] = 0.0
-    for i in range(len(tables.stride)):
+    for i in range(len(tables.searched)):
         add(swarm.candidates.cost[POSITION, i], wanted)
     for lane in range(lanes):
         log_scale[lane] = 2 * swarm.log_failure[lane] - swarm.log_odds[lane]
@@ -87,8 +87,8 @@ def find_multiplier(tables: Tables, space: Space, swarm: Swarm, power: float) ->
     for _ in range(_ITERATIONS):
         achieved[:] = 0.0
         derivative[:] = TINY_DIVISOR
-        for i in range(len(tables.stride)):
-            if tables.stride[i]:
+        for i in range(len(tables.searched)):
+            if tables.searched[i]:
                 _add_left_side(swarm, i, achieved, derivative)
         for lane in range(lanes):
             limit = _MULTIPLIER_TRUST / damping[lane]
@@ -101,8 +101,8 @@ def _mean_marginal(tables: Tables, swarm: Swarm, log_scale: Floats, weights: Flo
     at = swarm.candidates
     mean[:] = 0.0
     weights[:] = TINY_DIVISOR
-    for i in range(len(tables.stride)):
-        if tables.stride[i]:
+    for i in range(len(tables.searched)):
+        if tables.searched[i]:
             cost_slope, log_marginal = at.cost_slope[POSITION, i], at.log_marginal[POSITION, i]
             inverse_curvature = at.inverse_curvature[POSITION, i]
             for lane in range(len(mean)):

@@ -86,7 +86,9 @@ class Swarm(NamedTuple):
     log_multiplier: Floats  # ln of the Lagrange multiplier: the unreliability that a unit of cost removes
     damping: Floats  # of its Newton step
     cut_size: Floats  # total risk over unreliability: the mean number of subsystems that a system failure takes
-    scratch: Floats  # rows that a function names as it takes them, and that hold nothing once it returns
+    # Rows that a function names as it takes them, and that hold nothing once it returns. A tuple, as Numba forgets
+    # that rows are contiguous when it unpacks an array, and its loops are then three times slower.
+    scratch: tuple[Floats, ...]
     # For the whole swarm.
     goals: Floats  # ln cost
     cursor: Ints  # the goal that is polished next
@@ -109,8 +111,8 @@ class Moves(NamedTuple):
 
 def new_space(task: Task, budget: int, inertia: float, c1: float, c2: float) -> Space:
     tables, (max_cost, floor) = task.tables, task.window
-    top = tables.pole.repeat(tables.first[1:] - tables.first[:-1]) - tables.spread * (tables.r_high > 0)
-    searched = any(tables.stride.tolist())
+    top = tables.top()
+    searched = any(tables.searched.tolist())
     # A catalogue design may meet the window exactly, but for rounding. A searched one can stay clear of it.
     least = floor if searched else math.nextafter(lower_edge(floor), 1)
     return Space(
@@ -130,7 +132,7 @@ def new_space(task: Task, budget: int, inertia: float, c1: float, c2: float) -> 
 
 
 def new_swarm(tables: Tables, particles: int, goals: int, seed: int) -> tuple[Swarm, Moves]:
-    size, limits = len(tables.stride), len(tables.limits) + 1
+    size, limits = len(tables.searched), len(tables.limits) + 1
     alternatives = _COUNT_ALTERNATIVES if counts_only(tables) else _MENU_ALTERNATIVES
     shape = 1 + alternatives, size, particles
     row = iter(lanes_of(len(Swarm._fields) + len(Moves._fields), particles)).__next__  # one allocation for all
@@ -150,7 +152,7 @@ def new_swarm(tables: Tables, particles: int, goals: int, seed: int) -> tuple[Sw
         log_multiplier=row(),
         damping=row(),
         cut_size=row(),
-        scratch=lanes_of(_SCRATCH_ROWS, particles),
+        scratch=tuple(lanes_of(_SCRATCH_ROWS, particles)),
         goals=np.zeros(goals),
         cursor=np.zeros(1, dtype=np.int64),
         random=new_state(seed),

@@ -42,10 +42,10 @@ def encode(task: Task) -> Coding:
     usable = np.asarray((needs <= room).all(axis=1))
     usable[task.anchor] = True
     last = np.maximum.reduceat(np.where(usable, np.arange(len(usable)), 0), starts)
-    upper = np.append(last - starts + 1 - 1e-9, np.ones(tables.searched().sum()))
+    upper = np.append(last - starts + 1 - 1e-9, np.ones(tables.searched.sum()))
 
-    top = np.repeat(tables.pole, sizes) - tables.spread
-    gap = np.where(np.repeat(tables.searched(), sizes), top - tables.r_low, 0.0)
+    top = tables.top()
+    gap = np.where(np.repeat(tables.searched, sizes), top - tables.r_low, 0.0)
     inside, beyond = np.zeros(len(top)), np.zeros(len(top))
     beyond[gap > 0] = np.log(gap[gap > 0] / (top - tables.r_high)[gap > 0])
     for _ in range(_BISECTIONS):
@@ -86,7 +86,7 @@ def decode(coding: Coding, genes: Floats) -> tuple[Found, Floats]:
     tables, window = coding.task.tables, coding.task.window
     choice = _choice(coding, genes)
     along = np.zeros(choice.shape)
-    along[tables.searched()] = genes[:, len(choice) :].T
+    along[tables.searched] = genes[:, len(choice) :].T
     r = coding.top[choice] - coding.gap[choice] * np.exp(-coding.depth[choice] * along)
     r = np.clip(r, tables.r_low[choice], tables.r_high[choice])
     cost, unreliability, reliability = objectives(tables, choice, r)

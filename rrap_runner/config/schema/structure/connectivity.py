@@ -4,12 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
 from rrap_runner.config.values.messages import listed, nearest, refusal, shown, unknown
-from rrap_runner.model.system import Network
+from rrap_runner.model.structure.network import Network
 
 _KEY = "structure.network"
 
 
-def check_routes(network: Network, source: str) -> None:
+def check_connectivity(network: Network, source: str) -> None:
     pairs = [(link.start, link.end) for link in network.links]
     nodes = list(dict.fromkeys(node for pair in pairs for node in pair))
     for role, node in (("source", network.source), ("sink", network.sink)):

@@ -1,0 +1,23 @@
+"""`paths: [[a, b], [c]]`"""
+
+from typing import Annotated
+
+from pydantic import AfterValidator
+
+from rrap_runner.config.schema.structure.form import Form
+from rrap_runner.config.values.fields import Name, at_most
+from rrap_runner.config.values.limits import MAX_MENTIONS
+from rrap_runner.model.structure.paths import Paths
+
+
+def _filled(paths: list[list[str]]) -> list[list[str]]:
+    if not (paths and all(paths)):
+        raise ValueError("it has an empty list. Name the subsystems of each path, as in [[a, b], [c]].")
+    return paths
+
+
+def _build(paths: list[list[str]]) -> Paths:
+    return Paths(tuple(map(tuple, paths)))
+
+
+PATHS = Form("paths", Annotated[list[list[Name]], at_most(MAX_MENTIONS, "paths"), AfterValidator(_filled)], _build)

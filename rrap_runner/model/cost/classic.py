@@ -1,0 +1,42 @@
+"""The law of the classic benchmarks: g(r) = (-T / ln r)^beta, a power of a unit's mean life."""
+
+import math
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from rrap_runner.arrays import Floats, Ints
+from rrap_runner.jit import inline
+from rrap_runner.jit.dispatch import Formula
+from rrap_runner.jit.vector_math import exp, log
+from rrap_runner.model.cost.protocol import CostLaw
+from rrap_runner.model.system import Component
+
+
+@inline
+def _any_power(r: float, beta: float, mission_time: float) -> float:
+    return exp(beta * log(-mission_time / log(r)))
+
+
+@inline
+def _three_halves(r: float, scale: float) -> float:
+    """For the usual beta, a root takes the place of a logarithm and an exponential."""
+    hazard = -log(r)
+    return scale / (hazard * math.sqrt(hazard))
+
+
+@dataclass(frozen=True)
+class Classic(CostLaw):
+    name: ClassVar = "classic"
+    formulas: ClassVar = _three_halves, _any_power
+
+    def formula(self, component: Component, mission_time: float) -> Formula:
+        if component.beta == 1.5:
+            return Formula(_three_halves, (mission_time**1.5,))
+        return Formula(_any_power, (component.beta, mission_time))
+
+    def units_paid(self, counts: Ints) -> Floats:
+        """With exp(n/4) units' worth of hardware to connect them."""
+        paid: Floats = counts.astype(float)
+        return paid + np.exp(paid / 4)

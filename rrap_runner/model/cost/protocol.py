@@ -1,0 +1,57 @@
+"""What a cost law has to offer, and the range of r that follows from it."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import ClassVar, Protocol, Self
+
+import numpy as np
+
+from rrap_runner.arrays import Floats, Ints
+from rrap_runner.jit.dispatch import Formula
+from rrap_runner.model.parameters import parameters_of
+from rrap_runner.model.system import MARGIN, Component
+
+_ROUNDING = 1e-15
+_CLOSER = 100  # a derived window ends this many times closer to the pole than the least r
+_OWN_END = 1e-4 * (1 - 1e-9)  # or at a stated r_max that keeps 1e-4 from it, but for rounding
+
+
+class CostLaw(Protocol):
+    """A subsystem of n units costs discount(n) * alpha * units_paid(n) * g(r), where g rises to a pole.
+
+    A law is a frozen dataclass. Its parameters are set as `cost.<name>`, and a subsystem may state its own.
+    """
+
+    name: ClassVar[str]
+    formulas: ClassVar[tuple[Callable[..., float], ...]]  # all that `formula` can give
+
+    def formula(self, component: Component, mission_time: float) -> Formula:
+        """g, as a function of r and of its parameters."""
+
+    def units_paid(self, counts: Ints) -> Floats:
+        return counts.astype(float)
+
+    def pole(self, component: Component) -> float:
+        """The r at which g is infinite."""
+        return 1.0
+
+    def clearance(self, component: Component) -> float:
+        """Nearer than this to its pole, g would overflow."""
+        return 0.0
+
+    def dear_r(self, top: Floats, r_low: Floats, r_high: Floats) -> Floats:
+        """The r whose cost ends the window, unless the system says where. At `top`, a corner reaches the pole."""
+        return np.where(top - r_high >= _OWN_END, r_high, top - (top - r_low) / _CLOSER)
+
+    def for_component(self, component: Component) -> Self:
+        own = {name: value for name, value in component.law_parameters if name in parameters_of(self)}
+        return replace(self, **own)  # type: ignore[type-var]
+
+
+def reliability_range(component: Component, law: CostLaw, offsets: Floats) -> tuple[Floats, Floats]:
+    """Where r may lie, so that each corner r + offsets[option, corner] has a finite cost. It is empty if low > high."""
+    law = law.for_component(component)
+    top = law.pole(component) - offsets[:, -1]
+    low = np.maximum(component.r_min, MARGIN - offsets[:, 0])
+    high = np.minimum(np.minimum(component.r_max, top - MARGIN), np.maximum(low, top - law.clearance(component)))
+    return low, np.where(np.abs(high - low) < _ROUNDING, low, high)  # rounding must not empty a one-point range

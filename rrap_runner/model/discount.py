@@ -1,0 +1,27 @@
+"""Quantity discounts."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rrap_runner.arrays import Floats, Ints
+
+
+@dataclass(frozen=True)
+class Discount:
+    """Price factors by quantity: `factors[i]` holds up to `up_to[i]` units, and the last one above."""
+
+    up_to: tuple[int, ...] = ()
+    factors: tuple[float, ...] = (1.0,)
+    incremental: bool = False
+
+    def factor(self, counts: Ints) -> Floats:
+        """d(n): the factor of the tier that n falls in or, if incremental, the mean over the n units."""
+        factors = np.array(self.factors, dtype=float)
+        if not self.incremental:
+            return factors[np.searchsorted(self.up_to, counts)]
+        edges = np.array([0, *self.up_to, np.inf])
+        counts = np.maximum(counts, 1)
+        in_tier = np.diff(np.minimum(counts[..., None], edges))
+        mean: Floats = (in_tier * factors).sum(axis=-1) / counts
+        return mean

@@ -1,0 +1,8 @@
+"""Fuzzy shapes: what a stated reliability stands for."""
+
+from rrap_runner.model.fuzzy.priced import Priced
+from rrap_runner.model.fuzzy.protocol import Shape
+from rrap_runner.model.fuzzy.triangular import Triangular
+from rrap_runner.model.parameters import registry
+
+SHAPES: dict[str, type[Shape]] = registry(Triangular, Priced)

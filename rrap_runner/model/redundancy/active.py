@@ -1,0 +1,64 @@
+"""Every unit runs, so the number that fail is binomial."""
+
+import math
+from dataclasses import dataclass
+from typing import ClassVar
+
+from rrap_runner.jit import inline, routine
+from rrap_runner.jit.dispatch import Formula
+from rrap_runner.model.redundancy.protocol import Redundancy
+
+_FEW_BITS, _MANY_BITS = 4, 10  # of a count
+_RESCALE = 1e100  # a sum past this is moved into its logarithm, before it overflows
+
+
+@inline
+def _power(x: float, n: int, bits: int) -> float:
+    """x^n by squaring. With a constant `bits`, the loop unrolls and leaves no branch."""
+    power = 1.0
+    for bit in range(bits):
+        power = power * x if n >> bit & 1 else power
+        x *= x
+    return power
+
+
+@inline
+def _all_of_few(q: float, n: int, k: int) -> float:
+    return _power(q, n, _FEW_BITS)
+
+
+@inline
+def _all_of_many(q: float, n: int, k: int) -> float:
+    return _power(q, n, _MANY_BITS)
+
+
+@routine
+def _binomial_tail(q: float, n: int, k: int) -> float:
+    """More than n - k units fail."""
+    if n < k or q >= 1.0:
+        return 1.0
+    if q <= 0.0 or k <= 0:
+        return 0.0
+    odds = (1.0 - q) / q
+    term = total = 1.0  # C(n, j) * odds^j, for j working units
+    log_scale = n * math.log(q)
+    for j in range(1, k):
+        term *= odds * (n - j + 1) / j
+        total += term
+        if total > _RESCALE:
+            log_scale += math.log(total)
+            term, total = term / total, 1.0
+    return min(1.0, math.exp(log_scale + math.log(total)))
+
+
+@dataclass(frozen=True)
+class Active(Redundancy):
+    name: ClassVar = "active"
+    label: ClassVar = ""
+    independent: ClassVar = True
+    formulas: ClassVar = _all_of_few, _all_of_many, _binomial_tail
+
+    def formula(self, needed: int, most_units: int) -> Formula:
+        if needed != 1 or most_units.bit_length() > _MANY_BITS:
+            return Formula(_binomial_tail)
+        return Formula(_all_of_few if most_units.bit_length() <= _FEW_BITS else _all_of_many)

@@ -1,0 +1,57 @@
+"""Spares do not age until they are switched in, and lives are exponential.
+
+Failures then arrive as a Poisson count N of mean -k ln r. An imperfect switch counts once:
+
+    Q = P(N > n - k) + (1 - switch) P(0 < N <= n - k)
+"""
+
+import math
+from dataclasses import dataclass
+from typing import ClassVar
+
+from rrap_runner.jit import routine
+from rrap_runner.jit.dispatch import Formula
+from rrap_runner.model.parameters import Share, parameter
+from rrap_runner.model.redundancy.protocol import Redundancy
+
+_NEGLIGIBLE = 1e-17  # as a share of a sum
+
+
+@routine
+def _poisson_tail(q: float, n: int, k: int, switch: float) -> float:
+    if n < k or q >= 1.0:
+        return 1.0
+    if q <= 0.0:
+        return 0.0
+    mean = -k * math.log1p(-q)
+    spares = n - k
+    # Sum the side that lies away from the mode: its terms only shrink.
+    if mean > spares + 1:
+        term = total = math.exp(spares * math.log(mean) - mean - math.lgamma(spares + 1.0))
+        for j in range(spares, 0, -1):
+            term *= j / mean
+            total += term
+        exhausted = 1.0 - total
+    else:
+        j = spares + 1
+        term = exhausted = math.exp(j * math.log(mean) - mean - math.lgamma(j + 1.0))
+        while term > _NEGLIGIBLE * exhausted:
+            j += 1
+            term *= mean / j
+            exhausted += term
+    if switch < 1.0:
+        exhausted = switch * exhausted - (1.0 - switch) * math.expm1(-mean)
+    return min(1.0, exhausted)
+
+
+@dataclass(frozen=True)
+class Cold(Redundancy):
+    name: ClassVar = "cold"
+    label: ClassVar = "cold standby"
+    independent: ClassVar = False
+    formulas: ClassVar = (_poisson_tail,)
+
+    switch: float = parameter(1.0, Share())
+
+    def formula(self, needed: int, most_units: int) -> Formula:
+        return Formula(_poisson_tail, (self.switch,))
