@@ -16,6 +16,7 @@ from rrap_runner.config.system.designs import designs_from_rows, read_designs
 from rrap_runner.config.system.file import read_system
 from rrap_runner.config.system.overrides import override_system
 from rrap_runner.model import evaluation
+from rrap_runner.model.columns import NAME
 from rrap_runner.model.parameters import parameters_of, values_of
 from rrap_runner.model.problem import Problem
 from rrap_runner.solvers import SOLVERS, driver
@@ -109,7 +110,7 @@ def evaluate(
         given = designs_from_rows([designs] if isinstance(designs, Mapping) else designs, problem.system)
     figures = evaluation.evaluate(problem, given.designs)
     verdicts = {"feasible": [not reason for reason in figures.reasons], "reason": figures.reasons}
-    return pd.DataFrame({"name": given.names, **figures.columns(), **verdicts})
+    return pd.DataFrame({NAME: given.names, **figures.columns(), **verdicts})
 
 
 def solve(

@@ -14,7 +14,8 @@ from rrap_runner.analysis import explanation
 from rrap_runner.analysis.best import Seeker, best
 from rrap_runner.analysis.nines import budget_for, nines, target_for
 from rrap_runner.arrays import Floats
-from rrap_runner.model.evaluation import Cell, Evaluation, break_down
+from rrap_runner.model.columns import Cell
+from rrap_runner.model.evaluation import Evaluation, break_down
 from rrap_runner.model.tolerance import reaches, within
 from rrap_runner.solvers.driver import Stop
 from rrap_runner.solvers.result import Solution

@@ -1,15 +1,73 @@
-"""The columns of front.csv and designs.csv."""
+"""The columns of front.csv and designs.csv: their names and their types.
 
+A resource's column has the user's own name, which may look like any other's. So whatever tells columns apart by their
+names is told the resources too.
+"""
+
+from collections.abc import Container
+from itertools import chain
+from typing import Any, NamedTuple, TypeAlias
+
+from rrap_runner.model.designs import Allocation
 from rrap_runner.model.system import Subsystem
 
-RESERVED = (
-    *(f"{figure}{corner}" for figure in ("cost", "reliability") for corner in ("", "_low", "_mode", "_high")),
-    *("unreliability", "name", "feasible", "reason", "saving_at_equal_reliability", "gain_at_equal_cost"),
+Cell: TypeAlias = float | int | str
+
+OBJECTIVES = ("cost", "reliability", "unreliability")
+CORNERS = {figure: tuple(f"{figure}_{end}" for end in ("low", "mode", "high")) for figure in ("cost", "reliability")}
+NAME = "name"  # of a given design
+VERDICTS = {"feasible": bool, "reason": str, "saving_at_equal_reliability": float, "gain_at_equal_cost": float}
+"""What designs.csv says of a given design."""
+
+FIXED: dict[str, type] = dict.fromkeys(chain(OBJECTIVES, *CORNERS.values()), float) | {NAME: str} | VERDICTS
+
+
+class Decision(NamedTuple):
+    """A family of columns, with one for each subsystem that makes this decision."""
+
+    prefix: str
+    type: type
+
+    def of(self, subsystem: str) -> str:
+        return self.prefix + subsystem
+
+    def of_part(self, subsystem: str, part: str) -> str:
+        return self.of(f"{subsystem}.{part}")
+
+
+COUNT, R, PART, SPREAD = DECISIONS = (
+    Decision("n_", int),
+    Decision("r_", float),
+    Decision("part_", str),
+    Decision("spread_", float),
 )
 
 
 def design_columns(subsystem: Subsystem) -> list[str]:
+    """The spread comes last. front.csv has it only where spreads are bought."""
     name = subsystem.name
     if subsystem.mixing:
-        return [*(f"n_{name}.{part.name}" for part in subsystem.parts), f"spread_{name}"]
-    return [f"n_{name}", f"part_{name}" if subsystem.parts else f"r_{name}", f"spread_{name}"]
+        return [*(COUNT.of_part(name, part.name) for part in subsystem.parts), SPREAD.of(name)]
+    return [COUNT.of(name), (PART if subsystem.parts else R).of(name), SPREAD.of(name)]
+
+
+def design_cells(subsystem: Subsystem, allocation: Allocation) -> dict[str, list[Cell]]:
+    """Those columns, with a cell for each design."""
+    units, r, spread = allocation
+    cells: list[list[Any]]
+    if subsystem.mixing:
+        cells = units.T.tolist()
+    elif subsystem.parts:
+        cells = [units.sum(axis=1).tolist(), [subsystem.parts[row.argmax()].name if row.any() else "" for row in units]]
+    else:
+        cells = [units.sum(axis=1).tolist(), r.tolist()]
+    return dict(zip(design_columns(subsystem), [*cells, spread.tolist()], strict=True))
+
+
+def decision_in(column: str, resources: Container[str]) -> Decision | None:
+    return None if column in resources else next((each for each in DECISIONS if column.startswith(each.prefix)), None)
+
+
+def type_of(column: str, resources: Container[str]) -> type:
+    decision = decision_in(column, resources)
+    return decision.type if decision else FIXED.get(column, float)

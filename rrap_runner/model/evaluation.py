@@ -1,24 +1,21 @@
 """Everything that is reported about given designs, at full precision."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from rrap_runner.arrays import Floats, Ints
+from rrap_runner.model.columns import CORNERS, OBJECTIVES, SPREAD, Cell, design_cells
 from rrap_runner.model.compiled.kernel import evaluate_with_importance, new_batch, new_scratch
 from rrap_runner.model.compiled.objectives import objectives
 from rrap_runner.model.compiled.scenarios import Reading
 from rrap_runner.model.compiled.tables import Tables, tabulate
 from rrap_runner.model.designs import Allocation, Designs
 from rrap_runner.model.problem import Problem
-from rrap_runner.model.system import Subsystem
 from rrap_runner.model.violations import reasons_against
-
-Cell: TypeAlias = float | int | str
-CORNERS = ("low", "mode", "high")
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,29 +61,16 @@ class Evaluation:
     @cached_property
     def _columns(self) -> dict[str, list[Cell]]:
         system = self.problem.system
-        numbers = {"cost": self.cost, "reliability": self.reliability, "unreliability": self.unreliability}
-        for name, corners in (("cost", self.cost_corners), ("reliability", self.reliability_corners)):
-            numbers |= {f"{name}_{corner}": column for corner, column in zip(CORNERS, corners.T, strict=True)}
-        numbers |= {each.name: column for each, column in zip(system.resources, self.resources.T, strict=True)}
+        numbers = {name: getattr(self, name) for name in OBJECTIVES}
+        numbers |= zip(CORNERS["cost"], self.cost_corners.T, strict=True)
+        numbers |= zip(CORNERS["reliability"], self.reliability_corners.T, strict=True)
+        numbers |= zip((each.name for each in system.resources), self.resources.T, strict=True)
         columns = {name: column.tolist() for name, column in numbers.items()}
         for subsystem, allocation in zip(system.subsystems, self.designs, strict=True):
-            columns.update(_design_columns(subsystem, allocation))
-            if self.problem.shape.sells_spreads:
-                columns[f"spread_{subsystem.name}"] = allocation.spread.tolist()
+            columns |= design_cells(subsystem, allocation)
+            if not self.problem.shape.sells_spreads:
+                del columns[SPREAD.of(subsystem.name)]
         return columns
-
-
-def _design_columns(subsystem: Subsystem, allocation: Allocation) -> Iterator[tuple[str, list[Cell]]]:
-    name, units = subsystem.name, allocation.units
-    if subsystem.mixing:
-        for part, counts in zip(subsystem.parts, units.T, strict=True):
-            yield f"n_{name}.{part.name}", counts.tolist()
-        return
-    yield f"n_{name}", units.sum(axis=1).tolist()
-    if subsystem.component:
-        yield f"r_{name}", allocation.r.tolist()
-    else:
-        yield f"part_{name}", [subsystem.parts[row.argmax()].name if row.any() else "" for row in units]
 
 
 def evaluate(problem: Problem, designs: Designs) -> Evaluation:

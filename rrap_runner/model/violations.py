@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from rrap_runner.arrays import Floats
+from rrap_runner.model.columns import COUNT, SPREAD, R
 from rrap_runner.model.designs import Allocation, Designs
 from rrap_runner.model.problem import Problem
 from rrap_runner.model.system import Subsystem
@@ -31,18 +32,18 @@ def _out_of_range(problem: Problem, subsystem: Subsystem, allocation: Allocation
     name, (units, r, spread) = subsystem.name, allocation
     count = units.sum(axis=1)
     for row in _outside(count.astype(float), subsystem.min_count, subsystem.max_count):
-        yield row, f"n_{name} is {count[row]}, outside {subsystem.min_count} to {subsystem.max_count}"
+        yield row, f"{COUNT.of(name)} is {count[row]}, outside {subsystem.min_count} to {subsystem.max_count}"
     if not subsystem.mixing:
         for row in np.flatnonzero((units > 0).sum(axis=1) > 1).tolist():
             yield row, f"{name} mixes parts, but mixing is off"
     narrowest, widest = subsystem.spreads_on_offer(problem.shape)[[-1, 0]]
     for row in _outside(spread, narrowest, widest):
-        yield row, f"spread_{name} is {spread[row]:.10g}, outside {narrowest:.10g} to {widest:.10g}"
+        yield row, f"{SPREAD.of(name)} is {spread[row]:.10g}, outside {narrowest:.10g} to {widest:.10g}"
     if subsystem.component:
         low, high = problem.terms.reliability_range(subsystem.component, spread)
         for row in _outside(r, low, high):
             cause = f" with a spread of {spread[row]:.6g}" if spread[row] else ""
-            yield row, f"r_{name} is {r[row]:.10g}, outside {low[row]:.10g} to {high[row]:.10g}{cause}"
+            yield row, f"{R.of(name)} is {r[row]:.10g}, outside {low[row]:.10g} to {high[row]:.10g}{cause}"
 
 
 def _outside(values: Floats, low: Floats | float, high: Floats | float) -> list[int]:

@@ -4,14 +4,13 @@ import csv
 import io
 import math
 import re
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeAlias
 
 Row: TypeAlias = Mapping[str, Any]
 
 _FORMULA = re.compile(r"'*(\s*[=+\-@]|[\t\r])")  # also behind apostrophes, so that the guard can be undone
-_TEXT_COLUMN = re.compile(r"part_|(name|reason|error|folder|run_id|counts)$")
 
 
 def csv_bytes(columns: Mapping[str, Sequence[Any]]) -> bytes:
@@ -27,13 +26,15 @@ def rows_csv(rows: Sequence[Row]) -> bytes:
     return csv_bytes({key: [row.get(key) for row in rows] for key in {key: None for row in rows for key in row}})
 
 
-def read_columns(path: Path, only: Container[str] | None = None) -> dict[str, list[Any]]:
-    """Read what `csv_bytes` wrote, or `only` some columns of it. An empty cell among numbers is NaN."""
+def read_columns(
+    path: Path, type_of: Callable[[str], type] = lambda _: float, only: Container[str] | None = None
+) -> dict[str, list[Any]]:
+    """Read what `csv_bytes` wrote, or `only` some columns of it. An empty cell among floats is NaN."""
     with path.open(encoding="utf-8", newline="") as file:
         header, *rows = csv.reader(file)
     columns = zip(*rows, strict=True) if rows else [()] * len(header)
     named = zip(map(_unguarded, header), columns, strict=True)
-    return {name: _typed(name, cells) for name, cells in named if only is None or name in only}
+    return {name: list(map(_READERS[type_of(name)], cells)) for name, cells in named if only is None or name in only}
 
 
 def _cell(value: object) -> object:
@@ -47,13 +48,9 @@ def _unguarded(text: str) -> str:
     return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
 
 
-def _typed(name: str, cells: Sequence[str]) -> list[Any]:
-    if not _TEXT_COLUMN.match(name):
-        for kind in (int, float):
-            try:
-                return [kind(cell or "nan") for cell in cells]
-            except ValueError:
-                continue
-        if set(cells) <= {"True", "False"}:
-            return [cell == "True" for cell in cells]
-    return [_unguarded(cell) for cell in cells]
+_READERS: dict[type, Callable[[str], Any]] = {
+    str: _unguarded,
+    int: int,
+    float: lambda cell: float(cell or "nan"),
+    bool: lambda cell: cell == "True",
+}

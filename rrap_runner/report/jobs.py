@@ -3,11 +3,13 @@
 import json
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any, Literal
 
+from rrap_runner.model.columns import type_of
 from rrap_runner.report.csv_files import read_columns
-from rrap_runner.report.outline import Json
+from rrap_runner.report.outline import Json, resources_in
 
 
 @dataclass(frozen=True)
@@ -39,11 +41,15 @@ def read_summary(job: Job) -> Json | None:
     return summary
 
 
+def read_front(folder: Path, summary: Json) -> Columns:
+    return read_columns(folder / "front.csv", partial(type_of, resources=resources_in(summary["system"])))
+
+
 def finished(jobs: Sequence[Job]) -> Iterator[tuple[Job, Json, Columns]]:
     """Each finished job with its summary and its front."""
     for job in jobs:
         if job.status == "finished" and (summary := read_summary(job)):
-            yield job, summary, read_columns(job.folder / "front.csv")
+            yield job, summary, read_front(job.folder, summary)
 
 
 def row_of(columns: Columns, index: int) -> dict[str, Any]:

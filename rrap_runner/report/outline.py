@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, TypeAlias
 
+from rrap_runner.model.columns import COUNT, PART, SPREAD, R
 from rrap_runner.model.system import System
 from rrap_runner.report.words import TIMES, chance
 
@@ -26,28 +27,40 @@ def outline(system: System) -> dict[str, Any]:
     }
 
 
+def resources_in(system: Json) -> set[str]:
+    return {each["name"] for each in system["resources"]}
+
+
+def without_resources(system: Json, columns: Json) -> dict[str, Any]:
+    """So that a resource called `part_x` or `r_x` is not taken for a decision of the subsystem x."""
+    resources = resources_in(system)
+    return {name: cells for name, cells in columns.items() if name not in resources}
+
+
 def counts(system: Json, row: Json) -> list[int]:
     return [sum(row[column] for column in _count_columns(subsystem)) for subsystem in system["subsystems"]]
 
 
 def vectors(system: Json, columns: Mapping[str, Sequence[Any]]) -> list[tuple[str, ...]]:
     """For each design, the counts and parts of each subsystem in words."""
-    return list(zip(*(_kinds(subsystem, columns) for subsystem in system["subsystems"]), strict=True))
+    design = without_resources(system, columns)
+    return list(zip(*(_kinds(subsystem, design) for subsystem in system["subsystems"]), strict=True))
 
 
 def choices(system: Json, row: Json) -> list[str]:
     """The same for one design, with any searched reliability and spread."""
+    row = without_resources(system, row)
     (texts,) = map(list, vectors(system, {name: [cell] for name, cell in row.items()}))
     for index, subsystem in enumerate(system["subsystems"]):
-        if (column := f"r_{subsystem['name']}") in row:
+        if (column := R.of(subsystem["name"])) in row:
             texts[index] += f" {TIMES} {chance(row[column])}"
-        if spread := row.get(f"spread_{subsystem['name']}"):
+        if spread := row.get(SPREAD.of(subsystem["name"])):
             texts[index] += f" \N{PLUS-MINUS SIGN} {spread:.2g}"
     return texts
 
 
 def _count_columns(subsystem: Json) -> list[str]:
-    return [f"n_{subsystem['name']}.{part}" for part in subsystem["mixes"]] or [f"n_{subsystem['name']}"]
+    return [COUNT.of_part(subsystem["name"], part) for part in subsystem["mixes"]] or [COUNT.of(subsystem["name"])]
 
 
 def _kinds(subsystem: Json, columns: Mapping[str, Sequence[Any]]) -> list[str]:
@@ -57,6 +70,6 @@ def _kinds(subsystem: Json, columns: Mapping[str, Sequence[Any]]) -> list[str]:
             " + ".join(f"{n} {TIMES} {part}" for n, part in zip(mix, mixes, strict=True) if n) or "0"
             for mix in zip(*units, strict=True)
         ]
-    if parts := columns.get(f"part_{subsystem['name']}"):
+    if parts := columns.get(PART.of(subsystem["name"])):
         return [f"{n} {TIMES} {part}" if n else "0" for n, part in zip(units[0], parts, strict=True)]
     return list(map(str, units[0]))

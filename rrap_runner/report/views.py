@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from rrap_runner.model.columns import CORNERS
 from rrap_runner.report import words
 from rrap_runner.report.outline import Json, counts
 from rrap_runner.report.words import NOTHING, chance, in_nines, listed, money, number, percent, reliability_of
@@ -67,7 +68,7 @@ def ranges(row: Json) -> dict[str, str]:
     """From the triangle's low corner to its high one, where they differ."""
     texts = {}
     for name, show in (("cost", money), ("reliability", chance)):
-        low, high = row[f"{name}_low"], row[f"{name}_high"]
+        low, _, high = (row[column] for column in CORNERS[name])
         texts[f"{name.title()} range"] = "" if low == high or words.is_missing(low) else f"{show(low)} to {show(high)}"
     return texts
 

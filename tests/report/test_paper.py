@@ -1,7 +1,6 @@
 import pandas as pd
 import pytest
 
-from rrap_runner.report.csv_files import read_columns
 from rrap_runner.report.paper.published import PUBLISHED
 from scripts import harness
 from tests.systems import DATA
@@ -15,7 +14,7 @@ def study(tmp_path_factory):
 
 
 def read(path):
-    return pd.DataFrame(read_columns(path))
+    return pd.read_csv(path)
 
 
 @pytest.mark.parametrize(("system", "number"), [("bridge", 1), ("overspeed", 2)])

@@ -16,6 +16,7 @@ from rich.console import Console
 from rrap_runner.analysis.picks import choose
 from rrap_runner.api import Front
 from rrap_runner.report.csv_files import csv_bytes, read_columns
+from rrap_runner.report.jobs import read_front
 from rrap_runner.report.plot import style
 from rrap_runner.report.run import files as run
 from rrap_runner.report.run.charts import front_chart
@@ -37,7 +38,7 @@ def test_every_kind_of_result_leaves_sound_files(case, name, tmp_path):
     files = run.data_files(result) | run.plot_files(result)
     summary = json.loads(files["summary.json"], parse_constant=pytest.fail)
     columns = result.front.designs.columns()
-    assert read_columns(write(tmp_path, files) / "front.csv") == columns
+    assert read_front(write(tmp_path, files), summary) == columns
     assert read_columns(tmp_path / "convergence.csv")["evaluations"][-1] == summary["evaluations"]
     assert summary["front_size"] == len(columns["cost"])
     assert list(summary["picks"]) == ["knee", "budget", "target"]
@@ -84,7 +85,9 @@ def test_the_png_has_each_pick_where_its_figures_put_it(case):
 def test_no_cell_of_a_csv_file_is_a_formula(case, tmp_path):
     texts = ["=A1", "+1", "-x", "@SUM(A1)", " =1", "\t=1", "'=quoted", "'plain", 'a,"b"\n=c', "007"]
     written = csv_bytes({"=name": texts, "part_a": ["1"] * 10, "number": [-1.5] * 10})
-    assert read_columns(write(tmp_path, {"a.csv": written}) / "a.csv") == {
+    assert read_columns(
+        write(tmp_path, {"a.csv": written}) / "a.csv", lambda name: float if name == "number" else str
+    ) == {
         "=name": texts,
         "part_a": ["1"] * 10,
         "number": [-1.5] * 10,

@@ -124,3 +124,23 @@ def test_studies_add_their_tables_to_the_parent_run(rrap, tmp_path):
         written = {f"{study}/{path.name}" for path in (tmp_path / "s" / study).iterdir()}
         assert written
         assert {each.path for each in client(tmp_path).list_artifacts(parent.info.run_id, study)} == written
+
+
+def test_resources_named_like_other_columns_are_resources(rrap, tmp_path):
+    names = ["part_weight", "part_fan", "r_pump", "n_spares", "counts", "error", "folder", "run_id"]
+    uses = {name: index + 2 for index, name in enumerate(names)}
+    parts = [{"name": "010", "reliability": 0.9, "price": 10, "uses": uses}]
+    subsystems = {"pump": {"count": 1, "parts": parts}, "fan": {"count": 1, "alpha": 1e-5, "reliability": 0.8}}
+    system = {"resources": dict.fromkeys(names, 100), "subsystems": subsystems}
+    (tmp_path / "odd.yaml").write_text(json.dumps(system))
+    rrap("system=odd.yaml", "fuzzy.I=0,0.01", "-m", "tracking=none", "hydra.sweep.dir=s")
+    page = (tmp_path / "s/report.html").read_text()
+    assert '["part_weight","2 of 100"]' in page and '["error","7 of 100"]' in page
+    assert '"choices":["1 \N{MULTIPLICATION SIGN} 010","1 \N{MULTIPLICATION SIGN} 0.80000"]' in page
+    assert [row["counts"] for row in rows(tmp_path / "s/counts.csv")] == ["1 \N{MULTIPLICATION SIGN} 010, 1"]
+
+
+def test_a_column_called_part_weight(rrap, tmp_path):
+    (tmp_path / "parts.csv").write_text("Subsystem,Part,Reliability,Price,Part weight\npump,A,0.9,10,64\n")
+    rrap("system=parts.csv", "solver=exact", "fuzzy.I=0,0.01", "-m", "tracking=none", "hydra.sweep.dir=s")
+    assert '["part_weight","128"]' in (tmp_path / "s/report.html").read_text()

@@ -11,7 +11,7 @@ from rrap_runner.config.values.fields import read_name
 from rrap_runner.config.values.limits import MAX_RESOURCES
 from rrap_runner.config.values.messages import listed, nearest, refusal, shown, too_many
 from rrap_runner.config.values.numerals import is_numeral
-from rrap_runner.model.columns import RESERVED
+from rrap_runner.model.columns import FIXED
 from rrap_runner.model.parameters import Share, parameters_of
 from rrap_runner.model.redundancy import MODELS
 
@@ -160,7 +160,7 @@ def _is_resource(table: Table, name: str, column: Column, absent: Collection[str
         problem = f"did you mean {shown(meant)}? Rename it."
     elif numeric and name in _SYSTEM_FILE_KEYS:
         problem = f"a table cannot set {name}. Set it in a system file or on the command line."
-    elif numeric and name in RESERVED:
+    elif numeric and name in FIXED:
         problem = "a resource cannot have the name of a result. Rename it."
     else:
         return numeric

@@ -9,7 +9,7 @@ from rrap_runner.config.files.yaml_file import read_yaml, typed_scalar
 from rrap_runner.config.system.designs import DesignsFile
 from rrap_runner.config.values.dotted_keys import Tree
 from rrap_runner.config.values.messages import refusal
-from rrap_runner.model.columns import design_columns
+from rrap_runner.model.columns import NAME, design_cells
 from rrap_runner.model.system import System
 from rrap_runner.version import __version__
 
@@ -58,10 +58,10 @@ def read_saved(path: Path) -> Tree:
 
 def design_rows(given: DesignsFile, system: System) -> list[Tree]:
     """The designs as `designs_from_rows` reads them."""
-    rows: list[Tree] = [{"name": name} for name in given.names]
+    rows: list[Tree] = [{NAME: name} for name in given.names]
     for subsystem, allocation in zip(system.subsystems, given.designs, strict=True):
-        for row, units, r, spread in zip(rows, *(column.tolist() for column in allocation), strict=True):
-            choice = subsystem.parts[units.index(max(units))].name if subsystem.parts else r
-            cells = [*units, spread] if subsystem.mixing else [sum(units), choice, spread]
-            row |= {key: cell for key, cell in zip(design_columns(subsystem), cells, strict=True) if cell == cell}
+        for column, cells in design_cells(subsystem, allocation).items():
+            for row, cell in zip(rows, cells, strict=True):
+                if cell == cell:  # an unstated spread is NaN
+                    row[column] = cell
     return rows

@@ -17,11 +17,11 @@ from rrap_runner.config.values.limits import MAX_DESIGNS
 from rrap_runner.config.values.messages import listed, nearest, refusal, shown, too_many, unknown
 from rrap_runner.config.values.numerals import read_numeral
 from rrap_runner.config.values.text import tidy
-from rrap_runner.model.columns import design_columns
+from rrap_runner.model.columns import COUNT, DECISIONS, NAME, PART, SPREAD, R, design_columns, type_of
 from rrap_runner.model.designs import Allocation, Designs
 from rrap_runner.model.system import Subsystem, System
 
-_PREFIXES = ("n_", "r_", "part_", "spread_")
+_PREFIXES = tuple(decision.prefix for decision in DECISIONS)
 
 
 @dataclass(frozen=True)
@@ -64,17 +64,17 @@ class _Reader:
         self.table = table
         self.system = system
         self.columns = self.match_columns()
-        numeric = [at for column, at in self.columns.items() if not column.startswith(("part_", "name"))]
+        numeric = [at for column, at in self.columns.items() if type_of(column, ()) is not str]
         self.numeral = table.numeral_reader(numeric)
         self.rows = [row for row in table.rows if not self.is_remark(row)]
 
     def match_columns(self) -> dict[str, int]:
         """Where each design column is. Others, such as cost, are results and are computed again."""
-        wanted = dict.fromkeys(["name"])
+        wanted = dict.fromkeys([NAME])
         for each in self.system.subsystems:
             wanted |= dict.fromkeys(design_columns(each))
             if each.mixing:  # a design that does not mix may be written as such
-                wanted |= dict.fromkeys((f"n_{each.name}", f"part_{each.name}"))
+                wanted |= dict.fromkeys((COUNT.of(each.name), PART.of(each.name)))
         by_folded = {folded(column): column for column in wanted}
         resources = {folded(resource.name) for resource in self.system.resources}
         columns: dict[str, int] = {}
@@ -105,22 +105,22 @@ class _Reader:
         return DesignsFile(designs, tuple(self.label(row, index) for index, row in enumerate(self.rows, 1)))
 
     def label(self, row: Row, index: int) -> str:
-        if "name" not in self.columns or (cell := row.cells[self.columns["name"]]) == "":
+        if NAME not in self.columns or (cell := row.cells[self.columns[NAME]]) == "":
             return f"design {index}"
         try:
             return _unguarded(read_name(cell))
         except ValueError as error:
-            raise self.table.refusal(row, self.columns["name"], str(error)) from None
+            raise self.table.refusal(row, self.columns[NAME], str(error)) from None
 
     def allocation(self, subsystem: Subsystem) -> Allocation:
         name, blank = subsystem.name, np.full(len(self.rows), np.nan)
-        r = self.numbers(f"r_{name}") if subsystem.component else blank
-        spread = self.numbers(f"spread_{name}", default=math.nan)
+        r = self.numbers(R.of(name)) if subsystem.component else blank
+        spread = self.numbers(SPREAD.of(name), default=math.nan)
         return Allocation(self.units(subsystem), r, spread)
 
     def units(self, subsystem: Subsystem) -> Ints:
-        total = f"n_{subsystem.name}"
-        mixed = [f"{total}.{part.name}" for part in subsystem.parts] if subsystem.mixing else []
+        total = COUNT.of(subsystem.name)
+        mixed = [COUNT.of_part(subsystem.name, part.name) for part in subsystem.parts] if subsystem.mixing else []
         if any(column in self.columns for column in mixed):
             return np.column_stack([self.numbers(column, default=0) for column in mixed]).astype(np.int64)
         counts = self.numbers(mixed[0] if mixed and total not in self.columns else total)
@@ -129,7 +129,7 @@ class _Reader:
         return units
 
     def choices(self, subsystem: Subsystem, counts: Floats) -> list[int]:
-        column, names = f"part_{subsystem.name}", [part.name for part in subsystem.parts]
+        column, names = PART.of(subsystem.name), [part.name for part in subsystem.parts]
         if not names or (len(names) == 1 and column not in self.columns):
             return [0] * len(self.rows)
         position = self.position(column)
@@ -157,7 +157,7 @@ class _Reader:
         if default is not None and column not in self.columns:
             return np.full(len(self.rows), default, dtype=np.float64)
         position = self.position(column)
-        numbers = []
+        numbers, whole = [], type_of(column, ()) is int
         for row in self.rows:
             if is_blank(row.cells[position]):
                 if default is None:
@@ -166,7 +166,7 @@ class _Reader:
                 continue
             value = self.numeral(row, position).value
             try:
-                numbers.append(float(read_whole(value, least=0) if column[0] == "n" else read_fraction(value)))
+                numbers.append(float(read_whole(value, least=0) if whole else read_fraction(value)))
             except ValueError as error:
                 raise self.table.refusal(row, position, str(error)) from None
         return np.array(numbers, dtype=np.float64)

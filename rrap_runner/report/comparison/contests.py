@@ -7,6 +7,7 @@ import numpy as np
 
 from rrap_runner.analysis.statistics import best_known, igd_plus
 from rrap_runner.arrays import Floats
+from rrap_runner.model.columns import OBJECTIVES
 from rrap_runner.model.indicators import hypervolume, log_points
 from rrap_runner.model.window import Window
 from rrap_runner.report.csv_files import read_columns
@@ -89,8 +90,8 @@ def _read(job: Job) -> Run:
     summary = read_summary(job)
     if summary is None:
         return Run(job)
-    front = read_columns(job.folder / "front.csv", only=("cost", "reliability", "unreliability"))
-    cost, reliability, unreliability = (np.array(front[key]) for key in ("cost", "reliability", "unreliability"))
+    front = read_columns(job.folder / "front.csv", only=OBJECTIVES)
+    cost, reliability, unreliability = (np.array(front[key]) for key in OBJECTIVES)
     inside = Window(**summary["window"]).rows_within(cost, reliability)  # a solver need not keep to the window
     points = log_points(cost[inside], unreliability[inside])
     return Run(job, points, summary["hypervolume"], np.inf, summary["solve_seconds"], summary["evaluations"])

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from rrap_runner.model.columns import COUNT, R, decision_in
 from rrap_runner.report.comparison import latex
 from rrap_runner.report.csv_files import Row, rows_csv
 from rrap_runner.report.jobs import Job
@@ -15,6 +16,7 @@ _FIGURES = {
     "mean_cost": ("Mean cost", ".2f"),
     "mean_reliability": ("Mean reliability", ".3f"),
 }
+_SHOWN = {COUNT: "d", R: ".3f"}  # of a typical solution
 _TYPICAL = {"cost": ("Cost", ".2f"), "reliability": ("Reliability", ".5f")}
 
 
@@ -42,15 +44,15 @@ def _published_rows(system: str, spreads: set[float]) -> Iterator[Row]:
             "I": spread,
             "source": "published",
             **{key: getattr(each, key, None) for key in _FIGURES},
-            **{f"n_s{i}": n for i, n in enumerate(each.counts, 1)},
-            **{f"r_s{i}": r for i, r in enumerate(each.r, 1)},
+            **{COUNT.of(f"s{i}"): n for i, n in enumerate(each.counts, 1)},
+            **{R.of(f"s{i}"): r for i, r in enumerate(each.r, 1)},
             **{key: getattr(each, key) for key in _TYPICAL},
             "feasible": spread < min(each.r) and max(each.r) + spread < 1,
         }
 
 
 def _row(front: StudyFront) -> Row:
-    design = {key: value for start in ("n_", "r_") for key, value in front.typical.items() if key.startswith(start)}
+    design = {key: value for kind in _SHOWN for key, value in front.typical.items() if decision_in(key, ()) == kind}
     return {
         "I": front.spread,
         "source": front.source,
@@ -68,10 +70,10 @@ def _latex(example: str, rows: Sequence[Row]) -> bytes:
     """As in the paper, a column per spread."""
     spreads = sorted({row["I"] for row in rows})
     design = {
-        key: (f"${key[0]}$, {latex.text(key[2:])}", "d" if key[0] == "n" else ".3f")
+        key: (f"${kind.prefix.rstrip('_')}$, {latex.text(key.removeprefix(kind.prefix))}", _SHOWN[kind])
         for row in rows
         for key in row
-        if key.startswith(("n_", "r_"))
+        if (kind := decision_in(key, ())) and kind in _SHOWN
     }
 
     def cell(row: Row, key: str, form: str) -> str:

@@ -6,9 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rrap_runner.arrays import Floats
+from rrap_runner.model.columns import OBJECTIVES
 from rrap_runner.model.tolerance import within
 from rrap_runner.report.comparison.contests import settings
 from rrap_runner.report.jobs import Job, finished, row_of
+from rrap_runner.report.outline import without_resources
 from rrap_runner.report.paper.published import PUBLISHED
 
 VERY_COSTLY = 1000.0
@@ -31,7 +33,7 @@ def study_fronts(jobs: Sequence[Job]) -> list[StudyFront]:
     for job, summary, columns in finished([job for job in jobs if job.system in PUBLISHED]):
         spread = float(job.swept.get("fuzzy.I") or summary["reasons"]["knee"]["bill"][0]["spread"])
         others = [key for key in job.swept if key not in ("system", "solver", "fuzzy.I")]
-        cost, reliability, unreliability = (np.array(columns[key]) for key in ("cost", "reliability", "unreliability"))
+        cost, reliability, unreliability = (np.array(columns[key]) for key in OBJECTIVES)
         kept = within(cost, VERY_COSTLY)
         published = PUBLISHED[job.system]
         affordable = np.flatnonzero(cost <= published[min(published, key=lambda each: abs(each - spread))].cost)
@@ -42,7 +44,7 @@ def study_fronts(jobs: Sequence[Job]) -> list[StudyFront]:
                 " ".join([job.solver, *settings(job, others)]),
                 *(cost[kept], reliability[kept], unreliability[kept]),
                 int((~kept).sum()),
-                row_of(columns, affordable[-1]) if len(affordable) else {},
+                without_resources(summary["system"], row_of(columns, affordable[-1])) if len(affordable) else {},
             )
         )
     return fronts

@@ -3,6 +3,7 @@
 import json
 import math
 
+from rrap_runner.model.columns import NAME, VERDICTS
 from rrap_runner.report.csv_files import csv_bytes
 from rrap_runner.report.outline import Json
 from rrap_runner.report.run.result import Result
@@ -30,9 +31,8 @@ def data_files(result: Result) -> dict[str, bytes]:
         "convergence.csv": csv_bytes({key: [getattr(step, key) for step in history] for key in Checkpoint._fields}),
     }
     if result.given is not None:
-        added = ("feasible", "reason", "saving_at_equal_reliability", "gain_at_equal_cost")
-        verdicts = {key: [row[key] for row in result.summary["designs"]] for key in added}
-        files["designs.csv"] = csv_bytes({"name": result.given_names, **result.given.columns(), **verdicts})
+        verdicts = {key: [row[key] for row in result.summary["designs"]] for key in VERDICTS}
+        files["designs.csv"] = csv_bytes({NAME: result.given_names, **result.given.columns(), **verdicts})
     text = json.dumps(result.summary, indent=2, allow_nan=False)
     return files | {"summary.json": f"{text}\n".encode()}
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from rrap_runner.analysis.count_vectors import CountVectors
+from rrap_runner.model.columns import OBJECTIVES
 from rrap_runner.report.jobs import Job, finished
 from rrap_runner.report.outline import Json, vectors
 from rrap_runner.report.words import FIGURES, PICKS
@@ -23,7 +24,7 @@ def brief(summary: Json | None) -> dict[str, Any]:
     row = {key: summary[key] if summary else None for key in FIGURES}
     for name in PICKS:
         pick = summary["picks"][name] if summary else None
-        row |= {f"{name}_{key}": pick[key] if pick else None for key in ("cost", "reliability", "unreliability")}
+        row |= {f"{name}_{key}": pick[key] if pick else None for key in OBJECTIVES}
         row[f"{name}_counts"] = " ".join(map(str, summary["reasons"][name]["counts"])) if summary and pick else None
         if name != "knee":
             row[f"{name}_nearest"] = summary["out_of_reach"].get(name, {}).get("nearest") if summary else None
