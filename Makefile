@@ -14,7 +14,7 @@ run: $(VENV)/.has-core
 	$(PY) -m rrap_runner system=bridge fuzzy.I=0.01,0.02,...,0.1 -m
 
 test: $(VENV)/.has-dev
-	$(PY) -m pytest $(ARGS)
+	$(PY) -m pytest --numprocesses auto --dist worksteal $(ARGS)
 
 ui: $(VENV)/.has-core
 	$(PY) -m rrap_runner --ui --port $(PORT)

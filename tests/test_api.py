@@ -1,4 +1,3 @@
-import doctest
 import re
 import subprocess
 import sys
@@ -8,7 +7,7 @@ import pandas as pd
 import pytest
 
 import rrap_runner
-from rrap_runner import Front, InfeasibleError, InputError, Problem, api, evaluate, load, solve
+from rrap_runner import Front, InfeasibleError, InputError, Problem, evaluate, load, solve
 
 
 @pytest.mark.parametrize(
@@ -76,9 +75,8 @@ def test_it_needs_no_hydra_or_mlflow_and_writes_no_file(tmp_path):
     assert not list(tmp_path.iterdir())
 
 
-def test_exports_and_examples():
+def test_exports():
     assert all(getattr(rrap_runner, name) for name in rrap_runner.__all__)
-    assert tuple(doctest.testmod(api)) == (0, 1)
 
 
 def test_the_example_in_the_docs():

@@ -63,9 +63,9 @@ def holm(p_values: Sample) -> Floats:
     return np.minimum(adjusted, 1.0)
 
 
-def rank_tests(samples: Mapping[str, Sample], pairs: Sequence[tuple[str, str]] | None = None) -> list[RankTest]:
-    """Test `pairs`, or every pair, as one family."""
-    pairs = list(combinations(samples, 2)) if pairs is None else pairs
+def rank_tests(samples: Mapping[str, Sample]) -> list[RankTest]:
+    """Test every pair, as one family."""
+    pairs = list(combinations(samples, 2))
     # Runs that find the same front differ by rounding alone, which must not be ranked.
     rounded = {name: [float(f"{value:.11e}") for value in values] for name, values in samples.items()}
     results = [_mann_whitney(rounded[first], rounded[second]) for first, second in pairs]

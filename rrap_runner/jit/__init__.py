@@ -5,11 +5,15 @@ from contextlib import contextmanager
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import event
 
 from rrap_runner.jit.cache import cache_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+COMPILES = not numba.config.DISABLE_JIT
+"""False under NUMBA_DISABLE_JIT=1, when kernels run as plain Python, for debuggers and coverage."""
 
 _OPTIONS = {
     "nogil": True,
@@ -22,6 +26,8 @@ _OPTIONS = {
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and keep it on disk."""
+    if not COMPILES:
+        return np.errstate(all="ignore")(function)  # compiled code wraps round and overflows in silence too
     users_choice = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(cache_folder(function.__module__))
     try:

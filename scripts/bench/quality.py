@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rrap_runner.analysis.statistics import quartiles, rank_tests
+from rrap_runner.analysis.statistics import holm, quartiles, rank_tests
 from rrap_runner.solvers.driver import solve
 from rrap_runner.solvers.mopso import Mopso
 from scripts.bench.cases import CEILINGS, harder_problems, reference, scored_points, volume
@@ -53,7 +53,9 @@ def harder(effort: Effort, verdict: Verdict) -> None:
             for contender in (OURS, *PEERS, PAPER):
                 runs = (contender.run(problem, budget, seed) for seed in range(seeds))
                 volumes[contender.name] = [volume(problem, scored_points(problem, *run[:2])) for run in runs]
-            tests = {test.second: test for test in rank_tests(volumes, [(OURS.name, peer.name) for peer in PEERS])}
+            pairs = [rank_tests({each.name: volumes[each.name] for each in (OURS, peer)})[0] for peer in PEERS]
+            adjusted = holm([test.p for test in pairs]).tolist()
+            tests = {test.second: test._replace(p_holm=p) for test, p in zip(pairs, adjusted, strict=True)}
             for solver, values in volumes.items():
                 spread, test = quartiles(values), tests.get(solver)
                 cells = (f"{test.p_holm:.2g}", f"{test.effect:.2f}", verdict(test.higher == OURS.name)) if test else ()

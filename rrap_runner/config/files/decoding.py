@@ -1,4 +1,7 @@
-"""The one place where users' files are opened and decoded."""
+"""The one place where users' files are opened and decoded.
+
+The guess at an encoding is our own, as charset-normalizer garbled a short table in cp1252.
+"""
 
 import codecs
 import re

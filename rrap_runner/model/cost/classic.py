@@ -1,6 +1,5 @@
 """The law of the classic benchmarks: g(r) = (-T / ln r)^beta, a power of a unit's mean life."""
 
-import math
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -23,7 +22,8 @@ def _any_power(r: float, beta: float, mission_time: float) -> float:
 def _three_halves(r: float, scale: float) -> float:
     """For the usual beta, a root takes the place of a logarithm and an exponential."""
     hazard = -log(r)
-    return scale / (hazard * math.sqrt(hazard))
+    root: float = np.sqrt(hazard)  # not math.sqrt, which without the compiler would raise on an idle lane
+    return scale / (hazard * root)
 
 
 @dataclass(frozen=True)
