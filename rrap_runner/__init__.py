@@ -1,6 +1,18 @@
 """Reliability-redundancy allocation: the whole trade-off of cost against reliability.
 
-`load` a problem, then `evaluate` designs or `solve` it.
+`load` a problem, then `evaluate` designs or `solve` it. Only the names in `__all__` are a stable interface.
+
+Inside, imports run down this list. docs/architecture.md has the flow, and how to add a variant.
+
+    cli         arguments, the sweep syntax and Hydra: from a command to a plan
+    runner      carries out a plan: one run or one sweep, its files, and MLflow
+    api         load, solve, evaluate and Front
+    report      files, tables, plots and pages
+    config      from users' files and settings to checked values
+    analysis    picks, their explanation, and statistics
+    solvers     the searches, and the driver that runs them
+    model       systems, cost laws, redundancy, fuzzy shapes, structures, and the evaluator
+    jit         Numba, and its cache
 """
 
 from importlib import import_module

@@ -112,6 +112,9 @@ def knee(cost: Floats, unreliability: Floats) -> int:
 
     Up to it, money buys more nines than it does on average, and beyond it fewer. A front with no row above
     that line has no such point, and gives the row nearest its middle.
+
+    >>> knee(np.array([1.0, 2, 3, 10]), np.array([0.1, 0.01, 0.001, 0.0005]))
+    2
     """
     if len(cost) < 3:
         return 0

@@ -1,1 +1,1 @@
-"""From users' files and settings to checked values. Every refusal of bad input starts here or in `cli`."""
+"""From users' files and settings to checked values."""

@@ -69,5 +69,10 @@ def decision_in(column: str, resources: Container[str]) -> Decision | None:
 
 
 def type_of(column: str, resources: Container[str]) -> type:
+    """Of the cells of a column.
+
+    >>> type_of("part_pump", ["part_weight"]), type_of("part_weight", ["part_weight"])
+    (<class 'str'>, <class 'float'>)
+    """
     decision = decision_in(column, resources)
     return decision.type if decision else FIXED.get(column, float)

@@ -16,7 +16,11 @@ class Discount:
     incremental: bool = False
 
     def factor(self, counts: Ints) -> Floats:
-        """d(n): the factor of the tier that n falls in or, if incremental, the mean over the n units."""
+        """d(n): the factor of the tier that n falls in or, if incremental, the mean over the n units.
+
+        >>> Discount(up_to=(2,), factors=(1, 0.5), incremental=True).factor(np.array([2, 4])).tolist()
+        [1.0, 0.75]
+        """
         factors = np.array(self.factors, dtype=float)
         if not self.incremental:
             return factors[np.searchsorted(self.up_to, counts)]

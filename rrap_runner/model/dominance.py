@@ -22,7 +22,11 @@ def undominated(points: Floats) -> Ints:
 
 
 def staircase(cost: Floats, failure: Floats) -> Ints:
-    """The front of two objectives, cheapest first, with no step that is rounding alone."""
+    """The front of two objectives, cheapest first, with no step that is rounding alone. O(n log n).
+
+    >>> staircase(np.array([3.0, 1.0, 2.0]), np.array([0.01, 0.1, 0.2])).tolist()
+    [1, 0]
+    """
     rows = undominated(np.column_stack([cost, failure]))
     rows = rows[np.argsort(cost[rows])]
     rows = rows[np.diff(failure[rows], prepend=np.inf) < -TOLERANCE * failure[rows]]

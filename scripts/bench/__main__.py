@@ -13,6 +13,7 @@ SECTIONS = {
     "optima": "single_budget",
     "scale": "scale",
     "harder": "quality",
+    "ablation": "ablation",
 }
 """Each section's function, and its module."""
 
@@ -41,7 +42,7 @@ def main() -> None:
         paragraph(f"## {section.__doc__}")
         verdict, start = Verdict(), time.perf_counter()
         section(QUICK if arguments.quick else FULL, verdict)
-        summary.append((name, verdict(verdict.met), f"{time.perf_counter() - start:.0f} s"))
+        summary.append((name, verdict, f"{time.perf_counter() - start:.0f} s"))
     paragraph("## Summary")
     table(("section", "targets", "took"), summary)
 

@@ -45,10 +45,13 @@ class Verdict:
     """Whether every target of a section is met."""
 
     def __init__(self) -> None:
-        self.met = True
+        self._results: list[bool] = []
+
+    def __str__(self) -> str:
+        return self(all(self._results)) if self._results else "none"
 
     def __call__(self, met: object) -> str:
-        self.met &= bool(met)
+        self._results.append(bool(met))
         return "met" if met else "**missed**"
 
 

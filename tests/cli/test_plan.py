@@ -244,3 +244,11 @@ def test_the_experiment_in_the_docs():
     Path("conf/experiment/limits.yaml").write_text(example)
     jobs = plan("--config-dir", "conf", "experiment=limits").jobs
     assert [job.config["system"]["resources"]["weight"]["limit"] for job in jobs] == [300, 350, 400, 450, 500]
+
+
+@pytest.mark.parametrize("solver", ["exact", "{name: [mopso]}", "{name: mopos}", "{}"])
+def test_a_saved_solver_that_is_damaged_is_refused(solver):
+    text = config_bytes(plan("solver=exact").jobs[0].config).decode()
+    Path("config.yaml").write_text(text.replace("solver:\n  name: exact", f"solver: {solver}"))
+    with pytest.raises(InputError, match=r"^solver"):
+        plan("--repeat", ".")

@@ -28,10 +28,6 @@ DEFAULT_SEED = 0
 MAX_SEED = 2**32 - 1
 
 
-def _whole(most: int, least: int = 1) -> BeforeValidator:
-    return BeforeValidator(lambda value: read_whole(value, least=least, most=most))
-
-
 _Budget = Annotated[float, BeforeValidator(lambda value: read_amount(value, money=True))]
 _Target = Annotated[float, BeforeValidator(lambda value: float(read_fraction(value, zero=False)))]
 
@@ -112,7 +108,7 @@ MODEL_GROUPS = tuple(ModelSettings.model_fields)
 
 class SearchSettings(Section):
     solver: SolverSchema
-    seed: Annotated[int, _whole(MAX_SEED, least=0)] = DEFAULT_SEED
+    seed: Annotated[int, BeforeValidator(lambda value: read_whole(value, least=0, most=MAX_SEED))] = DEFAULT_SEED
     pick: PickSchema = PickSchema()
     plots: Flag = True
 

@@ -12,6 +12,7 @@ from rrap_runner.config.values.messages import listed, refusal, shown, unknown
 from rrap_runner.errors import InputError
 from rrap_runner.model.parameters import parameters_of, values_of
 from rrap_runner.solvers import SOLVERS
+from rrap_runner.solvers.protocol import Solver
 
 
 def option(group: str, choice: object, source: str = "") -> Tree:
@@ -29,17 +30,21 @@ def option(group: str, choice: object, source: str = "") -> Tree:
 
 def with_solver_defaults(solver: Tree) -> Tree:
     """So that `${solver.archive}` has a value, as if the option's file had stated it."""
-    name = solver.get("name")
-    return values_of(SOLVERS[name]()) | solver if isinstance(name, str) and name in SOLVERS else solver
+    kind = _solver_named_in(solver)
+    return values_of(kind()) | solver if kind else solver
 
 
 def require_solver_key(solver: Tree, key: str) -> None:
-    """Refuses another solver's setting. Any other fault is the schema's to find."""
-    name = solver.get("name")
-    takes = parameters_of(SOLVERS[name]) if isinstance(name, str) and name in SOLVERS else None
-    if takes is not None and key in parameters_of(*SOLVERS.values()) and key not in takes:
+    """Refuses another solver's setting."""
+    kind = _solver_named_in(solver)
+    if kind and key in parameters_of(*SOLVERS.values()) and key not in (takes := parameters_of(kind)):
         fix = f"It takes {listed(takes)}." if takes else "Remove it."
-        raise InputError(f"solver.{key} does not apply to solver={name}. {fix}")
+        raise InputError(f"solver.{key} does not apply to solver={kind.name}. {fix}")
+
+
+def _solver_named_in(section: object) -> type[Solver] | None:
+    """None for a section that is at fault, which is the schema's to refuse."""
+    return SOLVERS.get(str(section.get("name"))) if isinstance(section, Mapping) else None
 
 
 def settle(file: SystemFile, stated: Mapping[str, Any]) -> ModelSettings:

@@ -12,7 +12,11 @@ from rrap_runner.jit import kernel
 
 
 def best_subset(x: Floats, height: Floats, count: int) -> Ints:
-    """Both `x` and `height` rise. The two ends are always chosen or, if `count` is 1, the last."""
+    """Both `x` and `height` rise. The two ends are always chosen or, if `count` is 1, the last.
+
+    >>> best_subset(np.array([0.0, 1, 2, 3]), np.array([0.0, 5, 6, 7]), 3).tolist()
+    [0, 1, 3]
+    """
     count = min(count, len(x))
     if count <= 1:
         return np.arange(len(x) - count, len(x))
