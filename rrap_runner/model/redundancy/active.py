@@ -6,10 +6,9 @@ from typing import ClassVar
 
 from rrap_runner.jit import inline, routine
 from rrap_runner.jit.dispatch import Formula
-from rrap_runner.model.redundancy.protocol import Redundancy
+from rrap_runner.model.redundancy.protocol import RESCALE, Redundancy
 
 _FEW_BITS, _MANY_BITS = 4, 10  # of a count
-_RESCALE = 1e100  # a sum past this is moved into its logarithm, before it overflows
 
 
 @inline
@@ -45,7 +44,7 @@ def _binomial_tail(q: float, n: int, k: int) -> float:
     for j in range(1, k):
         term *= odds * (n - j + 1) / j
         total += term
-        if total > _RESCALE:
+        if total > RESCALE:
             log_scale += math.log(total)
             term, total = term / total, 1.0
     return min(1.0, math.exp(log_scale + math.log(total)))

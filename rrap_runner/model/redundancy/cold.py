@@ -12,9 +12,7 @@ from typing import ClassVar
 from rrap_runner.jit import routine
 from rrap_runner.jit.dispatch import Formula
 from rrap_runner.model.parameters import Share, parameter
-from rrap_runner.model.redundancy.protocol import Redundancy
-
-_NEGLIGIBLE = 1e-17  # as a share of a sum
+from rrap_runner.model.redundancy.protocol import NEGLIGIBLE, Redundancy
 
 
 @routine
@@ -35,7 +33,7 @@ def _poisson_tail(q: float, n: int, k: int, switch: float) -> float:
     else:
         j = spares + 1
         term = exhausted = math.exp(j * math.log(mean) - mean - math.lgamma(j + 1.0))
-        while term > _NEGLIGIBLE * exhausted:
+        while term > NEGLIGIBLE * exhausted:
             j += 1
             term *= mean / j
             exhausted += term

@@ -5,6 +5,10 @@ from typing import ClassVar, Protocol
 
 from rrap_runner.jit.dispatch import Formula
 
+# For the series that models sum.
+NEGLIGIBLE = 1e-17  # as a share of a sum
+RESCALE = 1e100  # a sum past this is moved into its logarithm, before it overflows
+
 
 class Redundancy(Protocol):
     """n like units, of which k are needed and each would fail with the chance q, fail together with h(q, n, k).
