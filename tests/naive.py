@@ -48,6 +48,15 @@ def discount_factor(discount, n):
     return sum(tier(unit) for unit in range(1, n + 1)) / n if discount.incremental else tier(n)
 
 
+def warm_standby(model, r, n, k):
+    """The life is a sum of exponential stages, one for each number of spares that are left."""
+    if r in (0, 1):
+        return r
+    rates = [k + spares * dec(model.dormancy) for spares in range(n - k + 1)]
+    survives = sum(r**rate * math.prod(other / (other - rate) for other in rates if other != rate) for rate in rates)
+    return r**k + dec(model.switch) * (survives - r**k)
+
+
 def subsystem_reliability(subsystem, units, level):
     """`units` holds a (kind, reliability) for each unit."""
     if subsystem.redundancy.name == "cold":
@@ -56,6 +65,8 @@ def subsystem_reliability(subsystem, units, level):
             return r
         spares = sum((-k * r.ln()) ** j / math.factorial(j) for j in range(1, len(units) - k + 1))
         return r**k * (1 + dec(subsystem.redundancy.switch) * spares)
+    if subsystem.redundancy.name == "warm":
+        return warm_standby(subsystem.redundancy, units[0][1], len(units), subsystem.needed)
     totals = {Decimal(0): ONE}
     for kind, r in units:
         states = [(dec(g), dec(p)) for g, p in getattr(kind, "states", ())]

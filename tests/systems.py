@@ -3,6 +3,7 @@
 import json
 from dataclasses import replace
 from decimal import Decimal
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 
@@ -18,6 +19,7 @@ from rrap_runner.model.fuzzy.triangular import Triangular
 from rrap_runner.model.problem import compile_problem
 from rrap_runner.model.redundancy.active import Active
 from rrap_runner.model.redundancy.cold import Cold
+from rrap_runner.model.redundancy.warm import Warm
 from rrap_runner.model.resources import Resource
 from rrap_runner.model.structure.blocks import Vote
 from rrap_runner.model.structure.network import Link, Network
@@ -156,12 +158,13 @@ def random_subsystem(rng, name, searched, multi, resources):
         return rng.choice([0.1, 0.2, 0.3, 0.5]) if multi else None
 
     needed = 1 if multi else rng.choice([1, 1, 2])
-    cold = not multi and rng.random() < 0.3
+    draw = 1 if multi else rng.random()
+    standby = Cold if draw < 0.18 else partial(Warm, dormancy=round(draw, 2)) if draw < 0.3 else None
     fields = {
         "min_count": needed,
         "max_count": needed + rng.randint(0, 2),
         "needed": needed,
-        "redundancy": Cold(rng.choice([1, 0.9])) if cold else Active(),
+        "redundancy": standby(switch=rng.choice([1, 0.9])) if standby else Active(),
         "spread": rng.choice([None, None, 0, 0.08]),
         "discount": random_discount(rng) if rng.random() < 0.3 else None,
     }
@@ -186,7 +189,7 @@ def random_subsystem(rng, name, searched, multi, resources):
     if multi and rng.random() < 0.4:
         parts[0] = replace(parts[0], capacity=None, states=((0, 0.05), (0.2, 0.25), (0.4, 0.7)))
         fields["spread"] = 0
-    return Subsystem(name, parts=tuple(parts), mixing=not cold and rng.random() < 0.5, **fields)
+    return Subsystem(name, parts=tuple(parts), mixing=not standby and rng.random() < 0.5, **fields)
 
 
 def random_problem(rng, catalogue_only=False, size=None):
