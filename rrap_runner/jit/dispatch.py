@@ -41,12 +41,14 @@ class Switch:
             own = _named(loop(function, len(inspect.signature(function).parameters) - variables), f"{name}.loop")
             self.run = _named(_branch(number, own, self.run), f"{name}.branch")
 
+    def encode(self, formula: Formula) -> tuple[int, Floats]:
+        """Its number, and its parameters as `unpacked` reads them."""
+        padding = (0.0,) * (MAX_PARAMETERS - len(formula.parameters))
+        return self._numbers[formula.function], np.array((*formula.parameters, *padding), dtype=float)
+
     def tabulate(self, formulas: Sequence[Formula]) -> tuple[Ints, Floats]:
-        """Their numbers, and their parameters [formula, parameter]."""
-        parameters = np.zeros((len(formulas), MAX_PARAMETERS))
-        for row, formula in zip(parameters, formulas, strict=True):
-            row[: len(formula.parameters)] = formula.parameters
-        return np.array([self._numbers[formula.function] for formula in formulas], dtype=np.int64), parameters
+        numbers, parameters = zip(*map(self.encode, formulas), strict=True)
+        return np.array(numbers, dtype=np.int64), np.array(parameters)
 
 
 @inline

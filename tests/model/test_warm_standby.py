@@ -15,7 +15,7 @@ from tests import naive
 
 
 def failure(model, q, n, k):
-    return failures_of(model, q, np.array([n]), k)[0]
+    return failures_of(model, [q], np.array([n]), k).item()
 
 
 def problem_of(tmp_path, mission_time=1000, **subsystem):

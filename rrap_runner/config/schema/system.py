@@ -183,4 +183,6 @@ class SystemSchema(Section):
         for entry in data["subsystems"].values():
             for key in COMPONENT_KEYS if entry["parts"] else ("parts",):
                 del entry[key]
+            if "parts" in entry:
+                entry["parts"] = entry.pop("parts")  # last, as it is long
         return data

@@ -1,5 +1,7 @@
 """The loops in which the registries' formulas run. Menus and the kernel both call these."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from rrap_runner.arrays import Floats, Ints
@@ -33,11 +35,11 @@ FAILURES = Switch((h for model in MODELS.values() for h in model.formulas), _fai
 add_cost, set_failure = COSTS.run, FAILURES.run
 
 
-def failures_of(redundancy: Redundancy, q: float, units: Ints, needed: int) -> Floats:
-    """For each count of like units."""
-    (number,), (parameters,) = FAILURES.tabulate([redundancy.formula(needed, int(units.max()))])
-    failures = np.empty(len(units))
-    _set_failure(number, parameters, np.full(len(units), q), np.ascontiguousarray(units), needed, failures)
+def failures_of(redundancy: Redundancy, q: Sequence[float], units: Ints, needed: int) -> Floats:
+    """[count, q], for counts of like units."""
+    number, parameters = FAILURES.encode(redundancy.formula(needed, max(units.tolist())))
+    failures = np.empty((len(units), len(q)))
+    _set_failure(number, parameters, np.array([*q] * len(units)), units.repeat(len(q)), needed, failures.ravel())
     return failures
 
 

@@ -85,7 +85,8 @@ class Terms:
         part = subsystem.parts[kind]
         corners = self.scenarios.unreliabilities(part, spread)
         needed = self.scenarios.needed(subsystem, part.capacity)
-        return np.column_stack([failures_of(subsystem.redundancy, q, counts, k) for q in corners for k in needed])
+        failures = {k: failures_of(subsystem.redundancy, corners, counts, k) for k in set(needed)}
+        return np.array([failures[k] for k in needed]).transpose(1, 2, 0).reshape(len(counts), -1)
 
     def _unlike_units(self, subsystem: Subsystem, units: Ints, spread: float) -> Floats:
         present = np.flatnonzero(units.any(axis=0))

@@ -77,7 +77,7 @@ def tabulate(system: System, terms: Terms, menus: Sequence[Menu], diagram: Diagr
     return Tables(
         first=np.cumsum([0, *(len(menu.price) for menu in menus)]),
         searched=np.array([subsystem.component is not None for subsystem in system.subsystems]),
-        spreads=np.array([len(np.unique(menu.spread)) for menu in menus], dtype=np.int64),
+        spreads=np.array([len(set(menu.spread.tolist())) for menu in menus], dtype=np.int64),
         pole=np.array([entry.pole for entry in entries], dtype=float),
         cost_formula=cost_formula,
         cost_parameters=cost_parameters,

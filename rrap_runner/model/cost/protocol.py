@@ -45,7 +45,7 @@ class CostLaw(Protocol):
 
     def for_component(self, component: Component) -> Self:
         own = {name: value for name, value in component.law_parameters if name in parameters_of(self)}
-        return replace(self, **own)  # type: ignore[type-var]
+        return replace(self, **own) if own else self  # type: ignore[type-var]
 
 
 def reliability_range(component: Component, law: CostLaw, offsets: Floats) -> tuple[Floats, Floats]:

@@ -9,6 +9,7 @@ from rrap_runner.arrays import Floats
 from rrap_runner.model.fuzzy.protocol import Shape, Weights
 from rrap_runner.model.parameters import Share, parameter
 
+_SIDES = np.array([-1.0, 0.0, 1.0])
 HALF_WIDTH = Share(with_one=False)
 
 
@@ -19,7 +20,7 @@ class Triangular(Shape):
     I: float = parameter(0.0, HALF_WIDTH)  # noqa: E741
 
     def offsets(self, spreads: Floats) -> Floats:
-        return np.column_stack([-spreads, 0 * spreads, spreads])
+        return np.outer(spreads, _SIDES)
 
     def weights(self) -> Weights:
         return Weights(expected=(0.25, 0.5, 0.25), mode=(0.0, 1.0, 0.0))
