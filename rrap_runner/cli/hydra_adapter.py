@@ -1,4 +1,4 @@
-"""All that we ask of Hydra, and so the only module to mend when Hydra changes.
+"""All that we ask of Hydra. No other module imports it.
 
 Its public API composes and launches one job at a time, at 0.19 s each, which is ten times a search. The private one
 lets us compose once and launch workers. pyproject.toml therefore holds Hydra to one minor version.

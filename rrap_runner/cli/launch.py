@@ -18,7 +18,7 @@ from omegaconf import DictConfig
 
 from rrap_runner.cli.hydra_adapter import launcher_for
 from rrap_runner.cli.interpolation import escape
-from rrap_runner.cli.launcher import LauncherKind, launcher_kind, worker_count
+from rrap_runner.cli.launcher_settings import LauncherKind, launcher_kind, worker_count
 from rrap_runner.runner.interrupt import in_background, shielded
 from rrap_runner.runner.plan import Workers
 from rrap_runner.runner.worker import Worker

@@ -18,7 +18,7 @@ from rrap_runner.cli.compose import Composer
 from rrap_runner.cli.interpolation import mark_templates, resolve
 from rrap_runner.cli.jobs import JobBuilder, Setting, choices_of
 from rrap_runner.cli.launch import launch
-from rrap_runner.cli.launcher import check_launcher
+from rrap_runner.cli.launcher_settings import check_launcher
 from rrap_runner.cli.sweep_syntax import Axis, parse_axis, require_size
 from rrap_runner.config.schema.settings import TrackingSchema, validate
 from rrap_runner.config.settings.job import JobSpec, Scalar

@@ -13,7 +13,7 @@ import numpy as np
 from rrap_runner.arrays import Floats, Ints
 from rrap_runner.jit import inline
 
-MAX_PARAMETERS = 4
+MAX_PARAMETERS = 4  # `unpacked` reads this many
 
 Function: TypeAlias = Callable[..., Any]
 

@@ -25,9 +25,8 @@ def most_reliable(
 ) -> Evaluation | None:
     """The most reliable design whose cost or, if `pessimistic`, whose highest cost is within `budget`."""
     window = Window(min(budget, _dearest(problem, Reading.HIGH)), 0.0)
-    designs = _solve(
-        problem, solver, seed, window, Reading.HIGH if pessimistic else Reading.EXPECTED, Reading.EXPECTED, stop
-    )
+    held = Reading.HIGH if pessimistic else Reading.EXPECTED
+    designs = _solve(problem, solver, seed, window, held, Reading.EXPECTED, stop)
     if designs is None:
         return None
     rows = window.rows_within(designs.cost_corners[:, 2] if pessimistic else designs.cost, designs.reliability)
@@ -49,9 +48,8 @@ def cheapest(
     """
     stated = problem.system.max_cost
     window = Window(_dearest(problem, Reading.EXPECTED) if stated is None else stated, target)
-    designs = _solve(
-        problem, solver, seed, window, Reading.EXPECTED, Reading.LOW if pessimistic else Reading.EXPECTED, stop
-    )
+    held = Reading.LOW if pessimistic else Reading.EXPECTED
+    designs = _solve(problem, solver, seed, window, Reading.EXPECTED, held, stop)
     if designs is None:
         return None
     reliability = designs.reliability_corners[:, 0] if pessimistic else designs.reliability
