@@ -15,7 +15,7 @@ from rrap_runner.config.settings.keys import job_keys, system_key
 from rrap_runner.config.settings.layering import require_solver_key, settle, with_solver_defaults
 from rrap_runner.config.settings.saved import design_rows, read_saved
 from rrap_runner.config.settings.statement import Statement
-from rrap_runner.config.system.build import parse_system
+from rrap_runner.config.system.build import build_system, read_schema
 from rrap_runner.config.system.designs import designs_from_rows, read_designs
 from rrap_runner.config.system.file import SystemFile, read_system
 from rrap_runner.config.system.overrides import Change, override_system
@@ -37,6 +37,7 @@ class JobBuilder:
         self._saved = read_saved(repeat) if repeat else {}
         self._file = cache(self._read_file)
         self._systems: dict[str, tuple[Tree, System, str]] = {}
+        self._checked: set[tuple[str, str]] = set()
         self._designs: dict[tuple[str, str], list[Tree]] = {}
 
     def compose(self, settings: Sequence[Setting]) -> tuple[Tree, SystemFile, list[Change]]:
@@ -75,11 +76,14 @@ class JobBuilder:
         variant = repr((file.source, changes))
         if variant not in self._systems:
             data = override_system(file.data, changes)
-            self._systems[variant] = data, parse_system(data, file.source), system_key(data, file.source)
+            schema = read_schema(data, file.source)
+            self._systems[variant] = data, build_system(schema, file.source), system_key(schema)
         data, system, hashed = self._systems[variant]
         model = settle(file, tree)
         search = settings_in(tree, SearchSettings)
-        Statement.of(system, model, file.source)  # refuses what does not go together
+        if (problem := (variant, str(model.plain()))) not in self._checked:
+            Statement.of(system, model, file.source)  # refuses what does not go together
+            self._checked.add(problem)
         designs = self._design_rows(tree["designs"], variant, system)
         config = {**model.plain(), **search.plain(), "tracking": tracking, "designs": designs, "system": data}
         keys = job_keys(hashed, model, search, designs)

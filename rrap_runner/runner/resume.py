@@ -23,20 +23,23 @@ def adopt_finished(plan: Plan, folder: Path) -> set[int]:
     for permit in folder.glob(f"{PERMIT}*"):  # stops any workers that a killed sweep has left on a cluster
         permit.unlink()
         time.sleep(SAVE_BY)
-    adopted = {job.number for job in plan.jobs if _serves(folder / job.folder, job, plan)}
+    adopted, taken = set(), set()
+    for job in plan.jobs:
+        if (record := _load(folder / job.folder)) and _serves(record, folder / job.folder, job, plan):
+            adopted.add(job.number)
+            taken.add(record.id)
     if plan.sweeps or not adopted:
         _clear(folder, plan, {plan.jobs[number].folder for number in adopted})
     wanted: dict[str, list[JobSpec]] = {}
     for job in plan.jobs:
         if job.number not in adopted:
             wanted.setdefault(job.key, []).append(job)
-    taken = {record.id for number in adopted if (record := Record.load(folder / plan.jobs[number].folder))}
     for source in _job_folders(plan, folder):
         if not any(wanted.values()):
             break
         record = _load(source)
         jobs = wanted.get(record.key) if record and record.id not in taken else None
-        if record and jobs and _serves(source, jobs[0], plan):
+        if record and jobs and _serves(record, source, jobs[0], plan):
             job = jobs.pop(0)
             _link(source, folder / job.folder, record)
             adopted.add(job.number)
@@ -49,9 +52,8 @@ def _load(folder: Path) -> Record | None:
     return record and replace(record, key=renewed(record.key, record.version, folder))
 
 
-def _serves(source: Path, job: JobSpec, plan: Plan) -> bool:
-    record = _load(source)
-    if record is None or record.status != "finished" or record.key != job.key:
+def _serves(record: Record, source: Path, job: JobSpec, plan: Plan) -> bool:
+    if record.status != "finished" or record.key != job.key:
         return False
     picture = "front.png" if plan.sweeps else "report.html"
     return (picture in record.files or not job.config["plots"]) and record.is_intact(source)

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from rrap_runner.config.schema.settings import ModelSettings, SearchSettings, settings_in
+from rrap_runner.config.schema.system import SystemSchema
 from rrap_runner.config.settings.saved import read_saved
 from rrap_runner.config.system.build import read_schema
 from rrap_runner.config.values.dotted_keys import Tree
@@ -23,8 +24,8 @@ class Keys(NamedTuple):
     results: str
 
 
-def system_key(data: Tree, source: str) -> str:
-    return _digest(read_schema(data, source).model_dump(exclude_defaults=True))
+def system_key(schema: SystemSchema) -> str:
+    return _digest(schema.model_dump(exclude_defaults=True))
 
 
 def job_keys(system: str, model: ModelSettings, search: SearchSettings, designs: list[Tree] | None) -> Keys:
@@ -41,7 +42,7 @@ def renewed(key: str, version: str, folder: Path) -> str:
     try:
         saved = read_saved(folder)
         model, search = settings_in(saved, ModelSettings), settings_in(saved, SearchSettings)
-        return job_keys(system_key(saved["system"], ""), model, search, saved["designs"]).results
+        return job_keys(system_key(read_schema(saved["system"], "")), model, search, saved["designs"]).results
     except (InputError, KeyError):  # a damaged folder serves no job
         return key
 

@@ -32,7 +32,10 @@ def read_schema(data: object, source: str) -> SystemSchema:
 
 def parse_system(data: Mapping[str, Any], source: str = "system") -> System:
     """Checks a system's data, which `source` names in messages."""
-    schema = read_schema(data, source)
+    return build_system(read_schema(data, source), source)
+
+
+def build_system(schema: SystemSchema, source: str) -> System:
     if not schema.subsystems:
         raise refusal(source, "subsystems", "there are none. Describe at least one.")
     if (parts := sum(len(entry.parts or ()) for entry in schema.subsystems.values())) > MAX_TOTAL_PARTS:
