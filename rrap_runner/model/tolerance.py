@@ -11,6 +11,9 @@ Figure = TypeVar("Figure", float, Floats)
 TOLERANCE = 1e-12
 """Sums that differ by less than this share differ by rounding alone."""
 
+RANGE_TOLERANCE = 1e-15
+"""By this much, a reliability or a spread may pass the end of its range."""
+
 _LAST_BITS = 4e-16  # a target of many nines has no digits to spare
 
 

@@ -9,7 +9,7 @@ from rrap_runner.model.columns import COUNT, SPREAD, R
 from rrap_runner.model.designs import Allocation, Designs
 from rrap_runner.model.problem import Problem
 from rrap_runner.model.system import Subsystem
-from rrap_runner.model.tolerance import upper_edge
+from rrap_runner.model.tolerance import RANGE_TOLERANCE, upper_edge
 
 
 def reasons_against(problem: Problem, designs: Designs, resources: Floats) -> tuple[str, ...]:
@@ -47,5 +47,4 @@ def _out_of_range(problem: Problem, subsystem: Subsystem, allocation: Allocation
 
 
 def _outside(values: Floats, low: Floats | float, high: Floats | float) -> list[int]:
-    rounding = 1e-15
-    return np.flatnonzero(~((values >= low - rounding) & (values <= high + rounding))).tolist()
+    return np.flatnonzero(~((values >= low - RANGE_TOLERANCE) & (values <= high + RANGE_TOLERANCE))).tolist()

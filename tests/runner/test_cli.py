@@ -93,6 +93,7 @@ def test_light_commands_import_neither_mlflow_nor_matplotlib(rrap, words):
     assert done.returncode == (2 if words == ["fuzzy.I=2"] else 0)
     assert "rrap_runner" in imported
     assert not imported & {"mlflow", "matplotlib"}
+    assert words != ["--help"] or "numba" not in imported
 
 
 def test_a_folder_that_cannot_be_written(rrap, tmp_path):

@@ -10,8 +10,8 @@ from rrap_runner.arrays import Floats, Ints
 from rrap_runner.jit.dispatch import Formula
 from rrap_runner.model.parameters import parameters_of
 from rrap_runner.model.system import MARGIN, Component
+from rrap_runner.model.tolerance import RANGE_TOLERANCE
 
-_ROUNDING = 1e-15
 _CLOSER = 100  # a derived window ends this many times closer to the pole than the least r
 _OWN_END = 1e-4 * (1 - 1e-9)  # or at a stated r_max that keeps 1e-4 from it, but for rounding
 
@@ -54,4 +54,4 @@ def reliability_range(component: Component, law: CostLaw, offsets: Floats) -> tu
     top = law.pole(component) - offsets[:, -1]
     low = np.maximum(component.r_min, MARGIN - offsets[:, 0])
     high = np.minimum(np.minimum(component.r_max, top - MARGIN), np.maximum(low, top - law.clearance(component)))
-    return low, np.where(np.abs(high - low) < _ROUNDING, low, high)  # rounding must not empty a one-point range
+    return low, np.where(np.abs(high - low) < RANGE_TOLERANCE, low, high)  # rounding must not empty a one-point range
