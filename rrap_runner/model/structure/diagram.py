@@ -5,6 +5,7 @@ A node asks whether one subsystem works. The chance that the system fails from t
 """
 
 from collections.abc import Sequence
+from graphlib import TopologicalSorter
 from typing import NamedTuple
 
 import numpy as np
@@ -26,6 +27,19 @@ class Diagram(NamedTuple):
 
     def is_series_of(self, subsystems: int) -> bool:
         return len(self.subsystem) - 2 == subsystems and bool((self.if_down[2:] == FAILS).all())
+
+    def is_parallel_of(self, subsystems: int) -> bool:
+        return len(self.subsystem) - 2 == subsystems and bool((self.if_up[2:] == WORKS).all())
+
+    def order(self) -> list[int]:
+        """The subsystems that it asks about, in an order that every path keeps."""
+        asked = self.subsystem.tolist()
+        earlier: dict[int, set[int]] = {each: set() for each in reversed(asked[2:])}
+        for children in self.if_down.tolist(), self.if_up.tolist():
+            for node, child in enumerate(children):
+                if child > WORKS:
+                    earlier[asked[child]].add(asked[node])
+        return list(TopologicalSorter(earlier).static_order())
 
 
 class TooLargeError(InputError):
