@@ -5,6 +5,7 @@ defaults:
   - discount: null
   - fuzzy: null
   - solver: mopso
+  - proof: quick
   - tracking: mlflow
   - experiment: null
   # A run keeps its own config.yaml and prints its own progress.

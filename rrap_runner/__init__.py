@@ -11,6 +11,7 @@ Inside, imports run down this list. docs/architecture.md has the flow, and how t
     config      from users' files and settings to checked values
     analysis    picks, their explanation, and statistics
     solvers     the searches, and the driver that runs them
+    proof       bounds on cost and unreliability, and whole fronts
     model       systems, cost laws, redundancy, fuzzy shapes, structures, and the evaluator
     jit         Numba, and its cache
 """

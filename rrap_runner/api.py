@@ -45,7 +45,7 @@ class Front(Solution):
         """A row per design, with the columns of front.csv."""
         import pandas as pd
 
-        return pd.DataFrame(self.designs.columns())
+        return pd.DataFrame(self.columns())
 
     def picks(self, *, budget: float | None = None, target: float | None = None, pessimistic: bool = False) -> Picks:
         """The knee, the most reliable design within `budget`, and the cheapest that reaches `target`.
@@ -124,10 +124,12 @@ def solve(
     inertia: float | None = None,
     c1: float | None = None,
     c2: float | None = None,
+    proof: str | Mapping[str, Any] = DEFAULTS["proof"],
     **others: float | None,
 ) -> Front:
     """Find the front. A setting left as None takes the solver's default. Raises InputError or InfeasibleError.
 
+    `proof` takes "quick", "full" or "none", or entries such as {"kind": "full", "gap": 0.01, "improve": False}.
     The same problem, settings and seed give the same front as the command line.
     """
     counts = {"evaluations": evaluations, "archive": archive, "particles": particles}
@@ -136,5 +138,5 @@ def solve(
         if value is not None:
             require_solver_key(options, key)
             options[key] = value
-    settings = validate(SearchSettings, {"solver": options, "seed": seed})
-    return Front(**vars(driver.solve(problem, settings.solver.build(), settings.seed)))
+    settings = validate(SearchSettings, {"solver": options, "seed": seed, "proof": option("proof", proof)})
+    return Front(**vars(driver.solve(problem, settings.solver.build(), settings.seed, settings.effort())))

@@ -24,12 +24,13 @@ from scripts.harness import started
 
 ROOT = Path(__file__).parents[1]
 SERVER = """
-import functools, json, sys, rrap_runner
+import functools, inspect, json, sys, rrap_runner
+alone = {"proof": "none"} if "proof" in inspect.signature(rrap_runner.solve).parameters else {}
 load = functools.cache(lambda text: rrap_runner.load(**json.loads(text)))
 for line in sys.stdin:
     problem, settings = json.loads(line)
     for _ in range(2):  # the first run warms the processor's caches again
-        front = rrap_runner.solve(load(json.dumps(problem)), **settings)
+        front = rrap_runner.solve(load(json.dumps(problem)), **settings, **alone)
     rows = front.to_dataframe()
     print(json.dumps([front.solve_seconds, front.hypervolume, list(rows.cost), list(rows.unreliability)]), flush=True)
 """

@@ -155,13 +155,16 @@ def catalogue_choices(subsystem):
     return [dict(zip(columns, mix, strict=True)) for mix in mixes if sum(mix) in counts]
 
 
+def designs(problem):
+    """The figures of every feasible design of a catalogue system."""
+    every = itertools.product(*map(catalogue_choices, problem.system.subsystems))
+    rows = ({key: value for choice in choices for key, value in choice.items()} for choices in every)
+    return [figures for row in rows if fits(problem, figures := evaluate(problem, row))]
+
+
 def front(problem):
     """(cost, unreliability) of the whole front of a catalogue system, by listing every design."""
-    points = []
-    for choices in itertools.product(*map(catalogue_choices, problem.system.subsystems)):
-        figures = evaluate(problem, {key: value for choice in choices for key, value in choice.items()})
-        if fits(problem, figures):
-            points.append((round(figures["cost"], 11), figures["unreliability"]))
+    points = [(round(figures["cost"], 11), figures["unreliability"]) for figures in designs(problem)]
     steps = []
     for cost, unreliability in sorted(points):
         if not steps or unreliability < steps[-1][1] * (1 - 1e-12):

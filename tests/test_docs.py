@@ -67,7 +67,7 @@ def run_session(text, namespace):
         assert_shown(example.want, output.getvalue())
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/results.md", "docs/api.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/results.md", "docs/proof.md", "docs/api.md"])
 def test_the_examples_run_and_show_true_numbers(page, rrap, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)

@@ -27,7 +27,7 @@ def test_a_run_without_the_compiler(rrap, tmp_path, system, solver):
     settings = {} if solver == "exact" else {"evaluations": 1500, "archive": 10}
     words = [f"system={system}", f"solver={solver}", *(f"solver.{key}={value}" for key, value in settings.items())]
     cache = {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
-    rrap(*words, "tracking=none", "plots=false", "hydra.run.dir=run", env=PLAIN | cache)
+    rrap(*words, "proof=none", "tracking=none", "plots=false", "hydra.run.dir=run", env=PLAIN | cache)
     assert not list(tmp_path.rglob("*.nbi"))
 
     problem, front = load(system), rows(tmp_path / "run/front.csv")
@@ -35,4 +35,11 @@ def test_a_run_without_the_compiler(rrap, tmp_path, system, solver):
     for column in "cost", "unreliability":
         assert compiled[column].tolist() == pytest.approx([float(row[column]) for row in front], rel=1e-11, abs=0)
     hypervolume = json.loads((tmp_path / "run/summary.json").read_text())["hypervolume"]
-    assert hypervolume == pytest.approx(solve(problem, solver, **settings).hypervolume, rel=0.01)
+    assert hypervolume == pytest.approx(solve(problem, solver, proof="none", **settings).hypervolume, rel=0.01)
+
+
+@pytest.mark.parametrize("system", ["series_parallel", SYSTEMS / "plant.yaml", SYSTEMS / "supply.yaml"])
+def test_a_proof_without_the_compiler(rrap, tmp_path, system):
+    words = f"system={system}", "solver.evaluations=640", "solver.archive=2", "proof.gap=0.03", "proof.improve=true"
+    rrap(*words, "tracking=none", "plots=false", "hydra.run.dir=run", env=PLAIN)
+    assert json.loads((tmp_path / "run/summary.json").read_text())["proof"]["closed"]

@@ -1,27 +1,38 @@
 """The best design for one budget or one target: solved for that value, and never worse than a row of the front."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from rrap_runner.arrays import Floats, Mask
-from rrap_runner.errors import InputError
-from rrap_runner.model.evaluation import Evaluation
-from rrap_runner.model.tolerance import reaches
+from rrap_runner.model.evaluation import Evaluation, evaluate
+from rrap_runner.model.problem import Problem, Task
+from rrap_runner.model.tolerance import reaches, upper_edge, within
+from rrap_runner.proof.effort import Effort, Progress, Stop
+from rrap_runner.proof.pick import settle
+from rrap_runner.proof.question import Least, Question
+from rrap_runner.proof.relaxed.build import is_for_sale
 from rrap_runner.solvers import ends
-from rrap_runner.solvers.driver import Stop
-from rrap_runner.solvers.protocol import Solver
 from rrap_runner.solvers.result import Solution
+
+
+class Sought(NamedTuple):
+    candidates: list[Evaluation]  # `best` takes one of them
+    bound: float = math.nan  # on the unreliability within a budget, or on the cost at a target
 
 
 @dataclass(frozen=True)
 class Seeker:
-    """Finds designs that may answer a question about a front's problem. `best` then takes one of them."""
+    """Finds designs that may answer a question about a front's problem, and with an `effort` bounds them."""
 
     front: Solution
+    effort: Effort | None
     pessimistic: bool = False
     stop: Stop | None = None
+    progress: Progress | None = None
 
     def cost(self, designs: Evaluation) -> Floats:
         """The cost that a budget has to cover."""
@@ -31,44 +42,112 @@ class Seeker:
         """The reliability that has to reach a target."""
         return designs.reliability_corners[:, 0] if self.pessimistic else designs.reliability
 
-    def for_budget(self, budget: float) -> list[Evaluation]:
-        front = self.front
-        if self._is_proved() and front.designs.cost[0] <= budget <= front.problem.window.max_cost:
-            return [front.designs]
-        return self._with_solved(ends.most_reliable, budget)
+    def for_budget(self, budget: float) -> Sought:
+        front, rows = self.front, self.front.designs
+        if self._is_whole() and rows.cost[0] <= budget <= front.problem.window.max_cost:
+            return Sought([rows], float(rows.unreliability[within(rows.cost, budget)].min()))
+        if (task := ends.budget_task(front.problem, budget, pessimistic=self.pessimistic)) is None:
+            return Sought([rows])
 
-    def for_target(self, target: float) -> list[Evaluation]:
-        front = self.front
-        if self._is_proved() and front.problem.window.min_reliability <= target <= front.designs.reliability[-1]:
-            return [front.designs]
-        candidates = self._with_solved(ends.cheapest, target)
-        first = best(candidates, lambda each: reaches(self.reliability(each), target), lambda each: each.cost)
-        if first is None or front.solver.proves:
-            return candidates
-        # With the window closed in on that cost, the whole swarm works on the target and tells near ties apart.
-        ceiling = min(1.001 * float(first.cost[0]), front.problem.system.max_cost or np.inf)
-        return candidates + self.with_max_cost(ceiling)._with_solved(ends.cheapest, target)[1:]
+        def search() -> list[Evaluation]:
+            return [ends.search(front.problem, task, front.seed, self.stop)]
+
+        def best_of(candidates: list[Evaluation]) -> Evaluation | None:
+            return best(candidates, lambda d: within(self.cost(d), budget), lambda d: d.unreliability)
+
+        return self._seek(task, Question(Least.FAILURE, upper_edge(budget), 1.0), search, best_of)
+
+    def for_target(self, target: float) -> Sought:
+        front, rows = self.front, self.front.designs
+        if self._is_whole() and front.problem.window.min_reliability <= target <= rows.reliability[-1]:
+            return Sought([rows], float(rows.cost[reaches(rows.reliability, target)].min()))
+        if (task := ends.target_task(front.problem, target, pessimistic=self.pessimistic)) is None:
+            return Sought([rows])
+
+        def search() -> list[Evaluation]:
+            found = [ends.search(front.problem, task, front.seed, self.stop)]
+            if first := best_of([rows, *found]):
+                # With the window closed in on that cost, the whole swarm works on the target and tells near ties apart.
+                ceiling = min(1.001 * float(first.cost[0]), task.window.max_cost)
+                narrow = ends.target_task(_capped(front.problem, ceiling), target, pessimistic=self.pessimistic)
+                found += [ends.search(front.problem, narrow, front.seed, self.stop)] if narrow else []
+            return found
+
+        def best_of(candidates: list[Evaluation]) -> Evaluation | None:
+            ceiling = task.window.max_cost
+            return best(candidates, lambda d: reaches(self.reliability(d), target) & within(d.cost, ceiling), _cost)
+
+        return self._seek(task, Question.of_target(target, 2 * task.window.max_cost + 1), search, best_of)
+
+    def as_reliable_as(self, design: Evaluation) -> Sought:
+        """The cheapest of the designs that are, by the proof alone."""
+        cost, unreliability = float(design.cost[0]), float(design.unreliability[0])
+        task = ends.budget_task(self.front.problem, cost)
+        if self._is_whole() or not (task and self.effort):
+            return Sought([design])
+        question = Question.of_cost(unreliability, cost)
+        return Sought([design, *self._proved(task, question, cost)], question.bound)
 
     def with_max_cost(self, max_cost: float | None) -> "Seeker":
-        problem = self.front.problem
-        changed = replace(problem, system=replace(problem.system, max_cost=max_cost))
-        return replace(self, front=replace(self.front, problem=changed))
+        return replace(self, front=replace(self.front, problem=_capped(self.front.problem, max_cost)))
 
-    def _is_proved(self) -> bool:
+    @property
+    def leads_with_proof(self) -> bool:
+        """Among catalogue parts, a proof finds the best design sooner than a swarm."""
+        problem = self.front.problem
+        return bool(self.effort and self.effort.improves and not problem.tables.searched.any() and is_for_sale(problem))
+
+    def _is_whole(self) -> bool:
         """Whether the front holds the best design for every value in its window."""
         return self.front.solver.proves and not (self.front.partial or self.pessimistic)
 
-    def _with_solved(self, solve: Callable[..., Evaluation | None], value: float) -> list[Evaluation]:
-        front = self.front
+    def _seek(
+        self,
+        task: Task,
+        question: Question,
+        search: Callable[[], list[Evaluation]],
+        best_of: Callable[[list[Evaluation]], Evaluation | None],
+    ) -> Sought:
+        def figure(design: Evaluation) -> Floats:
+            return design.cost if question.least is Least.COST else design.unreliability
 
-        def using(solver: Solver) -> Evaluation | None:
-            return solve(front.problem, solver, front.seed, value, pessimistic=self.pessimistic, stop=self.stop)
+        candidates = [self.front.designs, *([] if self.leads_with_proof else search())]
+        known = best_of(candidates)
+        if not (self.effort and (known or self.leads_with_proof)):
+            return Sought(candidates)
+        if known:
+            question.known = float(figure(known)[0])
+        candidates += self._proved(task, question, float(self.cost(known)[0]) if known else 0.0)
+        found = best_of(candidates)
+        served = found and within(figure(found), question.known)[0] and (question.exhausted or question.design)
+        if self.leads_with_proof and not served:
+            candidates += search()
+        return Sought(candidates, question.bound)
 
-        try:
-            solved = using(front.solver if front.solver.proves else ends.SEARCH)
-        except InputError:  # beyond the window, the problem can be too large to solve exactly
-            solved = using(ends.SEARCH)
-        return [front.designs] if solved is None else [front.designs, solved]
+    def _proved(self, task: Task, question: Question, cost: float) -> list[Evaluation]:
+        """Answer the question, and give the design that this found, if it is wanted."""
+        assert self.effort
+        problem = self.front.problem
+        # A task's window may end at the dearest design on the menus, and those can lack some.
+        most = question.cap if question.least is Least.FAILURE else min(task.window.max_cost, question.known)
+        task = task._replace(window=task.window._replace(max_cost=most))
+        settle(problem, task, question, self.effort, cost, self.stop, self.progress)
+        design = question.design if self.effort.improves else None
+        return [evaluate(problem, problem.decode(design.choice, design.r))] if design else []
+
+
+def effort_for(front: Solution) -> Effort | None:
+    """That of the front's proof. A solver that proves also has the picks beyond its front proved."""
+    effort = front.proof.effort if front.proof else None
+    return (effort or Effort())._replace(improves=True) if front.solver.proves else effort
+
+
+def _cost(designs: Evaluation) -> Floats:
+    return designs.cost
+
+
+def _capped(problem: Problem, max_cost: float | None) -> Problem:
+    return replace(problem, system=replace(problem.system, max_cost=max_cost))
 
 
 def best(

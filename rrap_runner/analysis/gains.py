@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rrap_runner.analysis.best import Seeker
+from rrap_runner.analysis.best import Seeker, effort_for
 from rrap_runner.model.evaluation import Evaluation
 from rrap_runner.model.tolerance import reaches, upper_edge, within
-from rrap_runner.solvers.driver import Stop
+from rrap_runner.proof.effort import Stop
 from rrap_runner.solvers.result import Solution
 
 MAX_SOLVED = 10
@@ -23,7 +23,10 @@ class Gain(NamedTuple):
 
 
 def gains(front: Solution, given: Evaluation, stop: Stop | None = None) -> tuple[Gain, ...]:
-    seeker = Seeker(front, stop=stop)
+    effort = effort_for(front)
+    seeker = Seeker(front, effort and effort._replace(persists=False), stop=stop)
+    if not seeker.leads_with_proof:  # no bound is wanted here
+        seeker = Seeker(front, None, stop=stop)
     solved = max(1, min(MAX_SOLVED, _SOLVED_SUBSYSTEMS // len(given.designs)))
     return tuple(
         _gain(seeker, given, row, solve=row < solved and not (front.partial or (stop and stop())))
@@ -37,7 +40,10 @@ def _gain(seeker: Seeker, given: Evaluation, row: int, *, solve: bool) -> Gain:
         return Gain(None, None)
     as_reliable = as_cheap = [seeker.front.designs]
     if solve:
-        as_reliable, as_cheap = seeker.for_target(float(reliability)), seeker.for_budget(float(cost))
+        as_reliable, as_cheap = (
+            seeker.for_target(float(reliability)).candidates,
+            seeker.for_budget(float(cost)).candidates,
+        )
     # Near 1 only the unreliability has the digits, and near 0 only the reliability.
     costs = [
         each.cost[(each.unreliability <= upper_edge(unreliability)) & reaches(each.reliability, reliability)]

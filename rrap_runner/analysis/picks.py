@@ -4,6 +4,7 @@ A budget takes the place of `max_cost`, and a target that of `min_reliability`. 
 states on the other axis still holds.
 """
 
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, NamedTuple
@@ -11,13 +12,14 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from rrap_runner.analysis import explanation
-from rrap_runner.analysis.best import Seeker, best
+from rrap_runner.analysis.best import Seeker, best, effort_for
 from rrap_runner.analysis.nines import budget_for, nines, target_for
 from rrap_runner.arrays import Floats
 from rrap_runner.model.columns import Cell
 from rrap_runner.model.evaluation import Evaluation, break_down
 from rrap_runner.model.tolerance import reaches, within
-from rrap_runner.solvers.driver import Stop
+from rrap_runner.proof.effort import Progress, Stop
+from rrap_runner.proof.question import snapped
 from rrap_runner.solvers.result import Solution
 
 if TYPE_CHECKING:
@@ -29,9 +31,13 @@ _MET_EXACTLY = 1e-4  # a budget or target binds when less than this share of it 
 class Pick(Mapping[str, Cell]):
     """A design, as a mapping with the columns of front.csv, and the reasons for it."""
 
-    def __init__(self, design: Evaluation, binding: tuple[str, ...] = ()) -> None:
+    def __init__(
+        self, design: Evaluation, cost_bound: float, binding: tuple[str, ...] = (), bound: float = math.nan
+    ) -> None:
+        """`bound` is on what was asked for: the unreliability within a budget, or the cost at a target."""
         breakdown = break_down(design, 0)
-        self._row = design.row(0)
+        self._row = design.row(0) | {design.problem.bound_column: cost_bound}
+        self.bound = bound
         self.counts = tuple(int(allocation.units.sum()) for allocation in design.designs)
         self.bill = explanation.bill_of_materials(design, breakdown)
         self.resources = explanation.resource_usage(design)
@@ -91,8 +97,9 @@ def choose(
     target: float | None = None,
     pessimistic: bool = False,
     stop: Stop | None = None,
+    progress: Progress | None = None,
 ) -> Picks:
-    seeker = Seeker(front, pessimistic, stop)
+    seeker = Seeker(front, effort_for(front), pessimistic, stop, progress)
     answers = {
         "budget": None if budget is None else _for_budget(seeker, budget),
         "target": None if target is None else _for_target(seeker, target),
@@ -127,14 +134,31 @@ def _knee_of(front: Solution) -> Pick | None:
     rows = front.problem.window.rows_within(designs.cost, designs.reliability)
     if not len(rows):  # a solver may ignore the window
         rows = np.arange(len(designs))
-    return Pick(designs.take([rows[knee(designs.cost[rows], designs.unreliability[rows])]])) if len(rows) else None
+    if not len(rows):
+        return None
+    design = designs.take([rows[knee(designs.cost[rows], designs.unreliability[rows])]])
+    return Pick(design, _cost_bound(front, design))
+
+
+def _cost_bound(front: Solution, design: Evaluation, own: float = math.nan) -> float:
+    """The better of what the front's proof has shown, and what the pick's own has."""
+    if not front.proof:
+        return math.nan
+    shown = front.proof.bounds_at(design.cost, design.unreliability)
+    return float(snapped(np.fmax(shown, own), design.cost)[0])
 
 
 def _for_budget(seeker: Seeker, budget: float) -> Pick | OutOfReach:
     floor = seeker.front.problem.system.min_reliability
-    bought = best(seeker.for_budget(budget), lambda d: within(seeker.cost(d), budget), lambda d: d.unreliability)
+    candidates, bound = seeker.for_budget(budget)
+    bought = best(candidates, lambda d: within(seeker.cost(d), budget), lambda d: d.unreliability)
     if bought and reaches(bought.reliability, floor)[0]:
-        return Pick(bought, ("pick.budget",) if seeker.cost(bought)[0] >= budget * (1 - _MET_EXACTLY) else ())
+        candidates, cost_bound = seeker.as_reliable_as(bought)
+        if seeker.leads_with_proof:  # of equals, the cheapest
+            bought = best(candidates, lambda d: within(seeker.cost(d), budget), lambda d: d.cost) or bought
+        binding = ("pick.budget",) if seeker.cost(bought)[0] >= budget * (1 - _MET_EXACTLY) else ()
+        bound = float(snapped(np.array([bound]), bought.unreliability)[0])
+        return Pick(bought, _cost_bound(seeker.front, bought, cost_bound), binding, bound)
 
     message = f"pick.budget={budget:.15g} buys no design{' at its highest cost' if seeker.pessimistic else ''}."
     if bought:
@@ -143,7 +167,7 @@ def _for_budget(seeker: Seeker, budget: float) -> Pick | OutOfReach:
             f"pick.budget={budget:.15g} buys a reliability of {reached}, below system.min_reliability={floor:.15g}."
         )
     expected = replace(seeker, pessimistic=False)
-    cheapest = best(expected.for_target(floor or 0.0), lambda d: reaches(d.reliability, floor), seeker.cost)
+    cheapest = best(expected.for_target(floor or 0.0).candidates, lambda d: reaches(d.reliability, floor), seeker.cost)
     if cheapest is None:
         return OutOfReach(f"{message} No design was found that reaches system.min_reliability: lower it.", None)
     nearest = float(seeker.cost(cheapest)[0])
@@ -153,16 +177,24 @@ def _for_budget(seeker: Seeker, budget: float) -> Pick | OutOfReach:
 
 def _for_target(seeker: Seeker, target: float) -> Pick | OutOfReach:
     ceiling = seeker.front.problem.system.max_cost
-    design, reached = _cheapest_or_nearest(seeker, target)
+    candidates, bound = seeker.for_target(target)
+    design, reached = _cheapest_or_nearest(seeker, candidates, target)
     if design and reached:
-        spare = seeker.reliability(design)[0] - target
-        return Pick(design, ("pick.target",) if spare <= (1 - target) * _MET_EXACTLY else ())
+        if seeker.leads_with_proof and not seeker.pessimistic:  # of equals, the most reliable
+            rivals = [design, *seeker.for_budget(cost := float(design.cost[0])).candidates]
+            design = best(rivals, lambda d: within(d.cost, cost), lambda d: d.unreliability) or design
+        binding = ("pick.target",) if seeker.reliability(design)[0] - target <= (1 - target) * _MET_EXACTLY else ()
+        bound = float(snapped(np.array([bound]), design.cost)[0])
+        return Pick(
+            design, _cost_bound(seeker.front, design, math.nan if seeker.pessimistic else bound), binding, bound
+        )
 
     message = f"pick.target={target:.15g} is out of reach{' at the lowest reliability' if seeker.pessimistic else ''}"
     advice = "Lower pick.target to that, or allow more: a resource's limit, a count.max or better parts."
     nearest_is = "The nearest target within reach is"
     if ceiling is not None:
-        dearer, reached = _cheapest_or_nearest(seeker.with_max_cost(None), target)
+        unlimited = seeker.with_max_cost(None)
+        dearer, reached = _cheapest_or_nearest(unlimited, unlimited.for_target(target).candidates, target)
         if dearer and reached:
             message += f" within system.max_cost={ceiling:.15g}"
             advice = f"Lower pick.target to that, or raise system.max_cost to {budget_for(float(dearer.cost[0]))}."
@@ -175,9 +207,9 @@ def _for_target(seeker: Seeker, target: float) -> Pick | OutOfReach:
     return OutOfReach(f"{message}. {nearest_is} {target_for(nearest)}. {advice}", nearest)
 
 
-def _cheapest_or_nearest(seeker: Seeker, target: float) -> tuple[Evaluation | None, bool]:
+def _cheapest_or_nearest(seeker: Seeker, candidates: list[Evaluation], target: float) -> tuple[Evaluation | None, bool]:
     """A design within the stated `max_cost`, and whether it reaches the target."""
-    ceiling, candidates = seeker.front.problem.system.max_cost, seeker.for_target(target)
+    ceiling = seeker.front.problem.system.max_cost
     design = best(
         candidates, lambda d: within(d.cost, ceiling) & reaches(seeker.reliability(d), target), lambda d: d.cost
     )

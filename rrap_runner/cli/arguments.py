@@ -35,6 +35,8 @@ settings (the default comes first):
   fuzzy=           {fuzzy}; fuzzy.I (0 is crisp), and for priced fuzzy.I_min, fuzzy.gamma
   solver=          {solver};
                    solver.evaluations, .archive, and for the swarms .particles, .inertia, .c1, .c2
+  proof=           {proof}: how far to prove that no design is cheaper;
+                   proof.gap (0.001), proof.improve
   seed=            a whole number
   designs=         a table of designs to evaluate, with the n_ and r_ columns of front.csv
   pick.budget=     pick the most reliable design that costs at most this
@@ -73,7 +75,7 @@ class _Parser(argparse.ArgumentParser):
 
 
 def parse_arguments(argv: Sequence[str]) -> Arguments:
-    groups = ("system", "cost", "discount", "fuzzy", "solver", "tracking", "experiment")
+    groups = ("system", "cost", "discount", "fuzzy", "solver", "proof", "tracking", "experiment")
     parser = _Parser(
         prog=PROGRAM,
         usage=f"{PROGRAM} [key=value ...] [-m]",

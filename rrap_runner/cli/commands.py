@@ -21,7 +21,7 @@ from rrap_runner.jit import on_compile
 from rrap_runner.runner import display, folders
 from rrap_runner.runner.interrupt import Interrupt, on_stop_signals
 from rrap_runner.runner.plan import Plan
-from rrap_runner.runner.record import RECORD, Record, Status, inside
+from rrap_runner.runner.record import RECORD, Ending, Record, Status, inside
 from rrap_runner.runner.resume import adopt_finished
 from rrap_runner.runner.tracking.credentials import public
 from rrap_runner.runner.tracking.destination import DEFAULT_URI, Destination, is_database, sqlite_file
@@ -32,7 +32,7 @@ _MAX_NOTES = 5
 _RUNS_PAGE = "/#/experiments/{}/runs?workflowType=machine_learning"  # a new browser would open on the traces
 
 
-def run(plan: Plan) -> Status:
+def run(plan: Plan) -> Ending:
     notice = "Compiling the solver, which can take a minute. Later runs skip this."
     with on_compile(lambda: display.remark(notice)):
         _check_problems(plan)

@@ -18,7 +18,7 @@ from rrap_runner.config.values.dotted_keys import Tree
 from rrap_runner.config.values.messages import refusal, unknown
 from rrap_runner.errors import InputError
 
-GROUPS = ("cost", "discount", "fuzzy", "solver", "tracking", "experiment")
+GROUPS = ("cost", "discount", "fuzzy", "solver", "proof", "tracking", "experiment")
 
 
 class Composer:

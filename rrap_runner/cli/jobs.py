@@ -26,7 +26,7 @@ from rrap_runner.model.system import System
 
 Setting: TypeAlias = tuple[Axis, Any]
 
-_KEYS = ("system", *MODEL_GROUPS, "solver", "seed", "designs", "pick", "tracking", "plots", "resume")
+_KEYS = ("system", *MODEL_GROUPS, "solver", "proof", "seed", "designs", "pick", "tracking", "plots", "resume")
 
 
 class JobBuilder:
@@ -46,6 +46,9 @@ class JobBuilder:
         saved = {key: value for key, value in self._saved.items() if key not in (*MODEL_GROUPS, "system", *choices)}
         tree: Tree = dict.fromkeys(MODEL_GROUPS) | self._composer.settings(choices) | saved
         tree["solver"] = with_solver_defaults(tree["solver"])
+        of_solver = [axis for axis, _ in settings if axis.key.partition(".")[0] == "solver"]
+        if of_solver and "improve" in saved.get("proof", ()):  # it was decided for the saved solver
+            tree = assign(tree, "proof.improve", None)
         system, changes = tree["system"], []
         if isinstance(system, dict):  # an experiment's changes to whichever system
             changes = [(key, value, False) for key, value in leaves(system)]
@@ -59,6 +62,9 @@ class JobBuilder:
             elif axis.key not in choices and axis.key != "experiment":
                 _require_known(tree, axis.key)
                 tree = assign(tree, axis.key, value)
+        compares = any(len(axis.values) > 1 for axis in of_solver)
+        if compares and isinstance(tree["proof"], dict) and tree["proof"].get("improve", False) is None:
+            tree = assign(tree, "proof.improve", False)
         for key in tree:
             _require_known(dict.fromkeys(_KEYS), key)
 
@@ -114,7 +120,7 @@ def choices_of(settings: Sequence[Setting]) -> dict[str, object]:
         for axis, value in settings
         if axis.key in GROUPS
         and not isinstance(value, dict)
-        and (value is not None or axis.key in {"solver", "tracking"})
+        and (value is not None or axis.key in {"solver", "proof", "tracking"})
     }
 
 

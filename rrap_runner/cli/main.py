@@ -13,7 +13,7 @@ from rrap_runner.errors import InfeasibleError, InputError
 from rrap_runner.runner.interrupt import on_stop_signals
 from rrap_runner.runner.storage import StorageError
 
-_EXIT = {"finished": 0, "failed": 1, "infeasible": 3, "killed": 130}
+_EXIT = {"finished": 0, "failed": 1, "refused": 2, "infeasible": 3, "killed": 130}
 _REFUSALS = {StorageError: 1, InputError: 2, InfeasibleError: 3}
 
 

@@ -13,6 +13,7 @@ DEFAULTS = {
     "discount": "none",
     "fuzzy": "triangular",
     "solver": "mopso",
+    "proof": "quick",
     "tracking": "mlflow",
 }
 """Of each group, for whatever composes without Hydra. A test holds them to conf/config.yaml and the registries."""

@@ -46,6 +46,12 @@ def inline(function: Function) -> Function:
     return cast(Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
 
 
+def reduction(function: Function) -> Function:
+    """As `inline`, for a loop that sums finite numbers or finds their least. It may take them in any order."""
+    options = _OPTIONS | {"fastmath": {"contract", "reassoc", "nnan", "nsz"}}
+    return cast(Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **options)(function))
+
+
 class _FirstCompile(event.Listener):  # type: ignore[misc]
     def __init__(self, callback: Callable[[], object]) -> None:
         self._pending = [callback]

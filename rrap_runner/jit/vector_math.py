@@ -12,7 +12,7 @@ from numba import types
 from numba.extending import intrinsic
 
 from rrap_runner.arrays import Floats, Ints
-from rrap_runner.jit import COMPILES, inline
+from rrap_runner.jit import COMPILES, inline, reduction
 
 _LN2 = math.log(2)
 _LN2_HEAD = math.floor(_LN2 * 2**32) / 2**32  # short, so that a whole multiple of it is exact
@@ -80,3 +80,27 @@ def copy(source: Floats | Ints, target: Floats | Ints) -> None:
 def add(values: Floats, total: Floats) -> None:
     for i in range(len(total)):
         total[i] += values[i]
+
+
+@reduction
+def dot(left: Floats, right: Floats) -> float:
+    total = 0.0
+    for i in range(len(left)):
+        total += left[i] * right[i]
+    return total
+
+
+@reduction
+def least_of(values: Floats) -> float:
+    least: float = values[0]
+    for i in range(len(values)):
+        least = values[i] if values[i] < least else least
+    return least
+
+
+@reduction
+def most_of(values: Floats) -> float:
+    most: float = values[0]
+    for i in range(len(values)):
+        most = values[i] if values[i] > most else most
+    return most

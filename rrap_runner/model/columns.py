@@ -64,6 +64,18 @@ def design_cells(subsystem: Subsystem, allocation: Allocation) -> dict[str, list
     return dict(zip(design_columns(subsystem), [*cells, spread.tolist()], strict=True))
 
 
+def bound_column(resources: Container[str]) -> str:
+    """The last column of front.csv. A resource that has its name keeps it, as it did before there were bounds.
+
+    >>> bound_column(["weight"]), bound_column(["cost_bound"])
+    ('cost_bound', 'cost_bound_')
+    """
+    name = "cost_bound"
+    while name in resources:
+        name += "_"
+    return name
+
+
 def decision_in(column: str, resources: Container[str]) -> Decision | None:
     return None if column in resources else next((each for each in DECISIONS if column.startswith(each.prefix)), None)
 

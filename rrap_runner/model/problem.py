@@ -8,6 +8,7 @@ import numpy as np
 
 from rrap_runner.arrays import Floats, Ints
 from rrap_runner.errors import InfeasibleError
+from rrap_runner.model.columns import bound_column
 from rrap_runner.model.compiled.default_window import derive_max_cost, derive_min_reliability
 from rrap_runner.model.compiled.feasibility import fitting_design, option_costs
 from rrap_runner.model.compiled.menu import Menu, Terms
@@ -20,7 +21,9 @@ from rrap_runner.model.designs import Allocation, Designs
 from rrap_runner.model.discount import Discount
 from rrap_runner.model.fuzzy.protocol import Shape
 from rrap_runner.model.fuzzy.triangular import Triangular
-from rrap_runner.model.system import System
+from rrap_runner.model.structure.blocks import Vote
+from rrap_runner.model.structure.modules import Module, find_modules
+from rrap_runner.model.system import Component, Part, Subsystem, System
 from rrap_runner.model.window import Window
 
 
@@ -31,6 +34,7 @@ class Task(NamedTuple):
     window: Window
     needs: Floats  # [limit, option]: the use of each resource, then the cost at the least r
     anchor: Ints  # a choice that fits the resource limits and, at its lowest r, the window's cost
+    modules: Module
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,6 +83,10 @@ class Problem:
             )
         return tuple(notes)
 
+    @property
+    def bound_column(self) -> str:
+        return bound_column([resource.name for resource in self.system.resources])
+
     def require_feasible(self) -> None:
         """Raise InfeasibleError unless some design fits the resource limits and `max_cost`."""
         _ = self.task
@@ -99,7 +107,11 @@ class Problem:
         needs = np.column_stack([tables.uses, option_costs(tables, tables.r_low)])
         limits = np.array([*(resource.limit for resource in resources), window.max_cost])
         keys = [*(f"system.resources.{resource.name}.limit" for resource in resources), "system.max_cost"]
-        return Task(tables, window, needs.T.copy(), fitting_design(tables.first, needs, limits, keys))
+        return Task(tables, window, needs.T.copy(), fitting_design(tables.first, needs, limits, keys), self.modules)
+
+    @cached_property
+    def modules(self) -> Module:
+        return find_modules(self.tables.diagram)
 
     def decode(self, choice: Ints, r: Floats) -> Designs:
         """From a solver's arrays [subsystem, design]."""
@@ -121,3 +133,12 @@ def compile_problem(
     diagram = system.structure.compile([subsystem.name for subsystem in system.subsystems])
     menus, sampled = list_menus(system, terms)
     return Problem(system, cost, discount, shape, terms, menus, sampled, tabulate(system, terms, menus, diagram))
+
+
+def tiny_problem(*, searched: bool) -> Problem:
+    """To load kernels with."""
+    subsystems = [
+        Subsystem("listed", parts=(Part("p", 0.1, 1.0),)),
+        *[Subsystem("searched", Component(1.0))] * searched,
+    ]
+    return compile_problem(System("tiny", tuple(subsystems), Vote(1, tuple(each.name for each in subsystems))))

@@ -7,7 +7,11 @@ from functools import partial
 from pathlib import Path
 from typing import Any, Literal
 
-from rrap_runner.model.columns import type_of
+import numpy as np
+
+from rrap_runner.arrays import Ints
+from rrap_runner.model.columns import bound_column, type_of
+from rrap_runner.proof.question import gaps
 from rrap_runner.report.csv_files import read_columns
 from rrap_runner.report.outline import Json, resources_in
 
@@ -62,3 +66,16 @@ def swept_keys(jobs: Sequence[Job]) -> list[str]:
 
 def swept_text(value: object) -> str:
     return "null" if value is None else str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def bound_in(summary: Json) -> list[str]:
+    """The column of the front's cost bounds, if it has any."""
+    return [bound_column(resources_in(summary["system"]))] if summary.get("proof") else []
+
+
+def mean_gap(summary: Json, front: Columns, rows: Ints) -> float | None:
+    """Of these rows' cost over their bounds, less 1. None for a front with no proof."""
+    if not (bound_in(summary) and len(rows)):
+        return None
+    cost, bound = (np.array(front[key])[rows] for key in ("cost", *bound_in(summary)))
+    return float(gaps(cost, bound).mean())

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rrap_runner.model.columns import CORNERS
-from rrap_runner.report import words
-from rrap_runner.report.outline import Json, counts
+from rrap_runner.model.columns import CORNERS, bound_column
+from rrap_runner.report import proof_words, words
+from rrap_runner.report.outline import Json, counts, resources_in
 from rrap_runner.report.words import NOTHING, chance, in_nines, listed, money, number, percent, reliability_of
 
 MAX_COUNTS = 20  # more make a list that nobody reads
@@ -64,6 +64,11 @@ def figures(row: Json) -> dict[str, str]:
     return {"Cost": money(row["cost"]), "Reliability": reliability_of(row), "Nines": in_nines(row["unreliability"])}
 
 
+def proved(system: Json, row: Json) -> dict[str, str]:
+    """How near its cost is proved to be to the least."""
+    return {"Cost proved": proof_words.verdict(row["cost"], row.get(bound_column(resources_in(system))))}
+
+
 def ranges(row: Json) -> dict[str, str]:
     """From the triangle's low corner to its high one, where they differ."""
     texts = {}
@@ -74,21 +79,25 @@ def ranges(row: Json) -> dict[str, str]:
 
 
 def front_table(system: Json, rows: Sequence[Json]) -> Table:
-    return table([figures(row) | {"Counts": count_list(counts(system, row))} for row in rows], ["Counts"])
+    shown = [figures(row) | {"Counts": count_list(counts(system, row))} | proved(system, row) for row in rows]
+    return table(shown, ["Cost proved", "Counts"])
 
 
 def picks_table(summary: Json) -> Table:
     rows = [
-        {"Pick": pick_title(summary, name)} | figures(pick) | {"Counts": count_list(summary["reasons"][name]["counts"])}
+        {"Pick": pick_title(summary, name)}
+        | figures(pick)
+        | {"Counts": count_list(summary["reasons"][name]["counts"])}
+        | proved(summary["system"], pick)
         for name, pick in summary["picks"].items()
         if pick
     ]
-    return table(rows, ["Pick", "Counts"])
+    return table(rows, ["Pick", "Cost proved", "Counts"])
 
 
 def pick_sentences(summary: Json, name: str) -> list[str]:
     pick, reasons = summary["picks"][name], summary["reasons"][name]
-    sentences = []
+    sentences = proof_words.of_pick(summary, name)
     if spans := [f"{label.split()[0].lower()} runs from {text}" for label, text in ranges(pick).items() if text]:
         sentences.append(f"If every unit is as bad or as good as its spread allows, {' and '.join(spans)}.")
     worst = sorted(reasons["importance"], key=lambda each: -each["failure_share"])[:3]
@@ -107,7 +116,11 @@ def pick_sentences(summary: Json, name: str) -> list[str]:
 def same_as(summary: Json, name: str) -> str:
     """A sentence if an earlier pick is this very design, so that its tables need not be repeated."""
     first = next(other for other, pick in summary["picks"].items() if pick == summary["picks"][name])
-    return "" if first == name else f"This is the same design as the {first} pick."
+    return (
+        ""
+        if first == name
+        else " ".join([f"This is the same design as the {first} pick.", *proof_words.of_pick(summary, name)])
+    )
 
 
 def bill_table(reasons: Json, most: int | None = None) -> Table:

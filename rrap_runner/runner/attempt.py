@@ -3,7 +3,7 @@
 import traceback
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +14,7 @@ from rrap_runner.config.values.dotted_keys import leaves
 from rrap_runner.errors import InfeasibleError, InputError
 from rrap_runner.model.evaluation import evaluate
 from rrap_runner.model.parameters import values_of
+from rrap_runner.proof.effort import Progress
 from rrap_runner.report.run import files
 from rrap_runner.report.run.result import Result
 from rrap_runner.runner.record import Record, Status
@@ -53,7 +54,7 @@ class Attempt:
         self,
         stop: Callable[[], bool],
         *,
-        progress: Callable[[int, int], None] | None = None,
+        progress: Progress | None = None,
         report: bool = False,
     ) -> Result | None:
         """Run to the end, and record how that was. Raises only if the disk refuses."""
@@ -71,19 +72,19 @@ class Attempt:
         except InfeasibleError as refusal:
             status, error = "infeasible", str(refusal)
         except InputError as refusal:
-            status, error = "failed", str(refusal)
+            status, error, self.record.refused = "failed", str(refusal), True
         except Exception as fault:
             self._keep({"error.log": traceback.format_exc().encode(errors="replace")})
             status, error = "failed", f"{type(fault).__name__}: {fault} (see {self.folder / 'error.log'})"
         self.record.end(self.folder, status, error)
         return result
 
-    def _solve(self, stop: Callable[[], bool], progress: Callable[[int, int], None] | None) -> Result:
+    def _solve(self, stop: Callable[[], bool], progress: Progress | None) -> Result:
         settings, problem = self.job.settings(), self.job.problem()
-        front = solve(problem, settings.solver.build(), settings.seed, progress=progress, stop=stop)
-        picks = None if front.partial else choose(front, **settings.pick.model_dump(), stop=stop)
-        if stop():  # the picks may have been cut short
-            picks = None
+        front = solve(problem, settings.solver.build(), settings.seed, settings.effort(), progress=progress, stop=stop)
+        picks = None if front.partial else choose(front, **settings.pick.model_dump(), stop=stop, progress=progress)
+        if picks and stop():  # they may have been cut short, which only a bound can tell
+            picks = replace(picks, out_of_reach={}) if front.proof else None
         given = self.job.designs(problem.system)
         evaluation = evaluate(problem, given.designs) if given else None
         return Result(front, picks, evaluation, given.names if given else (), self.record.command, stop)
@@ -92,6 +93,7 @@ class Attempt:
         self._keep(files.data_files(result))
         self.record.metrics = self.record.metrics | files.metrics(result.summary)
         used = {f"solver.{key}": value for key, value in values_of(result.front.solver).items()}
+        self.record.description = result.verdict
         self.record.params = used | self.record.params
         if self.job.config["plots"]:
             self.record.save(self.folder)  # drawing may outlast the deadline of a stop
@@ -110,5 +112,5 @@ def _params(job: JobSpec) -> dict[str, Any]:
     outline["resources"] = system.get("resources")
     shown = {key: value for key, value in job.config.items() if key not in {"designs", "tracking"}}
     params = dict(leaves(shown | {"system": outline}))
-    names = {"system": system["name"], "solver": params["solver.name"]}
+    names = {"system": system["name"], "solver": params["solver.name"], "proof": params["proof.kind"]}
     return {key: value for key, value in (names | params).items() if value is not None} | dict(job.stated)

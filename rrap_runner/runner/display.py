@@ -30,28 +30,28 @@ def remark(text: str) -> None:
 
 
 @contextmanager
-def progress(unit: str) -> Iterator[Callable[[int, int], None]]:
-    """Give a function of (done, total) that shows a bar on a terminal, and a line now and then in a log."""
+def progress() -> Iterator[Callable[[int, int, str], None]]:
+    """Give a function of (done, total, unit) that shows a bar on a terminal, and a line now and then in a log."""
     if not _remarks.is_terminal:
-        shown, count = time.monotonic(), -1
+        shown, line = time.monotonic(), ""
 
-        def log(done: int, total: int) -> None:
-            nonlocal shown, count
-            if time.monotonic() > shown + _LOG_SECONDS and done != count:
-                shown, count = time.monotonic(), done
-                remark(f"{done:,} of {total:,} {unit}")
+        def log(done: int, total: int, unit: str) -> None:
+            nonlocal shown, line
+            if time.monotonic() > shown + _LOG_SECONDS and (now := f"{done:,} of {total:,} {unit}") != line:
+                shown, line = time.monotonic(), now
+                remark(line)
 
         yield log
         return
 
     from rich.progress import BarColumn, Progress, TimeElapsedColumn, TimeRemainingColumn
 
-    tally = f"{{task.completed:,}} of {{task.total:,}} {unit}"
+    tally = "{task.completed:,} of {task.total:,} {task.description}"
     columns = BarColumn(), TimeElapsedColumn(), TimeRemainingColumn()
     with Progress(tally, *columns, console=_remarks, transient=True) as bar:
         task, started = bar.add_task("", total=1, visible=False), time.monotonic()
-        yield lambda done, total: bar.update(
-            task, completed=done, total=total, visible=time.monotonic() > started + _QUIET_SECONDS
+        yield lambda done, total, unit: bar.update(
+            task, description=unit, completed=done, total=total, visible=time.monotonic() > started + _QUIET_SECONDS
         )
 
 

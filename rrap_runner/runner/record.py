@@ -13,6 +13,7 @@ RECORD = "run.json"
 FORMAT = 1
 
 Status: TypeAlias = Literal["running", "finished", "failed", "infeasible", "killed"]
+Ending: TypeAlias = Status | Literal["refused"]
 
 
 def now() -> int:
@@ -28,6 +29,8 @@ class Record:
     name: str
     status: Status = "running"
     error: str = ""
+    refused: bool = False  # it failed as its input was past a limit
+    description: str = ""  # of its result, in words
     version: str = __version__
     command: str = ""
     started: int = field(default_factory=now)  # milliseconds since 1970

@@ -7,11 +7,11 @@ from rrap_runner.runner import display
 from rrap_runner.runner.attempt import Attempt
 from rrap_runner.runner.interrupt import Interrupt, in_background
 from rrap_runner.runner.plan import Plan
-from rrap_runner.runner.record import Record, Status
+from rrap_runner.runner.record import Ending, Record
 from rrap_runner.runner.tracking.tracker import Tracker
 
 
-def run_single(plan: Plan, folder: Path, tracker: Tracker, stop: Interrupt, *, adopted: bool) -> Status:
+def run_single(plan: Plan, folder: Path, tracker: Tracker, stop: Interrupt, *, adopted: bool) -> Ending:
     if adopted and (earlier := Record.load(folder)):
         tracker.sync(".", earlier.id)
         display.say(f"{earlier.name} has finished before, and is not run again.")
@@ -22,7 +22,7 @@ def run_single(plan: Plan, folder: Path, tracker: Tracker, stop: Interrupt, *, a
     attempt.begin()
     tracker.sync(".", record.id)
     try:
-        with display.progress("evaluations") as progress:
+        with display.progress() as progress:
             work = in_background(lambda: attempt.run(stop, progress=progress, report=True))
             result = work.result() if stop.wait(work) else None
         if record.status == "running":
@@ -38,6 +38,8 @@ def run_single(plan: Plan, folder: Path, tracker: Tracker, stop: Interrupt, *, a
         display.remark(f"Error: {record.error}")
     elif result is not None and result.front.partial:
         display.remark(f"Stopped. front.csv holds the partial front: {len(result.front.designs)} designs.")
+    elif result is not None and result.front.proof:
+        display.remark(f"Stopped. front.csv holds the front, with the bounds so far. {record.description}")
     else:
         display.remark("Stopped.")
-    return record.status
+    return "refused" if record.refused else record.status

@@ -4,13 +4,14 @@ import shutil
 import traceback
 import uuid
 from collections import Counter, deque
-from collections.abc import Callable, Sequence, Set
+from collections.abc import Sequence, Set
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 from rrap_runner.config.settings.job import JobSpec
+from rrap_runner.proof.effort import Progress
 from rrap_runner.report.jobs import Job
 from rrap_runner.report.sweep.files import count_files, sweep_files
 from rrap_runner.runner import display
@@ -18,12 +19,10 @@ from rrap_runner.runner.folders import PERMIT
 from rrap_runner.runner.interrupt import SAVE_BY, Interrupt, in_background
 from rrap_runner.runner.ledger import Ledger
 from rrap_runner.runner.plan import Plan
-from rrap_runner.runner.record import Record, Status
+from rrap_runner.runner.record import Ending, Record, Status
 from rrap_runner.runner.storage import StorageError, write, write_all
 from rrap_runner.runner.tracking.tracker import Tracker
-from rrap_runner.runner.worker import Worker
-from rrap_runner.solvers import SOLVERS
-from rrap_runner.solvers.driver import warm_up
+from rrap_runner.runner.worker import Worker, load_kernels
 
 
 class Sweep:
@@ -40,7 +39,7 @@ class Sweep:
         )
         self._permit = folder / f"{PERMIT}{self._record.id}"
 
-    def run(self, adopted: Set[int]) -> Status:
+    def run(self, adopted: Set[int]) -> Ending:
         """Run all jobs but the adopted ones, whose folders are filled already."""
         self._record.save(self._folder)
         self._tracker.sync(".", self._record.id)
@@ -50,7 +49,7 @@ class Sweep:
             self._ledger.read(self._plan.jobs[number])
         try:
             write(self._permit, b"")
-            with display.progress("jobs") as progress:
+            with display.progress() as progress:
                 self._run_jobs([job for job in self._plan.jobs if job.number not in adopted], progress)
             self._conclude()
         except StorageError as refusal:
@@ -60,13 +59,13 @@ class Sweep:
         finally:
             self._permit.unlink(missing_ok=True)
             self._tracker.sync(".", self._record.id)
-        return self._record.status
+        return "refused" if self._record.refused else self._record.status
 
-    def _run_jobs(self, jobs: Sequence[JobSpec], progress: Callable[[int, int], None]) -> None:
+    def _run_jobs(self, jobs: Sequence[JobSpec], progress: Progress) -> None:
         """One launch as a rule. A worker that dies can take the others with it, and then there are more."""
         # Here first, so that the workers find the kernels compiled.
-        for solver in dict.fromkeys(job.config["solver"]["name"] for job in jobs):
-            if self._stop.wait(compiled := in_background(partial(warm_up, SOLVERS[solver])), 0):
+        for job in {(job.config["solver"]["name"], job.config["proof"]["kind"]): job for job in jobs}.values():
+            if self._stop.wait(compiled := in_background(partial(load_kernels, job)), 0):
                 compiled.result()
         batches = deque([jobs] if jobs else [])
         while batches and not self._stop():
@@ -93,12 +92,12 @@ class Sweep:
                     shutil.rmtree(self._folder / job.folder)
                     batches.append([job])
 
-    def _follow(self, worker: Worker, progress: Callable[[int, int], None]) -> BaseException | None:
+    def _follow(self, worker: Worker, progress: Progress) -> BaseException | None:
         self._ledger.expect(worker.jobs)
         workers = self._plan.launch(worker)
         try:
             while not (self._ledger.poll() or self._stop()) and workers.is_running():
-                progress(self._ledger.ended, len(self._plan.jobs))
+                progress(self._ledger.ended, len(self._plan.jobs), "jobs")
                 workers.pause()
             if self._stop():
                 self._permit.unlink(missing_ok=True)
@@ -130,6 +129,8 @@ class Sweep:
             status = "killed"
         elif unfinished or self._record.error:
             status = "failed"
+            failed = [Record.load(job.folder) for job in jobs if job.status == "failed"]
+            self._record.refused = 0 < unfinished == sum(bool(each and each.refused) for each in failed)
         elif counts["infeasible"]:
             status = "infeasible"
         self._record.end(self._folder, status, self._record.error)

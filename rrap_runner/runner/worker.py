@@ -13,12 +13,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from rrap_runner.config.settings.job import JobSpec
+from rrap_runner.proof import inquiry
 from rrap_runner.runner.attempt import Attempt
 from rrap_runner.runner.folders import claim
 from rrap_runner.runner.interrupt import SAVE_BY, Interrupt, on_stop_signals
 from rrap_runner.runner.storage import StorageError
-from rrap_runner.solvers import SOLVERS
-from rrap_runner.solvers.driver import warm_up
+from rrap_runner.solvers import SOLVERS, driver
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ class Worker:
         return Attempt.new(job, self.folder / job.folder, f"{self.sweep_id}-{job.number}", self.command)
 
     def _take(self, job: JobSpec, stop: Interrupt) -> None:
-        warm_up(SOLVERS[job.config["solver"]["name"]])  # before the claim, so that a worker that is ready gets the job
+        load_kernels(job)  # before the claim, so that a worker that is ready gets the job
         if not stop() and claim(self.folder / job.folder):
             attempt = self.attempt(job)
             attempt.begin()
@@ -64,6 +64,13 @@ class Worker:
             if done.wait(0.1):
                 return
         stop.request()
+
+
+def load_kernels(job: JobSpec) -> None:
+    kind = SOLVERS[job.config["solver"]["name"]]
+    driver.warm_up(kind)
+    if job.config["proof"]["kind"] != "none" and not kind.proves:
+        inquiry.warm_up()
 
 
 def _die_with_parent(stop: Interrupt) -> None:

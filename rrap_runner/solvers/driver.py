@@ -1,26 +1,24 @@
 """Run any solver on a problem: time it, follow its progress, and turn what it found into a front."""
 
 import time
-from collections.abc import Callable
 from functools import cache
 from typing import NamedTuple
 
 from rrap_runner.arrays import Floats, Ints
 from rrap_runner.errors import InfeasibleError, InputError
 from rrap_runner.jit.cache import compile_lock
+from rrap_runner.model.compiled.objectives import Found
 from rrap_runner.model.dominance import staircase
 from rrap_runner.model.evaluation import Evaluation, break_down, evaluate
 from rrap_runner.model.indicators import hypervolume
-from rrap_runner.model.problem import Problem, Task, compile_problem
-from rrap_runner.model.structure.blocks import Vote
-from rrap_runner.model.system import Component, Part, Subsystem, System
+from rrap_runner.model.parameters import values_of
+from rrap_runner.model.problem import Problem, Task, tiny_problem
 from rrap_runner.model.tolerance import within
 from rrap_runner.model.window import Window
-from rrap_runner.solvers.protocol import Found, Solver
+from rrap_runner.proof.effort import Effort, Progress, Stop
+from rrap_runner.proof.front import FrontProver, Proof
+from rrap_runner.solvers.protocol import Solver
 from rrap_runner.solvers.result import Checkpoint, Solution
-
-Progress = Callable[[int, int], object]
-Stop = Callable[[], bool]
 
 _MAX_CHECKPOINTS = 60
 
@@ -47,10 +45,8 @@ def check(problem: Problem, solver: Solver) -> None:
 @cache
 def warm_up(kind: type[Solver]) -> None:
     """Load a solver's kernels, by one step on a tiny problem. One process compiles them while the others wait."""
-    subsystems = [Subsystem("listed", parts=(Part("p", 0.1, 1.0),))]
-    subsystems += [Subsystem("searched", Component(1.0))] * kind.searches_reliabilities
     with compile_lock():
-        problem = compile_problem(System("warm-up", tuple(subsystems), Vote(1, tuple(s.name for s in subsystems))))
+        problem = tiny_problem(searched=kind.searches_reliabilities)
         run_search(problem.task, kind().settled(problem.task), 0, stop=lambda: True)
         anchor = problem.task.anchor[:, None]
         break_down(evaluate(problem, problem.decode(anchor, problem.tables.r_low[anchor])), 0)
@@ -60,20 +56,26 @@ def solve(
     problem: Problem,
     solver: Solver,
     seed: int,
+    effort: Effort | None = None,
     *,
     progress: Progress | None = None,
     stop: Stop | None = None,
 ) -> Solution:
-    """`progress(done, total)` and `stop()` are called between short chunks of work."""
+    """With an `effort`, the front is also proved. `progress` and `stop` are called between short chunks of work."""
     check(problem, solver)
     warm_up(type(solver))
     solver = solver.settled(problem.task)
     outcome = run_search(problem.task, solver, seed, progress=progress, stop=stop)
-    designs = evaluate(problem, problem.decode(outcome.found.choice, outcome.found.r))
-    rows = _rows_of_front(solver, designs.cost, designs.unreliability, problem.window, designs.reliability)
-    if not len(rows) and not outcome.partial:
-        raise InfeasibleError(_nothing_in_window(designs, problem.window))
-    designs = designs.take(rows)
+    found, designs = _front_of(problem, solver, outcome.found, required=not outcome.partial)
+    proof = None
+    if effort and solver.proves and not outcome.partial:
+        proof = Proof.of_whole_front(designs.cost, designs.unreliability, effort)
+    elif effort and not outcome.partial:
+        prover = FrontProver(problem, found, effort, max(len(designs), values_of(solver).get("archive", 0)))
+        prover.run(stop, progress)
+        if prover.rows is not found:
+            _, designs = _front_of(problem, solver, prover.rows, required=True)
+        proof = prover.proof(designs.cost, designs.unreliability)
     return Solution(
         problem=problem,
         designs=designs,
@@ -84,7 +86,17 @@ def solve(
         hypervolume=hypervolume(designs.cost, designs.unreliability, problem.window),
         history=outcome.history,
         partial=outcome.partial,
+        proof=proof,
     )
+
+
+def _front_of(problem: Problem, solver: Solver, found: Found, *, required: bool) -> tuple[Found, Evaluation]:
+    designs = evaluate(problem, problem.decode(found.choice, found.r))
+    rows = _rows_of_front(solver, designs.cost, designs.unreliability, problem.window, designs.reliability)
+    if required and not len(rows):
+        raise InfeasibleError(_nothing_in_window(designs, problem.window))
+    designs = designs.take(rows)
+    return Found(found.choice[:, rows], found.r[:, rows], designs.cost, designs.unreliability), designs
 
 
 def run_search(
@@ -103,7 +115,7 @@ def run_search(
         step = next(steps)
         searching += time.perf_counter() - start
         if progress:
-            progress(step.evaluations, step.budget)
+            progress(step.evaluations, step.budget, "evaluations")
         finished = step.evaluations >= step.budget
         last = finished or bool(stop and stop())
         recorded = history[-1].evaluations if history else 0

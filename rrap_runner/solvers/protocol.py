@@ -3,23 +3,15 @@
 from collections.abc import Callable, Generator
 from typing import ClassVar, NamedTuple, Protocol, Self
 
-from rrap_runner.arrays import Floats, Ints
+from rrap_runner.model.compiled.objectives import Found
 from rrap_runner.model.problem import Problem, Task
-
-
-class Found(NamedTuple):
-    """Feasible designs. Where none lies in the window, the nearest ones outside it."""
-
-    choice: Ints  # [subsystem, design]
-    r: Floats  # [subsystem, design]
-    cost: Floats
-    unreliability: Floats
 
 
 class Step(NamedTuple):
     evaluations: int  # so far
     budget: int
-    found: Callable[[], Found]  # the result if the search ended here; valid until the next step
+    # The result if the search ended here, valid until the next step. With no design in the window, the nearest ones.
+    found: Callable[[], Found]
 
 
 class Solver(Protocol):

@@ -33,6 +33,7 @@ class LeanObjective:
         tables = coding.task.tables
         self.batch = new_batch(tables, 1)  # holds the latest design
         used, at = np.zeros(len(tables.limits)), corner(coding.task.window)
+        coding = coding._replace(task=coding.task._replace(modules=None))  # type: ignore[arg-type]  # no array
         content = coding, self.batch, new_scratch(tables, 1), new_state(0), used, at, scale
         box, entry = _compiled(numba.typeof(content))
         self.call: Callable[[Floats], tuple[float, float]] = partial(entry, box(content))
@@ -48,7 +49,7 @@ def _compiled(content: Any) -> tuple[Any, Any]:
 @inline
 def _objective(box: _Box, genes: Floats) -> tuple[float, float]:
     coding, batch, scratch, random, used, origin, scale = box.content
-    tables, window, _, anchor = coding.task
+    tables, window, anchor = coding.task.tables, coding.task.window, coding.task.anchor
     # pygmo cannot take repaired genes back, so equal options must always get the same repair.
     key = 0
     for i in range(len(anchor)):

@@ -22,7 +22,7 @@ COUNTS, R = (3, 3, 2, 4, 1), (0.828, 0.858, 0.914, 0.648, 0.704)
 
 
 def pick_of(problem, counts, r=None):
-    return Pick(evaluate(problem, systems.designs(counts, r)))
+    return Pick(evaluate(problem, systems.designs(counts, r)), 0.0)
 
 
 @pytest.mark.parametrize("spread", [0, 0.05])
@@ -100,7 +100,7 @@ def test_a_mix_has_a_line_and_a_discount_tier_for_each_part(incremental, factor)
         discount=Discount((2, 4), (1, 0.9, 0.5), incremental),
     )
     nan = np.array([np.nan])
-    bill = Pick(evaluate(problem, (Allocation(np.array([[2, 0, 5]]), nan, nan),))).bill
+    bill = Pick(evaluate(problem, (Allocation(np.array([[2, 0, 5]]), nan, nan),)), 0.0).bill
     assert [(line.part, line.count, line.discount_tier) for line in bill] == [("x", 2, 1), ("z", 5, 3)]
     assert [(line.reliability, line.discount_factor, line.cost) for line in bill] == [
         pytest.approx((0.9, 1, 20)),

@@ -11,6 +11,7 @@ from rrap_runner.model.problem import compile_problem
 from rrap_runner.model.resources import Resource
 from rrap_runner.model.structure.blocks import Vote
 from rrap_runner.model.system import Subsystem
+from rrap_runner.proof.effort import Effort
 from rrap_runner.report.jobs import Job
 from rrap_runner.report.run import files as run
 from rrap_runner.report.run.result import Result
@@ -23,7 +24,9 @@ NAMES = ("<b>", "$x$", "[red]", "=A1", "</script><!--", "{{ 7 }} &amp; \"'", "\\
 
 
 def result_of(problem, solver="mopso", given=None, evaluations=2000, **asked):
-    front = solve(problem, Exact() if solver == "exact" else SOLVERS[solver](evaluations=evaluations), 1)
+    front = solve(
+        problem, Exact() if solver == "exact" else SOLVERS[solver](evaluations=evaluations), 1, Effort(gap=0.01)
+    )
     given = given and evaluate(problem, given)
     names = [f"given {row}" for row in range(len(given))] if given else []
     return Result(front, choose(front, **asked), given, names, "python -m rrap_runner")

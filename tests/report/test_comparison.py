@@ -143,5 +143,5 @@ def test_the_ready_made_experiment(rrap, tmp_path):
     assert {(row["solver"], row["seed"], row["hypervolume"]) for row in jobs} == {
         (row["contender"], row["seed"], row["hypervolume"]) for row in runs
     }
-    assert len(runs) == 10 and len(rows((tmp_path / "out/comparison/tests.csv").read_bytes())) == 30
+    assert len(runs) == 10 and len(rows((tmp_path / "out/comparison/tests.csv").read_bytes())) == 40
     assert (tmp_path / "out/comparison/attainment_1.png").exists()

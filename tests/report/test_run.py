@@ -37,8 +37,8 @@ def test_every_kind_of_result_leaves_sound_files(case, name, tmp_path):
     result = case(name)
     files = run.data_files(result) | run.plot_files(result)
     summary = json.loads(files["summary.json"], parse_constant=pytest.fail)
-    columns = result.front.designs.columns()
-    assert read_front(write(tmp_path, files), summary) == columns
+    columns = result.front.columns()
+    np.testing.assert_equal(read_front(write(tmp_path, files), summary), columns)
     assert read_columns(tmp_path / "convergence.csv")["evaluations"][-1] == summary["evaluations"]
     assert summary["front_size"] == len(columns["cost"])
     assert list(summary["picks"]) == ["knee", "budget", "target"]

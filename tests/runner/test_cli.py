@@ -30,9 +30,8 @@ def test_a_run_leaves_its_files_on_disk_and_in_mlflow(rrap, tmp_path):
     assert run.data.metrics["front_size"] == len(rows(folder / "front.csv"))
     mlflow = client(tmp_path)
     history = [(each.step, each.value) for each in mlflow.get_metric_history(run.info.run_id, "hypervolume")]
-    assert sorted(history) == [
-        (int(row["evaluations"]), float(row["hypervolume"])) for row in rows(folder / "convergence.csv")
-    ]
+    along = {(int(row["evaluations"]), float(row["hypervolume"])) for row in rows(folder / "convergence.csv")}
+    assert set(history) == along | {(summary["evaluations"], summary["hypervolume"])}  # as the proof left it
     assert {each.path for each in mlflow.list_artifacts(run.info.run_id)} >= JOB_FILES | {"report.html"}
 
 

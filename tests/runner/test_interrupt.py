@@ -30,6 +30,18 @@ def test_ctrl_c_keeps_the_front_so_far(tmp_path):
     assert [run.info.status for run in runs(tmp_path)] == ["KILLED"]
 
 
+def test_a_long_proof_shows_its_progress_and_ctrl_c_keeps_the_bounds_so_far(tmp_path):
+    words = "system=bridge", "proof=full", "proof.gap=1e-6", "solver.archive=3000", "tracking=none", "hydra.run.dir=run"
+    with started([*COMMAND, *words], tmp_path) as command:
+        wait_until(lambda: "designs proved" in command.stdout.readline())
+        os.killpg(command.pid, signal.SIGINT)
+        output = command.communicate()[0]
+    assert command.returncode == 130 and "with the bounds so far" in output
+    summary, front = json.loads((tmp_path / "run/summary.json").read_text()), rows(tmp_path / "run/front.csv")
+    assert (summary["partial"], summary["proof"]["limit"]) == (False, "stopped") and summary["picks"]["knee"]
+    assert all(0 < float(row["cost_bound"]) < float(row["cost"]) for row in front)
+
+
 @pytest.mark.parametrize(
     ("launcher", "workers", "send", "number"),
     [((), 1, os.kill, signal.SIGTERM), (JOBLIB, 2, os.kill, signal.SIGTERM), (JOBLIB, 2, os.killpg, signal.SIGINT)],

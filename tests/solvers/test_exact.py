@@ -1,3 +1,4 @@
+import itertools
 import math
 import random
 from dataclasses import replace
@@ -7,17 +8,21 @@ import pytest
 
 from rrap_runner.errors import InfeasibleError, InputError
 from rrap_runner.model.compiled import options
+from rrap_runner.model.compiled.objectives import objectives
 from rrap_runner.model.discount import Discount
+from rrap_runner.model.dominance import staircase
 from rrap_runner.model.fuzzy.priced import Priced
 from rrap_runner.model.fuzzy.triangular import Triangular
 from rrap_runner.model.problem import compile_problem
 from rrap_runner.model.resources import Resource
-from rrap_runner.model.structure.diagram import Diagram
-from rrap_runner.model.system import Demand, Subsystem
+from rrap_runner.model.system import Subsystem
+from rrap_runner.proof import whole_front
+from rrap_runner.proof.relaxed import merging as merging_module
 from rrap_runner.solvers.driver import solve
 from rrap_runner.solvers.exact import Exact
 from tests import naive, systems
 from tests.checks import assert_sound
+from tests.proof.truth import small_problem
 
 FYFFE = systems.BENCHMARKS["fyffe"]
 
@@ -94,7 +99,7 @@ def too_many_states():
     ("system", "terms"),
     [
         (systems.continuous("bridge"), {}),
-        (systems.network("grid_4x4"), {}),
+        (systems.network("grid_6x6"), {}),
         (too_many_states(), {}),
         (systems.fyffe(mixing=False), {"shape": Priced(0.02, 0.01, 1)}),
     ],
@@ -104,25 +109,35 @@ def test_refusals_point_to_mopso(system, terms):
         exact(system, **terms)
 
 
-@pytest.mark.parametrize("seed", range(25))
-def test_dynamic_programming_agrees_with_enumeration_on_longer_fuzzy_series(seed, monkeypatch):
-    rng = random.Random(seed)
-    subsystems = [systems.random_subsystem(rng, name, False, seed % 3 == 0, 1) for name in systems.names(6)]
-    system = systems.series(
-        [replace(each, max_count=min(each.max_count, 2)) for each in subsystems],
-        resources=(Resource("weight", 30),),
-        demand=(Demand(0.3, 0.6), Demand(0.1, 0.4)) if seed % 3 == 0 else (),
-    )
-    terms = {"shape": Triangular(0.15), "discount": systems.random_discount(rng)}
-    programmed = exact(system, **terms).designs
-    monkeypatch.setattr(Diagram, "is_series_of", lambda *_: False)
-    listed = exact(system, **terms).designs
-    assert programmed.cost == pytest.approx(listed.cost, rel=1e-12)
-    assert programmed.unreliability == pytest.approx(listed.unreliability, rel=1e-12)
+def walked(problem, monkeypatch, merging):
+    """By branch and bound alone, or after the modules were merged."""
+
+    def nothing(*_):
+        return None
+        yield
+
+    monkeypatch.setattr(whole_front, "listed_front", nothing)
+    if not merging:
+        monkeypatch.setattr(merging_module, "_merge", lambda *_, final: nothing())
+    return solve(problem, Exact(), 0).designs
 
 
-def test_a_large_diagram_lowers_the_number_of_designs_that_are_listed():
-    system = systems.network("grid_6x6")
-    subsystems = [replace(each, max_count=2 if i < 23 else 1) for i, each in enumerate(system.subsystems)]
-    with pytest.raises(InputError, match=r"about 1e7, and the limit for its structure is \d,\d{3},\d{3}\."):
-        exact(replace(system, subsystems=tuple(subsystems)))
+@pytest.mark.parametrize("seed", range(60))
+def test_listing_walking_and_plain_enumeration_agree_on_larger_systems(seed, monkeypatch):
+    problem = small_problem(seed, catalogue_only=True, size=7, most=60_000)
+    tables = problem.tables
+    choice = np.array(list(itertools.product(*map(range, tables.first, tables.first[1:])))).T
+    choice = choice[:, (tables.usage(choice) <= tables.limits).all(axis=1)]
+    cost, unreliability, _ = objectives(tables, choice, np.zeros(choice.shape))
+    rows = staircase(cost, unreliability)
+    for designs in solve(problem, Exact(), 0).designs, walked(problem, monkeypatch, merging=seed % 2):
+        assert designs.cost == pytest.approx(cost[rows], rel=1e-12)
+        assert designs.unreliability == pytest.approx(unreliability[rows], rel=1e-11, abs=0)
+
+
+def test_a_walk_stops_at_the_least_reliability(monkeypatch):
+    problem = compile_problem(replace(systems.fyffe(), min_reliability=0.95))
+    listed = solve(problem, Exact(), 0).designs
+    assert walked(problem, monkeypatch, merging=True).cost.tolist() == listed.cost.tolist()
+    with pytest.raises(InfeasibleError, match=r"reaches 0\.9868"):
+        solve(compile_problem(replace(systems.fyffe(), min_reliability=0.99)), Exact(), 0)

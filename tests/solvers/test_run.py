@@ -16,7 +16,7 @@ BRIDGE = systems.paper_problem("bridge", 0.05)
 @pytest.mark.parametrize("solver", ["mopso", "mopso_paper"])
 def test_history_and_progress_end_at_the_result(solver):
     seen = []
-    front = solve(BRIDGE, SOLVERS[solver](), 0, progress=lambda done, total: seen.append((done, total)))
+    front = solve(BRIDGE, SOLVERS[solver](), 0, progress=lambda done, total, _: seen.append((done, total)))
     assert seen[-1] == (front.evaluations, front.evaluations) and not front.partial
     assert 5 <= len(front.history) <= 100
     assert (np.diff([point.evaluations for point in front.history]) > 0).all()

@@ -5,8 +5,9 @@ from typing import Annotated, Any, ClassVar, Self, TypeVar
 
 from pydantic import BeforeValidator, ValidationError, model_validator
 
+from rrap_runner.config.conf_folder import DEFAULTS
 from rrap_runner.config.schema.discount import DiscountSchema
-from rrap_runner.config.schema.variants import Registry, built, misfit, with_parameters
+from rrap_runner.config.schema.variants import Registry, built, misfit, stated_in, with_parameters
 from rrap_runner.config.values.fields import (
     Flag,
     Section,
@@ -19,6 +20,7 @@ from rrap_runner.config.values.messages import explain
 from rrap_runner.model.cost import LAWS
 from rrap_runner.model.fuzzy import SHAPES
 from rrap_runner.model.parameters import default_of, values_of
+from rrap_runner.proof.effort import DEFAULT_GAP, Effort
 from rrap_runner.solvers import SOLVERS
 from rrap_runner.solvers.protocol import Solver
 
@@ -80,6 +82,18 @@ class SolverSchema(Section):
         return {"name": self.name, **values_of(self.build())}
 
 
+class ProofSchema(Section):
+    kind: Annotated[str, one_of("quick", "full", "none")] = DEFAULTS["proof"]
+    gap: Annotated[float, BeforeValidator(lambda value: float(read_fraction(value, one=False)))] = DEFAULT_GAP
+    improve: Flag | None = None
+
+    @model_validator(mode="after")
+    def _has_effect(self) -> Self:
+        if self.kind == "none" and (stray := sorted(self.model_fields_set - {"kind"})):
+            raise ValueError(f"{stray[0]} has no effect under proof=none. Remove one of the two.")
+        return self
+
+
 class PickSchema(Section):
     budget: _Budget | None = None
     target: _Target | None = None
@@ -109,11 +123,22 @@ MODEL_GROUPS = tuple(ModelSettings.model_fields)
 class SearchSettings(Section):
     solver: SolverSchema
     seed: Annotated[int, BeforeValidator(lambda value: read_whole(value, least=0, most=MAX_SEED))] = DEFAULT_SEED
+    proof: ProofSchema = ProofSchema()
     pick: PickSchema = PickSchema()
     plots: Flag = True
 
+    def effort(self) -> Effort | None:
+        """Unless told otherwise, a proof improves on the default search alone: any other is somebody's subject."""
+        proof, stated = self.proof, stated_in(self.solver, *SOLVERS.values())
+        usual = self.solver.name == DEFAULTS["solver"] and "evaluations" not in stated
+        improves = usual if proof.improve is None else proof.improve
+        return None if proof.kind == "none" else Effort(proof.kind == "full", proof.gap, improves)
+
     def plain(self) -> dict[str, Any]:
-        return self.model_dump() | {"solver": self.solver.plain()}
+        proof = (
+            self.proof.model_dump() | {"improve": effort.improves} if (effort := self.effort()) else {"kind": "none"}
+        )
+        return self.model_dump() | {"solver": self.solver.plain(), "proof": proof}
 
 
 def validate(schema: type[Schema], data: object, source: str = "", prefix: str = "") -> Schema:
@@ -124,5 +149,5 @@ def validate(schema: type[Schema], data: object, source: str = "", prefix: str =
 
 
 def settings_in(config: Mapping[str, Any], schema: type[Schema]) -> Schema:
-    """One part of a job's whole configuration."""
-    return validate(schema, {key: config[key] for key in schema.model_fields})
+    """One part of a job's whole configuration. What an earlier release did not have takes its default."""
+    return validate(schema, {key: config[key] for key in schema.model_fields if key in config})

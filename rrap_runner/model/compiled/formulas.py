@@ -39,10 +39,15 @@ def failures_of(redundancy: Redundancy, q: Sequence[float], units: Ints, needed:
     """[count, q], for counts of like units."""
     number, parameters = FAILURES.encode(redundancy.formula(needed, max(units.tolist())))
     failures = np.empty((len(units), len(q)))
-    _set_failure(number, parameters, np.array([*q] * len(units)), units.repeat(len(q)), needed, failures.ravel())
+    set_failures(number, parameters, np.array([*q] * len(units)), units.repeat(len(q)), needed, failures.ravel())
     return failures
 
 
 @kernel
-def _set_failure(number: int, parameters: Floats, q: Floats, units: Ints, needed: int, failures: Floats) -> None:
+def set_failures(number: int, parameters: Floats, q: Floats, units: Ints, needed: int, failures: Floats) -> None:
     set_failure(number, parameters, q, units, needed, failures)
+
+
+@kernel
+def add_costs(number: int, parameters: Floats, r: Floats, weight: float, total: Floats) -> None:
+    add_cost(number, parameters, r, weight, total)

@@ -1,5 +1,6 @@
 """Cost and reliability of many encoded designs at once."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,12 +10,29 @@ from rrap_runner.jit import kernel
 from rrap_runner.jit.vector_math import copy
 from rrap_runner.model.compiled.kernel import Batch, Scratch, evaluate_batch, new_batch, new_scratch
 from rrap_runner.model.compiled.tables import Tables
+from rrap_runner.model.structure.diagram import Diagram
 
 
 class Objectives(NamedTuple):
     cost: Floats
     unreliability: Floats
     reliability: Floats
+
+
+class Found(NamedTuple):
+    """Feasible designs, as solvers encode them."""
+
+    choice: Ints  # [subsystem, design]
+    r: Floats  # [subsystem, design]
+    cost: Floats
+    unreliability: Floats
+
+    @classmethod
+    def joined(cls, each: Sequence["Found"]) -> "Found":
+        return cls._make(np.concatenate(columns, axis=-1) for columns in zip(*each, strict=True))
+
+    def take(self, rows: Ints) -> "Found":
+        return Found._make(column[..., rows] for column in self)
 
 
 def objectives(tables: Tables, choice: Ints, r: Floats) -> Objectives:
@@ -24,6 +42,11 @@ def objectives(tables: Tables, choice: Ints, r: Floats) -> Objectives:
     lanes = 256 if len(tables.diagram.subsystem) < 200 else 32  # so that a batch stays in the cache
     _evaluate_all(tables, new_batch(tables, lanes), new_scratch(tables, lanes), choice, r, out)
     return Objectives(*out)
+
+
+def failures_through(diagram: Diagram, first: Ints, failure: Floats, weights: Floats, choice: Ints) -> Floats:
+    """The unreliability of designs whose subsystems are no more than lists of `failure` [option, scenario]."""
+    return objectives(Tables.of_failures(diagram, first, failure, weights), choice, np.zeros(choice.shape))[1]
 
 
 @kernel

@@ -20,7 +20,7 @@ def list_menus(system: System, terms: Terms) -> tuple[tuple[Menu, ...], tuple[st
     _check_size(sum(_plain_options(subsystem, terms) for subsystem in system.subsystems))
     menus, sampled, size = [], [], 0
     for subsystem in system.subsystems:
-        menu, whole = (_counts(subsystem, terms), True) if subsystem.component else _catalogue(subsystem, terms)
+        menu, whole = (_counts(subsystem, terms), True) if subsystem.component else catalogue_menu(subsystem, terms)
         menus.append(menu)
         sampled += [] if whole else [subsystem.name]
         size += len(menu.price)
@@ -56,8 +56,8 @@ def _counts(subsystem: Subsystem, terms: Terms) -> Menu:
     return terms.menu(subsystem, np.repeat(counts, len(spreads))[:, None], np.tile(spreads, len(counts)))
 
 
-def _catalogue(subsystem: Subsystem, terms: Terms) -> tuple[Menu, bool]:
-    """Cheapest first. An option that another beats in cost, resources and every scenario is of no use."""
+def catalogue_menu(subsystem: Subsystem, terms: Terms) -> tuple[Menu, bool]:
+    """Cheapest first, and whether it is whole. An option that another beats in every figure is of no use."""
     spreads = subsystem.spreads_on_offer(terms.shape)
     menus, whole = [], True
     for spread in spreads.tolist():

@@ -46,6 +46,18 @@ class Tables(NamedTuple):
     weights: Floats  # by scenario
     diagram: Diagram
 
+    @classmethod
+    def of_failures(cls, diagram: Diagram, first: Ints, failure: Floats, weights: Floats) -> "Tables":
+        """Of catalogue subsystems that cost nothing."""
+        one, two, whole = np.zeros(len(failure)), np.zeros((0, 0)), np.zeros(0, dtype=np.int64)
+        searched, levels, failure = np.zeros(len(first) - 1, dtype=bool), whole.reshape(0, 0), _joined([failure])
+        by_subsystem = first, searched, whole, one, whole, two, levels, levels, np.zeros((0, 0, 0))
+        return cls(*by_subsystem, whole, one, two, one, one, two, failure, one, one, weights, diagram)
+
+    def counted_corners(self) -> Ints:
+        """Those that have a weight in the unreliability."""
+        return np.flatnonzero(self.weights.reshape(len(self.cost_weights), -1).any(axis=1))
+
     def top(self) -> Floats:
         """By option: the r whose highest corner is at the pole."""
         top: Floats = self.pole.repeat(self.first[1:] - self.first[:-1]) - self.offset[:, -1]

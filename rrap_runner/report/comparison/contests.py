@@ -11,9 +11,9 @@ from rrap_runner.model.columns import OBJECTIVES
 from rrap_runner.model.indicators import hypervolume, log_points
 from rrap_runner.model.window import Window
 from rrap_runner.report.csv_files import read_columns
-from rrap_runner.report.jobs import Job, read_summary, swept_text
+from rrap_runner.report.jobs import Job, bound_in, mean_gap, read_summary, swept_text
 
-MEASURES = ("hypervolume", "igd_plus", "seconds")
+MEASURES = ("hypervolume", "igd_plus", "seconds", "gap")
 _NO_POINTS = np.empty((0, 2))
 
 
@@ -26,6 +26,7 @@ class Run(NamedTuple):
     igd_plus: float = np.inf
     seconds: float | None = None
     evaluations: int | None = None
+    gap: float | None = np.inf  # the mean of its rows' cost over their bounds, less 1
 
 
 class Contest(NamedTuple):
@@ -58,6 +59,8 @@ def contests(jobs: Sequence[Job]) -> Iterator[Contest]:
         reference = best_known([run.points for run in runs])
         if not len(reference):
             continue
+        if not any(run.gap is not None and len(run.points) for run in runs):  # nothing was proved
+            runs = [run._replace(gap=None) for run in runs]
         entered: dict[str, list[Run]] = {}
         for run in runs:
             entered.setdefault(_contender(run.job), []).append(run._replace(igd_plus=igd_plus(run.points, reference)))
@@ -90,8 +93,9 @@ def _read(job: Job) -> Run:
     summary = read_summary(job)
     if summary is None:
         return Run(job)
-    front = read_columns(job.folder / "front.csv", only=OBJECTIVES)
+    front = read_columns(job.folder / "front.csv", only=(*OBJECTIVES, *bound_in(summary)))
     cost, reliability, unreliability = (np.array(front[key]) for key in OBJECTIVES)
     inside = Window(**summary["window"]).rows_within(cost, reliability)  # a solver need not keep to the window
     points = log_points(cost[inside], unreliability[inside])
-    return Run(job, points, summary["hypervolume"], np.inf, summary["solve_seconds"], summary["evaluations"])
+    gap = mean_gap(summary, front, inside) if len(inside) else np.inf
+    return Run(job, points, summary["hypervolume"], np.inf, summary["solve_seconds"], summary["evaluations"], gap)

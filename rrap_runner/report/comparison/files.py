@@ -12,11 +12,12 @@ from rrap_runner.report.comparison import latex
 from rrap_runner.report.comparison.contests import MEASURES, Contest, contests
 from rrap_runner.report.csv_files import Row, rows_csv
 from rrap_runner.report.jobs import Job
+from rrap_runner.report.proof_words import share
 from rrap_runner.report.views import Table, table
 from rrap_runner.report.words import number
 
-_TITLES = {"hypervolume": "Hypervolume", "igd_plus": "IGD+", "seconds": "Seconds"}
-_DIGITS = 5, 3, 3
+_TITLES = {"hypervolume": "Hypervolume", "igd_plus": "IGD+", "seconds": "Seconds", "gap": "Gap to bound"}
+_DIGITS = 5, 3, 3, 3
 _MAX_SHOWN = 30
 _MAX_UNSEEDED_PLOTS = 4  # problems; more plots of single runs would only repeat fronts.png
 
@@ -64,6 +65,9 @@ def _shown_rows(contest: Contest) -> Iterator[dict[str, str]]:
             title: f"{number(row[f'{measure}_median'], digits)} ({number(row[f'{measure}_iqr'], 2)})"
             for (measure, title), digits in zip(_TITLES.items(), _DIGITS, strict=True)
         }
+        spreads[_TITLES["gap"]] = f"{share(row['gap_median'], 3)} ({share(row['gap_iqr'])})" * (
+            row["gap_median"] is not None
+        )
         tally = {"Wins": str(won.count(True)), "Losses": str(won.count(False))}
         yield {"Problem": contest.problem, "Solver": name, "Runs": str(row["runs"]), **spreads, **tally}
 
@@ -122,8 +126,9 @@ def _summary_latex(rows: Sequence[Row]) -> bytes:
         return [latex.text(row["contender"]), str(row["runs"]), evaluations, *spreads]
 
     return latex.table(
-        "Median (interquartile range). A higher hypervolume is better, and a lower IGD+.",
-        "lrrrrr",
+        "Median (interquartile range). A higher hypervolume is better, and a lower IGD+. The gap is the mean of a "
+        "front's cost over the least that is proved possible, less 1.",
+        "lrrrrrr",
         ["Solver", "Runs", "Evaluations", *_TITLES.values()],
         ((latex.text(name), list(map(cells, group))) for name, group in groupby(rows, itemgetter("problem"))),
     )

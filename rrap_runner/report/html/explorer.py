@@ -78,6 +78,7 @@ def _facts(entry: Entry, units: Sequence[int]) -> list[tuple[str, str]]:
     facts = [
         *views.figures(row).items(),
         ("Unreliability", number(row["unreliability"], 5)),
+        *views.proved(entry.system, row).items(),
         *views.ranges(row).items(),
     ]
     for each in resources[:_MAX_RESOURCES]:

@@ -16,6 +16,7 @@ _FIGURES = {
     "mean_cost": ("Mean cost", ".2f"),
     "mean_reliability": ("Mean reliability", ".3f"),
 }
+_PROVED = {"mean_gap": ("Mean gap to bound", ".4f")}
 _SHOWN = {COUNT: "d", R: ".3f"}  # of a typical solution
 _TYPICAL = {"cost": ("Cost", ".2f"), "reliability": ("Reliability", ".5f")}
 
@@ -63,6 +64,7 @@ def _row(front: StudyFront) -> Row:
         **design,
         **{key: front.typical.get(key) for key in _TYPICAL},
         "feasible": True if front.typical else None,
+        "mean_gap": front.mean_gap,
     }
 
 
@@ -86,7 +88,7 @@ def _latex(example: str, rows: Sequence[Row]) -> bytes:
         own = {row["I"]: row for row in rows if row["source"] == source}
         return [
             [label, *(cell(own.get(spread, {}), key, form) for spread in spreads)]
-            for key, (label, form) in (_FIGURES | design | _TYPICAL).items()
+            for key, (label, form) in (_FIGURES | _PROVED | design | _TYPICAL).items()
             if any(row.get(key) is not None for row in own.values())
         ]
 

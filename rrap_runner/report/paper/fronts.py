@@ -9,7 +9,7 @@ from rrap_runner.arrays import Floats
 from rrap_runner.model.columns import OBJECTIVES
 from rrap_runner.model.tolerance import within
 from rrap_runner.report.comparison.contests import settings
-from rrap_runner.report.jobs import Job, finished, row_of
+from rrap_runner.report.jobs import Job, finished, mean_gap, row_of
 from rrap_runner.report.outline import without_resources
 from rrap_runner.report.paper.published import PUBLISHED
 
@@ -26,6 +26,7 @@ class StudyFront(NamedTuple):
     unreliability: Floats
     left_out: int
     typical: dict[str, Any]  # the most reliable row that costs no more than the published typical solution
+    mean_gap: float | None = None  # of the designs' cost over their bounds, less 1
 
 
 def study_fronts(jobs: Sequence[Job]) -> list[StudyFront]:
@@ -45,6 +46,7 @@ def study_fronts(jobs: Sequence[Job]) -> list[StudyFront]:
                 *(cost[kept], reliability[kept], unreliability[kept]),
                 int((~kept).sum()),
                 without_resources(summary["system"], row_of(columns, affordable[-1])) if len(affordable) else {},
+                mean_gap(summary, columns, np.flatnonzero(kept)),
             )
         )
     return fronts

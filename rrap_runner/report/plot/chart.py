@@ -30,7 +30,15 @@ class Series:
     radius: float = 2.4
     outlined: bool = False
     up_to: Floats | None = None  # makes it a band from `y` to this
+    left_to: Floats | None = None  # or from `x` to this
     names: Sequence[str] = ()  # written beside the points, where there is room
+
+    @property
+    def is_band(self) -> bool:
+        return self.up_to is not None or self.left_to is not None
+
+    def far_edge(self) -> tuple[Floats, Floats]:
+        return self.x if self.left_to is None else self.left_to, self.y if self.up_to is None else self.up_to
 
 
 class Box(NamedTuple):
@@ -75,9 +83,9 @@ class Chart:
         bands: list[Shape] = []  # the grid shows through them
         for each in self.series:
             points = self.place(each.x, each.y)
-            if each.up_to is not None:
-                points = np.vstack([points, self.place(each.x, each.up_to)[::-1]])
-            (shapes if each.up_to is None else bands).extend(_drawn(each, points[np.isfinite(points).all(axis=1)]))
+            if each.is_band:
+                points = np.vstack([points, self.place(*each.far_edge())[::-1]])
+            (bands if each.is_band else shapes).extend(_drawn(each, points[np.isfinite(points).all(axis=1)]))
         legend, height = self._legend(self.frame.bottom + 66)
         return Picture(self.width, round(height), [*bands, *self._axes(), *shapes, *self._names(), *legend])
 
@@ -111,7 +119,7 @@ class Chart:
                 width = _SWATCH + text_width(label, _FONT)
                 if x + width > self.width - start and x > start:
                     x, y = start, y + _LEGEND_ROW
-                sample = [(0, -10), (24, -10), (24, 2), (0, 2)] if each.up_to is not None else [(0, -4), (24, -4)]
+                sample = [(0, -10), (24, -10), (24, 2), (0, 2)] if each.is_band else [(0, -4), (24, -4)]
                 shapes += _drawn(each, np.add(sample, (x, y)), np.array([(x + 12, y - 4)]))
                 shapes.append(Text(x + _SWATCH, y, label))
                 x += width + 14
@@ -142,7 +150,7 @@ class Chart:
 
 
 def _drawn(series: Series, points: Floats, marked: Floats | None = None) -> Iterator[Shape]:
-    if series.up_to is not None and len(points) > 2:
+    if series.is_band and len(points) > 2:
         yield Area(points, series.colour)
     if series.line and len(points) > 1:
         yield Line(_distinct(points), series.colour, series.line, series.dashes)

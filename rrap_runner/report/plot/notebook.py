@@ -1,5 +1,6 @@
 """A chart on matplotlib axes, to which a notebook can add."""
 
+import numpy as np
 from matplotlib.axes import Axes
 
 from rrap_runner.report.plot import style
@@ -16,8 +17,9 @@ def draw(chart: Chart, axes: Axes | None = None) -> Axes:
         _, axes = pyplot.subplots(figsize=(7.2, 4.5), layout="constrained")
     style.dress(axes)
     for each in chart.series:
-        if each.up_to is not None:
-            axes.fill_between(each.x, each.y, each.up_to, color=each.colour, linewidth=0, label=each.label)
+        if each.is_band:
+            x, y = (np.append(near, far[::-1]) for near, far in zip((each.x, each.y), each.far_edge(), strict=True))
+            axes.fill(x.clip(chart.x.low), y, color=each.colour, linewidth=0, label=each.label)
             continue
         axes.plot(
             each.x,

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 
 BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY = "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"
 INK, MUTED, GRID, BAND, PAPER = "#1b1f24", "#57606a", "#dde2e7", "#cfe6f5", "#ffffff"
+ROOM = "#f6cf9a"  # what a proof has not ruled out
 COLOURS = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, INK)
 DASHES: tuple[tuple[float, ...], ...] = ((), (6, 3), (1.5, 2.5), (8, 3, 1.5, 3))
 PICK_MARKS = {"knee": ("diamond", ORANGE), "budget": ("square", GREEN), "target": ("triangle", VERMILION)}

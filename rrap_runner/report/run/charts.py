@@ -6,6 +6,8 @@ import numpy as np
 
 from rrap_runner.analysis.nines import nines
 from rrap_runner.arrays import Floats
+from rrap_runner.proof.front import Proof
+from rrap_runner.report import proof_words
 from rrap_runner.report.plot import style
 from rrap_runner.report.plot.axis import nines_axis, number_axis
 from rrap_runner.report.plot.chart import Chart, Series
@@ -52,7 +54,16 @@ def front_chart(result: Result) -> Chart:
         else:
             y_axis = heights.axis(np.concatenate([levels, np.minimum(low, top)]))
         series.insert(0, _band(result.front, np.minimum(low, y_axis.high), np.minimum(high, y_axis.high)))
+    if (proof := result.front.proof) and proof.gap:
+        series.insert(int(series[0].is_band), _room(result.front, proof, heights))
     return Chart(f"{summary['system']['name']}: cost against reliability", number_axis("Cost", costs), y_axis, series)
+
+
+def _room(front: Solution, proof: Proof, heights: Heights) -> Series:
+    x, y = _joined(front, heights(front.designs.unreliability))
+    shares = _joined(front, 1 / (1 + proof.gaps))[1]
+    label = f"Room left by the proof: up to {proof_words.share(proof_words.saving_of(proof.gap))} of the cost"
+    return Series(x, y, label, style.ROOM, left_to=x * shares)
 
 
 def _joined(front: Solution, y: Floats) -> tuple[Floats, Floats]:

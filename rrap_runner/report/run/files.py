@@ -14,6 +14,12 @@ from rrap_runner.solvers.result import Checkpoint
 def metrics(summary: Json) -> dict[str, float]:
     """For MLflow. No key holds a name of the user's, as MLflow refuses most punctuation."""
     figures = {key: summary[key] for key in FIGURES}
+    if proof := summary["proof"]:
+        figures |= {
+            f"proof.{key}": proof[key] for key in ("gap", "mean_gap", "unreliability_bound", "closed", "seconds")
+        }
+        for name, bounds in proof["picks"].items():
+            figures |= {f"proof.picks.{name}.{key}": bound for key, bound in (bounds or {}).items()}
     for name, pick in summary["picks"].items():
         if pick:
             keys = ("cost", "cost_high", "reliability", "reliability_low", "unreliability")
@@ -27,7 +33,7 @@ def metrics(summary: Json) -> dict[str, float]:
 def data_files(result: Result) -> dict[str, bytes]:
     history = result.front.history
     files = {
-        "front.csv": csv_bytes(result.front.designs.columns()),
+        "front.csv": csv_bytes(result.front.columns()),
         "convergence.csv": csv_bytes({key: [getattr(step, key) for step in history] for key in Checkpoint._fields}),
     }
     if result.given is not None:

@@ -20,7 +20,7 @@ def run_page(result: Result) -> bytes:
         if pick
     ]
     entries += [
-        Entry("Front", f"Design {row + 1:,}", system, designs.row(row)) for row in views.evenly(len(designs), room)
+        Entry("Front", f"Design {row + 1:,}", system, result.front.row(row)) for row in views.evenly(len(designs), room)
     ]
     if given := result.given:
         entries += [
@@ -31,6 +31,7 @@ def run_page(result: Result) -> bytes:
     return page(
         "run.html",
         summary=summary,
+        verdict=result.verdict,
         explorer=explorer(replace(front_chart(result), title="", width=640), heights_of(result), entries, note),
         given=views.given_table(summary, _MAX_GIVEN),
         convergence=replace(convergence_chart(result.front), title="", width=640, plot_height=150),

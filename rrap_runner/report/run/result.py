@@ -9,9 +9,12 @@ from typing import Any
 from rrap_runner.analysis.gains import Gain, gains
 from rrap_runner.analysis.picks import Pick, Picks, Request
 from rrap_runner.model.evaluation import Evaluation
+from rrap_runner.model.tolerance import within
+from rrap_runner.proof.effort import Stop
+from rrap_runner.proof.front import Proof
+from rrap_runner.report import proof_words
 from rrap_runner.report.outline import outline
 from rrap_runner.report.words import PICKS
-from rrap_runner.solvers.driver import Stop
 from rrap_runner.solvers.result import Solution
 
 
@@ -44,6 +47,7 @@ class Result:
                 "hypervolume": front.hypervolume,
                 "mean_cost": float(designs.cost.mean()) if len(designs) else None,
                 "mean_reliability": float(designs.reliability.mean()) if len(designs) else None,
+                "proof": _proof(front.proof, found) if front.proof else None,
                 "window": front.problem.window,
                 "notes": front.problem.notes,
                 "asked": picks.asked if picks else Request(None, None, False),
@@ -55,6 +59,13 @@ class Result:
             }
         )
         return summary
+
+    @property
+    def verdict(self) -> str:
+        """What the proof has shown of the front, in words."""
+        designs = self.front.designs
+        affordable = designs.unreliability[within(designs.cost, self.front.problem.window.max_cost)]
+        return proof_words.of_front(self.summary, float(affordable.min(initial=1.0)))
 
     def _against(self, given: Evaluation, row: int) -> dict[str, Any]:
         cost, unreliability, gain = float(given.cost[row]), float(given.unreliability[row]), self.gains[row]
@@ -69,6 +80,21 @@ class Result:
             "gain_at_equal_cost": None if gain.unreliability is None else unreliability - gain.unreliability,
             "unreliability_at_equal_cost": gain.unreliability,
         }
+
+
+def _proof(proof: Proof, picks: Mapping[str, Pick]) -> dict[str, Any]:
+    bounds = {"budget": "unreliability_bound", "target": "cost_bound"}
+    return {
+        "effort": "full" if proof.effort.persists else "quick",
+        "asked_gap": proof.effort.gap,
+        "improve": proof.effort.improves,
+        "mean_gap": float(proof.gaps.mean()),
+        **{
+            key: getattr(proof, key)
+            for key in ("gap", "unreliability_bound", "closed", "seconds", "found_saving", "limit")
+        },
+        "picks": {name: {key: picks[name].bound} if name in picks else None for name, key in bounds.items()},
+    }
 
 
 def _reasons(pick: Pick) -> dict[str, Any]:

@@ -12,7 +12,11 @@ _DESIGNS, _SUBSYSTEMS, _GIVEN = 7, 20, 20
 def show_run(console: Console, result: Result) -> None:
     summary, designs = result.summary, result.front.designs
     say(console, f"{summary['system']['name']}: {views.headline(summary)}", "bold")
-    show(console, views.front_table(summary["system"], list(map(designs.row, views.evenly(len(designs), _DESIGNS)))))
+    if result.verdict:
+        say(console, result.verdict)
+    show(
+        console, views.front_table(summary["system"], list(map(result.front.row, views.evenly(len(designs), _DESIGNS))))
+    )
     show(console, views.picks_table(summary))
     for miss in summary["out_of_reach"].values():
         say(console, miss["message"])

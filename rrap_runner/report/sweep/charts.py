@@ -7,12 +7,13 @@ import numpy as np
 
 from rrap_runner.arrays import Floats
 from rrap_runner.report.csv_files import read_columns
-from rrap_runner.report.jobs import Job
+from rrap_runner.report.jobs import Job, bound_in, finished
 from rrap_runner.report.outline import Json
 from rrap_runner.report.plot import style
 from rrap_runner.report.plot.axis import Axis, number_axis
 from rrap_runner.report.plot.chart import Chart, Series
 from rrap_runner.report.plot.heights import Heights
+from rrap_runner.report.sweep.figures import GAP
 from rrap_runner.report.sweep.keys import SweptKeys
 from rrap_runner.report.views import evenly
 from rrap_runner.report.words import PICKS, listed
@@ -20,6 +21,7 @@ from rrap_runner.report.words import PICKS, listed
 _MAX_POINTS, _MIN_POINTS = 30_000, 16
 _MAX_DOTS = 1_500
 _MAX_MARKED = 40  # jobs whose picks are marked on their fronts
+_MAX_SHADED, _VISIBLE_GAP = 12, 0.002
 
 
 class Curve(NamedTuple):
@@ -61,6 +63,7 @@ class SweepCharts:
             )
             for job, cost, unreliability in curves
         ]
+        series = [*self._rooms(), *series]
         if len(self.jobs) <= _MAX_MARKED:
             series += [self._marks(name, cost, self._levels[name]) for name, cost in self._costs.items()]
         costs = np.concatenate([[], *(each.cost for each in self._curves), *self._costs.values()])
@@ -74,6 +77,18 @@ class SweepCharts:
             self.heights.axis(levels),
             [*self._keys.colour_legend(), *self._keys.dash_legend(), *series],
         )
+
+    def _rooms(self) -> list[Series]:
+        """What the proofs of a few jobs leave open, where that can be seen."""
+        pairs = zip(self.jobs, self._briefs, strict=True) if len(self.jobs) <= _MAX_SHADED else ()
+        loose = [job for job, brief in pairs if brief[GAP] is None or brief[GAP] > _VISIBLE_GAP]
+        rooms: list[Series] = []
+        for _, summary, front in finished(loose):
+            for column in bound_in(summary):
+                cost, failure, bound = (np.array(front[key]) for key in ("cost", "unreliability", column))
+                label = "" if rooms else "Room left by the proofs"
+                rooms.append(Series(cost, self.heights(failure), label, style.ROOM, left_to=bound))
+        return rooms
 
     def trends(self) -> list[Chart]:
         """The picks' cost and reliability against the lead key."""

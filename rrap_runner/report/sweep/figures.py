@@ -10,6 +10,8 @@ from rrap_runner.report.jobs import Job, finished
 from rrap_runner.report.outline import Json, vectors
 from rrap_runner.report.words import FIGURES, PICKS
 
+GAP = "proof.gap"
+
 
 class Family(NamedTuple):
     """Jobs whose count vectors can be compared. A weak solver would hide what another has found."""
@@ -28,7 +30,7 @@ def brief(summary: Json | None) -> dict[str, Any]:
         row[f"{name}_counts"] = " ".join(map(str, summary["reasons"][name]["counts"])) if summary and pick else None
         if name != "knee":
             row[f"{name}_nearest"] = summary["out_of_reach"].get(name, {}).get("nearest") if summary else None
-    return row
+    return row | {GAP: proof["gap"] if summary and (proof := summary.get("proof")) else None}
 
 
 def stable_counts(jobs: Sequence[Job]) -> dict[Family, CountVectors]:

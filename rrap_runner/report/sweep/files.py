@@ -6,7 +6,7 @@ from typing import Any
 
 from rrap_runner.report.csv_files import csv_bytes
 from rrap_runner.report.jobs import Job, read_summary, swept_keys
-from rrap_runner.report.sweep.figures import brief, stable_counts
+from rrap_runner.report.sweep.figures import GAP, brief, stable_counts
 from rrap_runner.report.views import Table, table
 
 
@@ -53,6 +53,9 @@ def _sweep_table(jobs: Sequence[Job], briefs: Sequence[dict[str, Any]]) -> bytes
     columns |= {key: [job.swept.get(key) for job in jobs] for key in swept_keys(jobs)}
     for key in ("status", "system", "solver", "seed"):
         columns.setdefault(key, [getattr(job, key) for job in jobs])
-    columns |= {key: [each[key] for each in briefs] for key in briefs[0]}
+    columns |= {key: [each[key] for each in briefs] for key in briefs[0] if key != GAP}
     columns["folder"] = [job.folder.relative_to(root).as_posix() for job in jobs]
-    return csv_bytes(columns | {key: [getattr(job, key) for job in jobs] for key in ("run_id", "error")})
+    columns |= {key: [getattr(job, key) for job in jobs] for key in ("run_id", "error")}
+    if GAP in columns:  # the setting is swept, and the gap that was reached has its name
+        columns["proof.asked_gap"] = columns.pop(GAP)
+    return csv_bytes(columns | {GAP: [each[GAP] for each in briefs]})

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from rrap_runner.report import views
+from rrap_runner.report import proof_words, views
 from rrap_runner.report.html.explorer import Entry, explorer, room_for
 from rrap_runner.report.html.page import page
 from rrap_runner.report.jobs import Job, finished, read_summary, row_of
@@ -40,6 +40,7 @@ def sweep_page(
         "sweep.html",
         title=", ".join(list(dict.fromkeys(job.system for job in jobs))[:6]),
         headline=sweep_views.headline(jobs),
+        verdict=proof_words.of_sweep(map(read_summary, jobs)),
         jobs=sweep_views.jobs_table(shown, briefs, listed),
         errors=sweep_views.errors_table(jobs, _MAX_LISTED),
         explorer=explorer(chart, charts.heights, entries, note),

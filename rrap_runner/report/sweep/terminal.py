@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from rich.console import Console
 
+from rrap_runner.report import proof_words
 from rrap_runner.report.jobs import Job, read_summary
 from rrap_runner.report.sweep import views
 from rrap_runner.report.sweep.figures import brief
@@ -19,6 +20,8 @@ def show_sweep(console: Console, jobs: Sequence[Job]) -> None:
     summaries = list(map(read_summary, shown))
     briefs = list(map(brief, summaries))
     say(console, views.headline(jobs), "bold")
+    if verdict := proof_words.of_sweep(map(read_summary, jobs)):
+        say(console, verdict)
     show(console, views.jobs_table(shown, briefs, note))
     for name, table in views.pick_tables(shown, briefs, views.asked_for(summaries)):
         heading(console, f"{name.title()} pick")

@@ -3,9 +3,10 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
+from rrap_runner.report import proof_words
 from rrap_runner.report.jobs import Job, swept_keys, swept_text
 from rrap_runner.report.outline import Json
-from rrap_runner.report.sweep.figures import stable_counts
+from rrap_runner.report.sweep.figures import GAP, stable_counts
 from rrap_runner.report.views import MAX_COUNTS, Table, count_list, evenly, table
 from rrap_runner.report.words import PICKS, chance, counted, listed, money, number, printable
 
@@ -28,6 +29,7 @@ def jobs_table(jobs: Sequence[Job], briefs: Sequence[Json], note: str) -> Table:
         | {
             "Status": job.status.replace("_", " "),
             "Designs": number(brief["front_size"]),
+            "Proved gap": proof_words.gap_cell(brief[GAP]),
             "Hypervolume": number(brief["hypervolume"]),
             "Mean cost": money(brief["mean_cost"]),
             "Mean reliability": chance(brief["mean_reliability"]),

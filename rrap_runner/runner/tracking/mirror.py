@@ -19,6 +19,8 @@ from rrap_runner.runner.tracking.store import find_experiment, open_store
 # Users' stores hold these tags, so their names and meanings stay.
 _ID, _OWNER, _PARENT = "rrap.id", "rrap.owner", "mlflow.parentRunId"
 
+_DESCRIPTION = "mlflow.note.content"
+
 _STATUS = {"finished": "FINISHED", "failed": "FAILED", "infeasible": "FAILED", "killed": "KILLED"}
 _MAX_TEXT = 5000
 
@@ -97,9 +99,18 @@ class Mirror:
         # The record's own time, not the clock's: MLflow drops a metric that it has already.
         final = [Metric(_key(key), float(value), record.started, 0) for key, value in record.metrics.items()]
         history = list(_history(folder, record))
-        along = {metric.key for metric in history}
+        along = {metric.key: metric for metric in history}
         metrics = history + [metric for metric in final if metric.key not in along]
-        tags = {"rrap.status": record.status, "rrap.error": _text(record.error)}
+        metrics += [  # where the proof has improved on the search
+            Metric(metric.key, metric.value, last.timestamp + 1, last.step)
+            for metric in final
+            if (last := along.get(metric.key)) and last.value != metric.value
+        ]
+        tags = {
+            _DESCRIPTION: _text(record.description),
+            "rrap.status": record.status,
+            "rrap.error": _text(record.error),
+        }
         self._client.log_batch(
             run_id,
             [metric for metric in metrics if math.isfinite(metric.value)],

@@ -71,9 +71,9 @@ class Tracker:
         """Wait until MLflow has all that was asked, or is given up, or a signal comes. True if it has all."""
         self._waiting = True
         self._outbox.put({"order": "hurry"})
-        with display.progress("updates sent to MLflow") as progress:
+        with display.progress() as progress:
             while self._is_behind() and not self._stop():
-                progress(self._answered, self._asked)
+                progress(self._answered, self._asked, "updates sent to MLflow")
                 self._await_answer()
         return self._answered == self._asked
 

@@ -11,11 +11,10 @@ import numpy as np
 
 from rrap_runner.arrays import Floats, Ints
 from rrap_runner.model.compiled.feasibility import option_costs
-from rrap_runner.model.compiled.objectives import objectives
+from rrap_runner.model.compiled.objectives import Found, objectives
 from rrap_runner.model.indicators import FLOOR, corner, log_points
 from rrap_runner.model.problem import Task
 from rrap_runner.model.tolerance import upper_edge, within
-from rrap_runner.solvers.protocol import Found
 from rrap_runner.solvers.random import State
 from rrap_runner.solvers.repair import repair
 

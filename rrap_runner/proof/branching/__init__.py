@@ -1,0 +1,112 @@
+"""Branch and bound: find the best design of a relaxation within some caps, or show that there is none.
+
+A node is what is left of each item's points. `narrowing` drops those that plainly cannot serve, `pricing` tries to
+close the node with a mix of `cuts`, and `splitting` divides it. The constants that steer them were set by trial: they
+decide how soon a search ends, and never what it shows.
+"""
+
+import math
+
+import numpy as np
+
+from rrap_runner.arrays import Floats
+from rrap_runner.model.tolerance import TOLERANCE, upper_edge
+from rrap_runner.proof.branching.loop import explore
+from rrap_runner.proof.branching.state import new_node, new_pool, new_space, new_stack, with_room
+from rrap_runner.proof.effort import Working
+from rrap_runner.proof.hazard import LEAST_PROVED
+from rrap_runner.proof.question import Least
+from rrap_runner.proof.relaxed.items import COST, Relaxation
+
+_SLICE, _CALL_WORK = 50_000_000, 100_000
+_DECIMALS = 6  # of prices that are looked at for a common divisor
+_PAST_GRAIN, _MOST_GRAINS = 1e-3, 1e6  # together they keep a cap clear of the rounding of sums
+
+
+class Brancher:
+    """The searches of one relaxation, which share their scratch arrays and their cuts."""
+
+    def __init__(self, relaxation: Relaxation, step: float) -> None:
+        """Along polylines, a design counts as better than another only by the share `step`."""
+        self.relaxation, self.space = relaxation, new_space(relaxation)
+        self.node, self.pool = new_node(self.space), new_pool(self.space)
+        self.starts = np.searchsorted(self.space.item, np.arange(len(relaxation.items)))
+        self.is_curved = bool(self.space.curved.any())
+        self.step = step if self.is_curved else TOLERANCE
+        self.grain = 0.0 if self.is_curved else _common_divisor(self.space.features[COST])
+
+    def just_below(self, least: Least, figure: float) -> float:
+        """The highest figure that is better than this one."""
+        return self.on_grain(figure * (1 - 3 * TOLERANCE)) if self.stride(least) else figure * (1 - self.step)
+
+    def stride(self, least: Least) -> float:
+        """Whole multiples of a price differ by more than this."""
+        return self.grain * (1 - _PAST_GRAIN) if least is Least.COST else 0.0
+
+    def on_grain(self, cost: float) -> float:
+        """Just above the highest cost up to this one that a design can have."""
+        return self.grain * (math.floor(upper_edge(cost) / self.grain) + _PAST_GRAIN) if self.grain else cost
+
+
+class Search:
+    """For the least of one figure up to `most`, with the other at most `cap`. It can be paused."""
+
+    def __init__(self, brancher: Brancher, least: Least, most: float, cap: float) -> None:
+        limits = brancher.relaxation.limits
+        cost, failure = (
+            (brancher.on_grain(most), cap) if least is Least.COST else (min(cap, brancher.on_grain(cap)), most)
+        )
+        caps = np.array([min(cost, limits[COST]), *limits[1:], max(failure, LEAST_PROVED)])
+        self._brancher, self._least, self._figure = brancher, least, COST if least is Least.COST else len(limits)
+        self._stack = new_stack(brancher.space, caps)
+
+    @property
+    def finished(self) -> bool:
+        return not self._stack.depth[0]
+
+    @property
+    def size(self) -> int:
+        return len(self._stack.points)
+
+    @property
+    def figure(self) -> float:
+        """Of the best design so far, or infinity."""
+        return float(self._stack.best[-1])
+
+    @property
+    def position(self) -> Floats:
+        """Of that design, within each item."""
+        position: Floats = self._stack.best[:-1] - self._brancher.starts
+        return position
+
+    def lower_to(self, most: float) -> None:
+        most = self._brancher.on_grain(most) if self._least is Least.COST else max(most, LEAST_PROVED)
+        self._stack.caps[self._figure] = min(self._stack.caps[self._figure], most)
+
+    def bound(self) -> float:
+        """No design has less."""
+        brancher, cap = self._brancher, float(self._stack.caps[self._figure])
+        if self._least is Least.FAILURE:
+            return cap if self.finished and cap > LEAST_PROVED else 0.0
+        if (floor := float(self._stack.floors[: self._stack.depth[0]].min(initial=np.inf))) < cap:
+            return brancher.grain * math.ceil(floor / brancher.grain - _PAST_GRAIN) if brancher.grain else floor
+        return max(0.0, brancher.grain * (math.floor(cap / brancher.grain) + 1) if brancher.grain else cap)
+
+    def advance(self, work: float) -> Working[None]:
+        brancher, stride = self._brancher, self._brancher.stride(self._least)
+        while work > 0 and not self.finished:
+            self._stack = with_room(self._stack)
+            state = brancher.space, brancher.node, brancher.pool, self._stack
+            done = _CALL_WORK + explore(*state, self._figure, brancher.step, stride, int(min(work, _SLICE)))
+            work -= done
+            yield done
+
+
+def _common_divisor(prices: Floats) -> float:
+    """Of prices that are whole numbers of a small coin, but for rounding. Otherwise 0."""
+    coins = prices * 10**_DECIMALS
+    whole = np.round(coins)
+    if whole.max() > 1e15 or (np.abs(coins - whole) > TOLERANCE / 50 * coins).any():
+        return 0.0
+    divisor = int(np.gcd.reduce(whole.astype(np.int64)))
+    return divisor / 10**_DECIMALS if divisor * _MOST_GRAINS > whole.max() else 0.0

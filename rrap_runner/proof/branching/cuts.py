@@ -1,0 +1,113 @@
+"""Cuts: sums over the items that are at most 0 for every design within the caps.
+
+Write y for the logarithm of an item's failure, and h for its hazard. A diagram's unreliability is a sum over its paths
+to failure, each of which has the weight exp(sum of y where it goes down - sum of h where it goes up). So ln Q is convex
+in y and h taken as separate variables, and every tangent lies below it everywhere:
+
+    ln Q >= ln Q0 + sum of a_i (y_i - y0_i) - b_i (h_i - h0_i)                                  (1)
+
+a_i and b_i are the shares of Q0 whose paths go down and up at item i. The scenarios are just more paths.
+
+In a series, hazards add up with no loss. A member that is a module has the hazard -ln(1 - Q), which is convex and
+rises in ln Q, so (1) bounds it too. The system's unreliability 1 - exp(-H) is concave in a scenario's summed hazard H,
+and so lies above its chord over the node's range of H:
+
+    Q >= sum of w_s (1 - exp(-low_s) + slope_s (H_s - low_s))                                   (2)
+"""
+
+import math
+
+from rrap_runner.arrays import Floats
+from rrap_runner.jit import inline, routine
+from rrap_runner.jit.vector_math import dot, exp, most_of
+from rrap_runner.model.compiled.kernel import clear
+from rrap_runner.model.structure.diagram import WORKS
+from rrap_runner.proof.branching.passes import ascend, descend, expected
+from rrap_runner.proof.branching.state import Node, Pool, Space
+
+IDLE = -1e3
+"""The constant of a cut that no design of the node breaks, which keeps it out of the mix."""
+
+_RESOURCE_SCALE = 3.0  # beside the cost and the unreliability
+_UNDERFLOW = 1e-290
+_STEEPEST = 0.999  # the highest unreliability of a module at which its hazard's tangent is taken
+
+
+@routine
+def limit_cuts(space: Space, node: Node, pool: Pool, caps: Floats) -> None:
+    """The first rows: one for each need."""
+    width = space.needs + 2 * len(space.weights)
+    for j in range(space.needs):
+        scale, most = (_RESOURCE_SCALE if j else 1.0) / caps[j] if caps[j] > 0 else 1.0, 0.0
+        for i in range(len(node.least)):
+            pool.cuts[j, i * width + j] = scale
+            most += most_of(node.features[j, node.first[i] : node.first[i + 1]])
+        pool.cuts[j, -1] = -scale * caps[j] if most > caps[j] else IDLE
+
+
+@routine
+def tangent(space: Space, node: Node, pool: Pool, cap: float, cut: Floats) -> None:
+    """The cut on unreliability that is tightest at the pool's mean."""
+    scenarios = len(space.weights)
+    width = space.needs + 2 * scenarios
+    for i in range(len(space.direct)):
+        at = i * width + space.needs
+        for s in range(0 if space.direct[i] else scenarios):
+            node.down[i, s], node.up[i, s] = exp(pool.mean[at + s]), exp(-pool.mean[at + scenarios + s])
+    ascend(space.stages, node)
+    clear(node.reached)
+    cut[:] = 0.0
+    value = _chords(space, node, pool, cap, cut) if space.in_series else _logarithm(space, node, cap)
+    descend(space.stages, node)
+    stages = space.stages
+    for at in range(WORKS + 1, len(stages.subsystem)):
+        i, down, up = stages.subsystem[at], stages.if_down[at], stages.if_up[at]
+        place = i * width + space.needs
+        for s in range(scenarios):
+            cut[place + s] += node.reached[at, s] * node.down[i, s] * node.fails[down, s]
+            cut[place + scenarios + s] -= node.reached[at, s] * node.up[i, s] * node.fails[up, s]
+    cut[-1] = value - dot(cut, pool.mean)
+
+
+@inline
+def _logarithm(space: Space, node: Node, cap: float) -> float:
+    """(1) at the mean. It also gives the root what makes the paths' weights shares."""
+    root = space.roots[0]
+    total = expected(space.weights, node.fails[root])
+    if total < _UNDERFLOW:
+        return IDLE
+    for s in range(len(space.weights)):
+        node.reached[root, s] = space.weights[s] / total
+    return math.log(total / cap)
+
+
+@inline
+def chord_slope(low: float, high: float) -> float:
+    return math.exp(-low) * (-math.expm1(low - high) / (high - low) if high > low else 1.0)
+
+
+@inline
+def _chords(space: Space, node: Node, pool: Pool, cap: float, cut: Floats) -> float:
+    """(2) at the mean, as a share of what it allows. It also weighs the direct items, and the roots of the others."""
+    scenarios, slopes, allowed = len(space.weights), node.by_scenario[0], cap
+    width = space.needs + 2 * scenarios
+    for s in range(scenarios):
+        low = node.cell[0, s]
+        slopes[s] = space.weights[s] * chord_slope(low, node.cell[1, s])
+        allowed += space.weights[s] * math.expm1(-low) + slopes[s] * low
+    scale = node.by_scenario[1, 0] = 1 / allowed if allowed > _UNDERFLOW else 0.0
+    for s in range(scenarios):
+        slopes[s] *= scale
+        hazard = 0.0
+        for i in range(len(space.direct)):
+            if space.direct[i]:
+                at = i * width + space.needs + scenarios + s
+                cut[at], hazard = slopes[s], hazard + pool.mean[at]
+        for root in space.roots:
+            failure = node.fails[root, s]
+            if failure > _UNDERFLOW:
+                touch = min(failure, _STEEPEST)
+                hazard += touch / (1 - touch) * math.log(failure / touch) - math.log1p(-touch)
+                node.reached[root, s] = slopes[s] * touch / (1 - touch) / failure
+        pool.hazards[s] = hazard
+    return expected(slopes, pool.hazards) - 1

@@ -1,0 +1,140 @@
+"""Drop the points of a node that no design within the caps can take."""
+
+import math
+
+import numpy as np
+
+from rrap_runner.arrays import Floats
+from rrap_runner.jit import inline, routine
+from rrap_runner.jit.vector_math import least_of, most_of
+from rrap_runner.model.compiled.kernel import clear
+from rrap_runner.model.structure.diagram import WORKS
+from rrap_runner.proof.branching.passes import ascend, descend, expected
+from rrap_runner.proof.branching.state import ROUNDING, Node, Space
+
+_ROUNDS, _WORTH_ANOTHER = 4, 0.7  # a round is repeated if it leaves less than this share of the points
+
+
+@routine
+def narrow(space: Space, node: Node, caps: Floats) -> bool:
+    """Hold each item against the best that all others can do. False if no design is left."""
+    for turn in range(_ROUNDS):
+        copy_features(space, node)
+        if not (_by_needs(space, node, caps) and _by_failure(space, node, caps[-1])):
+            return False
+        alive, left = node.alive[: node.first[-1]], 0
+        for at in range(len(alive)):
+            left += alive[at]
+        if left > _WORTH_ANOTHER * len(alive) or turn == _ROUNDS - 1:
+            break
+        if not close_ranks(node):
+            return False
+    return not space.in_series or _narrow_cell(space, node, caps[-1])
+
+
+@inline
+def drop_above(node: Node, i: int, most: float, values: Floats) -> None:
+    """A corner of a polyline stays if a line from it may pass. `values` are by place."""
+    start, end = node.first[i], node.first[i + 1]
+    alive, own, joined, last = node.alive[start:end], values[start:end], node.joined[start:end], end - start - 1
+    for at in range(1, last):
+        alive[at] &= (own[at] <= most) | (joined[at - 1] & (own[at - 1] <= most)) | (joined[at] & (own[at + 1] <= most))
+    alive[0] &= own[0] <= most or (joined[0] and own[1] <= most)
+    alive[last] &= own[last] <= most or (last > 0 and joined[last - 1] and own[last - 1] <= most)
+
+
+@routine
+def close_ranks(node: Node) -> bool:
+    """Remove the dropped points, and leave the features as they are. False if an item has none left."""
+    points, alive, kept, start, filled = node.points, node.alive, np.uint64(0), 0, True
+    for i in range(len(node.first) - 1):
+        for at in range(start, node.first[i + 1]):
+            points[kept] = points[np.uint64(at)]
+            kept += np.uint64(alive[np.uint64(at)])
+        start, node.first[i + 1] = node.first[i + 1], kept
+        filled &= node.first[i + 1] > node.first[i]
+    alive[: node.first[-1]] = True
+    return filled
+
+
+@routine
+def copy_features(space: Space, node: Node) -> None:
+    points = node.points[: node.first[-1]]
+    find_lines(space, node, 0 * len(points), len(points))
+    for f in range(len(node.features)):
+        features, copies = space.features[f], node.features[f]
+        for at in range(len(points)):
+            copies[at] = features[np.uint64(points[at])]
+
+
+@inline
+def _by_needs(space: Space, node: Node, caps: Floats) -> bool:
+    for j in range(space.needs):
+        needs, spare = node.features[j], caps[j]
+        for i in range(len(node.least)):
+            node.least[i, j] = least_of(needs[node.first[i] : node.first[i + 1]])
+            spare -= node.least[i, j]
+        if spare < 0:
+            return False
+        for i in range(len(node.least)):
+            if most_of(needs[node.first[i] : node.first[i + 1]]) > node.least[i, j] + spare:
+                drop_above(node, i, node.least[i, j] + spare, needs)
+    return True
+
+
+@inline
+def _by_failure(space: Space, node: Node, cap: float) -> bool:
+    """The system's unreliability is linear in that of one item, with its Birnbaum importance as the slope."""
+    diagram, scenarios = space.diagram, len(space.weights)
+    failures, root = node.features[space.needs + 2 * scenarios :], len(diagram.subsystem) - 1
+    for i in range(len(node.least)):
+        for s in range(scenarios):
+            node.down[i, s] = least_of(failures[s, node.first[i] : node.first[i + 1]])
+            node.up[i, s] = 1 - node.down[i, s]
+    ascend(diagram, node)
+    spare = cap - expected(space.weights, node.fails[root])
+    if spare < 0:
+        return False
+    clear(node.reached)
+    clear(node.slopes)
+    for s in range(scenarios):
+        node.reached[root, s] = space.weights[s]
+    descend(diagram, node)
+    for at in range(WORKS + 1, root + 1):
+        i, down, up = diagram.subsystem[at], diagram.if_down[at], diagram.if_up[at]
+        for s in range(scenarios):
+            node.slopes[i, s] += node.reached[at, s] * (node.fails[down, s] - node.fails[up, s])
+    for i in range(len(node.least)):
+        start, end = node.first[i], node.first[i + 1]
+        rise = node.values[start:end]
+        rise[:] = 0.0
+        for s in range(scenarios):
+            slope, least, failure = node.slopes[i, s], node.down[i, s], failures[s, start:end]
+            for at in range(len(rise)):
+                rise[at] += slope * (failure[at] - least)
+        if most_of(rise) > spare:
+            drop_above(node, i, spare + ROUNDING * cap, node.values)
+    return True
+
+
+@inline
+def _narrow_cell(space: Space, node: Node, cap: float) -> bool:
+    """A scenario's hazard is at least that of the best points, and at most what the other scenarios leave."""
+    low, high, spare = node.cell[0], node.cell[1], cap * (1 + ROUNDING)
+    for s in range(len(low)):
+        low[s] = max(low[s], -math.log1p(-node.fails[len(space.diagram.subsystem) - 1, s] * (1 - ROUNDING)))
+        spare += space.weights[s] * math.expm1(-low[s])
+    for s in range(len(low)):
+        most = spare / space.weights[s] - math.expm1(-low[s]) if space.weights[s] else 1.0
+        high[s] = min(high[s], -math.log1p(-most)) if most < 1 else high[s]
+        if spare < 0 or high[s] < low[s] * (1 - ROUNDING):
+            return False
+    return True
+
+
+@inline
+def find_lines(space: Space, node: Node, start: int, end: int) -> None:
+    points, joined = node.points[start:end], node.joined[start:end]
+    for at in range(len(points) - 1):
+        joined[at] = (points[at + 1] == points[at] + 1) & space.joined[np.uint64(points[at])]
+    joined[-1] = False

@@ -1,0 +1,195 @@
+"""The arrays of the branch and bound.
+
+Points are numbered through all items. A point's features are its needs, and then for each scenario the logarithm of
+its failure, its hazard, and its failure itself. Cuts weigh all but the last of these.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rrap_runner.arrays import Floats, Ints, Mask
+from rrap_runner.model.structure.diagram import FAILS, WORKS, Diagram
+from rrap_runner.model.structure.modules import diagram_of
+from rrap_runner.proof.branching.game import Game, new_game
+from rrap_runner.proof.hazard import LEAST_FAILURE, hazard_of
+from rrap_runner.proof.relaxed.items import Relaxation
+
+MARGIN = 1e-9
+"""By this much a mix of cuts has to be broken, so that rounding cannot be the cause. Cuts are scaled to about 1."""
+ROUNDING = 1e-13
+"""The share by which a difference of unreliabilities may be off."""
+
+_FEWEST_CUTS, _MOST_CUTS = 6, 32
+
+
+class Space(NamedTuple):
+    """What stays fixed for a relaxation."""
+
+    item: Ints  # by point
+    piece: Ints
+    joined: Mask  # a line leads to the next point
+    features: Floats  # [feature, point]
+    needs: int  # how many of the features are needs
+    weights: Floats  # by scenario
+    diagram: Diagram
+    in_series: bool
+    curved: Mask  # by item
+    direct: Mask  # by item: it stands in the top series by itself
+    stages: Diagram  # the other members of that series side by side, or else the whole diagram
+    roots: Ints  # of those stages
+
+
+class Node(NamedTuple):
+    """The points that are left, item by item, with copies of their features so that loops run straight through."""
+
+    points: Ints
+    first: Ints  # by item, and one more to end the last
+    features: Floats  # [feature, place]
+    values: Floats  # scratch, by place
+    joined: Mask  # a line leads to the next place
+    alive: Mask
+    cell: Floats  # [end, scenario]: the range of the system's hazard
+    floor: Floats  # one entry: no design here that meets the caps costs less
+    least: Floats  # [item, feature]
+    down: Floats  # [item, scenario]: the weights of the diagram's edges
+    up: Floats
+    slopes: Floats  # [item, scenario]
+    fails: Floats  # [node of a diagram, scenario]
+    reached: Floats
+    by_scenario: Floats  # [2, scenario], scratch
+    position: Floats  # by item: a design near the mix
+
+
+class Pool(NamedTuple):
+    """The cuts and the designs of the game. Both pass from node to node. A line is [item * feature], and a constant."""
+
+    game: Game
+    cuts: Floats  # [row, line]
+    designs: Floats  # [column, line]
+    chosen: Ints  # [column, item]
+    mean: Floats  # of the designs, by their mix
+    mixed: Floats  # the cuts, by their mix
+    strongest: Floats  # the mix that came nearest to closing this node
+    hazards: Floats  # by scenario, at the mean
+    seen: Ints  # by point: the last visit in which it was left
+    counts: Ints  # visits, and work
+
+
+class Stack(NamedTuple):
+    """One search: the nodes that wait, and the limits that a design has to meet."""
+
+    caps: Floats  # of the needs, and then of the unreliability
+    points: Ints
+    ends: Ints  # where each node's points end, after a 0
+    cells: Floats  # [node, end, scenario]
+    floors: Floats
+    depth: Ints  # one entry
+    best: Floats  # the position of each item in the best design, and then its figure
+
+
+def new_space(relaxation: Relaxation) -> Space:
+    items, tree = relaxation.items, relaxation.tree
+    sizes = [item.size for item in items]
+    failure = np.vstack([item.failure for item in items])
+    needs = np.vstack([item.needs for item in items])
+    features = np.hstack([needs, np.log(np.maximum(failure, LEAST_FAILURE)), hazard_of(failure), failure])
+    piece = np.concatenate([item.piece + start for item, start in zip(items, np.cumsum([0, *sizes]), strict=False)])
+    stages = tree.children if tree.in_series() else (tree,)
+    forest, roots = _side_by_side([diagram_of(each, len(items)) for each in stages if not isinstance(each, int)])
+    return Space(
+        item=np.repeat(np.arange(len(items)), sizes),
+        piece=piece,
+        joined=np.append(piece[1:] == piece[:-1], False),
+        features=np.ascontiguousarray(features.T),
+        needs=needs.shape[1],
+        weights=relaxation.weights,
+        diagram=diagram_of(tree, len(items)),
+        in_series=tree.in_series(),
+        curved=np.array([item.is_curve for item in items]),
+        direct=np.isin(np.arange(len(items)), [each for each in stages if isinstance(each, int)]),
+        stages=forest,
+        roots=roots,
+    )
+
+
+def _side_by_side(diagrams: list[Diagram]) -> tuple[Diagram, Ints]:
+    """As one diagram with several roots."""
+    ends = np.array([FAILS, WORKS])
+    starts = np.cumsum([0, *(len(each.subsystem) - len(ends) for each in diagrams)])
+    columns = [[0 * ends], [ends], [ends]]
+    for diagram, start in zip(diagrams, starts, strict=False):
+        columns[0].append(diagram.subsystem[len(ends) :])
+        for column, children in zip(columns[1:], diagram[1:], strict=True):
+            column.append(np.where(children > WORKS, children + start, children)[len(ends) :])
+    return Diagram(*map(np.concatenate, columns)), starts[1:] + WORKS
+
+
+def new_node(space: Space) -> Node:
+    (features, points), items, scenarios = space.features.shape, len(space.direct), len(space.weights)
+    down, up, slopes = np.zeros((3, items, scenarios))
+    fails, reached = np.zeros((2, max(len(space.diagram.subsystem), len(space.stages.subsystem)), scenarios))
+    fails[FAILS] = 1.0
+    return Node(
+        points=np.zeros(points, dtype=np.int64),
+        first=np.zeros(items + 1, dtype=np.int64),
+        features=np.zeros((features, points)),
+        values=np.zeros(points),
+        joined=np.zeros(points, dtype=bool),
+        alive=np.zeros(points, dtype=bool),
+        cell=np.zeros((2, scenarios)),
+        floor=np.zeros(1),
+        least=np.zeros((items, features)),
+        down=down,
+        up=up,
+        slopes=slopes,
+        fails=fails,
+        reached=reached,
+        by_scenario=np.zeros((2, scenarios)),
+        position=np.zeros(items),
+    )
+
+
+def new_pool(space: Space) -> Pool:
+    items, scenarios = len(space.direct), len(space.weights)
+    width = space.needs + 2 * scenarios
+    tangents = 1 if space.direct.all() else min(_MOST_CUTS, _FEWEST_CUTS + int((~space.direct).sum()))
+    rows, line = space.needs + tangents, items * width + 1
+    columns = rows + _FEWEST_CUTS
+    middle = (np.searchsorted(space.item, np.arange(items)) + np.bincount(space.item) // 2).clip(
+        max=len(space.item) - 1
+    )
+    pool = Pool(
+        game=new_game(rows, columns),
+        cuts=np.zeros((rows, line)),
+        designs=np.ones((columns, line)),
+        chosen=np.zeros((columns, items), dtype=np.int64),
+        mean=np.append(space.features[:width, middle].T, 1.0),
+        mixed=np.zeros(line),
+        strongest=np.zeros(line),
+        hazards=np.zeros(scenarios),
+        seen=np.zeros(len(space.item), dtype=np.int64),
+        counts=np.zeros(2, dtype=np.int64),
+    )
+    pool.game.size[0] = space.needs
+    pool.game.row_mix[0] = 0.5
+    return pool
+
+
+def new_stack(space: Space, caps: Floats) -> Stack:
+    points, cells = np.arange(len(space.item)), np.zeros((1, 2, len(space.weights)))
+    cells[0, 1] = np.inf
+    best = np.full(len(space.direct) + 1, np.inf)
+    return Stack(caps, points, np.array([0, len(points)]), cells, np.zeros(1), np.ones(1, dtype=np.int64), best)
+
+
+def with_room(stack: Stack) -> Stack:
+    """For its top node to be split several times."""
+    depth = int(stack.depth[0])
+    end, top = stack.ends[depth], stack.ends[depth] - stack.ends[depth - 1]
+    if depth >= len(stack.cells):
+        cells = np.resize(stack.cells, (2 * depth + 16, *stack.cells.shape[1:]))
+        stack = stack._replace(
+            ends=np.resize(stack.ends, len(cells) + 1), cells=cells, floors=np.resize(stack.floors, len(cells))
+        )
+    return stack._replace(points=np.resize(stack.points, 2 * (end + top))) if end + top >= len(stack.points) else stack

@@ -1,0 +1,157 @@
+"""The proof of a front: a cost bound for each row, and a bound on the unreliability at `max_cost`."""
+
+import time
+from dataclasses import dataclass
+
+import numpy as np
+
+from rrap_runner.arrays import Floats
+from rrap_runner.model.compiled.objectives import Found
+from rrap_runner.model.dominance import staircase
+from rrap_runner.model.problem import Problem
+from rrap_runner.model.tolerance import TOLERANCE, reaches, upper_edge, within
+from rrap_runner.proof.effort import Effort, Progress, Stop, Working, so_far, work_through
+from rrap_runner.proof.inquiry import Inquiry, Limit, warm_up
+from rrap_runner.proof.question import Least, Question, gaps, snapped
+
+_END_SHARE = 0.2  # of the work
+_ROW_SHARE = 0.9  # of the rest. What remains makes sure that no design is more reliable at a row's cost.
+_BELOW_SHARE = 0.1  # of that, for the rows of a solver that goes below the window
+
+
+@dataclass(frozen=True, eq=False)
+class Proof:
+    """What is known of the designs that a front could have had."""
+
+    effort: Effort
+    steps: Floats  # [step, 2]: an unreliability, which falls, and the least cost of a design that has no more
+    cost_bound: Floats  # by row
+    gaps: Floats  # each row's cost over its bound, less 1
+    unreliability_bound: float  # of any design within `max_cost`
+    found_saving: float = 0.0  # the largest share of a row's cost that a design of the proof's own saves
+    limit: Limit | None = None  # what keeps a bound further than the effort's gap from the best design known
+    seconds: float = 0.0
+
+    @property
+    def gap(self) -> float:
+        return float(self.gaps.max())
+
+    @property
+    def closed(self) -> bool:
+        return self.gap <= self.effort.gap
+
+    def bounds_at(self, cost: Floats, unreliability: Floats) -> Floats:
+        """The cost bounds of any designs."""
+        return _bounds_at(self.steps, cost, unreliability)
+
+    @classmethod
+    def of_whole_front(cls, cost: Floats, unreliability: Floats, effort: Effort) -> "Proof":
+        return cls(effort, np.column_stack([unreliability, cost]), cost, 0 * cost, float(unreliability[-1]))
+
+
+def _bounds_at(steps: Floats, cost: Floats, unreliability: Floats) -> Floats:
+    passed = np.searchsorted(-steps[:, 0], -unreliability * (1 - TOLERANCE / 50), side="right")
+    return snapped(np.append(0.0, steps[:, 1])[passed], cost)
+
+
+class FrontProver:
+    """`rows` are cheapest first. If the effort `improves` them, they never come to be more than `most_rows`."""
+
+    def __init__(self, problem: Problem, rows: Found, effort: Effort, most_rows: int) -> None:
+        self.rows, self._problem, self._effort, self._most_rows = rows, problem, effort, most_rows
+        max_cost = problem.window.max_cost
+        known = rows.unreliability[within(rows.cost, max_cost)].min(initial=1.0)
+        self._end = Question(Least.FAILURE, upper_edge(max_cost), float(known))
+        self._asked: list[Question] = []  # of the rows, in this pass
+        self._earlier: list[Question] = []
+        self._limit: Limit = "stopped"
+        self._seconds = 0.0
+
+    def run(self, stop: Stop | None, progress: Progress | None) -> None:
+        def tell() -> None:
+            widths = [each.gap for each in self._asked]
+            if progress and widths:
+                proved = sum(each <= self._effort.gap for each in widths)
+                progress(proved, len(widths), f"designs proved{so_far(max(widths))}")
+
+        if not (stop and stop()):
+            warm_up()
+        start = time.perf_counter()
+        work_through(self._steps(), stop, tell if progress else None)
+        self._improve([self._end, *self._asked])
+        self._seconds = time.perf_counter() - start
+
+    def proof(self, cost: Floats, unreliability: Floats) -> Proof:
+        """For the rows, with their figures as they are reported."""
+        steps = self._known_steps()
+        bounds, best = _bounds_at(steps, cost, unreliability), cost.copy()
+        for design in filter(None, (each.design for each in self._asked)):
+            matched = unreliability * (1 + TOLERANCE) >= design.unreliability
+            best[matched] = np.minimum(best[matched], design.cost)
+        affordable = unreliability[within(cost, self._problem.window.max_cost)].min(initial=1.0)
+        return Proof(
+            effort=self._effort,
+            steps=steps,
+            cost_bound=bounds,
+            gaps=gaps(cost, bounds),
+            unreliability_bound=float(snapped(np.array(self._end.bound), affordable)),
+            found_saving=float(1 - 1 / (1 + gaps(cost, best).max())),
+            limit=self._limit if gaps(best, bounds).max() > self._effort.gap else None,
+            seconds=self._seconds,
+        )
+
+    def _steps(self) -> Working[None]:
+        problem, window = self._problem, self._problem.window
+        task = problem.task._replace(window=window._replace(max_cost=max(window.max_cost, self.rows.cost[-1])))
+        inquiry = Inquiry(problem, task, self._effort, float(self.rows.cost[0]))
+        while True:
+            self._ask()
+            if not inquiry.is_closed(self._end):
+                yield from inquiry.answer([self._end], _END_SHARE)
+                self._improve([self._end])
+                self._ask()
+            below = int((~reaches(1 - self.rows.unreliability, window.min_reliability)).sum())
+            yield from inquiry.answer(self._asked[below:], _ROW_SHARE)
+            yield from inquiry.answer(self._asked[:below], _BELOW_SHARE)
+            self._improve(self._asked)
+            if self._effort.improves and not problem.tables.searched.any():
+                yield from self._polish(inquiry)
+            if not inquiry.goes_on([*self._asked, *[self._end] * self._effort.persists]):
+                self._limit = inquiry.limit(self._asked)
+                return
+
+    def _ask(self) -> None:
+        rows, steps = self.rows, self._known_steps()
+        before = {each.cap: each for each in self._asked}
+        self._earlier, self._asked = self._earlier + self._asked, []
+        for cost, failure, bound in zip(
+            rows.cost, rows.unreliability, _bounds_at(steps, rows.cost, rows.unreliability), strict=True
+        ):
+            question = Question.of_cost(float(failure), float(cost))
+            question = before.get(question.cap, question)
+            question.bound = max(question.bound, float(bound))
+            self._asked.append(question)
+
+    def _polish(self, inquiry: Inquiry) -> Working[None]:
+        """Of the cheapest designs that are as reliable as a row, take the most reliable."""
+        rows = self.rows
+        cheapest = _bounds_at(self._known_steps(), rows.cost, rows.unreliability) == rows.cost
+        pairs = zip(rows.cost[cheapest].tolist(), rows.unreliability[cheapest].tolist(), strict=True)
+        questions = [Question(Least.FAILURE, upper_edge(cost), failure) for cost, failure in pairs]
+        yield from inquiry.answer(questions)
+        self._improve(questions)
+
+    def _known_steps(self) -> Floats:
+        steps = np.array([(each.cap, each.bound) for each in (*self._earlier, *self._asked)]).reshape(-1, 2)
+        steps = steps[np.argsort(-steps[:, 0], kind="stable")]
+        return np.column_stack([steps[:, 0], np.maximum.accumulate(steps[:, 1])])
+
+    def _improve(self, questions: list[Question]) -> None:
+        if self._effort.improves and (found := [each.design for each in questions if each.design]):
+            pool = Found.joined([self.rows, *found])
+            floor = min(self._problem.window.min_reliability, 1 - self.rows.unreliability[0])
+            pool = pool.take(np.flatnonzero(reaches(1 - pool.unreliability, floor)))
+            rows = staircase(pool.cost, pool.unreliability)
+            while len(rows) > self._most_rows:  # a new end need not beat the old one
+                rows = np.delete(rows, -2)
+            self.rows = pool.take(rows)

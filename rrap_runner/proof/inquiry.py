@@ -1,0 +1,141 @@
+"""Share out a proof's work among its questions, and among relaxations of rising fineness."""
+
+import heapq
+import math
+from collections.abc import Sequence
+from functools import cache
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from rrap_runner.jit.cache import compile_lock
+from rrap_runner.model.problem import Problem, Task, tiny_problem
+from rrap_runner.model.structure.diagram import TooLargeError
+from rrap_runner.proof.branching import Brancher, Search
+from rrap_runner.proof.effort import Effort, Working, work_through
+from rrap_runner.proof.pursuit import Pursuit
+from rrap_runner.proof.question import Least, Question
+from rrap_runner.proof.realising import realised
+from rrap_runner.proof.relaxed.build import affordable_cell, is_for_sale, relax
+from rrap_runner.proof.relaxed.merging import merged
+
+_QUICK_WORK, _PER_OPTION, _PER_SUBSYSTEM, _MOST_QUICK_WORK = 3e9, 2e5, 6e7, 2e10
+_LONGER, _FINER = 4, 4  # each pass than the one before
+_SETUP_SHARE = 0.3  # of a pass, for polylines and again for merging
+_FIRST_SHARE = 0.4  # of the work, for the first round of all questions
+_FEWEST_SHARES, _MOST_SHARES = 20, 100  # so that a single question has several rounds, and each of many gets somewhere
+_CELLS_PER_GAP, _WIDEST_GAP = 8, 0.03
+_STEP, _AIM = 0.2, 0.98  # shares of the gap: by which a design has to be better, and at which a search aims
+_COARSE_CELL = 0.003  # where the relaxation is loose anyway
+
+Limit: TypeAlias = Literal["work", "stopped", "relaxation", "precision", "size"]
+
+
+@cache
+def warm_up() -> None:
+    """Load the kernels. One process compiles them while the others wait."""
+
+    def steps() -> Working[None]:
+        problem = tiny_problem(searched=True)
+        relaxation = yield from relax(problem, problem.task, _COARSE_CELL, 1.0)
+        yield from Search(Brancher(relaxation, _COARSE_CELL), Least.COST, 1.0, 0.5).advance(1)
+
+    with compile_lock():
+        work_through(steps(), None, None)
+
+
+class Inquiry:
+    """Into the designs of a task. No cost below `least_cost` matters."""
+
+    def __init__(self, problem: Problem, task: Task, effort: Effort, least_cost: float) -> None:
+        self._problem, self._task, self._effort, self._least_cost = problem, task, effort, least_cost
+        self._for_sale, self._too_large = is_for_sale(problem), False
+        self._gap = min(effort.gap, _WIDEST_GAP)
+        self._cell = max(self._gap / _CELLS_PER_GAP, 0.0 if self._for_sale else _COARSE_CELL)
+        by_size = _PER_OPTION * len(task.tables.price) + _PER_SUBSYSTEM * len(task.anchor)
+        self._allowed = self._left = min(_QUICK_WORK + by_size, _MOST_QUICK_WORK)
+        self._brancher: Brancher | None = None
+
+    def is_closed(self, question: Question) -> bool:
+        return question.gap <= self._effort.gap
+
+    def goes_on(self, questions: Sequence[Question]) -> bool:
+        """Whether another pass may close some of these. If so, it is prepared."""
+        persists, open_ = self._effort.persists, [each for each in questions if not self.is_closed(each)]
+        if persists:
+            self._allowed = self._left = _LONGER * self._allowed
+        if persists and not all(each.exhausted for each in open_):
+            self._brancher = None  # more modules may be merged now
+            return affordable_cell(self._task, math.inf) < math.inf and not self._too_large
+        if not (self._brancher and self._brancher.is_curved and self._for_sale and any(q.exhausted for q in open_)):
+            return False
+        self._cell, self._brancher = self._cell / _FINER, None
+        return affordable_cell(self._task, math.inf if persists else _SETUP_SHARE * self._left) <= 2 * self._cell
+
+    def limit(self, questions: Sequence[Question]) -> Limit:
+        """What has kept the open ones from closing."""
+        if not all(each.exhausted or self.is_closed(each) for each in questions):
+            return "size" if self._effort.persists else "work"
+        return "relaxation" if not self._for_sale else "precision" if self._effort.persists else "work"
+
+    def answer(self, questions: Sequence[Question], share: float = 1.0) -> Working[None]:
+        """With this share of the work that is left. The widest gaps get most of it."""
+        for question in questions:
+            question.bound = max(question.bound, self._plain_bound(question))
+        if self._brancher is None:
+            yield from self._counted(self._prepare())
+        if self._brancher is None or not questions:
+            return
+        work = share * self._left
+        first, end = _FIRST_SHARE * work / min(max(len(questions), _FEWEST_SHARES), _MOST_SHARES), self._left - work
+        pursuits = [
+            Pursuit(self._brancher, questions[at], _AIM * self._gap, first) for at in _coarse_first(len(questions))
+        ]
+        waiting = [(-math.inf, rank, each) for rank, each in enumerate(pursuits) if not each.question.exhausted]
+        try:
+            while waiting and self._left > end:
+                _, rank, pursuit = heapq.heappop(waiting)
+                for done in self._counted(pursuit.round()):
+                    yield done
+                    if self._left <= end:
+                        break
+                self._realise(pursuit)
+                if not pursuit.question.exhausted:
+                    heapq.heappush(waiting, (-pursuit.room / math.sqrt(pursuit.work), rank, pursuit))
+        finally:
+            for pursuit in pursuits:
+                self._realise(pursuit)
+
+    def _counted(self, steps: Working[None]) -> Working[None]:
+        for done in steps:
+            self._left -= done
+            yield done
+
+    def _prepare(self) -> Working[None]:
+        work = _SETUP_SHARE * self._left
+        if (cell := max(self._cell, affordable_cell(self._task, work))) < math.inf:
+            self._cell, relaxation = cell, (yield from relax(self._problem, self._task, cell, self._least_cost))
+            relaxation = yield from merged(relaxation, int(work))
+            try:
+                self._brancher = Brancher(relaxation, _STEP * _CELLS_PER_GAP * cell)
+            except TooLargeError:  # in the order of its modules
+                self._too_large = True
+
+    def _plain_bound(self, question: Question) -> float:
+        """Every subsystem at its cheapest."""
+        if question.least is Least.FAILURE or not self._for_sale:
+            return 0.0
+        return float(np.minimum.reduceat(self._task.needs[-1], self._task.tables.first[:-1]).sum())
+
+    def _realise(self, pursuit: Pursuit) -> None:
+        if pursuit.position is not None and self._for_sale and self._brancher:
+            choice, r = self._brancher.relaxation.decode(pursuit.position[:, None])
+            if design := realised(self._task.tables, choice, r, pursuit.question):
+                pursuit.question.learn(design)
+        pursuit.position = None
+
+
+def _coarse_first(count: int) -> list[int]:
+    """A row's bound holds for all after it. So of many rows an even spread goes first, in case the work runs out."""
+    strides = (2**power for power in range((count // _MOST_SHARES).bit_length() - 1, 0, -1))
+    return list(dict.fromkeys(at for stride in (*strides, 1) for at in range(0, count, stride)))

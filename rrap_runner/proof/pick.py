@@ -1,0 +1,28 @@
+"""The proof of one budget or one target."""
+
+from rrap_runner.model.problem import Problem, Task
+from rrap_runner.proof.effort import Effort, Progress, Stop, Working, so_far, work_through
+from rrap_runner.proof.inquiry import Inquiry, warm_up
+from rrap_runner.proof.question import Question
+
+
+def settle(
+    problem: Problem,
+    task: Task,
+    question: Question,
+    effort: Effort,
+    cost: float,
+    stop: Stop | None = None,
+    progress: Progress | None = None,
+) -> None:
+    """Answer the question as far as the effort goes. `cost` is about that of the answer."""
+    inquiry = Inquiry(problem, task, effort, cost)
+
+    def steps() -> Working[None]:
+        yield from inquiry.answer([question])
+        while inquiry.goes_on([question]):
+            yield from inquiry.answer([question])
+
+    if not (stop and stop()):
+        warm_up()
+        work_through(steps(), stop, progress and (lambda: progress(0, 1, f"picks proved{so_far(question.gap)}")))

@@ -1,0 +1,67 @@
+"""One question to a proof: the least cost at an unreliability, or the least unreliability at a cost."""
+
+import math
+from dataclasses import dataclass
+from enum import Enum, auto
+
+import numpy as np
+
+from rrap_runner.arrays import Floats
+from rrap_runner.model.compiled.objectives import Found
+from rrap_runner.model.tolerance import TOLERANCE, lower_edge
+
+_ROUNDING = 4 * TOLERANCE  # a search leaves out what is better by less
+_LAST_BIT = 1.2e-16  # of a reliability near 1
+
+
+class Least(Enum):
+    COST = auto()
+    FAILURE = auto()
+
+
+@dataclass(eq=False)
+class Question:
+    least: Least
+    cap: float  # on the other figure
+    known: float  # the figure of the best design that is known, or else the highest that matters
+    bound: float = 0.0  # no design within the cap has less
+    design: Found | None = None  # the one with `known`, if the proof found it
+    exhausted: bool = False  # more work on the same relaxation would add nothing
+
+    @classmethod
+    def of_cost(cls, unreliability: float, known: float) -> "Question":
+        """Designs that are less reliable by rounding alone count too."""
+        return cls(Least.COST, unreliability * (1 + TOLERANCE / 2), known)
+
+    @classmethod
+    def of_target(cls, reliability: float, known: float) -> "Question":
+        return cls(Least.COST, (1 - lower_edge(reliability)) * (1 + TOLERANCE / 50) + _LAST_BIT, known)
+
+    @property
+    def gap(self) -> float:
+        if self.known <= self.bound * (1 + _ROUNDING):
+            return 0.0
+        return self.known / self.bound - 1 if self.bound > 0 else math.inf
+
+    def figure_of(self, design: Found) -> float:
+        return float((design.cost if self.least is Least.COST else design.unreliability)[0])
+
+    def learn(self, design: Found) -> None:
+        """Of one design that is within the cap."""
+        if (figure := self.figure_of(design)) < self.known:
+            self.known, self.design = figure, design
+
+
+def snapped(bounds: Floats, figures: Floats) -> Floats:
+    """A bound that differs from its figure by rounding alone is that figure."""
+    return np.where(np.abs(bounds - figures) <= _ROUNDING * figures, figures, bounds)
+
+
+def gaps(figures: Floats, bounds: Floats) -> Floats:
+    """
+    >>> gaps(np.array([3.0, 0.0, 1.0]), np.array([2.0, 0.0, 0.0])).tolist()
+    [0.5, 0.0, inf]
+    """
+    bounds = snapped(bounds, figures)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.where(bounds == figures, 0.0, figures / bounds - 1)

@@ -1,0 +1,108 @@
+"""From a problem to its relaxation."""
+
+import math
+
+import numpy as np
+
+from rrap_runner.model.compiled.tables import Tables
+from rrap_runner.model.dominance import undominated
+from rrap_runner.model.problem import Problem, Task
+from rrap_runner.model.structure.modules import Block, Module, members, series
+from rrap_runner.model.tolerance import upper_edge
+from rrap_runner.proof.effort import Working
+from rrap_runner.proof.relaxed.catalogues import covering_menu
+from rrap_runner.proof.relaxed.curves import CELL_WORK, CURVE_WORK, MOST_CELLS, curves_of
+from rrap_runner.proof.relaxed.items import COST, Item, Leaf, Relaxation
+
+_FLOOR_SHARE = 0.2  # of the least cost that matters, shared by all subsystems: below it, cells shrink no further
+_SPAN, _CORNERS = 8, 4  # a typical polyline has this / cell cells, and this / sqrt(cell) corners
+_MOST_FLOATS, _POOL_LINES = 30_000_000, 40
+_COARSEST_CELL = 0.5
+
+
+def is_for_sale(problem: Problem) -> bool:
+    """Whether the options of the relaxation are the problem's own, so that what a proof finds is a design."""
+    return not problem.sampled and all(
+        len(each.spreads_on_offer(problem.shape)) == 1 for each in problem.system.subsystems
+    )
+
+
+def of_menus(task: Task) -> Relaxation:
+    """Of a catalogue system, whose menus hold all its designs."""
+    return _assembled(task, [_menu_item(task.tables, i) for i in range(len(task.anchor))])
+
+
+def relax(problem: Problem, task: Task, cell: float, least_cost: float) -> Working[Relaxation]:
+    """Of all designs within the task's `max_cost`. It understates a cost above `least_cost` by about 2 * `cell`."""
+    tables, items = task.tables, []
+    costs = _FLOOR_SHARE * least_cost / len(task.anchor), upper_edge(task.window.max_cost)
+    for i, subsystem in enumerate(problem.system.subsystems):
+        sampled = subsystem.name in problem.sampled
+        if subsystem.component:
+            by_hazard = task.modules.in_series() and i in task.modules.children
+            item = yield from curves_of(problem, tables, i, cell, costs, by_hazard=by_hazard)
+        elif sampled or len(subsystem.spreads_on_offer(problem.shape)) > 1:
+            menu = covering_menu(subsystem, problem.terms, sampled=sampled)
+            leaf = Leaf(i, np.full(len(menu.price), tables.first[i]), np.zeros(len(menu.price)))
+            item = Item.listed(np.column_stack([menu.price, menu.uses]), menu.failure[:, _scenarios(tables)], leaf)
+            yield 0
+        else:
+            item = _menu_item(tables, i)
+        items.append(item)
+    return _assembled(task, items)
+
+
+def _scenarios(tables: Tables) -> list[int]:
+    """Those of the corners that count."""
+    levels = tables.needed.shape[1]
+    return [corner * levels + level for corner in tables.counted_corners().tolist() for level in range(levels)]
+
+
+def _menu_item(tables: Tables, i: int) -> Item:
+    options = np.arange(tables.first[i], tables.first[i + 1])
+    needs = np.column_stack([tables.price[options], tables.uses[options]])
+    return Item.listed(needs, tables.failure[options][:, _scenarios(tables)], Leaf(i, options, np.zeros(len(options))))
+
+
+def _assembled(task: Task, items: list[Item]) -> Relaxation:
+    """Resources that cannot run out are left out."""
+    tables = task.tables
+    limits = np.array([upper_edge(task.window.max_cost), *tables.limits])
+    binding = sum(item.needs.max(axis=0) for item in items) > limits
+    binding[COST] = True
+    items = [item._replace(needs=item.needs[:, binding]) for item in items]
+    idle = sorted(set(range(len(items))) - set(members(task.modules)))
+    for i in idle:
+        items[i] = _never_failing(items[i])
+    tree = _in_series_with(task.modules, idle) if idle else task.modules
+    weights = tables.weights[_scenarios(tables)]
+    return Relaxation(tuple(items), tree, limits[binding], weights, tables.needed.shape[1], len(items))
+
+
+def _never_failing(item: Item) -> Item:
+    """A subsystem that does not matter still has to be paid for."""
+    assert isinstance(item.origin, Leaf)
+    points, (subsystem, option, r) = undominated(item.needs), item.origin
+    return Item.listed(item.needs[points], 0 * item.failure[points], Leaf(subsystem, option[points], r[points]))
+
+
+def _in_series_with(block: Block, idle: list[int]) -> Module:
+    """They join the first series that there is, so that the top of the tree keeps its kind."""
+    if isinstance(block, int):
+        return series([block, *idle])
+    if block.in_series():
+        return series([*block.children, *idle])
+    return block._replace(children=(_in_series_with(block.children[0], idle), *block.children[1:]))
+
+
+def affordable_cell(task: Task, work: float) -> float:
+    """The finest that this work and our memory allow. It is infinite if no relaxation can be had."""
+    tables = task.tables
+    sizes, scenarios = np.diff(tables.first), len(_scenarios(tables))
+    curves, features = int(sizes[tables.searched].sum()), 1 + len(tables.limits) + 3 * scenarios
+    work, room = work - CURVE_WORK * curves, _MOST_FLOATS / features - sizes.sum() - _POOL_LINES * len(sizes)
+    if min(work, room) <= 0:
+        return math.inf
+    cell = max(_SPAN * CELL_WORK * scenarios * curves / work, (_CORNERS * curves / room) ** 2)
+    cell = max(cell, _SPAN * scenarios / MOST_CELLS)
+    return cell if cell < _COARSEST_CELL else math.inf

@@ -1,0 +1,69 @@
+"""What proofs work on. A design takes one position in each item, and an item is a subsystem or a merged module."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rrap_runner.arrays import Floats, Ints
+from rrap_runner.model.structure.modules import Module
+
+COST = 0
+"""The first of the needs. The limited resources follow it."""
+
+
+class Leaf(NamedTuple):
+    """What the points of one subsystem stand for."""
+
+    subsystem: int
+    option: Ints
+    r: Floats
+
+
+class Item(NamedTuple):
+    """Points of one piece are the corners of a polyline, along which r rises. A listed design is a piece by itself."""
+
+    needs: Floats  # [point, need]
+    failure: Floats  # [point, scenario]
+    piece: Ints  # never falls
+    origin: "Leaf | tuple[tuple[Item, Ints], ...]"  # or else the merged items, with the point taken from each
+
+    @classmethod
+    def listed(cls, needs: Floats, failure: Floats, origin: "Leaf | tuple[tuple[Item, Ints], ...]") -> "Item":
+        return cls(needs, failure, np.arange(len(needs)), origin)
+
+    @property
+    def size(self) -> int:
+        return len(self.piece)
+
+    @property
+    def is_curve(self) -> bool:
+        return bool((self.piece[1:] == self.piece[:-1]).any())
+
+
+class Relaxation(NamedTuple):
+    items: tuple[Item, ...]
+    tree: Module  # over the items
+    limits: Floats  # of the needs
+    weights: Floats  # by scenario
+    levels: int  # of demand, in each corner
+    subsystems: int
+
+    def least_needs(self) -> Floats:
+        """[item, need]"""
+        return np.array([item.needs.min(axis=0) for item in self.items])
+
+    def most_needs(self) -> Floats:
+        return np.array([item.needs.max(axis=0) for item in self.items])
+
+    def decode(self, positions: Floats) -> tuple[Ints, Floats]:
+        """The options and the r, [subsystem, design], at positions [item, design]. A fraction lies along a polyline."""
+        choice = np.zeros((self.subsystems, positions.shape[1]), dtype=np.int64)
+        r, pending = np.zeros(choice.shape), list(zip(self.items, positions, strict=True))
+        while pending:
+            item, at = pending.pop()
+            if isinstance(leaf := item.origin, Leaf):
+                choice[leaf.subsystem] = leaf.option[at.astype(int)]
+                r[leaf.subsystem] = np.interp(at, np.arange(item.size), leaf.r)
+            else:
+                pending += [(part, points[at.astype(int)].astype(float)) for part, points in leaf]
+        return choice, r

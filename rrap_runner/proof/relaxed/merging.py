@@ -1,0 +1,206 @@
+"""Merge a module of listed items into one, which keeps the designs that no other beats.
+
+In series and in parallel, items are added one at a time, and a partial design is dropped once another costs no more,
+uses no more and is as reliable however both are completed. In any other module every design is listed. Neither assumes
+that more units cost more.
+"""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from itertools import product, repeat
+from typing import NamedTuple
+
+import numpy as np
+
+from rrap_runner.arrays import Floats, Ints
+from rrap_runner.model.compiled.objectives import failures_through
+from rrap_runner.model.dominance import staircase, undominated
+from rrap_runner.model.structure.modules import Block, Module, diagram_of, members, series
+from rrap_runner.proof.effort import Working
+from rrap_runner.proof.relaxed.items import COST, Item, Leaf, Relaxation
+
+_CHUNK = 50_000  # designs that are compared at once
+_MOST_CORNERS = 4  # for the bounds between corners, whose extremes double with each
+_SORT_WORK = 60, 60, 200, 700, 1_500  # for each design that is compared, by its figures. More figures go on like that.
+_GROWING = 3  # needs that a forecast counts
+_STEP_WORK, _SETTLED_WORK = 100_000, 200_000_000
+
+Merging = Working[Item | None]
+
+
+class _Room(NamedTuple):
+    """What the rest of the system leaves to a module."""
+
+    most: Floats  # with the rest at its least
+    ample: Floats  # with the rest at its most: below this a resource cannot run out, and using less is no merit
+
+
+def merged(relaxation: Relaxation, work: int) -> Working[Relaxation]:
+    """With each module below the top as one item, as far as its items are listed and the work allows."""
+    items, least, most = list(relaxation.items), relaxation.least_needs(), relaxation.most_needs()
+    spare, slack = relaxation.limits - least.sum(axis=0), relaxation.limits - most.sum(axis=0)
+
+    def visit(block: Block, share: float) -> Working[Block]:
+        if isinstance(block, int):
+            return block
+        inside, children = members(block), []
+        for child in block.children:
+            children.append((yield from visit(child, share * len(members(child)) / len(inside))))
+        module, parts = block._replace(children=tuple(children)), [items[i] for i in children if isinstance(i, int)]
+        if block is relaxation.tree or len(parts) < len(children) or any(part.is_curve for part in parts):
+            return module
+        room = _Room(spare + least[inside].sum(axis=0), slack + most[inside].sum(axis=0))
+        item = yield from _merge(module, parts, room, relaxation, int(share), final=False)
+        if item is None or not item.size:
+            return module
+        items.append(item)
+        return len(items) - 1
+
+    tree = yield from visit(relaxation.tree, work)
+    numbers = {old: new for new, old in enumerate(members(tree))}
+    return relaxation._replace(items=tuple(items[old] for old in numbers), tree=_renumbered(tree, numbers))
+
+
+def listed_front(relaxation: Relaxation, work: int) -> Working[Floats | None]:
+    """The whole front of listed items, as positions [item, design]. None if that would take more work."""
+    tree, items = relaxation.tree, relaxation.items
+    if any(isinstance(child, Module) for child in tree.children):
+        tree = Module(tuple(range(len(items))), diagram_of(tree, len(items)))
+    room = _Room(relaxation.limits, relaxation.limits)
+    item = yield from _merge(tree, [items[i] for i in members(tree)], room, relaxation, work, final=True)
+    if item is None:
+        return None
+    assert not isinstance(item.origin, Leaf)
+    rows = staircase(item.needs[:, COST], item.failure[:, 0])
+    return np.array([points[rows] for _, points in item.origin], dtype=np.float64)[np.argsort(members(tree))]
+
+
+def _renumbered(block: Block, numbers: dict[int, int]) -> Module:
+    if isinstance(block, int):
+        return series([numbers[block]])
+    children = (numbers[child] if isinstance(child, int) else _renumbered(child, numbers) for child in block.children)
+    return block._replace(children=tuple(children))
+
+
+def _merge(module: Module, parts: list[Item], room: _Room, whole: Relaxation, work: int, *, final: bool) -> Merging:
+    """A `final` item is the whole system's, and has one failure: the expected one."""
+    if module.in_series() or module.in_parallel():
+        return (yield from _one_by_one(parts, module.in_series(), room, whole, work, final))
+    return (yield from _all_at_once(module, parts, room, whole, work, final))
+
+
+def _sort_work(figures: int) -> int:
+    return _SORT_WORK[min(figures, len(_SORT_WORK)) - 1] * max(1, figures - len(_SORT_WORK) + 1)
+
+
+def _all_at_once(module: Module, parts: list[Item], room: _Room, whole: Relaxation, work: int, final: bool) -> Merging:
+    sizes, width, scenarios = np.array([part.size for part in parts]), len(room.most), len(whole.weights)
+    total, visits = math.prod(sizes.tolist()), scenarios * len(module.diagram.subsystem)
+    each = visits + 4 * len(parts) * (width + scenarios) + _sort_work(2 if final else width + scenarios)
+    if total * each > work:
+        return None
+    first, places = np.cumsum([0, *sizes]), np.cumprod(sizes) // sizes
+    needs, failure = np.vstack([part.needs for part in parts]), np.vstack([part.failure for part in parts])
+    weights = whole.weights[None] if final else np.eye(scenarios)
+    merits = _objectives if final else partial(_merits, room, np.eye(scenarios))
+    kept, states = np.zeros((len(parts), 0), dtype=np.int64), np.zeros((0, width + len(weights)))
+    chunk = max(1, min(_CHUNK, _CHUNK * 1_000 // each))
+    for start in range(0, total, chunk):
+        points = first[:-1, None] + np.arange(start, min(total, start + chunk)) // places[:, None] % sizes[:, None]
+        used = needs[points].sum(axis=0)
+        fits = (used <= room.most).all(axis=1)
+        failures = [failures_through(module.diagram, first, failure, row, points[:, fits]) for row in weights]
+        kept = np.hstack([kept, points[:, fits]])
+        states = np.vstack([states, np.column_stack([used[fits], *failures])])
+        rows = undominated(merits(states))
+        kept, states = kept[:, rows], states[rows]
+        yield points.shape[1] * each
+    return Item.listed(states[:, :width], states[:, width:], tuple(zip(parts, kept - first[:-1, None], strict=True)))
+
+
+def _one_by_one(parts: list[Item], in_series: bool, room: _Room, whole: Relaxation, work: int, final: bool) -> Merging:
+    """A state is a row: the needs, and then the unreliability so far in each scenario."""
+    width, scenarios, sizes = len(room.most), len(whole.weights), [part.size for part in parts]
+    least, most = (_still_to_come(np.array([each(part.needs, axis=0) for part in parts])) for each in (np.min, np.max))
+    completions = _completions(parts, whole) if final and in_series else repeat(np.eye(scenarios))
+    states, trail, done = np.zeros((1, width + scenarios)), [], 0
+    states[:, width:] = not in_series
+    for stage, part in enumerate(parts):
+        ends = final and stage == len(parts) - 1
+        # Their number seldom falls, and grows with the range of each need. So a hopeless module shows early.
+        growth = ((1 + len(parts) / max(stage, 1)) / 2) ** min(width, _GROWING) if done > _SETTLED_WORK else 1
+        each, last = _sort_work(width + scenarios), _sort_work(2 if final else width + scenarios)
+        if done + growth * len(states) * (each * sum(sizes[stage:-1]) + last * sizes[-1]) > work:
+            return None
+        left = _Room(room.most - least[stage], room.ample - most[stage])
+        merits: Callable[[Floats], Floats] = _objectives if ends else partial(_merits, left, next(completions))
+        kept, origins = [], []
+        for start in range(0, len(states), step := max(1, _CHUNK // part.size)):
+            block = states[start : start + step]
+            parent, point = np.nonzero((block[:, None, :width] + part.needs <= left.most).all(axis=2))
+            before, added = block[parent, width:], part.failure[point]
+            failure = before + (1 - before) * added if in_series else before * added
+            failure = (failure * whole.weights).sum(axis=1) if ends else failure
+            grown = np.column_stack([block[parent, :width] + part.needs[point], failure])
+            rows = undominated(merits(grown))
+            kept.append(grown[rows])
+            origins.append(np.column_stack([start + parent, point])[rows])
+            done += (spent := len(parent) * (last if ends else each) + _STEP_WORK)
+            yield spent
+        if not kept:
+            return None
+        states = np.vstack(kept)
+        rows = undominated(merits(states)) if len(kept) > 1 else np.arange(len(states))
+        rows = rows[np.lexsort(states[rows, :width].T)]  # like states in one chunk beat each other early
+        states = states[rows]
+        trail.append(np.vstack(origins)[rows])
+    origin = tuple(zip(parts, traced(trail, np.arange(len(states))), strict=True))
+    return Item.listed(states[:, :width], states[:, width:], origin)
+
+
+def traced(trail: Sequence[Ints], rows: Ints) -> list[Ints]:
+    """The point that each stage gave to these rows of the last. A stage's trail has a (parent, point) for each row."""
+    points = []
+    for origins in reversed(trail):
+        rows, point = origins[rows].T
+        points.append(point)
+    return points[::-1]
+
+
+def _still_to_come(needs: Floats) -> Floats:
+    """For each item, the sum over those after it."""
+    return np.vstack([np.cumsum(needs[:0:-1], axis=0)[::-1], np.zeros(needs.shape[1])])
+
+
+def _completions(parts: list[Item], whole: Relaxation) -> Iterator[Floats]:
+    """For each stage of a series, columns [scenario, k] that span the reliabilities of all completions, weighted.
+
+    A completion is at least as reliable at a lower demand or a higher corner, and in the latter case by a bounded
+    factor. So a state need not win in every scenario: only against each of these extreme completions.
+    """
+    corners, levels, weights = len(whole.weights) // whole.levels, whole.levels, whole.weights[:, None]
+    if corners <= levels or corners > _MOST_CORNERS:
+        yield from repeat(weights * np.kron(np.eye(corners), np.triu(np.ones((levels, levels)))))
+    least = []
+    for part in parts:
+        works = 1 - part.failure.reshape(-1, corners, levels)
+        ratios = np.divide(works[:, :-1], works[:, 1:], out=np.ones_like(works[:, 1:]), where=works[:, 1:] > 0)
+        least.append(np.log(ratios.min(axis=(0, 2)).clip(1e-300, 1)))
+    for bounds in np.exp(_still_to_come(np.array(least))):
+        steps = np.array([(*each, 1) for each in product(*((bound, 1) for bound in bounds))])
+        extremes = np.cumprod(steps[:, ::-1], axis=1)[:, ::-1]
+        yield weights * np.kron(extremes.T, np.eye(levels))
+
+
+def _merits(room: _Room, completions: Floats, states: Floats) -> Floats:
+    """Columns in which a state that is nowhere greater than another is at least as good."""
+    width = len(room.most)
+    needs = np.maximum(states[:, :width], [-np.inf, *room.ample[1:]])
+    needs = np.round(needs / needs.max(axis=0, initial=1e-300), 14)  # the same prices in another order are equal
+    # Not a matrix product, whose last bits depend on the number of threads.
+    return np.column_stack([needs, np.einsum("ij,jk->ik", states[:, width:], completions)])
+
+
+def _objectives(states: Floats) -> Floats:
+    return states[:, [COST, -1]]

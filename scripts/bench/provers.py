@@ -1,0 +1,69 @@
+"""Other programs that prove an optimum for one budget: HiGHS for parts in series, and SCIP for the crisp bridge."""
+
+import itertools
+import math
+import time
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import optimize, sparse
+
+from rrap_runner.model.problem import Problem
+from scripts.bench.cases import CONTINUOUS
+
+
+class Answer(NamedTuple):
+    unreliability: float  # of the best design found
+    bound: float
+    seconds: float
+
+
+def with_highs(problem: Problem, budget: float, patience: float) -> Answer:
+    """The plain model of a crisp series: one binary variable for each option of our menus, and hazards that add up."""
+    tables = problem.tables
+    hazard = -np.log1p(-tables.failure[:, 0])
+    subsystem = np.repeat(np.arange(len(tables.searched)), np.diff(tables.first))
+    one_each = sparse.csr_array((np.ones(len(hazard)), (subsystem, np.arange(len(hazard)))))
+    constraints = [
+        optimize.LinearConstraint(one_each, 1, 1),
+        optimize.LinearConstraint(np.vstack([tables.price, tables.uses.T]), ub=[budget + 1e-9, *tables.limits]),
+    ]
+    options, start = {"mip_rel_gap": 0, "time_limit": patience}, time.perf_counter()
+    result = optimize.milp(hazard, integrality=1, bounds=(0, 1), constraints=constraints, options=options)
+    seconds = time.perf_counter() - start
+    if result.x is None:
+        return Answer(1.0, 0.0, seconds)
+    return Answer(-math.expm1(-hazard[result.x > 0.5].sum()), -math.expm1(-result.mip_dual_bound), seconds)
+
+
+def with_scip(name: str, gap: float, patience: float) -> Answer:
+    """A direct model: a binary variable for each count, and the unreliability as a sum over the failed states."""
+    import pyscipopt as scip
+
+    data, model = CONTINUOUS[name], scip.Model()
+    counts, size = range(1, 11), len(data["alpha"])
+    failures: list[Any] = []
+    totals = dict.fromkeys(("budget", "volume_limit", "weight_limit"), 0.0)
+    for alpha, volume, weight in zip(data["alpha"], data["volume"], data["weight"], strict=True):
+        chosen = {n: model.addVar(vtype="B") for n in counts}
+        model.addCons(scip.quicksum(chosen.values()) == 1)
+        r = model.addVar(lb=0.5, ub=0.999)  # every optimum lies in here, and the narrower range helps
+        failures.append(model.addVar(lb=0, ub=0.5))
+        model.addCons(failures[-1] == scip.quicksum(chosen[n] * (1 - r) ** n for n in counts))
+        paid = scip.quicksum((n + math.exp(n / 4)) * chosen[n] for n in counts)
+        totals["budget"] += alpha * data["T"] ** data["beta"] * paid * (-scip.log(r)) ** -data["beta"]
+        totals["volume_limit"] += scip.quicksum(volume * n * n * chosen[n] for n in counts)
+        totals["weight_limit"] += scip.quicksum(weight * n * math.exp(n / 4) * chosen[n] for n in counts)
+    for limit, total in totals.items():
+        model.addCons(total <= data[limit])
+    paths, scale = data.get("paths", [range(1, size + 1)]), 1 / (1 - data["best"]["reliability"])
+    failed = [up for up in itertools.product((0, 1), repeat=size) if not any(all(up[i - 1] for i in p) for p in paths)]
+    chances = (scip.quickprod(1 - q if works else q for q, works in zip(failures, up, strict=True)) for up in failed)
+    objective = model.addVar(lb=0)  # about 1, so that SCIP's tolerances mean something
+    model.addCons(objective >= scale * scip.quicksum(chances))
+    model.setObjective(objective)
+    model.hideOutput()
+    model.setParams({"limits/gap": gap, "limits/time": patience, "numerics/feastol": 1e-8})
+    start = time.perf_counter()
+    model.optimize()
+    return Answer(min(1.0, model.getPrimalbound() / scale), model.getDualbound() / scale, time.perf_counter() - start)

@@ -1,0 +1,69 @@
+"""Designs that a bound must not pass, found without the proof."""
+
+import itertools
+import math
+import random
+
+import numpy as np
+
+from rrap_runner.errors import InfeasibleError
+from rrap_runner.model.compiled.objectives import objectives
+from rrap_runner.model.designs import Allocation
+from rrap_runner.model.evaluation import evaluate
+from rrap_runner.solvers.driver import solve
+from rrap_runner.solvers.mopso import Mopso
+from tests import naive, systems
+
+STARVED = Mopso(evaluations=12, particles=4, archive=8)
+GRID = 200_000  # designs
+
+
+def small_problem(seed, *, catalogue_only=False, size=None, most=500):
+    """One that has a feasible design, and few enough choices of parts to list."""
+    rng = random.Random(seed)
+    while True:
+        problem = systems.random_problem(rng, catalogue_only, size)
+        listed = [each for each in problem.system.subsystems if each.parts]
+        if math.prod(len(naive.catalogue_choices(each)) for each in listed) <= most:
+            try:
+                solve(problem, STARVED, seed)
+            except InfeasibleError:
+                continue
+            return problem
+
+
+def on_a_grid(problem, rng):
+    """(cost, unreliability) of feasible designs: options at random, and r on a grid that is finest near its pole."""
+    tables = problem.tables
+    choice = rng.integers(tables.first[:-1, None], tables.first[1:, None], (len(tables.searched), GRID))
+    choice = choice[:, (tables.usage(choice) <= tables.limits).all(axis=1)]
+    top, low, high = tables.top()[choice], tables.r_low[choice], tables.r_high[choice]
+    steps = rng.integers(0, 65, choice.shape) / 64
+    r = np.clip(top - (top - low) * ((top - high) / (top - low)) ** steps**2, low, high)
+    return np.column_stack(objectives(tables, choice, r)[:2])
+
+
+def between_spreads(front, rng):
+    """The front's designs with spreads that are not on offer, where those are feasible."""
+    designs = front.designs.take(np.arange(len(front)).repeat(20)).designs
+    moved = [each._replace(spread=each.spread * rng.uniform(0.96, 1.04, len(each.spread))) for each in designs]
+    offered = [each.spreads_on_offer(front.problem.shape) for each in front.problem.system.subsystems]
+    moved = [Allocation(*each[:2], each.spread.clip(on[-1], on[0])) for each, on in zip(moved, offered, strict=True)]
+    figures = evaluate(front.problem, tuple(moved))
+    return np.column_stack([figures.cost, figures.unreliability])[[not reason for reason in figures.reasons]]
+
+
+def rivals(problem, seed):
+    rng = np.random.default_rng(seed)
+    front = solve(problem, Mopso(archive=400), seed)
+    searched = np.column_stack([front.designs.cost, front.designs.unreliability])
+    return np.vstack([on_a_grid(problem, rng), searched, between_spreads(front, rng)])
+
+
+def undercuts(front, points, raised=1.0):
+    """How many of the front's bounds some design (cost, unreliability) passes."""
+    cost, unreliability = np.asarray(points).T
+    rows = zip(front.designs.unreliability, front.proof.cost_bound * raised, strict=True)
+    passed = [((unreliability <= failure) & (cost < bound * (1 - 1e-10))).any() for failure, bound in rows]
+    affordable = unreliability[cost <= front.problem.window.max_cost]
+    return sum(itertools.chain(passed, [(affordable < front.proof.unreliability_bound * raised * (1 - 1e-10)).any()]))
