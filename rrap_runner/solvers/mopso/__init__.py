@@ -12,6 +12,7 @@ from typing import ClassVar, Self
 import numpy as np
 
 from rrap_runner.model.compiled.kernel import new_batch, new_scratch
+from rrap_runner.model.compiled.objectives import Found
 from rrap_runner.model.parameters import parameter
 from rrap_runner.model.problem import Problem, Task
 from rrap_runner.solvers.effort import (
@@ -28,7 +29,7 @@ from rrap_runner.solvers.mopso.archive import Archive, new_archive
 from rrap_runner.solvers.mopso.loop import advance
 from rrap_runner.solvers.mopso.selection import best_subset
 from rrap_runner.solvers.mopso.state import Space, new_space, new_swarm
-from rrap_runner.solvers.protocol import Found, Solver, Step
+from rrap_runner.solvers.protocol import Solver, Step
 
 _SHORTEST_STEP = 2_000  # evaluations between two pauses
 

@@ -14,12 +14,14 @@ from rrap_runner.jit import inline, routine
 from rrap_runner.model.compiled.tables import Tables
 from rrap_runner.solvers.mopso.archive import Archive, near
 from rrap_runner.solvers.mopso.goals import aim
+from rrap_runner.solvers.mopso.handover import CHANCE, give_up_some, hand_over
 from rrap_runner.solvers.mopso.state import FLOOR_GOAL, HOPELESS, POSITION, Space, Swarm
 from rrap_runner.solvers.random import below, fill_uniform, uniform
 from rrap_runner.solvers.repair import repair
 
 _CHEAP_END, _DEAR_END = 0.1, 0.11  # extra shares of the particles: the ends are what picks are made of
 _LEADER_REACH, _LANDING_REACH = 0.08, 0.09  # shares of the archive, about the design next to the goal
+_DEAR_END_OF_STEPS = 0.4  # among catalogue parts, whose last row has to fill every limit at once
 _MAX_SPEED = 2.0
 _DISTURB, _DISTURB_AGAIN = 0.15, 0.3  # chances; the first is that at full mutation
 _GIVE_UP = 0.35  # the share of disturbances that give a subsystem up
@@ -47,6 +49,7 @@ def scatter(tables: Tables, space: Space, swarm: Swarm, used: Floats) -> None:
             share = min(level * (1 + disorder * (2 * uniform(random) - 1)), _LAST_SHARE)
             option = choice[i, lane] = tables.first[i] + int(share * options) if lane else space.anchor[i]
             x[i, lane] = space.x_low[option] + (height + disorder * uniform(random) if lane else 0.0)
+        give_up_some(space, swarm, lane)
         swarm.goal[lane] = space.max_cost / _GOAL_RANGE ** (1 - lane / (lanes - 1)) if lane else FLOOR_GOAL
         swarm.best_log_cost[lane] = swarm.best_log_odds[lane] = math.inf
     repair(tables, space.anchor, choice, random, used)
@@ -59,8 +62,13 @@ def fly(tables: Tables, space: Space, swarm: Swarm, archive: Archive, mutation: 
     leader_choice, leader_x = swarm.candidates.choice[1], swarm.candidates.x[1]  # free until alternatives are proposed
     own_pull, social_pull, draw = swarm.scratch[:3]
     size, lanes = choice.shape
+    dear_end = _DEAR_END if space.searched else _DEAR_END_OF_STEPS
     for lane in range(lanes):
-        place = (lane + uniform(random)) / lanes * (1 + _CHEAP_END + _DEAR_END) - _CHEAP_END
+        if swarm.alone[lane]:
+            own_pull[lane] = social_pull[lane] = 0.0
+            swarm.leader[lane] = min(swarm.leader[lane], archive.size[0] - 1)
+            continue
+        place = (lane + uniform(random)) / lanes * (1 + _CHEAP_END + dear_end) - _CHEAP_END
         nearest = aim(space, swarm, archive, lane, int(place * len(swarm.goals)))
         swarm.leader[lane] = near(random, archive, nearest, _LEADER_REACH)
         _fetch(archive, swarm.leader[lane], leader_choice, leader_x, lane)
@@ -82,6 +90,12 @@ def fly(tables: Tables, space: Space, swarm: Swarm, archive: Archive, mutation: 
             here[lane] = at + speed if taken == held else theirs if odds < social else mine
             option[lane], velocity[lane] = taken, speed if taken == held else 0.0
     for lane in range(lanes):
+        if swarm.alone[lane]:
+            swarm.alone[lane] -= 1
+            continue
+        if len(space.modules.start) and uniform(random) < CHANCE:
+            hand_over(tables, space, swarm, archive, lane)
+            continue
         chance = _DISTURB * mutation
         while uniform(random) < chance:
             _disturb(tables, space, swarm, lane)

@@ -8,6 +8,7 @@ from rrap_runner.solvers.mopso.archive import Archive
 from rrap_runner.solvers.mopso.exchange import exchange
 from rrap_runner.solvers.mopso.flight import fly, land, remember, scatter
 from rrap_runner.solvers.mopso.goals import place_goals
+from rrap_runner.solvers.mopso.handover import hold_modules
 from rrap_runner.solvers.mopso.measure import assess, probe, survey
 from rrap_runner.solvers.mopso.newton import find_multiplier, newton_step
 from rrap_runner.solvers.mopso.state import Moves, Space, Swarm
@@ -68,6 +69,7 @@ def advance(
                 propose(tables, swarm, archive, candidate)
                 done += probe(tables, space, swarm, batch, scratch, candidate)
             list_moves(tables, space, swarm, moves, archive)
+            hold_modules(space, swarm, moves)
             exchange(swarm, moves, mutation)
             if searched:
                 newton_step(tables, space, swarm, _SHORT)

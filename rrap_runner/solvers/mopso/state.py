@@ -12,6 +12,7 @@ import numpy as np
 from rrap_runner.arrays import Floats, Ints, lanes_of
 from rrap_runner.model.compiled.tables import Tables
 from rrap_runner.model.problem import Task
+from rrap_runner.model.structure.modules import Module, members, modules_in
 from rrap_runner.model.tolerance import lower_edge, upper_edge
 from rrap_runner.solvers.effort import counts_only
 from rrap_runner.solvers.random import State, new_state
@@ -24,6 +25,7 @@ TINY, TINY_DIVISOR, TINY_FACTOR = 1e-300, 1e-290, 1e-100
 """In place of 0: under a logarithm, in a divisor, and in a product that must not vanish."""
 POSITION: int = np.int64(0)  # type: ignore[assignment]  # for a plain 0, Numba would compile each callee twice
 """The candidate that is the particle itself."""
+NO_MODULE = -1
 FLOOR_GOAL = 0.0
 """In place of a cost, the goal of a particle that aims at the window's least reliability."""
 UNDERCUT = 1 - 1e-9
@@ -36,6 +38,16 @@ _LONGEST_CHAIN = 10  # bounded, so that time is linear in size
 _SCRATCH_ROWS = 6
 
 
+class Modules(NamedTuple):
+    """Those that a particle can change as a whole. A module's rivals, which back it up, are numbered next to it."""
+
+    members: Ints  # subsystems, in an order that keeps each module together
+    start: Ints  # by module
+    end: Ints
+    first_rival: Ints  # a range that holds the module itself
+    last_rival: Ints
+
+
 class Space(NamedTuple):
     """What stays fixed during a search."""
 
@@ -44,6 +56,7 @@ class Space(NamedTuple):
     x_high: Floats
     needs: Floats  # [limit, option]: each resource, then the cost at the least r
     anchor: Ints
+    modules: Modules
     max_cost: float
     max_log_odds: float
     searched: bool  # whether any reliability is
@@ -83,6 +96,8 @@ class Swarm(NamedTuple):
     log_failure: Floats
     goal: Floats  # the cost that it aims at, or FLOOR_GOAL
     leader: Ints  # a rank in the archive
+    alone: Ints  # the cycles for which it keeps its goal, and follows nobody
+    held: Ints  # the module that it keeps meanwhile
     log_multiplier: Floats  # ln of the Lagrange multiplier: the unreliability that a unit of cost removes
     damping: Floats  # of its Newton step
     cut_size: Floats  # total risk over unreliability: the mean number of subsystems that a system failure takes
@@ -121,6 +136,7 @@ def new_space(task: Task, budget: int, inertia: float, c1: float, c2: float) -> 
         x_high=-np.log(top - tables.r_high),
         needs=task.needs,
         anchor=task.anchor,
+        modules=_flat(task.modules),
         max_cost=max_cost * (1 - _COST_MARGIN) if searched else upper_edge(max_cost),
         max_log_odds=math.log(max(1 - least, TINY) / floor) if floor else _NO_FLOOR,
         searched=searched,
@@ -129,6 +145,21 @@ def new_space(task: Task, budget: int, inertia: float, c1: float, c2: float) -> 
         c2=float(c2),
         budget=budget,
     )
+
+
+def _flat(tree: Module) -> Modules:
+    """Single subsystems count only as the rivals of modules: flight and mutation see to the others."""
+    order = members(tree)
+    rows: list[tuple[int, ...]] = []
+    place = {subsystem: at for at, subsystem in enumerate(order)}
+    for parent in modules_in(tree):
+        nested = [child for child in parent.children if isinstance(child, Module)]
+        children = nested if parent.in_series() or not nested else parent.children
+        first = len(rows)
+        for child in map(members, children):
+            rivals = (len(rows), len(rows)) if parent.in_series() else (first, first + len(children) - 1)
+            rows.append((place[child[0]], place[child[0]] + len(child), *rivals))
+    return Modules(np.array(order, dtype=np.int64), *np.array(rows, dtype=np.int64).reshape(-1, 4).T.copy())
 
 
 def new_swarm(tables: Tables, particles: int, goals: int, seed: int) -> tuple[Swarm, Moves]:
@@ -149,6 +180,8 @@ def new_swarm(tables: Tables, particles: int, goals: int, seed: int) -> tuple[Sw
         log_failure=row(),
         goal=row(),
         leader=np.zeros(particles, dtype=np.int64),
+        alone=np.zeros(particles, dtype=np.int64),
+        held=np.full(particles, NO_MODULE),
         log_multiplier=row(),
         damping=row(),
         cut_size=row(),
