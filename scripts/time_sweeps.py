@@ -1,6 +1,6 @@
 """What a sweep costs beside a single run, and how that grows with its size.
 
-Every command has the default settings, so plots and MLflow are included. The kernels are compiled, and the
+Plots and MLflow are included, and the long sweeps have no proofs. The kernels are compiled, and the
 store exists but holds only one earlier run. Memory is the peak, over time, of the sum over the command's
 processes of their proportional set size, read from /proc five times a second.
 """
@@ -72,14 +72,20 @@ def main() -> None:
                 raise SystemExit(f"{arguments} left {finished} finished runs")
             return usage
 
-        pairs = [(fresh("system=bridge"), fresh(*TEN_SPREADS, jobs=10)) for _ in range(options.repeats)]
-        single, ten = (statistics.median(usage.seconds for usage in each) for each in zip(*pairs, strict=True))
-        print(f"single run {single:.2f} s, ten spreads {ten:.2f} s (medians of {options.repeats})")
+        turns = [
+            (fresh("system=bridge"), fresh(*TEN_SPREADS, jobs=10), fresh("proof=none", *TEN_SPREADS, jobs=10))
+            for _ in range(options.repeats)
+        ]
+        single, ten, bare = (statistics.median(usage.seconds for usage in each) for each in zip(*turns, strict=True))
+        print(
+            f"Medians of {options.repeats}: single run {single:.2f} s, ten spreads {ten:.2f} s, unproved {bare:.2f} s"
+        )
         compare("ten spreads against a single run", ten / single, 2)
+        compare("ten spreads against the same with proof=none", ten / bare, 2)
 
         per_job, peaks = [], []
         for jobs in options.sizes:
-            usage = fresh(f"seed=range({jobs})", "-m", jobs=jobs, memory=True)
+            usage = fresh(f"seed=range({jobs})", "proof=none", "-m", jobs=jobs, memory=True)
             print(f"{jobs:,} jobs: {usage.seconds:.1f} s, {usage.seconds / jobs:.3f} s a job, {usage.megabytes:.0f} MB")
             per_job.append(usage.seconds / jobs)
             peaks.append(usage.megabytes)
