@@ -18,6 +18,8 @@ from rrap_runner.proof.relaxed.build import is_for_sale
 from rrap_runner.solvers import ends
 from rrap_runner.solvers.result import Solution
 
+_SIDE_SHARE = 0.2
+
 
 class Sought(NamedTuple):
     candidates: list[Evaluation]  # `best` takes one of them
@@ -33,6 +35,7 @@ class Seeker:
     pessimistic: bool = False
     stop: Stop | None = None
     progress: Progress | None = None
+    share: float = 1.0  # of a proof's usual work
 
     def cost(self, designs: Evaluation) -> Floats:
         """The cost that a budget has to cover."""
@@ -88,6 +91,10 @@ class Seeker:
         question = Question.of_cost(unreliability, cost)
         return Sought([design, *self._proved(task, question, cost)], question.bound)
 
+    def in_passing(self) -> "Seeker":
+        """For a side question, which is not worth a long proof."""
+        return replace(self, effort=self.effort and self.effort._replace(persists=False), share=_SIDE_SHARE)
+
     def with_max_cost(self, max_cost: float | None) -> "Seeker":
         return replace(self, front=replace(self.front, problem=_capped(self.front.problem, max_cost)))
 
@@ -131,7 +138,7 @@ class Seeker:
         # A task's window may end at the dearest design on the menus, and those can lack some.
         most = question.cap if question.least is Least.FAILURE else min(task.window.max_cost, question.known)
         task = task._replace(window=task.window._replace(max_cost=most))
-        settle(problem, task, question, self.effort, cost, self.stop, self.progress)
+        settle(problem, task, question, self.effort, cost, self.share, self.stop, self.progress)
         design = question.design if self.effort.improves else None
         return [evaluate(problem, problem.decode(design.choice, design.r))] if design else []
 

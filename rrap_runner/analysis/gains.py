@@ -23,8 +23,7 @@ class Gain(NamedTuple):
 
 
 def gains(front: Solution, given: Evaluation, stop: Stop | None = None) -> tuple[Gain, ...]:
-    effort = effort_for(front)
-    seeker = Seeker(front, effort and effort._replace(persists=False), stop=stop)
+    seeker = Seeker(front, effort_for(front), stop=stop).in_passing()
     if not seeker.leads_with_proof:  # no bound is wanted here
         seeker = Seeker(front, None, stop=stop)
     solved = max(1, min(MAX_SOLVED, _SOLVED_SUBSYSTEMS // len(given.designs)))

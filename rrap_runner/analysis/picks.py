@@ -153,7 +153,7 @@ def _for_budget(seeker: Seeker, budget: float) -> Pick | OutOfReach:
     candidates, bound = seeker.for_budget(budget)
     bought = best(candidates, lambda d: within(seeker.cost(d), budget), lambda d: d.unreliability)
     if bought and reaches(bought.reliability, floor)[0]:
-        candidates, cost_bound = seeker.as_reliable_as(bought)
+        candidates, cost_bound = seeker.in_passing().as_reliable_as(bought)
         if seeker.leads_with_proof:  # of equals, the cheapest
             bought = best(candidates, lambda d: within(seeker.cost(d), budget), lambda d: d.cost) or bought
         binding = ("pick.budget",) if seeker.cost(bought)[0] >= budget * (1 - _MET_EXACTLY) else ()
@@ -181,7 +181,7 @@ def _for_target(seeker: Seeker, target: float) -> Pick | OutOfReach:
     design, reached = _cheapest_or_nearest(seeker, candidates, target)
     if design and reached:
         if seeker.leads_with_proof and not seeker.pessimistic:  # of equals, the most reliable
-            rivals = [design, *seeker.for_budget(cost := float(design.cost[0])).candidates]
+            rivals = [design, *seeker.in_passing().for_budget(cost := float(design.cost[0])).candidates]
             design = best(rivals, lambda d: within(d.cost, cost), lambda d: d.unreliability) or design
         binding = ("pick.target",) if seeker.reliability(design)[0] - target <= (1 - target) * _MET_EXACTLY else ()
         bound = float(snapped(np.array([bound]), design.cost)[0])

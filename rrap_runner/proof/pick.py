@@ -12,16 +12,17 @@ def settle(
     question: Question,
     effort: Effort,
     cost: float,
+    share: float = 1.0,
     stop: Stop | None = None,
     progress: Progress | None = None,
 ) -> None:
-    """Answer the question as far as the effort goes. `cost` is about that of the answer."""
+    """Answer the question with this share of the effort. `cost` is about that of the answer."""
     inquiry = Inquiry(problem, task, effort, cost)
 
     def steps() -> Working[None]:
-        yield from inquiry.answer([question])
+        yield from inquiry.answer([question], share)
         while inquiry.goes_on([question]):
-            yield from inquiry.answer([question])
+            yield from inquiry.answer([question], share)
 
     if not (stop and stop()):
         warm_up()

@@ -24,9 +24,10 @@ from rrap_runner.proof.relaxed.items import COST
 from rrap_runner.proof.relaxed.merging import listed_front, merged
 
 MAX_WORK = 100_000_000_000
-_SHORT_WORK = 1_000_000_000  # for merging, for a first try at listing, and for the front's end
+_SHORT_WORK = 1_000_000_000  # for merging, and for a first try at listing
 _PROBES, _PROBE_STEPS, _PROBE_WORK = 6, 8, 300_000_000
 _FIRST_ROUND = 2_000_000
+_BEGIN_WORK, _ALL_PROBES_WORK = 2_000_000_000, 5_000_000_000
 _OVERRUN = 3  # times the limit, for a walk that its probes misjudged
 _FIRST_REACH, _WIDER, _MEMORY = 1e-3, 3, 0.8  # of the share by which the next step's hazard is expected to be higher
 
@@ -63,7 +64,7 @@ class WholeFront:
         brancher = Brancher(self._relaxation, TOLERANCE)
         highest = 1 - lower_edge(self._task.window.min_reliability) + TOLERANCE
         end = _Walk(brancher, self._relaxation.limits[COST], highest)
-        if not (yield from end.begin(_SHORT_WORK)):
+        if not (yield from end.begin(_BEGIN_WORK)):
             return False
         self.expected = yield from _forecast(brancher, end)
         if self.expected > MAX_WORK:
@@ -132,18 +133,21 @@ def _hazard(failure: float) -> float:
 
 
 def _forecast(brancher: Brancher, end: _Walk) -> Working[float]:
-    """The work of the whole walk, from a few steps in each stretch of it."""
-    least, total = float(brancher.relaxation.least_needs()[:, COST].sum()), 0.0
-    width = (end.budget - least) / _PROBES
+    """The work of the whole walk, from a few steps in each stretch of it, as far as the work for probes goes."""
+    least, left = float(brancher.relaxation.least_needs()[:, COST].sum()), _ALL_PROBES_WORK - end.work
+    width, stretches = (end.budget - least) / _PROBES, [0.0] * _PROBES
     for stretch in range(0 if end.finished else _PROBES):
         probe = _Walk(brancher, end.budget - (stretch + 0.5) * width, end.highest)
-        if not (yield from probe.begin(_SHORT_WORK)):
-            return math.inf
+        if not (yield from probe.begin(min(left, _BEGIN_WORK))):
+            return _PROBES * max(stretches) if left < _BEGIN_WORK and stretch > 1 else math.inf
         start, before = probe.budget, probe.work
-        yield from probe.advance(before + _PROBE_WORK, 1 + _PROBE_STEPS)
+        yield from probe.advance(before + max(_PROBE_WORK, before), 1 + _PROBE_STEPS)
         if probe.finished:
             break
-        total += (probe.work - before) * width / (start - probe.budget) if probe.budget < start else math.inf
-        if total > MAX_WORK:
+        left -= probe.work
+        stretches[stretch] = (
+            (probe.work - before) * width / (start - probe.budget) if probe.budget < start else math.inf
+        )
+        if sum(stretches) > MAX_WORK:
             break
-    return total
+    return sum(stretches)
