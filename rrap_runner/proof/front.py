@@ -69,15 +69,14 @@ class FrontProver:
 
     def run(self, stop: Stop | None, progress: Progress | None) -> None:
         def tell() -> None:
-            widths = [each.gap for each in self._asked]
-            if progress and widths:
+            if progress and (widths := [each.gap for each in self._asked]):
                 proved = sum(each <= self._effort.gap for each in widths)
                 progress(proved, len(widths), f"designs proved{so_far(max(widths))}")
 
         if not (stop and stop()):
             warm_up()
         start = time.perf_counter()
-        work_through(self._steps(), stop, tell if progress else None)
+        work_through(self._steps(), stop, tell)
         self._improve([self._end, *self._asked])
         self._seconds = time.perf_counter() - start
 
@@ -121,15 +120,15 @@ class FrontProver:
                 return
 
     def _ask(self) -> None:
-        rows, steps = self.rows, self._known_steps()
+        """A question for each row, which starts from all that is known."""
+        rows = self.rows
+        bounds = _bounds_at(self._known_steps(), rows.cost, rows.unreliability)
         before = {each.cap: each for each in self._asked}
         self._earlier, self._asked = self._earlier + self._asked, []
-        for cost, failure, bound in zip(
-            rows.cost, rows.unreliability, _bounds_at(steps, rows.cost, rows.unreliability), strict=True
-        ):
-            question = Question.of_cost(float(failure), float(cost))
+        for cost, failure, bound in np.column_stack([rows.cost, rows.unreliability, bounds]).tolist():
+            question = Question.of_cost(failure, cost)
             question = before.get(question.cap, question)
-            question.bound = max(question.bound, float(bound))
+            question.bound = max(question.bound, bound)
             self._asked.append(question)
 
     def _polish(self, inquiry: Inquiry) -> Working[None]:

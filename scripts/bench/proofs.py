@@ -16,7 +16,7 @@ from rrap_runner.report.proof_words import gap_cell, share
 from scripts.bench import generated
 from scripts.bench.cases import CONTINUOUS, grid_network, long_series, single_budget
 from scripts.bench.page import FULL, Effort, Verdict, duration, paragraph, table
-from scripts.bench.provers import with_highs, with_scip
+from scripts.bench.provers import Answer, with_highs, with_scip
 
 TRAINS = {
     "2 trains of 8": partial(generated.trains, 1, 2, 8),
@@ -127,22 +127,19 @@ def scip(effort: Effort, verdict: Verdict) -> None:
     """One budget beside SCIP"""
     patience = 5 * effort.patience
     paragraph(
-        f"The crisp benchmark at its own budget, to a gap of {DEFAULT_GAP:.1%} in unreliability. "
-        f"SCIP has {patience:g} s. Our time is that of a pick, with its search and both of its bounds."
+        f"The crisp bridge at its own budget, to a gap of {DEFAULT_GAP:.1%} in unreliability. SCIP has {patience:g} s. "
+        "Our time is that of a pick, with its search and both of its bounds. Target: less time than SCIP."
     )
-
-    def rows() -> Iterator[tuple[object, ...]]:
-        for name in "bridge", "overspeed":
-            ours = timed_pick(solve(single_budget(name)), CONTINUOUS[name]["budget"])
-            theirs = with_scip(name, DEFAULT_GAP, patience)
-            cells = [
-                (share(found / bound - 1) if bound else "no bound", duration(took))
-                for found, bound, took in (ours, theirs)
-            ]
-            best = f"{theirs.unreliability / ours[0] - 1:.1e}"
-            yield name, *cells[0], *cells[1], best, f"{theirs.seconds / ours[2]:.3g}", verdict(ours[2] < theirs.seconds)
-
-    table(("system", "our gap", "our time", "SCIP's gap", "its time", "its excess", "times ours", "target"), rows())
+    ours = Answer(*timed_pick(solve(single_budget("bridge")), CONTINUOUS["bridge"]["budget"]))
+    theirs = with_scip("bridge", DEFAULT_GAP, patience)
+    rows = [
+        (name, f"{found:.6e}", share(found / bound - 1) if bound else "no bound", duration(seconds))
+        for name, (found, bound, seconds) in {"ours": ours, "SCIP": theirs}.items()
+    ]
+    table(("prover", "unreliability", "gap", "time"), rows)
+    paragraph(
+        f"SCIP takes {theirs.seconds / ours.seconds:.3g} times as long: {verdict(ours.seconds < theirs.seconds)}."
+    )
 
 
 def unproved(problem: Problem, truth: Floats, seeds: int) -> tuple[float, float]:

@@ -3,14 +3,14 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from rrap_runner.proof.branching.game import enter_column, enter_row, new_game, play, start
+from rrap_runner.proof.branching.game import COLUMNS, ROWS, enter_column, enter_row, new_game, play, start
 
 
 @numba.njit
 def grow(game, entries):
-    """A row and a column at a time, and then each once more with other entries."""
+    """A row and a column at a time, with the entries negated. Then each column is replaced by the right one."""
     rows, columns = entries.shape
-    game.entries[:], game.size[0], game.size[1] = -entries, 1, 1
+    game.entries[:], game.size[ROWS], game.size[COLUMNS] = -entries, 1, 1
     start(game, 0)
     value = play(game)
     for turn in range(2):

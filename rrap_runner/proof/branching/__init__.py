@@ -53,9 +53,9 @@ class Search:
 
     def __init__(self, brancher: Brancher, least: Least, most: float, cap: float) -> None:
         limits = brancher.relaxation.limits
-        cost, failure = (
-            (brancher.on_grain(most), cap) if least is Least.COST else (min(cap, brancher.on_grain(cap)), most)
-        )
+        cost, failure = brancher.on_grain(most), cap
+        if least is Least.FAILURE:
+            cost, failure = min(cap, brancher.on_grain(cap)), most
         caps = np.array([min(cost, limits[COST]), *limits[1:], max(failure, LEAST_PROVED)])
         self._brancher, self._least, self._figure = brancher, least, COST if least is Least.COST else len(limits)
         self._stack = new_stack(brancher.space, caps)
@@ -86,11 +86,13 @@ class Search:
     def bound(self) -> float:
         """No design has less."""
         brancher, cap = self._brancher, float(self._stack.caps[self._figure])
+        if cap < 0:
+            return 0.0
         if self._least is Least.FAILURE:
             return cap if self.finished and cap > LEAST_PROVED else 0.0
         if (floor := float(self._stack.floors[: self._stack.depth[0]].min(initial=np.inf))) < cap:
             return brancher.grain * math.ceil(floor / brancher.grain - _PAST_GRAIN) if brancher.grain else floor
-        return max(0.0, brancher.grain * (math.floor(cap / brancher.grain) + 1) if brancher.grain else cap)
+        return brancher.grain * (math.floor(cap / brancher.grain) + 1) if brancher.grain else cap
 
     def advance(self, work: float) -> Working[None]:
         brancher, stride = self._brancher, self._brancher.stride(self._least)

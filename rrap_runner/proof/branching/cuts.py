@@ -22,7 +22,7 @@ from rrap_runner.jit import inline, routine
 from rrap_runner.jit.vector_math import dot, exp, most_of
 from rrap_runner.model.compiled.kernel import clear
 from rrap_runner.model.structure.diagram import WORKS
-from rrap_runner.proof.branching.passes import ascend, descend, expected
+from rrap_runner.proof.branching.passes import ascend, descend
 from rrap_runner.proof.branching.state import Node, Pool, Space
 
 IDLE = -1e3
@@ -73,7 +73,7 @@ def tangent(space: Space, node: Node, pool: Pool, cap: float, cut: Floats) -> No
 def _logarithm(space: Space, node: Node, cap: float) -> float:
     """(1) at the mean. It also gives the root what makes the paths' weights shares."""
     root = space.roots[0]
-    total = expected(space.weights, node.fails[root])
+    total = dot(space.weights, node.fails[root])
     if total < _UNDERFLOW:
         return IDLE
     for s in range(len(space.weights)):
@@ -89,13 +89,13 @@ def chord_slope(low: float, high: float) -> float:
 @inline
 def _chords(space: Space, node: Node, pool: Pool, cap: float, cut: Floats) -> float:
     """(2) at the mean, as a share of what it allows. It also weighs the direct items, and the roots of the others."""
-    scenarios, slopes, allowed = len(space.weights), node.by_scenario[0], cap
+    scenarios, slopes, allowed = len(space.weights), node.chords, cap
     width = space.needs + 2 * scenarios
     for s in range(scenarios):
         low = node.cell[0, s]
         slopes[s] = space.weights[s] * chord_slope(low, node.cell[1, s])
         allowed += space.weights[s] * math.expm1(-low) + slopes[s] * low
-    scale = node.by_scenario[1, 0] = 1 / allowed if allowed > _UNDERFLOW else 0.0
+    scale = node.scale[0] = 1 / allowed if allowed > _UNDERFLOW else 0.0
     for s in range(scenarios):
         slopes[s] *= scale
         hazard = 0.0
@@ -110,4 +110,4 @@ def _chords(space: Space, node: Node, pool: Pool, cap: float, cut: Floats) -> fl
                 hazard += touch / (1 - touch) * math.log(failure / touch) - math.log1p(-touch)
                 node.reached[root, s] = slopes[s] * touch / (1 - touch) / failure
         pool.hazards[s] = hazard
-    return expected(slopes, pool.hazards) - 1
+    return dot(slopes, pool.hazards) - 1

@@ -15,6 +15,9 @@ import numpy as np
 from rrap_runner.arrays import Floats, Ints
 from rrap_runner.jit import inline, routine
 
+ROWS, COLUMNS, PIVOTED = range(3)
+"""In `Game.size`: how many rows and columns are in use, and how many cells pivots have changed."""
+
 _LEAST_GAIN, _LEAST_PIVOT = 1e-13, 1e-9
 _PIVOTS_PER_LINE = 4
 _VALUE = _CONSTANT = 0  # the first line and the first place of the tableau
@@ -22,7 +25,7 @@ _VALUE = _CONSTANT = 0  # the first line and the first place of the tableau
 
 class Game(NamedTuple):
     entries: Floats  # [row, column]
-    size: Ints  # the rows and the columns in use, and the cells that pivots have changed
+    size: Ints
     row_mix: Floats
     column_mix: Floats
     row_age: Floats  # the solutions since it was last in the mix
@@ -54,7 +57,7 @@ def place_for(ages: Floats, used: int, kept: int) -> int:
 @routine
 def start(game: Game, first: int) -> None:
     """Afresh, with the column `first` alone."""
-    rows, columns, entries, tableau = game.size[0], game.size[1], game.entries, game.tableau
+    rows, columns, entries, tableau = game.size[ROWS], game.size[COLUMNS], game.entries, game.tableau
     worst = 0
     for row in range(rows):
         worst = row if entries[row, first] > entries[worst, first] else worst
@@ -74,9 +77,9 @@ def start(game: Game, first: int) -> None:
 @routine
 def enter_column(game: Game, column: int) -> None:
     """After its entries were set. It is the next one, or takes another's number."""
-    place = _place_of(game.free, game.size[1], column, column == game.size[1])
-    rows, columns, tableau = game.size[0], max(game.size[1], column + 1), game.tableau
-    game.size[1] = columns
+    place = _place_of(game.free, game.size[COLUMNS], column, column == game.size[COLUMNS])
+    rows, columns, tableau = game.size[ROWS], max(game.size[COLUMNS], column + 1), game.tableau
+    game.size[COLUMNS] = columns
     if not place:
         start(game, column)
         return
@@ -92,9 +95,9 @@ def enter_column(game: Game, column: int) -> None:
 
 @routine
 def enter_row(game: Game, row: int) -> None:
-    line = _place_of(game.basic, game.size[0], -1 - row, row == game.size[0])
-    rows, columns, tableau = max(game.size[0], row + 1), game.size[1], game.tableau
-    game.size[0] = rows
+    line = _place_of(game.basic, game.size[ROWS], -1 - row, row == game.size[ROWS])
+    rows, columns, tableau = max(game.size[ROWS], row + 1), game.size[COLUMNS], game.tableau
+    game.size[ROWS] = rows
     if not line:
         start(game, columns - 1)
         return
@@ -119,7 +122,7 @@ def _place_of(variables: Ints, used: int, variable: int, new: bool) -> int:
 @routine
 def play(game: Game) -> float:
     """Set both mixes, and return the value."""
-    rows, columns, tableau, basic, free = game.size[0], game.size[1], game.tableau, game.basic, game.free
+    rows, columns, tableau, basic, free = game.size[ROWS], game.size[COLUMNS], game.tableau, game.basic, game.free
     for _ in range(_PIVOTS_PER_LINE * (rows + columns)):
         line, place = _dual_pivot(tableau, rows, columns)
         if not place:
@@ -128,7 +131,7 @@ def play(game: Game) -> float:
             break
         _pivot(tableau, 1 + rows, 1 + columns, line, place)
         basic[line], free[place] = free[place], basic[line]
-        game.size[2] += (1 + rows) * (1 + columns)
+        game.size[PIVOTED] += (1 + rows) * (1 + columns)
     game.row_mix[:], game.column_mix[:] = 0.0, 0.0
     for line in range(1, 1 + rows):
         if basic[line] >= 0:

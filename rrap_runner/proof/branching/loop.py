@@ -3,15 +3,15 @@
 import numpy as np
 
 from rrap_runner.jit import inline, kernel, routine
-from rrap_runner.jit.vector_math import copy
+from rrap_runner.jit.vector_math import copy, dot
 from rrap_runner.proof.branching.narrowing import close_ranks, narrow
-from rrap_runner.proof.branching.passes import ascend, expected
+from rrap_runner.proof.branching.passes import ascend
 from rrap_runner.proof.branching.pricing import is_empty
 from rrap_runner.proof.branching.splitting import choose_split, divide, failure_at, feature_at, push, round_mix
-from rrap_runner.proof.branching.state import Node, Pool, Space, Stack
+from rrap_runner.proof.branching.state import VISITS, WORK, Node, Pool, Space, Stack
 from rrap_runner.proof.hazard import LEAST_PROVED
 
-_VISIT_WORK = 1_500
+_VISIT_WORK, _ITEM_WORK, _EDGE_WORK, _POINT_WORK = 1_500, 40, 4, 6  # as timed. Each feature of a point adds 1.
 
 
 @kernel
@@ -22,11 +22,11 @@ def explore(
 
     A design that is found lowers the cap number `figure` to the share `step`, or `grain`, below its own.
     """
-    pool.counts[1], stale = 0, True
-    while stack.depth[0] and pool.counts[1] < work and _has_room(stack):
-        pool.counts[0] += 1
+    pool.counts[WORK], stale = 0, True
+    while stack.depth[0] and pool.counts[WORK] < work and _has_room(stack):
+        pool.counts[VISITS] += 1
         _pop(space, node, stack)
-        pool.counts[1] += _work_of_visit(space, node)
+        pool.counts[WORK] += _work_of_visit(space, node)
         if not narrow(space, node, stack.caps):
             continue
         points = node.first[-1]
@@ -47,11 +47,11 @@ def explore(
         if value < np.inf or node.first[-1] == points:
             value = stack.best[-1] = min(value, stack.caps[figure])
             copy(node.position, stack.best)
-            stack.caps[figure] = min(value * (1 - step), value - grain) if value > LEAST_PROVED else -1.0
+            stack.caps[figure] = min(value * (1 - step), value - grain) if value > LEAST_PROVED else -np.inf
             stale |= figure == space.needs
         if close_ranks(node):
             push(node, stack)
-    return int(pool.counts[1])
+    return int(pool.counts[WORK])
 
 
 @inline
@@ -63,7 +63,12 @@ def _has_room(stack: Stack) -> bool:
 @inline
 def _work_of_visit(space: Space, node: Node) -> int:
     diagram = len(space.diagram.subsystem) * len(space.weights)
-    return int(_VISIT_WORK + node.first[-1] * (len(node.features) + 6) + 4 * diagram + 40 * len(node.least))
+    return int(
+        _VISIT_WORK
+        + node.first[-1] * (len(node.features) + _POINT_WORK)
+        + _EDGE_WORK * diagram
+        + _ITEM_WORK * len(node.least)
+    )
 
 
 @routine
@@ -91,7 +96,7 @@ def _try_position(space: Space, node: Node, stack: Stack, figure: int) -> float:
                 node.up[i, s] = 1 - node.down[i, s]
         if j == space.needs:
             ascend(space.diagram, node)
-            total = expected(space.weights, node.fails[len(space.diagram.subsystem) - 1])
+            total = dot(space.weights, node.fails[len(space.diagram.subsystem) - 1])
         if total > stack.caps[j]:
             return np.inf
         value = total if j == figure else value

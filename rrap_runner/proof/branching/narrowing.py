@@ -6,10 +6,10 @@ import numpy as np
 
 from rrap_runner.arrays import Floats
 from rrap_runner.jit import inline, routine
-from rrap_runner.jit.vector_math import least_of, most_of
+from rrap_runner.jit.vector_math import dot, least_of, most_of
 from rrap_runner.model.compiled.kernel import clear
 from rrap_runner.model.structure.diagram import WORKS
-from rrap_runner.proof.branching.passes import ascend, descend, expected
+from rrap_runner.proof.branching.passes import ascend, descend
 from rrap_runner.proof.branching.state import ROUNDING, Node, Space
 
 _ROUNDS, _WORTH_ANOTHER = 4, 0.7  # a round is repeated if it leaves less than this share of the points
@@ -60,7 +60,7 @@ def close_ranks(node: Node) -> bool:
 @routine
 def copy_features(space: Space, node: Node) -> None:
     points = node.points[: node.first[-1]]
-    find_lines(space, node, 0 * len(points), len(points))
+    find_lines(space, node, node.first[0], len(points))
     for f in range(len(node.features)):
         features, copies = space.features[f], node.features[f]
         for at in range(len(points)):
@@ -92,7 +92,7 @@ def _by_failure(space: Space, node: Node, cap: float) -> bool:
             node.down[i, s] = least_of(failures[s, node.first[i] : node.first[i + 1]])
             node.up[i, s] = 1 - node.down[i, s]
     ascend(diagram, node)
-    spare = cap - expected(space.weights, node.fails[root])
+    spare = cap - dot(space.weights, node.fails[root])
     if spare < 0:
         return False
     clear(node.reached)

@@ -1,7 +1,6 @@
 """Up and down a decision diagram, with the weights `node.down` and `node.up` on its edges, in all scenarios."""
 
-from rrap_runner.arrays import Floats
-from rrap_runner.jit import inline, routine
+from rrap_runner.jit import routine
 from rrap_runner.model.structure.diagram import WORKS, Diagram
 from rrap_runner.proof.branching.state import Node
 
@@ -25,11 +24,3 @@ def descend(diagram: Diagram, node: Node) -> None:
         for s in range(reached.shape[1]):
             reached[down, s] += reached[at, s] * node.down[i, s]
             reached[up, s] += reached[at, s] * node.up[i, s]
-
-
-@inline
-def expected(weights: Floats, fails: Floats) -> float:
-    total = 0.0
-    for s in range(len(weights)):
-        total += weights[s] * fails[s]
-    return total

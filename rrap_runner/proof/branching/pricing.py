@@ -10,14 +10,15 @@ from rrap_runner.arrays import Floats
 from rrap_runner.jit import inline, routine
 from rrap_runner.jit.vector_math import copy, dot, least_of
 from rrap_runner.proof.branching.cuts import limit_cuts, tangent
-from rrap_runner.proof.branching.game import enter_column, enter_row, place_for, play, start
+from rrap_runner.proof.branching.game import COLUMNS, PIVOTED, ROWS, enter_column, enter_row, place_for, play, start
 from rrap_runner.proof.branching.narrowing import close_ranks, drop_above
-from rrap_runner.proof.branching.state import MARGIN, Node, Pool, Space
+from rrap_runner.proof.branching.state import MARGIN, VISITS, WORK, Node, Pool, Space
 from rrap_runner.proof.relaxed.items import COST
 
 _FEWEST_ROUNDS, _ROUNDS_PER_ROW = 8, 2
 _NEAR_ENOUGH = 1.3  # a node that will not close is split once its bound is within this factor of all that it can be
 _NEW = 1e-12  # a tangent has to raise the game's value by this much
+_ROUND_WORK, _ITEM_WORK, _EDGE_WORK, _PER_UNIT = 700, 100, 10, 6  # as timed; the last counts products in vector loops
 
 
 @routine
@@ -25,15 +26,15 @@ def is_empty(space: Space, node: Node, pool: Pool, caps: Floats, renew: bool) ->
     """If not, the pool holds a mix of designs to split at. To `renew` is to forget the tangents."""
     game = pool.game
     limit_cuts(space, node, pool, caps)
-    if renew or game.size[0] == space.needs:
+    if renew or game.size[ROWS] == space.needs:
         _renew(space, node, pool, caps[-1])
     strongest, rounds = -np.inf, _FEWEST_ROUNDS + _ROUNDS_PER_ROW * len(game.row_mix)
     for turn in range(rounds):
         # 1. The design that the mix of cuts likes best.
-        _blend(pool.cuts, game.row_mix[: game.size[0]], pool.mixed)
-        column = place_for(game.column_age, game.size[1], 0)
+        _blend(pool.cuts, game.row_mix[: game.size[ROWS]], pool.mixed)
+        column = place_for(game.column_age, game.size[COLUMNS], 0)
         bound = _cheapest(space, node, pool, column)
-        pool.counts[1] += _work_of_round(space, node, pool)
+        pool.counts[WORK] += _work_of_round(space, node, pool)
         if bound > MARGIN:
             return True
         if bound > strongest or not turn:
@@ -46,13 +47,13 @@ def is_empty(space: Space, node: Node, pool: Pool, caps: Floats, renew: bool) ->
 
         # 2. The best mix of designs.
         if turn:
-            for row in range(game.size[0]):
+            for row in range(game.size[ROWS]):
                 game.entries[row, column] = dot(pool.cuts[row], pool.designs[column])
             enter_column(game, column)
         else:
             _start_inside(space, node, pool, column)
         value = play(game)
-        _blend(pool.designs, game.column_mix[: game.size[1]], pool.mean)
+        _blend(pool.designs, game.column_mix[: game.size[COLUMNS]], pool.mean)
 
         # 3. The tangent there.
         tangent(space, node, pool, caps[-1], pool.mixed)
@@ -67,12 +68,11 @@ def is_empty(space: Space, node: Node, pool: Pool, caps: Floats, renew: bool) ->
 
 @inline
 def _work_of_round(space: Space, node: Node, pool: Pool) -> int:
-    size, diagram = pool.game.size, len(space.stages.subsystem) * len(space.weights)
-    pivots, size[2] = size[2], 0
-    lines = (size[0] + size[1]) * len(pool.mean)
-    return int(
-        700 + 100 * len(node.least) + node.first[-1] * len(node.features) // 6 + lines // 5 + pivots // 3 + 10 * diagram
-    )
+    size = pool.game.size
+    pivoted, size[PIVOTED] = size[PIVOTED], 0
+    vectorised = node.first[-1] * len(node.features) + (size[ROWS] + size[COLUMNS]) * len(pool.mean) + 2 * pivoted
+    edges = len(space.stages.subsystem) * len(space.weights)
+    return int(_ROUND_WORK + _ITEM_WORK * len(node.least) + _EDGE_WORK * edges + vectorised // _PER_UNIT)
 
 
 @inline
@@ -90,15 +90,15 @@ def _renew(space: Space, node: Node, pool: Pool, cap: float) -> None:
     tangent(space, node, pool, cap, pool.cuts[space.needs])
     for row in range(space.needs):
         rest -= game.row_mix[row]
-    game.size[0], game.row_mix[space.needs] = space.needs + 1, max(rest, 0.0)
+    game.size[ROWS], game.row_mix[space.needs] = space.needs + 1, max(rest, 0.0)
 
 
 @inline
 def _add_cut(space: Space, pool: Pool) -> None:
     game = pool.game
-    row = place_for(game.row_age, game.size[0], space.needs)
+    row = place_for(game.row_age, game.size[ROWS], space.needs)
     copy(pool.mixed, pool.cuts[row])
-    for column in range(game.size[1]):
+    for column in range(game.size[COLUMNS]):
         game.entries[row, column] = dot(pool.cuts[row], pool.designs[column])
     enter_row(game, row)
     play(game)
@@ -138,16 +138,16 @@ def _cheapest(space: Space, node: Node, pool: Pool, column: int) -> float:
 def _start_inside(space: Space, node: Node, pool: Pool, newest: int) -> None:
     """Where a design from an earlier node has a point that this one lacks, it takes the newest design's."""
     game, width = pool.game, len(pool.mixed) // len(node.least)
-    game.size[1] = max(game.size[1], newest + 1)
+    game.size[COLUMNS] = max(game.size[COLUMNS], newest + 1)
     for at in range(node.first[-1]):
-        pool.seen[node.points[at]] = pool.counts[0]
-    for column in range(game.size[1]):
+        pool.seen[node.points[at]] = pool.counts[VISITS]
+    for column in range(game.size[COLUMNS]):
         for i in range(len(node.least)):
-            if pool.seen[pool.chosen[column, i]] != pool.counts[0]:
+            if pool.seen[pool.chosen[column, i]] != pool.counts[VISITS]:
                 pool.chosen[column, i] = pool.chosen[newest, i]
                 for at in range(i * width, (i + 1) * width):
                     pool.designs[column, at] = pool.designs[newest, at]
-        for row in range(game.size[0]):
+        for row in range(game.size[ROWS]):
             game.entries[row, column] = dot(pool.cuts[row], pool.designs[column])
     start(game, newest)
 

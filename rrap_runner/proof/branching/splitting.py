@@ -8,12 +8,15 @@ import numpy as np
 from rrap_runner.jit import inline, routine
 from rrap_runner.jit.vector_math import least_of
 from rrap_runner.proof.branching.cuts import chord_slope
+from rrap_runner.proof.branching.game import COLUMNS
 from rrap_runner.proof.branching.narrowing import drop_above, find_lines
 from rrap_runner.proof.branching.state import ROUNDING, Node, Pool, Space, Stack
+from rrap_runner.proof.relaxed.items import COST
 
 _BY_PIECE, _BY_ODDS, _BY_POINT, _CELL = -1, -2, -3, -4  # in place of a feature to split by
 _LOSS, _CURVE_SPREAD, _CELL_LOSS = 15.0, 1e-3, 3.0  # beside the spread of a mix over several pieces
-_TRACE, _LEAST_ODDS = 1e-9, -40.0
+_TRACE = 1e-9  # a share of a mix, or a loss, that is rounding
+_LEAST_ODDS = -40.0  # as a logarithm, so that a perfect part does not decide where to split
 _LEAST_WEIGHT = 0.01  # of a need that is not in the mix of cuts
 _INSIDE = 0.1  # a range of hazards is split at least this share from its ends
 
@@ -28,7 +31,7 @@ class Split(NamedTuple):
 @routine
 def round_mix(space: Space, node: Node, pool: Pool) -> None:
     """Set `node.position`: each item takes the piece that has most of the mix, at the mean cost of its points there."""
-    mix, cost = pool.game.column_mix[: pool.game.size[1]], space.features[0]
+    mix, cost = pool.game.column_mix[: pool.game.size[COLUMNS]], space.features[COST]
     for i in range(len(node.position)):
         chosen, heaviest = pool.chosen[:, i], 0.0
         for column in range(len(mix)):
@@ -72,14 +75,14 @@ def choose_split(space: Space, node: Node, pool: Pool) -> Split:
             best = split if split.score > best.score else best
     for s in range(len(space.weights) if space.in_series and len(space.weights) > 1 else 0):
         split = _of_scenario(space, node, pool, s)
-        best = split if split.score > max(best.score, 1e-9) else best
+        best = split if split.score > max(best.score, _TRACE) else best
     return best
 
 
 @inline
 def _of_item(space: Space, node: Node, pool: Pool, i: int) -> Split:
     """A mix is too good in two ways: it spreads over several pieces, and its two chances add up to less than 1."""
-    mix, width = pool.game.column_mix[: pool.game.size[1]], len(pool.mean) // len(node.position)
+    mix, width = pool.game.column_mix[: pool.game.size[COLUMNS]], len(pool.mean) // len(node.position)
     position, scenarios = node.position[i], len(space.weights)
     piece, mean_piece, mixed, low, high = space.piece[int(position)], 0.0, False, np.inf, -np.inf
     for column in range(len(mix)):
@@ -99,12 +102,10 @@ def _of_item(space: Space, node: Node, pool: Pool, i: int) -> Split:
         if f >= space.needs + scenarios and pool.strongest[at] < 0 and low < high:
             hazard = -math.log1p(-min(math.exp(pool.mean[at - scenarios]), 1 - ROUNDING))
             leak += pool.strongest[at] * (hazard - pool.mean[at])
-    if mixed:
-        split = (
-            Split(total, i, _BY_PIECE, mean_piece)
-            if space.curved[i]
-            else Split(total, i, by, pool.mean[i * width + by])
-        )
+    if mixed and space.curved[i]:
+        split = Split(total, i, _BY_PIECE, mean_piece)
+    elif mixed:
+        split = Split(total, i, by, pool.mean[i * width + by])
     else:
         split = Split(_LOSS * max(rounding, 0.0) + _CURVE_SPREAD * total, i, _BY_POINT, position)
     return Split(_LOSS * leak, i, _BY_ODDS, (low + high) / 2) if _LOSS * leak > split.score else split
@@ -130,7 +131,7 @@ def _of_scenario(space: Space, node: Node, pool: Pool, s: int) -> Split:
     for row in range(space.needs):
         share -= pool.game.row_mix[row]
     inset = _INSIDE * (min(high, 2 * hazard) - low)
-    score = _CELL_LOSS * max(share, _LEAST_WEIGHT) * space.weights[s] * loss * node.by_scenario[1, 0]
+    score = _CELL_LOSS * max(share, _LEAST_WEIGHT) * space.weights[s] * loss * node.scale[0]
     return Split(score if low < hazard < high else -1.0, s, _CELL, min(max(hazard, low + inset), high - inset))
 
 

@@ -11,14 +11,16 @@ import numpy as np
 from rrap_runner.arrays import Floats, Ints, Mask
 from rrap_runner.model.structure.diagram import FAILS, WORKS, Diagram
 from rrap_runner.model.structure.modules import diagram_of
-from rrap_runner.proof.branching.game import Game, new_game
+from rrap_runner.proof.branching.game import ROWS, Game, new_game
 from rrap_runner.proof.hazard import LEAST_FAILURE, hazard_of
-from rrap_runner.proof.relaxed.items import Relaxation
+from rrap_runner.proof.relaxed.items import COST, Relaxation
 
 MARGIN = 1e-9
 """By this much a mix of cuts has to be broken, so that rounding cannot be the cause. Cuts are scaled to about 1."""
 ROUNDING = 1e-13
 """The share by which a difference of unreliabilities may be off."""
+VISITS, WORK = range(2)
+"""In `Pool.counts`."""
 
 _FEWEST_CUTS, _MOST_CUTS = 6, 32
 
@@ -57,7 +59,8 @@ class Node(NamedTuple):
     slopes: Floats  # [item, scenario]
     fails: Floats  # [node of a diagram, scenario]
     reached: Floats
-    by_scenario: Floats  # [2, scenario], scratch
+    chords: Floats  # by scenario: the slope of its chord, as the last cut weighs it
+    scale: Floats  # one entry: that cut over the unreliability
     position: Floats  # by item: a design near the mix
 
 
@@ -73,7 +76,7 @@ class Pool(NamedTuple):
     strongest: Floats  # the mix that came nearest to closing this node
     hazards: Floats  # by scenario, at the mean
     seen: Ints  # by point: the last visit in which it was left
-    counts: Ints  # visits, and work
+    counts: Ints
 
 
 class Stack(NamedTuple):
@@ -145,7 +148,8 @@ def new_node(space: Space) -> Node:
         slopes=slopes,
         fails=fails,
         reached=reached,
-        by_scenario=np.zeros((2, scenarios)),
+        chords=np.zeros(scenarios),
+        scale=np.zeros(1),
         position=np.zeros(items),
     )
 
@@ -171,8 +175,8 @@ def new_pool(space: Space) -> Pool:
         seen=np.zeros(len(space.item), dtype=np.int64),
         counts=np.zeros(2, dtype=np.int64),
     )
-    pool.game.size[0] = space.needs
-    pool.game.row_mix[0] = 0.5
+    pool.game.size[ROWS] = space.needs
+    pool.game.row_mix[COST] = 0.5  # and the first tangent gets the rest
     return pool
 
 
