@@ -1,7 +1,7 @@
 """What a proof has shown, in plain words. Each figure is rounded towards the weaker claim."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from rrap_runner.model.columns import bound_column
 from rrap_runner.report.outline import Json, resources_in
@@ -56,12 +56,7 @@ def of_front(summary: Json, last: float) -> str:
         sentences.append(f"No design within a cost of {budget} is more reliable than the last row.")
     elif bound > 0:
         sentences.append(f"Within a cost of {budget}, {_fails_less(last, bound)} than the last row's.")
-    if proof["found_saving"] > proof["asked_gap"] and not proof["improve"]:
-        found = share(proof["found_saving"])
-        sentences.append(f"The proof found designs up to {found} cheaper. proof.improve=true puts them on the front.")
-    if proof["limit"]:
-        sentences.append(_loose(proof["limit"]))
-    return " ".join(sentences)
+    return " ".join([*sentences, *_causes([proof])])
 
 
 def of_sweep(summaries: Iterable[Json | None]) -> str:
@@ -71,8 +66,7 @@ def of_sweep(summaries: Iterable[Json | None]) -> str:
     worst = max(saving_of(each["gap"]) for each in proofs)
     fronts = "every front" if len(proofs) == len(found) else f"{len(proofs):,} of the {len(found):,} fronts"
     sentence = f"Proved for {fronts}: {_cheaper(worst)}." if worst else f"All rows of {fronts} are {_OPTIMAL}."
-    limit = next((each["limit"] for each in proofs if each["limit"]), None)
-    return f"{sentence} Some bounds are loose. {_loose(limit)}" if limit else sentence
+    return " ".join([sentence, *_causes(proofs)])
 
 
 def of_pick(summary: Json, name: str) -> list[str]:
@@ -99,7 +93,20 @@ def gap_cell(gap: float | None) -> str:
 
 
 def _cheaper(saving: float) -> str:
-    return f"no design is more than {share(saving)} cheaper than a row that it matches in reliability"
+    digits = 2 if saving < 0.9 else 4  # or it would round up to all of the cost
+    return f"no design is more than {share(saving, digits)} cheaper than a row that it matches in reliability"
+
+
+def _causes(proofs: Sequence[Json]) -> list[str]:
+    """Of a wide gap: rows that can be beaten, a bound that is loose, or both."""
+    beaten = [
+        each["found_saving"] for each in proofs if not each["improve"] and each["found_saving"] > each["asked_gap"]
+    ]
+    limit = next((each["limit"] for each in proofs if each["limit"]), None)
+    if not beaten:
+        return [_loose(limit)] if limit else []
+    found = f"The proof found designs up to {share(max(beaten), 3)} cheaper. proof.improve=true puts them on the front."
+    return [found, f"Some bounds are also loose. {_WHY_LOOSE[limit]}"] if limit else [found]
 
 
 def _fails_less(unreliability: float, bound: float) -> str:

@@ -56,7 +56,8 @@ def test_without_a_proof_the_bounds_are_empty(rrap, tmp_path):
 
 def test_a_sweep_gives_each_gap_and_each_solver_s_distance_from_the_bound(rrap, tmp_path):
     words = "system=overspeed", "solver=mopso,mopso_paper", "seed=0,1", "plots=false", "tracking=none"
-    assert "Gap to bound" in rrap(*words, "-m", "hydra.sweep.dir=sweep").stdout
+    said = rrap(*words, "-m", "hydra.sweep.dir=sweep").stdout
+    assert "Gap to bound" in said and "The proof found designs" in said and "no sign that better" not in said
     gaps = [float(row["proof.gap"]) for row in rows(tmp_path / "sweep/sweep.csv")]
     assert gaps == [summary_in(tmp_path / f"sweep/{job}")["proof"]["gap"] for job in range(4)]
     ours, papers = (float(row["gap_median"]) for row in rows(tmp_path / "sweep/comparison/summary.csv"))
