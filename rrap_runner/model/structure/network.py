@@ -2,11 +2,17 @@
 
 Subsystems are decided one at a time. All that matters about those decided is how they connect the frontier,
 the nodes that still have undecided links. So the work grows with the network's width, not with its paths.
+
+A link between nodes that can fail takes several subsystems. It is laid when the last of them is decided, and until then
+a state remembers which of the others are down.
 """
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import reduce
+from itertools import accumulate
+from operator import or_
 from typing import Any, NamedTuple
 
 from rrap_runner.model.structure.diagram import FAILS, MAX_NODES, WORKS, Builder, Diagram, TooLargeError
@@ -30,39 +36,45 @@ class Network(Structure):
     sink: str
     links: tuple[Link, ...]
     directed: bool = False
+    nodes: tuple[tuple[str, str], ...] = ()  # those that can fail, each with its subsystem
 
     def mentions(self) -> Iterator[str]:
-        return (link.subsystem for link in self.links)
+        yield from (link.subsystem for link in self.links)
+        yield from (subsystem for _, subsystem in self.nodes)
 
     def compile(self, names: Sequence[str]) -> Diagram:
         return _compile(self, names)
 
     def outline(self) -> dict[str, Any]:
         links = [list(link) for link in self.links]
-        return {"network": {"source": self.source, "sink": self.sink, "directed": self.directed, "links": links}}
+        network = {"source": self.source, "sink": self.sink, "directed": self.directed, "links": links}
+        return {"network": network | ({"nodes": [list(node) for node in self.nodes]} if self.nodes else {})}
 
 
 class _State(NamedTuple):
     fed: int  # the nodes that the source reaches
     drained: int  # the nodes that reach the sink
     reach: tuple[tuple[int, int], ...]  # among the rest: a node, and the nodes that it reaches
+    down: int = 0  # the failed subsystems that a later link needs; each is the bit of its place in the order
 
 
 def _compile(network: Network, names: Sequence[str]) -> Diagram:
-    arcs = _arcs(network)
+    arcs, bits = _arcs(network)
     orders = [list(arcs), *(_sweep(arcs, start, greedy) for start in (_SOURCE, _SINK) for greedy in (0, 1))]
     order = min(orders, key=lambda each: _effort(arcs, each))
+    order, arcs, needs = _with_nodes(order, arcs, {bits[node]: subsystem for node, subsystem in network.nodes})
+    waited_for = list(accumulate((reduce(or_, needs[name], 0) for name in order[:0:-1]), or_, initial=0))[::-1]
 
     layers: list[list[tuple[int, int]]] = []
     states = [_State(_SOURCE, _SINK, ())]
-    for name, undecided in zip(order, _undecided(arcs, order), strict=True):
+    for level, (name, undecided) in enumerate(zip(order, _undecided(arcs, order), strict=True)):
         numbers: dict[_State, int] = {}
-        layers.append(
-            [
-                (_number(state, undecided, numbers), _number(_connect(state, arcs[name]), undecided, numbers))
-                for state in states
-            ]
-        )
+        layers.append([])
+        for state in states:
+            laid = [arc for arc, others in zip(arcs[name], needs[name], strict=True) if not others & state.down]
+            if_down = _number(state, undecided, (state.down | 1 << level) & waited_for[level], numbers)
+            if_up = _number(_connect(state, laid), undecided, state.down & waited_for[level], numbers)
+            layers[-1].append((if_down, if_up))
         states = list(numbers)
         if len(states) + sum(map(len, layers)) > MAX_NODES:
             raise TooLargeError
@@ -74,13 +86,27 @@ def _compile(network: Network, names: Sequence[str]) -> Diagram:
     return builder.finish(below[-1], names)
 
 
-def _arcs(network: Network) -> Arcs:
+def _arcs(network: Network) -> tuple[Arcs, dict[str, int]]:
     bits = {network.source: _SOURCE, network.sink: _SINK}
     arcs: Arcs = defaultdict(list)
     for link in network.links:
         start, end = (bits.setdefault(node, 1 << len(bits)) for node in (link.start, link.end))
         arcs[link.subsystem] += [(start, end)] if network.directed else [(start, end), (end, start)]
-    return arcs
+    return arcs, bits
+
+
+def _with_nodes(order: list[str], arcs: Arcs, nodes: dict[int, str]) -> tuple[list[str], Arcs, dict[str, list[int]]]:
+    """A node goes before its first link. Each arc goes to the last subsystem that it takes, with a mask of the rest."""
+    takes = [(arc, [*(nodes[end] for end in arc if end in nodes), name]) for name in order for arc in arcs[name]]
+    order = list(dict.fromkeys(name for _, names in takes for name in names))
+    level = {name: at for at, name in enumerate(order)}
+    laid: Arcs = {name: [] for name in order}
+    needs: dict[str, list[int]] = {name: [] for name in order}
+    for arc, names in takes:
+        *others, last = sorted({level[name] for name in names})
+        laid[order[last]].append(arc)
+        needs[order[last]].append(sum(1 << other for other in others))
+    return order, laid, needs
 
 
 def _sweep(arcs: Arcs, start: int, greedy: int) -> list[str]:
@@ -140,7 +166,7 @@ def _connect(state: _State, links: list[tuple[int, int]]) -> _State:
     return _State(fed, drained, tuple(sorted(reach.items())))
 
 
-def _number(state: _State, undecided: int, numbers: dict[_State, int]) -> int:
+def _number(state: _State, undecided: int, down: int, numbers: dict[_State, int]) -> int:
     """Forget what no longer matters, and number the state within its layer."""
     if state.fed & state.drained:
         return WORKS
@@ -149,4 +175,4 @@ def _number(state: _State, undecided: int, numbers: dict[_State, int]) -> int:
         return FAILS
     free = undecided & ~(fed | drained)
     reach = [(node, reached & free & ~node) for node, reached in state.reach if node & free]
-    return numbers.setdefault(_State(fed, drained, tuple(pair for pair in reach if pair[1])), len(numbers) + 2)
+    return numbers.setdefault(_State(fed, drained, tuple(pair for pair in reach if pair[1]), down), len(numbers) + 2)

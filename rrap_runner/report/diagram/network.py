@@ -57,6 +57,12 @@ def draw_links(network: Json, size: Size) -> Drawing:
         if network["directed"]:
             drawing.arrows.append(Arrow(x - size.width / 2, y, 0))
         drawing.height = y + size.height / 2
+    for index, (_, subsystem) in enumerate(network.get("nodes", ()), len(links)):
+        row, column = divmod(index, columns)
+        drawing.blocks.append(
+            Block(column * (cell + 3 * _GAP) + cell / 2, row * (size.height + _GAP) + size.height / 2, subsystem)
+        )
+        drawing.height = (row + 1) * (size.height + _GAP) - _GAP
     return drawing
 
 
@@ -74,8 +80,12 @@ def _drawn(network: Json, layers: Layers, size: Size, *, down: bool) -> Drawing:
 
     half, lead = turned(*size)[0] / 2, _GAP * network["directed"]  # an arrow needs a straight piece of wire
 
+    failing = dict(network.get("nodes", ()))
+
     def extent(spot: Spot) -> Point:
         """Along and across the layers."""
+        if spot.node in failing:
+            return turned(*size)
         if spot.node is not None:
             return turned(node_width(_label(spot.node)), NODE_HEIGHT)
         return (0, 0) if spot.subsystem is None else (2 * half + 2 * lead, turned(*size)[1])
@@ -91,7 +101,9 @@ def _drawn(network: Json, layers: Layers, size: Size, *, down: bool) -> Drawing:
             drawing.wire(turned(first, spot.across), turned(last, spot.across))
             for each in spot.after:
                 drawing.wire(turned(end, spot.across), turned(following, each.across))
-            if spot.node is not None:
+            if spot.node in failing:
+                drawing.blocks.append(Block(*turned(middle, spot.across), failing[spot.node]))
+            elif spot.node is not None:
                 drawing.nodes.append(_node(network, turned(middle, spot.across), spot.node))
             elif spot.subsystem is not None:
                 drawing.blocks.append(Block(*turned(middle, spot.across), spot.subsystem))

@@ -56,6 +56,7 @@ def _drawn(structure: Json, names: Sequence[str], size: Size) -> tuple[Drawing, 
     if network := structure.get("network"):
         way = ", each in the direction of its arrow" if network["directed"] else ""
         caption = f"The system works while working links lead from {network['source']} to {network['sink']}{way}."
+        caption += " A block marked as a node has to work for any route through it." * ("nodes" in network)
         if drawing := draw_network(network, size):
             return drawing, f"{caption} Wires join only at nodes."
         return draw_links(
@@ -87,9 +88,11 @@ def _unwired(names: Sequence[str], size: Size) -> Drawing:
 
 
 def _ends(network: Json | None) -> dict[str, list[str]]:
-    """Where many wires meet, they are hard to follow, so each block also names its nodes."""
+    """Where many wires meet, they are hard to follow, so each block also names its nodes. So does a node that fails."""
     links = network["links"] if network else []
     ends: dict[str, list[str]] = {}
+    for node, subsystem in network.get("nodes", ()) if network else ():
+        ends.setdefault(subsystem, []).append(f"node {node}")
     if len(links) > 2 * len({node for link in links for node in link[1:]}):
         for subsystem, start, end in links:
             ends.setdefault(subsystem, []).append(f"{start} to {end}")
@@ -98,7 +101,7 @@ def _ends(network: Json | None) -> dict[str, list[str]]:
 
 def _rule(subsystem: Json, ends: list[str]) -> str:
     needed = [f"{subsystem['needed']} needed"] if subsystem["needed"] > 1 else []
-    label = MODELS[subsystem["redundancy"]].label
+    label = model.label if (model := MODELS.get(subsystem["redundancy"])) else ""  # a choice differs by design
     words = [*needed, label.partition(" ")[0] if needed or ends else label, *ends]  # both words only if there is room
     return shortened(", ".join(filter(None, words)), _WIDEST, FONT - 1)
 

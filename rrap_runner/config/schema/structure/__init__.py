@@ -44,15 +44,19 @@ def build_structure(schema: StructureSchema | None, subsystems: Sequence[str], s
         return Vote(len(subsystems), tuple(subsystems))
     (form,) = (FORMS[name] for name in schema.model_fields_set)
     structure = form.build(getattr(schema, form.name))
-    key, mentions = f"structure.{form.name}.{form.names_under}".rstrip("."), list(structure.mentions())
+    mentions, known = list(structure.mentions()), set(subsystems)
+    stray = next((name for name in mentions if name not in known), None)
+    key = f"structure.{form.name}" + (f".{form.key_of(structure, stray)}" if form.key_of else "")
     if len(mentions) > MAX_MENTIONS:
         problem = too_many(len(mentions), "mentions of subsystems", MAX_MENTIONS)
         raise refusal(source, key, f"{problem} Blocks or a network say the same in fewer.")
-    known, used = set(subsystems), set(mentions)
-    if strays := [name for name in mentions if name not in known]:
-        raise refusal(source, key, unknown("subsystem", strays[0], subsystems))
+    if stray is not None:
+        raise refusal(source, key, unknown("subsystem", stray, subsystems))
+    used = set(mentions)
     if unused := [shown(name) for name in subsystems if name not in used]:
-        problem = f"the structure does not use {listed(unused)}. Add each to it, or remove it from subsystems."
+        problem = (
+            f"the structure does not use {listed(unused)}. Add each to {form.place}, or remove the subsystem."
+        )
         raise refusal(source, key, problem)
     if form.check:
         form.check(structure, source)

@@ -12,8 +12,9 @@ _KEY = "structure.network"
 def check_connectivity(network: Network, source: str) -> None:
     pairs = [(link.start, link.end) for link in network.links]
     nodes = list(dict.fromkeys(node for pair in pairs for node in pair))
-    for role, node in (("source", network.source), ("sink", network.sink)):
-        if node not in nodes:
+    known = set(nodes)
+    for role, node in (("source", network.source), ("sink", network.sink), *(("nodes", x) for x, _ in network.nodes)):
+        if node not in known:
             raise refusal(source, f"{_KEY}.{role}", unknown("node", node, nodes))
     if network.source == network.sink:
         raise refusal(source, _KEY, f"source and sink are both {shown(network.sink)}. Name two nodes.")

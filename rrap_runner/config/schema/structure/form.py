@@ -11,4 +11,5 @@ class Form(NamedTuple):
     entry: Any  # the type, for pydantic, that checks what stands under that key
     build: Callable[[Any], Structure]  # from the checked entry
     check: Callable[[Any, str], None] | None = None  # of the structure and its source, once its names are known good
-    names_under: str = ""  # the key below its own that names the subsystems, for messages
+    key_of: Callable[[Any, str | None], str] | None = None  # below its own, that names a subsystem or most of them
+    place: str = "it"  # for a subsystem that it lacks

@@ -27,6 +27,7 @@ class NetworkSchema(Section):
     sink: Name
     directed: Flag = False
     links: Annotated[dict[str, Annotated[Any, BeforeValidator(_read_ends)]], BeforeValidator(by_name)]
+    nodes: Annotated[dict[str, Name], BeforeValidator(by_name)] | None = None
 
     def build(self) -> Network:
         links = (
@@ -34,7 +35,13 @@ class NetworkSchema(Section):
             for name, ends in self.links.items()
             for pair in (ends if isinstance(ends[0], list) else [ends])
         )
-        return Network(self.source, self.sink, tuple(links), self.directed)
+        return Network(self.source, self.sink, tuple(links), self.directed, tuple((self.nodes or {}).items()))
 
 
-NETWORK = Form("network", NetworkSchema, NetworkSchema.build, check_connectivity, names_under="links")
+def _key_of(network: Network, subsystem: str | None) -> str:
+    return "nodes" if any(subsystem == each for _, each in network.nodes) else "links"
+
+
+NETWORK = Form(
+    "network", NetworkSchema, NetworkSchema.build, check_connectivity, _key_of, place="its links or its nodes"
+)
