@@ -50,6 +50,7 @@ class Front(Solution):
     def picks(self, *, budget: float | None = None, target: float | None = None, pessimistic: bool = False) -> Picks:
         """The knee, the most reliable design within `budget`, and the cheapest that reaches `target`.
 
+        A system with a `life_cycle` also gets the design of least life-cycle cost.
         `pessimistic` holds the budget to the highest cost, and the target to the lowest reliability.
         Raises InputError.
         """
@@ -110,7 +111,7 @@ def evaluate(
         given = designs_from_rows([designs] if isinstance(designs, Mapping) else designs, problem.system)
     figures = evaluation.evaluate(problem, given.designs)
     verdicts = {"feasible": [not reason for reason in figures.reasons], "reason": figures.reasons}
-    return pd.DataFrame({NAME: given.names, **figures.columns(), **verdicts})
+    return pd.DataFrame({NAME: given.names, **problem.system.measure.keyed(figures.columns()), **verdicts})
 
 
 def solve(

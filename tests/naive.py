@@ -22,6 +22,8 @@ def works(structure, up):
         return any(set(path) <= up for path in structure.paths)
     if isinstance(structure, Network):
         arcs = [(link.start, link.end) for link in structure.links if link.subsystem in up]
+        dead = {node for node, subsystem in structure.nodes if subsystem not in up}
+        arcs = [arc for arc in arcs if not dead & set(arc)]
         arcs += [] if structure.directed else [(b, a) for a, b in arcs]
         reached = {structure.source}
         for _ in arcs:

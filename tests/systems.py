@@ -116,7 +116,8 @@ def designs(counts, r=None):
     """One design of a system whose subsystems have one kind of unit each."""
     r = [np.nan] * len(counts) if r is None else r
     return tuple(
-        Allocation(np.array([[n]]), np.array([float(x)]), np.array([np.nan])) for n, x in zip(counts, r, strict=True)
+        Allocation(np.array([[n]]), np.array([float(x)]), np.array([np.nan]), np.array([n]))
+        for n, x in zip(counts, r, strict=True)
     )
 
 

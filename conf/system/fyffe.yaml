@@ -2,6 +2,7 @@
 # Source: Fyffe, Hines and Lee, as given in the tests of RePyability.
 # The benchmark's 33 cases are system.resources.weight.limit=159,160,...,191.
 name: fyffe
+common_cause: 0  # the benchmark takes units to fail independently
 max_cost: 130
 
 resources:

@@ -1,6 +1,7 @@
 # A multi-state system: five subsystems in series, whose capacity has to meet a varying demand.
 # Source: after Levitin et al.; recalled, not checked against the printed papers.
 name: lev5
+common_cause: 0  # the benchmark takes units to fail independently
 
 demand:
   - {level: 100, duration: 4203}

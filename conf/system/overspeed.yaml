@@ -3,6 +3,7 @@
 # al. 2012.
 # The benchmark's budget is 400: fuzzy.I=0 discount=none system.max_cost=400.
 name: overspeed
+common_cause: 0  # the benchmark takes units to fail independently
 mission_time: 1000
 max_cost: 1000
 min_reliability: 0.5

@@ -3,6 +3,7 @@
 # 0.956021.
 # The benchmark's budget is 553: fuzzy.I=0 discount=none system.max_cost=553.
 name: pharmaceutical
+common_cause: 0  # the benchmark takes units to fail independently
 mission_time: 1000
 max_cost: 1000
 min_reliability: 0.5

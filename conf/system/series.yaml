@@ -2,6 +2,7 @@
 # Source: classic benchmark, as given in the tests of RePyability.
 # The benchmark's budget is 175: fuzzy.I=0 discount=none system.max_cost=175.
 name: series
+common_cause: 0  # the benchmark takes units to fail independently
 mission_time: 1000
 max_cost: 1000
 min_reliability: 0.5

@@ -2,6 +2,7 @@
 # Source: as given in the repository Mariosth1/RRAP_ALG; no published optimum seen.
 # The benchmark's budget is 700: fuzzy.I=0 discount=none system.max_cost=700.
 name: twenty_unit
+common_cause: 0  # the benchmark takes units to fail independently
 mission_time: 1000
 max_cost: 1000
 min_reliability: 0.5

@@ -47,7 +47,7 @@ class Seeker:
 
     def for_budget(self, budget: float) -> Sought:
         front, rows = self.front, self.front.designs
-        if self._is_whole() and rows.cost[0] <= budget <= front.problem.window.max_cost:
+        if self.is_whole() and rows.cost[0] <= budget <= front.problem.window.max_cost:
             return Sought([rows], float(rows.unreliability[within(rows.cost, budget)].min()))
         if (task := ends.budget_task(front.problem, budget, pessimistic=self.pessimistic)) is None:
             return Sought([rows])
@@ -62,7 +62,7 @@ class Seeker:
 
     def for_target(self, target: float) -> Sought:
         front, rows = self.front, self.front.designs
-        if self._is_whole() and front.problem.window.min_reliability <= target <= rows.reliability[-1]:
+        if self.is_whole() and front.problem.window.min_reliability <= target <= rows.reliability[-1]:
             return Sought([rows], float(rows.cost[reaches(rows.reliability, target)].min()))
         if (task := ends.target_task(front.problem, target, pessimistic=self.pessimistic)) is None:
             return Sought([rows])
@@ -86,7 +86,7 @@ class Seeker:
         """The cheapest of the designs that are, by the proof alone."""
         cost, unreliability = float(design.cost[0]), float(design.unreliability[0])
         task = ends.budget_task(self.front.problem, cost)
-        if self._is_whole() or not (task and self.effort):
+        if self.is_whole() or not (task and self.effort):
             return Sought([design])
         question = Question.of_cost(unreliability, cost)
         return Sought([design, *self._proved(task, question, cost)], question.bound)
@@ -104,7 +104,7 @@ class Seeker:
         problem = self.front.problem
         return bool(self.effort and self.effort.improves and not problem.tables.searched.any() and is_for_sale(problem))
 
-    def _is_whole(self) -> bool:
+    def is_whole(self) -> bool:
         """Whether the front holds the best design for every value in its window."""
         return self.front.solver.proves and not (self.front.partial or self.pessimistic)
 

@@ -1,5 +1,6 @@
 """Why a design is what it is: what to buy, which limits hold it back, and where its failures come from."""
 
+import math
 from bisect import bisect_left
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -9,6 +10,7 @@ import numpy as np
 from rrap_runner.arrays import Floats
 from rrap_runner.model.designs import Allocation
 from rrap_runner.model.evaluation import Breakdown, Evaluation
+from rrap_runner.model.measure import HOURS_PER_YEAR
 from rrap_runner.model.problem import Problem
 from rrap_runner.model.system import Subsystem
 from rrap_runner.model.tolerance import upper_edge
@@ -20,11 +22,24 @@ class Line(NamedTuple):
     subsystem: str
     part: str | None  # None where the reliability is searched
     count: int  # type: ignore[assignment]  # hides tuple.count
-    reliability: float | None  # of one unit; None for a part with several states
+    reliability: float | None  # of one unit, or under repair its availability; None for a part with several states
     spread: float
     discount_tier: int  # from 1
     discount_factor: float
-    cost: float
+    cost: float  # of the purchase
+
+
+class Duty(NamedTuple):
+    """How a subsystem is run, and what that takes."""
+
+    subsystem: str
+    running: int  # units, at the lowest demand
+    strategy: str
+    mtbf: float | None  # of one unit under repair; None for a mix
+    mttr: float | None
+    outages_per_year: float | None  # of the system, that this subsystem causes
+    running_cost: float  # at its present worth
+    repair_cost: float
 
 
 class Usage(NamedTuple):
@@ -45,7 +60,7 @@ class Importance(NamedTuple):
 
 
 def bill_of_materials(design: Evaluation, breakdown: Breakdown) -> tuple[Line, ...]:
-    subsystems = zip(design.problem.system.subsystems, design.designs, breakdown.cost.tolist(), strict=True)
+    subsystems = zip(design.problem.system.subsystems, design.designs, breakdown.purchase.tolist(), strict=True)
     return tuple(line for each in subsystems for line in _lines(design.problem, *each))
 
 
@@ -57,6 +72,8 @@ def _lines(problem: Problem, subsystem: Subsystem, allocation: Allocation, cost:
         name, reliability = None, float(allocation.r[0])
         if subsystem.parts:
             name, reliability = subsystem.parts[kind].name, 1 - subsystem.parts[kind].unreliability
+        if problem.system.measure.repairs and (load := _load(problem, subsystem, allocation, kind)):
+            reliability = 1 / (1 + load)
         yield Line(
             subsystem=subsystem.name,
             part=name,
@@ -67,6 +84,47 @@ def _lines(problem: Problem, subsystem: Subsystem, allocation: Allocation, cost:
             discount_factor=float(factors[kind]),
             cost=cost * float(prices[kind] / (prices.sum() or 1.0)),
         )
+
+
+def _load(problem: Problem, subsystem: Subsystem, allocation: Allocation, kind: int) -> float:
+    """MTTR / MTBF, of a unit as it is stated."""
+    if subsystem.component:
+        return -math.log(allocation.r[0]) * (subsystem.component.service.mttr or 0.0) / problem.system.mission_time
+    return float(problem.terms.unit(subsystem.parts[kind], 0.0).exposure[0])
+
+
+def duties(design: Evaluation, breakdown: Breakdown) -> tuple[Duty, ...]:
+    problem, lines = design.problem, []
+    for i, (subsystem, each) in enumerate(zip(problem.system.subsystems, design.designs, strict=True)):
+        count, (kind, *others) = int(each.units.sum()), np.flatnonzero(each.units[0]).tolist() or [0]
+        mttr = subsystem.kinds[kind].service.mttr if count and not others else None
+        load = _load(problem, subsystem, each, kind) if mttr else 0.0
+        lines.append(
+            Duty(
+                subsystem=subsystem.name,
+                running=int(each.running[0]),
+                strategy=_strategy(problem, subsystem, each) if count else "left out",
+                mtbf=mttr / load if mttr and load else None,
+                mttr=mttr,
+                outages_per_year=HOURS_PER_YEAR * float(breakdown.outages[i])
+                if problem.system.measure.repairs
+                else None,
+                running_cost=float(breakdown.running[i]),
+                repair_cost=float(breakdown.repairs[i]),
+            )
+        )
+    return tuple(lines)
+
+
+def _strategy(problem: Problem, subsystem: Subsystem, allocation: Allocation) -> str:
+    model, running = subsystem.redundancy, allocation.running[0]
+    if not (spares := model.spares()):
+        return model.name
+    if running >= allocation.units.sum():
+        return "active"
+    if running > problem.terms.strategies(subsystem, allocation.units)[0, 0]:
+        return "hybrid"
+    return "warm" if spares.dormancy else "cold"
 
 
 def resource_usage(design: Evaluation) -> tuple[Usage, ...]:
@@ -86,10 +144,14 @@ def resource_usage(design: Evaluation) -> tuple[Usage, ...]:
 
 
 def _one_more_unit(problem: Problem, subsystem: Subsystem, allocation: Allocation) -> Floats:
-    """The least that another unit, of a kind that the subsystem has, takes of each resource."""
+    """The least that another unit takes of each resource. It is of a kind that the subsystem has, if it has any."""
     units = allocation.units
-    grown = units + np.eye(units.shape[1], dtype=np.int64)[units[0] > 0]
-    extra: Floats = (problem.terms.uses(subsystem, grown) - problem.terms.uses(subsystem, units)).min(axis=0)
+    terms, added = problem.terms, np.eye(units.shape[1], dtype=np.int64)
+    grown = units + (added[units[0] > 0] if units.any() else subsystem.min_count * added)
+    running = np.maximum(allocation.running, terms.strategies(subsystem, grown)[:, 0])
+    extra: Floats = (terms.uses(subsystem, grown, running) - terms.uses(subsystem, units, allocation.running)).min(
+        axis=0
+    )
     return extra
 
 
@@ -98,7 +160,7 @@ def ranges_reached(design: Evaluation) -> Iterator[str]:
     problem = design.problem
     for subsystem, allocation in zip(problem.system.subsystems, design.designs, strict=True):
         key = f"system.subsystems.{subsystem.name}"
-        if subsystem.min_count < subsystem.max_count == allocation.units.sum():
+        if subsystem.counts()[0] < subsystem.max_count == allocation.units.sum():
             yield f"{key}.count.max"
         if component := subsystem.component:
             low, high = problem.terms.reliability_range(component, allocation.spread)

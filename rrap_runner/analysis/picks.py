@@ -1,22 +1,28 @@
-"""Three designs to choose from: the knee, the most reliable within a budget, and the cheapest at a target.
+"""Designs to choose from: the knee, the best within a budget, the cheapest at a target, and that over a life cycle.
 
 A budget takes the place of `max_cost`, and a target that of `min_reliability`. A limit that the system
 states on the other axis still holds.
 """
 
 import math
+from collections import namedtuple
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, NamedTuple
+from functools import cache, cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from rrap_runner.analysis import explanation
 from rrap_runner.analysis.best import Seeker, best, effort_for
+from rrap_runner.analysis.common_cause import share_of_common_cause, with_usual_common_cause
+from rrap_runner.analysis.life_cycle import least_life_cycle_cost
+from rrap_runner.analysis.lifetime import Lifetime, lifetime
 from rrap_runner.analysis.nines import budget_for, nines, target_for
 from rrap_runner.arrays import Floats
 from rrap_runner.model.columns import Cell
 from rrap_runner.model.evaluation import Evaluation, break_down
+from rrap_runner.model.measure import Measure
 from rrap_runner.model.tolerance import reaches, within
 from rrap_runner.proof.effort import Progress, Stop
 from rrap_runner.proof.question import snapped
@@ -34,16 +40,39 @@ class Pick(Mapping[str, Cell]):
     def __init__(
         self, design: Evaluation, cost_bound: float, binding: tuple[str, ...] = (), bound: float = math.nan
     ) -> None:
-        """`bound` is on what was asked for: the unreliability within a budget, or the cost at a target."""
-        breakdown = break_down(design, 0)
-        self._row = design.row(0) | {design.problem.bound_column: cost_bound}
+        """`bound` is on what was asked for: a budget's unreliability, a target's cost, or the life-cycle cost."""
+        breakdown, self._measure = break_down(design, 0), design.problem.system.measure
+        self._row: dict[str, Cell] = self._measure.keyed(design.row(0) | {design.problem.bound_column: cost_bound})
+        self._design = design
         self.bound = bound
         self.counts = tuple(int(allocation.units.sum()) for allocation in design.designs)
-        self.bill = explanation.bill_of_materials(design, breakdown)
+        self.bill = self._named(explanation.bill_of_materials(design, breakdown))
         self.resources = explanation.resource_usage(design)
-        self.importance = explanation.importances(design, breakdown)
+        self.importance = self._named(explanation.importances(design, breakdown))
+        self.duties = explanation.duties(design, breakdown)
         full = (f"system.resources.{usage.resource}.limit" for usage in self.resources if usage.binds)
         self.binding = (*binding, *full, *explanation.ranges_reached(design))
+
+    @cached_property
+    def lifetime(self) -> Lifetime | None:
+        """Its MTTF and its reliability over time, where parts have lives."""
+        return lifetime(self._design)
+
+    @cached_property
+    def common_cause_share(self) -> float | None:
+        return share_of_common_cause(self._design)
+
+    @cached_property
+    def failure_with_usual_common_cause(self) -> float | None:
+        """With a factor of 5%, if it rests on three or more like units and no common cause is stated."""
+        return with_usual_common_cause(self._design)
+
+    def _named(self, rows: tuple[Any, ...]) -> tuple[Any, ...]:
+        return (
+            tuple(_twin(type(row).__name__, row._fields, self._measure)(*row) for row in rows)
+            if self._measure.repairs
+            else rows
+        )
 
     def __getitem__(self, column: str) -> Cell:
         return self._row[column]
@@ -55,7 +84,13 @@ class Pick(Mapping[str, Cell]):
         return len(self._row)
 
     def __repr__(self) -> str:
-        return f"<Pick: cost {self['cost']:.6g}, reliability {self['reliability']:.10g}, counts {self.counts}>"
+        return f"<Pick: cost {self['cost']:.6g}, {self._measure} {self[self._measure]:.10g}, counts {self.counts}>"
+
+
+@cache
+def _twin(name: str, fields: tuple[str, ...], measure: Measure) -> Any:
+    """A named tuple, with its fields in the measure's words."""
+    return namedtuple(name, map(measure.words, fields))
 
 
 class OutOfReach(NamedTuple):
@@ -78,9 +113,10 @@ class Picks:
     target: Pick | None
     out_of_reach: Mapping[str, OutOfReach]
     asked: Request = field(repr=False)
+    life_cycle: Pick | None = None
 
     def found(self) -> dict[str, Pick]:
-        picks = {"knee": self.knee, "budget": self.budget, "target": self.target}
+        picks = {"knee": self.knee, "budget": self.budget, "target": self.target, "life_cycle": self.life_cycle}
         return {name: pick for name, pick in picks.items() if pick is not None}
 
     def to_dataframe(self) -> "pd.DataFrame":
@@ -109,8 +145,24 @@ def choose(
         knee=_knee_of(front),
         budget=found.get("budget"),
         target=found.get("target"),
-        out_of_reach={name: answer for name, answer in answers.items() if isinstance(answer, OutOfReach)},
+        out_of_reach={
+            name: answer._replace(message=front.problem.system.measure.words(answer.message))
+            for name, answer in answers.items()
+            if isinstance(answer, OutOfReach)
+        },
         asked=Request(budget, target, pessimistic),
+        life_cycle=_over_life_cycle(replace(seeker, pessimistic=False)) if front.problem.system.life_cycle else None,
+    )
+
+
+def _over_life_cycle(seeker: Seeker) -> Pick | None:
+    design, bound = least_life_cycle_cost(seeker)
+    if design is None:
+        return None
+    bound = float(snapped(np.array([bound]), design.life_cycle_cost)[0]) if seeker.effort else math.nan
+    # A design that is as available and cheaper would have a lower total by as much.
+    return Pick(
+        design, _cost_bound(seeker.front, design, bound - float((design.life_cycle_cost - design.cost)[0])), (), bound
     )
 
 

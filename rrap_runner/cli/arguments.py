@@ -15,7 +15,7 @@ from rrap_runner.version import __version__
 PROGRAM = "python -m rrap_runner"
 
 _EXAMPLES = f"""\
-Find the whole trade-off of cost against reliability for a system.
+Find the whole trade-off of cost against reliability, or availability, for a system.
 
 examples:
   {PROGRAM} system=bridge
@@ -29,7 +29,8 @@ _SETTINGS = """\
 settings (the default comes first):
   system=          a .yaml, .yml, .csv or .xlsx file, or one of
                    {system}
-  system.<field>=  any field of the system, as in system.max_cost=175
+  system.<field>=  any field of the system, as in system.max_cost=175, system.common_cause=0.05,
+                   system.measure=availability or system.life_cycle.years=15
   cost=            {cost}
   discount=        {discount}; discount.up_to=[5,10] discount.factors=[1,0.95,0.85]
   fuzzy=           {fuzzy}; fuzzy.I (0 is crisp), and for priced fuzzy.I_min, fuzzy.gamma

@@ -9,12 +9,15 @@ from itertools import chain
 from typing import Any, NamedTuple, TypeAlias
 
 from rrap_runner.model.designs import Allocation
+from rrap_runner.model.measure import Measure
 from rrap_runner.model.system import Subsystem
 
 Cell: TypeAlias = float | int | str
 
 OBJECTIVES = ("cost", "reliability", "unreliability")
 CORNERS = {figure: tuple(f"{figure}_{end}" for end in ("low", "mode", "high")) for figure in ("cost", "reliability")}
+OF_REPAIR = ("downtime_hours_per_year", "outages_per_year", "mean_down_time")
+LIFE_CYCLE_COST = "life_cycle_cost"
 NAME = "name"  # of a given design
 VERDICTS = {"feasible": bool, "reason": str, "saving_at_equal_reliability": float, "gain_at_equal_cost": float}
 """What designs.csv says of a given design."""
@@ -35,12 +38,18 @@ class Decision(NamedTuple):
         return self.of(f"{subsystem}.{part}")
 
 
-COUNT, R, PART, SPREAD = DECISIONS = (
+COUNT, R, PART, RUNNING, SPREAD = DECISIONS = (
     Decision("n_", int),
     Decision("r_", float),
     Decision("part_", str),
+    Decision("running_", int),
     Decision("spread_", float),
 )
+
+
+def plant_columns(measure: Measure, life_cycle: object) -> list[str]:
+    """The figures that only some systems have."""
+    return [*OF_REPAIR * measure.repairs, *[LIFE_CYCLE_COST] * bool(life_cycle)]
 
 
 def design_columns(subsystem: Subsystem) -> list[str]:
@@ -48,12 +57,13 @@ def design_columns(subsystem: Subsystem) -> list[str]:
     name = subsystem.name
     if subsystem.mixing:
         return [*(COUNT.of_part(name, part.name) for part in subsystem.parts), SPREAD.of(name)]
-    return [COUNT.of(name), (PART if subsystem.parts else R).of(name), SPREAD.of(name)]
+    decisions = COUNT, PART if subsystem.parts else R, *[RUNNING] * subsystem.redundancy.chooses, SPREAD
+    return [decision.of(name) for decision in decisions]
 
 
 def design_cells(subsystem: Subsystem, allocation: Allocation) -> dict[str, list[Cell]]:
     """Those columns, with a cell for each design."""
-    units, r, spread = allocation
+    units, r, spread, running = allocation
     cells: list[list[Any]]
     if subsystem.mixing:
         cells = units.T.tolist()
@@ -61,6 +71,7 @@ def design_cells(subsystem: Subsystem, allocation: Allocation) -> dict[str, list
         cells = [units.sum(axis=1).tolist(), [subsystem.parts[row.argmax()].name if row.any() else "" for row in units]]
     else:
         cells = [units.sum(axis=1).tolist(), r.tolist()]
+    cells += [running.tolist()] * subsystem.redundancy.chooses
     return dict(zip(design_columns(subsystem), [*cells, spread.tolist()], strict=True))
 
 

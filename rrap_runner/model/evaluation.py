@@ -8,13 +8,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rrap_runner.arrays import Floats, Ints
-from rrap_runner.model.columns import CORNERS, OBJECTIVES, SPREAD, Cell, design_cells
-from rrap_runner.model.compiled.kernel import evaluate_with_importance, new_batch, new_scratch
-from rrap_runner.model.compiled.objectives import objectives
+from rrap_runner.model.columns import CORNERS, OBJECTIVES, SPREAD, Cell, design_cells, plant_columns
+from rrap_runner.model.compiled.menu import Menu, Terms
+from rrap_runner.model.compiled.objectives import importances, objectives
 from rrap_runner.model.compiled.scenarios import Reading
-from rrap_runner.model.compiled.tables import Tables, tabulate
+from rrap_runner.model.compiled.tables import Tables, read_as, tabulate
 from rrap_runner.model.designs import Allocation, Designs
+from rrap_runner.model.measure import HOURS_PER_YEAR
 from rrap_runner.model.problem import Problem
+from rrap_runner.model.system import Subsystem
 from rrap_runner.model.violations import reasons_against
 
 
@@ -31,6 +33,7 @@ class Evaluation:
     reliability_corners: Floats
     unreliability_corners: Floats  # in the order of reliability's: the worst comes first
     resources: Floats  # [design, resource]
+    outages: Floats  # by the hour, under repair
     reasons: tuple[str, ...]  # why each design is infeasible, or ""
 
     def __len__(self) -> int:
@@ -46,13 +49,30 @@ class Evaluation:
         }
         return replace(
             self,
-            designs=tuple(Allocation._make(column[rows] for column in each) for each in self.designs),
+            designs=tuple(each.take(rows) for each in self.designs),
             reasons=tuple(self.reasons[row] for row in rows),
             **figures,
         )
 
+    @property
+    def life_cycle_cost(self) -> Floats:
+        life_cycle = self.problem.system.life_cycle
+        return self.cost + (life_cycle.downtime_worth if life_cycle else 0.0) * self.unreliability
+
+    @property
+    def downtime_hours_per_year(self) -> Floats:
+        return HOURS_PER_YEAR * self.unreliability
+
+    @property
+    def outages_per_year(self) -> Floats:
+        return HOURS_PER_YEAR * self.outages
+
+    @property
+    def mean_down_time(self) -> Floats:
+        return self.unreliability / np.where(self.outages > 0, self.outages, np.nan)
+
     def columns(self) -> dict[str, list[Cell]]:
-        """The columns of front.csv."""
+        """The columns of front.csv, before the measure has given them their names."""
         return {name: list(column) for name, column in self._columns.items()}
 
     def row(self, index: int) -> dict[str, Cell]:
@@ -64,6 +84,7 @@ class Evaluation:
         numbers = {name: getattr(self, name) for name in OBJECTIVES}
         numbers |= zip(CORNERS["cost"], self.cost_corners.T, strict=True)
         numbers |= zip(CORNERS["reliability"], self.reliability_corners.T, strict=True)
+        numbers |= {name: getattr(self, name) for name in plant_columns(system.measure, system.life_cycle)}
         numbers |= zip((each.name for each in system.resources), self.resources.T, strict=True)
         columns = {name: column.tolist() for name, column in numbers.items()}
         for subsystem, allocation in zip(system.subsystems, self.designs, strict=True):
@@ -75,25 +96,12 @@ class Evaluation:
 
 def evaluate(problem: Problem, designs: Designs) -> Evaluation:
     """Evaluate any designs, feasible or not."""
-    designs = tuple(
-        each._replace(spread=np.where(np.isnan(each.spread), subsystem.stated_spread(problem.shape), each.spread))
-        for subsystem, each in zip(problem.system.subsystems, designs, strict=True)
-    )
-    tables, choice, r = _encode(problem, designs)
+    terms = problem.terms
+    designs = tuple(_filled_in(terms, *each) for each in zip(terms.system.subsystems, designs, strict=True))
+    menus, tables, choice, r = _encode(problem, designs)
     lowest, highest = r + tables.offset[choice, 0], r + tables.offset[choice, -1]
     defined = ((lowest > 0) & (highest < tables.pole[:, None]))[tables.searched].all(axis=0)
-    scenarios = problem.terms.scenarios
-    figures = np.stack(
-        [
-            objectives(
-                tables._replace(cost_weights=scenarios.corner_weights(each), weights=scenarios.weights(each)),
-                choice,
-                r,
-            )
-            for each in Reading
-        ],
-        axis=2,
-    )
+    figures = np.stack([objectives(read_as(tables, terms, menus, each, each), choice, r) for each in Reading], axis=2)
     figures[:, ~defined] = np.nan
     cost, unreliability, reliability = figures
     # Whichever of the two is the smaller has the digits.
@@ -101,7 +109,9 @@ def evaluate(problem: Problem, designs: Designs) -> Evaluation:
         np.where(unreliability < 0.5, 1 - unreliability, reliability),
         np.where(unreliability < 0.5, unreliability, 1 - reliability),
     )
-    resources = tables.usage(choice)
+    resources, outages = tables.usage(choice), np.full(len(defined), np.nan)
+    if terms.system.measure.repairs:
+        outages[defined] = _outages(terms, designs, tables, choice, r).sum(axis=0)[defined]
     return Evaluation(
         problem=problem,
         designs=designs,
@@ -112,43 +122,68 @@ def evaluate(problem: Problem, designs: Designs) -> Evaluation:
         reliability_corners=reliability[:, 1:],
         unreliability_corners=unreliability[:, 1:],
         resources=resources,
+        outages=outages,
         reasons=reasons_against(problem, designs, resources),
     )
+
+
+def _filled_in(terms: Terms, subsystem: Subsystem, given: Allocation) -> Allocation:
+    """With what the subsystem settles for itself."""
+    spread = np.where(np.isnan(given.spread), subsystem.stated_spread(terms.shape), given.spread)
+    running = given.running if subsystem.redundancy.chooses else terms.strategies(subsystem, given.units)[:, 0]
+    return Allocation(given.units, np.where(given.units.any(axis=1), given.r, np.nan), spread, running)
+
+
+def _outages(terms: Terms, designs: Designs, tables: Tables, choice: Ints, r: Floats) -> Floats:
+    """[subsystem, design]: those of its own outages, by the hour, that take the system down."""
+    outages = np.empty(choice.shape)
+    for rows, _, importance in importances(tables, choice, r):
+        for i, (subsystem, each) in enumerate(zip(terms.system.subsystems, designs, strict=True)):
+            own = terms.figure(subsystem, each.take(rows), lambda bank: bank.outages()).reshape(len(rows), -1).T
+            outages[i, rows] = np.where(importance[i] > 0, importance[i] * own, 0.0).sum(axis=0)
+    return outages
 
 
 class Breakdown(NamedTuple):
     """One design, subsystem by subsystem. Each figure is an expected value over the scenarios."""
 
-    cost: Floats
+    purchase: Floats
+    running: Floats  # the worth of its running costs
+    repairs: Floats  # and of its repairs
+    outages: Floats  # of the system by the hour, that it causes
     unreliability: Floats
     birnbaum: Floats  # the system's reliability with this subsystem working, less that with it failed
     criticality: Floats  # the chance that, given a system failure, repairing this subsystem alone would end it
-    uses: Floats  # [subsystem, resource]
 
 
 def break_down(evaluation: Evaluation, row: int) -> Breakdown:
-    tables, choice, r = _encode(evaluation.problem, evaluation.take([row]).designs)
-    batch = new_batch(tables, 1)
-    batch.choice[:], batch.r[:] = choice, r
-    importance = np.zeros_like(batch.failures)
-    evaluate_with_importance(tables, batch, new_scratch(tables, 1), importance)
-    failures, importance = batch.failures[:, :, 0], importance[:, :, 0]
+    terms, designs = evaluation.problem.terms, evaluation.take([row]).designs
+    _, tables, choice, r = _encode(evaluation.problem, designs)
+    ((_, batch, importance),) = importances(tables, choice, r)
+    failures, importance, size = batch.failures[:, :, 0], importance[:, :, 0], len(designs)
+    running, repairs = np.zeros((2, size))
+    for i, (subsystem, each) in enumerate(zip(terms.system.subsystems, designs, strict=True) if terms.hours else ()):
+        running[i] = terms.running_worth(subsystem, each.units)[0]
+        repairs[i] = terms.repair_worth(subsystem, each)[0] @ tables.cost_weights
     return Breakdown(
-        cost=batch.costs[:, 0],
+        purchase=(batch.costs[:, 0] - running - repairs).clip(min=0.0),
+        running=running,
+        repairs=repairs,
+        outages=_outages(terms, designs, tables, choice, r)[:, 0] if terms.system.measure.repairs else np.zeros(size),
         unreliability=failures @ tables.weights,
         birnbaum=importance.sum(axis=1),
         criticality=(importance * failures).sum(axis=1) / (batch.unreliability[0] or 1.0),
-        uses=tables.uses[choice[:, 0]],
     )
 
 
-def _encode(problem: Problem, designs: Designs) -> tuple[Tables, Ints, Floats]:
+def _encode(problem: Problem, designs: Designs) -> tuple[list[Menu], Tables, Ints, Floats]:
     """Tables with one option per design: a given design need not be on the solvers' menus."""
     with np.errstate(all="ignore"):  # a design out of range gets a reason, not a warning
         menus = [
-            problem.terms.menu(subsystem, each.units, each.spread)
-            for subsystem, each in zip(problem.system.subsystems, designs, strict=True)
+            problem.terms.menu(subsystem, each.units, each.spread, each.running)
+            for subsystem, each in zip(problem.terms.system.subsystems, designs, strict=True)
         ]
-    tables = tabulate(problem.system, problem.terms, menus, problem.tables.diagram)
+    tables = tabulate(problem.terms, menus, problem.tables.diagram)
     choice = tables.first[:-1, None] + np.arange(len(designs[0].r))
-    return tables, choice, np.array([each.r for each in designs], dtype=float)
+    r = np.where(tables.units[choice] > 0, np.array([each.r for each in designs], dtype=float), tables.r_low[choice])
+    return menus, tables, choice, r

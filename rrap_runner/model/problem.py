@@ -9,12 +9,13 @@ import numpy as np
 from rrap_runner.arrays import Floats, Ints
 from rrap_runner.errors import InfeasibleError
 from rrap_runner.model.columns import bound_column
+from rrap_runner.model.compiled.cheapest import from_least_cost
 from rrap_runner.model.compiled.default_window import derive_max_cost, derive_min_reliability
 from rrap_runner.model.compiled.feasibility import fitting_design, option_costs
 from rrap_runner.model.compiled.menu import Menu, Terms
 from rrap_runner.model.compiled.options import list_menus
 from rrap_runner.model.compiled.scenarios import Reading, Scenarios
-from rrap_runner.model.compiled.tables import Tables, tabulate
+from rrap_runner.model.compiled.tables import Tables, read_as, tabulate
 from rrap_runner.model.cost.classic import Classic
 from rrap_runner.model.cost.protocol import CostLaw
 from rrap_runner.model.designs import Allocation, Designs
@@ -58,12 +59,11 @@ class Problem:
         """As stated, with a missing side derived."""
         max_cost, min_reliability = self.system.max_cost, self.system.min_reliability
         if max_cost is None:
-            max_cost = derive_max_cost(self.tables, self.cost)
+            max_cost = derive_max_cost(self.read_as(), self.cost)
         if min_reliability is None:
             try:
-                min_reliability = derive_min_reliability(
-                    self.tables, self.variant(Window(max_cost, 0.0)).anchor, max_cost
-                )
+                task = self.variant(Window(max_cost, 0.0))
+                min_reliability = derive_min_reliability(task.tables, task.anchor, max_cost)
             except InfeasibleError:
                 min_reliability = 0.0
         return Window(float(max_cost), float(min_reliability))
@@ -71,8 +71,10 @@ class Problem:
     @property
     def notes(self) -> tuple[str, ...]:
         """What the user should know about how the problem was read."""
-        notes = [
-            f"The system states no {key}, so the front {verb} at {value:g}. Set system.{key} to change that."
+        notes = [*self.system.notes] + [
+            self.system.measure.words(
+                f"The system states no {key}, so the front {verb} at {value:g}. Set system.{key} to change that."
+            )
             for key, verb, value in zip(Window._fields, ("ends", "starts"), self.window, strict=True)
             if getattr(self.system, key) is None and self.tables.searched.any()
         ]
@@ -80,6 +82,14 @@ class Problem:
             notes.append(
                 f"There are too many mixes in {', '.join(self.sampled)} to search them all, so those of the fewest "
                 "different parts are searched. Lower count.max to search them all."
+            )
+        timed = any(
+            part.life and each.stated_spread(self.shape) for each in self.system.subsystems for part in each.parts
+        )
+        if timed and self.system.measure.repairs:
+            notes.append(
+                f"A spread moves each unit's chance to run for {self.system.mission_time:g} hours without a failure, "
+                "and so its MTBF. Set system.mission_time to change that time."
             )
         return tuple(notes)
 
@@ -99,15 +109,15 @@ class Problem:
         self, window: Window, cost: Reading = Reading.EXPECTED, reliability: Reading = Reading.EXPECTED
     ) -> Task:
         """The task with another window, or another reading of either objective."""
-        scenarios = self.terms.scenarios
-        tables = self.tables._replace(
-            cost_weights=scenarios.corner_weights(cost), weights=scenarios.weights(reliability)
-        )
-        resources = self.system.resources
+        tables, resources = self.read_as(cost, reliability), self.system.resources
         needs = np.column_stack([tables.uses, option_costs(tables, tables.r_low)])
         limits = np.array([*(resource.limit for resource in resources), window.max_cost])
         keys = [*(f"system.resources.{resource.name}.limit" for resource in resources), "system.max_cost"]
         return Task(tables, window, needs.T.copy(), fitting_design(tables.first, needs, limits, keys), self.modules)
+
+    def read_as(self, cost: Reading = Reading.EXPECTED, reliability: Reading = Reading.EXPECTED) -> Tables:
+        """The tables that a search gets."""
+        return from_least_cost(read_as(self.tables, self.terms, self.menus, cost, reliability))
 
     @cached_property
     def modules(self) -> Module:
@@ -116,9 +126,9 @@ class Problem:
     def decode(self, choice: Ints, r: Floats) -> Designs:
         """From a solver's arrays [subsystem, design]."""
         rows = choice - self.tables.first[:-1, None]
-        r = np.where(self.tables.searched[:, None], r, np.nan)
+        r = np.where(self.tables.searched[:, None] & (self.tables.units[choice] > 0), r, np.nan)
         return tuple(
-            Allocation(menu.units[row], each, menu.spread[row])
+            Allocation(menu.units[row], each, menu.spread[row], menu.running[row])
             for menu, row, each in zip(self.menus, rows, r, strict=True)
         )
 
@@ -129,10 +139,10 @@ def compile_problem(
     discount: Discount = Discount(),  # noqa: B008
     shape: Shape = Triangular(),  # noqa: B008
 ) -> Problem:
-    terms = Terms(system.resources, cost, discount, shape, Scenarios.of(system, shape))
+    terms = Terms(system, cost, discount, shape, Scenarios.of(system, shape))
     diagram = system.structure.compile([subsystem.name for subsystem in system.subsystems])
-    menus, sampled = list_menus(system, terms)
-    return Problem(system, cost, discount, shape, terms, menus, sampled, tabulate(system, terms, menus, diagram))
+    menus, sampled = list_menus(terms)
+    return Problem(system, cost, discount, shape, terms, menus, sampled, tabulate(terms, menus, diagram))
 
 
 def tiny_problem(*, searched: bool) -> Problem:

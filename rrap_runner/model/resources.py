@@ -7,12 +7,13 @@ import numpy as np
 
 from rrap_runner.arrays import Floats, Ints
 
-GROWTHS: dict[str, Callable[[Ints], Floats]] = {
-    "linear": lambda counts: np.ones(counts.shape),
-    "square": lambda counts: counts.astype(float),
-    "interconnect": lambda counts: np.exp(counts / 4),
+GROWTHS: dict[str, Callable[[Ints, Ints], Floats]] = {
+    "linear": lambda counts, running: np.ones(counts.shape),
+    "square": lambda counts, running: counts.astype(float),
+    "interconnect": lambda counts, running: np.exp(counts / 4),
+    "running": lambda counts, running: running / np.maximum(counts, 1),
 }
-"""n units use n times this multiple of what is stated for one."""
+"""n units, of which some are running, use n times this multiple of what is stated for one."""
 
 
 @dataclass(frozen=True)

@@ -2,9 +2,15 @@
 
 from dataclasses import dataclass, field
 
-from rrap_runner.arrays import Floats
+import numpy as np
+
+from rrap_runner.arrays import Floats, Ints
 from rrap_runner.model.discount import Discount
 from rrap_runner.model.fuzzy.protocol import Shape
+from rrap_runner.model.life.protocol import Life
+from rrap_runner.model.measure import Measure
+from rrap_runner.model.plant.common_cause import CommonCause
+from rrap_runner.model.plant.life_cycle import LifeCycle, Service
 from rrap_runner.model.redundancy.active import Active
 from rrap_runner.model.redundancy.protocol import Redundancy
 from rrap_runner.model.resources import Resource
@@ -25,11 +31,15 @@ class Component:
     law_parameters: tuple[tuple[str, float], ...] = ()  # in place of those of the cost law
     uses: tuple[float, ...] = ()  # one per resource of the system
     capacity: float | None = None
+    service: Service = Service()  # noqa: RUF009 (a tuple)
 
 
 @dataclass(frozen=True)
 class Part:
-    """A unit from a catalogue. With `states`, `unreliability` and `capacity` are not used."""
+    """A unit from a catalogue. With `states`, `unreliability` and `capacity` are not used.
+
+    Under repair its `life` is exponential and, where it has none, `unreliability` is its unavailability.
+    """
 
     name: str
     unreliability: float  # over the mission; never computed as 1.0 - reliability, which loses digits
@@ -37,6 +47,8 @@ class Part:
     uses: tuple[float, ...] = ()  # one per resource of the system
     capacity: float | None = None
     states: tuple[tuple[float, float], ...] = ()  # (capacity, probability), adding up to 1
+    life: Life | None = None
+    service: Service = Service()  # noqa: RUF009 (a tuple)
 
 
 @dataclass(frozen=True)
@@ -53,6 +65,25 @@ class Subsystem:
     mixing: bool = False
     spread: float | None = None  # in place of the fuzzy shape's I
     discount: Discount | None = None  # in place of the problem's
+    optional: bool = False  # it may also have no units
+    crews: int | None = None  # or else one for each unit
+    common_cause: CommonCause | None = None
+
+    @property
+    def kinds(self) -> tuple[Component] | tuple[Part, ...]:
+        return (self.component,) if self.component else self.parts
+
+    @property
+    def beta(self) -> float:
+        return self.common_cause.beta if self.common_cause else 0.0
+
+    @property
+    def queues(self) -> bool:
+        """Whether a failed unit may have to wait for a crew."""
+        return (self.crews or self.max_count) < self.max_count
+
+    def counts(self) -> Ints:
+        return np.array([*[0] * self.optional, *range(self.min_count, self.max_count + 1)], dtype=np.int64)
 
     def stated_spread(self, shape: Shape) -> float:
         return shape.I if self.spread is None else self.spread
@@ -77,3 +108,6 @@ class System:
     mission_time: float = 1000.0
     max_cost: float | None = None
     min_reliability: float | None = None
+    measure: Measure = Measure.RELIABILITY
+    life_cycle: LifeCycle | None = None
+    notes: tuple[str, ...] = ()  # on how it was read

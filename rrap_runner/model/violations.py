@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from rrap_runner.arrays import Floats
-from rrap_runner.model.columns import COUNT, SPREAD, R
+from rrap_runner.model.columns import COUNT, RUNNING, SPREAD, R
 from rrap_runner.model.designs import Allocation, Designs
 from rrap_runner.model.problem import Problem
 from rrap_runner.model.system import Subsystem
@@ -29,10 +29,18 @@ def reasons_against(problem: Problem, designs: Designs, resources: Floats) -> tu
 
 
 def _out_of_range(problem: Problem, subsystem: Subsystem, allocation: Allocation) -> Iterator[tuple[int, str]]:
-    name, (units, r, spread) = subsystem.name, allocation
+    name, (units, r, spread, running) = subsystem.name, allocation
     count = units.sum(axis=1)
-    for row in _outside(count.astype(float), subsystem.min_count, subsystem.max_count):
-        yield row, f"{COUNT.of(name)} is {count[row]}, outside {subsystem.min_count} to {subsystem.max_count}"
+    for row in np.flatnonzero(~np.isin(count, subsystem.counts())).tolist():
+        least = (
+            0 if subsystem.optional and (subsystem.min_count == 1 or not subsystem.max_count) else subsystem.min_count
+        )
+        yield row, f"{COUNT.of(name)} is {count[row]}, outside {least} to {subsystem.max_count}"
+    if subsystem.redundancy.chooses:
+        strategies = problem.terms.strategies(subsystem, units)
+        for row in np.flatnonzero((strategies != running[:, None]).all(axis=1)).tolist():
+            allowed = " or ".join(map(str, np.unique(strategies[row])))
+            yield row, f"{RUNNING.of(name)} is {running[row]}, but its strategies have {allowed} running"
     if not subsystem.mixing:
         for row in np.flatnonzero((units > 0).sum(axis=1) > 1).tolist():
             yield row, f"{name} mixes parts, but mixing is off"
@@ -41,7 +49,7 @@ def _out_of_range(problem: Problem, subsystem: Subsystem, allocation: Allocation
         yield row, f"{SPREAD.of(name)} is {spread[row]:.10g}, outside {narrowest:.10g} to {widest:.10g}"
     if subsystem.component:
         low, high = problem.terms.reliability_range(subsystem.component, spread)
-        for row in _outside(r, low, high):
+        for row in _outside(np.where(count > 0, r, low), low, high):
             cause = f" with a spread of {spread[row]:.6g}" if spread[row] else ""
             yield row, f"{R.of(name)} is {r[row]:.10g}, outside {low[row]:.10g} to {high[row]:.10g}{cause}"
 

@@ -122,8 +122,8 @@ class Inquiry:
                 self._too_large = True
 
     def _plain_bound(self, question: Question) -> float:
-        """Every subsystem at its cheapest."""
-        if question.least is Least.FAILURE or not self._for_sale:
+        """Every subsystem at its cheapest. Where that is found by a scan over r, it proves nothing."""
+        if question.least is Least.FAILURE or not self._for_sale or self._task.tables.repair_price.any():
             return 0.0
         return float(np.minimum.reduceat(self._task.needs[-1], self._task.tables.first[:-1]).sum())
 

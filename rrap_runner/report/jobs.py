@@ -1,7 +1,7 @@
 """The jobs of a sweep, and what they left in their folders. Each is read in turn, and little of it is kept."""
 
 import json
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -11,9 +11,10 @@ import numpy as np
 
 from rrap_runner.arrays import Ints
 from rrap_runner.model.columns import bound_column, type_of
+from rrap_runner.model.measure import Measure
 from rrap_runner.proof.question import gaps
 from rrap_runner.report.csv_files import read_columns
-from rrap_runner.report.outline import Json, resources_in
+from rrap_runner.report.outline import Json, measure_in, resources_in
 
 
 @dataclass(frozen=True)
@@ -39,14 +40,24 @@ Columns = Mapping[str, Sequence[Any]]
 def read_summary(job: Job) -> Json | None:
     """None for a job that did not get so far."""
     try:
-        summary: Json = json.loads((job.folder / "summary.json").read_bytes())
+        stored = json.loads((job.folder / "summary.json").read_bytes())
     except (OSError, ValueError):
         return None
+    summary: Json = measure_in(stored["system"]).unkeyed(stored)
     return summary
 
 
 def read_front(folder: Path, summary: Json) -> Columns:
-    return read_columns(folder / "front.csv", partial(type_of, resources=resources_in(summary["system"])))
+    return read_figures(folder, measure_in(summary["system"]), None, resources_in(summary["system"]))
+
+
+def read_figures(folder: Path, measure: Measure, only: Sequence[str] | None, resources: Container[str] = ()) -> Columns:
+    """Of front.csv. As in a summary, their names say "reliability" whatever the measure."""
+    stored = only and [measure.words(name) for name in only]
+    columns: Columns = measure.unkeyed(
+        read_columns(folder / "front.csv", partial(type_of, resources=resources), stored)
+    )
+    return columns
 
 
 def finished(jobs: Sequence[Job]) -> Iterator[tuple[Job, Json, Columns]]:

@@ -1,9 +1,11 @@
 """The outline of a system in summary.json: all that is needed to read a row of front.csv, and to draw it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict
 from typing import Any, TypeAlias
 
-from rrap_runner.model.columns import COUNT, PART, SPREAD, R
+from rrap_runner.model.columns import COUNT, PART, RUNNING, SPREAD, R, plant_columns
+from rrap_runner.model.measure import Measure
 from rrap_runner.model.system import System
 from rrap_runner.report.words import TIMES, chance
 
@@ -13,6 +15,9 @@ Json: TypeAlias = Mapping[str, Any]
 def outline(system: System) -> dict[str, Any]:
     return {
         "name": system.name,
+        "measure": system.measure.value,
+        "mission_time": system.mission_time,
+        **({"life_cycle": asdict(system.life_cycle)} if system.life_cycle else {}),
         "resources": [{"name": each.name, "limit": each.limit} for each in system.resources],
         "subsystems": [
             {
@@ -25,6 +30,19 @@ def outline(system: System) -> dict[str, Any]:
         ],
         "structure": system.structure.outline(),
     }
+
+
+def measure_in(system: Json) -> Measure:
+    return Measure(system.get("measure", Measure.RELIABILITY))
+
+
+def common_measure(measures: Iterable[Measure]) -> Measure:
+    """For words that speak of several systems. Reliability is the wider word."""
+    return Measure.AVAILABILITY if set(measures) == {Measure.AVAILABILITY} else Measure.RELIABILITY
+
+
+def plant_columns_in(system: Json) -> list[str]:
+    return plant_columns(measure_in(system), system.get("life_cycle"))
 
 
 def resources_in(system: Json) -> set[str]:
@@ -48,14 +66,18 @@ def vectors(system: Json, columns: Mapping[str, Sequence[Any]]) -> list[tuple[st
 
 
 def choices(system: Json, row: Json) -> list[str]:
-    """The same for one design, with any searched reliability and spread."""
+    """The same for one design, with any searched reliability, spread and choice of running units."""
     row = without_resources(system, row)
-    (texts,) = map(list, vectors(system, {name: [cell] for name, cell in row.items()}))
-    for index, subsystem in enumerate(system["subsystems"]):
-        if (column := R.of(subsystem["name"])) in row:
-            texts[index] += f" {TIMES} {chance(row[column])}"
-        if spread := row.get(SPREAD.of(subsystem["name"])):
-            texts[index] += f" \N{PLUS-MINUS SIGN} {spread:.2g}"
+    columns, texts = {name: [cell] for name, cell in row.items()}, []
+    for subsystem, count in zip(system["subsystems"], counts(system, row), strict=True):
+        (text,), name = _kinds(subsystem, columns), subsystem["name"]
+        if R.of(name) in row:
+            text += f" {TIMES} {chance(row[R.of(name)])}"
+        if spread := row.get(SPREAD.of(name)):
+            text += f" \N{PLUS-MINUS SIGN} {spread:.2g}"
+        if RUNNING.of(name) in row and count > subsystem["needed"]:
+            text += f", {row[RUNNING.of(name)]} on"
+        texts.append(text if count else "left out")
     return texts
 
 

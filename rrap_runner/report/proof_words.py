@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 
 from rrap_runner.model.columns import bound_column
-from rrap_runner.report.outline import Json, resources_in
+from rrap_runner.report.outline import Json, common_measure, measure_in, resources_in
 from rrap_runner.report.words import NOTHING, is_missing, money, number
 
 _OPTIMAL = "proved optimal"
@@ -56,24 +56,31 @@ def of_front(summary: Json, last: float) -> str:
         sentences.append(f"No design within a cost of {budget} is more reliable than the last row.")
     elif bound > 0:
         sentences.append(f"Within a cost of {budget}, {_fails_less(last, bound)} than the last row's.")
-    return " ".join([*sentences, *_causes([proof])])
+    return measure_in(summary["system"]).words(" ".join([*sentences, *_causes([proof])]))
 
 
 def of_sweep(summaries: Iterable[Json | None]) -> str:
-    found = [each.get("proof") for each in summaries if each and each["front_size"]]
+    pairs = [(each.get("proof"), measure_in(each["system"])) for each in summaries if each and each["front_size"]]
+    found, measure = [proof for proof, _ in pairs], common_measure(measure for _, measure in pairs)
     if not (proofs := [each for each in found if each]):
         return ""
     worst = max(saving_of(each["gap"]) for each in proofs)
     fronts = "every front" if len(proofs) == len(found) else f"{len(proofs):,} of the {len(found):,} fronts"
     sentence = f"Proved for {fronts}: {_cheaper(worst)}." if worst else f"All rows of {fronts} are {_OPTIMAL}."
-    return " ".join([sentence, *_causes(proofs)])
+    return measure.words(" ".join([sentence, *_causes(proofs)]))
 
 
 def of_pick(summary: Json, name: str) -> list[str]:
     if not (proof := summary.get("proof")):
         return []
     pick, own = summary["picks"][name], proof["picks"].get(name) or {}
-    if name == "budget":
+    if name == "life_cycle":
+        left = room(pick["life_cycle_cost"], own.get("life_cycle_cost_bound"))
+        optimal, bounded = (
+            "no design costs less in all",
+            f"no design's life-cycle cost is more than {share(left)} lower",
+        )
+    elif name == "budget":
         left = room(pick["unreliability"], own.get("unreliability_bound"))
         optimal = "no design within the budget is more reliable"
         bounded = f"within the budget, {_fails_less(pick['unreliability'], own.get('unreliability_bound') or 0.0)}"
@@ -83,7 +90,7 @@ def of_pick(summary: Json, name: str) -> list[str]:
         optimal, bounded = f"no design {rivals} is cheaper", f"no design {rivals} is more than {share(left)} cheaper"
     if left is None:
         return []
-    sentence = f"Proved: {bounded}." if left else f"This is {_OPTIMAL}: {optimal}."
+    sentence = measure_in(summary["system"]).words(f"Proved: {bounded}." if left else f"This is {_OPTIMAL}: {optimal}.")
     is_loose = left > proof["asked_gap"] and proof["improve"] and proof["effort"] == "quick"
     return [f"{sentence} {_loose(proof['limit'] or 'work')}" if is_loose else sentence]
 

@@ -2,13 +2,13 @@
 
 import re
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from rrap_runner.model.columns import CORNERS, bound_column
-from rrap_runner.report import proof_words, words
-from rrap_runner.report.outline import Json, counts, resources_in
+from rrap_runner.report import plant_words, proof_words, words
+from rrap_runner.report.outline import Json, counts, measure_in, resources_in
 from rrap_runner.report.words import NOTHING, chance, in_nines, listed, money, number, percent, reliability_of
 
 MAX_COUNTS = 20  # more make a list that nobody reads
@@ -48,6 +48,8 @@ def count_list(units: Sequence[int]) -> str:
 def pick_title(summary: Json, name: str) -> str:
     if name == "knee":
         return "Knee"
+    if name == "life_cycle":
+        return "Least life-cycle cost"
     asked = summary["asked"]
     return f"{name.title()} {number(asked[name], 15)}{', worst case' if asked['pessimistic'] else ''}"
 
@@ -60,8 +62,22 @@ def headline(summary: Json) -> str:
     )
 
 
-def figures(row: Json) -> dict[str, str]:
-    return {"Cost": money(row["cost"]), "Reliability": reliability_of(row), "Nines": in_nines(row["unreliability"])}
+def figures(system: Json, row: Json) -> dict[str, str]:
+    measure = measure_in(system)
+    nines = {} if measure.repairs else {"Nines": in_nines(row["unreliability"])}
+    return {"Cost": money(row["cost"]), measure.title(): reliability_of(row)} | nines | plant_words.figures(system, row)
+
+
+def picks_in(summary: Json) -> dict[str, Json]:
+    """Those that were found, in the order in which they are shown."""
+    return {name: pick for name in words.ALL_PICKS if (pick := summary["picks"].get(name))}
+
+
+def pick_heading(summary: Json, name: str) -> str:
+    pick = summary["picks"][name]
+    return (
+        f"{pick_title(summary, name)}: {measure_in(summary['system'])} {reliability_of(pick)} for {money(pick['cost'])}"
+    )
 
 
 def proved(system: Json, row: Json) -> dict[str, str]:
@@ -69,41 +85,45 @@ def proved(system: Json, row: Json) -> dict[str, str]:
     return {"Cost proved": proof_words.verdict(row["cost"], row.get(bound_column(resources_in(system))))}
 
 
-def ranges(row: Json) -> dict[str, str]:
+def ranges(system: Json, row: Json) -> dict[str, str]:
     """From the triangle's low corner to its high one, where they differ."""
     texts = {}
     for name, show in (("cost", money), ("reliability", chance)):
         low, _, high = (row[column] for column in CORNERS[name])
-        texts[f"{name.title()} range"] = "" if low == high or words.is_missing(low) else f"{show(low)} to {show(high)}"
+        label = measure_in(system).words(f"{name.title()} range")
+        texts[label] = "" if low == high or words.is_missing(low) else f"{show(low)} to {show(high)}"
     return texts
 
 
 def front_table(system: Json, rows: Sequence[Json]) -> Table:
-    shown = [figures(row) | {"Counts": count_list(counts(system, row))} | proved(system, row) for row in rows]
+    shown = [figures(system, row) | {"Counts": count_list(counts(system, row))} | proved(system, row) for row in rows]
     return table(shown, ["Cost proved", "Counts"])
 
 
 def picks_table(summary: Json) -> Table:
     rows = [
         {"Pick": pick_title(summary, name)}
-        | figures(pick)
+        | figures(summary["system"], pick)
         | {"Counts": count_list(summary["reasons"][name]["counts"])}
         | proved(summary["system"], pick)
-        for name, pick in summary["picks"].items()
-        if pick
+        for name, pick in picks_in(summary).items()
     ]
-    return table(rows, ["Pick", "Cost proved", "Counts"])
+    names = [each["name"] for each in summary["system"]["subsystems"]]
+    note = f"Counts are the units of {listed(names, MAX_COUNTS)}." if rows and 1 < len(names) <= MAX_COUNTS else ""
+    return table(rows, ["Pick", "Cost proved", "Counts"], note)
 
 
 def pick_sentences(summary: Json, name: str) -> list[str]:
     pick, reasons = summary["picks"][name], summary["reasons"][name]
-    sentences = proof_words.of_pick(summary, name)
-    if spans := [f"{label.split()[0].lower()} runs from {text}" for label, text in ranges(pick).items() if text]:
+    system, sentences = summary["system"], [*plant_words.of_pick(summary, name), *proof_words.of_pick(summary, name)]
+    if spans := [
+        f"{label.split()[0].lower()} runs from {text}" for label, text in ranges(system, pick).items() if text
+    ]:
         sentences.append(f"If every unit is as bad or as good as its spread allows, {' and '.join(spans)}.")
     worst = sorted(reasons["importance"], key=lambda each: -each["failure_share"])[:3]
     if len(worst) > 1 and worst[0]["failure_share"]:
         shares = [f"{each['subsystem']} ({each['failure_share']:.0%})" for each in worst if each["failure_share"]]
-        sentences.append(f"Largest shares of the failures: {listed(shares)}.")
+        sentences.append(f"Largest shares of the {_losses(system)}: {listed(shares)}.")
     limits = [
         f"{wording} {listed(names)}"
         for pattern, wording in _LIMITS.items()
@@ -113,87 +133,30 @@ def pick_sentences(summary: Json, name: str) -> list[str]:
     return list(map(words.printable, sentences))
 
 
+def _losses(system: Json) -> str:
+    return "downtime" if measure_in(system).repairs else "failures"
+
+
 def same_as(summary: Json, name: str) -> str:
     """A sentence if an earlier pick is this very design, so that its tables need not be repeated."""
-    first = next(other for other, pick in summary["picks"].items() if pick == summary["picks"][name])
+    first = next(other for other, pick in picks_in(summary).items() if pick == summary["picks"][name])
     return (
         ""
         if first == name
-        else " ".join([f"This is the same design as the {first} pick.", *proof_words.of_pick(summary, name)])
+        else " ".join(
+            [f"This is the same design as the {words.pick_name(first)} pick.", *proof_words.of_pick(summary, name)]
+        )
     )
-
-
-def bill_table(reasons: Json, most: int | None = None) -> Table:
-    """With `most`, only so many subsystems: those with the largest shares of the failures."""
-    importance, note = reasons["importance"], ""
-    if most is not None and len(importance) > most:
-        note = f"The {most} of {len(importance):,} subsystems that fail it most. summary.json has them all."
-        importance = sorted(importance, key=lambda each: -each["failure_share"])[:most]
-    lines: dict[str, list[Any]] = {}
-    for line in reasons["bill"]:
-        lines.setdefault(line["subsystem"], []).append(line)
-    discounted = any(line["discount_factor"] != 1 or line["discount_tier"] > 1 for line in reasons["bill"])
-    spreads_differ = len({line["spread"] for line in reasons["bill"]}) > 1
-    rows = [
-        {
-            "Subsystem": "" if index else each["subsystem"],
-            "Count": str(line["count"]),
-            "Part": line["part"] or "",
-            "Unit reliability": _unit_reliability(line),
-            "Spread": number(line["spread"], 3) if spreads_differ else "",
-            "Discount tier": f"{line['discount_tier']} ({words.TIMES} {line['discount_factor']:.3g})"
-            if discounted
-            else "",
-            "Cost": money(line["cost"]),
-            "Birnbaum": "" if index else number(each["birnbaum"], 4),
-            "Failure share": "" if index else percent(each["failure_share"]),
-        }
-        for each in importance
-        for index, line in enumerate(lines[each["subsystem"]])
-    ]
-    return table(rows, ["Subsystem", "Part"], note)
-
-
-def _unit_reliability(line: Json) -> str:
-    """A part's is shown as its catalogue has it, with no zeros added."""
-    return (
-        number(line["reliability"], 10)
-        if line["part"] and _is_short(line["reliability"])
-        else chance(line["reliability"])
-    )
-
-
-def _is_short(reliability: float | None) -> bool:
-    return reliability is not None and abs(reliability - round(reliability, 6)) < 1e-15
-
-
-def resources_table(reasons: Json) -> Table:
-    rows = [
-        {
-            "Resource": usage["resource"],
-            "Used": number(usage["used"]),
-            "Limit": number(usage["limit"]),
-            "Slack": number(usage["slack"]),
-            "Binds": _binding(usage, len(reasons["counts"])),
-        }
-        for usage in reasons["resources"]
-    ]
-    return table(rows, ["Resource", "Binds"])
-
-
-def _binding(usage: Json, subsystems: int) -> str:
-    if full := usage["no_room_in"]:
-        return f"yes: no room for another unit {'anywhere' if len(full) == subsystems else f'in {listed(full, 5)}'}"
-    return NOTHING if usage["limit"] is None else "yes" if usage["binds"] else "no"
 
 
 def given_table(summary: Json, most: int) -> Table:
-    designs = summary["designs"]
+    designs, measure = summary["designs"], measure_in(summary["system"])
     rows = [
-        {"Design": row["name"], "Cost": money(row["cost"]), "Reliability": reliability_of(row)}
+        {"Design": row["name"], "Cost": money(row["cost"]), measure.title(): reliability_of(row)}
+        | plant_words.figures(summary["system"], row)
         | {
-            "Saving at equal reliability": _saving(row),
-            "Reliability at equal cost": _gain(row),
+            f"Saving at equal {measure}": _saving(row),
+            f"{measure.title()} at equal cost": _gain(row, _losses(summary["system"])),
             "Feasible": "yes" if row["feasible"] else "no",
         }
         for row in designs[:most]
@@ -215,12 +178,13 @@ def _saving(row: Json) -> str:
     return f"{money(saving)} ({percent(saving / row['cost'])})" if row["cost"] else money(saving)
 
 
-def _gain(row: Json) -> str:
+def _gain(row: Json, losses: str) -> str:
     if (failure := row["unreliability_at_equal_cost"]) is None:
         return NOTHING if row["cost"] is None else "none found"
     reached = chance(1 - failure, failure)
     if not failure or not row["unreliability"]:
         return reached
     if 0.01 < (ratio := failure / row["unreliability"]) < 2:
-        return f"{reached} ({percent(abs(1 - ratio))} {'fewer' if ratio <= 1 else 'more'} failures)"
-    return f"{reached} ({number(ratio, 2)} times the failures)"
+        change = "more" if ratio > 1 else "fewer" if losses == "failures" else "less"
+        return f"{reached} ({percent(abs(1 - ratio))} {change} {losses})"
+    return f"{reached} ({number(ratio, 2)} times the {losses})"

@@ -13,6 +13,7 @@ from rrap_runner.analysis.nines import decimals
 TIMES = "\N{MULTIPLICATION SIGN}"
 NOTHING = "-"
 PICKS = ("knee", "budget", "target")
+ALL_PICKS = ("life_cycle", *PICKS)  # the first, which few systems have, is the advice where there is one
 FIGURES = ("front_size", "hypervolume", "mean_cost", "mean_reliability", "evaluations", "solve_seconds")
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 
@@ -61,6 +62,21 @@ def in_nines(unreliability: float | None) -> str:
     if unreliability is None or is_missing(unreliability):
         return NOTHING
     return f"{abs(math.log10(unreliability)):.2f}" if unreliability > 0 else "all"
+
+
+def duration(hours: float | None) -> str:
+    """
+    >>> duration(26.28), duration(0.5), duration(0.001)
+    ('26.3 h', '30 min', '3.6 s')
+    """
+    if hours is None or is_missing(hours):
+        return NOTHING
+    factor, unit = (1, "h") if hours >= 1 else (60, "min") if hours >= 1 / 60 else (3600, "s")
+    return f"{number(hours * factor, 3)} {unit}"
+
+
+def pick_name(name: str) -> str:
+    return name.replace("_", "-")
 
 
 def percent(share: float | None) -> str:

@@ -109,7 +109,7 @@ def _params(job: JobSpec) -> dict[str, Any]:
     """The settings, and the outline of the system: all of it is in config.yaml."""
     system = job.config["system"]
     outline = {key: value for key, value in system.items() if not isinstance(value, dict | list)}
-    outline["resources"] = system.get("resources")
+    outline |= {key: system.get(key) for key in ("resources", "life_cycle", "common_cause")}
     shown = {key: value for key, value in job.config.items() if key not in {"designs", "tracking"}}
     params = dict(leaves(shown | {"system": outline}))
     names = {"system": system["name"], "solver": params["solver.name"], "proof": params["proof.kind"]}

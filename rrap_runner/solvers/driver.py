@@ -94,7 +94,7 @@ def _front_of(problem: Problem, solver: Solver, found: Found, *, required: bool)
     designs = evaluate(problem, problem.decode(found.choice, found.r))
     rows = _rows_of_front(solver, designs.cost, designs.unreliability, problem.window, designs.reliability)
     if required and not len(rows):
-        raise InfeasibleError(_nothing_in_window(designs, problem.window))
+        raise InfeasibleError(problem.system.measure.words(_nothing_in_window(designs, problem.window)))
     designs = designs.take(rows)
     return Found(found.choice[:, rows], found.r[:, rows], designs.cost, designs.unreliability), designs
 

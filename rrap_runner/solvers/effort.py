@@ -32,7 +32,7 @@ def work_per_evaluation(tables: Tables) -> int:
 
 def counts_only(tables: Tables) -> bool:
     """Whether a count is all that any subsystem has to choose, beside its reliability."""
-    return all(tables.searched.tolist()) and set(tables.spreads.tolist()) == {1}
+    return all(tables.searched.tolist()) and set(tables.variants.tolist()) == {1}
 
 
 def default_evaluations(tables: Tables) -> int:

@@ -10,7 +10,7 @@ from rrap_runner.proof.effort import Stop
 from rrap_runner.solvers.driver import run_search, warm_up
 from rrap_runner.solvers.mopso import Mopso
 
-_SEARCH = Mopso(archive=4)  # whichever search drew the front. Its few goals leave the budget to the ends.
+_FEW = 4  # goals, which leave the budget to the ends
 
 
 def budget_task(problem: Problem, budget: float, *, pessimistic: bool = False) -> Task | None:
@@ -26,15 +26,19 @@ def target_task(problem: Problem, target: float, *, pessimistic: bool = False) -
     return _variant(problem, window, Reading.EXPECTED, Reading.LOW if pessimistic else Reading.EXPECTED)
 
 
-def search(problem: Problem, task: Task, seed: int, stop: Stop | None = None) -> Evaluation:
+def window_task(problem: Problem, window: Window) -> Task | None:
+    return _variant(problem, window, Reading.EXPECTED, Reading.EXPECTED)
+
+
+def search(problem: Problem, task: Task, seed: int, stop: Stop | None = None, designs: int = _FEW) -> Evaluation:
     """A few designs, among them both ends. If the window's floor is out of reach, the one that comes nearest."""
-    warm_up(Mopso)
-    found = run_search(task, _SEARCH.settled(task), seed, stop=stop).found
+    warm_up(Mopso)  # whichever search drew the front
+    found = run_search(task, Mopso(archive=designs).settled(task), seed, stop=stop).found
     return evaluate(problem, problem.decode(found.choice, found.r))
 
 
 def _dearest(problem: Problem, reading: Reading) -> float:
-    tables = problem.tables._replace(cost_weights=problem.terms.scenarios.corner_weights(reading))
+    tables = problem.read_as(cost=reading)
     return dearest_cost(tables, tables.r_high)
 
 

@@ -31,7 +31,7 @@ def repair(tables: Tables, anchor: Ints, choice: Ints, random: State, used: Floa
                 if gap == 0:
                     continue
                 options = tables.first[i + 1] - tables.first[i]
-                step = tables.spreads[i] if tables.searched[i] else 1 + options // _STEPS_ACROSS
+                step = tables.variants[i] if tables.searched[i] else 1 + options // _STEPS_ACROSS
                 after = choice[i, lane] = before + min(step, max(-step, gap))
                 away -= after == anchor[i]
                 for j in range(len(used)):

@@ -100,7 +100,7 @@ def test_a_mix_has_a_line_and_a_discount_tier_for_each_part(incremental, factor)
         discount=Discount((2, 4), (1, 0.9, 0.5), incremental),
     )
     nan = np.array([np.nan])
-    bill = Pick(evaluate(problem, (Allocation(np.array([[2, 0, 5]]), nan, nan),)), 0.0).bill
+    bill = Pick(evaluate(problem, (Allocation(np.array([[2, 0, 5]]), nan, nan, np.array([7])),)), 0.0).bill
     assert [(line.part, line.count, line.discount_tier) for line in bill] == [("x", 2, 1), ("z", 5, 3)]
     assert [(line.reliability, line.discount_factor, line.cost) for line in bill] == [
         pytest.approx((0.9, 1, 20)),

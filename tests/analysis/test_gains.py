@@ -26,7 +26,9 @@ from tests import systems
 def test_gains_of_a_catalogue_design(units, gain):
     unit = Subsystem("a", parts=(systems.part("good", 0.9, 10), systems.part("poor", 0.8, 20)), max_count=6)
     problem = compile_problem(systems.series([unit], min_reliability=0.95))
-    given = evaluate(problem, (Allocation(np.array([units]), np.array([np.nan]), np.array([np.nan])),))
+    given = evaluate(
+        problem, (Allocation(np.array([units]), np.array([np.nan]), np.array([np.nan]), np.array([sum(units)])),)
+    )
     assert gains(solve(problem, Exact(), 0), given) == (pytest.approx(gain),)
 
 

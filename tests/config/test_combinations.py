@@ -27,7 +27,7 @@ def searched(low, high, **more):
     ("arguments", "words"),
     [
         ([system(catalogue(redundancy="cold", mixing=True))], ["cold standby with mixing"]),
-        ([system({"parts": SIZED, "redundancy": "cold"}, demand=5)], ["cold standby", "multi-state"]),
+        ([system({"parts": GRADED, "redundancy": "cold"}, demand=5)], ["cold standby", "states"]),
         ([system({"parts": SIZED, "needed": 2}, demand=5)], ["needed: 2", "multi-state"]),
         ([system({"parts": SIZED})], ["'A'", "no demand"]),
         ([system({"parts": GRADED})], ["'A'", "no demand"]),

@@ -34,7 +34,7 @@ def read(tmp_path):
 
 
 def assert_expected(file):
-    np.testing.assert_equal([[array.tolist() for array in each] for each in file.designs], EXPECTED)
+    np.testing.assert_equal([[array.tolist() for array in each[:3]] for each in file.designs], EXPECTED)
     assert file.names == ("today", "-new")
     assert {each.units.dtype for each in file.designs} == {np.dtype(np.int64)}
 

@@ -77,6 +77,7 @@ DATA = {
     "MAX_STATES": lambda n: parse_system(system(graded(n), demand=1)),
     "MAX_MENTIONS": lambda n: parse_system(system(structure={"paths": [["pump"] * n]})),
     "MAX_DESIGNS": designs,
+    "MAX_YEARS": lambda n: parse_system(system(life_cycle={"years": n})),
 }
 LIMITS = {name: value for name, value in vars(limits).items() if name.startswith("MAX_")}
 
@@ -99,7 +100,9 @@ def test_the_manual_states_each_limit():
     stated = re.findall(r"\| (\d[^|]*?) \|", manual)
     assert [name for name in LIMITS if worded(name) not in stated] == []
     modules = (
-        "model.compiled.capacity",
+        "model.compiled.banks.delivery",
+        "model.life.protocol",
+        "model.redundancy.protocol",
         "model.compiled.options",
         "model.structure.diagram",
         "solvers.exact",

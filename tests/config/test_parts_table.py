@@ -188,7 +188,7 @@ def test_a_blank_amount_is_none_unless_a_limit_makes_it_matter(tmp_path):
         (with_column("cost", 2, 2, 2), ["column 'cost'", "name of a result"]),
         (with_column("Price", 2, 2, 2), ["'price' and 'Price'"]),
         (with_column("needed", 2, 3, 1), ["row 3, column 'needed'", "differs from row 2"]),
-        (with_column("max_count", 0, "", ""), ["row 2, column 'max_count'", "1 or more"]),
+        (with_column("max_count", -1, "", ""), ["row 2, column 'max_count'", "0 or more"]),
         (with_column("count,max", "2,", ",3", ","), ["row 2", "both a count and a range"]),
     ],
     ids=lambda value: "" if isinstance(value, str) else value[-1],

@@ -73,11 +73,11 @@ def test_data_is_plain_and_reads_back(name, tmp_path):
 
 
 def test_the_guides_files_are_valid(tmp_path):
-    guide = (ROOT / "docs/own-system.md").read_text(encoding="utf-8")
+    guide = "".join((ROOT / f"docs/{page}.md").read_text(encoding="utf-8") for page in ("own-system", "plant"))
     files = dict(re.findall(r"`([\w.]+)`:\n\n```(?:yaml|csv)\n(.*?)```", guide, re.DOTALL))
     paths = [save(tmp_path / name, text) for name, text in files.items()]
     sizes = {path.name: len(load(path).subsystems) for path in paths if path.name != "today.csv"}
-    assert sizes == {"pumps.csv": 2, "station.yaml": 3, "supply.yaml": 2, "skid.yaml": 2}
+    assert sizes == {"pumps.csv": 2, "station.yaml": 3, "supply.yaml": 2, "skid.yaml": 2, "plant_room.yaml": 2}
 
 
 def test_names_stay_as_typed(tmp_path):

@@ -125,7 +125,7 @@ def test_demand(written, demand):
         (system({"alpha": 1, "reliability": {"min": 0.9, "max": 0.8}}), ["min 0.9 is above max 0.8"]),
         (system(catalogue(alpha=1)), ["both parts and alpha"]),
         (system(catalogue(uses={})), ["uses", "into each part"]),
-        (system(catalogue(count=0)), ["count", "1 or more"]),
+        (system(catalogue(count=-1)), ["count", "0 or more"]),
         (system(catalogue(count=2.5)), ["count", "2.5", "whole"]),
         (system(catalogue(count=[1, 4])), ["count", "{min:"]),
         (system(catalogue(count={"min": 12})), ["min 12 is above max 10"]),

@@ -52,9 +52,9 @@ def random_allocation(rng, problem, subsystem):
         units[0, rng.choice(kinds)] += 1
     spread = np.array([rng.uniform(*subsystem.spreads_on_offer(problem.shape)[[0, -1]])])
     if not subsystem.component:
-        return Allocation(units, np.array([np.nan]), spread)
+        return Allocation(units, np.array([np.nan]), spread, units.sum(axis=1))
     low, high = problem.terms.reliability_range(subsystem.component, spread)
-    return Allocation(units, low + rng.random() * (high - low), spread)
+    return Allocation(units, low + rng.random() * (high - low), spread, units.sum(axis=1))
 
 
 @pytest.mark.parametrize("seed", range(300))
@@ -66,7 +66,7 @@ def test_random_systems_match_brute_force(seed):
     figures = assert_matches_naive(problem, result.row(0))
     too_many = any(a.units.sum() > s.max_count for s, a in zip(problem.system.subsystems, design, strict=True))
     assert bool(result.reasons[0]) == (too_many or not naive.fits(problem, figures))
-    assert break_down(result, 0).cost.sum() == pytest.approx(figures["cost"], rel=1e-9)
+    assert break_down(result, 0).purchase.sum() == pytest.approx(figures["cost"], rel=1e-9)
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ import pytest
 from scipy.stats import nbinom
 
 from rrap_runner import InputError, evaluate, load, solve
-from rrap_runner.model.compiled.formulas import failures_of
+from rrap_runner.model.compiled.formulas import FAILURES, set_failures
 from rrap_runner.model.redundancy.active import Active
 from rrap_runner.model.redundancy.cold import Cold
 from rrap_runner.model.redundancy.warm import Warm
@@ -15,7 +15,11 @@ from tests import naive
 
 
 def failure(model, q, n, k):
-    return failures_of(model, [q], np.array([n]), k).item()
+    failure = np.empty(1)
+    set_failures(
+        *FAILURES.encode(model.formula(k, n)), np.array([q], dtype=float), np.array([n]), np.array([k]), k, failure
+    )
+    return failure.item()
 
 
 def problem_of(tmp_path, mission_time=1000, **subsystem):

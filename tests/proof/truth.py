@@ -8,7 +8,6 @@ import numpy as np
 
 from rrap_runner.errors import InfeasibleError
 from rrap_runner.model.compiled.objectives import objectives
-from rrap_runner.model.designs import Allocation
 from rrap_runner.model.evaluation import evaluate
 from rrap_runner.solvers.driver import solve
 from rrap_runner.solvers.mopso import Mopso
@@ -48,7 +47,7 @@ def between_spreads(front, rng):
     designs = front.designs.take(np.arange(len(front)).repeat(20)).designs
     moved = [each._replace(spread=each.spread * rng.uniform(0.96, 1.04, len(each.spread))) for each in designs]
     offered = [each.spreads_on_offer(front.problem.shape) for each in front.problem.system.subsystems]
-    moved = [Allocation(*each[:2], each.spread.clip(on[-1], on[0])) for each, on in zip(moved, offered, strict=True)]
+    moved = [each._replace(spread=each.spread.clip(on[-1], on[0])) for each, on in zip(moved, offered, strict=True)]
     figures = evaluate(front.problem, tuple(moved))
     return np.column_stack([figures.cost, figures.unreliability])[[not reason for reason in figures.reasons]]
 

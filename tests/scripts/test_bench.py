@@ -6,6 +6,7 @@ import pytest
 
 from rrap_runner.model.compiled.objectives import objectives
 from rrap_runner.model.indicators import corner
+from rrap_runner.model.plant.common_cause import CommonCause
 from rrap_runner.solvers.pymoo.genes import decode, encode
 from scripts.bench import cases
 from scripts.bench.numpy_evaluator import numpy_objectives
@@ -34,7 +35,8 @@ def test_a_front_is_scored_within_the_window():
 
 
 def test_the_long_series_is_twenty_unit_repeated():
-    ours, expected = cases.long_series(10).system, systems.continuous("twenty_unit", max_cost=7000, copies=10)
+    ours = cases.long_series(10).system
+    expected = systems.continuous("twenty_unit", max_cost=7000, copies=10, common_cause=CommonCause())
     assert (ours.subsystems, ours.resources, ours.structure) == (
         expected.subsystems,
         expected.resources,

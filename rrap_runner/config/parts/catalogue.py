@@ -11,6 +11,7 @@ from rrap_runner.config.files.table import Row, Table, is_blank, read_table
 from rrap_runner.config.parts.columns import (
     FRACTION_KEYS,
     IGNORE,
+    MONEY_KEYS,
     PART_KEYS,
     SELDOM_SMALL,
     SUBSYSTEM_KEYS,
@@ -20,8 +21,11 @@ from rrap_runner.config.parts.columns import (
     read_layout,
     with_units_in_header,
 )
+from rrap_runner.config.parts.plant_columns import with_life
 from rrap_runner.config.parts.rows import group_rows
-from rrap_runner.config.schema.system import PartSchema, SubsystemSchema
+from rrap_runner.config.schema.part import LIFE_KEYS, PartSchema
+from rrap_runner.config.schema.plant import CommonCauseSchema
+from rrap_runner.config.schema.system import SubsystemSchema
 from rrap_runner.config.values.fields import read_amount
 from rrap_runner.config.values.limits import MAX_TOTAL_PARTS
 from rrap_runner.config.values.messages import complaint, refusal, shown, too_many
@@ -78,7 +82,11 @@ class _Reader:
     def part(self, row: Row) -> dict[str, Any]:
         name = self.layout.name(self.table, row, "part") or None
         uses = {name: self.amount(row, column.position) for name, column in self.layout.resources.items()}
-        entry = {"name": name, "uses": uses, **self.values(row, PART_KEYS)}
+        values = self.values(row, PART_KEYS)
+        try:
+            entry = {"name": name, "uses": uses, **with_life(values)}
+        except ValueError as error:
+            raise self.refusal(row, "", str(error)) from None
         return self.checked(PartSchema, entry, row, {"name": "part"})
 
     def settings(self, rows: list[Row]) -> dict[str, Any]:
@@ -92,6 +100,10 @@ class _Reader:
                     problem = f"{shown(self.layout.cell(row, key))} differs from row {origin.number}."
                     fix = f"A subsystem has one {key}: give it once, or the same in each row."
                     raise self.refusal(row, key, f"{problem} {fix}")
+        if "diverse" in settings or "common_cause" in settings:
+            cause = {"beta": settings.get("common_cause"), "diverse": settings.pop("diverse", None)}
+            row = origins.get("diverse") or origins["common_cause"]
+            settings["common_cause"] = self.checked(CommonCauseSchema, cause, row, {"beta": "common_cause"})
         bounds = {key[:3]: settings.pop(key) for key in ("min_count", "max_count") if key in settings}
         if bounds and "count" in settings:
             problem = "the subsystem has both a count and a range of counts. Keep one of them."
@@ -100,9 +112,9 @@ class _Reader:
 
     def setting(self, row: Row, key: str, typed: object) -> Any:
         """One setting, checked as that of a subsystem which is otherwise in order."""
-        field = "count" if key.endswith("count") else key
+        field = "count" if key.endswith("count") else "common_cause" if key == "diverse" else key
         value = self.checked(SubsystemSchema, {"alpha": 1, field: typed}, row, {field: key})[field]
-        return value["max"] if field == "count" else value
+        return value["max"] if field == "count" else value["beta"] if field == "common_cause" else value
 
     def values(self, row: Row, keys: Collection[str]) -> dict[str, object]:
         return {
@@ -114,10 +126,10 @@ class _Reader:
     def number(self, row: Row, key: str) -> Decimal:
         position, header_unit = self.layout.known[key]
         value, unit = self.numeral(row, position)
-        if unit and not (key in FRACTION_KEYS if unit == "%" else key == "price"):
+        if unit and not (key in FRACTION_KEYS if unit == "%" else key in MONEY_KEYS):
             problem = f"{shown(row.cells[position])} cannot be in {unit} here. Write a plain number."
             raise self.refusal(row, key, problem)
-        if unit and key == "price":
+        if unit and key in MONEY_KEYS:
             self.currency = self.currency or unit
             if unit != self.currency:
                 problem = f"{shown(row.cells[position])} is not in {self.currency}, like the prices above it."
@@ -145,5 +157,5 @@ class _Reader:
             return schema.model_validate(entry).model_dump()
         except ValidationError as error:
             detail = error.errors()[0]
-            field = str(detail["loc"][0]) if detail["loc"] else ""
+            field = str(detail["loc"][detail["loc"][0] in LIFE_KEYS]) if detail["loc"] else ""
             raise self.refusal(row, keys.get(field, field), complaint(detail)) from None

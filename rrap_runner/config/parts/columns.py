@@ -6,7 +6,8 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from rrap_runner.config.files.table import Cell, Row, Table, folded, is_blank
-from rrap_runner.config.schema.system import FAILURE_KEYS
+from rrap_runner.config.parts.plant_columns import LIFE_COLUMNS, OF_PART, OF_SUBSYSTEM, SYNONYMS, meant
+from rrap_runner.config.schema.part import DOWN_KEYS, FAILURE_KEYS
 from rrap_runner.config.values.fields import read_name
 from rrap_runner.config.values.limits import MAX_RESOURCES
 from rrap_runner.config.values.messages import listed, nearest, refusal, shown, too_many
@@ -15,19 +16,26 @@ from rrap_runner.model.columns import FIXED
 from rrap_runner.model.parameters import Share, parameters_of
 from rrap_runner.model.redundancy import MODELS
 
-PART_KEYS = (*FAILURE_KEYS, "price", "capacity")
+PART_KEYS = (*FAILURE_KEYS, "price", "capacity", *OF_PART)
 _OF_REDUNDANCY = parameters_of(*MODELS.values())
-SUBSYSTEM_KEYS = ("count", "min_count", "max_count", "needed", "redundancy", *_OF_REDUNDANCY, "mixing", "spread")
-TEXT_KEYS = ("subsystem", "part", "redundancy", "mixing")
-SELDOM_SMALL = ("reliability", *(key for key, allowed in _OF_REDUNDANCY.items() if isinstance(allowed, Share)))
+_COUNTS = ("count", "min_count", "max_count", "needed")
+SUBSYSTEM_KEYS = (*_COUNTS, "redundancy", *_OF_REDUNDANCY, "mixing", "spread", *OF_SUBSYSTEM)
+TEXT_KEYS = ("subsystem", "part", "redundancy", "mixing", "distribution")
+SELDOM_SMALL = (
+    "reliability",
+    "availability",
+    *(key for key, allowed in _OF_REDUNDANCY.items() if isinstance(allowed, Share)),
+)
 """Fractions for which 0.9, under a header in %, is as likely to mean 90% as 0.9%."""
-FRACTION_KEYS = (*SELDOM_SMALL, "unreliability", "spread")
+FRACTION_KEYS = (*SELDOM_SMALL, "unreliability", "unavailability", "spread", "common_cause", "diverse")
+MONEY_KEYS = ("price", "repair_cost", "running_cost")
 IGNORE = "To leave a column out, put a # before its header."
 
 # Headers are compared in lower case and without spaces.
 _KEYS = {key.replace("_", ""): key for key in ("subsystem", "part", *PART_KEYS, *SUBSYSTEM_KEYS)}
 _KEYS |= {"subsystemname": "subsystem", "partname": "part", "mttf": "mtbf", "unitprice": "price"}
 _KEYS |= {word: f"{end}_count" for end in ("min", "max") for word in (end, f"count{end}", f"{end}units")}
+_KEYS |= SYNONYMS
 _STAND_INS = {"cost": "price", "unitcost": "price", "name": "part", "partnumber": "part", "model": "part"}
 _UNCLEAR = {
     "count": "n|qty|quantity|units",
@@ -37,6 +45,7 @@ _UNCLEAR = {
     "redundancy": "(cold_)?standby",
     "switch": "switch_reliability",
 }
+_MAY_BE_DECLARED = {*LIFE_COLUMNS, *DOWN_KEYS, "crews", "repair_cost"}  # as resources, by the system file
 _SYSTEM_FILE_KEYS = ("discount", "demand", "mission_time", "max_cost", "budget", "alpha", "beta")
 _NOTES = re.compile(
     r"(notes?|comments?|remarks?|description|supplier|vendor|manufacturer|source|model|date|year"
@@ -44,6 +53,7 @@ _NOTES = re.compile(
 )
 _UNIT_IN_TITLE = re.compile(r"(.+?) ?(?:[(\[](.*)[)\]]|([%$\xa3\u20ac])|[ _](usd|eur|gbp|h|hours))", re.IGNORECASE)
 _UNIT_IN_CELL = re.compile(r"(.*[0-9]) ([^\W\d_]{1,6}[23\xb2\xb3]?|/h)")
+_NOT_YEARLY = re.compile(r"(/|\bper\b) ?(?! ?(y|a\b|annum|unit))", re.IGNORECASE)
 _TIME_UNIT = re.compile(r"(?:1?/|per )? ?(?:(h)(?:rs?|ours?)?|(d)(?:ays?)?|(y)(?:rs?|ears?)?|(c)ycles?)")
 
 
@@ -102,7 +112,7 @@ def with_units_in_header(table: Table) -> Table:
         matches = {cell: _UNIT_IN_CELL.fullmatch(str(cell)) for cell in set(column) if not is_blank(cell)}
         split = {cell: match for cell, match in matches.items() if match and is_numeral(match[1])}
         found = {match[2] for match in split.values()}
-        if len(split) == len(matches) and len(found) == 1 and _key(header[at]) not in (*TEXT_KEYS, "price"):
+        if len(split) == len(matches) and len(found) == 1 and _key(header[at]) not in (*TEXT_KEYS, *MONEY_KEYS):
             column[:] = [split[cell][1] if cell in split else cell for cell in column]
             units[at] = found.pop()
         if units[at] and header[at] and not _split(header[at])[1]:
@@ -116,21 +126,31 @@ def read_layout(table: Table, declared: Collection[str], *, needs_subsystem: boo
     layout = Layout({}, {})
     by_folded = {folded(name): name for name in declared}
     present = set(map(_key, table.header))
+    filled = {
+        _key(title) for at, title in enumerate(table.header) if any(is_numeral(row.cells[at]) for row in table.rows)
+    }
+    unmeant = {None, *OF_PART, *OF_SUBSYSTEM} - meant({key for key in filled if key})
     others = []
     for position, title in enumerate(table.header):
         name, unit = _split(title)
         column, stand_in = Column(position, unit), _STAND_INS.get(name.replace("_", ""))
-        if key := _key(title):
+        resource = title if title in declared else by_folded.get(folded(title)) or by_folded.get(name)
+        key = _key(title)
+        in_words = key in DOWN_KEYS and key not in filled  # as in "ex stock"
+        if key and key not in unmeant and not in_words and not (resource and key in _MAY_BE_DECLARED):
             _claim(table, layout.known, key, column)
+            if key == "running_cost" and (resource or "mttr" in unmeant):  # its sum is a figure in its own right
+                _claim(table, layout.resources, resource or name, column)
         elif stand_in and stand_in not in present:
             present.add(stand_in)
             layout.known[stand_in] = column
-        elif resource := title if title in declared else by_folded.get(folded(title)) or by_folded.get(name):
+        elif resource:
             _claim(table, layout.resources, resource, column)
         elif name and not name.startswith("#") and not _NOTES.fullmatch(name):
             others.append((name, column))
 
-    absent = [key for key in dict.fromkeys(_KEYS.values()) if key not in layout.known]
+    absent = [key for key in dict.fromkeys(_KEYS.values()) if key not in layout.known and key not in unmeant]
+    absent = [key for key in absent if "mttr" in filled or key not in (*OF_PART, *OF_SUBSYSTEM)]
     absent += [name for name in declared if name not in layout.resources]
     for name, column in others:
         if _is_resource(table, name, column, absent):
@@ -160,6 +180,7 @@ def _is_resource(table: Table, name: str, column: Column, absent: Collection[str
         problem = f"did you mean {shown(meant)}? Rename it."
     elif numeric and name in _SYSTEM_FILE_KEYS:
         problem = f"a table cannot set {name}. Set it in a system file or on the command line."
+        problem += " A beta factor is `common_cause`, and a Weibull beta is `shape`." * (name == "beta")
     elif numeric and name in FIXED:
         problem = "a resource cannot have the name of a result. Rename it."
     else:
@@ -170,7 +191,7 @@ def _is_resource(table: Table, name: str, column: Column, absent: Collection[str
 def _check_required(table: Table, layout: Layout, *, needs_subsystem: bool) -> None:
     required = [("subsystem",)] * needs_subsystem + [("part",), FAILURE_KEYS, ("price",)]
     for keys in required:
-        if not any(key in layout.known for key in keys):
+        if not any(key in layout.known for key in (*keys, *("shape", *DOWN_KEYS) * (keys is FAILURE_KEYS))):
             titles = [title for title in table.header if title]
             match = nearest(keys[0], [title for title in titles if not is_title(title)])
             fix = f"Rename {shown(match)}, if that is the one." if match else "Add it, or rename one."
@@ -183,11 +204,15 @@ def _check_units(table: Table, layout: Layout) -> None:
     times = set()
     for key, (position, unit) in layout.known.items():
         fix = None
-        if unit and key in ("failure_rate", "mtbf"):
+        if unit and key in ("failure_rate", "mtbf", "mttr", "scale", "rate"):
             match = _TIME_UNIT.fullmatch(unit.casefold())
             times.add(match and match.lastindex)
-            if not match or len(times) > 1:
+            if "mttr" in layout.known and not (match and match[1]):
+                fix = "Beside an MTTR, give times in hours and rates by the hour."
+            elif not match or len(times) > 1:
                 fix = "Give failure rates and MTBFs in the unit of mission_time, such as 1/h and h."
+        elif key == "running_cost" and key not in layout.resources and _NOT_YEARLY.search(unit):
+            fix = "Give running costs by the year."
         elif key in FRACTION_KEYS and unit.casefold() in ("ppm", "ppb", "fit", "\u2030"):
             fix = "Give fractions or percentages."
         if fix:

@@ -6,7 +6,7 @@ from collections import Counter
 from typing import NamedTuple
 
 from rrap_runner.config.files.table import Row, Table, folded
-from rrap_runner.config.parts.columns import PART_KEYS, Layout
+from rrap_runner.config.parts.columns import MONEY_KEYS, PART_KEYS, Layout
 from rrap_runner.config.values.messages import nearest, shown
 from rrap_runner.config.values.numerals import is_numeral
 
@@ -51,7 +51,7 @@ def group_rows(table: Table, layout: Layout) -> dict[str, list[Row]]:
 def _is_total(row: Row, layout: Layout) -> bool:
     """A row of sums has its label, and no other name."""
     labels = [str(layout.cell(row, key)) for key in ("subsystem", "part") if layout.fills(row, (key,))]
-    if layout.fills(row, ("part",)) and layout.fills(row, set(PART_KEYS) - {"price", "capacity"}):
+    if layout.fills(row, ("part",)) and layout.fills(row, set(PART_KEYS) - {"capacity", *MONEY_KEYS}):
         return False
     return len(labels) == 1 and layout.fills(row, PART_KEYS) and bool(_TOTAL.fullmatch(labels[0]))
 

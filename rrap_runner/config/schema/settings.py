@@ -10,9 +10,9 @@ from rrap_runner.config.schema.discount import DiscountSchema
 from rrap_runner.config.schema.variants import Registry, built, misfit, stated_in, with_parameters
 from rrap_runner.config.values.fields import (
     Flag,
+    Money,
     Section,
     one_of,
-    read_amount,
     read_fraction,
     read_whole,
 )
@@ -30,7 +30,6 @@ DEFAULT_SEED = 0
 MAX_SEED = 2**32 - 1
 
 
-_Budget = Annotated[float, BeforeValidator(lambda value: read_amount(value, money=True))]
 _Target = Annotated[float, BeforeValidator(lambda value: float(read_fraction(value, zero=False)))]
 
 
@@ -95,7 +94,7 @@ class ProofSchema(Section):
 
 
 class PickSchema(Section):
-    budget: _Budget | None = None
+    budget: Money | None = None
     target: _Target | None = None
     pessimistic: Flag = False
 

@@ -1,12 +1,19 @@
 """The keys of a system file, and the checks that concern one entry at a time."""
 
-import math
 from collections.abc import Mapping
 from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
 from rrap_runner.config.schema.discount import DiscountSchema
+from rrap_runner.config.schema.part import DOWN_KEYS, LIFE_KEYS, PLANT_KEYS, PartSchema, Uses
+from rrap_runner.config.schema.plant import (
+    SERVICE_KEYS,
+    CommonCauseSchema,
+    LifeCycleSchema,
+    read_strategies,
+    with_service,
+)
 from rrap_runner.config.schema.structure import FORMS, StructureSchema
 from rrap_runner.config.schema.variants import with_parameters
 from rrap_runner.config.values import limits
@@ -18,34 +25,27 @@ from rrap_runner.config.values.fields import (
     Fraction,
     Name,
     Positive,
-    Reliability,
     Section,
     at_most,
     by_name,
     one_of,
     or_blank,
     read_amount,
+    read_whole,
 )
 from rrap_runner.config.values.messages import shown
 from rrap_runner.model.cost import LAWS
+from rrap_runner.model.measure import Measure
 from rrap_runner.model.parameters import default_of, parameters_of
 from rrap_runner.model.redundancy import MODELS
 from rrap_runner.model.resources import GROWTHS, Resource
 from rrap_runner.model.system import Component, Subsystem
 
-FAILURE_KEYS = ("reliability", "unreliability", "failure_rate", "mtbf")
-COMPONENT_KEYS = ("reliability", "alpha", "beta", *parameters_of(*LAWS.values()), "capacity", "uses")
+COMPONENT_KEYS = ("reliability", "alpha", "beta", *parameters_of(*LAWS.values()), "capacity", "uses", *SERVICE_KEYS)
 
-_Price = Annotated[float, BeforeValidator(lambda value: read_amount(value, money=True))]
 _Budget = Annotated[float, BeforeValidator(lambda value: read_amount(value, money=True, zero=False))]
-_Mtbf = Annotated[float, BeforeValidator(lambda value: read_amount(value, zero=False, most=1e300))]
+_Units = Annotated[int, BeforeValidator(lambda value: read_whole(value, least=0))]
 _Beta = Annotated[float, BeforeValidator(lambda value: read_amount(value, zero=False, most=limits.MAX_BETA))]
-_Uses = Annotated[dict[str, Annotated[float | None, or_blank(read_amount)]], BeforeValidator(by_name)]
-
-
-def require_sum_of_one(values: list[float], things: str, fix: str) -> None:
-    if abs((total := math.fsum(values)) - 1) > 1e-6:
-        raise ValueError(f"the {things} add up to {total:.10g}, not to 1. {fix}")
 
 
 class _Range(Section):
@@ -57,8 +57,8 @@ class _Range(Section):
 
 
 class CountRange(_Range):
-    min: Count = Subsystem.min_count
-    max: Count = Subsystem.max_count
+    min: _Units = Subsystem.min_count
+    max: _Units = Subsystem.max_count
 
 
 class ReliabilityRange(_Range):
@@ -66,50 +66,20 @@ class ReliabilityRange(_Range):
     max: Fraction = Component.r_max
 
 
-class StateSchema(Section):
-    capacity: Amount
-    probability: Fraction
-
-
-class PartSchema(Section):
-    hints: ClassVar = {"cost": "A part's cost is its `price`."}
-
-    name: Name
-    reliability: Reliability | None = None
-    unreliability: BelowOne | None = None
-    failure_rate: Amount | None = None
-    mtbf: _Mtbf | None = None
-    price: _Price
-    capacity: Amount | None = None
-    states: Annotated[list[StateSchema], at_most(limits.MAX_STATES, "states")] | None = None
-    uses: _Uses = Field(default_factory=dict)
-
-    @model_validator(mode="after")
-    def _fails_one_way(self) -> Self:
-        given = [key for key in (*FAILURE_KEYS, "states") if getattr(self, key) is not None]
-        if not given:
-            raise ValueError("the part has no reliability. Give its reliability, failure_rate or mtbf.")
-        if len(given) > 1:
-            raise ValueError(f"the part has both {given[0]} and {given[1]}. Keep one of them.")
-        if self.states is not None:
-            if self.capacity is not None:
-                raise ValueError("the part has both capacity and states. Keep one of them.")
-            probabilities = [state.probability for state in self.states]
-            require_sum_of_one(probabilities, "states' probabilities", "List every state, capacity 0 too.")
-        return self
-
-
 @with_parameters(LAWS)
 @with_parameters(MODELS)
+@with_service
 class SubsystemSchema(Section):
     hints: ClassVar = dict.fromkeys(
-        ("price", "mtbf", "failure_rate", "states"),
+        ("price", "mtbf", "failure_rate", "states", *LIFE_KEYS, *DOWN_KEYS),
         "It describes a catalogue part: write parts: [{name: A, reliability: 0.9, price: 100}].",
     )
 
     count: CountRange = Field(default_factory=CountRange)
     needed: Count = 1
-    redundancy: Annotated[str, one_of(*MODELS)] = default_of(MODELS)
+    redundancy: Annotated[str | list[str], BeforeValidator(read_strategies)] = default_of(MODELS)
+    crews: Count | None = None
+    common_cause: CommonCauseSchema | None = None
     mixing: Flag = False
     spread: BelowOne | None = None
     discount: DiscountSchema | None = None
@@ -118,7 +88,7 @@ class SubsystemSchema(Section):
     alpha: Positive | None = None
     beta: _Beta = Component.beta
     capacity: Amount | None = None
-    uses: _Uses = Field(default_factory=dict)
+    uses: Uses = Field(default_factory=dict)
 
     @model_validator(mode="after")
     def _searched_or_chosen(self) -> Self:
@@ -128,10 +98,9 @@ class SubsystemSchema(Section):
                 "or give the cost coefficient `alpha` of a component whose reliability is searched."
             )
         if self.parts and (stray := [key for key in COMPONENT_KEYS if key in self.model_fields_set]):
-            raise ValueError(
-                f"it has both parts and {stray[0]}, which describes a searched component. "
-                + ("Move it into each part." if stray[0] in PartSchema.model_fields else "Keep one of them.")
-            )
+            fix = "Move it into each part." if stray[0] in PartSchema.model_fields else "Keep one of them."
+            hint = " A beta factor is written as common_cause." * (stray[0] == "beta")
+            raise ValueError(f"it has both parts and {stray[0]}, which describes a searched component. {fix}{hint}")
         return self
 
 
@@ -163,9 +132,13 @@ class SystemSchema(Section):
     }
 
     name: Name = "system"
+    measure: Annotated[str, one_of(*Measure)] | None = None
     mission_time: Positive | None = None
     max_cost: _Budget | None = None
     min_reliability: BelowOne | None = None
+    min_availability: BelowOne | None = None
+    common_cause: CommonCauseSchema | None = None
+    life_cycle: LifeCycleSchema | None = None
     resources: Annotated[
         dict[str, ResourceSchema], BeforeValidator(by_name), at_most(limits.MAX_RESOURCES, "resources")
     ] = Field(default_factory=dict)
@@ -183,6 +156,9 @@ class SystemSchema(Section):
         for entry in data["subsystems"].values():
             for key in COMPONENT_KEYS if entry["parts"] else ("parts",):
                 del entry[key]
-            if "parts" in entry:
-                entry["parts"] = entry.pop("parts")  # last, as it is long
+            if "parts" in entry:  # last, as it is long. So the keys that few parts have are left out.
+                entry["parts"] = [
+                    {key: value for key, value in part.items() if value is not None or key not in PLANT_KEYS}
+                    for part in entry.pop("parts")
+                ]
         return data

@@ -48,9 +48,9 @@ class Misfit(NamedTuple):
     owners: list[str]  # the variants that do
 
 
-def misfit(section: Section, variants: Registry, chosen: str) -> Misfit | None:
+def misfit(section: Section, variants: Registry, *chosen: str) -> Misfit | None:
     for key, value in stated_in(section, *variants.values()).items():
-        if key not in parameters_of(variants[chosen]):
+        if key not in parameters_of(*(variants[name] for name in chosen)):
             return Misfit(key, value, [name for name, variant in variants.items() if key in parameters_of(variant)])
     return None
 

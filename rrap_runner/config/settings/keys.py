@@ -25,7 +25,10 @@ class Keys(NamedTuple):
 
 
 def system_key(schema: SystemSchema) -> str:
-    return _digest(schema.model_dump(exclude_defaults=True))
+    data = schema.model_dump(exclude_defaults=True)
+    if data.get("common_cause") == {"beta": 0}:  # it says outright what is taken otherwise
+        del data["common_cause"]
+    return _digest(data)
 
 
 def job_keys(system: str, model: ModelSettings, search: SearchSettings, designs: list[Tree] | None) -> Keys:

@@ -2,21 +2,28 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping
-from decimal import Decimal
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 from pydantic import ValidationError
 
+from rrap_runner.config.schema.part import PartSchema, require_sum_of_one
+from rrap_runner.config.schema.plant import service_of
 from rrap_runner.config.schema.structure import build_structure
-from rrap_runner.config.schema.system import PartSchema, SubsystemSchema, SystemSchema, require_sum_of_one
+from rrap_runner.config.schema.system import SubsystemSchema, SystemSchema
 from rrap_runner.config.schema.variants import built, misfit, stated_in
 from rrap_runner.config.system.column_clashes import check_columns
 from rrap_runner.config.system.combinations import check_features
+from rrap_runner.config.system.failures import over_mission, require_mttr, under_repair
+from rrap_runner.config.system.measure import floor_of, measure_of, notes_on
 from rrap_runner.config.values.limits import MAX_TOTAL_PARTS
 from rrap_runner.config.values.messages import explain, nearest, refusal, shown, too_many, unknown
 from rrap_runner.model.cost import LAWS
+from rrap_runner.model.plant.life_cycle import Service
 from rrap_runner.model.redundancy import MODELS
+from rrap_runner.model.redundancy.choice import Choice
 from rrap_runner.model.redundancy.protocol import Redundancy
 from rrap_runner.model.resources import Resource
 from rrap_runner.model.system import Component, Demand, Part, Subsystem, System
@@ -49,28 +56,32 @@ def build_system(schema: SystemSchema, source: str) -> System:
         demand=builder.demand(),
         mission_time=schema.mission_time or System.mission_time,
         max_cost=schema.max_cost,
-        min_reliability=schema.min_reliability,
+        min_reliability=floor_of(schema, builder.measure),
+        measure=builder.measure,
+        life_cycle=schema.life_cycle.build() if schema.life_cycle else None,
     )
     check_features(system, source)
     check_columns(system, source)
-    return system
+    return replace(system, notes=notes_on(schema, system))
 
 
 class _Builder:
     def __init__(self, schema: SystemSchema, source: str) -> None:
         self.schema = schema
         self.source = source
+        self.measure = measure_of(schema)
 
     def subsystem(self, name: str, entry: SubsystemSchema) -> Subsystem:
         key, count = f"subsystems.{name}", entry.count
         if count.min > count.max:
             raise refusal(self.source, f"{key}.count", f"min {count.min} is above max {count.max}. Raise max.")
-        if entry.needed > count.max:
+        if entry.needed > count.max > 0:
             problem = f"{entry.needed} units are needed, but count.max is {count.max}. Raise count.max."
             raise refusal(self.source, f"{key}.needed", problem)
         for part, times in Counter(part.name for part in entry.parts or ()).items():
             if times > 1:
                 raise refusal(self.source, f"{key}.parts", f"{shown(part)} appears twice. Rename or remove one.")
+        cause = entry.common_cause or self.schema.common_cause
         return Subsystem(
             name=name,
             component=None if entry.alpha is None else self.component(key, entry, entry.alpha),
@@ -82,56 +93,58 @@ class _Builder:
             mixing=entry.mixing,
             spread=entry.spread,
             discount=entry.discount.build() if entry.discount else None,
+            optional=count.min == 0,
+            crews=entry.crews if self.measure.repairs else None,
+            common_cause=cause.build() if cause else None,
         )
 
     def redundancy(self, key: str, entry: SubsystemSchema) -> Redundancy:
-        if stray := misfit(entry, MODELS, entry.redundancy):
+        names = entry.redundancy if isinstance(entry.redundancy, list) else [entry.redundancy]
+        if stray := misfit(entry, MODELS, *names):
             served = " and ".join(MODELS[name].label for name in stray.owners)
             fix = f"Set redundancy: {' or '.join(stray.owners)}, or remove it."
             raise refusal(
                 self.source, f"{key}.{stray.key}", f"a {stray.key} ({stray.value}) serves only {served}. {fix}"
             )
-        try:
-            model: Redundancy = built(entry, MODELS, entry.redundancy)
-        except ValueError as error:
-            raise refusal(self.source, f"{key}.redundancy", str(error)) from None
-        return model
+        with self.refusing(f"{key}.redundancy"):
+            models: list[Redundancy] = [built(entry, MODELS, name) for name in names]
+            if len(models) > 1 and (alone := [model.name for model in models if not model.spares()]):
+                raise ValueError(f"{alone[0]} cannot be one of a list. Give it alone.")
+        return Choice(tuple(models)) if len(models) > 1 else models[0]
 
     def component(self, key: str, entry: SubsystemSchema, alpha: float) -> Component:
         low, high = entry.reliability.min, entry.reliability.max
         if low > high:
             raise refusal(self.source, f"{key}.reliability", f"min {low} is above max {high}. Lower min.")
         own, uses = tuple(stated_in(entry, *LAWS.values()).items()), self.uses(key, entry.uses)
-        return Component(alpha, entry.beta, low, high, own, uses, entry.capacity)
+        if self.measure.repairs:
+            with self.refusing(key):
+                require_mttr(service_of(entry), "a searched component")
+        return Component(alpha, entry.beta, low, high, own, uses, entry.capacity, self.kept(service_of(entry)))
 
     def part(self, key: str, part: PartSchema) -> Part:
-        total = math.fsum(state.probability for state in part.states or ())
+        total, service = math.fsum(state.probability for state in part.states or ()), service_of(part)
         states = tuple((state.capacity, state.probability / total) for state in part.states or ())
-        if states:
-            unreliability = math.fsum(probability for capacity, probability in states if capacity == 0)
-        elif part.reliability is not None:
-            unreliability = float(1 - Decimal(str(part.reliability)))
-        elif part.unreliability is not None:
-            unreliability = part.unreliability
-        else:
-            unreliability = self.failure_over_mission(key, part)
-        return Part(part.name, unreliability, part.price, self.uses(key, part.uses), part.capacity, states)
+        with self.refusing(key):
+            if states:
+                failure, life = math.fsum(probability for capacity, probability in states if capacity == 0), None
+            else:
+                failure, life = (under_repair if self.measure.repairs else over_mission)(part, self.schema.mission_time)
+            if self.measure.repairs and service.repair_cost:
+                require_mttr(service, "a repair_cost")
+        return Part(
+            part.name, failure, part.price, self.uses(key, part.uses), part.capacity, states, life, self.kept(service)
+        )
 
-    def failure_over_mission(self, key: str, part: PartSchema) -> float:
-        time = self.schema.mission_time
-        stated = f"an mtbf of {part.mtbf:g}" if part.mtbf else f"a failure_rate of {part.failure_rate:g}"
-        if time is None:
-            raise refusal(
-                self.source,
-                key,
-                f"{stated} needs a mission time, in the same unit of time. Set mission_time in the system "
-                "file, or add system.mission_time=8760 (say) to the command.",
-            )
-        unreliability = -math.expm1(-(time / part.mtbf if part.mtbf else time * (part.failure_rate or 0.0)))
-        if unreliability == 1:
-            problem = f"with {stated}, it never survives a mission_time of {time:g}. Use one unit for both."
-            raise refusal(self.source, key, problem)
-        return unreliability
+    def kept(self, service: Service) -> Service:
+        return service if self.measure.repairs else Service(running_cost=service.running_cost)
+
+    @contextmanager
+    def refusing(self, key: str) -> Iterator[None]:
+        try:
+            yield
+        except ValueError as error:
+            raise refusal(self.source, key, str(error)) from None
 
     def uses(self, key: str, uses: Mapping[str, float | None]) -> tuple[float, ...]:
         resources = self.schema.resources
@@ -165,12 +178,10 @@ class _Builder:
         shares = [level.share for level in levels if level.share is not None]
         durations = [level.duration for level in levels if level.duration is not None]
         weights = shares or durations or [1.0]
-        try:
+        with self.refusing("demand"):
             if (shares and durations) or len(weights) != len(levels) or not any(weights):
                 raise ValueError("give every level a share, or every level a duration, not all of them 0.")
             if shares:
                 require_sum_of_one(shares, "shares", "Correct them, or give each level a duration instead.")
-        except ValueError as error:
-            raise refusal(self.source, "demand", str(error)) from None
         total = math.fsum(weights)
         return tuple(Demand(level.level, weight / total) for level, weight in zip(levels, weights, strict=True))

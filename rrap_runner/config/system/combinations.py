@@ -1,20 +1,31 @@
 """Features that have no meaning together are refused by name. All others work together."""
 
 from collections.abc import Iterator
+from itertools import chain
 
 import numpy as np
 
-from rrap_runner.config.values.messages import refusal, shown
+from rrap_runner.config.values.messages import refusal, shown, too_many
+from rrap_runner.model.compiled.scenarios import Scenarios
 from rrap_runner.model.cost.protocol import CostLaw, reliability_range
+from rrap_runner.model.fuzzy.crisp import Crisp
 from rrap_runner.model.fuzzy.protocol import Shape
+from rrap_runner.model.redundancy.hybrid import Hybrid
+from rrap_runner.model.redundancy.protocol import MAX_SPARES
 from rrap_runner.model.system import Component, Subsystem, System
 
 
 def check_features(system: System, source: str) -> None:
     """What the system rules out on its own."""
     for subsystem in system.subsystems:
-        if problem := next(_clashes(subsystem, multi_state=bool(system.demand)), None):
+        clashes = chain(_clashes(subsystem, multi_state=bool(system.demand)), _plant_clashes(subsystem, system))
+        if problem := next(clashes, None):
             raise refusal(source, f"subsystems.{subsystem.name}", problem)
+    if system.life_cycle and (cost := system.life_cycle.downtime_cost) and not system.measure.repairs:
+        problem = (
+            f"{cost:g} an hour has no meaning for a mission without repair. Set measure: availability, or remove it."
+        )
+        raise refusal(source, "life_cycle.downtime_cost", problem)
 
 
 def _clashes(subsystem: Subsystem, *, multi_state: bool) -> Iterator[str]:
@@ -23,8 +34,11 @@ def _clashes(subsystem: Subsystem, *, multi_state: bool) -> Iterator[str]:
     model = subsystem.redundancy
     if subsystem.mixing and not model.independent:
         yield f"{model.label} with mixing is not defined. Set redundancy: active, or mixing: false."
-    if multi_state and not model.independent:
-        yield f"{model.label} is not defined in a multi-state system. Set redundancy: active, or remove demand."
+    if any(part.states for part in subsystem.parts):
+        if not model.independent:
+            yield f"{model.label} of a part with states is not defined. Set redundancy: active."
+        if subsystem.beta:
+            yield "a common cause of a part with states is not defined. Give this subsystem common_cause: 0."
     if multi_state and subsystem.needed > 1:
         yield (
             f"needed: {subsystem.needed} is not defined in a multi-state system, where capacity and demand "
@@ -40,6 +54,36 @@ def _clashes(subsystem: Subsystem, *, multi_state: bool) -> Iterator[str]:
             yield (
                 f"{unit} has a capacity, but the system has no demand. Add one, such as "
                 "demand: [{level: 100, share: 1}] or system.demand=100, or remove the capacities."
+            )
+
+
+def _plant_clashes(subsystem: Subsystem, system: System) -> Iterator[str]:
+    model, spares = subsystem.redundancy, subsystem.redundancy.spares()
+    ageing = [part for part in subsystem.parts if part.life and part.life.shape != 1]
+    if not spares:
+        if system.measure.repairs or subsystem.beta or ageing or system.demand:
+            yield f"{model.label} is not defined with repair, common cause, lifetimes or a demand. Use another model."
+        return
+    if system.measure.repairs and spares.switch < 1:
+        yield f"a switch that can fail ({spares.switch:g}) is not defined under repair. Remove it."
+    if subsystem.queues and (subsystem.mixing or any(p.states for p in subsystem.parts)):
+        yield (
+            f"crews: {subsystem.crews} is not defined with mixing or states, where the order of repairs would matter. "
+            f"Remove it, or raise it to count.max, {subsystem.max_count}."
+        )
+    hybrid = any(isinstance(each, Hybrid) for each in getattr(model, "models", [model]))
+    demands = Scenarios.of(system, Crisp())
+    for kind in subsystem.kinds if hybrid else ageing if not model.independent else ():
+        needed = [k for k in demands.needed(subsystem, kind.capacity) if 0 < k < subsystem.max_count]
+        if kind in ageing and (hybrid or spares.dormancy) and max(needed, default=1) > 1:
+            yield (
+                f"{'hybrid' if hybrid else 'warm'} standby of a Weibull or gamma life is defined only where one unit "
+                f"is needed, and here {max(needed)} are. Set redundancy: cold, or give the part an mtbf."
+            )
+        if subsystem.max_count - min(needed, default=subsystem.max_count) > MAX_SPARES:
+            yield (
+                f"{too_many(subsystem.max_count - min(needed), 'spares', MAX_SPARES)} That holds for hybrid standby, "
+                "and for standby of a Weibull or gamma life. Lower count.max."
             )
 
 

@@ -10,18 +10,18 @@ from typing import Any
 
 import numpy as np
 
-from rrap_runner.arrays import Floats, Ints
+from rrap_runner.arrays import Floats, Ints, Mask
 from rrap_runner.config.files.table import Cell, Row, Table, folded, is_blank, read_table
 from rrap_runner.config.values.fields import read_fraction, read_name, read_whole
 from rrap_runner.config.values.limits import MAX_DESIGNS
 from rrap_runner.config.values.messages import listed, nearest, refusal, shown, too_many, unknown
 from rrap_runner.config.values.numerals import read_numeral
 from rrap_runner.config.values.text import tidy
-from rrap_runner.model.columns import COUNT, DECISIONS, NAME, PART, SPREAD, R, design_columns, type_of
+from rrap_runner.model.columns import COUNT, DECISIONS, NAME, PART, RUNNING, SPREAD, R, design_columns, type_of
 from rrap_runner.model.designs import Allocation, Designs
 from rrap_runner.model.system import Subsystem, System
 
-_PREFIXES = tuple(decision.prefix for decision in DECISIONS)
+_PREFIXES = tuple(decision.prefix for decision in DECISIONS if decision is not RUNNING)  # as running_cost is none
 
 
 @dataclass(frozen=True)
@@ -77,6 +77,7 @@ class _Reader:
                 wanted |= dict.fromkeys((COUNT.of(each.name), PART.of(each.name)))
         by_folded = {folded(column): column for column in wanted}
         resources = {folded(resource.name) for resource in self.system.resources}
+        running = {folded(RUNNING.of(each.name)) for each in self.system.subsystems}
         columns: dict[str, int] = {}
         for position, title in enumerate(self.table.header):
             column = title if title in wanted else None if folded(title) in resources else by_folded.get(folded(title))
@@ -84,7 +85,7 @@ class _Reader:
                 raise refusal(self.table.source, "", f"the column {shown(title)} appears twice. Remove one.")
             if column:
                 columns[column] = position
-            elif folded(title).startswith(_PREFIXES) and folded(title) not in resources:
+            elif (folded(title).startswith(_PREFIXES) or folded(title) in running) and folded(title) not in resources:
                 problem = f"for the system {shown(self.system.name)}, {unknown('column', title, wanted)}"
                 raise refusal(self.table.source, "", problem)
         return columns
@@ -113,16 +114,17 @@ class _Reader:
             raise self.table.refusal(row, self.columns[NAME], str(error)) from None
 
     def allocation(self, subsystem: Subsystem) -> Allocation:
-        name, blank = subsystem.name, np.full(len(self.rows), np.nan)
-        r = self.numbers(R.of(name)) if subsystem.component else blank
-        spread = self.numbers(SPREAD.of(name), default=math.nan)
-        return Allocation(self.units(subsystem), r, spread)
+        name, units = subsystem.name, self.units(subsystem)
+        counts = units.sum(axis=1)
+        r = self.numbers(R.of(name), math.nan, counts > 0) if subsystem.component else np.full(len(counts), np.nan)
+        running = self.numbers(RUNNING.of(name), 0, counts > 0) if subsystem.redundancy.chooses else counts
+        return Allocation(units, r, self.numbers(SPREAD.of(name), math.nan, False), running.astype(np.int64))
 
     def units(self, subsystem: Subsystem) -> Ints:
         total = COUNT.of(subsystem.name)
         mixed = [COUNT.of_part(subsystem.name, part.name) for part in subsystem.parts] if subsystem.mixing else []
         if any(column in self.columns for column in mixed):
-            return np.column_stack([self.numbers(column, default=0) for column in mixed]).astype(np.int64)
+            return np.column_stack([self.numbers(column, 0, False) for column in mixed]).astype(np.int64)
         counts = self.numbers(mixed[0] if mixed and total not in self.columns else total)
         units = np.zeros((len(self.rows), len(subsystem.parts) or 1), dtype=np.int64)
         units[np.arange(len(self.rows)), self.choices(subsystem, counts)] = counts
@@ -130,7 +132,7 @@ class _Reader:
 
     def choices(self, subsystem: Subsystem, counts: Floats) -> list[int]:
         column, names = PART.of(subsystem.name), [part.name for part in subsystem.parts]
-        if not names or (len(names) == 1 and column not in self.columns):
+        if not (names and counts.any()) or (len(names) == 1 and column not in self.columns):
             return [0] * len(self.rows)
         position = self.position(column)
         choices = []
@@ -152,15 +154,15 @@ class _Reader:
             raise refusal(self.table.source, "", f"there is no column {shown(column)}. {fix}")
         return self.columns[column]
 
-    def numbers(self, column: str, default: float | None = None) -> Floats:
-        """A column of counts or of fractions. With a default, its cells may be empty and it may be absent."""
-        if default is not None and column not in self.columns:
+    def numbers(self, column: str, default: float = 0, required: Mask | bool = True) -> Floats:
+        """A column of counts or of fractions. An empty cell has the default, in the rows where none is `required`."""
+        if not np.any(required) and column not in self.columns:
             return np.full(len(self.rows), default, dtype=np.float64)
         position = self.position(column)
         numbers, whole = [], type_of(column, ()) is int
-        for row in self.rows:
+        for row, needed in zip(self.rows, np.broadcast_to(required, len(self.rows)), strict=True):
             if is_blank(row.cells[position]):
-                if default is None:
+                if needed:
                     raise self.table.refusal(row, position, "the cell has no number. Fill it in.")
                 numbers.append(default)
                 continue

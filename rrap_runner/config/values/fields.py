@@ -1,7 +1,7 @@
 """The kinds of value that users' files hold, each with its own refusal."""
 
 import unicodedata
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from decimal import Decimal
 from typing import Annotated, Any, ClassVar
 
@@ -44,7 +44,7 @@ def read_amount(value: object, *, zero: bool = True, money: bool = False, most: 
     if number < 0 or (number == 0 and not zero):
         raise ValueError(f"{_typed(value)} is too small. Write {'0 or more' if zero else 'a number above 0'}.")
     if number > most:
-        raise ValueError(f"{_typed(value)} is more than the limit of {most:g}. Write a smaller number.")
+        raise ValueError(f"{_typed(value)} is more than the limit of {most:,g}. Write a smaller number.")
     return abs(number)
 
 
@@ -78,16 +78,16 @@ def _typed(value: object) -> str:
     return shown(value).strip("'")
 
 
+def read_word(value: object, options: Collection[str]) -> str:
+    word = "_".join(tidy(str(value)).casefold().replace("-", " ").split())
+    if word not in options:
+        raise ValueError(unknown("value", str(value), options))
+    return word
+
+
 def one_of(*options: str) -> BeforeValidator:
     """One of a few words, in any letter case."""
-
-    def read(value: object) -> str:
-        word = "_".join(tidy(str(value)).casefold().replace("-", " ").split())
-        if word not in options:
-            raise ValueError(unknown("value", str(value), options))
-        return word
-
-    return BeforeValidator(read)
+    return BeforeValidator(lambda value: read_word(value, options))
 
 
 def at_most(limit: int, things: str) -> BeforeValidator:
@@ -122,6 +122,7 @@ Name = Annotated[str, BeforeValidator(read_name)]
 Flag = Annotated[bool, BeforeValidator(read_flag)]
 Count = Annotated[int, BeforeValidator(read_whole)]
 Amount = Annotated[float, BeforeValidator(read_amount)]
+Money = Annotated[float, BeforeValidator(lambda value: read_amount(value, money=True))]
 Positive = Annotated[float, BeforeValidator(lambda value: read_amount(value, zero=False))]
 Fraction = Annotated[float, BeforeValidator(lambda value: float(read_fraction(value)))]
 BelowOne = Annotated[float, BeforeValidator(lambda value: float(read_fraction(value, one=False)))]

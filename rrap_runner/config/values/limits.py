@@ -10,6 +10,7 @@ MAX_CELLS = 2_000_000
 MAX_NAME_LENGTH = 200
 MAX_NUMBER = 1e18
 MAX_BETA = 10
+MAX_YEARS = 1_000  # of a life cycle
 
 MAX_SUBSYSTEMS = 2_000
 MAX_UNITS = 1_000  # of one subsystem

@@ -1,15 +1,16 @@
 """The loops in which the registries' formulas run. Menus and the kernel both call these."""
 
-from collections.abc import Sequence
-
-import numpy as np
+import math
 
 from rrap_runner.arrays import Floats, Ints
 from rrap_runner.jit import kernel
-from rrap_runner.jit.dispatch import Function, Switch, unpacked
+from rrap_runner.jit.dispatch import Formula, Function, Switch, unpacked
 from rrap_runner.model.cost import LAWS
+from rrap_runner.model.plant.common_cause import with_common_cause
+from rrap_runner.model.plant.repair import repairs_under_way, unavailability
 from rrap_runner.model.redundancy import MODELS
-from rrap_runner.model.redundancy.protocol import Redundancy
+from rrap_runner.model.redundancy.protocol import Spares
+from rrap_runner.model.system import Subsystem
 
 
 def _cost_loop(g: Function, count: int) -> Function:
@@ -22,32 +23,52 @@ def _cost_loop(g: Function, count: int) -> Function:
 
 
 def _failure_loop(h: Function, count: int) -> Function:
-    def loop(parameters: Floats, q: Floats, units: Ints, needed: int, failures: Floats) -> None:
+    def loop(parameters: Floats, q: Floats, units: Ints, running: Ints, needed: int, failures: Floats) -> None:
         values = unpacked(parameters)[:count]
         for lane in range(len(failures)):
-            failures[lane] = h(q[lane], units[lane], needed, *values)
+            failures[lane] = h(q[lane], units[lane], needed, running[lane], *values)
 
     return loop
 
 
 COSTS = Switch((g for law in LAWS.values() for g in law.formulas), _cost_loop, variables=1)
-FAILURES = Switch((h for model in MODELS.values() for h in model.formulas), _failure_loop, variables=3)
+_OF_MODELS = (h for model in MODELS.values() for h in model.formulas)
+FAILURES = Switch((*_OF_MODELS, with_common_cause, unavailability), _failure_loop, variables=4)
 add_cost, set_failure = COSTS.run, FAILURES.run
 
 
-def failures_of(redundancy: Redundancy, q: Sequence[float], units: Ints, needed: int) -> Floats:
-    """[count, q], for counts of like units."""
-    number, parameters = FAILURES.encode(redundancy.formula(needed, max(units.tolist())))
-    failures = np.empty((len(units), len(q)))
-    set_failures(number, parameters, np.array([*q] * len(units)), units.repeat(len(q)), needed, failures.ravel())
-    return failures
+def failure_formula(subsystem: Subsystem, needed: int, most_units: int, missions: float | None = None) -> Formula:
+    """h, for like units with exponential lives. If they are repaired, their MTTR is so many `missions`."""
+    if missions is not None:
+        return Formula(unavailability, (*repair_parameters(subsystem), missions))
+    if subsystem.beta:
+        return Formula(with_common_cause, mission_parameters(subsystem))
+    return subsystem.redundancy.formula(needed, most_units)
+
+
+def mission_parameters(subsystem: Subsystem) -> tuple[float, ...]:
+    return *(subsystem.redundancy.spares() or Spares()), subsystem.beta
+
+
+def repair_parameters(subsystem: Subsystem) -> tuple[float, ...]:
+    return (subsystem.redundancy.spares() or Spares()).dormancy, subsystem.crews or math.inf, subsystem.beta
 
 
 @kernel
-def set_failures(number: int, parameters: Floats, q: Floats, units: Ints, needed: int, failures: Floats) -> None:
-    set_failure(number, parameters, q, units, needed, failures)
+def set_failures(
+    number: int, parameters: Floats, q: Floats, units: Ints, running: Ints, needed: int, failures: Floats
+) -> None:
+    set_failure(number, parameters, q, units, running, needed, failures)
 
 
 @kernel
 def add_costs(number: int, parameters: Floats, r: Floats, weight: float, total: Floats) -> None:
     add_cost(number, parameters, r, weight, total)
+
+
+@kernel
+def add_repairs(
+    parameters: Floats, q: Floats, units: Ints, running: Ints, needed: int, weight: float, total: Floats
+) -> None:
+    for lane in range(len(total)):
+        total[lane] += weight * repairs_under_way(q[lane], units[lane], needed, running[lane], parameters)

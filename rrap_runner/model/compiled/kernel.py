@@ -2,8 +2,8 @@
 
 A catalogue option's cost and failures are in the tables. For a searched one, over the fuzzy corners c:
 
-    cost    = price[option] * sum of cost_weights[c] * g(r + offset[option, c])
-    failure = h(1 - r - offset[option, c], units[option], needed[level])        in the scenario (c, level)
+    cost    = price[option] * sum of cost_weights[c] * g(r + offset[option, c]) + the worth of running and repairs
+    failure = h(1 - r - offset[option, c], units[option], needed[level], running[option])   in the scenario (c, level)
 
 g is the cost law's formula and h the redundancy model's. Under the classic law, with the discount d and mission time T:
 
@@ -21,9 +21,9 @@ from typing import NamedTuple
 import numpy as np
 
 from rrap_runner.arrays import Floats, Ints, lanes_of
-from rrap_runner.jit import inline, kernel
+from rrap_runner.jit import inline, kernel, routine
 from rrap_runner.jit.vector_math import add
-from rrap_runner.model.compiled.formulas import add_cost, set_failure
+from rrap_runner.model.compiled.formulas import add_cost, add_repairs, set_failure
 from rrap_runner.model.compiled.tables import Tables
 from rrap_runner.model.structure.diagram import FAILS, WORKS
 
@@ -42,6 +42,7 @@ class Batch(NamedTuple):
 
 class Scratch(NamedTuple):
     units: Ints
+    running: Ints
     corner_r: Floats  # a unit's reliability at the corner in hand
     corner_q: Floats  # and its unreliability
     fails: Floats  # [node, lane]: the chance that the system fails from this node on
@@ -57,10 +58,10 @@ def new_batch(tables: Tables, lanes: int) -> Batch:
 
 
 def new_scratch(tables: Tables, lanes: int) -> Scratch:
-    corner_r, corner_q = lanes_of(2, lanes)
+    (units, running), (corner_r, corner_q) = lanes_of(2, lanes, dtype=np.int64), lanes_of(2, lanes)
     fails, works, reached = lanes_of(3, len(tables.diagram.subsystem), lanes)
     fails[FAILS] = works[WORKS] = 1.0
-    return Scratch(lanes_of(lanes, dtype=np.int64), corner_r, corner_q, fails, works, reached)
+    return Scratch(units, running, corner_r, corner_q, fails, works, reached)
 
 
 @kernel
@@ -129,10 +130,15 @@ def _searched(tables: Tables, batch: Batch, scratch: Scratch, i: int) -> None:
     units, corner_r, corner_q = scratch.units, scratch.corner_r, scratch.corner_q
     for lane in range(len(r)):
         units[lane] = tables.units[np.uint64(choice[lane])]
+    running = units
+    if not tables.plain[i]:
+        running = scratch.running
+        for lane in range(len(r)):
+            running[lane] = tables.running[np.uint64(choice[lane])]
     costs[:] = 0.0
     levels = tables.needed.shape[1]
     for corner in range(len(tables.cost_weights)):
-        if tables.spreads[i] == 1:
+        if tables.variants[i] == 1:
             offset = tables.offset[tables.first[i], corner]
             for lane in range(len(r)):
                 corner_r[lane], corner_q[lane] = r[lane] + offset, (1.0 - r[lane]) - offset
@@ -144,9 +150,26 @@ def _searched(tables: Tables, batch: Batch, scratch: Scratch, i: int) -> None:
         for level in range(levels):
             formula, parameters = tables.failure_formula[i, level], tables.failure_parameters[i, level]
             failures = batch.failures[i, corner * levels + level]
-            set_failure(formula, parameters, corner_q, units, tables.needed[i, level], failures)
+            set_failure(formula, parameters, corner_q, units, running, tables.needed[i, level], failures)
     for lane in range(len(r)):
         costs[lane] *= tables.price[np.uint64(choice[lane])]
+    if not tables.plain[i]:
+        _add_upkeep(tables, batch, scratch, i)
+
+
+@routine
+def _add_upkeep(tables: Tables, batch: Batch, scratch: Scratch, i: int) -> None:
+    choice, r, costs, units, corner_q = batch.choice[i], batch.r[i], batch.costs[i], scratch.units, scratch.corner_q
+    for lane in range(len(r)):
+        costs[lane] += tables.running_price[i] * units[lane]
+    for level in range(tables.needed.shape[1]):
+        for corner in range(len(tables.cost_weights)):
+            weight = tables.cost_weights[-1 - corner] * tables.repair_price[i, level]  # a low r costs more repairs
+            if weight > 0:
+                for lane in range(len(r)):
+                    corner_q[lane] = (1.0 - r[lane]) - tables.offset[np.uint64(choice[lane]), corner]
+                parameters = tables.failure_parameters[i, level]
+                add_repairs(parameters, corner_q, units, scratch.running, tables.needed[i, level], weight, costs)
 
 
 @inline

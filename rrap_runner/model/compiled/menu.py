@@ -1,19 +1,24 @@
 """A subsystem's menu: each discrete way to build it, with all that follows from that choice alone."""
 
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from rrap_runner.arrays import Floats, Ints
-from rrap_runner.model.compiled.capacity import Delivery
-from rrap_runner.model.compiled.formulas import failures_of
+from rrap_runner.arrays import Floats, Ints, Mask
+from rrap_runner.model.compiled.banks.like import Repaired, Unrepaired
+from rrap_runner.model.compiled.banks.mix import Mix
+from rrap_runner.model.compiled.banks.protocol import Bank, Unit
 from rrap_runner.model.compiled.scenarios import Scenarios
 from rrap_runner.model.cost.protocol import CostLaw, reliability_range
+from rrap_runner.model.designs import Allocation
 from rrap_runner.model.discount import Discount
 from rrap_runner.model.fuzzy.protocol import Shape
-from rrap_runner.model.resources import GROWTHS, Resource
-from rrap_runner.model.system import Component, Subsystem
+from rrap_runner.model.measure import CERTAIN, HOURS_PER_YEAR, Measure
+from rrap_runner.model.resources import GROWTHS
+from rrap_runner.model.system import Component, Part, Subsystem, System
 
 
 class Menu(NamedTuple):
@@ -21,7 +26,9 @@ class Menu(NamedTuple):
 
     units: Ints  # [option, part]
     spread: Floats
-    price: Floats  # the cost or, for a searched component, the factor before the law's term in r
+    running: Ints
+    price: Floats  # of the purchase or, for a searched component, the factor before the law's term in r
+    upkeep: Floats  # [option, corner]: the worth of running and repairs; 0 for a searched component
     uses: Floats  # [option, resource]
     failure: Floats  # [option, scenario]; NaN for a searched component
 
@@ -33,68 +40,126 @@ class Menu(NamedTuple):
 class Terms:
     """The rules under which every subsystem of a problem is priced and assessed."""
 
-    resources: tuple[Resource, ...]
+    system: System
     cost: CostLaw
     discount: Discount
     shape: Shape
     scenarios: Scenarios
 
-    def menu(self, subsystem: Subsystem, units: Ints, spread: Floats, failure: Floats | None = None) -> Menu:
+    def menu(
+        self, subsystem: Subsystem, units: Ints, spread: Floats, running: Ints, failure: Floats | None = None
+    ) -> Menu:
         """The menu of the given options. Pass `failure` where it is known already."""
         price = self.price(subsystem, units) * self.shape.premium(subsystem.stated_spread(self.shape), spread)
-        if failure is None:
-            failure = self._failure(subsystem, units, spread)
-        return Menu(units, spread, price, self.uses(subsystem, units), failure)
+        options = Allocation(units, np.full(len(units), np.nan), spread, running)
+        if subsystem.component:
+            failure = np.full((len(units), len(self.scenarios)), np.nan)
+        elif failure is None:
+            failure = self.figure(subsystem, options, lambda bank: bank.failure())
+        upkeep = np.zeros((len(units), self.scenarios.corners))
+        if self.system.life_cycle and subsystem.parts:
+            upkeep = self.running_worth(subsystem, units)[:, None] + self.repair_worth(subsystem, options)
+        uses, failure = self.uses(subsystem, units, running), failure.reshape(len(units), len(self.scenarios))
+        return Menu(units, spread, running, price, upkeep, uses, failure)
+
+    def strategies(self, subsystem: Subsystem, units: Ints) -> Ints:
+        """[option, strategy]: how many of its units may run, at the lowest demand."""
+        return subsystem.redundancy.running(units.sum(axis=1), self._needed(subsystem, units, 0))
 
     def price(self, subsystem: Subsystem, units: Ints) -> Floats:
         factors = (subsystem.discount or self.discount).factor(units)
         if subsystem.component:
-            prices = subsystem.component.alpha * self.cost.for_component(subsystem.component).units_paid(units)
+            paid = self.cost.for_component(subsystem.component).units_paid(units) * (units > 0)
+            prices = subsystem.component.alpha * paid
         else:
             prices = units * np.array([part.price for part in subsystem.parts], dtype=float)
         total: Floats = (factors * prices).sum(axis=1)
         return total
 
-    def uses(self, subsystem: Subsystem, units: Ints) -> Floats:
+    @property
+    def hours(self) -> float:
+        """What a cost of 1 in every hour is worth."""
+        return self.system.life_cycle.hours if self.system.life_cycle else 0.0
+
+    def running_worth(self, subsystem: Subsystem, units: Ints) -> Floats:
+        yearly: Floats = (units * np.array([kind.service.running_cost for kind in subsystem.kinds])).sum(axis=1)
+        return yearly * (self.hours / HOURS_PER_YEAR)
+
+    def repair_worth(self, subsystem: Subsystem, options: Allocation) -> Floats:
+        """[option, corner]"""
+        if not any(kind.service.cost_while_repaired for kind in subsystem.kinds):
+            return np.zeros((len(options.units), self.scenarios.corners))
+        hourly = self.figure(subsystem, options, lambda bank: bank.repair_costs())
+        worth: Floats = self.hours * (hourly * self.scenarios.shares).sum(axis=2)
+        return worth
+
+    def uses(self, subsystem: Subsystem, units: Ints, running: Ints) -> Floats:
         """A mix grows with its whole count, so that mixing like parts changes nothing."""
-        kinds = [subsystem.component] if subsystem.component else subsystem.parts
-        uses = np.zeros((len(units), len(self.resources)))
-        for column, resource in enumerate(self.resources):
-            each = np.array([kind.uses[column] for kind in kinds], dtype=float)
-            growth = GROWTHS[resource.growth](units.sum(axis=1))
-            uses[:, column] = (units * each).sum(axis=1) * growth
+        uses, counts = np.zeros((len(units), len(self.system.resources))), units.sum(axis=1)
+        if self.scenarios.levels and not subsystem.redundancy.independent:  # a limit has to hold at the top demand
+            running = np.minimum(counts, np.maximum(running, self._needed(subsystem, units, -1)))
+        for column, resource in enumerate(self.system.resources):
+            each = np.array([kind.uses[column] for kind in subsystem.kinds], dtype=float)
+            uses[:, column] = (units * each).sum(axis=1) * GROWTHS[resource.growth](counts, running)
         return uses
 
     def reliability_range(self, component: Component, spreads: Floats) -> tuple[Floats, Floats]:
         return reliability_range(component, self.cost, self.shape.offsets(spreads))
 
-    def _failure(self, subsystem: Subsystem, units: Ints, spreads: Floats) -> Floats:
-        failure = np.full((len(units), len(self.scenarios)), np.nan)
+    def figure(self, subsystem: Subsystem, options: Allocation, of: Callable[[Bank], Floats]) -> Floats:
+        """[option, corner, level]. It is NaN for a mix that has no defined meaning."""
+        figures = np.full((len(options.units), self.scenarios.corners, len(self.scenarios.shares)), np.nan)
         if subsystem.component:
-            return failure
-        kinds = np.where((units > 0).sum(axis=1) == 1, units.argmax(axis=1), -1)
-        for kind, spread in set(zip(kinds.tolist(), spreads.tolist(), strict=True)):
-            rows = (kinds == kind) & (spreads == spread)
+            return of(self._like(subsystem, self._searched_unit(subsystem.component, options), options))
+        for spread in set(options.spread.tolist()):
+            among = options.spread == spread
+            for rows, bank in self.banks(subsystem, options, among, partial(self.unit, spread=spread)):
+                figures[rows] = of(bank)
+        return figures
+
+    def banks(
+        self, subsystem: Subsystem, options: Allocation, among: Mask, unit_of: Callable[[Part], Unit]
+    ) -> Iterator[tuple[Mask, Bank]]:
+        """Some options of a catalogue subsystem, in groups that one bank answers for."""
+        units = options.units
+        kinds = np.where((units > 0).sum(axis=1) <= 1, units.argmax(axis=1), -1)
+        for kind in set(kinds[among].tolist()):
+            rows = among & (kinds == kind)
             if kind >= 0 and not subsystem.parts[kind].states:
-                failure[rows] = self._like_units(subsystem, kind, units[rows, kind], spread)
-            elif kind >= 0 or subsystem.redundancy.independent:  # or else a mix has no defined meaning
-                failure[rows] = self._unlike_units(subsystem, units[rows], spread)
-        return failure
+                yield rows, self._like(subsystem, unit_of(subsystem.parts[kind]), options.take(rows))
+            elif kind >= 0 or (subsystem.redundancy.independent and not subsystem.queues):
+                present = np.flatnonzero(units[rows].any(axis=0)) if kind < 0 else np.array([kind])
+                kept = [unit_of(subsystem.parts[each]) for each in present]
+                yield rows, Mix(subsystem, kept, units[rows][:, present], self.scenarios.levels, self.system.measure)
 
-    def _like_units(self, subsystem: Subsystem, kind: int, counts: Ints, spread: float) -> Floats:
-        part = subsystem.parts[kind]
-        corners = self.scenarios.unreliabilities(part, spread)
-        needed = self.scenarios.needed(subsystem, part.capacity)
-        failures = {k: failures_of(subsystem.redundancy, corners, counts, k) for k in set(needed)}
-        return np.array([failures[k] for k in needed]).transpose(1, 2, 0).reshape(len(counts), -1)
+    def unit(self, part: Part, spread: float) -> Unit:
+        """At each corner. A spread moves the chance that is stated, or else the reliability over the mission."""
+        chance, measure = np.array(self.scenarios.unreliabilities(part, spread)), self.system.measure
+        if not part.life:
+            return Unit(part, chance, measure.exposure(chance))
+        hazard = Measure.RELIABILITY.exposure(chance)
+        hazard[chance == part.unreliability] = part.life.hazard(np.array(self.system.mission_time)).clip(max=CERTAIN)
+        return self._repaired(part, hazard) if measure.repairs else Unit(part, chance, hazard)
 
-    def _unlike_units(self, subsystem: Subsystem, units: Ints, spread: float) -> Floats:
-        present = np.flatnonzero(units.any(axis=0))
-        parts = [subsystem.parts[kind] for kind in present]
-        delivery = Delivery(subsystem, parts, spread, self.scenarios, int(units.sum(axis=1).max()))
-        chances = delivery.nothing(len(units))
-        for part, counts in enumerate(units[:, present].T):
-            starts, start_of = np.unique(chances, axis=0, return_inverse=True)
-            for count, after in delivery.ladder(starts, part, int(counts.max())):
-                chances[counts == count] = after[start_of.ravel()[counts == count]]
-        return delivery.failure(chances)
+    def _searched_unit(self, component: Component, options: Allocation) -> Unit:
+        chance = (1 - options.r[:, None]) - self.scenarios.shape.offsets(options.spread)
+        part = Part("", 0.0, 0.0, capacity=component.capacity, service=component.service)
+        hazard = Measure.RELIABILITY.exposure(np.nan_to_num(chance).clip(0, 1))
+        return self._repaired(part, hazard) if self.system.measure.repairs else Unit(part, chance, hazard)
+
+    def _repaired(self, part: Part, hazard: Floats) -> Unit:
+        load = np.minimum(hazard * ((part.service.mttr or 0.0) / self.system.mission_time), CERTAIN)
+        return Unit(part, Measure.AVAILABILITY.chance(load), load)
+
+    def _like(self, subsystem: Subsystem, unit: Unit, options: Allocation) -> Bank:
+        kind = Repaired if self.system.measure.repairs else Unrepaired
+        needed = self.scenarios.needed(subsystem, unit.part.capacity)
+        return kind(subsystem, unit, options.units.sum(axis=1), options.running, needed)
+
+    def _needed(self, subsystem: Subsystem, units: Ints, level: int) -> Ints:
+        """By option, of the kind that it has. One unit runs even where there is no demand."""
+        if not self.scenarios.levels or subsystem.redundancy.independent:
+            return np.full(len(units), subsystem.needed)
+        by_kind = [max(1, self.scenarios.needed(subsystem, kind.capacity)[level]) for kind in subsystem.kinds]
+        needed: Ints = np.array(by_kind)[units.argmax(axis=1)]
+        return needed

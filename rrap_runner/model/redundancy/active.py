@@ -6,7 +6,7 @@ from typing import ClassVar
 
 from rrap_runner.jit import inline, routine
 from rrap_runner.jit.dispatch import Formula
-from rrap_runner.model.redundancy.protocol import RESCALE, Redundancy
+from rrap_runner.model.redundancy.protocol import RESCALE, Redundancy, Spares
 
 _FEW_BITS, _MANY_BITS = 4, 10  # of a count
 
@@ -22,19 +22,19 @@ def _power(x: float, n: int, bits: int) -> float:
 
 
 @inline
-def _all_of_few(q: float, n: int, k: int) -> float:
+def _all_of_few(q: float, n: int, k: int, running: int) -> float:
     return _power(q, n, _FEW_BITS)
 
 
 @inline
-def _all_of_many(q: float, n: int, k: int) -> float:
+def _all_of_many(q: float, n: int, k: int, running: int) -> float:
     return _power(q, n, _MANY_BITS)
 
 
 @routine
-def _binomial_tail(q: float, n: int, k: int) -> float:
+def binomial_tail(q: float, n: int, k: int, running: int) -> float:
     """More than n - k units fail."""
-    if n < k or q >= 1.0:
+    if n < k or (q >= 1.0 and k > 0):
         return 1.0
     if q <= 0.0 or k <= 0:
         return 0.0
@@ -55,9 +55,12 @@ class Active(Redundancy):
     name: ClassVar = "active"
     label: ClassVar = ""
     independent: ClassVar = True
-    formulas: ClassVar = _all_of_few, _all_of_many, _binomial_tail
+    formulas: ClassVar = _all_of_few, _all_of_many, binomial_tail
 
     def formula(self, needed: int, most_units: int) -> Formula:
         if needed != 1 or most_units.bit_length() > _MANY_BITS:
-            return Formula(_binomial_tail)
+            return Formula(binomial_tail)
         return Formula(_all_of_few if most_units.bit_length() <= _FEW_BITS else _all_of_many)
+
+    def spares(self) -> Spares:
+        return Spares()

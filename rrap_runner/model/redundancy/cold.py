@@ -9,19 +9,28 @@ import math
 from dataclasses import dataclass
 from typing import ClassVar
 
+import numpy as np
+
+from rrap_runner.arrays import Ints
 from rrap_runner.jit import routine
 from rrap_runner.jit.dispatch import Formula
+from rrap_runner.model.measure import hazard_of
 from rrap_runner.model.parameters import Share, parameter
-from rrap_runner.model.redundancy.protocol import NEGLIGIBLE, Redundancy
+from rrap_runner.model.redundancy.protocol import NEGLIGIBLE, Redundancy, Spares
 
 
 @routine
-def _poisson_tail(q: float, n: int, k: int, switch: float) -> float:
-    if n < k or q >= 1.0:
+def _of_chance(q: float, n: int, k: int, running: int, switch: float) -> float:
+    return poisson_tail(hazard_of(q), n, k, switch)
+
+
+@routine
+def poisson_tail(hazard: float, n: int, k: int, switch: float) -> float:
+    if n < k:
         return 1.0
-    if q <= 0.0:
+    if hazard <= 0.0 or k <= 0:
         return 0.0
-    mean = -k * math.log1p(-q)
+    mean = k * hazard
     spares = n - k
     # Sum the side that lies away from the mode: its terms only shrink.
     if mean > spares + 1:
@@ -47,9 +56,15 @@ class Cold(Redundancy):
     name: ClassVar = "cold"
     label: ClassVar = "cold standby"
     independent: ClassVar = False
-    formulas: ClassVar = (_poisson_tail,)
+    formulas: ClassVar = (_of_chance,)
 
     switch: float = parameter(1.0, Share())
 
     def formula(self, needed: int, most_units: int) -> Formula:
-        return Formula(_poisson_tail, (self.switch,))
+        return Formula(_of_chance, (self.switch,))
+
+    def running(self, counts: Ints, needed: Ints) -> Ints:
+        return np.minimum(counts, needed)[:, None]
+
+    def spares(self) -> Spares:
+        return Spares(0.0, self.switch)

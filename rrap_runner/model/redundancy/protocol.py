@@ -1,28 +1,49 @@
 """What a redundancy model has to offer."""
 
 from collections.abc import Callable
-from typing import ClassVar, Protocol
+from typing import ClassVar, NamedTuple, Protocol
 
+from rrap_runner.arrays import Ints
 from rrap_runner.jit.dispatch import Formula
 
 # For the series that models sum.
 NEGLIGIBLE = 1e-17  # as a share of a sum
 RESCALE = 1e100  # a sum past this is moved into its logarithm, before it overflows
 
+MAX_SPARES = 30
+"""In hybrid standby, and in any standby of units whose failure rate changes."""
+
+
+class Spares(NamedTuple):
+    """How the units behave that do not run."""
+
+    dormancy: float = 0.0
+    switch: float = 1.0
+
 
 class Redundancy(Protocol):
-    """n like units, of which k are needed and each would fail with the chance q, fail together with h(q, n, k).
+    """Of n like units, k are needed, and each would fail with the chance q if it ran throughout.
 
+    With `running` of them switched on, they fail together with h(q, n, k, running).
     A model is a frozen dataclass. Its parameters are keys of a subsystem, and columns of a parts table.
     """
 
     name: ClassVar[str]
     label: ClassVar[str]  # in diagrams and messages
-    independent: ClassVar[bool]  # its units fail apart from each other, so that mixes and capacities have a meaning
+    independent: ClassVar[bool]  # its units fail apart from each other, so that mixes and states have a meaning
+    chooses: ClassVar[bool] = False  # how many units run is a decision, and has a column
     formulas: ClassVar[tuple[Callable[..., float], ...]]  # all that `formula` can give
 
     def formula(self, needed: int, most_units: int) -> Formula:
-        """h, as a function of q, n, k and its parameters, for this k and any n from 0 to `most_units`.
+        """h, as a function of q, n, k, running and its parameters, for this k and any n from 0 to `most_units`.
 
         It takes q from 0 to 1, and is a sum of positive terms, so that a tiny result keeps its digits.
         """
+
+    def running(self, counts: Ints, needed: Ints) -> Ints:
+        """[count, strategy]: how many units may run, fewest first. A count with fewer strategies repeats one."""
+        return counts[:, None]
+
+    def spares(self) -> Spares | None:
+        """Repair, common cause and lifetimes follow from this. None for a model that is no more than its formula."""
+        return None

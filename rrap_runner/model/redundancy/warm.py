@@ -13,21 +13,30 @@ import math
 from dataclasses import dataclass
 from typing import ClassVar
 
+import numpy as np
+
+from rrap_runner.arrays import Ints
 from rrap_runner.jit import routine
 from rrap_runner.jit.dispatch import Formula
+from rrap_runner.model.measure import hazard_of
 from rrap_runner.model.parameters import Share, parameter, required
-from rrap_runner.model.redundancy.protocol import NEGLIGIBLE, RESCALE, Redundancy
+from rrap_runner.model.redundancy.protocol import NEGLIGIBLE, RESCALE, Redundancy, Spares
 
 _LIKELY = 0.9  # above this reliability, 1 - reliability loses digits, and the tail is summed instead
 
 
 @routine
-def _negative_binomial_tail(q: float, n: int, k: int, dormancy: float, switch: float) -> float:
-    if n < k or q >= 1.0:
+def _of_chance(q: float, n: int, k: int, running: int, dormancy: float, switch: float) -> float:
+    return negative_binomial_tail(hazard_of(q), n, k, dormancy, switch)
+
+
+@routine
+def negative_binomial_tail(hazard: float, n: int, k: int, dormancy: float, switch: float) -> float:
+    if n < k:
         return 1.0
-    if q <= 0.0:
+    if hazard <= 0.0 or k <= 0:
         return 0.0
-    hazard, spares = -math.log1p(-q), n - k
+    spares = n - k
     x = -math.expm1(-dormancy * hazard) / dormancy if dormancy * hazard > NEGLIGIBLE else hazard
     term = survives = 1.0  # P(N = j) and P(N <= j), both over exp(log_scale)
     log_scale = -k * hazard
@@ -54,10 +63,16 @@ class Warm(Redundancy):
     name: ClassVar = "warm"
     label: ClassVar = "warm standby"
     independent: ClassVar = False
-    formulas: ClassVar = (_negative_binomial_tail,)
+    formulas: ClassVar = (_of_chance,)
 
     dormancy: float = required(Share())
     switch: float = parameter(1.0, Share())
 
     def formula(self, needed: int, most_units: int) -> Formula:
-        return Formula(_negative_binomial_tail, (self.dormancy, self.switch))
+        return Formula(_of_chance, (self.dormancy, self.switch))
+
+    def running(self, counts: Ints, needed: Ints) -> Ints:
+        return np.minimum(counts, needed)[:, None]
+
+    def spares(self) -> Spares:
+        return Spares(self.dormancy, self.switch)

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from rrap_runner.model.compiled.tables import Tables
+from rrap_runner.model.compiled.tables import Tables, prices_of
 from rrap_runner.model.dominance import undominated
 from rrap_runner.model.problem import Problem, Task
 from rrap_runner.model.structure.modules import Block, Module, members, series
@@ -33,7 +33,7 @@ def of_menus(task: Task) -> Relaxation:
 
 
 def relax(problem: Problem, task: Task, cell: float, least_cost: float) -> Working[Relaxation]:
-    """Of all designs within the task's `max_cost`. It understates a cost above `least_cost` by about 2 * `cell`."""
+    """Of all designs within the task's `max_cost`. It understates a cost above `least_cost` by about 3 * `cell`."""
     tables, items = task.tables, []
     costs = _FLOOR_SHARE * least_cost / len(task.anchor), upper_edge(task.window.max_cost)
     for i, subsystem in enumerate(problem.system.subsystems):
@@ -44,7 +44,8 @@ def relax(problem: Problem, task: Task, cell: float, least_cost: float) -> Worki
         elif sampled or len(subsystem.spreads_on_offer(problem.shape)) > 1:
             menu = covering_menu(subsystem, problem.terms, sampled=sampled)
             leaf = Leaf(i, np.full(len(menu.price), tables.first[i]), np.zeros(len(menu.price)))
-            item = Item.listed(np.column_stack([menu.price, menu.uses]), menu.failure[:, _scenarios(tables)], leaf)
+            cost = prices_of([menu], tables.cost_weights)
+            item = Item.listed(np.column_stack([cost, menu.uses]), menu.failure[:, _scenarios(tables)], leaf)
             yield 0
         else:
             item = _menu_item(tables, i)

@@ -10,21 +10,30 @@ from rrap_runner.arrays import Floats
 from rrap_runner.model.compiled.menu import Menu, Terms
 from rrap_runner.model.compiled.options import catalogue_menu
 from rrap_runner.model.fuzzy.protocol import Shape, Weights
+from rrap_runner.model.plant.life_cycle import Service
 from rrap_runner.model.system import Part, Subsystem
 
 
 def covering_menu(subsystem: Subsystem, terms: Terms, *, sampled: bool) -> Menu:
     """Each design of the subsystem is matched or beaten by an option of this menu, which may not be for sale."""
-    if len(offered := subsystem.spreads_on_offer(terms.shape)) > 1:
-        shape = _Between(terms.shape, tuple(offered.tolist()))
-        terms = replace(terms, shape=shape, scenarios=replace(terms.scenarios, shape=shape))
-    while True:
-        if sampled:
-            subsystem = _with_half_the_parts(subsystem, terms)
-        menu, whole = catalogue_menu(subsystem, terms)
+    if not sampled:
+        menu, whole = catalogue_menu(subsystem, _between_spreads(subsystem, terms))
         if whole:
             return menu
-        sampled = True
+    if subsystem.beta or terms.system.measure.repairs:
+        subsystem = _at_its_best(subsystem, terms)
+    while True:
+        subsystem = _with_half_the_parts(subsystem, terms)
+        menu, whole = catalogue_menu(subsystem, _between_spreads(subsystem, terms))
+        if whole:
+            return menu
+
+
+def _between_spreads(subsystem: Subsystem, terms: Terms) -> Terms:
+    if len(offered := subsystem.spreads_on_offer(terms.shape)) == 1:
+        return terms
+    shape = _Between(terms.shape, tuple(offered.tolist()))
+    return replace(terms, shape=shape, scenarios=replace(terms.scenarios, shape=shape))
 
 
 @dataclass(frozen=True)
@@ -54,6 +63,18 @@ class _Between(Shape):
         return self.shape.premium(stated, spreads)
 
 
+def _at_its_best(subsystem: Subsystem, terms: Terms) -> Subsystem:
+    """Parts that can be paired: with no shocks and free repairs, and only their own failures at the best corner."""
+
+    def plain(part: Part) -> Part:
+        spreads = subsystem.spreads_on_offer(terms.shape).tolist()
+        least = min(terms.unit(part, spread).exposure.min() for spread in spreads)
+        chance = float(terms.system.measure.chance(np.array((1 - subsystem.beta) * least)))
+        return replace(part, unreliability=chance, life=None, service=Service(running_cost=part.service.running_cost))
+
+    return replace(subsystem, parts=tuple(map(plain, subsystem.parts)), spread=0.0, common_cause=None)
+
+
 def _with_half_the_parts(subsystem: Subsystem, terms: Terms) -> Subsystem:
     """Parts are paired by price. The count of a pair earns the best discount that any smaller count does."""
     parts, discount = sorted(subsystem.parts, key=lambda part: part.price), subsystem.discount or terms.discount
@@ -70,4 +91,5 @@ def _best_of(parts: list[Part]) -> Part:
 
     capacities = [capacity for part in parts for capacity, _ in part.states or [(part.capacity or 0.0, 1.0)]]
     uses = tuple(map(min, zip(*(part.uses for part in parts), strict=True)))
-    return Part("", min(map(failure, parts)), min(part.price for part in parts), uses, max(capacities))
+    price, service = min(part.price for part in parts), Service(running_cost=min(p.service.running_cost for p in parts))
+    return Part("", min(map(failure, parts)), price, uses, max(capacities), service=service)

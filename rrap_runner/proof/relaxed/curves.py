@@ -1,7 +1,8 @@
 """A searched subsystem as polylines, one for each count, that no design of it can beat.
 
-All that is assumed of the formulas is that cost never falls as r rises, and that failure never rises. On a fine grid,
-a design between two neighbours costs at least what the lower one does, and fails at least as often as the upper one.
+All that is assumed of the formulas is that, as r rises, the purchase never falls and failure and repairs never rise.
+On a fine grid, a design between two neighbours costs at least the lower one's purchase and the upper one's repairs, and
+fails at least as often as the upper one.
 Chords over many such cells are lowered in cost until they pass below them all. So a range that is not convex, or a
 formula with a kink, needs no care.
 """
@@ -15,7 +16,8 @@ import numpy as np
 from rrap_runner.arrays import Floats, Ints
 from rrap_runner.jit import inline, kernel
 from rrap_runner.jit.vector_math import least_of
-from rrap_runner.model.compiled.formulas import add_costs, set_failures
+from rrap_runner.model.compiled.formulas import add_costs, add_repairs, set_failures
+from rrap_runner.model.compiled.options import arrangements
 from rrap_runner.model.compiled.tables import Tables
 from rrap_runner.model.problem import Problem
 from rrap_runner.model.system import MARGIN
@@ -43,27 +45,28 @@ def curves_of(
     straight in cost and hazard or, unless `by_hazard`, in cost and ln(failure).
     """
     subsystem, terms = problem.system.subsystems[i], problem.terms
-    counts = np.arange(subsystem.min_count, subsystem.max_count + 1)
-    pieces = []
+    units, running = arrangements(subsystem, terms)
+    counts, pieces = units[:, 0], []
+    distinct = (np.diff(counts, prepend=-1) != 0) | (np.diff(running, prepend=-1) != 0)
     for wide, narrow in _spread_cells(subsystem.spreads_on_offer(problem.shape)):
-        menu = terms.menu(subsystem, counts[:, None], np.full(len(counts), wide))
+        menu = terms.menu(subsystem, units, np.full(len(counts), wide), running)
         offsets = terms.scenarios.shape.offsets(np.array([wide, narrow]))
         low, high = _range(problem, i, wide, narrow)
-        fits = np.flatnonzero((menu.uses <= tables.limits).all(axis=1))
+        fits = np.flatnonzero((menu.uses <= tables.limits).all(axis=1) & distinct)
         if low > high or not len(fits):
             continue
         prices = menu.price[fits].clip(min=LEAST_FAILURE)
-        r, unit = _grid(
-            tables, i, offsets.min(axis=0), low, high, cell, costs[0] / prices.max(), costs[1] / prices.min()
-        )
-        corners = np.clip((1 - r) - offsets.max(axis=0)[tables.counted_corners(), None], 0, 1)
+        paid = prices[counts[fits] > 0] if counts[fits].any() else np.ones(1)
+        r, unit = _grid(tables, i, offsets.min(axis=0), low, high, cell, costs[0] / paid.max(), costs[1] / paid.min())
+        corners = np.clip((1 - r) - offsets.max(axis=0)[:, None], 0, 1)
         for row, price in zip(fits.tolist(), prices.tolist(), strict=True):
-            size = min(len(r), int(np.searchsorted(unit, costs[1] / price)) + 1)
-            failure = _failures(tables, i, corners[:, :size], int(counts[row]))
-            cost = menu.price[row] * unit[:size]
-            points, cost, failure = _polyline(cost, failure, _SAG * cell, costs[0], by_hazard)
+            size = min(len(r), int(np.searchsorted(unit, costs[1] / price)) + 1) if counts[row] else 1
+            lanes = corners[:, :size], np.full(size, counts[row]), np.full(size, running[row])
+            failure, cost = _failures(tables, i, *lanes), menu.price[row] * unit[:size]
+            start, cost = _with_upkeep(tables, i, cost, *lanes)
+            points, cost, failure = _polyline(cost, failure[:, start:].copy(), _SAG * cell, costs[0], by_hazard)
             needs = np.column_stack([cost, np.tile(menu.uses[row], (len(cost), 1))])
-            pieces.append((needs, failure.T, np.full(len(cost), tables.first[i] + row), r[points]))
+            pieces.append((needs, failure.T, np.full(len(cost), tables.first[i] + row), r[start + points]))
             yield CELL_WORK * size * len(failure) + CURVE_WORK
     pieces.sort(key=lambda piece: piece[2][0])  # by count, so that a search tells counts apart before spreads
     needs, failure, option, r = (np.concatenate(each) for each in zip(*pieces, strict=True))
@@ -113,20 +116,38 @@ def _grid(
     terms = term(at(sketch))
     last = min(_SKETCH - 1, int(np.searchsorted(terms, most, side="right")))
     height = np.log(terms[: last + 1] + least + LEAST_FAILURE) + cell * np.arange(last + 1)
+    if tables.repair_price[i].any():  # which go with a unit's hazard
+        height -= np.log(-np.log(np.minimum(at(sketch[: last + 1]) + offsets[-1], 1 - _LEAST_CORNER)))
     cells = min(MOST_CELLS // len(tables.weights), int((height[-1] - height[0]) / cell) + 1) if low < high else 0
     r = at(np.interp(np.linspace(height[0], height[-1], cells + 1), height, sketch[: last + 1]))
     r[-1] = high if last == _SKETCH - 1 else r[-1]
     return r, term(r)
 
 
-def _failures(tables: Tables, i: int, corners: Floats, count: int) -> Floats:
-    """[scenario, point]"""
-    levels, size = tables.needed.shape[1], corners.shape[1]
-    failure, units = np.empty((len(corners), levels, size)), np.full(size, count)
-    for corner, level in np.ndindex(len(corners), levels):
+def _failures(tables: Tables, i: int, corners: Floats, units: Ints, running: Ints) -> Floats:
+    """[scenario, point], of the corners that count."""
+    counted, levels = tables.counted_corners(), tables.needed.shape[1]
+    failure = np.empty((len(counted), levels, len(units)))
+    for at, level in np.ndindex(len(counted), levels):
         formula = tables.failure_formula[i, level], tables.failure_parameters[i, level]
-        set_failures(*formula, corners[corner], units, tables.needed[i, level], failure[corner, level])
-    return failure.reshape(-1, size)
+        set_failures(*formula, corners[counted[at]], units, running, tables.needed[i, level], failure[at, level])
+    return failure.reshape(-1, len(units))
+
+
+def _with_upkeep(
+    tables: Tables, i: int, purchase: Floats, corners: Floats, units: Ints, running: Ints
+) -> tuple[int, Floats]:
+    """The cheapest cell, which beats all before it. And from there on, a cost that no later design undercuts."""
+    cost, repairs = purchase + tables.running_price[i] * units, np.zeros(len(units))
+    weights = np.outer(tables.cost_weights[::-1], tables.repair_price[i])
+    if not weights.any():
+        return 0, cost
+    for corner, level in np.argwhere(weights).tolist():
+        parameters, needed = tables.failure_parameters[i, level], tables.needed[i, level]
+        add_repairs(parameters, corners[corner], units, running, needed, weights[corner, level], repairs)
+    cost += np.append(repairs[1:], repairs[-1])
+    start = int(cost.argmin())
+    return start, np.minimum.accumulate(cost[start:][::-1])[::-1].copy()
 
 
 def _polyline(cost: Floats, failure: Floats, sag: float, least: float, by_hazard: bool) -> tuple[Ints, Floats, Floats]:

@@ -155,11 +155,11 @@ def _one_by_one(parts: list[Item], in_series: bool, room: _Room, whole: Relaxati
         rows = rows[np.lexsort(states[rows, :width].T)]  # like states in one chunk beat each other early
         states = states[rows]
         trail.append(np.vstack(origins)[rows])
-    origin = tuple(zip(parts, traced(trail, np.arange(len(states))), strict=True))
+    origin = tuple(zip(parts, _traced(trail, np.arange(len(states))), strict=True))
     return Item.listed(states[:, :width], states[:, width:], origin)
 
 
-def traced(trail: Sequence[Ints], rows: Ints) -> list[Ints]:
+def _traced(trail: Sequence[Ints], rows: Ints) -> list[Ints]:
     """The point that each stage gave to these rows of the last. A stage's trail has a (parent, point) for each row."""
     points = []
     for origins in reversed(trail):

@@ -9,9 +9,10 @@ from rrap_runner.analysis.statistics import best_known, igd_plus
 from rrap_runner.arrays import Floats
 from rrap_runner.model.columns import OBJECTIVES
 from rrap_runner.model.indicators import hypervolume, log_points
+from rrap_runner.model.measure import Measure
 from rrap_runner.model.window import Window
-from rrap_runner.report.csv_files import read_columns
-from rrap_runner.report.jobs import Job, bound_in, mean_gap, read_summary, swept_text
+from rrap_runner.report.jobs import Job, bound_in, mean_gap, read_figures, read_summary, swept_text
+from rrap_runner.report.outline import common_measure, measure_in
 
 MEASURES = ("hypervolume", "igd_plus", "seconds", "gap")
 _NO_POINTS = np.empty((0, 2))
@@ -27,6 +28,7 @@ class Run(NamedTuple):
     seconds: float | None = None
     evaluations: int | None = None
     gap: float | None = np.inf  # the mean of its rows' cost over their bounds, less 1
+    measure: Measure | None = None
 
 
 class Contest(NamedTuple):
@@ -38,6 +40,10 @@ class Contest(NamedTuple):
     def samples(self, measure: str) -> dict[str, list[float]]:
         values = {name: [getattr(run, measure) for run in runs] for name, runs in self.runs.items()}
         return {name: known for name, each in values.items() if (known := [x for x in each if x is not None])}
+
+    @property
+    def measure(self) -> Measure:
+        return common_measure(run.measure for runs in self.runs.values() for run in runs if run.measure)
 
     def has_seeds(self) -> bool:
         return sum(len(runs) > 1 for runs in self.runs.values()) > 1
@@ -93,9 +99,12 @@ def _read(job: Job) -> Run:
     summary = read_summary(job)
     if summary is None:
         return Run(job)
-    front = read_columns(job.folder / "front.csv", only=(*OBJECTIVES, *bound_in(summary)))
+    measure = measure_in(summary["system"])
+    front = read_figures(job.folder, measure, (*OBJECTIVES, *bound_in(summary)))
     cost, reliability, unreliability = (np.array(front[key]) for key in OBJECTIVES)
     inside = Window(**summary["window"]).rows_within(cost, reliability)  # a solver need not keep to the window
     points = log_points(cost[inside], unreliability[inside])
     gap = mean_gap(summary, front, inside) if len(inside) else np.inf
-    return Run(job, points, summary["hypervolume"], np.inf, summary["solve_seconds"], summary["evaluations"], gap)
+    return Run(
+        job, points, summary["hypervolume"], np.inf, summary["solve_seconds"], summary["evaluations"], gap, measure
+    )

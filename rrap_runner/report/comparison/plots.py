@@ -49,7 +49,7 @@ def attainment_png(contest: Contest) -> bytes:
     drawn, (fronts, excess) = style.figure(1, 2, _SIZE)
     points = np.vstack([run.points for runs in contest.runs.values() for run in runs])
     costs, failures = (column[column > np.log10(FLOOR)] for column in points.T)  # a 0 lies beyond the axis
-    across, up = number_axis("Cost", 10**costs), nines_axis(-failures)
+    across, up = number_axis("Cost", 10**costs), nines_axis(-failures, label=contest.measure.title())
     steps = np.geomspace(across.low, across.high, 800) if across.log else np.linspace(across.low, across.high, 800)
 
     def reached(corners: Floats) -> Floats:
@@ -70,7 +70,7 @@ def attainment_png(contest: Contest) -> bytes:
         lay_out(axes, "x", across)
     lay_out(fronts, "y", up)
     _percent_scale(excess, least, most)
-    excess.set_ylabel("Cost above the best of all runs, at equal reliability")
+    excess.set_ylabel(f"Cost above the best of all runs, at equal {contest.measure}")
     return _finish(drawn, contest, "what half of the runs attain")
 
 

@@ -9,10 +9,10 @@ import numpy as np
 
 from rrap_runner.report import views
 from rrap_runner.report.diagram.system import Diagram, diagram
-from rrap_runner.report.outline import Json, choices, counts
+from rrap_runner.report.outline import Json, choices, counts, measure_in
 from rrap_runner.report.plot.chart import Chart
 from rrap_runner.report.plot.heights import Heights
-from rrap_runner.report.words import counted, number, printable
+from rrap_runner.report.words import counted, duration, number, printable
 
 _MAX_DESIGNS, _MAX_CHOICES, _MIN_DESIGNS = 2_000, 80_000, 24
 _MAX_RESOURCES = 6
@@ -74,12 +74,13 @@ def explorer(chart: Chart, heights: Heights, entries: Sequence[Entry], note: str
 
 
 def _facts(entry: Entry, units: Sequence[int]) -> list[tuple[str, str]]:
-    row, resources = entry.row, entry.system["resources"]
+    row, resources, measure = entry.row, entry.system["resources"], measure_in(entry.system)
     facts = [
-        *views.figures(row).items(),
-        ("Unreliability", number(row["unreliability"], 5)),
+        *views.figures(entry.system, row).items(),
+        ("Mean down time", duration(row["mean_down_time"]) if measure.repairs else ""),
+        (measure.words("Unreliability"), number(row["unreliability"], 5)),
         *views.proved(entry.system, row).items(),
-        *views.ranges(row).items(),
+        *views.ranges(entry.system, row).items(),
     ]
     for each in resources[:_MAX_RESOURCES]:
         limit = "" if each["limit"] is None else f" of {number(each['limit'])}"

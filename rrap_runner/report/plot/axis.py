@@ -46,7 +46,7 @@ def category_axis(label: str, names: list[str]) -> Axis:
     return Axis(label, -0.5, len(names) - 0.5, tuple(enumerate(names)))
 
 
-def nines_axis(values: Floats, perfect: float | None = None) -> Axis:
+def nines_axis(values: Floats, perfect: float | None = None, label: str = "Reliability") -> Axis:
     """For values in nines, with ticks that read as reliabilities. Designs that cannot fail stand at `perfect`."""
     low, high = _padded(*_ends(values), 0.5)
     least, most = 10 ** -min(high, 300), min(1.0, 10 ** -min(low, 299))
@@ -54,7 +54,7 @@ def nines_axis(values: Floats, perfect: float | None = None) -> Axis:
     ticks = [(abs(math.log10(each)), _reliability(each, least)) for each in reversed(failures) if each > 0]
     if perfect is not None:
         ticks = [*(tick for tick in ticks if tick[0] < perfect - 0.4), (perfect, "1")]
-    return Axis("Reliability (scale of nines)", low, high, tuple(ticks))
+    return Axis(f"{label} (scale of nines)", low, high, tuple(ticks))
 
 
 def _reliability(failure: float, least: float) -> str:

@@ -14,7 +14,12 @@ INK, MUTED, GRID, BAND, PAPER = "#1b1f24", "#57606a", "#dde2e7", "#cfe6f5", "#ff
 ROOM = "#f6cf9a"  # what a proof has not ruled out
 COLOURS = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, INK)
 DASHES: tuple[tuple[float, ...], ...] = ((), (6, 3), (1.5, 2.5), (8, 3, 1.5, 3))
-PICK_MARKS = {"knee": ("diamond", ORANGE), "budget": ("square", GREEN), "target": ("triangle", VERMILION)}
+PICK_MARKS = {
+    "knee": ("diamond", ORANGE),
+    "budget": ("square", GREEN),
+    "target": ("triangle", VERMILION),
+    "life_cycle": ("dot", PURPLE),
+}
 
 _RAMP = np.array([(68, 1, 84), (62, 73, 137), (38, 130, 142), (53, 183, 121), (181, 205, 43)])  # after viridis
 

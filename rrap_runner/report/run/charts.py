@@ -1,13 +1,15 @@
 """The charts of one run."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from rrap_runner.analysis.nines import nines
 from rrap_runner.arrays import Floats
+from rrap_runner.model.columns import LIFE_CYCLE_COST
 from rrap_runner.proof.front import Proof
 from rrap_runner.report import proof_words
+from rrap_runner.report.outline import Json, measure_in
 from rrap_runner.report.plot import style
 from rrap_runner.report.plot.axis import nines_axis, number_axis
 from rrap_runner.report.plot.chart import Chart, Series
@@ -19,13 +21,15 @@ from rrap_runner.solvers.result import Solution
 
 _MAX_GUIDED = 6  # given designs with lines to the front
 _MAX_NAMED = 25
+_NEAR_LEAST, _FEWEST_NEAR = 1.6, 5  # times the least life-cycle cost, and designs
 _HEADROOM = 1.5  # nines of the band above the best design
 
 
 def heights_of(result: Result) -> Heights:
     rows = [*filter(None, result.summary["picks"].values()), *result.summary["designs"]]
     others = [row.get(key) for row in rows for key in ("unreliability", "unreliability_at_equal_cost")]
-    return Heights.of(np.append(result.front.designs.unreliability, np.array(others, dtype=float)))
+    label = result.front.problem.system.measure.title()
+    return Heights.of(np.append(result.front.designs.unreliability, np.array(others, dtype=float)), label)
 
 
 def front_chart(result: Result) -> Chart:
@@ -38,25 +42,70 @@ def front_chart(result: Result) -> Chart:
         ),
         *_given(result, heights),
     ]
-    for index, (name, pick) in enumerate(summary["picks"].items()):
-        if pick:
-            (marker, colour), y = style.PICK_MARKS[name], heights(np.array([pick["unreliability"]]))
-            # Each is smaller than the one before, so that picks of the same design all show.
-            x, radius = np.array([pick["cost"]]), (8, 6, 5)[index]
-            series.append(Series(x, y, pick_title(summary, name), colour, marker=marker, radius=radius, outlined=True))
+    series += _marks(summary, lambda pick: heights(np.array([pick["unreliability"]])))
     costs, levels = np.concatenate([each.x for each in series]), np.concatenate([each.y for each in series])
     y_axis = heights.axis(levels)
     if (designs.unreliability_corners[:, 0] != designs.unreliability_corners[:, 2]).any():
         top = levels[np.isfinite(levels)].max()
         low, high = (nines(designs.unreliability_corners[:, corner], np.inf) for corner in (0, 2))
         if top < heights.perfect:
-            y_axis = nines_axis(np.concatenate([levels, low, np.minimum(high, top + _HEADROOM)]))
+            y_axis = nines_axis(np.concatenate([levels, low, np.minimum(high, top + _HEADROOM)]), label=heights.label)
         else:
             y_axis = heights.axis(np.concatenate([levels, np.minimum(low, top)]))
         series.insert(0, _band(result.front, np.minimum(low, y_axis.high), np.minimum(high, y_axis.high)))
     if (proof := result.front.proof) and proof.gap:
         series.insert(int(series[0].is_band), _room(result.front, proof, heights))
-    return Chart(f"{summary['system']['name']}: cost against reliability", number_axis("Cost", costs), y_axis, series)
+    title = f"{summary['system']['name']}: cost against {measure_in(summary['system'])}"
+    return Chart(title, number_axis("Cost", costs), y_axis, series)
+
+
+def _marks(summary: Json, height: Callable[[Json], Floats]) -> Iterator[Series]:
+    """Each is smaller than the one before, so that picks of the same design all show."""
+    for (name, pick), radius in zip(summary["picks"].items(), (8, 6, 5, 4.5), strict=False):
+        if pick:
+            (marker, colour), x = style.PICK_MARKS[name], np.array([pick["cost"]])
+            yield Series(
+                x, height(pick), pick_title(summary, name), colour, marker=marker, radius=radius, outlined=True
+            )
+
+
+def plant_charts(result: Result) -> dict[str, Chart]:
+    """Those that only some systems have, by their files' names."""
+    charts = {"lifetime": _lifetime_chart(result)} if result.lifetimes else {}
+    return charts | ({"life_cycle": _life_cycle_chart(result)} if result.summary["picks"].get("life_cycle") else {})
+
+
+def _life_cycle_chart(result: Result) -> Chart:
+    """Near its least. Far from there it is so high that it would flatten the bottom."""
+    designs, summary = result.front.designs, result.summary
+    top = _NEAR_LEAST * summary["picks"]["life_cycle"][LIFE_CYCLE_COST]
+    top = max(top, np.sort(designs.life_cycle_cost)[:_FEWEST_NEAR].max())
+    near = designs.life_cycle_cost <= top
+    picks = {name: pick if pick and pick[LIFE_CYCLE_COST] <= top else None for name, pick in summary["picks"].items()}
+    series = [
+        Series(designs.cost[near], designs.life_cycle_cost[near], "Designs of the front", marker="dot", line=1.2),
+        *_marks(summary | {"picks": picks}, lambda pick: np.array([pick[LIFE_CYCLE_COST]])),
+    ]
+    costs, totals = np.concatenate([each.x for each in series]), np.concatenate([each.y for each in series])
+    title = f"{summary['system']['name']}: what spares are worth"
+    return Chart(title, number_axis("Cost", costs), number_axis("Life-cycle cost", totals), series, plot_height=260)
+
+
+def _lifetime_chart(result: Result) -> Chart:
+    system, ends = result.front.problem.system, np.array([0.0, 1.0])
+    series = [
+        Series(
+            np.array(time), np.array(reliability), pick_title(result.summary, name), style.PICK_MARKS[name][1], line=2
+        )
+        for name, (_, time, reliability) in result.lifetimes.items()
+    ]
+    series.append(
+        Series(np.full(2, system.mission_time), ends, "End of the mission", style.MUTED, line=1, dashes=(3, 3))
+    )
+    across = number_axis("Time", np.concatenate([each.x for each in series]))
+    return Chart(
+        f"{system.name}: reliability over time", across, number_axis("Reliability", ends), series, plot_height=260
+    )
 
 
 def _room(front: Solution, proof: Proof, heights: Heights) -> Series:
@@ -73,7 +122,7 @@ def _joined(front: Solution, y: Floats) -> tuple[Floats, Floats]:
 
 
 def _band(front: Solution, low: Floats, high: Floats) -> Series:
-    label = "Reliability range"
+    label = f"{front.problem.system.measure.title()} range"
     if len(front) == 1:
         return Series(np.repeat(front.designs.cost, 2), np.append(low, high), label, style.BAND, line=10)
     return Series(*_joined(front, low), label, style.BAND, up_to=_joined(front, high)[1])

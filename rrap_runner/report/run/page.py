@@ -5,7 +5,8 @@ from dataclasses import replace
 from rrap_runner.report import views
 from rrap_runner.report.html.explorer import Entry, explorer, room_for
 from rrap_runner.report.html.page import page
-from rrap_runner.report.run.charts import convergence_chart, front_chart, heights_of
+from rrap_runner.report.outline import measure_in
+from rrap_runner.report.run.charts import convergence_chart, front_chart, heights_of, plant_charts
 from rrap_runner.report.run.result import Result
 
 _MAX_GIVEN = 100
@@ -16,8 +17,7 @@ def run_page(result: Result) -> bytes:
     room = room_for(len(system["subsystems"]))
     entries = [
         Entry("Picks", views.pick_title(summary, name), system, pick, marked=True)
-        for name, pick in summary["picks"].items()
-        if pick
+        for name, pick in views.picks_in(summary).items()
     ]
     entries += [
         Entry("Front", f"Design {row + 1:,}", system, result.front.row(row)) for row in views.evenly(len(designs), room)
@@ -33,6 +33,8 @@ def run_page(result: Result) -> bytes:
         summary=summary,
         verdict=result.verdict,
         explorer=explorer(replace(front_chart(result), title="", width=640), heights_of(result), entries, note),
+        plant={name: replace(chart, title="", width=640) for name, chart in plant_charts(result).items()},
+        measure=measure_in(system),
         given=views.given_table(summary, _MAX_GIVEN),
         convergence=replace(convergence_chart(result.front), title="", width=640, plot_height=150),
         command=result.command,

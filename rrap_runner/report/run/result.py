@@ -7,15 +7,22 @@ from functools import cached_property
 from typing import Any
 
 from rrap_runner.analysis.gains import Gain, gains
+from rrap_runner.analysis.lifetime import Lifetime
 from rrap_runner.analysis.picks import Pick, Picks, Request
+from rrap_runner.model.columns import plant_columns
 from rrap_runner.model.evaluation import Evaluation
 from rrap_runner.model.tolerance import within
 from rrap_runner.proof.effort import Stop
 from rrap_runner.proof.front import Proof
-from rrap_runner.report import proof_words
+from rrap_runner.report import plant_words, proof_words
 from rrap_runner.report.outline import outline
 from rrap_runner.report.words import PICKS
 from rrap_runner.solvers.result import Solution
+
+_REASONS = (
+    *("counts", "bill", "resources", "binding", "importance", "duties"),
+    *("common_cause_share", "failure_with_usual_common_cause"),
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,9 +40,10 @@ class Result:
 
     @cached_property
     def summary(self) -> dict[str, Any]:
+        """With "reliability" in its keys, whatever the measure."""
         front, designs, picks = self.front, self.front.designs, self.picks
-        found = picks.found() if picks else {}
-        summary: dict[str, Any] = _plain(
+        system, found = front.problem.system, picks.found() if picks else {}
+        plain = _plain(
             {
                 "format": 1,
                 "solver": front.solver.name,
@@ -51,14 +59,22 @@ class Result:
                 "window": front.problem.window,
                 "notes": front.problem.notes,
                 "asked": picks.asked if picks else Request(None, None, False),
-                "picks": {name: found.get(name) for name in PICKS},
+                "picks": {name: found.get(name) for name in (*PICKS, *["life_cycle"] * bool(system.life_cycle))},
                 "out_of_reach": picks.out_of_reach if picks else {},
                 "reasons": {name: _reasons(pick) for name, pick in found.items()},
                 "designs": [self._against(self.given, row) for row in range(len(self.given))] if self.given else [],
-                "system": outline(front.problem.system),
+                "system": outline(system),
             }
         )
+        summary: dict[str, Any] = system.measure.unkeyed(plain)
+        summary["notes"] += filter(None, [plant_words.if_common_cause(summary)])
         return summary
+
+    @property
+    def lifetimes(self) -> dict[str, Lifetime]:
+        """Of the picks that have one."""
+        found = self.picks.found() if self.picks else {}
+        return {name: pick.lifetime for name, pick in found.items() if pick.lifetime}
 
     @property
     def verdict(self) -> str:
@@ -69,11 +85,13 @@ class Result:
 
     def _against(self, given: Evaluation, row: int) -> dict[str, Any]:
         cost, unreliability, gain = float(given.cost[row]), float(given.unreliability[row]), self.gains[row]
+        system = given.problem.system
         return {
             "name": self.given_names[row],
             "cost": cost,
             "reliability": float(given.reliability[row]),
             "unreliability": unreliability,
+            **{name: float(getattr(given, name)[row]) for name in plant_columns(system.measure, system.life_cycle)},
             "feasible": not given.reasons[row],
             "reason": given.reasons[row],
             "saving_at_equal_reliability": None if gain.cost is None else cost - gain.cost,
@@ -84,6 +102,7 @@ class Result:
 
 def _proof(proof: Proof, picks: Mapping[str, Pick]) -> dict[str, Any]:
     bounds = {"budget": "unreliability_bound", "target": "cost_bound"}
+    bounds |= {"life_cycle": "life_cycle_cost_bound"} if "life_cycle" in picks else {}
     return {
         "effort": "full" if proof.effort.persists else "quick",
         "asked_gap": proof.effort.gap,
@@ -98,7 +117,7 @@ def _proof(proof: Proof, picks: Mapping[str, Pick]) -> dict[str, Any]:
 
 
 def _reasons(pick: Pick) -> dict[str, Any]:
-    return {name: getattr(pick, name) for name in ("counts", "bill", "resources", "binding", "importance")}
+    return {name: getattr(pick, name) for name in _REASONS} | ({"mttf": pick.lifetime.mttf} if pick.lifetime else {})
 
 
 def _plain(value: Any) -> Any:

@@ -7,16 +7,16 @@ import numpy as np
 
 from rrap_runner.arrays import Floats
 from rrap_runner.report.csv_files import read_columns
-from rrap_runner.report.jobs import Job, bound_in, finished
+from rrap_runner.report.jobs import Job, bound_in, finished, read_figures
 from rrap_runner.report.outline import Json
 from rrap_runner.report.plot import style
 from rrap_runner.report.plot.axis import Axis, number_axis
 from rrap_runner.report.plot.chart import Chart, Series
 from rrap_runner.report.plot.heights import Heights
-from rrap_runner.report.sweep.figures import GAP
+from rrap_runner.report.sweep.figures import GAP, measure_among, measure_label
 from rrap_runner.report.sweep.keys import SweptKeys
 from rrap_runner.report.views import evenly
-from rrap_runner.report.words import PICKS, listed
+from rrap_runner.report.words import ALL_PICKS, listed, pick_name
 
 _MAX_POINTS, _MIN_POINTS = 30_000, 16
 _MAX_DOTS = 1_500
@@ -36,16 +36,20 @@ class SweepCharts:
         self.jobs = done = [job for job in jobs if job.status == "finished"]
         self._briefs = [brief for job, brief in zip(jobs, briefs, strict=True) if job.status == "finished"]
         self._keys = SweptKeys(done)
-        self._curves = [_curve(job, max(_MIN_POINTS, _MAX_POINTS // len(done))) for job in done]
-        self._costs = {name: cost for name in PICKS if np.isfinite(cost := self._figure(f"{name}_cost")).any()}
+        self._curves = [
+            _curve(job, brief, max(_MIN_POINTS, _MAX_POINTS // len(done)))
+            for job, brief in zip(done, self._briefs, strict=True)
+        ]
+        self._costs = {name: cost for name in ALL_PICKS if np.isfinite(cost := self._figure(f"{name}_cost")).any()}
         picked = {name: self._figure(f"{name}_unreliability") for name in self._costs}
         self.heights = Heights.of(
-            np.concatenate([[], *(each.unreliability for each in self._curves), *picked.values()])
+            np.concatenate([[], *(each.unreliability for each in self._curves), *picked.values()]),
+            measure_label(briefs),
         )
         self._levels = {name: self.heights(each) for name, each in picked.items()}
 
     def _figure(self, key: str) -> Floats:
-        return np.array([brief[key] for brief in self._briefs], dtype=float)
+        return np.array([brief.get(key) for brief in self._briefs], dtype=float)
 
     def fronts(self, most: int | None = None) -> Chart:
         """With `most`, only so many of them."""
@@ -111,7 +115,9 @@ class SweepCharts:
     def _marks(self, name: str, x: Floats, y: Floats) -> Series:
         (marker, colour), few = style.PICK_MARKS[name], len(self.jobs) <= 60
         rows = evenly(len(x), _MAX_DOTS)
-        return Series(x[rows], y[rows], name.title(), colour, marker=marker, radius=4 if few else 2, outlined=few)
+        return Series(
+            x[rows], y[rows], pick_name(name).capitalize(), colour, marker=marker, radius=4 if few else 2, outlined=few
+        )
 
     def convergence(self, jobs: Sequence[Job]) -> Chart:
         series = []
@@ -130,8 +136,8 @@ class SweepCharts:
         )
 
 
-def _curve(job: Job, most: int) -> Curve:
-    front = read_columns(job.folder / "front.csv", only=("cost", "unreliability"))
+def _curve(job: Job, brief: Json, most: int) -> Curve:
+    front = read_figures(job.folder, measure_among([brief]), ("cost", "unreliability"))
     rows = evenly(len(front["cost"]), most)
     return Curve(job, np.array(front["cost"], dtype=float)[rows], np.array(front["unreliability"], dtype=float)[rows])
 

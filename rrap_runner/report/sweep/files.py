@@ -6,7 +6,7 @@ from typing import Any
 
 from rrap_runner.report.csv_files import csv_bytes
 from rrap_runner.report.jobs import Job, read_summary, swept_keys
-from rrap_runner.report.sweep.figures import GAP, brief, stable_counts
+from rrap_runner.report.sweep.figures import GAP, MEASURE, brief, measure_among, stable_counts
 from rrap_runner.report.views import Table, table
 
 
@@ -53,7 +53,10 @@ def _sweep_table(jobs: Sequence[Job], briefs: Sequence[dict[str, Any]]) -> bytes
     columns |= {key: [job.swept.get(key) for job in jobs] for key in swept_keys(jobs)}
     for key in ("status", "system", "solver", "seed"):
         columns.setdefault(key, [getattr(job, key) for job in jobs])
-    columns |= {key: [each[key] for each in briefs] for key in briefs[0] if key != GAP}
+    usual = measure_among(briefs)
+    rows = [{each.get(MEASURE, usual).words(key): value for key, value in each.items()} for each in briefs]
+    keys = dict.fromkeys(key for row in rows for key in row if key not in (GAP, MEASURE))
+    columns |= {key: [row.get(key) for row in rows] for key in keys}
     columns["folder"] = [job.folder.relative_to(root).as_posix() for job in jobs]
     columns |= {key: [getattr(job, key) for job in jobs] for key in ("run_id", "error")}
     if GAP in columns:  # the setting is swept, and the gap that was reached has its name

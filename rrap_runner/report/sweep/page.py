@@ -10,6 +10,7 @@ from rrap_runner.report.jobs import Job, finished, read_summary, row_of
 from rrap_runner.report.outline import Json
 from rrap_runner.report.sweep import views as sweep_views
 from rrap_runner.report.sweep.charts import SweepCharts
+from rrap_runner.report.sweep.figures import measure_among
 
 _MAX_DRAWN, _MAX_LISTED, _MAX_SELECTABLE, _MAX_VECTORS = 200, 60, 40, 20
 _MAX_BILL_LINES = 3_000
@@ -25,7 +26,7 @@ def sweep_page(
         system, group, size = summary["system"], f"Job {job.number}: {job.name}", len(front["cost"])
         rows = views.evenly(size, room_for(len(system["subsystems"]), len(selectable)))
         thinned |= len(rows) < size
-        picks = {views.pick_title(summary, name): pick for name, pick in summary["picks"].items() if pick}
+        picks = {views.pick_title(summary, name): pick for name, pick in views.picks_in(summary).items()}
         entries += [Entry(group, title, system, pick, marked=True) for title, pick in picks.items()]
         entries += [Entry(group, f"Design {row + 1:,}", system, row_of(front, row)) for row in rows]
         explained.append((group, summary))
@@ -51,5 +52,6 @@ def sweep_page(
         bill_lines=_MAX_BILL_LINES // (3 * len(explained) or 1),
         convergence=charts.convergence(selectable) if entries else None,
         comparison=comparison,
+        measure=measure_among(briefs),
         command=command,
     )

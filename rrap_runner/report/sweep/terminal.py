@@ -6,10 +6,12 @@ from rich.console import Console
 
 from rrap_runner.report import proof_words
 from rrap_runner.report.jobs import Job, read_summary
+from rrap_runner.report.plant_words import if_common_cause
 from rrap_runner.report.sweep import views
 from rrap_runner.report.sweep.figures import brief
 from rrap_runner.report.sweep.files import compared
 from rrap_runner.report.terminal import heading, say, show
+from rrap_runner.report.words import pick_name
 
 _JOBS, _VECTORS, _MISSES = 30, 8, 3
 
@@ -24,7 +26,7 @@ def show_sweep(console: Console, jobs: Sequence[Job]) -> None:
         say(console, verdict)
     show(console, views.jobs_table(shown, briefs, note))
     for name, table in views.pick_tables(shown, briefs, views.asked_for(summaries)):
-        heading(console, f"{name.title()} pick")
+        heading(console, f"{pick_name(name).capitalize()} pick")
         show(console, table)
         misses = [
             f"Job {job.number}: {summary['out_of_reach'][name]['message']}"
@@ -35,6 +37,9 @@ def show_sweep(console: Console, jobs: Sequence[Job]) -> None:
             say(console, miss)
         if len(misses) > _MISSES:
             say(console, f"For the others, see the column {name}_nearest of sweep.csv.")
+    warnings = ((job, if_common_cause(summary)) for job, summary in zip(shown, summaries, strict=True) if summary)
+    if warning := next((f"Job {job.number}: {line}" for job, line in warnings if line), ""):
+        say(console, warning)
     for sentence, table in views.count_tables(jobs, _VECTORS):
         heading(console, sentence)
         show(console, table)

@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 from rrap_runner.report import proof_words
 from rrap_runner.report.jobs import Job, swept_keys, swept_text
 from rrap_runner.report.outline import Json
-from rrap_runner.report.sweep.figures import GAP, stable_counts
+from rrap_runner.report.sweep.figures import GAP, measure_label, stable_counts
 from rrap_runner.report.views import MAX_COUNTS, Table, count_list, evenly, table
-from rrap_runner.report.words import PICKS, chance, counted, listed, money, number, printable
+from rrap_runner.report.words import ALL_PICKS, PICKS, chance, counted, duration, listed, money, number, printable
 
 
 def headline(jobs: Sequence[Job]) -> str:
@@ -24,6 +24,7 @@ def sample(jobs: Sequence[Job], most: int) -> tuple[list[int], str]:
 
 
 def jobs_table(jobs: Sequence[Job], briefs: Sequence[Json], note: str) -> Table:
+    label = measure_label(briefs).lower()
     rows = [
         _swept(job)
         | {
@@ -32,7 +33,7 @@ def jobs_table(jobs: Sequence[Job], briefs: Sequence[Json], note: str) -> Table:
             "Proved gap": proof_words.gap_cell(brief[GAP]),
             "Hypervolume": number(brief["hypervolume"]),
             "Mean cost": money(brief["mean_cost"]),
-            "Mean reliability": chance(brief["mean_reliability"]),
+            f"Mean {label}": chance(brief["mean_reliability"]),
         }
         for job, brief in zip(jobs, briefs, strict=True)
     ]
@@ -47,15 +48,19 @@ def errors_table(jobs: Sequence[Job], most: int) -> Table:
 
 def pick_tables(jobs: Sequence[Job], briefs: Sequence[Json], asked: Sequence[str]) -> Iterator[tuple[str, Table]]:
     """How each pick moves from job to job."""
-    for name in PICKS:
-        if name in asked or any(brief[f"{name}_cost"] is not None for brief in briefs):
+    label = measure_label(briefs)
+    for name in ALL_PICKS:
+        if name in asked or any(brief.get(f"{name}_cost") is not None for brief in briefs):
             rows = [
                 _swept(job)
                 | {
-                    "Cost": money(brief[f"{name}_cost"]),
-                    "Reliability": chance(brief[f"{name}_reliability"], brief[f"{name}_unreliability"]),
+                    "Cost": money(brief.get(f"{name}_cost")),
+                    label: chance(brief.get(f"{name}_reliability"), brief.get(f"{name}_unreliability")),
+                    "Downtime a year": duration(brief.get(f"{name}_downtime_hours_per_year")),
+                    "Life-cycle cost": money(brief.get(f"{name}_life_cycle_cost")),
+                    "MTTF": number(brief.get(f"{name}_mttf")),
                     "Counts": count_list(list(map(int, units.split())))
-                    if (units := brief[f"{name}_counts"])
+                    if (units := brief.get(f"{name}_counts"))
                     else "no design",
                 }
                 for job, brief in zip(jobs, briefs, strict=True)

@@ -49,18 +49,18 @@ def propose(tables: Tables, swarm: Swarm, archive: Archive, candidate: int) -> N
     at, random, price_ratio = swarm.candidates, swarm.random, swarm.scratch[0]
     direction, jumps = 1 if candidate % 2 else -1, candidate > _NEIGHBOURS
     for i in range(len(tables.searched)):
-        first, last, spreads = tables.first[i], tables.first[i + 1] - 1, tables.spreads[i]
+        first, last, variants = tables.first[i], tables.first[i + 1] - 1, tables.variants[i]
         own, other = at.choice[POSITION, i], at.choice[candidate, i]
         if not tables.searched[i]:
             _propose_parts(swarm, archive, i, first, last, direction, other)
             continue
         for lane in range(len(own)):
-            option, units = own[lane] + direction * spreads, tables.units[np.uint64(own[lane])]
-            if jumps and spreads > 1:
-                spread = (own[lane] - first) % spreads
-                option = own[lane] - spread + min(max(spread + direction * _jump(random, spreads), 0), spreads - 1)
+            option, units = own[lane] + direction * variants, tables.units[np.uint64(own[lane])]
+            if jumps and variants > 1:
+                variant = (own[lane] - first) % variants
+                option = own[lane] - variant + min(max(variant + direction * _jump(random, variants), 0), variants - 1)
             elif jumps or units > _MANY_UNITS:
-                option = own[lane] + direction * spreads * _jump(random, _LONGEST_JUMP + units // _UNITS_PER_JUMP)
+                option = own[lane] + direction * variants * _jump(random, _LONGEST_JUMP + units // _UNITS_PER_JUMP)
             other[lane] = option if first <= option <= last else own[lane]
             price_ratio[lane] = tables.price[np.uint64(own[lane])] / (tables.price[np.uint64(other[lane])] + TINY)
         x, paired, cost_rate = at.x[POSITION, i], at.x[candidate, i], at.cost_rate[POSITION, i]

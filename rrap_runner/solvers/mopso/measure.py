@@ -1,4 +1,7 @@
-"""Evaluate the swarm, and take the slopes that steer it. Each function returns the evaluations that it spent."""
+"""Evaluate the swarm, and take the slopes that steer it. Each function returns the evaluations that it spent.
+
+They are compiled into the cycle, as a call copies some 400 words of arguments: 7% of a search of the bridge.
+"""
 
 import numpy as np
 
@@ -16,7 +19,7 @@ _LEAST_RISK_RATE = 1.6  # of b. Under a spread the risk levels off, but its slop
 _LEAST_IMPORTANCE = 1e-6  # as a share of Q (1 - Q)
 
 
-@routine
+@inline
 def assess(tables: Tables, space: Space, swarm: Swarm, batch: Batch, scratch: Scratch, archive: Archive) -> int:
     """Evaluate the positions, and offer them to the archive."""
     _load(tables, space, swarm, batch, POSITION)
@@ -26,7 +29,7 @@ def assess(tables: Tables, space: Space, swarm: Swarm, batch: Batch, scratch: Sc
     return len(batch.cost)
 
 
-@routine
+@inline
 def survey(
     tables: Tables, space: Space, swarm: Swarm, batch: Batch, scratch: Scratch, archive: Archive, offer: bool
 ) -> int:
@@ -52,7 +55,7 @@ def survey(
     return 2 * len(batch.cost)
 
 
-@routine
+@inline
 def probe(tables: Tables, space: Space, swarm: Swarm, batch: Batch, scratch: Scratch, candidate: int) -> int:
     """Evaluate the subsystems of an alternative, weighted with the importance of the last survey."""
     _load(tables, space, swarm, batch, candidate)
@@ -72,7 +75,7 @@ def _load(tables: Tables, space: Space, swarm: Swarm, batch: Batch, candidate: i
         if not tables.searched[i]:
             continue
         low, high = at.min_step[candidate, i], at.max_step[candidate, i]
-        if tables.spreads[i] == 1:  # one spread, and so one range
+        if space.one_range[i]:
             first = tables.first[i]
             x_low, x_high = space.x_low[first], space.x_high[first]
             top, r_low, r_high = space.top[first], tables.r_low[first], tables.r_high[first]

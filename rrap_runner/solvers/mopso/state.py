@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rrap_runner.arrays import Floats, Ints, lanes_of
+from rrap_runner.arrays import Floats, Ints, Mask, lanes_of
 from rrap_runner.model.compiled.tables import Tables
 from rrap_runner.model.problem import Task
 from rrap_runner.model.structure.modules import Module, members, modules_in
@@ -54,6 +54,7 @@ class Space(NamedTuple):
     top: Floats  # by option
     x_low: Floats
     x_high: Floats
+    one_range: Mask  # by subsystem: all its options have the same range of x
     needs: Floats  # [limit, option]: each resource, then the cost at the least r
     anchor: Ints
     modules: Modules
@@ -134,6 +135,7 @@ def new_space(task: Task, budget: int, inertia: float, c1: float, c2: float) -> 
         top=top,
         x_low=-np.log(top - tables.r_low),
         x_high=-np.log(top - tables.r_high),
+        one_range=(tables.variants == 1) & ~tables.repair_price.any(axis=1),
         needs=task.needs,
         anchor=task.anchor,
         modules=_flat(task.modules),

@@ -10,7 +10,7 @@ from rrap_runner.model.redundancy.protocol import Redundancy
 
 
 @routine
-def _shock_or_all(q: float, n: int, k: int, shock: float) -> float:
+def _shock_or_all(q: float, n: int, k: int, running: int, shock: float) -> float:
     return shock + (1 - shock) * q**n
 
 

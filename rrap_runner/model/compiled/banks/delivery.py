@@ -5,14 +5,15 @@ chance of falling short is then a sum of positive terms.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
-from rrap_runner.arrays import Floats
+from rrap_runner.arrays import Floats, Ints
 from rrap_runner.errors import InputError
-from rrap_runner.model.compiled.scenarios import Scenarios, exact
-from rrap_runner.model.system import Part, Subsystem
+from rrap_runner.model.compiled.banks.protocol import Unit
+from rrap_runner.model.compiled.scenarios import exact
+from rrap_runner.model.system import Subsystem
 
 MAX_TOTALS = 20_000
 
@@ -20,12 +21,10 @@ MAX_TOTALS = 20_000
 class Delivery:
     """Works on arrays [mix, corner, total] of the chance that a mix delivers each total."""
 
-    def __init__(
-        self, subsystem: Subsystem, parts: Sequence[Part], spread: float, scenarios: Scenarios, most: int
-    ) -> None:
-        self._corners = scenarios.corners
-        levels = [exact(level) for level in scenarios.levels or (subsystem.needed,)]
-        states = [_states(part, spread, scenarios) for part in parts]
+    def __init__(self, subsystem: Subsystem, units: Sequence[Unit], demands: Sequence[float], most: int) -> None:
+        self._corners = len(units[0].chance)
+        levels = [exact(level) for level in demands or (subsystem.needed,)]
+        states = [_states(unit, by_capacity=bool(demands)) for unit in units]
         capacities = {exact(capacity) for part in states for capacity, _ in part}
         scale = math.lcm(*(number.denominator for number in (*levels, *capacities)))
         totals = _totals({int(each * scale) for each in capacities}, int(max(levels) * scale), most)
@@ -55,24 +54,27 @@ class Delivery:
             after[:, :, to] += chances[:, :, before] * chance[:, None]
         return after
 
-    def ladder(self, chances: Floats, part: int, most: int) -> Iterator[tuple[int, Floats]]:
-        """After 1, 2, ... `most` more units of a part."""
-        for count in range(1, most + 1):
-            chances = self.add_unit(chances, part)
-            yield count, chances
+    def add_units(self, chances: Floats, part: int, counts: Ints) -> Floats:
+        """So many to each mix. Mixes that are alike so far share the work."""
+        distinct, among = np.unique(chances, axis=0, return_inverse=True)
+        after = chances.copy()
+        for count in range(1, counts.max() + 1):
+            distinct = self.add_unit(distinct, part)
+            after[counts == count] = distinct[among.ravel()[counts == count]]
+        return after
 
     def failure(self, chances: Floats) -> Floats:
-        """[mix, scenario]"""
+        """[mix, corner, level]"""
         short: Floats = np.stack([chances[:, :, :count].sum(axis=2) for count in self._short], axis=2)
-        return short.clip(max=1.0).reshape(len(chances), -1)
+        return short.clip(max=1.0)
 
 
-def _states(part: Part, spread: float, scenarios: Scenarios) -> list[tuple[float, Floats]]:
+def _states(unit: Unit, *, by_capacity: bool) -> list[tuple[float, Floats]]:
     """Each capacity that a unit may deliver, with its chance at each corner."""
+    part, q = unit.part, unit.chance
     if part.states:
-        return [(capacity, np.full(scenarios.corners, chance)) for capacity, chance in part.states]
-    q = np.array(scenarios.unreliabilities(part, spread))
-    return [(0.0, q), (part.capacity or 0.0 if scenarios.levels else 1.0, 1 - q)]
+        return [(capacity, np.full(len(q), chance)) for capacity, chance in part.states]
+    return [(0.0, q), (part.capacity or 0.0 if by_capacity else 1.0, 1 - q)]
 
 
 def _totals(capacities: set[int], top: int, most: int) -> list[int]:

@@ -1,0 +1,89 @@
+"""A design's reliability over time, and its mean time to failure (MTTF), with every unit as it is stated.
+
+A unit that has only a reliability over the mission is taken to fail at a constant rate.
+"""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from rrap_runner.arrays import Floats
+from rrap_runner.model.compiled.banks.protocol import Unit
+from rrap_runner.model.compiled.objectives import failures_through
+from rrap_runner.model.designs import Allocation
+from rrap_runner.model.evaluation import Evaluation
+from rrap_runner.model.life.weibull import Weibull
+from rrap_runner.model.measure import CERTAIN
+from rrap_runner.model.system import Part, Subsystem
+
+_POINTS = 101  # of the curve, beside the mission's end
+_DECADES = 40  # of time, on either side of the mission's, that are searched for the curve's fall
+_SURE, _GONE, _SHOWN = 1e-12, 1e-14, 0.02  # unreliability and reliability at the integral's ends, and at the curve's
+_FIRST_STEP, _HALVINGS, _SETTLED = 0.25, 6, 1e-8
+
+
+class Lifetime(NamedTuple):
+    mttf: float  # infinite if the system may last for ever
+    time: tuple[float, ...]
+    reliability: tuple[float, ...]
+
+
+def lifetime(design: Evaluation) -> Lifetime | None:
+    """None under repair, where no part has a life, and where one has states."""
+    system = design.problem.system
+    parts = [part for subsystem in system.subsystems for part in subsystem.parts]
+    if system.measure.repairs or not any(part.life for part in parts) or any(part.states for part in parts):
+        return None
+    mission, coarse = system.mission_time, system.mission_time * np.logspace(-_DECADES, _DECADES, 4 * _DECADES + 1)
+    failure = _failure_by(design, coarse)
+    if failure[0] > 1 - _GONE:
+        return Lifetime(0.0, (0.0, mission), (0.0, 0.0))
+    sound = coarse[max(0, int((failure <= failure[0] + _SURE).sum()) - 1)]
+    gone = coarse[min(len(coarse) - 1, int((failure < failure[-1] - _GONE).sum()))]
+    mttf = math.inf if failure[-1] < 1 - _SETTLED else _integral(design, sound, gone)
+
+    fine = np.geomspace(sound, max(sound, gone), 4 * _POINTS)
+    shown = fine[(_failure_by(design, fine) < failure[-1] - _SHOWN * (failure[-1] - failure[0])).sum() - 1]
+    end = max(1.25 * mission, shown if gone > sound else 0.0)
+    time = np.union1d(np.linspace(0, float(f"{end:.2g}"), _POINTS), [mission])
+    return Lifetime(mttf, tuple(time.tolist()), tuple((1 - _failure_by(design, time)).clip(0, 1).tolist()))
+
+
+def _integral(design: Evaluation, start: float, end: float) -> float:
+    """A trapezoid sum in ln(time), where the integrand is smooth and dies out at both ends."""
+    start, step, total = start * _SURE, _FIRST_STEP, math.nan
+    for _ in range(_HALVINGS):
+        time = np.exp(np.arange(math.log(start), math.log(end) + step, step))
+        reliability = 1 - _failure_by(design, time)
+        before, total, step = total, step * float((time * reliability)[reliability > _GONE].sum()), step / 2
+        if abs(total - before) <= _SETTLED * total:
+            break
+    return total
+
+
+def _failure_by(design: Evaluation, time: Floats) -> Floats:
+    problem = design.problem
+    pairs = zip(problem.system.subsystems, design.designs, strict=True)
+    failure = np.vstack([_of_subsystem(design, *pair, time) for pair in pairs])
+    first = len(time) * np.arange(len(design.designs) + 1)
+    shares = np.array(problem.terms.scenarios.shares)
+    return failures_through(problem.tables.diagram, first, failure, shares, first[:-1, None] + np.arange(len(time)))
+
+
+def _of_subsystem(design: Evaluation, subsystem: Subsystem, allocation: Allocation, time: Floats) -> Floats:
+    """[time, level]"""
+    terms = design.problem.terms
+    if component := subsystem.component:
+        part = Part("", float(np.nan_to_num(1 - allocation.r[0])), 0.0, capacity=component.capacity)
+        subsystem = replace(subsystem, component=None, parts=(part,))
+
+    def unit_of(part: Part) -> Unit:
+        life = part.life or Weibull.of_rate(-math.log1p(-part.unreliability) / terms.system.mission_time)
+        hazard = life.hazard(time).clip(max=CERTAIN)
+        return Unit(part, -np.expm1(-hazard), hazard, life.age(time))
+
+    ((_, bank),) = terms.banks(subsystem, allocation, np.ones(1, dtype=bool), unit_of)
+    failure: Floats = bank.failure()[0]
+    return failure

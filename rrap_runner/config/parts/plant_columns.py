@@ -1,0 +1,51 @@
+"""The columns for repair, common cause and lifetimes.
+
+`scale`, `crews` or `availability` may as well name a resource, and in released tables does. So such a column is read
+this way only beside those that it goes with.
+"""
+
+from collections.abc import Collection
+from decimal import Decimal
+from typing import Any
+
+from rrap_runner.config.schema.part import DOWN_KEYS, FAILURE_KEYS
+from rrap_runner.config.schema.plant import SERVICE_KEYS
+from rrap_runner.config.values.fields import read_word
+
+LIFE_COLUMNS = ("shape", "scale", "rate", "distribution")
+OF_PART = (*DOWN_KEYS, *SERVICE_KEYS, *LIFE_COLUMNS)
+OF_SUBSYSTEM = ("crews", "common_cause", "diverse")
+SYNONYMS = {
+    **dict.fromkeys(("meantimetorepair", "repairtime"), "mttr"),
+    **dict.fromkeys(("betafactor", "commoncausefactor", "ccf", "ccfbeta"), "common_cause"),
+    **dict.fromkeys(("weibullshape", "gammashape"), "shape"),
+    **dict.fromkeys(("weibullscale", "eta", "characteristiclife"), "scale"),
+    "gammarate": "rate",
+    "repaircrews": "crews",
+}
+
+
+def meant(filled: Collection[str]) -> set[str]:
+    """Which of these keys have their meaning, in a table that has numbers under the keys `filled`."""
+    keys = {"mttr", "running_cost", "common_cause", "shape"} & set(filled)
+    if "mttr" in filled or not {*FAILURE_KEYS, "shape"} & set(filled):
+        keys |= {*DOWN_KEYS, "mttr", "repair_cost", "running_cost", "crews"}
+    return keys | {*LIFE_COLUMNS * ("shape" in filled), *["diverse"] * ("common_cause" in filled)}
+
+
+def with_life(values: dict[str, Any]) -> dict[str, Any]:
+    """A part's cells, with those of its life as a system file has them. Raises ValueError."""
+    life = {key: values[key] for key in LIFE_COLUMNS if key in values}
+    rest = {key: value for key, value in values.items() if key not in life}
+    law = read_word(
+        life.pop("distribution", "gamma" if "rate" in life else "weibull"), ("weibull", "gamma", "exponential")
+    )
+    if not life or (law == "exponential" and life == {"shape": 1}):
+        return rest
+    if law == "exponential" or set(life) not in ({"shape", "scale"}, {"shape", "rate"}):
+        raise ValueError(
+            "a Weibull life has a shape and a scale, and a gamma life a shape and a rate. Give one such pair."
+        )
+    stated, wanted = "scale" if "scale" in life else "rate", "scale" if law == "weibull" else "rate"
+    value = life[stated] if stated == wanted or not life[stated] else 1 / Decimal(life[stated])
+    return rest | {law: {"shape": life["shape"], wanted: value}}

@@ -1,0 +1,1 @@
+"""Lifetimes: how a part's chance to have failed grows with its age."""

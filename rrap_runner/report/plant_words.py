@@ -1,0 +1,119 @@
+"""Repair, the life cycle, common cause and lifetimes, in plain words."""
+
+from rrap_runner.analysis.common_cause import USUAL_BETA
+from rrap_runner.model.columns import LIFE_CYCLE_COST, OF_REPAIR
+from rrap_runner.report.outline import Json, measure_in
+from rrap_runner.report.words import (
+    TIMES,
+    chance,
+    counted,
+    duration,
+    is_missing,
+    listed,
+    money,
+    number,
+    percent,
+    pick_name,
+    printable,
+    reliability_of,
+)
+
+_NAMED = 12  # lines of a bill that one sentence can hold
+
+
+def figures(system: Json, row: Json) -> dict[str, str]:
+    """Of a design, as far as its system has them."""
+    shown = {}
+    if measure_in(system).repairs:
+        downtime, outages, _ = (row[column] for column in OF_REPAIR)
+        shown = {"Downtime a year": duration(downtime), "Outages a year": number(outages, 3)}
+    return shown | ({"Life-cycle cost": money(row[LIFE_CYCLE_COST])} if system.get("life_cycle") else {})
+
+
+def basis(system: Json) -> list[str]:
+    """What the figures mean, and what they take for granted."""
+    sentences = []
+    if life := system.get("life_cycle"):
+        upkeep = "running and repairs" if measure_in(system).repairs else "running"
+        worth = f", at its present worth with {100 * life['interest']:.4g}% interest" if life["interest"] else ""
+        sentences.append(f"Cost is the purchase plus {number(life['years'])} years of {upkeep}{worth}.")
+        if life["downtime_cost"]:
+            sentences.append(f"Life-cycle cost adds downtime, at {money(life['downtime_cost'])} an hour.")
+    if measure_in(system).repairs:
+        sentences.append(
+            "Availability is the share of the time that the system works, in the long run. Times are taken to be in "
+            "hours, and each subsystem to have repair crews of its own."
+        )
+    return sentences
+
+
+def advice(summary: Json) -> str:
+    """What to buy, where a price of downtime settles that."""
+    system, pick = summary["system"], summary["picks"].get("life_cycle")
+    if not (pick and system["life_cycle"]["downtime_cost"]):
+        return ""
+    bill = summary["reasons"]["life_cycle"]["bill"]
+    lines = [f"{line['count']} {TIMES} {' '.join(filter(None, (line['subsystem'], line['part'])))}" for line in bill]
+    units = listed(lines, _NAMED) if 0 < len(lines) <= _NAMED else counted(sum(line["count"] for line in bill), "unit")
+    return printable(
+        f"For the least life-cycle cost, {money(pick[LIFE_CYCLE_COST])}, buy {units}. "
+        f"The system is then down for {duration(pick['downtime_hours_per_year'])} a year."
+    )
+
+
+def of_pick(summary: Json, name: str) -> list[str]:
+    system, pick, reasons = summary["system"], summary["picks"][name], summary["reasons"][name]
+    sentences = []
+    if measure_in(system).repairs:
+        downtime, outages, mean = (pick[column] for column in OF_REPAIR)
+        sentence = f"It is down for {duration(downtime)} a year on average"
+        if outages and not is_missing(mean):
+            often = f"one outage in {number(1 / outages, 3)} years" if outages < 1 else f"{number(outages, 3)} outages"
+            sentence += f": {often}, lasting {duration(mean)}{' each' * (outages >= 1)}"
+        sentences.append(f"{sentence}.")
+    if system.get("life_cycle"):
+        shares = {
+            "to buy": sum(line["cost"] for line in reasons["bill"]),
+            "to run": sum(duty["running_cost"] for duty in reasons["duties"]),
+            "to repair": sum(duty["repair_cost"] for duty in reasons["duties"]),
+            "for downtime": pick[LIFE_CYCLE_COST] - pick["cost"],
+        }
+        parts = ", ".join(f"{money(cost)} {purpose}" for purpose, cost in shares.items() if cost)
+        sentences.append(f"Its life-cycle cost is {money(pick[LIFE_CYCLE_COST])}{f': {parts}' * bool(parts)}.")
+    if "mttf" in reasons:
+        mttf, mission = reasons["mttf"], number(system["mission_time"])
+        sentences.append(
+            "It may last for ever, as some of its units cannot fail."
+            if mttf is None
+            else f"Its mean time to failure is {number(mttf)}, against a mission time of {mission}."
+        )
+    if (share := reasons.get("common_cause_share")) is not None:
+        loss = "downtime" if measure_in(system).repairs else "chance to fail"
+        lesson = " More like units do little against it." * (share > 0.5)
+        sentences.append(f"Common cause makes up {percent(share)} of its {loss}.{lesson}")
+    return sentences
+
+
+def if_common_cause(summary: Json) -> str:
+    """One line for a run, on the picks that rest on many like units."""
+    left = {
+        name: failure
+        for name, reasons in summary["reasons"].items()
+        if (failure := reasons.get("failure_with_usual_common_cause")) is not None
+    }
+    picks = summary["picks"]
+    changes = [
+        f"the {pick_name(name)} pick {chance(1 - failure, failure)} in place of {reliability_of(picks[name])}"
+        for name, failure in left.items()
+    ]
+    return (
+        f"No common cause is stated, and a factor of {USUAL_BETA:.0%} would leave {' and '.join(changes)}. "
+        f"Set system.common_cause={USUAL_BETA} to design for it, or 0 if units do fail independently."
+    ) * bool(changes)
+
+
+def how_it_runs(duty: Json, count: int) -> str:
+    strategy, running = duty["strategy"], duty["running"]
+    if strategy in ("cold", "warm", "hybrid"):
+        return f"{running} running, {count - running} {'warm' if strategy == 'warm' else 'cold'} standby"
+    return "all running" if strategy == "active" else str(strategy)
