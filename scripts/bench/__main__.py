@@ -18,6 +18,7 @@ SECTIONS = {
     "proofs": "proofs",
     "highs": "proofs",
     "scip": "proofs",
+    "life_cycle": "life_cycle",
 }
 """Each section's function, and its module."""
 

@@ -1,10 +1,12 @@
 """Results and sweeps for the tests of the reports, awkward ones above all."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
 from rrap_runner.analysis.picks import choose
+from rrap_runner.api import load
 from rrap_runner.model.evaluation import evaluate
 from rrap_runner.model.fuzzy.triangular import Triangular
 from rrap_runner.model.problem import compile_problem
@@ -20,6 +22,7 @@ from rrap_runner.solvers.driver import solve
 from rrap_runner.solvers.exact import Exact
 from tests import systems
 
+ROOT = Path(__file__).parents[2]
 NAMES = ("<b>", "$x$", "[red]", "=A1", "</script><!--", "{{ 7 }} &amp; \"'", "\\frac{ :smile:", "W" * 200)
 
 
@@ -75,7 +78,16 @@ def long_front():
     return catalogue([unit("a", *parts, max_count=1), unit("b", *dearer, max_count=3)], "exact")
 
 
+def example(path, overrides=None, **asked):
+    return result_of(load(ROOT / path, overrides=overrides), "exact", **asked)
+
+
+LIFE_CYCLE = {"life_cycle.years": 15, "life_cycle.downtime_cost": 4000}
 CASES = {
+    "repaired": lambda: example("examples/data_hall.csv", LIFE_CYCLE, budget=4e5, target=0.9999),
+    "lifetimes": lambda: example("examples/satellite.yaml", budget=1000, target=0.97),
+    "failing_node": lambda: example("tests/plant/cases/failing_node.yaml", {"structure.network.nodes.x": "x"}),
+    "left_out": lambda: example("tests/plant/cases/optional_subsystem.yaml", budget=3500),
     "bridge": bridge,
     "paper": lambda: result_of(systems.paper_problem("overspeed", 0.1), "mopso_paper", budget=1, target=1),
     "fyffe": lambda: result_of(compile_problem(systems.fyffe())),

@@ -38,13 +38,15 @@ def test_every_kind_of_result_leaves_sound_files(case, name, tmp_path):
     files = run.data_files(result) | run.plot_files(result)
     summary = json.loads(files["summary.json"], parse_constant=pytest.fail)
     columns = result.front.columns()
-    np.testing.assert_equal(read_front(write(tmp_path, files), summary), columns)
+    np.testing.assert_equal(
+        read_front(write(tmp_path, files), summary), result.front.problem.system.measure.unkeyed(columns)
+    )
     assert read_columns(tmp_path / "convergence.csv")["evaluations"][-1] == summary["evaluations"]
     assert summary["front_size"] == len(columns["cost"])
-    assert list(summary["picks"]) == ["knee", "budget", "target"]
+    assert list(summary["picks"]) == ["knee", "budget", "target", *["life_cycle"] * (name == "repaired")]
     assert all(pick is None or list(pick) == list(columns) for pick in summary["picks"].values())
-    assert all(map(math.isfinite, run.metrics(summary).values()))
-    for picture in ("front.png", "convergence.png"):
+    assert all(map(math.isfinite, run.metrics(result.summary).values()))
+    for picture in {"front.png", "convergence.png", *(file for file in files if file.endswith(".png"))}:
         pixels = np.asarray(Image.open(io.BytesIO(files[picture])))
         assert pixels.std() > 5
         assert (pixels[[0, -1]] == 255).all() and (pixels[:, [0, -1]] == 255).all(), "something is cut off"
