@@ -23,6 +23,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
+PAGES = ("tutorial", "spares", "results", "proof", "api")
 BLOCK = re.compile(r"(<!-- not run:[^\n]*\n+)?^```(\w*)\n(.*?)^```$", re.DOTALL | re.MULTILINE)
 COMMAND = re.compile(r"(?:\S*/)?python3? -m rrap_runner\b(.*)")
 NUMBER = r"\d+(?:,\d{3})*(?:\.\d+)?(?:e[-+]?\d+)?"
@@ -67,7 +68,7 @@ def run_session(text, namespace):
         assert_shown(example.want, output.getvalue())
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/results.md", "docs/proof.md", "docs/api.md"])
+@pytest.mark.parametrize("page", ["README.md", *(f"docs/{name}.md" for name in PAGES)])
 def test_the_examples_run_and_show_true_numbers(page, rrap, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
