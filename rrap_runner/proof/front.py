@@ -50,8 +50,13 @@ class Proof:
 
 
 def _bounds_at(steps: Floats, cost: Floats, unreliability: Floats) -> Floats:
+    return snapped(_covering(steps, unreliability)[:, 1], cost)
+
+
+def _covering(steps: Floats, unreliability: Floats) -> Floats:
+    """For each design, the last step that it is within."""
     passed = np.searchsorted(-steps[:, 0], -unreliability * (1 - TOLERANCE / 50), side="right")
-    return snapped(np.append(0.0, steps[:, 1])[passed], cost)
+    return np.vstack([(np.inf, 0.0), steps])[passed]
 
 
 class FrontProver:
@@ -120,14 +125,15 @@ class FrontProver:
                 return
 
     def _ask(self) -> None:
-        """A question for each row, which starts from all that is known."""
+        """A question for each row. It starts from the bound of the step that covers it, so its cap is no looser."""
         rows = self.rows
-        bounds = _bounds_at(self._known_steps(), rows.cost, rows.unreliability)
-        before = {each.cap: each for each in self._asked}
+        steps = _covering(self._known_steps(), rows.unreliability)
+        before = {(each.cap, each.known): each for each in self._asked}
         self._earlier, self._asked = self._earlier + self._asked, []
-        for cost, failure, bound in np.column_stack([rows.cost, rows.unreliability, bounds]).tolist():
+        for cost, failure, cap, bound in np.column_stack([rows.cost, rows.unreliability, steps]).tolist():
             question = Question.of_cost(failure, cost)
-            question = before.get(question.cap, question)
+            question.cap = min(question.cap, cap)
+            question = before.get((question.cap, question.known), question)
             question.bound = max(question.bound, bound)
             self._asked.append(question)
 

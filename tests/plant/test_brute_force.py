@@ -58,7 +58,10 @@ def test_exact_gives_the_whole_front_and_no_bound_is_false(seed):
             assert [pick["life_cycle_cost"], pick.bound] == pytest.approx([least, least], **CLOSE)
 
 
-@pytest.mark.parametrize("seed", range(24))
+LEVELLED_OFF = 1309, 1423, 1430, 5104, 5518  # a searched unit moves only the 13th digit of the system's figure
+
+
+@pytest.mark.parametrize("seed", [*range(24), *LEVELLED_OFF])
 def test_no_searched_design_passes_a_bound(seed):
     problem = small_plant(seed, searched=True, repairs=seed % 3 > 0).problem
     rivals = truth.rivals(problem, seed)  # on a grid from the least r, where repairs make cost fall as r rises

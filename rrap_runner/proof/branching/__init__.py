@@ -21,6 +21,7 @@ from rrap_runner.proof.relaxed.items import COST, Relaxation
 _SLICE, _CALL_WORK = 50_000_000, 100_000
 _DECIMALS = 6  # of prices that are looked at for a common divisor
 _PAST_GRAIN, _MOST_GRAINS = 1e-3, 1e6  # together they keep a cap clear of the rounding of sums
+_PAST_CAP = TOLERANCE / 20  # for rounding. Where unreliability has levelled off, its last digits cost much.
 
 
 class Brancher:
@@ -53,7 +54,7 @@ class Search:
 
     def __init__(self, brancher: Brancher, least: Least, most: float, cap: float) -> None:
         limits = brancher.relaxation.limits
-        cost, failure = brancher.on_grain(most), cap
+        cost, failure = brancher.on_grain(most), cap * (1 + _PAST_CAP * brancher.is_curved)
         if least is Least.FAILURE:
             cost, failure = min(cap, brancher.on_grain(cap)), most
         caps = np.array([min(cost, limits[COST]), *limits[1:], max(failure, LEAST_PROVED)])

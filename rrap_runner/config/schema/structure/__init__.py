@@ -54,9 +54,7 @@ def build_structure(schema: StructureSchema | None, subsystems: Sequence[str], s
         raise refusal(source, key, unknown("subsystem", stray, subsystems))
     used = set(mentions)
     if unused := [shown(name) for name in subsystems if name not in used]:
-        problem = (
-            f"the structure does not use {listed(unused)}. Add each to {form.place}, or remove the subsystem."
-        )
+        problem = f"the structure does not use {listed(unused)}. Add each to {form.place}, or remove the subsystem."
         raise refusal(source, key, problem)
     if form.check:
         form.check(structure, source)
