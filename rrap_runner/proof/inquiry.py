@@ -21,6 +21,7 @@ from rrap_runner.proof.relaxed.merging import merged
 
 _QUICK_WORK, _PER_OPTION, _PER_SUBSYSTEM, _MOST_QUICK_WORK = 3e9, 2e5, 6e7, 2e10
 _LONGER, _FINER = 4, 4  # each pass than the one before
+_QUICK_REFINEMENTS = 2  # more seldom close a gap, and each takes four times as long
 _SETUP_SHARE = 0.3  # of a pass, for polylines and again for merging
 _FIRST_SHARE = 0.4  # of the work, for the first round of all questions
 _FEWEST_SHARES, _MOST_SHARES = 20, 100  # so that a single question has several rounds, and each of many gets somewhere
@@ -55,6 +56,7 @@ class Inquiry:
         by_size = _PER_OPTION * len(task.tables.price) + _PER_SUBSYSTEM * len(task.anchor)
         self._allowed = self._left = min(_QUICK_WORK + by_size, _MOST_QUICK_WORK)
         self._brancher: Brancher | None = None
+        self._refinements = 0
 
     def is_closed(self, question: Question) -> bool:
         return question.gap <= self._effort.gap
@@ -69,7 +71,9 @@ class Inquiry:
             return affordable_cell(self._task, math.inf) < math.inf and not self._too_large
         if not (self._brancher and self._brancher.is_curved and self._for_sale and any(q.exhausted for q in open_)):
             return False
-        self._cell, self._brancher = self._cell / _FINER, None
+        if self._refinements == _QUICK_REFINEMENTS and not persists:
+            return False
+        self._cell, self._brancher, self._refinements = self._cell / _FINER, None, self._refinements + 1
         return affordable_cell(self._task, math.inf if persists else _SETUP_SHARE * self._left) <= 2 * self._cell
 
     def limit(self, questions: Sequence[Question]) -> Limit:

@@ -52,8 +52,11 @@ def advice(summary: Json) -> str:
     system, pick = summary["system"], summary["picks"].get("life_cycle")
     if not (pick and system["life_cycle"]["downtime_cost"]):
         return ""
-    bill = summary["reasons"]["life_cycle"]["bill"]
-    lines = [f"{line['count']} {TIMES} {' '.join(filter(None, (line['subsystem'], line['part'])))}" for line in bill]
+    bill, duties = (summary["reasons"]["life_cycle"][key] for key in ("bill", "duties"))
+    searched = {duty["subsystem"]: f"(MTBF {number(duty['mtbf'], 4)} h)" for duty in duties}
+    lines = [
+        f"{line['count']} {TIMES} {line['subsystem']} {line['part'] or searched[line['subsystem']]}" for line in bill
+    ]
     units = listed(lines, _NAMED) if 0 < len(lines) <= _NAMED else counted(sum(line["count"] for line in bill), "unit")
     return printable(
         f"For the least life-cycle cost, {money(pick[LIFE_CYCLE_COST])}, buy {units}. "

@@ -7,7 +7,11 @@ from pathlib import Path
 import pytest
 
 from rrap_runner import load, solve
+from rrap_runner.report.plant_words import advice
+from rrap_runner.report.run.result import Result
+from rrap_runner.report.words import TIMES
 from scripts.harness import rows, runs
+from tests.plant.plants import problem_of
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 HALL = f"system={EXAMPLES / 'data_hall.csv'}", "system.life_cycle.years=15", "system.life_cycle.interest=7%"
@@ -118,3 +122,11 @@ def test_the_api_says_availability():
     words = [*front.to_dataframe(), *picks.to_dataframe(), repr(target), repr(target.bill), repr(target.importance)]
     assert not OLD_WORD.search(" ".join([*words, axes.get_ylabel(), axes.get_title("left")]))
     assert target["availability"] >= 0.9999 and picks.life_cycle is None and target.lifetime is None
+
+
+def test_the_advice_names_each_part_or_the_mtbf_to_ask_for():
+    fan = {"alpha": 0.5, "mttr": 12, "count": 1, "reliability": 0.9}
+    ups = {"count": 2, "parts": [{"name": "A", "mtbf": 6e4, "mttr": 6, "price": 1}]}
+    front = solve(problem_of({"life_cycle": {"years": 1, "downtime_cost": 5}, "subsystems": {"ups": ups, "fan": fan}}))
+    said = advice(Result(front, front.picks()).summary)
+    assert f"buy 2 {TIMES} ups A, 1 {TIMES} fan (MTBF 9,491 h)." in said  # -1000 / ln 0.9

@@ -157,6 +157,9 @@ def test_lives_in_a_table(tmp_path):
         ("mtbf,mttr (min)", "5,8", ["mttr (min)", "in hours"]),
         ("mtbf,mttr,running_cost ($/h)", "5,8,1", ["by the year"]),
         ("mtbf,shape", "5,2", ["row 2", "shape and a scale"]),
+        ("mtbf,shape,scale", "5,,6", ["row 2", "shape and a scale"]),
+        ("mtbf,shape,scale", "5,#REF!,6", ["row 2", "shape", "not a number"]),
+        ("reliability,common_cause", "0.9,about 5%", ["row 2", "common_cause", "not a number"]),
         ("shape,scale", "2,-1", ["row 2", "scale", "too small"]),
         ("mtbf,mttr,crews", "5,8,0", ["crews", "1 or more"]),
         ("reliability,beta", "0.9,0.1", ["common_cause"]),
@@ -170,6 +173,8 @@ def test_released_tables_keep_their_resources_but_for_the_mttr(tmp_path):
     names = ["scale", "crews", "screws", "availability", "running_cost", "repair_cost"]
     read = table(tmp_path, f"subsystem,part,reliability,price,{','.join(names)}", "x,A,0.9,1,1,2,3,4,5,6")
     assert sorted(each.name for each in read.resources) == sorted(names)
+    read = table(tmp_path, "subsystem,part,reliability,price,shape,scale", "x,A,0.9,1,round,2")
+    assert [each.name for each in read.resources] == ["scale"]
     read = table(tmp_path, "subsystem,part,reliability,price,MTTR,availability", "x,A,0.9,1,8,in stock")
     assert not read.resources and "MTTR" in read.notes[0]
 

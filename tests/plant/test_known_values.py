@@ -224,3 +224,9 @@ def test_cold_standby_of_gamma_lives_is_a_gamma_life(shape, units):
 )
 def test_mean_times_to_failure(entry, mttf):
     assert only_design({"x": entry}, mission_time=1).lifetime.mttf == pytest.approx(mttf, rel=1e-7)
+
+
+def test_spares_carry_a_mission_that_no_one_unit_survives():
+    lamps = group(7, dormancy=0, gamma={"shape": 20, "rate": 1})
+    pick = only_design({"lamp": lamps}, mission_time=120)
+    assert [pick["unreliability"], pick.lifetime.mttf] == pytest.approx([special.gammainc(140, 120), 140], rel=1e-7)

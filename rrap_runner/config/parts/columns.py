@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from rrap_runner.config.files.table import Cell, Row, Table, folded, is_blank
-from rrap_runner.config.parts.plant_columns import LIFE_COLUMNS, OF_PART, OF_SUBSYSTEM, SYNONYMS, meant
+from rrap_runner.config.parts.plant_columns import LIFE_COLUMNS, OF_PART, OF_SUBSYSTEM, SYNONYMS, meant, with_figures
 from rrap_runner.config.schema.part import DOWN_KEYS, FAILURE_KEYS
 from rrap_runner.config.values.fields import read_name
 from rrap_runner.config.values.limits import MAX_RESOURCES
@@ -125,17 +125,15 @@ def read_layout(table: Table, declared: Collection[str], *, needs_subsystem: boo
     """`declared` are the resources that the system file names."""
     layout = Layout({}, {})
     by_folded = {folded(name): name for name in declared}
-    present = set(map(_key, table.header))
-    filled = {
-        _key(title) for at, title in enumerate(table.header) if any(is_numeral(row.cells[at]) for row in table.rows)
-    }
-    unmeant = {None, *OF_PART, *OF_SUBSYSTEM} - meant({key for key in filled if key})
+    present = set(keys := list(map(_key, table.header)))
+    filled = with_figures({key: [row.cells[at] for row in table.rows] for at, key in enumerate(keys) if key})
+    unmeant = {None, *OF_PART, *OF_SUBSYSTEM} - meant(filled)
     others = []
     for position, title in enumerate(table.header):
         name, unit = _split(title)
         column, stand_in = Column(position, unit), _STAND_INS.get(name.replace("_", ""))
         resource = title if title in declared else by_folded.get(folded(title)) or by_folded.get(name)
-        key = _key(title)
+        key = keys[position]
         in_words = key in DOWN_KEYS and key not in filled  # as in "ex stock"
         if key and key not in unmeant and not in_words and not (resource and key in _MAY_BE_DECLARED):
             _claim(table, layout.known, key, column)

@@ -4,13 +4,16 @@
 this way only beside those that it goes with.
 """
 
-from collections.abc import Collection
+import re
+from collections.abc import Collection, Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
+from rrap_runner.config.files.table import Cell, is_blank
 from rrap_runner.config.schema.part import DOWN_KEYS, FAILURE_KEYS
 from rrap_runner.config.schema.plant import SERVICE_KEYS
 from rrap_runner.config.values.fields import read_word
+from rrap_runner.config.values.numerals import is_numeral
 
 LIFE_COLUMNS = ("shape", "scale", "rate", "distribution")
 OF_PART = (*DOWN_KEYS, *SERVICE_KEYS, *LIFE_COLUMNS)
@@ -23,11 +26,21 @@ SYNONYMS = {
     "gammarate": "rate",
     "repaircrews": "crews",
 }
+_ALWAYS = ("mttr", "running_cost", "common_cause")
+_SPOILT, _WORDS = re.compile(r"\d|^#"), re.compile(r"[^\d#]{4,}")  # as in "about 8" and "#REF!"; as in "round"
+
+
+def with_figures(columns: Mapping[str, Sequence[Cell]]) -> set[str]:
+    """The keys that hold numbers, or should. A spoilt one has to be refused, and not be taken for a remark."""
+    keys = {key for key, cells in columns.items() if any(map(is_numeral, cells))}
+    keys |= {key for key in _ALWAYS if any(_SPOILT.search(str(cell)) for cell in columns.get(key, ()))}
+    in_words = any(_WORDS.fullmatch(str(cell)) and not is_blank(cell) for cell in columns.get("shape", ()))
+    return keys | ({"shape"} if "shape" in columns and keys & {"scale", "rate"} and not in_words else set())
 
 
 def meant(filled: Collection[str]) -> set[str]:
     """Which of these keys have their meaning, in a table that has numbers under the keys `filled`."""
-    keys = {"mttr", "running_cost", "common_cause", "shape"} & set(filled)
+    keys = {*_ALWAYS, "shape"} & set(filled)
     if "mttr" in filled or not {*FAILURE_KEYS, "shape"} & set(filled):
         keys |= {*DOWN_KEYS, "mttr", "repair_cost", "running_cost", "crews"}
     return keys | {*LIFE_COLUMNS * ("shape" in filled), *["diverse"] * ("common_cause" in filled)}

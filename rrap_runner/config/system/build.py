@@ -16,7 +16,7 @@ from rrap_runner.config.schema.system import SubsystemSchema, SystemSchema
 from rrap_runner.config.schema.variants import built, misfit, stated_in
 from rrap_runner.config.system.column_clashes import check_columns
 from rrap_runner.config.system.combinations import check_features
-from rrap_runner.config.system.failures import over_mission, require_mttr, under_repair
+from rrap_runner.config.system.failures import over_mission, require_mttr, require_survival, under_repair
 from rrap_runner.config.system.measure import floor_of, measure_of, notes_on
 from rrap_runner.config.values.limits import MAX_TOTAL_PARTS
 from rrap_runner.config.values.messages import explain, nearest, refusal, shown, too_many, unknown
@@ -81,15 +81,16 @@ class _Builder:
         for part, times in Counter(part.name for part in entry.parts or ()).items():
             if times > 1:
                 raise refusal(self.source, f"{key}.parts", f"{shown(part)} appears twice. Rename or remove one.")
-        cause = entry.common_cause or self.schema.common_cause
+        cause, redundancy = entry.common_cause or self.schema.common_cause, self.redundancy(key, entry)
+        parts = (self.part(f"{key}.parts[{shown(part.name)}]", part, redundancy) for part in entry.parts or ())
         return Subsystem(
             name=name,
             component=None if entry.alpha is None else self.component(key, entry, entry.alpha),
-            parts=tuple(self.part(f"{key}.parts[{shown(part.name)}]", part) for part in entry.parts or ()),
+            parts=tuple(parts),
             min_count=max(count.min, entry.needed),
             max_count=count.max,
             needed=entry.needed,
-            redundancy=self.redundancy(key, entry),
+            redundancy=redundancy,
             mixing=entry.mixing,
             spread=entry.spread,
             discount=entry.discount.build() if entry.discount else None,
@@ -122,14 +123,18 @@ class _Builder:
                 require_mttr(service_of(entry), "a searched component")
         return Component(alpha, entry.beta, low, high, own, uses, entry.capacity, self.kept(service_of(entry)))
 
-    def part(self, key: str, part: PartSchema) -> Part:
+    def part(self, key: str, part: PartSchema, redundancy: Redundancy) -> Part:
         total, service = math.fsum(state.probability for state in part.states or ()), service_of(part)
         states = tuple((state.capacity, state.probability / total) for state in part.states or ())
+        time = self.schema.mission_time
         with self.refusing(key):
             if states:
                 failure, life = math.fsum(probability for capacity, probability in states if capacity == 0), None
+            elif self.measure.repairs:
+                failure, life = under_repair(part, time)
             else:
-                failure, life = (under_repair if self.measure.repairs else over_mission)(part, self.schema.mission_time)
+                require_survival(part, time, in_standby=not redundancy.independent)
+                failure, life = over_mission(part, time)
             if self.measure.repairs and service.repair_cost:
                 require_mttr(service, "a repair_cost")
         return Part(

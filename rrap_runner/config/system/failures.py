@@ -24,9 +24,14 @@ def over_mission(part: PartSchema, time: float | None) -> tuple[float, Life | No
             "file, or add system.mission_time=8760 (say) to the command. If the part is repaired, give its mttr."
         )
     hazard = time * part.failure_rate if part.failure_rate else float(life.hazard(np.array(time)))
-    if (chance := -math.expm1(-hazard)) == 1:
+    return -math.expm1(-hazard), life
+
+
+def require_survival(part: PartSchema, time: float | None, *, in_standby: bool) -> None:
+    """A unit that is sure to fail points to two units of time, unless it wears out and a spare follows it."""
+    chance, life = over_mission(part, time)
+    if chance == 1 and life and not (in_standby and life.shape > 1):
         raise ValueError(f"with {_stated(part)}, it never survives a mission_time of {time:g}. Use one unit for both.")
-    return chance, life
 
 
 def under_repair(part: PartSchema, time: float | None) -> tuple[float, Life | None]:
