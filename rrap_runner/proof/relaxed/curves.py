@@ -61,10 +61,10 @@ def curves_of(
         corners = np.clip((1 - r) - offsets.max(axis=0)[:, None], 0, 1)
         for row, price in zip(fits.tolist(), prices.tolist(), strict=True):
             size = min(len(r), int(np.searchsorted(unit, costs[1] / price)) + 1) if counts[row] else 1
-            lanes = corners[:, :size], np.full(size, counts[row]), np.full(size, running[row])
-            failure, cost = _failures(tables, i, *lanes), menu.price[row] * unit[:size]
-            start, cost = _with_upkeep(tables, i, cost, *lanes)
-            points, cost, failure = _polyline(cost, failure[:, start:].copy(), _SAG * cell, costs[0], by_hazard)
+            count, runs, cost = counts[row], running[row], menu.price[row] * unit[:size]
+            start, cost = (0, cost) if tables.plain[i] else _with_upkeep(tables, i, cost, corners, count, runs)
+            failure = _failures(tables, i, corners[:, start:size], count, runs)
+            points, cost, failure = _polyline(cost, failure, _SAG * cell, costs[0], by_hazard)
             needs = np.column_stack([cost, np.tile(menu.uses[row], (len(cost), 1))])
             pieces.append((needs, failure.T, np.full(len(cost), tables.first[i] + row), r[start + points]))
             yield CELL_WORK * size * len(failure) + CURVE_WORK
@@ -124,9 +124,16 @@ def _grid(
     return r, term(r)
 
 
-def _failures(tables: Tables, i: int, corners: Floats, units: Ints, running: Ints) -> Floats:
+def _lanes(size: int, count: int, runs: int) -> tuple[Ints, Ints]:
+    """The units and the running ones at each point. A grid is long, so they share an array where they can."""
+    units = np.full(size, count)
+    return units, units if runs == count else np.full(size, runs)
+
+
+def _failures(tables: Tables, i: int, corners: Floats, count: int, runs: int) -> Floats:
     """[scenario, point], of the corners that count."""
     counted, levels = tables.counted_corners(), tables.needed.shape[1]
+    units, running = _lanes(corners.shape[1], count, runs)
     failure = np.empty((len(counted), levels, len(units)))
     for at, level in np.ndindex(len(counted), levels):
         formula = tables.failure_formula[i, level], tables.failure_parameters[i, level]
@@ -135,16 +142,17 @@ def _failures(tables: Tables, i: int, corners: Floats, units: Ints, running: Int
 
 
 def _with_upkeep(
-    tables: Tables, i: int, purchase: Floats, corners: Floats, units: Ints, running: Ints
+    tables: Tables, i: int, purchase: Floats, corners: Floats, count: int, runs: int
 ) -> tuple[int, Floats]:
     """The cheapest cell, which beats all before it. And from there on, a cost that no later design undercuts."""
-    cost, repairs = purchase + tables.running_price[i] * units, np.zeros(len(units))
+    cost = purchase + tables.running_price[i] * count
     weights = np.outer(tables.cost_weights[::-1], tables.repair_price[i])
     if not weights.any():
         return 0, cost
+    lanes, repairs = _lanes(len(cost), count, runs), np.zeros(len(cost))
     for corner, level in np.argwhere(weights).tolist():
         parameters, needed = tables.failure_parameters[i, level], tables.needed[i, level]
-        add_repairs(parameters, corners[corner], units, running, needed, weights[corner, level], repairs)
+        add_repairs(parameters, corners[corner, : len(cost)], *lanes, needed, weights[corner, level], repairs)
     cost += np.append(repairs[1:], repairs[-1])
     start = int(cost.argmin())
     return start, np.minimum.accumulate(cost[start:][::-1])[::-1].copy()
