@@ -13,8 +13,6 @@ from rrap_runner.proof.life_cycle import LifeCycleProver
 from rrap_runner.solvers import ends
 from rrap_runner.solvers.effort import DEFAULT_ARCHIVE
 
-_CLOSER_LOOKS = 2
-
 
 def least_life_cycle_cost(seeker: Seeker) -> tuple[Evaluation | None, float]:
     """The design, and a bound on that cost."""
@@ -38,15 +36,17 @@ def least_life_cycle_cost(seeker: Seeker) -> tuple[Evaluation | None, float]:
         candidates, bound = seeker.for_target(system.min_reliability or 0.0)
         return best_of(candidates), bound
 
-    def look_closer() -> Evaluation:
+    def look(*, closely: bool) -> Evaluation:
         assert design
-        window = _promising(candidates, float(design.life_cycle_cost[0]), worth, seeker)
-        task = ends.window_task(problem, window)
+        total = float(design.life_cycle_cost[0])
+        most, worst = _promising(candidates, total, worth) if closely else (total, 1.0)
+        floor = max(1 - min(worst, total / worth), system.min_reliability or 0.0)
+        task = ends.window_task(problem, Window(min(most, total, system.max_cost or total), floor))
         candidates.extend([ends.search(problem, task, front.seed, seeker.stop, DEFAULT_ARCHIVE)] if task else [])
         return best_of(candidates) or design
 
-    for _ in range(0 if seeker.leads_with_proof else _CLOSER_LOOKS):
-        design = look_closer()
+    for closely in () if seeker.leads_with_proof else (False, True, True):  # a poor front may point to the wrong place
+        design = look(closely=closely)
     if not (seeker.effort and (task := ends.target_task(problem, system.min_reliability or 0.0))):
         return design, math.nan
     prover = LifeCycleProver(problem, task, worth, float(design.life_cycle_cost[0]), seeker.effort)
@@ -56,18 +56,14 @@ def least_life_cycle_cost(seeker: Seeker) -> tuple[Evaluation | None, float]:
         candidates.append(evaluate(problem, problem.decode(found.choice, found.r)))
         design = best_of(candidates) or design
     if seeker.leads_with_proof and design.life_cycle_cost[0] > bound * (1 + seeker.effort.gap):
-        design = look_closer()
+        design = look(closely=True)
     return design, bound
 
 
-def _promising(candidates: list[Evaluation], total: float, worth: float, seeker: Seeker) -> Window:
-    """Around the gaps between known designs that have room for a lower total."""
-    system = seeker.front.problem.system
+def _promising(candidates: list[Evaluation], total: float, worth: float) -> tuple[float, float]:
+    """The most cost and unreliability of the gaps between known designs that have room for a lower total."""
     cost, failure = (np.concatenate([getattr(each, key) for each in candidates]) for key in ("cost", "unreliability"))
     rows = staircase(cost, failure)
     cost, failure = np.concatenate([[cost.min()], cost[rows], [total]]), np.concatenate([[1.0], failure[rows], [0.0]])
     gaps = np.flatnonzero(cost[:-1] + worth * failure[1:] <= total)
-    most, worst = cost[gaps[-1] + 1], min(failure[gaps[0]], total / worth)
-    return Window(
-        float(min(most, total, system.max_cost or total)), float(max(1 - worst, system.min_reliability or 0.0))
-    )
+    return float(cost[gaps[-1] + 1]), float(failure[gaps[0]])

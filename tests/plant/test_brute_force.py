@@ -59,9 +59,10 @@ def test_exact_gives_the_whole_front_and_no_bound_is_false(seed):
 
 
 LEVELLED_OFF = 1309, 1423, 1430, 5104, 5518  # a searched unit moves only the 13th digit of the system's figure
+MISLEADING = 20453  # the starved front has no design near the least life-cycle cost
 
 
-@pytest.mark.parametrize("seed", [*range(24), *LEVELLED_OFF])
+@pytest.mark.parametrize("seed", [*range(24), *LEVELLED_OFF, MISLEADING])
 def test_no_searched_design_passes_a_bound(seed):
     problem = small_plant(seed, searched=True, repairs=seed % 3 > 0).problem
     rivals = truth.rivals(problem, seed)  # on a grid from the least r, where repairs make cost fall as r rises
