@@ -57,7 +57,8 @@ def design_columns(subsystem: Subsystem) -> list[str]:
     name = subsystem.name
     if subsystem.mixing:
         return [*(COUNT.of_part(name, part.name) for part in subsystem.parts), SPREAD.of(name)]
-    decisions = COUNT, PART if subsystem.parts else R, *[RUNNING] * subsystem.redundancy.chooses, SPREAD
+    kind = [] if subsystem.is_block else [PART if subsystem.parts else R]
+    decisions = COUNT, *kind, *[RUNNING] * subsystem.redundancy.chooses, SPREAD
     return [decision.of(name) for decision in decisions]
 
 
@@ -67,6 +68,8 @@ def design_cells(subsystem: Subsystem, allocation: Allocation) -> dict[str, list
     cells: list[list[Any]]
     if subsystem.mixing:
         cells = units.T.tolist()
+    elif subsystem.is_block:
+        cells = [units.sum(axis=1).tolist()]
     elif subsystem.parts:
         cells = [units.sum(axis=1).tolist(), [subsystem.parts[row.argmax()].name if row.any() else "" for row in units]]
     else:

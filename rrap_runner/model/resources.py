@@ -21,3 +21,4 @@ class Resource:
     name: str
     limit: float  # infinite when the resource is only reported
     growth: str = "linear"
+    unit: str = ""

@@ -11,6 +11,7 @@ from rrap_runner.model.life.protocol import Life
 from rrap_runner.model.measure import Measure
 from rrap_runner.model.plant.common_cause import CommonCause
 from rrap_runner.model.plant.life_cycle import LifeCycle, Service
+from rrap_runner.model.readout import Readout
 from rrap_runner.model.redundancy.active import Active
 from rrap_runner.model.redundancy.protocol import Redundancy
 from rrap_runner.model.resources import Resource
@@ -41,7 +42,7 @@ class Part:
     Under repair its `life` is exponential and, where it has none, `unreliability` is its unavailability.
     """
 
-    name: str
+    name: str  # empty in a plain block
     unreliability: float  # over the mission; never computed as 1.0 - reliability, which loses digits
     price: float
     uses: tuple[float, ...] = ()  # one per resource of the system
@@ -72,6 +73,11 @@ class Subsystem:
     @property
     def kinds(self) -> tuple[Component] | tuple[Part, ...]:
         return (self.component,) if self.component else self.parts
+
+    @property
+    def is_block(self) -> bool:
+        """Whether it describes its one kind of unit itself, with no part to name."""
+        return bool(self.parts) and not self.parts[0].name
 
     @property
     def beta(self) -> float:
@@ -110,4 +116,8 @@ class System:
     min_reliability: float | None = None
     measure: Measure = Measure.RELIABILITY
     life_cycle: LifeCycle | None = None
-    notes: tuple[str, ...] = ()  # on how it was read
+    time_unit: str = ""  # these three only where the user has stated them
+    currency: str = ""
+    capacity_unit: str = ""
+    readouts: tuple[Readout, ...] = ()
+    notes: tuple[str, ...] = ()  # warnings on how it was read
