@@ -11,10 +11,10 @@ from rrap_runner.config.conf_folder import DEFAULTS
 from rrap_runner.config.schema.settings import DEFAULT_SEED, PickSchema, SearchSettings, validate
 from rrap_runner.config.settings.layering import option, require_solver_key, settle
 from rrap_runner.config.settings.statement import Statement
+from rrap_runner.config.sources.file import read_system
 from rrap_runner.config.system.build import parse_system
 from rrap_runner.config.system.designs import designs_from_rows, read_designs
-from rrap_runner.config.system.file import read_system
-from rrap_runner.config.system.overrides import override_system
+from rrap_runner.config.values.quantities import Units
 from rrap_runner.model import evaluation
 from rrap_runner.model.columns import NAME
 from rrap_runner.model.parameters import parameters_of, values_of
@@ -54,7 +54,8 @@ class Front(Solution):
         `pessimistic` holds the budget to the highest cost, and the target to the lowest reliability.
         Raises InputError.
         """
-        asked = validate(PickSchema, {"budget": budget, "target": target, "pessimistic": pessimistic})
+        stated = {"budget": budget, "target": target, "pessimistic": pessimistic}
+        asked = validate(PickSchema, stated, units=Units.of(self.problem.system))
         return choose(self, **asked.model_dump())
 
     def plot(self, ax: "Axes | None" = None, *, picks: Picks | None = None) -> "Axes":
@@ -74,7 +75,7 @@ def load(
     fuzzy: str | Mapping[str, Any] | None = None,
     overrides: Mapping[str, Any] | None = None,
 ) -> Problem:
-    """Read a shipped system by its name, or a .yaml, .csv or .xlsx file by its path.
+    """Read a shipped system by its name, or a system file, parts table, fault tree or network by its path.
 
     `cost`, `discount` and `fuzzy` each take an option's name or its entries, and win over the file's own.
     `overrides` changes fields of the system, by their dotted keys. Raises InputError.
@@ -82,12 +83,12 @@ def load(
     >>> load("bridge", discount="none", fuzzy={"I": 0}, overrides={"max_cost": 175})
     <Problem 'bridge': 5 subsystems>
     """
-    file = read_system(system if isinstance(system, str) else Path(system))
     changes = [
         (key.lstrip("+").removeprefix("system."), value, key.startswith("+"))
         for key, value in (overrides or {}).items()
     ]
-    parsed = parse_system(override_system(file.data, changes), file.source)
+    file = read_system(system if isinstance(system, str) else Path(system), changes)
+    parsed = parse_system(file.data, file.source, file.logs)
     settings = settle(file, {"cost": cost, "discount": discount, "fuzzy": fuzzy})
     return Statement.of(parsed, settings, file.source).compile()
 

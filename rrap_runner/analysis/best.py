@@ -16,6 +16,7 @@ from rrap_runner.proof.pick import settle
 from rrap_runner.proof.question import Least, Question
 from rrap_runner.proof.relaxed.build import is_for_sale
 from rrap_runner.solvers import ends
+from rrap_runner.solvers.driver import leaves_no_choice
 from rrap_runner.solvers.result import Solution
 
 _SIDE_SHARE = 0.2
@@ -106,7 +107,8 @@ class Seeker:
 
     def is_whole(self) -> bool:
         """Whether the front holds the best design for every value in its window."""
-        return self.front.solver.proves and not (self.front.partial or self.pessimistic)
+        proves = self.front.solver.proves or leaves_no_choice(self.front.problem)
+        return proves and not (self.front.partial or self.pessimistic)
 
     def _seek(
         self,

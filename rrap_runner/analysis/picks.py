@@ -14,12 +14,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from rrap_runner.analysis import explanation
+from rrap_runner.analysis.bend import knee, steady_cost_of_a_nine
 from rrap_runner.analysis.best import Seeker, best, effort_for
 from rrap_runner.analysis.common_cause import share_of_common_cause, with_usual_common_cause
 from rrap_runner.analysis.life_cycle import least_life_cycle_cost
 from rrap_runner.analysis.lifetime import Lifetime, lifetime
-from rrap_runner.analysis.nines import budget_for, nines, target_for
-from rrap_runner.arrays import Floats
+from rrap_runner.analysis.nines import budget_for, target_for
 from rrap_runner.model.columns import Cell
 from rrap_runner.model.evaluation import Evaluation, break_down
 from rrap_runner.model.measure import Measure
@@ -114,6 +114,7 @@ class Picks:
     out_of_reach: Mapping[str, OutOfReach]
     asked: Request = field(repr=False)
     life_cycle: Pick | None = None
+    cost_of_a_nine: float | None = None  # where the front has no bend of its own, so that the knee is no advice
 
     def found(self) -> dict[str, Pick]:
         picks = {"knee": self.knee, "budget": self.budget, "target": self.target, "life_cycle": self.life_cycle}
@@ -136,13 +137,15 @@ def choose(
     progress: Progress | None = None,
 ) -> Picks:
     seeker = Seeker(front, effort_for(front), pessimistic, stop, progress)
+    bend, cost_of_a_nine = _knee_of(front)
     answers = {
+        "knee": bend,
         "budget": None if budget is None else _for_budget(seeker, budget),
         "target": None if target is None else _for_target(seeker, target),
     }
     found = {name: answer for name, answer in answers.items() if isinstance(answer, Pick)}
     return Picks(
-        knee=_knee_of(front),
+        knee=found.get("knee"),
         budget=found.get("budget"),
         target=found.get("target"),
         out_of_reach={
@@ -152,12 +155,13 @@ def choose(
         },
         asked=Request(budget, target, pessimistic),
         life_cycle=_over_life_cycle(replace(seeker, pessimistic=False)) if front.problem.system.life_cycle else None,
+        cost_of_a_nine=cost_of_a_nine,
     )
 
 
 def _over_life_cycle(seeker: Seeker) -> Pick | None:
     design, bound = least_life_cycle_cost(seeker)
-    if design is None:
+    if design is None or not design.reliability[0]:
         return None
     bound = float(snapped(np.array([bound]), design.life_cycle_cost)[0]) if seeker.effort else math.nan
     # A design that is as available and cheaper would have a lower total by as much.
@@ -166,30 +170,21 @@ def _over_life_cycle(seeker: Seeker) -> Pick | None:
     )
 
 
-def knee(cost: Floats, unreliability: Floats) -> int:
-    """The row that lies farthest above the line between the front's ends, in cost and nines.
-
-    Up to it, money buys more nines than it does on average, and beyond it fewer. A front with no row above
-    that line has no such point, and gives the row nearest its middle.
-
-    >>> knee(np.array([1.0, 2, 3, 10]), np.array([0.1, 0.01, 0.001, 0.0005]))
-    2
-    """
-    if len(cost) < 3:
-        return 0
-    x, y = ((each - each[0]) / (each[-1] - each[0] or 1.0) for each in (cost, nines(unreliability)))
-    return int((y - x).argmax() if (y - x).max() > 1e-9 else np.abs(x + y - 1).argmin())
-
-
-def _knee_of(front: Solution) -> Pick | None:
+def _knee_of(front: Solution) -> tuple[Pick | OutOfReach | None, float | None]:
+    """With the cost of a nine, if the front is straight but for where the units run out."""
     designs = front.designs
     rows = front.problem.window.rows_within(designs.cost, designs.reliability)
     if not len(rows):  # a solver may ignore the window
         rows = np.arange(len(designs))
     if not len(rows):
-        return None
-    design = designs.take([rows[knee(designs.cost[rows], designs.unreliability[rows])]])
-    return Pick(design, _cost_bound(front, design))
+        return None, None
+    if not len(working := rows[designs.reliability[rows] > 0]):
+        return OutOfReach("No design within the limits can work: each has a reliability of 0.", None), None
+    cost, unreliability = designs.cost[working], designs.unreliability[working]
+    design = designs.take([working[at := knee(cost, unreliability)]])
+    pick = Pick(design, _cost_bound(front, design))
+    stop = at + 1 if any(key.endswith(".count.max") for key in pick.binding) else len(cost)
+    return pick, steady_cost_of_a_nine(cost, unreliability) or steady_cost_of_a_nine(cost[:stop], unreliability[:stop])
 
 
 def _cost_bound(front: Solution, design: Evaluation, own: float = math.nan) -> float:
@@ -203,7 +198,7 @@ def _cost_bound(front: Solution, design: Evaluation, own: float = math.nan) -> f
 def _for_budget(seeker: Seeker, budget: float) -> Pick | OutOfReach:
     floor = seeker.front.problem.system.min_reliability
     candidates, bound = seeker.for_budget(budget)
-    bought = best(candidates, lambda d: within(seeker.cost(d), budget), lambda d: d.unreliability)
+    bought = best(candidates, lambda d: within(seeker.cost(d), budget) & (d.reliability > 0), lambda d: d.unreliability)
     if bought and reaches(bought.reliability, floor)[0]:
         candidates, cost_bound = seeker.in_passing().as_reliable_as(bought)
         if seeker.leads_with_proof:  # of equals, the cheapest
@@ -212,16 +207,20 @@ def _for_budget(seeker: Seeker, budget: float) -> Pick | OutOfReach:
         bound = float(snapped(np.array([bound]), bought.unreliability)[0])
         return Pick(bought, _cost_bound(seeker.front, bought, cost_bound), binding, bound)
 
-    message = f"pick.budget={budget:.15g} buys no design{' at its highest cost' if seeker.pessimistic else ''}."
+    affordable = any(within(seeker.cost(each), budget).any() for each in candidates)
+    message = f"pick.budget={budget:.15g} buys no design{' that can work' * affordable}"
+    message += " at its highest cost." if seeker.pessimistic else "."
     if bought:
         reached = target_for(float(bought.reliability[0]))
         message = (
             f"pick.budget={budget:.15g} buys a reliability of {reached}, below system.min_reliability={floor:.15g}."
         )
     expected = replace(seeker, pessimistic=False)
-    cheapest = best(expected.for_target(floor or 0.0).candidates, lambda d: reaches(d.reliability, floor), seeker.cost)
+    candidates = expected.for_target(floor or 0.0).candidates
+    cheapest = best(candidates, lambda d: reaches(d.reliability, floor) & (d.reliability > 0), seeker.cost)
     if cheapest is None:
-        return OutOfReach(f"{message} No design was found that reaches system.min_reliability: lower it.", None)
+        lack = "reaches system.min_reliability: lower it" if floor else "can work"
+        return OutOfReach(f"{message} No design was found that {lack}.", None)
     nearest = float(seeker.cost(cheapest)[0])
     advice = "Raise pick.budget to that" + (", or lower system.min_reliability." if bought else ".")
     return OutOfReach(f"{message} The nearest budget within reach is {budget_for(nearest)}. {advice}", nearest)

@@ -21,16 +21,20 @@ examples:
   {PROGRAM} system=bridge
   {PROGRAM} system=bridge fuzzy.I=0.01,0.02,...,0.1 -m
   {PROGRAM} system=plant.yaml pick.budget=5000
-  {PROGRAM} system=parts.csv solver=exact
+  {PROGRAM} system=parts.xlsx --check
+  {PROGRAM} system=parts.csv solver=exact system.mission_time=5years
+  {PROGRAM} system=tree.xml system.parts=events.csv
   {PROGRAM} solver=mopso,nsga2 'seed=range(30)' -m hydra/launcher=joblib
   {PROGRAM} experiment=paper"""
 
 _SETTINGS = """\
 settings (the default comes first):
-  system=          a .yaml, .yml, .csv or .xlsx file, or one of
+  system=          a system file (.yaml), a parts table (.csv, .xlsx), a fault tree (.xml),
+                   a network (.graphml, .gml), or one of
                    {system}
   system.<field>=  any field of the system, as in system.max_cost=175, system.common_cause=0.05,
                    system.measure=availability or system.life_cycle.years=15
+  system.sheet=, system.rows=, system.quantity=, system.columns.<header>=  how a table is read
   cost=            {cost}
   discount=        {discount}; discount.up_to=[5,10] discount.factors=[1,0.95,0.85]
   fuzzy=           {fuzzy}; fuzzy.I (0 is crisp), and for priced fuzzy.I_min, fuzzy.gamma
@@ -59,6 +63,7 @@ Exit status: 0 done, 2 bad input, 3 no feasible design, 130 interrupted, 1 anyth
 class Arguments:
     overrides: Sequence[str]
     multirun: bool
+    check: bool
     cfg: str | None
     package: str | None
     info: str | None
@@ -88,6 +93,7 @@ def parse_arguments(argv: Sequence[str]) -> Arguments:
     add = parser.add_argument
     add("overrides", nargs="*", help=argparse.SUPPRESS)
     add("-m", "--multirun", action="store_true", help="sweep over the settings that have several values")
+    add("--check", action="store_true", help="show how the system was read, and solve nothing")
     add("-c", "--cfg", choices=["job", "hydra", "all"], help="show the configuration, and do not run")
     add("-p", "--package", metavar="KEY", help="with --cfg, show only this part")
     add("--repeat", type=Path, metavar="RUN", help="start from a run's config.yaml, or its folder")

@@ -1,4 +1,4 @@
-"""What the command line can do: run, show the configuration, upload a folder, serve the UI."""
+"""What the command line can do: run, show the systems or the configuration, upload a folder, serve the UI."""
 
 import os
 import shlex
@@ -18,6 +18,7 @@ from rrap_runner.config.settings.saved import to_yaml
 from rrap_runner.config.values.dotted_keys import unknown_key
 from rrap_runner.errors import InputError
 from rrap_runner.jit import on_compile
+from rrap_runner.report import reading
 from rrap_runner.runner import display, folders
 from rrap_runner.runner.interrupt import Interrupt, on_stop_signals
 from rrap_runner.runner.plan import Plan
@@ -28,7 +29,7 @@ from rrap_runner.runner.tracking.destination import DEFAULT_URI, Destination, is
 from rrap_runner.runner.tracking.tracker import ENVIRONMENT, Tracker
 from rrap_runner.solvers.driver import check
 
-_MAX_NOTES = 5
+_MAX_NOTES, _MAX_WARNINGS, _MAX_READOUTS, _MAX_CHECKED = 5, 30, 8, 5
 _RUNS_PAGE = "/#/experiments/{}/runs?workflowType=machine_learning"  # a new browser would open on the traces
 
 
@@ -51,6 +52,22 @@ def run(plan: Plan) -> Ending:
                     status = run_single(plan, folder, tracker, stop, adopted=bool(adopted))
                 display.say(f"Files: {_short(folder)}")
     return "killed" if stop() else status
+
+
+def show_systems(plan: Plan) -> None:
+    """Planning has checked every job's input. Those that are shown are compiled too, which checks their size."""
+    from rrap_runner.report.check import show_check
+
+    jobs = list({id(job.config["system"]): job for job in plan.jobs}.values())
+    for job in jobs[:_MAX_CHECKED]:
+        system = job.system()
+        show_check(display.results, system)
+        display.say("")
+        for warning in system.notes:
+            display.say(f"Warning: {warning}")
+        check(job.problem(), job.settings().solver.build())
+    shown = f" The first {_MAX_CHECKED} of {len(jobs):,} systems are shown." * (len(jobs) > _MAX_CHECKED)
+    display.say(f"The input can be read, and nothing was solved.{shown}")
 
 
 def show_config(plan: Plan, hydra: DictConfig, part: str, package: str | None) -> None:
@@ -117,17 +134,32 @@ def serve_ui(tracking: TrackingSchema, port: int) -> None:
 
 def _check_problems(plan: Plan) -> None:
     """The checks that need a compiled problem, for every job before the first one starts."""
+    readouts = {log.readout(): None for log in {id(log): log for job in plan.jobs for log in job.logs}.values()}
+    for readout in reading.plain(list(readouts)[:_MAX_READOUTS]):
+        display.remark(reading.in_brief(readout))
+    warnings: dict[str, None] = {}
     notes: dict[str, None] = {}
     distinct = {(job.problem_key, str(job.config["solver"])): job for job in plan.jobs}
-    for _, job in sorted(distinct.items(), key=lambda item: item[0]):
-        problem = job.problem()
-        check(problem, job.settings().solver.build())
-        if not plan.sweeps:
-            problem.require_feasible()
-        if len(notes) < _MAX_NOTES:
-            notes |= dict.fromkeys(problem.notes)
+    try:
+        for _, job in sorted(distinct.items(), key=lambda item: item[0]):
+            problem = job.problem()
+            warnings |= dict.fromkeys(problem.system.notes)
+            check(problem, job.settings().solver.build())
+            if not plan.sweeps:
+                problem.require_feasible()
+            if len(notes) < _MAX_NOTES:
+                notes |= dict.fromkeys(note for note in problem.notes if note not in warnings)
+    finally:  # a warning may be what explains a refusal
+        _warn(list(warnings))
     for note in notes:
         display.remark(note)
+
+
+def _warn(warnings: list[str]) -> None:
+    for warning in warnings[:_MAX_WARNINGS]:
+        display.remark(f"Warning: {warning}")
+    if len(warnings) > _MAX_WARNINGS:
+        display.remark(f"And {len(warnings) - _MAX_WARNINGS:,} more warnings, in each run's report and summary.json.")
 
 
 def _require_unused(plan: Plan, folder: Path) -> None:

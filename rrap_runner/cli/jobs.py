@@ -10,17 +10,20 @@ from rrap_runner.cli.interpolation import Template, resolve
 from rrap_runner.cli.sweep_syntax import Axis
 from rrap_runner.config.conf_folder import DEFAULTS
 from rrap_runner.config.schema.settings import MODEL_GROUPS, SearchSettings, settings_in
+from rrap_runner.config.schema.system import read_schema
 from rrap_runner.config.settings.job import JobSpec
 from rrap_runner.config.settings.keys import job_keys, system_key
 from rrap_runner.config.settings.layering import require_solver_key, settle, with_solver_defaults
 from rrap_runner.config.settings.saved import design_rows, read_saved
 from rrap_runner.config.settings.statement import Statement
-from rrap_runner.config.system.build import build_system, read_schema
+from rrap_runner.config.sources.file import Document, SystemFile, open_system
+from rrap_runner.config.sources.overrides import Change, override_system
+from rrap_runner.config.system.build import build_system
 from rrap_runner.config.system.designs import designs_from_rows, read_designs
-from rrap_runner.config.system.file import SystemFile, read_system
-from rrap_runner.config.system.overrides import Change, override_system
 from rrap_runner.config.values.dotted_keys import Tree, assign, leaves, unknown_key
+from rrap_runner.config.values.log import Log
 from rrap_runner.config.values.messages import refusal, shown
+from rrap_runner.config.values.quantities import Units
 from rrap_runner.errors import InputError
 from rrap_runner.model.system import System
 
@@ -35,10 +38,11 @@ class JobBuilder:
     def __init__(self, composer: Composer, repeat: Path | None) -> None:
         self._composer, self._repeat = composer, repeat
         self._saved = read_saved(repeat) if repeat else {}
-        self._file = cache(self._read_file)
+        self._document = cache(self._open)
+        self._files: dict[str, SystemFile] = {}
         self._systems: dict[str, tuple[Tree, System, str]] = {}
         self._checked: set[tuple[str, str]] = set()
-        self._designs: dict[tuple[str, str], list[Tree]] = {}
+        self._designs: dict[tuple[str, str], tuple[list[Tree], list[Log]]] = {}
 
     def compose(self, settings: Sequence[Setting]) -> tuple[Tree, SystemFile, list[Change]]:
         """The settings, the system's file and the changes to it, with every `${...}` resolved."""
@@ -69,49 +73,56 @@ class JobBuilder:
             _require_known(dict.fromkeys(_KEYS), key)
 
         repeats = self._saved and all(axis.key != "system" for axis, _ in settings)
-        file = self._file(None if repeats else _file_name("system", resolve(system, "system", tree)))
+        name = None if repeats else _file_name("system", resolve(system, "system", tree))
+        reading, changes = self._document(name).split(changes)
+        reading = reading._replace(changes=_resolved(reading.changes, tree))
+        if (variant := repr((name, reading))) not in self._files:
+            self._files[variant] = self._document(name).read(reading)
+        file = self._files[variant]
         if any(isinstance(value, Template) for _, value in [*leaves(tree), *(each[:2] for each in changes)]):
             plain = {group: _without_templates(tree[group]) for group in MODEL_GROUPS}
             context = tree | {"system": file.data} | settle(file, plain).plain()  # ${fuzzy.I} may be the file's
-            changes = [(key, resolve(value, f"system.{key}", context), adds) for key, value, adds in changes]
-            tree = resolve(tree, "", context)
+            changes, tree = _resolved(changes, context), resolve(tree, "", context)
         return tree, file, changes
 
     def build(self, settings: Sequence[Setting], tracking: Tree) -> JobSpec:
         tree, file, changes = self.compose(settings)
-        variant = repr((file.source, changes))
+        variant = repr((id(file), changes))
         if variant not in self._systems:
             data = override_system(file.data, changes)
             schema = read_schema(data, file.source)
-            self._systems[variant] = data, build_system(schema, file.source), system_key(schema)
+            self._systems[variant] = data, build_system(schema, file.source, file.logs), system_key(schema)
         data, system, hashed = self._systems[variant]
         model = settle(file, tree)
-        search = settings_in(tree, SearchSettings)
+        search = settings_in(tree, SearchSettings, Units.of(system))
         if (problem := (variant, str(model.plain()))) not in self._checked:
             Statement.of(system, model, file.source)  # refuses what does not go together
             self._checked.add(problem)
-        designs = self._design_rows(tree["designs"], variant, system)
+        designs, logs = self._design_rows(tree["designs"], variant, system)
         config = {**model.plain(), **search.plain(), "tracking": tracking, "designs": designs, "system": data}
         keys = job_keys(hashed, model, search, designs)
-        return JobSpec(config, file.source, keys.results, keys.problem)
+        return JobSpec(config, file.source, keys.results, keys.problem, logs=[*file.logs, *logs])
 
-    def _read_file(self, name: str | None) -> SystemFile:
+    def _open(self, name: str | None) -> Document:
         if name is not None:
-            return read_system(self._composer.system_path(name) or name)
-        own = {group: self._saved.get(group) for group in MODEL_GROUPS}
-        return SystemFile(str(self._repeat), self._saved["system"], own)
+            return open_system(self._composer.system_path(name) or name)
+        return Document(str(self._repeat), self._saved["system"] | {key: self._saved.get(key) for key in MODEL_GROUPS})
 
-    def _design_rows(self, designs: object, variant: str, system: System) -> list[Tree] | None:
+    def _design_rows(self, designs: object, variant: str, system: System) -> tuple[list[Tree] | None, list[Log]]:
         if designs is None:
-            return None
+            return None, []
         key = variant, str(designs)
         if key not in self._designs:
             if isinstance(designs, list):
-                given = designs_from_rows(designs, system)
+                self._designs[key] = design_rows(designs_from_rows(designs, system), system), []
             else:
                 given = read_designs(_file_name("designs", designs), system)
-            self._designs[key] = design_rows(given, system)
+                self._designs[key] = design_rows(given, system), [given.log]
         return self._designs[key]
+
+
+def _resolved(changes: Sequence[Change], context: Tree) -> list[Change]:
+    return [(key, resolve(value, f"system.{key}", context), adds) for key, value, adds in changes]
 
 
 def choices_of(settings: Sequence[Setting]) -> dict[str, object]:

@@ -52,6 +52,8 @@ def _dispatch(argv: Sequence[str]) -> str:
     planner = Planner(arguments)
     if arguments.info:
         planner.composer.show_info(arguments.info, planner.choices)
+    elif arguments.check:
+        commands.show_systems(planner.plan())
     elif arguments.cfg:
         commands.show_config(planner.plan(), planner.hydra, arguments.cfg, arguments.package)
     elif arguments.upload:

@@ -101,7 +101,7 @@ class Planner:
         for axis in self._axes:
             if axis.sweeps and axis.key.partition(".")[0] in _OF_THE_COMMAND:
                 raise InputError(f"{axis.key} holds for the whole command, and cannot be swept. Give one value.")
-            if axis.sweeps and not self._sweeps and not self._arguments.cfg:
+            if axis.sweeps and not self._sweeps and not (self._arguments.cfg or self._arguments.check):
                 raise InputError(
                     f"{axis.key} has several values. Add -m to sweep over them. "
                     "(A list is written [2,4], and a decimal with a point.)"

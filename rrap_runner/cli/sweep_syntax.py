@@ -15,6 +15,7 @@ from typing import Any
 
 from rrap_runner.cli.hydra_adapter import Choices, HydraError, Pattern, Range, Single, parse_value
 from rrap_runner.cli.interpolation import mark_templates
+from rrap_runner.config.files.yaml_file import typed_scalar
 from rrap_runner.errors import InputError
 from rrap_runner.runner.tracking.credentials import public
 
@@ -24,6 +25,7 @@ _TEXT_KEYS = {"tracking.uri", "tracking.experiment", "hydra.run.dir", "hydra.swe
 _FILE_KEYS = {"system", "designs", "resume"}
 _ELLIPSES = {"...", "…"}
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?")
+_QUANTITY = re.compile(rf"(?P<number>{_NUMBER.pattern})(?P<unit> ?[^\W\d_]+|)")
 
 
 @dataclass(frozen=True)
@@ -44,12 +46,14 @@ def parse_axis(argument: str, options: Callable[[str], Sequence[str]]) -> Axis:
         hint = f"system={argument}" if _is_file(argument) else "seed=3"
         raise InputError(f"'{public(argument)}' is not a setting. Write key=value, as in {hint}.")
     adds = marked.startswith("+")
-    if key in _TEXT_KEYS or (key in _FILE_KEYS and _is_file(text)):
+    if key in _TEXT_KEYS or ((key in _FILE_KEYS or key.endswith((".parts", ".file"))) and _is_file(text)):
         return Axis(key, [None if text == "null" else mark_templates(_unquote(text))], adds)
 
     items = [item.strip() for item in text.split(",")]
     if len(items) > 1 and all(_NUMBER.fullmatch(item) or item in _ELLIPSES for item in items):
         return Axis(key, _numbers(key, text, items), adds, sweeps=True)
+    if len(items) > 1 and (units := _units_in(items)):
+        return Axis(key, _with_unit(key, text, items, units), adds, sweeps=True)
     try:
         parsed = parse_value(text)
     except (HydraError, RecursionError):
@@ -127,6 +131,31 @@ def _numbers(key: str, text: str, items: list[str]) -> list[int | float]:
             )
         values.extend(last + index * step for index in range(1, int(steps)))
     return [int(value) if whole else float(value) for value in values]
+
+
+def _units_in(items: list[str]) -> list[str]:
+    """If each is a number and some have a unit, as in 1year,2year,...,5year. A bare one has ""."""
+    matches = [_QUANTITY.fullmatch(item) for item in items if item not in _ELLIPSES]
+    units = [match["unit"] for match in matches if match]
+    return units if len(units) == len(matches) and any(units) else []
+
+
+def _with_unit(key: str, text: str, items: list[str], units: list[str]) -> list[Any]:
+    if (
+        not all(units)
+        and key.startswith(("system.", "pick."))
+        and not key.endswith(("name", "sheet", "source", "sink"))
+    ):
+        raise InputError(
+            f"{key}={text}: a comma separates the values of a sweep, and only some have a unit. "
+            "Give each its unit, as in 1year,2years, and write decimals with a point."
+        )
+    if _ELLIPSES.isdisjoint(items):
+        return list(map(typed_scalar, items))
+    if len({unit.strip().removesuffix("s") for unit in units}) > 1:
+        raise InputError(f"{key}={text}: '...' continues numbers in one unit, as in 10kg,20kg,...,50kg.")
+    numbers = [match["number"] if (match := _QUANTITY.fullmatch(item)) else item for item in items]
+    return [f"{value}{units[-1]}" for value in _numbers(key, text, numbers)]
 
 
 def _unquote(text: str) -> str:

@@ -3,9 +3,9 @@
 from typing import Any
 
 from rrap_runner.report import plant_words, words
-from rrap_runner.report.outline import Json, measure_in
+from rrap_runner.report.outline import Json, in_currency, measure_in
 from rrap_runner.report.views import Table, table
-from rrap_runner.report.words import NOTHING, chance, listed, money, number, percent
+from rrap_runner.report.words import NOTHING, chance, listed, money, number, percent, with_unit
 
 _LEFT_OUT = {"count": 0, "part": None, "reliability": None, "spread": None, "cost": 0.0}
 
@@ -36,7 +36,7 @@ def bill_table(system: Json, reasons: Json, most: int | None = None) -> Table:
             "Discount tier": f"{line['discount_tier']} ({words.TIMES} {line['discount_factor']:.3g})"
             if discounted and line["count"]
             else "",
-            "Purchase" if system.get("life_cycle") else "Cost": money(line["cost"]),
+            in_currency(system, "Purchase" if system.get("life_cycle") else "Cost"): money(line["cost"]),
             "Birnbaum": "" if index or measure.repairs else number(each["birnbaum"], 4),
             "Downtime share" if measure.repairs else "Failure share": "" if index else percent(each["failure_share"]),
         }
@@ -74,7 +74,7 @@ def _unit_reliability(line: Json) -> str:
     """A part's is shown as its catalogue has it, with no zeros added."""
     return (
         number(line["reliability"], 10)
-        if line["part"] and _is_short(line["reliability"])
+        if line["part"] is not None and _is_short(line["reliability"])
         else chance(line["reliability"])
     )
 
@@ -86,7 +86,7 @@ def _is_short(reliability: float | None) -> bool:
 def resources_table(reasons: Json) -> Table:
     rows = [
         {
-            "Resource": usage["resource"],
+            "Resource": with_unit(usage["resource"], usage.get("unit")),
             "Used": number(usage["used"]),
             "Limit": number(usage["limit"]),
             "Slack": number(usage["slack"]),

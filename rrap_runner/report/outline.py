@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 from rrap_runner.model.columns import COUNT, PART, RUNNING, SPREAD, R, plant_columns
 from rrap_runner.model.measure import Measure
 from rrap_runner.model.system import System
-from rrap_runner.report.words import TIMES, chance
+from rrap_runner.report.words import TIMES, chance, money, number, with_unit
 
 Json: TypeAlias = Mapping[str, Any]
 
@@ -17,8 +17,12 @@ def outline(system: System) -> dict[str, Any]:
         "name": system.name,
         "measure": system.measure.value,
         "mission_time": system.mission_time,
+        **{key: unit for key in ("time_unit", "currency", "capacity_unit") if (unit := getattr(system, key))},
         **({"life_cycle": asdict(system.life_cycle)} if system.life_cycle else {}),
-        "resources": [{"name": each.name, "limit": each.limit} for each in system.resources],
+        "resources": [
+            {"name": each.name, "limit": each.limit} | ({"unit": each.unit} if each.unit else {})
+            for each in system.resources
+        ],
         "subsystems": [
             {
                 "name": each.name,
@@ -34,6 +38,18 @@ def outline(system: System) -> dict[str, Any]:
 
 def measure_in(system: Json) -> Measure:
     return Measure(system.get("measure", Measure.RELIABILITY))
+
+
+def in_currency(system: Json, label: str) -> str:
+    return with_unit(label, system.get("currency"))
+
+
+def amount_of_money(system: Json, value: float | None) -> str:
+    return f"{money(value)} {system.get('currency', '')}".rstrip()
+
+
+def amount_of_time(system: Json, value: float | None) -> str:
+    return f"{number(value)} {system.get('time_unit', '')}".rstrip()
 
 
 def common_measure(measures: Iterable[Measure]) -> Measure:

@@ -1,12 +1,12 @@
 """Repair, the life cycle, common cause and lifetimes, in plain words."""
 
 from rrap_runner.analysis.common_cause import USUAL_BETA
+from rrap_runner.config.values.messages import counted
 from rrap_runner.model.columns import LIFE_CYCLE_COST, OF_REPAIR
-from rrap_runner.report.outline import Json, measure_in
+from rrap_runner.report.outline import Json, amount_of_money, amount_of_time, in_currency, measure_in
 from rrap_runner.report.words import (
     TIMES,
     chance,
-    counted,
     duration,
     is_missing,
     listed,
@@ -27,7 +27,9 @@ def figures(system: Json, row: Json) -> dict[str, str]:
     if measure_in(system).repairs:
         downtime, outages, _ = (row[column] for column in OF_REPAIR)
         shown = {"Downtime a year": duration(downtime), "Outages a year": number(outages, 3)}
-    return shown | ({"Life-cycle cost": money(row[LIFE_CYCLE_COST])} if system.get("life_cycle") else {})
+    return shown | (
+        {in_currency(system, "Life-cycle cost"): money(row[LIFE_CYCLE_COST])} if system.get("life_cycle") else {}
+    )
 
 
 def basis(system: Json) -> list[str]:
@@ -38,12 +40,16 @@ def basis(system: Json) -> list[str]:
         worth = f", at its present worth with {100 * life['interest']:.4g}% interest" if life["interest"] else ""
         sentences.append(f"Cost is the purchase plus {number(life['years'])} years of {upkeep}{worth}.")
         if life["downtime_cost"]:
-            sentences.append(f"Life-cycle cost adds downtime, at {money(life['downtime_cost'])} an hour.")
+            sentences.append(
+                f"Life-cycle cost adds downtime, at {amount_of_money(system, life['downtime_cost'])} an hour."
+            )
     if measure_in(system).repairs:
         sentences.append(
-            "Availability is the share of the time that the system works, in the long run. Times are taken to be in "
-            "hours, and each subsystem to have repair crews of its own."
+            "Availability is the share of the time that the system works, in the long run. Times are "
+            f"{'in' if system.get('time_unit') else 'taken to be in'} hours, and each subsystem has repair crews of its own."
         )
+    elif system.get("time_unit"):
+        sentences.append(f"The mission lasts {amount_of_time(system, system['mission_time'])}.")
     return sentences
 
 
@@ -55,11 +61,12 @@ def advice(summary: Json) -> str:
     bill, duties = (summary["reasons"]["life_cycle"][key] for key in ("bill", "duties"))
     searched = {duty["subsystem"]: f"(MTBF {number(duty['mtbf'], 4)} h)" for duty in duties}
     lines = [
-        f"{line['count']} {TIMES} {line['subsystem']} {line['part'] or searched[line['subsystem']]}" for line in bill
+        f"{line['count']} {TIMES} {line['subsystem']} {searched[line['subsystem']] if line['part'] is None else line['part']}".rstrip()
+        for line in bill
     ]
     units = listed(lines, _NAMED) if 0 < len(lines) <= _NAMED else counted(sum(line["count"] for line in bill), "unit")
     return printable(
-        f"For the least life-cycle cost, {money(pick[LIFE_CYCLE_COST])}, buy {units}. "
+        f"For the least life-cycle cost, {amount_of_money(system, pick[LIFE_CYCLE_COST])}, buy {units}. "
         f"The system is then down for {duration(pick['downtime_hours_per_year'])} a year."
     )
 
@@ -82,13 +89,15 @@ def of_pick(summary: Json, name: str) -> list[str]:
             "for downtime": pick[LIFE_CYCLE_COST] - pick["cost"],
         }
         parts = ", ".join(f"{money(cost)} {purpose}" for purpose, cost in shares.items() if cost)
-        sentences.append(f"Its life-cycle cost is {money(pick[LIFE_CYCLE_COST])}{f': {parts}' * bool(parts)}.")
+        sentences.append(
+            f"Its life-cycle cost is {amount_of_money(system, pick[LIFE_CYCLE_COST])}{f': {parts}' * bool(parts)}."
+        )
     if "mttf" in reasons:
-        mttf, mission = reasons["mttf"], number(system["mission_time"])
+        mttf, mission = reasons["mttf"], amount_of_time(system, system["mission_time"])
         sentences.append(
             "It may last for ever, as some of its units cannot fail."
             if mttf is None
-            else f"Its mean time to failure is {number(mttf)}, against a mission time of {mission}."
+            else f"Its mean time to failure is {amount_of_time(system, mttf)}, against a mission time of {mission}."
         )
     if (share := reasons.get("common_cause_share")) is not None:
         loss = "downtime" if measure_in(system).repairs else "chance to fail"

@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rrap_runner.config.values.messages import counted
 from rrap_runner.model.columns import CORNERS, bound_column
 from rrap_runner.report import plant_words, proof_words, words
-from rrap_runner.report.outline import Json, counts, measure_in, resources_in
+from rrap_runner.report.outline import Json, amount_of_money, counts, in_currency, measure_in, resources_in
 from rrap_runner.report.words import NOTHING, chance, in_nines, listed, money, number, percent, reliability_of
 
 MAX_COUNTS = 20  # more make a list that nobody reads
@@ -42,12 +43,12 @@ def evenly(total: int, most: int) -> list[int]:
 
 
 def count_list(units: Sequence[int]) -> str:
-    return ", ".join(map(str, units)) if len(units) <= MAX_COUNTS else words.counted(sum(units), "unit")
+    return ", ".join(map(str, units)) if len(units) <= MAX_COUNTS else counted(sum(units), "unit")
 
 
 def pick_title(summary: Json, name: str) -> str:
     if name == "knee":
-        return "Knee"
+        return "The design" if summary["front_size"] == 1 else "Knee"
     if name == "life_cycle":
         return "Least life-cycle cost"
     asked = summary["asked"]
@@ -56,8 +57,8 @@ def pick_title(summary: Json, name: str) -> str:
 
 def headline(summary: Json) -> str:
     return (
-        f"{words.counted(summary['front_size'], 'design')} on the {'partial ' * summary['partial']}front, from "
-        f"{words.counted(summary['evaluations'], 'evaluation')} by {summary['solver']} in "
+        f"{counted(summary['front_size'], 'design')} on the {'partial ' * summary['partial']}front, from "
+        f"{counted(summary['evaluations'], 'evaluation')} by {summary['solver']} in "
         f"{number(summary['solve_seconds'], 3)} s. Hypervolume {number(summary['hypervolume'])}."
     )
 
@@ -65,7 +66,11 @@ def headline(summary: Json) -> str:
 def figures(system: Json, row: Json) -> dict[str, str]:
     measure = measure_in(system)
     nines = {} if measure.repairs else {"Nines": in_nines(row["unreliability"])}
-    return {"Cost": money(row["cost"]), measure.title(): reliability_of(row)} | nines | plant_words.figures(system, row)
+    return (
+        {in_currency(system, "Cost"): money(row["cost"]), measure.title(): reliability_of(row)}
+        | nines
+        | plant_words.figures(system, row)
+    )
 
 
 def picks_in(summary: Json) -> dict[str, Json]:
@@ -73,11 +78,37 @@ def picks_in(summary: Json) -> dict[str, Json]:
     return {name: pick for name in words.ALL_PICKS if (pick := summary["picks"].get(name))}
 
 
+def advised(summary: Json) -> dict[str, Json]:
+    """The same, without a knee that marks no bend."""
+    return {name: pick for name, pick in picks_in(summary).items() if name != "knee" or not if_no_bend(summary)}
+
+
+def if_no_bend(summary: Json) -> str:
+    if (cost := summary.get("cost_of_a_nine")) is None:
+        return ""
+    return (
+        f"This front has no bend: each further nine costs about {amount_of_money(summary['system'], float(f'{cost:.3g}'))}, for as "
+        "long as count.max allows more units. So its knee is no advice. Choose with pick.budget or pick.target."
+    )
+
+
+def warnings_on_picks(summary: Json) -> list[str]:
+    return list(filter(None, [if_no_bend(summary), plant_words.if_common_cause(summary)]))
+
+
+def of_one_design(summary: Json) -> str:
+    """The answer, where a system was only to be evaluated."""
+    system, design = summary["system"], summary["picks"]["knee"]
+    if summary["front_size"] > 1 or not design:
+        return ""
+    measure, failure, tree = measure_in(system), number(design["unreliability"]), system["structure"].get("fault_tree")
+    sentence = measure.words(f"The reliability is {reliability_of(design)}, and the unreliability {failure}.")
+    return sentence + (f" That is the probability of the top event {words.printable(tree['top'])}." if tree else "")
+
+
 def pick_heading(summary: Json, name: str) -> str:
     pick = summary["picks"][name]
-    return (
-        f"{pick_title(summary, name)}: {measure_in(summary['system'])} {reliability_of(pick)} for {money(pick['cost'])}"
-    )
+    return f"{pick_title(summary, name)}: {measure_in(summary['system'])} {reliability_of(pick)} for {amount_of_money(summary['system'], pick['cost'])}"
 
 
 def proved(system: Json, row: Json) -> dict[str, str]:
@@ -106,7 +137,7 @@ def picks_table(summary: Json) -> Table:
         | figures(summary["system"], pick)
         | {"Counts": count_list(summary["reasons"][name]["counts"])}
         | proved(summary["system"], pick)
-        for name, pick in picks_in(summary).items()
+        for name, pick in advised(summary).items()
     ]
     names = [each["name"] for each in summary["system"]["subsystems"]]
     note = f"Counts are the units of {listed(names, MAX_COUNTS)}." if rows and 1 < len(names) <= MAX_COUNTS else ""
@@ -139,7 +170,7 @@ def _losses(system: Json) -> str:
 
 def same_as(summary: Json, name: str) -> str:
     """A sentence if an earlier pick is this very design, so that its tables need not be repeated."""
-    first = next(other for other, pick in picks_in(summary).items() if pick == summary["picks"][name])
+    first = next((other for other, pick in advised(summary).items() if pick == summary["picks"][name]), name)
     return (
         ""
         if first == name
@@ -152,7 +183,11 @@ def same_as(summary: Json, name: str) -> str:
 def given_table(summary: Json, most: int) -> Table:
     designs, measure = summary["designs"], measure_in(summary["system"])
     rows = [
-        {"Design": row["name"], "Cost": money(row["cost"]), measure.title(): reliability_of(row)}
+        {
+            "Design": row["name"],
+            in_currency(summary["system"], "Cost"): money(row["cost"]),
+            measure.title(): reliability_of(row),
+        }
         | plant_words.figures(summary["system"], row)
         | {
             f"Saving at equal {measure}": _saving(row),

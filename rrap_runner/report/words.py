@@ -83,12 +83,12 @@ def percent(share: float | None) -> str:
     return NOTHING if is_missing(share) else f"{share:,.1%}"
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+def with_unit(label: str, unit: str | None) -> str:
+    return f"{label} ({unit})" if unit else label
 
 
-def listed(items: Sequence[object], most: int = 8) -> str:
-    shown = ", ".join(map(str, items[:most]))
+def listed(items: Sequence[object], most: int = 8, between: str = ", ") -> str:
+    shown = between.join(map(str, items[:most]))
     return shown if len(items) <= most else f"{shown} and {len(items) - most:,} more"
 
 

@@ -1,13 +1,17 @@
 """Run any solver on a problem: time it, follow its progress, and turn what it found into a front."""
 
 import time
+from collections.abc import Generator
 from functools import cache
 from typing import NamedTuple
+
+import numpy as np
 
 from rrap_runner.arrays import Floats, Ints
 from rrap_runner.errors import InfeasibleError, InputError
 from rrap_runner.jit.cache import compile_lock
-from rrap_runner.model.compiled.objectives import Found
+from rrap_runner.model.compiled.objectives import Found, objectives
+from rrap_runner.model.compiled.tables import Tables
 from rrap_runner.model.dominance import staircase
 from rrap_runner.model.evaluation import Evaluation, break_down, evaluate
 from rrap_runner.model.indicators import hypervolume
@@ -17,7 +21,8 @@ from rrap_runner.model.tolerance import within
 from rrap_runner.model.window import Window
 from rrap_runner.proof.effort import Effort, Progress, Stop
 from rrap_runner.proof.front import FrontProver, Proof
-from rrap_runner.solvers.protocol import Solver
+from rrap_runner.proof.relaxed.build import is_for_sale
+from rrap_runner.solvers.protocol import Solver, Step
 from rrap_runner.solvers.result import Checkpoint, Solution
 
 _MAX_CHECKPOINTS = 60
@@ -52,6 +57,20 @@ def warm_up(kind: type[Solver]) -> None:
         break_down(evaluate(problem, problem.decode(anchor, problem.tables.r_low[anchor])), 0)
 
 
+def leaves_no_choice(problem: Problem) -> bool:
+    return _has_one_design(problem.tables) and is_for_sale(problem)
+
+
+def _has_one_design(tables: Tables) -> bool:
+    return len(tables.price) == len(tables.searched) and not tables.searched.any()
+
+
+def _the_one_design(task: Task) -> Generator[Step, None, None]:
+    choice, r = task.anchor[:, None], np.zeros((len(task.anchor), 1))
+    found = Found(choice, r, *objectives(task.tables, choice, r)[:2])
+    yield Step(1, 1, lambda: found)
+
+
 def solve(
     problem: Problem,
     solver: Solver,
@@ -63,12 +82,13 @@ def solve(
 ) -> Solution:
     """With an `effort`, the front is also proved. `progress` and `stop` are called between short chunks of work."""
     check(problem, solver)
-    warm_up(type(solver))
+    if not (is_fixed := leaves_no_choice(problem)):
+        warm_up(type(solver))
     solver = solver.settled(problem.task)
     outcome = run_search(problem.task, solver, seed, progress=progress, stop=stop)
     found, designs = _front_of(problem, solver, outcome.found, required=not outcome.partial)
     proof = None
-    if effort and solver.proves and not outcome.partial:
+    if effort and (solver.proves or is_fixed) and not outcome.partial:
         proof = Proof.of_whole_front(designs.cost, designs.unreliability, effort)
     elif effort and not outcome.partial:
         prover = FrontProver(problem, found, effort, max(len(designs), values_of(solver).get("archive", 0)))
@@ -109,7 +129,7 @@ def run_search(
 ) -> Outcome:
     """The clock runs for the search and for its last choice of designs, not for recording its history."""
     history: list[Checkpoint] = []
-    searching, steps = 0.0, solver.search(task, seed)
+    searching, steps = 0.0, _the_one_design(task) if _has_one_design(task.tables) else solver.search(task, seed)
     while True:
         start = time.perf_counter()
         step = next(steps)

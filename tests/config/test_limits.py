@@ -7,7 +7,8 @@ from pathlib import Path
 
 import pytest
 
-from rrap_runner.config.files.table import read_table
+from rrap_runner.config.files.header import Titles
+from rrap_runner.config.files.table import read_tables
 from rrap_runner.config.files.yaml_file import read_yaml
 from rrap_runner.config.system.build import parse_system
 from rrap_runner.config.system.designs import designs_from_rows
@@ -21,7 +22,7 @@ def yaml_file(folder, text):
 
 
 def table(folder, rows, columns):
-    return read_table(save(folder / "f.csv", "a" + "," * (columns - 1) + "\n1" * (rows - 1)), "a".__eq__, "a")
+    return read_tables(save(folder / "f.csv", "a" + "," * (columns - 1) + "\n1" * (rows - 1)), Titles("a", "a".__eq__, len))
 
 
 def aliases(folder, values):
@@ -33,7 +34,7 @@ def padded_workbook(folder, size):
     path = save_workbook(folder / "f.xlsx", [["a"], [1]])
     with zipfile.ZipFile(path, "a", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("padding", bytes(size - sum(member.file_size for member in archive.infolist())))
-    return read_table(path, "a".__eq__, "a")
+    return read_tables(path, Titles("a", "a".__eq__, len))
 
 
 def parts(count, each):

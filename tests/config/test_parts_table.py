@@ -3,8 +3,8 @@ import zipfile
 
 import pytest
 
+from rrap_runner.config.sources.file import read_system
 from rrap_runner.config.system.build import parse_system
-from rrap_runner.config.system.file import read_system
 from rrap_runner.model.redundancy.cold import Cold
 from rrap_runner.model.resources import Resource
 from rrap_runner.model.system import Part, Subsystem

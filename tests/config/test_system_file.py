@@ -9,8 +9,8 @@ import pytest
 import yaml
 
 from rrap_runner.config.conf_folder import shipped_files
+from rrap_runner.config.sources.file import read_system
 from rrap_runner.config.system.build import parse_system
-from rrap_runner.config.system.file import read_system
 from rrap_runner.model.resources import Resource
 from rrap_runner.model.structure.blocks import Vote
 from rrap_runner.model.structure.paths import Paths

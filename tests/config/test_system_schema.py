@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given, reject, settings
 from hypothesis import strategies as st
 
+from rrap_runner.config.sources.file import read_system
 from rrap_runner.config.system.build import parse_system
-from rrap_runner.config.system.file import read_system
 from rrap_runner.config.values.fields import read_name
 from rrap_runner.errors import InputError
 from rrap_runner.model.discount import Discount

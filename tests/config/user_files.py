@@ -3,8 +3,8 @@
 import openpyxl
 import pytest
 
+from rrap_runner.config.sources.file import read_system
 from rrap_runner.config.system.build import parse_system
-from rrap_runner.config.system.file import read_system
 from rrap_runner.errors import InputError
 
 
@@ -22,9 +22,10 @@ def save_workbook(path, rows, adjust=lambda sheet: None):
     return path
 
 
-def load(path):
-    file = read_system(path)
-    return parse_system(file.data, file.source)
+def load(path, **overrides):
+    """Two underscores in a key stand for a dot."""
+    file = read_system(path, [(key.replace("__", "."), value, False) for key, value in overrides.items()])
+    return parse_system(file.data, file.source, file.logs)
 
 
 def assert_refused(words, function, *arguments):

@@ -1,179 +1,156 @@
 """A table in a CSV or xlsx file, found among whatever else a spreadsheet saves with it."""
 
-import csv
-import io
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from decimal import Decimal
-from itertools import islice
 from pathlib import Path
-from typing import NamedTuple, TypeAlias
+from typing import TypeVar
 
+from rrap_runner.config.files.cells import Cell, Formatted, Row, folded, is_blank
 from rrap_runner.config.files.decoding import decode, read_bytes
-from rrap_runner.config.files.workbook import read_sheets
-from rrap_runner.config.values.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS
-from rrap_runner.config.values.messages import refusal, shown, too_many
-from rrap_runner.config.values.numerals import Numeral, decimal_marks, is_numeral, read_numeral
-from rrap_runner.config.values.text import tidy
+from rrap_runner.config.files.delimited import check_widths, read_delimited
+from rrap_runner.config.files.header import Header, Titles, find_header
+from rrap_runner.config.files.workbook import Sheet, column_letters, read_sheets
+from rrap_runner.config.values.log import Log, rows_named
+from rrap_runner.config.values.messages import listed, refusal, shown, unknown
+from rrap_runner.config.values.numerals import Quantity, decimal_marks, read_numeral, split_unit
 from rrap_runner.errors import InputError
 
-TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx")
-_HEADER_WITHIN = 100  # rows
-_BLANKS = frozenset(("", "-", "\u2013", "\u2014", "n/a", "na", "#n/a", "nan", "null", "?", "tbd"))
+Found = TypeVar("Found")
 
-Cell: TypeAlias = str | Decimal  # a workbook's numbers need no decimal mark
-Recogniser: TypeAlias = Callable[[str], bool]
-
-
-class Row(NamedTuple):
-    number: int  # as the spreadsheet shows it
-    cells: Sequence[Cell]
+TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm")
+ALL_SHEETS = "all"
+_MAY_MATTER = re.compile(
+    r"mission|budget|\blimit|\bFITs?\b|fpmh|per (million|10|year)|in (thousands|millions|years|days)|\d ?oo ?\d", re.I
+)
 
 
 @dataclass(frozen=True)
 class Table:
-    source: str
+    log: Log
     header: Sequence[str]
     rows: Sequence[Row]  # each as long as the header
     usual_mark: str = ""  # the decimal mark to assume where no number shows it
+    name: str = ""  # of its sheet, or else of its file
+
+    @property
+    def source(self) -> str:
+        return self.log.source
+
+    def column(self, position: int) -> str:
+        return f"column {shown(self.header[position]) if self.header[position] else column_letters(position)}"
+
+    def place(self, row: Row, column: int | None) -> str:
+        return f"row {row.number}" + ("" if column is None else f", {self.column(column)}")
 
     def refusal(self, row: Row, column: int | None, text: str) -> InputError:
-        place = "" if column is None else f", column {shown(self.header[column])}"
-        return refusal(self.source, f"row {row.number}{place}", text)
+        return refusal(self.source, self.place(row, column), text)
 
-    def numeral_reader(self, columns: Iterable[int]) -> Callable[[Row, int], Numeral]:
+    def filled(self, column: int) -> list[Cell]:
+        return [cell for row in self.rows if not is_blank(cell := row.cells[column])]
+
+    def number_reader(self, columns: Iterable[int]) -> Callable[[Row, int], Quantity]:
         """Reads numbers with the decimal mark that their column shows, or else the other columns."""
-        marks = {column: decimal_marks(row.cells[column] for row in self.rows) for column in columns}
+        marks = {at: decimal_marks(split_unit(row.cells[at])[0] for row in self.rows) for at in columns}
         overall = set().union(*marks.values()) or set(self.usual_mark)
 
-        def read(row: Row, column: int) -> Numeral:
-            proved = marks[column] or overall
+        def read(row: Row, column: int) -> Quantity:
+            proved, (number, unit) = marks[column] or overall, split_unit(cell := row.cells[column])
             try:
-                return read_numeral(row.cells[column], next(iter(proved)) if len(proved) == 1 else None)
+                value, sign = read_numeral(number, next(iter(proved)) if len(proved) == 1 else None)
             except ValueError as error:
                 raise self.refusal(row, column, str(error)) from None
+            return Quantity(value, sign, cell.unit if isinstance(cell, Formatted) else unit)
 
         return read
 
 
-def is_blank(cell: Cell) -> bool:
-    """Whether a cell that should hold a value is empty, or says so."""
-    return isinstance(cell, str) and cell.casefold() in _BLANKS
+def leave_out_remarks(log: Log, rows: Sequence[Row], why: str) -> None:
+    """With a warning for one that speaks of a setting or a unit."""
+    log.leave_out_rows({row.number: row.text for row in rows}, why)
+    for row in [row for row in rows if _MAY_MATTER.search(row.text[:400])][:3]:
+        log.warn(f"Row {row.number}, {shown(row.text)}, is left out. If it states a setting or a unit, give that too.")
 
 
-def folded(title: str) -> str:
-    """A header without its letter case and spacing."""
-    return re.sub(r"[\s_-]+", "_", title.casefold()).strip("_")
-
-
-def read_table(path: Path, is_title: Recogniser, expected: str) -> Table:
-    """The table whose header has the most cells that `is_title` knows. `expected` names them."""
+def read_tables(path: Path, kind: Titles, sheets: Sequence[str] = (), how_to_choose: str = "") -> list[Table]:
+    """One for each of the `sheets` that are named, or else the one table that the file holds."""
     content, source = read_bytes(path), str(path)
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise refusal(source, "", "this is an old or password-protected workbook. Save it as xlsx or CSV.")
     if content.startswith(b"PK\x03\x04"):
-        table = _workbook_table(content, source, is_title)
-    else:
-        table = _text_table(decode(content, source), source, is_title)
-    if table is None:
-        raise refusal(source, "", f"found no header row. The table needs the columns {expected}.")
-    if not table.rows:
-        raise refusal(table.source, "", "the table has a header but no rows. Add at least one.")
-    return table
+        return _Workbook(content, path, kind).tables(sheets, how_to_choose)
+    if sheets:
+        raise refusal(source, "", f"a CSV file has no sheet {shown(sheets[0])}. Remove the setting `sheet`.")
+    rows, delimiter = read_delimited(decode(content, source), source, kind)
+    header = _required(find_header(rows, kind), source, kind)
+    check_widths(len(header.titles), rows[header.stop :], delimiter, source)
+    return [_table(Log(source), header, rows, "." if delimiter == "," else "", path.stem)]
 
 
-def _workbook_table(content: bytes, source: str, is_title: Recogniser) -> Table | None:
-    sheets = {name: _filled(rows, source) for name, rows in read_sheets(content, source).items()}
-    found = {name: _find_header(rows, is_title) for name, rows in sheets.items()}
-    best = max((score for score, _ in found.values()), default=0)
-    if not best:
-        return None
-    name, *others = (name for name, (score, _) in found.items() if score == best)
-    if others:
-        problem = f"the sheets {shown(name)} and {shown(others[0])} both hold such a table. Hide or remove one."
-        raise refusal(source, "", problem)
-    header, *rows = sheets[name][found[name][1] :]
-    return _table(f"{source}, sheet {shown(name)}" if len(sheets) > 1 else source, header, rows, "")
+class _Workbook:
+    def __init__(self, content: bytes, path: Path, kind: Titles) -> None:
+        self.content, self.path, self.source, self.kind = content, path, str(path), kind
+
+    def tables(self, wanted: Sequence[str], how_to_choose: str) -> list[Table]:
+        sheets = read_sheets(self.content, self.source, lambda name: folded(name) in map(folded, wanted))
+        headers = {sheet.name: find_header(sheet.rows, self.kind) for sheet in sheets}
+        scores = {name: header.score for name, header in headers.items() if header}
+        chosen = self.named(wanted, list(headers), scores) if wanted else self.best(scores, how_to_choose)
+        tables = [self.table(sheet, headers[sheet.name], len(sheets)) for sheet in sheets if sheet.name in chosen]
+        for sheet in sheets:
+            if sheet.name not in chosen:
+                rival = scores.get(sheet.name, (0, 0))[0] > 0
+                why = "hidden" if sheet.hidden else "not chosen" if rival else "holds no such table"
+                tables[0].log.leave_out(f"sheet {shown(sheet.name)}", why)
+                if rival and not wanted:
+                    tables[0].log.warn(f"The sheet {shown(sheet.name)} holds a table too. {how_to_choose}")
+        return tables
+
+    def named(self, wanted: Sequence[str], names: list[str], scores: dict[str, tuple[int, int]]) -> list[str]:
+        by_folded = {folded(name): name for name in names} | {name: name for name in names}
+        if list(wanted) == [ALL_SHEETS] and ALL_SHEETS not in by_folded:
+            return [name for name, (rank, _) in scores.items() if rank] or self.best(scores, "")
+        if missing := [name for name in wanted if folded(name) not in by_folded]:
+            raise refusal(self.source, "", unknown("sheet", missing[0], names))
+        return [by_folded.get(name) or by_folded[folded(name)] for name in wanted]
+
+    def best(self, scores: dict[str, tuple[int, int]], how_to_choose: str) -> list[str]:
+        name = _required(max(scores, key=scores.__getitem__, default=None), self.source, self.kind)
+        if scores[name][0] and len(best := [each for each in scores if scores[each][0] == scores[name][0]]) > 1:
+            problem = f"the sheets {listed(map(shown, best), 6)} each hold such a table."
+            raise refusal(self.source, "", f"{problem} {how_to_choose}")
+        return [name]
+
+    def table(self, sheet: Sheet, header: Header | None, sheets: int) -> Table:
+        log = Log(f"{self.source}, sheet {shown(sheet.name)}" if sheets > 1 else self.source)
+        header = _required(header, log.source, self.kind)
+        width = max(len(row.cells) for row in sheet.rows[header.start :])
+        header = header._replace(titles=header.titles + [""] * (width - len(header.titles)))
+        table = _table(log, header, sheet.rows, "", sheet.name if sheets > 1 else self.path.stem)
+        body = {row.number for row in table.rows}
+        for numbers, state in (sheet.hidden_rows, "hidden"), (sheet.struck_rows, "struck through"):
+            if numbers & body:
+                log.warn(f"Although {state}, {rows_named(numbers & body)} is read. To leave a row out, delete it.")
+        if merged := [cells for cells, last in sheet.merged_numbers if last in body]:
+            log.read(f"merged cells {listed(merged, 20)}", "the same number in each")
+        return table
 
 
-def _text_table(text: str, source: str, is_title: Recogniser) -> Table | None:
-    def score(delimiter: str) -> int:
-        try:
-            records = islice(_records(text, delimiter, source, strict=False), _HEADER_WITHIN)
-            return _find_header([Row(0, [tidy(cell) for cell in cells]) for cells in records], is_title)[0]
-        except InputError:
-            return 0
-
-    delimiter = max(",;\t|", key=score)
-    rows = _filled(_records(text, delimiter, source, strict=True), source)
-    titles, start = _find_header(rows, is_title)
-    if not titles:
-        return None
-    header, *rows = rows[start:]
-    _check_widths(header, rows, delimiter, source)
-    return _table(source, header, rows, "." if delimiter == "," else "")
+def _required(found: Found | None, source: str, kind: Titles) -> Found:
+    if found is None:
+        raise refusal(source, "", f"found no header row. The table needs the columns {kind.expected}.")
+    return found
 
 
-def _check_widths(header: Row, rows: Sequence[Row], delimiter: str, source: str) -> None:
-    """An unquoted 1,200 or 0,93 moves the rest of its row into the wrong columns."""
-    width = len(header.cells)
-    ragged = delimiter == "," and any(len(row.cells) == width for row in rows)
-    for row in rows:
-        beyond = row.cells[width:]
-        shifted = any(beyond) or (beyond and ragged and is_numeral(row.cells[width - 1]))
-        if shifted and not str(row.cells[0]).startswith("# "):
-            line = shown(delimiter.join(map(str, row.cells)))
-            problem = f"{line} has {len(row.cells)} cells, but the header has {width}."
-            fix = f"Remove the extra {shown(delimiter)}, or put quotes around the cell that holds it."
-            raise refusal(source, f"row {row.number}", f"{problem} {fix}")
+def _table(log: Log, header: Header, rows: Sequence[Row], usual_mark: str, name: str) -> Table:
+    def padded(row: Row) -> Row:
+        return Row(row.number, [*row.cells, *[""] * (width - len(row.cells))][:width])
 
-
-def _records(text: str, delimiter: str, source: str, *, strict: bool) -> Iterator[list[str]]:
-    if strict:  # spaces after a closing quote do no harm, unlike a quote that never closes
-        text = re.sub(f'" +(?=[{delimiter}\n]|$)', '"', text)
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=strict)
-    line = 0
-    try:
-        for record in reader:
-            line = reader.line_num
-            yield record
-    except csv.Error as error:
-        problem = f"this is not valid CSV ({error}). Check that each quote is closed."
-        raise refusal(source, f"line {line + 1}", problem) from None
-
-
-def _filled(records: Iterable[Sequence[Cell]], source: str) -> list[Row]:
-    """The rows that are not empty."""
-    rows: list[Row] = []
-    widest = 0
-    for number, record in enumerate(records, start=1):
-        if len(record) > MAX_COLUMNS:
-            problem = f"{too_many(len(record), 'columns', MAX_COLUMNS)} Remove some."
-            raise refusal(source, f"row {number}", problem)
-        if record.count("") == len(record):
-            continue
-        cells = [tidy(cell) if isinstance(cell, str) else cell for cell in record]
-        if cells.count("") < len(cells):
-            rows.append(Row(number, cells))
-            widest = max(widest, len(cells))
-        if len(rows) > MAX_ROWS or len(rows) * widest > MAX_CELLS:
-            problem = f"the table is past the limit of {MAX_ROWS:,} rows or {MAX_CELLS:,} cells. Shorten it."
-            raise refusal(source, f"row {number}", problem)
-    return rows
-
-
-def _find_header(rows: Sequence[Row], is_title: Recogniser) -> tuple[int, int]:
-    """How many known titles the best row has, and its index."""
-    scores = [
-        sum(map(is_title, {cell for cell in row.cells if cell and isinstance(cell, str)}))
-        for row in rows[:_HEADER_WITHIN]
-    ]
-    return (max(scores), scores.index(max(scores))) if scores else (0, 0)
-
-
-def _table(source: str, header: Row, rows: Sequence[Row], usual_mark: str) -> Table:
-    width = len(header.cells)
-    padded = (Row(row.number, [*row.cells, *[""] * (width - len(row.cells))][:width]) for row in rows)
-    body = [row for row in padded if row.cells != header.cells and row.cells.count("") < width]
-    return Table(source, [str(cell) for cell in header.cells], body, usual_mark)
+    width = len(header.titles)
+    leave_out_remarks(log, rows[: header.start], "above the header")
+    own = [padded(row).cells for row in rows[header.start : header.stop]]
+    body = [row for row in map(padded, rows[header.stop :]) if row.cells.count("") < width]
+    log.leave_out_rows({row.number: row.text for row in body if row.cells in own}, "repeats the header")
+    if not (body := [row for row in body if row.cells not in own]):
+        raise refusal(log.source, "", "the table has a header but no rows. Add at least one.")
+    return Table(log, header.titles, body, usual_mark, name)

@@ -1,21 +1,39 @@
-"""The cells of an xlsx workbook."""
+"""The cells of an xlsx workbook, as its sheets show them."""
 
+import datetime
 import io
 import re
 import warnings
 import zipfile
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Iterator
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
+from rrap_runner.config.files.cells import Cell, Formatted, Row, filled_rows
+from rrap_runner.config.files.number_format import shown_with
 from rrap_runner.config.values.limits import MAX_CELLS, MAX_ROWS, MAX_UNPACKED_BYTES
 from rrap_runner.config.values.messages import refusal, shown
+from rrap_runner.config.values.numerals import is_numeral
+from rrap_runner.config.values.units.time import HOURS
 from rrap_runner.errors import InputError
 
 _LAST_ROW = 1_048_576  # of the format
+_MERGE = re.compile(rb"<(?:\w+:)?mergeCell\s[^<>]*?ref=[\"']([A-Z]{1,3}[0-9]{1,7}:[A-Z]{1,3}[0-9]{1,7})")
+_HIDDEN_ROW = re.compile(rb"<(?:\w+:)?row(?=[^<>]*\shidden=[\"'](?:1|true))[^<>]*?\sr=[\"']([0-9]{1,7})")
 
 
-def read_sheets(content: bytes, source: str) -> dict[str, list[list[str | Decimal]]]:
-    """The rows of each visible sheet. A formula gives the value that was saved with it, or else its text."""
+class Sheet(NamedTuple):
+    name: str
+    hidden: bool
+    rows: list[Row]
+    hidden_rows: set[int]
+    struck_rows: set[int]
+    merged_numbers: list[tuple[str, int]]  # as D4:D5, with the last row
+
+
+def read_sheets(content: bytes, source: str, is_wanted: Callable[[str], bool]) -> list[Sheet]:
+    """A hidden one has no rows unless it is wanted. A formula gives the value that was saved with it, or its text."""
     import openpyxl
 
     try:
@@ -28,8 +46,12 @@ def read_sheets(content: bytes, source: str) -> dict[str, list[list[str | Decima
                 openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=saved, keep_links=False)
                 for saved in (True, False)
             )
-            visible = [sheet for sheet in values.worksheets if sheet.sheet_state == "visible"]
-            return {sheet.title: _rows(sheet, formulas[sheet.title], source) for sheet in visible}
+            return [
+                _sheet(sheet, formulas[sheet.title], source)
+                if sheet.sheet_state == "visible" or is_wanted(sheet.title)
+                else Sheet(sheet.title, True, [], set(), set(), [])
+                for sheet in values.worksheets
+            ]
     except InputError:
         raise
     except Exception as error:  # openpyxl lets through whatever a damaged file causes
@@ -37,27 +59,74 @@ def read_sheets(content: bytes, source: str) -> dict[str, list[list[str | Decima
         raise refusal(source, "", problem) from None
 
 
-def _rows(values: Any, formulas: Any, source: str) -> list[list[str | Decimal]]:
+def column_letters(position: int) -> str:
+    """
+    >>> column_letters(0), column_letters(27)
+    ('A', 'AB')
+    """
+    rest, last = divmod(position, 26)
+    return (column_letters(rest - 1) if rest else "") + chr(ord("A") + last)
+
+
+def _sheet(values: Any, formulas: Any, source: str) -> Sheet:
+    struck: set[int] = set()
+    rows = filled_rows(_records(values, formulas, struck, source), source)
+    with values._get_source() as part:  # a sheet that is read row by row tells neither of these
+        xml = part.read()
+    merged = _fill_merged(rows, [cells.decode() for cells in _MERGE.findall(xml)], source)
+    return Sheet(values.title, False, rows, set(map(int, _HIDDEN_ROW.findall(xml))), struck, merged)
+
+
+def _records(values: Any, formulas: Any, struck: set[int], source: str) -> Iterator[list[Cell]]:
     values.reset_dimensions()  # the size that a sheet states is often wrong
     formulas.reset_dimensions()
-    rows: list[list[str | Decimal]] = []
     filled = cells = 0
-    for saved, typed in zip(values.iter_rows(), formulas.iter_rows(values_only=True), strict=True):
-        rows.append([_cell(cell, formula) for cell, formula in zip(saved, typed, strict=True)])
-        filled, cells = filled + (rows[-1].count("") < len(saved)), cells + len(saved)
-        if filled > MAX_ROWS or cells > MAX_CELLS or len(rows) > _LAST_ROW:
+    for number, (saved, typed) in enumerate(
+        zip(values.iter_rows(), formulas.iter_rows(values_only=True), strict=True), 1
+    ):
+        record = [_cell(cell, formula) for cell, formula in zip(saved, typed, strict=True)]
+        filled, cells = filled + (record.count("") < len(saved)), cells + len(saved)
+        if filled > MAX_ROWS or cells > MAX_CELLS or number > _LAST_ROW:
             problem = f"it is past the limit of {MAX_ROWS:,} rows or {MAX_CELLS:,} cells. Shorten or hide it."
             raise refusal(source, f"sheet {shown(values.title)}", problem)
-    return rows
+        if any(cell.value is not None and cell.font.strike for cell in saved):
+            struck.add(number)
+        yield record
 
 
-def _cell(cell: Any, formula: object) -> str | Decimal:
+def _cell(cell: Any, formula: object) -> Cell:
     value = cell.value
     if value is None:
         return "" if formula is None or cell.data_type in ("s", "str") else str(formula)
+    if isinstance(value, datetime.time):  # as 2:30, for a time to repair
+        value = datetime.timedelta(hours=value.hour, minutes=value.minute, seconds=value.second)
+    if isinstance(value, datetime.timedelta):
+        return Formatted.of(Decimal(f"{value / datetime.timedelta(hours=1):.15g}"), HOURS)
     if isinstance(value, bool) or not isinstance(value, int | float):
         return str(value)
-    number = Decimal(repr(value).removesuffix(".0"))
-    if "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format):
+    number, unit = Decimal(repr(value).removesuffix(".0")), shown_with(cell.number_format)
+    if unit == "%" and "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format):
         return f"{number.scaleb(2):f}%"
-    return number
+    return Formatted.of(number, unit) if unit else number
+
+
+def _fill_merged(rows: list[Row], ranges: list[str], source: str) -> list[tuple[str, int]]:
+    """A merged cell holds for each row that has anything else, and a number for each column too."""
+    from openpyxl.utils import range_boundaries
+
+    numbers, merged, work = [row.number for row in rows], [], 0
+    for cells in ranges:
+        left, top, right, bottom = range_boundaries(cells)
+        inside = rows[bisect_left(numbers, top) : bisect_right(numbers, bottom)]
+        if not inside or inside[0].number != top or (value := [*inside[0].cells[left - 1 : left], ""][0]) == "":
+            continue
+        right = right if is_numeral(value) else left
+        if (work := work + len(inside) * right) > 10 * MAX_CELLS:
+            raise refusal(source, "", f"its merged cells pass the limit of {MAX_CELLS:,} cells. Unmerge them.")
+        for row in inside:
+            record: Any = row.cells
+            record += [""] * (right - len(record))
+            record[left - 1 : right] = [value] * (right - left + 1)
+        if is_numeral(value) and (len(inside) > 1 or right > left):
+            merged.append((cells, inside[-1].number))
+    return merged

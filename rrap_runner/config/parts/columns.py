@@ -1,218 +1,221 @@
-"""What each column of a parts table means."""
+"""What each column of a parts table means.
+
+Our own words always have their meaning. A synonym has it where no other column does. But in a table of our own form,
+any further column of numbers is a resource, as it was before there were synonyms.
+"""
 
 import re
-from collections.abc import Collection, Iterable
-from dataclasses import replace
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
-from rrap_runner.config.files.table import Cell, Row, Table, folded, is_blank
-from rrap_runner.config.parts.plant_columns import LIFE_COLUMNS, OF_PART, OF_SUBSYSTEM, SYNONYMS, meant, with_figures
+from rrap_runner.config.files.cells import folded, is_blank, starts_with_number
+from rrap_runner.config.files.header import Titles
+from rrap_runner.config.files.table import Table
+from rrap_runner.config.parts import keys, synonyms
+from rrap_runner.config.parts.keys import FIGURES, IGNORED, NAME_KEYS, RESOURCE, TEXT_KEYS
+from rrap_runner.config.parts.layout import Column, Layout
+from rrap_runner.config.parts.other_columns import place_others
+from rrap_runner.config.parts.plant_columns import LIFE_COLUMNS, OF_PART, OF_SUBSYSTEM, meant, with_figures
+from rrap_runner.config.parts.titles import Title, read_title
+from rrap_runner.config.parts.votes import is_vote
 from rrap_runner.config.schema.part import DOWN_KEYS, FAILURE_KEYS
-from rrap_runner.config.values.fields import read_name
-from rrap_runner.config.values.limits import MAX_RESOURCES
-from rrap_runner.config.values.messages import listed, nearest, refusal, shown, too_many
+from rrap_runner.config.values.messages import listed, refusal, shown
 from rrap_runner.config.values.numerals import is_numeral
-from rrap_runner.model.columns import FIXED
-from rrap_runner.model.parameters import Share, parameters_of
-from rrap_runner.model.redundancy import MODELS
 
-PART_KEYS = (*FAILURE_KEYS, "price", "capacity", *OF_PART)
-_OF_REDUNDANCY = parameters_of(*MODELS.values())
-_COUNTS = ("count", "min_count", "max_count", "needed")
-SUBSYSTEM_KEYS = (*_COUNTS, "redundancy", *_OF_REDUNDANCY, "mixing", "spread", *OF_SUBSYSTEM)
-TEXT_KEYS = ("subsystem", "part", "redundancy", "mixing", "distribution")
-SELDOM_SMALL = (
-    "reliability",
-    "availability",
-    *(key for key, allowed in _OF_REDUNDANCY.items() if isinstance(allowed, Share)),
-)
-"""Fractions for which 0.9, under a header in %, is as likely to mean 90% as 0.9%."""
-FRACTION_KEYS = (*SELDOM_SMALL, "unreliability", "unavailability", "spread", "common_cause", "diverse")
-MONEY_KEYS = ("price", "repair_cost", "running_cost")
-IGNORE = "To leave a column out, put a # before its header."
-
-# Headers are compared in lower case and without spaces.
-_KEYS = {key.replace("_", ""): key for key in ("subsystem", "part", *PART_KEYS, *SUBSYSTEM_KEYS)}
-_KEYS |= {"subsystemname": "subsystem", "partname": "part", "mttf": "mtbf", "unitprice": "price"}
-_KEYS |= {word: f"{end}_count" for end in ("min", "max") for word in (end, f"count{end}", f"{end}units")}
-_KEYS |= SYNONYMS
-_STAND_INS = {"cost": "price", "unitcost": "price", "name": "part", "partnumber": "part", "model": "part"}
-_UNCLEAR = {
-    "count": "n|qty|quantity|units",
-    "min_count": "minimum|min(imum)?_(n|qty|quantity)|n_min",
-    "max_count": "maximum|max(imum)?_(n|qty|quantity)|n_max",
-    "needed": "k|required",
-    "redundancy": "(cold_)?standby",
-    "switch": "switch_reliability",
-}
 _MAY_BE_DECLARED = {*LIFE_COLUMNS, *DOWN_KEYS, "crews", "repair_cost"}  # as resources, by the system file
-_SYSTEM_FILE_KEYS = ("discount", "demand", "mission_time", "max_cost", "budget", "alpha", "beta")
-_NOTES = re.compile(
-    r"(notes?|comments?|remarks?|description|supplier|vendor|manufacturer|source|model|date|year"
-    r"|index|row|item|unnamed.*|(.*_)?(id|no|nr|code|sku|ref)|(part_|item_)?number)\.?"
-)
-_UNIT_IN_TITLE = re.compile(r"(.+?) ?(?:[(\[](.*)[)\]]|([%$\xa3\u20ac])|[ _](usd|eur|gbp|h|hours))", re.IGNORECASE)
-_UNIT_IN_CELL = re.compile(r"(.*[0-9]) ([^\W\d_]{1,6}[23\xb2\xb3]?|/h)")
-_NOT_YEARLY = re.compile(r"(/|\bper\b) ?(?! ?(y|a\b|annum|unit))", re.IGNORECASE)
-_TIME_UNIT = re.compile(r"(?:1?/|per )? ?(?:(h)(?:rs?|ours?)?|(d)(?:ays?)?|(y)(?:rs?|ears?)?|(c)ycles?)")
+_NEVER_RESOURCES = ("quantity", "needed", "min_count", "max_count")
 
 
-class Column(NamedTuple):
-    position: int
-    unit: str  # as in "Reliability (%)"
+class Purpose(NamedTuple):
+    """What the system asks of a table."""
+
+    resources: Collection[str] = ()  # that the system file names
+    limited: Collection[str] = ()  # and those that overrides do
+    of_one_subsystem: bool = False
+    has_structure: bool = False
+    has_figures: bool = False  # as a fault tree has, so that the table needs none
 
 
-class Layout(NamedTuple):
-    known: dict[str, Column]
-    resources: dict[str, Column]
+def _own_form(titles: Sequence[Title], *, of_one_subsystem: bool) -> bool:
+    own = {title.key for title in titles if title.is_own or title.name.replace("_", "") in synonyms.STAND_INS}
+    return {"part", "price"} <= own and ("subsystem" in own or of_one_subsystem) and not own.isdisjoint(FIGURES)
 
-    def cell(self, row: Row, key: str) -> Cell:
-        return row.cells[self.known[key].position] if key in self.known else ""
 
-    def fills(self, row: Row, keys: Iterable[str]) -> bool:
-        """Whether the row has a value in any of these columns. A name may be any text, even NA."""
-        return any(
-            self.cell(row, key) != "" if key in ("subsystem", "part") else not is_blank(self.cell(row, key))
-            for key in keys
+def titles_for(purpose: Purpose, stated: Collection[str]) -> Titles:
+    """`stated` are the headers that settings give a meaning."""
+
+    def is_stated(header: str) -> bool:
+        return bool(stated) and bool({folded(header), read_title(header).name} & set(map(folded, stated)))
+
+    def rank(headers: Sequence[str]) -> int:
+        titles = list(map(read_title, headers))
+        if _own_form(titles, of_one_subsystem=purpose.of_one_subsystem):
+            return sum(title.is_own for title in titles) + 1
+        has_figure = any(title.key in (*FIGURES, *["price"] * purpose.has_figures) for title in titles)
+        return len(headers) > 1 and (has_figure or any(map(is_stated, headers)))
+
+    def knows(header: str) -> bool:
+        title = read_title(header) if not header[:1].isdigit() else Title("")
+        return bool(title.key) or title.name in synonyms.LAST_RESORTS or is_stated(header)
+
+    expected = "part, and reliability, mtbf or failure rate. Rename them, or name each as in system.columns.lam=mtbf"
+    return Titles(expected, knows, rank, lambda header: read_title(header).key in NAME_KEYS)
+
+
+def read_layout(table: Table, purpose: Purpose, stated: dict[int, Title]) -> Layout:
+    """`stated` are the meanings that settings give, by position."""
+    return _Matcher(table, purpose, stated).layout()
+
+
+class _Matcher:
+    def __init__(self, table: Table, purpose: Purpose, stated: dict[int, Title]) -> None:
+        self.table, self.purpose, self.stated = table, purpose, stated
+        self.titles = dict(enumerate(map(read_title, table.header)))
+        for at, meaning in stated.items():
+            self.titles[at] = meaning._replace(name=self.titles[at].name, unit=meaning.unit or self.titles[at].unit)
+        self.found = Layout(table)
+        own = [title for at, title in self.titles.items() if at not in stated]
+        self.found.has_own_form = _own_form(own, of_one_subsystem=purpose.of_one_subsystem)
+        self.left = dict(self.titles)  # those that have no place yet
+        by_folded = {folded(name): name for name in purpose.resources}
+        self.declared = {
+            at: header if header in purpose.resources else by_folded.get(folded(header)) or by_folded.get(title.name)
+            for (at, title), header in zip(self.titles.items(), table.header, strict=True)
+        }
+
+    def layout(self) -> Layout:
+        self.place_stated()
+        chosen = self.by_own_words() | self.by_synonyms()
+        filled = with_figures({key: [row.cells[at] for row in self.table.rows] for at, key in chosen.items()})
+        filled |= set(self.found.known) | (
+            {"mttr"} if "repair_rate" in (*chosen.values(), *self.found.known) else set()
         )
+        unmeant = {*OF_PART, *OF_SUBSYSTEM} - meant(filled)
+        for at, key in chosen.items():
+            in_words = key in DOWN_KEYS and key not in filled  # as in "ex stock"
+            if key not in unmeant and not in_words and not (self.declared[at] and key in _MAY_BE_DECLARED):
+                self.claim(key, at)
+                if key == "running_cost" and (self.declared[at] or "mttr" in unmeant):  # its sum is a figure too
+                    self.found.resources[self.declared[at] or self.titles[at].name] = self.found.known[key]
+        self.place_names()
+        self.place_votes()
+        for at in [at for at in self.left if self.declared[at]]:
+            self.claim(RESOURCE, at)
+        absent = {*keys.PART_KEYS, *keys.SUBSYSTEM_KEYS, "subsystem", "part"} - set(self.found.known) - unmeant
+        absent -= set() if "mttr" in filled else {*OF_PART, *OF_SUBSYSTEM}
+        absent |= set(self.purpose.resources) - set(self.found.resources)
+        place_others(self.found, self.left, sorted(absent), self.purpose.limited)
+        self.require_columns()
+        return self.found
 
-    def name(self, table: Table, row: Row, key: str) -> str:
-        try:
-            return read_name(self.cell(row, key)) if self.fills(row, (key,)) else ""
-        except ValueError as error:
-            raise table.refusal(row, self.known[key].position, str(error)) from None
+    def claim(self, key: str, at: int) -> None:
+        title, columns = self.left.pop(at), self.found.resources if key == RESOURCE else self.found.known
+        key = self.declared[at] or title.name if key == RESOURCE else key
+        if key in columns:
+            raise self.found.given_twice(key, columns[key].position, at)
+        columns[key] = Column(at, title.unit, title.word)
+        if columns is self.found.known and (caveat := synonyms.CAVEATS.get(title.word)):
+            self.table.log.warn(f"The {self.table.column(at)} {caveat}.")
 
+    def place_stated(self) -> None:
+        for at, title in list(self.left.items()):
+            if at in self.stated and title.key != IGNORED:
+                self.claim(title.key or "", at)
+            elif at in self.stated or (title.name.startswith("#") and not self.declared[at]):
+                del self.left[at]
+                why = "as system.columns says" if at in self.stated else "its header starts with #"
+                self.table.log.leave_out(self.table.column(at), why)
+                if at not in self.stated and re.match("#_?(of_|units)", title.name):
+                    fix = self.found.setting(at, "quantity")
+                    self.table.log.warn(f"The {self.table.column(at)} is left out. If it counts units, set {fix}.")
 
-def _split(title: str) -> tuple[str, str]:
-    """A header's name and its unit."""
-    match = _UNIT_IN_TITLE.fullmatch(title[:300])
-    name, unit = (match[1], match[2] or match[3] or match[4] or "") if match else (title, "")
-    return folded(name.rstrip(":*")), unit.strip()
+    def by_own_words(self) -> dict[int, str]:
+        taken = self.found.known
+        return {
+            at: title.key for at, title in self.left.items() if title.is_own and title.key and title.key not in taken
+        }
 
+    def by_synonyms(self) -> dict[int, str]:
+        """Of figures. Of two for one meaning, the second has to be told apart by a setting."""
+        taken = {*self.found.known, *self.by_own_words().values()}
+        chosen: dict[int, str] = {}
+        for at, title in self.left.items():
+            key, cells = title.key, self.table.filled(at)
+            if title.is_own and key == "rate" and taken.isdisjoint(FIGURES):
+                key = "failure_rate"
+            elif title.is_own or not key or key in (*NAME_KEYS, "voting") or self.declared[at]:
+                continue
+            is_stand_in = title.name.replace("_", "") in synonyms.STAND_INS
+            numeric = is_stand_in or 2 * sum(map(starts_with_number, cells)) > len(cells)
+            free = not self.found.has_own_form or is_stand_in or key in _NEVER_RESOURCES or self.fills_a_gap(at)
+            if key not in taken and (free and numeric if key not in TEXT_KEYS else cells):
+                chosen[at] = key
+        if stand_ins := [
+            at for at, key in chosen.items() if key == "price" and self.titles[at].word in synonyms.STAND_INS
+        ]:
+            chosen = {at: key for at, key in chosen.items() if key != "price" or at == stand_ins[0]}
+        return chosen
 
-def _key(title: str) -> str | None:
-    return _KEYS.get(_split(title)[0].replace("_", ""))
+    def fills_a_gap(self, at: int) -> bool:
+        """Whether it has a figure of failure for a row that has none under our own words."""
+        own = [other for other, title in self.titles.items() if title.is_own and title.key in FIGURES]
+        rows = (
+            row for row in self.table.rows if is_numeral(row.cells[at]) and row.cells.count("") + 3 <= len(row.cells)
+        )
+        return self.titles[at].key in FAILURE_KEYS and any(all(is_blank(row.cells[k]) for k in own) for row in rows)
 
+    def place_names(self) -> None:
+        for key in NAME_KEYS:
+            unwanted = key == "subsystem" and self.purpose.of_one_subsystem
+            if key not in self.found.known and not unwanted and (found := self.names_for(key)):
+                self.claim(key, found[0])
+        if self.found.known.keys().isdisjoint(("device", "part")):
+            resorts = [at for name in synonyms.LAST_RESORTS for at, title in self.left.items() if title.name == name]
+            if "subsystem" not in self.found.known:
+                resorts += [at for at in list(self.left)[:1] if at == 0 and self.is_text(at)]
+            if found := [at for at in resorts if self.table.filled(at)]:
+                self.claim("part", next((at for at in found if self.is_distinct(at)), found[0]))
 
-def is_title(title: str) -> bool:
-    return _key(title) is not None
+    def names_for(self, key: str) -> list[int]:
+        """The best comes first. A column of numbers names rows only where nothing else does."""
+        stand_ins = [at for at, title in self.left.items() if title.name.replace("_", "") in synonyms.STAND_INS]
+        if self.found.has_own_form and key == "part":
+            return [at for at in stand_ins if self.titles[at].key == key]
+        found = [at for at, title in self.left.items() if title.key == key and self.table.filled(at)]
+        others = any(self.titles[at].key in NAME_KEYS and self.is_text(at) for at in self.titles)
+        found = [at for at in found if self.is_text(at) or not (others and key != "subsystem")]
+        found = [at for at in found if not self.is_of_units(at) and not (self.found.has_own_form and self.declared[at])]
+        vague = {at: key != "subsystem" and not self.is_distinct(at) for at in found}
+        return sorted(found, key=lambda at: (vague[at], synonyms.RANKS.get(self.titles[at].word, -1)))
 
+    def is_text(self, at: int) -> bool:
+        return 2 * sum(map(is_numeral, cells := self.table.filled(at))) <= len(cells) != 0
 
-def with_units_in_header(table: Table) -> Table:
-    """Moves units to the header: from a row of their own, or from beside every number of a column."""
-    header, rows = list(table.header), [Row(row.number, list(row.cells)) for row in table.rows]
-    names = [at for at, title in enumerate(header) if _key(title) in ("subsystem", "part")]
-    units = dict.fromkeys(range(len(header)), "")
-    top = rows[0].cells
-    if len(rows) > 1 and all(is_blank(top[at]) for at in names) and not any(map(is_numeral, top)):
-        units |= {at: str(cell).strip("()[]") for at, cell in enumerate(top) if not is_blank(cell)}
-        del rows[0]
-    columns = [list(column) for column in zip(*(row.cells for row in rows), strict=True)]
-    for at, column in enumerate(columns):
-        matches = {cell: _UNIT_IN_CELL.fullmatch(str(cell)) for cell in set(column) if not is_blank(cell)}
-        split = {cell: match for cell, match in matches.items() if match and is_numeral(match[1])}
-        found = {match[2] for match in split.values()}
-        if len(split) == len(matches) and len(found) == 1 and _key(header[at]) not in (*TEXT_KEYS, *MONEY_KEYS):
-            column[:] = [split[cell][1] if cell in split else cell for cell in column]
-            units[at] = found.pop()
-        if units[at] and header[at] and not _split(header[at])[1]:
-            header[at] += f" ({units[at]})"
-    body = [Row(row.number, cells) for row, cells in zip(rows, zip(*columns, strict=True), strict=True)]
-    return replace(table, header=header, rows=body)
+    def is_distinct(self, at: int) -> bool:
+        return len(set(cells := self.table.filled(at))) == len(cells)
 
+    def is_of_units(self, at: int) -> bool:
+        """`Unit` names things only if it stands before the figures."""
+        first = min((column.position for key, column in self.found.known.items() if key not in TEXT_KEYS), default=at)
+        return self.titles[at].word == "unit" and at > first
 
-def read_layout(table: Table, declared: Collection[str], *, needs_subsystem: bool) -> Layout:
-    """`declared` are the resources that the system file names."""
-    layout = Layout({}, {})
-    by_folded = {folded(name): name for name in declared}
-    present = set(keys := list(map(_key, table.header)))
-    filled = with_figures({key: [row.cells[at] for row in table.rows] for at, key in enumerate(keys) if key})
-    unmeant = {None, *OF_PART, *OF_SUBSYSTEM} - meant(filled)
-    others = []
-    for position, title in enumerate(table.header):
-        name, unit = _split(title)
-        column, stand_in = Column(position, unit), _STAND_INS.get(name.replace("_", ""))
-        resource = title if title in declared else by_folded.get(folded(title)) or by_folded.get(name)
-        key = keys[position]
-        in_words = key in DOWN_KEYS and key not in filled  # as in "ex stock"
-        if key and key not in unmeant and not in_words and not (resource and key in _MAY_BE_DECLARED):
-            _claim(table, layout.known, key, column)
-            if key == "running_cost" and (resource or "mttr" in unmeant):  # its sum is a figure in its own right
-                _claim(table, layout.resources, resource or name, column)
-        elif stand_in and stand_in not in present:
-            present.add(stand_in)
-            layout.known[stand_in] = column
-        elif resource:
-            _claim(table, layout.resources, resource, column)
-        elif name and not name.startswith("#") and not _NOTES.fullmatch(name):
-            others.append((name, column))
+    def place_votes(self) -> None:
+        """A column of votes shows by its cells, whatever its header."""
+        for at, title in list(self.left.items()):
+            cells = self.table.filled(at)
+            named = title.key == "voting" and (title.word.startswith("vot") or "oo" in title.word) and self.is_text(at)
+            sure = any(is_vote(cell, surely=True) for cell in cells)
+            shows = ((sure or title.key == "voting") and all(map(is_vote, cells))) or (sure and title.key == "voting")
+            if cells and (named or shows) and not self.declared[at]:
+                self.claim("voting", at)
 
-    absent = [key for key in dict.fromkeys(_KEYS.values()) if key not in layout.known and key not in unmeant]
-    absent = [key for key in absent if "mttr" in filled or key not in (*OF_PART, *OF_SUBSYSTEM)]
-    absent += [name for name in declared if name not in layout.resources]
-    for name, column in others:
-        if _is_resource(table, name, column, absent):
-            _claim(table, layout.resources, name, column)
-        if len(layout.resources) > MAX_RESOURCES:
-            problem = too_many(len(layout.resources), "resource columns", MAX_RESOURCES)
-            raise refusal(table.source, "", f"{problem} {IGNORE}")
-    _check_required(table, layout, needs_subsystem=needs_subsystem)
-    _check_units(table, layout)
-    return layout
-
-
-def _claim(table: Table, columns: dict[str, Column], key: str, column: Column) -> None:
-    if key in columns:
-        first, second = (shown(table.header[each.position]) for each in (columns[key], column))
-        raise refusal(table.source, "", f"the columns {first} and {second} both give {key}. {IGNORE}")
-    columns[key] = column
-
-
-def _is_resource(table: Table, name: str, column: Column, absent: Collection[str]) -> bool:
-    """Any further column of numbers is a resource, unless it seems meant as something else."""
-    cells = [cell for row in table.rows if not is_blank(cell := row.cells[column.position])]
-    numeric = 2 * sum(map(is_numeral, cells)) > len(cells)
-    keys = [key for key in absent if numeric or key in TEXT_KEYS]
-    alike = (key for key in keys if sorted(key) == sorted(name) or re.fullmatch(_UNCLEAR.get(key, ""), name))
-    if cells and (meant := next(alike, None) or nearest(name, keys, cutoff=0.8)):
-        problem = f"did you mean {shown(meant)}? Rename it."
-    elif numeric and name in _SYSTEM_FILE_KEYS:
-        problem = f"a table cannot set {name}. Set it in a system file or on the command line."
-        problem += " A beta factor is `common_cause`, and a Weibull beta is `shape`." * (name == "beta")
-    elif numeric and name in FIXED:
-        problem = "a resource cannot have the name of a result. Rename it."
-    else:
-        return numeric
-    raise refusal(table.source, f"column {shown(table.header[column.position])}", f"{problem} {IGNORE}")
-
-
-def _check_required(table: Table, layout: Layout, *, needs_subsystem: bool) -> None:
-    required = [("subsystem",)] * needs_subsystem + [("part",), FAILURE_KEYS, ("price",)]
-    for keys in required:
-        if not any(key in layout.known for key in (*keys, *("shape", *DOWN_KEYS) * (keys is FAILURE_KEYS))):
-            titles = [title for title in table.header if title]
-            match = nearest(keys[0], [title for title in titles if not is_title(title)])
-            fix = f"Rename {shown(match)}, if that is the one." if match else "Add it, or rename one."
-            problem = f"there is no column {' or '.join(keys)} among {listed(map(shown, titles))}. {fix}"
-            raise refusal(table.source, "", problem)
-
-
-def _check_units(table: Table, layout: Layout) -> None:
-    """Nothing is converted, so a unit that scales a rate (FIT) or a probability (ppm) is refused."""
-    times = set()
-    for key, (position, unit) in layout.known.items():
-        fix = None
-        if unit and key in ("failure_rate", "mtbf", "mttr", "scale", "rate"):
-            match = _TIME_UNIT.fullmatch(unit.casefold())
-            times.add(match and match.lastindex)
-            if "mttr" in layout.known and not (match and match[1]):
-                fix = "Beside an MTTR, give times in hours and rates by the hour."
-            elif not match or len(times) > 1:
-                fix = "Give failure rates and MTBFs in the unit of mission_time, such as 1/h and h."
-        elif key == "running_cost" and key not in layout.resources and _NOT_YEARLY.search(unit):
-            fix = "Give running costs by the year."
-        elif key in FRACTION_KEYS and unit.casefold() in ("ppm", "ppb", "fit", "\u2030"):
-            fix = "Give fractions or percentages."
-        if fix:
-            problem = f"the unit {shown(unit)} is not converted. {fix}"
-            raise refusal(table.source, f"column {shown(table.header[position])}", problem)
+    def require_columns(self) -> None:
+        known, headers = self.found.known, listed(shown(header) for header in self.table.header if header)
+        if known.keys().isdisjoint(FIGURES) and not self.purpose.has_figures:
+            what, example = "reliability, unreliability, failure_rate or mtbf", "mtbf_hours"
+        elif known.keys().isdisjoint(NAME_KEYS):
+            what, example = "subsystem or part", "subsystem"
+        else:
+            return
+        fix = f"Add it, or say which one it is, as in system.columns.<header>={example}."
+        raise refusal(self.table.source, "", f"there is no column {what} among {headers}. {fix}")

@@ -9,7 +9,7 @@ from collections.abc import Collection, Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
-from rrap_runner.config.files.table import Cell, is_blank
+from rrap_runner.config.files.cells import Cell, is_blank, starts_with_number
 from rrap_runner.config.schema.part import DOWN_KEYS, FAILURE_KEYS
 from rrap_runner.config.schema.plant import SERVICE_KEYS
 from rrap_runner.config.values.fields import read_word
@@ -18,21 +18,15 @@ from rrap_runner.config.values.numerals import is_numeral
 LIFE_COLUMNS = ("shape", "scale", "rate", "distribution")
 OF_PART = (*DOWN_KEYS, *SERVICE_KEYS, *LIFE_COLUMNS)
 OF_SUBSYSTEM = ("crews", "common_cause", "diverse")
-SYNONYMS = {
-    **dict.fromkeys(("meantimetorepair", "repairtime"), "mttr"),
-    **dict.fromkeys(("betafactor", "commoncausefactor", "ccf", "ccfbeta"), "common_cause"),
-    **dict.fromkeys(("weibullshape", "gammashape"), "shape"),
-    **dict.fromkeys(("weibullscale", "eta", "characteristiclife"), "scale"),
-    "gammarate": "rate",
-    "repaircrews": "crews",
-}
 _ALWAYS = ("mttr", "running_cost", "common_cause")
 _SPOILT, _WORDS = re.compile(r"\d|^#"), re.compile(r"[^\d#]{4,}")  # as in "about 8" and "#REF!"; as in "round"
 
 
 def with_figures(columns: Mapping[str, Sequence[Cell]]) -> set[str]:
     """The keys that hold numbers, or should. A spoilt one has to be refused, and not be taken for a remark."""
-    keys = {key for key, cells in columns.items() if any(map(is_numeral, cells))}
+    keys = {
+        key for key, cells in columns.items() if any(map(is_numeral if key in DOWN_KEYS else starts_with_number, cells))
+    }
     keys |= {key for key in _ALWAYS if any(_SPOILT.search(str(cell)) for cell in columns.get(key, ()))}
     in_words = any(_WORDS.fullmatch(str(cell)) and not is_blank(cell) for cell in columns.get("shape", ()))
     return keys | ({"shape"} if "shape" in columns and keys & {"scale", "rate"} and not in_words else set())
@@ -60,5 +54,18 @@ def with_life(values: dict[str, Any]) -> dict[str, Any]:
             "a Weibull life has a shape and a scale, and a gamma life a shape and a rate. Give one such pair."
         )
     stated, wanted = "scale" if "scale" in life else "rate", "scale" if law == "weibull" else "rate"
-    value = life[stated] if stated == wanted or not life[stated] else 1 / Decimal(life[stated])
+    value = life[stated] if stated == wanted else inverse(life[stated])
     return rest | {law: {"shape": life["shape"], wanted: value}}
+
+
+def inverse(figure: Decimal | str) -> Decimal | str:
+    """Of a time or a rate, which may be a number and a base of time.
+
+    >>> inverse("4 /years"), inverse("2 h")
+    ('0.25 years', '0.5 /h')
+    """
+    number, _, unit = str(figure).partition(" ")
+    if not Decimal(number):
+        raise ValueError("a time or rate is 0. Write a number above 0.")
+    turned = unit[1:] if unit.startswith("/") else f"/{unit}"
+    return f"{1 / Decimal(number)} {turned}" if unit else 1 / Decimal(number)

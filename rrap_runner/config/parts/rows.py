@@ -5,68 +5,194 @@ import unicodedata
 from collections import Counter
 from typing import NamedTuple
 
-from rrap_runner.config.files.table import Row, Table, folded
-from rrap_runner.config.parts.columns import MONEY_KEYS, PART_KEYS, Layout
+from rrap_runner.config.files.cells import Row, folded, starts_with_number
+from rrap_runner.config.files.table import leave_out_remarks
+from rrap_runner.config.parts import synonyms
+from rrap_runner.config.parts.columns import Purpose
+from rrap_runner.config.parts.keys import NAME_KEYS, PART_KEYS
+from rrap_runner.config.parts.layout import Layout
+from rrap_runner.config.parts.summaries import without_summaries
+from rrap_runner.config.values.log import rows_named
 from rrap_runner.config.values.messages import nearest, shown
 from rrap_runner.config.values.numerals import is_numeral
 
-_TOTAL = re.compile(r"(sub|.* )?totals?:?|sum(me)?:?|gesamt:?", re.IGNORECASE)
-_FOOTNOTE = re.compile(r"[#*].*|.*: .*|.* .* .*\.")
+_FOOTNOTE = re.compile(
+    r"[#*\u2020].*|.*:( .*)?|.* .* .*\.|(notes?|legend|remarks|sources?)\b.*|\(?[0-9][.)] .* .*", re.I
+)
+_IN_SERIES = "If each is a subsystem of its own, and all are needed, set system.rows=series."
+_ALTERNATIVES = "If one of them is to be chosen, set system.rows=alternatives."
 
 
-class _Placed(NamedTuple):
+class Line(NamedTuple):
     subsystem: str
+    part: str  # empty in a heading, which names the subsystem and may hold its settings
     row: Row
 
 
-def group_rows(table: Table, layout: Layout) -> dict[str, list[Row]]:
-    """Each subsystem's rows. A row that names none continues the one above."""
-    column = layout.known["subsystem"].position if "subsystem" in layout.known else None
-    placed: list[_Placed] = []
-    current = ""
-    for row in table.rows:
-        name, first = layout.name(table, row, "subsystem"), str(row.cells[0])
-        if first.startswith("# "):
-            if name and any(map(is_numeral, row.cells)):
-                current = ""  # the rows that continued this one must not join the subsystem before it
-        elif not _is_total(row, layout) and layout.fills(row, layout.known):
-            current = name or current
-            if not current and column is not None:
-                raise table.refusal(row, column, "the cell is empty. Name the part's subsystem.")
-            placed.append(_Placed(current, row))
+def read_lines(layout: Layout, purpose: Purpose, setting: str | None) -> list[Line]:
+    """`setting` says whether the rows of one subsystem are `alternatives`, or in `series`."""
+    table, names = layout.table, [key for key in NAME_KEYS if key in layout.known]
+    comments = [row for row in table.rows if str(row.cells[0]).startswith("# ")]
+    table.log.leave_out_rows({row.number: row.text for row in comments}, "starts with #")
+    rows = [row for row in table.rows if not str(row.cells[0]).startswith("# ")]
+    remarks = {row.number: row for row in rows if not layout.fills(row, layout.known) or _is_footnote(layout, row)}
+    rows = without_summaries(layout, [row for row in rows if row.number not in remarks])
+    leave_out_remarks(table.log, list(remarks.values()), "a remark")
+    amounts = [each.position for each in layout.resources.values()]
+    if lost := [at for at, row in remarks.items() if any(starts_with_number(row.cells[each]) for each in amounts)]:
+        table.log.warn(f"In {rows_named(lost)}, amounts that belong to no part are left out.")
 
-    groups: dict[str, list[Row]] = {}
-    for subsystem, row in placed:
-        groups.setdefault(subsystem, []).append(row)
-    for subsystem, rows in list(groups.items()):
-        if not any(layout.fills(row, ("part", *PART_KEYS)) for row in rows):
-            if not _FOOTNOTE.fullmatch(subsystem):
-                fix = "Add one, or start the row with '# ' if it is a note."
-                raise table.refusal(rows[0], None, f"the subsystem {shown(subsystem)} has no parts. {fix}")
-            del groups[subsystem]
-    _check_spelling(table, column, placed)
-    return groups
+    if purpose.of_one_subsystem and "subsystem" not in names:
+        return _Grouper(layout, None, names[-1], "").lines(rows, [])
+    if setting == "alternatives" and names in (["part"], ["device"]) and _are_distinct(layout, rows, names[0]):
+        return _Grouper(layout, None, names[0], table.name).lines(rows, [])
+    if setting == "series" or names == ["part"]:
+        if not (setting or purpose.has_structure) and len(rows) > 1:
+            table.log.warn(f"Each row is read as a subsystem of its own, and all are needed. {_ALTERNATIVES}")
+        return _each_alone(layout, rows, names)
+    grouper = _Grouper(layout, names[0], names[-1] if len(names) > 1 else None, "")
+    lines = grouper.lines(rows, comments)
+    if not setting:
+        _question_alternatives(layout, lines, purpose)
+    _check_spelling(layout, names[0], lines)
+    return lines
 
 
-def _is_total(row: Row, layout: Layout) -> bool:
-    """A row of sums has its label, and no other name."""
-    labels = [str(layout.cell(row, key)) for key in ("subsystem", "part") if layout.fills(row, (key,))]
-    if layout.fills(row, ("part",)) and layout.fills(row, set(PART_KEYS) - {"capacity", *MONEY_KEYS}):
+def _is_footnote(layout: Layout, row: Row) -> bool:
+    """Text in the columns of names, with no figure beside it. One that heads a subsystem is told by the rows below."""
+    filled = [key for key in layout.known if layout.fills(row, (key,))]
+    texts = [str(cell) for cell in row.cells if cell != ""]
+    if not texts or not _FOOTNOTE.fullmatch(texts[0][:400]) or any(map(starts_with_number, texts[1:])):
         return False
-    return len(labels) == 1 and layout.fills(row, PART_KEYS) and bool(_TOTAL.fullmatch(labels[0]))
+    return filled != ["subsystem"] and (len(texts) == 1 or not layout.has_own_form or texts[0].endswith(":"))
 
 
-def _check_spelling(table: Table, column: int | None, placed: list[_Placed]) -> None:
+def _are_distinct(layout: Layout, rows: list[Row], key: str) -> bool:
+    names = [layout.name(row, key) for row in rows]
+    return all(names) and len(set(names)) == len(names)
+
+
+def _has_figures(layout: Layout, row: Row) -> bool:
+    return layout.fills(row, set(layout.known) - set(NAME_KEYS))
+
+
+class _Grouper(NamedTuple):
+    layout: Layout
+    subsystem: str | None  # the key of each name
+    part: str | None
+    only: str  # the subsystem, where no column names one
+
+    def lines(self, rows: list[Row], comments: list[Row]) -> list[Line]:
+        """A row that names no subsystem continues the one above."""
+        layout, lines, current = self.layout, [], self.only
+        ends = {row.number for row in comments if any(map(is_numeral, row.cells))}
+        for row in sorted([*rows, *comments]):
+            name = layout.name(row, self.subsystem) if self.subsystem else ""
+            if str(row.cells[0]).startswith("# "):
+                current = "" if name and row.number in ends else current  # its rows must not join the one before
+                continue
+            current = name or current
+            if self.subsystem and not current:
+                raise layout.refusal(row, self.subsystem, "the cell is empty. Name the part's subsystem.")
+            part = layout.name(row, self.part) if self.part else current * _has_figures(layout, row)
+            if not part and layout.fills(row, PART_KEYS):
+                if layout.has_own_form or not name:
+                    raise layout.refusal(row, self.part or "", "the cell is empty. Name the part.")
+                part = name
+            lines.append(Line(current, part, row))
+        return self._without_headings_of_nothing(lines)
+
+    def _without_headings_of_nothing(self, lines: list[Line]) -> list[Line]:
+        layout, filled = self.layout, {line.subsystem for line in lines if line.part}
+        empty = [line for line in lines if line.subsystem not in filled]
+        for subsystem, _, row in empty:
+            if layout.has_own_form and not _FOOTNOTE.fullmatch(subsystem):
+                fix = "Add one, or start the row with '# ' if it is a note."
+                raise layout.refusal(row, "", f"the subsystem {shown(subsystem)} has no parts. {fix}")
+        _leave_out_names(layout, [line.row for line in empty])
+        lines = [line for line in lines if line.subsystem in filled]
+        times = Counter(line.subsystem for line in lines if line.part)
+        numbered = (
+            each._replace(part=f"row {each.row.number}") if each.part and times[each.subsystem] > 1 else each
+            for each in lines
+        )
+        return lines if self.part else list(numbered)
+
+
+def _leave_out_names(layout: Layout, rows: list[Row]) -> None:
+    """Each is a heading, a note, or a unit whose figures are missing."""
+    leave_out_remarks(layout.table.log, rows, "has no figures")
+    if doubtful := [row for row in rows if not _FOOTNOTE.fullmatch(row.text[:400])]:
+        layout.table.log.warn(
+            f"Without figures, {rows_named(row.number for row in doubtful)} ({shown(doubtful[0].text)}) is left out. "
+            "If that is a unit of the system, fill it in."
+        )
+
+
+def _each_alone(layout: Layout, rows: list[Row], names: list[str]) -> list[Line]:
+    """A row is named by the first of its names that tells all rows apart, or else by several."""
+    _leave_out_names(
+        layout, [row for row in rows if not _has_figures(layout, row) and not _is_heading(layout, row, names)]
+    )
+    labels, group = {}, ""
+    for row in rows:
+        group = layout.name(row, "subsystem") or group
+        if _has_figures(layout, row):
+            own = [layout.name(row, key) for key in names if key != "subsystem"]
+            labels[row.number] = [group, *own] if "subsystem" in names else own
+            if not any(labels[row.number]):
+                raise layout.refusal(row, names[0], "the cell is empty. Name the row.")
+    columns = list(zip(*labels.values(), strict=True))
+    order = sorted(range(len(columns)), key=lambda at: names[at] == "subsystem")
+    distinct = (columns[at] for at in order if all(columns[at]) and len(set(columns[at])) == len(labels))
+    chosen = next(distinct, None) or [
+        " ".join(filter(None, each[:2] if any(each[:2]) else each))[:180] for each in labels.values()
+    ]
+    times, kept = Counter(chosen), [row for row in rows if row.number in labels]
+    return [
+        Line(name if times[name] == 1 else f"{name[:180]} (row {row.number})", labels[row.number][-1] or name, row)
+        for name, row in zip(chosen, kept, strict=True)
+    ]
+
+
+def _is_heading(layout: Layout, row: Row, names: list[str]) -> bool:
+    return names[0] == "subsystem" and not layout.fills(row, names[1:]) and len(names) > 1
+
+
+def _question_alternatives(layout: Layout, lines: list[Line], purpose: Purpose) -> None:
+    """Several rows of one subsystem are a catalogue to choose from, but in a list of equipment all are installed."""
+    times, known = Counter(line.subsystem for line in lines if line.part), layout.known
+    if not (name := next((name for name, rows in times.items() if rows > 1), None)):
+        return
+    rows = [line.row for line in lines if line.subsystem == name and line.part]
+    place = f"{rows_named(row.number for row in rows)} belong to {shown(name)}"
+    of_equipment = (
+        "device" in known
+        and "subsystem" in known
+        and (known["device"].word in synonyms.EQUIPMENT.split() or "price" not in known)
+    )
+    if (
+        "quantity" in known
+        or known.keys().isdisjoint(("device", "part"))
+        or known.keys().isdisjoint(("subsystem", "part"))
+        or (of_equipment and not layout.has_own_form)
+    ):
+        raise layout.refusal(rows[1], "", f"{place}, which has two meanings. {_IN_SERIES} {_ALTERNATIVES}")
+    if "device" in known or "price" not in known:
+        layout.table.log.warn(f"As {place}, they are read as alternatives to choose from. {_IN_SERIES}")
+
+
+def _check_spelling(layout: Layout, key: str, lines: list[Line]) -> None:
     """A slip in a subsystem's name would put one more subsystem in series."""
     spellings: dict[str, str] = {}
-    for name, row in placed:
+    for name, _, row in lines:
         plain = folded(unicodedata.normalize("NFKC", name).strip(".,;:#"))
         if (first := spellings.setdefault(plain, name)) != name:
             fix = "Spell them alike or, if they are two subsystems, rename one."
-            raise table.refusal(row, column, f"{shown(name)} looks like {shown(first)}. {fix}")
-    times = Counter(name for name, _ in placed)
-    for (above, _), (name, row), (below, _) in zip(placed, placed[1:], placed[2:], strict=False):
+            raise layout.refusal(row, key, f"{shown(name)} looks like {shown(first)}. {fix}")
+    times = Counter(line.subsystem for line in lines)
+    for (above, *_), (name, _, row), (below, *_) in zip(lines, lines[1:], lines[2:], strict=False):
         numbered_apart = re.findall("[0-9]+", name) != re.findall("[0-9]+", above)
         if above == below and times[name] == 1 and not numbered_apart and nearest(name, [above], 0.75):
             fix = "Correct it or, if it is another subsystem, move its row."
-            raise table.refusal(row, column, f"{shown(name)} stands among the rows of {shown(above)}. {fix}")
+            raise layout.refusal(row, key, f"{shown(name)} stands among the rows of {shown(above)}. {fix}")

@@ -4,23 +4,13 @@ import math
 from decimal import Decimal
 from typing import Annotated, ClassVar, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, ValidationInfo, model_validator
 
 from rrap_runner.config.schema.plant import SERVICE_KEYS, GammaSchema, WeibullSchema, service_of, with_service
 from rrap_runner.config.values import limits
-from rrap_runner.config.values.fields import (
-    Amount,
-    BelowOne,
-    Fraction,
-    Money,
-    Name,
-    Reliability,
-    Section,
-    at_most,
-    by_name,
-    or_blank,
-    read_amount,
-)
+from rrap_runner.config.values.fields import BelowOne, Fraction, Name, Reliability, Section, at_most, by_name
+from rrap_runner.config.values.quantities import AS_TYPED, Measured, Money, Rate, Use, read_by, read_time, units_in
+from rrap_runner.config.values.units.time import HOURS
 from rrap_runner.model.life.protocol import Life
 from rrap_runner.model.life.weibull import Weibull
 
@@ -28,12 +18,21 @@ FAILURE_KEYS = ("reliability", "unreliability", "failure_rate", "mtbf")
 DOWN_KEYS, LIFE_KEYS = ("availability", "unavailability"), ("weibull", "gamma")
 PLANT_KEYS = (*DOWN_KEYS, *LIFE_KEYS, *SERVICE_KEYS)
 
+FIGURE_KEYS = (*FAILURE_KEYS, *LIFE_KEYS, *DOWN_KEYS, "states")
+"""Each says how a unit fails."""
+
 _AGREEMENT = 0.02  # of two figures for one thing, as data sheets round them
 
-_Mtbf = Annotated[float, BeforeValidator(lambda value: read_amount(value, zero=False, most=1e300))]
+Uses = Annotated[dict[str, Use], BeforeValidator(by_name)]
 
 
-Uses = Annotated[dict[str, Annotated[float | None, or_blank(read_amount)]], BeforeValidator(by_name)]
+def rounding_of(number: float | str) -> float:
+    """Half a step in its last decimal."""
+    return 10.0 ** min(0, int(Decimal(str(number)).normalize().as_tuple().exponent)) / 2
+
+
+def agree(stated: float, computed: float, rounding: float) -> bool:
+    return abs(stated - computed) <= max(_AGREEMENT * computed, rounding)
 
 
 def require_sum_of_one(values: list[float], things: str, fix: str) -> None:
@@ -42,41 +41,45 @@ def require_sum_of_one(values: list[float], things: str, fix: str) -> None:
 
 
 class StateSchema(Section):
-    capacity: Amount
+    capacity: Measured
     probability: Fraction
 
 
 @with_service
 class PartSchema(Section):
-    hints: ClassVar = {"cost": "A part's cost is its `price`."} | dict.fromkeys(
+    hints: ClassVar = {"cost": "A unit's cost is its `price`."} | dict.fromkeys(
         ("shape", "scale"), "Write weibull: {shape: 1.5, scale: 9000}, or gamma: {shape: 2, rate: 0.001}."
     )
 
     name: Name
     reliability: Reliability | None = None
     unreliability: BelowOne | None = None
-    failure_rate: Amount | None = None
-    mtbf: _Mtbf | None = None
+    failure_rate: Rate | None = None
+    mtbf: Annotated[float, read_by(read_time, most=1e300), AS_TYPED] | None = None
     availability: Reliability | None = None
     unavailability: BelowOne | None = None
     weibull: WeibullSchema | None = None
     gamma: GammaSchema | None = None
-    price: Money
-    capacity: Amount | None = None
+    price: Money | None = None
+    capacity: Measured | None = None
     states: Annotated[list[StateSchema], at_most(limits.MAX_STATES, "states")] | None = None
     uses: Uses = Field(default_factory=dict)
 
     @model_validator(mode="after")
-    def _fails_one_way(self) -> Self:
-        given = [key for key in (*FAILURE_KEYS, *LIFE_KEYS, *DOWN_KEYS, "states") if getattr(self, key) is not None]
-        if self.mtbf and (law := self.weibull or self.gamma):
+    def _fails_one_way(self, info: ValidationInfo) -> Self:
+        """Figures may stand side by side if they agree. A chance and a life can, once the mission time is known."""
+        coarser = self._coarser_rate() | self._coarser_chance(FAILURE_KEYS[:2]) | self._coarser_chance(DOWN_KEYS)
+        given = [key for key in FIGURE_KEYS if getattr(self, key) is not None and key not in coarser]
+        if self.mtbf and (law := self.weibull or self.gamma) and "mtbf" in given:
             given.remove("mtbf")
-            if abs(self.mtbf / (mean := law.build().mean) - 1) > _AGREEMENT:
+            if not agree(self.mtbf, mean := law.build().mean, 0):
                 raise ValueError(f"its mtbf is {self.mtbf:g}, but its life has a mean of {mean:.6g}. Keep one of them.")
+        if given and given[0] in FAILURE_KEYS[:2] and self.life():
+            del given[0]
         if len(given) == 2 and given[1] in DOWN_KEYS and (mttr := service_of(self).mttr) and (life := self.life()):
+            mttr *= float(units_in(info).ratio(HOURS))
             key, down = given.pop(), mttr / (life.mean + mttr)
-            rounding = 10.0 ** int(Decimal(str(getattr(self, key))).as_tuple().exponent) / 2
-            if abs((self.chance(DOWN_KEYS) or 0.0) - down) > max(_AGREEMENT * down, rounding):
+            if not agree(self.chance(DOWN_KEYS) or 0.0, down, rounding_of(getattr(self, key))):
                 raise ValueError(
                     f"its {key} is {getattr(self, key)}, but with its mttr it is down {down:.4g} of the time. "
                     "Keep one of them."
@@ -90,13 +93,35 @@ class PartSchema(Section):
                 raise ValueError("the part has both capacity and states. Keep one of them.")
             probabilities = [state.probability for state in self.states]
             require_sum_of_one(probabilities, "states' probabilities", "List every state, capacity 0 too.")
-        return self
+        return self.model_copy(update=dict.fromkeys(coarser)) if coarser else self
+
+    def _coarser_rate(self) -> set[str]:
+        """Of an MTBF and a failure rate, the one with fewer digits."""
+        mtbf, rate = self.mtbf, self.failure_rate
+        if mtbf is None or rate is None:
+            return set()
+        of_mtbf, of_rate = rounding_of(mtbf) / mtbf, rounding_of(rate) / rate if rate else 0.0
+        if not agree(mtbf * rate, 1, min(of_mtbf + of_rate, 0.5)):
+            raise ValueError(
+                f"its mtbf of {mtbf:.6g} means a failure_rate of {1 / mtbf:.6g}, but that is {rate:.6g}. "
+                "Check the units of both, or keep one of them."
+            )
+        return {"mtbf" if of_mtbf > of_rate else "failure_rate"}
+
+    def _coarser_chance(self, keys: tuple[str, ...]) -> set[str]:
+        works, fails = (getattr(self, key) for key in keys)
+        if works is None or fails is None:
+            return set()
+        coarse = max(rounding_of(works), rounding_of(fails))
+        if not agree(self.chance(keys) or 0.0, fails, min(coarse, 0.005)):
+            raise ValueError(f"its {keys[0]} {works} and {keys[1]} {fails} do not add up to 1. Keep one of them.")
+        return {keys[rounding_of(fails) == coarse]}
 
     def life(self) -> Life | None:
         if law := self.weibull or self.gamma:
             return law.build()
         if self.mtbf:
-            return Weibull(scale=self.mtbf)
+            return Weibull(scale=float(self.mtbf))
         return None if self.failure_rate is None else Weibull.of_rate(self.failure_rate)
 
     def chance(self, keys: tuple[str, ...]) -> float | None:

@@ -7,9 +7,20 @@ from typing import Annotated, ClassVar, Self
 from pydantic import BeforeValidator, model_validator
 
 from rrap_runner.config.schema.variants import with_keys
-from rrap_runner.config.values.fields import Amount, BelowOne, Money, Positive, Section, read_amount, read_word
+from rrap_runner.config.values.fields import BelowOne, Section, read_amount, read_word
 from rrap_runner.config.values.limits import MAX_YEARS
 from rrap_runner.config.values.messages import shown
+from rrap_runner.config.values.quantities import (
+    AS_TYPED,
+    Hours,
+    Money,
+    Time,
+    read_by,
+    read_money,
+    read_rate,
+    read_years,
+)
+from rrap_runner.config.values.units.time import HOURS
 from rrap_runner.model.life.gamma import Gamma
 from rrap_runner.model.life.protocol import MAX_SHAPE, MIN_SHAPE
 from rrap_runner.model.life.weibull import Weibull
@@ -40,28 +51,29 @@ _Shape = Annotated[float, BeforeValidator(_read_shape)]
 
 class WeibullSchema(Section):
     shape: _Shape
-    scale: Positive
+    scale: Time
 
     def build(self) -> Weibull:
-        return Weibull(self.shape, self.scale)
+        return Weibull(self.shape, float(self.scale))
 
 
 class GammaSchema(Section):
     hints: ClassVar = {"scale": "Give its inverse, the `rate`."}
 
     shape: _Shape
-    rate: Positive
+    rate: Annotated[float, read_by(read_rate, zero=False), AS_TYPED]
 
     def build(self) -> Gamma:
         return Gamma(self.shape, 1 / self.rate)
 
 
-with_service = with_keys({"mttr": Amount | None, "repair_cost": Money | None, "running_cost": Money | None})
+_Yearly = Annotated[float, read_by(read_money, by="years")]
+with_service = with_keys({"mttr": Hours | None, "repair_cost": Money | None, "running_cost": _Yearly | None})
 """For a part, or a searched component."""
 
 
 def service_of(unit: Section) -> Service:
-    return Service(**{key: value for key in SERVICE_KEYS if (value := getattr(unit, key)) is not None})
+    return Service(**{key: float(value) for key in SERVICE_KEYS if (value := getattr(unit, key)) is not None})
 
 
 class CommonCauseSchema(Section):
@@ -83,9 +95,9 @@ class CommonCauseSchema(Section):
 
 
 class LifeCycleSchema(Section):
-    years: Annotated[float, BeforeValidator(lambda value: read_amount(value, zero=False, most=MAX_YEARS))]
+    years: Annotated[float, read_by(read_years, most=MAX_YEARS), AS_TYPED]
     interest: BelowOne = 0.0
-    downtime_cost: Money = 0.0
+    downtime_cost: Annotated[float, read_by(read_money, by=HOURS)] = 0.0
 
     def build(self) -> LifeCycle:
-        return LifeCycle(self.years, self.interest, self.downtime_cost)
+        return LifeCycle(float(self.years), self.interest, self.downtime_cost)

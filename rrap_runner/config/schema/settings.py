@@ -10,13 +10,13 @@ from rrap_runner.config.schema.discount import DiscountSchema
 from rrap_runner.config.schema.variants import Registry, built, misfit, stated_in, with_parameters
 from rrap_runner.config.values.fields import (
     Flag,
-    Money,
     Section,
     one_of,
     read_fraction,
     read_whole,
 )
 from rrap_runner.config.values.messages import explain
+from rrap_runner.config.values.quantities import Money, Units
 from rrap_runner.model.cost import LAWS
 from rrap_runner.model.fuzzy import SHAPES
 from rrap_runner.model.parameters import default_of, values_of
@@ -140,13 +140,15 @@ class SearchSettings(Section):
         return self.model_dump() | {"solver": self.solver.plain(), "proof": proof}
 
 
-def validate(schema: type[Schema], data: object, source: str = "", prefix: str = "") -> Schema:
+def validate(
+    schema: type[Schema], data: object, source: str = "", prefix: str = "", units: Units | None = None
+) -> Schema:
     try:
-        return schema.model_validate(data)
+        return schema.model_validate(data, context=units)
     except ValidationError as error:
         raise explain(error, source, prefix=prefix) from None
 
 
-def settings_in(config: Mapping[str, Any], schema: type[Schema]) -> Schema:
+def settings_in(config: Mapping[str, Any], schema: type[Schema], units: Units | None = None) -> Schema:
     """One part of a job's whole configuration. What an earlier release did not have takes its default."""
-    return validate(schema, {key: config[key] for key in schema.model_fields if key in config})
+    return validate(schema, {key: config[key] for key in schema.model_fields if key in config}, units=units)

@@ -1,112 +1,27 @@
-"""The keys of a system file, and the checks that concern one entry at a time."""
+"""The keys of a system file."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, ClassVar, Self
+from typing import Annotated, Any, ClassVar
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, ValidationError
 
-from rrap_runner.config.schema.discount import DiscountSchema
-from rrap_runner.config.schema.part import DOWN_KEYS, LIFE_KEYS, PLANT_KEYS, PartSchema, Uses
-from rrap_runner.config.schema.plant import (
-    SERVICE_KEYS,
-    CommonCauseSchema,
-    LifeCycleSchema,
-    read_strategies,
-    with_service,
-)
+from rrap_runner.config.schema.plant import CommonCauseSchema, LifeCycleSchema
 from rrap_runner.config.schema.structure import FORMS, StructureSchema
-from rrap_runner.config.schema.variants import with_parameters
+from rrap_runner.config.schema.subsystem import AnyEntry
 from rrap_runner.config.values import limits
-from rrap_runner.config.values.fields import (
-    Amount,
-    BelowOne,
-    Count,
-    Flag,
-    Fraction,
-    Name,
-    Positive,
-    Section,
-    at_most,
-    by_name,
-    one_of,
-    or_blank,
-    read_amount,
-    read_whole,
-)
-from rrap_runner.config.values.messages import shown
-from rrap_runner.model.cost import LAWS
+from rrap_runner.config.values.fields import NULLS, BelowOne, Fraction, Name, Section, at_most, by_name, one_of
+from rrap_runner.config.values.messages import explain, refusal, shown
+from rrap_runner.config.values.quantities import Duration, Limit, Measured, Time, Units, read_by, read_money
+from rrap_runner.config.values.units.money import currency
+from rrap_runner.config.values.units.time import base_named
 from rrap_runner.model.measure import Measure
-from rrap_runner.model.parameters import default_of, parameters_of
-from rrap_runner.model.redundancy import MODELS
 from rrap_runner.model.resources import GROWTHS, Resource
-from rrap_runner.model.system import Component, Subsystem
-
-COMPONENT_KEYS = ("reliability", "alpha", "beta", *parameters_of(*LAWS.values()), "capacity", "uses", *SERVICE_KEYS)
-
-_Budget = Annotated[float, BeforeValidator(lambda value: read_amount(value, money=True, zero=False))]
-_Units = Annotated[int, BeforeValidator(lambda value: read_whole(value, least=0))]
-_Beta = Annotated[float, BeforeValidator(lambda value: read_amount(value, zero=False, most=limits.MAX_BETA))]
-
-
-class _Range(Section):
-    @classmethod
-    def expand(cls, value: object) -> object:
-        if isinstance(value, list | tuple):
-            raise ValueError(f"{shown(value)} is a list. Write one number, or {{min: ..., max: ...}}.")
-        return value if isinstance(value, Mapping | _Range) else {"min": value, "max": value}
-
-
-class CountRange(_Range):
-    min: _Units = Subsystem.min_count
-    max: _Units = Subsystem.max_count
-
-
-class ReliabilityRange(_Range):
-    min: Fraction = Component.r_min
-    max: Fraction = Component.r_max
-
-
-@with_parameters(LAWS)
-@with_parameters(MODELS)
-@with_service
-class SubsystemSchema(Section):
-    hints: ClassVar = dict.fromkeys(
-        ("price", "mtbf", "failure_rate", "states", *LIFE_KEYS, *DOWN_KEYS),
-        "It describes a catalogue part: write parts: [{name: A, reliability: 0.9, price: 100}].",
-    )
-
-    count: CountRange = Field(default_factory=CountRange)
-    needed: Count = 1
-    redundancy: Annotated[str | list[str], BeforeValidator(read_strategies)] = default_of(MODELS)
-    crews: Count | None = None
-    common_cause: CommonCauseSchema | None = None
-    mixing: Flag = False
-    spread: BelowOne | None = None
-    discount: DiscountSchema | None = None
-    parts: Annotated[list[PartSchema], at_most(limits.MAX_PARTS, "parts")] | None = None
-    reliability: ReliabilityRange = Field(default_factory=ReliabilityRange)
-    alpha: Positive | None = None
-    beta: _Beta = Component.beta
-    capacity: Amount | None = None
-    uses: Uses = Field(default_factory=dict)
-
-    @model_validator(mode="after")
-    def _searched_or_chosen(self) -> Self:
-        if not self.parts and self.alpha is None:
-            raise ValueError(
-                "it has neither parts nor alpha. List catalogue `parts`, "
-                "or give the cost coefficient `alpha` of a component whose reliability is searched."
-            )
-        if self.parts and (stray := [key for key in COMPONENT_KEYS if key in self.model_fields_set]):
-            fix = "Move it into each part." if stray[0] in PartSchema.model_fields else "Keep one of them."
-            hint = " A beta factor is written as common_cause." * (stray[0] == "beta")
-            raise ValueError(f"it has both parts and {stray[0]}, which describes a searched component. {fix}{hint}")
-        return self
 
 
 class ResourceSchema(Section):
-    limit: Annotated[float | None, or_blank(read_amount, "inf", ".inf")] = None
+    limit: Limit = None
     growth: Annotated[str, one_of(*GROWTHS)] = Resource.growth
+    unit: Name | None = None
 
     @classmethod
     def expand(cls, value: object) -> object:
@@ -114,9 +29,9 @@ class ResourceSchema(Section):
 
 
 class DemandSchema(Section):
-    level: Amount
+    level: Measured
     share: Fraction | None = None
-    duration: Amount | None = None
+    duration: Duration | None = None
 
 
 def _levels(value: object) -> object:
@@ -133,8 +48,11 @@ class SystemSchema(Section):
 
     name: Name = "system"
     measure: Annotated[str, one_of(*Measure)] | None = None
-    mission_time: Positive | None = None
-    max_cost: _Budget | None = None
+    time_unit: str | None = None
+    currency: str | None = None
+    capacity_unit: Name | None = None
+    mission_time: Time | None = None
+    max_cost: Annotated[float, read_by(read_money, zero=False)] | None = None
     min_reliability: BelowOne | None = None
     min_availability: BelowOne | None = None
     common_cause: CommonCauseSchema | None = None
@@ -146,19 +64,35 @@ class SystemSchema(Section):
         Annotated[list[DemandSchema], BeforeValidator(_levels), at_most(limits.MAX_DEMAND_LEVELS, "levels")] | None
     ) = None
     structure: StructureSchema | None = None
-    subsystems: Annotated[
-        dict[str, SubsystemSchema], BeforeValidator(by_name), at_most(limits.MAX_SUBSYSTEMS, "subsystems")
-    ]
+    subsystems: Annotated[dict[str, AnyEntry], BeforeValidator(by_name), at_most(limits.MAX_SUBSYSTEMS, "subsystems")]
 
     def plain(self) -> dict[str, Any]:
-        """The system as plain data, with every key that applies, so that any of them can be overridden."""
-        data = self.model_dump()
-        for entry in data["subsystems"].values():
-            for key in COMPONENT_KEYS if entry["parts"] else ("parts",):
-                del entry[key]
-            if "parts" in entry:  # last, as it is long. So the keys that few parts have are left out.
-                entry["parts"] = [
-                    {key: value for key, value in part.items() if value is not None or key not in PLANT_KEYS}
-                    for part in entry.pop("parts")
-                ]
-        return data
+        """The system as plain data."""
+        subsystems = {name: entry.plain() for name, entry in self.subsystems.items()}
+        return self.model_dump(exclude={"subsystems"}) | {"subsystems": subsystems}
+
+
+def units_of(data: object, source: str) -> Units:
+    """Those that a system's data states for its bare numbers."""
+    stated = data if isinstance(data, Mapping) else {}
+    time, money = (
+        "" if (each := stated.get(key)) in (None, *NULLS) else str(each) for key in ("time_unit", "currency")
+    )
+    if money and not currency(money):
+        raise refusal(source, "currency", f"{shown(money)} is not known. Write a sign or a code, such as $ or kEUR.")
+    try:
+        return Units(time and base_named(time), currency(money))
+    except ValueError as error:
+        raise refusal(source, "time_unit", str(error)) from None
+
+
+def read_schema(data: object, source: str, wanted_time: str = "") -> SystemSchema:
+    """Checks each entry on its own. Times are converted to `wanted_time`, or else to the system's unit."""
+    units = units_of(data, source)
+    units.wanted_time = wanted_time
+    try:
+        schema = SystemSchema.model_validate(data, context=units)
+    except ValidationError as error:
+        raise explain(error, source, data=data) from None
+    money = str(units.currency) if units.currency else None
+    return schema.model_copy(update={"time_unit": wanted_time or units.time or None, "currency": money})

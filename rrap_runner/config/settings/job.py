@@ -1,6 +1,6 @@
 """One job, as it goes to a worker."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import TypeAlias
@@ -10,6 +10,7 @@ from rrap_runner.config.settings.statement import Statement
 from rrap_runner.config.system.build import parse_system
 from rrap_runner.config.system.designs import DesignsFile, designs_from_rows
 from rrap_runner.config.values.dotted_keys import Tree
+from rrap_runner.config.values.log import Log
 from rrap_runner.model.problem import Problem
 from rrap_runner.model.system import System
 
@@ -29,13 +30,16 @@ class JobSpec:
     folder: str = "."  # within that of the command
     swept: Mapping[str, Scalar] = field(default_factory=dict)
     stated: Mapping[str, Scalar] = field(default_factory=dict)
+    logs: Sequence[Log] = ()  # of the files that it was read from
 
     def settings(self) -> SearchSettings:
         return settings_in(self.config, SearchSettings)
 
+    def system(self) -> System:
+        return parse_system(self.config["system"], self.source, self.logs)
+
     def problem(self) -> Problem:
-        model = settings_in(self.config, ModelSettings)
-        return _compile(Statement.of(parse_system(self.config["system"], self.source), model, self.source))
+        return _compile(Statement.of(self.system(), settings_in(self.config, ModelSettings), self.source))
 
     def designs(self, system: System) -> DesignsFile | None:
         return designs_from_rows(self.config["designs"], system) if self.config["designs"] else None

@@ -9,14 +9,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 from rrap_runner.config.schema.settings import ModelSettings, SearchSettings, settings_in
-from rrap_runner.config.schema.system import SystemSchema
+from rrap_runner.config.schema.system import SystemSchema, read_schema
 from rrap_runner.config.settings.saved import read_saved
-from rrap_runner.config.system.build import read_schema
 from rrap_runner.config.values.dotted_keys import Tree
 from rrap_runner.errors import InputError
 from rrap_runner.version import __version__
 
-_RECIPE = "2:"  # starts each key. Count it up when a key is made differently, and earlier ones are made again.
+_RECIPE = "3:"  # starts each key. Count it up when a key is made differently, and earlier ones are made again.
 
 
 class Keys(NamedTuple):
@@ -25,7 +24,8 @@ class Keys(NamedTuple):
 
 
 def system_key(schema: SystemSchema) -> str:
-    data = schema.model_dump(exclude_defaults=True)
+    data = schema.model_dump(exclude_defaults=True, exclude={"subsystems"})
+    data["subsystems"] = {name: entry.plain() for name, entry in schema.subsystems.items()}
     if data.get("common_cause") == {"beta": 0}:  # it says outright what is taken otherwise
         del data["common_cause"]
     return _digest(data)

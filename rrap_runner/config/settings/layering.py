@@ -6,7 +6,7 @@ from typing import Any
 from rrap_runner.config.conf_folder import DEFAULTS
 from rrap_runner.config.schema.options import shipped_options
 from rrap_runner.config.schema.settings import MODEL_GROUPS, ModelSettings, validate
-from rrap_runner.config.system.file import SystemFile
+from rrap_runner.config.sources.file import SystemFile
 from rrap_runner.config.values.dotted_keys import Tree
 from rrap_runner.config.values.messages import listed, refusal, shown, unknown
 from rrap_runner.errors import InputError

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
@@ -11,10 +11,13 @@ from typing import Any
 import numpy as np
 
 from rrap_runner.arrays import Floats, Ints, Mask
-from rrap_runner.config.files.table import Cell, Row, Table, folded, is_blank, read_table
+from rrap_runner.config.files.cells import Cell, Formatted, Row, folded, is_blank
+from rrap_runner.config.files.header import Titles
+from rrap_runner.config.files.table import Table, read_tables
 from rrap_runner.config.values.fields import read_fraction, read_name, read_whole
 from rrap_runner.config.values.limits import MAX_DESIGNS
-from rrap_runner.config.values.messages import listed, nearest, refusal, shown, too_many, unknown
+from rrap_runner.config.values.log import Log
+from rrap_runner.config.values.messages import counted, listed, nearest, refusal, shown, too_many, unknown
 from rrap_runner.config.values.numerals import read_numeral
 from rrap_runner.config.values.text import tidy
 from rrap_runner.model.columns import COUNT, DECISIONS, NAME, PART, RUNNING, SPREAD, R, design_columns, type_of
@@ -28,11 +31,13 @@ _PREFIXES = tuple(decision.prefix for decision in DECISIONS if decision is not R
 class DesignsFile:
     designs: Designs
     names: tuple[str, ...]  # a label for each design
+    log: Log = field(compare=False)
 
 
 def read_designs(path: str | Path, system: System) -> DesignsFile:
     expected = listed((column for each in system.subsystems for column in design_columns(each)[:-1]), most=6)
-    table = read_table(Path(path).expanduser(), lambda title: folded(title).startswith(_PREFIXES), expected)
+    titles = Titles(expected, lambda title: folded(title).startswith(_PREFIXES), len)
+    (table,) = read_tables(Path(path).expanduser(), titles, how_to_choose="Hide or remove the ones that are not meant.")
     return _Reader(table, system).read()
 
 
@@ -42,7 +47,7 @@ def designs_from_rows(rows: Sequence[Mapping[str, Any]], system: System) -> Desi
         raise refusal("designs", "", "expected at least one row, each a mapping of column to value.")
     header = list(dict.fromkeys(column for row in rows for column in row))
     body = [Row(number, [_cell(row.get(column)) for column in header]) for number, row in enumerate(rows, 1)]
-    return _Reader(Table("designs", [tidy(str(column)) for column in header], body, "."), system).read()
+    return _Reader(Table(Log("designs"), [tidy(str(column)) for column in header], body, "."), system).read()
 
 
 def _cell(value: object) -> Cell:
@@ -65,7 +70,7 @@ class _Reader:
         self.system = system
         self.columns = self.match_columns()
         numeric = [at for column, at in self.columns.items() if type_of(column, ()) is not str]
-        self.numeral = table.numeral_reader(numeric)
+        self.numeral = table.number_reader(numeric)
         self.rows = [row for row in table.rows if not self.is_remark(row)]
 
     def match_columns(self) -> dict[str, int]:
@@ -103,7 +108,20 @@ class _Reader:
             problem = f"{too_many(len(self.rows), 'designs', MAX_DESIGNS)} Split the file."
             raise refusal(self.table.source, "", problem)
         designs = tuple(self.allocation(subsystem) for subsystem in self.system.subsystems)
-        return DesignsFile(designs, tuple(self.label(row, index) for index, row in enumerate(self.rows, 1)))
+        self.describe()
+        return DesignsFile(
+            designs, tuple(self.label(row, index) for index, row in enumerate(self.rows, 1)), self.table.log
+        )
+
+    def describe(self) -> None:
+        table, log, read = self.table, self.table.log, {at: column for column, at in self.columns.items()}
+        log.gist = counted(len(self.rows), "design")
+        for position in range(len(table.header)):
+            if position in read:
+                log.read(table.column(position), read[position])
+            elif table.filled(position):
+                log.leave_out(table.column(position), "is no part of a design, and results are computed again")
+        log.leave_out_rows({row.number: row.text for row in table.rows if self.is_remark(row)}, "a remark")
 
     def label(self, row: Row, index: int) -> str:
         if NAME not in self.columns or (cell := row.cells[self.columns[NAME]]) == "":
@@ -166,8 +184,12 @@ class _Reader:
                     raise self.table.refusal(row, position, "the cell has no number. Fill it in.")
                 numbers.append(default)
                 continue
-            value = self.numeral(row, position).value
+            value, _, unit = self.numeral(row, position)
             try:
+                if unit and not (isinstance(row.cells[position], Formatted) and unit != "%"):
+                    raise ValueError(
+                        f"{shown(row.cells[position])} is not a plain number. Write one, such as 2 or 0.93."
+                    )
                 numbers.append(float(read_whole(value, least=0) if whole else read_fraction(value)))
             except ValueError as error:
                 raise self.table.refusal(row, position, str(error)) from None

@@ -4,40 +4,51 @@ import math
 
 import numpy as np
 
-from rrap_runner.config.schema.part import DOWN_KEYS, FAILURE_KEYS, PartSchema
+from rrap_runner.config.schema.part import DOWN_KEYS, FAILURE_KEYS, PartSchema, agree, rounding_of
 from rrap_runner.config.schema.plant import service_of
+from rrap_runner.config.system.times import times_of
+from rrap_runner.config.values.quantities import Stated
 from rrap_runner.model.life.protocol import Life
 from rrap_runner.model.life.weibull import Weibull
 from rrap_runner.model.plant.life_cycle import Service
 from rrap_runner.model.system import System
 
 
-def over_mission(part: PartSchema, time: float | None) -> tuple[float, Life | None]:
-    """Its unreliability, and its life if it states one."""
-    if (chance := part.chance(FAILURE_KEYS)) is not None:
+def over_mission(part: PartSchema, time: float | None, *, has_unit: bool) -> tuple[float, Life | None]:
+    """Its unreliability, and its life if it states one. `has_unit` says whether the system's times have one."""
+    chance, life = part.chance(FAILURE_KEYS), part.life()
+    if chance is not None and not (life and time):
         return chance, None
-    if not (life := part.life()):
+    if not life:
         raise ValueError("an availability gives no reliability. Give its mtbf, or set measure: availability.")
     if time is None:
+        has_unit |= any(isinstance(figure, Stated) for _, figure in times_of(part))
+        otherwise = "" if has_unit else f" That takes {_stated(part)} to be in hours: if not, set system.time_unit too."
         raise ValueError(
-            f"{_stated(part)} needs a mission time, in the same unit of time. Set mission_time in the system "
-            "file, or add system.mission_time=8760 (say) to the command. If the part is repaired, give its mttr."
+            f"{_stated(part)} needs a mission time. Set mission_time in the system file, or add "
+            f"system.mission_time=1year (say) to the command.{otherwise} If the part is repaired, give its mttr."
         )
     hazard = time * part.failure_rate if part.failure_rate else float(life.hazard(np.array(time)))
-    return -math.expm1(-hazard), life
+    failure = -math.expm1(-hazard)
+    key = "unreliability" if part.reliability is None else "reliability"
+    if chance is not None and not agree(chance, failure, min(rounding_of(getattr(part, key)), 0.005)):
+        raise ValueError(
+            f"its {key} is {getattr(part, key)}, but with {_stated(part)} it survives a mission_time of {time:g} with "
+            f"{1 - failure:.6g}. Keep one of them. For a table, system.columns.{key}=ignore does that."
+        )
+    return failure, life
 
 
-def require_survival(part: PartSchema, time: float | None, *, in_standby: bool) -> None:
+def require_survival(part: PartSchema, failure: float, time: float | None, *, in_standby: bool) -> None:
     """A unit that is sure to fail points to two units of time, unless it wears out and a spare follows it."""
-    chance, life = over_mission(part, time)
-    if chance == 1 and life and not (in_standby and life.shape > 1):
-        raise ValueError(f"with {_stated(part)}, it never survives a mission_time of {time:g}. Use one unit for both.")
+    if failure == 1 and (life := part.life()) and time and not (in_standby and life.shape > 1):
+        raise ValueError(f"with {_stated(part)}, it never survives a mission_time of {time:g}. Give each its unit.")
 
 
 def under_repair(part: PartSchema, time: float | None) -> tuple[float, Life | None]:
     """An exponential life of the same mean, and its unreliability. Or else its unavailability, and no life."""
     life, chance = part.life(), part.chance(FAILURE_KEYS)
-    if time and chance is not None and service_of(part).mttr:
+    if time and chance is not None and not life and service_of(part).mttr:
         return chance, Weibull.of_rate(-math.log1p(-chance) / time)
     if not life:
         return (part.chance(DOWN_KEYS) if chance is None else chance) or 0.0, None
@@ -55,4 +66,5 @@ def require_mttr(service: Service, reason: str) -> None:
 def _stated(part: PartSchema) -> str:
     if part.weibull or part.gamma:
         return f"a {'weibull' if part.weibull else 'gamma'} life"
-    return f"an mtbf of {part.mtbf:g}" if part.mtbf else f"a failure_rate of {part.failure_rate:g}"
+    figure = part.mtbf or part.failure_rate
+    return f"{'an mtbf' if part.mtbf else 'a failure_rate'} of {getattr(figure, 'text', f'{figure:g}')}"

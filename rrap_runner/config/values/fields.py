@@ -1,7 +1,7 @@
 """The kinds of value that users' files hold, each with its own refusal."""
 
 import unicodedata
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Collection, Mapping
 from decimal import Decimal
 from typing import Annotated, Any, ClassVar
 
@@ -9,13 +9,19 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, model_validator
 
 from rrap_runner.config.values.limits import MAX_NAME_LENGTH, MAX_NUMBER, MAX_UNITS
 from rrap_runner.config.values.messages import shown, too_many, unknown
-from rrap_runner.config.values.numerals import lossless, read_numeral
+from rrap_runner.config.values.numerals import Numeral, lossless, read_numeral
 from rrap_runner.config.values.text import tidy
+from rrap_runner.config.values.units.money import currency
+from rrap_runner.config.values.units.time import rate_unit, time_unit
 
 NULLS = ("", "~", "null", "Null", "NULL")
 _FLAGS = dict.fromkeys(("true", "yes", "y", "on", "1", "x", "wahr", "vrai"), True) | dict.fromkeys(
     ("false", "no", "n", "off", "0", "falsch", "faux"), False
 )
+
+
+def is_stated(value: object) -> bool:
+    return value is not None and value not in NULLS
 
 
 def read_name(value: object) -> str:
@@ -31,16 +37,20 @@ def read_name(value: object) -> str:
     return name
 
 
-def _exact(value: object, *, percent: bool = False, money: bool = False) -> Decimal:
+def read_typed(value: object) -> Numeral:
     bare = isinstance(value, str) and value.strip(" +-.0123456789") == ""  # 1.200 is YAML's own number
-    number, unit = read_numeral(value, "." if bare else None)
-    if unit and not (percent if unit == "%" else money):
+    return read_numeral(value, "." if bare else None)
+
+
+def _exact(value: object, *, percent: bool = False) -> Decimal:
+    number, unit = read_typed(value)
+    if unit and not (percent and unit == "%"):
         raise ValueError(f"{shown(value)} cannot be in {unit} here. Write a plain number.")
     return number
 
 
-def read_amount(value: object, *, zero: bool = True, money: bool = False, most: float = MAX_NUMBER) -> float:
-    number = float(_exact(value, money=money))
+def read_amount(value: object, *, zero: bool = True, most: float = MAX_NUMBER) -> float:
+    number = float(_exact(value))
     if number < 0 or (number == 0 and not zero):
         raise ValueError(f"{_typed(value)} is too small. Write {'0 or more' if zero else 'a number above 0'}.")
     if number > most:
@@ -113,16 +123,18 @@ def by_name(value: object) -> object:
     return named
 
 
-def or_blank(read: Callable[[object], float], *blanks: str) -> BeforeValidator:
-    """A number, or None for no value and for the given words."""
-    return BeforeValidator(lambda value: None if str(value).lower() in ("none", *NULLS, *blanks) else read(value))
+def unknown_key(key: str, known: Collection[str]) -> str:
+    """Renaming `mtbf_years` to `mtbf` would lose its unit, so that is said."""
+    for name in sorted(known, key=len, reverse=True):
+        unit = key.casefold().removeprefix(name).strip("_ ()[]").removeprefix("in_").replace("_", " ")
+        if key.casefold().startswith(name) and (time_unit(unit) or rate_unit(unit) or currency(unit)):
+            return f"unknown key {shown(key)}. Write {name}, with the unit after its value, as in `{name}: 5 {unit}`."
+    return unknown("key", key, known) + " Put a space after the colon." * (":" in key)
 
 
 Name = Annotated[str, BeforeValidator(read_name)]
 Flag = Annotated[bool, BeforeValidator(read_flag)]
 Count = Annotated[int, BeforeValidator(read_whole)]
-Amount = Annotated[float, BeforeValidator(read_amount)]
-Money = Annotated[float, BeforeValidator(lambda value: read_amount(value, money=True))]
 Positive = Annotated[float, BeforeValidator(lambda value: read_amount(value, zero=False))]
 Fraction = Annotated[float, BeforeValidator(lambda value: float(read_fraction(value)))]
 BelowOne = Annotated[float, BeforeValidator(lambda value: float(read_fraction(value, one=False)))]
@@ -151,10 +163,9 @@ class Section(BaseModel):
             if key in cls.hints:
                 raise ValueError(f"{shown(key)} does not belong here. {cls.hints[key]}")
             if key not in known:
-                hint = " Put a space after the colon." if ":" in str(key) else ""
-                raise ValueError(unknown("key", str(key), known) + hint)
+                raise ValueError(unknown_key(str(key), known))
         return {
             key: entry
             for key, entry in value.items()
-            if entry is not None and (entry not in NULLS or key in ("name", "source", "sink"))
+            if is_stated(entry) or (entry is not None and key in ("name", "source", "sink"))
         }

@@ -1,7 +1,8 @@
 """The wording of refusals: where, which value, and what to write instead."""
 
 import reprlib
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from difflib import get_close_matches
 
 from pydantic import ValidationError
@@ -51,8 +52,23 @@ def too_many(count: int, things: str, limit: int) -> str:
     return f"{count:,} {things} are more than the limit of {limit:,}."
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 def refusal(source: str, key: str, text: str) -> InputError:
     return InputError(": ".join(part for part in (source, key, text) if part))
+
+
+@contextmanager
+def refusing(source: str, key: str) -> Iterator[None]:
+    """Gives a ValueError its place."""
+    try:
+        yield
+    except InputError:
+        raise
+    except ValueError as error:
+        raise refusal(source, key, str(error)) from None
 
 
 def key_path(location: Sequence[str | int], data: object = None) -> str:

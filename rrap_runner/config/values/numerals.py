@@ -9,16 +9,14 @@ from typing import NamedTuple
 
 from rrap_runner.config.values.messages import shown
 from rrap_runner.config.values.text import tidy
+from rrap_runner.config.values.units.money import CURRENCY
 
-_CURRENCY = (
-    r"(?:US|CA|AU|NZ|HK|[ACRS])?[$\xa2-\xa5\u20a0-\u20bf]"
-    r"|USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|BRL|MXN|ZAR|kr\.?|z\u0142|K\u010d|Fr\."
-)
 _NUMERAL = re.compile(
-    rf"'?(?P<sign>[-+]?) ?(?P<before>{_CURRENCY})? ?(?P<late_sign>-?)"
+    rf"'?(?P<sign>[-+]?) ?(?P<before>{CURRENCY})? ?(?P<late_sign>-?)"
     r"(?P<digits>[.,]?[0-9](?:[0-9.,'_ ]*[0-9])?\.?)(?:,-)?(?P<exponent>[eE][-+]?[0-9]{1,3})?"
-    rf" ?(?P<after>%|{_CURRENCY})?"
+    rf" ?(?P<after>%|(?:{CURRENCY})(?![^\W\d]))?"
 )
+_NOTHING_TO_PAY = re.compile(rf"({CURRENCY}) ?-+|-+ ?({CURRENCY})")  # 0, in a spreadsheet's format for accounts
 _PLAIN = re.compile(r"[0-9]{1,30}|0\.[0-9]{1,30}")  # most cells, which need no further look
 _EITHER_WAY = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _LOOKALIKES = str.maketrans("\u2212\u2013\u2019", "--'")
@@ -29,12 +27,34 @@ class Numeral(NamedTuple):
     unit: str = ""  # "%", already applied to the value, or a currency
 
 
-def _match(text: str) -> re.Match[str] | None:
-    if len(text) > 400:
-        return None
+class Quantity(NamedTuple):
+    value: Decimal
+    sign: str  # as a numeral's unit
+    unit: str  # whatever follows that
+
+
+def _cleaned(text: str) -> str:
     if not text.isascii():  # full-width digits are digits, but a superscript is not
         text = re.sub(r"[\uff01-\uffe6]", lambda wide: unicodedata.normalize("NFKC", wide[0]), text)
-    return _NUMERAL.fullmatch(tidy(text).translate(_LOOKALIKES))
+    text = tidy(text).translate(_LOOKALIKES)
+    return f"0 {free[1] or free[2]}" if (free := _NOTHING_TO_PAY.fullmatch(text)) else text
+
+
+def _match(text: str) -> re.Match[str] | None:
+    return _NUMERAL.fullmatch(_cleaned(text)) if len(text) <= 400 else None
+
+
+def split_unit(value: object) -> tuple[object, str]:
+    """A number and the text after it. Anything else stays whole.
+
+    >>> split_unit("1,2 kg"), split_unit("0.002 1/yr"), split_unit("$300/h"), split_unit("3 to 4")
+    (('1,2', 'kg'), ('0.002', '/yr'), ('$300', '/h'), ('3', 'to 4'))
+    """
+    if not isinstance(value, str) or _PLAIN.fullmatch(value) or len(value) > 400:
+        return value, ""
+    text = _cleaned(value).replace(" 1/", " /")
+    match = _NUMERAL.match(text)
+    return (match[0].strip(), text[match.end() :].strip()) if match and _readings(match) else (value, "")
 
 
 def _plain(digits: str, mark: str) -> str | None:

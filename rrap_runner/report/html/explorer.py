@@ -7,12 +7,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from rrap_runner.config.values.messages import counted
 from rrap_runner.report import views
 from rrap_runner.report.diagram.system import Diagram, diagram
 from rrap_runner.report.outline import Json, choices, counts, measure_in
 from rrap_runner.report.plot.chart import Chart
 from rrap_runner.report.plot.heights import Heights
-from rrap_runner.report.words import counted, duration, number, printable
+from rrap_runner.report.words import duration, number, printable
 
 _MAX_DESIGNS, _MAX_CHOICES, _MIN_DESIGNS = 2_000, 80_000, 24
 _MAX_RESOURCES = 6
@@ -84,7 +85,7 @@ def _facts(entry: Entry, units: Sequence[int]) -> list[tuple[str, str]]:
     ]
     for each in resources[:_MAX_RESOURCES]:
         limit = "" if each["limit"] is None else f" of {number(each['limit'])}"
-        facts.append((each["name"], f"{number(row[each['name']])}{limit}"))
+        facts.append((each["name"], f"{number(row[each['name']])}{limit} {each.get('unit', '')}".rstrip()))
     if len(resources) > _MAX_RESOURCES:
         facts.append(("Other resources", "in front.csv"))
     return [*facts, ("Counts", views.count_list(units)), ("Infeasible", views.in_short(entry.remark))]

@@ -6,17 +6,18 @@ import numpy as np
 
 from rrap_runner.analysis.nines import nines
 from rrap_runner.arrays import Floats
+from rrap_runner.config.values.messages import counted
 from rrap_runner.model.columns import LIFE_CYCLE_COST
 from rrap_runner.proof.front import Proof
 from rrap_runner.report import proof_words
-from rrap_runner.report.outline import Json, measure_in
+from rrap_runner.report.outline import Json, in_currency, measure_in
 from rrap_runner.report.plot import style
 from rrap_runner.report.plot.axis import nines_axis, number_axis
 from rrap_runner.report.plot.chart import Chart, Series
 from rrap_runner.report.plot.heights import Heights
 from rrap_runner.report.run.result import Result
-from rrap_runner.report.views import pick_title
-from rrap_runner.report.words import counted
+from rrap_runner.report.views import advised, pick_title
+from rrap_runner.report.words import with_unit
 from rrap_runner.solvers.result import Solution
 
 _MAX_GUIDED = 6  # given designs with lines to the front
@@ -56,13 +57,13 @@ def front_chart(result: Result) -> Chart:
     if (proof := result.front.proof) and proof.gap:
         series.insert(int(series[0].is_band), _room(result.front, proof, heights))
     title = f"{summary['system']['name']}: cost against {measure_in(summary['system'])}"
-    return Chart(title, number_axis("Cost", costs), y_axis, series)
+    return Chart(title, number_axis(in_currency(summary["system"], "Cost"), costs), y_axis, series)
 
 
 def _marks(summary: Json, height: Callable[[Json], Floats]) -> Iterator[Series]:
     """Each is smaller than the one before, so that picks of the same design all show."""
     for (name, pick), radius in zip(summary["picks"].items(), (8, 6, 5, 4.5), strict=False):
-        if pick:
+        if name in advised(summary):
             (marker, colour), x = style.PICK_MARKS[name], np.array([pick["cost"]])
             yield Series(
                 x, height(pick), pick_title(summary, name), colour, marker=marker, radius=radius, outlined=True
@@ -88,7 +89,8 @@ def _life_cycle_chart(result: Result) -> Chart:
     ]
     costs, totals = np.concatenate([each.x for each in series]), np.concatenate([each.y for each in series])
     title = f"{summary['system']['name']}: what spares are worth"
-    return Chart(title, number_axis("Cost", costs), number_axis("Life-cycle cost", totals), series, plot_height=260)
+    across, up = (in_currency(summary["system"], label) for label in ("Cost", "Life-cycle cost"))
+    return Chart(title, number_axis(across, costs), number_axis(up, totals), series, plot_height=260)
 
 
 def _lifetime_chart(result: Result) -> Chart:
@@ -102,7 +104,7 @@ def _lifetime_chart(result: Result) -> Chart:
     series.append(
         Series(np.full(2, system.mission_time), ends, "End of the mission", style.MUTED, line=1, dashes=(3, 3))
     )
-    across = number_axis("Time", np.concatenate([each.x for each in series]))
+    across = number_axis(with_unit("Time", system.time_unit), np.concatenate([each.x for each in series]))
     return Chart(
         f"{system.name}: reliability over time", across, number_axis("Reliability", ends), series, plot_height=260
     )

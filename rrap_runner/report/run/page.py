@@ -17,7 +17,7 @@ def run_page(result: Result) -> bytes:
     room = room_for(len(system["subsystems"]))
     entries = [
         Entry("Picks", views.pick_title(summary, name), system, pick, marked=True)
-        for name, pick in views.picks_in(summary).items()
+        for name, pick in views.advised(summary).items()
     ]
     entries += [
         Entry("Front", f"Design {row + 1:,}", system, result.front.row(row)) for row in views.evenly(len(designs), room)
@@ -31,6 +31,7 @@ def run_page(result: Result) -> bytes:
     return page(
         "run.html",
         summary=summary,
+        remarks=set(result.front.problem.notes) - set(result.front.problem.system.notes),
         verdict=result.verdict,
         explorer=explorer(replace(front_chart(result), title="", width=640), heights_of(result), entries, note),
         plant={name: replace(chart, title="", width=640) for name, chart in plant_charts(result).items()},

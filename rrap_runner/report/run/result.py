@@ -11,12 +11,14 @@ from rrap_runner.analysis.lifetime import Lifetime
 from rrap_runner.analysis.picks import Pick, Picks, Request
 from rrap_runner.model.columns import plant_columns
 from rrap_runner.model.evaluation import Evaluation
+from rrap_runner.model.system import System
 from rrap_runner.model.tolerance import within
 from rrap_runner.proof.effort import Stop
 from rrap_runner.proof.front import Proof
-from rrap_runner.report import plant_words, proof_words
+from rrap_runner.report import proof_words, reading, views
 from rrap_runner.report.outline import outline
 from rrap_runner.report.words import PICKS
+from rrap_runner.solvers.driver import leaves_no_choice
 from rrap_runner.solvers.result import Solution
 
 _REASONS = (
@@ -58,16 +60,18 @@ class Result:
                 "proof": _proof(front.proof, found) if front.proof else None,
                 "window": front.problem.window,
                 "notes": front.problem.notes,
+                "input": reading.plain(system.readouts),
                 "asked": picks.asked if picks else Request(None, None, False),
                 "picks": {name: found.get(name) for name in (*PICKS, *["life_cycle"] * bool(system.life_cycle))},
                 "out_of_reach": picks.out_of_reach if picks else {},
-                "reasons": {name: _reasons(pick) for name, pick in found.items()},
+                "cost_of_a_nine": picks.cost_of_a_nine if picks else None,
+                "reasons": {name: _reasons(pick, system) for name, pick in found.items()},
                 "designs": [self._against(self.given, row) for row in range(len(self.given))] if self.given else [],
                 "system": outline(system),
             }
         )
         summary: dict[str, Any] = system.measure.unkeyed(plain)
-        summary["notes"] += filter(None, [plant_words.if_common_cause(summary)])
+        summary["notes"] += views.warnings_on_picks(summary)
         return summary
 
     @property
@@ -79,6 +83,8 @@ class Result:
     @property
     def verdict(self) -> str:
         """What the proof has shown of the front, in words."""
+        if self.front.proof and leaves_no_choice(self.front.problem):
+            return "Nothing is left to choose, so the one design is evaluated."
         designs = self.front.designs
         affordable = designs.unreliability[within(designs.cost, self.front.problem.window.max_cost)]
         return proof_words.of_front(self.summary, float(affordable.min(initial=1.0)))
@@ -116,8 +122,13 @@ def _proof(proof: Proof, picks: Mapping[str, Pick]) -> dict[str, Any]:
     }
 
 
-def _reasons(pick: Pick) -> dict[str, Any]:
-    return {name: getattr(pick, name) for name in _REASONS} | ({"mttf": pick.lifetime.mttf} if pick.lifetime else {})
+def _reasons(pick: Pick, system: System) -> dict[str, Any]:
+    reasons = {name: getattr(pick, name) for name in _REASONS}
+    reasons["resources"] = [
+        usage._asdict() | ({"unit": each.unit} if each.unit else {})
+        for usage, each in zip(pick.resources, system.resources, strict=True)
+    ]
+    return reasons | ({"mttf": pick.lifetime.mttf} if pick.lifetime else {})
 
 
 def _plain(value: Any) -> Any:

@@ -16,17 +16,19 @@ def show_run(console: Console, result: Result) -> None:
         say(console, " ".join(basis))
     if result.verdict:
         say(console, result.verdict)
-    show(
-        console, views.front_table(summary["system"], list(map(result.front.row, views.evenly(len(designs), _DESIGNS))))
-    )
+    if answer := views.of_one_design(summary):
+        say(console, answer, "bold")
+    else:
+        rows = map(result.front.row, views.evenly(len(designs), _DESIGNS))
+        show(console, views.front_table(summary["system"], list(rows)))
     show(console, views.picks_table(summary))
     if advice := plant_words.advice(summary):
         say(console, advice, "bold")
     for miss in summary["out_of_reach"].values():
         say(console, miss["message"])
-    if warning := plant_words.if_common_cause(summary):
+    for warning in views.warnings_on_picks(summary):
         say(console, warning)
-    for name in views.picks_in(summary):
+    for name in views.advised(summary):
         reasons = summary["reasons"][name]
         heading(console, views.pick_title(summary, name))
         if same := views.same_as(summary, name):

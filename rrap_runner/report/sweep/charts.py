@@ -13,7 +13,7 @@ from rrap_runner.report.plot import style
 from rrap_runner.report.plot.axis import Axis, number_axis
 from rrap_runner.report.plot.chart import Chart, Series
 from rrap_runner.report.plot.heights import Heights
-from rrap_runner.report.sweep.figures import GAP, measure_among, measure_label
+from rrap_runner.report.sweep.figures import GAP, labelled, measure_among, measure_label
 from rrap_runner.report.sweep.keys import SweptKeys
 from rrap_runner.report.views import evenly
 from rrap_runner.report.words import ALL_PICKS, listed, pick_name
@@ -51,6 +51,9 @@ class SweepCharts:
     def _figure(self, key: str) -> Floats:
         return np.array([brief.get(key) for brief in self._briefs], dtype=float)
 
+    def _cost_axis(self, costs: Floats) -> Axis:
+        return number_axis(labelled("Cost", self._briefs), costs)
+
     def fronts(self, most: int | None = None) -> Chart:
         """With `most`, only so many of them."""
         curves = [self._curves[index] for index in evenly(len(self._curves), most or len(self._curves))]
@@ -77,7 +80,7 @@ class SweepCharts:
         systems = listed(list(dict.fromkeys(job.system for job in self.jobs)), 3)
         return Chart(
             f"{systems}: the fronts of the sweep" if systems else "No job of the sweep has finished",
-            _cost_axis(costs),
+            self._cost_axis(costs),
             self.heights.axis(levels),
             [*self._keys.colour_legend(), *self._keys.dash_legend(), *series],
         )
@@ -98,7 +101,7 @@ class SweepCharts:
         """The picks' cost and reliability against the lead key."""
         keys, x = self._keys, self._keys.positions(self.jobs)
         charts = []
-        for figures, axis_of in ((self._costs, _cost_axis), (self._levels, self.heights.axis)):
+        for figures, axis_of in ((self._costs, self._cost_axis), (self._levels, self.heights.axis)):
             lines = [
                 Series(
                     x[rows], y[rows], colour=style.PICK_MARKS[name][1], line=1.4, dashes=keys.dashes(self.jobs[rows[0]])
@@ -140,7 +143,3 @@ def _curve(job: Job, brief: Json, most: int) -> Curve:
     front = read_figures(job.folder, measure_among([brief]), ("cost", "unreliability"))
     rows = evenly(len(front["cost"]), most)
     return Curve(job, np.array(front["cost"], dtype=float)[rows], np.array(front["unreliability"], dtype=float)[rows])
-
-
-def _cost_axis(costs: Floats) -> Axis:
-    return number_axis("Cost", costs)

@@ -10,7 +10,7 @@ from rrap_runner.model.measure import Measure
 from rrap_runner.report.jobs import Job, finished
 from rrap_runner.report.outline import Json, common_measure, measure_in, plant_columns_in, vectors
 from rrap_runner.report.views import picks_in
-from rrap_runner.report.words import FIGURES, PICKS
+from rrap_runner.report.words import FIGURES, PICKS, with_unit
 
 GAP, MEASURE = "proof.gap", "measure"
 
@@ -37,6 +37,7 @@ def brief(summary: Json | None) -> dict[str, Any]:
     for name, pick in picks_in(summary).items():
         row |= {f"{name}_{key}": pick[key] for key in plant_columns_in(summary["system"])}
         row |= {f"{name}_mttf": reasons["mttf"]} if "mttf" in (reasons := summary["reasons"][name]) else {}
+    row |= {key: summary["system"][key] for key in ("currency", "time_unit") if key in summary["system"]}
     return row | {MEASURE: measure_in(summary["system"])}
 
 
@@ -55,6 +56,11 @@ def measure_label(briefs: Sequence[Json]) -> str:
     return " or ".join(
         sorted({each[MEASURE] for each in briefs if MEASURE in each}, reverse=True) or [Measure.RELIABILITY]
     ).capitalize()
+
+
+def labelled(label: str, briefs: Sequence[Json], key: str = "currency") -> str:
+    """With the jobs' currency, or their unit of time."""
+    return with_unit(label, " or ".join(dict.fromkeys(each[key] for each in briefs if key in each)))
 
 
 def stable_counts(jobs: Sequence[Job]) -> dict[Family, CountVectors]:

@@ -49,6 +49,13 @@ def sweep_page(
         picks=list(sweep_views.pick_tables(shown, briefs, asked)),
         stable=list(sweep_views.count_tables(jobs, _MAX_VECTORS)),
         explained=explained,
+        readouts=list({str(each): each for _, summary in explained for each in summary.get("input", ())}.values()),
+        warnings=[
+            note
+            for _, first in explained[:1]
+            for note in first["notes"]
+            if all(note in each["notes"] for _, each in explained)
+        ],
         bill_lines=_MAX_BILL_LINES // (3 * len(explained) or 1),
         convergence=charts.convergence(selectable) if entries else None,
         comparison=comparison,

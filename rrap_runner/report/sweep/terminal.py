@@ -11,6 +11,7 @@ from rrap_runner.report.sweep import views
 from rrap_runner.report.sweep.figures import brief
 from rrap_runner.report.sweep.files import compared
 from rrap_runner.report.terminal import heading, say, show
+from rrap_runner.report.views import if_no_bend
 from rrap_runner.report.words import pick_name
 
 _JOBS, _VECTORS, _MISSES = 30, 8, 3
@@ -37,9 +38,10 @@ def show_sweep(console: Console, jobs: Sequence[Job]) -> None:
             say(console, miss)
         if len(misses) > _MISSES:
             say(console, f"For the others, see the column {name}_nearest of sweep.csv.")
-    warnings = ((job, if_common_cause(summary)) for job, summary in zip(shown, summaries, strict=True) if summary)
-    if warning := next((f"Job {job.number}: {line}" for job, line in warnings if line), ""):
-        say(console, warning)
+    for warning_of in if_no_bend, if_common_cause:
+        warnings = ((job, warning_of(summary)) for job, summary in zip(shown, summaries, strict=True) if summary)
+        if warning := next((f"Job {job.number}: {line}" for job, line in warnings if line), ""):
+            say(console, warning)
     for sentence, table in views.count_tables(jobs, _VECTORS):
         heading(console, sentence)
         show(console, table)

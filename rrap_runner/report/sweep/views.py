@@ -3,12 +3,13 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
+from rrap_runner.config.values.messages import counted
 from rrap_runner.report import proof_words
 from rrap_runner.report.jobs import Job, swept_keys, swept_text
 from rrap_runner.report.outline import Json
-from rrap_runner.report.sweep.figures import GAP, measure_label, stable_counts
+from rrap_runner.report.sweep.figures import GAP, labelled, measure_label, stable_counts
 from rrap_runner.report.views import MAX_COUNTS, Table, count_list, evenly, table
-from rrap_runner.report.words import ALL_PICKS, PICKS, chance, counted, duration, listed, money, number, printable
+from rrap_runner.report.words import ALL_PICKS, PICKS, chance, duration, listed, money, number, printable
 
 
 def headline(jobs: Sequence[Job]) -> str:
@@ -48,17 +49,18 @@ def errors_table(jobs: Sequence[Job], most: int) -> Table:
 
 def pick_tables(jobs: Sequence[Job], briefs: Sequence[Json], asked: Sequence[str]) -> Iterator[tuple[str, Table]]:
     """How each pick moves from job to job."""
-    label = measure_label(briefs)
+    label, mttf = measure_label(briefs), labelled("MTTF", briefs, "time_unit")
+    cost, total = labelled("Cost", briefs), labelled("Life-cycle cost", briefs)
     for name in ALL_PICKS:
         if name in asked or any(brief.get(f"{name}_cost") is not None for brief in briefs):
             rows = [
                 _swept(job)
                 | {
-                    "Cost": money(brief.get(f"{name}_cost")),
+                    cost: money(brief.get(f"{name}_cost")),
                     label: chance(brief.get(f"{name}_reliability"), brief.get(f"{name}_unreliability")),
                     "Downtime a year": duration(brief.get(f"{name}_downtime_hours_per_year")),
-                    "Life-cycle cost": money(brief.get(f"{name}_life_cycle_cost")),
-                    "MTTF": number(brief.get(f"{name}_mttf")),
+                    total: money(brief.get(f"{name}_life_cycle_cost")),
+                    mttf: number(brief.get(f"{name}_mttf")),
                     "Counts": count_list(list(map(int, units.split())))
                     if (units := brief.get(f"{name}_counts"))
                     else "no design",

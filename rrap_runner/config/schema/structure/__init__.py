@@ -6,18 +6,18 @@ from typing import Self
 from pydantic import model_validator
 
 from rrap_runner.config.schema.structure.blocks import BLOCKS
-from rrap_runner.config.schema.structure.form import Form
+from rrap_runner.config.schema.structure.fault_tree import FAULT_TREE
+from rrap_runner.config.schema.structure.form import Form, Reviewed
 from rrap_runner.config.schema.structure.network import NETWORK
 from rrap_runner.config.schema.structure.paths import PATHS
 from rrap_runner.config.schema.variants import with_keys
 from rrap_runner.config.values.fields import Section
 from rrap_runner.config.values.limits import MAX_MENTIONS
-from rrap_runner.config.values.messages import listed, refusal, shown, too_many, unknown
+from rrap_runner.config.values.messages import listed, nearest, refusal, shown, too_many, unknown
 from rrap_runner.model.parameters import registry
 from rrap_runner.model.structure.blocks import Vote
-from rrap_runner.model.structure.protocol import Structure
 
-FORMS: dict[str, Form] = registry(PATHS, BLOCKS, NETWORK)
+FORMS: dict[str, Form] = registry(PATHS, BLOCKS, NETWORK, FAULT_TREE)
 
 
 @with_keys({name: form.entry | None for name, form in FORMS.items()})
@@ -38,10 +38,10 @@ class StructureSchema(Section):
         return self
 
 
-def build_structure(schema: StructureSchema | None, subsystems: Sequence[str], source: str) -> Structure:
+def build_structure(schema: StructureSchema | None, subsystems: Sequence[str], source: str) -> Reviewed:
     """The structure, once it is known to use all the subsystems and no others. Unstated, they are in series."""
     if not (schema and schema.model_fields_set):
-        return Vote(len(subsystems), tuple(subsystems))
+        return Vote(len(subsystems), tuple(subsystems)), []
     (form,) = (FORMS[name] for name in schema.model_fields_set)
     structure = form.build(getattr(schema, form.name))
     mentions, known = list(structure.mentions()), set(subsystems)
@@ -52,10 +52,10 @@ def build_structure(schema: StructureSchema | None, subsystems: Sequence[str], s
         raise refusal(source, key, f"{problem} Blocks or a network say the same in fewer.")
     if stray is not None:
         raise refusal(source, key, unknown("subsystem", stray, subsystems))
+    reviewed = form.review(structure, known, source) if form.review else (structure, [])
     used = set(mentions)
     if unused := [shown(name) for name in subsystems if name not in used]:
         problem = f"the structure does not use {listed(unused)}. Add each to {form.place}, or remove the subsystem."
-        raise refusal(source, key, problem)
-    if form.check:
-        form.check(structure, source)
-    return structure
+        match = nearest(next(name for name in subsystems if name not in used), used, 0.8)
+        raise refusal(source, key, problem + (f" Did you mean {shown(match)}?" if match else ""))
+    return reviewed

@@ -1,15 +1,18 @@
-"""Checks that a network's sink can be reached, and that each link can help to reach it."""
+"""Checks that a network's sink can be reached, and leaves out the links that cannot help to reach it."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
+from rrap_runner.config.schema.structure.form import Reviewed
 from rrap_runner.config.values.messages import listed, nearest, refusal, shown, unknown
-from rrap_runner.model.structure.network import Network
+from rrap_runner.model.structure.network import Link, Network
 
 _KEY = "structure.network"
 
 
-def check_connectivity(network: Network, source: str) -> None:
+def without_dead_ends(network: Network, _: object, source: str) -> Reviewed:
     pairs = [(link.start, link.end) for link in network.links]
     nodes = list(dict.fromkeys(node for pair in pairs for node in pair))
     known = set(nodes)
@@ -37,17 +40,31 @@ def check_connectivity(network: Network, source: str) -> None:
     else:
         starts = ends = reached
     between = _between(network.source, network.sink, [(a, b) for a, b in pairs if a in starts and b in ends])
-    for link in network.links:
-        loose = [node for node in (link.start, link.end) if node not in between]
-        if loose or link.start == link.end or link.start not in starts or link.end not in ends:
-            match = nearest(loose[0], sorted(between)) if loose else None
-            raise refusal(
-                source,
-                f"{_KEY}.links.{link.subsystem}",
-                f"the link from {shown(link.start)} to {shown(link.end)} lies on no route from "
-                f"{shown(network.source)} to {shown(network.sink)}. Correct its nodes, or remove it."
-                + (f" Did you mean {shown(match)} for {shown(loose[0])}?" if match else ""),
-            )
+    starts, ends = starts & between, ends & between
+    live = [link for link in network.links if link.start != link.end and link.start in starts and link.end in ends]
+    if len(live) == len(network.links):
+        return network, []
+    touched = {node for link in live for node in link[1:]}
+    kept = replace(network, links=tuple(live), nodes=tuple(each for each in network.nodes if each[0] in touched))
+    return kept, [_on_dead_ends(network, kept, touched)]
+
+
+def _on_dead_ends(network: Network, kept: Network, touched: set[str]) -> str:
+    live, used = set(kept.links), set(kept.mentions())
+    dead = [link for link in network.links if link not in live]
+    note = f"Left out, as they lie on no route from {shown(network.source)} to {shown(network.sink)}: the links "
+    note += listed(map(_in_words, dead), 8)
+    if nodes := [shown(subsystem) for _, subsystem in network.nodes if subsystem not in used]:
+        note += f", and the nodes {listed(nodes, 8)}"
+    # A slip in a node's name looks like a dead end.
+    loose = [node for link in dead[:8] for node in link[1:] if node not in touched and re.fullmatch(r"\D{3,16}", node)]
+    slips = [(node, match) for node in loose if (match := nearest(node, sorted(touched), 0.75))]
+    return f"{note}." + "".join(f" Did you mean {shown(match)} for {shown(node)}?" for node, match in slips[:1])
+
+
+def _in_words(link: Link) -> str:
+    named_by_ends = link.start in link.subsystem and link.end in link.subsystem
+    return shown(link.subsystem) + ("" if named_by_ends else f" ({link.start} to {link.end})")
 
 
 def _reach(origin: str, arcs: Iterable[tuple[str, str]], terminus: str) -> set[str]:

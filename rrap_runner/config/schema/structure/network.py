@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator
 
-from rrap_runner.config.schema.structure.connectivity import check_connectivity
+from rrap_runner.config.schema.structure.connectivity import without_dead_ends
 from rrap_runner.config.schema.structure.form import Form
 from rrap_runner.config.values.fields import Flag, Name, Section, by_name, read_name
 from rrap_runner.config.values.messages import shown
@@ -43,5 +43,5 @@ def _key_of(network: Network, subsystem: str | None) -> str:
 
 
 NETWORK = Form(
-    "network", NetworkSchema, NetworkSchema.build, check_connectivity, _key_of, place="its links or its nodes"
+    "network", NetworkSchema, NetworkSchema.build, without_dead_ends, _key_of, place="its links or its nodes"
 )

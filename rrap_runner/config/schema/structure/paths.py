@@ -4,7 +4,8 @@ from typing import Annotated
 
 from pydantic import AfterValidator
 
-from rrap_runner.config.schema.structure.form import Form
+from rrap_runner.config.schema.structure.form import Form, Reviewed
+from rrap_runner.config.schema.structure.repeats import on_repeats, repeated
 from rrap_runner.config.values.fields import Name, at_most
 from rrap_runner.config.values.limits import MAX_MENTIONS
 from rrap_runner.model.structure.paths import Paths
@@ -20,4 +21,11 @@ def _build(paths: list[list[str]]) -> Paths:
     return Paths(tuple(map(tuple, paths)))
 
 
-PATHS = Form("paths", Annotated[list[list[Name]], at_most(MAX_MENTIONS, "paths"), AfterValidator(_filled)], _build)
+def _review(paths: Paths, *_: object) -> Reviewed:
+    in_one_path = (name for path in paths.paths for name in repeated(path))
+    whole_paths = (name for path in repeated(tuple(sorted(path)) for path in paths.paths) for name in path)
+    return paths, on_repeats([*in_one_path, *whole_paths])
+
+
+_Entry = Annotated[list[list[Name]], at_most(MAX_MENTIONS, "paths"), AfterValidator(_filled)]
+PATHS = Form("paths", _Entry, _build, _review)

@@ -1,0 +1,100 @@
+"""How many units a subsystem has and needs, from its count, its quantity and its vote."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from rrap_runner.config.files.cells import Row
+from rrap_runner.config.parts.keys import COUNT_KEYS
+from rrap_runner.config.parts.layout import Layout
+from rrap_runner.config.parts.votes import Vote
+from rrap_runner.config.values.log import rows_named
+from rrap_runner.config.values.messages import shown
+from rrap_runner.model.system import Subsystem
+
+_MANY = 4  # units, of which a table of our own form seldom means all but one as spares
+_ALL_NEEDED = "If all of these units have to work, set system.quantity=needed."
+
+
+class Counts:
+    def __init__(self, layout: Layout, quantity: str | None) -> None:
+        self._layout, self._meaning = layout, quantity
+        self._doubts: dict[str, list[int]] = {}
+
+    def settled(self, stated: dict[str, Any], rows: Mapping[str, Row]) -> dict[str, Any]:
+        """A subsystem's settings, with `count` and `needed` as a system file has them. `rows` says where each stood."""
+        given = {key: stated[key] for key in COUNT_KEYS if key in stated}
+        if "count" in given and given.keys() & {"min_count", "max_count"}:
+            problem = "the subsystem has both a count and a range of counts. Keep one of them."
+            raise self._layout.refusal(rows["count"], "count", problem)
+        vote, amount = stated.get("voting"), "quantity" if "quantity" in stated else "count"
+        if vote and vote.needed:
+            self._agree(given, "needed", vote.needed, rows["voting"])
+        if amount in stated:
+            key = self._meaning_of(amount, stated, given, rows[amount])
+            if key == "needed" and amount == "count":
+                del given["count"]
+            self._agree(given, key, stated[amount], rows[amount])
+            if key == "needed" and not vote:
+                given.setdefault("count", stated[amount])
+        if vote:
+            self._apply(vote, given, rows["voting"])
+        others = {key: value for key, value in stated.items() if key not in (*COUNT_KEYS, "voting", "quantity")}
+        return others | {key: given[key] for key in ("needed",) if key in given} | _range(given)
+
+    def warn(self) -> None:
+        for doubt, rows in self._doubts.items():
+            self._layout.table.log.warn(f"In {rows_named(rows)}, {doubt}")
+
+    def _meaning_of(self, key: str, stated: Mapping[str, Any], given: Mapping[str, int], row: Row) -> str:
+        units, vote = stated[key], stated.get("voting")
+        if "needed" in given or (not vote and "redundancy" in stated):
+            return "count"
+        if self._meaning == "needed" or (vote and key == "quantity" and units == 1):
+            return "needed" if units else "count"
+        if key == "quantity" and units > 1 and not self._meaning:
+            if vote:
+                meanings = "If it is the N of the vote, set system.quantity=needed. If it has the spares in it"
+            else:
+                meanings = f"{_ALL_NEEDED} If they stand in for each other, and one is enough"
+            problem = f"{units} has two meanings. {meanings}, set system.quantity=installed."
+            raise self._layout.refusal(row, key, problem)
+        if not (self._meaning or vote) and units >= (_MANY if self._layout.has_own_form else 2):
+            self._doubt(
+                f"the count is read as units that stand in for each other, and one is enough. {_ALL_NEEDED}", row
+            )
+        return "count"
+
+    def _apply(self, vote: Vote, given: dict[str, int], row: Row) -> None:
+        if "needed" not in given and "count" in given:
+            given["needed"] = max(1, (given["count"] - vote.spares) // vote.times)
+        elif "needed" not in given and vote != Vote(None):
+            self._doubt("the N of the vote is taken to be 1. If more have to work, add a column `needed`.", row)
+        needed = given.setdefault("needed", 1)
+        if vote.times > 1 and needed > 1:
+            self._doubt(f"{vote.times}N is read as units of which any N will do, not as whole trains.", row)
+        self._agree(given, "count", vote.times * needed + vote.spares, row)
+
+    def _agree(self, given: dict[str, int], key: str, value: int, row: Row) -> None:
+        if given.setdefault(key, value) != value:
+            keys = [
+                each
+                for each in ("voting", "redundancy", "quantity", "count", "needed")
+                if self._layout.fills(row, (each,))
+            ]
+            cells = ", ".join(f"{self._layout.title(each)} is {shown(self._layout.cell(row, each))}" for each in keys)
+            what = "needed" if key == "needed" else "installed"
+            problem = f"both {given[key]} and {value} units are {what}, as {cells}. Correct one of them."
+            raise self._layout.refusal(row, "", problem)
+
+    def _doubt(self, text: str, row: Row) -> None:
+        self._doubts.setdefault(text, []).append(row.number)
+
+
+def _range(given: Mapping[str, int]) -> dict[str, Any]:
+    """Beside a range, a quantity or a vote says where it starts."""
+    bounds = {key[:3]: given[key] for key in ("min_count", "max_count") if key in given}
+    if "count" in given:
+        return {"count": {"min": given["count"], "max": given["count"]} | bounds}
+    if given.get("needed", 0) > Subsystem.max_count:
+        bounds.setdefault("max", given["needed"])
+    return {"count": bounds} if bounds else {}

@@ -1,0 +1,67 @@
+"""Which column of a parts table holds what."""
+
+import shlex
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from rrap_runner.config.files.cells import Cell, Row, is_blank
+from rrap_runner.config.files.table import Table
+from rrap_runner.config.parts.keys import IGNORED, NAME_KEYS
+from rrap_runner.config.parts.titles import read_title
+from rrap_runner.config.values.fields import read_name
+from rrap_runner.config.values.messages import refusal, shown
+from rrap_runner.errors import InputError
+
+
+class Column(NamedTuple):
+    position: int
+    unit: str  # as in "Reliability (%)"
+    word: str = ""  # the header's own, in lower case and without spaces
+    units_at: int | None = None  # the column that gives each row's unit
+
+
+@dataclass
+class Layout:
+    table: Table
+    known: dict[str, Column] = field(default_factory=dict)
+    resources: dict[str, Column] = field(default_factory=dict)
+    has_own_form: bool = False
+    """It has a subsystem, a part, a figure of failure and a price, each under our own word."""
+
+    def cell(self, row: Row, key: str) -> Cell:
+        return row.cells[self.known[key].position] if key in self.known else ""
+
+    def fills(self, row: Row, keys: Iterable[str]) -> bool:
+        """Whether the row has a value in any of these columns. A name may be any text, even NA."""
+        return any(self.cell(row, key) != "" if key in NAME_KEYS else not is_blank(self.cell(row, key)) for key in keys)
+
+    def name(self, row: Row, key: str) -> str:
+        try:
+            return read_name(self.cell(row, key)) if self.fills(row, (key,)) else ""
+        except ValueError as error:
+            raise self.refusal(row, key, str(error)) from None
+
+    def title(self, key: str) -> str:
+        return shown(self.table.header[self.known[key].position])
+
+    def refusal(self, row: Row, key: str, text: str) -> InputError:
+        return self.table.refusal(row, self.known[key].position if key in self.known else None, text)
+
+    def refusal_of(self, position: int, text: str) -> InputError:
+        return refusal(self.table.source, self.table.column(position), text)
+
+    def setting(self, position: int, meaning: str) -> str:
+        """That gives a column this meaning, ready to be typed."""
+        names = [read_title(header).name for header in self.table.header]
+        name = names[position] if names.count(names[position]) == 1 else self.table.header[position]
+        return shlex.quote(f"system.columns.{name}={meaning}")
+
+    def given_twice(self, key: str, first: int, second: int) -> InputError:
+        problem = (
+            f"the columns {shown(self.table.header[first])} and {shown(self.table.header[second])} both give {key}."
+        )
+        fix = f"Leave one out, as with {self.setting(second, IGNORED)}."
+        if self.table.header[first] == self.table.header[second]:
+            fix = "Rename or remove one."
+        return refusal(self.table.source, "", f"{problem} {fix}")

@@ -1,0 +1,91 @@
+"""Rows that sum up others, and would otherwise be one more subsystem in series."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+
+from rrap_runner.config.files.cells import Row
+from rrap_runner.config.parts.keys import FIGURES, NAME_KEYS, PART_KEYS
+from rrap_runner.config.parts.layout import Layout
+from rrap_runner.config.values.messages import shown
+from rrap_runner.errors import InputError
+
+_TOTAL = re.compile(r"(sub-?|.* )?totals?:?|sum(me)?:?|gesamt:?|\u03a3|\u2211", re.IGNORECASE)
+_SUMMARY = re.compile(
+    r"(the |whole |entire |complete |overall )?system( reliability| mtbf| level| failure rate| cost| \(.*\))?:?"
+    r"|overall\b.*|all|average|mean|results?:?|summary:?|(sub-?|grand )?totals?\b.*|gesamt\w*:?|sum of .*",
+    re.IGNORECASE,
+)
+_MOST_TRIED, _CLOSE = 20, 0.005
+_COMBINED: dict[str, Callable[[Iterable[float]], float]] = {
+    "price": sum,
+    "failure_rate": sum,
+    "reliability": math.prod,
+    "mtbf": lambda times: 1 / sum(1 / time for time in times),
+}
+
+
+def without_summaries(layout: Layout, rows: Sequence[Row]) -> list[Row]:
+    """One that may as well be a part is kept, with a warning."""
+    log, sums, left_out = layout.table.log, _Sums(layout), {}
+    times = Counter(_labels(layout, row)[:1] for row in rows)
+    parts = [row for row in rows if layout.fills(row, PART_KEYS)]
+    labelled = {row.number: row for row in parts if any(map(_is_label, _labels(layout, row)))}
+    others = [row for row in parts if row.number not in labelled]
+    for tried, row in enumerate(labelled.values()):
+        labels = _labels(layout, row)
+        has_names = len(labels) > 1 or (layout.has_own_form and layout.fills(row, ("part",)))
+        could_be_part = has_names and layout.fills(row, FIGURES)
+        if len(labels) == 1 and _TOTAL.fullmatch(labels[0]) and not could_be_part:
+            left_out[row.number] = row.text
+        elif could_be_part and (tried >= _MOST_TRIED or (len(labels) == 1 and times[labels] > 1)):
+            continue
+        elif not could_be_part or sums.shown_by(row, others):
+            left_out[row.number] = row.text
+            log.warn(f"Row {row.number}, {shown(row.text)}, is left out as a summary. If it is a part, rename it.")
+        else:
+            _warn_of(layout, row)
+    if others and sums.shown_by(others[-1], others[:-1]) > 1:
+        _warn_of(layout, others[-1])
+    log.leave_out_rows(left_out, "sums up other rows")
+    return [row for row in rows if row.number not in left_out]
+
+
+def _labels(layout: Layout, row: Row) -> tuple[str, ...]:
+    return tuple(str(layout.cell(row, key)) for key in NAME_KEYS if layout.fills(row, (key,)))
+
+
+def _is_label(text: str) -> bool:
+    return bool(_TOTAL.fullmatch(text[:200]) or _SUMMARY.fullmatch(text[:200]))
+
+
+def _warn_of(layout: Layout, row: Row) -> None:
+    layout.table.log.warn(
+        f"Row {row.number}, {shown(row.text)}, is read as a part. If it sums up others, start it with '# '."
+    )
+
+
+class _Sums:
+    def __init__(self, layout: Layout) -> None:
+        self._layout = layout
+        self._columns = {key: layout.known[key].position for key in _COMBINED if key in layout.known}
+        self._read = layout.table.number_reader(self._columns.values())
+
+    def shown_by(self, row: Row, others: Sequence[Row]) -> int:
+        """In how many columns it combines all the others, or the first of each subsystem."""
+        firsts = {str(self._layout.cell(each, "subsystem")): each for each in reversed(others)}
+        choices = [each for each in (others, [each for name, each in firsts.items() if name]) if len(each) > 1]
+        return sum(any(self._combines(row, each, key) for each in choices) for key in _COMBINED if key in self._columns)
+
+    def _combines(self, row: Row, others: Sequence[Row], key: str) -> bool:
+        with suppress(InputError, ArithmeticError):
+            combined = _COMBINED[key]([self._number(each, key) for each in others])
+            stated = self._number(row, key)
+            scale = 1 - combined if key == "reliability" else combined
+            return abs(stated - combined) < _CLOSE * scale
+        return False
+
+    def _number(self, row: Row, key: str) -> float:
+        return float(self._read(row, self._columns[key]).value)

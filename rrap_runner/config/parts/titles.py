@@ -1,0 +1,108 @@
+"""What a header says: a meaning, by our own word for it or by another, and a unit."""
+
+import re
+import unicodedata
+from functools import lru_cache
+from typing import NamedTuple
+
+from rrap_runner.config.files.cells import folded
+from rrap_runner.config.parts import keys, synonyms
+from rrap_runner.config.values.quantities import money_unit
+from rrap_runner.config.values.units.money import currency
+from rrap_runner.config.values.units.time import rate_unit, time_unit
+
+_LONGEST = 120
+_UNIT_IN_TITLE = re.compile(r"(.+?) ?(?:[(\[](.*)[)\]]|([%$\xa3\u20ac])|[ _](usd|eur|gbp|h|hours))", re.IGNORECASE)
+_AMOUNT_AT_END = re.compile(r"[\s_,/]+(k?g|lbs?|k?w|kva|kwh|[cm]?m[23\xb2\xb3]?|l)$", re.IGNORECASE)
+_BRACKETS = re.compile(r"\((?:[^()]|\([^()]*\))*\)|\[[^\]]*\]")
+_FOR_ONE = re.compile(r" ?(?:/ ?|\bper |\b(?=each))(?:unit|piece|pc|item|each|ea)\b\.?", re.IGNORECASE)
+SHARES = {"%": -2, "percent": -2, "pct": -2, "\u2030": -3, "ppm": -6, "ppb": -9}
+"""Each with its power of ten."""
+
+OWN = {key.replace("_", ""): key for key in ("subsystem", "part", *keys.PART_KEYS, *keys.SUBSYSTEM_KEYS)}
+OWN |= {"subsystemname": "subsystem", "partname": "part", "mttf": "mtbf", "unitprice": "price"}
+OWN |= {word: f"{end}_count" for end in ("min", "max") for word in (end, f"count{end}", f"{end}units")}
+OWN |= synonyms.OF_PLANT
+"""Headers that always have their meaning. They are compared in lower case and without spaces."""
+
+
+class Title(NamedTuple):
+    name: str  # as a resource would have it
+    unit: str = ""
+    key: str | None = None
+    word: str = ""  # by which it has that key
+
+    @property
+    def is_own(self) -> bool:
+        return OWN.get(self.name.replace("_", "")) == self.key is not None
+
+
+@lru_cache(maxsize=4096)
+def read_title(header: str) -> Title:
+    """
+    >>> read_title("Floor space (m2)")[:2], read_title("FailureRatePerYear")[1:3], read_title("\u03bb, FIT")[1:3]
+    (('floor_space', 'm2'), ('Per Year', 'failure_rate'), ('FIT', 'failure_rate'))
+    """
+    text = re.sub("[\uff01-\uff5e]", lambda wide: unicodedata.normalize("NFKC", wide[0]), header[:300])
+    text = text.translate(str.maketrans("\u3010\u3011", "[]"))
+    match = _UNIT_IN_TITLE.fullmatch(text)
+    name, unit = (match[1], match[2] or match[3] or match[4] or "") if match else (text, "")
+    name = folded(name.rstrip(":*"))
+    groups = [_for_one(group[1:-1]) for group in _BRACKETS.findall(text)] or [unit]
+    if key := OWN.get(word := name.replace("_", "")):
+        return Title(name, _unit_among(groups, key), key, word)
+    if len(text) <= _LONGEST and not text.startswith("#") and (found := _by_synonym(_BRACKETS.sub(" ", text))):
+        key, word, stated = found
+        stated, implied = stated or _unit_among(groups, key), synonyms.IMPLIED_UNITS.get(word, "")
+        return Title(name, f"%{implied}" if stated == "%" and implied.startswith("/") else stated or implied, key, word)
+    at_end = None if match else _AMOUNT_AT_END.search(text)
+    return Title(name, at_end[1] if at_end else next(filter(None, reversed(groups)), ""))
+
+
+def is_unit_of(key: str, text: str) -> bool:
+    if key in keys.TIME_KEYS:
+        return bool(time_unit(text))
+    if key in keys.RATE_KEYS:
+        return bool(rate_unit(text))
+    if key in keys.MONEY_KEYS:
+        return bool(money_unit(text, "years" * (key == "running_cost")))
+    if key in keys.FRACTION_KEYS:
+        return text.casefold() in SHARES
+    return key == "capacity" and bool(re.fullmatch(r"[kM]?(W|VA)|m[3\xb3][/ ]h", text, re.IGNORECASE))
+
+
+def _for_one(unit: str) -> str:
+    unit = _FOR_ONE.sub("", unit).strip(" ,")
+    return "" if unit in ("-", "\u2013") else re.sub("^in ", "", unit)
+
+
+def _unit_among(groups: list[str], key: str) -> str:
+    """What is in brackets may also repeat the meaning, as in `Failure rate (lambda)`, or be a remark."""
+    pieces = [piece.strip() for group in groups for piece in (group, *re.split("[,;] ", group))]
+    units = (piece for piece in pieces if piece and is_unit_of(key, piece))
+    others = (group for group in groups if group and group != "t" and _meaning(group)[0] != key)
+    signs = (word for group in groups for word in group.split() if key in keys.MONEY_KEYS and currency(word))
+    return next(units, "") or next(others, "") or next(signs, "")
+
+
+def _by_synonym(text: str) -> tuple[str, str, str] | None:
+    """The longest start that has a meaning, and is followed by nothing or by a unit."""
+    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{3})(?=[A-Z][a-z]{2})", " ", text).strip(" :*")
+    for cut in (len(text), *(gap.start() for gap in reversed(list(re.finditer(r"[\s_,/%]+|(?=[$\u20ac\xa3])", text))))):
+        key, word = _meaning(text[:cut])
+        rest = _for_one(text[cut:].replace("_", " ").strip(" ,"))
+        if key and rest.startswith("/") and key not in (*keys.RATE_KEYS, "running_cost"):
+            rest = rest[1:].strip()  # as in MTBF / h
+        if key and (is_unit_of(key, rest) if rest else word not in synonyms.NEED_A_UNIT):
+            return key, word, rest
+    return None
+
+
+def _meaning(text: str) -> tuple[str | None, str]:
+    plain = unicodedata.normalize("NFKD", text.casefold())
+    words = re.findall(r"[^\W_]+|#", "".join(letter for letter in plain if not unicodedata.combining(letter)))
+    whole, core = "".join(words), "".join(word for word in words if word not in synonyms.QUALIFIERS)
+    for word in whole, core, core.removesuffix("s"), core.removesuffix("\u03bb").removesuffix("lambda"):
+        if key := OWN.get(word) or synonyms.KEYS.get(word):
+            return key, word
+    return None, ""

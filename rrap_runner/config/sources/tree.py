@@ -1,0 +1,85 @@
+"""`fault_tree: {file: tree.xml}`: its gates, and a plain block for each event that has no subsystem."""
+
+from pathlib import Path
+from typing import Self
+
+from rrap_runner.config.open_psa.tree import OpenPsa
+from rrap_runner.config.schema.subsystem import describes_units
+from rrap_runner.config.sources.location import TREE_SUFFIXES, named_file
+from rrap_runner.config.sources.structure import StructureSource, require_known, with_defaults
+from rrap_runner.config.values.dotted_keys import Tree
+from rrap_runner.config.values.fields import is_stated
+from rrap_runner.config.values.limits import MAX_SUBSYSTEMS
+from rrap_runner.config.values.log import Log
+from rrap_runner.config.values.messages import counted, listed, refusal, shown, too_many
+from rrap_runner.config.values.text import tidy
+from rrap_runner.model.measure import HOURS_PER_YEAR
+
+_KEY = "structure.fault_tree"
+_MOST_FILES = 10
+
+
+class TreeSource(StructureSource):
+    def __init__(self, tree: OpenPsa) -> None:
+        self._tree, self._log, self._timed = tree, tree.log, False
+
+    @classmethod
+    def opened(cls, entry: Tree, folder: Path, source: str) -> Self | None:
+        require_known(entry, ("top", "gates", "file"), source, _KEY)
+        if "file" not in entry:
+            return None
+        if "gates" in entry:
+            raise refusal(source, _KEY, "it has both gates and a file. Keep one of them.")
+        names = entry["file"] if isinstance(entry["file"], list) and entry["file"] else [entry["file"]]
+        if len(names) > _MOST_FILES:
+            raise refusal(source, f"{_KEY}.file", f"{too_many(len(names), 'files', _MOST_FILES)} Merge some.")
+        paths = [named_file(name, TREE_SUFFIXES, folder, source, f"{_KEY}.file") for name in names]
+        return cls(OpenPsa(paths, tidy(str(entry["top"])) if "top" in entry else None))
+
+    def figure_of(self, event: str) -> Tree | None:
+        figure = self._tree.figure(event)
+        self._timed |= bool(figure and "unreliability" not in figure)
+        return figure
+
+    def joined(self, subsystems: Tree, data: Tree) -> tuple[Tree, Tree]:
+        described = {tidy(name) for name, entry in subsystems.items() if describes_units(entry or {})}
+        gates, events = self._tree.gates(described)
+        if len(events) > MAX_SUBSYSTEMS:
+            raise refusal(self._log.source, "", f"{too_many(len(events), 'events', MAX_SUBSYSTEMS)} Split the tree.")
+        figures = {name: self.figure_of(name) or {} for name in events if name not in described}
+        if missing := [shown(name) for name, figure in figures.items() if not figure]:
+            fix = "Define each in the file, or describe it in a parts table or as a subsystem."
+            raise refusal(self._log.source, "", f"no probability is given for {listed(missing, 6)}. {fix}")
+        left = set(events)
+        if idle := [name for name in subsystems if self._tree.defines(tidy(name)) and tidy(name) not in left]:
+            self._log.warn(f"Left out, as they cannot matter to the top event: {listed(map(shown, idle), 8)}.")
+        self._describe(figures, len(events) - len(figures))
+        stated: Tree = {"structure": data["structure"] | {"fault_tree": {"top": self._tree.top, "gates": gates}}}
+        repaired = any(map(_is_repaired, subsystems.values()))
+        if self._timed and not is_stated(data.get("mission_time")) and not repaired:
+            stated["mission_time"] = f"{HOURS_PER_YEAR} h"
+            self._log.warn(f"It states no mission time, so {HOURS_PER_YEAR:,} h is taken. Set system.mission_time.")
+        return stated, with_defaults({name: each for name, each in subsystems.items() if name not in idle}, figures)
+
+    def _describe(self, figures: dict[str, Tree], replaced: int) -> None:
+        kinds = {
+            "unreliability": "a constant probability",
+            "failure_rate": "a failure rate",
+            "weibull": "a Weibull life",
+        }
+        for key, words in kinds.items():
+            if number := sum(key in figure for figure in figures.values()):
+                self._log.read(counted(number, "event"), f"plain blocks, each with {words}")
+        if replaced:
+            self._log.read(counted(replaced, "event"), "the subsystems of the same names")
+        self._tree.note_figures()
+
+    def logs(self) -> list[Log]:
+        return [self._log]
+
+
+def _is_repaired(entry: object) -> bool:
+    """Then a mission time would change the measure."""
+    parts = entry.get("parts") if isinstance(entry, dict) else None
+    units = [entry, *(parts if isinstance(parts, list) else ())]
+    return any(isinstance(unit, dict) and is_stated(unit.get("mttr")) for unit in units)

@@ -1,0 +1,53 @@
+"""The unit that a system's times are in."""
+
+from collections.abc import Iterator
+
+from rrap_runner.config.schema.part import PartSchema
+from rrap_runner.config.schema.system import SystemSchema, read_schema
+from rrap_runner.config.values.messages import refusal
+from rrap_runner.config.values.quantities import Stated
+from rrap_runner.config.values.units.time import HOURS, rate_unit
+
+
+def times_of(part: PartSchema) -> Iterator[tuple[str, float]]:
+    """The times and rates of its life, each with its key."""
+    figures = {"mtbf": part.mtbf, "failure_rate": part.failure_rate}
+    figures |= {"scale": part.weibull.scale} if part.weibull else {"rate": part.gamma.rate} if part.gamma else {}
+    return ((key, figure) for key, figure in figures.items() if figure)
+
+
+def _times_in(schema: SystemSchema) -> list[tuple[str, float]]:
+    lives = [each for entry in schema.subsystems.values() for part in entry.catalogue for each in times_of(part)]
+    return [("mission_time", schema.mission_time), *lives] if schema.mission_time else lives
+
+
+def time_unit_of(schema: SystemSchema) -> str:
+    """Empty if no time has one."""
+    return schema.time_unit or HOURS * any(isinstance(figure, Stated) for _, figure in _times_in(schema))
+
+
+def in_hours(schema: SystemSchema, source: str) -> SystemSchema:
+    """Under repair, the model counts in hours."""
+    if schema.time_unit in (None, HOURS):
+        return schema
+    for name, entry in schema.subsystems.items():
+        for mttr in (getattr(kind, "mttr", None) for kind in entry.kinds):
+            if mttr and not isinstance(mttr, Stated):
+                problem = f"its mttr of {mttr:g} could be in hours or, like the other times, in {schema.time_unit}."
+                raise refusal(source, f"subsystems.{name}", f"{problem} Add its unit, in a table as in MTTR (h).")
+    return read_schema(schema.plain(), source, HOURS)
+
+
+def bare_times(schema: SystemSchema) -> Iterator[str]:
+    """A warning, where a time without a unit may be meant in another than the one that it is read in."""
+    times, unit = _times_in(schema), schema.time_unit or HOURS
+    bases = {stated.base for _, each in times if isinstance(each, Stated) and (stated := rate_unit(each.unit))}
+    mission = schema.mission_time
+    if mission and not isinstance(mission, Stated) and (unit != HOURS or bases - {HOURS, ""}):
+        yield (
+            f"The mission_time has no unit, so it is read as {mission:,.10g} {unit}. "
+            f"To say which is meant, write {mission:.10g} h or {mission:.10g} {'years' if unit == HOURS else unit}."
+        )
+    elif not schema.time_unit and bases - {HOURS, ""}:
+        if keys := dict.fromkeys(key for key, figure in times if not isinstance(figure, Stated)):
+            yield f"Without a unit, {' and '.join(keys)} is read in hours. Set system.time_unit to say which is meant."

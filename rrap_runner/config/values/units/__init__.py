@@ -1,0 +1,1 @@
+"""Units as people write them. Each function that converts raises ValueError."""
