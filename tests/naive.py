@@ -4,6 +4,7 @@ import itertools
 import math
 from decimal import Decimal, getcontext
 
+from rrap_runner.model.structure.fault_tree import FaultTree
 from rrap_runner.model.structure.network import Network
 from rrap_runner.model.structure.paths import Paths
 
@@ -20,6 +21,11 @@ def works(structure, up):
         return structure in up
     if isinstance(structure, Paths):
         return any(set(path) <= up for path in structure.paths)
+    if isinstance(structure, FaultTree):
+        occurs = {}
+        for name, at_least, inputs in structure.gates:
+            occurs[name] = sum(occurs.get(each, each not in up) for each in inputs) >= at_least
+        return not occurs[structure.gates[-1].name]
     if isinstance(structure, Network):
         arcs = [(link.start, link.end) for link in structure.links if link.subsystem in up]
         dead = {node for node, subsystem in structure.nodes if subsystem not in up}

@@ -22,6 +22,7 @@ from rrap_runner.model.redundancy.cold import Cold
 from rrap_runner.model.redundancy.warm import Warm
 from rrap_runner.model.resources import Resource
 from rrap_runner.model.structure.blocks import Vote
+from rrap_runner.model.structure.fault_tree import FaultTree, Gate
 from rrap_runner.model.structure.network import Link, Network
 from rrap_runner.model.structure.paths import Paths
 from rrap_runner.model.system import Component, Demand, Part, Subsystem, System
@@ -119,6 +120,20 @@ def designs(counts, r=None):
         Allocation(np.array([[n]]), np.array([float(x)]), np.array([np.nan]), np.array([n]))
         for n, x in zip(counts, r, strict=True)
     )
+
+
+def random_tree(rng, labels, sharing=0.25):
+    """Gates take what no other has taken yet or, by the chance `sharing`, anything before them, and that even twice."""
+    gates, free, known = [], rng.sample(labels, len(labels)), list(labels)
+    while len(free) > 1 or not gates:
+        inputs = [free.pop(rng.randrange(len(free))) for _ in range(min(len(free), rng.choice([1, 2, 2, 2, 3])))]
+        while rng.random() < sharing:
+            inputs.append(rng.choice(known))
+        at_least = rng.choice([1, 1, len(inputs), len(inputs), rng.randint(1, len(inputs))])
+        gates.append(Gate(f"g{len(gates)}", at_least, tuple(inputs)))
+        free.append(gates[-1].name)
+        known.append(gates[-1].name)
+    return FaultTree(tuple(gates))
 
 
 def random_structure(rng, labels, form):

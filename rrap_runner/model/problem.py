@@ -23,7 +23,8 @@ from rrap_runner.model.discount import Discount
 from rrap_runner.model.fuzzy.protocol import Shape
 from rrap_runner.model.fuzzy.triangular import Triangular
 from rrap_runner.model.structure.blocks import Vote
-from rrap_runner.model.structure.modules import Module, find_modules
+from rrap_runner.model.structure.modules import Module
+from rrap_runner.model.structure.splitting import find_modules
 from rrap_runner.model.system import Component, Part, Subsystem, System
 from rrap_runner.model.window import Window
 

@@ -4,11 +4,12 @@ import random
 import numpy as np
 import pytest
 
-from rrap_runner.model.structure import modules
+from rrap_runner.model.structure import splitting
 from rrap_runner.model.structure.blocks import Vote
-from rrap_runner.model.structure.modules import Module, diagram_of, find_modules, members, modules_in
+from rrap_runner.model.structure.modules import Module, diagram_of, members, modules_in
 from rrap_runner.model.structure.network import Link, Network
 from rrap_runner.model.structure.paths import Paths
+from rrap_runner.model.structure.splitting import find_modules
 from tests import naive, systems
 
 
@@ -42,7 +43,7 @@ def test_the_tree_holds_just_the_modules_that_brute_force_finds(seed):
     states = itertools.product((0, 1), repeat=len(names))
     table = np.array([naive.works(structure, set(itertools.compress(names, each))) for each in states])
     table, tree = table.reshape((2,) * len(names)), find_modules(structure.compile(names))
-    assert (truth_table(diagram_of(tree, len(names)), len(names)) == table).all()
+    assert (truth_table(diagram_of(tree), len(names)) == table).all()
 
     expected = set()
     for module in modules_in(tree):  # in series or in parallel, any of the children make a module too
@@ -70,6 +71,6 @@ def test_trains_are_found_however_they_were_typed():
 
 
 def test_a_wrong_tree_is_noticed_and_the_diagram_left_whole(monkeypatch):
-    monkeypatch.setattr(modules, "_colours", lambda _, size: np.where(np.eye(size), -1, 7))
+    monkeypatch.setattr(splitting, "_colours", lambda _, size: np.where(np.eye(size), -1, 7))
     tree = find_modules(Paths((("a", "b"), ("c", "d"))).compile("abcd"))
     assert not any(isinstance(child, Module) for child in tree.children) and shape(tree)[0] == "other"

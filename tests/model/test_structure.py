@@ -55,5 +55,5 @@ def test_a_structure_too_large_to_compile_is_refused():
 
 def test_paths_that_take_too_many_steps_are_refused():
     rng, names = random.Random(0), systems.names(80)
-    with pytest.raises(InputError, match="1,500,000 steps"):
+    with pytest.raises(InputError, match="500,000,000 steps"):
         Paths(tuple(tuple(rng.sample(names, 4)) for _ in range(200))).compile(names)

@@ -4,8 +4,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from rrap_runner.model.structure.diagram import FAILS, MAX_STEPS, WORKS, Builder, Diagram, TooLargeError
+from rrap_runner.model.structure.diagram import FAILS, WORKS, Builder, Diagram, TooLargeError
+from rrap_runner.model.structure.gates import decomposed
+from rrap_runner.model.structure.gates.circuit import Draft
+from rrap_runner.model.structure.gates.program import vote
+from rrap_runner.model.structure.modules import diagram_of
 from rrap_runner.model.structure.protocol import Structure
+
+_FEW_STEPS = 50_000  # for blocks as they are typed
 
 
 @dataclass(frozen=True)
@@ -20,41 +26,42 @@ class Vote(Structure):
             yield from (member,) if isinstance(member, str) else member.mentions()
 
     def compile(self, names: Sequence[str]) -> Diagram:
-        return _compile(self, names)
+        if diagram := _as_typed(self, names):
+            return diagram
+        draft = Draft()
+        top = _drafted(draft, self, {name: ~i for i, name in enumerate(names)})
+        return diagram_of(decomposed(draft.finish(top)))
 
     def outline(self) -> dict[str, Any]:
         members = [each if isinstance(each, str) else each.outline()["blocks"] for each in self.of]
         return {"blocks": {"at_least": self.at_least, "of": members}}
 
 
-def _compile(vote: Vote, names: Sequence[str]) -> Diagram:
-    """The order of subsystems decides a diagram's size: try that of the blocks, then that of the file."""
+def _as_typed(block: Vote, names: Sequence[str]) -> Diagram | None:
+    """None unless it is small. The order decides a diagram's size: try that of the blocks, then that of the file."""
     diagrams = []
-    max_steps = MAX_STEPS // 2
-    for order in dict.fromkeys([tuple(dict.fromkeys(vote.mentions())), tuple(names)]):
+    max_steps = _FEW_STEPS
+    for order in dict.fromkeys([tuple(dict.fromkeys(block.mentions())), tuple(names)]):
         builder = Builder(order, max_steps)
         try:
-            diagrams.append(builder.finish(_build(builder, vote), names))
+            diagrams.append(builder.finish(_build(builder, block), names))
         except TooLargeError:
             continue
         max_steps = min(max_steps, 2 * builder.steps)
-    if not diagrams:
-        raise TooLargeError
-    return min(diagrams, key=lambda diagram: len(diagram.subsystem))
+    return min(diagrams, key=lambda diagram: len(diagram.subsystem), default=None)
 
 
 def _build(builder: Builder, block: Vote | str) -> int:
     if isinstance(block, str):
         return builder.node(builder.levels[block], FAILS, WORKS)
-    # enough[k]: at least k of the members taken so far work. Last to first, each new one lands on top.
-    enough = [WORKS] + [FAILS] * block.at_least
     members = sorted(block.of, key=lambda member: builder.levels[_first_in(member)], reverse=True)
-    for taken, member in enumerate(members, start=1):
-        works = _build(builder, member)
-        fewest = max(1, block.at_least - (len(members) - taken))
-        for k in range(min(taken, block.at_least), fewest - 1, -1):
-            enough[k] = builder.choose(works, enough[k], enough[k - 1])
-    return enough[-1]
+    return vote(builder.choose, block.at_least, (_build(builder, member) for member in members), len(members))
+
+
+def _drafted(draft: Draft, block: Vote | str, leaves: dict[str, int]) -> int:
+    if isinstance(block, str):
+        return leaves[block]
+    return draft.add(block.at_least, [_drafted(draft, member, leaves) for member in block.of])
 
 
 def _first_in(block: Vote | str) -> str:

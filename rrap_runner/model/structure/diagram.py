@@ -15,7 +15,8 @@ from rrap_runner.errors import InputError
 
 FAILS, WORKS = 0, 1
 MAX_NODES = 250_000
-MAX_STEPS = 1_500_000
+MAX_STEPS = 500_000_000  # of the compiled builder, of about 10 ns
+_MOST_PYTHON_STEPS = 1_500_000
 
 
 class Diagram(NamedTuple):
@@ -54,7 +55,7 @@ class TooLargeError(InputError):
 class Builder:
     """Builds diagrams over subsystems in the given `order`, sharing equal nodes."""
 
-    def __init__(self, order: Sequence[str], max_steps: int = MAX_STEPS) -> None:
+    def __init__(self, order: Sequence[str], max_steps: int = _MOST_PYTHON_STEPS) -> None:
         self.order = order
         self.levels = {name: level for level, name in enumerate(order)}
         self.steps = 0

@@ -4,8 +4,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from rrap_runner.model.structure.blocks import Vote
 from rrap_runner.model.structure.diagram import Diagram
+from rrap_runner.model.structure.gates import decomposed
+from rrap_runner.model.structure.gates.circuit import Draft
+from rrap_runner.model.structure.modules import diagram_of
 from rrap_runner.model.structure.protocol import Structure
 
 
@@ -28,10 +30,10 @@ class FaultTree(Structure):
         return (name for gate in self.gates for name in gate.of if name not in gates)
 
     def compile(self, names: Sequence[str]) -> Diagram:
-        votes: dict[str, Vote] = {}
+        draft, numbers = Draft(), {name: ~i for i, name in enumerate(names)}
         for name, at_least, inputs in self.gates:
-            votes[name] = Vote(len(inputs) - at_least + 1, tuple(votes.get(each, each) for each in inputs))
-        return votes[self.gates[-1].name].compile(names)
+            numbers[name] = draft.add(len(inputs) - at_least + 1, [numbers[each] for each in inputs])
+        return diagram_of(decomposed(draft.finish(numbers[self.gates[-1].name])))
 
     def outline(self) -> dict[str, Any]:
         gates = [{"name": name, "at_least": at_least, "of": list(inputs)} for name, at_least, inputs in self.gates]

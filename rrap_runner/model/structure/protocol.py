@@ -16,4 +16,4 @@ class Structure(Protocol):
         """`names` are the subsystems, in the order that the diagram numbers them. Raises InputError."""
 
     def outline(self) -> dict[str, Any]:
-        """For summary.json, as one of the forms that reports draw: `blocks`, `paths` or `network`."""
+        """For summary.json, as one of the forms that reports draw: `blocks`, `paths`, `network` or `fault_tree`."""

@@ -99,7 +99,7 @@ def new_space(relaxation: Relaxation) -> Space:
     features = np.hstack([needs, np.log(np.maximum(failure, LEAST_FAILURE)), hazard_of(failure), failure])
     piece = np.concatenate([item.piece + start for item, start in zip(items, np.cumsum([0, *sizes]), strict=False)])
     stages = tree.children if tree.in_series() else (tree,)
-    forest, roots = _side_by_side([diagram_of(each, len(items)) for each in stages if not isinstance(each, int)])
+    forest, roots = _side_by_side([diagram_of(each) for each in stages if not isinstance(each, int)])
     return Space(
         item=np.repeat(np.arange(len(items)), sizes),
         piece=piece,
@@ -107,7 +107,7 @@ def new_space(relaxation: Relaxation) -> Space:
         features=np.ascontiguousarray(features.T),
         needs=needs.shape[1],
         weights=relaxation.weights,
-        diagram=diagram_of(tree, len(items)),
+        diagram=diagram_of(tree),
         in_series=tree.in_series(),
         curved=np.array([item.is_curve for item in items]),
         direct=np.isin(np.arange(len(items)), [each for each in stages if isinstance(each, int)]),

@@ -66,7 +66,7 @@ def listed_front(relaxation: Relaxation, work: int) -> Working[Floats | None]:
     """The whole front of listed items, as positions [item, design]. None if that would take more work."""
     tree, items = relaxation.tree, relaxation.items
     if any(isinstance(child, Module) for child in tree.children):
-        tree = Module(tuple(range(len(items))), diagram_of(tree, len(items)))
+        tree = Module(tuple(range(len(items))), diagram_of(tree))
     room = _Room(relaxation.limits, relaxation.limits)
     item = yield from _merge(tree, [items[i] for i in members(tree)], room, relaxation, work, final=True)
     if item is None:

@@ -1,0 +1,62 @@
+"""From a circuit of gates to its modules, each with a decision diagram of its own.
+
+`rewriting` brings modules out. A small one goes to `Builder`. A large one goes to `race`, which tries the orders of
+`ordering` on the compiled `store`, and improves them by `sifting`.
+"""
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from rrap_runner.model.structure.diagram import FAILS, MAX_NODES, MAX_STEPS, WORKS, Builder, Diagram, TooLargeError
+from rrap_runner.model.structure.gates.circuit import Circuit, Gate, modules_of
+from rrap_runner.model.structure.gates.ordering import first_orders
+from rrap_runner.model.structure.gates.program import length_of, program_of
+from rrap_runner.model.structure.gates.race import raced
+from rrap_runner.model.structure.gates.rewriting import simplified
+from rrap_runner.model.structure.modules import Block, Module
+
+_FEW_LEAVES, _FEW_STEPS = 50, 20_000  # within both, a module is not worth loading kernels for
+
+
+def decomposed(circuit: Circuit) -> Module:
+    """Its leaves are the subsystems. Raises TooLargeError."""
+    circuit, steps = simplified(circuit), MAX_STEPS
+    modules, built, sizes = modules_of(circuit), dict[int, Module](), dict[int, int]()
+    for top in sorted(modules):
+        own, leaves = _cut_out(circuit, top, modules)
+        weights = [sizes.get(each, 1) for each in leaves]
+        if (diagram := _if_small(own, len(leaves))) is None:
+            diagram, steps = raced(own, weights, steps)
+        children: list[Block] = [built.get(each, ~each) for each in leaves]
+        built[top] = Module(tuple(children), diagram)
+        sizes[top] = min(int(np.take(weights, diagram.subsystem[WORKS + 1 :]).sum()), MAX_NODES)
+    return built[len(circuit) - 1]
+
+
+def _cut_out(circuit: Circuit, top: int, modules: set[int]) -> tuple[Circuit, Sequence[int]]:
+    """A module's own gates, and what their leaves stand for: other modules, and then subsystems in their order."""
+    gates, leaves, waiting = {top}, set[int](), [top]
+    while waiting:
+        for each in circuit[waiting.pop()].of:
+            if each < 0 or each in modules:
+                leaves.add(each)
+            elif each not in gates:
+                gates.add(each)
+                waiting.append(each)
+    inner, outer = sorted(gates), sorted(leaves, reverse=True)
+    numbers = {each: at for at, each in enumerate(inner)} | {each: ~at for at, each in enumerate(outer)}
+    return [Gate(circuit[gate].at_least, tuple(numbers[each] for each in circuit[gate].of)) for gate in inner], outer
+
+
+def _if_small(circuit: Circuit, leaves: int) -> Diagram | None:
+    if (leaves <= _FEW_LEAVES or len(circuit) == 1) and length_of(circuit) <= _FEW_STEPS:
+        order, names = next(first_orders(circuit)), [str(leaf) for leaf in range(leaves)]
+        builder = Builder([names[leaf] for leaf in order], _FEW_STEPS)
+        with suppress(TooLargeError):
+            values = [FAILS, WORKS, *(builder.node(builder.levels[name], FAILS, WORKS) for name in names)]
+            for condition, otherwise, then in program_of(circuit, order):
+                values.append(builder.choose(values[condition], values[otherwise], values[then]))
+            return builder.finish(values[-1], names)
+    return None

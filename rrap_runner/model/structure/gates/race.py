@@ -1,0 +1,106 @@
+"""Build a large diagram from several first orders in turns, sifting each as it grows, and take the first to finish.
+
+The constants were set by trial on the Aralia fault trees, shuffled and with events merged at random.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from rrap_runner.arrays import Ints
+from rrap_runner.model.structure.diagram import FAILS, MAX_NODES, WORKS, Diagram, TooLargeError
+from rrap_runner.model.structure.gates.circuit import Circuit
+from rrap_runner.model.structure.gates.ordering import first_orders
+from rrap_runner.model.structure.gates.program import program_of
+from rrap_runner.model.structure.gates.sifting import sifted
+from rrap_runner.model.structure.gates.store import DOWN, LEVEL, SIZE, STEPS, UP, USES, carry_out, collected, new_store
+
+_FIRST_CAPACITY, _MOST_CAPACITY = 16_000, 8 * MAX_NODES  # of a store
+_LARGER, _ROOM = 1.4, 3  # a store than the one before, and than the nodes that it starts with
+_BUILD_STEPS = 8  # one of the builder's takes as long as so many of sifting
+_HANDICAP = 3  # an attempt gets this much less work for each that is ahead of it
+_FIRST_SIFTING, _SIFTING_AGAIN = 3_000, 2  # at so many nodes, and at so many times what the last one left
+_GROWTH, _LAST_GROWTH = 1.1, 1.2
+_STEPS_PER_NODE = 1_000  # for one sifting
+_WORTH_ANOTHER, _POLISH_SHARE = 0.85, 0.15  # of the size, after a last sifting, and of the steps left, for it
+
+
+def raced(circuit: Circuit, weights: Sequence[int], steps: int) -> tuple[Diagram, int]:
+    """The diagram, small if a node counts by its leaf's weight, and the steps that are left. Raises TooLargeError."""
+    attempts = [_Attempt(circuit, order, np.array(weights)) for order in dict.fromkeys(first_orders(circuit))]
+
+    def left() -> int:
+        return steps - sum(each.steps for each in attempts)
+
+    def claim(attempt: _Attempt) -> int:
+        return int(attempt.steps * _HANDICAP ** sum(each.standing > attempt.standing for each in attempts))
+
+    while not (finished := [each for each in attempts if each.finished]):
+        running = [each for each in attempts if each.capacity <= _MOST_CAPACITY]
+        if not running or left() <= 0:
+            raise TooLargeError
+        min(running, key=claim).advance(left())
+    winner = finished[0]
+    while winner.sift(_LAST_GROWTH, int(_POLISH_SHARE * left())) < _WORTH_ANOTHER:
+        pass
+    return winner.diagram(), left()
+
+
+class _Attempt:
+    """Between its turns it keeps only the nodes that the rest of its program needs."""
+
+    def __init__(self, circuit: Circuit, order: Sequence[int], weights: Ints) -> None:
+        self._order, self._weights = np.array(order), weights
+        self._program = np.array(program_of(circuit, order), dtype=np.int32)
+        self._given = WORKS + 1 + len(order)
+        self._nodes = np.zeros((self._given, USES + 1), dtype=np.int32)
+        self._nodes[:, LEVEL] = len(order), len(order), *range(len(order))
+        self._nodes[WORKS + 1 :, UP] = WORKS
+        self._values = np.zeros(self._given + len(self._program), dtype=np.int32)
+        self._values[: self._given] = FAILS, WORKS, *(WORKS + 1 + np.argsort(order))
+        self._done, self._sifts_at = 0, _FIRST_SIFTING
+        self.steps, self.capacity = 0, _FIRST_CAPACITY + self._given
+
+    @property
+    def finished(self) -> bool:
+        return self._done == len(self._program)
+
+    @property
+    def standing(self) -> tuple[int, int]:
+        return self._done, -len(self._nodes)
+
+    def advance(self, most_steps: int) -> None:
+        """Sift if that is due, and fill one store."""
+        if len(self._nodes) > self._sifts_at:
+            self.sift(_GROWTH, most_steps)
+            self._sifts_at = max(_FIRST_SIFTING, _SIFTING_AGAIN * len(self._nodes))
+        capacity = max(self.capacity, min(_ROOM * len(self._nodes), _MOST_CAPACITY))
+        store = new_store(self._nodes, capacity)
+        self._done = carry_out(store, self._program, self._values, self._done)
+        needed = self._needed()
+        self._nodes, self._values[needed] = collected(store.nodes[: store.counts[SIZE]], self._values[needed])
+        self.steps += _BUILD_STEPS * int(store.counts[STEPS]) + capacity
+        self.capacity = int(_LARGER * capacity)
+
+    def sift(self, growth: float, most_steps: int) -> float:
+        """Returns the share of its size that is left."""
+        needed, before = self._needed(), self._size()
+        most_steps = min(most_steps, _STEPS_PER_NODE * len(self._nodes))
+        result = sifted(self._nodes, self._values[needed], self._weights[self._order], growth, most_steps)
+        self._nodes, self._values[needed], self._order = result.nodes, result.roots, self._order[result.order]
+        self.steps += result.steps
+        return self._size() / before
+
+    def diagram(self) -> Diagram:
+        level, down, up = (self._nodes[:, field].astype(np.int64) for field in (LEVEL, DOWN, UP))
+        down[WORKS] = up[WORKS] = WORKS
+        return Diagram(np.append(self._order, 0)[level], down, up)
+
+    def _size(self) -> int:
+        return int(self._weights[self._order[self._nodes[WORKS + 1 :, LEVEL]]].sum())
+
+    def _needed(self) -> Ints:
+        """The numbers of the values that are there, and still to be used."""
+        used = np.zeros(len(self._values), dtype=bool)
+        used[self._program[self._done :]] = used[-1] = True
+        return np.flatnonzero(used[: self._given + self._done])
