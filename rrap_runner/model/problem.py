@@ -23,8 +23,8 @@ from rrap_runner.model.discount import Discount
 from rrap_runner.model.fuzzy.protocol import Shape
 from rrap_runner.model.fuzzy.triangular import Triangular
 from rrap_runner.model.structure.blocks import Vote
-from rrap_runner.model.structure.modules import Module
-from rrap_runner.model.structure.splitting import find_modules
+from rrap_runner.model.structure.modules import Module, diagram_of
+from rrap_runner.model.structure.splitting import refined
 from rrap_runner.model.system import Component, Part, Subsystem, System
 from rrap_runner.model.window import Window
 
@@ -51,6 +51,7 @@ class Problem:
     menus: tuple[Menu, ...] = field(repr=False)
     sampled: tuple[str, ...] = field(repr=False)  # subsystems whose menu lacks some useful mixes
     tables: Tables = field(repr=False)
+    known_modules: Module = field(repr=False)
 
     def __repr__(self) -> str:
         return f"<Problem {self.system.name!r}: {len(self.system.subsystems)} subsystems>"
@@ -122,7 +123,7 @@ class Problem:
 
     @cached_property
     def modules(self) -> Module:
-        return find_modules(self.tables.diagram)
+        return refined(self.known_modules)
 
     def decode(self, choice: Ints, r: Floats) -> Designs:
         """From a solver's arrays [subsystem, design]."""
@@ -141,9 +142,10 @@ def compile_problem(
     shape: Shape = Triangular(),  # noqa: B008
 ) -> Problem:
     terms = Terms(system, cost, discount, shape, Scenarios.of(system, shape))
-    diagram = system.structure.compile([subsystem.name for subsystem in system.subsystems])
+    tree = system.structure.decompose([subsystem.name for subsystem in system.subsystems])
+    diagram = diagram_of(tree)
     menus, sampled = list_menus(terms)
-    return Problem(system, cost, discount, shape, terms, menus, sampled, tabulate(terms, menus, diagram))
+    return Problem(system, cost, discount, shape, terms, menus, sampled, tabulate(terms, menus, diagram), tree)
 
 
 def tiny_problem(*, searched: bool) -> Problem:

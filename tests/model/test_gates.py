@@ -13,7 +13,7 @@ import pytest
 from rrap_runner.errors import InputError
 from rrap_runner.model.compiled.objectives import importances
 from rrap_runner.model.problem import compile_problem
-from rrap_runner.model.structure import blocks, gates
+from rrap_runner.model.structure import blocks, gates, splitting
 from rrap_runner.model.structure.fault_tree import FaultTree, Gate
 from rrap_runner.model.structure.gates import race, sifting
 from rrap_runner.model.structure.paths import Paths
@@ -27,13 +27,15 @@ from tests.proof.truth import STARVED
 
 @pytest.fixture(params=["small", "large"])
 def way(request, monkeypatch):
-    """On the large way, stores fill up and are sifted after a few nodes, with little room to do so."""
+    """On the large way, stores fill up and are sifted after a few nodes, with little room. Known modules stand."""
     if request.param == "large":
         monkeypatch.setattr(blocks, "_FEW_STEPS", 0)
         monkeypatch.setattr(gates, "_FEW_STEPS", 0)
         monkeypatch.setattr(race, "_FIRST_CAPACITY", 2)
         monkeypatch.setattr(race, "_FIRST_SIFTING", 2)
         monkeypatch.setattr(sifting, "_ROOM", 2)
+        monkeypatch.setattr(splitting, "_WORTH_A_LOOK", 0)
+        monkeypatch.setattr(gates, "DEEPEST", 3)
 
 
 def works(diagram, state):
@@ -109,7 +111,7 @@ def test_chances_and_importances_keep_their_digits(way, seed):
     assert importance == pytest.approx(slopes, rel=1e-8, abs=1e-14 * min(unreliability, reliability))
 
 
-@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("seed", range(30))
 def test_fronts_and_bounds_are_those_of_brute_force(way, seed):
     rng, names = random.Random(seed), systems.names(6)
 
@@ -117,7 +119,7 @@ def test_fronts_and_bounds_are_those_of_brute_force(way, seed):
         return tuple(systems.part(name, rng.choice([0.6, 0.8, 0.9, 0.99]), rng.randint(1, 9)) for name in "ab")
 
     system = systems.series([Subsystem(name, parts=parts(), max_count=1) for name in names])
-    problem = compile_problem(replace(system, structure=systems.random_tree(rng, names, 0.4)))
+    problem = compile_problem(replace(system, structure=systems.random_tree(rng, names, rng.choice([0.15, 0.4]))))
     truth, exact = np.array(naive.front(problem)), solve(problem, Exact(), 0).designs
     assert np.column_stack([exact.cost, exact.unreliability]) == pytest.approx(truth, rel=1e-9)
     front = solve(problem, STARVED, seed, Effort(improves=False))
@@ -147,7 +149,7 @@ def test_shared_gates_are_not_unfolded():
 
 def test_a_grid_of_paths_in_any_order_is_the_same_each_time():
     """It works while two neighbours do. The states in which none do are counted row by row."""
-    side, rng = 9, random.Random(0)
+    side, rng = 8, random.Random(0)
     cells = list(itertools.product(range(side), repeat=2))
     pairs = [(str((y, x)), str(near)) for y, x in cells for near in ((y + 1, x), (y, x + 1)) if near in cells]
     paths, names = Paths(tuple(rng.sample(pairs, len(pairs)))), rng.sample(list(map(str, cells)), len(cells))

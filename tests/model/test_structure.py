@@ -7,6 +7,7 @@ import pytest
 from rrap_runner.errors import InputError
 from rrap_runner.model.evaluation import evaluate
 from rrap_runner.model.problem import compile_problem
+from rrap_runner.model.structure import gates
 from rrap_runner.model.structure.blocks import Vote
 from rrap_runner.model.structure.network import Link, Network
 from rrap_runner.model.structure.paths import Paths
@@ -53,7 +54,8 @@ def test_a_structure_too_large_to_compile_is_refused():
         Network("0", "15", links).compile([link.subsystem for link in links])
 
 
-def test_paths_that_take_too_many_steps_are_refused():
+def test_paths_that_take_too_many_steps_are_refused(monkeypatch):
+    monkeypatch.setattr(gates, "MAX_STEPS", 10**7)
     rng, names = random.Random(0), systems.names(80)
     with pytest.raises(InputError, match="500,000,000 steps"):
         Paths(tuple(tuple(rng.sample(names, 4)) for _ in range(200))).compile(names)

@@ -18,6 +18,8 @@ _MAX_PAIRS = 5_000_000  # of a partial design and an option, over the whole syst
 def option_costs(tables: Tables, r: Floats) -> Floats:
     """The cost of every option, each at its own entry of `r`."""
     costs, sizes = tables.price.copy(), np.diff(tables.first)
+    if not tables.searched.any():
+        return costs
     lanes = 32
     batch, scratch = new_batch(tables, lanes), new_scratch(tables, lanes)
     for start in range(0, sizes[tables.searched].max(initial=0), lanes):

@@ -8,7 +8,7 @@ from rrap_runner.model.structure.diagram import FAILS, WORKS, Builder, Diagram, 
 from rrap_runner.model.structure.gates import decomposed
 from rrap_runner.model.structure.gates.circuit import Draft
 from rrap_runner.model.structure.gates.program import vote
-from rrap_runner.model.structure.modules import diagram_of
+from rrap_runner.model.structure.modules import Module, module_of
 from rrap_runner.model.structure.protocol import Structure
 
 _FEW_STEPS = 50_000  # for blocks as they are typed
@@ -25,12 +25,12 @@ class Vote(Structure):
         for member in self.of:
             yield from (member,) if isinstance(member, str) else member.mentions()
 
-    def compile(self, names: Sequence[str]) -> Diagram:
+    def decompose(self, names: Sequence[str]) -> Module:
         if diagram := _as_typed(self, names):
-            return diagram
+            return module_of(range(len(names)), diagram)
         draft = Draft()
         top = _drafted(draft, self, {name: ~i for i, name in enumerate(names)})
-        return diagram_of(decomposed(draft.finish(top)))
+        return decomposed(draft.finish(top))
 
     def outline(self) -> dict[str, Any]:
         members = [each if isinstance(each, str) else each.outline()["blocks"] for each in self.of]

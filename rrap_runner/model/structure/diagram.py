@@ -15,7 +15,7 @@ from rrap_runner.errors import InputError
 
 FAILS, WORKS = 0, 1
 MAX_NODES = 250_000
-MAX_STEPS = 500_000_000  # of the compiled builder, of about 10 ns
+MAX_STEPS = 500_000_000  # of the compiled builder
 _MOST_PYTHON_STEPS = 1_500_000
 
 

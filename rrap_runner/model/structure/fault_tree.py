@@ -4,10 +4,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from rrap_runner.model.structure.diagram import Diagram
 from rrap_runner.model.structure.gates import decomposed
 from rrap_runner.model.structure.gates.circuit import Draft
-from rrap_runner.model.structure.modules import diagram_of
+from rrap_runner.model.structure.modules import Module
 from rrap_runner.model.structure.protocol import Structure
 
 
@@ -29,11 +28,11 @@ class FaultTree(Structure):
         gates = {gate.name for gate in self.gates}
         return (name for gate in self.gates for name in gate.of if name not in gates)
 
-    def compile(self, names: Sequence[str]) -> Diagram:
+    def decompose(self, names: Sequence[str]) -> Module:
         draft, numbers = Draft(), {name: ~i for i, name in enumerate(names)}
         for name, at_least, inputs in self.gates:
             numbers[name] = draft.add(len(inputs) - at_least + 1, [numbers[each] for each in inputs])
-        return diagram_of(decomposed(draft.finish(numbers[self.gates[-1].name])))
+        return decomposed(draft.finish(numbers[self.gates[-1].name]))
 
     def outline(self) -> dict[str, Any]:
         gates = [{"name": name, "at_least": at_least, "of": list(inputs)} for name, at_least, inputs in self.gates]

@@ -8,6 +8,8 @@ import numpy as np
 from rrap_runner.arrays import Ints
 from rrap_runner.model.structure.diagram import FAILS, MAX_NODES, WORKS, Diagram, TooLargeError
 
+DEEPEST = 60  # modules within each other, so that code may recurse on a tree
+
 Block: TypeAlias = "Module | int"
 
 
@@ -23,20 +25,22 @@ class Module(NamedTuple):
 
 
 def members(block: Block) -> list[int]:
-    return [each for each in _blocks_in(block) if isinstance(each, int)]
+    return [block] if isinstance(block, int) else [each for child in block.children for each in members(child)]
 
 
-def modules_in(block: Block) -> list[Module]:
+def modules_in(block: Block) -> Iterator[Module]:
     """Parents come before their children."""
-    return [each for each in _blocks_in(block) if isinstance(each, Module)]
+    if isinstance(block, Module):
+        yield block
+        for child in block.children:
+            yield from modules_in(child)
 
 
-def _blocks_in(block: Block) -> Iterator[Block]:
-    waiting = [block]
-    while waiting:
-        yield (block := waiting.pop())
-        if isinstance(block, Module):
-            waiting += reversed(block.children)
+def module_of(children: Sequence[Block], diagram: Diagram) -> Module:
+    """Without the children that the diagram never asks about."""
+    asked = np.unique(diagram.subsystem[WORKS + 1 :])
+    numbered = diagram._replace(subsystem=np.searchsorted(asked, diagram.subsystem))
+    return Module(tuple(children[each] for each in asked.tolist()), numbered)
 
 
 def series(children: Sequence[Block]) -> Module:
@@ -55,7 +59,7 @@ def chain(size: int, *, in_series: bool) -> Diagram:
 def diagram_of(tree: Module) -> Diagram:
     """Over its subsystems: each node that asks about a module gives way to a copy of it. Raises TooLargeError."""
     ends: dict[int, Ints] = {}  # by the id of a module: how many nodes of a copy go up to each of its own
-    for module in reversed(modules_in(tree)):
+    for module in reversed(list(modules_in(tree))):
         sizes = np.array([1 if isinstance(child, int) else ends[id(child)][-1] for child in module.children])
         ends[id(module)] = np.append([0, 0], sizes[module.diagram.subsystem[2:]].cumsum().clip(max=MAX_NODES))
     if (size := WORKS + 1 + ends[id(tree)][-1]) > MAX_NODES:

@@ -16,6 +16,7 @@ from operator import or_
 from typing import Any, NamedTuple
 
 from rrap_runner.model.structure.diagram import FAILS, MAX_NODES, WORKS, Builder, Diagram, TooLargeError
+from rrap_runner.model.structure.modules import Module, module_of
 from rrap_runner.model.structure.protocol import Structure
 
 Arcs = dict[str, list[tuple[int, int]]]  # by subsystem; a node is one bit, and a set of nodes a mask
@@ -42,8 +43,8 @@ class Network(Structure):
         yield from (link.subsystem for link in self.links)
         yield from (subsystem for _, subsystem in self.nodes)
 
-    def compile(self, names: Sequence[str]) -> Diagram:
-        return _compile(self, names)
+    def decompose(self, names: Sequence[str]) -> Module:
+        return module_of(range(len(names)), _compile(self, names))
 
     def outline(self) -> dict[str, Any]:
         links = [list(link) for link in self.links]

@@ -6,7 +6,7 @@ from itertools import chain
 from typing import Any
 
 from rrap_runner.model.structure.blocks import Vote
-from rrap_runner.model.structure.diagram import Diagram
+from rrap_runner.model.structure.modules import Module
 from rrap_runner.model.structure.protocol import Structure
 
 
@@ -19,8 +19,8 @@ class Paths(Structure):
     def mentions(self) -> Iterator[str]:
         return chain.from_iterable(self.paths)
 
-    def compile(self, names: Sequence[str]) -> Diagram:
-        return Vote(1, tuple(Vote(len(path), path) for path in self._sets())).compile(names)
+    def decompose(self, names: Sequence[str]) -> Module:
+        return Vote(1, tuple(Vote(len(path), path) for path in self._sets())).decompose(names)
 
     def outline(self) -> dict[str, Any]:
         return {"paths": self._sets()}

@@ -12,11 +12,20 @@ import numpy as np
 
 from rrap_runner.arrays import Ints, Mask
 from rrap_runner.model.structure.diagram import FAILS, WORKS, Builder, Diagram, TooLargeError
-from rrap_runner.model.structure.modules import Block, Module, chain
+from rrap_runner.model.structure.modules import DEEPEST, Block, Module, chain, diagram_of
 
 _PRIME = 2**31 - 1  # so that a sum of two products fits 64 bits
 _MOST_NODES, _MOST_CELLS = 20_000, 5_000_000  # a larger diagram, or its nodes times subsystems, is left whole
-_DEEPEST = 60
+_WORTH_A_LOOK = 5_000  # nodes. Modules that are known already will do for a larger diagram.
+
+
+def refined(known: Module) -> Module:
+    """All the modules, where they are quickly found, or else those that the form of the structure showed."""
+    diagram = diagram_of(known)
+    nested = any(isinstance(child, Module) for child in known.children)
+    return (
+        known if nested and (len(diagram.subsystem) > _WORTH_A_LOOK or _too_large(diagram)) else find_modules(diagram)
+    )
 
 
 def find_modules(diagram: Diagram) -> Module:
@@ -30,8 +39,8 @@ def find_modules(diagram: Diagram) -> Module:
     """
     order = diagram.order()
     numbered = diagram._replace(subsystem=_places(order)[diagram.subsystem.clip(max=max(order))])
-    whole, nodes = Module(tuple(order), numbered), len(diagram.subsystem)
-    if whole.in_series() or whole.in_parallel() or nodes > _MOST_NODES or nodes * len(order) > _MOST_CELLS:
+    whole = Module(tuple(order), numbered)
+    if whole.in_series() or whole.in_parallel() or _too_large(diagram):
         return whole
     with suppress(TooLargeError, _ChanceError):
         tree = _Splitter(numbered, order).split(np.arange(len(order)), 0)
@@ -44,6 +53,11 @@ def find_modules(diagram: Diagram) -> Module:
 
 class _ChanceError(Exception):
     """The random point was a root of a polynomial that is not zero."""
+
+
+def _too_large(diagram: Diagram) -> bool:
+    nodes = len(diagram.subsystem)
+    return nodes > _MOST_NODES or nodes * len(np.unique(diagram.subsystem[WORKS + 1 :])) > _MOST_CELLS
 
 
 def _places(order: Sequence[int]) -> Ints:
@@ -78,8 +92,8 @@ class _Splitter:
         if len(inside) == 1:
             return self._names[int(inside[0])]
         colours = self._colours[np.ix_(inside, inside)]
-        alike = _alike_groups(colours) if depth < _DEEPEST else []
-        groups = alike or (_prime_groups(colours) if depth < _DEEPEST else list(np.arange(len(inside))[:, None]))
+        alike = _alike_groups(colours) if depth < DEEPEST else []
+        groups = alike or (_prime_groups(colours) if depth < DEEPEST else list(np.arange(len(inside))[:, None]))
         children = [inside[group] for group in groups]
         up = self._deciding(int(inside[0]))
         if alike:

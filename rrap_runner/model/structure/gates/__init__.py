@@ -6,33 +6,49 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 
 from rrap_runner.model.structure.diagram import FAILS, MAX_NODES, MAX_STEPS, WORKS, Builder, Diagram, TooLargeError
-from rrap_runner.model.structure.gates.circuit import Circuit, Gate, modules_of
+from rrap_runner.model.structure.gates.circuit import Circuit, Gate, modules_of, uses
 from rrap_runner.model.structure.gates.ordering import first_orders
 from rrap_runner.model.structure.gates.program import length_of, program_of
 from rrap_runner.model.structure.gates.race import raced
 from rrap_runner.model.structure.gates.rewriting import simplified
-from rrap_runner.model.structure.modules import Block, Module
+from rrap_runner.model.structure.modules import DEEPEST, Block, Module, diagram_of, members, module_of, series
 
 _FEW_LEAVES, _FEW_STEPS = 50, 20_000  # within both, a module is not worth loading kernels for
+
+
+class _Built(NamedTuple):
+    block: Block
+    nodes: int  # of its diagram, with those of its modules written out
+    height: int
 
 
 def decomposed(circuit: Circuit) -> Module:
     """Its leaves are the subsystems. Raises TooLargeError."""
     circuit, steps = simplified(circuit), MAX_STEPS
-    modules, built, sizes = modules_of(circuit), dict[int, Module](), dict[int, int]()
+    modules, built = modules_of(circuit), {each: _Built(~each, 1, 0) for each in uses(circuit) if each < 0}
     for top in sorted(modules):
         own, leaves = _cut_out(circuit, top, modules)
-        weights = [sizes.get(each, 1) for each in leaves]
+        children = [built[each] for each in leaves]
         if (diagram := _if_small(own, len(leaves))) is None:
-            diagram, steps = raced(own, weights, steps)
-        children: list[Block] = [built.get(each, ~each) for each in leaves]
-        built[top] = Module(tuple(children), diagram)
-        sizes[top] = min(int(np.take(weights, diagram.subsystem[WORKS + 1 :]).sum()), MAX_NODES)
-    return built[len(circuit) - 1]
+            diagram, steps = raced(own, [child.nodes for child in children], steps)
+        built[top] = _joined(children, diagram)
+    whole = built[len(circuit) - 1].block
+    return whole if isinstance(whole, Module) else series([whole])
+
+
+def _joined(children: Sequence[_Built], diagram: Diagram) -> _Built:
+    if len(asked := diagram.subsystem[WORKS + 1 :]) == 1:  # the others are absorbed
+        return children[int(asked[0])]
+    blocks, nodes, heights = zip(*children, strict=True)
+    module, height = module_of(blocks, diagram), 1 + max(heights)
+    if height > DEEPEST:
+        module, height = module_of(range(1 + max(members(module))), diagram_of(module)), 1
+    return _Built(module, min(int(np.take(nodes, asked).sum()), MAX_NODES), height)
 
 
 def _cut_out(circuit: Circuit, top: int, modules: set[int]) -> tuple[Circuit, Sequence[int]]:

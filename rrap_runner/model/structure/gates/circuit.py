@@ -3,6 +3,8 @@
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from enum import Enum, auto
+from functools import reduce
+from operator import or_
 from typing import NamedTuple, TypeAlias
 
 
@@ -26,7 +28,7 @@ class Gate(NamedTuple):
 Circuit: TypeAlias = Sequence[Gate]
 """A gate comes after its inputs, and leads to the last."""
 
-Rank: TypeAlias = Callable[[int], float]
+Rank: TypeAlias = Callable[[int], float | tuple[int, int]]
 
 
 class Draft:
@@ -84,6 +86,14 @@ def bottom_up(circuit: Circuit, top: int, rank: Rank | None = None) -> list[int]
 
 def uses(circuit: Circuit) -> Counter[int]:
     return Counter(each for gate in circuit for each in gate.of)
+
+
+def leaves_below(circuit: Circuit) -> dict[int, int]:
+    """For each gate and leaf, a mask with the bit i for the leaf i."""
+    masks = {each: 1 << ~each for each in uses(circuit) if each < 0}
+    for number, gate in enumerate(circuit):
+        masks[number] = reduce(or_, map(masks.__getitem__, gate.of))
+    return masks
 
 
 def enclosed_inputs(circuit: Circuit) -> list[set[int]]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rrap_runner.model.structure.gates.circuit import Circuit, Rank, bottom_up
+from rrap_runner.model.structure.gates.circuit import Circuit, Rank, bottom_up, leaves_below, uses
 
 _PULLS = 40
 
@@ -13,9 +13,10 @@ _PULLS = 40
 def first_orders(circuit: Circuit) -> Iterator[tuple[int, ...]]:
     """The likeliest comes first. The last two are the user's: that of the gates, and that of the leaves."""
     flow = _flow(circuit)
-    yield (order := _depth_first(circuit, lambda each: -flow[each]))
-    yield _pulled_together(circuit, order)
-    yield _depth_first(circuit, None)
+    yield _depth_first(circuit, lambda each: -flow[each])
+    leaves, used = leaves_below(circuit), uses(circuit)
+    yield _pulled_together(circuit, _depth_first(circuit, lambda each: (-leaves[each].bit_count(), -used[each])))
+    yield (order := _depth_first(circuit, None))
     yield tuple(sorted(order))
 
 

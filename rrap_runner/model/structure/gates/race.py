@@ -3,6 +3,7 @@
 The constants were set by trial on the Aralia fault trees, shuffled and with events merged at random.
 """
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -15,14 +16,16 @@ from rrap_runner.model.structure.gates.program import program_of
 from rrap_runner.model.structure.gates.sifting import sifted
 from rrap_runner.model.structure.gates.store import DOWN, LEVEL, SIZE, STEPS, UP, USES, carry_out, collected, new_store
 
-_FIRST_CAPACITY, _MOST_CAPACITY = 16_000, 8 * MAX_NODES  # of a store
+_FIRST_CAPACITY, _MOST_CAPACITY = 16_000, 4 * MAX_NODES  # of a store
 _LARGER, _ROOM = 1.4, 3  # a store than the one before, and than the nodes that it starts with
-_BUILD_STEPS = 8  # one of the builder's takes as long as so many of sifting
+_BUILD_STEPS = 8  # a step of the builder counts as so many of sifting
 _HANDICAP = 3  # an attempt gets this much less work for each that is ahead of it
 _FIRST_SIFTING, _SIFTING_AGAIN = 3_000, 2  # at so many nodes, and at so many times what the last one left
-_GROWTH, _LAST_GROWTH = 1.1, 1.2
+_GROWTH, _LAST_GROWTH = 1.05, 1.2
 _STEPS_PER_NODE = 1_000  # for one sifting
-_WORTH_ANOTHER, _POLISH_SHARE = 0.85, 0.15  # of the size, after a last sifting, and of the steps left, for it
+_CACHED_NODES = 100_000  # with each so many, a step takes as long again, and counts so
+_WORTH_ANOTHER = 0.85  # the finished diagram is sifted again while that leaves less than this share of it
+_POLISH_SHARE = 0.15  # of the steps that are left, for each of those times
 
 
 def raced(circuit: Circuit, weights: Sequence[int], steps: int) -> tuple[Diagram, int]:
@@ -40,9 +43,10 @@ def raced(circuit: Circuit, weights: Sequence[int], steps: int) -> tuple[Diagram
         if not running or left() <= 0:
             raise TooLargeError
         min(running, key=claim).advance(left())
-    winner = finished[0]
-    while winner.sift(_LAST_GROWTH, int(_POLISH_SHARE * left())) < _WORTH_ANOTHER:
-        pass
+    winner, before = finished[0], math.inf
+    while winner.size < before * (_WORTH_ANOTHER if winner.size < MAX_NODES else 1):
+        before = winner.size
+        winner.sift(_LAST_GROWTH, int(_POLISH_SHARE * left()))
     return winner.diagram(), left()
 
 
@@ -66,6 +70,10 @@ class _Attempt:
         return self._done == len(self._program)
 
     @property
+    def size(self) -> int:
+        return int(self._weights[self._order[self._nodes[WORKS + 1 :, LEVEL]]].sum())
+
+    @property
     def standing(self) -> tuple[int, int]:
         return self._done, -len(self._nodes)
 
@@ -79,25 +87,24 @@ class _Attempt:
         self._done = carry_out(store, self._program, self._values, self._done)
         needed = self._needed()
         self._nodes, self._values[needed] = collected(store.nodes[: store.counts[SIZE]], self._values[needed])
-        self.steps += _BUILD_STEPS * int(store.counts[STEPS]) + capacity
+        self.steps += int(self._slowness * _BUILD_STEPS * store.counts[STEPS]) + capacity
         self.capacity = int(_LARGER * capacity)
 
-    def sift(self, growth: float, most_steps: int) -> float:
-        """Returns the share of its size that is left."""
-        needed, before = self._needed(), self._size()
-        most_steps = min(most_steps, _STEPS_PER_NODE * len(self._nodes))
+    def sift(self, growth: float, most_steps: int) -> None:
+        needed, slowness = self._needed(), self._slowness
+        most_steps = min(int(most_steps / slowness), _STEPS_PER_NODE * len(self._nodes))
         result = sifted(self._nodes, self._values[needed], self._weights[self._order], growth, most_steps)
         self._nodes, self._values[needed], self._order = result.nodes, result.roots, self._order[result.order]
-        self.steps += result.steps
-        return self._size() / before
+        self.steps += int(slowness * result.steps)
 
     def diagram(self) -> Diagram:
         level, down, up = (self._nodes[:, field].astype(np.int64) for field in (LEVEL, DOWN, UP))
         down[WORKS] = up[WORKS] = WORKS
         return Diagram(np.append(self._order, 0)[level], down, up)
 
-    def _size(self) -> int:
-        return int(self._weights[self._order[self._nodes[WORKS + 1 :, LEVEL]]].sum())
+    @property
+    def _slowness(self) -> float:
+        return 1 + len(self._nodes) / _CACHED_NODES
 
     def _needed(self) -> Ints:
         """The numbers of the values that are there, and still to be used."""

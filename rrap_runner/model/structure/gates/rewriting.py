@@ -5,7 +5,16 @@ from collections.abc import Callable, Sequence
 from functools import reduce
 from operator import or_
 
-from rrap_runner.model.structure.gates.circuit import Circuit, Draft, Gate, Kind, enclosed_inputs, modules_of, uses
+from rrap_runner.model.structure.gates.circuit import (
+    Circuit,
+    Draft,
+    Gate,
+    Kind,
+    enclosed_inputs,
+    leaves_below,
+    modules_of,
+    uses,
+)
 
 _MOST_ROUNDS, _MOST_INPUTS = 8, 200_000  # of factoring, and of all gates over those rounds
 _DUAL = {Kind.SERIES: Kind.PARALLEL, Kind.PARALLEL: Kind.SERIES}
@@ -110,9 +119,7 @@ def _twins_grouped(circuit: Circuit) -> Circuit:
 
 def _independent_grouped(circuit: Circuit) -> Circuit:
     """Inputs that share leaves with each other alone become a module, and a gate's modules together become one."""
-    enclosed, leaves = enclosed_inputs(circuit), {each: 1 << ~each for each in uses(circuit) if each < 0}
-    for number, gate in enumerate(circuit):
-        leaves[number] = reduce(or_, map(leaves.__getitem__, gate.of))
+    enclosed, leaves = enclosed_inputs(circuit), leaves_below(circuit)
 
     def rule(draft: Draft, new: New, number: int, gate: Gate) -> int:
         exposed = reduce(or_, (leaves[each] for each in gate.of if each not in enclosed[number]), 0)
