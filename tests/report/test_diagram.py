@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from rrap_runner.model.structure.blocks import Vote
+from rrap_runner.model.structure.fault_tree import FaultTree, Gate
 from rrap_runner.model.structure.network import Link, Network
 from rrap_runner.model.structure.paths import Paths
 from rrap_runner.model.system import Subsystem, System
@@ -158,3 +159,78 @@ def test_too_many_paths_give_the_subsystems_alone():
     assert_tidy(picture)
     assert tuple(block.subsystem for block in picture.drawing.blocks) == names
     assert "10,010 blocks" in picture.caption
+
+
+def gates_read(picture):
+    """Each named box, with the rule below it and all that hangs on the wires from there, in the order of reading."""
+    drawing = picture.drawing
+    tops = [((each.x, each.y - picture.block.height / 2), each.subsystem) for each in drawing.blocks]
+    tops += [((each.x, each.y - NODE_HEIGHT / 2), each.title or each.label) for each in drawing.nodes]
+    starts, ends = (np.array(column) @ (1, 1j) for column in zip(*drawing.wires, strict=True))
+
+    def through(points):
+        points = np.reshape(points, (-1, 1))
+        return np.abs(points - starts) + np.abs(ends - points) - np.abs(ends - starts) < 1e-7
+
+    touching, entered = through(starts) | through(ends), through([complex(*top) for top, _ in tops])
+    touching |= touching.T
+
+    def below(node):
+        wires = through(complex(node.x, node.y + NODE_HEIGHT / 2))[0]
+        while (more := touching[wires].any(axis=0)).sum() > wires.sum():
+            wires = more
+        return sorted(
+            itertools.compress(tops, entered[:, wires].any(axis=1)), key=lambda each: (round(each[0][1]), each[0][0])
+        )
+
+    for event in (node for node in drawing.nodes if node.style == "event"):
+        ((top, label),) = below(event)
+        yield event.title, label, tuple(name for _, name in below(event._replace(y=top[1] + NODE_HEIGHT / 2)))
+
+
+def rule_of(gate):
+    return {len(gate.of): "AND", 1: "OR"}.get(gate.at_least, f"{gate.at_least} of {len(gate.of)}")
+
+
+def chain_of(depth):
+    gates = [Gate(f"g{i}", 1 + i % 2, (f"s{i + 1}", f"g{i - 1}" if i else "s0")) for i in range(depth)]
+    return FaultTree(tuple(gates))
+
+
+TREES = {
+    **{f"random {n}": systems.random_tree(random.Random(n), systems.names(1 + n * n)) for n in range(12)},
+    "deep": chain_of(150),
+    "wide": FaultTree((Gate("top", 7, systems.names(300)),)),
+    "long names": FaultTree((Gate("W" * 200, 1, ("a",)), Gate("W" * 199, 2, ("W" * 200, "b" * 200, "W" * 200)))),
+}
+
+
+@pytest.mark.parametrize("name", TREES)
+def test_each_gate_of_a_tree_is_drawn_once_over_its_inputs(name):
+    tree = TREES[name]
+    picture = drawn(tree, dict.fromkeys(tree.mentions()))
+    assert_tidy(picture)
+    assert picture.drawing.width <= WIDTH
+    assert sorted(gates_read(picture)) == sorted((gate.name, rule_of(gate), gate.of) for gate in tree.gates)
+    assert [node.title for node in picture.drawing.nodes if node.terminal] == [tree.gates[-1].name]
+
+
+@pytest.mark.parametrize(
+    "tree",
+    [
+        chain_of(1999),
+        FaultTree((Gate("top", 1, systems.names(2000)),)),
+        systems.random_tree(random.Random(0), systems.names(900)),
+    ],
+    ids=["deep", "wide", "random"],
+)
+def test_a_huge_tree_gives_its_top_and_every_subsystem(tree):
+    picture = drawn(tree, dict.fromkeys(tree.mentions()))
+    assert_tidy(picture)
+    assert {block.subsystem for block in picture.drawing.blocks} == set(tree.mentions())
+    assert "too many to draw" in picture.caption and len(picture.drawing.nodes) < 300
+    gates, read = {gate.name: gate for gate in tree.gates}, list(gates_read(picture))
+    assert tree.gates[-1].name in [name for name, _, _ in read]
+    for name, rule, inputs in read:
+        whole, shown = gates[name].of, len(inputs) - 1
+        assert rule == rule_of(gates[name]) and inputs in (whole, (*whole[:shown], f"{len(whole) - shown:,} more"))

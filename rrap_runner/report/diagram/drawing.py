@@ -4,7 +4,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from rrap_runner.report.words import text_width
 
@@ -34,6 +34,8 @@ class Node(NamedTuple):
     y: float
     label: str
     terminal: bool = False
+    style: Literal["", "event", "elsewhere"] = ""  # in a fault tree: the name of a gate, and a mention of one
+    title: str = ""  # what the label shortens
 
     @property
     def width(self) -> float:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from rrap_runner.model.redundancy import MODELS
 from rrap_runner.report.diagram.blocks import draw_blocks
 from rrap_runner.report.diagram.drawing import FONT, WIDTH, Block, Drawing, Size
+from rrap_runner.report.diagram.fault_tree import draw_tree
 from rrap_runner.report.diagram.network import draw_links, draw_network
 from rrap_runner.report.outline import Json
 from rrap_runner.report.words import printable, shortened, text_width
@@ -30,6 +31,7 @@ class Diagram:
     drawing: Drawing
     block: Size
     labels: dict[str, Label]
+    heading: str
     caption: str
 
     def fits(self, choice: str) -> bool:
@@ -49,10 +51,13 @@ def diagram(system: Json, choices: Sequence[str]) -> Diagram:
     lines = max(len(label.name) + 1 + bool(label.rule) for label in labels.values())
     size = Size(2 * round(max(_NARROWEST, *widths) / 2 + 0.5 + _PADDING), lines * LINE + 10)
     drawing, caption = _drawn(system["structure"], list(labels), size)
-    return Diagram(drawing, size, labels, printable(caption))
+    heading = "Fault tree" if "fault_tree" in system["structure"] else "Block diagram"
+    return Diagram(drawing, size, labels, heading, printable(caption))
 
 
 def _drawn(structure: Json, names: Sequence[str], size: Size) -> tuple[Drawing, str]:
+    if tree := structure.get("fault_tree"):
+        return _tree(tree, names, size)
     if network := structure.get("network"):
         way = ", each in the direction of its arrow" if network["directed"] else ""
         caption = f"The system works while working links lead from {network['source']} to {network['sink']}{way}."
@@ -74,6 +79,14 @@ def _drawn(structure: Json, names: Sequence[str], size: Size) -> tuple[Drawing, 
     if "paths" in structure:
         caption += " Each branch is one of its paths."
     return draw_blocks(block, size), caption + " Blocks with the same name are one subsystem." * (blocks > len(names))
+
+
+def _tree(tree: Json, names: Sequence[str], size: Size) -> tuple[Drawing, str]:
+    drawing, caption = draw_tree(tree, size)
+    drawn = {block.subsystem for block in drawing.blocks}
+    if others := [name for name in names if name not in drawn]:
+        drawing.paste(_unwired(others, size), 0, drawing.height + size.height / 2)
+    return drawing, caption + " The other subsystems stand below it." * bool(others)
 
 
 def _count(block: Json | str) -> int:
