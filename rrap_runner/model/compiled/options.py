@@ -1,5 +1,7 @@
 """The options that a solver chooses from, subsystem by subsystem."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from rrap_runner.arrays import Floats, Ints
@@ -19,8 +21,13 @@ def list_menus(terms: Terms) -> tuple[tuple[Menu, ...], tuple[str, ...]]:
     """Every subsystem's menu, and the names of those with too many mixes to list them all."""
     _check_size(sum(_plain_options(subsystem, terms) for subsystem in terms.system.subsystems))
     menus, sampled, size = [], [], 0
+    listed: dict[Subsystem, tuple[Menu, bool]] = {}  # large trees and networks have many that differ only in name
     for subsystem in terms.system.subsystems:
-        menu, whole = (_counts(subsystem, terms), True) if subsystem.component else catalogue_menu(subsystem, terms)
+        if (kind := replace(subsystem, name="")) not in listed:
+            listed[kind] = (
+                (_counts(subsystem, terms), True) if subsystem.component else catalogue_menu(subsystem, terms)
+            )
+        menu, whole = listed[kind]
         menus.append(menu)
         sampled += [] if whole else [subsystem.name]
         size += len(menu.price)
