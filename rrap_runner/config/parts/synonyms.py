@@ -55,31 +55,13 @@ RANKS = {word: rank for rank, word in enumerate(KEYS)}
 LAST_RESORTS = ("description", "bezeichnung", "designation", "label", "id", "ref", "reference", "code", "no", "number")
 """They name the rows of a table that has no other names."""
 
-QUALIFIERS = frozenset(
-    [
-        "unit",
-        "component",
-        "part",
-        "item",
-        "device",
-        "equipment",
-        "name",
-        "per",
-        "each",
-        "predicted",
-        "estimated",
-        "est",
-        "assumed",
-        "nominal",
-        "average",
-        "avg",
-        "constant",
-        "value",
-        "datasheet",
-        "quoted",
-        "the",
-    ]
+_QUALIFIERS = (
+    "unit component part item device equipment name each predicted estimated est assumed nominal average avg constant "
+    "value datasheet quoted the"
 )
+QUALIFIERS = frozenset(_QUALIFIERS.split())
+"""They add nothing to a header's meaning."""
+
 IMPLIED_UNITS = {"fit": "FIT", "fitrate": "FIT", "fpmh": "FPMH"} | dict.fromkeys(
     ("afr", "annualfailurerate", "annualizedfailurerate", "annualisedfailurerate"), "/year"
 )

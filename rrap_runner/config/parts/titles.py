@@ -99,7 +99,7 @@ def _by_synonym(text: str) -> tuple[str, str, str] | None:
 
 
 def _meaning(text: str) -> tuple[str | None, str]:
-    plain = unicodedata.normalize("NFKD", text.casefold())
+    plain = unicodedata.normalize("NFKD", _FOR_ONE.sub("", text.replace("_", " ")).casefold())
     words = re.findall(r"[^\W_]+|#", "".join(letter for letter in plain if not unicodedata.combining(letter)))
     whole, core = "".join(words), "".join(word for word in words if word not in synonyms.QUALIFIERS)
     for word in whole, core, core.removesuffix("s"), core.removesuffix("\u03bb").removesuffix("lambda"):
