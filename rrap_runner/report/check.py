@@ -123,10 +123,5 @@ def _blocks(block: Json, indent: str) -> Iterator[str]:
 
 
 def _how_many(vote: Json) -> str:
-    return (
-        "all"
-        if vote["at_least"] == len(vote["of"])
-        else "any"
-        if vote["at_least"] == 1
-        else f"at least {vote['at_least']}"
-    )
+    least = vote["at_least"]
+    return {1: "any", len(vote["of"]): "all"}.get(least, f"at least {least}")

@@ -44,9 +44,10 @@ def basis(system: Json) -> list[str]:
                 f"Life-cycle cost adds downtime, at {amount_of_money(system, life['downtime_cost'])} an hour."
             )
     if measure_in(system).repairs:
+        verb = "are" if system.get("time_unit") else "are taken to be"
         sentences.append(
-            "Availability is the share of the time that the system works, in the long run. Times are "
-            f"{'in' if system.get('time_unit') else 'taken to be in'} hours, and each subsystem has repair crews of its own."
+            "Availability is the share of the time that the system works, in the long run. "
+            f"Times {verb} in hours, and each subsystem has repair crews of its own."
         )
     elif system.get("time_unit"):
         sentences.append(f"The mission lasts {amount_of_time(system, system['mission_time'])}.")
@@ -60,9 +61,9 @@ def advice(summary: Json) -> str:
         return ""
     bill, duties = (summary["reasons"]["life_cycle"][key] for key in ("bill", "duties"))
     searched = {duty["subsystem"]: f"(MTBF {number(duty['mtbf'], 4)} h)" for duty in duties}
+    kinds = [searched[line["subsystem"]] if line["part"] is None else line["part"] for line in bill]
     lines = [
-        f"{line['count']} {TIMES} {line['subsystem']} {searched[line['subsystem']] if line['part'] is None else line['part']}".rstrip()
-        for line in bill
+        f"{line['count']} {TIMES} {line['subsystem']} {kind}".rstrip() for line, kind in zip(bill, kinds, strict=True)
     ]
     units = listed(lines, _NAMED) if 0 < len(lines) <= _NAMED else counted(sum(line["count"] for line in bill), "unit")
     return printable(

@@ -86,9 +86,10 @@ def advised(summary: Json) -> dict[str, Json]:
 def if_no_bend(summary: Json) -> str:
     if (cost := summary.get("cost_of_a_nine")) is None:
         return ""
+    about = amount_of_money(summary["system"], float(f"{cost:.3g}"))
     return (
-        f"This front has no bend: each further nine costs about {amount_of_money(summary['system'], float(f'{cost:.3g}'))}, for as "
-        "long as count.max allows more units. So its knee is no advice. Choose with pick.budget or pick.target."
+        f"This front has no bend: each further nine costs about {about}, for as long as count.max allows more units. "
+        "So its knee is no advice. Choose with pick.budget or pick.target."
     )
 
 
@@ -107,8 +108,9 @@ def of_one_design(summary: Json) -> str:
 
 
 def pick_heading(summary: Json, name: str) -> str:
-    pick = summary["picks"][name]
-    return f"{pick_title(summary, name)}: {measure_in(summary['system'])} {reliability_of(pick)} for {amount_of_money(summary['system'], pick['cost'])}"
+    system, pick = summary["system"], summary["picks"][name]
+    cost = amount_of_money(system, pick["cost"])
+    return f"{pick_title(summary, name)}: {measure_in(system)} {reliability_of(pick)} for {cost}"
 
 
 def proved(system: Json, row: Json) -> dict[str, str]:

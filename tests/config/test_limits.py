@@ -7,8 +7,10 @@ from pathlib import Path
 
 import pytest
 
+from rrap_runner.config.files.graph import read_graph
 from rrap_runner.config.files.header import Titles
 from rrap_runner.config.files.table import read_tables
+from rrap_runner.config.files.xml_file import read_xml
 from rrap_runner.config.files.yaml_file import read_yaml
 from rrap_runner.config.system.build import parse_system
 from rrap_runner.config.system.designs import designs_from_rows
@@ -22,7 +24,19 @@ def yaml_file(folder, text):
 
 
 def table(folder, rows, columns):
-    return read_tables(save(folder / "f.csv", "a" + "," * (columns - 1) + "\n1" * (rows - 1)), Titles("a", "a".__eq__, len))
+    path = save(folder / "f.csv", "a" + "," * (columns - 1) + "\n1" * (rows - 1))
+    return read_tables(path, Titles("a", "a".__eq__, len))
+
+
+def graph_with(folder, keys):
+    declared = "".join(f'<key id="k{n}"/>' for n in range(keys))
+    return read_graph(save(folder / "f.graphml", f'<graphml>{declared}<graph><node id="a"/></graph></graphml>'))
+
+
+def chain_of_gates(folder, gates):
+    inner = "".join(f'<define-gate name="g{n}"><event name="g{n + 1}"/></define-gate>' for n in range(gates))
+    last = f'<define-basic-event name="g{gates}"><float value="0.1"/></define-basic-event>'
+    return load(save(folder / "f.xml", f"<opsa-mef>{inner}{last}</opsa-mef>"))
 
 
 def aliases(folder, values):
@@ -60,6 +74,9 @@ FILES = {
     "MAX_UNPACKED_BYTES": padded_workbook,
     "MAX_NESTING": lambda folder, n: yaml_file(folder, "[" * n + "]" * n),
     "MAX_YAML_VALUES": aliases,
+    "MAX_ELEMENTS": lambda folder, n: len(read_xml(save(folder / "f.xml", f"<a>{'<b/>' * (n - 1)}</a>"))),
+    "MAX_GRAPH_KEYS": graph_with,
+    "MAX_GATES": chain_of_gates,
     "MAX_ROWS": lambda folder, n: table(folder, n, 1),
     "MAX_COLUMNS": lambda folder, n: table(folder, 2, n),
     "MAX_CELLS": lambda folder, n: table(folder, -(-n // 1000), 1000),

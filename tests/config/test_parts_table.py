@@ -47,6 +47,9 @@ SAVED = {
     "spaces": CLEAN.replace(",", " , ").replace("pump", '"pump"', 1),
     "headers": with_header(" Sub-System ,PART NAME,Reliability [-],Unit Price (€),Weight (kg)"),
     "stand-in headers": with_header("Subsystem,Model,Reliability,Cost USD,WEIGHT"),
+    "synonyms": with_header("Stage,Option,Survival probability,Purchase cost,Weight"),
+    "ppm": "subsystem,part,Unreliability (ppm),price,weight\n"
+    "pump,A,7e4,1200,3\n,B,5000,1310.5,4.5\nKühler,010,2e5,40,1",
     "percent in header": "subsystem;part;Reliability (%);price;weight\n"
     "pump;A;93;1200;3\npump;B;99,5;1310,5;4,5\nKühler;010;80;40;1",
     "title": 'Parts; price list\n"Exported, today",,\n\n' + CLEAN,
@@ -72,7 +75,8 @@ SAVED = {
 def test_tables_as_people_save_them(tmp_path, way):
     system = load(save(tmp_path / "parts.CSV", SAVED[way]))
     assert system.subsystems == EXPECTED
-    assert (system.name, system.resources) == ("parts", (Resource("weight", math.inf),))
+    unit = "kg" if way in ("headers", "units row", "units in cells") else ""
+    assert (system.name, system.resources) == ("parts", (Resource("weight", math.inf, unit=unit),))
 
 
 def decorate(sheet):
@@ -163,7 +167,7 @@ def test_a_blank_amount_is_none_unless_a_limit_makes_it_matter(tmp_path):
         (CLEAN.replace("1200", "12%"), ["row 2", "'12%'"]),
         (CLEAN.replace("1200", "$5").replace(",40,", ",€4,"), ["row 4", "one currency"]),
         ("subsystem;part;reliability;price\np;A;93%;1.200", ["row 2", "could mean 1200 or 1.2"]),
-        (CLEAN.replace("4.5", "heavy"), ["row 3, column 'weight'", "'heavy'", "put a #"]),
+        (CLEAN.replace("4.5", "heavy"), ["row 3, column 'weight'", "'heavy'", "system.columns.weight=ignore"]),
         (CLEAN.replace("4.5", "-4"), ["row 3, column 'weight'", "-4"]),
         (CLEAN.replace(",B,", ",A,"), ["row 3", "also in row 2"]),
         (CLEAN.replace(",B,", ",,"), ["row 3, column 'part'"]),
@@ -176,13 +180,10 @@ def test_a_blank_amount_is_none_unless_a_limit_makes_it_matter(tmp_path):
         (CLEAN.replace("pump,B", "pmup,C,0.9,1,1\npump,B"), ["row 3", "'pmup'", "'pump'"]),
         (CLEAN + "fan\n", ["row 5", "'fan' has no parts"]),
         (CLEAN.replace("reliability", "relability"), ["column 'relability'", "did you mean 'reliability'"]),
-        (CLEAN.replace("subsystem", "stage"), ["no column subsystem", "'stage'"]),
         (CLEAN.replace("reliability", "Reliability (%)"), ["row 2", "0.93% or 93%"]),
-        (CLEAN.replace("reliability", "Failure rate (FIT)"), ["'FIT' is not converted"]),
-        (CLEAN.replace("reliability", "Unreliability (ppm)"), ["'ppm' is not converted"]),
         (with_column("max_cuont", 2, 2, 2), ["did you mean 'max_count'"]),
         (with_column("mtfb", 2, 2, 2), ["did you mean 'mtbf'"]),
-        (with_column("Qty", 2, 2, 2), ["did you mean 'count'"]),
+        (with_column("Qty", 2, 2, 2), ["row 3", "two meanings"]),
         (with_column("redundency", "cold", "", ""), ["did you mean 'redundancy'"]),
         (with_column("discount", "5%", "5%", ""), ["cannot set discount"]),
         (with_column("cost", 2, 2, 2), ["column 'cost'", "name of a result"]),

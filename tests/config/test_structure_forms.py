@@ -51,13 +51,22 @@ def test_each_form():
         (network({"pump": ["s", "x"], "valve": ["t", "x"]}, directed=True), ["cannot be reached", "order"]),
         (network({"pump": ["s", "out"], "valve": ["s", "out"]}, sink="Out"), ["sink", "Did you mean 'out'"]),
         (network({"pump": ["s", "t"], "valve": ["s", "t"]}, sink="s"), ["both 's'"]),
-        (network({"pump": ["s", "t"], "valve": ["s", "T"]}), ["links.valve", "no route", "'t' for 'T'"]),
-        (network({"pump": ["s", "t"], "valve": ["t", "t"]}), ["links.valve", "no route"]),
-        (network({"pump": ["s", "t"], "valve": ["t", "s"]}, directed=True), ["links.valve", "no route"]),
     ],
 )
 def test_refusals(structure, words):
     assert_refused(["f.yaml: structure", *words], build, structure)
+
+
+@pytest.mark.parametrize(
+    ("ends", "directed", "ending"),
+    [(["s", "T"], False, "Did you mean 't' for 'T'?"), (["t", "t"], False, "(t to t)."), (["t", "s"], True, "s).")],
+)
+def test_a_link_on_no_route_is_left_out_with_a_note(ends, directed, ending):
+    structure = network({"pump": ["s", "t"], "valve": ends}, directed=directed)
+    system = parse_system({"subsystems": {"pump": {"alpha": 1}, "valve": {"alpha": 1}}, "structure": structure})
+    (note,) = system.notes
+    assert [each.name for each in system.subsystems] == ["pump"]
+    assert "no route" in note and "'valve'" in note and note.endswith(ending)
 
 
 def links_on_routes(links, directed, node=0, visited=(0,), used=()):
@@ -73,18 +82,18 @@ def links_on_routes(links, directed, node=0, visited=(0,), used=()):
 
 
 @pytest.mark.parametrize("directed", [False, True])
-def test_networks_are_accepted_when_every_link_lies_on_a_route(directed):
+def test_the_links_that_are_kept_are_those_on_a_route(directed):
     rng, verdicts = random.Random(1), []
     for _ in range(1500):
         pairs = rng.choices(list(combinations(range(rng.randint(2, 6)), 2)), k=rng.randint(1, 8))
         links = {f"l{index}": rng.sample(pair, 2) for index, pair in enumerate(pairs)}
         try:
-            accepted = bool(build(network(links, 0, 1, directed=directed), links))
+            kept = {link.subsystem for link in build(network(links, 0, 1, directed=directed), links).links}
         except InputError:
-            accepted = False
-        sound = links_on_routes(links, directed) == set(links)
-        assert accepted >= sound if directed else accepted == sound, links
-        verdicts.append(accepted)
+            kept = set()
+        on_routes = links_on_routes(links, directed)
+        assert kept >= on_routes if directed else kept == on_routes, links
+        verdicts.append(0 < len(kept) < len(links))
     assert 30 < sum(verdicts) < 1400
 
 

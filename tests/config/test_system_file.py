@@ -103,7 +103,7 @@ def test_numbers_as_people_type_them(tmp_path):
           - {name: A, reliability: 0,93, price: 1.200}
           - {name: B, reliability: 93%, price: "1.200,50 €"}
           - {name: C, reliability: 0.999999999999999999, price: 0}
-          - {name: D, failure_rate: 1e-21, price: $5}
+          - {name: D, failure_rate: 1e-21, price: EUR 5}
     """
     file = read_system(save(tmp_path / "typed.yaml", text))
     (pump,) = parse_system(json.loads(json.dumps(file.data))).subsystems
@@ -121,7 +121,7 @@ def test_a_file_takes_its_parts_from_a_table_beside_it(tmp_path):
     assert [(each.name, each.min_count, each.max_count) for each in system.subsystems] == (
         [("pump", 2, 4), ("valve", 1, 10), ("fan", 1, 10)]
     )
-    assert system.resources == (Resource("Weight", 20),)
+    assert system.resources == (Resource("Weight", 20, unit="kg"),)
     assert system.subsystems[0].parts[0].uses == (3,)
 
 
@@ -132,7 +132,7 @@ def test_a_subsystem_takes_its_parts_from_a_table(tmp_path):
     system = load(save(tmp_path / "plant.yaml", text))
     assert [[part.name for part in each.parts] for each in system.subsystems] == [["B"], *[["F1", "F2"]] * 2]
     assert [each.needed for each in system.subsystems] == [1, 1, 2]
-    assert system.resources == (Resource("weight", math.inf),)
+    assert system.resources == (Resource("weight", math.inf, unit="kg"),)
 
 
 def test_anchors_can_live_under_x_keys(tmp_path):
@@ -154,7 +154,7 @@ def test_anchors_can_live_under_x_keys(tmp_path):
         ("subsystems: {pump: {alpha:1}}", ["subsystems.pump", "space after the colon"]),
         ("subsystems: {pump: {alpha: 1}, ' pump': {alpha: 1}}", ["'pump' appears twice"]),
         ("parts: prats.csv", ["no such file", "parts.csv?"]),
-        ("parts: plant.yaml", ["plant.yaml: parts", "not a parts table"]),
+        ("parts: plant.yaml", ["plant.yaml: parts", ".csv, .tsv, .xlsx"]),
         ("parts: parts.csv\nsubsystems: {pmup: {count: 2}}", ["subsystems.pmup", "Did you mean 'pump'"]),
         ("parts: parts.csv\nsubsystems: {pump: {alpha: 2}}", ["subsystems.pump", "only settings"]),
         ("parts: parts.csv\nresources: {wieght: 5}", ["parts.csv", "Weight (kg)", "'wieght'"]),
@@ -191,7 +191,8 @@ def test_what_names_no_system(tmp_path, monkeypatch):
 
 def test_reading_needs_no_heavy_library():
     code = (
-        "import sys; from rrap_runner.config.system import designs, file; file.read_system('fyffe');"
-        "print({'hydra', 'mlflow', 'matplotlib', 'openpyxl', 'pandas'} & set(sys.modules))"
+        "import sys; from rrap_runner.config.system import designs; from rrap_runner.config.sources import file;"
+        "file.read_system('fyffe'); file.read_system('examples/data_hall.csv');"
+        "print({'hydra', 'mlflow', 'matplotlib', 'openpyxl', 'pandas', 'pint', 'networkx'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True).strip() == "set()"

@@ -3,6 +3,7 @@
 import openpyxl
 import pytest
 
+import rrap_runner
 from rrap_runner.config.sources.file import read_system
 from rrap_runner.config.system.build import parse_system
 from rrap_runner.errors import InputError
@@ -48,3 +49,10 @@ def catalogue(**more):
 
 def system(pump=None, **more):
     return {"subsystems": {"pump": pump or catalogue()}} | more
+
+
+def top_event(path, **overrides):
+    """The unreliability of a system that has one design."""
+    problem = rrap_runner.load(path, overrides={key.replace("__", "."): each for key, each in overrides.items()})
+    (unreliability,) = rrap_runner.solve(problem).to_dataframe().unreliability
+    return unreliability

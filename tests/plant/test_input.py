@@ -1,5 +1,7 @@
 """Plant as people state it: what is read, what is said about it, and what is refused."""
 
+from dataclasses import replace
+
 import pytest
 
 from rrap_runner import evaluate, load, solve
@@ -130,7 +132,7 @@ def test_a_table_says_what_a_system_file_does(tmp_path):
         tmp_path,
         "Subsystem,Part,MTBF (h),Mean time to repair (h),Price,Repair cost,"
         "Running cost (EUR/year),Min count,Crews,Redundancy,Beta factor (%),diverse",
-        'pump,A,1000,10,$1,$5,$2,0,1,"Active, cold",5,1%',
+        'pump,A,1000,10,€1,€5,€2,0,1,"Active, cold",5,1%',
     )
     settings = {
         "count": {"min": 0},
@@ -138,7 +140,14 @@ def test_a_table_says_what_a_system_file_does(tmp_path):
         "redundancy": ["active", "cold"],
         "common_cause": {"beta": 0.05, "diverse": 0.01},
     }
-    assert read == parse_system(pump(REPAIRED | {"repair_cost": 5, "running_cost": 2}, settings, name="plant"))
+    typed = pump(REPAIRED | {"repair_cost": 5, "running_cost": 2}, settings, name="plant", time_unit="h", currency="€")
+    assert replace(read, readouts=()) == parse_system(typed)
+
+
+def test_a_table_of_repair_is_converted(tmp_path):
+    header = "subsystem,part,price,mtbf (years),mttr (min),running_cost ($/h)"
+    (part,) = table(tmp_path, header, "x,A,1,5,90,2").subsystems[0].parts
+    assert (part.life.mean, part.service.mttr, part.service.running_cost) == (43_800, 1.5, 17_520)
 
 
 def test_lives_in_a_table(tmp_path):
@@ -153,9 +162,7 @@ def test_lives_in_a_table(tmp_path):
 @pytest.mark.parametrize(
     ("columns", "cells", "words"),
     [
-        ("mtbf (years),mttr (h)", "5,8", ["mtbf (years)", "in hours"]),
-        ("mtbf,mttr (min)", "5,8", ["mttr (min)", "in hours"]),
-        ("mtbf,mttr,running_cost ($/h)", "5,8,1", ["by the year"]),
+        ("mtbf (years),mttr", "5,8", ["mttr of 8", "MTTR (h)"]),
         ("mtbf,shape", "5,2", ["row 2", "shape and a scale"]),
         ("mtbf,shape,scale", "5,,6", ["row 2", "shape and a scale"]),
         ("mtbf,shape,scale", "5,#REF!,6", ["row 2", "shape", "not a number"]),

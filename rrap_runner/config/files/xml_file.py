@@ -55,9 +55,8 @@ class _Reader:
         parser.StartElementHandler, parser.EndElementHandler = self.start, self.end
         parser.CharacterDataHandler = self.tree.data
         parser.EntityDeclHandler, parser.AttlistDeclHandler = self.entity, self.attribute
-        parser.SkippedEntityHandler = lambda name, _: self.refuse(
-            f"the entity {shown(name)} is not defined. Define it."
-        )
+        parser.StartDoctypeDeclHandler, parser.EndDoctypeDeclHandler = self.doctype, self.end_of_doctype
+        self.names_a_dtd = False
 
     def root(self) -> Node:
         try:
@@ -88,6 +87,14 @@ class _Reader:
     def end(self, tag: str) -> None:
         self.depth -= 1
         self.tree.end(tag.rpartition(":")[2])
+
+    def doctype(self, name: str, address: str | None, *_: object) -> None:
+        self.names_a_dtd = address is not None
+
+    def end_of_doctype(self) -> None:
+        """Expat drops an entity that the DTD, which is not opened, might define."""
+        if self.names_a_dtd and (names := [name for name in self.mentions if name not in self.sizes]):
+            self.refuse(f"the entity {shown(names[0])} is not defined, and nothing is fetched. Define it in this file.")
 
     def entity(self, name: str, is_parameter: bool, value: str | None, *_: str | None) -> None:
         if value is None or is_parameter:

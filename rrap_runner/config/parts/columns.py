@@ -5,17 +5,15 @@ any further column of numbers is a resource, as it was before there were synonym
 """
 
 import re
-from collections.abc import Collection, Sequence
-from typing import NamedTuple
 
 from rrap_runner.config.files.cells import folded, is_blank, starts_with_number
-from rrap_runner.config.files.header import Titles
 from rrap_runner.config.files.table import Table
 from rrap_runner.config.parts import keys, synonyms
 from rrap_runner.config.parts.keys import FIGURES, IGNORED, NAME_KEYS, RESOURCE, TEXT_KEYS
 from rrap_runner.config.parts.layout import Column, Layout
 from rrap_runner.config.parts.other_columns import place_others
 from rrap_runner.config.parts.plant_columns import LIFE_COLUMNS, OF_PART, OF_SUBSYSTEM, meant, with_figures
+from rrap_runner.config.parts.purpose import Purpose, has_own_form
 from rrap_runner.config.parts.titles import Title, read_title
 from rrap_runner.config.parts.votes import is_vote
 from rrap_runner.config.schema.part import DOWN_KEYS, FAILURE_KEYS
@@ -24,42 +22,6 @@ from rrap_runner.config.values.numerals import is_numeral
 
 _MAY_BE_DECLARED = {*LIFE_COLUMNS, *DOWN_KEYS, "crews", "repair_cost"}  # as resources, by the system file
 _NEVER_RESOURCES = ("quantity", "needed", "min_count", "max_count")
-
-
-class Purpose(NamedTuple):
-    """What the system asks of a table."""
-
-    resources: Collection[str] = ()  # that the system file names
-    limited: Collection[str] = ()  # and those that overrides do
-    of_one_subsystem: bool = False
-    has_structure: bool = False
-    has_figures: bool = False  # as a fault tree has, so that the table needs none
-
-
-def _own_form(titles: Sequence[Title], *, of_one_subsystem: bool) -> bool:
-    own = {title.key for title in titles if title.is_own or title.name.replace("_", "") in synonyms.STAND_INS}
-    return {"part", "price"} <= own and ("subsystem" in own or of_one_subsystem) and not own.isdisjoint(FIGURES)
-
-
-def titles_for(purpose: Purpose, stated: Collection[str]) -> Titles:
-    """`stated` are the headers that settings give a meaning."""
-
-    def is_stated(header: str) -> bool:
-        return bool(stated) and bool({folded(header), read_title(header).name} & set(map(folded, stated)))
-
-    def rank(headers: Sequence[str]) -> int:
-        titles = list(map(read_title, headers))
-        if _own_form(titles, of_one_subsystem=purpose.of_one_subsystem):
-            return sum(title.is_own for title in titles) + 1
-        has_figure = any(title.key in (*FIGURES, *["price"] * purpose.has_figures) for title in titles)
-        return len(headers) > 1 and (has_figure or any(map(is_stated, headers)))
-
-    def knows(header: str) -> bool:
-        title = read_title(header) if not header[:1].isdigit() else Title("")
-        return bool(title.key) or title.name in synonyms.LAST_RESORTS or is_stated(header)
-
-    expected = "part, and reliability, mtbf or failure rate. Rename them, or name each as in system.columns.lam=mtbf"
-    return Titles(expected, knows, rank, lambda header: read_title(header).key in NAME_KEYS)
 
 
 def read_layout(table: Table, purpose: Purpose, stated: dict[int, Title]) -> Layout:
@@ -75,7 +37,7 @@ class _Matcher:
             self.titles[at] = meaning._replace(name=self.titles[at].name, unit=meaning.unit or self.titles[at].unit)
         self.found = Layout(table)
         own = [title for at, title in self.titles.items() if at not in stated]
-        self.found.has_own_form = _own_form(own, of_one_subsystem=purpose.of_one_subsystem)
+        self.found.has_own_form = has_own_form(own, of_one_subsystem=purpose.of_one_subsystem)
         self.left = dict(self.titles)  # those that have no place yet
         by_folded = {folded(name): name for name in purpose.resources}
         self.declared = {
@@ -84,12 +46,26 @@ class _Matcher:
         }
 
     def layout(self) -> Layout:
+        """Each step takes its columns from those that are left."""
         self.place_stated()
+        unmeant = self.place_figures()
+        self.place_names()
+        self.place_votes()
+        for at in [at for at in self.left if self.declared[at]]:
+            self.claim(RESOURCE, at)
+        absent = {*keys.PART_KEYS, *keys.SUBSYSTEM_KEYS, "subsystem", "part"} - set(self.found.known) - unmeant
+        absent |= set(self.purpose.resources) - set(self.found.resources)
+        place_others(self.found, self.left, sorted(absent), self.purpose.limited)
+        self.require_columns()
+        return self.found
+
+    def place_figures(self) -> set[str]:
+        """Gives the keys of real plant that the table is not expected to have."""
         chosen = self.by_own_words() | self.by_synonyms()
         filled = with_figures({key: [row.cells[at] for row in self.table.rows] for at, key in chosen.items()})
-        filled |= set(self.found.known) | (
-            {"mttr"} if "repair_rate" in (*chosen.values(), *self.found.known) else set()
-        )
+        filled |= set(self.found.known)
+        if "repair_rate" in (*chosen.values(), *self.found.known):
+            filled.add("mttr")
         unmeant = {*OF_PART, *OF_SUBSYSTEM} - meant(filled)
         for at, key in chosen.items():
             in_words = key in DOWN_KEYS and key not in filled  # as in "ex stock"
@@ -97,16 +73,7 @@ class _Matcher:
                 self.claim(key, at)
                 if key == "running_cost" and (self.declared[at] or "mttr" in unmeant):  # its sum is a figure too
                     self.found.resources[self.declared[at] or self.titles[at].name] = self.found.known[key]
-        self.place_names()
-        self.place_votes()
-        for at in [at for at in self.left if self.declared[at]]:
-            self.claim(RESOURCE, at)
-        absent = {*keys.PART_KEYS, *keys.SUBSYSTEM_KEYS, "subsystem", "part"} - set(self.found.known) - unmeant
-        absent -= set() if "mttr" in filled else {*OF_PART, *OF_SUBSYSTEM}
-        absent |= set(self.purpose.resources) - set(self.found.resources)
-        place_others(self.found, self.left, sorted(absent), self.purpose.limited)
-        self.require_columns()
-        return self.found
+        return unmeant if "mttr" in filled else {*OF_PART, *OF_SUBSYSTEM}
 
     def claim(self, key: str, at: int) -> None:
         title, columns = self.left.pop(at), self.found.resources if key == RESOURCE else self.found.known
@@ -145,9 +112,8 @@ class _Matcher:
                 key = "failure_rate"
             elif title.is_own or not key or key in (*NAME_KEYS, "voting") or self.declared[at]:
                 continue
-            is_stand_in = title.name.replace("_", "") in synonyms.STAND_INS
-            numeric = is_stand_in or 2 * sum(map(starts_with_number, cells)) > len(cells)
-            free = not self.found.has_own_form or is_stand_in or key in _NEVER_RESOURCES or self.fills_a_gap(at)
+            numeric = title.is_stand_in or 2 * sum(map(starts_with_number, cells)) > len(cells)
+            free = not self.found.has_own_form or title.is_stand_in or key in _NEVER_RESOURCES or self.fills_a_gap(at)
             if key not in taken and (free and numeric if key not in TEXT_KEYS else cells):
                 chosen[at] = key
         if stand_ins := [
@@ -178,7 +144,7 @@ class _Matcher:
 
     def names_for(self, key: str) -> list[int]:
         """The best comes first. A column of numbers names rows only where nothing else does."""
-        stand_ins = [at for at, title in self.left.items() if title.name.replace("_", "") in synonyms.STAND_INS]
+        stand_ins = [at for at, title in self.left.items() if title.is_stand_in]
         if self.found.has_own_form and key == "part":
             return [at for at in stand_ins if self.titles[at].key == key]
         found = [at for at, title in self.left.items() if title.key == key and self.table.filled(at)]

@@ -28,23 +28,3 @@ TIME_KEYS, RATE_KEYS = ("mtbf", "scale", "mttr"), ("failure_rate", "rate", "repa
 OF_REPAIR = ("mttr", "repair_rate")
 
 RESOURCE, IGNORED = "resource", "ignore"
-
-IN_WORDS = {
-    "subsystem": "subsystem",
-    "device": "name of the unit",
-    "part": "part",
-    "reliability": "reliability of one unit over the mission",
-    "unreliability": "chance that one unit fails within the mission",
-    "failure_rate": "failure rate of one unit",
-    "mtbf": "mean time between failures of one unit",
-    "mttr": "mean time to repair",
-    "repair_rate": "inverse of the mean time to repair",
-    "price": "price of one unit",
-    "running_cost": "running cost of one unit",
-    "count": "units installed, of which one is needed unless stated",
-    "min_count": "fewest units",
-    "max_count": "most units",
-    "needed": "units that have to work",
-    "voting": "units needed, and units installed",
-    "common_cause": "beta factor of common cause",
-}

@@ -19,6 +19,7 @@ _NOTES = re.compile(
     r"(notes?|comments?|remarks?|description|supplier|vendor|manufacturer|source|model|date|year"
     r"|index|row|item|unnamed.*|(.*_)?(id|no|nr|code|sku|ref)|(part_|item_)?number)\.?"
 )
+_MOST_UNITS = 20  # of one column
 _OF_UNITS = re.compile(r"(?:(.+?)_)?(units?|uom|unit_of_measure|currency|einheit)")
 _OF_THE_SYSTEM = ("discount", "demand", "mission_time", "max_cost", "budget", "alpha", "beta")
 _OF_A_LINE = re.compile(r"(.*_)?(total|subtotal|ext(ended)?\.?|line|sum|gesamt\w*)(_.*)?")
@@ -36,7 +37,7 @@ def place_others(layout: Layout, left: Mapping[int, Title], absent: Sequence[str
             if table.header[at]:
                 table.log.leave_out(table.column(at), "is empty")
             continue
-        numeric = 2 * sum(map(is_numeral, cells)) > len(cells) or _are_amounts(cells)
+        numeric = 2 * sum(map(is_numeral, cells)) > len(cells) or _are_amounts(cells, title.unit)
         if title.name in wanted or (title.name and not _NOTES.fullmatch(title.name)):
             _refuse_if_misspelt(layout, at, title, absent, numeric=numeric)
             if numeric and "quantity" in layout.known and _OF_A_LINE.fullmatch(title.name):
@@ -51,12 +52,13 @@ def place_others(layout: Layout, left: Mapping[int, Title], absent: Sequence[str
             _leave_out(layout, at, title)
 
 
-def _are_amounts(cells: Sequence[Cell]) -> bool:
+def _are_amounts(cells: Sequence[Cell], in_header: str) -> bool:
     """Numbers with one unit, or with several that convert."""
-    numbers, units = zip(*map(split_unit, set(cells)), strict=True) if cells else ((), ())
-    if units and all(units) and all(map(amounts.looks_like_unit, units)) and all(str(n)[0] != "-" for n in numbers):
+    split = [split_unit(cell) for cell in set(cells)]
+    units = {unit or in_header for _, unit in split}
+    if len(units) <= _MOST_UNITS and all(is_numeral(number) and str(number)[0] != "-" for number, _ in split):
         with suppress(ValueError):
-            return len(set(units)) <= 20 and bool(amounts.largest(units))
+            return all(map(amounts.looks_like_unit, units)) and bool(amounts.largest(sorted(units)))
     return False
 
 
@@ -106,7 +108,7 @@ def _gives_units(layout: Layout, at: int, title: Title) -> bool:
             header = folded(table.header[column.position])
             beside = header.startswith(match[1]) if match[1] else column.position == at - 1
             if columns is layout.resources or key == "capacity":
-                fits = beside and match[2] != "currency" and all(map(amounts.is_known, list(units)[:20]))
+                fits = beside and match[2] != "currency" and all(map(amounts.is_known, sorted(units)[:_MOST_UNITS]))
             else:
                 fits = (key in MONEY_KEYS if match[2] == "currency" else beside) and (
                     (key in FIGURES and bool(match[1])) or any(is_unit_of(key, unit) for unit in units)

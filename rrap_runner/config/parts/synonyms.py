@@ -20,8 +20,9 @@ _WORDS = {
     "section group system event basicevent eventid eventname link teilsystem baugruppe soussysteme subsistema",
     "device": f"{EQUIPMENT} equipmentid assetid deviceid component element unit item hardware componenttype "
     "equipmenttype devicetype componentid komponente gerat composant equipement componente equipo",
-    "part": "name partnumber model partno partid pn mpn modelno modelnumber option alternative choice candidate variant "
-    "version design componentchoice designalternative product make parttype type bauteil teil typ modell modele modelo",
+    "part": "name partnumber model partno partid pn mpn modelno modelnumber option alternative choice candidate "
+    "variant version design componentchoice designalternative product make parttype type bauteil teil typ modell "
+    "modele modelo",
     "reliability": "r rel reliabilities survivalprobability probabilityofsurvival probabilityofsuccess "
     "successprobability zuverlassigkeit fiabilite fiabilidad confiabilidad",
     "unreliability": "failureprobability probabilityoffailure failureprob proboffailure pof pf pfail pfailure pfd "
@@ -35,7 +36,8 @@ _WORDS = {
     "repair_rate": "repairrate \u03bc mu",
     "unavailability": "forcedoutagerate for",
     "price": "cost unitcost purchaseprice purchasecost capitalcost capex acquisitioncost procurementcost listprice "
-    "investmentcost investment initialcost preis stuckpreis einzelpreis kosten prix prixunitaire cout precio coste costo",
+    "investmentcost investment initialcost preis stuckpreis einzelpreis kosten prix prixunitaire cout precio "
+    "coste costo",
     "running_cost": "operatingcost opex",
     "capacity": "ratedcapacity throughput kapazitat capacite capacidad",
     "quantity": "quantity qty qnty quantityinstalled qtyinstalled installedquantity installedqty installed "

@@ -36,6 +36,10 @@ class Title(NamedTuple):
     def is_own(self) -> bool:
         return OWN.get(self.name.replace("_", "")) == self.key is not None
 
+    @property
+    def is_stand_in(self) -> bool:
+        return self.name.replace("_", "") in synonyms.STAND_INS
+
 
 @lru_cache(maxsize=4096)
 def read_title(header: str) -> Title:

@@ -6,9 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from rrap_runner.config.files.table import TABLE_SUFFIXES
-from rrap_runner.config.parts.catalogue import Catalogues, Subsystems
-from rrap_runner.config.parts.columns import Purpose
+from rrap_runner.config.parts.catalogue import Catalogues
+from rrap_runner.config.parts.purpose import Purpose
 from rrap_runner.config.parts.settings import TableSettings
+from rrap_runner.config.parts.subsystems import Shared, Subsystems
 from rrap_runner.config.schema.settings import validate
 from rrap_runner.config.schema.subsystem import describes_units
 from rrap_runner.config.schema.system import units_of
@@ -61,11 +62,11 @@ class _Tables:
         self.settings = validate(TableSettings, stated, source)
         resources = {tidy(name): _text(entry.get("unit")) for name, entry in content["resources"].items()}
         self.purpose = Purpose(tuple(resources), limited, has_structure=is_stated(content.get("structure")))
-        self.catalogues = Catalogues(
-            self.settings, units_of(content, source), resources, _text(content.get("capacity_unit"))
-        )
+        capacity_unit = _text(content.get("capacity_unit"))
+        self.shared = Shared(units_of(content, source), resources, capacity_unit, self.settings.quantity)
+        self.catalogues = Catalogues(self.settings, self.shared)
         if isinstance(structure, TreeSource):
-            self.purpose, self.catalogues.figure_of = self.purpose._replace(has_figures=True), structure.figure_of
+            self.purpose, self.shared.figure_of = self.purpose._replace(has_figures=True), structure.figure_of
         self.in_table: Subsystems | None = None
         self.read = cache(self._read)
 
@@ -116,7 +117,7 @@ class _Tables:
 
     def units(self, resources: Tree) -> Tree:
         """With the resources that the tables add."""
-        found, names = self.catalogues, {tidy(name): name for name in resources}
+        found, names = self.shared, {tidy(name): name for name in resources}
         added = {names.get(name, name): unit for name, unit in found.resources.items()}
         units = {"time_unit": found.units.time, "currency": found.units.currency, "capacity_unit": found.capacity_unit}
         return {key: str(unit) for key, unit in units.items() if unit} | {

@@ -36,7 +36,7 @@ class NetworkFile:
         self.overruled = ""  # how its figures have fared against those of the system file
 
     def written_out(self, stated: Tree, subsystems: Collection[str]) -> Tree:
-        """The network as a system file has it. A link takes the name by which `subsystems` know it. Raises ValueError."""
+        """As a system file has it. A link takes the name by which `subsystems` know it. Raises ValueError."""
         edges, names = self._graph.edges, self._names
         if missing := [role for role in ("source", "sink") if stated.get(role) is None]:
             raise ValueError(

@@ -42,12 +42,11 @@ def bare_times(schema: SystemSchema) -> Iterator[str]:
     """A warning, where a time without a unit may be meant in another than the one that it is read in."""
     times, unit = _times_in(schema), schema.time_unit or HOURS
     bases = {stated.base for _, each in times if isinstance(each, Stated) and (stated := rate_unit(each.unit))}
-    mission = schema.mission_time
+    mission, bare = schema.mission_time, dict.fromkeys(key for key, each in times if not isinstance(each, Stated))
     if mission and not isinstance(mission, Stated) and (unit != HOURS or bases - {HOURS, ""}):
         yield (
             f"The mission_time has no unit, so it is read as {mission:,.10g} {unit}. "
             f"To say which is meant, write {mission:.10g} h or {mission:.10g} {'years' if unit == HOURS else unit}."
         )
-    elif not schema.time_unit and bases - {HOURS, ""}:
-        if keys := dict.fromkeys(key for key, figure in times if not isinstance(figure, Stated)):
-            yield f"Without a unit, {' and '.join(keys)} is read in hours. Set system.time_unit to say which is meant."
+    elif not schema.time_unit and bases - {HOURS, ""} and bare:
+        yield f"Without a unit, {' and '.join(bare)} is read in hours. Set system.time_unit to say which is meant."

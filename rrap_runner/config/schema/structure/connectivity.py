@@ -56,10 +56,15 @@ def _on_dead_ends(network: Network, kept: Network, touched: set[str]) -> str:
     note += listed(map(_in_words, dead), 8)
     if nodes := [shown(subsystem) for _, subsystem in network.nodes if subsystem not in used]:
         note += f", and the nodes {listed(nodes, 8)}"
-    # A slip in a node's name looks like a dead end.
-    loose = [node for link in dead[:8] for node in link[1:] if node not in touched and re.fullmatch(r"\D{3,16}", node)]
-    slips = [(node, match) for node in loose if (match := nearest(node, sorted(touched), 0.75))]
+    loose = [node for link in dead[:8] for node in link[1:] if node not in touched]
+    slips = [(node, match) for node in loose if (match := _meant_by(node, sorted(touched)))]
     return f"{note}." + "".join(f" Did you mean {shown(match)} for {shown(node)}?" for node, match in slips[:1])
+
+
+def _meant_by(node: str, others: Sequence[str]) -> str | None:
+    """A slip in a node's name looks like a dead end. Short or numbered names are alike anyway."""
+    same = next((other for other in others if other.casefold() == node.casefold()), None)
+    return same or (nearest(node, others, 0.75) if re.fullmatch(r"\D{3,16}", node) else None)
 
 
 def _in_words(link: Link) -> str:

@@ -5,7 +5,10 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import NamedTuple
 
-_CODES = "USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|BRL|MXN|ZAR|KRW|SGD|HKD|HUF|AED|SAR|IDR|THB|TWD|ILS|RMB"
+_CODES = (
+    "USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|BRL|MXN|ZAR|KRW|SGD|HKD|HUF|AED|SAR|IDR|THB|TWD|"
+    "ILS|RMB"
+)
 CURRENCY = rf"(?:US|CA|AU|NZ|HK|[ACRS])?[$\xa2-\xa5\u20a0-\u20bf]|{_CODES}|kr\.?|z\u0142|K\u010d|Fr\."
 """A pattern for one."""
 

@@ -1,0 +1,36 @@
+"""The numbers of a parts table, each in the unit of its cell, or else in that of its column."""
+
+from collections.abc import Sequence
+
+from rrap_runner.config.files.cells import Row
+from rrap_runner.config.parts import keys
+from rrap_runner.config.parts.figures.amounts import read_amounts
+from rrap_runner.config.parts.figures.money import read_costs
+from rrap_runner.config.parts.figures.numbers import Figures, Numbers
+from rrap_runner.config.parts.figures.plain import read_fractions, read_plain
+from rrap_runner.config.parts.figures.times import read_times
+from rrap_runner.config.parts.layout import Column, Layout
+from rrap_runner.config.values.quantities import Units
+
+
+class FigureReader:
+    def __init__(self, layout: Layout, rows: Sequence[Row]) -> None:
+        self._layout, self._rows = layout, {row.number: row for row in rows}
+        self._known = {key: column for key, column in layout.known.items() if key not in keys.TEXT_KEYS}
+        self._read = layout.table.number_reader(
+            each.position for each in (*self._known.values(), *layout.resources.values())
+        )
+
+    def known(self, units: Units) -> dict[str, Figures]:
+        """All but capacities, which are amounts. A unit that `units` does not have yet is taken from the table."""
+        columns = {key: self._numbers(column, key) for key, column in self._known.items() if key != "capacity"}
+        figures = read_times([each for key, each in columns.items() if key in keys.TIME_KEYS + keys.RATE_KEYS], units)
+        figures |= {key: read_costs(columns[key], units) for key in keys.MONEY_KEYS if key in columns}
+        figures |= {key: read_fractions(each) for key, each in columns.items() if key in keys.FRACTION_KEYS}
+        return figures | {key: read_plain(each) for key, each in columns.items() if key not in figures}
+
+    def amounts(self, column: Column, wanted: str) -> Figures:
+        return read_amounts(self._numbers(column, ""), wanted)
+
+    def _numbers(self, column: Column, key: str) -> Numbers:
+        return Numbers(self._layout, column, key, self._rows, self._read)

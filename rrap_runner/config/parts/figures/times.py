@@ -1,0 +1,50 @@
+"""The columns of times and rates."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import NamedTuple
+
+from rrap_runner.config.parts import keys
+from rrap_runner.config.parts.figures.numbers import Figures, Numbers
+from rrap_runner.config.values.messages import shown
+from rrap_runner.config.values.quantities import Units
+from rrap_runner.config.values.units.time import HOURS, RATE_EXAMPLES, TIME_EXAMPLES, Unit, rate_unit, time_unit
+
+
+class _Times(NamedTuple):
+    by_row: dict[int, tuple[Decimal, str]]  # each with its base of time, if it has one
+    stated: str
+
+
+def read_times(columns: Sequence[Numbers], units: Units) -> dict[str, Figures]:
+    """Where the system has no unit of time yet, the one base of its failure times becomes that."""
+    read = {each.key: _in_bases(each) for each in columns}
+    bases = {base for key in read if key not in keys.OF_REPAIR for _, base in read[key].by_row.values() if base}
+    if bases and not units.time:
+        units.time = bases.pop() if len(bases) == 1 else HOURS
+    return {key: _as_figures(key, times, units.time or HOURS) for key, times in read.items()}
+
+
+def _in_bases(numbers: Numbers) -> _Times:
+    is_rate = numbers.key in keys.RATE_KEYS
+    find, examples = (rate_unit, RATE_EXAMPLES) if is_rate else (time_unit, TIME_EXAMPLES)
+    header, times = numbers.column.unit or numbers.common_unit(), {}
+    for row, (value, own, is_share) in numbers.by_row.items():
+        text = own or (header.removeprefix("%") if is_share else header)
+        unit = find(text) if text else Unit("")
+        if unit is None and not own:
+            example = numbers.setting(f"{numbers.key} ({examples.partition(',')[0]})")
+            fix = f"Give one such as {examples}, there or as in {example}."
+            raise numbers.refusal_of_header(f"the unit {shown(header)} is not known. {fix}")
+        if unit is None or (is_share and not (unit.base and is_rate)):
+            raise numbers.wrong_unit(row, f"Write it in {examples}.")
+        times[row] = value * unit.factor, unit.base
+    return _Times(times, numbers.stated(header))
+
+
+def _as_figures(key: str, times: _Times, usual: str) -> Figures:
+    """A time to repair keeps its unit wherever that could be in doubt."""
+    bare = ("", usual) if key not in keys.OF_REPAIR or usual == HOURS else ("",)
+    by = "/" if key in keys.RATE_KEYS else ""
+    values = {row: value if base in bare else f"{value} {by}{base}" for row, (value, base) in times.by_row.items()}
+    return Figures(values, times.stated)
