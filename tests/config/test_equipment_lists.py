@@ -2,6 +2,8 @@
 
 import datetime
 import math
+import re
+import shlex
 
 import pytest
 from openpyxl.styles import Font
@@ -46,6 +48,11 @@ def warns(system, *words):
         ("Cost per unit (USD)", "price", "USD"),
         ("St\xfcckpreis \N{EURO SIGN}", "price", "\N{EURO SIGN}"),
         ("Qty.", "quantity", ""),
+        ("QPA", "quantity", ""),
+        ("Component_Name", "device", ""),
+        ("r (h)", "mttr", "h"),
+        ("R (1000 h)", "reliability", "1000 h"),
+        ("Mean repair time (unit of time: 1 h)", "mttr", "1 h"),
         ("Failure mode", None, ""),
         ("Failures", None, ""),
         ("Total cost", None, ""),
@@ -68,6 +75,7 @@ def test_headers(header, key, unit):
         ("4x33%", 3, 4),
         ("N+2", 1, 3),
         ("2N", 1, 2),
+        ("2(N+1)", 1, 4),
         ("duty/standby", 1, 2),
         ("simplex", 1, 1),
     ],
@@ -117,6 +125,51 @@ def test_a_setting_gives_a_column_its_meaning(read):
     assert_refused(["columns", "'lamm'", "'lam'"], lambda: read("Tag,lam,R\nfan,5,0.9", columns={"lamm": "mtbf"}))
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Item,MTBF,MTTR,Unit\nP,5,0.01,years",
+        "Item,Unit,MTBF,MTTR\nP,years,5,0.01",
+        "Item,MTBF,MTTR (h),Unit\nP,5,87.6,years",
+        "Item,MTBF,Unit,MTTR,Units\nP,5,years,3.65,days",
+        "Item,Failure rate,MTTR (h),Units\nP,0.2,87.6,per year",
+        "Item,MTBF,MTTR,Time unit\nP,43800,87.6,h",
+        "Item,Reliability data (years),\n,MTBF,MTTR\nP,5,0.01",
+        ",Times in years,\nItem,MTBF,MTTR\nP,5,0.01",
+        "Item,MTBF ('000 FH),MTTR (hh:mm)\nP,43.8,87:36",
+        "Item,MTBF (h),MTTR\nP,43800,87:36:00",
+        "# Format: EquipmentType,MTBF_hours,MTTR_hours\nP,43800,87.6",
+    ],
+)
+def test_wherever_a_unit_stands_it_reaches_its_figure(read, text):
+    (subsystem,) = read(text).subsystems
+    (part,) = subsystem.parts
+    assert (subsystem.name, part.life.mean, part.service.mttr) == ("P", pytest.approx(43_800), pytest.approx(87.6))
+
+
+def test_a_weibull_life_from_its_shape_and_its_mean(read):
+    (part,) = read("Item,MTBF (years),Weibull beta\nP,2,2", mission_time="1 year").subsystems[0].parts
+    assert part.unreliability == pytest.approx(-math.expm1(-math.pi / 16))
+
+
+@pytest.mark.parametrize("header", ["k,n", "M,N", "Required,Total", "Units needed,Qty"])
+def test_needed_and_installed_in_two_columns(read, header):
+    assert counts(read(f"Item,Reliability,{header}\nP,0.9,2,3")) == {"P": (2, 3, 3)}
+
+
+@pytest.mark.parametrize("header", ["No.", "Number", "Amount", "# of units", "How many? A/B"])
+def test_the_setting_that_a_warning_offers_can_be_typed(rrap, tmp_path, header):
+    path = save(tmp_path / "list.csv", f'Item,Reliability,"{header}"\nP,0.9,6\nQ,0.9,2')
+    (setting,) = re.findall(r"system\.columns\.\S*=quantity", " ".join(load(path).notes))
+    shown = rrap("system=list.csv", *shlex.split(setting), "system.quantity=needed", "--check").stdout
+    assert re.search(r"^P +6 +6 ", shown, re.MULTILINE)
+
+
+def test_an_ordinary_list_gets_no_warning(read):
+    text = "No.,Tag,MTBF (h),MTTR (h),Weight (kg),Unit\n1,P-1,9000,8,4,ea\n2,P-2,9000,8,5,ea\n3,V-1,20000,4,1,ea"
+    assert read(text).notes == ()
+
+
 def test_cells_may_have_other_units_than_their_header(read):
     system = read("Tag,Reliability,Mass (kg)\nP,0.9,900 g\nQ,0.9,1.2\nR,0.9,2 lb")
     assert [each.parts[0].uses[0] for each in system.subsystems] == pytest.approx([0.9, 1.2, 0.90718474])
@@ -139,6 +192,16 @@ def test_what_is_left_out_is_listed(read):
         ("Tag,Reliability,Mass\nP,0.9,TBD\nQ,0.9,4", ["mass", "not known"]),
         ("Tag,Reliability\nP,0.9\nQ,\nR,0.8", ["row 3", "left out"]),
         ("Rates in FIT\nTag,Reliability\nP,0.9", ["Row 1", "states a setting or a unit"]),
+        ("Tag,Reliability,Lead time (weeks)\nP,0.9,6", ["'Lead time (weeks)' is only summed"]),
+        ("Level,Tag,Reliability\n1,P,0.9\n2,Q,0.9", ["row of an assembly"]),
+        ("Tag,Reliability,Arrangement\nP,0.9,Parallel", ["says 'Parallel'"]),
+        ("Tag,Reliability\nPump (x2),0.9\nR1-R10,0.9", ["rows 2 to 3", "only a name"]),
+        ("Tag,Reliability,Voting\nP-1A,0.9,1oo2\nP-1B,0.9,1oo2", ["subsystems of their own", "keep one row"]),
+        ("Tag,Reliability\nP,0.9\nQ,0.9\nR,0.9\nBoard,0.729", ["Row 5", "sums up others"]),
+        ("Tag,Reliability\nP,0.9\nQ,0.9\nTotal pressure probe,0.9", ["Row 4", "is read as a part"]),
+        ("Tag,Failure rate,MTTR (h)\nP,0.015,200", ["'Failure rate' has no unit"]),
+        ("Tag,MTBF,Unit,MTTR (h)\nP,90,moons,2", ["'moons' fits no figure"]),
+        ("Tag,R\nP,0.003", ["is read as the reliability"]),
         ("Tag,Probability\nP,0.9", ["chance of failure"]),
         ("Tag,Reliability,Count\nP,0.9,20", ["one is enough", "system.quantity=needed"]),
         ("Part,Reliability\nP,0.9\nQ,0.8", ["subsystem of its own", "system.rows=alternatives"]),
@@ -161,6 +224,10 @@ def test_warnings(read, text, words):
             "Tag,Reliability,Mass (kg)\nP,0.9,2 m\nQ,0.9,3\nR,0.9,4",
             ["row 2, column 'Mass (kg)'", "cannot be converted"],
         ),
+        ("Tag,Qty,Total FIT\nC,20,40", ["all the row's units", "qty=ignore"]),
+        ("Tag,MTBF (h),MTTR\nP,90,4:30", ["row 2, column 'MTTR'", "'4:30'"]),
+        ("Tag,Reliability,Redundancy\nP,0.9,1", ["'1' is not read as a vote", "N+1"]),
+        (f"Tag,Reliability,{'x' * 300}\nP,0.9,1", ["limit of 200"]),
         ("Tag,Lambda,FIT\nP,1,2", ["'Lambda' and 'FIT'", "ignore"]),
     ],
     ids=lambda value: "" if isinstance(value, str) else value[-1],

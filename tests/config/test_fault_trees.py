@@ -74,6 +74,11 @@ def test_random_trees_in_both_formats(tree, tmp_path, seed):
         (numbers("exponential", 1e-4, numbers("mul", 0.5, MISSION)), -math.expm1(-0.05), False),
         (numbers("exponential", '<parameter name="in_fit"/>', MISSION), -math.expm1(-5e-4), False),
         (numbers("Weibull", 2000, 3, 0, MISSION), -math.expm1(-1 / 8), False),
+        (numbers("Weibull", 2000, 3, 500, MISSION), -math.expm1(-1 / 64), False),
+        (numbers("mul", 1e-5, MISSION), 0.01, False),
+        (numbers("mul", 0.5, numbers("exponential", 1e-4, MISSION)), -0.5 * math.expm1(-0.1), False),
+        (numbers("GLM", 0, 1e-3, 1e-3, MISSION), -0.5 * math.expm1(-2), False),
+        (numbers("periodic-test", 1e-4, 300, 200, MISSION), -math.expm1(-0.02), False),
         (numbers("div", '<parameter name="twice"/>', 4), 0.15, False),
         (numbers("lognormal-deviate", 0.003, 10, 0.95), 0.003, True),
         (numbers("lognormal-deviate", -5, 1), math.exp(-4.5), True),
@@ -136,6 +141,13 @@ def test_a_parts_table_makes_its_events_a_choice(tree, tmp_path):
     assert list(zip(front.cost, front.unreliability, strict=True)) == [pytest.approx(each) for each in best]
 
 
+def test_a_table_in_years_leaves_the_tree_in_hours(tree, tmp_path):
+    path = tree(gate("top", of("and", "a", "b")), event("a", numbers("exponential", 1e-3, MISSION)))
+    parts = save(tmp_path / "p.csv", "Event,MTBF (years)\nb,2")
+    expected = math.expm1(-0.1) * math.expm1(-100 / 17_520)
+    assert top_event(path, parts=str(parts), mission_time=100) == pytest.approx(expected)
+
+
 def test_a_misspelt_event_in_the_table_is_refused(tree, tmp_path):
     path = tree(gate("top", of("or", "pump_a", "valve")), event("pump_a", 0.1), event("valve", 0.1))
     parts = save(tmp_path / "p.csv", "Event,Unreliability,Price\npump-a,0.1,5")
@@ -153,8 +165,8 @@ def test_a_misspelt_event_in_the_table_is_refused(tree, tmp_path):
         ([gate("top", of("or", "a", '<gate name="tpo"/>'))], ["gate 'top'", "'tpo'"]),
         ([gate("top", of("or", "a", "c"))], ["no probability", "'c'"]),
         ([gate("top", of("or", "c")), event("c", 1.5)], ["'c'", "1.5 is no probability"]),
-        ([gate("top", of("or", "c")), event("c", numbers("GLM", 0, 1, 1, MISSION))], ["'c'", "'GLM'"]),
-        ([gate("top", of("or", "c")), event("c", numbers("Weibull", 9, 2, 5, MISSION))], ["'c'", "time shift"]),
+        ([gate("top", of("or", "c")), event("c", numbers("sin", 1))], ["'c'", "'sin'"]),
+        ([gate("top", of("or", "c")), event("c", numbers("Weibull", 9, 2, MISSION))], ["'c'", "arguments"]),
         ([gate("top", of("atleast", "a", "b", min=3))], ["min is 3", "2 inputs"]),
         ([gate("top", of("or", "a")), event("a", 0.3)], ["'a'", "also defined"]),
     ],

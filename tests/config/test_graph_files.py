@@ -72,6 +72,27 @@ def test_a_gml_exponent_needs_no_point(tmp_path):
 
 
 @pytest.mark.parametrize(
+    "text",
+    [
+        "graph\n[\n Creator Gephi\n node [ id 0 label a ] node [ id 1 ] edge [ id 0 source 0 target 1 directed 1 ] ]",
+        'Graph [ Node [ ID 0 graphics [ fill "#fff" ] ] Node [ ID 1 ] Edge [ Source 0 Target 1 link-type x ] ]',
+        '<graphml><graph><node id="0"/><node id="1"/><edge source="0" target="1"/></graph></graphml>',
+    ],
+    ids=["Gephi", "letter case", "GraphML by another name"],
+)
+def test_gml_as_programs_write_it(tmp_path, text):
+    assert top_event(save(tmp_path / "net.gml", text), **settings(**LINKS)) == pytest.approx(0.1)
+
+
+@pytest.mark.parametrize(
+    ("slip", "words"),
+    [("egde [ source 0", ["line 4", "edge [ ... ]"]), ("edge [ source 0.0", ["undefined source"])],
+)
+def test_a_spoilt_link_is_not_dropped(tmp_path, slip, words):
+    assert_refused(["net.gml", *words], load, save(tmp_path / "net.gml", GML.replace("edge [ source 0", slip, 1)))
+
+
+@pytest.mark.parametrize(
     ("stated", "words"),
     [
         ({}, ["system.structure.network.source", "0 (Ayr)"]),

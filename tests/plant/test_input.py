@@ -163,7 +163,7 @@ def test_lives_in_a_table(tmp_path):
     ("columns", "cells", "words"),
     [
         ("mtbf (years),mttr", "5,8", ["mttr of 8", "MTTR (h)"]),
-        ("mtbf,shape", "5,2", ["row 2", "shape and a scale"]),
+        ("reliability,shape", "0.9,2", ["row 2", "shape and a scale"]),
         ("mtbf,shape,scale", "5,,6", ["row 2", "shape and a scale"]),
         ("mtbf,shape,scale", "5,#REF!,6", ["row 2", "shape", "not a number"]),
         ("reliability,common_cause", "0.9,about 5%", ["row 2", "common_cause", "not a number"]),

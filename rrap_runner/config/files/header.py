@@ -1,5 +1,6 @@
 """Finds a table's header, which may take two or three rows."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from itertools import zip_longest
@@ -11,6 +12,7 @@ from rrap_runner.config.values.units.money import currency
 from rrap_runner.config.values.units.time import rate_unit, time_unit
 
 HEADER_WITHIN = 100  # rows
+_UNIT_AT_END = re.compile(r"(?:[(\[]|\bin )([^()\[\]]{1,40})[)\]]?$")
 _ON_UNITS = ("unit", "units", "unit:", "units:", "[-]", "(-)")  # below the header of names, in a row of units
 
 
@@ -83,6 +85,13 @@ class _Stack(NamedTuple):
         empty = all(text.casefold() in ("", title.casefold(), *_ON_UNITS) for title, text in pairs)
         return empty and not below[0].startswith(("#", "*")) and all(len(text) <= 60 for text in below)
 
+    def in_group(self, title: str, group: str) -> str:
+        """It takes the unit of a group such as `Reliability data (years)`, unless it has its own."""
+        unit = _UNIT_AT_END.search(group)
+        if unit and _is_unit(unit[1]) and self.knows(title) and not _UNIT_AT_END.search(title):
+            return f"{title} ({unit[1]})"
+        return title
+
     def under(self, above: Sequence[str], titles: Sequence[str]) -> list[str]:
         """The upper row only adds to the titles."""
         joined, group, times, begun = [], "", Counter(titles), False
@@ -97,7 +106,8 @@ class _Stack(NamedTuple):
             elif upper and _is_unit(title) and (self.knows(upper) or not self.knows(title)):
                 joined.append(f"{upper} ({_bare(title)})")
             else:
-                joined.append(both if times[title] > 1 or (upper and self.knows(both)) or _is_end(title) else title)
+                needs_both = times[title] > 1 or (upper and self.knows(both)) or _is_end(title)
+                joined.append(both if needs_both else self.in_group(title, group))
             begun |= bool(title)
         return joined
 
@@ -112,7 +122,7 @@ class _Stack(NamedTuple):
             elif not _is_unit(lower) and self.knows(f"{group} {lower}"):
                 joined.append(f"{group} {lower}")
             elif not _is_unit(lower) and (self.knows(lower) or (spans and not self.knows(group))):
-                joined.append(lower)
+                joined.append(self.in_group(lower, group))
             else:
                 joined.append(f"{group} ({_bare(lower)})")
         return joined

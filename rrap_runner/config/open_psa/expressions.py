@@ -26,6 +26,16 @@ def _lognormal(*arguments: float) -> float:
     return mu if len(level) == 1 else math.exp(mu + sigma**2 / 2)
 
 
+def _repaired(on_demand: float, failure: float, repair: float, time: float) -> float:
+    both = failure + repair
+    return on_demand * math.exp(-both * time) - failure / both * math.expm1(-both * time)
+
+
+def _tested(rate: float, interval: float, first: float, time: float) -> float:
+    """A test makes it as good as new, at once."""
+    return -math.expm1(-rate * (time if time <= first else (time - first) % interval or interval))
+
+
 _MEANS: dict[str, Callable[..., float]] = {
     "uniform-deviate": lambda low, high: (low + high) / 2,
     "normal-deviate": lambda mean, sigma: mean,
@@ -45,6 +55,8 @@ _FUNCTIONS: dict[str, Callable[..., float]] = {
     "pi": lambda: math.pi,
     "abs": abs,
     **{name: getattr(math, name) for name in ("pow", "exp", "log", "log10", "sqrt")},
+    "GLM": _repaired,
+    "periodic-test": _tested,
     "exponential": lambda rate, time: -math.expm1(-rate * time),
     "Weibull": lambda scale, shape, start, time: -math.expm1(-math.pow(max(time - start, 0) / scale, shape)),
 }
@@ -52,8 +64,9 @@ _FUNCTIONS: dict[str, Callable[..., float]] = {
 
 class _Value(NamedTuple):
     number: float
-    missions: bool = False  # it is so many times the mission time
     unit: str = ""  # of a parameter
+    is_timed: bool = False  # it depends on the mission time
+    missions: float = 0.0  # if it is so many times the mission time
     life: dict[str, Any] | None = None  # of which it is the chance to end within the mission
 
     @property
@@ -62,8 +75,9 @@ class _Value(NamedTuple):
 
 
 class Expressions:
-    def __init__(self, definitions: Definitions) -> None:
-        self._definitions = definitions
+    def __init__(self, definitions: Definitions, mission_hours: float) -> None:
+        self._definitions, self._mission = definitions, mission_hours
+        self.fixed: dict[str, None] = {}  # the events that follow the mission time, but by no life
         self._known: dict[str, _Value] = {}
         self.averaged: dict[str, None] = {}  # the events and parameters that have a distribution
         self.converted: dict[str, None] = {}  # the units of parameters
@@ -75,9 +89,10 @@ class Expressions:
         value = self._value(node, event, 0)
         if value.life:
             return value.life
-        if value.missions or not 0 <= value.number <= 1:
-            what = "a multiple of the mission time" if value.missions else f"{value.number:g}"
-            raise event.refusal(node, f"{what} is no probability. Give one from 0 to 1, or write <exponential>.")
+        if not 0 <= value.number <= 1:
+            raise event.refusal(node, f"{value.number:g} is no probability. Give one from 0 to 1.")
+        if value.is_timed:
+            self.fixed[event.name] = None
         return {"unreliability": value.number}
 
     def _value(self, node: Node, owner: Definition, depth: int) -> _Value:
@@ -90,7 +105,7 @@ class Expressions:
         except InputError:
             raise
         except (TypeError, IndexError):
-            raise owner.refusal(node, f"<{node.tag}> has the wrong number of arguments. Correct it.") from None
+            raise owner.refusal(node, f"<{node.tag}> is not read with this many arguments. Correct it.") from None
         except (ArithmeticError, ValueError) as error:
             raise owner.refusal(node, f"<{node.tag}> cannot be computed: {error}") from None
         if not math.isfinite(value.number):
@@ -111,15 +126,13 @@ class Expressions:
         if tag in ("float", "int"):
             return _Value(float(read_typed(node.get("value")).value))
         if tag in ("system-mission-time", "mission-time"):
-            return _Value(1.0, missions=True, unit=node.get("unit", ""))
+            unit = node.get("unit", "")
+            return _Value(self._mission / _IN_HOURS.get(unit, 1.0), unit, is_timed=True, missions=1.0)
         if tag not in (*_FUNCTIONS, *_MEANS, "histogram"):
             fix = "Give a constant, an exponential or a Weibull law, or describe the event as a subsystem."
             raise owner.refusal(node, f"the expression {shown(tag)} is not read. {fix}")
         inner = [part for each in children(node) for part in (children(each) if each.tag == "bin" else [each])]
         values = [self._value(each, owner, depth + 1) for each in inner]
-        numbers, timed = [value.number for value in values], [value.missions for value in values]
-        if any(value.life for value in values) or (any(timed) and not _takes_time(tag, timed)):
-            raise ValueError("only a plain exponential or Weibull law may follow the mission time. Write it as one.")
         if tag in _LIVES:
             return self._law(tag, values)
         foreign = next((value.unit for value in values if value.unit in _IN_HOURS), "")
@@ -128,31 +141,34 @@ class Expressions:
         if tag not in _FUNCTIONS:
             self.averaged[owner.name] = None
         mean_or_result = _histogram if tag == "histogram" else _MEANS.get(tag) or _FUNCTIONS[tag]
-        return _Value(mean_or_result(*numbers), any(timed), foreign)
+        result = mean_or_result(*(value.number for value in values))
+        return _Value(result, foreign, any(value.is_timed for value in values), _missions(tag, values))
 
     def _law(self, tag: str, values: list[_Value]) -> _Value:
         *figures, time = values
-        if not time.unit and not time.missions:  # then it is in that of the other figures
-            return _Value(_FUNCTIONS[tag](*(value.number for value in values)))
-        if time.missions and time.unit in _IN_HOURS and not figures[0].unit:
-            inverse = "-1" * (tag == "exponential")
-            figures[0] = figures[0]._replace(unit=time.unit + inverse)
+        if not time.unit and not time.is_timed:  # then it is in that of the other figures
+            chance = _FUNCTIONS[tag](*(value.number for value in values))
+            return _Value(chance, is_timed=any(value.is_timed for value in figures))
+        if time.unit in _IN_HOURS and not figures[0].unit:
+            figures[0] = figures[0]._replace(unit=time.unit + "-1" * (tag == "exponential"))
         self.converted |= dict.fromkeys(value.unit for value in (*figures, time) if value.unit in _IN_HOURS)
         hours = [value.in_hours for value in figures]
-        if not time.missions:
-            return _Value(_FUNCTIONS[tag](*hours, time.in_hours))
+        law = _Value(_FUNCTIONS[tag](*hours, time.in_hours), is_timed=any(value.is_timed for value in values))
+        if time.missions <= 0 or any(value.is_timed for value in figures):
+            return law
         if tag == "exponential":
-            (rate,) = hours
-            return _Value(0, life={"failure_rate": f"{rate * time.number!r} /h"})
+            return law._replace(life={"failure_rate": f"{hours[0] * time.missions!r} /h"})
         scale, shape, start = hours
-        if start:
-            raise ValueError(f"its time shift is {start:g}. Only a life that starts at 0 is read.")
-        return _Value(0, life={"weibull": {"shape": shape, "scale": f"{scale / time.number!r} h"}})
+        life = {"weibull": {"shape": shape, "scale": f"{scale / time.missions!r} h"}}
+        return law if start else law._replace(life=life)
 
 
-def _takes_time(tag: str, timed: list[bool]) -> bool:
-    """A law ends in the mission time, or in a share of it."""
-    return sum(timed) == 1 and (tag == "mul" or (tag == "div" and timed[0]) or (tag in _LIVES and timed[-1]))
+def _missions(tag: str, values: list[_Value]) -> float:
+    """Of a result that is a share of the mission time. Otherwise 0."""
+    timed = [value for value in values if value.is_timed]
+    if len(timed) == 1 and (tag == "mul" or (tag == "div" and values[0].is_timed)):
+        return _FUNCTIONS[tag](*(value.missions if value.is_timed else value.number for value in values))
+    return 0.0
 
 
 def _histogram(lowest: float, *bins: float) -> float:

@@ -20,10 +20,11 @@ _NOT_COHERENT = ("not", "xor", "nand", "nor", "iff", "imply", "cardinality")
 class OpenPsa:
     """Reads in two steps, as a parts table needs the tree's figures, and the tree needs to know the table's events."""
 
-    def __init__(self, paths: Sequence[Path], top: str | None) -> None:
+    def __init__(self, paths: Sequence[Path], top: str | None, mission_hours: float) -> None:
         self.log = Log(", ".join(map(str, paths)))
         self._definitions = Definitions(paths)
-        self._expressions = Expressions(self._definitions)
+        self._expressions = Expressions(self._definitions, mission_hours)
+        self._mission = mission_hours
         self._gates = {name: each for name, each in self._definitions.events.items() if each.kind == GATE}
         if len(self._gates) > MAX_GATES:
             raise refusal(self.log.source, "", f"{too_many(len(self._gates), 'gates', MAX_GATES)} Split the tree.")
@@ -35,6 +36,12 @@ class OpenPsa:
         self.events = [name for name in self._reached if name not in inputs and not self._is_house(name)]
         self._folded: dict[str, Any] = {}
         self._figures: dict[str, dict[str, Any] | None] = {}
+
+    @property
+    def is_timed(self) -> bool:
+        """Whether a figure that has been read depends on the mission time."""
+        lives = (each for each in self._figures.values() if each and "unreliability" not in each)
+        return bool(self._expressions.fixed) or any(lives)
 
     def defines(self, event: str) -> bool:
         return event not in self._gates and (event in self._reached or event in self._definitions.events)
@@ -74,6 +81,11 @@ class OpenPsa:
         """Once all that are needed have been read."""
         if names := self._expressions.averaged:
             self.log.warn(f"Only the mean of the distribution of {listed(map(shown, names), 6)} is used.")
+        if names := self._expressions.fixed:
+            self.log.warn(
+                f"The probability of {listed(map(shown, names), 6)} follows no plain life. "
+                f"It is read as a constant, with its value after {self._mission:,.10g} h."
+            )
         if units := self._expressions.converted:
             self.log.warn(f"Parameters in {' and '.join(units)} are converted to hours, which some tools do not do.")
 

@@ -6,11 +6,12 @@ from pathlib import Path
 from rrap_runner.config.files.cells import folded
 from rrap_runner.config.files.table import Table, read_tables
 from rrap_runner.config.parts.columns import read_layout
+from rrap_runner.config.parts.lookalikes import question_rows
 from rrap_runner.config.parts.purpose import Purpose, titles_for
 from rrap_runner.config.parts.rows import read_lines
 from rrap_runner.config.parts.settings import TableSettings
 from rrap_runner.config.parts.subsystems import Shared, Subsystems, read_subsystems
-from rrap_runner.config.parts.titles import Title, read_title
+from rrap_runner.config.parts.titles import Title, read_title, typed
 from rrap_runner.config.values.limits import MAX_TOTAL_PARTS
 from rrap_runner.config.values.log import Log
 from rrap_runner.config.values.messages import refusal, shown, too_many
@@ -34,6 +35,8 @@ class Catalogues:
             lines = read_lines(layout, purpose, self.settings.rows)
             if (parts := sum(bool(line.part) for line in lines)) > MAX_TOTAL_PARTS:
                 raise refusal(table.source, "", f"{too_many(parts, 'parts', MAX_TOTAL_PARTS)} Remove some.")
+            if not purpose.has_structure:
+                question_rows(layout, lines)
             found = read_subsystems(layout, lines, self.shared)
             if not found:
                 raise refusal(table.source, "", "the table has a header but no rows with figures. Add at least one.")
@@ -48,11 +51,16 @@ class Catalogues:
     def _stated_meanings(self, table: Table) -> dict[int, Title]:
         stated = {}
         self.headers += filter(None, table.header)
+        titles = list(map(read_title, table.header))
+        names = (  # the surest first
+            list(map(folded, table.header)),
+            list(map(typed, table.header)),
+            [typed(title.name) for title in titles],
+            [title.key for title in titles],
+        )
         for name, meaning in self.settings.columns.items():
-            exact = [at for at, header in enumerate(table.header) if folded(header) == folded(name)]
-            titles = {at: read_title(header) for at, header in enumerate(table.header)}
-            by_name = [at for at, title in titles.items() if title.name == folded(name)]
-            for at in exact or by_name or [at for at, title in titles.items() if title.key == name]:
+            matches = ([at for at, own in enumerate(each) if own in (folded(name), typed(name))] for each in names)
+            for at in next(filter(None, matches), []):
                 stated[at] = meaning
                 self.used.add(f"columns.{name}")
         return stated

@@ -5,6 +5,7 @@ any further column of numbers is a resource, as it was before there were synonym
 """
 
 import re
+from collections.abc import Sequence
 
 from rrap_runner.config.files.cells import folded, is_blank, starts_with_number
 from rrap_runner.config.files.table import Table
@@ -14,7 +15,8 @@ from rrap_runner.config.parts.layout import Column, Layout
 from rrap_runner.config.parts.other_columns import place_others
 from rrap_runner.config.parts.plant_columns import LIFE_COLUMNS, OF_PART, OF_SUBSYSTEM, meant, with_figures
 from rrap_runner.config.parts.purpose import Purpose, has_own_form
-from rrap_runner.config.parts.titles import Title, read_title
+from rrap_runner.config.parts.titles import Title, in_company, read_title
+from rrap_runner.config.parts.unit_columns import holds_times
 from rrap_runner.config.parts.votes import is_vote
 from rrap_runner.config.schema.part import DOWN_KEYS, FAILURE_KEYS
 from rrap_runner.config.values.messages import listed, refusal, shown
@@ -29,10 +31,19 @@ def read_layout(table: Table, purpose: Purpose, stated: dict[int, Title]) -> Lay
     return _Matcher(table, purpose, stated).layout()
 
 
+def _titles_of(header: Sequence[str], purpose: Purpose) -> list[Title]:
+    """A header may be written as a comment, as in `# Format: name,mtbf`."""
+    titles, first = list(map(read_title, header)), read_title(re.sub(r"^# ?(\w+: )?", "", header[0]))
+    is_needed = first.key in NAME_KEYS and first.key not in (each.key for each in titles)
+    if is_needed and not has_own_form(titles, of_one_subsystem=purpose.of_one_subsystem):
+        titles[0] = first
+    return titles
+
+
 class _Matcher:
     def __init__(self, table: Table, purpose: Purpose, stated: dict[int, Title]) -> None:
         self.table, self.purpose, self.stated = table, purpose, stated
-        self.titles = dict(enumerate(map(read_title, table.header)))
+        self.titles = dict(enumerate(in_company(_titles_of(table.header, purpose))))
         for at, meaning in stated.items():
             self.titles[at] = meaning._replace(name=self.titles[at].name, unit=meaning.unit or self.titles[at].unit)
         self.found = Layout(table)
@@ -161,9 +172,9 @@ class _Matcher:
         return len(set(cells := self.table.filled(at))) == len(cells)
 
     def is_of_units(self, at: int) -> bool:
-        """`Unit` names things only if it stands before the figures."""
+        """`Unit` names things only if it stands before the figures, and has no units of time."""
         first = min((column.position for key, column in self.found.known.items() if key not in TEXT_KEYS), default=at)
-        return self.titles[at].word == "unit" and at > first
+        return self.titles[at].word == "unit" and (at > first or holds_times(self.table, at))
 
     def place_votes(self) -> None:
         """A column of votes shows by its cells, whatever its header."""
@@ -178,7 +189,7 @@ class _Matcher:
     def require_columns(self) -> None:
         known, headers = self.found.known, listed(shown(header) for header in self.table.header if header)
         if known.keys().isdisjoint(FIGURES) and not self.purpose.has_figures:
-            what, example = "reliability, unreliability, failure_rate or mtbf", "mtbf_hours"
+            what, example = "reliability, unreliability, failure_rate or mtbf", "<meaning>"
         elif known.keys().isdisjoint(NAME_KEYS):
             what, example = "subsystem or part", "subsystem"
         else:

@@ -8,8 +8,9 @@ from typing import NamedTuple
 from rrap_runner.config.files.cells import Cell, Row, is_blank
 from rrap_runner.config.files.table import Table
 from rrap_runner.config.parts.keys import IGNORED, NAME_KEYS
-from rrap_runner.config.parts.titles import read_title
+from rrap_runner.config.parts.titles import read_title, typed
 from rrap_runner.config.values.fields import read_name
+from rrap_runner.config.values.limits import MAX_NAME_LENGTH
 from rrap_runner.config.values.messages import refusal, shown
 from rrap_runner.errors import InputError
 
@@ -53,15 +54,15 @@ class Layout:
 
     def setting(self, position: int, meaning: str) -> str:
         """That gives a column this meaning, ready to be typed."""
-        names = [read_title(header).name for header in self.table.header]
-        name = names[position] if names.count(names[position]) == 1 else self.table.header[position]
-        return shlex.quote(f"system.columns.{name}={meaning}")
+        names = [typed(read_title(header).name) for header in self.table.header]
+        name = names[position] if names.count(names[position]) == 1 else typed(self.table.header[position])
+        return shlex.quote(f"system.columns.{name[:MAX_NAME_LENGTH]}={meaning}")
 
     def given_twice(self, key: str, first: int, second: int) -> InputError:
         problem = (
             f"the columns {shown(self.table.header[first])} and {shown(self.table.header[second])} both give {key}."
         )
-        fix = f"Leave one out, as with {self.setting(second, IGNORED)}."
+        fix = f"Leave one out, with {self.setting(first, IGNORED)} or {self.setting(second, IGNORED)}."
         if self.table.header[first] == self.table.header[second]:
             fix = "Rename or remove one."
         return refusal(self.table.source, "", f"{problem} {fix}")

@@ -5,50 +5,60 @@ from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 
 from rrap_runner.config.files.cells import Cell, folded, starts_with_number
-from rrap_runner.config.parts.keys import FIGURES, IGNORED, MONEY_KEYS, NAME_KEYS, RESOURCE, TEXT_KEYS
+from rrap_runner.config.parts.keys import FIGURES, IGNORED, NAME_KEYS, RESOURCE, TEXT_KEYS
 from rrap_runner.config.parts.layout import Column, Layout
-from rrap_runner.config.parts.titles import Title, is_unit_of
+from rrap_runner.config.parts.titles import Title
+from rrap_runner.config.parts.unit_columns import MOST_UNITS, gives_units, may_give_units
 from rrap_runner.config.parts.votes import mentions_redundancy
+from rrap_runner.config.values.fields import read_name
 from rrap_runner.config.values.limits import MAX_RESOURCES
-from rrap_runner.config.values.messages import nearest, refusal, shown, too_many
+from rrap_runner.config.values.messages import listed, nearest, refusal, shown, too_many
 from rrap_runner.config.values.numerals import is_numeral, split_unit
 from rrap_runner.config.values.units import amounts
+from rrap_runner.config.values.units.time import time_unit
 from rrap_runner.model.columns import FIXED
 
 _NOTES = re.compile(
     r"(notes?|comments?|remarks?|description|supplier|vendor|manufacturer|source|model|date|year"
     r"|index|row|item|unnamed.*|(.*_)?(id|no|nr|code|sku|ref)|(part_|item_)?number)\.?"
 )
-_MOST_UNITS = 20  # of one column
-_OF_UNITS = re.compile(r"(?:(.+?)_)?(units?|uom|unit_of_measure|currency|einheit)")
 _OF_THE_SYSTEM = ("discount", "demand", "mission_time", "max_cost", "budget", "alpha", "beta")
 _OF_A_LINE = re.compile(r"(.*_)?(total|subtotal|ext(ended)?\.?|line|sum|gesamt\w*)(_.*)?")
 _NOT_MODELLED = re.compile(
     r"duty|utili[sz]|coverage|^dc$|^sff$|test_?interval|proof|spare|standby|parallel|series|redundan|parent|connect"
     r"|topology|derat|factor|^(pi|\u03c0)_|mission|operating_(hours|time)|lifetime|fail|\u03bb|lambda|mtb|mtt|reliab"
+    r"|weibull|distribution|repair_?time|downtime|delay"
 )
+_OF_ASSEMBLIES = re.compile(r"(bom_|indenture_)?(level|lvl|indenture)")
+_USED = re.compile(r"weight|mass|vol|power|area|space|footprint|size|energy|rack|co2|gewicht|leistung|poids|peso")
+_ONLY_SUMMED = "is only summed, as a resource, and changes no reliability or cost"
+_OTHER_MEANING = "To give a column another meaning, set system.columns.<header>=<meaning>."
 
 
 def place_others(layout: Layout, left: Mapping[int, Title], absent: Sequence[str], limited: Collection[str]) -> None:
     """`absent` are the meanings and resources that no column has, and that one of these may misspell."""
-    table, wanted, texts = layout.table, set(map(folded, limited)), {}
+    table, wanted, texts, summed = layout.table, set(map(folded, limited)), {}, list[int]()
     for at, title in left.items():
         if not (cells := table.filled(at)) and title.name not in wanted:
             if table.header[at]:
                 table.log.leave_out(table.column(at), "is empty")
             continue
         numeric = 2 * sum(map(is_numeral, cells)) > len(cells) or _are_amounts(cells, title.unit)
-        if title.name in wanted or (title.name and not _NOTES.fullmatch(title.name)):
+        is_text = not title.name or _NOTES.fullmatch(title.name) or may_give_units(table, at, title)
+        if is_text and title.name not in wanted:
+            texts[at] = title
+        elif numeric and "quantity" in layout.known and _OF_A_LINE.fullmatch(title.name):
+            _leave_out_total(layout, at, title)
+        else:
             _refuse_if_misspelt(layout, at, title, absent, numeric=numeric)
-            if numeric and "quantity" in layout.known and _OF_A_LINE.fullmatch(title.name):
-                table.log.leave_out(table.column(at), "a total over the row's units")
-                continue
-            if numeric or title.name in wanted:
+            if (numeric or title.name in wanted) and title.name not in FIXED:
                 _add_resource(layout, at, title)
-                continue
-        texts[at] = title
+                summed += [] if title.name in wanted else [at]
+            else:
+                texts[at] = title
+    _question_resources(layout, {at: left[at] for at in summed})
     for at, title in texts.items():
-        if not _gives_units(layout, at, title):
+        if not gives_units(layout, at, title):
             _leave_out(layout, at, title)
 
 
@@ -56,7 +66,7 @@ def _are_amounts(cells: Sequence[Cell], in_header: str) -> bool:
     """Numbers with one unit, or with several that convert."""
     split = [split_unit(cell) for cell in set(cells)]
     units = {unit or in_header for _, unit in split}
-    if len(units) <= _MOST_UNITS and all(is_numeral(number) and str(number)[0] != "-" for number, _ in split):
+    if len(units) <= MOST_UNITS and all(is_numeral(number) and str(number)[0] != "-" for number, _ in split):
         with suppress(ValueError):
             return all(map(amounts.looks_like_unit, units)) and bool(amounts.largest(sorted(units)))
     return False
@@ -80,43 +90,55 @@ def _refuse_if_misspelt(layout: Layout, at: int, title: Title, absent: Sequence[
 
 
 def _add_resource(layout: Layout, at: int, title: Title) -> None:
-    table = layout.table
-    if title.name in FIXED:
-        _leave_out(layout, at, title)
-        return
+    try:
+        read_name(title.name)
+    except ValueError as error:
+        raise layout.refusal_of(at, str(error)) from None
     if title.name in layout.resources:
         raise layout.given_twice(title.name, layout.resources[title.name].position, at)
     layout.resources[title.name] = Column(at, title.unit)
     if len(layout.resources) > MAX_RESOURCES:
         problem = too_many(len(layout.resources), "resource columns", MAX_RESOURCES)
-        raise refusal(table.source, "", f"{problem} To leave a column out, put a # before its header.")
-    has_meaning = title.key not in (None, *NAME_KEYS, "voting")
-    if has_meaning or _NOT_MODELLED.search(title.name):
-        fix = f" To read it as {title.key}, set {layout.setting(at, str(title.key))}." * has_meaning
-        table.log.warn(
-            f"The {table.column(at)} is only summed, as a resource, and changes no reliability or cost.{fix}"
-        )
+        raise refusal(layout.table.source, "", f"{problem} To leave a column out, put a # before its header.")
 
 
-def _gives_units(layout: Layout, at: int, title: Title) -> bool:
-    """Of the column that it names, or else of the one to its left. A currency holds for every cost."""
-    if not (match := _OF_UNITS.fullmatch(title.name)):
-        return False
-    table, units = layout.table, set(map(str, layout.table.filled(at)))
-    for columns in layout.known, layout.resources:
-        for key, column in list(columns.items()):
-            header = folded(table.header[column.position])
-            beside = header.startswith(match[1]) if match[1] else column.position == at - 1
-            if columns is layout.resources or key == "capacity":
-                fits = beside and match[2] != "currency" and all(map(amounts.is_known, sorted(units)[:_MOST_UNITS]))
-            else:
-                fits = (key in MONEY_KEYS if match[2] == "currency" else beside) and (
-                    (key in FIGURES and bool(match[1])) or any(is_unit_of(key, unit) for unit in units)
-                )
-            if fits:
-                columns[key] = column._replace(units_at=at)
-                table.log.read(table.column(at), f"the units of {table.column(column.position)}")
-    return any(column.units_at == at for column in (*layout.known.values(), *layout.resources.values()))
+def _question_resources(layout: Layout, titles: Mapping[int, Title]) -> None:
+    """In a table that was made for something else, a column of numbers is seldom meant as a resource."""
+    table, others = layout.table, []
+    for at, title in titles.items():
+        if title.key not in (None, *NAME_KEYS, "voting"):
+            fix = f" To read it as {title.key}, set {layout.setting(at, str(title.key))}."
+        elif not layout.has_own_form and _OF_ASSEMBLIES.fullmatch(title.name):
+            fix = " If the row of an assembly sums up those below it, start it with '# '."
+        elif _NOT_MODELLED.search(title.name):
+            fix = ""
+        else:
+            is_usual = _USED.search(title.name) and not time_unit(title.unit)
+            others += [] if layout.has_own_form or is_usual else [at]
+            continue
+        table.log.warn(f"The {table.column(at)} {_ONLY_SUMMED}.{fix}")
+    if others:
+        names = listed((shown(table.header[at]) for at in others), 8)
+        counts = [at for at in others if not titles[at].unit and _may_count_units(layout, at)]
+        fix = _if_it_counts(layout, counts[0]) if len(counts) == 1 else _OTHER_MEANING
+        table.log.warn(f"{'Each of the columns' if len(others) > 1 else 'The column'} {names} {_ONLY_SUMMED}. {fix}")
+
+
+def _may_count_units(layout: Layout, at: int) -> bool:
+    is_free = layout.known.keys().isdisjoint(("quantity", "count", "max_count", "voting"))
+    return is_free and all(re.fullmatch(r"[0-9]{1,3}(\.0)?", str(cell)) for cell in layout.table.filled(at))
+
+
+def _if_it_counts(layout: Layout, at: int) -> str:
+    return f"If {shown(layout.table.header[at])} counts the units of a row, set {layout.setting(at, 'quantity')}."
+
+
+def _leave_out_total(layout: Layout, at: int, title: Title) -> None:
+    if layout.known.keys().isdisjoint(FIGURES) and re.search("fail|fit|fpmh|\u03bb|lambda", title.name):
+        settings = layout.setting(at, "failure_rate"), layout.setting(layout.known["quantity"].position, IGNORED)
+        fix = f"Add that of one unit or, if they all have to work, set {' and '.join(settings)}."
+        raise layout.refusal_of(at, f"this is the rate of all the row's units together. {fix}")
+    layout.table.log.leave_out(layout.table.column(at), "a total over the row's units")
 
 
 def _leave_out(layout: Layout, at: int, title: Title) -> None:
@@ -130,11 +152,19 @@ def _leave_out(layout: Layout, at: int, title: Title) -> None:
             f"The {column} is left out, but says {shown(remark)}. "
             "Redundancy is read only from the columns voting, count, needed and redundancy."
         )
+    elif title.name.rstrip(".") in ("no", "nr", "number") and _may_count_units(layout, at) and not _is_index(cells):
+        table.log.warn(f"The {column} is left out. {_if_it_counts(layout, at)}")
     elif not title.name and numbers and at:
         table.log.warn(f"The {column} has numbers but no header, and is left out.")
     elif title.name and not is_note and (2 * numbers >= len(cells) or _NOT_MODELLED.search(title.name)):
         fix = f" To read it as a resource, set {layout.setting(at, RESOURCE)}." * bool(numbers)
         table.log.warn(f"The {column} is left out, as cells such as {shown(_odd(cells))} are not plain amounts.{fix}")
+
+
+def _is_index(cells: Sequence[Cell]) -> bool:
+    """Items go by 1, 2, 3 or by 10, 20, 30."""
+    numbers = [float(cell) for cell in cells]
+    return numbers == sorted(set(numbers)) and not 1 < numbers[0] < 10
 
 
 def _odd(cells: Sequence[Cell]) -> Cell:

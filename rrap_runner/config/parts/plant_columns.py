@@ -4,6 +4,7 @@
 this way only beside those that it goes with.
 """
 
+import math
 import re
 from collections.abc import Collection, Mapping, Sequence
 from decimal import Decimal
@@ -18,6 +19,7 @@ from rrap_runner.config.values.numerals import is_numeral
 LIFE_COLUMNS = ("shape", "scale", "rate", "distribution")
 OF_PART = (*DOWN_KEYS, *SERVICE_KEYS, *LIFE_COLUMNS)
 OF_SUBSYSTEM = ("crews", "common_cause", "diverse")
+_TINY = 0.01  # a shape for which the mean overflows
 _ALWAYS = ("mttr", "running_cost", "common_cause")
 _SPOILT, _WORDS = re.compile(r"\d|^#"), re.compile(r"[^\d#]{4,}")  # as in "about 8" and "#REF!"; as in "round"
 
@@ -49,9 +51,12 @@ def with_life(values: dict[str, Any]) -> dict[str, Any]:
     )
     if not life or (law == "exponential" and life == {"shape": 1}):
         return rest
+    if law == "weibull" and set(life) == {"shape"} and "mtbf" in rest and life["shape"] > _TINY:
+        mean, _, unit = str(rest["mtbf"]).partition(" ")
+        life["scale"] = f"{float(mean) / math.gamma(1 + 1 / float(life['shape']))!r} {unit}".strip()
     if law == "exponential" or set(life) not in ({"shape", "scale"}, {"shape", "rate"}):
         raise ValueError(
-            "a Weibull life has a shape and a scale, and a gamma life a shape and a rate. Give one such pair."
+            "a Weibull life has a shape and a scale or an mtbf, and a gamma life a shape and a rate. Give such a pair."
         )
     stated, wanted = "scale" if "scale" in life else "rate", "scale" if law == "weibull" else "rate"
     value = life[stated] if stated == wanted else inverse(life[stated])

@@ -3,11 +3,10 @@
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
-from rrap_runner.config.files.cells import folded
 from rrap_runner.config.files.header import Titles
 from rrap_runner.config.parts import synonyms
 from rrap_runner.config.parts.keys import FIGURES, NAME_KEYS
-from rrap_runner.config.parts.titles import Title, read_title
+from rrap_runner.config.parts.titles import Title, read_title, typed
 
 
 class Purpose(NamedTuple):
@@ -27,7 +26,7 @@ def titles_for(purpose: Purpose, stated: Collection[str]) -> Titles:
     """`stated` are the headers that settings give a meaning."""
 
     def is_stated(header: str) -> bool:
-        return bool(stated) and bool({folded(header), read_title(header).name} & set(map(folded, stated)))
+        return bool(stated) and bool({typed(header), typed(read_title(header).name)} & set(map(typed, stated)))
 
     def rank(headers: Sequence[str]) -> int:
         titles = list(map(read_title, headers))
@@ -40,5 +39,5 @@ def titles_for(purpose: Purpose, stated: Collection[str]) -> Titles:
         title = read_title(header) if not header[:1].isdigit() else Title("")
         return bool(title.key) or title.name in synonyms.LAST_RESORTS or is_stated(header)
 
-    expected = "part, and reliability, mtbf or failure rate. Rename them, or name each as in system.columns.lam=mtbf"
+    expected = "part, and reliability, mtbf or failure_rate. Rename them, or set system.columns.<header>=<meaning>"
     return Titles(expected, knows, rank, lambda header: read_title(header).key in NAME_KEYS)

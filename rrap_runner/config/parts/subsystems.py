@@ -28,7 +28,7 @@ _CHECKED_AS = {  # a field of a subsystem, and the entry of it that one number s
     **dict.fromkeys(("count", "min_count", "max_count", "quantity"), ("count", "max")),
     **dict.fromkeys(("common_cause", "diverse"), ("common_cause", "beta")),
 }
-_OTHER_WORDS = re.compile(r"hot|parallel|\w+ s[tp]", re.IGNORECASE)  # for a strategy, as in "cold standby"
+_OTHER_WORDS = re.compile(r"[0-9]|hot|parallel|\w+ s[tp]", re.IGNORECASE)  # as in "cold standby"
 
 
 @dataclass

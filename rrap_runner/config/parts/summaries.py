@@ -13,11 +13,14 @@ from rrap_runner.config.values.messages import shown
 from rrap_runner.errors import InputError
 
 _TOTAL = re.compile(r"(sub-?|.* )?totals?:?|sum(me)?:?|gesamt:?|\u03a3|\u2211", re.IGNORECASE)
+_OF_ALL = r"system|plant|reliab|avail|mtbf|mttf|fail|rate|fit\b|cost|price|weight|mass|of\b|for\b|\(.*"
 _SUMMARY = re.compile(
     r"(the |whole |entire |complete |overall )?system( reliability| mtbf| level| failure rate| cost| \(.*\))?:?"
-    r"|overall\b.*|all|average|mean|results?:?|summary:?|(sub-?|grand )?totals?\b.*|gesamt\w*:?|sum of .*",
+    rf"|(overall|(sub-?|grand )?totals?)\b[ :-]*(({_OF_ALL}).*)?"
+    r"|all|average|mean|results?:?|summary:?|gesamt\w*:?|sum of .*",
     re.IGNORECASE,
 )
+_UNSURE = re.compile(r"(overall|(sub-?|grand )?totals?)\b.*", re.IGNORECASE)  # as in "Total pressure probe"
 _MOST_TRIED, _CLOSE = 20, 0.005
 _COMBINED: dict[str, Callable[[Iterable[float]], float]] = {
     "price": sum,
@@ -31,12 +34,13 @@ def without_summaries(layout: Layout, rows: Sequence[Row]) -> list[Row]:
     """One that may as well be a part is kept, with a warning."""
     log, sums, left_out = layout.table.log, _Sums(layout), {}
     times = Counter(_labels(layout, row)[:1] for row in rows)
-    parts = [row for row in rows if layout.fills(row, PART_KEYS)]
+    parts = [row for row in rows if layout.fills(row, (*PART_KEYS, "quantity"))]
     labelled = {row.number: row for row in parts if any(map(_is_label, _labels(layout, row)))}
     others = [row for row in parts if row.number not in labelled]
     for tried, row in enumerate(labelled.values()):
         labels = _labels(layout, row)
         has_names = len(labels) > 1 or (layout.has_own_form and layout.fills(row, ("part",)))
+        has_names |= not layout.has_own_form and not _is_label(labels[0], surely=True)
         could_be_part = has_names and layout.fills(row, FIGURES)
         if len(labels) == 1 and _TOTAL.fullmatch(labels[0]) and not could_be_part:
             left_out[row.number] = row.text
@@ -47,7 +51,8 @@ def without_summaries(layout: Layout, rows: Sequence[Row]) -> list[Row]:
             log.warn(f"Row {row.number}, {shown(row.text)}, is left out as a summary. If it is a part, rename it.")
         else:
             _warn_of(layout, row)
-    if others and sums.shown_by(others[-1], others[:-1]) > 1:
+    columns = 2 if layout.has_own_form or len(others) < 4 else 1  # in fewer, a sum may be chance
+    if others and sums.shown_by(others[-1], others[:-1]) >= columns:
         _warn_of(layout, others[-1])
     log.leave_out_rows(left_out, "sums up other rows")
     return [row for row in rows if row.number not in left_out]
@@ -57,8 +62,8 @@ def _labels(layout: Layout, row: Row) -> tuple[str, ...]:
     return tuple(str(layout.cell(row, key)) for key in NAME_KEYS if layout.fills(row, (key,)))
 
 
-def _is_label(text: str) -> bool:
-    return bool(_TOTAL.fullmatch(text[:200]) or _SUMMARY.fullmatch(text[:200]))
+def _is_label(text: str, *, surely: bool = False) -> bool:
+    return any(pattern.fullmatch(text[:200]) for pattern in (_TOTAL, _SUMMARY, *[_UNSURE] * (not surely)))
 
 
 def _warn_of(layout: Layout, row: Row) -> None:
@@ -81,11 +86,9 @@ class _Sums:
 
     def _combines(self, row: Row, others: Sequence[Row], key: str) -> bool:
         with suppress(InputError, ArithmeticError):
-            combined = _COMBINED[key]([self._number(each, key) for each in others])
-            stated = self._number(row, key)
+            stated, *figures = (self._read(each, self._columns[key]) for each in (row, *others))
+            combined = _COMBINED[key]([float(each.value) for each in figures])
             scale = 1 - combined if key == "reliability" else combined
-            return abs(stated - combined) < _CLOSE * scale
+            alike = len({each.unit for each in figures}) == 1
+            return alike and abs(float(stated.value) - combined) < _CLOSE * scale
         return False
-
-    def _number(self, row: Row, key: str) -> float:
-        return float(self._read(row, self._columns[key]).value)

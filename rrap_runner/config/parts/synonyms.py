@@ -22,7 +22,7 @@ _WORDS = {
     "equipmenttype devicetype componentid komponente gerat composant equipement componente equipo",
     "part": "name partnumber model partno partid pn mpn modelno modelnumber option alternative choice candidate "
     "variant version design componentchoice designalternative product make parttype type bauteil teil typ modell "
-    "modele modelo",
+    "modele modelo subtype equipmentclass",
     "reliability": "r rel reliabilities survivalprobability probabilityofsurvival probabilityofsuccess "
     "successprobability zuverlassigkeit fiabilite fiabilidad confiabilidad",
     "unreliability": "failureprobability probabilityoffailure failureprob proboffailure pof pf pfail pfailure pfd "
@@ -32,7 +32,9 @@ _WORDS = {
     "tauxdedefaillance tauxdepanne tasadefallo tasadefalla",
     "mtbf": "meantimebetweenfailure meantimetofailure meantimetofail timebetweenfailure timetofailure meanlife mtbcf",
     "mttr": "timetorepair meantimetorestore meantimetorecovery meantimetorestoration restorationtime repairduration "
-    "mdt meandowntime outageduration reparaturzeit",
+    "meanrepairtime activerepairtime repairhour mdt meandowntime outageduration outagetime reparaturzeit",
+    "shape": "weibullbeta weibull\u03b2 shapeparameter shapefactor",
+    "scale": "weibulleta weibull\u03b7 scaleparameter",
     "repair_rate": "repairrate \u03bc mu",
     "unavailability": "forcedoutagerate for",
     "price": "cost unitcost purchaseprice purchasecost capitalcost capex acquisitioncost procurementcost listprice "
@@ -42,7 +44,8 @@ _WORDS = {
     "capacity": "ratedcapacity throughput kapazitat capacite capacidad",
     "quantity": "quantity qty qnty quantityinstalled qtyinstalled installedquantity installedqty installed "
     "installedunits unitsinstalled numberofunit noofunit numunit numberinstalled noinstalled numberoff nooff "
-    "numberofcomponent numberofpart units n pcs anzahl menge stuckzahl quantite qte cantidad",
+    "numberofcomponent numberofpart numberofmachine nummachine units n pcs qpa "
+    "anzahl menge stuckzahl quantite qte cantidad",
     "needed": "k required unitsneeded unitsrequired numberneeded numberrequired norequired qtyrequired qtyneeded "
     "requiredunits requiredqty quantityrequired minrequired minimumrequired minworking kmin",
     "min_count": "minimum nmin minn minqty minquantity minimumcount minimumqty minimumquantity minimumunits qtymin",
@@ -67,8 +70,12 @@ QUALIFIERS = frozenset(_QUALIFIERS.split())
 IMPLIED_UNITS = {"fit": "FIT", "fitrate": "FIT", "fpmh": "FPMH"} | dict.fromkeys(
     ("afr", "annualfailurerate", "annualizedfailurerate", "annualisedfailurerate"), "/year"
 )
+BESIDE = {"m": ("needed", "n"), "total": ("quantity", "needed")}
+"""A meaning, and the word or meaning that another column has to have for it."""
+
 NEED_A_UNIT = ("failures", "outages")
 CAVEATS = dict.fromkeys(("probability", "prob"), "is read as the chance of failure, not of success") | {
+    "r": "is read as the reliability",
     "afr": "is read as failures a year. A percentage needs a % in its cells or its header",
     "pfd": "is read as the chance of failure, with no proof tests",
 }

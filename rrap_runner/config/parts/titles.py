@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -57,10 +58,24 @@ def read_title(header: str) -> Title:
         return Title(name, _unit_among(groups, key), key, word)
     if len(text) <= _LONGEST and not text.startswith("#") and (found := _by_synonym(_BRACKETS.sub(" ", text))):
         key, word, stated = found
+        if word == "r" and (span := time_unit(groups[0])) and span.factor == 1:  # as in power systems
+            return Title(name, groups[0], "mttr")
         stated, implied = stated or _unit_among(groups, key), synonyms.IMPLIED_UNITS.get(word, "")
         return Title(name, f"%{implied}" if stated == "%" and implied.startswith("/") else stated or implied, key, word)
     at_end = None if match else _AMOUNT_AT_END.search(text)
     return Title(name, at_end[1] if at_end else next(filter(None, reversed(groups)), ""))
+
+
+def typed(name: str) -> str:
+    """A header as a setting names it, with nothing that a command line would take apart."""
+    return re.sub(r"[\W_]+", "_", name.casefold()).strip("_") or name
+
+
+def in_company(titles: Sequence[Title]) -> list[Title]:
+    """Some words have a meaning only beside another column: M beside N, and Total beside Required."""
+    present = {title.key for title in titles} | {title.word for title in titles}
+    meanings = {name: key for name, (key, other) in synonyms.BESIDE.items() if other in present and key not in present}
+    return [title._replace(key=title.key or meanings.get(title.name)) for title in titles]
 
 
 def is_unit_of(key: str, text: str) -> bool:
@@ -82,7 +97,7 @@ def _for_one(unit: str) -> str:
 
 def _unit_among(groups: list[str], key: str) -> str:
     """What is in brackets may also repeat the meaning, as in `Failure rate (lambda)`, or be a remark."""
-    pieces = [piece.strip() for group in groups for piece in (group, *re.split("[,;] ", group))]
+    pieces = [piece.strip() for group in groups for piece in (group, *re.split("[,;:] ", group))]
     units = (piece for piece in pieces if piece and is_unit_of(key, piece))
     others = (group for group in groups if group and group != "t" and _meaning(group)[0] != key)
     signs = (word for group in groups for word in group.split() if key in keys.MONEY_KEYS and currency(word))
@@ -106,7 +121,8 @@ def _meaning(text: str) -> tuple[str | None, str]:
     plain = unicodedata.normalize("NFKD", _FOR_ONE.sub("", text.replace("_", " ")).casefold())
     words = re.findall(r"[^\W_]+|#", "".join(letter for letter in plain if not unicodedata.combining(letter)))
     whole, core = "".join(words), "".join(word for word in words if word not in synonyms.QUALIFIERS)
-    for word in whole, core, core.removesuffix("s"), core.removesuffix("\u03bb").removesuffix("lambda"):
+    without_symbol = core.removesuffix("\u03bb").removesuffix("lambda")
+    for word in whole, whole.removesuffix("name"), core, core.removesuffix("s"), without_symbol:
         if key := OWN.get(word) or synonyms.KEYS.get(word):
             return key, word
     return None, ""

@@ -11,6 +11,7 @@ _K_OF_N = re.compile(rf"{_N} ?(?:oo|-?out[ -]of-?|-?of-?|von|v|sur) ?{_N}(?: ?: 
 _FRACTION = re.compile(rf"{_N} ?/ ?{_N}")
 _SPARES = re.compile(rf"(?:n|{_N}) ?(?:duty|w)? ?\+ ?{_N} ?(?:standby|spares?|s)?")
 _TIMES = re.compile(rf"{_N}? ?n(?: ?\+ ?{_N})?")
+_TRAINS = re.compile(rf"{_N} ?x? ?\(n ?\+ ?{_N}\)")
 _SHARES = re.compile(rf"{_N} ?[x\xd7] ?([0-9]{{1,3}}(?:\.[0-9]{{1,2}})?) ?%")
 _SURE = re.compile(rf"{_N} ?(?:oo|-?out[ -]of-?) ?{_N}d?|2?n ?\+ ?{_N}|2n")
 _WORDS = {
@@ -19,7 +20,7 @@ _WORDS = {
     "tmr": "2oo3",
 }
 _STRATEGY = re.compile(r"[ ,(]*\b(active|hot|parallel|cold|warm)\b(?: standby| spares?| redundancy)?\)?")
-_IN_TEXT = re.compile(r"\b(\d ?oo ?\d|\d[ -]out[ -]of[ -]\d|N ?\+ ?\d|redundant|standby|in parallel)", re.IGNORECASE)
+_IN_TEXT = re.compile(r"\b(\d ?oo ?\d|\d[ -]out[ -]of[ -]\d|N ?\+ ?\d|redundant|standby|parallel)", re.IGNORECASE)
 
 
 class Vote(NamedTuple):
@@ -53,6 +54,8 @@ def read_vote(cell: object) -> tuple[Vote | None, str]:
         needed, installed = int(match[1]), int(match[1]) + int(match[2])
     elif (match := _TIMES.fullmatch(text)) and int(match[1] or 1):
         return Vote(None, int(match[2] or 0), int(match[1] or 1)), strategy
+    elif (match := _TRAINS.fullmatch(text)) and int(match[1]):
+        return Vote(None, int(match[1]) * int(match[2]), int(match[1])), strategy
     else:
         raise ValueError(f"{shown(cell)} is not read as a vote. Write the units needed and installed, as 2oo3 or N+1.")
     if not 0 < needed <= installed:
@@ -65,7 +68,7 @@ def is_vote(cell: object, *, surely: bool = False) -> bool:
     text = _STRATEGY.sub("", str(cell)[:80].casefold()).strip(" ,").removesuffix(" voting")
     if surely:
         return bool(_SURE.fullmatch(text))
-    patterns = _K_OF_N, _FRACTION, _SPARES, _SHARES, _TIMES
+    patterns = _K_OF_N, _FRACTION, _SPARES, _SHARES, _TIMES, _TRAINS
     return text in _WORDS or any(pattern.fullmatch(text) for pattern in patterns)
 
 

@@ -23,6 +23,7 @@ from rrap_runner.config.values.limits import MAX_TOTAL_PARTS
 from rrap_runner.config.values.log import Log
 from rrap_runner.config.values.messages import refusal, too_many, unknown
 from rrap_runner.config.values.text import tidy
+from rrap_runner.config.values.units.time import HOURS
 
 _SOURCES: dict[str, type[StructureSource]] = {"fault_tree": TreeSource, "network": NetworkSource}
 
@@ -30,7 +31,7 @@ _SOURCES: dict[str, type[StructureSource]] = {"fault_tree": TreeSource, "network
 def joined(content: Tree, folder: Path, source: str, limited: Sequence[str]) -> tuple[Tree, list[Log]]:
     """`limited` are the resources that overrides name."""
     data = {key: value for key, value in content.items() if key not in ("parts", *TableSettings.model_fields)}
-    structure = _structure_source(data.get("structure"), folder, source)
+    structure = _structure_source(data, folder, source)
     tables = _Tables(content, folder, source, limited, structure)
     subsystems = tables.with_system_table(data.get("subsystems", {}), content.get("parts"))
     if structure:
@@ -45,11 +46,12 @@ def joined(content: Tree, folder: Path, source: str, limited: Sequence[str]) -> 
     return data, [*(structure.logs() if structure else ()), *tables.catalogues.logs]
 
 
-def _structure_source(structure: object, folder: Path, source: str) -> StructureSource | None:
+def _structure_source(data: Tree, folder: Path, source: str) -> StructureSource | None:
+    structure = data.get("structure")
     for form, kind in _SOURCES.items():
         if isinstance(structure, dict) and isinstance(entry := structure.get(form), dict):
             stated = {key: value for key, value in entry.items() if is_stated(value) or key in ("source", "sink")}
-            return kind.opened(stated, folder, source)
+            return kind.opened(stated, data, folder, source)
     return None
 
 
@@ -67,6 +69,8 @@ class _Tables:
         self.catalogues = Catalogues(self.settings, self.shared)
         if isinstance(structure, TreeSource):
             self.purpose, self.shared.figure_of = self.purpose._replace(has_figures=True), structure.figure_of
+            if is_stated(content.get("parts")) and not self.shared.units.time:
+                self.shared.units.time = HOURS  # the tree's, whatever the table counts in
         self.in_table: Subsystems | None = None
         self.read = cache(self._read)
 

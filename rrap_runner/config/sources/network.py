@@ -29,7 +29,7 @@ class NetworkSource(StructureSource):
         self._entry, self._source, self._file = entry, source, file
 
     @classmethod
-    def opened(cls, entry: Tree, folder: Path, source: str) -> Self | None:
+    def opened(cls, entry: Tree, data: Tree, folder: Path, source: str) -> Self | None:
         require_known(entry, (*NetworkSchema.model_fields, *_OWN_KEYS), source, _KEY)
         if entry.keys().isdisjoint(_OWN_KEYS):
             return None

@@ -14,7 +14,7 @@ from rrap_runner.config.values.text import tidy
 
 class StructureSource(Protocol):
     @classmethod
-    def opened(cls, entry: Tree, folder: Path, source: str) -> Self | None:
+    def opened(cls, entry: Tree, data: Tree, folder: Path, source: str) -> Self | None:
         """None if the entry is written out already."""
 
     def joined(self, subsystems: Tree, data: Tree) -> tuple[Tree, Tree]:

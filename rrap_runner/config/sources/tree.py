@@ -1,18 +1,22 @@
 """`fault_tree: {file: tree.xml}`: its gates, and a plain block for each event that has no subsystem."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Self
 
 from rrap_runner.config.open_psa.tree import OpenPsa
 from rrap_runner.config.schema.subsystem import describes_units
+from rrap_runner.config.schema.system import units_of
 from rrap_runner.config.sources.location import TREE_SUFFIXES, named_file
 from rrap_runner.config.sources.structure import StructureSource, require_known, with_defaults
 from rrap_runner.config.values.dotted_keys import Tree
 from rrap_runner.config.values.fields import is_stated
 from rrap_runner.config.values.limits import MAX_SUBSYSTEMS
 from rrap_runner.config.values.log import Log
-from rrap_runner.config.values.messages import counted, listed, refusal, shown, too_many
+from rrap_runner.config.values.messages import counted, listed, refusal, refusing, shown, too_many
+from rrap_runner.config.values.quantities import read_time
 from rrap_runner.config.values.text import tidy
+from rrap_runner.config.values.units.time import HOURS
 from rrap_runner.model.measure import HOURS_PER_YEAR
 
 _KEY = "structure.fault_tree"
@@ -21,10 +25,10 @@ _MOST_FILES = 10
 
 class TreeSource(StructureSource):
     def __init__(self, tree: OpenPsa) -> None:
-        self._tree, self._log, self._timed = tree, tree.log, False
+        self._tree, self._log = tree, tree.log
 
     @classmethod
-    def opened(cls, entry: Tree, folder: Path, source: str) -> Self | None:
+    def opened(cls, entry: Tree, data: Tree, folder: Path, source: str) -> Self | None:
         require_known(entry, ("top", "gates", "file"), source, _KEY)
         if "file" not in entry:
             return None
@@ -34,12 +38,10 @@ class TreeSource(StructureSource):
         if len(names) > _MOST_FILES:
             raise refusal(source, f"{_KEY}.file", f"{too_many(len(names), 'files', _MOST_FILES)} Merge some.")
         paths = [named_file(name, TREE_SUFFIXES, folder, source, f"{_KEY}.file") for name in names]
-        return cls(OpenPsa(paths, tidy(str(entry["top"])) if "top" in entry else None))
+        return cls(OpenPsa(paths, tidy(str(entry["top"])) if "top" in entry else None, _mission_hours(data, source)))
 
     def figure_of(self, event: str) -> Tree | None:
-        figure = self._tree.figure(event)
-        self._timed |= bool(figure and "unreliability" not in figure)
-        return figure
+        return self._tree.figure(event)
 
     def joined(self, subsystems: Tree, data: Tree) -> tuple[Tree, Tree]:
         described = {tidy(name) for name, entry in subsystems.items() if describes_units(entry or {})}
@@ -56,7 +58,7 @@ class TreeSource(StructureSource):
         self._describe(figures, len(events) - len(figures))
         stated: Tree = {"structure": data["structure"] | {"fault_tree": {"top": self._tree.top, "gates": gates}}}
         repaired = any(map(_is_repaired, subsystems.values()))
-        if self._timed and not is_stated(data.get("mission_time")) and not repaired:
+        if self._tree.is_timed and not is_stated(data.get("mission_time")) and not repaired:
             stated["mission_time"] = f"{HOURS_PER_YEAR} h"
             self._log.warn(f"It states no mission time, so {HOURS_PER_YEAR:,} h is taken. Set system.mission_time.")
         return stated, with_defaults({name: each for name, each in subsystems.items() if name not in idle}, figures)
@@ -76,6 +78,14 @@ class TreeSource(StructureSource):
 
     def logs(self) -> list[Log]:
         return [self._log]
+
+
+def _mission_hours(data: Tree, source: str) -> float:
+    if not is_stated(stated := data.get("mission_time")):
+        return HOURS_PER_YEAR
+    units = replace(units_of(data, source), wanted_time=HOURS)
+    with refusing(source, "mission_time"):
+        return float(read_time(stated, units))
 
 
 def _is_repaired(entry: object) -> bool:

@@ -53,7 +53,8 @@ def _clashes(subsystem: Subsystem, *, multi_state: bool) -> Iterator[str]:
         if delivers and not multi_state:
             yield (
                 f"{unit} has a capacity, but the system has no demand. Add one, such as "
-                "demand: [{level: 100, share: 1}] or system.demand=100, or remove the capacities."
+                "demand: [{level: 100, share: 1}] or system.demand=100, or remove the capacities. "
+                "For a table, system.columns.capacity=ignore does that."
             )
 
 

@@ -1,5 +1,6 @@
 """A graph in a GraphML or GML file, read by networkx."""
 
+import re
 import warnings
 from collections.abc import Callable
 from functools import partial
@@ -15,6 +16,7 @@ from rrap_runner.config.values.messages import refusal, shown
 from rrap_runner.config.values.text import tidy
 
 GRAPH_SUFFIXES = (".graphml", ".gml")
+_XML = re.compile(rb"[\s\0\xef\xbb\xbf\xfe\xff]*<")  # in any encoding
 
 
 class Edge(NamedTuple):
@@ -32,9 +34,9 @@ class Graph(NamedTuple):
 def read_graph(path: Path) -> Graph:
     import networkx
 
-    source = str(path)
-    if path.suffix.lower() == ".gml":
-        text = mended_gml(decode(read_bytes(path), source), source)
+    source, content = str(path), read_bytes(path)
+    if not _XML.match(content):  # GraphML is often saved as .gml
+        text = mended_gml(decode(content, source), source)
         graph = _parsed(partial(networkx.parse_gml, text, label=None), source)
     else:
         text = flat_graphml(read_xml(path), source)
@@ -43,7 +45,7 @@ def read_graph(path: Path) -> Graph:
     if len(nodes) < len(graph):
         raise refusal(source, "", "two nodes have ids that look the same. Change one.")
     edges, usual = [], str(graph.graph.get(DIRECTED, 0))
-    for start, end, data in sorted(graph.edges(data=True), key=lambda edge: int(_first(edge[2][PLACE]))):
+    for start, end, data in sorted(graph.edges(data=True), key=lambda edge: int(edge[2].get(PLACE, 0))):
         attributes = _texts(data)
         directed = attributes.pop("directed", usual).casefold() in ("1", "true")
         edges.append(Edge(tidy(str(start)), tidy(str(end)), directed, attributes))
@@ -57,10 +59,6 @@ def _parsed(parse: Callable[[], Any], source: str) -> Any:
     except Exception as error:  # networkx lets through whatever a damaged file causes
         problem = f"this is not a readable graph: {shown(str(error))}. Correct it, or export it again."
         raise refusal(source, "", problem) from None
-
-
-def _first(value: Any) -> Any:
-    return value[0] if isinstance(value, list) else value
 
 
 def _texts(data: dict[str, Any]) -> dict[str, str]:

@@ -5,17 +5,19 @@ from collections.abc import Callable, Mapping
 from decimal import Decimal
 from typing import NamedTuple
 
-from rrap_runner.config.files.cells import Formatted, Row, as_seen, is_blank
-from rrap_runner.config.parts.keys import IGNORED
+from rrap_runner.config.files.cells import Cell, Formatted, Row, as_seen, is_blank
+from rrap_runner.config.parts.keys import IGNORED, TIME_KEYS
 from rrap_runner.config.parts.layout import Column, Layout
 from rrap_runner.config.parts.titles import is_unit_of
 from rrap_runner.config.values.messages import listed, shown
 from rrap_runner.config.values.numerals import Quantity
 from rrap_runner.config.values.units import amounts
 from rrap_runner.config.values.units.money import currency
+from rrap_runner.config.values.units.time import HOURS, Unit, time_unit
 from rrap_runner.errors import InputError
 
 PIECES = re.compile(r"x|\xd7|(pcs?|pieces?|units?|ea|each|off|nos?|st(k|\xfcck)?|nr)\.?", re.IGNORECASE)
+_CLOCK = re.compile(r"([0-9]{1,6}):([0-5][0-9])(?::([0-5][0-9]))?")
 
 
 class Number(NamedTuple):
@@ -46,6 +48,8 @@ class Numbers:
             self.warn(f"is formatted as {listed(map(shown, sorted(self._odd_formats)), 3)}, which is not used.")
 
     def _number(self, row: Row) -> Number:
+        if self.key in TIME_KEYS and (hours := _on_a_clock(row.cells[self.column.position], self.column.unit)):
+            return Number(hours, HOURS)
         try:
             value, sign, unit = self._read(row, self.column.position)
         except InputError as error:
@@ -96,3 +100,11 @@ class Numbers:
 
     def refusal_of_header(self, text: str) -> InputError:
         return self.layout.refusal_of(self.column.position, text)
+
+
+def _on_a_clock(cell: Cell, header: str) -> Decimal | None:
+    """4:30 could be minutes and seconds, unless the header is in hours."""
+    match = _CLOCK.fullmatch(str(cell))
+    if not match or not (match[3] or time_unit(header) == Unit(HOURS)):
+        return None
+    return int(match[1]) + Decimal(60 * int(match[2]) + int(match[3] or 0)) / 3600

@@ -20,9 +20,21 @@ def read_times(columns: Sequence[Numbers], units: Units) -> dict[str, Figures]:
     """Where the system has no unit of time yet, the one base of its failure times becomes that."""
     read = {each.key: _in_bases(each) for each in columns}
     bases = {base for key in read if key not in keys.OF_REPAIR for _, base in read[key].by_row.values() if base}
+    if not units.time:
+        _question_bare([each for each in columns if not read[each.key].stated and each.by_row])
     if bases and not units.time:
         units.time = bases.pop() if len(bases) == 1 else HOURS
     return {key: _as_figures(key, times, units.time or HOURS) for key, times in read.items()}
+
+
+def _question_bare(columns: Sequence[Numbers]) -> None:
+    """A table that was made for something else may well count in years or FIT without saying so."""
+    for each in columns:
+        if not each.layout.has_own_form and each.key not in keys.OF_REPAIR:
+            each.warn(
+                "has no unit. It is read in that of the other times, which is hours unless they say otherwise. "
+                f"To give it one, set {each.setting(f'{each.key} (<unit>)')}."
+            )
 
 
 def _in_bases(numbers: Numbers) -> _Times:
@@ -33,8 +45,8 @@ def _in_bases(numbers: Numbers) -> _Times:
         text = own or (header.removeprefix("%") if is_share else header)
         unit = find(text) if text else Unit("")
         if unit is None and not own:
-            example = numbers.setting(f"{numbers.key} ({examples.partition(',')[0]})")
-            fix = f"Give one such as {examples}, there or as in {example}."
+            setting = numbers.setting(f"{numbers.key} (<unit>)")
+            fix = f"Give that of one whole unit there or with {setting}, such as {examples}, with any factor."
             raise numbers.refusal_of_header(f"the unit {shown(header)} is not known. {fix}")
         if unit is None or (is_share and not (unit.base and is_rate)):
             raise numbers.wrong_unit(row, f"Write it in {examples}.")

@@ -64,7 +64,7 @@ def top_of(stated: str | None, inputs: Mapping[str, Any]) -> str:
     if others:
         raise ValueError(
             f"the top event could be any of {listed(map(shown, (top, *others)), 6)}. "
-            f"Choose one, as with system.structure.fault_tree.top={top}."
+            "Choose one with system.structure.fault_tree.top=<gate>."
         )
     return top
 

@@ -20,7 +20,7 @@ _SECONDS = {"s": 1, "min": 60, HOURS: 3600, "days": 86_400, "weeks": 604_800, "m
 _SPELLINGS = {
     "s": "s|secs?|seconds?",
     "min": "mins?|minutes?",
-    HOURS: "h|hrs?|hours?|std|stunden?|heures?|horas?",
+    HOURS: "h|hrs?|hours?|std|stunden?|heures?|horas?|fh|flight h(?:ou)?rs?|hh?:mm(?::ss)?",
     "days": "d|days?|tage?|jours?",
     "weeks": "wks?|weeks?",
     "months": "mo|mths?|months?",
@@ -28,7 +28,8 @@ _SPELLINGS = {
     "cycles": "c?cycles?",  # these two measure wear as well, but convert to nothing else
     "km": "km",
 }
-_SCALES = {"k": 10**3, "thousand": 10**3, "m": 10**6, "mio": 10**6, "million": 10**6, "billion": 10**9}
+_POWERS = {0: "1", 3: "k thousand '000", 6: "m mio million", 9: "billion"}
+_SCALES = {word: 10**power for power, words in _POWERS.items() for word in words.split()}
 _SCALE = r"(?:[x*]? ?(?:10 ?(?:\^|\*\*|(?=-))|(?:1|10(?=e))? ?e) ?\(?([-+]?\d\d?)\)?|(1(?:[, ]?000){1,3}|100))"
 _SPAN = re.compile(rf"(?:{_SCALE}|({'|'.join(_SCALES)}))?? ?(?:operating )?({'|'.join(_SPELLINGS.values())})\.?")
 _RATE = re.compile(
