@@ -228,6 +228,7 @@ def test_warnings(read, text, words):
         ("Tag,MTBF (h),MTTR\nP,90,4:30", ["row 2, column 'MTTR'", "'4:30'"]),
         ("Tag,Reliability,Redundancy\nP,0.9,1", ["'1' is not read as a vote", "N+1"]),
         (f"Tag,Reliability,{'x' * 300}\nP,0.9,1", ["limit of 200"]),
+        ("Tag,Failure rate (FIT)\nP,9 h", ["row 2", "cannot be in 'h'"]),
         ("Tag,Lambda,FIT\nP,1,2", ["'Lambda' and 'FIT'", "ignore"]),
     ],
     ids=lambda value: "" if isinstance(value, str) else value[-1],

@@ -66,6 +66,12 @@ def test_one_link_may_differ_from_the_others(tmp_path):
     assert top_event(file) == pytest.approx(1 - 0.99 * 0.9 * 0.99)
 
 
+@pytest.mark.parametrize("figure", ["failure_rate_h 1e-4", "mtbf_hours 10000", 'mtbf_years "10000 h"', "FIT 1e5"])
+def test_attributes_have_units(tmp_path, figure):
+    path = save(tmp_path / "net.gml", f"graph [ node [ id 0 ] node [ id 1 ] edge [ source 0 target 1 {figure} ] ]")
+    assert top_event(path, mission_time="1000 h", **settings()) == pytest.approx(-math.expm1(-0.1))
+
+
 def test_a_gml_exponent_needs_no_point(tmp_path):
     text = "graph [ node [ id 0 ] node [ id 1 ] edge [ source 0 target 1 unreliability 1e-5 ] ]"
     assert top_event(save(tmp_path / "net.gml", text), **settings()) == pytest.approx(1e-5, rel=1e-12)

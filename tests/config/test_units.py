@@ -141,6 +141,7 @@ def using(amount, limit):
         ({"mission_time": "5 m", "subsystems": {"a": {"mtbf": 1}}}, ["mission_time", "'m'"]),
         ({"mission_time": "5 h", "subsystems": {"a": {"mtbf": "9 cycles"}}}, ["mtbf", "cycles cannot be converted"]),
         ({"mission_time": 1, "subsystems": {"a": {"mtbf": "9 FIT"}}}, ["mtbf", "'FIT'"]),
+        ({"mission_time": 1, "subsystems": {"a": {"failure_rate": "9 h"}}}, ["failure_rate", "'h'", "/h"]),
         ({"max_cost": "€5", "subsystems": {"a": {"reliability": 0.9, "price": "$1"}}}, ["price", "one currency"]),
         (using("2 kg", "5 m3"), ["resources.r", "cannot be converted"]),
         (using("2 kVA", "5 kW"), ["resources.r", "cannot be converted"]),

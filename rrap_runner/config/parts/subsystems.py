@@ -19,6 +19,7 @@ from rrap_runner.config.parts.votes import is_vote, read_vote
 from rrap_runner.config.schema.part import FIGURE_KEYS, LIFE_KEYS, PartSchema
 from rrap_runner.config.schema.plant import CommonCauseSchema
 from rrap_runner.config.schema.subsystem import SubsystemSchema
+from rrap_runner.config.values.log import rows_named
 from rrap_runner.config.values.messages import complaint, listed, shown
 from rrap_runner.config.values.quantities import Units
 
@@ -48,6 +49,8 @@ def read_subsystems(layout: Layout, lines: list[Line], shared: Shared) -> Subsys
         groups.setdefault(line.subsystem, []).append(line)
     found = {name: reader.settings([line.row for line in own]) | reader.parts(own) for name, own in groups.items()}
     describe(layout, reader.lines, reader.figures, reader.amounts, all_needed=shared.quantity == "needed")
+    if reader.borrowed:
+        layout.table.log.read(rows_named(reader.borrowed), "parts that fail as the fault tree says")
     reader.counts.warn()
     for resource, names in reader.zeroed.items():
         column = layout.table.column(layout.resources[resource].position)
@@ -69,6 +72,7 @@ class _Reader:
         }
         shared.resources |= {name: each.unit for name, each in self.amounts.items()}
         self.counts = Counts(layout, shared.quantity)
+        self.borrowed: list[int] = []  # the rows that have the tree's figure
         self.zeroed: dict[str, list[str]] = {}
 
     def without_uninstalled(self, lines: list[Line]) -> list[Line]:
@@ -112,8 +116,9 @@ class _Reader:
             entry = {"name": name, **with_life(values)}
         except ValueError as error:
             raise self.layout.refusal(row, "", str(error)) from None
-        if entry.keys().isdisjoint(FIGURE_KEYS):
-            entry |= self.shared.figure_of(subsystem) or {}
+        if entry.keys().isdisjoint(FIGURE_KEYS) and (figure := self.shared.figure_of(subsystem)):
+            entry |= figure
+            self.borrowed.append(row.number)
         entry["uses"] = {resource: each.values.get(row.number) for resource, each in self.amounts.items()}
         return self.checked(PartSchema, entry, row, {"name": "part"})
 

@@ -11,7 +11,9 @@ from rrap_runner.config.values.dotted_keys import Tree
 from rrap_runner.config.values.fields import read_flag
 from rrap_runner.config.values.log import Log
 from rrap_runner.config.values.messages import counted, listed, refusal, shown, unknown
+from rrap_runner.config.values.numerals import is_numeral
 from rrap_runner.config.values.text import tidy
+from rrap_runner.config.values.units.time import time_unit
 
 _READ = (*FAILURE_KEYS, *DOWN_KEYS, "mttr", "price")  # of the attributes
 _NAMING = ("label", "name", "id")
@@ -137,6 +139,10 @@ def _key_of(attribute: str) -> str | None:
 
 
 def _figures(attributes: Mapping[str, str]) -> Tree:
-    return {
-        key: f"{text} {read_title(name).unit}".strip() for name, text in attributes.items() if (key := _key_of(name))
-    }
+    figures = {}
+    for name, text in attributes.items():
+        if key := _key_of(name):
+            unit = read_title(name).unit
+            by = "/" if key == "failure_rate" and time_unit(unit) else ""
+            figures[key] = f"{text} {by}{unit}".strip() if is_numeral(text) else text
+    return figures

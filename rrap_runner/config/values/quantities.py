@@ -80,7 +80,7 @@ def read_time(value: object, units: Units, *, zero: bool = False, most: float = 
 
 
 def read_rate(value: object, units: Units, *, zero: bool = True) -> float:
-    number, text, unit = _in_time(value, rate_unit, RATE_EXAMPLES)
+    number, text, unit = _in_time(value, time.stated_rate_unit, RATE_EXAMPLES)
     converted = read_amount(_scaled(number, unit.factor / units.ratio(unit.base)), zero=zero)
     return Stated.of(converted, number, text) if text else converted
 

@@ -8,7 +8,15 @@ from rrap_runner.config.parts import keys
 from rrap_runner.config.parts.figures.numbers import Figures, Numbers
 from rrap_runner.config.values.messages import shown
 from rrap_runner.config.values.quantities import Units
-from rrap_runner.config.values.units.time import HOURS, RATE_EXAMPLES, TIME_EXAMPLES, Unit, rate_unit, time_unit
+from rrap_runner.config.values.units.time import (
+    HOURS,
+    RATE_EXAMPLES,
+    TIME_EXAMPLES,
+    Unit,
+    rate_unit,
+    stated_rate_unit,
+    time_unit,
+)
 
 
 class _Times(NamedTuple):
@@ -48,7 +56,8 @@ def _in_bases(numbers: Numbers) -> _Times:
             setting = numbers.setting(f"{numbers.key} (<unit>)")
             fix = f"Give that of one whole unit there or with {setting}, such as {examples}, with any factor."
             raise numbers.refusal_of_header(f"the unit {shown(header)} is not known. {fix}")
-        if unit is None or (is_share and not (unit.base and is_rate)):
+        is_a_time = is_rate and own and numbers.column.units_at is None and not stated_rate_unit(own)
+        if unit is None or is_a_time or (is_share and not (unit.base and is_rate)):
             raise numbers.wrong_unit(row, f"Write it in {examples}.")
         times[row] = value * unit.factor, unit.base
     return _Times(times, numbers.stated(header))

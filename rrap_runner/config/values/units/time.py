@@ -79,6 +79,11 @@ def rate_unit(text: str) -> Unit | None:
     return unit and Unit(unit.base, factor / unit.factor)
 
 
+def stated_rate_unit(text: str) -> Unit | None:
+    """After a number. `Failure rate (h)` is by the hour, but `2 h` is a time."""
+    return None if time_unit(text) else rate_unit(text)
+
+
 def per(source: str, target: str) -> Decimal:
     """How many of the base `target` make one of the base `source`."""
     if source == target:
