@@ -122,6 +122,18 @@ def test_names_stay_text(tmp_path):
     assert [(each.name, each.parts[0].name) for each in system.subsystems] == [(name, name) for name in names]
 
 
+@pytest.mark.parametrize("header", ["Installed", "Lambda", "List price"])
+def test_in_our_own_form_a_doubtful_column_stays_a_resource(tmp_path, header):
+    system = load(save(tmp_path / "p.csv", with_column(header, 2, 3, 4)))
+    assert [part.uses[1] for each in system.subsystems for part in each.parts] == [2, 3, 4]
+    assert "only summed" in system.notes[0] and "system.columns." in system.notes[0]
+
+
+def test_a_part_that_adds_up_by_chance_is_kept(tmp_path):
+    system = load(save(tmp_path / "p.csv", CLEAN + "Total station,T,0.9,1240,1"))
+    assert system.subsystems[-1].name == "Total station"
+
+
 def test_a_subsystems_own_columns(tmp_path):
     text = (
         "subsystem,part,reliability,price,Min count,Max count,needed,redundancy,switch,mixing,spread\n"

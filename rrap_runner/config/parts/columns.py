@@ -23,7 +23,7 @@ from rrap_runner.config.values.messages import listed, refusal, shown
 from rrap_runner.config.values.numerals import is_numeral
 
 _MAY_BE_DECLARED = {*LIFE_COLUMNS, *DOWN_KEYS, "crews", "repair_cost"}  # as resources, by the system file
-_NEVER_RESOURCES = ("quantity", "needed", "min_count", "max_count")
+_OF_COUNTS = ("quantity", "needed", "min_count", "max_count")
 
 
 def read_layout(table: Table, purpose: Purpose, stated: dict[int, Title]) -> Layout:
@@ -124,7 +124,9 @@ class _Matcher:
             elif title.is_own or not key or key in (*NAME_KEYS, "voting") or self.declared[at]:
                 continue
             numeric = title.is_stand_in or 2 * sum(map(starts_with_number, cells)) > len(cells)
-            free = not self.found.has_own_form or title.is_stand_in or key in _NEVER_RESOURCES or self.fills_a_gap(at)
+            may_be_used = key == "quantity" and ("count" in taken or title.word in ("installed", ""))  # as power is
+            counts = key in _OF_COUNTS and not may_be_used
+            free = not self.found.has_own_form or title.is_stand_in or counts or self.fills_a_gap(at)
             if key not in taken and (free and numeric if key not in TEXT_KEYS else cells):
                 chosen[at] = key
         if stand_ins := [

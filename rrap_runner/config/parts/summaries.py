@@ -42,11 +42,12 @@ def without_summaries(layout: Layout, rows: Sequence[Row]) -> list[Row]:
         has_names = len(labels) > 1 or (layout.has_own_form and layout.fills(row, ("part",)))
         has_names |= not layout.has_own_form and not _is_label(labels[0], surely=True)
         could_be_part = has_names and layout.fills(row, FIGURES)
+        proof = 2 if layout.has_own_form and not any(_is_label(each, surely=True) for each in labels) else 1
         if len(labels) == 1 and _TOTAL.fullmatch(labels[0]) and not could_be_part:
             left_out[row.number] = row.text
         elif could_be_part and (tried >= _MOST_TRIED or (len(labels) == 1 and times[labels] > 1)):
             continue
-        elif not could_be_part or sums.shown_by(row, others):
+        elif not could_be_part or sums.shown_by(row, others) >= proof:
             left_out[row.number] = row.text
             log.warn(f"Row {row.number}, {shown(row.text)}, is left out as a summary. If it is a part, rename it.")
         else:

@@ -63,7 +63,9 @@ def _is_named(layout: Layout, column: Column, at: int, name: str | None) -> bool
 
 
 def _fits(key: str, units: list[str]) -> bool:
-    return all(map(amounts.is_known, units)) if key == "capacity" else any(is_unit_of(key, unit) for unit in units)
+    if key == "capacity":  # or any other amount. To Pint, pcs are parsecs.
+        return not any(map(PIECES.fullmatch, units)) and all(map(amounts.is_known, units))
+    return any(is_unit_of(key, unit) for unit in units)
 
 
 def _are_pieces(units: list[str]) -> bool:
