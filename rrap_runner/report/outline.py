@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict
 from typing import Any, TypeAlias
 
+from rrap_runner.config.values.messages import counted
 from rrap_runner.model.columns import COUNT, PART, RUNNING, SPREAD, R, plant_columns
 from rrap_runner.model.measure import Measure
 from rrap_runner.model.system import System
@@ -89,6 +90,8 @@ def choices(system: Json, row: Json) -> list[str]:
         (text,), name = _kinds(subsystem, columns), subsystem["name"]
         if R.of(name) in row:
             text += f" {TIMES} {chance(row[R.of(name)])}"
+        elif text == str(count):  # a plain block
+            text = counted(count, "unit")
         if spread := row.get(SPREAD.of(name)):
             text += f" \N{PLUS-MINUS SIGN} {spread:.2g}"
         if RUNNING.of(name) in row and count > subsystem["needed"]:

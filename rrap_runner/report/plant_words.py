@@ -115,8 +115,10 @@ def if_common_cause(summary: Json) -> str:
         if (failure := reasons.get("failure_with_usual_common_cause")) is not None
     }
     picks = summary["picks"]
+    titles = {name: f"{pick_name(name)} pick" for name in left}
+    titles |= {"knee": "design"} if summary["front_size"] == 1 else {}
     changes = [
-        f"the {pick_name(name)} pick {chance(1 - failure, failure)} in place of {reliability_of(picks[name])}"
+        f"the {titles[name]} {chance(1 - failure, failure)} in place of {reliability_of(picks[name])}"
         for name, failure in left.items()
     ]
     return (

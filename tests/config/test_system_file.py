@@ -19,6 +19,7 @@ from tests.config.user_files import assert_refused, load, save
 
 ROOT = Path(__file__).parents[2]
 BENCHMARKS = json.loads((ROOT / "tests/data/benchmarks.json").read_text())
+GUIDES = ("own-system", "tables", "plant")
 PUMP = "subsystems:\n  pump: {alpha: 1e-5}\n"
 TABLE = "subsystem,part,reliability,price,Weight (kg),max_count\npump,A,0.9,5,3,4\nvalve,B,0.8,2,1,\n"
 
@@ -73,8 +74,8 @@ def test_data_is_plain_and_reads_back(name, tmp_path):
 
 
 def test_the_guides_files_are_valid(tmp_path):
-    guide = "".join((ROOT / f"docs/{page}.md").read_text(encoding="utf-8") for page in ("own-system", "plant"))
-    files = dict(re.findall(r"`([\w.]+)`:\n\n```(?:yaml|csv)\n(.*?)```", guide, re.DOTALL))
+    guide = "".join((ROOT / f"docs/{page}.md").read_text(encoding="utf-8") for page in GUIDES)
+    files = dict(re.findall(r"`([\w.]+)`:\n\n(?:<!--[^\n]*\n)?```(?:yaml|csv)\n(.*?)```", guide, re.DOTALL))
     paths = [save(tmp_path / name, text) for name, text in files.items()]
     sizes = {path.name: len(load(path).subsystems) for path in paths if path.name != "today.csv"}
     assert sizes == {"pumps.csv": 2, "station.yaml": 3, "supply.yaml": 2, "skid.yaml": 2, "plant_room.yaml": 2}

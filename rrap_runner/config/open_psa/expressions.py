@@ -16,6 +16,7 @@ from rrap_runner.config.values.messages import shown, unknown
 from rrap_runner.config.values.units.time import HOURS, per
 from rrap_runner.errors import InputError
 
+MISSION = ("system-mission-time", "mission-time")
 _LIVES = ("exponential", "Weibull")
 _IN_HOURS = {"years": float(per("years", HOURS)), "years-1": float(per(HOURS, "years")), "fit": 1e-9}
 
@@ -125,7 +126,7 @@ class Expressions:
         tag = node.tag
         if tag in ("float", "int"):
             return _Value(float(read_typed(node.get("value")).value))
-        if tag in ("system-mission-time", "mission-time"):
+        if tag in MISSION:
             unit = node.get("unit", "")
             return _Value(self._mission / _IN_HOURS.get(unit, 1.0), unit, is_timed=True, missions=1.0)
         if tag not in (*_FUNCTIONS, *_MEANS, "histogram"):

@@ -6,7 +6,7 @@ from typing import Any
 
 from rrap_runner.config.files.xml_file import Node
 from rrap_runner.config.open_psa.definitions import BASIC, GATE, HOUSE, Definition, Definitions, children
-from rrap_runner.config.open_psa.expressions import Expressions
+from rrap_runner.config.open_psa.expressions import MISSION, Expressions
 from rrap_runner.config.schema.structure.fault_tree import GATES, NOT_COHERENT, in_order, leading_to, top_of
 from rrap_runner.config.values.fields import read_flag, read_whole
 from rrap_runner.config.values.limits import MAX_GATES, MAX_MENTIONS
@@ -42,6 +42,11 @@ class OpenPsa:
         """Whether a figure that has been read depends on the mission time."""
         lives = (each for each in self._figures.values() if each and "unreliability" not in each)
         return bool(self._expressions.fixed) or any(lives)
+
+    @property
+    def mentions_the_mission(self) -> bool:
+        defined = *self._definitions.events.values(), *self._definitions.parameters.values()
+        return any(node.tag in MISSION for each in defined for node in each.node.iter())
 
     def defines(self, event: str) -> bool:
         return event not in self._gates and (event in self._reached or event in self._definitions.events)

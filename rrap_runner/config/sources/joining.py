@@ -23,7 +23,6 @@ from rrap_runner.config.values.limits import MAX_TOTAL_PARTS
 from rrap_runner.config.values.log import Log
 from rrap_runner.config.values.messages import refusal, too_many, unknown
 from rrap_runner.config.values.text import tidy
-from rrap_runner.config.values.units.time import HOURS
 
 _SOURCES: dict[str, type[StructureSource]] = {"fault_tree": TreeSource, "network": NetworkSource}
 
@@ -69,8 +68,7 @@ class _Tables:
         self.catalogues = Catalogues(self.settings, self.shared)
         if isinstance(structure, TreeSource):
             self.purpose, self.shared.figure_of = self.purpose._replace(has_figures=True), structure.figure_of
-            if is_stated(content.get("parts")) and not self.shared.units.time:
-                self.shared.units.time = HOURS  # the tree's, whatever the table counts in
+            self.shared.units.time = self.shared.units.time or structure.time_unit
         self.in_table: Subsystems | None = None
         self.read = cache(self._read)
 

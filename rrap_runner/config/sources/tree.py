@@ -40,6 +40,11 @@ class TreeSource(StructureSource):
         paths = [named_file(name, TREE_SUFFIXES, folder, source, f"{_KEY}.file") for name in names]
         return cls(OpenPsa(paths, tidy(str(entry["top"])) if "top" in entry else None, _mission_hours(data, source)))
 
+    @property
+    def time_unit(self) -> str:
+        """It holds for bare times, whatever a parts table counts in."""
+        return HOURS if self._tree.mentions_the_mission else ""
+
     def figure_of(self, event: str) -> Tree | None:
         return self._tree.figure(event)
 

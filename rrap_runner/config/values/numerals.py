@@ -17,7 +17,7 @@ _NUMERAL = re.compile(
     rf" ?(?P<after>%|(?:{CURRENCY})(?![^\W\d]))?"
 )
 _NOTHING_TO_PAY = re.compile(rf"({CURRENCY}) ?-+|-+ ?({CURRENCY})")  # 0, in a spreadsheet's format for accounts
-_PLAIN = re.compile(r"[0-9]{1,30}|0\.[0-9]{1,30}")  # most cells, which need no further look
+_PLAIN = re.compile(r"0\.[0-9]{3}|[0-9]{1,30}(\.[0-9]{1,2}|\.[0-9]{4,30})?")  # most cells: they need no further look
 _EITHER_WAY = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _LOOKALIKES = str.maketrans("\u2212\u2013\u2019", "--'")
 
@@ -96,7 +96,7 @@ def read_numeral(value: object, mark: str | None = None) -> Numeral:
     """An exact, finite number. `mark` is the decimal mark that settles `1,200` and `1.200`."""
     if isinstance(value, str) and _PLAIN.fullmatch(value):
         return Numeral(Decimal(value))
-    if isinstance(value, Decimal | Real) and not isinstance(value, bool):
+    if isinstance(value, (Decimal, float, Real)) and not isinstance(value, bool):
         exact = value if isinstance(value, Decimal) else Decimal(_digits_of(value))
         if exact.is_finite():
             return Numeral(exact)
@@ -117,9 +117,9 @@ def read_numeral(value: object, mark: str | None = None) -> Numeral:
     )
 
 
-def _digits_of(number: Real) -> int | str:
+def _digits_of(number: float | Real) -> int | str:
     """The shortest digits that give this float, which are the ones that were typed."""
-    return int(number) if isinstance(number, Integral) else repr(float(number))
+    return repr(float(number)) if isinstance(number, float) or not isinstance(number, Integral) else int(number)
 
 
 def lossless(number: Decimal) -> float | str:
