@@ -142,6 +142,7 @@ def choose(
         "knee": bend,
         "budget": None if budget is None else _for_budget(seeker, budget),
         "target": None if target is None else _for_target(seeker, target),
+        "life_cycle": _over_life_cycle(replace(seeker, pessimistic=False)) if front.problem.system.life_cycle else None,
     }
     found = {name: answer for name, answer in answers.items() if isinstance(answer, Pick)}
     return Picks(
@@ -154,15 +155,18 @@ def choose(
             if isinstance(answer, OutOfReach)
         },
         asked=Request(budget, target, pessimistic),
-        life_cycle=_over_life_cycle(replace(seeker, pessimistic=False)) if front.problem.system.life_cycle else None,
+        life_cycle=found.get("life_cycle"),
         cost_of_a_nine=cost_of_a_nine,
     )
 
 
-def _over_life_cycle(seeker: Seeker) -> Pick | None:
+def _over_life_cycle(seeker: Seeker) -> Pick | OutOfReach | None:
     design, bound = least_life_cycle_cost(seeker)
-    if design is None or not design.reliability[0]:
+    if design is None:
         return None
+    if not design.reliability[0]:
+        problem = f"The least life-cycle cost, {design.life_cycle_cost[0]:,.2f}, is that of a design that never works."
+        return OutOfReach(f"{problem} Raise system.life_cycle.downtime_cost, or set system.min_reliability.", None)
     bound = float(snapped(np.array([bound]), design.life_cycle_cost)[0]) if seeker.effort else math.nan
     # A design that is as available and cheaper would have a lower total by as much.
     return Pick(

@@ -12,8 +12,8 @@ import pytest
 
 import rrap_runner
 from rrap_runner.config.files.number_format import shown_with
-from rrap_runner.config.parts.titles import read_title
-from rrap_runner.config.parts.votes import read_vote
+from rrap_runner.config.parts.columns.titles import read_title
+from rrap_runner.config.parts.columns.votes import read_vote
 from rrap_runner.config.values import quantities
 from rrap_runner.config.values.units import amounts
 from rrap_runner.errors import InputError

@@ -52,10 +52,16 @@ def test_exact_gives_the_whole_front_and_no_bound_is_false(seed):
     starved = driver.solve(plant.problem, truth.STARVED, seed, Effort(improves=False))
     assert not truth.undercuts(starved, points_of(designs) * (1 + 2e-8) + (0, 1e-15))
     if "life_cycle" in plant.data:
-        least = min(each["life_cycle_cost"] for each in designs)
+        totals = [each["life_cycle_cost"] for each in designs]
+        least, works = min(totals), failure[np.argmin(totals)] < 1 - 1e-12
         improved = driver.solve(plant.problem, truth.STARVED, seed, Effort())
-        for pick in (choose(each).life_cycle for each in (front, starved, improved)):
-            assert [pick["life_cycle_cost"], pick.bound] == pytest.approx([least, least], **CLOSE)
+        for picks in map(choose, (front, starved, improved)):
+            if works:
+                assert [picks.life_cycle["life_cycle_cost"], picks.life_cycle.bound] == pytest.approx(
+                    [least] * 2, **CLOSE
+                )
+            else:
+                assert f"{least:,.2f}, is that of a design that never" in picks.out_of_reach["life_cycle"].message
 
 
 LEVELLED_OFF = 1309, 1423, 1430, 5104, 5518  # a searched unit moves only the 13th digit of the system's figure

@@ -5,13 +5,13 @@ from pathlib import Path
 
 from rrap_runner.config.files.cells import folded
 from rrap_runner.config.files.table import Table, read_tables
-from rrap_runner.config.parts.columns import read_layout
-from rrap_runner.config.parts.lookalikes import question_rows
-from rrap_runner.config.parts.purpose import Purpose, titles_for
-from rrap_runner.config.parts.rows import read_lines
+from rrap_runner.config.parts.columns.matching import read_layout
+from rrap_runner.config.parts.columns.purpose import Purpose, titles_for
+from rrap_runner.config.parts.columns.titles import Title, read_title, typed
+from rrap_runner.config.parts.rows.grouping import read_lines
+from rrap_runner.config.parts.rows.lookalikes import question_rows
 from rrap_runner.config.parts.settings import TableSettings
 from rrap_runner.config.parts.subsystems import Shared, Subsystems, read_subsystems
-from rrap_runner.config.parts.titles import Title, read_title, typed
 from rrap_runner.config.values.limits import MAX_TOTAL_PARTS
 from rrap_runner.config.values.log import Log
 from rrap_runner.config.values.messages import refusal, shown, too_many

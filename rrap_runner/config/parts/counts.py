@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from rrap_runner.config.files.cells import Row
-from rrap_runner.config.parts.keys import COUNT_KEYS
-from rrap_runner.config.parts.layout import Layout
-from rrap_runner.config.parts.votes import Vote
+from rrap_runner.config.parts.columns.keys import COUNT_KEYS
+from rrap_runner.config.parts.columns.layout import Layout
+from rrap_runner.config.parts.columns.votes import Vote
 from rrap_runner.config.values.log import rows_named
 from rrap_runner.config.values.messages import shown
 from rrap_runner.model.system import Subsystem

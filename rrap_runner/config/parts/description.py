@@ -3,10 +3,10 @@
 from collections.abc import Mapping, Sequence
 
 from rrap_runner.config.files.cells import is_unknown
-from rrap_runner.config.parts import keys
+from rrap_runner.config.parts.columns import keys
+from rrap_runner.config.parts.columns.layout import Layout
 from rrap_runner.config.parts.figures.numbers import Figures
-from rrap_runner.config.parts.layout import Layout
-from rrap_runner.config.parts.rows import Line
+from rrap_runner.config.parts.rows.grouping import Line
 from rrap_runner.config.values.log import rows_named
 from rrap_runner.config.values.messages import counted
 from rrap_runner.model.readout import Meaning

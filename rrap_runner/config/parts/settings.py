@@ -5,8 +5,15 @@ from typing import Annotated
 
 from pydantic import BeforeValidator, Field
 
-from rrap_runner.config.parts.keys import IGNORED, NAME_KEYS, ONLY_IN_TABLES, PART_KEYS, RESOURCE, SUBSYSTEM_KEYS
-from rrap_runner.config.parts.titles import Title, read_title
+from rrap_runner.config.parts.columns.keys import (
+    IGNORED,
+    NAME_KEYS,
+    ONLY_IN_TABLES,
+    PART_KEYS,
+    RESOURCE,
+    SUBSYSTEM_KEYS,
+)
+from rrap_runner.config.parts.columns.titles import Title, read_title
 from rrap_runner.config.values.fields import Name, Section, by_name, one_of
 from rrap_runner.config.values.messages import unknown
 

@@ -8,14 +8,14 @@ from typing import Any
 from pydantic import BaseModel, ValidationError
 
 from rrap_runner.config.files.cells import Row, is_unknown
-from rrap_runner.config.parts import keys
+from rrap_runner.config.parts.columns import keys
+from rrap_runner.config.parts.columns.layout import Layout
+from rrap_runner.config.parts.columns.plant import inverse, with_life
+from rrap_runner.config.parts.columns.votes import is_vote, read_vote
 from rrap_runner.config.parts.counts import Counts
 from rrap_runner.config.parts.description import describe
 from rrap_runner.config.parts.figures import FigureReader
-from rrap_runner.config.parts.layout import Layout
-from rrap_runner.config.parts.plant_columns import inverse, with_life
-from rrap_runner.config.parts.rows import Line
-from rrap_runner.config.parts.votes import is_vote, read_vote
+from rrap_runner.config.parts.rows.grouping import Line
 from rrap_runner.config.schema.part import FIGURE_KEYS, LIFE_KEYS, PartSchema
 from rrap_runner.config.schema.plant import CommonCauseSchema
 from rrap_runner.config.schema.subsystem import SubsystemSchema

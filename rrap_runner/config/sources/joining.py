@@ -7,7 +7,7 @@ from typing import Any
 
 from rrap_runner.config.files.table import TABLE_SUFFIXES
 from rrap_runner.config.parts.catalogue import Catalogues
-from rrap_runner.config.parts.purpose import Purpose
+from rrap_runner.config.parts.columns.purpose import Purpose
 from rrap_runner.config.parts.settings import TableSettings
 from rrap_runner.config.parts.subsystems import Shared, Subsystems
 from rrap_runner.config.schema.settings import validate

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 
 from rrap_runner.config.files.graph import Edge, read_graph
-from rrap_runner.config.parts.titles import read_title
+from rrap_runner.config.parts.columns.titles import read_title
 from rrap_runner.config.schema.part import DOWN_KEYS, FAILURE_KEYS
 from rrap_runner.config.values.dotted_keys import Tree
 from rrap_runner.config.values.fields import read_flag

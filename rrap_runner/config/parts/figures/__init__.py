@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 
 from rrap_runner.config.files.cells import Row
-from rrap_runner.config.parts import keys
+from rrap_runner.config.parts.columns import keys
+from rrap_runner.config.parts.columns.layout import Column, Layout
 from rrap_runner.config.parts.figures.amounts import read_amounts
 from rrap_runner.config.parts.figures.money import read_costs
 from rrap_runner.config.parts.figures.numbers import Figures, Numbers
 from rrap_runner.config.parts.figures.plain import read_fractions, read_plain
 from rrap_runner.config.parts.figures.times import read_times
-from rrap_runner.config.parts.layout import Column, Layout
 from rrap_runner.config.values.quantities import Units
 
 

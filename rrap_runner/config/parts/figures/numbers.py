@@ -6,9 +6,9 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from rrap_runner.config.files.cells import Cell, Formatted, Row, as_seen, is_blank
-from rrap_runner.config.parts.keys import IGNORED, TIME_KEYS
-from rrap_runner.config.parts.layout import Column, Layout
-from rrap_runner.config.parts.titles import is_unit_of
+from rrap_runner.config.parts.columns.keys import IGNORED, TIME_KEYS
+from rrap_runner.config.parts.columns.layout import Column, Layout
+from rrap_runner.config.parts.columns.titles import PIECES, is_unit_of
 from rrap_runner.config.values.messages import listed, shown
 from rrap_runner.config.values.numerals import Quantity
 from rrap_runner.config.values.units import amounts
@@ -16,7 +16,6 @@ from rrap_runner.config.values.units.money import currency
 from rrap_runner.config.values.units.time import HOURS, Unit, time_unit
 from rrap_runner.errors import InputError
 
-PIECES = re.compile(r"x|\xd7|(pcs?|pieces?|units?|ea|each|off|nos?|st(k|\xfcck)?|nr)\.?", re.IGNORECASE)
 _CLOCK = re.compile(r"([0-9]{1,6}):([0-5][0-9])(?::([0-5][0-9]))?")
 
 

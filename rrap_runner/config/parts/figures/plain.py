@@ -3,9 +3,9 @@
 import re
 from decimal import Decimal
 
-from rrap_runner.config.parts import keys
-from rrap_runner.config.parts.figures.numbers import PIECES, Figures, Numbers
-from rrap_runner.config.parts.titles import SHARES
+from rrap_runner.config.parts.columns import keys
+from rrap_runner.config.parts.columns.titles import PIECES, SHARES
+from rrap_runner.config.parts.figures.numbers import Figures, Numbers
 from rrap_runner.config.values.messages import shown
 from rrap_runner.config.values.units.time import rate_unit, time_unit
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
-from rrap_runner.config.parts import keys
+from rrap_runner.config.parts.columns import keys
 from rrap_runner.config.parts.figures.numbers import Figures, Numbers
 from rrap_runner.config.values.messages import shown
 from rrap_runner.config.values.quantities import Units

@@ -9,15 +9,15 @@ from collections.abc import Sequence
 
 from rrap_runner.config.files.cells import folded, is_blank, starts_with_number
 from rrap_runner.config.files.table import Table
-from rrap_runner.config.parts import keys, synonyms
-from rrap_runner.config.parts.keys import FIGURES, IGNORED, NAME_KEYS, RESOURCE, TEXT_KEYS
-from rrap_runner.config.parts.layout import Column, Layout
-from rrap_runner.config.parts.other_columns import place_others
-from rrap_runner.config.parts.plant_columns import LIFE_COLUMNS, OF_PART, OF_SUBSYSTEM, meant, with_figures
-from rrap_runner.config.parts.purpose import Purpose, has_own_form
-from rrap_runner.config.parts.titles import Title, in_company, read_title
-from rrap_runner.config.parts.unit_columns import holds_times
-from rrap_runner.config.parts.votes import is_vote
+from rrap_runner.config.parts.columns import keys, synonyms
+from rrap_runner.config.parts.columns.keys import FIGURES, IGNORED, NAME_KEYS, RESOURCE, TEXT_KEYS
+from rrap_runner.config.parts.columns.layout import Column, Layout
+from rrap_runner.config.parts.columns.others import place_others
+from rrap_runner.config.parts.columns.plant import LIFE_COLUMNS, OF_PART, OF_SUBSYSTEM, meant, with_figures
+from rrap_runner.config.parts.columns.purpose import Purpose, has_own_form
+from rrap_runner.config.parts.columns.titles import Title, in_company, read_title
+from rrap_runner.config.parts.columns.units import holds_times
+from rrap_runner.config.parts.columns.votes import is_vote
 from rrap_runner.config.schema.part import DOWN_KEYS, FAILURE_KEYS
 from rrap_runner.config.values.messages import listed, refusal, shown
 from rrap_runner.config.values.numerals import is_numeral

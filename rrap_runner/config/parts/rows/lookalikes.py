@@ -4,9 +4,9 @@ import re
 from collections.abc import Sequence
 from itertools import groupby
 
-from rrap_runner.config.parts.keys import COUNT_KEYS, FIGURES
-from rrap_runner.config.parts.layout import Layout
-from rrap_runner.config.parts.rows import Line
+from rrap_runner.config.parts.columns.keys import COUNT_KEYS, FIGURES
+from rrap_runner.config.parts.columns.layout import Layout
+from rrap_runner.config.parts.rows.grouping import Line
 from rrap_runner.config.values.log import rows_named
 from rrap_runner.config.values.messages import shown
 

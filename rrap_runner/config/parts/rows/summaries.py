@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 
 from rrap_runner.config.files.cells import Row
-from rrap_runner.config.parts.keys import FIGURES, NAME_KEYS, PART_KEYS
-from rrap_runner.config.parts.layout import Layout
+from rrap_runner.config.parts.columns.keys import FIGURES, NAME_KEYS, PART_KEYS
+from rrap_runner.config.parts.columns.layout import Layout
 from rrap_runner.config.values.messages import shown
 from rrap_runner.errors import InputError
 

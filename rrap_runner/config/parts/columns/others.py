@@ -5,11 +5,11 @@ from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 
 from rrap_runner.config.files.cells import Cell, folded, starts_with_number
-from rrap_runner.config.parts.keys import FIGURES, IGNORED, NAME_KEYS, RESOURCE, TEXT_KEYS
-from rrap_runner.config.parts.layout import Column, Layout
-from rrap_runner.config.parts.titles import Title
-from rrap_runner.config.parts.unit_columns import MOST_UNITS, gives_units, may_give_units
-from rrap_runner.config.parts.votes import mentions_redundancy
+from rrap_runner.config.parts.columns.keys import FIGURES, IGNORED, NAME_KEYS, RESOURCE, TEXT_KEYS
+from rrap_runner.config.parts.columns.layout import Column, Layout
+from rrap_runner.config.parts.columns.titles import Title
+from rrap_runner.config.parts.columns.units import MOST_UNITS, gives_units, may_give_units
+from rrap_runner.config.parts.columns.votes import mentions_redundancy
 from rrap_runner.config.values.fields import read_name
 from rrap_runner.config.values.limits import MAX_RESOURCES
 from rrap_runner.config.values.messages import listed, nearest, refusal, shown, too_many

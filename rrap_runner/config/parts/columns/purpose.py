@@ -4,9 +4,9 @@ from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from rrap_runner.config.files.header import Titles
-from rrap_runner.config.parts import synonyms
-from rrap_runner.config.parts.keys import FIGURES, NAME_KEYS
-from rrap_runner.config.parts.titles import Title, read_title, typed
+from rrap_runner.config.parts.columns import synonyms
+from rrap_runner.config.parts.columns.keys import FIGURES, NAME_KEYS
+from rrap_runner.config.parts.columns.titles import Title, read_title, typed
 
 
 class Purpose(NamedTuple):

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 from rrap_runner.config.files.cells import Row, folded, starts_with_number
 from rrap_runner.config.files.table import leave_out_remarks
-from rrap_runner.config.parts import synonyms
-from rrap_runner.config.parts.keys import NAME_KEYS, PART_KEYS
-from rrap_runner.config.parts.layout import Layout
-from rrap_runner.config.parts.purpose import Purpose
-from rrap_runner.config.parts.summaries import without_summaries
+from rrap_runner.config.parts.columns import synonyms
+from rrap_runner.config.parts.columns.keys import NAME_KEYS, PART_KEYS
+from rrap_runner.config.parts.columns.layout import Layout
+from rrap_runner.config.parts.columns.purpose import Purpose
+from rrap_runner.config.parts.rows.summaries import without_summaries
 from rrap_runner.config.values.log import rows_named
 from rrap_runner.config.values.messages import nearest, shown
 from rrap_runner.config.values.numerals import is_numeral

@@ -1,6 +1,6 @@
 """What a column of a parts table can mean."""
 
-from rrap_runner.config.parts.plant_columns import OF_PART, OF_SUBSYSTEM
+from rrap_runner.config.parts.columns.plant import OF_PART, OF_SUBSYSTEM
 from rrap_runner.config.schema.part import DOWN_KEYS, FAILURE_KEYS
 from rrap_runner.model.parameters import Share, parameters_of
 from rrap_runner.model.redundancy import MODELS

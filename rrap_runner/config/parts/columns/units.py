@@ -4,10 +4,9 @@ import re
 
 from rrap_runner.config.files.cells import folded
 from rrap_runner.config.files.table import Table
-from rrap_runner.config.parts.figures.numbers import PIECES
-from rrap_runner.config.parts.keys import FIGURES, MONEY_KEYS, RATE_KEYS, TEXT_KEYS, TIME_KEYS
-from rrap_runner.config.parts.layout import Column, Layout
-from rrap_runner.config.parts.titles import Title, is_unit_of
+from rrap_runner.config.parts.columns.keys import FIGURES, MONEY_KEYS, RATE_KEYS, TEXT_KEYS, TIME_KEYS
+from rrap_runner.config.parts.columns.layout import Column, Layout
+from rrap_runner.config.parts.columns.titles import PIECES, Title, is_unit_of
 from rrap_runner.config.values.messages import listed, shown
 from rrap_runner.config.values.numerals import is_numeral
 from rrap_runner.config.values.units import amounts

@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from rrap_runner.config.files.cells import folded
-from rrap_runner.config.parts import keys, synonyms
+from rrap_runner.config.parts.columns import keys, synonyms
 from rrap_runner.config.values.quantities import money_unit
 from rrap_runner.config.values.units.money import currency
 from rrap_runner.config.values.units.time import rate_unit, time_unit
@@ -17,6 +17,7 @@ _UNIT_IN_TITLE = re.compile(r"(.+?) ?(?:[(\[](.*)[)\]]|([%$\xa3\u20ac])|[ _](usd
 _AMOUNT_AT_END = re.compile(r"[\s_,/]+(k?g|lbs?|k?w|kva|kwh|[cm]?m[23\xb2\xb3]?|l)$", re.IGNORECASE)
 _BRACKETS = re.compile(r"\((?:[^()]|\([^()]*\))*\)|\[[^\]]*\]")
 _FOR_ONE = re.compile(r" ?(?:/ ?|\bper |\b(?=each))(?:unit|piece|pc|item|each|ea)\b\.?", re.IGNORECASE)
+PIECES = re.compile(r"x|\xd7|(pcs?|pieces?|units?|ea|each|off|nos?|st(k|\xfcck)?|nr)\.?", re.IGNORECASE)
 SHARES = {"%": -2, "percent": -2, "pct": -2, "\u2030": -3, "ppm": -6, "ppb": -9}
 """Each with its power of ten."""
 

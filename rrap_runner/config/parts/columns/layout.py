@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from rrap_runner.config.files.cells import Cell, Row, is_blank
 from rrap_runner.config.files.table import Table
-from rrap_runner.config.parts.keys import IGNORED, NAME_KEYS
-from rrap_runner.config.parts.titles import read_title, typed
+from rrap_runner.config.parts.columns.keys import IGNORED, NAME_KEYS
+from rrap_runner.config.parts.columns.titles import read_title, typed
 from rrap_runner.config.values.fields import read_name
 from rrap_runner.config.values.limits import MAX_NAME_LENGTH
 from rrap_runner.config.values.messages import refusal, shown

@@ -1,0 +1,1 @@
+"""What the rows of a parts table stand for."""
