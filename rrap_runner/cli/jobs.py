@@ -16,7 +16,7 @@ from rrap_runner.config.settings.keys import job_keys, system_key
 from rrap_runner.config.settings.layering import require_solver_key, settle, with_solver_defaults
 from rrap_runner.config.settings.saved import design_rows, read_saved
 from rrap_runner.config.settings.statement import Statement
-from rrap_runner.config.sources.file import Document, SystemFile, open_system
+from rrap_runner.config.sources.file import Document, SavedDocument, SystemFile, open_system
 from rrap_runner.config.sources.overrides import Change, override_system
 from rrap_runner.config.system.build import build_system
 from rrap_runner.config.system.designs import designs_from_rows, read_designs
@@ -106,7 +106,8 @@ class JobBuilder:
     def _open(self, name: str | None) -> Document:
         if name is not None:
             return open_system(self._composer.system_path(name) or name)
-        return Document(str(self._repeat), self._saved["system"] | {key: self._saved.get(key) for key in MODEL_GROUPS})
+        settings = {key: self._saved.get(key) for key in MODEL_GROUPS}
+        return SavedDocument(str(self._repeat), self._saved["system"] | settings)
 
     def _design_rows(self, designs: object, variant: str, system: System) -> tuple[list[Tree] | None, list[Log]]:
         if designs is None:

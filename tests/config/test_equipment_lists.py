@@ -54,6 +54,7 @@ def warns(system, *words):
         ("R (1000 h)", "reliability", "1000 h"),
         ("Mean repair time (unit of time: 1 h)", "mttr", "1 h"),
         ("Failure mode", None, ""),
+        ("\N{GREEK SMALL LETTER LAMDA}S (FIT)", None, "FIT"),
         ("Failures", None, ""),
         ("Total cost", None, ""),
         ("Cost per year", None, ""),
@@ -70,6 +71,7 @@ def test_headers(header, key, unit):
         ("2oo3", 2, 3),
         ("1 out of 2", 1, 2),
         ("2/4", 2, 4),
+        ("2 aus 3", 2, 3),
         ("3+1", 3, 4),
         ("3 x 50%", 2, 3),
         ("4x33%", 3, 4),
@@ -83,6 +85,11 @@ def test_headers(header, key, unit):
 @pytest.mark.parametrize("header", ["Voting", "Redundancy", "Architecture"])
 def test_votes(read, header, vote, needed, installed):
     assert counts(read(f"Tag,Reliability,{header}\nPT,0.9,{vote}")) == {"PT": (needed, installed, installed)}
+
+
+def test_duty_and_standby_units_and_one_set_of_a_vote(read):
+    assert counts(read("Tag,Reliability,Duty,Standby\nP,0.9,2,1")) == {"P": (2, 3, 3)}
+    assert counts(read("Tag,Reliability,Qty,Voting\nP,0.9,1,2oo3")) == {"P": (2, 3, 3)}
 
 
 def test_the_n_of_a_vote(read):
@@ -202,6 +209,10 @@ def test_what_is_left_out_is_listed(read):
         ("Tag,Failure rate,MTTR (h)\nP,0.015,200", ["'Failure rate' has no unit"]),
         ("Tag,MTBF,Unit,MTTR (h)\nP,90,moons,2", ["'moons' fits no figure"]),
         ("Tag,R\nP,0.003", ["is read as the reliability"]),
+        ("Tag,Reliability,Fitted\nR1,0.9,Yes\nU2,0.9,DNP", ["says 'DNP'"]),
+        ("Tag,Reliability,Machine count\nP,0.9,38", ["system.columns.machine_count=quantity"]),
+        ("Tag,FIT,MTTR (h)\nR,5,1\nC,7,1\nPower,12,1\nU,50,1\nLogic,50,1", ["rows 4, 6", "adds up"]),
+        ("Tag,Reliability,Price (kEUR)\nP,0.9,2", ["So are all results"]),
         ("Tag,Probability\nP,0.9", ["chance of failure"]),
         ("Tag,Reliability,Count\nP,0.9,20", ["one is enough", "system.quantity=needed"]),
         ("Part,Reliability\nP,0.9\nQ,0.8", ["subsystem of its own", "system.rows=alternatives"]),

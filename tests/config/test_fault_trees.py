@@ -148,6 +148,20 @@ def test_a_table_in_years_leaves_the_tree_in_hours(tree, tmp_path):
     assert top_event(path, parts=str(parts), mission_time=100) == pytest.approx(expected)
 
 
+def test_an_override_replaces_the_figure_of_an_event(tree):
+    path = tree(gate("top", of("and", "a", "b")), *A_AND_B)
+    assert top_event(path, subsystems__a__reliability=0.5) == pytest.approx(0.1)
+    both = {"subsystems__a__reliability": 0.5, "subsystems__a__unreliability": 0.2}
+    assert_refused(["do not add up to 1"], lambda: load(path, **both))
+
+
+def test_a_design_need_not_count_what_is_fixed(tree):
+    problem = rrap_runner.load(
+        tree(gate("top", of("and", "a", "b")), *A_AND_B), overrides={"subsystems.a.count.max": 3}
+    )
+    assert rrap_runner.evaluate(problem, {"n_a": 2}).unreliability[0] == pytest.approx(0.002)
+
+
 def test_a_misspelt_event_in_the_table_is_refused(tree, tmp_path):
     path = tree(gate("top", of("or", "pump_a", "valve")), event("pump_a", 0.1), event("valve", 0.1))
     parts = save(tmp_path / "p.csv", "Event,Unreliability,Price\npump-a,0.1,5")

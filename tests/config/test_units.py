@@ -150,3 +150,27 @@ def using(amount, limit):
 )
 def test_refusals(data, words):
     assert_refused(words, parse_system, data)
+
+
+@pytest.mark.parametrize("typed", ["10\u207b\u2075", "10^-5", "0,1 \xd7 10\u207b\u2074", "100*10^-7"])
+def test_powers_of_ten(typed):
+    assert block(unreliability=typed).subsystems[0].parts[0].unreliability == 1e-5
+
+
+@pytest.mark.parametrize(
+    ("entry", "overrides", "words"),
+    [
+        ("{mtbf: 8760}", {}, "the mtbf of 'b' is read in years"),
+        ("{parts: bare.csv}", {}, "the mtbf of 'b' is read in years"),
+        ("{reliability: 0.9}", {"subsystems__b__mtbf": 50}, "the mtbf of 'b' is read in years"),
+        ("{alpha: 1e-5}", {}, "cost law of 'b' counts the mission time in years"),
+        ("{parts: bare.csv}", {}, "'Mass' has no unit, and is read in t"),
+        ("{parts: years.csv}", {"subsystems__b__parts": "bare.csv"}, "read in t"),
+    ],
+)
+def test_a_bare_figure_that_takes_the_unit_of_a_table_says_so(tmp_path, monkeypatch, entry, overrides, words):
+    monkeypatch.chdir(tmp_path)
+    save(tmp_path / "years.csv", "part,MTBF (years),price,Mass (t)\nA,10,1,2")
+    save(tmp_path / "bare.csv", "part,MTBF,price,Mass\nB,87600,1,20")
+    file = save(tmp_path / "s.yaml", f"mission_time: 1 year\nsubsystems: {{a: {{parts: years.csv}}, b: {entry}}}")
+    assert any(words in note for note in load(file, **overrides).notes)

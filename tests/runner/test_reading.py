@@ -50,6 +50,8 @@ def test_a_run_shows_the_reading_and_its_units_and_can_be_repeated(rrap, tmp_pat
     assert [float(row[key]) for key in ("reliability", "cost", "weight")] == pytest.approx([expected, 17_300, 72.7])
     rrap("--repeat", "run", "tracking=none", "plots=false", "hydra.run.dir=again")
     assert rows(tmp_path / "again/front.csv") == [row]
+    for change in "time_unit=years", "currency=kEUR", "rows=series":
+        assert "with system=<file>" in rrap("--repeat", "run", f"system.{change}", status=2).stderr
 
 
 def test_a_sweep_over_times_with_units(rrap, tmp_path):

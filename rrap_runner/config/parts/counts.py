@@ -26,10 +26,15 @@ class Counts:
         if "count" in given and given.keys() & {"min_count", "max_count"}:
             problem = "the subsystem has both a count and a range of counts. Keep one of them."
             raise self._layout.refusal(rows["count"], "count", problem)
+        if "spares" in stated:
+            self._agree(given, "count", given.get("needed", 1) + stated["spares"], rows["spares"])
+            if stated["spares"] and "redundancy" not in stated:
+                self._doubt("spares are taken to run. If not, add a column `redundancy`.", rows["spares"])
         vote, amount = stated.get("voting"), "quantity" if "quantity" in stated else "count"
         if vote and vote.needed:
             self._agree(given, "needed", vote.needed, rows["voting"])
-        if amount in stated:
+        is_one_set = vote and vote.needed and stated.get("quantity") == 1
+        if amount in stated and not is_one_set:
             key = self._meaning_of(amount, stated, given, rows[amount])
             if key == "needed" and amount == "count":
                 del given["count"]
@@ -38,7 +43,9 @@ class Counts:
                 given.setdefault("count", stated[amount])
         if vote:
             self._apply(vote, given, rows["voting"])
-        others = {key: value for key, value in stated.items() if key not in (*COUNT_KEYS, "voting", "quantity")}
+        others = {
+            key: value for key, value in stated.items() if key not in (*COUNT_KEYS, "voting", "quantity", "spares")
+        }
         return others | {key: given[key] for key in ("needed",) if key in given} | _range(given)
 
     def warn(self) -> None:

@@ -26,7 +26,7 @@ from rrap_runner.config.values.quantities import Units
 Subsystems = dict[str, dict[str, Any]]
 
 _CHECKED_AS = {  # a field of a subsystem, and the entry of it that one number sets
-    **dict.fromkeys(("count", "min_count", "max_count", "quantity"), ("count", "max")),
+    **dict.fromkeys(("count", "min_count", "max_count", "quantity", "spares"), ("count", "max")),
     **dict.fromkeys(("common_cause", "diverse"), ("common_cause", "beta")),
 }
 _OTHER_WORDS = re.compile(r"[0-9]|hot|parallel|\w+ s[tp]", re.IGNORECASE)  # as in "cold standby"
@@ -41,6 +41,10 @@ class Shared:
     capacity_unit: str = ""
     quantity: str | None = None  # what one means
     figure_of: Callable[[str], Mapping[str, Any] | None] = lambda _: None  # for a subsystem whose rows have none
+
+    def __post_init__(self) -> None:
+        """The system itself gives these their units. Capacity has no name."""
+        self.declared = {name for name, unit in (*self.resources.items(), ("", self.capacity_unit)) if unit}
 
 
 def read_subsystems(layout: Layout, lines: list[Line], shared: Shared) -> Subsystems:
@@ -64,11 +68,12 @@ class _Reader:
         self.lines = self.without_uninstalled(lines)
         reader = FigureReader(layout, [line.row for line in self.lines])
         self.figures = reader.known(shared.units)
-        if "capacity" in layout.known:
-            self.figures["capacity"] = reader.amounts(layout.known["capacity"], shared.capacity_unit)
+        if column := layout.known.get("capacity"):
+            self.figures["capacity"] = reader.amounts(column, shared.capacity_unit, is_declared="" in shared.declared)
             shared.capacity_unit = self.figures["capacity"].unit
         self.amounts = {
-            name: reader.amounts(each, shared.resources.get(name, "")) for name, each in layout.resources.items()
+            name: reader.amounts(each, shared.resources.get(name, ""), is_declared=name in shared.declared)
+            for name, each in layout.resources.items()
         }
         shared.resources |= {name: each.unit for name, each in self.amounts.items()}
         self.counts = Counts(layout, shared.quantity)
@@ -127,7 +132,7 @@ class _Reader:
         settings: dict[str, Any] = {}
         origins: dict[str, Row] = {}
         for row in rows:
-            for column, typed in self.values(row, (*keys.SUBSYSTEM_KEYS, "quantity", "voting")).items():
+            for column, typed in self.values(row, (*keys.SUBSYSTEM_KEYS, "quantity", "spares", "voting")).items():
                 for key, value in self.setting(row, column, typed).items():
                     origin = origins.setdefault(key, row)
                     if settings.setdefault(key, value) != value:
@@ -173,4 +178,6 @@ class _Reader:
                     row, self.layout.resources[rest[0]].position, complaint(detail)
                 ) from None
             field = rest[0] if first in LIFE_KEYS else first
-            raise self.layout.refusal(row, columns.get(field, field), complaint(detail)) from None
+            clash = not field and sum(self.layout.fills(row, (key,)) for key in keys.FIGURES) > 1
+            fix = " To leave a column out, set system.columns.<header>=ignore." * clash
+            raise self.layout.refusal(row, columns.get(field, field), complaint(detail) + fix) from None

@@ -27,12 +27,12 @@ from rrap_runner.config.values.messages import refusal, shown
 from rrap_runner.config.values.numerals import read_numeral
 
 _KEYS = (*SystemSchema.model_fields, *MODEL_GROUPS, "parts", *TableSettings.model_fields)
-_ON_READING = re.compile(
-    rf"(parts|time_unit|currency|capacity_unit|{'|'.join(TableSettings.model_fields)})(\..*)?|resources\..*\.unit"
-)
+_OF_TABLES = rf"(parts|{'|'.join(TableSettings.model_fields)})(\..*)?|subsystems\..*\.sheet"
+_OF_UNITS = re.compile(r"time_unit|currency|capacity_unit|resources\..*\.unit")
+_ON_READING = re.compile(f"{_OF_TABLES}|{_OF_UNITS.pattern}")
 _GENERATES = re.compile(r"structure\.\w+\.(file|each_link|each_node)(\..*)?")
 _ON_GENERATING = re.compile(r"mission_time|structure(?!\.\w+\.(gates|links)\b)(\..*)?")
-_NAMES_A_FILE = re.compile(r"parts|structure\.\w+\.file")
+_NAMES_A_FILE = re.compile(r"parts|subsystems\..*\.parts|structure\.\w+\.file")
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,9 @@ class Document:
         early = [
             change
             for change in changes
-            if _ON_READING.fullmatch(change[0]) or (generates and _ON_GENERATING.fullmatch(change[0]))
+            if _ON_READING.fullmatch(change[0])
+            or (_NAMES_A_FILE.fullmatch(change[0]) and isinstance(change[1], str))
+            or (generates and _ON_GENERATING.fullmatch(change[0]))
         ]
         late = [change for change in changes if change not in early]
         resources = [key.split(".")[1] for key, _, _ in late if key.startswith("resources.")]
@@ -94,6 +96,22 @@ class Document:
         return content | {
             "resources": {k: each if isinstance(each, dict) else {"limit": each} for k, each in resources}
         }
+
+
+class SavedDocument(Document):
+    """A run's own copy of its system, in which the tables, trees and graphs are written out."""
+
+    def read(self, reading: Reading) -> SystemFile:
+        saved = dict(leaves(self.content))
+        for key, value in leaves({key: value for key, value, _ in reading.changes}):
+            if _OF_UNITS.fullmatch(key) and saved.get(key) not in (None, value):
+                problem = f"its figures are saved in {saved[key]}, and {shown(value)} would only rename that."
+            elif re.fullmatch(_OF_TABLES, key) or _GENERATES.fullmatch(key):
+                problem = "it has the system written out, so no file is read."
+            else:
+                continue
+            raise refusal(self.source, f"system.{key}", f"{problem} Give the original file too, with system=<file>.")
+        return super().read(reading)
 
 
 def open_system(name_or_path: str | Path) -> Document:

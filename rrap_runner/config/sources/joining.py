@@ -98,7 +98,7 @@ class _Tables:
         if self.in_table is not None and not describes_units(entry):
             problem = unknown("subsystem", name, self.in_table)
             raise refusal(self.source, key, f"{problem} One that the table lacks needs its own parts, figure or alpha.")
-        if not (isinstance(entry, dict) and isinstance(table := entry.get("parts"), str) and is_stated(table)):
+        if not (isinstance(entry, dict) and isinstance(table := entry.get("parts"), str | Path) and is_stated(table)):
             return entry
         path = named_file(table, TABLE_SUFFIXES, self.folder, self.source, f"{key}.parts")
         groups = self.read(path, _text(entry.get("sheet")), True)

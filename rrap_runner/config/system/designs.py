@@ -143,7 +143,10 @@ class _Reader:
         mixed = [COUNT.of_part(subsystem.name, part.name) for part in subsystem.parts] if subsystem.mixing else []
         if any(column in self.columns for column in mixed):
             return np.column_stack([self.numbers(column, 0, False) for column in mixed]).astype(np.int64)
-        counts = self.numbers(mixed[0] if mixed and total not in self.columns else total)
+        if total not in self.columns and len(subsystem.counts()) == 1 and not mixed:
+            counts = np.full(len(self.rows), float(subsystem.max_count))
+        else:
+            counts = self.numbers(mixed[0] if mixed and total not in self.columns else total)
         units = np.zeros((len(self.rows), len(subsystem.parts) or 1), dtype=np.int64)
         units[np.arange(len(self.rows)), self.choices(subsystem, counts)] = counts
         return units

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from rrap_runner.config.schema.part import PartSchema
 from rrap_runner.config.schema.system import SystemSchema, read_schema
-from rrap_runner.config.values.messages import refusal
+from rrap_runner.config.values.messages import listed, refusal, shown
 from rrap_runner.config.values.quantities import Stated
 from rrap_runner.config.values.units.time import HOURS, rate_unit
 
@@ -39,14 +39,31 @@ def in_hours(schema: SystemSchema, source: str) -> SystemSchema:
 
 
 def bare_times(schema: SystemSchema) -> Iterator[str]:
-    """A warning, where a time without a unit may be meant in another than the one that it is read in."""
-    times, unit = _times_in(schema), schema.time_unit or HOURS
-    bases = {stated.base for _, each in times if isinstance(each, Stated) and (stated := rate_unit(each.unit))}
-    mission, bare = schema.mission_time, dict.fromkeys(key for key, each in times if not isinstance(each, Stated))
-    if mission and not isinstance(mission, Stated) and (unit != HOURS or bases - {HOURS, ""}):
+    """Warnings, where a time without a unit may be meant in another than the one that it is read in."""
+    unit, mission = schema.time_unit or HOURS, schema.mission_time
+    stated = (rate_unit(each.unit) for _, each in _times_in(schema) if isinstance(each, Stated))
+    others = {each.base for each in stated if each} - {HOURS, ""}
+    if mission and not isinstance(mission, Stated) and (unit != HOURS or others):
         yield (
             f"The mission_time has no unit, so it is read as {mission:,.10g} {unit}. "
             f"To say which is meant, write {mission:.10g} h or {mission:.10g} {'years' if unit == HOURS else unit}."
         )
-    elif not schema.time_unit and bases - {HOURS, ""} and bare:
-        yield f"Without a unit, {' and '.join(bare)} is read in hours. Set system.time_unit to say which is meant."
+    bare = [
+        (key, name)
+        for name, entry in schema.subsystems.items()
+        for part in entry.catalogue
+        for key, figure in times_of(part)
+        if not isinstance(figure, Stated)
+    ]
+    in_lives = any(isinstance(each, Stated) for key, each in _times_in(schema) if key != "mission_time")
+    if bare and (in_lives and unit != HOURS if schema.time_unit else others):
+        keys, names = map(dict.fromkeys, zip(*bare, strict=True))
+        yield (
+            f"Without a unit, the {' and '.join(keys)} of {listed(map(shown, names), 4)} is read in {unit}. "
+            "To say which is meant, add it, or set system.time_unit."
+        )
+    if unit != HOURS and (searched := [shown(name) for name, each in schema.subsystems.items() if each.searched]):
+        yield (
+            f"The cost law of {listed(searched, 4)} counts the mission time in {unit}. "
+            "If its alpha is for hours, set system.time_unit=h."
+        )

@@ -1,6 +1,6 @@
 """Configuration as nested dicts, overridden by dotted keys."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, TypeAlias
 
 from rrap_runner.config.values.messages import listed, nearest
@@ -23,9 +23,7 @@ def assign(node: Any, key: str, value: Any, *, adds: bool = False, above: str = 
             f"Set it whole, as in '{above[:-1]}={{{key}: ...}}'."
         )
     slots = _slots(node)
-    # Names may hold dots, so the longest name that fits wins.
-    name = max((name for name in slots if f"{key}.".startswith(f"{name}.")), key=len, default=None)
-    if name is None:
+    if (name := _first_name(key, slots)) is None:
         name = key.partition(".")[0]
         if isinstance(node, list) or (name != key and not adds):
             raise unknown_key(above, name, list(slots))
@@ -40,6 +38,14 @@ def assign(node: Any, key: str, value: Any, *, adds: bool = False, above: str = 
     return copy
 
 
+def entry_at(node: Any, key: str) -> Any:
+    """None if there is none."""
+    slots = _slots(node) if isinstance(node, dict | list) else {}
+    if (name := _first_name(key, slots)) is None:
+        return None
+    return node[slots[name]] if name == key else entry_at(node[slots[name]], key[len(name) + 1 :])
+
+
 def unknown_key(above: str, name: str, names: list[str]) -> InputError:
     close = nearest(name, names)
     fix = f"Did you mean {above}{close}?" if close else f"Choose from: {listed(names) or 'nothing'}."
@@ -52,6 +58,11 @@ def leaves(node: Mapping[str, Any], above: str = "") -> Iterator[tuple[str, Any]
             yield from leaves(value, f"{above}{name}.")
         else:
             yield f"{above}{name}", value
+
+
+def _first_name(key: str, names: Iterable[str]) -> str | None:
+    """Names may hold dots, so the longest that fits wins."""
+    return max((name for name in names if f"{key}.".startswith(f"{name}.")), key=len, default=None)
 
 
 def _slots(node: dict[str, Any] | list[Any]) -> dict[str, Any]:

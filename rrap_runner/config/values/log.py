@@ -7,6 +7,7 @@ from itertools import groupby
 from rrap_runner.config.values.messages import shown
 from rrap_runner.model.readout import Meaning, Omission, Readout
 
+_MOST_WARNINGS = 50
 _QUOTED = 20  # rows that are left out for one reason. More go by their numbers alone.
 
 
@@ -34,7 +35,10 @@ class Log:
             self.left_out += [Omission(f"row {number} {shown(text)}", why) for number, text in rows.items()]
 
     def warn(self, text: str) -> None:
-        self.warnings.append(f"{self.source}: {text}")
+        if len(self.warnings) < _MOST_WARNINGS:
+            self.warnings.append(f"{self.source}: {text}")
+        else:
+            self.warnings[_MOST_WARNINGS:] = [f"{self.source}: Further warnings are not shown. Mend these first."]
 
     def readout(self) -> Readout:
         return Readout(self.source, self.gist, tuple(self.meanings), tuple(self.left_out))

@@ -36,6 +36,8 @@ def listed(names: Iterable[str], most: int = 14) -> str:
 def nearest(word: str, names: Iterable[str], cutoff: float = 0.6) -> str | None:
     """The name that `word` most likely misspells, if any is close."""
     by_folded = {name.casefold(): name for name in names}
+    if (turned := "-".join(reversed(word.casefold().split("-")))) in by_folded:  # as a link from its other end
+        return by_folded[turned]
     matches = get_close_matches(word.casefold()[:200], by_folded, n=1, cutoff=cutoff)
     return by_folded[matches[0]] if matches else None
 

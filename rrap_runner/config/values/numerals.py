@@ -18,6 +18,10 @@ _NUMERAL = re.compile(
 )
 _NOTHING_TO_PAY = re.compile(rf"({CURRENCY}) ?-+|-+ ?({CURRENCY})")  # 0, in a spreadsheet's format for accounts
 _PLAIN = re.compile(r"0\.[0-9]{3}|[0-9]{1,30}(\.[0-9]{1,2}|\.[0-9]{4,30})?")  # most cells: they need no further look
+_POWER_OF_TEN = re.compile(  # 2 x 10^6, and 10^-5 alone; with a caret or in superscript
+    r"(?:([0-9][0-9.,]{0,30}) ?[x*\xd7\xb7] ?|(?=10(?:\^-|\u207b)))"
+    r"10(\^-?[0-9]+|\u207b?[\u2070\xb9\xb2\xb3\u2074-\u2079]+)"
+)
 _EITHER_WAY = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _LOOKALIKES = str.maketrans("\u2212\u2013\u2019", "--'")
 
@@ -37,6 +41,9 @@ def _cleaned(text: str) -> str:
     if not text.isascii():  # full-width digits are digits, but a superscript is not
         text = re.sub(r"[\uff01-\uffe6]", lambda wide: unicodedata.normalize("NFKC", wide[0]), text)
     text = tidy(text).translate(_LOOKALIKES)
+    if power := _POWER_OF_TEN.match(text):
+        exponent = unicodedata.normalize("NFKC", power[2]).translate(_LOOKALIKES).strip("^")
+        text = f"{power[1] or 1}e{exponent}{text[power.end() :]}"
     return f"0 {free[1] or free[2]}" if (free := _NOTHING_TO_PAY.fullmatch(text)) else text
 
 

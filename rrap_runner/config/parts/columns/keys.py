@@ -11,7 +11,7 @@ NAME_KEYS = ("subsystem", "device", "part")
 PART_KEYS = (*FAILURE_KEYS, "price", "capacity", *OF_PART)
 COUNT_KEYS = ("count", "min_count", "max_count", "needed")
 SUBSYSTEM_KEYS = (*COUNT_KEYS, "redundancy", *_OF_REDUNDANCY, "mixing", "spread", *OF_SUBSYSTEM)
-ONLY_IN_TABLES = ("voting", "quantity", "repair_rate")
+ONLY_IN_TABLES = ("voting", "quantity", "spares", "repair_rate")
 TEXT_KEYS = (*NAME_KEYS, "redundancy", "mixing", "distribution", "voting")
 FIGURES = (*FAILURE_KEYS, *DOWN_KEYS, "shape")
 """A table needs one of these."""

@@ -1,8 +1,10 @@
 """Which column of a parts table holds what."""
 
 import shlex
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 from rrap_runner.config.files.cells import Cell, Row, is_blank
@@ -54,9 +56,14 @@ class Layout:
 
     def setting(self, position: int, meaning: str) -> str:
         """That gives a column this meaning, ready to be typed."""
+        return shlex.quote(f"system.columns.{self._typed_names[position][:MAX_NAME_LENGTH]}={meaning}")
+
+    @cached_property
+    def _typed_names(self) -> list[str]:
+        """Without their units, unless only those tell them apart."""
         names = [typed(read_title(header).name) for header in self.table.header]
-        name = names[position] if names.count(names[position]) == 1 else typed(self.table.header[position])
-        return shlex.quote(f"system.columns.{name[:MAX_NAME_LENGTH]}={meaning}")
+        times = Counter(names)
+        return [name if times[name] == 1 else typed(self.table.header[at]) for at, name in enumerate(names)]
 
     def given_twice(self, key: str, first: int, second: int) -> InputError:
         problem = (

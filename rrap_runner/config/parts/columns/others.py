@@ -9,7 +9,7 @@ from rrap_runner.config.parts.columns.keys import FIGURES, IGNORED, NAME_KEYS, R
 from rrap_runner.config.parts.columns.layout import Column, Layout
 from rrap_runner.config.parts.columns.titles import Title
 from rrap_runner.config.parts.columns.units import MOST_UNITS, gives_units, may_give_units
-from rrap_runner.config.parts.columns.votes import mentions_redundancy
+from rrap_runner.config.parts.columns.votes import is_vote, mentions_redundancy
 from rrap_runner.config.values.fields import read_name
 from rrap_runner.config.values.limits import MAX_RESOURCES
 from rrap_runner.config.values.messages import listed, nearest, refusal, shown, too_many
@@ -31,6 +31,7 @@ _NOT_MODELLED = re.compile(
 )
 _OF_ASSEMBLIES = re.compile(r"(bom_|indenture_)?(level|lvl|indenture)")
 _USED = re.compile(r"weight|mass|vol|power|area|space|footprint|size|energy|rack|co2|gewicht|leistung|poids|peso")
+_ABSENT = re.compile(r"dn[pfi]|not (fitted|installed|populated|used)|nicht best\w+|deleted|removed", re.IGNORECASE)
 _ONLY_SUMMED = "is only summed, as a resource, and changes no reliability or cost"
 _OTHER_MEANING = "To give a column another meaning, set system.columns.<header>=<meaning>."
 
@@ -74,8 +75,9 @@ def _are_amounts(cells: Sequence[Cell], in_header: str) -> bool:
 
 def _refuse_if_misspelt(layout: Layout, at: int, title: Title, absent: Sequence[str], *, numeric: bool) -> None:
     name, keys = title.name, [key for key in absent if numeric or key in TEXT_KEYS]
+    cutoff = 0.8 if layout.has_own_form else 0.86  # other tables have many words of their own, and get a warning
     alike = (key for key in keys if sorted(key) == sorted(name))
-    if not title.key and (meant := next(alike, None) or nearest(name, keys, cutoff=0.8)):
+    if not title.key and (meant := next(alike, None) or nearest(name, keys, cutoff)):
         problem = f"did you mean {shown(meant)}? If so, rename it, with its unit in brackets."
     elif numeric and name in _OF_THE_SYSTEM:
         problem = f"a table cannot set {name}. Set it in a system file or on the command line."
@@ -135,7 +137,9 @@ def _if_it_counts(layout: Layout, at: int) -> str:
 
 def _leave_out_total(layout: Layout, at: int, title: Title) -> None:
     if layout.known.keys().isdisjoint(FIGURES) and re.search("fail|fit|fpmh|\u03bb|lambda", title.name):
-        settings = layout.setting(at, "failure_rate"), layout.setting(layout.known["quantity"].position, IGNORED)
+        named = re.search("fit|fpmh", title.name)
+        meaning = f"failure_rate ({named[0].upper()})" if named and not title.unit else "failure_rate"
+        settings = layout.setting(at, meaning), layout.setting(layout.known["quantity"].position, IGNORED)
         fix = f"Add that of one unit or, if they all have to work, set {' and '.join(settings)}."
         raise layout.refusal_of(at, f"this is the rate of all the row's units together. {fix}")
     layout.table.log.leave_out(layout.table.column(at), "a total over the row's units")
@@ -152,12 +156,15 @@ def _leave_out(layout: Layout, at: int, title: Title) -> None:
             f"The {column} is left out, but says {shown(remark)}. "
             "Redundancy is read only from the columns voting, count, needed and redundancy."
         )
+    elif remark := next((cell for cell in cells if _ABSENT.fullmatch(str(cell))), None):
+        table.log.warn(f"The {column} is left out, but says {shown(remark)}. To leave a row out, delete it.")
     elif title.name.rstrip(".") in ("no", "nr", "number") and _may_count_units(layout, at) and not _is_index(cells):
         table.log.warn(f"The {column} is left out. {_if_it_counts(layout, at)}")
     elif not title.name and numbers and at:
         table.log.warn(f"The {column} has numbers but no header, and is left out.")
     elif title.name and not is_note and (2 * numbers >= len(cells) or _NOT_MODELLED.search(title.name)):
-        fix = f" To read it as a resource, set {layout.setting(at, RESOURCE)}." * bool(numbers)
+        words, meaning = ("votes", "voting") if any(map(is_vote, cells)) else ("a resource", RESOURCE)
+        fix = f" To read it as {words}, set {layout.setting(at, meaning)}." * bool(numbers)
         table.log.warn(f"The {column} is left out, as cells such as {shown(_odd(cells))} are not plain amounts.{fix}")
 
 

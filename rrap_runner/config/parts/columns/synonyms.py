@@ -32,7 +32,8 @@ _WORDS = {
     "tauxdedefaillance tauxdepanne tasadefallo tasadefalla",
     "mtbf": "meantimebetweenfailure meantimetofailure meantimetofail timebetweenfailure timetofailure meanlife mtbcf",
     "mttr": "timetorepair meantimetorestore meantimetorecovery meantimetorestoration restorationtime repairduration "
-    "meanrepairtime activerepairtime repairhour mdt meandowntime outageduration outagetime reparaturzeit",
+    "meanrepairtime activerepairtime repairhour mdt meandowntime outageduration outagetime reparaturzeit "
+    "reparaturdauer",
     "shape": "weibullbeta weibull\u03b2 shapeparameter shapefactor",
     "scale": "weibulleta weibull\u03b7 scaleparameter",
     "repair_rate": "repairrate \u03bc mu",
@@ -51,7 +52,7 @@ _WORDS = {
     "min_count": "minimum nmin minn minqty minquantity minimumcount minimumqty minimumquantity minimumunits qtymin",
     "max_count": "maximum nmax maxn maxqty maxquantity maximumcount maximumqty maximumquantity maximumunits qtymax",
     "voting": "voting vote votinglogic votingarchitecture moon koon koutofn moutofn kofn architecture configuration "
-    "config arrangement redundancylevel redundancyscheme redundancyconfiguration redundanz",
+    "config arrangement redundancylevel redundancyscheme redundancyconfiguration redundanz sparing",
     "redundancy": "redundancytype redundancymode redundancystrategy standbytype standbymode",
 }
 KEYS = {word: key for key, words in _WORDS.items() for word in words.split()}
@@ -71,6 +72,7 @@ IMPLIED_UNITS = {"fit": "FIT", "fitrate": "FIT", "fpmh": "FPMH"} | dict.fromkeys
     ("afr", "annualfailurerate", "annualizedfailurerate", "annualisedfailurerate"), "/year"
 )
 BESIDE = {"m": ("needed", "n"), "total": ("quantity", "needed")}
+BESIDE |= {"duty": ("needed", "standby"), "standby": ("spares", "duty")}
 """A meaning, and the word or meaning that another column has to have for it."""
 
 NEED_A_UNIT = ("failures", "outages")

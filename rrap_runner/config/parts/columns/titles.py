@@ -8,11 +8,12 @@ from typing import NamedTuple
 
 from rrap_runner.config.files.cells import folded
 from rrap_runner.config.parts.columns import keys, synonyms
+from rrap_runner.config.values.limits import MAX_COLUMNS
 from rrap_runner.config.values.quantities import money_unit
 from rrap_runner.config.values.units.money import currency
 from rrap_runner.config.values.units.time import rate_unit, time_unit
 
-_LONGEST = 120
+_LONGEST, _MOST_WORDS = 120, 6  # of a header, and of a synonym
 _UNIT_IN_TITLE = re.compile(r"(.+?) ?(?:[(\[](.*)[)\]]|([%$\xa3\u20ac])|[ _](usd|eur|gbp|h|hours))", re.IGNORECASE)
 _AMOUNT_AT_END = re.compile(r"[\s_,/]+(k?g|lbs?|k?w|kva|kwh|[cm]?m[23\xb2\xb3]?|l)$", re.IGNORECASE)
 _BRACKETS = re.compile(r"\((?:[^()]|\([^()]*\))*\)|\[[^\]]*\]")
@@ -43,7 +44,7 @@ class Title(NamedTuple):
         return self.name.replace("_", "") in synonyms.STAND_INS
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=MAX_COLUMNS)
 def read_title(header: str) -> Title:
     """
     >>> read_title("Floor space (m2)")[:2], read_title("FailureRatePerYear")[1:3], read_title("\u03bb, FIT")[1:3]
@@ -74,7 +75,7 @@ def typed(name: str) -> str:
 
 def in_company(titles: Sequence[Title]) -> list[Title]:
     """Some words have a meaning only beside another column: M beside N, and Total beside Required."""
-    present = {title.key for title in titles} | {title.word for title in titles}
+    present = {title.key for title in titles} | {title.word or title.name for title in titles}
     meanings = {name: key for name, (key, other) in synonyms.BESIDE.items() if other in present and key not in present}
     return [title._replace(key=title.key or meanings.get(title.name)) for title in titles]
 
@@ -108,7 +109,8 @@ def _unit_among(groups: list[str], key: str) -> str:
 def _by_synonym(text: str) -> tuple[str, str, str] | None:
     """The longest start that has a meaning, and is followed by nothing or by a unit."""
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{3})(?=[A-Z][a-z]{2})", " ", text).strip(" :*")
-    for cut in (len(text), *(gap.start() for gap in reversed(list(re.finditer(r"[\s_,/%]+|(?=[$\u20ac\xa3])", text))))):
+    gaps = [gap.start() for gap in re.finditer(r"[\s_,/%]+|(?=[$\u20ac\xa3])", text)][:_MOST_WORDS]
+    for cut in (len(text), *reversed(gaps)):
         key, word = _meaning(text[:cut])
         rest = _for_one(text[cut:].replace("_", " ").strip(" ,"))
         if key and rest.startswith("/") and key not in (*keys.RATE_KEYS, "running_cost"):
@@ -122,8 +124,9 @@ def _meaning(text: str) -> tuple[str | None, str]:
     plain = unicodedata.normalize("NFKD", _FOR_ONE.sub("", text.replace("_", " ")).casefold())
     words = re.findall(r"[^\W_]+|#", "".join(letter for letter in plain if not unicodedata.combining(letter)))
     whole, core = "".join(words), "".join(word for word in words if word not in synonyms.QUALIFIERS)
+    singular = core.removesuffix("s") if len(core) > 3 else core  # else a symbol, as for safe failures
     without_symbol = core.removesuffix("\u03bb").removesuffix("lambda")
-    for word in whole, whole.removesuffix("name"), core, core.removesuffix("s"), without_symbol:
+    for word in whole, whole.removesuffix("name"), core, singular, without_symbol:
         if key := OWN.get(word) or synonyms.KEYS.get(word):
             return key, word
     return None, ""

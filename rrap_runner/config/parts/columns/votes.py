@@ -7,15 +7,15 @@ from typing import NamedTuple
 from rrap_runner.config.values.messages import shown
 
 _N = r"([0-9]{1,4})"
-_K_OF_N = re.compile(rf"{_N} ?(?:oo|-?out[ -]of-?|-?of-?|von|v|sur) ?{_N}(?: ?: ?g)?")
+_K_OF_N = re.compile(rf"{_N} ?(?:oo|-?out[ -]of-?|-?of-?|von|aus|v|sur) ?{_N}(?: ?: ?g)?")
 _FRACTION = re.compile(rf"{_N} ?/ ?{_N}")
 _SPARES = re.compile(rf"(?:n|{_N}) ?(?:duty|w)? ?\+ ?{_N} ?(?:standby|spares?|s)?")
 _TIMES = re.compile(rf"{_N}? ?n(?: ?\+ ?{_N})?")
 _TRAINS = re.compile(rf"{_N} ?x? ?\(n ?\+ ?{_N}\)")
 _SHARES = re.compile(rf"{_N} ?[x\xd7] ?([0-9]{{1,3}}(?:\.[0-9]{{1,2}})?) ?%")
-_SURE = re.compile(rf"{_N} ?(?:oo|-?out[ -]of-?) ?{_N}d?|2?n ?\+ ?{_N}|2n")
+_SURE = re.compile(rf"{_N} ?(?:oo|-?out[ -]of-?) ?{_N}d?|2?n ?\+ ?{_N}|2n|{_SHARES.pattern}")
 _WORDS = {
-    **dict.fromkeys(("simplex", "single", "none", "no", "non-redundant", "not redundant"), "1oo1"),
+    **dict.fromkeys(("simplex", "single", "none", "no", "keine", "aucune", "non-redundant", "not redundant"), "1oo1"),
     **dict.fromkeys(("duplex", "dual", "duty/standby", "duty / standby"), "1oo2"),
     "tmr": "2oo3",
 }

@@ -29,8 +29,8 @@ class FigureReader:
         figures |= {key: read_fractions(each) for key, each in columns.items() if key in keys.FRACTION_KEYS}
         return figures | {key: read_plain(each) for key, each in columns.items() if key not in figures}
 
-    def amounts(self, column: Column, wanted: str) -> Figures:
-        return read_amounts(self._numbers(column, ""), wanted)
+    def amounts(self, column: Column, wanted: str, *, is_declared: bool) -> Figures:
+        return read_amounts(self._numbers(column, ""), wanted, is_declared=is_declared)
 
     def _numbers(self, column: Column, key: str) -> Numbers:
         return Numbers(self._layout, column, key, self._rows, self._read)

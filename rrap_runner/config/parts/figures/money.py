@@ -15,6 +15,8 @@ def read_costs(numbers: Numbers, units: Units) -> Figures:
     by = "years" if numbers.key == "running_cost" else ""
     in_header, header_factor = _header_unit(numbers, by)
     usual = _usual_currency(numbers, in_header, by)
+    if usual and usual.scale > 1 and not units.currency:
+        numbers.warn(f"is in {usual}. So are all results, and any cost or budget that is given without a unit.")
     units.currency = units.currency or usual
     values: dict[int, Decimal | str] = {}
     for row, (value, unit, is_share) in numbers.by_row.items():

@@ -64,8 +64,8 @@ def _in_bases(numbers: Numbers) -> _Times:
 
 
 def _as_figures(key: str, times: _Times, usual: str) -> Figures:
-    """A time to repair keeps its unit wherever that could be in doubt."""
-    bare = ("", usual) if key not in keys.OF_REPAIR or usual == HOURS else ("",)
+    """Any other than hours keeps its unit, so that a bare time beside it can be told."""
+    bare = ("", HOURS) if usual == HOURS else ("",)
     by = "/" if key in keys.RATE_KEYS else ""
     values = {row: value if base in bare else f"{value} {by}{base}" for row, (value, base) in times.by_row.items()}
     return Figures(values, times.stated)

@@ -9,19 +9,23 @@ from contextlib import suppress
 from rrap_runner.config.files.cells import Row
 from rrap_runner.config.parts.columns.keys import FIGURES, NAME_KEYS, PART_KEYS
 from rrap_runner.config.parts.columns.layout import Layout
+from rrap_runner.config.values.log import rows_named
 from rrap_runner.config.values.messages import shown
 from rrap_runner.errors import InputError
 
-_TOTAL = re.compile(r"(sub-?|.* )?totals?:?|sum(me)?:?|gesamt:?|\u03a3|\u2211", re.IGNORECASE)
+_TOTAL = re.compile(
+    r"(sub-?|.* )?totals?:?|(zwischen|teil)?summe:?|sum:?|gesamt:?|sous-totale?|\u03a3|\u2211", re.IGNORECASE
+)
 _OF_ALL = r"system|plant|reliab|avail|mtbf|mttf|fail|rate|fit\b|cost|price|weight|mass|of\b|for\b|\(.*"
 _SUMMARY = re.compile(
     r"(the |whole |entire |complete |overall )?system( reliability| mtbf| level| failure rate| cost| \(.*\))?:?"
     rf"|(overall|(sub-?|grand )?totals?)\b[ :-]*(({_OF_ALL}).*)?"
-    r"|all|average|mean|results?:?|summary:?|gesamt\w*:?|sum of .*",
+    r"|all|average|mean|results?:?|summary:?|gesamt\w*:?|(sum of|summe|zwischensumme|sous-total) .*",
     re.IGNORECASE,
 )
 _UNSURE = re.compile(r"(overall|(sub-?|grand )?totals?)\b.*", re.IGNORECASE)  # as in "Total pressure probe"
 _MOST_TRIED, _CLOSE = 20, 0.005
+_BY_CHANCE = 4  # in fewer rows, one column may add up by chance
 _COMBINED: dict[str, Callable[[Iterable[float]], float]] = {
     "price": sum,
     "failure_rate": sum,
@@ -52,8 +56,9 @@ def without_summaries(layout: Layout, rows: Sequence[Row]) -> list[Row]:
             log.warn(f"Row {row.number}, {shown(row.text)}, is left out as a summary. If it is a part, rename it.")
         else:
             _warn_of(layout, row)
-    columns = 2 if layout.has_own_form or len(others) < 4 else 1  # in fewer, a sum may be chance
-    if others and sums.shown_by(others[-1], others[:-1]) >= columns:
+    if not layout.has_own_form and (heads := sums.of_groups(others)):
+        log.warn(f"In {rows_named(heads)}, the rate adds up its neighbours'. Start a row of sums with '# '.")
+    elif others and sums.shown_by(others[-1], others[:-1]) > (layout.has_own_form or len(others) < _BY_CHANCE):
         _warn_of(layout, others[-1])
     log.leave_out_rows(left_out, "sums up other rows")
     return [row for row in rows if row.number not in left_out]
@@ -73,6 +78,17 @@ def _warn_of(layout: Layout, row: Row) -> None:
     )
 
 
+def _heads(rates: Sequence[tuple[int, float]]) -> list[int]:
+    heads, whole, left = [], 0.0, 0.0
+    for row, rate in rates:
+        if abs(left) <= _CLOSE * whole:
+            heads.append(row)
+            whole = left = rate
+        else:
+            left -= rate
+    return heads if abs(left) <= _CLOSE * whole else []
+
+
 class _Sums:
     def __init__(self, layout: Layout) -> None:
         self._layout = layout
@@ -84,6 +100,15 @@ class _Sums:
         firsts = {str(self._layout.cell(each, "subsystem")): each for each in reversed(others)}
         choices = [each for each in (others, [each for name, each in firsts.items() if name]) if len(each) > 1]
         return sum(any(self._combines(row, each, key) for each in choices) for key in _COMBINED if key in self._columns)
+
+    def of_groups(self, rows: Sequence[Row]) -> list[int]:
+        """The rows of sums, if all rates fall into groups that each start with their sum, or each end with it."""
+        try:
+            rates = [(row.number, float(self._read(row, self._columns["failure_rate"]).value)) for row in rows]
+        except (InputError, KeyError):
+            return []
+        heads = _heads(rates) or _heads(rates[::-1])
+        return heads if len(rows) >= max(2 * len(heads) + 1, _BY_CHANCE) else []
 
     def _combines(self, row: Row, others: Sequence[Row], key: str) -> bool:
         with suppress(InputError, ArithmeticError):
