@@ -7,6 +7,7 @@ import warnings
 import zipfile
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterator
+from contextlib import redirect_stdout
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -41,7 +42,7 @@ def read_sheets(content: bytes, source: str, is_wanted: Callable[[str], bool]) -
             if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
                 problem = f"unpacked, the workbook is larger than the limit of {MAX_UNPACKED_BYTES // 10**6} MB."
                 raise refusal(source, "", f"{problem} Save the table alone, as CSV.")
-        with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which we do not read
+        with warnings.catch_warnings(action="ignore"), redirect_stdout(None):  # it remarks on styles and extensions
             values, formulas = (
                 openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=saved, keep_links=False)
                 for saved in (True, False)

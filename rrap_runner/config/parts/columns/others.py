@@ -4,36 +4,21 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 
-from rrap_runner.config.files.cells import Cell, folded, starts_with_number
-from rrap_runner.config.parts.columns.keys import FIGURES, IGNORED, NAME_KEYS, RESOURCE, TEXT_KEYS
+from rrap_runner.config.files.cells import Cell, folded
+from rrap_runner.config.parts.columns.doubts import NOTES, leave_out, question_resources
+from rrap_runner.config.parts.columns.keys import FIGURES, IGNORED, TEXT_KEYS
 from rrap_runner.config.parts.columns.layout import Column, Layout
 from rrap_runner.config.parts.columns.titles import Title
 from rrap_runner.config.parts.columns.units import MOST_UNITS, gives_units, may_give_units
-from rrap_runner.config.parts.columns.votes import is_vote, mentions_redundancy
 from rrap_runner.config.values.fields import read_name
 from rrap_runner.config.values.limits import MAX_RESOURCES
-from rrap_runner.config.values.messages import listed, nearest, refusal, shown, too_many
+from rrap_runner.config.values.messages import nearest, refusal, shown, too_many
 from rrap_runner.config.values.numerals import is_numeral, split_unit
 from rrap_runner.config.values.units import amounts
-from rrap_runner.config.values.units.time import time_unit
 from rrap_runner.model.columns import FIXED
 
-_NOTES = re.compile(
-    r"(notes?|comments?|remarks?|description|supplier|vendor|manufacturer|source|model|date|year"
-    r"|index|row|item|unnamed.*|(.*_)?(id|no|nr|code|sku|ref)|(part_|item_)?number)\.?"
-)
 _OF_THE_SYSTEM = ("discount", "demand", "mission_time", "max_cost", "budget", "alpha", "beta")
 _OF_A_LINE = re.compile(r"(.*_)?(total|subtotal|ext(ended)?\.?|line|sum|gesamt\w*)(_.*)?")
-_NOT_MODELLED = re.compile(
-    r"duty|utili[sz]|coverage|^dc$|^sff$|test_?interval|proof|spare|standby|parallel|series|redundan|parent|connect"
-    r"|topology|derat|factor|^(pi|\u03c0)_|mission|operating_(hours|time)|lifetime|fail|\u03bb|lambda|mtb|mtt|reliab"
-    r"|weibull|distribution|repair_?time|downtime|delay"
-)
-_OF_ASSEMBLIES = re.compile(r"(bom_|indenture_)?(level|lvl|indenture)")
-_USED = re.compile(r"weight|mass|vol|power|area|space|footprint|size|energy|rack|co2|gewicht|leistung|poids|peso")
-_ABSENT = re.compile(r"dn[pfi]|not (fitted|installed|populated|used)|nicht best\w+|deleted|removed", re.IGNORECASE)
-_ONLY_SUMMED = "is only summed, as a resource, and changes no reliability or cost"
-_OTHER_MEANING = "To give a column another meaning, set system.columns.<header>=<meaning>."
 
 
 def place_others(layout: Layout, left: Mapping[int, Title], absent: Sequence[str], limited: Collection[str]) -> None:
@@ -45,7 +30,7 @@ def place_others(layout: Layout, left: Mapping[int, Title], absent: Sequence[str
                 table.log.leave_out(table.column(at), "is empty")
             continue
         numeric = 2 * sum(map(is_numeral, cells)) > len(cells) or _are_amounts(cells, title.unit)
-        is_text = not title.name or _NOTES.fullmatch(title.name) or may_give_units(table, at, title)
+        is_text = not title.name or NOTES.fullmatch(title.name) or may_give_units(table, at, title)
         if is_text and title.name not in wanted:
             texts[at] = title
         elif numeric and "quantity" in layout.known and _OF_A_LINE.fullmatch(title.name):
@@ -57,10 +42,10 @@ def place_others(layout: Layout, left: Mapping[int, Title], absent: Sequence[str
                 summed += [] if title.name in wanted else [at]
             else:
                 texts[at] = title
-    _question_resources(layout, {at: left[at] for at in summed})
+    question_resources(layout, {at: left[at] for at in summed})
     for at, title in texts.items():
         if not gives_units(layout, at, title):
-            _leave_out(layout, at, title)
+            leave_out(layout, at, title)
 
 
 def _are_amounts(cells: Sequence[Cell], in_header: str) -> bool:
@@ -104,37 +89,6 @@ def _add_resource(layout: Layout, at: int, title: Title) -> None:
         raise refusal(layout.table.source, "", f"{problem} To leave a column out, put a # before its header.")
 
 
-def _question_resources(layout: Layout, titles: Mapping[int, Title]) -> None:
-    """In a table that was made for something else, a column of numbers is seldom meant as a resource."""
-    table, others = layout.table, []
-    for at, title in titles.items():
-        if title.key not in (None, *NAME_KEYS, "voting"):
-            fix = f" To read it as {title.key}, set {layout.setting(at, str(title.key))}."
-        elif not layout.has_own_form and _OF_ASSEMBLIES.fullmatch(title.name):
-            fix = " If the row of an assembly sums up those below it, start it with '# '."
-        elif _NOT_MODELLED.search(title.name):
-            fix = ""
-        else:
-            is_usual = _USED.search(title.name) and not time_unit(title.unit)
-            others += [] if layout.has_own_form or is_usual else [at]
-            continue
-        table.log.warn(f"The {table.column(at)} {_ONLY_SUMMED}.{fix}")
-    if others:
-        names = listed((shown(table.header[at]) for at in others), 8)
-        counts = [at for at in others if not titles[at].unit and _may_count_units(layout, at)]
-        fix = _if_it_counts(layout, counts[0]) if len(counts) == 1 else _OTHER_MEANING
-        table.log.warn(f"{'Each of the columns' if len(others) > 1 else 'The column'} {names} {_ONLY_SUMMED}. {fix}")
-
-
-def _may_count_units(layout: Layout, at: int) -> bool:
-    is_free = layout.known.keys().isdisjoint(("quantity", "count", "max_count", "voting"))
-    return is_free and all(re.fullmatch(r"[0-9]{1,3}(\.0)?", str(cell)) for cell in layout.table.filled(at))
-
-
-def _if_it_counts(layout: Layout, at: int) -> str:
-    return f"If {shown(layout.table.header[at])} counts the units of a row, set {layout.setting(at, 'quantity')}."
-
-
 def _leave_out_total(layout: Layout, at: int, title: Title) -> None:
     if layout.known.keys().isdisjoint(FIGURES) and re.search("fail|fit|fpmh|\u03bb|lambda", title.name):
         named = re.search("fit|fpmh", title.name)
@@ -143,38 +97,3 @@ def _leave_out_total(layout: Layout, at: int, title: Title) -> None:
         fix = f"Add that of one unit or, if they all have to work, set {' and '.join(settings)}."
         raise layout.refusal_of(at, f"this is the rate of all the row's units together. {fix}")
     layout.table.log.leave_out(layout.table.column(at), "a total over the row's units")
-
-
-def _leave_out(layout: Layout, at: int, title: Title) -> None:
-    table, cells, column = layout.table, layout.table.filled(at), layout.table.column(at)
-    is_note, numbers = bool(_NOTES.fullmatch(title.name)), sum(map(starts_with_number, cells))
-    table.log.leave_out(
-        column, "has no header" if not title.name else "a note or a number for reference" if is_note else "text"
-    )
-    if remark := next(filter(mentions_redundancy, cells), None):
-        table.log.warn(
-            f"The {column} is left out, but says {shown(remark)}. "
-            "Redundancy is read only from the columns voting, count, needed and redundancy."
-        )
-    elif remark := next((cell for cell in cells if _ABSENT.fullmatch(str(cell))), None):
-        table.log.warn(f"The {column} is left out, but says {shown(remark)}. To leave a row out, delete it.")
-    elif title.name.rstrip(".") in ("no", "nr", "number") and _may_count_units(layout, at) and not _is_index(cells):
-        table.log.warn(f"The {column} is left out. {_if_it_counts(layout, at)}")
-    elif not title.name and numbers and at:
-        table.log.warn(f"The {column} has numbers but no header, and is left out.")
-    elif title.name and not is_note and (2 * numbers >= len(cells) or _NOT_MODELLED.search(title.name)):
-        words, meaning = ("votes", "voting") if any(map(is_vote, cells)) else ("a resource", RESOURCE)
-        fix = f" To read it as {words}, set {layout.setting(at, meaning)}." * bool(numbers)
-        table.log.warn(f"The {column} is left out, as cells such as {shown(_odd(cells))} are not plain amounts.{fix}")
-
-
-def _is_index(cells: Sequence[Cell]) -> bool:
-    """Items go by 1, 2, 3 or by 10, 20, 30."""
-    numbers = [float(cell) for cell in cells]
-    return numbers == sorted(set(numbers)) and not 1 < numbers[0] < 10
-
-
-def _odd(cells: Sequence[Cell]) -> Cell:
-    return next((cell for cell in cells if not starts_with_number(cell)), None) or max(
-        cells, key=lambda each: len(str(each))
-    )

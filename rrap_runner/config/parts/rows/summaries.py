@@ -56,9 +56,10 @@ def without_summaries(layout: Layout, rows: Sequence[Row]) -> list[Row]:
             log.warn(f"Row {row.number}, {shown(row.text)}, is left out as a summary. If it is a part, rename it.")
         else:
             _warn_of(layout, row)
+    least = 2 if layout.has_own_form or len(others) < _BY_CHANCE else 1
     if not layout.has_own_form and (heads := sums.of_groups(others)):
         log.warn(f"In {rows_named(heads)}, the rate adds up its neighbours'. Start a row of sums with '# '.")
-    elif others and sums.shown_by(others[-1], others[:-1]) > (layout.has_own_form or len(others) < _BY_CHANCE):
+    elif others and sums.shown_by(others[-1], others[:-1]) >= least:
         _warn_of(layout, others[-1])
     log.leave_out_rows(left_out, "sums up other rows")
     return [row for row in rows if row.number not in left_out]
