@@ -18,7 +18,8 @@ designs: null  # a table of designs to evaluate
 pick:
   budget: null  # the most reliable design that costs at most this
   target: null  # the cheapest design that is at least this reliable
-  pessimistic: false  # hold both to the worst corner of the triangle
+  credibility: null  # from 0.5 to 1: how surely both have to hold, where figures are fuzzy
+  pessimistic: false  # true is a credibility of 1
 plots: true
 resume: false  # true, or a folder to take finished jobs from
 

@@ -47,14 +47,21 @@ class Front(Solution):
 
         return pd.DataFrame(self.columns())
 
-    def picks(self, *, budget: float | None = None, target: float | None = None, pessimistic: bool = False) -> Picks:
+    def picks(
+        self,
+        *,
+        budget: float | None = None,
+        target: float | None = None,
+        pessimistic: bool = False,
+        credibility: float | None = None,
+    ) -> Picks:
         """The knee, the most reliable design within `budget`, and the cheapest that reaches `target`.
 
         A system with a `life_cycle` also gets the design of least life-cycle cost.
-        `pessimistic` holds the budget to the highest cost, and the target to the lowest reliability.
+        With a `credibility`, from 0.5 to 1, the budget and the target have to hold that surely. `pessimistic` is 1.
         Raises InputError.
         """
-        stated = {"budget": budget, "target": target, "pessimistic": pessimistic}
+        stated = {"budget": budget, "target": target, "pessimistic": pessimistic, "credibility": credibility}
         asked = validate(PickSchema, stated, units=Units.of(self.problem.system))
         return choose(self, **asked.model_dump())
 

@@ -108,7 +108,7 @@ def kinds_in(subsystem, row):
 def at_corner(problem, row, side):
     system, cost, units = problem.system, Decimal(0), {}
     for subsystem in system.subsystems:
-        stated = dec(problem.shape.I if subsystem.spread is None else subsystem.spread)
+        stated = dec(problem.shape.spread if subsystem.spread is None else subsystem.spread)
         spread = dec(row.get(f"spread_{subsystem.name}", stated))
         premium = (stated / spread) ** dec(problem.shape.gamma) if spread != stated else 1
         units[subsystem] = []

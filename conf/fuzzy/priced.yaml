@@ -2,5 +2,8 @@
 kind: priced
 # null: the system file's value, or the default.
 I: null
+I_low: null
+I_high: null
 I_min: null
 gamma: null
+expectation: null

@@ -9,6 +9,7 @@ import numpy as np
 
 from rrap_runner.arrays import Floats, Mask
 from rrap_runner.model.evaluation import Evaluation, evaluate
+from rrap_runner.model.fuzzy.figure import HIGH
 from rrap_runner.model.problem import Problem, Task
 from rrap_runner.model.tolerance import reaches, upper_edge, within
 from rrap_runner.proof.effort import Effort, Progress, Stop
@@ -33,24 +34,28 @@ class Seeker:
 
     front: Solution
     effort: Effort | None
-    pessimistic: bool = False
+    credibility: float | None = None  # with which a budget or a target has to hold, if not as expected
     stop: Stop | None = None
     progress: Progress | None = None
     share: float = 1.0  # of a proof's usual work
 
     def cost(self, designs: Evaluation) -> Floats:
         """The cost that a budget has to cover."""
-        return designs.cost_corners[:, 2] if self.pessimistic else designs.cost
+        if self.credibility == HIGH:
+            return designs.cost_corners[:, 2]
+        return designs.at([self.credibility]).cost[:, 0] if self.credibility else designs.cost
 
     def reliability(self, designs: Evaluation) -> Floats:
         """The reliability that has to reach a target."""
-        return designs.reliability_corners[:, 0] if self.pessimistic else designs.reliability
+        if self.credibility == HIGH:
+            return designs.reliability_corners[:, 0]
+        return designs.at([-self.credibility]).reliability[:, 0] if self.credibility else designs.reliability
 
     def for_budget(self, budget: float) -> Sought:
         front, rows = self.front, self.front.designs
         if self.is_whole() and rows.cost[0] <= budget <= front.problem.window.max_cost:
             return Sought([rows], float(rows.unreliability[within(rows.cost, budget)].min()))
-        if (task := ends.budget_task(front.problem, budget, pessimistic=self.pessimistic)) is None:
+        if (task := ends.budget_task(front.problem, budget, self.credibility)) is None:
             return Sought([rows])
 
         def search() -> list[Evaluation]:
@@ -65,7 +70,7 @@ class Seeker:
         front, rows = self.front, self.front.designs
         if self.is_whole() and front.problem.window.min_reliability <= target <= rows.reliability[-1]:
             return Sought([rows], float(rows.cost[reaches(rows.reliability, target)].min()))
-        if (task := ends.target_task(front.problem, target, pessimistic=self.pessimistic)) is None:
+        if (task := ends.target_task(front.problem, target, self.credibility)) is None:
             return Sought([rows])
 
         def search() -> list[Evaluation]:
@@ -73,7 +78,7 @@ class Seeker:
             if first := best_of([rows, *found]):
                 # With the window closed in on that cost, the whole swarm works on the target and tells near ties apart.
                 ceiling = min(1.001 * float(first.cost[0]), task.window.max_cost)
-                narrow = ends.target_task(_capped(front.problem, ceiling), target, pessimistic=self.pessimistic)
+                narrow = ends.target_task(_capped(front.problem, ceiling), target, self.credibility)
                 found += [ends.search(front.problem, narrow, front.seed, self.stop)] if narrow else []
             return found
 
@@ -92,6 +97,10 @@ class Seeker:
         question = Question.of_cost(unreliability, cost)
         return Sought([design, *self._proved(task, question, cost)], question.bound)
 
+    def at(self, credibility: float | None) -> "Seeker":
+        problem = self.front.problem.with_corner(credibility) if credibility else self.front.problem
+        return replace(self, front=replace(self.front, problem=problem), credibility=credibility)
+
     def in_passing(self) -> "Seeker":
         """For a side question, which is not worth a long proof."""
         return replace(self, effort=self.effort and self.effort._replace(persists=False), share=_SIDE_SHARE)
@@ -108,7 +117,7 @@ class Seeker:
     def is_whole(self) -> bool:
         """Whether the front holds the best design for every value in its window."""
         proves = self.front.solver.proves or leaves_no_choice(self.front.problem)
-        return proves and not (self.front.partial or self.pessimistic)
+        return proves and not (self.front.partial or self.credibility)
 
     def _seek(
         self,

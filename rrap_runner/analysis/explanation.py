@@ -8,12 +8,16 @@ from typing import NamedTuple
 import numpy as np
 
 from rrap_runner.arrays import Floats
+from rrap_runner.model.compiled.units import listed_unit
 from rrap_runner.model.designs import Allocation
 from rrap_runner.model.evaluation import Breakdown, Evaluation
+from rrap_runner.model.fuzzy.figure import MODE
 from rrap_runner.model.measure import HOURS_PER_YEAR
 from rrap_runner.model.problem import Problem
 from rrap_runner.model.system import Subsystem
 from rrap_runner.model.tolerance import upper_edge
+
+_MODE = np.array([MODE])
 
 
 class Line(NamedTuple):
@@ -68,6 +72,8 @@ def _lines(problem: Problem, subsystem: Subsystem, allocation: Allocation, cost:
     discount, counts = subsystem.discount or problem.discount, allocation.units[0]
     factors = discount.factor(counts)
     prices = counts * factors * ([part.price for part in subsystem.parts] or 1.0)
+    if any(part.fuzzy.price for part in subsystem.parts):
+        prices += counts * factors * (problem.terms.markups(subsystem) @ problem.tables.cost_weights)
     for kind in np.flatnonzero(counts).tolist():
         name, reliability = None, float(allocation.r[0])
         if subsystem.parts:
@@ -79,7 +85,7 @@ def _lines(problem: Problem, subsystem: Subsystem, allocation: Allocation, cost:
             part=name,
             count=int(counts[kind]),
             reliability=None if subsystem.parts and subsystem.parts[kind].states else reliability,
-            spread=float(allocation.spread[0]),
+            spread=0.0 if subsystem.parts and subsystem.parts[kind].fuzzy.failure else float(allocation.spread[0]),
             discount_tier=bisect_left(discount.up_to, counts[kind]) + 1,
             discount_factor=float(factors[kind]),
             cost=cost * float(prices[kind] / (prices.sum() or 1.0)),
@@ -90,7 +96,7 @@ def _load(problem: Problem, subsystem: Subsystem, allocation: Allocation, kind: 
     """MTTR / MTBF, of a unit as it is stated."""
     if subsystem.component:
         return -math.log(allocation.r[0]) * (subsystem.component.service.mttr or 0.0) / problem.system.mission_time
-    return float(problem.terms.unit(subsystem.parts[kind], 0.0).exposure[0])
+    return float(listed_unit(problem.system, subsystem.parts[kind], np.zeros(4), _MODE, _MODE).exposure[0])
 
 
 def duties(design: Evaluation, breakdown: Breakdown) -> tuple[Duty, ...]:
@@ -163,7 +169,7 @@ def ranges_reached(design: Evaluation) -> Iterator[str]:
         if subsystem.counts()[0] < subsystem.max_count == allocation.units.sum():
             yield f"{key}.count.max"
         if component := subsystem.component:
-            low, high = problem.terms.reliability_range(component, allocation.spread)
+            low, high = problem.terms.reliability_range(subsystem, allocation.spread)
             if low[0] < high[0] == component.r_max and allocation.r[0] >= high[0] - 1e-6 * (1 - high[0]):
                 yield f"{key}.reliability.max"
 

@@ -82,7 +82,7 @@ def _of_subsystem(design: Evaluation, subsystem: Subsystem, allocation: Allocati
     def unit_of(part: Part) -> Unit:
         life = part.life or Weibull.of_rate(-math.log1p(-part.unreliability) / terms.system.mission_time)
         hazard = life.hazard(time).clip(max=CERTAIN)
-        return Unit(part, -np.expm1(-hazard), hazard, life.age(time))
+        return Unit(part, -np.expm1(-hazard), hazard, np.zeros(len(time)), life.age(time))
 
     ((_, bank),) = terms.banks(subsystem, allocation, np.ones(1, dtype=bool), unit_of)
     failure: Floats = bank.failure()[0]

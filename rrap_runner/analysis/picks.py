@@ -7,21 +7,23 @@ states on the other axis still holds.
 import math
 from collections import namedtuple
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cache, cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from rrap_runner.analysis import explanation
+from rrap_runner.analysis import explanation, uncertainty
 from rrap_runner.analysis.bend import knee, steady_cost_of_a_nine
 from rrap_runner.analysis.best import Seeker, best, effort_for
 from rrap_runner.analysis.common_cause import share_of_common_cause, with_usual_common_cause
 from rrap_runner.analysis.life_cycle import least_life_cycle_cost
 from rrap_runner.analysis.lifetime import Lifetime, lifetime
 from rrap_runner.analysis.nines import budget_for, target_for
+from rrap_runner.errors import InputError
 from rrap_runner.model.columns import Cell
 from rrap_runner.model.evaluation import Evaluation, break_down
+from rrap_runner.model.fuzzy.figure import CORE, HIGH
 from rrap_runner.model.measure import Measure
 from rrap_runner.model.tolerance import reaches, within
 from rrap_runner.proof.effort import Progress, Stop
@@ -66,6 +68,23 @@ class Pick(Mapping[str, Cell]):
     def failure_with_usual_common_cause(self) -> float | None:
         """With a factor of 5%, if it rests on three or more like units and no common cause is stated."""
         return with_usual_common_cause(self._design)
+
+    @cached_property
+    def membership(self) -> tuple[uncertainty.Cut, ...]:
+        """The ranges of its cost and its reliability, at levels from 0 to 1. Empty where nothing is fuzzy."""
+        return self._named(uncertainty.membership(self._design))
+
+    @cached_property
+    def uncertain(self) -> tuple[uncertainty.Uncertain, ...]:
+        """Its fuzzy figures, by how much of those ranges each causes."""
+        return self._named(uncertainty.uncertain_figures(self._design))
+
+    def at_credibility(self, credibility: float) -> uncertainty.Credible:
+        """The most that it costs, and the least that it gives, with a credibility from 0.5 to 1."""
+        if not CORE <= credibility <= HIGH:
+            raise InputError(f"credibility: {credibility} is out of range. Write a number from 0.5 to 1.")
+        held: uncertainty.Credible = self._named((uncertainty.credible(self._design, credibility),))[0]
+        return held
 
     def _named(self, rows: tuple[Any, ...]) -> tuple[Any, ...]:
         return (
@@ -115,6 +134,7 @@ class Picks:
     asked: Request = field(repr=False)
     life_cycle: Pick | None = None
     cost_of_a_nine: float | None = None  # where the front has no bend of its own, so that the knee is no advice
+    credibility: float | None = None  # with which the budget and the target hold
 
     def found(self) -> dict[str, Pick]:
         picks = {"knee": self.knee, "budget": self.budget, "target": self.target, "life_cycle": self.life_cycle}
@@ -133,16 +153,19 @@ def choose(
     budget: float | None = None,
     target: float | None = None,
     pessimistic: bool = False,
+    credibility: float | None = None,
     stop: Stop | None = None,
     progress: Progress | None = None,
 ) -> Picks:
-    seeker = Seeker(front, effort_for(front), pessimistic, stop, progress)
+    credibility = HIGH if pessimistic else credibility
+    expected = Seeker(front, effort_for(front), stop=stop, progress=progress)
+    seeker = expected if budget is None and target is None else expected.at(credibility)
     bend, cost_of_a_nine = _knee_of(front)
     answers = {
         "knee": bend,
         "budget": None if budget is None else _for_budget(seeker, budget),
         "target": None if target is None else _for_target(seeker, target),
-        "life_cycle": _over_life_cycle(replace(seeker, pessimistic=False)) if front.problem.system.life_cycle else None,
+        "life_cycle": _over_life_cycle(expected) if front.problem.system.life_cycle else None,
     }
     found = {name: answer for name, answer in answers.items() if isinstance(answer, Pick)}
     return Picks(
@@ -154,9 +177,10 @@ def choose(
             for name, answer in answers.items()
             if isinstance(answer, OutOfReach)
         },
-        asked=Request(budget, target, pessimistic),
+        asked=Request(budget, target, credibility == HIGH),
         life_cycle=found.get("life_cycle"),
         cost_of_a_nine=cost_of_a_nine,
+        credibility=credibility,
     )
 
 
@@ -213,13 +237,13 @@ def _for_budget(seeker: Seeker, budget: float) -> Pick | OutOfReach:
 
     affordable = any(within(seeker.cost(each), budget).any() for each in candidates)
     message = f"pick.budget={budget:.15g} buys no design{' that can work' * affordable}"
-    message += " at its highest cost." if seeker.pessimistic else "."
+    message += f"{_standard(seeker, 'its highest cost')}."
     if bought:
         reached = target_for(float(bought.reliability[0]))
         message = (
             f"pick.budget={budget:.15g} buys a reliability of {reached}, below system.min_reliability={floor:.15g}."
         )
-    expected = replace(seeker, pessimistic=False)
+    expected = seeker.at(None)
     candidates = expected.for_target(floor or 0.0).candidates
     cheapest = best(candidates, lambda d: reaches(d.reliability, floor) & (d.reliability > 0), seeker.cost)
     if cheapest is None:
@@ -235,16 +259,16 @@ def _for_target(seeker: Seeker, target: float) -> Pick | OutOfReach:
     candidates, bound = seeker.for_target(target)
     design, reached = _cheapest_or_nearest(seeker, candidates, target)
     if design and reached:
-        if seeker.leads_with_proof and not seeker.pessimistic:  # of equals, the most reliable
+        if seeker.leads_with_proof and not seeker.credibility:  # of equals, the most reliable
             rivals = [design, *seeker.in_passing().for_budget(cost := float(design.cost[0])).candidates]
             design = best(rivals, lambda d: within(d.cost, cost), lambda d: d.unreliability) or design
         binding = ("pick.target",) if seeker.reliability(design)[0] - target <= (1 - target) * _MET_EXACTLY else ()
         bound = float(snapped(np.array([bound]), design.cost)[0])
         return Pick(
-            design, _cost_bound(seeker.front, design, math.nan if seeker.pessimistic else bound), binding, bound
+            design, _cost_bound(seeker.front, design, math.nan if seeker.credibility else bound), binding, bound
         )
 
-    message = f"pick.target={target:.15g} is out of reach{' at the lowest reliability' if seeker.pessimistic else ''}"
+    message = f"pick.target={target:.15g} is out of reach{_standard(seeker, 'the lowest reliability')}"
     advice = "Lower pick.target to that, or allow more: a resource's limit, a count.max or better parts."
     nearest_is = "The nearest target within reach is"
     if ceiling is not None:
@@ -260,6 +284,12 @@ def _for_target(seeker: Seeker, target: float) -> Pick | OutOfReach:
         return OutOfReach(f"{message}. No design was found within system.max_cost: raise it.", None)
     nearest = float(seeker.reliability(design)[0])
     return OutOfReach(f"{message}. {nearest_is} {target_for(nearest)}. {advice}", nearest)
+
+
+def _standard(seeker: Seeker, worst: str) -> str:
+    if not seeker.credibility:
+        return ""
+    return f" at {worst}" if seeker.credibility == HIGH else f" with a credibility of {seeker.credibility:g}"
 
 
 def _cheapest_or_nearest(seeker: Seeker, candidates: list[Evaluation], target: float) -> tuple[Evaluation | None, bool]:

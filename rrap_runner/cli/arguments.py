@@ -37,7 +37,8 @@ settings (the default comes first):
   system.sheet=, system.rows=, system.quantity=, system.columns.<header>=  how a table is read
   cost=            {cost}
   discount=        {discount}; discount.up_to=[5,10] discount.factors=[1,0.95,0.85]
-  fuzzy=           {fuzzy}; fuzzy.I (0 is crisp), and for priced fuzzy.I_min, fuzzy.gamma
+  fuzzy=           {fuzzy}; fuzzy.I (0 is crisp), .I_low, .I_high, and for priced .I_min, .gamma;
+                   fuzzy.expectation (corners, integral)
   solver=          {solver};
                    solver.evaluations, .archive, and for the swarms .particles, .inertia, .c1, .c2
   proof=           {proof}: how far to prove that no design is cheaper;
@@ -46,7 +47,7 @@ settings (the default comes first):
   designs=         a table of designs to evaluate, with the n_ and r_ columns of front.csv
   pick.budget=     pick the most reliable design that costs at most this
   pick.target=     pick the cheapest design that is at least this reliable
-  pick.pessimistic=true holds both picks to the worst corner of the triangle
+  pick.credibility=from 0.5 to 1: how surely both have to hold; pick.pessimistic=true is 1
   tracking=        {tracking}; tracking.uri (or MLFLOW_TRACKING_URI), tracking.experiment
   plots=           true, false
   resume=          false, true (skip jobs that have finished before), or a folder to look in

@@ -21,6 +21,19 @@ def undominated(points: Floats) -> Ints:
     return np.flatnonzero(moocore.is_nondominated(points))
 
 
+def undominated_but_for_rounding(points: Floats) -> Ints:
+    """The same, where figures that differ by rounding alone count as equal.
+
+    >>> undominated_but_for_rounding(np.array([[0.1 + 0.2, 1.0], [0.3, 2.0]])).tolist()
+    [0]
+    """
+    order, ranks = points.argsort(axis=0), np.empty_like(points)
+    rising = np.take_along_axis(points, order, axis=0)
+    steps = np.diff(rising, axis=0, prepend=rising[:1]) > TOLERANCE * np.abs(rising)
+    np.put_along_axis(ranks, order, steps.cumsum(axis=0), axis=0)
+    return undominated(ranks)
+
+
 def staircase(cost: Floats, failure: Floats) -> Ints:
     """The front of two objectives, cheapest first, with no step that is rounding alone. O(n log n).
 

@@ -9,11 +9,12 @@ import numpy as np
 
 from rrap_runner.arrays import Floats, Ints
 from rrap_runner.model.columns import CORNERS, OBJECTIVES, SPREAD, Cell, design_cells, plant_columns
-from rrap_runner.model.compiled.menu import Menu, Terms
-from rrap_runner.model.compiled.objectives import importances, objectives
-from rrap_runner.model.compiled.scenarios import Reading
-from rrap_runner.model.compiled.tables import Tables, read_as, tabulate
+from rrap_runner.model.compiled.menu import Terms
+from rrap_runner.model.compiled.objectives import Objectives, importances, objectives
+from rrap_runner.model.compiled.profile import encode, profile
+from rrap_runner.model.compiled.tables import Tables
 from rrap_runner.model.designs import Allocation, Designs
+from rrap_runner.model.fuzzy.figure import HIGH, LOW, MODE
 from rrap_runner.model.measure import HOURS_PER_YEAR
 from rrap_runner.model.problem import Problem
 from rrap_runner.model.system import Subsystem
@@ -53,6 +54,10 @@ class Evaluation:
             reasons=tuple(self.reasons[row] for row in rows),
             **figures,
         )
+
+    def at(self, positions: Sequence[float]) -> Objectives:
+        """Each is [design, position], with every fuzzy figure there."""
+        return _with_digits(profile(self.problem.terms, self.problem.tables.diagram, self.designs, positions))
 
     @property
     def life_cycle_cost(self) -> Floats:
@@ -98,17 +103,12 @@ def evaluate(problem: Problem, designs: Designs) -> Evaluation:
     """Evaluate any designs, feasible or not."""
     terms = problem.terms
     designs = tuple(_filled_in(terms, *each) for each in zip(terms.system.subsystems, designs, strict=True))
-    menus, tables, choice, r = _encode(problem, designs)
+    _, _, tables, choice, r = encoded = encode(terms, problem.tables.diagram, designs)
     lowest, highest = r + tables.offset[choice, 0], r + tables.offset[choice, -1]
     defined = ((lowest > 0) & (highest < tables.pole[:, None]))[tables.searched].all(axis=0)
-    figures = np.stack([objectives(read_as(tables, terms, menus, each, each), choice, r) for each in Reading], axis=2)
+    figures = np.dstack([objectives(tables, choice, r), encoded.at([LOW, MODE, HIGH])])
     figures[:, ~defined] = np.nan
-    cost, unreliability, reliability = figures
-    # Whichever of the two is the smaller has the digits.
-    reliability, unreliability = (
-        np.where(unreliability < 0.5, 1 - unreliability, reliability),
-        np.where(unreliability < 0.5, unreliability, 1 - reliability),
-    )
+    cost, unreliability, reliability = _with_digits(Objectives(*figures))
     resources, outages = tables.usage(choice), np.full(len(defined), np.nan)
     if terms.system.measure.repairs:
         outages[defined] = _outages(terms, designs, tables, choice, r).sum(axis=0)[defined]
@@ -125,6 +125,12 @@ def evaluate(problem: Problem, designs: Designs) -> Evaluation:
         outages=outages,
         reasons=reasons_against(problem, designs, resources),
     )
+
+
+def _with_digits(figures: Objectives) -> Objectives:
+    """Whichever of the two chances is the smaller has them."""
+    cost, fails, works = figures
+    return Objectives(cost, np.where(fails < 0.5, fails, 1 - works), np.where(fails < 0.5, 1 - fails, works))
 
 
 def _filled_in(terms: Terms, subsystem: Subsystem, given: Allocation) -> Allocation:
@@ -158,7 +164,7 @@ class Breakdown(NamedTuple):
 
 def break_down(evaluation: Evaluation, row: int) -> Breakdown:
     terms, designs = evaluation.problem.terms, evaluation.take([row]).designs
-    _, tables, choice, r = _encode(evaluation.problem, designs)
+    _, _, tables, choice, r = encode(terms, evaluation.problem.tables.diagram, designs)
     ((_, batch, importance),) = importances(tables, choice, r)
     failures, importance, size = batch.failures[:, :, 0], importance[:, :, 0], len(designs)
     running, repairs = np.zeros((2, size))
@@ -174,16 +180,3 @@ def break_down(evaluation: Evaluation, row: int) -> Breakdown:
         birnbaum=importance.sum(axis=1),
         criticality=(importance * failures).sum(axis=1) / (batch.unreliability[0] or 1.0),
     )
-
-
-def _encode(problem: Problem, designs: Designs) -> tuple[list[Menu], Tables, Ints, Floats]:
-    """Tables with one option per design: a given design need not be on the solvers' menus."""
-    with np.errstate(all="ignore"):  # a design out of range gets a reason, not a warning
-        menus = [
-            problem.terms.menu(subsystem, each.units, each.spread, each.running)
-            for subsystem, each in zip(problem.terms.system.subsystems, designs, strict=True)
-        ]
-    tables = tabulate(problem.terms, menus, problem.tables.diagram)
-    choice = tables.first[:-1, None] + np.arange(len(designs[0].r))
-    r = np.where(tables.units[choice] > 0, np.array([each.r for each in designs], dtype=float), tables.r_low[choice])
-    return menus, tables, choice, r

@@ -20,6 +20,7 @@ CERTAIN = 1e30
 KEYS = (
     *("reliability", "unreliability", "reliability_low", "reliability_mode", "reliability_high"),
     *("mean_reliability", "min_reliability", "unreliability_bound"),
+    *("unreliability_low", "unreliability_high", "reliability_share"),
     *("saving_at_equal_reliability", "unreliability_at_equal_cost"),
 )
 """Those of results that hold the word. They go by their whole names, as any other key may be the user's."""

@@ -31,8 +31,8 @@ class Whole(NamedTuple):
 Allowed: TypeAlias = Share | Real | Whole
 
 
-def parameter(default: Default, allowed: Allowed) -> Default:
-    return field(default=default, metadata={"allowed": allowed})
+def parameter(default: Default, allowed: Allowed, *, kw_only: bool = False) -> Default:
+    return field(default=default, kw_only=kw_only, metadata={"allowed": allowed})
 
 
 def required(allowed: Allowed) -> Any:

@@ -1,6 +1,6 @@
 """A problem: a system with its cost law, discount and spread, compiled for the solvers."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -13,15 +13,17 @@ from rrap_runner.model.compiled.cheapest import from_least_cost
 from rrap_runner.model.compiled.default_window import derive_max_cost, derive_min_reliability
 from rrap_runner.model.compiled.feasibility import fitting_design, option_costs
 from rrap_runner.model.compiled.menu import Menu, Terms
-from rrap_runner.model.compiled.options import list_menus
-from rrap_runner.model.compiled.scenarios import Reading, Scenarios
+from rrap_runner.model.compiled.options import check_size, list_menus
+from rrap_runner.model.compiled.scenarios import EXPECTED, Reading, Scenarios
 from rrap_runner.model.compiled.tables import Tables, read_as, tabulate
 from rrap_runner.model.cost.classic import Classic
 from rrap_runner.model.cost.protocol import CostLaw
 from rrap_runner.model.designs import Allocation, Designs
 from rrap_runner.model.discount import Discount
+from rrap_runner.model.expectation import EXPECTATIONS, with_expectation
 from rrap_runner.model.fuzzy.protocol import Shape
 from rrap_runner.model.fuzzy.triangular import Triangular
+from rrap_runner.model.parameters import default_of
 from rrap_runner.model.structure.blocks import Vote
 from rrap_runner.model.structure.modules import Module, diagram_of
 from rrap_runner.model.structure.splitting import refined
@@ -85,14 +87,14 @@ class Problem:
                 f"There are too many mixes in {', '.join(self.sampled)} to search them all, so those of the fewest "
                 "different parts are searched. Lower count.max to search them all."
             )
-        timed = any(
-            part.life and each.stated_spread(self.shape) for each in self.system.subsystems for part in each.parts
-        )
-        if timed and self.system.measure.repairs:
+        parts = [(each.stated_spread(self.shape), part) for each in self.system.subsystems for part in each.parts]
+        if self.system.measure.repairs and any(spread and p.life and not p.fuzzy.failure for spread, p in parts):
             notes.append(
                 f"A spread moves each unit's chance to run for {self.system.mission_time:g} hours without a failure, "
                 "and so its MTBF. Set system.mission_time to change that time."
             )
+        if self.shape.spread and all(p.fuzzy.failure for _, p in parts) and not self.tables.searched.any():
+            notes.append("The spread has no effect, as every part has a fuzzy figure of failure of its own.")
         return tuple(notes)
 
     @property
@@ -107,9 +109,7 @@ class Problem:
     def task(self) -> Task:
         return self.variant(self.window)
 
-    def variant(
-        self, window: Window, cost: Reading = Reading.EXPECTED, reliability: Reading = Reading.EXPECTED
-    ) -> Task:
+    def variant(self, window: Window, cost: Reading = EXPECTED, reliability: Reading = EXPECTED) -> Task:
         """The task with another window, or another reading of either objective."""
         tables, resources = self.read_as(cost, reliability), self.system.resources
         needs = np.column_stack([tables.uses, option_costs(tables, tables.r_low)])
@@ -117,9 +117,19 @@ class Problem:
         keys = [*(f"system.resources.{resource.name}.limit" for resource in resources), "system.max_cost"]
         return Task(tables, window, needs.T.copy(), fitting_design(tables.first, needs, limits, keys), self.modules)
 
-    def read_as(self, cost: Reading = Reading.EXPECTED, reliability: Reading = Reading.EXPECTED) -> Tables:
+    def read_as(self, cost: Reading = EXPECTED, reliability: Reading = EXPECTED) -> Tables:
         """The tables that a search gets."""
         return from_least_cost(read_as(self.tables, self.terms, self.menus, cost, reliability))
+
+    def with_corner(self, position: float) -> "Problem":
+        """The same problem, with menus that also hold the options that are best there, or at the opposite position."""
+        scenarios = self.terms.scenarios
+        if scenarios.is_crisp or {position, -position} <= set(scenarios.positions):
+            return self
+        terms = replace(self.terms, scenarios=scenarios.including([position, -position]))
+        menus, sampled = list_menus(terms)
+        tables = tabulate(terms, menus, self.tables.diagram)
+        return replace(self, terms=terms, menus=menus, sampled=sampled, tables=tables)
 
     @cached_property
     def modules(self) -> Module:
@@ -140,10 +150,13 @@ def compile_problem(
     cost: CostLaw = Classic(),  # noqa: B008 (frozen)
     discount: Discount = Discount(),  # noqa: B008
     shape: Shape = Triangular(),  # noqa: B008
+    expectation: str = default_of(EXPECTATIONS),
 ) -> Problem:
-    terms = Terms(system, cost, discount, shape, Scenarios.of(system, shape))
     tree = system.structure.decompose([subsystem.name for subsystem in system.subsystems])
     diagram = diagram_of(tree)
+    terms = Terms(system, cost, discount, shape, Scenarios.crisp(system))
+    check_size(terms)
+    terms = with_expectation(terms, diagram, expectation)
     menus, sampled = list_menus(terms)
     return Problem(system, cost, discount, shape, terms, menus, sampled, tabulate(terms, menus, diagram), tree)
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from rrap_runner.arrays import Floats, Ints
 from rrap_runner.model.discount import Discount
+from rrap_runner.model.fuzzy.figure import Figures
 from rrap_runner.model.fuzzy.protocol import Shape
 from rrap_runner.model.life.protocol import Life
 from rrap_runner.model.measure import Measure
@@ -50,6 +51,7 @@ class Part:
     states: tuple[tuple[float, float], ...] = ()  # (capacity, probability), adding up to 1
     life: Life | None = None
     service: Service = Service()  # noqa: RUF009 (a tuple)
+    fuzzy: Figures = Figures()  # noqa: RUF009
 
 
 @dataclass(frozen=True)
@@ -64,7 +66,7 @@ class Subsystem:
     needed: int = 1  # at most min_count
     redundancy: Redundancy = field(default_factory=Active)
     mixing: bool = False
-    spread: float | None = None  # in place of the fuzzy shape's I
+    spread: float | None = None  # in place of the fuzzy shape's
     discount: Discount | None = None  # in place of the problem's
     optional: bool = False  # it may also have no units
     crews: int | None = None  # or else one for each unit
@@ -92,10 +94,13 @@ class Subsystem:
         return np.array([*[0] * self.optional, *range(self.min_count, self.max_count + 1)], dtype=np.int64)
 
     def stated_spread(self, shape: Shape) -> float:
-        return shape.I if self.spread is None else self.spread
+        return shape.spread if self.spread is None else self.spread
 
     def spreads_on_offer(self, shape: Shape) -> Floats:
         return shape.spreads(self.stated_spread(shape))
+
+    def offsets(self, shape: Shape, spreads: Floats) -> Floats:
+        return shape.offsets(spreads) if self.spread is None else shape.own_offsets(spreads)
 
 
 @dataclass(frozen=True)

@@ -48,7 +48,7 @@ def _out_of_range(problem: Problem, subsystem: Subsystem, allocation: Allocation
     for row in _outside(spread, narrowest, widest):
         yield row, f"{SPREAD.of(name)} is {spread[row]:.10g}, outside {narrowest:.10g} to {widest:.10g}"
     if subsystem.component:
-        low, high = problem.terms.reliability_range(subsystem.component, spread)
+        low, high = problem.terms.reliability_range(subsystem, spread)
         for row in _outside(np.where(count > 0, r, low), low, high):
             cause = f" with a spread of {spread[row]:.6g}" if spread[row] else ""
             yield row, f"{R.of(name)} is {r[row]:.10g}, outside {low[row]:.10g} to {high[row]:.10g}{cause}"

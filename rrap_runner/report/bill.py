@@ -1,8 +1,9 @@
 """The tables of one pick: what to buy, what it takes to keep, and what it uses."""
 
+from operator import itemgetter
 from typing import Any
 
-from rrap_runner.report import plant_words, words
+from rrap_runner.report import fuzzy_words, plant_words, words
 from rrap_runner.report.outline import Json, in_currency, measure_in
 from rrap_runner.report.views import Table, table
 from rrap_runner.report.words import NOTHING, chance, listed, money, number, percent, with_unit
@@ -101,3 +102,25 @@ def _binding(usage: Json, subsystems: int) -> str:
     if full := usage["no_room_in"]:
         return f"yes: no room for another unit {'anywhere' if len(full) == subsystems else f'in {listed(full, 5)}'}"
     return NOTHING if usage["limit"] is None else "yes" if usage["binds"] else "no"
+
+
+def uncertain_table(system: Json, reasons: Json, most: int) -> Table:
+    """What to test, or to ask the supplier."""
+    figures, measure = reasons.get("uncertain", ()), measure_in(system)
+    shares = {f"Share of the {measure} range": "reliability_share", "Share of the cost range": "cost_share"}
+    shares = {label: key for label, key in shares.items() if any(each[key] for each in figures)}
+    leaders = [max(figures, key=itemgetter(key)) for key in shares.values()]
+    shown = figures[:most] + [each for each in leaders if each not in figures[:most]] if figures else []
+    rows = [
+        {
+            "Figure to pin down": fuzzy_words.figure_name(each),
+            "Subsystem": each["subsystem"],
+            "Part": "" if each["part"] in (None, each["subsystem"]) else each["part"],
+            "Runs from": fuzzy_words.stated_range(system, each),
+        }
+        | {label: percent(each[key]) if each[key] else "" for label, key in shares.items()}
+        for each in shown
+    ]
+    note = "A share is what the range would lose if that figure were known to have its likeliest value."
+    note += f" summary.json has all {len(figures):,}." * (len(figures) > len(shown))
+    return table(rows, ["Figure to pin down", "Subsystem", "Part", "Runs from"], note)

@@ -10,6 +10,7 @@ from typing import Any, Literal
 import numpy as np
 
 from rrap_runner.arrays import Ints
+from rrap_runner.config.settings.job import JobSpec
 from rrap_runner.model.columns import bound_column, type_of
 from rrap_runner.model.measure import Measure
 from rrap_runner.proof.question import gaps
@@ -32,6 +33,7 @@ class Job:
     problem_key: str  # equal for jobs with the same system data, cost, discount, spread and window
     error: str = ""
     run_id: str = ""
+    spec: JobSpec | None = None  # with which its problem can be solved again
 
 
 Columns = Mapping[str, Sequence[Any]]

@@ -8,7 +8,7 @@ import numpy as np
 
 from rrap_runner.config.values.messages import counted
 from rrap_runner.model.columns import CORNERS, bound_column
-from rrap_runner.report import plant_words, proof_words, words
+from rrap_runner.report import fuzzy_words, plant_words, proof_words, words
 from rrap_runner.report.outline import Json, amount_of_money, counts, in_currency, measure_in, resources_in
 from rrap_runner.report.words import NOTHING, chance, in_nines, listed, money, number, percent, reliability_of
 
@@ -52,14 +52,14 @@ def pick_title(summary: Json, name: str) -> str:
     if name == "life_cycle":
         return "Least life-cycle cost"
     asked = summary["asked"]
-    return f"{name.title()} {number(asked[name], 15)}{', worst case' if asked['pessimistic'] else ''}"
+    return f"{name.title()} {number(asked[name], 15)}{fuzzy_words.standard(asked)}"
 
 
 def headline(summary: Json) -> str:
     return (
         f"{counted(summary['front_size'], 'design')} on the {'partial ' * summary['partial']}front, from "
         f"{counted(summary['evaluations'], 'evaluation')} by {summary['solver']} in "
-        f"{number(summary['solve_seconds'], 3)} s. Hypervolume {number(summary['hypervolume'])}."
+        f"{number(summary['solve_seconds'], 3)} s."
     )
 
 
@@ -119,7 +119,7 @@ def proved(system: Json, row: Json) -> dict[str, str]:
 
 
 def ranges(system: Json, row: Json) -> dict[str, str]:
-    """From the triangle's low corner to its high one, where they differ."""
+    """From one end of the fuzzy figures to the other, where they differ."""
     texts = {}
     for name, show in (("cost", money), ("reliability", chance)):
         low, _, high = (row[column] for column in CORNERS[name])
@@ -147,12 +147,9 @@ def picks_table(summary: Json) -> Table:
 
 
 def pick_sentences(summary: Json, name: str) -> list[str]:
-    pick, reasons = summary["picks"][name], summary["reasons"][name]
+    reasons = summary["reasons"][name]
     system, sentences = summary["system"], [*plant_words.of_pick(summary, name), *proof_words.of_pick(summary, name)]
-    if spans := [
-        f"{label.split()[0].lower()} runs from {text}" for label, text in ranges(system, pick).items() if text
-    ]:
-        sentences.append(f"If every unit is as bad or as good as its spread allows, {' and '.join(spans)}.")
+    sentences += fuzzy_words.of_pick(summary, name)
     worst = sorted(reasons["importance"], key=lambda each: -each["failure_share"])[:3]
     if len(worst) > 1 and worst[0]["failure_share"]:
         shares = [f"{each['subsystem']} ({each['failure_share']:.0%})" for each in worst if each["failure_share"]]

@@ -86,4 +86,5 @@ class Ledger:
             seed=job.config["seed"],
             problem_key=job.problem_key,
             error=error,
+            spec=job,
         )

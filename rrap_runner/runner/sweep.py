@@ -12,6 +12,7 @@ from pathlib import Path
 
 from rrap_runner.config.settings.job import JobSpec
 from rrap_runner.proof.effort import Progress
+from rrap_runner.report.answer.findings import NO_FINDINGS, findings_of
 from rrap_runner.report.jobs import Job
 from rrap_runner.report.sweep.files import count_files, sweep_files
 from rrap_runner.runner import display
@@ -38,6 +39,7 @@ class Sweep:
             jobs=[job.folder for job in plan.jobs],
         )
         self._permit = folder / f"{PERMIT}{self._record.id}"
+        self._findings = NO_FINDINGS
 
     def run(self, adopted: Set[int]) -> Ending:
         """Run all jobs but the adopted ones, whose folders are filled already."""
@@ -115,9 +117,10 @@ class Sweep:
         jobs = self._ledger.jobs()
         self._write_table(jobs)
         if not self._stop():
-            reports = in_background(lambda: self._write_reports(jobs))
-            if self._stop.wait(reports, 0):
-                reports.result()
+            with display.progress() as progress:
+                reports = in_background(lambda: self._write_reports(jobs, progress))
+                if self._stop.wait(reports, 0):
+                    reports.result()
         if not self._stop() and self._tracker.catch_up():
             self._write_table([replace(job, run_id=self._tracker.run_id(job.folder)) for job in jobs])
 
@@ -138,7 +141,7 @@ class Sweep:
         if not self._stop():
             from rrap_runner.report.sweep.terminal import show_sweep
 
-            show_sweep(display.results, jobs)
+            show_sweep(display.results, jobs, self._findings)
         if self._record.error:
             display.remark(f"Error: {self._record.error}")
         if status != "finished":
@@ -149,12 +152,15 @@ class Sweep:
     def _write_table(self, jobs: Sequence[Job]) -> None:
         self._keep(sweep_files(jobs, command=self._plan.command, plots=False))
 
-    def _write_reports(self, jobs: Sequence[Job]) -> None:
+    def _write_reports(self, jobs: Sequence[Job], progress: Progress) -> None:
         plots = any(job.config["plots"] for job in self._plan.jobs)
         try:
             self._keep(count_files(jobs))
+            self._findings, files = findings_of(jobs, self._stop, progress)
+            self._keep(files)
+            self._record.description = self._findings.description
             if plots:
-                self._keep(sweep_files(jobs, command=self._plan.command, plots=True))
+                self._keep(sweep_files(jobs, command=self._plan.command, plots=True, findings=self._findings))
             if any(key.partition(".")[0] == "solver" for key in jobs[0].swept):
                 from rrap_runner.report.comparison.files import comparison_files
 

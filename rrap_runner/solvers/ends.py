@@ -2,8 +2,9 @@
 
 from rrap_runner.errors import InfeasibleError
 from rrap_runner.model.compiled.default_window import dearest_cost
-from rrap_runner.model.compiled.scenarios import Reading
+from rrap_runner.model.compiled.scenarios import EXPECTED, Reading
 from rrap_runner.model.evaluation import Evaluation, evaluate
+from rrap_runner.model.fuzzy.figure import HIGH
 from rrap_runner.model.problem import Problem, Task
 from rrap_runner.model.window import Window
 from rrap_runner.proof.effort import Stop
@@ -13,21 +14,20 @@ from rrap_runner.solvers.mopso import Mopso
 _FEW = 4  # goals, which leave the budget to the ends
 
 
-def budget_task(problem: Problem, budget: float, *, pessimistic: bool = False) -> Task | None:
-    """Of the designs whose cost or, if `pessimistic`, whose highest cost is within `budget`. None if there is none."""
-    window = Window(min(budget, _dearest(problem, Reading.HIGH)), 0.0)
-    return _variant(problem, window, Reading.HIGH if pessimistic else Reading.EXPECTED, Reading.EXPECTED)
+def budget_task(problem: Problem, budget: float, credibility: float | None = None) -> Task | None:
+    """Of the designs whose cost is within `budget`, as expected or with a credibility. None if there is none."""
+    return _variant(problem, Window(min(budget, _dearest(problem, HIGH)), 0.0), credibility, EXPECTED)
 
 
-def target_task(problem: Problem, target: float, *, pessimistic: bool = False) -> Task | None:
-    """Of those whose reliability or, if `pessimistic`, whose lowest one reaches `target`. A stated `max_cost` holds."""
+def target_task(problem: Problem, target: float, credibility: float | None = None) -> Task | None:
+    """Of those whose reliability reaches `target`, in the same sense. A stated `max_cost` holds."""
     stated = problem.system.max_cost
-    window = Window(_dearest(problem, Reading.EXPECTED) if stated is None else stated, target)
-    return _variant(problem, window, Reading.EXPECTED, Reading.LOW if pessimistic else Reading.EXPECTED)
+    window = Window(_dearest(problem, EXPECTED) if stated is None else stated, target)
+    return _variant(problem, window, EXPECTED, credibility and -credibility)
 
 
 def window_task(problem: Problem, window: Window) -> Task | None:
-    return _variant(problem, window, Reading.EXPECTED, Reading.EXPECTED)
+    return _variant(problem, window, EXPECTED, EXPECTED)
 
 
 def search(problem: Problem, task: Task, seed: int, stop: Stop | None = None, designs: int = _FEW) -> Evaluation:

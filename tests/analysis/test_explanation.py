@@ -58,7 +58,7 @@ def test_reasons_match_the_naive_model_on_any_system(seed):
 
 
 def subsystem_at(problem, subsystem, row, side, level):
-    stated = problem.shape.I if subsystem.spread is None else subsystem.spread
+    stated = problem.shape.spread if subsystem.spread is None else subsystem.spread
     shift, units = side * naive.dec(row.get(f"spread_{subsystem.name}", stated)), []
     for kind, n in naive.kinds_in(subsystem, row):
         mode = naive.dec(row[f"r_{subsystem.name}"]) if subsystem.component else 1 - naive.dec(kind.unreliability)

@@ -21,7 +21,7 @@ class Plant(NamedTuple):
     problem: Problem
 
     def figures(self, row):
-        return twin.evaluate(self.data, self.problem.system.structure, self.problem.shape.I, row)
+        return twin.evaluate(self.data, self.problem.system.structure, self.problem.shape.spread, row)
 
     def choices(self):
         return [twin.choices(self.data, name) for name in self.data["subsystems"]]

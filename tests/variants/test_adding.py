@@ -62,15 +62,15 @@ def run(extended, tmp_path):
 def test_they_all_work_together(run, tmp_path, solver):
     run("system=system.yaml", "cost=odds", "cost.power=0.8", "fuzzy=trapezoid", "fuzzy.top=0.4", *solver)
     front = pd.read_csv(tmp_path / "run/front.csv")
-    offsets = 0.05 * np.array([[-1], [-0.4], [0.2], [0.5]])
+    offsets = 0.05 * np.array([[-1], [-0.4], [0.2], [0.5], [-0.1]])  # the corners, and the mode
     a, b, c = front.r_a.to_numpy() + offsets, front.r_b.to_numpy() + offsets, 0.9 + offsets
     n_a, n_b, n_c = front[["n_a", "n_b", "n_c"]].to_numpy().T
     cost = 2 * n_a * (a / (1 - a)) ** 1.5 + 3 * n_b * (b / (1 - b)) ** 0.8 + 5 * n_c
     reliability = (1 - (1 - a) ** n_a * (0.01 + 0.99 * (1 - b) ** n_b)) * (1 - (1 - c) ** n_c)
     assert len(front) > 10
-    for name, corners in ("cost", cost), ("reliability", reliability):
-        readings = {"": corners.mean(axis=0), "_low": corners[0], "_mode": corners[1:3].mean(axis=0)}
-        for suffix, expected in (readings | {"_high": corners[-1]}).items():
+    for name, (*corners, mode) in ("cost", cost), ("reliability", reliability):
+        readings = {"": np.mean(corners, axis=0), "_low": corners[0], "_mode": mode, "_high": corners[-1]}
+        for suffix, expected in readings.items():
             assert front[name + suffix].tolist() == pytest.approx(expected, rel=1e-10)
     assert "shared fate" in (tmp_path / "run/report.html").read_text()
 

@@ -21,7 +21,8 @@ def test_each_variant_has_an_option_that_leaves_its_defaults_to_it(group):
         name: {"name": name} if group == "solver" else {"kind": name} | dict.fromkeys(parameters_of(variant))
         for name, variant in GROUPS[group].items()
     }
-    assert shipped_options(group) == expected
+    shared = {"expectation": None} if group == "fuzzy" else {}
+    assert shipped_options(group) == {name: option | shared for name, option in expected.items()}
     assert DEFAULTS[group] == default_of(GROUPS[group])
 
 

@@ -106,7 +106,8 @@ class _Stack(NamedTuple):
             elif upper and _is_unit(title) and (self.knows(upper) or not self.knows(title)):
                 joined.append(f"{upper} ({_bare(title)})")
             else:
-                needs_both = times[title] > 1 or (upper and self.knows(both)) or _is_end(title)
+                adds = self.knows(both) and (upper or not self.knows(title))
+                needs_both = times[title] > 1 or adds or _is_end(title)
                 joined.append(both if needs_both else self.in_group(title, group))
             begun |= bool(title)
         return joined

@@ -44,12 +44,23 @@ def describe(
     if parts > len(subsystems):
         log.gist += ", each of which chooses among its rows"
     words = _IN_WORDS | (dict.fromkeys(_AMOUNTS, "units that all have to work, unless stated") if all_needed else {})
-    meanings = [(each, words.get(key, key.replace("_", " ")), figures.get(key)) for key, each in layout.known.items()]
+    meanings = [
+        (each, f"{each.end} {words.get(key, key)}".strip().replace("_", " "), figures.get(key))
+        for key in layout.known
+        for each in layout.columns(key)
+    ]
     meanings += [(each, f"resource {name}", amounts[name]) for name, each in layout.resources.items()]
     log.meanings[:0] = [
         Meaning(layout.table.column(column.position), meaning, read.stated if read else "")
         for column, meaning, read in sorted(meanings, key=lambda each: each[0].position)
     ]
     for key in [key for key in layout.known if key not in (*keys.NAME_KEYS, *keys.FIGURES)]:
-        if rows := [line.row.number for line in lines if is_unknown(layout.cell(line.row, key))]:
+        blank = [line.row for line in lines if not layout.fills(line.row, (key,))]
+        if rows := [row.number for row in blank if is_unknown(layout.cell(row, key))]:
             log.warn(f"In {rows_named(rows)}, the column {layout.title(key)} is not known, and its default is used.")
+    for key, ends in layout.ends.items():
+        unknown = (
+            line.row for line in lines if any(is_unknown(line.row.cells[each.position]) for each in ends.values())
+        )
+        if rows := [row.number for row in unknown if row.number in figures[key].values]:
+            log.warn(f"In {rows_named(rows)}, a number of the fuzzy {key} is not known, and the others are used.")

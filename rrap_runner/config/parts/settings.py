@@ -5,6 +5,7 @@ from typing import Annotated
 
 from pydantic import BeforeValidator, Field
 
+from rrap_runner.config.parts.columns.ends import read_end
 from rrap_runner.config.parts.columns.keys import (
     IGNORED,
     NAME_KEYS,
@@ -14,13 +15,16 @@ from rrap_runner.config.parts.columns.keys import (
     SUBSYSTEM_KEYS,
 )
 from rrap_runner.config.parts.columns.titles import Title, read_title
+from rrap_runner.config.schema.part import FUZZY_KEYS
 from rrap_runner.config.values.fields import Name, Section, by_name, one_of
 from rrap_runner.config.values.messages import unknown
 
 
 def _read_meaning(value: object) -> Title:
     """It is written as a header, so that it can have a unit."""
-    title = read_title(str(value))
+    title, end = read_title(str(value)), read_end(str(value))
+    if end and end.key in FUZZY_KEYS and not title.key:
+        return end._replace(word="")
     if title.name in (RESOURCE, IGNORED):
         return title._replace(key=title.name)
     if not title.key:

@@ -6,10 +6,22 @@ from typing import Annotated, ClassVar, Self
 
 from pydantic import BeforeValidator, Field, ValidationInfo, model_validator
 
-from rrap_runner.config.schema.plant import SERVICE_KEYS, GammaSchema, WeibullSchema, service_of, with_service
+from rrap_runner.config.schema.plant import SERVICE, SERVICE_KEYS, GammaSchema, WeibullSchema, service_of
+from rrap_runner.config.schema.variants import with_keys
 from rrap_runner.config.values import limits
-from rrap_runner.config.values.fields import BelowOne, Fraction, Name, Reliability, Section, at_most, by_name
-from rrap_runner.config.values.quantities import AS_TYPED, Measured, Money, Rate, Use, read_by, read_time, units_in
+from rrap_runner.config.values.fields import Fraction, Name, Section, at_most, by_name, read_fraction
+from rrap_runner.config.values.numerals import lossless
+from rrap_runner.config.values.quantities import (
+    AS_TYPED,
+    Measured,
+    Use,
+    read_hours,
+    read_money,
+    read_rate,
+    read_time,
+    units_in,
+)
+from rrap_runner.config.values.ranges import Ranged, or_ranged
 from rrap_runner.config.values.units.time import HOURS
 from rrap_runner.model.life.protocol import Life
 from rrap_runner.model.life.weibull import Weibull
@@ -23,6 +35,10 @@ FIGURE_KEYS = (*FAILURE_KEYS, *LIFE_KEYS, *DOWN_KEYS, "states")
 
 _AGREEMENT = 0.02  # of two figures for one thing, as data sheets round them
 
+FUZZY_KEYS = (*FAILURE_KEYS, *DOWN_KEYS, "mttr", "price")
+
+_Works = Annotated[float | str, or_ranged(lambda value, _: lossless(read_fraction(value, zero=False))), AS_TYPED]
+_Fails = Annotated[float, or_ranged(lambda value, _: float(read_fraction(value, one=False))), AS_TYPED]
 Uses = Annotated[dict[str, Use], BeforeValidator(by_name)]
 
 
@@ -45,22 +61,22 @@ class StateSchema(Section):
     probability: Fraction
 
 
-@with_service
+@with_keys(SERVICE | {"mttr": Annotated[float, or_ranged(read_hours, zero=True), AS_TYPED] | None})
 class PartSchema(Section):
     hints: ClassVar = {"cost": "A unit's cost is its `price`."} | dict.fromkeys(
         ("shape", "scale"), "Write weibull: {shape: 1.5, scale: 9000}, or gamma: {shape: 2, rate: 0.001}."
     )
 
     name: Name
-    reliability: Reliability | None = None
-    unreliability: BelowOne | None = None
-    failure_rate: Rate | None = None
-    mtbf: Annotated[float, read_by(read_time, most=1e300), AS_TYPED] | None = None
-    availability: Reliability | None = None
-    unavailability: BelowOne | None = None
+    reliability: _Works | None = None
+    unreliability: _Fails | None = None
+    failure_rate: Annotated[float, or_ranged(read_rate), AS_TYPED] | None = None
+    mtbf: Annotated[float, or_ranged(read_time, most=1e300), AS_TYPED] | None = None
+    availability: _Works | None = None
+    unavailability: _Fails | None = None
     weibull: WeibullSchema | None = None
     gamma: GammaSchema | None = None
-    price: Money | None = None
+    price: Annotated[float, or_ranged(read_money), AS_TYPED] | None = None
     capacity: Measured | None = None
     states: Annotated[list[StateSchema], at_most(limits.MAX_STATES, "states")] | None = None
     uses: Uses = Field(default_factory=dict)
@@ -70,6 +86,7 @@ class PartSchema(Section):
         """Figures may stand side by side if they agree. A chance and a life can, once the mission time is known."""
         coarser = self._coarser_rate() | self._coarser_chance(FAILURE_KEYS[:2]) | self._coarser_chance(DOWN_KEYS)
         given = [key for key in FIGURE_KEYS if getattr(self, key) is not None and key not in coarser]
+        self._require_fuzzy_alone(given)
         if self.mtbf and (law := self.weibull or self.gamma) and "mtbf" in given:
             given.remove("mtbf")
             if not agree(self.mtbf, mean := law.build().mean, 0):
@@ -95,6 +112,15 @@ class PartSchema(Section):
             require_sum_of_one(probabilities, "states' probabilities", "List every state, capacity 0 too.")
         return self.model_copy(update=dict.fromkeys(coarser)) if coarser else self
 
+    def _require_fuzzy_alone(self, given: list[str]) -> None:
+        """Else the other figure could be the one that is used. An MTBF may stretch a life."""
+        fuzzy = [key for key in (*FAILURE_KEYS, *DOWN_KEYS) if isinstance(getattr(self, key), Ranged)]
+        others = [key for key in (*fuzzy, *given) if key not in (*fuzzy[:1], *LIFE_KEYS * (fuzzy == ["mtbf"]))]
+        if fuzzy and others:
+            raise ValueError(f"the part has both a fuzzy {fuzzy[0]} and {others[0]}. Keep one of them.")
+        if isinstance(mttr := getattr(self, "mttr"), Ranged) and not mttr.corners[0]:  # noqa: B009 (an added key)
+            raise ValueError("its mttr has a low of 0. Write a time above 0.")
+
     def _coarser_rate(self) -> set[str]:
         """Of an MTBF and a failure rate, the one with fewer digits."""
         mtbf, rate = self.mtbf, self.failure_rate
@@ -106,7 +132,7 @@ class PartSchema(Section):
                 f"its mtbf of {mtbf:.6g} means a failure_rate of {1 / mtbf:.6g}, but that is {rate:.6g}. "
                 "Check the units of both, or keep one of them."
             )
-        return {"mtbf" if of_mtbf > of_rate else "failure_rate"}
+        return self._crisp_of("failure_rate", "mtbf") or {"mtbf" if of_mtbf > of_rate else "failure_rate"}
 
     def _coarser_chance(self, keys: tuple[str, ...]) -> set[str]:
         works, fails = (getattr(self, key) for key in keys)
@@ -115,7 +141,12 @@ class PartSchema(Section):
         coarse = max(rounding_of(works), rounding_of(fails))
         if not agree(self.chance(keys) or 0.0, fails, min(coarse, 0.005)):
             raise ValueError(f"its {keys[0]} {works} and {keys[1]} {fails} do not add up to 1. Keep one of them.")
-        return {keys[rounding_of(fails) == coarse]}
+        return self._crisp_of(*keys) or {keys[rounding_of(fails) == coarse]}
+
+    def _crisp_of(self, *keys: str) -> set[str]:
+        """Beside a fuzzy one."""
+        crisp = {key for key in keys if not isinstance(getattr(self, key), Ranged)}
+        return crisp if len(crisp) == 1 else set()
 
     def life(self) -> Life | None:
         if law := self.weibull or self.gamma:

@@ -6,7 +6,6 @@ from typing import Annotated, ClassVar, Self
 
 from pydantic import BeforeValidator, model_validator
 
-from rrap_runner.config.schema.variants import with_keys
 from rrap_runner.config.values.fields import BelowOne, Section, read_amount, read_word
 from rrap_runner.config.values.limits import MAX_YEARS
 from rrap_runner.config.values.messages import shown
@@ -68,8 +67,8 @@ class GammaSchema(Section):
 
 
 _Yearly = Annotated[float, read_by(read_money, by="years")]
-with_service = with_keys({"mttr": Hours | None, "repair_cost": Money | None, "running_cost": _Yearly | None})
-"""For a part, or a searched component."""
+SERVICE = {"mttr": Hours | None, "repair_cost": Money | None, "running_cost": _Yearly | None}
+"""The keys that a part has, or a searched component."""
 
 
 def service_of(unit: Section) -> Service:

@@ -18,7 +18,9 @@ from rrap_runner.config.values.fields import (
 from rrap_runner.config.values.messages import explain
 from rrap_runner.config.values.quantities import Money, Units
 from rrap_runner.model.cost import LAWS
+from rrap_runner.model.expectation import EXPECTATIONS
 from rrap_runner.model.fuzzy import SHAPES
+from rrap_runner.model.fuzzy.figure import CORE
 from rrap_runner.model.parameters import default_of, values_of
 from rrap_runner.proof.effort import DEFAULT_GAP, Effort
 from rrap_runner.solvers import SOLVERS
@@ -67,6 +69,10 @@ class FuzzySchema(_Choice):
     group: ClassVar = "fuzzy"
     variants: ClassVar = SHAPES
     kind: Annotated[str, one_of(*SHAPES)] = default_of(SHAPES)
+    expectation: Annotated[str, one_of(*EXPECTATIONS)] = default_of(EXPECTATIONS)
+
+    def plain(self) -> dict[str, Any]:
+        return super().plain() | {"expectation": self.expectation}
 
 
 @with_parameters(SOLVERS)
@@ -93,10 +99,23 @@ class ProofSchema(Section):
         return self
 
 
+def _read_credibility(value: object) -> float:
+    if (credibility := float(read_fraction(value))) < CORE:
+        raise ValueError(f"{credibility:g} would be more likely to fail than to hold. Write a number from 0.5 to 1.")
+    return credibility
+
+
 class PickSchema(Section):
     budget: Money | None = None
     target: _Target | None = None
     pessimistic: Flag = False
+    credibility: Annotated[float, BeforeValidator(_read_credibility)] | None = None
+
+    @model_validator(mode="after")
+    def _one_standard(self) -> Self:
+        if self.pessimistic and self.credibility not in (None, 1):
+            raise ValueError(f"pessimistic=true is a credibility of 1, but that is {self.credibility:g}. Remove one.")
+        return self
 
 
 class TrackingSchema(Section):

@@ -7,8 +7,8 @@ from pydantic import BeforeValidator, Field, PlainValidator, SerializeAsAny, Val
 
 from rrap_runner.config.schema.discount import DiscountSchema
 from rrap_runner.config.schema.part import FIGURE_KEYS, PLANT_KEYS, PartSchema, Uses
-from rrap_runner.config.schema.plant import SERVICE_KEYS, CommonCauseSchema, read_strategies, with_service
-from rrap_runner.config.schema.variants import with_parameters
+from rrap_runner.config.schema.plant import SERVICE, SERVICE_KEYS, CommonCauseSchema, read_strategies
+from rrap_runner.config.schema.variants import with_keys, with_parameters
 from rrap_runner.config.values import limits
 from rrap_runner.config.values.fields import (
     BelowOne,
@@ -24,6 +24,7 @@ from rrap_runner.config.values.fields import (
 )
 from rrap_runner.config.values.messages import shown
 from rrap_runner.config.values.quantities import Measured
+from rrap_runner.config.values.ranges import ENDS, is_ranged
 from rrap_runner.model.cost import LAWS
 from rrap_runner.model.parameters import default_of, parameters_of
 from rrap_runner.model.redundancy import MODELS
@@ -54,6 +55,10 @@ class CountRange(_Range):
 
 
 class ReliabilityRange(_Range):
+    hints: ClassVar = dict.fromkeys(
+        ENDS, "A searched reliability lies from `min` to `max`, and is fuzzy by fuzzy.I_low and fuzzy.I_high."
+    )
+
     min: Fraction = Component.r_min
     max: Fraction = Component.r_max
 
@@ -100,7 +105,7 @@ class Entry(Section):
 
 
 @with_parameters(LAWS)
-@with_service
+@with_keys(SERVICE)
 class SubsystemSchema(Entry):
     hints: ClassVar = _ON_COUNTS | dict.fromkeys(
         {"price", *FIGURE_KEYS} - {"reliability"},
@@ -186,7 +191,8 @@ def _stated(entry: Mapping[str, Any]) -> set[str]:
 def _read_entry(entry: object, info: ValidationInfo) -> Entry:
     keys = _stated(entry) if isinstance(entry, Mapping) else set()
     is_block = keys & set(FIGURE_KEYS) and not keys & {"parts", "alpha"}
-    is_range = isinstance(entry, Mapping) and isinstance(entry.get("reliability"), Mapping)
+    stated = entry.get("reliability") if isinstance(entry, Mapping) else None
+    is_range = isinstance(stated, Mapping) and not is_ranged(stated)
     return (BlockSchema if is_block and not is_range else SubsystemSchema).model_validate(entry, context=info.context)
 
 

@@ -15,7 +15,7 @@ from rrap_runner.config.values.dotted_keys import Tree
 from rrap_runner.errors import InputError
 from rrap_runner.version import __version__
 
-_RECIPE = "3:"  # starts each key. Count it up when a key is made differently, and earlier ones are made again.
+_RECIPE = "4:"  # starts each key. Count it up when a key is made differently, and earlier ones are made again.
 
 
 class Keys(NamedTuple):

@@ -19,12 +19,13 @@ class Statement:
     cost: CostLaw
     discount: Discount
     shape: Shape
+    expectation: str
 
     @classmethod
     def of(cls, system: System, settings: ModelSettings, source: str) -> "Statement":
         cost, shape = settings.cost.build(), settings.fuzzy.build()
         check_combination(system, cost, shape, source)
-        return cls(system, cost, settings.discount.build(), shape)
+        return cls(system, cost, settings.discount.build(), shape, settings.fuzzy.expectation)
 
     def compile(self) -> Problem:
-        return compile_problem(self.system, self.cost, self.discount, self.shape)
+        return compile_problem(self.system, self.cost, self.discount, self.shape, self.expectation)

@@ -15,7 +15,7 @@ from rrap_runner.config.schema.variants import built, misfit, stated_in
 from rrap_runner.config.system.amounts import Amounts
 from rrap_runner.config.system.column_clashes import check_columns
 from rrap_runner.config.system.combinations import check_features
-from rrap_runner.config.system.failures import over_mission, require_mttr, require_survival, under_repair
+from rrap_runner.config.system.failures import fuzzy_figures, over_mission, require_mttr, require_survival, under_repair
 from rrap_runner.config.system.measure import floor_of, measure_of
 from rrap_runner.config.system.notes import notes_on
 from rrap_runner.config.system.times import in_hours, time_unit_of
@@ -155,7 +155,8 @@ class _Builder:
             if self.measure.repairs and service.repair_cost:
                 require_mttr(service, "a repair_cost")
         uses = self.amounts.uses(key, part.uses, (name, part.name))
-        return Part(part.name, failure, part.price or 0.0, uses, capacity, states, life, self.kept(service))
+        fuzzy = fuzzy_figures(part, repaired=self.measure.repairs)
+        return Part(part.name, failure, float(part.price or 0), uses, capacity, states, life, self.kept(service), fuzzy)
 
     def kept(self, service: Service) -> Service:
         return service if self.measure.repairs else Service(running_cost=service.running_cost)

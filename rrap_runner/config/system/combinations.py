@@ -5,10 +5,10 @@ from itertools import chain
 
 import numpy as np
 
+from rrap_runner.arrays import Floats
 from rrap_runner.config.values.messages import refusal, shown, too_many
 from rrap_runner.model.compiled.scenarios import Scenarios
 from rrap_runner.model.cost.protocol import CostLaw, reliability_range
-from rrap_runner.model.fuzzy.crisp import Crisp
 from rrap_runner.model.fuzzy.protocol import Shape
 from rrap_runner.model.redundancy.hybrid import Hybrid
 from rrap_runner.model.redundancy.protocol import MAX_SPARES
@@ -73,7 +73,7 @@ def _plant_clashes(subsystem: Subsystem, system: System) -> Iterator[str]:
             f"Remove it, or raise it to count.max, {subsystem.max_count}."
         )
     hybrid = any(isinstance(each, Hybrid) for each in getattr(model, "models", [model]))
-    demands = Scenarios.of(system, Crisp())
+    demands = Scenarios.crisp(system)
     for kind in subsystem.kinds if hybrid else ageing if not model.independent else ():
         needed = [k for k in demands.needed(subsystem, kind.capacity) if 0 < k < subsystem.max_count]
         if kind in ageing and (hybrid or spares.dormancy) and max(needed, default=1) > 1:
@@ -92,18 +92,20 @@ def check_combination(system: System, cost: CostLaw, shape: Shape, source: str =
     """What the system rules out under this cost law and spread."""
     for subsystem in system.subsystems:
         key = f"subsystems.{subsystem.name}"
-        setting, spread = "fuzzy.I" if subsystem.spread is None else "spread", subsystem.stated_spread(shape)
+        setting = f"fuzzy.{shape.widest_key}" if subsystem.spread is None else "spread"
+        spread = subsystem.stated_spread(shape)
         if spread > 0 and any(part.states for part in subsystem.parts):
             problem = f"states under a spread ({setting}={spread:g}) are not defined. Give it spread: 0."
             raise refusal(source, key, problem)
         if (narrowest := float(subsystem.spreads_on_offer(shape)[-1])) < spread:
             setting, spread = f"fuzzy.{shape.narrowest_key}", narrowest
-        if subsystem.component and (cramped := _no_room(subsystem.component, cost, shape, setting, spread)):
+        offsets = subsystem.offsets(shape, np.array([spread]))
+        if subsystem.component and (cramped := _no_room(subsystem.component, cost, offsets, setting, spread)):
             raise refusal(source, key, cramped)
 
 
-def _no_room(component: Component, cost: CostLaw, shape: Shape, setting: str, spread: float) -> str | None:
-    (low,), (high,) = reliability_range(component, cost, shape.offsets(np.array([spread])))
+def _no_room(component: Component, cost: CostLaw, offsets: Floats, setting: str, spread: float) -> str | None:
+    (low,), (high,) = reliability_range(component, cost, offsets)
     if low <= high:
         return None
     cause = f"{setting}={spread:g}" if spread else f"reliability from {component.r_min} to {component.r_max}"

@@ -4,10 +4,12 @@ import math
 
 import numpy as np
 
-from rrap_runner.config.schema.part import DOWN_KEYS, FAILURE_KEYS, PartSchema, agree, rounding_of
+from rrap_runner.config.schema.part import DOWN_KEYS, FAILURE_KEYS, FUZZY_KEYS, PartSchema, agree, rounding_of
 from rrap_runner.config.schema.plant import service_of
 from rrap_runner.config.system.times import times_of
 from rrap_runner.config.values.quantities import Stated
+from rrap_runner.config.values.ranges import Ranged
+from rrap_runner.model.fuzzy.figure import WORKING, Figure, Figures
 from rrap_runner.model.life.protocol import Life
 from rrap_runner.model.life.weibull import Weibull
 from rrap_runner.model.plant.life_cycle import Service
@@ -56,6 +58,18 @@ def under_repair(part: PartSchema, time: float | None) -> tuple[float, Life | No
     return -math.expm1(-(time or System.mission_time) / life.mean), Weibull(scale=life.mean)
 
 
+def fuzzy_figures(part: PartSchema, *, repaired: bool) -> Figures:
+    stated = {key: _figure(key, value) for key in FUZZY_KEYS if isinstance(value := getattr(part, key), Ranged)}
+    mttr, price = stated.pop("mttr", None), stated.pop("price", None)
+    return Figures(next(iter(stated.values()), None), mttr if repaired else None, price)
+
+
+def _figure(key: str, stated: Ranged) -> Figure:
+    works = key in WORKING
+    a, b, c, d = (float(1 - each if works else each) for each in stated.corners)
+    return Figure(key, (a, b, c, d) if works or key == "mtbf" else (d, c, b, a))
+
+
 def require_mttr(service: Service, reason: str) -> None:
     if not service.mttr:
         raise ValueError(
@@ -66,5 +80,7 @@ def require_mttr(service: Service, reason: str) -> None:
 def _stated(part: PartSchema) -> str:
     if part.weibull or part.gamma:
         return f"a {'weibull' if part.weibull else 'gamma'} life"
-    figure = part.mtbf or part.failure_rate
+    figure = part.failure_rate if part.mtbf is None else part.mtbf
+    if isinstance(figure, Ranged):
+        return f"a fuzzy {'mtbf' if part.mtbf else 'failure_rate'}"
     return f"{'an mtbf' if part.mtbf else 'a failure_rate'} of {getattr(figure, 'text', f'{figure:g}')}"

@@ -6,6 +6,7 @@ from rrap_runner.config.schema.part import PartSchema
 from rrap_runner.config.schema.system import SystemSchema, read_schema
 from rrap_runner.config.values.messages import listed, refusal, shown
 from rrap_runner.config.values.quantities import Stated
+from rrap_runner.config.values.ranges import Ranged
 from rrap_runner.config.values.units.time import HOURS, rate_unit
 
 
@@ -13,7 +14,7 @@ def times_of(part: PartSchema) -> Iterator[tuple[str, float]]:
     """The times and rates of its life, each with its key."""
     figures = {"mtbf": part.mtbf, "failure_rate": part.failure_rate}
     figures |= {"scale": part.weibull.scale} if part.weibull else {"rate": part.gamma.rate} if part.gamma else {}
-    return ((key, figure) for key, figure in figures.items() if figure)
+    return ((key, figure) for key, figure in figures.items() if figure or isinstance(figure, Ranged))
 
 
 def _times_in(schema: SystemSchema) -> list[tuple[str, float]]:

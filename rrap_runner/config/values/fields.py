@@ -9,7 +9,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, model_validator
 
 from rrap_runner.config.values.limits import MAX_NAME_LENGTH, MAX_NUMBER, MAX_UNITS
 from rrap_runner.config.values.messages import shown, too_many, unknown
-from rrap_runner.config.values.numerals import Numeral, lossless, read_numeral
+from rrap_runner.config.values.numerals import Numeral, read_numeral
 from rrap_runner.config.values.text import tidy
 from rrap_runner.config.values.units.money import currency
 from rrap_runner.config.values.units.time import rate_unit, time_unit
@@ -138,7 +138,6 @@ Count = Annotated[int, BeforeValidator(read_whole)]
 Positive = Annotated[float, BeforeValidator(lambda value: read_amount(value, zero=False))]
 Fraction = Annotated[float, BeforeValidator(lambda value: float(read_fraction(value)))]
 BelowOne = Annotated[float, BeforeValidator(lambda value: float(read_fraction(value, one=False)))]
-Reliability = Annotated[float | str, BeforeValidator(lambda value: lossless(read_fraction(value, zero=False)))]
 
 
 class Section(BaseModel):

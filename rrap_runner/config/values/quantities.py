@@ -1,7 +1,7 @@
 """Times, rates, money and amounts, each of which may carry a unit."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import partial
@@ -60,6 +60,10 @@ class Stated(float):
 
 
 def _quantity(value: object) -> Quantity:
+    if isinstance(value, Mapping) and "low" in value:
+        raise ValueError(
+            "only a part's reliability, failure rate, MTBF, MTTR and price can be fuzzy. Write one number."
+        )
     number, unit = split_unit(value.text if isinstance(value, Stated) else value)
     return Quantity(*read_typed(number), unit)
 
@@ -145,7 +149,6 @@ read_hours, read_years = partial(_in_base, HOURS), partial(_in_base, "years")
 Time = Annotated[float, read_by(read_time), AS_TYPED]
 Duration = Annotated[float, read_by(read_time, zero=True), AS_TYPED]
 Hours = Annotated[float, read_by(read_hours, zero=True), AS_TYPED]
-Rate = Annotated[float, read_by(read_rate), AS_TYPED]
 Money = Annotated[float, read_by(read_money)]
 Measured = Annotated[float, read_by(read_measured), AS_TYPED]
 Use = Annotated[float | None, read_by(_or_none(*UNKNOWNS)), AS_TYPED]

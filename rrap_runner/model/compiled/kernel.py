@@ -79,6 +79,8 @@ def evaluate_with_importance(tables: Tables, batch: Batch, scratch: Scratch, imp
     reliability[:] = 0.0
     clear(importance)
     for scenario in range(len(tables.weights)):
+        if tables.weights[scenario] == 0:
+            continue
         _ascend(tables, batch, scenario, scratch.fails)
         hopeless = 0
         for lane in range(len(fails)):
@@ -103,7 +105,7 @@ def clear(array: Floats) -> None:
 
 @kernel
 def evaluate_subsystems(tables: Tables, batch: Batch, scratch: Scratch) -> None:
-    """Fill in `costs`, `failures` and `cost`."""
+    """Fill in `costs` and `cost`, and `failures` in the scenarios that have a weight."""
     batch.cost[:] = 0.0
     for i in range(len(tables.searched)):
         if tables.searched[i]:
@@ -146,11 +148,13 @@ def _searched(tables: Tables, batch: Batch, scratch: Scratch, i: int) -> None:
             for lane in range(len(r)):
                 offset = tables.offset[np.uint64(choice[lane]), corner]
                 corner_r[lane], corner_q[lane] = r[lane] + offset, (1.0 - r[lane]) - offset
-        add_cost(tables.cost_formula[i], tables.cost_parameters[i], corner_r, tables.cost_weights[corner], costs)
+        if tables.cost_weights[corner] > 0:
+            add_cost(tables.cost_formula[i], tables.cost_parameters[i], corner_r, tables.cost_weights[corner], costs)
         for level in range(levels):
-            formula, parameters = tables.failure_formula[i, level], tables.failure_parameters[i, level]
-            failures = batch.failures[i, corner * levels + level]
-            set_failure(formula, parameters, corner_q, units, running, tables.needed[i, level], failures)
+            if tables.weights[corner * levels + level] > 0:
+                formula, parameters = tables.failure_formula[i, level], tables.failure_parameters[i, level]
+                failures = batch.failures[i, corner * levels + level]
+                set_failure(formula, parameters, corner_q, units, running, tables.needed[i, level], failures)
     for lane in range(len(r)):
         costs[lane] *= tables.price[np.uint64(choice[lane])]
     if not tables.plain[i]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -12,13 +12,15 @@ from rrap_runner.model.compiled.banks.like import Repaired, Unrepaired
 from rrap_runner.model.compiled.banks.mix import Mix
 from rrap_runner.model.compiled.banks.protocol import Bank, Unit
 from rrap_runner.model.compiled.scenarios import Scenarios
+from rrap_runner.model.compiled.units import listed_unit, searched_unit
 from rrap_runner.model.cost.protocol import CostLaw, reliability_range
 from rrap_runner.model.designs import Allocation
 from rrap_runner.model.discount import Discount
+from rrap_runner.model.fuzzy.figure import at
 from rrap_runner.model.fuzzy.protocol import Shape
-from rrap_runner.model.measure import CERTAIN, HOURS_PER_YEAR, Measure
+from rrap_runner.model.measure import HOURS_PER_YEAR
 from rrap_runner.model.resources import GROWTHS
-from rrap_runner.model.system import Component, Part, Subsystem, System
+from rrap_runner.model.system import Part, Subsystem, System
 
 
 class Menu(NamedTuple):
@@ -27,8 +29,8 @@ class Menu(NamedTuple):
     units: Ints  # [option, part]
     spread: Floats
     running: Ints
-    price: Floats  # of the purchase or, for a searched component, the factor before the law's term in r
-    upkeep: Floats  # [option, corner]: the worth of running and repairs; 0 for a searched component
+    price: Floats  # of the purchase at the mode or, for a searched component, the factor before the law's term in r
+    surcharge: Floats  # [option, corner]: what fuzzy prices, running and repairs add; 0 for a searched component
     uses: Floats  # [option, resource]
     failure: Floats  # [option, scenario]; NaN for a searched component
 
@@ -50,17 +52,20 @@ class Terms:
         self, subsystem: Subsystem, units: Ints, spread: Floats, running: Ints, failure: Floats | None = None
     ) -> Menu:
         """The menu of the given options. Pass `failure` where it is known already."""
-        price = self.price(subsystem, units) * self.shape.premium(subsystem.stated_spread(self.shape), spread)
+        premium = self.shape.premium(subsystem.stated_spread(self.shape), spread)
         options = Allocation(units, np.full(len(units), np.nan), spread, running)
         if subsystem.component:
             failure = np.full((len(units), len(self.scenarios)), np.nan)
         elif failure is None:
             failure = self.figure(subsystem, options, lambda bank: bank.failure())
-        upkeep = np.zeros((len(units), self.scenarios.corners))
+        surcharge = np.zeros((len(units), self.scenarios.corners))
+        if any(part.fuzzy.price for part in subsystem.parts):
+            paid = (subsystem.discount or self.discount).factor(units) * units * premium[:, None]
+            surcharge += np.einsum("ok,kc->oc", paid, self.markups(subsystem))
         if self.system.life_cycle and subsystem.parts:
-            upkeep = self.running_worth(subsystem, units)[:, None] + self.repair_worth(subsystem, options)
+            surcharge += self.running_worth(subsystem, units)[:, None] + self.repair_worth(subsystem, options)
         uses, failure = self.uses(subsystem, units, running), failure.reshape(len(units), len(self.scenarios))
-        return Menu(units, spread, running, price, upkeep, uses, failure)
+        return Menu(units, spread, running, self.price(subsystem, units) * premium, surcharge, uses, failure)
 
     def strategies(self, subsystem: Subsystem, units: Ints) -> Ints:
         """[option, strategy]: how many of its units may run, at the lowest demand."""
@@ -76,6 +81,16 @@ class Terms:
         total: Floats = (factors * prices).sum(axis=1)
         return total
 
+    def markups(self, subsystem: Subsystem) -> Floats:
+        """[part, corner]: how far a unit's price lies above its mode."""
+        corners = [part.fuzzy.price.corners if part.fuzzy.price else (part.price,) * 4 for part in subsystem.parts]
+        markups: Floats = at(np.array(corners), -self.positions) - [[part.price] for part in subsystem.parts]
+        return markups
+
+    @cached_property
+    def positions(self) -> Floats:
+        return np.array(self.scenarios.positions)
+
     @property
     def hours(self) -> float:
         """What a cost of 1 in every hour is worth."""
@@ -86,10 +101,10 @@ class Terms:
         return yearly * (self.hours / HOURS_PER_YEAR)
 
     def repair_worth(self, subsystem: Subsystem, options: Allocation) -> Floats:
-        """[option, corner]"""
+        """[option, corner]. Repairs cost most where units fail most, and are soonest back to fail again."""
         if not any(kind.service.cost_while_repaired for kind in subsystem.kinds):
             return np.zeros((len(options.units), self.scenarios.corners))
-        hourly = self.figure(subsystem, options, lambda bank: bank.repair_costs())
+        hourly = self.figure(subsystem, options, lambda bank: bank.repair_costs(), -self.positions)
         worth: Floats = self.hours * (hourly * self.scenarios.shares).sum(axis=2)
         return worth
 
@@ -103,17 +118,29 @@ class Terms:
             uses[:, column] = (units * each).sum(axis=1) * GROWTHS[resource.growth](counts, running)
         return uses
 
-    def reliability_range(self, component: Component, spreads: Floats) -> tuple[Floats, Floats]:
-        return reliability_range(component, self.cost, self.shape.offsets(spreads))
+    def reliability_range(self, subsystem: Subsystem, spreads: Floats) -> tuple[Floats, Floats]:
+        assert subsystem.component
+        return reliability_range(subsystem.component, self.cost, subsystem.offsets(self.shape, spreads))
 
-    def figure(self, subsystem: Subsystem, options: Allocation, of: Callable[[Bank], Floats]) -> Floats:
-        """[option, corner, level]. It is NaN for a mix that has no defined meaning."""
-        figures = np.full((len(options.units), self.scenarios.corners, len(self.scenarios.shares)), np.nan)
+    def offsets(self, subsystem: Subsystem, spreads: Floats) -> Floats:
+        """[spread, corner]"""
+        return at(subsystem.offsets(self.shape, spreads), self.positions)
+
+    def figure(
+        self, subsystem: Subsystem, options: Allocation, of: Callable[[Bank], Floats], failing_at: Floats | None = None
+    ) -> Floats:
+        """[option, corner, level]. It is NaN for a mix that has no defined meaning.
+
+        `failing_at` are other positions than the corners' for the figures of failure.
+        """
+        positions = self.positions if failing_at is None else failing_at
         if subsystem.component:
-            return of(self._like(subsystem, self._searched_unit(subsystem.component, options), options))
+            chance = (1 - options.r[:, None]) - at(subsystem.offsets(self.shape, options.spread), positions)
+            return of(self._like(subsystem, searched_unit(self.system, subsystem.component, chance), options))
+        figures = np.full((len(options.units), self.scenarios.corners, len(self.scenarios.shares)), np.nan)
         for spread in set(options.spread.tolist()):
-            among = options.spread == spread
-            for rows, bank in self.banks(subsystem, options, among, partial(self.unit, spread=spread)):
+            unit_of = self.unit_of(subsystem, spread, positions)
+            for rows, bank in self.banks(subsystem, options, options.spread == spread, unit_of):
                 figures[rows] = of(bank)
         return figures
 
@@ -132,24 +159,10 @@ class Terms:
                 kept = [unit_of(subsystem.parts[each]) for each in present]
                 yield rows, Mix(subsystem, kept, units[rows][:, present], self.scenarios.levels, self.system.measure)
 
-    def unit(self, part: Part, spread: float) -> Unit:
-        """At each corner. A spread moves the chance that is stated, or else the reliability over the mission."""
-        chance, measure = np.array(self.scenarios.unreliabilities(part, spread)), self.system.measure
-        if not part.life:
-            return Unit(part, chance, measure.exposure(chance))
-        hazard = Measure.RELIABILITY.exposure(chance)
-        hazard[chance == part.unreliability] = part.life.hazard(np.array(self.system.mission_time)).clip(max=CERTAIN)
-        return self._repaired(part, hazard) if measure.repairs else Unit(part, chance, hazard)
-
-    def _searched_unit(self, component: Component, options: Allocation) -> Unit:
-        chance = (1 - options.r[:, None]) - self.scenarios.shape.offsets(options.spread)
-        part = Part("", 0.0, 0.0, capacity=component.capacity, service=component.service)
-        hazard = Measure.RELIABILITY.exposure(np.nan_to_num(chance).clip(0, 1))
-        return self._repaired(part, hazard) if self.system.measure.repairs else Unit(part, chance, hazard)
-
-    def _repaired(self, part: Part, hazard: Floats) -> Unit:
-        load = np.minimum(hazard * ((part.service.mttr or 0.0) / self.system.mission_time), CERTAIN)
-        return Unit(part, Measure.AVAILABILITY.chance(load), load)
+    def unit_of(self, subsystem: Subsystem, spread: float, failing_at: Floats | None = None) -> Callable[[Part], Unit]:
+        (offsets,) = subsystem.offsets(self.shape, np.array([spread]))
+        positions = self.positions if failing_at is None else failing_at
+        return lambda part: listed_unit(self.system, part, offsets, positions, self.positions)
 
     def _like(self, subsystem: Subsystem, unit: Unit, options: Allocation) -> Bank:
         kind = Repaired if self.system.measure.repairs else Unrepaired

@@ -14,12 +14,13 @@ from rrap_runner.model.tolerance import upper_edge
 
 MAX_OPTIONS = 2_000_000
 MAX_MIXES = 50_000
+_USUAL_CORNERS = 7  # the most that the paper's rule takes, with a credibility
 _MAX_FLOATS = 30_000_000  # while the mixes of one subsystem are listed
 
 
 def list_menus(terms: Terms) -> tuple[tuple[Menu, ...], tuple[str, ...]]:
     """Every subsystem's menu, and the names of those with too many mixes to list them all."""
-    _check_size(sum(_plain_options(subsystem, terms) for subsystem in terms.system.subsystems))
+    check_size(terms)
     menus, sampled, size = [], [], 0
     listed: dict[Subsystem, tuple[Menu, bool]] = {}  # large trees and networks have many that differ only in name
     for subsystem in terms.system.subsystems:
@@ -31,8 +32,13 @@ def list_menus(terms: Terms) -> tuple[tuple[Menu, ...], tuple[str, ...]]:
         menus.append(menu)
         sampled += [] if whole else [subsystem.name]
         size += len(menu.price)
-        _check_size(size)
+        _check_size(size, terms)
     return tuple(menus), tuple(sampled)
+
+
+def check_size(terms: Terms) -> None:
+    """Before any menu is listed."""
+    _check_size(sum(_plain_options(subsystem, terms) for subsystem in terms.system.subsystems), terms)
 
 
 def _plain_options(subsystem: Subsystem, terms: Terms) -> int:
@@ -58,19 +64,20 @@ def arrangements(subsystem: Subsystem, terms: Terms) -> tuple[Ints, Ints]:
     return units.repeat(strategies.shape[1], axis=0), strategies.ravel()
 
 
-def _check_size(options: int) -> None:
-    if options > MAX_OPTIONS:
+def _check_size(options: int, terms: Terms) -> None:
+    corners = terms.scenarios.corners
+    if options > (most := MAX_OPTIONS * _USUAL_CORNERS // max(corners, _USUAL_CORNERS)):
         raise InputError(
             f"system.subsystems offer {options:,} choices of part, count, strategy and spread, and the limit is "
-            f"{MAX_OPTIONS:,}. Lower count.max, or list fewer parts."
+            f"{most:,}{f' at the {corners} corners that their fuzzy figures take' * (most < MAX_OPTIONS)}. "
+            "Lower count.max, or list fewer parts."
         )
 
 
 def _counts(subsystem: Subsystem, terms: Terms) -> Menu:
     """By count, then by strategy, and then by spread."""
-    assert subsystem.component
     spreads = subsystem.spreads_on_offer(terms.shape)
-    low, high = terms.reliability_range(subsystem.component, spreads)
+    low, high = terms.reliability_range(subsystem, spreads)
     spreads = spreads[low <= high]
     if not len(spreads):
         raise InputError(
@@ -96,15 +103,15 @@ def catalogue_menu(subsystem: Subsystem, terms: Terms) -> tuple[Menu, bool]:
         menus.append(terms.menu(subsystem, units, np.full(len(units), spread), running, failure))
     menu = Menu._make(np.concatenate(columns) for columns in zip(*menus, strict=True))
     rows = undominated(np.column_stack([_needs(terms, menu), menu.failure]))
-    cost = menu.price + menu.upkeep.mean(axis=1)
+    cost = menu.price + menu.surcharge.mean(axis=1)
     return menu.take(rows[np.lexsort((-menu.failure[rows].sum(axis=1), cost[rows]))]), whole
 
 
 def _needs(terms: Terms, menu: Menu) -> Floats:
     """The cost, at each corner where that makes a difference, and the resources that have a limit."""
-    upkeep = menu.upkeep if np.ptp(menu.upkeep, axis=1).any() else menu.upkeep[:, :1]
+    surcharge = menu.surcharge if np.ptp(menu.surcharge, axis=1).any() else menu.surcharge[:, :1]
     limited = [np.isfinite(resource.limit) for resource in terms.system.resources]
-    return np.column_stack([menu.price[:, None] + upkeep, menu.uses[:, limited]])
+    return np.column_stack([menu.price[:, None] + surcharge, menu.uses[:, limited]])
 
 
 def _mixes(subsystem: Subsystem, terms: Terms, spread: float, most: int) -> tuple[Ints, Floats | None, bool]:
@@ -112,8 +119,8 @@ def _mixes(subsystem: Subsystem, terms: Terms, spread: float, most: int) -> tupl
 
     That does not hold under a common cause, whose shocks depend on the whole mix. Its failures are left to the menu.
     """
-    top = subsystem.max_count
-    delivery = Delivery(subsystem, [terms.unit(part, spread) for part in subsystem.parts], terms.scenarios.levels, top)
+    top, kinds = subsystem.max_count, list(map(terms.unit_of(subsystem, spread), subsystem.parts))
+    delivery = Delivery(subsystem, kinds, terms.scenarios.levels, top)
     most = max(1, min(most, _MAX_FLOATS // ((top + 1) * (delivery.size + len(subsystem.parts)))))
     limits = upper_edge(np.array([resource.limit for resource in terms.system.resources]))
     units, chances, whole = np.zeros((1, len(subsystem.parts)), dtype=np.int64), delivery.nothing(1), True

@@ -91,7 +91,7 @@ class _Entry(NamedTuple):
 
 
 def tabulate(terms: Terms, menus: Sequence[Menu], diagram: Diagram) -> Tables:
-    system, corner_weights = terms.system, terms.scenarios.corner_weights(Reading.EXPECTED)
+    system, corner_weights = terms.system, terms.scenarios.cost_weights()
     entries = [_entry(*each, terms) for each in zip(system.subsystems, menus, strict=True)]
     cost_formula, cost_parameters = COSTS.tabulate([entry.cost for entry in entries])
     numbers, failure_parameters = FAILURES.tabulate([each for entry in entries for each in entry.failures])
@@ -119,30 +119,29 @@ def tabulate(terms: Terms, menus: Sequence[Menu], diagram: Diagram) -> Tables:
         failure=_joined([menu.failure for menu in menus]),
         limits=upper_edge(np.array([resource.limit for resource in system.resources], dtype=float)),
         cost_weights=corner_weights,
-        weights=terms.scenarios.weights(Reading.EXPECTED),
+        weights=terms.scenarios.weights(),
         diagram=diagram,
     )
 
 
 def read_as(tables: Tables, terms: Terms, menus: Sequence[Menu], cost: Reading, reliability: Reading) -> Tables:
     """The tables of these menus, with other readings of the two objectives."""
-    corner_weights = terms.scenarios.corner_weights(cost)
-    price = prices_of(menus, corner_weights) if terms.system.life_cycle else tables.price
+    corner_weights = terms.scenarios.cost_weights(cost)
+    price = tables.price if cost is None or terms.scenarios.is_crisp else prices_of(menus, corner_weights)
     return tables._replace(price=price, cost_weights=corner_weights, weights=terms.scenarios.weights(reliability))
 
 
 def prices_of(menus: Sequence[Menu], corner_weights: Floats) -> Floats:
-    """Repairs cost most where r is least, so their corners count in reverse."""
-    upkeep: Floats = (_joined([menu.upkeep for menu in menus]) * corner_weights[::-1]).sum(axis=1)
-    return _joined([menu.price for menu in menus]) + upkeep
+    surcharge: Floats = (_joined([menu.surcharge for menu in menus]) * corner_weights).sum(axis=1)
+    return _joined([menu.price for menu in menus]) + surcharge
 
 
 def _entry(subsystem: Subsystem, menu: Menu, terms: Terms) -> _Entry:
     mission_time, most = terms.system.mission_time, int(menu.units.max(initial=0))
     component, zeros = subsystem.component or Component(alpha=0), np.zeros(len(menu.price))
     law, needed = terms.cost.for_component(component), terms.scenarios.needed(subsystem, component.capacity)
-    r_low, r_high = terms.reliability_range(component, menu.spread) if subsystem.component else (zeros, zeros)
-    offset = terms.scenarios.shape.offsets(menu.spread)
+    r_low, r_high = terms.reliability_range(subsystem, menu.spread) if subsystem.component else (zeros, zeros)
+    offset = terms.offsets(subsystem, menu.spread) if subsystem.component else np.zeros_like(menu.surcharge)
     service, counts = component.service, menu.units.sum(axis=1)
     missions = service.mttr / mission_time if service.mttr and terms.system.measure.repairs else None
     return _Entry(
@@ -154,7 +153,7 @@ def _entry(subsystem: Subsystem, menu: Menu, terms: Terms) -> _Entry:
         plain=subsystem.redundancy.independent and not terms.system.life_cycle,
         running_price=service.running_cost * terms.hours / HOURS_PER_YEAR,
         repair_price=service.cost_while_repaired * terms.hours,
-        offset=offset if subsystem.component else np.zeros_like(offset),
+        offset=offset,
         r_low=r_low,
         r_high=r_high,
     )

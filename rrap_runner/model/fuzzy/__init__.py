@@ -1,4 +1,4 @@
-"""Fuzzy shapes: what a stated reliability stands for."""
+"""Fuzzy numbers: a part's own `figure`, and the shapes that a spread can have."""
 
 from rrap_runner.model.fuzzy.priced import Priced
 from rrap_runner.model.fuzzy.protocol import Shape

@@ -19,7 +19,6 @@ _NARROWING = 5  # I / I_min, by default
 class Priced(Triangular):
     name: ClassVar = "priced"
     sells_spreads: ClassVar = True
-    narrowest_key: ClassVar = "I_min"
 
     I: float = parameter(0.05, HALF_WIDTH)  # noqa: E741
     I_min: float = parameter(math.nan, HALF_WIDTH)
@@ -27,12 +26,17 @@ class Priced(Triangular):
 
     def __post_init__(self) -> None:
         if math.isnan(self.I_min):
-            object.__setattr__(self, "I_min", float(Decimal(str(self.I)) / _NARROWING))
-        if not 0 < self.I_min <= self.I:
+            object.__setattr__(self, "I_min", float(Decimal(str(self.spread)) / _NARROWING))
+        if not 0 < self.I_min <= self.spread:
+            key = self.widest_key
             raise ValueError(
-                f"priced needs 0 < I_min <= I, but I_min={self.I_min:g} and I={self.I:g}. "
-                "Change fuzzy.I_min or fuzzy.I."
+                f"priced needs 0 < I_min <= {key}, but I_min={self.I_min:g} and {key}={self.spread:g}. "
+                f"Change fuzzy.I_min or fuzzy.{key}."
             )
+
+    @property
+    def narrowest_key(self) -> str:
+        return "I_min"
 
     def spreads(self, stated: float) -> Floats:
         return np.geomspace(stated, self.I_min, _STEPS) if self.I_min < stated else np.array([stated])

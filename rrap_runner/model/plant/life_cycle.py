@@ -15,10 +15,6 @@ class Service(NamedTuple):
     running_cost: float = 0.0  # by the year, whether it runs or stands by
 
     @property
-    def repair_rate(self) -> float:
-        return 1 / self.mttr if self.mttr else math.nan
-
-    @property
     def cost_while_repaired(self) -> float:
         """By the hour."""
         return self.repair_cost / self.mttr if self.mttr else 0.0

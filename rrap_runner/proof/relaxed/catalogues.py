@@ -9,7 +9,8 @@ import numpy as np
 from rrap_runner.arrays import Floats
 from rrap_runner.model.compiled.menu import Menu, Terms
 from rrap_runner.model.compiled.options import catalogue_menu
-from rrap_runner.model.fuzzy.protocol import Shape, Weights
+from rrap_runner.model.fuzzy.figure import Figures
+from rrap_runner.model.fuzzy.protocol import Shape
 from rrap_runner.model.plant.life_cycle import Service
 from rrap_runner.model.system import Part, Subsystem
 
@@ -20,7 +21,7 @@ def covering_menu(subsystem: Subsystem, terms: Terms, *, sampled: bool) -> Menu:
         menu, whole = catalogue_menu(subsystem, _between_spreads(subsystem, terms))
         if whole:
             return menu
-    if subsystem.beta or terms.system.measure.repairs:
+    if subsystem.beta or terms.system.measure.repairs or any(any(part.fuzzy) for part in subsystem.parts):
         subsystem = _at_its_best(subsystem, terms)
     while True:
         subsystem = _with_half_the_parts(subsystem, terms)
@@ -32,8 +33,7 @@ def covering_menu(subsystem: Subsystem, terms: Terms, *, sampled: bool) -> Menu:
 def _between_spreads(subsystem: Subsystem, terms: Terms) -> Terms:
     if len(offered := subsystem.spreads_on_offer(terms.shape)) == 1:
         return terms
-    shape = _Between(terms.shape, tuple(offered.tolist()))
-    return replace(terms, shape=shape, scenarios=replace(terms.scenarios, shape=shape))
+    return replace(terms, shape=_Between(terms.shape, subsystem, tuple(offered.tolist())))
 
 
 @dataclass(frozen=True)
@@ -43,18 +43,16 @@ class _Between(Shape):
     name: ClassVar = "between"
 
     shape: Shape
+    subsystem: Subsystem
     offered: tuple[float, ...]
 
     @property
-    def I(self) -> float:  # noqa: E743
-        return self.shape.I
+    def spread(self) -> float:
+        return self.shape.spread
 
     def offsets(self, spreads: Floats) -> Floats:
         narrower = np.array([self.offered[self.offered.index(each) + 1] for each in spreads.tolist()])
-        return np.maximum(self.shape.offsets(spreads), self.shape.offsets(narrower))
-
-    def weights(self) -> Weights:
-        return self.shape.weights()
+        return np.maximum(self.subsystem.offsets(self.shape, spreads), self.subsystem.offsets(self.shape, narrower))
 
     def spreads(self, stated: float) -> Floats:
         return np.array(self.offered[:-1])
@@ -64,13 +62,15 @@ class _Between(Shape):
 
 
 def _at_its_best(subsystem: Subsystem, terms: Terms) -> Subsystem:
-    """Parts that can be paired: with no shocks and free repairs, and only their own failures at the best corner."""
+    """Parts that can be paired: with no shocks and free repairs, and their price and own failures at their best."""
 
     def plain(part: Part) -> Part:
         spreads = subsystem.spreads_on_offer(terms.shape).tolist()
-        least = min(terms.unit(part, spread).exposure.min() for spread in spreads)
+        least = min(terms.unit_of(subsystem, spread)(part).exposure.min() for spread in spreads)
         chance = float(terms.system.measure.chance(np.array((1 - subsystem.beta) * least)))
-        return replace(part, unreliability=chance, life=None, service=Service(running_cost=part.service.running_cost))
+        price = min(part.fuzzy.price.corners) if part.fuzzy.price else part.price
+        service = Service(running_cost=part.service.running_cost)
+        return replace(part, unreliability=chance, price=price, life=None, service=service, fuzzy=Figures())
 
     return replace(subsystem, parts=tuple(map(plain, subsystem.parts)), spread=0.0, common_cause=None)
 

@@ -50,7 +50,7 @@ def curves_of(
     distinct = (np.diff(counts, prepend=-1) != 0) | (np.diff(running, prepend=-1) != 0)
     for wide, narrow in _spread_cells(subsystem.spreads_on_offer(problem.shape)):
         menu = terms.menu(subsystem, units, np.full(len(counts), wide), running)
-        offsets = terms.scenarios.shape.offsets(np.array([wide, narrow]))
+        offsets = terms.offsets(subsystem, np.array([wide, narrow]))
         low, high = _range(problem, i, wide, narrow)
         fits = np.flatnonzero((menu.uses <= tables.limits).all(axis=1) & distinct)
         if low > high or not len(fits):
@@ -82,12 +82,12 @@ def _spread_cells(spreads: Floats) -> Iterator[tuple[float, float]]:
 
 def _range(problem: Problem, i: int, wide: float, narrow: float) -> tuple[float, float]:
     """Of r, under any spread from `narrow` to `wide`."""
-    component = problem.system.subsystems[i].component
-    assert component
-    (low_if_wide, low), (_, high) = problem.terms.reliability_range(component, np.array([wide, narrow]))
-    top = problem.tables.pole[i] - problem.shape.offsets(np.array([narrow]))[0, -1]
+    subsystem = problem.system.subsystems[i]
+    assert subsystem.component
+    (low_if_wide, low), (_, high) = problem.terms.reliability_range(subsystem, np.array([wide, narrow]))
+    top = problem.tables.pole[i] - subsystem.offsets(problem.shape, np.array([narrow]))[0, -1]
     if wide > narrow:
-        high = max(high, min(low_if_wide, component.r_max, top - MARGIN))
+        high = max(high, min(low_if_wide, subsystem.component.r_max, top - MARGIN))
     return (low, high) if low >= high else (low - RANGE_TOLERANCE, high + RANGE_TOLERANCE)
 
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from rrap_runner.model.redundancy import MODELS
 from rrap_runner.report.diagram.blocks import draw_blocks
+from rrap_runner.report.diagram.bridge import as_bridge, draw_bridge
 from rrap_runner.report.diagram.drawing import FONT, WIDTH, Block, Drawing, Size
 from rrap_runner.report.diagram.fault_tree import draw_tree
 from rrap_runner.report.diagram.network import draw_links, draw_network
@@ -67,6 +68,9 @@ def _drawn(structure: Json, names: Sequence[str], size: Size) -> tuple[Drawing, 
         return draw_links(
             network, size
         ), f"{caption} The network is too dense to draw whole, so each link stands alone."
+    caption = "The system works while working blocks lead from in to out."
+    if bridge := as_bridge(structure.get("paths", ())):
+        return draw_bridge(bridge, size), f"{caption} The middle block works in both directions."
     block = structure.get("blocks") or {
         "at_least": 1,
         "of": [{"at_least": len(path), "of": path} for path in structure["paths"]],
@@ -75,7 +79,6 @@ def _drawn(structure: Json, names: Sequence[str], size: Size) -> tuple[Drawing, 
         return _unwired(
             names, size
         ), f"The structure has {blocks:,} blocks, too many to draw. These are its subsystems."
-    caption = "The system works while working blocks lead from in to out."
     if "paths" in structure:
         caption += " Each branch is one of its paths."
     return draw_blocks(block, size), caption + " Blocks with the same name are one subsystem." * (blocks > len(names))

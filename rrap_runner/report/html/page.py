@@ -8,9 +8,10 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from rrap_runner.report import bill, plant_words, reading, views
 from rrap_runner.report.diagram.drawing import NODE_HEIGHT
 from rrap_runner.report.diagram.system import LINE
+from rrap_runner.report.membership import membership_charts
 from rrap_runner.report.plot import style
 from rrap_runner.report.plot.svg import svg
-from rrap_runner.report.words import pick_name, printable
+from rrap_runner.report.words import number, pick_name, printable
 from rrap_runner.version import __version__
 
 
@@ -30,5 +31,11 @@ def _templates() -> Environment:
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False, "allow_nan": False}
     templates.globals |= {"version": __version__, "style": style, "views": views, "LINE": LINE, "NODE": NODE_HEIGHT}
     templates.globals |= {"bill": bill, "plant_words": plant_words, "reading": reading, "pick_name": pick_name}
-    templates.filters |= {"svg": svg, "printable": printable, "px": lambda value: f"{round(value, 1):g}"}
+    templates.globals |= {"membership_charts": membership_charts}
+    templates.filters |= {
+        "svg": svg,
+        "printable": printable,
+        "number": number,
+        "px": lambda value: f"{round(value, 1):g}",
+    }
     return templates

@@ -29,6 +29,8 @@ def metrics(summary: Json) -> dict[str, float]:
             figures |= {
                 f"picks.{name}.{key}": summary["reasons"][name].get(key) for key in ("mttf", "common_cause_share")
             }
+            held = summary["reasons"][name].get("credible") or {}
+            figures |= {f"picks.{name}.credible_{key}": value for key, value in held.items()}
     figures |= {f"picks.{name}.nearest": miss["nearest"] for name, miss in summary["out_of_reach"].items()}
     return {measure_in(system).words(key): float(value) for key, value in figures.items() if value is not None}
 

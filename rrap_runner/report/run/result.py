@@ -23,7 +23,7 @@ from rrap_runner.solvers.result import Solution
 
 _REASONS = (
     *("counts", "bill", "resources", "binding", "importance", "duties"),
-    *("common_cause_share", "failure_with_usual_common_cause"),
+    *("common_cause_share", "failure_with_usual_common_cause", "membership", "uncertain"),
 )
 
 
@@ -45,6 +45,7 @@ class Result:
         """With "reliability" in its keys, whatever the measure."""
         front, designs, picks = self.front, self.front.designs, self.picks
         system, found = front.problem.system, picks.found() if picks else {}
+        credibility = picks.credibility if picks else None
         plain = _plain(
             {
                 "format": 1,
@@ -61,11 +62,12 @@ class Result:
                 "window": front.problem.window,
                 "notes": front.problem.notes,
                 "input": reading.plain(system.readouts),
-                "asked": picks.asked if picks else Request(None, None, False),
+                "asked": (picks.asked if picks else Request(None, None, False))._asdict()
+                | {"credibility": credibility},
                 "picks": {name: found.get(name) for name in (*PICKS, *["life_cycle"] * bool(system.life_cycle))},
                 "out_of_reach": picks.out_of_reach if picks else {},
                 "cost_of_a_nine": picks.cost_of_a_nine if picks else None,
-                "reasons": {name: _reasons(pick, system) for name, pick in found.items()},
+                "reasons": {name: _reasons(pick, system, credibility) for name, pick in found.items()},
                 "designs": [self._against(self.given, row) for row in range(len(self.given))] if self.given else [],
                 "system": outline(system),
             }
@@ -122,12 +124,13 @@ def _proof(proof: Proof, picks: Mapping[str, Pick]) -> dict[str, Any]:
     }
 
 
-def _reasons(pick: Pick, system: System) -> dict[str, Any]:
+def _reasons(pick: Pick, system: System, credibility: float | None) -> dict[str, Any]:
     reasons = {name: getattr(pick, name) for name in _REASONS}
     reasons["resources"] = [
         usage._asdict() | ({"unit": each.unit} if each.unit else {})
         for usage, each in zip(pick.resources, system.resources, strict=True)
     ]
+    reasons["credible"] = pick.at_credibility(credibility) if credibility else None
     return reasons | ({"mttf": pick.lifetime.mttf} if pick.lifetime else {})
 
 

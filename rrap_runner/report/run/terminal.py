@@ -6,7 +6,7 @@ from rrap_runner.report import bill, plant_words, views
 from rrap_runner.report.run.result import Result
 from rrap_runner.report.terminal import heading, say, show
 
-_DESIGNS, _SUBSYSTEMS, _GIVEN = 7, 20, 20
+_DESIGNS, _SUBSYSTEMS, _GIVEN, _UNCERTAIN = 7, 20, 20, 5
 
 
 def show_run(console: Console, result: Result) -> None:
@@ -39,6 +39,7 @@ def show_run(console: Console, result: Result) -> None:
         show(console, bill.bill_table(summary["system"], reasons, _SUBSYSTEMS))
         show(console, bill.upkeep_table(reasons, _SUBSYSTEMS))
         show(console, bill.resources_table(reasons))
+        show(console, bill.uncertain_table(summary["system"], reasons, _UNCERTAIN))
     if summary["designs"]:
         heading(console, "Given designs")
         show(console, views.given_table(summary, _GIVEN))

@@ -1,6 +1,6 @@
 """The charts of a sweep. The more jobs it has, the fewer points of each front are kept."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -97,11 +97,13 @@ class SweepCharts:
                 rooms.append(Series(cost, self.heights(failure), label, style.ROOM, left_to=bound))
         return rooms
 
-    def trends(self) -> list[Chart]:
+    def trends(self, without: Container[str] = ()) -> list[Chart]:
         """The picks' cost and reliability against the lead key."""
         keys, x = self._keys, self._keys.positions(self.jobs)
         charts = []
-        for figures, axis_of in ((self._costs, self._cost_axis), (self._levels, self.heights.axis)):
+        for every, axis_of in ((self._costs, self._cost_axis), (self._levels, self.heights.axis)):
+            if not (figures := {name: y for name, y in every.items() if name not in without}):
+                continue
             lines = [
                 Series(
                     x[rows], y[rows], colour=style.PICK_MARKS[name][1], line=1.4, dashes=keys.dashes(self.jobs[rows[0]])

@@ -4,17 +4,21 @@ import os
 from collections.abc import Sequence
 from typing import Any
 
+from rrap_runner.report.answer.findings import NO_FINDINGS, Findings
 from rrap_runner.report.csv_files import csv_bytes
 from rrap_runner.report.jobs import Job, read_summary, swept_keys
 from rrap_runner.report.sweep.figures import GAP, MEASURE, brief, measure_among, stable_counts
 from rrap_runner.report.views import Table, table
 
 
-def sweep_files(jobs: Sequence[Job], *, command: str, plots: bool) -> dict[str, bytes]:
-    """sweep.csv, for which no front is read, and with `plots` fronts.png and report.html."""
+def sweep_files(
+    jobs: Sequence[Job], *, command: str, plots: bool, findings: Findings = NO_FINDINGS
+) -> dict[str, bytes]:
+    """sweep.csv, for which no front is read, and with `plots` the charts and report.html."""
     briefs = [brief(read_summary(job)) for job in jobs]
     files = {"sweep.csv": _sweep_table(jobs, briefs)}
     if plots:
+        from rrap_runner.report.answer.charts import answer_charts
         from rrap_runner.report.plot.png import png
         from rrap_runner.report.sweep.charts import SweepCharts
         from rrap_runner.report.sweep.page import sweep_page
@@ -22,8 +26,10 @@ def sweep_files(jobs: Sequence[Job], *, command: str, plots: bool) -> dict[str, 
         charts = SweepCharts(jobs, briefs)
         files |= {
             "fronts.png": png(charts.fronts()),
-            "report.html": sweep_page(jobs, briefs, charts, compared(jobs), command),
+            "report.html": sweep_page(jobs, briefs, charts, compared(jobs), findings, command),
         }
+        for number, each in enumerate(findings.answers, 1):
+            files |= {f"{name}{f'_{number}' * (number > 1)}.png": png(chart) for name, chart in answer_charts(each)}
     return files
 
 

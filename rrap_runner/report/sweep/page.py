@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from rrap_runner.report import proof_words, views
+from rrap_runner.report.answer.charts import answer_charts
+from rrap_runner.report.answer.findings import Findings
 from rrap_runner.report.html.explorer import Entry, explorer, room_for
 from rrap_runner.report.html.page import page
 from rrap_runner.report.jobs import Job, finished, read_summary, row_of
@@ -17,7 +19,12 @@ _MAX_BILL_LINES = 3_000
 
 
 def sweep_page(
-    jobs: Sequence[Job], briefs: Sequence[Json], charts: SweepCharts, comparison: views.Table, command: str
+    jobs: Sequence[Job],
+    briefs: Sequence[Json],
+    charts: SweepCharts,
+    comparison: views.Table,
+    findings: Findings,
+    command: str,
 ) -> bytes:
     done = charts.jobs
     selectable = [done[index] for index in views.evenly(len(done), _MAX_SELECTABLE)]
@@ -42,10 +49,15 @@ def sweep_page(
         title=", ".join(list(dict.fromkeys(job.system for job in jobs))[:6]),
         headline=sweep_views.headline(jobs),
         verdict=proof_words.of_sweep(map(read_summary, jobs)),
-        jobs=sweep_views.jobs_table(shown, briefs, listed),
+        answers=[
+            (each, [replace(chart, title="", width=460, plot_height=200) for _, chart in answer_charts(each)])
+            for each in findings.answers
+        ],
+        on_resources=findings.on_resources,
+        jobs=sweep_views.jobs_table(shown, briefs, listed, of_search=True),
         errors=sweep_views.errors_table(jobs, _MAX_LISTED),
         explorer=explorer(chart, charts.heights, entries, note),
-        trends=charts.trends() if entries else [],
+        trends=charts.trends(without=["knee"] * bool(findings.answers)) if entries else [],
         picks=list(sweep_views.pick_tables(shown, briefs, asked)),
         stable=list(sweep_views.count_tables(jobs, _MAX_VECTORS)),
         explained=explained,

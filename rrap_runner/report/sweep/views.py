@@ -24,7 +24,8 @@ def sample(jobs: Sequence[Job], most: int) -> tuple[list[int], str]:
     return evenly(len(jobs), most), note
 
 
-def jobs_table(jobs: Sequence[Job], briefs: Sequence[Json], note: str) -> Table:
+def jobs_table(jobs: Sequence[Job], briefs: Sequence[Json], note: str, *, of_search: bool) -> Table:
+    """`of_search` adds the figures by which searches are compared."""
     label = measure_label(briefs).lower()
     rows = [
         _swept(job)
@@ -32,10 +33,16 @@ def jobs_table(jobs: Sequence[Job], briefs: Sequence[Json], note: str) -> Table:
             "Status": job.status.replace("_", " "),
             "Designs": number(brief["front_size"]),
             "Proved gap": proof_words.gap_cell(brief[GAP]),
-            "Hypervolume": number(brief["hypervolume"]),
-            "Mean cost": money(brief["mean_cost"]),
-            f"Mean {label}": chance(brief["mean_reliability"]),
         }
+        | (
+            {
+                "Hypervolume": number(brief["hypervolume"]),
+                "Mean cost": money(brief["mean_cost"]),
+                f"Mean {label}": chance(brief["mean_reliability"]),
+            }
+            if of_search
+            else {}
+        )
         for job, brief in zip(jobs, briefs, strict=True)
     ]
     return table(rows, [*swept_keys(jobs), "Status"], note)

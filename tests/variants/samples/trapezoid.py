@@ -6,7 +6,7 @@ from typing import ClassVar
 import numpy as np
 
 from rrap_runner.arrays import Floats
-from rrap_runner.model.fuzzy.protocol import Shape, Weights
+from rrap_runner.model.fuzzy.protocol import Shape
 from rrap_runner.model.fuzzy.triangular import HALF_WIDTH
 from rrap_runner.model.parameters import Share, parameter
 
@@ -18,8 +18,9 @@ class Trapezoid(Shape):
     I: float = parameter(0.05, HALF_WIDTH)  # noqa: E741
     top: float = parameter(0.5, Share())
 
+    @property
+    def spread(self) -> float:
+        return self.I
+
     def offsets(self, spreads: Floats) -> Floats:
         return np.outer(spreads, [-1, -self.top, self.top / 2, 1 / 2])
-
-    def weights(self) -> Weights:
-        return Weights(expected=(0.25, 0.25, 0.25, 0.25), mode=(0.0, 0.5, 0.5, 0.0))

@@ -4,10 +4,12 @@ import re
 from collections.abc import Mapping, Sequence
 
 from rrap_runner.config.files.cells import Cell, starts_with_number
+from rrap_runner.config.parts.columns.ends import read_end
 from rrap_runner.config.parts.columns.keys import NAME_KEYS, RESOURCE
 from rrap_runner.config.parts.columns.layout import Layout
 from rrap_runner.config.parts.columns.titles import Title
 from rrap_runner.config.parts.columns.votes import is_vote, mentions_redundancy
+from rrap_runner.config.schema.part import FUZZY_KEYS
 from rrap_runner.config.values.messages import listed, shown
 from rrap_runner.config.values.units.time import time_unit
 
@@ -33,6 +35,10 @@ def question_resources(layout: Layout, titles: Mapping[int, Title]) -> None:
     for at, title in titles.items():
         if title.key not in (None, *NAME_KEYS, "voting"):
             fix = f" To read it as {title.key}, set {layout.setting(at, str(title.key))}."
+        elif (end := read_end(table.header[at])) and end.key not in FUZZY_KEYS:
+            fix = f" Its figure, {end.key}, cannot be fuzzy."
+        elif end:
+            fix = f" A fuzzy {end.key} takes both {end.key}_low and {end.key}_high."
         elif not layout.has_own_form and _OF_ASSEMBLIES.fullmatch(title.name):
             fix = " If the row of an assembly sums up those below it, start it with '# '."
         elif _NOT_MODELLED.search(title.name):

@@ -22,6 +22,7 @@ class Column(NamedTuple):
     unit: str  # as in "Reliability (%)"
     word: str = ""  # the header's own, in lower case and without spaces
     units_at: int | None = None  # the column that gives each row's unit
+    end: str = ""  # which of a fuzzy figure's numbers it has
 
 
 @dataclass
@@ -29,6 +30,8 @@ class Layout:
     table: Table
     known: dict[str, Column] = field(default_factory=dict)
     resources: dict[str, Column] = field(default_factory=dict)
+    ends: dict[str, dict[str, Column]] = field(default_factory=dict)
+    """All the columns of each fuzzy figure. Its likely one, or else its low one, also stands for it in `known`."""
     has_own_form: bool = False
     """It has a subsystem, a part, a figure of failure and a price, each under our own word."""
 
@@ -37,7 +40,14 @@ class Layout:
 
     def fills(self, row: Row, keys: Iterable[str]) -> bool:
         """Whether the row has a value in any of these columns. A name may be any text, even NA."""
-        return any(self.cell(row, key) != "" if key in NAME_KEYS else not is_blank(self.cell(row, key)) for key in keys)
+        return any(
+            cell != "" if key in NAME_KEYS else not is_blank(cell)
+            for key in keys
+            for cell in (row.cells[each.position] for each in self.columns(key))
+        )
+
+    def columns(self, key: str) -> Iterable[Column]:
+        return self.ends[key].values() if key in self.ends else (self.known[key],) if key in self.known else ()
 
     def name(self, row: Row, key: str) -> str:
         try:

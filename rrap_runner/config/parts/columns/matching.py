@@ -10,6 +10,8 @@ from collections.abc import Sequence
 from rrap_runner.config.files.cells import folded, is_blank, starts_with_number
 from rrap_runner.config.files.table import Table
 from rrap_runner.config.parts.columns import keys, synonyms
+from rrap_runner.config.parts.columns.ends import ends_among
+from rrap_runner.config.parts.columns.fuzzy import join_ends
 from rrap_runner.config.parts.columns.keys import FIGURES, IGNORED, NAME_KEYS, RESOURCE, TEXT_KEYS
 from rrap_runner.config.parts.columns.layout import Column, Layout
 from rrap_runner.config.parts.columns.others import place_others
@@ -46,20 +48,26 @@ class _Matcher:
         self.titles = dict(enumerate(in_company(_titles_of(table.header, purpose))))
         for at, meaning in stated.items():
             self.titles[at] = meaning._replace(name=self.titles[at].name, unit=meaning.unit or self.titles[at].unit)
-        self.found = Layout(table)
-        own = [title for at, title in self.titles.items() if at not in stated]
-        self.found.has_own_form = has_own_form(own, of_one_subsystem=purpose.of_one_subsystem)
-        self.left = dict(self.titles)  # those that have no place yet
         by_folded = {folded(name): name for name in purpose.resources}
         self.declared = {
             at: header if header in purpose.resources else by_folded.get(folded(header)) or by_folded.get(title.name)
             for (at, title), header in zip(self.titles.items(), table.header, strict=True)
         }
+        limited = set(map(folded, purpose.limited))
+        free = [at for at, title in self.titles.items() if not (self.declared[at] or title.name in limited)]
+        self.titles |= ends_among({at: table.header[at] for at in free if at not in stated}, stated)
+        self.found = Layout(table)
+        own = [title for at, title in self.titles.items() if at not in stated]
+        self.found.has_own_form = has_own_form(own, of_one_subsystem=purpose.of_one_subsystem)
+        self.left = dict(self.titles)  # those that have no place yet
 
     def layout(self) -> Layout:
         """Each step takes its columns from those that are left."""
         self.place_stated()
+        for at in [at for at, title in self.left.items() if title.end]:
+            self.claim(self.titles[at].key or "", at)
         unmeant = self.place_figures()
+        join_ends(self.found)
         self.place_names()
         self.place_votes()
         for at in [at for at in self.left if self.declared[at]]:
@@ -74,7 +82,7 @@ class _Matcher:
         """Gives the keys of real plant that the table is not expected to have."""
         chosen = self.by_own_words() | self.by_synonyms()
         filled = with_figures({key: [row.cells[at] for row in self.table.rows] for at, key in chosen.items()})
-        filled |= set(self.found.known)
+        filled |= {*self.found.known, *self.found.ends}
         if "repair_rate" in (*chosen.values(), *self.found.known):
             filled.add("mttr")
         unmeant = {*OF_PART, *OF_SUBSYSTEM} - meant(filled)
@@ -89,10 +97,12 @@ class _Matcher:
     def claim(self, key: str, at: int) -> None:
         title, columns = self.left.pop(at), self.found.resources if key == RESOURCE else self.found.known
         key = self.declared[at] or title.name if key == RESOURCE else key
-        if key in columns:
-            raise self.found.given_twice(key, columns[key].position, at)
-        columns[key] = Column(at, title.unit, title.word)
-        if columns is self.found.known and (caveat := synonyms.CAVEATS.get(title.word)):
+        if title.end:
+            columns = self.found.ends.setdefault(key, {})
+        if other := columns.get(title.end or key):
+            raise self.found.given_twice(f"the {title.end} {key}" if title.end else key, other.position, at)
+        columns[title.end or key] = Column(at, title.unit, title.word, end=title.end)
+        if columns is not self.found.resources and (caveat := synonyms.CAVEATS.get(title.word)):
             self.table.log.warn(f"The {self.table.column(at)} {caveat}.")
 
     def place_stated(self) -> None:
@@ -119,7 +129,7 @@ class _Matcher:
         chosen: dict[int, str] = {}
         for at, title in self.left.items():
             key, cells = title.key, self.table.filled(at)
-            if title.is_own and key == "rate" and taken.isdisjoint(FIGURES):
+            if title.is_own and key == "rate" and {*taken, *self.found.ends}.isdisjoint(FIGURES):
                 key = "failure_rate"
             elif title.is_own or not key or key in (*NAME_KEYS, "voting") or self.declared[at]:
                 continue
@@ -127,6 +137,7 @@ class _Matcher:
             may_be_used = key == "quantity" and ("count" in taken or title.word in ("installed", ""))  # as power is
             counts = key in _OF_COUNTS and not may_be_used
             free = not self.found.has_own_form or title.is_stand_in or counts or self.fills_a_gap(at)
+            free |= key in self.found.ends
             if key not in taken and (free and numeric if key not in TEXT_KEYS else cells):
                 chosen[at] = key
         if stand_ins := [

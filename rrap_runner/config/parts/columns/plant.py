@@ -52,8 +52,8 @@ def with_life(values: dict[str, Any]) -> dict[str, Any]:
     if not life or (law == "exponential" and life == {"shape": 1}):
         return rest
     if law == "weibull" and set(life) == {"shape"} and "mtbf" in rest and life["shape"] > _TINY:
-        mean, _, unit = str(rest["mtbf"]).partition(" ")
-        life["scale"] = f"{float(mean) / math.gamma(1 + 1 / float(life['shape']))!r} {unit}".strip()
+        mean, unit = _mode(rest["mtbf"])
+        life["scale"] = f"{mean / math.gamma(1 + 1 / float(life['shape']))!r} {unit}".strip()
     if law == "exponential" or set(life) not in ({"shape", "scale"}, {"shape", "rate"}):
         raise ValueError(
             "a Weibull life has a shape and a scale or an mtbf, and a gamma life a shape and a rate. Give such a pair."
@@ -61,6 +61,13 @@ def with_life(values: dict[str, Any]) -> dict[str, Any]:
     stated, wanted = "scale" if "scale" in life else "rate", "scale" if law == "weibull" else "rate"
     value = life[stated] if stated == wanted else inverse(life[stated])
     return rest | {law: {"shape": life["shape"], wanted: value}}
+
+
+def _mode(time: Any) -> tuple[float, str]:
+    """With its unit."""
+    middle = time.get("likely", [time["low"], time["high"]]) if isinstance(time, dict) else time
+    pairs = [str(each).partition(" ") for each in (middle if isinstance(middle, list) else [middle])]
+    return sum(float(number) for number, _, _ in pairs) / len(pairs), pairs[0][2]
 
 
 def inverse(figure: Decimal | str) -> Decimal | str:

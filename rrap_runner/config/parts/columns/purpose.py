@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from rrap_runner.config.files.header import Titles
 from rrap_runner.config.parts.columns import synonyms
+from rrap_runner.config.parts.columns.ends import read_end, titles_with_ends
 from rrap_runner.config.parts.columns.keys import FIGURES, NAME_KEYS
 from rrap_runner.config.parts.columns.titles import Title, read_title, typed
 
@@ -29,7 +30,7 @@ def titles_for(purpose: Purpose, stated: Collection[str]) -> Titles:
         return bool(stated) and bool({typed(header), typed(read_title(header).name)} & set(map(typed, stated)))
 
     def rank(headers: Sequence[str]) -> int:
-        titles = list(map(read_title, headers))
+        titles = titles_with_ends(headers)
         if has_own_form(titles, of_one_subsystem=purpose.of_one_subsystem):
             return sum(title.is_own for title in titles) + 1
         has_figure = any(title.key in (*FIGURES, *["price"] * purpose.has_figures) for title in titles)
@@ -37,7 +38,7 @@ def titles_for(purpose: Purpose, stated: Collection[str]) -> Titles:
 
     def knows(header: str) -> bool:
         title = read_title(header) if not header[:1].isdigit() else Title("")
-        return bool(title.key) or title.name in synonyms.LAST_RESORTS or is_stated(header)
+        return bool(title.key or title.name in synonyms.LAST_RESORTS or is_stated(header) or read_end(header))
 
     expected = "part, and reliability, mtbf or failure_rate. Rename them, or set system.columns.<header>=<meaning>"
     return Titles(expected, knows, rank, lambda header: read_title(header).key in NAME_KEYS)

@@ -34,6 +34,7 @@ class Title(NamedTuple):
     unit: str = ""
     key: str | None = None
     word: str = ""  # by which it has that key
+    end: str = ""  # which of a fuzzy figure's numbers it is
 
     @property
     def is_own(self) -> bool:

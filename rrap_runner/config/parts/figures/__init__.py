@@ -1,11 +1,13 @@
 """The numbers of a parts table, each in the unit of its cell, or else in that of its column."""
 
 from collections.abc import Sequence
+from itertools import chain
 
 from rrap_runner.config.files.cells import Row
 from rrap_runner.config.parts.columns import keys
 from rrap_runner.config.parts.columns.layout import Column, Layout
 from rrap_runner.config.parts.figures.amounts import read_amounts
+from rrap_runner.config.parts.figures.fuzzy import joined
 from rrap_runner.config.parts.figures.money import read_costs
 from rrap_runner.config.parts.figures.numbers import Figures, Numbers
 from rrap_runner.config.parts.figures.plain import read_fractions, read_plain
@@ -16,18 +18,25 @@ from rrap_runner.config.values.quantities import Units
 class FigureReader:
     def __init__(self, layout: Layout, rows: Sequence[Row]) -> None:
         self._layout, self._rows = layout, {row.number: row for row in rows}
-        self._known = {key: column for key, column in layout.known.items() if key not in keys.TEXT_KEYS}
-        self._read = layout.table.number_reader(
-            each.position for each in (*self._known.values(), *layout.resources.values())
-        )
+        self._known = {
+            key: [each._replace(units_at=column.units_at) for each in layout.columns(key)]
+            for key, column in layout.known.items()
+            if key not in keys.TEXT_KEYS
+        }
+        columns = chain(*self._known.values(), layout.resources.values())
+        self._read = layout.table.number_reader(each.position for each in columns)
 
     def known(self, units: Units) -> dict[str, Figures]:
         """All but capacities, which are amounts. A unit that `units` does not have yet is taken from the table."""
-        columns = {key: self._numbers(column, key) for key, column in self._known.items() if key != "capacity"}
-        figures = read_times([each for key, each in columns.items() if key in keys.TIME_KEYS + keys.RATE_KEYS], units)
-        figures |= {key: read_costs(columns[key], units) for key in keys.MONEY_KEYS if key in columns}
-        figures |= {key: read_fractions(each) for key, each in columns.items() if key in keys.FRACTION_KEYS}
-        return figures | {key: read_plain(each) for key, each in columns.items() if key not in figures}
+        every = [self._numbers(each, key) for key, own in self._known.items() if key != "capacity" for each in own]
+        read = read_times([each for each in every if each.key in keys.TIME_KEYS + keys.RATE_KEYS], units)
+        read |= {each: read_costs(each, units) for key in keys.MONEY_KEYS for each in every if each.key == key}
+        read |= {each: read_fractions(each) for each in every if each.key in keys.FRACTION_KEYS}
+        read |= {each: read_plain(each) for each in every if each not in read}
+        crisp = {each.key: figures for each, figures in read.items() if not each.column.end}
+        return crisp | {
+            key: joined({each: read[each] for each in every if each.key == key}) for key in self._layout.ends
+        }
 
     def amounts(self, column: Column, wanted: str, *, is_declared: bool) -> Figures:
         return read_amounts(self._numbers(column, ""), wanted, is_declared=is_declared)

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Mapping
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from rrap_runner.config.files.cells import Cell, Formatted, Row, as_seen, is_blank
 from rrap_runner.config.parts.columns.keys import IGNORED, TIME_KEYS
@@ -26,9 +26,9 @@ class Number(NamedTuple):
 
 
 class Figures(NamedTuple):
-    """One column, by row number. A figure is a number in `unit`, or else text with its own."""
+    """One column, by row number. A figure is a number in `unit`, or else text with its own, or a fuzzy one's."""
 
-    values: dict[int, Decimal | str]
+    values: Mapping[int, Decimal | str | dict[str, Any]]
     stated: str  # the units that the table has them in
     unit: str = ""
 
@@ -87,12 +87,19 @@ class Numbers:
     def setting(self, meaning: str) -> str:
         return self.layout.setting(self.column.position, meaning)
 
+    @property
+    def meaning(self) -> str:
+        return f"{self.key}_{self.column.end}" if self.column.end else self.key
+
     def warn(self, text: str) -> None:
         self.layout.table.log.warn(f"The {self.layout.table.column(self.column.position)} {text}")
 
     def refusal(self, number: int, text: str) -> InputError:
         row, at = self._rows[number], self.column.position
         return self.layout.table.refusal(row, at, f"{shown(as_seen(row.cells[at]))} {text}")
+
+    def missing(self, row: int, fix: str) -> InputError:
+        return self.layout.table.refusal(self._rows[row], self.column.position, f"a value is missing. {fix}")
 
     def wrong_unit(self, row: int, fix: str = "Write a plain number.") -> InputError:
         return self.refusal(row, f"cannot be in {shown(self.by_row[row].unit or '%')} here. {fix}")

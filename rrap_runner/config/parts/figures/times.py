@@ -1,6 +1,6 @@
 """The columns of times and rates."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -13,6 +13,7 @@ from rrap_runner.config.values.units.time import (
     RATE_EXAMPLES,
     TIME_EXAMPLES,
     Unit,
+    per,
     rate_unit,
     stated_rate_unit,
     time_unit,
@@ -24,24 +25,42 @@ class _Times(NamedTuple):
     stated: str
 
 
-def read_times(columns: Sequence[Numbers], units: Units) -> dict[str, Figures]:
+def read_times(columns: Sequence[Numbers], units: Units) -> dict[Numbers, Figures]:
     """Where the system has no unit of time yet, the one base of its failure times becomes that."""
-    read = {each.key: _in_bases(each) for each in columns}
-    bases = {base for key in read if key not in keys.OF_REPAIR for _, base in read[key].by_row.values() if base}
+    read = {each: _in_bases(each) for each in columns}
+    for key in {each.key for each in columns if each.column.end}:
+        ends = [each for each in columns if each.key == key]
+        if len(_bases(read[each] for each in ends)) > 1:
+            read |= {each: _in_hours(key, read[each]) for each in ends}
+    bases = _bases(times for each, times in read.items() if each.key not in keys.OF_REPAIR)
     if not units.time:
-        _question_bare([each for each in columns if not read[each.key].stated and each.by_row])
+        _question_bare([each for each in columns if not read[each].stated and each.by_row])
     if bases and not units.time:
         units.time = bases.pop() if len(bases) == 1 else HOURS
-    return {key: _as_figures(key, times, units.time or HOURS) for key, times in read.items()}
+    return {each: _as_figures(each.key, times, units.time or HOURS) for each, times in read.items()}
+
+
+def _bases(columns: Iterable[_Times]) -> set[str]:
+    return {base for each in columns for _, base in each.by_row.values() if base}
+
+
+def _in_hours(key: str, times: _Times) -> _Times:
+    """The numbers of a fuzzy figure share a unit."""
+    power = -1 if key in keys.RATE_KEYS else 1
+    by_row = {
+        row: (value * per(base or HOURS, HOURS) ** power, base and HOURS) for row, (value, base) in times.by_row.items()
+    }
+    return times._replace(by_row=by_row)
 
 
 def _question_bare(columns: Sequence[Numbers]) -> None:
     """A table that was made for something else may well count in years or FIT without saying so."""
     for each in columns:
-        if not each.layout.has_own_form and each.key not in keys.OF_REPAIR:
+        stands_for_figure = each.column.position == each.layout.known[each.key].position
+        if not each.layout.has_own_form and each.key not in keys.OF_REPAIR and stands_for_figure:
             each.warn(
                 "has no unit. It is read in that of the other times, which is hours unless they say otherwise. "
-                f"To give it one, set {each.setting(f'{each.key} (<unit>)')}."
+                f"To give it one, set {each.setting(f'{each.meaning} (<unit>)')}."
             )
 
 
@@ -53,7 +72,7 @@ def _in_bases(numbers: Numbers) -> _Times:
         text = own or (header.removeprefix("%") if is_share else header)
         unit = find(text) if text else Unit("")
         if unit is None and not own:
-            setting = numbers.setting(f"{numbers.key} (<unit>)")
+            setting = numbers.setting(f"{numbers.meaning} (<unit>)")
             fix = f"Give that of one whole unit there or with {setting}, such as {examples}, with any factor."
             raise numbers.refusal_of_header(f"the unit {shown(header)} is not known. {fix}")
         is_a_time = is_rate and own and numbers.column.units_at is None and not stated_rate_unit(own)

@@ -100,11 +100,11 @@ class Repaired(_Like, Bank):
 
     def outages(self) -> Floats:
         outages = self._steady_states[1]
-        return np.where(outages > 0, outages * self.unit.part.service.repair_rate, 0.0)
+        return np.where(outages > 0, outages * self.unit.repair_rate[:, None], 0.0)
 
     def repair_costs(self) -> Floats:
         under_way: Floats = self._steady_states[2]
-        return under_way * self.unit.part.service.cost_while_repaired
+        return under_way * self.unit.cost_while_repaired[:, None]
 
     @cached_property
     def _steady_states(self) -> Floats:

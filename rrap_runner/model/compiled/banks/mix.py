@@ -83,16 +83,13 @@ class Mix(Bank):
         return failure
 
     def _outages(self, blocks: _Blocks) -> Floats:
-        failure, rates = (
-            self._failure(blocks, self.counts),
-            np.array([unit.part.service.repair_rate for unit in self.units]),
-        )
+        failure, rates = self._failure(blocks, self.counts), np.array([unit.repair_rate for unit in self.units])
 
         def caused(exposure: Floats, rate: Floats, if_down: Floats) -> Floats:
             flow = exposure[:, :, None] * (if_down - failure)
             return np.where(flow > 0, flow * rate[..., None], 0.0)
 
-        outages = caused(blocks.of_all, rates[blocks.best], self._failure(blocks, 0 * self.counts))
+        outages = caused(blocks.of_all, _of_best(rates, blocks), self._failure(blocks, 0 * self.counts))
         for kind, one in enumerate(np.eye(len(self.units), dtype=np.int64)):
             if_lost = self._failure(blocks, (self.counts - one).clip(min=0))
             outages += caused(self.counts[:, [kind]] * blocks.own[kind], rates[[kind]], if_lost)
@@ -101,7 +98,12 @@ class Mix(Bank):
         return outages
 
     def _repair_costs(self, blocks: _Blocks) -> Floats:
-        down, costs = self.measure.chance, np.array([unit.part.service.cost_while_repaired for unit in self.units])
+        down, costs = self.measure.chance, np.array([unit.cost_while_repaired for unit in self.units])
         under_way = self.counts[:, :, None] * down(blocks.own) + down(blocks.of_make)
-        total: Floats = (under_way * costs[:, None]).sum(axis=1) + down(blocks.of_all) * costs[blocks.best]
+        total: Floats = (under_way * costs).sum(axis=1) + down(blocks.of_all) * _of_best(costs, blocks)
         return total[:, :, None].repeat(max(1, len(self.demands)), axis=2)
+
+
+def _of_best(figures: Floats, blocks: _Blocks) -> Floats:
+    """From [kind, corner] to [option, corner]."""
+    return np.take_along_axis(figures, blocks.best, axis=0)

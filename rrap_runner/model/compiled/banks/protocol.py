@@ -2,6 +2,8 @@
 
 from typing import NamedTuple, Protocol
 
+import numpy as np
+
 from rrap_runner.arrays import Floats
 from rrap_runner.model.system import Part
 
@@ -12,7 +14,17 @@ class Unit(NamedTuple):
     part: Part
     chance: Floats  # that it has failed, or is down
     exposure: Floats
+    mttr: Floats  # 0 where it has none
     age: Floats | None = None  # in place of the one that its exposure gives
+
+    @property
+    def repair_rate(self) -> Floats:
+        return 1 / np.where(self.mttr > 0, self.mttr, np.nan)
+
+    @property
+    def cost_while_repaired(self) -> Floats:
+        """By the hour."""
+        return self.part.service.repair_cost / np.where(self.mttr > 0, self.mttr, np.inf)
 
 
 class Bank(Protocol):

@@ -1,0 +1,45 @@
+"""What a pick's fuzzy figures do to it, in words."""
+
+from rrap_runner.report.outline import Json, amount_of_money, measure_in
+from rrap_runner.report.words import chance, money, number, reliability_of
+
+_NAMES = {"mtbf": "MTBF", "mttr": "MTTR", "failure_rate": "failure rate"}
+
+
+def standard(asked: Json) -> str:
+    """That a budget or a target is held to, for a title."""
+    if asked["pessimistic"]:
+        return ", worst case"
+    return f", credibility {number(credibility)}" if (credibility := asked.get("credibility")) else ""
+
+
+def of_pick(summary: Json, name: str) -> list[str]:
+    system, pick, reasons = summary["system"], summary["picks"][name], summary["reasons"][name]
+    spans = [
+        f"{key} runs from {show(pick[f'{key}_low'])} to {show(pick[f'{key}_high'])}"
+        for key, show in (("cost", money), ("reliability", chance))
+        if pick[f"{key}_low"] != pick[f"{key}_high"]
+    ]
+    sentences = [f"From one end of its fuzzy figures to the other, {' and '.join(spans)}."] if spans else []
+    if spans and (held := reasons.get("credible")):
+        cost = f", and its cost at most {amount_of_money(system, held['cost'])}" * (
+            pick["cost_low"] != pick["cost_high"]
+        )
+        credibility = number(summary["asked"]["credibility"])
+        sentences.insert(
+            0, f"With a credibility of {credibility}, its reliability is at least {reliability_of(held)}{cost}."
+        )
+    return list(map(measure_in(system).words, sentences))
+
+
+def figure_name(each: Json) -> str:
+    key: str = each["figure"]
+    return _NAMES.get(key, key)
+
+
+def stated_range(system: Json, each: Json) -> str:
+    """In the unit that the model counts in."""
+    time = "h" if measure_in(system).repairs else system.get("time_unit", "")
+    units = {"mtbf": time, "mttr": time, "failure_rate": time and f"/{time}", "price": system.get("currency", "")}
+    sign = "+" * (each["figure"] == "spread")
+    return f"{number(each['low'], 8)} to {sign}{number(each['high'], 8)} {units.get(each['figure'], '')}".rstrip()
