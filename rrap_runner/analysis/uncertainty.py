@@ -134,7 +134,8 @@ def _pinned(subsystem: Subsystem, kind: int, key: str) -> tuple[Subsystem, _Name
     (mode,) = at(figure.corners, [MODE]).tolist()
     flat = parts[kind].fuzzy._replace(**{key: figure._replace(corners=(mode, mode, mode, mode))})
     parts[kind] = replace(parts[kind], fuzzy=flat)
-    return replace(subsystem, parts=tuple(parts)), (subsystem.name, parts[kind].name, figure.key, *figure.support)
+    low, *_, high = figure.stated
+    return replace(subsystem, parts=tuple(parts)), (subsystem.name, parts[kind].name, figure.key, low, high)
 
 
 @dataclass(frozen=True)

@@ -113,7 +113,7 @@ def uncertain_table(system: Json, reasons: Json, most: int) -> Table:
     shown = figures[:most] + [each for each in leaders if each not in figures[:most]] if figures else []
     rows = [
         {
-            "Figure to pin down": fuzzy_words.figure_name(each),
+            "Figure to pin down": fuzzy_words.figure_name(each["figure"]),
             "Subsystem": each["subsystem"],
             "Part": "" if each["part"] in (None, each["subsystem"]) else each["part"],
             "Runs from": fuzzy_words.stated_range(system, each),

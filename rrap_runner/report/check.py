@@ -6,7 +6,7 @@ from rich.console import Console
 
 from rrap_runner.config.values.messages import counted
 from rrap_runner.model.system import Component, Part, Subsystem, System
-from rrap_runner.report import plant_words, reading
+from rrap_runner.report import fuzzy_words, plant_words, reading
 from rrap_runner.report.outline import Json, outline
 from rrap_runner.report.terminal import heading, say, show
 from rrap_runner.report.views import Table, table
@@ -26,6 +26,7 @@ def show_check(console: Console, system: System) -> None:
     for sentence in (*plant_words.basis(drawn), *_limits(system)):
         say(console, sentence)
     show(console, _units_table(system))
+    show(console, _fuzzy_table(system, drawn))
     heading(console, "Structure")
     lines = list(_structure(drawn["structure"]))
     for line in lines[:_MOST_LINES]:
@@ -91,6 +92,23 @@ def _of_unit(system: System, kind: Component | Part) -> dict[str, str]:
         with_unit("Price", system.currency): money(kind.price) if isinstance(kind, Part) else "",
         with_unit("Capacity", system.capacity_unit): number(kind.capacity),
     } | amounts
+
+
+def _fuzzy_table(system: System, drawn: Json) -> Table:
+    rows = [
+        {"Subsystem": each.name, "Part": part.name, "Fuzzy figure": fuzzy_words.figure_name(figure.key)}
+        | {
+            "Low": number(a, 10),
+            "Likely": "" if a == b and c == d else " to ".join(dict.fromkeys(number(x, 10) for x in (b, c))),
+        }
+        | {"High": number(d, 10), "Unit": fuzzy_words.unit_of(drawn, figure.key)}
+        for each in system.subsystems
+        for part in each.parts
+        for figure in filter(None, part.fuzzy)
+        for a, b, c, d in [figure.stated]
+    ]
+    note = f"The first {_MOST_LINES} of {len(rows):,} fuzzy figures." * (len(rows) > _MOST_LINES)
+    return table(rows[:_MOST_LINES], ["Subsystem", "Part", "Fuzzy figure", "Unit"], note)
 
 
 def _structure(structure: Json) -> Iterator[str]:

@@ -32,14 +32,17 @@ def of_pick(summary: Json, name: str) -> list[str]:
     return list(map(measure_in(system).words, sentences))
 
 
-def figure_name(each: Json) -> str:
-    key: str = each["figure"]
+def figure_name(key: str) -> str:
     return _NAMES.get(key, key)
 
 
-def stated_range(system: Json, each: Json) -> str:
-    """In the unit that the model counts in."""
+def unit_of(system: Json, key: str) -> str:
+    """That the model counts a figure in."""
     time = "h" if measure_in(system).repairs else system.get("time_unit", "")
     units = {"mtbf": time, "mttr": time, "failure_rate": time and f"/{time}", "price": system.get("currency", "")}
+    return str(units.get(key, ""))
+
+
+def stated_range(system: Json, each: Json) -> str:
     sign = "+" * (each["figure"] == "spread")
-    return f"{number(each['low'], 8)} to {sign}{number(each['high'], 8)} {units.get(each['figure'], '')}".rstrip()
+    return f"{number(each['low'], 8)} to {sign}{number(each['high'], 8)} {unit_of(system, each['figure'])}".rstrip()

@@ -50,7 +50,8 @@ def amount_of_money(system: Json, value: float | None) -> str:
 
 
 def amount_of_time(system: Json, value: float | None) -> str:
-    return f"{number(value)} {system.get('time_unit', '')}".rstrip()
+    unit: str = system.get("time_unit", "")
+    return f"{number(value)} {unit[:-1] if value == 1 and len(unit) > 2 and unit.endswith('s') else unit}".rstrip()
 
 
 def common_measure(measures: Iterable[Measure]) -> Measure:

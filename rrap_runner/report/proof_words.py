@@ -74,6 +74,7 @@ def of_pick(summary: Json, name: str) -> list[str]:
     if not (proof := summary.get("proof")):
         return []
     pick, own = summary["picks"][name], proof["picks"].get(name) or {}
+    surely = " with that credibility" * bool(summary["asked"].get("credibility"))
     if name == "life_cycle":
         left = room(pick["life_cycle_cost"], own.get("life_cycle_cost_bound"))
         optimal, bounded = (
@@ -82,11 +83,13 @@ def of_pick(summary: Json, name: str) -> list[str]:
         )
     elif name == "budget":
         left = room(pick["unreliability"], own.get("unreliability_bound"))
-        optimal = "no design within the budget is more reliable"
-        bounded = f"within the budget, {_fails_less(pick['unreliability'], own.get('unreliability_bound') or 0.0)}"
+        optimal = f"no design within the budget{surely} is more reliable"
+        bounded = (
+            f"within the budget{surely}, {_fails_less(pick['unreliability'], own.get('unreliability_bound') or 0.0)}"
+        )
     else:
         left = room(pick["cost"], own.get("cost_bound", pick[bound_column(resources_in(summary["system"]))]))
-        rivals = "that reaches the target" if own else "as reliable"
+        rivals = f"that reaches the target{surely}" if own else "as reliable"
         optimal, bounded = f"no design {rivals} is cheaper", f"no design {rivals} is more than {share(left)} cheaper"
     if left is None:
         return []

@@ -1,7 +1,7 @@
 """The levels at which an objective is not smooth along its cuts.
 
-In a mix, the shock that fails all makes follows the best of them. Where two makes change places, failure has a kink, and
-the cost of repairs a step. A rule of integration has to end a piece there.
+In a mix, the shock that fails all makes follows the best of them. Where two makes change places, failure has a kink,
+and the cost of repairs a step. A rule of integration has to end a piece there.
 """
 
 from collections.abc import Iterator
@@ -29,9 +29,9 @@ def kinks(terms: Terms) -> tuple[float, ...]:
                 found.add(round(level, 10))
                 if len(found) > MAX_KINKS:
                     raise InputError(
-                        f"fuzzy.expectation=integral takes at most {MAX_KINKS} levels at which the parts of a mix with a "
-                        f"common cause change places, and {subsystem.name} passes that. List fewer parts, or use "
-                        "fuzzy.expectation=corners."
+                        f"fuzzy.expectation=integral takes at most {MAX_KINKS} levels at which the parts of a mix "
+                        f"with a common cause change places, and {subsystem.name} passes that. List fewer parts, or "
+                        "use fuzzy.expectation=corners."
                     )
     return tuple(sorted(found))
 

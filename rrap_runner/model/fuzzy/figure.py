@@ -47,10 +47,9 @@ class Figure(NamedTuple):
         return self.key.endswith("ability")
 
     @property
-    def support(self) -> tuple[float, float]:
-        """Its least and its greatest value, as it was stated."""
-        stated = [1 - each if self.key in WORKING else each for each in self.corners]
-        return min(stated), max(stated)
+    def stated(self) -> list[float]:
+        """Its corners as they were given, rising."""
+        return sorted(1 - each if self.key in WORKING else each for each in self.corners)
 
 
 class Figures(NamedTuple):

@@ -1,6 +1,7 @@
 """An answer as sentences and tables. The terminal and the report show the same ones."""
 
 import math
+import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -14,6 +15,7 @@ from rrap_runner.report.views import MAX_COUNTS, Table, evenly, table
 from rrap_runner.report.words import TIMES, listed, money, number, printable, reliability_of
 
 _OUT_OF_REACH = "out of reach"
+_PREFIX = re.compile(r"^system\.(resources\.|subsystems\.)?")
 
 
 def _change(ratio: float) -> str:
@@ -25,9 +27,13 @@ def _change(ratio: float) -> str:
     return f"{percent:+,.{int(abs(percent) < 9.95)}f}%" if abs(percent) >= 0.05 else "0%"
 
 
+def _times(ratio: float) -> str:
+    return TIMES + (f"{ratio:.2f}" if 0.1 <= ratio < 10 else number(ratio, 3))
+
+
 class AnswerViews:
     def __init__(self, answer: Answer) -> None:
-        self.answer, self.study, self.key = answer, answer.study, printable(answer.family.key)
+        self.answer, self.study, self.key = answer, answer.study, printable(_PREFIX.sub("", answer.family.key))
         self.subject, self.system = subject_of(answer.family), answer.family.cases[0].system
         self.measure = measure_in(self.system)
         self.losses = "downtime" if self.measure.repairs else "failures"
@@ -40,10 +46,14 @@ class AnswerViews:
         return {at: float(best[goal].row[goal.least]) for at, best in enumerate(self.study.best) if goal in best}
 
     def lead(self) -> str:
-        """The highest target and the middle budget, or the user's own."""
-        targets, budgets, main = self.goals(Target), self.goals(Budget), self.study.main
-        told = {goal.name: goal for goal in (*targets[-1:], *budgets[len(budgets) // 2 :][:1], main)}
+        """Of the user's own goal, or else the highest target; and of the budget at which most changes."""
+        telling = sorted(self.goals(Budget), key=self._span)[-1:]
+        told = {goal.name: goal for goal in (*self.goals(Target)[-1:], *telling, self.study.main)}
         return " ".join(sentence for goal in told.values() for sentence in self._of_goal(goal))
+
+    def _span(self, goal: Goal) -> float:
+        figures = self.figures(goal).values()
+        return 1 - min(figures) / max(figures) if any(figures) else 0.0
 
     def _of_goal(self, goal: Goal) -> Iterator[str]:
         figures, numbers, per = self.figures(goal), self.subject.numbers, self.subject.per
@@ -123,7 +133,7 @@ class AnswerViews:
             return text, ""
         if not self.subject.per:
             ratio = figures[case] / figures[other]
-            return text, f"({_change(ratio) if of_cost else f'{TIMES}{number(ratio, 3)}'})"
+            return text, f"({_change(ratio) if of_cost else _times(ratio)})"
         worth = self._worth(goal, other, case)
         return text, "" if worth is None else f"({number(worth, 3) if of_cost else f'{worth:.2%}'})"
 
@@ -168,7 +178,7 @@ class AnswerViews:
             return "no loss"
         if (self.study.main.least if loss.is_met else self.study.main.capped) == "cost":
             return f"{_change(loss.ratio)} cost"
-        return f"{TIMES}{number(loss.ratio, 3)} {self.losses}" if math.isfinite(loss.ratio) else "can fail"
+        return f"{_times(loss.ratio)} {self.losses}" if math.isfinite(loss.ratio) else "can fail"
 
     def safest(self) -> str:
         if not (safest := self.study.safest):
