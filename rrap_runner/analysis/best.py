@@ -95,7 +95,7 @@ class Seeker:
         if self.is_whole() or not (task and self.effort):
             return Sought([design])
         question = Question.of_cost(unreliability, cost)
-        return Sought([design, *self._proved(task, question, cost)], question.bound)
+        return Sought([design, *self.proved(task, [question], cost)], question.bound)
 
     def at(self, credibility: float | None) -> "Seeker":
         problem = self.front.problem.with_corner(credibility) if credibility else self.front.problem
@@ -135,23 +135,25 @@ class Seeker:
             return Sought(candidates)
         if known:
             question.known = float(figure(known)[0])
-        candidates += self._proved(task, question, float(self.cost(known)[0]) if known else 0.0)
+        candidates += self.proved(task, [question], float(self.cost(known)[0]) if known else 0.0)
         found = best_of(candidates)
         served = found and within(figure(found), question.known)[0] and (question.exhausted or question.design)
         if self.leads_with_proof and not served:
             candidates += search()
         return Sought(candidates, question.bound)
 
-    def _proved(self, task: Task, question: Question, cost: float) -> list[Evaluation]:
-        """Answer the question, and give the design that this found, if it is wanted."""
+    def proved(self, task: Task, questions: Sequence[Question], cost: float) -> list[Evaluation]:
+        """Answer the questions, and give the designs that this found, if they are wanted."""
         assert self.effort
         problem = self.front.problem
         # A task's window may end at the dearest design on the menus, and those can lack some.
-        most = question.cap if question.least is Least.FAILURE else min(task.window.max_cost, question.known)
+        most = max(
+            each.cap if each.least is Least.FAILURE else min(task.window.max_cost, each.known) for each in questions
+        )
         task = task._replace(window=task.window._replace(max_cost=most))
-        settle(problem, task, question, self.effort, cost, self.share, self.stop, self.progress)
-        design = question.design if self.effort.improves else None
-        return [evaluate(problem, problem.decode(design.choice, design.r))] if design else []
+        settle(problem, task, questions, self.effort, cost, self.share, self.stop, self.progress)
+        found = [each.design for each in questions if each.design and self.effort.improves]
+        return [evaluate(problem, problem.decode(each.choice, each.r)) for each in found]
 
 
 def effort_for(front: Solution) -> Effort | None:

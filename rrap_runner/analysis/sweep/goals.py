@@ -4,9 +4,12 @@ from dataclasses import dataclass
 from typing import ClassVar, Protocol
 
 from rrap_runner.analysis.best import Seeker, Sought
-from rrap_runner.analysis.sweep.outcomes import Outcomes
+from rrap_runner.analysis.sweep.outcomes import Outcomes, least_row
 from rrap_runner.arrays import Floats, Mask
-from rrap_runner.model.tolerance import reaches, within
+from rrap_runner.model.problem import Task
+from rrap_runner.model.tolerance import reaches, upper_edge, within
+from rrap_runner.proof.question import Least, Question
+from rrap_runner.solvers import ends
 
 
 class Goal(Protocol):
@@ -18,6 +21,11 @@ class Goal(Protocol):
     def value(self) -> float: ...
 
     def seek(self, seeker: Seeker) -> Sought: ...
+
+    def task(self, seeker: Seeker) -> Task | None: ...
+
+    def question(self, known: float) -> Question:
+        """For a proof, given the figure of a design that meets it."""
 
     def is_met(self, outcomes: Outcomes) -> Mask: ...
 
@@ -35,6 +43,12 @@ class Target(Goal):
 
     def seek(self, seeker: Seeker) -> Sought:
         return seeker.for_target(self.value)
+
+    def task(self, seeker: Seeker) -> Task | None:
+        return ends.target_task(seeker.front.problem, self.value, seeker.credibility)
+
+    def question(self, known: float) -> Question:
+        return Question.of_target(self.value, known)
 
     def is_met(self, outcomes: Outcomes) -> Mask:
         return reaches(1 - outcomes.held_unreliability, self.value)
@@ -54,8 +68,24 @@ class Budget(Goal):
     def seek(self, seeker: Seeker) -> Sought:
         return seeker.for_budget(self.value)
 
+    def task(self, seeker: Seeker) -> Task | None:
+        return ends.budget_task(seeker.front.problem, self.value, seeker.credibility)
+
+    def question(self, known: float) -> Question:
+        return Question(Least.FAILURE, upper_edge(self.value), known)
+
     def is_met(self, outcomes: Outcomes) -> Mask:
         return within(outcomes.held_cost, self.value)
 
     def overrun(self, outcomes: Outcomes) -> Floats:
         return outcomes.held_cost / self.value
+
+
+def figure_of(goal: Goal, outcomes: Outcomes) -> Floats:
+    figure: Floats = getattr(outcomes, goal.least)
+    return figure
+
+
+def best_row(goal: Goal, outcomes: Outcomes) -> int | None:
+    allowed = outcomes.feasible & goal.is_met(outcomes)
+    return least_row(allowed, figure_of(goal, outcomes), outcomes.cost, outcomes.unreliability)

@@ -25,6 +25,12 @@ class Outcomes(NamedTuple):
     feasible: Mask  # and so are its searched reliabilities
 
 
+def least_row(allowed: Mask, *figures: Floats) -> int | None:
+    """By the first figure. The others settle ties."""
+    rows = np.flatnonzero(allowed)
+    return int(rows[np.lexsort([each[rows] for each in figures[::-1]])[0]]) if len(rows) else None
+
+
 def form_of(problem: Problem) -> object:
     """Equal for problems whose designs make sense in each other."""
     return problem.shape.sells_spreads, [

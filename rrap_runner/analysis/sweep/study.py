@@ -10,16 +10,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rrap_runner.analysis.best import Seeker, Sought
-from rrap_runner.analysis.sweep.goals import Goal
-from rrap_runner.analysis.sweep.outcomes import Outcomes, form_of, pooled, try_out
-from rrap_runner.arrays import Floats, Mask
+from rrap_runner.analysis.best import Seeker
+from rrap_runner.analysis.sweep.goals import Goal, best_row, figure_of
+from rrap_runner.analysis.sweep.outcomes import Outcomes, least_row, pooled, try_out
+from rrap_runner.analysis.sweep.solving import solve_for
+from rrap_runner.arrays import Mask
 from rrap_runner.model.columns import Cell
 from rrap_runner.model.designs import Designs
 from rrap_runner.proof.question import snapped
 
-MAX_SOLVED_SUBSYSTEMS = 50
-"""A search of a larger system takes seconds, so the rows of its fronts have to do."""
+LOADS = 3  # of each case, at most
 
 
 class Best(NamedTuple):
@@ -53,23 +53,17 @@ class Study(NamedTuple):
     safest: Safest | None
 
 
-class _Found(NamedTuple):
-    designs: Designs
-    bounds: dict[Goal, float]
-    form: object
-
-
 def study(cases: Sequence[Callable[[], Seeker]], goals: Sequence[Goal], main: Goal) -> Study:
     """A case is loaded whenever it is needed, as the menus of many need not fit in memory together."""
-    found = [_solved(case(), goals) for case in cases]
+    found = [solve_for(case(), goals) for case in cases]
     alike = all(each.form == found[0].form for each in found)
     pools = [pooled([each.designs for each in found])] * len(cases) if alike else [each.designs for each in found]
     best, outcomes, chosen = [], [], dict[int, int]()
     for at, (case, pool) in enumerate(zip(cases, pools, strict=True)):
         tried, outcome = try_out(case(), pool)
-        rows = {goal: row for goal in goals if (row := _best_row(goal, outcome)) is not None}
+        rows = {goal: row for goal in goals if (row := best_row(goal, outcome)) is not None}
         bounds = {
-            goal: snapped(np.array([found[at].bounds[goal]]), _figure(goal, outcome)[[row]])
+            goal: snapped(np.array([found[at].bounds[goal]]), figure_of(goal, outcome)[[row]])
             for goal, row in rows.items()
         }
         best.append({goal: Best(tried.take([row]).row(0), float(bounds[goal][0])) for goal, row in rows.items()})
@@ -85,32 +79,9 @@ def study(cases: Sequence[Callable[[], Seeker]], goals: Sequence[Goal], main: Go
     return Study(goals, main, best, losses, _safest(main, cases, pools[0], outcomes, chosen))
 
 
-def _solved(seeker: Seeker, goals: Sequence[Goal]) -> _Found:
-    rows, is_small = seeker.front.designs, len(seeker.front.designs.designs) <= MAX_SOLVED_SUBSYSTEMS
-    sought = {goal: goal.seek(seeker) if is_small or seeker.is_whole() else Sought([]) for goal in goals}
-    designs = [each.designs for found in sought.values() for each in found.candidates if each is not rows]
-    bounds = {goal: each.bound for goal, each in sought.items()}
-    return _Found(pooled([rows.designs, *designs]), bounds, form_of(seeker.front.problem))
-
-
-def _figure(goal: Goal, outcomes: Outcomes) -> Floats:
-    figure: Floats = getattr(outcomes, goal.least)
-    return figure
-
-
-def _least(allowed: Mask, *figures: Floats) -> int | None:
-    rows = np.flatnonzero(allowed)
-    return int(rows[np.lexsort([each[rows] for each in figures[::-1]])[0]]) if len(rows) else None
-
-
-def _best_row(goal: Goal, outcomes: Outcomes) -> int | None:
-    allowed = outcomes.feasible & goal.is_met(outcomes)
-    return _least(allowed, _figure(goal, outcomes), outcomes.cost, outcomes.unreliability)
-
-
 @np.errstate(divide="ignore", invalid="ignore")
 def _loss(goal: Goal, outcomes: Outcomes, row: int, best: int | None) -> Loss:
-    figure, is_met = _figure(goal, outcomes), bool(goal.is_met(outcomes)[row])
+    figure, is_met = figure_of(goal, outcomes), bool(goal.is_met(outcomes)[row])
     if not is_met:
         ratio = goal.overrun(outcomes)[row]
     elif best is None or not outcomes.feasible[row]:
@@ -133,8 +104,8 @@ def _safest(
     every = Outcomes._make(map(np.stack, zip(*outcomes, strict=True)))  # [case, design]
     feasible: Mask = np.logical_and.reduce(every.feasible)
     always: Mask = feasible & goal.is_met(every).all(axis=0)
-    harm = _figure(goal, every) if always.any() else goal.overrun(every)
-    row = _least(
+    harm = figure_of(goal, every) if always.any() else goal.overrun(every)
+    row = least_row(
         always if always.any() else feasible, harm.max(axis=0), every.cost.max(axis=0), every.unreliability.max(axis=0)
     )
     if row is None:

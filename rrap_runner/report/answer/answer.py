@@ -8,7 +8,7 @@ from typing import NamedTuple
 from rrap_runner.analysis.best import Seeker
 from rrap_runner.analysis.sweep.goals import Budget, Goal, Target
 from rrap_runner.analysis.sweep.round_values import shared_budgets, shared_targets
-from rrap_runner.analysis.sweep.study import Study, study
+from rrap_runner.analysis.sweep.study import LOADS, Study, study
 from rrap_runner.proof.effort import Progress, Stop
 from rrap_runner.report.answer.cases import Case, Family, families
 from rrap_runner.report.jobs import Job
@@ -32,7 +32,7 @@ def answers(jobs: Sequence[Job], stop: Stop | None = None, progress: Progress | 
 
     def load(case: Case, goals: Sequence[Goal]) -> Seeker:
         if progress:
-            progress(min(next(loads), total := sum(map(len, kept))), total, "swept values compared")
+            progress(next(loads), LOADS * sum(map(len, kept)), "steps to compare the swept values")
         return case.seeker(goals, stop)
 
     for family, cases in zip(shown, kept, strict=True):

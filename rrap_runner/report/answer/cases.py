@@ -76,7 +76,7 @@ class Case:
         designs = designs.take(staircase(designs.cost, designs.unreliability))
         front = Solution(problem, designs, settings.solver.build(), settings.seed, 0, 0.0, 0.0, ())
         effort = settings.effort()
-        return Seeker(front, effort and effort._replace(improves=True), stop=stop).in_passing().at(self.credibility)
+        return Seeker(front, effort and effort._replace(improves=True), stop=stop).at(self.credibility)
 
 
 def _worst(front: Mapping[str, Floats]) -> tuple[Floats, Floats]:
