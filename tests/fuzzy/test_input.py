@@ -192,3 +192,12 @@ def test_a_run_keeps_its_figures_as_typed_and_can_be_repeated(rrap, tmp_path):
     assert "Target 0.99999, credibility 0.9" in said
     assert "Figure to pin down" in said
     assert (tmp_path / "one/report.html").read_text().count(">Membership<") >= 2
+
+
+def test_check_lists_each_fuzzy_figure(rrap, tmp_path):
+    save(
+        tmp_path / "a.csv",
+        "subsystem,part,price_low ($),price_high,reliability_low,reliability,reliability_high\na,A,4,5,0.8,0.9,0.95\n",
+    )
+    lines = [" ".join(line.split()) for line in rrap("system=a.csv", "--check").stdout.splitlines()]
+    assert {"a A reliability 0.8 0.9 0.95", "a A price 4 5 $"} <= set(lines)

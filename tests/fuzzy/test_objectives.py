@@ -186,3 +186,21 @@ def test_a_credibility_of_one_is_the_pessimistic_pick():
     assert likely.target.at_credibility(0.75).reliability == pytest.approx(0.99, abs=1e-6)
     assert likely.budget.at_credibility(0.75).cost == pytest.approx(300, rel=1e-4)
     assert likely.target["cost"] < sure.target["cost"]
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_no_searched_design_passes_the_bound_of_a_credible_pick(seed):
+    plant, rng = fuzzy_plant(seed, searched=True), random.Random(seed)
+    problem, credibility = plant.problem, rng.choice([0.5, 0.7, 0.9])
+    rivals = evaluation.evaluate(
+        problem, designs_from_rows([plant.random_row(rng) for _ in range(3000)], problem.system).designs
+    )
+    rivals = rivals.take([row for row, reason in enumerate(rivals.reasons) if not reason])
+    held = rivals.at([-credibility, credibility])
+    budget, target = np.median(held.cost[:, 1]), np.quantile(held.reliability[:, 0], 0.9)
+    picks = choose(solve(problem), budget=budget, target=target, credibility=credibility)
+    least = rivals.cost[held.reliability[:, 0] >= target].min(), rivals.unreliability[held.cost[:, 1] <= budget].min()
+    assert picks.target.bound <= picks.target["cost"] <= least[0] * 1.001
+    assert picks.budget.bound <= picks.budget[f"un{plant.data['measure']}"] <= least[1] * 1.001
+    assert picks.target.bound <= least[0] * (1 + 1e-10)
+    assert picks.budget.bound <= least[1] * (1 + 1e-10)

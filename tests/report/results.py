@@ -85,6 +85,7 @@ def example(path, overrides=None, **asked):
 LIFE_CYCLE = {"life_cycle.years": 15, "life_cycle.downtime_cost": 4000}
 CASES = {
     "repaired": lambda: example("examples/data_hall.csv", LIFE_CYCLE, budget=4e5, target=0.9999),
+    "ranges": lambda: example("examples/ranges.csv", {"mission_time": "1 year"}, target=0.995, credibility=0.9),
     "lifetimes": lambda: example("examples/satellite.yaml", budget=1000, target=0.97),
     "failing_node": lambda: example("tests/plant/cases/failing_node.yaml", {"structure.network.nodes.x": "x"}),
     "left_out": lambda: example("tests/plant/cases/optional_subsystem.yaml", budget=3500),

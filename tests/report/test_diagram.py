@@ -12,7 +12,8 @@ from rrap_runner.model.structure.fault_tree import FaultTree, Gate
 from rrap_runner.model.structure.network import Link, Network
 from rrap_runner.model.structure.paths import Paths
 from rrap_runner.model.system import Subsystem, System
-from rrap_runner.report.diagram.drawing import NODE_HEIGHT, WIDTH
+from rrap_runner.report.diagram.bridge import as_bridge, draw_bridge
+from rrap_runner.report.diagram.drawing import NODE_HEIGHT, WIDTH, Size
 from rrap_runner.report.diagram.system import diagram
 from rrap_runner.report.outline import outline
 from tests import naive, systems
@@ -234,3 +235,21 @@ def test_a_huge_tree_gives_its_top_and_every_subsystem(tree):
     for name, rule, inputs in read:
         whole, shown = gates[name].of, len(inputs) - 1
         assert rule == rule_of(gates[name]) and inputs in (whole, (*whole[:shown], f"{len(whole) - shown:,} more"))
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_bridge_is_told_by_its_paths_in_any_order(seed):
+    rng = random.Random(seed)
+    paths = [rng.sample(path, len(path)) for path in rng.sample(["ab", "cd", "aed", "ceb"], 4)]
+    (a, b), (c, d), middle = as_bridge(paths)
+    assert set(map(frozenset, [(a, b), (c, d), (a, middle, d), (c, middle, b)])) == set(map(frozenset, paths))
+    drawn = draw_bridge(as_bridge(paths), Size(80, 40))
+    at = {block.subsystem: block for block in drawn.blocks}
+    assert len(drawn.blocks) == len(at) == 5
+    assert at[a].x == at[c].x < at[middle].x < at[b].x == at[d].x
+    assert at[a].y == at[b].y < at[middle].y < at[c].y == at[d].y
+
+
+@pytest.mark.parametrize("paths", ["ab cd aed", "ab cd aed ceb ae", "ab cd aed aec", "ab ad aed ceb", "ab cd aed cfb"])
+def test_other_paths_are_no_bridge(paths):
+    assert as_bridge(paths.split()) is None

@@ -37,10 +37,10 @@ def shared_budgets(fronts: Sequence[Reach]) -> list[float]:
 
 
 def round_between(low: float, high: float, most: int) -> list[float]:
-    """The roundest numbers that there are enough of, rising.
+    """The roundest numbers that there are enough of, rising in about equal ratios.
 
     >>> round_between(6e-5, 0.5, 4), round_between(34, 130, 3), round_between(7, 7, 3)
-    ([0.0001, 0.001, 0.01, 0.1], [40.0, 70.0, 100.0], [])
+    ([0.0001, 0.001, 0.01, 0.1], [40.0, 60.0, 100.0], [])
     """
     if not 0 < low < high:
         return []
@@ -49,4 +49,7 @@ def round_between(low: float, high: float, most: int) -> list[float]:
         found = [each for power in powers for lead in leads if low <= (each := float(f"{lead}e{power - 2}")) <= high]
         if len(found) >= _ENOUGH:
             break
-    return [found[at] for at in np.linspace(0, len(found) - 1, min(most, len(found))).round().astype(int)]
+    if len(found) <= most:
+        return found
+    nearest = np.abs(np.log(np.geomspace(found[0], found[-1], most)[:, None] / found)).round(9).argmin(axis=1)
+    return [found[at] for at in dict.fromkeys(nearest.tolist())]

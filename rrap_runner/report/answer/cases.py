@@ -66,7 +66,8 @@ class Case:
         fronts = [read_figures(job.folder, measure_in(self.system), names) for job in self.jobs]
         figures = {name: np.concatenate([each[name] for each in fronts]) for name in names}
         cost, failure = _worst(figures) if self.credibility else (figures["cost"], figures["unreliability"])
-        return Reach(float(cost.min()), float(cost.max()), float(failure.min()), float(failure.max()))
+        least = cost[failure < 1].min(initial=cost.max())  # of a design that can work
+        return Reach(float(least), float(cost.max()), float(failure.min()), float(failure.max()))
 
     def seeker(self, goals: Sequence[Goal], stop: Stop | None) -> Seeker:
         """With those rows of its fronts that can matter to the goals."""

@@ -142,7 +142,7 @@ class AnswerViews:
         pairs = [(float(each.row[goal.least]), each.bound) for best in self.study.best for goal, each in best.items()]
         rooms = [proof_words.room(*each) for each in pairs]
         widest = max((each for each in rooms if each is not None), default=0.0)
-        sureness = f"Proved: no cost or un{self.measure} here is more than {proof_words.share(widest)} too high."
+        sureness = f"Proved: no cost or un{self.measure} here can be lowered by more than {proof_words.share(widest)}."
         if None in rooms or not rooms:
             sureness = "These are the best designs that were found, with no proof."
         elif not widest:
