@@ -23,7 +23,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
-PAGES = ("tutorial", "spares", "tables", "trees-and-networks", "results", "proof", "api")
+PAGES = ("tutorial", "spares", "fuzzy", "sweeps", "tables", "trees-and-networks", "results", "proof", "api")
 BLOCK = re.compile(r"(<!-- not run:[^\n]*\n+)?^```(\w*)\n(.*?)^```$", re.DOTALL | re.MULTILINE)
 COMMAND = re.compile(r"(?:\S*/)?python3? -m rrap_runner\b(.*)")
 NUMBER = r"\d+(?:,\d{3})*(?:\.\d+)?(?:e[-+]?\d+)?"

@@ -13,6 +13,14 @@ def standard(asked: Json) -> str:
     return f", credibility {number(credibility)}" if (credibility := asked.get("credibility")) else ""
 
 
+def if_crisp(summary: Json) -> str:
+    """Else a design could pass for one with a margin."""
+    reasons = summary["reasons"].values()
+    if not (summary["asked"].get("credibility") and reasons) or any(each["membership"] for each in reasons):
+        return ""
+    return "No figure is fuzzy, so every credibility gives the same picks. Set fuzzy.I, or give parts their ranges."
+
+
 def of_pick(summary: Json, name: str) -> list[str]:
     system, pick, reasons = summary["system"], summary["picks"][name], summary["reasons"][name]
     spans = [

@@ -94,7 +94,9 @@ def if_no_bend(summary: Json) -> str:
 
 
 def warnings_on_picks(summary: Json) -> list[str]:
-    return list(filter(None, [if_no_bend(summary), plant_words.if_common_cause(summary)]))
+    return list(
+        filter(None, [if_no_bend(summary), plant_words.if_common_cause(summary), fuzzy_words.if_crisp(summary)])
+    )
 
 
 def of_one_design(summary: Json) -> str:
@@ -153,7 +155,7 @@ def pick_sentences(summary: Json, name: str) -> list[str]:
     worst = sorted(reasons["importance"], key=lambda each: -each["failure_share"])[:3]
     if len(worst) > 1 and worst[0]["failure_share"]:
         shares = [f"{each['subsystem']} ({each['failure_share']:.0%})" for each in worst if each["failure_share"]]
-        sentences.append(f"Largest shares of the {_losses(system)}: {listed(shares)}.")
+        sentences.append(f"Largest shares of the {losses_in(system)}: {listed(shares)}.")
     limits = [
         f"{wording} {listed(names)}"
         for pattern, wording in _LIMITS.items()
@@ -163,7 +165,7 @@ def pick_sentences(summary: Json, name: str) -> list[str]:
     return list(map(words.printable, sentences))
 
 
-def _losses(system: Json) -> str:
+def losses_in(system: Json) -> str:
     return "downtime" if measure_in(system).repairs else "failures"
 
 
@@ -190,7 +192,7 @@ def given_table(summary: Json, most: int) -> Table:
         | plant_words.figures(summary["system"], row)
         | {
             f"Saving at equal {measure}": _saving(row),
-            f"{measure.title()} at equal cost": _gain(row, _losses(summary["system"])),
+            f"{measure.title()} at equal cost": _gain(row, losses_in(summary["system"])),
             "Feasible": "yes" if row["feasible"] else "no",
         }
         for row in designs[:most]

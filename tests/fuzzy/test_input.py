@@ -201,3 +201,8 @@ def test_check_lists_each_fuzzy_figure(rrap, tmp_path):
     )
     lines = [" ".join(line.split()) for line in rrap("system=a.csv", "--check").stdout.splitlines()]
     assert {"a A reliability 0.8 0.9 0.95", "a A price 4 5 $"} <= set(lines)
+
+
+def test_a_credibility_with_nothing_fuzzy_is_warned_of(rrap):
+    asked = "pick.budget=100", "pick.credibility=0.9", "tracking=none", "plots=false"
+    assert ["No figure is fuzzy" in rrap(*asked, f"fuzzy.I={spread}").stdout for spread in (0, 0.01)] == [True, False]

@@ -41,10 +41,10 @@ def answer_charts(views: AnswerViews) -> Iterator[tuple[str, Chart]]:
             for goal, colour, marker in zip(goals, style.COLOURS, _MARKERS, strict=False)
         ]
 
-    if costs := lines(views.goals(Target), "At", np.asarray):
+    if costs := lines(views.goals(Target.name), "At", np.asarray):
         up = number_axis(in_currency(views.system, "Least cost"), np.concatenate([each.y for each in costs]))
         yield "cost_of_targets", Chart(subject.heading, across, up, costs)
-    if budgets := views.goals(Budget):
+    if budgets := views.goals(Budget.name):
         failures = np.array([figure for goal in budgets for figure in views.figures(goal).values()])
         heights = Heights.of(failures, views.measure.title())
         yield (
