@@ -79,7 +79,7 @@ def assert_shows(page, row):
     assert shown["Counts"] == ", ".join(str(row[f"n_s{n}"]) for n in range(1, 6))
     assert shown["volume"] == f"{float(row['volume']):g} of 110"
     blocks = page.locator(".diagram:visible .block").all()
-    assert len(blocks) == 10
+    assert len(blocks) == 5
     for block in blocks:
         name, (count, _, r) = block.locator(".name").text_content(), block.locator(".choice").text_content().split()
         assert (int(count), float(r)) == pytest.approx((int(row[f"n_{name}"]), float(row[f"r_{name}"])), abs=1e-5)
@@ -107,6 +107,10 @@ def test_a_sweeps_report(rrap, tmp_path, page):
     rrap("fuzzy.I=0.01,0.05,0.1", "pick.target=0.999", "tracking=none", "hydra.sweep.dir=sweep", "-m")
     assert list(tmp_path.rglob("*.html")) == [tmp_path / "sweep/report.html"]
     page.goto((tmp_path / "sweep/report.html").as_uri())
+    lead = page.locator(".answer strong")
+    assert lead.inner_text().startswith("A reliability of 0.999 costs 86.9")
+    assert lead.bounding_box()["y"] < 300
+    page.locator("#front").scroll_into_view_if_needed()
     for number in (2, 0):
         row = harness.rows(tmp_path / f"sweep/{number}/front.csv")[-1]
         page.mouse.click(*place_of(page, row))

@@ -15,7 +15,7 @@ from rrap_runner.report.sweep.charts import SweepCharts
 from rrap_runner.report.sweep.figures import measure_among
 
 _MAX_DRAWN, _MAX_LISTED, _MAX_SELECTABLE, _MAX_VECTORS = 200, 60, 40, 20
-_MAX_BILL_LINES = 3_000
+_MAX_BILL_LINES, _MAX_WITH_MEMBERSHIP = 3_000, 12
 
 
 def sweep_page(
@@ -68,6 +68,7 @@ def sweep_page(
             for note in first["notes"]
             if all(note in each["notes"] for _, each in explained)
         ],
+        draws_membership=len(explained) <= _MAX_WITH_MEMBERSHIP,
         bill_lines=_MAX_BILL_LINES // (3 * len(explained) or 1),
         convergence=charts.convergence(selectable) if entries else None,
         comparison=comparison,
