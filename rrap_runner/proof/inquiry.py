@@ -20,6 +20,7 @@ from rrap_runner.proof.relaxed.build import affordable_cell, is_for_sale, relax
 from rrap_runner.proof.relaxed.merging import merged
 
 _QUICK_WORK, _PER_OPTION, _PER_SUBSYSTEM, _MOST_QUICK_WORK = 3e9, 2e5, 6e7, 2e10
+_USUAL_CORNERS = 3  # each step takes as much longer as there are more
 _LONGER, _FINER = 4, 4  # each pass than the one before
 _QUICK_REFINEMENTS = 2  # more seldom close a gap, and each takes four times as long
 _SETUP_SHARE = 0.3  # of a pass, for polylines and again for merging
@@ -54,7 +55,8 @@ class Inquiry:
         self._gap = min(effort.gap, _WIDEST_GAP)
         self._cell = max(self._gap / _CELLS_PER_GAP, 0.0 if self._for_sale else _COARSE_CELL)
         by_size = _PER_OPTION * len(task.tables.price) + _PER_SUBSYSTEM * len(task.anchor)
-        self._allowed = self._left = min(_QUICK_WORK + by_size, _MOST_QUICK_WORK)
+        by_corners = max(1.0, len(task.tables.counted_corners()) / _USUAL_CORNERS)
+        self._allowed = self._left = by_corners * min(_QUICK_WORK + by_size, _MOST_QUICK_WORK)
         self._brancher: Brancher | None = None
         self._refinements = 0
 

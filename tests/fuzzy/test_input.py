@@ -206,3 +206,10 @@ def test_check_lists_each_fuzzy_figure(rrap, tmp_path):
 def test_a_credibility_with_nothing_fuzzy_is_warned_of(rrap):
     asked = "pick.budget=100", "pick.credibility=0.9", "tracking=none", "plots=false"
     assert ["No figure is fuzzy" in rrap(*asked, f"fuzzy.I={spread}").stdout for spread in (0, 0.01)] == [True, False]
+
+
+def test_a_likely_column_alone_is_the_figure_and_yields_to_no_other(tmp_path):
+    path = save(tmp_path / "a.csv", "Equipment,MTTR (h),Typical MTBF (h)\npump,8,900\n")
+    assert load(path).subsystems[0].parts[0].life.mean == pytest.approx(900)
+    rows = [["Equipment", "MTTR (h)", "Failure rate (FIT)", None], [None, None, "SD", "Mean"], ["pump", 8, 2, 5]]
+    assert_refused(["both give failure_rate", "Mean"], load, save_workbook(tmp_path / "b.xlsx", rows))

@@ -65,6 +65,16 @@ def ends_among(headers: Mapping[int, str], stated: Mapping[int, Title]) -> dict[
     return {at: each for at, each in found.items() if {(each.key, LOW), (each.key, HIGH)} <= present}
 
 
+def likely_alone(headers: Mapping[int, str]) -> dict[int, Title]:
+    """Of those that are no end of a fuzzy figure: `Mean failure rate` is then the figure itself."""
+    found = {at: read_end(header) for at, header in headers.items() if not read_title(header).key}
+    return {
+        at: each._replace(end="")
+        for at, each in found.items()
+        if each and each.end == LIKELY and each.key in FUZZY_KEYS
+    }
+
+
 def titles_with_ends(headers: Sequence[str]) -> list[Title]:
-    ends = ends_among(dict(enumerate(headers)), {})
+    ends = likely_alone(dict(enumerate(headers))) | ends_among(dict(enumerate(headers)), {})
     return [ends.get(at) or read_title(header) for at, header in enumerate(headers)]

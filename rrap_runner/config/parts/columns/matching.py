@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from rrap_runner.config.files.cells import folded, is_blank, starts_with_number
 from rrap_runner.config.files.table import Table
 from rrap_runner.config.parts.columns import keys, synonyms
-from rrap_runner.config.parts.columns.ends import ends_among
+from rrap_runner.config.parts.columns.ends import ends_among, likely_alone
 from rrap_runner.config.parts.columns.fuzzy import join_ends
 from rrap_runner.config.parts.columns.keys import FIGURES, IGNORED, NAME_KEYS, RESOURCE, TEXT_KEYS
 from rrap_runner.config.parts.columns.layout import Column, Layout
@@ -55,10 +55,13 @@ class _Matcher:
         }
         limited = set(map(folded, purpose.limited))
         free = [at for at, title in self.titles.items() if not (self.declared[at] or title.name in limited)]
-        self.titles |= ends_among({at: table.header[at] for at in free if at not in stated}, stated)
+        headers = {at: table.header[at] for at in free if at not in stated}
+        self.titles |= ends_among(headers, stated)
         self.found = Layout(table)
         own = [title for at, title in self.titles.items() if at not in stated]
         self.found.has_own_form = has_own_form(own, of_one_subsystem=purpose.of_one_subsystem)
+        if not self.found.has_own_form:
+            self.titles |= likely_alone({at: header for at, header in headers.items() if not self.titles[at].end})
         self.left = dict(self.titles)  # those that have no place yet
 
     def layout(self) -> Layout:
