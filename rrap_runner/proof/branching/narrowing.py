@@ -9,10 +9,12 @@ from rrap_runner.jit import inline, routine
 from rrap_runner.jit.vector_math import dot, least_of, most_of
 from rrap_runner.model.compiled.kernel import clear
 from rrap_runner.model.structure.diagram import WORKS
+from rrap_runner.proof.branching.coupling import link_scenarios, pass_on
 from rrap_runner.proof.branching.passes import ascend, descend
 from rrap_runner.proof.branching.state import ROUNDING, Node, Space
 
 _ROUNDS, _WORTH_ANOTHER = 4, 0.7  # a round is repeated if it leaves less than this share of the points
+_COUPLED_ROUNDS = 2
 
 
 @routine
@@ -29,7 +31,14 @@ def narrow(space: Space, node: Node, caps: Floats) -> bool:
             break
         if not close_ranks(node):
             return False
-    return not space.in_series or _narrow_cell(space, node, caps[-1])
+    if space.coupled:
+        link_scenarios(space, node)
+    for _ in range(1 + _COUPLED_ROUNDS * space.coupled if space.in_series else 0):
+        if space.coupled:
+            pass_on(node)
+        if not _narrow_cell(space, node, caps[-1]):
+            return False
+    return True
 
 
 @inline

@@ -23,6 +23,7 @@ VISITS, WORK = range(2)
 """In `Pool.counts`."""
 
 _FEWEST_CUTS, _MOST_CUTS = 6, 32
+_FEW_SCENARIOS = 3  # whose ranges are soon split one by one
 
 
 class Space(NamedTuple):
@@ -36,6 +37,7 @@ class Space(NamedTuple):
     weights: Floats  # by scenario
     diagram: Diagram
     in_series: bool
+    coupled: bool  # the ranges of its scenarios' hazards narrow each other
     curved: Mask  # by item
     direct: Mask  # by item: it stands in the top series by itself
     stages: Diagram  # the other members of that series side by side, or else the whole diagram
@@ -52,6 +54,7 @@ class Node(NamedTuple):
     joined: Mask  # a line leads to the next place
     alive: Mask
     cell: Floats  # [end, scenario]: the range of the system's hazard
+    links: Floats  # [figure, scenario]: how each scenario's hazard bounds the next one's
     floor: Floats  # one entry: no design here that meets the caps costs less
     least: Floats  # [item, feature]
     down: Floats  # [item, scenario]: the weights of the diagram's edges
@@ -109,6 +112,7 @@ def new_space(relaxation: Relaxation) -> Space:
         weights=relaxation.weights,
         diagram=diagram_of(tree),
         in_series=tree.in_series(),
+        coupled=tree.in_series() and not len(roots) and len(relaxation.weights) > _FEW_SCENARIOS,
         curved=np.array([item.is_curve for item in items]),
         direct=np.isin(np.arange(len(items)), [each for each in stages if isinstance(each, int)]),
         stages=forest,
@@ -141,6 +145,7 @@ def new_node(space: Space) -> Node:
         joined=np.zeros(points, dtype=bool),
         alive=np.zeros(points, dtype=bool),
         cell=np.zeros((2, scenarios)),
+        links=np.zeros((3, scenarios)),
         floor=np.zeros(1),
         least=np.zeros((items, features)),
         down=down,
