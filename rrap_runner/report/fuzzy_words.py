@@ -30,13 +30,10 @@ def of_pick(summary: Json, name: str) -> list[str]:
     ]
     sentences = [f"From one end of its fuzzy figures to the other, {' and '.join(spans)}."] if spans else []
     if spans and (held := reasons.get("credible")):
-        cost = f", and its cost at most {amount_of_money(system, held['cost'])}" * (
-            pick["cost_low"] != pick["cost_high"]
-        )
-        credibility = number(summary["asked"]["credibility"])
-        sentences.insert(
-            0, f"With a credibility of {credibility}, its reliability is at least {reliability_of(held)}{cost}."
-        )
+        claims = [f"its reliability is at least {reliability_of(held)}"]
+        if pick["cost_low"] != pick["cost_high"]:
+            claims.append(f"its cost at most {amount_of_money(system, held['cost'])}")
+        sentences.insert(0, f"With a credibility of {summary['asked']['credibility']:g}, {', and '.join(claims)}.")
     return list(map(measure_in(system).words, sentences))
 
 

@@ -147,7 +147,10 @@ def test_a_design_that_a_spread_carries_past_1_still_has_a_reliability(rrap, tmp
     (lost,) = table(tmp_path, "regret.csv").query("designed_for == 0 and `fuzzy.I` == 0.1").to_dict("records")
     assert lost["reliability"] == pytest.approx((0.85 + 2 * 0.95 + 1) / 4, rel=1e-6)
     assert math.isnan(lost["cost"])
-    assert "out of reach" in said
+    assert "It is out of reach at 0.1." in said
+    safest = table(tmp_path, "safest.csv")
+    assert safest.r_x.tolist() == pytest.approx([0.9, 0.9], abs=0.02)
+    assert "this one comes nearest" in said
 
 
 def test_other_systems_are_compared_but_share_no_design(rrap, tmp_path):
@@ -166,7 +169,7 @@ def test_a_sweep_of_the_search_alone_has_no_such_answer(rrap, tmp_path, parts):
     ("fronts", "targets", "budgets"),
     [
         ([Reach(5, 1000, 1e-7, 0.5), Reach(6, 999, 9e-5, 0.5)], [0.9, 0.99, 0.999, 0.9999], [10, 50, 500]),
-        ([Reach(0, 9, 0, 1)] * 2, [0.9, 0.99999, 0.99999999, 0.999999999999], [0.01, 0.1, 1]),
+        ([Reach(0, 9, 0, 1)] * 2, [0.9, 0.9999, 0.999999, 0.999999999], [0.01, 0.1, 1]),
         ([Reach(1, 2, 0.2, 0.5), Reach(5, 9, 0.001, 0.01)], [0.5, 0.6, 0.7, 0.8], [5, 7, 9]),
     ],
 )

@@ -29,8 +29,8 @@ class Goal(Protocol):
 
     def is_met(self, outcomes: Outcomes) -> Mask: ...
 
-    def overrun(self, outcomes: Outcomes) -> Floats:
-        """What is capped, as a multiple of its cap."""
+    @property
+    def cap(self) -> float: ...
 
 
 @dataclass(frozen=True)
@@ -53,8 +53,9 @@ class Target(Goal):
     def is_met(self, outcomes: Outcomes) -> Mask:
         return reaches(1 - outcomes.held_unreliability, self.value)
 
-    def overrun(self, outcomes: Outcomes) -> Floats:
-        return outcomes.held_unreliability / (1 - self.value)
+    @property
+    def cap(self) -> float:
+        return 1 - self.value
 
 
 @dataclass(frozen=True)
@@ -77,12 +78,18 @@ class Budget(Goal):
     def is_met(self, outcomes: Outcomes) -> Mask:
         return within(outcomes.held_cost, self.value)
 
-    def overrun(self, outcomes: Outcomes) -> Floats:
-        return outcomes.held_cost / self.value
+    @property
+    def cap(self) -> float:
+        return self.value
 
 
 def figure_of(goal: Goal, outcomes: Outcomes) -> Floats:
     figure: Floats = getattr(outcomes, goal.least)
+    return figure
+
+
+def capped_of(goal: Goal, outcomes: Outcomes) -> Floats:
+    figure: Floats = getattr(outcomes, f"held_{goal.capped}")
     return figure
 
 

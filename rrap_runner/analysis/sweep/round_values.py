@@ -9,7 +9,7 @@ import numpy as np
 
 _TARGETS, _BUDGETS, _ENOUGH = 4, 3, 3
 _LEADS = ((100,), (100, 500), (100, 200, 500), range(100, 1000, 100), range(100, 1000, 10), range(100, 1000))
-_MOST_NINES = 1e-12  # beyond them, a reliability has too few digits to be a target
+_MOST_NINES = 1e-9  # beyond them, a target is of no one's interest
 _FREE = 1e-3  # of the top of a range that starts at 0: from there on, values are looked for
 
 

@@ -13,8 +13,7 @@ from rrap_runner.model.designs import Designs
 from rrap_runner.model.evaluation import Evaluation
 from rrap_runner.proof.question import Question
 
-MAX_SUBSYSTEMS = 50
-"""A search of a larger system takes seconds, so the rows of its front have to do."""
+_MAX_SEARCHED = 50  # subsystems, as each search of a larger system takes seconds
 
 
 class Solved(NamedTuple):
@@ -26,13 +25,13 @@ class Solved(NamedTuple):
 def solve_for(seeker: Seeker, goals: Sequence[Goal]) -> Solved:
     """One proof, which starts from the rows of the front, serves most goals. Each of the others gets a search."""
     rows, bounds = seeker.front.designs, dict.fromkeys(goals, math.nan)
-    found, left = [rows], list(goals) if len(rows.designs) <= MAX_SUBSYSTEMS or seeker.is_whole() else []
-    if left and seeker.effort and not seeker.is_whole():
+    found, left = [rows], list(goals)
+    if seeker.effort and not seeker.is_whole():
         for questions, designs in _proved_together(seeker, goals):
             bounds |= {goal: each.bound for goal, each in questions.items()}
             left = [goal for goal in left if goal not in questions or questions[goal].gap > seeker.effort.gap]
             found += designs
-    for goal in left:
+    for goal in left if len(rows.designs) <= _MAX_SEARCHED or seeker.is_whole() else ():
         candidates, bound = goal.seek(seeker.in_passing())
         bounds[goal] = float(np.fmax(bounds[goal], bound))
         found += [each for each in candidates if each is not rows]

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rrap_runner.analysis.best import Seeker
-from rrap_runner.analysis.sweep.goals import Goal, best_row, figure_of
+from rrap_runner.analysis.sweep.goals import Goal, best_row, capped_of, figure_of
 from rrap_runner.analysis.sweep.outcomes import Outcomes, least_row, pooled, try_out
 from rrap_runner.analysis.sweep.solving import solve_for
 from rrap_runner.arrays import Mask
@@ -83,7 +83,7 @@ def study(cases: Sequence[Callable[[], Seeker]], goals: Sequence[Goal], main: Go
 def _loss(goal: Goal, outcomes: Outcomes, row: int, best: int | None) -> Loss:
     figure, is_met = figure_of(goal, outcomes), bool(goal.is_met(outcomes)[row])
     if not is_met:
-        ratio = goal.overrun(outcomes)[row]
+        ratio = capped_of(goal, outcomes)[row] / goal.cap
     elif best is None or not outcomes.feasible[row]:
         ratio = math.nan
     else:
@@ -93,7 +93,6 @@ def _loss(goal: Goal, outcomes: Outcomes, row: int, best: int | None) -> Loss:
     )
 
 
-@np.errstate(divide="ignore", invalid="ignore")
 def _safest(
     goal: Goal,
     cases: Sequence[Callable[[], Seeker]],
@@ -104,7 +103,7 @@ def _safest(
     every = Outcomes._make(map(np.stack, zip(*outcomes, strict=True)))  # [case, design]
     feasible: Mask = np.logical_and.reduce(every.feasible)
     always: Mask = feasible & goal.is_met(every).all(axis=0)
-    harm = figure_of(goal, every) if always.any() else goal.overrun(every)
+    harm = figure_of(goal, every) if always.any() else capped_of(goal, every)
     row = least_row(
         always if always.any() else feasible, harm.max(axis=0), every.cost.max(axis=0), every.unreliability.max(axis=0)
     )

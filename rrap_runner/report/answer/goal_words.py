@@ -81,7 +81,8 @@ class BudgetWords(GoalWords):
         return reliability_of(row), reliability_of(row)
 
     def compared(self, ratio: float) -> tuple[str, str]:
-        return times(ratio), f"{number(ratio, 3)} times the {losses_in(self.system)}"
+        size = f"{number(ratio, 3)} times the" if ratio >= 2 else change(ratio)
+        return times(ratio), f"{size} {losses_in(self.system)}"
 
     def worth(self, before: float, after: float, units: float) -> tuple[str, str]:
         """Each takes the same share of what is left."""

@@ -45,17 +45,22 @@ class AnswerViews:
         return 1 - min(figures) / max(figures) if any(figures) else 0.0
 
     def _of_goal(self, goal: Goal) -> Iterator[str]:
-        figures, words, (_, key, values, numbers, per) = self.figures(goal), self._words[goal.name], self.subject
-        named = f"A{words.named(goal.value)[1:]}"
+        figures, named = self.figures(goal), f"A{self._words[goal.name].named(goal.value)[1:]}"
         if not figures:
-            yield f"{named} is {_OUT_OF_REACH} at every {key}."
+            yield f"{named} is {_OUT_OF_REACH} at every {self.key}."
             return
+        yield from self._of_change(goal, named, figures)
+        if missed := [text for at, text in enumerate(self.subject.values) if at not in figures]:
+            yield f"It is {_OUT_OF_REACH} at {listed(missed, 4)}."
+
+    def _of_change(self, goal: Goal, named: str, figures: dict[int, float]) -> Iterator[str]:
+        words, (_, key, values, numbers, per) = self._words[goal.name], self.subject
         ordered = sorted(figures, key=numbers.__getitem__ if numbers else figures.__getitem__)
         first, last = ordered[0], ordered[-1]
         (_, before), (_, after) = (words.figure(self.study.best[at][goal].row) for at in (first, last))
         if len(set(figures.values())) == 1:
             where = (
-                f"every {key}" if len(figures) == len(values) else f"{key}={listed([values[at] for at in ordered], 4)}"
+                f"every {key}" if len(figures) == len(values) else f"{key}={listed([values[at] for at in figures], 4)}"
             )
             yield f"{named} {words.verb} {before} at {where}."
             return
