@@ -70,6 +70,13 @@ def test_rows_may_have_a_trapezoid_an_interval_or_a_plain_number(tmp_path):
     assert load(tmp_path / "b.csv").subsystems[0].parts[1].unreliability == 0.1
 
 
+@pytest.mark.parametrize(("likely", "blank"), [(",3", "price_likely_low"), ("2,", "price_likely_high")])
+def test_half_of_a_flat_top_is_no_triangle(tmp_path, likely, blank):
+    header = "subsystem,part,reliability,price_low,price_likely_low,price_likely_high,price_high"
+    assert_refused(["row 2", blank, "missing"], load, save(tmp_path / "a.csv", f"{header}\na,A,0.9,1,{likely},5\n"))
+    assert figures(save(tmp_path / "b.csv", f"{header}\na,A,0.9,1,2,2,5\n")) == [{"price": [1, 2, 2, 5]}]
+
+
 def test_a_setting_names_the_ends(tmp_path):
     path = save(tmp_path / "a.csv", "part,P10,P50,P90,mttr\npump,70,110,130,8\n")
     meanings = {"P10": "mtbf_low", "P50": "mtbf (1000 h)", "P90": "mtbf_high"}
