@@ -46,7 +46,7 @@ def _dispatch(argv: Sequence[str]) -> str:
 
     arguments = parse_arguments(argv)
 
-    from rrap_runner.cli import commands
+    from rrap_runner.cli import commands, tracked
     from rrap_runner.cli.planner import Planner
 
     planner = Planner(arguments)
@@ -57,9 +57,9 @@ def _dispatch(argv: Sequence[str]) -> str:
     elif arguments.cfg:
         commands.show_config(planner.plan(), planner.hydra, arguments.cfg, arguments.package)
     elif arguments.upload:
-        return commands.upload(arguments.upload, planner.tracking())
+        return tracked.upload(arguments.upload, planner.tracking())
     elif arguments.ui:
-        commands.serve_ui(planner.tracking(), arguments.port)
+        tracked.serve_ui(planner.tracking(), arguments.port)
     else:
         return commands.run(planner.plan())
     return "finished"

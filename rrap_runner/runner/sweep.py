@@ -18,12 +18,13 @@ from rrap_runner.report.sweep.files import count_files, sweep_files
 from rrap_runner.runner import display
 from rrap_runner.runner.folders import PERMIT
 from rrap_runner.runner.interrupt import SAVE_BY, Interrupt, in_background
+from rrap_runner.runner.kernels import load_all_kernels
 from rrap_runner.runner.ledger import Ledger
 from rrap_runner.runner.plan import Plan
 from rrap_runner.runner.record import Ending, Record, Status
 from rrap_runner.runner.storage import StorageError, write, write_all
 from rrap_runner.runner.tracking.tracker import Tracker
-from rrap_runner.runner.worker import Worker, load_kernels
+from rrap_runner.runner.worker import Worker
 
 
 class Sweep:
@@ -66,9 +67,8 @@ class Sweep:
     def _run_jobs(self, jobs: Sequence[JobSpec], progress: Progress) -> None:
         """One launch as a rule. A worker that dies can take the others with it, and then there are more."""
         # Here first, so that the workers find the kernels compiled.
-        for job in {(job.config["solver"]["name"], job.config["proof"]["kind"]): job for job in jobs}.values():
-            if self._stop.wait(compiled := in_background(partial(load_kernels, job)), 0):
-                compiled.result()
+        if self._stop.wait(compiled := in_background(partial(load_all_kernels, jobs)), 0):
+            compiled.result()
         batches = deque([jobs] if jobs else [])
         while batches and not self._stop():
             batch = batches.popleft()

@@ -13,12 +13,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from rrap_runner.config.settings.job import JobSpec
-from rrap_runner.proof import inquiry
 from rrap_runner.runner.attempt import Attempt
 from rrap_runner.runner.folders import claim
 from rrap_runner.runner.interrupt import SAVE_BY, Interrupt, on_stop_signals
+from rrap_runner.runner.kernels import load_kernels
 from rrap_runner.runner.storage import StorageError
-from rrap_runner.solvers import SOLVERS, driver
 
 
 @dataclass(frozen=True)
@@ -64,13 +63,6 @@ class Worker:
             if done.wait(0.1):
                 return
         stop.request()
-
-
-def load_kernels(job: JobSpec) -> None:
-    kind = SOLVERS[job.config["solver"]["name"]]
-    driver.warm_up(kind)
-    if job.config["proof"]["kind"] != "none" and not kind.proves:
-        inquiry.warm_up()
 
 
 def _die_with_parent(stop: Interrupt) -> None:
