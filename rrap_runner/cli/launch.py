@@ -55,8 +55,8 @@ class Launch:
     def kill(self) -> None:
         for process in multiprocessing.active_children():
             if process.pid:
-                with suppress(ProcessLookupError):
-                    os.kill(process.pid, signal.SIGKILL)
+                with suppress(OSError):  # it has ended meanwhile
+                    os.kill(process.pid, getattr(signal, "SIGKILL", signal.SIGTERM))  # on Windows, any signal kills
 
     def _launch(self, worker: Worker, count: int) -> None:
         if launcher_kind(self._config) == "joblib":
@@ -64,7 +64,8 @@ class Launch:
             self._config.hydra.launcher.batch_size = "1"
             # Killed workers leave semaphores, which the tracker removes and need not complain of.
             os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker")
-            multiprocessing.resource_tracker.ensure_running()  # would lift the shield if started below it
+            if os.name == "posix":
+                multiprocessing.resource_tracker.ensure_running()  # would lift the shield if started below it
         run = launcher_for(self._config, worker, count)
         with shielded(signal.SIGINT):
             run()

@@ -1,5 +1,6 @@
 """What Hydra's own settings ask of a sweep, and whether that can be done."""
 
+import os
 import shutil
 from typing import Literal, TypeAlias
 
@@ -45,6 +46,8 @@ def check_launcher(config: DictConfig) -> None:
     if worker_count(config) < 1:
         key = "n_jobs" if kind == "joblib" else "array_parallelism"
         raise InputError(f"hydra.launcher.{key} is {config.hydra.launcher[key]}. Give 1 or more.")
+    if kind in {"slurm", "submitit"} and not hasattr(os, "WNOHANG"):
+        raise InputError("hydra/launcher: submitit does not run on Windows. Use hydra/launcher=joblib.")
     if kind == "slurm" and not all(map(shutil.which, ["sbatch", "srun", "squeue", "scancel"])):
         raise InputError(
             "hydra/launcher: Slurm's commands are not on the PATH. "

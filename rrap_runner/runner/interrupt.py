@@ -15,7 +15,13 @@ from typing import Any, TypeVar
 
 Value = TypeVar("Value")
 
-STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+
+def signals_named(*names: str) -> tuple[signal.Signals, ...]:
+    """Those of them that this system has."""
+    return tuple(getattr(signal, name) for name in names if hasattr(signal, name))
+
+
+STOP_SIGNALS = signals_named("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
 
 # Seconds after the signal, out of the two that are promised.
 SAVE_BY = 1.0
@@ -46,13 +52,19 @@ class Interrupt:
 
 def on_stop_signals(handler: Callable[..., object]) -> None:
     for number in STOP_SIGNALS:
-        if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # as nohup leaves it
+        if number.name != "SIGHUP" or signal.getsignal(number) != signal.SIG_IGN:  # as nohup leaves it
             signal.signal(number, handler)
 
 
 @contextmanager
 def shielded(*numbers: signal.Signals) -> Iterator[None]:
-    """Processes started in here never get these signals, which a terminal sends to the whole group."""
+    """Processes started in here never get these signals, which a terminal sends to the whole group.
+
+    Windows has no such shield. There, a process has to look after itself.
+    """
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
     before = signal.pthread_sigmask(signal.SIG_BLOCK, numbers)
     try:
         yield

@@ -4,8 +4,10 @@ Hydra spends longer on starting a job than a search takes, and Slurm far longer,
 A worker takes a job by creating its folder, and tells of it by its run.json. That needs only a shared disk.
 """
 
+import multiprocessing
 import os
 import signal
+import sys
 import threading
 import time
 from collections.abc import Sequence
@@ -15,7 +17,7 @@ from pathlib import Path
 from rrap_runner.config.settings.job import JobSpec
 from rrap_runner.runner.attempt import Attempt
 from rrap_runner.runner.folders import claim
-from rrap_runner.runner.interrupt import SAVE_BY, Interrupt, on_stop_signals
+from rrap_runner.runner.interrupt import SAVE_BY, Interrupt, on_stop_signals, signals_named
 from rrap_runner.runner.kernels import load_kernels
 from rrap_runner.runner.storage import StorageError
 
@@ -33,7 +35,8 @@ class Worker:
         own_process = threading.current_thread() is threading.main_thread()
         if own_process:
             on_stop_signals(stop.request)
-            signal.signal(signal.SIGUSR2, stop.request)  # submitit's warning of the time limit
+            for number in signals_named("SIGUSR2"):  # submitit's warning of the time limit
+                signal.signal(number, stop.request)
             threading.Thread(target=_die_with_parent, args=[stop], daemon=True).start()
         threading.Thread(target=self._watch_permit, args=[stop, done], daemon=True).start()
         try:
@@ -66,9 +69,12 @@ class Worker:
 
 
 def _die_with_parent(stop: Interrupt) -> None:
-    parent = os.getppid()
-    while os.getppid() == parent:
-        time.sleep(0.1)
+    if sys.platform == "win32" and (launcher := multiprocessing.parent_process()):
+        launcher.join()  # there, an orphan keeps its parent's id
+    else:
+        parent = os.getppid()
+        while os.getppid() == parent:
+            time.sleep(0.1)
     stop.request()
     time.sleep(SAVE_BY)
     os._exit(1)
