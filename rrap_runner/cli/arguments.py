@@ -1,12 +1,14 @@
 """The command line's flags, and its help."""
 
 import argparse
+import re
 import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NoReturn
 
+from rrap_runner.cli.paths import typed_path
 from rrap_runner.config.conf_folder import DEFAULTS, shipped_files
 from rrap_runner.errors import InputError
 from rrap_runner.runner.tracking.credentials import public
@@ -25,7 +27,9 @@ examples:
   {PROGRAM} system=parts.csv solver=exact system.mission_time=5years
   {PROGRAM} system=tree.xml system.parts=events.csv
   {PROGRAM} solver=mopso,nsga2 'seed=range(30)' -m hydra/launcher=joblib
-  {PROGRAM} experiment=paper"""
+  {PROGRAM} experiment=paper
+
+rrap is short for {PROGRAM}."""
 
 _SETTINGS = """\
 settings (the default comes first):
@@ -97,23 +101,27 @@ def parse_arguments(argv: Sequence[str]) -> Arguments:
     add("--check", action="store_true", help="show how the system was read, and solve nothing")
     add("-c", "--cfg", choices=["job", "hydra", "all"], help="show the configuration, and do not run")
     add("-p", "--package", metavar="KEY", help="with --cfg, show only this part")
-    add("--repeat", type=Path, metavar="RUN", help="start from a run's config.yaml, or its folder")
-    add("--upload", type=Path, metavar="FOLDER", help="copy a run or a sweep from its folder to MLflow")
+    add("--repeat", metavar="RUN", help="start from a run's config.yaml, or its folder")
+    add("--upload", metavar="FOLDER", help="copy a run or a sweep from its folder to MLflow")
     add("--ui", action="store_true", help="serve the MLflow UI on 127.0.0.1")
     add("--port", type=int, default=5000, help="the port of --ui (default 5000)")
-    add("-cd", "--config-dir", type=Path, metavar="DIR", help="a folder of your own experiment/*.yaml")
+    add("-cd", "--config-dir", metavar="DIR", help="a folder of your own experiment/*.yaml")
     add("--version", action="version", version=f"rrap_runner {__version__}")
     # What users of Hydra type. --cfg always resolves.
     topics = ["all", "config", "defaults", "defaults-tree", "plugins", "searchpath"]
     add("-i", "--info", nargs="?", const="all", choices=topics, help=argparse.SUPPRESS)
     add("--resolve", "-r", "--run", dest="ignored", action="store_true", help=argparse.SUPPRESS)
-    add("-cp", "--config-path", type=Path, help=argparse.SUPPRESS)
+    add("-cp", "--config-path", help=argparse.SUPPRESS)
     add("-cn", "--config-name", default="config", help=argparse.SUPPRESS)
 
+    argv = [re.sub(r"^'([^']+)'$", r"\1", word) for word in argv]  # Windows' cmd leaves single quotes in place
     parsed = vars(parser.parse_intermixed_args(argv))
     folder, name, _ = (parsed.pop(key) for key in ("config_path", "config_name", "ignored"))
     if folder or name != "config":
-        parsed["repeat"] = (folder or Path()) / f"{name.removesuffix('.yaml')}.yaml"
+        parsed["repeat"] = str(Path(folder or "", f"{name.removesuffix('.yaml')}.yaml"))
+    for key in "repeat", "upload", "config_dir":
+        if parsed[key] is not None:
+            parsed[key] = typed_path(f"--{key.replace('_', '-')}", parsed[key])
     kept = [_public(word) for word in argv if not word.startswith(("hydra.run.dir=", "hydra.sweep.dir="))]
     return Arguments(**parsed, command=f"{PROGRAM} {shlex.join(kept)}".strip())
 

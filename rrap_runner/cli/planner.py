@@ -1,9 +1,7 @@
 """From the command line to a checked plan: every job, where it writes, and where it is tracked."""
 
-import glob
 import itertools
 import math
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
@@ -15,10 +13,20 @@ from omegaconf import OmegaConf
 from rrap_runner.cli import hydra_adapter
 from rrap_runner.cli.arguments import Arguments
 from rrap_runner.cli.compose import Composer
+from rrap_runner.cli.folder_templates import (
+    FOLDER_KEYS,
+    RUN_DIR,
+    SUBDIR,
+    SWEEP_DIR,
+    folder_of,
+    folders_like,
+    require_distinct,
+)
 from rrap_runner.cli.interpolation import mark_templates, resolve
 from rrap_runner.cli.jobs import JobBuilder, Setting, choices_of
 from rrap_runner.cli.launch import launch
 from rrap_runner.cli.launcher_settings import check_launcher
+from rrap_runner.cli.paths import require_short_path, typed_path
 from rrap_runner.cli.sweep_syntax import Axis, parse_axis, require_size
 from rrap_runner.config.schema.settings import TrackingSchema, validate
 from rrap_runner.config.settings.job import JobSpec, Scalar
@@ -28,7 +36,6 @@ from rrap_runner.runner.plan import Plan
 from rrap_runner.runner.tracking.credentials import public
 from rrap_runner.runner.tracking.destination import Destination
 
-_RUN_DIR, _SWEEP_DIR, _SUBDIR = _FOLDER_KEYS = ("hydra.run.dir", "hydra.sweep.dir", "hydra.sweep.subdir")
 _OF_THE_COMMAND = ("experiment", "tracking", "resume")
 
 
@@ -39,7 +46,7 @@ class Planner:
         self.composer = Composer(arguments.config_dir, theirs)
         self._builder = JobBuilder(self.composer, arguments.repeat)
         axes = self._parse([word for word in arguments.overrides if word not in theirs])
-        self._folders = {key: axes.pop(key).values[0] for key in _FOLDER_KEYS if key in axes}
+        self._folders = {key: axes.pop(key).values[0] for key in FOLDER_KEYS if key in axes}
         self.choices = choices_of([(axis, axis.values[0]) for axis in axes.values()])
         self.hydra = self.composer.hydra(self.choices)
         self._sweeps = arguments.multirun or hydra_adapter.asks_for_sweep(self.hydra)
@@ -59,13 +66,13 @@ class Planner:
         if destination:
             shown |= {"uri": public(destination.uri), "experiment": destination.experiment}
         jobs = [self._job(number, each, shown) for number, each in enumerate(self._combinations())]
-        if self._sweeps:
-            _check_job_folders(jobs)
 
-        ours, other = (_SWEEP_DIR, _RUN_DIR) if self._sweeps else (_RUN_DIR, _SWEEP_DIR)
+        ours, other = (SWEEP_DIR, RUN_DIR) if self._sweeps else (RUN_DIR, SWEEP_DIR)
         template = self._folders.get(ours) or self._folders.get(other) or self._preset(ours)
-        folder = Path(str(resolve(template, ours, self._context(jobs[0])))).expanduser().absolute()
-        pattern = re.sub(r"\$\{[^}]*\}+", "*", template) if "${" in template else f"{glob.escape(str(folder.parent))}/*"
+        folder = typed_path(ours, str(folder_of(template, ours, self._context(jobs[0])))).absolute()
+        if self._sweeps:
+            require_distinct([job.folder for job in jobs])
+            require_short_path(SUBDIR, folder / max((job.folder for job in jobs), key=len))
         swept = [axis.key for axis in self._axes if len(axis.values) > 1]
         systems = ", ".join(itertools.islice(dict.fromkeys(job.config["system"]["name"] for job in jobs), 3))
         experiment = self.hydra.hydra.runtime.choices.get("experiment")
@@ -78,7 +85,7 @@ class Planner:
             stated={axis.key: ",".join(str(_scalar(value)) for value in axis.values) for axis in self._job_axes()},
             folder=folder,
             stamped="${now:" in template,
-            siblings=pattern,
+            siblings=folders_like(template, ours, folder),
             resume=_resume(tree["resume"]),
             destination=destination,
             launch=partial(launch, self.hydra),
@@ -133,10 +140,10 @@ class Planner:
         return replace(job, folder=self._job_folder(job)) if self._sweeps else job
 
     def _job_folder(self, job: JobSpec) -> str:
-        template = self._folders.get(_SUBDIR) or self._preset(_SUBDIR)
+        template = self._folders.get(SUBDIR) or self._preset(SUBDIR)
         if template == "${hydra.job.num}":
             return str(job.number)
-        return str(Path(str(resolve(template, _SUBDIR, self._context(job)))))
+        return folder_of(template, SUBDIR, self._context(job)).as_posix()
 
     def _preset(self, key: str) -> str:
         section, _, name = key.rpartition(".")
@@ -147,12 +154,12 @@ class Planner:
         """What a folder's name may refer to."""
         dirname = ",".join(sorted(f"{key}={value}" for key, value in job.stated.items()))
         own = {"name": self.hydra.hydra.job.name, "num": job.number, "override_dirname": dirname}
-        return job.config | {"hydra": {"job": own, "runtime": {"cwd": str(Path.cwd())}}}
+        return job.config | {"hydra": {"job": own}}
 
 
 def _is_hydras(word: str) -> bool:
     key = word.partition("=")[0].lstrip("+~")
-    return key.startswith(("hydra.", "hydra/")) and key not in _FOLDER_KEYS
+    return key.startswith(("hydra.", "hydra/")) and key not in FOLDER_KEYS
 
 
 def _scalar(value: Any) -> Scalar:
@@ -162,20 +169,7 @@ def _scalar(value: Any) -> Scalar:
 def _resume(value: object) -> bool | Path:
     if value is None or isinstance(value, bool):
         return bool(value)
-    folder = Path(str(value)).expanduser()
+    folder = typed_path("resume", str(value))
     if not folder.is_dir():
         raise InputError(f"resume={value} is not true, false or a folder. Write resume=true.")
     return folder.absolute()
-
-
-def _check_job_folders(jobs: Sequence[JobSpec]) -> None:
-    folders = {Path(job.folder) for job in jobs}
-    astray = any(
-        path.is_absolute() or ".." in path.parts or not path.parts or not folders.isdisjoint(path.parents)
-        for path in folders
-    )
-    if astray or len(folders) < len(jobs):
-        raise InputError(
-            f"{_SUBDIR} must give each job a folder of its own within the sweep's, but gives "
-            f"'{jobs[-1].folder}'. Use ${{hydra.job.num}} in it."
-        )

@@ -13,15 +13,17 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
+from rrap_runner.cli.folder_templates import FOLDER_KEYS
 from rrap_runner.cli.hydra_adapter import Choices, HydraError, Pattern, Range, Single, parse_value
 from rrap_runner.cli.interpolation import mark_templates
+from rrap_runner.cli.paths import with_slashes
 from rrap_runner.config.files.yaml_file import typed_scalar
 from rrap_runner.errors import InputError
 from rrap_runner.runner.tracking.credentials import public
 
 MAX_JOBS = 10_000
 
-_TEXT_KEYS = {"tracking.uri", "tracking.experiment", "hydra.run.dir", "hydra.sweep.dir", "hydra.sweep.subdir"}
+_TEXT_KEYS = {"tracking.uri", "tracking.experiment", *FOLDER_KEYS}
 _FILE_KEYS = {"system", "designs", "resume"}
 _ELLIPSES = {"...", "…"}
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?")
@@ -46,7 +48,11 @@ def parse_axis(argument: str, options: Callable[[str], Sequence[str]]) -> Axis:
         hint = f"system={argument}" if _is_file(argument) else "seed=3"
         raise InputError(f"'{public(argument)}' is not a setting. Write key=value, as in {hint}.")
     adds = marked.startswith("+")
-    if key in _TEXT_KEYS or ((key in _FILE_KEYS or key.endswith((".parts", ".file"))) and _is_file(text)):
+    names_a_file = key in _FILE_KEYS or key.endswith((".parts", ".file"))
+    if names_a_file or key in FOLDER_KEYS:
+        text = with_slashes(text)
+    # A folder that is named by a job's settings has commas.
+    if key in _TEXT_KEYS or (names_a_file and _is_file(text)) or (key == "resume" and "," in text and "=" in text):
         return Axis(key, [None if text == "null" else mark_templates(_unquote(text))], adds)
 
     items = [item.strip() for item in text.split(",")]

@@ -1,11 +1,12 @@
 """Taking an output folder for one command, without ever overwriting results."""
 
 import itertools
+import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from filelock import FileLock, Timeout
+from filelock import BaseFileLock, FileLock, Timeout
 
 from rrap_runner.errors import InputError
 from rrap_runner.runner.record import RECORD
@@ -20,6 +21,7 @@ _RESULTS = (
     *("front.csv", "designs.csv", "convergence.csv", "sweep.csv", "counts.csv"),
     *("front.png", "convergence.png", "fronts.png"),
 )
+OWN_NAMES = (*_RESULTS, EARLIER)  # which no job's folder may take
 
 
 def create_fresh(folder: Path) -> Path:
@@ -43,7 +45,7 @@ def claim(folder: Path) -> bool:
 @contextmanager
 def hold(folder: Path) -> Iterator[None]:
     """Lock a folder. The system drops the lock of a killed process, which is how its death is known."""
-    lock = FileLock(folder / LOCK)
+    lock = _lock(folder)
     with writing(folder):
         folder.mkdir(parents=True, exist_ok=True)
         try:
@@ -59,9 +61,14 @@ def hold(folder: Path) -> Iterator[None]:
 
 
 def is_held(folder: Path) -> bool:
-    with suppress(Timeout), FileLock(folder / LOCK, blocking=False):
+    with suppress(Timeout), _lock(folder).acquire(blocking=False):
         return False
     return True
+
+
+def _lock(folder: Path) -> BaseFileLock:
+    # A free lock is the proof that its command has ended. On Windows, filelock would remove it.
+    return FileLock(folder / LOCK, preserve_lock_file=sys.platform == "win32")
 
 
 def results_in(folder: Path, job_folders: Iterable[str]) -> list[str]:

@@ -40,14 +40,14 @@ class Plan:
     stated: Mapping[str, str]  # the command's settings as text
     folder: Path
     stamped: bool  # the folder is named by the time, so another name will do as well
-    siblings: str  # a glob of the folders that commands like this one write
+    siblings: Sequence[str]  # globs of the folders that commands like this one write
     resume: bool | Path
     destination: Destination | None
     launch: Callable[[Worker], Workers]
 
     def earlier_folders(self) -> Iterator[Path]:
         """Where `resume` looks for finished jobs, the latest first."""
-        patterns = [self.siblings, "multirun/*/*", "outputs/*/*"]
+        patterns = [*self.siblings, "multirun/*/*", "outputs/*/*"]
         if isinstance(self.resume, Path):
             patterns = [glob.escape(str(self.resume)) + depth for depth in ("", "/*", "/*/*")]
         for pattern in patterns:

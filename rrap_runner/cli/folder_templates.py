@@ -1,0 +1,91 @@
+"""From a template such as `out/${system.name}` to a folder. A value is text, and never a path."""
+
+import glob
+import hashlib
+import re
+import sys
+import unicodedata
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from rrap_runner.cli.interpolation import Template, mark_templates, resolve
+from rrap_runner.cli.paths import MAX_NAME_BYTES, name_size, require_short_names, typed_path
+from rrap_runner.config.values.dotted_keys import Tree
+from rrap_runner.errors import InputError
+from rrap_runner.runner.folders import OWN_NAMES
+
+RUN_DIR, SWEEP_DIR, SUBDIR = FOLDER_KEYS = ("hydra.run.dir", "hydra.sweep.dir", "hydra.sweep.subdir")
+
+# The rules of all systems hold on each, as folders get copied. At the start, a dot hides and a tilde means home.
+_UNSAFE = re.compile(r'[\x00-\x1f\x7f-\x9f\ud800-\udfff/\\:*?"<>|]|^[.~]|[. ]\Z')
+_DEVICE = re.compile(r"(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[0-9¹²³]) *(\.|\Z)", re.IGNORECASE)
+_MAX_TEXT_BYTES = 100 if sys.platform == "win32" else MAX_NAME_BYTES  # there, a whole path has 260 characters
+_KEPT_BYTES = 80
+
+_REFERENCE = r"\$\{(?:[^{}]|\{[^{}]*\})*\}"
+_VARYING = re.compile(rf"(?!\$\{{\s*(?:oc\.env:|hydra\.runtime\.cwd)[^{{}}]*\}}){_REFERENCE}")
+
+
+def folder_of(template: str, key: str, values: Tree) -> Path:
+    """`values` is what the template may refer to."""
+    require_short_names(key, re.sub(_REFERENCE, "", template))
+    named = {name: part for name, part in values.items() if name in template}
+    if "system" in named and "system." in template:  # or each job's folder would cost as much as all parts
+        named["system"] = {name: part for name, part in named["system"].items() if name in template}
+    context = _as_names(named)
+    context["hydra"] = context.get("hydra", {}) | {"runtime": {"cwd": str(Path.cwd())}}
+    parts = Path(str(resolve(template, key, context))).parts
+    return Path(*(part if name_size(part) <= MAX_NAME_BYTES else _respelt(part) for part in parts))
+
+
+def folders_like(template: str, key: str, folder: Path) -> list[str]:
+    """Globs of the folders that the template gives for any values. `folder` is one of those."""
+    marked = mark_templates(_VARYING.sub("\ufffe", template))
+    parts = typed_path(key, str(folder_of(marked, key, {}))).absolute().parts
+    pattern = Path(*("*" if "\ufffe" in part else glob.escape(part) for part in parts))
+    return [str(pattern), f"{glob.escape(str(folder.parent))}/*"]
+
+
+def require_distinct(job_folders: Sequence[str]) -> None:
+    folders = {Path(_as_compared(name)) for name in job_folders}
+    astray = any(
+        path.anchor or ".." in path.parts or not path.parts or not folders.isdisjoint(path.parents) for path in folders
+    )
+    if astray or len(folders) < len(job_folders):
+        raise InputError(
+            f"{SUBDIR} must give each job a folder of its own within the sweep's, but gives "
+            f"'{job_folders[-1]}'. Use ${{hydra.job.num}} in it."
+        )
+
+
+def _as_compared(name: str) -> str:
+    """The disks of Windows and macOS take A for a."""
+    return unicodedata.normalize("NFC", name).lower() if sys.platform in {"win32", "darwin"} else name
+
+
+def _as_names(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key if _is_plain(str(key)) else _respelt(key): _as_names(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_as_names(item) for item in value]
+    if isinstance(value, str) and not isinstance(value, Template) and not _is_name(value):
+        return _respelt(value)
+    return value
+
+
+def _is_plain(key: str) -> bool:
+    """A key shows only where a whole mapping is named, and there only a separator does harm."""
+    return "/" not in key and "\\" not in key
+
+
+def _is_name(text: str) -> bool:
+    taken = _DEVICE.match(text) or text.lower() in OWN_NAMES
+    return not (taken or _UNSAFE.search(text)) and name_size(text) <= _MAX_TEXT_BYTES
+
+
+def _respelt(text: str) -> str:
+    """As much of the text as is safe, and a hash of it all, which keeps different texts apart."""
+    kept = _UNSAFE.sub("_", text).encode()[:_KEPT_BYTES].decode(errors="ignore")
+    digest = hashlib.sha256(text.encode(errors="surrogatepass")).hexdigest()[:10]
+    return f"{'_' * bool(_DEVICE.match(kept))}{kept}-{digest}"
