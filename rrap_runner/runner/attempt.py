@@ -16,6 +16,7 @@ from rrap_runner.model.evaluation import evaluate
 from rrap_runner.model.parameters import values_of
 from rrap_runner.proof.effort import Progress
 from rrap_runner.report.run import files
+from rrap_runner.report.run.overview import run_overview
 from rrap_runner.report.run.result import Result
 from rrap_runner.runner.record import Record, Status
 from rrap_runner.runner.storage import StorageError, write_all
@@ -94,6 +95,7 @@ class Attempt:
         self.record.metrics = self.record.metrics | files.metrics(result.summary)
         used = {f"solver.{key}": value for key, value in values_of(result.front.solver).items()}
         self.record.description = result.verdict
+        self.record.overview = run_overview(result.summary, result.verdict)
         self.record.params = used | self.record.params
         if self.job.config["plots"]:
             self.record.save(self.folder)  # drawing may outlast the deadline of a stop

@@ -31,6 +31,7 @@ class Record:
     error: str = ""
     refused: bool = False  # it failed as its input was past a limit
     description: str = ""  # of its result, in words
+    overview: str = ""  # of its result, as Markdown for MLflow
     version: str = __version__
     command: str = ""
     started: int = field(default_factory=now)  # milliseconds since 1970

@@ -15,6 +15,7 @@ from rrap_runner.proof.effort import Progress
 from rrap_runner.report.answer.findings import NO_FINDINGS, findings_of
 from rrap_runner.report.jobs import Job
 from rrap_runner.report.sweep.files import count_files, sweep_files
+from rrap_runner.report.sweep.overview import sweep_overview
 from rrap_runner.runner import display
 from rrap_runner.runner.folders import PERMIT
 from rrap_runner.runner.interrupt import SAVE_BY, Interrupt, in_background
@@ -159,6 +160,7 @@ class Sweep:
             self._findings, files = findings_of(jobs, self._stop, progress)
             self._keep(files)
             self._record.description = self._findings.description
+            self._record.overview = sweep_overview(jobs, self._findings)
             if plots:
                 self._keep(sweep_files(jobs, command=self._plan.command, plots=True, findings=self._findings))
             if any(key.partition(".")[0] == "solver" for key in jobs[0].swept):

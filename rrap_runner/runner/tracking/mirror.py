@@ -107,7 +107,7 @@ class Mirror:
             if (last := along.get(metric.key)) and last.value != metric.value
         ]
         tags = {
-            _DESCRIPTION: _text(record.description),
+            _DESCRIPTION: _text(record.overview),
             "rrap.status": record.status,
             "rrap.error": _text(record.error),
         }
