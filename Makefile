@@ -6,7 +6,8 @@ PYTHON ?= $(shell for name in python3 python3.13 python3.12 python3.11 python; d
 PORT ?= 5000
 
 PY := $(VENV)/bin/python
-INSTALL := $(PY) -m pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable
+NO_PYTHON = $(error Python 3.11, 3.12 or 3.13 is needed. Name it: make PYTHON=/path/to/python)
+INSTALL = $(or $(PYTHON),$(wildcard $(PY)),$(NO_PYTHON)) scripts/install.py --venv $(VENV)
 
 .PHONY: run test ui lint smoke bench pins
 
@@ -34,20 +35,12 @@ bench: $(VENV)/.has-bench
 
 # Adds what pyproject.toml newly needs. ARGS=--upgrade moves every pin.
 pins: $(VENV)/.has-core
-	$(PY) -m pip install --quiet --disable-pip-version-check uv
-	$(PY) -m uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 \
-		--no-header --no-annotate --quiet --output-file constraints.txt $(ARGS)
+	$(PY) -m scripts.update_pins $(ARGS)
 
-$(VENV)/bin/pip:
-	@test -n "$(PYTHON)" || { echo "Python 3.11, 3.12 or 3.13 is needed. Name it: make PYTHON=/path/to/python"; exit 1; }
-	$(PYTHON) -m venv $(VENV)
-
-$(VENV)/.has-core: pyproject.toml constraints.txt | $(VENV)/bin/pip
-	@echo "Installing into $(VENV). This takes a minute or two."
-	$(INSTALL) .
+$(VENV)/.has-core: pyproject.toml constraints.txt
+	$(INSTALL)
 	@touch $@
 
-$(VENV)/.has-%: pyproject.toml constraints.txt | $(VENV)/bin/pip
-	@echo "Installing into $(VENV). This takes a minute or two."
-	$(INSTALL) '.[$*]'
+$(VENV)/.has-%: pyproject.toml constraints.txt
+	$(INSTALL) $*
 	@touch $@ $(VENV)/.has-core
