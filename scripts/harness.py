@@ -12,7 +12,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from rrap_runner.runner.tracking.tracker import ENVIRONMENT
+from rrap_runner.runner.tracking.destination import ENVIRONMENT
 
 if TYPE_CHECKING:
     from mlflow import MlflowClient
@@ -129,7 +129,8 @@ def require_tracked(folder: Path, store: Path | str, jobs: int) -> None:
     parents = {run.data.tags["mlflow.parentRunId"] for run in found}
     require([mlflow.get_run(each).info.status for each in parents] == ["FINISHED"], "they have one parent")
     artifacts = [{each.path for each in mlflow.list_artifacts(run.info.run_id)} for run in found]
-    require(all(each >= JOB_FILES for each in artifacts), "each child has its files and plots")
+    require(all(each >= {*JOB_FILES, "front.json"} for each in artifacts), "each child has its files, plots and table")
+    require(all(run.inputs and run.inputs.dataset_inputs for run in found), "each child has its system as its dataset")
     reports = {each.path for each in mlflow.list_artifacts(parents.pop())}
     require(reports >= {"sweep.csv", "fronts.png", "report.html"}, "the parent has its table and report")
 

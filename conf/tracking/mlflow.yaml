@@ -1,3 +1,3 @@
 kind: mlflow
 uri: null  # null: MLFLOW_TRACKING_URI, or sqlite:///mlflow.db in the current folder
-experiment: null  # null: MLFLOW_EXPERIMENT_NAME, or rrap_runner
+experiment: null  # a name, or id:7. null: MLFLOW_EXPERIMENT_NAME, MLFLOW_EXPERIMENT_ID, or rrap_runner

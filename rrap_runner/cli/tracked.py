@@ -1,79 +1,82 @@
 """The command line's part in tracking: following a command, uploading a folder, and serving the UI."""
 
 import os
-import shlex
 import socket
-import sqlite3
-import sys
 from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from rrap_runner.cli.arguments import PROGRAM
 from rrap_runner.config.schema.settings import TrackingSchema
 from rrap_runner.errors import InputError
+from rrap_runner.report.sweep.run_ids import SWEEP_TABLE, with_run_ids
 from rrap_runner.runner import display, folders
 from rrap_runner.runner.interrupt import Interrupt, on_stop_signals
-from rrap_runner.runner.record import RECORD, Record, Status, inside
+from rrap_runner.runner.record import ABANDONED, RECORD, Ending, Record, inside
+from rrap_runner.runner.storage import StorageError, checksum, write_all
+from rrap_runner.runner.tracking import server
 from rrap_runner.runner.tracking.credentials import public
-from rrap_runner.runner.tracking.destination import DEFAULT_URI, Destination, is_database, sqlite_file
-from rrap_runner.runner.tracking.tracker import ENVIRONMENT, Tracker
+from rrap_runner.runner.tracking.destination import (
+    BY_ID,
+    DEFAULT_EXPERIMENT,
+    DEFAULT_URI,
+    Destination,
+    is_database,
+    sqlite_file,
+)
+from rrap_runner.runner.tracking.shell import command_line
+from rrap_runner.runner.tracking.tracker import Tracker
 
-_RUNS_PAGE = "/#/experiments/{}/runs?workflowType=machine_learning"  # a new browser would open on the traces
 
-
-def upload(folder: Path, stated: TrackingSchema) -> Status:
+def upload(folder: Path, stated: TrackingSchema) -> Ending:
     folder = folder.expanduser().absolute()
     record = Record.load(folder)
     if record is None:
         raise InputError(f"--upload {folder}: it has no {RECORD} that this release reads. Name a run or a sweep.")
-    uri = stated.uri or (None if os.environ.get("MLFLOW_TRACKING_URI") else record.tracking.get("uri"))
-    destination = Destination.choose(uri, stated.experiment or record.tracking.get("experiment"))
-    with folders.hold(folder), tracking(destination, folder) as (tracker, stop):
-        names = [name for name in record.jobs if inside(folder, name)]
-        runs = {name: each for name in [".", *names] if (each := Record.load(folder / name))}
-        for name, each in runs.items():
+    destination = _destination_of(record, stated)
+    with ExitStack() as held:
+        with suppress(StorageError):  # a folder that is read-only is uploaded, and left as it is
+            held.enter_context(folders.hold(folder))
+        tracker, stop = held.enter_context(tracking(destination, folder, afterwards=True))
+        jobs = {name: each for name in record.jobs if inside(folder, name) and (each := Record.load(folder / name))}
+        for name, each in ({".": record} | jobs).items():
             if each.status == "running":  # but its command is gone, as we hold the folder
-                each.end(folder / name, "killed", "Its command was killed.")
+                with suppress(StorageError):
+                    each.end(folder / name, "killed", ABANDONED)
             tracker.sync(name, each.id)
-        done = tracker.catch_up()
-        if done:
-            display.say(f"MLflow has all {len(runs):,} run(s) of {display.short(folder)}.")
-    return "killed" if stop() else "finished" if done else "failed"
+        if record.jobs:
+            tracker.sync(".", record.id)
+        if done := tracker.catch_up():
+            _fill_in_run_ids(folder, record, tracker, is_home=record.tracking.get("uri") == public(destination.uri))
+            display.say(f"MLflow has all {1 + len(jobs):,} run(s) of {display.short(folder)}.")
+    return "killed" if stop() else "finished" if done else "refused" if tracker.refusal else "failed"
 
 
 def serve_ui(stated: TrackingSchema, port: int) -> None:
     destination = Destination.choose(stated.uri, stated.experiment)
-    uri, store = destination.uri, destination.store
-    if not is_database(uri):
-        raise InputError(f"{public(uri)} serves its own UI. Open it in a browser.")
-    page = "/#/experiments?workflowType=machine_learning"
-    if store is not None:
-        if not store.is_file():
-            raise InputError(f"{store} does not exist yet. Run a job first, or set tracking.uri.")
-        os.chdir(store.parent)
-        with suppress(sqlite3.Error), closing(sqlite3.connect(store)) as database:
-            query = "SELECT experiment_id FROM experiments WHERE name = ? AND lifecycle_stage = 'active'"
-            for (found,) in database.execute(query, [destination.experiment]):
-                page = _RUNS_PAGE.format(found)
-        uri = f"sqlite:///{store.name}"
+    if not is_database(destination.uri):
+        raise InputError(f"{public(destination.uri)} serves its own UI. Open it in a browser.")
+    if destination.store and not destination.store.is_file():
+        raise InputError(f"{destination.store} does not exist yet. Run a job first, or set tracking.uri.")
     try:
-        socket.create_server(("127.0.0.1", port)).close()
+        listener = socket.create_server(("127.0.0.1", port))
     except (OSError, OverflowError) as error:
         raise InputError(f"--port {port} cannot be used: {error}. Choose another.") from None
-    display.say(f"Serving the MLflow UI at http://127.0.0.1:{port}{page}\nCtrl-C stops it.")
-    sys.stdout.flush()
-    # One worker and no job runner: a seventh of the memory that the defaults take.
-    settings = {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false", "MLFLOW_BACKEND_STORE_URI": uri}
-    server = ["-m", "mlflow", "server", "--host", "127.0.0.1", "--port", str(port), "--workers", "1"]
-    os.execve(sys.executable, [sys.executable, *server], os.environ | ENVIRONMENT | settings)
+
+    def announce(page: str) -> None:
+        display.say(f"Serving the MLflow UI at http://127.0.0.1:{listener.getsockname()[1]}{page}\nCtrl-C stops it.")
+
+    with listener:
+        server.serve(destination, listener, display.remark, announce)
 
 
 @contextmanager
-def tracking(destination: Destination | None, folder: Path) -> Iterator[tuple[Tracker, Interrupt]]:
+def tracking(
+    destination: Destination | None, folder: Path, *, afterwards: bool = False
+) -> Iterator[tuple[Tracker, Interrupt]]:
     stop = Interrupt()
     on_stop_signals(stop.request)
-    tracker = Tracker(destination, folder, stop)
+    tracker = Tracker(destination, folder, stop, afterwards=afterwards)
     try:
         yield tracker, stop
     finally:
@@ -81,25 +84,55 @@ def tracking(destination: Destination | None, folder: Path) -> Iterator[tuple[Tr
     if destination is None:
         return
     if complete:
-        display.say(_where_to_look(destination, tracker.experiment))
+        display.say(_where_to_look(destination, tracker))
         return
-    clean = public(destination.uri)
-    again = f"{PROGRAM} --upload {shlex.quote(display.short(folder))}"
-    if tracker.error or not stop():
-        display.remark(f"Tracking at {clean} failed: {tracker.error or 'its process ended'}. No file is lost.")
-    if clean == destination.uri:
-        display.remark(f"To upload what MLflow lacks, run:\n  {again} {shlex.quote(f'tracking.uri={clean}')}")
-    else:
-        display.remark(f"To upload what MLflow lacks, with the full address in MLFLOW_TRACKING_URI, run:\n  {again}")
+    if tracker.refusal:
+        display.remark(f"Nothing is tracked, and no file is lost. {tracker.refusal}")
+    elif tracker.error or not stop():
+        cause = tracker.error or "its process ended"
+        display.remark(f"Tracking at {public(destination.uri)} failed: {cause}. No file is lost.")
+    where, settings = _address(destination)
+    again = command_line("--upload", display.short(folder), *settings, f"tracking.experiment={destination.experiment}")
+    display.remark(f"To upload what MLflow lacks{where}, run:\n  {PROGRAM} {again}")
 
 
-def _where_to_look(destination: Destination, experiment: dict[str, str]) -> str:
-    uri = public(destination.uri)
-    page = _RUNS_PAGE.format(experiment["id"])
-    logged = f"MLflow: experiment {experiment['name']}"
+def _destination_of(record: Record, stated: TrackingSchema) -> Destination:
+    """What is stated or in the environment comes before what the run was meant for."""
+    meant_uri, meant = record.tracking.get("uri"), record.tracking.get("experiment") or ""
+    uri = stated.uri or (None if os.environ.get("MLFLOW_TRACKING_URI") else meant_uri)
+    chosen = Destination.choose(uri, stated.experiment)
+    is_foreign_id = meant.startswith(BY_ID) and public(chosen.uri) != meant_uri  # an id holds in one store only
+    if stated.experiment or os.environ.get("MLFLOW_EXPERIMENT_ID") or is_foreign_id:
+        return chosen
+    return Destination(chosen.uri, meant or chosen.experiment)
+
+
+def _fill_in_run_ids(folder: Path, record: Record, tracker: Tracker, *, is_home: bool) -> None:
+    """Ids from another store than the sweep's own replace none, and a table that the user has edited is left alone."""
+    with suppress(OSError, StorageError):
+        table = (folder / SWEEP_TABLE).read_bytes()
+        filled = with_run_ids(table, [tracker.run_id(folder / name) for name in record.jobs], only_empty=not is_home)
+        if filled != table and checksum(table) == record.files.get(SWEEP_TABLE):
+            record.files |= write_all(folder, {SWEEP_TABLE: filled})
+            record.save(folder)
+
+
+def _address(destination: Destination) -> tuple[str, list[str]]:
+    """How a command that is shown gets the address: in words if it has secrets, or else as a setting."""
+    if public(destination.uri) != destination.uri:
+        return ", with the full address in MLFLOW_TRACKING_URI", []
+    return "", [f"tracking.uri={destination.uri}"]
+
+
+def _where_to_look(destination: Destination, tracker: Tracker) -> str:
+    uri, logged = public(destination.uri), f"MLflow: experiment {tracker.experiment}"
     if uri.startswith("http"):
-        return f"{logged}, at {uri.rstrip('/')}{page}"
+        once = 'If a run opens under "Evaluations", choose "Model training" at the top left. The browser remembers it.'
+        return f"{logged}, at\n  {uri.rstrip('/')}{tracker.page}\n{once}"
     if not is_database(uri):
         return f"{logged}, at {uri}"
-    stated = "" if destination.store == sqlite_file(DEFAULT_URI) else f" {shlex.quote(f'tracking.uri={uri}')}"
-    return f"{logged}. For the UI, run `{PROGRAM} --ui{stated}` and open\n  http://127.0.0.1:5000{page}"
+    where, settings = ("", []) if destination.store == sqlite_file(DEFAULT_URI) else _address(destination)
+    if destination.experiment != DEFAULT_EXPERIMENT:
+        settings.append(f"tracking.experiment={destination.experiment}")
+    serve = f"{PROGRAM} {command_line('--ui', *settings)}"
+    return f"{logged}. For the UI{where}, run `{serve}` and open\n  http://127.0.0.1:5000{tracker.page}"

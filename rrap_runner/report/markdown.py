@@ -10,6 +10,7 @@ MAX_LENGTH = 5000  # what every MLflow server takes in a tag
 
 _CUT = "The artifacts have the rest."
 _LEFT_OUT = "\N{HORIZONTAL ELLIPSIS}"
+_PADDING = "\N{NO-BREAK SPACE}" * 4  # MLflow gives cells none
 # Marks anywhere; what makes a link or an emoji of bare text; and what starts a list or a rule.
 _MARKUP = re.compile(r"[\\`*_\[\]<>#|&~@$]|:(?=\S)|(?<=www)\.|^[-+= ]|^\d(?=\d*[.)] )", re.IGNORECASE)
 
@@ -35,8 +36,8 @@ def heading(words: str) -> str:
 def grid(table: Table, caption: str = "") -> str:
     if not table.rows:
         return ""
-    rule = ["--:" if numeric else ":--" for numeric in table.numeric]
-    header, *rows = ([text(cell) or " " for cell in row] for row in (table.header, *table.rows))
+    header, *rows = ([text(cell) + _PADDING for cell in row] for row in (table.header, *table.rows))
+    rule = ["--"] * len(header)
     lines = "\n".join(f"|{'|'.join(row)}|" for row in (header, rule, *rows))
     return "\n\n".join(filter(None, [caption and heading(caption), lines, *map(paragraph, table.notes)]))
 

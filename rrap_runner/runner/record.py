@@ -11,6 +11,7 @@ from rrap_runner.version import __version__
 
 RECORD = "run.json"
 FORMAT = 1
+ABANDONED = "Its command was killed."
 
 Status: TypeAlias = Literal["running", "finished", "failed", "infeasible", "killed"]
 Ending: TypeAlias = Status | Literal["refused"]

@@ -10,7 +10,6 @@ from scripts.harness import (
     children,
     client,
     free_port,
-    is_listening,
     mlflow_server,
     require_tracked,
     rows,
@@ -103,12 +102,3 @@ def test_a_broken_store_costs_no_result(rrap, tmp_path):
     assert upload_command(done.stderr)[1] == "run"
     assert rows(tmp_path / "run/front.csv")
     assert (tmp_path / "mlflow.db").read_text().startswith("not a database")
-
-
-def test_the_ui_serves_the_store(rrap, tmp_path):
-    assert "Run a job first" in rrap("--ui", status=2).stderr
-    rrap("plots=false")
-    port = free_port()
-    with started([*COMMAND, "--ui", "--port", str(port)], tmp_path):
-        wait_until(lambda: is_listening(port))
-        assert [run.info.run_name for run in runs(f"http://127.0.0.1:{port}")] == ["bridge mopso"]

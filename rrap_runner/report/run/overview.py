@@ -3,20 +3,30 @@
 from rrap_runner.report import markdown, plant_words, proof_words, views
 from rrap_runner.report.outline import Json
 
+_WARNINGS = 8
+
 
 def run_overview(summary: Json, verdict: str) -> str:
-    """As Markdown. The summary may be that of an earlier release."""
+    """As Markdown, of which four lines show before a click. The summary may be that of an earlier release."""
+    picks = views.of_one_design(summary) or " ".join(
+        f"{views.pick_heading(summary, name)}." for name in views.advised(summary)
+    )
     proof = summary.get("proof")
-    gap = f"Proved gap: {proof_words.gap_cell(proof['gap'])}. " if proof and proof["gap"] else ""
+    gap = (
+        markdown.heading(f"Proved gap: {proof_words.share(proof['gap'])}.")
+        if proof and proof["gap"] is not None
+        else ""
+    )
     warnings = [*(miss["message"] for miss in summary["out_of_reach"].values()), *summary["notes"]]
+    more = f"summary.json has {len(warnings) - _WARNINGS:,} more notes." * (len(warnings) > _WARNINGS)
     return markdown.document(
         [
-            markdown.paragraph(views.of_one_design(summary)),
+            f"{markdown.paragraph(picks)} {gap}".strip(),
+            *(f"{markdown.heading('Note:')} {markdown.paragraph(each, 400)}" for each in warnings[:_WARNINGS]),
+            more,
             markdown.grid(views.picks_table(summary)),
             markdown.paragraph(plant_words.advice(summary)),
-            markdown.paragraph(gap + verdict),
+            markdown.paragraph(verdict),
             markdown.paragraph(" ".join([views.headline(summary), *plant_words.basis(summary["system"])])),
-            markdown.heading("Warnings and notes") * bool(warnings),
-            *(f"- {markdown.paragraph(warning)}" for warning in warnings),
         ]
     )

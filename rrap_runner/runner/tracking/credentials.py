@@ -26,3 +26,13 @@ def redact(text: str, uri: str) -> str:
     for secret in sorted((secrets | set(map(unquote, secrets))) - {""}, key=len, reverse=True):
         text = re.sub(rf"(?<![^\W_]){re.escape(secret)}(?![^\W_])", "***", text)
     return text
+
+
+def describe(fault: BaseException, uri: str) -> str:
+    """The first cause, since the layers above it mostly repeat the address."""
+    while cause := fault.__cause__ or fault.__context__:
+        fault = cause
+    text = " ".join(redact(str(fault), uri).split()) or type(fault).__name__
+    if isinstance(fault, ModuleNotFoundError):
+        text += "; install the driver for this kind of store"
+    return text[:300].rstrip(".")

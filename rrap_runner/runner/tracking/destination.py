@@ -1,18 +1,25 @@
 """Where runs are tracked."""
 
 import os
+import re
 from dataclasses import dataclass, field
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Self
+from urllib.parse import parse_qsl
 
 from rrap_runner.errors import InputError
 from rrap_runner.runner.tracking.credentials import public
 
 DEFAULT_URI = "sqlite:///mlflow.db"
 DEFAULT_EXPERIMENT = "rrap_runner"
+BY_ID = "id:"  # before an experiment's id, where its name would stand
+
+ENVIRONMENT = {"MLFLOW_DISABLE_TELEMETRY": "true", "MLFLOW_MODEL_CATALOG_URI": ""}
+"""Keeps MLflow from contacting hosts that the user did not name."""
 
 _SQLITE = "sqlite:///"
+_SQLITE_QUERY = re.compile(r"\?\w+=[^/?]*$")  # any other "?" is part of a folder's name
 _DATABASES = {"sqlite", "postgresql", "mysql", "mssql"}
 _SERVERS = {"http", "https", "databricks"}
 
@@ -34,10 +41,13 @@ class Destination:
                 f"{origin} is '{public(uri)}', which is neither a tracking server nor a database. Write it as "
                 f"{DEFAULT_URI}, http://host:5000 or postgresql://host/database, or set tracking=none."
             )
-        if uri.startswith(("postgresql://", "postgresql+psycopg2://")):
+        if store:
+            _check_sqlite_options(uri, origin)
+            uri = f"{_SQLITE}{store.as_posix()}{_sqlite_query(uri)}"
+        elif uri.startswith(("postgresql://", "postgresql+psycopg2://")):
             uri = _with_postgres_driver(uri, origin)
-        experiment = experiment or os.environ.get("MLFLOW_EXPERIMENT_NAME") or DEFAULT_EXPERIMENT
-        return cls(f"{_SQLITE}{store}" if store else uri, experiment)
+        by_id = (number := os.environ.get("MLFLOW_EXPERIMENT_ID", "").strip()) and BY_ID + number
+        return cls(uri, experiment or os.environ.get("MLFLOW_EXPERIMENT_NAME") or by_id or DEFAULT_EXPERIMENT)
 
     @property
     def store(self) -> Path | None:
@@ -45,12 +55,33 @@ class Destination:
 
 
 def sqlite_file(uri: str) -> Path | None:
-    path = uri.removeprefix(_SQLITE)
-    return Path(path).expanduser().absolute() if path not in {uri, "", ":memory:"} else None
+    if not uri.startswith(_SQLITE):
+        return None
+    path = uri.removeprefix(_SQLITE).removesuffix(_sqlite_query(uri))
+    return Path(path).expanduser().absolute() if path not in {"", ":memory:"} else None
+
+
+def from_its_folder(uri: str) -> str:
+    """An SQLite store's address as seen from its own folder. Any other stays as it is."""
+    store = sqlite_file(uri)
+    return f"{_SQLITE}{store.name}{_sqlite_query(uri)}" if store else uri
 
 
 def is_database(uri: str) -> bool:
     return _scheme(uri) in _DATABASES
+
+
+def _sqlite_query(uri: str) -> str:
+    return "".join(_SQLITE_QUERY.findall(uri))
+
+
+def _check_sqlite_options(uri: str, origin: str) -> None:
+    options = dict(parse_qsl(_sqlite_query(uri)[1:], keep_blank_values=True))
+    if "uri" in options or not re.fullmatch(r"\d+(\.\d+)?", options.get("timeout", "0")):
+        raise InputError(
+            f"{origin} is '{uri}', whose options cannot be used. Name a plain file, with any timeout in seconds, "
+            f"as in {DEFAULT_URI}?timeout=30."
+        )
 
 
 def _with_postgres_driver(uri: str, origin: str) -> str:

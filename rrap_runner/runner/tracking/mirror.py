@@ -1,163 +1,155 @@
 """Making MLflow agree with a run folder. Doing so twice changes nothing."""
 
-import csv
 import getpass
-import math
-import os
-import re
-from collections.abc import Callable, Iterator
+import tempfile
+from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
-from mlflow.entities import Metric, Param, Run, RunTag
+from mlflow import MlflowClient
+from mlflow.entities import Param, Run
 
-from rrap_runner.runner.record import Record, inside
+from rrap_runner.report.sweep.run_ids import SWEEP_TABLE, with_run_ids
+from rrap_runner.runner.record import ABANDONED, Record
+from rrap_runner.runner.tracking import content, pages
+from rrap_runner.runner.tracking.assignment import Assignment
 from rrap_runner.runner.tracking.destination import is_database, sqlite_file
 from rrap_runner.runner.tracking.owner import is_gone, owner_tag
-from rrap_runner.runner.tracking.store import find_experiment, open_store
-
-# Users' stores hold these tags, so their names and meanings stay.
-_ID, _OWNER, _PARENT = "rrap.id", "rrap.owner", "mlflow.parentRunId"
-
-_DESCRIPTION = "mlflow.note.content"
+from rrap_runner.runner.tracking.patience import transfer
+from rrap_runner.runner.tracking.search import ID, OWNER, PARENT, RunIndex, active_run, every, find_experiment
+from rrap_runner.runner.tracking.store import ARTIFACTS
 
 _STATUS = {"finished": "FINISHED", "failed": "FAILED", "infeasible": "FAILED", "killed": "KILLED"}
-_MAX_TEXT = 5000
 
 
 class Mirror:
-    def __init__(self, uri: str, experiment: str, root: Path, on_answer: Callable[[], None]) -> None:
-        self._client = open_store(uri, on_answer)
-        self.experiment = find_experiment(self._client, experiment, local_artifacts=is_database(uri))
-        self._root, self._on_answer = root, on_answer
-        self._owner = owner_tag(root, os.getppid())
+    def __init__(self, client: MlflowClient, task: Assignment, on_answer: Callable[[], None]) -> None:
+        self._client, self._task, self._root, self._on_answer = client, task, Path(task.root), on_answer
+        artifacts = ARTIFACTS.absolute().as_uri() if is_database(task.uri) else None  # MLflow misreads % in a path
+        self.experiment = find_experiment(client, task.experiment, artifacts)
+        self.page = ""  # of the UI, that shows what has been mirrored
+        self._index = RunIndex(client, self.experiment.experiment_id, on_answer)
         self._open: dict[str, str] = {}  # the runs that we have left RUNNING, by the id of their record
         self._sweep: str | None = None
-        self._parent_status: dict[str, str] = {}
-        self._close_orphans(embedded=sqlite_file(uri) is not None)
+        self._jobs: dict[str, str] = {}  # their run ids, by folder
+        self._keeps_jobs: dict[str, bool] = {}  # of earlier sweeps
+        self._close_orphans(embedded=sqlite_file(task.uri) is not None)
 
-    def sync(self, folder: Path, record_id: str) -> str:
-        """Mirror the folder, and return the id of its MLflow run: "" if the record is no longer there."""
+    def sync(self, name: str, record_id: str) -> str:
+        """Mirror a folder of the root, and return the id of its MLflow run: "" if the record is no longer there.
+
+        A sweep is only opened the first time, so that it never ends before its jobs.
+        """
+        folder = self._root / name
         record = Record.load(folder)
         if record is None or record.id != record_id:
             return ""
-        parent = None if folder == self._root else self._sweep
-        run = self._find(record) or self._create(record, parent)
+        if self._task.afterwards and record.status == "running":  # in a folder that could not be told so
+            record = replace(record, status="killed", error=ABANDONED)
+        is_root = folder == self._root
+        parent = None if is_root else self._sweep
+        run = self._index.find(record.id) or self._index.add(record.id, partial(self._create, record, parent))
         run_id: str = run.info.run_id
-        if folder == self._root:
-            self._sweep = run_id
         if parent:
+            self._jobs[name] = run_id
             self._adopt(run, parent)
-        if run.info.status == "FINISHED":
-            return run_id
-        self._open[record.id] = run_id
-        if record.status == "running":
-            self._client.log_batch(run_id, params=_params(record))
-        else:
-            self._complete(run_id, record, folder)
-            del self._open[record.id]
+        if run.info.status != "FINISHED":
+            self._open[record.id] = run_id
+        if record.status == "running" or (is_root and record.jobs and self._sweep is None):
+            self._client.log_batch(run_id, params=_new_params(run, record))
+        elif record.id in self._open or (self._task.afterwards and content.DESCRIPTION not in run.data.tags):
+            self._complete(run, record, folder)
+            self._open.pop(record.id, None)
+        if is_root:
+            self.page = self._page(run, record)
+            self._sweep = run_id
         return run_id
 
     def is_open(self, record_id: str) -> bool:
         return record_id in self._open
 
-    def kill_open_runs(self) -> None:
-        for run_id in self._open.values():
-            self._kill(run_id)
+    def ping(self) -> None:
+        self._client.get_experiment(self.experiment.experiment_id)
 
-    def _find(self, record: Record) -> Run | None:
-        if not re.fullmatch(r"[\w-]+", record.id):  # it goes into a query
-            raise ValueError(f"run.json has the id {record.id!r}, which no run of ours has")
-        found = self._client.search_runs([self.experiment["id"]], f"tags.`{_ID}` = '{record.id}'", max_results=1)
-        return found[0] if found else None
+    def kill_open_runs(self) -> None:
+        for run_id in list(self._open.values()):
+            self._kill(run_id)
 
     def _create(self, record: Record, parent: str | None) -> Run:
         tags = {
-            _ID: record.id,
-            _OWNER: self._owner,
+            ID: record.id,
+            OWNER: owner_tag(self._root, self._task.pid),
             "rrap.format": str(record.format),
             "rrap.version": record.version,
-            "rrap.command": _text(record.command),
+            "rrap.command": content.text(record.command),
             "mlflow.source.name": "rrap_runner",
         }
-        with suppress(KeyError, OSError):  # a container's user may have no name
+        with suppress(KeyError, OSError, ImportError):  # a container's user may have no name
             tags["mlflow.user"] = getpass.getuser()
         if parent:
-            tags[_PARENT] = parent
-        return self._client.create_run(self.experiment["id"], record.started, tags, _text(record.name)[:250])
+            tags[PARENT] = parent
+        name = content.text(record.name)[:250]
+        return self._client.create_run(self.experiment.experiment_id, record.started, tags, name)
 
     def _adopt(self, run: Run, parent: str) -> None:
-        """The finished jobs of a killed sweep move to the sweep that resumes it."""
-        earlier = run.data.tags.get(_PARENT, parent)
+        """The finished jobs of a sweep that was killed or deleted move to the sweep that resumes it."""
+        earlier = run.data.tags.get(PARENT, "")
         if earlier != parent:
-            if earlier not in self._parent_status:
-                self._parent_status[earlier] = self._client.get_run(earlier).info.status
-            if self._parent_status[earlier] == "KILLED":
-                self._client.set_tag(run.info.run_id, _PARENT, parent)
+            if earlier not in self._keeps_jobs:
+                other = active_run(self._client, earlier) if earlier else None
+                self._keeps_jobs[earlier] = other.info.status != "KILLED" if other else not earlier
+            if not self._keeps_jobs[earlier]:
+                self._client.set_tag(run.info.run_id, PARENT, parent)
 
-    def _complete(self, run_id: str, record: Record, folder: Path) -> None:
-        # The record's own time, not the clock's: MLflow drops a metric that it has already.
-        final = [Metric(_key(key), float(value), record.started, 0) for key, value in record.metrics.items()]
-        history = list(_history(folder, record))
-        along = {metric.key: metric for metric in history}
-        metrics = history + [metric for metric in final if metric.key not in along]
-        metrics += [  # where the proof has improved on the search
-            Metric(metric.key, metric.value, last.timestamp + 1, last.step)
-            for metric in final
-            if (last := along.get(metric.key)) and last.value != metric.value
-        ]
-        tags = {
-            _DESCRIPTION: _text(record.overview),
-            "rrap.status": record.status,
-            "rrap.error": _text(record.error),
-        }
-        self._client.log_batch(
-            run_id,
-            [metric for metric in metrics if math.isfinite(metric.value)],
-            _params(record),
-            [RunTag(key, value) for key, value in tags.items() if value],
-        )
-        for name in record.files:
-            if inside(folder, name) and (folder / name).is_file():
-                self._client.log_artifact(run_id, str(folder / name), name.rpartition("/")[0] or None)
+    def _complete(self, run: Run, record: Record, folder: Path) -> None:
+        run_id, files = run.info.run_id, content.files(folder, record)
+        with tempfile.TemporaryDirectory() as scratch:
+            made = {content.TABLE: content.table(folder, record)}
+            if SWEEP_TABLE in files:  # with the runs of this store, whatever the folder's copy says
+                run_ids = [self._jobs.get(name, "") for name in record.jobs]
+                made[SWEEP_TABLE] = with_run_ids(files[SWEEP_TABLE].read_bytes(), run_ids)
+            for name, data in made.items():
+                if data is not None:
+                    files[name] = Path(scratch, name)
+                    files[name].write_bytes(data)
+            metrics, tags = content.metrics(folder, record), content.tags(folder, record)
+            self._client.log_batch(run_id, metrics, _new_params(run, record), tags)
+            if datasets := content.datasets(folder, record):
+                self._client.log_inputs(run_id, datasets)
+            self._on_answer()
+            for name, path in files.items():
+                with transfer(path.stat().st_size, self.ping, self._on_answer):
+                    self._client.log_artifact(run_id, str(path), name.rpartition("/")[0] or None)
                 self._on_answer()
         self._client.set_terminated(run_id, _STATUS[record.status], record.ended)  # last: FINISHED means whole
 
+    def _page(self, run: Run, record: Record) -> str:
+        if self._sweep is None:
+            pages.all_runs_page(self._client, self.experiment.experiment_id)
+        if not record.jobs:
+            return pages.run_page(run)
+        members = list(self._jobs.values()) if any(self._keeps_jobs.values()) else []
+        return pages.sweep_page(self._client, run, record.params, members)
+
     def _close_orphans(self, embedded: bool) -> None:
-        ids = [self.experiment["id"]]
+        ids = [self.experiment.experiment_id]
         if embedded:
-            ids = [each.experiment_id for each in self._client.search_experiments()]
-        query = f"attributes.status = 'RUNNING' and tags.`{_OWNER}` != ''"
-        for run in self._client.search_runs(ids, query):
-            if is_gone(run.data.tags[_OWNER], self._root, shares_disk=embedded):
-                self._kill(run.info.run_id)
+            ids = [each.experiment_id for each in every(self._client.search_experiments, self._on_answer)]
+        search = partial(self._client.search_runs, ids, f"attributes.status = 'RUNNING' and tags.`{OWNER}` != ''")
+        # All are read before any is closed, which would shift the later pages.
+        owners = {run.info.run_id: run.data.tags[OWNER] for run in every(search, self._on_answer)}
+        for run_id, owner in owners.items():
+            if is_gone(owner, self._root, shares_disk=embedded):
+                self._kill(run_id)
                 self._on_answer()
 
     def _kill(self, run_id: str) -> None:
-        if self._client.get_run(run_id).info.status == "RUNNING":
+        if (run := active_run(self._client, run_id)) and run.info.status == "RUNNING":
             self._client.set_terminated(run_id, "KILLED")
 
 
-def _params(record: Record) -> list[Param]:
-    texts = {_key(key): _text(value) for key, value in (record.params | {"version": record.version}).items()}
-    return [Param(key, text) for key, text in texts.items()]
-
-
-def _history(folder: Path, record: Record) -> Iterator[Metric]:
-    """Hypervolume and front size along the search, with the evaluations as the step."""
-    if "convergence.csv" in record.files and (folder / "convergence.csv").is_file():
-        with (folder / "convergence.csv").open(encoding="utf-8-sig", newline="") as table:
-            for row in csv.DictReader(table):
-                when, step = record.started + round(1000 * float(row["seconds"])), int(row["evaluations"])
-                for key in "hypervolume", "front_size":
-                    yield Metric(key, float(row[key] or "nan"), when, step)
-
-
-def _key(name: str) -> str:
-    """Keys hold users' names, and MLflow takes only those that are safe as a path."""
-    return re.sub(r"[^\w\-. ]", "_", name)[:250]
-
-
-def _text(value: object) -> str:
-    text = str(value).lower() if isinstance(value, bool) else str(value)
-    return text[:_MAX_TEXT].encode(errors="replace").decode()  # a file's name need not be UTF-8
+def _new_params(run: Run, record: Record) -> list[Param]:
+    """MLflow refuses to change one, and an earlier release may have given its key to another name."""
+    return [param for param in content.params(record) if param.key not in run.data.params]

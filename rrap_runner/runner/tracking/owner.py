@@ -21,6 +21,8 @@ def is_gone(tag: str, own_folder: Path, *, shares_disk: bool) -> bool:
         if (same_host or shares_disk) and (folder / LOCK).exists():
             return folder == own_folder or not is_held(folder)
         if same_host and owner["pids"] == _pid_space():  # its folder has been moved or deleted
+            if os.name == "nt":  # where that cannot be done to a folder in use, and os.kill is no mere question
+                return True
             os.kill(owner["pid"], 0)
     except ProcessLookupError:
         return True

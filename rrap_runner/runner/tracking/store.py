@@ -1,7 +1,6 @@
 """Opening an MLflow store safely, whoever else opens it at the same moment."""
 
 import hashlib
-import itertools
 import os
 import tempfile
 from collections.abc import Callable
@@ -10,55 +9,52 @@ from typing import Any
 
 from filelock import FileLock
 from mlflow import MlflowClient
-from mlflow.exceptions import MlflowException
 
-from rrap_runner.runner.tracking.destination import is_database, sqlite_file
+from rrap_runner.runner.tracking.destination import from_its_folder, is_database, sqlite_file
+
+ARTIFACTS = Path("mlruns")  # of a database: beside it if it is a file, and otherwise in the current folder
 
 
-def open_store(uri: str, on_answer: Callable[[], None]) -> MlflowClient:
-    """`on_answer` is called whenever a database answers, since building its tables takes a while."""
+def open_store(uri: str, on_answer: Callable[[], None], remark: Callable[[str], None]) -> MlflowClient:
+    """Moves to the folder of an SQLite store.
+
+    `on_answer` is called whenever a database answers, since building its tables takes a while.
+    """
     if not is_database(uri):
         return MlflowClient(uri)
 
-    from sqlalchemy import Engine, event
+    from sqlalchemy import Engine, create_engine, event
+
+    from rrap_runner.runner.tracking import relocation, versions
 
     event.listen(Engine, "commit", lambda *_: on_answer())
     if store := sqlite_file(uri):
-        return _open_sqlite(store)
-    name = f"rrap_runner-{os.getuid()}-{hashlib.sha256(uri.rpartition('@')[2].encode()).hexdigest()[:16]}"
-    with FileLock(Path(tempfile.gettempdir()) / f"{name}.lock"):
-        return MlflowClient(uri)
+        # From the store's folder: its path then needs no quoting in a URI, and MLflow puts the artifacts beside it.
+        store.parent.mkdir(parents=True, exist_ok=True)
+        os.chdir(store.parent)
+    address = from_its_folder(uri)
+    database = create_engine(address)
+    try:
+        with versions.explained(database, uri):
+            if not (store and _is_built(store)) or versions.lacks_tables(database):
+                with FileLock(_lock(uri)):
+                    if store and not _is_built(store):
+                        _build(store)
+                    elif store and versions.will_be_upgraded(database):
+                        remark(versions.back_up(store))
+                    MlflowClient(address)  # it adds what is lacking
+            client = MlflowClient(address)
+        relocation.follow_move(database, ARTIFACTS.absolute(), is_shared=store is None)
+    finally:
+        database.dispose()
+    return client
 
 
-def find_experiment(client: MlflowClient, name: str, *, local_artifacts: bool) -> dict[str, str]:
-    """Find or create the experiment. A deleted one keeps its name, so the next is `name-2`."""
-    artifacts = Path("mlruns").absolute().as_uri() if local_artifacts else None  # MLflow misreads % in a path
-    for candidate in itertools.chain([name], (f"{name}-{number}" for number in itertools.count(2))):
-        experiment = client.get_experiment_by_name(candidate)
-        if experiment is None:
-            try:
-                # Without a kind, the UI guesses one, and may offer pages for language models.
-                tags = {"mlflow.experimentKind": "custom_model_development"}
-                return {"id": client.create_experiment(candidate, artifacts, tags), "name": candidate}
-            except MlflowException:
-                experiment = client.get_experiment_by_name(candidate)  # another command was first
-                if experiment is None:
-                    raise
-        if experiment.lifecycle_stage == "active":
-            break
-    assert experiment is not None
-    return {"id": experiment.experiment_id, "name": experiment.name}
-
-
-def _open_sqlite(store: Path) -> MlflowClient:
-    # From the store's folder: its path then needs no quoting in a URI, and MLflow puts the artifacts beside it.
-    store.parent.mkdir(parents=True, exist_ok=True)
-    os.chdir(store.parent)
-    if not _is_built(store):
-        with FileLock(f".{store.name}.lock"):
-            if not _is_built(store):
-                _build(store)
-    return MlflowClient(f"sqlite:///{store.name}")
+def _lock(uri: str) -> Path:
+    if store := sqlite_file(uri):
+        return store.with_name(f".{store.name}.lock")
+    whose = os.path.expanduser("~") + uri.rpartition("@")[2]  # noqa: PTH111, as a user may have no home
+    return Path(tempfile.gettempdir()) / f"rrap_runner-{hashlib.sha256(os.fsencode(whose)).hexdigest()[:16]}.lock"
 
 
 def _is_built(store: Path) -> bool:
@@ -78,9 +74,9 @@ def _build(store: Path) -> None:
         leftover.unlink(missing_ok=True)
     event.listen(Engine, "connect", skip_syncs)
     try:
-        SqlAlchemyStore(f"sqlite:///{draft}", "./mlruns").engine.dispose()  # type: ignore[no-untyped-call]
+        SqlAlchemyStore(f"sqlite:///{draft}", str(ARTIFACTS)).engine.dispose()  # type: ignore[no-untyped-call]
     finally:
         event.remove(Engine, "connect", skip_syncs)
-    with draft.open("rb") as built:
+    with draft.open("r+b") as built:  # Windows syncs only what is open for writing
         os.fsync(built.fileno())
     draft.replace(store)

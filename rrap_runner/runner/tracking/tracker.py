@@ -9,17 +9,14 @@ import threading
 import time
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
 from rrap_runner.runner import display
 from rrap_runner.runner.interrupt import EXIT_BY, STOP_SIGNALS, Interrupt, shielded
-from rrap_runner.runner.tracking.destination import Destination
+from rrap_runner.runner.tracking.assignment import Assignment
+from rrap_runner.runner.tracking.destination import ENVIRONMENT, Destination
 
 _SERVER_SILENCE = 9.0  # seconds without an answer, after which a server counts as down
 _LOCAL_SILENCE = 180.0  # on this machine, silence is a busy processor or another command creating the store
-
-ENVIRONMENT = {"MLFLOW_DISABLE_TELEMETRY": "true", "MLFLOW_MODEL_CATALOG_URI": ""}
-"""Keeps MLflow from contacting hosts that the user did not name."""
 
 _UPLOADER_ENVIRONMENT = {
     "MLFLOW_HTTP_REQUEST_MAX_RETRIES": "0",
@@ -31,17 +28,17 @@ _UPLOADER_ENVIRONMENT = {
 class Tracker:
     """With no destination it does nothing."""
 
-    def __init__(self, destination: Destination | None, folder: Path, stop: Interrupt) -> None:
-        self.error = ""
-        self.experiment: dict[str, str] = {}  # its id and name, once the store is open
+    def __init__(self, destination: Destination | None, folder: Path, stop: Interrupt, *, afterwards: bool) -> None:
+        self.error = self.refusal = ""  # what has gone wrong, and what no further try would mend
+        self.experiment = self.page = ""  # its name, and where the UI shows the runs
         self._folder, self._stop = folder, stop
         self._run_ids: dict[Path, str] = {}
-        self._asked = self._answered = 0
+        self._asked = self._answered = self._skipped = 0
         self._heard = threading.Event()
         self._waiting = False
-        self._silence = 0.0
+        self._silence = self._busy_until = 0.0
         self._patience = _LOCAL_SILENCE
-        self._outbox: queue.SimpleQueue[dict[str, Any]] = queue.SimpleQueue()
+        self._outbox: queue.SimpleQueue[object] = queue.SimpleQueue()
         self._destination = destination
         self._listening = destination is not None
         if destination is not None:
@@ -53,13 +50,14 @@ class Tracker:
                     stdout=subprocess.PIPE,
                     stderr=subprocess.DEVNULL,  # MLflow's own messages quote the address, password and all
                     env=_UPLOADER_ENVIRONMENT | dict(os.environ) | ENVIRONMENT,
+                    creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),  # Windows' shield from Ctrl-C
                 )
-            self._outbox.put({"uri": destination.uri, "experiment": destination.experiment, "root": str(folder)})
+            self._outbox.put(Assignment(destination.uri, destination.experiment, str(folder), os.getpid(), afterwards))
             for pump in self._send, self._listen:
                 threading.Thread(target=pump, daemon=True).start()
 
     def sync(self, folder: str, record_id: str) -> None:
-        """Have a run mirrored as it then is on disk. A sweep's own folder, ".", must come before its jobs."""
+        """Have a run mirrored as it then is on disk. A sweep's own folder, ".", comes first and last."""
         if self._listening:
             self._outbox.put({"folder": folder, "id": record_id})
         self._asked += 1
@@ -81,18 +79,18 @@ class Tracker:
         """True if MLflow has everything. After a signal, the uploader may be left to close its runs alone."""
         self.catch_up()
         self._outbox.put({"order": "stop"})
-        while self._is_behind() and not self._stop.is_past(EXIT_BY):
+        while self._listening and self._answered < self._asked and not self._stop.is_past(EXIT_BY):
             time.sleep(0.01)
         return self._answered == self._asked
 
     def _is_behind(self) -> bool:
-        return self._listening and self._answered < self._asked
+        return self._listening and self._answered + self._skipped < self._asked
 
     def _await_answer(self) -> None:
         started = time.monotonic()
         heard = self._heard.wait(0.05)
         self._heard.clear()
-        self._silence = 0.0 if heard else self._silence + time.monotonic() - started
+        self._silence = 0.0 if heard or started < self._busy_until else self._silence + time.monotonic() - started
         if self._silence > self._patience:
             self.error = f"no answer for {self._patience:.0f} seconds"
             self._process.kill()
@@ -107,18 +105,27 @@ class Tracker:
     def _listen(self) -> None:
         assert self._process.stdout and self._destination
         for line in self._process.stdout:
-            reply = json.loads(line)
-            if "error" in reply:
-                if not (self.error or self._waiting):
-                    display.remark(f"Tracking fails for now: {reply['error']}. The work goes on.")
-                self.error = reply["error"]
-                continue
+            match json.loads(line):
+                case {"error": error}:
+                    if not (self.error or self._waiting):
+                        display.remark(f"Tracking fails for now: {error}. The work goes on.")
+                    self.error = error
+                    continue
+                case {"refusal": refusal}:
+                    self.refusal = refusal
+                case {"remark": remark}:
+                    display.remark(remark)
+                case {"wait": seconds}:
+                    if not self._busy_until:
+                        display.remark(f"The tracking server is busy, and asks to wait {seconds} s. Tracking goes on.")
+                    self._busy_until = time.monotonic() + seconds
+                case {"skipped": _}:
+                    self._skipped += 1
+                case {"folder": folder, "run_id": run_id, "experiment": experiment, "page": page}:
+                    self._run_ids[self._folder / folder], self.experiment, self.page = run_id, experiment, page
+                    self.error = self.error if self._skipped else ""
+                    self._answered += 1
             if self._destination.store is None:
                 self._patience = _SERVER_SILENCE
-            if "folder" in reply:
-                self._run_ids[self._folder / reply["folder"]] = reply["run_id"]
-                self._answered += 1
-                self.error = ""
-            self.experiment = reply.get("experiment", self.experiment)
             self._heard.set()
         self._listening = False

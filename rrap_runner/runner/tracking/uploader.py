@@ -3,8 +3,6 @@
 import gc
 import json
 import os
-import signal
-import sys
 import threading
 import time
 from collections import deque
@@ -12,54 +10,78 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from rrap_runner.errors import InputError
 from rrap_runner.runner.record import Record
-from rrap_runner.runner.tracking.credentials import redact
+from rrap_runner.runner.tracking.assignment import Assignment
+from rrap_runner.runner.tracking.credentials import describe
 
 if TYPE_CHECKING:
     from rrap_runner.runner.tracking.mirror import Mirror
 
 _RETRY_SECONDS = 5.0
-_LAST_TRIES = 3
-_ALONE_SECONDS = 30  # the longest that this process outlives the command
+_LAST_TRIES = 3  # for one request, and also how many in a row may fail
+_ALONE_SECONDS = 25  # how long this process goes on without the command
+_CLOSING_SECONDS = 5  # and what it then has for closing its runs
 _BACKLOG_SECONDS = 0.5  # after a signal, what is left for runs that had finished
 
 
 class Uploader:
     def __init__(self) -> None:
-        self._replies = os.dup(1)
+        self._orders, self._replies = os.fdopen(os.dup(0), "rb"), os.dup(1)
+        os.dup2(os.open(os.devnull, os.O_RDONLY), 0)  # on Windows, imports hang while a thread reads this
         os.dup2(2, 1)  # MLflow prints
-        self._setup = json.loads(sys.stdin.readline())
-        self._root = Path(self._setup["root"])
+        self._task = Assignment(*json.loads(self._orders.readline()))
         self._requests: deque[tuple[str, str]] = deque()
         self._arrived, self._hurried = threading.Event(), threading.Event()
         self._stopped_at: float | None = None
         self._abandoned = False
         self._mirror: Mirror | None = None
+        self._tries = self._skipped = 0
         threading.Thread(target=self._read, daemon=True).start()
 
     def run(self) -> None:
         gc.set_threshold(100_000)  # imports make many objects and no garbage
         from rrap_runner.runner.tracking.mirror import Mirror
+        from rrap_runner.runner.tracking.patience import BusyError, wait_when_asked
+        from rrap_runner.runner.tracking.store import open_store
 
-        self._reply({})
-        tries = 0
-        while tries < _LAST_TRIES and not self._abandoned:
+        wait_when_asked(lambda seconds: self._reply(wait=seconds))
+        self._reply()
+        while not self._abandoned:
             try:
-                self._mirror = self._mirror or Mirror(
-                    self._setup["uri"], self._setup["experiment"], self._root, lambda: self._reply({})
-                )
+                if self._mirror is None:
+                    client = open_store(self._task.uri, self._reply, lambda remark: self._reply(remark=remark))
+                    self._mirror = Mirror(client, self._task, self._reply)
                 if not self._serve(self._mirror):
                     break
-                tries = 0
+            except InputError as refusal:
+                self._reply(refusal=str(refusal))
+                break
             except Exception as fault:
-                self._reply({"error": _describe(fault, self._setup["uri"])})
-                if self._hurried.is_set():
-                    tries += 1
-                    time.sleep(0.2)
-                else:
+                self._reply(error=describe(fault, self._task.uri))
+                if not self._hurried.is_set():
                     self._hurried.wait(_RETRY_SECONDS)
-        if self._mirror is not None and tries < _LAST_TRIES:
-            self._mirror.kill_open_runs()
+                elif _is_caused_by(fault, BusyError) or not self._goes_on():
+                    break
+        self._close_runs()
+
+    def _goes_on(self) -> bool:
+        """After a fault, with the command waiting. A job that the store will not take holds up no other."""
+        self._tries += 1
+        if self._tries < _LAST_TRIES:
+            time.sleep(0.2)
+            return True
+        is_job = self._stopped_at is None and self._requests and self._requests[0][0] != "."
+        if not (self._mirror and is_job and self._skipped < _LAST_TRIES):
+            return False
+        try:
+            self._mirror.ping()
+        except Exception:
+            return False
+        self._requests.popleft()
+        self._reply(skipped=True)
+        self._tries, self._skipped = 0, self._skipped + 1
+        return True
 
     def _serve(self, mirror: "Mirror") -> bool:
         """Answer the next request, or wait for one. False when no more will be answered."""
@@ -69,6 +91,7 @@ class Uploader:
         if self._requests:
             self._answer(mirror, self._requests[0])
             self._requests.popleft()
+            self._tries = self._skipped = 0
         else:
             self._arrived.wait()
             self._arrived.clear()
@@ -78,7 +101,7 @@ class Uploader:
         """First the runs that were cut short, then the finished ones while there is time."""
         backlog = []
         for folder, record_id in self._requests:
-            record = Record.load(self._root / folder)
+            record = Record.load(Path(self._task.root, folder))
             if folder == "." or mirror.is_open(record_id) or (record and record.status == "killed"):
                 self._answer(mirror, (folder, record_id))
             else:
@@ -88,12 +111,17 @@ class Uploader:
                 self._answer(mirror, request)
 
     def _answer(self, mirror: "Mirror", request: tuple[str, str]) -> None:
-        folder, record_id = request
-        run_id = mirror.sync(self._root / folder, record_id)
-        self._reply({"folder": folder, "run_id": run_id, "experiment": mirror.experiment})
+        run_id = mirror.sync(*request)
+        self._reply(folder=request[0], run_id=run_id, experiment=mirror.experiment.name, page=mirror.page)
+
+    def _close_runs(self) -> None:
+        """Leave none RUNNING. If the store is out of reach, the next command does this."""
+        threading.Timer(_CLOSING_SECONDS, os._exit, [0]).start()
+        if self._mirror is not None:
+            self._mirror.kill_open_runs()
 
     def _read(self) -> None:
-        for line in sys.stdin:
+        for line in self._orders:
             message = json.loads(line)
             if "folder" in message:
                 self._requests.append((message["folder"], message["id"]))
@@ -105,23 +133,22 @@ class Uploader:
             self._arrived.set()
         else:
             self._abandoned = True  # the command was killed
-        signal.alarm(_ALONE_SECONDS)
         self._hurried.set()
         self._arrived.set()
+        time.sleep(_ALONE_SECONDS)
+        try:
+            self._close_runs()
+        finally:
+            os._exit(0)
 
-    def _reply(self, message: dict[str, Any]) -> None:
-        with suppress(BrokenPipeError):
+    def _reply(self, **message: Any) -> None:
+        """With nothing in it, it is a sign of life."""
+        with suppress(OSError):
             os.write(self._replies, json.dumps(message).encode() + b"\n")
 
 
-def _describe(fault: BaseException, uri: str) -> str:
-    """The first cause, since the layers above it mostly repeat the address."""
-    while cause := fault.__cause__ or fault.__context__:
-        fault = cause
-    text = " ".join(redact(str(fault), uri).split()) or type(fault).__name__
-    if isinstance(fault, ModuleNotFoundError):
-        text += "; install the driver for this kind of store"
-    return text[:300].rstrip(".")
+def _is_caused_by(fault: BaseException | None, kind: type[Exception]) -> bool:
+    return fault is not None and (isinstance(fault, kind) or _is_caused_by(fault.__cause__ or fault.__context__, kind))
 
 
 if __name__ == "__main__":

@@ -1,0 +1,65 @@
+"""MLflow's UI for a database, served from this process."""
+
+import json
+import os
+import socket
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from rrap_runner.errors import InputError
+from rrap_runner.runner.tracking.credentials import describe, public
+from rrap_runner.runner.tracking.destination import ENVIRONMENT, Destination, from_its_folder
+
+_SET_UNLESS_CHOSEN = """<script>
+try {{ for (const [key, value] of Object.entries({})) localStorage[key] ??= JSON.stringify(value) }} catch {{}}
+</script>"""
+
+
+def serve(
+    destination: Destination, listener: socket.socket, remark: Callable[[str], None], announce: Callable[[str], None]
+) -> None:
+    """Until a signal comes. `announce` is given the page to open."""
+    os.environ.update(ENVIRONMENT, MLFLOW_SERVER_ENABLE_JOB_EXECUTION="false")  # job runners take gigabytes
+    os.environ.setdefault("MLFLOW_LOGGING_LEVEL", "CRITICAL")  # it logs an error for each artifact that it shows
+    warnings.simplefilter("ignore")  # they are for MLflow's developers
+    import uvicorn
+
+    from rrap_runner.runner.tracking import pages, search, store
+
+    try:
+        client = store.open_store(destination.uri, lambda: None, remark)
+        experiment = search.existing_experiment(client, destination.experiment)
+        page = pages.latest_page(client, experiment.experiment_id) if experiment else "/#/experiments"
+    except InputError:
+        raise
+    except Exception as fault:
+        cause = describe(fault, destination.uri)
+        raise InputError(f"{public(destination.uri)} cannot be opened: {cause}. Check tracking.uri.") from None
+    preferences = pages.preferences([experiment.experiment_id] if experiment else [])
+    app = _app(from_its_folder(destination.uri), store.ARTIFACTS.absolute(), preferences)
+    announce(page)
+    uvicorn.Server(uvicorn.Config(app, log_level="warning", timeout_graceful_shutdown=1)).run([listener])
+
+
+def _app(uri: str, artifacts: Path, preferences: dict[str, object]) -> Any:
+    from mlflow.server import app, constants
+
+    os.environ.update(  # as `mlflow server` tells its workers
+        {
+            constants.BACKEND_STORE_URI_ENV_VAR: uri,
+            constants.REGISTRY_STORE_URI_ENV_VAR: uri,
+            # A folder, so that an experiment that is made in the UI takes runs without it too.
+            constants.ARTIFACT_ROOT_ENV_VAR: artifacts.as_uri(),
+            constants.SERVE_ARTIFACTS_ENV_VAR: "true",
+            constants.ARTIFACTS_DESTINATION_ENV_VAR: os.environ.get("MLFLOW_ARTIFACTS_DESTINATION", "mlartifacts"),
+        }
+    )
+    index = Path(str(app.static_folder), "index.html").read_text(encoding="utf-8")
+    script = _SET_UNLESS_CHOSEN.format(json.dumps(preferences))
+    app.view_functions["serve"] = lambda: index.replace("<head>", f"<head>{script}", 1)
+
+    from mlflow.server.fastapi_app import app as whole
+
+    return whole
