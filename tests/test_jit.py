@@ -11,14 +11,16 @@ import pytest
 import rrap_runner
 
 CALLER = """
-from rrap_runner.jit import kernel, on_compile
+from contextlib import nullcontext
+from rrap_runner.jit import kernel
+from rrap_runner.jit.watch import on_compile
 {imports}
 
 @kernel
 def answer(pair: Pair):
     return pair.first * FACTOR + number()
 
-with on_compile(lambda: print("compiling")):
+with on_compile(lambda: print("compiling") or nullcontext(lambda *_: None)):
     print(answer(Pair(first=1, second=2)))
 """
 CALLEE = """
@@ -81,3 +83,16 @@ def test_the_cache_is_used_until_something_that_a_kernel_reaches_changes(run):
 def test_a_cache_folder_that_cannot_be_made_is_no_error(run, tmp_path):
     (tmp_path / "file").touch()
     assert run(cache="file/cache") == ["compiling", "10"]
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [lambda _: b"", lambda code: code[:200], lambda code: code[:-900] + bytes(400) + code[-500:]],
+    ids=["emptied", "cut short", "overwritten"],
+)
+def test_a_damaged_kernel_is_compiled_again_and_mended(run, tmp_path, damage):
+    run()
+    (stored,) = tmp_path.rglob("*.kernel")
+    stored.write_bytes(damage(stored.read_bytes()))
+    assert run() == ["compiling", "10"]
+    assert run() == ["10"]

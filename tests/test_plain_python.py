@@ -28,7 +28,7 @@ def test_a_run_without_the_compiler(rrap, tmp_path, system, solver):
     words = [f"system={system}", f"solver={solver}", *(f"solver.{key}={value}" for key, value in settings.items())]
     cache = {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
     rrap(*words, "proof=none", "tracking=none", "plots=false", "hydra.run.dir=run", env=PLAIN | cache)
-    assert not list(tmp_path.rglob("*.nbi"))
+    assert not list(tmp_path.rglob("*.kernel"))
 
     problem, front = load(system), rows(tmp_path / "run/front.csv")
     compiled = evaluate(problem, front)

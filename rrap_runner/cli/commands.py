@@ -9,9 +9,9 @@ from rrap_runner.cli.tracked import tracking
 from rrap_runner.config.settings.saved import to_yaml
 from rrap_runner.config.values.dotted_keys import unknown_key
 from rrap_runner.errors import InputError
-from rrap_runner.jit import on_compile
 from rrap_runner.report import reading
 from rrap_runner.runner import display, folders
+from rrap_runner.runner.kernels import shown_compiling, start_compiling
 from rrap_runner.runner.plan import Plan
 from rrap_runner.runner.record import Ending
 from rrap_runner.runner.resume import adopt_finished
@@ -21,8 +21,8 @@ _MAX_NOTES, _MAX_WARNINGS, _MAX_READOUTS, _MAX_CHECKED = 5, 30, 8, 5
 
 
 def run(plan: Plan) -> Ending:
-    notice = "Compiling the solver, which can take a minute. Later runs skip this."
-    with on_compile(lambda: display.remark(notice)):
+    with shown_compiling():
+        start_compiling(plan.jobs)
         _check_problems(plan)
         folder = folders.create_fresh(plan.folder) if plan.stamped else plan.folder
         with folders.hold(folder):
@@ -47,12 +47,14 @@ def show_systems(plan: Plan) -> None:
 
     jobs = list({id(job.config["system"]): job for job in plan.jobs}.values())
     for job in jobs[:_MAX_CHECKED]:
-        system = job.system()
+        with display.progress("Reading the input"):
+            system = job.system()
         show_check(display.results, system)
         display.say("")
         for warning in system.notes:
             display.say(f"Warning: {warning}")
-        check(job.problem(), job.settings().solver.build())
+        with shown_compiling(), display.progress("Listing the options"):
+            check(job.problem(), job.settings().solver.build())
     shown = f" The first {_MAX_CHECKED} of {len(jobs):,} systems are shown." * (len(jobs) > _MAX_CHECKED)
     display.say(f"The input can be read, and nothing was solved.{shown}")
 
@@ -69,9 +71,12 @@ def show_config(plan: Plan, hydra: DictConfig, part: str, package: str | None) -
         shown = shown[name]
     if len(plan.jobs) > 1:
         print(f"# The first of {len(plan.jobs):,} jobs")
-    print(to_yaml(_plain(shown)).removesuffix("...\n"), end="")
+    with display.progress("Writing the configuration"):
+        text = to_yaml(_plain(shown))
+    print(text.removesuffix("...\n"), end="")
 
 
+@display.progress("Listing the options")
 def _check_problems(plan: Plan) -> None:
     """The checks that need a compiled problem, for every job before the first one starts."""
     readouts = {log.readout(): None for log in {id(log): log for job in plan.jobs for log in job.logs}.values()}

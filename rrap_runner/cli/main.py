@@ -46,10 +46,13 @@ def _dispatch(argv: Sequence[str]) -> str:
 
     arguments = parse_arguments(argv)
 
-    from rrap_runner.cli import commands, tracked
-    from rrap_runner.cli.planner import Planner
+    from rrap_runner.runner import display
 
-    planner = Planner(arguments)
+    with display.progress("Reading the input"):
+        from rrap_runner.cli import commands, tracked
+        from rrap_runner.cli.planner import Planner
+
+        planner = Planner(arguments)
     if arguments.info:
         planner.composer.show_info(arguments.info, planner.choices)
     elif arguments.check:

@@ -32,6 +32,7 @@ from rrap_runner.config.schema.settings import TrackingSchema, validate
 from rrap_runner.config.settings.job import JobSpec, Scalar
 from rrap_runner.config.values.dotted_keys import Tree, leaves
 from rrap_runner.errors import InputError
+from rrap_runner.runner import display
 from rrap_runner.runner.plan import Plan
 from rrap_runner.runner.tracking.credentials import public
 from rrap_runner.runner.tracking.destination import Destination
@@ -56,6 +57,7 @@ class Planner:
         self._axes = list(axes.values())
         self._check_axes()
 
+    @display.progress("Reading the input")
     def plan(self) -> Plan:
         if self._sweeps:
             check_launcher(self.hydra)

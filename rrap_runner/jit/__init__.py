@@ -1,14 +1,18 @@
 """Numba compilation. docs/architecture.md has the rules that compiled code keeps."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core import event
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.registry import CPUDispatcher
 
 from rrap_runner.jit.cache import cache_folder
+from rrap_runner.jit.pipeline import Pipeline
+from rrap_runner.jit.reference import by_reference as by_reference
+from rrap_runner.jit.store import Store
+from rrap_runner.jit.watch import watched
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -21,6 +25,7 @@ _OPTIONS = {
     "fastmath": {"contract"},  # fused multiply-add only: infinities and the order of sums are kept
     "_nrt": False,  # no reference counts, and a kernel that allocates does not compile
     "no_cfunc_wrapper": True,
+    "forceinline": False,  # unless told, a function would take it from its first caller
 }
 
 
@@ -28,44 +33,35 @@ def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and keep it on disk."""
     if not COMPILES:
         return np.errstate(all="ignore")(function)  # compiled code wraps round and overflows in silence too
-    users_choice = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(cache_folder(function.__module__))
-    try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
-    finally:
-        numba.config.CACHE_DIR = users_choice
+    compiled = _Kernel(function, targetoptions={"nopython": True, **_OPTIONS}, pipeline_class=Pipeline)
+    name = f"{function.__module__}.{function.__qualname__}"
+    compiled._cache = Store(cache_folder(function.__module__), name, compiled.targetctx)
+    return cast(Function, compiled)
 
 
 def routine(function: Function) -> Function:
-    """Compile a function that only kernels call. Unless told, it would take `forceinline` from its first caller."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, forceinline=False, **_OPTIONS)(function))
+    """Compile a function that only kernels call, and keep it a function: long ones are slow to optimise."""
+    return _piece(function)
 
 
 def inline(function: Function) -> Function:
     """Compile a function into its callers, so that their loops can vectorise."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
+    return _piece(function, forceinline=True)
 
 
 def reduction(function: Function) -> Function:
     """As `inline`, for a loop that sums finite numbers or finds their least. It may take them in any order."""
-    options = _OPTIONS | {"fastmath": {"contract", "reassoc", "nnan", "nsz"}}
-    return cast(Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **options)(function))
+    return _piece(function, forceinline=True, fastmath={"contract", "reassoc", "nnan", "nsz"})
 
 
-class _FirstCompile(event.Listener):  # type: ignore[misc]
-    def __init__(self, callback: Callable[[], object]) -> None:
-        self._pending = [callback]
-
-    def on_start(self, _: object) -> None:
-        if self._pending:
-            self._pending.pop()()
-
-    def on_end(self, _: object) -> None:
-        pass
+def _piece(function: Function, **options: object) -> Function:
+    return cast(Function, numba.njit(no_cpython_wrapper=True, pipeline_class=Pipeline, **_OPTIONS | options)(function))
 
 
-@contextmanager
-def on_compile(callback: Callable[[], object]) -> Iterator[None]:
-    """Call back once, if a kernel is compiled and not just loaded from the cache."""
-    with event.install_listener("numba:compile", _FirstCompile(callback)):
-        yield
+class _Kernel(CPUDispatcher):  # type: ignore[misc]
+    def compile(self, signature: Any) -> Any:
+        with global_compiler_lock:  # before the claim, or two threads could wait for each other
+            if signature in self.overloads or self._cache.has(signature):
+                return super().compile(signature)
+            with watched(self), self._cache.claim(signature):
+                return super().compile(signature)

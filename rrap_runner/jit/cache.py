@@ -8,7 +8,6 @@ of every file that its code can reach.
 import hashlib
 import os
 import re
-import sys
 import tempfile
 from functools import cache
 from pathlib import Path
@@ -17,7 +16,6 @@ import llvmlite
 import numba
 import numpy as np
 import platformdirs
-from filelock import FileLock
 
 _PACKAGE = Path(__file__).parents[1]
 _MENTION = re.compile(rb"\brrap_runner\.(\w+)")
@@ -27,12 +25,6 @@ _UNTRACEABLE = re.compile(rb"^\s*(from (\.|rrap_runner import)|import rrap_runne
 def cache_folder(module: str) -> Path:
     """For the kernels of a module of this package."""
     return _root() / _fingerprint(module.split(".")[1])
-
-
-def compile_lock() -> FileLock:
-    """A lock for the processes that share compiled code: those of this copy of the package and this Python."""
-    name = hashlib.sha256(os.fsencode(f"{_PACKAGE} {sys.version}")).hexdigest()[:16]
-    return FileLock(_root() / f"{name}.lock")
 
 
 @cache
@@ -81,7 +73,8 @@ def _root() -> Path:
         root.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=root).close()
     except OSError:
-        return Path(_scratch_folder().name)
+        os.environ["NUMBA_CACHE_DIR"] = _scratch_folder().name  # for the processes that this one starts
+        return Path(_scratch_folder().name) / "rrap_runner"
     return root
 
 

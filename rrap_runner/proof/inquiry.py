@@ -8,7 +8,6 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from rrap_runner.jit.cache import compile_lock
 from rrap_runner.model.problem import Problem, Task, tiny_problem
 from rrap_runner.model.structure.diagram import TooLargeError
 from rrap_runner.proof.branching import Brancher, Search
@@ -35,15 +34,14 @@ Limit: TypeAlias = Literal["work", "stopped", "relaxation", "precision", "size"]
 
 @cache
 def warm_up() -> None:
-    """Load the kernels. One process compiles them while the others wait."""
+    """Load the kernels, so that no clock runs meanwhile."""
 
     def steps() -> Working[None]:
         problem = tiny_problem(searched=True)
         relaxation = yield from relax(problem, problem.task, _COARSE_CELL, 1.0)
         yield from Search(Brancher(relaxation, _COARSE_CELL), Least.COST, 1.0, 0.5).advance(1)
 
-    with compile_lock():
-        work_through(steps(), None, None)
+    work_through(steps(), None, None)
 
 
 class Inquiry:

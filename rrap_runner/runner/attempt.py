@@ -1,9 +1,10 @@
 """One job: solve, and write its files."""
 
+import threading
 import traceback
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -15,12 +16,14 @@ from rrap_runner.errors import InfeasibleError, InputError
 from rrap_runner.model.evaluation import evaluate
 from rrap_runner.model.parameters import values_of
 from rrap_runner.proof.effort import Progress
+from rrap_runner.report.csv_files import csv_bytes
 from rrap_runner.report.run import files
 from rrap_runner.report.run.overview import run_overview
 from rrap_runner.report.run.result import Result
 from rrap_runner.runner.record import Record, Status
 from rrap_runner.runner.storage import StorageError, write_all
 from rrap_runner.solvers.driver import solve
+from rrap_runner.solvers.result import Solution
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,7 @@ class Attempt:
     job: JobSpec
     folder: Path
     record: Record
+    _unsaved: threading.Event = field(default_factory=threading.Event)
 
     @classmethod
     def new(cls, job: JobSpec, folder: Path, run_id: str, command: str) -> "Attempt":
@@ -51,11 +55,14 @@ class Attempt:
         self._keep({"config.yaml": config_bytes(self.job.config)})
         self.record.save(self.folder)
 
+    def has_unsaved_front(self) -> bool:
+        return self._unsaved.is_set()
+
     def run(
         self,
         stop: Callable[[], bool],
         *,
-        progress: Progress | None = None,
+        progress: Progress = lambda *_: None,
         report: bool = False,
     ) -> Result | None:
         """Run to the end, and record how that was. Raises only if the disk refuses."""
@@ -63,7 +70,7 @@ class Attempt:
         status: Status
         try:
             result = self._solve(stop, progress)
-            self._save(result, stop, report)
+            self._save(result, stop, progress, report)
             whole = result.picks is not None and not stop()  # a stop may have cut any later step short
             status, error = ("finished", "") if whole else ("killed", "Stopped before the end.")
         except StorageError as refusal:
@@ -80,17 +87,35 @@ class Attempt:
         self.record.end(self.folder, status, error)
         return result
 
-    def _solve(self, stop: Callable[[], bool], progress: Progress | None) -> Result:
+    def _search(self, stop: Callable[[], bool], progress: Progress) -> Solution:
+        """And prove, and save the front before any step that a stop could leave unfinished."""
+
+        def found(done: int, total: int, unit: str) -> None:
+            self._unsaved.set()
+            progress(done, total, unit)
+
+        progress(0, 0, "Preparing the search")
         settings, problem = self.job.settings(), self.job.problem()
-        front = solve(problem, settings.solver.build(), settings.seed, settings.effort(), progress=progress, stop=stop)
+        try:
+            front = solve(problem, settings.solver.build(), settings.seed, settings.effort(), progress=found, stop=stop)
+            progress(0, 0, "Writing the front")
+            self._keep({"front.csv": csv_bytes(front.columns())})
+        finally:
+            self._unsaved.clear()
+        return front
+
+    def _solve(self, stop: Callable[[], bool], progress: Progress) -> Result:
+        front, settings = self._search(stop, progress), self.job.settings()
+        progress(0, 0, "Picking designs")
         picks = None if front.partial else choose(front, **settings.pick.model_dump(), stop=stop, progress=progress)
         if picks and stop():  # they may have been cut short, which only a bound can tell
             picks = replace(picks, out_of_reach={}) if front.proof else None
-        given = self.job.designs(problem.system)
-        evaluation = evaluate(problem, given.designs) if given else None
+        progress(0, 0, "Evaluating the given designs" if self.job.config["designs"] else "Writing the summary")
+        given = self.job.designs(front.problem.system)
+        evaluation = evaluate(front.problem, given.designs) if given else None
         return Result(front, picks, evaluation, given.names if given else (), self.record.command, stop)
 
-    def _save(self, result: Result, stop: Callable[[], bool], report: bool) -> None:
+    def _save(self, result: Result, stop: Callable[[], bool], progress: Progress, report: bool) -> None:
         self._keep(files.data_files(result))
         self.record.metrics = self.record.metrics | files.metrics(result.summary)
         used = {f"solver.{key}": value for key, value in values_of(result.front.solver).items()}
@@ -99,6 +124,7 @@ class Attempt:
         self.record.params = used | self.record.params
         if self.job.config["plots"]:
             self.record.save(self.folder)  # drawing may outlast the deadline of a stop
+            progress(0, 0, "Drawing")
             for draw in [files.plot_files, files.report_files] if report else [files.plot_files]:
                 if not stop():
                     self._keep(draw(result))

@@ -1,16 +1,15 @@
 """What the runner says: results on standard output, all else on standard error."""
 
 import re
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from rich.console import Console
 
+from rrap_runner.runner.board import Board
+
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
-_QUIET_SECONDS = 1.0
-_LOG_SECONDS = 5.0
 
 
 class _Console(Console):
@@ -20,6 +19,7 @@ class _Console(Console):
 
 results = _Console(highlight=False)
 _remarks = _Console(stderr=True, highlight=False)
+_board = Board(_remarks)
 
 
 def say(text: str) -> None:
@@ -35,29 +35,10 @@ def short(folder: Path) -> str:
 
 
 @contextmanager
-def progress() -> Iterator[Callable[[int, int, str], None]]:
-    """Give a function of (done, total, unit) that shows a bar on a terminal, and a line now and then in a log."""
-    if not _remarks.is_terminal:
-        shown, line = time.monotonic(), ""
-
-        def log(done: int, total: int, unit: str) -> None:
-            nonlocal shown, line
-            if time.monotonic() > shown + _LOG_SECONDS and (now := f"{done:,} of {total:,} {unit}") != line:
-                shown, line = time.monotonic(), now
-                remark(line)
-
-        yield log
-        return
-
-    from rich.progress import BarColumn, Progress, TimeElapsedColumn, TimeRemainingColumn
-
-    tally = "{task.completed:,} of {task.total:,} {task.description}"
-    columns = BarColumn(), TimeElapsedColumn(), TimeRemainingColumn()
-    with Progress(tally, *columns, console=_remarks, transient=True) as bar:
-        task, started = bar.add_task("", total=1, visible=False), time.monotonic()
-        yield lambda done, total, unit: bar.update(
-            task, description=unit, completed=done, total=total, visible=time.monotonic() > started + _QUIET_SECONDS
-        )
+def progress(doing: str = "Working") -> Iterator[Callable[[int, int, str], None]]:
+    """Show that work goes on, once it takes a while. Gives a function of (done, total, unit), or of (0, 0, doing)."""
+    with _board.showing(doing) as activity:
+        yield activity.tell
 
 
 def _print(console: Console, text: str) -> None:

@@ -26,6 +26,7 @@ STOP_SIGNALS = signals_named("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
 # Seconds after the signal, out of the two that are promised.
 SAVE_BY = 1.0
 EXIT_BY = 1.6
+_ECHO_SECONDS = 0.5  # make and timeout pass on a signal that their whole group has had
 
 
 class Interrupt:
@@ -33,12 +34,23 @@ class Interrupt:
 
     def __init__(self) -> None:
         self._since = math.inf
+        self._first, self._insists = math.inf, False
 
     def __call__(self) -> bool:
         return self._since < math.inf
 
     def request(self, *_: object) -> None:
-        self._since = min(self._since, time.monotonic())
+        now = time.monotonic()
+        self._insists = now > self._first + _ECHO_SECONDS
+        self._since, self._first = min(self._since, now), min(self._first, now)
+
+    def extend_while(self, is_worth_it: Callable[[], bool]) -> None:
+        """Wait, unless a second signal comes. The deadlines then count from now."""
+        while is_worth_it() and not self._insists:
+            time.sleep(0.02)
+            self._since = time.monotonic()
+        if self._insists:
+            self._since = min(self._since, time.monotonic() - SAVE_BY)
 
     def is_past(self, seconds: float) -> bool:
         return time.monotonic() > self._since + seconds

@@ -3,6 +3,8 @@
 import uuid
 from pathlib import Path
 
+from rrap_runner.proof.effort import Progress
+from rrap_runner.report.run.result import Result
 from rrap_runner.runner import display
 from rrap_runner.runner.attempt import Attempt
 from rrap_runner.runner.interrupt import Interrupt, in_background
@@ -19,11 +21,18 @@ def run_single(plan: Plan, folder: Path, tracker: Tracker, stop: Interrupt, *, a
 
     attempt = Attempt.new(plan.jobs[0], folder, uuid.uuid4().hex, plan.command)
     record = attempt.record
-    attempt.begin()
-    tracker.sync(".", record.id)
+
+    def run(progress: Progress) -> Result | None:
+        attempt.begin()
+        tracker.sync(".", record.id)
+        return attempt.run(stop, progress=progress, report=True)
+
     try:
-        with display.progress() as progress:
-            work = in_background(lambda: attempt.run(stop, progress=progress, report=True))
+        with display.progress("Writing config.yaml") as progress:
+            work = in_background(lambda: run(progress))
+            if not stop.wait(work) and attempt.has_unsaved_front():
+                display.remark("Saving the front so far. Ctrl-C again leaves without it.")
+                stop.extend_while(attempt.has_unsaved_front)
             result = work.result() if stop.wait(work) else None
         if record.status == "running":
             record.end(folder, "killed", "Stopped before the end.")
@@ -41,5 +50,5 @@ def run_single(plan: Plan, folder: Path, tracker: Tracker, stop: Interrupt, *, a
     elif result is not None and result.front.proof:
         display.remark(f"Stopped. front.csv holds the front, with the bounds so far. {record.description}")
     else:
-        display.remark("Stopped.")
+        display.remark("Stopped." + " front.csv holds the front so far." * ("front.csv" in record.files))
     return "refused" if record.refused else record.status

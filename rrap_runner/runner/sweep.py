@@ -53,7 +53,7 @@ class Sweep:
             self._ledger.read(self._plan.jobs[number])
         try:
             write(self._permit, b"")
-            with display.progress() as progress:
+            with display.progress("Starting the jobs") as progress:
                 self._run_jobs([job for job in self._plan.jobs if job.number not in adopted], progress)
             self._conclude()
         except StorageError as refusal:
@@ -118,7 +118,7 @@ class Sweep:
         jobs = self._ledger.jobs()
         self._write_table(jobs)
         if not self._stop():
-            with display.progress() as progress:
+            with display.progress("Writing the sweep's report") as progress:
                 reports = in_background(lambda: self._write_reports(jobs, progress))
                 if self._stop.wait(reports, 0):
                     reports.result()

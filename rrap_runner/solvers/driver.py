@@ -9,7 +9,7 @@ import numpy as np
 
 from rrap_runner.arrays import Floats, Ints
 from rrap_runner.errors import InfeasibleError, InputError
-from rrap_runner.jit.cache import compile_lock
+from rrap_runner.jit.ahead import ahead
 from rrap_runner.model.compiled.objectives import Found, objectives
 from rrap_runner.model.compiled.tables import Tables
 from rrap_runner.model.dominance import staircase
@@ -19,6 +19,7 @@ from rrap_runner.model.parameters import values_of
 from rrap_runner.model.problem import Problem, Task, tiny_problem
 from rrap_runner.model.tolerance import within
 from rrap_runner.model.window import Window
+from rrap_runner.proof import inquiry
 from rrap_runner.proof.effort import Effort, Progress, Stop
 from rrap_runner.proof.front import FrontProver, Proof
 from rrap_runner.proof.relaxed.build import is_for_sale
@@ -47,14 +48,20 @@ def check(problem: Problem, solver: Solver) -> None:
     solver.check(problem)
 
 
+def compile_ahead(kind: type[Solver], *, proved: bool) -> None:
+    """On spare cores. This process comes to the proof last, so that goes first."""
+    if proved:
+        ahead(inquiry.warm_up)
+    ahead(warm_up, kind)
+
+
 @cache
 def warm_up(kind: type[Solver]) -> None:
-    """Load a solver's kernels, by one step on a tiny problem. One process compiles them while the others wait."""
-    with compile_lock():
-        problem = tiny_problem(searched=kind.searches_reliabilities)
-        run_search(problem.task, kind().settled(problem.task), 0, stop=lambda: True)
-        anchor = problem.task.anchor[:, None]
-        break_down(evaluate(problem, problem.decode(anchor, problem.tables.r_low[anchor])), 0)
+    """Load a solver's kernels, by one step on a tiny problem, so that no clock runs meanwhile."""
+    problem = tiny_problem(searched=kind.searches_reliabilities)
+    run_search(problem.task, kind().settled(problem.task), 0, stop=lambda: True)
+    anchor = problem.task.anchor[:, None]
+    break_down(evaluate(problem, problem.decode(anchor, problem.tables.r_low[anchor])), 0)
 
 
 def leaves_no_choice(problem: Problem) -> bool:
@@ -83,7 +90,10 @@ def solve(
     """With an `effort`, the front is also proved. `progress` and `stop` are called between short chunks of work."""
     check(problem, solver)
     if not (is_fixed := leaves_no_choice(problem)):
+        compile_ahead(type(solver), proved=(proved := bool(effort) and not solver.proves))
         warm_up(type(solver))
+        if proved:  # now, so that a stop never has to wait for the compiler with a front in hand
+            inquiry.warm_up()
     solver = solver.settled(problem.task)
     outcome = run_search(problem.task, solver, seed, progress=progress, stop=stop)
     found, designs = _front_of(problem, solver, outcome.found, required=not outcome.partial)

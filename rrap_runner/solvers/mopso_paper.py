@@ -10,7 +10,7 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 
 from rrap_runner.arrays import Floats, Ints
-from rrap_runner.jit import inline, kernel, routine
+from rrap_runner.jit import by_reference, inline, kernel, routine
 from rrap_runner.model.compiled.kernel import Batch, Scratch, evaluate_batch, new_batch, new_scratch
 from rrap_runner.model.compiled.objectives import Found
 from rrap_runner.model.compiled.tables import Tables
@@ -24,6 +24,7 @@ from rrap_runner.solvers.repair import repair
 _END_DISTANCE = 1e5  # the appendix's crowding distance for the two ends, in each objective
 
 
+@by_reference
 class _Pool(NamedTuple):
     """Designs in rows: option numbers, then r, then cost and unreliability."""
 

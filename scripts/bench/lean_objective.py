@@ -10,10 +10,13 @@ from typing import Any
 
 import numba
 import numpy as np
+from numba.core import cgutils
 from numba.experimental import jitclass
+from numba.extending import intrinsic
 
 from rrap_runner.arrays import Floats
-from rrap_runner.jit import inline
+from rrap_runner.jit import routine
+from rrap_runner.jit.reference import Reference
 from rrap_runner.model.compiled.kernel import evaluate_batch, new_batch, new_scratch
 from rrap_runner.model.indicators import FLOOR, corner
 from rrap_runner.model.tolerance import TOLERANCE
@@ -33,23 +36,43 @@ class LeanObjective:
         tables = coding.task.tables
         self.batch = new_batch(tables, 1)  # holds the latest design
         used, at = np.zeros(len(tables.limits)), corner(coding.task.window)
-        coding = coding._replace(task=coding.task._replace(modules=None))  # type: ignore[arg-type]  # no array
-        content = coding, self.batch, new_scratch(tables, 1), new_state(0), used, at, scale
-        box, entry = _compiled(numba.typeof(content))
+        task = coding.task._replace(tables=None, modules=None)  # type: ignore[arg-type]  # a box can hold neither
+        referred = tables, self.batch, new_scratch(tables, 1)
+        content = _plain(referred), (coding._replace(task=task), new_state(0), used, at, scale)
+        box, entry = _compiled(numba.typeof(content), numba.typeof(referred))
         self.call: Callable[[Floats], tuple[float, float]] = partial(entry, box(content))
 
 
+def _plain(value: Any) -> Any:
+    return tuple(map(_plain, value)) if isinstance(value, tuple) else value
+
+
+def _on_stack(context: Any, builder: Any, kind: Any, plain: Any) -> Any:
+    """The way back from `_plain`, in compiled code."""
+    if isinstance(kind, Reference):
+        return cgutils.alloca_once_value(builder, _on_stack(context, builder, kind.plain, plain))
+    if not isinstance(kind, numba.types.BaseTuple):
+        return plain
+    fields = zip(kind, cgutils.unpack_tuple(builder, plain), strict=True)
+    return context.make_tuple(builder, kind, [_on_stack(context, builder, *each) for each in fields])
+
+
 @cache
-def _compiled(content: Any) -> tuple[Any, Any]:
+def _compiled(content: Any, referred: Any) -> tuple[Any, Any]:
+    def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        return _on_stack(context, builder, referred, values[0])
+
+    refer = intrinsic(lambda context, plain: (referred(plain), generate))
     box = jitclass([("content", content)])(_Box)
-    entry = numba.njit(lambda held, genes: _objective(held, genes))  # unpacking a box needs reference counts
+    # Unpacking a box needs reference counts.
+    entry = numba.njit(lambda held, genes: _objective(refer(held.content[0]), held.content[1], genes))
     return box, entry.compile((box.class_type.instance_type, numba.float64[::1]))
 
 
-@inline
-def _objective(box: _Box, genes: Floats) -> tuple[float, float]:
-    coding, batch, scratch, random, used, origin, scale = box.content
-    tables, window, anchor = coding.task.tables, coding.task.window, coding.task.anchor
+@routine
+def _objective(referred: Any, others: Any, genes: Floats) -> tuple[float, float]:
+    (tables, batch, scratch), (coding, random, used, origin, scale) = referred, others
+    window, anchor = coding.task.window, coding.task.anchor
     # pygmo cannot take repaired genes back, so equal options must always get the same repair.
     key = 0
     for i in range(len(anchor)):

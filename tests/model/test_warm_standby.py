@@ -7,7 +7,7 @@ import pytest
 from scipy.stats import nbinom
 
 from rrap_runner import InputError, evaluate, load, solve
-from rrap_runner.model.compiled.formulas import FAILURES, set_failures
+from rrap_runner.model.compiled.formulas import FAILURES
 from rrap_runner.model.redundancy.active import Active
 from rrap_runner.model.redundancy.cold import Cold
 from rrap_runner.model.redundancy.warm import Warm
@@ -16,9 +16,8 @@ from tests import naive
 
 def failure(model, q, n, k):
     failure = np.empty(1)
-    set_failures(
-        *FAILURES.encode(model.formula(k, n)), np.array([q], dtype=float), np.array([n]), np.array([k]), k, failure
-    )
+    number, parameters = FAILURES.encode(model.formula(k, n))
+    FAILURES.loops[number](parameters, np.array([q], dtype=float), np.array([n]), np.array([k]), k, failure)
     return failure.item()
 
 

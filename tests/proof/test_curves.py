@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from rrap_runner.model.compiled.kernel import evaluate_batch, new_batch, new_scratch
+from rrap_runner.model.compiled.kernel import evaluate_subsystems, new_batch, new_scratch
 from rrap_runner.proof.hazard import hazard_of
 from rrap_runner.proof.relaxed.build import is_for_sale
 from rrap_runner.proof.relaxed.curves import curves_of
@@ -36,7 +36,7 @@ def test_every_design_of_a_subsystem_is_beaten_by_its_polyline_but_only_just(see
         batch.r[:] = tables.r_low[tables.first[:-1], None]
         batch.choice[i], batch.r[i] = option, np.interp(rng.uniform(0, len(r) - 1, POINTS), np.arange(len(r)), r)
         batch.r[i] = batch.r[i].clip(tables.r_low[option], tables.r_high[option])
-        evaluate_batch(tables, batch, new_scratch(tables, POINTS))
+        evaluate_subsystems(tables, batch, new_scratch(tables, POINTS))
 
         # The first place along the polyline at which no scenario fails more often than in the design.
         lines, own = height(item.failure[corners]).T, height(batch.failures[i])

@@ -131,6 +131,7 @@ def test_a_folder_of_format_1_is_still_repeated_and_uploaded(rrap, tmp_path):
 
 def test_only_the_first_run_says_that_it_compiles(rrap, tmp_path):
     with started([*COMMAND, *LIGHT], tmp_path, env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cold")}) as first:
-        assert first.stdout.readline().startswith("Compiling")
+        assert any(line.startswith("Compiling the solver") for line in first.stdout)
+        assert any(re.fullmatch(r"\d+ of \d+ functions compiled \.\.\. \d+ s\n", line) for line in first.stdout)
     rrap(*LIGHT)
     assert "Compiling" not in rrap(*LIGHT).stderr

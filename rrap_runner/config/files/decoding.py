@@ -30,7 +30,7 @@ _GARBLED = re.compile(
 )
 
 
-def read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
     try:
         if not path.exists():
             siblings = (entry.name for entry in path.parent.iterdir()) if path.parent.is_dir() else ()
@@ -39,16 +39,13 @@ def read_bytes(path: Path) -> bytes:
             raise InputError(f"{path}: there is no such file. {fix}")
         if not path.is_file():
             raise InputError(f"{path}: this is a folder or a device. Give the path of a file.")
-        with path.open("rb") as file:
-            content = file.read(MAX_FILE_BYTES + 1)
+        if path.stat().st_size <= limit:
+            return path.read_bytes()
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
-    if len(content) > MAX_FILE_BYTES:
-        raise InputError(
-            f"{path}: the file is larger than the limit of {MAX_FILE_BYTES // 10**6} MB. "
-            "Remove what the system does not need."
-        )
-    return content
+    raise InputError(
+        f"{path}: the file is larger than the limit of {limit // 10**6:,} MB. Remove what the system does not need."
+    )
 
 
 def decode(content: bytes, source: str) -> str:

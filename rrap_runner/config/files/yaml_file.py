@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -9,23 +10,26 @@ import yaml
 
 from rrap_runner.config.files.decoding import decode, read_bytes
 from rrap_runner.config.values.fields import NULLS
-from rrap_runner.config.values.limits import MAX_NESTING, MAX_YAML_VALUES
+from rrap_runner.config.values.limits import MAX_FILE_BYTES, MAX_NESTING, MAX_YAML_VALUES
 from rrap_runner.config.values.messages import shown, unknown
 from rrap_runner.config.values.numerals import lossless, read_numeral
 from rrap_runner.errors import InputError
 
 _PARSER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+_REMEMBERED = 10_000  # words, as most come again and again
 _TOO_DEEP = f"nesting is deeper than the limit of {MAX_NESTING} levels. Flatten it."
 _PLAIN_TAGS = {f"tag:yaml.org,2002:{tag}" for tag in ("str", "int", "float", "bool", "null", "seq", "map")}
 
 
-def read_yaml(path: str | Path, *, as_text: bool = False) -> Any:
+def read_yaml(path: str | Path, *, as_text: bool = False, most_bytes: int = MAX_FILE_BYTES) -> Any:
     """The file's one document. Keys are always text; with `as_text`, so is every value that is not empty."""
     source = str(path)
-    text = decode(read_bytes(Path(path)), source)
+    text = decode(read_bytes(Path(path), most_bytes), source)
     text = re.sub("[\xa0\u2007\u202f]", " ", text)  # text pasted from a web page is indented with these
+    # A file that may be larger may hold as many values as it has room for, and still no more by its aliases.
+    most_values = max(MAX_YAML_VALUES, len(text) if most_bytes > MAX_FILE_BYTES else 0)
     try:
-        return _Reader(text, source, (lambda word: word or None) if as_text else typed_scalar).document()
+        return _Reader(text, source, (lambda word: word or None) if as_text else typed_scalar, most_values).document()
     except yaml.MarkedYAMLError as error:
         raise _syntax_error(error, text, source) from None
     except (yaml.YAMLError, UnicodeError):
@@ -71,10 +75,11 @@ class _Anchored(NamedTuple):
 
 
 class _Reader:
-    def __init__(self, text: str, source: str, scalar: Callable[[str], object]) -> None:
+    def __init__(self, text: str, source: str, scalar: Callable[[str], object], most_values: int) -> None:
         self.events: Iterator[Any] = yaml.parse(text, Loader=_PARSER)
         self.source = source
-        self.scalar = scalar
+        self.scalar = lru_cache(_REMEMBERED)(scalar)
+        self.most_values = most_values
         self.anchors: dict[str, _Anchored] = {}
         self.size = 0  # values so far, with aliases written out
         self.deepest = 0  # within the value being read
@@ -97,10 +102,10 @@ class _Reader:
         self.deepest = max(self.deepest, depth)
         if depth > MAX_NESTING:
             raise self.refusal(event, _TOO_DEEP)
-        if self.size > MAX_YAML_VALUES:
+        if self.size > self.most_values:
             raise self.refusal(
                 event,
-                f"with its aliases written out, the file holds more than the limit of {MAX_YAML_VALUES:,} "
+                f"with its aliases written out, the file holds more than the limit of {self.most_values:,} "
                 "values. Use fewer nested aliases, or move the parts to a table.",
             )
 

@@ -8,6 +8,7 @@ import yaml
 from rrap_runner.config.files.yaml_file import read_yaml, typed_scalar
 from rrap_runner.config.system.designs import DesignsFile
 from rrap_runner.config.values.dotted_keys import Tree
+from rrap_runner.config.values.limits import MAX_SAVED_BYTES
 from rrap_runner.config.values.messages import refusal
 from rrap_runner.model.columns import NAME, design_cells
 from rrap_runner.model.system import System
@@ -48,7 +49,7 @@ def config_bytes(config: Tree) -> bytes:
 def read_saved(path: Path) -> Tree:
     """A run's settings, from its config.yaml or its folder. Where it was tracked is no part of them."""
     path = path / "config.yaml" if path.is_dir() else path
-    saved = read_yaml(path)
+    saved = read_yaml(path, most_bytes=MAX_SAVED_BYTES)
     if not (isinstance(saved, dict) and isinstance(saved.get("system"), dict) and "format" in saved):
         raise refusal(str(path), "", "this is not the config.yaml of a run. For a system, write system=<file>.")
     if saved["format"] not in range(FORMAT + 1):

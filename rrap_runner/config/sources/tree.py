@@ -20,7 +20,7 @@ from rrap_runner.config.values.units.time import HOURS
 from rrap_runner.model.measure import HOURS_PER_YEAR
 
 _KEY = "structure.fault_tree"
-_MOST_FILES = 10
+MAX_FILES = 10
 
 
 class TreeSource(StructureSource):
@@ -35,8 +35,8 @@ class TreeSource(StructureSource):
         if "gates" in entry:
             raise refusal(source, _KEY, "it has both gates and a file. Keep one of them.")
         names = entry["file"] if isinstance(entry["file"], list) and entry["file"] else [entry["file"]]
-        if len(names) > _MOST_FILES:
-            raise refusal(source, f"{_KEY}.file", f"{too_many(len(names), 'files', _MOST_FILES)} Merge some.")
+        if len(names) > MAX_FILES:
+            raise refusal(source, f"{_KEY}.file", f"{too_many(len(names), 'files', MAX_FILES)} Merge some.")
         paths = [named_file(name, TREE_SUFFIXES, folder, source, f"{_KEY}.file") for name in names]
         return cls(OpenPsa(paths, tidy(str(entry["top"])) if "top" in entry else None, _mission_hours(data, source)))
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from rrap_runner.arrays import Floats, Ints
 from rrap_runner.errors import InfeasibleError
-from rrap_runner.model.compiled.kernel import evaluate_batch, new_batch, new_scratch
+from rrap_runner.model.compiled.kernel import evaluate_subsystems, new_batch, new_scratch
 from rrap_runner.model.compiled.tables import Tables
 from rrap_runner.model.dominance import undominated
 from rrap_runner.model.tolerance import upper_edge
@@ -25,7 +25,7 @@ def option_costs(tables: Tables, r: Floats) -> Floats:
     for start in range(0, sizes[tables.searched].max(initial=0), lanes):
         batch.choice[:] = tables.first[:-1, None] + np.minimum(start + np.arange(lanes), sizes[:, None] - 1)
         batch.r[:] = r[batch.choice]
-        evaluate_batch(tables, batch, scratch)
+        evaluate_subsystems(tables, batch, scratch)
         costs[batch.choice] = batch.costs
     return costs
 

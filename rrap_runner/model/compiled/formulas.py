@@ -1,9 +1,8 @@
-"""The loops in which the registries' formulas run. Menus and the kernel both call these."""
+"""The loops in which the registries' formulas run. Menus, proofs and the evaluator all call these."""
 
 import math
 
 from rrap_runner.arrays import Floats, Ints
-from rrap_runner.jit import kernel
 from rrap_runner.jit.dispatch import Formula, Function, Switch, unpacked
 from rrap_runner.model.cost import LAWS
 from rrap_runner.model.plant.common_cause import with_common_cause
@@ -31,10 +30,19 @@ def _failure_loop(h: Function, count: int) -> Function:
     return loop
 
 
+def _repair_loop(under_way: Function, _: int) -> Function:
+    def loop(parameters: Floats, q: Floats, units: Ints, running: Ints, k: int, weight: float, total: Floats) -> None:
+        for lane in range(len(total)):
+            total[lane] += weight * under_way(q[lane], units[lane], k, running[lane], parameters)
+
+    return loop
+
+
 COSTS = Switch((g for law in LAWS.values() for g in law.formulas), _cost_loop, variables=1)
 _OF_MODELS = (h for model in MODELS.values() for h in model.formulas)
 FAILURES = Switch((*_OF_MODELS, with_common_cause, unavailability), _failure_loop, variables=4)
-add_cost, set_failure = COSTS.run, FAILURES.run
+REPAIRS = Switch([repairs_under_way], _repair_loop, variables=4)
+add_cost, set_failure, add_repairs = COSTS.run, FAILURES.run, REPAIRS.run
 
 
 def failure_formula(subsystem: Subsystem, needed: int, most_units: int, missions: float | None = None) -> Formula:
@@ -52,23 +60,3 @@ def mission_parameters(subsystem: Subsystem) -> tuple[float, ...]:
 
 def repair_parameters(subsystem: Subsystem) -> tuple[float, ...]:
     return (subsystem.redundancy.spares() or Spares()).dormancy, subsystem.crews or math.inf, subsystem.beta
-
-
-@kernel
-def set_failures(
-    number: int, parameters: Floats, q: Floats, units: Ints, running: Ints, needed: int, failures: Floats
-) -> None:
-    set_failure(number, parameters, q, units, running, needed, failures)
-
-
-@kernel
-def add_costs(number: int, parameters: Floats, r: Floats, weight: float, total: Floats) -> None:
-    add_cost(number, parameters, r, weight, total)
-
-
-@kernel
-def add_repairs(
-    parameters: Floats, q: Floats, units: Ints, running: Ints, needed: int, weight: float, total: Floats
-) -> None:
-    for lane in range(len(total)):
-        total[lane] += weight * repairs_under_way(q[lane], units[lane], needed, running[lane], parameters)

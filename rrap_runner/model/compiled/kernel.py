@@ -21,15 +21,16 @@ from typing import NamedTuple
 import numpy as np
 
 from rrap_runner.arrays import Floats, Ints, lanes_of
-from rrap_runner.jit import inline, kernel, routine
+from rrap_runner.jit import by_reference, inline, kernel, routine
 from rrap_runner.jit.vector_math import add
-from rrap_runner.model.compiled.formulas import add_cost, add_repairs, set_failure
+from rrap_runner.model.compiled.formulas import COSTS, FAILURES, REPAIRS, add_cost, add_repairs, set_failure
 from rrap_runner.model.compiled.tables import Tables
 from rrap_runner.model.structure.diagram import FAILS, WORKS
 
 _NEARLY_SURE = 0.999  # above this unreliability, reliability is summed by itself to keep its digits
 
 
+@by_reference
 class Batch(NamedTuple):
     choice: Ints  # [subsystem, lane]
     r: Floats  # [subsystem, lane]
@@ -40,6 +41,7 @@ class Batch(NamedTuple):
     reliability: Floats
 
 
+@by_reference
 class Scratch(NamedTuple):
     units: Ints
     running: Ints
@@ -48,6 +50,9 @@ class Scratch(NamedTuple):
     fails: Floats  # [node, lane]: the chance that the system fails from this node on
     works: Floats  # [node, lane]
     reached: Floats  # [node, lane]: the chance that this node is asked at all
+    cost_loops: Ints  # addresses, by the number of the formula
+    failure_loops: Ints
+    repair_loops: Ints
 
 
 def new_batch(tables: Tables, lanes: int) -> Batch:
@@ -61,10 +66,16 @@ def new_scratch(tables: Tables, lanes: int) -> Scratch:
     (units, running), (corner_r, corner_q) = lanes_of(2, lanes, dtype=np.int64), lanes_of(2, lanes)
     fails, works, reached = lanes_of(3, len(tables.diagram.subsystem), lanes)
     fails[FAILS] = works[WORKS] = 1.0
-    return Scratch(units, running, corner_r, corner_q, fails, works, reached)
+    searched = tables.searched.nonzero()[0]
+    loops = (
+        COSTS.addresses(tables.cost_formula[searched]),
+        FAILURES.addresses(tables.failure_formula[searched]),
+        REPAIRS.addresses(np.zeros(int(tables.repair_price[searched].any()), dtype=np.int64)),
+    )
+    return Scratch(units, running, corner_r, corner_q, fails, works, reached, *loops)
 
 
-@kernel
+@inline
 def evaluate_batch(tables: Tables, batch: Batch, scratch: Scratch) -> None:
     """Fill in a batch from its `choice` and `r`."""
     evaluate_with_importance(tables, batch, scratch, batch.failures[:0])
@@ -149,12 +160,14 @@ def _searched(tables: Tables, batch: Batch, scratch: Scratch, i: int) -> None:
                 offset = tables.offset[np.uint64(choice[lane]), corner]
                 corner_r[lane], corner_q[lane] = r[lane] + offset, (1.0 - r[lane]) - offset
         if tables.cost_weights[corner] > 0:
-            add_cost(tables.cost_formula[i], tables.cost_parameters[i], corner_r, tables.cost_weights[corner], costs)
+            loop = scratch.cost_loops[tables.cost_formula[i]]
+            add_cost(loop, tables.cost_parameters[i], corner_r, tables.cost_weights[corner], costs)
         for level in range(levels):
             if tables.weights[corner * levels + level] > 0:
                 formula, parameters = tables.failure_formula[i, level], tables.failure_parameters[i, level]
                 failures = batch.failures[i, corner * levels + level]
-                set_failure(formula, parameters, corner_q, units, running, tables.needed[i, level], failures)
+                loop = scratch.failure_loops[formula]
+                set_failure(loop, parameters, corner_q, units, running, tables.needed[i, level], failures)
     for lane in range(len(r)):
         costs[lane] *= tables.price[np.uint64(choice[lane])]
     if not tables.plain[i]:
@@ -166,14 +179,15 @@ def _add_upkeep(tables: Tables, batch: Batch, scratch: Scratch, i: int) -> None:
     choice, r, costs, units, corner_q = batch.choice[i], batch.r[i], batch.costs[i], scratch.units, scratch.corner_q
     for lane in range(len(r)):
         costs[lane] += tables.running_price[i] * units[lane]
+    loop = scratch.repair_loops[0]
     for level in range(tables.needed.shape[1]):
         for corner in range(len(tables.cost_weights)):
             weight = tables.cost_weights[-1 - corner] * tables.repair_price[i, level]  # a low r costs more repairs
             if weight > 0:
                 for lane in range(len(r)):
                     corner_q[lane] = (1.0 - r[lane]) - tables.offset[np.uint64(choice[lane]), corner]
-                parameters = tables.failure_parameters[i, level]
-                add_repairs(parameters, corner_q, units, scratch.running, tables.needed[i, level], weight, costs)
+                parameters, needed = tables.failure_parameters[i, level], tables.needed[i, level]
+                add_repairs(loop, parameters, corner_q, units, scratch.running, needed, weight, costs)
 
 
 @inline

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rrap_runner.arrays import Floats, Ints, Mask
+from rrap_runner.jit import by_reference
 from rrap_runner.jit.dispatch import Formula
 from rrap_runner.model.compiled.formulas import COSTS, FAILURES, failure_formula
 from rrap_runner.model.compiled.menu import Menu, Terms
@@ -16,6 +17,7 @@ from rrap_runner.model.system import Component, Subsystem
 from rrap_runner.model.tolerance import upper_edge
 
 
+@by_reference
 class Tables(NamedTuple):
     """A design is one option number and one r per subsystem. Options are numbered through the whole system.
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from rrap_runner.arrays import Ints
 from rrap_runner.errors import InputError
+from rrap_runner.jit import by_reference
 
 FAILS, WORKS = 0, 1
 MAX_NODES = 250_000
@@ -19,6 +20,7 @@ MAX_STEPS = 500_000_000  # of the compiled builder
 _MOST_PYTHON_STEPS = 1_500_000
 
 
+@by_reference
 class Diagram(NamedTuple):
     """Nodes 0 and 1 are FAILS and WORKS, children come before their parents, and the root is last."""
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rrap_runner.arrays import Floats, Ints
-from rrap_runner.jit import inline, routine
+from rrap_runner.jit import by_reference, inline, routine
 
 ROWS, COLUMNS, PIVOTED = range(3)
 """In `Game.size`: how many rows and columns are in use, and how many cells pivots have changed."""
@@ -23,6 +23,7 @@ _PIVOTS_PER_LINE = 4
 _VALUE = _CONSTANT = 0  # the first line and the first place of the tableau
 
 
+@by_reference
 class Game(NamedTuple):
     entries: Floats  # [row, column]
     size: Ints

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rrap_runner.arrays import Floats, Ints, Mask
+from rrap_runner.jit import by_reference
 from rrap_runner.model.structure.diagram import FAILS, WORKS, Diagram
 from rrap_runner.model.structure.modules import diagram_of
 from rrap_runner.proof.branching.game import ROWS, Game, new_game
@@ -26,6 +27,7 @@ _FEWEST_CUTS, _MOST_CUTS = 6, 32
 _FEW_SCENARIOS = 3  # whose ranges are soon split one by one
 
 
+@by_reference
 class Space(NamedTuple):
     """What stays fixed for a relaxation."""
 
@@ -44,6 +46,7 @@ class Space(NamedTuple):
     roots: Ints  # of those stages
 
 
+@by_reference
 class Node(NamedTuple):
     """The points that are left, item by item, with copies of their features so that loops run straight through."""
 
@@ -67,6 +70,7 @@ class Node(NamedTuple):
     position: Floats  # by item: a design near the mix
 
 
+@by_reference
 class Pool(NamedTuple):
     """The cuts and the designs of the game. Both pass from node to node. A line is [item * feature], and a constant."""
 
@@ -82,6 +86,7 @@ class Pool(NamedTuple):
     counts: Ints
 
 
+@by_reference
 class Stack(NamedTuple):
     """One search: the nodes that wait, and the limits that a design has to meet."""
 

@@ -16,7 +16,7 @@ import numpy as np
 from rrap_runner.arrays import Floats, Ints
 from rrap_runner.jit import inline, kernel
 from rrap_runner.jit.vector_math import least_of
-from rrap_runner.model.compiled.formulas import add_costs, add_repairs, set_failures
+from rrap_runner.model.compiled.formulas import COSTS, FAILURES, REPAIRS
 from rrap_runner.model.compiled.options import arrangements
 from rrap_runner.model.compiled.tables import Tables
 from rrap_runner.model.problem import Problem
@@ -101,7 +101,7 @@ def _grid(
         for offset, weight in zip(offsets.tolist(), tables.cost_weights.tolist(), strict=True):
             if weight:
                 corner = np.maximum(r + offset, _LEAST_CORNER)
-                add_costs(tables.cost_formula[i], tables.cost_parameters[i], corner, weight, total)
+                COSTS.loops[tables.cost_formula[i]](tables.cost_parameters[i], corner, weight, total)
         return total
 
     # Cost is steep towards both of these, and smooth in the log odds between them.
@@ -136,8 +136,8 @@ def _failures(tables: Tables, i: int, corners: Floats, count: int, runs: int) ->
     units, running = _lanes(corners.shape[1], count, runs)
     failure = np.empty((len(counted), levels, len(units)))
     for at, level in np.ndindex(len(counted), levels):
-        formula = tables.failure_formula[i, level], tables.failure_parameters[i, level]
-        set_failures(*formula, corners[counted[at]], units, running, tables.needed[i, level], failure[at, level])
+        loop, parameters = FAILURES.loops[tables.failure_formula[i, level]], tables.failure_parameters[i, level]
+        loop(parameters, corners[counted[at]], units, running, tables.needed[i, level], failure[at, level])
     return failure.reshape(-1, len(units))
 
 
@@ -152,7 +152,7 @@ def _with_upkeep(
     lanes, repairs = _lanes(len(cost), count, runs), np.zeros(len(cost))
     for corner, level in np.argwhere(weights).tolist():
         parameters, needed = tables.failure_parameters[i, level], tables.needed[i, level]
-        add_repairs(parameters, corners[corner, : len(cost)], *lanes, needed, weights[corner, level], repairs)
+        REPAIRS.loops[0](parameters, corners[corner, : len(cost)], *lanes, needed, weights[corner, level], repairs)
     cost += np.append(repairs[1:], repairs[-1])
     start = int(cost.argmin())
     return start, np.minimum.accumulate(cost[start:][::-1])[::-1].copy()

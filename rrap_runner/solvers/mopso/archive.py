@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rrap_runner.arrays import Floats, Ints
-from rrap_runner.jit import inline, routine
+from rrap_runner.jit import by_reference, inline, routine
 from rrap_runner.jit.vector_math import log
 from rrap_runner.solvers.mopso.state import TINY
 from rrap_runner.solvers.random import State, uniform
@@ -20,6 +20,7 @@ _LEAST_LOG_AREA = -25.0  # a smaller one must not drag the mean down
 _CROWDED = 0.5  # a design may go if ln of its area is at most this far above the mean
 
 
+@by_reference
 class Archive(NamedTuple):
     size: Ints  # one entry
     # By rank, cheapest first.

@@ -19,7 +19,7 @@ _LEAST_RISK_RATE = 1.6  # of b. Under a spread the risk levels off, but its slop
 _LEAST_IMPORTANCE = 1e-6  # as a share of Q (1 - Q)
 
 
-@inline
+@routine
 def assess(tables: Tables, space: Space, swarm: Swarm, batch: Batch, scratch: Scratch, archive: Archive) -> int:
     """Evaluate the positions, and offer them to the archive."""
     _load(tables, space, swarm, batch, POSITION)
@@ -29,7 +29,7 @@ def assess(tables: Tables, space: Space, swarm: Swarm, batch: Batch, scratch: Sc
     return len(batch.cost)
 
 
-@inline
+@routine
 def survey(
     tables: Tables, space: Space, swarm: Swarm, batch: Batch, scratch: Scratch, archive: Archive, offer: bool
 ) -> int:
@@ -55,7 +55,7 @@ def survey(
     return 2 * len(batch.cost)
 
 
-@inline
+@routine
 def probe(tables: Tables, space: Space, swarm: Swarm, batch: Batch, scratch: Scratch, candidate: int) -> int:
     """Evaluate the subsystems of an alternative, weighted with the importance of the last survey."""
     _load(tables, space, swarm, batch, candidate)

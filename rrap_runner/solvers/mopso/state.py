@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rrap_runner.arrays import Floats, Ints, Mask, lanes_of
+from rrap_runner.jit import by_reference
 from rrap_runner.model.compiled.tables import Tables
 from rrap_runner.model.problem import Task
 from rrap_runner.model.structure.modules import Module, members, modules_in
@@ -38,6 +39,7 @@ _LONGEST_CHAIN = 10  # bounded, so that time is linear in size
 _SCRATCH_ROWS = 6
 
 
+@by_reference
 class Modules(NamedTuple):
     """Those that a particle can change as a whole. A module's rivals, which back it up, are numbered next to it."""
 
@@ -48,6 +50,7 @@ class Modules(NamedTuple):
     last_rival: Ints
 
 
+@by_reference
 class Space(NamedTuple):
     """What stays fixed during a search."""
 
@@ -67,6 +70,7 @@ class Space(NamedTuple):
     budget: int
 
 
+@by_reference
 class Candidates(NamedTuple):
     """[candidate, subsystem, particle]: the position, and then alternatives to it. `newton` defines the symbols."""
 
@@ -83,6 +87,7 @@ class Candidates(NamedTuple):
     inverse_curvature: Floats  # 1 / (a + b), the step that lowers m by one
 
 
+@by_reference
 class Swarm(NamedTuple):
     candidates: Candidates
     velocity: Floats  # [subsystem, particle]
@@ -111,6 +116,7 @@ class Swarm(NamedTuple):
     random: State
 
 
+@by_reference
 class Moves(NamedTuple):
     """What `exchange` chooses from. A move is one subsystem's change to one alternative."""
 

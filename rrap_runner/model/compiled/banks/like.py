@@ -13,7 +13,6 @@ from rrap_runner.model.compiled.formulas import (
     failure_formula,
     mission_parameters,
     repair_parameters,
-    set_failures,
 )
 from rrap_runner.model.life.standby import exhausted
 from rrap_runner.model.life.succession import succession
@@ -64,7 +63,7 @@ class Unrepaired(_Like, Bank):
             set_struck(*self._lanes(self.unit.exposure, running), k, np.array(mission_parameters(subsystem)), failures)
         else:
             number, parameters = FAILURES.encode(failure_formula(subsystem, k, int(self.counts.max())))
-            set_failures(number, parameters, *self._lanes(self.unit.chance, running), k, failures)
+            FAILURES.loops[number](parameters, *self._lanes(self.unit.chance, running), k, failures)
         return failures
 
     def _ageing(self, k: int) -> Floats:
