@@ -21,6 +21,7 @@ from rrap_runner.runner.tracking.destination import (
     DEFAULT_EXPERIMENT,
     DEFAULT_URI,
     Destination,
+    from_its_folder,
     is_database,
     sqlite_file,
 )
@@ -47,7 +48,7 @@ def upload(folder: Path, stated: TrackingSchema) -> Ending:
         if record.jobs:
             tracker.sync(".", record.id)
         if done := tracker.catch_up():
-            _fill_in_run_ids(folder, record, tracker, is_home=record.tracking.get("uri") == public(destination.uri))
+            _fill_in_run_ids(folder, record, tracker, is_home=_meant_uri(record) == public(destination.uri))
             display.say(f"MLflow has all {1 + len(jobs):,} run(s) of {display.short(folder)}.")
     return "killed" if stop() else "finished" if done else "refused" if tracker.refusal else "failed"
 
@@ -98,13 +99,21 @@ def tracking(
 
 def _destination_of(record: Record, stated: TrackingSchema) -> Destination:
     """What is stated or in the environment comes before what the run was meant for."""
-    meant_uri, meant = record.tracking.get("uri"), record.tracking.get("experiment") or ""
+    meant_uri, meant = _meant_uri(record), record.tracking.get("experiment") or ""
     uri = stated.uri or (None if os.environ.get("MLFLOW_TRACKING_URI") else meant_uri)
     chosen = Destination.choose(uri, stated.experiment)
     is_foreign_id = meant.startswith(BY_ID) and public(chosen.uri) != meant_uri  # an id holds in one store only
     if stated.experiment or os.environ.get("MLFLOW_EXPERIMENT_ID") or is_foreign_id:
         return chosen
     return Destination(chosen.uri, meant or chosen.experiment)
+
+
+def _meant_uri(record: Record) -> str | None:
+    """If the folder of its store is gone, the project has moved, and the store is taken to be here."""
+    uri: str | None = record.tracking.get("uri")
+    if uri and (store := sqlite_file(uri)) and not os.path.isdir(store.parent):  # noqa: PTH112
+        return Destination.choose(from_its_folder(uri), None).uri
+    return uri
 
 
 def _fill_in_run_ids(folder: Path, record: Record, tracker: Tracker, *, is_home: bool) -> None:

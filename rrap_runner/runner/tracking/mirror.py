@@ -10,6 +10,7 @@ from pathlib import Path
 
 from mlflow import MlflowClient
 from mlflow.entities import Param, Run
+from mlflow.store.artifact.artifact_repository_registry import get_artifact_repository
 
 from rrap_runner.report.sweep.run_ids import SWEEP_TABLE, with_run_ids
 from rrap_runner.runner.record import ABANDONED, Record
@@ -19,7 +20,7 @@ from rrap_runner.runner.tracking.destination import is_database, sqlite_file
 from rrap_runner.runner.tracking.owner import is_gone, owner_tag
 from rrap_runner.runner.tracking.patience import transfer
 from rrap_runner.runner.tracking.search import ID, OWNER, PARENT, RunIndex, active_run, every, find_experiment
-from rrap_runner.runner.tracking.store import ARTIFACTS
+from rrap_runner.runner.tracking.store import ARTIFACTS, SERVED, served_from
 
 _STATUS = {"finished": "FINISHED", "failed": "FAILED", "infeasible": "FAILED", "killed": "KILLED"}
 
@@ -119,11 +120,19 @@ class Mirror:
             if datasets := content.datasets(folder, record):
                 self._client.log_inputs(run_id, datasets)
             self._on_answer()
+            log_artifact = self._artifact_logger(run)
             for name, path in files.items():
                 with transfer(path.stat().st_size, self.ping, self._on_answer):
-                    self._client.log_artifact(run_id, str(path), name.rpartition("/")[0] or None)
+                    log_artifact(str(path), name.rpartition("/")[0] or None)
                 self._on_answer()
         self._client.set_terminated(run_id, _STATUS[record.status], record.ended)  # last: FINISHED means whole
+
+    def _artifact_logger(self, run: Run) -> Callable[[str, str | None], object]:
+        """MLflow reaches the artifacts that a server keeps only through it. Beside a file we know where they are."""
+        place = run.info.artifact_uri
+        if sqlite_file(self._task.uri) and place.startswith(SERVED):
+            return get_artifact_repository(f"{served_from()}/{place.removeprefix(SERVED)}").log_artifact
+        return partial(self._client.log_artifact, run.info.run_id)
 
     def _page(self, run: Run, record: Record) -> str:
         if self._sweep is None:

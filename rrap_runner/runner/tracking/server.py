@@ -38,22 +38,23 @@ def serve(
         cause = describe(fault, destination.uri)
         raise InputError(f"{public(destination.uri)} cannot be opened: {cause}. Check tracking.uri.") from None
     preferences = pages.preferences([experiment.experiment_id] if experiment else [])
-    app = _app(from_its_folder(destination.uri), store.ARTIFACTS.absolute(), preferences)
+    app = _app(from_its_folder(destination.uri), preferences)
     announce(page)
     uvicorn.Server(uvicorn.Config(app, log_level="warning", timeout_graceful_shutdown=1)).run([listener])
 
 
-def _app(uri: str, artifacts: Path, preferences: dict[str, object]) -> Any:
+def _app(uri: str, preferences: dict[str, object]) -> Any:
     from mlflow.server import app, constants
+
+    from rrap_runner.runner.tracking.store import SERVED, served_from
 
     os.environ.update(  # as `mlflow server` tells its workers
         {
             constants.BACKEND_STORE_URI_ENV_VAR: uri,
             constants.REGISTRY_STORE_URI_ENV_VAR: uri,
-            # A folder, so that an experiment that is made in the UI takes runs without it too.
-            constants.ARTIFACT_ROOT_ENV_VAR: artifacts.as_uri(),
+            constants.ARTIFACT_ROOT_ENV_VAR: os.environ.get("MLFLOW_DEFAULT_ARTIFACT_ROOT", SERVED),
             constants.SERVE_ARTIFACTS_ENV_VAR: "true",
-            constants.ARTIFACTS_DESTINATION_ENV_VAR: os.environ.get("MLFLOW_ARTIFACTS_DESTINATION", "mlartifacts"),
+            constants.ARTIFACTS_DESTINATION_ENV_VAR: served_from(),
         }
     )
     index = Path(str(app.static_folder), "index.html").read_text(encoding="utf-8")

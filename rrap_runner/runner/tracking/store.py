@@ -13,6 +13,12 @@ from mlflow import MlflowClient
 from rrap_runner.runner.tracking.destination import from_its_folder, is_database, sqlite_file
 
 ARTIFACTS = Path("mlruns")  # of a database: beside it if it is a file, and otherwise in the current folder
+SERVED = "mlflow-artifacts:/"  # starts the place of an experiment that was made through a server, as in the UI
+
+
+def served_from() -> str:
+    """Where a server that runs in the current folder keeps those artifacts."""
+    return os.environ.get("MLFLOW_ARTIFACTS_DESTINATION") or Path("mlartifacts").absolute().as_uri()
 
 
 def open_store(uri: str, on_answer: Callable[[], None], remark: Callable[[str], None]) -> MlflowClient:
