@@ -6,7 +6,7 @@ from typing import Any
 from omegaconf import DictConfig, OmegaConf
 
 from rrap_runner.cli.tracked import tracking
-from rrap_runner.config.settings.saved import to_yaml
+from rrap_runner.config.files.yaml_writer import to_yaml
 from rrap_runner.config.values.dotted_keys import unknown_key
 from rrap_runner.errors import InputError
 from rrap_runner.report import reading
@@ -47,11 +47,9 @@ def show_systems(plan: Plan) -> None:
 
     jobs = list({id(job.config["system"]): job for job in plan.jobs}.values())
     for job in jobs[:_MAX_CHECKED]:
-        with display.progress("Reading the input"):
-            system = job.system()
-        show_check(display.results, system)
+        show_check(display.results, job.system)
         display.say("")
-        for warning in system.notes:
+        for warning in job.system.notes:
             display.say(f"Warning: {warning}")
         with shown_compiling(), display.progress("Listing the options"):
             check(job.problem(), job.settings().solver.build())

@@ -19,9 +19,8 @@ from rrap_runner.config.settings.statement import Statement
 from rrap_runner.config.sources.file import Document, SavedDocument, SystemFile, open_system
 from rrap_runner.config.sources.overrides import Change, override_system
 from rrap_runner.config.system.build import build_system
-from rrap_runner.config.system.designs import designs_from_rows, read_designs
+from rrap_runner.config.system.designs import DesignsFile, designs_from_rows, read_designs
 from rrap_runner.config.values.dotted_keys import Tree, assign, leaves, unknown_key
-from rrap_runner.config.values.log import Log
 from rrap_runner.config.values.messages import refusal, shown
 from rrap_runner.config.values.quantities import Units
 from rrap_runner.errors import InputError
@@ -42,7 +41,7 @@ class JobBuilder:
         self._files: dict[str, SystemFile] = {}
         self._systems: dict[str, tuple[Tree, System, str]] = {}
         self._checked: set[tuple[str, str]] = set()
-        self._designs: dict[tuple[str, str], tuple[list[Tree], list[Log]]] = {}
+        self._designs: dict[tuple[str, str], tuple[DesignsFile, list[Tree]]] = {}
 
     def compose(self, settings: Sequence[Setting]) -> tuple[Tree, SystemFile, list[Change]]:
         """The settings, the system's file and the changes to it, with every `${...}` resolved."""
@@ -98,10 +97,11 @@ class JobBuilder:
         if (problem := (variant, str(model.plain()))) not in self._checked:
             Statement.of(system, model, file.source)  # refuses what does not go together
             self._checked.add(problem)
-        designs, logs = self._design_rows(tree["designs"], variant, system)
+        given, designs = self._given(tree["designs"], variant, system)
         config = {**model.plain(), **search.plain(), "tracking": tracking, "designs": designs, "system": data}
         keys = job_keys(hashed, model, search, designs)
-        return JobSpec(config, file.source, keys.results, keys.problem, logs=[*file.logs, *logs])
+        logs = [*file.logs, given.log] if given and not isinstance(tree["designs"], list) else file.logs
+        return JobSpec(config, system, file.source, keys.results, keys.problem, given=given, logs=logs)
 
     def _open(self, name: str | None) -> Document:
         if name is not None:
@@ -109,16 +109,16 @@ class JobBuilder:
         settings = {key: self._saved.get(key) for key in MODEL_GROUPS}
         return SavedDocument(str(self._repeat), self._saved["system"] | settings)
 
-    def _design_rows(self, designs: object, variant: str, system: System) -> tuple[list[Tree] | None, list[Log]]:
+    def _given(self, designs: object, variant: str, system: System) -> tuple[DesignsFile | None, list[Tree] | None]:
+        """The designs to evaluate, and their rows for config.yaml."""
         if designs is None:
-            return None, []
-        key = variant, str(designs)
-        if key not in self._designs:
+            return None, None
+        if (key := (variant, str(designs))) not in self._designs:
             if isinstance(designs, list):
-                self._designs[key] = design_rows(designs_from_rows(designs, system), system), []
+                given = designs_from_rows(designs, system)
             else:
                 given = read_designs(_file_name("designs", designs), system)
-                self._designs[key] = design_rows(given, system), [given.log]
+            self._designs[key] = given, design_rows(given, system)
         return self._designs[key]
 
 

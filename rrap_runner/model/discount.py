@@ -25,7 +25,6 @@ class Discount:
         if not self.incremental:
             return factors[np.searchsorted(self.up_to, counts)]
         edges = np.array([0, *self.up_to, np.inf])
-        counts = np.maximum(counts, 1)
-        in_tier = np.diff(np.minimum(counts[..., None], edges))
-        mean: Floats = (in_tier * factors).sum(axis=-1) / counts
-        return mean
+        distinct, among = np.unique(np.maximum(counts, 1), return_inverse=True)
+        mean: Floats = (np.diff(np.minimum(distinct[:, None], edges)) * factors).sum(axis=1) / distinct
+        return mean[among].reshape(np.shape(counts))

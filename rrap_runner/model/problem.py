@@ -40,6 +40,12 @@ class Task(NamedTuple):
     anchor: Ints  # a choice that fits the resource limits and, at its lowest r, the window's cost
     modules: Module
 
+    def with_limits_only(self) -> "Task":
+        """Without the resources that are only reported."""
+        tables, limited = self.tables, np.isfinite(self.tables.limits)
+        tables = tables._replace(uses=tables.uses.compress(limited, axis=1), limits=tables.limits[limited])
+        return self._replace(tables=tables, needs=self.needs[[*limited, True]])
+
 
 @dataclass(frozen=True, eq=False)
 class Problem:
@@ -140,8 +146,8 @@ class Problem:
         rows = choice - self.tables.first[:-1, None]
         r = np.where(self.tables.searched[:, None] & (self.tables.units[choice] > 0), r, np.nan)
         return tuple(
-            Allocation(menu.units[row], each, menu.spread[row], menu.running[row])
-            for menu, row, each in zip(self.menus, rows, r, strict=True)
+            Allocation(menu.by_part(row, len(subsystem.kinds)), each, menu.spread[row], menu.running[row])
+            for subsystem, menu, row, each in zip(self.system.subsystems, self.menus, rows, r, strict=True)
         )
 
 

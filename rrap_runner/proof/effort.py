@@ -1,6 +1,5 @@
 """How far a proof is to go."""
 
-import math
 from collections.abc import Callable, Generator
 from typing import NamedTuple, TypeAlias, TypeVar
 
@@ -31,5 +30,5 @@ def work_through(steps: Working[object], stop: Stop | None, tell: Callable[[], o
 
 
 def so_far(gap: float) -> str:
-    """For a line of progress."""
-    return f", with a gap of {gap:.2%}" if gap < math.inf else ""
+    """For a line of progress. A gap past 100% only says that some design has no bound of its own yet."""
+    return f", with a gap of {gap:.2%}" if gap < 1 else ""

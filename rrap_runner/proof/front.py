@@ -107,7 +107,7 @@ class FrontProver:
     def _steps(self) -> Working[None]:
         problem, window = self._problem, self._problem.window
         task = problem.task._replace(window=window._replace(max_cost=max(window.max_cost, self.rows.cost[-1])))
-        inquiry = Inquiry(problem, task, self._effort, float(self.rows.cost[0]))
+        inquiry = Inquiry(problem, task, self._effort, float(self.rows.cost[0]), len(self.rows.cost))
         while True:
             self._ask()
             if not inquiry.is_closed(self._end):

@@ -15,7 +15,7 @@ from rrap_runner.proof.effort import Effort, Working, work_through
 from rrap_runner.proof.pursuit import Pursuit
 from rrap_runner.proof.question import Least, Question
 from rrap_runner.proof.realising import realised
-from rrap_runner.proof.relaxed.build import affordable_cell, is_for_sale, relax
+from rrap_runner.proof.relaxed.build import affordable_cell, answerable_cell, is_for_sale, relax
 from rrap_runner.proof.relaxed.merging import merged
 
 _QUICK_WORK, _PER_OPTION, _PER_SUBSYSTEM, _MOST_QUICK_WORK = 3e9, 2e5, 6e7, 2e10
@@ -45,16 +45,18 @@ def warm_up() -> None:
 
 
 class Inquiry:
-    """Into the designs of a task. No cost below `least_cost` matters."""
+    """Into the designs of a task. No cost below `least_cost` matters, and it gets about so many `questions`."""
 
-    def __init__(self, problem: Problem, task: Task, effort: Effort, least_cost: float) -> None:
+    def __init__(self, problem: Problem, task: Task, effort: Effort, least_cost: float, questions: int = 1) -> None:
         self._problem, self._task, self._effort, self._least_cost = problem, task, effort, least_cost
         self._for_sale, self._too_large = is_for_sale(problem), False
-        self._gap = min(effort.gap, _WIDEST_GAP)
-        self._cell = max(self._gap / _CELLS_PER_GAP, 0.0 if self._for_sale else _COARSE_CELL)
         by_size = _PER_OPTION * len(task.tables.price) + _PER_SUBSYSTEM * len(task.anchor)
         by_corners = max(1.0, len(task.tables.counted_corners()) / _USUAL_CORNERS)
         self._allowed = self._left = by_corners * min(_QUICK_WORK + by_size, _MOST_QUICK_WORK)
+        # A wider gap for all questions is of more use than a narrow one for some, and none for the rest.
+        within_reach = 0.0 if effort.persists else answerable_cell(task, self._left / min(questions, _MOST_SHARES))
+        self._gap = min(max(effort.gap, _CELLS_PER_GAP * within_reach), _WIDEST_GAP)
+        self._cell = max(self._gap / _CELLS_PER_GAP, 0.0 if self._for_sale else _COARSE_CELL)
         self._brancher: Brancher | None = None
         self._refinements = 0
 
@@ -71,7 +73,7 @@ class Inquiry:
             return affordable_cell(self._task, math.inf) < math.inf and not self._too_large
         if not (self._brancher and self._brancher.is_curved and self._for_sale and any(q.exhausted for q in open_)):
             return False
-        if self._refinements == _QUICK_REFINEMENTS and not persists:
+        if not persists and (self._refinements == _QUICK_REFINEMENTS or self._gap > self._effort.gap):
             return False
         self._cell, self._brancher, self._refinements = self._cell / _FINER, None, self._refinements + 1
         return affordable_cell(self._task, math.inf if persists else _SETUP_SHARE * self._left) <= 2 * self._cell

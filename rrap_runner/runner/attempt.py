@@ -16,7 +16,6 @@ from rrap_runner.errors import InfeasibleError, InputError
 from rrap_runner.model.evaluation import evaluate
 from rrap_runner.model.parameters import values_of
 from rrap_runner.proof.effort import Progress
-from rrap_runner.report.csv_files import csv_bytes
 from rrap_runner.report.run import files
 from rrap_runner.report.run.overview import run_overview
 from rrap_runner.report.run.result import Result
@@ -99,7 +98,7 @@ class Attempt:
         try:
             front = solve(problem, settings.solver.build(), settings.seed, settings.effort(), progress=found, stop=stop)
             progress(0, 0, "Writing the front")
-            self._keep({"front.csv": csv_bytes(front.columns())})
+            self._keep(files.front_files(front))
         finally:
             self._unsaved.clear()
         return front
@@ -110,8 +109,8 @@ class Attempt:
         picks = None if front.partial else choose(front, **settings.pick.model_dump(), stop=stop, progress=progress)
         if picks and stop():  # they may have been cut short, which only a bound can tell
             picks = replace(picks, out_of_reach={}) if front.proof else None
-        progress(0, 0, "Evaluating the given designs" if self.job.config["designs"] else "Writing the summary")
-        given = self.job.designs(front.problem.system)
+        given = self.job.given
+        progress(0, 0, "Evaluating the given designs" if given else "Writing the summary")
         evaluation = evaluate(front.problem, given.designs) if given else None
         return Result(front, picks, evaluation, given.names if given else (), self.record.command, stop)
 

@@ -16,18 +16,23 @@ DEFAULT_ARCHIVE = 100
 WORK_PER_STEP = 50_000_000
 """Between two pauses of a search. Work is counted in visits to a node of the diagram, of about a nanosecond."""
 
-_WORK_PER_SUBSYSTEM = 20
+_WORK_PER_SUBSYSTEM, _WORK_PER_LIMIT = 20, 5
 _MAX_SWARM_FLOATS = 60_000_000
 
 # The default budget, set by trial.
 _PER_SMALL_SUBSYSTEM, _SMALL = 16_000, 15
 _PER_SUBSYSTEM = 400
 _PER_OPTION, _MOST_OPTIONS = 400, 1_000
-_MOST_WORK, _FEWEST_EVALUATIONS = 50_000_000_000, 30_000  # these bind on huge diagrams alone
+_MOST_WORK, _FEWEST_EVALUATIONS = 15_000_000_000, 30_000  # these bind on huge systems alone
 
 
 def work_per_evaluation(tables: Tables) -> int:
     return len(tables.weights) * (len(tables.diagram.subsystem) + _WORK_PER_SUBSYSTEM * len(tables.searched))
+
+
+def _work_of_search(tables: Tables) -> int:
+    """For each evaluation. A search also weighs every move against every limit."""
+    return work_per_evaluation(tables) + _WORK_PER_LIMIT * len(tables.searched) * int(np.isfinite(tables.limits).sum())
 
 
 def counts_only(tables: Tables) -> bool:
@@ -39,13 +44,13 @@ def default_evaluations(tables: Tables) -> int:
     size, catalogue_options = len(tables.searched), int(np.diff(tables.first)[~tables.searched].sum())
     for_subsystems = _PER_SMALL_SUBSYSTEM * min(size, _SMALL) + _PER_SUBSYSTEM * size
     wanted = for_subsystems * (1 if counts_only(tables) else 2) + _PER_OPTION * min(catalogue_options, _MOST_OPTIONS)
-    return min(wanted, max(_FEWEST_EVALUATIONS, _MOST_WORK // work_per_evaluation(tables)))
+    return min(wanted, max(_FEWEST_EVALUATIONS, _MOST_WORK // _work_of_search(tables)))
 
 
 def next_pause(done: int, budget: int, tables: Tables, shortest: int) -> int:
     """Pauses come in growing steps, as fronts change fastest at first, but a fraction of a second apart at most."""
     step = max(shortest, min(done // 3, budget // 12))
-    return min(budget, done + max(1, min(step, WORK_PER_STEP // work_per_evaluation(tables))))
+    return min(budget, done + max(1, min(step, WORK_PER_STEP // _work_of_search(tables))))
 
 
 def check_swarm_size(tables: Tables, particles: int) -> None:

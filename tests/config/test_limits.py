@@ -12,6 +12,7 @@ from rrap_runner.config.files.header import Titles
 from rrap_runner.config.files.table import read_tables
 from rrap_runner.config.files.xml_file import read_xml
 from rrap_runner.config.files.yaml_file import read_yaml
+from rrap_runner.config.settings.saved import read_saved
 from rrap_runner.config.system.build import parse_system
 from rrap_runner.config.system.designs import designs_from_rows
 from rrap_runner.config.values import limits
@@ -51,6 +52,14 @@ def padded_workbook(folder, size):
     return read_tables(path, Titles("a", "a".__eq__, len))
 
 
+def padded_config(folder, size):
+    path = save(folder / "config.yaml", "{format: 1, system: {}} #".ljust(size))
+    try:
+        return read_saved(path)
+    finally:
+        path.unlink()  # pytest keeps its folders
+
+
 def parts(count, each):
     starts = range(0, count, each)
     groups = {f"s{at}": {"parts": [part(f"p{n}") for n in range(min(each, count - at))]} for at in starts}
@@ -71,6 +80,7 @@ def designs(rows, units=1):
 
 FILES = {
     "MAX_FILE_BYTES": lambda folder, n: yaml_file(folder, "a: 1 #".ljust(n)),
+    "MAX_SAVED_BYTES": padded_config,
     "MAX_UNPACKED_BYTES": padded_workbook,
     "MAX_NESTING": lambda folder, n: yaml_file(folder, "[" * n + "]" * n),
     "MAX_YAML_VALUES": aliases,

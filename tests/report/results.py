@@ -119,6 +119,6 @@ def job(root, number, swept, result=None, **fields):
     """With a result it has finished, and its files are in its folder."""
     folder = root / str(number)
     if result:
-        write(folder, run.data_files(result))
+        write(folder, run.front_files(result.front) | run.data_files(result))
     name = result.front.problem.system.name if result else "test"
     return replace(Job(number, f"job {number}", swept, "finished", folder, name, "exact", 1, "key"), **fields)

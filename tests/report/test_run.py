@@ -35,7 +35,7 @@ def printed(result, encoding="utf-8", **options):
 @pytest.mark.parametrize("name", CASES)
 def test_every_kind_of_result_leaves_sound_files(case, name, tmp_path):
     result = case(name)
-    files = run.data_files(result) | run.plot_files(result)
+    files = run.front_files(result.front) | run.data_files(result) | run.plot_files(result)
     summary = json.loads(files["summary.json"], parse_constant=pytest.fail)
     columns = result.front.columns()
     np.testing.assert_equal(
@@ -55,7 +55,7 @@ def test_every_kind_of_result_leaves_sound_files(case, name, tmp_path):
 
 def test_the_summary_holds_the_figures_of_the_front(case):
     result = case("bridge")
-    summary, front = result.summary, pd.read_csv(io.BytesIO(run.data_files(result)["front.csv"]))
+    summary, front = result.summary, pd.read_csv(io.BytesIO(run.front_files(result.front)["front.csv"]))
     assert summary["format"] == 1
     assert (summary["mean_cost"], summary["mean_reliability"]) == pytest.approx(front[["cost", "reliability"]].mean())
     assert summary["picks"]["budget"] == dict(result.picks.budget)
@@ -94,7 +94,7 @@ def test_no_cell_of_a_csv_file_is_a_formula(case, tmp_path):
         "part_a": ["1"] * 10,
         "number": [-1.5] * 10,
     }
-    files = run.data_files(case("odd_names"))
+    files = run.front_files(case("odd_names").front) | run.data_files(case("odd_names"))
     for content in (written, files["front.csv"], files["designs.csv"]):
         cells = {cell for row in csv.reader(io.StringIO(content.decode())) for cell in row}
         assert {cell for cell in cells if cell.strip().startswith(tuple("=+-@"))} <= {"-1.5"}

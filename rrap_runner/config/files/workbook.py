@@ -9,6 +9,8 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterator
 from contextlib import redirect_stdout
 from decimal import Decimal
+from functools import cache, partial
+from itertools import repeat, zip_longest
 from typing import Any, NamedTuple
 
 from rrap_runner.config.files.cells import Cell, Formatted, Row, filled_rows
@@ -21,6 +23,7 @@ from rrap_runner.errors import InputError
 
 _LAST_ROW = 1_048_576  # of the format
 _MERGE = re.compile(rb"<(?:\w+:)?mergeCell\s[^<>]*?ref=[\"']([A-Z]{1,3}[0-9]{1,7}:[A-Z]{1,3}[0-9]{1,7})")
+_FORMULA = re.compile(rb"<\0?(?:[^<>\s:]+:\0?)?f\b")  # the zeros are those of UTF-16
 _HIDDEN_ROW = re.compile(rb"<(?:\w+:)?row(?=[^<>]*\shidden=[\"'](?:1|true))[^<>]*?\sr=[\"']([0-9]{1,7})")
 
 
@@ -42,16 +45,13 @@ def read_sheets(content: bytes, source: str, is_wanted: Callable[[str], bool]) -
             if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
                 problem = f"unpacked, the workbook is larger than the limit of {MAX_UNPACKED_BYTES // 10**6} MB."
                 raise refusal(source, "", f"{problem} Save the table alone, as CSV.")
-        with warnings.catch_warnings(action="ignore"), redirect_stdout(None):  # it remarks on styles and extensions
-            values, formulas = (
-                openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=saved, keep_links=False)
-                for saved in (True, False)
-            )
+        with warnings.catch_warnings(action="ignore"), redirect_stdout(io.StringIO()):  # it remarks on styles and more
+            load = cache(partial(openpyxl.load_workbook, io.BytesIO(content), read_only=True, keep_links=False))
             return [
-                _sheet(sheet, formulas[sheet.title], source)
+                _sheet(sheet, partial(load, data_only=False), source)
                 if sheet.sheet_state == "visible" or is_wanted(sheet.title)
                 else Sheet(sheet.title, True, [], set(), set(), [])
-                for sheet in values.worksheets
+                for sheet in load(data_only=True).worksheets
             ]
     except InputError:
         raise
@@ -69,23 +69,24 @@ def column_letters(position: int) -> str:
     return (column_letters(rest - 1) if rest else "") + chr(ord("A") + last)
 
 
-def _sheet(values: Any, formulas: Any, source: str) -> Sheet:
+def _sheet(values: Any, as_typed: Callable[[], Any], source: str) -> Sheet:
     struck: set[int] = set()
-    rows = filled_rows(_records(values, formulas, struck, source), source)
-    with values._get_source() as part:  # a sheet that is read row by row tells neither of these
+    with values._get_source() as part:  # a sheet that is read row by row does not tell all
         xml = part.read()
+    formulas = as_typed()[values.title] if _FORMULA.search(xml) else None
+    rows = filled_rows(_records(values, formulas, struck, source), source)
     merged = _fill_merged(rows, [cells.decode() for cells in _MERGE.findall(xml)], source)
     return Sheet(values.title, False, rows, set(map(int, _HIDDEN_ROW.findall(xml))), struck, merged)
 
 
 def _records(values: Any, formulas: Any, struck: set[int], source: str) -> Iterator[list[Cell]]:
-    values.reset_dimensions()  # the size that a sheet states is often wrong
-    formulas.reset_dimensions()
+    """Reading the `formulas` takes as long again, so they are None where there are none."""
+    for sheet in values, formulas or values:
+        sheet.reset_dimensions()  # the size that a sheet states is often wrong
+    typed_rows = formulas.iter_rows(values_only=True) if formulas else repeat(())
     filled = cells = 0
-    for number, (saved, typed) in enumerate(
-        zip(values.iter_rows(), formulas.iter_rows(values_only=True), strict=True), 1
-    ):
-        record = [_cell(cell, formula) for cell, formula in zip(saved, typed, strict=True)]
+    for number, (saved, typed) in enumerate(zip(values.iter_rows(), typed_rows, strict=False), 1):
+        record = [_cell(cell, formula) for cell, formula in zip_longest(saved, typed)]
         filled, cells = filled + (record.count("") < len(saved)), cells + len(saved)
         if filled > MAX_ROWS or cells > MAX_CELLS or number > _LAST_ROW:
             problem = f"it is past the limit of {MAX_ROWS:,} rows or {MAX_CELLS:,} cells. Shorten or hide it."

@@ -7,8 +7,7 @@ from typing import TypeAlias
 
 from rrap_runner.config.schema.settings import ModelSettings, SearchSettings, settings_in
 from rrap_runner.config.settings.statement import Statement
-from rrap_runner.config.system.build import parse_system
-from rrap_runner.config.system.designs import DesignsFile, designs_from_rows
+from rrap_runner.config.system.designs import DesignsFile
 from rrap_runner.config.values.dotted_keys import Tree
 from rrap_runner.config.values.log import Log
 from rrap_runner.model.problem import Problem
@@ -22,6 +21,7 @@ class JobSpec:
     """It goes to workers, and on a cluster through files, so it holds no credentials."""
 
     config: Tree  # what config.yaml holds
+    system: System  # as read from that
     source: str  # of the system, for messages
     key: str  # equal for jobs that give the same results
     problem_key: str
@@ -30,19 +30,14 @@ class JobSpec:
     folder: str = "."  # within that of the command
     swept: Mapping[str, Scalar] = field(default_factory=dict)
     stated: Mapping[str, Scalar] = field(default_factory=dict)
+    given: DesignsFile | None = None  # the designs to evaluate
     logs: Sequence[Log] = ()  # of the files that it was read from
 
     def settings(self) -> SearchSettings:
         return settings_in(self.config, SearchSettings)
 
-    def system(self) -> System:
-        return parse_system(self.config["system"], self.source, self.logs)
-
     def problem(self) -> Problem:
-        return _compile(Statement.of(self.system(), settings_in(self.config, ModelSettings), self.source))
-
-    def designs(self, system: System) -> DesignsFile | None:
-        return designs_from_rows(self.config["designs"], system) if self.config["designs"] else None
+        return _compile(Statement.of(self.system, settings_in(self.config, ModelSettings), self.source))
 
 
 @lru_cache(maxsize=4)

@@ -1,11 +1,9 @@
 """config.yaml: all that is needed to repeat a run, the system and the given designs included."""
 
 from pathlib import Path
-from typing import Any
 
-import yaml
-
-from rrap_runner.config.files.yaml_file import read_yaml, typed_scalar
+from rrap_runner.config.files.yaml_file import read_yaml
+from rrap_runner.config.files.yaml_writer import to_yaml
 from rrap_runner.config.system.designs import DesignsFile
 from rrap_runner.config.values.dotted_keys import Tree
 from rrap_runner.config.values.limits import MAX_SAVED_BYTES
@@ -15,30 +13,6 @@ from rrap_runner.model.system import System
 from rrap_runner.version import __version__
 
 FORMAT = 1
-
-
-class _Dumper(getattr(yaml, "CSafeDumper", yaml.SafeDumper)):  # type: ignore[misc]
-    def ignore_aliases(self, data: object) -> bool:
-        return True
-
-    def represent_text(self, text: str) -> yaml.Node:
-        plain = typed_scalar(text) == text and text.isprintable()
-        node: yaml.Node = self.represent_scalar("tag:yaml.org,2002:str", str(text), None if plain else '"')
-        return node
-
-    def represent_items(self, items: list[Any]) -> yaml.Node:
-        flat = not any(isinstance(item, dict | list) for item in items)
-        node: yaml.Node = self.represent_sequence("tag:yaml.org,2002:seq", items, flat)
-        return node
-
-
-_Dumper.add_representer(str, _Dumper.represent_text)
-_Dumper.add_multi_representer(str, _Dumper.represent_text)  # its subclasses
-_Dumper.add_representer(list, _Dumper.represent_items)
-
-
-def to_yaml(tree: object) -> str:
-    return str(yaml.dump(tree, Dumper=_Dumper, sort_keys=False, allow_unicode=True, width=110))
 
 
 def config_bytes(config: Tree) -> bytes:

@@ -1,7 +1,7 @@
 """Limits on users' input. docs/limits.md lists them."""
 
 MAX_FILE_BYTES = 10_000_000
-MAX_SAVED_BYTES = 1_000_000_000  # of a config.yaml, which spells out what tables and aliases say in brief
+MAX_SAVED_BYTES = 500_000_000  # of a config.yaml, which spells out what tables and aliases say in brief
 MAX_UNPACKED_BYTES = 50_000_000  # of an xlsx workbook
 MAX_NESTING = 64
 MAX_YAML_VALUES = 500_000  # with aliases written out; a long text counts as several

@@ -1,5 +1,6 @@
 """Times, rates, money and amounts, each of which may carry a unit."""
 
+import math
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -64,6 +65,8 @@ def _quantity(value: object) -> Quantity:
         raise ValueError(
             "only a part's reliability, failure rate, MTBF, MTTR and price can be fuzzy. Write one number."
         )
+    if type(value) is float and math.isfinite(value):  # as in all data that has been read before
+        return Quantity(Decimal(repr(value)), "", "")
     number, unit = split_unit(value.text if isinstance(value, Stated) else value)
     return Quantity(*read_typed(number), unit)
 

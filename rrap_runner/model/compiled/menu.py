@@ -26,7 +26,8 @@ from rrap_runner.model.system import Part, Subsystem, System
 class Menu(NamedTuple):
     """A row per option."""
 
-    units: Ints  # [option, part]
+    units: Ints  # [option, slot]
+    parts: Ints  # [option, slot]: what the units are. A slot for every part would make a long catalogue huge.
     spread: Floats
     running: Ints
     price: Floats  # of the purchase at the mode or, for a searched component, the factor before the law's term in r
@@ -36,6 +37,25 @@ class Menu(NamedTuple):
 
     def take(self, rows: Ints) -> "Menu":
         return Menu._make(column[rows] for column in self)
+
+    def by_part(self, rows: Ints, parts: int) -> Ints:
+        """The units [row, part]."""
+        units = np.zeros((len(rows), parts), dtype=np.int64)
+        np.add.at(units, (np.arange(len(rows))[:, None], self.parts[rows]), self.units[rows])
+        return units
+
+    def in_slots(self, slots: int) -> "Menu":
+        """The same options, none of which has more different parts than that."""
+        row, slot = self.units.nonzero()
+        place = row, np.arange(len(row)) - np.searchsorted(row, row)
+        units, parts = np.zeros((2, len(self.units), slots), dtype=np.int64)
+        units[place], parts[place] = self.units[row, slot], self.parts[row, slot]
+        return self._replace(units=units, parts=parts)
+
+
+def at_corners(menu: Menu) -> Floats:
+    """The cost [option, corner], or in one column where the corners make no difference."""
+    return menu.price[:, None] + (menu.surcharge if np.ptp(menu.surcharge, axis=1).any() else menu.surcharge[:, :1])
 
 
 @dataclass(frozen=True)
@@ -51,7 +71,7 @@ class Terms:
     def menu(
         self, subsystem: Subsystem, units: Ints, spread: Floats, running: Ints, failure: Floats | None = None
     ) -> Menu:
-        """The menu of the given options. Pass `failure` where it is known already."""
+        """The menu of the given units [option, part]. Pass `failure` where it is known already."""
         premium = self.shape.premium(subsystem.stated_spread(self.shape), spread)
         options = Allocation(units, np.full(len(units), np.nan), spread, running)
         if subsystem.component:
@@ -65,7 +85,8 @@ class Terms:
         if self.system.life_cycle and subsystem.parts:
             surcharge += self.running_worth(subsystem, units)[:, None] + self.repair_worth(subsystem, options)
         uses, failure = self.uses(subsystem, units, running), failure.reshape(len(units), len(self.scenarios))
-        return Menu(units, spread, running, self.price(subsystem, units) * premium, surcharge, uses, failure)
+        parts = np.broadcast_to(np.arange(units.shape[1]), units.shape)
+        return Menu(units, parts, spread, running, self.price(subsystem, units) * premium, surcharge, uses, failure)
 
     def strategies(self, subsystem: Subsystem, units: Ints) -> Ints:
         """[option, strategy]: how many of its units may run, at the lowest demand."""

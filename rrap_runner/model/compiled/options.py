@@ -1,21 +1,22 @@
 """The options that a solver chooses from, subsystem by subsystem."""
 
+import math
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from rrap_runner.arrays import Floats, Ints
+from rrap_runner.arrays import Ints
 from rrap_runner.errors import InputError
-from rrap_runner.model.compiled.banks.delivery import Delivery
-from rrap_runner.model.compiled.menu import Menu, Terms
+from rrap_runner.model.compiled.menu import Menu, Terms, at_corners
+from rrap_runner.model.compiled.mixes import list_mixes
 from rrap_runner.model.dominance import undominated
 from rrap_runner.model.system import Subsystem
-from rrap_runner.model.tolerance import upper_edge
 
 MAX_OPTIONS = 2_000_000
 MAX_MIXES = 50_000
 _USUAL_CORNERS = 7  # the most that the paper's rule takes, with a credibility
-_MAX_FLOATS = 30_000_000  # while the mixes of one subsystem are listed
+_SHELF = 50_000  # cells of units [option, part] that are worked on at once
 
 
 def list_menus(terms: Terms) -> tuple[tuple[Menu, ...], tuple[str, ...]]:
@@ -64,6 +65,13 @@ def arrangements(subsystem: Subsystem, terms: Terms) -> tuple[Ints, Ints]:
     return units.repeat(strategies.shape[1], axis=0), strategies.ravel()
 
 
+def shelves(subsystem: Subsystem) -> Iterator[tuple[int, Subsystem]]:
+    """A long catalogue in pieces, each after the number of its first part. Arrangements grow as the square of parts."""
+    size = math.isqrt(_SHELF // len(subsystem.counts()))
+    for first in range(0, len(subsystem.kinds), size):
+        yield first, replace(subsystem, parts=subsystem.parts[first : first + size])
+
+
 def _check_size(options: int, terms: Terms) -> None:
     corners = terms.scenarios.corners
     if options > (most := MAX_OPTIONS * _USUAL_CORNERS // max(corners, _USUAL_CORNERS)):
@@ -95,63 +103,19 @@ def catalogue_menu(subsystem: Subsystem, terms: Terms) -> tuple[Menu, bool]:
     spreads = subsystem.spreads_on_offer(terms.shape)
     menus, whole = [], True
     for spread in spreads.tolist():
+        for first, shelf in shelves(subsystem):
+            units, running = arrangements(shelf, terms)
+            menu = terms.menu(shelf, units, np.full(len(units), spread), running).in_slots(1)
+            menus.append(menu._replace(parts=first + menu.parts))
         if subsystem.mixing:
-            units, failure, all_listed = _mixes(subsystem, terms, spread, MAX_MIXES // len(spreads))
-            running, whole = units.sum(axis=1), whole and all_listed
-        else:
-            (units, running), failure = arrangements(subsystem, terms), None
-        menus.append(terms.menu(subsystem, units, np.full(len(units), spread), running, failure))
+            units, failure, all_listed = list_mixes(subsystem, terms, spread, MAX_MIXES // len(spreads))
+            menus.append(terms.menu(subsystem, units, np.full(len(units), spread), units.sum(axis=1), failure))
+            whole &= all_listed
+    if subsystem.mixing:
+        slots = max(np.count_nonzero(menu.units, axis=1).max(initial=1) for menu in menus)
+        menus = [menu.in_slots(slots) for menu in menus]
     menu = Menu._make(np.concatenate(columns) for columns in zip(*menus, strict=True))
-    rows = undominated(np.column_stack([_needs(terms, menu), menu.failure]))
+    limited = [np.isfinite(resource.limit) for resource in terms.system.resources]
+    rows = undominated(np.column_stack([at_corners(menu), menu.uses[:, limited], menu.failure]))
     cost = menu.price + menu.surcharge.mean(axis=1)
     return menu.take(rows[np.lexsort((-menu.failure[rows].sum(axis=1), cost[rows]))]), whole
-
-
-def _needs(terms: Terms, menu: Menu) -> Floats:
-    """The cost, at each corner where that makes a difference, and the resources that have a limit."""
-    surcharge = menu.surcharge if np.ptp(menu.surcharge, axis=1).any() else menu.surcharge[:, :1]
-    limited = [np.isfinite(resource.limit) for resource in terms.system.resources]
-    return np.column_stack([menu.price[:, None] + surcharge, menu.uses[:, limited]])
-
-
-def _mixes(subsystem: Subsystem, terms: Terms, spread: float, most: int) -> tuple[Ints, Floats | None, bool]:
-    """Add one part at a time. A mix that another of its count beats stays beaten, whatever is added to both.
-
-    That does not hold under a common cause, whose shocks depend on the whole mix. Its failures are left to the menu.
-    """
-    top, kinds = subsystem.max_count, list(map(terms.unit_of(subsystem, spread), subsystem.parts))
-    delivery = Delivery(subsystem, kinds, terms.scenarios.levels, top)
-    most = max(1, min(most, _MAX_FLOATS // ((top + 1) * (delivery.size + len(subsystem.parts)))))
-    limits = upper_edge(np.array([resource.limit for resource in terms.system.resources]))
-    units, chances, whole = np.zeros((1, len(subsystem.parts)), dtype=np.int64), delivery.nothing(1), True
-    for part, one in enumerate(np.eye(len(subsystem.parts), dtype=np.int64)):
-        grown = [(units, chances)]
-        while len(units):
-            units = units + one
-            count = units.sum(axis=1)
-            fits = (terms.uses(subsystem, units, count) <= limits).all(axis=1) & (count <= top)
-            fits |= count <= subsystem.min_count  # if nothing fits, these tell by how much
-            units, chances = units[fits], delivery.add_unit(chances[fits], part)
-            grown.append((units, chances))
-        units, chances = (np.concatenate(each) for each in zip(*grown, strict=True))
-        if len(units) > most:
-            rows, all_kept = _thin(subsystem, terms, spread, units, chances, most)
-            units, chances, whole = units[rows], chances[rows], whole and all_kept
-    allowed = np.isin(units.sum(axis=1), subsystem.counts())
-    return units[allowed], None if subsystem.beta else delivery.failure(chances[allowed]), whole
-
-
-def _thin(
-    subsystem: Subsystem, terms: Terms, spread: float, units: Ints, chances: Floats, most: int
-) -> tuple[Ints, bool]:
-    """Drop the beaten mixes. If too many are left, keep those of the fewest different parts."""
-    count, rows = units.sum(axis=1), np.arange(len(units))
-    if not subsystem.beta:
-        unknown = np.zeros((len(units), len(terms.scenarios)))
-        menu = terms.menu(subsystem, units, np.full(len(units), spread), count, unknown)
-        merits = np.column_stack([_needs(terms, menu), chances.cumsum(axis=2).reshape(len(units), -1)])
-        groups = [np.flatnonzero(count == n) for n in np.unique(count)]
-        rows = np.concatenate([group[undominated(merits[group])] for group in groups])
-    kinds = (units[rows] > 0).sum(axis=1)
-    plainest = np.lexsort((count[rows], kinds))[: max(most, (kinds <= 1).sum())]
-    return rows[plainest], len(plainest) == len(rows)

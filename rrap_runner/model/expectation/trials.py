@@ -4,7 +4,7 @@ import numpy as np
 
 from rrap_runner.arrays import Floats, Ints
 from rrap_runner.model.compiled.menu import Terms
-from rrap_runner.model.compiled.options import arrangements
+from rrap_runner.model.compiled.options import arrangements, shelves
 from rrap_runner.model.designs import Allocation, Designs
 from rrap_runner.model.system import Subsystem
 
@@ -15,7 +15,7 @@ _TINY = 1e-300
 
 def trial_designs(terms: Terms) -> Designs:
     """One weak subsystem hides how steep the others are. So half of those drawn have all but a few at their best."""
-    candidates = [_candidates(terms, subsystem) for subsystem in terms.system.subsystems]
+    candidates = [_shortlist(terms, subsystem) for subsystem in terms.system.subsystems]
     if all(len(each.r) == 1 for each in candidates):
         return tuple(candidates)
     random, designs = np.random.default_rng(0), []
@@ -24,6 +24,19 @@ def trial_designs(terms: Terms) -> Designs:
         few = random.random(_DRAWN) < min(0.5, 2 / len(candidates))
         designs.append(options.take(np.concatenate([ranked, drawn[0], np.where(few, drawn[1], ranked[0])])))
     return tuple(designs)
+
+
+def _shortlist(terms: Terms, subsystem: Subsystem) -> Allocation:
+    """Of a long catalogue, only those that stand out on their shelf."""
+    if len(pieces := list(shelves(subsystem))) == 1:
+        return _candidates(terms, subsystem)
+    found = []
+    for first, shelf in pieces:
+        options = _candidates(terms, shelf)
+        options = options.take(_ranked(terms, shelf, options))
+        margins = first, len(subsystem.parts) - first - len(shelf.parts)
+        found.append(options._replace(units=np.pad(options.units, [(0, 0), margins])))
+    return Allocation._make(map(np.concatenate, zip(*found, strict=True)))
 
 
 def _candidates(terms: Terms, subsystem: Subsystem) -> Allocation:

@@ -12,11 +12,13 @@ in the log odds of y between its ends, which converges fast whatever the density
 
 import math
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from rrap_runner.arrays import Floats, Ints
+from rrap_runner.jit import kernel
+from rrap_runner.jit.vector_math import exp
 from rrap_runner.model.life.protocol import Life
 
 _STRAIGHT = 28.0  # so far back in age, a logarithm is straight to 12 digits
@@ -24,32 +26,28 @@ _SPENT = 36.0  # the hazard from which nothing is left
 _AGE_STEP, _ODDS_STEP = 0.15, 0.3  # for one exponential life
 _TAIL = 40.0  # the integrand is followed until its logarithm has fallen by this
 _ORDER = 12  # points of an interpolating polynomial
+_POINTS = np.arange(_ORDER)
+_DIVISORS = (_POINTS[:, None] - _POINTS + np.eye(_ORDER)).prod(axis=1)
+
+
+class _Integral(NamedTuple):
+    starts: Ints  # [node]: the stencil at t - y, in steps from t
+    stencils: Floats  # [node, point]
+    weights: Floats  # [node, age]
+    dead_already: Floats  # [age]: F(d t) / F(t)
 
 
 class Succession:
     """For up to `spares` of them. Of a life's hazard, the share `shared` is common cause, and is left out here."""
 
     def __init__(self, life: Life, shared: float, dormancy: float, spares: int) -> None:
-        self._life, self._shared, self._spares = life, shared, spares
+        self._life, self._shared, self._dormancy, self._spares = life, shared, dormancy, spares
         self._tables: dict[int, list[Floats]] = {}
-        steepness, last = max(1.0, life.steepness), self._last_age()
-        self._step = _AGE_STEP / (steepness * math.sqrt(spares + 1))
+        self._step = _AGE_STEP / (max(1.0, life.steepness) * math.sqrt(spares + 1))
         self._first = -_STRAIGHT / life.bend
-        self._ages = self._first + self._step * np.arange(math.ceil((last - self._first) / self._step) + _ORDER)
+        steps = math.ceil((self._last_age() - self._first) / self._step)
+        self._ages = self._first + self._step * np.arange(steps + _ORDER)
         self._one = self._log_failure(self._ages)
-
-        odds, widths = _nodes(max(last, 0.0) + 2, _ODDS_STEP / steepness, min(1.0, life.shape))
-        log_before, log_after = -np.logaddexp(0, -odds), -np.logaddexp(0, odds)
-        self._back = _stencil(log_after / self._step)
-        # y = t (d + (1 - d) / (1 + exp(-odds)))
-        with np.errstate(divide="ignore"):
-            log_y = np.logaddexp(np.log(dormancy), np.log1p(-dormancy) + log_before)
-            self._dead_already = np.exp(self._log_failure(self._ages + np.log(dormancy)) - self._one)
-        ages = self._ages + log_y[:, None]
-        weights = life.log_density(ages) + (log_before + log_after - log_y + np.log(widths))[:, None]
-        weights += shared * np.exp(life.log_hazard(ages)) if shared else 0.0
-        weights = np.exp(weights - weights.max(axis=0))
-        self._weights = weights * ((1 - self._dead_already) / weights.sum(axis=0))
 
     def spent(self, running: int, spares: int, age: Floats) -> Floats:
         """The chance that by this age the longest of `running` lives has ended, and `spares` more after it."""
@@ -59,19 +57,35 @@ class Succession:
         table, last = tables[spares], self._ages[-_ORDER // 2 - 1]
         within = np.clip(age, self._first + _ORDER * self._step, last)
         starts, weights = _stencil((within.ravel() - self._first) / self._step)
-        logs = (table[starts[:, None] + np.arange(_ORDER)] * weights).sum(axis=1).reshape(age.shape)
+        logs = (table[starts[:, None] + _POINTS] * weights).sum(axis=1).reshape(age.shape)
         logs += (running + spares) * self._life.shape * np.minimum(age - within, 0.0)
         return np.where(age < last, np.exp(np.minimum(logs, 0.0)), 1.0)
 
     def _next(self, table: Floats, lives: int) -> Floats:
-        starts, weights = self._back
+        starts, stencils, weights, dead_already = self._integral()
         earlier = table[0] + lives * self._life.shape * self._step * np.arange(starts.min(), 0)
-        windows = sliding_window_view(np.concatenate([earlier, table, np.full(_ORDER, table[-1])]), len(table))
-        fall = -table
-        for point in range(_ORDER):
-            fall = fall + weights[:, point, None] * windows[starts - starts.min() + point]
-        share: Floats = self._dead_already + (self._weights * np.exp(fall)).sum(axis=0)  # of F_j(t) F(t)
+        padded = np.concatenate([earlier, table, np.full(_ORDER, table[-1])])
+        share = dead_already.copy()  # of F_j(t) F(t)
+        _add_integral(table, padded, starts - starts.min(), stencils, weights, np.empty(len(table)), share)
         return table + self._one + np.log(share)
+
+    @lru_cache(maxsize=4)  # noqa: B019 - it is a hundred times as large as a table, and idle once they are made
+    def _integral(self) -> _Integral:
+        life, dormancy = self._life, self._dormancy
+        odds, widths = _nodes(
+            max(self._last_age(), 0.0) + 2, _ODDS_STEP / max(1.0, life.steepness), min(1.0, life.shape)
+        )
+        log_before, log_after = -np.logaddexp(0, -odds), -np.logaddexp(0, odds)
+        # y = t (d + (1 - d) / (1 + exp(-odds)))
+        with np.errstate(divide="ignore"):
+            log_y = np.logaddexp(np.log(dormancy), np.log1p(-dormancy) + log_before)
+            dead_already = np.exp(self._log_failure(self._ages + np.log(dormancy)) - self._one)
+        ages = self._ages + log_y[:, None]
+        weights = life.log_density(ages) + (log_before + log_after - log_y + np.log(widths))[:, None]
+        weights += self._shared * np.exp(life.log_hazard(ages)) if self._shared else 0.0
+        weights = np.exp(weights - weights.max(axis=0))
+        weights *= (1 - dead_already) / weights.sum(axis=0)
+        return _Integral(*_stencil(log_after / self._step), weights, dead_already)
 
     def _log_failure(self, age: Floats) -> Floats:
         log_hazard = math.log1p(-self._shared) + self._life.log_hazard(age)
@@ -84,9 +98,24 @@ class Succession:
         return longest if self._shared > 0.5 else longest + math.log(self._spares + 1)
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=20_000)  # every part of a system may have a shape of its own
 def succession(law: type[Life], shape: float, shared: float, dormancy: float, spares: int) -> Succession:
     return Succession(law(shape), shared, dormancy, spares)  # type: ignore[call-arg]
+
+
+@kernel
+def _add_integral(
+    table: Floats, padded: Floats, starts: Ints, stencils: Floats, weights: Floats, fall: Floats, share: Floats
+) -> None:
+    for node in range(len(starts)):
+        for age in range(len(table)):
+            fall[age] = -table[age]
+        for point in range(_ORDER):
+            factor, earlier = stencils[node, point], padded[starts[node] + point :]
+            for age in range(len(table)):
+                fall[age] += factor * earlier[age]
+        for age in range(len(table)):
+            share[age] += weights[node, age] * exp(fall[age])
 
 
 def _nodes(core: float, step: float, power: float) -> tuple[Floats, Floats]:
@@ -98,7 +127,8 @@ def _nodes(core: float, step: float, power: float) -> tuple[Floats, Floats]:
 
 def _stencil(places: Floats) -> tuple[Ints, Floats]:
     """For places on a grid of whole numbers: the first of the points about each, and Lagrange's weights of those."""
-    starts, points = np.floor(places).astype(np.int64) - (_ORDER // 2 - 1), np.arange(_ORDER)
-    others = ~np.eye(_ORDER, dtype=bool)
-    gaps = np.where(others, (places - starts)[:, None, None] - points, 1.0)
-    return starts, gaps.prod(axis=2) / np.where(others, points[:, None] - points, 1.0).prod(axis=1)
+    starts = np.floor(places).astype(np.int64) - (_ORDER // 2 - 1)
+    gaps, products = (places - starts)[:, None] - _POINTS, np.ones((len(places), _ORDER))
+    products[:, 1:] = gaps[:, :-1].cumprod(axis=1)
+    products[:, :-1] *= gaps[:, :0:-1].cumprod(axis=1)[:, ::-1]
+    return starts, products / _DIVISORS

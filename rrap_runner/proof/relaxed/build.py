@@ -18,6 +18,7 @@ _FLOOR_SHARE = 0.2  # of the least cost that matters, shared by all subsystems: 
 _SPAN, _CORNERS = 8, 4  # a typical polyline has this / cell cells, and this / sqrt(cell) corners
 _MOST_FLOATS, _POOL_LINES = 30_000_000, 40
 _COARSEST_CELL = 0.5
+_PASSES, _POINT_FEATURES = 10, 7  # over all points, to answer one question; and a point's work, beside its failures
 
 
 def is_for_sale(problem: Problem) -> bool:
@@ -94,6 +95,13 @@ def _in_series_with(block: Block, idle: list[int]) -> Module:
     if block.in_series():
         return series([*block.children, *idle])
     return block._replace(children=(_in_series_with(block.children[0], idle), *block.children[1:]))
+
+
+def answerable_cell(task: Task, work: float) -> float:
+    """The finest whose polylines have so few corners that this work can answer a question."""
+    tables = task.tables
+    curves, features = int(np.diff(tables.first)[tables.searched].sum()), _POINT_FEATURES + 3 * len(_scenarios(tables))
+    return (_PASSES * features * _CORNERS * curves / work) ** 2
 
 
 def affordable_cell(task: Task, work: float) -> float:

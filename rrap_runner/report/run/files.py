@@ -8,7 +8,7 @@ from rrap_runner.report.csv_files import csv_bytes, rows_csv
 from rrap_runner.report.outline import Json, measure_in, plant_columns_in
 from rrap_runner.report.run.result import Result
 from rrap_runner.report.words import FIGURES
-from rrap_runner.solvers.result import Checkpoint
+from rrap_runner.solvers.result import Checkpoint, Solution
 
 
 def metrics(summary: Json) -> dict[str, float]:
@@ -35,10 +35,13 @@ def metrics(summary: Json) -> dict[str, float]:
     return {measure_in(system).words(key): float(value) for key, value in figures.items() if value is not None}
 
 
+def front_files(front: Solution) -> dict[str, bytes]:
+    return {"front.csv": csv_bytes(front.columns())}
+
+
 def data_files(result: Result) -> dict[str, bytes]:
     history, keyed = result.front.history, result.front.problem.system.measure.keyed
     files = {
-        "front.csv": csv_bytes(result.front.columns()),
         "convergence.csv": csv_bytes({key: [getattr(step, key) for step in history] for key in Checkpoint._fields}),
     }
     if result.given is not None:

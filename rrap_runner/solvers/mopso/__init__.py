@@ -57,6 +57,7 @@ class Mopso(Solver):
 
     def search(self, task: Task, seed: int) -> Generator[Step, None, None]:
         assert self.evaluations
+        task = task.with_limits_only()
         tables, particles = task.tables, min(self.particles, self.evaluations)
         budget = self.evaluations // particles * particles
         space = new_space(task, budget, self.inertia, self.c1, self.c2)

@@ -1,0 +1,54 @@
+"""Plain data as YAML that yaml_file.py reads back unchanged.
+
+It goes straight to the emitter's events, as PyYAML's own dump takes seconds for a long catalogue.
+"""
+
+import io
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import Any
+
+import yaml
+
+from rrap_runner.config.files.yaml_file import typed_scalar
+
+_EMITTER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
+_RULES: Any = yaml.SafeDumper(io.StringIO())
+_MAPPING = yaml.MappingStartEvent(None, None, implicit=True, flow_style=False), yaml.MappingEndEvent()
+_LISTS = [yaml.SequenceStartEvent(None, None, implicit=True, flow_style=flat) for flat in (False, True)]
+
+
+def to_yaml(tree: object) -> str:
+    events = [yaml.StreamStartEvent(), yaml.DocumentStartEvent(), *_events(tree)]
+    events += [yaml.DocumentEndEvent(), yaml.StreamEndEvent()]
+    return str(yaml.emit(events, Dumper=_EMITTER, allow_unicode=True, width=110))
+
+
+def _events(value: Any) -> Iterator[yaml.Event]:
+    if isinstance(value, dict):
+        yield _MAPPING[0]
+        for key, entry in value.items():
+            yield _scalar(key)
+            yield from _events(entry)
+        yield _MAPPING[1]
+    elif isinstance(value, list | tuple):
+        yield _LISTS[not any(isinstance(item, dict | list | tuple) for item in value)]
+        for item in value:
+            yield from _events(item)
+        yield yaml.SequenceEndEvent()
+    else:
+        yield _float(value) if isinstance(value, float) else _scalar(value)
+
+
+def _float(value: float) -> yaml.Event:
+    return yaml.ScalarEvent(None, None, (True, False), _RULES.represent_float(float(value)).value)
+
+
+@lru_cache(maxsize=10_000, typed=True)
+def _scalar(value: Any) -> yaml.Event:
+    """Text is quoted wherever we, or any other reader of YAML, would take it for something else."""
+    if not isinstance(value, str):
+        return yaml.ScalarEvent(None, None, (True, False), _RULES.represent_data(value).value)
+    plain = typed_scalar(value) == value and value.isprintable()
+    is_text = _RULES.resolve(yaml.ScalarNode, value, (True, False)) == _RULES.DEFAULT_SCALAR_TAG
+    return yaml.ScalarEvent(None, None, (is_text, True), str(value), style=None if plain else '"')

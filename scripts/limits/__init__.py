@@ -1,0 +1,1 @@
+"""Every limit of docs/limits.md, run for real: python -m scripts.limits"""
