@@ -14,9 +14,11 @@ from rrap_runner.config.sources.tree import MAX_FILES
 from rrap_runner.config.values import limits
 from rrap_runner.model.compiled.banks.delivery import MAX_TOTALS
 from rrap_runner.model.compiled.options import MAX_MIXES, MAX_OPTIONS
+from rrap_runner.model.expectation.kinks import MAX_KINKS
 from rrap_runner.model.life.protocol import MAX_SHAPE
 from rrap_runner.model.redundancy.protocol import MAX_SPARES
-from rrap_runner.model.structure.diagram import MAX_NODES
+from rrap_runner.model.structure.diagram import MAX_NODES, MAX_STEPS
+from rrap_runner.proof.whole_front import MAX_WORK
 from rrap_runner.solvers.effort import MAX_ARCHIVE, MAX_EVALUATIONS, MAX_PARTICLES
 from scripts.limits.makers import (
     HEADER,
@@ -48,6 +50,13 @@ def _file_bytes(folder: Path, size: int) -> Words:
     """As many parts as there may be, each with a long remark."""
     rows = part_rows(size // 50_000, 100)
     return table(folder, [[*HEADER, "notes"], *([*row, "a remark " * 52] for row in rows)])
+
+
+def _saved_bytes(folder: Path, size: int) -> Words:
+    """As many cells of designs as there may be, each of which config.yaml lists under the longest name."""
+    rng, subsystems = random.Random(0), {f"{name:x>200}": each for name, each in listed(199, 1).items()}
+    rows = [[rng.randint(1, 5) for _ in subsystems] for _ in range(size // 50_000)]
+    return system(folder, subsystems) + table(folder, [[f"n_{name}" for name in subsystems], *rows], "designs")
 
 
 def _unpacked_bytes(folder: Path, size: int) -> Words:
@@ -192,6 +201,33 @@ def _nodes(folder: Path, nodes: int) -> Words:
     return system(folder, subsystems, structure={"blocks": {"at_least": needed, "of": [*subsystems]}})
 
 
+def _steps(folder: Path, steps: int) -> Words:
+    """Paths at random, for which no order is good. Each subsystem more takes about half as many steps again."""
+    rng, count = random.Random(0), round(31 + math.log(steps / MAX_STEPS, 1.5))
+    subsystems = searched(count, count={"max": 3})
+    paths = [rng.sample([*subsystems], 4) for _ in range(10 * count // 3)]
+    return system(folder, subsystems, structure={"paths": paths})
+
+
+def _kinks(folder: Path, kinks: int) -> Words:
+    """In each subsystem, the make that is likely to be better may also be worse."""
+
+    def make(name: str, low: float, likely: float, high: float) -> Data:
+        return {"name": name, "price": 100 * likely, "reliability": {"low": low, "likely": likely, "high": high}}
+
+    keys = {"mixing": True, "common_cause": {"beta": 0.05, "diverse": 0.01}, "count": {"max": 4}}
+    pairs = [[make("a", 0.89, 0.9, 0.91), make("b", 0.8 + i / 500, 0.92, 0.95)] for i in range(kinks)]
+    subsystems = {f"s{i}": {"parts": pair, **keys} for i, pair in enumerate(pairs)}
+    return [*system(folder, subsystems), "fuzzy.expectation=integral"]
+
+
+def _exact_work(folder: Path, work: int) -> Words:
+    """By trial, the work grows as the power 4.4 of the subsystems."""
+    count = round(36 * (work / MAX_WORK) ** (1 / 4.4))
+    subsystems = listed(count, 4, "vw", mixing=True, count={"max": 5})
+    return [*system(folder, subsystems, resources=dict.fromkeys("vw", 31 * count)), "solver=exact"]
+
+
 def _mixes(folder: Path, mixes: int) -> Words:
     """Under a common cause, none is dropped."""
     units = max(n for n in range(99) if math.comb(n + 6, 6) <= mixes)
@@ -218,6 +254,7 @@ def _fuzzy(folder: Path, count: int) -> Words:
 
 CASES = {
     "file bytes": Case(limits.MAX_FILE_BYTES, _file_bytes),
+    "saved bytes": Case(limits.MAX_SAVED_BYTES, _saved_bytes),
     "unpacked bytes": Case(limits.MAX_UNPACKED_BYTES, _unpacked_bytes),
     "nesting": Case(limits.MAX_NESTING, _nesting),
     "YAML values": Case(limits.MAX_YAML_VALUES, _yaml_values),
@@ -255,9 +292,12 @@ CASES = {
     "years": Case(limits.MAX_YEARS, _years),
     "number": Case(int(limits.MAX_NUMBER), _number),
     "nodes": Case(MAX_NODES, _nodes),
+    "steps": Case(MAX_STEPS, _steps),
+    "kinks": Case(MAX_KINKS, _kinks),
     "choices": Case(MAX_OPTIONS, lambda folder, n: system(folder, listed(n // 10_000, 10, count={"max": 1000}))),
     "sums": Case(MAX_TOTALS, _sums),
     "mixes": Case(MAX_MIXES, _mixes),
+    "exact work": Case(MAX_WORK, _exact_work),
     "archive": Case(MAX_ARCHIVE, lambda _, n: [f"solver.archive={n}"]),
     "particles": Case(MAX_PARTICLES, lambda _, n: ["system=twenty_unit", f"solver.particles={n}"]),
     "seed": Case(MAX_SEED, lambda _, n: [f"seed={n}"]),

@@ -1,7 +1,10 @@
 import pytest
 import yaml
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
-from rrap_runner.config.files.yaml_file import read_yaml
+from rrap_runner.config.files.yaml_file import read_written, read_yaml
+from rrap_runner.config.files.yaml_writer import to_yaml
 from tests.config.user_files import assert_refused, save
 
 
@@ -74,3 +77,17 @@ def test_markers_around_the_document_do_no_harm(read):
 )
 def test_refusals(read, text, words):
     assert_refused(["f.yaml", *words], read, text)
+
+
+LOOKALIKES = ["no", "010", "1e5", "0,93", "1:30", "2024-01-02", "~", "", " a", "a: b", "#", "<<", "\xa0", "x" * 300]
+TEXTS = st.sampled_from(LOOKALIKES) | st.text(max_size=8)
+SCALARS = st.none() | st.booleans() | st.integers(-(10**18), 10**18) | st.floats(allow_nan=False) | TEXTS
+TREES = st.recursive(SCALARS, lambda each: st.lists(each, max_size=4) | st.dictionaries(TEXTS, each, max_size=4))
+
+
+@settings(derandomize=True, max_examples=300, deadline=None)
+@given(TREES)
+def test_what_we_write_is_read_back_by_us_and_by_pyyaml(tmp_path_factory, tree):
+    path = tmp_path_factory.getbasetemp() / "written.yaml"
+    path.write_bytes(to_yaml({"tree": tree}).encode())
+    assert read_written(path) == yaml.safe_load(path.read_bytes()) == {"tree": tree}

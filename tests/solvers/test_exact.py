@@ -58,7 +58,9 @@ def test_multi_state_costs(name):
 
 
 @pytest.mark.parametrize("seed", range(150))
-def test_random_systems_match_brute_force(seed):
+def test_random_systems_match_brute_force(seed, monkeypatch):
+    if seed % 2:
+        monkeypatch.setattr(options, "_SHELF", 8)  # as a long catalogue is listed: in pieces
     rng = random.Random(seed)
     problem = systems.random_problem(rng, catalogue_only=True)
     while math.prod(len(naive.catalogue_choices(each)) for each in problem.system.subsystems) > 500:
@@ -86,6 +88,19 @@ def test_dropping_beaten_mixes_early_loses_none_that_matters(monkeypatch):
     monkeypatch.setattr(options, "MAX_MIXES", 20)
     with pytest.raises(InputError, match="too many useful mixes"):
         exact(system)
+
+
+@pytest.mark.parametrize("factors", [(1, 1), (1, 0.5), (1, 1.5)], ids=["no discount", "cheaper", "dearer"])
+@pytest.mark.parametrize("seed", range(5))
+def test_a_beaten_part_is_left_out_of_mixes_only_if_that_loses_nothing(seed, factors):
+    rng = random.Random(seed)
+    parts = [systems.part(f"p{j}", rng.uniform(0.6, 0.9), rng.uniform(9, 12), rng.randint(1, 3)) for j in range(6)]
+    system = systems.series(
+        [Subsystem("a", parts=tuple(parts), max_count=4, mixing=True)], resources=(Resource("w", 8),)
+    )
+    front = exact(system, discount=Discount((1,), factors))
+    found = np.column_stack([front.designs.cost, front.designs.unreliability])
+    assert found == pytest.approx(np.array(naive.front(front.problem)), rel=1e-9)
 
 
 def too_many_states():

@@ -21,7 +21,8 @@ _BUILT_IN = dict.fromkeys(("lt", "gt", "amp", "apos", "quot"), 1)
 class Node(Element):
     """Its tag and its attributes are without their namespace."""
 
-    line = 0
+    __slots__ = ("line",)  # a dict for each would double the memory
+    line: int
 
 
 def read_xml(path: Path) -> Node:

@@ -10,26 +10,46 @@ import yaml
 
 from rrap_runner.config.files.decoding import decode, read_bytes
 from rrap_runner.config.values.fields import NULLS
-from rrap_runner.config.values.limits import MAX_FILE_BYTES, MAX_NESTING, MAX_YAML_VALUES
+from rrap_runner.config.values.limits import MAX_NESTING, MAX_SAVED_BYTES, MAX_YAML_VALUES
 from rrap_runner.config.values.messages import shown, unknown
 from rrap_runner.config.values.numerals import lossless, read_numeral
 from rrap_runner.errors import InputError
 
 _PARSER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _REMEMBERED = 10_000  # words, as most come again and again
+_DEEPEST_WRITTEN = 2 * MAX_NESTING  # as the deepest system stands below levels of our own
 _TOO_DEEP = f"nesting is deeper than the limit of {MAX_NESTING} levels. Flatten it."
 _PLAIN_TAGS = {f"tag:yaml.org,2002:{tag}" for tag in ("str", "int", "float", "bool", "null", "seq", "map")}
 
 
-def read_yaml(path: str | Path, *, as_text: bool = False, most_bytes: int = MAX_FILE_BYTES) -> Any:
+def read_yaml(path: str | Path, *, as_text: bool = False) -> Any:
     """The file's one document. Keys are always text; with `as_text`, so is every value that is not empty."""
-    source = str(path)
-    text = decode(read_bytes(Path(path), most_bytes), source)
+    text = decode(read_bytes(Path(path)), str(path))
     text = re.sub("[\xa0\u2007\u202f]", " ", text)  # text pasted from a web page is indented with these
-    # A file that may be larger may hold as many values as it has room for, and still no more by its aliases.
-    most_values = max(MAX_YAML_VALUES, len(text) if most_bytes > MAX_FILE_BYTES else 0)
+    return _document(text, str(path), _Rules(_as_text if as_text else typed_scalar, MAX_YAML_VALUES, MAX_NESTING))
+
+
+def read_written(path: Path) -> Any:
+    """A file that we wrote. It spells out what any accepted input said in brief, and only aliases could make more."""
+    text = decode(read_bytes(path, MAX_SAVED_BYTES), str(path))
+    rules = _Rules(typed_scalar, max(MAX_YAML_VALUES, len(text)), _DEEPEST_WRITTEN, merges_in_quotes=False)
+    return _document(text, str(path), rules)
+
+
+class _Rules(NamedTuple):
+    scalar: Callable[[str], object]
+    most_values: int
+    deepest: int
+    merges_in_quotes: bool = True  # `'<<'`, as a script's dump writes it
+
+
+def _as_text(word: str) -> str | None:
+    return word or None
+
+
+def _document(text: str, source: str, rules: _Rules) -> Any:
     try:
-        return _Reader(text, source, (lambda word: word or None) if as_text else typed_scalar, most_values).document()
+        return _Reader(text, source, rules).document()
     except yaml.MarkedYAMLError as error:
         raise _syntax_error(error, text, source) from None
     except (yaml.YAMLError, UnicodeError):
@@ -75,11 +95,11 @@ class _Anchored(NamedTuple):
 
 
 class _Reader:
-    def __init__(self, text: str, source: str, scalar: Callable[[str], object], most_values: int) -> None:
+    def __init__(self, text: str, source: str, rules: _Rules) -> None:
         self.events: Iterator[Any] = yaml.parse(text, Loader=_PARSER)
         self.source = source
-        self.scalar = lru_cache(_REMEMBERED)(scalar)
-        self.most_values = most_values
+        self.scalar = lru_cache(_REMEMBERED)(rules.scalar)
+        self.rules = rules
         self.anchors: dict[str, _Anchored] = {}
         self.size = 0  # values so far, with aliases written out
         self.deepest = 0  # within the value being read
@@ -100,12 +120,12 @@ class _Reader:
     def grow(self, event: Any, size: int, depth: int) -> None:
         self.size += size
         self.deepest = max(self.deepest, depth)
-        if depth > MAX_NESTING:
+        if depth > self.rules.deepest:
             raise self.refusal(event, _TOO_DEEP)
-        if self.size > self.most_values:
+        if self.size > self.rules.most_values:
             raise self.refusal(
                 event,
-                f"with its aliases written out, the file holds more than the limit of {self.most_values:,} "
+                f"with its aliases written out, the file holds more than the limit of {self.rules.most_values:,} "
                 "values. Use fewer nested aliases, or move the parts to a table.",
             )
 
@@ -144,7 +164,7 @@ class _Reader:
         event: Any
         entries: dict[str, Any] = {}
         lines: dict[str, int] = {}
-        last_key, last = "", None
+        last_key, last, merges = "", None, False
         while not isinstance(event := next(self.events), yaml.MappingEndEvent):
             key, entry = self.key(event), next(self.events)
             if _continues_number(last, event, entry):
@@ -155,7 +175,8 @@ class _Reader:
                 raise self.refusal(event, problem)
             entries[key], lines[key] = self.value(entry, depth), event.start_mark.line + 1
             last_key, last = key, entry
-        return self.merged(entries, event) if "<<" in entries else entries
+            merges |= key == "<<" and (self.rules.merges_in_quotes or not getattr(event, "style", ""))
+        return self.merged(entries, event) if merges else entries
 
     def key(self, event: Any) -> str:
         if isinstance(event, yaml.ScalarEvent):

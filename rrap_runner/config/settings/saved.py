@@ -2,11 +2,10 @@
 
 from pathlib import Path
 
-from rrap_runner.config.files.yaml_file import read_yaml
+from rrap_runner.config.files.yaml_file import read_written
 from rrap_runner.config.files.yaml_writer import to_yaml
 from rrap_runner.config.system.designs import DesignsFile
 from rrap_runner.config.values.dotted_keys import Tree
-from rrap_runner.config.values.limits import MAX_SAVED_BYTES
 from rrap_runner.config.values.messages import refusal
 from rrap_runner.model.columns import NAME, design_cells
 from rrap_runner.model.system import System
@@ -23,7 +22,7 @@ def config_bytes(config: Tree) -> bytes:
 def read_saved(path: Path) -> Tree:
     """A run's settings, from its config.yaml or its folder. Where it was tracked is no part of them."""
     path = path / "config.yaml" if path.is_dir() else path
-    saved = read_yaml(path, most_bytes=MAX_SAVED_BYTES)
+    saved = read_written(path)
     if not (isinstance(saved, dict) and isinstance(saved.get("system"), dict) and "format" in saved):
         raise refusal(str(path), "", "this is not the config.yaml of a run. For a system, write system=<file>.")
     if saved["format"] not in range(FORMAT + 1):
