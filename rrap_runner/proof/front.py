@@ -78,6 +78,8 @@ class FrontProver:
                 proved = sum(each <= self._effort.gap for each in widths)
                 progress(proved, len(widths), f"designs proved{so_far(max(widths))}")
 
+        if progress:
+            progress(0, 0, "Preparing the proof")
         if not (stop and stop()):
             warm_up()
         start = time.perf_counter()

@@ -12,6 +12,7 @@ from rrap_runner.model.problem import Problem, Task, tiny_problem
 from rrap_runner.model.structure.diagram import TooLargeError
 from rrap_runner.proof.branching import Brancher, Search
 from rrap_runner.proof.effort import Effort, Working, work_through
+from rrap_runner.proof.hazard import LEAST_PROVED
 from rrap_runner.proof.pursuit import Pursuit
 from rrap_runner.proof.question import Least, Question
 from rrap_runner.proof.realising import realised
@@ -80,7 +81,10 @@ class Inquiry:
 
     def limit(self, questions: Sequence[Question]) -> Limit:
         """What has kept the open ones from closing."""
-        if not all(each.exhausted or self.is_closed(each) for each in questions):
+        open_ = [each for each in questions if not self.is_closed(each)]
+        if open_ and all(each.cap < LEAST_PROVED for each in open_):
+            return "precision"
+        if not all(each.exhausted for each in open_):
             return "size" if self._effort.persists else "work"
         return "relaxation" if not self._for_sale else "precision" if self._effort.persists else "work"
 

@@ -12,7 +12,7 @@ _WHY_LOOSE = {
     "work": "To go on, add proof=full.",
     "stopped": "The proof was stopped early.",
     "relaxation": "It has to allow for every spread and mix, also those that no search lists.",
-    "precision": "It has reached its finest grid.",
+    "precision": "It can tell no finer differences.",
     "size": "The system is too large for it.",
 }
 

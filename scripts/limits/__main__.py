@@ -27,8 +27,9 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         home, failed = arguments.keep or Path(scratch), False
         for _ in range(2):  # the first may compile
-            empty = measure(Path(scratch), ["proof.gap=0.03"], 600)
-        print(f"An empty job takes {empty.seconds:.1f} s and {empty.megabytes:.0f} MB.\n")
+            # Peaks do not add up: a job's own is over before it draws, and at a tenth it may hide below drawing's.
+            empty = measure(Path(scratch), ["proof.gap=0.03", "plots=false"], 600)
+        print(f"An empty job without plots takes {empty.seconds:.1f} s and {empty.megabytes:.0f} MB.\n")
         print("| Case | Limit | At a tenth | At the limit | Faults |\n|---|---|---|---|---|")
         for name in arguments.cases or CASES:
             case, faults = CASES[name], list[str]()

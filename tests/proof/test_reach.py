@@ -75,6 +75,12 @@ def test_a_proof_repeats():
     assert first.equals(second)
 
 
+def test_more_work_is_not_advised_for_rows_that_no_proof_tells_apart(tmp_path):
+    (tmp_path / "pumps.csv").write_text("subsystem,part,reliability,price,max_count\npump,P,0.8,45,1000")
+    proof = solve(load(tmp_path / "pumps.csv")).proof
+    assert proof.gap > 0.01 and proof.limit == "precision"
+
+
 def test_a_stopped_proof_keeps_the_bounds_so_far():
     problem, told, calls = systems.paper_problem("bridge", 0.05), [], itertools.count()
     front = driver.solve(
