@@ -53,7 +53,7 @@ class Inquiry:
         self._for_sale, self._too_large = is_for_sale(problem), False
         by_size = _PER_OPTION * len(task.tables.price) + _PER_SUBSYSTEM * len(task.anchor)
         by_corners = max(1.0, len(task.tables.counted_corners()) / _USUAL_CORNERS)
-        self._allowed = self._left = by_corners * min(_QUICK_WORK + by_size, _MOST_QUICK_WORK)
+        self._allowed = self._left = min(by_corners * (_QUICK_WORK + by_size), _MOST_QUICK_WORK)
         # A wider gap for all questions is of more use than a narrow one for some, and none for the rest.
         within_reach = 0.0 if effort.persists else answerable_cell(task, self._left / min(questions, _MOST_SHARES))
         self._gap = min(max(effort.gap, _CELLS_PER_GAP * within_reach), _WIDEST_GAP)

@@ -26,10 +26,8 @@ def main() -> None:
     isolate()
     with tempfile.TemporaryDirectory() as scratch:
         home, failed = arguments.keep or Path(scratch), False
-        for _ in range(2):  # the first may compile
-            # Peaks do not add up: a job's own is over before it draws, and at a tenth it may hide below drawing's.
-            empty = measure(Path(scratch), ["proof.gap=0.03", "plots=false"], 600)
-        print(f"An empty job without plots takes {empty.seconds:.1f} s and {empty.megabytes:.0f} MB.\n")
+        empty = _empty_job(Path(scratch))
+        print(f"Every job takes {empty.seconds:.1f} s, and holds {empty.megabytes:.0f} MB from its start.\n")
         print("| Case | Limit | At a tenth | At the limit | Faults |\n|---|---|---|---|---|")
         for name in arguments.cases or CASES:
             case, faults = CASES[name], list[str]()
@@ -40,6 +38,13 @@ def main() -> None:
             print(f"| {name} | {case.limit:,} | {' | '.join(cells)} | {'; '.join(faults)} |", flush=True)
             failed |= bool(faults)
     sys.exit(failed)
+
+
+def _empty_job(folder: Path) -> Measured:
+    """Times add up, but peaks do not: a reader's is over before the solver is loaded, which hides a small one."""
+    for _ in range(2):  # the first may compile
+        whole = measure(folder, ["proof.gap=0.03"], 600)
+    return whole._replace(megabytes=measure(folder, ["--cfg", "job"], _SECONDS).megabytes)
 
 
 def _run(case: Case, size: int, folder: Path, faults: list[str]) -> Measured:

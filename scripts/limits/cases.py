@@ -20,6 +20,7 @@ from rrap_runner.model.redundancy.protocol import MAX_SPARES
 from rrap_runner.model.structure.diagram import MAX_NODES, MAX_STEPS
 from rrap_runner.proof.whole_front import MAX_WORK
 from rrap_runner.solvers.effort import MAX_ARCHIVE, MAX_EVALUATIONS, MAX_PARTICLES
+from scripts.harness import rrap
 from scripts.limits.makers import (
     HEADER,
     Data,
@@ -39,6 +40,8 @@ from scripts.limits.makers import (
     workbook,
 )
 
+_INTEGRAL = "fuzzy.expectation=integral"
+
 
 class Case(NamedTuple):
     limit: int
@@ -53,10 +56,11 @@ def _file_bytes(folder: Path, size: int) -> Words:
 
 
 def _saved_bytes(folder: Path, size: int) -> Words:
-    """As many cells of designs as there may be, each of which config.yaml lists under the longest name."""
-    rng, subsystems = random.Random(0), {f"{name:x>200}": each for name, each in listed(199, 1).items()}
-    rows = [[rng.randint(1, 5) for _ in subsystems] for _ in range(size // 50_000)]
-    return system(folder, subsystems) + table(folder, [[f"n_{name}" for name in subsystems], *rows], "designs")
+    """A comment fills it, as no input gives so much. `_design_cells` gives the most."""
+    rrap(folder, "tracking=none", "plots=false", "hydra.run.dir=first")
+    with (folder / "first/config.yaml").open("ab") as saved:
+        saved.write(b"#" * (size - saved.tell()))
+    return ["--repeat", "first"]
 
 
 def _unpacked_bytes(folder: Path, size: int) -> Words:
@@ -127,6 +131,13 @@ def _designs(folder: Path, designs: int) -> Words:
     header = [f"{kind}_{name}" for name in subsystems for kind in "nr"]
     rows = [[each for _ in subsystems for each in (rng.randint(1, 5), rng.uniform(0.6, 0.95))] for _ in range(designs)]
     return system(folder, subsystems) + table(folder, [header, *rows], "designs")
+
+
+def _design_cells(folder: Path, cells: int) -> Words:
+    """config.yaml lists each under its column's name, and these are the longest that it spells out every time."""
+    rng, subsystems = random.Random(0), {f"{name:x>59}": each for name, each in listed(199, 1).items()}
+    rows = [[rng.randint(1, 5) for _ in subsystems] for _ in range(cells // 200)]
+    return system(folder, subsystems) + table(folder, [[f"n_{name}" for name in subsystems], *rows], "designs")
 
 
 def _resources(folder: Path, count: int) -> Words:
@@ -210,15 +221,16 @@ def _steps(folder: Path, steps: int) -> Words:
 
 
 def _kinks(folder: Path, kinks: int) -> Words:
-    """In each subsystem, the make that is likely to be better may also be worse."""
+    """In so many subsystems, the make that is likely to be better may also be worse."""
 
     def make(name: str, low: float, likely: float, high: float) -> Data:
         return {"name": name, "price": 100 * likely, "reliability": {"low": low, "likely": likely, "high": high}}
 
     keys = {"mixing": True, "common_cause": {"beta": 0.05, "diverse": 0.01}, "count": {"max": 4}}
-    pairs = [[make("a", 0.89, 0.9, 0.91), make("b", 0.8 + i / 500, 0.92, 0.95)] for i in range(kinks)]
+    lows = [0.8 + i / 500 for i in range(kinks)] + [0.9] * (MAX_KINKS - kinks)
+    pairs = [[make("a", 0.89, 0.9, 0.91), make("b", low, 0.92, 0.95)] for low in lows]
     subsystems = {f"s{i}": {"parts": pair, **keys} for i, pair in enumerate(pairs)}
-    return [*system(folder, subsystems), "fuzzy.expectation=integral"]
+    return [*system(folder, subsystems), _INTEGRAL]
 
 
 def _exact_work(folder: Path, work: int) -> Words:
@@ -267,9 +279,11 @@ CASES = {
     "cells": Case(limits.MAX_CELLS, lambda folder, n: _columns(folder, 1000, n // 1000)),
     "header row": Case(HEADER_WITHIN, _header_row),
     "designs": Case(limits.MAX_DESIGNS, _designs),
+    "cells of designs": Case(limits.MAX_CELLS, _design_cells),
     "subsystems, searched": Case(limits.MAX_SUBSYSTEMS, lambda folder, n: system(folder, searched(n))),
     "subsystems, listed": Case(limits.MAX_SUBSYSTEMS, lambda folder, n: system(folder, listed(n))),
     "subsystems, fuzzy": Case(limits.MAX_SUBSYSTEMS, _fuzzy),
+    "subsystems, integral": Case(limits.MAX_SUBSYSTEMS, lambda folder, n: [*_fuzzy(folder, n), _INTEGRAL]),
     "subsystems, Weibull": Case(limits.MAX_SUBSYSTEMS, _worn),
     "gates": Case(limits.MAX_GATES, _gates),
     "units, searched": Case(limits.MAX_UNITS, lambda folder, n: system(folder, searched(5, count={"max": n}))),

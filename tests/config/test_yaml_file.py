@@ -91,3 +91,11 @@ def test_what_we_write_is_read_back_by_us_and_by_pyyaml(tmp_path_factory, tree):
     path = tmp_path_factory.getbasetemp() / "written.yaml"
     path.write_bytes(to_yaml({"tree": tree}).encode())
     assert read_written(path) == yaml.safe_load(path.read_bytes()) == {"tree": tree}
+
+
+def test_a_long_name_in_every_row_is_written_once(tmp_path):
+    rows = [{f"n_{'泵' * 200}": count, "part": "p" * 200} for count in range(1000)]
+    path = tmp_path / "rows.yaml"
+    path.write_bytes(to_yaml(rows).encode())
+    assert path.stat().st_size < 40 * len(rows)
+    assert read_written(path) == yaml.safe_load(path.read_bytes()) == rows

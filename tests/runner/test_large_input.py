@@ -63,7 +63,7 @@ def test_ctrl_c_keeps_a_front_of_the_most_subsystems(tmp_path):
     assert json.loads((tmp_path / "run/run.json").read_text())["status"] == "killed"
 
 
-@pytest.mark.parametrize("case", ["unpacked bytes", "saved bytes"])
+@pytest.mark.parametrize("case", ["unpacked bytes", "cells of designs"])
 def test_slow_reading_shows_progress_and_can_be_stopped(tmp_path, case):
     words = CASES[case].make(tmp_path, CASES[case].limit)
     interrupted(tmp_path, words, lambda command: " ... " in command.stdout.readline())

@@ -4,6 +4,7 @@ It goes straight to the emitter's events, as PyYAML's own dump takes seconds for
 """
 
 import io
+from collections import Counter
 from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any
@@ -14,14 +15,31 @@ from rrap_runner.config.files.yaml_file import typed_scalar
 
 _EMITTER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 _RULES: Any = yaml.SafeDumper(io.StringIO())
+_LONG = 64  # bytes of text
 _MAPPING = yaml.MappingStartEvent(None, None, implicit=True, flow_style=False), yaml.MappingEndEvent()
 _LISTS = [yaml.SequenceStartEvent(None, None, implicit=True, flow_style=flat) for flat in (False, True)]
 
 
 def to_yaml(tree: object) -> str:
-    events = [yaml.StreamStartEvent(), yaml.DocumentStartEvent(), *_events(tree)]
+    events = [yaml.StreamStartEvent(), yaml.DocumentStartEvent(), *_with_aliases(list(_events(tree)))]
     events += [yaml.DocumentEndEvent(), yaml.StreamEndEvent()]
     return str(yaml.emit(events, Dumper=_EMITTER, allow_unicode=True, width=110))
+
+
+def _with_aliases(events: list[yaml.Event]) -> Iterator[yaml.Event]:
+    """Long text stands once. Or a name in each of 10,000 designs could make a file too large to read."""
+    uses = Counter(event.value for event in events if type(event) is yaml.ScalarEvent)
+    repeated = {text for text, count in uses.items() if count > 1 and len(text.encode(errors="replace")) > _LONG}
+    aliases: dict[str, yaml.Event] = {}
+    for event in events:
+        if type(event) is not yaml.ScalarEvent or event.value not in repeated:
+            yield event
+        elif event.value in aliases:
+            yield aliases[event.value]
+        else:
+            anchor = f"text{len(aliases) + 1}"
+            aliases[event.value] = yaml.AliasEvent(anchor)
+            yield yaml.ScalarEvent(anchor, None, event.implicit, event.value, style=event.style)
 
 
 def _events(value: Any) -> Iterator[yaml.Event]:

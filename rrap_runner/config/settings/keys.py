@@ -5,6 +5,7 @@ They are made from a job's data, never from our classes, so that rebuilding the 
 
 import hashlib
 import json
+from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
@@ -51,4 +52,18 @@ def renewed(key: str, version: str, folder: Path) -> str:
 
 
 def _digest(data: object) -> str:
-    return hashlib.sha256(json.dumps(data).encode()).hexdigest()
+    digest = hashlib.sha256()
+    for piece in _as_json(data):
+        digest.update(piece.encode())
+    return digest.hexdigest()
+
+
+def _as_json(data: object) -> Iterator[str]:
+    """What `json.dumps` gives, in pieces, as all designs at once could take a gigabyte."""
+    if isinstance(data, list) and data:
+        for at, item in enumerate(data):
+            yield ", " if at else "["
+            yield from _as_json(item)
+        yield "]"
+    else:
+        yield json.dumps(data)
