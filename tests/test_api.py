@@ -26,7 +26,7 @@ def test_the_front_equals_the_command_lines(rrap, tmp_path, words, loading, solv
     problem = load(**loading)
     front = solve(problem, **solving)
     assert isinstance(problem, Problem) and isinstance(front, Front)
-    saved = pd.read_csv(tmp_path / "run/front.csv", float_precision="round_trip")
+    saved = pd.read_csv(tmp_path / "run/front.csv", dtype=str).map(float)  # pandas 2 would lose the last digit
     pd.testing.assert_frame_equal(front.to_dataframe(), saved, check_exact=True, check_dtype=False)
     assert evaluate(problem, tmp_path / "run/front.csv")["cost"].tolist() == saved["cost"].tolist()
 

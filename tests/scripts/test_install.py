@@ -28,7 +28,7 @@ class Index(SimpleHTTPRequestHandler):
 
 @pytest.fixture
 def asked(tmp_path, monkeypatch):
-    """Who has asked the index for what. Only pip's file names it. As the proxy, it also stops what would go astray."""
+    """Who has asked the index for what. Only pip's settings name it. As the proxy, it also stops what would go astray."""
     for name in "tiny", "pip":
         (folder := tmp_path / "index" / name).mkdir(parents=True)
         with zipfile.ZipFile(folder / f"{name}-1-py3-none-any.whl", "w") as wheel:
@@ -44,12 +44,10 @@ def asked(tmp_path, monkeypatch):
         threading.Thread(target=server.serve_forever, daemon=True).start()
         for name in [name for name in os.environ if name.startswith(("PIP_", "UV_")) or "proxy" in name.lower()]:
             monkeypatch.delenv(name)
-        (tmp_path / "pip.conf").write_text(
-            f"[global]\nindex-url = {address}\nextra-index-url =\nfind-links =\nconstraint =\nquiet = 1\n"
-        )
         (tmp_path / "constraints.txt").touch()
         (tmp_path / "bin").mkdir()
-        variables = {"PIP_CONFIG_FILE": tmp_path / "pip.conf", "PATH": tmp_path / "bin", "HTTPS_PROXY": address}
+        variables = {"PIP_INDEX_URL": address, "PIP_QUIET": 1, "PATH": tmp_path / "bin", "HTTPS_PROXY": address}
+        variables["PIP_CONFIG_FILE"] = os.devnull  # so that pip reads none of this machine's files
         for name, value in (variables | {"UV_CACHE_DIR": tmp_path / "cache", "UV_NO_CONFIG": 1}).items():
             monkeypatch.setenv(name, str(value))
         monkeypatch.setattr(install, "ROOT", tmp_path)

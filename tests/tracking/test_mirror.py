@@ -15,7 +15,7 @@ from rrap_runner.runner.tracking import pages, patience, search
 from rrap_runner.runner.tracking.assignment import Assignment
 from rrap_runner.runner.tracking.mirror import Mirror
 from rrap_runner.runner.tracking.owner import owner_tag
-from rrap_runner.runner.tracking.relocation import follow_move
+from rrap_runner.runner.tracking.store.relocation import follow_move
 from scripts.harness import children, client, runs
 
 SWEEP = "multirun/bridge"

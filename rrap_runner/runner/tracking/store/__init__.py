@@ -31,7 +31,7 @@ def open_store(uri: str, on_answer: Callable[[], None], remark: Callable[[str], 
 
     from sqlalchemy import Engine, create_engine, event
 
-    from rrap_runner.runner.tracking import relocation, versions
+    from rrap_runner.runner.tracking.store import relocation, versions
 
     event.listen(Engine, "commit", lambda *_: on_answer())
     if store := sqlite_file(uri):
