@@ -101,6 +101,12 @@ def test_settings_are_contenders_and_a_repeated_search_counts_once(job):
     ]
 
 
+def test_the_settings_of_a_proof_make_contenders(job):
+    jobs = [job("mopso", seed, **{"proof.improve": improve}) for improve in (True, False) for seed in range(3)]
+    summary = rows(comparison_files(jobs, plots=False)["comparison/summary.csv"])
+    assert [row["contender"] for row in summary] == ["mopso proof.improve=true", "mopso proof.improve=false"]
+
+
 def test_designs_outside_the_window_do_not_count(job):
     jobs = [job("within", 0), job("beyond", 0, more=[(1, 0.5), (5000, 1e-9)])]
     assert [row["igd_plus"] for row in rows(comparison_files(jobs, plots=False)["comparison/runs.csv"])] == ["0.0"] * 2

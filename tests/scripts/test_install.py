@@ -28,7 +28,7 @@ class Index(SimpleHTTPRequestHandler):
 
 @pytest.fixture
 def asked(tmp_path, monkeypatch):
-    """Who has asked the index for what. Only pip's settings name it. As the proxy, it also stops what would go astray."""
+    """Who has asked the index for what. Only pip is told of it. As the proxy, it also stops what would go astray."""
     for name in "tiny", "pip":
         (folder := tmp_path / "index" / name).mkdir(parents=True)
         with zipfile.ZipFile(folder / f"{name}-1-py3-none-any.whl", "w") as wheel:

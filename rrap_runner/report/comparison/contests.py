@@ -85,7 +85,8 @@ def _contender(job: Job) -> str:
 
 
 def _is_solver_setting(key: str) -> bool:
-    return key.startswith("solver.") and key != "solver.name"
+    """A proof may improve the front, so its settings count too."""
+    return key.partition(".")[0] == "proof" or (key.startswith("solver.") and key != "solver.name")
 
 
 def _problem(jobs: Sequence[Job]) -> str:
