@@ -11,7 +11,8 @@ from scripts.limits.measure import Measured, measure
 
 _SECONDS, _ORDERED_SECONDS = 120, 30
 _LONGEST_SILENCE = 8.0  # a log gets a line every five seconds
-# What a job takes beyond an empty one may grow tenfold. Below these, that is noise.
+# Of what a job takes beyond an empty one. A linear job gives 10, give or take a third, and a quadratic one 100.
+_MOST_GROWTH = 15
 _NOISE = {"seconds": 2.0, "megabytes": 30.0}
 _INTERRUPTED = 130
 
@@ -65,7 +66,7 @@ def _run(case: Case, size: int, folder: Path, faults: list[str]) -> Measured:
 
 def _outgrows(figure: str, *runs: Measured) -> bool:
     empty, tenth, whole = (float(getattr(each, figure)) for each in runs)
-    return whole - empty > 10 * max(tenth - empty, _NOISE[figure])
+    return whole - empty > _MOST_GROWTH * max(tenth - empty, _NOISE[figure])
 
 
 if __name__ == "__main__":
