@@ -21,7 +21,7 @@ ROOT = Path(__file__).resolve().parents[1]
 PINS = ("--constraint", "constraints.txt")  # from ROOT, as uv splits this path at spaces
 
 # Half of all the source is never imported: the libraries' tests, and what MLflow has for models and for one vendor.
-UNUSED = r"[\\/]site-packages[\\/]((sklearn|skops|databricks)|.*[\\/]tests)[\\/]"
+UNUSED = r"[\\/]site-packages[\\/]((sklearn|skops|databricks[\\/]sdk)|.*[\\/]tests)[\\/]"
 
 # uv reads none of pip's settings, so we pass them on. Addresses go by variable, as they may hold a password.
 VARIABLES = {
