@@ -55,7 +55,8 @@ class Inquiry:
         by_corners = max(1.0, len(task.tables.counted_corners()) / _USUAL_CORNERS)
         self._allowed = self._left = min(by_corners * (_QUICK_WORK + by_size), _MOST_QUICK_WORK)
         # A wider gap for all questions is of more use than a narrow one for some, and none for the rest.
-        within_reach = 0.0 if effort.persists else answerable_cell(task, self._left / min(questions, _MOST_SHARES))
+        widens = self._for_sale and not effort.persists  # a loose relaxation is coarse already
+        within_reach = answerable_cell(task, self._left / min(questions, _MOST_SHARES)) if widens else 0.0
         self._gap = min(max(effort.gap, _CELLS_PER_GAP * within_reach), _WIDEST_GAP)
         self._cell = max(self._gap / _CELLS_PER_GAP, 0.0 if self._for_sale else _COARSE_CELL)
         self._brancher: Brancher | None = None

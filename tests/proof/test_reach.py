@@ -70,6 +70,10 @@ def test_a_proof_leaves_a_search_alone_that_is_the_subject_and_bounds_the_best_d
     assert proved.proof.gap > proved.proof.found_saving > 0.05 and proved.proof.limit is None
 
 
+def test_priced_spreads_leave_a_gap_of_a_few_percent():
+    assert solve(load("bridge", fuzzy="priced")).proof.gap < 0.06
+
+
 def test_a_proof_repeats():
     first, second = (solve(load("bridge"), evaluations=640, proof={"improve": True}).to_dataframe() for _ in range(2))
     assert first.equals(second)
