@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 
 from rrap_runner.config.files.yaml_file import read_written, read_yaml
 from rrap_runner.config.files.yaml_writer import to_yaml
+from rrap_runner.config.settings.saved import config_bytes, read_saved
 from tests.config.user_files import assert_refused, save
 
 
@@ -99,3 +100,12 @@ def test_a_long_name_in_every_row_is_written_once(tmp_path):
     path.write_bytes(to_yaml(rows).encode())
     assert path.stat().st_size < 40 * len(rows)
     assert read_written(path) == yaml.safe_load(path.read_bytes()) == rows
+
+
+def test_the_system_is_written_alike_whatever_the_designs(tmp_path):
+    """Its text gives the digest of the dataset in MLflow."""
+    system = {"subsystems": {"x" * 200: {}}, "structure": ["x" * 200]}
+    configs = [{"designs": designs, "system": system} for designs in (None, [{"part": "x" * 200}] * 2)]
+    assert len({config_bytes(each).partition(b"\nsystem:")[2] for each in configs}) == 1
+    (tmp_path / "config.yaml").write_bytes(written := config_bytes(configs[1]))
+    assert read_saved(tmp_path) == configs[1] and yaml.safe_load(written)["system"] == system

@@ -20,13 +20,14 @@ _MAPPING = yaml.MappingStartEvent(None, None, implicit=True, flow_style=False), 
 _LISTS = [yaml.SequenceStartEvent(None, None, implicit=True, flow_style=flat) for flat in (False, True)]
 
 
-def to_yaml(tree: object) -> str:
-    events = [yaml.StreamStartEvent(), yaml.DocumentStartEvent(), *_with_aliases(list(_events(tree)))]
+def to_yaml(tree: object, anchors: str = "text") -> str:
+    """`anchors` starts the name of each, so that several pieces can make one document."""
+    events = [yaml.StreamStartEvent(), yaml.DocumentStartEvent(), *_with_aliases(list(_events(tree)), anchors)]
     events += [yaml.DocumentEndEvent(), yaml.StreamEndEvent()]
     return str(yaml.emit(events, Dumper=_EMITTER, allow_unicode=True, width=110))
 
 
-def _with_aliases(events: list[yaml.Event]) -> Iterator[yaml.Event]:
+def _with_aliases(events: list[yaml.Event], anchors: str) -> Iterator[yaml.Event]:
     """Long text stands once. Or a name in each of 10,000 designs could make a file too large to read."""
     uses = Counter(event.value for event in events if type(event) is yaml.ScalarEvent)
     repeated = {text for text, count in uses.items() if count > 1 and len(text.encode(errors="replace")) > _LONG}
@@ -37,7 +38,7 @@ def _with_aliases(events: list[yaml.Event]) -> Iterator[yaml.Event]:
         elif event.value in aliases:
             yield aliases[event.value]
         else:
-            anchor = f"text{len(aliases) + 1}"
+            anchor = f"{anchors}{len(aliases) + 1}"
             aliases[event.value] = yaml.AliasEvent(anchor)
             yield yaml.ScalarEvent(anchor, None, event.implicit, event.value, style=event.style)
 

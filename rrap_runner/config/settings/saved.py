@@ -15,8 +15,10 @@ FORMAT = 1
 
 
 def config_bytes(config: Tree) -> bytes:
+    """Each entry stands on its own, as the text of `system` identifies it in MLflow."""
     header = "# To repeat this run: python -m rrap_runner --repeat config.yaml\n"
-    return (header + to_yaml({"format": FORMAT, "version": __version__, **config})).encode()
+    entries = {"format": FORMAT, "version": __version__, **config}
+    return "".join([header, *(to_yaml({key: value}, anchors=key) for key, value in entries.items())]).encode()
 
 
 def read_saved(path: Path) -> Tree:
