@@ -1,0 +1,16 @@
+# Illustrative: a made-up ring of five sites, with a double link and a spur.
+graph [
+  node [ id 0 label "Control room" ]
+  node [ id 1 label "North" ]
+  node [ id 2 label "Intake" ]
+  node [ id 3 label "South" ]
+  node [ id 4 label "West" ]
+  node [ id 5 label "Gate" ]
+  edge [ source 0 target 1 ]
+  edge [ source 0 target 1 ]
+  edge [ source 1 target 2 ]
+  edge [ source 2 target 3 ]
+  edge [ source 3 target 4 ]
+  edge [ source 4 target 0 ]
+  edge [ source 4 target 5 ]
+]
