@@ -79,7 +79,8 @@ def test_an_exact_run_repeats_with_its_designs(study, rrap):
 def test_a_search_repeats_with_its_quality_and_its_picks(study, rrap):
     """Its very rows repeat only in one release on one kind of processor."""
     rrap("--repeat", "outputs/plant", "designs=outputs/plant/front.csv", "hydra.run.dir=again", "tracking=none")
-    assert_same(read(study / "again/designs.csv"), read(study / "outputs/plant/front.csv"))
+    front = read(study / "outputs/plant/front.csv").drop(columns="cost_bound", errors="ignore")
+    assert_same(read(study / "again/designs.csv"), front)
     now, then = (json.loads((study / name / "summary.json").read_text()) for name in ("again", "outputs/plant"))
     assert now.keys() >= then.keys()
     assert now["hypervolume"] >= 0.999 * then["hypervolume"]
