@@ -70,7 +70,7 @@ def _subsystem(rng, repairs, multi, searched):
         entry["common_cause"] = {"beta": 0.1, "diverse": rng.choice([0, 0.02, 0.1])}
     if searched:
         return entry | unit() | {"alpha": rng.uniform(1e-7, 2e-6)}
-    names = "AB"[: 2 if mixing else rng.randint(1, 2)]
+    names = "ABC"[: rng.randint(1, 2) + mixing]
     return entry | {"parts": [{"name": name, "price": rng.randint(1, 40) / 10, **life(), **unit()} for name in names]}
 
 

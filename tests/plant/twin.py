@@ -96,22 +96,32 @@ def on_mission(unit, n, k, running, dormancy, switch, beta):
 
 
 def mixed(kinds, level, cause, repairs):
-    """Each block is (exposure, the unit whose repair it takes, the units that it fails)."""
+    """Each block is (its chance, the unit whose repair it takes, the units that it fails).
+
+    The draw across makes is a block for each make, which fails it and the poorer ones. Its chance is that of the
+    draw falling below the make's threshold, given that it is above the thresholds of the better ones.
+    """
     units = [unit for unit, n in kinds for _ in range(n)]
     sizes = [naive.dec(unit.get("capacity", 1)) for unit in units]
     beta, diverse = cause if sum(sizes) - min(sizes) >= naive.dec(level) else (0, 0)
 
-    def exposure(unit):
-        return unit["rate"] * unit["mttr"] if repairs else unit["hazard"]
+    def chance(share, unit):
+        x = share * (unit["rate"] * unit["mttr"] if repairs else unit["hazard"])
+        return x / (1 + x) if repairs else -math.expm1(-x)
 
-    best = min(units, key=exposure)
-    blocks = [((1 - beta) * exposure(unit), unit, {i}) for i, unit in enumerate(units)]
-    if beta:
-        blocks.append((diverse * exposure(best), best, set(range(len(units)))))
-        for make, _ in kinds:
-            own = {i for i, unit in enumerate(units) if unit is make}
-            blocks.append((beta * exposure(make) - diverse * exposure(best), make, own))
-    chances = [x / (1 + x) if repairs else -math.expm1(-x) for x, *_ in blocks]
+    def of_makes(makes):
+        return {i for i, unit in enumerate(units) if any(unit is make for make in makes)}
+
+    def hourly(chance, unit):
+        return chance / unit["mttr"] * unit.get("repair_cost", 0) if repairs else 0
+
+    makes, below = sorted((make for make, _ in kinds), key=lambda make: chance(1, make)), 0
+    blocks = [(chance(1 - beta, unit), unit, {i}) for i, unit in enumerate(units)]
+    blocks += [(chance(beta - diverse, make), make, of_makes([make])) for make in makes if beta > diverse]
+    cost = sum(hourly(q, unit) for q, unit, _ in blocks) + max(hourly(chance(diverse, make), make) for make in makes)
+    for rank, make in enumerate(makes if diverse else ()):
+        blocks.append(((chance(diverse, make) - below) / (1 - below), make, of_makes(makes[rank:])))
+        below = chance(diverse, make)
 
     @cache
     def fails(down):
@@ -122,14 +132,9 @@ def mixed(kinds, level, cause, repairs):
     for state in itertools.product([0, 1], repeat=len(blocks)):
         down = frozenset(np.flatnonzero(state).tolist())
         if fails(down):
-            chance = math.prod(q if out else 1 - q for q, out in zip(chances, state, strict=True))
-            failure += chance
-            outages += sum(chance / blocks[b][1]["mttr"] for b in down if repairs and not fails(down - {b}))
-    cost = sum(
-        q / unit["mttr"] * unit.get("repair_cost", 0)
-        for q, (_, unit, _) in zip(chances, blocks, strict=True)
-        if repairs
-    )
+            share = math.prod(q if out else 1 - q for (q, *_), out in zip(blocks, state, strict=True))
+            failure += share
+            outages += sum(share / blocks[b][1]["mttr"] for b in down if repairs and not fails(down - {b}))
     return State(failure, outages, cost)
 
 

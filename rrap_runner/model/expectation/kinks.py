@@ -1,7 +1,7 @@
 """The levels at which an objective is not smooth along its cuts.
 
-In a mix, the shock that fails all makes follows the best of them. Where two makes change places, failure has a kink,
-and the cost of repairs a step. A rule of integration has to end a piece there.
+In a mix, the shock across makes strikes them in the order of their exposures, and is charged the dearest of their
+repairs. Where two makes change places in either, there is a kink. A rule of integration has to end a piece there.
 """
 
 from collections.abc import Iterator
@@ -40,9 +40,9 @@ def _crossings(terms: Terms, subsystem: Subsystem) -> Iterator[float]:
     from scipy.optimize import brentq  # late, as it is slow to load and seldom needed
 
     spreads = subsystem.offsets(terms.shape, subsystem.spreads_on_offer(terms.shape))
-    costs_repairs = any(part.fuzzy.mttr for part in subsystem.parts) and terms.system.life_cycle is not None
-    for offsets, side, of_mttr in product(spreads, (-1, 1), (1, -1)[: 1 + costs_repairs]):
-        curves = [partial(_exposure, terms.system, part, offsets, side, of_mttr) for part in subsystem.parts]
+    figures = (_exposure, _repair_cost) if terms.system.life_cycle and terms.system.measure.repairs else (_exposure,)
+    for offsets, side, figure in product(spreads, (-1, 1), figures):
+        curves = [partial(figure, terms.system, subsystem, part, offsets, side) for part in subsystem.parts]
         values = np.array([curve(_GRID) for curve in curves])
         for first, own in enumerate(values):
             above = values[:first] > own
@@ -54,7 +54,16 @@ def _crossings(terms: Terms, subsystem: Subsystem) -> Iterator[float]:
                 yield from [level] * (0 < level < 1)
 
 
-def _exposure(system: System, part: Part, offsets: Floats, side: int, of_mttr: int, levels: Floats) -> Floats:
-    """Repairs cost most with the MTTR on the other side."""
+def _exposure(system: System, _: Subsystem, part: Part, offsets: Floats, side: int, levels: Floats) -> Floats:
     positions = side * position_of(levels)
-    return listed_unit(system, part, offsets, positions, of_mttr * positions).exposure
+    return listed_unit(system, part, offsets, positions, positions).exposure
+
+
+def _repair_cost(
+    system: System, subsystem: Subsystem, part: Part, offsets: Floats, side: int, levels: Floats
+) -> Floats:
+    """Of the shock across makes. Repairs cost most with the MTTR on the other side."""
+    assert subsystem.common_cause
+    positions = side * position_of(levels)
+    unit = listed_unit(system, part, offsets, positions, -positions)
+    return system.measure.chance(subsystem.common_cause.diverse * unit.exposure) * unit.cost_while_repaired

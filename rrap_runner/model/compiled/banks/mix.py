@@ -1,15 +1,19 @@
 """A bank of unlike or multi-state units, which all run and each have a crew.
 
-Under a common cause, one shock fails them all: it has `diverse` times the least exposure that is present. Each make has
-a shock of its own for the rest of its share beta. So a mix is a set of independent blocks: units, and shocks. A block
-with the exposure x fails x / MTTR times in an hour that it works, and then the subsystem's outages are
+Under a common cause, a make with the exposure x fails in three ways. Its units fail alone at (1 - beta) * x, and it
+has a shock of its own at (beta - diverse) * x. One uniform draw u decides the shock across makes: it strikes each make
+for which u < chance(diverse * x). So the poorer makes are always struck with the better ones, and a better make never
+harms the mix.
+
+The draw is the same as independent blocks, one for each make, that fail it and all poorer ones. A block with the
+exposure x fails x / MTTR times in an hour that it works, and then the subsystem's outages are
 
     f = sum over the blocks of x / MTTR * (Q with that block down - Q)
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -22,16 +26,6 @@ from rrap_runner.model.plant.common_cause import CommonCause
 from rrap_runner.model.system import Subsystem
 
 
-class _Blocks(NamedTuple):
-    """Exposures."""
-
-    own: Floats  # [kind, corner], of one unit
-    of_make: Floats  # [option, kind, corner]
-    of_all: Floats  # [option, corner]
-    best: Ints  # [option, corner]: the kind with the least, whose repair the shock to all takes
-    delivery: Delivery
-
-
 @dataclass(frozen=True)
 class Mix(Bank):
     subsystem: Subsystem
@@ -41,19 +35,27 @@ class Mix(Bank):
     measure: Measure
 
     def failure(self) -> Floats:
-        return self._split_where_spare(lambda blocks: self._failure(blocks, self.counts))
+        return self._split_where_spare(_Makes.failure)
 
     def outages(self) -> Floats:
-        return self._split_where_spare(self._outages)
+        return self._split_where_spare(_Makes.outages)
 
     def repair_costs(self) -> Floats:
-        return self._split_where_spare(self._repair_costs)
+        return self._split_where_spare(_Makes.repair_costs)
 
-    def _split_where_spare(self, figure: Callable[[_Blocks], Floats]) -> Floats:
-        whole, cause = figure(self._blocks(CommonCause())), self.subsystem.common_cause
-        return (
-            np.where(self._has_spare()[:, None], figure(self._blocks(cause)), whole) if cause and cause.beta else whole
-        )
+    def _split_where_spare(self, figure: Callable[["_Makes"], Floats]) -> Floats:
+        whole, cause = figure(_Makes(self, CommonCause())), self.subsystem.common_cause
+        if not (cause and cause.beta):
+            return whole
+        split = np.empty_like(whole)
+        ranks = np.argsort([unit.exposure for unit in self.units], axis=0, kind="stable")
+        for order in np.unique(ranks, axis=1).T:
+            corners = (order == ranks.T).all(axis=1)
+            ranked = replace(
+                self, units=[_at(self.units[kind], corners) for kind in order], counts=self.counts[:, order]
+            )
+            split[:, corners] = figure(_Makes(ranked, cause))
+        return np.where(self._has_spare()[:, None], split, whole)
 
     def _has_spare(self) -> Mask:
         """[option, level]: whether it can lose its smallest unit."""
@@ -62,48 +64,67 @@ class Mix(Bank):
         levels = [exact(level) for level in self.demands or (self.subsystem.needed,)]
         return np.array([left >= level for level in levels], dtype=bool).T
 
-    def _blocks(self, cause: CommonCause) -> _Blocks:
-        exposure, present = np.array([unit.exposure for unit in self.units]), self.counts[:, :, None] > 0
-        among = np.where(present, exposure, np.inf)
-        of_all = cause.diverse * among.min(axis=1, initial=exposure.max())
-        own = (1 - cause.beta) * exposure
-        units = [unit._replace(chance=self.measure.chance(x)) for unit, x in zip(self.units, own, strict=True)]
-        most = int(self.counts.sum(axis=1).max())
-        delivery = Delivery(self.subsystem, units if cause.beta else self.units, self.demands, most)
-        of_make = present * (cause.beta * exposure - of_all[:, None]).clip(min=0.0)
-        return _Blocks(own, of_make, of_all, among.argmin(axis=1), delivery)
 
-    def _failure(self, blocks: _Blocks, counts: Ints) -> Floats:
-        chances = blocks.delivery.nothing(len(counts))
-        for kind in range(len(self.units)):
-            shock = self.measure.chance(blocks.of_make[:, kind, :, None])
-            chances = shock * chances + (1 - shock) * blocks.delivery.add_units(chances, kind, counts[:, kind])
-        shock, if_struck = self.measure.chance(blocks.of_all[:, :, None]), np.array(self.demands or [1]) > 0
-        failure: Floats = shock * if_struck + (1 - shock) * blocks.delivery.failure(chances)
-        return failure
+@dataclass(frozen=True)
+class _Makes:
+    """A mix under one cause. Where that has a beta, its makes are ranked from the best to the poorest."""
 
-    def _outages(self, blocks: _Blocks) -> Floats:
-        failure, rates = self._failure(blocks, self.counts), np.array([unit.repair_rate for unit in self.units])
+    mix: Mix
+    cause: CommonCause
 
-        def caused(exposure: Floats, rate: Floats, if_down: Floats) -> Floats:
-            flow = exposure[:, :, None] * (if_down - failure)
-            return np.where(flow > 0, flow * rate[..., None], 0.0)
+    def failure(self) -> Floats:
+        return self._failure(self.mix.counts)
 
-        outages = caused(blocks.of_all, _of_best(rates, blocks), self._failure(blocks, 0 * self.counts))
-        for kind, one in enumerate(np.eye(len(self.units), dtype=np.int64)):
-            if_lost = self._failure(blocks, (self.counts - one).clip(min=0))
-            outages += caused(self.counts[:, [kind]] * blocks.own[kind], rates[[kind]], if_lost)
-            outages += caused(blocks.of_make[:, kind], rates[[kind]], self._failure(blocks, self.counts * (1 - one)))
-        outages[self.counts[:, [bool(unit.part.states) for unit in self.units]].any(axis=1)] = np.nan
+    def outages(self) -> Floats:
+        counts, failure, chance = self.mix.counts, self.failure(), self.mix.measure.chance
+        alone, of_make, across = self._exposures
+        outages, of_better = np.zeros_like(failure), np.zeros(failure.shape[:2])
+        for kind, one in enumerate(np.eye(len(self.mix.units), dtype=np.int64)):
+            present = counts[:, [kind]] > 0
+            blocks = (  # the exposure of each, and the units that it leaves
+                (counts[:, [kind]] * alone[kind], (counts - one).clip(min=0)),
+                (present * of_make[kind], counts * (1 - one)),
+                (present * (across[kind] - of_better) * (1 - chance(of_better)), counts * (one.cumsum() == 0)),
+            )
+            for exposure, left in blocks:
+                if exposure.any():
+                    flow = exposure[:, :, None] * (self._failure(left) - failure)
+                    outages += np.where(flow > 0, flow * self.mix.units[kind].repair_rate[:, None], 0.0)
+            of_better = np.where(present, across[kind], of_better)
+        outages[counts[:, [bool(unit.part.states) for unit in self.mix.units]].any(axis=1)] = np.nan
         return outages
 
-    def _repair_costs(self, blocks: _Blocks) -> Floats:
-        down, costs = self.measure.chance, np.array([unit.cost_while_repaired for unit in self.units])
-        under_way = self.counts[:, :, None] * down(blocks.own) + down(blocks.of_make)
-        total: Floats = (under_way * costs).sum(axis=1) + down(blocks.of_all) * _of_best(costs, blocks)
-        return total[:, :, None].repeat(max(1, len(self.demands)), axis=2)
+    def repair_costs(self) -> Floats:
+        """The shock across makes takes one repair. It is charged that of the make for which it costs most."""
+        counts, costs = self.mix.counts[:, :, None], np.array([unit.cost_while_repaired for unit in self.mix.units])
+        alone, of_make, across = self.mix.measure.chance(self._exposures) * costs
+        total: Floats = (counts * alone + (counts > 0) * of_make).sum(axis=1) + ((counts > 0) * across).max(axis=1)
+        return total[:, :, None].repeat(max(1, len(self.mix.demands)), axis=2)
+
+    def _failure(self, counts: Ints) -> Floats:
+        """Between the thresholds of two makes, the draw spares those before the second."""
+        delivery, (_, of_make, across) = self._delivery, self.mix.measure.chance(self._exposures)[..., None]
+        chances, stretches = delivery.nothing(len(counts)), np.diff(across, axis=0, prepend=0.0, append=1.0)
+        failure = stretches[0] * delivery.failure(chances)
+        for kind, (shock, stretch) in enumerate(zip(of_make, stretches[1:], strict=True)):
+            chances = shock * chances + (1 - shock) * delivery.add_units(chances, kind, counts[:, kind])
+            if stretch.any():
+                failure += stretch * delivery.failure(chances)
+        return failure.clip(max=1.0)
+
+    @cached_property
+    def _exposures(self) -> Floats:
+        """[way, kind, corner]: of one unit alone, of its make's own shock, and of the shock across makes."""
+        beta, diverse = self.cause
+        return np.multiply.outer([1 - beta, beta - diverse, diverse], [unit.exposure for unit in self.mix.units])
+
+    @cached_property
+    def _delivery(self) -> Delivery:
+        mix, alone = self.mix, self.mix.measure.chance(self._exposures[0])
+        split = [unit._replace(chance=chance) for unit, chance in zip(mix.units, alone, strict=True)]
+        most = int(mix.counts.sum(axis=1).max())
+        return Delivery(mix.subsystem, split if self.cause.beta else mix.units, mix.demands, most)
 
 
-def _of_best(figures: Floats, blocks: _Blocks) -> Floats:
-    """From [kind, corner] to [option, corner]."""
-    return np.take_along_axis(figures, blocks.best, axis=0)
+def _at(unit: Unit, corners: Mask) -> Unit:
+    return Unit(unit.part, unit.chance[corners], unit.exposure[corners], unit.mttr[corners])
