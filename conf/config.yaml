@@ -20,6 +20,7 @@ pick:
   target: null  # the cheapest design that is at least this reliable
   credibility: null  # from 0.5 to 1: how surely both have to hold, where figures are fuzzy
   pessimistic: false  # true is a credibility of 1
+  from_front: null  # whether picks are rows of the front, and not solved for. null: where solvers are studied
 plots: true
 resume: false  # true, or a folder to take finished jobs from
 

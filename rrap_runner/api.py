@@ -54,15 +54,17 @@ class Front(Solution):
         target: float | None = None,
         pessimistic: bool = False,
         credibility: float | None = None,
+        from_front: bool | None = None,
     ) -> Picks:
         """The knee, the most reliable design within `budget`, and the cheapest that reaches `target`.
 
         A system with a `life_cycle` also gets the design of least life-cycle cost.
         With a `credibility`, from 0.5 to 1, the budget and the target have to hold that surely. `pessimistic` is 1.
+        With `from_front`, each is a row of this front. That is the default unless the solver is mopso or exact.
         Raises InputError.
         """
         stated = {"budget": budget, "target": target, "pessimistic": pessimistic, "credibility": credibility}
-        asked = validate(PickSchema, stated, units=Units.of(self.problem.system))
+        asked = validate(PickSchema, stated | {"from_front": from_front}, units=Units.of(self.problem.system))
         return choose(self, **asked.model_dump())
 
     def plot(self, ax: "Axes | None" = None, *, picks: Picks | None = None) -> "Axes":

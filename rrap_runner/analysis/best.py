@@ -3,11 +3,13 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from rrap_runner.arrays import Floats, Mask
+from rrap_runner.model.compiled.objectives import Found
 from rrap_runner.model.evaluation import Evaluation, evaluate
 from rrap_runner.model.fuzzy.figure import HIGH
 from rrap_runner.model.problem import Problem, Task
@@ -15,17 +17,21 @@ from rrap_runner.model.tolerance import reaches, upper_edge, within
 from rrap_runner.proof.effort import Effort, Progress, Stop
 from rrap_runner.proof.pick import settle
 from rrap_runner.proof.question import Least, Question
+from rrap_runner.proof.reach import Reach, reach
 from rrap_runner.proof.relaxed.build import is_for_sale
 from rrap_runner.solvers import ends
 from rrap_runner.solvers.driver import leaves_no_choice
 from rrap_runner.solvers.result import Solution
 
 _SIDE_SHARE = 0.2
+_ANY_COST = 1e300
 
 
 class Sought(NamedTuple):
     candidates: list[Evaluation]  # `best` takes one of them
     bound: float = math.nan  # on the unreliability within a budget, or on the cost at a target
+    ruled_out: bool = False  # a bound has shown that no design reaches the target
+    least_failure: float = math.nan  # of any design, where none was found for the target
 
 
 @dataclass(frozen=True)
@@ -38,6 +44,7 @@ class Seeker:
     stop: Stop | None = None
     progress: Progress | None = None
     share: float = 1.0  # of a proof's usual work
+    rows_only: bool = False  # no design counts that is not a row of the front
 
     def cost(self, designs: Evaluation) -> Floats:
         """The cost that a budget has to cover."""
@@ -51,6 +58,10 @@ class Seeker:
             return designs.reliability_corners[:, 0]
         return designs.at([-self.credibility]).reliability[:, 0] if self.credibility else designs.reliability
 
+    def failure(self, designs: Evaluation) -> Floats:
+        """Its complement."""
+        return 1 - self.reliability(designs) if self.credibility else designs.unreliability
+
     def for_budget(self, budget: float) -> Sought:
         front, rows = self.front, self.front.designs
         if self.is_whole() and rows.cost[0] <= budget <= front.problem.window.max_cost:
@@ -58,35 +69,72 @@ class Seeker:
         if (task := ends.budget_task(front.problem, budget, self.credibility)) is None:
             return Sought([rows])
 
-        def search() -> list[Evaluation]:
-            return [ends.search(front.problem, task, front.seed, self.stop)]
-
         def best_of(candidates: list[Evaluation]) -> Evaluation | None:
             return best(candidates, lambda d: within(self.cost(d), budget), lambda d: d.unreliability)
 
-        return self._seek(task, Question(Least.FAILURE, upper_edge(budget), 1.0), search, best_of)
+        question = Question(Least.FAILURE, upper_edge(budget), 1.0)
+        return self._seek(task, question, lambda: self.searched(task), best_of, lambda d: d.unreliability)
 
     def for_target(self, target: float) -> Sought:
         front, rows = self.front, self.front.designs
         if self.is_whole() and front.problem.window.min_reliability <= target <= rows.reliability[-1]:
             return Sought([rows], float(rows.cost[reaches(rows.reliability, target)].min()))
-        if (task := ends.target_task(front.problem, target, self.credibility)) is None:
+        return self._least_cost(target, self.at(None), self)
+
+    def cheapest(self, floor: float) -> Sought:
+        """The least budget, with the credibility, that buys an expected reliability. No `max_cost` holds."""
+        free = self.with_max_cost(None)
+        return free._least_cost(floor, free, free.at(None))
+
+    def _least_cost(self, target: float, of_cost: "Seeker", of_reliability: "Seeker") -> Sought:
+        """Each figure is read as its own seeker reads it."""
+        problem, rows, readings = (
+            self.front.problem,
+            self.front.designs,
+            (of_reliability.credibility, of_cost.credibility),
+        )
+        if (task := ends.target_task(problem, target, *readings)) is None:
             return Sought([rows])
 
-        def search() -> list[Evaluation]:
-            found = [ends.search(front.problem, task, front.seed, self.stop)]
-            if first := best_of([rows, *found]):
-                # With the window closed in on that cost, the whole swarm works on the target and tells near ties apart.
-                ceiling = min(1.001 * float(first.cost[0]), task.window.max_cost)
-                narrow = ends.target_task(_capped(front.problem, ceiling), target, self.credibility)
-                found += [ends.search(front.problem, narrow, front.seed, self.stop)] if narrow else []
-            return found
+        def affordable(designs: Evaluation) -> Mask:
+            return within(of_cost.cost(designs), task.window.max_cost)
 
         def best_of(candidates: list[Evaluation]) -> Evaluation | None:
-            ceiling = task.window.max_cost
-            return best(candidates, lambda d: reaches(self.reliability(d), target) & within(d.cost, ceiling), _cost)
+            return best(
+                candidates, lambda d: reaches(of_reliability.reliability(d), target) & affordable(d), of_cost.cost
+            )
 
-        return self._seek(task, Question.of_target(target, 2 * task.window.max_cost + 1), search, best_of)
+        @cache
+        def search() -> list[Evaluation]:
+            found = self.searched(task)
+            if first := best_of([rows, *found]):
+                # With the window closed in on that cost, the whole swarm works on the target and tells near ties apart.
+                ceiling = min(1.001 * float(of_cost.cost(first)[0]), task.window.max_cost)
+                found += self.searched(ends.target_task(_capped(problem, ceiling), target, *readings))
+            return found
+
+        known = [rows, *([] if self.leads_with_proof else search())]
+        if self.effort and not best_of(known):
+            nearest = best(known, affordable, of_reliability.failure)
+            shown = self._reach(task, float(of_reliability.failure(nearest)[0]) if nearest else 1.0)
+            known += [] if self.rows_only else self._evaluated(shown.designs)
+            known += search() if self.leads_with_proof and not (shown.settled or best_of(known)) else []
+            if not best_of(known):
+                return Sought(known, ruled_out=shown.ruled_out, least_failure=shown.bound)
+        question = Question.of_target(target, 2 * task.window.max_cost + 1)
+        return self._seek(task, question, search, best_of, of_cost.cost, known)
+
+    def _reach(self, task: Task, known: float) -> Reach:
+        assert self.effort
+        problem = self.front.problem
+        if problem.sampled and problem.system.max_cost is None:  # a mix that no menu lists may be the dearest design
+            task = task._replace(window=task.window._replace(max_cost=_ANY_COST))
+        return reach(problem, task, known, self.effort, self.share, self.stop, self.progress)
+
+    def searched(self, task: Task | None, designs: int = ends.FEW) -> list[Evaluation]:
+        """What a swarm finds for a task, where there is one and its designs may count."""
+        front = self.front
+        return [ends.search(front.problem, task, front.seed, self.stop, designs)] if task and not self.rows_only else []
 
     def as_reliable_as(self, design: Evaluation) -> Sought:
         """The cheapest of the designs that are, by the proof alone."""
@@ -125,11 +173,11 @@ class Seeker:
         question: Question,
         search: Callable[[], list[Evaluation]],
         best_of: Callable[[list[Evaluation]], Evaluation | None],
+        figure: Callable[[Evaluation], Floats],
+        candidates: list[Evaluation] | None = None,
     ) -> Sought:
-        def figure(design: Evaluation) -> Floats:
-            return design.cost if question.least is Least.COST else design.unreliability
-
-        candidates = [self.front.designs, *([] if self.leads_with_proof else search())]
+        """`figure` is the one that the question makes least, and `candidates` are what is found so far."""
+        candidates = candidates or [self.front.designs, *([] if self.leads_with_proof else search())]
         known = best_of(candidates)
         if not (self.effort and (known or self.leads_with_proof)):
             return Sought(candidates)
@@ -152,18 +200,17 @@ class Seeker:
         )
         task = task._replace(window=task.window._replace(max_cost=most))
         settle(problem, task, questions, self.effort, cost, self.share, self.stop, self.progress)
-        found = [each.design for each in questions if each.design and self.effort.improves]
+        return self._evaluated([each.design for each in questions if each.design and self.effort.improves])
+
+    def _evaluated(self, found: list[Found]) -> list[Evaluation]:
+        problem = self.front.problem
         return [evaluate(problem, problem.decode(each.choice, each.r)) for each in found]
 
 
-def effort_for(front: Solution) -> Effort | None:
+def effort_for(front: Solution, *, rows_only: bool = False) -> Effort | None:
     """That of the front's proof. A solver that proves also has the picks beyond its front proved."""
-    effort = front.proof.effort if front.proof else None
-    return (effort or Effort())._replace(improves=True) if front.solver.proves else effort
-
-
-def _cost(designs: Evaluation) -> Floats:
-    return designs.cost
+    effort = (front.proof.effort if front.proof else None) or (Effort() if front.solver.proves else None)
+    return effort and effort._replace(improves=not rows_only and (effort.improves or front.solver.proves))
 
 
 def _capped(problem: Problem, max_cost: float | None) -> Problem:

@@ -33,8 +33,8 @@ def least_life_cycle_cost(seeker: Seeker) -> tuple[Evaluation | None, float]:
     if seeker.is_whole():
         return design, float(design.life_cycle_cost[0])
     if not worth:
-        candidates, bound = seeker.for_target(system.min_reliability or 0.0)
-        return best_of(candidates), bound
+        sought = seeker.for_target(system.min_reliability or 0.0)
+        return best_of(sought.candidates), sought.bound
 
     def look(*, closely: bool) -> Evaluation:
         assert design
@@ -42,7 +42,7 @@ def least_life_cycle_cost(seeker: Seeker) -> tuple[Evaluation | None, float]:
         most, worst = _promising(candidates, total, worth) if closely else (total, 1.0)
         floor = max(1 - min(worst, total / worth), system.min_reliability or 0.0)
         task = ends.window_task(problem, Window(min(most, total, system.max_cost or total), floor))
-        candidates.extend([ends.search(problem, task, front.seed, seeker.stop, DEFAULT_ARCHIVE)] if task else [])
+        candidates.extend(seeker.searched(task, DEFAULT_ARCHIVE))
         return best_of(candidates) or design
 
     for closely in () if seeker.leads_with_proof else (False, True, True):  # a poor front may point to the wrong place

@@ -30,4 +30,14 @@ def budget_for(cost: float) -> str:
 def target_for(reliability: float) -> str:
     """A short number that, typed as a target, `reliability` reaches."""
     digits = min(15, decimals(1 - reliability) or 15)
-    return f"{float(Context(digits, ROUND_FLOOR).plus(Decimal(repr(reliability)))):.15g}"
+    return f"{float(Context(digits, ROUND_FLOOR).plus(Decimal(repr(float(reliability))))):.15g}"
+
+
+def ceiling_of(unreliability: float) -> str:
+    """A short reliability that is no lower than this one's.
+
+    >>> ceiling_of(0.000123456)
+    '0.99987655'
+    """
+    step = Decimal(10) ** -min(15, decimals(unreliability))
+    return f"{float((1 - Decimal(repr(unreliability))).quantize(step, ROUND_CEILING)):.15g}"

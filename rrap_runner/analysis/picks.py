@@ -13,13 +13,13 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from rrap_runner.analysis import explanation, uncertainty
+from rrap_runner.analysis import explanation, out_of_reach, uncertainty
 from rrap_runner.analysis.bend import knee, steady_cost_of_a_nine
 from rrap_runner.analysis.best import Seeker, best, effort_for
-from rrap_runner.analysis.common_cause import share_of_common_cause, with_usual_common_cause
 from rrap_runner.analysis.life_cycle import least_life_cycle_cost
 from rrap_runner.analysis.lifetime import Lifetime, lifetime
-from rrap_runner.analysis.nines import budget_for, target_for
+from rrap_runner.analysis.out_of_reach import OutOfReach
+from rrap_runner.analysis.what_if import share_of_common_cause, with_usual_common_cause
 from rrap_runner.errors import InputError
 from rrap_runner.model.columns import Cell
 from rrap_runner.model.evaluation import Evaluation, break_down
@@ -28,6 +28,7 @@ from rrap_runner.model.measure import Measure
 from rrap_runner.model.tolerance import reaches, within
 from rrap_runner.proof.effort import Progress, Stop
 from rrap_runner.proof.question import snapped
+from rrap_runner.solvers import is_a_subject
 from rrap_runner.solvers.result import Solution
 
 if TYPE_CHECKING:
@@ -112,11 +113,6 @@ def _twin(name: str, fields: tuple[str, ...], measure: Measure) -> Any:
     return namedtuple(name, map(measure.words, fields))
 
 
-class OutOfReach(NamedTuple):
-    message: str
-    nearest: float | None  # the lowest budget, or the highest target, that gives a design
-
-
 class Request(NamedTuple):
     budget: float | None
     target: float | None
@@ -135,6 +131,7 @@ class Picks:
     life_cycle: Pick | None = None
     cost_of_a_nine: float | None = None  # where the front has no bend of its own, so that the knee is no advice
     credibility: float | None = None  # with which the budget and the target hold
+    from_front: bool = False  # each is a row of the front, and not solved for
 
     def found(self) -> dict[str, Pick]:
         picks = {"knee": self.knee, "budget": self.budget, "target": self.target, "life_cycle": self.life_cycle}
@@ -154,11 +151,13 @@ def choose(
     target: float | None = None,
     pessimistic: bool = False,
     credibility: float | None = None,
+    from_front: bool | None = None,
     stop: Stop | None = None,
     progress: Progress | None = None,
 ) -> Picks:
     credibility = HIGH if pessimistic else credibility
-    expected = Seeker(front, effort_for(front), stop=stop, progress=progress)
+    rows_only = is_a_subject(front.solver.name) if from_front is None else from_front
+    expected = Seeker(front, effort_for(front, rows_only=rows_only), stop=stop, progress=progress, rows_only=rows_only)
     seeker = expected if budget is None and target is None else expected.at(credibility)
     bend, cost_of_a_nine = _knee_of(front)
     answers = {
@@ -172,15 +171,12 @@ def choose(
         knee=found.get("knee"),
         budget=found.get("budget"),
         target=found.get("target"),
-        out_of_reach={
-            name: answer._replace(message=front.problem.system.measure.words(answer.message))
-            for name, answer in answers.items()
-            if isinstance(answer, OutOfReach)
-        },
+        out_of_reach={name: answer for name, answer in answers.items() if isinstance(answer, OutOfReach)},
         asked=Request(budget, target, credibility == HIGH),
         life_cycle=found.get("life_cycle"),
         cost_of_a_nine=cost_of_a_nine,
         credibility=credibility,
+        from_front=rows_only,
     )
 
 
@@ -188,10 +184,12 @@ def _over_life_cycle(seeker: Seeker) -> Pick | OutOfReach | None:
     design, bound = least_life_cycle_cost(seeker)
     if design is None:
         return None
-    if not design.reliability[0]:
-        problem = f"The least life-cycle cost, {design.life_cycle_cost[0]:,.2f}, is that of a design that never works."
-        return OutOfReach(f"{problem} Raise system.life_cycle.downtime_cost, or set system.min_reliability.", None)
+    total, measure = float(design.life_cycle_cost[0]), design.problem.system.measure
     bound = float(snapped(np.array([bound]), design.life_cycle_cost)[0]) if seeker.effort else math.nan
+    if not design.reliability[0]:
+        least = f"The least life-cycle cost{' that was found' * (bound != total)}, {total:,.2f}"
+        advice = f"Raise system.life_cycle.downtime_cost, or set system.min_{measure}."
+        return OutOfReach(f"{least}, is that of a design that never works. {advice}", None)
     # A design that is as available and cheaper would have a lower total by as much.
     return Pick(
         design, _cost_bound(seeker.front, design, bound - float((design.life_cycle_cost - design.cost)[0])), (), bound
@@ -207,7 +205,11 @@ def _knee_of(front: Solution) -> tuple[Pick | OutOfReach | None, float | None]:
     if not len(rows):
         return None, None
     if not len(working := rows[designs.reliability[rows] > 0]):
-        return OutOfReach("No design within the limits can work: each has a reliability of 0.", None), None
+        proved = bool(front.proof and front.proof.unreliability_bound >= 1)
+        message = (
+            f"No design {'within the limits' if proved else 'that was found'} can work: each has a reliability of 0."
+        )
+        return OutOfReach(front.problem.system.measure.words(message), None), None
     cost, unreliability = designs.cost[working], designs.unreliability[working]
     design = designs.take([working[at := knee(cost, unreliability)]])
     pick = Pick(design, _cost_bound(front, design))
@@ -224,80 +226,30 @@ def _cost_bound(front: Solution, design: Evaluation, own: float = math.nan) -> f
 
 
 def _for_budget(seeker: Seeker, budget: float) -> Pick | OutOfReach:
-    floor = seeker.front.problem.system.min_reliability
-    candidates, bound = seeker.for_budget(budget)
-    bought = best(candidates, lambda d: within(seeker.cost(d), budget) & (d.reliability > 0), lambda d: d.unreliability)
-    if bought and reaches(bought.reliability, floor)[0]:
-        candidates, cost_bound = seeker.in_passing().as_reliable_as(bought)
-        if seeker.leads_with_proof:  # of equals, the cheapest
-            bought = best(candidates, lambda d: within(seeker.cost(d), budget), lambda d: d.cost) or bought
-        binding = ("pick.budget",) if seeker.cost(bought)[0] >= budget * (1 - _MET_EXACTLY) else ()
-        bound = float(snapped(np.array([bound]), bought.unreliability)[0])
-        return Pick(bought, _cost_bound(seeker.front, bought, cost_bound), binding, bound)
-
-    affordable = any(within(seeker.cost(each), budget).any() for each in candidates)
-    message = f"pick.budget={budget:.15g} buys no design{' that can work' * affordable}"
-    message += f"{_standard(seeker, 'its highest cost')}."
-    if bought:
-        reached = target_for(float(bought.reliability[0]))
-        message = (
-            f"pick.budget={budget:.15g} buys a reliability of {reached}, below system.min_reliability={floor:.15g}."
-        )
-    expected = seeker.at(None)
-    candidates = expected.for_target(floor or 0.0).candidates
-    cheapest = best(candidates, lambda d: reaches(d.reliability, floor) & (d.reliability > 0), seeker.cost)
-    if cheapest is None:
-        lack = "reaches system.min_reliability: lower it" if floor else "can work"
-        return OutOfReach(f"{message} No design was found that {lack}.", None)
-    nearest = float(seeker.cost(cheapest)[0])
-    advice = "Raise pick.budget to that" + (", or lower system.min_reliability." if bought else ".")
-    return OutOfReach(f"{message} The nearest budget within reach is {budget_for(nearest)}. {advice}", nearest)
+    sought = seeker.for_budget(budget)
+    bought = best(
+        sought.candidates, lambda d: within(seeker.cost(d), budget) & (d.reliability > 0), lambda d: d.unreliability
+    )
+    if not (bought and reaches(bought.reliability, seeker.front.problem.system.min_reliability)[0]):
+        return out_of_reach.of_budget(seeker, budget, bought)
+    equals = seeker.in_passing().as_reliable_as(bought)
+    if seeker.leads_with_proof:  # of equals, the cheapest
+        bought = best(equals.candidates, lambda d: within(seeker.cost(d), budget), lambda d: d.cost) or bought
+    binding = ("pick.budget",) if seeker.cost(bought)[0] >= budget * (1 - _MET_EXACTLY) else ()
+    bound = float(snapped(np.array([sought.bound]), bought.unreliability)[0])
+    return Pick(bought, _cost_bound(seeker.front, bought, equals.bound), binding, bound)
 
 
 def _for_target(seeker: Seeker, target: float) -> Pick | OutOfReach:
-    ceiling = seeker.front.problem.system.max_cost
-    candidates, bound = seeker.for_target(target)
-    design, reached = _cheapest_or_nearest(seeker, candidates, target)
-    if design and reached:
-        if seeker.leads_with_proof and not seeker.credibility:  # of equals, the most reliable
-            rivals = [design, *seeker.in_passing().for_budget(cost := float(design.cost[0])).candidates]
-            design = best(rivals, lambda d: within(d.cost, cost), lambda d: d.unreliability) or design
-        binding = ("pick.target",) if seeker.reliability(design)[0] - target <= (1 - target) * _MET_EXACTLY else ()
-        bound = float(snapped(np.array([bound]), design.cost)[0])
-        return Pick(
-            design, _cost_bound(seeker.front, design, math.nan if seeker.credibility else bound), binding, bound
-        )
-
-    message = f"pick.target={target:.15g} is out of reach{_standard(seeker, 'the lowest reliability')}"
-    advice = "Lower pick.target to that, or allow more: a resource's limit, a count.max or better parts."
-    nearest_is = "The nearest target within reach is"
-    if ceiling is not None:
-        unlimited = seeker.with_max_cost(None)
-        dearer, reached = _cheapest_or_nearest(unlimited, unlimited.for_target(target).candidates, target)
-        if dearer and reached:
-            message += f" within system.max_cost={ceiling:.15g}"
-            advice = f"Lower pick.target to that, or raise system.max_cost to {budget_for(float(dearer.cost[0]))}."
-        else:
-            message += " at any cost"
-            nearest_is = f"The nearest target within system.max_cost={ceiling:.15g} is"
-    if design is None:
-        return OutOfReach(f"{message}. No design was found within system.max_cost: raise it.", None)
-    nearest = float(seeker.reliability(design)[0])
-    return OutOfReach(f"{message}. {nearest_is} {target_for(nearest)}. {advice}", nearest)
-
-
-def _standard(seeker: Seeker, worst: str) -> str:
-    if not seeker.credibility:
-        return ""
-    return f" at {worst}" if seeker.credibility == HIGH else f" with a credibility of {seeker.credibility:g}"
-
-
-def _cheapest_or_nearest(seeker: Seeker, candidates: list[Evaluation], target: float) -> tuple[Evaluation | None, bool]:
-    """A design within the stated `max_cost`, and whether it reaches the target."""
-    ceiling = seeker.front.problem.system.max_cost
+    sought, ceiling = seeker.for_target(target), seeker.front.problem.system.max_cost
     design = best(
-        candidates, lambda d: within(d.cost, ceiling) & reaches(seeker.reliability(d), target), lambda d: d.cost
+        sought.candidates, lambda d: within(d.cost, ceiling) & reaches(seeker.reliability(d), target), lambda d: d.cost
     )
-    if design:
-        return design, True
-    return best(candidates, lambda d: within(d.cost, ceiling), lambda d: -seeker.reliability(d)), False
+    if not design:
+        return out_of_reach.of_target(seeker, target, sought)
+    if seeker.leads_with_proof and not seeker.credibility:  # of equals, the most reliable
+        rivals = [design, *seeker.in_passing().for_budget(cost := float(design.cost[0])).candidates]
+        design = best(rivals, lambda d: within(d.cost, cost), lambda d: d.unreliability) or design
+    binding = ("pick.target",) if seeker.reliability(design)[0] - target <= (1 - target) * _MET_EXACTLY else ()
+    bound = float(snapped(np.array([sought.bound]), design.cost)[0])
+    return Pick(design, _cost_bound(seeker.front, design, math.nan if seeker.credibility else bound), binding, bound)

@@ -29,6 +29,7 @@ from rrap_runner.model.system import System
 Setting: TypeAlias = tuple[Axis, Any]
 
 _KEYS = ("system", *MODEL_GROUPS, "solver", "proof", "seed", "designs", "pick", "tracking", "plots", "resume")
+_IN_A_COMPARISON = {"proof.improve": False, "pick.from_front": True}  # a solver is credited with its own work alone
 
 
 class JobBuilder:
@@ -47,11 +48,13 @@ class JobBuilder:
         """The settings, the system's file and the changes to it, with every `${...}` resolved."""
         choices = choices_of(settings)
         saved = {key: value for key, value in self._saved.items() if key not in (*MODEL_GROUPS, "system", *choices)}
-        tree: Tree = dict.fromkeys(MODEL_GROUPS) | self._composer.settings(choices) | saved
+        defaults = self._composer.settings(choices)
+        tree: Tree = dict.fromkeys(MODEL_GROUPS) | defaults | saved
+        tree["pick"] = defaults["pick"] | tree["pick"]  # an earlier release saved fewer
         tree["solver"] = with_solver_defaults(tree["solver"])
         of_solver = [axis for axis, _ in settings if axis.key.partition(".")[0] == "solver"]
-        if of_solver and "improve" in saved.get("proof", ()):  # it was decided for the saved solver
-            tree = assign(tree, "proof.improve", None)
+        for key in _IN_A_COMPARISON.keys() & dict(leaves(saved)) if of_solver else ():
+            tree = assign(tree, key, None)  # it was decided for the saved solver
         system, changes = tree["system"], []
         if isinstance(system, dict):  # an experiment's changes to whichever system
             changes = [(key, value, False) for key, value in leaves(system)]
@@ -65,9 +68,9 @@ class JobBuilder:
             elif axis.key not in choices and axis.key != "experiment":
                 _require_known(tree, axis.key)
                 tree = assign(tree, axis.key, value)
-        compares = any(len(axis.values) > 1 for axis in of_solver)
-        if compares and isinstance(tree["proof"], dict) and tree["proof"].get("improve", False) is None:
-            tree = assign(tree, "proof.improve", False)
+        if any(len(axis.values) > 1 for axis in of_solver):
+            for key in (key for key, value in list(leaves(tree)) if key in _IN_A_COMPARISON and value is None):
+                tree = assign(tree, key, _IN_A_COMPARISON[key])
         for key in tree:
             _require_known(dict.fromkeys(_KEYS), key)
 
@@ -99,7 +102,7 @@ class JobBuilder:
             self._checked.add(problem)
         given, designs = self._given(tree["designs"], variant, system)
         config = {**model.plain(), **search.plain(), "tracking": tracking, "designs": designs, "system": data}
-        keys = job_keys(hashed, model, search, designs)
+        keys = job_keys(hashed, model, search, designs, has_life_cycle=bool(system.life_cycle))
         logs = [*file.logs, given.log] if given and not isinstance(tree["designs"], list) else file.logs
         return JobSpec(config, system, file.source, keys.results, keys.problem, given=given, logs=logs)
 

@@ -121,7 +121,8 @@ class Problem:
         needs = np.column_stack([tables.uses, option_costs(tables, tables.r_low)])
         limits = np.array([*(resource.limit for resource in resources), window.max_cost])
         keys = [*(f"system.resources.{resource.name}.limit" for resource in resources), "system.max_cost"]
-        return Task(tables, window, needs.T.copy(), fitting_design(tables.first, needs, limits, keys), self.modules)
+        anchor = fitting_design(tables.first, needs, limits, keys, all_listed=not self.sampled)
+        return Task(tables, window, needs.T.copy(), anchor, self.modules)
 
     def read_as(self, cost: Reading = EXPECTED, reliability: Reading = EXPECTED) -> Tables:
         """The tables that a search gets."""

@@ -1,6 +1,6 @@
 """Repair, the life cycle, common cause and lifetimes, in plain words."""
 
-from rrap_runner.analysis.common_cause import USUAL_BETA
+from rrap_runner.analysis.what_if import USUAL_BETA
 from rrap_runner.config.values.messages import counted
 from rrap_runner.model.columns import LIFE_CYCLE_COST, OF_REPAIR
 from rrap_runner.report.outline import Json, amount_of_money, amount_of_time, in_currency, measure_in

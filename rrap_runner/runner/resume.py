@@ -8,6 +8,7 @@ from pathlib import Path
 
 from rrap_runner.config.settings.job import JobSpec
 from rrap_runner.config.settings.keys import renewed
+from rrap_runner.runner.corrections import still_holds
 from rrap_runner.runner.folders import EARLIER, PERMIT, results_in, set_aside
 from rrap_runner.runner.interrupt import SAVE_BY
 from rrap_runner.runner.plan import Plan
@@ -49,14 +50,15 @@ def adopt_finished(plan: Plan, folder: Path) -> set[int]:
 
 def _load(folder: Path) -> Record | None:
     record = Record.load(folder)
-    return record and replace(record, key=renewed(record.key, record.version, folder))
+    return record and replace(record, key=renewed(record.key, folder))
 
 
 def _serves(record: Record, source: Path, job: JobSpec, plan: Plan) -> bool:
     if record.status != "finished" or record.key != job.key:
         return False
     picture = "front.png" if plan.sweeps else "report.html"
-    return (picture in record.files or not job.config["plots"]) and record.is_intact(source)
+    is_whole = (picture in record.files or not job.config["plots"]) and record.is_intact(source)
+    return is_whole and still_holds(record.version, job.system, source)
 
 
 def _clear(folder: Path, plan: Plan, kept: set[str]) -> None:

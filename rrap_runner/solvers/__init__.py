@@ -8,3 +8,8 @@ from rrap_runner.solvers.protocol import Solver
 from rrap_runner.solvers.pymoo import Moead, Nsga2, SmsEmoa
 
 SOLVERS: dict[str, type[Solver]] = registry(Mopso, PaperSwarm, Exact, Nsga2, SmsEmoa, Moead)
+
+
+def is_a_subject(name: str) -> bool:
+    """Whether a solver is run to be studied. The others are run to choose a design, by any means."""
+    return not (name == Mopso.name or SOLVERS[name].proves)

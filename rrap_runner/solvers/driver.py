@@ -17,12 +17,12 @@ from rrap_runner.model.evaluation import Evaluation, break_down, evaluate
 from rrap_runner.model.indicators import hypervolume
 from rrap_runner.model.parameters import values_of
 from rrap_runner.model.problem import Problem, Task, tiny_problem
-from rrap_runner.model.tolerance import within
 from rrap_runner.model.window import Window
 from rrap_runner.proof import inquiry
 from rrap_runner.proof.effort import Effort, Progress, Stop
 from rrap_runner.proof.front import FrontProver, Proof
 from rrap_runner.proof.relaxed.build import is_for_sale
+from rrap_runner.solvers.empty_window import found_by_proof, none_exists
 from rrap_runner.solvers.protocol import Solver, Step
 from rrap_runner.solvers.result import Checkpoint, Solution
 
@@ -96,15 +96,25 @@ def solve(
             inquiry.warm_up()
     solver = solver.settled(problem.task)
     outcome = run_search(problem.task, solver, seed, progress=progress, stop=stop)
-    found, designs = _front_of(problem, solver, outcome.found, required=not outcome.partial)
+    found, designs = _front_of(problem, solver, outcome.found)
+    is_whole, most_rows = solver.proves or is_fixed, values_of(solver).get("archive", 0)
+    if not (len(designs) or outcome.partial):
+        if is_whole:
+            raise none_exists(problem, outcome.found)
+        try:
+            found, designs = _front_of(problem, solver, found_by_proof(problem, outcome.found, effort, stop, progress))
+        except InfeasibleError:
+            if not (stop and stop()):
+                raise
+            outcome = outcome._replace(partial=True)
     proof = None
-    if effort and (solver.proves or is_fixed) and not outcome.partial:
+    if effort and is_whole and not outcome.partial:
         proof = Proof.of_whole_front(designs.cost, designs.unreliability, effort)
     elif effort and not outcome.partial:
-        prover = FrontProver(problem, found, effort, max(len(designs), values_of(solver).get("archive", 0)))
+        prover = FrontProver(problem, found, effort, max(len(designs), most_rows))
         prover.run(stop, progress)
         if prover.rows is not found:
-            _, designs = _front_of(problem, solver, prover.rows, required=True)
+            _, designs = _front_of(problem, solver, prover.rows)
         proof = prover.proof(designs.cost, designs.unreliability)
     return Solution(
         problem=problem,
@@ -120,11 +130,9 @@ def solve(
     )
 
 
-def _front_of(problem: Problem, solver: Solver, found: Found, *, required: bool) -> tuple[Found, Evaluation]:
+def _front_of(problem: Problem, solver: Solver, found: Found) -> tuple[Found, Evaluation]:
     designs = evaluate(problem, problem.decode(found.choice, found.r))
     rows = _rows_of_front(solver, designs.cost, designs.unreliability, problem.window, designs.reliability)
-    if required and not len(rows):
-        raise InfeasibleError(problem.system.measure.words(_nothing_in_window(designs, problem.window)))
     designs = designs.take(rows)
     return Found(found.choice[:, rows], found.r[:, rows], designs.cost, designs.unreliability), designs
 
@@ -168,18 +176,3 @@ def _rows_of_front(
         return staircase(cost, unreliability)
     rows = window.rows_within(cost, 1 - unreliability if reliability is None else reliability)
     return rows[staircase(cost[rows], unreliability[rows])]
-
-
-def _nothing_in_window(designs: Evaluation, window: Window) -> str:
-    affordable = designs.reliability[within(designs.cost, window.max_cost)]
-    if not len(affordable):
-        return (
-            f"The search found no design within system.max_cost={window.max_cost:.10g}, although one exists. "
-            "Raise solver.evaluations or system.max_cost."
-        )
-    best = affordable.max()
-    return (
-        f"No design reaches system.min_reliability={window.min_reliability:.15g}. Within the resource limits and "
-        f"a cost of {window.max_cost:.10g}, the most reliable one found reaches {best:.15g}, which misses it by "
-        f"{window.min_reliability - best:.3g}. Lower system.min_reliability, or raise system.max_cost or a limit."
-    )

@@ -11,7 +11,7 @@ from rrap_runner.proof.effort import Stop
 from rrap_runner.solvers.driver import run_search, warm_up
 from rrap_runner.solvers.mopso import Mopso
 
-_FEW = 4  # goals, which leave the budget to the ends
+FEW = 4  # goals, which leave the budget to the ends
 
 
 def budget_task(problem: Problem, budget: float, credibility: float | None = None) -> Task | None:
@@ -19,18 +19,20 @@ def budget_task(problem: Problem, budget: float, credibility: float | None = Non
     return _variant(problem, Window(min(budget, _dearest(problem, HIGH)), 0.0), credibility, EXPECTED)
 
 
-def target_task(problem: Problem, target: float, credibility: float | None = None) -> Task | None:
+def target_task(
+    problem: Problem, target: float, credibility: float | None = None, cost: Reading = EXPECTED
+) -> Task | None:
     """Of those whose reliability reaches `target`, in the same sense. A stated `max_cost` holds."""
     stated = problem.system.max_cost
-    window = Window(_dearest(problem, EXPECTED) if stated is None else stated, target)
-    return _variant(problem, window, EXPECTED, credibility and -credibility)
+    window = Window(_dearest(problem, cost) if stated is None else stated, target)
+    return _variant(problem, window, cost, credibility and -credibility)
 
 
 def window_task(problem: Problem, window: Window) -> Task | None:
     return _variant(problem, window, EXPECTED, EXPECTED)
 
 
-def search(problem: Problem, task: Task, seed: int, stop: Stop | None = None, designs: int = _FEW) -> Evaluation:
+def search(problem: Problem, task: Task, seed: int, stop: Stop | None = None, designs: int = FEW) -> Evaluation:
     """A few designs, among them both ends. If the window's floor is out of reach, the one that comes nearest."""
     warm_up(Mopso)  # whichever search drew the front
     found = run_search(task, Mopso(archive=designs).settled(task), seed, stop=stop).found

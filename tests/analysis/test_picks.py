@@ -33,7 +33,7 @@ def ladder(**window):
 def test_the_crisp_bridge_gives_the_best_known_design(solver, seed):
     """Counts 3, 3, 3, 3, 1 reach the target for only 0.07% more."""
     front = solve(compile_problem(systems.continuous("bridge")), SOLVERS[solver](), seed)
-    picks = choose(front, budget=175, target=0.99988963)
+    picks = choose(front, budget=175, target=0.99988963, from_front=False)
     assert round(picks.budget["reliability"], 8) == 0.99988964
     assert picks.budget.counts == (3, 3, 2, 4, 1)
     assert picks.budget["cost"] <= 175
@@ -101,9 +101,9 @@ def test_a_pick_takes_the_place_of_its_own_side_of_the_window():
     [
         ({}, {"budget": 9}, 10, "Raise pick.budget"),
         ({"min_reliability": 0.995}, {"budget": 9}, 30, "Raise pick.budget"),
-        ({"min_reliability": 0.995}, {"budget": 25}, 30, "reliability of 0.99, below system.min_reliability=0.995"),
+        ({"min_reliability": 0.995}, {"budget": 25}, 30, "buys no design that reaches system.min_reliability=0.995"),
         ({}, {"target": 0.9999999}, 0.999999, "count.max"),
-        ({}, {"target": 1}, 0.999999, "count.max"),
+        ({}, {"target": 1}, 0.999999, "system.subsystems.a.count.max"),
         ({"max_cost": 35}, {"target": 0.99999}, 0.999, "raise system.max_cost to 50"),
         ({"max_cost": 35}, {"target": 0.9999999}, 0.999, "at any cost"),
     ],

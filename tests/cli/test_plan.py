@@ -165,7 +165,7 @@ def test_a_saved_config_gives_the_same_job_without_its_input_files():
     assert (changed["solver"], changed["discount"], changed["seed"]) == ({"name": "exact"}, {"kind": "none"}, 4)
 
 
-def test_the_key_follows_what_decides_the_results(monkeypatch):
+def test_the_key_follows_what_decides_the_results():
     def key(*words):
         return plan("system=plant.yaml", *words).jobs[0].key
 
@@ -176,8 +176,8 @@ def test_the_key_follows_what_decides_the_results(monkeypatch):
     ]
     Path("plant.yaml").write_text(PLANT.replace("price: 4", "price: 5"))
     others.append(key())
-    monkeypatch.setattr("rrap_runner.config.settings.keys.__version__", "99")
-    assert len({first, *others, key()}) == 8
+    assert len({first, *others, key("pick.budget=9", "pick.from_front=true"), key("pick.budget=9")}) == 9
+    assert key("pick.from_front=true") == others[-1]  # no pick is asked for
 
 
 @pytest.mark.parametrize(

@@ -117,7 +117,18 @@ def test_folders_are_uploaded_once(study, rrap):
     assert [run.info.status for run in runs(study)] == ["FINISHED"] * (known + 1)
 
 
-def test_a_single_run_is_resumed_without_its_original_files(study, rrap):
-    for name in "plant", "untracked":
-        done = rrap("--repeat", f"outputs/{name}", "resume=outputs", "tracking=none")
-        assert "has finished before" in done.stdout
+def test_jobs_are_resumed_unless_a_correction_changes_their_result(study, rrap):
+    for folder in sorted([*study.glob("outputs/*"), *study.glob("wrong/*")]):
+        kept, again = folder.parent.name, study / "again" / folder.name
+        done = rrap("--repeat", str(folder), f"resume={kept}", "tracking=none", f"hydra.run.dir={again}")
+        assert ("has finished before" in done.stdout) == (kept == "outputs"), folder
+
+
+@pytest.mark.parametrize("name", ["repair", "fuzzy", "tree", "satellite"])
+@pytest.mark.parametrize("study", [Path(__file__).parent / "6619543"], indirect=True)
+def test_plant_fuzzy_figures_and_trees_repeat_with_their_picks(study, rrap, name):
+    rrap("--repeat", f"outputs/{name}", "hydra.run.dir=again", "tracking=none")
+    now, then = (json.loads((study / each / "summary.json").read_text()) for each in ("again", f"outputs/{name}"))
+    assert now.keys() >= then.keys()
+    for pick, figures in then["picks"].items():
+        assert now["picks"][pick] == (figures and pytest.approx(figures, rel=1e-9))

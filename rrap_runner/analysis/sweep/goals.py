@@ -67,7 +67,10 @@ class Budget(Goal):
     value: float = 0.0
 
     def seek(self, seeker: Seeker) -> Sought:
-        return seeker.for_budget(self.value)
+        sought = seeker.for_budget(self.value)
+        if any(within(seeker.cost(each), self.value).any() for each in sought.candidates):
+            return sought
+        return sought._replace(ruled_out=seeker.cheapest(0.0).bound > upper_edge(self.value))
 
     def task(self, seeker: Seeker) -> Task | None:
         return ends.budget_task(seeker.front.problem, self.value, seeker.credibility)

@@ -19,23 +19,25 @@ _MAX_SEARCHED = 50  # subsystems, as each search of a larger system takes second
 class Solved(NamedTuple):
     designs: Designs  # among which the best for each goal is
     bounds: dict[Goal, float]  # NaN without a proof
+    ruled_out: set[Goal]  # a bound has shown that no design meets them
     form: object
 
 
 def solve_for(seeker: Seeker, goals: Sequence[Goal]) -> Solved:
     """One proof, which starts from the rows of the front, serves most goals. Each of the others gets a search."""
     rows, bounds = seeker.front.designs, dict.fromkeys(goals, math.nan)
-    found, left = [rows], list(goals)
+    found, left, ruled_out = [rows], list(goals), set()
     if seeker.effort and not seeker.is_whole():
         for questions, designs in _proved_together(seeker, goals):
             bounds |= {goal: each.bound for goal, each in questions.items()}
             left = [goal for goal in left if goal not in questions or questions[goal].gap > seeker.effort.gap]
             found += designs
     for goal in left if len(rows.designs) <= _MAX_SEARCHED or seeker.is_whole() else ():
-        candidates, bound = goal.seek(seeker.in_passing())
-        bounds[goal] = float(np.fmax(bounds[goal], bound))
-        found += [each for each in candidates if each is not rows]
-    return Solved(pooled([each.designs for each in found]), bounds, form_of(seeker.front.problem))
+        sought = goal.seek(seeker.in_passing())
+        bounds[goal] = float(np.fmax(bounds[goal], sought.bound))
+        found += [each for each in sought.candidates if each is not rows]
+        ruled_out |= {goal} if sought.ruled_out else set()
+    return Solved(pooled([each.designs for each in found]), bounds, ruled_out, form_of(seeker.front.problem))
 
 
 def _proved_together(seeker: Seeker, goals: Sequence[Goal]) -> Iterator[tuple[dict[Goal, Question], list[Evaluation]]]:

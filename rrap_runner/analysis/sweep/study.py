@@ -49,6 +49,7 @@ class Study(NamedTuple):
     goals: Sequence[Goal]
     main: Goal  # that the losses and the safest design are for
     best: list[dict[Goal, Best]]  # by case, of the goals within its reach
+    ruled_out: list[set[Goal]]  # by case: the goals that a bound has shown to be beyond it
     losses: dict[tuple[int, int], Loss]  # by the case that is designed for, and the one that is met
     safest: Safest | None
 
@@ -69,14 +70,15 @@ def study(cases: Sequence[Callable[[], Seeker]], goals: Sequence[Goal], main: Go
         best.append({goal: Best(tried.take([row]).row(0), float(bounds[goal][0])) for goal, row in rows.items()})
         outcomes.append(outcome)
         chosen |= {at: rows[main]} if main in rows else {}
+    ruled_out = [each.ruled_out for each in found]
     if not (alike and chosen):
-        return Study(goals, main, best, {}, None)
+        return Study(goals, main, best, ruled_out, {}, None)
     losses = {
         (made_for, met): _loss(main, outcome, row, chosen.get(met))
         for made_for, row in chosen.items()
         for met, outcome in enumerate(outcomes)
     }
-    return Study(goals, main, best, losses, _safest(main, cases, pools[0], outcomes, chosen))
+    return Study(goals, main, best, ruled_out, losses, _safest(main, cases, pools[0], outcomes, chosen))
 
 
 @np.errstate(divide="ignore", invalid="ignore")

@@ -23,7 +23,7 @@ from rrap_runner.model.fuzzy import SHAPES
 from rrap_runner.model.fuzzy.figure import CORE
 from rrap_runner.model.parameters import default_of, values_of
 from rrap_runner.proof.effort import DEFAULT_GAP, Effort
-from rrap_runner.solvers import SOLVERS
+from rrap_runner.solvers import SOLVERS, is_a_subject
 from rrap_runner.solvers.protocol import Solver
 
 Schema = TypeVar("Schema", bound=Section)
@@ -110,6 +110,7 @@ class PickSchema(Section):
     target: _Target | None = None
     pessimistic: Flag = False
     credibility: Annotated[float, BeforeValidator(_read_credibility)] | None = None
+    from_front: Flag | None = None
 
     @model_validator(mode="after")
     def _one_standard(self) -> Self:
@@ -156,7 +157,9 @@ class SearchSettings(Section):
         proof = (
             self.proof.model_dump() | {"improve": effort.improves} if (effort := self.effort()) else {"kind": "none"}
         )
-        return self.model_dump() | {"solver": self.solver.plain(), "proof": proof}
+        own = is_a_subject(self.solver.name) if self.pick.from_front is None else self.pick.from_front
+        pick = self.pick.model_dump() | {"from_front": own}
+        return self.model_dump() | {"solver": self.solver.plain(), "proof": proof, "pick": pick}
 
 
 def validate(

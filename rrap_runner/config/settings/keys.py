@@ -14,9 +14,8 @@ from rrap_runner.config.schema.system import SystemSchema, read_schema
 from rrap_runner.config.settings.saved import read_saved
 from rrap_runner.config.values.dotted_keys import Tree
 from rrap_runner.errors import InputError
-from rrap_runner.version import __version__
 
-_RECIPE = "4:"  # starts each key. Count it up when a key is made differently, and earlier ones are made again.
+_RECIPE = "5:"  # starts each key. Count it up when a key is made differently, and earlier ones are made again.
 
 
 class Keys(NamedTuple):
@@ -32,21 +31,29 @@ def system_key(schema: SystemSchema) -> str:
     return _digest(data)
 
 
-def job_keys(system: str, model: ModelSettings, search: SearchSettings, designs: list[Tree] | None) -> Keys:
+def job_keys(
+    system: str, model: ModelSettings, search: SearchSettings, designs: list[Tree] | None, *, has_life_cycle: bool
+) -> Keys:
     """`system` is its `system_key`."""
     problem = _digest([system, model.plain()])
     searching = {key: value for key, value in search.plain().items() if key != "plots"}
-    return Keys(problem, _RECIPE + _digest([__version__, problem, searching, designs]))
+    if search.pick.budget is None and search.pick.target is None and not has_life_cycle:
+        del searching["pick"]["from_front"]  # the knee is a row either way
+    return Keys(problem, _RECIPE + _digest([problem, searching, designs]))
 
 
-def renewed(key: str, version: str, folder: Path) -> str:
+def renewed(key: str, folder: Path) -> str:
     """The key of a stored job, as it would be made today."""
-    if not key or key.startswith(_RECIPE) or version != __version__:
+    if not key or key.startswith(_RECIPE):
         return key
     try:
         saved = read_saved(folder)
+        saved["pick"] = {"from_front": False} | saved["pick"]  # before that setting, every pick was solved for
         model, search = settings_in(saved, ModelSettings), settings_in(saved, SearchSettings)
-        return job_keys(system_key(read_schema(saved["system"], "")), model, search, saved["designs"]).results
+        schema = read_schema(saved["system"], "")
+        return job_keys(
+            system_key(schema), model, search, saved["designs"], has_life_cycle=bool(schema.life_cycle)
+        ).results
     except (InputError, KeyError):  # a damaged folder serves no job
         return key
 

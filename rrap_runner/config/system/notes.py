@@ -6,11 +6,12 @@ from rrap_runner.config.schema.part import FAILURE_KEYS, PartSchema
 from rrap_runner.config.schema.plant import service_of
 from rrap_runner.config.schema.subsystem import Entry
 from rrap_runner.config.schema.system import SystemSchema
+from rrap_runner.config.system.parallel import across_parallel
 from rrap_runner.config.system.times import bare_times
 from rrap_runner.config.values.messages import listed, shown
 from rrap_runner.model.measure import Measure
 from rrap_runner.model.plant.life_cycle import Service
-from rrap_runner.model.system import Subsystem, System
+from rrap_runner.model.system import System
 
 _NAMED = 4  # subsystems in a note
 _LEAST_EXPONENT = 0.5  # of a cost law in use. A beta factor is below it.
@@ -19,7 +20,13 @@ _LEAST_EXPONENT = 0.5  # of a cost law in use. A beta factor is below it.
 def notes_on(schema: SystemSchema, system: System) -> tuple[str, ...]:
     notes = _Notes(schema, system)
     on_measure = notes.under_repair() if system.measure.repairs else notes.on_mission()
-    return (*bare_times(schema), *on_measure, *notes.on_doubtful_figures(), *notes.on_demand(), *notes.in_general())
+    return (
+        *bare_times(schema),
+        *on_measure,
+        *notes.on_doubtful_figures(),
+        *across_parallel(system),
+        *notes.in_general(),
+    )
 
 
 class _Notes:
@@ -87,16 +94,6 @@ class _Notes:
         if chooses and not any(entry.is_priced for entry in self.schema.subsystems.values()):
             yield "Nothing has a price, so every cost is 0, and the front is the one best design within the limits."
 
-    def on_demand(self) -> Iterator[str]:
-        peak = max((each.level for each in self.system.demand), default=0.0)
-        if short := [shown(each.name) for each in self.system.subsystems if _most_output(each) < peak * (1 - 1e-9)]:
-            level = f"{peak:g} {self.system.capacity_unit}".strip()
-            yield (
-                f"No design of {listed(short, _NAMED)} meets the demand of {level}. Each subsystem has to meet it "
-                "alone, as subsystems in parallel do not add their capacities. The units of one subsystem do: raise "
-                "its count, or list unlike units as its parts, with mixing: true."
-            )
-
     def in_general(self) -> Iterator[str]:
         if not self.system.life_cycle and (names := self.with_service(lambda service: service.running_cost)):
             yield f"The running cost of {names} is no part of the cost. To count it, set system.life_cycle.years."
@@ -113,8 +110,3 @@ def _ages_in_a_queue(entry: Entry) -> bool:
 
 def _has_chance_and_life(part: PartSchema) -> bool:
     return part.chance(FAILURE_KEYS) is not None and part.life() is not None
-
-
-def _most_output(subsystem: Subsystem) -> float:
-    states = (capacity for part in subsystem.parts for capacity, _ in part.states)
-    return subsystem.max_count * max([*(kind.capacity or 0.0 for kind in subsystem.kinds), *states])

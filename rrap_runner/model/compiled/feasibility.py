@@ -30,8 +30,11 @@ def option_costs(tables: Tables, r: Floats) -> Floats:
     return costs
 
 
-def fitting_design(first: Ints, needs: Floats, limits: Floats, keys: Sequence[str]) -> Ints:
-    """An option per subsystem, such that `needs` [option, limit] add up to no more than `limits`."""
+def fitting_design(first: Ints, needs: Floats, limits: Floats, keys: Sequence[str], *, all_listed: bool) -> Ints:
+    """An option per subsystem, such that `needs` [option, limit] add up to no more than `limits`.
+
+    Unless the options are `all_listed`, a mix that is not among them might meet several limits together.
+    """
     least = np.minimum.reduceat(needs, first[:-1])
     room = upper_edge(limits) - least.sum(axis=0)
     if (room < 0).any():
@@ -60,9 +63,10 @@ def fitting_design(first: Ints, needs: Floats, limits: Floats, keys: Sequence[st
         if total > upper_edge(limit)
     ]
     if missed:
+        verdict = "No design is feasible" if proved and all_listed else "No feasible design was found"
         raise InfeasibleError(
-            f"No {'design is feasible' if proved else 'feasible design was found'}: each limit can be met, but "
-            f"not all together. The closest design misses {' and '.join(missed)}. Raise that limit."
+            f"{verdict}: each limit can be met, but not all together. The closest design misses "
+            f"{' and '.join(missed)}. Raise that limit."
         )
     return choice
 

@@ -23,6 +23,7 @@ from rrap_runner.proof.relaxed.items import COST, Item, Leaf, Relaxation
 _CHUNK = 50_000  # designs that are compared at once
 _MOST_CORNERS = 4  # for the bounds between corners, whose extremes double with each
 _SORT_WORK = 60, 60, 200, 700, 1_500  # for each design that is compared, by its figures. More figures go on like that.
+_BITS = 47  # of each need that are compared: 14 digits of its own, however large the others are
 _GROWING = 3  # needs that a forecast counts
 _STEP_WORK, _SETTLED_WORK = 100_000, 200_000_000
 
@@ -39,7 +40,6 @@ class _Room(NamedTuple):
 def merged(relaxation: Relaxation, work: int) -> Working[Relaxation]:
     """With each module below the top as one item, as far as its items are listed and the work allows."""
     items, least, most = list(relaxation.items), relaxation.least_needs(), relaxation.most_needs()
-    spare, slack = relaxation.limits - least.sum(axis=0), relaxation.limits - most.sum(axis=0)
 
     def visit(block: Block, share: float) -> Working[Block]:
         if isinstance(block, int):
@@ -50,7 +50,8 @@ def merged(relaxation: Relaxation, work: int) -> Working[Relaxation]:
         module, parts = block._replace(children=tuple(children)), [items[i] for i in children if isinstance(i, int)]
         if block is relaxation.tree or len(parts) < len(children) or any(part.is_curve for part in parts):
             return module
-        room = _Room(spare + least[inside].sum(axis=0), slack + most[inside].sum(axis=0))
+        # The rest is summed by itself. To take the module from the whole would lose it beside one huge need.
+        room = _Room(*(relaxation.limits - np.delete(each, inside, axis=0).sum(axis=0) for each in (least, most)))
         item = yield from _merge(module, parts, room, relaxation, int(share), final=False)
         if item is None or not item.size:
             return module
@@ -196,8 +197,8 @@ def _completions(parts: list[Item], whole: Relaxation) -> Iterator[Floats]:
 def _merits(room: _Room, completions: Floats, states: Floats) -> Floats:
     """Columns in which a state that is nowhere greater than another is at least as good."""
     width = len(room.most)
-    needs = np.maximum(states[:, :width], [-np.inf, *room.ample[1:]])
-    needs = np.round(needs / needs.max(axis=0, initial=1e-300), 14)  # the same prices in another order are equal
+    digits, exponents = np.frexp(np.maximum(states[:, :width], [-np.inf, *room.ample[1:]]))
+    needs = np.ldexp(np.round(digits * 2.0**_BITS), exponents - _BITS)  # the same prices in another order are equal
     # Not a matrix product, whose last bits depend on the number of threads.
     return np.column_stack([needs, np.einsum("ij,jk->ik", states[:, width:], completions)])
 

@@ -14,7 +14,7 @@ from rrap_runner.report.outline import Json, amount_of_money, choices, measure_i
 from rrap_runner.report.views import MAX_COUNTS, Table, evenly, losses_in, table
 from rrap_runner.report.words import listed, number, printable, reliability_of
 
-_OUT_OF_REACH = "out of reach"
+_OUT_OF_REACH, _NONE_FOUND = "out of reach", "none found"
 
 
 class AnswerViews:
@@ -46,12 +46,19 @@ class AnswerViews:
 
     def _of_goal(self, goal: Goal) -> Iterator[str]:
         figures, named = self.figures(goal), f"A{self._words[goal.name].named(goal.value)[1:]}"
-        if not figures:
-            yield f"{named} is {_OUT_OF_REACH} at every {self.key}."
-            return
-        yield from self._of_change(goal, named, figures)
-        if missed := [text for at, text in enumerate(self.subject.values) if at not in figures]:
-            yield f"It is {_OUT_OF_REACH} at {listed(missed, 4)}."
+        missed = {at: self._missed(goal, at) for at in range(len(self.study.best)) if at not in figures}
+        if figures:
+            yield from self._of_change(goal, named, figures)
+        for kind in dict.fromkeys(missed.values()):
+            values = [self.subject.values[at] for at, each in missed.items() if each == kind]
+            where = f"every {self.key}" if len(values) == len(self.study.best) else listed(values, 4)
+            if kind == _OUT_OF_REACH:
+                yield f"{'It' if figures else named} is {kind} at {where}."
+            else:
+                yield f"No design was found for {'it' if figures else named[0].lower() + named[1:]} at {where}."
+
+    def _missed(self, goal: Goal, case: int) -> str:
+        return _OUT_OF_REACH if goal in self.study.ruled_out[case] else _NONE_FOUND
 
     def _of_change(self, goal: Goal, named: str, figures: dict[int, float]) -> Iterator[str]:
         words, (_, key, values, numbers, per) = self._words[goal.name], self.subject
@@ -92,7 +99,7 @@ class AnswerViews:
     def _cells(self, goal: Goal, case: int, other: int) -> tuple[str, str]:
         figures, words, limits = self.figures(goal), self._words[goal.name], self.subject.numbers
         if case not in figures:
-            return _OUT_OF_REACH, ""
+            return self._missed(goal, case), ""
         text, _ = words.figure(self.study.best[case][goal].row)
         if case == other or not figures.get(other):
             return text, ""

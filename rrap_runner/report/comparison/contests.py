@@ -36,6 +36,7 @@ class Contest(NamedTuple):
     runs: Mapping[str, Sequence[Run]]  # by contender
     reference: Floats  # the best of all runs together
     hypervolume: float  # of `reference`
+    jobs: Sequence[Job]  # also those that differ only in a pick
 
     def samples(self, measure: str) -> dict[str, list[float]]:
         values = {name: [getattr(run, measure) for run in runs] for name, runs in self.runs.items()}
@@ -58,7 +59,7 @@ def contests(jobs: Sequence[Job]) -> Iterator[Contest]:
     names: list[str] = []
     for group in problems.values():
         # Jobs that differ only in, say, a pick are one and the same search.
-        searches = {(_contender(job), job.seed): job for job in group}
+        searches = {(contender_of(job), job.seed): job for job in group}
         if len({contender for contender, _ in searches}) < 2:
             continue
         runs = [_read(job) for job in searches.values()]
@@ -69,22 +70,24 @@ def contests(jobs: Sequence[Job]) -> Iterator[Contest]:
             runs = [run._replace(gap=None) for run in runs]
         entered: dict[str, list[Run]] = {}
         for run in runs:
-            entered.setdefault(_contender(run.job), []).append(run._replace(igd_plus=igd_plus(run.points, reference)))
+            entered.setdefault(contender_of(run.job), []).append(run._replace(igd_plus=igd_plus(run.points, reference)))
         names.append(name := _problem(group))
         name += f" ({names.count(name)})" * (names.count(name) > 1)
         window = next(Window(**summary["window"]) for job in group if (summary := read_summary(job)))
-        yield Contest(name, entered, reference, hypervolume(10 ** reference[:, 0], 10 ** reference[:, 1], window))
+        yield Contest(
+            name, entered, reference, hypervolume(10 ** reference[:, 0], 10 ** reference[:, 1], window), group
+        )
 
 
 def settings(job: Job, keys: Sequence[str]) -> list[str]:
     return [f"{key.removeprefix('solver.')}={swept_text(job.swept[key])}" for key in keys]
 
 
-def _contender(job: Job) -> str:
-    return " ".join([job.solver, *settings(job, [key for key in job.swept if _is_solver_setting(key)])])
+def contender_of(job: Job) -> str:
+    return " ".join([job.solver, *settings(job, [key for key in job.swept if _shapes_the_front(key)])])
 
 
-def _is_solver_setting(key: str) -> bool:
+def _shapes_the_front(key: str) -> bool:
     """A proof may improve the front, so its settings count too."""
     return key.partition(".")[0] == "proof" or (key.startswith("solver.") and key != "solver.name")
 

@@ -1,7 +1,7 @@
 """What a sweep over solvers, or over their settings, says about which is better."""
 
 from collections.abc import Iterator, Sequence
-from itertools import groupby, islice
+from itertools import groupby
 from operator import itemgetter
 from typing import Any
 
@@ -10,6 +10,7 @@ import numpy as np
 from rrap_runner.analysis.statistics import SIGNIFICANCE, RankTest, quartiles, rank_tests
 from rrap_runner.report.comparison import latex
 from rrap_runner.report.comparison.contests import MEASURES, Contest, contests
+from rrap_runner.report.comparison.picks import pick_rows, picks_latex, picks_table
 from rrap_runner.report.csv_files import Row, rows_csv
 from rrap_runner.report.jobs import Job
 from rrap_runner.report.proof_words import share
@@ -28,11 +29,13 @@ def comparison_files(jobs: Sequence[Job], *, plots: bool) -> dict[str, bytes]:
     summary: list[Row] = []
     tests: list[Row] = []
     runs: list[Row] = []
+    picks: list[Row] = []
     few_problems = len({job.problem_key for job in jobs}) <= _MAX_UNSEEDED_PLOTS
     for count, contest in enumerate(contests(jobs), 1):
         summary += ({"problem_number": count, **row} for row in _summary_rows(contest))
         tests += _test_rows(contest)
         runs += _run_rows(contest)
+        picks += pick_rows(contest)
         if plots and (few_problems or contest.has_seeds()):
             from rrap_runner.report.comparison.plots import attainment_png, convergence_png
 
@@ -40,20 +43,28 @@ def comparison_files(jobs: Sequence[Job], *, plots: bool) -> dict[str, bytes]:
             files[f"attainment_{count}.png"] = attainment_png(contest)
     if summary:
         files |= {"summary.csv": rows_csv(summary), "summary.tex": _summary_latex(summary), "runs.csv": rows_csv(runs)}
+    if picks:
+        files |= {"picks.csv": rows_csv(picks), "picks.tex": picks_latex(picks)}
     if tests:
         files |= {"tests.csv": rows_csv(tests), "tests.tex": _tests_latex(tests)}
     return {f"comparison/{name}": content for name, content in files.items()}
 
 
-def comparison_table(jobs: Sequence[Job]) -> Table:
-    """For the terminal or a page. It has no rows unless contenders were run with several seeds."""
-    seeded = (
-        (contest for contest in contests(jobs) if contest.has_seeds()) if len({job.seed for job in jobs}) > 1 else ()
-    )
-    rows = list(islice((row for contest in seeded for row in _shown_rows(contest)), _MAX_SHOWN + 1))
+def comparison_tables(jobs: Sequence[Job]) -> list[Table]:
+    """Of the fronts and of the picks, for the terminal or a page. They have no rows without several seeds."""
+    seeded = (each for each in contests(jobs) if each.has_seeds()) if len({job.seed for job in jobs}) > 1 else ()
+    rows: list[dict[str, str]] = []
+    picks: list[Row] = []
+    for contest in seeded:
+        rows += _shown_rows(contest)
+        picks += pick_rows(contest)
+        if len(rows) > _MAX_SHOWN:
+            break
     note = "Median (interquartile range). Wins and losses are significant differences in hypervolume."
-    note += f" {'All problems' if len(rows) > _MAX_SHOWN else 'The tests'} are in the folder comparison."
-    return table(rows[:_MAX_SHOWN], ("Problem", "Solver"), note)
+    note += (
+        f" {'All problems' if max(len(rows), len(picks)) > _MAX_SHOWN else 'The tests'} are in the folder comparison."
+    )
+    return [table(rows[:_MAX_SHOWN], ("Problem", "Solver"), note), picks_table(picks[:_MAX_SHOWN])]
 
 
 def _shown_rows(contest: Contest) -> Iterator[dict[str, str]]:

@@ -63,7 +63,7 @@ class Result:
                 "notes": front.problem.notes,
                 "input": reading.plain(system.readouts),
                 "asked": (picks.asked if picks else Request(None, None, False))._asdict()
-                | {"credibility": credibility},
+                | {"credibility": credibility, "from_front": bool(picks and picks.from_front)},
                 "picks": {name: found.get(name) for name in (*PICKS, *["life_cycle"] * bool(system.life_cycle))},
                 "out_of_reach": picks.out_of_reach if picks else {},
                 "cost_of_a_nine": picks.cost_of_a_nine if picks else None,

@@ -8,7 +8,7 @@ from rrap_runner.report.answer.findings import NO_FINDINGS, Findings
 from rrap_runner.report.csv_files import csv_bytes
 from rrap_runner.report.jobs import Job, read_summary, swept_keys
 from rrap_runner.report.sweep.figures import GAP, MEASURE, brief, measure_among, stable_counts
-from rrap_runner.report.views import Table, table
+from rrap_runner.report.views import Table
 
 
 def sweep_files(
@@ -44,13 +44,13 @@ def count_files(jobs: Sequence[Job]) -> dict[str, bytes]:
     return {"counts.csv": csv_bytes({name: [row[index] for row in rows] for index, name in enumerate(names)})}
 
 
-def compared(jobs: Sequence[Job]) -> Table:
-    """How the solvers or their settings fared. It has no rows unless they were swept, with several seeds."""
+def compared(jobs: Sequence[Job]) -> list[Table]:
+    """How the solvers or their settings fared, if they were swept with several seeds."""
     if not any(key.startswith("solver") for key in swept_keys(jobs)):
-        return table([], [])
-    from rrap_runner.report.comparison.files import comparison_table  # late, as it loads scipy.stats
+        return []
+    from rrap_runner.report.comparison.files import comparison_tables  # late, as it loads scipy.stats
 
-    return comparison_table(jobs)
+    return [each for each in comparison_tables(jobs) if each.rows]
 
 
 def _sweep_table(jobs: Sequence[Job], briefs: Sequence[dict[str, Any]]) -> bytes:

@@ -22,7 +22,7 @@ def sweep_page(
     jobs: Sequence[Job],
     briefs: Sequence[Json],
     charts: SweepCharts,
-    comparison: views.Table,
+    comparison: Sequence[views.Table],
     findings: Findings,
     command: str,
 ) -> bytes:

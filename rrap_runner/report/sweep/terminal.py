@@ -54,9 +54,10 @@ def show_sweep(console: Console, jobs: Sequence[Job], findings: Findings = NO_FI
         show(console, table)
     if not findings.answers or any(job.status != "finished" for job in jobs):
         show(console, views.jobs_table(shown, briefs, note, of_search=not findings.answers))
-    if (comparison := compared(jobs)).rows:
+    if comparison := compared(jobs):
         heading(console, "Comparison")
-        show(console, comparison)
+    for table in comparison:
+        show(console, table)
     console.print()
 
 

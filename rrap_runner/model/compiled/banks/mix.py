@@ -105,7 +105,7 @@ class _Makes:
         """Between the thresholds of two makes, the draw spares those before the second."""
         delivery, (_, of_make, across) = self._delivery, self.mix.measure.chance(self._exposures)[..., None]
         chances, stretches = delivery.nothing(len(counts)), np.diff(across, axis=0, prepend=0.0, append=1.0)
-        failure = stretches[0] * delivery.failure(chances)
+        failure: Floats = stretches[0] * delivery.failure(chances)
         for kind, (shock, stretch) in enumerate(zip(of_make, stretches[1:], strict=True)):
             chances = shock * chances + (1 - shock) * delivery.add_units(chances, kind, counts[:, kind])
             if stretch.any():

@@ -1,5 +1,6 @@
-"""What common causes do to a design: those that are stated, or else a usual one."""
+"""How a design would fare under other assumptions: without the stated common causes, or with a usual one."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from rrap_runner.model.evaluation import Evaluation, evaluate
@@ -36,13 +37,14 @@ def _can_have_one(subsystem: Subsystem) -> bool:
 
 
 def _unreliability_with(design: Evaluation, cause: CommonCause | None) -> float:
+    changed = with_subsystems(design, lambda each: replace(each, common_cause=cause) if _can_have_one(each) else each)
+    return float(changed.unreliability[0])
+
+
+def with_subsystems(design: Evaluation, change: Callable[[Subsystem], Subsystem]) -> Evaluation:
+    """The same design, in a system whose subsystems have each been changed."""
     problem = design.problem
-    subsystems = (
-        replace(each, common_cause=cause) if _can_have_one(each) else each for each in problem.system.subsystems
-    )
-    system = replace(problem.system, subsystems=tuple(subsystems))
-    return float(
-        evaluate(
-            replace(problem, system=system, terms=replace(problem.terms, system=system)), design.designs
-        ).unreliability[0]
-    )
+    system = replace(problem.system, subsystems=tuple(map(change, problem.system.subsystems)))
+    if system == problem.system:
+        return design
+    return evaluate(replace(problem, system=system, terms=replace(problem.terms, system=system)), design.designs)

@@ -1,0 +1,104 @@
+"""What is called optimal or out of reach, against every design, with prices, uses and chances over 20 decades."""
+
+import itertools
+import math
+import random
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from rrap_runner.analysis.picks import choose
+from rrap_runner.errors import InfeasibleError
+from rrap_runner.model.fuzzy.triangular import Triangular
+from rrap_runner.model.problem import compile_problem
+from rrap_runner.model.resources import Resource
+from rrap_runner.model.system import Part, Subsystem, System
+from rrap_runner.proof.effort import Effort
+from rrap_runner.solvers.driver import solve
+from rrap_runner.solvers.exact import Exact
+from tests import naive, systems
+from tests.proof.truth import STARVED
+
+SEEDS = range(60)
+ROUNDING, JUST = 1e-10, 1e-7
+SOLVERS = pytest.mark.parametrize("solver", [STARVED, Exact()], ids=["mopso", "exact"])
+
+
+def wide_system(seed):
+    """Most figures are near one size, so that they compete. The others lie up to 20 decades from it."""
+    rng = random.Random(seed)
+    size = 10.0 ** rng.randint(-8, 4)
+
+    def amount(size, decades):
+        return rng.randint(1, 20) * size * 10.0 ** rng.choice([0, 0, 0, rng.choice(decades)])
+
+    def subsystem(name):
+        parts = [
+            Part(
+                f"p{k}",
+                rng.uniform(0.02, 0.4) * rng.choice([1, 1, 1e-3]),
+                amount(size, range(-4, 17)),
+                (amount(0.1, (17, 19)),),
+            )
+            for k in range(rng.randint(2, 3))
+        ]
+        return Subsystem(name, parts=tuple(parts), max_count=rng.randint(1, 2), mixing=rng.random() < 0.3)
+
+    while True:
+        labels = systems.names(rng.randint(2, 4))
+        structure = systems.random_structure(rng, labels, rng.choice(["series", "blocks", "blocks", "paths"]))
+        limit = Resource("weight", rng.uniform(1, 2) * len(labels))
+        system = System("wide", tuple(map(subsystem, labels)), structure, (limit,))
+        if math.prod(len(naive.catalogue_choices(each)) for each in system.subsystems) <= 250:
+            problem = compile_problem(system, shape=Triangular(rng.choice([0, 0, 0.01])))
+            if designs := naive.designs(problem):
+                return problem, *np.array([(each["cost"], each["unreliability"]) for each in designs]).T
+
+
+def with_window(problem, **window):
+    return compile_problem(replace(problem.system, **window), shape=problem.shape)
+
+
+@SOLVERS
+@pytest.mark.parametrize("seed", SEEDS)
+def test_no_design_beats_a_row_or_a_pick_that_is_called_optimal(seed, solver):
+    problem, cost, failure = wide_system(seed)
+    front = solve(problem, solver, seed, Effort())
+    assert front.proof.gap == 0
+    for row_cost, row_failure in zip(front.designs.cost, front.designs.unreliability, strict=True):
+        assert row_cost == pytest.approx(cost[failure <= row_failure * (1 + 1e-13)].min(), rel=ROUNDING, abs=0)
+    for design in random.Random(seed).choices(range(len(cost)), k=3):
+        budget, target = cost[design] * (1 + JUST), 1 - failure[design] * (1 + JUST) - 1e-15
+        picks = choose(front, budget=budget, target=target)
+        least = cost[1 - failure >= target].min()
+        assert [picks.target["cost"], picks.target.bound] == pytest.approx([least] * 2, rel=ROUNDING, abs=0)
+        best = failure[cost <= budget].min()
+        assert [picks.budget["unreliability"], picks.budget.bound] == pytest.approx([best] * 2, rel=ROUNDING, abs=0)
+
+
+@SOLVERS
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_window_just_inside_the_best_design_has_it_and_one_just_outside_is_proved_empty(seed, solver):
+    problem, cost, failure = wide_system(seed)
+    max_cost = random.Random(seed).choice(cost.tolist()) * (1 + JUST)
+    best = failure[cost <= max_cost].min()
+    step = max(JUST * best, 3e-15)
+    inside = with_window(problem, max_cost=max_cost, min_reliability=1 - best - step)
+    assert solve(inside, solver, seed, Effort()).designs.unreliability[-1] == pytest.approx(best, rel=ROUNDING, abs=0)
+    if best > step:
+        with pytest.raises(InfeasibleError, match=r"^No design reaches"):
+            solve(with_window(problem, max_cost=max_cost, min_reliability=1 - best + step), solver, seed, Effort())
+
+
+@pytest.mark.parametrize(("seed", "effort"), list(itertools.product(SEEDS[:30], [Effort(), None])))
+def test_a_pick_is_called_out_of_reach_only_by_a_proof(seed, effort):
+    problem, cost, failure = wide_system(seed)
+    front, step = solve(problem, STARVED, seed, effort), max(JUST * failure.min(), 3e-15)
+    misses = choose(front, budget=cost.min() * (1 - JUST), target=min(1, 1 - failure.min() + step)).out_of_reach
+    assert ("buys no design" in misses["budget"].message) == bool(effort)
+    if failure.min() > step:
+        assert ("is out of reach" in misses["target"].message) == bool(effort)
+    if effort:
+        assert misses["budget"].nearest == pytest.approx(cost.min(), rel=ROUNDING, abs=0)
+        assert not choose(front, budget=cost.min() * (1 + JUST), target=1 - failure.min() - step).out_of_reach
