@@ -9,7 +9,7 @@ import math
 from rrap_runner.arrays import Floats
 from rrap_runner.proof.branching import Brancher, Search
 from rrap_runner.proof.effort import Working
-from rrap_runner.proof.question import Question
+from rrap_runner.proof.question import Least, Question
 
 _GROWTH = 3  # of the work, from round to round
 _PROBE_SHARE, _UNDECIDED = 0.3, 2  # of a round's work for a lower aim, and how many of those may run out of it
@@ -31,6 +31,8 @@ class Pursuit:
         self._closing: Search | None = None
         self._rounds, self._finding = 0, False
         question.exhausted = self._aim <= question.bound
+        if question.exhausted and question.least is Least.COST:  # no search will carry the bound over the last step
+            question.bound = max(question.bound, min(question.known, brancher.raised_to_grain(question.bound)))
 
     @property
     def room(self) -> float:

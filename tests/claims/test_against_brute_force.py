@@ -20,7 +20,8 @@ from rrap_runner.solvers.exact import Exact
 from tests import naive, systems
 from tests.proof.truth import STARVED
 
-SEEDS = range(60)
+COARSE_GRAIN = 290  # merged prices have a common divisor that the first bound lacks
+SEEDS = [COARSE_GRAIN, *range(60)]
 ROUNDING, JUST = 1e-10, 1e-7
 SOLVERS = pytest.mark.parametrize("solver", [STARVED, Exact()], ids=["mopso", "exact"])
 

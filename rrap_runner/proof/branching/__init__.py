@@ -48,6 +48,10 @@ class Brancher:
         """Just above the highest cost up to this one that a design can have."""
         return self.grain * (math.floor(upper_edge(cost) / self.grain) + _PAST_GRAIN) if self.grain else cost
 
+    def raised_to_grain(self, bound: float) -> float:
+        """The lowest cost from this one on that a design can have."""
+        return self.grain * math.ceil(bound / self.grain - _PAST_GRAIN) if self.grain else bound
+
 
 class Search:
     """For the least of one figure up to `most`, with the other at most `cap`. It can be paused."""
@@ -92,7 +96,7 @@ class Search:
         if self._least is Least.FAILURE:
             return cap if self.finished and cap > LEAST_PROVED else 0.0
         if (floor := float(self._stack.floors[: self._stack.depth[0]].min(initial=np.inf))) < cap:
-            return brancher.grain * math.ceil(floor / brancher.grain - _PAST_GRAIN) if brancher.grain else floor
+            return brancher.raised_to_grain(floor)
         return brancher.grain * (math.floor(cap / brancher.grain) + 1) if brancher.grain else cap
 
     def advance(self, work: float) -> Working[None]:
