@@ -10,7 +10,7 @@ import numpy as np
 from rrap_runner.arrays import Floats
 from rrap_runner.model.compiled.units import listed_unit
 from rrap_runner.model.designs import Allocation
-from rrap_runner.model.evaluation import Breakdown, Evaluation
+from rrap_runner.model.evaluation import Breakdown, Costs, Evaluation
 from rrap_runner.model.fuzzy.figure import MODE
 from rrap_runner.model.measure import HOURS_PER_YEAR
 from rrap_runner.model.problem import Problem
@@ -63,9 +63,15 @@ class Importance(NamedTuple):
     failure_share: float  # the criticalities, scaled to add up to 1
 
 
-def bill_of_materials(design: Evaluation, breakdown: Breakdown) -> tuple[Line, ...]:
-    subsystems = zip(design.problem.system.subsystems, design.designs, breakdown.purchase.tolist(), strict=True)
-    return tuple(line for each in subsystems for line in _lines(design.problem, *each))
+def bills_of_materials(designs: Evaluation, purchase: Floats) -> list[tuple[Line, ...]]:
+    """One for each design, from the `purchase` [subsystem, design]. Many share their way to build a subsystem."""
+    problem, by_subsystem = designs.problem, []
+    for subsystem, each, costs in zip(problem.system.subsystems, designs.designs, purchase, strict=True):
+        ways = np.nan_to_num(np.column_stack([*each, costs]), nan=-1.0)
+        _, first, among = np.unique(ways, axis=0, return_index=True, return_inverse=True)
+        lines = [tuple(_lines(problem, subsystem, each.take(row[None]), float(costs[row]))) for row in first]
+        by_subsystem.append([lines[way] for way in among.ravel().tolist()])
+    return [tuple(line for lines in of_design for line in lines) for of_design in zip(*by_subsystem, strict=True)]
 
 
 def _lines(problem: Problem, subsystem: Subsystem, allocation: Allocation, cost: float) -> Iterator[Line]:
@@ -99,7 +105,7 @@ def _load(problem: Problem, subsystem: Subsystem, allocation: Allocation, kind: 
     return float(listed_unit(problem.system, subsystem.parts[kind], np.zeros(4), _MODE, _MODE).exposure[0])
 
 
-def duties(design: Evaluation, breakdown: Breakdown) -> tuple[Duty, ...]:
+def duties(design: Evaluation, breakdown: Breakdown, costs: Costs) -> tuple[Duty, ...]:
     problem, lines = design.problem, []
     for i, (subsystem, each) in enumerate(zip(problem.system.subsystems, design.designs, strict=True)):
         count, (kind, *others) = int(each.units.sum()), np.flatnonzero(each.units[0]).tolist() or [0]
@@ -115,8 +121,8 @@ def duties(design: Evaluation, breakdown: Breakdown) -> tuple[Duty, ...]:
                 outages_per_year=HOURS_PER_YEAR * float(breakdown.outages[i])
                 if problem.system.measure.repairs
                 else None,
-                running_cost=float(breakdown.running[i]),
-                repair_cost=float(breakdown.repairs[i]),
+                running_cost=float(costs.running[i, 0]),
+                repair_cost=float(costs.repairs[i, 0]),
             )
         )
     return tuple(lines)

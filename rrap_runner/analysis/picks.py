@@ -22,7 +22,7 @@ from rrap_runner.analysis.out_of_reach import OutOfReach
 from rrap_runner.analysis.what_if import share_of_common_cause, with_usual_common_cause
 from rrap_runner.errors import InputError
 from rrap_runner.model.columns import Cell
-from rrap_runner.model.evaluation import Evaluation, break_down
+from rrap_runner.model.evaluation import Evaluation, break_down, split_costs
 from rrap_runner.model.fuzzy.figure import CORE, HIGH
 from rrap_runner.model.measure import Measure
 from rrap_runner.model.tolerance import reaches, within
@@ -44,15 +44,15 @@ class Pick(Mapping[str, Cell]):
         self, design: Evaluation, cost_bound: float, binding: tuple[str, ...] = (), bound: float = math.nan
     ) -> None:
         """`bound` is on what was asked for: a budget's unreliability, a target's cost, or the life-cycle cost."""
-        breakdown, self._measure = break_down(design, 0), design.problem.system.measure
+        breakdown, costs, self._measure = break_down(design, 0), split_costs(design), design.problem.system.measure
         self._row: dict[str, Cell] = self._measure.keyed(design.row(0) | {design.problem.bound_column: cost_bound})
         self._design = design
         self.bound = bound
         self.counts = tuple(int(allocation.units.sum()) for allocation in design.designs)
-        self.bill = self._named(explanation.bill_of_materials(design, breakdown))
+        self.bill = self._named(explanation.bills_of_materials(design, costs.purchase)[0])
         self.resources = explanation.resource_usage(design)
         self.importance = self._named(explanation.importances(design, breakdown))
-        self.duties = explanation.duties(design, breakdown)
+        self.duties = explanation.duties(design, breakdown, costs)
         full = (f"system.resources.{usage.resource}.limit" for usage in self.resources if usage.binds)
         self.binding = (*binding, *full, *explanation.ranges_reached(design))
 

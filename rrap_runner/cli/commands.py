@@ -43,7 +43,7 @@ def run(plan: Plan) -> Ending:
 
 def show_systems(plan: Plan) -> None:
     """Planning has checked every job's input. Those that are shown are compiled too, which checks their size."""
-    from rrap_runner.report.check import show_check
+    from rrap_runner.report.stated.check import show_check
 
     jobs = list({id(job.config["system"]): job for job in plan.jobs}.values())
     for job in jobs[:_MAX_CHECKED]:

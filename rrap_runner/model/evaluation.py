@@ -150,12 +150,30 @@ def _outages(terms: Terms, designs: Designs, tables: Tables, choice: Ints, r: Fl
     return outages
 
 
+class Costs(NamedTuple):
+    """Expected values [subsystem, design], which add up to each design's cost."""
+
+    purchase: Floats
+    running: Floats  # at its present worth
+    repairs: Floats
+
+
+def split_costs(evaluation: Evaluation) -> Costs:
+    terms, designs = evaluation.problem.terms, evaluation.designs
+    _, _, tables, choice, r = encode(terms, evaluation.problem.tables.diagram, designs)
+    whole, running, repairs = np.zeros((3, *choice.shape))
+    for rows, batch, _ in importances(tables, choice, r):
+        whole[:, rows] = batch.costs[:, : len(rows)]
+    for i, (subsystem, each) in enumerate(zip(terms.system.subsystems, designs, strict=True) if terms.hours else ()):
+        running[i] = terms.running_worth(subsystem, each.units)
+        repairs[i] = (terms.repair_worth(subsystem, each) * tables.cost_weights).sum(axis=1)
+    whole[:, np.isnan(evaluation.cost)] = np.nan
+    return Costs((whole - running - repairs).clip(min=0.0), running, repairs)
+
+
 class Breakdown(NamedTuple):
     """One design, subsystem by subsystem. Each figure is an expected value over the scenarios."""
 
-    purchase: Floats
-    running: Floats  # the worth of its running costs
-    repairs: Floats  # and of its repairs
     outages: Floats  # of the system by the hour, that it causes
     unreliability: Floats
     birnbaum: Floats  # the system's reliability with this subsystem working, less that with it failed
@@ -167,14 +185,7 @@ def break_down(evaluation: Evaluation, row: int) -> Breakdown:
     _, _, tables, choice, r = encode(terms, evaluation.problem.tables.diagram, designs)
     ((_, batch, importance),) = importances(tables, choice, r)
     failures, importance, size = batch.failures[:, :, 0], importance[:, :, 0], len(designs)
-    running, repairs = np.zeros((2, size))
-    for i, (subsystem, each) in enumerate(zip(terms.system.subsystems, designs, strict=True) if terms.hours else ()):
-        running[i] = terms.running_worth(subsystem, each.units)[0]
-        repairs[i] = terms.repair_worth(subsystem, each)[0] @ tables.cost_weights
     return Breakdown(
-        purchase=(batch.costs[:, 0] - running - repairs).clip(min=0.0),
-        running=running,
-        repairs=repairs,
         outages=_outages(terms, designs, tables, choice, r)[:, 0] if terms.system.measure.repairs else np.zeros(size),
         unreliability=failures @ tables.weights,
         birnbaum=importance.sum(axis=1),

@@ -60,6 +60,7 @@ class Problem:
     sampled: tuple[str, ...] = field(repr=False)  # subsystems whose menu lacks some useful mixes
     tables: Tables = field(repr=False)
     known_modules: Module = field(repr=False)
+    expectation: str = field(repr=False)  # the rule by which fuzzy figures are weighed
 
     def __repr__(self) -> str:
         return f"<Problem {self.system.name!r}: {len(self.system.subsystems)} subsystems>"
@@ -165,7 +166,8 @@ def compile_problem(
     check_size(terms)
     terms = with_expectation(terms, diagram, expectation)
     menus, sampled = list_menus(terms)
-    return Problem(system, cost, discount, shape, terms, menus, sampled, tabulate(terms, menus, diagram), tree)
+    tables = tabulate(terms, menus, diagram)
+    return Problem(system, cost, discount, shape, terms, menus, sampled, tables, tree, expectation)
 
 
 def tiny_problem(*, searched: bool) -> Problem:

@@ -1,5 +1,6 @@
 """The tables of one pick: what to buy, what it takes to keep, and what it uses."""
 
+from collections.abc import Sequence
 from operator import itemgetter
 from typing import Any
 
@@ -8,23 +9,51 @@ from rrap_runner.report.outline import Json, in_currency, measure_in
 from rrap_runner.report.views import Table, table
 from rrap_runner.report.words import NOTHING, chance, listed, money, number, percent, with_unit
 
+_TEXT = "Subsystem", "Part", "How it runs"
 _LEFT_OUT = {"count": 0, "part": None, "reliability": None, "spread": None, "cost": 0.0}
 
 
+def purchase_table(system: Json, reasons: Json, most: int) -> Table:
+    """What to buy, in short: at most so many lines, and the total."""
+    lines = sorted(reasons["bill"], key=lambda line: -line["cost"])[:most]
+    lines = [line for line in reasons["bill"] if line in lines]
+    note = f"The {most} dearest of {len(reasons['bill']):,} lines, and the total of all."
+    rows = _bill_rows(
+        system, reasons, [{"subsystem": name} for name in dict.fromkeys(map(itemgetter("subsystem"), lines))], lines
+    )
+    return table([*rows, *_total(system, reasons, rows)], _TEXT, note * (len(lines) < len(reasons["bill"])))
+
+
 def bill_table(system: Json, reasons: Json, most: int | None = None) -> Table:
-    """With `most`, only so many subsystems: those with the largest shares of the failures."""
+    """With each subsystem's importance. With `most`, only so many of them: the most critical."""
     importance, note = reasons["importance"], ""
     if most is not None and len(importance) > most:
-        note = f"The {most} of {len(importance):,} subsystems that fail it most. summary.json has them all."
-        importance = sorted(importance, key=lambda each: -each["failure_share"])[:most]
+        note = (
+            f"The {most} most critical of {len(importance):,} subsystems, and the total of all. summary.json has each."
+        )
+        importance = sorted(importance, key=lambda each: -each["criticality"])[:most]
+    rows = _bill_rows(system, reasons, importance, reasons["bill"])
+    return table([*rows, *_total(system, reasons, rows)], _TEXT, note)
+
+
+def _total(system: Json, reasons: Json, rows: Sequence[dict[str, str]]) -> list[dict[str, str]]:
+    total = {"Subsystem": "Total", _cost_label(system): money(sum(line["cost"] for line in reasons["bill"]))}
+    return [dict.fromkeys(rows[0], "") | total] if len(rows) > 1 else []
+
+
+def _cost_label(system: Json) -> str:
+    return in_currency(system, "Purchase" if system.get("life_cycle") else "Cost")
+
+
+def _bill_rows(system: Json, reasons: Json, subsystems: Sequence[Json], bill: Sequence[Json]) -> list[dict[str, str]]:
     lines: dict[str, list[Any]] = {}
-    for line in reasons["bill"]:
+    for line in bill:
         lines.setdefault(line["subsystem"], []).append(line)
     measure, duties = measure_in(system), {duty["subsystem"]: duty for duty in reasons.get("duties", ())}
     standby = any(duty["strategy"] != "active" for duty in duties.values())
     discounted = any(line["discount_factor"] != 1 or line["discount_tier"] > 1 for line in reasons["bill"])
     spreads_differ = len({line["spread"] for line in reasons["bill"]}) > 1
-    rows = [
+    return [
         {
             "Subsystem": "" if index else each["subsystem"],
             "Count": str(line["count"]),
@@ -37,14 +66,13 @@ def bill_table(system: Json, reasons: Json, most: int | None = None) -> Table:
             "Discount tier": f"{line['discount_tier']} ({words.TIMES} {line['discount_factor']:.3g})"
             if discounted and line["count"]
             else "",
-            in_currency(system, "Purchase" if system.get("life_cycle") else "Cost"): money(line["cost"]),
-            "Birnbaum": "" if index or measure.repairs else number(each["birnbaum"], 4),
-            "Downtime share" if measure.repairs else "Failure share": "" if index else percent(each["failure_share"]),
+            _cost_label(system): money(line["cost"]),
+            "Birnbaum": "" if index or measure.repairs else number(each.get("birnbaum"), 4),
+            "Criticality": "" if index else percent(each.get("criticality")),
         }
-        for each in importance
+        for each in subsystems
         for index, line in enumerate(lines.get(each["subsystem"], [_LEFT_OUT]))
     ]
-    return table(rows, ["Subsystem", "Part", "How it runs"], note)
 
 
 def upkeep_table(reasons: Json, most: int | None = None) -> Table:

@@ -1,6 +1,6 @@
 """What a pick's fuzzy figures do to it, in words."""
 
-from rrap_runner.report.outline import Json, amount_of_money, measure_in
+from rrap_runner.report.outline import Json, amount_of_money, measure_in, time_unit_in
 from rrap_runner.report.words import chance, money, number, reliability_of
 
 _NAMES = {"mtbf": "MTBF", "mttr": "MTTR", "failure_rate": "failure rate"}
@@ -43,8 +43,8 @@ def figure_name(key: str) -> str:
 
 def unit_of(system: Json, key: str) -> str:
     """That the model counts a figure in."""
-    time = "h" if measure_in(system).repairs else system.get("time_unit", "")
-    units = {"mtbf": time, "mttr": time, "failure_rate": time and f"/{time}", "price": system.get("currency", "")}
+    time = "h" if measure_in(system).repairs else time_unit_in(system)
+    units = {"mtbf": time, "mttr": time, "failure_rate": f"/{time}", "price": system.get("currency", "")}
     return str(units.get(key, ""))
 
 

@@ -49,9 +49,15 @@ def amount_of_money(system: Json, value: float | None) -> str:
     return f"{money(value)} {system.get('currency', '')}".rstrip()
 
 
+def time_unit_in(system: Json) -> str:
+    """A system that names none counts all its times in one unit, whichever that is."""
+    unit: str = system.get("time_unit") or ("h" if measure_in(system).repairs else "time units")
+    return unit
+
+
 def amount_of_time(system: Json, value: float | None) -> str:
-    unit: str = system.get("time_unit", "")
-    return f"{number(value)} {unit[:-1] if value == 1 and len(unit) > 2 and unit.endswith('s') else unit}".rstrip()
+    unit = time_unit_in(system)
+    return f"{number(value)} {unit[:-1] if value == 1 and len(unit) > 2 and unit.endswith('s') else unit}"
 
 
 def common_measure(measures: Iterable[Measure]) -> Measure:

@@ -1,24 +1,19 @@
 """Repair, the life cycle, common cause and lifetimes, in plain words."""
 
+from collections.abc import Sequence
+
 from rrap_runner.analysis.what_if import USUAL_BETA
-from rrap_runner.config.values.messages import counted
 from rrap_runner.model.columns import LIFE_CYCLE_COST, OF_REPAIR
 from rrap_runner.report.outline import Json, amount_of_money, amount_of_time, in_currency, measure_in
 from rrap_runner.report.words import (
-    TIMES,
     chance,
     duration,
     is_missing,
-    listed,
     money,
     number,
     percent,
-    pick_name,
-    printable,
     reliability_of,
 )
-
-_NAMED = 12  # lines of a bill that one sentence can hold
 
 
 def figures(system: Json, row: Json) -> dict[str, str]:
@@ -54,24 +49,6 @@ def basis(system: Json) -> list[str]:
     return sentences
 
 
-def advice(summary: Json) -> str:
-    """What to buy, where a price of downtime settles that."""
-    system, pick = summary["system"], summary["picks"].get("life_cycle")
-    if not (pick and system["life_cycle"]["downtime_cost"]):
-        return ""
-    bill, duties = (summary["reasons"]["life_cycle"][key] for key in ("bill", "duties"))
-    searched = {duty["subsystem"]: f"(MTBF {number(duty['mtbf'], 4)} h)" for duty in duties}
-    kinds = [searched[line["subsystem"]] if line["part"] is None else line["part"] for line in bill]
-    lines = [
-        f"{line['count']} {TIMES} {line['subsystem']} {kind}".rstrip() for line, kind in zip(bill, kinds, strict=True)
-    ]
-    units = listed(lines, _NAMED) if 0 < len(lines) <= _NAMED else counted(sum(line["count"] for line in bill), "unit")
-    return printable(
-        f"For the least life-cycle cost, {amount_of_money(system, pick[LIFE_CYCLE_COST])}, buy {units}. "
-        f"The system is then down for {duration(pick['downtime_hours_per_year'])} a year."
-    )
-
-
 def of_pick(summary: Json, name: str) -> list[str]:
     system, pick, reasons = summary["system"], summary["picks"][name], summary["reasons"][name]
     sentences = []
@@ -100,27 +77,22 @@ def of_pick(summary: Json, name: str) -> list[str]:
             if mttf is None
             else f"Its mean time to failure is {amount_of_time(system, mttf)}, against a mission time of {mission}."
         )
-    if (share := reasons.get("common_cause_share")) is not None:
+    if share := reasons.get("common_cause_share"):
         loss = "downtime" if measure_in(system).repairs else "chance to fail"
         lesson = " More like units do little against it." * (share > 0.5)
         sentences.append(f"Common cause makes up {percent(share)} of its {loss}.{lesson}")
     return sentences
 
 
-def if_common_cause(summary: Json) -> str:
-    """One line for a run, on the picks that rest on many like units."""
-    left = {
-        name: failure
-        for name, reasons in summary["reasons"].items()
-        if (failure := reasons.get("failure_with_usual_common_cause")) is not None
+def if_common_cause(summary: Json, names: Sequence[str]) -> str:
+    """One line for a run, on those of these picks that rest on many like units. Each goes by its cost."""
+    changes = {
+        f"the design that costs {amount_of_money(summary['system'], pick['cost'])} with "
+        f"{chance(1 - failure, failure)} in place of {reliability_of(pick)}": None
+        for name in names
+        if (pick := summary["picks"][name])
+        and (failure := summary["reasons"][name].get("failure_with_usual_common_cause")) is not None
     }
-    picks = summary["picks"]
-    titles = {name: f"{pick_name(name)} pick" for name in left}
-    titles |= {"knee": "design"} if summary["front_size"] == 1 else {}
-    changes = [
-        f"the {titles[name]} {chance(1 - failure, failure)} in place of {reliability_of(picks[name])}"
-        for name, failure in left.items()
-    ]
     return (
         f"No common cause is stated, and a factor of {USUAL_BETA:.0%} would leave {' and '.join(changes)}. "
         f"Set system.common_cause={USUAL_BETA} to design for it, or 0 if units do fail independently."

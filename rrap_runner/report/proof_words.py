@@ -11,51 +11,49 @@ _OPTIMAL = "proved optimal"
 _WHY_LOOSE = {
     "work": "To go on, add proof=full.",
     "stopped": "The proof was stopped early.",
-    "relaxation": "It has to allow for every spread and mix, also those that no search lists.",
-    "precision": "It can tell no finer differences.",
-    "size": "The system is too large for it.",
+    "relaxation": "The proof has to allow for every spread and mix, also those that no search lists.",
+    "precision": "The proof can tell no finer differences.",
+    "size": "The system is too large for the proof.",
 }
 
 
-def share(value: float | None, digits: int = 2) -> str:
-    """As a percentage, rounded up.
+def share(value: float | None, digits: int | None = None) -> str:
+    """As a percentage, rounded up. By default it has two digits, and three from 10% on.
 
-    >>> share(0.000981), share(0.25), share(0.0)
-    ('0.099%', '25%', '0%')
+    >>> share(0.000981), share(0.3261), share(0.25), share(0.0)
+    ('0.099%', '32.7%', '25%', '0%')
     """
     if value is None or is_missing(value):
         return NOTHING
+    digits = digits or (2 if value < 0.1 else 3)
     unit = 10.0 ** (math.floor(math.log10(value)) + 1 - digits) if value > 0 else 1.0
     return f"{number(100 * unit * math.ceil(value / unit - 1e-9), digits + 1)}%"
 
 
-def room(figure: float, bound: float | None) -> float | None:
-    """The share of a figure that could still be saved."""
-    return None if bound is None or is_missing(bound) else 1 - bound / figure if figure > bound else 0.0
-
-
-def saving_of(gap: float | None) -> float:
-    """The same share, from a gap. One that is infinite is null in a summary."""
-    return 1.0 if gap is None or is_missing(gap) else gap / (1 + gap)
+def gap_of(figure: float, bound: float | None) -> float | None:
+    """By what share a figure may lie above the least possible. It is the one measure of a proof that is shown."""
+    if bound is None or is_missing(bound):
+        return None
+    return 0.0 if figure <= bound else figure / bound - 1 if bound > 0 else math.inf
 
 
 def verdict(cost: float, bound: float | None) -> str:
     """Of one design, for a table."""
-    left = room(cost, bound)
-    return "" if left is None else "optimal" if left == 0 else f"within {share(left)}"
+    gap = gap_of(cost, bound)
+    return "" if gap is None or gap == math.inf else f"within {share(gap)}" if gap else "optimal"
 
 
 def of_front(summary: Json, last: float) -> str:
     """`last` is the least unreliability of a row within `max_cost`."""
     if not (proof := summary.get("proof")):
         return ""
-    rows = f"Proved: {_cheaper(saving_of(proof['gap']))}."
-    sentences = [f"Every row is {_OPTIMAL}: no cheaper design is as reliable." if proof["gap"] == 0 else rows]
+    is_optimal = f"Every row is {_OPTIMAL}: no cheaper design is as reliable."
+    sentences = [is_optimal if proof["gap"] == 0 else _of_rows("", proof["gap"])]
     budget, bound = money(summary["window"]["max_cost"]), proof["unreliability_bound"]
     if bound >= last:
         sentences.append(f"No design within a cost of {budget} is more reliable than the last row.")
     elif bound > 0:
-        sentences.append(f"Within a cost of {budget}, {_fails_less(last, bound)} than the last row's.")
+        sentences.append(f"The last row's unreliability is {above(gap_of(last, bound))} within a cost of {budget}.")
     return measure_in(summary["system"]).words(" ".join([*sentences, *_causes([proof])]))
 
 
@@ -64,37 +62,45 @@ def of_sweep(summaries: Iterable[Json | None]) -> str:
     found, measure = [proof for proof, _ in pairs], common_measure(measure for _, measure in pairs)
     if not (proofs := [each for each in found if each]):
         return ""
-    worst = max(saving_of(each["gap"]) for each in proofs)
+    worst = max(math.inf if each["gap"] is None else each["gap"] for each in proofs)
     fronts = "every front" if len(proofs) == len(found) else f"{len(proofs):,} of the {len(found):,} fronts"
-    sentence = f"Proved for {fronts}: {_cheaper(worst)}." if worst else f"All rows of {fronts} are {_OPTIMAL}."
+    sentence = _of_rows(f" for {fronts}", worst) if worst else f"All rows of {fronts} are {_OPTIMAL}."
     return measure.words(" ".join([sentence, *_causes(proofs)]))
 
 
-def of_pick(summary: Json, name: str) -> list[str]:
+def _gap_of_pick(summary: Json, name: str) -> float | None:
     if not (proof := summary.get("proof")):
-        return []
+        return None
     pick, own = summary["picks"][name], proof["picks"].get(name) or {}
-    surely = " with that credibility" * bool(summary["asked"].get("credibility"))
-    if name == "life_cycle":
-        left = room(pick["life_cycle_cost"], own.get("life_cycle_cost_bound"))
-        optimal, bounded = (
-            "no design costs less in all",
-            f"no design's life-cycle cost is more than {share(left)} lower",
-        )
-    elif name == "budget":
-        left = room(pick["unreliability"], own.get("unreliability_bound"))
-        optimal = f"no design within the budget{surely} is more reliable"
-        bounded = (
-            f"within the budget{surely}, {_fails_less(pick['unreliability'], own.get('unreliability_bound') or 0.0)}"
-        )
-    else:
-        left = room(pick["cost"], own.get("cost_bound", pick[bound_column(resources_in(summary["system"]))]))
-        rivals = f"that reaches the target{surely}" if own else "as reliable"
-        optimal, bounded = f"no design {rivals} is cheaper", f"no design {rivals} is more than {share(left)} cheaper"
-    if left is None:
+    if name in ("life_cycle", "budget"):
+        key = "unreliability" if name == "budget" else "life_cycle_cost"
+        return gap_of(pick[key], own.get(f"{key}_bound"))
+    return gap_of(pick["cost"], own.get("cost_bound", pick[bound_column(resources_in(summary["system"]))]))
+
+
+def is_closed(summary: Json, name: str) -> bool:
+    """Whether a pick is proved as near to the best as was asked for."""
+    gap = _gap_of_pick(summary, name)
+    return gap is not None and gap <= summary["proof"]["asked_gap"]
+
+
+def of_pick(summary: Json, name: str) -> list[str]:
+    if (gap := _gap_of_pick(summary, name)) is None:
         return []
-    sentence = measure_in(summary["system"]).words(f"Proved: {bounded}." if left else f"This is {_OPTIMAL}: {optimal}.")
-    is_loose = left > proof["asked_gap"] and proof["improve"] and proof["effort"] == "quick"
+    proof, surely = summary["proof"], " with that credibility" * bool(summary["asked"].get("credibility"))
+    figure, scope, optimal = {
+        "life_cycle": ("life-cycle cost", "", "no design costs less in all"),
+        "budget": (
+            "unreliability",
+            f" within the budget{surely}",
+            f"no design within the budget{surely} is more reliable",
+        ),
+        "target": ("cost", f" for the target{surely}", f"no design that reaches the target{surely} is cheaper"),
+        "knee": ("cost", " for its reliability", "no design as reliable is cheaper"),
+    }[name]
+    sentence = f"Proved: its {figure} is {above(gap)}{scope}." if gap else f"This is {_OPTIMAL}: {optimal}."
+    sentence = measure_in(summary["system"]).words(sentence) if gap < math.inf else "The proof reached no bound on it."
+    is_loose = gap > proof["asked_gap"] and proof["improve"] and proof["effort"] == "quick"
     return [f"{sentence} {_loose(proof['limit'] or 'work')}" if is_loose else sentence]
 
 
@@ -102,9 +108,15 @@ def gap_cell(gap: float | None) -> str:
     return "optimal" if gap == 0 else share(gap)
 
 
-def _cheaper(saving: float) -> str:
-    digits = 2 if saving < 0.9 else 4  # or it would round up to all of the cost
-    return f"no design is more than {share(saving, digits)} cheaper than a row that it matches in reliability"
+def above(gap: float | None) -> str:
+    return f"at most {share(gap)} above the least possible"
+
+
+def _of_rows(fronts: str, gap: float | None) -> str:
+    """An infinite gap is null in a summary."""
+    if is_missing(gap):
+        return "The proof reached no bound on the cost of some rows."
+    return f"Proved{fronts}: each row's cost is {above(gap)} for its reliability."
 
 
 def _causes(proofs: Sequence[Json]) -> list[str]:
@@ -119,9 +131,5 @@ def _causes(proofs: Sequence[Json]) -> list[str]:
     return [found, f"Some bounds are also loose. {_WHY_LOOSE[limit]}"] if limit else [found]
 
 
-def _fails_less(unreliability: float, bound: float) -> str:
-    return f"no design's unreliability is more than {share(room(unreliability, bound))} lower"
-
-
 def _loose(limit: str) -> str:
-    return f"That is the limit of the proof, and no sign that better designs exist. {_WHY_LOOSE[limit]}"
+    return f"Better designs may exist. {_WHY_LOOSE[limit]}"

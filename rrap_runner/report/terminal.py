@@ -27,15 +27,21 @@ def heading(console: Console, text: str) -> None:
     say(console, text, "bold")
 
 
-def show(console: Console, table: views.Table) -> None:
+def show(console: Console, table: views.Table, caption: str | None = None) -> None:
+    """Under its caption, or else after an empty line."""
     if not table.rows:
         return
     grid = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
-    for name, numeric in zip(table.header, table.numeric, strict=True):
-        grid.add_column(_text(console, name), justify="right" if numeric else "left", overflow="fold")
+    for at, (name, numeric) in enumerate(zip(table.header, table.numeric, strict=True)):
+        # Names give way to figures, which must not be folded.
+        widest = max(len(row[at]) for row in table.rows) if numeric else None
+        grid.add_column(_text(console, name), justify="right" if numeric else "left", overflow="fold", min_width=widest)
     for row in table.rows:
         grid.add_row(*(_text(console, cell) for cell in row))
-    console.print()
+    if caption is None:
+        console.print()
+    elif caption:
+        say(console, caption, "bold")
     options = console.options if console.is_terminal else console.options.update_width(_LOG_WIDTH)
     console.print(Segments(console.render(grid, options)), crop=False)
     for note in table.notes:

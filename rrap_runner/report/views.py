@@ -1,18 +1,21 @@
 """A run's summary as tables of text. The terminal and the report show the same ones."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from rrap_runner.config.values.messages import counted
-from rrap_runner.model.columns import CORNERS, bound_column
+from rrap_runner.model.columns import CORNERS, LIFE_CYCLE_COST, bound_column
 from rrap_runner.report import fuzzy_words, plant_words, proof_words, words
-from rrap_runner.report.outline import Json, amount_of_money, counts, in_currency, measure_in, resources_in
+from rrap_runner.report.outline import Json, amount_of_money, counts, in_currency, measure_in, resources_in, vectors
 from rrap_runner.report.words import NOTHING, chance, in_nines, listed, money, number, percent, reliability_of
+from rrap_runner.solvers import SOLVERS
 
 MAX_COUNTS = 20  # more make a list that nobody reads
+_FEW = 0.005  # of the failures: a share that rounds to none
+_MAX_BRIEF = 100  # characters
 _LIMITS = {
     r"pick\.(.+)": "the",
     r"system\.resources\.(.+)\.limit": "the limit on",
@@ -56,10 +59,10 @@ def pick_title(summary: Json, name: str) -> str:
 
 
 def headline(summary: Json) -> str:
+    searched = "" if SOLVERS[summary["solver"]].proves else f"{counted(summary['evaluations'], 'evaluation')} in "
     return (
-        f"{counted(summary['front_size'], 'design')} on the {'partial ' * summary['partial']}front, from "
-        f"{counted(summary['evaluations'], 'evaluation')} by {summary['solver']} in "
-        f"{number(summary['solve_seconds'], 3)} s."
+        f"{counted(summary['front_size'], 'design')} on the {'partial ' * summary['partial']}front. "
+        f"The solver {summary['solver']} took {searched}{number(summary['solve_seconds'], 3)} s."
     )
 
 
@@ -78,6 +81,16 @@ def picks_in(summary: Json) -> dict[str, Json]:
     return {name: pick for name in words.ALL_PICKS if (pick := summary["picks"].get(name))}
 
 
+def asked_in(summary: Json) -> list[str]:
+    """The names of the picks that the user asked for. A price on downtime asks for the least life-cycle cost."""
+    is_priced = summary["system"].get("life_cycle", {}).get("downtime_cost")
+    return [
+        name
+        for name in words.ALL_PICKS
+        if summary["asked"].get(name) is not None or (name == "life_cycle" and is_priced)
+    ]
+
+
 def advised(summary: Json) -> dict[str, Json]:
     """The same, without a knee that marks no bend."""
     return {name: pick for name, pick in picks_in(summary).items() if name != "knee" or not if_no_bend(summary)}
@@ -88,14 +101,18 @@ def if_no_bend(summary: Json) -> str:
         return ""
     about = amount_of_money(summary["system"], float(f"{cost:.3g}"))
     return (
-        f"This front has no bend: each further nine costs about {about}, for as long as count.max allows more units. "
-        "So its knee is no advice. Choose with pick.budget or pick.target."
+        f"This front has no bend: each further nine, which leaves a tenth of the {losses_in(summary['system'])}, "
+        f"costs about {about}, for as long as count.max allows more units."
     )
 
 
 def warnings_on_picks(summary: Json) -> list[str]:
-    return list(
-        filter(None, [if_no_bend(summary), plant_words.if_common_cause(summary), fuzzy_words.if_crisp(summary)])
+    return list(filter(None, [if_no_bend(summary), if_common_cause(summary), fuzzy_words.if_crisp(summary)]))
+
+
+def if_common_cause(summary: Json) -> str:
+    return plant_words.if_common_cause(
+        summary, [each for each in asked_in(summary) if summary["picks"][each]] or ["knee"]
     )
 
 
@@ -111,8 +128,10 @@ def of_one_design(summary: Json) -> str:
 
 def pick_heading(summary: Json, name: str) -> str:
     system, pick = summary["system"], summary["picks"][name]
-    cost = amount_of_money(system, pick["cost"])
-    return f"{pick_title(summary, name)}: {measure_in(system)} {reliability_of(pick)} for {cost}"
+    title, gives = pick_title(summary, name), f"{measure_in(system)} {reliability_of(pick)}"
+    if name == "life_cycle":
+        return f"{title}: {amount_of_money(system, pick[LIFE_CYCLE_COST])}, with {gives}"
+    return f"{title}: {gives} for {amount_of_money(system, pick['cost'])}"
 
 
 def proved(system: Json, row: Json) -> dict[str, str]:
@@ -131,31 +150,34 @@ def ranges(system: Json, row: Json) -> dict[str, str]:
 
 
 def front_table(system: Json, rows: Sequence[Json]) -> Table:
-    shown = [figures(system, row) | {"Counts": count_list(counts(system, row))} | proved(system, row) for row in rows]
-    return table(shown, ["Cost proved", "Counts"])
+    return table([figures(system, row) | {"Design": in_brief(system, row)} for row in rows], ["Design"], _names(system))
+
+
+def in_brief(system: Json, row: Json) -> str:
+    """The counts of a design, with their parts if a line has room for them."""
+    text = ", ".join(vectors(system, {name: [cell] for name, cell in row.items()})[0])
+    return text if len(text) <= _MAX_BRIEF else count_list(counts(system, row))
+
+
+def _names(system: Json) -> str:
+    names = [each["name"] for each in system["subsystems"]]
+    return f"A design lists the units of {listed(names, MAX_COUNTS)}." * (1 < len(names) <= MAX_COUNTS)
 
 
 def picks_table(summary: Json) -> Table:
     rows = [
         {"Pick": pick_title(summary, name)}
         | figures(summary["system"], pick)
-        | {"Counts": count_list(summary["reasons"][name]["counts"])}
+        | {"Design": in_brief(summary["system"], pick)}
         | proved(summary["system"], pick)
         for name, pick in advised(summary).items()
     ]
-    names = [each["name"] for each in summary["system"]["subsystems"]]
-    note = f"Counts are the units of {listed(names, MAX_COUNTS)}." if rows and 1 < len(names) <= MAX_COUNTS else ""
-    return table(rows, ["Pick", "Cost proved", "Counts"], note)
+    return table(rows, ["Pick", "Cost proved", "Design"], _names(summary["system"]) * bool(rows))
 
 
 def pick_sentences(summary: Json, name: str) -> list[str]:
     reasons = summary["reasons"][name]
-    system, sentences = summary["system"], [*plant_words.of_pick(summary, name), *proof_words.of_pick(summary, name)]
-    sentences += fuzzy_words.of_pick(summary, name)
-    worst = sorted(reasons["importance"], key=lambda each: -each["failure_share"])[:3]
-    if len(worst) > 1 and worst[0]["failure_share"]:
-        shares = [f"{each['subsystem']} ({each['failure_share']:.0%})" for each in worst if each["failure_share"]]
-        sentences.append(f"Largest shares of the {losses_in(system)}: {listed(shares)}.")
+    sentences = [*plant_words.of_pick(summary, name), *fuzzy_words.of_pick(summary, name), *_weak_spots(summary, name)]
     limits = [
         f"{wording} {listed(names)}"
         for pattern, wording in _LIMITS.items()
@@ -165,6 +187,29 @@ def pick_sentences(summary: Json, name: str) -> list[str]:
     return list(map(words.printable, sentences))
 
 
+def _weak_spots(summary: Json, name: str) -> Iterator[str]:
+    """A criticality is the share of the failures that would go if the subsystem never failed."""
+    failure, losses = summary["picks"][name]["unreliability"], losses_in(summary["system"])
+    ranked = sorted(summary["reasons"][name]["importance"], key=lambda each: -each["criticality"])
+    ranked = [each for each in ranked if each["criticality"] >= _FEW]
+    # The chance that the system has failed, given that the subsystem has.
+    alone = [each for each in ranked if failure * (1 - each["criticality"]) + each["birnbaum"] > 1 - 1e-9]
+    backed = [each for each in ranked if each not in alone]
+
+    def shares(among: Sequence[Json]) -> str:
+        return ", ".join(f"{each['subsystem']} ({each['criticality']:.0%})" for each in among[:3])
+
+    if len(summary["reasons"][name]["importance"]) == 1:
+        return
+    if alone:
+        yield f"Single points of failure, with the share of its {losses} that each causes by itself: {shares(alone)}."
+    if backed:
+        yield (
+            f"Subsystems that are backed up, with the share of its {losses} that would go if that one never failed: "
+            f"{shares(backed)}."
+        )
+
+
 def losses_in(system: Json) -> str:
     return "downtime" if measure_in(system).repairs else "failures"
 
@@ -172,13 +217,7 @@ def losses_in(system: Json) -> str:
 def same_as(summary: Json, name: str) -> str:
     """A sentence if an earlier pick is this very design, so that its tables need not be repeated."""
     first = next((other for other, pick in advised(summary).items() if pick == summary["picks"][name]), name)
-    return (
-        ""
-        if first == name
-        else " ".join(
-            [f"This is the same design as the {words.pick_name(first)} pick.", *proof_words.of_pick(summary, name)]
-        )
-    )
+    return "" if first == name else f"This is the same design as the {words.pick_name(first)} pick."
 
 
 def given_table(summary: Json, most: int) -> Table:

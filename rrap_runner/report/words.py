@@ -13,7 +13,7 @@ from rrap_runner.analysis.nines import decimals
 TIMES = "\N{MULTIPLICATION SIGN}"
 NOTHING = "-"
 PICKS = ("knee", "budget", "target")
-ALL_PICKS = ("life_cycle", *PICKS)  # the first, which few systems have, is the advice where there is one
+ALL_PICKS = ("budget", "target", "life_cycle", "knee")  # as they are shown: what was asked for comes first
 FIGURES = ("front_size", "hypervolume", "mean_cost", "mean_reliability", "evaluations", "solve_seconds")
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 

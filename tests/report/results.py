@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 
@@ -121,4 +122,7 @@ def job(root, number, swept, result=None, **fields):
     if result:
         write(folder, run.front_files(result.front) | run.data_files(result))
     name = result.front.problem.system.name if result else "test"
-    return replace(Job(number, f"job {number}", swept, "finished", folder, name, "exact", 1, "key"), **fields)
+    spec = result and SimpleNamespace(problem=lambda: result.front.problem)
+    return replace(
+        Job(number, f"job {number}", swept, "finished", folder, name, "exact", 1, "key", spec=spec), **fields
+    )

@@ -64,7 +64,7 @@ def test_the_tables_hold_the_figures_worked_out_by_hand(job):
     ]
     assert float(tests[0]["p_holm"]) == pytest.approx(2 / 252)
     assert "good & 5 & 50 & 1.8000 (0.20) & 0.200 (0.20) & 63.1 (29)" in files["comparison/summary.tex"].decode()
-    assert [row[-2:] for row in comparison_tables(jobs)[0].rows] == [["1", "0"], ["0", "1"]]
+    assert [row[-2:] for row in comparison_tables(jobs, 30)[0].rows] == [["1", "0"], ["0", "1"]]
     assert not any(name.endswith(".png") for name in files)
 
 
@@ -77,7 +77,7 @@ def test_problems_are_kept_apart(job):
     files = comparison_files(jobs, plots=False)
     found = [(row["problem"], row["igd_plus_median"]) for row in rows(files["comparison/summary.csv"])]
     assert found == [("plant fuzzy.I=0.01", "0.0")] * 2 + [("plant fuzzy.I=0.05", "0.0")] * 2
-    assert "comparison/tests.csv" not in files and not comparison_tables(jobs)[0].rows
+    assert "comparison/tests.csv" not in files and not comparison_tables(jobs, 30)[0].rows
     assert comparison_files([jobs[0], jobs[3]], plots=True) == {}
 
 

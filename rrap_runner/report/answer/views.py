@@ -12,9 +12,13 @@ from rrap_runner.report.answer.goal_words import BudgetWords, GoalWords, TargetW
 from rrap_runner.report.answer.subject import subject_of
 from rrap_runner.report.outline import Json, amount_of_money, choices, measure_in
 from rrap_runner.report.views import MAX_COUNTS, Table, evenly, losses_in, table
-from rrap_runner.report.words import listed, number, printable, reliability_of
+from rrap_runner.report.words import chance, listed, number, printable, reliability_of
 
 _OUT_OF_REACH, _NONE_FOUND = "out of reach", "none found"
+
+
+def _is_fuzzy(row: Json) -> bool:
+    return any(row[f"{key}_low"] != row[f"{key}_high"] for key in ("cost", "reliability"))
 
 
 class AnswerViews:
@@ -86,6 +90,12 @@ class AnswerViews:
             if (goals := self.goals(name))
         ]
 
+    def main_table(self, most: int) -> tuple[str, Table]:
+        """That of the two which has the user's own goal."""
+        kinds = [name for name in self._words if self.goals(name)]
+        caption, shown = self.tables(most)[kinds.index(self.study.main.name)]
+        return caption, shown._replace(notes=[self.notes(most)])
+
     def _table(self, goals: Sequence[Goal], cases: Sequence[int]) -> Table:
         """Each goal has two columns: its figure, and how that compares."""
         others = [cases[0], *cases[:-1]] if self.subject.per else [cases[0]] * len(cases)
@@ -111,17 +121,22 @@ class AnswerViews:
         """What the figures are, and how surely they are the best."""
         levels = {case.credibility for case in self.answer.family.cases}
         held = "the swept credibility" if len(levels) > 1 else f"a credibility of {number(next(iter(levels)))}"
-        sentences = [f"Targets and budgets hold with {held}." * any(levels), self._proved(), self.answer.note]
+        is_fuzzy = any(_is_fuzzy(each.row) for best in self.study.best for each in best.values())
+        sentences = [
+            "The figures are expected values." * is_fuzzy,
+            f"Targets and budgets hold with {held}." * any(levels),
+        ]
+        sentences += [self._proved(), self.answer.note]
         sentences.append("answer.csv has the values that are not shown." * (len(self.study.best) > most))
         return " ".join(filter(None, sentences))
 
     def _proved(self) -> str:
         pairs = [(float(each.row[goal.least]), each.bound) for best in self.study.best for goal, each in best.items()]
-        rooms = [room for each in pairs if (room := proof_words.room(*each)) is not None]
-        if len(rooms) < len(pairs) or not pairs:
+        gaps = [gap for each in pairs if (gap := proof_words.gap_of(*each)) is not None and gap < math.inf]
+        if len(gaps) < len(pairs) or not pairs:
             return "These are the best designs that were found, and better ones are not ruled out."
-        if widest := max(rooms):
-            return f"Proved: no cost or un{self.measure} here can be lowered by more than {proof_words.share(widest)}."
+        if widest := max(gaps):
+            return f"Proved: each cost and un{self.measure} is {proof_words.above(widest)}."
         return "Each of these is proved optimal."
 
     def regret(self, most: int) -> tuple[str, Table]:
@@ -136,7 +151,7 @@ class AnswerViews:
         names = {"cost": "cost", "unreliability": losses_in(self.system)}
         note = (
             f"A design that misses the {goal.name} shows its {names[goal.capped]} against what the {goal.name} allows. "
-            f"Any other shows its {names[goal.least]} against the best design for that value."
+            f"Any other shows its {names[goal.least]} against the best found for that value."
         )
         return f"Designing for one {self.key} and meeting another, at {self._main}", table(rows, [corner], note)
 
@@ -166,7 +181,15 @@ class AnswerViews:
         verdict = f"It meets {self._main} at every value"
         if not safest.is_met:
             verdict = f"No design that was found meets {self._main} at every value, and this one comes nearest"
-        return printable(
-            f"The safest design{whose} is {design}. {verdict}. At worst it costs {amount_of_money(self.system, cost)}, "
-            f"and its expected {self.measure} is {reliability_of(worst)}."
+        expected = " expected" * any(map(_is_fuzzy, rows))
+        figures = (
+            f"Over these values, its highest{expected} cost is {amount_of_money(self.system, cost)}, and its "
+            f"lowest{expected} {self.measure} {reliability_of(worst)}."
         )
+        if expected:
+            dearest, least = max(row["cost_high"] for row in rows), min(row["reliability_low"] for row in rows)
+            figures += (
+                f" At the ends of its fuzzy figures, its cost can rise to {amount_of_money(self.system, dearest)}, "
+                f"and its {self.measure} can fall to {chance(least)}."
+            )
+        return printable(f"The safest design{whose} is {design}. {verdict}. {figures}")

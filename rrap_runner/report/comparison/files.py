@@ -19,7 +19,6 @@ from rrap_runner.report.words import number
 
 _TITLES = {"hypervolume": "Hypervolume", "igd_plus": "IGD+", "seconds": "Seconds", "gap": "Gap to bound"}
 _DIGITS = 5, 3, 3, 3
-_MAX_SHOWN = 30
 _MAX_UNSEEDED_PLOTS = 4  # problems; more plots of single runs would only repeat fronts.png
 
 
@@ -50,7 +49,7 @@ def comparison_files(jobs: Sequence[Job], *, plots: bool) -> dict[str, bytes]:
     return {f"comparison/{name}": content for name, content in files.items()}
 
 
-def comparison_tables(jobs: Sequence[Job]) -> list[Table]:
+def comparison_tables(jobs: Sequence[Job], most: int) -> list[Table]:
     """Of the fronts and of the picks, for the terminal or a page. They have no rows without several seeds."""
     seeded = (each for each in contests(jobs) if each.has_seeds()) if len({job.seed for job in jobs}) > 1 else ()
     rows: list[dict[str, str]] = []
@@ -58,13 +57,14 @@ def comparison_tables(jobs: Sequence[Job]) -> list[Table]:
     for contest in seeded:
         rows += _shown_rows(contest)
         picks += pick_rows(contest)
-        if len(rows) > _MAX_SHOWN:
+        if len(rows) > most:
             break
-    note = "Median (interquartile range). Wins and losses are significant differences in hypervolume."
-    note += (
-        f" {'All problems' if max(len(rows), len(picks)) > _MAX_SHOWN else 'The tests'} are in the folder comparison."
+    note = (
+        "Median (interquartile range). The hypervolume is the area that a front dominates, and IGD+ its distance from "
+        "the best of all runs. Wins and losses are significant differences in hypervolume."
     )
-    return [table(rows[:_MAX_SHOWN], ("Problem", "Solver"), note), picks_table(picks[:_MAX_SHOWN])]
+    note += f" {'All problems' if max(len(rows), len(picks)) > most else 'The tests'} are in the folder comparison."
+    return [table(rows[:most], ("Problem", "Solver"), note), picks_table(picks[:most])]
 
 
 def _shown_rows(contest: Contest) -> Iterator[dict[str, str]]:

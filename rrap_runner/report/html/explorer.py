@@ -1,19 +1,21 @@
-"""The part of a report that answers the pointer: a chart of designs, the selected one's figures, its diagram."""
+"""The part of a report that answers the pointer: a chart, and the selected design's figures, bill and diagram."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from rrap_runner.config.values.messages import counted
+from rrap_runner.model.columns import LIFE_CYCLE_COST
 from rrap_runner.report import views
 from rrap_runner.report.diagram.system import Diagram, diagram
-from rrap_runner.report.outline import Json, choices, counts, measure_in
+from rrap_runner.report.html.bills import Bill
+from rrap_runner.report.outline import Json, choices, counts, in_currency, measure_in
 from rrap_runner.report.plot.chart import Chart
 from rrap_runner.report.plot.heights import Heights
-from rrap_runner.report.words import duration, number, printable
+from rrap_runner.report.words import duration, money, number, printable
 
 _MAX_DESIGNS, _MAX_CHOICES, _MIN_DESIGNS = 2_000, 80_000, 24
 _MAX_RESOURCES = 6
@@ -26,8 +28,19 @@ class Entry(NamedTuple):
     title: str
     system: Json
     row: Json
+    bill: Bill
     remark: str = ""
     marked: bool = False  # it has a marker of its own, which wins over the dots beneath it
+    figure: str = "cost"  # that stands beside its title in the selector
+
+
+def of_picks(group: str, summary: Json, picks: Mapping[str, Json], bills: Iterable[Bill]) -> list[Entry]:
+    return [
+        Entry(group, views.pick_title(summary, name), summary["system"], pick, bill, marked=True)._replace(
+            figure=LIFE_CYCLE_COST if name == "life_cycle" else "cost"
+        )
+        for (name, pick), bill in zip(picks.items(), bills, strict=False)
+    ]
 
 
 def room_for(subsystems: int, shared_by: int = 1) -> int:
@@ -40,6 +53,7 @@ class Explorer:
     chart: Chart
     diagrams: list[Diagram]
     designs: list[dict[str, Any]]  # for the page's script; the first is selected at the start
+    lines: list[tuple[str, str, str]]  # of all their bills, each once
     note: str
 
 
@@ -54,24 +68,31 @@ def explorer(chart: Chart, heights: Heights, entries: Sequence[Entry], note: str
 
     cost, unreliability = (np.array([each.row[key] for each in entries], float) for key in ("cost", "unreliability"))
     places = chart.place(cost, heights(unreliability)).round(1)
-    designs = []
+    designs, lines = [], dict[tuple[str, str, str], int]()
     for entry, chosen, place in zip(entries, texts, places, strict=True):
         shape, units = shapes[id(entry.system)], counts(entry.system, entry.row)
         designs.append(
             {
                 "group": printable(entry.group),
                 "title": printable(entry.title),
+                "label": printable(f"{entry.title}: {_label(entry)}"),
                 "marked": entry.marked,
+                "bill": [lines.setdefault(line, len(lines)) for line in entry.bill.lines],
+                "totals": [(printable(in_currency(entry.system, name)), text) for name, text in entry.bill.totals],
                 "at": place.tolist() if np.isfinite(place).all() else None,
                 "facts": [(printable(name), printable(text)) for name, text in _facts(entry, units) if text],
                 "diagram": list(diagrams).index(shape),
-                "choices": chosen,
-                "short": {
-                    i: counted(units[i], "unit") for i, text in enumerate(chosen) if not diagrams[shape].fits(text)
-                },
+                "blocks": [
+                    text if diagrams[shape].fits(text) else counted(count, "unit")
+                    for text, count in zip(chosen, units, strict=True)
+                ],
             }
         )
-    return Explorer(chart, list(diagrams.values()), designs, note)
+    return Explorer(chart, list(diagrams.values()), designs, list(lines), note)
+
+
+def _label(entry: Entry) -> str:
+    return f"{'cost ' * (entry.figure == 'cost')}{money(entry.row[entry.figure])}"
 
 
 def _facts(entry: Entry, units: Sequence[int]) -> list[tuple[str, str]]:

@@ -5,7 +5,7 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from rrap_runner.report import bill, plant_words, reading, views
+from rrap_runner.report import bill, plant_words, proof_words, reading, views
 from rrap_runner.report.diagram.drawing import NODE_HEIGHT
 from rrap_runner.report.diagram.system import LINE
 from rrap_runner.report.membership import membership_charts
@@ -31,7 +31,7 @@ def _templates() -> Environment:
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False, "allow_nan": False}
     templates.globals |= {"version": __version__, "style": style, "views": views, "LINE": LINE, "NODE": NODE_HEIGHT}
     templates.globals |= {"bill": bill, "plant_words": plant_words, "reading": reading, "pick_name": pick_name}
-    templates.globals |= {"membership_charts": membership_charts}
+    templates.globals |= {"membership_charts": membership_charts, "proof_words": proof_words}
     templates.filters |= {
         "svg": svg,
         "printable": printable,

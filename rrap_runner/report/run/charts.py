@@ -1,5 +1,6 @@
 """The charts of one run."""
 
+import math
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -10,7 +11,7 @@ from rrap_runner.config.values.messages import counted
 from rrap_runner.model.columns import LIFE_CYCLE_COST
 from rrap_runner.proof.front import Proof
 from rrap_runner.report import proof_words
-from rrap_runner.report.outline import Json, in_currency, measure_in
+from rrap_runner.report.outline import Json, amount_of_money, in_currency, measure_in, time_unit_in
 from rrap_runner.report.plot import style
 from rrap_runner.report.plot.axis import nines_axis, number_axis
 from rrap_runner.report.plot.chart import Chart, Series
@@ -96,24 +97,30 @@ def _life_cycle_chart(result: Result) -> Chart:
 def _lifetime_chart(result: Result) -> Chart:
     system, ends = result.front.problem.system, np.array([0.0, 1.0])
     series = [
-        Series(
-            np.array(time), np.array(reliability), pick_title(result.summary, name), style.PICK_MARKS[name][1], line=2
-        )
+        Series(np.array(time), np.array(reliability), _label(result.summary, name), style.PICK_MARKS[name][1], line=2)
         for name, (_, time, reliability) in result.lifetimes.items()
     ]
     series.append(
         Series(np.full(2, system.mission_time), ends, "End of the mission", style.MUTED, line=1, dashes=(3, 3))
     )
-    across = number_axis(with_unit("Time", system.time_unit), np.concatenate([each.x for each in series]))
+    across = number_axis(
+        with_unit("Time", time_unit_in(result.summary["system"])), np.concatenate([each.x for each in series])
+    )
     return Chart(
         f"{system.name}: reliability over time", across, number_axis("Reliability", ends), series, plot_height=260
     )
 
 
+def _label(summary: Json, name: str) -> str:
+    """A knee that marks no bend is a design like any other."""
+    cost = amount_of_money(summary["system"], summary["picks"][name]["cost"])
+    return pick_title(summary, name) if name in advised(summary) else f"The design that costs {cost}"
+
+
 def _room(front: Solution, proof: Proof, heights: Heights) -> Series:
     x, y = _joined(front, heights(front.designs.unreliability))
     shares = _joined(front, 1 / (1 + proof.gaps))[1]
-    label = f"Room left by the proof: up to {proof_words.share(proof_words.saving_of(proof.gap))} of the cost"
+    label = "Room left by the proof" + f": a gap of up to {proof_words.share(proof.gap)}" * math.isfinite(proof.gap)
     return Series(x, y, label, style.ROOM, left_to=x * shares)
 
 

@@ -3,11 +3,14 @@
 from dataclasses import replace
 
 from rrap_runner.report import views
-from rrap_runner.report.html.explorer import Entry, explorer, room_for
+from rrap_runner.report.html.bills import bills, bills_of_rows
+from rrap_runner.report.html.explorer import Entry, explorer, of_picks, room_for
 from rrap_runner.report.html.page import page
 from rrap_runner.report.outline import measure_in
+from rrap_runner.report.run.answer import answers
 from rrap_runner.report.run.charts import convergence_chart, front_chart, heights_of, plant_charts
 from rrap_runner.report.run.result import Result
+from rrap_runner.report.stated import assumptions
 
 _MAX_GIVEN = 100
 
@@ -15,24 +18,26 @@ _MAX_GIVEN = 100
 def run_page(result: Result) -> bytes:
     summary, designs, system = result.summary, result.front.designs, result.summary["system"]
     room = room_for(len(system["subsystems"]))
-    entries = [
-        Entry("Picks", views.pick_title(summary, name), system, pick, marked=True)
-        for name, pick in views.advised(summary).items()
-    ]
+    picks, rows = views.advised(summary), views.evenly(len(designs), room)
+    entries = of_picks("Picks", summary, picks, bills_of_rows(result.front.problem, list(picks.values())))
     entries += [
-        Entry("Front", f"Design {row + 1:,}", system, result.front.row(row)) for row in views.evenly(len(designs), room)
+        Entry("Front", f"Design {row + 1:,}", system, result.front.row(row), bill)
+        for row, bill in zip(rows, bills(designs.take(rows)) if rows else (), strict=True)
     ]
     if given := result.given:
+        shown = given.take(range(min(len(given), _MAX_GIVEN, room)))
         entries += [
-            Entry("Given", result.given_names[row], system, given.row(row), given.reasons[row], marked=True)
-            for row in range(min(len(given), _MAX_GIVEN, room))
+            Entry("Given", result.given_names[row], system, shown.row(row), bill, shown.reasons[row], marked=True)
+            for row, bill in enumerate(bills(shown))
         ]
     note = f"{room:,} of the {len(designs):,} designs can be selected. front.csv has them all." * (len(designs) > room)
     return page(
         "run.html",
         summary=summary,
         remarks=set(result.front.problem.notes) - set(result.front.problem.system.notes),
+        answers=answers(summary),
         verdict=result.verdict,
+        assumed=[assumptions.of_problem(result.front.problem)],
         explorer=explorer(replace(front_chart(result), title="", width=640), heights_of(result), entries, note),
         plant={name: replace(chart, title="", width=640) for name, chart in plant_charts(result).items()},
         measure=measure_in(system),

@@ -1,46 +1,48 @@
-"""The tables that close a run."""
+"""What closes a run on a terminal: the answer first, and no more than fits on a screen."""
 
 from rich.console import Console
 
-from rrap_runner.report import bill, plant_words, views
+from rrap_runner.report import bill, plant_words, proof_words, views
+from rrap_runner.report.outline import Json
+from rrap_runner.report.run import answer
 from rrap_runner.report.run.result import Result
 from rrap_runner.report.terminal import heading, say, show
 
-_DESIGNS, _SUBSYSTEMS, _GIVEN, _UNCERTAIN = 7, 20, 20, 5
+_DESIGNS, _LINES, _GIVEN = 7, 10, 6
 
 
 def show_run(console: Console, result: Result) -> None:
-    summary, designs = result.summary, result.front.designs
-    say(console, f"{summary['system']['name']}: {views.headline(summary)}", "bold")
-    if basis := plant_words.basis(summary["system"]):
-        say(console, " ".join(basis))
-    if result.verdict:
-        say(console, result.verdict)
-    if answer := views.of_one_design(summary):
-        say(console, answer, "bold")
-    else:
-        rows = map(result.front.row, views.evenly(len(designs), _DESIGNS))
+    summary = result.summary
+    asked = [name for name in views.asked_in(summary) if summary["picks"][name]]
+    for line in answer.answers(summary):
+        say(console, line, "bold")
+    if summary["designs"]:
+        show(console, views.given_table(summary, _GIVEN))
+    elif len(asked) == 1:
+        _show_pick(console, summary, asked[0])
+    elif asked:
+        for name in asked:
+            sentences = [answer.what_to_buy(summary, name), *proof_words.of_pick(summary, name)]
+            heading(console, f"{views.pick_title(summary, name)}:")
+            say(console, " ".join(sentences))
+    elif summary["front_size"] > 1:
+        rows = map(result.front.row, views.evenly(summary["front_size"], _DESIGNS))
         show(console, views.front_table(summary["system"], list(rows)))
-    show(console, views.picks_table(summary))
-    if advice := plant_words.advice(summary):
-        say(console, advice, "bold")
-    for miss in summary["out_of_reach"].values():
-        say(console, miss["message"])
+    elif summary["picks"]["knee"]:
+        _show_pick(console, summary, "knee")
+    console.print()
     for warning in views.warnings_on_picks(summary):
         say(console, warning)
-    for name in views.advised(summary):
-        reasons = summary["reasons"][name]
-        heading(console, views.pick_title(summary, name))
-        if same := views.same_as(summary, name):
-            say(console, same)
-            continue
-        for sentence in views.pick_sentences(summary, name):
-            say(console, sentence)
-        show(console, bill.bill_table(summary["system"], reasons, _SUBSYSTEMS))
-        show(console, bill.upkeep_table(reasons, _SUBSYSTEMS))
-        show(console, bill.resources_table(reasons))
-        show(console, bill.uncertain_table(summary["system"], reasons, _UNCERTAIN))
-    if summary["designs"]:
-        heading(console, "Given designs")
-        show(console, views.given_table(summary, _GIVEN))
+    say(console, f"{summary['system']['name']}: {views.headline(summary)} {result.verdict}".rstrip())
+    if basis := plant_words.basis(summary["system"]):
+        say(console, " ".join(basis))
+
+
+def _show_pick(console: Console, summary: Json, name: str) -> None:
+    if proved := proof_words.of_pick(summary, name) if name != "knee" else []:
+        say(console, " ".join(proved))
+    if name != "knee" or summary["picks"][name]["cost"]:  # a system that is only evaluated seldom has prices
+        show(console, bill.purchase_table(summary["system"], summary["reasons"][name], _LINES))
     console.print()
+    for sentence in views.pick_sentences(summary, name):
+        say(console, sentence)

@@ -9,7 +9,6 @@ from rrap_runner.model.columns import OBJECTIVES
 from rrap_runner.model.measure import Measure
 from rrap_runner.report.jobs import Job, finished
 from rrap_runner.report.outline import Json, common_measure, measure_in, plant_columns_in, vectors
-from rrap_runner.report.views import picks_in
 from rrap_runner.report.words import FIGURES, PICKS, with_unit
 
 GAP, MEASURE = "proof.gap", "measure"
@@ -34,7 +33,8 @@ def brief(summary: Json | None) -> dict[str, Any]:
     if not summary:
         return row
     row |= _of_pick(summary, "life_cycle") if "life_cycle" in summary["picks"] else {}
-    for name, pick in picks_in(summary).items():
+    for name in (name for name in ("life_cycle", *PICKS) if summary["picks"].get(name)):
+        pick = summary["picks"][name]
         row |= {f"{name}_{key}": pick[key] for key in plant_columns_in(summary["system"])}
         row |= {f"{name}_mttf": reasons["mttf"]} if "mttf" in (reasons := summary["reasons"][name]) else {}
     row |= {key: summary["system"][key] for key in ("currency", "time_unit") if key in summary["system"]}
@@ -58,9 +58,9 @@ def measure_label(briefs: Sequence[Json]) -> str:
     ).capitalize()
 
 
-def labelled(label: str, briefs: Sequence[Json], key: str = "currency") -> str:
-    """With the jobs' currency, or their unit of time."""
-    return with_unit(label, " or ".join(dict.fromkeys(each[key] for each in briefs if key in each)))
+def labelled(label: str, briefs: Sequence[Json]) -> str:
+    """With the jobs' currency."""
+    return with_unit(label, " or ".join(dict.fromkeys(each["currency"] for each in briefs if "currency" in each)))
 
 
 def stable_counts(jobs: Sequence[Job]) -> dict[Family, CountVectors]:

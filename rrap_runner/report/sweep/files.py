@@ -44,13 +44,13 @@ def count_files(jobs: Sequence[Job]) -> dict[str, bytes]:
     return {"counts.csv": csv_bytes({name: [row[index] for row in rows] for index, name in enumerate(names)})}
 
 
-def compared(jobs: Sequence[Job]) -> list[Table]:
+def compared(jobs: Sequence[Job], most: int = 30) -> list[Table]:
     """How the solvers or their settings fared, if they were swept with several seeds."""
     if not any(key.startswith("solver") for key in swept_keys(jobs)):
         return []
     from rrap_runner.report.comparison.files import comparison_tables  # late, as it loads scipy.stats
 
-    return [each for each in comparison_tables(jobs) if each.rows]
+    return [each for each in comparison_tables(jobs, most) if each.rows]
 
 
 def _sweep_table(jobs: Sequence[Job], briefs: Sequence[dict[str, Any]]) -> bytes:

@@ -30,6 +30,6 @@ def _blocks(jobs: Sequence[Job], findings: Findings) -> Iterator[str]:
         shown = [jobs[index] for index in positions]
         summaries = list(map(read_summary, shown))
         briefs = list(map(brief, summaries))
-        for name, table in views.pick_tables(shown, briefs, views.asked_for(summaries)):
+        for name, table in views.pick_tables(shown, summaries):
             yield markdown.grid(table, f"{pick_name(name).capitalize()} pick")
         yield markdown.grid(views.jobs_table(shown, briefs, note, of_search=True), "Jobs")

@@ -6,16 +6,19 @@ from dataclasses import replace
 from rrap_runner.report import proof_words, views
 from rrap_runner.report.answer.charts import answer_charts
 from rrap_runner.report.answer.findings import Findings
-from rrap_runner.report.html.explorer import Entry, explorer, room_for
+from rrap_runner.report.html.bills import bills_of_rows
+from rrap_runner.report.html.explorer import Entry, explorer, of_picks, room_for
 from rrap_runner.report.html.page import page
-from rrap_runner.report.jobs import Job, finished, read_summary, row_of
+from rrap_runner.report.jobs import Job, finished, read_summary, row_of, swept_keys
 from rrap_runner.report.outline import Json
+from rrap_runner.report.stated import assumptions
 from rrap_runner.report.sweep import views as sweep_views
 from rrap_runner.report.sweep.charts import SweepCharts
 from rrap_runner.report.sweep.figures import measure_among
+from rrap_runner.report.words import printable
 
 _MAX_DRAWN, _MAX_LISTED, _MAX_SELECTABLE, _MAX_VECTORS = 200, 60, 40, 20
-_MAX_BILL_LINES, _MAX_WITH_MEMBERSHIP = 3_000, 12
+_MAX_BILL_LINES, _MAX_WITH_MEMBERSHIP, _MAX_ASSUMED = 3_000, 12, 6
 
 
 def sweep_page(
@@ -29,13 +32,21 @@ def sweep_page(
     done = charts.jobs
     selectable = [done[index] for index in views.evenly(len(done), _MAX_SELECTABLE)]
     entries, explained, thinned = [], [], len(selectable) < len(done)
+    assumed: dict[str, assumptions.Assumptions] = {}
     for job, summary, front in finished(selectable):
         system, group, size = summary["system"], f"Job {job.number}: {job.name}", len(front["cost"])
         rows = views.evenly(size, room_for(len(system["subsystems"]), len(selectable)))
         thinned |= len(rows) < size
-        picks = {views.pick_title(summary, name): pick for name, pick in views.picks_in(summary).items()}
-        entries += [Entry(group, title, system, pick, marked=True) for title, pick in picks.items()]
-        entries += [Entry(group, f"Design {row + 1:,}", system, row_of(front, row)) for row in rows]
+        assert job.spec
+        problem, picks, designs = job.spec.problem(), views.advised(summary), [row_of(front, row) for row in rows]
+        bills = bills_of_rows(problem, [*picks.values(), *designs])
+        entries += of_picks(group, summary, picks, bills)
+        entries += [
+            Entry(group, f"Design {row + 1:,}", system, design, bill)
+            for row, design, bill in zip(rows, designs, bills, strict=True)
+        ]
+        if job.system not in assumed and len(assumed) < _MAX_ASSUMED:
+            assumed[job.system] = assumptions.of_problem(problem)._replace(name=printable(group))
         explained.append((group, summary))
 
     note = f"{_MAX_DRAWN} of {len(done):,} fronts are drawn, and fronts.png has them all. " * (len(done) > _MAX_DRAWN)
@@ -43,7 +54,6 @@ def sweep_page(
     chart = replace(charts.fronts(_MAX_DRAWN), title="", width=640)
     positions, listed = sweep_views.sample(jobs, _MAX_LISTED)
     shown, briefs = [jobs[index] for index in positions], [briefs[index] for index in positions]
-    asked = sweep_views.asked_for([read_summary(job) for job in shown])
     return page(
         "sweep.html",
         title=", ".join(list(dict.fromkeys(job.system for job in jobs))[:6]),
@@ -58,9 +68,11 @@ def sweep_page(
         errors=sweep_views.errors_table(jobs, _MAX_LISTED),
         explorer=explorer(chart, charts.heights, entries, note),
         trends=charts.trends(without=["knee"] * bool(findings.answers)) if entries else [],
-        picks=list(sweep_views.pick_tables(shown, briefs, asked)),
+        picks=list(sweep_views.pick_tables(shown, list(map(read_summary, shown)))),
         stable=list(sweep_views.count_tables(jobs, _MAX_VECTORS)),
         explained=explained,
+        assumed=list(assumed.values()),
+        swept=swept_keys(jobs),
         readouts=list({str(each): each for _, summary in explained for each in summary.get("input", ())}.values()),
         warnings=[
             note

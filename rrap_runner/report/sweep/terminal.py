@@ -1,75 +1,62 @@
-"""The tables that close a sweep."""
+"""What closes a sweep on a terminal: the answer first, and no more than fits on a screen."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from rich.console import Console
 
 from rrap_runner.report import proof_words
 from rrap_runner.report.answer.findings import NO_FINDINGS, Findings
-from rrap_runner.report.answer.views import AnswerViews
-from rrap_runner.report.jobs import Job, read_summary
-from rrap_runner.report.plant_words import if_common_cause
+from rrap_runner.report.jobs import Job, read_summary, swept_keys
+from rrap_runner.report.outline import Json
 from rrap_runner.report.sweep import views
 from rrap_runner.report.sweep.figures import brief
 from rrap_runner.report.sweep.files import compared
-from rrap_runner.report.terminal import heading, say, show
-from rrap_runner.report.views import if_no_bend
+from rrap_runner.report.terminal import say, show
+from rrap_runner.report.views import Table, asked_in, if_common_cause
 from rrap_runner.report.words import pick_name
 
-_JOBS, _VECTORS, _MISSES, _VALUES, _REGRETS = 30, 8, 3, 12, 4
+_ROWS = 12
 
 
 def show_sweep(console: Console, jobs: Sequence[Job], findings: Findings = NO_FINDINGS) -> None:
-    positions, note = views.sample(jobs, _JOBS)
+    positions, note = views.sample(jobs, _ROWS)
     shown = [jobs[index] for index in positions]
     summaries = list(map(read_summary, shown))
-    briefs = list(map(brief, summaries))
-    say(console, views.headline(jobs), "bold")
-    if verdict := proof_words.of_sweep(map(read_summary, jobs)):
-        say(console, verdict)
+    tables = [("Comparison" * (not at), each) for at, each in enumerate(compared(jobs, _ROWS))]
+    tables = tables or list(_asked_tables(shown, summaries, findings, note))
     for answer in findings.answers:
-        _show_answer(console, answer)
+        say(console, answer.subject.heading, "bold")
+        say(console, answer.lead(), "bold")
     if findings.on_resources:
-        heading(console, findings.on_resources)
-    for name, table in views.pick_tables(shown, briefs, views.asked_for(summaries)):
-        if name == "knee" and findings.answers:  # each lies at another reliability, so their costs would mislead
-            continue
-        heading(console, f"{pick_name(name).capitalize()} pick")
-        show(console, table)
-        misses = [
-            f"Job {job.number}: {summary['out_of_reach'][name]['message']}"
-            for job, summary in zip(shown, summaries, strict=True)
-            if summary and name in summary["out_of_reach"]
-        ]
-        for miss in misses[:_MISSES]:
-            say(console, miss)
-        if len(misses) > _MISSES:
-            say(console, f"For the others, see the column {name}_nearest of sweep.csv.")
-    for warning_of in *[if_no_bend] * (not findings.answers), if_common_cause:
-        warnings = ((job, warning_of(summary)) for job, summary in zip(shown, summaries, strict=True) if summary)
-        if warning := next((f"Job {job.number}: {line}" for job, line in warnings if line), ""):
-            say(console, warning)
-    for sentence, table in views.count_tables(jobs, _VECTORS):
-        heading(console, sentence)
-        show(console, table)
-    if not findings.answers or any(job.status != "finished" for job in jobs):
-        show(console, views.jobs_table(shown, briefs, note, of_search=not findings.answers))
-    if comparison := compared(jobs):
-        heading(console, "Comparison")
-    for table in comparison:
-        show(console, table)
+        say(console, findings.on_resources)
+    if findings.answers and not tables:
+        tables = [each.main_table(_ROWS) for each in findings.answers if len(findings.answers) == 1]
+    elif not tables:
+        tables = [("Fronts", views.jobs_table(shown, list(map(brief, summaries)), note, of_search=True))]
+    for at, (caption, table) in enumerate(tables):
+        if at or findings.description or findings.on_resources:
+            console.print()
+        show(console, table, caption)
     console.print()
+    for line in _warnings(shown, summaries):
+        say(console, line)
+    say(console, f"{views.headline(jobs)} {proof_words.of_sweep(map(read_summary, jobs))}".rstrip())
 
 
-def _show_answer(console: Console, answer: AnswerViews) -> None:
-    heading(console, answer.subject.heading)
-    say(console, answer.lead(), "bold")
-    for caption, table in answer.tables(_VALUES):
-        heading(console, caption)
-        show(console, table)
-    say(console, answer.notes(_VALUES))
-    caption, table = answer.regret(_REGRETS)
-    if table.rows:
-        heading(console, caption)
-        show(console, table)
-        say(console, answer.safest())
+def _asked_tables(
+    jobs: Sequence[Job], summaries: Sequence[Json | None], findings: Findings, note: str
+) -> Iterator[tuple[str, Table]]:
+    """The picks that were asked for, unless the answer has them already."""
+    asked = {name for each in summaries if each for name in asked_in(each)}
+    answered = {name for name in ("budget", "target") if findings.answers and f"pick.{name}" not in swept_keys(jobs)}
+    for name, table in views.pick_tables(jobs, summaries):
+        if name in asked - answered:
+            yield f"{pick_name(name).capitalize()} pick", table._replace(notes=[note] * bool(note))
+
+
+def _warnings(jobs: Sequence[Job], summaries: Sequence[Json | None]) -> Iterator[str]:
+    """The first of each kind."""
+    known = [(job, each) for job, each in zip(jobs, summaries, strict=True) if each]
+    misses = [(job, miss["message"]) for job, each in known for miss in each["out_of_reach"].values()]
+    causes = [(job, line) for job, each in known if (line := if_common_cause(each))]
+    yield from (f"Job {job.number}: {line}" for job, line in (*misses[:1], *causes[:1]))

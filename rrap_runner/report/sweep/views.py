@@ -6,10 +6,16 @@ from collections.abc import Iterator, Sequence
 from rrap_runner.config.values.messages import counted
 from rrap_runner.report import proof_words
 from rrap_runner.report.jobs import Job, swept_keys, swept_text
-from rrap_runner.report.outline import Json
+from rrap_runner.report.outline import Json, time_unit_in
 from rrap_runner.report.sweep.figures import GAP, labelled, measure_label, stable_counts
-from rrap_runner.report.views import MAX_COUNTS, Table, count_list, evenly, table
-from rrap_runner.report.words import ALL_PICKS, PICKS, chance, duration, listed, money, number, printable
+from rrap_runner.report.sweep.figures import brief as brief_of
+from rrap_runner.report.views import MAX_COUNTS, Table, advised, asked_in, evenly, in_brief, table
+from rrap_runner.report.words import ALL_PICKS, chance, duration, listed, money, number, printable, with_unit
+
+_TERMS = (
+    "The gap is how far a row's cost may lie above the least possible. The hypervolume is the area that a front "
+    "dominates: more is better."
+)
 
 
 def headline(jobs: Sequence[Job]) -> str:
@@ -45,7 +51,7 @@ def jobs_table(jobs: Sequence[Job], briefs: Sequence[Json], note: str, *, of_sea
         )
         for job, brief in zip(jobs, briefs, strict=True)
     ]
-    return table(rows, [*swept_keys(jobs), "Status"], note)
+    return table(rows, [*swept_keys(jobs), "Status"], _TERMS * of_search, note)
 
 
 def errors_table(jobs: Sequence[Job], most: int) -> Table:
@@ -54,12 +60,13 @@ def errors_table(jobs: Sequence[Job], most: int) -> Table:
     return table(rows[:most], [*swept_keys(jobs), "Status", "Message"], note)
 
 
-def pick_tables(jobs: Sequence[Job], briefs: Sequence[Json], asked: Sequence[str]) -> Iterator[tuple[str, Table]]:
+def pick_tables(jobs: Sequence[Job], summaries: Sequence[Json | None]) -> Iterator[tuple[str, Table]]:
     """How each pick moves from job to job."""
-    label, mttf = measure_label(briefs), labelled("MTTF", briefs, "time_unit")
-    cost, total = labelled("Cost", briefs), labelled("Life-cycle cost", briefs)
+    briefs, known = list(map(brief_of, summaries)), [each for each in summaries if each]
+    times = " or ".join(dict.fromkeys(time_unit_in(each["system"]) for each in known))
+    label, cost, total = measure_label(briefs), labelled("Cost", briefs), labelled("Life-cycle cost", briefs)
     for name in ALL_PICKS:
-        if name in asked or any(brief.get(f"{name}_cost") is not None for brief in briefs):
+        if any(name in (*asked_in(each), *advised(each)) for each in known):
             rows = [
                 _swept(job)
                 | {
@@ -67,19 +74,15 @@ def pick_tables(jobs: Sequence[Job], briefs: Sequence[Json], asked: Sequence[str
                     label: chance(brief.get(f"{name}_reliability"), brief.get(f"{name}_unreliability")),
                     "Downtime a year": duration(brief.get(f"{name}_downtime_hours_per_year")),
                     total: money(brief.get(f"{name}_life_cycle_cost")),
-                    mttf: number(brief.get(f"{name}_mttf")),
-                    "Counts": count_list(list(map(int, units.split())))
-                    if (units := brief.get(f"{name}_counts"))
-                    else "no design",
+                    with_unit("MTTF", times): number(brief.get(f"{name}_mttf")),
+                    "Design": in_brief(summary["system"], pick)
+                    if (pick := summary["picks"].get(name))
+                    else "none found",
                 }
-                for job, brief in zip(jobs, briefs, strict=True)
-                if job.status == "finished"
+                for job, summary, brief in zip(jobs, summaries, briefs, strict=True)
+                if job.status == "finished" and summary
             ]
-            yield name, table(rows, [*swept_keys(jobs), "Counts"])
-
-
-def asked_for(summaries: Sequence[Json | None]) -> list[str]:
-    return [name for name in PICKS[1:] if any(each and each["asked"][name] is not None for each in summaries)]
+            yield name, table(rows, [*swept_keys(jobs), "Design"])
 
 
 def count_tables(jobs: Sequence[Job], most: int) -> Iterator[tuple[str, Table]]:

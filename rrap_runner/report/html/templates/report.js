@@ -1,7 +1,7 @@
 "use strict";
 // Names come from users' files, so they are only ever set as textContent.
 const byId = (id) => document.getElementById(id);
-const designs = JSON.parse(byId("designs").textContent);
+const { designs, lines } = JSON.parse(byId("designs").textContent);
 const diagrams = [...document.querySelectorAll(".diagram")];
 const chart = document.querySelector("#front svg");
 const select = byId("select");
@@ -28,6 +28,14 @@ function show(index) {
   byId("facts").replaceChildren(
     ...design.facts.map(([name, text]) => element("div", element("dt", name), element("dd", text))),
   );
+  const bill = byId("bill").firstChild;
+  bill.tBodies[0].replaceChildren(
+    ...design.bill.map((at) => {
+      const [subsystem, units, cost] = lines[at];
+      return element("tr", element("td", element("span", subsystem), units), element("td", cost));
+    }),
+  );
+  bill.tFoot.replaceChildren(...design.totals.map(([name, cost]) => element("tr", element("td", name), element("td", cost))));
   ring.style.display = design.at ? "" : "none";
   ring.setAttribute("transform", `translate(${design.at ?? 0})`);
 
@@ -35,10 +43,8 @@ function show(index) {
   for (const each of diagrams) each.hidden = each !== diagram;
   diagram.querySelector(".of").textContent = `(${job ? `${design.group}, ` : ""}${design.title})`;
   for (const block of diagram.querySelectorAll(".block")) {
-    const subsystem = block.dataset.subsystem;
-    block.querySelector(".choice").textContent = design.short[subsystem] ?? design.choices[subsystem];
+    block.querySelector(".choice").textContent = design.blocks[block.dataset.subsystem];
   }
-  diagram.querySelectorAll(".choices dd").forEach((cell, subsystem) => (cell.textContent = design.choices[subsystem]));
 }
 
 function nearest(event) {
@@ -54,11 +60,13 @@ function nearest(event) {
 
 for (const design of designs) {
   if (select.lastChild?.label !== design.group) select.appendChild(element("optgroup")).label = design.group;
-  select.lastChild.append(element("option", `${design.title}: ${design.facts[0][1]}`));
+  select.lastChild.append(element("option", design.label));
 }
 select.addEventListener("change", () => show(select.selectedIndex));
 chart.addEventListener("pointermove", (event) => show(nearest(event)));
 chart.addEventListener("pointerleave", () => show(select.selectedIndex));
 chart.addEventListener("click", (event) => show((select.selectedIndex = nearest(event))));
 addEventListener("beforeprint", () => document.querySelectorAll(".printed").forEach((each) => (each.open = true)));
+// On Back, a browser may restore the selector after this script has run.
+addEventListener("pageshow", () => setTimeout(() => show(select.selectedIndex)));
 show(0);

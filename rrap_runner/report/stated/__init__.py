@@ -1,0 +1,1 @@
+"""What the user has stated, as it was understood."""
