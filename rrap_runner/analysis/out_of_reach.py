@@ -21,16 +21,31 @@ class OutOfReach(NamedTuple):
     nearest: float | None  # the lowest budget, or the highest target, that gave a design
 
 
-def of_budget(seeker: Seeker, budget: float, bought: Evaluation | None) -> OutOfReach:
-    """`bought` is the best design that it covers, if that can work but misses `min_reliability`."""
-    system, asked = seeker.front.problem.system, f"pick.budget={budget:.15g}"
-    floor, words, standard = system.min_reliability, system.measure.words, _standard(seeker, "its highest cost")
-    sought, cheapest, needs = seeker.cheapest(floor or 0.0), None, ""
+class Cheapest(NamedTuple):
+    """The design that takes the least budget, of those that a budget may pick."""
+
+    design: Evaluation | None
+    sought: Sought
+    needs: str  # what it has to do, in words
+
+
+def cheapest_that_serves(seeker: Seeker) -> Cheapest:
+    system = seeker.front.problem.system
+    floor = system.min_reliability
+    sought, needs = seeker.cheapest(floor or 0.0), ""
     if floor:
         needs = f" that reaches system.min_{system.measure}={floor:.15g}"
     elif (cheapest := best(sought.candidates, _any, seeker.cost)) and not cheapest.reliability[0]:
         sought, needs = seeker.cheapest(_BARELY), " that can work"
-    cheapest = best(sought.candidates, lambda d: reaches(d.reliability, floor) & (d.reliability > 0), seeker.cost)
+    design = best(sought.candidates, lambda d: reaches(d.reliability, floor) & (d.reliability > 0), seeker.cost)
+    return Cheapest(design, sought, needs)
+
+
+def of_budget(seeker: Seeker, budget: float, bought: Evaluation | None, serving: Cheapest) -> OutOfReach:
+    """`bought` is the best design that the budget covers, if that can work but misses `min_reliability`."""
+    system, asked = seeker.front.problem.system, f"pick.budget={budget:.15g}"
+    floor, words, standard = system.min_reliability, system.measure.words, _standard(seeker, "its highest cost")
+    cheapest, sought, needs = serving
     proved = sought.ruled_out or sought.bound > upper_edge(budget)
     opening = (
         f"{asked} buys no design{needs}{standard}."
@@ -53,10 +68,10 @@ def of_budget(seeker: Seeker, budget: float, bought: Evaluation | None) -> OutOf
     return OutOfReach(" ".join([*sentences, *[_OWN_ROWS] * (seeker.rows_only and not proved)]), nearest)
 
 
-def of_target(seeker: Seeker, target: float, sought: Sought) -> OutOfReach:
+def of_target(seeker: Seeker, target: float, sought: Sought, at_any_cost: Sought) -> OutOfReach:
+    """`sought` is within `max_cost`, and `at_any_cost` without it."""
     ceiling, asked = seeker.front.problem.system.max_cost, f"pick.target={target:.15g}"
     affordable = "" if ceiling is None else f" within system.max_cost={ceiling:.15g}"
-    at_any_cost = sought if ceiling is None else seeker.with_max_cost(None).for_target(target)
     dearer = best(at_any_cost.candidates, lambda d: reaches(seeker.reliability(d), target), lambda d: d.cost)
     standard = _standard(seeker, seeker.front.problem.system.measure.words("the lowest reliability"))
     if at_any_cost.ruled_out:

@@ -35,6 +35,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _MET_EXACTLY = 1e-4  # a budget or target binds when less than this share of it is left
+_TELLS_COSTS_APART = 20  # a total of more times the cost has lost some of its digits
 
 
 class Pick(Mapping[str, Cell]):
@@ -190,10 +191,10 @@ def _over_life_cycle(seeker: Seeker) -> Pick | OutOfReach | None:
         least = f"The least life-cycle cost{' that was found' * (bound != total)}, {total:,.2f}"
         advice = f"Raise system.life_cycle.downtime_cost, or set system.min_{measure}."
         return OutOfReach(f"{least}, is that of a design that never works. {advice}", None)
-    # A design that is as available and cheaper would have a lower total by as much.
-    return Pick(
-        design, _cost_bound(seeker.front, design, bound - float((design.life_cycle_cost - design.cost)[0])), (), bound
-    )
+    # A design that is as available and cheaper would have a lower total by as much, unless rounding hides that.
+    cost = float(design.cost[0])
+    own = cost - (total - bound) if total <= _TELLS_COSTS_APART * cost else math.nan
+    return Pick(design, _cost_bound(seeker.front, design, own), (), bound)
 
 
 def _knee_of(front: Solution) -> tuple[Pick | OutOfReach | None, float | None]:
@@ -231,7 +232,10 @@ def _for_budget(seeker: Seeker, budget: float) -> Pick | OutOfReach:
         sought.candidates, lambda d: within(seeker.cost(d), budget) & (d.reliability > 0), lambda d: d.unreliability
     )
     if not (bought and reaches(bought.reliability, seeker.front.problem.system.min_reliability)[0]):
-        return out_of_reach.of_budget(seeker, budget, bought)
+        cheapest = out_of_reach.cheapest_that_serves(seeker)
+        if not (cheapest.design and within(seeker.cost(cheapest.design), budget)[0]):
+            return out_of_reach.of_budget(seeker, budget, bought, cheapest)
+        bought = cheapest.design  # near the floor, one search can find what the other just misses
     equals = seeker.in_passing().as_reliable_as(bought)
     if seeker.leads_with_proof:  # of equals, the cheapest
         bought = best(equals.candidates, lambda d: within(seeker.cost(d), budget), lambda d: d.cost) or bought
@@ -242,11 +246,16 @@ def _for_budget(seeker: Seeker, budget: float) -> Pick | OutOfReach:
 
 def _for_target(seeker: Seeker, target: float) -> Pick | OutOfReach:
     sought, ceiling = seeker.for_target(target), seeker.front.problem.system.max_cost
-    design = best(
-        sought.candidates, lambda d: within(d.cost, ceiling) & reaches(seeker.reliability(d), target), lambda d: d.cost
-    )
-    if not design:
-        return out_of_reach.of_target(seeker, target, sought)
+
+    def cheapest(candidates: list[Evaluation]) -> Evaluation | None:
+        return best(
+            candidates, lambda d: within(d.cost, ceiling) & reaches(seeker.reliability(d), target), lambda d: d.cost
+        )
+
+    if not (design := cheapest(sought.candidates)):
+        at_any_cost = sought if ceiling is None else seeker.with_max_cost(None).for_target(target)
+        if not (design := cheapest(at_any_cost.candidates)):
+            return out_of_reach.of_target(seeker, target, sought, at_any_cost)
     if seeker.leads_with_proof and not seeker.credibility:  # of equals, the most reliable
         rivals = [design, *seeker.in_passing().for_budget(cost := float(design.cost[0])).candidates]
         design = best(rivals, lambda d: within(d.cost, cost), lambda d: d.unreliability) or design

@@ -25,6 +25,12 @@ def _has_amounts_far_apart(system: System, _: Any) -> bool:
     return any(max(each) > _WIDE * min(filter(None, each)) for each in (costs, *uses) if any(each))
 
 
+def _has_a_cost_lost_in_its_downtime(_: System, summary: Any) -> bool:
+    """The cost bound of that pick was taken from the last digits of its life-cycle cost."""
+    pick = summary["picks"].get("life_cycle")
+    return bool(pick and pick["life_cycle_cost"] > _WIDE * pick["cost"])
+
+
 def _has_a_pick_out_of_reach(_: System, summary: Any) -> bool:
     """That was said without a proof, and the nearest budget ignored the credibility."""
     return bool(summary.get("out_of_reach"))
@@ -35,7 +41,13 @@ def _lacks_a_warning(system: System, _: Any) -> bool:
 
 
 _CORRECTED_IN: dict[str, tuple[Callable[[System, Any], bool], ...]] = {
-    "0.2.0": (_mixes_under_a_common_cause, _has_amounts_far_apart, _has_a_pick_out_of_reach, _lacks_a_warning),
+    "0.2.0": (
+        _mixes_under_a_common_cause,
+        _has_amounts_far_apart,
+        _has_a_cost_lost_in_its_downtime,
+        _has_a_pick_out_of_reach,
+        _lacks_a_warning,
+    ),
 }
 
 

@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from rrap_runner import evaluate
 from rrap_runner.analysis.picks import choose
 from rrap_runner.errors import InfeasibleError
 from rrap_runner.model.fuzzy.triangular import Triangular
@@ -18,7 +19,8 @@ from rrap_runner.proof.effort import Effort
 from rrap_runner.solvers.driver import solve
 from rrap_runner.solvers.exact import Exact
 from tests import naive, systems
-from tests.proof.truth import STARVED
+from tests.plant.plants import problem_of
+from tests.proof.truth import STARVED, rivals, undercuts
 
 COARSE_GRAIN = 290  # merged prices have a common divisor that the first bound lacks
 SEEDS = [COARSE_GRAIN, *range(60)]
@@ -103,3 +105,51 @@ def test_a_pick_is_called_out_of_reach_only_by_a_proof(seed, effort):
     if effort:
         assert misses["budget"].nearest == pytest.approx(cost.min(), rel=ROUNDING, abs=0)
         assert not choose(front, budget=cost.min() * (1 + JUST), target=1 - failure.min() - step).out_of_reach
+
+
+def wide_searched_system(seed):
+    """Each searched unit's price law is scaled by up to 20 decades, and the window by as much."""
+    rng = random.Random(seed)
+    system = systems.paper_problem(rng.choice(["bridge", "overspeed"]), 0).system
+    size = 10.0 ** rng.randint(-10, 10)
+    scales = [size * 10.0 ** rng.choice([0, 0, rng.randint(-20, 0)]) for _ in system.subsystems]
+    subsystems = [
+        replace(each, component=replace(each.component, alpha=each.component.alpha * scale))
+        for each, scale in zip(system.subsystems, scales, strict=True)
+    ]
+    system = replace(system, subsystems=tuple(subsystems), max_cost=1000 * max(scales))
+    return compile_problem(system, shape=Triangular(rng.choice([0, 0.02])))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_no_searched_design_passes_a_bound(seed):
+    problem = wide_searched_system(seed)
+    front, designs = solve(problem, STARVED, seed, Effort()), rivals(problem, seed)
+    assert not undercuts(front, designs) and undercuts(front, designs, raised=1.1)
+
+
+def wide_plant(seed):
+    """An hour of downtime costs up to 20 decades more than a part, or less. Returns every design too."""
+    rng = random.Random(seed)
+
+    def part(name):
+        return {"name": name, "mtbf": rng.choice([1e3, 1e4]), "mttr": rng.choice([5, 50]), "price": rng.randint(1, 20)}
+
+    subsystems = {name: {"count": {"max": 3}, "parts": list(map(part, "ABC"))} for name in "ab"}
+    life = {"years": 10, "downtime_cost": 10.0 ** rng.choice([-6, -1, 3, 12, 16, 18])}
+    problem = problem_of({"measure": "availability", "life_cycle": life, "subsystems": subsystems})
+    every = itertools.product([1, 2, 3], "ABC", repeat=2)
+    return problem, evaluate(
+        problem, [dict(zip(("n_a", "part_a", "n_b", "part_b"), row, strict=True)) for row in every]
+    )
+
+
+@SOLVERS
+@pytest.mark.parametrize("seed", range(30))
+def test_no_design_beats_the_least_life_cycle_cost_or_its_cost_bound(seed, solver):
+    problem, every = wide_plant(seed)
+    for effort in Effort(), Effort(improves=False):
+        pick = choose(solve(problem, solver, seed, effort)).life_cycle
+        assert pick.bound == pytest.approx(every.life_cycle_cost.min(), rel=ROUNDING, abs=0)
+        as_available = every[every.unavailability <= pick["unavailability"] * (1 + 1e-13)]
+        assert pick["cost_bound"] <= as_available.cost.min() * (1 + ROUNDING)
