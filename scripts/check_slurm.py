@@ -106,6 +106,8 @@ def check_interrupt(folder: Path) -> None:
     wait_until(lambda: not ask("squeue", "--noheader"), 60)
     statuses = [row["status"] for row in rows(folder / "sweep/sweep.csv")]
     require(statuses == ["killed"] * 2 + ["not_run"] * 2, "its tasks leave the queue, and start no more jobs")
+    # The uploader outlives the command.
+    wait_until(lambda: all(run.info.status != "RUNNING" for run in runs(folder)), 60)
     require({run.info.status for run in runs(folder)} == {"KILLED"}, "its runs are KILLED")
 
 

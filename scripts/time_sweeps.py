@@ -1,6 +1,6 @@
 """What a sweep costs beside a single run, and how that grows with its size.
 
-Plots and MLflow are included, and the long sweeps have no proofs. The kernels are compiled, and the
+Plots, proofs and MLflow are included. The kernels are compiled, and the
 store exists but holds only one earlier run. Memory is the peak, over time, of the sum over the command's
 processes of their proportional set size, read from /proc five times a second.
 """
@@ -85,7 +85,7 @@ def main() -> None:
 
         per_job, peaks = [], []
         for jobs in options.sizes:
-            usage = fresh(f"seed=range({jobs})", "proof=none", "-m", jobs=jobs, memory=True)
+            usage = fresh(f"seed=range({jobs})", "-m", jobs=jobs, memory=True)
             print(f"{jobs:,} jobs: {usage.seconds:.1f} s, {usage.seconds / jobs:.3f} s a job, {usage.megabytes:.0f} MB")
             per_job.append(usage.seconds / jobs)
             peaks.append(usage.megabytes)

@@ -12,6 +12,7 @@ import time
 import uuid
 from concurrent.futures import wait
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 from omegaconf import DictConfig
@@ -21,7 +22,7 @@ from rrap_runner.cli.interpolation import escape
 from rrap_runner.cli.launcher_settings import LauncherKind, launcher_kind, worker_count
 from rrap_runner.runner.interrupt import in_background, shielded
 from rrap_runner.runner.plan import Workers
-from rrap_runner.runner.worker import Worker
+from rrap_runner.runner.worker import Worker, die_with
 
 
 class Launch:
@@ -62,6 +63,7 @@ class Launch:
         if launcher_kind(self._config) == "joblib":
             self._config.hydra.launcher.n_jobs = count
             self._config.hydra.launcher.batch_size = "1"
+            _tie_joblibs_workers()
             # Killed workers leave semaphores, which the tracker removes and need not complain of.
             os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker")
             if os.name == "posix":
@@ -69,6 +71,13 @@ class Launch:
         run = launcher_for(self._config, worker, count)
         with shielded(signal.SIGINT):
             run()
+
+
+def _tie_joblibs_workers() -> None:
+    """To this process, from their very start. Hydra names the backend, and has no setting for this."""
+    from joblib.parallel import LokyBackend, register_parallel_backend
+
+    register_parallel_backend("loky", partial(LokyBackend, initializer=die_with, initargs=(os.getpid(),)))
 
 
 class _SubmititLaunch(Launch):

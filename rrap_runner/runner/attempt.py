@@ -54,7 +54,7 @@ class Attempt:
         self._keep({"config.yaml": config_bytes(self.job.config)})
         self.record.save(self.folder)
 
-    def has_unsaved_front(self) -> bool:
+    def has_unsaved_results(self) -> bool:
         return self._unsaved.is_set()
 
     def run(
@@ -83,11 +83,13 @@ class Attempt:
         except Exception as fault:
             self._keep({"error.log": traceback.format_exc().encode(errors="replace")})
             status, error = "failed", f"{type(fault).__name__}: {fault} (see {self.folder / 'error.log'})"
+        finally:
+            self._unsaved.clear()
         self.record.end(self.folder, status, error)
         return result
 
     def _search(self, stop: Callable[[], bool], progress: Progress) -> Solution:
-        """And prove, and save the front before any step that a stop could leave unfinished."""
+        """And prove, and save the front and its summary before any step that a stop could leave unfinished."""
 
         def found(done: int, total: int, unit: str) -> None:
             self._unsaved.set()
@@ -95,12 +97,10 @@ class Attempt:
 
         progress(0, 0, "Preparing the search")
         settings, problem = self.job.settings(), self.job.problem()
-        try:
-            front = solve(problem, settings.solver.build(), settings.seed, settings.effort(), progress=found, stop=stop)
-            progress(0, 0, "Writing the front")
-            self._keep(files.front_files(front))
-        finally:
-            self._unsaved.clear()
+        front = solve(problem, settings.solver.build(), settings.seed, settings.effort(), progress=found, stop=stop)
+        progress(0, 0, "Writing the front")
+        self._keep(files.front_files(front))
+        self._keep(files.data_files(Result(front, None)))  # until the picks are made
         return front
 
     def _solve(self, stop: Callable[[], bool], progress: Progress) -> Result:
@@ -121,8 +121,9 @@ class Attempt:
         self.record.description = result.verdict
         self.record.overview = run_overview(result.summary, result.verdict)
         self.record.params = used | self.record.params
-        if self.job.config["plots"]:
+        if self.job.config["plots"] and not stop():
             self.record.save(self.folder)  # drawing may outlast the deadline of a stop
+            self._unsaved.clear()
             progress(0, 0, "Drawing")
             for draw in [files.plot_files, files.report_files] if report else [files.plot_files]:
                 if not stop():

@@ -30,9 +30,9 @@ def run_single(plan: Plan, folder: Path, tracker: Tracker, stop: Interrupt, *, a
     try:
         with display.progress("Writing config.yaml") as progress:
             work = in_background(lambda: run(progress))
-            if not stop.wait(work) and attempt.has_unsaved_front():
-                display.remark("Saving the front so far. Ctrl-C again leaves without it.")
-                stop.extend_while(attempt.has_unsaved_front)
+            if not stop.wait(work) and attempt.has_unsaved_results():
+                display.remark("Saving the results so far. Ctrl-C again leaves without them.")
+                stop.extend_while(attempt.has_unsaved_results)
             result = work.result() if stop.wait(work) else None
         if record.status == "running":
             record.end(folder, "killed", "Stopped before the end.")

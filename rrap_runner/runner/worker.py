@@ -4,6 +4,7 @@ Hydra spends longer on starting a job than a search takes, and Slurm far longer,
 A worker takes a job by creating its folder, and tells of it by its run.json. That needs only a shared disk.
 """
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -12,6 +13,7 @@ import threading
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 from rrap_runner.config.settings.job import JobSpec
@@ -37,7 +39,7 @@ class Worker:
             on_stop_signals(stop.request)
             for number in signals_named("SIGUSR2"):  # submitit's warning of the time limit
                 signal.signal(number, stop.request)
-            threading.Thread(target=_die_with_parent, args=[stop], daemon=True).start()
+            die_with(os.getppid())
         threading.Thread(target=self._watch_permit, args=[stop, done], daemon=True).start()
         try:
             for job in self.jobs:
@@ -60,6 +62,7 @@ class Worker:
             attempt = self.attempt(job)
             attempt.begin()
             attempt.run(stop)
+            gc.collect(1)  # the collector goes by the number of objects, and a job's few can hold large arrays
 
     def _watch_permit(self, stop: Interrupt, done: threading.Event) -> None:
         while self.permit.exists():
@@ -68,13 +71,18 @@ class Worker:
         stop.request()
 
 
-def _die_with_parent(stop: Interrupt) -> None:
-    if sys.platform == "win32" and (launcher := multiprocessing.parent_process()):
-        launcher.join()  # there, an orphan keeps its parent's id
-    else:
-        parent = os.getppid()
-        while os.getppid() == parent:
-            time.sleep(0.1)
-    stop.request()
-    time.sleep(SAVE_BY)
-    os._exit(1)
+@cache
+def die_with(parent: int) -> None:
+    """Stop this process once `parent` is gone. It may be gone already."""
+
+    def watch() -> None:
+        if sys.platform == "win32" and (launcher := multiprocessing.parent_process()):
+            launcher.join()  # there, an orphan keeps its parent's id
+        else:
+            while os.getppid() == parent:
+                time.sleep(0.1)
+        signal.raise_signal(signal.SIGTERM)  # a job saves what it has, and an idle process ends at once
+        time.sleep(SAVE_BY)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()

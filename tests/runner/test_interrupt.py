@@ -1,11 +1,15 @@
 import json
 import os
+import random
 import signal
 import sys
 from pathlib import Path
 
 import pytest
 
+from rrap_runner.cli.arguments import parse_arguments
+from rrap_runner.cli.planner import Planner
+from rrap_runner.runner.attempt import Attempt
 from scripts.harness import COMMAND, children, rows, runs, started, wait_until
 
 ENDLESS = "solver.evaluations=1e10"
@@ -14,6 +18,15 @@ JOBLIB = ("hydra/launcher=joblib", "hydra.launcher.n_jobs=2")
 
 def running(store):
     return [run for run in runs(store) if run.info.status == "RUNNING"]
+
+
+def workers_of(command):
+    listings = Path(f"/proc/{command.pid}/task").glob("*/children")
+    try:
+        started_by_it = [int(child) for listing in listings for child in listing.read_text().split()]
+        return [each for each in started_by_it if b"popen_loky" in Path(f"/proc/{each}/cmdline").read_bytes()]
+    except OSError:  # a thread or a process has ended meanwhile
+        return workers_of(command)
 
 
 def test_ctrl_c_keeps_the_front_so_far(tmp_path):
@@ -40,6 +53,40 @@ def test_a_long_proof_shows_its_progress_and_ctrl_c_keeps_the_bounds_so_far(tmp_
     summary, front = json.loads((tmp_path / "run/summary.json").read_text()), rows(tmp_path / "run/front.csv")
     assert (summary["partial"], summary["proof"]["limit"]) == (False, "stopped") and summary["picks"]["knee"]
     assert all(0 < float(row["cost_bound"]) < float(row["cost"]) for row in front)
+
+
+def test_the_summary_is_saved_before_the_picks_are_sought(tmp_path):
+    """They can take longer than a stop allows."""
+    (job,), saved = Planner(parse_arguments(["plots=false", "pick.budget=175"])).plan().jobs, {}
+    attempt = Attempt.new(job, tmp_path, "id", "")
+    attempt.run(
+        lambda: False, progress=lambda _, __, step: saved.setdefault(step, (tmp_path / "summary.json").exists())
+    )
+    assert saved["Picking designs"] and not saved["Preparing the search"]
+
+
+def test_ctrl_c_in_the_proof_of_a_life_cycle_plant_keeps_the_summary(tmp_path):
+    rng = random.Random(0)
+
+    def part(name):
+        return {"name": name, "mtbf": rng.randint(2000, 9000), "mttr": rng.randint(4, 48), "price": rng.uniform(10, 90)}
+
+    trains = [[f"s{train}_{at}" for at in range(60)] for train in range(3)]
+    plant = {
+        "life_cycle": {"years": 10, "downtime_cost": 1e4},
+        "structure": {"blocks": {"parallel": [{"series": each} for each in trains]}},
+        "subsystems": {x: {"count": {"max": 3}, "parts": list(map(part, "ABC"))} for each in trains for x in each},
+    }
+    (tmp_path / "plant.yaml").write_text(json.dumps(plant))
+    words = "system=plant.yaml", "proof=full", "proof.gap=0", "tracking=none", "hydra.run.dir=run"
+    with started([*COMMAND, *words], tmp_path) as command:
+        wait_until(lambda: "designs proved" in command.stdout.readline() or command.poll() is not None)
+        os.killpg(command.pid, signal.SIGINT)
+        output = command.communicate()[0]
+    assert command.returncode == 130 and "Traceback" not in output
+    summary = json.loads((tmp_path / "run/summary.json").read_text())
+    assert summary["front_size"] == len(rows(tmp_path / "run/front.csv"))
+    assert summary["picks"]["life_cycle"]["life_cycle_cost"] > 0
 
 
 @pytest.mark.parametrize(
@@ -110,11 +157,18 @@ def test_a_job_whose_process_dies_fails_alone(tmp_path):
     with started([*COMMAND, *sweep, *JOBLIB], tmp_path) as command:
         last = tmp_path / "s/3/run.json"
         wait_until(lambda: last.exists() and json.loads(last.read_text())["status"] == "finished")
-        listings = Path(f"/proc/{command.pid}/task").glob("*/children")
-        started_by_it = [child for listing in listings for child in listing.read_text().split()]
-        worker = next(each for each in started_by_it if b"popen_loky" in Path(f"/proc/{each}/cmdline").read_bytes())
-        os.kill(int(worker), signal.SIGKILL)  # as when memory runs out
+        os.kill(workers_of(command)[0], signal.SIGKILL)  # as when memory runs out
         output = command.communicate()[0]
     assert command.returncode == 1
     assert "Its process died" in output
     assert [row["status"] for row in rows(tmp_path / "s/sweep.csv")] == ["failed", "finished", "finished", "finished"]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="finds the workers in /proc")
+def test_workers_that_are_starting_end_with_a_killed_command(tmp_path):
+    sweep = [ENDLESS, "seed=range(4)", "-m", "tracking=none", "plots=false", "hydra.sweep.dir=s"]
+    with started([*COMMAND, *sweep, *JOBLIB], tmp_path) as command:
+        wait_until(lambda: len(workers_of(command)) == 2)
+        command.kill()
+        command.communicate(timeout=300)  # the pipe closes only once every worker has ended
+    assert not list(tmp_path.glob("s/[23]"))

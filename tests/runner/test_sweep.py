@@ -1,10 +1,17 @@
+import gc
 import json
 import shutil
 import subprocess
 import sys
+import tracemalloc
 
+import numpy as np
 import pytest
 
+from rrap_runner.cli.arguments import parse_arguments
+from rrap_runner.cli.planner import Planner
+from rrap_runner.runner.interrupt import in_background
+from rrap_runner.runner.worker import Worker
 from scripts.harness import TEN_SPREADS, children, client, require_same_fronts, require_tracked, rows, runs
 
 LIGHT = ("tracking=none", "plots=false")
@@ -136,7 +143,7 @@ def test_resources_named_like_other_columns_are_resources(rrap, tmp_path):
     rrap("system=odd.yaml", "fuzzy.I=0,0.01", "-m", "tracking=none", "hydra.sweep.dir=s")
     page = (tmp_path / "s/report.html").read_text()
     assert '["part_weight","2 of 100"]' in page and '["error","7 of 100"]' in page
-    assert '"choices":["1 \N{MULTIPLICATION SIGN} 010","1 \N{MULTIPLICATION SIGN} 0.80000"]' in page
+    assert '"blocks":["1 \N{MULTIPLICATION SIGN} 010","1 \N{MULTIPLICATION SIGN} 0.80000"]' in page
     assert [row["counts"] for row in rows(tmp_path / "s/counts.csv")] == ["1 \N{MULTIPLICATION SIGN} 010, 1"]
 
 
@@ -144,3 +151,23 @@ def test_a_column_called_part_weight(rrap, tmp_path):
     (tmp_path / "parts.csv").write_text("Subsystem,Part,Reliability,Price,Part weight\npump,A,0.9,10,64\n")
     rrap("system=parts.csv", "solver=exact", "fuzzy.I=0,0.01", "-m", "tracking=none", "hydra.sweep.dir=s")
     assert '["part_weight","128"]' in (tmp_path / "s/report.html").read_text()
+
+
+def test_a_job_leaves_no_arrays_behind_in_its_worker(tmp_path):
+    """The command sets the collector to wait for 100,000 objects, so arrays in a cycle would pile up."""
+    jobs = Planner(parse_arguments(["seed=range(12)", "plots=false", "-m"])).plan().jobs
+    (permit := tmp_path / "permit").touch()
+
+    def held_after(batch):
+        in_background(lambda: Worker(batch, tmp_path, "id", "", permit)(None)).result()
+        arrays = tracemalloc.take_snapshot().filter_traces([tracemalloc.DomainFilter(True, np.lib.tracemalloc_domain)])
+        return sum(each.size for each in arrays.traces)
+
+    gc.disable()
+    tracemalloc.start()
+    try:
+        before, after = held_after(jobs[:2]), held_after(jobs[2:])
+    finally:
+        tracemalloc.stop()
+        gc.enable()
+    assert (tmp_path / "11/summary.json").exists() and after - before < 10_000

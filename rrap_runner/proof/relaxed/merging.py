@@ -39,28 +39,32 @@ class _Room(NamedTuple):
 
 def merged(relaxation: Relaxation, work: int) -> Working[Relaxation]:
     """With each module below the top as one item, as far as its items are listed and the work allows."""
-    items, least, most = list(relaxation.items), relaxation.least_needs(), relaxation.most_needs()
-
-    def visit(block: Block, share: float) -> Working[Block]:
-        if isinstance(block, int):
-            return block
-        inside, children = members(block), []
-        for child in block.children:
-            children.append((yield from visit(child, share * len(members(child)) / len(inside))))
-        module, parts = block._replace(children=tuple(children)), [items[i] for i in children if isinstance(i, int)]
-        if block is relaxation.tree or len(parts) < len(children) or any(part.is_curve for part in parts):
-            return module
-        # The rest is summed by itself. To take the module from the whole would lose it beside one huge need.
-        room = _Room(*(relaxation.limits - np.delete(each, inside, axis=0).sum(axis=0) for each in (least, most)))
-        item = yield from _merge(module, parts, room, relaxation, int(share), final=False)
-        if item is None or not item.size:
-            return module
-        items.append(item)
-        return len(items) - 1
-
-    tree = yield from visit(relaxation.tree, work)
+    items, needs = list(relaxation.items), (relaxation.least_needs(), relaxation.most_needs())
+    tree = yield from _merged_block(relaxation.tree, work, relaxation, needs, items)
     numbers = {old: new for new, old in enumerate(members(tree))}
     return relaxation._replace(items=tuple(items[old] for old in numbers), tree=_renumbered(tree, numbers))
+
+
+def _merged_block(
+    block: Block, work: float, whole: Relaxation, needs: tuple[Floats, Floats], items: list[Item]
+) -> Working[Block]:
+    """`needs` are each item's least and most. A module that is merged joins `items`, and becomes its number."""
+    if isinstance(block, int):
+        return block
+    inside, children = members(block), []
+    for child in block.children:
+        share = work * len(members(child)) / len(inside)
+        children.append((yield from _merged_block(child, share, whole, needs, items)))
+    module, parts = block._replace(children=tuple(children)), [items[i] for i in children if isinstance(i, int)]
+    if block is whole.tree or len(parts) < len(children) or any(part.is_curve for part in parts):
+        return module
+    # The rest is summed by itself. To take the module from the whole would lose it beside one huge need.
+    room = _Room(*(whole.limits - np.delete(each, inside, axis=0).sum(axis=0) for each in needs))
+    item = yield from _merge(module, parts, room, whole, int(work), final=False)
+    if item is None or not item.size:
+        return module
+    items.append(item)
+    return len(items) - 1
 
 
 def listed_front(relaxation: Relaxation, work: int) -> Working[Floats | None]:
