@@ -1,4 +1,7 @@
-"""A parallel sweep tracked in a new PostgreSQL database. Needs Debian's postgresql, and the postgres extra."""
+"""A parallel sweep tracked in a new PostgreSQL database, and a run on one that an older MLflow made.
+
+It needs Debian's postgresql, and the postgres extra.
+"""
 
 import os
 import secrets
@@ -14,6 +17,7 @@ from pathlib import Path
 from scripts.harness import free_port, isolate, require, require_tracked, rrap, started, wait_until
 
 JOBS = 40
+OF_MLFLOW_3_17 = "dc11669786a5"  # the revision of its tables
 
 
 @contextmanager
@@ -42,6 +46,23 @@ def postgres(password: str) -> Iterator[str]:
                 server.wait()
 
 
+def check_older_store(folder: Path, uri: str) -> None:
+    from alembic.command import downgrade
+    from mlflow.store.db import utils
+    from sqlalchemy import create_engine
+
+    database = create_engine(address := uri.replace("postgresql:", "postgresql+psycopg2:"))
+    downgrade(utils._get_alembic_config(address), OF_MLFLOW_3_17)  # type: ignore[no-untyped-call]
+    said = rrap(folder, "plots=false", f"tracking.uri={uri}", "hydra.run.dir=later").stderr
+    revision = utils._get_schema_version(database)  # type: ignore[no-untyped-call]
+    require(revision == OF_MLFLOW_3_17, "an older MLflow's database is left as it is")
+    require((folder / "later/summary.json").exists(), "the results are kept")
+    require("mlflow db upgrade" in said and "--upload later" in said, "the command says what to run")
+    subprocess.run([sys.executable, "-m", "mlflow", "db", "upgrade", address], check=True, capture_output=True)
+    require("MLflow has all 1" in rrap(folder, "--upload", "later", f"tracking.uri={uri}").stdout, "and that works")
+    database.dispose()
+
+
 def main() -> None:
     isolate()
     password = secrets.token_hex(8)
@@ -53,6 +74,7 @@ def main() -> None:
         written = [path.read_bytes() for path in folder.rglob("*") if path.is_file()]
         shown = (done.stdout + done.stderr).encode()
         require(not any(password.encode() in each for each in [shown, *written]), "the password is nowhere")
+        check_older_store(folder, uri)
 
 
 if __name__ == "__main__":

@@ -48,6 +48,8 @@ def open_store(uri: str, on_answer: Callable[[], None], remark: Callable[[str], 
                         _build(store)
                     elif store and versions.will_be_upgraded(database):
                         remark(versions.back_up(store))
+                    else:
+                        versions.require_this_version(database, uri)
                     MlflowClient(address)  # it adds what is lacking
             client = MlflowClient(address)
         relocation.follow_move(database, ARTIFACTS.absolute(), is_shared=store is None)

@@ -1,6 +1,7 @@
 """Databases that another version of MLflow has made.
 
-MLflow upgrades one that lacks tables, in place and unasked. It refuses one that is out of date in any other way.
+MLflow upgrades one that lacks tables, in place and unasked, which is allowed only for a file that has been copied.
+It refuses one that is out of date in any other way.
 """
 
 import itertools
@@ -41,18 +42,27 @@ def explained(database: Engine, uri: str) -> Iterator[None]:
     """Turn the failure to open a store of another version into a refusal that shows the way."""
     try:
         yield
-    except Exception as fault:
-        latest, *earlier = _revisions()
-        revision = utils._get_schema_version(database)  # type: ignore[no-untyped-call]
-        if revision in {None, latest}:
-            raise
-        if revision in earlier:
-            upgrade = command_line(sys.executable, "-m", "mlflow", "db", "upgrade", public(uri))
-            secrets = ", with its user and password in the address" * (public(uri) != uri)
-            age, fix = "an older", f"Back it up, and then upgrade it{secrets}:\n  {upgrade}"
-        else:
-            age, fix = "a newer", f"Run:\n  {command_line(sys.executable, '-m', 'pip', 'install', '-U', 'mlflow')}"
-        raise InputError(f"{public(uri)} is from {age} MLflow than {__version__}. {fix}") from fault
+    except InputError:
+        raise
+    except Exception:
+        require_this_version(database, uri)
+        raise
+
+
+def require_this_version(database: Engine, uri: str) -> None:
+    """An empty database passes."""
+    latest, *earlier = _revisions()
+    revision = utils._get_schema_version(database)  # type: ignore[no-untyped-call]
+    if revision in {None, latest}:
+        return
+    if revision in earlier:
+        upgrade = command_line(sys.executable, "-m", "mlflow", "db", "upgrade", public(uri))
+        secrets = ", with its user and password in the address" * (public(uri) != uri)
+        others = "It is left as it is, as that MLflow could not open it after an upgrade. If all its users agree"
+        age, fix = "an older", f"{others}, back it up, and then upgrade it{secrets}:\n  {upgrade}"
+    else:
+        age, fix = "a newer", f"Run:\n  {command_line(sys.executable, '-m', 'pip', 'install', '-U', 'mlflow')}"
+    raise InputError(f"{public(uri)} is from {age} MLflow than {__version__}. {fix}")
 
 
 def _revisions() -> list[str]:
