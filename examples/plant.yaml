@@ -1,6 +1,6 @@
 # Illustrative: the cooling loop of a small plant. The figures are made up, and describe no real product.
 name: plant
-mission_time: 8760        # one year, in hours
+mission_time: 8760 h      # one year
 max_cost: 30000
 min_reliability: 0.8
 

@@ -1,7 +1,7 @@
 # Illustrative: a small satellite on a mission of five years. The figures are made up, and describe no real product.
-# Times are in hours, and prices in thousands.
+# Times are in the unit of the mission time, and prices in thousands.
 name: satellite
-mission_time: 43800
+mission_time: 43800 h
 common_cause: 0.02
 
 resources:

@@ -37,6 +37,18 @@ def of_pick(summary: Json, name: str) -> list[str]:
     return list(map(measure_in(system).words, sentences))
 
 
+def to_pin_down(summary: Json, name: str) -> list[str]:
+    """Where parts have ranges of their own: the one that leaves the pick's reliability most in doubt."""
+    figures = summary["reasons"][name]["uncertain"]
+    first = max(figures, key=lambda each: each["reliability_share"] or 0, default=None)
+    if len(figures) < 2 or not first or first["part"] is None or not first["reliability_share"]:
+        return []
+    return [
+        f"The figure to pin down first is the {figure_name(first['figure'])} of {first['subsystem']}: knowing it would "
+        f"narrow the {measure_in(summary['system'])} range by {first['reliability_share']:.0%}."
+    ]
+
+
 def figure_name(key: str) -> str:
     return _NAMES.get(key, key)
 

@@ -15,6 +15,9 @@ from rrap_runner.report.words import (
     reliability_of,
 )
 
+_LEAST_SHARE = 0.0005  # that does not round to 0.0%
+_WHICH = {"knee": "row of the front"}  # as a knee that marks no bend goes by no name
+
 
 def figures(system: Json, row: Json) -> dict[str, str]:
     """Of a design, as far as its system has them."""
@@ -72,12 +75,13 @@ def of_pick(summary: Json, name: str) -> list[str]:
         )
     if "mttf" in reasons:
         mttf, mission = reasons["mttf"], amount_of_time(system, system["mission_time"])
+        its = "With every figure at its likeliest, its" if reasons.get("membership") else "Its"
         sentences.append(
             "It may last for ever, as some of its units cannot fail."
             if mttf is None
-            else f"Its mean time to failure is {amount_of_time(system, mttf)}, against a mission time of {mission}."
+            else f"{its} mean time to failure is {amount_of_time(system, mttf)}, against a mission time of {mission}."
         )
-    if share := reasons.get("common_cause_share"):
+    if (share := reasons.get("common_cause_share") or 0) >= _LEAST_SHARE:
         loss = "downtime" if measure_in(system).repairs else "chance to fail"
         lesson = " More like units do little against it." * (share > 0.5)
         sentences.append(f"Common cause makes up {percent(share)} of its {loss}.{lesson}")
@@ -87,7 +91,8 @@ def of_pick(summary: Json, name: str) -> list[str]:
 def if_common_cause(summary: Json, names: Sequence[str]) -> str:
     """One line for a run, on those of these picks that rest on many like units. Each goes by its cost."""
     changes = {
-        f"the design that costs {amount_of_money(summary['system'], pick['cost'])} with "
+        f"the {_WHICH.get(name, 'design')} that costs "
+        f"{amount_of_money(summary['system'], pick['cost'])} with "
         f"{chance(1 - failure, failure)} in place of {reliability_of(pick)}": None
         for name in names
         if (pick := summary["picks"][name])

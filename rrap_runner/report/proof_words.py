@@ -47,8 +47,8 @@ def of_front(summary: Json, last: float) -> str:
     """`last` is the least unreliability of a row within `max_cost`."""
     if not (proof := summary.get("proof")):
         return ""
-    is_optimal = f"Every row is {_OPTIMAL}: no cheaper design is as reliable."
-    sentences = [is_optimal if proof["gap"] == 0 else _of_rows("", proof["gap"])]
+    all_optimal = f"Every row is {_OPTIMAL}: no cheaper design is as reliable."
+    sentences = [all_optimal if proof["gap"] == 0 else _of_rows("", proof["gap"])]
     budget, bound = money(summary["window"]["max_cost"]), proof["unreliability_bound"]
     if bound >= last:
         sentences.append(f"No design within a cost of {budget} is more reliable than the last row.")
@@ -78,10 +78,9 @@ def _gap_of_pick(summary: Json, name: str) -> float | None:
     return gap_of(pick["cost"], own.get("cost_bound", pick[bound_column(resources_in(summary["system"]))]))
 
 
-def is_closed(summary: Json, name: str) -> bool:
-    """Whether a pick is proved as near to the best as was asked for."""
-    gap = _gap_of_pick(summary, name)
-    return gap is not None and gap <= summary["proof"]["asked_gap"]
+def is_optimal(summary: Json, name: str) -> bool:
+    """Whether a bound has shown that no design is better than this pick."""
+    return _gap_of_pick(summary, name) == 0
 
 
 def of_pick(summary: Json, name: str) -> list[str]:
@@ -121,13 +120,11 @@ def _of_rows(fronts: str, gap: float | None) -> str:
 
 def _causes(proofs: Sequence[Json]) -> list[str]:
     """Of a wide gap: rows that can be beaten, a bound that is loose, or both."""
-    beaten = [
-        each["found_saving"] for each in proofs if not each["improve"] and each["found_saving"] > each["asked_gap"]
-    ]
+    beaten = any(not each["improve"] and each["found_saving"] > each["asked_gap"] for each in proofs)
     limit = next((each["limit"] for each in proofs if each["limit"]), None)
     if not beaten:
         return [_loose(limit)] if limit else []
-    found = f"The proof found designs up to {share(max(beaten), 3)} cheaper. proof.improve=true puts them on the front."
+    found = "The proof found designs that are cheaper than some rows. proof.improve=true puts them on the front."
     return [found, f"Some bounds are also loose. {_WHY_LOOSE[limit]}"] if limit else [found]
 
 

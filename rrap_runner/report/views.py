@@ -92,7 +92,7 @@ def asked_in(summary: Json) -> list[str]:
 
 
 def advised(summary: Json) -> dict[str, Json]:
-    """The same, without a knee that marks no bend."""
+    """The picks that were found, without a knee that marks no bend."""
     return {name: pick for name, pick in picks_in(summary).items() if name != "knee" or not if_no_bend(summary)}
 
 
@@ -202,11 +202,11 @@ def _weak_spots(summary: Json, name: str) -> Iterator[str]:
     if len(summary["reasons"][name]["importance"]) == 1:
         return
     if alone:
-        yield f"Single points of failure, with the share of its {losses} that each causes by itself: {shares(alone)}."
+        yield f"The weakest in series, with the share of its {losses} that each causes by itself: {shares(alone)}."
     if backed:
         yield (
-            f"Subsystems that are backed up, with the share of its {losses} that would go if that one never failed: "
-            f"{shares(backed)}."
+            f"The weakest that others back up, with the share of its {losses} that would go if that one never "
+            f"failed: {shares(backed)}."
         )
 
 

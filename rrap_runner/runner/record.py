@@ -43,6 +43,7 @@ class Record:
     metrics: dict[str, float] = field(default_factory=dict)
     files: dict[str, str] = field(default_factory=dict)  # SHA-256 by name
     jobs: list[str] = field(default_factory=list)  # a sweep's job folders
+    job_metrics: dict[str, dict[str, float]] = field(default_factory=dict)  # its answer, by job folder
 
     @classmethod
     def load(cls, folder: Path) -> Self | None:

@@ -12,6 +12,7 @@ from pathlib import Path
 
 from rrap_runner.config.settings.job import JobSpec
 from rrap_runner.proof.effort import Progress
+from rrap_runner.report.answer.by_job import job_metrics
 from rrap_runner.report.answer.findings import NO_FINDINGS, findings_of
 from rrap_runner.report.jobs import Job
 from rrap_runner.report.sweep.files import count_files, sweep_files
@@ -160,6 +161,8 @@ class Sweep:
             self._findings, files = findings_of(jobs, self._stop, progress)
             self._keep(files)
             self._record.description = self._findings.description
+            answered = job_metrics([each.answer for each in self._findings.answers], jobs)
+            self._record.job_metrics = {self._record.jobs[number]: each for number, each in answered.items()}
             self._record.overview = sweep_overview(jobs, self._findings)
             if plots:
                 self._keep(sweep_files(jobs, command=self._plan.command, plots=True, findings=self._findings))

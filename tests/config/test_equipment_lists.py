@@ -169,7 +169,7 @@ def test_the_setting_that_a_warning_offers_can_be_typed(rrap, tmp_path, header):
     path = save(tmp_path / "list.csv", f'Item,Reliability,"{header}"\nP,0.9,6\nQ,0.9,2')
     (setting,) = re.findall(r"system\.columns\.\S*=quantity", " ".join(load(path).notes))
     shown = rrap("system=list.csv", *shlex.split(setting), "system.quantity=needed", "--check").stdout
-    assert re.search(r"^P +6 +6 ", shown, re.MULTILINE)
+    assert re.search(r"^P +6 +6 *$", shown, re.MULTILINE)
 
 
 def test_an_ordinary_list_gets_no_warning(read):

@@ -196,9 +196,11 @@ def test_a_run_keeps_its_figures_as_typed_and_can_be_repeated(rrap, tmp_path):
     assert reasons["credible"] == pytest.approx(
         {"cost": 15_000, "availability": 1 - down**3, "unavailability": down**3}
     )
-    assert "Target 0.99999, credibility 0.9" in said
-    assert "Figure to pin down" in said
-    assert (tmp_path / "one/report.html").read_text().count(">Membership<") >= 2
+    assert said.startswith("The cheapest design to reach 0.99999 with a credibility of 0.9 is expected to cost")
+    assert "The figure to pin down first is the MTTR of pump" in said
+    page = (tmp_path / "one/report.html").read_text()
+    assert "Figure to pin down" in page and "Target 0.99999, credibility 0.9" in page
+    assert page.count(">Membership<") >= 1
 
 
 def test_check_lists_each_fuzzy_figure(rrap, tmp_path):

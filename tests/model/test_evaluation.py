@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from rrap_runner.model.designs import Allocation
-from rrap_runner.model.evaluation import break_down, evaluate
+from rrap_runner.model.evaluation import break_down, evaluate, split_costs
 from rrap_runner.model.fuzzy.triangular import Triangular
 from rrap_runner.model.problem import compile_problem
 from rrap_runner.model.redundancy.active import Active
@@ -66,7 +66,7 @@ def test_random_systems_match_brute_force(seed):
     figures = assert_matches_naive(problem, result.row(0))
     too_many = any(a.units.sum() > s.max_count for s, a in zip(problem.system.subsystems, design, strict=True))
     assert bool(result.reasons[0]) == (too_many or not naive.fits(problem, figures))
-    assert break_down(result, 0).purchase.sum() == pytest.approx(figures["cost"], rel=1e-9)
+    assert split_costs(result).purchase.sum() == pytest.approx(figures["cost"], rel=1e-9)
 
 
 @pytest.mark.parametrize(

@@ -55,7 +55,7 @@ def test_limits_that_pull_against_each_other(seed):
 
 def test_a_reliability_out_of_reach_names_the_best_there_is():
     problem = compile_problem(replace(systems.continuous("series", 175), min_reliability=0.99))
-    with pytest.raises(InfeasibleError, match=r"min_reliability=0\.99\..* reaches 0\.93168238.* misses it by 0\.0583"):
+    with pytest.raises(InfeasibleError, match=r"min_reliability=0\.99,.* reaches 0\.93168238.* misses it by 0\.0583"):
         solve(problem, Mopso(), 0)
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from rrap_runner import load, solve
-from rrap_runner.report.plant_words import advice
+from rrap_runner.report.run.page import run_page
 from rrap_runner.report.run.result import Result
 from rrap_runner.report.words import TIMES
 from scripts.harness import rows, runs
@@ -62,6 +62,10 @@ def test_a_sweep_of_the_cost_of_downtime_by_two_solvers(rrap, tmp_path):
     jobs = rows(tmp_path / "sweep/sweep.csv")
     cheap, dear = ({float(job["life_cycle_life_cycle_cost"]) for job in half} for half in (jobs[:4], jobs[4:]))
     assert len(cheap) == len(dear) == 1 and min(cheap) < min(dear)
+    lead = (
+        f"least life-cycle cost is {min(cheap):,.2f} at life_cycle.downtime_cost=100, and {min(dear):,.2f} at 100000."
+    )
+    assert lead in done.stdout.splitlines()[1]
     assert float(jobs[0]["life_cycle_availability"]) < float(jobs[-1]["life_cycle_availability"])
 
 
@@ -77,22 +81,18 @@ def test_a_sweep_over_both_measures_keeps_their_columns_apart(rrap, tmp_path):
     mission, repaired = rows(tmp_path / "sweep/sweep.csv")
     assert mission["knee_reliability"] and repaired["knee_availability"] and mission["knee_mttf"]
     assert mission["knee_availability"] == repaired["knee_reliability"] == ""
-    assert "Reliability or availability" in done.stdout and "Not used: the MTTR of" in done.stderr
+    assert "Mean reliability or availability" in done.stdout and "Not used: the MTTR of" in done.stderr
 
 
 def test_a_mission_has_its_lifetime(rrap, tmp_path):
-    said = rrap(f"system={EXAMPLES / 'satellite.yaml'}", "tracking=none", "hydra.run.dir=run").stdout
+    rrap(f"system={EXAMPLES / 'satellite.yaml'}", "tracking=none", "hydra.run.dir=run")
+    page = (tmp_path / "run/report.html").read_text(encoding="utf-8")
     summary, curve = json.loads((tmp_path / "run/summary.json").read_text()), rows(tmp_path / "run/lifetime.csv")
     (at_end,) = (row for row in curve if float(row["time"]) == 43800)
     assert float(at_end["reliability"]) == pytest.approx(summary["picks"]["knee"]["reliability"], rel=1e-9)
-    assert (
-        f"mean time to failure is {summary['reasons']['knee']['mttf']:,.6g}" in said
-        and "running_wheel" in summary["picks"]["knee"]
-    )
-    assert (
-        "left out" in (tmp_path / "run/report.html").read_text(encoding="utf-8")
-        and (tmp_path / "run/lifetime.png").exists()
-    )
+    assert f"mean time to failure is {summary['reasons']['knee']['mttf']:,.6g} h" in page
+    assert "running_wheel" in summary["picks"]["knee"]
+    assert "left out" in page and (tmp_path / "run/lifetime.png").exists()
 
 
 def test_one_line_says_what_a_common_cause_would_leave(rrap, tmp_path):
@@ -124,9 +124,10 @@ def test_the_api_says_availability():
     assert target["availability"] >= 0.9999 and picks.life_cycle is None and target.lifetime is None
 
 
-def test_the_advice_names_each_part_or_the_mtbf_to_ask_for():
+def test_the_report_names_each_part_or_the_mtbf_to_ask_for():
     fan = {"alpha": 0.5, "mttr": 12, "count": 1, "reliability": 0.9}
     ups = {"count": 2, "parts": [{"name": "A", "mtbf": 6e4, "mttr": 6, "price": 1}]}
     front = solve(problem_of({"life_cycle": {"years": 1, "downtime_cost": 5}, "subsystems": {"ups": ups, "fan": fan}}))
-    said = advice(Result(front, front.picks()).summary)
-    assert f"buy 2 {TIMES} ups A, 1 {TIMES} fan (MTBF 9,491 h)." in said  # -1000 / ln 0.9
+    page = run_page(Result(front, front.picks())).decode()
+    assert f'["ups","2 {TIMES} A at 1.00"' in page
+    assert f'["fan","1 {TIMES} MTBF 9,491 h"' in page  # -1000 / ln 0.9

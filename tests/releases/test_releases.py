@@ -121,7 +121,8 @@ def test_jobs_are_resumed_unless_a_correction_changes_their_result(study, rrap):
     for folder in sorted([*study.glob("outputs/*"), *study.glob("wrong/*")]):
         kept, again = folder.parent.name, study / "again" / folder.name
         done = rrap("--repeat", str(folder), f"resume={kept}", "tracking=none", f"hydra.run.dir={again}")
-        assert ("has finished before" in done.stdout) == (kept == "outputs"), folder
+        is_corrected = kept == "wrong" or folder.name == "satellite"  # which lacks a warning on its common cause
+        assert ("has finished before" in done.stdout) != is_corrected, folder
 
 
 @pytest.mark.parametrize("name", ["repair", "fuzzy", "tree", "satellite"])
@@ -131,4 +132,5 @@ def test_plant_fuzzy_figures_and_trees_repeat_with_their_picks(study, rrap, name
     now, then = (json.loads((study / each / "summary.json").read_text()) for each in ("again", f"outputs/{name}"))
     assert now.keys() >= then.keys()
     for pick, figures in then["picks"].items():
-        assert now["picks"][pick] == (figures and pytest.approx(figures, rel=1e-9))
+        close = {key: pytest.approx(x, rel=1e-9) if type(x) is float else x for key, x in (figures or {}).items()}
+        assert now["picks"][pick] == (figures and close)

@@ -6,11 +6,14 @@ import math
 import os
 import shutil
 
+import pandas as pd
 import pytest
 
 from rrap_runner.report.run import files as run
 from scripts import harness
-from tests.report.results import CASES, NAMES, write
+from tests.report.results import CASES, LIFE_CYCLE, NAMES, ROOT, example, write
+
+HALL = "examples/data_hall.csv"
 
 # Names every text that overlaps another, or leaves its picture, its block or the page.
 CLUTTER = """() => {
@@ -26,7 +29,7 @@ CLUTTER = """() => {
           faults.push(`${text.textContent} overlaps ${other.textContent}`);
     });
   }
-  for (const each of document.querySelectorAll("html, aside, .table, .scroll"))
+  for (const each of document.querySelectorAll("html, aside, #bill, #facts, .table, .scroll"))
     if (each.scrollWidth > each.clientWidth + 1) faults.push(`too wide: ${each.innerText.slice(0, 60)}`);
   return faults;
 }"""
@@ -59,6 +62,28 @@ def facts(page):
     return dict(zip(*(page.locator(f"#facts {tag}").all_inner_texts() for tag in ("dt", "dd")), strict=True))
 
 
+def amount(text):
+    return float(text.replace(",", ""))
+
+
+def bill(page):
+    """The lines beside the chart, and the sums below them."""
+    lines, totals = (
+        [(" ".join(what.split()), amount(cost)) for what, cost in pairs(page.locator(f"#bill {part} td"))]
+        for part in ("tbody", "tfoot")
+    )
+    return lines, dict(totals)
+
+
+def pairs(cells):
+    texts = cells.all_inner_texts()
+    return zip(texts[::2], texts[1::2], strict=True)
+
+
+def opened(page, folder, result):
+    page.goto((write(folder, run.report_files(result)) / "report.html").as_uri())
+
+
 def place_of(page, row):
     """Where a design has to be, by the grid lines and their labels alone."""
 
@@ -78,6 +103,9 @@ def assert_shows(page, row):
     assert 1 - float(shown["Reliability"]) == pytest.approx(float(row["unreliability"]), rel=1e-4)
     assert shown["Counts"] == ", ".join(str(row[f"n_s{n}"]) for n in range(1, 6))
     assert shown["volume"] == f"{float(row['volume']):g} of 110"
+    lines, totals = bill(page)
+    assert totals == {"Total cost": amount(shown["Cost"])}
+    assert sum(cost for _, cost in lines) == pytest.approx(totals["Total cost"], abs=0.03)
     blocks = page.locator(".diagram:visible .block").all()
     assert len(blocks) == 5
     for block in blocks:
@@ -89,8 +117,12 @@ def test_a_runs_report(rrap, tmp_path, page):
     rrap("system=bridge", "pick.budget=175", "tracking=none", "hydra.run.dir=run")
     rows, summary = harness.rows(tmp_path / "run/front.csv"), json.loads((tmp_path / "run/summary.json").read_text())
     page.goto((tmp_path / "run/report.html").as_uri())
-    assert_shows(page, summary["picks"]["knee"])
+    assert page.inner_text("#answer").startswith("The most reliable design found within 175 has an expected")
+    assert page.locator("#answer").bounding_box()["y"] < 100
+    assert page.inner_text("#title") == "Budget 175"
+    assert_shows(page, summary["picks"]["budget"])
 
+    page.locator("#front").scroll_into_view_if_needed()
     page.mouse.click(*place_of(page, rows[30]))
     assert_shows(page, rows[30])
     page.mouse.move(*place_of(page, summary["picks"]["budget"]))
@@ -116,15 +148,74 @@ def test_a_sweeps_report(rrap, tmp_path, page):
         page.mouse.click(*place_of(page, row))
         assert page.inner_text("#job").startswith(f"Job {number}:")
         assert_shows(page, row)
-    costs = page.locator("#picks table").last.locator("td:nth-child(3)").all_inner_texts()
+    costs = page.locator("#picks table").first.locator("td:nth-child(3)").all_inner_texts()
     assert costs == [f"{float(job['target_cost']):.2f}" for job in harness.rows(tmp_path / "sweep/sweep.csv")]
     assert "on all 3 fronts" in page.inner_text("#stable")
     assert page.evaluate(CLUTTER) == []
 
 
+def test_a_sweep_opens_on_the_design_of_its_answer(rrap, tmp_path, page):
+    rrap("fuzzy.I=0.01,0.1", "tracking=none", "hydra.sweep.dir=sweep", "-m")
+    page.goto((tmp_path / "sweep/report.html").as_uri())
+    assert page.inner_text("#title") == "Target 0.9999"
+    assert_shows(
+        page, next(row for row in harness.rows(tmp_path / "sweep/answer.csv") if row["pick.target"] == "0.9999")
+    )
+
+
+def test_after_back_the_selector_and_the_figures_agree(case, tmp_path, page):
+    opened(page, tmp_path / "first", case("bridge"))
+    page.select_option("#select", index=20)
+    opened(page, tmp_path / "second", case("fyffe"))
+    page.go_back()
+    page.wait_for_timeout(200)  # for the browser to restore its form
+    assert (
+        page.locator("#select option:checked").inner_text()
+        == f"Cost {facts(page)['Cost']}: {page.inner_text('#title')}"
+    )
+
+
+def test_every_design_has_a_bill_of_its_own_that_adds_up_on_screen_and_on_paper(tmp_path, page):
+    result = example(HALL, LIFE_CYCLE)
+    opened(page, tmp_path, result)
+    least = result.picks.life_cycle["life_cycle_cost"]
+    assert page.inner_text("#answer").startswith(f"The least life-cycle cost is {least:,.2f}")
+    assert page.locator("#select option:checked").inner_text() == f"{least:,.2f}: Least life-cycle cost"
+    prices = {row["part"]: float(row["price"]) for row in pd.read_csv(ROOT / HALL, skiprows=1).to_dict("records")}
+    front, seen = result.front.designs, set()
+    for row in range(0, len(front), 4):
+        page.select_option("#select", label=f"Cost {front.cost[row]:,.2f}: Design {row + 1}")
+        lines, totals = bill(page)
+        assert [cost for _, cost in lines] == [int(what.split()[1]) * prices[what.split()[3]] for what, _ in lines]
+        assert sum(cost for _, cost in lines) == totals["Purchase"]
+        assert totals["Purchase"] + totals["Running"] + totals["Repairs"] == pytest.approx(front.cost[row], abs=0.02)
+        assert totals["Life-cycle cost"] == pytest.approx(front.life_cycle_cost[row], abs=0.006)
+        seen.add(tuple(lines))
+    assert len(seen) == len(range(0, len(front), 4))
+    page.emulate_media(media="print")
+    assert page.locator("#bill").is_visible() and bill(page) == (lines, totals)
+
+
+@pytest.mark.parametrize(
+    ("name", "stated"),
+    [
+        ("repaired", ["15 years", "4,000.00 an hour", "Crews", "Common cause", "MTBF (h)", "MTTR (h)", "warm standby"]),
+        ("ranges", ["The mission lasts 1 year.", "There is no common cause", "MTBF (years)", "expected values"]),
+        ("lifetimes", ["The mission lasts 43,800 h.", "Switch works", "Weibull, shape", "The limit on power"]),
+        ("multi_state", ["The demand is", "% of the time", "Capacity"]),
+        ("bridge", ["cost law classic", "The quantity discount is", "triangular (I=0.05)"]),
+    ],
+)
+def test_a_report_states_what_its_answer_rests_on_also_on_paper(case, name, stated, tmp_path, page):
+    opened(page, tmp_path, case(name))
+    page.emulate_media(media="print")
+    text = page.inner_text(".assumptions")
+    assert [each for each in stated if each not in text] == []
+
+
 @pytest.mark.parametrize("name", CASES)
 def test_nothing_overlaps_or_is_cut_off_on_screen_or_on_paper(case, name, tmp_path, page):
-    page.goto((write(tmp_path, run.report_files(case(name))) / "report.html").as_uri())
+    opened(page, tmp_path, case(name))
     page.evaluate("dispatchEvent(new Event('beforeprint'))")
     assert page.evaluate(CLUTTER) == []
     page.emulate_media(media="print")
@@ -138,7 +229,7 @@ def test_names_stay_text_inside_a_sandboxed_frame_like_mlflows(case, page):
     frame = page.frame_locator("iframe")
     frame.locator("#select").select_option(index=frame.locator("option").count() - 4)
     assert frame.locator("#title").text_content() == "<b>"
-    assert frame.locator(".choices dt").all_text_contents() == list(NAMES)
+    assert list(dict.fromkeys(frame.locator("#bill span").all_text_contents())) == list(NAMES)
     assert frame.locator("h1").text_content().startswith(" ".join(NAMES[:7]))
     assert "=<b>[red]" in facts(frame)
     assert frame.locator("b").count() == 0

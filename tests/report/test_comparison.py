@@ -33,7 +33,7 @@ def job(tmp_path):
             front = {"cost": costs, "reliability": 1 - failures, "unreliability": failures}
             history = {"evaluations": [10, 50], "seconds": [0.1, 1e3 / cost], "hypervolume": [0.0, volume]}
             summary = {"hypervolume": volume, "solve_seconds": 1e3 / cost, "evaluations": 50, "system": {}}
-            summary["window"] = {"max_cost": 1000, "min_reliability": 0.9}
+            summary |= {"window": {"max_cost": 1000, "min_reliability": 0.9}, "picks": {}, "asked": {}}
             (folder / "front.csv").write_bytes(csv_bytes({key: each.tolist() for key, each in front.items()}))
             (folder / "convergence.csv").write_bytes(csv_bytes(history))
             (folder / "summary.json").write_text(json.dumps(summary))

@@ -4,6 +4,7 @@ import json
 import math
 import subprocess
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -19,10 +20,11 @@ from rrap_runner.report.csv_files import csv_bytes, read_columns
 from rrap_runner.report.jobs import read_front
 from rrap_runner.report.plot import style
 from rrap_runner.report.run import files as run
+from rrap_runner.report.run.answer import answers
 from rrap_runner.report.run.charts import front_chart
 from rrap_runner.report.run.terminal import show_run
 from scripts import harness
-from tests.report.results import CASES, NAMES, write
+from tests.report.results import CASES, NAMES, ROOT, example, write
 
 
 def printed(result, encoding="utf-8", **options):
@@ -101,6 +103,36 @@ def test_no_cell_of_a_csv_file_is_a_formula(case, tmp_path):
     assert b"'=<b>[red]" in files["front.csv"] and b"'=A1" in files["designs.csv"]
 
 
+@pytest.mark.parametrize("name", CASES)
+def test_the_terminal_leads_with_the_answer_and_fits_on_a_screen(case, name):
+    result = case(name)
+    lines = printed(result, force_terminal=True, color_system=None, width=120).splitlines()
+    assert sum(max(1, math.ceil(len(line) / 120)) for line in lines) <= (50 if name == "odd_names" else 36)
+    assert lines[: len(first := answers(result.summary))] == first or result.front.partial
+    text = " ".join(lines)
+    assert "Birnbaum" not in text and ("knee" not in text.lower() or "knee: beyond it, money buys less" in text)
+
+
+def test_a_knee_that_marks_no_bend_is_not_named_and_the_row_that_a_warning_speaks_of_is_shown():
+    result = example("examples/ranges.csv", {"mission_time": "1 year"})
+    said, page = printed(result), run.report_files(result)["report.html"].decode()
+    assert result.picks.cost_of_a_nine and "knee" not in (said + page).lower()
+    cost = f"{result.picks.knee['cost']:,.2f}"
+    assert f"the row of the front that costs {cost}" in said and f"\n{cost} " in said
+
+
+def test_a_part_that_alone_fails_the_system_is_told_apart_from_those_that_are_backed_up():
+    parts = {"parts": str(ROOT / "examples/cooling_parts.csv")}
+    result = example("examples/cooling.xml", parts, target=0.999)
+    share = 0.0002 * (1 - result.picks.target["unreliability"]) / 0.9998 / result.picks.target["unreliability"]
+    assert f"that each causes by itself: tank ({share:.0%})." in printed(result) and f"{share:.0%}" == "27%"
+
+
+def test_a_pick_is_called_the_best_only_where_that_is_proved(case):
+    assert answers(case("bridge").summary)[0].startswith("The most reliable design found within 175")
+    assert answers(case("lifetimes").summary)[0].startswith("The most reliable design within 1,000")
+
+
 def test_names_stay_text_in_the_terminal(case):
     text = printed(case("odd_names"))
     assert all(name in text for name in NAMES[:7])
@@ -109,9 +141,10 @@ def test_names_stay_text_in_the_terminal(case):
 @pytest.mark.parametrize("encoding", ["ascii", "cp1252", "utf-8"])
 def test_a_narrow_terminal_of_any_encoding_keeps_the_figures_whole(case, encoding):
     result = case("bridge")
+    result = replace(result, picks=choose(result.front, budget=175), given=None)
     text = printed(result, encoding, force_terminal=True, color_system=None, width=80)
     assert all(f"{line.reliability:.4f}"[:-1] in text for line in result.picks.budget.bill)
-    assert all(word in text for word in ("Subsystem", "Birnbaum", "175.00", "0.999000"))
+    assert all(word in text for word in ("Subsystem", "Total", "175.00"))
 
 
 def test_a_front_plots_itself_on_given_axes(case):
@@ -139,7 +172,8 @@ def test_what_is_not_used_is_not_imported():
 def test_picks_reach_the_terminal_the_summary_and_mlflow(rrap, tmp_path):
     crisp = "system=bridge", "fuzzy.I=0", "discount=none", "plots=false"
     done = rrap(*crisp, "pick.budget=175", "pick.target=0.99988963", "hydra.run.dir=picked")
-    assert "Budget 175 175.00 0.99988964 3.96 3, 3, 2, 4, 1" in " ".join(done.stdout.split())
+    assert "within 175 has a reliability of 0.99988964, and costs 175.00." in done.stdout.splitlines()[0]
+    assert "It has 3 x s1, 3 x s2, 2 x s3, 4 x s4, 1 x s5." in done.stdout
     picks = json.loads((tmp_path / "picked" / "summary.json").read_text())["picks"]
     assert picks["target"]["cost"] <= 175.01
     (logged,) = harness.runs(tmp_path)

@@ -57,8 +57,8 @@ def test_the_counts_that_stay_optimal(jobs):
 def test_the_terminal_shows_how_the_picks_move(jobs):
     text = printed(jobs)
     assert "3 finished, 1 infeasible, 1 killed, 1 not run" in text
-    assert "0 2 - - no design 1 3 30.00 0.9990000 3 2 4 30.00 0.9990000 3 Job 0: pick.target=0.999 is out" in text
-    assert "2 count vectors on all 3 fronts" in text
+    assert "0 2 - - none found 1 3 30.00 0.9990000 3 x p 2 4 30.00 0.9990000 3 x p Job 0: pick.target=0.999 is" in text
+    assert b"2 count vectors on all 3 fronts" in sweep_files(jobs, command="", plots=True)["report.html"]
 
 
 @pytest.mark.parametrize("kept", [slice(3, None), slice(1), slice(None)])
@@ -85,7 +85,7 @@ def test_a_sweep_over_unlike_systems(case, tmp_path):
     names = [name for name in CASES if name != "stopped"]
     jobs = [job(tmp_path, number, {"system": name}, case(name)) for number, name in enumerate(names)]
     page = sweep_files(jobs, command="", plots=True)["report.html"].decode()
-    assert all(f"<td>{name}</td>" in page for name in names)
+    assert all(f">{name}</td>" in page for name in names)
     assert "<b>" not in page
 
 

@@ -58,6 +58,7 @@ def test_the_main_sweep_gives_the_price_of_uncertainty(rrap, tmp_path):
     assert page.index(lead) < page.index("The fronts") < page.index("Hypervolume")
     assert lead in json.loads((tmp_path / "s/run.json").read_text())["description"]
     assert not {"Hypervolume", "Knee"} & set(said.split())
+    assert said.startswith("The price of uncertainty") and len(said.splitlines()) <= 24
 
     regret = table(tmp_path, "regret.csv").set_index(["designed_for", "fuzzy.I"])
     designs = answer[answer["pick.target"] == 0.9999].set_index("fuzzy.I", drop=False).to_dict("index")
@@ -68,6 +69,8 @@ def test_the_main_sweep_gives_the_price_of_uncertainty(rrap, tmp_path):
     safest = table(tmp_path, "safest.csv")
     assert (safest.reliability >= 0.9999 - 1e-15).all()
     assert safest.cost.max() == costs.iloc[-1]
+    assert f"its highest expected cost is {safest.cost.max():,.2f}" in page
+    assert f"its cost can rise to {safest.cost_high.max():,.2f}" in page and safest.cost_high.max() > 2600
 
 
 @pytest.mark.parametrize("solver", ["exact", "mopso"])
@@ -113,15 +116,13 @@ def test_a_sweep_over_the_weight_of_fyffe_gives_the_unbeaten_rows_of_its_exact_f
 
 
 def test_a_sweep_over_the_credibility_holds_the_users_own_target(rrap, tmp_path, parts):
-    said = rrap(
-        parts, "fuzzy.I=0.04", "pick.target=0.985", "pick.credibility=0.5,0.75,1", "seed=1,2", "plots=false", *QUICK
-    ).stdout
+    said = rrap(parts, "fuzzy.I=0.04", "pick.target=0.985", "pick.credibility=0.5,0.75,1", "seed=1,2", *QUICK).stdout
     answer = table(tmp_path, "answer.csv").query("`pick.target` == 0.985")
     least = [min(cost for cost, failure, _ in every_design(shift) if failure <= 0.015) for shift in (0, -0.02, -0.04)]
     assert answer.cost.tolist() == least
     assert len(set(least)) > 1
     assert "The price of uncertainty" in said
-    assert "at a reliability of 0.985" in said
+    assert "at a reliability of 0.985" in (tmp_path / "s/report.html").read_text()
 
 
 def test_with_a_budget_a_dearer_price_list_is_what_is_lost(rrap, tmp_path, parts):
@@ -143,14 +144,14 @@ def test_with_a_budget_a_dearer_price_list_is_what_is_lost(rrap, tmp_path, parts
 
 def test_a_design_that_a_spread_carries_past_1_still_has_a_reliability(rrap, tmp_path):
     (tmp_path / "a.yaml").write_text("mission_time: 1000\nsubsystems: {x: {alpha: 1e-6, count: {min: 1, max: 1}}}")
-    said = rrap("system=a.yaml", "fuzzy.I=0,0.1", "pick.target=0.95", "plots=false", *QUICK).stdout
+    said = rrap("system=a.yaml", "fuzzy.I=0,0.1", "pick.target=0.95", *QUICK).stdout
     (lost,) = table(tmp_path, "regret.csv").query("designed_for == 0 and `fuzzy.I` == 0.1").to_dict("records")
     assert lost["reliability"] == pytest.approx((0.85 + 2 * 0.95 + 1) / 4, rel=1e-6)
     assert math.isnan(lost["cost"])
     assert "It is out of reach at 0.1." in said
     safest = table(tmp_path, "safest.csv")
     assert safest.r_x.tolist() == pytest.approx([0.9, 0.9], abs=0.02)
-    assert "this one comes nearest" in said
+    assert "this one comes nearest" in (tmp_path / "s/report.html").read_text()
 
 
 def test_other_systems_are_compared_but_share_no_design(rrap, tmp_path):

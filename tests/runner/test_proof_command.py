@@ -1,4 +1,5 @@
 import json
+import re
 
 import pytest
 import yaml
@@ -22,7 +23,7 @@ def improves(*words):
 def test_a_bound_reaches_the_terminal_the_files_and_mlflow(rrap, tmp_path):
     said = rrap("system=overspeed", "pick.budget=400", "pick.target=0.999", "hydra.run.dir=run").stdout
     front, summary, (run,) = rows(tmp_path / "run/front.csv"), summary_in(tmp_path / "run"), runs(tmp_path)
-    proof, sentence = summary["proof"], "no design is more than 0.098% cheaper"
+    proof, sentence = summary["proof"], "cost is at most 0.098% above the least possible"
     assert list(front[0])[-1] == "cost_bound" and proof["closed"] and proof["seconds"] > 0
     assert max(float(row["cost"]) / float(row["cost_bound"]) - 1 for row in front) == pytest.approx(proof["gap"])
     assert 1 < summary["picks"]["budget"]["unreliability"] / proof["picks"]["budget"]["unreliability_bound"] <= 1.001
@@ -43,9 +44,19 @@ def test_catalogue_parts_are_proved_optimal_and_mlflow_has_the_improved_front(rr
 
 def test_a_poor_front_and_a_loose_bound_are_told_apart(rrap):
     poor = rrap("system=overspeed", "solver.evaluations=64", "plots=false", "tracking=none").stdout
-    assert "proof.improve=true puts them on the front" in poor and "limit of the proof" not in poor
+    assert "proof.improve=true puts them on the front" in poor and "has to allow for every spread" not in poor
     loose = rrap("system=overspeed", "fuzzy=priced", "solver.archive=5", *PLAIN).stdout
-    assert "limit of the proof" in loose and "proof.improve" not in loose
+    assert "Better designs may exist. The proof has to allow for every spread" in loose and "proof.improve" not in loose
+
+
+def test_an_open_gap_is_one_figure_wherever_it_is_shown(rrap, tmp_path):
+    said = rrap("system=overspeed", "solver=mopso_paper", "hydra.run.dir=run").stdout
+    (run,), page = runs(tmp_path), (tmp_path / "run/report.html").read_text()
+    for text in said, page, run.data.tags["mlflow.note.content"]:
+        (shown,) = set(re.findall(r"(?:row(?:'|&#39;)s cost is at most|Proved gap:|gap of up to) ([\d.,]+)%", text))
+        assert 1 <= float(shown.replace(",", "")) / (100 * run.data.metrics["proof.gap"]) < 1.01
+        assert "no sign" not in text
+    assert run.data.metrics["proof.gap"] > 0.1
 
 
 def test_without_a_proof_the_bounds_are_empty(rrap, tmp_path):
@@ -57,7 +68,7 @@ def test_without_a_proof_the_bounds_are_empty(rrap, tmp_path):
 def test_a_sweep_gives_each_gap_and_each_solver_s_distance_from_the_bound(rrap, tmp_path):
     words = "system=overspeed", "solver=mopso,mopso_paper", "seed=0,1", "plots=false", "tracking=none"
     said = rrap(*words, "-m", "hydra.sweep.dir=sweep").stdout
-    assert "Gap to bound" in said and "The proof found designs" in said and "no sign that better" not in said
+    assert "Mean gap" in said and "The proof found designs" in said and "no sign that better" not in said
     gaps = [float(row["proof.gap"]) for row in rows(tmp_path / "sweep/sweep.csv")]
     assert gaps == [summary_in(tmp_path / f"sweep/{job}")["proof"]["gap"] for job in range(4)]
     ours, papers = (float(row["gap_median"]) for row in rows(tmp_path / "sweep/comparison/summary.csv"))

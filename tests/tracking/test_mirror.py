@@ -61,7 +61,9 @@ def test_runs_of_an_earlier_release_gain_an_overview_a_table_and_a_dataset(study
     found = {run.info.run_name: run for run in runs(study)}
     notes = {name: run.data.tags.get("mlflow.note.content") for name, run in found.items()}
     assert len(found) == 6 and notes[job.info.run_name] == "My own words"
-    assert notes["fuzzy.I=0.01 bridge mopso"].startswith("Knee: reliability 0.99997")
+    assert notes["fuzzy.I=0.01 bridge mopso"].startswith(
+        "An expected cost of 251.21 buys an expected reliability of 0.99997"
+    )
     assert "Jobs: 3 finished." in notes["bridge sweep of fuzzy.I"]
     systems = {(each.dataset.name, each.dataset.digest) for run in found.values() for each in run.inputs.dataset_inputs}
     assert len(systems) == len({digest for _, digest in systems}) == 2 and "bridge" in dict(systems)
@@ -97,7 +99,7 @@ def test_the_ui_opens_on_what_came_last(study, mirror):
 
 def test_only_the_latest_views_are_kept(study, mirror, monkeypatch):
     monkeypatch.setattr(pages, "_KEPT_VIEWS", 2)
-    made = [pages.sweep_page(client(study), run, {}).rpartition("=")[2] for run in runs(study)]
+    made = [pages.sweep_page(client(study), run, {}, ()).rpartition("=")[2] for run in runs(study)]
     kept = [tag.rpartition(".")[2] for tag in client(study).get_experiment("1").tags if "sharedViewState" in tag]
     assert sorted(kept) == sorted(made[-2:])
 
@@ -140,3 +142,18 @@ def test_an_id_that_names_no_experiment_is_refused(study, mirror, number, fault)
     client(study).delete_experiment("1")
     with pytest.raises(InputError, match=f"'{number}'.*MLFLOW_EXPERIMENT_ID.*{fault}"):
         mirror(SWEEP, f"id:{number}")
+
+
+def test_a_sweeps_answer_is_a_metric_of_each_job_and_leads_its_view(rrap, tmp_path):
+    rrap("system=bridge", "fuzzy.I=0.01,0.1", "plots=false", "-m")
+    costs = {run.data.params["fuzzy.I"]: run.data.metrics["answer.cost_at_0.9999"] for run in children(tmp_path)}
+    assert costs == pytest.approx({"0.01": 164.33, "0.1": 857.31}, rel=1e-3)
+    tags = client(tmp_path).get_experiment("1").tags
+    (view,) = (json.loads(json.loads(tag)["state"]) for key, tag in tags.items() if "sharedViewState.rrap-" in key)
+    assert view["columnOrder"][:2] == ["params.`fuzzy.I`", "metrics.`answer.cost_at_0.9999`"]
+    assert not [column for column in view["selectedColumns"] if "knee" in column]
+
+
+def test_solvers_that_are_compared_are_not_credited_with_a_sweeps_answer(rrap, tmp_path):
+    rrap("system=bridge", "fuzzy.I=0.01,0.1", "solver=mopso,mopso_paper", "plots=false", "-m")
+    assert not [key for run in children(tmp_path) for key in run.data.metrics if key.startswith("answer.")]

@@ -35,14 +35,15 @@ def test_the_link_opens_on_results_and_a_click_keeps_the_view(study, rrap, brows
         jobs = page.get_by_role("link", name=re.compile("parts exact"))
         expect(jobs).to_have_count(2)
         expect(page.get_by_text("2 matching runs")).to_be_visible()
-        for heading in "fuzzy.I", "picks.target.cost", "picks.knee.reliability", "proof.gap":
+        for heading in "fuzzy.I", "answer.cost_at_0.99", "picks.target.cost", "proof.gap":
             expect(page.get_by_role("columnheader").get_by_text(heading, exact=True)).to_be_visible()
         job = next(run for run in children(study) if run.data.params["fuzzy.I"] == "0.002")
-        expect(page.get_by_role("gridcell", name=f"{job.data.metrics['picks.knee.reliability']}")).to_be_visible()
+        assert job.data.metrics["answer.cost_at_0.99"] == job.data.metrics["picks.target.cost"]
+        assert "picks.knee" not in page.locator("body").inner_text()
 
         jobs.filter(has_text="0.002").click()
         overview = page.get_by_text("Proved gap: 0%").locator("../..")
-        for words in "Target 0.99: reliability 0.99", "Note:", f"Counts are the units of {NAME}":
+        for words in "The cheapest design to reach 0.99 costs", "Note:", f"A design lists the units of {NAME}":
             expect(overview).to_contain_text(words)
         assert not overview.locator("a, img, b, em, code").count()
         expect(page.get_by_text(f"parts ({job.inputs.dataset_inputs[0].dataset.digest})")).to_be_visible()

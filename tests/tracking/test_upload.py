@@ -41,7 +41,7 @@ def test_a_read_only_folder_is_uploaded(study):
     as_a_user = ["setpriv", "--bounding-set=-dac_override"] * (os.getuid() == 0)
     subprocess.run([*as_a_user, *COMMAND, "--upload", folder, STORE], cwd=study, check=True)
     (run,) = [run for run in runs(study) if run.data.tags["rrap.id"] == Record.load(folder).id]
-    assert run.info.status == "KILLED" and "Knee: reliability" in run.data.tags["mlflow.note.content"]
+    assert run.info.status == "KILLED" and "That is the front's knee" in run.data.tags["mlflow.note.content"]
     assert Record.load(folder).status == "running"
 
 

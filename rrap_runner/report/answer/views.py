@@ -6,12 +6,14 @@ from operator import itemgetter
 
 from rrap_runner.analysis.sweep.goals import Budget, Goal, Target
 from rrap_runner.analysis.sweep.study import Loss
+from rrap_runner.model.columns import LIFE_CYCLE_COST
 from rrap_runner.report import proof_words
 from rrap_runner.report.answer.answer import Answer
 from rrap_runner.report.answer.goal_words import BudgetWords, GoalWords, TargetWords, change, times
 from rrap_runner.report.answer.subject import subject_of
+from rrap_runner.report.jobs import read_summary
 from rrap_runner.report.outline import Json, amount_of_money, choices, measure_in
-from rrap_runner.report.views import MAX_COUNTS, Table, evenly, losses_in, table
+from rrap_runner.report.views import MAX_COUNTS, Table, asked_in, evenly, losses_in, table
 from rrap_runner.report.words import chance, listed, number, printable, reliability_of
 
 _OUT_OF_REACH, _NONE_FOUND = "out of reach", "none found"
@@ -42,7 +44,18 @@ class AnswerViews:
         """Of the highest target, and of the budget at which most changes. The user's own goal replaces one."""
         telling = sorted(self.goals(Budget.name), key=self._span)[-1:]
         told = {goal.name: goal for goal in (*self.goals(Target.name)[-1:], *telling, self.study.main)}
-        return printable(" ".join(sentence for goal in told.values() for sentence in self._of_goal(goal)))
+        of_goals = [sentence for goal in told.values() for sentence in self._of_goal(goal)]
+        return printable(" ".join([*self._of_life_cycle(), *of_goals]))
+
+    def _of_life_cycle(self) -> Iterator[str]:
+        """A price on downtime asks for the least life-cycle cost, so that comes first."""
+        cases, values = self.answer.family.cases, self.subject.values
+        ends = [summary for at in (0, -1) if (summary := read_summary(cases[at].jobs[0]))]
+        picks = [each["picks"].get("life_cycle") for each in ends]
+        if all(picks) and any("life_cycle" in asked_in(each) for each in ends):
+            first, last = (amount_of_money(self.system, pick[LIFE_CYCLE_COST]) for pick in picks)
+            found = "" if all(proof_words.is_optimal(each, "life_cycle") for each in ends) else " found"
+            yield f"The least life-cycle cost{found} is {first} at {self.key}={values[0]}, and {last} at {values[-1]}."
 
     def _span(self, goal: Goal) -> float:
         figures = self.figures(goal).values()

@@ -17,7 +17,7 @@ from rrap_runner.report.proof_words import share
 from rrap_runner.report.views import Table, table
 from rrap_runner.report.words import number
 
-_TITLES = {"hypervolume": "Hypervolume", "igd_plus": "IGD+", "seconds": "Seconds", "gap": "Gap to bound"}
+_TITLES = {"hypervolume": "Hypervolume", "igd_plus": "IGD+", "seconds": "Seconds", "gap": "Mean gap"}
 _DIGITS = 5, 3, 3, 3
 _MAX_UNSEEDED_PLOTS = 4  # problems; more plots of single runs would only repeat fronts.png
 
@@ -61,7 +61,8 @@ def comparison_tables(jobs: Sequence[Job], most: int) -> list[Table]:
             break
     note = (
         "Median (interquartile range). The hypervolume is the area that a front dominates, and IGD+ its distance from "
-        "the best of all runs. Wins and losses are significant differences in hypervolume."
+        "the best of all runs. The mean gap is how far its rows' costs may lie above the least possible, on average. "
+        "Wins and losses are significant differences in hypervolume."
     )
     note += f" {'All problems' if max(len(rows), len(picks)) > most else 'The tests'} are in the folder comparison."
     return [table(rows[:most], ("Problem", "Solver"), note), picks_table(picks[:most])]

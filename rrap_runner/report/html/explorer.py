@@ -75,7 +75,7 @@ def explorer(chart: Chart, heights: Heights, entries: Sequence[Entry], note: str
             {
                 "group": printable(entry.group),
                 "title": printable(entry.title),
-                "label": printable(f"{entry.title}: {_label(entry)}"),
+                "label": printable(f"{_label(entry)}: {entry.title}"),
                 "marked": entry.marked,
                 "bill": [lines.setdefault(line, len(lines)) for line in entry.bill.lines],
                 "totals": [(printable(in_currency(entry.system, name)), text) for name, text in entry.bill.totals],
@@ -92,7 +92,9 @@ def explorer(chart: Chart, heights: Heights, entries: Sequence[Entry], note: str
 
 
 def _label(entry: Entry) -> str:
-    return f"{'cost ' * (entry.figure == 'cost')}{money(entry.row[entry.figure])}"
+    """It comes before the title, as the selector cuts off the end of a long line."""
+    amount = money(entry.row[entry.figure])
+    return f"Cost {amount}" if entry.figure == "cost" else amount
 
 
 def _facts(entry: Entry, units: Sequence[int]) -> list[tuple[str, str]]:

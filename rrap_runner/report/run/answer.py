@@ -23,10 +23,9 @@ def answers(summary: Json) -> list[str]:
 def of_pick(summary: Json, name: str) -> str:
     system, pick, asked = summary["system"], summary["picks"][name], summary["asked"]
     words, cost = measure_in(system).words, amount_of_money(system, pick["cost"])
-    found = "" if proof_words.is_closed(summary, name) else " that was found"
-    expected = " expected" * (pick["reliability_low"] != pick["reliability_high"])
-    gives = words(f"{'an expected' if expected else ' a'} reliability of ").lstrip() + reliability_of(pick)
-    costs = f"is expected to cost {cost}" if pick["cost_low"] != pick["cost_high"] else f"costs {cost}"
+    found = "" if proof_words.is_optimal(summary, name) else " found"
+    gives = _reliability(system, pick)
+    costs = f"is expected to cost {cost}" if _is_fuzzy(pick, "cost") else f"costs {cost}"
     held = ""
     if credibility := asked.get("credibility"):
         held = " in the worst case" if credibility == 1 else f" with a credibility of {number(credibility)}"
@@ -38,7 +37,17 @@ def of_pick(summary: Json, name: str) -> str:
             f"The cheapest design{found} to reach {number(asked[name], 15)}{held} {costs}, and has {gives}."
         )
     total, downtime = amount_of_money(system, pick["life_cycle_cost"]), duration(pick["downtime_hours_per_year"])
-    return printable(f"The least life-cycle cost{found} is {total}, with {gives}: {downtime} of downtime a year.")
+    least = "least expected" if _is_fuzzy(pick, "cost") or _is_fuzzy(pick, "reliability") else "least"
+    return printable(f"The {least} life-cycle cost{found} is {total}, with {gives}: {downtime} of downtime a year.")
+
+
+def _is_fuzzy(pick: Json, figure: str) -> bool:
+    return bool(pick[f"{figure}_low"] != pick[f"{figure}_high"])
+
+
+def _reliability(system: Json, pick: Json) -> str:
+    article = "an expected" if _is_fuzzy(pick, "reliability") else " a"
+    return measure_in(system).words(f"{article} reliability of ").lstrip() + reliability_of(pick)
 
 
 def _of_front(summary: Json) -> str:
@@ -48,10 +57,10 @@ def _of_front(summary: Json) -> str:
     choose = "To choose a design, add pick.budget or pick.target."
     if "knee" not in views.advised(summary):
         return f"{counted(summary['front_size'], 'design')} trade cost against {measure_in(system)}. {choose}"
-    gives = measure_in(system).words(" a reliability of ") + reliability_of(knee)
+    cost = f"{'An expected' if _is_fuzzy(knee, 'cost') else 'A'} cost of {amount_of_money(system, knee['cost'])}"
     return printable(
-        f"A cost of {amount_of_money(system, knee['cost'])} buys{gives}. That is the front's knee: beyond it, money "
-        f"buys less than it does on average. {choose}"
+        f"{cost} buys {_reliability(system, knee)}. That is the front's knee: beyond it, money buys less than it does "
+        f"on average. {choose}"
     )
 
 

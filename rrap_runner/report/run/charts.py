@@ -96,9 +96,11 @@ def _life_cycle_chart(result: Result) -> Chart:
 
 def _lifetime_chart(result: Result) -> Chart:
     system, ends = result.front.problem.system, np.array([0.0, 1.0])
+    shown = advised(result.summary) or result.lifetimes
     series = [
         Series(np.array(time), np.array(reliability), _label(result.summary, name), style.PICK_MARKS[name][1], line=2)
         for name, (_, time, reliability) in result.lifetimes.items()
+        if name in shown
     ]
     series.append(
         Series(np.full(2, system.mission_time), ends, "End of the mission", style.MUTED, line=1, dashes=(3, 3))
@@ -114,7 +116,7 @@ def _lifetime_chart(result: Result) -> Chart:
 def _label(summary: Json, name: str) -> str:
     """A knee that marks no bend is a design like any other."""
     cost = amount_of_money(summary["system"], summary["picks"][name]["cost"])
-    return pick_title(summary, name) if name in advised(summary) else f"The design that costs {cost}"
+    return pick_title(summary, name) if name in advised(summary) else f"The row of the front that costs {cost}"
 
 
 def _room(front: Solution, proof: Proof, heights: Heights) -> Series:

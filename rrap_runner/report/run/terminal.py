@@ -2,7 +2,7 @@
 
 from rich.console import Console
 
-from rrap_runner.report import bill, plant_words, proof_words, views
+from rrap_runner.report import bill, fuzzy_words, plant_words, proof_words, views
 from rrap_runner.report.outline import Json
 from rrap_runner.report.run import answer
 from rrap_runner.report.run.result import Result
@@ -26,8 +26,7 @@ def show_run(console: Console, result: Result) -> None:
             heading(console, f"{views.pick_title(summary, name)}:")
             say(console, " ".join(sentences))
     elif summary["front_size"] > 1:
-        rows = map(result.front.row, views.evenly(summary["front_size"], _DESIGNS))
-        show(console, views.front_table(summary["system"], list(rows)))
+        show(console, views.front_table(summary["system"], _sample(result)))
     elif summary["picks"]["knee"]:
         _show_pick(console, summary, "knee")
     console.print()
@@ -38,11 +37,18 @@ def show_run(console: Console, result: Result) -> None:
         say(console, " ".join(basis))
 
 
+def _sample(result: Result) -> list[Json]:
+    """A few rows of the front. The knee is among them, as the answer and the warnings speak of it."""
+    rows: list[Json] = [result.front.row(row) for row in views.evenly(len(result.front), _DESIGNS)]
+    by_cost = {row["cost"]: row for row in [*rows, result.summary["picks"]["knee"]] if row}
+    return [by_cost[cost] for cost in sorted(by_cost)]
+
+
 def _show_pick(console: Console, summary: Json, name: str) -> None:
     if proved := proof_words.of_pick(summary, name) if name != "knee" else []:
         say(console, " ".join(proved))
     if name != "knee" or summary["picks"][name]["cost"]:  # a system that is only evaluated seldom has prices
         show(console, bill.purchase_table(summary["system"], summary["reasons"][name], _LINES))
     console.print()
-    for sentence in views.pick_sentences(summary, name):
+    for sentence in [*views.pick_sentences(summary, name), *fuzzy_words.to_pin_down(summary, name)]:
         say(console, sentence)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from rrap_runner.report import proof_words, views
+from rrap_runner.report.answer.by_job import main_designs
 from rrap_runner.report.answer.charts import answer_charts
 from rrap_runner.report.answer.findings import Findings
 from rrap_runner.report.html.bills import bills_of_rows
@@ -15,7 +16,7 @@ from rrap_runner.report.stated import assumptions
 from rrap_runner.report.sweep import views as sweep_views
 from rrap_runner.report.sweep.charts import SweepCharts
 from rrap_runner.report.sweep.figures import measure_among
-from rrap_runner.report.words import printable
+from rrap_runner.report.words import number, printable
 
 _MAX_DRAWN, _MAX_LISTED, _MAX_SELECTABLE, _MAX_VECTORS = 200, 60, 40, 20
 _MAX_BILL_LINES, _MAX_WITH_MEMBERSHIP, _MAX_ASSUMED = 3_000, 12, 6
@@ -33,12 +34,17 @@ def sweep_page(
     selectable = [done[index] for index in views.evenly(len(done), _MAX_SELECTABLE)]
     entries, explained, thinned = [], [], len(selectable) < len(done)
     assumed: dict[str, assumptions.Assumptions] = {}
+    answering = main_designs([each.answer for each in findings.answers], jobs)
     for job, summary, front in finished(selectable):
         system, group, size = summary["system"], f"Job {job.number}: {job.name}", len(front["cost"])
         rows = views.evenly(size, room_for(len(system["subsystems"]), len(selectable)))
         thinned |= len(rows) < size
         assert job.spec
         problem, picks, designs = job.spec.problem(), views.advised(summary), [row_of(front, row) for row in rows]
+        if job.number in answering and not views.asked_in(summary):
+            goal, design = answering[job.number]
+            (bill,), title = bills_of_rows(problem, [design]), f"{goal.name.title()} {number(goal.value, 15)}"
+            entries.append(Entry(group, title, system, design, bill))
         bills = bills_of_rows(problem, [*picks.values(), *designs])
         entries += of_picks(group, summary, picks, bills)
         entries += [

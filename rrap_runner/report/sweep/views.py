@@ -13,8 +13,8 @@ from rrap_runner.report.views import MAX_COUNTS, Table, advised, asked_in, evenl
 from rrap_runner.report.words import ALL_PICKS, chance, duration, listed, money, number, printable, with_unit
 
 _TERMS = (
-    "The gap is how far a row's cost may lie above the least possible. The hypervolume is the area that a front "
-    "dominates: more is better."
+    "The gap is the most by which a row's cost may lie above the least possible. The hypervolume is the area that a "
+    "front dominates: more is better."
 )
 
 

@@ -61,6 +61,10 @@ def metrics(folder: Path, record: Record) -> list[Metric]:
     return [metric for metric in found if math.isfinite(metric.value)]
 
 
+def answer(sweep: Record, job: str) -> list[Metric]:
+    return [Metric(key, value, sweep.started, 0) for key, value in sweep.job_metrics[job].items()]
+
+
 def tags(folder: Path, record: Record) -> list[RunTag]:
     values = {DESCRIPTION: _overview(folder, record), "rrap.status": record.status, "rrap.error": record.error}
     if _file(folder, record, "front.csv"):

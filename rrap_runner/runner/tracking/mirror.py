@@ -35,6 +35,7 @@ class Mirror:
         self._open: dict[str, str] = {}  # the runs that we have left RUNNING, by the id of their record
         self._sweep: str | None = None
         self._jobs: dict[str, str] = {}  # their run ids, by folder
+        self._lent: set[str] = set()  # the folders of those that stay with an earlier sweep
         self._keeps_jobs: dict[str, bool] = {}  # of earlier sweeps
         self._close_orphans(embedded=sqlite_file(task.uri) is not None)
 
@@ -55,7 +56,7 @@ class Mirror:
         run_id: str = run.info.run_id
         if parent:
             self._jobs[name] = run_id
-            self._adopt(run, parent)
+            self._lent |= set() if self._adopt(run, parent) else {name}
         if run.info.status != "FINISHED":
             self._open[record.id] = run_id
         if record.status == "running" or (is_root and record.jobs and self._sweep is None):
@@ -94,15 +95,26 @@ class Mirror:
         name = content.text(record.name)[:250]
         return self._client.create_run(self.experiment.experiment_id, record.started, tags, name)
 
-    def _adopt(self, run: Run, parent: str) -> None:
-        """The finished jobs of a sweep that was killed or deleted move to the sweep that resumes it."""
+    def _adopt(self, run: Run, parent: str) -> bool:
+        """The finished jobs of a sweep that was killed or deleted move to the sweep that resumes it.
+
+        False for a job that stays with an earlier sweep.
+        """
         earlier = run.data.tags.get(PARENT, "")
-        if earlier != parent:
-            if earlier not in self._keeps_jobs:
-                other = active_run(self._client, earlier) if earlier else None
-                self._keeps_jobs[earlier] = other.info.status != "KILLED" if other else not earlier
-            if not self._keeps_jobs[earlier]:
-                self._client.set_tag(run.info.run_id, PARENT, parent)
+        if earlier == parent:
+            return True
+        if earlier not in self._keeps_jobs:
+            other = active_run(self._client, earlier) if earlier else None
+            self._keeps_jobs[earlier] = other.info.status != "KILLED" if other else not earlier
+        if not self._keeps_jobs[earlier]:
+            self._client.set_tag(run.info.run_id, PARENT, parent)
+        return not self._keeps_jobs[earlier]
+
+    def _log_answer(self, sweep: Record) -> None:
+        """A job that stays with an earlier sweep keeps the answer of that one."""
+        for name in sweep.job_metrics.keys() & self._jobs.keys() - self._lent:
+            self._client.log_batch(self._jobs[name], content.answer(sweep, name))
+            self._on_answer()
 
     def _complete(self, run: Run, record: Record, folder: Path) -> None:
         run_id, files = run.info.run_id, content.files(folder, record)
@@ -125,6 +137,7 @@ class Mirror:
                 with transfer(path.stat().st_size, self.ping, self._on_answer):
                     log_artifact(str(path), name.rpartition("/")[0] or None)
                 self._on_answer()
+        self._log_answer(record)
         self._client.set_terminated(run_id, _STATUS[record.status], record.ended)  # last: FINISHED means whole
 
     def _artifact_logger(self, run: Run) -> Callable[[str, str | None], object]:
@@ -139,8 +152,9 @@ class Mirror:
             pages.all_runs_page(self._client, self.experiment.experiment_id)
         if not record.jobs:
             return pages.run_page(run)
-        members = list(self._jobs.values()) if any(self._keeps_jobs.values()) else []
-        return pages.sweep_page(self._client, run, record.params, members)
+        members = list(self._jobs.values()) if self._lent else []
+        answered = dict.fromkeys(key for each in record.job_metrics.values() for key in each)
+        return pages.sweep_page(self._client, run, record.params, list(answered), members)
 
     def _close_orphans(self, embedded: bool) -> None:
         ids = [self.experiment.experiment_id]

@@ -28,6 +28,7 @@ _MAX_LISTED = 400  # run ids that fit in a tag
 _OF_JOBS = "system.name"  # a parameter that sweeps lack
 # Sorted by their start, jobs fold into their parent. This is the same for all runs, and ties go by their start.
 _LATEST_FIRST = "tags.`mlflow.source.name`"
+_ANSWER_COLUMNS = 4  # more would push the proved gap off the screen
 _SETTINGS = ("fuzzy.I", "seed")
 _FIGURES = (
     *("picks.target.cost", "picks.budget.reliability", "picks.budget.availability"),
@@ -40,8 +41,15 @@ def run_page(run: Run) -> str:
     return f"/#/experiments/{run.info.experiment_id}/runs/{run.info.run_id}?{urlencode(_TRAINING)}"
 
 
-def sweep_page(client: MlflowClient, sweep: Run, stated: Mapping[str, object], members: Sequence[str] = ()) -> str:
-    """Its jobs. `stated` are its parameters, and `members` the jobs' run ids, if some stay with an earlier sweep."""
+def sweep_page(
+    client: MlflowClient, sweep: Run, stated: Mapping[str, object], metrics: Sequence[str], members: Sequence[str] = ()
+) -> str:
+    """Its jobs. `stated` are its parameters, and `members` the jobs' run ids, if some stay with an earlier sweep.
+
+    Those of the jobs' `metrics` that are its answer take the place of the knees, each of which has another reliability.
+    """
+    answer = [key for key in metrics if key.startswith("answer.")][:_ANSWER_COLUMNS]
+    figures = [*answer, *(key for key in _FIGURES if not (answer and key.startswith("picks.knee.")))]
     rows = f"tags.`{PARENT}` = '{sweep.info.run_id}'"
     if 0 < len(members) <= _MAX_LISTED:
         rows = f"attributes.run_id IN ({','.join(map(repr, members))})"
@@ -50,7 +58,7 @@ def sweep_page(client: MlflowClient, sweep: Run, stated: Mapping[str, object], m
     for key, values in itertools.islice(swept.items(), 1):  # a parameter is sorted as text
         order = f"{'metrics' if re.fullmatch(r'[-+.,e0-9]+', values) else 'params'}.`{key}`"
     name = f"{sweep.info.run_name}, {time.strftime('%Y-%m-%d %H:%M', time.localtime(sweep.info.start_time / 1000))}"
-    return _saved(client, sweep.info.experiment_id, _key(sweep), name, rows, order, swept)
+    return _saved(client, sweep.info.experiment_id, _key(sweep), name, rows, order, _columns(swept, figures))
 
 
 def latest_page(client: MlflowClient, experiment_id: str) -> str:
@@ -60,8 +68,8 @@ def latest_page(client: MlflowClient, experiment_id: str) -> str:
         if sweep and _OF_JOBS not in sweep.data.params:
             if _VIEW + _key(sweep) in client.get_experiment(experiment_id).tags:
                 return _runs_page(experiment_id, viewStateShareKey=_key(sweep))
-            if client.search_runs([experiment_id], f"tags.`{PARENT}` = '{sweep.info.run_id}'", max_results=1):
-                return sweep_page(client, sweep, sweep.data.params)
+            for job in client.search_runs([experiment_id], f"tags.`{PARENT}` = '{sweep.info.run_id}'", max_results=1):
+                return sweep_page(client, sweep, sweep.data.params, sorted(job.data.metrics))
     return all_runs_page(client, experiment_id)
 
 
@@ -70,7 +78,7 @@ def all_runs_page(client: MlflowClient, experiment_id: str) -> str:
     if _VIEW + _ALL in client.get_experiment(experiment_id).tags:  # as the user may have changed it
         return _runs_page(experiment_id, viewStateShareKey=_ALL)
     rows = f"params.`{_OF_JOBS}` LIKE '%'"
-    return _saved(client, experiment_id, _ALL, "All runs and jobs", rows, _LATEST_FIRST, _SETTINGS)
+    return _saved(client, experiment_id, _ALL, "All runs and jobs", rows, _LATEST_FIRST, _columns())
 
 
 def preferences(experiment_ids: Iterable[str]) -> dict[str, object]:
@@ -78,10 +86,7 @@ def preferences(experiment_ids: Iterable[str]) -> dict[str, object]:
     return {
         "mlflow.workflowType_v1": _TRAINING["workflowType"],
         "mlflow.assistant.fab.autoOpenedOnFirstLoad_v1": True,  # or a chat takes a quarter of the page
-    } | {
-        f'MLflowLocalStorage-1.1-ExperimentPage-["{each}"]-ReactComponentState': _columns(_SETTINGS)
-        for each in experiment_ids
-    }
+    } | {f'MLflowLocalStorage-1.1-ExperimentPage-["{each}"]-ReactComponentState': _columns() for each in experiment_ids}
 
 
 def _key(sweep: Run) -> str:
@@ -93,10 +98,10 @@ def _runs_page(experiment_id: str, **query: str) -> str:
 
 
 def _saved(
-    client: MlflowClient, experiment_id: str, key: str, name: str, rows: str, order: str, params: Iterable[str]
+    client: MlflowClient, experiment_id: str, key: str, name: str, rows: str, order: str, columns: dict[str, object]
 ) -> str:
     search = {"searchFilter": rows, "orderByKey": order}
-    state = search | {"orderByAsc": True} | _columns(params)
+    state = search | {"orderByAsc": True} | columns
     view = {"name": name, "createdAt": now(), "state": json.dumps(state)}
     try:
         client.set_experiment_tag(experiment_id, _VIEW + key, json.dumps(view))
@@ -110,10 +115,10 @@ def _saved(
     return _runs_page(experiment_id, viewStateShareKey=key)
 
 
-def _columns(params: Iterable[str]) -> dict[str, object]:
+def _columns(params: Iterable[str] = _SETTINGS, figures: Iterable[str] = _FIGURES) -> dict[str, object]:
     """The UI skips those that no row has."""
     widths = {f"params.`{each}`": _width(each) for each in params}
-    widths |= {f"metrics.`{each}`": _width(each) for each in _FIGURES}
+    widths |= {f"metrics.`{each}`": _width(each) for each in figures}
     columns = [*widths, "attributes.`Dataset`"]
     return {"selectedColumns": columns, "columnOrder": columns, "columnWidths": widths}
 
