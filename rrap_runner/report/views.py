@@ -150,7 +150,9 @@ def ranges(system: Json, row: Json) -> dict[str, str]:
 
 
 def front_table(system: Json, rows: Sequence[Json]) -> Table:
-    return table([figures(system, row) | {"Design": in_brief(system, row)} for row in rows], ["Design"], _names(system))
+    shown = [figures(system, row) | {"Design": in_brief(system, row)} for row in rows]
+    nines = "Nines counts the leading nines, so 0.999 has 3." if "Nines" in shown[0] else ""
+    return table(shown, ["Design"], f"{_names(system)} {nines}".strip())
 
 
 def in_brief(system: Json, row: Json) -> str:

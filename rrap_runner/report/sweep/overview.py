@@ -25,6 +25,7 @@ def _blocks(jobs: Sequence[Job], findings: Findings) -> Iterator[str]:
     yield markdown.grid(views.errors_table(jobs, _ERRORS))
     for answer in findings.answers:
         yield from (markdown.grid(table, caption) for caption, table in answer.tables(_VALUES))
+        yield markdown.paragraph(answer.notes(_VALUES))
     if not findings.answers:
         positions, note = views.sample(jobs, _JOBS)
         shown = [jobs[index] for index in positions]
