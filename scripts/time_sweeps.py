@@ -1,8 +1,8 @@
 """What a sweep costs beside a single run, and how that grows with its size.
 
-Plots, proofs and MLflow are included. The kernels are compiled, and the
-store exists but holds only one earlier run. Memory is the peak, over time, of the sum over the command's
-processes of their proportional set size, read from /proc five times a second.
+Plots, proofs and MLflow are included. The kernels are compiled, and the store exists but holds only one earlier run.
+Memory is the peak, over time, of the sum over the command's processes of their proportional set size, read from /proc
+five times a second.
 """
 
 import argparse

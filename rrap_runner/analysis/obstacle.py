@@ -53,11 +53,11 @@ def obstacles(design: Evaluation, allowed: float, failure_of: Callable[[Evaluati
     for cause in _CAUSES:
         relieved = with_subsystems(design, cause.removed)
         if (own := failure - float(failure_of(relieved)[0])) > allowed:
-            rest -= own
+            which, rest = "The" if rest == failure else "Another", rest - own
             yield (
-                f"The obstacle is {cause.name}, most of all in {_most_relieved(design, relieved)}: it adds {own:.2g} "
-                f"to the un{design.problem.system.measure}, where the target allows {allowed:.2g} in all. More spares "
-                f"do not remove it. {cause.advice}."
+                f"{which} obstacle is {cause.name}, most of all in {_most_relieved(design, relieved)}: it adds "
+                f"{own:.2g} to the un{design.problem.system.measure}, where the target allows {allowed:.2g} in all. "
+                f"More spares do not remove it. {cause.advice}."
             )
     if rest > allowed:
         yield _limits(design, also=rest < failure)

@@ -12,6 +12,8 @@ from rrap_runner.report.words import TIMES, chance, money, number, with_unit
 
 Json: TypeAlias = Mapping[str, Any]
 
+_WINDOW = "max_cost", "min_reliability"
+
 
 def outline(system: System) -> dict[str, Any]:
     return {
@@ -20,6 +22,7 @@ def outline(system: System) -> dict[str, Any]:
         "mission_time": system.mission_time,
         **{key: unit for key in ("time_unit", "currency", "capacity_unit") if (unit := getattr(system, key))},
         **({"life_cycle": asdict(system.life_cycle)} if system.life_cycle else {}),
+        **{key: limit for key in _WINDOW if (limit := getattr(system, key))},
         "resources": [
             {"name": each.name, "limit": each.limit} | ({"unit": each.unit} if each.unit else {})
             for each in system.resources
@@ -39,6 +42,12 @@ def outline(system: System) -> dict[str, Any]:
 
 def measure_in(system: Json) -> Measure:
     return Measure(system.get("measure", Measure.RELIABILITY))
+
+
+def within_window(system: Json) -> str:
+    """The ends of the window that the system states, for a claim that holds only between them."""
+    ends = [f"system.{measure_in(system).words(key)}={system[key]:.15g}" for key in _WINDOW if key in system]
+    return f" within {' and '.join(ends)}" if ends else ""
 
 
 def in_currency(system: Json, label: str) -> str:

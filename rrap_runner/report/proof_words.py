@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 
 from rrap_runner.model.columns import bound_column
-from rrap_runner.report.outline import Json, common_measure, measure_in, resources_in
+from rrap_runner.report.outline import Json, common_measure, measure_in, resources_in, within_window
 from rrap_runner.report.words import NOTHING, is_missing, money, number
 
 _OPTIMAL = "proved optimal"
@@ -87,8 +87,9 @@ def of_pick(summary: Json, name: str) -> list[str]:
     if (gap := _gap_of_pick(summary, name)) is None:
         return []
     proof, surely = summary["proof"], " with that credibility" * bool(summary["asked"].get("credibility"))
+    window = within_window(summary["system"])
     figure, scope, optimal = {
-        "life_cycle": ("life-cycle cost", "", "no design costs less in all"),
+        "life_cycle": ("life-cycle cost", window, f"no design{window} costs less in all"),
         "budget": (
             "unreliability",
             f" within the budget{surely}",

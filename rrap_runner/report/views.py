@@ -185,7 +185,9 @@ def pick_sentences(summary: Json, name: str) -> list[str]:
         for pattern, wording in _LIMITS.items()
         if (names := [match[1] for key in reasons["binding"] if (match := re.fullmatch(pattern, key, re.DOTALL))])
     ]
-    sentences.append(f"Limits that bind: {'; '.join(limits)}." if limits else "No limit binds.")
+    sentences.append(
+        f"Limits that bind: {'; '.join(limits)}." if limits else "No limit on a resource or a count binds."
+    )
     return list(map(words.printable, sentences))
 
 

@@ -24,7 +24,7 @@ from rrap_runner.report.run.answer import answers
 from rrap_runner.report.run.charts import front_chart
 from rrap_runner.report.run.terminal import show_run
 from scripts import harness
-from tests.report.results import CASES, NAMES, ROOT, example, write
+from tests.report.results import CASES, LIFE_CYCLE, NAMES, ROOT, example, write
 
 
 def printed(result, encoding="utf-8", **options):
@@ -128,9 +128,22 @@ def test_a_part_that_alone_fails_the_system_is_told_apart_from_those_that_are_ba
     assert f"that each causes by itself: tank ({share:.0%})." in printed(result) and f"{share:.0%}" == "27%"
 
 
+def test_a_proof_is_not_read_as_that_of_the_pick_that_has_no_design():
+    said = printed(example("examples/satellite.yaml", budget=1500, target=0.9999))
+    assert "The obstacle is common cause" in said and "Another obstacle is the switch" in said
+    assert said.index("is out of reach") < said.index("Budget 1,500:") < said.index("This is proved optimal")
+
+
 def test_a_pick_is_called_the_best_only_where_that_is_proved(case):
     assert answers(case("bridge").summary)[0].startswith("The most reliable design found within 175")
     assert answers(case("lifetimes").summary)[0].startswith("The most reliable design within 1,000")
+
+
+def test_a_least_life_cycle_cost_names_the_limit_beyond_which_there_is_a_lower_one(case):
+    result = example("examples/data_hall.csv", LIFE_CYCLE | {"max_cost": 450_000})
+    assert result.picks.life_cycle["life_cycle_cost"] > case("repaired").picks.life_cycle["life_cycle_cost"]
+    assert printed(result).startswith("The least life-cycle cost within system.max_cost=450000 is")
+    assert "no design within system.max_cost=450000 costs less in all" in printed(result)
 
 
 def test_names_stay_text_in_the_terminal(case):

@@ -41,7 +41,7 @@ def resource_front(jobs: Sequence[Job]) -> ResourceFront | None:
     objectives = listed(["cost", common_measure(measures), *names])
     return ResourceFront(
         {FILE: rows_csv(rows)},
-        printable(f"{FILE} has the {len(rows):,} designs that no other beats in all of {objectives}."),
+        printable(f"{FILE} has the {len(rows):,} designs of these fronts that no other of them beats in {objectives}."),
     )
 
 

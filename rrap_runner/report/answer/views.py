@@ -12,7 +12,7 @@ from rrap_runner.report.answer.answer import Answer
 from rrap_runner.report.answer.goal_words import BudgetWords, GoalWords, TargetWords, change, times
 from rrap_runner.report.answer.subject import subject_of
 from rrap_runner.report.jobs import read_summary
-from rrap_runner.report.outline import Json, amount_of_money, choices, measure_in
+from rrap_runner.report.outline import Json, amount_of_money, choices, measure_in, within_window
 from rrap_runner.report.views import MAX_COUNTS, Table, asked_in, evenly, losses_in, table
 from rrap_runner.report.words import chance, listed, number, printable, reliability_of
 
@@ -55,7 +55,8 @@ class AnswerViews:
         if all(picks) and any("life_cycle" in asked_in(each) for each in ends):
             first, last = (amount_of_money(self.system, pick[LIFE_CYCLE_COST]) for pick in picks)
             found = "" if all(proof_words.is_optimal(each, "life_cycle") for each in ends) else " found"
-            yield f"The least life-cycle cost{found} is {first} at {self.key}={values[0]}, and {last} at {values[-1]}."
+            figure = f"The least life-cycle cost{found}{within_window(self.system)}"
+            yield f"{figure} is {first} at {self.key}={values[0]}, and {last} at {values[-1]}."
 
     def _span(self, goal: Goal) -> float:
         figures = self.figures(goal).values()

@@ -2,7 +2,7 @@
 
 from rrap_runner.config.values.messages import counted
 from rrap_runner.report import proof_words, views
-from rrap_runner.report.outline import Json, amount_of_money, measure_in
+from rrap_runner.report.outline import Json, amount_of_money, measure_in, within_window
 from rrap_runner.report.words import TIMES, duration, listed, number, printable, reliability_of
 
 _NAMED = 12  # lines of a bill that one sentence can hold
@@ -38,7 +38,8 @@ def of_pick(summary: Json, name: str) -> str:
         )
     total, downtime = amount_of_money(system, pick["life_cycle_cost"]), duration(pick["downtime_hours_per_year"])
     least = "least expected" if _is_fuzzy(pick, "cost") or _is_fuzzy(pick, "reliability") else "least"
-    return printable(f"The {least} life-cycle cost{found} is {total}, with {gives}: {downtime} of downtime a year.")
+    figure = f"The {least} life-cycle cost{found}{within_window(system)}"
+    return printable(f"{figure} is {total}, with {gives}: {downtime} of downtime a year.")
 
 
 def _is_fuzzy(pick: Json, figure: str) -> bool:

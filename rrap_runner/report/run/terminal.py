@@ -18,7 +18,7 @@ def show_run(console: Console, result: Result) -> None:
         say(console, line, "bold")
     if summary["designs"]:
         show(console, views.given_table(summary, _GIVEN))
-    elif len(asked) == 1:
+    elif len(asked) == 1 and not summary["out_of_reach"]:
         _show_pick(console, summary, asked[0])
     elif asked:
         for name in asked:

@@ -16,7 +16,6 @@ from rrap_runner.report.words import TIMES, chance, listed, money, number, print
 
 MOST_LINES = 200
 _LEVELS = 50  # of demand
-_NO_DISCOUNT = "The system as a whole has no quantity discount."
 _GROWTHS = {
     "square": "n units use n squared times the stated amount",
     "interconnect": "n units use n exp(n / 4) times the stated amount",
@@ -87,7 +86,9 @@ def _settings(problem: Problem) -> Iterator[str]:
     system, window = problem.system, problem.window
     if problem.tables.searched.any():
         yield f"A searched unit is priced by the cost law {_with_values(problem.cost)}, with its alpha and beta."
-    yield f"The quantity discount is {tiers}." if (tiers := _discount(problem.discount)) != "none" else _NO_DISCOUNT
+    unless = ", unless a subsystem has its own" if any(each.discount for each in system.subsystems) else ""
+    tiers = _discount(problem.discount)
+    yield f"There is no quantity discount{unless}." if tiers == "none" else f"The quantity discount is {tiers}{unless}."
     if problem.shape.spread:
         yield f"A unit with no range of its own has a spread: {_with_values(problem.shape)}."
     if not problem.terms.scenarios.is_crisp:
