@@ -113,6 +113,14 @@ def test_each_solver_is_credited_with_its_own_picks(rrap, tmp_path):
     assert not own
 
 
+def test_a_sweep_of_the_problem_shows_its_solvers_own_picks_and_says_whose_its_answer_is(rrap, tmp_path):
+    words = "system=series solver=nsga2 solver.evaluations=1000 fuzzy.I=0,0.01 pick.budget=175 -m"
+    said = rrap(*words.split(), "tracking=none", "plots=false", "hydra.sweep.dir=sweep").stdout
+    assert "A budget of 175 buys 0.9316" in said and "are no result of a job's solver" in said
+    for job in rows(tmp_path / "sweep/sweep.csv"):
+        assert f"{float(job['budget_cost']):.2f}" in said.partition("Budget pick")[2]
+
+
 def test_a_solver_under_study_is_not_lent_a_design():
     front = solve(load("series", overrides={"max_cost": 175}), "nsga2", evaluations=2000)
     target = (front.designs.reliability[-1] + 0.931682) / 2

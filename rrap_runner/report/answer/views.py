@@ -45,7 +45,14 @@ class AnswerViews:
         telling = sorted(self.goals(Budget.name), key=self._span)[-1:]
         told = {goal.name: goal for goal in (*self.goals(Target.name)[-1:], *telling, self.study.main)}
         of_goals = [sentence for goal in told.values() for sentence in self._of_goal(goal)]
+        if not self.stands_for_the_picks:
+            of_goals.append("These goals are solved for by mopso and the proof, and are no result of a job's solver.")
         return printable(" ".join([*self._of_life_cycle(), *of_goals]))
+
+    @property
+    def stands_for_the_picks(self) -> bool:
+        """Not where a job's picks are rows of its own front, as the answer's designs are solved for."""
+        return not any(case.spec.settings().pick.from_front for case in self.answer.family.cases)
 
     def _of_life_cycle(self) -> Iterator[str]:
         """A price on downtime asks for the least life-cycle cost, so that comes first."""
@@ -55,7 +62,8 @@ class AnswerViews:
         if all(picks) and any("life_cycle" in asked_in(each) for each in ends):
             first, last = (amount_of_money(self.system, pick[LIFE_CYCLE_COST]) for pick in picks)
             found = "" if all(proof_words.is_optimal(each, "life_cycle") for each in ends) else " found"
-            figure = f"The least life-cycle cost{found}{within_window(self.system)}"
+            window, *others = {within_window(each["system"]) for each in ends}
+            figure = f"The least life-cycle cost{found}{' within the stated limits' if others else window}"
             yield f"{figure} is {first} at {self.key}={values[0]}, and {last} at {values[-1]}."
 
     def _span(self, goal: Goal) -> float:

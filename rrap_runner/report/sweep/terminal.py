@@ -48,7 +48,8 @@ def _asked_tables(
 ) -> Iterator[tuple[str, Table]]:
     """The picks that were asked for, unless the answer has them already."""
     asked = {name for each in summaries if each for name in asked_in(each)}
-    answered = {name for name in ("budget", "target") if findings.answers and f"pick.{name}" not in swept_keys(jobs)}
+    has_them = any(each.stands_for_the_picks for each in findings.answers)
+    answered = {name for name in ("budget", "target") if has_them and f"pick.{name}" not in swept_keys(jobs)}
     for name, table in views.pick_tables(jobs, summaries):
         if name in asked - answered:
             yield f"{pick_name(name).capitalize()} pick", table._replace(notes=[note] * bool(note))
