@@ -5,6 +5,7 @@ import platform
 import re
 from collections.abc import Iterable, Sequence
 from importlib.metadata import version
+from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
 
@@ -22,9 +23,8 @@ def machine() -> str:
     info = Path("/proc/cpuinfo").read_text() if Path("/proc/cpuinfo").exists() else ""
     model = re.search(r"model name\s*: (.*)", info)
     vectors = ", AVX-512" if "avx512f" in info else ", AVX2" if "avx2" in info else ""
-    libraries = ", ".join(
-        f"{name} {version(name)}" for name in ("numba", "numpy", "pymoo", "pygmo", "repyability", "scipy", "pyscipopt")
-    )
+    names = "numba", "numpy", "pymoo", "pygmo", "repyability", "scipy", "pyscipopt"
+    libraries = ", ".join(f"{name} {version(name)}" for name in names if find_spec(name))
     return (
         f"{model[1] if model else platform.processor()} ({os.cpu_count()} cores{vectors}), {platform.system()}, "
         f"Python {platform.python_version()}, {libraries}."
