@@ -1,6 +1,5 @@
 import json
 import os
-import random
 import signal
 import sys
 from pathlib import Path
@@ -13,6 +12,7 @@ from rrap_runner.runner.attempt import Attempt
 from scripts.harness import COMMAND, children, rows, runs, started, wait_until
 
 ENDLESS = "solver.evaluations=1e10"
+LONG_PROOF = ("proof=full", "proof.gap=1e-6", "solver.archive=3000")
 JOBLIB = ("hydra/launcher=joblib", "hydra.launcher.n_jobs=2")
 
 
@@ -44,7 +44,7 @@ def test_ctrl_c_keeps_the_front_so_far(tmp_path):
 
 
 def test_a_long_proof_shows_its_progress_and_ctrl_c_keeps_the_bounds_so_far(tmp_path):
-    words = "system=bridge", "proof=full", "proof.gap=1e-6", "solver.archive=3000", "tracking=none", "hydra.run.dir=run"
+    words = "system=bridge", *LONG_PROOF, "tracking=none", "hydra.run.dir=run"
     with started([*COMMAND, *words], tmp_path) as command:
         wait_until(lambda: "designs proved" in command.stdout.readline())
         os.killpg(command.pid, signal.SIGINT)
@@ -66,21 +66,11 @@ def test_the_summary_is_saved_before_the_picks_are_sought(tmp_path):
 
 
 def test_ctrl_c_in_the_proof_of_a_life_cycle_plant_keeps_the_summary(tmp_path):
-    rng = random.Random(0)
-
-    def part(name):
-        return {"name": name, "mtbf": rng.randint(2000, 9000), "mttr": rng.randint(4, 48), "price": rng.uniform(10, 90)}
-
-    trains = [[f"s{train}_{at}" for at in range(60)] for train in range(3)]
-    plant = {
-        "life_cycle": {"years": 10, "downtime_cost": 1e4},
-        "structure": {"blocks": {"parallel": [{"series": each} for each in trains]}},
-        "subsystems": {x: {"count": {"max": 3}, "parts": list(map(part, "ABC"))} for each in trains for x in each},
-    }
-    (tmp_path / "plant.yaml").write_text(json.dumps(plant))
-    words = "system=plant.yaml", "proof=full", "proof.gap=0", "tracking=none", "hydra.run.dir=run"
+    plant = [f"system.subsystems.s{at}.mttr=24" for at in range(1, 6)]
+    plant += ["system.measure=availability", "system.life_cycle.years=10", "system.life_cycle.downtime_cost=100"]
+    words = "system=bridge", *plant, *LONG_PROOF, "tracking=none", "hydra.run.dir=run"
     with started([*COMMAND, *words], tmp_path) as command:
-        wait_until(lambda: "designs proved" in command.stdout.readline() or command.poll() is not None)
+        wait_until(lambda: "designs proved" in command.stdout.readline())
         os.killpg(command.pid, signal.SIGINT)
         output = command.communicate()[0]
     assert command.returncode == 130 and "Traceback" not in output
