@@ -6,6 +6,11 @@ from rrap_runner.report.words import chance, money, number, reliability_of
 _NAMES = {"mtbf": "MTBF", "mttr": "MTTR", "failure_rate": "failure rate"}
 
 
+def is_fuzzy(design: Json, *objectives: str) -> bool:
+    """Whether one of these objectives of a design has a range. By default, both are looked at."""
+    return any(design[f"{key}_low"] != design[f"{key}_high"] for key in objectives or ("cost", "reliability"))
+
+
 def standard(asked: Json) -> str:
     """That a budget or a target is held to, for a title."""
     if asked["pessimistic"]:
@@ -26,12 +31,12 @@ def of_pick(summary: Json, name: str) -> list[str]:
     spans = [
         f"{key} runs from {show(pick[f'{key}_low'])} to {show(pick[f'{key}_high'])}"
         for key, show in (("cost", money), ("reliability", chance))
-        if pick[f"{key}_low"] != pick[f"{key}_high"]
+        if is_fuzzy(pick, key)
     ]
     sentences = [f"From one end of its fuzzy figures to the other, {' and '.join(spans)}."] if spans else []
     if spans and (held := reasons.get("credible")):
         claims = [f"its reliability is at least {reliability_of(held)}"]
-        if pick["cost_low"] != pick["cost_high"]:
+        if is_fuzzy(pick, "cost"):
             claims.append(f"its cost at most {amount_of_money(system, held['cost'])}")
         sentences.insert(0, f"With a credibility of {summary['asked']['credibility']:g}, {', and '.join(claims)}.")
     return list(map(measure_in(system).words, sentences))

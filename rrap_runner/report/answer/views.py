@@ -11,16 +11,13 @@ from rrap_runner.report import proof_words
 from rrap_runner.report.answer.answer import Answer
 from rrap_runner.report.answer.goal_words import BudgetWords, GoalWords, TargetWords, change, times
 from rrap_runner.report.answer.subject import subject_of
+from rrap_runner.report.fuzzy_words import is_fuzzy
 from rrap_runner.report.jobs import read_summary
 from rrap_runner.report.outline import Json, amount_of_money, choices, measure_in, within_window
 from rrap_runner.report.views import MAX_COUNTS, Table, asked_in, evenly, losses_in, table
 from rrap_runner.report.words import chance, listed, number, printable, reliability_of
 
 _OUT_OF_REACH, _NONE_FOUND = "out of reach", "none found"
-
-
-def _is_fuzzy(row: Json) -> bool:
-    return any(row[f"{key}_low"] != row[f"{key}_high"] for key in ("cost", "reliability"))
 
 
 class AnswerViews:
@@ -143,9 +140,9 @@ class AnswerViews:
         """What the figures are, and how surely they are the best."""
         levels = {case.credibility for case in self.answer.family.cases}
         held = "the swept credibility" if len(levels) > 1 else f"a credibility of {number(next(iter(levels)))}"
-        is_fuzzy = any(_is_fuzzy(each.row) for best in self.study.best for each in best.values())
+        has_ranges = any(is_fuzzy(each.row) for best in self.study.best for each in best.values())
         sentences = [
-            "The figures are expected values." * is_fuzzy,
+            "The figures are expected values." * has_ranges,
             f"Targets and budgets hold with {held}." * any(levels),
         ]
         sentences += [self._proved(), self.answer.note]
@@ -203,7 +200,7 @@ class AnswerViews:
         verdict = f"It meets {self._main} at every value"
         if not safest.is_met:
             verdict = f"No design that was found meets {self._main} at every value, and this one comes nearest"
-        expected = " expected" * any(map(_is_fuzzy, rows))
+        expected = " expected" * any(map(is_fuzzy, rows))
         figures = (
             f"Over these values, its highest{expected} cost is {amount_of_money(self.system, cost)}, and its "
             f"lowest{expected} {self.measure} {reliability_of(worst)}."

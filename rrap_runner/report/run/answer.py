@@ -2,6 +2,7 @@
 
 from rrap_runner.config.values.messages import counted
 from rrap_runner.report import proof_words, views
+from rrap_runner.report.fuzzy_words import is_fuzzy
 from rrap_runner.report.outline import Json, amount_of_money, measure_in, within_window
 from rrap_runner.report.words import TIMES, duration, listed, number, printable, reliability_of
 
@@ -25,7 +26,7 @@ def of_pick(summary: Json, name: str) -> str:
     words, cost = measure_in(system).words, amount_of_money(system, pick["cost"])
     found = "" if proof_words.is_optimal(summary, name) else " found"
     gives = _reliability(system, pick)
-    costs = f"is expected to cost {cost}" if _is_fuzzy(pick, "cost") else f"costs {cost}"
+    costs = f"is expected to cost {cost}" if is_fuzzy(pick, "cost") else f"costs {cost}"
     held = ""
     if credibility := asked.get("credibility"):
         held = " in the worst case" if credibility == 1 else f" with a credibility of {number(credibility)}"
@@ -37,17 +38,13 @@ def of_pick(summary: Json, name: str) -> str:
             f"The cheapest design{found} to reach {number(asked[name], 15)}{held} {costs}, and has {gives}."
         )
     total, downtime = amount_of_money(system, pick["life_cycle_cost"]), duration(pick["downtime_hours_per_year"])
-    least = "least expected" if _is_fuzzy(pick, "cost") or _is_fuzzy(pick, "reliability") else "least"
+    least = "least expected" if is_fuzzy(pick) else "least"
     figure = f"The {least} life-cycle cost{found}{within_window(system)}"
     return printable(f"{figure} is {total}, with {gives}: {downtime} of downtime a year.")
 
 
-def _is_fuzzy(pick: Json, figure: str) -> bool:
-    return bool(pick[f"{figure}_low"] != pick[f"{figure}_high"])
-
-
 def _reliability(system: Json, pick: Json) -> str:
-    article = "an expected" if _is_fuzzy(pick, "reliability") else " a"
+    article = "an expected" if is_fuzzy(pick, "reliability") else " a"
     return measure_in(system).words(f"{article} reliability of ").lstrip() + reliability_of(pick)
 
 
@@ -58,7 +55,7 @@ def _of_front(summary: Json) -> str:
     choose = "To choose a design, add pick.budget or pick.target."
     if "knee" not in views.advised(summary):
         return f"{counted(summary['front_size'], 'design')} trade cost against {measure_in(system)}. {choose}"
-    cost = f"{'An expected' if _is_fuzzy(knee, 'cost') else 'A'} cost of {amount_of_money(system, knee['cost'])}"
+    cost = f"{'An expected' if is_fuzzy(knee, 'cost') else 'A'} cost of {amount_of_money(system, knee['cost'])}"
     return printable(
         f"{cost} buys {_reliability(system, knee)}. That is the front's knee: beyond it, money buys less than it does "
         f"on average. {choose}"
