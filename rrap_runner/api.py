@@ -7,20 +7,20 @@ from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any
 
 from rrap_runner.analysis.picks import Picks, choose
-from rrap_runner.config.conf_folder import DEFAULTS
-from rrap_runner.config.schema.settings import DEFAULT_SEED, PickSchema, SearchSettings, validate
-from rrap_runner.config.settings.layering import option, require_solver_key, settle
-from rrap_runner.config.settings.statement import Statement
-from rrap_runner.config.sources.file import read_system
-from rrap_runner.config.system.build import parse_system
-from rrap_runner.config.system.designs import designs_from_rows, read_designs
-from rrap_runner.config.values.quantities import Units
 from rrap_runner.model import evaluation
 from rrap_runner.model.columns import NAME
 from rrap_runner.model.parameters import parameters_of, values_of
 from rrap_runner.model.problem import Problem
+from rrap_runner.readers.designs import designs_from_rows, read_designs
+from rrap_runner.readers.system_file import read_system
+from rrap_runner.schema.build import parse_system
+from rrap_runner.schema.settings import DEFAULT_SEED, PickSchema, SearchSettings, validate
+from rrap_runner.schema.shipped import DEFAULTS
+from rrap_runner.settings.job import Statement
+from rrap_runner.settings.layering import option, require_solver_key, settle
 from rrap_runner.solvers import SOLVERS, driver
-from rrap_runner.solvers.result import Solution
+from rrap_runner.solvers.front import Solution
+from rrap_runner.values.quantities import Units
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -69,7 +69,7 @@ class Front(Solution):
 
     def plot(self, ax: "Axes | None" = None, *, picks: Picks | None = None) -> "Axes":
         """Draw the front as in front.png, with `picks` or else the knee. x is cost, and y is -log10(unreliability)."""
-        from rrap_runner.report.plot.notebook import draw
+        from rrap_runner.report.plot.png import draw
         from rrap_runner.report.run.charts import front_chart
         from rrap_runner.report.run.result import Result
 

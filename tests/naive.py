@@ -4,9 +4,8 @@ import itertools
 import math
 from decimal import Decimal, getcontext
 
-from rrap_runner.model.structure.fault_tree import FaultTree
+from rrap_runner.model.structure.blocks import FaultTree, Paths
 from rrap_runner.model.structure.network import Network
-from rrap_runner.model.structure.paths import Paths
 
 getcontext().prec = 60
 ONE = Decimal(1)

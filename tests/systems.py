@@ -9,9 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
-from rrap_runner.model.cost.classic import Classic
+from rrap_runner.model.cost.classic import Classic, PerUnit
 from rrap_runner.model.cost.feasibility import Feasibility
-from rrap_runner.model.cost.per_unit import PerUnit
 from rrap_runner.model.designs import Allocation
 from rrap_runner.model.discount import Discount
 from rrap_runner.model.fuzzy.priced import Priced
@@ -21,10 +20,8 @@ from rrap_runner.model.redundancy.active import Active
 from rrap_runner.model.redundancy.cold import Cold
 from rrap_runner.model.redundancy.warm import Warm
 from rrap_runner.model.resources import Resource
-from rrap_runner.model.structure.blocks import Vote
-from rrap_runner.model.structure.fault_tree import FaultTree, Gate
+from rrap_runner.model.structure.blocks import FaultTree, Gate, Paths, Vote
 from rrap_runner.model.structure.network import Link, Network
-from rrap_runner.model.structure.paths import Paths
 from rrap_runner.model.system import Component, Demand, Part, Subsystem, System
 
 DATA = Path(__file__).parent / "data"

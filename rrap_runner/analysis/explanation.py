@@ -2,20 +2,22 @@
 
 import math
 from bisect import bisect_left
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from rrap_runner.arrays import Floats
-from rrap_runner.model.compiled.units import listed_unit
+from rrap_runner.model.common_cause import CommonCause
 from rrap_runner.model.designs import Allocation
-from rrap_runner.model.evaluation import Breakdown, Costs, Evaluation
+from rrap_runner.model.evaluation import Breakdown, Costs, Evaluation, evaluate
 from rrap_runner.model.fuzzy.figure import MODE
 from rrap_runner.model.measure import HOURS_PER_YEAR
 from rrap_runner.model.problem import Problem
 from rrap_runner.model.system import Subsystem
 from rrap_runner.model.tolerance import upper_edge
+from rrap_runner.model.units import listed_unit
 
 _MODE = np.array([MODE])
 
@@ -187,3 +189,46 @@ def importances(design: Evaluation, breakdown: Breakdown) -> tuple[Importance, .
         Importance(subsystem.name, *row)
         for subsystem, row in zip(design.problem.system.subsystems, figures.tolist(), strict=True)
     )
+
+
+USUAL_BETA = 0.05
+_MANY = 3  # like units, from which independence is much to ask
+
+
+def share_of_common_cause(design: Evaluation) -> float | None:
+    """Of its failure: the share that would go if units failed independently. None where they do."""
+    if not any(subsystem.beta for subsystem in design.problem.system.subsystems):
+        return None
+    failure = float(design.unreliability[0])
+    return max(0.0, 1 - _unreliability_with(design, None) / failure) if failure else 0.0
+
+
+def with_usual_common_cause(design: Evaluation) -> float | None:
+    """Its unreliability under `USUAL_BETA`, if it rests on many like units and the system says nothing on this."""
+    subsystems = design.problem.system.subsystems
+    exposed = any(
+        _can_have_one(subsystem) and each.units.max() >= _MANY and each.units.sum() > subsystem.needed
+        for subsystem, each in zip(subsystems, design.designs, strict=True)
+    )
+    if not exposed or any(subsystem.common_cause for subsystem in subsystems):
+        return None
+    failure = _unreliability_with(design, CommonCause(USUAL_BETA, USUAL_BETA))
+    return failure if failure > design.unreliability[0] else None
+
+
+def _can_have_one(subsystem: Subsystem) -> bool:
+    return bool(subsystem.redundancy.spares()) and not any(part.states for part in subsystem.parts)
+
+
+def _unreliability_with(design: Evaluation, cause: CommonCause | None) -> float:
+    changed = with_subsystems(design, lambda each: replace(each, common_cause=cause) if _can_have_one(each) else each)
+    return float(changed.unreliability[0])
+
+
+def with_subsystems(design: Evaluation, change: Callable[[Subsystem], Subsystem]) -> Evaluation:
+    """The same design, in a system whose subsystems have each been changed."""
+    problem = design.problem
+    system = replace(problem.system, subsystems=tuple(map(change, problem.system.subsystems)))
+    if system == problem.system:
+        return design
+    return evaluate(replace(problem, system=system, terms=replace(problem.terms, system=system)), design.designs)

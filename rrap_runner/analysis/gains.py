@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rrap_runner.analysis.best import Seeker, effort_for
+from rrap_runner.analysis.goal_solver import Seeker, effort_for
 from rrap_runner.model.evaluation import Evaluation
 from rrap_runner.model.tolerance import reaches, upper_edge, within
 from rrap_runner.proof.effort import Stop
-from rrap_runner.solvers.result import Solution
+from rrap_runner.solvers.front import Solution
 
 MAX_SOLVED = 10
 """At most so many given designs get searches of their own. The others are compared with the rows of the front."""

@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from rrap_runner.arrays import Floats
-from rrap_runner.model.compiled.banks.protocol import Unit
-from rrap_runner.model.compiled.objectives import failures_through
 from rrap_runner.model.designs import Allocation
 from rrap_runner.model.evaluation import Evaluation
-from rrap_runner.model.life.weibull import Weibull
+from rrap_runner.model.lives import Weibull
 from rrap_runner.model.measure import CERTAIN
+from rrap_runner.model.objectives import failures_through
+from rrap_runner.model.subsystem_model import Unit
 from rrap_runner.model.system import Part, Subsystem
 
 _POINTS = 101  # of the curve, beside the mission's end

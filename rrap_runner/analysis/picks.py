@@ -14,12 +14,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from rrap_runner.analysis import explanation, out_of_reach, uncertainty
-from rrap_runner.analysis.bend import knee, steady_cost_of_a_nine
-from rrap_runner.analysis.best import Seeker, best, effort_for
-from rrap_runner.analysis.life_cycle import least_life_cycle_cost
+from rrap_runner.analysis.explanation import share_of_common_cause, with_usual_common_cause
+from rrap_runner.analysis.goal_solver import Seeker, best, effort_for, least_life_cycle_cost
 from rrap_runner.analysis.lifetime import Lifetime, lifetime
+from rrap_runner.analysis.nines import nines
 from rrap_runner.analysis.out_of_reach import OutOfReach
-from rrap_runner.analysis.what_if import share_of_common_cause, with_usual_common_cause
+from rrap_runner.arrays import Floats
 from rrap_runner.errors import InputError
 from rrap_runner.model.columns import Cell
 from rrap_runner.model.evaluation import Evaluation, break_down, split_costs
@@ -29,7 +29,7 @@ from rrap_runner.model.tolerance import reaches, within
 from rrap_runner.proof.effort import Progress, Stop
 from rrap_runner.proof.question import snapped
 from rrap_runner.solvers import is_a_subject
-from rrap_runner.solvers.result import Solution
+from rrap_runner.solvers.front import Solution
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -262,3 +262,39 @@ def _for_target(seeker: Seeker, target: float) -> Pick | OutOfReach:
     binding = ("pick.target",) if seeker.reliability(design)[0] - target <= (1 - target) * _MET_EXACTLY else ()
     bound = float(snapped(np.array([sought.bound]), design.cost)[0])
     return Pick(design, _cost_bound(seeker.front, design, math.nan if seeker.credibility else bound), binding, bound)
+
+
+_STRAIGHT = 0.02  # of a stretch's nines: no row lies further above the line between its ends
+_FEWEST = 4  # rows, to tell
+
+
+def knee(cost: Floats, unreliability: Floats) -> int:
+    """The row that lies farthest above the line between the front's ends, in cost and nines.
+
+    Up to it, money buys more nines than it does on average, and beyond it fewer. A front with no row above
+    that line has no such point, and gives the row nearest its middle.
+
+    >>> knee(np.array([1.0, 2, 3, 10]), np.array([0.1, 0.01, 0.001, 0.0005]))
+    2
+    """
+    if len(cost) < 3:
+        return 0
+    x, y = _scaled(cost, unreliability)
+    return int((y - x).argmax() if (y - x).max() > 1e-9 else np.abs(x + y - 1).argmin())
+
+
+def steady_cost_of_a_nine(cost: Floats, unreliability: Floats) -> float | None:
+    """If each costs about the same, all along these rows.
+
+    >>> steady_cost_of_a_nine(np.array([5.0, 10, 15, 20]), np.array([0.1, 0.01, 0.001, 0.0001]))
+    5.0
+    """
+    if len(cost) < _FEWEST or not unreliability[-1]:
+        return None
+    x, y = _scaled(cost, unreliability)
+    first, last = nines(unreliability[[0, -1]])
+    return float((cost[-1] - cost[0]) / (last - first)) if (y - x).max() < _STRAIGHT and last > first else None
+
+
+def _scaled(cost: Floats, unreliability: Floats) -> list[Floats]:
+    return [(each - each[0]) / (each[-1] - each[0] or 1.0) for each in (cost, nines(unreliability))]

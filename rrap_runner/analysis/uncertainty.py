@@ -8,15 +8,14 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 
 from rrap_runner.arrays import Floats
-from rrap_runner.model.compiled.menu import Terms
-from rrap_runner.model.compiled.objectives import importances
-from rrap_runner.model.compiled.profile import encode, with_corners
-from rrap_runner.model.compiled.tables import read_as
 from rrap_runner.model.designs import Allocation
 from rrap_runner.model.evaluation import Evaluation
 from rrap_runner.model.fuzzy.figure import HIGH, LOW, MODE, Figure, Figures, at, position_of
 from rrap_runner.model.fuzzy.protocol import Shape
+from rrap_runner.model.menu import Terms
+from rrap_runner.model.objectives import encode, importances, with_corners
 from rrap_runner.model.system import Subsystem
+from rrap_runner.model.tables import read_as
 
 _LEVELS = np.arange(11) / 10
 _ROUNDING = 1e-9  # of a share

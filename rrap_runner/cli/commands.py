@@ -1,21 +1,160 @@
-"""What the command line can do: run a plan, or show its systems or its configuration."""
+"""What the command line can do: run and track a plan, upload a folder, or show its systems or its configuration."""
 
+import os
+import socket
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from omegaconf import DictConfig, OmegaConf
 
-from rrap_runner.cli.tracked import tracking
-from rrap_runner.config.files.yaml_writer import to_yaml
-from rrap_runner.config.values.dotted_keys import unknown_key
+from rrap_runner.cli.arguments import PROGRAM
 from rrap_runner.errors import InputError
-from rrap_runner.report import reading
+from rrap_runner.formats.yaml_file import to_yaml
+from rrap_runner.report import stated
 from rrap_runner.runner import display, folders
-from rrap_runner.runner.kernels import shown_compiling, start_compiling
+from rrap_runner.runner.folders import ABANDONED, RECORD, Ending, Record, StorageError, checksum, inside, write_all
+from rrap_runner.runner.interrupt import Interrupt, on_stop_signals
 from rrap_runner.runner.plan import Plan
-from rrap_runner.runner.record import Ending
 from rrap_runner.runner.resume import adopt_finished
+from rrap_runner.runner.tracking import server
+from rrap_runner.runner.tracking.destination import (
+    BY_ID,
+    DEFAULT_EXPERIMENT,
+    DEFAULT_URI,
+    Destination,
+    command_line,
+    from_its_folder,
+    is_database,
+    public,
+    sqlite_file,
+)
+from rrap_runner.runner.tracking.run_ids import SWEEP_TABLE, with_run_ids
+from rrap_runner.runner.tracking.tracker import Tracker
+from rrap_runner.runner.worker import shown_compiling, start_compiling
+from rrap_runner.schema.settings import TrackingSchema
 from rrap_runner.solvers.driver import check
+from rrap_runner.values.dotted_keys import unknown_key
+
+
+def upload(folder: Path, stated: TrackingSchema) -> Ending:
+    folder = folder.expanduser().absolute()
+    record = Record.load(folder)
+    if record is None:
+        raise InputError(f"--upload {folder}: it has no {RECORD} that this release reads. Name a run or a sweep.")
+    destination = _destination_of(record, stated)
+    with ExitStack() as held:
+        with suppress(StorageError):  # a folder that is read-only is uploaded, and left as it is
+            held.enter_context(folders.hold(folder))
+        tracker, stop = held.enter_context(tracking(destination, folder, afterwards=True))
+        jobs = {name: each for name in record.jobs if inside(folder, name) and (each := Record.load(folder / name))}
+        for name, each in ({".": record} | jobs).items():
+            if each.status == "running":  # but its command is gone, as we hold the folder
+                with suppress(StorageError):
+                    each.end(folder / name, "killed", ABANDONED)
+            tracker.sync(name, each.id)
+        if record.jobs:
+            tracker.sync(".", record.id)
+        if done := tracker.catch_up():
+            _fill_in_run_ids(folder, record, tracker, is_home=_meant_uri(record) == public(destination.uri))
+            display.say(f"MLflow has all {1 + len(jobs):,} run(s) of {display.short(folder)}.")
+    return "killed" if stop() else "finished" if done else "refused" if tracker.refusal else "failed"
+
+
+def serve_ui(stated: TrackingSchema, port: int) -> None:
+    destination = Destination.choose(stated.uri, stated.experiment)
+    if not is_database(destination.uri):
+        raise InputError(f"{public(destination.uri)} serves its own UI. Open it in a browser.")
+    if destination.store and not destination.store.is_file():
+        raise InputError(f"{destination.store} does not exist yet. Run a job first, or set tracking.uri.")
+    try:
+        listener = socket.create_server(("127.0.0.1", port))
+    except (OSError, OverflowError) as error:
+        raise InputError(f"--port {port} cannot be used: {error}. Choose another.") from None
+
+    def announce(page: str) -> None:
+        display.say(f"Serving the MLflow UI at http://127.0.0.1:{listener.getsockname()[1]}{page}\nCtrl-C stops it.")
+
+    with listener:
+        server.serve(destination, listener, display.remark, announce)
+
+
+@contextmanager
+def tracking(
+    destination: Destination | None, folder: Path, *, afterwards: bool = False
+) -> Iterator[tuple[Tracker, Interrupt]]:
+    stop = Interrupt()
+    on_stop_signals(stop.request)
+    tracker = Tracker(destination, folder, stop, afterwards=afterwards)
+    try:
+        yield tracker, stop
+    finally:
+        complete = tracker.close()
+    if destination is None:
+        return
+    if complete:
+        display.say(_where_to_look(destination, tracker))
+        return
+    if tracker.refusal:
+        display.remark(f"Nothing is tracked, and no file is lost. {tracker.refusal}")
+    elif tracker.error or not stop():
+        cause = tracker.error or "its process ended"
+        display.remark(f"Tracking at {public(destination.uri)} failed: {cause}. No file is lost.")
+    where, settings = _address(destination)
+    again = command_line("--upload", display.short(folder), *settings, f"tracking.experiment={destination.experiment}")
+    display.remark(f"To upload what MLflow lacks{where}, run:\n  {PROGRAM} {again}")
+
+
+def _destination_of(record: Record, stated: TrackingSchema) -> Destination:
+    """What is stated or in the environment comes before what the run was meant for."""
+    meant_uri, meant = _meant_uri(record), record.tracking.get("experiment") or ""
+    uri = stated.uri or (None if os.environ.get("MLFLOW_TRACKING_URI") else meant_uri)
+    chosen = Destination.choose(uri, stated.experiment)
+    is_foreign_id = meant.startswith(BY_ID) and public(chosen.uri) != meant_uri  # an id holds in one store only
+    if stated.experiment or os.environ.get("MLFLOW_EXPERIMENT_ID") or is_foreign_id:
+        return chosen
+    return Destination(chosen.uri, meant or chosen.experiment)
+
+
+def _meant_uri(record: Record) -> str | None:
+    """If the folder of its store is gone, the project has moved, and the store is taken to be here."""
+    uri: str | None = record.tracking.get("uri")
+    if uri and (store := sqlite_file(uri)) and not os.path.isdir(store.parent):  # noqa: PTH112
+        return Destination.choose(from_its_folder(uri), None).uri
+    return uri
+
+
+def _fill_in_run_ids(folder: Path, record: Record, tracker: Tracker, *, is_home: bool) -> None:
+    """Ids from another store than the sweep's own replace none, and a table that the user has edited is left alone."""
+    with suppress(OSError, StorageError):
+        table = (folder / SWEEP_TABLE).read_bytes()
+        filled = with_run_ids(table, [tracker.run_id(folder / name) for name in record.jobs], only_empty=not is_home)
+        if filled != table and checksum(table) == record.files.get(SWEEP_TABLE):
+            record.files |= write_all(folder, {SWEEP_TABLE: filled})
+            record.save(folder)
+
+
+def _address(destination: Destination) -> tuple[str, list[str]]:
+    """How a command that is shown gets the address: in words if it has secrets, or else as a setting."""
+    if public(destination.uri) != destination.uri:
+        return ", with the full address in MLFLOW_TRACKING_URI", []
+    return "", [f"tracking.uri={destination.uri}"]
+
+
+def _where_to_look(destination: Destination, tracker: Tracker) -> str:
+    uri, logged = public(destination.uri), f"MLflow: experiment {tracker.experiment}"
+    if uri.startswith("http"):
+        once = 'If a run opens under "Evaluations", choose "Model training" at the top left. The browser remembers it.'
+        return f"{logged}, at\n  {uri.rstrip('/')}{tracker.page}\n{once}"
+    if not is_database(uri):
+        return f"{logged}, at {uri}"
+    where, settings = ("", []) if destination.store == sqlite_file(DEFAULT_URI) else _address(destination)
+    if destination.experiment != DEFAULT_EXPERIMENT:
+        settings.append(f"tracking.experiment={destination.experiment}")
+    serve = f"{PROGRAM} {command_line('--ui', *settings)}"
+    return f"{logged}. For the UI{where}, run `{serve}` and open\n  http://127.0.0.1:5000{tracker.page}"
+
 
 _MAX_NOTES, _MAX_WARNINGS, _MAX_READOUTS, _MAX_CHECKED = 5, 30, 8, 5
 
@@ -43,7 +182,7 @@ def run(plan: Plan) -> Ending:
 
 def show_systems(plan: Plan) -> None:
     """Planning has checked every job's input. Those that are shown are compiled too, which checks their size."""
-    from rrap_runner.report.stated.check import show_check
+    from rrap_runner.report.stated import show_check
 
     jobs = list({id(job.config["system"]): job for job in plan.jobs}.values())
     for job in jobs[:_MAX_CHECKED]:
@@ -78,8 +217,8 @@ def show_config(plan: Plan, hydra: DictConfig, part: str, package: str | None) -
 def _check_problems(plan: Plan) -> None:
     """The checks that need a compiled problem, for every job before the first one starts."""
     readouts = {log.readout(): None for log in {id(log): log for job in plan.jobs for log in job.logs}.values()}
-    for readout in reading.plain(list(readouts)[:_MAX_READOUTS]):
-        display.remark(reading.in_brief(readout))
+    for readout in stated.plain(list(readouts)[:_MAX_READOUTS]):
+        display.remark(stated.in_brief(readout))
     warnings: dict[str, None] = {}
     notes: dict[str, None] = {}
     distinct = {(job.problem_key, str(job.config["solver"])): job for job in plan.jobs}

@@ -9,11 +9,11 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from rrap_runner.cli.interpolation import Template, mark_templates, resolve
-from rrap_runner.cli.paths import MAX_NAME_BYTES, name_size, require_short_names, typed_path
-from rrap_runner.config.values.dotted_keys import Tree
+from rrap_runner.cli.arguments import MAX_NAME_BYTES, name_size, require_short_names, typed_path
+from rrap_runner.cli.compose import Template, mark_templates, resolve
 from rrap_runner.errors import InputError
 from rrap_runner.runner.folders import OWN_NAMES
+from rrap_runner.values.dotted_keys import Tree
 
 RUN_DIR, SWEEP_DIR, SUBDIR = FOLDER_KEYS = ("hydra.run.dir", "hydra.sweep.dir", "hydra.sweep.subdir")
 

@@ -5,26 +5,22 @@ from functools import cache
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from rrap_runner.cli.compose import GROUPS, Composer
-from rrap_runner.cli.interpolation import Template, resolve
+from rrap_runner.cli.compose import GROUPS, Composer, Template, resolve
 from rrap_runner.cli.sweep_syntax import Axis
-from rrap_runner.config.conf_folder import DEFAULTS
-from rrap_runner.config.schema.settings import MODEL_GROUPS, SearchSettings, settings_in
-from rrap_runner.config.schema.system import read_schema
-from rrap_runner.config.settings.job import JobSpec
-from rrap_runner.config.settings.keys import job_keys, system_key
-from rrap_runner.config.settings.layering import require_solver_key, settle, with_solver_defaults
-from rrap_runner.config.settings.saved import design_rows, read_saved
-from rrap_runner.config.settings.statement import Statement
-from rrap_runner.config.sources.file import Document, SavedDocument, SystemFile, open_system
-from rrap_runner.config.sources.overrides import Change, override_system
-from rrap_runner.config.system.build import build_system
-from rrap_runner.config.system.designs import DesignsFile, designs_from_rows, read_designs
-from rrap_runner.config.values.dotted_keys import Tree, assign, leaves, unknown_key
-from rrap_runner.config.values.messages import refusal, shown
-from rrap_runner.config.values.quantities import Units
 from rrap_runner.errors import InputError
 from rrap_runner.model.system import System
+from rrap_runner.readers.designs import DesignsFile, designs_from_rows, read_designs
+from rrap_runner.readers.system_file import Change, Document, SavedDocument, SystemFile, open_system, override_system
+from rrap_runner.schema.build import build_system
+from rrap_runner.schema.settings import MODEL_GROUPS, SearchSettings, settings_in
+from rrap_runner.schema.shipped import DEFAULTS
+from rrap_runner.schema.system import read_schema
+from rrap_runner.settings.job import JobSpec, Statement
+from rrap_runner.settings.layering import require_solver_key, settle, with_solver_defaults
+from rrap_runner.settings.saved import design_rows, job_keys, read_saved, system_key
+from rrap_runner.values.dotted_keys import Tree, assign, leaves, unknown_key
+from rrap_runner.values.messages import refusal, shown
+from rrap_runner.values.quantities import Units
 
 Setting: TypeAlias = tuple[Axis, Any]
 

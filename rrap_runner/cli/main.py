@@ -10,8 +10,8 @@ from functools import reduce
 from typing import NoReturn
 
 from rrap_runner.errors import InfeasibleError, InputError
+from rrap_runner.runner.folders import StorageError
 from rrap_runner.runner.interrupt import on_stop_signals
-from rrap_runner.runner.storage import StorageError
 
 _EXIT = {"finished": 0, "failed": 1, "refused": 2, "infeasible": 3, "killed": 130}
 _REFUSALS = {StorageError: 1, InputError: 2, InfeasibleError: 3}
@@ -29,7 +29,7 @@ def main() -> NoReturn:
         status = _EXIT[_dispatch(sys.argv[1:])]
     except (StorageError, InputError, InfeasibleError) as refusal:
         from rrap_runner.runner import display
-        from rrap_runner.runner.tracking.credentials import redact
+        from rrap_runner.runner.tracking.destination import redact
 
         addresses = [word.partition("=")[2] or word for word in sys.argv if "://" in word]  # under any key
         display.remark(f"Error: {reduce(redact, addresses, str(refusal))}")
@@ -49,7 +49,7 @@ def _dispatch(argv: Sequence[str]) -> str:
     from rrap_runner.runner import display
 
     with display.progress("Reading the input"):
-        from rrap_runner.cli import commands, tracked
+        from rrap_runner.cli import commands
         from rrap_runner.cli.planner import Planner
 
         planner = Planner(arguments)
@@ -60,9 +60,9 @@ def _dispatch(argv: Sequence[str]) -> str:
     elif arguments.cfg:
         commands.show_config(planner.plan(), planner.hydra, arguments.cfg, arguments.package)
     elif arguments.upload:
-        return tracked.upload(arguments.upload, planner.tracking())
+        return commands.upload(arguments.upload, planner.tracking())
     elif arguments.ui:
-        tracked.serve_ui(planner.tracking(), arguments.port)
+        commands.serve_ui(planner.tracking(), arguments.port)
     else:
         return commands.run(planner.plan())
     return "finished"

@@ -11,8 +11,8 @@ from typing import Any
 from omegaconf import OmegaConf
 
 from rrap_runner.cli import hydra_adapter
-from rrap_runner.cli.arguments import Arguments
-from rrap_runner.cli.compose import Composer
+from rrap_runner.cli.arguments import Arguments, require_short_path, typed_path
+from rrap_runner.cli.compose import Composer, mark_templates, resolve
 from rrap_runner.cli.folder_templates import (
     FOLDER_KEYS,
     RUN_DIR,
@@ -22,20 +22,16 @@ from rrap_runner.cli.folder_templates import (
     folders_like,
     require_distinct,
 )
-from rrap_runner.cli.interpolation import mark_templates, resolve
 from rrap_runner.cli.jobs import JobBuilder, Setting, choices_of
-from rrap_runner.cli.launch import launch
-from rrap_runner.cli.launcher_settings import check_launcher
-from rrap_runner.cli.paths import require_short_path, typed_path
+from rrap_runner.cli.launch import check_launcher, launch
 from rrap_runner.cli.sweep_syntax import Axis, parse_axis, require_size
-from rrap_runner.config.schema.settings import TrackingSchema, validate
-from rrap_runner.config.settings.job import JobSpec, Scalar
-from rrap_runner.config.values.dotted_keys import Tree, leaves
 from rrap_runner.errors import InputError
 from rrap_runner.runner import display
 from rrap_runner.runner.plan import Plan
-from rrap_runner.runner.tracking.credentials import public
-from rrap_runner.runner.tracking.destination import Destination
+from rrap_runner.runner.tracking.destination import Destination, public
+from rrap_runner.schema.settings import TrackingSchema, validate
+from rrap_runner.settings.job import JobSpec, Scalar
+from rrap_runner.values.dotted_keys import Tree, leaves
 
 _OF_THE_COMMAND = ("experiment", "tracking", "resume")
 

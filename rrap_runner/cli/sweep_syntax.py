@@ -13,13 +13,13 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
+from rrap_runner.cli.arguments import with_slashes
+from rrap_runner.cli.compose import mark_templates
 from rrap_runner.cli.folder_templates import FOLDER_KEYS
 from rrap_runner.cli.hydra_adapter import Choices, HydraError, Pattern, Range, Single, parse_value
-from rrap_runner.cli.interpolation import mark_templates
-from rrap_runner.cli.paths import with_slashes
-from rrap_runner.config.files.yaml_file import typed_scalar
 from rrap_runner.errors import InputError
-from rrap_runner.runner.tracking.credentials import public
+from rrap_runner.formats.yaml_file import typed_scalar
+from rrap_runner.runner.tracking.destination import public
 
 MAX_JOBS = 10_000
 

@@ -1,6 +1,6 @@
-"""Everything that is reported about given designs, at full precision."""
+"""Everything that is reported about given designs: their figures at full precision, and why any is infeasible."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -8,17 +8,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rrap_runner.arrays import Floats, Ints
-from rrap_runner.model.columns import CORNERS, OBJECTIVES, SPREAD, Cell, design_cells, plant_columns
-from rrap_runner.model.compiled.menu import Terms
-from rrap_runner.model.compiled.objectives import Objectives, importances, objectives
-from rrap_runner.model.compiled.profile import encode, profile
-from rrap_runner.model.compiled.tables import Tables
+from rrap_runner.model.columns import CORNERS, COUNT, OBJECTIVES, RUNNING, SPREAD, Cell, R, design_cells, plant_columns
 from rrap_runner.model.designs import Allocation, Designs
 from rrap_runner.model.fuzzy.figure import HIGH, LOW, MODE
 from rrap_runner.model.measure import HOURS_PER_YEAR
+from rrap_runner.model.menu import Terms
+from rrap_runner.model.objectives import Objectives, encode, importances, objectives, profile
 from rrap_runner.model.problem import Problem
 from rrap_runner.model.system import Subsystem
-from rrap_runner.model.violations import reasons_against
+from rrap_runner.model.tables import Tables
+from rrap_runner.model.tolerance import RANGE_TOLERANCE, upper_edge
 
 
 @dataclass(frozen=True, eq=False)
@@ -191,3 +190,49 @@ def break_down(evaluation: Evaluation, row: int) -> Breakdown:
         birnbaum=importance.sum(axis=1),
         criticality=(importance * failures).sum(axis=1) / (batch.unreliability[0] or 1.0),
     )
+
+
+def reasons_against(problem: Problem, designs: Designs, resources: Floats) -> tuple[str, ...]:
+    """A text per design, empty for a feasible one. The window is no part of feasibility."""
+    reasons: list[list[str]] = [[] for _ in resources]
+    for subsystem, allocation in zip(problem.system.subsystems, designs, strict=True):
+        for row, reason in _out_of_range(problem, subsystem, allocation):
+            reasons[row].append(reason)
+    for resource, used in zip(problem.system.resources, resources.T, strict=True):
+        # A search goes up to the edge, and adds in another order.
+        for row in np.flatnonzero(used > upper_edge(upper_edge(resource.limit))).tolist():
+            reasons[row].append(
+                f"{resource.name} is {used[row]:.6g}, over its limit of {resource.limit:.6g} "
+                f"by {used[row] - resource.limit:.6g}"
+            )
+    return tuple("; ".join(each) for each in reasons)
+
+
+def _out_of_range(problem: Problem, subsystem: Subsystem, allocation: Allocation) -> Iterator[tuple[int, str]]:
+    name, (units, r, spread, running) = subsystem.name, allocation
+    count = units.sum(axis=1)
+    for row in np.flatnonzero(~np.isin(count, subsystem.counts())).tolist():
+        least = (
+            0 if subsystem.optional and (subsystem.min_count == 1 or not subsystem.max_count) else subsystem.min_count
+        )
+        yield row, f"{COUNT.of(name)} is {count[row]}, outside {least} to {subsystem.max_count}"
+    if subsystem.redundancy.chooses:
+        strategies = problem.terms.strategies(subsystem, units)
+        for row in np.flatnonzero((strategies != running[:, None]).all(axis=1)).tolist():
+            allowed = " or ".join(map(str, np.unique(strategies[row])))
+            yield row, f"{RUNNING.of(name)} is {running[row]}, but its strategies have {allowed} running"
+    if not subsystem.mixing:
+        for row in np.flatnonzero((units > 0).sum(axis=1) > 1).tolist():
+            yield row, f"{name} mixes parts, but mixing is off"
+    narrowest, widest = subsystem.spreads_on_offer(problem.shape)[[-1, 0]]
+    for row in _outside(spread, narrowest, widest):
+        yield row, f"{SPREAD.of(name)} is {spread[row]:.10g}, outside {narrowest:.10g} to {widest:.10g}"
+    if subsystem.component:
+        low, high = problem.terms.reliability_range(subsystem, spread)
+        for row in _outside(np.where(count > 0, r, low), low, high):
+            cause = f" with a spread of {spread[row]:.6g}" if spread[row] else ""
+            yield row, f"{R.of(name)} is {r[row]:.10g}, outside {low[row]:.10g} to {high[row]:.10g}{cause}"
+
+
+def _outside(values: Floats, low: Floats | float, high: Floats | float) -> list[int]:
+    return np.flatnonzero(~((values >= low - RANGE_TOLERANCE) & (values <= high + RANGE_TOLERANCE))).tolist()

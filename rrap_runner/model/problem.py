@@ -9,26 +9,30 @@ import numpy as np
 from rrap_runner.arrays import Floats, Ints
 from rrap_runner.errors import InfeasibleError
 from rrap_runner.model.columns import bound_column
-from rrap_runner.model.compiled.cheapest import from_least_cost
-from rrap_runner.model.compiled.default_window import derive_max_cost, derive_min_reliability
-from rrap_runner.model.compiled.feasibility import fitting_design, option_costs
-from rrap_runner.model.compiled.menu import Menu, Terms
-from rrap_runner.model.compiled.options import check_size, list_menus
-from rrap_runner.model.compiled.scenarios import EXPECTED, Reading, Scenarios
-from rrap_runner.model.compiled.tables import Tables, read_as, tabulate
 from rrap_runner.model.cost.classic import Classic
 from rrap_runner.model.cost.protocol import CostLaw
 from rrap_runner.model.designs import Allocation, Designs
 from rrap_runner.model.discount import Discount
 from rrap_runner.model.expectation import EXPECTATIONS, with_expectation
+from rrap_runner.model.feasibility import (
+    derive_max_cost,
+    derive_min_reliability,
+    fitting_design,
+    from_least_cost,
+    option_costs,
+)
 from rrap_runner.model.fuzzy.protocol import Shape
 from rrap_runner.model.fuzzy.triangular import Triangular
+from rrap_runner.model.listing import check_size, list_menus
+from rrap_runner.model.menu import Menu, Terms
 from rrap_runner.model.parameters import default_of
+from rrap_runner.model.scenarios import EXPECTED, Reading, Scenarios
 from rrap_runner.model.structure.blocks import Vote
 from rrap_runner.model.structure.modules import Module, diagram_of
 from rrap_runner.model.structure.splitting import refined
 from rrap_runner.model.system import Component, Part, Subsystem, System
-from rrap_runner.model.window import Window
+from rrap_runner.model.tables import Tables, read_as, tabulate
+from rrap_runner.model.tolerance import Window
 
 
 class Task(NamedTuple):

@@ -5,18 +5,18 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from rrap_runner.arrays import Floats, Ints
+from rrap_runner.model.common_cause import CommonCause
 from rrap_runner.model.discount import Discount
 from rrap_runner.model.fuzzy.figure import Figures
 from rrap_runner.model.fuzzy.protocol import Shape
-from rrap_runner.model.life.protocol import Life
+from rrap_runner.model.life_cycle import LifeCycle, Service
+from rrap_runner.model.lives import Life
 from rrap_runner.model.measure import Measure
-from rrap_runner.model.plant.common_cause import CommonCause
-from rrap_runner.model.plant.life_cycle import LifeCycle, Service
 from rrap_runner.model.readout import Readout
 from rrap_runner.model.redundancy.active import Active
 from rrap_runner.model.redundancy.protocol import Redundancy
 from rrap_runner.model.resources import Resource
-from rrap_runner.model.structure.protocol import Structure
+from rrap_runner.model.structure.modules import Structure
 
 MARGIN = 1e-6
 """How far the corners of a searched reliability stay from 0 and from the pole of the cost law."""

@@ -1,10 +1,10 @@
-"""When a figure meets a limit but for rounding."""
+"""When a figure meets a limit but for rounding, and the window of designs that two such limits make."""
 
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from rrap_runner.arrays import Floats, Mask
+from rrap_runner.arrays import Floats, Ints, Mask
 
 Figure = TypeVar("Figure", float, Floats)
 
@@ -33,3 +33,11 @@ def within(cost: Floats, budget: float | None) -> Mask:
 
 def reaches(reliability: Floats, target: float | None) -> Mask:
     return reliability >= lower_edge(target or 0.0)
+
+
+class Window(NamedTuple):
+    max_cost: float
+    min_reliability: float
+
+    def rows_within(self, cost: Floats, reliability: Floats) -> Ints:
+        return np.flatnonzero(within(cost, self.max_cost) & reaches(reliability, self.min_reliability))

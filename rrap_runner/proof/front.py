@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from rrap_runner.arrays import Floats
-from rrap_runner.model.compiled.objectives import Found
-from rrap_runner.model.dominance import staircase
+from rrap_runner.model.objectives import Found
+from rrap_runner.model.pareto import staircase
 from rrap_runner.model.problem import Problem
 from rrap_runner.model.tolerance import TOLERANCE, reaches, upper_edge, within
 from rrap_runner.proof.effort import Effort, Progress, Stop, Working, so_far, work_through
-from rrap_runner.proof.inquiry import Inquiry, Limit, warm_up
 from rrap_runner.proof.question import Least, Question, gaps, snapped
+from rrap_runner.proof.scheduler import Inquiry, Limit, warm_up
 
 _END_SHARE = 0.2  # of the work
 _ROW_SHARE = 0.9  # of the rest. What remains makes sure that no design is more reliable at a row's cost.

@@ -7,7 +7,7 @@ from enum import Enum, auto
 import numpy as np
 
 from rrap_runner.arrays import Floats
-from rrap_runner.model.compiled.objectives import Found
+from rrap_runner.model.objectives import Found
 from rrap_runner.model.tolerance import TOLERANCE, lower_edge
 
 _ROUNDING = 4 * TOLERANCE  # a search leaves out what is better by less

@@ -15,13 +15,11 @@ from rrap_runner.model.problem import Task
 from rrap_runner.model.tolerance import TOLERANCE, lower_edge
 from rrap_runner.proof.branching import Brancher, Search
 from rrap_runner.proof.effort import Working
-from rrap_runner.proof.hazard import LEAST_PROVED, hazard_of
-from rrap_runner.proof.inquiry import warm_up
-from rrap_runner.proof.pursuit import Pursuit
 from rrap_runner.proof.question import Least, Question
 from rrap_runner.proof.relaxed.build import of_menus
-from rrap_runner.proof.relaxed.items import COST
+from rrap_runner.proof.relaxed.items import COST, LEAST_PROVED, hazard_of
 from rrap_runner.proof.relaxed.merging import listed_front, merged
+from rrap_runner.proof.scheduler import Pursuit, warm_up
 
 MAX_WORK = 100_000_000_000
 _SHORT_WORK = 1_000_000_000  # for merging, and for a first try at listing

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from operator import itemgetter
 from typing import Any
 
-from rrap_runner.report import fuzzy_words, plant_words, words
+from rrap_runner.report import pick_words, words
 from rrap_runner.report.outline import Json, in_currency, measure_in
 from rrap_runner.report.views import Table, table
 from rrap_runner.report.words import NOTHING, chance, listed, money, number, percent, with_unit
@@ -58,7 +58,7 @@ def _bill_rows(system: Json, reasons: Json, subsystems: Sequence[Json], bill: Se
             "Subsystem": "" if index else each["subsystem"],
             "Count": str(line["count"]),
             "Part": line["part"] or "",
-            "How it runs": plant_words.how_it_runs(duties[each["subsystem"]], line["count"])
+            "How it runs": pick_words.how_it_runs(duties[each["subsystem"]], line["count"])
             if standby and not index
             else "",
             f"Unit {measure}": _unit_reliability(line),
@@ -141,10 +141,10 @@ def uncertain_table(system: Json, reasons: Json, most: int) -> Table:
     shown = figures[:most] + [each for each in leaders if each not in figures[:most]] if figures else []
     rows = [
         {
-            "Figure to pin down": fuzzy_words.figure_name(each["figure"]),
+            "Figure to pin down": pick_words.figure_name(each["figure"]),
             "Subsystem": each["subsystem"],
             "Part": "" if each["part"] in (None, each["subsystem"]) else each["part"],
-            "Runs from": fuzzy_words.stated_range(system, each),
+            "Runs from": pick_words.stated_range(system, each),
         }
         | {label: percent(each[key]) if each[key] else "" for label, key in shares.items()}
         for each in shown

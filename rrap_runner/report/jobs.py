@@ -10,12 +10,12 @@ from typing import Any, Literal
 import numpy as np
 
 from rrap_runner.arrays import Ints
-from rrap_runner.config.settings.job import JobSpec
 from rrap_runner.model.columns import bound_column, type_of
 from rrap_runner.model.measure import Measure
 from rrap_runner.proof.question import gaps
 from rrap_runner.report.csv_files import read_columns
 from rrap_runner.report.outline import Json, measure_in, resources_in
+from rrap_runner.settings.job import JobSpec
 
 
 @dataclass(frozen=True)

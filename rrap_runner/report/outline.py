@@ -4,11 +4,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict
 from typing import Any, TypeAlias
 
-from rrap_runner.config.values.messages import counted
 from rrap_runner.model.columns import COUNT, PART, RUNNING, SPREAD, R, plant_columns
 from rrap_runner.model.measure import Measure
 from rrap_runner.model.system import System
 from rrap_runner.report.words import TIMES, chance, money, number, with_unit
+from rrap_runner.values.messages import counted
 
 Json: TypeAlias = Mapping[str, Any]
 

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rrap_runner.config.values.messages import counted
 from rrap_runner.model.columns import CORNERS, LIFE_CYCLE_COST, bound_column
-from rrap_runner.report import fuzzy_words, plant_words, proof_words, words
+from rrap_runner.report import pick_words, proof_words, words
 from rrap_runner.report.outline import Json, amount_of_money, counts, in_currency, measure_in, resources_in, vectors
 from rrap_runner.report.words import NOTHING, chance, in_nines, listed, money, number, percent, reliability_of
 from rrap_runner.solvers import SOLVERS
+from rrap_runner.values.messages import counted
 
 MAX_COUNTS = 20  # more make a list that nobody reads
 _FEW = 0.005  # of the failures: a share that rounds to none
@@ -55,7 +55,7 @@ def pick_title(summary: Json, name: str) -> str:
     if name == "life_cycle":
         return "Least life-cycle cost"
     asked = summary["asked"]
-    return f"{name.title()} {number(asked[name], 15)}{fuzzy_words.standard(asked)}"
+    return f"{name.title()} {number(asked[name], 15)}{pick_words.standard(asked)}"
 
 
 def headline(summary: Json) -> str:
@@ -72,7 +72,7 @@ def figures(system: Json, row: Json) -> dict[str, str]:
     return (
         {in_currency(system, "Cost"): money(row["cost"]), measure.title(): reliability_of(row)}
         | nines
-        | plant_words.figures(system, row)
+        | pick_words.figures(system, row)
     )
 
 
@@ -107,11 +107,11 @@ def if_no_bend(summary: Json) -> str:
 
 
 def warnings_on_picks(summary: Json) -> list[str]:
-    return list(filter(None, [if_no_bend(summary), if_common_cause(summary), fuzzy_words.if_crisp(summary)]))
+    return list(filter(None, [if_no_bend(summary), if_common_cause(summary), pick_words.if_crisp(summary)]))
 
 
 def if_common_cause(summary: Json) -> str:
-    return plant_words.if_common_cause(
+    return pick_words.if_common_cause(
         summary, [each for each in asked_in(summary) if summary["picks"][each]] or ["knee"]
     )
 
@@ -179,7 +179,11 @@ def picks_table(summary: Json) -> Table:
 
 def pick_sentences(summary: Json, name: str) -> list[str]:
     reasons = summary["reasons"][name]
-    sentences = [*plant_words.of_pick(summary, name), *fuzzy_words.of_pick(summary, name), *_weak_spots(summary, name)]
+    sentences = [
+        *pick_words.on_plant(summary, name),
+        *pick_words.on_fuzzy_figures(summary, name),
+        *_weak_spots(summary, name),
+    ]
     limits = [
         f"{wording} {listed(names)}"
         for pattern, wording in _LIMITS.items()
@@ -232,7 +236,7 @@ def given_table(summary: Json, most: int) -> Table:
             in_currency(summary["system"], "Cost"): money(row["cost"]),
             measure.title(): reliability_of(row),
         }
-        | plant_words.figures(summary["system"], row)
+        | pick_words.figures(summary["system"], row)
         | {
             f"Saving at equal {measure}": _saving(row),
             f"{measure.title()} at equal cost": _gain(row, losses_in(summary["system"])),

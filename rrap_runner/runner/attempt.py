@@ -9,20 +9,19 @@ from pathlib import Path
 from typing import Any
 
 from rrap_runner.analysis.picks import choose
-from rrap_runner.config.settings.job import JobSpec
-from rrap_runner.config.settings.saved import config_bytes
-from rrap_runner.config.values.dotted_keys import leaves
 from rrap_runner.errors import InfeasibleError, InputError
 from rrap_runner.model.evaluation import evaluate
 from rrap_runner.model.parameters import values_of
 from rrap_runner.proof.effort import Progress
 from rrap_runner.report.run import files
-from rrap_runner.report.run.overview import run_overview
+from rrap_runner.report.run.brief import run_overview
 from rrap_runner.report.run.result import Result
-from rrap_runner.runner.record import Record, Status
-from rrap_runner.runner.storage import StorageError, write_all
+from rrap_runner.runner.folders import Record, Status, StorageError, write_all
+from rrap_runner.settings.job import JobSpec
+from rrap_runner.settings.saved import config_bytes
 from rrap_runner.solvers.driver import solve
-from rrap_runner.solvers.result import Solution
+from rrap_runner.solvers.front import Solution
+from rrap_runner.values.dotted_keys import leaves
 
 
 @dataclass(frozen=True)

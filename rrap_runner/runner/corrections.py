@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
-from rrap_runner.config.system.parallel import across_parallel
 from rrap_runner.model.system import System
+from rrap_runner.schema.warnings import across_parallel
 from rrap_runner.version import __version__
 
 _WIDE = 1e6  # the largest of a kind of amount over the least

@@ -1,13 +1,99 @@
-"""What the runner says: results on standard output, all else on standard error."""
+"""What the runner says: results on standard output, and progress and all else on standard error.
+
+Progress: a bar on a terminal, and a line now and then in a log.
+
+A thread of its own draws it. So a step that cannot count its work still shows its name, and a clock that runs.
+"""
 
 import re
+import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 
-from rich.console import Console
+from rich.console import Console, RenderableType
+from rich.live import Live
+from rich.progress_bar import ProgressBar
+from rich.table import Table
+from rich.text import Text
 
-from rrap_runner.runner.board import Board
+_TICK_SECONDS = 0.1
+_BAR_AFTER, _LINE_AFTER, _LINE_EVERY = 1.0, 2.0, 5.0  # seconds
+_BAR_WIDTH = 30
+
+
+@dataclass
+class Activity:
+    state: tuple[int, int, str]  # one value, as another thread reads it
+
+    def tell(self, done: int, total: int, unit: str) -> None:
+        self.state = done, total, unit
+
+
+class Board:
+    """Of activities within each other, the innermost is shown, and the outermost is timed."""
+
+    def __init__(self, console: Console) -> None:
+        self._console = console
+        self._activities: dict[int, Activity] = {}
+        self._lock = threading.Lock()
+        self._ended = threading.Event()
+        self._bar: Live | None = None
+
+    @contextmanager
+    def showing(self, doing: str) -> Iterator[Activity]:
+        activity = Activity((0, 0, doing))
+        with self._lock:
+            if not self._activities:
+                self._ended = threading.Event()
+                threading.Thread(target=self._keep_showing, args=[self._ended, time.monotonic()], daemon=True).start()
+            self._activities[id(activity)] = activity
+        try:
+            yield activity
+        finally:
+            with self._lock:
+                # Those within it go too: after Ctrl-C, their thread may have been left behind.
+                while id(activity) in self._activities:
+                    self._activities.popitem()
+                if not self._activities:
+                    self._clear()
+
+    def _clear(self) -> None:
+        self._ended.set()
+        if self._bar:
+            self._bar.stop()
+            self._bar = None
+
+    def _keep_showing(self, ended: threading.Event, since: float) -> None:
+        on_terminal = self._console.is_terminal and not self._console.is_dumb_terminal
+        due = _BAR_AFTER if on_terminal else _LINE_AFTER
+        while not ended.wait(_TICK_SECONDS):
+            with self._lock:
+                if (seconds := time.monotonic() - since) < due or ended.is_set():
+                    continue
+                done, total, unit = next(reversed(self._activities.values())).state
+                line = Text(f"{f'{done:,} of {total:,} ' * bool(total)}{unit} ... {seconds:.0f} s")
+                if on_terminal:
+                    self._draw(_row(ProgressBar(total or None, done, _BAR_WIDTH), line))
+                else:
+                    self._console.print(line, soft_wrap=True)
+                    due = seconds + _LINE_EVERY
+
+    def _draw(self, row: RenderableType) -> None:
+        if self._bar is None:
+            self._bar = Live(console=self._console, auto_refresh=False, transient=True, redirect_stdout=False)
+            self._bar.start()
+            self._console.show_cursor()  # Ctrl-C may end the process before the bar is stopped
+        self._bar.update(row, refresh=True)
+
+
+def _row(*cells: RenderableType) -> Table:
+    row = Table.grid(padding=(0, 1))
+    row.add_row(*cells)
+    return row
+
 
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 

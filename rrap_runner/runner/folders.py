@@ -1,16 +1,161 @@
-"""Taking an output folder for one command, without ever overwriting results."""
+"""The folders that hold results: taking one without overwriting anything, writing files whole, and run.json."""
 
+import errno
+import hashlib
 import itertools
+import json
+import os
 import sys
-from collections.abc import Iterable, Iterator
+import threading
+import time
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field, fields
 from pathlib import Path
+from typing import Any, Literal, Self, TypeAlias
 
 from filelock import BaseFileLock, FileLock, Timeout
 
 from rrap_runner.errors import InputError
-from rrap_runner.runner.record import RECORD
-from rrap_runner.runner.storage import writing
+from rrap_runner.version import __version__
+
+# Windows replaces no file that is open, as run.json is whenever a sweep, its uploader or a virus scanner looks at it.
+_DENIED, _IN_USE, _TOO_LONG = 5, 32, 206  # its error codes
+_PAUSES = (0.001, 0.003, 0.01, 0.03, *[0.1] * 20)
+
+
+class StorageError(Exception):
+    """A file could not be written: the message names it, the cause and the fix."""
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise StorageError(f"Cannot write {path}: {error.strerror or error}. {_fix(error)}") from None
+
+
+def write(path: Path, content: bytes) -> None:
+    draft = path.with_name(f".{os.getpid()}-{threading.get_ident()}.tmp")
+    with writing(path):
+        try:
+            draft.write_bytes(content)
+            _replace(draft, path)
+        finally:
+            with suppress(OSError):
+                draft.unlink()
+
+
+def write_all(folder: Path, files: Mapping[str, bytes]) -> dict[str, str]:
+    """Write the files, and return their checksums."""
+    for name, content in files.items():
+        if "/" in name:
+            with writing(folder / name):
+                (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        write(folder / name, content)
+    return {name: checksum(content) for name, content in files.items()}
+
+
+def checksum(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+def _replace(draft: Path, path: Path) -> None:
+    for pause in _PAUSES:
+        try:
+            draft.replace(path)
+            return
+        except OSError as error:
+            if not _may_be_open(error):
+                raise
+            time.sleep(pause)
+    draft.replace(path)
+
+
+def _may_be_open(error: OSError) -> bool:
+    return getattr(error, "winerror", None) in {_DENIED, _IN_USE}
+
+
+def _fix(error: OSError) -> str:
+    key = "hydra.run.dir (for a sweep, hydra.sweep.dir)"
+    if error.errno in {errno.ENOSPC, errno.EDQUOT, errno.EFBIG}:
+        return "Free some space, then repeat the command with resume=true."
+    if error.errno == errno.ENAMETOOLONG or getattr(error, "winerror", None) == _TOO_LONG:
+        return f"Set {key} to a shorter path."
+    if _may_be_open(error) and error.filename2:  # of a renaming
+        return "Close the program that has it open, then repeat the command with resume=true."
+    return f"Run from a folder that you can write to, or set {key}."
+
+
+RECORD = "run.json"
+FORMAT = 1
+ABANDONED = "Its command was killed."
+
+Status: TypeAlias = Literal["running", "finished", "failed", "infeasible", "killed"]
+Ending: TypeAlias = Status | Literal["refused"]
+
+
+def now() -> int:
+    return time.time_ns() // 1_000_000
+
+
+@dataclass(kw_only=True)
+class Record:
+    """Users keep these files: a later release may add fields with defaults, and may change none."""
+
+    format: int = FORMAT
+    id: str  # of the run, wherever its folder is copied to
+    name: str
+    status: Status = "running"
+    error: str = ""
+    refused: bool = False  # it failed as its input was past a limit
+    description: str = ""  # of its result, in words
+    overview: str = ""  # of its result, as Markdown for MLflow
+    version: str = __version__
+    command: str = ""
+    started: int = field(default_factory=now)  # milliseconds since 1970
+    ended: int | None = None
+    key: str = ""  # equal for jobs that give the same results
+    tracking: dict[str, Any] = field(default_factory=dict)  # with no credentials
+    params: dict[str, Any] = field(default_factory=dict)
+    metrics: dict[str, float] = field(default_factory=dict)
+    files: dict[str, str] = field(default_factory=dict)  # SHA-256 by name
+    jobs: list[str] = field(default_factory=list)  # a sweep's job folders
+    job_metrics: dict[str, dict[str, float]] = field(default_factory=dict)  # its answer, by job folder
+
+    @classmethod
+    def load(cls, folder: Path) -> Self | None:
+        """The folder's record, or None if it has none that this release understands."""
+        try:
+            stored = json.loads((folder / RECORD).read_bytes())
+            if stored["format"] > FORMAT:
+                return None
+            return cls(**{each.name: stored[each.name] for each in fields(cls) if each.name in stored})
+        except (OSError, ValueError, KeyError, TypeError):
+            return None
+
+    def save(self, folder: Path) -> None:
+        write(folder / RECORD, json.dumps(vars(self), indent=1).encode() + b"\n")
+
+    def end(self, folder: Path, status: Status, error: str = "") -> None:
+        self.status, self.error, self.ended = status, error, now()
+        self.save(folder)
+
+    def is_intact(self, folder: Path) -> bool:
+        try:
+            return all(
+                inside(folder, name) and checksum((folder / name).read_bytes()) == expected
+                for name, expected in self.files.items()
+            )
+        except OSError:
+            return False
+
+
+def inside(folder: Path, name: str) -> bool:
+    """A record may come from someone else, and must not name files beyond its folder."""
+    return (folder / name).resolve().is_relative_to(folder.resolve())
+
 
 LOCK = ".lock"
 EARLIER = "earlier"

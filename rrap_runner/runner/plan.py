@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Protocol
 
-from rrap_runner.config.settings.job import JobSpec
 from rrap_runner.runner.tracking.destination import Destination
 from rrap_runner.runner.worker import Worker
+from rrap_runner.settings.job import JobSpec
 
 
 class Workers(Protocol):

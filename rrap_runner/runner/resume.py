@@ -6,14 +6,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from rrap_runner.config.settings.job import JobSpec
-from rrap_runner.config.settings.keys import renewed
 from rrap_runner.runner.corrections import still_holds
-from rrap_runner.runner.folders import EARLIER, PERMIT, results_in, set_aside
+from rrap_runner.runner.folders import EARLIER, PERMIT, RECORD, Record, inside, results_in, set_aside, write, writing
 from rrap_runner.runner.interrupt import SAVE_BY
 from rrap_runner.runner.plan import Plan
-from rrap_runner.runner.record import RECORD, Record, inside
-from rrap_runner.runner.storage import write, writing
+from rrap_runner.settings.job import JobSpec
+from rrap_runner.settings.saved import renewed
 
 
 def adopt_finished(plan: Plan, folder: Path) -> set[int]:

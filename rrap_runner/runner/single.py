@@ -7,9 +7,9 @@ from rrap_runner.proof.effort import Progress
 from rrap_runner.report.run.result import Result
 from rrap_runner.runner import display
 from rrap_runner.runner.attempt import Attempt
+from rrap_runner.runner.folders import Ending, Record
 from rrap_runner.runner.interrupt import Interrupt, in_background
 from rrap_runner.runner.plan import Plan
-from rrap_runner.runner.record import Ending, Record
 from rrap_runner.runner.tracking.tracker import Tracker
 
 
@@ -40,7 +40,7 @@ def run_single(plan: Plan, folder: Path, tracker: Tracker, stop: Interrupt, *, a
         tracker.sync(".", record.id)
 
     if record.status == "finished" and result is not None:
-        from rrap_runner.report.run.terminal import show_run
+        from rrap_runner.report.run.brief import show_run
 
         show_run(display.results, result)
     elif record.status != "killed":

@@ -1,4 +1,6 @@
-"""What Hydra's launcher starts: a worker that takes the jobs of a sweep until none is left.
+"""The workers that Hydra's launcher starts, and the kernels that they need before their first job.
+
+What Hydra's launcher starts: a worker that takes the jobs of a sweep until none is left.
 
 Hydra spends longer on starting a job than a search takes, and Slurm far longer, so they start workers.
 A worker takes a job by creating its folder, and tells of it by its run.json. That needs only a shared disk.
@@ -11,17 +13,61 @@ import signal
 import sys
 import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-from rrap_runner.config.settings.job import JobSpec
+from rrap_runner.jit.watch import on_compile
+from rrap_runner.proof import scheduler
+from rrap_runner.runner import display
 from rrap_runner.runner.attempt import Attempt
-from rrap_runner.runner.folders import claim
+from rrap_runner.runner.folders import StorageError, claim
 from rrap_runner.runner.interrupt import SAVE_BY, Interrupt, on_stop_signals, signals_named
-from rrap_runner.runner.kernels import load_kernels
-from rrap_runner.runner.storage import StorageError
+from rrap_runner.settings.job import JobSpec
+from rrap_runner.solvers import SOLVERS, driver
+from rrap_runner.solvers.protocol import Solver
+
+_NOTICE = "Compiling the solver for this machine. Later runs skip this."
+
+
+@contextmanager
+def shown_compiling() -> Iterator[None]:
+    notices = [_NOTICE]
+
+    @contextmanager
+    def show() -> Iterator[Callable[[int, int], object]]:
+        if notices:
+            display.remark(notices.pop())
+        with display.progress("Compiling") as progress:
+            yield lambda done, total: progress(done, total, "functions compiled")
+
+    with on_compile(show):
+        yield
+
+
+def start_compiling(jobs: Sequence[JobSpec]) -> None:
+    for kind, proved in dict.fromkeys(map(_needs, jobs)):
+        driver.compile_ahead(kind, proved=proved)
+
+
+def load_all_kernels(jobs: Sequence[JobSpec]) -> None:
+    for job in {_needs(job): job for job in jobs}.values():
+        load_kernels(job)
+
+
+def load_kernels(job: JobSpec) -> None:
+    kind, proved = _needs(job)
+    driver.warm_up(kind)
+    if proved:
+        scheduler.warm_up()
+
+
+def _needs(job: JobSpec) -> tuple[type[Solver], bool]:
+    """The search, and whether a proof follows it."""
+    kind = SOLVERS[job.config["solver"]["name"]]
+    return kind, job.config["proof"]["kind"] != "none" and not kind.proves
 
 
 @dataclass(frozen=True)

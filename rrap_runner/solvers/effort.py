@@ -3,8 +3,8 @@
 import numpy as np
 
 from rrap_runner.errors import InputError
-from rrap_runner.model.compiled.tables import Tables
 from rrap_runner.model.parameters import Real, Whole
+from rrap_runner.model.tables import Tables
 
 MAX_EVALUATIONS = 10**10
 MAX_ARCHIVE = 10_000

@@ -7,8 +7,8 @@ from typing import ClassVar
 import numpy as np
 
 from rrap_runner.errors import InputError
-from rrap_runner.model.compiled.objectives import Found, objectives
-from rrap_runner.model.dominance import staircase
+from rrap_runner.model.objectives import Found, objectives
+from rrap_runner.model.pareto import staircase
 from rrap_runner.model.problem import Problem, Task
 from rrap_runner.proof.whole_front import WholeFront
 from rrap_runner.solvers.effort import WORK_PER_STEP, work_per_evaluation

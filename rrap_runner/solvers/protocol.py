@@ -3,7 +3,7 @@
 from collections.abc import Callable, Generator
 from typing import ClassVar, NamedTuple, Protocol, Self
 
-from rrap_runner.model.compiled.objectives import Found
+from rrap_runner.model.objectives import Found
 from rrap_runner.model.problem import Problem, Task
 
 

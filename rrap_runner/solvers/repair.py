@@ -4,7 +4,7 @@ import numpy as np
 
 from rrap_runner.arrays import Floats, Ints
 from rrap_runner.jit import inline, kernel
-from rrap_runner.model.compiled.tables import Tables
+from rrap_runner.model.tables import Tables
 from rrap_runner.solvers.random import State, below
 
 _STEPS_ACROSS = 11  # a catalogue's menu can be long

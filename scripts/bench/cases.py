@@ -12,8 +12,7 @@ import numpy as np
 
 from rrap_runner.api import load
 from rrap_runner.arrays import Floats
-from rrap_runner.model.dominance import staircase
-from rrap_runner.model.indicators import corner, excess_cost, log_points
+from rrap_runner.model.pareto import corner, excess_cost, log_points, staircase
 from rrap_runner.model.problem import Problem, compile_problem
 from rrap_runner.model.structure.blocks import Vote
 from rrap_runner.model.structure.network import Link, Network

@@ -17,8 +17,8 @@ from numba.extending import intrinsic
 from rrap_runner.arrays import Floats
 from rrap_runner.jit import routine
 from rrap_runner.jit.reference import Reference
-from rrap_runner.model.compiled.kernel import evaluate_batch, new_batch, new_scratch
-from rrap_runner.model.indicators import FLOOR, corner
+from rrap_runner.model.kernel import evaluate_batch, new_batch, new_scratch
+from rrap_runner.model.pareto import FLOOR, corner
 from rrap_runner.model.tolerance import TOLERANCE
 from rrap_runner.solvers.pymoo.genes import Coding
 from rrap_runner.solvers.random import new_state

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from rrap_runner.api import solve
-from rrap_runner.config.system.build import parse_system
 from rrap_runner.model.problem import compile_problem
+from rrap_runner.schema.build import parse_system
 from scripts.bench.page import Effort, Verdict, duration, paragraph, table
 
 SIZE, MOST_UNITS = 10, 4

@@ -3,8 +3,8 @@
 import numpy as np
 
 from rrap_runner.arrays import Floats, Ints
-from rrap_runner.model.compiled.tables import Tables
 from rrap_runner.model.problem import Problem
+from rrap_runner.model.tables import Tables
 
 
 def numpy_objectives(problem: Problem, choice: Ints, r: Floats, chunk: int) -> Floats:

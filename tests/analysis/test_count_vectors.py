@@ -1,4 +1,4 @@
-from rrap_runner.analysis.count_vectors import MAX_FOLLOWED, CountVectors
+from rrap_runner.analysis.statistics import MAX_FOLLOWED, CountVectors
 
 
 def test_a_vector_counts_once_a_front():

@@ -6,9 +6,8 @@ import numpy as np
 import pytest
 
 from rrap_runner import InfeasibleError, InputError
-from rrap_runner.analysis.bend import knee
 from rrap_runner.analysis.nines import budget_for, target_for
-from rrap_runner.analysis.picks import choose
+from rrap_runner.analysis.picks import choose, knee
 from rrap_runner.api import Front
 from rrap_runner.model.fuzzy.triangular import Triangular
 from rrap_runner.model.problem import compile_problem

@@ -7,9 +7,9 @@ import pytest
 
 from rrap_runner.cli.arguments import parse_arguments
 from rrap_runner.cli.planner import Planner
-from rrap_runner.config.schema.settings import DEFAULT_SEED
-from rrap_runner.config.settings.saved import config_bytes
 from rrap_runner.errors import InputError
+from rrap_runner.schema.settings import DEFAULT_SEED
+from rrap_runner.settings.saved import config_bytes
 from rrap_runner.solvers import SOLVERS
 
 DOCS = Path(__file__).parents[2] / "docs"

@@ -9,7 +9,7 @@ import pytest
 
 from rrap_runner.cli.arguments import parse_arguments
 from rrap_runner.cli.sweep_syntax import parse_axis
-from rrap_runner.runner import storage
+from rrap_runner.runner import folders
 from scripts.harness import COMMAND, TEN_SPREADS, require_tracked, rows, started, wait_until
 
 JOBLIB = ("hydra/launcher=joblib", "hydra.launcher.n_jobs=2")
@@ -115,8 +115,8 @@ def refusals(monkeypatch):
 
 def test_a_file_is_replaced_once_its_reader_has_left(refusals, tmp_path):
     refusals[0] = 5
-    storage.write(tmp_path / "run.json", b"old")
+    folders.write(tmp_path / "run.json", b"old")
     refusals[0] = 1000
-    with pytest.raises(storage.StorageError, match="Close the program that has it open"):
-        storage.write(tmp_path / "run.json", b"new")
+    with pytest.raises(folders.StorageError, match="Close the program that has it open"):
+        folders.write(tmp_path / "run.json", b"new")
     assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == {"run.json": b"old"}

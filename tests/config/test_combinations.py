@@ -1,11 +1,11 @@
 import pytest
 
-from rrap_runner.config.system.build import parse_system
-from rrap_runner.config.system.combinations import check_combination
 from rrap_runner.model.cost.classic import Classic
 from rrap_runner.model.cost.feasibility import Feasibility
 from rrap_runner.model.fuzzy.priced import Priced
 from rrap_runner.model.fuzzy.triangular import Triangular
+from rrap_runner.schema.build import parse_system
+from rrap_runner.schema.checks import check_combination
 from tests.config.user_files import assert_refused, catalogue, part, system
 
 CLASSIC, METTAS = Classic(), Feasibility()

@@ -11,12 +11,11 @@ import networkx as nx
 import pytest
 
 import rrap_runner
-from rrap_runner.config.files.number_format import shown_with
-from rrap_runner.config.parts.columns.titles import read_title
-from rrap_runner.config.parts.columns.votes import read_vote
-from rrap_runner.config.values import quantities
-from rrap_runner.config.values.units import amounts
 from rrap_runner.errors import InputError
+from rrap_runner.formats.workbook import shown_with
+from rrap_runner.readers.parts.counts import read_vote
+from rrap_runner.readers.parts.titles import read_title
+from rrap_runner.values import quantities, units
 from tests.config.user_files import load, save
 
 EXAMPLES, CASES = Path(__file__).parents[2] / "examples", Path(__file__).parent / "cases"
@@ -123,7 +122,7 @@ PHRASES = {
     "time": (lambda text: quantities.read_time(text, quantities.Units()), "2.5 x10^6 operating hours"),
     "rate": (lambda text: quantities.read_rate(text, quantities.Units()), "12 failures per 10^6 h"),
     "money": (lambda text: quantities.read_money(text, quantities.Units(), by="years"), "1.25 k EUR per month"),
-    "amount": (lambda text: amounts.per(text, "l/s"), "m3 per h"),
+    "amount": (lambda text: units.per(text, "l/s"), "m3 per h"),
     "vote": (read_vote, "2 out of 3 (cold standby)"),
     "header": (read_title, "Predicted failure rate, lambda (per 10^6 h)"),
     "format": (shown_with, '[$EUR-407] #,##0.00" /h";[Red]-0'),

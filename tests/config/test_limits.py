@@ -7,16 +7,16 @@ from pathlib import Path
 
 import pytest
 
-from rrap_runner.config.files.graph import read_graph
-from rrap_runner.config.files.header import Titles
-from rrap_runner.config.files.table import read_tables
-from rrap_runner.config.files.xml_file import read_xml
-from rrap_runner.config.files.yaml_file import read_yaml
-from rrap_runner.config.settings.saved import read_saved
-from rrap_runner.config.system.build import parse_system
-from rrap_runner.config.system.designs import designs_from_rows
-from rrap_runner.config.values import limits
+from rrap_runner.formats.cells import Titles
+from rrap_runner.formats.graph import read_graph
+from rrap_runner.formats.table import read_tables
+from rrap_runner.formats.xml_file import read_xml
+from rrap_runner.formats.yaml_file import read_yaml
 from rrap_runner.model.problem import compile_problem
+from rrap_runner.readers.designs import designs_from_rows
+from rrap_runner.schema.build import parse_system
+from rrap_runner.settings.saved import read_saved
+from rrap_runner.values import limits
 from tests.config.user_files import assert_refused, catalogue, load, part, save, save_workbook, system
 
 

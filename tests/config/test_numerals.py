@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from rrap_runner.config.values.numerals import decimal_marks, lossless, read_numeral
+from rrap_runner.values.numerals import decimal_marks, lossless, read_numeral
 
 
 @pytest.mark.parametrize(

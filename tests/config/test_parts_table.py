@@ -3,11 +3,11 @@ import zipfile
 
 import pytest
 
-from rrap_runner.config.sources.file import read_system
-from rrap_runner.config.system.build import parse_system
 from rrap_runner.model.redundancy.cold import Cold
 from rrap_runner.model.resources import Resource
 from rrap_runner.model.system import Part, Subsystem
+from rrap_runner.readers.system_file import read_system
+from rrap_runner.schema.build import parse_system
 from tests.config.user_files import assert_refused, load, save, save_workbook
 
 HEADER = "subsystem,part,reliability,price,weight\n"

@@ -3,11 +3,10 @@ from itertools import combinations
 
 import pytest
 
-from rrap_runner.config.system.build import parse_system
 from rrap_runner.errors import InputError
-from rrap_runner.model.structure.blocks import Vote
+from rrap_runner.model.structure.blocks import Paths, Vote
 from rrap_runner.model.structure.network import Link, Network
-from rrap_runner.model.structure.paths import Paths
+from rrap_runner.schema.build import parse_system
 from tests.config.user_files import assert_refused
 
 

@@ -8,13 +8,12 @@ from pathlib import Path
 import pytest
 import yaml
 
-from rrap_runner.config.conf_folder import shipped_files
-from rrap_runner.config.sources.file import read_system
-from rrap_runner.config.system.build import parse_system
 from rrap_runner.model.resources import Resource
-from rrap_runner.model.structure.blocks import Vote
-from rrap_runner.model.structure.paths import Paths
+from rrap_runner.model.structure.blocks import Paths, Vote
 from rrap_runner.model.system import Component
+from rrap_runner.readers.system_file import read_system
+from rrap_runner.schema.build import parse_system
+from rrap_runner.schema.shipped import shipped_files
 from tests.config.user_files import assert_refused, load, save
 
 ROOT = Path(__file__).parents[2]

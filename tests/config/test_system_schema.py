@@ -5,13 +5,13 @@ import pytest
 from hypothesis import given, reject, settings
 from hypothesis import strategies as st
 
-from rrap_runner.config.sources.file import read_system
-from rrap_runner.config.system.build import parse_system
-from rrap_runner.config.values.fields import read_name
 from rrap_runner.errors import InputError
 from rrap_runner.model.discount import Discount
 from rrap_runner.model.resources import Resource
 from rrap_runner.model.system import Component, Demand, Part, Subsystem
+from rrap_runner.readers.system_file import read_system
+from rrap_runner.schema.build import parse_system
+from rrap_runner.values.fields import read_name
 from tests.config.user_files import assert_refused, catalogue, part, system
 
 STATES = [{"capacity": 0, "probability": 0.1}, {"capacity": 50, "probability": 0.9}]

@@ -5,8 +5,8 @@ import math
 import pint
 import pytest
 
-from rrap_runner.config.system.build import parse_system
-from rrap_runner.config.values.units import time
+from rrap_runner.schema.build import parse_system
+from rrap_runner.values import time_units
 from tests.config.user_files import assert_refused, load, save
 
 YEAR = 8760
@@ -86,7 +86,9 @@ def test_times(tmp_path, unit):
 
 @pytest.mark.parametrize("unit", ["s", "min", "days", "weeks"])
 def test_our_times_are_pints(unit):
-    assert float(time.per(unit, time.HOURS)) == pytest.approx(pint.Quantity(1, unit).m_as("hour"), rel=1e-15)
+    assert float(time_units.time_ratio(unit, time_units.HOURS)) == pytest.approx(
+        pint.Quantity(1, unit).m_as("hour"), rel=1e-15
+    )
 
 
 def test_bare_numbers_share_whatever_unit_they_are_in():

@@ -1,6 +1,6 @@
 import pytest
 
-from rrap_runner.config.files.xml_file import read_xml
+from rrap_runner.formats.xml_file import read_xml
 from tests.config.user_files import assert_refused, save
 
 DECLARED = '<?xml version="1.0" encoding="{}"?>\n<a name="K\xfchler"/>'

@@ -3,9 +3,8 @@ import yaml
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from rrap_runner.config.files.yaml_file import read_written, read_yaml
-from rrap_runner.config.files.yaml_writer import to_yaml
-from rrap_runner.config.settings.saved import config_bytes, read_saved
+from rrap_runner.formats.yaml_file import read_written, read_yaml, to_yaml
+from rrap_runner.settings.saved import config_bytes, read_saved
 from tests.config.user_files import assert_refused, save
 
 

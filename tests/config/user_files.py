@@ -4,9 +4,9 @@ import openpyxl
 import pytest
 
 import rrap_runner
-from rrap_runner.config.sources.file import read_system
-from rrap_runner.config.system.build import parse_system
 from rrap_runner.errors import InputError
+from rrap_runner.readers.system_file import read_system
+from rrap_runner.schema.build import parse_system
 
 
 def save(path, content, encoding="utf-8"):

@@ -6,7 +6,7 @@ import pytest
 import yaml
 
 import rrap_runner
-from rrap_runner.config.system.build import parse_system
+from rrap_runner.schema.build import parse_system
 from tests.config.user_files import assert_refused, catalogue, load, save, save_workbook, system
 
 TRIANGLE = 70_000, 110_000, 110_000, 130_000

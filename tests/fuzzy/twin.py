@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from scipy import integrate
 
-from rrap_runner.config.system.build import parse_system
 from rrap_runner.model.fuzzy.triangular import Triangular
 from rrap_runner.model.problem import Problem, compile_problem
+from rrap_runner.schema.build import parse_system
 from tests.plant import twin
 from tests.plant.plants import small_plant
 

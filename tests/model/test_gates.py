@@ -11,12 +11,11 @@ import numpy as np
 import pytest
 
 from rrap_runner.errors import InputError
-from rrap_runner.model.compiled.objectives import importances
+from rrap_runner.model.objectives import importances
 from rrap_runner.model.problem import compile_problem
 from rrap_runner.model.structure import blocks, gates, splitting
-from rrap_runner.model.structure.fault_tree import FaultTree, Gate
+from rrap_runner.model.structure.blocks import FaultTree, Gate, Paths
 from rrap_runner.model.structure.gates import race, sifting
-from rrap_runner.model.structure.paths import Paths
 from rrap_runner.model.system import Part, Subsystem, System
 from rrap_runner.proof.effort import Effort
 from rrap_runner.solvers.driver import solve

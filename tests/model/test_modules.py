@@ -5,10 +5,9 @@ import numpy as np
 import pytest
 
 from rrap_runner.model.structure import splitting
-from rrap_runner.model.structure.blocks import Vote
+from rrap_runner.model.structure.blocks import Paths, Vote
 from rrap_runner.model.structure.modules import Module, diagram_of, members, modules_in
 from rrap_runner.model.structure.network import Link, Network
-from rrap_runner.model.structure.paths import Paths
 from rrap_runner.model.structure.splitting import find_modules
 from tests import naive, systems
 

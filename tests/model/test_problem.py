@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 from rrap_runner.errors import InfeasibleError
-from rrap_runner.model.compiled import options
+from rrap_runner.model import listing
 from rrap_runner.model.fuzzy.triangular import Triangular
 from rrap_runner.model.problem import compile_problem
 from rrap_runner.model.resources import Resource
@@ -84,7 +84,7 @@ def test_a_catalogue_without_a_window_gets_its_whole_front():
 
 
 def test_too_many_mixes_are_sampled_and_told(monkeypatch):
-    monkeypatch.setattr(options, "MAX_MIXES", 60)
+    monkeypatch.setattr(listing, "MAX_MIXES", 60)
     problem = compile_problem(systems.fyffe())
     assert "too many mixes in s1" in problem.notes[0]
     front = solve(problem, Mopso(archive=5), 0)

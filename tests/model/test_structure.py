@@ -8,9 +8,8 @@ from rrap_runner.errors import InputError
 from rrap_runner.model.evaluation import evaluate
 from rrap_runner.model.problem import compile_problem
 from rrap_runner.model.structure import gates
-from rrap_runner.model.structure.blocks import Vote
+from rrap_runner.model.structure.blocks import Paths, Vote
 from rrap_runner.model.structure.network import Link, Network
-from rrap_runner.model.structure.paths import Paths
 from tests import naive, systems
 
 

@@ -7,7 +7,7 @@ import pytest
 from scipy.stats import nbinom
 
 from rrap_runner import InputError, evaluate, load, solve
-from rrap_runner.model.compiled.formulas import FAILURES
+from rrap_runner.model.formulas import FAILURES
 from rrap_runner.model.redundancy.active import Active
 from rrap_runner.model.redundancy.cold import Cold
 from rrap_runner.model.redundancy.warm import Warm

@@ -6,10 +6,10 @@ import random
 from dataclasses import replace
 from typing import NamedTuple
 
-from rrap_runner.config.system.build import parse_system
 from rrap_runner.errors import InfeasibleError
 from rrap_runner.model.fuzzy.triangular import Triangular
 from rrap_runner.model.problem import Problem, compile_problem
+from rrap_runner.schema.build import parse_system
 from rrap_runner.solvers.driver import solve
 from tests import systems
 from tests.plant import twin

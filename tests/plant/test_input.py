@@ -5,9 +5,8 @@ from dataclasses import replace
 import pytest
 
 from rrap_runner import evaluate, load, solve
-from rrap_runner.config.system.build import parse_system
-from rrap_runner.model.life.gamma import Gamma
-from rrap_runner.model.life.weibull import Weibull
+from rrap_runner.model.lives import Gamma, Weibull
+from rrap_runner.schema.build import parse_system
 from tests.config import user_files
 from tests.config.user_files import assert_refused, save
 from tests.plant.plants import problem_of

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from rrap_runner.model.compiled.kernel import evaluate_subsystems, new_batch, new_scratch
-from rrap_runner.proof.hazard import hazard_of
+from rrap_runner.model.kernel import evaluate_subsystems, new_batch, new_scratch
 from rrap_runner.proof.relaxed.build import is_for_sale
 from rrap_runner.proof.relaxed.curves import curves_of
+from rrap_runner.proof.relaxed.items import hazard_of
 from tests.proof.truth import small_problem
 
 CELL, POINTS = 2e-3, 2000

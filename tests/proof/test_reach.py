@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from rrap_runner import load, solve
-from rrap_runner.proof import inquiry
+from rrap_runner.proof import scheduler
 from rrap_runner.proof.effort import Effort
 from rrap_runner.solvers import driver
 from rrap_runner.solvers.mopso import Mopso
@@ -53,7 +53,7 @@ def test_a_budget_pick_in_series_is_the_optimum_of_highs(seed):
 
 
 def test_a_quick_proof_says_that_it_ran_out_and_a_full_one_goes_on(monkeypatch):
-    monkeypatch.setattr(inquiry, "_MOST_QUICK_WORK", 2e7)
+    monkeypatch.setattr(scheduler, "_MOST_QUICK_WORK", 2e7)
     quick, full = (solve(load("bridge"), proof=kind).proof for kind in ("quick", "full"))
     assert (quick.closed, quick.limit, full.closed, full.limit) == (False, "work", True, None)
 

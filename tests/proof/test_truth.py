@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 
 from rrap_runner.analysis.picks import choose
-from rrap_runner.model.compiled import options
+from rrap_runner.model import listing
 from rrap_runner.model.fuzzy.priced import Priced
 from rrap_runner.model.fuzzy.triangular import Triangular
 from rrap_runner.model.problem import compile_problem
 from rrap_runner.model.resources import Resource
 from rrap_runner.model.system import Demand, Subsystem
-from rrap_runner.proof import inquiry
+from rrap_runner.proof import scheduler
 from rrap_runner.proof.effort import Effort
 from rrap_runner.proof.relaxed.build import is_for_sale
 from rrap_runner.solvers.driver import solve
@@ -60,7 +60,7 @@ def test_no_design_on_a_grid_or_from_a_long_search_passes_a_bound(seed):
 @pytest.mark.parametrize("seed", range(40))
 def test_a_proof_that_runs_out_of_work_is_still_true(seed, monkeypatch):
     problem = small_problem(seed, size=6, most=10**9)
-    monkeypatch.setattr(inquiry, "_MOST_QUICK_WORK", 10 ** random.Random(seed).uniform(5, 7.5))
+    monkeypatch.setattr(scheduler, "_MOST_QUICK_WORK", 10 ** random.Random(seed).uniform(5, 7.5))
     assert not undercuts(solve(problem, STARVED, seed, AS_IT_IS), rivals(problem, seed))
 
 
@@ -91,7 +91,7 @@ def mixes(seed):
 def test_a_bound_allows_for_the_mixes_that_were_not_listed(seed, monkeypatch):
     system, discount = mixes(seed)
     truth = figures(solve(compile_problem(system, discount=discount), Exact(), 0))
-    monkeypatch.setattr(options, "MAX_MIXES", 6)
+    monkeypatch.setattr(listing, "MAX_MIXES", 6)
     problem = compile_problem(system, discount=discount)
     front = solve(problem, Mopso(2000), seed, Effort())
     assert problem.sampled or seed == 8  # there, every mix is beaten

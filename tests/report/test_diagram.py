@@ -7,12 +7,10 @@ import random
 import numpy as np
 import pytest
 
-from rrap_runner.model.structure.blocks import Vote
-from rrap_runner.model.structure.fault_tree import FaultTree, Gate
+from rrap_runner.model.structure.blocks import FaultTree, Gate, Paths, Vote
 from rrap_runner.model.structure.network import Link, Network
-from rrap_runner.model.structure.paths import Paths
 from rrap_runner.model.system import Subsystem, System
-from rrap_runner.report.diagram.bridge import as_bridge, draw_bridge
+from rrap_runner.report.diagram.blocks import as_bridge, draw_bridge
 from rrap_runner.report.diagram.drawing import NODE_HEIGHT, WIDTH, Size
 from rrap_runner.report.diagram.system import diagram
 from rrap_runner.report.outline import outline

@@ -20,9 +20,8 @@ from rrap_runner.report.csv_files import csv_bytes, read_columns
 from rrap_runner.report.jobs import read_front
 from rrap_runner.report.plot import style
 from rrap_runner.report.run import files as run
-from rrap_runner.report.run.answer import answers
+from rrap_runner.report.run.brief import answers, show_run
 from rrap_runner.report.run.charts import front_chart
-from rrap_runner.report.run.terminal import show_run
 from scripts import harness
 from tests.report.results import CASES, LIFE_CYCLE, NAMES, ROOT, example, write
 

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import rrap_runner
-from rrap_runner.analysis.sweep.round_values import Reach, shared_budgets, shared_targets
+from rrap_runner.analysis.sweep import Reach, shared_budgets, shared_targets
 from tests import naive
 
 PARTS = {

@@ -1,6 +1,6 @@
 import pytest
 
-from rrap_runner.runner.tracking.credentials import public, redact
+from rrap_runner.runner.tracking.destination import public, redact
 
 
 @pytest.mark.parametrize(

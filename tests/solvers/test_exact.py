@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 
 from rrap_runner.errors import InfeasibleError, InputError
-from rrap_runner.model.compiled import options
-from rrap_runner.model.compiled.objectives import objectives
+from rrap_runner.model import listing
 from rrap_runner.model.discount import Discount
-from rrap_runner.model.dominance import staircase
 from rrap_runner.model.fuzzy.priced import Priced
 from rrap_runner.model.fuzzy.triangular import Triangular
+from rrap_runner.model.objectives import objectives
+from rrap_runner.model.pareto import staircase
 from rrap_runner.model.problem import compile_problem
 from rrap_runner.model.resources import Resource
 from rrap_runner.model.system import Subsystem
@@ -60,7 +60,7 @@ def test_multi_state_costs(name):
 @pytest.mark.parametrize("seed", range(150))
 def test_random_systems_match_brute_force(seed, monkeypatch):
     if seed % 2:
-        monkeypatch.setattr(options, "_SHELF", 8)  # as a long catalogue is listed: in pieces
+        monkeypatch.setattr(listing, "_SHELF", 8)  # as a long catalogue is listed: in pieces
     rng = random.Random(seed)
     problem = systems.random_problem(rng, catalogue_only=True)
     while math.prod(len(naive.catalogue_choices(each)) for each in problem.system.subsystems) > 500:
@@ -83,9 +83,9 @@ def test_dropping_beaten_mixes_early_loses_none_that_matters(monkeypatch):
     subsystems = [replace(each, needed=2, min_count=2) for each in systems.fyffe().subsystems[:3]]
     system = systems.series(subsystems, resources=(Resource("weight", 110),))
     whole = exact(system, shape=Triangular(0.02)).designs
-    monkeypatch.setattr(options, "MAX_MIXES", 420)
+    monkeypatch.setattr(listing, "MAX_MIXES", 420)
     assert exact(system, shape=Triangular(0.02)).designs.cost.tolist() == whole.cost.tolist()
-    monkeypatch.setattr(options, "MAX_MIXES", 20)
+    monkeypatch.setattr(listing, "MAX_MIXES", 20)
     with pytest.raises(InputError, match="too many useful mixes"):
         exact(system)
 

@@ -10,7 +10,7 @@ from rrap_runner.errors import InfeasibleError
 from rrap_runner.model.cost import LAWS
 from rrap_runner.model.fuzzy.priced import Priced
 from rrap_runner.model.fuzzy.triangular import Triangular
-from rrap_runner.model.indicators import corner, excess_cost, log_points
+from rrap_runner.model.pareto import corner, excess_cost, log_points
 from rrap_runner.model.problem import compile_problem
 from rrap_runner.model.redundancy.active import Active
 from rrap_runner.model.redundancy.cold import Cold
@@ -20,7 +20,7 @@ from rrap_runner.solvers import SOLVERS
 from rrap_runner.solvers.driver import solve
 from rrap_runner.solvers.exact import Exact
 from rrap_runner.solvers.mopso import Mopso
-from rrap_runner.solvers.mopso.selection import best_subset
+from rrap_runner.solvers.mopso.archive import best_subset
 from tests import systems
 from tests.checks import assert_sound
 

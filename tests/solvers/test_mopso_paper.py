@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from rrap_runner.errors import InfeasibleError
-from rrap_runner.model.indicators import excess_cost, log_points
+from rrap_runner.model.pareto import excess_cost, log_points
 from rrap_runner.model.problem import compile_problem
 from rrap_runner.solvers.driver import solve
 from rrap_runner.solvers.mopso_paper import PaperSwarm

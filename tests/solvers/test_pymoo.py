@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from rrap_runner.errors import InfeasibleError
-from rrap_runner.model.indicators import corner
+from rrap_runner.model.pareto import corner
 from rrap_runner.model.problem import compile_problem
 from rrap_runner.model.system import Subsystem
 from rrap_runner.solvers import SOLVERS

@@ -10,12 +10,11 @@ import pytest
 from sqlalchemy import Engine, create_engine, event
 
 from rrap_runner.errors import InputError
-from rrap_runner.runner.record import Record
-from rrap_runner.runner.tracking import pages, patience, search
-from rrap_runner.runner.tracking.assignment import Assignment
-from rrap_runner.runner.tracking.mirror import Mirror
-from rrap_runner.runner.tracking.owner import owner_tag
-from rrap_runner.runner.tracking.store.relocation import follow_move
+from rrap_runner.runner.folders import Record
+from rrap_runner.runner.tracking import patience, search
+from rrap_runner.runner.tracking.destination import Assignment
+from rrap_runner.runner.tracking.mirror import Mirror, owner_tag
+from rrap_runner.runner.tracking.store import follow_move
 from scripts.harness import children, client, runs
 
 SWEEP = "multirun/bridge"
@@ -90,16 +89,16 @@ def test_a_resumed_sweep_shows_the_jobs_that_stay_with_the_earlier_one(study, mi
 
 
 def test_the_ui_opens_on_what_came_last(study, mirror):
-    assert len(rows_of(pages.latest_page(client(study), "1"), study)) == 3  # a sweep that was never given a view
+    assert len(rows_of(search.latest_page(client(study), "1"), study)) == 3  # a sweep that was never given a view
     edit(study / "outputs/untracked", started=2 * 10**12, name="last")
     assert re.fullmatch(r"/#/experiments/1/runs/\w+\?workflowType=machine_learning", mirror("outputs/untracked"))
-    shown = rows_of(pages.latest_page(client(study), "1"), study)
+    shown = rows_of(search.latest_page(client(study), "1"), study)
     assert len(shown) == 6 and shown[0] == "last"
 
 
 def test_only_the_latest_views_are_kept(study, mirror, monkeypatch):
-    monkeypatch.setattr(pages, "_KEPT_VIEWS", 2)
-    made = [pages.sweep_page(client(study), run, {}, ()).rpartition("=")[2] for run in runs(study)]
+    monkeypatch.setattr(search, "_KEPT_VIEWS", 2)
+    made = [search.sweep_page(client(study), run, {}, ()).rpartition("=")[2] for run in runs(study)]
     kept = [tag.rpartition(".")[2] for tag in client(study).get_experiment("1").tags if "sharedViewState" in tag]
     assert sorted(kept) == sorted(made[-2:])
 

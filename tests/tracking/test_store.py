@@ -9,8 +9,7 @@ from sqlalchemy import create_engine
 
 from rrap_runner.errors import InputError
 from rrap_runner.runner.tracking.destination import Destination, from_its_folder
-from rrap_runner.runner.tracking.store.relocation import follow_move
-from rrap_runner.runner.tracking.store.versions import explained
+from rrap_runner.runner.tracking.store import explained, follow_move
 from scripts.harness import client, runs
 
 

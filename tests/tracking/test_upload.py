@@ -10,8 +10,7 @@ from contextlib import closing
 
 import pytest
 
-from rrap_runner.runner.record import Record
-from rrap_runner.runner.storage import write_all
+from rrap_runner.runner.folders import Record, write_all
 from scripts.harness import COMMAND, children, client, rows, runs
 
 STORE = "tracking.uri=sqlite:///mlflow.db"

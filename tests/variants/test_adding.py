@@ -15,7 +15,7 @@ SAMPLES = {  # the folder of the registry, the variant's name in it, and its fil
     "odds": ("model/cost", "Odds", "cost", "kind: odds\npower: null"),
     "shared_fate": ("model/redundancy", "SharedFate", None, None),
     "trapezoid": ("model/fuzzy", "Trapezoid", "fuzzy", "kind: trapezoid\nI: null\ntop: null"),
-    "cuts": ("config/schema/structure", "CUTS", None, None),
+    "cuts": ("schema/structure", "CUTS", None, None),
     "sampler": ("solvers", "Sampler", "solver", "name: sampler"),
 }
 SYSTEM = """

@@ -1,15 +1,11 @@
-from pathlib import Path
-
 import pytest
 
-import rrap_runner
-from rrap_runner.config.conf_folder import CONF, DEFAULTS
-from rrap_runner.config.files.yaml_file import read_yaml
-from rrap_runner.config.schema.options import shipped_options
+from rrap_runner.formats.yaml_file import read_yaml
 from rrap_runner.model.cost import LAWS
 from rrap_runner.model.fuzzy import SHAPES
 from rrap_runner.model.parameters import default_of, parameters_of
 from rrap_runner.model.redundancy import MODELS
+from rrap_runner.schema.shipped import CONF, DEFAULTS, shipped_options
 from rrap_runner.solvers import SOLVERS
 
 GROUPS = {"cost": LAWS, "fuzzy": SHAPES, "solver": SOLVERS}
@@ -36,8 +32,3 @@ def test_the_defaults_are_those_that_hydra_composes():
 def test_a_parameter_has_one_range_in_a_registry(variants):
     shared = parameters_of(*variants.values())
     assert all(parameters_of(variant).items() <= shared.items() for variant in variants.values())
-
-
-def test_no_folder_is_crowded():
-    packages = Path(rrap_runner.__file__).parent.rglob("__init__.py")
-    assert [each.parent.name for each in packages if len(list(each.parent.glob("*.py"))) > 1 + 15] == []

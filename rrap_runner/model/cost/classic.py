@@ -1,4 +1,4 @@
-"""The law of the classic benchmarks: g(r) = (-T / ln r)^beta, a power of a unit's mean life."""
+"""The law of the classic benchmarks, g(r) = (-T / ln r)^beta, with and without a charge for connecting the units."""
 
 from dataclasses import dataclass
 from typing import ClassVar
@@ -40,3 +40,10 @@ class Classic(CostLaw):
         """With exp(n/4) units' worth of hardware to connect them."""
         paid: Floats = counts.astype(float)
         return paid + np.exp(paid / 4)
+
+
+class PerUnit(Classic):
+    name: ClassVar = "per_unit"
+
+    def units_paid(self, counts: Ints) -> Floats:
+        return counts.astype(float)

@@ -1,4 +1,6 @@
-"""A design chooses how many units run, and the others are cold spares. All running is active, and k running is cold.
+"""Standby in which a design chooses how many units run.
+
+A design chooses how many units run, and the others are cold spares. All running is active, and k running is cold.
 
 A spare is switched in only when fewer than k would be left, so the switch is not needed while the running units last.
 With exponential lives, failures come at the rates a, a - 1, ..., k, and then k again for each spare. Their chain is
@@ -86,3 +88,24 @@ class Hybrid(Redundancy):
 
     def spares(self) -> Spares:
         return Spares(0.0, self.switch)
+
+
+@dataclass(frozen=True)
+class Choice(Redundancy):
+    name: ClassVar = "choice"
+    label: ClassVar = "optional standby"
+    independent: ClassVar = False
+    chooses: ClassVar = True
+    formulas: ClassVar = (any_strategy,)
+
+    models: tuple[Redundancy, ...]  # each has `spares`
+
+    def formula(self, needed: int, most_units: int) -> Formula:
+        return Formula(any_strategy, self.spares())
+
+    def running(self, counts: Ints, needed: Ints) -> Ints:
+        return np.sort(np.hstack([model.running(counts, needed) for model in self.models]), axis=1)
+
+    def spares(self) -> Spares:
+        """A cold spare is better than a warm one in every way, so it is taken where both are on offer."""
+        return min(spares for model in self.models if not model.independent and (spares := model.spares()))

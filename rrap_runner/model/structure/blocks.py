@@ -1,15 +1,15 @@
-"""Nested blocks: series, parallel, and votes."""
+"""Structures that are made of votes: nested blocks, path sets and fault trees."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from itertools import chain
+from typing import Any, NamedTuple
 
 from rrap_runner.model.structure.diagram import FAILS, WORKS, Builder, Diagram, TooLargeError
 from rrap_runner.model.structure.gates import decomposed
 from rrap_runner.model.structure.gates.circuit import Draft
-from rrap_runner.model.structure.gates.program import vote
-from rrap_runner.model.structure.modules import Module, module_of
-from rrap_runner.model.structure.protocol import Structure
+from rrap_runner.model.structure.gates.race import vote
+from rrap_runner.model.structure.modules import Module, Structure, module_of
 
 _FEW_STEPS = 50_000  # for blocks as they are typed
 
@@ -66,3 +66,51 @@ def _drafted(draft: Draft, block: Vote | str, leaves: dict[str, int]) -> int:
 
 def _first_in(block: Vote | str) -> str:
     return block if isinstance(block, str) else next(block.mentions())
+
+
+@dataclass(frozen=True)
+class Paths(Structure):
+    """Works while every subsystem of some path does."""
+
+    paths: tuple[tuple[str, ...], ...]
+
+    def mentions(self) -> Iterator[str]:
+        return chain.from_iterable(self.paths)
+
+    def decompose(self, names: Sequence[str]) -> Module:
+        return Vote(1, tuple(Vote(len(path), path) for path in self._sets())).decompose(names)
+
+    def outline(self) -> dict[str, Any]:
+        return {"paths": self._sets()}
+
+    def _sets(self) -> list[tuple[str, ...]]:
+        return [tuple(dict.fromkeys(path)) for path in self.paths]
+
+
+class Gate(NamedTuple):
+    """Occurs when `at_least` of its inputs do: 1 for OR, and all for AND."""
+
+    name: str
+    at_least: int
+    of: tuple[str, ...]  # other gates, and subsystems, which occur when they fail
+
+
+@dataclass(frozen=True)
+class FaultTree(Structure):
+    """The system fails when the last gate occurs. A gate comes after its inputs, and leads to the last."""
+
+    gates: tuple[Gate, ...]
+
+    def mentions(self) -> Iterator[str]:
+        gates = {gate.name for gate in self.gates}
+        return (name for gate in self.gates for name in gate.of if name not in gates)
+
+    def decompose(self, names: Sequence[str]) -> Module:
+        draft, numbers = Draft(), {name: ~i for i, name in enumerate(names)}
+        for name, at_least, inputs in self.gates:
+            numbers[name] = draft.add(len(inputs) - at_least + 1, [numbers[each] for each in inputs])
+        return decomposed(draft.finish(numbers[self.gates[-1].name]))
+
+    def outline(self) -> dict[str, Any]:
+        gates = [{"name": name, "at_least": at_least, "of": list(inputs)} for name, at_least, inputs in self.gates]
+        return {"fault_tree": {"top": self.gates[-1].name, "gates": gates}}

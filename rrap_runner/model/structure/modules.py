@@ -1,7 +1,7 @@
-"""A tree of modules. A module is a set of subsystems that the rest of the system sees as one block."""
+"""A structure as a tree of modules. A module is a set of subsystems that the rest of the system sees as one block."""
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 
@@ -82,3 +82,19 @@ def diagram_of(tree: Module) -> Diagram:
                     (child, places[2 + nodes].ravel(), places[down[nodes]].ravel(), places[up[nodes]].ravel())
                 )
     return whole
+
+
+class Structure(Protocol):
+    """A frozen dataclass that says which working subsystems keep the system working."""
+
+    def mentions(self) -> Iterator[str]:
+        """The subsystems, each as often as it stands."""
+
+    def decompose(self, names: Sequence[str]) -> Module:
+        """With the modules that it knows of, if any. Subsystems are numbered as in `names`. Raises InputError."""
+
+    def compile(self, names: Sequence[str]) -> Diagram:
+        return diagram_of(self.decompose(names))
+
+    def outline(self) -> dict[str, Any]:
+        """For summary.json, as one of the forms that reports draw: `blocks`, `paths`, `network` or `fault_tree`."""

@@ -16,8 +16,7 @@ from operator import or_
 from typing import Any, NamedTuple
 
 from rrap_runner.model.structure.diagram import FAILS, MAX_NODES, WORKS, Builder, Diagram, TooLargeError
-from rrap_runner.model.structure.modules import Module, module_of
-from rrap_runner.model.structure.protocol import Structure
+from rrap_runner.model.structure.modules import Module, Structure, module_of
 
 Arcs = dict[str, list[tuple[int, int]]]  # by subsystem; a node is one bit, and a set of nodes a mask
 _SOURCE, _SINK = 1, 2

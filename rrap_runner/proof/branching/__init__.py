@@ -14,9 +14,8 @@ from rrap_runner.model.tolerance import TOLERANCE, upper_edge
 from rrap_runner.proof.branching.loop import explore
 from rrap_runner.proof.branching.state import new_node, new_pool, new_space, new_stack, with_room
 from rrap_runner.proof.effort import Working
-from rrap_runner.proof.hazard import LEAST_PROVED
 from rrap_runner.proof.question import Least
-from rrap_runner.proof.relaxed.items import COST, Relaxation
+from rrap_runner.proof.relaxed.items import COST, LEAST_PROVED, Relaxation
 
 _SLICE, _CALL_WORK = 50_000_000, 100_000
 _DECIMALS = 6  # of prices that are looked at for a common divisor

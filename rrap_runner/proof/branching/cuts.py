@@ -1,4 +1,6 @@
-"""Cuts: sums over the items that are at most 0 for every design within the caps.
+"""Cuts: sums over the items that are at most 0 for every design within the caps, and the passes that find them.
+
+Cuts: sums over the items that are at most 0 for every design within the caps.
 
 Write y for the logarithm of an item's failure, and h for its hazard. A diagram's unreliability is a sum over its paths
 to failure, each of which has the weight exp(sum of y where it goes down - sum of h where it goes up). So ln Q is convex
@@ -20,10 +22,31 @@ import math
 from rrap_runner.arrays import Floats
 from rrap_runner.jit import inline, routine
 from rrap_runner.jit.vector_math import dot, exp, most_of
-from rrap_runner.model.compiled.kernel import clear
-from rrap_runner.model.structure.diagram import WORKS
-from rrap_runner.proof.branching.passes import ascend, descend
+from rrap_runner.model.kernel import clear
+from rrap_runner.model.structure.diagram import WORKS, Diagram
 from rrap_runner.proof.branching.state import Node, Pool, Space
+
+
+@routine
+def ascend(diagram: Diagram, node: Node) -> None:
+    """`fails`: the summed weight of the paths from each node to failure."""
+    fails = node.fails
+    for at in range(WORKS + 1, len(diagram.subsystem)):
+        i, down, up = diagram.subsystem[at], diagram.if_down[at], diagram.if_up[at]
+        for s in range(fails.shape[1]):
+            fails[at, s] = node.down[i, s] * fails[down, s] + node.up[i, s] * fails[up, s]
+
+
+@routine
+def descend(diagram: Diagram, node: Node) -> None:
+    """`reached`: the summed weight of the paths to each node, from what the roots were given."""
+    reached = node.reached
+    for at in range(len(diagram.subsystem) - 1, WORKS, -1):
+        i, down, up = diagram.subsystem[at], diagram.if_down[at], diagram.if_up[at]
+        for s in range(reached.shape[1]):
+            reached[down, s] += reached[at, s] * node.down[i, s]
+            reached[up, s] += reached[at, s] * node.up[i, s]
+
 
 IDLE = -1e3
 """The constant of a cut that no design of the node breaks, which keeps it out of the mix."""

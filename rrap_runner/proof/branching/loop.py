@@ -1,15 +1,193 @@
-"""The search, depth first. It ends when no design within the caps is left."""
+"""The search, depth first. Each node gives a design, is closed, or is split in two."""
+
+import math
+from typing import NamedTuple
 
 import numpy as np
 
 from rrap_runner.jit import inline, kernel, routine
-from rrap_runner.jit.vector_math import copy, dot
-from rrap_runner.proof.branching.narrowing import close_ranks, narrow
-from rrap_runner.proof.branching.passes import ascend
+from rrap_runner.jit.vector_math import copy, dot, least_of
+from rrap_runner.proof.branching.cuts import ascend, chord_slope
+from rrap_runner.proof.branching.game import COLUMNS
+from rrap_runner.proof.branching.narrowing import close_ranks, drop_above, find_lines, narrow
 from rrap_runner.proof.branching.pricing import is_empty
-from rrap_runner.proof.branching.splitting import choose_split, divide, failure_at, feature_at, push, round_mix
-from rrap_runner.proof.branching.state import VISITS, WORK, Node, Pool, Space, Stack
-from rrap_runner.proof.hazard import LEAST_PROVED
+from rrap_runner.proof.branching.state import ROUNDING, VISITS, WORK, Node, Pool, Space, Stack
+from rrap_runner.proof.relaxed.items import COST, LEAST_PROVED
+
+_BY_PIECE, _BY_ODDS, _BY_POINT, _CELL = -1, -2, -3, -4  # in place of a feature to split by
+_LOSS, _CURVE_SPREAD, _CELL_LOSS = 15.0, 1e-3, 3.0  # beside the spread of a mix over several pieces
+_TRACE = 1e-9  # a share of a mix, or a loss, that is rounding
+_LEAST_ODDS = -40.0  # as a logarithm, so that a perfect part does not decide where to split
+_LEAST_WEIGHT = 0.01  # of a need that is not in the mix of cuts
+_INSIDE = 0.1  # a range of hazards is split at least this share from its ends
+
+
+class Split(NamedTuple):
+    score: float
+    item: int  # or the scenario
+    by: int
+    at: float
+
+
+@routine
+def round_mix(space: Space, node: Node, pool: Pool) -> None:
+    """Set `node.position`: each item takes the piece that has most of the mix, at the mean cost of its points there."""
+    mix, cost = pool.game.column_mix[: pool.game.size[COLUMNS]], space.features[COST]
+    for i in range(len(node.position)):
+        chosen, heaviest = pool.chosen[:, i], 0.0
+        for column in range(len(mix)):
+            weight = mean = 0.0
+            low = high = chosen[column]
+            for other in range(len(mix) if mix[column] > 0 else 0):
+                if mix[other] > 0 and space.piece[chosen[other]] == space.piece[chosen[column]]:
+                    weight, mean = weight + mix[other], mean + mix[other] * cost[chosen[other]]
+                    low, high = min(low, chosen[other]), max(high, chosen[other])
+            if weight > heaviest:
+                heaviest, mean = weight, mean / weight
+                while low + 1 < high and cost[low + 1] <= mean:
+                    low += 1
+                rise = cost[low + 1] - cost[low] if low < high else 0.0
+                node.position[i] = low + (min(max((mean - cost[low]) / rise, 0.0), 1.0) if rise > 0 else 0.0)
+
+
+@inline
+def feature_at(space: Space, f: int, position: float) -> float:
+    point = int(position)
+    value: float = space.features[f, point]
+    return value + (position - point) * (space.features[f, point + 1] - value) if position > point else value
+
+
+@inline
+def failure_at(space: Space, i: int, s: int, position: float) -> float:
+    scenarios = len(space.weights)
+    if position == int(position):
+        return feature_at(space, space.needs + 2 * scenarios + s, position)
+    if space.direct[i]:
+        return -math.expm1(-feature_at(space, space.needs + scenarios + s, position))
+    return math.exp(feature_at(space, space.needs + s, position))
+
+
+@routine
+def choose_split(space: Space, node: Node, pool: Pool) -> Split:
+    best = Split(-1.0, 0, _BY_PIECE, 0.0)
+    for i in range(len(node.position)):
+        if node.first[i + 1] - node.first[i] > 1:
+            split = _of_item(space, node, pool, i)
+            best = split if split.score > best.score else best
+    for s in range(len(space.weights) if space.in_series and len(space.weights) > 1 else 0):
+        split = _of_scenario(space, node, pool, s)
+        best = split if split.score > max(best.score, _TRACE) else best
+    return best
+
+
+@inline
+def _of_item(space: Space, node: Node, pool: Pool, i: int) -> Split:
+    """A mix is too good in two ways: it spreads over several pieces, and its two chances add up to less than 1."""
+    mix, width = pool.game.column_mix[: pool.game.size[COLUMNS]], len(pool.mean) // len(node.position)
+    position, scenarios = node.position[i], len(space.weights)
+    piece, mean_piece, mixed, low, high = space.piece[int(position)], 0.0, False, np.inf, -np.inf
+    for column in range(len(mix)):
+        point = pool.chosen[column, i]
+        mean_piece += mix[column] * space.piece[point]
+        if mix[column] > _TRACE:
+            odds = _key(space, _BY_ODDS, point)
+            mixed, low, high = mixed or space.piece[point] != piece, min(low, odds), max(high, odds)
+    total, widest, by, rounding, leak = 0.0, -1.0, 0, 0.0, 0.0
+    for f in range(width):
+        at, spread = i * width + f, 0.0
+        for column in range(len(mix)):
+            spread += mix[column] * abs(pool.designs[column, at] - pool.mean[at])
+        spread *= abs(pool.strongest[at]) + (_LEAST_WEIGHT * pool.cuts[f, at] if f < space.needs else 0.0)
+        total, widest, by = total + spread, max(spread, widest), f if spread > widest else by
+        rounding += pool.strongest[at] * (feature_at(space, f, position) - pool.mean[at])
+        if f >= space.needs + scenarios and pool.strongest[at] < 0 and low < high:
+            hazard = -math.log1p(-min(math.exp(pool.mean[at - scenarios]), 1 - ROUNDING))
+            leak += pool.strongest[at] * (hazard - pool.mean[at])
+    if mixed and space.curved[i]:
+        split = Split(total, i, _BY_PIECE, mean_piece)
+    elif mixed:
+        split = Split(total, i, by, pool.mean[i * width + by])
+    else:
+        split = Split(_LOSS * max(rounding, 0.0) + _CURVE_SPREAD * total, i, _BY_POINT, position)
+    return Split(_LOSS * leak, i, _BY_ODDS, (low + high) / 2) if _LOSS * leak > split.score else split
+
+
+@inline
+def _key(space: Space, by: int, point: int) -> float:
+    if by == _BY_ODDS:
+        total, scenarios = 0.0, len(space.weights)
+        for s in range(scenarios):
+            at = space.needs + s
+            total += max(space.features[at, point], _LEAST_ODDS) + space.features[at + scenarios, point]
+        return total
+    return float(space.features[by, point] if by >= 0 else space.piece[point] if by == _BY_PIECE else point)
+
+
+@inline
+def _of_scenario(space: Space, node: Node, pool: Pool, s: int) -> Split:
+    """What the chord loses at the mix."""
+    low, high, hazard = node.cell[0, s], node.cell[1, s], pool.hazards[s]
+    loss = -math.exp(-low) * math.expm1(low - hazard) - chord_slope(low, high) * (hazard - low)
+    share = 1.0
+    for row in range(space.needs):
+        share -= pool.game.row_mix[row]
+    inset = _INSIDE * (min(high, 2 * hazard) - low)
+    score = _CELL_LOSS * max(share, _LEAST_WEIGHT) * space.weights[s] * loss * node.scale[0]
+    return Split(score if low < hazard < high else -1.0, s, _CELL, min(max(hazard, low + inset), high - inset))
+
+
+@routine
+def divide(space: Space, node: Node, stack: Stack, split: Split) -> bool:
+    """Push both halves, with that of the rounded mix on top. False if all that is left of the item is one line."""
+    i, by, at = split.item, split.by, split.at
+    if by == _CELL:
+        for end in range(2):
+            push(node, stack)
+            stack.cells[stack.depth[0] - 1, end, i] = at
+        return True
+    start, end, keys = node.first[i], node.first[i + 1], node.values
+    find_lines(space, node, start, end)
+    if split.score < 0 or (end - start == 2 and node.joined[start]):
+        return False
+    if not _mark_lower(space, node, i, by, at):
+        by, at = _BY_POINT, float(node.points[(start + end - 2) // 2])
+        _mark_lower(space, node, i, by, at)
+    lower_first = _key(space, by, int(node.position[i])) <= at
+    for lower in (not lower_first, lower_first):
+        node.alive[start:end] = True
+        if lower:
+            drop_above(node, i, at, keys)
+        for place in range(start, start if lower else end):
+            node.alive[place] = keys[place] > at
+        push(node, stack)
+    return True
+
+
+@inline
+def _mark_lower(space: Space, node: Node, i: int, by: int, at: float) -> bool:
+    """Set the keys. The lower half also gets the lines that cross `at`. False unless each half lacks a point."""
+    start, end, keys = node.first[i], node.first[i + 1], node.values
+    for place in range(start, end):
+        keys[place] = _key(space, by, node.points[place])
+    drop_above(node, i, at, keys)
+    dropped = False
+    for place in range(start, end):
+        dropped |= not node.alive[place]
+    return dropped and least_of(keys[start:end]) <= at
+
+
+@routine
+def push(node: Node, stack: Stack) -> None:
+    """The node, without its dropped points."""
+    depth = stack.depth[0]
+    top = np.uint64(stack.ends[depth])
+    for place in range(node.first[-1]):
+        stack.points[top] = node.points[place]
+        top += np.uint64(node.alive[place])
+    for s in range(node.cell.shape[1]):
+        stack.cells[depth, 0, s], stack.cells[depth, 1, s] = node.cell[0, s], node.cell[1, s]
+    stack.ends[depth + 1], stack.floors[depth], stack.depth[0] = top, node.floor[0], depth + 1
+
 
 _VISIT_WORK, _ITEM_WORK, _EDGE_WORK, _POINT_WORK = 1_500, 40, 4, 6  # as timed. Each feature of a point adds 1.
 

@@ -13,8 +13,7 @@ from rrap_runner.jit import by_reference
 from rrap_runner.model.structure.diagram import FAILS, WORKS, Diagram
 from rrap_runner.model.structure.modules import diagram_of
 from rrap_runner.proof.branching.game import ROWS, Game, new_game
-from rrap_runner.proof.hazard import LEAST_FAILURE, hazard_of
-from rrap_runner.proof.relaxed.items import COST, Relaxation
+from rrap_runner.proof.relaxed.items import COST, LEAST_FAILURE, Relaxation, hazard_of
 
 MARGIN = 1e-9
 """By this much a mix of cuts has to be broken, so that rounding cannot be the cause. Cuts are scaled to about 1."""

@@ -16,15 +16,14 @@ import numpy as np
 from rrap_runner.arrays import Floats, Ints
 from rrap_runner.jit import inline, kernel
 from rrap_runner.jit.vector_math import least_of
-from rrap_runner.model.compiled.formulas import COSTS, FAILURES, REPAIRS
-from rrap_runner.model.compiled.options import arrangements
-from rrap_runner.model.compiled.tables import Tables
+from rrap_runner.model.formulas import COSTS, FAILURES, REPAIRS
+from rrap_runner.model.listing import arrangements
 from rrap_runner.model.problem import Problem
 from rrap_runner.model.system import MARGIN
+from rrap_runner.model.tables import Tables
 from rrap_runner.model.tolerance import RANGE_TOLERANCE
 from rrap_runner.proof.effort import Working
-from rrap_runner.proof.hazard import LEAST_FAILURE, failure_of, hazard_of
-from rrap_runner.proof.relaxed.items import Item, Leaf
+from rrap_runner.proof.relaxed.items import LEAST_FAILURE, Item, Leaf, failure_of, hazard_of
 
 CELL_WORK, CURVE_WORK = 6, 60_000
 MOST_CELLS = 12_000_000  # of a grid, times the scenarios

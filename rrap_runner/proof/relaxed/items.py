@@ -7,6 +7,23 @@ import numpy as np
 from rrap_runner.arrays import Floats, Ints
 from rrap_runner.model.structure.modules import Module
 
+CERTAIN = 50.0
+"""The hazard that stands for certain failure: from 37 on, the unreliability rounds to 1."""
+LEAST_FAILURE = 1e-300
+"""In place of 0, under a logarithm."""
+LEAST_PROVED = 1e-280
+"""No proof tells unreliabilities below this apart, so that the floor above cannot matter."""
+
+
+def hazard_of(failure: Floats) -> Floats:
+    with np.errstate(divide="ignore"):
+        return np.minimum(-np.log1p(-np.minimum(failure, 1.0)), CERTAIN)
+
+
+def failure_of(hazard: Floats) -> Floats:
+    return -np.expm1(-hazard)
+
+
 COST = 0
 """The first of the needs. The limited resources follow it."""
 

@@ -8,9 +8,9 @@ import numpy as np
 from rrap_runner.analysis.statistics import best_known, igd_plus
 from rrap_runner.arrays import Floats
 from rrap_runner.model.columns import OBJECTIVES
-from rrap_runner.model.indicators import hypervolume, log_points
 from rrap_runner.model.measure import Measure
-from rrap_runner.model.window import Window
+from rrap_runner.model.pareto import hypervolume, log_points
+from rrap_runner.model.tolerance import Window
 from rrap_runner.report.jobs import Job, bound_in, mean_gap, read_figures, read_summary, swept_text
 from rrap_runner.report.outline import common_measure, measure_in
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from rrap_runner.analysis.statistics import attainment, progress
 from rrap_runner.arrays import Floats
-from rrap_runner.model.indicators import FLOOR, excess_cost
+from rrap_runner.model.pareto import FLOOR, excess_cost
 from rrap_runner.report.comparison.contests import Contest
 from rrap_runner.report.csv_files import read_columns
 from rrap_runner.report.plot import style

@@ -6,8 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from rrap_runner.model.redundancy import MODELS
-from rrap_runner.report.diagram.blocks import draw_blocks
-from rrap_runner.report.diagram.bridge import as_bridge, draw_bridge
+from rrap_runner.report.diagram.blocks import as_bridge, draw_blocks, draw_bridge
 from rrap_runner.report.diagram.drawing import FONT, WIDTH, Block, Drawing, Size
 from rrap_runner.report.diagram.fault_tree import draw_tree
 from rrap_runner.report.diagram.network import draw_links, draw_network

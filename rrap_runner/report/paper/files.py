@@ -6,8 +6,7 @@ from rrap_runner.model.columns import COUNT, R, decision_in
 from rrap_runner.report.comparison import latex
 from rrap_runner.report.csv_files import Row, rows_csv
 from rrap_runner.report.jobs import Job
-from rrap_runner.report.paper.fronts import VERY_COSTLY, StudyFront, study_fronts
-from rrap_runner.report.paper.published import PUBLISHED
+from rrap_runner.report.paper.fronts import PUBLISHED, VERY_COSTLY, StudyFront, study_fronts
 
 _EXAMPLES = {"bridge": (1, 5), "overspeed": (2, 6)}  # the numbers of each one's table and figure
 _FIGURES = {

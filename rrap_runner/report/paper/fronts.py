@@ -1,4 +1,9 @@
-"""The fronts of `experiment=paper`, read as the paper reads its own."""
+"""The paper's published values, and our fronts of `experiment=paper` read as the paper reads its own.
+
+Tables 1 and 2 of Ebrahimipour, Haeri, Sheikhalishahi and Asadzadeh (2012), as printed.
+
+Table 1 swaps cost and reliability in its last three columns. They are put right here.
+"""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -11,7 +16,47 @@ from rrap_runner.model.tolerance import within
 from rrap_runner.report.comparison.contests import settings
 from rrap_runner.report.jobs import Job, finished, mean_gap, row_of
 from rrap_runner.report.outline import without_resources
-from rrap_runner.report.paper.published import PUBLISHED
+
+
+class Published(NamedTuple):
+    designs: int
+    mean_cost: float
+    mean_reliability: float
+    # The typical solution.
+    counts: tuple[int, ...]
+    r: tuple[float, ...]
+    cost: float
+    reliability: float
+
+
+PUBLISHED = {
+    "bridge": {
+        0.01: Published(40, 139.95, 0.78, (3, 1, 3, 4, 1), (0.671, 0.573, 0.850, 0.760, 0.759), 145.29, 0.998),
+        0.02: Published(45, 147.86, 0.79, (3, 3, 2, 2, 2), (0.879, 0.865, 0.597, 0.738, 0.357), 174.48, 0.999),
+        0.03: Published(50, 139.57, 0.66, (1, 2, 4, 3, 1), (0.808, 0.906, 0.763, 0.685, 0.641), 141.26, 0.997),
+        0.04: Published(36, 168.45, 0.75, (4, 3, 1, 1, 1), (0.775, 0.854, 0.917, 0.801, 0.384), 153.15, 0.998),
+        0.05: Published(42, 160.01, 0.74, (3, 4, 2, 2, 1), (0.834, 0.891, 0.728, 0.240, 0.605), 154.43, 0.998),
+        0.06: Published(47, 112.92, 0.69, (3, 3, 2, 3, 2), (0.691, 0.853, 0.912, 0.517, 0.749), 141.75, 0.998),
+        0.07: Published(36, 145.61, 0.70, (3, 2, 3, 4, 1), (0.536, 0.798, 0.822, 0.753, 0.504), 151.47, 0.998),
+        0.08: Published(31, 122.48, 0.71, (4, 4, 1, 1, 1), (0.792, 0.854, 0.750, 0.660, 0.805), 157.52, 0.99),
+        0.09: Published(40, 117.48, 0.75, (4, 4, 1, 1, 1), (0.822, 0.927, 0.513, 0.610, 0.386), 169.4, 0.99),
+        0.1: Published(38, 105.29, 0.84, (3, 2, 2, 4, 1), (0.5659, 0.9046, 0.9030, 0.7486, 0.5489), 174.14, 0.9974),
+    },
+    "overspeed": {
+        0.01: Published(44, 163.92, 0.61, (4, 5, 5, 4), (0.836, 0.675, 0.8241, 0.825), 105.92, 0.994),
+        0.02: Published(44, 84.13, 0.64, (2, 7, 4, 5), (0.947, 0.668, 0.913, 0.877), 265.88, 0.996),
+        0.03: Published(49, 167.18, 0.64, (6, 6, 4, 4), (0.825, 0.856, 0.849, 0.923), 379.51, 0.999),
+        0.04: Published(46, 96.53, 0.65, (4, 5, 4, 4), (0.8692, 0.863, 0.892, 0.869), 248.86, 0.998),
+        0.05: Published(42, 80.70, 0.72, (4, 5, 5, 5), (0.885, 0.8583, 0.834, 0.872), 279.06, 0.999),
+        0.06: Published(48, 68.69, 0.67, (6, 4, 3, 6), (0.744, 0.860, 0.989, 0.738), 353.94, 0.998),
+        0.07: Published(49, 48.41, 0.58, (3, 7, 4, 5), (0.969, 0.656, 0.896, 0.817), 270.06, 0.998),
+        0.08: Published(45, 61.66, 0.79, (4, 6, 5, 5), (0.880, 0.000, 0.949, 0.872), 319.21, 0.998),
+        0.09: Published(48, 158.08, 0.58, (3, 5, 5, 6), (0.911, 0.939, 0.918, 0.790), 288.05, 0.997),
+        0.1: Published(45, 67.127, 0.6125, (3, 7, 4, 5), (0.969, 0.777, 0.920, 0.850), 397.99, 0.998),
+    },
+}
+"""By system and spread."""
+
 
 VERY_COSTLY = 1000.0
 """The paper leaves out designs with "very high costs (such as thousands and more)"."""

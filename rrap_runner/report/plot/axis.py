@@ -1,4 +1,4 @@
-"""An axis: its range, and ticks at round values."""
+"""An axis: its range, its ticks at round values, and where a reliability stands on it."""
 
 import math
 from dataclasses import dataclass
@@ -6,6 +6,7 @@ from decimal import Decimal
 
 import numpy as np
 
+from rrap_runner.analysis.nines import nines
 from rrap_runner.arrays import Floats
 from rrap_runner.report.words import number
 
@@ -87,3 +88,21 @@ def _log_ticks(low: float, high: float) -> list[float]:
     stride, leads = math.ceil(decades / 9), (1, 2, 5) if decades < 2.7 else (1,)
     ticks = (float(f"{lead}e{power}") for power in range(first, last + 1) if power % stride == 0 for lead in leads)
     return [tick for tick in ticks if low <= tick <= high]
+
+
+@dataclass(frozen=True)
+class Heights:
+    """Unreliabilities as nines, with one place for all that are 0."""
+
+    perfect: float
+    label: str
+
+    @classmethod
+    def of(cls, unreliability: Floats, label: str) -> "Heights":
+        return cls(float(nines(np.append(unreliability, 0.0))[-1]), label)
+
+    def __call__(self, unreliability: Floats) -> Floats:
+        return np.minimum(nines(unreliability, self.perfect), self.perfect)
+
+    def axis(self, heights: Floats) -> Axis:
+        return nines_axis(heights, self.perfect if (heights == self.perfect).any() else None, self.label)

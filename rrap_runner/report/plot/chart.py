@@ -1,17 +1,73 @@
-"""A chart, and its layout. The legend stands below the plot, where it can hide nothing."""
+"""A chart, its layout as shapes, and its SVG. The legend stands below the plot, where it can hide nothing."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
+from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
+from markupsafe import Markup
 
 from rrap_runner.arrays import Floats
 from rrap_runner.report.plot import style
 from rrap_runner.report.plot.axis import Axis
-from rrap_runner.report.plot.shapes import Area, Line, Marks, Picture, Shape, Text
+from rrap_runner.report.plot.style import INK
 from rrap_runner.report.words import shortened, text_width
+
+_TURN = np.linspace(0, 2 * np.pi, 16, endpoint=False)
+_ARM = [(-0.28, -0.28), (-0.28, -1.15), (0.28, -1.15)]
+_PLUS = np.array([complex(x, y) * 1j**quarter for quarter in range(4) for x, y in _ARM])
+
+MARKERS: dict[str, Floats] = {
+    "dot": np.column_stack([np.cos(_TURN), np.sin(_TURN)]),
+    "diamond": np.array([(0, -1.25), (1.25, 0), (0, 1.25), (-1.25, 0)]),
+    "square": np.array([(-0.9, -0.9), (0.9, -0.9), (0.9, 0.9), (-0.9, 0.9)]),
+    "triangle": np.array([(0, -1.25), (1.15, 0.8), (-1.15, 0.8)]),
+    "plus": np.column_stack([_PLUS.real, _PLUS.imag]),
+    "cross": np.column_stack([(_PLUS * 1j**0.5).real, (_PLUS * 1j**0.5).imag]),
+}
+"""Outlines of about unit radius."""
+
+
+class Line(NamedTuple):
+    points: Floats  # [point, 2]
+    colour: str
+    width: float = 1.0
+    dashes: tuple[float, ...] = ()
+
+
+class Area(NamedTuple):
+    points: Floats
+    colour: str
+
+
+class Marks(NamedTuple):
+    points: Floats
+    marker: str
+    radius: float
+    colour: str
+    edge: str | None = None
+
+
+class Text(NamedTuple):
+    x: float
+    y: float  # of the baseline
+    text: str
+    size: float = 12
+    colour: str = INK
+    anchor: Literal["start", "middle", "end"] = "start"
+    upright: bool = False  # turned to read from below; centred only
+
+
+Shape: TypeAlias = Line | Area | Marks | Text
+
+
+@dataclass(frozen=True)
+class Picture:
+    width: int
+    height: int
+    shapes: list[Shape]
+
 
 _FONT, _LEGEND_ROW, _SWATCH = 12, 20, 30
 
@@ -163,3 +219,39 @@ def _distinct(points: Floats) -> Floats:
     """Without points on the same pixel as the one before, of which an exact front can have thousands."""
     distinct: Floats = points[np.diff(points.round(), axis=0, prepend=np.nan).any(axis=1)]
     return distinct
+
+
+def svg(chart: Chart) -> Markup:
+    picture = chart.picture()
+    return Markup('<svg class="chart" viewBox="0 0 {} {}" role="img" aria-label="{}">{}</svg>').format(
+        picture.width,
+        picture.height,
+        f"{chart.y.label} against {chart.x.label}",
+        Markup().join(map(_element, picture.shapes)),
+    )
+
+
+def _element(shape: Shape) -> Markup:
+    match shape:
+        case Line(points, colour, width, dashes):
+            return Markup('<path d="M{}" fill="none" stroke="{}" stroke-width="{}" stroke-dasharray="{}"/>').format(
+                _pairs(points), colour, width, " ".join(map(str, dashes)) or "none"
+            )
+        case Area(points, colour):
+            return Markup('<path d="M{}Z" fill="{}"/>').format(_pairs(points), colour)
+        case Marks(points, "dot", radius, colour, None):  # a round cap on a line of no length is the shortest dot
+            dots = "".join(f"M{x:.1f} {y:.1f}h0" for x, y in points.tolist())
+            return Markup('<path d="{}" stroke="{}" stroke-width="{}" stroke-linecap="round"/>').format(
+                dots, colour, 2 * radius
+            )
+        case Marks(points, marker, radius, colour, edge):
+            outlines = "".join(f"M{_pairs(point + radius * MARKERS[marker])}Z" for point in points)
+            return Markup('<path d="{}" fill="{}" stroke="{}"/>').format(outlines, colour, edge or "none")
+        case Text(x, y, text, size, colour, anchor, upright):
+            return Markup(
+                '<text transform="translate({:.1f} {:.1f}){}" font-size="{}" fill="{}" text-anchor="{}">{}</text>'
+            ).format(x, y, " rotate(-90)" if upright else "", size, colour, anchor, text)
+
+
+def _pairs(points: Floats) -> str:
+    return " ".join(f"{x:.1f} {y:.1f}" for x, y in points.tolist())

@@ -7,19 +7,18 @@ import numpy as np
 
 from rrap_runner.analysis.nines import nines
 from rrap_runner.arrays import Floats
-from rrap_runner.config.values.messages import counted
 from rrap_runner.model.columns import LIFE_CYCLE_COST
 from rrap_runner.proof.front import Proof
 from rrap_runner.report import proof_words
 from rrap_runner.report.outline import Json, amount_of_money, in_currency, measure_in, time_unit_in
 from rrap_runner.report.plot import style
-from rrap_runner.report.plot.axis import nines_axis, number_axis
+from rrap_runner.report.plot.axis import Heights, nines_axis, number_axis
 from rrap_runner.report.plot.chart import Chart, Series
-from rrap_runner.report.plot.heights import Heights
 from rrap_runner.report.run.result import Result
 from rrap_runner.report.views import advised, pick_title
 from rrap_runner.report.words import with_unit
-from rrap_runner.solvers.result import Solution
+from rrap_runner.solvers.front import Solution
+from rrap_runner.values.messages import counted
 
 _MAX_GUIDED = 6  # given designs with lines to the front
 _MAX_NAMED = 25

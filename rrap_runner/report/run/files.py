@@ -8,7 +8,7 @@ from rrap_runner.report.csv_files import csv_bytes, rows_csv
 from rrap_runner.report.outline import Json, measure_in, plant_columns_in
 from rrap_runner.report.run.result import Result
 from rrap_runner.report.words import FIGURES
-from rrap_runner.solvers.result import Checkpoint, Solution
+from rrap_runner.solvers.front import Checkpoint, Solution
 
 
 def metrics(summary: Json) -> dict[str, float]:

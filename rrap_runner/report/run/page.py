@@ -2,15 +2,13 @@
 
 from dataclasses import replace
 
-from rrap_runner.report import views
-from rrap_runner.report.html.bills import bills, bills_of_rows
-from rrap_runner.report.html.explorer import Entry, explorer, of_picks, room_for
-from rrap_runner.report.html.page import page
+from rrap_runner.report import stated, views
+from rrap_runner.report.html import page
+from rrap_runner.report.html.explorer import Entry, bills, bills_of_rows, explorer, of_picks, room_for
 from rrap_runner.report.outline import measure_in
-from rrap_runner.report.run.answer import answers
+from rrap_runner.report.run.brief import answers
 from rrap_runner.report.run.charts import convergence_chart, front_chart, heights_of, plant_charts
 from rrap_runner.report.run.result import Result
-from rrap_runner.report.stated import assumptions
 
 _MAX_GIVEN = 100
 
@@ -37,7 +35,7 @@ def run_page(result: Result) -> bytes:
         remarks=set(result.front.problem.notes) - set(result.front.problem.system.notes),
         answers=answers(summary),
         verdict=result.verdict,
-        assumed=[assumptions.of_problem(result.front.problem)],
+        assumed=[stated.of_problem(result.front.problem)],
         explorer=explorer(replace(front_chart(result), title="", width=640), heights_of(result), entries, note),
         plant={name: replace(chart, title="", width=640) for name, chart in plant_charts(result).items()},
         measure=measure_in(system),

@@ -15,11 +15,11 @@ from rrap_runner.model.system import System
 from rrap_runner.model.tolerance import within
 from rrap_runner.proof.effort import Stop
 from rrap_runner.proof.front import Proof
-from rrap_runner.report import proof_words, reading, views
+from rrap_runner.report import proof_words, stated, views
 from rrap_runner.report.outline import outline
 from rrap_runner.report.words import PICKS
 from rrap_runner.solvers.driver import leaves_no_choice
-from rrap_runner.solvers.result import Solution
+from rrap_runner.solvers.front import Solution
 
 _REASONS = (
     *("counts", "bill", "resources", "binding", "importance", "duties"),
@@ -61,7 +61,7 @@ class Result:
                 "proof": _proof(front.proof, found) if front.proof else None,
                 "window": front.problem.window,
                 "notes": front.problem.notes,
-                "input": reading.plain(system.readouts),
+                "input": stated.plain(system.readouts),
                 "asked": (picks.asked if picks else Request(None, None, False))._asdict()
                 | {"credibility": credibility, "from_front": bool(picks and picks.from_front)},
                 "picks": {name: found.get(name) for name in (*PICKS, *["life_cycle"] * bool(system.life_cycle))},

@@ -4,10 +4,10 @@ import os
 from collections.abc import Sequence
 from typing import Any
 
-from rrap_runner.report.answer.findings import NO_FINDINGS, Findings
 from rrap_runner.report.csv_files import csv_bytes
 from rrap_runner.report.jobs import Job, read_summary, swept_keys
-from rrap_runner.report.sweep.figures import GAP, MEASURE, brief, measure_among, stable_counts
+from rrap_runner.report.sweep.answer import NO_FINDINGS, Findings
+from rrap_runner.report.sweep.views import GAP, MEASURE, brief, measure_among, stable_counts
 from rrap_runner.report.views import Table
 
 
@@ -18,9 +18,8 @@ def sweep_files(
     briefs = [brief(read_summary(job)) for job in jobs]
     files = {"sweep.csv": _sweep_table(jobs, briefs)}
     if plots:
-        from rrap_runner.report.answer.charts import answer_charts
         from rrap_runner.report.plot.png import png
-        from rrap_runner.report.sweep.charts import SweepCharts
+        from rrap_runner.report.sweep.charts import SweepCharts, answer_charts
         from rrap_runner.report.sweep.page import sweep_page
 
         charts = SweepCharts(jobs, briefs)

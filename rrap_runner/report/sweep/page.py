@@ -3,19 +3,16 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from rrap_runner.report import proof_words, views
-from rrap_runner.report.answer.by_job import main_designs
-from rrap_runner.report.answer.charts import answer_charts
-from rrap_runner.report.answer.findings import Findings
-from rrap_runner.report.html.bills import bills_of_rows
-from rrap_runner.report.html.explorer import Entry, explorer, of_picks, room_for
-from rrap_runner.report.html.page import page
+from rrap_runner.report import proof_words, stated, views
+from rrap_runner.report.html import page
+from rrap_runner.report.html.explorer import Entry, bills_of_rows, explorer, of_picks, room_for
 from rrap_runner.report.jobs import Job, finished, read_summary, row_of, swept_keys
 from rrap_runner.report.outline import Json
-from rrap_runner.report.stated import assumptions
 from rrap_runner.report.sweep import views as sweep_views
-from rrap_runner.report.sweep.charts import SweepCharts
-from rrap_runner.report.sweep.figures import measure_among
+from rrap_runner.report.sweep.answer import Findings
+from rrap_runner.report.sweep.charts import SweepCharts, answer_charts
+from rrap_runner.report.sweep.study import main_designs
+from rrap_runner.report.sweep.views import measure_among
 from rrap_runner.report.words import number, printable
 
 _MAX_DRAWN, _MAX_LISTED, _MAX_SELECTABLE, _MAX_VECTORS = 200, 60, 40, 20
@@ -33,7 +30,7 @@ def sweep_page(
     done = charts.jobs
     selectable = [done[index] for index in views.evenly(len(done), _MAX_SELECTABLE)]
     entries, explained, thinned = [], [], len(selectable) < len(done)
-    assumed: dict[str, assumptions.Assumptions] = {}
+    assumed: dict[str, stated.Assumptions] = {}
     answering = main_designs([each.answer for each in findings.answers], jobs)
     for job, summary, front in finished(selectable):
         system, group, size = summary["system"], f"Job {job.number}: {job.name}", len(front["cost"])
@@ -52,7 +49,7 @@ def sweep_page(
             for row, design, bill in zip(rows, designs, bills, strict=True)
         ]
         if job.system not in assumed and len(assumed) < _MAX_ASSUMED:
-            assumed[job.system] = assumptions.of_problem(problem)._replace(name=printable(group))
+            assumed[job.system] = stated.of_problem(problem)._replace(name=printable(group))
         explained.append((group, summary))
 
     note = f"{_MAX_DRAWN} of {len(done):,} fronts are drawn, and fronts.png has them all. " * (len(done) > _MAX_DRAWN)

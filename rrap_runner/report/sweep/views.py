@@ -1,16 +1,93 @@
 """A sweep as tables of text. The terminal and the report show the same ones."""
 
+import sys
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
 
-from rrap_runner.config.values.messages import counted
+from rrap_runner.analysis.statistics import CountVectors
+from rrap_runner.model.columns import OBJECTIVES
+from rrap_runner.model.measure import Measure
 from rrap_runner.report import proof_words
-from rrap_runner.report.jobs import Job, swept_keys, swept_text
-from rrap_runner.report.outline import Json, time_unit_in
-from rrap_runner.report.sweep.figures import GAP, labelled, measure_label, stable_counts
-from rrap_runner.report.sweep.figures import brief as brief_of
+from rrap_runner.report.jobs import Job, finished, swept_keys, swept_text
+from rrap_runner.report.outline import Json, common_measure, measure_in, plant_columns_in, time_unit_in, vectors
 from rrap_runner.report.views import MAX_COUNTS, Table, advised, asked_in, evenly, in_brief, table
-from rrap_runner.report.words import ALL_PICKS, chance, duration, listed, money, number, printable, with_unit
+from rrap_runner.report.words import (
+    ALL_PICKS,
+    FIGURES,
+    PICKS,
+    chance,
+    duration,
+    listed,
+    money,
+    number,
+    printable,
+    with_unit,
+)
+from rrap_runner.values.messages import counted
+
+GAP, MEASURE = "proof.gap", "measure"
+
+
+class Family(NamedTuple):
+    """Jobs whose count vectors can be compared. A weak solver would hide what another has found."""
+
+    system: str
+    solver: str
+    subsystems: tuple[str, ...]
+
+
+def brief(summary: Json | None) -> dict[str, Any]:
+    """A job's measure, and its figures in sweep.csv. Those that not every system has come last."""
+    row = {key: summary[key] if summary else None for key in FIGURES}
+    for name in PICKS:
+        row |= _of_pick(summary, name)
+        if name != "knee":
+            row[f"{name}_nearest"] = summary["out_of_reach"].get(name, {}).get("nearest") if summary else None
+    row[GAP] = proof["gap"] if summary and (proof := summary.get("proof")) else None
+    if not summary:
+        return row
+    row |= _of_pick(summary, "life_cycle") if "life_cycle" in summary["picks"] else {}
+    for name in (name for name in ("life_cycle", *PICKS) if summary["picks"].get(name)):
+        pick = summary["picks"][name]
+        row |= {f"{name}_{key}": pick[key] for key in plant_columns_in(summary["system"])}
+        row |= {f"{name}_mttf": reasons["mttf"]} if "mttf" in (reasons := summary["reasons"][name]) else {}
+    row |= {key: summary["system"][key] for key in ("currency", "time_unit") if key in summary["system"]}
+    return row | {MEASURE: measure_in(summary["system"])}
+
+
+def _of_pick(summary: Json | None, name: str) -> dict[str, Any]:
+    pick = summary["picks"][name] if summary else None
+    counts = " ".join(map(str, summary["reasons"][name]["counts"])) if summary and pick else None
+    return {f"{name}_{key}": pick[key] if pick else None for key in OBJECTIVES} | {f"{name}_counts": counts}
+
+
+def measure_among(briefs: Sequence[Json]) -> Measure:
+    return common_measure(each[MEASURE] for each in briefs if MEASURE in each)
+
+
+def measure_label(briefs: Sequence[Json]) -> str:
+    """Reliability, Availability, or both."""
+    return " or ".join(
+        sorted({each[MEASURE] for each in briefs if MEASURE in each}, reverse=True) or [Measure.RELIABILITY]
+    ).capitalize()
+
+
+def labelled(label: str, briefs: Sequence[Json]) -> str:
+    """With the jobs' currency."""
+    return with_unit(label, " or ".join(dict.fromkeys(each["currency"] for each in briefs if "currency" in each)))
+
+
+def stable_counts(jobs: Sequence[Job]) -> dict[Family, CountVectors]:
+    families: dict[Family, CountVectors] = {}
+    for job, summary, front in finished(jobs):
+        names = tuple(each["name"] for each in summary["system"]["subsystems"])
+        shared = (tuple(map(sys.intern, vector)) for vector in vectors(summary["system"], front))
+        families.setdefault(Family(job.system, job.solver, names), CountVectors()).add(
+            zip(shared, front["cost"], strict=True)
+        )
+    return families
+
 
 _TERMS = (
     "The gap is the most by which a row's cost may lie above the least possible. The hypervolume is the area that a "
@@ -62,7 +139,7 @@ def errors_table(jobs: Sequence[Job], most: int) -> Table:
 
 def pick_tables(jobs: Sequence[Job], summaries: Sequence[Json | None]) -> Iterator[tuple[str, Table]]:
     """How each pick moves from job to job."""
-    briefs, known = list(map(brief_of, summaries)), [each for each in summaries if each]
+    briefs, known = list(map(brief, summaries)), [each for each in summaries if each]
     times = " or ".join(dict.fromkeys(time_unit_in(each["system"]) for each in known))
     label, cost, total = measure_label(briefs), labelled("Cost", briefs), labelled("Life-cycle cost", briefs)
     for name in ALL_PICKS:
@@ -87,9 +164,9 @@ def pick_tables(jobs: Sequence[Job], summaries: Sequence[Json | None]) -> Iterat
 
 def count_tables(jobs: Sequence[Job], most: int) -> Iterator[tuple[str, Table]]:
     """For each system with several fronts: a sentence, and the count vectors that are on the most of them."""
-    for (system, solver, subsystems), vectors in stable_counts(jobs).items():
-        if (fronts := vectors.fronts) > 1:
-            ranked = vectors.ranked()
+    for (system, solver, subsystems), followed in stable_counts(jobs).items():
+        if (fronts := followed.fronts) > 1:
+            ranked = followed.ranked()
             stable = [each for each in ranked if each[1].fronts == fronts]
             shown = [stable[index] for index in evenly(len(stable), most)] or ranked[:most]
             sentence = f"{system}, {solver}: {counted(len(stable), 'count vector')} on all {fronts:,} fronts."

@@ -13,7 +13,7 @@ from pathlib import Path
 from mlflow.entities import Dataset, DatasetInput, Metric, Param, RunTag
 
 from rrap_runner.report.csv_files import read_columns
-from rrap_runner.runner.record import Record, inside
+from rrap_runner.runner.folders import Record, inside
 
 DESCRIPTION = "mlflow.note.content"
 TABLE = "front.json"
@@ -144,7 +144,7 @@ def _made_later(folder: Path, record: Record) -> str:
     """The overview of a folder that has none: that of an earlier release, or of a sweep that was stopped."""
     from rrap_runner.report import markdown
     from rrap_runner.report.outline import measure_in
-    from rrap_runner.report.run.overview import run_overview
+    from rrap_runner.report.run.brief import run_overview
 
     if path := _file(folder, record, "summary.json"):
         with suppress(ValueError, LookupError, TypeError):  # a file that was edited is uploaded all the same

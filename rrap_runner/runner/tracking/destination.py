@@ -1,15 +1,63 @@
-"""Where runs are tracked."""
+"""Where runs are tracked, and how that is shown with no secret in it."""
 
 import os
 import re
+import shlex
 from dataclasses import dataclass, field
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Self
-from urllib.parse import parse_qsl
+from typing import NamedTuple, Self
+from urllib.parse import parse_qsl, unquote
 
 from rrap_runner.errors import InputError
-from rrap_runner.runner.tracking.credentials import public
+
+# Greedy up to the last "@", since people paste passwords with "@", "/" or "#" unescaped.
+_USER = re.compile(r"(?<=://)(?!/).*@", re.DOTALL)
+_QUERY = re.compile(r"[?#].*", re.DOTALL)
+
+
+def public(uri: str) -> str:
+    """The address without its user, password and query, any of which may be a secret."""
+    if uri.startswith("sqlite:"):
+        return uri
+    return _QUERY.sub("", _USER.sub("", uri) if "://" in uri else uri.rpartition("@")[2])
+
+
+def redact(text: str, uri: str) -> str:
+    """Remove the secrets of `uri` from a message that may quote it, in whole or in part."""
+    if public(uri) == uri:
+        return text
+    user = "".join(_USER.findall(uri))[:-1]
+    query = "".join(_QUERY.findall(_USER.sub("", uri)))[1:]
+    secrets = {user, *user.split(":", 1), *(pair.partition("=")[2] for pair in query.split("&"))}
+    text = text.replace(uri, public(uri))
+    for secret in sorted((secrets | set(map(unquote, secrets))) - {""}, key=len, reverse=True):
+        text = re.sub(rf"(?<![^\W_]){re.escape(secret)}(?![^\W_])", "***", text)
+    return text
+
+
+def describe(fault: BaseException, uri: str) -> str:
+    """The first cause, since the layers above it mostly repeat the address."""
+    while cause := fault.__cause__ or fault.__context__:
+        fault = cause
+    text = " ".join(redact(str(fault), uri).split()) or type(fault).__name__
+    if isinstance(fault, ModuleNotFoundError):
+        text += "; install the driver for this kind of store"
+    return text[:300].rstrip(".")
+
+
+def command_line(*words: str, windows: bool = os.name == "nt") -> str:
+    r"""On Windows with double quotes, which both cmd and PowerShell read.
+
+    >>> print(command_line("--upload", r"runs\a b", "x=a?b&c", windows=True))
+    --upload "runs\a b" "x=a?b&c"
+    """
+    if not windows:
+        return shlex.join(words)
+    return " ".join(
+        word if re.fullmatch(r"[\w=:./\\-]+", word) else '"' + word.replace('"', '""') + '"' for word in words
+    )
+
 
 DEFAULT_URI = "sqlite:///mlflow.db"
 DEFAULT_EXPERIMENT = "rrap_runner"
@@ -95,3 +143,11 @@ def _with_postgres_driver(uri: str, origin: str) -> str:
 
 def _scheme(uri: str) -> str:
     return uri.partition(":")[0].partition("+")[0]
+
+
+class Assignment(NamedTuple):
+    uri: str
+    experiment: str
+    root: str  # the command's folder
+    pid: int  # the command's. On Windows, the uploader's parent is a launcher.
+    afterwards: bool  # the folder is an earlier command's, so nothing runs in it, and MLflow may have it in part

@@ -1,6 +1,9 @@
-"""Making MLflow agree with a run folder. Doing so twice changes nothing."""
+"""Makes MLflow agree with a run folder. Doing so twice changes nothing."""
 
 import getpass
+import json
+import os
+import socket
 import tempfile
 from collections.abc import Callable
 from contextlib import suppress
@@ -12,15 +15,43 @@ from mlflow import MlflowClient
 from mlflow.entities import Param, Run
 from mlflow.store.artifact.artifact_repository_registry import get_artifact_repository
 
-from rrap_runner.report.sweep.run_ids import SWEEP_TABLE, with_run_ids
-from rrap_runner.runner.record import ABANDONED, Record
-from rrap_runner.runner.tracking import content, pages
-from rrap_runner.runner.tracking.assignment import Assignment
-from rrap_runner.runner.tracking.destination import is_database, sqlite_file
-from rrap_runner.runner.tracking.owner import is_gone, owner_tag
+from rrap_runner.runner.folders import ABANDONED, LOCK, Record, is_held
+from rrap_runner.runner.tracking import content, search
+from rrap_runner.runner.tracking.destination import Assignment, is_database, sqlite_file
 from rrap_runner.runner.tracking.patience import transfer
+from rrap_runner.runner.tracking.run_ids import SWEEP_TABLE, with_run_ids
 from rrap_runner.runner.tracking.search import ID, OWNER, PARENT, RunIndex, active_run, every, find_experiment
 from rrap_runner.runner.tracking.store import ARTIFACTS, SERVED, served_from
+
+
+def owner_tag(folder: Path, pid: int) -> str:
+    return json.dumps({"host": socket.gethostname(), "pids": _pid_space(), "pid": pid, "folder": str(folder)})
+
+
+def is_gone(tag: str, own_folder: Path, *, shares_disk: bool) -> bool:
+    """True only on proof. With `shares_disk`, the owner's locks are known to be visible from here."""
+    try:
+        owner = json.loads(tag)
+        folder, same_host = Path(owner["folder"]), owner["host"] == socket.gethostname()
+        if (same_host or shares_disk) and (folder / LOCK).exists():
+            return folder == own_folder or not is_held(folder)
+        if same_host and owner["pids"] == _pid_space():  # its folder has been moved or deleted
+            if os.name == "nt":  # where that cannot be done to a folder in use, and os.kill is no mere question
+                return True
+            os.kill(owner["pid"], 0)
+    except ProcessLookupError:
+        return True
+    except (OSError, ValueError, KeyError, TypeError):
+        pass
+    return False
+
+
+def _pid_space() -> str:
+    """Containers can share a host name, and not their process ids."""
+    with suppress(OSError):
+        return str(Path("/proc/self/ns/pid").readlink())
+    return ""
+
 
 _STATUS = {"finished": "FINISHED", "failed": "FAILED", "infeasible": "FAILED", "killed": "KILLED"}
 
@@ -149,12 +180,12 @@ class Mirror:
 
     def _page(self, run: Run, record: Record) -> str:
         if self._sweep is None:
-            pages.all_runs_page(self._client, self.experiment.experiment_id)
+            search.all_runs_page(self._client, self.experiment.experiment_id)
         if not record.jobs:
-            return pages.run_page(run)
+            return search.run_page(run)
         members = list(self._jobs.values()) if self._lent else []
         answered = dict.fromkeys(key for each in record.job_metrics.values() for key in each)
-        return pages.sweep_page(self._client, run, record.params, list(answered), members)
+        return search.sweep_page(self._client, run, record.params, list(answered), members)
 
     def _close_orphans(self, embedded: bool) -> None:
         ids = [self.experiment.experiment_id]

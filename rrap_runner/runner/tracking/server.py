@@ -9,8 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from rrap_runner.errors import InputError
-from rrap_runner.runner.tracking.credentials import describe, public
-from rrap_runner.runner.tracking.destination import ENVIRONMENT, Destination, from_its_folder
+from rrap_runner.runner.tracking.destination import ENVIRONMENT, Destination, describe, from_its_folder, public
 
 _SET_UNLESS_CHOSEN = """<script>
 try {{ for (const [key, value] of Object.entries({})) localStorage[key] ??= JSON.stringify(value) }} catch {{}}
@@ -26,18 +25,18 @@ def serve(
     warnings.simplefilter("ignore")  # they are for MLflow's developers
     import uvicorn
 
-    from rrap_runner.runner.tracking import pages, search, store
+    from rrap_runner.runner.tracking import search, store
 
     try:
         client = store.open_store(destination.uri, lambda: None, remark)
         experiment = search.existing_experiment(client, destination.experiment)
-        page = pages.latest_page(client, experiment.experiment_id) if experiment else "/#/experiments"
+        page = search.latest_page(client, experiment.experiment_id) if experiment else "/#/experiments"
     except InputError:
         raise
     except Exception as fault:
         cause = describe(fault, destination.uri)
         raise InputError(f"{public(destination.uri)} cannot be opened: {cause}. Check tracking.uri.") from None
-    preferences = pages.preferences([experiment.experiment_id] if experiment else [])
+    preferences = search.preferences([experiment.experiment_id] if experiment else [])
     app = _app(from_its_folder(destination.uri), preferences)
     announce(page)
     uvicorn.Server(uvicorn.Config(app, log_level="warning", timeout_graceful_shutdown=1)).run([listener])

@@ -12,8 +12,7 @@ from pathlib import Path
 
 from rrap_runner.runner import display
 from rrap_runner.runner.interrupt import EXIT_BY, STOP_SIGNALS, Interrupt, shielded
-from rrap_runner.runner.tracking.assignment import Assignment
-from rrap_runner.runner.tracking.destination import ENVIRONMENT, Destination
+from rrap_runner.runner.tracking.destination import ENVIRONMENT, Assignment, Destination
 
 _SERVER_SILENCE = 9.0  # seconds without an answer, after which a server counts as down
 _LOCAL_SILENCE = 180.0  # on this machine, silence is a busy processor or another command creating the store

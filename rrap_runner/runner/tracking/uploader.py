@@ -11,9 +11,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from rrap_runner.errors import InputError
-from rrap_runner.runner.record import Record
-from rrap_runner.runner.tracking.assignment import Assignment
-from rrap_runner.runner.tracking.credentials import describe
+from rrap_runner.runner.folders import Record
+from rrap_runner.runner.tracking.destination import Assignment, describe
 
 if TYPE_CHECKING:
     from rrap_runner.runner.tracking.mirror import Mirror

@@ -11,8 +11,8 @@ from typing import ClassVar, Self
 
 import numpy as np
 
-from rrap_runner.model.compiled.kernel import new_batch, new_scratch
-from rrap_runner.model.compiled.objectives import Found
+from rrap_runner.model.kernel import new_batch, new_scratch
+from rrap_runner.model.objectives import Found
 from rrap_runner.model.parameters import parameter
 from rrap_runner.model.problem import Problem, Task
 from rrap_runner.solvers.effort import (
@@ -25,9 +25,8 @@ from rrap_runner.solvers.effort import (
     default_evaluations,
     next_pause,
 )
-from rrap_runner.solvers.mopso.archive import Archive, new_archive
+from rrap_runner.solvers.mopso.archive import Archive, best_subset, new_archive
 from rrap_runner.solvers.mopso.loop import advance
-from rrap_runner.solvers.mopso.selection import best_subset
 from rrap_runner.solvers.mopso.state import Space, new_space, new_swarm
 from rrap_runner.solvers.protocol import Solver, Step
 

@@ -1,15 +1,22 @@
-"""The non-dominated designs so far, sorted by cost."""
+"""The non-dominated designs so far, the costs that particles aim at, and the choice of a front's rows among them.
+
+The k points of a front with the largest hypervolume, by dynamic programming in O(k (n - k)).
+
+Let best[i] be the largest area left of x[i] under a chain of points that ends in i. One more point gives
+best'[j] = max over i < j of best[i] + height[i] * (x[j] - x[i]): the upper envelope of lines of rising slope.
+"""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rrap_runner.arrays import Floats, Ints
-from rrap_runner.jit import by_reference, inline, routine
+from rrap_runner.jit import by_reference, inline, kernel, routine
 from rrap_runner.jit.vector_math import log
-from rrap_runner.solvers.mopso.state import TINY
-from rrap_runner.solvers.random import State, uniform
+from rrap_runner.solvers.mopso.state import FLOOR_GOAL, HOPELESS, TINY, TINY_FACTOR, UNDERCUT, Space, Swarm
+from rrap_runner.solvers.random import State, below, uniform
 
 BEATEN = -1
 """In place of a slot."""
@@ -138,3 +145,101 @@ def thin(archive: Archive, max_log_odds: float) -> None:
             _move(archive, rank, kept)
             kept += 1
     archive.size[0] = kept
+
+
+_WIDEST_GAP = 10.0  # in either logarithm: a cost or an unreliability of 0 lies hundreds away
+_LEAST_SLOPE = 1e-9  # so that a flat stretch of the front gets goals too
+_FIRST_DIGIT, _MORE_DIGITS = 1, 14  # the dear end is aimed at from 1e-1 to 1e-15 below max_cost
+
+
+@routine
+def place_goals(space: Space, swarm: Swarm, archive: Archive) -> None:
+    """Spread goals over the front in equal steps of sqrt(d ln cost * d ln unreliability).
+
+    Points so placed lose the same hypervolume between each pair, which is the least that they can lose in all.
+    """
+    goals, start, end = swarm.goals, first_within(archive, space.max_log_odds), archive.size[0]
+    log_cost, log_failure = archive.log_cost[start:end], archive.log_failure[start:end]
+    stretch, length = archive.scratch[: end - start - 1], 0.0
+    for i in range(len(stretch)):
+        width, height = log_cost[i + 1] - log_cost[i], log_failure[i] - log_failure[i + 1]
+        stretch[i] = math.sqrt(min(width, _WIDEST_GAP) * min(max(height, _LEAST_SLOPE * width), _WIDEST_GAP))
+        stretch[i] += TINY_FACTOR
+    for i in range(len(stretch)):
+        length += stretch[i]
+    goals[:] = log_cost[-1]
+    k, pace, ahead = 0, length / max(1, len(goals) - 1), 0.0
+    for i in range(len(stretch)):
+        while ahead < stretch[i] and k < len(goals):
+            goals[k] = log_cost[i] + ahead / stretch[i] * (log_cost[i + 1] - log_cost[i])
+            k, ahead = k + 1, ahead + pace
+        ahead -= stretch[i]
+
+
+@inline
+def aim(space: Space, swarm: Swarm, archive: Archive, lane: int, k: int) -> int:
+    """Give a particle goal number k, and return the rank of a design next to it. Past the goals lie the two ends."""
+    last = int(archive.size[0] - 1)
+    if k >= len(swarm.goals) - 1 or archive.log_odds[last] > min(space.max_log_odds, HOPELESS):
+        # A long step tends to end just past its goal, and past max_cost it is lost. So some aim a little short.
+        shortfall = 0.1 ** (_FIRST_DIGIT + _MORE_DIGITS * uniform(swarm.random))
+        swarm.goal[lane] = space.max_cost * (1 - space.searched * shortfall)
+        return last
+    if k <= 0:
+        # A step hits a cost more surely than a reliability, so a rival does best to aim at the cheapest design's.
+        start = first_within(archive, space.max_log_odds)
+        swarm.goal[lane] = archive.cost[archive.slot[start]] * UNDERCUT if below(swarm.random, 2) else FLOOR_GOAL
+        return start
+    goal = swarm.goals[k]
+    if not space.searched:  # a front of steps has its corners anywhere
+        goal += uniform(swarm.random) * (swarm.goals[k + below(swarm.random, 2) * 2 - 1] - goal)
+    swarm.goal[lane] = math.exp(goal)
+    return max(0, min(rank_above(archive, goal) - below(swarm.random, 2), last))
+
+
+def best_subset(x: Floats, height: Floats, count: int) -> Ints:
+    """Both `x` and `height` rise. The two ends are always chosen or, if `count` is 1, the last.
+
+    >>> best_subset(np.array([0.0, 1, 2, 3]), np.array([0.0, 5, 6, 7]), 3).tolist()
+    [0, 1, 3]
+    """
+    count = min(count, len(x))
+    if count <= 1:
+        return np.arange(len(x) - count, len(x))
+    width = len(x) - count + 1
+    chosen = np.zeros(count, dtype=np.int64)
+    _choose(x, height, np.zeros((3, width)), np.empty((count, width), dtype=np.int32), chosen)
+    return chosen
+
+
+@kernel
+def _choose(x: Floats, height: Floats, work: Floats, parents: NDArray[np.int32], chosen: Ints) -> None:
+    """Step s chooses point s + offset, where the offset never falls."""
+    best, intercept, slope, owner = work[0], work[1], work[2], parents[0]
+    one, two = np.uint64(1), np.uint64(2)  # unsigned indices spare Numba's check for negative ones
+    for step in range(1, len(chosen)):
+        head = tail = np.uint64(0)
+        xs, heights, parent = x[step - 1 :], height[step - 1 :], parents[step]
+        for offset in range(len(best)):
+            if step > 1 or offset == 0:
+                rise = heights[offset]
+                level = best[offset] - rise * xs[offset]
+                while tail >= head + two:
+                    a, b = tail - two, tail - one
+                    if (level - intercept[a]) * (slope[b] - slope[a]) < (intercept[b] - intercept[a]) * (
+                        rise - slope[a]
+                    ):
+                        break
+                    tail -= one
+                intercept[tail], slope[tail], owner[tail] = level, rise, offset
+                tail += one
+            at = xs[offset + 1]
+            while (
+                tail > head + one and (slope[head + one] - slope[head]) * at >= intercept[head] - intercept[head + one]
+            ):
+                head += one
+            best[offset], parent[offset] = intercept[head] + slope[head] * at, owner[head]
+    offset = len(best) - 1
+    for step in range(len(chosen) - 1, 0, -1):
+        chosen[step] = step + offset
+        offset = parents[step, offset]

@@ -1,4 +1,16 @@
-"""Count and part moves, chosen among the listed alternatives.
+"""Count and part moves: the alternatives for each subsystem, and the choice among them.
+
+Other counts and parts for each subsystem, and what each would do to the Lagrangian Q + L * cost.
+
+The symbols are those of `newton`. A move's value is the change of its subsystem's term, with importances held fixed:
+
+    searched:    min over d of u(d) + L c(d), for the alternative less that for the position             (4)
+    catalogue:   ln(1 + k (u' - u) / Q) Q / k + L (c' - c)                                               (5)
+
+In series, changes of unreliability add up, which is (5) as k goes to 0. Where subsystems back each other up their
+logarithms do, which is k = 1. So k rises with the cut size.
+
+Count and part moves, chosen among the listed alternatives.
 
 Move m changes the Lagrangian by v_m, and takes w_mj of limit j, which has the slack s_j. The best set of moves solves
 a multiple-choice knapsack problem:
@@ -14,10 +26,162 @@ Under (6), a gain that does not fit comes after all that do, and a loss after th
 is feasible is kept. All particles build their chains in step.
 """
 
-from rrap_runner.arrays import Floats
+import math
+
+import numpy as np
+
+from rrap_runner.arrays import Floats, Ints
 from rrap_runner.jit import inline, routine
-from rrap_runner.solvers.mopso.state import NEVER, POSITION, Candidates, Moves, Swarm
-from rrap_runner.solvers.random import below, uniform
+from rrap_runner.jit.vector_math import exp, log
+from rrap_runner.model.tables import Tables
+from rrap_runner.solvers.mopso.archive import Archive, first_within, near
+from rrap_runner.solvers.mopso.newton import trusted
+from rrap_runner.solvers.mopso.state import (
+    FLOOR_GOAL,
+    NEVER,
+    POSITION,
+    TINY,
+    TINY_FACTOR,
+    UNDERCUT,
+    Candidates,
+    Moves,
+    Space,
+    Swarm,
+)
+from rrap_runner.solvers.random import State, below, fill_uniform, uniform
+
+_NEIGHBOURS = 2  # the first alternatives are one unit more and one fewer
+_MANY_UNITS = 12  # above this, one unit is too small a change
+_LONGEST_JUMP, _UNITS_PER_JUMP = 3, 4  # a count jumps by fewer than 3 + n / 4 units
+_BORROW, _BORROW_REACH = 0.2, 0.7  # the chance to take an option from the archive, and from within what share of it
+_LEAST_BEND, _BEND_SLOPE = 1e-6, 2  # k = 1e-6 + 2 (1 - 1 / cut size), up to 1
+_LEAST_REMAINDER = 1e-9  # of Q, that (5) lets a move leave
+_WEIGHT_RANGE = 2.5  # of the logarithm of a limit's random weight
+_UNLIMITED = 1e100  # in place of infinity, which cannot be scaled
+
+
+@routine
+def propose(tables: Tables, swarm: Swarm, archive: Archive, candidate: int) -> None:
+    """Give a candidate an alternative for every subsystem: upward if its number is odd, and else downward."""
+    at, random, price_ratio = swarm.candidates, swarm.random, swarm.scratch[0]
+    direction, jumps = 1 if candidate % 2 else -1, candidate > _NEIGHBOURS
+    for i in range(len(tables.searched)):
+        first, last, variants = tables.first[i], tables.first[i + 1] - 1, tables.variants[i]
+        own, other = at.choice[POSITION, i], at.choice[candidate, i]
+        if not tables.searched[i]:
+            _propose_parts(swarm, archive, i, first, last, direction, other)
+            continue
+        for lane in range(len(own)):
+            option, units = own[lane] + direction * variants, tables.units[np.uint64(own[lane])]
+            if jumps and variants > 1:
+                variant = (own[lane] - first) % variants
+                option = own[lane] - variant + min(max(variant + direction * _jump(random, variants), 0), variants - 1)
+            elif jumps or units > _MANY_UNITS:
+                option = own[lane] + direction * variants * _jump(random, _LONGEST_JUMP + units // _UNITS_PER_JUMP)
+            other[lane] = option if first <= option <= last else own[lane]
+            price_ratio[lane] = tables.price[np.uint64(own[lane])] / (tables.price[np.uint64(other[lane])] + TINY)
+        x, paired, cost_rate = at.x[POSITION, i], at.x[candidate, i], at.cost_rate[POSITION, i]
+        for lane in range(len(own)):
+            paired[lane] = x[lane] + log(price_ratio[lane]) / max(cost_rate[lane], 1.0)  # at about the same cost
+
+
+@inline
+def _propose_parts(swarm: Swarm, archive: Archive, i: int, first: int, last: int, direction: int, out: Ints) -> None:
+    """An option some way along the menu, or one that a design of the archive has."""
+    own, jump, span = swarm.candidates.choice[POSITION, i], swarm.scratch[0], math.log(last - first + 1.0)
+    fill_uniform(swarm.random, jump)
+    for lane in range(len(own)):
+        jump[lane] = exp(span * jump[lane])
+    for lane in range(len(own)):
+        out[lane] = own[lane] + direction * int(jump[lane])
+        if not first <= out[lane] <= last or uniform(swarm.random) < _BORROW:
+            out[lane] = archive.choice[archive.slot[near(swarm.random, archive, swarm.leader[lane], _BORROW_REACH)], i]
+
+
+@inline
+def _jump(random: State, most: int) -> int:
+    """From 1 to below `most`, with each order of size as likely."""
+    return int(exp(log(float(most)) * uniform(random)))
+
+
+@routine
+def list_moves(tables: Tables, space: Space, swarm: Swarm, moves: Moves, archive: Archive) -> None:
+    """Searched reliabilities absorb a change of cost at the rate L, until all are at their least.
+
+    The cost at that floor is one more limit, and for a pure catalogue it is all that cost does.
+    """
+    _list_values(tables, space, swarm, moves)
+    cheapest = archive.cost[archive.slot[first_within(archive, space.max_log_odds)]]
+    for lane in range(len(swarm.goal)):
+        for j in range(len(tables.limits)):
+            moves.slack[j, lane] = min(tables.limits[j], _UNLIMITED)
+        moves.slack[-1, lane] = cheapest * UNDERCUT if swarm.goal[lane] == FLOOR_GOAL else swarm.goal[lane]
+    for j in range(len(moves.slack)):
+        _list_needs(swarm, moves, space.needs[j], j)
+
+
+@inline
+def _list_values(tables: Tables, space: Space, swarm: Swarm, moves: Moves) -> None:
+    at, size = swarm.candidates, len(tables.searched)
+    multiplier, own_term, bend = swarm.scratch[:3]  # bend is k / Q
+    for lane in range(len(multiplier)):
+        multiplier[lane] = exp(swarm.log_multiplier[lane]) if space.searched else 0.0
+        k = min(1.0, _LEAST_BEND + _BEND_SLOPE * (1 - 1 / max(swarm.cut_size[lane], 1.0)))
+        bend[lane] = k * exp(-swarm.log_failure[lane])
+    for i in range(size):
+        if tables.searched[i]:
+            _least_term(at, POSITION, i, swarm.log_multiplier, own_term)
+        for candidate in range(1, len(at.x)):
+            value, own, other = moves.value[(candidate - 1) * size + i], at.choice[POSITION, i], at.choice[candidate, i]
+            if tables.searched[i]:  # (4)
+                _least_term(at, candidate, i, swarm.log_multiplier, value)
+                for lane in range(len(value)):
+                    value[lane] -= own_term[lane]
+            else:  # (5)
+                risk, other_risk = at.risk[POSITION, i], at.risk[candidate, i]
+                cost, other_cost = at.cost[POSITION, i], at.cost[candidate, i]
+                for lane in range(len(value)):
+                    change = log(max(1 + bend[lane] * (other_risk[lane] - risk[lane]), _LEAST_REMAINDER)) / bend[lane]
+                    value[lane] = change + multiplier[lane] * (other_cost[lane] - cost[lane])
+            for lane in range(len(value)):
+                value[lane] = value[lane] if (other[lane] != own[lane]) & (value[lane] < NEVER) else NEVER
+
+
+@inline
+def _least_term(at: Candidates, candidate: int, i: int, log_multiplier: Floats, out: Floats) -> None:
+    """u(d) + L c(d) after an undamped Newton step d."""
+    cost, risk, risk_slope = at.cost[candidate, i], at.risk[candidate, i], at.risk_slope[candidate, i]
+    log_marginal, inverse_curvature = at.log_marginal[candidate, i], at.inverse_curvature[candidate, i]
+    cost_rate, min_step, max_step = at.cost_rate[candidate, i], at.min_step[candidate, i], at.max_step[candidate, i]
+    for lane in range(len(out)):
+        free = (log_marginal[lane] - log_multiplier[lane]) * inverse_curvature[lane]
+        step = trusted(free, cost_rate[lane], min_step[lane], max_step[lane])
+        risk_rate = 1 / inverse_curvature[lane] - cost_rate[lane]
+        removed = risk_slope[lane] * (1 - exp(-risk_rate * step)) / risk_rate
+        out[lane] = risk[lane] - removed + cost[lane] * exp(log_multiplier[lane] + cost_rate[lane] * step)
+
+
+@inline
+def _list_needs(swarm: Swarm, moves: Moves, needs: Floats, j: int) -> None:
+    """Turn limit j into slack. It is weighed at random, as nobody knows which limit is the dearest."""
+    choice, slack = swarm.candidates.choice, moves.slack[j]
+    weight, held = swarm.scratch[:2]
+    candidates, size, lanes = choice.shape
+    fill_uniform(swarm.random, weight)
+    for lane in range(lanes):
+        weight[lane] = exp(_WEIGHT_RANGE * (weight[lane] - 0.5)) * size / max(slack[lane], TINY_FACTOR)
+    for i in range(size):
+        own = choice[POSITION, i]
+        for lane in range(lanes):
+            held[lane] = needs[np.uint64(own[lane])]
+            slack[lane] -= held[lane]
+        for candidate in range(1, candidates):
+            need, other = moves.need[(candidate - 1) * size + i, j], choice[candidate, i]
+            for lane in range(lanes):
+                need[lane] = (needs[np.uint64(other[lane])] - held[lane]) * weight[lane]
+    for lane in range(lanes):
+        slack[lane] *= weight[lane]
+
 
 _NO_MOVE = -1
 _RANDOM_START = 0.1  # the chance, at full mutation, of any first move: the estimates must not decide everything

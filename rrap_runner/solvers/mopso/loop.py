@@ -1,16 +1,12 @@
 """The swarm's cycle, and how the budget is shared between exploring and polishing."""
 
 from rrap_runner.jit import kernel
-from rrap_runner.model.compiled.kernel import Batch, Scratch
-from rrap_runner.model.compiled.tables import Tables
-from rrap_runner.solvers.mopso.alternatives import list_moves, propose
-from rrap_runner.solvers.mopso.archive import Archive
-from rrap_runner.solvers.mopso.exchange import exchange
-from rrap_runner.solvers.mopso.flight import fly, land, remember, scatter
-from rrap_runner.solvers.mopso.goals import place_goals
-from rrap_runner.solvers.mopso.handover import hold_modules
-from rrap_runner.solvers.mopso.measure import assess, probe, survey
-from rrap_runner.solvers.mopso.newton import find_multiplier, newton_step
+from rrap_runner.model.kernel import Batch, Scratch
+from rrap_runner.model.tables import Tables
+from rrap_runner.solvers.mopso.archive import Archive, place_goals
+from rrap_runner.solvers.mopso.exchange import exchange, list_moves, propose
+from rrap_runner.solvers.mopso.flight import fly, hold_modules, land, remember, scatter
+from rrap_runner.solvers.mopso.newton import assess, find_multiplier, newton_step, probe, survey
 from rrap_runner.solvers.mopso.state import Moves, Space, Swarm
 
 # The powers p of `newton`. A short step settles the stiff directions, after which a long one can cross the soft ones.

@@ -19,8 +19,8 @@ from pymoo.operators.mutation.pm import PM
 from pymoo.operators.survival.rank_and_crowding import RankAndCrowding
 
 from rrap_runner.arrays import Floats
-from rrap_runner.model.compiled.objectives import Found
-from rrap_runner.model.dominance import undominated
+from rrap_runner.model.objectives import Found
+from rrap_runner.model.pareto import undominated
 from rrap_runner.solvers.protocol import Step
 from rrap_runner.solvers.pymoo.genes import Coding, decode, first_genes, mend
 from rrap_runner.solvers.random import new_state

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from rrap_runner.arrays import Floats, Ints
-from rrap_runner.model.compiled.feasibility import option_costs
-from rrap_runner.model.compiled.objectives import Found, objectives
-from rrap_runner.model.indicators import FLOOR, corner, log_points
+from rrap_runner.model.feasibility import option_costs
+from rrap_runner.model.objectives import Found, objectives
+from rrap_runner.model.pareto import FLOOR, corner, log_points
 from rrap_runner.model.problem import Task
 from rrap_runner.model.tolerance import upper_edge, within
 from rrap_runner.solvers.random import State

@@ -1,8 +1,8 @@
 """A form of structure: `cuts: [[a, b], [c]]` fails once every subsystem of some cut has."""
 
-from rrap_runner.config.schema.structure.form import Form
-from rrap_runner.config.values.fields import Name
 from rrap_runner.model.structure.blocks import Vote
+from rrap_runner.schema.structure.form import Form
+from rrap_runner.values.fields import Name
 
 
 def _build(cuts: list[list[str]]) -> Vote:

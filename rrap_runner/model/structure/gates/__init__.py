@@ -11,11 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from rrap_runner.model.structure.diagram import FAILS, MAX_NODES, MAX_STEPS, WORKS, Builder, Diagram, TooLargeError
-from rrap_runner.model.structure.gates.circuit import Circuit, Gate, modules_of, uses
-from rrap_runner.model.structure.gates.ordering import first_orders
-from rrap_runner.model.structure.gates.program import length_of, program_of
-from rrap_runner.model.structure.gates.race import raced
-from rrap_runner.model.structure.gates.rewriting import simplified
+from rrap_runner.model.structure.gates.circuit import Circuit, Gate, first_orders, modules_of, simplified, uses
+from rrap_runner.model.structure.gates.race import length_of, program_of, raced
 from rrap_runner.model.structure.modules import DEEPEST, Block, Module, diagram_of, members, module_of, series
 
 _FEW_LEAVES, _FEW_STEPS = 50, 20_000  # within both, a module is not worth loading kernels for

@@ -1,0 +1,332 @@
+"""Solves for one goal: the best design for a budget or a target, or that of least life-cycle cost."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from rrap_runner.arrays import Floats, Mask
+from rrap_runner.errors import InfeasibleError
+from rrap_runner.model.evaluation import Evaluation, evaluate
+from rrap_runner.model.feasibility import dearest_cost
+from rrap_runner.model.fuzzy.figure import HIGH
+from rrap_runner.model.objectives import Found
+from rrap_runner.model.pareto import staircase
+from rrap_runner.model.problem import Problem, Task
+from rrap_runner.model.scenarios import EXPECTED, Reading
+from rrap_runner.model.tolerance import Window, reaches, upper_edge, within
+from rrap_runner.proof.effort import Effort, Progress, Stop
+from rrap_runner.proof.picks import LifeCycleProver, Reach, reach, settle
+from rrap_runner.proof.question import Least, Question
+from rrap_runner.proof.relaxed.build import is_for_sale
+from rrap_runner.solvers.driver import leaves_no_choice, run_search, warm_up
+from rrap_runner.solvers.effort import DEFAULT_ARCHIVE
+from rrap_runner.solvers.front import Solution
+from rrap_runner.solvers.mopso import Mopso
+
+FEW = 4  # goals, which leave the budget to the ends
+
+
+def budget_task(problem: Problem, budget: float, credibility: float | None = None) -> Task | None:
+    """Of the designs whose cost is within `budget`, as expected or with a credibility. None if there is none."""
+    return _variant(problem, Window(min(budget, _dearest(problem, HIGH)), 0.0), credibility, EXPECTED)
+
+
+def target_task(
+    problem: Problem, target: float, credibility: float | None = None, cost: Reading = EXPECTED
+) -> Task | None:
+    """Of those whose reliability reaches `target`, in the same sense. A stated `max_cost` holds."""
+    stated = problem.system.max_cost
+    window = Window(_dearest(problem, cost) if stated is None else stated, target)
+    return _variant(problem, window, cost, credibility and -credibility)
+
+
+def window_task(problem: Problem, window: Window) -> Task | None:
+    return _variant(problem, window, EXPECTED, EXPECTED)
+
+
+def search(problem: Problem, task: Task, seed: int, stop: Stop | None = None, designs: int = FEW) -> Evaluation:
+    """A few designs, among them both ends. If the window's floor is out of reach, the one that comes nearest."""
+    warm_up(Mopso)  # whichever search drew the front
+    found = run_search(task, Mopso(archive=designs).settled(task), seed, stop=stop).found
+    return evaluate(problem, problem.decode(found.choice, found.r))
+
+
+def _dearest(problem: Problem, reading: Reading) -> float:
+    tables = problem.read_as(cost=reading)
+    return dearest_cost(tables, tables.r_high)
+
+
+def _variant(problem: Problem, window: Window, cost: Reading, reliability: Reading) -> Task | None:
+    try:
+        return problem.variant(window, cost, reliability)
+    except InfeasibleError:
+        return None
+
+
+_SIDE_SHARE = 0.2
+_ANY_COST = 1e300
+
+
+class Sought(NamedTuple):
+    candidates: list[Evaluation]  # `best` takes one of them
+    bound: float = math.nan  # on the unreliability within a budget, or on the cost at a target
+    ruled_out: bool = False  # a bound has shown that no design reaches the target
+    least_failure: float = math.nan  # of any design, where none was found for the target
+
+
+@dataclass(frozen=True)
+class Seeker:
+    """Finds designs that may answer a question about a front's problem, and with an `effort` bounds them."""
+
+    front: Solution
+    effort: Effort | None
+    credibility: float | None = None  # with which a budget or a target has to hold, if not as expected
+    stop: Stop | None = None
+    progress: Progress | None = None
+    share: float = 1.0  # of a proof's usual work
+    rows_only: bool = False  # no design counts that is not a row of the front
+
+    def cost(self, designs: Evaluation) -> Floats:
+        """The cost that a budget has to cover."""
+        if self.credibility == HIGH:
+            return designs.cost_corners[:, 2]
+        return designs.at([self.credibility]).cost[:, 0] if self.credibility else designs.cost
+
+    def reliability(self, designs: Evaluation) -> Floats:
+        """The reliability that has to reach a target."""
+        if self.credibility == HIGH:
+            return designs.reliability_corners[:, 0]
+        return designs.at([-self.credibility]).reliability[:, 0] if self.credibility else designs.reliability
+
+    def failure(self, designs: Evaluation) -> Floats:
+        """Its complement."""
+        return 1 - self.reliability(designs) if self.credibility else designs.unreliability
+
+    def for_budget(self, budget: float) -> Sought:
+        front, rows = self.front, self.front.designs
+        if self.is_whole() and rows.cost[0] <= budget <= front.problem.window.max_cost:
+            return Sought([rows], float(rows.unreliability[within(rows.cost, budget)].min()))
+        if (task := budget_task(front.problem, budget, self.credibility)) is None:
+            return Sought([rows])
+
+        def best_of(candidates: list[Evaluation]) -> Evaluation | None:
+            return best(candidates, lambda d: within(self.cost(d), budget), lambda d: d.unreliability)
+
+        question = Question(Least.FAILURE, upper_edge(budget), 1.0)
+        return self._seek(task, question, lambda: self.searched(task), best_of, lambda d: d.unreliability)
+
+    def for_target(self, target: float) -> Sought:
+        front, rows = self.front, self.front.designs
+        if self.is_whole() and front.problem.window.min_reliability <= target <= rows.reliability[-1]:
+            return Sought([rows], float(rows.cost[reaches(rows.reliability, target)].min()))
+        return self._least_cost(target, self.at(None), self)
+
+    def cheapest(self, floor: float) -> Sought:
+        """The least budget, with the credibility, that buys an expected reliability. No `max_cost` holds."""
+        free = self.with_max_cost(None)
+        return free._least_cost(floor, free, free.at(None))
+
+    def _least_cost(self, target: float, of_cost: "Seeker", of_reliability: "Seeker") -> Sought:
+        """Each figure is read as its own seeker reads it."""
+        problem, rows, readings = (
+            self.front.problem,
+            self.front.designs,
+            (of_reliability.credibility, of_cost.credibility),
+        )
+        if (task := target_task(problem, target, *readings)) is None:
+            return Sought([rows])
+
+        def affordable(designs: Evaluation) -> Mask:
+            return within(of_cost.cost(designs), task.window.max_cost)
+
+        def best_of(candidates: list[Evaluation]) -> Evaluation | None:
+            return best(
+                candidates, lambda d: reaches(of_reliability.reliability(d), target) & affordable(d), of_cost.cost
+            )
+
+        @cache
+        def search() -> list[Evaluation]:
+            found = self.searched(task)
+            if first := best_of([rows, *found]):
+                # With the window closed in on that cost, the whole swarm works on the target and tells near ties apart.
+                ceiling = min(1.001 * float(of_cost.cost(first)[0]), task.window.max_cost)
+                found += self.searched(target_task(_capped(problem, ceiling), target, *readings))
+            return found
+
+        known = [rows, *([] if self.leads_with_proof else search())]
+        if self.effort and not best_of(known):
+            nearest = best(known, affordable, of_reliability.failure)
+            shown = self._reach(task, float(of_reliability.failure(nearest)[0]) if nearest else 1.0)
+            known += [] if self.rows_only else self._evaluated(shown.designs)
+            known += search() if self.leads_with_proof and not (shown.settled or best_of(known)) else []
+            if not best_of(known):
+                return Sought(known, ruled_out=shown.ruled_out, least_failure=shown.bound)
+        question = Question.of_target(target, 2 * task.window.max_cost + 1)
+        return self._seek(task, question, search, best_of, of_cost.cost, known)
+
+    def _reach(self, task: Task, known: float) -> Reach:
+        assert self.effort
+        problem = self.front.problem
+        if problem.sampled and problem.system.max_cost is None:  # a mix that no menu lists may be the dearest design
+            task = task._replace(window=task.window._replace(max_cost=_ANY_COST))
+        return reach(problem, task, known, self.effort, self.share, self.stop, self.progress)
+
+    def searched(self, task: Task | None, designs: int = FEW) -> list[Evaluation]:
+        """What a swarm finds for a task, where there is one and its designs may count."""
+        front = self.front
+        return [search(front.problem, task, front.seed, self.stop, designs)] if task and not self.rows_only else []
+
+    def as_reliable_as(self, design: Evaluation) -> Sought:
+        """The cheapest of the designs that are, by the proof alone."""
+        cost, unreliability = float(design.cost[0]), float(design.unreliability[0])
+        task = budget_task(self.front.problem, cost)
+        if self.is_whole() or not (task and self.effort):
+            return Sought([design])
+        question = Question.of_cost(unreliability, cost)
+        return Sought([design, *self.proved(task, [question], cost)], question.bound)
+
+    def at(self, credibility: float | None) -> "Seeker":
+        problem = self.front.problem.with_corner(credibility) if credibility else self.front.problem
+        return replace(self, front=replace(self.front, problem=problem), credibility=credibility)
+
+    def in_passing(self) -> "Seeker":
+        """For a side question, which is not worth a long proof."""
+        return replace(self, effort=self.effort and self.effort._replace(persists=False), share=_SIDE_SHARE)
+
+    def with_max_cost(self, max_cost: float | None) -> "Seeker":
+        return replace(self, front=replace(self.front, problem=_capped(self.front.problem, max_cost)))
+
+    @property
+    def leads_with_proof(self) -> bool:
+        """Among catalogue parts, a proof finds the best design sooner than a swarm."""
+        problem = self.front.problem
+        return bool(self.effort and self.effort.improves and not problem.tables.searched.any() and is_for_sale(problem))
+
+    def is_whole(self) -> bool:
+        """Whether the front holds the best design for every value in its window."""
+        proves = self.front.solver.proves or leaves_no_choice(self.front.problem)
+        return proves and not (self.front.partial or self.credibility)
+
+    def _seek(
+        self,
+        task: Task,
+        question: Question,
+        search: Callable[[], list[Evaluation]],
+        best_of: Callable[[list[Evaluation]], Evaluation | None],
+        figure: Callable[[Evaluation], Floats],
+        candidates: list[Evaluation] | None = None,
+    ) -> Sought:
+        """`figure` is the one that the question makes least, and `candidates` are what is found so far."""
+        candidates = candidates or [self.front.designs, *([] if self.leads_with_proof else search())]
+        known = best_of(candidates)
+        if not (self.effort and (known or self.leads_with_proof)):
+            return Sought(candidates)
+        if known:
+            question.known = float(figure(known)[0])
+        candidates += self.proved(task, [question], float(self.cost(known)[0]) if known else 0.0)
+        found = best_of(candidates)
+        served = found and within(figure(found), question.known)[0] and (question.exhausted or question.design)
+        if self.leads_with_proof and not served:
+            candidates += search()
+        return Sought(candidates, question.bound)
+
+    def proved(self, task: Task, questions: Sequence[Question], cost: float) -> list[Evaluation]:
+        """Answer the questions, and give the designs that this found, if they are wanted."""
+        assert self.effort
+        problem = self.front.problem
+        # A task's window may end at the dearest design on the menus, and those can lack some.
+        most = max(
+            each.cap if each.least is Least.FAILURE else min(task.window.max_cost, each.known) for each in questions
+        )
+        task = task._replace(window=task.window._replace(max_cost=most))
+        settle(problem, task, questions, self.effort, cost, self.share, self.stop, self.progress)
+        return self._evaluated([each.design for each in questions if each.design and self.effort.improves])
+
+    def _evaluated(self, found: list[Found]) -> list[Evaluation]:
+        problem = self.front.problem
+        return [evaluate(problem, problem.decode(each.choice, each.r)) for each in found]
+
+
+def effort_for(front: Solution, *, rows_only: bool = False) -> Effort | None:
+    """That of the front's proof. A solver that proves also has the picks beyond its front proved."""
+    effort = (front.proof.effort if front.proof else None) or (Effort() if front.solver.proves else None)
+    return effort and effort._replace(improves=not rows_only and (effort.improves or front.solver.proves))
+
+
+def _capped(problem: Problem, max_cost: float | None) -> Problem:
+    return replace(problem, system=replace(problem.system, max_cost=max_cost))
+
+
+def best(
+    candidates: Sequence[Evaluation], allowed: Callable[[Evaluation], Mask], least: Callable[[Evaluation], Floats]
+) -> Evaluation | None:
+    """The allowed design with the least of a figure. Of equals, the cheapest and then the most reliable."""
+    winners = []
+    for designs in candidates:
+        if len(rows := np.flatnonzero(allowed(designs))):
+            ranks = np.column_stack([least(designs), designs.cost, designs.unreliability])[rows]
+            first = np.lexsort(ranks.T[::-1])[0]
+            winners.append((ranks[first].tolist(), designs, rows[first]))
+    if not winners:
+        return None
+    _, designs, row = min(winners, key=lambda winner: winner[0])
+    return designs.take([row])
+
+
+def least_life_cycle_cost(seeker: Seeker) -> tuple[Evaluation | None, float]:
+    """The design, and a bound on that cost."""
+    front, system = seeker.front, seeker.front.problem.system
+    assert system.life_cycle
+    worth, problem = system.life_cycle.downtime_worth, front.problem
+
+    def best_of(candidates: list[Evaluation]) -> Evaluation | None:
+        return best(
+            candidates,
+            lambda d: within(d.cost, system.max_cost) & reaches(d.reliability, system.min_reliability),
+            lambda d: d.life_cycle_cost,
+        )
+
+    candidates = [front.designs]
+    if not (design := best_of(candidates)):
+        return None, math.nan
+    if seeker.is_whole():
+        return design, float(design.life_cycle_cost[0])
+    if not worth:
+        sought = seeker.for_target(system.min_reliability or 0.0)
+        return best_of(sought.candidates), sought.bound
+
+    def look(*, closely: bool) -> Evaluation:
+        assert design
+        total = float(design.life_cycle_cost[0])
+        most, worst = _promising(candidates, total, worth) if closely else (total, 1.0)
+        floor = max(1 - min(worst, total / worth), system.min_reliability or 0.0)
+        task = window_task(problem, Window(min(most, total, system.max_cost or total), floor))
+        candidates.extend(seeker.searched(task, DEFAULT_ARCHIVE))
+        return best_of(candidates) or design
+
+    for closely in () if seeker.leads_with_proof else (False, True, True):  # a poor front may point to the wrong place
+        design = look(closely=closely)
+    if not (seeker.effort and (task := target_task(problem, system.min_reliability or 0.0))):
+        return design, math.nan
+    prover = LifeCycleProver(problem, task, worth, float(design.life_cycle_cost[0]), seeker.effort)
+    prover.run(seeker.stop, seeker.progress)
+    bound, found = prover.bound, prover.design
+    if found and seeker.effort.improves:
+        candidates.append(evaluate(problem, problem.decode(found.choice, found.r)))
+        design = best_of(candidates) or design
+    if seeker.leads_with_proof and design.life_cycle_cost[0] > bound * (1 + seeker.effort.gap):
+        design = look(closely=True)
+    return design, bound
+
+
+def _promising(candidates: list[Evaluation], total: float, worth: float) -> tuple[float, float]:
+    """The most cost and unreliability of the gaps between known designs that have room for a lower total."""
+    cost, failure = (np.concatenate([getattr(each, key) for each in candidates]) for key in ("cost", "unreliability"))
+    rows = staircase(cost, failure)
+    cost, failure = np.concatenate([[cost.min()], cost[rows], [total]]), np.concatenate([[1.0], failure[rows], [0.0]])
+    gaps = np.flatnonzero(cost[:-1] + worth * failure[1:] <= total)
+    return float(cost[gaps[-1] + 1]), float(failure[gaps[0]])

@@ -1,0 +1,376 @@
+"""What a swept value does: to the cost of a reliability, to the reliability of a budget, and to a chosen design.
+
+Solves each case of a sweep for the same goals, and tries each case's designs in all the others.
+
+A **case** is the problem at one of the swept values. A design that was found for one case also competes in the others.
+So a cost does not seem to fall with a wider spread or a tighter limit, only because one search did better.
+"""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import ClassVar, NamedTuple, Protocol
+
+import numpy as np
+
+from rrap_runner.analysis import goal_solver
+from rrap_runner.analysis.goal_solver import Seeker, Sought
+from rrap_runner.arrays import Floats, Mask
+from rrap_runner.model.columns import Cell
+from rrap_runner.model.designs import Allocation, Designs
+from rrap_runner.model.evaluation import Evaluation, evaluate
+from rrap_runner.model.objectives import failures_through
+from rrap_runner.model.problem import Problem, Task
+from rrap_runner.model.scenarios import EXPECTED, Reading
+from rrap_runner.model.tolerance import reaches, upper_edge, within
+from rrap_runner.proof.question import Least, Question, snapped
+
+
+class Outcomes(NamedTuple):
+    """By design. What is `held` is so with the credibility that was asked for, or else as expected."""
+
+    cost: Floats  # NaN where a spread carries r out of the cost law's range
+    unreliability: Floats
+    held_cost: Floats
+    held_unreliability: Floats
+    fits: Mask  # its counts, parts and resources are allowed
+    feasible: Mask  # and so are its searched reliabilities
+
+
+def least_row(allowed: Mask, *figures: Floats) -> int | None:
+    """By the first figure. The others settle ties."""
+    rows = np.flatnonzero(allowed)
+    return int(rows[np.lexsort([each[rows] for each in figures[::-1]])[0]]) if len(rows) else None
+
+
+def form_of(problem: Problem) -> object:
+    """Equal for problems whose designs make sense in each other."""
+    return problem.shape.sells_spreads, [
+        (each.name, [part.name for part in each.parts]) for each in problem.system.subsystems
+    ]
+
+
+def pooled(several: Sequence[Designs]) -> Designs:
+    return tuple(Allocation._make(map(np.concatenate, zip(*each, strict=True))) for each in zip(*several, strict=True))
+
+
+def try_out(seeker: Seeker, designs: Designs) -> tuple[Evaluation, Outcomes]:
+    problem, credibility = seeker.front.problem, seeker.credibility
+    tried = evaluate(problem, _with_spreads_of(problem, designs))
+    fits = feasible = np.array([not reason for reason in tried.reasons])
+    failure, held = tried.unreliability, 1 - seeker.reliability(tried) if credibility else tried.unreliability
+    if problem.tables.searched.any() and not feasible.all():
+        fits = np.array([not reason for reason in evaluate(problem, _within_ranges(problem, tried.designs)).reasons])
+        failure, held = (
+            np.where(np.isnan(each), _failure_as_built(problem, tried.designs, reading), each)
+            for each, reading in ((failure, EXPECTED), (held, credibility and -credibility))
+        )
+    return tried, Outcomes(tried.cost, failure, seeker.cost(tried), held, fits, feasible)
+
+
+def _with_spreads_of(problem: Problem, designs: Designs) -> Designs:
+    """A spread that was bought is kept, as far as it is on offer."""
+    offers = (each.spreads_on_offer(problem.shape) for each in problem.system.subsystems)
+    return tuple(
+        each._replace(spread=each.spread.clip(offer[-1], offer[0])) for each, offer in zip(designs, offers, strict=True)
+    )
+
+
+def _within_ranges(problem: Problem, designs: Designs) -> Designs:
+    return tuple(
+        each._replace(r=each.r.clip(*problem.terms.reliability_range(subsystem, each.spread)))
+        if subsystem.component
+        else each
+        for subsystem, each in zip(problem.system.subsystems, designs, strict=True)
+    )
+
+
+def _failure_as_built(problem: Problem, designs: Designs, reading: Reading) -> Floats:
+    """With each unit's reliability held between 0 and 1. A cost law has no value there, but the structure has."""
+    terms, size = problem.terms, len(designs[0].r)
+    failures = [
+        terms.figure(subsystem, each, lambda bank: bank.failure()).reshape(size, -1)
+        for subsystem, each in zip(problem.system.subsystems, designs, strict=True)
+    ]
+    first = np.arange(len(designs) + 1) * size
+    choice, weights = first[:-1, None] + np.arange(size), terms.scenarios.weights(reading)
+    return failures_through(problem.tables.diagram, first, np.concatenate(failures), weights, choice)
+
+
+class Goal(Protocol):
+    name: ClassVar[str]
+    least: ClassVar[str]  # the objective that it makes as small as it can be
+    capped: ClassVar[str]  # and the one that it sets a cap on
+
+    @property
+    def value(self) -> float: ...
+
+    def seek(self, seeker: Seeker) -> Sought: ...
+
+    def task(self, seeker: Seeker) -> Task | None: ...
+
+    def question(self, known: float) -> Question:
+        """For a proof, given the figure of a design that meets it."""
+
+    def is_met(self, outcomes: Outcomes) -> Mask: ...
+
+    @property
+    def cap(self) -> float: ...
+
+
+@dataclass(frozen=True)
+class Target(Goal):
+    name: ClassVar = "target"
+    least: ClassVar = "cost"
+    capped: ClassVar = "unreliability"
+
+    value: float = 0.0
+
+    def seek(self, seeker: Seeker) -> Sought:
+        return seeker.for_target(self.value)
+
+    def task(self, seeker: Seeker) -> Task | None:
+        return goal_solver.target_task(seeker.front.problem, self.value, seeker.credibility)
+
+    def question(self, known: float) -> Question:
+        return Question.of_target(self.value, known)
+
+    def is_met(self, outcomes: Outcomes) -> Mask:
+        return reaches(1 - outcomes.held_unreliability, self.value)
+
+    @property
+    def cap(self) -> float:
+        return 1 - self.value
+
+
+@dataclass(frozen=True)
+class Budget(Goal):
+    name: ClassVar = "budget"
+    least: ClassVar = "unreliability"
+    capped: ClassVar = "cost"
+
+    value: float = 0.0
+
+    def seek(self, seeker: Seeker) -> Sought:
+        sought = seeker.for_budget(self.value)
+        if any(within(seeker.cost(each), self.value).any() for each in sought.candidates):
+            return sought
+        return sought._replace(ruled_out=seeker.cheapest(0.0).bound > upper_edge(self.value))
+
+    def task(self, seeker: Seeker) -> Task | None:
+        return goal_solver.budget_task(seeker.front.problem, self.value, seeker.credibility)
+
+    def question(self, known: float) -> Question:
+        return Question(Least.FAILURE, upper_edge(self.value), known)
+
+    def is_met(self, outcomes: Outcomes) -> Mask:
+        return within(outcomes.held_cost, self.value)
+
+    @property
+    def cap(self) -> float:
+        return self.value
+
+
+def figure_of(goal: Goal, outcomes: Outcomes) -> Floats:
+    figure: Floats = getattr(outcomes, goal.least)
+    return figure
+
+
+def capped_of(goal: Goal, outcomes: Outcomes) -> Floats:
+    figure: Floats = getattr(outcomes, f"held_{goal.capped}")
+    return figure
+
+
+def best_row(goal: Goal, outcomes: Outcomes) -> int | None:
+    allowed = outcomes.feasible & goal.is_met(outcomes)
+    return least_row(allowed, figure_of(goal, outcomes), outcomes.cost, outcomes.unreliability)
+
+
+_TARGETS, _BUDGETS, _ENOUGH = 4, 3, 3
+_LEADS = ((100,), (100, 500), (100, 200, 500), range(100, 1000, 100), range(100, 1000, 10), range(100, 1000))
+_MOST_NINES = 1e-9  # beyond them, a target is of no one's interest
+_FREE = 1e-3  # of the top of a range that starts at 0: from there on, values are looked for
+
+
+class Reach(NamedTuple):
+    """Of a front."""
+
+    least_cost: float
+    most_cost: float
+    least_failure: float
+    most_failure: float
+
+
+def shared_targets(fronts: Sequence[Reach]) -> list[float]:
+    """Rising. Each front reaches them. If some lie wholly above the others, they meet a target with ease."""
+    least, tops = max(_MOST_NINES, *(each.least_failure for each in fronts)), [each.most_failure for each in fronts]
+    failures = round_between(least, min(*tops, 0.9), _TARGETS) or round_between(least, min(max(tops), 0.9), _TARGETS)
+    return [float(1 - Decimal(repr(each))) for each in reversed(failures)]
+
+
+def shared_budgets(fronts: Sequence[Reach]) -> list[float]:
+    """Rising. Each buys a design of every front."""
+    tops = [each.most_cost for each in fronts]
+    least = max(each.least_cost for each in fronts) or _FREE * max(tops)
+    return round_between(least, min(tops), _BUDGETS) or round_between(least, max(tops), _BUDGETS)
+
+
+def round_between(low: float, high: float, most: int) -> list[float]:
+    """The roundest numbers that there are enough of, rising in about equal ratios.
+
+    >>> round_between(6e-5, 0.5, 4), round_between(34, 130, 3), round_between(7, 7, 3)
+    ([0.0001, 0.001, 0.01, 0.1], [40.0, 60.0, 100.0], [])
+    """
+    if not 0 < low < high:
+        return []
+    powers, found = range(math.floor(math.log10(low)), math.floor(math.log10(high)) + 1), []
+    for leads in _LEADS:
+        found = [each for power in powers for lead in leads if low <= (each := float(f"{lead}e{power - 2}")) <= high]
+        if len(found) >= _ENOUGH:
+            break
+    if len(found) <= most:
+        return found
+    nearest = np.abs(np.log(np.geomspace(found[0], found[-1], most)[:, None] / found)).round(9).argmin(axis=1)
+    return [found[at] for at in dict.fromkeys(nearest.tolist())]
+
+
+_MAX_SEARCHED = 50  # subsystems, as each search of a larger system takes seconds
+
+
+class Solved(NamedTuple):
+    designs: Designs  # among which the best for each goal is
+    bounds: dict[Goal, float]  # NaN without a proof
+    ruled_out: set[Goal]  # a bound has shown that no design meets them
+    form: object
+
+
+def solve_for(seeker: Seeker, goals: Sequence[Goal]) -> Solved:
+    """One proof, which starts from the rows of the front, serves most goals. Each of the others gets a search."""
+    rows, bounds = seeker.front.designs, dict.fromkeys(goals, math.nan)
+    found, left, ruled_out = [rows], list(goals), set()
+    if seeker.effort and not seeker.is_whole():
+        for questions, designs in _proved_together(seeker, goals):
+            bounds |= {goal: each.bound for goal, each in questions.items()}
+            left = [goal for goal in left if goal not in questions or questions[goal].gap > seeker.effort.gap]
+            found += designs
+    for goal in left if len(rows.designs) <= _MAX_SEARCHED or seeker.is_whole() else ():
+        sought = goal.seek(seeker.in_passing())
+        bounds[goal] = float(np.fmax(bounds[goal], sought.bound))
+        found += [each for each in sought.candidates if each is not rows]
+        ruled_out |= {goal} if sought.ruled_out else set()
+    return Solved(pooled([each.designs for each in found]), bounds, ruled_out, form_of(seeker.front.problem))
+
+
+def _proved_together(seeker: Seeker, goals: Sequence[Goal]) -> Iterator[tuple[dict[Goal, Question], list[Evaluation]]]:
+    """With a credibility, targets and budgets read the objectives differently, and each need a relaxation."""
+    _, outcomes = try_out(seeker, seeker.front.designs.designs)
+    groups: dict[str, dict[Goal, int]] = {}
+    for goal in goals:
+        if (row := best_row(goal, outcomes)) is not None:
+            groups.setdefault(goal.name if seeker.credibility else "", {})[goal] = row
+    for rows in groups.values():
+        if task := next(iter(rows)).task(seeker):
+            task = task._replace(window=task.window._replace(max_cost=math.inf))
+            questions = {goal: goal.question(float(figure_of(goal, outcomes)[row])) for goal, row in rows.items()}
+            yield questions, seeker.proved(task, list(questions.values()), outcomes.cost[list(rows.values())].min())
+
+
+LOADS = 3  # of each case, at most
+
+
+class Best(NamedTuple):
+    row: dict[str, Cell]  # as in front.csv
+    bound: float  # on the figure that the goal makes least; NaN without a proof
+
+
+class Loss(NamedTuple):
+    """Of one case's best design, in another case. Each figure is NaN where it has no value."""
+
+    fits: bool
+    is_met: bool
+    cost: float
+    unreliability: float
+    ratio: float  # if the goal is met, to the best there is; if not, to the goal's cap
+
+
+class Safest(NamedTuple):
+    """The design that does best in its worst case: of those that always meet the goal or, with none, of all."""
+
+    is_met: bool
+    rows: list[dict[str, Cell]]  # by case
+    best_in: list[int]  # the cases whose own best design it is
+
+
+class Study(NamedTuple):
+    goals: Sequence[Goal]
+    main: Goal  # that the losses and the safest design are for
+    best: list[dict[Goal, Best]]  # by case, of the goals within its reach
+    ruled_out: list[set[Goal]]  # by case: the goals that a bound has shown to be beyond it
+    losses: dict[tuple[int, int], Loss]  # by the case that is designed for, and the one that is met
+    safest: Safest | None
+
+
+def study(cases: Sequence[Callable[[], Seeker]], goals: Sequence[Goal], main: Goal) -> Study:
+    """A case is loaded whenever it is needed, as the menus of many need not fit in memory together."""
+    found = [solve_for(case(), goals) for case in cases]
+    alike = all(each.form == found[0].form for each in found)
+    pools = [pooled([each.designs for each in found])] * len(cases) if alike else [each.designs for each in found]
+    best, outcomes, chosen = [], [], dict[int, int]()
+    for at, (case, pool) in enumerate(zip(cases, pools, strict=True)):
+        tried, outcome = try_out(case(), pool)
+        rows = {goal: row for goal in goals if (row := best_row(goal, outcome)) is not None}
+        bounds = {
+            goal: snapped(np.array([found[at].bounds[goal]]), figure_of(goal, outcome)[[row]])
+            for goal, row in rows.items()
+        }
+        best.append({goal: Best(tried.take([row]).row(0), float(bounds[goal][0])) for goal, row in rows.items()})
+        outcomes.append(outcome)
+        chosen |= {at: rows[main]} if main in rows else {}
+    ruled_out = [each.ruled_out for each in found]
+    if not (alike and chosen):
+        return Study(goals, main, best, ruled_out, {}, None)
+    losses = {
+        (made_for, met): _loss(main, outcome, row, chosen.get(met))
+        for made_for, row in chosen.items()
+        for met, outcome in enumerate(outcomes)
+    }
+    return Study(goals, main, best, ruled_out, losses, _safest(main, cases, pools[0], outcomes, chosen))
+
+
+@np.errstate(divide="ignore", invalid="ignore")
+def _loss(goal: Goal, outcomes: Outcomes, row: int, best: int | None) -> Loss:
+    figure, is_met = figure_of(goal, outcomes), bool(goal.is_met(outcomes)[row])
+    if not is_met:
+        ratio = capped_of(goal, outcomes)[row] / goal.cap
+    elif best is None or not outcomes.feasible[row]:
+        ratio = math.nan
+    else:
+        ratio = 1.0 if figure[row] == figure[best] else figure[row] / figure[best]
+    return Loss(
+        bool(outcomes.fits[row]), is_met, float(outcomes.cost[row]), float(outcomes.unreliability[row]), float(ratio)
+    )
+
+
+def _safest(
+    goal: Goal,
+    cases: Sequence[Callable[[], Seeker]],
+    pool: Designs,
+    outcomes: Sequence[Outcomes],
+    chosen: dict[int, int],
+) -> Safest | None:
+    every = Outcomes._make(map(np.stack, zip(*outcomes, strict=True)))  # [case, design]
+    feasible: Mask = np.logical_and.reduce(every.feasible)
+    always: Mask = feasible & goal.is_met(every).all(axis=0)
+    harm = figure_of(goal, every) if always.any() else capped_of(goal, every)
+    row = least_row(
+        always if always.any() else feasible, harm.max(axis=0), every.cost.max(axis=0), every.unreliability.max(axis=0)
+    )
+    if row is None:
+        return None
+    design = tuple(each.take(np.array([row])) for each in pool)
+    return Safest(
+        bool(always.any()),
+        [try_out(case(), design)[0].row(0) for case in cases],
+        [at for at, own in chosen.items() if own == row],
+    )

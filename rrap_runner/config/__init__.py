@@ -1,1 +1,0 @@
-"""From users' files and settings to checked values."""

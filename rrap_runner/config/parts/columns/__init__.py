@@ -1,1 +1,0 @@
-"""What the columns of a parts table mean, by their headers and their cells."""

@@ -1,1 +1,0 @@
-"""What the rows of a parts table stand for."""

@@ -1,1 +1,0 @@
-"""Units as people write them. Each function that converts raises ValueError."""

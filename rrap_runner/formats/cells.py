@@ -1,0 +1,206 @@
+"""The cells and rows of a table, whatever file they came from, and the search for its header among them."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from decimal import Decimal
+from itertools import zip_longest
+from typing import NamedTuple, Self, TypeAlias
+
+from rrap_runner.values.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS
+from rrap_runner.values.messages import refusal, tidy, too_many
+from rrap_runner.values.numerals import is_numeral, split_unit
+from rrap_runner.values.quantities import UNKNOWNS
+from rrap_runner.values.time_units import rate_unit, time_unit
+from rrap_runner.values.units import currency
+
+_BLANKS = frozenset(("", "-", "--", "\u2013", "\u2014", "n/a", "n.a.", "na", "nan", "null", *UNKNOWNS))
+
+Cell: TypeAlias = str | Decimal  # a workbook's numbers need no decimal mark
+
+
+class Formatted(Decimal):
+    """A workbook's number whose format shows a unit or a currency."""
+
+    unit: str
+
+    @classmethod
+    def of(cls, number: Decimal, unit: str) -> Self:
+        cell = cls(number)
+        cell.unit = unit
+        return cell
+
+
+class Row(NamedTuple):
+    number: int  # as the spreadsheet shows it
+    cells: Sequence[Cell]
+
+    @property
+    def text(self) -> str:
+        return ", ".join(str(cell) for cell in self.cells[:20] if cell != "")
+
+
+def is_blank(cell: Cell) -> bool:
+    """Whether a cell that should hold a value is empty, or says so."""
+    return isinstance(cell, str) and cell.casefold() in _BLANKS
+
+
+def is_unknown(cell: Cell) -> bool:
+    """Whether it says that there is a value, which nobody knows yet."""
+    return isinstance(cell, str) and cell.casefold() in UNKNOWNS
+
+
+def starts_with_number(cell: Cell) -> bool:
+    return is_numeral(split_unit(cell)[0])
+
+
+def as_seen(cell: Cell) -> str:
+    return f"{cell} {cell.unit}" if isinstance(cell, Formatted) else str(cell)
+
+
+def folded(title: str) -> str:
+    """A header without its letter case and spacing."""
+    return re.sub(r"[\s_-]+", "_", title.casefold()).strip("_")
+
+
+def filled_rows(records: Iterable[Sequence[Cell]], source: str) -> list[Row]:
+    """Those that are not empty."""
+    rows: list[Row] = []
+    widest = 0
+    for number, record in enumerate(records, start=1):
+        if len(record) > MAX_COLUMNS:
+            problem = f"{too_many(len(record), 'columns', MAX_COLUMNS)} Remove some."
+            raise refusal(source, f"row {number}", problem)
+        if record.count("") == len(record):
+            continue
+        cells = [tidy(cell) if isinstance(cell, str) else cell for cell in record]
+        if cells.count("") < len(cells):
+            rows.append(Row(number, cells))
+            widest = max(widest, len(cells))
+        if len(rows) > MAX_ROWS or len(rows) * widest > MAX_CELLS:
+            problem = f"the table is past the limit of {MAX_ROWS:,} rows or {MAX_CELLS:,} cells. Shorten it."
+            raise refusal(source, f"row {number}", problem)
+    return rows
+
+
+HEADER_WITHIN = 100  # rows
+_UNIT_AT_END = re.compile(r"(?:[(\[]|\bin )([^()\[\]]{1,40})[)\]]?$")
+_ON_UNITS = ("unit", "units", "unit:", "units:", "[-]", "(-)")  # below the header of names, in a row of units
+
+
+class Titles(NamedTuple):
+    """What one kind of table has in its header."""
+
+    expected: str  # for a message
+    knows: Callable[[str], bool]
+    rank: Callable[[Sequence[str]], int]  # of a row's known titles: 0 if they make no table, and more for a surer one
+    is_of_names: Callable[[str], bool] | None = None  # None where a header is one row
+
+    def score(self, cells: Sequence[object]) -> tuple[int, int]:
+        known = [cell for cell in dict.fromkeys(cells) if cell and isinstance(cell, str) and self.knows(cell)]
+        return self.rank(known), len(known)
+
+
+class Header(NamedTuple):
+    score: tuple[int, int]
+    titles: list[str]
+    start: int  # among the rows
+    stop: int
+
+
+def find_header(rows: Sequence[Row], kind: Titles) -> Header | None:
+    scores = [kind.score(row.cells) for row in rows[:HEADER_WITHIN]]
+    if max(scores, default=(0, 0)) == (0, 0):
+        return None
+    start = scores.index(max(scores))
+    titles, stop = [str(cell) for cell in rows[start].cells], start + 1
+    if kind.is_of_names:
+        stack = _Stack(kind.knows, kind.is_of_names)
+        if start and rows[start - 1].number == rows[start].number - 1 and _may_be_groups(rows[start - 1]):
+            joined = stack.under(_texts(rows[start - 1]), titles)
+            titles, start = joined, start - (joined[: len(titles)] != titles or any(joined[len(titles) :]))
+        while stop < min(start + 3, len(rows) - 1) and not any(map(is_numeral, rows[stop].cells)):
+            joined = stack.over(titles, _texts(rows[stop]))
+            if not (stack.names_nothing(titles, _texts(rows[stop])) or kind.score(joined) > kind.score(titles)):
+                break
+            titles, stop = joined, stop + 1
+    return Header(kind.score(titles), titles, start, stop)
+
+
+def _texts(row: Row) -> list[str]:
+    return ["" if is_blank(cell) else str(cell) for cell in row.cells]
+
+
+def _may_be_groups(row: Row) -> bool:
+    """As against a title, or a line such as `Project:, Skid 4`."""
+    filled = [str(cell) for cell in row.cells if cell != ""]
+    is_remark = any(is_numeral(text) or text.endswith(":") or text.startswith("# ") for text in filled)
+    return not is_remark and (len(filled) > 1 or row.cells[0] == "")
+
+
+def _bare(text: str) -> str:
+    return text[1:-1] if text[:1] in "([" and text[-1:] in ")]" else text
+
+
+def _is_unit(text: str) -> bool:
+    return _bare(text) != text or text == "%" or bool(time_unit(text) or rate_unit(text) or currency(text))
+
+
+class _Stack(NamedTuple):
+    """Two rows of a header as one. An upper cell holds for the empty ones to its right."""
+
+    knows: Callable[[str], bool]
+    is_of_names: Callable[[str], bool]
+
+    def names_nothing(self, titles: Sequence[str], below: Sequence[str]) -> bool:
+        pairs = [(title, text) for title, text in zip(titles, below, strict=False) if self.is_of_names(title)]
+        empty = all(text.casefold() in ("", title.casefold(), *_ON_UNITS) for title, text in pairs)
+        return empty and not below[0].startswith(("#", "*")) and all(len(text) <= 60 for text in below)
+
+    def in_group(self, title: str, group: str) -> str:
+        """It takes the unit of a group such as `Reliability data (years)`, unless it has its own."""
+        unit = _UNIT_AT_END.search(group)
+        if unit and _is_unit(unit[1]) and self.knows(title) and not _UNIT_AT_END.search(title):
+            return f"{title} ({unit[1]})"
+        return title
+
+    def under(self, above: Sequence[str], titles: Sequence[str]) -> list[str]:
+        """The upper row only adds to the titles."""
+        joined, group, times, begun = [], "", Counter(titles), False
+        for upper, title in zip_longest(above, titles, fillvalue=""):
+            group, both = upper or group, f"{upper or group} {title}".strip()
+            if not title:
+                joined.append(upper if begun or self.knows(upper) else "")
+            elif upper == title or self.is_of_names(title):
+                joined.append(title)
+            elif upper and _is_unit(upper):
+                joined.append(f"{title} ({_bare(upper)})")
+            elif upper and _is_unit(title) and (self.knows(upper) or not self.knows(title)):
+                joined.append(f"{upper} ({_bare(title)})")
+            else:
+                adds = self.knows(both) and (upper or not self.knows(title))
+                needs_both = times[title] > 1 or adds or _is_end(title)
+                joined.append(both if needs_both else self.in_group(title, group))
+            begun |= bool(title)
+        return joined
+
+    def over(self, titles: Sequence[str], below: Sequence[str]) -> list[str]:
+        """The lower row has units, or the titles within a group."""
+        pairs = list(zip_longest(titles, below, fillvalue=""))
+        joined, group = [], ""
+        for (title, lower), (next_title, next_lower) in zip(pairs, [*pairs[1:], ("", "")], strict=True):
+            group, spans = title or group, not title or bool(next_lower and not next_title)
+            if not lower or lower == title or lower.casefold() in _ON_UNITS or f"({_bare(lower)})" in title:
+                joined.append(title)
+            elif not _is_unit(lower) and self.knows(f"{group} {lower}"):
+                joined.append(f"{group} {lower}")
+            elif not _is_unit(lower) and (self.knows(lower) or (spans and not self.knows(group))):
+                joined.append(self.in_group(lower, group))
+            else:
+                joined.append(f"{group} ({_bare(lower)})")
+        return joined
+
+
+def _is_end(title: str) -> bool:
+    """`max` alone is the most units, but not below `Temperature`."""
+    return title.casefold() in ("min", "max")

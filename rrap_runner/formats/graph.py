@@ -1,0 +1,186 @@
+"""A graph in a GraphML or GML file. networkx reads it, once we have mended what it would refuse or merge."""
+
+import re
+import warnings
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple, NoReturn
+from xml.etree.ElementTree import Element, SubElement, tostring
+
+from rrap_runner.formats.decoding import decode, read_bytes
+from rrap_runner.formats.xml_file import read_xml
+from rrap_runner.values.limits import MAX_GRAPH_KEYS, MAX_NESTING, MAX_SUBSYSTEMS
+from rrap_runner.values.messages import refusal, shown, tidy, too_many, unknown
+
+# Attributes of our own. networkx keeps neither the order of links nor, unless all are directed, that of their ends.
+PLACE, DIRECTED = "place_in_file", "directed_in_file"
+
+
+def check_size(nodes: int, links: int, source: str) -> None:
+    for found, things in (nodes, "nodes"), (links, "links"):
+        if found > MAX_SUBSYSTEMS:
+            raise refusal(source, "", f"{too_many(found, things, MAX_SUBSYSTEMS)} Remove or merge some.")
+
+
+_TOKEN = re.compile(r'"[^"]*"?|#.*|[][]|[^][\s"]+')
+_OF_THE_FORMAT = ("graph", "node", "edge", "id", "label", "source", "target", "directed", "multigraph")
+
+
+def mended_gml(text: str, source: str) -> str:
+    """Every value becomes text, and every graph a directed multigraph."""
+    return _TOKEN.sub(_Mender(source).mended, text)
+
+
+class _Mender:
+    def __init__(self, source: str) -> None:
+        self.source, self.key = source, ""  # that waits for its value
+        self.lists: list[str] = []  # the keys of those that are open
+        self.nodes = self.links = 0
+
+    def mended(self, match: re.Match[str]) -> str:
+        token, key = match[0], self.key
+        if token[0] == "#":
+            return ""
+        if not key:
+            return self.key_or_end(match)
+        self.key = ""
+        if token == "]" or token.count('"') == 1:
+            self.refuse(match, f"{shown(key)} has no value, or its quote is not closed. Correct it.")
+        if token != "[":
+            return '"' + " ".join(token.strip('"').split()) + '"' + "\n" * token.count("\n")
+        self.lists.append(key)
+        if len(self.lists) > MAX_NESTING:
+            self.refuse(match, f"nesting is deeper than the limit of {MAX_NESTING} levels. Flatten it.")
+        self.nodes += self.lists == ["graph", "node"]
+        self.links += (is_link := self.lists == ["graph", "edge"])
+        check_size(self.nodes, self.links, self.source)
+        if self.lists == ["graph"]:
+            return "[ multigraph 1 directed 1 "
+        return f"[ {PLACE} {self.links} " if is_link else "["
+
+    def key_or_end(self, match: re.Match[str]) -> str:
+        token = match[0]
+        if token == "]":
+            del self.lists[-1:]
+            return token
+        if not re.match("[A-Za-z]", token):
+            self.refuse(match, f"expected a key, but found {shown(token)}. Put quotes around a value with spaces.")
+        self.key = key = token.lower() if token.lower() in _OF_THE_FORMAT else re.sub(r"\W", "_", token, flags=re.ASCII)
+        if key == "target" and self.lists != ["graph", "edge"] and len(self.lists) <= 2:
+            self.refuse(match, "a target stands outside the graph's edges. Write each link as edge [ ... ].")
+        if self.lists == ["graph"] and key in ("directed", "multigraph"):
+            return DIRECTED if key == "directed" else f"{key}_"
+        return f"{key}_" if key in ("key", PLACE, DIRECTED) else key
+
+    def refuse(self, match: re.Match[str], problem: str) -> NoReturn:
+        line = match.string.count("\n", 0, match.start()) + 1
+        raise refusal(self.source, f"line {line}", problem)
+
+
+def flat_graphml(root: Element, source: str) -> str:
+    graphs = root.findall("graph")
+    if root.tag != "graphml" or len(graphs) != 1:
+        problem = f"it has {len(graphs)} graphs" if root.tag == "graphml" else f"it starts with {shown(root.tag)}"
+        raise refusal(source, "", f"{problem}. Save one graph as GraphML.")
+    for tag in "hyperedge", "locator":
+        if (found := next(root.iter(tag), None)) is not None:
+            raise refusal(source, _line(found), f"a {tag} is not read. Give each link in this file, with its two ends.")
+    nodes, edges = list(root.iter("node")), list(root.iter("edge"))
+    check_size(len(nodes), len(edges), source)
+    if len(declared := root.findall("key")) > MAX_GRAPH_KEYS:
+        raise refusal(source, "", f"{too_many(len(declared), 'keys', MAX_GRAPH_KEYS)} Remove some.")
+    ids: dict[str, None] = {}
+    for node in nodes:
+        if (name := node.get("id", "")) in ids or not name:
+            raise refusal(source, _line(node), f"the node's id {shown(name)} is empty or taken. Give each its own.")
+        ids[name] = None
+    for edge in edges:
+        for end in edge.get("source", ""), edge.get("target", ""):
+            if end not in ids:
+                raise refusal(source, _line(edge), unknown("node", end, ids))
+
+    flat = Element("graphml", xmlns="http://graphml.graphdrawing.org/xmlns")
+    graph, keys = Element("graph", edgedefault="directed"), dict[str, str]()
+    ways = {edge: each.get("edgedefault") == "directed" for each in root.iter("graph") for edge in each.findall("edge")}
+    for place, element in enumerate([*nodes, *edges]):
+        data = _data_of(element, declared)
+        if element.tag == "edge":
+            way = element.get("directed", str(ways.get(element, False)))
+            data |= {PLACE: str(place), "directed": way, "id": data.get("id") or element.get("id", "")}
+            data.pop("key", None)
+        own = ("source", "target") if element.tag == "edge" else ("id",)
+        copy = SubElement(graph, element.tag, {name: element.attrib[name] for name in own})
+        for name, text in data.items():
+            SubElement(copy, "data", key=keys.setdefault(name, str(len(keys)))).text = text
+    flat.extend([*(Element("key", {"attr.name": name, "id": key}) for name, key in keys.items()), graph])
+    return tostring(flat, encoding="unicode")
+
+
+def _data_of(element: Element, declared: list[Element]) -> dict[str, str]:
+    keys = [key for key in declared if key.get("for", "all") in (element.tag, "all")]
+    names = {key.get("id"): key.get("attr.name") or key.get("id", "") for key in keys}
+    data = {names[key.get("id")]: default[:400] for key in keys if (default := key.findtext("default"))}
+    for each in element.findall("data"):
+        if len(each):  # yEd's drawing, which holds the label
+            labels = (label.text.strip() for label in each.iter(f"{element.tag.title()}Label") if label.text)
+            data.setdefault("label", next(filter(None, labels), ""))
+        else:
+            data[names.get(each.get("key")) or each.get("key", "")] = each.text or ""
+    return data
+
+
+def _line(element: Element) -> str:
+    return f"line {getattr(element, 'line', 0)}"
+
+
+GRAPH_SUFFIXES = (".graphml", ".gml")
+_XML = re.compile(rb"[\s\0\xef\xbb\xbf\xfe\xff]*<")  # in any encoding
+
+
+class Edge(NamedTuple):
+    start: str
+    end: str
+    directed: bool
+    attributes: dict[str, str]
+
+
+class Graph(NamedTuple):
+    nodes: dict[str, dict[str, str]]  # the attributes of each, by its id
+    edges: list[Edge]
+
+
+def read_graph(path: Path) -> Graph:
+    import networkx
+
+    source, content = str(path), read_bytes(path)
+    if not _XML.match(content):  # GraphML is often saved as .gml
+        text = mended_gml(decode(content, source), source)
+        graph = _parsed(partial(networkx.parse_gml, text, label=None), source)
+    else:
+        text = flat_graphml(read_xml(path), source)
+        graph = _parsed(partial(networkx.parse_graphml, text, force_multigraph=True), source)
+    nodes = {tidy(str(node)): _texts(data) for node, data in graph.nodes(data=True)}
+    if len(nodes) < len(graph):
+        raise refusal(source, "", "two nodes have ids that look the same. Change one.")
+    edges, usual = [], str(graph.graph.get(DIRECTED, 0))
+    for start, end, data in sorted(graph.edges(data=True), key=lambda edge: int(edge[2].get(PLACE, 0))):
+        attributes = _texts(data)
+        directed = attributes.pop("directed", usual).casefold() in ("1", "true")
+        edges.append(Edge(tidy(str(start)), tidy(str(end)), directed, attributes))
+    return Graph(nodes, edges)
+
+
+def _parsed(parse: Callable[[], Any], source: str) -> Any:
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return parse()
+    except Exception as error:  # networkx lets through whatever a damaged file causes
+        problem = f"this is not a readable graph: {shown(str(error))}. Correct it, or export it again."
+        raise refusal(source, "", problem) from None
+
+
+def _texts(data: dict[str, Any]) -> dict[str, str]:
+    """Without what only a drawing needs, which GML nests."""
+    texts = {name: tidy(str(value)) for name, value in data.items() if name != PLACE and not isinstance(value, dict)}
+    return {name: text for name, text in texts.items() if text}

@@ -1,0 +1,118 @@
+"""XML as a tree of elements. Nothing is fetched, and entities expand no further than a file may be long."""
+
+import codecs
+import re
+from collections import Counter
+from contextlib import suppress
+from pathlib import Path
+from typing import NoReturn
+from xml.etree.ElementTree import Element, TreeBuilder
+from xml.parsers import expat
+
+from rrap_runner.formats.decoding import decode, read_bytes
+from rrap_runner.values.limits import MAX_ELEMENTS, MAX_FILE_BYTES, MAX_NESTING
+from rrap_runner.values.messages import refusal, shown
+
+_DECLARED = re.compile(rb"\s*<\?xml[^>]{0,99}encoding *= *[\"']([\w.:-]{1,30})")
+_REFERENCE = re.compile(r"&([^#&;\s][^&;\s]{0,200});")
+_BUILT_IN = dict.fromkeys(("lt", "gt", "amp", "apos", "quot"), 1)
+
+
+class Node(Element):
+    """Its tag and its attributes are without their namespace."""
+
+    __slots__ = ("line",)  # a dict for each would double the memory
+    line: int
+
+
+def read_xml(path: Path) -> Node:
+    text = _decoded(read_bytes(path), str(path))
+    start = len(text) - len(text.lstrip())  # XML allows nothing before its declaration, but editors do
+    return _Reader(text[start:], str(path), text.count("\n", 0, start)).root()
+
+
+def _decoded(content: bytes, source: str) -> str:
+    """An editor that saves in another encoding leaves the declaration as it was, so what shows in the bytes wins."""
+    with suppress(UnicodeDecodeError):
+        content.decode()
+        return decode(content, source)
+    if declared := _DECLARED.match(content):
+        with suppress(LookupError, ValueError):
+            if not codecs.lookup(name := declared[1].decode()).name.startswith("utf"):
+                return decode(content.decode(name).encode(), source)
+    return decode(content, source)
+
+
+class _Reader:
+    def __init__(self, text: str, source: str, lines_before: int) -> None:
+        self.text, self.source, self.lines_before = text, source, lines_before
+        self.sizes = dict(_BUILT_IN)  # of each entity, written out
+        self.mentions = Counter(_REFERENCE.findall(text))
+        self.tags = text.count("<")
+        self.expanded = self.elements = self.depth = 0
+        self.tree = TreeBuilder(element_factory=Node)
+        self.parser = parser = expat.ParserCreate("utf-8")
+        parser.buffer_text = True
+        parser.StartElementHandler, parser.EndElementHandler = self.start, self.end
+        parser.CharacterDataHandler = self.tree.data
+        parser.EntityDeclHandler, parser.AttlistDeclHandler = self.entity, self.attribute
+        parser.StartDoctypeDeclHandler, parser.EndDoctypeDeclHandler = self.doctype, self.end_of_doctype
+        self.names_a_dtd = False
+
+    def root(self) -> Node:
+        try:
+            self.parser.Parse(self.text.encode(errors="replace"), True)
+        except expat.ExpatError as error:
+            sample = "".join(self.text.split("\n", error.lineno)[error.lineno - 1 : error.lineno])
+            near = shown(sample[max(0, error.offset - 30) : error.offset + 30].strip())
+            problem = f"this is not valid XML near {near}: {expat.ErrorString(error.code)}. Correct or export it again."
+            raise refusal(self.source, f"line {error.lineno + self.lines_before}", problem) from None
+        root: Node = self.tree.close()  # type: ignore[assignment]
+        return root
+
+    @property
+    def line(self) -> int:
+        return self.parser.CurrentLineNumber + self.lines_before
+
+    def refuse(self, problem: str) -> NoReturn:
+        raise refusal(self.source, f"line {self.line}", problem)
+
+    def start(self, tag: str, attributes: dict[str, str]) -> None:
+        self.elements, self.depth = self.elements + 1, self.depth + 1
+        if self.elements > MAX_ELEMENTS or self.depth > MAX_NESTING:
+            self.refuse(f"the file is past the limit of {MAX_ELEMENTS:,} elements or {MAX_NESTING} levels. Split it.")
+        own = {name: value for name, value in attributes.items() if ":" not in name and name != "xmlns"}
+        node: Node = self.tree.start(tag.rpartition(":")[2], own)  # type: ignore[assignment]
+        node.line = self.line
+
+    def end(self, tag: str) -> None:
+        self.depth -= 1
+        self.tree.end(tag.rpartition(":")[2])
+
+    def doctype(self, name: str, address: str | None, *_: object) -> None:
+        self.names_a_dtd = address is not None
+
+    def end_of_doctype(self) -> None:
+        """Expat drops an entity that the DTD, which is not opened, might define."""
+        if self.names_a_dtd and (names := [name for name in self.mentions if name not in self.sizes]):
+            self.refuse(f"the entity {shown(names[0])} is not defined, and nothing is fetched. Define it in this file.")
+
+    def entity(self, name: str, is_parameter: bool, value: str | None, *_: str | None) -> None:
+        if value is None or is_parameter:
+            kind = "a parameter entity" if is_parameter else "an external entity, and nothing is fetched"
+            self.refuse(f"{shown(name)} is {kind}. Put its content into this file.")
+        if later := [each for each in _REFERENCE.findall(value) if each not in self.sizes]:
+            self.refuse(f"the entity {shown(name)} uses {shown(later[0])} before that is defined. Define it first.")
+        self.sizes[name] = len(value) + sum(self.sizes[each] for each in _REFERENCE.findall(value))
+        self.expanded += self.sizes[name] * max(1, self.mentions[name])
+        if self.expanded > MAX_FILE_BYTES or len(name) > 200:
+            self.refuse(
+                f"with {shown(name)}, entities expand past the limit of {MAX_FILE_BYTES // 10**6} MB. Use fewer."
+            )
+
+    def attribute(self, element: str, name: str, kind: str, default: str | None, required: bool) -> None:
+        self.expanded += (len(name) + len(default)) * self.tags if default is not None else 0
+        if self.expanded > MAX_FILE_BYTES:
+            self.refuse(
+                f"with {shown(name)}, defaults expand past the limit of {MAX_FILE_BYTES // 10**6} MB. Use fewer."
+            )

@@ -1,0 +1,276 @@
+"""YAML to and from plain data. It is read from the parser's events, so no tag is ever carried out.
+
+Plain data as YAML that yaml_file.py reads back unchanged.
+
+It goes straight to the emitter's events, as PyYAML's own dump takes seconds for a long catalogue.
+"""
+
+import io
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator
+from functools import lru_cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import yaml
+
+from rrap_runner.errors import InputError
+from rrap_runner.formats.decoding import decode, read_bytes
+from rrap_runner.values.fields import NULLS
+from rrap_runner.values.limits import MAX_NESTING, MAX_SAVED_BYTES, MAX_YAML_VALUES
+from rrap_runner.values.messages import shown, unknown
+from rrap_runner.values.numerals import lossless, read_numeral
+
+_PARSER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+_REMEMBERED = 10_000  # words, as most come again and again
+_DEEPEST_WRITTEN = 2 * MAX_NESTING  # as the deepest system stands below levels of our own
+_TOO_DEEP = f"nesting is deeper than the limit of {MAX_NESTING} levels. Flatten it."
+_PLAIN_TAGS = {f"tag:yaml.org,2002:{tag}" for tag in ("str", "int", "float", "bool", "null", "seq", "map")}
+
+
+def read_yaml(path: str | Path, *, as_text: bool = False) -> Any:
+    """The file's one document. Keys are always text; with `as_text`, so is every value that is not empty."""
+    text = decode(read_bytes(Path(path)), str(path))
+    text = re.sub("[\xa0\u2007\u202f]", " ", text)  # text pasted from a web page is indented with these
+    return _document(text, str(path), _Rules(_as_text if as_text else typed_scalar, MAX_YAML_VALUES, MAX_NESTING))
+
+
+def read_written(path: Path) -> Any:
+    """A file that we wrote. It spells out what any accepted input said in brief, and only aliases could make more."""
+    text = decode(read_bytes(path, MAX_SAVED_BYTES), str(path))
+    rules = _Rules(typed_scalar, max(MAX_YAML_VALUES, len(text)), _DEEPEST_WRITTEN, merges_in_quotes=False)
+    return _document(text, str(path), rules)
+
+
+class _Rules(NamedTuple):
+    scalar: Callable[[str], object]
+    most_values: int
+    deepest: int
+    merges_in_quotes: bool = True  # `'<<'`, as a script's dump writes it
+
+
+def _as_text(word: str) -> str | None:
+    return word or None
+
+
+def _document(text: str, source: str, rules: _Rules) -> Any:
+    try:
+        return _Reader(text, source, rules).document()
+    except yaml.MarkedYAMLError as error:
+        raise _syntax_error(error, text, source) from None
+    except (yaml.YAMLError, UnicodeError):
+        raise InputError(f"{source}: the file holds a control character. Save it as plain text.") from None
+
+
+def typed_scalar(word: str) -> object:
+    """The value of an unquoted word: `010` is ten, `1e-5` a number, and `no` stays text."""
+    if word in NULLS:
+        return None
+    if word.lower() in ("true", "false"):
+        return word.lower() == "true"
+    if re.fullmatch(r"[-+]?[0-9]{1,100}", word):
+        return int(word)
+    if re.fullmatch(r"[-+]?\.(inf|nan)", word.lower()):
+        return float(word.replace(".", ""))
+    if re.fullmatch(r"[-+]?([0-9]{1,100}(\.[0-9]{0,100})?|\.[0-9]{1,100})([eE][-+]?[0-9]{1,3})?", word):
+        return lossless(read_numeral(word, ".").value)
+    return word
+
+
+def _syntax_error(error: yaml.MarkedYAMLError, text: str, source: str) -> InputError:
+    lines = text.rstrip("\n").split("\n")
+    numbers = [min(mark.line, len(lines) - 1) for mark in (error.problem_mark, error.context_mark) if mark]
+    number = numbers[0] if numbers else 0
+    if "nesting" in str(error.problem):  # the parser looks ahead, and may reach its own limit before ours
+        return InputError(f"{source}: line {number + 1}: {_TOO_DEEP}")
+    begun = f" ({error.context} from line {numbers[-1] + 1})" if len(set(numbers)) > 1 else ""
+    fix = (
+        "Indent with spaces, not tabs."
+        if "\t" in lines[number]
+        else "Check the indentation and the brackets, and put names with punctuation in quotes."
+    )
+    return InputError(
+        f"{source}: line {number + 1}: {shown(lines[number].strip())} is not valid YAML: {error.problem}{begun}. {fix}"
+    )
+
+
+class _Anchored(NamedTuple):
+    value: Any
+    size: int
+    height: int
+
+
+class _Reader:
+    def __init__(self, text: str, source: str, rules: _Rules) -> None:
+        self.events: Iterator[Any] = yaml.parse(text, Loader=_PARSER)
+        self.source = source
+        self.scalar = lru_cache(_REMEMBERED)(rules.scalar)
+        self.rules = rules
+        self.anchors: dict[str, _Anchored] = {}
+        self.size = 0  # values so far, with aliases written out
+        self.deepest = 0  # within the value being read
+
+    def document(self) -> Any:
+        found = None
+        for event in self.events:
+            if isinstance(event, yaml.DocumentStartEvent):
+                value = self.value(next(self.events), depth=0)
+                if found is not None and value is not None:
+                    raise self.refusal(event, "a second document starts here. Remove the `---`.")
+                found = found if value is None else value
+        return found
+
+    def refusal(self, event: Any, text: str) -> InputError:
+        return InputError(f"{self.source}: line {event.start_mark.line + 1}: {text}")
+
+    def grow(self, event: Any, size: int, depth: int) -> None:
+        self.size += size
+        self.deepest = max(self.deepest, depth)
+        if depth > self.rules.deepest:
+            raise self.refusal(event, _TOO_DEEP)
+        if self.size > self.rules.most_values:
+            raise self.refusal(
+                event,
+                f"with its aliases written out, the file holds more than the limit of {self.rules.most_values:,} "
+                "values. Use fewer nested aliases, or move the parts to a table.",
+            )
+
+    def value(self, event: Any, depth: int) -> Any:
+        if isinstance(event, yaml.AliasEvent):
+            if event.anchor not in self.anchors:
+                problem = unknown("alias", str(event.anchor), self.anchors)
+                raise self.refusal(event, f"{problem} An alias must follow the whole value that it repeats.")
+            anchored = self.anchors[event.anchor]
+            self.grow(event, anchored.size, depth + anchored.height)
+            return anchored.value
+        if event.tag and event.tag not in _PLAIN_TAGS:
+            tag = event.tag.replace("tag:yaml.org,2002:", "!!")
+            raise self.refusal(event, f"the tag {shown(tag)} is not allowed. Remove it, or put it in quotes.")
+        size_before, deepest_before, self.deepest = self.size, self.deepest, depth
+        value: Any
+        if isinstance(event, yaml.ScalarEvent):
+            self.grow(event, 1 + len(event.value) // 100, depth)
+            value = event.value if event.style or str(event.tag).endswith(":str") else self.scalar(event.value)
+        else:
+            self.grow(event, 1, depth + 1)
+            read = self.mapping if isinstance(event, yaml.MappingStartEvent) else self.sequence
+            value = read(depth + 1)
+        if event.anchor:
+            self.anchors[event.anchor] = _Anchored(value, self.size - size_before, self.deepest - depth)
+        self.deepest = max(self.deepest, deepest_before)
+        return value
+
+    def sequence(self, depth: int) -> list[Any]:
+        items = []
+        while not isinstance(event := next(self.events), yaml.SequenceEndEvent):
+            items.append(self.value(event, depth))
+        return items
+
+    def mapping(self, depth: int) -> dict[str, Any]:
+        event: Any
+        entries: dict[str, Any] = {}
+        lines: dict[str, int] = {}
+        last_key, last, merges = "", None, False
+        while not isinstance(event := next(self.events), yaml.MappingEndEvent):
+            key, entry = self.key(event), next(self.events)
+            if _continues_number(last, event, entry):
+                entries[last_key], last = f"{entries[last_key]},{key}", event
+                continue
+            if key in entries:
+                problem = f"the key {shown(key)} is also on line {lines[key]}. Rename or remove one."
+                raise self.refusal(event, problem)
+            entries[key], lines[key] = self.value(entry, depth), event.start_mark.line + 1
+            last_key, last = key, entry
+            merges |= key == "<<" and (self.rules.merges_in_quotes or not getattr(event, "style", ""))
+        return self.merged(entries, event) if merges else entries
+
+    def key(self, event: Any) -> str:
+        if isinstance(event, yaml.ScalarEvent):
+            self.value(event, 0)
+            self.size -= 1  # a key is not a value
+            return str(event.value)
+        if isinstance(event, yaml.AliasEvent) and isinstance(name := self.value(event, 0), str):
+            return name
+        raise self.refusal(event, "a key must be text. Put a name with brackets in quotes.")
+
+    def merged(self, entries: dict[str, Any], event: Any) -> dict[str, Any]:
+        """YAML's `<<`: a mapping's own keys win, then those of the earlier bases."""
+        bases = entries.pop("<<")
+        inherited: dict[str, Any] = {}
+        for base in bases if isinstance(bases, list) else [bases]:
+            if not isinstance(base, dict):
+                raise self.refusal(event, f"`<<` cannot merge {shown(base)}. Give it the alias of a mapping.")
+            inherited |= {key: value for key, value in base.items() if key not in inherited}
+        return inherited | entries
+
+
+def _continues_number(before: Any, key: Any, entry: Any) -> bool:
+    """In `{reliability: 0,93}`, YAML sees the value 0 and a key 93 that has no value."""
+    return (
+        all(isinstance(event, yaml.ScalarEvent) and not event.style for event in (before, key, entry))
+        and entry.value == ""
+        and before.value[-1:].isdigit()
+        and key.value[:1].isdigit()
+        and key.start_mark.index == before.end_mark.index + 1
+    )
+
+
+_EMITTER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
+_RULES: Any = yaml.SafeDumper(io.StringIO())
+_LONG = 64  # bytes of text
+_MAPPING = yaml.MappingStartEvent(None, None, implicit=True, flow_style=False), yaml.MappingEndEvent()
+_LISTS = [yaml.SequenceStartEvent(None, None, implicit=True, flow_style=flat) for flat in (False, True)]
+
+
+def to_yaml(tree: object, anchors: str = "text") -> str:
+    """`anchors` starts the name of each, so that several pieces can make one document."""
+    events = [yaml.StreamStartEvent(), yaml.DocumentStartEvent(), *_with_aliases(list(_events(tree)), anchors)]
+    events += [yaml.DocumentEndEvent(), yaml.StreamEndEvent()]
+    return str(yaml.emit(events, Dumper=_EMITTER, allow_unicode=True, width=110))
+
+
+def _with_aliases(events: list[yaml.Event], anchors: str) -> Iterator[yaml.Event]:
+    """Long text stands once. Or a name in each of 10,000 designs could make a file too large to read."""
+    uses = Counter(event.value for event in events if type(event) is yaml.ScalarEvent)
+    repeated = {text for text, count in uses.items() if count > 1 and len(text.encode(errors="replace")) > _LONG}
+    aliases: dict[str, yaml.Event] = {}
+    for event in events:
+        if type(event) is not yaml.ScalarEvent or event.value not in repeated:
+            yield event
+        elif event.value in aliases:
+            yield aliases[event.value]
+        else:
+            anchor = f"{anchors}{len(aliases) + 1}"
+            aliases[event.value] = yaml.AliasEvent(anchor)
+            yield yaml.ScalarEvent(anchor, None, event.implicit, event.value, style=event.style)
+
+
+def _events(value: Any) -> Iterator[yaml.Event]:
+    if isinstance(value, dict):
+        yield _MAPPING[0]
+        for key, entry in value.items():
+            yield _scalar(key)
+            yield from _events(entry)
+        yield _MAPPING[1]
+    elif isinstance(value, list | tuple):
+        yield _LISTS[not any(isinstance(item, dict | list | tuple) for item in value)]
+        for item in value:
+            yield from _events(item)
+        yield yaml.SequenceEndEvent()
+    else:
+        yield _float(value) if isinstance(value, float) else _scalar(value)
+
+
+def _float(value: float) -> yaml.Event:
+    return yaml.ScalarEvent(None, None, (True, False), _RULES.represent_float(float(value)).value)
+
+
+@lru_cache(maxsize=10_000, typed=True)
+def _scalar(value: Any) -> yaml.Event:
+    """Text is quoted wherever we, or any other reader of YAML, would take it for something else."""
+    if not isinstance(value, str):
+        return yaml.ScalarEvent(None, None, (True, False), _RULES.represent_data(value).value)
+    plain = typed_scalar(value) == value and value.isprintable()
+    is_text = _RULES.resolve(yaml.ScalarNode, value, (True, False)) == _RULES.DEFAULT_SCALAR_TAG
+    return yaml.ScalarEvent(None, None, (is_text, True), str(value), style=None if plain else '"')

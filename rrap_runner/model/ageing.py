@@ -1,0 +1,152 @@
+"""Standby of units whose failure rate changes with their age.
+
+When a run of lives ends, where each spare takes over as the one before it fails.
+
+A spare that waits ages at the share d of a running unit's pace. If F is the distribution of one life, and F_j that of
+the time at which j spares are spent as well,
+
+    F_(j+1)(t) = F(d t) F_j(t) + integral from d t to t of F_j((t - y) / (1 - d)) dF(y)
+
+Each ln F_j is kept on an even grid of ages, where it is smooth and starts as a straight line. So a tiny chance keeps
+its digits, and one table serves every mission time, fuzzy corner and point of a curve. The integral is a trapezoid sum
+in the log odds of y between its ends, which converges fast whatever the density does there.
+"""
+
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from rrap_runner.arrays import Floats, Ints
+from rrap_runner.jit import kernel
+from rrap_runner.jit.vector_math import exp
+from rrap_runner.model.lives import Life
+
+_STRAIGHT = 28.0  # so far back in age, a logarithm is straight to 12 digits
+_SPENT = 36.0  # the hazard from which nothing is left
+_AGE_STEP, _ODDS_STEP = 0.15, 0.3  # for one exponential life
+_TAIL = 40.0  # the integrand is followed until its logarithm has fallen by this
+_ORDER = 12  # points of an interpolating polynomial
+_POINTS = np.arange(_ORDER)
+_DIVISORS = (_POINTS[:, None] - _POINTS + np.eye(_ORDER)).prod(axis=1)
+
+
+class _Integral(NamedTuple):
+    starts: Ints  # [node]: the stencil at t - y, in steps from t
+    stencils: Floats  # [node, point]
+    weights: Floats  # [node, age]
+    dead_already: Floats  # [age]: F(d t) / F(t)
+
+
+class Succession:
+    """For up to `spares` of them. Of a life's hazard, the share `shared` is common cause, and is left out here."""
+
+    def __init__(self, life: Life, shared: float, dormancy: float, spares: int) -> None:
+        self._life, self._shared, self._dormancy, self._spares = life, shared, dormancy, spares
+        self._tables: dict[int, list[Floats]] = {}
+        self._step = _AGE_STEP / (max(1.0, life.steepness) * math.sqrt(spares + 1))
+        self._first = -_STRAIGHT / life.bend
+        steps = math.ceil((self._last_age() - self._first) / self._step)
+        self._ages = self._first + self._step * np.arange(steps + _ORDER)
+        self._one = self._log_failure(self._ages)
+
+    def spent(self, running: int, spares: int, age: Floats) -> Floats:
+        """The chance that by this age the longest of `running` lives has ended, and `spares` more after it."""
+        tables = self._tables.setdefault(running, [running * self._one])
+        while len(tables) <= spares:
+            tables.append(self._next(tables[-1], running + len(tables) - 1))
+        table, last = tables[spares], self._ages[-_ORDER // 2 - 1]
+        within = np.clip(age, self._first + _ORDER * self._step, last)
+        starts, weights = _stencil((within.ravel() - self._first) / self._step)
+        logs = (table[starts[:, None] + _POINTS] * weights).sum(axis=1).reshape(age.shape)
+        logs += (running + spares) * self._life.shape * np.minimum(age - within, 0.0)
+        return np.where(age < last, np.exp(np.minimum(logs, 0.0)), 1.0)
+
+    def _next(self, table: Floats, lives: int) -> Floats:
+        starts, stencils, weights, dead_already = self._integral()
+        earlier = table[0] + lives * self._life.shape * self._step * np.arange(starts.min(), 0)
+        padded = np.concatenate([earlier, table, np.full(_ORDER, table[-1])])
+        share = dead_already.copy()  # of F_j(t) F(t)
+        _add_integral(table, padded, starts - starts.min(), stencils, weights, np.empty(len(table)), share)
+        return table + self._one + np.log(share)
+
+    @lru_cache(maxsize=4)  # noqa: B019 - it is a hundred times as large as a table, and idle once they are made
+    def _integral(self) -> _Integral:
+        life, dormancy = self._life, self._dormancy
+        odds, widths = _nodes(
+            max(self._last_age(), 0.0) + 2, _ODDS_STEP / max(1.0, life.steepness), min(1.0, life.shape)
+        )
+        log_before, log_after = -np.logaddexp(0, -odds), -np.logaddexp(0, odds)
+        # y = t (d + (1 - d) / (1 + exp(-odds)))
+        with np.errstate(divide="ignore"):
+            log_y = np.logaddexp(np.log(dormancy), np.log1p(-dormancy) + log_before)
+            dead_already = np.exp(self._log_failure(self._ages + np.log(dormancy)) - self._one)
+        ages = self._ages + log_y[:, None]
+        weights = life.log_density(ages) + (log_before + log_after - log_y + np.log(widths))[:, None]
+        weights += self._shared * np.exp(life.log_hazard(ages)) if self._shared else 0.0
+        weights = np.exp(weights - weights.max(axis=0))
+        weights *= (1 - dead_already) / weights.sum(axis=0)
+        return _Integral(*_stencil(log_after / self._step), weights, dead_already)
+
+    def _log_failure(self, age: Floats) -> Floats:
+        log_hazard = math.log1p(-self._shared) + self._life.log_hazard(age)
+        tiny = log_hazard < -_SPENT
+        return np.where(tiny, log_hazard, np.log(-np.expm1(-np.exp(log_hazard.clip(-_SPENT, _SPENT)))))
+
+    def _last_age(self) -> float:
+        """By then every unit is spent, or a common cause has struck."""
+        longest = float(self._life.age_at(np.array(_SPENT / max(self._shared, 1 - self._shared))))
+        return longest if self._shared > 0.5 else longest + math.log(self._spares + 1)
+
+
+@lru_cache(maxsize=20_000)  # every part of a system may have a shape of its own
+def succession(law: type[Life], shape: float, shared: float, dormancy: float, spares: int) -> Succession:
+    return Succession(law(shape), shared, dormancy, spares)  # type: ignore[call-arg]
+
+
+@kernel
+def _add_integral(
+    table: Floats, padded: Floats, starts: Ints, stencils: Floats, weights: Floats, fall: Floats, share: Floats
+) -> None:
+    for node in range(len(starts)):
+        for age in range(len(table)):
+            fall[age] = -table[age]
+        for point in range(_ORDER):
+            factor, earlier = stencils[node, point], padded[starts[node] + point :]
+            for age in range(len(table)):
+                fall[age] += factor * earlier[age]
+        for age in range(len(table)):
+            share[age] += weights[node, age] * exp(fall[age])
+
+
+def _nodes(core: float, step: float, power: float) -> tuple[Floats, Floats]:
+    """Log odds, and the width of each. They are even from -core to core, and spread out fast beyond."""
+    reach = core + math.log(_TAIL / power)
+    even = np.arange(-reach, reach + step, step)
+    return even + np.exp(even - core) - np.exp(-even - core), 1 + np.exp(even - core) + np.exp(-even - core)
+
+
+def _stencil(places: Floats) -> tuple[Ints, Floats]:
+    """For places on a grid of whole numbers: the first of the points about each, and Lagrange's weights of those."""
+    starts = np.floor(places).astype(np.int64) - (_ORDER // 2 - 1)
+    gaps, products = (places - starts)[:, None] - _POINTS, np.ones((len(places), _ORDER))
+    products[:, 1:] = gaps[:, :-1].cumprod(axis=1)
+    products[:, :-1] *= gaps[:, :0:-1].cumprod(axis=1)[:, ::-1]
+    return starts, products / _DIVISORS
+
+
+def exhausted(lives: Succession, age: Floats, n: int, k: int, running: int) -> Floats:
+    """The chance that a perfect switch has run out of spares. With k above 1, k units run and the spares are cold.
+
+    Each of the k places then uses up its own run of lives, and more than n - k failures in all are too many.
+    """
+    if k == 1:
+        return lives.spent(running, n - running, age)
+    more_than = np.array([lives.spent(1, failures, age) for failures in range(n - k + 1)])  # in one place
+    exactly = -np.diff(more_than, axis=0, prepend=1.0).clip(max=0.0)
+    in_all = more_than
+    for _ in range(k - 1):
+        in_all = more_than + [(exactly[: j + 1] * in_all[j::-1]).sum(axis=0) for j in range(n - k + 1)]
+    chance: Floats = in_all[-1].clip(max=1.0)
+    return chance

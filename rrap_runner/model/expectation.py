@@ -1,0 +1,222 @@
+"""Rules for the expected value of a fuzzy objective. Each gives the weights of cost's corners, and of failure's.
+
+The levels at which an objective is not smooth along its cuts.
+
+In a mix, the shock across makes strikes them in the order of their exposures, and is charged the dearest of their
+repairs. Where two makes change places in either, there is a kink. A rule of integration has to end a piece there.
+
+The fuzzy expected value: half the integral, over the level h, of an objective at both ends of its cut.
+
+Searches, proofs and reports all use one set of nodes, so that a bound holds for the very figures that are shown. Each
+node slows them. So each side gets the fewest that serve on trial designs, among which are the steepest of the problem.
+
+The rules are Gauss and Legendre's, in u from 0 to 1 with h = expm1(grading * u) / expm1(grading). A grading draws the
+nodes towards h = 0. That is where a cost law has its pole, and where 1 / MTBF is steep.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import cache, partial
+from itertools import chain, product
+
+import numpy as np
+
+from rrap_runner.arrays import Floats, Ints
+from rrap_runner.errors import InputError
+from rrap_runner.model.designs import Allocation, Designs
+from rrap_runner.model.fuzzy.figure import CORE, HIGH, LOW, MODE, position_of
+from rrap_runner.model.listing import arrangements, shelves
+from rrap_runner.model.menu import Terms
+from rrap_runner.model.objectives import profile
+from rrap_runner.model.scenarios import AT_MODE, Rule
+from rrap_runner.model.structure.diagram import Diagram
+from rrap_runner.model.system import Part, Subsystem, System
+from rrap_runner.model.units import listed_unit
+
+
+def corners(terms: Terms, _: Diagram) -> tuple[Rule, Rule]:
+    subsystems, shape = terms.system.subsystems, terms.shape
+    trapezoids = [
+        *(figure.corners for each in subsystems for part in each.parts for figure in part.fuzzy if figure),
+        *(each.offsets(shape, np.array([each.stated_spread(shape)]))[0] for each in subsystems),
+    ]
+    core = {-CORE: 0.25, CORE: 0.25} if any(b != c for _, b, c, _ in trapezoids) else {MODE: 0.5}
+    rule = {LOW: 0.25, **core, HIGH: 0.25}
+    return rule, rule
+
+
+MAX_KINKS = 30
+_GRID = np.linspace(0, 1, 257)
+
+
+def kinks(terms: Terms) -> tuple[float, ...]:
+    found: set[float] = set()
+    for subsystem in terms.system.subsystems:
+        if subsystem.mixing and subsystem.beta and subsystem.common_cause and subsystem.common_cause.diverse:
+            for level in _crossings(terms, subsystem):
+                found.add(round(level, 10))
+                if len(found) > MAX_KINKS:
+                    raise InputError(
+                        f"fuzzy.expectation=integral takes at most {MAX_KINKS} levels at which the parts of a mix "
+                        f"with a common cause change places, and {subsystem.name} passes that. List fewer parts, or "
+                        "use fuzzy.expectation=corners."
+                    )
+    return tuple(sorted(found))
+
+
+def _crossings(terms: Terms, subsystem: Subsystem) -> Iterator[float]:
+    from scipy.optimize import brentq  # late, as it is slow to load and seldom needed
+
+    spreads = subsystem.offsets(terms.shape, subsystem.spreads_on_offer(terms.shape))
+    figures = (_exposure, _repair_cost) if terms.system.life_cycle and terms.system.measure.repairs else (_exposure,)
+    for offsets, side, figure in product(spreads, (-1, 1), figures):
+        curves = [partial(figure, terms.system, subsystem, part, offsets, side) for part in subsystem.parts]
+        values = np.array([curve(_GRID) for curve in curves])
+        for first, own in enumerate(values):
+            above = values[:first] > own
+            for second, at in np.argwhere(above[:, 1:] != above[:, :-1]).tolist():
+                one, other = curves[first], curves[second]
+                level = brentq(
+                    lambda h, f, g: (f(np.array([h])) - g(np.array([h])))[0], *_GRID[at : at + 2], (one, other)
+                )
+                yield from [level] * (0 < level < 1)
+
+
+def _exposure(system: System, _: Subsystem, part: Part, offsets: Floats, side: int, levels: Floats) -> Floats:
+    positions = side * position_of(levels)
+    return listed_unit(system, part, offsets, positions, positions).exposure
+
+
+def _repair_cost(
+    system: System, subsystem: Subsystem, part: Part, offsets: Floats, side: int, levels: Floats
+) -> Floats:
+    """Of the shock across makes. Repairs cost most with the MTTR on the other side."""
+    assert subsystem.common_cause
+    positions = side * position_of(levels)
+    unit = listed_unit(system, part, offsets, positions, -positions)
+    return system.measure.chance(subsystem.common_cause.diverse * unit.exposure) * unit.cost_while_repaired
+
+
+_DRAWN = 30  # of each of two kinds
+_STEPS = 9  # of a searched r, in equal ratios of its distance from the top
+_TINY = 1e-300
+
+
+def trial_designs(terms: Terms) -> Designs:
+    """One weak subsystem hides how steep the others are. So half of those drawn have all but a few at their best."""
+    candidates = [_shortlist(terms, subsystem) for subsystem in terms.system.subsystems]
+    if all(len(each.r) == 1 for each in candidates):
+        return tuple(candidates)
+    random, designs = np.random.default_rng(0), []
+    for subsystem, options in zip(terms.system.subsystems, candidates, strict=True):
+        ranked, drawn = _ranked(terms, subsystem, options), random.integers(len(options.r), size=(2, _DRAWN))
+        few = random.random(_DRAWN) < min(0.5, 2 / len(candidates))
+        designs.append(options.take(np.concatenate([ranked, drawn[0], np.where(few, drawn[1], ranked[0])])))
+    return tuple(designs)
+
+
+def _shortlist(terms: Terms, subsystem: Subsystem) -> Allocation:
+    """Of a long catalogue, only those that stand out on their shelf."""
+    if len(pieces := list(shelves(subsystem))) == 1:
+        return _candidates(terms, subsystem)
+    found = []
+    for first, shelf in pieces:
+        options = _candidates(terms, shelf)
+        options = options.take(_ranked(terms, shelf, options))
+        margins = first, len(subsystem.parts) - first - len(shelf.parts)
+        found.append(options._replace(units=np.pad(options.units, [(0, 0), margins])))
+    return Allocation._make(map(np.concatenate, zip(*found, strict=True)))
+
+
+def _candidates(terms: Terms, subsystem: Subsystem) -> Allocation:
+    """With the widest spread that fits."""
+    (units, running), spreads = arrangements(subsystem, terms), subsystem.spreads_on_offer(terms.shape)
+    spread, r = spreads[0], np.array([np.nan])
+    if component := subsystem.component:
+        low, high = terms.reliability_range(subsystem, spreads)
+        at = int((low <= high).argmax())
+        top = terms.cost.for_component(component).pole(component) - subsystem.offsets(terms.shape, spreads)[at, -1]
+        spread, r = spreads[at], np.unique(top - np.geomspace(top - low[at], top - high[at], _STEPS))
+    if subsystem.mixing:  # also each with half of its units of the next part
+        units, running = np.vstack([units, units - units // 2 + np.roll(units // 2, 1, axis=1)]), np.tile(running, 2)
+    rows = np.arange(len(units)).repeat(len(r))
+    return Allocation(units[rows], np.tile(r, len(units)), np.full(len(rows), spread), running[rows])
+
+
+def _ranked(terms: Terms, subsystem: Subsystem, options: Allocation) -> Ints:
+    """The most reliable, the least, and the steepest on either side."""
+    failure: Floats = terms.figure(subsystem, options, lambda bank: bank.failure()) @ terms.scenarios.shares
+    worst, mode, best = np.log(failure + _TINY).T
+    return np.array([mode.argmin(), mode.argmax(), (worst - mode).argmax(), (mode - best).argmax()])
+
+
+_AIM = 1e-6  # the relative error of one side on the trials, which leaves a margin for the other designs
+_AIM_OF_ONE = 1e-11  # where there is only one design, and so no search to be slowed
+_SIZES = (1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 14, 16, 20, 24, 32, 48)
+_GRADINGS = (0, 2, 4, 7, 11, 16)
+_REFERENCE = 96, 20
+_LEAST = 1e-280  # below this, a figure has lost digits to underflow
+_AT_ONCE = 100  # positions
+_legendre = cache(np.polynomial.legendre.leggauss)
+
+
+def integral(terms: Terms, diagram: Diagram) -> tuple[Rule, Rule]:
+    designs, breaks = trial_designs(terms), kinks(terms)
+
+    @cache
+    def halves(size: int, gradings: tuple[int, ...]) -> Floats:
+        """[grading, objective, side, design]: each side's part of the expected cost and unreliability."""
+        upper, weights = np.stack([_nodes(size, each, breaks) for each in gradings], axis=1)
+        positions = np.concatenate([-upper.ravel(), upper.ravel()]).tolist()
+        pieces = [positions[start : start + _AT_ONCE] for start in range(0, len(positions), _AT_ONCE)]
+        figures = np.dstack([profile(terms, diagram, designs, each)[:2] for each in pieces])
+        sums: Floats = np.einsum("odsgn,gn->gosd", figures.reshape(2, -1, 2, *upper.shape), weights)
+        return sums
+
+    (truth,) = halves(_REFERENCE[0], _REFERENCE[1:])
+    allowed = (_AIM if len(designs[0].r) > 1 else _AIM_OF_ONE) * truth.sum(axis=1, keepdims=True) + _LEAST
+
+    def fewest(objective: int, sides: Callable[[Floats], Floats]) -> Floats:
+        for size in _SIZES:
+            errors = np.nan_to_num(np.abs(halves(size, _GRADINGS) - truth) / allowed)
+            worst = [sides(each[objective]).max() for each in errors]
+            if min(worst) <= 1:
+                return _nodes(size, _GRADINGS[next(at for at, each in enumerate(worst) if each <= 1)], breaks)
+        raise InputError(
+            f"fuzzy.expectation=integral cannot be held to five digits here, as {('cost', 'failure')[objective]} is "
+            "too steep in the fuzzy figures. Narrow the widest one, lower count.max, or use fuzzy.expectation=corners."
+        )
+
+    cost, worse, better = fewest(0, np.asarray), fewest(1, lambda both: both[0]), fewest(1, lambda both: both[1])
+    return dict(chain(_side(-1, cost), _side(1, cost))), dict(chain(_side(-1, worse), _side(1, better)))
+
+
+def _side(sign: int, nodes: Floats) -> Iterator[tuple[float, float]]:
+    return zip((sign * nodes[0]).tolist(), nodes[1].tolist(), strict=True)
+
+
+def _nodes(size: int, grading: int, breaks: tuple[float, ...]) -> Floats:
+    """The positions on the upper side, and their weights, which add up to 1/2. Each piece between breaks has `size`."""
+    ends = np.array([0, *breaks, 1])
+    ends = np.log1p(ends * np.expm1(grading)) / grading if grading else ends
+    (x, weights), halves = _legendre(size), np.diff(ends)[:, None] / 2
+    u, weights = (ends[:-1, None] + halves * (x + 1)).ravel(), (halves * weights).ravel()
+    level = np.expm1(grading * u) / np.expm1(grading) if grading else u
+    weights = weights * np.exp(grading * u)
+    return np.stack([position_of(level), weights / (2 * weights.sum())])
+
+
+EXPECTATIONS: dict[str, Callable[[Terms, Diagram], tuple[Rule, Rule]]] = {"corners": corners, "integral": integral}
+
+
+def with_expectation(terms: Terms, diagram: Diagram, name: str) -> Terms:
+    """From crisp terms. They stay so where nothing is fuzzy, which saves the other corners' work."""
+    subsystems, shape = terms.system.subsystems, terms.shape
+    figures = [part.fuzzy for each in subsystems for part in each.parts]
+    fails = any(each.failure or each.mttr for each in figures) or any(
+        each.offsets(shape, np.array([each.stated_spread(shape)])).any() for each in subsystems
+    )
+    if not (fails or any(each.price for each in figures)):
+        return terms
+    cost_rule, failure_rule = EXPECTATIONS[name](replace(terms, scenarios=terms.scenarios.for_reading()), diagram)
+    return replace(terms, scenarios=terms.scenarios.under(cost_rule, failure_rule if fails else AT_MODE))

@@ -1,0 +1,227 @@
+"""The compiled evaluator.
+
+A catalogue option's cost and failures are in the tables. For a searched one, over the fuzzy corners c:
+
+    cost    = price[option] * sum of cost_weights[c] * g(r + offset[option, c]) + the worth of running and repairs
+    failure = h(1 - r - offset[option, c], units[option], needed[level], running[option])   in the scenario (c, level)
+
+g is the cost law's formula and h the redundancy model's. Under the classic law, with the discount d and mission time T:
+
+    price = d(n) * alpha * (n + exp(n/4))        g(r) = (-T / ln r)^beta
+
+The system's cost is the sum over its subsystems. In each scenario its unreliability comes up the decision diagram,
+node by node, as Q = q * Q[if_down] + (1 - q) * Q[if_up], and the scenarios are then summed with their weights.
+
+Designs are evaluated in batches. The last axis of every array is the design, or lane, and the innermost loops
+run along it with no calls or branches, so that they compile to vector instructions.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rrap_runner.arrays import Floats, Ints, lanes_of
+from rrap_runner.jit import by_reference, inline, kernel, routine
+from rrap_runner.jit.vector_math import add
+from rrap_runner.model.formulas import COSTS, FAILURES, REPAIRS, add_cost, add_repairs, set_failure
+from rrap_runner.model.structure.diagram import FAILS, WORKS
+from rrap_runner.model.tables import Tables
+
+_NEARLY_SURE = 0.999  # above this unreliability, reliability is summed by itself to keep its digits
+
+
+@by_reference
+class Batch(NamedTuple):
+    choice: Ints  # [subsystem, lane]
+    r: Floats  # [subsystem, lane]
+    costs: Floats  # [subsystem, lane]
+    failures: Floats  # [subsystem, scenario, lane]
+    cost: Floats
+    unreliability: Floats
+    reliability: Floats
+
+
+@by_reference
+class Scratch(NamedTuple):
+    units: Ints
+    running: Ints
+    corner_r: Floats  # a unit's reliability at the corner in hand
+    corner_q: Floats  # and its unreliability
+    fails: Floats  # [node, lane]: the chance that the system fails from this node on
+    works: Floats  # [node, lane]
+    reached: Floats  # [node, lane]: the chance that this node is asked at all
+    cost_loops: Ints  # addresses, by the number of the formula
+    failure_loops: Ints
+    repair_loops: Ints
+
+
+def new_batch(tables: Tables, lanes: int) -> Batch:
+    size, (cost, unreliability, reliability) = len(tables.searched), lanes_of(3, lanes)
+    choice, failures = lanes_of(size, lanes, dtype=np.int64), lanes_of(size, len(tables.weights), lanes)
+    choice[:] = tables.first[:-1, None]
+    return Batch(choice, lanes_of(size, lanes), lanes_of(size, lanes), failures, cost, unreliability, reliability)
+
+
+def new_scratch(tables: Tables, lanes: int) -> Scratch:
+    (units, running), (corner_r, corner_q) = lanes_of(2, lanes, dtype=np.int64), lanes_of(2, lanes)
+    fails, works, reached = lanes_of(3, len(tables.diagram.subsystem), lanes)
+    fails[FAILS] = works[WORKS] = 1.0
+    searched = tables.searched.nonzero()[0]
+    loops = (
+        COSTS.addresses(tables.cost_formula[searched]),
+        FAILURES.addresses(tables.failure_formula[searched]),
+        REPAIRS.addresses(np.zeros(int(tables.repair_price[searched].any()), dtype=np.int64)),
+    )
+    return Scratch(units, running, corner_r, corner_q, fails, works, reached, *loops)
+
+
+@inline
+def evaluate_batch(tables: Tables, batch: Batch, scratch: Scratch) -> None:
+    """Fill in a batch from its `choice` and `r`."""
+    evaluate_with_importance(tables, batch, scratch, batch.failures[:0])
+
+
+@kernel
+def evaluate_with_importance(tables: Tables, batch: Batch, scratch: Scratch, importance: Floats) -> None:
+    """Also fill `importance`, unless it is empty: the derivative of unreliability by each entry of `batch.failures`."""
+    evaluate_subsystems(tables, batch, scratch)
+    failure, reliability, fails, works = batch.unreliability, batch.reliability, scratch.fails[-1], scratch.works[-1]
+    failure[:] = 0.0
+    reliability[:] = 0.0
+    clear(importance)
+    for scenario in range(len(tables.weights)):
+        if tables.weights[scenario] == 0:
+            continue
+        _ascend(tables, batch, scenario, scratch.fails)
+        hopeless = 0
+        for lane in range(len(fails)):
+            hopeless += fails[lane] > _NEARLY_SURE
+        if hopeless:
+            _ascend(tables, batch, scenario, scratch.works)
+        weight = tables.weights[scenario]
+        for lane in range(len(fails)):
+            q, p = fails[lane], works[lane]
+            failure[lane] += weight * q
+            reliability[lane] += weight * (p if q > _NEARLY_SURE else 1.0 - q)
+        if len(importance):
+            _descend(tables, batch, scratch, scenario, hopeless > 0, importance)
+
+
+@inline
+def clear(array: Floats) -> None:
+    flat = array.flat
+    for i in range(array.size):
+        flat[i] = 0.0
+
+
+@kernel
+def evaluate_subsystems(tables: Tables, batch: Batch, scratch: Scratch) -> None:
+    """Fill in `costs` and `cost`, and `failures` in the scenarios that have a weight."""
+    batch.cost[:] = 0.0
+    for i in range(len(tables.searched)):
+        if tables.searched[i]:
+            _searched(tables, batch, scratch, i)
+        else:
+            _listed(tables, batch, i)
+        add(batch.costs[i], batch.cost)
+
+
+@inline
+def _listed(tables: Tables, batch: Batch, i: int) -> None:
+    choice, costs = batch.choice[i], batch.costs[i]
+    for lane in range(len(choice)):
+        costs[lane] = tables.price[np.uint64(choice[lane])]
+    for scenario in range(len(tables.weights)):
+        failures = batch.failures[i, scenario]
+        for lane in range(len(choice)):
+            failures[lane] = tables.failure[np.uint64(choice[lane]), scenario]
+
+
+@inline
+def _searched(tables: Tables, batch: Batch, scratch: Scratch, i: int) -> None:
+    choice, r, costs = batch.choice[i], batch.r[i], batch.costs[i]
+    units, corner_r, corner_q = scratch.units, scratch.corner_r, scratch.corner_q
+    for lane in range(len(r)):
+        units[lane] = tables.units[np.uint64(choice[lane])]
+    running = units
+    if not tables.plain[i]:
+        running = scratch.running
+        for lane in range(len(r)):
+            running[lane] = tables.running[np.uint64(choice[lane])]
+    costs[:] = 0.0
+    levels = tables.needed.shape[1]
+    for corner in range(len(tables.cost_weights)):
+        if tables.variants[i] == 1:
+            offset = tables.offset[tables.first[i], corner]
+            for lane in range(len(r)):
+                corner_r[lane], corner_q[lane] = r[lane] + offset, (1.0 - r[lane]) - offset
+        else:
+            for lane in range(len(r)):
+                offset = tables.offset[np.uint64(choice[lane]), corner]
+                corner_r[lane], corner_q[lane] = r[lane] + offset, (1.0 - r[lane]) - offset
+        if tables.cost_weights[corner] > 0:
+            loop = scratch.cost_loops[tables.cost_formula[i]]
+            add_cost(loop, tables.cost_parameters[i], corner_r, tables.cost_weights[corner], costs)
+        for level in range(levels):
+            if tables.weights[corner * levels + level] > 0:
+                formula, parameters = tables.failure_formula[i, level], tables.failure_parameters[i, level]
+                failures = batch.failures[i, corner * levels + level]
+                loop = scratch.failure_loops[formula]
+                set_failure(loop, parameters, corner_q, units, running, tables.needed[i, level], failures)
+    for lane in range(len(r)):
+        costs[lane] *= tables.price[np.uint64(choice[lane])]
+    if not tables.plain[i]:
+        _add_upkeep(tables, batch, scratch, i)
+
+
+@routine
+def _add_upkeep(tables: Tables, batch: Batch, scratch: Scratch, i: int) -> None:
+    choice, r, costs, units, corner_q = batch.choice[i], batch.r[i], batch.costs[i], scratch.units, scratch.corner_q
+    for lane in range(len(r)):
+        costs[lane] += tables.running_price[i] * units[lane]
+    loop = scratch.repair_loops[0]
+    for level in range(tables.needed.shape[1]):
+        for corner in range(len(tables.cost_weights)):
+            weight = tables.cost_weights[-1 - corner] * tables.repair_price[i, level]  # a low r costs more repairs
+            if weight > 0:
+                for lane in range(len(r)):
+                    corner_q[lane] = (1.0 - r[lane]) - tables.offset[np.uint64(choice[lane]), corner]
+                parameters, needed = tables.failure_parameters[i, level], tables.needed[i, level]
+                add_repairs(loop, parameters, corner_q, units, scratch.running, needed, weight, costs)
+
+
+@inline
+def _ascend(tables: Tables, batch: Batch, scenario: int, chances: Floats) -> None:
+    """Go up the diagram from the chances at its two ends."""
+    diagram = tables.diagram
+    for node in range(2, len(diagram.subsystem)):
+        q, out = batch.failures[diagram.subsystem[node], scenario], chances[node]
+        if_down, if_up = chances[diagram.if_down[node]], chances[diagram.if_up[node]]
+        for lane in range(len(q)):
+            out[lane] = q[lane] * if_down[lane] + (1.0 - q[lane]) * if_up[lane]
+
+
+@inline
+def _descend(tables: Tables, batch: Batch, scratch: Scratch, scenario: int, both: bool, importance: Floats) -> None:
+    """Birnbaum importance: over a subsystem's nodes, the chance to get there times the difference it makes."""
+    diagram, fails, works, reached = tables.diagram, scratch.fails, scratch.works, scratch.reached
+    clear(reached)
+    reached[-1][:] = tables.weights[scenario]
+    for node in range(len(diagram.subsystem) - 1, WORKS, -1):
+        i, down, up = diagram.subsystem[node], diagram.if_down[node], diagram.if_up[node]
+        q, here, total = batch.failures[i, scenario], reached[node], importance[i, scenario]
+        fails_down, fails_up, works_down, works_up = fails[down], fails[up], works[down], works[up]
+        if both:  # the same difference, but with its digits at both ends of the scale
+            for lane in range(len(q)):
+                total[lane] += here[lane] * (fails_down[lane] * works_up[lane] - fails_up[lane] * works_down[lane])
+        else:
+            for lane in range(len(q)):
+                total[lane] += here[lane] * (fails_down[lane] - fails_up[lane])
+        if down > WORKS:
+            onward = reached[down]
+            for lane in range(len(q)):
+                onward[lane] += here[lane] * q[lane]
+        if up > WORKS:
+            onward = reached[up]
+            for lane in range(len(q)):
+                onward[lane] += here[lane] * (1.0 - q[lane])

@@ -1,1 +1,0 @@
-"""Lifetimes: how a part's chance to have failed grows with its age."""

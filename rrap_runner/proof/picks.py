@@ -1,0 +1,153 @@
+"""The proofs of single designs: for a budget, for a target, and for the least life-cycle cost.
+
+The least of cost + worth * unreliability, by a walk along the front from its cheap end.
+
+If no design within a cap on the unreliability costs less than c, then one that is to beat the best total so far has an
+unreliability below (total - c) / worth. That is the next cap. Far from the optimum the steps are long.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from rrap_runner.model.objectives import Found
+from rrap_runner.model.problem import Problem, Task
+from rrap_runner.model.tolerance import TOLERANCE, upper_edge
+from rrap_runner.proof.effort import Effort, Progress, Stop, Working, so_far, work_through
+from rrap_runner.proof.question import Least, Question
+from rrap_runner.proof.relaxed.items import LEAST_PROVED
+from rrap_runner.proof.scheduler import Inquiry, warm_up
+
+
+def settle(
+    problem: Problem,
+    task: Task,
+    questions: Sequence[Question],
+    effort: Effort,
+    cost: float,
+    share: float = 1.0,
+    stop: Stop | None = None,
+    progress: Progress | None = None,
+) -> None:
+    """Answer the questions with this share of the effort. `cost` is about that of the cheapest answer."""
+    inquiry = Inquiry(problem, task, effort, cost)
+
+    def steps() -> Working[None]:
+        yield from inquiry.answer(questions, share)
+        while inquiry.goes_on(questions):
+            yield from inquiry.answer(questions, share)
+
+    if not (stop and stop()):
+        warm_up()
+        work_through(
+            steps(),
+            stop,
+            progress and (lambda: progress(0, 1, f"picks proved{so_far(max(each.gap for each in questions))}")),
+        )
+
+
+_LEVELS = 20  # of unreliability, between a window's floor and its best design
+
+
+class Reach(NamedTuple):
+    """Of the designs within a task's `max_cost`."""
+
+    designs: list[Found]  # the cheapest at the target and the most reliable, as far as they were found
+    bound: float  # none has a lower unreliability
+    ruled_out: bool  # a bound has shown that none reaches the target
+    settled: bool  # more work would find no better design
+
+
+def reach(
+    problem: Problem,
+    task: Task,
+    known: float,
+    effort: Effort,
+    share: float = 1.0,
+    stop: Stop | None = None,
+    progress: Progress | None = None,
+) -> Reach:
+    """The target is the floor of the task's window, and `known` the least unreliability so far."""
+    most = upper_edge(task.window.max_cost)
+    cheapest = Question.of_target(task.window.min_reliability, 2 * most + 1)
+    best = Question(Least.FAILURE, most, known)
+    settle(problem, task, [cheapest, best], effort, _least_cost(task), share, stop, progress)
+    too_dear = not cheapest.design and cheapest.bound >= most
+    designs = [each.design for each in (cheapest, best) if each.design]
+    bound = max(best.bound, min(known, 1 - task.window.min_reliability) * too_dear)
+    return Reach(designs, bound, too_dear or best.bound > cheapest.cap, best.exhausted)
+
+
+def across_window(
+    problem: Problem, least: float, effort: Effort, stop: Stop | None, progress: Progress | None
+) -> list[Found]:
+    """The cheapest designs at even steps in nines, from the window's floor to the unreliability `least`."""
+    task, known = problem.task, 2 * problem.window.max_cost + 1
+    levels = np.geomspace(max(1 - task.window.min_reliability, LEAST_PROVED), max(least, LEAST_PROVED), _LEVELS)
+    questions = [Question.of_cost(level, known) for level in levels[1:].tolist()]
+    settle(problem, task, questions, effort._replace(persists=False), _least_cost(task), stop=stop, progress=progress)
+    return [each.design for each in questions if each.design]
+
+
+def _least_cost(task: Task) -> float:
+    return float(task.needs[-1][task.anchor].sum())
+
+
+_OWN_GAP, _AIM = 0.4, 0.98  # shares of the gap, for a question and for the walk: the difference lengthens its steps
+_SHARE = 0.15  # of the work that is left, for each question
+_EXACT_STEPS = 100  # among catalogue parts, before the gap is used to go faster
+_FORCED = 0.7  # times the cap, where a loose bound gives no step
+_LEAST = 1e-6  # of a cap, for a step under a loose bound; and of the total, for the downtime that is worth a step
+
+
+class LifeCycleProver:
+    """Of the designs in the task's window. `known` is the least total so far."""
+
+    def __init__(self, problem: Problem, task: Task, worth: float, known: float, effort: Effort) -> None:
+        self.design: Found | None = None  # the one with `known`, if the proof found it
+        self._worth, self._known, self._effort, self._searched = worth, known, effort, task.tables.searched.any()
+        self._max_cost = min(problem.system.max_cost or math.inf, upper_edge(known))
+        task = task._replace(window=task.window._replace(max_cost=self._max_cost))
+        least_cost = float(task.needs[-1][task.anchor].sum())
+        self._inquiry = Inquiry(problem, task, effort._replace(gap=_OWN_GAP * effort.gap), least_cost)
+        self._cap = Question.of_target(task.window.min_reliability, known).cap
+        self._passed, self._cost = math.inf, 0.0  # bounds: on the total of all above the cap, and on the cost within it
+
+    @property
+    def bound(self) -> float:
+        return min(self._known, self._passed, self._cost if self._cap >= 0 else math.inf)
+
+    def run(self, stop: Stop | None, progress: Progress | None) -> None:
+        if not (stop and stop()):
+            warm_up()
+            work_through(self._steps(), stop, progress and (lambda: progress(0, 1, "life-cycle picks proved")))
+
+    def _steps(self) -> Working[None]:
+        gap, worth, taken = self._effort.gap, self._worth, 0
+        while self._cap >= 0:
+            exhausted, taken = (yield from self._cheapest()), taken + 1
+            exact = not self._searched and (taken <= _EXACT_STEPS or not gap)
+            aim = self._known * (1 - 2 * TOLERANCE) if exact else self._known / (1 + _AIM * gap)
+            lower = (aim - self._cost) / worth
+            if lower >= self._cap * (1 if exact and exhausted else 1 - _LEAST):
+                lower = _FORCED * self._cap if worth * self._cap > _LEAST * self._known else 0.0
+            self._passed = min(self._passed, self._cost + worth * max(lower, 0.0))
+            self._cap = lower if lower > 0 else -1.0
+
+    def _cheapest(self) -> Working[bool]:
+        """Bound the cost within the cap. True if more work would add nothing."""
+        inquiry, question = self._inquiry, Question(Least.COST, self._cap, self._known, bound=self._cost)
+        yield from inquiry.answer([question], _SHARE)
+        most = upper_edge(self._max_cost)
+        while self._effort.persists and question.bound < most and not inquiry.is_closed(question):
+            if not inquiry.goes_on([question]):
+                break
+            yield from inquiry.answer([question], _SHARE)
+        found = question.design
+        if found and (total := float(found.cost[0] + self._worth * found.unreliability[0])) < self._known:
+            self.design, self._known = found, total
+        none_left = not found and question.bound >= most
+        self._cost = math.inf if none_left else question.bound
+        return question.exhausted

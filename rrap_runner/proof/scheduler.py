@@ -1,0 +1,274 @@
+"""Shares out a proof's work among its questions, and among relaxations of rising fineness.
+
+The searches that one question takes, a round at a time.
+
+One search aims to close the question, and goes on from round to round. Until it has finished it shows little, so each
+round also halves the room between the bound and the best design, by searches with a lower aim.
+"""
+
+import heapq
+import math
+from collections.abc import Sequence
+from functools import cache
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from rrap_runner.arrays import Floats, Ints, Mask
+from rrap_runner.model.objectives import Found, objectives
+from rrap_runner.model.problem import Problem, Task, tiny_problem
+from rrap_runner.model.structure.diagram import TooLargeError
+from rrap_runner.model.tables import Tables
+from rrap_runner.model.tolerance import TOLERANCE
+from rrap_runner.proof.branching import Brancher, Search
+from rrap_runner.proof.effort import Effort, Working, work_through
+from rrap_runner.proof.question import Least, Question
+from rrap_runner.proof.relaxed.build import affordable_cell, answerable_cell, is_for_sale, relax
+from rrap_runner.proof.relaxed.items import LEAST_PROVED
+from rrap_runner.proof.relaxed.merging import merged
+
+_QUICK_WORK, _PER_OPTION, _PER_SUBSYSTEM, _MOST_QUICK_WORK = 3e9, 2e5, 6e7, 2e10
+_USUAL_CORNERS = 3  # each step takes as much longer as there are more
+_LONGER, _FINER = 4, 4  # each pass than the one before
+_QUICK_REFINEMENTS = 2  # more seldom close a gap, and each takes four times as long
+_SETUP_SHARE = 0.3  # of a pass, for polylines and again for merging
+_FIRST_SHARE = 0.4  # of the work, for the first round of all questions
+_FEWEST_SHARES, _MOST_SHARES = 20, 100  # so that a single question has several rounds, and each of many gets somewhere
+_CELLS_PER_GAP, _WIDEST_GAP = 8, 0.03
+_STEP, _AIM = 0.2, 0.98  # shares of the gap: by which a design has to be better, and at which a search aims
+_COARSE_CELL = 0.003  # where the relaxation is loose anyway
+
+Limit: TypeAlias = Literal["work", "stopped", "relaxation", "precision", "size"]
+
+
+@cache
+def warm_up() -> None:
+    """Load the kernels, so that no clock runs meanwhile."""
+
+    def steps() -> Working[None]:
+        problem = tiny_problem(searched=True)
+        relaxation = yield from relax(problem, problem.task, _COARSE_CELL, 1.0)
+        yield from Search(Brancher(relaxation, _COARSE_CELL), Least.COST, 1.0, 0.5).advance(1)
+
+    work_through(steps(), None, None)
+
+
+_GROWTH = 3  # of the work, from round to round
+_PROBE_SHARE, _UNDECIDED = 0.3, 2  # of a round's work for a lower aim, and how many of those may run out of it
+_LOOKS = 4  # at whether such a search has found a design
+_NARROW = 0.2  # halving ends at this share of the question's room
+_WIDEST = 1e-6  # the lowest aim, as a share of the best design
+_MOST_KEPT = 250_000  # points of a paused search. A larger one starts again, as many questions may be waiting.
+
+
+class Pursuit:
+    def __init__(self, brancher: Brancher, question: Question, gap: float, work: float) -> None:
+        """Along polylines it is content with `gap`. `work` is that of the first round."""
+        self.question, self.work = question, work
+        self.position: Floats | None = None  # of the best design that it found
+        self._brancher, self._best = brancher, question.known
+        self._aim = brancher.just_below(question.least, question.known)
+        if brancher.is_curved:
+            self._aim = min(self._aim, question.known / (1 + gap))
+        self._closing: Search | None = None
+        self._rounds, self._finding = 0, False
+        question.exhausted = self._aim <= question.bound
+        if question.exhausted and question.least is Least.COST:  # no search will carry the bound over the last step
+            question.bound = max(question.bound, min(question.known, brancher.raised_to_grain(question.bound)))
+
+    @property
+    def room(self) -> float:
+        """ln of the best figure in the relaxation over the bound."""
+        return math.log(self._best / max(self.question.bound, _WIDEST * self._best)) if self._best > 0 else 0.0
+
+    def round(self) -> Working[None]:
+        """While better designs turn up, halving finds them sooner. Once none do, the closing search comes first."""
+        best, first = self._best, self._rounds == 0
+        if self._finding:
+            yield from self._halve(self.work)
+        if self._best == best and not self.question.exhausted:
+            yield from self._close()
+            if not (first or self._finding):
+                yield from self._halve(_PROBE_SHARE * self.work)
+        self._finding, self._rounds = self._best < best, self._rounds + 1
+        self.work *= 1 if self._finding and first else _GROWTH
+
+    def _close(self) -> Working[None]:
+        closing = self._closing or self._search(self._aim)
+        closing.lower_to(self._aim)
+        yield from self._advance(closing, self.work)
+        self.question.exhausted |= closing.finished
+        self._closing = closing if closing.size <= _MOST_KEPT and not closing.finished else None
+
+    def _halve(self, work: float) -> Working[None]:
+        low, high, undecided = 0.0, self._best, 0
+        while not self.question.exhausted and undecided < _UNDECIDED:
+            low, high = max(low, self.question.bound, _WIDEST * self._best), min(high, self._best)
+            if math.log(high / low) <= _NARROW * self.room or self.room <= _WIDEST:
+                return
+            middle = math.sqrt(low) * math.sqrt(high)
+            search = self._search(min(self._aim, middle))
+            for _ in range(_LOOKS):  # after a first design, a new start from the root gets further
+                if search.figure == math.inf:
+                    yield from self._advance(search, work / _LOOKS)
+            low, high = (middle, high) if search.finished else (low, min(self._aim, middle))
+            undecided += not search.finished and search.figure == math.inf
+
+    def _search(self, aim: float) -> Search:
+        return Search(self._brancher, self.question.least, aim, self.question.cap)
+
+    def _advance(self, search: Search, work: float) -> Working[None]:
+        question = self.question
+        for done in search.advance(work):
+            if search.figure < self._best:
+                self._best, self.position = search.figure, search.position
+                self._aim = min(self._aim, self._brancher.just_below(question.least, search.figure))
+            question.bound = max(question.bound, search.bound())
+            question.exhausted |= self._aim <= question.bound
+            yield done
+
+
+class Inquiry:
+    """Into the designs of a task. No cost below `least_cost` matters, and it gets about so many `questions`."""
+
+    def __init__(self, problem: Problem, task: Task, effort: Effort, least_cost: float, questions: int = 1) -> None:
+        self._problem, self._task, self._effort, self._least_cost = problem, task, effort, least_cost
+        self._for_sale, self._too_large = is_for_sale(problem), False
+        by_size = _PER_OPTION * len(task.tables.price) + _PER_SUBSYSTEM * len(task.anchor)
+        by_corners = max(1.0, len(task.tables.counted_corners()) / _USUAL_CORNERS)
+        self._allowed = self._left = min(by_corners * (_QUICK_WORK + by_size), _MOST_QUICK_WORK)
+        # A wider gap for all questions is of more use than a narrow one for some, and none for the rest.
+        widens = self._for_sale and not effort.persists  # a loose relaxation is coarse already
+        within_reach = answerable_cell(task, self._left / min(questions, _MOST_SHARES)) if widens else 0.0
+        self._gap = min(max(effort.gap, _CELLS_PER_GAP * within_reach), _WIDEST_GAP)
+        self._cell = max(self._gap / _CELLS_PER_GAP, 0.0 if self._for_sale else _COARSE_CELL)
+        self._brancher: Brancher | None = None
+        self._refinements = 0
+
+    def is_closed(self, question: Question) -> bool:
+        return question.gap <= self._effort.gap
+
+    def goes_on(self, questions: Sequence[Question]) -> bool:
+        """Whether another pass may close some of these. If so, it is prepared."""
+        persists, open_ = self._effort.persists, [each for each in questions if not self.is_closed(each)]
+        if persists:
+            self._allowed = self._left = _LONGER * self._allowed
+        if persists and not all(each.exhausted for each in open_):
+            self._brancher = None  # more modules may be merged now
+            return affordable_cell(self._task, math.inf) < math.inf and not self._too_large
+        if not (self._brancher and self._brancher.is_curved and self._for_sale and any(q.exhausted for q in open_)):
+            return False
+        if not persists and (self._refinements == _QUICK_REFINEMENTS or self._gap > self._effort.gap):
+            return False
+        self._cell, self._brancher, self._refinements = self._cell / _FINER, None, self._refinements + 1
+        return affordable_cell(self._task, math.inf if persists else _SETUP_SHARE * self._left) <= 2 * self._cell
+
+    def limit(self, questions: Sequence[Question]) -> Limit:
+        """What has kept the open ones from closing."""
+        open_ = [each for each in questions if not self.is_closed(each)]
+        if open_ and all(each.cap < LEAST_PROVED for each in open_):
+            return "precision"
+        if not all(each.exhausted for each in open_):
+            return "size" if self._effort.persists else "work"
+        return "relaxation" if not self._for_sale else "precision" if self._effort.persists else "work"
+
+    def answer(self, questions: Sequence[Question], share: float = 1.0) -> Working[None]:
+        """With this share of the work that is left. The widest gaps get most of it."""
+        for question in questions:
+            question.bound = max(question.bound, self._plain_bound(question))
+        if self._brancher is None:
+            yield from self._counted(self._prepare())
+        if self._brancher is None or not questions:
+            return
+        work = share * self._left
+        first, end = _FIRST_SHARE * work / min(max(len(questions), _FEWEST_SHARES), _MOST_SHARES), self._left - work
+        pursuits = [
+            Pursuit(self._brancher, questions[at], _AIM * self._gap, first) for at in _coarse_first(len(questions))
+        ]
+        waiting = [(-math.inf, rank, each) for rank, each in enumerate(pursuits) if not each.question.exhausted]
+        try:
+            while waiting and self._left > end:
+                _, rank, pursuit = heapq.heappop(waiting)
+                for done in self._counted(pursuit.round()):
+                    yield done
+                    if self._left <= end:
+                        break
+                self._realise(pursuit)
+                if not pursuit.question.exhausted:
+                    heapq.heappush(waiting, (-pursuit.room / math.sqrt(pursuit.work), rank, pursuit))
+        finally:
+            for pursuit in pursuits:
+                self._realise(pursuit)
+
+    def _counted(self, steps: Working[None]) -> Working[None]:
+        for done in steps:
+            self._left -= done
+            yield done
+
+    def _prepare(self) -> Working[None]:
+        work = _SETUP_SHARE * self._left
+        if (cell := max(self._cell, affordable_cell(self._task, work))) < math.inf:
+            self._cell, relaxation = cell, (yield from relax(self._problem, self._task, cell, self._least_cost))
+            relaxation = yield from merged(relaxation, int(work))
+            try:
+                self._brancher = Brancher(relaxation, _STEP * _CELLS_PER_GAP * cell)
+            except TooLargeError:  # in the order of its modules
+                self._too_large = True
+
+    def _plain_bound(self, question: Question) -> float:
+        """Every subsystem at its cheapest. Where that is found by a scan over r, it proves nothing."""
+        if question.least is Least.FAILURE or not self._for_sale or self._task.tables.repair_price.any():
+            return 0.0
+        return float(np.minimum.reduceat(self._task.needs[-1], self._task.tables.first[:-1]).sum())
+
+    def _realise(self, pursuit: Pursuit) -> None:
+        if pursuit.position is not None and self._for_sale and self._brancher:
+            choice, r = self._brancher.relaxation.decode(pursuit.position[:, None])
+            if design := realised(self._task.tables, choice, r, pursuit.question):
+                pursuit.question.learn(design)
+        pursuit.position = None
+
+
+def _coarse_first(count: int) -> list[int]:
+    """A row's bound holds for all after it. So of many rows an even spread goes first, in case the work runs out."""
+    strides = (2**power for power in range((count // _MOST_SHARES).bit_length() - 1, 0, -1))
+    return list(dict.fromkeys(at for stride in (*strides, 1) for at in range(0, count, stride)))
+
+
+_REACH, _POINTS, _ROUNDS = 0.5, 129, 4  # of the scan over ln(top - r)
+_LAST_BITS = 1e-15  # of a reliability near 1
+_NOTHING = 1e-5
+
+
+def realised(tables: Tables, choice: Ints, r: Floats, question: Question) -> Found | None:
+    """The design [subsystem, 1], with all its searched reliabilities moved together until the cap is just met."""
+    at_edge = _scan(tables, choice, r, question, question.cap)
+    if at_edge is None or not tables.searched.any():
+        return at_edge
+    # Where that costs nothing, it stays clear of the cap, and so meets it in whichever order its sums are taken.
+    clearance = max(2 * TOLERANCE * question.cap, min(_LAST_BITS, question.cap / 1000))
+    clear = _scan(tables, choice, r, question, question.cap - clearance)
+    return clear if clear and question.figure_of(clear) <= question.figure_of(at_edge) * (1 + _NOTHING) else at_edge
+
+
+def _scan(tables: Tables, choice: Ints, r: Floats, question: Question, cap: float) -> Found | None:
+    """The better of two tries: a subsystem at the foot of its range has often been given up, and is best left there."""
+    free = r > tables.r_low[choice]
+    tries = [tables.searched[:, None], *[free] * int(0 < free.sum() < tables.searched.sum())]
+    designs = (_moved(tables, choice, r, moving, question, cap) for moving in tries)
+    return min(filter(None, designs), key=question.figure_of, default=None)
+
+
+def _moved(tables: Tables, choice: Ints, r: Floats, moving: Mask, question: Question, cap: float) -> Found | None:
+    top, low, high = tables.top()[choice], tables.r_low[choice], tables.r_high[choice]
+    by_cost = question.least is Least.COST
+    shifts = np.linspace(_REACH, -_REACH, _POINTS) * (1 if by_cost else -1) if moving.any() else np.zeros(1)
+    for _ in range(_ROUNDS if moving.any() else 1):
+        moved = np.clip(r - (top - r) * np.expm1(shifts * moving), low, high)
+        cost, failure, _ = objectives(tables, np.broadcast_to(choice, moved.shape), moved)
+        meets = (failure if by_cost else cost) <= cap
+        if not meets.any():
+            return None
+        first = int(meets.argmax())
+        shifts = np.linspace(shifts[max(0, first - 1)], shifts[first], _POINTS)
+    return Found(choice, moved[:, [first]], cost[[first]], failure[[first]])

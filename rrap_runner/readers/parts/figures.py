@@ -1,0 +1,344 @@
+"""The numbers of a parts table, each in the unit of its cell, or else in that of its header."""
+
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from decimal import Decimal
+from itertools import chain
+from typing import Any, NamedTuple
+
+from rrap_runner.errors import InputError
+from rrap_runner.formats.cells import Cell, Formatted, Row, as_seen, is_blank
+from rrap_runner.readers.parts import keys
+from rrap_runner.readers.parts.keys import IGNORED, TIME_KEYS
+from rrap_runner.readers.parts.layout import Column, Layout
+from rrap_runner.readers.parts.titles import CORE, HIGH, LIKELY, LOW, PIECES, SHARES, is_unit_of
+from rrap_runner.values.messages import listed, shown
+from rrap_runner.values.numerals import Quantity
+from rrap_runner.values.quantities import Units, money_unit
+from rrap_runner.values.time_units import (
+    HOURS,
+    RATE_EXAMPLES,
+    TIME_EXAMPLES,
+    Unit,
+    rate_unit,
+    stated_rate_unit,
+    time_ratio,
+    time_unit,
+)
+from rrap_runner.values.units import CURRENCY, Currency, currency, is_known, looks_like_unit, per
+
+_CLOCK = re.compile(r"([0-9]{1,6}):([0-5][0-9])(?::([0-5][0-9]))?")
+
+
+class Number(NamedTuple):
+    value: Decimal
+    unit: str  # its own
+    is_share: bool = False  # it had a percent sign, which is applied
+
+
+class Figures(NamedTuple):
+    """One column, by row number. A figure is a number in `unit`, or else text with its own, or a fuzzy one's."""
+
+    values: Mapping[int, Decimal | str | dict[str, Any]]
+    stated: str  # the units that the table has them in
+    unit: str = ""
+
+
+class Numbers:
+    """`key` is the column's meaning, and empty for amounts."""
+
+    def __init__(
+        self, layout: Layout, column: Column, key: str, rows: Mapping[int, Row], read: Callable[[Row, int], Quantity]
+    ) -> None:
+        self.layout, self.column, self.key, self._rows, self._read = layout, column, key, rows, read
+        self._odd_formats: set[str] = set()
+        self.by_row = {at: self._number(row) for at, row in rows.items() if not is_blank(row.cells[column.position])}
+        self.units = list(dict.fromkeys(each.unit for each in self.by_row.values() if each.unit))
+        if self._odd_formats:
+            self.warn(f"is formatted as {listed(map(shown, sorted(self._odd_formats)), 3)}, which is not used.")
+
+    def _number(self, row: Row) -> Number:
+        if self.key in TIME_KEYS and (hours := _on_a_clock(row.cells[self.column.position], self.column.unit)):
+            return Number(hours, HOURS)
+        try:
+            value, sign, unit = self._read(row, self.column.position)
+        except InputError as error:
+            raise InputError(f"{error}{self._way_out}") from None
+        if self.key and self.is_formatted(row.number) and not is_unit_of(self.key, unit):
+            self._odd_formats |= set() if PIECES.fullmatch(unit) else {unit}
+            unit = ""
+        own = sign.strip("%") + unit
+        if unit and not self.key and not looks_like_unit(own):
+            raise self.refusal(row.number, f"is not a number. Write one, such as 12 or 5 kg.{self._way_out}")
+        beside = "" if self.column.units_at is None else row.cells[self.column.units_at]
+        return Number(value, own or ("" if is_blank(beside) else str(beside)), sign == "%")
+
+    @property
+    def _way_out(self) -> str:
+        return "" if self.key else f" To leave the column out, set {self.setting(IGNORED)}."
+
+    def common_unit(self) -> str:
+        """For a column with none in its header. A bare number among others with units could be in any."""
+        own, bare = self.units, [row for row, each in self.by_row.items() if each.value and not each.unit]
+        if own and bare and not (len(own) == 1 and currency(own[0])):
+            if len(own) > 1 or not all(self.is_formatted(row) for row, each in self.by_row.items() if each.unit):
+                fix = "Add its unit, to the cell or to the header."
+                raise self.refusal(bare[0], f"has no unit, but others are in {listed(map(shown, own), 4)}. {fix}")
+            self.warn(f"has no unit in row {bare[0]}, which is read in {own[0]} like the others.")
+        return own[0] if len(own) == 1 else ""
+
+    def stated(self, header: str) -> str:
+        """The units, for the reader."""
+        is_used = header and (not self.units or any(not each.unit for each in self.by_row.values()))
+        return listed(dict.fromkeys([header, *self.units] if is_used else self.units))
+
+    def is_formatted(self, row: int) -> bool:
+        return isinstance(self._rows[row].cells[self.column.position], Formatted)
+
+    def setting(self, meaning: str) -> str:
+        return self.layout.setting(self.column.position, meaning)
+
+    @property
+    def meaning(self) -> str:
+        return f"{self.key}_{self.column.end}" if self.column.end else self.key
+
+    def warn(self, text: str) -> None:
+        self.layout.table.log.warn(f"The {self.layout.table.column(self.column.position)} {text}")
+
+    def refusal(self, number: int, text: str) -> InputError:
+        row, at = self._rows[number], self.column.position
+        return self.layout.table.refusal(row, at, f"{shown(as_seen(row.cells[at]))} {text}")
+
+    def missing(self, row: int, fix: str) -> InputError:
+        return self.layout.table.refusal(self._rows[row], self.column.position, f"a value is missing. {fix}")
+
+    def wrong_unit(self, row: int, fix: str = "Write a plain number.") -> InputError:
+        return self.refusal(row, f"cannot be in {shown(self.by_row[row].unit or '%')} here. {fix}")
+
+    def refusal_of_header(self, text: str) -> InputError:
+        return self.layout.refusal_of(self.column.position, text)
+
+
+def _on_a_clock(cell: Cell, header: str) -> Decimal | None:
+    """4:30 could be minutes and seconds, unless the header is in hours."""
+    match = _CLOCK.fullmatch(str(cell))
+    if not match or not (match[3] or time_unit(header) == Unit(HOURS)):
+        return None
+    return int(match[1]) + Decimal(60 * int(match[2]) + int(match[3] or 0)) / 3600
+
+
+def read_amounts(numbers: Numbers, wanted: str, *, is_declared: bool) -> Figures:
+    """In the unit that is `wanted`, or else in the column's. Where it has none, cells that differ keep theirs."""
+    header = "" if any(each.is_share for each in numbers.by_row.values()) else numbers.column.unit
+    if numbers.units and numbers.units != [header] and not is_known(header):
+        header = ""  # a remark, as in "Mass (typical)"
+    header = header or numbers.common_unit()
+    target = wanted or header
+    if wanted and header != wanted and not is_declared and (header or not numbers.units):
+        fate = "is converted to" if header else "has no unit, and is read in"
+        numbers.warn(f"{fate} {wanted}, as in an earlier table. A limit without a unit is in {wanted} too.")
+    values: dict[int, Decimal | str] = {}
+    for row, (value, own, _) in numbers.by_row.items():
+        unit = own or header
+        try:
+            factor = per(unit, target or numbers.units[0]) if unit and value else Decimal(1)
+        except ValueError as error:
+            raise numbers.refusal(row, f"is refused, as {error}") from None
+        values[row] = value * factor if target or not unit else f"{value} {unit}"
+    return Figures(values, numbers.stated(header), target)
+
+
+def joined(columns: Mapping[Numbers, Figures]) -> Figures:
+    """A row with only a likely number is crisp, and one without it has an interval."""
+    by_end = {each.column.end: each for each in columns}
+    crisp = "only the likely one" if LIKELY in by_end else "all its columns the same number"
+    rows: dict[int, dict[str, Any]] = {}
+    for numbers, figures in columns.items():
+        for row, value in figures.values.items():
+            rows.setdefault(row, {})[numbers.column.end] = value
+    for row, ends in sorted(rows.items()):
+        if set(ends) != {LIKELY} and (missing := [end for end in (LOW, HIGH) if end not in ends]):
+            raise by_end[missing[0]].missing(row, f"Add it or, for a crisp figure, give {crisp}.")
+        if len(blank := [end for end in CORE if end not in ends]) == 1:
+            raise by_end[blank[0]].missing(row, "Add it or, for a triangle, give both likely columns the same number.")
+        if not blank:
+            ends[LIKELY] = [ends.pop(end) for end in CORE]
+    values = {row: ends if LOW in ends else ends[LIKELY] for row, ends in rows.items()}
+    return Figures(values, listed(dict.fromkeys(each.stated for each in columns.values() if each.stated)))
+
+
+_PER_SOMETHING = re.compile(r"/|\bper\b", re.IGNORECASE)
+
+
+def read_costs(numbers: Numbers, units: Units) -> Figures:
+    """In the system's currency, which the first column that names one settles."""
+    by = "years" if numbers.key == "running_cost" else ""
+    in_header, header_factor = _header_unit(numbers, by)
+    usual = _usual_currency(numbers, in_header, by)
+    if usual and usual.scale > 1 and not units.currency:
+        numbers.warn(f"is in {usual}. So are all results, and any cost or budget that is given without a unit.")
+    units.currency = units.currency or usual
+    values: dict[int, Decimal | str] = {}
+    for row, (value, unit, is_share) in numbers.by_row.items():
+        if is_share or not (found := money_unit(unit, by)):
+            raise numbers.wrong_unit(row)
+        money = found[0] or usual
+        if usual and money and money.scale == 1 and usual.codes & money.codes and numbers.is_formatted(row):
+            money = usual  # a format knows the sign, but not the header's thousands
+        try:
+            value = units.in_currency(value, money) if money else value
+        except ValueError as error:
+            raise numbers.refusal(row, f"is refused, as {error}") from None
+        values[row] = value * (found[1] if _PER_SOMETHING.search(unit) else header_factor)
+    if not usual:
+        numbers.common_unit()  # refuses a bare number beside both $ and k$
+    return Figures(values, numbers.stated(numbers.column.unit))
+
+
+def _header_unit(numbers: Numbers, by: str) -> tuple[Currency | None, Decimal]:
+    """Of a unit that is not understood, only the currency counts."""
+    text = numbers.column.unit
+    if unit := money_unit(text, by):
+        return unit
+    if _PER_SOMETHING.search(text) and numbers.key not in numbers.layout.resources:
+        numbers.warn(f"is read as that of one unit{by and ' a year'}.")
+    sign = re.search(CURRENCY, text)
+    return currency(sign[0]) if sign else None, Decimal(1)
+
+
+def _usual_currency(numbers: Numbers, in_header: Currency | None, by: str) -> Currency | None:
+    """That of a cell which names none."""
+    unit = money_unit(numbers.units[0], by) if len(numbers.units) == 1 else None
+    in_cells = unit[0] if unit else None
+    differ = in_header and in_cells and in_header.codes.isdisjoint(in_cells.codes)
+    if differ and all(each.unit for each in numbers.by_row.values()):
+        numbers.warn(f"is read in {in_cells}, as its cells say.")
+        return in_cells
+    return in_header or in_cells
+
+
+def read_fractions(numbers: Numbers) -> Figures:
+    header = numbers.column.unit
+    if rate_unit(header) and not time_unit(header):
+        fix = f"For a rate, set {numbers.setting('failure_rate')}."
+        raise numbers.refusal_of_header(f"a chance has no unit such as {shown(header)}. {fix}")
+    if numbers.key in keys.FIGURES and re.search(r"[0-9] ?[a-zA-Z]|year", header):
+        numbers.warn("is used as it stands, whatever the mission time.")
+    values: dict[int, Decimal | str] = {}
+    for row, (value, own, is_share) in numbers.by_row.items():
+        unit = "" if is_share else (own or header).casefold()
+        if own and unit not in SHARES:
+            raise numbers.wrong_unit(row)
+        if SHARES.get(unit) == SHARES["%"] and not own and numbers.key in keys.SELDOM_SMALL and 0 < value <= 1:
+            problem = f"is under a header in %, and could mean {value}% or {value.scaleb(2):f}%."
+            raise numbers.refusal(row, f"{problem} Write the one that is meant.")
+        values[row] = value.scaleb(SHARES.get(unit, 0))
+    return Figures(values, numbers.stated(header))
+
+
+def read_plain(numbers: Numbers) -> Figures:
+    for row, (_, unit, is_share) in numbers.by_row.items():
+        if is_share or (unit and not PIECES.fullmatch(unit)):
+            raise numbers.wrong_unit(row)
+    return Figures({row: each.value for row, each in numbers.by_row.items()}, "")
+
+
+class _Times(NamedTuple):
+    by_row: dict[int, tuple[Decimal, str]]  # each with its base of time, if it has one
+    stated: str
+
+
+def read_times(columns: Sequence[Numbers], units: Units) -> dict[Numbers, Figures]:
+    """Where the system has no unit of time yet, the one base of its failure times becomes that."""
+    read = {each: _in_bases(each) for each in columns}
+    for key in {each.key for each in columns if each.column.end}:
+        ends = [each for each in columns if each.key == key]
+        if len(_bases(read[each] for each in ends)) > 1:
+            read |= {each: _in_hours(key, read[each]) for each in ends}
+    bases = _bases(times for each, times in read.items() if each.key not in keys.OF_REPAIR)
+    if not units.time:
+        _question_bare([each for each in columns if not read[each].stated and each.by_row])
+    if bases and not units.time:
+        units.time = bases.pop() if len(bases) == 1 else HOURS
+    return {each: _as_figures(each.key, times, units.time or HOURS) for each, times in read.items()}
+
+
+def _bases(columns: Iterable[_Times]) -> set[str]:
+    return {base for each in columns for _, base in each.by_row.values() if base}
+
+
+def _in_hours(key: str, times: _Times) -> _Times:
+    """The numbers of a fuzzy figure share a unit."""
+    power = -1 if key in keys.RATE_KEYS else 1
+    by_row = {
+        row: (value * time_ratio(base or HOURS, HOURS) ** power, base and HOURS)
+        for row, (value, base) in times.by_row.items()
+    }
+    return times._replace(by_row=by_row)
+
+
+def _question_bare(columns: Sequence[Numbers]) -> None:
+    """A table that was made for something else may well count in years or FIT without saying so."""
+    for each in columns:
+        stands_for_figure = each.column.position == each.layout.known[each.key].position
+        if not each.layout.has_own_form and each.key not in keys.OF_REPAIR and stands_for_figure:
+            each.warn(
+                "has no unit. It is read in that of the other times, which is hours unless they say otherwise. "
+                f"To give it one, set {each.setting(f'{each.meaning} (<unit>)')}."
+            )
+
+
+def _in_bases(numbers: Numbers) -> _Times:
+    is_rate = numbers.key in keys.RATE_KEYS
+    find, examples = (rate_unit, RATE_EXAMPLES) if is_rate else (time_unit, TIME_EXAMPLES)
+    header, times = numbers.column.unit or numbers.common_unit(), {}
+    for row, (value, own, is_share) in numbers.by_row.items():
+        text = own or (header.removeprefix("%") if is_share else header)
+        unit = find(text) if text else Unit("")
+        if unit is None and not own:
+            setting = numbers.setting(f"{numbers.meaning} (<unit>)")
+            fix = f"Give that of one whole unit there or with {setting}, such as {examples}, with any factor."
+            raise numbers.refusal_of_header(f"the unit {shown(header)} is not known. {fix}")
+        is_a_time = is_rate and own and numbers.column.units_at is None and not stated_rate_unit(own)
+        if unit is None or is_a_time or (is_share and not (unit.base and is_rate)):
+            raise numbers.wrong_unit(row, f"Write it in {examples}.")
+        times[row] = value * unit.factor, unit.base
+    return _Times(times, numbers.stated(header))
+
+
+def _as_figures(key: str, times: _Times, usual: str) -> Figures:
+    """Any other than hours keeps its unit, so that a bare time beside it can be told."""
+    bare = ("", HOURS) if usual == HOURS else ("",)
+    by = "/" if key in keys.RATE_KEYS else ""
+    values = {row: value if base in bare else f"{value} {by}{base}" for row, (value, base) in times.by_row.items()}
+    return Figures(values, times.stated)
+
+
+class FigureReader:
+    def __init__(self, layout: Layout, rows: Sequence[Row]) -> None:
+        self._layout, self._rows = layout, {row.number: row for row in rows}
+        self._known = {
+            key: [each._replace(units_at=column.units_at) for each in layout.columns(key)]
+            for key, column in layout.known.items()
+            if key not in keys.TEXT_KEYS
+        }
+        columns = chain(*self._known.values(), layout.resources.values())
+        self._read = layout.table.number_reader(each.position for each in columns)
+
+    def known(self, units: Units) -> dict[str, Figures]:
+        """All but capacities, which are amounts. A unit that `units` does not have yet is taken from the table."""
+        every = [self._numbers(each, key) for key, own in self._known.items() if key != "capacity" for each in own]
+        read = read_times([each for each in every if each.key in keys.TIME_KEYS + keys.RATE_KEYS], units)
+        read |= {each: read_costs(each, units) for key in keys.MONEY_KEYS for each in every if each.key == key}
+        read |= {each: read_fractions(each) for each in every if each.key in keys.FRACTION_KEYS}
+        read |= {each: read_plain(each) for each in every if each not in read}
+        crisp = {each.key: figures for each, figures in read.items() if not each.column.end}
+        return crisp | {
+            key: joined({each: read[each] for each in every if each.key == key}) for key in self._layout.ends
+        }
+
+    def amounts(self, column: Column, wanted: str, *, is_declared: bool) -> Figures:
+        return read_amounts(self._numbers(column, ""), wanted, is_declared=is_declared)
+
+    def _numbers(self, column: Column, key: str) -> Numbers:
+        return Numbers(self._layout, column, key, self._rows, self._read)

@@ -1,0 +1,85 @@
+"""Which column of a parts table holds what."""
+
+import shlex
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+from rrap_runner.errors import InputError
+from rrap_runner.formats.cells import Cell, Row, is_blank
+from rrap_runner.formats.table import Table
+from rrap_runner.readers.parts.keys import IGNORED, NAME_KEYS
+from rrap_runner.readers.parts.titles import read_title, typed
+from rrap_runner.values.fields import read_name
+from rrap_runner.values.limits import MAX_NAME_LENGTH
+from rrap_runner.values.messages import refusal, shown
+
+
+class Column(NamedTuple):
+    position: int
+    unit: str  # as in "Reliability (%)"
+    word: str = ""  # the header's own, in lower case and without spaces
+    units_at: int | None = None  # the column that gives each row's unit
+    end: str = ""  # which of a fuzzy figure's numbers it has
+
+
+@dataclass
+class Layout:
+    table: Table
+    known: dict[str, Column] = field(default_factory=dict)
+    resources: dict[str, Column] = field(default_factory=dict)
+    ends: dict[str, dict[str, Column]] = field(default_factory=dict)
+    """All the columns of each fuzzy figure. Its likely one, or else its low one, also stands for it in `known`."""
+    has_own_form: bool = False
+    """It has a subsystem, a part, a figure of failure and a price, each under our own word."""
+
+    def cell(self, row: Row, key: str) -> Cell:
+        return row.cells[self.known[key].position] if key in self.known else ""
+
+    def fills(self, row: Row, keys: Iterable[str]) -> bool:
+        """Whether the row has a value in any of these columns. A name may be any text, even NA."""
+        return any(
+            cell != "" if key in NAME_KEYS else not is_blank(cell)
+            for key in keys
+            for cell in (row.cells[each.position] for each in self.columns(key))
+        )
+
+    def columns(self, key: str) -> Iterable[Column]:
+        return self.ends[key].values() if key in self.ends else (self.known[key],) if key in self.known else ()
+
+    def name(self, row: Row, key: str) -> str:
+        try:
+            return read_name(self.cell(row, key)) if self.fills(row, (key,)) else ""
+        except ValueError as error:
+            raise self.refusal(row, key, str(error)) from None
+
+    def title(self, key: str) -> str:
+        return shown(self.table.header[self.known[key].position])
+
+    def refusal(self, row: Row, key: str, text: str) -> InputError:
+        return self.table.refusal(row, self.known[key].position if key in self.known else None, text)
+
+    def refusal_of(self, position: int, text: str) -> InputError:
+        return refusal(self.table.source, self.table.column(position), text)
+
+    def setting(self, position: int, meaning: str) -> str:
+        """That gives a column this meaning, ready to be typed."""
+        return shlex.quote(f"system.columns.{self._typed_names[position][:MAX_NAME_LENGTH]}={meaning}")
+
+    @cached_property
+    def _typed_names(self) -> list[str]:
+        """Without their units, unless only those tell them apart."""
+        names = [typed(read_title(header).name) for header in self.table.header]
+        times = Counter(names)
+        return [name if times[name] == 1 else typed(self.table.header[at]) for at, name in enumerate(names)]
+
+    def given_twice(self, key: str, first: int, second: int) -> InputError:
+        problem = (
+            f"the columns {shown(self.table.header[first])} and {shown(self.table.header[second])} both give {key}."
+        )
+        fix = f"Leave one out, with {self.setting(first, IGNORED)} or {self.setting(second, IGNORED)}."
+        if self.table.header[first] == self.table.header[second]:
+            fix = "Rename or remove one."
+        return refusal(self.table.source, "", f"{problem} {fix}")

@@ -1,0 +1,251 @@
+"""Decides what each column of a parts table means.
+
+What each column of a parts table means.
+
+Our own words always have their meaning. A synonym has it where no other column does. But in a table of our own form,
+any further column of numbers is a resource, as it was before there were synonyms.
+"""
+
+import re
+from collections.abc import Sequence
+
+from rrap_runner.formats.cells import folded, is_blank, starts_with_number
+from rrap_runner.formats.table import Table
+from rrap_runner.readers.parts import keys
+from rrap_runner.readers.parts.counts import is_vote
+from rrap_runner.readers.parts.keys import (
+    FIGURES,
+    IGNORED,
+    LIFE_COLUMNS,
+    NAME_KEYS,
+    OF_PART,
+    OF_SUBSYSTEM,
+    RESOURCE,
+    TEXT_KEYS,
+    meant,
+    with_figures,
+)
+from rrap_runner.readers.parts.layout import Column, Layout
+from rrap_runner.readers.parts.other_columns import holds_times, place_others
+from rrap_runner.readers.parts.titles import (
+    CORE,
+    HIGH,
+    LIKELY,
+    LOW,
+    Purpose,
+    Title,
+    ends_among,
+    has_own_form,
+    in_company,
+    likely_alone,
+    read_title,
+)
+from rrap_runner.schema.part import DOWN_KEYS, FAILURE_KEYS
+from rrap_runner.values.messages import listed, refusal, shown
+from rrap_runner.values.numerals import is_numeral
+
+
+def join_ends(layout: Layout) -> None:
+    """A column with the figure's plain name has the likely number."""
+    for key, ends in layout.ends.items():
+        if plain := layout.known.get(key):
+            if LIKELY in ends:
+                raise layout.given_twice(f"the likely {key}", plain.position, ends[LIKELY].position)
+            ends[LIKELY] = plain._replace(end=LIKELY)
+        core = [ends[end] for end in CORE if end in ends]
+        if core and LIKELY in ends:
+            raise layout.given_twice(f"the likely {key}", ends[LIKELY].position, core[0].position)
+        if missing := [end for end in (LOW, HIGH, *CORE * bool(core)) if end not in ends]:
+            fix = f"Add the column {key}_{missing[0]}, or name it with system.columns.<header>={key}_{missing[0]}."
+            raise layout.refusal_of(next(iter(ends.values())).position, f"a fuzzy {key} needs both its ends. {fix}")
+        if len(units := {each.unit for each in ends.values()} - {""}) == 1:
+            ends |= {end: each._replace(unit=min(units)) for end, each in ends.items()}
+        layout.known[key] = ends.get(LIKELY, ends[LOW])
+
+
+_MAY_BE_DECLARED = {*LIFE_COLUMNS, *DOWN_KEYS, "crews", "repair_cost"}  # as resources, by the system file
+_OF_COUNTS = ("quantity", "needed", "min_count", "max_count")
+
+
+def read_layout(table: Table, purpose: Purpose, stated: dict[int, Title]) -> Layout:
+    """`stated` are the meanings that settings give, by position."""
+    return _Matcher(table, purpose, stated).layout()
+
+
+def _titles_of(header: Sequence[str], purpose: Purpose) -> list[Title]:
+    """A header may be written as a comment, as in `# Format: name,mtbf`."""
+    titles, first = list(map(read_title, header)), read_title(re.sub(r"^# ?(\w+: )?", "", header[0]))
+    is_needed = first.key in NAME_KEYS and first.key not in (each.key for each in titles)
+    if is_needed and not has_own_form(titles, of_one_subsystem=purpose.of_one_subsystem):
+        titles[0] = first
+    return titles
+
+
+class _Matcher:
+    def __init__(self, table: Table, purpose: Purpose, stated: dict[int, Title]) -> None:
+        self.table, self.purpose, self.stated = table, purpose, stated
+        self.titles = dict(enumerate(in_company(_titles_of(table.header, purpose))))
+        for at, meaning in stated.items():
+            self.titles[at] = meaning._replace(name=self.titles[at].name, unit=meaning.unit or self.titles[at].unit)
+        by_folded = {folded(name): name for name in purpose.resources}
+        self.declared = {
+            at: header if header in purpose.resources else by_folded.get(folded(header)) or by_folded.get(title.name)
+            for (at, title), header in zip(self.titles.items(), table.header, strict=True)
+        }
+        limited = set(map(folded, purpose.limited))
+        free = [at for at, title in self.titles.items() if not (self.declared[at] or title.name in limited)]
+        headers = {at: table.header[at] for at in free if at not in stated}
+        self.titles |= ends_among(headers, stated)
+        self.found = Layout(table)
+        own = [title for at, title in self.titles.items() if at not in stated]
+        self.found.has_own_form = has_own_form(own, of_one_subsystem=purpose.of_one_subsystem)
+        if not self.found.has_own_form:
+            self.titles |= likely_alone({at: header for at, header in headers.items() if not self.titles[at].end})
+        self.left = dict(self.titles)  # those that have no place yet
+
+    def layout(self) -> Layout:
+        """Each step takes its columns from those that are left."""
+        self.place_stated()
+        for at in [at for at, title in self.left.items() if title.end]:
+            self.claim(self.titles[at].key or "", at)
+        unmeant = self.place_figures()
+        join_ends(self.found)
+        self.place_names()
+        self.place_votes()
+        for at in [at for at in self.left if self.declared[at]]:
+            self.claim(RESOURCE, at)
+        absent = {*keys.PART_KEYS, *keys.SUBSYSTEM_KEYS, "subsystem", "part"} - set(self.found.known) - unmeant
+        absent |= set(self.purpose.resources) - set(self.found.resources)
+        place_others(self.found, self.left, sorted(absent), self.purpose.limited)
+        self.require_columns()
+        return self.found
+
+    def place_figures(self) -> set[str]:
+        """Gives the keys of real plant that the table is not expected to have."""
+        chosen = self.by_own_words() | self.by_synonyms()
+        filled = with_figures({key: [row.cells[at] for row in self.table.rows] for at, key in chosen.items()})
+        filled |= {*self.found.known, *self.found.ends}
+        if "repair_rate" in (*chosen.values(), *self.found.known):
+            filled.add("mttr")
+        unmeant = {*OF_PART, *OF_SUBSYSTEM} - meant(filled)
+        for at, key in chosen.items():
+            in_words = key in DOWN_KEYS and key not in filled  # as in "ex stock"
+            if key not in unmeant and not in_words and not (self.declared[at] and key in _MAY_BE_DECLARED):
+                self.claim(key, at)
+                if key == "running_cost" and (self.declared[at] or "mttr" in unmeant):  # its sum is a figure too
+                    self.found.resources[self.declared[at] or self.titles[at].name] = self.found.known[key]
+        return unmeant if "mttr" in filled else {*OF_PART, *OF_SUBSYSTEM}
+
+    def claim(self, key: str, at: int) -> None:
+        title, columns = self.left.pop(at), self.found.resources if key == RESOURCE else self.found.known
+        key = self.declared[at] or title.name if key == RESOURCE else key
+        if title.end:
+            columns = self.found.ends.setdefault(key, {})
+        if other := columns.get(title.end or key):
+            raise self.found.given_twice(f"the {title.end} {key}" if title.end else key, other.position, at)
+        columns[title.end or key] = Column(at, title.unit, title.word, end=title.end)
+        if columns is not self.found.resources and (caveat := keys.CAVEATS.get(title.word)):
+            self.table.log.warn(f"The {self.table.column(at)} {caveat}.")
+
+    def place_stated(self) -> None:
+        for at, title in list(self.left.items()):
+            if at in self.stated and title.key != IGNORED:
+                self.claim(title.key or "", at)
+            elif at in self.stated or (title.name.startswith("#") and not self.declared[at]):
+                del self.left[at]
+                why = "as system.columns says" if at in self.stated else "its header starts with #"
+                self.table.log.leave_out(self.table.column(at), why)
+                if at not in self.stated and re.match("#_?(of_|units)", title.name):
+                    fix = self.found.setting(at, "quantity")
+                    self.table.log.warn(f"The {self.table.column(at)} is left out. If it counts units, set {fix}.")
+
+    def by_own_words(self) -> dict[int, str]:
+        taken = self.found.known
+        return {
+            at: title.key for at, title in self.left.items() if title.is_own and title.key and title.key not in taken
+        }
+
+    def by_synonyms(self) -> dict[int, str]:
+        """Of figures. Of two for one meaning, the second has to be told apart by a setting."""
+        taken = {*self.found.known, *self.by_own_words().values()}
+        chosen: dict[int, str] = {}
+        for at, title in self.left.items():
+            key, cells = title.key, self.table.filled(at)
+            if title.is_own and key == "rate" and {*taken, *self.found.ends}.isdisjoint(FIGURES):
+                key = "failure_rate"
+            elif title.is_own or not key or key in (*NAME_KEYS, "voting") or self.declared[at]:
+                continue
+            numeric = title.is_stand_in or 2 * sum(map(starts_with_number, cells)) > len(cells)
+            may_be_used = key == "quantity" and ("count" in taken or title.word in ("installed", ""))  # as power is
+            counts = key in _OF_COUNTS and not may_be_used
+            free = not self.found.has_own_form or title.is_stand_in or counts or self.fills_a_gap(at)
+            free |= key in self.found.ends
+            if key not in taken and (free and numeric if key not in TEXT_KEYS else cells):
+                chosen[at] = key
+        if stand_ins := [at for at, key in chosen.items() if key == "price" and self.titles[at].word in keys.STAND_INS]:
+            chosen = {at: key for at, key in chosen.items() if key != "price" or at == stand_ins[0]}
+        return chosen
+
+    def fills_a_gap(self, at: int) -> bool:
+        """Whether it has a figure of failure for a row that has none under our own words."""
+        own = [other for other, title in self.titles.items() if title.is_own and title.key in FIGURES]
+        rows = (
+            row for row in self.table.rows if is_numeral(row.cells[at]) and row.cells.count("") + 3 <= len(row.cells)
+        )
+        return self.titles[at].key in FAILURE_KEYS and any(all(is_blank(row.cells[k]) for k in own) for row in rows)
+
+    def place_names(self) -> None:
+        for key in NAME_KEYS:
+            unwanted = key == "subsystem" and self.purpose.of_one_subsystem
+            if key not in self.found.known and not unwanted and (found := self.names_for(key)):
+                self.claim(key, found[0])
+        if self.found.known.keys().isdisjoint(("device", "part")):
+            resorts = [at for name in keys.LAST_RESORTS for at, title in self.left.items() if title.name == name]
+            if "subsystem" not in self.found.known:
+                resorts += [at for at in list(self.left)[:1] if at == 0 and self.is_text(at)]
+            if found := [at for at in resorts if self.table.filled(at)]:
+                self.claim("part", next((at for at in found if self.is_distinct(at)), found[0]))
+
+    def names_for(self, key: str) -> list[int]:
+        """The best comes first. A column of numbers names rows only where nothing else does."""
+        stand_ins = [at for at, title in self.left.items() if title.is_stand_in]
+        if self.found.has_own_form and key == "part":
+            return [at for at in stand_ins if self.titles[at].key == key]
+        found = [at for at, title in self.left.items() if title.key == key and self.table.filled(at)]
+        others = any(self.titles[at].key in NAME_KEYS and self.is_text(at) for at in self.titles)
+        found = [at for at in found if self.is_text(at) or not (others and key != "subsystem")]
+        found = [at for at in found if not self.is_of_units(at) and not (self.found.has_own_form and self.declared[at])]
+        vague = {at: key != "subsystem" and not self.is_distinct(at) for at in found}
+        return sorted(found, key=lambda at: (vague[at], keys.RANKS.get(self.titles[at].word, -1)))
+
+    def is_text(self, at: int) -> bool:
+        return 2 * sum(map(is_numeral, cells := self.table.filled(at))) <= len(cells) != 0
+
+    def is_distinct(self, at: int) -> bool:
+        return len(set(cells := self.table.filled(at))) == len(cells)
+
+    def is_of_units(self, at: int) -> bool:
+        """`Unit` names things only if it stands before the figures, and has no units of time."""
+        first = min((column.position for key, column in self.found.known.items() if key not in TEXT_KEYS), default=at)
+        return self.titles[at].word == "unit" and (at > first or holds_times(self.table, at))
+
+    def place_votes(self) -> None:
+        """A column of votes shows by its cells, whatever its header."""
+        for at, title in list(self.left.items()):
+            cells = self.table.filled(at)
+            named = title.key == "voting" and (title.word.startswith("vot") or "oo" in title.word) and self.is_text(at)
+            sure = any(is_vote(cell, surely=True) for cell in cells)
+            shows = ((sure or title.key == "voting") and all(map(is_vote, cells))) or (sure and title.key == "voting")
+            if cells and (named or shows) and not self.declared[at]:
+                self.claim("voting", at)
+
+    def require_columns(self) -> None:
+        known, headers = self.found.known, listed(shown(header) for header in self.table.header if header)
+        if known.keys().isdisjoint(FIGURES) and not self.purpose.has_figures:
+            what, example = "reliability, unreliability, failure_rate or mtbf", "<meaning>"
+        elif known.keys().isdisjoint(NAME_KEYS):
+            what, example = "subsystem or part", "subsystem"
+        else:
+            return
+        fix = f"Add it, or say which one it is, as in system.columns.<header>={example}."
+        raise refusal(self.table.source, "", f"there is no column {what} among {headers}. {fix}")

@@ -1,0 +1,266 @@
+"""The columns that have no known meaning: each gives units, is a resource, or is left out with a warning."""
+
+import re
+from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
+
+from rrap_runner.formats.cells import Cell, folded, starts_with_number
+from rrap_runner.formats.table import Table
+from rrap_runner.model.columns import FIXED
+from rrap_runner.readers.parts.counts import is_vote, mentions_redundancy
+from rrap_runner.readers.parts.keys import (
+    FIGURES,
+    IGNORED,
+    MONEY_KEYS,
+    NAME_KEYS,
+    RATE_KEYS,
+    RESOURCE,
+    TEXT_KEYS,
+    TIME_KEYS,
+)
+from rrap_runner.readers.parts.layout import Column, Layout
+from rrap_runner.readers.parts.titles import PIECES, Title, is_unit_of, read_end
+from rrap_runner.schema.part import FUZZY_KEYS
+from rrap_runner.values.fields import read_name
+from rrap_runner.values.limits import MAX_RESOURCES
+from rrap_runner.values.messages import listed, nearest, refusal, shown, too_many
+from rrap_runner.values.numerals import is_numeral, split_unit
+from rrap_runner.values.time_units import rate_unit, time_unit
+from rrap_runner.values.units import is_known, largest, looks_like_unit
+
+MOST_UNITS = 20  # of one column
+_OF_UNITS = re.compile(r"(?:(.+?)_)?(units?|uom|unit_of_measure|currency|einheit)")
+
+
+def may_give_units(table: Table, at: int, title: Title) -> bool:
+    cells = table.filled(at)
+    return bool(_OF_UNITS.fullmatch(title.name)) and 2 * sum(map(is_numeral, cells)) <= len(cells)
+
+
+def holds_times(table: Table, at: int) -> bool:
+    """Units of time or of rates, that is. A letter is likelier to name something."""
+    units = set(map(str, table.filled(at)))
+    return bool(units) and all(map(rate_unit, units)) and (units == {"h"} or any(len(each) > 1 for each in units))
+
+
+def gives_units(layout: Layout, at: int, title: Title) -> bool:
+    """To the column that it names, or else to those that they fit. A currency holds for every cost."""
+    if not (match := _OF_UNITS.fullmatch(title.name)):
+        return False
+    table, units = layout.table, sorted(set(map(str, layout.table.filled(at))))[:MOST_UNITS]
+    numeric = {key: each for key, each in layout.known.items() if key not in TEXT_KEYS}
+    if match[2] == "currency":
+        takers = [each for key, each in numeric.items() if key in MONEY_KEYS and _fits(key, units)]
+    else:
+        named = {key: each for key, each in numeric.items() if _is_named(layout, each, at, match[1])}
+        takers = [] if match[1] not in (None, "time") else _bare_times(numeric, at, units)
+        takers = takers or [each for key, each in named.items() if _fits(key, units) or (key in FIGURES and match[1])]
+        amounts_named = [each for each in layout.resources.values() if _is_named(layout, each, at, match[1])]
+        takers = takers or [each for each in amounts_named if _fits("capacity", units)]
+        if not takers and (holds_times(table, at) or (named.keys() & set(FIGURES) and not _are_pieces(units))):
+            table.log.warn(
+                f"The {table.column(at)} is left out, as {listed(map(shown, units), 3)} fits no figure. "
+                "If it is the unit of one, give a known unit in that one's header."
+            )
+        if len(takers) > 1:
+            names = " and ".join(shown(table.header[each.position]) for each in takers)
+            table.log.warn(f"The {table.column(at)} is read as the units of both {names}.")
+    for columns in layout.known, layout.resources:
+        columns |= {key: each._replace(units_at=at) for key, each in columns.items() if each in takers}
+    for each in takers:
+        table.log.read(table.column(at), f"the units of {table.column(each.position)}")
+    return bool(takers)
+
+
+def _is_named(layout: Layout, column: Column, at: int, name: str | None) -> bool:
+    """Without a name, it is the one to the left."""
+    return folded(layout.table.header[column.position]).startswith(name) if name else column.position == at - 1
+
+
+def _fits(key: str, units: list[str]) -> bool:
+    if key == "capacity":  # or any other amount. To Pint, pcs are parsecs.
+        return not any(map(PIECES.fullmatch, units)) and all(map(is_known, units))
+    return any(is_unit_of(key, unit) for unit in units)
+
+
+def _are_pieces(units: list[str]) -> bool:
+    return all(map(PIECES.fullmatch, units))
+
+
+def _bare_times(columns: dict[str, Column], at: int, units: list[str]) -> list[Column]:
+    """The times and rates that have no unit yet: those to the left, or else those to the right."""
+    timed = (*TIME_KEYS, *RATE_KEYS)
+    bare = [each for key, each in columns.items() if key in timed and not each.unit and each.units_at is None]
+    fitting = [each for key, each in columns.items() if each in bare and _fits(key, units)]
+    if all(len(unit) == 1 and unit != "h" for unit in units):  # as `Unit` A or D
+        return [each for each in fitting if each.position == at - 1]
+    return [each for each in fitting if each.position < at] or fitting
+
+
+NOTES = re.compile(
+    r"(notes?|comments?|remarks?|description|supplier|vendor|manufacturer|source|model|date|year"
+    r"|index|row|item|unnamed.*|(.*_)?(id|no|nr|code|sku|ref)|(part_|item_)?number)\.?"
+)
+_NOT_MODELLED = re.compile(
+    r"duty|utili[sz]|coverage|^dc$|^sff$|test_?interval|proof|spare|standby|parallel|series|redundan|parent|connect"
+    r"|topology|derat|factor|^(pi|\u03c0)_|mission|operating_(hours|time)|lifetime|fail|\u03bb|lambda|mtb|mtt|reliab"
+    r"|weibull|distribution|repair_?time|downtime|delay"
+)
+_OF_ASSEMBLIES = re.compile(r"(bom_|indenture_)?(level|lvl|indenture)")
+_USED = re.compile(r"weight|mass|vol|power|area|space|footprint|size|energy|rack|co2|gewicht|leistung|poids|peso")
+_ABSENT = re.compile(r"dn[pfi]|not (fitted|installed|populated|used)|nicht best\w+|deleted|removed", re.IGNORECASE)
+_ONLY_SUMMED = "is only summed, as a resource, and changes no reliability or cost"
+_OTHER_MEANING = "To give a column another meaning, set system.columns.<header>=<meaning>."
+
+
+def question_resources(layout: Layout, titles: Mapping[int, Title]) -> None:
+    """In a table that was made for something else, a column of numbers is seldom meant as a resource."""
+    table, others = layout.table, []
+    for at, title in titles.items():
+        if title.key not in (None, *NAME_KEYS, "voting"):
+            fix = f" To read it as {title.key}, set {layout.setting(at, str(title.key))}."
+        elif (end := read_end(table.header[at])) and end.key not in FUZZY_KEYS:
+            fix = f" Its figure, {end.key}, cannot be fuzzy."
+        elif end:
+            fix = f" A fuzzy {end.key} takes both {end.key}_low and {end.key}_high."
+        elif not layout.has_own_form and _OF_ASSEMBLIES.fullmatch(title.name):
+            fix = " If the row of an assembly sums up those below it, start it with '# '."
+        elif _NOT_MODELLED.search(title.name):
+            fix = ""
+        else:
+            is_usual = _USED.search(title.name) and not time_unit(title.unit)
+            others += [] if layout.has_own_form or is_usual else [at]
+            continue
+        table.log.warn(f"The {table.column(at)} {_ONLY_SUMMED}.{fix}")
+    if others:
+        names = listed((shown(table.header[at]) for at in others), 8)
+        counts = [at for at in others if not titles[at].unit and _may_count_units(layout, at)]
+        fix = _if_it_counts(layout, counts[0]) if len(counts) == 1 else _OTHER_MEANING
+        table.log.warn(f"{'Each of the columns' if len(others) > 1 else 'The column'} {names} {_ONLY_SUMMED}. {fix}")
+
+
+def leave_out(layout: Layout, at: int, title: Title) -> None:
+    """With a warning, if its header or its cells speak of something that could matter."""
+    table, cells, column = layout.table, layout.table.filled(at), layout.table.column(at)
+    is_note, numbers = bool(NOTES.fullmatch(title.name)), sum(map(starts_with_number, cells))
+    table.log.leave_out(
+        column, "has no header" if not title.name else "a note or a number for reference" if is_note else "text"
+    )
+    if remark := next(filter(mentions_redundancy, cells), None):
+        table.log.warn(
+            f"The {column} is left out, but says {shown(remark)}. "
+            "Redundancy is read only from the columns voting, count, needed and redundancy."
+        )
+    elif remark := next((cell for cell in cells if _ABSENT.fullmatch(str(cell))), None):
+        table.log.warn(f"The {column} is left out, but says {shown(remark)}. To leave a row out, delete it.")
+    elif title.name.rstrip(".") in ("no", "nr", "number") and _may_count_units(layout, at) and not _is_index(cells):
+        table.log.warn(f"The {column} is left out. {_if_it_counts(layout, at)}")
+    elif not title.name and numbers and at:
+        table.log.warn(f"The {column} has numbers but no header, and is left out.")
+    elif title.name and not is_note and (2 * numbers >= len(cells) or _NOT_MODELLED.search(title.name)):
+        words, meaning = ("votes", "voting") if any(map(is_vote, cells)) else ("a resource", RESOURCE)
+        fix = f" To read it as {words}, set {layout.setting(at, meaning)}." * bool(numbers)
+        table.log.warn(f"The {column} is left out, as cells such as {shown(_odd(cells))} are not plain amounts.{fix}")
+
+
+def _is_index(cells: Sequence[Cell]) -> bool:
+    """Items go by 1, 2, 3 or by 10, 20, 30."""
+    numbers = [float(cell) for cell in cells]
+    return numbers == sorted(set(numbers)) and not 1 < numbers[0] < 10
+
+
+def _odd(cells: Sequence[Cell]) -> Cell:
+    return next((cell for cell in cells if not starts_with_number(cell)), None) or max(
+        cells, key=lambda each: len(str(each))
+    )
+
+
+def _may_count_units(layout: Layout, at: int) -> bool:
+    is_free = layout.known.keys().isdisjoint(("quantity", "count", "max_count", "voting"))
+    return is_free and all(re.fullmatch(r"[0-9]{1,3}(\.0)?", str(cell)) for cell in layout.table.filled(at))
+
+
+def _if_it_counts(layout: Layout, at: int) -> str:
+    return f"If {shown(layout.table.header[at])} counts the units of a row, set {layout.setting(at, 'quantity')}."
+
+
+_OF_THE_SYSTEM = ("discount", "demand", "mission_time", "max_cost", "budget", "alpha", "beta")
+_OF_A_LINE = re.compile(r"(.*_)?(total|subtotal|ext(ended)?\.?|line|sum|gesamt\w*)(_.*)?")
+
+
+def place_others(layout: Layout, left: Mapping[int, Title], absent: Sequence[str], limited: Collection[str]) -> None:
+    """`absent` are the meanings and resources that no column has, and that one of these may misspell."""
+    table, wanted, texts, summed = layout.table, set(map(folded, limited)), {}, list[int]()
+    for at, title in left.items():
+        if not (cells := table.filled(at)) and title.name not in wanted:
+            if table.header[at]:
+                table.log.leave_out(table.column(at), "is empty")
+            continue
+        numeric = 2 * sum(map(is_numeral, cells)) > len(cells) or _are_amounts(cells, title.unit)
+        is_text = not title.name or NOTES.fullmatch(title.name) or may_give_units(table, at, title)
+        if is_text and title.name not in wanted:
+            texts[at] = title
+        elif numeric and "quantity" in layout.known and _OF_A_LINE.fullmatch(title.name):
+            _leave_out_total(layout, at, title)
+        else:
+            _refuse_if_misspelt(layout, at, title, absent, numeric=numeric)
+            if (numeric or title.name in wanted) and title.name not in FIXED:
+                _add_resource(layout, at, title)
+                summed += [] if title.name in wanted else [at]
+            else:
+                texts[at] = title
+    question_resources(layout, {at: left[at] for at in summed})
+    for at, title in texts.items():
+        if not gives_units(layout, at, title):
+            leave_out(layout, at, title)
+
+
+def _are_amounts(cells: Sequence[Cell], in_header: str) -> bool:
+    """Numbers with one unit, or with several that convert."""
+    split = [split_unit(cell) for cell in set(cells)]
+    units = {unit or in_header for _, unit in split}
+    if len(units) <= MOST_UNITS and all(is_numeral(number) and str(number)[0] != "-" for number, _ in split):
+        with suppress(ValueError):
+            return all(map(looks_like_unit, units)) and bool(largest(sorted(units)))
+    return False
+
+
+def _refuse_if_misspelt(layout: Layout, at: int, title: Title, absent: Sequence[str], *, numeric: bool) -> None:
+    name, keys = title.name, [key for key in absent if numeric or key in TEXT_KEYS]
+    cutoff = 0.8 if layout.has_own_form else 0.86  # other tables have many words of their own, and get a warning
+    alike = (key for key in keys if sorted(key) == sorted(name))
+    if not title.key and (meant := next(alike, None) or nearest(name, keys, cutoff)):
+        problem = f"did you mean {shown(meant)}? If so, rename it, with its unit in brackets."
+    elif numeric and name in _OF_THE_SYSTEM:
+        problem = f"a table cannot set {name}. Set it in a system file or on the command line."
+        problem += " A beta factor is `common_cause`, and a Weibull beta is `shape`." * (name == "beta")
+    elif numeric and name in FIXED and all(map(is_numeral, layout.table.filled(at))):
+        problem = "a resource cannot have the name of a result. Rename it."
+    elif "redundancy" in keys and re.fullmatch("(cold_|warm_)?standby", name):
+        problem = "say how spares wait in a column `redundancy`, and how many units there are in `needed` and `count`."
+    else:
+        return
+    raise layout.refusal_of(at, f"{problem} To leave the column out, set {layout.setting(at, IGNORED)}.")
+
+
+def _add_resource(layout: Layout, at: int, title: Title) -> None:
+    try:
+        read_name(title.name)
+    except ValueError as error:
+        raise layout.refusal_of(at, str(error)) from None
+    if title.name in layout.resources:
+        raise layout.given_twice(title.name, layout.resources[title.name].position, at)
+    layout.resources[title.name] = Column(at, title.unit)
+    if len(layout.resources) > MAX_RESOURCES:
+        problem = too_many(len(layout.resources), "resource columns", MAX_RESOURCES)
+        raise refusal(layout.table.source, "", f"{problem} To leave a column out, put a # before its header.")
+
+
+def _leave_out_total(layout: Layout, at: int, title: Title) -> None:
+    if layout.known.keys().isdisjoint(FIGURES) and re.search("fail|fit|fpmh|\u03bb|lambda", title.name):
+        named = re.search("fit|fpmh", title.name)
+        meaning = f"failure_rate ({named[0].upper()})" if named and not title.unit else "failure_rate"
+        settings = layout.setting(at, meaning), layout.setting(layout.known["quantity"].position, IGNORED)
+        fix = f"Add that of one unit or, if they all have to work, set {' and '.join(settings)}."
+        raise layout.refusal_of(at, f"this is the rate of all the row's units together. {fix}")
+    layout.table.log.leave_out(layout.table.column(at), "a total over the row's units")

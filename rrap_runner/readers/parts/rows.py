@@ -1,0 +1,338 @@
+"""Which rows of a parts table belong to which subsystem, and which only sum up or repeat others."""
+
+import math
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+from itertools import groupby
+from typing import NamedTuple
+
+from rrap_runner.errors import InputError
+from rrap_runner.formats.cells import Row, folded, starts_with_number
+from rrap_runner.formats.table import leave_out_remarks
+from rrap_runner.readers.parts import keys
+from rrap_runner.readers.parts.keys import COUNT_KEYS, FIGURES, NAME_KEYS, PART_KEYS
+from rrap_runner.readers.parts.layout import Layout
+from rrap_runner.readers.parts.titles import Purpose
+from rrap_runner.values.messages import nearest, rows_named, shown
+from rrap_runner.values.numerals import is_numeral
+
+_TOTAL = re.compile(
+    r"(sub-?|.* )?totals?:?|(zwischen|teil)?summe:?|sum:?|gesamt:?|sous-totale?|\u03a3|\u2211", re.IGNORECASE
+)
+_OF_ALL = r"system|plant|reliab|avail|mtbf|mttf|fail|rate|fit\b|cost|price|weight|mass|of\b|for\b|\(.*"
+_SUMMARY = re.compile(
+    r"(the |whole |entire |complete |overall )?system( reliability| mtbf| level| failure rate| cost| \(.*\))?:?"
+    rf"|(overall|(sub-?|grand )?totals?)\b[ :-]*(({_OF_ALL}).*)?"
+    r"|all|average|mean|results?:?|summary:?|gesamt\w*:?|(sum of|summe|zwischensumme|sous-total) .*",
+    re.IGNORECASE,
+)
+_UNSURE = re.compile(r"(overall|(sub-?|grand )?totals?)\b.*", re.IGNORECASE)  # as in "Total pressure probe"
+_MOST_TRIED, _CLOSE = 20, 0.005
+_BY_CHANCE = 4  # in fewer rows, one column may add up by chance
+_COMBINED: dict[str, Callable[[Iterable[float]], float]] = {
+    "price": sum,
+    "failure_rate": sum,
+    "reliability": math.prod,
+    "mtbf": lambda times: 1 / sum(1 / time for time in times),
+}
+
+
+def without_summaries(layout: Layout, rows: Sequence[Row]) -> list[Row]:
+    """One that may as well be a part is kept, with a warning."""
+    log, sums, left_out = layout.table.log, _Sums(layout), {}
+    times = Counter(_labels(layout, row)[:1] for row in rows)
+    parts = [row for row in rows if layout.fills(row, (*PART_KEYS, "quantity"))]
+    labelled = {row.number: row for row in parts if any(map(_is_label, _labels(layout, row)))}
+    others = [row for row in parts if row.number not in labelled]
+    for tried, row in enumerate(labelled.values()):
+        labels = _labels(layout, row)
+        has_names = len(labels) > 1 or (layout.has_own_form and layout.fills(row, ("part",)))
+        has_names |= not layout.has_own_form and not _is_label(labels[0], surely=True)
+        could_be_part = has_names and layout.fills(row, FIGURES)
+        proof = 2 if layout.has_own_form and not any(_is_label(each, surely=True) for each in labels) else 1
+        if len(labels) == 1 and _TOTAL.fullmatch(labels[0]) and not could_be_part:
+            left_out[row.number] = row.text
+        elif could_be_part and (tried >= _MOST_TRIED or (len(labels) == 1 and times[labels] > 1)):
+            continue
+        elif not could_be_part or sums.shown_by(row, others) >= proof:
+            left_out[row.number] = row.text
+            log.warn(f"Row {row.number}, {shown(row.text)}, is left out as a summary. If it is a part, rename it.")
+        else:
+            _warn_of(layout, row)
+    least = 2 if layout.has_own_form or len(others) < _BY_CHANCE else 1
+    if not layout.has_own_form and (heads := sums.of_groups(others)):
+        log.warn(f"In {rows_named(heads)}, the rate adds up its neighbours'. Start a row of sums with '# '.")
+    elif others and sums.shown_by(others[-1], others[:-1]) >= least:
+        _warn_of(layout, others[-1])
+    log.leave_out_rows(left_out, "sums up other rows")
+    return [row for row in rows if row.number not in left_out]
+
+
+def _labels(layout: Layout, row: Row) -> tuple[str, ...]:
+    return tuple(str(layout.cell(row, key)) for key in NAME_KEYS if layout.fills(row, (key,)))
+
+
+def _is_label(text: str, *, surely: bool = False) -> bool:
+    return any(pattern.fullmatch(text[:200]) for pattern in (_TOTAL, _SUMMARY, *[_UNSURE] * (not surely)))
+
+
+def _warn_of(layout: Layout, row: Row) -> None:
+    layout.table.log.warn(
+        f"Row {row.number}, {shown(row.text)}, is read as a part. If it sums up others, start it with '# '."
+    )
+
+
+def _heads(rates: Sequence[tuple[int, float]]) -> list[int]:
+    heads, whole, left = [], 0.0, 0.0
+    for row, rate in rates:
+        if abs(left) <= _CLOSE * whole:
+            heads.append(row)
+            whole = left = rate
+        else:
+            left -= rate
+    return heads if abs(left) <= _CLOSE * whole else []
+
+
+class _Sums:
+    def __init__(self, layout: Layout) -> None:
+        self._layout = layout
+        self._columns = {key: layout.known[key].position for key in _COMBINED if key in layout.known}
+        self._read = layout.table.number_reader(self._columns.values())
+
+    def shown_by(self, row: Row, others: Sequence[Row]) -> int:
+        """In how many columns it combines all the others, or the first of each subsystem."""
+        firsts = {str(self._layout.cell(each, "subsystem")): each for each in reversed(others)}
+        choices = [each for each in (others, [each for name, each in firsts.items() if name]) if len(each) > 1]
+        return sum(any(self._combines(row, each, key) for each in choices) for key in _COMBINED if key in self._columns)
+
+    def of_groups(self, rows: Sequence[Row]) -> list[int]:
+        """The rows of sums, if all rates fall into groups that each start with their sum, or each end with it."""
+        try:
+            rates = [(row.number, float(self._read(row, self._columns["failure_rate"]).value)) for row in rows]
+        except (InputError, KeyError):
+            return []
+        heads = _heads(rates) or _heads(rates[::-1])
+        return heads if len(rows) >= max(2 * len(heads) + 1, _BY_CHANCE) else []
+
+    def _combines(self, row: Row, others: Sequence[Row], key: str) -> bool:
+        with suppress(InputError, ArithmeticError):
+            stated, *figures = (self._read(each, self._columns[key]) for each in (row, *others))
+            combined = _COMBINED[key]([float(each.value) for each in figures])
+            scale = 1 - combined if key == "reliability" else combined
+            alike = len({each.unit for each in figures}) == 1
+            return alike and abs(float(stated.value) - combined) < _CLOSE * scale
+        return False
+
+
+_FOOTNOTE = re.compile(
+    r"[#*\u2020].*|.*:( .*)?|.* .* .*\.|(notes?|legend|remarks|sources?)\b.*|\(?[0-9][.)] .* .*", re.I
+)
+_IN_SERIES = "If each is a subsystem of its own, and all are needed, set system.rows=series."
+_ALTERNATIVES = "If one of them is to be chosen, set system.rows=alternatives."
+
+
+class Line(NamedTuple):
+    subsystem: str
+    part: str  # empty in a heading, which names the subsystem and may hold its settings
+    row: Row
+
+
+def read_lines(layout: Layout, purpose: Purpose, setting: str | None) -> list[Line]:
+    """`setting` says whether the rows of one subsystem are `alternatives`, or in `series`."""
+    table, names = layout.table, [key for key in NAME_KEYS if key in layout.known]
+    comments = [row for row in table.rows if str(row.cells[0]).startswith("# ")]
+    table.log.leave_out_rows({row.number: row.text for row in comments}, "starts with #")
+    rows = [row for row in table.rows if not str(row.cells[0]).startswith("# ")]
+    remarks = {row.number: row for row in rows if not layout.fills(row, layout.known) or _is_footnote(layout, row)}
+    rows = without_summaries(layout, [row for row in rows if row.number not in remarks])
+    leave_out_remarks(table.log, list(remarks.values()), "a remark")
+    amounts = [each.position for each in layout.resources.values()]
+    if lost := [at for at, row in remarks.items() if any(starts_with_number(row.cells[each]) for each in amounts)]:
+        table.log.warn(f"In {rows_named(lost)}, amounts that belong to no part are left out.")
+
+    if purpose.of_one_subsystem and "subsystem" not in names:
+        return _Grouper(layout, None, names[-1], "").lines(rows, [])
+    if setting == "alternatives" and names in (["part"], ["device"]) and _are_distinct(layout, rows, names[0]):
+        return _Grouper(layout, None, names[0], table.name).lines(rows, [])
+    if setting == "series" or names == ["part"]:
+        if not (setting or purpose.has_structure) and len(rows) > 1:
+            table.log.warn(f"Each row is read as a subsystem of its own, and all are needed. {_ALTERNATIVES}")
+        return _each_alone(layout, rows, names)
+    grouper = _Grouper(layout, names[0], names[-1] if len(names) > 1 else None, "")
+    lines = grouper.lines(rows, comments)
+    if not setting:
+        _question_alternatives(layout, lines, purpose)
+    _check_spelling(layout, names[0], lines)
+    return lines
+
+
+def _is_footnote(layout: Layout, row: Row) -> bool:
+    """Text in the columns of names, with no figure beside it. One that heads a subsystem is told by the rows below."""
+    filled = [key for key in layout.known if layout.fills(row, (key,))]
+    texts = [str(cell) for cell in row.cells if cell != ""]
+    if not texts or not _FOOTNOTE.fullmatch(texts[0][:400]) or any(map(starts_with_number, texts[1:])):
+        return False
+    return filled != ["subsystem"] and (len(texts) == 1 or not layout.has_own_form or texts[0].endswith(":"))
+
+
+def _are_distinct(layout: Layout, rows: list[Row], key: str) -> bool:
+    names = [layout.name(row, key) for row in rows]
+    return all(names) and len(set(names)) == len(names)
+
+
+def _has_figures(layout: Layout, row: Row) -> bool:
+    return layout.fills(row, set(layout.known) - set(NAME_KEYS))
+
+
+class _Grouper(NamedTuple):
+    layout: Layout
+    subsystem: str | None  # the key of each name
+    part: str | None
+    only: str  # the subsystem, where no column names one
+
+    def lines(self, rows: list[Row], comments: list[Row]) -> list[Line]:
+        """A row that names no subsystem continues the one above."""
+        layout, lines, current = self.layout, [], self.only
+        ends = {row.number for row in comments if any(map(is_numeral, row.cells))}
+        for row in sorted([*rows, *comments]):
+            name = layout.name(row, self.subsystem) if self.subsystem else ""
+            if str(row.cells[0]).startswith("# "):
+                current = "" if name and row.number in ends else current  # its rows must not join the one before
+                continue
+            current = name or current
+            if self.subsystem and not current:
+                raise layout.refusal(row, self.subsystem, "the cell is empty. Name the part's subsystem.")
+            part = layout.name(row, self.part) if self.part else current * _has_figures(layout, row)
+            if not part and layout.fills(row, PART_KEYS):
+                if layout.has_own_form or not name:
+                    raise layout.refusal(row, self.part or "", "the cell is empty. Name the part.")
+                part = name
+            lines.append(Line(current, part, row))
+        return self._without_headings_of_nothing(lines)
+
+    def _without_headings_of_nothing(self, lines: list[Line]) -> list[Line]:
+        layout, filled = self.layout, {line.subsystem for line in lines if line.part}
+        empty = [line for line in lines if line.subsystem not in filled]
+        for subsystem, _, row in empty:
+            if layout.has_own_form and not _FOOTNOTE.fullmatch(subsystem):
+                fix = "Add one, or start the row with '# ' if it is a note."
+                raise layout.refusal(row, "", f"the subsystem {shown(subsystem)} has no parts. {fix}")
+        _leave_out_names(layout, [line.row for line in empty])
+        lines = [line for line in lines if line.subsystem in filled]
+        times = Counter(line.subsystem for line in lines if line.part)
+        numbered = (
+            each._replace(part=f"row {each.row.number}") if each.part and times[each.subsystem] > 1 else each
+            for each in lines
+        )
+        return lines if self.part else list(numbered)
+
+
+def _leave_out_names(layout: Layout, rows: list[Row]) -> None:
+    """Each is a heading, a note, or a unit whose figures are missing."""
+    leave_out_remarks(layout.table.log, rows, "has no figures")
+    if doubtful := [row for row in rows if not _FOOTNOTE.fullmatch(row.text[:400])]:
+        layout.table.log.warn(
+            f"Without figures, {rows_named(row.number for row in doubtful)} ({shown(doubtful[0].text)}) is left out. "
+            "If that is a unit of the system, fill it in."
+        )
+
+
+def _each_alone(layout: Layout, rows: list[Row], names: list[str]) -> list[Line]:
+    """A row is named by the first of its names that tells all rows apart, or else by several."""
+    _leave_out_names(
+        layout, [row for row in rows if not _has_figures(layout, row) and not _is_heading(layout, row, names)]
+    )
+    labels, group = {}, ""
+    for row in rows:
+        group = layout.name(row, "subsystem") or group
+        if _has_figures(layout, row):
+            own = [layout.name(row, key) for key in names if key != "subsystem"]
+            labels[row.number] = [group, *own] if "subsystem" in names else own
+            if not any(labels[row.number]):
+                raise layout.refusal(row, names[0], "the cell is empty. Name the row.")
+    columns = list(zip(*labels.values(), strict=True))
+    order = sorted(range(len(columns)), key=lambda at: names[at] == "subsystem")
+    distinct = (columns[at] for at in order if all(columns[at]) and len(set(columns[at])) == len(labels))
+    chosen = next(distinct, None) or [
+        " ".join(filter(None, each[:2] if any(each[:2]) else each))[:180] for each in labels.values()
+    ]
+    times, kept = Counter(chosen), [row for row in rows if row.number in labels]
+    return [
+        Line(name if times[name] == 1 else f"{name[:180]} (row {row.number})", labels[row.number][-1] or name, row)
+        for name, row in zip(chosen, kept, strict=True)
+    ]
+
+
+def _is_heading(layout: Layout, row: Row, names: list[str]) -> bool:
+    return names[0] == "subsystem" and not layout.fills(row, names[1:]) and len(names) > 1
+
+
+def _question_alternatives(layout: Layout, lines: list[Line], purpose: Purpose) -> None:
+    """Several rows of one subsystem are a catalogue to choose from, but in a list of equipment all are installed."""
+    times, known = Counter(line.subsystem for line in lines if line.part), layout.known
+    if not (name := next((name for name, rows in times.items() if rows > 1), None)):
+        return
+    rows = [line.row for line in lines if line.subsystem == name and line.part]
+    place = f"{rows_named(row.number for row in rows)} belong to {shown(name)}"
+    of_equipment = (
+        "device" in known
+        and "subsystem" in known
+        and (known["device"].word in keys.EQUIPMENT.split() or "price" not in known)
+    )
+    if (
+        "quantity" in known
+        or known.keys().isdisjoint(("device", "part"))
+        or known.keys().isdisjoint(("subsystem", "part"))
+        or (of_equipment and not layout.has_own_form)
+    ):
+        raise layout.refusal(rows[1], "", f"{place}, which has two meanings. {_IN_SERIES} {_ALTERNATIVES}")
+    if "device" in known or "price" not in known:
+        layout.table.log.warn(f"As {place}, they are read as alternatives to choose from. {_IN_SERIES}")
+
+
+def _check_spelling(layout: Layout, key: str, lines: list[Line]) -> None:
+    """A slip in a subsystem's name would put one more subsystem in series."""
+    spellings: dict[str, str] = {}
+    for name, _, row in lines:
+        plain = folded(unicodedata.normalize("NFKC", name).strip(".,;:#"))
+        if (first := spellings.setdefault(plain, name)) != name:
+            fix = "Spell them alike or, if they are two subsystems, rename one."
+            raise layout.refusal(row, key, f"{shown(name)} looks like {shown(first)}. {fix}")
+    times = Counter(line.subsystem for line in lines)
+    for (above, *_), (name, _, row), (below, *_) in zip(lines, lines[1:], lines[2:], strict=False):
+        numbered_apart = re.findall("[0-9]+", name) != re.findall("[0-9]+", above)
+        if above == below and times[name] == 1 and not numbered_apart and nearest(name, [above], 0.75):
+            fix = "Correct it or, if it is another subsystem, move its row."
+            raise layout.refusal(row, key, f"{shown(name)} stands among the rows of {shown(above)}. {fix}")
+
+
+_SEVERAL = re.compile(
+    r"[ (][x\xd7] ?([2-9]|\d\d)\)?$|^\d+ ?[x\xd7] |\(\d+ ?[x\xd7]\)|\d ?A/B|\d ?oo ?\d|\bN ?\+ ?\d"
+    r"|\b([A-Z]{1,3})\d+ ?[,-] ?\2\d"  # C1, C2 and R1-R10
+)
+_LETTER = re.compile(r"(?<=[\d _-])[A-Da-d]$")
+
+
+def question_rows(layout: Layout, lines: Sequence[Line]) -> None:
+    if layout.has_own_form:
+        return
+    log, counted = layout.table.log, (*COUNT_KEYS, "quantity", "voting", "redundancy")
+    if several := [each for each in lines if _SEVERAL.search(each.subsystem) and not layout.fills(each.row, counted)]:
+        log.warn(
+            f"In {rows_named(each.row.number for each in several)}, a name such as {shown(several[0].subsystem)} "
+            "is read as only a name. To say how many units there are, add a column `quantity` or `voting`."
+        )
+
+    def kind(line: Line) -> tuple[object, ...]:
+        return _LETTER.sub("", line.subsystem), *(layout.cell(line.row, key) for key in FIGURES)
+
+    runs = ([*run] for _, run in groupby(lines, kind))
+    if twins := [run for run in runs if len({each.subsystem for each in run}) > 1]:
+        log.warn(
+            f"In {rows_named(each.row.number for run in twins for each in run)}, names such as "
+            f"{shown(twins[0][0].subsystem)} and {shown(twins[0][1].subsystem)} are read as subsystems of their own. "
+            "If they stand in for each other, keep one row, with a vote such as 1oo2."
+        )

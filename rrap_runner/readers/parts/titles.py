@@ -1,0 +1,239 @@
+"""What a header says: a meaning, a unit, or one end of a fuzzy figure. And so, which row can be the header."""
+
+import re
+import unicodedata
+from collections.abc import Collection, Mapping, Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+from rrap_runner.formats.cells import Titles, folded
+from rrap_runner.model.fuzzy.figure import WORKING
+from rrap_runner.readers.parts import keys
+from rrap_runner.readers.parts.keys import FIGURES, NAME_KEYS, PART_KEYS
+from rrap_runner.schema.part import FUZZY_KEYS
+from rrap_runner.values.limits import MAX_COLUMNS
+from rrap_runner.values.quantities import ENDS, money_unit
+from rrap_runner.values.time_units import rate_unit, time_unit
+from rrap_runner.values.units import currency
+
+_LONGEST, _MOST_WORDS = 120, 6  # of a header, and of a synonym
+_UNIT_IN_TITLE = re.compile(r"(.+?) ?(?:[(\[](.*)[)\]]|([%$\xa3\u20ac])|[ _](usd|eur|gbp|h|hours))", re.IGNORECASE)
+_AMOUNT_AT_END = re.compile(r"[\s_,/]+(k?g|lbs?|k?w|kva|kwh|[cm]?m[23\xb2\xb3]?|l)$", re.IGNORECASE)
+_BRACKETS = re.compile(r"\((?:[^()]|\([^()]*\))*\)|\[[^\]]*\]")
+_FOR_ONE = re.compile(r" ?(?:/ ?|\bper |\b(?=each))(?:unit|piece|pc|item|each|ea)\b\.?", re.IGNORECASE)
+PIECES = re.compile(r"x|\xd7|(pcs?|pieces?|units?|ea|each|off|nos?|st(k|\xfcck)?|nr)\.?", re.IGNORECASE)
+SHARES = {"%": -2, "percent": -2, "pct": -2, "\u2030": -3, "ppm": -6, "ppb": -9}
+"""Each with its power of ten."""
+
+OWN = {key.replace("_", ""): key for key in ("subsystem", "part", *keys.PART_KEYS, *keys.SUBSYSTEM_KEYS)}
+OWN |= {"subsystemname": "subsystem", "partname": "part", "mttf": "mtbf", "unitprice": "price"}
+OWN |= {word: f"{end}_count" for end in ("min", "max") for word in (end, f"count{end}", f"{end}units")}
+OWN |= keys.OF_PLANT
+"""Headers that always have their meaning. They are compared in lower case and without spaces."""
+
+
+class Title(NamedTuple):
+    name: str  # as a resource would have it
+    unit: str = ""
+    key: str | None = None
+    word: str = ""  # by which it has that key
+    end: str = ""  # which of a fuzzy figure's numbers it is
+
+    @property
+    def is_own(self) -> bool:
+        return OWN.get(self.name.replace("_", "")) == self.key is not None
+
+    @property
+    def is_stand_in(self) -> bool:
+        return self.name.replace("_", "") in keys.STAND_INS
+
+
+@lru_cache(maxsize=MAX_COLUMNS)
+def read_title(header: str) -> Title:
+    """
+    >>> read_title("Floor space (m2)")[:2], read_title("FailureRatePerYear")[1:3], read_title("\u03bb, FIT")[1:3]
+    (('floor_space', 'm2'), ('Per Year', 'failure_rate'), ('FIT', 'failure_rate'))
+    """
+    text = re.sub("[\uff01-\uff5e]", lambda wide: unicodedata.normalize("NFKC", wide[0]), header[:300])
+    text = text.translate(str.maketrans("\u3010\u3011", "[]"))
+    match = _UNIT_IN_TITLE.fullmatch(text)
+    name, unit = (match[1], match[2] or match[3] or match[4] or "") if match else (text, "")
+    name = folded(name.rstrip(":*"))
+    groups = [_for_one(group[1:-1]) for group in _BRACKETS.findall(text)] or [unit]
+    if key := OWN.get(word := name.replace("_", "")):
+        return Title(name, _unit_among(groups, key), key, word)
+    if len(text) <= _LONGEST and not text.startswith("#") and (found := _by_synonym(_BRACKETS.sub(" ", text))):
+        key, word, stated = found
+        if word == "r" and (span := time_unit(groups[0])) and span.factor == 1:  # as in power systems
+            return Title(name, groups[0], "mttr")
+        stated, implied = stated or _unit_among(groups, key), keys.IMPLIED_UNITS.get(word, "")
+        return Title(name, f"%{implied}" if stated == "%" and implied.startswith("/") else stated or implied, key, word)
+    at_end = None if match else _AMOUNT_AT_END.search(text)
+    return Title(name, at_end[1] if at_end else next(filter(None, reversed(groups)), ""))
+
+
+def typed(name: str) -> str:
+    """A header as a setting names it, with nothing that a command line would take apart."""
+    return re.sub(r"[\W_]+", "_", name.casefold()).strip("_") or name
+
+
+def in_company(titles: Sequence[Title]) -> list[Title]:
+    """Some words have a meaning only beside another column: M beside N, and Total beside Required."""
+    present = {title.key for title in titles} | {title.word or title.name for title in titles}
+    meanings = {name: key for name, (key, other) in keys.BESIDE.items() if other in present and key not in present}
+    return [title._replace(key=title.key or meanings.get(title.name)) for title in titles]
+
+
+def is_unit_of(key: str, text: str) -> bool:
+    if key in keys.TIME_KEYS:
+        return bool(time_unit(text))
+    if key in keys.RATE_KEYS:
+        return bool(rate_unit(text))
+    if key in keys.MONEY_KEYS:
+        return bool(money_unit(text, "years" * (key == "running_cost")))
+    if key in keys.FRACTION_KEYS:
+        return text.casefold() in SHARES
+    return key == "capacity" and bool(re.fullmatch(r"[kM]?(W|VA)|m[3\xb3][/ ]h", text, re.IGNORECASE))
+
+
+def _for_one(unit: str) -> str:
+    unit = _FOR_ONE.sub("", unit).strip(" ,")
+    return "" if unit in ("-", "\u2013") else re.sub("^in ", "", unit)
+
+
+def _unit_among(groups: list[str], key: str) -> str:
+    """What is in brackets may also repeat the meaning, as in `Failure rate (lambda)`, or be a remark."""
+    pieces = [piece.strip() for group in groups for piece in (group, *re.split("[,;:] ", group))]
+    units = (piece for piece in pieces if piece and is_unit_of(key, piece))
+    others = (group for group in groups if group and group != "t" and _meaning(group)[0] != key)
+    signs = (word for group in groups for word in group.split() if key in keys.MONEY_KEYS and currency(word))
+    return next(units, "") or next(others, "") or next(signs, "")
+
+
+def _by_synonym(text: str) -> tuple[str, str, str] | None:
+    """The longest start that has a meaning, and is followed by nothing or by a unit."""
+    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{3})(?=[A-Z][a-z]{2})", " ", text).strip(" :*")
+    gaps = [gap.start() for gap in re.finditer(r"[\s_,/%]+|(?=[$\u20ac\xa3])", text)][:_MOST_WORDS]
+    for cut in (len(text), *reversed(gaps)):
+        key, word = _meaning(text[:cut])
+        rest = _for_one(text[cut:].replace("_", " ").strip(" ,"))
+        if key and rest.startswith("/") and key not in (*keys.RATE_KEYS, "running_cost"):
+            rest = rest[1:].strip()  # as in MTBF / h
+        if key and (is_unit_of(key, rest) if rest else word not in keys.NEED_A_UNIT):
+            return key, word, rest
+    return None
+
+
+def _meaning(text: str) -> tuple[str | None, str]:
+    plain = unicodedata.normalize("NFKD", _FOR_ONE.sub("", text.replace("_", " ")).casefold())
+    words = re.findall(r"[^\W_]+|#", "".join(letter for letter in plain if not unicodedata.combining(letter)))
+    whole, core = "".join(words), "".join(word for word in words if word not in keys.QUALIFIERS)
+    singular = core.removesuffix("s") if len(core) > 3 else core  # else a symbol, as for safe failures
+    without_symbol = core.removesuffix("\u03bb").removesuffix("lambda")
+    for word in whole, whole.removesuffix("name"), core, singular, without_symbol:
+        if key := OWN.get(word) or keys.KEYS.get(word):
+            return key, word
+    return None, ""
+
+
+LOW, LIKELY, HIGH = ENDS
+CORE = ("likely_low", "likely_high")
+
+_WORDS = {
+    CORE[0]: "likely[ _](?:low|from|min)",
+    CORE[1]: "likely[ _](?:high|to|max)",
+    LOW: "low(?:er|est)?|lo|min(?:imum)?|lb",
+    HIGH: "high(?:er|est)?|hi|max(?:imum)?|upper|ub",
+    LIKELY: "(?:most[ _])?likely|mode|modal|typ(?:ical)?|nominal|mean|mid(?:dle)?|best[ _](?:estimate|guess)",
+    "worst": "pessimistic|worst",
+    "best": "optimistic|best",
+}
+_PATTERNS = {
+    end: re.compile(rf"(?<![^\W_])(?:{words})(?:[ _-](?:bound|limit|estimate|case|value))?\.?(?![^\W_])", re.I)
+    for end, words in _WORDS.items()
+}
+_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{3})(?=[A-Z][a-z]{2})")
+_EMPTIED_BRACKETS = re.compile(r"[(\[][ ,;.-]*[)\]]|(?<=[(\[])[ ,;]+|[ ,;]+(?=[)\]])")
+_LOOSE_JOINTS = re.compile(r"_(?= )|(?<= )_|[-,:](?= +(?:[(\[]|$))")
+_BETTER_HIGH = (*WORKING, "mtbf")
+_LONGEST_WITH_END = 120
+
+
+@lru_cache(maxsize=MAX_COLUMNS)
+def read_end(header: str) -> Title | None:
+    """The title of the figure, with the `end` that this header would be of it.
+
+    >>> [(each.key, each.end, each.unit) for each in map(read_end, ["MTBF (low, h)", "Worst-case FIT"])]
+    [('mtbf', 'low', 'h'), ('failure_rate', 'high', 'FIT')]
+    """
+    text = _HUMP.sub(" ", header) if len(header) <= _LONGEST_WITH_END and not header.startswith("#") else ""
+    for end, pattern in _PATTERNS.items():
+        for match in pattern.finditer(text):
+            rest = _EMPTIED_BRACKETS.sub("", f"{text[: match.start()]} {text[match.end() :]}")
+            title = read_title(" ".join(_LOOSE_JOINTS.sub(" ", rest).split()).strip("-,: "))
+            if title.key in (*PART_KEYS, "repair_rate", "common_cause"):
+                by_worth = HIGH if (end == "best") == (title.key in _BETTER_HIGH) else LOW
+                return title._replace(end=by_worth if end in ("worst", "best") else end)
+    return None
+
+
+def ends_among(headers: Mapping[int, str], stated: Mapping[int, Title]) -> dict[int, Title]:
+    """By position, beside those that are `stated`. `Max price` alone could be anything, so a figure needs both ends.
+
+    `MTTR (min)` is in minutes, unless it is the only low one.
+    """
+    found = {at: title for at, header in headers.items() if (title := read_end(header)) and title.key in FUZZY_KEYS}
+    doubtful = {at for at, each in found.items() if each.end == LOW and read_title(headers[at]).key == each.key}
+    sure = {(each.key, each.end) for at, each in {**found, **stated}.items() if at not in doubtful}
+    found = {at: each for at, each in found.items() if at not in doubtful or (each.key, LOW) not in sure}
+    present = sure | {(each.key, each.end) for each in found.values()}
+    return {at: each for at, each in found.items() if {(each.key, LOW), (each.key, HIGH)} <= present}
+
+
+def likely_alone(headers: Mapping[int, str]) -> dict[int, Title]:
+    """Of those that are no end of a fuzzy figure: `Mean failure rate` is then the figure itself."""
+    found = {at: read_end(header) for at, header in headers.items() if not read_title(header).key}
+    return {
+        at: each._replace(end="")
+        for at, each in found.items()
+        if each and each.end == LIKELY and each.key in FUZZY_KEYS
+    }
+
+
+def titles_with_ends(headers: Sequence[str]) -> list[Title]:
+    ends = likely_alone(dict(enumerate(headers))) | ends_among(dict(enumerate(headers)), {})
+    return [ends.get(at) or read_title(header) for at, header in enumerate(headers)]
+
+
+class Purpose(NamedTuple):
+    resources: Collection[str] = ()  # that the system file names
+    limited: Collection[str] = ()  # and those that overrides do
+    of_one_subsystem: bool = False
+    has_structure: bool = False
+    has_figures: bool = False  # as a fault tree has, so that the table needs none
+
+
+def has_own_form(titles: Sequence[Title], *, of_one_subsystem: bool) -> bool:
+    own = {title.key for title in titles if title.is_own or title.is_stand_in}
+    return {"part", "price"} <= own and ("subsystem" in own or of_one_subsystem) and not own.isdisjoint(FIGURES)
+
+
+def titles_for(purpose: Purpose, stated: Collection[str]) -> Titles:
+    """`stated` are the headers that settings give a meaning."""
+
+    def is_stated(header: str) -> bool:
+        return bool(stated) and bool({typed(header), typed(read_title(header).name)} & set(map(typed, stated)))
+
+    def rank(headers: Sequence[str]) -> int:
+        titles = titles_with_ends(headers)
+        if has_own_form(titles, of_one_subsystem=purpose.of_one_subsystem):
+            return sum(title.is_own for title in titles) + 1
+        has_figure = any(title.key in (*FIGURES, *["price"] * purpose.has_figures) for title in titles)
+        return len(headers) > 1 and (has_figure or any(map(is_stated, headers)))
+
+    def knows(header: str) -> bool:
+        title = read_title(header) if not header[:1].isdigit() else Title("")
+        return bool(title.key or title.name in keys.LAST_RESORTS or is_stated(header) or read_end(header))
+
+    expected = "part, and reliability, mtbf or failure_rate. Rename them, or set system.columns.<header>=<meaning>"
+    return Titles(expected, knows, rank, lambda header: read_title(header).key in NAME_KEYS)

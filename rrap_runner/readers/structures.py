@@ -1,0 +1,347 @@
+"""Reads the fault trees and networks that a system takes from files of their own."""
+
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, Protocol, Self
+
+from pydantic import TypeAdapter, ValidationError
+
+from rrap_runner.formats.graph import GRAPH_SUFFIXES, Edge, read_graph
+from rrap_runner.model.measure import HOURS_PER_YEAR
+from rrap_runner.readers.location import TREE_SUFFIXES, named_file
+from rrap_runner.readers.open_psa import OpenPsa
+from rrap_runner.readers.parts.titles import read_title
+from rrap_runner.schema.part import DOWN_KEYS, FAILURE_KEYS, FIGURE_KEYS
+from rrap_runner.schema.settings import validate
+from rrap_runner.schema.structure.network import NetworkSchema
+from rrap_runner.schema.subsystem import AnyEntry, describes_units
+from rrap_runner.schema.system import units_of
+from rrap_runner.values.dotted_keys import Tree
+from rrap_runner.values.fields import is_stated, read_flag, unknown_key
+from rrap_runner.values.limits import MAX_SUBSYSTEMS
+from rrap_runner.values.messages import Log, counted, explain, listed, refusal, refusing, shown, tidy, too_many, unknown
+from rrap_runner.values.numerals import is_numeral
+from rrap_runner.values.quantities import read_time
+from rrap_runner.values.time_units import HOURS, time_unit
+
+
+class StructureSource(Protocol):
+    @classmethod
+    def opened(cls, entry: Tree, data: Tree, folder: Path, source: str) -> Self | None:
+        """None if the entry is written out already."""
+
+    def joined(self, subsystems: Tree, data: Tree) -> tuple[Tree, Tree]:
+        """The keys of the system that it sets, its structure among them, and all the subsystems."""
+
+    def logs(self) -> list[Log]: ...
+
+
+def require_known(entry: Tree, known: Collection[str], source: str, key: str) -> None:
+    for name in entry:
+        if name not in known:
+            raise refusal(source, key, unknown_key(name, known))
+
+
+def merged(below: Mapping[str, Any], entry: Mapping[str, Any]) -> Tree:
+    """The subsystem's own settings win."""
+    both = {**below, **entry}
+    if isinstance(below.get("count"), dict) and isinstance(entry.get("count"), dict):
+        both["count"] = below["count"] | entry["count"]
+    return both
+
+
+def with_defaults(subsystems: Tree, defaults: Mapping[str, Tree]) -> Tree:
+    """Each default holds for the subsystem of its name, unless that describes its units itself."""
+    names, filled = {tidy(name): name for name in subsystems}, dict(subsystems)
+    for name, default in defaults.items():
+        if not describes_units(entry := filled.get(own := names.get(name, name)) or {}):
+            filled[own] = merged(default, entry)
+    return filled
+
+
+_TREE = "structure.fault_tree"
+MAX_FILES = 10
+
+
+class TreeSource(StructureSource):
+    def __init__(self, tree: OpenPsa) -> None:
+        self._tree, self._log = tree, tree.log
+
+    @classmethod
+    def opened(cls, entry: Tree, data: Tree, folder: Path, source: str) -> Self | None:
+        require_known(entry, ("top", "gates", "file"), source, _TREE)
+        if "file" not in entry:
+            return None
+        if "gates" in entry:
+            raise refusal(source, _TREE, "it has both gates and a file. Keep one of them.")
+        names = entry["file"] if isinstance(entry["file"], list) and entry["file"] else [entry["file"]]
+        if len(names) > MAX_FILES:
+            raise refusal(source, f"{_TREE}.file", f"{too_many(len(names), 'files', MAX_FILES)} Merge some.")
+        paths = [named_file(name, TREE_SUFFIXES, folder, source, f"{_TREE}.file") for name in names]
+        return cls(OpenPsa(paths, tidy(str(entry["top"])) if "top" in entry else None, _mission_hours(data, source)))
+
+    @property
+    def time_unit(self) -> str:
+        """It holds for bare times, whatever a parts table counts in."""
+        return HOURS if self._tree.mentions_the_mission else ""
+
+    def figure_of(self, event: str) -> Tree | None:
+        return self._tree.figure(event)
+
+    def joined(self, subsystems: Tree, data: Tree) -> tuple[Tree, Tree]:
+        described = {tidy(name) for name, entry in subsystems.items() if describes_units(entry or {})}
+        gates, events = self._tree.gates(described)
+        if len(events) > MAX_SUBSYSTEMS:
+            raise refusal(self._log.source, "", f"{too_many(len(events), 'events', MAX_SUBSYSTEMS)} Split the tree.")
+        figures = {name: self.figure_of(name) or {} for name in events if name not in described}
+        if missing := [shown(name) for name, figure in figures.items() if not figure]:
+            fix = "Define each in the file, or describe it in a parts table or as a subsystem."
+            raise refusal(self._log.source, "", f"no probability is given for {listed(missing, 6)}. {fix}")
+        left = set(events)
+        if idle := [name for name in subsystems if self._tree.defines(tidy(name)) and tidy(name) not in left]:
+            self._log.warn(f"Left out, as they cannot matter to the top event: {listed(map(shown, idle), 8)}.")
+        self._describe(figures, len(events) - len(figures))
+        stated: Tree = {"structure": data["structure"] | {"fault_tree": {"top": self._tree.top, "gates": gates}}}
+        repaired = any(map(_is_repaired, subsystems.values()))
+        if self._tree.is_timed and not is_stated(data.get("mission_time")) and not repaired:
+            stated["mission_time"] = f"{HOURS_PER_YEAR} h"
+            self._log.warn(f"It states no mission time, so {HOURS_PER_YEAR:,} h is taken. Set system.mission_time.")
+        return stated, with_defaults({name: each for name, each in subsystems.items() if name not in idle}, figures)
+
+    def _describe(self, figures: dict[str, Tree], replaced: int) -> None:
+        kinds = {
+            "unreliability": "a constant probability",
+            "failure_rate": "a failure rate",
+            "weibull": "a Weibull life",
+        }
+        for key, words in kinds.items():
+            if number := sum(key in figure for figure in figures.values()):
+                self._log.read(counted(number, "event"), f"plain blocks, each with {words}")
+        if replaced:
+            self._log.read(counted(replaced, "event"), "the subsystems of the same names")
+        self._tree.note_figures()
+
+    def logs(self) -> list[Log]:
+        return [self._log]
+
+
+def _mission_hours(data: Tree, source: str) -> float:
+    if not is_stated(stated := data.get("mission_time")):
+        return HOURS_PER_YEAR
+    units = replace(units_of(data, source), wanted_time=HOURS)
+    with refusing(source, "mission_time"):
+        return float(read_time(stated, units))
+
+
+def _is_repaired(entry: object) -> bool:
+    """Then a mission time would change the measure."""
+    parts = entry.get("parts") if isinstance(entry, dict) else None
+    units = [entry, *(parts if isinstance(parts, list) else ())]
+    return any(isinstance(unit, dict) and is_stated(unit.get("mttr")) for unit in units)
+
+
+_READ = (*FAILURE_KEYS, *DOWN_KEYS, "mttr", "price")  # of the attributes
+_NAMING = ("label", "name", "id")
+_LONGEST = 80  # of a node's name
+_SHORT = 20  # a link is named after the ids of its ends, where two names would be hard to read
+
+
+class NetworkFile:
+    def __init__(self, path: Path) -> None:
+        self.log, self._graph = Log(str(path)), read_graph(path)
+        if not self._graph.edges:
+            raise refusal(str(path), "", "the graph has no links. Add at least one.")
+        self._labels = {node: _label(attributes) for node, attributes in self._graph.nodes.items()}
+        times = Counter(self._labels.values())
+        wanted = {node: label if times[label] == 1 else f"{label} ({node})" for node, label in self._labels.items()}
+        self._names = dict(
+            zip(wanted, _distinct(name if self._labels[node] else node for node, name in wanted.items()), strict=True)
+        )
+        self.of_nodes = {self._names[node]: _figures(attributes) for node, attributes in self._graph.nodes.items()}
+        self._has_short_names = all(len(name) <= _SHORT for name in self._names.values())
+        self.of_links: dict[str, Tree] = {}
+        self.overruled = ""  # how its figures have fared against those of the system file
+
+    def written_out(self, stated: Tree, subsystems: Collection[str]) -> Tree:
+        """As a system file has it. A link takes the name by which `subsystems` know it. Raises ValueError."""
+        edges, names = self._graph.edges, self._names
+        if missing := [role for role in ("source", "sink") if stated.get(role) is None]:
+            raise ValueError(
+                f"a graph does not say where it starts and ends. Set system.structure.network.{missing[0]} to one of "
+                f"{listed(f'{node} ({label})' if label else node for node, label in self._labels.items())}."
+            )
+        ways = [read_flag(stated["directed"]) if "directed" in stated else edge.directed for edge in edges]
+        links = {}
+        for name, edge, one_way in zip(self._link_names(subsystems), edges, ways, strict=True):
+            ends = [names[edge.start], names[edge.end]]
+            links[name], self.of_links[name] = (
+                [ends, ends[::-1]] if any(ways) and not one_way else ends,
+                _figures(edge.attributes),
+            )
+        self._describe(ways)
+        nodes = stated.get("nodes")
+        return {
+            **{role: self._node(stated[role], role) for role in ("source", "sink")},
+            "directed": any(ways),
+            "links": links,
+            "nodes": {self._node(node, "nodes"): each for node, each in nodes.items()}
+            if isinstance(nodes, dict)
+            else nodes,
+        }
+
+    def _node(self, typed: object, role: str) -> str:
+        """By its id, or else by its label."""
+        text = tidy(str(typed))
+        labelled = [node for node, label in self._labels.items() if text in (label, self._names[node])]
+        if text in self._names:
+            if labelled and text not in labelled:
+                self.log.warn(
+                    f"The {role} {shown(text)} is read as an id. It is also the label of {shown(labelled[0])}."
+                )
+            return self._names[text]
+        if len(labelled) > 1:
+            raise ValueError(
+                f"{role}: {shown(text)} is the label of the nodes {listed(labelled)}. Give one of these ids."
+            )
+        if not labelled:
+            raise ValueError(f"{role}: {unknown('node', text, dict.fromkeys([*self._names.values(), *self._names]))}")
+        return self._names[labelled[0]]
+
+    def _link_names(self, subsystems: Collection[str]) -> list[str]:
+        """Unless the system knows it by another, a link is named after its ends."""
+        aliases = [self._aliases(edge) for edge in self._graph.edges]
+        times = Counter(alias for each in aliases for alias in set(each))
+        return _distinct(
+            next((name for name in each if name in subsystems and times[name] == 1), each[0]) for each in aliases
+        )
+
+    def _aliases(self, edge: Edge) -> list[str]:
+        ends = [(self._names[edge.start], self._names[edge.end]), (edge.start, edge.end)]
+        ends = ends if self._has_short_names else ends[::-1]
+        ends += [] if edge.directed else [pair[::-1] for pair in ends]
+        return [*("-".join(pair) for pair in ends), *filter(None, map(edge.attributes.get, _NAMING))]
+
+    def _describe(self, ways: list[bool]) -> None:
+        self.log.gist = f"{counted(len(self._names), 'node')} and {counted(len(ways), 'link')}"
+        self.log.gist += f", of which {sum(ways):,} lead one way only" * any(ways)
+        linked = {end for edge in self._graph.edges for end in edge[:2]}
+        if alone := [shown(name) for node, name in self._names.items() if node not in linked]:
+            self.log.leave_out(f"nodes {listed(alone, len(alone))}", "have no link")
+        for owner, each in (
+            ("node", self._graph.nodes.values()),
+            ("link", [edge.attributes for edge in self._graph.edges]),
+        ):
+            for name in dict.fromkeys(name for attributes in each for name in attributes if name not in _NAMING):
+                if key := _key_of(name):
+                    self.log.read(f"{owner} attribute {shown(name)}", key.replace("_", " "), read_title(name).unit)
+                else:
+                    self.log.leave_out(f"{owner} attribute {shown(name)}", "says nothing of failure, repair or price")
+
+
+def _label(attributes: Mapping[str, str]) -> str:
+    return (attributes.get("label") or attributes.get("name") or attributes.get("Label", ""))[:_LONGEST].strip()
+
+
+def _distinct(names: Iterable[str]) -> list[str]:
+    """The second of a name is `name #2`."""
+    taken: dict[str, None] = {}
+    times: Counter[str] = Counter()
+    for name in names:
+        numbered = name = name[:190].strip()
+        while numbered in taken:
+            times[name] += 1
+            numbered = f"{name} #{times[name] + 1}"
+        taken[numbered] = None
+    return list(taken)
+
+
+def _key_of(attribute: str) -> str | None:
+    """In a graph, a cost is mostly a routing metric, and r a colour."""
+    title = read_title(attribute)
+    return (
+        title.key if title.key in _READ and (title.is_own or (title.key != "price" and len(title.word) > 2)) else None
+    )
+
+
+def _figures(attributes: Mapping[str, str]) -> Tree:
+    figures = {}
+    for name, text in attributes.items():
+        if key := _key_of(name):
+            unit = read_title(name).unit
+            by = "/" if key == "failure_rate" and time_unit(unit) else ""
+            figures[key] = f"{text} {by}{unit}".strip() if is_numeral(text) else text
+    return figures
+
+
+_NETWORK = "structure.network"
+_OWN_KEYS = ("file", "each_link", "each_node")
+
+
+class NetworkSource(StructureSource):
+    def __init__(self, entry: Tree, source: str, file: NetworkFile | None) -> None:
+        self._entry, self._source, self._file = entry, source, file
+
+    @classmethod
+    def opened(cls, entry: Tree, data: Tree, folder: Path, source: str) -> Self | None:
+        require_known(entry, (*NetworkSchema.model_fields, *_OWN_KEYS), source, _NETWORK)
+        if entry.keys().isdisjoint(_OWN_KEYS):
+            return None
+        if "file" in entry and "links" in entry:
+            raise refusal(source, _NETWORK, "it has both links and a file. Keep one of them.")
+        path = (
+            named_file(entry["file"], GRAPH_SUFFIXES, folder, source, f"{_NETWORK}.file") if "file" in entry else None
+        )
+        return cls(entry, source, NetworkFile(path) if path else None)
+
+    def joined(self, subsystems: Tree, data: Tree) -> tuple[Tree, Tree]:
+        stated = {key: value for key, value in self._entry.items() if key not in _OWN_KEYS}
+        if file := self._file:
+            with refusing(self._source, _NETWORK):
+                stated = file.written_out(stated, set(map(tidy, subsystems)))
+        network = validate(NetworkSchema, stated, self._source, _NETWORK)
+        each_link, each_node = (self._description(key, data) for key in ("each_link", "each_node"))
+        defaults = {name: self._with_figures(each_link, file.of_links[name] if file else {}) for name in network.links}
+        nodes = dict(network.nodes or {})
+        for node in dict.fromkeys(end for link in network.build().links for end in link[1:]):
+            own = file.of_nodes[node] if file else {}
+            usual = {} if node in (network.source, network.sink) else each_node
+            if node not in nodes and (usual or describes_units(own)):
+                nodes[node] = f"node {node}"[:200] if node in network.links else node
+            if node in nodes and (usual or own):
+                defaults.setdefault(nodes[node], self._with_figures(usual, own))
+        filled = with_defaults(subsystems, defaults)
+        self._require_descriptions(filled, defaults, subsystems)
+        return {"structure": data["structure"] | {"network": network.model_dump() | {"nodes": nodes or None}}}, filled
+
+    def _description(self, key: str, data: Tree) -> Tree:
+        """Checked here, so that a message names it and not one of its copies."""
+        entry = self._entry.get(key, {})
+        if describes_units(entry) and not (isinstance(entry, dict) and isinstance(entry.get("parts"), str)):
+            try:
+                TypeAdapter(AnyEntry).validate_python(entry, context=units_of(data, self._source))
+            except ValidationError as error:
+                raise explain(error, self._source, prefix=f"{_NETWORK}.{key}", data=entry) from None
+        return dict(entry)
+
+    def _with_figures(self, usual: Tree, own: Tree) -> Tree:
+        """What the file says of one link or node wins over what is said of each, but for a choice of parts."""
+        chosen = not usual.keys().isdisjoint(("parts", "alpha"))
+        if self._file and own and describes_units(usual):
+            self._file.overruled = "gives way to" if chosen else "takes the place of"
+        if chosen:
+            return usual
+        return {key: each for key, each in usual.items() if key not in FIGURE_KEYS or not describes_units(own)} | own
+
+    def _require_descriptions(self, filled: Tree, defaults: Mapping[str, Tree], given: Tree) -> None:
+        if bare := [shown(name) for name in defaults if not describes_units(filled.get(name, {"alpha": 1}))]:
+            fix = f"Describe each as a subsystem, or all at once, as with system.{_NETWORK}.each_link.reliability=0.99."
+            raise refusal(self._source, _NETWORK, f"nothing says how {listed(bare, 4)} can fail. {fix}")
+        if "each_link" in self._entry and "each_node" not in self._entry and filled == given:
+            raise refusal(self._source, f"{_NETWORK}.each_link", "every link has its own subsystem. Remove it.")
+
+    def logs(self) -> list[Log]:
+        if self._file and self._file.overruled:
+            self._file.log.warn(f"What it says of a link or node {self._file.overruled} each_link and each_node.")
+        return [self._file.log] if self._file else []

@@ -1,0 +1,293 @@
+"""Reads a system's file, joins in the files that it names, and applies the overrides.
+
+From a system's file and the overrides of it to the system's data.
+
+Most overrides change that data. Those that say what is read, and how, have to change the file's document first.
+"""
+
+import os
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple, TypeAlias
+
+from rrap_runner.formats.graph import GRAPH_SUFFIXES
+from rrap_runner.formats.table import TABLE_SUFFIXES
+from rrap_runner.formats.yaml_file import read_yaml, typed_scalar
+from rrap_runner.readers.location import TREE_SUFFIXES, locate, named_file
+from rrap_runner.readers.parts.catalogue import Catalogues, TableSettings
+from rrap_runner.readers.parts.subsystems import Shared, Subsystems
+from rrap_runner.readers.parts.titles import Purpose
+from rrap_runner.readers.structures import NetworkSource, StructureSource, TreeSource, merged
+from rrap_runner.schema.part import DOWN_KEYS, FAILURE_KEYS
+from rrap_runner.schema.settings import MODEL_GROUPS, validate
+from rrap_runner.schema.structure import FORMS
+from rrap_runner.schema.subsystem import describes_units
+from rrap_runner.schema.system import SystemSchema, read_schema, units_of
+from rrap_runner.values.dotted_keys import Tree, assign, entry_at, leaves
+from rrap_runner.values.fields import NULLS, is_stated, unknown_key
+from rrap_runner.values.limits import MAX_TOTAL_PARTS
+from rrap_runner.values.messages import Log, refusal, shown, tidy, too_many, unknown
+from rrap_runner.values.numerals import read_numeral
+
+Change: TypeAlias = tuple[str, Any, bool]
+"""A key below `system`, its value, and whether it may add entries."""
+
+_FIGURES = (*FAILURE_KEYS, *DOWN_KEYS)
+
+
+def override_system(data: Tree, changes: Iterable[Change]) -> Tree:
+    """`data` is left as it is. One form of structure replaces another, and so does one figure of failure."""
+    changed = set()
+    for key, value, adds in changes:
+        data = assign(data, key, value, adds=adds, above="system.")
+        changed.add(key)
+        forms = set(value) if key == "structure" and isinstance(value, dict) else {key.removeprefix("structure.")}
+        if value is not None and forms & set(FORMS) and isinstance(data.get("structure"), dict):
+            data["structure"] = {form: each for form, each in data["structure"].items() if form in forms}
+        owner, _, name = key.rpartition(".")
+        if owner and value is not None and name in _FIGURES and isinstance(unit := entry_at(data, owner), dict):
+            stale = [each for each in _FIGURES if unit.get(each) is not None and f"{owner}.{each}" not in changed]
+            data = data if unit.get("alpha") else assign(data, owner, dict.fromkeys(stale))
+    return data
+
+
+_SOURCES: dict[str, type[StructureSource]] = {"fault_tree": TreeSource, "network": NetworkSource}
+
+
+def joined(content: Tree, folder: Path, source: str, limited: Sequence[str]) -> tuple[Tree, list[Log]]:
+    """`limited` are the resources that overrides name."""
+    data = {key: value for key, value in content.items() if key not in ("parts", *TableSettings.model_fields)}
+    structure = _structure_source(data, folder, source)
+    tables = _Tables(content, folder, source, limited, structure)
+    subsystems = tables.with_system_table(data.get("subsystems", {}), content.get("parts"))
+    if structure:
+        stated, subsystems = structure.joined(subsystems, data)
+        data |= stated
+    subsystems = tables.with_own_tables(subsystems)
+    parts = (entry.get("parts") for entry in subsystems.values() if isinstance(entry, dict))
+    if (total := sum(len(each) for each in parts if isinstance(each, list))) > MAX_TOTAL_PARTS:
+        raise refusal(source, "subsystems", f"{too_many(total, 'parts', MAX_TOTAL_PARTS)} Remove some.")
+    tables.require_effect()
+    data |= tables.units(data["resources"]) | ({"subsystems": subsystems} if subsystems or "subsystems" in data else {})
+    return data, [*(structure.logs() if structure else ()), *tables.catalogues.logs]
+
+
+def _structure_source(data: Tree, folder: Path, source: str) -> StructureSource | None:
+    structure = data.get("structure")
+    for form, kind in _SOURCES.items():
+        if isinstance(structure, dict) and isinstance(entry := structure.get(form), dict):
+            stated = {key: value for key, value in entry.items() if is_stated(value) or key in ("source", "sink")}
+            return kind.opened(stated, data, folder, source)
+    return None
+
+
+class _Tables:
+    def __init__(
+        self, content: Tree, folder: Path, source: str, limited: Sequence[str], structure: StructureSource | None
+    ) -> None:
+        self.folder, self.source = folder, source
+        stated = {key: content[key] for key in TableSettings.model_fields if key in content}
+        self.settings = validate(TableSettings, stated, source)
+        resources = {tidy(name): _text(entry.get("unit")) for name, entry in content["resources"].items()}
+        self.purpose = Purpose(tuple(resources), limited, has_structure=is_stated(content.get("structure")))
+        capacity_unit = _text(content.get("capacity_unit"))
+        self.shared = Shared(units_of(content, source), resources, capacity_unit, self.settings.quantity)
+        self.catalogues = Catalogues(self.settings, self.shared)
+        if isinstance(structure, TreeSource):
+            self.purpose, self.shared.figure_of = self.purpose._replace(has_figures=True), structure.figure_of
+            self.shared.units.time = self.shared.units.time or structure.time_unit
+        self.in_table: Subsystems | None = None
+        self.read = cache(self._read)
+
+    def _read(self, path: Path, sheet: str, of_one_subsystem: bool) -> Subsystems:
+        purpose = self.purpose._replace(of_one_subsystem=of_one_subsystem)
+        return self.catalogues.read(path, purpose, [sheet] if sheet else self.settings.sheet)
+
+    def with_system_table(self, entries: Tree, table: object) -> Tree:
+        """The table's subsystems come first, in its order. The file adds to their settings, and wins."""
+        if not is_stated(table):
+            return entries
+        self.in_table = self.read(named_file(table, TABLE_SUFFIXES, self.folder, self.source, "parts"), "", False)
+        subsystems: Tree = dict(self.in_table)
+        for name, entry in entries.items():
+            entry = {} if entry is None else entry
+            if (rows := self.in_table.get(tidy(name))) and describes_units(entry):
+                problem = "the parts table lists its parts, so here it takes only settings, such as count."
+                raise refusal(self.source, f"subsystems.{name}", problem)
+            subsystems[tidy(name) if rows else name] = merged(rows, entry) if rows else entry
+        return subsystems
+
+    def with_own_tables(self, entries: Tree) -> Tree:
+        return {name: self._with_own_table(name, entry) for name, entry in entries.items()}
+
+    def _with_own_table(self, name: str, entry: Any) -> Any:
+        key = f"subsystems.{name}"
+        if self.in_table is not None and not describes_units(entry):
+            problem = unknown("subsystem", name, self.in_table)
+            raise refusal(self.source, key, f"{problem} One that the table lacks needs its own parts, figure or alpha.")
+        if not (isinstance(entry, dict) and isinstance(table := entry.get("parts"), str | Path) and is_stated(table)):
+            return entry
+        path = named_file(table, TABLE_SUFFIXES, self.folder, self.source, f"{key}.parts")
+        groups = self.read(path, _text(entry.get("sheet")), True)
+        if not (rows := groups.get("") or groups.get(tidy(name))):
+            raise refusal(self.source, f"{key}.parts", f"in {table}, {unknown('subsystem', name, groups)}")
+        return merged(rows, {key: value for key, value in entry.items() if key not in ("parts", "sheet")})
+
+    def require_effect(self) -> None:
+        stated = [key for key in TableSettings.model_fields if getattr(self.settings, key)]
+        if stated and not self.catalogues.logs:
+            raise refusal(self.source, stated[0], "it says how a parts table is read, but none is read. Remove it.")
+        if self.settings.quantity and "quantity" not in self.catalogues.used:
+            fix = "Remove it, or name the column, as in system.columns.<header>=quantity."
+            raise refusal(self.source, "quantity", f"the table has no column of quantities. {fix}")
+        for name in self.settings.columns:
+            if f"columns.{name}" not in self.catalogues.used:
+                raise refusal(self.source, "columns", unknown("column", name, self.catalogues.headers))
+
+    def units(self, resources: Tree) -> Tree:
+        """With the resources that the tables add."""
+        found, names = self.shared, {tidy(name): name for name in resources}
+        added = {names.get(name, name): unit for name, unit in found.resources.items()}
+        units = {"time_unit": found.units.time, "currency": found.units.currency, "capacity_unit": found.capacity_unit}
+        return {key: str(unit) for key, unit in units.items() if unit} | {
+            "resources": {name: resources.get(name, {}) | {"unit": unit or None} for name, unit in added.items()}
+        }
+
+
+def _text(value: object) -> str:
+    return tidy(str(value)) if is_stated(value) else ""
+
+
+_KEYS = (*SystemSchema.model_fields, *MODEL_GROUPS, "parts", *TableSettings.model_fields)
+_OF_TABLES = rf"(parts|{'|'.join(TableSettings.model_fields)})(\..*)?|subsystems\..*\.sheet"
+_OF_UNITS = re.compile(r"time_unit|currency|capacity_unit|resources\..*\.unit")
+_ON_READING = re.compile(f"{_OF_TABLES}|{_OF_UNITS.pattern}")
+_GENERATES = re.compile(r"structure\.\w+\.(file|each_link|each_node)(\..*)?")
+_ON_GENERATING = re.compile(r"mission_time|structure(?!\.\w+\.(gates|links)\b)(\..*)?")
+_NAMES_A_FILE = re.compile(r"parts|subsystems\..*\.parts|structure\.\w+\.file")
+
+
+@dataclass(frozen=True)
+class SystemFile:
+    source: str  # for messages
+    data: Tree  # for `parse_system`, after any overrides
+    settings: Tree  # the file's own cost, discount and fuzzy
+    logs: Sequence[Log] = ()
+
+
+class Reading(NamedTuple):
+    """What overrides ask of the reading."""
+
+    changes: Sequence[Change] = ()
+    resources: Sequence[str] = ()  # that the other overrides name
+
+
+@dataclass(frozen=True)
+class Document:
+    """A system as its file has it."""
+
+    source: str
+    content: Tree
+    folder: Path = Path()
+
+    def split(self, changes: Sequence[Change]) -> tuple[Reading, list[Change]]:
+        """The overrides that `read` takes, and those that change the data."""
+        stated = [("structure", self.content.get("structure")), *(change[:2] for change in changes)]
+        generates = any(_GENERATES.fullmatch(key) for head, value in stated for key, _ in leaves({head: value}))
+        early = [
+            change
+            for change in changes
+            if _ON_READING.fullmatch(change[0])
+            or (_NAMES_A_FILE.fullmatch(change[0]) and isinstance(change[1], str))
+            or (generates and _ON_GENERATING.fullmatch(change[0]))
+        ]
+        late = [change for change in changes if change not in early]
+        resources = [key.split(".")[1] for key, _, _ in late if key.startswith("resources.")]
+        return Reading(early, resources), late
+
+    def read(self, reading: Reading) -> SystemFile:
+        changes = [(key, _with_paths(key, value), True) for key, value, _ in reading.changes]
+        content = override_system(self._checked(), changes)
+        settings = {key: value for key in MODEL_GROUPS if (value := _typed(content.get(key))) is not None}
+        content = {key: value for key, value in content.items() if key not in MODEL_GROUPS}
+        data, logs = joined(content, self.folder, self.source, reading.resources)
+        return SystemFile(self.source, read_schema(data, self.source).plain(), settings, logs)
+
+    def _checked(self) -> Tree:
+        content = {key: value for key, value in self.content.items() if not key.startswith("x-")}
+        for key in content:
+            if key not in (*_KEYS, *SystemSchema.hints):
+                raise refusal(self.source, "", unknown_key(key, _KEYS))
+        for key in ("resources", "subsystems"):
+            if content.get(key) in (None, *NULLS):
+                content.pop(key, None)
+            elif not isinstance(content[key], dict):
+                problem = f"expected entries such as `name: ...`, without dashes, but found {shown(content[key])}."
+                raise refusal(self.source, key, problem)
+        resources = content.get("resources", {}).items()
+        return content | {
+            "resources": {k: each if isinstance(each, dict) else {"limit": each} for k, each in resources}
+        }
+
+
+class SavedDocument(Document):
+    """A run's own copy of its system, in which the tables, trees and graphs are written out."""
+
+    def read(self, reading: Reading) -> SystemFile:
+        saved = dict(leaves(self.content))
+        for key, value in leaves({key: value for key, value, _ in reading.changes}):
+            if _OF_UNITS.fullmatch(key) and saved.get(key) not in (None, value):
+                problem = f"its figures are saved in {saved[key]}, and {shown(value)} would only rename that."
+            elif re.fullmatch(_OF_TABLES, key) or _GENERATES.fullmatch(key):
+                problem = "it has the system written out, so no file is read."
+            else:
+                continue
+            raise refusal(self.source, f"system.{key}", f"{problem} Give the original file too, with system=<file>.")
+        return super().read(reading)
+
+
+def open_system(name_or_path: str | Path) -> Document:
+    """Any other file than YAML stands for the system file that would name it."""
+    path, source = locate(name_or_path)
+    suffix = path.suffix.lower()
+    content: Any
+    if suffix in TABLE_SUFFIXES:
+        content = {"parts": path}
+    elif suffix in (*TREE_SUFFIXES, *GRAPH_SUFFIXES):
+        content = {"structure": {"fault_tree" if suffix in TREE_SUFFIXES else "network": {"file": path}}}
+    elif not isinstance(content := read_yaml(path, as_text=True), dict):
+        raise refusal(
+            source, "", f"expected a system, with `subsystems:` at the left margin, but found {shown(content)}."
+        )
+    return Document(source, content | {"name": content.get("name") or path.stem[:200]}, path.parent)
+
+
+def read_system(name_or_path: str | Path, changes: Sequence[Change] = ()) -> SystemFile:
+    document = open_system(name_or_path)
+    reading, late = document.split(changes)
+    file = document.read(reading)
+    return replace(file, data=override_system(file.data, late))
+
+
+def _with_paths(key: str, value: Any) -> Any:
+    """An override names its files from the current folder."""
+    if isinstance(value, dict):
+        return {name: _with_paths(f"{key}.{name}", each) for name, each in value.items()}
+    if isinstance(value, list):
+        return [_with_paths(key, each) for each in value]
+    return Path(os.path.expanduser(value)) if isinstance(value, str) and _NAMES_A_FILE.fullmatch(key) else value  # noqa: PTH111 (never raises)
+
+
+def _typed(value: object) -> object:
+    if isinstance(value, Mapping):
+        return {key: _typed(entry) for key, entry in value.items()}
+    if isinstance(value, list):
+        return [_typed(entry) for entry in value]
+    if isinstance(value, str) and isinstance(value := typed_scalar(value), str):
+        with suppress(ValueError):
+            return float(read_numeral(value).value)
+    return value

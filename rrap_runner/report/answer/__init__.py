@@ -1,1 +1,0 @@
-"""What a sweep found out about the value that it sweeps, in tables, charts and files."""

@@ -1,1 +1,0 @@
-"""What the user has stated, as it was understood."""

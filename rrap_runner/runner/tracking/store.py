@@ -1,0 +1,191 @@
+"""Opens an MLflow store safely: at the same moment as others, after a move, or when another version has made it.
+
+Databases that another version of MLflow has made.
+
+MLflow upgrades one that lacks tables, in place and unasked, which is allowed only for a file that has been copied.
+It refuses one that is out of date in any other way.
+"""
+
+import hashlib
+import itertools
+import os
+import re
+import sqlite3
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock
+from mlflow import MlflowClient, __version__
+from mlflow.store.db import utils
+from mlflow.utils.file_utils import local_file_uri_to_path
+from sqlalchemy import Connection, Engine, text
+from sqlalchemy.exc import OperationalError
+
+from rrap_runner.errors import InputError
+from rrap_runner.runner.tracking.destination import command_line, from_its_folder, is_database, public, sqlite_file
+
+_RUNS = text("SELECT run_uuid FROM runs WHERE experiment_id = :id")
+_MOVE_RUN = text("UPDATE runs SET artifact_uri = :place WHERE run_uuid = :id")
+_MOVE_EXPERIMENT = text("UPDATE experiments SET artifact_location = :place WHERE experiment_id = :id")
+
+
+def follow_move(database: Engine, here: Path, *, is_shared: bool) -> None:
+    """Point experiments and runs at the folder `here`, where their artifacts are now.
+
+    A run whose files are not here keeps its place. A database that `is_shared` has other users' places too.
+    """
+    # A local path, from any system. MLflow's own experiments have a folder each, and ours share one.
+    local = re.compile(rf"(?:file:|/|[A-Za-z]:[/\\]).*[/\\]{here.name}(?:[/\\](\d+))?")
+    with suppress(OperationalError), database.begin() as connection:  # a read-only store is shown as it is
+        for number, place in connection.execute(text("SELECT experiment_id, artifact_location FROM experiments")).all():
+            if match := local.fullmatch(place or ""):
+                old, new = Path(local_file_uri_to_path(place)), here / (match[1] or "")  # type: ignore[no-untyped-call]
+                if old == new or (is_shared and os.path.exists(old)):  # noqa: PTH110, as it may be closed to us
+                    continue
+                is_gone = not (is_shared or os.path.exists(old.parent if match[1] else old))  # noqa: PTH110
+                if _move_runs(connection, number, new) or is_gone:
+                    connection.execute(_MOVE_EXPERIMENT, {"id": number, "place": new.as_uri()})
+
+
+def _move_runs(connection: Connection, experiment: int, new: Path) -> bool:
+    present = {each.name for each in new.glob("*")}
+    moves = [
+        {"id": run, "place": (new / run / "artifacts").as_uri()}
+        for run in connection.scalars(_RUNS, {"id": experiment})
+        if run in present
+    ]
+    if moves:
+        connection.execute(_MOVE_RUN, moves)
+    return bool(moves)
+
+
+def lacks_tables(database: Engine) -> bool:
+    return not utils._all_tables_exist(database)  # type: ignore[no-untyped-call]
+
+
+def will_be_upgraded(database: Engine) -> bool:
+    return lacks_tables(database) and utils._get_schema_version(database) in _revisions()  # type: ignore[no-untyped-call]
+
+
+def back_up(store: Path) -> str:
+    """Copy the store, as an upgrade can fail halfway and the older MLflow cannot read the result. Says where to."""
+    names = (store.with_name(f"{store.name}.backup{number}") for number in itertools.count(1))
+    copy = next(name for name in names if not name.exists())
+    with closing(sqlite3.connect(store)) as source, closing(sqlite3.connect(copy)) as target:
+        source.backup(target)
+    return f"{store} is from an older MLflow, and is upgraded to {__version__}. {copy.name} keeps it as it was."
+
+
+@contextmanager
+def explained(database: Engine, uri: str) -> Iterator[None]:
+    """Turn the failure to open a store of another version into a refusal that shows the way."""
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception:
+        require_this_version(database, uri)
+        raise
+
+
+def require_this_version(database: Engine, uri: str) -> None:
+    """An empty database passes."""
+    latest, *earlier = _revisions()
+    revision = utils._get_schema_version(database)  # type: ignore[no-untyped-call]
+    if revision in {None, latest}:
+        return
+    if revision in earlier:
+        upgrade = command_line(sys.executable, "-m", "mlflow", "db", "upgrade", public(uri))
+        secrets = ", with its user and password in the address" * (public(uri) != uri)
+        others = "It is left as it is, as that MLflow could not open it after an upgrade. If all its users agree"
+        age, fix = "an older", f"{others}, back it up, and then upgrade it{secrets}:\n  {upgrade}"
+    else:
+        age, fix = "a newer", f"Run:\n  {command_line(sys.executable, '-m', 'pip', 'install', '-U', 'mlflow')}"
+    raise InputError(f"{public(uri)} is from {age} MLflow than {__version__}. {fix}")
+
+
+def _revisions() -> list[str]:
+    from alembic.script import ScriptDirectory
+
+    scripts = ScriptDirectory.from_config(utils._get_alembic_config("sqlite://"))  # type: ignore[no-untyped-call]
+    return [each.revision for each in scripts.walk_revisions()]
+
+
+ARTIFACTS = Path("mlruns")  # of a database: beside it if it is a file, and otherwise in the current folder
+SERVED = "mlflow-artifacts:/"  # starts the place of an experiment that was made through a server, as in the UI
+
+
+def served_from() -> str:
+    """Where a server that runs in the current folder keeps those artifacts."""
+    return os.environ.get("MLFLOW_ARTIFACTS_DESTINATION") or Path("mlartifacts").absolute().as_uri()
+
+
+def open_store(uri: str, on_answer: Callable[[], None], remark: Callable[[str], None]) -> MlflowClient:
+    """Moves to the folder of an SQLite store.
+
+    `on_answer` is called whenever a database answers, since building its tables takes a while.
+    """
+    if not is_database(uri):
+        return MlflowClient(uri)
+
+    from sqlalchemy import Engine, create_engine, event
+
+    event.listen(Engine, "commit", lambda *_: on_answer())
+    if store := sqlite_file(uri):
+        # From the store's folder: its path then needs no quoting in a URI, and MLflow puts the artifacts beside it.
+        store.parent.mkdir(parents=True, exist_ok=True)
+        os.chdir(store.parent)
+    address = from_its_folder(uri)
+    database = create_engine(address)
+    try:
+        with explained(database, uri):
+            if not (store and _is_built(store)) or lacks_tables(database):
+                with FileLock(_lock(uri)):
+                    if store and not _is_built(store):
+                        _build(store)
+                    elif store and will_be_upgraded(database):
+                        remark(back_up(store))
+                    else:
+                        require_this_version(database, uri)
+                    MlflowClient(address)  # it adds what is lacking
+            client = MlflowClient(address)
+        follow_move(database, ARTIFACTS.absolute(), is_shared=store is None)
+    finally:
+        database.dispose()
+    return client
+
+
+def _lock(uri: str) -> Path:
+    if store := sqlite_file(uri):
+        return store.with_name(f".{store.name}.lock")
+    whose = os.path.expanduser("~") + uri.rpartition("@")[2]  # noqa: PTH111, as a user may have no home
+    return Path(tempfile.gettempdir()) / f"rrap_runner-{hashlib.sha256(os.fsencode(whose)).hexdigest()[:16]}.lock"
+
+
+def _is_built(store: Path) -> bool:
+    return store.exists() and store.stat().st_size > 0
+
+
+def _build(store: Path) -> None:
+    """Build under another name, so that a kill leaves no half-made store."""
+    from mlflow.store.tracking.sqlalchemy_store import SqlAlchemyStore
+    from sqlalchemy import Engine, event
+
+    def skip_syncs(connection: Any, _: object) -> None:
+        connection.execute("PRAGMA synchronous = OFF")
+
+    draft = Path(f".{store.name}.tmp")
+    for leftover in draft, Path(f"{draft}-journal"):
+        leftover.unlink(missing_ok=True)
+    event.listen(Engine, "connect", skip_syncs)
+    try:
+        SqlAlchemyStore(f"sqlite:///{draft}", str(ARTIFACTS)).engine.dispose()  # type: ignore[no-untyped-call]
+    finally:
+        event.remove(Engine, "connect", skip_syncs)
+    with draft.open("r+b") as built:  # Windows syncs only what is open for writing
+        os.fsync(built.fileno())
+    draft.replace(store)

@@ -1,0 +1,105 @@
+"""What units use and deliver, converted to the one unit of each resource and of capacity."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+
+from rrap_runner.errors import InputError
+from rrap_runner.model.resources import Resource
+from rrap_runner.schema.subsystem import Entry
+from rrap_runner.schema.system import SystemSchema
+from rrap_runner.values.messages import Log, listed, nearest, refusal, refusing, shown, unknown
+from rrap_runner.values.quantities import Stated
+from rrap_runner.values.units import largest, per
+
+
+class Amounts:
+    def __init__(self, schema: SystemSchema, source: str, logs: Sequence[Log]) -> None:
+        self._stated, self._source = schema.resources, source
+        self._cells = {unit: cell for log in logs for unit, cell in log.unknown_amounts.items()}
+        entries = schema.subsystems.values()
+        kinds = [kind for entry in entries for kind in entry.kinds]
+        self._used = {name for kind in kinds for name in kind.uses}
+        self._scales = {}
+        for name, resource in schema.resources.items():
+            with refusing(source, f"resources.{name}"):
+                self._scales[name] = _Scale.of(resource.unit, (each.uses.get(name) for each in kinds), [resource.limit])
+        states = (state for entry in entries for part in entry.catalogue for state in part.states or ())
+        capacities = [*(kind.capacity for kind in kinds), *(state.capacity for state in states)]
+        with refusing(source, "capacity_unit"):
+            self._output = _Scale.of(schema.capacity_unit, capacities, (each.level for each in schema.demand or ()))
+        self.capacity_unit = self._output.unit
+
+    def capacity(self, value: float | None) -> float | None:
+        return None if value is None else self._output.amount(value)
+
+    def demand(self, value: float) -> float:
+        return self._output.limit(value)
+
+    def is_limited(self, entry: Entry) -> bool:
+        uses = (name for kind in entry.kinds for name, amount in kind.uses.items() if amount)
+        return any(name in self._stated and self._stated[name].limit is not None for name in uses)
+
+    def uses(self, key: str, uses: Mapping[str, float | None], owner: tuple[str, str]) -> tuple[float, ...]:
+        """One for each resource. The `owner` is a subsystem and its part."""
+        converted = dict.fromkeys(self._stated, 0.0)
+        for name, amount in uses.items():
+            if name not in self._stated:
+                problem = f"{unknown('resource', name, self._stated)} A new one goes under `resources:` first."
+                raise refusal(self._source, f"{key}.uses", problem)
+            if amount is None and self._stated[name].limit is not None:
+                place = self._cells.get((*owner, name)) or f"{self._source}: {key}.uses.{name}: the amount is blank"
+                raise InputError(f"{place}, but {shown(name)} has a limit. Fill it in, with 0 for none.")
+            try:
+                converted[name] = self._scales[name].amount(amount or 0.0)
+            except ValueError as error:
+                raise refusal(self._source, f"{key}.uses.{name}", str(error)) from None
+        return tuple(converted.values())
+
+    def resources(self) -> tuple[Resource, ...]:
+        resources = []
+        for name, stated in self._stated.items():
+            if name not in self._used and stated.limit is not None:
+                match = nearest(name, sorted(self._used))
+                fix = f"Did you mean {shown(match)}?" if match else "Add it to `uses` or the parts table."
+                problem = f"no unit uses it, so its limit of {stated.limit:g} would do nothing. {fix}"
+                raise refusal(self._source, f"resources.{name}", problem)
+            with refusing(self._source, f"resources.{name}.limit"):
+                limit = math.inf if stated.limit is None else self._scales[name].limit(stated.limit)
+            resources.append(Resource(name, limit, stated.growth, self._scales[name].unit))
+        return tuple(resources)
+
+
+@dataclass(frozen=True)
+class _Scale:
+    """Its methods raise ValueError. A bare number is refused where it could be in either of two units."""
+
+    unit: str
+    declared: bool
+    stated: tuple[str, ...]  # the units that the amounts carry
+
+    @classmethod
+    def of(cls, declared: str | None, amounts: Iterable[float | None], limits: Iterable[float | None]) -> "_Scale":
+        """The declared unit, or else the largest that the amounts carry, or else that of their limits."""
+        stated = _units(amounts)
+        units = stated or _units(limits)
+        return cls(declared or (largest(units) if units else ""), bool(declared), stated)
+
+    def amount(self, value: float) -> float:
+        return self._converted(value, unclear=bool(self.stated))
+
+    def limit(self, value: float) -> float:
+        return self._converted(value, unclear=len(self.stated) > 1)
+
+    def _converted(self, value: float, *, unclear: bool) -> float:
+        if isinstance(value, Stated):
+            return float(Decimal(repr(value)) * per(value.unit, self.unit))
+        if value and unclear and not self.declared:
+            others = listed(map(shown, self.stated))
+            raise ValueError(f"{value:g} has no unit, but the amounts are in {others}. Add the one that it is in.")
+        return value
+
+
+def _units(values: Iterable[float | None]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(value.unit for value in values if isinstance(value, Stated)))

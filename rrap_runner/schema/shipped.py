@@ -1,0 +1,32 @@
+"""The files in conf/: the shipped systems, and the options of each group of settings."""
+
+from functools import cache
+from pathlib import Path
+
+from rrap_runner.formats.yaml_file import read_yaml
+from rrap_runner.values.dotted_keys import Tree
+
+_PACKAGE = Path(__file__).resolve().parents[1]
+
+CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / "conf"
+"""Inside the package in a wheel, beside it in a checkout."""
+
+DEFAULTS = {
+    "system": "bridge",
+    "cost": "classic",
+    "discount": "none",
+    "fuzzy": "triangular",
+    "solver": "mopso",
+    "proof": "quick",
+    "tracking": "mlflow",
+}
+"""Of each group, for whatever composes without Hydra. A test holds them to conf/config.yaml and the registries."""
+
+
+def shipped_files(group: str) -> dict[str, Path]:
+    return {path.stem: path for path in sorted((CONF / group).glob("*.yaml"))}
+
+
+@cache
+def shipped_options(group: str) -> dict[str, Tree]:
+    return {name: read_yaml(path) for name, path in shipped_files(group).items()}

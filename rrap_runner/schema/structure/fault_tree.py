@@ -1,0 +1,112 @@
+"""`fault_tree: {top: dark, gates: {dark: {or: [fuse, {and: [grid, generator]}]}}}`"""
+
+from collections.abc import Mapping
+from graphlib import CycleError, TopologicalSorter
+from itertools import count
+from typing import Annotated, Any, Self
+
+from pydantic import BeforeValidator, model_validator
+
+from rrap_runner.model.structure.blocks import FaultTree, Gate
+from rrap_runner.schema.structure.form import Form, Reviewed, Words, on_repeats, read_group, repeated
+from rrap_runner.values.fields import Name, Section, at_most, by_name
+from rrap_runner.values.limits import MAX_GATES
+from rrap_runner.values.messages import listed, refusal, shown, unknown
+
+NOT_COHERENT = "has no meaning here: a failure must never make the system work. Remove it, or the branch that holds it."
+_OTHER_GATES = {kind: f"the gate {kind.upper()} {NOT_COHERENT}" for kind in ("not", "xor", "nand", "nor")}
+GATES = Words("gate", all="and", any="or", refused=_OTHER_GATES)
+
+
+def _read_gate(gate: object) -> Any:
+    """One that is only another's name passes that on."""
+    read = read_group(gate, GATES)
+    return {"or": [read]} if isinstance(read, str) else read
+
+
+class FaultTreeSchema(Section):
+    top: Name | None = None
+    gates: Annotated[
+        dict[str, Annotated[Any, BeforeValidator(_read_gate)]], BeforeValidator(by_name), at_most(MAX_GATES, "gates")
+    ]
+
+    @model_validator(mode="after")
+    def _is_a_tree(self) -> Self:
+        self.build()
+        return self
+
+    def build(self) -> FaultTree:
+        gates = _named(self.gates)
+        order = in_order({name: gate.of for name, gate in gates.items()})
+        top = top_of(self.top, {name: gate.of for name, gate in gates.items()})
+        return FaultTree((*(gates[name] for name in order if name != top), gates[top]))
+
+
+def in_order(inputs: Mapping[str, Any]) -> list[str]:
+    """The gates, each after its inputs. Raises ValueError."""
+    try:
+        return [name for name in TopologicalSorter(inputs).static_order() if name in inputs]
+    except CycleError as error:
+        circle = listed(map(shown, error.args[1][:0:-1]), 6)
+        raise ValueError(f"these gates are inputs of each other, in a circle: {circle}. Remove one input.") from None
+
+
+def top_of(stated: str | None, inputs: Mapping[str, Any]) -> str:
+    """Unstated, it is the one gate that is no input. Raises ValueError."""
+    if not inputs:
+        raise ValueError("there are no gates. Give at least one.")
+    if stated is not None and stated not in inputs:
+        raise ValueError(f"top: {unknown('gate', stated, inputs)}")
+    used = {name for each in inputs.values() for name in each}
+    top, *others = [stated] if stated else [name for name in inputs if name not in used]
+    if others:
+        raise ValueError(
+            f"the top event could be any of {listed(map(shown, (top, *others)), 6)}. "
+            "Choose one with system.structure.fault_tree.top=<gate>."
+        )
+    return top
+
+
+def leading_to(top: str, inputs: Mapping[str, Any]) -> dict[str, None]:
+    """The gates and events below it, nearest first."""
+    reached, pending = {top: None}, [top]
+    for name in pending:
+        pending += (fresh := [each for each in dict.fromkeys(inputs.get(name, ())) if each not in reached])
+        reached |= dict.fromkeys(fresh)
+    return reached
+
+
+def _named(written: Mapping[str, Any]) -> dict[str, Gate]:
+    """A gate that is written inside another is named after it."""
+    gates: dict[str, Gate] = {}
+    taken = set(written)
+    for group in written.values():
+        taken.update(GATES.names_in(group))
+
+    def add(name: str, group: Any) -> str:
+        fresh = (each for number in count(1) if (each := f"{name}.{number}") not in taken)
+        at_least, members = GATES.vote(group)
+        taken.add(name)
+        inputs = tuple(each if isinstance(each, str) else add(next(fresh), each) for each in members)
+        gates[name] = Gate(name, at_least, inputs)
+        return name
+
+    for name, group in written.items():
+        add(name, group)
+    return gates
+
+
+def _review(tree: FaultTree, subsystems: set[str], source: str) -> Reviewed:
+    inputs = {gate.name: gate.of for gate in tree.gates}
+    if both := [name for name in inputs if name in subsystems]:
+        raise refusal(source, "structure.fault_tree.gates", f"{shown(both[0])} is a subsystem too. Rename one.")
+    top = tree.gates[-1].name
+    reached = leading_to(top, inputs)
+    kept = FaultTree(tuple(gate for gate in tree.gates if gate.name in reached))
+    notes = on_repeats(name for gate in kept.gates for name in repeated(gate.of))
+    if idle := [shown(name) for name in dict.fromkeys([*inputs, *tree.mentions()]) if name not in reached]:
+        notes.append(f"Left out, as they do not lead to the top event {shown(top)}: {listed(idle, 8)}.")
+    return kept, notes
+
+
+FAULT_TREE = Form("fault_tree", FaultTreeSchema, FaultTreeSchema.build, _review, lambda *_: "gates", place="a gate")

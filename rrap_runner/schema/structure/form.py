@@ -1,0 +1,85 @@
+"""What a way of writing a structure has to offer, and the pieces that several of them share."""
+
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from typing import Any, NamedTuple, TypeAlias, TypeVar
+
+from rrap_runner.model.structure.modules import Structure
+from rrap_runner.values.fields import read_name, read_whole
+from rrap_runner.values.limits import MAX_MENTIONS, MAX_NESTING
+from rrap_runner.values.messages import listed, shown, unknown
+
+Reviewed: TypeAlias = tuple[Structure, list[str]]
+"""A structure without what cannot matter, and warnings."""
+
+
+class Form(NamedTuple):
+    name: str  # its key under `structure:`
+    entry: Any  # the type, for pydantic, that checks what stands under that key
+    build: Callable[[Any], Structure]  # from the checked entry
+    review: Callable[[Any, set[str], str], Reviewed] | None = None  # of it, the subsystems and the source
+    key_of: Callable[[Any, str | None], str] | None = None  # below its own, that names a subsystem or most of them
+    place: str = "it"  # for a subsystem that it lacks
+
+
+class Words(NamedTuple):
+    group: str
+    all: str
+    any: str
+    refused: Mapping[str, str] = {}  # other keys, with the reason
+
+    def vote(self, group: Mapping[str, Any]) -> tuple[int, list[Any]]:
+        """How many members count, and which there are."""
+        members = group.get(self.all) or group.get(self.any) or group["of"]
+        return len(members) if self.all in group else group.get("at_least", 1), members
+
+    def names_in(self, group: Any) -> Iterator[str]:
+        for member in self.vote(group)[1]:
+            yield from (member,) if isinstance(member, str) else self.names_in(member)
+
+
+def read_group(group: object, words: Words, depth: int = 1) -> Any:
+    """A name, or a group of these."""
+    forms = f"{{{words.all}: [...]}}, {{{words.any}: [...]}} or {{at_least: 2, of: [...]}}"
+    if isinstance(group, list | tuple):
+        raise ValueError(f"the list {shown(group)} does not say how it is connected. Write {forms}.")
+    if not isinstance(group, Mapping):
+        return read_name(group)
+    if depth > MAX_NESTING // 2:
+        raise ValueError(f"{words.group}s nest deeper than the limit of {MAX_NESTING // 2} levels. Flatten them.")
+    entries = {str(key).casefold(): value for key, value in group.items()}
+    for key in entries:
+        if key not in (keys := (words.all, words.any, "at_least", "of")):
+            raise ValueError(words.refused.get(key) or unknown("key", key, keys))
+    if len(entries) < len(group) or set(entries) not in ({words.all}, {words.any}, {"at_least", "of"}):
+        raise ValueError(f"{shown(group)} is not one {words.group}. Write {forms}.")
+    (key,) = set(entries) - {"at_least"}
+    if not isinstance(entries[key], list | tuple) or not entries[key]:
+        raise ValueError(f"{key} holds {shown(entries[key])}. Give it a list of {words.group}s, such as [a, b].")
+    members = [read_group(member, words, depth + 1) for member in entries[key]]
+    if key != "of":
+        return {key: members}
+    try:
+        at_least = read_whole(entries["at_least"], most=MAX_MENTIONS)
+    except ValueError as error:
+        raise ValueError(f"at_least: {error}") from None
+    if at_least > len(members):
+        raise ValueError(f"at_least is {at_least}, but {shown(members)} has only {len(members)}. Lower it.")
+    return {"at_least": at_least, "of": members}
+
+
+Member = TypeVar("Member", bound=Hashable)
+
+
+def repeated(members: Iterable[Member]) -> list[Member]:
+    return [member for member, times in Counter(members).items() if times > 1]
+
+
+def on_repeats(names: Iterable[str]) -> list[str]:
+    if not (names := list(dict.fromkeys(names))):
+        return []
+    return [
+        f"The structure repeats {listed(map(shown, names), 6)} side by side. A name means the same units wherever it "
+        f"stands, so a repeat adds none. For separate units, give each its own name and subsystem, as {names[0]}_1 and "
+        f"{names[0]}_2, or name the subsystem once, with its `count` and how many are `needed`."
+    ]

@@ -1,0 +1,30 @@
+"""`paths: [[a, b], [c]]`"""
+
+from typing import Annotated
+
+from pydantic import AfterValidator
+
+from rrap_runner.model.structure.blocks import Paths
+from rrap_runner.schema.structure.form import Form, Reviewed, on_repeats, repeated
+from rrap_runner.values.fields import Name, at_most
+from rrap_runner.values.limits import MAX_MENTIONS
+
+
+def _filled(paths: list[list[str]]) -> list[list[str]]:
+    if not (paths and all(paths)):
+        raise ValueError("it has an empty list. Name the subsystems of each path, as in [[a, b], [c]].")
+    return paths
+
+
+def _build(paths: list[list[str]]) -> Paths:
+    return Paths(tuple(map(tuple, paths)))
+
+
+def _review(paths: Paths, *_: object) -> Reviewed:
+    in_one_path = (name for path in paths.paths for name in repeated(path))
+    whole_paths = (name for path in repeated(tuple(sorted(path)) for path in paths.paths) for name in path)
+    return paths, on_repeats([*in_one_path, *whole_paths])
+
+
+_Entry = Annotated[list[list[Name]], at_most(MAX_MENTIONS, "paths"), AfterValidator(_filled)]
+PATHS = Form("paths", _Entry, _build, _review)

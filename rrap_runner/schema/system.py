@@ -1,0 +1,98 @@
+"""The keys of a system file."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, ClassVar
+
+from pydantic import BeforeValidator, Field, ValidationError
+
+from rrap_runner.model.measure import Measure
+from rrap_runner.model.resources import GROWTHS, Resource
+from rrap_runner.schema.part import CommonCauseSchema, LifeCycleSchema
+from rrap_runner.schema.structure import FORMS, StructureSchema
+from rrap_runner.schema.subsystem import AnyEntry
+from rrap_runner.values import limits
+from rrap_runner.values.fields import NULLS, BelowOne, Fraction, Name, Section, at_most, by_name, one_of
+from rrap_runner.values.messages import explain, refusal, shown
+from rrap_runner.values.quantities import Duration, Limit, Measured, Time, Units, read_by, read_money
+from rrap_runner.values.time_units import base_named
+from rrap_runner.values.units import currency
+
+
+class ResourceSchema(Section):
+    limit: Limit = None
+    growth: Annotated[str, one_of(*GROWTHS)] = Resource.growth
+    unit: Name | None = None
+
+    @classmethod
+    def expand(cls, value: object) -> object:
+        return value if isinstance(value, Mapping) else {"limit": value}
+
+
+class DemandSchema(Section):
+    level: Measured
+    share: Fraction | None = None
+    duration: Duration | None = None
+
+
+def _levels(value: object) -> object:
+    """One number is a constant demand."""
+    if isinstance(value, list | tuple):
+        return value
+    return [value if isinstance(value, Mapping) else {"level": value, "share": 1}]
+
+
+class SystemSchema(Section):
+    hints: ClassVar = dict.fromkeys(FORMS, "Put it under `structure:`.") | {
+        "budget": "The most that the system may cost is `max_cost`."
+    }
+
+    name: Name = "system"
+    measure: Annotated[str, one_of(*Measure)] | None = None
+    time_unit: str | None = None
+    currency: str | None = None
+    capacity_unit: Name | None = None
+    mission_time: Time | None = None
+    max_cost: Annotated[float, read_by(read_money, zero=False)] | None = None
+    min_reliability: BelowOne | None = None
+    min_availability: BelowOne | None = None
+    common_cause: CommonCauseSchema | None = None
+    life_cycle: LifeCycleSchema | None = None
+    resources: Annotated[
+        dict[str, ResourceSchema], BeforeValidator(by_name), at_most(limits.MAX_RESOURCES, "resources")
+    ] = Field(default_factory=dict)
+    demand: (
+        Annotated[list[DemandSchema], BeforeValidator(_levels), at_most(limits.MAX_DEMAND_LEVELS, "levels")] | None
+    ) = None
+    structure: StructureSchema | None = None
+    subsystems: Annotated[dict[str, AnyEntry], BeforeValidator(by_name), at_most(limits.MAX_SUBSYSTEMS, "subsystems")]
+
+    def plain(self) -> dict[str, Any]:
+        """The system as plain data."""
+        subsystems = {name: entry.plain() for name, entry in self.subsystems.items()}
+        return self.model_dump(exclude={"subsystems"}) | {"subsystems": subsystems}
+
+
+def units_of(data: object, source: str) -> Units:
+    """Those that a system's data states for its bare numbers."""
+    stated = data if isinstance(data, Mapping) else {}
+    time, money = (
+        "" if (each := stated.get(key)) in (None, *NULLS) else str(each) for key in ("time_unit", "currency")
+    )
+    if money and not currency(money):
+        raise refusal(source, "currency", f"{shown(money)} is not known. Write a sign or a code, such as $ or kEUR.")
+    try:
+        return Units(time and base_named(time), currency(money))
+    except ValueError as error:
+        raise refusal(source, "time_unit", str(error)) from None
+
+
+def read_schema(data: object, source: str, wanted_time: str = "") -> SystemSchema:
+    """Checks each entry on its own. Times are converted to `wanted_time`, or else to the system's unit."""
+    units = units_of(data, source)
+    units.wanted_time = wanted_time
+    try:
+        schema = SystemSchema.model_validate(data, context=units)
+    except ValidationError as error:
+        raise explain(error, source, data=data) from None
+    money = str(units.currency) if units.currency else None
+    return schema.model_copy(update={"time_unit": wanted_time or units.time or None, "currency": money})

@@ -1,0 +1,69 @@
+"""Which value wins: what is stated, then the system's file, then the defaults."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from rrap_runner.errors import InputError
+from rrap_runner.model.parameters import parameters_of, values_of
+from rrap_runner.readers.system_file import SystemFile
+from rrap_runner.schema.settings import MODEL_GROUPS, ModelSettings, validate
+from rrap_runner.schema.shipped import DEFAULTS, shipped_options
+from rrap_runner.solvers import SOLVERS
+from rrap_runner.solvers.protocol import Solver
+from rrap_runner.values.dotted_keys import Tree
+from rrap_runner.values.messages import listed, refusal, shown, unknown
+
+
+def option(group: str, choice: object, source: str = "") -> Tree:
+    """A shipped option of a group by its name. A mapping stands for itself, and None for nothing."""
+    if choice is None or isinstance(choice, Mapping):
+        return dict(choice or {})
+    options = shipped_options(group)
+    if not isinstance(choice, str):
+        example = "{I: 0.05}" if group == "fuzzy" else next(iter(options))
+        raise refusal(source, group, f"{shown(choice)} is neither a name nor entries. Write {example}, say.")
+    if choice not in options:
+        raise refusal(source, group, unknown("option", choice, options))
+    return dict(options[choice])
+
+
+def with_solver_defaults(solver: Tree) -> Tree:
+    """So that `${solver.archive}` has a value, as if the option's file had stated it."""
+    kind = _solver_named_in(solver)
+    return values_of(kind()) | solver if kind else solver
+
+
+def require_solver_key(solver: Tree, key: str) -> None:
+    """Refuses another solver's setting."""
+    kind = _solver_named_in(solver)
+    if kind and key in parameters_of(*SOLVERS.values()) and key not in (takes := parameters_of(kind)):
+        fix = f"It takes {listed(takes)}." if takes else "Remove it."
+        raise InputError(f"solver.{key} does not apply to solver={kind.name}. {fix}")
+
+
+def _solver_named_in(section: object) -> type[Solver] | None:
+    """None for a section that is at fault, which is the schema's to refuse."""
+    return SOLVERS.get(str(section.get("name"))) if isinstance(section, Mapping) else None
+
+
+def settle(file: SystemFile, stated: Mapping[str, Any]) -> ModelSettings:
+    """What is stated wins over the system's file, and that over the defaults."""
+    own = {group: option(group, file.settings.get(group), file.source) for group in MODEL_GROUPS}
+    layered = {group: _layer(group, own[group], option(group, stated.get(group))) for group in MODEL_GROUPS}
+    try:
+        return validate(ModelSettings, layered)
+    except InputError:
+        # If the file's own settings are at fault, the message names it.
+        validate(ModelSettings, {group: _layer(group, own[group], {}) for group in MODEL_GROUPS}, file.source)
+        raise
+
+
+def _layer(group: str, below: Tree, above: Tree) -> Tree:
+    if "kind" in above:  # a chosen option takes from the file only what it leaves open
+        below = {key: value for key, value in below.items() if key in above}
+    elif group == "discount" and above and below.get("kind") == "none":
+        below = {}
+    layered = below | {key: value for key, value in above.items() if value is not None}
+    if group == "discount" and layered and layered.get("kind") != "none":
+        return option("discount", "paper") | layered
+    return layered or option(group, DEFAULTS[group])

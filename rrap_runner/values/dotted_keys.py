@@ -1,0 +1,72 @@
+"""Configuration as nested dicts, overridden by dotted keys."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any, TypeAlias
+
+from rrap_runner.errors import InputError
+from rrap_runner.values.messages import listed, nearest
+
+Tree: TypeAlias = dict[str, Any]
+
+
+def assign(node: Any, key: str, value: Any, *, adds: bool = False, above: str = "") -> Any:
+    """A copy of `node` with `key` set, sharing all that is unchanged.
+
+    The last name of the key may be new, for the schema to judge; those before it only with `adds`.
+    An entry of a list goes by its position or its `name`.
+    """
+    if node is None or (adds and not isinstance(node, dict | list)):
+        node = {}
+    if not isinstance(node, dict | list):
+        raise InputError(
+            f"{above}{key}: {above[:-1]} is the single value {node!r}. "
+            f"Set it whole, as in '{above[:-1]}={{{key}: ...}}'."
+        )
+    slots = _slots(node)
+    if (name := _first_name(key, slots)) is None:
+        name = key.partition(".")[0]
+        if isinstance(node, list) or (name != key and not adds):
+            raise unknown_key(above, name, list(slots))
+        node, slots = {**node, name: None}, {name: name}
+    slot, copy = slots[name], node.copy()
+    if name != key:
+        copy[slot] = assign(node[slot], key[len(name) + 1 :], value, adds=adds, above=f"{above}{name}.")
+    elif isinstance(value, dict) and isinstance(node[slot], dict):
+        copy[slot] = node[slot] | value
+    else:
+        copy[slot] = value
+    return copy
+
+
+def entry_at(node: Any, key: str) -> Any:
+    """None if there is none."""
+    slots = _slots(node) if isinstance(node, dict | list) else {}
+    if (name := _first_name(key, slots)) is None:
+        return None
+    return node[slots[name]] if name == key else entry_at(node[slots[name]], key[len(name) + 1 :])
+
+
+def unknown_key(above: str, name: str, names: list[str]) -> InputError:
+    close = nearest(name, names)
+    fix = f"Did you mean {above}{close}?" if close else f"Choose from: {listed(names) or 'nothing'}."
+    return InputError(f"Unknown key '{above}{name}'. {fix}")
+
+
+def leaves(node: Mapping[str, Any], above: str = "") -> Iterator[tuple[str, Any]]:
+    for name, value in node.items():
+        if isinstance(value, Mapping):
+            yield from leaves(value, f"{above}{name}.")
+        else:
+            yield f"{above}{name}", value
+
+
+def _first_name(key: str, names: Iterable[str]) -> str | None:
+    """Names may hold dots, so the longest that fits wins."""
+    return max((name for name in names if f"{key}.".startswith(f"{name}.")), key=len, default=None)
+
+
+def _slots(node: dict[str, Any] | list[Any]) -> dict[str, Any]:
+    if isinstance(node, dict):
+        return {name: name for name in node}
+    named = {str(item["name"]): i for i, item in enumerate(node) if isinstance(item, dict) and "name" in item}
+    return named | {str(i): i for i in range(len(node))}

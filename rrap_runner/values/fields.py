@@ -1,0 +1,169 @@
+"""The kinds of value that users' files hold, each with its own refusal."""
+
+import unicodedata
+from collections.abc import Collection, Mapping
+from decimal import Decimal
+from typing import Annotated, Any, ClassVar
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, model_validator
+
+from rrap_runner.values.limits import MAX_NAME_LENGTH, MAX_NUMBER, MAX_UNITS
+from rrap_runner.values.messages import shown, tidy, too_many, unknown
+from rrap_runner.values.numerals import Numeral, read_numeral
+from rrap_runner.values.time_units import rate_unit, time_unit
+from rrap_runner.values.units import currency
+
+NULLS = ("", "~", "null", "Null", "NULL")
+_FLAGS = dict.fromkeys(("true", "yes", "y", "on", "1", "x", "wahr", "vrai"), True) | dict.fromkeys(
+    ("false", "no", "n", "off", "0", "falsch", "faux"), False
+)
+
+
+def is_stated(value: object) -> bool:
+    return value is not None and value not in NULLS
+
+
+def read_name(value: object) -> str:
+    if isinstance(value, Mapping | list | tuple):
+        raise ValueError(f"expected a name, but found {shown(value)}. Put a name with brackets in quotes.")
+    name = "" if value is None else tidy(str(value).lower() if isinstance(value, bool) else str(value))
+    if not name:
+        raise ValueError("a name is empty. Fill it in.")
+    if len(name) > MAX_NAME_LENGTH:
+        raise ValueError(f"{shown(name)}: {too_many(len(name), 'characters', MAX_NAME_LENGTH)} Shorten it.")
+    if not name.isprintable() and any(unicodedata.category(letter) in ("Cc", "Cs") for letter in name):
+        raise ValueError(f"the name {shown(name)} holds a control character. Remove it.")
+    return name
+
+
+def read_typed(value: object) -> Numeral:
+    bare = isinstance(value, str) and value.strip(" +-.0123456789") == ""  # 1.200 is YAML's own number
+    return read_numeral(value, "." if bare else None)
+
+
+def _exact(value: object, *, percent: bool = False) -> Decimal:
+    number, unit = read_typed(value)
+    if unit and not (percent and unit == "%"):
+        raise ValueError(f"{shown(value)} cannot be in {unit} here. Write a plain number.")
+    return number
+
+
+def read_amount(value: object, *, zero: bool = True, most: float = MAX_NUMBER) -> float:
+    number = float(_exact(value))
+    if number < 0 or (number == 0 and not zero):
+        raise ValueError(f"{_typed(value)} is too small. Write {'0 or more' if zero else 'a number above 0'}.")
+    if number > most:
+        raise ValueError(f"{_typed(value)} is more than the limit of {most:,g}. Write a smaller number.")
+    return abs(number)
+
+
+def read_fraction(value: object, *, zero: bool = True, one: bool = True) -> Decimal:
+    number = _exact(value, percent=True)
+    if 0 < number < 1 or (zero and number == 0) or (one and number == 1):
+        return number.copy_abs()
+    span = f"{'at least' if zero else 'above'} 0 and {'at most' if one else 'below'} 1"
+    percentage = 1 < number <= 100 and "%" not in str(value)
+    fix = f"For a percentage write {number}% or {number / 100}." if percentage else "Correct it."
+    raise ValueError(f"{_typed(value)} is out of range: it must be {span}. {fix}")
+
+
+def read_whole(value: object, *, least: int = 1, most: int = MAX_UNITS) -> int:
+    number = _exact(value)
+    if number != number.to_integral_value() or number < least:
+        raise ValueError(f"{_typed(value)} is not allowed. Write a whole number, {least} or more.")
+    if number > most:
+        raise ValueError(f"{_typed(value)} is more than the limit of {most:,}. Write a smaller number.")
+    return int(number)
+
+
+def read_flag(value: object) -> bool:
+    word = tidy(str(value)).casefold()
+    if word not in _FLAGS:
+        raise ValueError(f"{shown(value)} is neither true nor false. Write one of the two.")
+    return _FLAGS[word]
+
+
+def _typed(value: object) -> str:
+    return shown(value).strip("'")
+
+
+def read_word(value: object, options: Collection[str]) -> str:
+    word = "_".join(tidy(str(value)).casefold().replace("-", " ").split())
+    if word not in options:
+        raise ValueError(unknown("value", str(value), options))
+    return word
+
+
+def one_of(*options: str) -> BeforeValidator:
+    """One of a few words, in any letter case."""
+    return BeforeValidator(lambda value: read_word(value, options))
+
+
+def at_most(limit: int, things: str) -> BeforeValidator:
+    """Refuses a long list or mapping before any of its items is read."""
+
+    def check(value: object) -> object:
+        if isinstance(value, Mapping | list | tuple) and len(value) > limit:
+            raise ValueError(f"{too_many(len(value), things, limit)} Remove or merge some.")
+        return value
+
+    return BeforeValidator(check)
+
+
+def by_name(value: object) -> object:
+    """A mapping whose keys are names, of which no two look the same."""
+    if not isinstance(value, Mapping):
+        return value
+    named = {}
+    for key, entry in value.items():
+        if (name := read_name(key)) in named:
+            raise ValueError(f"{shown(name)} appears twice. Rename or remove one.")
+        named[name] = entry
+    return named
+
+
+def unknown_key(key: str, known: Collection[str]) -> str:
+    """Renaming `mtbf_years` to `mtbf` would lose its unit, so that is said."""
+    for name in sorted(known, key=len, reverse=True):
+        unit = key.casefold().removeprefix(name).strip("_ ()[]").removeprefix("in_").replace("_", " ")
+        if key.casefold().startswith(name) and (time_unit(unit) or rate_unit(unit) or currency(unit)):
+            return f"unknown key {shown(key)}. Write {name}, with the unit after its value, as in `{name}: 5 {unit}`."
+    return unknown("key", key, known) + " Put a space after the colon." * (":" in key)
+
+
+Name = Annotated[str, BeforeValidator(read_name)]
+Flag = Annotated[bool, BeforeValidator(read_flag)]
+Count = Annotated[int, BeforeValidator(read_whole)]
+Positive = Annotated[float, BeforeValidator(lambda value: read_amount(value, zero=False))]
+Fraction = Annotated[float, BeforeValidator(lambda value: float(read_fraction(value)))]
+BelowOne = Annotated[float, BeforeValidator(lambda value: float(read_fraction(value, one=False)))]
+
+
+class Section(BaseModel):
+    """A mapping with fixed keys. A misspelt key is refused, and an empty value stands for the default."""
+
+    model_config = ConfigDict(frozen=True, defer_build=True)
+    hints: ClassVar[Mapping[str, str]] = {}  # for keys that belong elsewhere
+
+    @classmethod
+    def expand(cls, value: object) -> object:
+        """Writes out the section's short form, if it has one."""
+        return value
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, value: object) -> Any:
+        value = cls.expand(value)
+        if not isinstance(value, Mapping):
+            return {} if value is None else value
+        known = cls.model_fields
+        for key in value:
+            if key in cls.hints:
+                raise ValueError(f"{shown(key)} does not belong here. {cls.hints[key]}")
+            if key not in known:
+                raise ValueError(unknown_key(str(key), known))
+        return {
+            key: entry
+            for key, entry in value.items()
+            if is_stated(entry) or (entry is not None and key in ("name", "source", "sink"))
+        }

@@ -1,0 +1,169 @@
+"""What readers tell the user: refusals that name the place, the value and the fix, and the log of one file."""
+
+import reprlib
+import unicodedata
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+from itertools import groupby
+
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
+
+from rrap_runner.errors import InputError
+from rrap_runner.model.readout import Meaning, Omission, Readout
+
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\u00ad"))
+
+
+def tidy(text: str) -> str:
+    """Text as it looks: one form for accents and for spaces, and nothing invisible."""
+    return " ".join(unicodedata.normalize("NFC", text.translate(_INVISIBLE)).split())
+
+
+_MAPPING = "entries such as `key: value`"
+_EXPECTED = {
+    "model_type": _MAPPING,
+    "dict_type": _MAPPING,
+    "list_type": "a list such as [a, b]",
+    "tuple_type": "a list such as [a, b]",
+}
+
+
+def shown(value: object) -> str:
+    """A user's value for a message: short, on one line, and free of control characters."""
+    if isinstance(value, dict | list | tuple):
+        text = reprlib.repr(value)
+    else:
+        text = "nothing" if value is None else repr(value) if isinstance(value, str) else str(value)
+    return text if len(text) <= 80 else f"{text[:77]}..."
+
+
+def listed(names: Iterable[str], most: int = 14) -> str:
+    names = list(names)
+    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
+
+
+def nearest(word: str, names: Iterable[str], cutoff: float = 0.6) -> str | None:
+    """The name that `word` most likely misspells, if any is close."""
+    by_folded = {name.casefold(): name for name in names}
+    if (turned := "-".join(reversed(word.casefold().split("-")))) in by_folded:  # as a link from its other end
+        return by_folded[turned]
+    matches = get_close_matches(word.casefold()[:200], by_folded, n=1, cutoff=cutoff)
+    return by_folded[matches[0]] if matches else None
+
+
+def unknown(kind: str, word: str, names: Iterable[str]) -> str:
+    """Says that `word` is no known key, subsystem or the like, and offers the nearest."""
+    names = list(names)
+    if match := nearest(word, names):
+        return f"unknown {kind} {shown(word)}. Did you mean {shown(match)}?"
+    return f"unknown {kind} {shown(word)}." + (f" Choose from: {listed(names)}." if names else "")
+
+
+def too_many(count: int, things: str, limit: int) -> str:
+    return f"{count:,} {things} are more than the limit of {limit:,}."
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def refusal(source: str, key: str, text: str) -> InputError:
+    return InputError(": ".join(part for part in (source, key, text) if part))
+
+
+@contextmanager
+def refusing(source: str, key: str) -> Iterator[None]:
+    """Gives a ValueError its place."""
+    try:
+        yield
+    except InputError:
+        raise
+    except ValueError as error:
+        raise refusal(source, key, str(error)) from None
+
+
+def key_path(location: Sequence[str | int], data: object = None) -> str:
+    """A key such as `subsystems.valve.parts[1].price`; items that `data` names are shown by name."""
+    path = ""
+    for step in location:
+        if isinstance(step, int):
+            data = data[step] if isinstance(data, list) and step < len(data) else None
+            name = data.get("name") if isinstance(data, Mapping) else None
+            path += f"[{shown(name) if name else step}]"
+        else:
+            data = data.get(step) if isinstance(data, Mapping) else None
+            path += f".{step}"
+    return path.removeprefix(".")
+
+
+def complaint(detail: ErrorDetails) -> str:
+    """One of pydantic's findings as a sentence."""
+    kind, value = detail["type"], shown(detail["input"])
+    if kind == "value_error":
+        return str(detail["ctx"]["error"])
+    if kind == "missing":
+        return "a value is missing. Add it."
+    if kind == "extra_forbidden":
+        return "unknown key. Remove it, or check its spelling."
+    if kind in _EXPECTED:
+        return f"expected {_EXPECTED[kind]}, but found {value}."
+    return f"{value} is not allowed. {detail['msg'].replace('Input should', 'It should')}."
+
+
+def explain(error: ValidationError, source: str = "", *, prefix: str = "", data: object = None) -> InputError:
+    """The first finding as one message. `prefix` is the key under which `data` was found."""
+    detail = error.errors(include_url=False)[0]
+    location = detail["loc"][:-2] if detail["loc"][-1:] == ("[key]",) else detail["loc"]
+    key = ".".join(part for part in (prefix, key_path(location, data)) if part)
+    return refusal(source, key, complaint(detail))
+
+
+_MOST_WARNINGS = 50
+_QUOTED = 20  # rows that are left out for one reason. More go by their numbers alone.
+
+
+@dataclass
+class Log:
+    source: str
+    gist: str = ""
+    meanings: list[Meaning] = field(default_factory=list)
+    left_out: list[Omission] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    unknown_amounts: dict[tuple[str, str, str], str] = field(default_factory=dict)
+    """The cell of each, by subsystem, part and resource."""
+
+    def read(self, found: str, read_as: str, unit: str = "") -> None:
+        self.meanings.append(Meaning(found, read_as, unit))
+
+    def leave_out(self, found: str, why: str) -> None:
+        self.left_out.append(Omission(found, why))
+
+    def leave_out_rows(self, rows: Mapping[int, str], why: str) -> None:
+        """Each by its number, with its text."""
+        if len(rows) > _QUOTED:
+            self.leave_out(rows_named(rows, len(rows)), why)
+        else:
+            self.left_out += [Omission(f"row {number} {shown(text)}", why) for number, text in rows.items()]
+
+    def warn(self, text: str) -> None:
+        if len(self.warnings) < _MOST_WARNINGS:
+            self.warnings.append(f"{self.source}: {text}")
+        else:
+            self.warnings[_MOST_WARNINGS:] = [f"{self.source}: Further warnings are not shown. Mend these first."]
+
+    def readout(self) -> Readout:
+        return Readout(self.source, self.gist, tuple(self.meanings), tuple(self.left_out))
+
+
+def rows_named(numbers: Iterable[int], most: int = 6) -> str:
+    """
+    >>> rows_named([7]), rows_named([2, 3, 4, 9])
+    ('row 7', 'rows 2 to 4, 9')
+    """
+    ordered = sorted(set(numbers))
+    runs = [[number for _, number in run] for _, run in groupby(enumerate(ordered), lambda each: each[1] - each[0])]
+    spans = [str(run[0]) if len(run) == 1 else f"{run[0]} to {run[-1]}" for run in runs]
+    return f"row{'s' * (len(ordered) > 1)} {', '.join(spans[:most])}{' and more' * (len(spans) > most)}"

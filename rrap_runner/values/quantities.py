@@ -1,0 +1,245 @@
+"""Times, rates, money and amounts, each of which may carry a unit, and may be a fuzzy range.
+
+Fuzzy figures as they are typed: `{low: 1, likely: 2, high: 4}`.
+
+`likely` is two numbers for a trapezoid, and is left out for an interval.
+"""
+
+import math
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import partial
+from itertools import pairwise
+from typing import Annotated, Any, Self
+
+from pydantic import PlainSerializer, PlainValidator, ValidationInfo
+
+from rrap_runner.model.system import System
+from rrap_runner.values import time_units
+from rrap_runner.values.fields import NULLS, is_stated, read_amount, read_typed, unknown_key
+from rrap_runner.values.limits import MAX_NUMBER
+from rrap_runner.values.messages import shown
+from rrap_runner.values.numerals import Quantity, split_unit
+from rrap_runner.values.time_units import HOURS, RATE_EXAMPLES, TIME_EXAMPLES, Unit, rate_unit, time_unit
+from rrap_runner.values.units import Currency, currency, looks_like_unit
+
+UNKNOWNS = frozenset(("?", "??", "???", "tbd", "tbc", "tba", "t.b.d.", "unknown", "#n/a"))
+_PER = re.compile(r"(.*?) ?(/.*|\bper .*|\bp\.a\.|)", re.DOTALL)
+
+
+@dataclass
+class Units:
+    """What a system's bare numbers are in. Where that is not stated, the first to state a currency settles it."""
+
+    time: str = ""  # hours, if anything has to be converted
+    currency: Currency | None = None
+    wanted_time: str = ""  # in place of `time`, for the values that are read
+
+    @classmethod
+    def of(cls, system: System) -> Self:
+        return cls(system.time_unit, currency(system.currency))
+
+    def in_currency(self, value: Decimal, stated: Currency) -> Decimal:
+        self.currency = self.currency or Currency(stated.sign)
+        factor = stated.per(self.currency)
+        if stated.codes < self.currency.codes:  # after $ and USD, CAD is another
+            self.currency = self.currency._replace(sign=stated.sign)
+        return value * factor
+
+    def ratio(self, base: str) -> Decimal:
+        """From this base of time, or else that of bare numbers, to the one that is wanted."""
+        return time_units.time_ratio(base or self.time or HOURS, self.wanted_time or self.time or HOURS)
+
+
+class Stated(float):
+    """A number that came with a unit, and is saved with it."""
+
+    unit: str
+    text: str
+
+    @classmethod
+    def of(cls, number: float, typed: Decimal, unit: str) -> Self:
+        stated = cls(number)
+        stated.unit, stated.text = unit, f"{typed} {unit}"
+        return stated
+
+
+def _quantity(value: object) -> Quantity:
+    if isinstance(value, Mapping) and "low" in value:
+        raise ValueError(
+            "only a part's reliability, failure rate, MTBF, MTTR and price can be fuzzy. Write one number."
+        )
+    if type(value) is float and math.isfinite(value):  # as in all data that has been read before
+        return Quantity(Decimal(repr(value)), "", "")
+    number, unit = split_unit(value.text if isinstance(value, Stated) else value)
+    return Quantity(*read_typed(number), unit)
+
+
+def _in_time(value: object, find: Callable[[str], Unit | None], examples: str) -> tuple[Decimal, str, Unit]:
+    number, sign, text = _quantity(value)
+    if sign == "%" and text:  # as in 2%/year
+        sign = ""
+    if sign or not (unit := find(text) if text else Unit("")):
+        raise ValueError(f"{shown(value)} cannot be in {shown(sign + text)} here. Write it in {examples}.")
+    return number, text, unit
+
+
+def read_time(value: object, units: Units, *, zero: bool = False, most: float = MAX_NUMBER) -> float:
+    number, text, unit = _in_time(value, time_unit, TIME_EXAMPLES)
+    converted = read_amount(_scaled(number, unit.factor * units.ratio(unit.base)), zero=zero, most=most)
+    return Stated.of(converted, number, text) if text else converted
+
+
+def read_rate(value: object, units: Units, *, zero: bool = True) -> float:
+    number, text, unit = _in_time(value, time_units.stated_rate_unit, RATE_EXAMPLES)
+    converted = read_amount(_scaled(number, unit.factor / units.ratio(unit.base)), zero=zero)
+    return Stated.of(converted, number, text) if text else converted
+
+
+def read_money(value: object, units: Units, *, zero: bool = True, by: str = "") -> float:
+    """`by` is the base of time of a cost that goes on."""
+    number, sign, text = _quantity(value)
+    if sign or text:
+        stated, factor = money_unit(sign + text, by) or (None, None)
+        if factor is None:
+            fix = f"Write a cost, such as 1200 or $1.2k{', or $100/month' * bool(by)}."
+            raise ValueError(f"{shown(value)} cannot be in {shown(sign + text)} here. {fix}")
+        try:
+            number = (units.in_currency(number, stated) if stated else number) * factor
+        except ValueError as error:
+            raise ValueError(f"{shown(value)}: {error}") from None
+    return read_amount(number, zero=zero)
+
+
+def money_unit(text: str, by: str) -> tuple[Currency | None, Decimal] | None:
+    """Its currency, if it names one, and the factor to a cost `by` that base of time."""
+    money, period = _PER.fullmatch(text).groups()  # type: ignore[union-attr]
+    stated, unit = currency(money), rate_unit(period) if period and by else None
+    if (money and not stated) or (period and not (unit and unit.base)):
+        return None
+    return stated, unit.factor * time_units.time_ratio(by, unit.base) if unit else Decimal(1)
+
+
+def read_measured(value: object, _: object = None) -> float:
+    """An amount, which keeps its number until the unit of its resource is known."""
+    number, sign, text = _quantity(value)
+    if not (unit := sign + text):
+        return read_amount(number)
+    if not looks_like_unit(unit):
+        raise ValueError(f"{shown(value)} cannot be in {shown(unit)} here. Write a number, or one such as 5 kg.")
+    return Stated.of(read_amount(number), number, unit)
+
+
+def _or_none(*blanks: str) -> Callable[[object, Units], float | None]:
+    return lambda value, _: None if str(value).lower() in ("none", *NULLS, *blanks) else read_measured(value)
+
+
+def _scaled(number: Decimal, factor: Decimal) -> Decimal:
+    return number if factor == 1 else Decimal(f"{number * factor:.20g}")  # so that 3 times a third is 1
+
+
+def units_in(info: ValidationInfo) -> Units:
+    return info.context if isinstance(info.context, Units) else Units()
+
+
+def read_by(read: Callable[..., float | None], **options: Any) -> PlainValidator:
+    return PlainValidator(lambda value, info: read(value, units_in(info), **options))
+
+
+def _in_base(base: str, value: object, _: Units, **options: Any) -> float:
+    return read_time(value, Units(base), **options)
+
+
+AS_TYPED = PlainSerializer(lambda value: getattr(value, "text", value))
+read_hours, read_years = partial(_in_base, HOURS), partial(_in_base, "years")
+
+Time = Annotated[float, read_by(read_time), AS_TYPED]
+Duration = Annotated[float, read_by(read_time, zero=True), AS_TYPED]
+Hours = Annotated[float, read_by(read_hours, zero=True), AS_TYPED]
+Money = Annotated[float, read_by(read_money)]
+Measured = Annotated[float, read_by(read_measured), AS_TYPED]
+Use = Annotated[float | None, read_by(_or_none(*UNKNOWNS)), AS_TYPED]
+Limit = Annotated[float | None, read_by(_or_none("inf", ".inf")), AS_TYPED]
+
+
+ENDS = ("low", "likely", "high")
+EXAMPLE = "{low: ..., likely: ..., high: ...}"
+
+
+class Ranged(float):
+    """A fuzzy figure, which as a number is its mode. It is saved as it was typed."""
+
+    corners: tuple[Decimal, ...]  # four, rising
+    text: Any
+
+
+class _StatedRanged(Ranged, Stated):
+    """Its numbers came with units."""
+
+
+def is_ranged(value: object) -> bool:
+    return isinstance(value, Mapping) and not value.keys().isdisjoint(ENDS)
+
+
+def or_ranged(read: Callable[..., float | str], **options: Any) -> PlainValidator:
+    """One number that `read` takes, or a fuzzy figure of them."""
+
+    def read_either(value: object, units: Units) -> float | str:
+        if isinstance(value, list | tuple):
+            raise ValueError(f"{shown(value)} is a list. Write one number or, for a fuzzy figure, {EXAMPLE}.")
+        if isinstance(value, Mapping):
+            return _read_ranged(value, lambda each: read(each, units, **options))
+        return read(value, units, **options)
+
+    return PlainValidator(lambda value, info: read_either(value, units_in(info)))
+
+
+def _read_ranged(entries: Mapping[Any, object], read: Callable[[object], float | str]) -> float | str:
+    typed = _in_order(entries)
+    values = [_read_end(end, value, read) for end, value in typed]
+    numbers = [Decimal(str(each)) for each in values]
+    stated = [each for each in values if isinstance(each, Stated)]
+    bare = [each for each, value in zip(typed, values, strict=True) if value and not isinstance(value, Stated)]
+    if stated and bare:
+        end, value = bare[0]
+        raise ValueError(f"{end} ({value}) has no unit, but {shown(stated[0].text)} has. Give each number its unit.")
+    for ((first, lower), least), ((second, upper), most) in pairwise(zip(typed, numbers, strict=True)):
+        if least > most:
+            raise ValueError(
+                f"{first} ({lower}) is above {second} ({upper}). Put the numbers in rising order: low is the least "
+                "number, whether that is the best case or the worst."
+            )
+    if numbers[0] == numbers[-1]:
+        return values[0]
+    (low, *likely, high), texts = numbers, [getattr(each, "text", each) for each in values]
+    corners = (low, likely[0], likely[-1], high) if likely else (low, low, high, high)
+    figure = (_StatedRanged if stated else Ranged)((corners[1] + corners[2]) / 2)
+    figure.corners = corners
+    figure.text = {"low": texts[0], **({"likely": texts[1:-1] if likely[1:] else texts[1]} if likely else {})}
+    figure.text["high"] = texts[-1]
+    if isinstance(figure, Stated):
+        figure.unit = stated[0].unit
+    return figure
+
+
+def _in_order(entries: Mapping[Any, object]) -> list[tuple[str, object]]:
+    for key in entries:
+        if key not in ENDS:
+            raise ValueError(f"{unknown_key(str(key), ENDS)} A fuzzy figure is written {EXAMPLE}.")
+    low, likely, high = (entries.get(end) for end in ENDS)
+    for end, value in ("low", low), ("high", high):
+        if not is_stated(value):
+            raise ValueError(f"a fuzzy figure needs a low and a high number, and {end} is missing. Add it.")
+    middle = list(likely) if isinstance(likely, list | tuple) else [likely] * is_stated(likely)
+    if len(middle) > 2:
+        raise ValueError(f"likely is {shown(likely)}. Write one number, or the two ends of the likeliest range.")
+    return [("low", low), *(("likely", each) for each in middle), ("high", high)]
+
+
+def _read_end(end: str, value: object, read: Callable[[object], float | str]) -> float | str:
+    try:
+        return read(value)
+    except ValueError as error:
+        raise ValueError(f"{end}: {error}") from None

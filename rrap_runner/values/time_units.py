@@ -1,0 +1,109 @@
+"""Units of time, and rates by them.
+
+These are our own, as the trade writes what no library reads (FIT, `f/10^6 h`), and has a year of 8,760 hours.
+"""
+
+import re
+import unicodedata
+from decimal import Decimal
+from functools import lru_cache
+from typing import NamedTuple
+
+from rrap_runner.model.measure import HOURS_PER_YEAR
+from rrap_runner.values.messages import shown
+
+HOURS = "h"
+TIME_EXAMPLES, RATE_EXAMPLES = "h, min, days or years", "FIT, /h, /year or per million hours"
+
+_YEAR = 3600 * HOURS_PER_YEAR
+_SECONDS = {"s": 1, "min": 60, HOURS: 3600, "days": 86_400, "weeks": 604_800, "months": _YEAR // 12, "years": _YEAR}
+_SPELLINGS = {
+    "s": "s|secs?|seconds?",
+    "min": "mins?|minutes?",
+    HOURS: "h|hrs?|hours?|std|stunden?|heures?|horas?|fh|flight h(?:ou)?rs?|hh?:mm(?::ss)?",
+    "days": "d|days?|tage?|jours?",
+    "weeks": "wks?|weeks?",
+    "months": "mo|mths?|months?",
+    "years": "y|yrs?|years?|a|annum|jahre?|ans?|a\xf1os?",
+    "cycles": "c?cycles?",  # these two measure wear as well, but convert to nothing else
+    "km": "km",
+}
+_POWERS = {0: "1", 3: "k thousand '000", 6: "m mio million", 9: "billion"}
+_SCALES = {word: 10**power for power, words in _POWERS.items() for word in words.split()}
+_SCALE = r"(?:[x*]? ?(?:10 ?(?:\^|\*\*|(?=-))|(?:1|10(?=e))? ?e) ?\(?([-+]?\d\d?)\)?|(1(?:[, ]?000){1,3}|100))"
+_SPAN = re.compile(rf"(?:{_SCALE}|({'|'.join(_SCALES)}))?? ?(?:operating )?({'|'.join(_SPELLINGS.values())})\.?")
+_RATE = re.compile(
+    r"(?:(?:failures?|fails?|faults?|occ(?:urrences?)?|events?|outages?|repairs?|f)\.? ?)?"
+    rf"(?:(%)|(?=.{{0,7}}-){_SCALE}|1(?= ?/))? ?(?:(?:failures?|f) ?)?"
+    r"(?:(?:/|per |pro |par ) ?\(?(.+?)\)?|(.+?) ?\^?-1|(.*))"
+)
+_NAMED_RATES = {"fit": "/1e9 h", "fits": "/1e9 h", "fpbh": "/1e9 h", "fpmh": "/1e6 h", "fpy": "/year", "p.a.": "/year"}
+
+
+class Unit(NamedTuple):
+    """A number times `factor` is in `base`, or for a rate by `base`."""
+
+    base: str  # empty where it is the system's own
+    factor: Decimal = Decimal(1)
+
+
+@lru_cache(maxsize=256)
+def time_unit(text: str) -> Unit | None:
+    """
+    >>> time_unit("Hrs"), time_unit("million hours").factor, time_unit("kg")
+    (Unit(base='h', factor=Decimal('1')), Decimal('1000000'), None)
+    """
+    if not (match := _SPAN.fullmatch(_plain(text))):
+        return None
+    power, digits, word, name = match.groups()
+    if word == "m" and not re.match(r"M ?[hH]", text.strip()):  # ms, or m as in minutes and months
+        return None
+    base = next(base for base, spellings in _SPELLINGS.items() if re.fullmatch(spellings, name))
+    return Unit(base, Decimal(_SCALES[word]) if word else _factor(power, digits))
+
+
+@lru_cache(maxsize=256)
+def rate_unit(text: str) -> Unit | None:
+    """
+    >>> {rate_unit(each) for each in ("FPMH", "per million hours", "f/10^6 h", "x10-6/h", "1E-6 h^-1")}
+    {Unit(base='h', factor=Decimal('0.000001'))}
+    """
+    plain = _plain(text)
+    if not (match := _RATE.fullmatch(_NAMED_RATES.get(plain, plain))):
+        return None
+    percent, power, digits, time_ratio, inverse, rest = match.groups()
+    factor = Decimal("0.01") if percent else _factor(power, digits)
+    if not (span := time_ratio or inverse or rest):
+        return Unit("", factor) if power else None
+    unit = time_unit(span.upper() if re.search(r"M ?[hH]", text) else span)
+    return unit and Unit(unit.base, factor / unit.factor)
+
+
+def stated_rate_unit(text: str) -> Unit | None:
+    """After a number. `Failure rate (h)` is by the hour, but `2 h` is a time."""
+    return None if time_unit(text) else rate_unit(text)
+
+
+def time_ratio(source: str, target: str) -> Decimal:
+    """How many of the base `target` make one of the base `source`."""
+    if source == target:
+        return Decimal(1)
+    if source not in _SECONDS or target not in _SECONDS:
+        raise ValueError(f"{source} cannot be converted to {target}. Give all times in one of the two.")
+    return Decimal(_SECONDS[source]) / _SECONDS[target]
+
+
+def base_named(value: object) -> str:
+    if not (unit := time_unit(str(value))) or unit.factor != 1:
+        raise ValueError(f"{shown(value)} is not a unit of time. Write {TIME_EXAMPLES}.")
+    return unit.base
+
+
+def _plain(text: str) -> str:
+    raised = re.sub("[\u207b\u2070\xb9\xb2\xb3\u2074-\u2079]+", r"^\g<0>", text[:60])
+    plain = unicodedata.normalize("NFKC", raised).translate(str.maketrans("\u2212\xd7\xb7_", "-x* "))
+    return " ".join(plain.casefold().split())
+
+
+def _factor(power: str | None, digits: str | None) -> Decimal:
+    return Decimal(10) ** int(power) if power else Decimal(re.sub("[, ]", "", digits or "1"))
