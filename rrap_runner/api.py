@@ -16,10 +16,10 @@ from rrap_runner.readers.system_file import read_system
 from rrap_runner.schema.build import parse_system
 from rrap_runner.schema.settings import DEFAULT_SEED, PickSchema, SearchSettings, validate
 from rrap_runner.schema.shipped import DEFAULTS
-from rrap_runner.settings.job import Statement
-from rrap_runner.settings.layering import option, require_solver_key, settle
+from rrap_runner.settings.job import ProblemSpec
+from rrap_runner.settings.layering import layered_settings, option, require_solver_key
 from rrap_runner.solvers import SOLVERS, driver
-from rrap_runner.solvers.front import Solution
+from rrap_runner.solvers.front import SolvedFront
 from rrap_runner.values.quantities import Units
 
 if TYPE_CHECKING:
@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 __all__ = ["Front", "Problem", "evaluate", "load", "solve"]
 
 
-class Front(Solution):
+class Front(SolvedFront):
     """The non-dominated designs that a solver found, cheapest first."""
 
     def __repr__(self) -> str:
@@ -71,9 +71,9 @@ class Front(Solution):
         """Draw the front as in front.png, with `picks` or else the knee. x is cost, and y is -log10(unreliability)."""
         from rrap_runner.report.plot.png import draw
         from rrap_runner.report.run.charts import front_chart
-        from rrap_runner.report.run.result import Result
+        from rrap_runner.report.run.result import RunResult
 
-        return draw(front_chart(Result(self, picks or self.picks())), ax)
+        return draw(front_chart(RunResult(self, picks or self.picks())), ax)
 
 
 def load(
@@ -98,8 +98,8 @@ def load(
     ]
     file = read_system(system if isinstance(system, str) else Path(system), changes)
     parsed = parse_system(file.data, file.source, file.logs)
-    settings = settle(file, {"cost": cost, "discount": discount, "fuzzy": fuzzy})
-    return Statement.of(parsed, settings, file.source).compile()
+    settings = layered_settings(file, {"cost": cost, "discount": discount, "fuzzy": fuzzy})
+    return ProblemSpec.of(parsed, settings, file.source).compile()
 
 
 def evaluate(

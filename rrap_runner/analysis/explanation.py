@@ -22,7 +22,7 @@ from rrap_runner.model.units import listed_unit
 _MODE = np.array([MODE])
 
 
-class Line(NamedTuple):
+class BillLine(NamedTuple):
     """A line of a bill of materials: the units of one kind in one subsystem."""
 
     subsystem: str
@@ -65,7 +65,7 @@ class Importance(NamedTuple):
     failure_share: float  # the criticalities, scaled to add up to 1
 
 
-def bills_of_materials(designs: Evaluation, purchase: Floats) -> list[tuple[Line, ...]]:
+def bills_of_materials(designs: Evaluation, purchase: Floats) -> list[tuple[BillLine, ...]]:
     """One for each design, from the `purchase` [subsystem, design]. Many share their way to build a subsystem."""
     problem, by_subsystem = designs.problem, []
     for subsystem, each, costs in zip(problem.system.subsystems, designs.designs, purchase, strict=True):
@@ -76,19 +76,19 @@ def bills_of_materials(designs: Evaluation, purchase: Floats) -> list[tuple[Line
     return [tuple(line for lines in of_design for line in lines) for of_design in zip(*by_subsystem, strict=True)]
 
 
-def _lines(problem: Problem, subsystem: Subsystem, allocation: Allocation, cost: float) -> Iterator[Line]:
+def _lines(problem: Problem, subsystem: Subsystem, allocation: Allocation, cost: float) -> Iterator[BillLine]:
     discount, counts = subsystem.discount or problem.discount, allocation.units[0]
     factors = discount.factor(counts)
     prices = counts * factors * ([part.price for part in subsystem.parts] or 1.0)
     if any(part.fuzzy.price for part in subsystem.parts):
-        prices += counts * factors * (problem.terms.markups(subsystem) @ problem.tables.cost_weights)
+        prices += counts * factors * (problem.builder.markups(subsystem) @ problem.tables.cost_weights)
     for kind in np.flatnonzero(counts).tolist():
         name, reliability = None, float(allocation.r[0])
         if subsystem.parts:
             name, reliability = subsystem.parts[kind].name, 1 - subsystem.parts[kind].unreliability
         if problem.system.measure.repairs and (load := _load(problem, subsystem, allocation, kind)):
             reliability = 1 / (1 + load)
-        yield Line(
+        yield BillLine(
             subsystem=subsystem.name,
             part=name,
             count=int(counts[kind]),
@@ -136,7 +136,7 @@ def _strategy(problem: Problem, subsystem: Subsystem, allocation: Allocation) ->
         return model.name
     if running >= allocation.units.sum():
         return "active"
-    if running > problem.terms.strategies(subsystem, allocation.units)[0, 0]:
+    if running > problem.builder.strategies(subsystem, allocation.units)[0, 0]:
         return "hybrid"
     return "warm" if spares.dormancy else "cold"
 
@@ -160,10 +160,10 @@ def resource_usage(design: Evaluation) -> tuple[Usage, ...]:
 def _one_more_unit(problem: Problem, subsystem: Subsystem, allocation: Allocation) -> Floats:
     """The least that another unit takes of each resource. It is of a kind that the subsystem has, if it has any."""
     units = allocation.units
-    terms, added = problem.terms, np.eye(units.shape[1], dtype=np.int64)
+    builder, added = problem.builder, np.eye(units.shape[1], dtype=np.int64)
     grown = units + (added[units[0] > 0] if units.any() else subsystem.min_count * added)
-    running = np.maximum(allocation.running, terms.strategies(subsystem, grown)[:, 0])
-    extra: Floats = (terms.uses(subsystem, grown, running) - terms.uses(subsystem, units, allocation.running)).min(
+    running = np.maximum(allocation.running, builder.strategies(subsystem, grown)[:, 0])
+    extra: Floats = (builder.uses(subsystem, grown, running) - builder.uses(subsystem, units, allocation.running)).min(
         axis=0
     )
     return extra
@@ -177,7 +177,7 @@ def ranges_reached(design: Evaluation) -> Iterator[str]:
         if subsystem.counts()[0] < subsystem.max_count == allocation.units.sum():
             yield f"{key}.count.max"
         if component := subsystem.component:
-            low, high = problem.terms.reliability_range(subsystem, allocation.spread)
+            low, high = problem.builder.reliability_range(subsystem, allocation.spread)
             if low[0] < high[0] == component.r_max and allocation.r[0] >= high[0] - 1e-6 * (1 - high[0]):
                 yield f"{key}.reliability.max"
 
@@ -231,4 +231,4 @@ def with_subsystems(design: Evaluation, change: Callable[[Subsystem], Subsystem]
     system = replace(problem.system, subsystems=tuple(map(change, problem.system.subsystems)))
     if system == problem.system:
         return design
-    return evaluate(replace(problem, system=system, terms=replace(problem.terms, system=system)), design.designs)
+    return evaluate(replace(problem, system=system, builder=replace(problem.builder, system=system)), design.designs)

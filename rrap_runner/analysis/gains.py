@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rrap_runner.analysis.goal_solver import Seeker, effort_for
+from rrap_runner.analysis.goal_solver import GoalSolver, effort_for
 from rrap_runner.model.evaluation import Evaluation
 from rrap_runner.model.tolerance import reaches, upper_edge, within
 from rrap_runner.proof.effort import Stop
-from rrap_runner.solvers.front import Solution
+from rrap_runner.solvers.front import SolvedFront
 
 MAX_SOLVED = 10
 """At most so many given designs get searches of their own. The others are compared with the rows of the front."""
@@ -22,26 +22,26 @@ class Gain(NamedTuple):
     unreliability: float | None  # of the most reliable design that costs no more
 
 
-def gains(front: Solution, given: Evaluation, stop: Stop | None = None) -> tuple[Gain, ...]:
-    seeker = Seeker(front, effort_for(front), stop=stop).in_passing()
-    if not seeker.leads_with_proof:  # no bound is wanted here
-        seeker = Seeker(front, None, stop=stop)
+def gains(front: SolvedFront, given: Evaluation, stop: Stop | None = None) -> tuple[Gain, ...]:
+    solver = GoalSolver(front, effort_for(front), stop=stop).in_passing()
+    if not solver.leads_with_proof:  # no bound is wanted here
+        solver = GoalSolver(front, None, stop=stop)
     solved = max(1, min(MAX_SOLVED, _SOLVED_SUBSYSTEMS // len(given.designs)))
     return tuple(
-        _gain(seeker, given, row, solve=row < solved and not (front.partial or (stop and stop())))
+        _gain(solver, given, row, solve=row < solved and not (front.partial or (stop and stop())))
         for row in range(len(given))
     )
 
 
-def _gain(seeker: Seeker, given: Evaluation, row: int, *, solve: bool) -> Gain:
+def _gain(solver: GoalSolver, given: Evaluation, row: int, *, solve: bool) -> Gain:
     cost, reliability, unreliability = given.cost[row], given.reliability[row], given.unreliability[row]
     if not np.isfinite([cost, unreliability]).all():
         return Gain(None, None)
-    as_reliable = as_cheap = [seeker.front.designs]
+    as_reliable = as_cheap = [solver.front.designs]
     if solve:
         as_reliable, as_cheap = (
-            seeker.for_target(float(reliability)).candidates,
-            seeker.for_budget(float(cost)).candidates,
+            solver.for_target(float(reliability)).candidates,
+            solver.for_budget(float(cost)).candidates,
         )
     # Near 1 only the unreliability has the digits, and near 0 only the reliability.
     costs = [
@@ -49,7 +49,7 @@ def _gain(seeker: Seeker, given: Evaluation, row: int, *, solve: bool) -> Gain:
         for each in as_reliable
     ]
     failures = [each.unreliability[within(each.cost, cost)] for each in as_cheap]
-    window = seeker.front.problem.window
+    window = solver.front.problem.window
     if not given.reasons[row] and len(window.rows_within(cost, reliability)):
         costs.append(given.cost[[row]])  # it is a candidate itself
         failures.append(given.unreliability[[row]])

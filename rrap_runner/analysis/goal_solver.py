@@ -13,18 +13,18 @@ from rrap_runner.errors import InfeasibleError
 from rrap_runner.model.evaluation import Evaluation, evaluate
 from rrap_runner.model.feasibility import dearest_cost
 from rrap_runner.model.fuzzy.figure import HIGH
-from rrap_runner.model.objectives import Found
+from rrap_runner.model.objectives import EncodedDesigns
 from rrap_runner.model.pareto import staircase
 from rrap_runner.model.problem import Problem, Task
-from rrap_runner.model.scenarios import EXPECTED, Reading
+from rrap_runner.model.scenarios import EXPECTED, Position
 from rrap_runner.model.tolerance import Window, reaches, upper_edge, within
 from rrap_runner.proof.effort import Effort, Progress, Stop
-from rrap_runner.proof.picks import LifeCycleProver, Reach, reach, settle
+from rrap_runner.proof.picks import LifeCycleProver, Reachability, prove, prove_reach
 from rrap_runner.proof.question import Least, Question
-from rrap_runner.proof.relaxed.build import is_for_sale
+from rrap_runner.proof.relaxed.build import lists_every_design
 from rrap_runner.solvers.driver import leaves_no_choice, run_search, warm_up
 from rrap_runner.solvers.effort import DEFAULT_ARCHIVE
-from rrap_runner.solvers.front import Solution
+from rrap_runner.solvers.front import SolvedFront
 from rrap_runner.solvers.mopso import Mopso
 
 FEW = 4  # goals, which leave the budget to the ends
@@ -36,7 +36,7 @@ def budget_task(problem: Problem, budget: float, credibility: float | None = Non
 
 
 def target_task(
-    problem: Problem, target: float, credibility: float | None = None, cost: Reading = EXPECTED
+    problem: Problem, target: float, credibility: float | None = None, cost: Position = EXPECTED
 ) -> Task | None:
     """Of those whose reliability reaches `target`, in the same sense. A stated `max_cost` holds."""
     stated = problem.system.max_cost
@@ -51,16 +51,16 @@ def window_task(problem: Problem, window: Window) -> Task | None:
 def search(problem: Problem, task: Task, seed: int, stop: Stop | None = None, designs: int = FEW) -> Evaluation:
     """A few designs, among them both ends. If the window's floor is out of reach, the one that comes nearest."""
     warm_up(Mopso)  # whichever search drew the front
-    found = run_search(task, Mopso(archive=designs).settled(task), seed, stop=stop).found
+    found = run_search(task, Mopso(archive=designs).with_defaults(task), seed, stop=stop).found
     return evaluate(problem, problem.decode(found.choice, found.r))
 
 
-def _dearest(problem: Problem, reading: Reading) -> float:
+def _dearest(problem: Problem, reading: Position) -> float:
     tables = problem.read_as(cost=reading)
     return dearest_cost(tables, tables.r_high)
 
 
-def _variant(problem: Problem, window: Window, cost: Reading, reliability: Reading) -> Task | None:
+def _variant(problem: Problem, window: Window, cost: Position, reliability: Position) -> Task | None:
     try:
         return problem.variant(window, cost, reliability)
     except InfeasibleError:
@@ -71,7 +71,7 @@ _SIDE_SHARE = 0.2
 _ANY_COST = 1e300
 
 
-class Sought(NamedTuple):
+class Shortlist(NamedTuple):
     candidates: list[Evaluation]  # `best` takes one of them
     bound: float = math.nan  # on the unreliability within a budget, or on the cost at a target
     ruled_out: bool = False  # a bound has shown that no design reaches the target
@@ -79,10 +79,10 @@ class Sought(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Seeker:
+class GoalSolver:
     """Finds designs that may answer a question about a front's problem, and with an `effort` bounds them."""
 
-    front: Solution
+    front: SolvedFront
     effort: Effort | None
     credibility: float | None = None  # with which a budget or a target has to hold, if not as expected
     stop: Stop | None = None
@@ -106,12 +106,12 @@ class Seeker:
         """Its complement."""
         return 1 - self.reliability(designs) if self.credibility else designs.unreliability
 
-    def for_budget(self, budget: float) -> Sought:
+    def for_budget(self, budget: float) -> Shortlist:
         front, rows = self.front, self.front.designs
         if self.is_whole() and rows.cost[0] <= budget <= front.problem.window.max_cost:
-            return Sought([rows], float(rows.unreliability[within(rows.cost, budget)].min()))
+            return Shortlist([rows], float(rows.unreliability[within(rows.cost, budget)].min()))
         if (task := budget_task(front.problem, budget, self.credibility)) is None:
-            return Sought([rows])
+            return Shortlist([rows])
 
         def best_of(candidates: list[Evaluation]) -> Evaluation | None:
             return best(candidates, lambda d: within(self.cost(d), budget), lambda d: d.unreliability)
@@ -119,18 +119,18 @@ class Seeker:
         question = Question(Least.FAILURE, upper_edge(budget), 1.0)
         return self._seek(task, question, lambda: self.searched(task), best_of, lambda d: d.unreliability)
 
-    def for_target(self, target: float) -> Sought:
+    def for_target(self, target: float) -> Shortlist:
         front, rows = self.front, self.front.designs
         if self.is_whole() and front.problem.window.min_reliability <= target <= rows.reliability[-1]:
-            return Sought([rows], float(rows.cost[reaches(rows.reliability, target)].min()))
+            return Shortlist([rows], float(rows.cost[reaches(rows.reliability, target)].min()))
         return self._least_cost(target, self.at(None), self)
 
-    def cheapest(self, floor: float) -> Sought:
+    def cheapest(self, floor: float) -> Shortlist:
         """The least budget, with the credibility, that buys an expected reliability. No `max_cost` holds."""
         free = self.with_max_cost(None)
         return free._least_cost(floor, free, free.at(None))
 
-    def _least_cost(self, target: float, of_cost: "Seeker", of_reliability: "Seeker") -> Sought:
+    def _least_cost(self, target: float, of_cost: "GoalSolver", of_reliability: "GoalSolver") -> Shortlist:
         """Each figure is read as its own seeker reads it."""
         problem, rows, readings = (
             self.front.problem,
@@ -138,7 +138,7 @@ class Seeker:
             (of_reliability.credibility, of_cost.credibility),
         )
         if (task := target_task(problem, target, *readings)) is None:
-            return Sought([rows])
+            return Shortlist([rows])
 
         def affordable(designs: Evaluation) -> Mask:
             return within(of_cost.cost(designs), task.window.max_cost)
@@ -162,49 +162,51 @@ class Seeker:
             nearest = best(known, affordable, of_reliability.failure)
             shown = self._reach(task, float(of_reliability.failure(nearest)[0]) if nearest else 1.0)
             known += [] if self.rows_only else self._evaluated(shown.designs)
-            known += search() if self.leads_with_proof and not (shown.settled or best_of(known)) else []
+            known += search() if self.leads_with_proof and not (shown.exhausted or best_of(known)) else []
             if not best_of(known):
-                return Sought(known, ruled_out=shown.ruled_out, least_failure=shown.bound)
+                return Shortlist(known, ruled_out=shown.ruled_out, least_failure=shown.bound)
         question = Question.of_target(target, 2 * task.window.max_cost + 1)
         return self._seek(task, question, search, best_of, of_cost.cost, known)
 
-    def _reach(self, task: Task, known: float) -> Reach:
+    def _reach(self, task: Task, known: float) -> Reachability:
         assert self.effort
         problem = self.front.problem
         if problem.sampled and problem.system.max_cost is None:  # a mix that no menu lists may be the dearest design
             task = task._replace(window=task.window._replace(max_cost=_ANY_COST))
-        return reach(problem, task, known, self.effort, self.share, self.stop, self.progress)
+        return prove_reach(problem, task, known, self.effort, self.share, self.stop, self.progress)
 
     def searched(self, task: Task | None, designs: int = FEW) -> list[Evaluation]:
         """What a swarm finds for a task, where there is one and its designs may count."""
         front = self.front
         return [search(front.problem, task, front.seed, self.stop, designs)] if task and not self.rows_only else []
 
-    def as_reliable_as(self, design: Evaluation) -> Sought:
+    def as_reliable_as(self, design: Evaluation) -> Shortlist:
         """The cheapest of the designs that are, by the proof alone."""
         cost, unreliability = float(design.cost[0]), float(design.unreliability[0])
         task = budget_task(self.front.problem, cost)
         if self.is_whole() or not (task and self.effort):
-            return Sought([design])
+            return Shortlist([design])
         question = Question.of_cost(unreliability, cost)
-        return Sought([design, *self.proved(task, [question], cost)], question.bound)
+        return Shortlist([design, *self.proved(task, [question], cost)], question.bound)
 
-    def at(self, credibility: float | None) -> "Seeker":
+    def at(self, credibility: float | None) -> "GoalSolver":
         problem = self.front.problem.with_corner(credibility) if credibility else self.front.problem
         return replace(self, front=replace(self.front, problem=problem), credibility=credibility)
 
-    def in_passing(self) -> "Seeker":
+    def in_passing(self) -> "GoalSolver":
         """For a side question, which is not worth a long proof."""
         return replace(self, effort=self.effort and self.effort._replace(persists=False), share=_SIDE_SHARE)
 
-    def with_max_cost(self, max_cost: float | None) -> "Seeker":
+    def with_max_cost(self, max_cost: float | None) -> "GoalSolver":
         return replace(self, front=replace(self.front, problem=_capped(self.front.problem, max_cost)))
 
     @property
     def leads_with_proof(self) -> bool:
         """Among catalogue parts, a proof finds the best design sooner than a swarm."""
         problem = self.front.problem
-        return bool(self.effort and self.effort.improves and not problem.tables.searched.any() and is_for_sale(problem))
+        return bool(
+            self.effort and self.effort.improves and not problem.tables.searched.any() and lists_every_design(problem)
+        )
 
     def is_whole(self) -> bool:
         """Whether the front holds the best design for every value in its window."""
@@ -219,12 +221,12 @@ class Seeker:
         best_of: Callable[[list[Evaluation]], Evaluation | None],
         figure: Callable[[Evaluation], Floats],
         candidates: list[Evaluation] | None = None,
-    ) -> Sought:
+    ) -> Shortlist:
         """`figure` is the one that the question makes least, and `candidates` are what is found so far."""
         candidates = candidates or [self.front.designs, *([] if self.leads_with_proof else search())]
         known = best_of(candidates)
         if not (self.effort and (known or self.leads_with_proof)):
-            return Sought(candidates)
+            return Shortlist(candidates)
         if known:
             question.known = float(figure(known)[0])
         candidates += self.proved(task, [question], float(self.cost(known)[0]) if known else 0.0)
@@ -232,7 +234,7 @@ class Seeker:
         served = found and within(figure(found), question.known)[0] and (question.exhausted or question.design)
         if self.leads_with_proof and not served:
             candidates += search()
-        return Sought(candidates, question.bound)
+        return Shortlist(candidates, question.bound)
 
     def proved(self, task: Task, questions: Sequence[Question], cost: float) -> list[Evaluation]:
         """Answer the questions, and give the designs that this found, if they are wanted."""
@@ -243,15 +245,15 @@ class Seeker:
             each.cap if each.least is Least.FAILURE else min(task.window.max_cost, each.known) for each in questions
         )
         task = task._replace(window=task.window._replace(max_cost=most))
-        settle(problem, task, questions, self.effort, cost, self.share, self.stop, self.progress)
+        prove(problem, task, questions, self.effort, cost, self.share, self.stop, self.progress)
         return self._evaluated([each.design for each in questions if each.design and self.effort.improves])
 
-    def _evaluated(self, found: list[Found]) -> list[Evaluation]:
+    def _evaluated(self, found: list[EncodedDesigns]) -> list[Evaluation]:
         problem = self.front.problem
         return [evaluate(problem, problem.decode(each.choice, each.r)) for each in found]
 
 
-def effort_for(front: Solution, *, rows_only: bool = False) -> Effort | None:
+def effort_for(front: SolvedFront, *, rows_only: bool = False) -> Effort | None:
     """That of the front's proof. A solver that proves also has the picks beyond its front proved."""
     effort = (front.proof.effort if front.proof else None) or (Effort() if front.solver.proves else None)
     return effort and effort._replace(improves=not rows_only and (effort.improves or front.solver.proves))
@@ -277,9 +279,9 @@ def best(
     return designs.take([row])
 
 
-def least_life_cycle_cost(seeker: Seeker) -> tuple[Evaluation | None, float]:
+def least_life_cycle_cost(solver: GoalSolver) -> tuple[Evaluation | None, float]:
     """The design, and a bound on that cost."""
-    front, system = seeker.front, seeker.front.problem.system
+    front, system = solver.front, solver.front.problem.system
     assert system.life_cycle
     worth, problem = system.life_cycle.downtime_worth, front.problem
 
@@ -293,10 +295,10 @@ def least_life_cycle_cost(seeker: Seeker) -> tuple[Evaluation | None, float]:
     candidates = [front.designs]
     if not (design := best_of(candidates)):
         return None, math.nan
-    if seeker.is_whole():
+    if solver.is_whole():
         return design, float(design.life_cycle_cost[0])
     if not worth:
-        sought = seeker.for_target(system.min_reliability or 0.0)
+        sought = solver.for_target(system.min_reliability or 0.0)
         return best_of(sought.candidates), sought.bound
 
     def look(*, closely: bool) -> Evaluation:
@@ -305,20 +307,20 @@ def least_life_cycle_cost(seeker: Seeker) -> tuple[Evaluation | None, float]:
         most, worst = _promising(candidates, total, worth) if closely else (total, 1.0)
         floor = max(1 - min(worst, total / worth), system.min_reliability or 0.0)
         task = window_task(problem, Window(min(most, total, system.max_cost or total), floor))
-        candidates.extend(seeker.searched(task, DEFAULT_ARCHIVE))
+        candidates.extend(solver.searched(task, DEFAULT_ARCHIVE))
         return best_of(candidates) or design
 
-    for closely in () if seeker.leads_with_proof else (False, True, True):  # a poor front may point to the wrong place
+    for closely in () if solver.leads_with_proof else (False, True, True):  # a poor front may point to the wrong place
         design = look(closely=closely)
-    if not (seeker.effort and (task := target_task(problem, system.min_reliability or 0.0))):
+    if not (solver.effort and (task := target_task(problem, system.min_reliability or 0.0))):
         return design, math.nan
-    prover = LifeCycleProver(problem, task, worth, float(design.life_cycle_cost[0]), seeker.effort)
-    prover.run(seeker.stop, seeker.progress)
+    prover = LifeCycleProver(problem, task, worth, float(design.life_cycle_cost[0]), solver.effort)
+    prover.run(solver.stop, solver.progress)
     bound, found = prover.bound, prover.design
-    if found and seeker.effort.improves:
+    if found and solver.effort.improves:
         candidates.append(evaluate(problem, problem.decode(found.choice, found.r)))
         design = best_of(candidates) or design
-    if seeker.leads_with_proof and design.life_cycle_cost[0] > bound * (1 + seeker.effort.gap):
+    if solver.leads_with_proof and design.life_cycle_cost[0] > bound * (1 + solver.effort.gap):
         design = look(closely=True)
     return design, bound
 

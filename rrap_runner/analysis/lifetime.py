@@ -15,7 +15,7 @@ from rrap_runner.model.evaluation import Evaluation
 from rrap_runner.model.lives import Weibull
 from rrap_runner.model.measure import CERTAIN
 from rrap_runner.model.objectives import failures_through
-from rrap_runner.model.subsystem_model import Unit
+from rrap_runner.model.subsystem_model import UnitFigures
 from rrap_runner.model.system import Part, Subsystem
 
 _POINTS = 101  # of the curve, beside the mission's end
@@ -68,22 +68,22 @@ def _failure_by(design: Evaluation, time: Floats) -> Floats:
     pairs = zip(problem.system.subsystems, design.designs, strict=True)
     failure = np.vstack([_of_subsystem(design, *pair, time) for pair in pairs])
     first = len(time) * np.arange(len(design.designs) + 1)
-    shares = np.array(problem.terms.scenarios.shares)
+    shares = np.array(problem.builder.scenarios.shares)
     return failures_through(problem.tables.diagram, first, failure, shares, first[:-1, None] + np.arange(len(time)))
 
 
 def _of_subsystem(design: Evaluation, subsystem: Subsystem, allocation: Allocation, time: Floats) -> Floats:
     """[time, level]"""
-    terms = design.problem.terms
+    builder = design.problem.builder
     if component := subsystem.component:
         part = Part("", float(np.nan_to_num(1 - allocation.r[0])), 0.0, capacity=component.capacity)
         subsystem = replace(subsystem, component=None, parts=(part,))
 
-    def unit_of(part: Part) -> Unit:
-        life = part.life or Weibull.of_rate(-math.log1p(-part.unreliability) / terms.system.mission_time)
+    def unit_of(part: Part) -> UnitFigures:
+        life = part.life or Weibull.of_rate(-math.log1p(-part.unreliability) / builder.system.mission_time)
         hazard = life.hazard(time).clip(max=CERTAIN)
-        return Unit(part, -np.expm1(-hazard), hazard, np.zeros(len(time)), life.age(time))
+        return UnitFigures(part, -np.expm1(-hazard), hazard, np.zeros(len(time)), life.age(time))
 
-    ((_, bank),) = terms.banks(subsystem, allocation, np.ones(1, dtype=bool), unit_of)
-    failure: Floats = bank.failure()[0]
+    ((_, model),) = builder.models(subsystem, allocation, np.ones(1, dtype=bool), unit_of)
+    failure: Floats = model.failure()[0]
     return failure

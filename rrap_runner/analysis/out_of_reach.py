@@ -8,7 +8,7 @@ import numpy as np
 
 from rrap_runner.analysis import explanation
 from rrap_runner.analysis.explanation import with_subsystems
-from rrap_runner.analysis.goal_solver import Seeker, Sought, best
+from rrap_runner.analysis.goal_solver import GoalSolver, Shortlist, best
 from rrap_runner.analysis.nines import budget_for, ceiling_of, target_for
 from rrap_runner.arrays import Floats, Mask
 from rrap_runner.model.evaluation import Evaluation, break_down
@@ -31,26 +31,26 @@ class Cheapest(NamedTuple):
     """The design that takes the least budget, of those that a budget may pick."""
 
     design: Evaluation | None
-    sought: Sought
+    sought: Shortlist
     needs: str  # what it has to do, in words
 
 
-def cheapest_that_serves(seeker: Seeker) -> Cheapest:
-    system = seeker.front.problem.system
+def cheapest_that_serves(solver: GoalSolver) -> Cheapest:
+    system = solver.front.problem.system
     floor = system.min_reliability
-    sought, needs = seeker.cheapest(floor or 0.0), ""
+    sought, needs = solver.cheapest(floor or 0.0), ""
     if floor:
         needs = f" that reaches system.min_{system.measure}={floor:.15g}"
-    elif (cheapest := best(sought.candidates, _any, seeker.cost)) and not cheapest.reliability[0]:
-        sought, needs = seeker.cheapest(_BARELY), " that can work"
-    design = best(sought.candidates, lambda d: reaches(d.reliability, floor) & (d.reliability > 0), seeker.cost)
+    elif (cheapest := best(sought.candidates, _any, solver.cost)) and not cheapest.reliability[0]:
+        sought, needs = solver.cheapest(_BARELY), " that can work"
+    design = best(sought.candidates, lambda d: reaches(d.reliability, floor) & (d.reliability > 0), solver.cost)
     return Cheapest(design, sought, needs)
 
 
-def of_budget(seeker: Seeker, budget: float, bought: Evaluation | None, serving: Cheapest) -> OutOfReach:
+def of_budget(solver: GoalSolver, budget: float, bought: Evaluation | None, serving: Cheapest) -> OutOfReach:
     """`bought` is the best design that the budget covers, if that can work but misses `min_reliability`."""
-    system, asked = seeker.front.problem.system, f"pick.budget={budget:.15g}"
-    floor, words, standard = system.min_reliability, system.measure.words, _standard(seeker, "its highest cost")
+    system, asked = solver.front.problem.system, f"pick.budget={budget:.15g}"
+    floor, words, standard = system.min_reliability, system.measure.words, _standard(solver, "its highest cost")
     cheapest, sought, needs = serving
     proved = sought.ruled_out or sought.bound > upper_edge(budget)
     opening = (
@@ -63,23 +63,23 @@ def of_budget(seeker: Seeker, budget: float, bought: Evaluation | None, serving:
         sentences.append(
             words(f"The best that was found for it has a reliability of {target_for(bought.reliability[0])}.")
         )
-    nearest = float(seeker.cost(cheapest)[0]) if cheapest else None
+    nearest = float(solver.cost(cheapest)[0]) if cheapest else None
     if nearest is None:
         sentences.append(
             words("None was found at a higher cost either." + " Lower system.min_reliability." * bool(floor))
         )
     else:
-        sentences.append(f"The nearest budget {_how_near(seeker, nearest, sought.bound)} is {budget_for(nearest)}.")
+        sentences.append(f"The nearest budget {_how_near(solver, nearest, sought.bound)} is {budget_for(nearest)}.")
         sentences.append(words("Raise pick.budget to that" + (", or lower system.min_reliability." if bought else ".")))
-    return OutOfReach(" ".join([*sentences, *[_OWN_ROWS] * (seeker.rows_only and not proved)]), nearest)
+    return OutOfReach(" ".join([*sentences, *[_OWN_ROWS] * (solver.rows_only and not proved)]), nearest)
 
 
-def of_target(seeker: Seeker, target: float, sought: Sought, at_any_cost: Sought) -> OutOfReach:
+def of_target(solver: GoalSolver, target: float, sought: Shortlist, at_any_cost: Shortlist) -> OutOfReach:
     """`sought` is within `max_cost`, and `at_any_cost` without it."""
-    ceiling, asked = seeker.front.problem.system.max_cost, f"pick.target={target:.15g}"
+    ceiling, asked = solver.front.problem.system.max_cost, f"pick.target={target:.15g}"
     affordable = "" if ceiling is None else f" within system.max_cost={ceiling:.15g}"
-    dearer = best(at_any_cost.candidates, lambda d: reaches(seeker.reliability(d), target), lambda d: d.cost)
-    standard = _standard(seeker, seeker.front.problem.system.measure.words("the lowest reliability"))
+    dearer = best(at_any_cost.candidates, lambda d: reaches(solver.reliability(d), target), lambda d: d.cost)
+    standard = _standard(solver, solver.front.problem.system.measure.words("the lowest reliability"))
     if at_any_cost.ruled_out:
         sentences = [f"{asked} is out of reach{standard}{' at any cost' * (ceiling is not None)}."]
     elif sought.ruled_out:
@@ -88,33 +88,33 @@ def of_target(seeker: Seeker, target: float, sought: Sought, at_any_cost: Sought
         sentences = [f"For {asked}{standard}, none was found{affordable}, but such a design is not ruled out."]
         if 1 - sought.least_failure < 1:
             sentences.append(f"Proved: none passes {ceiling_of(sought.least_failure)}.")
-    nearest = best(sought.candidates, lambda d: within(d.cost, ceiling), seeker.failure)
+    nearest = best(sought.candidates, lambda d: within(d.cost, ceiling), solver.failure)
     if nearest:
-        how = _how_near(seeker, float(seeker.failure(nearest)[0]), sought.least_failure)
+        how = _how_near(solver, float(solver.failure(nearest)[0]), sought.least_failure)
         scope = affordable * (at_any_cost.ruled_out and ceiling is not None)
-        sentences.append(f"The nearest target {how}{scope} is {target_for(float(seeker.reliability(nearest)[0]))}.")
-    if seeker.rows_only and not at_any_cost.ruled_out:
+        sentences.append(f"The nearest target {how}{scope} is {target_for(float(solver.reliability(nearest)[0]))}.")
+    if solver.rows_only and not at_any_cost.ruled_out:
         sentences.append(_OWN_ROWS)
     elif dearer:
         sentences.append(f"To reach it, raise system.max_cost to {budget_for(float(dearer.cost[0]))}.")
-    elif not seeker.rows_only and (utmost := best(at_any_cost.candidates, _any, seeker.failure)):
-        sentences += obstacles(utmost, 1 - target, seeker.failure)
-    return OutOfReach(" ".join(sentences), float(seeker.reliability(nearest)[0]) if nearest else None)
+    elif not solver.rows_only and (utmost := best(at_any_cost.candidates, _any, solver.failure)):
+        sentences += obstacles(utmost, 1 - target, solver.failure)
+    return OutOfReach(" ".join(sentences), float(solver.reliability(nearest)[0]) if nearest else None)
 
 
 def _any(designs: Evaluation) -> Mask:
     return np.ones(len(designs), dtype=bool)
 
 
-def _how_near(seeker: Seeker, figure: float, bound: float) -> str:
-    is_nearest = seeker.effort and figure <= bound * (1 + seeker.effort.gap + 4 * TOLERANCE)
+def _how_near(solver: GoalSolver, figure: float, bound: float) -> str:
+    is_nearest = solver.effort and figure <= bound * (1 + solver.effort.gap + 4 * TOLERANCE)
     return "within reach" if is_nearest else "that was found"
 
 
-def _standard(seeker: Seeker, worst: str) -> str:
-    if not seeker.credibility:
+def _standard(solver: GoalSolver, worst: str) -> str:
+    if not solver.credibility:
         return ""
-    return f" at {worst}" if seeker.credibility == HIGH else f" with a credibility of {seeker.credibility:g}"
+    return f" at {worst}" if solver.credibility == HIGH else f" with a credibility of {solver.credibility:g}"
 
 
 _NAMED = 3

@@ -15,7 +15,7 @@ import numpy as np
 
 from rrap_runner.analysis import explanation, out_of_reach, uncertainty
 from rrap_runner.analysis.explanation import share_of_common_cause, with_usual_common_cause
-from rrap_runner.analysis.goal_solver import Seeker, best, effort_for, least_life_cycle_cost
+from rrap_runner.analysis.goal_solver import GoalSolver, best, effort_for, least_life_cycle_cost
 from rrap_runner.analysis.lifetime import Lifetime, lifetime
 from rrap_runner.analysis.nines import nines
 from rrap_runner.analysis.out_of_reach import OutOfReach
@@ -29,7 +29,7 @@ from rrap_runner.model.tolerance import reaches, within
 from rrap_runner.proof.effort import Progress, Stop
 from rrap_runner.proof.question import snapped
 from rrap_runner.solvers import is_a_subject
-from rrap_runner.solvers.front import Solution
+from rrap_runner.solvers.front import SolvedFront
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -146,7 +146,7 @@ class Picks:
 
 
 def choose(
-    front: Solution,
+    front: SolvedFront,
     *,
     budget: float | None = None,
     target: float | None = None,
@@ -158,13 +158,15 @@ def choose(
 ) -> Picks:
     credibility = HIGH if pessimistic else credibility
     rows_only = is_a_subject(front.solver.name) if from_front is None else from_front
-    expected = Seeker(front, effort_for(front, rows_only=rows_only), stop=stop, progress=progress, rows_only=rows_only)
-    seeker = expected if budget is None and target is None else expected.at(credibility)
+    expected = GoalSolver(
+        front, effort_for(front, rows_only=rows_only), stop=stop, progress=progress, rows_only=rows_only
+    )
+    solver = expected if budget is None and target is None else expected.at(credibility)
     bend, cost_of_a_nine = _knee_of(front)
     answers = {
         "knee": bend,
-        "budget": None if budget is None else _for_budget(seeker, budget),
-        "target": None if target is None else _for_target(seeker, target),
+        "budget": None if budget is None else _for_budget(solver, budget),
+        "target": None if target is None else _for_target(solver, target),
         "life_cycle": _over_life_cycle(expected) if front.problem.system.life_cycle else None,
     }
     found = {name: answer for name, answer in answers.items() if isinstance(answer, Pick)}
@@ -181,12 +183,12 @@ def choose(
     )
 
 
-def _over_life_cycle(seeker: Seeker) -> Pick | OutOfReach | None:
-    design, bound = least_life_cycle_cost(seeker)
+def _over_life_cycle(solver: GoalSolver) -> Pick | OutOfReach | None:
+    design, bound = least_life_cycle_cost(solver)
     if design is None:
         return None
     total, measure = float(design.life_cycle_cost[0]), design.problem.system.measure
-    bound = float(snapped(np.array([bound]), design.life_cycle_cost)[0]) if seeker.effort else math.nan
+    bound = float(snapped(np.array([bound]), design.life_cycle_cost)[0]) if solver.effort else math.nan
     if not design.reliability[0]:
         least = f"The least life-cycle cost{' that was found' * (bound != total)}, {total:,.2f}"
         advice = f"Raise system.life_cycle.downtime_cost, or set system.min_{measure}."
@@ -194,10 +196,10 @@ def _over_life_cycle(seeker: Seeker) -> Pick | OutOfReach | None:
     # A design that is as available and cheaper would have a lower total by as much, unless rounding hides that.
     cost = float(design.cost[0])
     own = cost - (total - bound) if total <= _TELLS_COSTS_APART * cost else math.nan
-    return Pick(design, _cost_bound(seeker.front, design, own), (), bound)
+    return Pick(design, _cost_bound(solver.front, design, own), (), bound)
 
 
-def _knee_of(front: Solution) -> tuple[Pick | OutOfReach | None, float | None]:
+def _knee_of(front: SolvedFront) -> tuple[Pick | OutOfReach | None, float | None]:
     """With the cost of a nine, if the front is straight but for where the units run out."""
     designs = front.designs
     rows = front.problem.window.rows_within(designs.cost, designs.reliability)
@@ -218,7 +220,7 @@ def _knee_of(front: Solution) -> tuple[Pick | OutOfReach | None, float | None]:
     return pick, steady_cost_of_a_nine(cost, unreliability) or steady_cost_of_a_nine(cost[:stop], unreliability[:stop])
 
 
-def _cost_bound(front: Solution, design: Evaluation, own: float = math.nan) -> float:
+def _cost_bound(front: SolvedFront, design: Evaluation, own: float = math.nan) -> float:
     """The better of what the front's proof has shown, and what the pick's own has."""
     if not front.proof:
         return math.nan
@@ -226,42 +228,42 @@ def _cost_bound(front: Solution, design: Evaluation, own: float = math.nan) -> f
     return float(snapped(np.fmax(shown, own), design.cost)[0])
 
 
-def _for_budget(seeker: Seeker, budget: float) -> Pick | OutOfReach:
-    sought = seeker.for_budget(budget)
+def _for_budget(solver: GoalSolver, budget: float) -> Pick | OutOfReach:
+    sought = solver.for_budget(budget)
     bought = best(
-        sought.candidates, lambda d: within(seeker.cost(d), budget) & (d.reliability > 0), lambda d: d.unreliability
+        sought.candidates, lambda d: within(solver.cost(d), budget) & (d.reliability > 0), lambda d: d.unreliability
     )
-    if not (bought and reaches(bought.reliability, seeker.front.problem.system.min_reliability)[0]):
-        cheapest = out_of_reach.cheapest_that_serves(seeker)
-        if not (cheapest.design and within(seeker.cost(cheapest.design), budget)[0]):
-            return out_of_reach.of_budget(seeker, budget, bought, cheapest)
+    if not (bought and reaches(bought.reliability, solver.front.problem.system.min_reliability)[0]):
+        cheapest = out_of_reach.cheapest_that_serves(solver)
+        if not (cheapest.design and within(solver.cost(cheapest.design), budget)[0]):
+            return out_of_reach.of_budget(solver, budget, bought, cheapest)
         bought = cheapest.design  # near the floor, one search can find what the other just misses
-    equals = seeker.in_passing().as_reliable_as(bought)
-    if seeker.leads_with_proof:  # of equals, the cheapest
-        bought = best(equals.candidates, lambda d: within(seeker.cost(d), budget), lambda d: d.cost) or bought
-    binding = ("pick.budget",) if seeker.cost(bought)[0] >= budget * (1 - _MET_EXACTLY) else ()
+    equals = solver.in_passing().as_reliable_as(bought)
+    if solver.leads_with_proof:  # of equals, the cheapest
+        bought = best(equals.candidates, lambda d: within(solver.cost(d), budget), lambda d: d.cost) or bought
+    binding = ("pick.budget",) if solver.cost(bought)[0] >= budget * (1 - _MET_EXACTLY) else ()
     bound = float(snapped(np.array([sought.bound]), bought.unreliability)[0])
-    return Pick(bought, _cost_bound(seeker.front, bought, equals.bound), binding, bound)
+    return Pick(bought, _cost_bound(solver.front, bought, equals.bound), binding, bound)
 
 
-def _for_target(seeker: Seeker, target: float) -> Pick | OutOfReach:
-    sought, ceiling = seeker.for_target(target), seeker.front.problem.system.max_cost
+def _for_target(solver: GoalSolver, target: float) -> Pick | OutOfReach:
+    sought, ceiling = solver.for_target(target), solver.front.problem.system.max_cost
 
     def cheapest(candidates: list[Evaluation]) -> Evaluation | None:
         return best(
-            candidates, lambda d: within(d.cost, ceiling) & reaches(seeker.reliability(d), target), lambda d: d.cost
+            candidates, lambda d: within(d.cost, ceiling) & reaches(solver.reliability(d), target), lambda d: d.cost
         )
 
     if not (design := cheapest(sought.candidates)):
-        at_any_cost = sought if ceiling is None else seeker.with_max_cost(None).for_target(target)
+        at_any_cost = sought if ceiling is None else solver.with_max_cost(None).for_target(target)
         if not (design := cheapest(at_any_cost.candidates)):
-            return out_of_reach.of_target(seeker, target, sought, at_any_cost)
-    if seeker.leads_with_proof and not seeker.credibility:  # of equals, the most reliable
-        rivals = [design, *seeker.in_passing().for_budget(cost := float(design.cost[0])).candidates]
+            return out_of_reach.of_target(solver, target, sought, at_any_cost)
+    if solver.leads_with_proof and not solver.credibility:  # of equals, the most reliable
+        rivals = [design, *solver.in_passing().for_budget(cost := float(design.cost[0])).candidates]
         design = best(rivals, lambda d: within(d.cost, cost), lambda d: d.unreliability) or design
-    binding = ("pick.target",) if seeker.reliability(design)[0] - target <= (1 - target) * _MET_EXACTLY else ()
+    binding = ("pick.target",) if solver.reliability(design)[0] - target <= (1 - target) * _MET_EXACTLY else ()
     bound = float(snapped(np.array([sought.bound]), design.cost)[0])
-    return Pick(design, _cost_bound(seeker.front, design, math.nan if seeker.credibility else bound), binding, bound)
+    return Pick(design, _cost_bound(solver.front, design, math.nan if solver.credibility else bound), binding, bound)
 
 
 _STRAIGHT = 0.02  # of a stretch's nines: no row lies further above the line between its ends

@@ -15,19 +15,19 @@ from typing import ClassVar, NamedTuple, Protocol
 import numpy as np
 
 from rrap_runner.analysis import goal_solver
-from rrap_runner.analysis.goal_solver import Seeker, Sought
+from rrap_runner.analysis.goal_solver import GoalSolver, Shortlist
 from rrap_runner.arrays import Floats, Mask
 from rrap_runner.model.columns import Cell
 from rrap_runner.model.designs import Allocation, Designs
 from rrap_runner.model.evaluation import Evaluation, evaluate
 from rrap_runner.model.objectives import failures_through
 from rrap_runner.model.problem import Problem, Task
-from rrap_runner.model.scenarios import EXPECTED, Reading
+from rrap_runner.model.scenarios import EXPECTED, Position
 from rrap_runner.model.tolerance import reaches, upper_edge, within
 from rrap_runner.proof.question import Least, Question, snapped
 
 
-class Outcomes(NamedTuple):
+class TrialFigures(NamedTuple):
     """By design. What is `held` is so with the credibility that was asked for, or else as expected."""
 
     cost: Floats  # NaN where a spread carries r out of the cost law's range
@@ -55,18 +55,18 @@ def pooled(several: Sequence[Designs]) -> Designs:
     return tuple(Allocation._make(map(np.concatenate, zip(*each, strict=True))) for each in zip(*several, strict=True))
 
 
-def try_out(seeker: Seeker, designs: Designs) -> tuple[Evaluation, Outcomes]:
-    problem, credibility = seeker.front.problem, seeker.credibility
+def try_out(solver: GoalSolver, designs: Designs) -> tuple[Evaluation, TrialFigures]:
+    problem, credibility = solver.front.problem, solver.credibility
     tried = evaluate(problem, _with_spreads_of(problem, designs))
     fits = feasible = np.array([not reason for reason in tried.reasons])
-    failure, held = tried.unreliability, 1 - seeker.reliability(tried) if credibility else tried.unreliability
+    failure, held = tried.unreliability, 1 - solver.reliability(tried) if credibility else tried.unreliability
     if problem.tables.searched.any() and not feasible.all():
         fits = np.array([not reason for reason in evaluate(problem, _within_ranges(problem, tried.designs)).reasons])
         failure, held = (
             np.where(np.isnan(each), _failure_as_built(problem, tried.designs, reading), each)
             for each, reading in ((failure, EXPECTED), (held, credibility and -credibility))
         )
-    return tried, Outcomes(tried.cost, failure, seeker.cost(tried), held, fits, feasible)
+    return tried, TrialFigures(tried.cost, failure, solver.cost(tried), held, fits, feasible)
 
 
 def _with_spreads_of(problem: Problem, designs: Designs) -> Designs:
@@ -79,22 +79,22 @@ def _with_spreads_of(problem: Problem, designs: Designs) -> Designs:
 
 def _within_ranges(problem: Problem, designs: Designs) -> Designs:
     return tuple(
-        each._replace(r=each.r.clip(*problem.terms.reliability_range(subsystem, each.spread)))
+        each._replace(r=each.r.clip(*problem.builder.reliability_range(subsystem, each.spread)))
         if subsystem.component
         else each
         for subsystem, each in zip(problem.system.subsystems, designs, strict=True)
     )
 
 
-def _failure_as_built(problem: Problem, designs: Designs, reading: Reading) -> Floats:
+def _failure_as_built(problem: Problem, designs: Designs, reading: Position) -> Floats:
     """With each unit's reliability held between 0 and 1. A cost law has no value there, but the structure has."""
-    terms, size = problem.terms, len(designs[0].r)
+    builder, size = problem.builder, len(designs[0].r)
     failures = [
-        terms.figure(subsystem, each, lambda bank: bank.failure()).reshape(size, -1)
+        builder.figure(subsystem, each, lambda model: model.failure()).reshape(size, -1)
         for subsystem, each in zip(problem.system.subsystems, designs, strict=True)
     ]
     first = np.arange(len(designs) + 1) * size
-    choice, weights = first[:-1, None] + np.arange(size), terms.scenarios.weights(reading)
+    choice, weights = first[:-1, None] + np.arange(size), builder.scenarios.weights(reading)
     return failures_through(problem.tables.diagram, first, np.concatenate(failures), weights, choice)
 
 
@@ -106,14 +106,14 @@ class Goal(Protocol):
     @property
     def value(self) -> float: ...
 
-    def seek(self, seeker: Seeker) -> Sought: ...
+    def seek(self, solver: GoalSolver) -> Shortlist: ...
 
-    def task(self, seeker: Seeker) -> Task | None: ...
+    def task(self, solver: GoalSolver) -> Task | None: ...
 
     def question(self, known: float) -> Question:
         """For a proof, given the figure of a design that meets it."""
 
-    def is_met(self, outcomes: Outcomes) -> Mask: ...
+    def is_met(self, outcomes: TrialFigures) -> Mask: ...
 
     @property
     def cap(self) -> float: ...
@@ -127,16 +127,16 @@ class Target(Goal):
 
     value: float = 0.0
 
-    def seek(self, seeker: Seeker) -> Sought:
-        return seeker.for_target(self.value)
+    def seek(self, solver: GoalSolver) -> Shortlist:
+        return solver.for_target(self.value)
 
-    def task(self, seeker: Seeker) -> Task | None:
-        return goal_solver.target_task(seeker.front.problem, self.value, seeker.credibility)
+    def task(self, solver: GoalSolver) -> Task | None:
+        return goal_solver.target_task(solver.front.problem, self.value, solver.credibility)
 
     def question(self, known: float) -> Question:
         return Question.of_target(self.value, known)
 
-    def is_met(self, outcomes: Outcomes) -> Mask:
+    def is_met(self, outcomes: TrialFigures) -> Mask:
         return reaches(1 - outcomes.held_unreliability, self.value)
 
     @property
@@ -152,19 +152,19 @@ class Budget(Goal):
 
     value: float = 0.0
 
-    def seek(self, seeker: Seeker) -> Sought:
-        sought = seeker.for_budget(self.value)
-        if any(within(seeker.cost(each), self.value).any() for each in sought.candidates):
+    def seek(self, solver: GoalSolver) -> Shortlist:
+        sought = solver.for_budget(self.value)
+        if any(within(solver.cost(each), self.value).any() for each in sought.candidates):
             return sought
-        return sought._replace(ruled_out=seeker.cheapest(0.0).bound > upper_edge(self.value))
+        return sought._replace(ruled_out=solver.cheapest(0.0).bound > upper_edge(self.value))
 
-    def task(self, seeker: Seeker) -> Task | None:
-        return goal_solver.budget_task(seeker.front.problem, self.value, seeker.credibility)
+    def task(self, solver: GoalSolver) -> Task | None:
+        return goal_solver.budget_task(solver.front.problem, self.value, solver.credibility)
 
     def question(self, known: float) -> Question:
         return Question(Least.FAILURE, upper_edge(self.value), known)
 
-    def is_met(self, outcomes: Outcomes) -> Mask:
+    def is_met(self, outcomes: TrialFigures) -> Mask:
         return within(outcomes.held_cost, self.value)
 
     @property
@@ -172,17 +172,17 @@ class Budget(Goal):
         return self.value
 
 
-def figure_of(goal: Goal, outcomes: Outcomes) -> Floats:
+def figure_of(goal: Goal, outcomes: TrialFigures) -> Floats:
     figure: Floats = getattr(outcomes, goal.least)
     return figure
 
 
-def capped_of(goal: Goal, outcomes: Outcomes) -> Floats:
+def capped_of(goal: Goal, outcomes: TrialFigures) -> Floats:
     figure: Floats = getattr(outcomes, f"held_{goal.capped}")
     return figure
 
 
-def best_row(goal: Goal, outcomes: Outcomes) -> int | None:
+def best_row(goal: Goal, outcomes: TrialFigures) -> int | None:
     allowed = outcomes.feasible & goal.is_met(outcomes)
     return least_row(allowed, figure_of(goal, outcomes), outcomes.cost, outcomes.unreliability)
 
@@ -193,7 +193,7 @@ _MOST_NINES = 1e-9  # beyond them, a target is of no one's interest
 _FREE = 1e-3  # of the top of a range that starts at 0: from there on, values are looked for
 
 
-class Reach(NamedTuple):
+class FrontExtent(NamedTuple):
     """Of a front."""
 
     least_cost: float
@@ -202,14 +202,14 @@ class Reach(NamedTuple):
     most_failure: float
 
 
-def shared_targets(fronts: Sequence[Reach]) -> list[float]:
+def shared_targets(fronts: Sequence[FrontExtent]) -> list[float]:
     """Rising. Each front reaches them. If some lie wholly above the others, they meet a target with ease."""
     least, tops = max(_MOST_NINES, *(each.least_failure for each in fronts)), [each.most_failure for each in fronts]
     failures = round_between(least, min(*tops, 0.9), _TARGETS) or round_between(least, min(max(tops), 0.9), _TARGETS)
     return [float(1 - Decimal(repr(each))) for each in reversed(failures)]
 
 
-def shared_budgets(fronts: Sequence[Reach]) -> list[float]:
+def shared_budgets(fronts: Sequence[FrontExtent]) -> list[float]:
     """Rising. Each buys a design of every front."""
     tops = [each.most_cost for each in fronts]
     least = max(each.least_cost for each in fronts) or _FREE * max(tops)
@@ -238,42 +238,44 @@ def round_between(low: float, high: float, most: int) -> list[float]:
 _MAX_SEARCHED = 50  # subsystems, as each search of a larger system takes seconds
 
 
-class Solved(NamedTuple):
+class CaseDesigns(NamedTuple):
     designs: Designs  # among which the best for each goal is
     bounds: dict[Goal, float]  # NaN without a proof
     ruled_out: set[Goal]  # a bound has shown that no design meets them
     form: object
 
 
-def solve_for(seeker: Seeker, goals: Sequence[Goal]) -> Solved:
+def solve_for(solver: GoalSolver, goals: Sequence[Goal]) -> CaseDesigns:
     """One proof, which starts from the rows of the front, serves most goals. Each of the others gets a search."""
-    rows, bounds = seeker.front.designs, dict.fromkeys(goals, math.nan)
+    rows, bounds = solver.front.designs, dict.fromkeys(goals, math.nan)
     found, left, ruled_out = [rows], list(goals), set()
-    if seeker.effort and not seeker.is_whole():
-        for questions, designs in _proved_together(seeker, goals):
+    if solver.effort and not solver.is_whole():
+        for questions, designs in _proved_together(solver, goals):
             bounds |= {goal: each.bound for goal, each in questions.items()}
-            left = [goal for goal in left if goal not in questions or questions[goal].gap > seeker.effort.gap]
+            left = [goal for goal in left if goal not in questions or questions[goal].gap > solver.effort.gap]
             found += designs
-    for goal in left if len(rows.designs) <= _MAX_SEARCHED or seeker.is_whole() else ():
-        sought = goal.seek(seeker.in_passing())
+    for goal in left if len(rows.designs) <= _MAX_SEARCHED or solver.is_whole() else ():
+        sought = goal.seek(solver.in_passing())
         bounds[goal] = float(np.fmax(bounds[goal], sought.bound))
         found += [each for each in sought.candidates if each is not rows]
         ruled_out |= {goal} if sought.ruled_out else set()
-    return Solved(pooled([each.designs for each in found]), bounds, ruled_out, form_of(seeker.front.problem))
+    return CaseDesigns(pooled([each.designs for each in found]), bounds, ruled_out, form_of(solver.front.problem))
 
 
-def _proved_together(seeker: Seeker, goals: Sequence[Goal]) -> Iterator[tuple[dict[Goal, Question], list[Evaluation]]]:
+def _proved_together(
+    solver: GoalSolver, goals: Sequence[Goal]
+) -> Iterator[tuple[dict[Goal, Question], list[Evaluation]]]:
     """With a credibility, targets and budgets read the objectives differently, and each need a relaxation."""
-    _, outcomes = try_out(seeker, seeker.front.designs.designs)
+    _, outcomes = try_out(solver, solver.front.designs.designs)
     groups: dict[str, dict[Goal, int]] = {}
     for goal in goals:
         if (row := best_row(goal, outcomes)) is not None:
-            groups.setdefault(goal.name if seeker.credibility else "", {})[goal] = row
+            groups.setdefault(goal.name if solver.credibility else "", {})[goal] = row
     for rows in groups.values():
-        if task := next(iter(rows)).task(seeker):
+        if task := next(iter(rows)).task(solver):
             task = task._replace(window=task.window._replace(max_cost=math.inf))
             questions = {goal: goal.question(float(figure_of(goal, outcomes)[row])) for goal, row in rows.items()}
-            yield questions, seeker.proved(task, list(questions.values()), outcomes.cost[list(rows.values())].min())
+            yield questions, solver.proved(task, list(questions.values()), outcomes.cost[list(rows.values())].min())
 
 
 LOADS = 3  # of each case, at most
@@ -284,7 +286,7 @@ class Best(NamedTuple):
     bound: float  # on the figure that the goal makes least; NaN without a proof
 
 
-class Loss(NamedTuple):
+class Regret(NamedTuple):
     """Of one case's best design, in another case. Each figure is NaN where it has no value."""
 
     fits: bool
@@ -307,11 +309,11 @@ class Study(NamedTuple):
     main: Goal  # that the losses and the safest design are for
     best: list[dict[Goal, Best]]  # by case, of the goals within its reach
     ruled_out: list[set[Goal]]  # by case: the goals that a bound has shown to be beyond it
-    losses: dict[tuple[int, int], Loss]  # by the case that is designed for, and the one that is met
+    losses: dict[tuple[int, int], Regret]  # by the case that is designed for, and the one that is met
     safest: Safest | None
 
 
-def study(cases: Sequence[Callable[[], Seeker]], goals: Sequence[Goal], main: Goal) -> Study:
+def study(cases: Sequence[Callable[[], GoalSolver]], goals: Sequence[Goal], main: Goal) -> Study:
     """A case is loaded whenever it is needed, as the menus of many need not fit in memory together."""
     found = [solve_for(case(), goals) for case in cases]
     alike = all(each.form == found[0].form for each in found)
@@ -339,7 +341,7 @@ def study(cases: Sequence[Callable[[], Seeker]], goals: Sequence[Goal], main: Go
 
 
 @np.errstate(divide="ignore", invalid="ignore")
-def _loss(goal: Goal, outcomes: Outcomes, row: int, best: int | None) -> Loss:
+def _loss(goal: Goal, outcomes: TrialFigures, row: int, best: int | None) -> Regret:
     figure, is_met = figure_of(goal, outcomes), bool(goal.is_met(outcomes)[row])
     if not is_met:
         ratio = capped_of(goal, outcomes)[row] / goal.cap
@@ -347,19 +349,19 @@ def _loss(goal: Goal, outcomes: Outcomes, row: int, best: int | None) -> Loss:
         ratio = math.nan
     else:
         ratio = 1.0 if figure[row] == figure[best] else figure[row] / figure[best]
-    return Loss(
+    return Regret(
         bool(outcomes.fits[row]), is_met, float(outcomes.cost[row]), float(outcomes.unreliability[row]), float(ratio)
     )
 
 
 def _safest(
     goal: Goal,
-    cases: Sequence[Callable[[], Seeker]],
+    cases: Sequence[Callable[[], GoalSolver]],
     pool: Designs,
-    outcomes: Sequence[Outcomes],
+    outcomes: Sequence[TrialFigures],
     chosen: dict[int, int],
 ) -> Safest | None:
-    every = Outcomes._make(map(np.stack, zip(*outcomes, strict=True)))  # [case, design]
+    every = TrialFigures._make(map(np.stack, zip(*outcomes, strict=True)))  # [case, design]
     feasible: Mask = np.logical_and.reduce(every.feasible)
     always: Mask = feasible & goal.is_met(every).all(axis=0)
     harm = figure_of(goal, every) if always.any() else capped_of(goal, every)

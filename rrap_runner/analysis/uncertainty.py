@@ -10,10 +10,10 @@ import numpy as np
 from rrap_runner.arrays import Floats
 from rrap_runner.model.designs import Allocation
 from rrap_runner.model.evaluation import Evaluation
-from rrap_runner.model.fuzzy.figure import HIGH, LOW, MODE, Figure, Figures, at, position_of
+from rrap_runner.model.fuzzy.figure import HIGH, LOW, MODE, FuzzyFigure, FuzzyFigures, at, position_of
 from rrap_runner.model.fuzzy.protocol import Shape
-from rrap_runner.model.menu import Terms
-from rrap_runner.model.objectives import encode, importances, with_corners
+from rrap_runner.model.menu import MenuBuilder
+from rrap_runner.model.objectives import importances, tabulate_given, with_corners
 from rrap_runner.model.system import Subsystem
 from rrap_runner.model.tables import read_as
 
@@ -55,7 +55,7 @@ class Uncertain(NamedTuple):
 
 def membership(design: Evaluation) -> tuple[Cut, ...]:
     """Empty for a crisp problem."""
-    if design.problem.terms.scenarios.is_crisp:
+    if design.problem.builder.scenarios.is_crisp:
         return ()
     upper = position_of(_LEVELS)
     cost, fails, works = (each.reshape(2, -1) for each in design.at([*-upper, *upper]))
@@ -73,12 +73,12 @@ def uncertain_figures(design: Evaluation) -> tuple[Uncertain, ...]:
     A system's failure is linear in each subsystem's, with the Birnbaum importance as its slope. So a figure of every
     subsystem can be pinned at once, and the effect of each be read off exactly.
     """
-    if design.problem.terms.scenarios.is_crisp:
+    if design.problem.builder.scenarios.is_crisp:
         return ()
-    terms, found = with_corners(design.problem.terms, ()), []
-    low, high = _ends(design, terms)
+    builder, found = with_corners(design.problem.builder, ()), []
+    low, high = _ends(design, builder)
     widths = -np.diff(design.unreliability_corners[0, ::2])[0], np.diff(design.cost_corners[0, ::2])[0]
-    for pinned, figures in _pinnings(design, terms):
+    for pinned, figures in _pinnings(design, builder):
         new_low, new_high = _ends(design, pinned)
         failure = low.birnbaum * (low.failure - new_low.failure) + high.birnbaum * (new_high.failure - high.failure)
         gone = failure.sum(axis=1), (high.cost - low.cost) - (new_high.cost - new_low.cost)
@@ -96,40 +96,42 @@ class _End(NamedTuple):
     birnbaum: Floats  # the same, with the scenarios' weights
 
 
-def _ends(design: Evaluation, terms: Terms) -> Iterator[_End]:
-    _, menus, tables, choice, r = encode(terms, design.problem.tables.diagram, design.designs)
+def _ends(design: Evaluation, builder: MenuBuilder) -> Iterator[_End]:
+    _, menus, tables, choice, r = tabulate_given(builder, design.problem.tables.diagram, design.designs)
     for end in LOW, HIGH:
-        ((_, batch, birnbaum),) = importances(read_as(tables, terms, menus, end, end), choice, r)
+        ((_, batch, birnbaum),) = importances(read_as(tables, builder, menus, end, end), choice, r)
         yield _End(batch.costs[:, 0], batch.failures[:, :, 0], birnbaum[:, :, 0])
 
 
 _Named = tuple[str, str | None, str, float, float]
 
 
-def _pinnings(design: Evaluation, terms: Terms) -> Iterator[tuple[Terms, dict[int, _Named]]]:
+def _pinnings(design: Evaluation, builder: MenuBuilder) -> Iterator[tuple[MenuBuilder, dict[int, _Named]]]:
     """Terms in which some subsystems each have one figure at its mode, and those figures by subsystem."""
-    pairs = list(zip(terms.system.subsystems, design.designs, strict=True))
-    offsets = [subsystem.offsets(terms.shape, each.spread)[0].tolist() for subsystem, each in pairs]
+    pairs = list(zip(builder.system.subsystems, design.designs, strict=True))
+    offsets = [subsystem.offsets(builder.shape, each.spread)[0].tolist() for subsystem, each in pairs]
     if spreads := {
         i: (pairs[i][0].name, None, "spread", each[0], each[-1]) for i, each in enumerate(offsets) if any(each)
     }:
-        yield replace(terms, shape=_Pinned(terms.shape)), dict(spreads)
+        yield replace(builder, shape=_Pinned(builder.shape)), dict(spreads)
     own = [_own_figures(*each) for each in pairs]
     for turn in range(max(map(len, own))):
-        subsystems, figures = list(terms.system.subsystems), dict[int, _Named]()
+        subsystems, figures = list(builder.system.subsystems), dict[int, _Named]()
         for i in (i for i, each in enumerate(own) if turn < len(each)):
             subsystems[i], figures[i] = _pinned(subsystems[i], *own[i][turn])
-        yield replace(terms, system=replace(terms.system, subsystems=tuple(subsystems))), figures
+        yield replace(builder, system=replace(builder.system, subsystems=tuple(subsystems))), figures
 
 
 def _own_figures(subsystem: Subsystem, allocation: Allocation) -> list[tuple[int, str]]:
     used = np.flatnonzero(allocation.units[0]).tolist() if subsystem.parts else []
-    return [(kind, key) for kind, key in product(used, Figures._fields) if getattr(subsystem.parts[kind].fuzzy, key)]
+    return [
+        (kind, key) for kind, key in product(used, FuzzyFigures._fields) if getattr(subsystem.parts[kind].fuzzy, key)
+    ]
 
 
 def _pinned(subsystem: Subsystem, kind: int, key: str) -> tuple[Subsystem, _Named]:
     parts = list(subsystem.parts)
-    figure: Figure = getattr(parts[kind].fuzzy, key)
+    figure: FuzzyFigure = getattr(parts[kind].fuzzy, key)
     (mode,) = at(figure.corners, [MODE]).tolist()
     flat = parts[kind].fuzzy._replace(**{key: figure._replace(corners=(mode, mode, mode, mode))})
     parts[kind] = replace(parts[kind], fuzzy=flat)

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from rrap_runner.cli.compose import GROUPS, Composer, Template, resolve
-from rrap_runner.cli.sweep_syntax import Axis
+from rrap_runner.cli.sweep_syntax import SweepAxis
 from rrap_runner.errors import InputError
 from rrap_runner.model.system import System
 from rrap_runner.readers.designs import DesignsFile, designs_from_rows, read_designs
@@ -15,14 +15,14 @@ from rrap_runner.schema.build import build_system
 from rrap_runner.schema.settings import MODEL_GROUPS, SearchSettings, settings_in
 from rrap_runner.schema.shipped import DEFAULTS
 from rrap_runner.schema.system import read_schema
-from rrap_runner.settings.job import JobSpec, Statement
-from rrap_runner.settings.layering import require_solver_key, settle, with_solver_defaults
+from rrap_runner.settings.job import JobSpec, ProblemSpec
+from rrap_runner.settings.layering import layered_settings, require_solver_key, with_solver_defaults
 from rrap_runner.settings.saved import design_rows, job_keys, read_saved, system_key
 from rrap_runner.values.dotted_keys import Tree, assign, leaves, unknown_key
 from rrap_runner.values.messages import refusal, shown
 from rrap_runner.values.quantities import Units
 
-Setting: TypeAlias = tuple[Axis, Any]
+Setting: TypeAlias = tuple[SweepAxis, Any]
 
 _KEYS = ("system", *MODEL_GROUPS, "solver", "proof", "seed", "designs", "pick", "tracking", "plots", "resume")
 _IN_A_COMPARISON = {"proof.improve": False, "pick.from_front": True}  # a solver is credited with its own work alone
@@ -79,7 +79,9 @@ class JobBuilder:
         file = self._files[variant]
         if any(isinstance(value, Template) for _, value in [*leaves(tree), *(each[:2] for each in changes)]):
             plain = {group: _without_templates(tree[group]) for group in MODEL_GROUPS}
-            context = tree | {"system": file.data} | settle(file, plain).plain()  # ${fuzzy.I} may be the file's
+            context = (
+                tree | {"system": file.data} | layered_settings(file, plain).plain()
+            )  # ${fuzzy.I} may be the file's
             changes, tree = _resolved(changes, context), resolve(tree, "", context)
         return tree, file, changes
 
@@ -91,10 +93,10 @@ class JobBuilder:
             schema = read_schema(data, file.source)
             self._systems[variant] = data, build_system(schema, file.source, file.logs), system_key(schema)
         data, system, hashed = self._systems[variant]
-        model = settle(file, tree)
+        model = layered_settings(file, tree)
         search = settings_in(tree, SearchSettings, Units.of(system))
         if (problem := (variant, str(model.plain()))) not in self._checked:
-            Statement.of(system, model, file.source)  # refuses what does not go together
+            ProblemSpec.of(system, model, file.source)  # refuses what does not go together
             self._checked.add(problem)
         given, designs = self._given(tree["designs"], variant, system)
         config = {**model.plain(), **search.plain(), "tracking": tracking, "designs": designs, "system": data}

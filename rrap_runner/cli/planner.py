@@ -24,7 +24,7 @@ from rrap_runner.cli.folder_templates import (
 )
 from rrap_runner.cli.jobs import JobBuilder, Setting, choices_of
 from rrap_runner.cli.launch import check_launcher, launch
-from rrap_runner.cli.sweep_syntax import Axis, parse_axis, require_size
+from rrap_runner.cli.sweep_syntax import SweepAxis, parse_axis, require_size
 from rrap_runner.errors import InputError
 from rrap_runner.runner import display
 from rrap_runner.runner.plan import Plan
@@ -99,7 +99,7 @@ class Planner:
                 tracking = tracking | {axis.key.partition(".")[2]: axis.values[0]}
         return validate(TrackingSchema, resolve(tracking, "tracking", {}), prefix="tracking")
 
-    def _parse(self, words: Sequence[str]) -> dict[str, Axis]:
+    def _parse(self, words: Sequence[str]) -> dict[str, SweepAxis]:
         return {axis.key: axis for axis in (parse_axis(word, self.composer.options) for word in words)}
 
     def _check_axes(self) -> None:
@@ -117,7 +117,7 @@ class Planner:
     def _combinations(self) -> Iterator[Sequence[Setting]]:
         return itertools.product(*([(axis, value) for value in axis.values] for axis in self._axes))
 
-    def _job_axes(self) -> list[Axis]:
+    def _job_axes(self) -> list[SweepAxis]:
         return [axis for axis in self._axes if axis.key.partition(".")[0] not in {"tracking", "resume"}]
 
     def _job(self, number: int, settings: Sequence[Setting], tracking: Tree) -> JobSpec:

@@ -31,19 +31,19 @@ _QUANTITY = re.compile(rf"(?P<number>{_NUMBER.pattern})(?P<unit> ?[^\W\d_]+|)")
 
 
 @dataclass(frozen=True)
-class Axis:
+class SweepAxis:
     key: str
     values: Sequence[Any]
     adds: bool = False  # written +key=value
     sweeps: bool = False  # written as a sweep, even if of one value
 
 
-def parse_axis(argument: str, options: Callable[[str], Sequence[str]]) -> Axis:
+def parse_axis(argument: str, options: Callable[[str], Sequence[str]]) -> SweepAxis:
     """Read one argument. `options` lists the choices of a group, for `glob(...)`."""
     marked, equals, text = argument.partition("=")
     key = marked.strip().lstrip("+~")
     if marked.startswith("~") and key:
-        return Axis(key, [None])
+        return SweepAxis(key, [None])
     if not equals or not key:
         hint = f"system={argument}" if _is_file(argument) else "seed=3"
         raise InputError(f"'{public(argument)}' is not a setting. Write key=value, as in {hint}.")
@@ -53,13 +53,13 @@ def parse_axis(argument: str, options: Callable[[str], Sequence[str]]) -> Axis:
         text = with_slashes(text)
     # A folder that is named by a job's settings has commas.
     if key in _TEXT_KEYS or (names_a_file and _is_file(text)) or (key == "resume" and "," in text and "=" in text):
-        return Axis(key, [None if text == "null" else mark_templates(_unquote(text))], adds)
+        return SweepAxis(key, [None if text == "null" else mark_templates(_unquote(text))], adds)
 
     items = [item.strip() for item in text.split(",")]
     if len(items) > 1 and all(_NUMBER.fullmatch(item) or item in _ELLIPSES for item in items):
-        return Axis(key, _numbers(key, text, items), adds, sweeps=True)
+        return SweepAxis(key, _numbers(key, text, items), adds, sweeps=True)
     if len(items) > 1 and (units := _units_in(items)):
-        return Axis(key, _with_unit(key, text, items, units), adds, sweeps=True)
+        return SweepAxis(key, _with_unit(key, text, items, units), adds, sweeps=True)
     try:
         parsed = parse_value(text)
     except (HydraError, RecursionError):
@@ -69,13 +69,13 @@ def parse_axis(argument: str, options: Callable[[str], Sequence[str]]) -> Axis:
                 "and put other text in quotes."
             ) from None
         # Hydra's grammar knows only plain ASCII names.
-        return Axis(key, [mark_templates(_unquote(item)) for item in items], adds, sweeps=len(items) > 1)
+        return SweepAxis(key, [mark_templates(_unquote(item)) for item in items], adds, sweeps=len(items) > 1)
     if isinstance(parsed, Single):
-        return Axis(key, [mark_templates(parsed.value)], adds)
+        return SweepAxis(key, [mark_templates(parsed.value)], adds)
     values = _sweep(key, text, parsed, options)
     if not values:
         raise InputError(f"{key}={text} has no values, so there is nothing to run. Widen it.")
-    return Axis(key, values, adds, sweeps=True)
+    return SweepAxis(key, values, adds, sweeps=True)
 
 
 def require_size(jobs: int, what: str) -> None:

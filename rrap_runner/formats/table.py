@@ -69,7 +69,7 @@ def _records(text: str, delimiter: str, source: str, *, strict: bool) -> Iterato
         raise refusal(source, f"line {line + 1}", problem) from None
 
 
-Found = TypeVar("Found")
+Value = TypeVar("Value")
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm")
 ALL_SHEETS = "all"
@@ -79,7 +79,7 @@ _MAY_MATTER = re.compile(
 
 
 @dataclass(frozen=True)
-class Table:
+class InputTable:
     log: Log
     header: Sequence[str]
     rows: Sequence[Row]  # each as long as the header
@@ -125,7 +125,7 @@ def leave_out_remarks(log: Log, rows: Sequence[Row], why: str) -> None:
         log.warn(f"Row {row.number}, {shown(row.text)}, is left out. If it states a setting or a unit, give that too.")
 
 
-def read_tables(path: Path, kind: Titles, sheets: Sequence[str] = (), how_to_choose: str = "") -> list[Table]:
+def read_tables(path: Path, kind: Titles, sheets: Sequence[str] = (), how_to_choose: str = "") -> list[InputTable]:
     """One for each of the `sheets` that are named, or else the one table that the file holds."""
     content, source = read_bytes(path), str(path)
     if content.startswith(b"\xd0\xcf\x11\xe0"):
@@ -144,7 +144,7 @@ class _Workbook:
     def __init__(self, content: bytes, path: Path, kind: Titles) -> None:
         self.content, self.path, self.source, self.kind = content, path, str(path), kind
 
-    def tables(self, wanted: Sequence[str], how_to_choose: str) -> list[Table]:
+    def tables(self, wanted: Sequence[str], how_to_choose: str) -> list[InputTable]:
         sheets = read_sheets(self.content, self.source, lambda name: folded(name) in map(folded, wanted))
         headers = {sheet.name: find_header(sheet.rows, self.kind) for sheet in sheets}
         scores = {name: header.score for name, header in headers.items() if header}
@@ -174,7 +174,7 @@ class _Workbook:
             raise refusal(self.source, "", f"{problem} {how_to_choose}")
         return [name]
 
-    def table(self, sheet: Sheet, header: Header | None, sheets: int) -> Table:
+    def table(self, sheet: Sheet, header: Header | None, sheets: int) -> InputTable:
         log = Log(f"{self.source}, sheet {shown(sheet.name)}" if sheets > 1 else self.source)
         header = _required(header, log.source, self.kind)
         width = max(len(row.cells) for row in sheet.rows[header.start :])
@@ -189,13 +189,13 @@ class _Workbook:
         return table
 
 
-def _required(found: Found | None, source: str, kind: Titles) -> Found:
+def _required(found: Value | None, source: str, kind: Titles) -> Value:
     if found is None:
         raise refusal(source, "", f"found no header row. The table needs the columns {kind.expected}.")
     return found
 
 
-def _table(log: Log, header: Header, rows: Sequence[Row], usual_mark: str, name: str) -> Table:
+def _table(log: Log, header: Header, rows: Sequence[Row], usual_mark: str, name: str) -> InputTable:
     def padded(row: Row) -> Row:
         return Row(row.number, [*row.cells, *[""] * (width - len(row.cells))][:width])
 
@@ -206,4 +206,4 @@ def _table(log: Log, header: Header, rows: Sequence[Row], usual_mark: str, name:
     log.leave_out_rows({row.number: row.text for row in body if row.cells in own}, "repeats the header")
     if not (body := [row for row in body if row.cells not in own]):
         raise refusal(log.source, "", "the table has a header but no rows. Add at least one.")
-    return Table(log, header.titles, body, usual_mark, name)
+    return InputTable(log, header.titles, body, usual_mark, name)

@@ -18,14 +18,14 @@ _REFERENCE = re.compile(r"&([^#&;\s][^&;\s]{0,200});")
 _BUILT_IN = dict.fromkeys(("lt", "gt", "amp", "apos", "quot"), 1)
 
 
-class Node(Element):
+class XmlElement(Element):
     """Its tag and its attributes are without their namespace."""
 
     __slots__ = ("line",)  # a dict for each would double the memory
     line: int
 
 
-def read_xml(path: Path) -> Node:
+def read_xml(path: Path) -> XmlElement:
     text = _decoded(read_bytes(path), str(path))
     start = len(text) - len(text.lstrip())  # XML allows nothing before its declaration, but editors do
     return _Reader(text[start:], str(path), text.count("\n", 0, start)).root()
@@ -50,7 +50,7 @@ class _Reader:
         self.mentions = Counter(_REFERENCE.findall(text))
         self.tags = text.count("<")
         self.expanded = self.elements = self.depth = 0
-        self.tree = TreeBuilder(element_factory=Node)
+        self.tree = TreeBuilder(element_factory=XmlElement)
         self.parser = parser = expat.ParserCreate("utf-8")
         parser.buffer_text = True
         parser.StartElementHandler, parser.EndElementHandler = self.start, self.end
@@ -59,7 +59,7 @@ class _Reader:
         parser.StartDoctypeDeclHandler, parser.EndDoctypeDeclHandler = self.doctype, self.end_of_doctype
         self.names_a_dtd = False
 
-    def root(self) -> Node:
+    def root(self) -> XmlElement:
         try:
             self.parser.Parse(self.text.encode(errors="replace"), True)
         except expat.ExpatError as error:
@@ -67,7 +67,7 @@ class _Reader:
             near = shown(sample[max(0, error.offset - 30) : error.offset + 30].strip())
             problem = f"this is not valid XML near {near}: {expat.ErrorString(error.code)}. Correct or export it again."
             raise refusal(self.source, f"line {error.lineno + self.lines_before}", problem) from None
-        root: Node = self.tree.close()  # type: ignore[assignment]
+        root: XmlElement = self.tree.close()  # type: ignore[assignment]
         return root
 
     @property
@@ -82,7 +82,7 @@ class _Reader:
         if self.elements > MAX_ELEMENTS or self.depth > MAX_NESTING:
             self.refuse(f"the file is past the limit of {MAX_ELEMENTS:,} elements or {MAX_NESTING} levels. Split it.")
         own = {name: value for name, value in attributes.items() if ":" not in name and name != "xmlns"}
-        node: Node = self.tree.start(tag.rpartition(":")[2], own)  # type: ignore[assignment]
+        node: XmlElement = self.tree.start(tag.rpartition(":")[2], own)  # type: ignore[assignment]
         node.line = self.line
 
     def end(self, tag: str) -> None:

@@ -20,7 +20,7 @@ class CommonCause(NamedTuple):
 
 
 @routine
-def _struck(hazard: float, n: int, k: int, running: int, dormancy: float, switch: float, beta: float) -> float:
+def _with_shock(hazard: float, n: int, k: int, running: int, dormancy: float, switch: float, beta: float) -> float:
     shared = beta * hazard if n > k > 0 else 0.0
     shock = -math.expm1(-shared)
     return shock + (1.0 - shock) * by_strategy(hazard - shared, n, k, running, dormancy, switch)
@@ -28,13 +28,15 @@ def _struck(hazard: float, n: int, k: int, running: int, dormancy: float, switch
 
 @routine
 def with_common_cause(q: float, n: int, k: int, running: int, dormancy: float, switch: float, beta: float) -> float:
-    return _struck(hazard_of(q), n, k, running, dormancy, switch, beta)
+    return _with_shock(hazard_of(q), n, k, running, dormancy, switch, beta)
 
 
 @kernel
-def set_struck(hazard: Floats, units: Ints, running: Ints, k: int, parameters: Floats, failures: Floats) -> None:
+def set_failures_by_hazard(
+    hazard: Floats, units: Ints, running: Ints, k: int, parameters: Floats, failures: Floats
+) -> None:
     """The same from hazards, which keep their digits where q is all but 1."""
     for lane in range(len(hazard)):
-        failures[lane] = _struck(
+        failures[lane] = _with_shock(
             hazard[lane], units[lane], k, running[lane], parameters[0], parameters[1], parameters[2]
         )

@@ -12,8 +12,8 @@ from rrap_runner.model.columns import CORNERS, COUNT, OBJECTIVES, RUNNING, SPREA
 from rrap_runner.model.designs import Allocation, Designs
 from rrap_runner.model.fuzzy.figure import HIGH, LOW, MODE
 from rrap_runner.model.measure import HOURS_PER_YEAR
-from rrap_runner.model.menu import Terms
-from rrap_runner.model.objectives import Objectives, encode, importances, objectives, profile
+from rrap_runner.model.menu import MenuBuilder
+from rrap_runner.model.objectives import Objectives, importances, objectives, profile, tabulate_given
 from rrap_runner.model.problem import Problem
 from rrap_runner.model.system import Subsystem
 from rrap_runner.model.tables import Tables
@@ -56,7 +56,7 @@ class Evaluation:
 
     def at(self, positions: Sequence[float]) -> Objectives:
         """Each is [design, position], with every fuzzy figure there."""
-        return _with_digits(profile(self.problem.terms, self.problem.tables.diagram, self.designs, positions))
+        return _with_digits(profile(self.problem.builder, self.problem.tables.diagram, self.designs, positions))
 
     @property
     def life_cycle_cost(self) -> Floats:
@@ -100,17 +100,17 @@ class Evaluation:
 
 def evaluate(problem: Problem, designs: Designs) -> Evaluation:
     """Evaluate any designs, feasible or not."""
-    terms = problem.terms
-    designs = tuple(_filled_in(terms, *each) for each in zip(terms.system.subsystems, designs, strict=True))
-    _, _, tables, choice, r = encoded = encode(terms, problem.tables.diagram, designs)
+    builder = problem.builder
+    designs = tuple(_filled_in(builder, *each) for each in zip(builder.system.subsystems, designs, strict=True))
+    _, _, tables, choice, r = encoded = tabulate_given(builder, problem.tables.diagram, designs)
     lowest, highest = r + tables.offset[choice, 0], r + tables.offset[choice, -1]
     defined = ((lowest > 0) & (highest < tables.pole[:, None]))[tables.searched].all(axis=0)
     figures = np.dstack([objectives(tables, choice, r), encoded.at([LOW, MODE, HIGH])])
     figures[:, ~defined] = np.nan
     cost, unreliability, reliability = _with_digits(Objectives(*figures))
     resources, outages = tables.usage(choice), np.full(len(defined), np.nan)
-    if terms.system.measure.repairs:
-        outages[defined] = _outages(terms, designs, tables, choice, r).sum(axis=0)[defined]
+    if builder.system.measure.repairs:
+        outages[defined] = _outages(builder, designs, tables, choice, r).sum(axis=0)[defined]
     return Evaluation(
         problem=problem,
         designs=designs,
@@ -132,19 +132,19 @@ def _with_digits(figures: Objectives) -> Objectives:
     return Objectives(cost, np.where(fails < 0.5, fails, 1 - works), np.where(fails < 0.5, 1 - fails, works))
 
 
-def _filled_in(terms: Terms, subsystem: Subsystem, given: Allocation) -> Allocation:
+def _filled_in(builder: MenuBuilder, subsystem: Subsystem, given: Allocation) -> Allocation:
     """With what the subsystem settles for itself."""
-    spread = np.where(np.isnan(given.spread), subsystem.stated_spread(terms.shape), given.spread)
-    running = given.running if subsystem.redundancy.chooses else terms.strategies(subsystem, given.units)[:, 0]
+    spread = np.where(np.isnan(given.spread), subsystem.stated_spread(builder.shape), given.spread)
+    running = given.running if subsystem.redundancy.chooses else builder.strategies(subsystem, given.units)[:, 0]
     return Allocation(given.units, np.where(given.units.any(axis=1), given.r, np.nan), spread, running)
 
 
-def _outages(terms: Terms, designs: Designs, tables: Tables, choice: Ints, r: Floats) -> Floats:
+def _outages(builder: MenuBuilder, designs: Designs, tables: Tables, choice: Ints, r: Floats) -> Floats:
     """[subsystem, design]: those of its own outages, by the hour, that take the system down."""
     outages = np.empty(choice.shape)
     for rows, _, importance in importances(tables, choice, r):
-        for i, (subsystem, each) in enumerate(zip(terms.system.subsystems, designs, strict=True)):
-            own = terms.figure(subsystem, each.take(rows), lambda bank: bank.outages()).reshape(len(rows), -1).T
+        for i, (subsystem, each) in enumerate(zip(builder.system.subsystems, designs, strict=True)):
+            own = builder.figure(subsystem, each.take(rows), lambda model: model.outages()).reshape(len(rows), -1).T
             outages[i, rows] = np.where(importance[i] > 0, importance[i] * own, 0.0).sum(axis=0)
     return outages
 
@@ -158,14 +158,16 @@ class Costs(NamedTuple):
 
 
 def split_costs(evaluation: Evaluation) -> Costs:
-    terms, designs = evaluation.problem.terms, evaluation.designs
-    _, _, tables, choice, r = encode(terms, evaluation.problem.tables.diagram, designs)
+    builder, designs = evaluation.problem.builder, evaluation.designs
+    _, _, tables, choice, r = tabulate_given(builder, evaluation.problem.tables.diagram, designs)
     whole, running, repairs = np.zeros((3, *choice.shape))
     for rows, batch, _ in importances(tables, choice, r):
         whole[:, rows] = batch.costs[:, : len(rows)]
-    for i, (subsystem, each) in enumerate(zip(terms.system.subsystems, designs, strict=True) if terms.hours else ()):
-        running[i] = terms.running_worth(subsystem, each.units)
-        repairs[i] = (terms.repair_worth(subsystem, each) * tables.cost_weights).sum(axis=1)
+    for i, (subsystem, each) in enumerate(
+        zip(builder.system.subsystems, designs, strict=True) if builder.hours else ()
+    ):
+        running[i] = builder.running_worth(subsystem, each.units)
+        repairs[i] = (builder.repair_worth(subsystem, each) * tables.cost_weights).sum(axis=1)
     whole[:, np.isnan(evaluation.cost)] = np.nan
     return Costs((whole - running - repairs).clip(min=0.0), running, repairs)
 
@@ -180,12 +182,14 @@ class Breakdown(NamedTuple):
 
 
 def break_down(evaluation: Evaluation, row: int) -> Breakdown:
-    terms, designs = evaluation.problem.terms, evaluation.take([row]).designs
-    _, _, tables, choice, r = encode(terms, evaluation.problem.tables.diagram, designs)
+    builder, designs = evaluation.problem.builder, evaluation.take([row]).designs
+    _, _, tables, choice, r = tabulate_given(builder, evaluation.problem.tables.diagram, designs)
     ((_, batch, importance),) = importances(tables, choice, r)
     failures, importance, size = batch.failures[:, :, 0], importance[:, :, 0], len(designs)
     return Breakdown(
-        outages=_outages(terms, designs, tables, choice, r)[:, 0] if terms.system.measure.repairs else np.zeros(size),
+        outages=_outages(builder, designs, tables, choice, r)[:, 0]
+        if builder.system.measure.repairs
+        else np.zeros(size),
         unreliability=failures @ tables.weights,
         birnbaum=importance.sum(axis=1),
         criticality=(importance * failures).sum(axis=1) / (batch.unreliability[0] or 1.0),
@@ -217,7 +221,7 @@ def _out_of_range(problem: Problem, subsystem: Subsystem, allocation: Allocation
         )
         yield row, f"{COUNT.of(name)} is {count[row]}, outside {least} to {subsystem.max_count}"
     if subsystem.redundancy.chooses:
-        strategies = problem.terms.strategies(subsystem, units)
+        strategies = problem.builder.strategies(subsystem, units)
         for row in np.flatnonzero((strategies != running[:, None]).all(axis=1)).tolist():
             allowed = " or ".join(map(str, np.unique(strategies[row])))
             yield row, f"{RUNNING.of(name)} is {running[row]}, but its strategies have {allowed} running"
@@ -228,7 +232,7 @@ def _out_of_range(problem: Problem, subsystem: Subsystem, allocation: Allocation
     for row in _outside(spread, narrowest, widest):
         yield row, f"{SPREAD.of(name)} is {spread[row]:.10g}, outside {narrowest:.10g} to {widest:.10g}"
     if subsystem.component:
-        low, high = problem.terms.reliability_range(subsystem, spread)
+        low, high = problem.builder.reliability_range(subsystem, spread)
         for row in _outside(np.where(count > 0, r, low), low, high):
             cause = f" with a spread of {spread[row]:.6g}" if spread[row] else ""
             yield row, f"{R.of(name)} is {r[row]:.10g}, outside {low[row]:.10g} to {high[row]:.10g}{cause}"

@@ -26,16 +26,16 @@ from rrap_runner.errors import InputError
 from rrap_runner.model.designs import Allocation, Designs
 from rrap_runner.model.fuzzy.figure import CORE, HIGH, LOW, MODE, position_of
 from rrap_runner.model.listing import arrangements, shelves
-from rrap_runner.model.menu import Terms
+from rrap_runner.model.menu import MenuBuilder
 from rrap_runner.model.objectives import profile
-from rrap_runner.model.scenarios import AT_MODE, Rule
+from rrap_runner.model.scenarios import AT_MODE, Quadrature
 from rrap_runner.model.structure.diagram import Diagram
 from rrap_runner.model.system import Part, Subsystem, System
 from rrap_runner.model.units import listed_unit
 
 
-def corners(terms: Terms, _: Diagram) -> tuple[Rule, Rule]:
-    subsystems, shape = terms.system.subsystems, terms.shape
+def corners(builder: MenuBuilder, _: Diagram) -> tuple[Quadrature, Quadrature]:
+    subsystems, shape = builder.system.subsystems, builder.shape
     trapezoids = [
         *(figure.corners for each in subsystems for part in each.parts for figure in part.fuzzy if figure),
         *(each.offsets(shape, np.array([each.stated_spread(shape)]))[0] for each in subsystems),
@@ -49,11 +49,11 @@ MAX_KINKS = 30
 _GRID = np.linspace(0, 1, 257)
 
 
-def kinks(terms: Terms) -> tuple[float, ...]:
+def kinks(builder: MenuBuilder) -> tuple[float, ...]:
     found: set[float] = set()
-    for subsystem in terms.system.subsystems:
+    for subsystem in builder.system.subsystems:
         if subsystem.mixing and subsystem.beta and subsystem.common_cause and subsystem.common_cause.diverse:
-            for level in _crossings(terms, subsystem):
+            for level in _crossings(builder, subsystem):
                 found.add(round(level, 10))
                 if len(found) > MAX_KINKS:
                     raise InputError(
@@ -64,13 +64,15 @@ def kinks(terms: Terms) -> tuple[float, ...]:
     return tuple(sorted(found))
 
 
-def _crossings(terms: Terms, subsystem: Subsystem) -> Iterator[float]:
+def _crossings(builder: MenuBuilder, subsystem: Subsystem) -> Iterator[float]:
     from scipy.optimize import brentq  # late, as it is slow to load and seldom needed
 
-    spreads = subsystem.offsets(terms.shape, subsystem.spreads_on_offer(terms.shape))
-    figures = (_exposure, _repair_cost) if terms.system.life_cycle and terms.system.measure.repairs else (_exposure,)
+    spreads = subsystem.offsets(builder.shape, subsystem.spreads_on_offer(builder.shape))
+    figures = (
+        (_exposure, _repair_cost) if builder.system.life_cycle and builder.system.measure.repairs else (_exposure,)
+    )
     for offsets, side, figure in product(spreads, (-1, 1), figures):
-        curves = [partial(figure, terms.system, subsystem, part, offsets, side) for part in subsystem.parts]
+        curves = [partial(figure, builder.system, subsystem, part, offsets, side) for part in subsystem.parts]
         values = np.array([curve(_GRID) for curve in curves])
         for first, own in enumerate(values):
             above = values[:first] > own
@@ -102,40 +104,40 @@ _STEPS = 9  # of a searched r, in equal ratios of its distance from the top
 _TINY = 1e-300
 
 
-def trial_designs(terms: Terms) -> Designs:
+def trial_designs(builder: MenuBuilder) -> Designs:
     """One weak subsystem hides how steep the others are. So half of those drawn have all but a few at their best."""
-    candidates = [_shortlist(terms, subsystem) for subsystem in terms.system.subsystems]
+    candidates = [_shortlist(builder, subsystem) for subsystem in builder.system.subsystems]
     if all(len(each.r) == 1 for each in candidates):
         return tuple(candidates)
     random, designs = np.random.default_rng(0), []
-    for subsystem, options in zip(terms.system.subsystems, candidates, strict=True):
-        ranked, drawn = _ranked(terms, subsystem, options), random.integers(len(options.r), size=(2, _DRAWN))
+    for subsystem, options in zip(builder.system.subsystems, candidates, strict=True):
+        ranked, drawn = _ranked(builder, subsystem, options), random.integers(len(options.r), size=(2, _DRAWN))
         few = random.random(_DRAWN) < min(0.5, 2 / len(candidates))
         designs.append(options.take(np.concatenate([ranked, drawn[0], np.where(few, drawn[1], ranked[0])])))
     return tuple(designs)
 
 
-def _shortlist(terms: Terms, subsystem: Subsystem) -> Allocation:
+def _shortlist(builder: MenuBuilder, subsystem: Subsystem) -> Allocation:
     """Of a long catalogue, only those that stand out on their shelf."""
     if len(pieces := list(shelves(subsystem))) == 1:
-        return _candidates(terms, subsystem)
+        return _candidates(builder, subsystem)
     found = []
     for first, shelf in pieces:
-        options = _candidates(terms, shelf)
-        options = options.take(_ranked(terms, shelf, options))
+        options = _candidates(builder, shelf)
+        options = options.take(_ranked(builder, shelf, options))
         margins = first, len(subsystem.parts) - first - len(shelf.parts)
         found.append(options._replace(units=np.pad(options.units, [(0, 0), margins])))
     return Allocation._make(map(np.concatenate, zip(*found, strict=True)))
 
 
-def _candidates(terms: Terms, subsystem: Subsystem) -> Allocation:
+def _candidates(builder: MenuBuilder, subsystem: Subsystem) -> Allocation:
     """With the widest spread that fits."""
-    (units, running), spreads = arrangements(subsystem, terms), subsystem.spreads_on_offer(terms.shape)
+    (units, running), spreads = arrangements(subsystem, builder), subsystem.spreads_on_offer(builder.shape)
     spread, r = spreads[0], np.array([np.nan])
     if component := subsystem.component:
-        low, high = terms.reliability_range(subsystem, spreads)
+        low, high = builder.reliability_range(subsystem, spreads)
         at = int((low <= high).argmax())
-        top = terms.cost.for_component(component).pole(component) - subsystem.offsets(terms.shape, spreads)[at, -1]
+        top = builder.cost.for_component(component).pole(component) - subsystem.offsets(builder.shape, spreads)[at, -1]
         spread, r = spreads[at], np.unique(top - np.geomspace(top - low[at], top - high[at], _STEPS))
     if subsystem.mixing:  # also each with half of its units of the next part
         units, running = np.vstack([units, units - units // 2 + np.roll(units // 2, 1, axis=1)]), np.tile(running, 2)
@@ -143,9 +145,9 @@ def _candidates(terms: Terms, subsystem: Subsystem) -> Allocation:
     return Allocation(units[rows], np.tile(r, len(units)), np.full(len(rows), spread), running[rows])
 
 
-def _ranked(terms: Terms, subsystem: Subsystem, options: Allocation) -> Ints:
+def _ranked(builder: MenuBuilder, subsystem: Subsystem, options: Allocation) -> Ints:
     """The most reliable, the least, and the steepest on either side."""
-    failure: Floats = terms.figure(subsystem, options, lambda bank: bank.failure()) @ terms.scenarios.shares
+    failure: Floats = builder.figure(subsystem, options, lambda model: model.failure()) @ builder.scenarios.shares
     worst, mode, best = np.log(failure + _TINY).T
     return np.array([mode.argmin(), mode.argmax(), (worst - mode).argmax(), (mode - best).argmax()])
 
@@ -160,8 +162,8 @@ _AT_ONCE = 100  # positions
 _legendre = cache(np.polynomial.legendre.leggauss)
 
 
-def integral(terms: Terms, diagram: Diagram) -> tuple[Rule, Rule]:
-    designs, breaks = trial_designs(terms), kinks(terms)
+def integral(builder: MenuBuilder, diagram: Diagram) -> tuple[Quadrature, Quadrature]:
+    designs, breaks = trial_designs(builder), kinks(builder)
 
     @cache
     def halves(size: int, gradings: tuple[int, ...]) -> Floats:
@@ -169,7 +171,7 @@ def integral(terms: Terms, diagram: Diagram) -> tuple[Rule, Rule]:
         upper, weights = np.stack([_nodes(size, each, breaks) for each in gradings], axis=1)
         positions = np.concatenate([-upper.ravel(), upper.ravel()]).tolist()
         pieces = [positions[start : start + _AT_ONCE] for start in range(0, len(positions), _AT_ONCE)]
-        figures = np.dstack([profile(terms, diagram, designs, each)[:2] for each in pieces])
+        figures = np.dstack([profile(builder, diagram, designs, each)[:2] for each in pieces])
         sums: Floats = np.einsum("odsgn,gn->gosd", figures.reshape(2, -1, 2, *upper.shape), weights)
         return sums
 
@@ -206,17 +208,20 @@ def _nodes(size: int, grading: int, breaks: tuple[float, ...]) -> Floats:
     return np.stack([position_of(level), weights / (2 * weights.sum())])
 
 
-EXPECTATIONS: dict[str, Callable[[Terms, Diagram], tuple[Rule, Rule]]] = {"corners": corners, "integral": integral}
+EXPECTATIONS: dict[str, Callable[[MenuBuilder, Diagram], tuple[Quadrature, Quadrature]]] = {
+    "corners": corners,
+    "integral": integral,
+}
 
 
-def with_expectation(terms: Terms, diagram: Diagram, name: str) -> Terms:
+def with_expectation(builder: MenuBuilder, diagram: Diagram, name: str) -> MenuBuilder:
     """From crisp terms. They stay so where nothing is fuzzy, which saves the other corners' work."""
-    subsystems, shape = terms.system.subsystems, terms.shape
+    subsystems, shape = builder.system.subsystems, builder.shape
     figures = [part.fuzzy for each in subsystems for part in each.parts]
     fails = any(each.failure or each.mttr for each in figures) or any(
         each.offsets(shape, np.array([each.stated_spread(shape)])).any() for each in subsystems
     )
     if not (fails or any(each.price for each in figures)):
-        return terms
-    cost_rule, failure_rule = EXPECTATIONS[name](replace(terms, scenarios=terms.scenarios.for_reading()), diagram)
-    return replace(terms, scenarios=terms.scenarios.under(cost_rule, failure_rule if fails else AT_MODE))
+        return builder
+    cost_rule, failure_rule = EXPECTATIONS[name](replace(builder, scenarios=builder.scenarios.for_reading()), diagram)
+    return replace(builder, scenarios=builder.scenarios.under(cost_rule, failure_rule if fails else AT_MODE))

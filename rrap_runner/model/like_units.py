@@ -8,11 +8,11 @@ import numpy as np
 
 from rrap_runner.arrays import Floats, Ints
 from rrap_runner.model.ageing import exhausted, succession
-from rrap_runner.model.common_cause import set_struck
+from rrap_runner.model.common_cause import set_failures_by_hazard
 from rrap_runner.model.formulas import FAILURES, failure_formula, mission_parameters, repair_parameters
 from rrap_runner.model.redundancy.protocol import MAX_SPARES
 from rrap_runner.model.repair import set_steady_states
-from rrap_runner.model.subsystem_model import Bank, Unit
+from rrap_runner.model.subsystem_model import SubsystemModel, UnitFigures
 from rrap_runner.model.system import Subsystem
 
 _BLURRED = 0.999  # above this, a chance has too few digits left to give a hazard
@@ -21,7 +21,7 @@ _BLURRED = 0.999  # above this, a chance has too few digits left to give a hazar
 @dataclass(frozen=True)
 class _Like:
     subsystem: Subsystem
-    unit: Unit
+    unit: UnitFigures
     counts: Ints
     running: Ints
     needed: Sequence[int]  # by level
@@ -39,7 +39,7 @@ class _Like:
         return figures.reshape(*figures.shape[:-2], len(self.counts), -1, len(self.needed))
 
 
-class Unrepaired(_Like, Bank):
+class Unrepaired(_Like, SubsystemModel):
     def failure(self) -> Floats:
         life = self.unit.part.life
         return self._by_level(self._ageing if life and life.shape != 1 else self._memoryless)
@@ -54,7 +54,9 @@ class Unrepaired(_Like, Bank):
         subsystem, running = self.subsystem, self.running
         failures = np.empty(len(self.counts) * self.unit.chance.shape[-1])
         if self.unit.chance.max() > _BLURRED and not subsystem.redundancy.independent and subsystem.redundancy.spares():
-            set_struck(*self._lanes(self.unit.exposure, running), k, np.array(mission_parameters(subsystem)), failures)
+            set_failures_by_hazard(
+                *self._lanes(self.unit.exposure, running), k, np.array(mission_parameters(subsystem)), failures
+            )
         else:
             number, parameters = FAILURES.encode(failure_formula(subsystem, k, int(self.counts.max())))
             FAILURES.loops[number](parameters, *self._lanes(self.unit.chance, running), k, failures)
@@ -74,9 +76,9 @@ class Unrepaired(_Like, Bank):
         shock, running = -np.expm1(-beta * hazard), np.minimum(self.counts, np.maximum(self.running, k))
         failures, unaided = np.empty((2, len(self.counts) * len(hazard)))
         as_active = np.array([0.0, 1.0, beta])
-        set_struck(*self._lanes(hazard, self.counts), k, as_active, failures)
+        set_failures_by_hazard(*self._lanes(hazard, self.counts), k, as_active, failures)
         own, _, only_running = self._lanes((1 - beta) * hazard, running)
-        set_struck(own, only_running, only_running, k, 0 * as_active, unaided)
+        set_failures_by_hazard(own, only_running, only_running, k, 0 * as_active, unaided)
         failures, unaided = failures.reshape(len(self.counts), -1), unaided.reshape(len(self.counts), -1)
         for row in np.flatnonzero((running < self.counts) & (k > 0)).tolist():
             n, most = int(self.counts[row]), min(self.subsystem.max_count - 1, MAX_SPARES)
@@ -86,7 +88,7 @@ class Unrepaired(_Like, Bank):
         return failures.ravel()
 
 
-class Repaired(_Like, Bank):
+class Repaired(_Like, SubsystemModel):
     def failure(self) -> Floats:
         down: Floats = self._steady_states[0]
         return down

@@ -16,7 +16,7 @@ import numpy as np
 
 from rrap_runner.arrays import Floats, Ints, Mask
 from rrap_runner.errors import InputError
-from rrap_runner.model.menu import Menu, Terms, at_corners
+from rrap_runner.model.menu import Menu, MenuBuilder, at_corners
 from rrap_runner.model.mixed_units import Delivery
 from rrap_runner.model.pareto import undominated
 from rrap_runner.model.resources import GROWTHS
@@ -29,49 +29,49 @@ _USUAL_CORNERS = 7  # the most that the paper's rule takes, with a credibility
 _SHELF = 50_000  # cells of units [option, part] that are worked on at once
 
 
-def list_menus(terms: Terms) -> tuple[tuple[Menu, ...], tuple[str, ...]]:
+def list_menus(builder: MenuBuilder) -> tuple[tuple[Menu, ...], tuple[str, ...]]:
     """Every subsystem's menu, and the names of those with too many mixes to list them all."""
-    check_size(terms)
+    check_size(builder)
     menus, sampled, size = [], [], 0
     listed: dict[Subsystem, tuple[Menu, bool]] = {}  # large trees and networks have many that differ only in name
-    for subsystem in terms.system.subsystems:
+    for subsystem in builder.system.subsystems:
         if (kind := replace(subsystem, name="")) not in listed:
             listed[kind] = (
-                (_counts(subsystem, terms), True) if subsystem.component else catalogue_menu(subsystem, terms)
+                (_counts(subsystem, builder), True) if subsystem.component else catalogue_menu(subsystem, builder)
             )
         menu, whole = listed[kind]
         menus.append(menu)
         sampled += [] if whole else [subsystem.name]
         size += len(menu.price)
-        _check_size(size, terms)
+        _check_size(size, builder)
     return tuple(menus), tuple(sampled)
 
 
-def check_size(terms: Terms) -> None:
+def check_size(builder: MenuBuilder) -> None:
     """Before any menu is listed."""
-    _check_size(sum(_plain_options(subsystem, terms) for subsystem in terms.system.subsystems), terms)
+    _check_size(sum(_plain_options(subsystem, builder) for subsystem in builder.system.subsystems), builder)
 
 
-def _plain_options(subsystem: Subsystem, terms: Terms) -> int:
-    return len(subsystem.counts()) * len(subsystem.kinds) * _variants(subsystem, terms)
+def _plain_options(subsystem: Subsystem, builder: MenuBuilder) -> int:
+    return len(subsystem.counts()) * len(subsystem.kinds) * _variants(subsystem, builder)
 
 
-def _variants(subsystem: Subsystem, terms: Terms) -> int:
+def _variants(subsystem: Subsystem, builder: MenuBuilder) -> int:
     """At most, for each count and kind of unit."""
     fullest = subsystem.max_count * np.eye(len(subsystem.kinds), dtype=np.int64)
-    return len(_strategies(subsystem, terms, fullest).T) * len(subsystem.spreads_on_offer(terms.shape))
+    return len(_strategies(subsystem, builder, fullest).T) * len(subsystem.spreads_on_offer(builder.shape))
 
 
-def _strategies(subsystem: Subsystem, terms: Terms, units: Ints) -> Ints:
+def _strategies(subsystem: Subsystem, builder: MenuBuilder, units: Ints) -> Ints:
     """With a switch that cannot fail, the fewest running units are the best in every way."""
-    strategies, spares = terms.strategies(subsystem, units), subsystem.redundancy.spares()
+    strategies, spares = builder.strategies(subsystem, units), subsystem.redundancy.spares()
     return strategies[:, :1] if spares and spares.switch == 1 else strategies
 
 
-def arrangements(subsystem: Subsystem, terms: Terms) -> tuple[Ints, Ints]:
+def arrangements(subsystem: Subsystem, builder: MenuBuilder) -> tuple[Ints, Ints]:
     """The units [option, part] of one kind, and how many run: by kind, then by count, and then by strategy."""
     units = np.kron(np.eye(len(subsystem.kinds), dtype=np.int64), subsystem.counts()[:, None])
-    strategies = _strategies(subsystem, terms, units)
+    strategies = _strategies(subsystem, builder, units)
     return units.repeat(strategies.shape[1], axis=0), strategies.ravel()
 
 
@@ -82,8 +82,8 @@ def shelves(subsystem: Subsystem) -> Iterator[tuple[int, Subsystem]]:
         yield first, replace(subsystem, parts=subsystem.parts[first : first + size])
 
 
-def _check_size(options: int, terms: Terms) -> None:
-    corners = terms.scenarios.corners
+def _check_size(options: int, builder: MenuBuilder) -> None:
+    corners = builder.scenarios.corners
     if options > (most := MAX_OPTIONS * _USUAL_CORNERS // max(corners, _USUAL_CORNERS)):
         raise InputError(
             f"system.subsystems offer {options:,} choices of part, count, strategy and spread, and the limit is "
@@ -92,40 +92,40 @@ def _check_size(options: int, terms: Terms) -> None:
         )
 
 
-def _counts(subsystem: Subsystem, terms: Terms) -> Menu:
+def _counts(subsystem: Subsystem, builder: MenuBuilder) -> Menu:
     """By count, then by strategy, and then by spread."""
-    spreads = subsystem.spreads_on_offer(terms.shape)
-    low, high = terms.reliability_range(subsystem, spreads)
+    spreads = subsystem.spreads_on_offer(builder.shape)
+    low, high = builder.reliability_range(subsystem, spreads)
     spreads = spreads[low <= high]
     if not len(spreads):
         raise InputError(
-            f"system.subsystems.{subsystem.name}: a spread of {subsystem.stated_spread(terms.shape)} leaves no room "
+            f"system.subsystems.{subsystem.name}: a spread of {subsystem.stated_spread(builder.shape)} leaves no room "
             "for its reliability. Lower the spread, or widen the range."
         )
-    units, running = arrangements(subsystem, terms)
-    return terms.menu(
+    units, running = arrangements(subsystem, builder)
+    return builder.menu(
         subsystem, units.repeat(len(spreads), axis=0), np.tile(spreads, len(units)), running.repeat(len(spreads))
     )
 
 
-def catalogue_menu(subsystem: Subsystem, terms: Terms) -> tuple[Menu, bool]:
+def catalogue_menu(subsystem: Subsystem, builder: MenuBuilder) -> tuple[Menu, bool]:
     """Cheapest first, and whether it is whole. An option that another beats in every figure is of no use."""
-    spreads = subsystem.spreads_on_offer(terms.shape)
+    spreads = subsystem.spreads_on_offer(builder.shape)
     menus, whole = [], True
     for spread in spreads.tolist():
         for first, shelf in shelves(subsystem):
-            units, running = arrangements(shelf, terms)
-            menu = terms.menu(shelf, units, np.full(len(units), spread), running).in_slots(1)
+            units, running = arrangements(shelf, builder)
+            menu = builder.menu(shelf, units, np.full(len(units), spread), running).in_slots(1)
             menus.append(menu._replace(parts=first + menu.parts))
         if subsystem.mixing:
-            units, failure, all_listed = list_mixes(subsystem, terms, spread, MAX_MIXES // len(spreads))
-            menus.append(terms.menu(subsystem, units, np.full(len(units), spread), units.sum(axis=1), failure))
+            units, failure, all_listed = list_mixes(subsystem, builder, spread, MAX_MIXES // len(spreads))
+            menus.append(builder.menu(subsystem, units, np.full(len(units), spread), units.sum(axis=1), failure))
             whole &= all_listed
     if subsystem.mixing:
         slots = max(np.count_nonzero(menu.units, axis=1).max(initial=1) for menu in menus)
         menus = [menu.in_slots(slots) for menu in menus]
     menu = Menu._make(np.concatenate(columns) for columns in zip(*menus, strict=True))
-    limited = [np.isfinite(resource.limit) for resource in terms.system.resources]
+    limited = [np.isfinite(resource.limit) for resource in builder.system.resources]
     rows = undominated(np.column_stack([at_corners(menu), menu.uses[:, limited], menu.failure]))
     cost = menu.price + menu.surcharge.mean(axis=1)
     return menu.take(rows[np.lexsort((-menu.failure[rows].sum(axis=1), cost[rows]))]), whole
@@ -155,16 +155,16 @@ class _Sums(NamedTuple):
         return _Sums._make(column[rows] for column in self)
 
 
-def list_mixes(subsystem: Subsystem, terms: Terms, spread: float, most: int) -> Mixes:
+def list_mixes(subsystem: Subsystem, builder: MenuBuilder, spread: float, most: int) -> Mixes:
     """Those of two parts or more."""
     top, parts = subsystem.max_count, subsystem.parts
-    delivery = Delivery(subsystem, list(map(terms.unit_of(subsystem, spread), parts)), terms.scenarios.levels, top)
-    limited = [at for at, resource in enumerate(terms.system.resources) if np.isfinite(resource.limit)]
-    costs = np.stack(np.broadcast_arrays(*(_costs(subsystem, part, terms, spread) for part in parts)))
+    delivery = Delivery(subsystem, list(map(builder.unit_of(subsystem, spread), parts)), builder.scenarios.levels, top)
+    limited = [at for at, resource in enumerate(builder.system.resources) if np.isfinite(resource.limit)]
+    costs = np.stack(np.broadcast_arrays(*(_costs(subsystem, part, builder, spread) for part in parts)))
     amounts = np.array([part.uses for part in parts], dtype=float)[:, limited]
-    useful = _useful_parts(subsystem, terms, costs, amounts, delivery).tolist()
+    useful = _useful_parts(subsystem, builder, costs, amounts, delivery).tolist()
     most = max(1, min(most, _MAX_FLOATS // ((top + 1) * (delivery.size + len(useful)))))
-    room, none = _room(subsystem, terms, limited), np.zeros(1, dtype=np.int64)
+    room, none = _room(subsystem, builder, limited), np.zeros(1, dtype=np.int64)
     sums = _Sums(none, none, none, none, costs[0, :1], 0 * amounts[:1], delivery.nothing(1))
     steps, whole = [], True
     for part in useful:
@@ -185,32 +185,34 @@ def list_mixes(subsystem: Subsystem, terms: Terms, spread: float, most: int) -> 
     return Mixes(units, failure, whole)
 
 
-def _useful_parts(subsystem: Subsystem, terms: Terms, costs: Floats, amounts: Floats, delivery: Delivery) -> Ints:
+def _useful_parts(
+    subsystem: Subsystem, builder: MenuBuilder, costs: Floats, amounts: Floats, delivery: Delivery
+) -> Ints:
     """One that another beats can be left out, unless a larger order of the other would be dearer by the unit.
 
     A unit's cost is linear in its discount, so what is cheaper at both ends is cheaper at every count.
     """
-    if subsystem.beta or (np.diff((subsystem.discount or terms.discount).factors) > 0).any():
+    if subsystem.beta or (np.diff((subsystem.discount or builder.discount).factors) > 0).any():
         return np.arange(len(costs))
     one = np.concatenate([delivery.add_unit(delivery.nothing(1), part) for part in range(len(costs))])
     return undominated(np.column_stack([costs[:, 1], costs[:, -1], amounts, _short(one)]))
 
 
-def _room(subsystem: Subsystem, terms: Terms, limited: list[int]) -> Floats:
+def _room(subsystem: Subsystem, builder: MenuBuilder, limited: list[int]) -> Floats:
     """[count, limited resource]: the amounts that fit. The least count always does, to tell by how much none fits."""
     counts = np.arange(subsystem.min_count + 1, subsystem.max_count + 1)
     room = np.full((subsystem.max_count + 2, len(limited)), np.inf)
-    for column, resource in enumerate(terms.system.resources[at] for at in limited):
+    for column, resource in enumerate(builder.system.resources[at] for at in limited):
         room[counts, column] = upper_edge(np.array(resource.limit)) / GROWTHS[resource.growth](counts, counts)
     return room
 
 
-def _costs(subsystem: Subsystem, part: Part, terms: Terms, spread: float) -> Floats:
+def _costs(subsystem: Subsystem, part: Part, builder: MenuBuilder, spread: float) -> Floats:
     """[count, corner], of this part alone."""
     counts = np.arange(subsystem.max_count + 1)
-    unknown = np.zeros((len(counts), len(terms.scenarios)))
+    unknown = np.zeros((len(counts), len(builder.scenarios)))
     alone = replace(subsystem, parts=(part,))
-    return at_corners(terms.menu(alone, counts[:, None], np.full(len(counts), spread), counts, unknown))
+    return at_corners(builder.menu(alone, counts[:, None], np.full(len(counts), spread), counts, unknown))
 
 
 def _with_part(sums: _Sums, costs: Floats, amounts: Floats, room: Floats, delivery: Delivery, part: int) -> _Sums:

@@ -15,10 +15,10 @@ from rrap_runner.model.fuzzy.figure import at
 from rrap_runner.model.fuzzy.protocol import Shape
 from rrap_runner.model.like_units import Repaired, Unrepaired
 from rrap_runner.model.measure import HOURS_PER_YEAR
-from rrap_runner.model.mixed_units import Mix
+from rrap_runner.model.mixed_units import MixedUnits
 from rrap_runner.model.resources import GROWTHS
 from rrap_runner.model.scenarios import Scenarios
-from rrap_runner.model.subsystem_model import Bank, Unit
+from rrap_runner.model.subsystem_model import SubsystemModel, UnitFigures
 from rrap_runner.model.system import Part, Subsystem, System
 from rrap_runner.model.units import listed_unit, searched_unit
 
@@ -59,7 +59,7 @@ def at_corners(menu: Menu) -> Floats:
 
 
 @dataclass(frozen=True)
-class Terms:
+class MenuBuilder:
     """The rules under which every subsystem of a problem is priced and assessed."""
 
     system: System
@@ -77,7 +77,7 @@ class Terms:
         if subsystem.component:
             failure = np.full((len(units), len(self.scenarios)), np.nan)
         elif failure is None:
-            failure = self.figure(subsystem, options, lambda bank: bank.failure())
+            failure = self.figure(subsystem, options, lambda model: model.failure())
         surcharge = np.zeros((len(units), self.scenarios.corners))
         if any(part.fuzzy.price for part in subsystem.parts):
             paid = (subsystem.discount or self.discount).factor(units) * units * premium[:, None]
@@ -125,7 +125,7 @@ class Terms:
         """[option, corner]. Repairs cost most where units fail most, and are soonest back to fail again."""
         if not any(kind.service.cost_while_repaired for kind in subsystem.kinds):
             return np.zeros((len(options.units), self.scenarios.corners))
-        hourly = self.figure(subsystem, options, lambda bank: bank.repair_costs(), -self.positions)
+        hourly = self.figure(subsystem, options, lambda model: model.repair_costs(), -self.positions)
         worth: Floats = self.hours * (hourly * self.scenarios.shares).sum(axis=2)
         return worth
 
@@ -148,7 +148,11 @@ class Terms:
         return at(subsystem.offsets(self.shape, spreads), self.positions)
 
     def figure(
-        self, subsystem: Subsystem, options: Allocation, of: Callable[[Bank], Floats], failing_at: Floats | None = None
+        self,
+        subsystem: Subsystem,
+        options: Allocation,
+        of: Callable[[SubsystemModel], Floats],
+        failing_at: Floats | None = None,
     ) -> Floats:
         """[option, corner, level]. It is NaN for a mix that has no defined meaning.
 
@@ -161,13 +165,13 @@ class Terms:
         figures = np.full((len(options.units), self.scenarios.corners, len(self.scenarios.shares)), np.nan)
         for spread in set(options.spread.tolist()):
             unit_of = self.unit_of(subsystem, spread, positions)
-            for rows, bank in self.banks(subsystem, options, options.spread == spread, unit_of):
-                figures[rows] = of(bank)
+            for rows, model in self.models(subsystem, options, options.spread == spread, unit_of):
+                figures[rows] = of(model)
         return figures
 
-    def banks(
-        self, subsystem: Subsystem, options: Allocation, among: Mask, unit_of: Callable[[Part], Unit]
-    ) -> Iterator[tuple[Mask, Bank]]:
+    def models(
+        self, subsystem: Subsystem, options: Allocation, among: Mask, unit_of: Callable[[Part], UnitFigures]
+    ) -> Iterator[tuple[Mask, SubsystemModel]]:
         """Some options of a catalogue subsystem, in groups that one bank answers for."""
         units = options.units
         kinds = np.where((units > 0).sum(axis=1) <= 1, units.argmax(axis=1), -1)
@@ -178,14 +182,19 @@ class Terms:
             elif kind >= 0 or (subsystem.redundancy.independent and not subsystem.queues):
                 present = np.flatnonzero(units[rows].any(axis=0)) if kind < 0 else np.array([kind])
                 kept = [unit_of(subsystem.parts[each]) for each in present]
-                yield rows, Mix(subsystem, kept, units[rows][:, present], self.scenarios.levels, self.system.measure)
+                yield (
+                    rows,
+                    MixedUnits(subsystem, kept, units[rows][:, present], self.scenarios.levels, self.system.measure),
+                )
 
-    def unit_of(self, subsystem: Subsystem, spread: float, failing_at: Floats | None = None) -> Callable[[Part], Unit]:
+    def unit_of(
+        self, subsystem: Subsystem, spread: float, failing_at: Floats | None = None
+    ) -> Callable[[Part], UnitFigures]:
         (offsets,) = subsystem.offsets(self.shape, np.array([spread]))
         positions = self.positions if failing_at is None else failing_at
         return lambda part: listed_unit(self.system, part, offsets, positions, self.positions)
 
-    def _like(self, subsystem: Subsystem, unit: Unit, options: Allocation) -> Bank:
+    def _like(self, subsystem: Subsystem, unit: UnitFigures, options: Allocation) -> SubsystemModel:
         kind = Repaired if self.system.measure.repairs else Unrepaired
         needed = self.scenarios.needed(subsystem, unit.part.capacity)
         return kind(subsystem, unit, options.units.sum(axis=1), options.running, needed)

@@ -30,7 +30,7 @@ from rrap_runner.errors import InputError
 from rrap_runner.model.common_cause import CommonCause
 from rrap_runner.model.measure import Measure
 from rrap_runner.model.scenarios import exact
-from rrap_runner.model.subsystem_model import Bank, Unit
+from rrap_runner.model.subsystem_model import SubsystemModel, UnitFigures
 from rrap_runner.model.system import Subsystem
 
 MAX_TOTALS = 20_000
@@ -39,7 +39,7 @@ MAX_TOTALS = 20_000
 class Delivery:
     """Works on arrays [mix, corner, total] of the chance that a mix delivers each total."""
 
-    def __init__(self, subsystem: Subsystem, units: Sequence[Unit], demands: Sequence[float], most: int) -> None:
+    def __init__(self, subsystem: Subsystem, units: Sequence[UnitFigures], demands: Sequence[float], most: int) -> None:
         self._corners = len(units[0].chance)
         levels = [exact(level) for level in demands or (subsystem.needed,)]
         states = [_states(unit, by_capacity=bool(demands)) for unit in units]
@@ -87,7 +87,7 @@ class Delivery:
         return short.clip(max=1.0)
 
 
-def _states(unit: Unit, *, by_capacity: bool) -> list[tuple[float, Floats]]:
+def _states(unit: UnitFigures, *, by_capacity: bool) -> list[tuple[float, Floats]]:
     """Each capacity that a unit may deliver, with its chance at each corner."""
     part, q = unit.part, unit.chance
     if part.states:
@@ -106,9 +106,9 @@ def _totals(capacities: set[int], top: int, most: int) -> list[int]:
 
 
 @dataclass(frozen=True)
-class Mix(Bank):
+class MixedUnits(SubsystemModel):
     subsystem: Subsystem
-    units: Sequence[Unit]
+    units: Sequence[UnitFigures]
     counts: Ints  # [option, kind]
     demands: Sequence[float]
     measure: Measure
@@ -148,7 +148,7 @@ class Mix(Bank):
 class _Makes:
     """A mix under one cause. Where that has a beta, its makes are ranked from the best to the poorest."""
 
-    mix: Mix
+    mix: MixedUnits
     cause: CommonCause
 
     def failure(self) -> Floats:
@@ -205,5 +205,5 @@ class _Makes:
         return Delivery(mix.subsystem, split if self.cause.beta else mix.units, mix.demands, most)
 
 
-def _at(unit: Unit, corners: Mask) -> Unit:
-    return Unit(unit.part, unit.chance[corners], unit.exposure[corners], unit.mttr[corners])
+def _at(unit: UnitFigures, corners: Mask) -> UnitFigures:
+    return UnitFigures(unit.part, unit.chance[corners], unit.exposure[corners], unit.mttr[corners])

@@ -12,7 +12,7 @@ from rrap_runner.jit.vector_math import copy
 from rrap_runner.model.designs import Designs
 from rrap_runner.model.fuzzy.figure import MODE
 from rrap_runner.model.kernel import Batch, Scratch, evaluate_batch, evaluate_with_importance, new_batch, new_scratch
-from rrap_runner.model.menu import Menu, Terms
+from rrap_runner.model.menu import Menu, MenuBuilder
 from rrap_runner.model.structure.diagram import Diagram
 from rrap_runner.model.tables import Tables, tabulate
 
@@ -23,7 +23,7 @@ class Objectives(NamedTuple):
     reliability: Floats
 
 
-class Found(NamedTuple):
+class EncodedDesigns(NamedTuple):
     """Feasible designs, as solvers encode them."""
 
     choice: Ints  # [subsystem, design]
@@ -32,11 +32,11 @@ class Found(NamedTuple):
     unreliability: Floats
 
     @classmethod
-    def joined(cls, each: Sequence["Found"]) -> "Found":
+    def joined(cls, each: Sequence["EncodedDesigns"]) -> "EncodedDesigns":
         return cls._make(np.concatenate(columns, axis=-1) for columns in zip(*each, strict=True))
 
-    def take(self, rows: Ints) -> "Found":
-        return Found._make(column[..., rows] for column in self)
+    def take(self, rows: Ints) -> "EncodedDesigns":
+        return EncodedDesigns._make(column[..., rows] for column in self)
 
 
 def objectives(tables: Tables, choice: Ints, r: Floats) -> Objectives:
@@ -81,10 +81,10 @@ def _evaluate_all(tables: Tables, batch: Batch, scratch: Scratch, choice: Ints, 
         copy(batch.reliability, out[2][at:])
 
 
-class Encoded(NamedTuple):
+class GivenTables(NamedTuple):
     """Tables with one option per design: a given design need not be on the solvers' menus."""
 
-    terms: Terms
+    builder: MenuBuilder
     menus: list[Menu]
     tables: Tables
     choice: Ints
@@ -92,7 +92,7 @@ class Encoded(NamedTuple):
 
     def at(self, positions: Sequence[float]) -> Objectives:
         """Each is [design, position], for some of the corners. The time grows only as their number does."""
-        tables, scenarios = self.tables, self.terms.scenarios
+        tables, scenarios = self.tables, self.builder.scenarios
         prices = np.concatenate([menu.price[:, None] + menu.surcharge for menu in self.menus])
         failure, figures = tables.failure.reshape(len(prices), scenarios.corners, len(scenarios.shares)), []
         for position in positions:
@@ -109,24 +109,24 @@ class Encoded(NamedTuple):
         return Objectives(*np.stack(figures, axis=2))
 
 
-def encode(terms: Terms, diagram: Diagram, designs: Designs) -> Encoded:
+def tabulate_given(builder: MenuBuilder, diagram: Diagram, designs: Designs) -> GivenTables:
     with np.errstate(all="ignore"):  # a design out of range gets a reason, not a warning
         menus = [
-            terms.menu(subsystem, each.units, each.spread, each.running)
-            for subsystem, each in zip(terms.system.subsystems, designs, strict=True)
+            builder.menu(subsystem, each.units, each.spread, each.running)
+            for subsystem, each in zip(builder.system.subsystems, designs, strict=True)
         ]
-    tables = tabulate(terms, menus, diagram)
+    tables = tabulate(builder, menus, diagram)
     choice = tables.first[:-1, None] + np.arange(len(designs[0].r))
     r = np.where(tables.units[choice] > 0, np.array([each.r for each in designs], dtype=float), tables.r_low[choice])
-    return Encoded(terms, menus, tables, choice, r)
+    return GivenTables(builder, menus, tables, choice, r)
 
 
-def profile(terms: Terms, diagram: Diagram, designs: Designs, positions: Sequence[float]) -> Objectives:
+def profile(builder: MenuBuilder, diagram: Diagram, designs: Designs, positions: Sequence[float]) -> Objectives:
     """Each is [design, position]."""
-    return encode(with_corners(terms, positions), diagram, designs).at(positions)
+    return tabulate_given(with_corners(builder, positions), diagram, designs).at(positions)
 
 
-def with_corners(terms: Terms, positions: Sequence[float]) -> Terms:
+def with_corners(builder: MenuBuilder, positions: Sequence[float]) -> MenuBuilder:
     """With these in place of those that the expected values need."""
-    crisp = terms.scenarios.is_crisp
-    return terms if crisp else replace(terms, scenarios=terms.scenarios.for_reading().including(positions))
+    crisp = builder.scenarios.is_crisp
+    return builder if crisp else replace(builder, scenarios=builder.scenarios.for_reading().including(positions))

@@ -24,9 +24,9 @@ from rrap_runner.model.feasibility import (
 from rrap_runner.model.fuzzy.protocol import Shape
 from rrap_runner.model.fuzzy.triangular import Triangular
 from rrap_runner.model.listing import check_size, list_menus
-from rrap_runner.model.menu import Menu, Terms
+from rrap_runner.model.menu import Menu, MenuBuilder
 from rrap_runner.model.parameters import default_of
-from rrap_runner.model.scenarios import EXPECTED, Reading, Scenarios
+from rrap_runner.model.scenarios import EXPECTED, Position, Scenarios
 from rrap_runner.model.structure.blocks import Vote
 from rrap_runner.model.structure.modules import Module, diagram_of
 from rrap_runner.model.structure.splitting import refined
@@ -59,7 +59,7 @@ class Problem:
     cost: CostLaw
     discount: Discount
     shape: Shape
-    terms: Terms = field(repr=False)
+    builder: MenuBuilder = field(repr=False)
     menus: tuple[Menu, ...] = field(repr=False)
     sampled: tuple[str, ...] = field(repr=False)  # subsystems whose menu lacks some useful mixes
     tables: Tables = field(repr=False)
@@ -120,7 +120,7 @@ class Problem:
     def task(self) -> Task:
         return self.variant(self.window)
 
-    def variant(self, window: Window, cost: Reading = EXPECTED, reliability: Reading = EXPECTED) -> Task:
+    def variant(self, window: Window, cost: Position = EXPECTED, reliability: Position = EXPECTED) -> Task:
         """The task with another window, or another reading of either objective."""
         tables, resources = self.read_as(cost, reliability), self.system.resources
         needs = np.column_stack([tables.uses, option_costs(tables, tables.r_low)])
@@ -129,19 +129,19 @@ class Problem:
         anchor = fitting_design(tables.first, needs, limits, keys, all_listed=not self.sampled)
         return Task(tables, window, needs.T.copy(), anchor, self.modules)
 
-    def read_as(self, cost: Reading = EXPECTED, reliability: Reading = EXPECTED) -> Tables:
+    def read_as(self, cost: Position = EXPECTED, reliability: Position = EXPECTED) -> Tables:
         """The tables that a search gets."""
-        return from_least_cost(read_as(self.tables, self.terms, self.menus, cost, reliability))
+        return from_least_cost(read_as(self.tables, self.builder, self.menus, cost, reliability))
 
     def with_corner(self, position: float) -> "Problem":
         """The same problem, with menus that also hold the options that are best there, or at the opposite position."""
-        scenarios = self.terms.scenarios
+        scenarios = self.builder.scenarios
         if scenarios.is_crisp or {position, -position} <= set(scenarios.positions):
             return self
-        terms = replace(self.terms, scenarios=scenarios.including([position, -position]))
-        menus, sampled = list_menus(terms)
-        tables = tabulate(terms, menus, self.tables.diagram)
-        return replace(self, terms=terms, menus=menus, sampled=sampled, tables=tables)
+        builder = replace(self.builder, scenarios=scenarios.including([position, -position]))
+        menus, sampled = list_menus(builder)
+        tables = tabulate(builder, menus, self.tables.diagram)
+        return replace(self, builder=builder, menus=menus, sampled=sampled, tables=tables)
 
     @cached_property
     def modules(self) -> Module:
@@ -166,12 +166,12 @@ def compile_problem(
 ) -> Problem:
     tree = system.structure.decompose([subsystem.name for subsystem in system.subsystems])
     diagram = diagram_of(tree)
-    terms = Terms(system, cost, discount, shape, Scenarios.crisp(system))
-    check_size(terms)
-    terms = with_expectation(terms, diagram, expectation)
-    menus, sampled = list_menus(terms)
-    tables = tabulate(terms, menus, diagram)
-    return Problem(system, cost, discount, shape, terms, menus, sampled, tables, tree, expectation)
+    builder = MenuBuilder(system, cost, discount, shape, Scenarios.crisp(system))
+    check_size(builder)
+    builder = with_expectation(builder, diagram, expectation)
+    menus, sampled = list_menus(builder)
+    tables = tabulate(builder, menus, diagram)
+    return Problem(system, cost, discount, shape, builder, menus, sampled, tables, tree, expectation)
 
 
 def tiny_problem(*, searched: bool) -> Problem:

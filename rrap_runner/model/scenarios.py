@@ -16,14 +16,14 @@ from rrap_runner.arrays import Floats
 from rrap_runner.model.fuzzy.figure import HIGH, LOW, MODE
 from rrap_runner.model.system import Subsystem, System
 
-Rule: TypeAlias = Mapping[float, float]
+Quadrature: TypeAlias = Mapping[float, float]
 """An expected value, as a weight for each of some positions."""
 
-Reading: TypeAlias = float | None
+Position: TypeAlias = float | None
 """Which figure is taken from a fuzzy one: that at a position, or the expected one."""
 
 EXPECTED = None
-AT_MODE: Rule = {MODE: 1.0}
+AT_MODE: Quadrature = {MODE: 1.0}
 
 
 @dataclass(frozen=True)
@@ -31,8 +31,8 @@ class Scenarios:
     """Numbered corner by corner, and within a corner by rising demand level."""
 
     positions: tuple[float, ...]  # of the corners, rising: the mode alone, or with both ends and any others
-    cost_rule: Rule
-    failure_rule: Rule
+    cost_rule: Quadrature
+    failure_rule: Quadrature
     levels: tuple[float, ...]  # empty unless the system is multi-state
     shares: tuple[float, ...]
     mirrored: bool  # each corner has its opposite, where the kernel takes a searched unit's repairs
@@ -44,7 +44,7 @@ class Scenarios:
         mirrored = bool(system.life_cycle) and any(each.component for each in system.subsystems)
         return cls((MODE,), AT_MODE, AT_MODE, levels, shares or (1.0,), mirrored)
 
-    def under(self, cost_rule: Rule, failure_rule: Rule) -> "Scenarios":
+    def under(self, cost_rule: Quadrature, failure_rule: Quadrature) -> "Scenarios":
         ruled = replace(self, positions=(), cost_rule=cost_rule, failure_rule=failure_rule)
         return ruled.including([*cost_rule, *failure_rule])
 
@@ -68,15 +68,15 @@ class Scenarios:
     def __len__(self) -> int:
         return self.corners * len(self.shares)
 
-    def cost_weights(self, reading: Reading = EXPECTED) -> Floats:
+    def cost_weights(self, reading: Position = EXPECTED) -> Floats:
         """By corner."""
         return self._weights(self.cost_rule, reading)
 
-    def weights(self, reading: Reading = EXPECTED) -> Floats:
+    def weights(self, reading: Position = EXPECTED) -> Floats:
         """By scenario, of the unreliability."""
         return np.outer(self._weights(self.failure_rule, reading), self.shares).ravel()
 
-    def _weights(self, expected: Rule, reading: Reading) -> Floats:
+    def _weights(self, expected: Quadrature, reading: Position) -> Floats:
         weights = np.zeros(self.corners)
         for position, weight in (expected if reading is None or self.is_crisp else {reading: 1.0}).items():
             weights[self.positions.index(position)] = weight

@@ -8,7 +8,7 @@ from rrap_runner.arrays import Floats
 from rrap_runner.model.system import Part
 
 
-class Unit(NamedTuple):
+class UnitFigures(NamedTuple):
     """The last axis of its figures is the fuzzy corner or, for a curve, the time."""
 
     part: Part
@@ -27,7 +27,7 @@ class Unit(NamedTuple):
         return self.part.service.repair_cost / np.where(self.mttr > 0, self.mttr, np.inf)
 
 
-class Bank(Protocol):
+class SubsystemModel(Protocol):
     """Each figure is [option, corner, level]."""
 
     def failure(self) -> Floats: ...

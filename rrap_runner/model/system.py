@@ -7,7 +7,7 @@ import numpy as np
 from rrap_runner.arrays import Floats, Ints
 from rrap_runner.model.common_cause import CommonCause
 from rrap_runner.model.discount import Discount
-from rrap_runner.model.fuzzy.figure import Figures
+from rrap_runner.model.fuzzy.figure import FuzzyFigures
 from rrap_runner.model.fuzzy.protocol import Shape
 from rrap_runner.model.life_cycle import LifeCycle, Service
 from rrap_runner.model.lives import Life
@@ -51,7 +51,7 @@ class Part:
     states: tuple[tuple[float, float], ...] = ()  # (capacity, probability), adding up to 1
     life: Life | None = None
     service: Service = Service()  # noqa: RUF009 (a tuple)
-    fuzzy: Figures = Figures()  # noqa: RUF009
+    fuzzy: FuzzyFigures = FuzzyFigures()  # noqa: RUF009
 
 
 @dataclass(frozen=True)

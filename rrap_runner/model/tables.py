@@ -10,8 +10,8 @@ from rrap_runner.jit import by_reference
 from rrap_runner.jit.dispatch import Formula
 from rrap_runner.model.formulas import COSTS, FAILURES, failure_formula
 from rrap_runner.model.measure import HOURS_PER_YEAR
-from rrap_runner.model.menu import Menu, Terms
-from rrap_runner.model.scenarios import Reading
+from rrap_runner.model.menu import Menu, MenuBuilder
+from rrap_runner.model.scenarios import Position
 from rrap_runner.model.structure.diagram import Diagram
 from rrap_runner.model.system import Component, Subsystem
 from rrap_runner.model.tolerance import upper_edge
@@ -92,9 +92,9 @@ class _Entry(NamedTuple):
     r_high: Floats
 
 
-def tabulate(terms: Terms, menus: Sequence[Menu], diagram: Diagram) -> Tables:
-    system, corner_weights = terms.system, terms.scenarios.cost_weights()
-    entries = [_entry(*each, terms) for each in zip(system.subsystems, menus, strict=True)]
+def tabulate(builder: MenuBuilder, menus: Sequence[Menu], diagram: Diagram) -> Tables:
+    system, corner_weights = builder.system, builder.scenarios.cost_weights()
+    entries = [_entry(*each, builder) for each in zip(system.subsystems, menus, strict=True)]
     cost_formula, cost_parameters = COSTS.tabulate([entry.cost for entry in entries])
     numbers, failure_parameters = FAILURES.tabulate([each for entry in entries for each in entry.failures])
     needed = np.array([entry.needed for entry in entries], dtype=np.int64)
@@ -110,7 +110,7 @@ def tabulate(terms: Terms, menus: Sequence[Menu], diagram: Diagram) -> Tables:
         failure_formula=numbers.reshape(needed.shape),
         failure_parameters=failure_parameters.reshape(*needed.shape, -1),
         running_price=np.array([entry.running_price for entry in entries], dtype=float),
-        repair_price=np.outer([entry.repair_price for entry in entries], terms.scenarios.shares),
+        repair_price=np.outer([entry.repair_price for entry in entries], builder.scenarios.shares),
         running=np.concatenate([menu.running for menu in menus]).astype(np.int64),
         units=np.concatenate([menu.units.sum(axis=1) for menu in menus]).astype(np.int64),
         price=prices_of(menus, corner_weights),
@@ -121,16 +121,18 @@ def tabulate(terms: Terms, menus: Sequence[Menu], diagram: Diagram) -> Tables:
         failure=_joined([menu.failure for menu in menus]),
         limits=upper_edge(np.array([resource.limit for resource in system.resources], dtype=float)),
         cost_weights=corner_weights,
-        weights=terms.scenarios.weights(),
+        weights=builder.scenarios.weights(),
         diagram=diagram,
     )
 
 
-def read_as(tables: Tables, terms: Terms, menus: Sequence[Menu], cost: Reading, reliability: Reading) -> Tables:
+def read_as(
+    tables: Tables, builder: MenuBuilder, menus: Sequence[Menu], cost: Position, reliability: Position
+) -> Tables:
     """The tables of these menus, with other readings of the two objectives."""
-    corner_weights = terms.scenarios.cost_weights(cost)
-    price = tables.price if cost is None or terms.scenarios.is_crisp else prices_of(menus, corner_weights)
-    return tables._replace(price=price, cost_weights=corner_weights, weights=terms.scenarios.weights(reliability))
+    corner_weights = builder.scenarios.cost_weights(cost)
+    price = tables.price if cost is None or builder.scenarios.is_crisp else prices_of(menus, corner_weights)
+    return tables._replace(price=price, cost_weights=corner_weights, weights=builder.scenarios.weights(reliability))
 
 
 def prices_of(menus: Sequence[Menu], corner_weights: Floats) -> Floats:
@@ -138,23 +140,23 @@ def prices_of(menus: Sequence[Menu], corner_weights: Floats) -> Floats:
     return _joined([menu.price for menu in menus]) + surcharge
 
 
-def _entry(subsystem: Subsystem, menu: Menu, terms: Terms) -> _Entry:
-    mission_time, most = terms.system.mission_time, int(menu.units.max(initial=0))
+def _entry(subsystem: Subsystem, menu: Menu, builder: MenuBuilder) -> _Entry:
+    mission_time, most = builder.system.mission_time, int(menu.units.max(initial=0))
     component, zeros = subsystem.component or Component(alpha=0), np.zeros(len(menu.price))
-    law, needed = terms.cost.for_component(component), terms.scenarios.needed(subsystem, component.capacity)
-    r_low, r_high = terms.reliability_range(subsystem, menu.spread) if subsystem.component else (zeros, zeros)
-    offset = terms.offsets(subsystem, menu.spread) if subsystem.component else np.zeros_like(menu.surcharge)
+    law, needed = builder.cost.for_component(component), builder.scenarios.needed(subsystem, component.capacity)
+    r_low, r_high = builder.reliability_range(subsystem, menu.spread) if subsystem.component else (zeros, zeros)
+    offset = builder.offsets(subsystem, menu.spread) if subsystem.component else np.zeros_like(menu.surcharge)
     service, counts = component.service, menu.units.sum(axis=1)
-    missions = service.mttr / mission_time if service.mttr and terms.system.measure.repairs else None
+    missions = service.mttr / mission_time if service.mttr and builder.system.measure.repairs else None
     return _Entry(
         pole=law.pole(component),
         cost=law.formula(component, mission_time),
         needed=needed,
         failures=[failure_formula(subsystem, k, most, missions) for k in needed],
         variants=max(len(set(menu.spread.tolist())), int((counts == counts[:1]).sum())),
-        plain=subsystem.redundancy.independent and not terms.system.life_cycle,
-        running_price=service.running_cost * terms.hours / HOURS_PER_YEAR,
-        repair_price=service.cost_while_repaired * terms.hours,
+        plain=subsystem.redundancy.independent and not builder.system.life_cycle,
+        running_price=service.running_cost * builder.hours / HOURS_PER_YEAR,
+        repair_price=service.cost_while_repaired * builder.hours,
         offset=offset,
         r_low=r_low,
         r_high=r_high,

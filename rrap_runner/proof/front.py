@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from rrap_runner.arrays import Floats
-from rrap_runner.model.objectives import Found
+from rrap_runner.model.objectives import EncodedDesigns
 from rrap_runner.model.pareto import staircase
 from rrap_runner.model.problem import Problem
 from rrap_runner.model.tolerance import TOLERANCE, reaches, upper_edge, within
 from rrap_runner.proof.effort import Effort, Progress, Stop, Working, so_far, work_through
 from rrap_runner.proof.question import Least, Question, gaps, snapped
-from rrap_runner.proof.scheduler import Inquiry, Limit, warm_up
+from rrap_runner.proof.scheduler import Limit, ProofScheduler, warm_up
 
 _END_SHARE = 0.2  # of the work
 _ROW_SHARE = 0.9  # of the rest. What remains makes sure that no design is more reliable at a row's cost.
@@ -62,7 +62,7 @@ def _covering(steps: Floats, unreliability: Floats) -> Floats:
 class FrontProver:
     """`rows` are cheapest first. If the effort `improves` them, they never come to be more than `most_rows`."""
 
-    def __init__(self, problem: Problem, rows: Found, effort: Effort, most_rows: int) -> None:
+    def __init__(self, problem: Problem, rows: EncodedDesigns, effort: Effort, most_rows: int) -> None:
         self.rows, self._problem, self._effort, self._most_rows = rows, problem, effort, most_rows
         max_cost = problem.window.max_cost
         known = rows.unreliability[within(rows.cost, max_cost)].min(initial=1.0)
@@ -109,21 +109,21 @@ class FrontProver:
     def _steps(self) -> Working[None]:
         problem, window = self._problem, self._problem.window
         task = problem.task._replace(window=window._replace(max_cost=max(window.max_cost, self.rows.cost[-1])))
-        inquiry = Inquiry(problem, task, self._effort, float(self.rows.cost[0]), len(self.rows.cost))
+        scheduler = ProofScheduler(problem, task, self._effort, float(self.rows.cost[0]), len(self.rows.cost))
         while True:
             self._ask()
-            if not inquiry.is_closed(self._end):
-                yield from inquiry.answer([self._end], _END_SHARE)
+            if not scheduler.is_closed(self._end):
+                yield from scheduler.answer([self._end], _END_SHARE)
                 self._improve([self._end])
                 self._ask()
             below = int((~reaches(1 - self.rows.unreliability, window.min_reliability)).sum())
-            yield from inquiry.answer(self._asked[below:], _ROW_SHARE)
-            yield from inquiry.answer(self._asked[:below], _BELOW_SHARE)
+            yield from scheduler.answer(self._asked[below:], _ROW_SHARE)
+            yield from scheduler.answer(self._asked[:below], _BELOW_SHARE)
             self._improve(self._asked)
             if self._effort.improves and not problem.tables.searched.any():
-                yield from self._polish(inquiry)
-            if not inquiry.goes_on([*self._asked, *[self._end] * self._effort.persists]):
-                self._limit = inquiry.limit(self._asked)
+                yield from self._polish(scheduler)
+            if not scheduler.goes_on([*self._asked, *[self._end] * self._effort.persists]):
+                self._limit = scheduler.limit(self._asked)
                 return
 
     def _ask(self) -> None:
@@ -139,13 +139,13 @@ class FrontProver:
             question.bound = max(question.bound, bound)
             self._asked.append(question)
 
-    def _polish(self, inquiry: Inquiry) -> Working[None]:
+    def _polish(self, scheduler: ProofScheduler) -> Working[None]:
         """Of the cheapest designs that are as reliable as a row, take the most reliable."""
         rows = self.rows
         cheapest = _bounds_at(self._known_steps(), rows.cost, rows.unreliability) == rows.cost
         pairs = zip(rows.cost[cheapest].tolist(), rows.unreliability[cheapest].tolist(), strict=True)
         questions = [Question(Least.FAILURE, upper_edge(cost), failure) for cost, failure in pairs]
-        yield from inquiry.answer(questions)
+        yield from scheduler.answer(questions)
         self._improve(questions)
 
     def _known_steps(self) -> Floats:
@@ -155,7 +155,7 @@ class FrontProver:
 
     def _improve(self, questions: list[Question]) -> None:
         if self._effort.improves and (found := [each.design for each in questions if each.design]):
-            pool = Found.joined([self.rows, *found])
+            pool = EncodedDesigns.joined([self.rows, *found])
             floor = min(self._problem.window.min_reliability, 1 - self.rows.unreliability[0])
             pool = pool.take(np.flatnonzero(reaches(1 - pool.unreliability, floor)))
             rows = staircase(pool.cost, pool.unreliability)

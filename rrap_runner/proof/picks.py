@@ -12,16 +12,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rrap_runner.model.objectives import Found
+from rrap_runner.model.objectives import EncodedDesigns
 from rrap_runner.model.problem import Problem, Task
 from rrap_runner.model.tolerance import TOLERANCE, upper_edge
 from rrap_runner.proof.effort import Effort, Progress, Stop, Working, so_far, work_through
 from rrap_runner.proof.question import Least, Question
 from rrap_runner.proof.relaxed.items import LEAST_PROVED
-from rrap_runner.proof.scheduler import Inquiry, warm_up
+from rrap_runner.proof.scheduler import ProofScheduler, warm_up
 
 
-def settle(
+def prove(
     problem: Problem,
     task: Task,
     questions: Sequence[Question],
@@ -32,12 +32,12 @@ def settle(
     progress: Progress | None = None,
 ) -> None:
     """Answer the questions with this share of the effort. `cost` is about that of the cheapest answer."""
-    inquiry = Inquiry(problem, task, effort, cost)
+    scheduler = ProofScheduler(problem, task, effort, cost)
 
     def steps() -> Working[None]:
-        yield from inquiry.answer(questions, share)
-        while inquiry.goes_on(questions):
-            yield from inquiry.answer(questions, share)
+        yield from scheduler.answer(questions, share)
+        while scheduler.goes_on(questions):
+            yield from scheduler.answer(questions, share)
 
     if not (stop and stop()):
         warm_up()
@@ -51,16 +51,16 @@ def settle(
 _LEVELS = 20  # of unreliability, between a window's floor and its best design
 
 
-class Reach(NamedTuple):
+class Reachability(NamedTuple):
     """Of the designs within a task's `max_cost`."""
 
-    designs: list[Found]  # the cheapest at the target and the most reliable, as far as they were found
+    designs: list[EncodedDesigns]  # the cheapest at the target and the most reliable, as far as they were found
     bound: float  # none has a lower unreliability
     ruled_out: bool  # a bound has shown that none reaches the target
-    settled: bool  # more work would find no better design
+    exhausted: bool  # more work would find no better design
 
 
-def reach(
+def prove_reach(
     problem: Problem,
     task: Task,
     known: float,
@@ -68,26 +68,26 @@ def reach(
     share: float = 1.0,
     stop: Stop | None = None,
     progress: Progress | None = None,
-) -> Reach:
+) -> Reachability:
     """The target is the floor of the task's window, and `known` the least unreliability so far."""
     most = upper_edge(task.window.max_cost)
     cheapest = Question.of_target(task.window.min_reliability, 2 * most + 1)
     best = Question(Least.FAILURE, most, known)
-    settle(problem, task, [cheapest, best], effort, _least_cost(task), share, stop, progress)
+    prove(problem, task, [cheapest, best], effort, _least_cost(task), share, stop, progress)
     too_dear = not cheapest.design and cheapest.bound >= most
     designs = [each.design for each in (cheapest, best) if each.design]
     bound = max(best.bound, min(known, 1 - task.window.min_reliability) * too_dear)
-    return Reach(designs, bound, too_dear or best.bound > cheapest.cap, best.exhausted)
+    return Reachability(designs, bound, too_dear or best.bound > cheapest.cap, best.exhausted)
 
 
 def across_window(
     problem: Problem, least: float, effort: Effort, stop: Stop | None, progress: Progress | None
-) -> list[Found]:
+) -> list[EncodedDesigns]:
     """The cheapest designs at even steps in nines, from the window's floor to the unreliability `least`."""
     task, known = problem.task, 2 * problem.window.max_cost + 1
     levels = np.geomspace(max(1 - task.window.min_reliability, LEAST_PROVED), max(least, LEAST_PROVED), _LEVELS)
     questions = [Question.of_cost(level, known) for level in levels[1:].tolist()]
-    settle(problem, task, questions, effort._replace(persists=False), _least_cost(task), stop=stop, progress=progress)
+    prove(problem, task, questions, effort._replace(persists=False), _least_cost(task), stop=stop, progress=progress)
     return [each.design for each in questions if each.design]
 
 
@@ -106,12 +106,12 @@ class LifeCycleProver:
     """Of the designs in the task's window. `known` is the least total so far."""
 
     def __init__(self, problem: Problem, task: Task, worth: float, known: float, effort: Effort) -> None:
-        self.design: Found | None = None  # the one with `known`, if the proof found it
+        self.design: EncodedDesigns | None = None  # the one with `known`, if the proof found it
         self._worth, self._known, self._effort, self._searched = worth, known, effort, task.tables.searched.any()
         self._max_cost = min(problem.system.max_cost or math.inf, upper_edge(known))
         task = task._replace(window=task.window._replace(max_cost=self._max_cost))
         least_cost = float(task.needs[-1][task.anchor].sum())
-        self._inquiry = Inquiry(problem, task, effort._replace(gap=_OWN_GAP * effort.gap), least_cost)
+        self._scheduler = ProofScheduler(problem, task, effort._replace(gap=_OWN_GAP * effort.gap), least_cost)
         self._cap = Question.of_target(task.window.min_reliability, known).cap
         self._passed, self._cost = math.inf, 0.0  # bounds: on the total of all above the cap, and on the cost within it
 
@@ -138,13 +138,13 @@ class LifeCycleProver:
 
     def _cheapest(self) -> Working[bool]:
         """Bound the cost within the cap. True if more work would add nothing."""
-        inquiry, question = self._inquiry, Question(Least.COST, self._cap, self._known, bound=self._cost)
-        yield from inquiry.answer([question], _SHARE)
+        scheduler, question = self._scheduler, Question(Least.COST, self._cap, self._known, bound=self._cost)
+        yield from scheduler.answer([question], _SHARE)
         most = upper_edge(self._max_cost)
-        while self._effort.persists and question.bound < most and not inquiry.is_closed(question):
-            if not inquiry.goes_on([question]):
+        while self._effort.persists and question.bound < most and not scheduler.is_closed(question):
+            if not scheduler.goes_on([question]):
                 break
-            yield from inquiry.answer([question], _SHARE)
+            yield from scheduler.answer([question], _SHARE)
         found = question.design
         if found and (total := float(found.cost[0] + self._worth * found.unreliability[0])) < self._known:
             self.design, self._known = found, total

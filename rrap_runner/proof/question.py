@@ -7,7 +7,7 @@ from enum import Enum, auto
 import numpy as np
 
 from rrap_runner.arrays import Floats
-from rrap_runner.model.objectives import Found
+from rrap_runner.model.objectives import EncodedDesigns
 from rrap_runner.model.tolerance import TOLERANCE, lower_edge
 
 _ROUNDING = 4 * TOLERANCE  # a search leaves out what is better by less
@@ -25,7 +25,7 @@ class Question:
     cap: float  # on the other figure
     known: float  # the figure of the best design that is known, or else the highest that matters
     bound: float = 0.0  # no design within the cap has less
-    design: Found | None = None  # the one with `known`, if the proof found it
+    design: EncodedDesigns | None = None  # the one with `known`, if the proof found it
     exhausted: bool = False  # more work on the same relaxation would add nothing
 
     @classmethod
@@ -43,10 +43,10 @@ class Question:
             return 0.0
         return self.known / self.bound - 1 if self.bound > 0 else math.inf
 
-    def figure_of(self, design: Found) -> float:
+    def figure_of(self, design: EncodedDesigns) -> float:
         return float((design.cost if self.least is Least.COST else design.unreliability)[0])
 
-    def learn(self, design: Found) -> None:
+    def learn(self, design: EncodedDesigns) -> None:
         """Of one design that is within the cap."""
         if (figure := self.figure_of(design)) < self.known:
             self.known, self.design = figure, design

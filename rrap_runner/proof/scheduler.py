@@ -15,15 +15,15 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from rrap_runner.arrays import Floats, Ints, Mask
-from rrap_runner.model.objectives import Found, objectives
+from rrap_runner.model.objectives import EncodedDesigns, objectives
 from rrap_runner.model.problem import Problem, Task, tiny_problem
 from rrap_runner.model.structure.diagram import TooLargeError
 from rrap_runner.model.tables import Tables
 from rrap_runner.model.tolerance import TOLERANCE
-from rrap_runner.proof.branching import Brancher, Search
+from rrap_runner.proof.branching import Brancher, TreeSearch
 from rrap_runner.proof.effort import Effort, Working, work_through
 from rrap_runner.proof.question import Least, Question
-from rrap_runner.proof.relaxed.build import affordable_cell, answerable_cell, is_for_sale, relax
+from rrap_runner.proof.relaxed.build import affordable_cell, answerable_cell, lists_every_design, relax
 from rrap_runner.proof.relaxed.items import LEAST_PROVED
 from rrap_runner.proof.relaxed.merging import merged
 
@@ -48,7 +48,7 @@ def warm_up() -> None:
     def steps() -> Working[None]:
         problem = tiny_problem(searched=True)
         relaxation = yield from relax(problem, problem.task, _COARSE_CELL, 1.0)
-        yield from Search(Brancher(relaxation, _COARSE_CELL), Least.COST, 1.0, 0.5).advance(1)
+        yield from TreeSearch(Brancher(relaxation, _COARSE_CELL), Least.COST, 1.0, 0.5).advance(1)
 
     work_through(steps(), None, None)
 
@@ -61,7 +61,7 @@ _WIDEST = 1e-6  # the lowest aim, as a share of the best design
 _MOST_KEPT = 250_000  # points of a paused search. A larger one starts again, as many questions may be waiting.
 
 
-class Pursuit:
+class BoundSearch:
     def __init__(self, brancher: Brancher, question: Question, gap: float, work: float) -> None:
         """Along polylines it is content with `gap`. `work` is that of the first round."""
         self.question, self.work = question, work
@@ -70,7 +70,7 @@ class Pursuit:
         self._aim = brancher.just_below(question.least, question.known)
         if brancher.is_curved:
             self._aim = min(self._aim, question.known / (1 + gap))
-        self._closing: Search | None = None
+        self._closing: TreeSearch | None = None
         self._rounds, self._finding = 0, False
         question.exhausted = self._aim <= question.bound
         if question.exhausted and question.least is Least.COST:  # no search will carry the bound over the last step
@@ -114,10 +114,10 @@ class Pursuit:
             low, high = (middle, high) if search.finished else (low, min(self._aim, middle))
             undecided += not search.finished and search.figure == math.inf
 
-    def _search(self, aim: float) -> Search:
-        return Search(self._brancher, self.question.least, aim, self.question.cap)
+    def _search(self, aim: float) -> TreeSearch:
+        return TreeSearch(self._brancher, self.question.least, aim, self.question.cap)
 
-    def _advance(self, search: Search, work: float) -> Working[None]:
+    def _advance(self, search: TreeSearch, work: float) -> Working[None]:
         question = self.question
         for done in search.advance(work):
             if search.figure < self._best:
@@ -128,20 +128,20 @@ class Pursuit:
             yield done
 
 
-class Inquiry:
+class ProofScheduler:
     """Into the designs of a task. No cost below `least_cost` matters, and it gets about so many `questions`."""
 
     def __init__(self, problem: Problem, task: Task, effort: Effort, least_cost: float, questions: int = 1) -> None:
         self._problem, self._task, self._effort, self._least_cost = problem, task, effort, least_cost
-        self._for_sale, self._too_large = is_for_sale(problem), False
+        self._lists_every_design, self._too_large = lists_every_design(problem), False
         by_size = _PER_OPTION * len(task.tables.price) + _PER_SUBSYSTEM * len(task.anchor)
         by_corners = max(1.0, len(task.tables.counted_corners()) / _USUAL_CORNERS)
         self._allowed = self._left = min(by_corners * (_QUICK_WORK + by_size), _MOST_QUICK_WORK)
         # A wider gap for all questions is of more use than a narrow one for some, and none for the rest.
-        widens = self._for_sale and not effort.persists  # a loose relaxation is coarse already
+        widens = self._lists_every_design and not effort.persists  # a loose relaxation is coarse already
         within_reach = answerable_cell(task, self._left / min(questions, _MOST_SHARES)) if widens else 0.0
         self._gap = min(max(effort.gap, _CELLS_PER_GAP * within_reach), _WIDEST_GAP)
-        self._cell = max(self._gap / _CELLS_PER_GAP, 0.0 if self._for_sale else _COARSE_CELL)
+        self._cell = max(self._gap / _CELLS_PER_GAP, 0.0 if self._lists_every_design else _COARSE_CELL)
         self._brancher: Brancher | None = None
         self._refinements = 0
 
@@ -156,7 +156,9 @@ class Inquiry:
         if persists and not all(each.exhausted for each in open_):
             self._brancher = None  # more modules may be merged now
             return affordable_cell(self._task, math.inf) < math.inf and not self._too_large
-        if not (self._brancher and self._brancher.is_curved and self._for_sale and any(q.exhausted for q in open_)):
+        if not (
+            self._brancher and self._brancher.is_curved and self._lists_every_design and any(q.exhausted for q in open_)
+        ):
             return False
         if not persists and (self._refinements == _QUICK_REFINEMENTS or self._gap > self._effort.gap):
             return False
@@ -170,7 +172,7 @@ class Inquiry:
             return "precision"
         if not all(each.exhausted for each in open_):
             return "size" if self._effort.persists else "work"
-        return "relaxation" if not self._for_sale else "precision" if self._effort.persists else "work"
+        return "relaxation" if not self._lists_every_design else "precision" if self._effort.persists else "work"
 
     def answer(self, questions: Sequence[Question], share: float = 1.0) -> Working[None]:
         """With this share of the work that is left. The widest gaps get most of it."""
@@ -182,23 +184,23 @@ class Inquiry:
             return
         work = share * self._left
         first, end = _FIRST_SHARE * work / min(max(len(questions), _FEWEST_SHARES), _MOST_SHARES), self._left - work
-        pursuits = [
-            Pursuit(self._brancher, questions[at], _AIM * self._gap, first) for at in _coarse_first(len(questions))
+        searches = [
+            BoundSearch(self._brancher, questions[at], _AIM * self._gap, first) for at in _coarse_first(len(questions))
         ]
-        waiting = [(-math.inf, rank, each) for rank, each in enumerate(pursuits) if not each.question.exhausted]
+        waiting = [(-math.inf, rank, each) for rank, each in enumerate(searches) if not each.question.exhausted]
         try:
             while waiting and self._left > end:
-                _, rank, pursuit = heapq.heappop(waiting)
-                for done in self._counted(pursuit.round()):
+                _, rank, search = heapq.heappop(waiting)
+                for done in self._counted(search.round()):
                     yield done
                     if self._left <= end:
                         break
-                self._realise(pursuit)
-                if not pursuit.question.exhausted:
-                    heapq.heappush(waiting, (-pursuit.room / math.sqrt(pursuit.work), rank, pursuit))
+                self._take_design(search)
+                if not search.question.exhausted:
+                    heapq.heappush(waiting, (-search.room / math.sqrt(search.work), rank, search))
         finally:
-            for pursuit in pursuits:
-                self._realise(pursuit)
+            for search in searches:
+                self._take_design(search)
 
     def _counted(self, steps: Working[None]) -> Working[None]:
         for done in steps:
@@ -217,16 +219,16 @@ class Inquiry:
 
     def _plain_bound(self, question: Question) -> float:
         """Every subsystem at its cheapest. Where that is found by a scan over r, it proves nothing."""
-        if question.least is Least.FAILURE or not self._for_sale or self._task.tables.repair_price.any():
+        if question.least is Least.FAILURE or not self._lists_every_design or self._task.tables.repair_price.any():
             return 0.0
         return float(np.minimum.reduceat(self._task.needs[-1], self._task.tables.first[:-1]).sum())
 
-    def _realise(self, pursuit: Pursuit) -> None:
-        if pursuit.position is not None and self._for_sale and self._brancher:
-            choice, r = self._brancher.relaxation.decode(pursuit.position[:, None])
-            if design := realised(self._task.tables, choice, r, pursuit.question):
-                pursuit.question.learn(design)
-        pursuit.position = None
+    def _take_design(self, search: BoundSearch) -> None:
+        if search.position is not None and self._lists_every_design and self._brancher:
+            choice, r = self._brancher.relaxation.decode(search.position[:, None])
+            if design := design_near(self._task.tables, choice, r, search.question):
+                search.question.learn(design)
+        search.position = None
 
 
 def _coarse_first(count: int) -> list[int]:
@@ -240,7 +242,7 @@ _LAST_BITS = 1e-15  # of a reliability near 1
 _NOTHING = 1e-5
 
 
-def realised(tables: Tables, choice: Ints, r: Floats, question: Question) -> Found | None:
+def design_near(tables: Tables, choice: Ints, r: Floats, question: Question) -> EncodedDesigns | None:
     """The design [subsystem, 1], with all its searched reliabilities moved together until the cap is just met."""
     at_edge = _scan(tables, choice, r, question, question.cap)
     if at_edge is None or not tables.searched.any():
@@ -251,7 +253,7 @@ def realised(tables: Tables, choice: Ints, r: Floats, question: Question) -> Fou
     return clear if clear and question.figure_of(clear) <= question.figure_of(at_edge) * (1 + _NOTHING) else at_edge
 
 
-def _scan(tables: Tables, choice: Ints, r: Floats, question: Question, cap: float) -> Found | None:
+def _scan(tables: Tables, choice: Ints, r: Floats, question: Question, cap: float) -> EncodedDesigns | None:
     """The better of two tries: a subsystem at the foot of its range has often been given up, and is best left there."""
     free = r > tables.r_low[choice]
     tries = [tables.searched[:, None], *[free] * int(0 < free.sum() < tables.searched.sum())]
@@ -259,7 +261,9 @@ def _scan(tables: Tables, choice: Ints, r: Floats, question: Question, cap: floa
     return min(filter(None, designs), key=question.figure_of, default=None)
 
 
-def _moved(tables: Tables, choice: Ints, r: Floats, moving: Mask, question: Question, cap: float) -> Found | None:
+def _moved(
+    tables: Tables, choice: Ints, r: Floats, moving: Mask, question: Question, cap: float
+) -> EncodedDesigns | None:
     top, low, high = tables.top()[choice], tables.r_low[choice], tables.r_high[choice]
     by_cost = question.least is Least.COST
     shifts = np.linspace(_REACH, -_REACH, _POINTS) * (1 if by_cost else -1) if moving.any() else np.zeros(1)
@@ -271,4 +275,4 @@ def _moved(tables: Tables, choice: Ints, r: Floats, moving: Mask, question: Ques
             return None
         first = int(meets.argmax())
         shifts = np.linspace(shifts[max(0, first - 1)], shifts[first], _POINTS)
-    return Found(choice, moved[:, [first]], cost[[first]], failure[[first]])
+    return EncodedDesigns(choice, moved[:, [first]], cost[[first]], failure[[first]])

@@ -13,13 +13,13 @@ from rrap_runner.arrays import Floats, Ints
 from rrap_runner.errors import InputError
 from rrap_runner.model.problem import Task
 from rrap_runner.model.tolerance import TOLERANCE, lower_edge
-from rrap_runner.proof.branching import Brancher, Search
+from rrap_runner.proof.branching import Brancher, TreeSearch
 from rrap_runner.proof.effort import Working
 from rrap_runner.proof.question import Least, Question
 from rrap_runner.proof.relaxed.build import of_menus
 from rrap_runner.proof.relaxed.items import COST, LEAST_PROVED, hazard_of
 from rrap_runner.proof.relaxed.merging import listed_front, merged
-from rrap_runner.proof.scheduler import Pursuit, warm_up
+from rrap_runner.proof.scheduler import BoundSearch, warm_up
 
 MAX_WORK = 100_000_000_000
 _SHORT_WORK = 1_000_000_000  # for merging, and for a first try at listing
@@ -83,14 +83,14 @@ class _Walk:
 
     def begin(self, work: float) -> Working[bool]:
         """Take the first step, of whose unreliability nothing is known. False if the work runs out."""
-        pursuit = Pursuit(self._brancher, Question(Least.FAILURE, self.budget, 2.0), 0.0, _FIRST_ROUND)
-        while not pursuit.question.exhausted and self.work < work:
-            yield from self._counted(pursuit.round(), work)
-        if pursuit.question.exhausted:
-            self._take(pursuit.position)
-            self._failure = pursuit.question.bound
-            self.finished |= pursuit.position is None or self._failure > self.highest
-        return pursuit.question.exhausted
+        search = BoundSearch(self._brancher, Question(Least.FAILURE, self.budget, 2.0), 0.0, _FIRST_ROUND)
+        while not search.question.exhausted and self.work < work:
+            yield from self._counted(search.round(), work)
+        if search.question.exhausted:
+            self._take(search.position)
+            self._failure = search.question.bound
+            self.finished |= search.position is None or self._failure > self.highest
+        return search.question.exhausted
 
     def advance(self, work: float, steps: float) -> Working[None]:
         """Until it has done so much in all."""
@@ -98,13 +98,13 @@ class _Walk:
             # A search is far quicker with a cap near its answer, so it starts low and widens.
             before = max(_hazard(self._failure), LEAST_PROVED)
             most = min(self.highest, -math.expm1(-before * (1 + self._reach)) * (1 + 4 * TOLERANCE))
-            search = Search(self._brancher, Least.FAILURE, most, self.budget)
+            search = TreeSearch(self._brancher, Least.FAILURE, most, self.budget)
             yield from self._counted(search.advance(math.inf), work)
             if search.figure == math.inf:
                 self.finished, self._reach = search.finished and most >= self.highest, _WIDER * self._reach
                 continue
             if search.figure <= self._failure * (1 + 2 * TOLERANCE):  # a flat stretch, which is crossed in one go
-                search = Search(self._brancher, Least.COST, self.budget, search.figure * (1 + TOLERANCE / 2))
+                search = TreeSearch(self._brancher, Least.COST, self.budget, search.figure * (1 + TOLERANCE / 2))
                 yield from self._counted(search.advance(math.inf), work)
             else:
                 rise, self._failure = _hazard(search.figure) / before - 1, search.figure

@@ -12,7 +12,7 @@ import numpy as np
 
 from rrap_runner.arrays import Floats, Ints, Mask
 from rrap_runner.formats.cells import Cell, Formatted, Row, Titles, folded, is_blank
-from rrap_runner.formats.table import Table, read_tables
+from rrap_runner.formats.table import InputTable, read_tables
 from rrap_runner.model.columns import COUNT, DECISIONS, NAME, PART, RUNNING, SPREAD, R, design_columns, type_of
 from rrap_runner.model.designs import Allocation, Designs
 from rrap_runner.model.system import Subsystem, System
@@ -44,7 +44,7 @@ def designs_from_rows(rows: Sequence[Mapping[str, Any]], system: System) -> Desi
         raise refusal("designs", "", "expected at least one row, each a mapping of column to value.")
     header = list(dict.fromkeys(column for row in rows for column in row))
     body = [Row(number, [_cell(row.get(column)) for column in header]) for number, row in enumerate(rows, 1)]
-    return _Reader(Table(Log("designs"), [tidy(str(column)) for column in header], body, "."), system).read()
+    return _Reader(InputTable(Log("designs"), [tidy(str(column)) for column in header], body, "."), system).read()
 
 
 def _cell(value: object) -> Cell:
@@ -62,7 +62,7 @@ def _unguarded(text: str) -> str:
 
 
 class _Reader:
-    def __init__(self, table: Table, system: System) -> None:
+    def __init__(self, table: InputTable, system: System) -> None:
         self.table = table
         self.system = system
         self.columns = self.match_columns()

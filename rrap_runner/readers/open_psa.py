@@ -10,7 +10,7 @@ from statistics import fmean
 from typing import Any, NamedTuple
 
 from rrap_runner.errors import InputError
-from rrap_runner.formats.xml_file import Node, read_xml
+from rrap_runner.formats.xml_file import XmlElement, read_xml
 from rrap_runner.schema.structure.fault_tree import GATES, NOT_COHERENT, in_order, leading_to, top_of
 from rrap_runner.values.fields import read_flag, read_name, read_typed, read_whole
 from rrap_runner.values.limits import MAX_GATES, MAX_MENTIONS, MAX_NESTING
@@ -34,22 +34,22 @@ _REFUSED = {
 class Definition(NamedTuple):
     name: str  # with its path, if it is private
     kind: str
-    node: Node
+    node: XmlElement
     scope: tuple[str, ...]
     source: str
 
     @property
-    def content(self) -> Node | None:
+    def content(self) -> XmlElement | None:
         found, *others = [*children(self.node), None]
         if others[:-1]:
             raise self.refusal(self.node, "it has more than one formula or expression. Keep one.")
         return found
 
-    def refusal(self, at: Node, text: str) -> InputError:
+    def refusal(self, at: XmlElement, text: str) -> InputError:
         return refusal(self.source, f"line {at.line}, {self.kind.replace('-', ' ')} {shown(self.name)}", text)
 
 
-def children(node: Node) -> list[Node]:
+def children(node: XmlElement) -> list[XmlElement]:
     return [each for each in node if each.tag not in _REMARKS]  # type: ignore[misc]
 
 
@@ -74,7 +74,7 @@ class Definitions:
             new
         )
 
-    def find(self, reference: Node, user: Definition) -> tuple[str, Definition | None]:
+    def find(self, reference: XmlElement, user: Definition) -> tuple[str, Definition | None]:
         """The nearest in scope, or else the public one."""
         name, is_parameter = _name(reference, user.source), reference.tag == PARAMETER
         paths = (".".join((*user.scope[:depth], name)) for depth in range(len(user.scope), -1, -1))
@@ -83,7 +83,7 @@ class Definitions:
         return found.name if found else name, found
 
 
-def _defined_in(container: Node, scope: tuple[str, ...], source: str, *, private: bool) -> Iterator[Definition]:
+def _defined_in(container: XmlElement, scope: tuple[str, ...], source: str, *, private: bool) -> Iterator[Definition]:
     for node in children(container):
         hidden, kind = node.get("role", "private" * private) == "private", node.tag.removeprefix("define-")
         if node.tag in _CONTAINERS:
@@ -97,7 +97,7 @@ def _defined_in(container: Node, scope: tuple[str, ...], source: str, *, private
             raise refusal(source, f"line {node.line}", f"{node.tag[:80]}{named} is {what}, which is not read. {fix}")
 
 
-def _name(node: Node, source: str) -> str:
+def _name(node: XmlElement, source: str) -> str:
     try:
         return read_name(node.get("name"))
     except ValueError as error:
@@ -184,7 +184,7 @@ class Expressions:
             self.fixed[event.name] = None
         return {"unreliability": value.number}
 
-    def _value(self, node: Node, owner: Definition, depth: int) -> _Value:
+    def _value(self, node: XmlElement, owner: Definition, depth: int) -> _Value:
         if depth > 2 * MAX_NESTING:
             raise owner.refusal(node, "its parameters refer to each other in a circle, or too deeply. Write it out.")
         if node.tag == PARAMETER:
@@ -201,7 +201,7 @@ class Expressions:
             raise owner.refusal(node, f"<{node.tag}> is not finite. Correct it.")
         return value
 
-    def _parameter(self, node: Node, owner: Definition, depth: int) -> _Value:
+    def _parameter(self, node: XmlElement, owner: Definition, depth: int) -> _Value:
         name, parameter = self._definitions.find(node, owner)
         if parameter is None or (content := parameter.content) is None:
             raise owner.refusal(node, f"{unknown('parameter', name, self._definitions.parameters)} Define its value.")
@@ -210,7 +210,7 @@ class Expressions:
             self._known[name] = value._replace(unit=parameter.node.get("unit") or value.unit)
         return self._known[name]
 
-    def _computed(self, node: Node, owner: Definition, depth: int) -> _Value:
+    def _computed(self, node: XmlElement, owner: Definition, depth: int) -> _Value:
         tag = node.tag
         if tag in ("float", "int"):
             return _Value(float(read_typed(node.get("value")).value))
@@ -369,12 +369,12 @@ class OpenPsa:
                     raise gate.refusal(node, unknown(kind.replace("-", " "), name, others))  # type: ignore[arg-type]
                 yield name
 
-    def _content(self, gate: Definition) -> Node:
+    def _content(self, gate: Definition) -> XmlElement:
         if (content := gate.content) is None:
             raise gate.refusal(gate.node, "it has no formula. Give it one, such as <or>.")
         return content
 
-    def _state(self, owner: Definition, constant: Node | None = None) -> bool:
+    def _state(self, owner: Definition, constant: XmlElement | None = None) -> bool:
         """A house event without one is false."""
         if constant is None and (constant := owner.content) is None:
             return False
@@ -383,7 +383,7 @@ class OpenPsa:
         except ValueError as error:
             raise owner.refusal(constant, str(error)) from None
 
-    def _formula(self, node: Node, gate: Definition) -> Any:
+    def _formula(self, node: XmlElement, gate: Definition) -> Any:
         """A constant, a name, or a gate as a system file has it."""
         if node.tag in _REFERENCES:
             name = self._definitions.find(node, gate)[0]
@@ -404,7 +404,7 @@ class OpenPsa:
         word = "or" if at_least == 1 else "and" if at_least == len(inputs) else None
         return {word: inputs} if word else {"at_least": at_least, "of": inputs}
 
-    def _at_least(self, node: Node, inputs: int, gate: Definition) -> int:
+    def _at_least(self, node: XmlElement, inputs: int, gate: Definition) -> int:
         unbounded = node.tag == "cardinality" and node.get("max") == str(inputs)
         if node.tag in _NOT_COHERENT and not unbounded:
             raise gate.refusal(node, f"the gate {node.tag.upper()} {NOT_COHERENT}")

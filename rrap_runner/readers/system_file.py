@@ -179,7 +179,7 @@ class SystemFile:
     logs: Sequence[Log] = ()
 
 
-class Reading(NamedTuple):
+class ReaderOptions(NamedTuple):
     """What overrides ask of the reading."""
 
     changes: Sequence[Change] = ()
@@ -194,7 +194,7 @@ class Document:
     content: Tree
     folder: Path = Path()
 
-    def split(self, changes: Sequence[Change]) -> tuple[Reading, list[Change]]:
+    def split(self, changes: Sequence[Change]) -> tuple[ReaderOptions, list[Change]]:
         """The overrides that `read` takes, and those that change the data."""
         stated = [("structure", self.content.get("structure")), *(change[:2] for change in changes)]
         generates = any(_GENERATES.fullmatch(key) for head, value in stated for key, _ in leaves({head: value}))
@@ -207,9 +207,9 @@ class Document:
         ]
         late = [change for change in changes if change not in early]
         resources = [key.split(".")[1] for key, _, _ in late if key.startswith("resources.")]
-        return Reading(early, resources), late
+        return ReaderOptions(early, resources), late
 
-    def read(self, reading: Reading) -> SystemFile:
+    def read(self, reading: ReaderOptions) -> SystemFile:
         changes = [(key, _with_paths(key, value), True) for key, value, _ in reading.changes]
         content = override_system(self._checked(), changes)
         settings = {key: value for key in MODEL_GROUPS if (value := _typed(content.get(key))) is not None}
@@ -237,7 +237,7 @@ class Document:
 class SavedDocument(Document):
     """A run's own copy of its system, in which the tables, trees and graphs are written out."""
 
-    def read(self, reading: Reading) -> SystemFile:
+    def read(self, reading: ReaderOptions) -> SystemFile:
         saved = dict(leaves(self.content))
         for key, value in leaves({key: value for key, value, _ in reading.changes}):
             if _OF_UNITS.fullmatch(key) and saved.get(key) not in (None, value):

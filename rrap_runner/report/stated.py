@@ -138,7 +138,7 @@ def _settings(problem: Problem) -> Iterator[str]:
     yield f"There is no quantity discount{unless}." if tiers == "none" else f"The quantity discount is {tiers}{unless}."
     if problem.shape.spread:
         yield f"A unit with no range of its own has a spread: {_with_values(problem.shape)}."
-    if not problem.terms.scenarios.is_crisp:
+    if not problem.builder.scenarios.is_crisp:
         yield system.measure.words(
             "Costs and reliabilities are expected values over the fuzzy figures, by the rule "
             f"fuzzy.expectation={problem.expectation}. A unit's own figures are shown at their likeliest."

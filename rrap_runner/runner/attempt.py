@@ -15,12 +15,12 @@ from rrap_runner.model.parameters import values_of
 from rrap_runner.proof.effort import Progress
 from rrap_runner.report.run import files
 from rrap_runner.report.run.brief import run_overview
-from rrap_runner.report.run.result import Result
+from rrap_runner.report.run.result import RunResult
 from rrap_runner.runner.folders import Record, Status, StorageError, write_all
 from rrap_runner.settings.job import JobSpec
 from rrap_runner.settings.saved import config_bytes
 from rrap_runner.solvers.driver import solve
-from rrap_runner.solvers.front import Solution
+from rrap_runner.solvers.front import SolvedFront
 from rrap_runner.values.dotted_keys import leaves
 
 
@@ -62,7 +62,7 @@ class Attempt:
         *,
         progress: Progress = lambda *_: None,
         report: bool = False,
-    ) -> Result | None:
+    ) -> RunResult | None:
         """Run to the end, and record how that was. Raises only if the disk refuses."""
         result = None
         status: Status
@@ -87,7 +87,7 @@ class Attempt:
         self.record.end(self.folder, status, error)
         return result
 
-    def _search(self, stop: Callable[[], bool], progress: Progress) -> Solution:
+    def _search(self, stop: Callable[[], bool], progress: Progress) -> SolvedFront:
         """And prove, and save the front and its summary before any step that a stop could leave unfinished."""
 
         def found(done: int, total: int, unit: str) -> None:
@@ -99,10 +99,10 @@ class Attempt:
         front = solve(problem, settings.solver.build(), settings.seed, settings.effort(), progress=found, stop=stop)
         progress(0, 0, "Writing the front")
         self._keep(files.front_files(front))
-        self._keep(files.data_files(Result(front, None)))  # until the picks are made
+        self._keep(files.data_files(RunResult(front, None)))  # until the picks are made
         return front
 
-    def _solve(self, stop: Callable[[], bool], progress: Progress) -> Result:
+    def _solve(self, stop: Callable[[], bool], progress: Progress) -> RunResult:
         front, settings = self._search(stop, progress), self.job.settings()
         progress(0, 0, "Picking designs")
         picks = None if front.partial else choose(front, **settings.pick.model_dump(), stop=stop, progress=progress)
@@ -111,9 +111,9 @@ class Attempt:
         given = self.job.given
         progress(0, 0, "Evaluating the given designs" if given else "Writing the summary")
         evaluation = evaluate(front.problem, given.designs) if given else None
-        return Result(front, picks, evaluation, given.names if given else (), self.record.command, stop)
+        return RunResult(front, picks, evaluation, given.names if given else (), self.record.command, stop)
 
-    def _save(self, result: Result, stop: Callable[[], bool], progress: Progress, report: bool) -> None:
+    def _save(self, result: RunResult, stop: Callable[[], bool], progress: Progress, report: bool) -> None:
         self._keep(files.data_files(result))
         self.record.metrics = self.record.metrics | files.metrics(result.summary)
         used = {f"solver.{key}": value for key, value in values_of(result.front.solver).items()}

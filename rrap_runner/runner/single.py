@@ -4,7 +4,7 @@ import uuid
 from pathlib import Path
 
 from rrap_runner.proof.effort import Progress
-from rrap_runner.report.run.result import Result
+from rrap_runner.report.run.result import RunResult
 from rrap_runner.runner import display
 from rrap_runner.runner.attempt import Attempt
 from rrap_runner.runner.folders import Ending, Record
@@ -22,7 +22,7 @@ def run_single(plan: Plan, folder: Path, tracker: Tracker, stop: Interrupt, *, a
     attempt = Attempt.new(plan.jobs[0], folder, uuid.uuid4().hex, plan.command)
     record = attempt.record
 
-    def run(progress: Progress) -> Result | None:
+    def run(progress: Progress) -> RunResult | None:
         attempt.begin()
         tracker.sync(".", record.id)
         return attempt.run(stop, progress=progress, report=True)

@@ -7,7 +7,7 @@ from decimal import Decimal
 
 from rrap_runner.errors import InputError
 from rrap_runner.model.resources import Resource
-from rrap_runner.schema.subsystem import Entry
+from rrap_runner.schema.subsystem import SubsystemEntry
 from rrap_runner.schema.system import SystemSchema
 from rrap_runner.values.messages import Log, listed, nearest, refusal, refusing, shown, unknown
 from rrap_runner.values.quantities import Stated
@@ -37,7 +37,7 @@ class Amounts:
     def demand(self, value: float) -> float:
         return self._output.limit(value)
 
-    def is_limited(self, entry: Entry) -> bool:
+    def is_limited(self, entry: SubsystemEntry) -> bool:
         uses = (name for kind in entry.kinds for name, amount in kind.uses.items() if amount)
         return any(name in self._stated and self._stated[name].limit is not None for name in uses)
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from rrap_runner.model.cost import LAWS
-from rrap_runner.model.fuzzy.figure import WORKING, Figure, Figures
+from rrap_runner.model.fuzzy.figure import WORKING, FuzzyFigure, FuzzyFigures
 from rrap_runner.model.life_cycle import Service
 from rrap_runner.model.lives import Life, Weibull
 from rrap_runner.model.measure import Measure
@@ -30,7 +30,7 @@ from rrap_runner.schema.part import (
     service_of,
 )
 from rrap_runner.schema.structure import build_structure
-from rrap_runner.schema.subsystem import BlockSchema, Entry, SubsystemSchema
+from rrap_runner.schema.subsystem import BlockSchema, SubsystemEntry, SubsystemSchema
 from rrap_runner.schema.system import SystemSchema, read_schema
 from rrap_runner.schema.times import in_hours, time_unit_of, times_of
 from rrap_runner.schema.variants import built, misfit, stated_in
@@ -98,16 +98,16 @@ def under_repair(part: PartSchema, time: float | None) -> tuple[float, Life | No
     return -math.expm1(-(time or System.mission_time) / life.mean), Weibull(scale=life.mean)
 
 
-def fuzzy_figures(part: PartSchema, *, repaired: bool) -> Figures:
+def fuzzy_figures(part: PartSchema, *, repaired: bool) -> FuzzyFigures:
     stated = {key: _figure(key, value) for key in FUZZY_KEYS if isinstance(value := getattr(part, key), Ranged)}
     mttr, price = stated.pop("mttr", None), stated.pop("price", None)
-    return Figures(next(iter(stated.values()), None), mttr if repaired else None, price)
+    return FuzzyFigures(next(iter(stated.values()), None), mttr if repaired else None, price)
 
 
-def _figure(key: str, stated: Ranged) -> Figure:
+def _figure(key: str, stated: Ranged) -> FuzzyFigure:
     works = key in WORKING
     a, b, c, d = (float(1 - each if works else each) for each in stated.corners)
-    return Figure(key, (a, b, c, d) if works or key == "mtbf" else (d, c, b, a))
+    return FuzzyFigure(key, (a, b, c, d) if works or key == "mtbf" else (d, c, b, a))
 
 
 def require_mttr(service: Service, reason: str) -> None:
@@ -171,7 +171,7 @@ class _Builder:
             entry.is_priced and not isinstance(entry, BlockSchema) for entry in schema.subsystems.values()
         )
 
-    def subsystem(self, name: str, entry: Entry) -> Subsystem:
+    def subsystem(self, name: str, entry: SubsystemEntry) -> Subsystem:
         key, least, most = f"subsystems.{name}", entry.count.min, self.most_units(entry)
         if least > most:
             raise refusal(self.source, f"{key}.count", f"min {least} is above max {most}. Raise max.")
@@ -198,14 +198,14 @@ class _Builder:
             common_cause=cause.build() if cause else None,
         )
 
-    def most_units(self, entry: Entry) -> int:
+    def most_units(self, entry: SubsystemEntry) -> int:
         """Unstated, there are no spares in a plain block, nor where no price or limit would speak against them."""
         held_back = entry.is_priced or self.amounts.is_limited(entry)
         return (
             entry.count.max if entry.states_most or (held_back and not isinstance(entry, BlockSchema)) else entry.needed
         )
 
-    def redundancy(self, key: str, entry: Entry) -> Redundancy:
+    def redundancy(self, key: str, entry: SubsystemEntry) -> Redundancy:
         names = entry.redundancy if isinstance(entry.redundancy, list) else [entry.redundancy]
         if stray := misfit(entry, MODELS, *names):
             served = " and ".join(MODELS[name].label for name in stray.owners)

@@ -118,7 +118,7 @@ class ReliabilityRange(_Range):
 
 
 @with_parameters(MODELS)
-class Entry(Section):
+class SubsystemEntry(Section):
     """What any subsystem may state."""
 
     count: CountRange = Field(default_factory=CountRange)
@@ -160,7 +160,7 @@ class Entry(Section):
 
 @with_parameters(LAWS)
 @with_keys(SERVICE)
-class SubsystemSchema(Entry):
+class SubsystemSchema(SubsystemEntry):
     hints: ClassVar = _ON_COUNTS | dict.fromkeys(
         {"price", *FIGURE_KEYS} - {"reliability"},
         "It describes a part or a plain block. Move it into each part, or remove `alpha` and `beta`.",
@@ -206,7 +206,7 @@ class SubsystemSchema(Entry):
         return {key: value for key, value in data.items() if key not in COMPONENT_KEYS} | {"parts": parts}
 
 
-class BlockSchema(PartSchema, Entry):
+class BlockSchema(PartSchema, SubsystemEntry):
     """A subsystem that is its own one part."""
 
     hints: ClassVar = {
@@ -242,7 +242,7 @@ def _stated(entry: Mapping[str, Any]) -> set[str]:
     return {key for key, value in entry.items() if is_stated(value)}
 
 
-def _read_entry(entry: object, info: ValidationInfo) -> Entry:
+def _read_entry(entry: object, info: ValidationInfo) -> SubsystemEntry:
     keys = _stated(entry) if isinstance(entry, Mapping) else set()
     is_block = keys & set(FIGURE_KEYS) and not keys & {"parts", "alpha"}
     stated = entry.get("reliability") if isinstance(entry, Mapping) else None
@@ -250,4 +250,4 @@ def _read_entry(entry: object, info: ValidationInfo) -> Entry:
     return (BlockSchema if is_block and not is_range else SubsystemSchema).model_validate(entry, context=info.context)
 
 
-AnyEntry = Annotated[SerializeAsAny[Entry], PlainValidator(_read_entry)]
+AnyEntry = Annotated[SerializeAsAny[SubsystemEntry], PlainValidator(_read_entry)]

@@ -8,7 +8,7 @@ from rrap_runner.model.structure.modules import Module, members, modules_in
 from rrap_runner.model.structure.splitting import refined
 from rrap_runner.model.system import Subsystem, System
 from rrap_runner.schema.part import FAILURE_KEYS, PartSchema, service_of
-from rrap_runner.schema.subsystem import Entry
+from rrap_runner.schema.subsystem import SubsystemEntry
 from rrap_runner.schema.system import SystemSchema
 from rrap_runner.schema.times import bare_times
 from rrap_runner.values.messages import listed, shown
@@ -33,7 +33,7 @@ class _Notes:
     def __init__(self, schema: SystemSchema, system: System) -> None:
         self.schema, self.system = schema, system
 
-    def having(self, test: Callable[[Entry], object]) -> str:
+    def having(self, test: Callable[[SubsystemEntry], object]) -> str:
         return listed((shown(name) for name, entry in self.schema.subsystems.items() if test(entry)), _NAMED)
 
     def with_part(self, test: Callable[[PartSchema], object]) -> str:
@@ -103,7 +103,7 @@ class _Notes:
             yield f"The measure is {own}, so min_{other}={floor:.15g} {fate}."
 
 
-def _ages_in_a_queue(entry: Entry) -> bool:
+def _ages_in_a_queue(entry: SubsystemEntry) -> bool:
     waits = entry.redundancy != "active" or (entry.crews or entry.count.max) < entry.count.max
     return waits and any((life := part.life()) and life.shape != 1 for part in entry.catalogue)
 

@@ -18,7 +18,7 @@ from rrap_runner.values.messages import Log
 
 
 @dataclass(frozen=True)
-class Statement:
+class ProblemSpec:
     """A problem in plain values, checked but not yet compiled."""
 
     system: System
@@ -28,7 +28,7 @@ class Statement:
     expectation: str
 
     @classmethod
-    def of(cls, system: System, settings: ModelSettings, source: str) -> "Statement":
+    def of(cls, system: System, settings: ModelSettings, source: str) -> "ProblemSpec":
         cost, shape = settings.cost.build(), settings.fuzzy.build()
         check_combination(system, cost, shape, source)
         return cls(system, cost, settings.discount.build(), shape, settings.fuzzy.expectation)
@@ -61,9 +61,9 @@ class JobSpec:
         return settings_in(self.config, SearchSettings)
 
     def problem(self) -> Problem:
-        return _compile(Statement.of(self.system, settings_in(self.config, ModelSettings), self.source))
+        return _compile(ProblemSpec.of(self.system, settings_in(self.config, ModelSettings), self.source))
 
 
 @lru_cache(maxsize=4)
-def _compile(statement: Statement) -> Problem:
+def _compile(statement: ProblemSpec) -> Problem:
     return statement.compile()

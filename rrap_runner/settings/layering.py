@@ -46,7 +46,7 @@ def _solver_named_in(section: object) -> type[Solver] | None:
     return SOLVERS.get(str(section.get("name"))) if isinstance(section, Mapping) else None
 
 
-def settle(file: SystemFile, stated: Mapping[str, Any]) -> ModelSettings:
+def layered_settings(file: SystemFile, stated: Mapping[str, Any]) -> ModelSettings:
     """What is stated wins over the system's file, and that over the defaults."""
     own = {group: option(group, file.settings.get(group), file.source) for group in MODEL_GROUPS}
     layered = {group: _layer(group, own[group], option(group, stated.get(group))) for group in MODEL_GROUPS}

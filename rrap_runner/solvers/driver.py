@@ -11,7 +11,7 @@ from rrap_runner.arrays import Floats, Ints
 from rrap_runner.errors import InfeasibleError, InputError
 from rrap_runner.jit.ahead import ahead
 from rrap_runner.model.evaluation import Evaluation, break_down, evaluate
-from rrap_runner.model.objectives import Found, objectives
+from rrap_runner.model.objectives import EncodedDesigns, objectives
 from rrap_runner.model.parameters import values_of
 from rrap_runner.model.pareto import hypervolume, staircase
 from rrap_runner.model.problem import Problem, Task, tiny_problem
@@ -20,16 +20,16 @@ from rrap_runner.model.tolerance import Window, within
 from rrap_runner.proof import scheduler
 from rrap_runner.proof.effort import Effort, Progress, Stop
 from rrap_runner.proof.front import FrontProver, Proof
-from rrap_runner.proof.picks import across_window, reach
-from rrap_runner.proof.relaxed.build import is_for_sale
-from rrap_runner.solvers.front import Checkpoint, Solution
+from rrap_runner.proof.picks import across_window, prove_reach
+from rrap_runner.proof.relaxed.build import lists_every_design
+from rrap_runner.solvers.front import Checkpoint, SolvedFront
 from rrap_runner.solvers.protocol import Solver, Step
 
 _MAX_CHECKPOINTS = 60
 
 
-class Outcome(NamedTuple):
-    found: Found
+class SearchRun(NamedTuple):
+    found: EncodedDesigns
     evaluations: int
     seconds: float
     history: tuple[Checkpoint, ...]
@@ -58,13 +58,13 @@ def compile_ahead(kind: type[Solver], *, proved: bool) -> None:
 def warm_up(kind: type[Solver]) -> None:
     """Load a solver's kernels, by one step on a tiny problem, so that no clock runs meanwhile."""
     problem = tiny_problem(searched=kind.searches_reliabilities)
-    run_search(problem.task, kind().settled(problem.task), 0, stop=lambda: True)
+    run_search(problem.task, kind().with_defaults(problem.task), 0, stop=lambda: True)
     anchor = problem.task.anchor[:, None]
     break_down(evaluate(problem, problem.decode(anchor, problem.tables.r_low[anchor])), 0)
 
 
 def leaves_no_choice(problem: Problem) -> bool:
-    return _has_one_design(problem.tables) and is_for_sale(problem)
+    return _has_one_design(problem.tables) and lists_every_design(problem)
 
 
 def _has_one_design(tables: Tables) -> bool:
@@ -73,7 +73,7 @@ def _has_one_design(tables: Tables) -> bool:
 
 def _the_one_design(task: Task) -> Generator[Step, None, None]:
     choice, r = task.anchor[:, None], np.zeros((len(task.anchor), 1))
-    found = Found(choice, r, *objectives(task.tables, choice, r)[:2])
+    found = EncodedDesigns(choice, r, *objectives(task.tables, choice, r)[:2])
     yield Step(1, 1, lambda: found)
 
 
@@ -85,7 +85,7 @@ def solve(
     *,
     progress: Progress | None = None,
     stop: Stop | None = None,
-) -> Solution:
+) -> SolvedFront:
     """With an `effort`, the front is also proved. `progress` and `stop` are called between short chunks of work."""
     check(problem, solver)
     if not (is_fixed := leaves_no_choice(problem)):
@@ -93,7 +93,7 @@ def solve(
         warm_up(type(solver))
         if proved:  # now, so that a stop never has to wait for the compiler with a front in hand
             scheduler.warm_up()
-    solver = solver.settled(problem.task)
+    solver = solver.with_defaults(problem.task)
     outcome = run_search(problem.task, solver, seed, progress=progress, stop=stop)
     found, designs = _front_of(problem, solver, outcome.found)
     is_whole, most_rows = solver.proves or is_fixed, values_of(solver).get("archive", 0)
@@ -115,7 +115,7 @@ def solve(
         if prover.rows is not found:
             _, designs = _front_of(problem, solver, prover.rows)
         proof = prover.proof(designs.cost, designs.unreliability)
-    return Solution(
+    return SolvedFront(
         problem=problem,
         designs=designs,
         solver=solver,
@@ -129,11 +129,11 @@ def solve(
     )
 
 
-def _front_of(problem: Problem, solver: Solver, found: Found) -> tuple[Found, Evaluation]:
+def _front_of(problem: Problem, solver: Solver, found: EncodedDesigns) -> tuple[EncodedDesigns, Evaluation]:
     designs = evaluate(problem, problem.decode(found.choice, found.r))
     rows = _rows_of_front(solver, designs.cost, designs.unreliability, problem.window, designs.reliability)
     designs = designs.take(rows)
-    return Found(found.choice[:, rows], found.r[:, rows], designs.cost, designs.unreliability), designs
+    return EncodedDesigns(found.choice[:, rows], found.r[:, rows], designs.cost, designs.unreliability), designs
 
 
 def run_search(
@@ -143,7 +143,7 @@ def run_search(
     *,
     progress: Progress | None = None,
     stop: Stop | None = None,
-) -> Outcome:
+) -> SearchRun:
     """The clock runs for the search and for its last choice of designs, not for recording its history."""
     history: list[Checkpoint] = []
     searching, steps = 0.0, _the_one_design(task) if _has_one_design(task.tables) else solver.search(task, seed)
@@ -165,7 +165,7 @@ def run_search(
             history.append(Checkpoint(step.evaluations, seconds, volume, len(rows)))
         if last:
             steps.close()
-            return Outcome(found, step.evaluations, seconds, tuple(history), not finished)
+            return SearchRun(found, step.evaluations, seconds, tuple(history), not finished)
 
 
 def _rows_of_front(
@@ -181,19 +181,21 @@ _ADVICE = "Lower system.min_reliability, or raise system.max_cost or a limit."
 
 
 def found_by_proof(
-    problem: Problem, nearest: Found, effort: Effort | None, stop: Stop | None, progress: Progress | None
-) -> Found:
+    problem: Problem, nearest: EncodedDesigns, effort: Effort | None, stop: Stop | None, progress: Progress | None
+) -> EncodedDesigns:
     """Designs among which some are in the window. Raises InfeasibleError."""
     if effort is None:
         raise _refusal(problem, _none_found(problem, nearest, "Without proof=none, the proof looks for one."))
     known = nearest.unreliability[within(nearest.cost, problem.window.max_cost)].min(initial=1.0)
-    shown = reach(problem, problem.task, float(known), effort, stop=stop, progress=progress)
-    found = Found.joined([nearest, *shown.designs])
+    shown = prove_reach(problem, problem.task, float(known), effort, stop=stop, progress=progress)
+    found = EncodedDesigns.joined([nearest, *shown.designs])
     designs = _evaluated(problem, found)
     if len(rows := problem.window.rows_within(designs.cost, designs.reliability)):
         if not effort.improves:
             raise _refusal(problem, _missed(designs.take(rows[:1])))
-        return Found.joined([found, *across_window(problem, designs.unreliability[rows].min(), effort, stop, progress)])
+        return EncodedDesigns.joined(
+            [found, *across_window(problem, designs.unreliability[rows].min(), effort, stop, progress)]
+        )
     if shown.ruled_out:
         raise none_exists(problem, found)
     bound = f"Proved: none has a reliability above {1 - shown.bound:.15g}. " * (shown.bound > 0)
@@ -202,19 +204,19 @@ def found_by_proof(
     )
 
 
-def none_exists(problem: Problem, nearest: Found) -> InfeasibleError:
+def none_exists(problem: Problem, nearest: EncodedDesigns) -> InfeasibleError:
     """For a window that is proved to be empty."""
     floor = f"system.min_reliability={problem.window.min_reliability:.15g}"
     return _refusal(problem, f"No design reaches {floor}. {_nearest(problem, nearest)} {_ADVICE}")
 
 
-def _none_found(problem: Problem, nearest: Found, further: str) -> str:
+def _none_found(problem: Problem, nearest: EncodedDesigns, further: str) -> str:
     opening = f"None was found that reaches system.min_reliability={problem.window.min_reliability:.15g}"
     sentences = f"{opening}, but such a design is not ruled out.", _nearest(problem, nearest), further.strip(), _ADVICE
     return " ".join(filter(None, sentences))
 
 
-def _nearest(problem: Problem, found: Found) -> str:
+def _nearest(problem: Problem, found: EncodedDesigns) -> str:
     window, designs = problem.window, _evaluated(problem, found)
     limits = f"Within the resource limits and a cost of {window.max_cost:.10g}"
     if not len(affordable := designs.reliability[within(designs.cost, window.max_cost)]):
@@ -233,7 +235,7 @@ def _missed(design: Evaluation) -> str:
     )
 
 
-def _evaluated(problem: Problem, found: Found) -> Evaluation:
+def _evaluated(problem: Problem, found: EncodedDesigns) -> Evaluation:
     return evaluate(problem, problem.decode(found.choice, found.r))
 
 

@@ -7,7 +7,7 @@ from typing import ClassVar
 import numpy as np
 
 from rrap_runner.errors import InputError
-from rrap_runner.model.objectives import Found, objectives
+from rrap_runner.model.objectives import EncodedDesigns, objectives
 from rrap_runner.model.pareto import staircase
 from rrap_runner.model.problem import Problem, Task
 from rrap_runner.proof.whole_front import WholeFront
@@ -37,10 +37,10 @@ class Exact(Solver):
         """Its work is told as the evaluations that would take as much."""
         front, unit, work, told = WholeFront(task), work_per_evaluation(task.tables), 0, -WORK_PER_STEP
 
-        def found() -> Found:
+        def found() -> EncodedDesigns:
             choice = front.choice
             r = np.zeros(choice.shape)
-            designs = Found(choice, r, *objectives(task.tables, choice, r)[:2])
+            designs = EncodedDesigns(choice, r, *objectives(task.tables, choice, r)[:2])
             return designs.take(staircase(designs.cost, designs.unreliability))
 
         for done in front.find():

@@ -21,7 +21,7 @@ class Checkpoint(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Solution:
+class SolvedFront:
     """The non-dominated designs that a solver found, cheapest first."""
 
     problem: Problem

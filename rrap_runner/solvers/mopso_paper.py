@@ -12,7 +12,7 @@ import numpy as np
 from rrap_runner.arrays import Floats, Ints
 from rrap_runner.jit import by_reference, inline, kernel, routine
 from rrap_runner.model.kernel import Batch, Scratch, evaluate_batch, new_batch, new_scratch
-from rrap_runner.model.objectives import Found
+from rrap_runner.model.objectives import EncodedDesigns
 from rrap_runner.model.parameters import parameter
 from rrap_runner.model.problem import Problem, Task
 from rrap_runner.model.tables import Tables
@@ -69,9 +69,9 @@ class PaperSwarm(Solver):
         random, used = new_state(seed), np.zeros(len(tables.limits))
         pulls = self.inertia, self.c1, self.c2
 
-        def found() -> Found:
+        def found() -> EncodedDesigns:
             kept = pool.kept[pool.order[: pool.size[0]]].T
-            return Found(kept[:size].astype(np.int64), kept[size:-2], kept[-2], kept[-1])
+            return EncodedDesigns(kept[:size].astype(np.int64), kept[size:-2], kept[-2], kept[-1])
 
         done, budget = 0, self.evaluations // particles * particles
         while done < budget:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Generator
 from typing import ClassVar, NamedTuple, Protocol, Self
 
-from rrap_runner.model.objectives import Found
+from rrap_runner.model.objectives import EncodedDesigns
 from rrap_runner.model.problem import Problem, Task
 
 
@@ -11,14 +11,14 @@ class Step(NamedTuple):
     evaluations: int  # so far
     budget: int
     # The result if the search ended here, valid until the next step. With no design in the window, the nearest ones.
-    found: Callable[[], Found]
+    found: Callable[[], EncodedDesigns]
 
 
 class Solver(Protocol):
     """A frozen dataclass, whose fields are its settings. Each is a `parameter`, with its default and its range.
 
-    The driver calls `check` before any job starts, and then `settled` and `search` for each front. Only `check` sees
-    the problem's names, for its messages.
+    The driver calls `check` before any job starts, and then `with_defaults` and `search` for each front. Only `check`
+    sees the problem's names, for its messages.
     """
 
     name: ClassVar[str]
@@ -30,7 +30,7 @@ class Solver(Protocol):
         """Raise InputError if it cannot take this problem, for a reason other than `searches_reliabilities`."""
         return
 
-    def settled(self, task: Task) -> Self:
+    def with_defaults(self, task: Task) -> Self:
         """With those settings filled in whose default depends on the problem."""
         return self
 

@@ -22,7 +22,7 @@ from rrap_runner.values.fields import NULLS, is_stated, read_amount, read_typed,
 from rrap_runner.values.limits import MAX_NUMBER
 from rrap_runner.values.messages import shown
 from rrap_runner.values.numerals import Quantity, split_unit
-from rrap_runner.values.time_units import HOURS, RATE_EXAMPLES, TIME_EXAMPLES, Unit, rate_unit, time_unit
+from rrap_runner.values.time_units import HOURS, RATE_EXAMPLES, TIME_EXAMPLES, TimeUnit, rate_unit, time_unit
 from rrap_runner.values.units import Currency, currency, looks_like_unit
 
 UNKNOWNS = frozenset(("?", "??", "???", "tbd", "tbc", "tba", "t.b.d.", "unknown", "#n/a"))
@@ -77,11 +77,11 @@ def _quantity(value: object) -> Quantity:
     return Quantity(*read_typed(number), unit)
 
 
-def _in_time(value: object, find: Callable[[str], Unit | None], examples: str) -> tuple[Decimal, str, Unit]:
+def _in_time(value: object, find: Callable[[str], TimeUnit | None], examples: str) -> tuple[Decimal, str, TimeUnit]:
     number, sign, text = _quantity(value)
     if sign == "%" and text:  # as in 2%/year
         sign = ""
-    if sign or not (unit := find(text) if text else Unit("")):
+    if sign or not (unit := find(text) if text else TimeUnit("")):
         raise ValueError(f"{shown(value)} cannot be in {shown(sign + text)} here. Write it in {examples}.")
     return number, text, unit
 

@@ -40,7 +40,7 @@ _RATE = re.compile(
 _NAMED_RATES = {"fit": "/1e9 h", "fits": "/1e9 h", "fpbh": "/1e9 h", "fpmh": "/1e6 h", "fpy": "/year", "p.a.": "/year"}
 
 
-class Unit(NamedTuple):
+class TimeUnit(NamedTuple):
     """A number times `factor` is in `base`, or for a rate by `base`."""
 
     base: str  # empty where it is the system's own
@@ -48,7 +48,7 @@ class Unit(NamedTuple):
 
 
 @lru_cache(maxsize=256)
-def time_unit(text: str) -> Unit | None:
+def time_unit(text: str) -> TimeUnit | None:
     """
     >>> time_unit("Hrs"), time_unit("million hours").factor, time_unit("kg")
     (Unit(base='h', factor=Decimal('1')), Decimal('1000000'), None)
@@ -59,11 +59,11 @@ def time_unit(text: str) -> Unit | None:
     if word == "m" and not re.match(r"M ?[hH]", text.strip()):  # ms, or m as in minutes and months
         return None
     base = next(base for base, spellings in _SPELLINGS.items() if re.fullmatch(spellings, name))
-    return Unit(base, Decimal(_SCALES[word]) if word else _factor(power, digits))
+    return TimeUnit(base, Decimal(_SCALES[word]) if word else _factor(power, digits))
 
 
 @lru_cache(maxsize=256)
-def rate_unit(text: str) -> Unit | None:
+def rate_unit(text: str) -> TimeUnit | None:
     """
     >>> {rate_unit(each) for each in ("FPMH", "per million hours", "f/10^6 h", "x10-6/h", "1E-6 h^-1")}
     {Unit(base='h', factor=Decimal('0.000001'))}
@@ -74,12 +74,12 @@ def rate_unit(text: str) -> Unit | None:
     percent, power, digits, time_ratio, inverse, rest = match.groups()
     factor = Decimal("0.01") if percent else _factor(power, digits)
     if not (span := time_ratio or inverse or rest):
-        return Unit("", factor) if power else None
+        return TimeUnit("", factor) if power else None
     unit = time_unit(span.upper() if re.search(r"M ?[hH]", text) else span)
-    return unit and Unit(unit.base, factor / unit.factor)
+    return unit and TimeUnit(unit.base, factor / unit.factor)
 
 
-def stated_rate_unit(text: str) -> Unit | None:
+def stated_rate_unit(text: str) -> TimeUnit | None:
     """After a number. `Failure rate (h)` is by the hour, but `2 h` is a time."""
     return None if time_unit(text) else rate_unit(text)
 

@@ -53,7 +53,7 @@ def random_allocation(rng, problem, subsystem):
     spread = np.array([rng.uniform(*subsystem.spreads_on_offer(problem.shape)[[0, -1]])])
     if not subsystem.component:
         return Allocation(units, np.array([np.nan]), spread, units.sum(axis=1))
-    low, high = problem.terms.reliability_range(subsystem, spread)
+    low, high = problem.builder.reliability_range(subsystem, spread)
     return Allocation(units, low + rng.random() * (high - low), spread, units.sum(axis=1))
 
 

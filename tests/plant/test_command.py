@@ -8,7 +8,7 @@ import pytest
 
 from rrap_runner import load, solve
 from rrap_runner.report.run.page import run_page
-from rrap_runner.report.run.result import Result
+from rrap_runner.report.run.result import RunResult
 from rrap_runner.report.words import TIMES
 from scripts.harness import rows, runs
 from tests.plant.plants import problem_of
@@ -128,6 +128,6 @@ def test_the_report_names_each_part_or_the_mtbf_to_ask_for():
     fan = {"alpha": 0.5, "mttr": 12, "count": 1, "reliability": 0.9}
     ups = {"count": 2, "parts": [{"name": "A", "mtbf": 6e4, "mttr": 6, "price": 1}]}
     front = solve(problem_of({"life_cycle": {"years": 1, "downtime_cost": 5}, "subsystems": {"ups": ups, "fan": fan}}))
-    page = run_page(Result(front, front.picks())).decode()
+    page = run_page(RunResult(front, front.picks())).decode()
     assert f'["ups","2 {TIMES} A at 1.00"' in page
     assert f'["fan","1 {TIMES} MTBF 9,491 h"' in page  # -1000 / ln 0.9

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from rrap_runner.model.kernel import evaluate_subsystems, new_batch, new_scratch
-from rrap_runner.proof.relaxed.build import is_for_sale
+from rrap_runner.proof.relaxed.build import lists_every_design
 from rrap_runner.proof.relaxed.curves import curves_of
 from rrap_runner.proof.relaxed.items import hazard_of
 from tests.proof.truth import small_problem
@@ -12,7 +12,7 @@ CELL, POINTS = 2e-3, 2000
 
 def searched_problem(seed):
     problems = (small_problem(seed + 1000 * turn) for turn in range(100))
-    return next(each for each in problems if is_for_sale(each) and each.tables.searched.any())
+    return next(each for each in problems if lists_every_design(each) and each.tables.searched.any())
 
 
 @pytest.mark.parametrize("by_hazard", [False, True])

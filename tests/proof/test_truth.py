@@ -15,7 +15,7 @@ from rrap_runner.model.resources import Resource
 from rrap_runner.model.system import Demand, Subsystem
 from rrap_runner.proof import scheduler
 from rrap_runner.proof.effort import Effort
-from rrap_runner.proof.relaxed.build import is_for_sale
+from rrap_runner.proof.relaxed.build import lists_every_design
 from rrap_runner.solvers.driver import solve
 from rrap_runner.solvers.exact import Exact
 from rrap_runner.solvers.mopso import Mopso
@@ -53,7 +53,7 @@ def test_no_design_on_a_grid_or_from_a_long_search_passes_a_bound(seed):
         front = solve(problem, STARVED, seed, effort)
         assert not undercuts(front, designs)
     assert_sound(front)
-    if is_for_sale(problem):
+    if lists_every_design(problem):
         assert front.proof.closed and undercuts(front, designs, raised=1.01)
 
 

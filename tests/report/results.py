@@ -17,7 +17,7 @@ from rrap_runner.model.system import Subsystem
 from rrap_runner.proof.effort import Effort
 from rrap_runner.report.jobs import Job
 from rrap_runner.report.run import files as run
-from rrap_runner.report.run.result import Result
+from rrap_runner.report.run.result import RunResult
 from rrap_runner.solvers import SOLVERS
 from rrap_runner.solvers.driver import solve
 from rrap_runner.solvers.exact import Exact
@@ -33,7 +33,7 @@ def result_of(problem, solver="mopso", given=None, evaluations=2000, **asked):
     )
     given = given and evaluate(problem, given)
     names = [f"given {row}" for row in range(len(given))] if given else []
-    return Result(front, choose(front, **asked), given, names, "python -m rrap_runner")
+    return RunResult(front, choose(front, **asked), given, names, "python -m rrap_runner")
 
 
 def unit(name, *parts, **fields):
@@ -61,7 +61,7 @@ def odd_names():
 
 def stopped():
     front = solve(compile_problem(systems.fyffe()), Exact(), 1, stop=lambda: True)
-    return Result(front, None)
+    return RunResult(front, None)
 
 
 def catalogue(subsystems, solver="mopso", spread=0.0, **asked):

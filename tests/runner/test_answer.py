@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import rrap_runner
-from rrap_runner.analysis.sweep import Reach, shared_budgets, shared_targets
+from rrap_runner.analysis.sweep import FrontExtent, shared_budgets, shared_targets
 from tests import naive
 
 PARTS = {
@@ -169,9 +169,9 @@ def test_a_sweep_of_the_search_alone_has_no_such_answer(rrap, tmp_path, parts):
 @pytest.mark.parametrize(
     ("fronts", "targets", "budgets"),
     [
-        ([Reach(5, 1000, 1e-7, 0.5), Reach(6, 999, 9e-5, 0.5)], [0.9, 0.99, 0.999, 0.9999], [10, 50, 500]),
-        ([Reach(0, 9, 0, 1)] * 2, [0.9, 0.9999, 0.999999, 0.999999999], [0.01, 0.1, 1]),
-        ([Reach(1, 2, 0.2, 0.5), Reach(5, 9, 0.001, 0.01)], [0.5, 0.6, 0.7, 0.8], [5, 7, 9]),
+        ([FrontExtent(5, 1000, 1e-7, 0.5), FrontExtent(6, 999, 9e-5, 0.5)], [0.9, 0.99, 0.999, 0.9999], [10, 50, 500]),
+        ([FrontExtent(0, 9, 0, 1)] * 2, [0.9, 0.9999, 0.999999, 0.999999999], [0.01, 0.1, 1]),
+        ([FrontExtent(1, 2, 0.2, 0.5), FrontExtent(5, 9, 0.001, 0.01)], [0.5, 0.6, 0.7, 0.8], [5, 7, 9]),
     ],
 )
 def test_round_values_that_the_fronts_share(fronts, targets, budgets):

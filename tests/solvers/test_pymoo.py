@@ -90,7 +90,7 @@ def test_a_target_out_of_reach_is_told_with_the_nearest_affordable_design(name):
 
 @every_solver
 def test_the_default_budget_is_that_of_our_swarm(name, overspeed):
-    ours, theirs = (SOLVERS[each]().settled(overspeed.task) for each in ("mopso", name))
+    ours, theirs = (SOLVERS[each]().with_defaults(overspeed.task) for each in ("mopso", name))
     assert (theirs.evaluations, theirs.archive) == (ours.evaluations, ours.archive)
 
 

@@ -36,7 +36,7 @@ def position_of(level: Floats) -> Floats:
     return HIGH - level / 2
 
 
-class Figure(NamedTuple):
+class FuzzyFigure(NamedTuple):
     """One of a part's. A reliability or an availability is held as its complement, which has the digits."""
 
     key: str  # that it was stated under
@@ -52,9 +52,9 @@ class Figure(NamedTuple):
         return sorted(1 - each if self.key in WORKING else each for each in self.corners)
 
 
-class Figures(NamedTuple):
+class FuzzyFigures(NamedTuple):
     """Those of a part that are fuzzy. The part itself has their modes."""
 
-    failure: Figure | None = None  # takes the place of a spread
-    mttr: Figure | None = None
-    price: Figure | None = None
+    failure: FuzzyFigure | None = None  # takes the place of a spread
+    mttr: FuzzyFigure | None = None
+    price: FuzzyFigure | None = None

@@ -12,7 +12,7 @@ import numpy as np
 from rrap_runner.arrays import Floats
 from rrap_runner.model.tolerance import TOLERANCE, upper_edge
 from rrap_runner.proof.branching.loop import explore
-from rrap_runner.proof.branching.state import new_node, new_pool, new_space, new_stack, with_room
+from rrap_runner.proof.branching.state import new_node, new_point_tables, new_pool, new_stack, with_room
 from rrap_runner.proof.effort import Working
 from rrap_runner.proof.question import Least
 from rrap_runner.proof.relaxed.items import COST, LEAST_PROVED, Relaxation
@@ -28,7 +28,7 @@ class Brancher:
 
     def __init__(self, relaxation: Relaxation, step: float) -> None:
         """Along polylines, a design counts as better than another only by the share `step`."""
-        self.relaxation, self.space = relaxation, new_space(relaxation)
+        self.relaxation, self.space = relaxation, new_point_tables(relaxation)
         self.node, self.pool = new_node(self.space), new_pool(self.space)
         self.starts = np.searchsorted(self.space.item, np.arange(len(relaxation.items)))
         self.is_curved = bool(self.space.curved.any())
@@ -52,7 +52,7 @@ class Brancher:
         return self.grain * math.ceil(bound / self.grain - _PAST_GRAIN) if self.grain else bound
 
 
-class Search:
+class TreeSearch:
     """For the least of one figure up to `most`, with the other at most `cap`. It can be paused."""
 
     def __init__(self, brancher: Brancher, least: Least, most: float, cap: float) -> None:

@@ -24,11 +24,11 @@ from rrap_runner.jit import inline, routine
 from rrap_runner.jit.vector_math import dot, exp, most_of
 from rrap_runner.model.kernel import clear
 from rrap_runner.model.structure.diagram import WORKS, Diagram
-from rrap_runner.proof.branching.state import Node, Pool, Space
+from rrap_runner.proof.branching.state import PointTables, Pool, SearchNode
 
 
 @routine
-def ascend(diagram: Diagram, node: Node) -> None:
+def ascend(diagram: Diagram, node: SearchNode) -> None:
     """`fails`: the summed weight of the paths from each node to failure."""
     fails = node.fails
     for at in range(WORKS + 1, len(diagram.subsystem)):
@@ -38,7 +38,7 @@ def ascend(diagram: Diagram, node: Node) -> None:
 
 
 @routine
-def descend(diagram: Diagram, node: Node) -> None:
+def descend(diagram: Diagram, node: SearchNode) -> None:
     """`reached`: the summed weight of the paths to each node, from what the roots were given."""
     reached = node.reached
     for at in range(len(diagram.subsystem) - 1, WORKS, -1):
@@ -57,7 +57,7 @@ _STEEPEST = 0.999  # the highest unreliability of a module at which its hazard's
 
 
 @routine
-def limit_cuts(space: Space, node: Node, pool: Pool, caps: Floats) -> None:
+def limit_cuts(space: PointTables, node: SearchNode, pool: Pool, caps: Floats) -> None:
     """The first rows: one for each need."""
     width = space.needs + 2 * len(space.weights)
     for j in range(space.needs):
@@ -69,7 +69,7 @@ def limit_cuts(space: Space, node: Node, pool: Pool, caps: Floats) -> None:
 
 
 @routine
-def tangent(space: Space, node: Node, pool: Pool, cap: float, cut: Floats) -> None:
+def tangent(space: PointTables, node: SearchNode, pool: Pool, cap: float, cut: Floats) -> None:
     """The cut on unreliability that is tightest at the pool's mean."""
     scenarios = len(space.weights)
     width = space.needs + 2 * scenarios
@@ -93,7 +93,7 @@ def tangent(space: Space, node: Node, pool: Pool, cap: float, cut: Floats) -> No
 
 
 @inline
-def _logarithm(space: Space, node: Node, cap: float) -> float:
+def _logarithm(space: PointTables, node: SearchNode, cap: float) -> float:
     """(1) at the mean. It also gives the root what makes the paths' weights shares."""
     root = space.roots[0]
     total = dot(space.weights, node.fails[root])
@@ -110,7 +110,7 @@ def chord_slope(low: float, high: float) -> float:
 
 
 @inline
-def _chords(space: Space, node: Node, pool: Pool, cap: float, cut: Floats) -> float:
+def _chords(space: PointTables, node: SearchNode, pool: Pool, cap: float, cut: Floats) -> float:
     """(2) at the mean, as a share of what it allows. It also weighs the direct items, and the roots of the others."""
     scenarios, slopes, allowed = len(space.weights), node.chords, cap
     width = space.needs + 2 * scenarios

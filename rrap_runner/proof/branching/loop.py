@@ -11,7 +11,7 @@ from rrap_runner.proof.branching.cuts import ascend, chord_slope
 from rrap_runner.proof.branching.game import COLUMNS
 from rrap_runner.proof.branching.narrowing import close_ranks, drop_above, find_lines, narrow
 from rrap_runner.proof.branching.pricing import is_empty
-from rrap_runner.proof.branching.state import ROUNDING, VISITS, WORK, Node, Pool, Space, Stack
+from rrap_runner.proof.branching.state import ROUNDING, VISITS, WORK, PointTables, Pool, SearchNode, Stack
 from rrap_runner.proof.relaxed.items import COST, LEAST_PROVED
 
 _BY_PIECE, _BY_ODDS, _BY_POINT, _CELL = -1, -2, -3, -4  # in place of a feature to split by
@@ -30,7 +30,7 @@ class Split(NamedTuple):
 
 
 @routine
-def round_mix(space: Space, node: Node, pool: Pool) -> None:
+def round_mix(space: PointTables, node: SearchNode, pool: Pool) -> None:
     """Set `node.position`: each item takes the piece that has most of the mix, at the mean cost of its points there."""
     mix, cost = pool.game.column_mix[: pool.game.size[COLUMNS]], space.features[COST]
     for i in range(len(node.position)):
@@ -51,14 +51,14 @@ def round_mix(space: Space, node: Node, pool: Pool) -> None:
 
 
 @inline
-def feature_at(space: Space, f: int, position: float) -> float:
+def feature_at(space: PointTables, f: int, position: float) -> float:
     point = int(position)
     value: float = space.features[f, point]
     return value + (position - point) * (space.features[f, point + 1] - value) if position > point else value
 
 
 @inline
-def failure_at(space: Space, i: int, s: int, position: float) -> float:
+def failure_at(space: PointTables, i: int, s: int, position: float) -> float:
     scenarios = len(space.weights)
     if position == int(position):
         return feature_at(space, space.needs + 2 * scenarios + s, position)
@@ -68,7 +68,7 @@ def failure_at(space: Space, i: int, s: int, position: float) -> float:
 
 
 @routine
-def choose_split(space: Space, node: Node, pool: Pool) -> Split:
+def choose_split(space: PointTables, node: SearchNode, pool: Pool) -> Split:
     best = Split(-1.0, 0, _BY_PIECE, 0.0)
     for i in range(len(node.position)):
         if node.first[i + 1] - node.first[i] > 1:
@@ -81,7 +81,7 @@ def choose_split(space: Space, node: Node, pool: Pool) -> Split:
 
 
 @inline
-def _of_item(space: Space, node: Node, pool: Pool, i: int) -> Split:
+def _of_item(space: PointTables, node: SearchNode, pool: Pool, i: int) -> Split:
     """A mix is too good in two ways: it spreads over several pieces, and its two chances add up to less than 1."""
     mix, width = pool.game.column_mix[: pool.game.size[COLUMNS]], len(pool.mean) // len(node.position)
     position, scenarios = node.position[i], len(space.weights)
@@ -113,7 +113,7 @@ def _of_item(space: Space, node: Node, pool: Pool, i: int) -> Split:
 
 
 @inline
-def _key(space: Space, by: int, point: int) -> float:
+def _key(space: PointTables, by: int, point: int) -> float:
     if by == _BY_ODDS:
         total, scenarios = 0.0, len(space.weights)
         for s in range(scenarios):
@@ -124,7 +124,7 @@ def _key(space: Space, by: int, point: int) -> float:
 
 
 @inline
-def _of_scenario(space: Space, node: Node, pool: Pool, s: int) -> Split:
+def _of_scenario(space: PointTables, node: SearchNode, pool: Pool, s: int) -> Split:
     """What the chord loses at the mix."""
     low, high, hazard = node.cell[0, s], node.cell[1, s], pool.hazards[s]
     loss = -math.exp(-low) * math.expm1(low - hazard) - chord_slope(low, high) * (hazard - low)
@@ -137,7 +137,7 @@ def _of_scenario(space: Space, node: Node, pool: Pool, s: int) -> Split:
 
 
 @routine
-def divide(space: Space, node: Node, stack: Stack, split: Split) -> bool:
+def divide(space: PointTables, node: SearchNode, stack: Stack, split: Split) -> bool:
     """Push both halves, with that of the rounded mix on top. False if all that is left of the item is one line."""
     i, by, at = split.item, split.by, split.at
     if by == _CELL:
@@ -164,7 +164,7 @@ def divide(space: Space, node: Node, stack: Stack, split: Split) -> bool:
 
 
 @inline
-def _mark_lower(space: Space, node: Node, i: int, by: int, at: float) -> bool:
+def _mark_lower(space: PointTables, node: SearchNode, i: int, by: int, at: float) -> bool:
     """Set the keys. The lower half also gets the lines that cross `at`. False unless each half lacks a point."""
     start, end, keys = node.first[i], node.first[i + 1], node.values
     for place in range(start, end):
@@ -177,7 +177,7 @@ def _mark_lower(space: Space, node: Node, i: int, by: int, at: float) -> bool:
 
 
 @routine
-def push(node: Node, stack: Stack) -> None:
+def push(node: SearchNode, stack: Stack) -> None:
     """The node, without its dropped points."""
     depth = stack.depth[0]
     top = np.uint64(stack.ends[depth])
@@ -194,7 +194,7 @@ _VISIT_WORK, _ITEM_WORK, _EDGE_WORK, _POINT_WORK = 1_500, 40, 4, 6  # as timed. 
 
 @kernel
 def explore(
-    space: Space, node: Node, pool: Pool, stack: Stack, figure: int, step: float, grain: float, work: int
+    space: PointTables, node: SearchNode, pool: Pool, stack: Stack, figure: int, step: float, grain: float, work: int
 ) -> int:
     """Visit nodes until none is left, `work` is done or the stack lacks room. Returns the work done.
 
@@ -239,7 +239,7 @@ def _has_room(stack: Stack) -> bool:
 
 
 @inline
-def _work_of_visit(space: Space, node: Node) -> int:
+def _work_of_visit(space: PointTables, node: SearchNode) -> int:
     diagram = len(space.diagram.subsystem) * len(space.weights)
     return int(
         _VISIT_WORK
@@ -250,7 +250,7 @@ def _work_of_visit(space: Space, node: Node) -> int:
 
 
 @routine
-def _pop(space: Space, node: Node, stack: Stack) -> None:
+def _pop(space: PointTables, node: SearchNode, stack: Stack) -> None:
     depth = stack.depth[0] = stack.depth[0] - 1
     points = stack.points[stack.ends[depth] : stack.ends[depth + 1]]
     for at in range(len(points)):
@@ -261,7 +261,7 @@ def _pop(space: Space, node: Node, stack: Stack) -> None:
 
 
 @routine
-def _try_position(space: Space, node: Node, stack: Stack, figure: int) -> float:
+def _try_position(space: PointTables, node: SearchNode, stack: Stack, figure: int) -> float:
     """The figure of `node.position`, or infinity if it breaks a cap."""
     value = np.inf
     for j in range(space.needs + 1):

@@ -21,14 +21,14 @@ from rrap_runner.jit.vector_math import dot, least_of, most_of
 from rrap_runner.model.kernel import clear
 from rrap_runner.model.structure.diagram import WORKS
 from rrap_runner.proof.branching.cuts import ascend, descend
-from rrap_runner.proof.branching.state import MARGIN, ROUNDING, Node, Space
+from rrap_runner.proof.branching.state import MARGIN, ROUNDING, PointTables, SearchNode
 from rrap_runner.proof.relaxed.items import LEAST_PROVED
 
 _SLOPE, _LEAST, _MOST = range(3)  # in `Node.links`
 
 
 @routine
-def link_scenarios(space: Space, node: Node) -> None:
+def link_scenarios(space: PointTables, node: SearchNode) -> None:
     """Each slope is the ratio of the two scenarios' ranges."""
     scenarios, size = len(space.weights), node.first[-1]
     hazards, rest = node.features[space.needs + scenarios :], node.values[:size]
@@ -52,7 +52,7 @@ def link_scenarios(space: Space, node: Node) -> None:
 
 
 @inline
-def pass_on(node: Node) -> None:
+def pass_on(node: SearchNode) -> None:
     """Narrow each range by its neighbours', forwards and then back."""
     low, high, links = node.cell[0], node.cell[1], node.links
     for s in range(len(low) - 1):
@@ -68,7 +68,7 @@ _COUPLED_ROUNDS = 2
 
 
 @routine
-def narrow(space: Space, node: Node, caps: Floats) -> bool:
+def narrow(space: PointTables, node: SearchNode, caps: Floats) -> bool:
     """Hold each item against the best that all others can do. False if no design is left."""
     for turn in range(_ROUNDS):
         copy_features(space, node)
@@ -92,7 +92,7 @@ def narrow(space: Space, node: Node, caps: Floats) -> bool:
 
 
 @inline
-def drop_above(node: Node, i: int, most: float, values: Floats) -> None:
+def drop_above(node: SearchNode, i: int, most: float, values: Floats) -> None:
     """A corner of a polyline stays if a line from it may pass. `values` are by place."""
     start, end = node.first[i], node.first[i + 1]
     alive, own, joined, last = node.alive[start:end], values[start:end], node.joined[start:end], end - start - 1
@@ -103,7 +103,7 @@ def drop_above(node: Node, i: int, most: float, values: Floats) -> None:
 
 
 @routine
-def close_ranks(node: Node) -> bool:
+def close_ranks(node: SearchNode) -> bool:
     """Remove the dropped points, and leave the features as they are. False if an item has none left."""
     points, alive, kept, start, filled = node.points, node.alive, np.uint64(0), 0, True
     for i in range(len(node.first) - 1):
@@ -117,7 +117,7 @@ def close_ranks(node: Node) -> bool:
 
 
 @routine
-def copy_features(space: Space, node: Node) -> None:
+def copy_features(space: PointTables, node: SearchNode) -> None:
     points = node.points[: node.first[-1]]
     find_lines(space, node, node.first[0], len(points))
     for f in range(len(node.features)):
@@ -127,7 +127,7 @@ def copy_features(space: Space, node: Node) -> None:
 
 
 @inline
-def _by_needs(space: Space, node: Node, caps: Floats) -> bool:
+def _by_needs(space: PointTables, node: SearchNode, caps: Floats) -> bool:
     for j in range(space.needs):
         needs, spare = node.features[j], caps[j]
         for i in range(len(node.least)):
@@ -142,7 +142,7 @@ def _by_needs(space: Space, node: Node, caps: Floats) -> bool:
 
 
 @inline
-def _by_failure(space: Space, node: Node, cap: float) -> bool:
+def _by_failure(space: PointTables, node: SearchNode, cap: float) -> bool:
     """The system's unreliability is linear in that of one item, with its Birnbaum importance as the slope."""
     diagram, scenarios = space.diagram, len(space.weights)
     failures, root = node.features[space.needs + 2 * scenarios :], len(diagram.subsystem) - 1
@@ -177,7 +177,7 @@ def _by_failure(space: Space, node: Node, cap: float) -> bool:
 
 
 @inline
-def _narrow_cell(space: Space, node: Node, cap: float) -> bool:
+def _narrow_cell(space: PointTables, node: SearchNode, cap: float) -> bool:
     """A scenario's hazard is at least that of the best points, and at most what the other scenarios leave."""
     low, high, spare = node.cell[0], node.cell[1], cap * (1 + ROUNDING)
     for s in range(len(low)):
@@ -192,7 +192,7 @@ def _narrow_cell(space: Space, node: Node, cap: float) -> bool:
 
 
 @inline
-def find_lines(space: Space, node: Node, start: int, end: int) -> None:
+def find_lines(space: PointTables, node: SearchNode, start: int, end: int) -> None:
     points, joined = node.points[start:end], node.joined[start:end]
     for at in range(len(points) - 1):
         joined[at] = (points[at + 1] == points[at] + 1) & space.joined[np.uint64(points[at])]

@@ -12,7 +12,7 @@ from rrap_runner.jit.vector_math import copy, dot, least_of
 from rrap_runner.proof.branching.cuts import limit_cuts, tangent
 from rrap_runner.proof.branching.game import COLUMNS, PIVOTED, ROWS, enter_column, enter_row, place_for, play, start
 from rrap_runner.proof.branching.narrowing import close_ranks, drop_above
-from rrap_runner.proof.branching.state import MARGIN, VISITS, WORK, Node, Pool, Space
+from rrap_runner.proof.branching.state import MARGIN, VISITS, WORK, PointTables, Pool, SearchNode
 from rrap_runner.proof.relaxed.items import COST
 
 _FEWEST_ROUNDS, _ROUNDS_PER_ROW = 8, 2
@@ -22,7 +22,7 @@ _ROUND_WORK, _ITEM_WORK, _EDGE_WORK, _PER_UNIT = 700, 100, 10, 6  # as timed; th
 
 
 @routine
-def is_empty(space: Space, node: Node, pool: Pool, caps: Floats, renew: bool) -> bool:
+def is_empty(space: PointTables, node: SearchNode, pool: Pool, caps: Floats, renew: bool) -> bool:
     """If not, the pool holds a mix of designs to split at. To `renew` is to forget the tangents."""
     game = pool.game
     limit_cuts(space, node, pool, caps)
@@ -67,7 +67,7 @@ def is_empty(space: Space, node: Node, pool: Pool, caps: Floats, renew: bool) ->
 
 
 @inline
-def _work_of_round(space: Space, node: Node, pool: Pool) -> int:
+def _work_of_round(space: PointTables, node: SearchNode, pool: Pool) -> int:
     size = pool.game.size
     pivoted, size[PIVOTED] = size[PIVOTED], 0
     vectorised = node.first[-1] * len(node.features) + (size[ROWS] + size[COLUMNS]) * len(pool.mean) + 2 * pivoted
@@ -85,7 +85,7 @@ def _blend(lines: Floats, mix: Floats, out: Floats) -> None:
 
 
 @inline
-def _renew(space: Space, node: Node, pool: Pool, cap: float) -> None:
+def _renew(space: PointTables, node: SearchNode, pool: Pool, cap: float) -> None:
     game, rest = pool.game, 1.0
     tangent(space, node, pool, cap, pool.cuts[space.needs])
     for row in range(space.needs):
@@ -94,7 +94,7 @@ def _renew(space: Space, node: Node, pool: Pool, cap: float) -> None:
 
 
 @inline
-def _add_cut(space: Space, pool: Pool) -> None:
+def _add_cut(space: PointTables, pool: Pool) -> None:
     game = pool.game
     row = place_for(game.row_age, game.size[ROWS], space.needs)
     copy(pool.mixed, pool.cuts[row])
@@ -105,7 +105,7 @@ def _add_cut(space: Space, pool: Pool) -> None:
 
 
 @inline
-def _weigh(node: Node, i: int, line: Floats) -> float:
+def _weigh(node: SearchNode, i: int, line: Floats) -> float:
     """Set `node.values` to item i's term of a cut at each of its points, and return the least."""
     width = len(line) // len(node.least)
     low, high = node.first[i], node.first[i + 1]
@@ -119,7 +119,7 @@ def _weigh(node: Node, i: int, line: Floats) -> float:
 
 
 @inline
-def _cheapest(space: Space, node: Node, pool: Pool, column: int) -> float:
+def _cheapest(space: PointTables, node: SearchNode, pool: Pool, column: int) -> float:
     """Put the design with the least of the mixed cuts into a column, and return that least."""
     total: float = pool.mixed[-1]
     width = len(pool.mixed) // len(node.least)
@@ -135,7 +135,7 @@ def _cheapest(space: Space, node: Node, pool: Pool, column: int) -> float:
 
 
 @inline
-def _start_inside(space: Space, node: Node, pool: Pool, newest: int) -> None:
+def _start_inside(space: PointTables, node: SearchNode, pool: Pool, newest: int) -> None:
     """Where a design from an earlier node has a point that this one lacks, it takes the newest design's."""
     game, width = pool.game, len(pool.mixed) // len(node.least)
     game.size[COLUMNS] = max(game.size[COLUMNS], newest + 1)
@@ -153,7 +153,7 @@ def _start_inside(space: Space, node: Node, pool: Pool, newest: int) -> None:
 
 
 @inline
-def _drop_dear_points(space: Space, node: Node, pool: Pool, bound: float) -> bool:
+def _drop_dear_points(space: PointTables, node: SearchNode, pool: Pool, bound: float) -> bool:
     """A point whose term passes its item's least by more than the bound lacks would break the mix."""
     for i in range(len(node.least)):
         least = _weigh(node, i, pool.strongest)

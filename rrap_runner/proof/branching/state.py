@@ -27,7 +27,7 @@ _FEW_SCENARIOS = 3  # whose ranges are soon split one by one
 
 
 @by_reference
-class Space(NamedTuple):
+class PointTables(NamedTuple):
     """What stays fixed for a relaxation."""
 
     item: Ints  # by point
@@ -46,7 +46,7 @@ class Space(NamedTuple):
 
 
 @by_reference
-class Node(NamedTuple):
+class SearchNode(NamedTuple):
     """The points that are left, item by item, with copies of their features so that loops run straight through."""
 
     points: Ints
@@ -98,7 +98,7 @@ class Stack(NamedTuple):
     best: Floats  # the position of each item in the best design, and then its figure
 
 
-def new_space(relaxation: Relaxation) -> Space:
+def new_point_tables(relaxation: Relaxation) -> PointTables:
     items, tree = relaxation.items, relaxation.tree
     sizes = [item.size for item in items]
     failure = np.vstack([item.failure for item in items])
@@ -107,7 +107,7 @@ def new_space(relaxation: Relaxation) -> Space:
     piece = np.concatenate([item.piece + start for item, start in zip(items, np.cumsum([0, *sizes]), strict=False)])
     stages = tree.children if tree.in_series() else (tree,)
     forest, roots = _side_by_side([diagram_of(each) for each in stages if not isinstance(each, int)])
-    return Space(
+    return PointTables(
         item=np.repeat(np.arange(len(items)), sizes),
         piece=piece,
         joined=np.append(piece[1:] == piece[:-1], False),
@@ -136,12 +136,12 @@ def _side_by_side(diagrams: list[Diagram]) -> tuple[Diagram, Ints]:
     return Diagram(*map(np.concatenate, columns)), starts[1:] + WORKS
 
 
-def new_node(space: Space) -> Node:
+def new_node(space: PointTables) -> SearchNode:
     (features, points), items, scenarios = space.features.shape, len(space.direct), len(space.weights)
     down, up, slopes = np.zeros((3, items, scenarios))
     fails, reached = np.zeros((2, max(len(space.diagram.subsystem), len(space.stages.subsystem)), scenarios))
     fails[FAILS] = 1.0
-    return Node(
+    return SearchNode(
         points=np.zeros(points, dtype=np.int64),
         first=np.zeros(items + 1, dtype=np.int64),
         features=np.zeros((features, points)),
@@ -163,7 +163,7 @@ def new_node(space: Space) -> Node:
     )
 
 
-def new_pool(space: Space) -> Pool:
+def new_pool(space: PointTables) -> Pool:
     items, scenarios = len(space.direct), len(space.weights)
     width = space.needs + 2 * scenarios
     tangents = 1 if space.direct.all() else min(_MOST_CUTS, _FEWEST_CUTS + int((~space.direct).sum()))
@@ -189,7 +189,7 @@ def new_pool(space: Space) -> Pool:
     return pool
 
 
-def new_stack(space: Space, caps: Floats) -> Stack:
+def new_stack(space: PointTables, caps: Floats) -> Stack:
     points, cells = np.arange(len(space.item)), np.zeros((1, 2, len(space.weights)))
     cells[0, 1] = np.inf
     best = np.full(len(space.direct) + 1, np.inf)

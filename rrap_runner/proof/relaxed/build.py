@@ -8,11 +8,11 @@ from typing import ClassVar
 import numpy as np
 
 from rrap_runner.arrays import Floats
-from rrap_runner.model.fuzzy.figure import Figures
+from rrap_runner.model.fuzzy.figure import FuzzyFigures
 from rrap_runner.model.fuzzy.protocol import Shape
 from rrap_runner.model.life_cycle import Service
 from rrap_runner.model.listing import catalogue_menu
-from rrap_runner.model.menu import Menu, Terms
+from rrap_runner.model.menu import Menu, MenuBuilder
 from rrap_runner.model.pareto import undominated
 from rrap_runner.model.problem import Problem, Task
 from rrap_runner.model.structure.modules import Block, Module, members, series
@@ -30,7 +30,7 @@ _COARSEST_CELL = 0.5
 _PASSES, _POINT_FEATURES = 10, 7  # over all points, to answer one question; and a point's work, beside its failures
 
 
-def is_for_sale(problem: Problem) -> bool:
+def lists_every_design(problem: Problem) -> bool:
     """Whether the options of the relaxation are the problem's own, so that what a proof finds is a design."""
     return not problem.sampled and all(
         len(each.spreads_on_offer(problem.shape)) == 1 for each in problem.system.subsystems
@@ -52,7 +52,7 @@ def relax(problem: Problem, task: Task, cell: float, least_cost: float) -> Worki
             by_hazard = task.modules.in_series() and i in task.modules.children
             item = yield from curves_of(problem, tables, i, cell, costs, by_hazard=by_hazard)
         elif sampled or len(subsystem.spreads_on_offer(problem.shape)) > 1:
-            menu = covering_menu(subsystem, problem.terms, sampled=sampled)
+            menu = covering_menu(subsystem, problem.builder, sampled=sampled)
             leaf = Leaf(i, np.full(len(menu.price), tables.first[i]), np.zeros(len(menu.price)))
             cost = prices_of([menu], tables.cost_weights)
             item = Item.listed(np.column_stack([cost, menu.uses]), menu.failure[:, _scenarios(tables)], leaf)
@@ -126,25 +126,25 @@ def affordable_cell(task: Task, work: float) -> float:
     return cell if cell < _COARSEST_CELL else math.inf
 
 
-def covering_menu(subsystem: Subsystem, terms: Terms, *, sampled: bool) -> Menu:
+def covering_menu(subsystem: Subsystem, builder: MenuBuilder, *, sampled: bool) -> Menu:
     """Each design of the subsystem is matched or beaten by an option of this menu, which may not be for sale."""
     if not sampled:
-        menu, whole = catalogue_menu(subsystem, _between_spreads(subsystem, terms))
+        menu, whole = catalogue_menu(subsystem, _between_spreads(subsystem, builder))
         if whole:
             return menu
-    if subsystem.beta or terms.system.measure.repairs or any(any(part.fuzzy) for part in subsystem.parts):
-        subsystem = _at_its_best(subsystem, terms)
+    if subsystem.beta or builder.system.measure.repairs or any(any(part.fuzzy) for part in subsystem.parts):
+        subsystem = _at_its_best(subsystem, builder)
     while True:
-        subsystem = _with_half_the_parts(subsystem, terms)
-        menu, whole = catalogue_menu(subsystem, _between_spreads(subsystem, terms))
+        subsystem = _with_half_the_parts(subsystem, builder)
+        menu, whole = catalogue_menu(subsystem, _between_spreads(subsystem, builder))
         if whole:
             return menu
 
 
-def _between_spreads(subsystem: Subsystem, terms: Terms) -> Terms:
-    if len(offered := subsystem.spreads_on_offer(terms.shape)) == 1:
-        return terms
-    return replace(terms, shape=_Between(terms.shape, subsystem, tuple(offered.tolist())))
+def _between_spreads(subsystem: Subsystem, builder: MenuBuilder) -> MenuBuilder:
+    if len(offered := subsystem.spreads_on_offer(builder.shape)) == 1:
+        return builder
+    return replace(builder, shape=_Between(builder.shape, subsystem, tuple(offered.tolist())))
 
 
 @dataclass(frozen=True)
@@ -172,23 +172,23 @@ class _Between(Shape):
         return self.shape.premium(stated, spreads)
 
 
-def _at_its_best(subsystem: Subsystem, terms: Terms) -> Subsystem:
+def _at_its_best(subsystem: Subsystem, builder: MenuBuilder) -> Subsystem:
     """Parts that can be paired: with no shocks and free repairs, and their price and own failures at their best."""
 
     def plain(part: Part) -> Part:
-        spreads = subsystem.spreads_on_offer(terms.shape).tolist()
-        least = min(terms.unit_of(subsystem, spread)(part).exposure.min() for spread in spreads)
-        chance = float(terms.system.measure.chance(np.array((1 - subsystem.beta) * least)))
+        spreads = subsystem.spreads_on_offer(builder.shape).tolist()
+        least = min(builder.unit_of(subsystem, spread)(part).exposure.min() for spread in spreads)
+        chance = float(builder.system.measure.chance(np.array((1 - subsystem.beta) * least)))
         price = min(part.fuzzy.price.corners) if part.fuzzy.price else part.price
         service = Service(running_cost=part.service.running_cost)
-        return replace(part, unreliability=chance, price=price, life=None, service=service, fuzzy=Figures())
+        return replace(part, unreliability=chance, price=price, life=None, service=service, fuzzy=FuzzyFigures())
 
     return replace(subsystem, parts=tuple(map(plain, subsystem.parts)), spread=0.0, common_cause=None)
 
 
-def _with_half_the_parts(subsystem: Subsystem, terms: Terms) -> Subsystem:
+def _with_half_the_parts(subsystem: Subsystem, builder: MenuBuilder) -> Subsystem:
     """Parts are paired by price. The count of a pair earns the best discount that any smaller count does."""
-    parts, discount = sorted(subsystem.parts, key=lambda part: part.price), subsystem.discount or terms.discount
+    parts, discount = sorted(subsystem.parts, key=lambda part: part.price), subsystem.discount or builder.discount
     return replace(
         subsystem,
         parts=tuple(_best_of(parts[k : k + 2]) for k in range(0, len(parts), 2)),

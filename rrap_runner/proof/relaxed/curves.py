@@ -43,13 +43,13 @@ def curves_of(
     A cell spans the share `cell` of its cost, and `costs` are the least and the highest that matter. The lines are
     straight in cost and hazard or, unless `by_hazard`, in cost and ln(failure).
     """
-    subsystem, terms = problem.system.subsystems[i], problem.terms
-    units, running = arrangements(subsystem, terms)
+    subsystem, builder = problem.system.subsystems[i], problem.builder
+    units, running = arrangements(subsystem, builder)
     counts, pieces = units[:, 0], []
     distinct = (np.diff(counts, prepend=-1) != 0) | (np.diff(running, prepend=-1) != 0)
     for wide, narrow in _spread_cells(subsystem.spreads_on_offer(problem.shape)):
-        menu = terms.menu(subsystem, units, np.full(len(counts), wide), running)
-        offsets = terms.offsets(subsystem, np.array([wide, narrow]))
+        menu = builder.menu(subsystem, units, np.full(len(counts), wide), running)
+        offsets = builder.offsets(subsystem, np.array([wide, narrow]))
         low, high = _range(problem, i, wide, narrow)
         fits = np.flatnonzero((menu.uses <= tables.limits).all(axis=1) & distinct)
         if low > high or not len(fits):
@@ -83,7 +83,7 @@ def _range(problem: Problem, i: int, wide: float, narrow: float) -> tuple[float,
     """Of r, under any spread from `narrow` to `wide`."""
     subsystem = problem.system.subsystems[i]
     assert subsystem.component
-    (low_if_wide, low), (_, high) = problem.terms.reliability_range(subsystem, np.array([wide, narrow]))
+    (low_if_wide, low), (_, high) = problem.builder.reliability_range(subsystem, np.array([wide, narrow]))
     top = problem.tables.pole[i] - subsystem.offsets(problem.shape, np.array([narrow]))[0, -1]
     if wide > narrow:
         high = max(high, min(low_if_wide, subsystem.component.r_max, top - MARGIN))
@@ -112,9 +112,9 @@ def _grid(
         return r
 
     sketch = np.linspace(np.log((low - bottom) / (top - low)), np.log((high - bottom) / (top - high)), _SKETCH)
-    terms = term(at(sketch))
-    last = min(_SKETCH - 1, int(np.searchsorted(terms, most, side="right")))
-    height = np.log(terms[: last + 1] + least + LEAST_FAILURE) + cell * np.arange(last + 1)
+    values = term(at(sketch))
+    last = min(_SKETCH - 1, int(np.searchsorted(values, most, side="right")))
+    height = np.log(values[: last + 1] + least + LEAST_FAILURE) + cell * np.arange(last + 1)
     if tables.repair_price[i].any():  # which go with a unit's hazard
         height -= np.log(-np.log(np.minimum(at(sketch[: last + 1]) + offsets[-1], 1 - _LEAST_CORNER)))
     cells = min(MOST_CELLS // len(tables.weights), int((height[-1] - height[0]) / cell) + 1) if low < high else 0

@@ -7,7 +7,7 @@ import numpy as np
 from rrap_runner.arrays import Floats, Ints
 from rrap_runner.model.structure.modules import Module
 
-CERTAIN = 50.0
+CERTAIN_HAZARD = 50.0
 """The hazard that stands for certain failure: from 37 on, the unreliability rounds to 1."""
 LEAST_FAILURE = 1e-300
 """In place of 0, under a logarithm."""
@@ -17,7 +17,7 @@ LEAST_PROVED = 1e-280
 
 def hazard_of(failure: Floats) -> Floats:
     with np.errstate(divide="ignore"):
-        return np.minimum(-np.log1p(-np.minimum(failure, 1.0)), CERTAIN)
+        return np.minimum(-np.log1p(-np.minimum(failure, 1.0)), CERTAIN_HAZARD)
 
 
 def failure_of(hazard: Floats) -> Floats:

@@ -8,7 +8,7 @@ from typing import Annotated
 from pydantic import BeforeValidator, Field
 
 from rrap_runner.formats.cells import folded
-from rrap_runner.formats.table import Table, read_tables
+from rrap_runner.formats.table import InputTable, read_tables
 from rrap_runner.readers.parts.keys import IGNORED, NAME_KEYS, ONLY_IN_TABLES, PART_KEYS, RESOURCE, SUBSYSTEM_KEYS
 from rrap_runner.readers.parts.matching import read_layout
 from rrap_runner.readers.parts.rows import question_rows, read_lines
@@ -78,7 +78,7 @@ class Catalogues:
             self.used |= {"quantity"} if layout.known.keys() & {"quantity", "count"} else set()
         return subsystems
 
-    def _stated_meanings(self, table: Table) -> dict[int, Title]:
+    def _stated_meanings(self, table: InputTable) -> dict[int, Title]:
         stated = {}
         self.headers += filter(None, table.header)
         titles = list(map(read_title, table.header))

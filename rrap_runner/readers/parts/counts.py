@@ -28,7 +28,7 @@ _STRATEGY = re.compile(r"[ ,(]*\b(active|hot|parallel|cold|warm)\b(?: standby| s
 _IN_TEXT = re.compile(r"\b(\d ?oo ?\d|\d[ -]out[ -]of[ -]\d|N ?\+ ?\d|redundant|standby|parallel)", re.IGNORECASE)
 
 
-class Vote(NamedTuple):
+class Voting(NamedTuple):
     """With k units needed, `times * k + spares` are installed."""
 
     needed: int | None  # None for N
@@ -36,7 +36,7 @@ class Vote(NamedTuple):
     times: int = 1
 
 
-def read_vote(cell: object) -> tuple[Vote | None, str]:
+def read_vote(cell: object) -> tuple[Voting | None, str]:
     """A cell's vote, and how its spares wait. It may lack either. Raises ValueError.
 
     >>> read_vote("N+1 (cold)"), read_vote("3 x 50%") == read_vote("2oo3")
@@ -55,17 +55,17 @@ def read_vote(cell: object) -> tuple[Vote | None, str]:
         needed, installed = math.ceil(100 / float(match[2]) - 0.05), int(match[1])  # three of 33% will do
     elif match := _SPARES.fullmatch(text):
         if match[1] is None:
-            return Vote(None, int(match[2])), strategy
+            return Voting(None, int(match[2])), strategy
         needed, installed = int(match[1]), int(match[1]) + int(match[2])
     elif (match := _TIMES.fullmatch(text)) and int(match[1] or 1):
-        return Vote(None, int(match[2] or 0), int(match[1] or 1)), strategy
+        return Voting(None, int(match[2] or 0), int(match[1] or 1)), strategy
     elif (match := _TRAINS.fullmatch(text)) and int(match[1]):
-        return Vote(None, int(match[1]) * int(match[2]), int(match[1])), strategy
+        return Voting(None, int(match[1]) * int(match[2]), int(match[1])), strategy
     else:
         raise ValueError(f"{shown(cell)} is not read as a vote. Write the units needed and installed, as 2oo3 or N+1.")
     if not 0 < needed <= installed:
         raise ValueError(f"{shown(cell)} needs {needed} of {installed} units. Write the needed ones first, as in 2oo3.")
-    return Vote(needed, installed - needed), strategy
+    return Voting(needed, installed - needed), strategy
 
 
 def is_vote(cell: object, *, surely: bool = False) -> bool:
@@ -90,7 +90,7 @@ class Counts:
         self._layout, self._meaning = layout, quantity
         self._doubts: dict[str, list[int]] = {}
 
-    def settled(self, stated: dict[str, Any], rows: Mapping[str, Row]) -> dict[str, Any]:
+    def filled_in(self, stated: dict[str, Any], rows: Mapping[str, Row]) -> dict[str, Any]:
         """A subsystem's settings, with `count` and `needed` as a system file has them. `rows` says where each stood."""
         given = {key: stated[key] for key in COUNT_KEYS if key in stated}
         if "count" in given and given.keys() & {"min_count", "max_count"}:
@@ -141,10 +141,10 @@ class Counts:
             )
         return "count"
 
-    def _apply(self, vote: Vote, given: dict[str, int], row: Row) -> None:
+    def _apply(self, vote: Voting, given: dict[str, int], row: Row) -> None:
         if "needed" not in given and "count" in given:
             given["needed"] = max(1, (given["count"] - vote.spares) // vote.times)
-        elif "needed" not in given and vote != Vote(None):
+        elif "needed" not in given and vote != Voting(None):
             self._doubt("the N of the vote is taken to be 1. If more have to work, add a column `needed`.", row)
         needed = given.setdefault("needed", 1)
         if vote.times > 1 and needed > 1:

@@ -19,7 +19,7 @@ from rrap_runner.values.time_units import (
     HOURS,
     RATE_EXAMPLES,
     TIME_EXAMPLES,
-    Unit,
+    TimeUnit,
     rate_unit,
     stated_rate_unit,
     time_ratio,
@@ -36,7 +36,7 @@ class Number(NamedTuple):
     is_share: bool = False  # it had a percent sign, which is applied
 
 
-class Figures(NamedTuple):
+class ColumnFigures(NamedTuple):
     """One column, by row number. A figure is a number in `unit`, or else text with its own, or a fuzzy one's."""
 
     values: Mapping[int, Decimal | str | dict[str, Any]]
@@ -122,12 +122,12 @@ class Numbers:
 def _on_a_clock(cell: Cell, header: str) -> Decimal | None:
     """4:30 could be minutes and seconds, unless the header is in hours."""
     match = _CLOCK.fullmatch(str(cell))
-    if not match or not (match[3] or time_unit(header) == Unit(HOURS)):
+    if not match or not (match[3] or time_unit(header) == TimeUnit(HOURS)):
         return None
     return int(match[1]) + Decimal(60 * int(match[2]) + int(match[3] or 0)) / 3600
 
 
-def read_amounts(numbers: Numbers, wanted: str, *, is_declared: bool) -> Figures:
+def read_amounts(numbers: Numbers, wanted: str, *, is_declared: bool) -> ColumnFigures:
     """In the unit that is `wanted`, or else in the column's. Where it has none, cells that differ keep theirs."""
     header = "" if any(each.is_share for each in numbers.by_row.values()) else numbers.column.unit
     if numbers.units and numbers.units != [header] and not is_known(header):
@@ -145,10 +145,10 @@ def read_amounts(numbers: Numbers, wanted: str, *, is_declared: bool) -> Figures
         except ValueError as error:
             raise numbers.refusal(row, f"is refused, as {error}") from None
         values[row] = value * factor if target or not unit else f"{value} {unit}"
-    return Figures(values, numbers.stated(header), target)
+    return ColumnFigures(values, numbers.stated(header), target)
 
 
-def joined(columns: Mapping[Numbers, Figures]) -> Figures:
+def joined(columns: Mapping[Numbers, ColumnFigures]) -> ColumnFigures:
     """A row with only a likely number is crisp, and one without it has an interval."""
     by_end = {each.column.end: each for each in columns}
     crisp = "only the likely one" if LIKELY in by_end else "all its columns the same number"
@@ -164,13 +164,13 @@ def joined(columns: Mapping[Numbers, Figures]) -> Figures:
         if not blank:
             ends[LIKELY] = [ends.pop(end) for end in CORE]
     values = {row: ends if LOW in ends else ends[LIKELY] for row, ends in rows.items()}
-    return Figures(values, listed(dict.fromkeys(each.stated for each in columns.values() if each.stated)))
+    return ColumnFigures(values, listed(dict.fromkeys(each.stated for each in columns.values() if each.stated)))
 
 
 _PER_SOMETHING = re.compile(r"/|\bper\b", re.IGNORECASE)
 
 
-def read_costs(numbers: Numbers, units: Units) -> Figures:
+def read_costs(numbers: Numbers, units: Units) -> ColumnFigures:
     """In the system's currency, which the first column that names one settles."""
     by = "years" if numbers.key == "running_cost" else ""
     in_header, header_factor = _header_unit(numbers, by)
@@ -192,7 +192,7 @@ def read_costs(numbers: Numbers, units: Units) -> Figures:
         values[row] = value * (found[1] if _PER_SOMETHING.search(unit) else header_factor)
     if not usual:
         numbers.common_unit()  # refuses a bare number beside both $ and k$
-    return Figures(values, numbers.stated(numbers.column.unit))
+    return ColumnFigures(values, numbers.stated(numbers.column.unit))
 
 
 def _header_unit(numbers: Numbers, by: str) -> tuple[Currency | None, Decimal]:
@@ -217,7 +217,7 @@ def _usual_currency(numbers: Numbers, in_header: Currency | None, by: str) -> Cu
     return in_header or in_cells
 
 
-def read_fractions(numbers: Numbers) -> Figures:
+def read_fractions(numbers: Numbers) -> ColumnFigures:
     header = numbers.column.unit
     if rate_unit(header) and not time_unit(header):
         fix = f"For a rate, set {numbers.setting('failure_rate')}."
@@ -233,14 +233,14 @@ def read_fractions(numbers: Numbers) -> Figures:
             problem = f"is under a header in %, and could mean {value}% or {value.scaleb(2):f}%."
             raise numbers.refusal(row, f"{problem} Write the one that is meant.")
         values[row] = value.scaleb(SHARES.get(unit, 0))
-    return Figures(values, numbers.stated(header))
+    return ColumnFigures(values, numbers.stated(header))
 
 
-def read_plain(numbers: Numbers) -> Figures:
+def read_plain(numbers: Numbers) -> ColumnFigures:
     for row, (_, unit, is_share) in numbers.by_row.items():
         if is_share or (unit and not PIECES.fullmatch(unit)):
             raise numbers.wrong_unit(row)
-    return Figures({row: each.value for row, each in numbers.by_row.items()}, "")
+    return ColumnFigures({row: each.value for row, each in numbers.by_row.items()}, "")
 
 
 class _Times(NamedTuple):
@@ -248,7 +248,7 @@ class _Times(NamedTuple):
     stated: str
 
 
-def read_times(columns: Sequence[Numbers], units: Units) -> dict[Numbers, Figures]:
+def read_times(columns: Sequence[Numbers], units: Units) -> dict[Numbers, ColumnFigures]:
     """Where the system has no unit of time yet, the one base of its failure times becomes that."""
     read = {each: _in_bases(each) for each in columns}
     for key in {each.key for each in columns if each.column.end}:
@@ -294,7 +294,7 @@ def _in_bases(numbers: Numbers) -> _Times:
     header, times = numbers.column.unit or numbers.common_unit(), {}
     for row, (value, own, is_share) in numbers.by_row.items():
         text = own or (header.removeprefix("%") if is_share else header)
-        unit = find(text) if text else Unit("")
+        unit = find(text) if text else TimeUnit("")
         if unit is None and not own:
             setting = numbers.setting(f"{numbers.meaning} (<unit>)")
             fix = f"Give that of one whole unit there or with {setting}, such as {examples}, with any factor."
@@ -306,12 +306,12 @@ def _in_bases(numbers: Numbers) -> _Times:
     return _Times(times, numbers.stated(header))
 
 
-def _as_figures(key: str, times: _Times, usual: str) -> Figures:
+def _as_figures(key: str, times: _Times, usual: str) -> ColumnFigures:
     """Any other than hours keeps its unit, so that a bare time beside it can be told."""
     bare = ("", HOURS) if usual == HOURS else ("",)
     by = "/" if key in keys.RATE_KEYS else ""
     values = {row: value if base in bare else f"{value} {by}{base}" for row, (value, base) in times.by_row.items()}
-    return Figures(values, times.stated)
+    return ColumnFigures(values, times.stated)
 
 
 class FigureReader:
@@ -325,7 +325,7 @@ class FigureReader:
         columns = chain(*self._known.values(), layout.resources.values())
         self._read = layout.table.number_reader(each.position for each in columns)
 
-    def known(self, units: Units) -> dict[str, Figures]:
+    def known(self, units: Units) -> dict[str, ColumnFigures]:
         """All but capacities, which are amounts. A unit that `units` does not have yet is taken from the table."""
         every = [self._numbers(each, key) for key, own in self._known.items() if key != "capacity" for each in own]
         read = read_times([each for each in every if each.key in keys.TIME_KEYS + keys.RATE_KEYS], units)
@@ -337,7 +337,7 @@ class FigureReader:
             key: joined({each: read[each] for each in every if each.key == key}) for key in self._layout.ends
         }
 
-    def amounts(self, column: Column, wanted: str, *, is_declared: bool) -> Figures:
+    def amounts(self, column: Column, wanted: str, *, is_declared: bool) -> ColumnFigures:
         return read_amounts(self._numbers(column, ""), wanted, is_declared=is_declared)
 
     def _numbers(self, column: Column, key: str) -> Numbers:

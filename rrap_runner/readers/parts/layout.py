@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from rrap_runner.errors import InputError
 from rrap_runner.formats.cells import Cell, Row, is_blank
-from rrap_runner.formats.table import Table
+from rrap_runner.formats.table import InputTable
 from rrap_runner.readers.parts.keys import IGNORED, NAME_KEYS
 from rrap_runner.readers.parts.titles import read_title, typed
 from rrap_runner.values.fields import read_name
@@ -27,7 +27,7 @@ class Column(NamedTuple):
 
 @dataclass
 class Layout:
-    table: Table
+    table: InputTable
     known: dict[str, Column] = field(default_factory=dict)
     resources: dict[str, Column] = field(default_factory=dict)
     ends: dict[str, dict[str, Column]] = field(default_factory=dict)

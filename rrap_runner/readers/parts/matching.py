@@ -10,7 +10,7 @@ import re
 from collections.abc import Sequence
 
 from rrap_runner.formats.cells import folded, is_blank, starts_with_number
-from rrap_runner.formats.table import Table
+from rrap_runner.formats.table import InputTable
 from rrap_runner.readers.parts import keys
 from rrap_runner.readers.parts.counts import is_vote
 from rrap_runner.readers.parts.keys import (
@@ -67,7 +67,7 @@ _MAY_BE_DECLARED = {*LIFE_COLUMNS, *DOWN_KEYS, "crews", "repair_cost"}  # as res
 _OF_COUNTS = ("quantity", "needed", "min_count", "max_count")
 
 
-def read_layout(table: Table, purpose: Purpose, stated: dict[int, Title]) -> Layout:
+def read_layout(table: InputTable, purpose: Purpose, stated: dict[int, Title]) -> Layout:
     """`stated` are the meanings that settings give, by position."""
     return _Matcher(table, purpose, stated).layout()
 
@@ -82,7 +82,7 @@ def _titles_of(header: Sequence[str], purpose: Purpose) -> list[Title]:
 
 
 class _Matcher:
-    def __init__(self, table: Table, purpose: Purpose, stated: dict[int, Title]) -> None:
+    def __init__(self, table: InputTable, purpose: Purpose, stated: dict[int, Title]) -> None:
         self.table, self.purpose, self.stated = table, purpose, stated
         self.titles = dict(enumerate(in_company(_titles_of(table.header, purpose))))
         for at, meaning in stated.items():

@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 
 from rrap_runner.formats.cells import Cell, folded, starts_with_number
-from rrap_runner.formats.table import Table
+from rrap_runner.formats.table import InputTable
 from rrap_runner.model.columns import FIXED
 from rrap_runner.readers.parts.counts import is_vote, mentions_redundancy
 from rrap_runner.readers.parts.keys import (
@@ -32,12 +32,12 @@ MOST_UNITS = 20  # of one column
 _OF_UNITS = re.compile(r"(?:(.+?)_)?(units?|uom|unit_of_measure|currency|einheit)")
 
 
-def may_give_units(table: Table, at: int, title: Title) -> bool:
+def may_give_units(table: InputTable, at: int, title: Title) -> bool:
     cells = table.filled(at)
     return bool(_OF_UNITS.fullmatch(title.name)) and 2 * sum(map(is_numeral, cells)) <= len(cells)
 
 
-def holds_times(table: Table, at: int) -> bool:
+def holds_times(table: InputTable, at: int) -> bool:
     """Units of time or of rates, that is. A letter is likelier to name something."""
     units = set(map(str, table.filled(at)))
     return bool(units) and all(map(rate_unit, units)) and (units == {"h"} or any(len(each) > 1 for each in units))

@@ -134,13 +134,13 @@ _IN_SERIES = "If each is a subsystem of its own, and all are needed, set system.
 _ALTERNATIVES = "If one of them is to be chosen, set system.rows=alternatives."
 
 
-class Line(NamedTuple):
+class PartRow(NamedTuple):
     subsystem: str
     part: str  # empty in a heading, which names the subsystem and may hold its settings
     row: Row
 
 
-def read_lines(layout: Layout, purpose: Purpose, setting: str | None) -> list[Line]:
+def read_lines(layout: Layout, purpose: Purpose, setting: str | None) -> list[PartRow]:
     """`setting` says whether the rows of one subsystem are `alternatives`, or in `series`."""
     table, names = layout.table, [key for key in NAME_KEYS if key in layout.known]
     comments = [row for row in table.rows if str(row.cells[0]).startswith("# ")]
@@ -193,7 +193,7 @@ class _Grouper(NamedTuple):
     part: str | None
     only: str  # the subsystem, where no column names one
 
-    def lines(self, rows: list[Row], comments: list[Row]) -> list[Line]:
+    def lines(self, rows: list[Row], comments: list[Row]) -> list[PartRow]:
         """A row that names no subsystem continues the one above."""
         layout, lines, current = self.layout, [], self.only
         ends = {row.number for row in comments if any(map(is_numeral, row.cells))}
@@ -210,10 +210,10 @@ class _Grouper(NamedTuple):
                 if layout.has_own_form or not name:
                     raise layout.refusal(row, self.part or "", "the cell is empty. Name the part.")
                 part = name
-            lines.append(Line(current, part, row))
+            lines.append(PartRow(current, part, row))
         return self._without_headings_of_nothing(lines)
 
-    def _without_headings_of_nothing(self, lines: list[Line]) -> list[Line]:
+    def _without_headings_of_nothing(self, lines: list[PartRow]) -> list[PartRow]:
         layout, filled = self.layout, {line.subsystem for line in lines if line.part}
         empty = [line for line in lines if line.subsystem not in filled]
         for subsystem, _, row in empty:
@@ -240,7 +240,7 @@ def _leave_out_names(layout: Layout, rows: list[Row]) -> None:
         )
 
 
-def _each_alone(layout: Layout, rows: list[Row], names: list[str]) -> list[Line]:
+def _each_alone(layout: Layout, rows: list[Row], names: list[str]) -> list[PartRow]:
     """A row is named by the first of its names that tells all rows apart, or else by several."""
     _leave_out_names(
         layout, [row for row in rows if not _has_figures(layout, row) and not _is_heading(layout, row, names)]
@@ -261,7 +261,7 @@ def _each_alone(layout: Layout, rows: list[Row], names: list[str]) -> list[Line]
     ]
     times, kept = Counter(chosen), [row for row in rows if row.number in labels]
     return [
-        Line(name if times[name] == 1 else f"{name[:180]} (row {row.number})", labels[row.number][-1] or name, row)
+        PartRow(name if times[name] == 1 else f"{name[:180]} (row {row.number})", labels[row.number][-1] or name, row)
         for name, row in zip(chosen, kept, strict=True)
     ]
 
@@ -270,7 +270,7 @@ def _is_heading(layout: Layout, row: Row, names: list[str]) -> bool:
     return names[0] == "subsystem" and not layout.fills(row, names[1:]) and len(names) > 1
 
 
-def _question_alternatives(layout: Layout, lines: list[Line], purpose: Purpose) -> None:
+def _question_alternatives(layout: Layout, lines: list[PartRow], purpose: Purpose) -> None:
     """Several rows of one subsystem are a catalogue to choose from, but in a list of equipment all are installed."""
     times, known = Counter(line.subsystem for line in lines if line.part), layout.known
     if not (name := next((name for name, rows in times.items() if rows > 1), None)):
@@ -293,7 +293,7 @@ def _question_alternatives(layout: Layout, lines: list[Line], purpose: Purpose) 
         layout.table.log.warn(f"As {place}, they are read as alternatives to choose from. {_IN_SERIES}")
 
 
-def _check_spelling(layout: Layout, key: str, lines: list[Line]) -> None:
+def _check_spelling(layout: Layout, key: str, lines: list[PartRow]) -> None:
     """A slip in a subsystem's name would put one more subsystem in series."""
     spellings: dict[str, str] = {}
     for name, _, row in lines:
@@ -316,7 +316,7 @@ _SEVERAL = re.compile(
 _LETTER = re.compile(r"(?<=[\d _-])[A-Da-d]$")
 
 
-def question_rows(layout: Layout, lines: Sequence[Line]) -> None:
+def question_rows(layout: Layout, lines: Sequence[PartRow]) -> None:
     if layout.has_own_form:
         return
     log, counted = layout.table.log, (*COUNT_KEYS, "quantity", "voting", "redundancy")
@@ -326,7 +326,7 @@ def question_rows(layout: Layout, lines: Sequence[Line]) -> None:
             "is read as only a name. To say how many units there are, add a column `quantity` or `voting`."
         )
 
-    def kind(line: Line) -> tuple[object, ...]:
+    def kind(line: PartRow) -> tuple[object, ...]:
         return _LETTER.sub("", line.subsystem), *(layout.cell(line.row, key) for key in FIGURES)
 
     runs = ([*run] for _, run in groupby(lines, kind))

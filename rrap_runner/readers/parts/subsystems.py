@@ -11,10 +11,10 @@ from rrap_runner.formats.cells import Row, is_unknown
 from rrap_runner.model.readout import Meaning
 from rrap_runner.readers.parts import keys
 from rrap_runner.readers.parts.counts import Counts, is_vote, read_vote
-from rrap_runner.readers.parts.figures import FigureReader, Figures
+from rrap_runner.readers.parts.figures import ColumnFigures, FigureReader
 from rrap_runner.readers.parts.keys import inverse, with_life
 from rrap_runner.readers.parts.layout import Layout
-from rrap_runner.readers.parts.rows import Line
+from rrap_runner.readers.parts.rows import PartRow
 from rrap_runner.schema.part import FIGURE_KEYS, LIFE_KEYS, CommonCauseSchema, PartSchema
 from rrap_runner.schema.subsystem import SubsystemSchema
 from rrap_runner.values.messages import complaint, counted, listed, rows_named, shown
@@ -42,9 +42,9 @@ _IN_WORDS = {
 
 def describe(
     layout: Layout,
-    lines: Sequence[Line],
-    figures: Mapping[str, Figures],
-    amounts: Mapping[str, Figures],
+    lines: Sequence[PartRow],
+    figures: Mapping[str, ColumnFigures],
+    amounts: Mapping[str, ColumnFigures],
     *,
     all_needed: bool,
 ) -> None:
@@ -99,8 +99,8 @@ class Shared:
         self.declared = {name for name, unit in (*self.resources.items(), ("", self.capacity_unit)) if unit}
 
 
-def read_subsystems(layout: Layout, lines: list[Line], shared: Shared) -> Subsystems:
-    reader, groups = _Reader(shared, layout, lines), dict[str, list[Line]]()
+def read_subsystems(layout: Layout, lines: list[PartRow], shared: Shared) -> Subsystems:
+    reader, groups = _Reader(shared, layout, lines), dict[str, list[PartRow]]()
     for line in reader.lines:
         groups.setdefault(line.subsystem, []).append(line)
     found = {name: reader.settings([line.row for line in own]) | reader.parts(own) for name, own in groups.items()}
@@ -115,7 +115,7 @@ def read_subsystems(layout: Layout, lines: list[Line], shared: Shared) -> Subsys
 
 
 class _Reader:
-    def __init__(self, shared: Shared, layout: Layout, lines: list[Line]) -> None:
+    def __init__(self, shared: Shared, layout: Layout, lines: list[PartRow]) -> None:
         self.shared, self.layout, self.log = shared, layout, layout.table.log
         self.lines = self.without_uninstalled(lines)
         reader = FigureReader(layout, [line.row for line in self.lines])
@@ -132,7 +132,7 @@ class _Reader:
         self.borrowed: list[int] = []  # the rows that have the tree's figure
         self.zeroed: dict[str, list[str]] = {}
 
-    def without_uninstalled(self, lines: list[Line]) -> list[Line]:
+    def without_uninstalled(self, lines: list[PartRow]) -> list[PartRow]:
         absent = {
             line.row.number: line.row.text
             for line in lines
@@ -141,7 +141,7 @@ class _Reader:
         self.log.leave_out_rows(absent, "its quantity is 0")
         return [line for line in lines if line.row.number not in absent]
 
-    def parts(self, lines: list[Line]) -> dict[str, Any]:
+    def parts(self, lines: list[PartRow]) -> dict[str, Any]:
         parts: dict[str, dict[str, Any]] = {}
         rows: dict[str, Row] = {}
         for subsystem, name, row in lines:
@@ -195,7 +195,7 @@ class _Reader:
             cause = {"beta": settings.get("common_cause"), "diverse": settings.pop("diverse", None)}
             row = origins.get("diverse") or origins["common_cause"]
             settings["common_cause"] = self.checked(CommonCauseSchema, cause, row, {"beta": "common_cause"})
-        return self.counts.settled(settings, origins)
+        return self.counts.filled_in(settings, origins)
 
     def setting(self, row: Row, key: str, typed: Any) -> dict[str, Any]:
         """What one cell sets, checked as in a subsystem that is otherwise in order."""

@@ -27,7 +27,7 @@ class Label(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Diagram:
+class LabelledDiagram:
     drawing: Drawing
     block: Size
     labels: dict[str, Label]
@@ -38,7 +38,7 @@ class Diagram:
         return text_width(choice, FONT) <= self.block.width - 2 * _PADDING
 
 
-def diagram(system: Json, choices: Sequence[str]) -> Diagram:
+def diagram(system: Json, choices: Sequence[str]) -> LabelledDiagram:
     """The blocks are as wide as the names and `choices` need, up to a limit."""
     ends = _ends(system["structure"].get("network"))
     labels = {
@@ -52,7 +52,7 @@ def diagram(system: Json, choices: Sequence[str]) -> Diagram:
     size = Size(2 * round(max(_NARROWEST, *widths) / 2 + 0.5 + _PADDING), lines * LINE + 10)
     drawing, caption = _drawn(system["structure"], list(labels), size)
     heading = "Fault tree" if "fault_tree" in system["structure"] else "Block diagram"
-    return Diagram(drawing, size, labels, heading, printable(caption))
+    return LabelledDiagram(drawing, size, labels, heading, printable(caption))
 
 
 def _drawn(structure: Json, names: Sequence[str], size: Size) -> tuple[Drawing, str]:

@@ -7,14 +7,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rrap_runner.analysis.explanation import Line, bills_of_materials
+from rrap_runner.analysis.explanation import BillLine, bills_of_materials
 from rrap_runner.model.columns import LIFE_CYCLE_COST
 from rrap_runner.model.evaluation import Evaluation, evaluate, split_costs
 from rrap_runner.model.problem import Problem
 from rrap_runner.model.system import System
 from rrap_runner.readers.designs import designs_from_rows
 from rrap_runner.report import views
-from rrap_runner.report.diagram.system import Diagram, diagram
+from rrap_runner.report.diagram.system import LabelledDiagram, diagram
 from rrap_runner.report.outline import Json, choices, counts, in_currency, measure_in
 from rrap_runner.report.plot.axis import Heights
 from rrap_runner.report.plot.chart import Chart
@@ -35,7 +35,7 @@ def bills_of_rows(problem: Problem, rows: Sequence[Json]) -> Iterator[Bill]:
 def bills(designs: Evaluation) -> Iterator[Bill]:
     costs, life_cycle = split_costs(designs), designs.problem.system.life_cycle
     mttrs = {each.name: each.component.service.mttr for each in designs.problem.system.subsystems if each.component}
-    texts: dict[Line, tuple[str, str, str]] = {}
+    texts: dict[BillLine, tuple[str, str, str]] = {}
     for row, lines in enumerate(bills_of_materials(designs, costs.purchase)):
         texts |= {line: _text(line, designs.problem.system, mttrs) for line in lines if line not in texts}
         cost, total = float(designs.cost[row]), float(designs.life_cycle_cost[row])
@@ -49,7 +49,7 @@ def bills(designs: Evaluation) -> Iterator[Bill]:
         yield Bill([texts[line] for line in lines], [(name, money(amount)) for name, amount in totals])
 
 
-def _text(line: Line, system: System, mttrs: Mapping[str, float | None]) -> tuple[str, str, str]:
+def _text(line: BillLine, system: System, mttrs: Mapping[str, float | None]) -> tuple[str, str, str]:
     """`mttrs` are those of the searched subsystems. Under repair, their units are ordered by their MTBF."""
     kind, up = line.part or "unit", line.reliability
     if line.part is None:
@@ -64,7 +64,7 @@ _MAX_DESIGNS, _MAX_CHOICES, _MIN_DESIGNS = 2_000, 80_000, 24
 _MAX_RESOURCES = 6
 
 
-class Entry(NamedTuple):
+class Selectable(NamedTuple):
     """A design that can be selected."""
 
     group: str
@@ -77,9 +77,9 @@ class Entry(NamedTuple):
     figure: str = "cost"  # that stands beside its title in the selector
 
 
-def of_picks(group: str, summary: Json, picks: Mapping[str, Json], bills: Iterable[Bill]) -> list[Entry]:
+def of_picks(group: str, summary: Json, picks: Mapping[str, Json], bills: Iterable[Bill]) -> list[Selectable]:
     return [
-        Entry(group, views.pick_title(summary, name), summary["system"], pick, bill, marked=True)._replace(
+        Selectable(group, views.pick_title(summary, name), summary["system"], pick, bill, marked=True)._replace(
             figure=LIFE_CYCLE_COST if name == "life_cycle" else "cost"
         )
         for (name, pick), bill in zip(picks.items(), bills, strict=False)
@@ -94,13 +94,13 @@ def room_for(subsystems: int, shared_by: int = 1) -> int:
 @dataclass(frozen=True)
 class Explorer:
     chart: Chart
-    diagrams: list[Diagram]
+    diagrams: list[LabelledDiagram]
     designs: list[dict[str, Any]]  # for the page's script; the first is selected at the start
     lines: list[tuple[str, str, str]]  # of all their bills, each once
     note: str
 
 
-def explorer(chart: Chart, heights: Heights, entries: Sequence[Entry], note: str) -> Explorer:
+def explorer(chart: Chart, heights: Heights, entries: Sequence[Selectable], note: str) -> Explorer:
     texts = [list(map(printable, choices(entry.system, entry.row))) for entry in entries]
     systems = {id(entry.system): entry.system for entry in entries}
     shapes = {key: json.dumps([each["subsystems"], each["structure"]]) for key, each in systems.items()}
@@ -134,13 +134,13 @@ def explorer(chart: Chart, heights: Heights, entries: Sequence[Entry], note: str
     return Explorer(chart, list(diagrams.values()), designs, list(lines), note)
 
 
-def _label(entry: Entry) -> str:
+def _label(entry: Selectable) -> str:
     """It comes before the title, as the selector cuts off the end of a long line."""
     amount = money(entry.row[entry.figure])
     return f"Cost {amount}" if entry.figure == "cost" else amount
 
 
-def _facts(entry: Entry, units: Sequence[int]) -> list[tuple[str, str]]:
+def _facts(entry: Selectable, units: Sequence[int]) -> list[tuple[str, str]]:
     row, resources, measure = entry.row, entry.system["resources"], measure_in(entry.system)
     facts = [
         *views.figures(entry.system, row).items(),

@@ -5,7 +5,7 @@ from rich.console import Console
 from rrap_runner.report import bill, markdown, pick_words, proof_words, views
 from rrap_runner.report.outline import Json, amount_of_money, measure_in, within_window
 from rrap_runner.report.pick_words import is_fuzzy
-from rrap_runner.report.run.result import Result
+from rrap_runner.report.run.result import RunResult
 from rrap_runner.report.terminal import heading, say, show
 from rrap_runner.report.words import TIMES, duration, listed, number, printable, reliability_of
 from rrap_runner.values.messages import counted
@@ -77,7 +77,7 @@ def what_to_buy(summary: Json, name: str) -> str:
 _DESIGNS, _LINES, _GIVEN = 7, 10, 6
 
 
-def show_run(console: Console, result: Result) -> None:
+def show_run(console: Console, result: RunResult) -> None:
     summary = result.summary
     asked = [name for name in views.asked_in(summary) if summary["picks"][name]]
     for line in answers(summary):
@@ -103,7 +103,7 @@ def show_run(console: Console, result: Result) -> None:
         say(console, " ".join(basis))
 
 
-def _sample(result: Result) -> list[Json]:
+def _sample(result: RunResult) -> list[Json]:
     """A few rows of the front. The knee is among them, as the answer and the warnings speak of it."""
     rows: list[Json] = [result.front.row(row) for row in views.evenly(len(result.front), _DESIGNS)]
     by_cost = {row["cost"]: row for row in [*rows, result.summary["picks"]["knee"]] if row}

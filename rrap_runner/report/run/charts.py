@@ -14,10 +14,10 @@ from rrap_runner.report.outline import Json, amount_of_money, in_currency, measu
 from rrap_runner.report.plot import style
 from rrap_runner.report.plot.axis import Heights, nines_axis, number_axis
 from rrap_runner.report.plot.chart import Chart, Series
-from rrap_runner.report.run.result import Result
+from rrap_runner.report.run.result import RunResult
 from rrap_runner.report.views import advised, pick_title
 from rrap_runner.report.words import with_unit
-from rrap_runner.solvers.front import Solution
+from rrap_runner.solvers.front import SolvedFront
 from rrap_runner.values.messages import counted
 
 _MAX_GUIDED = 6  # given designs with lines to the front
@@ -26,14 +26,14 @@ _NEAR_LEAST, _FEWEST_NEAR = 1.6, 5  # times the least life-cycle cost, and desig
 _HEADROOM = 1.5  # nines of the band above the best design
 
 
-def heights_of(result: Result) -> Heights:
+def heights_of(result: RunResult) -> Heights:
     rows = [*filter(None, result.summary["picks"].values()), *result.summary["designs"]]
     others = [row.get(key) for row in rows for key in ("unreliability", "unreliability_at_equal_cost")]
     label = result.front.problem.system.measure.title()
     return Heights.of(np.append(result.front.designs.unreliability, np.array(others, dtype=float)), label)
 
 
-def front_chart(result: Result) -> Chart:
+def front_chart(result: RunResult) -> Chart:
     designs, summary, heights = result.front.designs, result.summary, heights_of(result)
     label = f"Front{' (partial)' if result.front.partial else ''}: {counted(len(designs), 'design')}"
     series = [
@@ -70,13 +70,13 @@ def _marks(summary: Json, height: Callable[[Json], Floats]) -> Iterator[Series]:
             )
 
 
-def plant_charts(result: Result) -> dict[str, Chart]:
+def plant_charts(result: RunResult) -> dict[str, Chart]:
     """Those that only some systems have, by their files' names."""
     charts = {"lifetime": _lifetime_chart(result)} if result.lifetimes else {}
     return charts | ({"life_cycle": _life_cycle_chart(result)} if result.summary["picks"].get("life_cycle") else {})
 
 
-def _life_cycle_chart(result: Result) -> Chart:
+def _life_cycle_chart(result: RunResult) -> Chart:
     """Near its least. Far from there it is so high that it would flatten the bottom."""
     designs, summary = result.front.designs, result.summary
     top = _NEAR_LEAST * summary["picks"]["life_cycle"][LIFE_CYCLE_COST]
@@ -93,7 +93,7 @@ def _life_cycle_chart(result: Result) -> Chart:
     return Chart(title, number_axis(across, costs), number_axis(up, totals), series, plot_height=260)
 
 
-def _lifetime_chart(result: Result) -> Chart:
+def _lifetime_chart(result: RunResult) -> Chart:
     system, ends = result.front.problem.system, np.array([0.0, 1.0])
     shown = advised(result.summary) or result.lifetimes
     series = [
@@ -118,27 +118,27 @@ def _label(summary: Json, name: str) -> str:
     return pick_title(summary, name) if name in advised(summary) else f"The row of the front that costs {cost}"
 
 
-def _room(front: Solution, proof: Proof, heights: Heights) -> Series:
+def _room(front: SolvedFront, proof: Proof, heights: Heights) -> Series:
     x, y = _joined(front, heights(front.designs.unreliability))
     shares = _joined(front, 1 / (1 + proof.gaps))[1]
     label = "Room left by the proof" + f": a gap of up to {proof_words.share(proof.gap)}" * math.isfinite(proof.gap)
     return Series(x, y, label, style.ROOM, left_to=x * shares)
 
 
-def _joined(front: Solution, y: Floats) -> tuple[Floats, Floats]:
+def _joined(front: SolvedFront, y: Floats) -> tuple[Floats, Floats]:
     """Catalogue parts give a staircase, as nothing can be bought between two designs."""
     x = front.designs.cost
     return (x, y) if front.problem.tables.searched.any() else (np.repeat(x, 2)[1:], np.repeat(y, 2)[:-1])
 
 
-def _band(front: Solution, low: Floats, high: Floats) -> Series:
+def _band(front: SolvedFront, low: Floats, high: Floats) -> Series:
     label = f"{front.problem.system.measure.title()} range"
     if len(front) == 1:
         return Series(np.repeat(front.designs.cost, 2), np.append(low, high), label, style.BAND, line=10)
     return Series(*_joined(front, low), label, style.BAND, up_to=_joined(front, high)[1])
 
 
-def _given(result: Result, heights: Heights) -> Iterator[Series]:
+def _given(result: RunResult, heights: Heights) -> Iterator[Series]:
     if not (given := result.given):
         return
     y, drawn = heights(given.unreliability), np.isfinite(given.cost) & np.isfinite(given.unreliability)
@@ -165,7 +165,7 @@ def _given(result: Result, heights: Heights) -> Iterator[Series]:
             )
 
 
-def convergence_chart(front: Solution) -> Chart:
+def convergence_chart(front: SolvedFront) -> Chart:
     evaluations, _, volume, _ = np.array(front.history, dtype=float).reshape(-1, 4).T
     return Chart(
         f"{front.problem.system.name}: convergence of {front.solver.name}",

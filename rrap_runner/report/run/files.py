@@ -6,9 +6,9 @@ import math
 from rrap_runner.model.columns import NAME, VERDICTS
 from rrap_runner.report.csv_files import csv_bytes, rows_csv
 from rrap_runner.report.outline import Json, measure_in, plant_columns_in
-from rrap_runner.report.run.result import Result
+from rrap_runner.report.run.result import RunResult
 from rrap_runner.report.words import FIGURES
-from rrap_runner.solvers.front import Checkpoint, Solution
+from rrap_runner.solvers.front import Checkpoint, SolvedFront
 
 
 def metrics(summary: Json) -> dict[str, float]:
@@ -35,11 +35,11 @@ def metrics(summary: Json) -> dict[str, float]:
     return {measure_in(system).words(key): float(value) for key, value in figures.items() if value is not None}
 
 
-def front_files(front: Solution) -> dict[str, bytes]:
+def front_files(front: SolvedFront) -> dict[str, bytes]:
     return {"front.csv": csv_bytes(front.columns())}
 
 
-def data_files(result: Result) -> dict[str, bytes]:
+def data_files(result: RunResult) -> dict[str, bytes]:
     history, keyed = result.front.history, result.front.problem.system.measure.keyed
     files = {
         "convergence.csv": csv_bytes({key: [getattr(step, key) for step in history] for key in Checkpoint._fields}),
@@ -56,7 +56,7 @@ def data_files(result: Result) -> dict[str, bytes]:
     return files | {"summary.json": f"{text}\n".encode()}
 
 
-def plot_files(result: Result) -> dict[str, bytes]:
+def plot_files(result: RunResult) -> dict[str, bytes]:
     from rrap_runner.report.plot.png import png
     from rrap_runner.report.run.charts import convergence_chart, front_chart, plant_charts
 
@@ -64,7 +64,7 @@ def plot_files(result: Result) -> dict[str, bytes]:
     return {f"{name}.png": png(chart) for name, chart in charts.items()}
 
 
-def report_files(result: Result) -> dict[str, bytes]:
+def report_files(result: RunResult) -> dict[str, bytes]:
     from rrap_runner.report.run.page import run_page
 
     return {"report.html": run_page(result)}

@@ -19,7 +19,7 @@ from rrap_runner.report import proof_words, stated, views
 from rrap_runner.report.outline import outline
 from rrap_runner.report.words import PICKS
 from rrap_runner.solvers.driver import leaves_no_choice
-from rrap_runner.solvers.front import Solution
+from rrap_runner.solvers.front import SolvedFront
 
 _REASONS = (
     *("counts", "bill", "resources", "binding", "importance", "duties"),
@@ -28,8 +28,8 @@ _REASONS = (
 
 
 @dataclass(frozen=True, eq=False)
-class Result:
-    front: Solution
+class RunResult:
+    front: SolvedFront
     picks: Picks | None  # None for a partial front
     given: Evaluation | None = None
     given_names: Sequence[str] = ()

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from operator import itemgetter
 from typing import Any, ClassVar, NamedTuple, Protocol
 
-from rrap_runner.analysis.sweep import Budget, Goal, Loss, Target
+from rrap_runner.analysis.sweep import Budget, Goal, Regret, Target
 from rrap_runner.model.columns import LIFE_CYCLE_COST
 from rrap_runner.proof.effort import Progress, Stop
 from rrap_runner.report import proof_words
@@ -298,7 +298,7 @@ class AnswerViews:
     def _main(self) -> str:
         return printable(self._words[self.study.main.name].named(self.study.main.value))
 
-    def _lost(self, loss: Loss) -> str:
+    def _lost(self, loss: Regret) -> str:
         if not loss.fits:
             return "does not fit"
         if math.isnan(loss.ratio):

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from rrap_runner.report import proof_words, stated, views
 from rrap_runner.report.html import page
-from rrap_runner.report.html.explorer import Entry, bills_of_rows, explorer, of_picks, room_for
+from rrap_runner.report.html.explorer import Selectable, bills_of_rows, explorer, of_picks, room_for
 from rrap_runner.report.jobs import Job, finished, read_summary, row_of, swept_keys
 from rrap_runner.report.outline import Json
 from rrap_runner.report.sweep import views as sweep_views
@@ -41,11 +41,11 @@ def sweep_page(
         if job.number in answering and not views.asked_in(summary):
             goal, design = answering[job.number]
             (bill,), title = bills_of_rows(problem, [design]), f"{goal.name.title()} {number(goal.value, 15)}"
-            entries.append(Entry(group, title, system, design, bill))
+            entries.append(Selectable(group, title, system, design, bill))
         bills = bills_of_rows(problem, [*picks.values(), *designs])
         entries += of_picks(group, summary, picks, bills)
         entries += [
-            Entry(group, f"Design {row + 1:,}", system, design, bill)
+            Selectable(group, f"Design {row + 1:,}", system, design, bill)
             for row, design, bill in zip(rows, designs, bills, strict=True)
         ]
         if job.system not in assumed and len(assumed) < _MAX_ASSUMED:

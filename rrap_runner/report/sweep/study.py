@@ -9,8 +9,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rrap_runner.analysis.goal_solver import Seeker
-from rrap_runner.analysis.sweep import LOADS, Budget, Goal, Reach, Study, Target, shared_budgets, shared_targets, study
+from rrap_runner.analysis.goal_solver import GoalSolver
+from rrap_runner.analysis.sweep import (
+    LOADS,
+    Budget,
+    FrontExtent,
+    Goal,
+    Study,
+    Target,
+    shared_budgets,
+    shared_targets,
+    study,
+)
 from rrap_runner.arrays import Floats
 from rrap_runner.model.evaluation import evaluate
 from rrap_runner.model.measure import Measure
@@ -25,7 +35,7 @@ from rrap_runner.report.views import evenly
 from rrap_runner.report.words import listed, printable
 from rrap_runner.settings.job import JobSpec, Scalar
 from rrap_runner.solvers import SOLVERS
-from rrap_runner.solvers.front import Solution
+from rrap_runner.solvers.front import SolvedFront
 
 _OF_THE_CASE = re.compile(r"(system|cost|discount|fuzzy)(\..*)?|pick\.(credibility|pessimistic)", re.DOTALL)
 _OF_THE_WINDOW = re.compile(r"system\.(max_cost|min_(reli|avail)ability)")
@@ -63,24 +73,24 @@ class Case:
         pick = self.spec.settings().pick
         return 1.0 if pick.pessimistic else pick.credibility
 
-    def reach(self) -> Reach:
+    def reach(self) -> FrontExtent:
         """With a credibility, at the worst end of the fuzzy figures, where every credibility holds."""
         names = ("cost", "unreliability", "cost_high", "reliability_low")
         fronts = [read_figures(job.folder, measure_in(self.system), names) for job in self.jobs]
         figures = {name: np.concatenate([each[name] for each in fronts]) for name in names}
         cost, failure = _worst(figures) if self.credibility else (figures["cost"], figures["unreliability"])
         least = cost[failure < 1].min(initial=cost.max())  # of a design that can work
-        return Reach(float(least), float(cost.max()), float(failure.min()), float(failure.max()))
+        return FrontExtent(float(least), float(cost.max()), float(failure.min()), float(failure.max()))
 
-    def seeker(self, goals: Sequence[Goal], stop: Stop | None) -> Seeker:
+    def goal_solver(self, goals: Sequence[Goal], stop: Stop | None) -> GoalSolver:
         """With those rows of its fronts that can matter to the goals."""
         problem, settings = self.spec.problem(), self.spec.settings()
         rows = [row_of(front, row) for _, _, front in finished(self.jobs) for row in _rows_for(goals, front)]
         designs = evaluate(problem, designs_from_rows(rows, problem.system).designs)
         designs = designs.take(staircase(designs.cost, designs.unreliability))
-        front = Solution(problem, designs, settings.solver.build(), settings.seed, 0, 0.0, 0.0, ())
+        front = SolvedFront(problem, designs, settings.solver.build(), settings.seed, 0, 0.0, 0.0, ())
         effort = settings.effort()
-        return Seeker(front, effort and effort._replace(improves=True), stop=stop).at(self.credibility)
+        return GoalSolver(front, effort and effort._replace(improves=True), stop=stop).at(self.credibility)
 
 
 def _worst(front: Mapping[str, Floats]) -> tuple[Floats, Floats]:
@@ -149,16 +159,16 @@ def answers(jobs: Sequence[Job], stop: Stop | None = None, progress: Progress | 
     kept = [[each.cases[at] for at in evenly(len(each.cases), MAX_CASES)] for each in shown]
     loads, found = count(), []
 
-    def load(case: Case, goals: Sequence[Goal]) -> Seeker:
+    def load(case: Case, goals: Sequence[Goal]) -> GoalSolver:
         if progress:
             progress(next(loads), LOADS * sum(map(len, kept)), "steps to compare the swept values")
-        return case.seeker(goals, stop)
+        return case.goal_solver(goals, stop)
 
     for family, cases in zip(shown, kept, strict=True):
         if not (stop and stop()) and (goals := _goals(cases)):
-            seekers: list[Callable[[], Seeker]] = [partial(load, case, goals) for case in cases]
+            solvers: list[Callable[[], GoalSolver]] = [partial(load, case, goals) for case in cases]
             note = " ".join(_omissions(every, family))
-            found.append(Answer(family._replace(cases=cases), study(seekers, goals, _main(cases, goals)), note))
+            found.append(Answer(family._replace(cases=cases), study(solvers, goals, _main(cases, goals)), note))
     return found
 
 

@@ -29,7 +29,7 @@ from rrap_runner.values.messages import counted
 GAP, MEASURE = "proof.gap", "measure"
 
 
-class Family(NamedTuple):
+class SolverOnSystem(NamedTuple):
     """Jobs whose count vectors can be compared. A weak solver would hide what another has found."""
 
     system: str
@@ -78,12 +78,12 @@ def labelled(label: str, briefs: Sequence[Json]) -> str:
     return with_unit(label, " or ".join(dict.fromkeys(each["currency"] for each in briefs if "currency" in each)))
 
 
-def stable_counts(jobs: Sequence[Job]) -> dict[Family, CountVectors]:
-    families: dict[Family, CountVectors] = {}
+def stable_counts(jobs: Sequence[Job]) -> dict[SolverOnSystem, CountVectors]:
+    families: dict[SolverOnSystem, CountVectors] = {}
     for job, summary, front in finished(jobs):
         names = tuple(each["name"] for each in summary["system"]["subsystems"])
         shared = (tuple(map(sys.intern, vector)) for vector in vectors(summary["system"], front))
-        families.setdefault(Family(job.system, job.solver, names), CountVectors()).add(
+        families.setdefault(SolverOnSystem(job.system, job.solver, names), CountVectors()).add(
             zip(shared, front["cost"], strict=True)
         )
     return families

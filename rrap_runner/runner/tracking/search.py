@@ -26,7 +26,7 @@ from rrap_runner.runner.folders import now
 from rrap_runner.runner.tracking.content import spellings
 from rrap_runner.runner.tracking.destination import BY_ID
 
-Found = TypeVar("Found")
+Value = TypeVar("Value")
 
 # Users' stores hold these tags, so their names and meanings stay.
 ID, OWNER, PARENT = "rrap.id", "rrap.owner", "mlflow.parentRunId"
@@ -67,7 +67,7 @@ def active_run(client: MlflowClient, run_id: str) -> Run | None:
     return run if run.info.lifecycle_stage == "active" else None
 
 
-def every(search: Callable[..., PagedList[Found]], on_answer: Callable[[], None]) -> Iterator[Found]:
+def every(search: Callable[..., PagedList[Value]], on_answer: Callable[[], None]) -> Iterator[Value]:
     """All pages of a search."""
     more: dict[str, Any] = {}
     while True:

@@ -12,7 +12,7 @@ from typing import ClassVar, Self
 import numpy as np
 
 from rrap_runner.model.kernel import new_batch, new_scratch
-from rrap_runner.model.objectives import Found
+from rrap_runner.model.objectives import EncodedDesigns
 from rrap_runner.model.parameters import parameter
 from rrap_runner.model.problem import Problem, Task
 from rrap_runner.solvers.effort import (
@@ -27,7 +27,7 @@ from rrap_runner.solvers.effort import (
 )
 from rrap_runner.solvers.mopso.archive import Archive, best_subset, new_archive
 from rrap_runner.solvers.mopso.loop import advance
-from rrap_runner.solvers.mopso.state import Space, new_space, new_swarm
+from rrap_runner.solvers.mopso.state import SearchSpace, new_space, new_swarm
 from rrap_runner.solvers.protocol import Solver, Step
 
 _SHORTEST_STEP = 2_000  # evaluations between two pauses
@@ -51,7 +51,7 @@ class Mopso(Solver):
     def check(self, problem: Problem) -> None:
         check_swarm_size(problem.tables, self.particles)
 
-    def settled(self, task: Task) -> Self:
+    def with_defaults(self, task: Task) -> Self:
         return replace(self, evaluations=self.evaluations or default_evaluations(task.tables))
 
     def search(self, task: Task, seed: int) -> Generator[Step, None, None]:
@@ -72,8 +72,10 @@ class Mopso(Solver):
             yield Step(done, budget, found)
 
 
-def _best_of(archive: Archive, space: Space, count: int) -> Found:
+def _best_of(archive: Archive, space: SearchSpace, count: int) -> EncodedDesigns:
     size = archive.size[0]
     ranks = slice(max(0, min(size - 1, np.count_nonzero(archive.log_odds[:size] > space.max_log_odds))), size)
     slots = archive.slot[ranks][best_subset(archive.log_cost[ranks], -archive.log_failure[ranks], count)]
-    return Found(archive.choice[slots].T, archive.r[slots].T, archive.cost[slots], archive.unreliability[slots])
+    return EncodedDesigns(
+        archive.choice[slots].T, archive.r[slots].T, archive.cost[slots], archive.unreliability[slots]
+    )

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from rrap_runner.arrays import Floats, Ints
 from rrap_runner.jit import by_reference, inline, kernel, routine
 from rrap_runner.jit.vector_math import log
-from rrap_runner.solvers.mopso.state import FLOOR_GOAL, HOPELESS, TINY, TINY_FACTOR, UNDERCUT, Space, Swarm
+from rrap_runner.solvers.mopso.state import FLOOR_GOAL, HOPELESS, TINY, TINY_FACTOR, UNDERCUT, SearchSpace, Swarm
 from rrap_runner.solvers.random import State, below, uniform
 
 BEATEN = -1
@@ -153,7 +153,7 @@ _FIRST_DIGIT, _MORE_DIGITS = 1, 14  # the dear end is aimed at from 1e-1 to 1e-1
 
 
 @routine
-def place_goals(space: Space, swarm: Swarm, archive: Archive) -> None:
+def place_goals(space: SearchSpace, swarm: Swarm, archive: Archive) -> None:
     """Spread goals over the front in equal steps of sqrt(d ln cost * d ln unreliability).
 
     Points so placed lose the same hypervolume between each pair, which is the least that they can lose in all.
@@ -177,7 +177,7 @@ def place_goals(space: Space, swarm: Swarm, archive: Archive) -> None:
 
 
 @inline
-def aim(space: Space, swarm: Swarm, archive: Archive, lane: int, k: int) -> int:
+def aim(space: SearchSpace, swarm: Swarm, archive: Archive, lane: int, k: int) -> int:
     """Give a particle goal number k, and return the rank of a design next to it. Past the goals lie the two ends."""
     last = int(archive.size[0] - 1)
     if k >= len(swarm.goals) - 1 or archive.log_odds[last] > min(space.max_log_odds, HOPELESS):

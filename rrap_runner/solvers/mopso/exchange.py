@@ -45,7 +45,7 @@ from rrap_runner.solvers.mopso.state import (
     UNDERCUT,
     Candidates,
     Moves,
-    Space,
+    SearchSpace,
     Swarm,
 )
 from rrap_runner.solvers.random import State, below, fill_uniform, uniform
@@ -105,7 +105,7 @@ def _jump(random: State, most: int) -> int:
 
 
 @routine
-def list_moves(tables: Tables, space: Space, swarm: Swarm, moves: Moves, archive: Archive) -> None:
+def list_moves(tables: Tables, space: SearchSpace, swarm: Swarm, moves: Moves, archive: Archive) -> None:
     """Searched reliabilities absorb a change of cost at the rate L, until all are at their least.
 
     The cost at that floor is one more limit, and for a pure catalogue it is all that cost does.
@@ -121,7 +121,7 @@ def list_moves(tables: Tables, space: Space, swarm: Swarm, moves: Moves, archive
 
 
 @inline
-def _list_values(tables: Tables, space: Space, swarm: Swarm, moves: Moves) -> None:
+def _list_values(tables: Tables, space: SearchSpace, swarm: Swarm, moves: Moves) -> None:
     at, size = swarm.candidates, len(tables.searched)
     multiplier, own_term, bend = swarm.scratch[:3]  # bend is k / Q
     for lane in range(len(multiplier)):

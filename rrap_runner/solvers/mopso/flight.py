@@ -29,7 +29,7 @@ from rrap_runner.solvers.mopso.state import (
     POSITION,
     Modules,
     Moves,
-    Space,
+    SearchSpace,
     Swarm,
 )
 from rrap_runner.solvers.random import below, fill_uniform, uniform
@@ -43,7 +43,7 @@ _FROM_BEST, _FROM_ARCHIVE, _GIVE_UP, _COPY = 0.05, 0.35, 0.65, 0.75  # running s
 
 
 @routine
-def hand_over(tables: Tables, space: Space, swarm: Swarm, archive: Archive, lane: int) -> None:
+def hand_over(tables: Tables, space: SearchSpace, swarm: Swarm, archive: Archive, lane: int) -> None:
     modules, random = space.modules, swarm.random
     choice, x = swarm.candidates.choice[POSITION, :, lane], swarm.candidates.x[POSITION, :, lane]
     leader = archive.slot[swarm.leader[lane]]
@@ -67,7 +67,7 @@ def hand_over(tables: Tables, space: Space, swarm: Swarm, archive: Archive, lane
 
 
 @routine
-def give_up_some(space: Space, swarm: Swarm, lane: int) -> None:
+def give_up_some(space: SearchSpace, swarm: Swarm, lane: int) -> None:
     """At the start, so that each module gets its turn at being the strong one."""
     modules, choice, x = (
         space.modules,
@@ -81,7 +81,7 @@ def give_up_some(space: Space, swarm: Swarm, lane: int) -> None:
 
 
 @inline
-def _give_up(space: Space, module: int, choice: Ints, x: Floats) -> None:
+def _give_up(space: SearchSpace, module: int, choice: Ints, x: Floats) -> None:
     for i in space.modules.members[space.modules.start[module] : space.modules.end[module]]:
         choice[i], x[i] = space.anchor[i], 0.0
 
@@ -124,7 +124,7 @@ def _set_level(
 
 
 @routine
-def hold_modules(space: Space, swarm: Swarm, moves: Moves) -> None:
+def hold_modules(space: SearchSpace, swarm: Swarm, moves: Moves) -> None:
     """While the rest of a design adjusts to a module that was handed over or given up, no exchange undoes that."""
     modules, size = space.modules, len(swarm.velocity)
     for lane in range(len(swarm.held)):
@@ -152,7 +152,7 @@ _GOAL_RANGE = 700  # max_cost over the lowest goal
 
 
 @routine
-def scatter(tables: Tables, space: Space, swarm: Swarm, used: Floats) -> None:
+def scatter(tables: Tables, space: SearchSpace, swarm: Swarm, used: Floats) -> None:
     """Start each particle at its own level of redundancy and reliability. The first is the design known to fit."""
     choice, x, random = swarm.candidates.choice[POSITION], swarm.candidates.x[POSITION], swarm.random
     size, lanes = choice.shape
@@ -172,7 +172,7 @@ def scatter(tables: Tables, space: Space, swarm: Swarm, used: Floats) -> None:
 
 
 @routine
-def fly(tables: Tables, space: Space, swarm: Swarm, archive: Archive, mutation: float) -> None:
+def fly(tables: Tables, space: SearchSpace, swarm: Swarm, archive: Archive, mutation: float) -> None:
     """Each particle looks after one slice of the front, and follows a leader from there."""
     choice, x, random = swarm.candidates.choice[POSITION], swarm.candidates.x[POSITION], swarm.random
     leader_choice, leader_x = swarm.candidates.choice[1], swarm.candidates.x[1]  # free until alternatives are proposed
@@ -219,7 +219,7 @@ def fly(tables: Tables, space: Space, swarm: Swarm, archive: Archive, mutation: 
 
 
 @inline
-def _disturb(tables: Tables, space: Space, swarm: Swarm, lane: int) -> None:
+def _disturb(tables: Tables, space: SearchSpace, swarm: Swarm, lane: int) -> None:
     """Moves that slopes cannot see: give a subsystem up, or let two change places."""
     choice, x, first = swarm.candidates.choice[POSITION, :, lane], swarm.candidates.x[POSITION, :, lane], tables.first
     i, j = below(swarm.random, len(choice)), below(swarm.random, len(choice))
@@ -232,7 +232,7 @@ def _disturb(tables: Tables, space: Space, swarm: Swarm, lane: int) -> None:
 
 
 @routine
-def land(space: Space, swarm: Swarm, archive: Archive) -> None:
+def land(space: SearchSpace, swarm: Swarm, archive: Archive) -> None:
     """Put the particles on designs of the archive near the next goals in turn, to polish those."""
     for lane in range(len(swarm.goal)):
         swarm.cursor[0] = (swarm.cursor[0] + 1) % (len(swarm.goals) + 2 * _END_REPEATS)

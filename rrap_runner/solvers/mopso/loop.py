@@ -7,7 +7,7 @@ from rrap_runner.solvers.mopso.archive import Archive, place_goals
 from rrap_runner.solvers.mopso.exchange import exchange, list_moves, propose
 from rrap_runner.solvers.mopso.flight import fly, hold_modules, land, remember, scatter
 from rrap_runner.solvers.mopso.newton import assess, find_multiplier, newton_step, probe, survey
-from rrap_runner.solvers.mopso.state import Moves, Space, Swarm
+from rrap_runner.solvers.mopso.state import Moves, SearchSpace, Swarm
 
 # The powers p of `newton`. A short step settles the stiff directions, after which a long one can cross the soft ones.
 _SHORT, _PLAIN, _LONG = 0.4, 0.0, -1.0
@@ -19,7 +19,7 @@ _HALF_MUTATION = 3000  # evaluations for each subsystem. Random moves pay once t
 @kernel
 def advance(
     tables: Tables,
-    space: Space,
+    space: SearchSpace,
     swarm: Swarm,
     moves: Moves,
     batch: Batch,

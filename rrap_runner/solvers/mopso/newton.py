@@ -34,7 +34,7 @@ from rrap_runner.jit.vector_math import add, copy, exp, log
 from rrap_runner.model.kernel import Batch, Scratch, evaluate_subsystems, evaluate_with_importance
 from rrap_runner.model.tables import Tables
 from rrap_runner.solvers.mopso.archive import BEATEN, Archive, admit, thin
-from rrap_runner.solvers.mopso.state import FLOOR_GOAL, POSITION, TINY, TINY_DIVISOR, TINY_FACTOR, Space, Swarm
+from rrap_runner.solvers.mopso.state import FLOOR_GOAL, POSITION, TINY, TINY_DIVISOR, TINY_FACTOR, SearchSpace, Swarm
 from rrap_runner.solvers.random import fill_uniform
 
 _NUDGE = 1e-6  # of x, for a slope by a forward difference
@@ -44,7 +44,7 @@ _LEAST_IMPORTANCE = 1e-6  # as a share of Q (1 - Q)
 
 
 @routine
-def assess(tables: Tables, space: Space, swarm: Swarm, batch: Batch, scratch: Scratch, archive: Archive) -> int:
+def assess(tables: Tables, space: SearchSpace, swarm: Swarm, batch: Batch, scratch: Scratch, archive: Archive) -> int:
     """Evaluate the positions, and offer them to the archive."""
     _load(tables, space, swarm, batch, POSITION)
     evaluate_with_importance(tables, batch, scratch, swarm.importance[:0])
@@ -55,7 +55,7 @@ def assess(tables: Tables, space: Space, swarm: Swarm, batch: Batch, scratch: Sc
 
 @routine
 def survey(
-    tables: Tables, space: Space, swarm: Swarm, batch: Batch, scratch: Scratch, archive: Archive, offer: bool
+    tables: Tables, space: SearchSpace, swarm: Swarm, batch: Batch, scratch: Scratch, archive: Archive, offer: bool
 ) -> int:
     """Assess the positions, with importance and slopes. Those take, and count as, a second evaluation."""
     _load(tables, space, swarm, batch, POSITION)
@@ -80,7 +80,7 @@ def survey(
 
 
 @routine
-def probe(tables: Tables, space: Space, swarm: Swarm, batch: Batch, scratch: Scratch, candidate: int) -> int:
+def probe(tables: Tables, space: SearchSpace, swarm: Swarm, batch: Batch, scratch: Scratch, candidate: int) -> int:
     """Evaluate the subsystems of an alternative, weighted with the importance of the last survey."""
     _load(tables, space, swarm, batch, candidate)
     evaluate_subsystems(tables, batch, scratch)
@@ -89,7 +89,7 @@ def probe(tables: Tables, space: Space, swarm: Swarm, batch: Batch, scratch: Scr
 
 
 @routine
-def _load(tables: Tables, space: Space, swarm: Swarm, batch: Batch, candidate: int) -> None:
+def _load(tables: Tables, space: SearchSpace, swarm: Swarm, batch: Batch, candidate: int) -> None:
     """Bring a candidate's x into range, and put its designs into the batch."""
     at = swarm.candidates
     tops, r_lows, r_highs = swarm.scratch[:3]
@@ -136,7 +136,7 @@ def _take_logs(swarm: Swarm, batch: Batch) -> None:
 
 
 @routine
-def _offer(tables: Tables, space: Space, swarm: Swarm, batch: Batch, archive: Archive) -> None:
+def _offer(tables: Tables, space: SearchSpace, swarm: Swarm, batch: Batch, archive: Archive) -> None:
     size, lanes = batch.choice.shape
     overshoot, used = swarm.scratch[:2]
     for lane in range(lanes):
@@ -163,7 +163,9 @@ def _offer(tables: Tables, space: Space, swarm: Swarm, batch: Batch, archive: Ar
 
 
 @routine
-def _take_slopes(tables: Tables, space: Space, swarm: Swarm, batch: Batch, scratch: Scratch, candidate: int) -> None:
+def _take_slopes(
+    tables: Tables, space: SearchSpace, swarm: Swarm, batch: Batch, scratch: Scratch, candidate: int
+) -> None:
     """Fill in a candidate's figures, from the batch as it is and once more with every x nudged."""
     at = swarm.candidates
     for i in range(len(tables.searched)):
@@ -221,7 +223,7 @@ _HELD_SLOPE = 1e-6  # the share of its slope that a step keeps at a bound, so th
 
 
 @routine
-def newton_step(tables: Tables, space: Space, swarm: Swarm, power: float) -> None:
+def newton_step(tables: Tables, space: SearchSpace, swarm: Swarm, power: float) -> None:
     find_multiplier(tables, space, swarm, power)
     at, log_multiplier, damping = swarm.candidates, swarm.log_multiplier, swarm.damping
     for i in range(len(tables.searched)):
@@ -242,7 +244,7 @@ def trusted(step: float, cost_rate: float, min_step: float, max_step: float) -> 
 
 
 @routine
-def find_multiplier(tables: Tables, space: Space, swarm: Swarm, power: float) -> None:
+def find_multiplier(tables: Tables, space: SearchSpace, swarm: Swarm, power: float) -> None:
     """Set each particle's damping, and its L by (2) or (3)."""
     log_multiplier, goal, damping = swarm.log_multiplier, swarm.goal, swarm.damping
     jitter, log_scale, wanted, achieved, derivative = swarm.scratch[:5]

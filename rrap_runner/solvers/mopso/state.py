@@ -51,7 +51,7 @@ class Modules(NamedTuple):
 
 
 @by_reference
-class Space(NamedTuple):
+class SearchSpace(NamedTuple):
     """What stays fixed during a search."""
 
     top: Floats  # by option
@@ -131,13 +131,13 @@ class Moves(NamedTuple):
     next_score: Floats
 
 
-def new_space(task: Task, budget: int, inertia: float, c1: float, c2: float) -> Space:
+def new_space(task: Task, budget: int, inertia: float, c1: float, c2: float) -> SearchSpace:
     tables, (max_cost, floor) = task.tables, task.window
     top = tables.top()
     searched = any(tables.searched.tolist())
     # A catalogue design may meet the window exactly, but for rounding. A searched one can stay clear of it.
     least = floor if searched else math.nextafter(lower_edge(floor), 1)
-    return Space(
+    return SearchSpace(
         top=top,
         x_low=-np.log(top - tables.r_low),
         x_high=-np.log(top - tables.r_high),

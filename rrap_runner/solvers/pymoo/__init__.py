@@ -32,7 +32,7 @@ class Evolutionary(Solver):
                 "pip install 'rrap-runner[pymoo]' (in a checkout: pip install -e '.[pymoo]'), or use solver=mopso."
             )
 
-    def settled(self, task: Task) -> Self:
+    def with_defaults(self, task: Task) -> Self:
         return replace(self, evaluations=self.evaluations or default_evaluations(task.tables))
 
     def search(self, task: Task, seed: int) -> Generator[Step, None, None]:

@@ -19,7 +19,7 @@ from pymoo.operators.mutation.pm import PM
 from pymoo.operators.survival.rank_and_crowding import RankAndCrowding
 
 from rrap_runner.arrays import Floats
-from rrap_runner.model.objectives import Found
+from rrap_runner.model.objectives import EncodedDesigns
 from rrap_runner.model.pareto import undominated
 from rrap_runner.solvers.protocol import Step
 from rrap_runner.solvers.pymoo.genes import Coding, decode, first_genes, mend
@@ -102,12 +102,12 @@ def evolve(build: Builder, coding: Coding, budget: int, archive: int, seed: int)
     if hasattr(algorithm, "mating"):
         algorithm.mating.n_max_iterations = 2
 
-    def found() -> Found:
+    def found() -> EncodedDesigns:
         designs, points = decode(coding, algorithm.opt.get("X"))
         rows = undominated(points)
         rows = rows[np.argsort(points[rows, 0])]
         rows = rows[np.linspace(len(rows) - 1, 0, min(len(rows), archive)).round().astype(int)]
-        return Found._make(column[..., rows] for column in designs)
+        return EncodedDesigns._make(column[..., rows] for column in designs)
 
     done = 0
     while done < budget:

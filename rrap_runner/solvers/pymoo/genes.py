@@ -11,7 +11,7 @@ import numpy as np
 
 from rrap_runner.arrays import Floats, Ints
 from rrap_runner.model.feasibility import option_costs
-from rrap_runner.model.objectives import Found, objectives
+from rrap_runner.model.objectives import EncodedDesigns, objectives
 from rrap_runner.model.pareto import FLOOR, corner, log_points
 from rrap_runner.model.problem import Task
 from rrap_runner.model.tolerance import upper_edge, within
@@ -76,7 +76,7 @@ def mend(coding: Coding, genes: Floats, random: State) -> Floats:
     return mended
 
 
-def decode(coding: Coding, genes: Floats) -> tuple[Found, Floats]:
+def decode(coding: Coding, genes: Floats) -> tuple[EncodedDesigns, Floats]:
     """The designs, and the two objectives of each.
 
     These are the logarithms of cost and unreliability, with the window's corner at 0. Outside the window both are
@@ -94,7 +94,7 @@ def decode(coding: Coding, genes: Floats) -> tuple[Found, Floats]:
     short = np.log10(max(window.min_reliability, FLOOR) / np.maximum(reliability, FLOOR))
     short = np.maximum(np.maximum(short, points[:, 1]), 0.0)
     penalty = np.where(within(cost, window.max_cost), short / (1 + short), 1 + points[:, 0])[:, None]
-    return Found(choice, r, cost, unreliability), np.where(penalty > 0, penalty, points)
+    return EncodedDesigns(choice, r, cost, unreliability), np.where(penalty > 0, penalty, points)
 
 
 def _choice(coding: Coding, genes: Floats) -> Ints:

@@ -6,7 +6,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from rrap_runner.model.objectives import Found, objectives
+from rrap_runner.model.objectives import EncodedDesigns, objectives
 from rrap_runner.model.parameters import Whole, parameter
 from rrap_runner.model.problem import Task
 from rrap_runner.solvers.protocol import Solver, Step
@@ -24,4 +24,4 @@ class Sampler(Solver):
         choice = choice[:, (tables.usage(choice) <= tables.limits).all(axis=1)]
         r = random.uniform(tables.r_low[choice], tables.r_high[choice])
         cost, unreliability, _ = objectives(tables, choice, r)
-        yield Step(self.draws, self.draws, lambda: Found(choice, r, cost, unreliability))
+        yield Step(self.draws, self.draws, lambda: EncodedDesigns(choice, r, cost, unreliability))

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rrap_runner.model.structure.diagram import FAILS, MAX_NODES, MAX_STEPS, WORKS, Builder, Diagram, TooLargeError
-from rrap_runner.model.structure.gates.circuit import Circuit, Gate, first_orders, modules_of, simplified, uses
+from rrap_runner.model.structure.gates.circuit import Circuit, CircuitGate, first_orders, modules_of, simplified, uses
 from rrap_runner.model.structure.gates.race import length_of, program_of, raced
 from rrap_runner.model.structure.modules import DEEPEST, Block, Module, diagram_of, members, module_of, series
 
@@ -60,7 +60,9 @@ def _cut_out(circuit: Circuit, top: int, modules: set[int]) -> tuple[Circuit, Se
                 waiting.append(each)
     inner, outer = sorted(gates), sorted(leaves, reverse=True)
     numbers = {each: at for at, each in enumerate(inner)} | {each: ~at for at, each in enumerate(outer)}
-    return [Gate(circuit[gate].at_least, tuple(numbers[each] for each in circuit[gate].of)) for gate in inner], outer
+    return [
+        CircuitGate(circuit[gate].at_least, tuple(numbers[each] for each in circuit[gate].of)) for gate in inner
+    ], outer
 
 
 def _if_small(circuit: Circuit, leaves: int) -> Diagram | None:

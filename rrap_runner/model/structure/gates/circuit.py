@@ -16,7 +16,7 @@ class Kind(Enum):
     VOTE = auto()
 
 
-class Gate(NamedTuple):
+class CircuitGate(NamedTuple):
     """Works while `at_least` of its inputs do."""
 
     at_least: int
@@ -27,7 +27,7 @@ class Gate(NamedTuple):
         return Kind.PARALLEL if self.at_least == 1 else Kind.SERIES if self.at_least == len(self.of) else Kind.VOTE
 
 
-Circuit: TypeAlias = Sequence[Gate]
+Circuit: TypeAlias = Sequence[CircuitGate]
 """A gate comes after its inputs, and leads to the last."""
 
 Rank: TypeAlias = Callable[[int], float | tuple[int, int]]
@@ -37,7 +37,7 @@ class Draft:
     """A circuit in the making, in which equal gates are one. A gate of one input is that input."""
 
     def __init__(self) -> None:
-        self.gates: list[Gate] = []
+        self.gates: list[CircuitGate] = []
         self._numbers: dict[tuple[int, ...], int] = {}
 
     def add(self, at_least: int, inputs: Sequence[int]) -> int:
@@ -48,7 +48,7 @@ class Draft:
             return inputs[0]
         number = self._numbers.setdefault((at_least, *sorted(inputs)), len(self.gates))
         if number == len(self.gates):
-            self.gates.append(Gate(at_least, tuple(inputs)))
+            self.gates.append(CircuitGate(at_least, tuple(inputs)))
         return number
 
     def join(self, kind: Kind, inputs: Sequence[int]) -> int:
@@ -58,9 +58,11 @@ class Draft:
     def finish(self, top: int) -> Circuit:
         """Keep the gates that lead to `top`."""
         if top < 0:
-            return [Gate(1, (top,))]
+            return [CircuitGate(1, (top,))]
         kept = {old: new for new, old in enumerate(each for each in bottom_up(self.gates, top) if each >= 0)}
-        return [Gate(k, tuple([kept.get(each, each) for each in of])) for k, of in map(self.gates.__getitem__, kept)]
+        return [
+            CircuitGate(k, tuple([kept.get(each, each) for each in of])) for k, of in map(self.gates.__getitem__, kept)
+        ]
 
 
 def walk(circuit: Circuit, top: int, rank: Rank | None = None) -> Iterator[tuple[int, bool]]:
@@ -179,7 +181,7 @@ def simplified(circuit: Circuit) -> Circuit:
     return _independent_grouped(_twins_grouped(circuit))
 
 
-def _rewritten(circuit: Circuit, rule: Callable[[Draft, New, int, Gate], int | None]) -> Circuit:
+def _rewritten(circuit: Circuit, rule: Callable[[Draft, New, int, CircuitGate], int | None]) -> Circuit:
     """`rule` adds what stands for a series or parallel gate to the draft. It returns None if no gate needs that."""
     draft, numbers = Draft(), dict[int, int]()
 
@@ -203,7 +205,7 @@ def _coalesced(circuit: Circuit) -> Circuit:
         if each >= 0 and used[each] == 1 and kinds[each] is kind is not Kind.VOTE
     }
 
-    def rule(draft: Draft, new: New, number: int, gate: Gate) -> int | None:
+    def rule(draft: Draft, new: New, number: int, gate: CircuitGate) -> int | None:
         if number in inner:
             return None
         inputs, waiting = [], list(reversed(gate.of))
@@ -221,7 +223,7 @@ def _factored(circuit: Circuit) -> Circuit:
     """a + ab = a, and ab + ac = a(b + c), either way round. Shared gates are not taken apart, as that copies them."""
     used = uses(circuit)
 
-    def rule(draft: Draft, new: New, _: int, gate: Gate) -> int:
+    def rule(draft: Draft, new: New, _: int, gate: CircuitGate) -> int:
         kind, dual, inputs = gate.kind, _DUAL[gate.kind], set(gate.of)
         terms = {each: circuit[each].of for each in gate.of if each >= 0 and circuit[each].kind is dual}
         absorbed = {each for each, factors in terms.items() if not inputs.isdisjoint(factors)}
@@ -258,7 +260,7 @@ def _twins_grouped(circuit: Circuit) -> Circuit:
     twins = {group[0]: group for group in alike.values()}
     later = {each for group in alike.values() for each in group[1:]}
 
-    def rule(draft: Draft, new: New, _: int, gate: Gate) -> int:
+    def rule(draft: Draft, new: New, _: int, gate: CircuitGate) -> int:
         kind, groups = gate.kind, [twins.get(each, [each]) for each in gate.of if each not in later]
         return draft.join(kind, [draft.join(kind, new(group)) for group in groups])
 
@@ -269,7 +271,7 @@ def _independent_grouped(circuit: Circuit) -> Circuit:
     """Inputs that share leaves with each other alone become a module, and a gate's modules together become one."""
     enclosed, leaves = enclosed_inputs(circuit), leaves_below(circuit)
 
-    def rule(draft: Draft, new: New, number: int, gate: Gate) -> int:
+    def rule(draft: Draft, new: New, number: int, gate: CircuitGate) -> int:
         exposed = reduce(or_, (leaves[each] for each in gate.of if each not in enclosed[number]), 0)
         groups = _overlapping({each: leaves[each] for each in gate.of if each in enclosed[number]})
         apart = [group for mask, group in groups.items() if not mask & exposed]

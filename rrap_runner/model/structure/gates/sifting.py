@@ -26,7 +26,7 @@ _RESULT, _SPLIT, _UNKNOWN = 3, 4, -1  # an operation's fields after its operands
 _STEPS_PER_NODE = 4
 
 
-class Store(NamedTuple):
+class NodeStore(NamedTuple):
     nodes: Numbers  # [node, field], children before their parents. Both ends lie below the last level.
     table: Numbers  # the nodes by their hash, or 0
     known: Numbers  # [hash, field]: the last operation that had this hash
@@ -34,9 +34,9 @@ class Store(NamedTuple):
     counts: Ints
 
 
-def new_store(nodes: Numbers, capacity: int) -> Store:
+def new_store(nodes: Numbers, capacity: int) -> NodeStore:
     slots = 1 << (capacity - 1).bit_length()
-    store = Store(
+    store = NodeStore(
         nodes=np.zeros((capacity, USES + 1), dtype=np.int32),
         table=np.zeros(2 * slots, dtype=np.int32),
         known=np.zeros((slots // 2, _RESULT + 1), dtype=np.int32),
@@ -48,7 +48,7 @@ def new_store(nodes: Numbers, capacity: int) -> Store:
 
 
 @kernel
-def carry_out(store: Store, program: Numbers, values: Numbers, done: int) -> int:
+def carry_out(store: NodeStore, program: Numbers, values: Numbers, done: int) -> int:
     """Go on with a program in a new store, until it ends or the store is spent. Returns how much of it is done."""
     nodes, results = store.nodes, values[len(values) - len(program) :]
     for node in range(WORKS + 1, store.counts[SIZE]):
@@ -79,7 +79,7 @@ def slot_of(nodes: Numbers, table: Numbers, level: int, down: int, up: int) -> i
 
 
 @inline
-def _node(store: Store, level: int, down: int, up: int) -> int:
+def _node(store: NodeStore, level: int, down: int, up: int) -> int:
     if down == up:
         return down
     at = slot_of(store.nodes, store.table, level, down, up)
@@ -112,7 +112,7 @@ def _at_once(known: Numbers, test: int, low: int, high: int) -> int:
 
 
 @inline
-def _choose(store: Store, test: int, low: int, high: int) -> int:
+def _choose(store: NodeStore, test: int, low: int, high: int) -> int:
     """If-then-else on diagrams, or _UNKNOWN once the store is spent."""
     nodes, _, known, stack, counts = store
     top = -1
