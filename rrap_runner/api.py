@@ -1,7 +1,8 @@
 """For notebooks and scripts: the command line's defaults and checks, with no Hydra run and no MLflow."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any
@@ -11,8 +12,10 @@ from rrap_runner.model import evaluation
 from rrap_runner.model.columns import NAME
 from rrap_runner.model.parameters import parameters_of, values_of
 from rrap_runner.model.problem import Problem
-from rrap_runner.readers.designs import designs_from_rows, read_designs
+from rrap_runner.proof.effort import Progress, Stop
+from rrap_runner.readers.designs import DesignsFile, designs_from_rows, read_designs
 from rrap_runner.readers.system_file import read_system
+from rrap_runner.results.run import RunResult, explain
 from rrap_runner.schema.build import parse_system
 from rrap_runner.schema.settings import DEFAULT_SEED, PickSchema, SearchSettings, validate
 from rrap_runner.schema.shipped import DEFAULTS
@@ -42,7 +45,7 @@ class Front(SolvedFront):
         return SimpleNamespace(name=self.solver.name, **(unused | values_of(self.solver)))
 
     def to_dataframe(self) -> "pd.DataFrame":
-        """A row per design, with the columns of front.csv."""
+        """Return a row per design, with the columns of front.csv."""
         import pandas as pd
 
         return pd.DataFrame(self.columns())
@@ -56,12 +59,15 @@ class Front(SolvedFront):
         credibility: float | None = None,
         from_front: bool | None = None,
     ) -> Picks:
-        """The knee, the most reliable design within `budget`, and the cheapest that reaches `target`.
+        """Pick designs: the knee, and that of least life-cycle cost if the system has a `life_cycle`.
 
-        A system with a `life_cycle` also gets the design of least life-cycle cost.
-        With a `credibility`, from 0.5 to 1, the budget and the target have to hold that surely. `pessimistic` is 1.
-        With `from_front`, each is a row of this front. That is the default unless the solver is mopso or exact.
-        Raises InputError.
+        Args:
+            budget: Also pick the most reliable design that costs at most this.
+            target: Also pick the cheapest design that reaches this reliability.
+            credibility: How surely the budget and the target have to hold, from 0.5 to 1. `pessimistic` means 1.
+            from_front: Take only rows of this front. That is the default unless the solver is mopso or exact.
+
+        Returns the picks, each a design or None. Raises InputError for a value out of range.
         """
         stated = {"budget": budget, "target": target, "pessimistic": pessimistic, "credibility": credibility}
         asked = validate(PickSchema, stated | {"from_front": from_front}, units=Units.of(self.problem.system))
@@ -71,9 +77,8 @@ class Front(SolvedFront):
         """Draw the front as in front.png, with `picks` or else the knee. x is cost, and y is -log10(unreliability)."""
         from rrap_runner.report.plot.png import draw
         from rrap_runner.report.run.charts import front_chart
-        from rrap_runner.report.run.result import RunResult
 
-        return draw(front_chart(RunResult(self, picks or self.picks())), ax)
+        return draw(front_chart(explain(self, picks or self.picks())), ax)
 
 
 def load(
@@ -84,10 +89,14 @@ def load(
     fuzzy: str | Mapping[str, Any] | None = None,
     overrides: Mapping[str, Any] | None = None,
 ) -> Problem:
-    """Read a shipped system by its name, or a system file, parts table, fault tree or network by its path.
+    """Read and check a system, and return it as a problem to solve.
 
-    `cost`, `discount` and `fuzzy` each take an option's name or its entries, and win over the file's own.
-    `overrides` changes fields of the system, by their dotted keys. Raises InputError.
+    Args:
+        system: A shipped system's name, or the path of a system file, parts table, fault tree or network.
+        cost, discount, fuzzy: An option's name or its entries. They win over the file's own.
+        overrides: New values for fields of the system, by their dotted keys.
+
+    Raises InputError, which names the file or key, the value and the fix.
 
     >>> load("bridge", discount="none", fuzzy={"I": 0}, overrides={"max_cost": 175})
     <Problem 'bridge': 5 subsystems>
@@ -106,22 +115,30 @@ def evaluate(
     problem: Problem,
     designs: "str | os.PathLike[str] | Mapping[str, Any] | Sequence[Mapping[str, Any]] | pd.DataFrame",
 ) -> "pd.DataFrame":
-    """The figures of designs, given as a file, a DataFrame, rows or one row with the columns of front.csv.
+    """Work out the figures of given designs.
 
-    The result has the columns of designs.csv up to `reason`. A design that breaks a limit is no error: it has
-    `feasible` false. Raises InputError.
+    Args:
+        problem: What `load` returned.
+        designs: A file, a DataFrame, rows or one row, with the design columns of front.csv.
+
+    Returns the columns of designs.csv up to `reason`. A design that breaks a limit is no error: it has `feasible`
+    false. Raises InputError for designs that cannot be read.
     """
     import pandas as pd
 
-    if isinstance(designs, str | os.PathLike):
-        given = read_designs(Path(designs), problem.system)
-    elif isinstance(designs, pd.DataFrame):
-        given = designs_from_rows(designs.to_dict("records"), problem.system)
-    else:
-        given = designs_from_rows([designs] if isinstance(designs, Mapping) else designs, problem.system)
+    given = _given(problem, designs)
     figures = evaluation.evaluate(problem, given.designs)
     verdicts = {"feasible": [not reason for reason in figures.reasons], "reason": figures.reasons}
-    return pd.DataFrame({NAME: given.names, **problem.system.measure.keyed(figures.columns()), **verdicts})
+    return pd.DataFrame({NAME: given.names, **figures.columns(), **verdicts})
+
+
+def _given(problem: Problem, designs: Any) -> DesignsFile:
+    if isinstance(designs, DesignsFile):
+        return designs
+    if isinstance(designs, str | os.PathLike):
+        return read_designs(Path(designs), problem.system)
+    rows = designs.to_dict("records") if hasattr(designs, "columns") else designs
+    return designs_from_rows([rows] if isinstance(rows, Mapping) else rows, problem.system)
 
 
 def solve(
@@ -138,10 +155,14 @@ def solve(
     proof: str | Mapping[str, Any] = DEFAULTS["proof"],
     **others: float | None,
 ) -> Front:
-    """Find the front. A setting left as None takes the solver's default. Raises InputError or InfeasibleError.
+    """Find the front. The same problem, settings and seed give the same one as the command line.
 
-    `proof` takes "quick", "full" or "none", or entries such as {"kind": "full", "gap": 0.01, "improve": False}.
-    The same problem, settings and seed give the same front as the command line.
+    Args:
+        problem: What `load` returned.
+        solver: A solver's name. Its settings are the other arguments, and one left as None takes its default.
+        proof: "quick", "full" or "none", or entries such as {"kind": "full", "gap": 0.01, "improve": False}.
+
+    Raises InputError for a bad setting, and InfeasibleError if no design was found within the limits.
     """
     counts = {"evaluations": evaluations, "archive": archive, "particles": particles}
     options = option("solver", solver)
@@ -151,3 +172,46 @@ def solve(
             options[key] = value
     settings = validate(SearchSettings, {"solver": options, "seed": seed, "proof": option("proof", proof)})
     return Front(**vars(driver.solve(problem, settings.solver.build(), settings.seed, settings.effort())))
+
+
+def run(
+    problem: Problem,
+    solver: str | Mapping[str, Any] = DEFAULTS["solver"],
+    *,
+    seed: int = DEFAULT_SEED,
+    proof: str | Mapping[str, Any] = DEFAULTS["proof"],
+    pick: Mapping[str, Any] | None = None,
+    designs: object = None,
+    progress: Progress = lambda *_: None,
+    stop: Stop = lambda: False,
+    on_front: Callable[[RunResult], object] | None = None,
+) -> RunResult:
+    """Solve, prove, pick and explain. Every job of the command line goes this way.
+
+    Args:
+        solver, seed, proof, pick: The settings of these names, as in config.yaml.
+        designs: Designs to compare with the front, as `evaluate` takes them.
+        progress: Is told (done, total, of what), or (0, 0, the step's name).
+        stop: Is asked between short chunks of work. If it says so, the result has what was found by then.
+        on_front: Gets the result without picks as soon as the front is proved, so that it can be saved.
+
+    Raises InputError for a bad setting, and InfeasibleError if no design was found within the limits.
+    """
+    stated = {"solver": option("solver", solver), "seed": seed, "proof": option("proof", proof), "pick": pick or {}}
+    settings = validate(SearchSettings, stated, units=Units.of(problem.system))
+    given = None if designs is None else _given(problem, designs)
+    solved = driver.solve(
+        problem, settings.solver.build(), settings.seed, settings.effort(), progress=progress, stop=stop
+    )
+    front = Front(**vars(solved))
+    if on_front:
+        progress(0, 0, "Writing the front")
+        on_front(explain(front, None))
+    progress(0, 0, "Picking designs")
+    picks = None if front.partial else choose(front, **settings.pick.model_dump(), stop=stop, progress=progress)
+    if picks and stop():  # they may have been cut short, which only a bound can tell
+        picks = replace(picks, out_of_reach={}) if front.proof else None
+    progress(0, 0, "Evaluating the given designs" if given else "Writing the summary")
+    if not given:
+        return explain(front, picks)
+    return explain(front, picks, evaluation.evaluate(problem, given.designs), given.names, stop)

@@ -13,6 +13,12 @@ Mask: TypeAlias = NDArray[np.bool_]
 
 
 def lanes_of(*shape: int, dtype: type[np.float64 | np.int64] = np.float64) -> NDArray[Any]:
-    """Zeros that start on a cache line, as vector loads that straddle two are slow."""
+    """Return zeros that start on a cache line, as vector loads that straddle two are slow."""
     raw = bytearray(8 * math.prod(shape) + 64)
     return np.ndarray(shape, dtype, raw, -ctypes.addressof(ctypes.c_char.from_buffer(raw)) % 64)
+
+
+def evenly(total: int, most: int) -> list[int]:
+    """Return at most `most` positions below `total`, evenly spaced, with the first and the last."""
+    positions: list[int] = np.linspace(0, total - 1, min(total, most)).round().astype(int).tolist()
+    return positions

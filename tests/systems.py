@@ -12,17 +12,17 @@ import numpy as np
 from rrap_runner.model.cost.classic import Classic, PerUnit
 from rrap_runner.model.cost.feasibility import Feasibility
 from rrap_runner.model.designs import Allocation
-from rrap_runner.model.discount import Discount
 from rrap_runner.model.fuzzy.priced import Priced
 from rrap_runner.model.fuzzy.triangular import Triangular
+from rrap_runner.model.pricing import Discount
 from rrap_runner.model.problem import compile_problem
 from rrap_runner.model.redundancy.active import Active
 from rrap_runner.model.redundancy.cold import Cold
 from rrap_runner.model.redundancy.warm import Warm
-from rrap_runner.model.resources import Resource
 from rrap_runner.model.structure.blocks import FaultTree, Gate, Paths, Vote
 from rrap_runner.model.structure.network import Link, Network
-from rrap_runner.model.system import Component, Demand, Part, Subsystem, System
+from rrap_runner.model.subsystem import Component, Part, Subsystem
+from rrap_runner.model.system import Demand, Resource, System
 
 DATA = Path(__file__).parent / "data"
 BENCHMARKS = json.loads((DATA / "benchmarks.json").read_text())

@@ -1,6 +1,5 @@
 """Why a design is what it is: what to buy, which limits hold it back, and where its failures come from."""
 
-import math
 from bisect import bisect_left
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -9,17 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from rrap_runner.arrays import Floats
-from rrap_runner.model.common_cause import CommonCause
+from rrap_runner.model.decisions.running import Running
+from rrap_runner.model.decisions.spread import Spread
 from rrap_runner.model.designs import Allocation
 from rrap_runner.model.evaluation import Breakdown, Costs, Evaluation, evaluate
-from rrap_runner.model.fuzzy.figure import MODE
-from rrap_runner.model.measure import HOURS_PER_YEAR
+from rrap_runner.model.menu import likeliest_unit
 from rrap_runner.model.problem import Problem
-from rrap_runner.model.system import Subsystem
+from rrap_runner.model.subsystem import CommonCause, Subsystem
 from rrap_runner.model.tolerance import upper_edge
-from rrap_runner.model.units import listed_unit
-
-_MODE = np.array([MODE])
 
 
 class BillLine(NamedTuple):
@@ -28,7 +24,7 @@ class BillLine(NamedTuple):
     subsystem: str
     part: str | None  # None where the reliability is searched
     count: int  # type: ignore[assignment]  # hides tuple.count
-    reliability: float | None  # of one unit, or under repair its availability; None for a part with several states
+    reliability: float | None  # of one unit; None for a part with several states
     spread: float
     discount_tier: int  # from 1
     discount_factor: float
@@ -66,10 +62,10 @@ class Importance(NamedTuple):
 
 
 def bills_of_materials(designs: Evaluation, purchase: Floats) -> list[tuple[BillLine, ...]]:
-    """One for each design, from the `purchase` [subsystem, design]. Many share their way to build a subsystem."""
+    """Return each design's bill, given the `purchase` [subsystem, design]. Equal lines are worked out once."""
     problem, by_subsystem = designs.problem, []
     for subsystem, each, costs in zip(problem.system.subsystems, designs.designs, purchase, strict=True):
-        ways = np.nan_to_num(np.column_stack([*each, costs]), nan=-1.0)
+        ways = np.nan_to_num(np.column_stack([each.units, each.r, *each.values().values(), costs]), nan=-1.0)
         _, first, among = np.unique(ways, axis=0, return_index=True, return_inverse=True)
         lines = [tuple(_lines(problem, subsystem, each.take(row[None]), float(costs[row]))) for row in first]
         by_subsystem.append([lines[way] for way in among.ravel().tolist()])
@@ -83,28 +79,20 @@ def _lines(problem: Problem, subsystem: Subsystem, allocation: Allocation, cost:
     if any(part.fuzzy.price for part in subsystem.parts):
         prices += counts * factors * (problem.builder.markups(subsystem) @ problem.tables.cost_weights)
     for kind in np.flatnonzero(counts).tolist():
-        name, reliability = None, float(allocation.r[0])
-        if subsystem.parts:
-            name, reliability = subsystem.parts[kind].name, 1 - subsystem.parts[kind].unreliability
-        if problem.system.measure.repairs and (load := _load(problem, subsystem, allocation, kind)):
-            reliability = 1 / (1 + load)
+        name = subsystem.parts[kind].name if subsystem.parts else None
+        reliability = 1 - float(likeliest_unit(problem.system, subsystem.kinds[kind], allocation.r[0]).chance[0])
         yield BillLine(
             subsystem=subsystem.name,
             part=name,
             count=int(counts[kind]),
             reliability=None if subsystem.parts and subsystem.parts[kind].states else reliability,
-            spread=0.0 if subsystem.parts and subsystem.parts[kind].fuzzy.failure else float(allocation.spread[0]),
+            spread=0.0
+            if subsystem.parts and subsystem.parts[kind].fuzzy.failure
+            else float(allocation.decided[Spread.name][0]),
             discount_tier=bisect_left(discount.up_to, counts[kind]) + 1,
             discount_factor=float(factors[kind]),
             cost=cost * float(prices[kind] / (prices.sum() or 1.0)),
         )
-
-
-def _load(problem: Problem, subsystem: Subsystem, allocation: Allocation, kind: int) -> float:
-    """MTTR / MTBF, of a unit as it is stated."""
-    if subsystem.component:
-        return -math.log(allocation.r[0]) * (subsystem.component.service.mttr or 0.0) / problem.system.mission_time
-    return float(listed_unit(problem.system, subsystem.parts[kind], np.zeros(4), _MODE, _MODE).exposure[0])
 
 
 def duties(design: Evaluation, breakdown: Breakdown, costs: Costs) -> tuple[Duty, ...]:
@@ -112,17 +100,15 @@ def duties(design: Evaluation, breakdown: Breakdown, costs: Costs) -> tuple[Duty
     for i, (subsystem, each) in enumerate(zip(problem.system.subsystems, design.designs, strict=True)):
         count, (kind, *others) = int(each.units.sum()), np.flatnonzero(each.units[0]).tolist() or [0]
         mttr = subsystem.kinds[kind].service.mttr if count and not others else None
-        load = _load(problem, subsystem, each, kind) if mttr else 0.0
+        exposure = likeliest_unit(problem.system, subsystem.kinds[kind], each.r[0]).exposure[0] if mttr else 0.0
         lines.append(
             Duty(
                 subsystem=subsystem.name,
-                running=int(each.running[0]),
+                running=int(each.decided[Running.name][0]),
                 strategy=_strategy(problem, subsystem, each) if count else "left out",
-                mtbf=mttr / load if mttr and load else None,
+                mtbf=problem.system.measure.mtbf(float(exposure), mttr) if mttr else None,
                 mttr=mttr,
-                outages_per_year=HOURS_PER_YEAR * float(breakdown.outages[i])
-                if problem.system.measure.repairs
-                else None,
+                outages_per_year=None if breakdown.outages is None else float(breakdown.outages[i]),
                 running_cost=float(costs.running[i, 0]),
                 repair_cost=float(costs.repairs[i, 0]),
             )
@@ -131,12 +117,12 @@ def duties(design: Evaluation, breakdown: Breakdown, costs: Costs) -> tuple[Duty
 
 
 def _strategy(problem: Problem, subsystem: Subsystem, allocation: Allocation) -> str:
-    model, running = subsystem.redundancy, allocation.running[0]
+    model, running = subsystem.redundancy, allocation.decided[Running.name][0]
     if not (spares := model.spares()):
         return model.name
     if running >= allocation.units.sum():
         return "active"
-    if running > problem.builder.strategies(subsystem, allocation.units)[0, 0]:
+    if running > Running().offered(problem.builder.context, subsystem, allocation.units)[0, 0]:
         return "hybrid"
     return "warm" if spares.dormancy else "cold"
 
@@ -158,32 +144,31 @@ def resource_usage(design: Evaluation) -> tuple[Usage, ...]:
 
 
 def _one_more_unit(problem: Problem, subsystem: Subsystem, allocation: Allocation) -> Floats:
-    """The least that another unit takes of each resource. It is of a kind that the subsystem has, if it has any."""
+    """Return the least that one more unit takes of each resource. It is of a kind that is there, if any is."""
     units = allocation.units
     builder, added = problem.builder, np.eye(units.shape[1], dtype=np.int64)
     grown = units + (added[units[0] > 0] if units.any() else subsystem.min_count * added)
-    running = np.maximum(allocation.running, builder.strategies(subsystem, grown)[:, 0])
-    extra: Floats = (builder.uses(subsystem, grown, running) - builder.uses(subsystem, units, allocation.running)).min(
-        axis=0
-    )
+    running = np.maximum(allocation.decided[Running.name], Running().offered(builder.context, subsystem, grown)[:, 0])
+    after = allocation.take(np.zeros(len(grown), dtype=np.int64))._replace(units=grown).with_values(running=running)
+    extra: Floats = (builder.uses(subsystem, after) - builder.uses(subsystem, allocation)).min(axis=0)
     return extra
 
 
 def ranges_reached(design: Evaluation) -> Iterator[str]:
-    """The keys of the counts and reliabilities that are free to vary, and stand at their highest value."""
+    """Yield the keys of the counts and reliabilities that are free to vary, and stand at their highest value."""
     problem = design.problem
     for subsystem, allocation in zip(problem.system.subsystems, design.designs, strict=True):
         key = f"system.subsystems.{subsystem.name}"
         if subsystem.counts()[0] < subsystem.max_count == allocation.units.sum():
             yield f"{key}.count.max"
         if component := subsystem.component:
-            low, high = problem.builder.reliability_range(subsystem, allocation.spread)
+            low, high = problem.builder.reliability_range(subsystem, allocation.decided[Spread.name])
             if low[0] < high[0] == component.r_max and allocation.r[0] >= high[0] - 1e-6 * (1 - high[0]):
                 yield f"{key}.reliability.max"
 
 
 def importances(design: Evaluation, breakdown: Breakdown) -> tuple[Importance, ...]:
-    shares = breakdown.criticality / (breakdown.criticality.sum() or 1.0)
+    shares = breakdown.criticality / (np.nansum(breakdown.criticality) or 1.0)
     figures = np.column_stack([breakdown.unreliability, breakdown.birnbaum, breakdown.criticality, shares])
     return tuple(
         Importance(subsystem.name, *row)
@@ -196,7 +181,7 @@ _MANY = 3  # like units, from which independence is much to ask
 
 
 def share_of_common_cause(design: Evaluation) -> float | None:
-    """Of its failure: the share that would go if units failed independently. None where they do."""
+    """Return the share of its failure that would go if units failed independently, or None if they do."""
     if not any(subsystem.beta for subsystem in design.problem.system.subsystems):
         return None
     failure = float(design.unreliability[0])
@@ -204,7 +189,7 @@ def share_of_common_cause(design: Evaluation) -> float | None:
 
 
 def with_usual_common_cause(design: Evaluation) -> float | None:
-    """Its unreliability under `USUAL_BETA`, if it rests on many like units and the system says nothing on this."""
+    """Return its unreliability under `USUAL_BETA`, if it rests on many like units and no common cause is stated."""
     subsystems = design.problem.system.subsystems
     exposed = any(
         _can_have_one(subsystem) and each.units.max() >= _MANY and each.units.sum() > subsystem.needed
@@ -226,7 +211,7 @@ def _unreliability_with(design: Evaluation, cause: CommonCause | None) -> float:
 
 
 def with_subsystems(design: Evaluation, change: Callable[[Subsystem], Subsystem]) -> Evaluation:
-    """The same design, in a system whose subsystems have each been changed."""
+    """Evaluate the same design in a system whose subsystems have each been changed."""
     problem = design.problem
     system = replace(problem.system, subsystems=tuple(map(change, problem.system.subsystems)))
     if system == problem.system:

@@ -10,10 +10,9 @@ import numpy as np
 
 from rrap_runner.arrays import Floats, Mask
 from rrap_runner.errors import InfeasibleError
-from rrap_runner.model.evaluation import Evaluation, evaluate
+from rrap_runner.model.evaluation import Evaluation, evaluate_encoded
 from rrap_runner.model.feasibility import dearest_cost
 from rrap_runner.model.fuzzy.figure import HIGH
-from rrap_runner.model.objectives import EncodedDesigns
 from rrap_runner.model.pareto import staircase
 from rrap_runner.model.problem import Problem, Task
 from rrap_runner.model.scenarios import EXPECTED, Position
@@ -27,18 +26,18 @@ from rrap_runner.solvers.effort import DEFAULT_ARCHIVE
 from rrap_runner.solvers.front import SolvedFront
 from rrap_runner.solvers.mopso import Mopso
 
-FEW = 4  # goals, which leave the budget to the ends
+FEW = 4  # designs of a search, which leave the budget to the ends
 
 
 def budget_task(problem: Problem, budget: float, credibility: float | None = None) -> Task | None:
-    """Of the designs whose cost is within `budget`, as expected or with a credibility. None if there is none."""
+    """Return the task of the designs within `budget`, as expected or with a credibility, or None if there are none."""
     return _variant(problem, Window(min(budget, _dearest(problem, HIGH)), 0.0), credibility, EXPECTED)
 
 
 def target_task(
     problem: Problem, target: float, credibility: float | None = None, cost: Position = EXPECTED
 ) -> Task | None:
-    """Of those whose reliability reaches `target`, in the same sense. A stated `max_cost` holds."""
+    """Return the task of the designs that reach `target`, or None if none fits a stated `max_cost`."""
     stated = problem.system.max_cost
     window = Window(_dearest(problem, cost) if stated is None else stated, target)
     return _variant(problem, window, cost, credibility and -credibility)
@@ -49,10 +48,10 @@ def window_task(problem: Problem, window: Window) -> Task | None:
 
 
 def search(problem: Problem, task: Task, seed: int, stop: Stop | None = None, designs: int = FEW) -> Evaluation:
-    """A few designs, among them both ends. If the window's floor is out of reach, the one that comes nearest."""
+    """Search for a few designs, with both ends of the window among them, or else the one that comes nearest."""
     warm_up(Mopso)  # whichever search drew the front
     found = run_search(task, Mopso(archive=designs).with_defaults(task), seed, stop=stop).found
-    return evaluate(problem, problem.decode(found.choice, found.r))
+    return evaluate_encoded(problem, found)
 
 
 def _dearest(problem: Problem, reading: Position) -> float:
@@ -72,6 +71,8 @@ _ANY_COST = 1e300
 
 
 class Shortlist(NamedTuple):
+    """The designs among which the best for a goal is, and what a proof has shown of that goal."""
+
     candidates: list[Evaluation]  # `best` takes one of them
     bound: float = math.nan  # on the unreliability within a budget, or on the cost at a target
     ruled_out: bool = False  # a bound has shown that no design reaches the target
@@ -91,19 +92,19 @@ class GoalSolver:
     rows_only: bool = False  # no design counts that is not a row of the front
 
     def cost(self, designs: Evaluation) -> Floats:
-        """The cost that a budget has to cover."""
+        """Return the cost that a budget has to cover."""
         if self.credibility == HIGH:
             return designs.cost_corners[:, 2]
         return designs.at([self.credibility]).cost[:, 0] if self.credibility else designs.cost
 
     def reliability(self, designs: Evaluation) -> Floats:
-        """The reliability that has to reach a target."""
+        """Return the reliability that has to reach a target."""
         if self.credibility == HIGH:
             return designs.reliability_corners[:, 0]
         return designs.at([-self.credibility]).reliability[:, 0] if self.credibility else designs.reliability
 
     def failure(self, designs: Evaluation) -> Floats:
-        """Its complement."""
+        """Return the complement of that reliability."""
         return 1 - self.reliability(designs) if self.credibility else designs.unreliability
 
     def for_budget(self, budget: float) -> Shortlist:
@@ -126,12 +127,12 @@ class GoalSolver:
         return self._least_cost(target, self.at(None), self)
 
     def cheapest(self, floor: float) -> Shortlist:
-        """The least budget, with the credibility, that buys an expected reliability. No `max_cost` holds."""
+        """Solve for the least budget, with the credibility, that buys an expected reliability. No `max_cost` holds."""
         free = self.with_max_cost(None)
         return free._least_cost(floor, free, free.at(None))
 
     def _least_cost(self, target: float, of_cost: "GoalSolver", of_reliability: "GoalSolver") -> Shortlist:
-        """Each figure is read as its own seeker reads it."""
+        """Solve for a target, with the cost and the reliability each held to the credibility of its own solver."""
         problem, rows, readings = (
             self.front.problem,
             self.front.designs,
@@ -161,7 +162,7 @@ class GoalSolver:
         if self.effort and not best_of(known):
             nearest = best(known, affordable, of_reliability.failure)
             shown = self._reach(task, float(of_reliability.failure(nearest)[0]) if nearest else 1.0)
-            known += [] if self.rows_only else self._evaluated(shown.designs)
+            known += [] if self.rows_only else [evaluate_encoded(problem, each) for each in shown.designs]
             known += search() if self.leads_with_proof and not (shown.exhausted or best_of(known)) else []
             if not best_of(known):
                 return Shortlist(known, ruled_out=shown.ruled_out, least_failure=shown.bound)
@@ -176,12 +177,12 @@ class GoalSolver:
         return prove_reach(problem, task, known, self.effort, self.share, self.stop, self.progress)
 
     def searched(self, task: Task | None, designs: int = FEW) -> list[Evaluation]:
-        """What a swarm finds for a task, where there is one and its designs may count."""
+        """Return what a swarm finds for a task, where there is one and its designs may count."""
         front = self.front
         return [search(front.problem, task, front.seed, self.stop, designs)] if task and not self.rows_only else []
 
     def as_reliable_as(self, design: Evaluation) -> Shortlist:
-        """The cheapest of the designs that are, by the proof alone."""
+        """Solve for the cheapest design that is as reliable as this one, by the proof alone."""
         cost, unreliability = float(design.cost[0]), float(design.unreliability[0])
         task = budget_task(self.front.problem, cost)
         if self.is_whole() or not (task and self.effort):
@@ -194,7 +195,7 @@ class GoalSolver:
         return replace(self, front=replace(self.front, problem=problem), credibility=credibility)
 
     def in_passing(self) -> "GoalSolver":
-        """For a side question, which is not worth a long proof."""
+        """Return a solver for a side question, which is not worth a long proof."""
         return replace(self, effort=self.effort and self.effort._replace(persists=False), share=_SIDE_SHARE)
 
     def with_max_cost(self, max_cost: float | None) -> "GoalSolver":
@@ -209,7 +210,7 @@ class GoalSolver:
         )
 
     def is_whole(self) -> bool:
-        """Whether the front holds the best design for every value in its window."""
+        """Tell whether the front holds the best design for every value in its window."""
         proves = self.front.solver.proves or leaves_no_choice(self.front.problem)
         return proves and not (self.front.partial or self.credibility)
 
@@ -222,7 +223,7 @@ class GoalSolver:
         figure: Callable[[Evaluation], Floats],
         candidates: list[Evaluation] | None = None,
     ) -> Shortlist:
-        """`figure` is the one that the question makes least, and `candidates` are what is found so far."""
+        """Search and prove for one question, which makes `figure` least. `candidates` are what is found so far."""
         candidates = candidates or [self.front.designs, *([] if self.leads_with_proof else search())]
         known = best_of(candidates)
         if not (self.effort and (known or self.leads_with_proof)):
@@ -246,15 +247,11 @@ class GoalSolver:
         )
         task = task._replace(window=task.window._replace(max_cost=most))
         prove(problem, task, questions, self.effort, cost, self.share, self.stop, self.progress)
-        return self._evaluated([each.design for each in questions if each.design and self.effort.improves])
-
-    def _evaluated(self, found: list[EncodedDesigns]) -> list[Evaluation]:
-        problem = self.front.problem
-        return [evaluate(problem, problem.decode(each.choice, each.r)) for each in found]
+        return [evaluate_encoded(problem, each.design) for each in questions if each.design and self.effort.improves]
 
 
 def effort_for(front: SolvedFront, *, rows_only: bool = False) -> Effort | None:
-    """That of the front's proof. A solver that proves also has the picks beyond its front proved."""
+    """Return the effort of the front's proof. A solver that proves also has the picks beyond its front proved."""
     effort = (front.proof.effort if front.proof else None) or (Effort() if front.solver.proves else None)
     return effort and effort._replace(improves=not rows_only and (effort.improves or front.solver.proves))
 
@@ -266,7 +263,7 @@ def _capped(problem: Problem, max_cost: float | None) -> Problem:
 def best(
     candidates: Sequence[Evaluation], allowed: Callable[[Evaluation], Mask], least: Callable[[Evaluation], Floats]
 ) -> Evaluation | None:
-    """The allowed design with the least of a figure. Of equals, the cheapest and then the most reliable."""
+    """Return the allowed design with the least of a figure. Of equals, it is the cheapest, then the most reliable."""
     winners = []
     for designs in candidates:
         if len(rows := np.flatnonzero(allowed(designs))):
@@ -280,7 +277,7 @@ def best(
 
 
 def least_life_cycle_cost(solver: GoalSolver) -> tuple[Evaluation | None, float]:
-    """The design, and a bound on that cost."""
+    """Return the design of least life-cycle cost within any window that the system states, and a bound on that cost."""
     front, system = solver.front, solver.front.problem.system
     assert system.life_cycle
     worth, problem = system.life_cycle.downtime_worth, front.problem
@@ -318,7 +315,7 @@ def least_life_cycle_cost(solver: GoalSolver) -> tuple[Evaluation | None, float]
     prover.run(solver.stop, solver.progress)
     bound, found = prover.bound, prover.design
     if found and solver.effort.improves:
-        candidates.append(evaluate(problem, problem.decode(found.choice, found.r)))
+        candidates.append(evaluate_encoded(problem, found))
         design = best_of(candidates) or design
     if solver.leads_with_proof and design.life_cycle_cost[0] > bound * (1 + solver.effort.gap):
         design = look(closely=True)
@@ -326,7 +323,7 @@ def least_life_cycle_cost(solver: GoalSolver) -> tuple[Evaluation | None, float]
 
 
 def _promising(candidates: list[Evaluation], total: float, worth: float) -> tuple[float, float]:
-    """The most cost and unreliability of the gaps between known designs that have room for a lower total."""
+    """Return the most cost and unreliability of the gaps between known designs that have room for a lower total."""
     cost, failure = (np.concatenate([getattr(each, key) for each in candidates]) for key in ("cost", "unreliability"))
     rows = staircase(cost, failure)
     cost, failure = np.concatenate([[cost.min()], cost[rows], [total]]), np.concatenate([[1.0], failure[rows], [0.0]])

@@ -1,7 +1,4 @@
-"""A design's reliability over time, and its mean time to failure (MTTF), with every unit as it is stated.
-
-A unit that has only a reliability over the mission is taken to fail at a constant rate.
-"""
+"""A design's reliability over time, and its mean time to failure (MTTF), with every unit as it is stated."""
 
 import math
 from dataclasses import replace
@@ -9,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rrap_runner.arrays import Floats
+from rrap_runner.arrays import Floats, Mask
 from rrap_runner.model.designs import Allocation
 from rrap_runner.model.evaluation import Evaluation
-from rrap_runner.model.lives import Weibull
-from rrap_runner.model.measure import CERTAIN
+from rrap_runner.model.fuzzy.figure import MODE
 from rrap_runner.model.objectives import failures_through
+from rrap_runner.model.scenarios import Scenarios
+from rrap_runner.model.subsystem import Part, Subsystem
 from rrap_runner.model.subsystem_model import UnitFigures
-from rrap_runner.model.system import Part, Subsystem
 
 _POINTS = 101  # of the curve, beside the mission's end
 _DECADES = 40  # of time, on either side of the mission's, that are searched for the curve's fall
@@ -31,10 +28,13 @@ class Lifetime(NamedTuple):
 
 
 def lifetime(design: Evaluation) -> Lifetime | None:
-    """None under repair, where no part has a life, and where one has states."""
+    """Return None unless the measure has a curve over time, some part has a life, and none has states or a group."""
     system = design.problem.system
     parts = [part for subsystem in system.subsystems for part in subsystem.parts]
-    if system.measure.repairs or not any(part.life for part in parts) or any(part.states for part in parts):
+    aged = next((part for part in parts if part.life), None)
+    if not (aged and system.measure.unit_by(aged, np.ones(1), system.mission_time)):
+        return None
+    if design.problem.builder.groups or any(part.states for part in parts):
         return None
     mission, coarse = system.mission_time, system.mission_time * np.logspace(-_DECADES, _DECADES, 4 * _DECADES + 1)
     failure = _failure_by(design, coarse)
@@ -52,7 +52,7 @@ def lifetime(design: Evaluation) -> Lifetime | None:
 
 
 def _integral(design: Evaluation, start: float, end: float) -> float:
-    """A trapezoid sum in ln(time), where the integrand is smooth and dies out at both ends."""
+    """Return the MTTF as a trapezoid sum in ln(time), where the integrand is smooth and dies out at both ends."""
     start, step, total = start * _SURE, _FIRST_STEP, math.nan
     for _ in range(_HALVINGS):
         time = np.exp(np.arange(math.log(start), math.log(end) + step, step))
@@ -68,22 +68,26 @@ def _failure_by(design: Evaluation, time: Floats) -> Floats:
     pairs = zip(problem.system.subsystems, design.designs, strict=True)
     failure = np.vstack([_of_subsystem(design, *pair, time) for pair in pairs])
     first = len(time) * np.arange(len(design.designs) + 1)
-    shares = np.array(problem.builder.scenarios.shares)
+    shares = problem.builder.scenarios.shares[_at_mode(problem.builder.scenarios)]
     return failures_through(problem.tables.diagram, first, failure, shares, first[:-1, None] + np.arange(len(time)))
 
 
 def _of_subsystem(design: Evaluation, subsystem: Subsystem, allocation: Allocation, time: Floats) -> Floats:
-    """[time, level]"""
+    """Return its failure as [time, scenario of the mode]."""
     builder = design.problem.builder
     if component := subsystem.component:
         part = Part("", float(np.nan_to_num(1 - allocation.r[0])), 0.0, capacity=component.capacity)
         subsystem = replace(subsystem, component=None, parts=(part,))
 
     def unit_of(part: Part) -> UnitFigures:
-        life = part.life or Weibull.of_rate(-math.log1p(-part.unreliability) / builder.system.mission_time)
-        hazard = life.hazard(time).clip(max=CERTAIN)
-        return UnitFigures(part, -np.expm1(-hazard), hazard, np.zeros(len(time)), life.age(time))
+        unit = builder.system.measure.unit_by(part, time, builder.system.mission_time)
+        assert unit
+        return unit
 
     ((_, model),) = builder.models(subsystem, allocation, np.ones(1, dtype=bool), unit_of)
-    failure: Floats = model.failure()[0]
-    return failure
+    failure = model.failure()[0][:, builder.scenarios.level[_at_mode(builder.scenarios)]]
+    return builder.after_decisions(subsystem, allocation, failure.reshape(1, -1)).reshape(failure.shape)
+
+
+def _at_mode(scenarios: Scenarios) -> Mask:
+    return np.array([row.position == MODE for row in scenarios.rows])

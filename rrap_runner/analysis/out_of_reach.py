@@ -15,7 +15,7 @@ from rrap_runner.model.evaluation import Evaluation, break_down
 from rrap_runner.model.fuzzy.figure import HIGH
 from rrap_runner.model.redundancy.hybrid import Choice
 from rrap_runner.model.redundancy.protocol import Redundancy
-from rrap_runner.model.system import Subsystem
+from rrap_runner.model.subsystem import Subsystem
 from rrap_runner.model.tolerance import TOLERANCE, reaches, upper_edge, within
 
 _OWN_ROWS = "Picks are rows of this solver's front. To solve for them, add pick.from_front=false."
@@ -40,7 +40,7 @@ def cheapest_that_serves(solver: GoalSolver) -> Cheapest:
     floor = system.min_reliability
     sought, needs = solver.cheapest(floor or 0.0), ""
     if floor:
-        needs = f" that reaches system.min_{system.measure}={floor:.15g}"
+        needs = f" that reaches system.{system.measure.keys.min_reliability}={floor:.15g}"
     elif (cheapest := best(sought.candidates, _any, solver.cost)) and not cheapest.reliability[0]:
         sought, needs = solver.cheapest(_BARELY), " that can work"
     design = best(sought.candidates, lambda d: reaches(d.reliability, floor) & (d.reliability > 0), solver.cost)
@@ -48,9 +48,9 @@ def cheapest_that_serves(solver: GoalSolver) -> Cheapest:
 
 
 def of_budget(solver: GoalSolver, budget: float, bought: Evaluation | None, serving: Cheapest) -> OutOfReach:
-    """`bought` is the best design that the budget covers, if that can work but misses `min_reliability`."""
+    """Explain a budget. `bought` is the best design that it covers, if that can work but misses `min_reliability`."""
     system, asked = solver.front.problem.system, f"pick.budget={budget:.15g}"
-    floor, words, standard = system.min_reliability, system.measure.words, _standard(solver, "its highest cost")
+    floor, standard = f"system.{system.measure.keys.min_reliability}", _standard(solver, "its highest cost")
     cheapest, sought, needs = serving
     proved = sought.ruled_out or sought.bound > upper_edge(budget)
     opening = (
@@ -60,28 +60,29 @@ def of_budget(solver: GoalSolver, budget: float, bought: Evaluation | None, serv
     )
     sentences = [opening]
     if bought:
-        sentences.append(
-            words(f"The best that was found for it has a reliability of {target_for(bought.reliability[0])}.")
-        )
+        reached = f"{system.measure.words.a_reliability} of {target_for(bought.reliability[0])}"
+        sentences.append(f"The best that was found for it has {reached}.")
     nearest = float(solver.cost(cheapest)[0]) if cheapest else None
     if nearest is None:
         sentences.append(
-            words("None was found at a higher cost either." + " Lower system.min_reliability." * bool(floor))
+            "None was found at a higher cost either." + (f" Lower {floor}." if system.min_reliability else "")
         )
     else:
         sentences.append(f"The nearest budget {_how_near(solver, nearest, sought.bound)} is {budget_for(nearest)}.")
-        sentences.append(words("Raise pick.budget to that" + (", or lower system.min_reliability." if bought else ".")))
-    return OutOfReach(" ".join([*sentences, *[_OWN_ROWS] * (solver.rows_only and not proved)]), nearest)
+        sentences.append(f"Raise pick.budget to that, or lower {floor}." if bought else "Raise pick.budget to that.")
+    if solver.rows_only and not proved:
+        sentences.append(_OWN_ROWS)
+    return OutOfReach(" ".join(sentences), nearest)
 
 
 def of_target(solver: GoalSolver, target: float, sought: Shortlist, at_any_cost: Shortlist) -> OutOfReach:
-    """`sought` is within `max_cost`, and `at_any_cost` without it."""
+    """Explain a target, for which `sought` was found within `max_cost`, and `at_any_cost` without it."""
     ceiling, asked = solver.front.problem.system.max_cost, f"pick.target={target:.15g}"
     affordable = "" if ceiling is None else f" within system.max_cost={ceiling:.15g}"
     dearer = best(at_any_cost.candidates, lambda d: reaches(solver.reliability(d), target), lambda d: d.cost)
-    standard = _standard(solver, solver.front.problem.system.measure.words("the lowest reliability"))
+    standard = _standard(solver, f"the lowest {solver.front.problem.system.measure}")
     if at_any_cost.ruled_out:
-        sentences = [f"{asked} is out of reach{standard}{' at any cost' * (ceiling is not None)}."]
+        sentences = [f"{asked} is out of reach{standard}{' at any cost' if affordable else ''}."]
     elif sought.ruled_out:
         sentences = [f"{asked} is out of reach{standard}{affordable}."]
     else:
@@ -91,7 +92,7 @@ def of_target(solver: GoalSolver, target: float, sought: Shortlist, at_any_cost:
     nearest = best(sought.candidates, lambda d: within(d.cost, ceiling), solver.failure)
     if nearest:
         how = _how_near(solver, float(solver.failure(nearest)[0]), sought.least_failure)
-        scope = affordable * (at_any_cost.ruled_out and ceiling is not None)
+        scope = affordable if at_any_cost.ruled_out else ""
         sentences.append(f"The nearest target {how}{scope} is {target_for(float(solver.reliability(nearest)[0]))}.")
     if solver.rows_only and not at_any_cost.ruled_out:
         sentences.append(_OWN_ROWS)
@@ -122,7 +123,7 @@ _MATTERS = 0.1  # of the criticality of the subsystem that has most
 
 
 class _Cause(NamedTuple):
-    """Of failures that stay, however many spares there are."""
+    """A cause of failures that stay, however many spares there are."""
 
     name: str
     advice: str
@@ -151,7 +152,7 @@ _CAUSES = (
 
 
 def obstacles(design: Evaluation, allowed: float, failure_of: Callable[[Evaluation], Floats]) -> Iterator[str]:
-    """Sentences on why `design` fails more than is `allowed`, and on what to change."""
+    """Yield sentences on why `design` fails more than is `allowed`, and on what to change."""
     failure = rest = float(failure_of(design)[0])
     for cause in _CAUSES:
         relieved = with_subsystems(design, cause.removed)
@@ -159,8 +160,8 @@ def obstacles(design: Evaluation, allowed: float, failure_of: Callable[[Evaluati
             which, rest = "The" if rest == failure else "Another", rest - own
             yield (
                 f"{which} obstacle is {cause.name}, most of all in {_most_relieved(design, relieved)}: it adds "
-                f"{own:.2g} to the un{design.problem.system.measure}, where the target allows {allowed:.2g} in all. "
-                f"More spares do not remove it. {cause.advice}."
+                f"{own:.2g} to the {design.problem.system.measure.words.unreliability}, where the target allows "
+                f"{allowed:.2g} in all. More spares do not remove it. {cause.advice}."
             )
     if rest > allowed:
         yield _limits(design, also=rest < failure)
@@ -169,14 +170,14 @@ def obstacles(design: Evaluation, allowed: float, failure_of: Callable[[Evaluati
 def _most_relieved(design: Evaluation, relieved: Evaluation) -> str:
     before, after = break_down(design, 0), break_down(relieved, 0)
     gains = before.birnbaum * (before.unreliability - after.unreliability)
-    return design.problem.system.subsystems[int(gains.argmax())].name
+    return design.problem.system.subsystems[int(np.nan_to_num(gains).argmax())].name
 
 
 def _limits(design: Evaluation, *, also: bool) -> str:
-    """Those that bind in the subsystems which matter most."""
+    """Name the subsystems that matter most, and the limits that bind in them."""
     subsystems, criticality = design.problem.system.subsystems, break_down(design, 0).criticality
     order = np.argsort(-criticality, kind="stable")[:_NAMED]
-    weakest = [subsystems[at].name for at in order if criticality[at] >= _MATTERS * criticality.max()]
+    weakest = [subsystems[at].name for at in order if criticality[at] >= _MATTERS * criticality[order[0]]]
     keys = [
         f"system.resources.{usage.resource}.limit"
         for usage in explanation.resource_usage(design)
@@ -186,4 +187,5 @@ def _limits(design: Evaluation, *, also: bool) -> str:
     ranges = (f"system.subsystems.{name}.{key}" for name in weakest for key in ("count.max", "reliability.max"))
     keys += [key for key in ranges if key in reached]
     advice = f"Raise {' or '.join(keys[:_NAMED])}, or list better parts" if keys else "List better parts, or more units"
-    return f"It is {'also ' * also}held back most by {', '.join(weakest)}. {advice}."
+    held = f"It is {'also held' if also else 'held'} back most by {', '.join(weakest)}. " if weakest else ""
+    return f"{held}{advice}."

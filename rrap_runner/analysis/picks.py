@@ -14,7 +14,6 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from rrap_runner.analysis import explanation, out_of_reach, uncertainty
-from rrap_runner.analysis.explanation import share_of_common_cause, with_usual_common_cause
 from rrap_runner.analysis.goal_solver import GoalSolver, best, effort_for, least_life_cycle_cost
 from rrap_runner.analysis.lifetime import Lifetime, lifetime
 from rrap_runner.analysis.nines import nines
@@ -24,7 +23,7 @@ from rrap_runner.errors import InputError
 from rrap_runner.model.columns import Cell
 from rrap_runner.model.evaluation import Evaluation, break_down, split_costs
 from rrap_runner.model.fuzzy.figure import CORE, HIGH
-from rrap_runner.model.measure import Measure
+from rrap_runner.model.measures.protocol import Keys
 from rrap_runner.model.tolerance import reaches, within
 from rrap_runner.proof.effort import Progress, Stop
 from rrap_runner.proof.question import snapped
@@ -39,16 +38,17 @@ _TELLS_COSTS_APART = 20  # a total of more times the cost has lost some of its d
 
 
 class Pick(Mapping[str, Cell]):
-    """A design, as a mapping with the columns of front.csv, and the reasons for it."""
+    """A design, as a mapping with the columns of front.csv. The reasons for it are attributes, in the measure's names.
+
+    Its `bound` is on what was asked for: a budget's unreliability, a target's cost, or the life-cycle cost.
+    """
 
     def __init__(
         self, design: Evaluation, cost_bound: float, binding: tuple[str, ...] = (), bound: float = math.nan
     ) -> None:
-        """`bound` is on what was asked for: a budget's unreliability, a target's cost, or the life-cycle cost."""
-        breakdown, costs, self._measure = break_down(design, 0), split_costs(design), design.problem.system.measure
-        self._row: dict[str, Cell] = self._measure.keyed(design.row(0) | {design.problem.bound_column: cost_bound})
-        self._design = design
-        self.bound = bound
+        breakdown, costs = break_down(design, 0), split_costs(design)
+        self._row = design.row(0) | {design.problem.bound_column: cost_bound}
+        self._design, self._measure, self.bound = design, design.problem.system.measure, bound
         self.counts = tuple(int(allocation.units.sum()) for allocation in design.designs)
         self.bill = self._named(explanation.bills_of_materials(design, costs.purchase)[0])
         self.resources = explanation.resource_usage(design)
@@ -64,12 +64,13 @@ class Pick(Mapping[str, Cell]):
 
     @cached_property
     def common_cause_share(self) -> float | None:
-        return share_of_common_cause(self._design)
+        """The share of its failure that would go if units failed independently."""
+        return explanation.share_of_common_cause(self._design)
 
     @cached_property
     def failure_with_usual_common_cause(self) -> float | None:
-        """With a factor of 5%, if it rests on three or more like units and no common cause is stated."""
-        return with_usual_common_cause(self._design)
+        """Its unreliability with a factor of 5%, if it rests on three or more like units and states no common cause."""
+        return explanation.with_usual_common_cause(self._design)
 
     @cached_property
     def membership(self) -> tuple[uncertainty.Cut, ...]:
@@ -82,18 +83,19 @@ class Pick(Mapping[str, Cell]):
         return self._named(uncertainty.uncertain_figures(self._design))
 
     def at_credibility(self, credibility: float) -> uncertainty.Credible:
-        """The most that it costs, and the least that it gives, with a credibility from 0.5 to 1."""
+        """Return the most that it costs, and the least that it gives, with this credibility.
+
+        Raises InputError unless the credibility is from 0.5 to 1.
+        """
         if not CORE <= credibility <= HIGH:
             raise InputError(f"credibility: {credibility} is out of range. Write a number from 0.5 to 1.")
         held: uncertainty.Credible = self._named((uncertainty.credible(self._design, credibility),))[0]
         return held
 
     def _named(self, rows: tuple[Any, ...]) -> tuple[Any, ...]:
-        return (
-            tuple(_twin(type(row).__name__, row._fields, self._measure)(*row) for row in rows)
-            if self._measure.repairs
-            else rows
-        )
+        if self._measure.keys == Keys._fields:
+            return rows
+        return tuple(_in_names_of(self._measure.keys, type(row).__name__, row._fields)(*row) for row in rows)
 
     def __getitem__(self, column: str) -> Cell:
         return self._row[column]
@@ -105,13 +107,14 @@ class Pick(Mapping[str, Cell]):
         return len(self._row)
 
     def __repr__(self) -> str:
-        return f"<Pick: cost {self['cost']:.6g}, {self._measure} {self[self._measure]:.10g}, counts {self.counts}>"
+        figure = f"{self._measure} {self[self._measure.keys.reliability]:.10g}"
+        return f"<Pick: cost {self['cost']:.6g}, {figure}, counts {self.counts}>"
 
 
 @cache
-def _twin(name: str, fields: tuple[str, ...], measure: Measure) -> Any:
-    """A named tuple, with its fields in the measure's words."""
-    return namedtuple(name, map(measure.words, fields))
+def _in_names_of(keys: Keys, name: str, fields: tuple[str, ...]) -> Any:
+    """Return a class of named tuple with these fields, as a measure with these keys names them."""
+    return namedtuple(name, [getattr(keys, each) if each in Keys._fields else each for each in fields])
 
 
 class Request(NamedTuple):
@@ -139,7 +142,7 @@ class Picks:
         return {name: pick for name, pick in picks.items() if pick is not None}
 
     def to_dataframe(self) -> "pd.DataFrame":
-        """A row per pick that was found, with the columns of front.csv."""
+        """Return a row per pick that was found, with the columns of front.csv."""
         import pandas as pd
 
         return pd.DataFrame.from_dict({name: dict(pick) for name, pick in self.found().items()}, orient="index")
@@ -156,6 +159,7 @@ def choose(
     stop: Stop | None = None,
     progress: Progress | None = None,
 ) -> Picks:
+    """Make a front's picks. The settings are those of `pick`, and a `stop` cuts their searches short."""
     credibility = HIGH if pessimistic else credibility
     rows_only = is_a_subject(front.solver.name) if from_front is None else from_front
     expected = GoalSolver(
@@ -187,11 +191,11 @@ def _over_life_cycle(solver: GoalSolver) -> Pick | OutOfReach | None:
     design, bound = least_life_cycle_cost(solver)
     if design is None:
         return None
-    total, measure = float(design.life_cycle_cost[0]), design.problem.system.measure
+    total, floor = float(design.life_cycle_cost[0]), design.problem.system.measure.keys.min_reliability
     bound = float(snapped(np.array([bound]), design.life_cycle_cost)[0]) if solver.effort else math.nan
     if not design.reliability[0]:
-        least = f"The least life-cycle cost{' that was found' * (bound != total)}, {total:,.2f}"
-        advice = f"Raise system.life_cycle.downtime_cost, or set system.min_{measure}."
+        least = f"The least life-cycle cost{'' if bound == total else ' that was found'}, {total:,.2f}"
+        advice = f"Raise system.life_cycle.downtime_cost, or set system.{floor}."
         return OutOfReach(f"{least}, is that of a design that never works. {advice}", None)
     # A design that is as available and cheaper would have a lower total by as much, unless rounding hides that.
     cost = float(design.cost[0])
@@ -200,7 +204,7 @@ def _over_life_cycle(solver: GoalSolver) -> Pick | OutOfReach | None:
 
 
 def _knee_of(front: SolvedFront) -> tuple[Pick | OutOfReach | None, float | None]:
-    """With the cost of a nine, if the front is straight but for where the units run out."""
+    """Return the knee, and the cost of a nine if the front is straight but for where the units run out."""
     designs = front.designs
     rows = front.problem.window.rows_within(designs.cost, designs.reliability)
     if not len(rows):  # a solver may ignore the window
@@ -209,10 +213,8 @@ def _knee_of(front: SolvedFront) -> tuple[Pick | OutOfReach | None, float | None
         return None, None
     if not len(working := rows[designs.reliability[rows] > 0]):
         proved = bool(front.proof and front.proof.unreliability_bound >= 1)
-        message = (
-            f"No design {'within the limits' if proved else 'that was found'} can work: each has a reliability of 0."
-        )
-        return OutOfReach(front.problem.system.measure.words(message), None), None
+        which, words = "within the limits" if proved else "that was found", front.problem.system.measure.words
+        return OutOfReach(f"No design {which} can work: each has {words.a_reliability} of 0.", None), None
     cost, unreliability = designs.cost[working], designs.unreliability[working]
     design = designs.take([working[at := knee(cost, unreliability)]])
     pick = Pick(design, _cost_bound(front, design))
@@ -221,7 +223,7 @@ def _knee_of(front: SolvedFront) -> tuple[Pick | OutOfReach | None, float | None
 
 
 def _cost_bound(front: SolvedFront, design: Evaluation, own: float = math.nan) -> float:
-    """The better of what the front's proof has shown, and what the pick's own has."""
+    """Return the better of the bounds that the front's proof and the pick's own have shown."""
     if not front.proof:
         return math.nan
     shown = front.proof.bounds_at(design.cost, design.unreliability)
@@ -271,7 +273,7 @@ _FEWEST = 4  # rows, to tell
 
 
 def knee(cost: Floats, unreliability: Floats) -> int:
-    """The row that lies farthest above the line between the front's ends, in cost and nines.
+    """Return the row that lies farthest above the line between the front's ends, in cost and nines.
 
     Up to it, money buys more nines than it does on average, and beyond it fewer. A front with no row above
     that line has no such point, and gives the row nearest its middle.
@@ -286,7 +288,7 @@ def knee(cost: Floats, unreliability: Floats) -> int:
 
 
 def steady_cost_of_a_nine(cost: Floats, unreliability: Floats) -> float | None:
-    """If each costs about the same, all along these rows.
+    """Return what a nine costs, if each costs about the same all along these rows.
 
     >>> steady_cost_of_a_nine(np.array([5.0, 10, 15, 20]), np.array([0.1, 0.01, 0.001, 0.0001]))
     5.0

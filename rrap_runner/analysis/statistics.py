@@ -7,7 +7,6 @@ from typing import NamedTuple, TypeAlias
 
 import moocore
 import numpy as np
-from scipy.stats import mannwhitneyu
 
 from rrap_runner.arrays import Floats
 from rrap_runner.model.pareto import undominated
@@ -77,6 +76,8 @@ def rank_tests(samples: Mapping[str, Sample]) -> list[RankTest]:
 
 
 def _mann_whitney(first: list[float], second: list[float]) -> tuple[float, float]:
+    from scipy.stats import mannwhitneyu  # late, as it is slow to load and most sweeps compare no solvers
+
     if len({*first, *second}) == 1:
         return 1.0, 0.5
     u, p = mannwhitneyu(first, second)

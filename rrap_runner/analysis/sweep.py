@@ -1,6 +1,6 @@
 """What a swept value does: to the cost of a reliability, to the reliability of a budget, and to a chosen design.
 
-Solves each case of a sweep for the same goals, and tries each case's designs in all the others.
+Each case is solved for the same goals, and its designs are tried in all the others.
 
 A **case** is the problem at one of the swept values. A design that was found for one case also competes in the others.
 So a cost does not seem to fall with a wider spread or a tighter limit, only because one search did better.
@@ -18,17 +18,21 @@ from rrap_runner.analysis import goal_solver
 from rrap_runner.analysis.goal_solver import GoalSolver, Shortlist
 from rrap_runner.arrays import Floats, Mask
 from rrap_runner.model.columns import Cell
+from rrap_runner.model.decisions import decisions_of
+from rrap_runner.model.decisions.spread import Spread
 from rrap_runner.model.designs import Allocation, Designs
 from rrap_runner.model.evaluation import Evaluation, evaluate
 from rrap_runner.model.objectives import failures_through
 from rrap_runner.model.problem import Problem, Task
 from rrap_runner.model.scenarios import EXPECTED, Position
+from rrap_runner.model.structure.modules import members
+from rrap_runner.model.subsystem import Subsystem
 from rrap_runner.model.tolerance import reaches, upper_edge, within
 from rrap_runner.proof.question import Least, Question, snapped
 
 
 class TrialFigures(NamedTuple):
-    """By design. What is `held` is so with the credibility that was asked for, or else as expected."""
+    """How designs fare in one case. The `held` figures have the credibility that was asked for, if any."""
 
     cost: Floats  # NaN where a spread carries r out of the cost law's range
     unreliability: Floats
@@ -39,25 +43,26 @@ class TrialFigures(NamedTuple):
 
 
 def least_row(allowed: Mask, *figures: Floats) -> int | None:
-    """By the first figure. The others settle ties."""
+    """Return the allowed row with the least of the first figure. The others break ties."""
     rows = np.flatnonzero(allowed)
     return int(rows[np.lexsort([each[rows] for each in figures[::-1]])[0]]) if len(rows) else None
 
 
 def form_of(problem: Problem) -> object:
-    """Equal for problems whose designs make sense in each other."""
+    """Return a value that is equal for problems whose designs make sense in each other."""
     return problem.shape.sells_spreads, [
-        (each.name, [part.name for part in each.parts]) for each in problem.system.subsystems
+        (each.name, [part.name for part in each.parts], [d.name for d in decisions_of(each)])
+        for each in problem.system.subsystems
     ]
 
 
 def pooled(several: Sequence[Designs]) -> Designs:
-    return tuple(Allocation._make(map(np.concatenate, zip(*each, strict=True))) for each in zip(*several, strict=True))
+    return tuple(map(Allocation.joined, zip(*several, strict=True)))
 
 
 def try_out(solver: GoalSolver, designs: Designs) -> tuple[Evaluation, TrialFigures]:
     problem, credibility = solver.front.problem, solver.credibility
-    tried = evaluate(problem, _with_spreads_of(problem, designs))
+    tried = evaluate(problem, _carried_over(problem, designs))
     fits = feasible = np.array([not reason for reason in tried.reasons])
     failure, held = tried.unreliability, 1 - solver.reliability(tried) if credibility else tried.unreliability
     if problem.tables.searched.any() and not feasible.all():
@@ -69,17 +74,19 @@ def try_out(solver: GoalSolver, designs: Designs) -> tuple[Evaluation, TrialFigu
     return tried, TrialFigures(tried.cost, failure, solver.cost(tried), held, fits, feasible)
 
 
-def _with_spreads_of(problem: Problem, designs: Designs) -> Designs:
-    """A spread that was bought is kept, as far as it is on offer."""
-    offers = (each.spreads_on_offer(problem.shape) for each in problem.system.subsystems)
-    return tuple(
-        each._replace(spread=each.spread.clip(offer[-1], offer[0])) for each, offer in zip(designs, offers, strict=True)
-    )
+def _carried_over(problem: Problem, designs: Designs) -> Designs:
+    def kept(subsystem: Subsystem, given: Allocation) -> Allocation:
+        context, decisions = problem.builder.context, decisions_of(subsystem)
+        return given.with_values(
+            **{d.name: d.carried_over(context, subsystem, given.decided[d.name]) for d in decisions}
+        )
+
+    return tuple(map(kept, problem.system.subsystems, designs))
 
 
 def _within_ranges(problem: Problem, designs: Designs) -> Designs:
     return tuple(
-        each._replace(r=each.r.clip(*problem.builder.reliability_range(subsystem, each.spread)))
+        each._replace(r=each.r.clip(*problem.builder.reliability_range(subsystem, each.decided[Spread.name])))
         if subsystem.component
         else each
         for subsystem, each in zip(problem.system.subsystems, designs, strict=True)
@@ -87,12 +94,11 @@ def _within_ranges(problem: Problem, designs: Designs) -> Designs:
 
 
 def _failure_as_built(problem: Problem, designs: Designs, reading: Position) -> Floats:
-    """With each unit's reliability held between 0 and 1. A cost law has no value there, but the structure has."""
+    """Return the unreliability with each r cut at 0 and 1, where a cost law has no value but the structure has."""
     builder, size = problem.builder, len(designs[0].r)
-    failures = [
-        builder.figure(subsystem, each, lambda model: model.failure()).reshape(size, -1)
-        for subsystem, each in zip(problem.system.subsystems, designs, strict=True)
-    ]
+    failures = [builder.failure(i, each) for i, each in enumerate(designs)]
+    for group in builder.groups:
+        failures[members(group)[0]] = builder.joint_failure(group, designs)
     first = np.arange(len(designs) + 1) * size
     choice, weights = first[:-1, None] + np.arange(size), builder.scenarios.weights(reading)
     return failures_through(problem.tables.diagram, first, np.concatenate(failures), weights, choice)
@@ -111,7 +117,7 @@ class Goal(Protocol):
     def task(self, solver: GoalSolver) -> Task | None: ...
 
     def question(self, known: float) -> Question:
-        """For a proof, given the figure of a design that meets it."""
+        """Return its question for a proof, given the figure of a design that meets it."""
 
     def is_met(self, outcomes: TrialFigures) -> Mask: ...
 
@@ -194,7 +200,7 @@ _FREE = 1e-3  # of the top of a range that starts at 0: from there on, values ar
 
 
 class FrontExtent(NamedTuple):
-    """Of a front."""
+    """The ends of a front."""
 
     least_cost: float
     most_cost: float
@@ -203,21 +209,21 @@ class FrontExtent(NamedTuple):
 
 
 def shared_targets(fronts: Sequence[FrontExtent]) -> list[float]:
-    """Rising. Each front reaches them. If some lie wholly above the others, they meet a target with ease."""
+    """Return round targets, rising, that each front reaches. One that lies above all others meets them with ease."""
     least, tops = max(_MOST_NINES, *(each.least_failure for each in fronts)), [each.most_failure for each in fronts]
     failures = round_between(least, min(*tops, 0.9), _TARGETS) or round_between(least, min(max(tops), 0.9), _TARGETS)
     return [float(1 - Decimal(repr(each))) for each in reversed(failures)]
 
 
 def shared_budgets(fronts: Sequence[FrontExtent]) -> list[float]:
-    """Rising. Each buys a design of every front."""
+    """Return round budgets, rising, each of which buys a design of every front."""
     tops = [each.most_cost for each in fronts]
     least = max(each.least_cost for each in fronts) or _FREE * max(tops)
     return round_between(least, min(tops), _BUDGETS) or round_between(least, max(tops), _BUDGETS)
 
 
 def round_between(low: float, high: float, most: int) -> list[float]:
-    """The roundest numbers that there are enough of, rising in about equal ratios.
+    """Return the roundest numbers that there are enough of, rising in about equal ratios.
 
     >>> round_between(6e-5, 0.5, 4), round_between(34, 130, 3), round_between(7, 7, 3)
     ([0.0001, 0.001, 0.01, 0.1], [40.0, 60.0, 100.0], [])
@@ -287,7 +293,7 @@ class Best(NamedTuple):
 
 
 class Regret(NamedTuple):
-    """Of one case's best design, in another case. Each figure is NaN where it has no value."""
+    """How one case's best design fares in another case. Each figure is NaN where it has no value."""
 
     fits: bool
     is_met: bool
@@ -314,7 +320,7 @@ class Study(NamedTuple):
 
 
 def study(cases: Sequence[Callable[[], GoalSolver]], goals: Sequence[Goal], main: Goal) -> Study:
-    """A case is loaded whenever it is needed, as the menus of many need not fit in memory together."""
+    """Solve every case for the goals. Each is loaded when it is needed, as many menus may not fit in memory."""
     found = [solve_for(case(), goals) for case in cases]
     alike = all(each.form == found[0].form for each in found)
     pools = [pooled([each.designs for each in found])] * len(cases) if alike else [each.designs for each in found]

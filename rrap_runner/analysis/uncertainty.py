@@ -8,13 +8,14 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 
 from rrap_runner.arrays import Floats
+from rrap_runner.model.decisions.spread import Spread
 from rrap_runner.model.designs import Allocation
 from rrap_runner.model.evaluation import Evaluation
 from rrap_runner.model.fuzzy.figure import HIGH, LOW, MODE, FuzzyFigure, FuzzyFigures, at, position_of
 from rrap_runner.model.fuzzy.protocol import Shape
 from rrap_runner.model.menu import MenuBuilder
 from rrap_runner.model.objectives import importances, tabulate_given, with_corners
-from rrap_runner.model.system import Subsystem
+from rrap_runner.model.subsystem import Subsystem
 from rrap_runner.model.tables import read_as
 
 _LEVELS = np.arange(11) / 10
@@ -54,7 +55,7 @@ class Uncertain(NamedTuple):
 
 
 def membership(design: Evaluation) -> tuple[Cut, ...]:
-    """Empty for a crisp problem."""
+    """Return its ranges at levels from 0 to 1, or nothing for a crisp problem."""
     if design.problem.builder.scenarios.is_crisp:
         return ()
     upper = position_of(_LEVELS)
@@ -68,12 +69,13 @@ def credible(design: Evaluation, credibility: float) -> Credible:
 
 
 def uncertain_figures(design: Evaluation) -> tuple[Uncertain, ...]:
-    """The one that matters most comes first.
+    """Return its fuzzy figures, with the one that matters most first.
 
     A system's failure is linear in each subsystem's, with the Birnbaum importance as its slope. So a figure of every
-    subsystem can be pinned at once, and the effect of each be read off exactly.
+    subsystem can be pinned at once, and the effect of each be read off exactly. That does not hold within a
+    group, so a system with one gets none.
     """
-    if design.problem.builder.scenarios.is_crisp:
+    if design.problem.builder.scenarios.is_crisp or design.problem.builder.groups:
         return ()
     builder, found = with_corners(design.problem.builder, ()), []
     low, high = _ends(design, builder)
@@ -107,9 +109,9 @@ _Named = tuple[str, str | None, str, float, float]
 
 
 def _pinnings(design: Evaluation, builder: MenuBuilder) -> Iterator[tuple[MenuBuilder, dict[int, _Named]]]:
-    """Terms in which some subsystems each have one figure at its mode, and those figures by subsystem."""
+    """Yield builders in which some subsystems each have one figure at its mode, and those figures by subsystem."""
     pairs = list(zip(builder.system.subsystems, design.designs, strict=True))
-    offsets = [subsystem.offsets(builder.shape, each.spread)[0].tolist() for subsystem, each in pairs]
+    offsets = [subsystem.offsets(builder.shape, each.decided[Spread.name])[0].tolist() for subsystem, each in pairs]
     if spreads := {
         i: (pairs[i][0].name, None, "spread", each[0], each[-1]) for i, each in enumerate(offsets) if any(each)
     }:

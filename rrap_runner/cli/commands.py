@@ -217,7 +217,7 @@ def show_config(plan: Plan, hydra: DictConfig, part: str, package: str | None) -
 def _check_problems(plan: Plan) -> None:
     """The checks that need a compiled problem, for every job before the first one starts."""
     readouts = {log.readout(): None for log in {id(log): log for job in plan.jobs for log in job.logs}.values()}
-    for readout in stated.plain(list(readouts)[:_MAX_READOUTS]):
+    for readout in list(readouts)[:_MAX_READOUTS]:
         display.remark(stated.in_brief(readout))
     warnings: dict[str, None] = {}
     notes: dict[str, None] = {}

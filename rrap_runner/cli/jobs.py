@@ -18,8 +18,9 @@ from rrap_runner.schema.system import read_schema
 from rrap_runner.settings.job import JobSpec, ProblemSpec
 from rrap_runner.settings.layering import layered_settings, require_solver_key, with_solver_defaults
 from rrap_runner.settings.saved import design_rows, job_keys, read_saved, system_key
+from rrap_runner.text import shown
 from rrap_runner.values.dotted_keys import Tree, assign, leaves, unknown_key
-from rrap_runner.values.messages import refusal, shown
+from rrap_runner.values.messages import refusal
 from rrap_runner.values.quantities import Units
 
 Setting: TypeAlias = tuple[SweepAxis, Any]

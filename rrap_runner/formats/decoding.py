@@ -8,8 +8,9 @@ import re
 from pathlib import Path
 
 from rrap_runner.errors import InputError
+from rrap_runner.text import shown
 from rrap_runner.values.limits import MAX_FILE_BYTES
-from rrap_runner.values.messages import nearest, shown
+from rrap_runner.values.messages import nearest
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

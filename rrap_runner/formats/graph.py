@@ -10,8 +10,9 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 
 from rrap_runner.formats.decoding import decode, read_bytes
 from rrap_runner.formats.xml_file import read_xml
+from rrap_runner.text import shown
 from rrap_runner.values.limits import MAX_GRAPH_KEYS, MAX_NESTING, MAX_SUBSYSTEMS
-from rrap_runner.values.messages import refusal, shown, tidy, too_many, unknown
+from rrap_runner.values.messages import refusal, tidy, too_many, unknown
 
 # Attributes of our own. networkx keeps neither the order of links nor, unless all are directed, that of their ends.
 PLACE, DIRECTED = "place_in_file", "directed_in_file"

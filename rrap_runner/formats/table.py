@@ -24,7 +24,8 @@ from rrap_runner.formats.cells import (
 )
 from rrap_runner.formats.decoding import decode, read_bytes
 from rrap_runner.formats.workbook import Sheet, column_letters, read_sheets
-from rrap_runner.values.messages import Log, listed, refusal, rows_named, shown, tidy, unknown
+from rrap_runner.text import listed, shown
+from rrap_runner.values.messages import Log, refusal, rows_named, tidy, unknown
 from rrap_runner.values.numerals import Quantity, decimal_marks, is_numeral, read_numeral, split_unit
 
 

@@ -15,8 +15,9 @@ from typing import Any, NamedTuple
 
 from rrap_runner.errors import InputError
 from rrap_runner.formats.cells import Cell, Formatted, Row, filled_rows
+from rrap_runner.text import shown
 from rrap_runner.values.limits import MAX_CELLS, MAX_ROWS, MAX_UNPACKED_BYTES
-from rrap_runner.values.messages import refusal, shown, tidy
+from rrap_runner.values.messages import refusal, tidy
 from rrap_runner.values.numerals import is_numeral
 from rrap_runner.values.time_units import HOURS
 from rrap_runner.values.units import CURRENCY, currency

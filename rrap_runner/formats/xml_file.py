@@ -10,8 +10,9 @@ from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
 from rrap_runner.formats.decoding import decode, read_bytes
+from rrap_runner.text import shown
 from rrap_runner.values.limits import MAX_ELEMENTS, MAX_FILE_BYTES, MAX_NESTING
-from rrap_runner.values.messages import refusal, shown
+from rrap_runner.values.messages import refusal
 
 _DECLARED = re.compile(rb"\s*<\?xml[^>]{0,99}encoding *= *[\"']([\w.:-]{1,30})")
 _REFERENCE = re.compile(r"&([^#&;\s][^&;\s]{0,200});")

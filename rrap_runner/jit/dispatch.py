@@ -1,13 +1,13 @@
-"""Choosing one of a registry's formulas at run time, outside the loop over lanes.
+"""Formulas: compiled functions of scalars, of which a kernel chooses one at run time, outside its loop over lanes.
 
-A formula is a compiled function of scalars. Each gets a loop of its own, into which it is inlined, so that the loop
-uses vector instructions as if it had been written out. A table holds the formula's number and its parameters.
-Kernels call a loop by its address, so it is compiled only once a problem has that formula.
+Each formula gets a loop of its own, into which it is inlined, so that the loop uses vector instructions as if it had
+been written out. A table holds the formula's number and where its parameters start. Kernels call a loop by its address,
+so it is compiled only once a problem has that formula.
 """
 
 import inspect
-from collections.abc import Callable, Iterable, Sequence
-from typing import Any, NamedTuple, TypeAlias, get_type_hints
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple, TypeAlias, TypeVar, cast, get_type_hints
 
 import numpy as np
 from numba import types
@@ -15,67 +15,112 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 from rrap_runner.arrays import Floats, Ints
-from rrap_runner.jit import COMPILES, inline, kernel
-
-MAX_PARAMETERS = 4  # `unpacked` reads this many
+from rrap_runner.jit import COMPILES, kernel
 
 Function: TypeAlias = Callable[..., Any]
+SomeFunction = TypeVar("SomeFunction", bound=Function)
+
+NO_FORMULA = -1
 
 _TYPES = {Floats: types.float64[::1], Ints: types.int64[::1], float: types.float64, int: types.int64}
 
 
 class Formula(NamedTuple):
-    """A function, and the values of its last arguments."""
+    """A function, and the values of its last arguments. Each is one number, or an array with one for each option."""
 
     function: Callable[..., float]
-    parameters: tuple[float, ...] = ()
+    parameters: tuple[float | Floats | Ints, ...] = ()
+
+    def packed(self, options: int) -> Floats:
+        """Return the parameters as [option, parameter]."""
+        packed = np.empty((options, len(self.parameters)))
+        for column, values in enumerate(self.parameters):
+            packed[:, column] = values
+        return packed
 
 
 class Switch:
-    """Python calls `loops[number](*arguments)`, and a kernel `run(addresses[number], *arguments)`.
+    """The formulas that share one kind of loop.
 
-    `loop(function, count)` gives the loop for a function that has `count` parameters after its `variables`.
+    `make_loop(function, read, count)` gives the loop of a function that has `count` parameters after its `variables`.
+    In it, `read(parameters, start)` gives them as a tuple. Python calls `loop_of(function)(*arguments)`, and a kernel
+    calls `run(addresses[number], *arguments)`.
     """
 
-    def __init__(
-        self, functions: Iterable[Function], loop: Callable[[Function, int], Function], variables: int
-    ) -> None:
-        self._numbers = {function: number for number, function in enumerate(dict.fromkeys(functions))}
+    def __init__(self, make_loop: Callable[[Function, Function, int], Function], variables: int) -> None:
+        self._make_loop, self._variables = make_loop, variables
+        self._numbers: dict[Function, int] = {}
+        self._addresses: dict[int, int] = {}
         self.loops: list[Any] = []
-        for function in self._numbers:
-            own = loop(function, len(inspect.signature(function).parameters) - variables)
-            own.__qualname__ = f"{function.__module__}.{function.__name__}.loop"  # code is stored and linked by name
-            self.loops.append(kernel(own))
-        self._types = tuple(_TYPES[hint] for name, hint in get_type_hints(own).items() if name != "return")
-        self._addresses = np.zeros(len(self.loops), dtype=np.int64) if COMPILES else np.arange(len(self.loops))
+        hints = get_type_hints(make_loop(float, tuple, 0))
+        self._types = tuple(_TYPES[hint] for name, hint in hints.items() if name != "return")
         self.run: Function = _caller(self._types) if COMPILES else lambda at, *arguments: self.loops[at](*arguments)
 
-    def encode(self, formula: Formula) -> tuple[int, Floats]:
-        """Its number, and its parameters as `unpacked` reads them."""
-        padding = (0.0,) * (MAX_PARAMETERS - len(formula.parameters))
-        return self._numbers[formula.function], np.array((*formula.parameters, *padding), dtype=float)
+    def formula(self, function: SomeFunction) -> SomeFunction:
+        """Register a compiled function. This happens at import, so its number is the same in every process."""
+        count = len(inspect.signature(function).parameters) - self._variables
+        loop = self._make_loop(function, _reader(count), count)
+        loop.__qualname__ = f"{function.__module__}.{function.__name__}.loop"  # code is stored and linked by name
+        self._numbers[function] = len(self.loops)
+        self.loops.append(kernel(loop))
+        return function
 
-    def tabulate(self, formulas: Sequence[Formula]) -> tuple[Ints, Floats]:
-        numbers, parameters = zip(*map(self.encode, formulas), strict=True)
-        return np.array(numbers, dtype=np.int64), np.array(parameters)
+    def loop_of(self, function: Function) -> Any:
+        return self.loops[self._numbers[function]]
+
+    def tabulate(self, formulas: Iterable[tuple[Formula | None, int]]) -> tuple[Ints, Floats]:
+        """Lay out formulas, each given with its number of options.
+
+        Returns [formula, (its number, where its parameters start)], and all the parameters. Equal ones are kept once.
+        """
+        rows, starts, size = [], dict[bytes, int](), 0
+        for formula, options in formulas:
+            block = formula.packed(options).tobytes() if formula and formula.parameters else b""
+            if block not in starts:
+                starts[block], size = size, size + len(block) // 8
+            rows.append((self._numbers[formula.function] if formula else NO_FORMULA, starts[block]))
+        return np.array(rows, dtype=np.int64).reshape(-1, 2), np.frombuffer(b"".join(starts)).copy()
 
     def addresses(self, needed: Ints) -> Ints:
-        """By number. They hold in this process, and for the numbers that are `needed`."""
-        for number in set(needed.ravel().tolist()):
-            if COMPILES and not self._addresses[number]:
-                self.loops[number].compile(self._types)
-                compiled = self.loops[number].overloads[self._types]
-                self._addresses[number] = compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name)
-        return self._addresses
+        """Return each loop's address by its number. They hold in this process, for the numbers that are `needed`."""
+        if not COMPILES:
+            return np.arange(len(self.loops))
+        for number in set(needed.ravel().tolist()) - {NO_FORMULA, *self._addresses}:
+            self.loops[number].compile(self._types)
+            compiled = self.loops[number].overloads[self._types]
+            self._addresses[number] = compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name)
+        return np.array([self._addresses.get(number, 0) for number in range(len(self.loops))], dtype=np.int64)
 
 
-@inline
-def unpacked(parameters: Floats) -> tuple[float, ...]:
-    """Read before a loop, they stay in registers: an array might be the one that the loop writes to."""
-    return parameters[0], parameters[1], parameters[2], parameters[3]
+def stack_floats(size: int) -> Callable[[], Floats]:
+    """Make a function that lends a formula `size` floats, as it may not allocate. They can only be indexed."""
+    if not COMPILES:
+        return lambda: np.empty(size)
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return cgutils.alloca_once(builder, context.get_data_type(types.float64), size=size)
+
+    return cast(Callable[[], Floats], intrinsic(lambda context: (types.CPointer(types.float64)(), generate)))
+
+
+def _reader(count: int) -> Function:
+    """Make a function that reads `count` floats of an array as a tuple, which a loop can keep in registers."""
+    if not COMPILES:
+        return lambda parameters, start: tuple(parameters[start : start + count])
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        data = context.make_array(signature.args[0])(context, builder, values[0]).data
+        places = (builder.add(values[1], values[1].type(at)) for at in range(count))
+        floats = [builder.load(builder.gep(data, [place])) for place in places]
+        return context.make_tuple(builder, signature.return_type, floats)
+
+    result = types.Tuple([types.float64] * count)
+    return cast(Function, intrinsic(lambda context, parameters, start: (result(parameters, types.int64), generate)))
 
 
 def _caller(kinds: tuple[Any, ...]) -> Function:
+    """Make a function that calls, by its address, a compiled loop with these kinds of argument."""
+
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         convention, given = context.call_conv, cgutils.unpack_tuple(builder, values[1])
         arguments = [context.cast(builder, *each) for each in zip(given, signature.args[1], kinds, strict=True)]

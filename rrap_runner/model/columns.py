@@ -4,29 +4,34 @@ A resource's column has the user's own name, which may look like any other's. So
 names is told the resources too.
 """
 
+import math
 from collections.abc import Container
 from itertools import chain
 from typing import Any, NamedTuple, TypeAlias
 
+from rrap_runner.model.decisions import DECISIONS, decisions_of
+from rrap_runner.model.decisions.protocol import Decision
 from rrap_runner.model.designs import Allocation
-from rrap_runner.model.measure import Measure
-from rrap_runner.model.system import Subsystem
+from rrap_runner.model.measures.protocol import Measure
+from rrap_runner.model.parameters import Whole
+from rrap_runner.model.pricing import LifeCycle
+from rrap_runner.model.subsystem import Subsystem
 
 Cell: TypeAlias = float | int | str
 
 OBJECTIVES = ("cost", "reliability", "unreliability")
 CORNERS = {figure: tuple(f"{figure}_{end}" for end in ("low", "mode", "high")) for figure in ("cost", "reliability")}
-OF_REPAIR = ("downtime_hours_per_year", "outages_per_year", "mean_down_time")
 LIFE_CYCLE_COST = "life_cycle_cost"
 NAME = "name"  # of a given design
 VERDICTS = {"feasible": bool, "reason": str, "saving_at_equal_reliability": float, "gain_at_equal_cost": float}
 """What designs.csv says of a given design."""
 
 FIXED: dict[str, type] = dict.fromkeys(chain(OBJECTIVES, *CORNERS.values()), float) | {NAME: str} | VERDICTS
+"""The columns that every system has, before its measure has renamed them."""
 
 
-class Decision(NamedTuple):
-    """A family of columns, with one for each subsystem that makes this decision."""
+class ColumnFamily(NamedTuple):
+    """A family of columns, with one for each subsystem that makes this choice."""
 
     prefix: str
     type: type
@@ -38,48 +43,51 @@ class Decision(NamedTuple):
         return self.of(f"{subsystem}.{part}")
 
 
-COUNT, R, PART, RUNNING, SPREAD = DECISIONS = (
-    Decision("n_", int),
-    Decision("r_", float),
-    Decision("part_", str),
-    Decision("running_", int),
-    Decision("spread_", float),
-)
+COUNT, R, PART = ColumnFamily("n_", int), ColumnFamily("r_", float), ColumnFamily("part_", str)
+DECIDED = {
+    name: ColumnFamily(f"{name}_", int if isinstance(each.allowed, Whole) else float)
+    for name, each in DECISIONS.items()
+}
+FAMILIES = (COUNT, R, PART, *DECIDED.values())
 
 
-def plant_columns(measure: Measure, life_cycle: object) -> list[str]:
-    """The figures that only some systems have."""
-    return [*OF_REPAIR * measure.repairs, *[LIFE_CYCLE_COST] * bool(life_cycle)]
+def further_columns(measure: Measure, life_cycle: LifeCycle | None) -> list[str]:
+    """Return the figures that only some systems have."""
+    return [column.key for column in measure.columns] + ([LIFE_CYCLE_COST] if life_cycle else [])
+
+
+def decision_columns(subsystem: Subsystem) -> dict[str, Decision]:
+    """Return the decisions that a design states for this subsystem, by their columns."""
+    decisions = (each for each in decisions_of(subsystem) if each.has_column(subsystem))
+    return {DECIDED[each.name].of(subsystem.name): each for each in decisions}
 
 
 def design_columns(subsystem: Subsystem) -> list[str]:
-    """The spread comes last. front.csv has it only where spreads are bought."""
-    name = subsystem.name
+    """Return the columns that state a subsystem's part of a design."""
     if subsystem.mixing:
-        return [*(COUNT.of_part(name, part.name) for part in subsystem.parts), SPREAD.of(name)]
-    kind = [] if subsystem.is_block else [PART if subsystem.parts else R]
-    decisions = COUNT, *kind, *[RUNNING] * subsystem.redundancy.chooses, SPREAD
-    return [decision.of(name) for decision in decisions]
+        units = [COUNT.of_part(subsystem.name, part.name) for part in subsystem.parts]
+    elif subsystem.is_block:
+        units = [COUNT.of(subsystem.name)]
+    else:
+        units = [COUNT.of(subsystem.name), (PART if subsystem.parts else R).of(subsystem.name)]
+    return [*units, *decision_columns(subsystem)]
 
 
 def design_cells(subsystem: Subsystem, allocation: Allocation) -> dict[str, list[Cell]]:
-    """Those columns, with a cell for each design."""
-    units, r, spread, running = allocation
-    cells: list[list[Any]]
-    if subsystem.mixing:
-        cells = units.T.tolist()
-    elif subsystem.is_block:
-        cells = [units.sum(axis=1).tolist()]
-    elif subsystem.parts:
-        cells = [units.sum(axis=1).tolist(), [subsystem.parts[row.argmax()].name if row.any() else "" for row in units]]
-    else:
-        cells = [units.sum(axis=1).tolist(), r.tolist()]
-    cells += [running.tolist()] * subsystem.redundancy.chooses
-    return dict(zip(design_columns(subsystem), [*cells, spread.tolist()], strict=True))
+    """Return those columns with a cell for each design. A decision that is left open is NaN."""
+    cells: list[list[Any]] = allocation.units.T.tolist() if subsystem.mixing else [allocation.counts.tolist()]
+    if subsystem.component:
+        cells.append(allocation.r.tolist())
+    elif not (subsystem.mixing or subsystem.is_block):
+        cells.append([subsystem.parts[row.argmax()].name if row.any() else "" for row in allocation.units])
+    for decision in decision_columns(subsystem).values():
+        kind, values = DECIDED[decision.name].type, allocation.decided[decision.name].tolist()
+        cells.append([value if math.isnan(value) else kind(value) for value in values])
+    return dict(zip(design_columns(subsystem), cells, strict=True))
 
 
 def bound_column(resources: Container[str]) -> str:
-    """The last column of front.csv. A resource that has its name keeps it, as it did before there were bounds.
+    """Return the name of front.csv's last column. A resource that has that name keeps it.
 
     >>> bound_column(["weight"]), bound_column(["cost_bound"])
     ('cost_bound', 'cost_bound_')
@@ -90,15 +98,15 @@ def bound_column(resources: Container[str]) -> str:
     return name
 
 
-def decision_in(column: str, resources: Container[str]) -> Decision | None:
-    return None if column in resources else next((each for each in DECISIONS if column.startswith(each.prefix)), None)
+def family_of(column: str, resources: Container[str]) -> ColumnFamily | None:
+    return None if column in resources else next((each for each in FAMILIES if column.startswith(each.prefix)), None)
 
 
 def type_of(column: str, resources: Container[str]) -> type:
-    """Of the cells of a column.
+    """Return the type of a column's cells.
 
     >>> type_of("part_pump", ["part_weight"]), type_of("part_weight", ["part_weight"])
     (<class 'str'>, <class 'float'>)
     """
-    decision = decision_in(column, resources)
-    return decision.type if decision else FIXED.get(column, float)
+    family = family_of(column, resources)
+    return family.type if family else FIXED.get(column, float)

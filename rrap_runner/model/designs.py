@@ -1,17 +1,43 @@
 """Designs in the engineer's terms, apart from any solver's encoding."""
 
-from typing import NamedTuple, TypeAlias
+from collections.abc import Iterable
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
 
 from rrap_runner.arrays import Floats, Ints, Mask
 
 
 class Allocation(NamedTuple):
-    """What one subsystem gets in each of several designs."""
+    """What one subsystem gets in each of several designs, or in each option of its menu."""
 
     units: Ints  # [design, part]; one column for a searched component
     r: Floats  # [design]; NaN for catalogue parts
-    spread: Floats  # [design]; NaN stands for the subsystem's stated spread
-    running: Ints  # [design]; used only where the subsystem chooses it
+    decided: NDArray[Any]  # [design], with a field for each decision. NaN stands for the first value on offer.
+
+    @classmethod
+    def of(cls, units: Ints, r: Floats | None = None, **decided: Floats | Ints | float) -> "Allocation":
+        """Make one from the values of decisions, each by its name."""
+        record = np.empty(len(units), [(name, float) for name in decided])
+        for name, values in decided.items():
+            record[name] = values
+        return cls(units, np.full(len(units), np.nan) if r is None else r, record)
+
+    @classmethod
+    def joined(cls, several: Iterable["Allocation"]) -> "Allocation":
+        return cls._make(map(np.concatenate, zip(*several, strict=True)))
+
+    @property
+    def counts(self) -> Ints:
+        total: Ints = self.units.sum(axis=1)
+        return total
+
+    def values(self) -> dict[str, Floats]:
+        return {name: self.decided[name] for name in self.decided.dtype.names or ()}
+
+    def with_values(self, **decided: Floats | Ints | float) -> "Allocation":
+        return Allocation.of(self.units, self.r, **(self.values() | decided))
 
     def take(self, rows: Ints | Mask) -> "Allocation":
         return Allocation._make(column[rows] for column in self)

@@ -2,22 +2,38 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from rrap_runner.arrays import Floats, Ints
-from rrap_runner.model.columns import CORNERS, COUNT, OBJECTIVES, RUNNING, SPREAD, Cell, R, design_cells, plant_columns
+from rrap_runner.model.columns import (
+    CORNERS,
+    COUNT,
+    OBJECTIVES,
+    Cell,
+    R,
+    decision_columns,
+    design_cells,
+    further_columns,
+)
+from rrap_runner.model.decisions.spread import Spread
 from rrap_runner.model.designs import Allocation, Designs
 from rrap_runner.model.fuzzy.figure import HIGH, LOW, MODE
-from rrap_runner.model.measure import HOURS_PER_YEAR
-from rrap_runner.model.menu import MenuBuilder
-from rrap_runner.model.objectives import Objectives, importances, objectives, profile, tabulate_given
+from rrap_runner.model.objectives import (
+    EncodedDesigns,
+    GivenTables,
+    Objectives,
+    importances,
+    objectives,
+    profile,
+    tabulate_given,
+)
 from rrap_runner.model.problem import Problem
-from rrap_runner.model.system import Subsystem
-from rrap_runner.model.tables import Tables
-from rrap_runner.model.tolerance import RANGE_TOLERANCE, upper_edge
+from rrap_runner.model.subsystem import Subsystem
+from rrap_runner.model.subsystem_model import FigureOf
+from rrap_runner.model.tolerance import outside, upper_edge
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,11 +45,11 @@ class Evaluation:
     cost: Floats
     reliability: Floats
     unreliability: Floats
-    cost_corners: Floats  # [design, reading]: low, mode and high
+    cost_corners: Floats  # [design, corner]: low, mode and high
     reliability_corners: Floats
     unreliability_corners: Floats  # in the order of reliability's: the worst comes first
     resources: Floats  # [design, resource]
-    outages: Floats  # by the hour, under repair
+    further: Floats  # [design, column of the measure]
     reasons: tuple[str, ...]  # why each design is infeasible, or ""
 
     def __len__(self) -> int:
@@ -55,7 +71,7 @@ class Evaluation:
         )
 
     def at(self, positions: Sequence[float]) -> Objectives:
-        """Each is [design, position], with every fuzzy figure there."""
+        """Return the objectives as [design, position], with every fuzzy figure there."""
         return _with_digits(profile(self.problem.builder, self.problem.tables.diagram, self.designs, positions))
 
     @property
@@ -63,20 +79,8 @@ class Evaluation:
         life_cycle = self.problem.system.life_cycle
         return self.cost + (life_cycle.downtime_worth if life_cycle else 0.0) * self.unreliability
 
-    @property
-    def downtime_hours_per_year(self) -> Floats:
-        return HOURS_PER_YEAR * self.unreliability
-
-    @property
-    def outages_per_year(self) -> Floats:
-        return HOURS_PER_YEAR * self.outages
-
-    @property
-    def mean_down_time(self) -> Floats:
-        return self.unreliability / np.where(self.outages > 0, self.outages, np.nan)
-
     def columns(self) -> dict[str, list[Cell]]:
-        """The columns of front.csv, before the measure has given them their names."""
+        """Return the columns of front.csv, but for the bound."""
         return {name: list(column) for name, column in self._columns.items()}
 
     def row(self, index: int) -> dict[str, Cell]:
@@ -85,32 +89,33 @@ class Evaluation:
     @cached_property
     def _columns(self) -> dict[str, list[Cell]]:
         system = self.problem.system
-        numbers = {name: getattr(self, name) for name in OBJECTIVES}
-        numbers |= zip(CORNERS["cost"], self.cost_corners.T, strict=True)
-        numbers |= zip(CORNERS["reliability"], self.reliability_corners.T, strict=True)
-        numbers |= {name: getattr(self, name) for name in plant_columns(system.measure, system.life_cycle)}
+        keys = map(system.measure.key, (*OBJECTIVES, *CORNERS["cost"], *CORNERS["reliability"]))
+        figures = self.cost, self.reliability, self.unreliability, *self.cost_corners.T, *self.reliability_corners.T
+        numbers = dict(zip(keys, figures, strict=True))
+        further = further_columns(system.measure, system.life_cycle)
+        numbers |= zip(further, [*self.further.T, self.life_cycle_cost], strict=False)
         numbers |= zip((each.name for each in system.resources), self.resources.T, strict=True)
         columns = {name: column.tolist() for name, column in numbers.items()}
         for subsystem, allocation in zip(system.subsystems, self.designs, strict=True):
             columns |= design_cells(subsystem, allocation)
-            if not self.problem.shape.sells_spreads:
-                del columns[SPREAD.of(subsystem.name)]
+            for column, decision in decision_columns(subsystem).items():
+                if not decision.is_reported(self.problem.shape):
+                    del columns[column]
         return columns
 
 
 def evaluate(problem: Problem, designs: Designs) -> Evaluation:
     """Evaluate any designs, feasible or not."""
     builder = problem.builder
-    designs = tuple(_filled_in(builder, *each) for each in zip(builder.system.subsystems, designs, strict=True))
-    _, _, tables, choice, r = encoded = tabulate_given(builder, problem.tables.diagram, designs)
+    designs = tuple(builder.filled_in(*each) for each in zip(builder.system.subsystems, designs, strict=True))
+    _, _, tables, choice, r = given = tabulate_given(builder, problem.tables.diagram, designs)
     lowest, highest = r + tables.offset[choice, 0], r + tables.offset[choice, -1]
     defined = ((lowest > 0) & (highest < tables.pole[:, None]))[tables.searched].all(axis=0)
-    figures = np.dstack([objectives(tables, choice, r), encoded.at([LOW, MODE, HIGH])])
+    figures = np.dstack([objectives(tables, choice, r), given.at([LOW, MODE, HIGH])])
     figures[:, ~defined] = np.nan
     cost, unreliability, reliability = _with_digits(Objectives(*figures))
-    resources, outages = tables.usage(choice), np.full(len(defined), np.nan)
-    if builder.system.measure.repairs:
-        outages[defined] = _outages(builder, designs, tables, choice, r).sum(axis=0)[defined]
+    resources = tables.usage(choice)
+    further = builder.system.measure.further_figures(unreliability[:, 0], partial(_when_critical, given, designs))
     return Evaluation(
         problem=problem,
         designs=designs,
@@ -121,32 +126,35 @@ def evaluate(problem: Problem, designs: Designs) -> Evaluation:
         reliability_corners=reliability[:, 1:],
         unreliability_corners=unreliability[:, 1:],
         resources=resources,
-        outages=outages,
+        further=np.where(defined, np.reshape(further, (len(further), len(defined))), np.nan).T,
         reasons=reasons_against(problem, designs, resources),
     )
 
 
+def evaluate_encoded(problem: Problem, designs: EncodedDesigns) -> Evaluation:
+    return evaluate(problem, problem.decode(designs.choice, designs.r))
+
+
 def _with_digits(figures: Objectives) -> Objectives:
-    """Whichever of the two chances is the smaller has them."""
+    """Take each chance from whichever of the two is the smaller, as that has the digits."""
     cost, fails, works = figures
     return Objectives(cost, np.where(fails < 0.5, fails, 1 - works), np.where(fails < 0.5, 1 - fails, works))
 
 
-def _filled_in(builder: MenuBuilder, subsystem: Subsystem, given: Allocation) -> Allocation:
-    """With what the subsystem settles for itself."""
-    spread = np.where(np.isnan(given.spread), subsystem.stated_spread(builder.shape), given.spread)
-    running = given.running if subsystem.redundancy.chooses else builder.strategies(subsystem, given.units)[:, 0]
-    return Allocation(given.units, np.where(given.units.any(axis=1), given.r, np.nan), spread, running)
+def _when_critical(given: GivenTables, designs: Designs, of: FigureOf) -> Floats:
+    """Return a figure of each subsystem's units times its Birnbaum importance, as [subsystem, design].
 
-
-def _outages(builder: MenuBuilder, designs: Designs, tables: Tables, choice: Ints, r: Floats) -> Floats:
-    """[subsystem, design]: those of its own outages, by the hour, that take the system down."""
-    outages = np.empty(choice.shape)
+    It is not known, and so NaN, for units whose failure a group or a decision's formula changes.
+    """
+    builder, _, tables, choice, r = given
+    figures, subsystems = np.empty(choice.shape), builder.system.subsystems
     for rows, _, importance in importances(tables, choice, r):
-        for i, (subsystem, each) in enumerate(zip(builder.system.subsystems, designs, strict=True)):
-            own = builder.figure(subsystem, each.take(rows), lambda model: model.outages()).reshape(len(rows), -1).T
-            outages[i, rows] = np.where(importance[i] > 0, importance[i] * own, 0.0).sum(axis=0)
-    return outages
+        for i, (subsystem, each) in enumerate(zip(subsystems, designs, strict=True)):
+            own = builder.figure(subsystem, each.take(rows), of).T
+            figures[i, rows] = np.where(importance[i] > 0, importance[i] * own, 0.0).sum(axis=0)
+    figures[[bool(builder.decision_formulas(*each)) for each in zip(subsystems, designs, strict=True)]] = np.nan
+    figures[builder.grouped] = np.nan
+    return figures
 
 
 class Costs(NamedTuple):
@@ -173,9 +181,9 @@ def split_costs(evaluation: Evaluation) -> Costs:
 
 
 class Breakdown(NamedTuple):
-    """One design, subsystem by subsystem. Each figure is an expected value over the scenarios."""
+    """One design by subsystem. Each figure is an expected value over the scenarios, and NaN within a group."""
 
-    outages: Floats  # of the system by the hour, that it causes
+    outages: Floats | None  # of the system in a year, that it causes
     unreliability: Floats
     birnbaum: Floats  # the system's reliability with this subsystem working, less that with it failed
     criticality: Floats  # the chance that, given a system failure, repairing this subsystem alone would end it
@@ -183,13 +191,13 @@ class Breakdown(NamedTuple):
 
 def break_down(evaluation: Evaluation, row: int) -> Breakdown:
     builder, designs = evaluation.problem.builder, evaluation.take([row]).designs
-    _, _, tables, choice, r = tabulate_given(builder, evaluation.problem.tables.diagram, designs)
+    _, _, tables, choice, r = given = tabulate_given(builder, evaluation.problem.tables.diagram, designs)
     ((_, batch, importance),) = importances(tables, choice, r)
-    failures, importance, size = batch.failures[:, :, 0], importance[:, :, 0], len(designs)
+    failures, importance = batch.failures[:, :, 0], importance[:, :, 0]
+    failures[builder.grouped] = importance[builder.grouped] = np.nan
+    outages = builder.system.measure.outages(partial(_when_critical, given, designs))
     return Breakdown(
-        outages=_outages(builder, designs, tables, choice, r)[:, 0]
-        if builder.system.measure.repairs
-        else np.zeros(size),
+        outages=None if outages is None else outages[:, 0],
         unreliability=failures @ tables.weights,
         birnbaum=importance.sum(axis=1),
         criticality=(importance * failures).sum(axis=1) / (batch.unreliability[0] or 1.0),
@@ -197,7 +205,7 @@ def break_down(evaluation: Evaluation, row: int) -> Breakdown:
 
 
 def reasons_against(problem: Problem, designs: Designs, resources: Floats) -> tuple[str, ...]:
-    """A text per design, empty for a feasible one. The window is no part of feasibility."""
+    """Return a text per design, which is empty for a feasible one. The window is no part of feasibility."""
     reasons: list[list[str]] = [[] for _ in resources]
     for subsystem, allocation in zip(problem.system.subsystems, designs, strict=True):
         for row, reason in _out_of_range(problem, subsystem, allocation):
@@ -213,30 +221,20 @@ def reasons_against(problem: Problem, designs: Designs, resources: Floats) -> tu
 
 
 def _out_of_range(problem: Problem, subsystem: Subsystem, allocation: Allocation) -> Iterator[tuple[int, str]]:
-    name, (units, r, spread, running) = subsystem.name, allocation
-    count = units.sum(axis=1)
+    name, (units, r, decided), count = subsystem.name, allocation, allocation.counts
     for row in np.flatnonzero(~np.isin(count, subsystem.counts())).tolist():
         least = (
             0 if subsystem.optional and (subsystem.min_count == 1 or not subsystem.max_count) else subsystem.min_count
         )
         yield row, f"{COUNT.of(name)} is {count[row]}, outside {least} to {subsystem.max_count}"
-    if subsystem.redundancy.chooses:
-        strategies = problem.builder.strategies(subsystem, units)
-        for row in np.flatnonzero((strategies != running[:, None]).all(axis=1)).tolist():
-            allowed = " or ".join(map(str, np.unique(strategies[row])))
-            yield row, f"{RUNNING.of(name)} is {running[row]}, but its strategies have {allowed} running"
     if not subsystem.mixing:
         for row in np.flatnonzero((units > 0).sum(axis=1) > 1).tolist():
             yield row, f"{name} mixes parts, but mixing is off"
-    narrowest, widest = subsystem.spreads_on_offer(problem.shape)[[-1, 0]]
-    for row in _outside(spread, narrowest, widest):
-        yield row, f"{SPREAD.of(name)} is {spread[row]:.10g}, outside {narrowest:.10g} to {widest:.10g}"
+    for column, decision in decision_columns(subsystem).items():
+        for row, reason in decision.violations(problem.builder.context, subsystem, allocation):
+            yield row, f"{column} is {decided[decision.name][row]:.10g}, {reason}"
     if subsystem.component:
-        low, high = problem.builder.reliability_range(subsystem, spread)
-        for row in _outside(np.where(count > 0, r, low), low, high):
+        low, high = problem.builder.reliability_range(subsystem, spread := decided[Spread.name])
+        for row in outside(np.where(count > 0, r, low), low, high):
             cause = f" with a spread of {spread[row]:.6g}" if spread[row] else ""
             yield row, f"{R.of(name)} is {r[row]:.10g}, outside {low[row]:.10g} to {high[row]:.10g}{cause}"
-
-
-def _outside(values: Floats, low: Floats | float, high: Floats | float) -> list[int]:
-    return np.flatnonzero(~((values >= low - RANGE_TOLERANCE) & (values <= high + RANGE_TOLERANCE))).tolist()

@@ -1,11 +1,6 @@
 """Rules for the expected value of a fuzzy objective. Each gives the weights of cost's corners, and of failure's.
 
-The levels at which an objective is not smooth along its cuts.
-
-In a mix, the shock across makes strikes them in the order of their exposures, and is charged the dearest of their
-repairs. Where two makes change places in either, there is a kink. A rule of integration has to end a piece there.
-
-The fuzzy expected value: half the integral, over the level h, of an objective at both ends of its cut.
+`integral` is the fuzzy expected value: half the integral, over the level h, of an objective at both ends of its cut.
 
 Searches, proofs and reports all use one set of nodes, so that a bound holds for the very figures that are shown. Each
 node slows them. So each side gets the fewest that serve on trial designs, among which are the steepest of the problem.
@@ -25,16 +20,17 @@ from rrap_runner.arrays import Floats, Ints
 from rrap_runner.errors import InputError
 from rrap_runner.model.designs import Allocation, Designs
 from rrap_runner.model.fuzzy.figure import CORE, HIGH, LOW, MODE, position_of
-from rrap_runner.model.listing import arrangements, shelves
-from rrap_runner.model.menu import MenuBuilder
+from rrap_runner.model.listing import like_options, shelves
+from rrap_runner.model.menu import MenuBuilder, listed_unit
 from rrap_runner.model.objectives import profile
 from rrap_runner.model.scenarios import AT_MODE, Quadrature
 from rrap_runner.model.structure.diagram import Diagram
-from rrap_runner.model.system import Part, Subsystem, System
-from rrap_runner.model.units import listed_unit
+from rrap_runner.model.subsystem import Part, Subsystem
+from rrap_runner.model.system import System
 
 
 def corners(builder: MenuBuilder, _: Diagram) -> tuple[Quadrature, Quadrature]:
+    """Return the paper's rule: the mean over the four corners, which is (low + 2 * mode + high) / 4 for triangles."""
     subsystems, shape = builder.system.subsystems, builder.shape
     trapezoids = [
         *(figure.corners for each in subsystems for part in each.parts for figure in part.fuzzy if figure),
@@ -50,6 +46,11 @@ _GRID = np.linspace(0, 1, 257)
 
 
 def kinks(builder: MenuBuilder) -> tuple[float, ...]:
+    """Return the levels at which an objective is not smooth along its cuts, where an integral has to end a piece.
+
+    In a mix, the shock across makes strikes them in the order of their exposures, and is charged the dearest of their
+    repairs. Where two makes change places in either, there is a kink.
+    """
     found: set[float] = set()
     for subsystem in builder.system.subsystems:
         if subsystem.mixing and subsystem.beta and subsystem.common_cause and subsystem.common_cause.diverse:
@@ -68,9 +69,8 @@ def _crossings(builder: MenuBuilder, subsystem: Subsystem) -> Iterator[float]:
     from scipy.optimize import brentq  # late, as it is slow to load and seldom needed
 
     spreads = subsystem.offsets(builder.shape, subsystem.spreads_on_offer(builder.shape))
-    figures = (
-        (_exposure, _repair_cost) if builder.system.life_cycle and builder.system.measure.repairs else (_exposure,)
-    )
+    repairs_cost = builder.hours and any(part.service.cost_while_repaired for part in subsystem.parts)
+    figures = (_exposure, _repair_cost) if repairs_cost else (_exposure,)
     for offsets, side, figure in product(spreads, (-1, 1), figures):
         curves = [partial(figure, builder.system, subsystem, part, offsets, side) for part in subsystem.parts]
         values = np.array([curve(_GRID) for curve in curves])
@@ -81,7 +81,8 @@ def _crossings(builder: MenuBuilder, subsystem: Subsystem) -> Iterator[float]:
                 level = brentq(
                     lambda h, f, g: (f(np.array([h])) - g(np.array([h])))[0], *_GRID[at : at + 2], (one, other)
                 )
-                yield from [level] * (0 < level < 1)
+                if 0 < level < 1:
+                    yield level
 
 
 def _exposure(system: System, _: Subsystem, part: Part, offsets: Floats, side: int, levels: Floats) -> Floats:
@@ -92,7 +93,7 @@ def _exposure(system: System, _: Subsystem, part: Part, offsets: Floats, side: i
 def _repair_cost(
     system: System, subsystem: Subsystem, part: Part, offsets: Floats, side: int, levels: Floats
 ) -> Floats:
-    """Of the shock across makes. Repairs cost most with the MTTR on the other side."""
+    """Return the cost of the shock across makes. Repairs cost most with the MTTR on the other side."""
     assert subsystem.common_cause
     positions = side * position_of(levels)
     unit = listed_unit(system, part, offsets, positions, -positions)
@@ -105,7 +106,10 @@ _TINY = 1e-300
 
 
 def trial_designs(builder: MenuBuilder) -> Designs:
-    """One weak subsystem hides how steep the others are. So half of those drawn have all but a few at their best."""
+    """Return the designs on which a rule is tried: those whose figures change fastest along a cut, and some others.
+
+    One weak subsystem hides how steep the others are. So half of those drawn have all but a few at their best.
+    """
     candidates = [_shortlist(builder, subsystem) for subsystem in builder.system.subsystems]
     if all(len(each.r) == 1 for each in candidates):
         return tuple(candidates)
@@ -118,7 +122,7 @@ def trial_designs(builder: MenuBuilder) -> Designs:
 
 
 def _shortlist(builder: MenuBuilder, subsystem: Subsystem) -> Allocation:
-    """Of a long catalogue, only those that stand out on their shelf."""
+    """Return the candidates for trials. Of a long catalogue, only those that stand out on their shelf are kept."""
     if len(pieces := list(shelves(subsystem))) == 1:
         return _candidates(builder, subsystem)
     found = []
@@ -127,27 +131,30 @@ def _shortlist(builder: MenuBuilder, subsystem: Subsystem) -> Allocation:
         options = options.take(_ranked(builder, shelf, options))
         margins = first, len(subsystem.parts) - first - len(shelf.parts)
         found.append(options._replace(units=np.pad(options.units, [(0, 0), margins])))
-    return Allocation._make(map(np.concatenate, zip(*found, strict=True)))
+    return Allocation.joined(found)
 
 
 def _candidates(builder: MenuBuilder, subsystem: Subsystem) -> Allocation:
-    """With the widest spread that fits."""
-    (units, running), spreads = arrangements(subsystem, builder), subsystem.spreads_on_offer(builder.shape)
+    """Return a subsystem's options at the widest spread that fits, each with a few r."""
+    spreads = subsystem.spreads_on_offer(builder.shape)
     spread, r = spreads[0], np.array([np.nan])
     if component := subsystem.component:
         low, high = builder.reliability_range(subsystem, spreads)
         at = int((low <= high).argmax())
         top = builder.cost.for_component(component).pole(component) - subsystem.offsets(builder.shape, spreads)[at, -1]
         spread, r = spreads[at], np.unique(top - np.geomspace(top - low[at], top - high[at], _STEPS))
+    units, _, decided = like_options(subsystem, builder, spread)
     if subsystem.mixing:  # also each with half of its units of the next part
-        units, running = np.vstack([units, units - units // 2 + np.roll(units // 2, 1, axis=1)]), np.tile(running, 2)
+        units, decided = np.vstack([units, units - units // 2 + np.roll(units // 2, 1, axis=1)]), np.tile(decided, 2)
     rows = np.arange(len(units)).repeat(len(r))
-    return Allocation(units[rows], np.tile(r, len(units)), np.full(len(rows), spread), running[rows])
+    return Allocation(units[rows], np.tile(r, len(units)), decided[rows])
 
 
 def _ranked(builder: MenuBuilder, subsystem: Subsystem, options: Allocation) -> Ints:
-    """The most reliable, the least, and the steepest on either side."""
-    failure: Floats = builder.figure(subsystem, options, lambda model: model.failure()) @ builder.scenarios.shares
+    """Return the most reliable option, the least, and the steepest on either side."""
+    failure = builder.scenarios.by_corner(
+        builder.after_decisions(subsystem, options, builder.figure(subsystem, options))
+    )
     worst, mode, best = np.log(failure + _TINY).T
     return np.array([mode.argmin(), mode.argmax(), (worst - mode).argmax(), (mode - best).argmax()])
 
@@ -167,7 +174,7 @@ def integral(builder: MenuBuilder, diagram: Diagram) -> tuple[Quadrature, Quadra
 
     @cache
     def halves(size: int, gradings: tuple[int, ...]) -> Floats:
-        """[grading, objective, side, design]: each side's part of the expected cost and unreliability."""
+        """Return each side's part of the expected objectives, as [grading, objective, side, design]."""
         upper, weights = np.stack([_nodes(size, each, breaks) for each in gradings], axis=1)
         positions = np.concatenate([-upper.ravel(), upper.ravel()]).tolist()
         pieces = [positions[start : start + _AT_ONCE] for start in range(0, len(positions), _AT_ONCE)]
@@ -198,7 +205,7 @@ def _side(sign: int, nodes: Floats) -> Iterator[tuple[float, float]]:
 
 
 def _nodes(size: int, grading: int, breaks: tuple[float, ...]) -> Floats:
-    """The positions on the upper side, and their weights, which add up to 1/2. Each piece between breaks has `size`."""
+    """Return the upper side's positions, `size` between any two breaks, and their weights, which add up to 1/2."""
     ends = np.array([0, *breaks, 1])
     ends = np.log1p(ends * np.expm1(grading)) / grading if grading else ends
     (x, weights), halves = _legendre(size), np.diff(ends)[:, None] / 2
@@ -215,7 +222,7 @@ EXPECTATIONS: dict[str, Callable[[MenuBuilder, Diagram], tuple[Quadrature, Quadr
 
 
 def with_expectation(builder: MenuBuilder, diagram: Diagram, name: str) -> MenuBuilder:
-    """From crisp terms. They stay so where nothing is fuzzy, which saves the other corners' work."""
+    """Give a crisp builder the corners that the rule of this name needs. It stays crisp where nothing is fuzzy."""
     subsystems, shape = builder.system.subsystems, builder.shape
     figures = [part.fuzzy for each in subsystems for part in each.parts]
     fails = any(each.failure or each.mttr for each in figures) or any(
@@ -223,5 +230,5 @@ def with_expectation(builder: MenuBuilder, diagram: Diagram, name: str) -> MenuB
     )
     if not (fails or any(each.price for each in figures)):
         return builder
-    cost_rule, failure_rule = EXPECTATIONS[name](replace(builder, scenarios=builder.scenarios.for_reading()), diagram)
+    cost_rule, failure_rule = EXPECTATIONS[name](replace(builder, scenarios=builder.scenarios.under()), diagram)
     return replace(builder, scenarios=builder.scenarios.under(cost_rule, failure_rule if fails else AT_MODE))

@@ -19,7 +19,7 @@ _MAX_PAIRS = 5_000_000  # of a partial design and an option, over the whole syst
 
 
 def option_costs(tables: Tables, r: Floats) -> Floats:
-    """The cost of every option, each at its own entry of `r`."""
+    """Return the cost of every option, each at its own entry of `r`."""
     costs, sizes = tables.price.copy(), np.diff(tables.first)
     if not tables.searched.any():
         return costs
@@ -34,9 +34,10 @@ def option_costs(tables: Tables, r: Floats) -> Floats:
 
 
 def fitting_design(first: Ints, needs: Floats, limits: Floats, keys: Sequence[str], *, all_listed: bool) -> Ints:
-    """An option per subsystem, such that `needs` [option, limit] add up to no more than `limits`.
+    """Return an option per subsystem, such that `needs` [option, limit] add up to no more than `limits`.
 
-    Unless the options are `all_listed`, a mix that is not among them might meet several limits together.
+    Raises InfeasibleError, which names the `keys` of the limits that are missed. Unless the options are `all_listed`,
+    a mix that is not among them might meet several limits together.
     """
     least = np.minimum.reduceat(needs, first[:-1])
     room = upper_edge(limits) - least.sum(axis=0)
@@ -97,10 +98,10 @@ _POINTS, _ROUNDS = 17, 9  # of a scan over ln(top - r), which each round narrows
 
 
 def from_least_cost(tables: Tables) -> Tables:
-    """With each option's range of r starting there, as searches take it that cost is least at `r_low`."""
+    """Start each option's range at the r of least cost. Below it, dear repairs make a design worse in both ways."""
     if not tables.repair_price.any():
         return tables
-    repaired, top = tables.repair_price.any(axis=1).repeat(np.diff(tables.first)), tables.top()
+    repaired, top = (tables.repair_price > 0).repeat(np.diff(tables.first)), tables.top()
     options, least = np.arange(len(top)), tables.r_low
     near, far = np.zeros(len(top)), np.log((top - tables.r_high) / (top - least)) * repaired
     for _ in range(_ROUNDS):
@@ -112,7 +113,7 @@ def from_least_cost(tables: Tables) -> Tables:
 
 
 def dearest_cost(tables: Tables, r: Floats) -> float:
-    """With each option at its entry of `r`, no feasible design costs more than this."""
+    """Return a cost that no feasible design passes, with each option at its entry of `r`."""
     starts = tables.first[:-1]
     least = np.minimum.reduceat(tables.uses, starts)
     extra = tables.uses - np.repeat(least, np.diff(tables.first), axis=0)
@@ -123,7 +124,7 @@ def dearest_cost(tables: Tables, r: Floats) -> float:
 
 
 def derive_max_cost(tables: Tables, law: CostLaw) -> float:
-    """The cost with the most units, all as reliable as the law thinks is worth looking at."""
+    """Return the cost with the most units, all as reliable as the law thinks is worth looking at."""
     if not tables.searched.any():
         return dearest_cost(tables, tables.r_high)
     r = law.dear_r(tables.top(), tables.r_low, tables.r_high)
@@ -131,7 +132,7 @@ def derive_max_cost(tables: Tables, law: CostLaw) -> float:
 
 
 def derive_min_reliability(tables: Tables, choice: Ints, max_cost: float) -> float:
-    """0.5, unless the plain design `choice` does not get well above that within `max_cost`."""
+    """Return 0.5, unless the plain design `choice` does not get well above that within `max_cost`."""
     if not tables.searched.any():
         return 0.0
     top = tables.top()[choice]

@@ -1,62 +1,59 @@
-"""The loops in which the registries' formulas run. Menus, proofs and the evaluator all call these."""
+"""The two kinds of formula, and the loops that they run in. Menus, proofs and the evaluator all call these.
+
+A **cost formula** g(r, *parameters) is the part of a searched unit's price that depends on its reliability.
+A **failure formula** h(q, n, k, *parameters) is a figure of n units of which k are needed. Its parameters belong to the
+option, so a decision can set them. Mark a compiled function `@COSTS.formula` or `@FAILURES.formula` to make it one.
+"""
 
 import math
 
+import numpy as np
+
 from rrap_runner.arrays import Floats, Ints
-from rrap_runner.jit.dispatch import Formula, Function, Switch, unpacked
-from rrap_runner.model.common_cause import with_common_cause
-from rrap_runner.model.cost import LAWS
-from rrap_runner.model.redundancy import MODELS
-from rrap_runner.model.redundancy.protocol import Spares
-from rrap_runner.model.repair import repairs_under_way, unavailability
-from rrap_runner.model.system import Subsystem
+from rrap_runner.jit import inline
+from rrap_runner.jit.dispatch import Formula, Function, Switch
+
+CERTAIN = 1e30
+"""The hazard, or other exposure, of a unit that never works."""
 
 
-def _cost_loop(g: Function, count: int) -> Function:
+def _cost_loop(g: Function, read: Function, _: int) -> Function:
     def loop(parameters: Floats, r: Floats, weight: float, total: Floats) -> None:
-        values = unpacked(parameters)[:count]
+        values = read(parameters, 0)
         for lane in range(len(total)):
             total[lane] += weight * g(r[lane], *values)
 
     return loop
 
 
-def _failure_loop(h: Function, count: int) -> Function:
-    def loop(parameters: Floats, q: Floats, units: Ints, running: Ints, needed: int, failures: Floats) -> None:
-        values = unpacked(parameters)[:count]
-        for lane in range(len(failures)):
-            failures[lane] = h(q[lane], units[lane], needed, running[lane], *values)
+def _failure_loop(h: Function, read: Function, count: int) -> Function:
+    def loop(parameters: Floats, options: Ints, q: Floats, units: Ints, needed: int, results: Floats) -> None:
+        for lane in range(len(results)):
+            results[lane] = h(q[lane], units[lane], needed, *read(parameters, count * options[lane]))
 
     return loop
 
 
-def _repair_loop(under_way: Function, _: int) -> Function:
-    def loop(parameters: Floats, q: Floats, units: Ints, running: Ints, k: int, weight: float, total: Floats) -> None:
-        for lane in range(len(total)):
-            total[lane] += weight * under_way(q[lane], units[lane], k, running[lane], parameters)
-
-    return loop
+COSTS, FAILURES = Switch(_cost_loop, variables=1), Switch(_failure_loop, variables=3)
+add_cost, set_failure = COSTS.run, FAILURES.run
 
 
-COSTS = Switch((g for law in LAWS.values() for g in law.formulas), _cost_loop, variables=1)
-_OF_MODELS = (h for model in MODELS.values() for h in model.formulas)
-FAILURES = Switch((*_OF_MODELS, with_common_cause, unavailability), _failure_loop, variables=4)
-REPAIRS = Switch([repairs_under_way], _repair_loop, variables=4)
-add_cost, set_failure, add_repairs = COSTS.run, FAILURES.run, REPAIRS.run
+def apply_formula(formula: Formula, q: Floats, counts: Ints, needed: int) -> Floats:
+    """Return a failure formula's value as [option, point], for `q` as [point] or [option, point]."""
+    lanes, options = np.empty((len(counts), q.shape[-1])), np.arange(len(counts)).repeat(q.shape[-1])
+    lanes[:], results = q, np.empty(lanes.shape)
+    loop, parameters = FAILURES.loop_of(formula.function), formula.packed(len(counts))
+    loop(parameters.ravel(), options, lanes.ravel(), counts[options], needed, results.ravel())
+    return results
 
 
-def failure_formula(subsystem: Subsystem, needed: int, most_units: int, missions: float | None = None) -> Formula:
-    """h, for like units with exponential lives. If they are repaired, their MTTR is so many `missions`."""
-    if missions is not None:
-        return Formula(unavailability, (*repair_parameters(subsystem), missions))
-    if subsystem.beta:
-        return Formula(with_common_cause, mission_parameters(subsystem))
-    return subsystem.redundancy.formula(needed, most_units)
+@inline
+def hazard_of(q: float) -> float:
+    """Return -ln(1 - q), the hazard over the mission of a unit that fails in it with the chance q."""
+    return -math.log1p(-q) if q < 1.0 else CERTAIN
 
 
-def mission_parameters(subsystem: Subsystem) -> tuple[float, ...]:
-    return *(subsystem.redundancy.spares() or Spares()), subsystem.beta
-
-
-def repair_parameters(subsystem: Subsystem) -> tuple[float, ...]:
-    return (subsystem.redundancy.spares() or Spares()).dormancy, subsystem.crews or math.inf, subsystem.beta
+def hazards_of(q: Floats) -> Floats:
+    """Return `hazard_of` each entry of an array."""
+    with np.errstate(divide="ignore"):
+        return np.minimum(-np.log1p(-q), CERTAIN)

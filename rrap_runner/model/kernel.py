@@ -2,10 +2,11 @@
 
 A catalogue option's cost and failures are in the tables. For a searched one, over the fuzzy corners c:
 
-    cost    = price[option] * sum of cost_weights[c] * g(r + offset[option, c]) + the worth of running and repairs
-    failure = h(1 - r - offset[option, c], units[option], needed[level], running[option])   in the scenario (c, level)
+    cost    = price[option] * sum of cost_weights[c] * g(r + offset[option, c]) + fixed_cost[option] + repairs
+    failure = h(1 - r - offset[option, c], units[option], needed[level], *parameters[option])   in each scenario of c
 
-g is the cost law's formula and h the redundancy model's. Under the classic law, with the discount d and mission time T:
+g is the cost law's formula and h the measure's. The formulas of the subsystem's decisions then apply to that failure.
+Under the classic law, with the discount d and mission time T:
 
     price = d(n) * alpha * (n + exp(n/4))        g(r) = (-T / ln r)^beta
 
@@ -22,10 +23,11 @@ import numpy as np
 
 from rrap_runner.arrays import Floats, Ints, lanes_of
 from rrap_runner.jit import by_reference, inline, kernel, routine
+from rrap_runner.jit.dispatch import NO_FORMULA
 from rrap_runner.jit.vector_math import add
-from rrap_runner.model.formulas import COSTS, FAILURES, REPAIRS, add_cost, add_repairs, set_failure
+from rrap_runner.model.formulas import COSTS, FAILURES, add_cost, set_failure
 from rrap_runner.model.structure.diagram import FAILS, WORKS
-from rrap_runner.model.tables import Tables
+from rrap_runner.model.tables import FAILURE, NUMBER, REPAIRS, START, Tables
 
 _NEARLY_SURE = 0.999  # above this unreliability, reliability is summed by itself to keep its digits
 
@@ -44,7 +46,8 @@ class Batch(NamedTuple):
 @by_reference
 class Scratch(NamedTuple):
     units: Ints
-    running: Ints
+    options: Ints  # numbered within their subsystem
+    results: Floats
     corner_r: Floats  # a unit's reliability at the corner in hand
     corner_q: Floats  # and its unreliability
     fails: Floats  # [node, lane]: the chance that the system fails from this node on
@@ -52,7 +55,6 @@ class Scratch(NamedTuple):
     reached: Floats  # [node, lane]: the chance that this node is asked at all
     cost_loops: Ints  # addresses, by the number of the formula
     failure_loops: Ints
-    repair_loops: Ints
 
 
 def new_batch(tables: Tables, lanes: int) -> Batch:
@@ -63,16 +65,12 @@ def new_batch(tables: Tables, lanes: int) -> Batch:
 
 
 def new_scratch(tables: Tables, lanes: int) -> Scratch:
-    (units, running), (corner_r, corner_q) = lanes_of(2, lanes, dtype=np.int64), lanes_of(2, lanes)
+    (units, options), (results, corner_r, corner_q) = lanes_of(2, lanes, dtype=np.int64), lanes_of(3, lanes)
     fails, works, reached = lanes_of(3, len(tables.diagram.subsystem), lanes)
     fails[FAILS] = works[WORKS] = 1.0
     searched = tables.searched.nonzero()[0]
-    loops = (
-        COSTS.addresses(tables.cost_formula[searched]),
-        FAILURES.addresses(tables.failure_formula[searched]),
-        REPAIRS.addresses(np.zeros(int(tables.repair_price[searched].any()), dtype=np.int64)),
-    )
-    return Scratch(units, running, corner_r, corner_q, fails, works, reached, *loops)
+    loops = COSTS.addresses(tables.cost_formula[searched, :1]), FAILURES.addresses(tables.formulas[searched, ..., :1])
+    return Scratch(units, options, results, corner_r, corner_q, fails, works, reached, *loops)
 
 
 @inline
@@ -139,20 +137,15 @@ def _listed(tables: Tables, batch: Batch, i: int) -> None:
 
 @inline
 def _searched(tables: Tables, batch: Batch, scratch: Scratch, i: int) -> None:
-    choice, r, costs = batch.choice[i], batch.r[i], batch.costs[i]
-    units, corner_r, corner_q = scratch.units, scratch.corner_r, scratch.corner_q
+    choice, r, costs, first = batch.choice[i], batch.r[i], batch.costs[i], tables.first[i]
+    units, options, corner_r, corner_q = scratch.units, scratch.options, scratch.corner_r, scratch.corner_q
     for lane in range(len(r)):
-        units[lane] = tables.units[np.uint64(choice[lane])]
-    running = units
-    if not tables.plain[i]:
-        running = scratch.running
-        for lane in range(len(r)):
-            running[lane] = tables.running[np.uint64(choice[lane])]
+        units[lane], options[lane] = tables.units[np.uint64(choice[lane])], choice[lane] - first
     costs[:] = 0.0
-    levels = tables.needed.shape[1]
+    scenario = 0
     for corner in range(len(tables.cost_weights)):
         if tables.variants[i] == 1:
-            offset = tables.offset[tables.first[i], corner]
+            offset = tables.offset[first, corner]
             for lane in range(len(r)):
                 corner_r[lane], corner_q[lane] = r[lane] + offset, (1.0 - r[lane]) - offset
         else:
@@ -160,34 +153,42 @@ def _searched(tables: Tables, batch: Batch, scratch: Scratch, i: int) -> None:
                 offset = tables.offset[np.uint64(choice[lane]), corner]
                 corner_r[lane], corner_q[lane] = r[lane] + offset, (1.0 - r[lane]) - offset
         if tables.cost_weights[corner] > 0:
-            loop = scratch.cost_loops[tables.cost_formula[i]]
-            add_cost(loop, tables.cost_parameters[i], corner_r, tables.cost_weights[corner], costs)
-        for level in range(levels):
-            if tables.weights[corner * levels + level] > 0:
-                formula, parameters = tables.failure_formula[i, level], tables.failure_parameters[i, level]
-                failures = batch.failures[i, corner * levels + level]
-                loop = scratch.failure_loops[formula]
-                set_failure(loop, parameters, corner_q, units, running, tables.needed[i, level], failures)
+            loop, start = scratch.cost_loops[tables.cost_formula[i, NUMBER]], tables.cost_formula[i, START]
+            add_cost(loop, tables.cost_parameters[start:], corner_r, tables.cost_weights[corner], costs)
+        while scenario < len(tables.weights) and tables.corner[scenario] == corner:
+            q, failures = corner_q, batch.failures[i, scenario]
+            for step in range(FAILURE, tables.formulas.shape[2] if tables.weights[scenario] > 0 else 0):
+                _take_step(tables, scratch, i, tables.level[scenario], step, q, failures)
+                q = failures
+            scenario += 1
     for lane in range(len(r)):
         costs[lane] *= tables.price[np.uint64(choice[lane])]
-    if not tables.plain[i]:
+    if tables.has_upkeep[i]:
         _add_upkeep(tables, batch, scratch, i)
+
+
+@inline
+def _take_step(tables: Tables, scratch: Scratch, i: int, level: int, step: int, q: Floats, results: Floats) -> None:
+    number, start = tables.formulas[i, level, step, NUMBER], tables.formulas[i, level, step, START]
+    if number != NO_FORMULA:
+        loop, parameters = scratch.failure_loops[number], tables.parameters[start:]
+        set_failure(loop, parameters, scratch.options, q, scratch.units, tables.needed[i, level], results)
 
 
 @routine
 def _add_upkeep(tables: Tables, batch: Batch, scratch: Scratch, i: int) -> None:
-    choice, r, costs, units, corner_q = batch.choice[i], batch.r[i], batch.costs[i], scratch.units, scratch.corner_q
+    choice, r, costs, corner_q, repairs = batch.choice[i], batch.r[i], batch.costs[i], scratch.corner_q, scratch.results
     for lane in range(len(r)):
-        costs[lane] += tables.running_price[i] * units[lane]
-    loop = scratch.repair_loops[0]
-    for level in range(tables.needed.shape[1]):
-        for corner in range(len(tables.cost_weights)):
-            weight = tables.cost_weights[-1 - corner] * tables.repair_price[i, level]  # a low r costs more repairs
-            if weight > 0:
-                for lane in range(len(r)):
-                    corner_q[lane] = (1.0 - r[lane]) - tables.offset[np.uint64(choice[lane]), corner]
-                parameters, needed = tables.failure_parameters[i, level], tables.needed[i, level]
-                add_repairs(loop, parameters, corner_q, units, scratch.running, needed, weight, costs)
+        costs[lane] += tables.fixed_cost[np.uint64(choice[lane])]
+    for scenario in range(len(tables.weights)):
+        corner, price = tables.corner[scenario], tables.repair_price[i] * tables.shares[scenario]
+        weight = tables.cost_weights[-1 - corner] * price  # repairs cost most where r is lowest
+        if weight > 0:
+            for lane in range(len(r)):
+                corner_q[lane] = (1.0 - r[lane]) - tables.offset[np.uint64(choice[lane]), corner]
+            _take_step(tables, scratch, i, tables.level[scenario], REPAIRS, corner_q, repairs)
+            for lane in range(len(r)):
+                costs[lane] += weight * repairs[lane]
 
 
 @inline
@@ -203,7 +204,7 @@ def _ascend(tables: Tables, batch: Batch, scenario: int, chances: Floats) -> Non
 
 @inline
 def _descend(tables: Tables, batch: Batch, scratch: Scratch, scenario: int, both: bool, importance: Floats) -> None:
-    """Birnbaum importance: over a subsystem's nodes, the chance to get there times the difference it makes."""
+    """Add up Birnbaum importances: over a subsystem's nodes, the chance to get there times the difference it makes."""
     diagram, fails, works, reached = tables.diagram, scratch.fails, scratch.works, scratch.reached
     clear(reached)
     reached[-1][:] = tables.weights[scenario]

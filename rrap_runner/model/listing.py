@@ -1,14 +1,12 @@
 """Lists the options that a solver chooses from, subsystem by subsystem.
 
-The mixes of unlike parts that are worth a place on a subsystem's menu.
-
-One part is added at a time. A mix that another of its count beats stays beaten, whatever is added to both. That does
-not hold under a common cause, whose shocks depend on the whole mix: none is dropped then, and the menu finds their
-failures.
+Mixes of unlike parts are listed by adding one part at a time. A mix that another of its count beats stays beaten,
+whatever is added to both. That does not hold under a common cause, whose shocks depend on the whole mix, so none is
+dropped then.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -16,28 +14,38 @@ import numpy as np
 
 from rrap_runner.arrays import Floats, Ints, Mask
 from rrap_runner.errors import InputError
-from rrap_runner.model.menu import Menu, MenuBuilder, at_corners
+from rrap_runner.model.decisions import decisions_of
+from rrap_runner.model.designs import Allocation
+from rrap_runner.model.menu import Menu, MenuBuilder
 from rrap_runner.model.mixed_units import Delivery
 from rrap_runner.model.pareto import undominated
-from rrap_runner.model.resources import GROWTHS
-from rrap_runner.model.system import Part, Subsystem
+from rrap_runner.model.structure.modules import members
+from rrap_runner.model.subsystem import Part, Subsystem
+from rrap_runner.model.system import GROWTHS
 from rrap_runner.model.tolerance import upper_edge
 
 MAX_OPTIONS = 2_000_000
 MAX_MIXES = 50_000
 _USUAL_CORNERS = 7  # the most that the paper's rule takes, with a credibility
+_MAX_FLOATS = 30_000_000  # of one step of listing mixes, and also the rows of all steps
 _SHELF = 50_000  # cells of units [option, part] that are worked on at once
 
 
 def list_menus(builder: MenuBuilder) -> tuple[tuple[Menu, ...], tuple[str, ...]]:
-    """Every subsystem's menu, and the names of those with too many mixes to list them all."""
+    """Return every subsystem's menu, and the names of those with too many mixes to list them all."""
     check_size(builder)
     menus, sampled, size = [], [], 0
     listed: dict[Subsystem, tuple[Menu, bool]] = {}  # large trees and networks have many that differ only in name
-    for subsystem in builder.system.subsystems:
+    grouped = set(builder.grouped)
+    for i, subsystem in enumerate(builder.system.subsystems):
+        if i in grouped:
+            menus.append(_member_menu(subsystem, builder))
+            continue
         if (kind := replace(subsystem, name="")) not in listed:
             listed[kind] = (
-                (_counts(subsystem, builder), True) if subsystem.component else catalogue_menu(subsystem, builder)
+                (builder.menu(subsystem, like_options(subsystem, builder)), True)
+                if subsystem.component
+                else catalogue_menu(subsystem, builder)
             )
         menu, whole = listed[kind]
         menus.append(menu)
@@ -48,95 +56,119 @@ def list_menus(builder: MenuBuilder) -> tuple[tuple[Menu, ...], tuple[str, ...]]
 
 
 def check_size(builder: MenuBuilder) -> None:
-    """Before any menu is listed."""
+    """Raise InputError if there are too many options, before any menu is listed."""
     _check_size(sum(_plain_options(subsystem, builder) for subsystem in builder.system.subsystems), builder)
 
 
 def _plain_options(subsystem: Subsystem, builder: MenuBuilder) -> int:
-    return len(subsystem.counts()) * len(subsystem.kinds) * _variants(subsystem, builder)
-
-
-def _variants(subsystem: Subsystem, builder: MenuBuilder) -> int:
-    """At most, for each count and kind of unit."""
+    """Count a subsystem's options without its mixes, from above."""
     fullest = subsystem.max_count * np.eye(len(subsystem.kinds), dtype=np.int64)
-    return len(_strategies(subsystem, builder, fullest).T) * len(subsystem.spreads_on_offer(builder.shape))
+    variants = math.prod(
+        each.searched(builder.context, subsystem, fullest).shape[1] for each in decisions_of(subsystem)
+    )
+    return len(subsystem.counts()) * len(subsystem.kinds) * variants
 
 
-def _strategies(subsystem: Subsystem, builder: MenuBuilder, units: Ints) -> Ints:
-    """With a switch that cannot fail, the fewest running units are the best in every way."""
-    strategies, spares = builder.strategies(subsystem, units), subsystem.redundancy.spares()
-    return strategies[:, :1] if spares and spares.switch == 1 else strategies
-
-
-def arrangements(subsystem: Subsystem, builder: MenuBuilder) -> tuple[Ints, Ints]:
-    """The units [option, part] of one kind, and how many run: by kind, then by count, and then by strategy."""
+def like_options(subsystem: Subsystem, builder: MenuBuilder, spread: float | None = None) -> Allocation:
+    """Return the options that have one kind of unit: by kind, then by count, and then by each decision."""
     units = np.kron(np.eye(len(subsystem.kinds), dtype=np.int64), subsystem.counts()[:, None])
-    strategies = _strategies(subsystem, builder, units)
-    return units.repeat(strategies.shape[1], axis=0), strategies.ravel()
+    return builder.options(subsystem, units, spread)
 
 
 def shelves(subsystem: Subsystem) -> Iterator[tuple[int, Subsystem]]:
-    """A long catalogue in pieces, each after the number of its first part. Arrangements grow as the square of parts."""
+    """Yield a long catalogue in pieces, each after its first part's number, as units grow with the square of parts."""
     size = math.isqrt(_SHELF // len(subsystem.counts()))
     for first in range(0, len(subsystem.kinds), size):
         yield first, replace(subsystem, parts=subsystem.parts[first : first + size])
 
 
 def _check_size(options: int, builder: MenuBuilder) -> None:
-    corners = builder.scenarios.corners
+    corners = len(builder.positions)
     if options > (most := MAX_OPTIONS * _USUAL_CORNERS // max(corners, _USUAL_CORNERS)):
+        where = f" at the {corners} corners that their fuzzy figures take" if most < MAX_OPTIONS else ""
         raise InputError(
             f"system.subsystems offer {options:,} choices of part, count, strategy and spread, and the limit is "
-            f"{most:,}{f' at the {corners} corners that their fuzzy figures take' * (most < MAX_OPTIONS)}. "
-            "Lower count.max, or list fewer parts."
+            f"{most:,}{where}. Lower count.max, or list fewer parts."
         )
 
 
-def _counts(subsystem: Subsystem, builder: MenuBuilder) -> Menu:
-    """By count, then by strategy, and then by spread."""
-    spreads = subsystem.spreads_on_offer(builder.shape)
-    low, high = builder.reliability_range(subsystem, spreads)
-    spreads = spreads[low <= high]
-    if not len(spreads):
+def _member_menu(subsystem: Subsystem, builder: MenuBuilder) -> Menu:
+    """List every option of a subsystem in a group, as its own chance of failure does not say which are of use."""
+    if subsystem.component or subsystem.mixing or len(subsystem.spreads_on_offer(builder.shape)) > 1:
         raise InputError(
-            f"system.subsystems.{subsystem.name}: a spread of {subsystem.stated_spread(builder.shape)} leaves no room "
-            "for its reliability. Lower the spread, or widen the range."
+            f"system.subsystems.{subsystem.name}: under measure={builder.system.measure.name} it is listed together "
+            "with others, which takes catalogue parts with no mixing and no priced spread. Remove those."
         )
-    units, running = arrangements(subsystem, builder)
-    return builder.menu(
-        subsystem, units.repeat(len(spreads), axis=0), np.tile(spreads, len(units)), running.repeat(len(spreads))
-    )
+    return builder.menu(subsystem, like_options(subsystem, builder)).in_slots(1)
+
+
+def group_menus(builder: MenuBuilder, menus: Sequence[Menu]) -> tuple[Menu, ...]:
+    """Give the members of each group one row for each useful way to build it. Their rows go together."""
+    joined, subsystems = list(menus), builder.system.subsystems
+    for group in builder.groups:
+        sizes = {i: len(menus[i].price) for i in members(group)}
+        _check_size(len(sizes) * math.prod(sizes.values()), builder)
+        rows = np.indices(list(sizes.values())).reshape(len(sizes), -1)
+        own = {i: menus[i].take(each) for i, each in zip(sizes, rows, strict=True)}
+        designs = {i: menu.allocation(len(subsystems[i].parts)) for i, menu in own.items()}
+        whole = _summed(own.values())._replace(failure=builder.joint_failure(group, designs))
+        useful = _useful_rows(whole, builder)
+        for i, menu in own.items():
+            joined[i] = menu._replace(failure=whole.failure).take(useful)
+    return tuple(joined)
+
+
+def as_searched(builder: MenuBuilder, menus: Sequence[Menu]) -> tuple[Menu, ...]:
+    """Return the menus that solvers get. A group's first member stands for it, and the others have one free option."""
+    searched = list(menus)
+    for first, *others in map(members, builder.groups):
+        searched[first] = _summed(menus[i] for i in (first, *others))
+        for i in others:
+            one = menus[i].take(np.array([0]))
+            searched[i] = one._replace(price=0 * one.price, surcharge=0 * one.surcharge, uses=0 * one.uses)
+    return tuple(searched)
+
+
+def _summed(menus: Iterable[Menu]) -> Menu:
+    first, *others = menus
+    for each in others:
+        first = first._replace(price=first.price + each.price, uses=first.uses + each.uses)
+        first = first._replace(surcharge=first.surcharge + each.surcharge)
+    return first
+
+
+def _useful_rows(menu: Menu, builder: MenuBuilder) -> Ints:
+    """Return the options that no other beats in every figure, cheapest first."""
+    limited = [np.isfinite(resource.limit) for resource in builder.system.resources]
+    rows = undominated(np.column_stack([menu.costs(), menu.uses[:, limited], menu.failure]))
+    cost = menu.price + menu.surcharge.mean(axis=1)
+    return rows[np.lexsort((-menu.failure[rows].sum(axis=1), cost[rows]))]
 
 
 def catalogue_menu(subsystem: Subsystem, builder: MenuBuilder) -> tuple[Menu, bool]:
-    """Cheapest first, and whether it is whole. An option that another beats in every figure is of no use."""
+    """Return the useful options of a catalogue subsystem, and whether none is missing."""
     spreads = subsystem.spreads_on_offer(builder.shape)
     menus, whole = [], True
     for spread in spreads.tolist():
         for first, shelf in shelves(subsystem):
-            units, running = arrangements(shelf, builder)
-            menu = builder.menu(shelf, units, np.full(len(units), spread), running).in_slots(1)
+            menu = builder.menu(shelf, like_options(shelf, builder, spread)).in_slots(1)
             menus.append(menu._replace(parts=first + menu.parts))
         if subsystem.mixing:
             units, failure, all_listed = list_mixes(subsystem, builder, spread, MAX_MIXES // len(spreads))
-            menus.append(builder.menu(subsystem, units, np.full(len(units), spread), units.sum(axis=1), failure))
+            options = builder.options(subsystem, units, spread)
+            each = len(options.r) // max(1, len(units))
+            menus.append(builder.menu(subsystem, options, None if failure is None else failure.repeat(each, axis=0)))
             whole &= all_listed
     if subsystem.mixing:
         slots = max(np.count_nonzero(menu.units, axis=1).max(initial=1) for menu in menus)
         menus = [menu.in_slots(slots) for menu in menus]
     menu = Menu._make(np.concatenate(columns) for columns in zip(*menus, strict=True))
-    limited = [np.isfinite(resource.limit) for resource in builder.system.resources]
-    rows = undominated(np.column_stack([at_corners(menu), menu.uses[:, limited], menu.failure]))
-    cost = menu.price + menu.surcharge.mean(axis=1)
-    return menu.take(rows[np.lexsort((-menu.failure[rows].sum(axis=1), cost[rows]))]), whole
-
-
-_MAX_FLOATS = 30_000_000  # of one step, and also the rows of all steps
+    return menu.take(_useful_rows(menu, builder)), whole
 
 
 class Mixes(NamedTuple):
     units: Ints  # [mix, part]
-    failure: Floats | None  # [mix, corner, level]
+    failure: Floats | None  # [mix, scenario]
     whole: bool  # no useful one is missing
 
 
@@ -156,7 +188,7 @@ class _Sums(NamedTuple):
 
 
 def list_mixes(subsystem: Subsystem, builder: MenuBuilder, spread: float, most: int) -> Mixes:
-    """Those of two parts or more."""
+    """List the useful mixes of two parts or more, and at most `most` of them."""
     top, parts = subsystem.max_count, subsystem.parts
     delivery = Delivery(subsystem, list(map(builder.unit_of(subsystem, spread), parts)), builder.scenarios.levels, top)
     limited = [at for at, resource in enumerate(builder.system.resources) if np.isfinite(resource.limit)]
@@ -178,7 +210,7 @@ def list_mixes(subsystem: Subsystem, builder: MenuBuilder, spread: float, most: 
             sums, whole = sums.take(rows[plainest]), whole and len(plainest) == len(rows)
         steps.append((part, sums.origin.astype(np.int32), sums.added.astype(np.int16)))
     rows = np.flatnonzero((sums.kinds > 1) & (sums.size >= subsystem.min_count))
-    failure = None if subsystem.beta else delivery.failure(sums.chances[rows])
+    failure = None if subsystem.beta else builder.scenarios.select(delivery.failure(sums.chances[rows]))
     units = np.zeros((len(rows), len(parts)), dtype=np.int64)
     for part, origin, added in reversed(steps):
         units[:, part], rows = added[rows], origin[rows]
@@ -188,7 +220,7 @@ def list_mixes(subsystem: Subsystem, builder: MenuBuilder, spread: float, most: 
 def _useful_parts(
     subsystem: Subsystem, builder: MenuBuilder, costs: Floats, amounts: Floats, delivery: Delivery
 ) -> Ints:
-    """One that another beats can be left out, unless a larger order of the other would be dearer by the unit.
+    """Leave out a part that another beats, unless a larger order of the other would be dearer by the unit.
 
     A unit's cost is linear in its discount, so what is cheaper at both ends is cheaper at every count.
     """
@@ -199,7 +231,7 @@ def _useful_parts(
 
 
 def _room(subsystem: Subsystem, builder: MenuBuilder, limited: list[int]) -> Floats:
-    """[count, limited resource]: the amounts that fit. The least count always does, to tell by how much none fits."""
+    """Return the amounts [count, limited resource] that fit. The least count always does, to show what it misses."""
     counts = np.arange(subsystem.min_count + 1, subsystem.max_count + 1)
     room = np.full((subsystem.max_count + 2, len(limited)), np.inf)
     for column, resource in enumerate(builder.system.resources[at] for at in limited):
@@ -208,11 +240,11 @@ def _room(subsystem: Subsystem, builder: MenuBuilder, limited: list[int]) -> Flo
 
 
 def _costs(subsystem: Subsystem, part: Part, builder: MenuBuilder, spread: float) -> Floats:
-    """[count, corner], of this part alone."""
+    """Return the cost of this part alone, as [count, corner]."""
     counts = np.arange(subsystem.max_count + 1)
     unknown = np.zeros((len(counts), len(builder.scenarios)))
     alone = replace(subsystem, parts=(part,))
-    return at_corners(builder.menu(alone, counts[:, None], np.full(len(counts), spread), counts, unknown))
+    return builder.menu(alone, builder.filled_in(alone, Allocation.of(counts[:, None], spread=spread)), unknown).costs()
 
 
 def _with_part(sums: _Sums, costs: Floats, amounts: Floats, room: Floats, delivery: Delivery, part: int) -> _Sums:
@@ -231,7 +263,7 @@ def _with_part(sums: _Sums, costs: Floats, amounts: Floats, room: Floats, delive
 
 
 def _short(chances: Floats) -> Floats:
-    """[mix, column]: the chance to deliver no more than each total, at each corner."""
+    """Return as [mix, column] the chance to deliver no more than each total, at each corner."""
     return chances.cumsum(axis=2).reshape(len(chances), -1)
 
 

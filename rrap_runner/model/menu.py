@@ -1,26 +1,32 @@
-"""A subsystem's menu: each discrete way to build it, with all that follows from that choice alone."""
+"""A subsystem's menu: each discrete way to build it, or **option**, with all that follows from that choice alone."""
 
-from collections.abc import Callable, Iterator
+import math
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rrap_runner.arrays import Floats, Ints, Mask
+from rrap_runner.jit.dispatch import Formula
 from rrap_runner.model.cost.protocol import CostLaw, reliability_range
-from rrap_runner.model.designs import Allocation
-from rrap_runner.model.discount import Discount
-from rrap_runner.model.fuzzy.figure import at
+from rrap_runner.model.decisions import decisions_of
+from rrap_runner.model.decisions.protocol import Context
+from rrap_runner.model.decisions.running import Running
+from rrap_runner.model.decisions.spread import Spread
+from rrap_runner.model.designs import Allocation, Designs
+from rrap_runner.model.formulas import CERTAIN, apply_formula, hazards_of
+from rrap_runner.model.fuzzy.figure import MODE, FuzzyFigure, at
 from rrap_runner.model.fuzzy.protocol import Shape
-from rrap_runner.model.like_units import Repaired, Unrepaired
-from rrap_runner.model.measure import HOURS_PER_YEAR
 from rrap_runner.model.mixed_units import MixedUnits
-from rrap_runner.model.resources import GROWTHS
+from rrap_runner.model.pricing import HOURS_PER_YEAR, Discount
 from rrap_runner.model.scenarios import Scenarios
-from rrap_runner.model.subsystem_model import SubsystemModel, UnitFigures
-from rrap_runner.model.system import Part, Subsystem, System
-from rrap_runner.model.units import listed_unit, searched_unit
+from rrap_runner.model.structure.modules import Module, members
+from rrap_runner.model.subsystem import Component, Part, Subsystem, exact
+from rrap_runner.model.subsystem_model import FigureOf, SubsystemModel, UnitFigures
+from rrap_runner.model.system import GROWTHS, System
 
 
 class Menu(NamedTuple):
@@ -28,69 +34,104 @@ class Menu(NamedTuple):
 
     units: Ints  # [option, slot]
     parts: Ints  # [option, slot]: what the units are. A slot for every part would make a long catalogue huge.
-    spread: Floats
-    running: Ints
+    decided: NDArray[Any]  # as in an Allocation
     price: Floats  # of the purchase at the mode or, for a searched component, the factor before the law's term in r
-    surcharge: Floats  # [option, corner]: what fuzzy prices, running and repairs add; 0 for a searched component
+    fixed_cost: Floats  # what a searched component costs whatever its r
+    surcharge: Floats  # [option, corner]: all that catalogue parts cost beside `price`
     uses: Floats  # [option, resource]
     failure: Floats  # [option, scenario]; NaN for a searched component
 
     def take(self, rows: Ints) -> "Menu":
         return Menu._make(column[rows] for column in self)
 
-    def by_part(self, rows: Ints, parts: int) -> Ints:
-        """The units [row, part]."""
-        units = np.zeros((len(rows), parts), dtype=np.int64)
-        np.add.at(units, (np.arange(len(rows))[:, None], self.parts[rows]), self.units[rows])
-        return units
+    def allocation(self, parts: int) -> Allocation:
+        """Return the options with their units as [option, part]."""
+        units = np.zeros((len(self.units), parts), dtype=np.int64)
+        np.add.at(units, (np.arange(len(units))[:, None], self.parts), self.units)
+        return Allocation(units, np.full(len(units), np.nan), self.decided)
 
     def in_slots(self, slots: int) -> "Menu":
-        """The same options, none of which has more different parts than that."""
+        """Return the same options in so many slots. None may have more different parts than that."""
         row, slot = self.units.nonzero()
         place = row, np.arange(len(row)) - np.searchsorted(row, row)
         units, parts = np.zeros((2, len(self.units), slots), dtype=np.int64)
         units[place], parts[place] = self.units[row, slot], self.parts[row, slot]
         return self._replace(units=units, parts=parts)
 
-
-def at_corners(menu: Menu) -> Floats:
-    """The cost [option, corner], or in one column where the corners make no difference."""
-    return menu.price[:, None] + (menu.surcharge if np.ptp(menu.surcharge, axis=1).any() else menu.surcharge[:, :1])
+    def costs(self) -> Floats:
+        """Return the cost as [option, corner], or in one column where the corners make no difference."""
+        return self.price[:, None] + (self.surcharge if np.ptp(self.surcharge, axis=1).any() else self.surcharge[:, :1])
 
 
 @dataclass(frozen=True)
 class MenuBuilder:
-    """The rules under which every subsystem of a problem is priced and assessed."""
+    """Prices and assesses the options of any subsystem of one problem."""
 
     system: System
     cost: CostLaw
     discount: Discount
     shape: Shape
     scenarios: Scenarios
+    groups: tuple[Module, ...] = ()  # of subsystems that the measure assesses together
 
-    def menu(
-        self, subsystem: Subsystem, units: Ints, spread: Floats, running: Ints, failure: Floats | None = None
-    ) -> Menu:
-        """The menu of the given units [option, part]. Pass `failure` where it is known already."""
-        premium = self.shape.premium(subsystem.stated_spread(self.shape), spread)
-        options = Allocation(units, np.full(len(units), np.nan), spread, running)
+    @cached_property
+    def context(self) -> Context:
+        return Context(self.shape, self.cost, self.scenarios.levels)
+
+    @cached_property
+    def positions(self) -> Floats:
+        return np.array(self.scenarios.positions)
+
+    @property
+    def grouped(self) -> list[int]:
+        """The numbers of the subsystems that are in a group."""
+        return [i for group in self.groups for i in members(group)]
+
+    @property
+    def hours(self) -> float:
+        """What a cost of 1 in every hour is worth."""
+        return self.system.life_cycle.hours if self.system.life_cycle else 0.0
+
+    def options(self, subsystem: Subsystem, units: Ints, spread: float | None = None) -> Allocation:
+        """Return each row of `units` with every combination of decisions that is searched, or only with one spread."""
+        rows, decided = np.arange(len(units)), dict[str, Floats]()
+        for decision in decisions_of(subsystem):
+            if decision.name == Spread.name and spread is not None:
+                values = np.full((len(rows), 1), spread)
+            else:
+                values = decision.searched(self.context, subsystem, units)[rows]
+            decided = {name: each.repeat(values.shape[1]) for name, each in decided.items()}
+            rows, decided[decision.name] = rows.repeat(values.shape[1]), values.ravel()
+        return Allocation.of(units[rows], None, **decided)
+
+    def filled_in(self, subsystem: Subsystem, given: Allocation) -> Allocation:
+        """Give each decision that the designs leave open its first value on offer."""
+        stated, decided = given.values(), {}
+        for decision in decisions_of(subsystem):
+            first = decision.offered(self.context, subsystem, given.units)[:, 0]
+            values = stated.get(decision.name, first) if decision.has_column(subsystem) else first
+            decided[decision.name] = np.where(np.isnan(values), first, values)
+        return Allocation.of(given.units, np.where(given.units.any(axis=1), given.r, np.nan), **decided)
+
+    def menu(self, subsystem: Subsystem, options: Allocation, failure: Floats | None = None) -> Menu:
+        """Return the menu of these options. Pass the `failure` of their units where it is known already."""
+        units, factor, fixed = options.units, np.ones(len(options.r)), np.zeros(len(options.r))
+        for decision in decisions_of(subsystem):
+            factor *= decision.price_factor(self.context, subsystem, options.decided[decision.name])
+            fixed += decision.added_cost(options.decided[decision.name])
+        fixed += self.running_worth(subsystem, units) if self.hours else 0.0
+        surcharge = np.zeros((len(units), len(self.positions)))
         if subsystem.component:
             failure = np.full((len(units), len(self.scenarios)), np.nan)
-        elif failure is None:
-            failure = self.figure(subsystem, options, lambda model: model.failure())
-        surcharge = np.zeros((len(units), self.scenarios.corners))
-        if any(part.fuzzy.price for part in subsystem.parts):
-            paid = (subsystem.discount or self.discount).factor(units) * units * premium[:, None]
-            surcharge += np.einsum("ok,kc->oc", paid, self.markups(subsystem))
-        if self.system.life_cycle and subsystem.parts:
-            surcharge += self.running_worth(subsystem, units)[:, None] + self.repair_worth(subsystem, options)
-        uses, failure = self.uses(subsystem, units, running), failure.reshape(len(units), len(self.scenarios))
-        parts = np.broadcast_to(np.arange(units.shape[1]), units.shape)
-        return Menu(units, parts, spread, running, self.price(subsystem, units) * premium, surcharge, uses, failure)
-
-    def strategies(self, subsystem: Subsystem, units: Ints) -> Ints:
-        """[option, strategy]: how many of its units may run, at the lowest demand."""
-        return subsystem.redundancy.running(units.sum(axis=1), self._needed(subsystem, units, 0))
+        else:
+            failure = self.figure(subsystem, options) if failure is None else failure
+            failure = self.after_decisions(subsystem, options, failure)
+            if any(part.fuzzy.price for part in subsystem.parts):
+                paid = (subsystem.discount or self.discount).factor(units) * units * factor[:, None]
+                surcharge += np.einsum("ok,kc->oc", paid, self.markups(subsystem))
+            surcharge += fixed[:, None] + (self.repair_worth(subsystem, options) if self.hours else 0.0)
+        parts, price = np.broadcast_to(np.arange(units.shape[1]), units.shape), self.price(subsystem, units) * factor
+        return Menu(units, parts, options.decided, price, fixed, surcharge, self.uses(subsystem, options), failure)
 
     def price(self, subsystem: Subsystem, units: Ints) -> Floats:
         factors = (subsystem.discount or self.discount).factor(units)
@@ -103,37 +144,28 @@ class MenuBuilder:
         return total
 
     def markups(self, subsystem: Subsystem) -> Floats:
-        """[part, corner]: how far a unit's price lies above its mode."""
+        """Return how far a unit's price lies above its mode, as [part, corner]."""
         corners = [part.fuzzy.price.corners if part.fuzzy.price else (part.price,) * 4 for part in subsystem.parts]
         markups: Floats = at(np.array(corners), -self.positions) - [[part.price] for part in subsystem.parts]
         return markups
-
-    @cached_property
-    def positions(self) -> Floats:
-        return np.array(self.scenarios.positions)
-
-    @property
-    def hours(self) -> float:
-        """What a cost of 1 in every hour is worth."""
-        return self.system.life_cycle.hours if self.system.life_cycle else 0.0
 
     def running_worth(self, subsystem: Subsystem, units: Ints) -> Floats:
         yearly: Floats = (units * np.array([kind.service.running_cost for kind in subsystem.kinds])).sum(axis=1)
         return yearly * (self.hours / HOURS_PER_YEAR)
 
     def repair_worth(self, subsystem: Subsystem, options: Allocation) -> Floats:
-        """[option, corner]. Repairs cost most where units fail most, and are soonest back to fail again."""
+        """Return it as [option, corner]. Repairs cost most where units fail most, and are back soonest."""
         if not any(kind.service.cost_while_repaired for kind in subsystem.kinds):
-            return np.zeros((len(options.units), self.scenarios.corners))
+            return np.zeros((len(options.units), len(self.positions)))
         hourly = self.figure(subsystem, options, lambda model: model.repair_costs(), -self.positions)
-        worth: Floats = self.hours * (hourly * self.scenarios.shares).sum(axis=2)
-        return worth
+        return self.hours * self.scenarios.by_corner(hourly)
 
-    def uses(self, subsystem: Subsystem, units: Ints, running: Ints) -> Floats:
-        """A mix grows with its whole count, so that mixing like parts changes nothing."""
-        uses, counts = np.zeros((len(units), len(self.system.resources))), units.sum(axis=1)
+    def uses(self, subsystem: Subsystem, options: Allocation) -> Floats:
+        """Return [option, resource]. A mix grows with its whole count, so that mixing like parts changes nothing."""
+        units, counts, running = options.units, options.counts, options.decided[Running.name].astype(np.int64)
         if self.scenarios.levels and not subsystem.redundancy.independent:  # a limit has to hold at the top demand
-            running = np.minimum(counts, np.maximum(running, self._needed(subsystem, units, -1)))
+            running = np.minimum(counts, np.maximum(running, subsystem.kept_running(self.scenarios.levels[-1:], units)))
+        uses = np.zeros((len(units), len(self.system.resources)))
         for column, resource in enumerate(self.system.resources):
             each = np.array([kind.uses[column] for kind in subsystem.kinds], dtype=float)
             uses[:, column] = (units * each).sum(axis=1) * GROWTHS[resource.growth](counts, running)
@@ -144,48 +176,66 @@ class MenuBuilder:
         return reliability_range(subsystem.component, self.cost, subsystem.offsets(self.shape, spreads))
 
     def offsets(self, subsystem: Subsystem, spreads: Floats) -> Floats:
-        """[spread, corner]"""
+        """Return how far each corner lies from a unit's reliability, as [spread, corner]."""
         return at(subsystem.offsets(self.shape, spreads), self.positions)
 
     def figure(
         self,
         subsystem: Subsystem,
         options: Allocation,
-        of: Callable[[SubsystemModel], Floats],
+        of: FigureOf = lambda model: model.failure(),
         failing_at: Floats | None = None,
     ) -> Floats:
-        """[option, corner, level]. It is NaN for a mix that has no defined meaning.
+        """Return a figure of the options' units as [option, scenario]. It is NaN for a mix that has no meaning.
 
         `failing_at` are other positions than the corners' for the figures of failure.
         """
-        positions = self.positions if failing_at is None else failing_at
+        positions, spreads = self.positions if failing_at is None else failing_at, options.decided[Spread.name]
         if subsystem.component:
-            chance = (1 - options.r[:, None]) - at(subsystem.offsets(self.shape, options.spread), positions)
-            return of(self._like(subsystem, searched_unit(self.system, subsystem.component, chance), options))
-        figures = np.full((len(options.units), self.scenarios.corners, len(self.scenarios.shares)), np.nan)
-        for spread in set(options.spread.tolist()):
+            chance = (1 - options.r[:, None]) - at(subsystem.offsets(self.shape, spreads), positions)
+            unit = searched_unit(self.system, subsystem.component, chance)
+            return self.scenarios.select(of(self._like_units(subsystem, unit, options)))
+        figures = np.full((len(options.units), len(self.scenarios)), np.nan)
+        for spread in set(spreads.tolist()):
             unit_of = self.unit_of(subsystem, spread, positions)
-            for rows, model in self.models(subsystem, options, options.spread == spread, unit_of):
-                figures[rows] = of(model)
+            for rows, model in self.models(subsystem, options, spreads == spread, unit_of):
+                figures[rows] = self.scenarios.select(of(model))
         return figures
+
+    def decision_formulas(self, subsystem: Subsystem, options: Allocation) -> list[Formula]:
+        return [f for each in decisions_of(subsystem) if (f := each.formula(options.decided[each.name]))]
+
+    def after_decisions(self, subsystem: Subsystem, options: Allocation, failure: Floats) -> Floats:
+        """Return the subsystem's failure as [option, scenario], given that of its units."""
+        for formula in self.decision_formulas(subsystem, options):
+            failure = apply_formula(formula, failure, options.counts, subsystem.needed)
+        return failure
+
+    def failure(self, i: int, options: Allocation, of: FigureOf = lambda model: model.failure()) -> Floats:
+        """Return the failure of subsystem `i` as [option, scenario]."""
+        subsystem = self.system.subsystems[i]
+        return self.after_decisions(subsystem, options, self.figure(subsystem, options, of))
+
+    def joint_failure(self, group: Module, designs: Mapping[int, Allocation] | Designs) -> Floats:
+        """Return a group's failure as [option, scenario], given its members' allocations by their numbers."""
+        grouping = self.system.measure.grouping()
+        assert grouping
+        return grouping.failure(group, lambda i, of: self.failure(i, designs[i], of))
 
     def models(
         self, subsystem: Subsystem, options: Allocation, among: Mask, unit_of: Callable[[Part], UnitFigures]
     ) -> Iterator[tuple[Mask, SubsystemModel]]:
-        """Some options of a catalogue subsystem, in groups that one bank answers for."""
-        units = options.units
+        """Yield some options of a catalogue subsystem in batches, each with the model that answers for it."""
+        units, levels, chance = options.units, self.scenarios.levels, self.system.measure.chance
         kinds = np.where((units > 0).sum(axis=1) <= 1, units.argmax(axis=1), -1)
         for kind in set(kinds[among].tolist()):
             rows = among & (kinds == kind)
             if kind >= 0 and not subsystem.parts[kind].states:
-                yield rows, self._like(subsystem, unit_of(subsystem.parts[kind]), options.take(rows))
+                yield rows, self._like_units(subsystem, unit_of(subsystem.parts[kind]), options.take(rows))
             elif kind >= 0 or (subsystem.redundancy.independent and not subsystem.queues):
                 present = np.flatnonzero(units[rows].any(axis=0)) if kind < 0 else np.array([kind])
                 kept = [unit_of(subsystem.parts[each]) for each in present]
-                yield (
-                    rows,
-                    MixedUnits(subsystem, kept, units[rows][:, present], self.scenarios.levels, self.system.measure),
-                )
+                yield rows, MixedUnits(subsystem, kept, units[rows][:, present], levels, chance)
 
     def unit_of(
         self, subsystem: Subsystem, spread: float, failing_at: Floats | None = None
@@ -194,15 +244,54 @@ class MenuBuilder:
         positions = self.positions if failing_at is None else failing_at
         return lambda part: listed_unit(self.system, part, offsets, positions, self.positions)
 
-    def _like(self, subsystem: Subsystem, unit: UnitFigures, options: Allocation) -> SubsystemModel:
-        kind = Repaired if self.system.measure.repairs else Unrepaired
-        needed = self.scenarios.needed(subsystem, unit.part.capacity)
-        return kind(subsystem, unit, options.units.sum(axis=1), options.running, needed)
+    def _like_units(self, subsystem: Subsystem, unit: UnitFigures, options: Allocation) -> SubsystemModel:
+        needed = subsystem.needed_at(self.scenarios.levels, unit.part.capacity)
+        return self.system.measure.like_units(subsystem, unit, options, needed)
 
-    def _needed(self, subsystem: Subsystem, units: Ints, level: int) -> Ints:
-        """By option, of the kind that it has. One unit runs even where there is no demand."""
-        if not self.scenarios.levels or subsystem.redundancy.independent:
-            return np.full(len(units), subsystem.needed)
-        by_kind = [max(1, self.scenarios.needed(subsystem, kind.capacity)[level]) for kind in subsystem.kinds]
-        needed: Ints = np.array(by_kind)[units.argmax(axis=1)]
-        return needed
+
+def listed_unit(system: System, part: Part, offsets: Floats, positions: Floats, mttr_at: Floats) -> UnitFigures:
+    """Return how a part fails at each corner. A spread's `offsets` move its chance, unless it has a range itself."""
+    figure, time = part.fuzzy.failure, system.mission_time
+    mttr = (
+        at(part.fuzzy.mttr.corners, mttr_at) if part.fuzzy.mttr else np.full(len(positions), part.service.mttr or 0.0)
+    )
+    if figure and not figure.is_chance:
+        hazard = _hazard(part, figure, positions, time).clip(max=CERTAIN)
+        return system.measure.unit(UnitFigures(part, -np.expm1(-hazard), hazard, mttr), time)
+    if figure or offsets.any():
+        chance = at(figure.corners if figure else _spread_corners(part, offsets), positions)
+    else:
+        chance = np.full(len(positions), part.unreliability)
+    if not part.life:
+        return UnitFigures(part, chance, system.measure.exposure(chance), mttr)
+    hazard = hazards_of(chance)
+    hazard[chance == part.unreliability] = part.life.hazard(np.array(time)).clip(max=CERTAIN)
+    return system.measure.unit(UnitFigures(part, chance, hazard, mttr), time)
+
+
+def searched_unit(system: System, component: Component, chance: Floats) -> UnitFigures:
+    part = Part("", 0.0, 0.0, capacity=component.capacity, service=component.service)
+    chance = np.nan_to_num(chance).clip(0, 1)
+    mttr = np.full(chance.shape[-1], component.service.mttr or 0.0)
+    return system.measure.unit(UnitFigures(part, chance, hazards_of(chance), mttr), system.mission_time)
+
+
+def _spread_corners(part: Part, offsets: Floats) -> list[float]:
+    """Return its unreliability at each offset, cut at 0 and 1."""
+    q = exact(part.unreliability)
+    return [min(1.0, max(0.0, float(q - exact(offset)))) if offset else float(q) for offset in offsets.tolist()]
+
+
+def _hazard(part: Part, figure: FuzzyFigure, positions: Floats, time: float) -> Floats:
+    """An MTBF stretches the part's life, and keeps its shape."""
+    if figure.key == "failure_rate":
+        return time * at(figure.corners, positions)
+    assert part.life
+    return part.life.hazard(time * (at(figure.corners, [MODE]) / at(figure.corners, positions)))
+
+
+def likeliest_unit(system: System, kind: Component | Part, r: float = math.nan) -> UnitFigures:
+    """Return one unit's figures with no spread, and each fuzzy one at its mode. `r` is that of a searched unit."""
+    if isinstance(kind, Component):
+        return searched_unit(system, kind, np.array([1 - r]))
+    return listed_unit(system, kind, np.zeros(4), np.array([MODE]), np.array([MODE]))

@@ -1,11 +1,7 @@
-"""A subsystem of unlike or multi-state units, which all run and each have a crew.
+"""A model of unlike or multi-state units, which all run and each have a crew.
 
-The distribution of what a set of unlike or multi-state units delivers.
-
-"k of n" is the case of a capacity of 1 and a demand of k. Only totals below the top demand are tracked, as the
-chance of falling short is then a sum of positive terms.
-
-A bank of unlike or multi-state units, which all run and each have a crew.
+It follows the distribution of what they deliver. "k of n" is the case of a capacity of 1 and a demand of k. Only totals
+below the top demand are tracked, as the chance of falling short is then a sum of positive terms.
 
 Under a common cause, a make with the exposure x fails in three ways. Its units fail alone at (1 - beta) * x, and it
 has a shock of its own at (beta - diverse) * x. One uniform draw u decides the shock across makes: it strikes each make
@@ -27,17 +23,14 @@ import numpy as np
 
 from rrap_runner.arrays import Floats, Ints, Mask
 from rrap_runner.errors import InputError
-from rrap_runner.model.common_cause import CommonCause
-from rrap_runner.model.measure import Measure
-from rrap_runner.model.scenarios import exact
+from rrap_runner.model.subsystem import CommonCause, Subsystem, exact
 from rrap_runner.model.subsystem_model import SubsystemModel, UnitFigures
-from rrap_runner.model.system import Subsystem
 
 MAX_TOTALS = 20_000
 
 
 class Delivery:
-    """Works on arrays [mix, corner, total] of the chance that a mix delivers each total."""
+    """Works out the chance that a mix delivers each total, in arrays [mix, corner, total]."""
 
     def __init__(self, subsystem: Subsystem, units: Sequence[UnitFigures], demands: Sequence[float], most: int) -> None:
         self._corners = len(units[0].chance)
@@ -73,7 +66,7 @@ class Delivery:
         return after
 
     def add_units(self, chances: Floats, part: int, counts: Ints) -> Floats:
-        """So many to each mix. Mixes that are alike so far share the work."""
+        """Add so many units to each mix. Mixes that are alike so far share the work."""
         distinct, among = np.unique(chances, axis=0, return_inverse=True)
         after = chances.copy()
         for count in range(1, counts.max() + 1):
@@ -82,13 +75,13 @@ class Delivery:
         return after
 
     def failure(self, chances: Floats) -> Floats:
-        """[mix, corner, level]"""
+        """Return the chance to fall short, as [mix, corner, level]."""
         short: Floats = np.stack([chances[:, :, :count].sum(axis=2) for count in self._short], axis=2)
         return short.clip(max=1.0)
 
 
 def _states(unit: UnitFigures, *, by_capacity: bool) -> list[tuple[float, Floats]]:
-    """Each capacity that a unit may deliver, with its chance at each corner."""
+    """Return each capacity that a unit may deliver, with its chance at each corner."""
     part, q = unit.part, unit.chance
     if part.states:
         return [(capacity, np.full(len(q), chance)) for capacity, chance in part.states]
@@ -111,7 +104,7 @@ class MixedUnits(SubsystemModel):
     units: Sequence[UnitFigures]
     counts: Ints  # [option, kind]
     demands: Sequence[float]
-    measure: Measure
+    chance: Callable[[Floats], Floats]  # of an exposure, as the measure has it
 
     def failure(self) -> Floats:
         return self._split_where_spare(_Makes.failure)
@@ -137,7 +130,7 @@ class MixedUnits(SubsystemModel):
         return np.where(self._has_spare()[:, None], split, whole)
 
     def _has_spare(self) -> Mask:
-        """[option, level]: whether it can lose its smallest unit."""
+        """Tell for each [option, level] whether it can lose its smallest unit."""
         sizes = np.array([exact(unit.part.capacity or 0) if self.demands else 1 for unit in self.units], dtype=object)
         left = (self.counts * sizes).sum(axis=1) - np.where(self.counts > 0, sizes, sizes.max()).min(axis=1)
         levels = [exact(level) for level in self.demands or (self.subsystem.needed,)]
@@ -155,7 +148,7 @@ class _Makes:
         return self._failure(self.mix.counts)
 
     def outages(self) -> Floats:
-        counts, failure, chance = self.mix.counts, self.failure(), self.mix.measure.chance
+        counts, failure, chance = self.mix.counts, self.failure(), self.mix.chance
         alone, of_make, across = self._exposures
         outages, of_better = np.zeros_like(failure), np.zeros(failure.shape[:2])
         for kind, one in enumerate(np.eye(len(self.mix.units), dtype=np.int64)):
@@ -176,13 +169,13 @@ class _Makes:
     def repair_costs(self) -> Floats:
         """The shock across makes takes one repair. It is charged that of the make for which it costs most."""
         counts, costs = self.mix.counts[:, :, None], np.array([unit.cost_while_repaired for unit in self.mix.units])
-        alone, of_make, across = self.mix.measure.chance(self._exposures) * costs
+        alone, of_make, across = self.mix.chance(self._exposures) * costs
         total: Floats = (counts * alone + (counts > 0) * of_make).sum(axis=1) + ((counts > 0) * across).max(axis=1)
         return total[:, :, None].repeat(max(1, len(self.mix.demands)), axis=2)
 
     def _failure(self, counts: Ints) -> Floats:
         """Between the thresholds of two makes, the draw spares those before the second."""
-        delivery, (_, of_make, across) = self._delivery, self.mix.measure.chance(self._exposures)[..., None]
+        delivery, (_, of_make, across) = self._delivery, self.mix.chance(self._exposures)[..., None]
         chances, stretches = delivery.nothing(len(counts)), np.diff(across, axis=0, prepend=0.0, append=1.0)
         failure: Floats = stretches[0] * delivery.failure(chances)
         for kind, (shock, stretch) in enumerate(zip(of_make, stretches[1:], strict=True)):
@@ -193,13 +186,13 @@ class _Makes:
 
     @cached_property
     def _exposures(self) -> Floats:
-        """[way, kind, corner]: of one unit alone, of its make's own shock, and of the shock across makes."""
+        """The exposures [way, kind, corner] of one unit alone, of its make's own shock, and of that across makes."""
         beta, diverse = self.cause
         return np.multiply.outer([1 - beta, beta - diverse, diverse], [unit.exposure for unit in self.mix.units])
 
     @cached_property
     def _delivery(self) -> Delivery:
-        mix, alone = self.mix, self.mix.measure.chance(self._exposures[0])
+        mix, alone = self.mix, self.mix.chance(self._exposures[0])
         split = [unit._replace(chance=chance) for unit, chance in zip(mix.units, alone, strict=True)]
         most = int(mix.counts.sum(axis=1).max())
         return Delivery(mix.subsystem, split if self.cause.beta else mix.units, mix.demands, most)

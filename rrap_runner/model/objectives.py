@@ -14,6 +14,7 @@ from rrap_runner.model.fuzzy.figure import MODE
 from rrap_runner.model.kernel import Batch, Scratch, evaluate_batch, evaluate_with_importance, new_batch, new_scratch
 from rrap_runner.model.menu import Menu, MenuBuilder
 from rrap_runner.model.structure.diagram import Diagram
+from rrap_runner.model.structure.modules import members
 from rrap_runner.model.tables import Tables, tabulate
 
 
@@ -40,7 +41,7 @@ class EncodedDesigns(NamedTuple):
 
 
 def objectives(tables: Tables, choice: Ints, r: Floats) -> Objectives:
-    """`choice` and `r` are [subsystem, design]."""
+    """Evaluate designs whose `choice` and `r` are [subsystem, design]."""
     choice, r = np.ascontiguousarray(choice, dtype=np.int64), np.ascontiguousarray(r, dtype=np.float64)
     out = np.empty((len(Objectives._fields), choice.shape[1]))
     lanes = _lanes(tables)
@@ -49,7 +50,7 @@ def objectives(tables: Tables, choice: Ints, r: Floats) -> Objectives:
 
 
 def importances(tables: Tables, choice: Ints, r: Floats) -> Iterator[tuple[Ints, Batch, Floats]]:
-    """Some designs at a time: their numbers, their batch, and each failure's weighted Birnbaum importance."""
+    """Yield some designs at a time: their numbers, their batch, and each failure's weighted Birnbaum importance."""
     for start in range(0, choice.shape[1], _lanes(tables)):
         rows = np.arange(start, min(start + _lanes(tables), choice.shape[1]))
         batch = new_batch(tables, len(rows))
@@ -60,12 +61,12 @@ def importances(tables: Tables, choice: Ints, r: Floats) -> Iterator[tuple[Ints,
 
 
 def _lanes(tables: Tables) -> int:
-    """So that a batch stays in the cache."""
+    """Return the size of a batch that stays in the processor's cache."""
     return 256 if len(tables.diagram.subsystem) < 200 else 32
 
 
 def failures_through(diagram: Diagram, first: Ints, failure: Floats, weights: Floats, choice: Ints) -> Floats:
-    """The unreliability of designs whose subsystems are no more than lists of `failure` [option, scenario]."""
+    """Return the unreliability of designs whose subsystems are no more than lists of `failure` [option, scenario]."""
     return objectives(Tables.of_failures(diagram, first, failure, weights), choice, np.zeros(choice.shape))[1]
 
 
@@ -91,19 +92,23 @@ class GivenTables(NamedTuple):
     r: Floats
 
     def at(self, positions: Sequence[float]) -> Objectives:
-        """Each is [design, position], for some of the corners. The time grows only as their number does."""
-        tables, scenarios = self.tables, self.builder.scenarios
+        """Return the objectives as [design, position], at some of the corners. The time grows with their number."""
+        tables, scenarios, figures = self.tables, self.builder.scenarios, []
         prices = np.concatenate([menu.price[:, None] + menu.surcharge for menu in self.menus])
-        failure, figures = tables.failure.reshape(len(prices), scenarios.corners, len(scenarios.shares)), []
         for position in positions:
             corner = scenarios.positions.index(MODE if scenarios.is_crisp else position)
-            pair = [corner, -1 - corner]  # with its opposite, for the repairs of searched units
+            pair = [corner, len(scenarios.positions) - 1 - corner]  # the opposite has the repairs of searched units
+            own, opposite = (np.flatnonzero(tables.corner == each) for each in pair)
+            rows, is_opposite = np.append(own, opposite), np.arange(len(own) + len(opposite)) >= len(own)
             alone = tables._replace(
                 price=prices[:, corner].copy(),
                 offset=tables.offset.take(pair, axis=1),
-                failure=failure.take(pair, axis=1).reshape(len(prices), len(pair) * len(scenarios.shares)),
+                failure=tables.failure.take(rows, axis=1),
+                corner=is_opposite.astype(np.int64),
+                level=tables.level[rows],
+                shares=tables.shares[rows],
+                weights=np.where(is_opposite, 0.0, tables.shares[rows]),
                 cost_weights=np.array([1.0, 0.0]),
-                weights=np.outer([1.0, 0.0], scenarios.shares).ravel(),
             )
             figures.append(objectives(alone, self.choice, self.r))
         return Objectives(*np.stack(figures, axis=2))
@@ -111,10 +116,10 @@ class GivenTables(NamedTuple):
 
 def tabulate_given(builder: MenuBuilder, diagram: Diagram, designs: Designs) -> GivenTables:
     with np.errstate(all="ignore"):  # a design out of range gets a reason, not a warning
-        menus = [
-            builder.menu(subsystem, each.units, each.spread, each.running)
-            for subsystem, each in zip(builder.system.subsystems, designs, strict=True)
-        ]
+        menus = [builder.menu(*each) for each in zip(builder.system.subsystems, designs, strict=True)]
+        for group in builder.groups:
+            first = members(group)[0]
+            menus[first] = menus[first]._replace(failure=builder.joint_failure(group, designs))
     tables = tabulate(builder, menus, diagram)
     choice = tables.first[:-1, None] + np.arange(len(designs[0].r))
     r = np.where(tables.units[choice] > 0, np.array([each.r for each in designs], dtype=float), tables.r_low[choice])
@@ -122,11 +127,11 @@ def tabulate_given(builder: MenuBuilder, diagram: Diagram, designs: Designs) -> 
 
 
 def profile(builder: MenuBuilder, diagram: Diagram, designs: Designs, positions: Sequence[float]) -> Objectives:
-    """Each is [design, position]."""
+    """Return the objectives as [design, position], with every fuzzy figure there."""
     return tabulate_given(with_corners(builder, positions), diagram, designs).at(positions)
 
 
 def with_corners(builder: MenuBuilder, positions: Sequence[float]) -> MenuBuilder:
-    """With these in place of those that the expected values need."""
+    """Return a builder with these corners in place of those that the expected values need."""
     crisp = builder.scenarios.is_crisp
-    return builder if crisp else replace(builder, scenarios=builder.scenarios.for_reading().including(positions))
+    return builder if crisp else replace(builder, scenarios=builder.scenarios.under().including(positions))

@@ -1,4 +1,4 @@
-"""How a variant declares what users can set on it. `config` makes its keys, checks and messages from this.
+"""How a variant declares what users can set on it. `schema` makes its keys, checks and messages from this.
 
 A variant is a frozen dataclass whose fields are all made by `parameter` or `required`.
 """
@@ -11,21 +11,22 @@ Default = TypeVar("Default")
 
 
 class Share(NamedTuple):
-    """From 0 to 1, or a percentage."""
+    """A number from 0 to 1, or a percentage."""
 
     with_one: bool = True
 
 
 class Real(NamedTuple):
-    """From 0 up."""
+    """A number from 0 up."""
 
     most: float
 
 
 class Whole(NamedTuple):
-    """From 1 up."""
+    """A whole number."""
 
-    most: int
+    most: int | None = None  # by default, as many as a subsystem may have units
+    least: int = 1
 
 
 Allowed: TypeAlias = Share | Real | Whole
@@ -36,12 +37,12 @@ def parameter(default: Default, allowed: Allowed, *, kw_only: bool = False) -> D
 
 
 def required(allowed: Allowed) -> Any:
-    """A parameter with no default that would be safe to assume."""
+    """Declare a parameter with no default that would be safe to assume."""
     return field(kw_only=True, metadata={"allowed": allowed})
 
 
 def parameters_of(*variants: Any) -> dict[str, Allowed]:
-    """Of variants or their classes. Within one registry, a name has one meaning and one range."""
+    """Return the parameters of variants or their classes. In one registry, a name has one meaning and one range."""
     return {each.name: each.metadata["allowed"] for variant in variants for each in fields(variant)}
 
 
@@ -58,5 +59,5 @@ def default_of(variants: Mapping[str, Any]) -> str:
 
 
 def registry(*variants: Any) -> dict[str, Any]:
-    """Variants by their names. The first is the default."""
+    """Return the variants by their names. The first is the default."""
     return {variant.name: variant for variant in variants}

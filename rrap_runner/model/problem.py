@@ -11,8 +11,7 @@ from rrap_runner.errors import InfeasibleError
 from rrap_runner.model.columns import bound_column
 from rrap_runner.model.cost.classic import Classic
 from rrap_runner.model.cost.protocol import CostLaw
-from rrap_runner.model.designs import Allocation, Designs
-from rrap_runner.model.discount import Discount
+from rrap_runner.model.designs import Designs
 from rrap_runner.model.expectation import EXPECTATIONS, with_expectation
 from rrap_runner.model.feasibility import (
     derive_max_cost,
@@ -23,14 +22,18 @@ from rrap_runner.model.feasibility import (
 )
 from rrap_runner.model.fuzzy.protocol import Shape
 from rrap_runner.model.fuzzy.triangular import Triangular
-from rrap_runner.model.listing import check_size, list_menus
+from rrap_runner.model.listing import as_searched, check_size, group_menus, list_menus
+from rrap_runner.model.measures.protocol import Grouping
 from rrap_runner.model.menu import Menu, MenuBuilder
 from rrap_runner.model.parameters import default_of
+from rrap_runner.model.pricing import Discount
 from rrap_runner.model.scenarios import EXPECTED, Position, Scenarios
 from rrap_runner.model.structure.blocks import Vote
-from rrap_runner.model.structure.modules import Module, diagram_of
+from rrap_runner.model.structure.diagram import Diagram
+from rrap_runner.model.structure.modules import Block, Module, diagram_of, members, series
 from rrap_runner.model.structure.splitting import refined
-from rrap_runner.model.system import Component, Part, Subsystem, System
+from rrap_runner.model.subsystem import Component, Part, Subsystem
+from rrap_runner.model.system import System
 from rrap_runner.model.tables import Tables, read_as, tabulate
 from rrap_runner.model.tolerance import Window
 
@@ -45,7 +48,7 @@ class Task(NamedTuple):
     modules: Module
 
     def with_limits_only(self) -> "Task":
-        """Without the resources that are only reported."""
+        """Return the task without the resources that are only reported."""
         tables, limited = self.tables, np.isfinite(self.tables.limits)
         tables = tables._replace(uses=tables.uses.compress(limited, axis=1), limits=tables.limits[limited])
         return self._replace(tables=tables, needs=self.needs[[*limited, True]])
@@ -71,7 +74,7 @@ class Problem:
 
     @cached_property
     def window(self) -> Window:
-        """As stated, with a missing side derived."""
+        """The window as the system states it, with a missing side derived."""
         max_cost, min_reliability = self.system.max_cost, self.system.min_reliability
         if max_cost is None:
             max_cost = derive_max_cost(self.read_as(), self.cost)
@@ -86,12 +89,11 @@ class Problem:
     @property
     def notes(self) -> tuple[str, ...]:
         """What the user should know about how the problem was read."""
+        measure, keys = self.system.measure, zip(Window._fields, ("ends", "starts"), self.window, strict=True)
         notes = [*self.system.notes] + [
-            self.system.measure.words(
-                f"The system states no {key}, so the front {verb} at {value:g}. Set system.{key} to change that."
-            )
-            for key, verb, value in zip(Window._fields, ("ends", "starts"), self.window, strict=True)
-            if getattr(self.system, key) is None and self.tables.searched.any()
+            f"The system states no {key}, so the front {verb} at {value:g}. Set system.{key} to change that."
+            for name, verb, value in keys
+            if getattr(self.system, name) is None and self.tables.searched.any() and (key := measure.key(name))
         ]
         if self.sampled:
             notes.append(
@@ -99,11 +101,8 @@ class Problem:
                 "different parts are searched. Lower count.max to search them all."
             )
         parts = [(each.stated_spread(self.shape), part) for each in self.system.subsystems for part in each.parts]
-        if self.system.measure.repairs and any(spread and p.life and not p.fuzzy.failure for spread, p in parts):
-            notes.append(
-                f"A spread moves each unit's chance to run for {self.system.mission_time:g} hours without a failure, "
-                "and so its MTBF. Set system.mission_time to change that time."
-            )
+        if any(spread and part.life and not part.fuzzy.failure for spread, part in parts):
+            notes += filter(None, [measure.note_on_spread(self.system.mission_time)])
         if self.shape.spread and all(p.fuzzy.failure for _, p in parts) and not self.tables.searched.any():
             notes.append("The spread has no effect, as every part has a fuzzy figure of failure of its own.")
         return tuple(notes)
@@ -121,7 +120,7 @@ class Problem:
         return self.variant(self.window)
 
     def variant(self, window: Window, cost: Position = EXPECTED, reliability: Position = EXPECTED) -> Task:
-        """The task with another window, or another reading of either objective."""
+        """Return the task with another window, or with either objective at a position. Raises InfeasibleError."""
         tables, resources = self.read_as(cost, reliability), self.system.resources
         needs = np.column_stack([tables.uses, option_costs(tables, tables.r_low)])
         limits = np.array([*(resource.limit for resource in resources), window.max_cost])
@@ -130,29 +129,31 @@ class Problem:
         return Task(tables, window, needs.T.copy(), anchor, self.modules)
 
     def read_as(self, cost: Position = EXPECTED, reliability: Position = EXPECTED) -> Tables:
-        """The tables that a search gets."""
-        return from_least_cost(read_as(self.tables, self.builder, self.menus, cost, reliability))
+        """Return the tables that a search gets, with each objective at a position or as expected."""
+        return from_least_cost(
+            read_as(self.tables, self.builder, as_searched(self.builder, self.menus), cost, reliability)
+        )
 
     def with_corner(self, position: float) -> "Problem":
-        """The same problem, with menus that also hold the options that are best there, or at the opposite position."""
+        """Return the problem with menus that also hold the options that are best at this position or its opposite."""
         scenarios = self.builder.scenarios
         if scenarios.is_crisp or {position, -position} <= set(scenarios.positions):
             return self
         builder = replace(self.builder, scenarios=scenarios.including([position, -position]))
-        menus, sampled = list_menus(builder)
-        tables = tabulate(builder, menus, self.tables.diagram)
-        return replace(self, builder=builder, menus=menus, sampled=sampled, tables=tables)
+        return _listed(builder, self.known_modules, self.tables.diagram, self.expectation)
 
     @cached_property
     def modules(self) -> Module:
         return refined(self.known_modules)
 
     def decode(self, choice: Ints, r: Floats) -> Designs:
-        """From a solver's arrays [subsystem, design]."""
+        """Return the designs of a solver's arrays [subsystem, design]."""
         rows = choice - self.tables.first[:-1, None]
+        for first, *others in map(members, self.builder.groups):
+            rows[others] = rows[first]
         r = np.where(self.tables.searched[:, None] & (self.tables.units[choice] > 0), r, np.nan)
         return tuple(
-            Allocation(menu.by_part(row, len(subsystem.kinds)), each, menu.spread[row], menu.running[row])
+            menu.take(row).allocation(len(subsystem.kinds))._replace(r=each)
             for subsystem, menu, row, each in zip(self.system.subsystems, self.menus, rows, r, strict=True)
         )
 
@@ -164,20 +165,36 @@ def compile_problem(
     shape: Shape = Triangular(),  # noqa: B008
     expectation: str = default_of(EXPECTATIONS),
 ) -> Problem:
-    tree = system.structure.decompose([subsystem.name for subsystem in system.subsystems])
+    """Compile a system's structure and list its menus. Raises InputError if either is too large."""
+    tree, groups = system.structure.decompose([subsystem.name for subsystem in system.subsystems]), list[Module]()
+    if grouping := system.measure.grouping():
+        top = _with_groups(refined(tree), grouping, groups)
+        tree = series([top]) if isinstance(top, int) else top
     diagram = diagram_of(tree)
-    builder = MenuBuilder(system, cost, discount, shape, Scenarios.crisp(system))
+    builder = MenuBuilder(system, cost, discount, shape, Scenarios.crisp(system), tuple(groups))
     check_size(builder)
-    builder = with_expectation(builder, diagram, expectation)
+    return _listed(with_expectation(builder, diagram, expectation), tree, diagram, expectation)
+
+
+def _with_groups(block: Block, grouping: Grouping, groups: list[Module]) -> Block:
+    """Put each group's first member in its place, and add the group to `groups`."""
+    if isinstance(block, int):
+        return block
+    if grouping.is_group(block):
+        groups.append(block)
+        return members(block)[0]
+    return block._replace(children=tuple(_with_groups(child, grouping, groups) for child in block.children))
+
+
+def _listed(builder: MenuBuilder, tree: Module, diagram: Diagram, expectation: str) -> Problem:
     menus, sampled = list_menus(builder)
-    tables = tabulate(builder, menus, diagram)
-    return Problem(system, cost, discount, shape, builder, menus, sampled, tables, tree, expectation)
+    menus = group_menus(builder, menus)
+    tables, stated = tabulate(builder, as_searched(builder, menus), diagram), (builder.cost, builder.discount)
+    return Problem(builder.system, *stated, builder.shape, builder, menus, sampled, tables, tree, expectation)
 
 
 def tiny_problem(*, searched: bool) -> Problem:
-    """To load kernels with."""
-    subsystems = [
-        Subsystem("listed", parts=(Part("p", 0.1, 1.0),)),
-        *[Subsystem("searched", Component(1.0))] * searched,
-    ]
+    """Return a problem to load kernels with."""
+    subsystems = [Subsystem("listed", parts=(Part("p", 0.1, 1.0),))]
+    subsystems += [Subsystem("searched", Component(1.0))] if searched else []
     return compile_problem(System("tiny", tuple(subsystems), Vote(1, tuple(each.name for each in subsystems))))

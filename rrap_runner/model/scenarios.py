@@ -1,95 +1,111 @@
-"""Fuzzy corners and demand levels: both are weighted scenarios over one structure.
+"""Scenarios: the weighted conditions under which the structure is evaluated. Its unreliability is their weighted sum.
 
 A **corner** has every fuzzy figure at one position, as `fuzzy/figure.py` counts them. Reliability and cost each rise
 with it: at the last corner, units are at their most reliable for the one, and at their dearest for the other.
 """
 
-import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
-from fractions import Fraction
-from typing import TypeAlias
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from rrap_runner.arrays import Floats
+from rrap_runner.arrays import Floats, Ints
 from rrap_runner.model.fuzzy.figure import HIGH, LOW, MODE
-from rrap_runner.model.system import Subsystem, System
+from rrap_runner.model.system import System
 
 Quadrature: TypeAlias = Mapping[float, float]
 """An expected value, as a weight for each of some positions."""
 
 Position: TypeAlias = float | None
-"""Which figure is taken from a fuzzy one: that at a position, or the expected one."""
+"""Where a fuzzy figure is taken: at a position, or with EXPECTED at its expected value."""
 
 EXPECTED = None
 AT_MODE: Quadrature = {MODE: 1.0}
 
 
+class Scenario(NamedTuple):
+    position: float  # of its corner
+    level: int  # the number of its level of demand
+    share: float  # of its corner's weight
+
+
 @dataclass(frozen=True)
 class Scenarios:
-    """Numbered corner by corner, and within a corner by rising demand level."""
+    """The rows come by rising position. Those of a corner may be any whose shares add up to 1."""
 
-    positions: tuple[float, ...]  # of the corners, rising: the mode alone, or with both ends and any others
-    cost_rule: Quadrature
-    failure_rule: Quadrature
-    levels: tuple[float, ...]  # empty unless the system is multi-state
-    shares: tuple[float, ...]
+    rows: tuple[Scenario, ...]
+    levels: tuple[float, ...]  # of the demand, rising; empty unless the system is multi-state
     mirrored: bool  # each corner has its opposite, where the kernel takes a searched unit's repairs
+    cost_rule: Quadrature = field(default_factory=lambda: AT_MODE)
+    failure_rule: Quadrature = field(default_factory=lambda: AT_MODE)
 
     @classmethod
     def crisp(cls, system: System) -> "Scenarios":
         demands = sorted(system.demand, key=lambda demand: demand.level)
-        levels, shares = tuple(each.level for each in demands), tuple(each.share for each in demands)
+        rows = tuple(Scenario(MODE, level, each.share) for level, each in enumerate(demands))
         mirrored = bool(system.life_cycle) and any(each.component for each in system.subsystems)
-        return cls((MODE,), AT_MODE, AT_MODE, levels, shares or (1.0,), mirrored)
+        return cls(rows or (Scenario(MODE, 0, 1.0),), tuple(each.level for each in demands), mirrored)
 
-    def under(self, cost_rule: Quadrature, failure_rule: Quadrature) -> "Scenarios":
-        ruled = replace(self, positions=(), cost_rule=cost_rule, failure_rule=failure_rule)
+    def under(self, cost_rule: Quadrature = AT_MODE, failure_rule: Quadrature = AT_MODE) -> "Scenarios":
+        """Return those with the fewest corners that fuzzy figures can have under these rules."""
+        ruled = replace(self, rows=self._at(MODE), cost_rule=cost_rule, failure_rule=failure_rule)
         return ruled.including([*cost_rule, *failure_rule])
 
-    def for_reading(self) -> "Scenarios":
-        """With the fewest corners that fuzzy figures can have."""
-        return self.under(AT_MODE, AT_MODE)
-
     def including(self, positions: Iterable[float]) -> "Scenarios":
-        """With more corners, which have no weight in the expected values."""
-        every = {LOW, MODE, HIGH, *self.positions, *positions}
-        return replace(self, positions=tuple(sorted(every | {-each for each in every if self.mirrored})))
+        """Add corners, with the rows of the mode. They have no weight in the expected values."""
+        every, at_mode = {LOW, MODE, HIGH, *self.positions, *positions}, self._at(MODE)
+        added = (every | {-each for each in every if self.mirrored}) - set(self.positions)
+        rows = [*self.rows, *(row._replace(position=position) for position in added for row in at_mode)]
+        return replace(self, rows=tuple(sorted(rows, key=lambda row: row.position)))
 
-    @property
-    def corners(self) -> int:
-        return len(self.positions)
+    def _at(self, position: float) -> tuple[Scenario, ...]:
+        return tuple(row for row in self.rows if row.position == position)
+
+    @cached_property
+    def positions(self) -> tuple[float, ...]:
+        """The positions of the corners, rising: the mode alone, or with both ends and any others."""
+        return tuple(dict.fromkeys(row.position for row in self.rows))
+
+    @cached_property
+    def corner(self) -> Ints:
+        """The number of each row's corner."""
+        return np.searchsorted(self.positions, [row.position for row in self.rows]).astype(np.int64)
+
+    @cached_property
+    def level(self) -> Ints:
+        return np.array([row.level for row in self.rows], dtype=np.int64)
+
+    @cached_property
+    def shares(self) -> Floats:
+        return np.array([row.share for row in self.rows], dtype=float)
 
     @property
     def is_crisp(self) -> bool:
-        return self.corners == 1
+        return len(self.positions) == 1
 
     def __len__(self) -> int:
-        return self.corners * len(self.shares)
+        return len(self.rows)
 
-    def cost_weights(self, reading: Position = EXPECTED) -> Floats:
-        """By corner."""
-        return self._weights(self.cost_rule, reading)
+    def select(self, figure: Floats) -> Floats:
+        """Turn a subsystem model's [option, corner, level] into [option, scenario]."""
+        return figure[:, self.corner, self.level]
 
-    def weights(self, reading: Position = EXPECTED) -> Floats:
-        """By scenario, of the unreliability."""
-        return np.outer(self._weights(self.failure_rule, reading), self.shares).ravel()
+    def by_corner(self, figure: Floats) -> Floats:
+        """Turn [option, scenario] into [option, corner], by the shares."""
+        return np.add.reduceat(figure * self.shares, np.flatnonzero(np.diff(self.corner, prepend=-1)), axis=1)
 
-    def _weights(self, expected: Quadrature, reading: Position) -> Floats:
-        weights = np.zeros(self.corners)
-        for position, weight in (expected if reading is None or self.is_crisp else {reading: 1.0}).items():
-            weights[self.positions.index(position)] = weight
+    def cost_weights(self, position: Position = EXPECTED) -> Floats:
+        """Return each corner's weight in the cost."""
+        return self._weights(self.cost_rule, position)
+
+    def weights(self, position: Position = EXPECTED) -> Floats:
+        """Return each scenario's weight in the unreliability."""
+        return self._weights(self.failure_rule, position)[self.corner] * self.shares
+
+    def _weights(self, expected: Quadrature, position: Position) -> Floats:
+        rule = expected if position is None or self.is_crisp else {position: 1.0}
+        weights = np.zeros(len(self.positions))
+        weights[[self.positions.index(each) for each in rule]] = list(rule.values())
         return weights
-
-    def needed(self, subsystem: Subsystem, capacity: float | None) -> list[int]:
-        """At each level, how many units of one capacity have to work."""
-        if not self.levels:
-            return [subsystem.needed]
-        most = 10**9
-        return [min(most, math.ceil(exact(at) / exact(capacity))) if capacity else most for at in self.levels]
-
-
-def exact(number: float) -> Fraction:
-    """The decimal that was typed, so that three capacities of 0.1 meet a demand of 0.3 and no more."""
-    return Fraction(repr(float(number)))

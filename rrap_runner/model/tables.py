@@ -7,21 +7,27 @@ import numpy as np
 
 from rrap_runner.arrays import Floats, Ints, Mask
 from rrap_runner.jit import by_reference
-from rrap_runner.jit.dispatch import Formula
-from rrap_runner.model.formulas import COSTS, FAILURES, failure_formula
-from rrap_runner.model.measure import HOURS_PER_YEAR
+from rrap_runner.jit.dispatch import NO_FORMULA, Formula
+from rrap_runner.model.decisions.spread import Spread
+from rrap_runner.model.designs import Allocation
+from rrap_runner.model.formulas import COSTS, FAILURES
 from rrap_runner.model.menu import Menu, MenuBuilder
 from rrap_runner.model.scenarios import Position
 from rrap_runner.model.structure.diagram import Diagram
-from rrap_runner.model.system import Component, Subsystem
+from rrap_runner.model.subsystem import Subsystem
 from rrap_runner.model.tolerance import upper_edge
+
+NUMBER, START = range(2)
+"""The last axis of a table of formulas: which one it is, and where its parameters start."""
+REPAIRS, FAILURE = range(2)
+"""The first steps of a searched subsystem's formulas. Those of its decisions follow."""
 
 
 @by_reference
 class Tables(NamedTuple):
     """A design is one option number and one r per subsystem. Options are numbered through the whole system.
 
-    A searched subsystem's options run by count, and within a count by variant: its strategy, and then its spread.
+    A searched subsystem's options run by count, and within a count by **variant**, a combination of its decisions.
     A catalogue subsystem's r is ignored, as is all that serves to price it.
     """
 
@@ -29,99 +35,94 @@ class Tables(NamedTuple):
     first: Ints  # its first option, and one more entry to end the last
     searched: Mask
     variants: Ints  # of each count
-    plain: Mask  # all its units run, and cost nothing after the purchase
+    has_upkeep: Mask  # it is searched, and costs more than the cost law says
     pole: Floats
-    cost_formula: Ints
-    cost_parameters: Floats  # [subsystem, parameter]
+    cost_formula: Ints  # [subsystem, (NUMBER, START)]
     needed: Ints  # [subsystem, level]
-    failure_formula: Ints  # [subsystem, level]
-    failure_parameters: Floats  # [subsystem, level, parameter]
-    running_price: Floats  # the worth of running one unit
-    repair_price: Floats  # [subsystem, level]: the worth of a repair that is always under way, times the level's share
+    formulas: Ints  # [subsystem, level, step, (NUMBER, START)]
+    repair_price: Floats  # the worth of a repair that is always under way
     # By option.
     units: Ints
-    running: Ints
     price: Floats
+    fixed_cost: Floats
     offset: Floats  # [option, corner]
     r_low: Floats
     r_high: Floats
     uses: Floats  # [option, resource]
     failure: Floats  # [option, scenario], of catalogue parts
+    # By scenario.
+    corner: Ints  # never falls
+    level: Ints
+    shares: Floats
+    weights: Floats
     # The whole system.
-    limits: Floats
     cost_weights: Floats  # by corner
-    weights: Floats  # by scenario
+    cost_parameters: Floats
+    parameters: Floats  # of `formulas`: from each START on, a row for each of the subsystem's options
+    limits: Floats
     diagram: Diagram
 
     @classmethod
     def of_failures(cls, diagram: Diagram, first: Ints, failure: Floats, weights: Floats) -> "Tables":
-        """Of catalogue subsystems that cost nothing."""
-        one, two, whole = np.zeros(len(failure)), np.zeros((0, 0)), np.zeros(0, dtype=np.int64)
-        searched, levels, failure = np.zeros(len(first) - 1, dtype=bool), whole.reshape(0, 0), _joined([failure])
-        by_subsystem = first, searched, whole, searched, one, whole, two, levels, levels, np.zeros((0, 0, 0)), one, two
-        return cls(*by_subsystem, whole, whole, one, two, one, one, two, failure, one, one, weights, diagram)
+        """Make the tables of catalogue subsystems that cost nothing."""
+        searched, whole = np.zeros(len(first) - 1, dtype=bool), np.zeros(0, dtype=np.int64)
+        one, two, pairs = np.zeros(len(failure)), np.zeros((0, 0)), whole.reshape(0, 0)
+        by_subsystem = first, searched, whole, searched, one, pairs, pairs, whole.reshape(0, 0, 0, 2), one
+        by_option = whole, one, one, two, one, one, two, _joined([failure])
+        return cls(*by_subsystem, *by_option, whole, whole, one, weights, one, one, one, one, diagram)
 
     def counted_corners(self) -> Ints:
-        """Those that have a weight in the unreliability."""
-        return np.flatnonzero(self.weights.reshape(len(self.cost_weights), -1).any(axis=1))
+        """Return the corners that have a weight in the unreliability."""
+        return np.unique(self.corner[self.weights > 0])
 
     def top(self) -> Floats:
-        """By option: the r whose highest corner is at the pole."""
+        """Return each option's r whose highest corner is at the pole."""
         top: Floats = self.pole.repeat(self.first[1:] - self.first[:-1]) - self.offset[:, -1]
         return top
 
     def usage(self, choice: Ints) -> Floats:
-        """[design, resource], for choices [subsystem, design]."""
+        """Return [design, resource] for choices [subsystem, design]."""
         total: Floats = self.uses[choice].sum(axis=0)
         return total
 
 
-class _Entry(NamedTuple):
-    """One subsystem's share of the tables."""
-
-    pole: float
-    cost: Formula
-    needed: list[int]
-    failures: list[Formula]
-    variants: int
-    plain: bool
-    running_price: float
-    repair_price: float
-    offset: Floats
-    r_low: Floats
-    r_high: Floats
-
-
 def tabulate(builder: MenuBuilder, menus: Sequence[Menu], diagram: Diagram) -> Tables:
-    system, corner_weights = builder.system, builder.scenarios.cost_weights()
-    entries = [_entry(*each, builder) for each in zip(system.subsystems, menus, strict=True)]
-    cost_formula, cost_parameters = COSTS.tabulate([entry.cost for entry in entries])
-    numbers, failure_parameters = FAILURES.tabulate([each for entry in entries for each in entry.failures])
-    needed = np.array([entry.needed for entry in entries], dtype=np.int64)
+    """Return the tables of these menus, one for each subsystem."""
+    system, scenarios, time = builder.system, builder.scenarios, builder.system.mission_time
+    pairs, components = list(zip(system.subsystems, menus, strict=True)), [each.component for each in system.subsystems]
+    laws = [(builder.cost.for_component(each), each) if each else (builder.cost, None) for each in components]
+    cost_formula, cost_parameters = COSTS.tabulate((law.formula(each, time) if each else None, 1) for law, each in laws)
+    needed = [each.needed_at(scenarios.levels, each.kinds[0].capacity) for each in system.subsystems]
+    formulas, parameters = _formula_table(builder, menus, needed)
+    repair_price = np.array([each.service.cost_while_repaired * builder.hours if each else 0.0 for each in components])
+    offset, r_low, r_high = map(_joined, zip(*(_ranges(builder, *pair) for pair in pairs), strict=True))
+    searched = np.array([each is not None for each in components])
     return Tables(
         first=np.cumsum([0, *(len(menu.price) for menu in menus)]),
-        searched=np.array([subsystem.component is not None for subsystem in system.subsystems]),
-        variants=np.array([entry.variants for entry in entries], dtype=np.int64),
-        plain=np.array([entry.plain for entry in entries]),
-        pole=np.array([entry.pole for entry in entries], dtype=float),
+        searched=searched,
+        variants=np.array(list(map(_variants, menus)), dtype=np.int64),
+        has_upkeep=searched & ((repair_price > 0) | [menu.fixed_cost.any() for menu in menus]),
+        pole=np.array([law.pole(each) if each else 1.0 for law, each in laws], dtype=float),
         cost_formula=cost_formula,
-        cost_parameters=cost_parameters,
-        needed=needed,
-        failure_formula=numbers.reshape(needed.shape),
-        failure_parameters=failure_parameters.reshape(*needed.shape, -1),
-        running_price=np.array([entry.running_price for entry in entries], dtype=float),
-        repair_price=np.outer([entry.repair_price for entry in entries], builder.scenarios.shares),
-        running=np.concatenate([menu.running for menu in menus]).astype(np.int64),
+        needed=np.array(needed, dtype=np.int64),
+        formulas=formulas,
+        repair_price=repair_price,
         units=np.concatenate([menu.units.sum(axis=1) for menu in menus]).astype(np.int64),
-        price=prices_of(menus, corner_weights),
-        offset=_joined([entry.offset for entry in entries]),
-        r_low=_joined([entry.r_low for entry in entries]),
-        r_high=_joined([entry.r_high for entry in entries]),
+        price=prices_of(menus, scenarios.cost_weights()),
+        fixed_cost=_joined([menu.fixed_cost for menu in menus]),
+        offset=offset,
+        r_low=r_low,
+        r_high=r_high,
         uses=_joined([menu.uses for menu in menus]),
         failure=_joined([menu.failure for menu in menus]),
+        corner=scenarios.corner,
+        level=scenarios.level,
+        shares=scenarios.shares,
+        weights=scenarios.weights(),
+        cost_weights=scenarios.cost_weights(),
+        cost_parameters=cost_parameters,
+        parameters=parameters,
         limits=upper_edge(np.array([resource.limit for resource in system.resources], dtype=float)),
-        cost_weights=corner_weights,
-        weights=builder.scenarios.weights(),
         diagram=diagram,
     )
 
@@ -129,7 +130,7 @@ def tabulate(builder: MenuBuilder, menus: Sequence[Menu], diagram: Diagram) -> T
 def read_as(
     tables: Tables, builder: MenuBuilder, menus: Sequence[Menu], cost: Position, reliability: Position
 ) -> Tables:
-    """The tables of these menus, with other readings of the two objectives."""
+    """Return the tables of these menus with each objective taken at a position, or as expected."""
     corner_weights = builder.scenarios.cost_weights(cost)
     price = tables.price if cost is None or builder.scenarios.is_crisp else prices_of(menus, corner_weights)
     return tables._replace(price=price, cost_weights=corner_weights, weights=builder.scenarios.weights(reliability))
@@ -140,29 +141,46 @@ def prices_of(menus: Sequence[Menu], corner_weights: Floats) -> Floats:
     return _joined([menu.price for menu in menus]) + surcharge
 
 
-def _entry(subsystem: Subsystem, menu: Menu, builder: MenuBuilder) -> _Entry:
-    mission_time, most = builder.system.mission_time, int(menu.units.max(initial=0))
-    component, zeros = subsystem.component or Component(alpha=0), np.zeros(len(menu.price))
-    law, needed = builder.cost.for_component(component), builder.scenarios.needed(subsystem, component.capacity)
-    r_low, r_high = builder.reliability_range(subsystem, menu.spread) if subsystem.component else (zeros, zeros)
-    offset = builder.offsets(subsystem, menu.spread) if subsystem.component else np.zeros_like(menu.surcharge)
-    service, counts = component.service, menu.units.sum(axis=1)
-    missions = service.mttr / mission_time if service.mttr and builder.system.measure.repairs else None
-    return _Entry(
-        pole=law.pole(component),
-        cost=law.formula(component, mission_time),
-        needed=needed,
-        failures=[failure_formula(subsystem, k, most, missions) for k in needed],
-        variants=max(len(set(menu.spread.tolist())), int((counts == counts[:1]).sum())),
-        plain=subsystem.redundancy.independent and not builder.system.life_cycle,
-        running_price=service.running_cost * builder.hours / HOURS_PER_YEAR,
-        repair_price=service.cost_while_repaired * builder.hours,
-        offset=offset,
-        r_low=r_low,
-        r_high=r_high,
-    )
+def formulas_of(builder: MenuBuilder, subsystem: Subsystem, options: Allocation, needed: int) -> list[Formula | None]:
+    """Return the steps of a searched subsystem: its repairs, its units' failure, and what decisions make of that."""
+    measure, time = builder.system.measure, builder.system.mission_time
+    repairs = measure.repairs_formula(subsystem, options, time) if builder.hours else None
+    return [repairs, measure.formula(subsystem, options, needed, time), *builder.decision_formulas(subsystem, options)]
+
+
+def _formula_table(builder: MenuBuilder, menus: Sequence[Menu], needed: list[list[int]]) -> tuple[Ints, Floats]:
+    steps = {
+        (i, k): formulas_of(builder, subsystem, menu.allocation(1), k)
+        for i, (subsystem, menu) in enumerate(zip(builder.system.subsystems, menus, strict=True))
+        if subsystem.component
+        for k in needed[i]
+    }
+    rows, parameters = FAILURES.tabulate((each, len(menus[i].price)) for (i, _), own in steps.items() for each in own)
+    table = np.full((len(needed), len(needed[0]), max(map(len, steps.values()), default=0), 2), NO_FORMULA)
+    for (i, k), own in steps.items():
+        table[i, np.equal(needed[i], k), : len(own)], rows = rows[: len(own)], rows[len(own) :]
+    return table.astype(np.int64), parameters
+
+
+def _ranges(builder: MenuBuilder, subsystem: Subsystem, menu: Menu) -> tuple[Floats, Floats, Floats]:
+    """Return each option's offsets, and its lowest and highest r."""
+    if not subsystem.component:
+        return np.zeros_like(menu.surcharge), np.zeros(len(menu.price)), np.zeros(len(menu.price))
+    spreads = menu.decided[Spread.name]
+    return builder.offsets(subsystem, spreads), *builder.reliability_range(subsystem, spreads)
+
+
+def _variants(menu: Menu) -> int:
+    """Given designs come in any order. They too have more than one variant if their spreads differ."""
+    counts = menu.units.sum(axis=1)
+    return max(len(set(menu.decided[Spread.name].tolist())), int((counts == counts[:1]).sum()))
 
 
 def _joined(columns: Sequence[Floats]) -> Floats:
     # One layout and type for every problem, or Numba would compile the kernels again.
     return np.ascontiguousarray(np.concatenate(columns), dtype=np.float64)
+
+
+def counted_scenarios(tables: Tables) -> Ints:
+    """Return the scenarios of the corners that have a weight in the unreliability."""
+    return np.flatnonzero(np.isin(tables.corner, tables.counted_corners()))

@@ -13,15 +13,22 @@ import numpy as np
 from rrap_runner.arrays import Floats, Ints, Mask
 from rrap_runner.formats.cells import Cell, Formatted, Row, Titles, folded, is_blank
 from rrap_runner.formats.table import InputTable, read_tables
-from rrap_runner.model.columns import COUNT, DECISIONS, NAME, PART, RUNNING, SPREAD, R, design_columns, type_of
+from rrap_runner.model.columns import COUNT, DECIDED, NAME, PART, R, decision_columns, design_columns, type_of
+from rrap_runner.model.decisions import decisions_of
+from rrap_runner.model.decisions.spread import Spread
 from rrap_runner.model.designs import Allocation, Designs
-from rrap_runner.model.system import Subsystem, System
-from rrap_runner.values.fields import read_fraction, read_name, read_whole
+from rrap_runner.model.parameters import Allowed, Share, Whole
+from rrap_runner.model.subsystem import Subsystem
+from rrap_runner.model.system import System
+from rrap_runner.schema.variants import read_allowed
+from rrap_runner.text import counted, listed, shown
+from rrap_runner.values.fields import read_name
 from rrap_runner.values.limits import MAX_DESIGNS
-from rrap_runner.values.messages import Log, counted, listed, nearest, refusal, shown, tidy, too_many, unknown
+from rrap_runner.values.messages import Log, nearest, refusal, tidy, too_many, unknown
 from rrap_runner.values.numerals import read_numeral
 
-_PREFIXES = tuple(decision.prefix for decision in DECISIONS if decision is not RUNNING)  # as running_cost is none
+# These mark a header as a design's. Another decision's prefix may start any word, as in running_cost.
+_PREFIXES = tuple(family.prefix for family in (COUNT, R, PART, DECIDED[Spread.name]))
 
 
 @dataclass(frozen=True)
@@ -32,14 +39,16 @@ class DesignsFile:
 
 
 def read_designs(path: str | Path, system: System) -> DesignsFile:
-    expected = listed((column for each in system.subsystems for column in design_columns(each)[:-1]), most=6)
+    """Read the designs of a CSV or xlsx file. Raises InputError."""
+    optional = {name for each in system.subsystems for name, d in decision_columns(each).items() if not d.is_required}
+    expected = listed((name for each in system.subsystems for name in design_columns(each) if name not in optional), 6)
     titles = Titles(expected, lambda title: folded(title).startswith(_PREFIXES), len)
     (table,) = read_tables(Path(path).expanduser(), titles, how_to_choose="Hide or remove the ones that are not meant.")
     return _Reader(table, system).read()
 
 
 def designs_from_rows(rows: Sequence[Mapping[str, Any]], system: System) -> DesignsFile:
-    """The same from mappings of column to value, such as a DataFrame's records."""
+    """Read designs from mappings of column to value, such as a DataFrame's records. Raises InputError."""
     if not rows or not all(isinstance(row, Mapping) and row for row in rows):
         raise refusal("designs", "", "expected at least one row, each a mapping of column to value.")
     header = list(dict.fromkeys(column for row in rows for column in row))
@@ -57,7 +66,7 @@ def _cell(value: object) -> Cell:
 
 
 def _unguarded(text: str) -> str:
-    """Without the apostrophe that keeps a spreadsheet from running a cell as a formula."""
+    """Remove the apostrophe that keeps a spreadsheet from running a cell as a formula."""
     return text[1:] if re.match("'+ ?[=+@-]", text) else text
 
 
@@ -71,7 +80,7 @@ class _Reader:
         self.rows = [row for row in table.rows if not self.is_remark(row)]
 
     def match_columns(self) -> dict[str, int]:
-        """Where each design column is. Others, such as cost, are results and are computed again."""
+        """Find where each design column is. Others, such as cost, are results and are computed again."""
         wanted = dict.fromkeys([NAME])
         for each in self.system.subsystems:
             wanted |= dict.fromkeys(design_columns(each))
@@ -79,7 +88,7 @@ class _Reader:
                 wanted |= dict.fromkeys((COUNT.of(each.name), PART.of(each.name)))
         by_folded = {folded(column): column for column in wanted}
         resources = {folded(resource.name) for resource in self.system.resources}
-        running = {folded(RUNNING.of(each.name)) for each in self.system.subsystems}
+        decided = {folded(family.of(each.name)) for each in self.system.subsystems for family in DECIDED.values()}
         columns: dict[str, int] = {}
         for position, title in enumerate(self.table.header):
             column = title if title in wanted else None if folded(title) in resources else by_folded.get(folded(title))
@@ -87,13 +96,13 @@ class _Reader:
                 raise refusal(self.table.source, "", f"the column {shown(title)} appears twice. Remove one.")
             if column:
                 columns[column] = position
-            elif (folded(title).startswith(_PREFIXES) or folded(title) in running) and folded(title) not in resources:
+            elif (folded(title).startswith(_PREFIXES) or folded(title) in decided) and folded(title) not in resources:
                 problem = f"for the system {shown(self.system.name)}, {unknown('column', title, wanted)}"
                 raise refusal(self.table.source, "", problem)
         return columns
 
     def is_remark(self, row: Row) -> bool:
-        """A comment, a footnote or a row of units, none of which holds a number."""
+        """Tell whether a row is a comment, a footnote or a row of units, none of which holds a number."""
         first, *others = row.cells
         remark = str(first).startswith(("#", "*")) or ": " in str(first) or is_blank(first)
         return remark and all(map(is_blank, others))
@@ -131,15 +140,22 @@ class _Reader:
     def allocation(self, subsystem: Subsystem) -> Allocation:
         name, units = subsystem.name, self.units(subsystem)
         counts = units.sum(axis=1)
-        r = self.numbers(R.of(name), math.nan, counts > 0) if subsystem.component else np.full(len(counts), np.nan)
-        running = self.numbers(RUNNING.of(name), 0, counts > 0) if subsystem.redundancy.chooses else counts
-        return Allocation(units, r, self.numbers(SPREAD.of(name), math.nan, False), running.astype(np.int64))
+        r = (
+            self.numbers(R.of(name), Share(), math.nan, counts > 0)
+            if subsystem.component
+            else np.full(len(counts), np.nan)
+        )
+        decided = dict.fromkeys((each.name for each in decisions_of(subsystem)), np.full(len(counts), np.nan))
+        for column, each in decision_columns(subsystem).items():
+            default = 0 if each.is_required else math.nan
+            decided[each.name] = self.numbers(column, each.allowed, default, (counts > 0) & each.is_required)
+        return Allocation.of(units, r, **decided)
 
     def units(self, subsystem: Subsystem) -> Ints:
         total = COUNT.of(subsystem.name)
         mixed = [COUNT.of_part(subsystem.name, part.name) for part in subsystem.parts] if subsystem.mixing else []
         if any(column in self.columns for column in mixed):
-            return np.column_stack([self.numbers(column, 0, False) for column in mixed]).astype(np.int64)
+            return np.column_stack([self.numbers(column, required=False) for column in mixed]).astype(np.int64)
         if total not in self.columns and len(subsystem.counts()) == 1 and not mixed:
             counts = np.full(len(self.rows), float(subsystem.max_count))
         else:
@@ -172,12 +188,14 @@ class _Reader:
             raise refusal(self.table.source, "", f"there is no column {shown(column)}. {fix}")
         return self.columns[column]
 
-    def numbers(self, column: str, default: float = 0, required: Mask | bool = True) -> Floats:
-        """A column of counts or of fractions. An empty cell has the default, in the rows where none is `required`."""
+    def numbers(
+        self, column: str, allowed: Allowed = Whole(least=0), default: float = 0, required: Mask | bool = True
+    ) -> Floats:
+        """Read a column. An empty cell has the default, in the rows where no number is `required`."""
         if not np.any(required) and column not in self.columns:
             return np.full(len(self.rows), default, dtype=np.float64)
         position = self.position(column)
-        numbers, whole = [], type_of(column, ()) is int
+        numbers = []
         for row, needed in zip(self.rows, np.broadcast_to(required, len(self.rows)), strict=True):
             if is_blank(row.cells[position]):
                 if needed:
@@ -190,14 +208,14 @@ class _Reader:
                     raise ValueError(
                         f"{shown(row.cells[position])} is not a plain number. Write one, such as 2 or 0.93."
                     )
-                numbers.append(float(read_whole(value, least=0) if whole else read_fraction(value)))
+                numbers.append(read_allowed(allowed, value))
             except ValueError as error:
                 raise self.table.refusal(row, position, str(error)) from None
         return np.array(numbers, dtype=np.float64)
 
 
 def _resaved(name: str, cell: Cell) -> bool:
-    """Whether the cell is the name in another letter case, or as a spreadsheet rewrites it: 010 as 10."""
+    """Tell whether the cell is the name in another letter case, or as a spreadsheet rewrites it: 010 as 10."""
     try:
         return name.casefold() == str(cell).casefold() or Decimal(name) == Decimal(cell)
     except ArithmeticError:

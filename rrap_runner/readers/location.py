@@ -8,7 +8,8 @@ from rrap_runner.formats.decoding import read_bytes
 from rrap_runner.formats.graph import GRAPH_SUFFIXES
 from rrap_runner.formats.table import TABLE_SUFFIXES
 from rrap_runner.schema.shipped import shipped_files
-from rrap_runner.values.messages import listed, nearest, refusal, shown
+from rrap_runner.text import listed, shown
+from rrap_runner.values.messages import nearest, refusal
 
 TREE_SUFFIXES = (".xml", ".opsa")
 _YAML_SUFFIXES = (".yaml", ".yml")

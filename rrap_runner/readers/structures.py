@@ -9,7 +9,7 @@ from typing import Any, Protocol, Self
 from pydantic import TypeAdapter, ValidationError
 
 from rrap_runner.formats.graph import GRAPH_SUFFIXES, Edge, read_graph
-from rrap_runner.model.measure import HOURS_PER_YEAR
+from rrap_runner.model.pricing import HOURS_PER_YEAR
 from rrap_runner.readers.location import TREE_SUFFIXES, named_file
 from rrap_runner.readers.open_psa import OpenPsa
 from rrap_runner.readers.parts.titles import read_title
@@ -18,10 +18,11 @@ from rrap_runner.schema.settings import validate
 from rrap_runner.schema.structure.network import NetworkSchema
 from rrap_runner.schema.subsystem import AnyEntry, describes_units
 from rrap_runner.schema.system import units_of
+from rrap_runner.text import counted, listed, shown
 from rrap_runner.values.dotted_keys import Tree
 from rrap_runner.values.fields import is_stated, read_flag, unknown_key
 from rrap_runner.values.limits import MAX_SUBSYSTEMS
-from rrap_runner.values.messages import Log, counted, explain, listed, refusal, refusing, shown, tidy, too_many, unknown
+from rrap_runner.values.messages import Log, explain, refusal, refusing, tidy, too_many, unknown
 from rrap_runner.values.numerals import is_numeral
 from rrap_runner.values.quantities import read_time
 from rrap_runner.values.time_units import HOURS, time_unit

@@ -27,10 +27,11 @@ from rrap_runner.schema.settings import MODEL_GROUPS, validate
 from rrap_runner.schema.structure import FORMS
 from rrap_runner.schema.subsystem import describes_units
 from rrap_runner.schema.system import SystemSchema, read_schema, units_of
+from rrap_runner.text import shown
 from rrap_runner.values.dotted_keys import Tree, assign, entry_at, leaves
 from rrap_runner.values.fields import NULLS, is_stated, unknown_key
 from rrap_runner.values.limits import MAX_TOTAL_PARTS
-from rrap_runner.values.messages import Log, refusal, shown, tidy, too_many, unknown
+from rrap_runner.values.messages import Log, refusal, tidy, too_many, unknown
 from rrap_runner.values.numerals import read_numeral
 
 Change: TypeAlias = tuple[str, Any, bool]

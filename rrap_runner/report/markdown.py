@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterable
 
-from rrap_runner.report.views import Table
-from rrap_runner.report.words import printable
+from rrap_runner.report.tables import Table
+from rrap_runner.text import printable
 
 MAX_LENGTH = 5000  # what every MLflow server takes in a tag
 
@@ -16,7 +16,7 @@ _MARKUP = re.compile(r"[\\`*_\[\]<>#|&~@$]|:(?=\S)|(?<=www)\.|^[-+= ]|^\d(?=\d*[
 
 
 def text(words: str) -> str:
-    """Character references are the one escape that MLflow's Markdown respects everywhere.
+    """Escape text by character references, the one escape that MLflow's Markdown respects everywhere.
 
     >>> text("![a](http://b) is *1.5*")
     '!&#91;a&#93;(http&#58;//b) is &#42;1.5&#42;'
@@ -25,7 +25,7 @@ def text(words: str) -> str:
 
 
 def paragraph(words: str, most: int = 1200) -> str:
-    """No longer than `most` before it is escaped, so that one long name leaves room for the rest."""
+    """Escape at most `most` characters, so that one long name leaves room for the rest."""
     return text(words if len(words) <= most else words[:most] + _LEFT_OUT)
 
 
@@ -43,7 +43,7 @@ def grid(table: Table, caption: str = "") -> str:
 
 
 def document(blocks: Iterable[str]) -> str:
-    """The blocks that fit, each of them whole."""
+    """Join the blocks that fit, each of them whole."""
     kept, room, cut = [], MAX_LENGTH - len(_CUT), False
     for block in filter(None, blocks):
         if len(block) + 2 > room:
@@ -51,4 +51,4 @@ def document(blocks: Iterable[str]) -> str:
         else:
             kept.append(block)
             room -= len(block) + 2
-    return "\n\n".join([*kept, *[_CUT] * cut])
+    return "\n\n".join([*kept, _CUT] if cut else kept)

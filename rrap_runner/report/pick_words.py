@@ -1,178 +1,163 @@
-"""What repair, the life cycle, common cause, lifetimes and fuzzy figures mean for a pick, in plain words."""
+"""What a run's figures and picks mean, in plain sentences. The terminal, the report and MLflow show the same ones."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
 
-from rrap_runner.analysis.explanation import USUAL_BETA
-from rrap_runner.model.columns import LIFE_CYCLE_COST, OF_REPAIR
-from rrap_runner.report.outline import Json, amount_of_money, amount_of_time, in_currency, measure_in, time_unit_in
-from rrap_runner.report.words import (
-    chance,
-    duration,
-    is_missing,
-    money,
-    number,
-    percent,
-    reliability_of,
-)
+from rrap_runner.analysis.explanation import Importance
+from rrap_runner.results.summary import Design, Outline, Reasons, Summary
+from rrap_runner.solvers import SOLVERS
+from rrap_runner.text import chance, counted, is_missing, listed, money, number, percent, pick_name, printable
 
 _LEAST_SHARE = 0.0005  # that does not round to 0.0%
-_WHICH = {"knee": "row of the front"}  # as a knee that marks no bend goes by no name
+_FEW = 0.005  # of the failures: a share that rounds to 0%
+_FIGURE_NAMES = {"mtbf": "MTBF", "mttr": "MTTR", "failure_rate": "failure rate"}
+_LIMITS = {
+    r"pick\.(.+)": "the",
+    r"system\.resources\.(.+)\.limit": "the limit on",
+    r"system\.subsystems\.(.+)\.count\.max": "the highest count of",
+    r"system\.subsystems\.(.+)\.reliability\.max": "the highest unit reliability of",
+}
 
 
-def figures(system: Json, row: Json) -> dict[str, str]:
-    """Of a design, as far as its system has them."""
-    shown = {}
-    if measure_in(system).repairs:
-        downtime, outages, _ = (row[column] for column in OF_REPAIR)
-        shown = {"Downtime a year": duration(downtime), "Outages a year": number(outages, 3)}
-    return shown | (
-        {in_currency(system, "Life-cycle cost"): money(row[LIFE_CYCLE_COST])} if system.get("life_cycle") else {}
+def headline(summary: Summary) -> str:
+    searched = "" if SOLVERS[summary.solver].proves else f"{counted(summary.evaluations, 'evaluation')} in "
+    return (
+        f"{counted(summary.front_size, 'design')} on the {'partial front' if summary.partial else 'front'}. "
+        f"The solver {summary.solver} took {searched}{number(summary.solve_seconds, 3)} s."
     )
 
 
-def basis(system: Json) -> list[str]:
-    """What the figures mean, and what they take for granted."""
+def basis(system: Outline) -> list[str]:
+    """Say what the figures mean, and what they take for granted."""
     sentences = []
-    if life := system.get("life_cycle"):
-        upkeep = "running and repairs" if measure_in(system).repairs else "running"
-        worth = f", at its present worth with {100 * life['interest']:.4g}% interest" if life["interest"] else ""
-        sentences.append(f"Cost is the purchase plus {number(life['years'])} years of {upkeep}{worth}.")
-        if life["downtime_cost"]:
-            sentences.append(
-                f"Life-cycle cost adds downtime, at {amount_of_money(system, life['downtime_cost'])} an hour."
-            )
-    if measure_in(system).repairs:
-        verb = "are" if system.get("time_unit") else "are taken to be"
-        sentences.append(
-            "Availability is the share of the time that the system works, in the long run. "
-            f"Times {verb} in hours, and each subsystem has repair crews of its own."
-        )
-    elif system.get("time_unit"):
-        sentences.append(f"The mission lasts {amount_of_time(system, system['mission_time'])}.")
-    return sentences
+    if life := system.life_cycle:
+        worth = f", at its present worth with {100 * life.interest:.4g}% interest" if life.interest else ""
+        upkeep = f"{number(life.years)} years of {system.measure.words.running}"
+        sentences.append(f"Cost is the purchase plus {upkeep}{worth}.")
+        if life.downtime_cost:
+            sentences.append(f"Life-cycle cost adds downtime, at {system.money(life.downtime_cost)} an hour.")
+    return [*sentences, *system.measure.basis(system.time(system.mission_time), has_time_unit=bool(system.time_unit))]
 
 
-def on_plant(summary: Json, name: str) -> list[str]:
-    system, pick, reasons = summary["system"], summary["picks"][name], summary["reasons"][name]
-    sentences = []
-    if measure_in(system).repairs:
-        downtime, outages, mean = (pick[column] for column in OF_REPAIR)
-        sentence = f"It is down for {duration(downtime)} a year on average"
-        if outages and not is_missing(mean):
-            often = f"one outage in {number(1 / outages, 3)} years" if outages < 1 else f"{number(outages, 3)} outages"
-            sentence += f": {often}, lasting {duration(mean)}{' each' * (outages >= 1)}"
-        sentences.append(f"{sentence}.")
-    if system.get("life_cycle"):
+def pick_title(summary: Summary, name: str) -> str:
+    if name == "knee":
+        return "The design" if summary.front_size == 1 else "Knee"
+    if name == "life_cycle":
+        return "Least life-cycle cost"
+    asked = summary.asked
+    standard = f", credibility {number(asked.credibility)}" if asked.credibility else ""
+    return f"{name.title()} {number(asked.value_of(name), 15)}{', worst case' if asked.pessimistic else standard}"
+
+
+def pick_heading(summary: Summary, name: str) -> str:
+    system, pick = summary.system, summary.found[name]
+    title, gives = pick_title(summary, name), f"{system.measure} {pick.reliability_text}"
+    if name == "life_cycle":
+        return f"{title}: {system.money(pick.life_cycle_cost)}, with {gives}"
+    return f"{title}: {gives} for {system.money(pick.cost)}"
+
+
+def same_as(summary: Summary, name: str) -> str:
+    """Say so if an earlier pick is this very design, so that its tables need not be repeated."""
+    first = next((other for other, pick in summary.advised.items() if pick == summary.picks[name]), name)
+    return "" if first == name else f"This is the same design as the {pick_name(first)} pick."
+
+
+def pick_sentences(summary: Summary, name: str) -> list[str]:
+    pick, reasons = summary.found[name], summary.reasons[name]
+    limits = [
+        f"{wording} {listed(names, 8)}"
+        for pattern, wording in _LIMITS.items()
+        if (names := [match[1] for key in reasons.binding if (match := re.fullmatch(pattern, key, re.DOTALL))])
+    ]
+    sentences = [
+        *summary.system.measure.describe(pick.further),
+        *_over_its_life(pick, reasons),
+        *_on_fuzzy_figures(pick, reasons, summary.asked.credibility),
+        *_weak_spots(pick, reasons),
+        f"Limits that bind: {'; '.join(limits)}." if limits else "No limit on a resource or a count binds.",
+    ]
+    return list(map(printable, sentences))
+
+
+def _over_its_life(pick: Design, reasons: Reasons) -> Iterator[str]:
+    system = pick.system
+    if system.life_cycle:
         shares = {
-            "to buy": sum(line["cost"] for line in reasons["bill"]),
-            "to run": sum(duty["running_cost"] for duty in reasons["duties"]),
-            "to repair": sum(duty["repair_cost"] for duty in reasons["duties"]),
-            "for downtime": pick[LIFE_CYCLE_COST] - pick["cost"],
+            "to buy": sum(line.cost for line in reasons.bill),
+            "to run": sum(duty.running_cost for duty in reasons.duties),
+            "to repair": sum(duty.repair_cost for duty in reasons.duties),
+            "for downtime": pick.life_cycle_cost - pick.cost,
         }
         parts = ", ".join(f"{money(cost)} {purpose}" for purpose, cost in shares.items() if cost)
-        sentences.append(
-            f"Its life-cycle cost is {amount_of_money(system, pick[LIFE_CYCLE_COST])}{f': {parts}' * bool(parts)}."
-        )
-    if "mttf" in reasons:
-        mttf, mission = reasons["mttf"], amount_of_time(system, system["mission_time"])
-        its = "With every figure at its likeliest, its" if reasons.get("membership") else "Its"
-        sentences.append(
-            "It may last for ever, as some of its units cannot fail."
-            if mttf is None
-            else f"{its} mean time to failure is {amount_of_time(system, mttf)}, against a mission time of {mission}."
-        )
-    if (share := reasons.get("common_cause_share") or 0) >= _LEAST_SHARE:
-        loss = "downtime" if measure_in(system).repairs else "chance to fail"
-        lesson = " More like units do little against it." * (share > 0.5)
-        sentences.append(f"Common cause makes up {percent(share)} of its {loss}.{lesson}")
-    return sentences
+        yield f"Its life-cycle cost is {system.money(pick.life_cycle_cost)}{parts and f': {parts}'}."
+    if reasons.mttf is not None and is_missing(reasons.mttf):
+        yield "It may last for ever, as some of its units cannot fail."
+    elif reasons.mttf is not None:
+        its = "With every figure at its likeliest, its" if reasons.membership else "Its"
+        mttf, mission = system.time(reasons.mttf), system.time(system.mission_time)
+        yield f"{its} mean time to failure is {mttf}, against a mission time of {mission}."
+    if (share := reasons.common_cause_share or 0) >= _LEAST_SHARE:
+        lesson = " More like units do little against it." if share > 0.5 else ""
+        yield f"Common cause makes up {percent(share)} of its {system.measure.words.chance_to_fail}.{lesson}"
 
 
-def if_common_cause(summary: Json, names: Sequence[str]) -> str:
-    """One line for a run, on those of these picks that rest on many like units. Each goes by its cost."""
-    changes = {
-        f"the {_WHICH.get(name, 'design')} that costs "
-        f"{amount_of_money(summary['system'], pick['cost'])} with "
-        f"{chance(1 - failure, failure)} in place of {reliability_of(pick)}": None
-        for name in names
-        if (pick := summary["picks"][name])
-        and (failure := summary["reasons"][name].get("failure_with_usual_common_cause")) is not None
+def _on_fuzzy_figures(pick: Design, reasons: Reasons, credibility: float | None) -> Iterator[str]:
+    spans = [f"{name} runs from {span}" for name, span in ranges(pick).items() if span]
+    if spans and (held := reasons.credible):
+        claim = f"its {pick.system.measure} is at least {chance(held.reliability, held.unreliability)}"
+        if pick.is_fuzzy("cost"):
+            claim += f", and its cost at most {pick.system.money(held.cost)}"
+        yield f"With a credibility of {credibility:g}, {claim}."
+    if spans:
+        yield f"From one end of its fuzzy figures to the other, {' and '.join(spans)}."
+
+
+def ranges(design: Design) -> dict[str, str]:
+    """Return the range of each objective by its name in a sentence. It is empty where the objective is crisp."""
+    objectives = ("cost", "cost", money), ("reliability", str(design.system.measure), chance)
+    return {
+        name: " to ".join(show(end) for end in design.range_of(key)) if design.is_fuzzy(key) else ""
+        for key, name, show in objectives
     }
-    return (
-        f"No common cause is stated, and a factor of {USUAL_BETA:.0%} would leave {' and '.join(changes)}. "
-        f"Set system.common_cause={USUAL_BETA} to design for it, or 0 if units do fail independently."
-    ) * bool(changes)
 
 
-def how_it_runs(duty: Json, count: int) -> str:
-    strategy, running = duty["strategy"], duty["running"]
-    if strategy in ("cold", "warm", "hybrid"):
-        return f"{running} running, {count - running} {'warm' if strategy == 'warm' else 'cold'} standby"
-    return "all running" if strategy == "active" else str(strategy)
+def _weak_spots(pick: Design, reasons: Reasons) -> Iterator[str]:
+    """A criticality is the share of the failures that would go if the subsystem never failed."""
+    losses = pick.system.measure.words.failures
+    ranked = [each for each in reasons.importance if each.criticality >= _FEW and len(reasons.importance) > 1]
+    ranked.sort(key=lambda each: -each.criticality)
+    # The chance that the system has failed, given that the subsystem has.
+    alone = [each for each in ranked if pick.unreliability * (1 - each.criticality) + each.birnbaum > 1 - 1e-9]
+
+    def shares(among: Sequence[Importance]) -> str:
+        return ", ".join(f"{each.subsystem} ({each.criticality:.0%})" for each in among[:3])
+
+    if alone:
+        yield f"The weakest in series, with the share of its {losses} that each causes by itself: {shares(alone)}."
+    if backed := [each for each in ranked if each not in alone]:
+        yield (
+            f"The weakest that others back up, with the share of its {losses} that would go if that one never "
+            f"failed: {shares(backed)}."
+        )
 
 
-_NAMES = {"mtbf": "MTBF", "mttr": "MTTR", "failure_rate": "failure rate"}
-
-
-def is_fuzzy(design: Json, *objectives: str) -> bool:
-    """Whether one of these objectives of a design has a range. By default, both are looked at."""
-    return any(design[f"{key}_low"] != design[f"{key}_high"] for key in objectives or ("cost", "reliability"))
-
-
-def standard(asked: Json) -> str:
-    """That a budget or a target is held to, for a title."""
-    if asked["pessimistic"]:
-        return ", worst case"
-    return f", credibility {number(credibility)}" if (credibility := asked.get("credibility")) else ""
-
-
-def if_crisp(summary: Json) -> str:
-    """Else a design could pass for one with a margin."""
-    reasons = summary["reasons"].values()
-    if not (summary["asked"].get("credibility") and reasons) or any(each["membership"] for each in reasons):
-        return ""
-    return "No figure is fuzzy, so every credibility gives the same picks. Set fuzzy.I, or give parts their ranges."
-
-
-def on_fuzzy_figures(summary: Json, name: str) -> list[str]:
-    system, pick, reasons = summary["system"], summary["picks"][name], summary["reasons"][name]
-    spans = [
-        f"{key} runs from {show(pick[f'{key}_low'])} to {show(pick[f'{key}_high'])}"
-        for key, show in (("cost", money), ("reliability", chance))
-        if is_fuzzy(pick, key)
-    ]
-    sentences = [f"From one end of its fuzzy figures to the other, {' and '.join(spans)}."] if spans else []
-    if spans and (held := reasons.get("credible")):
-        claims = [f"its reliability is at least {reliability_of(held)}"]
-        if is_fuzzy(pick, "cost"):
-            claims.append(f"its cost at most {amount_of_money(system, held['cost'])}")
-        sentences.insert(0, f"With a credibility of {summary['asked']['credibility']:g}, {', and '.join(claims)}.")
-    return list(map(measure_in(system).words, sentences))
-
-
-def to_pin_down(summary: Json, name: str) -> list[str]:
-    """Where parts have ranges of their own: the one that leaves the pick's reliability most in doubt."""
-    figures = summary["reasons"][name]["uncertain"]
-    first = max(figures, key=lambda each: each["reliability_share"] or 0, default=None)
-    if len(figures) < 2 or not first or first["part"] is None or not first["reliability_share"]:
-        return []
-    return [
-        f"The figure to pin down first is the {figure_name(first['figure'])} of {first['subsystem']}: knowing it would "
-        f"narrow the {measure_in(summary['system'])} range by {first['reliability_share']:.0%}."
-    ]
+def to_pin_down(summary: Summary, name: str) -> Iterator[str]:
+    """Where parts have ranges of their own, name the one that leaves the pick's reliability most in doubt."""
+    figures = summary.reasons[name].uncertain
+    first = max(figures, key=lambda each: each.reliability_share, default=None)
+    if len(figures) > 1 and first and first.part is not None and first.reliability_share:
+        yield (
+            f"The figure to pin down first is the {figure_name(first.figure)} of {first.subsystem}: knowing it would "
+            f"narrow the {summary.system.measure} range by {first.reliability_share:.0%}."
+        )
 
 
 def figure_name(key: str) -> str:
-    return _NAMES.get(key, key)
+    return _FIGURE_NAMES.get(key, key)
 
 
-def unit_of(system: Json, key: str) -> str:
-    """That the model counts a figure in."""
-    time = "h" if measure_in(system).repairs else time_unit_in(system)
-    units = {"mtbf": time, "mttr": time, "failure_rate": f"/{time}", "price": system.get("currency", "")}
-    return str(units.get(key, ""))
-
-
-def stated_range(system: Json, each: Json) -> str:
-    sign = "+" * (each["figure"] == "spread")
-    return f"{number(each['low'], 8)} to {sign}{number(each['high'], 8)} {unit_of(system, each['figure'])}".rstrip()
+def unit_of(system: Outline, key: str) -> str:
+    """Return the unit that the model counts a part's figure in."""
+    time = system.unit_of_time
+    return {"mtbf": time, "mttr": time, "failure_rate": f"/{time}", "price": system.currency}.get(key, "")

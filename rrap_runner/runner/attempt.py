@@ -4,23 +4,21 @@ import threading
 import traceback
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from rrap_runner.analysis.picks import choose
+from rrap_runner.api import run
 from rrap_runner.errors import InfeasibleError, InputError
-from rrap_runner.model.evaluation import evaluate
 from rrap_runner.model.parameters import values_of
 from rrap_runner.proof.effort import Progress
+from rrap_runner.report.proof_words import of_run
 from rrap_runner.report.run import files
 from rrap_runner.report.run.brief import run_overview
-from rrap_runner.report.run.result import RunResult
+from rrap_runner.results.run import RunResult
 from rrap_runner.runner.folders import Record, Status, StorageError, write_all
 from rrap_runner.settings.job import JobSpec
 from rrap_runner.settings.saved import config_bytes
-from rrap_runner.solvers.driver import solve
-from rrap_runner.solvers.front import SolvedFront
 from rrap_runner.values.dotted_keys import leaves
 
 
@@ -87,53 +85,42 @@ class Attempt:
         self.record.end(self.folder, status, error)
         return result
 
-    def _search(self, stop: Callable[[], bool], progress: Progress) -> SolvedFront:
-        """And prove, and save the front and its summary before any step that a stop could leave unfinished."""
-
-        def found(done: int, total: int, unit: str) -> None:
+    def _solve(self, stop: Callable[[], bool], progress: Progress) -> RunResult:
+        def tell(done: int, total: int, unit: str) -> None:
             self._unsaved.set()
             progress(done, total, unit)
 
-        progress(0, 0, "Preparing the search")
-        settings, problem = self.job.settings(), self.job.problem()
-        front = solve(problem, settings.solver.build(), settings.seed, settings.effort(), progress=found, stop=stop)
-        progress(0, 0, "Writing the front")
-        self._keep(files.front_files(front))
-        self._keep(files.data_files(RunResult(front, None)))  # until the picks are made
-        return front
+        def keep_front(result: RunResult) -> None:
+            self._keep(files.front_files(result.front) | files.data_files(result))
 
-    def _solve(self, stop: Callable[[], bool], progress: Progress) -> RunResult:
-        front, settings = self._search(stop, progress), self.job.settings()
-        progress(0, 0, "Picking designs")
-        picks = None if front.partial else choose(front, **settings.pick.model_dump(), stop=stop, progress=progress)
-        if picks and stop():  # they may have been cut short, which only a bound can tell
-            picks = replace(picks, out_of_reach={}) if front.proof else None
-        given = self.job.given
-        progress(0, 0, "Evaluating the given designs" if given else "Writing the summary")
-        evaluation = evaluate(front.problem, given.designs) if given else None
-        return RunResult(front, picks, evaluation, given.names if given else (), self.record.command, stop)
+        progress(0, 0, "Preparing the search")
+        problem, settings = (
+            self.job.problem(),
+            {key: self.job.config[key] for key in ("solver", "seed", "proof", "pick")},
+        )
+        return run(problem, **settings, designs=self.job.given, progress=tell, stop=stop, on_front=keep_front)
 
     def _save(self, result: RunResult, stop: Callable[[], bool], progress: Progress, report: bool) -> None:
         self._keep(files.data_files(result))
         self.record.metrics = self.record.metrics | files.metrics(result.summary)
         used = {f"solver.{key}": value for key, value in values_of(result.front.solver).items()}
-        self.record.description = result.verdict
-        self.record.overview = run_overview(result.summary, result.verdict)
+        self.record.description = of_run(result)
+        self.record.overview = run_overview(result.summary, self.record.description)
         self.record.params = used | self.record.params
         if self.job.config["plots"] and not stop():
             self.record.save(self.folder)  # drawing may outlast the deadline of a stop
             self._unsaved.clear()
             progress(0, 0, "Drawing")
-            for draw in [files.plot_files, files.report_files] if report else [files.plot_files]:
-                if not stop():
-                    self._keep(draw(result))
+            self._keep(files.plot_files(result))
+            if report and not stop():
+                self._keep(files.report_files(result, self.record.command))
 
     def _keep(self, contents: dict[str, bytes]) -> None:
         self.record.files = self.record.files | write_all(self.folder, contents)
 
 
 def _params(job: JobSpec) -> dict[str, Any]:
-    """The settings, and the outline of the system: all of it is in config.yaml."""
+    """Return the settings and the outline of the system, for MLflow. All of it is in config.yaml."""
     system = job.config["system"]
     outline = {key: value for key, value in system.items() if not isinstance(value, dict | list)}
     outline |= {key: system.get(key) for key in ("resources", "life_cycle", "common_cause")}

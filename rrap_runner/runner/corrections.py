@@ -13,8 +13,9 @@ _WIDE = 1e6  # the largest of a kind of amount over the least
 
 
 def _mixes_under_a_common_cause(system: System, _: Any) -> bool:
-    """Two makes on a mission had the right rule."""
-    return any(each.mixing and each.beta and len(each.parts) > 2 - system.measure.repairs for each in system.subsystems)
+    """The rule was right only for two makes that are not repaired."""
+    fewest = 2 if "mttr" in system.measure.reads else 3
+    return any(each.mixing and each.beta and len(each.parts) >= fewest for each in system.subsystems)
 
 
 def _has_amounts_far_apart(system: System, _: Any) -> bool:
@@ -52,7 +53,7 @@ _CORRECTED_IN: dict[str, tuple[Callable[[System, Any], bool], ...]] = {
 
 
 def still_holds(version: str, system: System, folder: Path) -> bool:
-    """Whether this version stands by the results that `version` left in `folder`."""
+    """Tell whether this version stands by the results that `version` left in `folder`."""
     try:
         return version == __version__ or (
             _order(version) < _order(__version__) and not any(_faults(version, system, folder))

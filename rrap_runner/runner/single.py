@@ -4,7 +4,8 @@ import uuid
 from pathlib import Path
 
 from rrap_runner.proof.effort import Progress
-from rrap_runner.report.run.result import RunResult
+from rrap_runner.report.run.brief import show_run
+from rrap_runner.results.run import RunResult
 from rrap_runner.runner import display
 from rrap_runner.runner.attempt import Attempt
 from rrap_runner.runner.folders import Ending, Record
@@ -40,8 +41,6 @@ def run_single(plan: Plan, folder: Path, tracker: Tracker, stop: Interrupt, *, a
         tracker.sync(".", record.id)
 
     if record.status == "finished" and result is not None:
-        from rrap_runner.report.run.brief import show_run
-
         show_run(display.results, result)
     elif record.status != "killed":
         display.remark(f"Error: {record.error}")
@@ -50,5 +49,5 @@ def run_single(plan: Plan, folder: Path, tracker: Tracker, stop: Interrupt, *, a
     elif result is not None and result.front.proof:
         display.remark(f"Stopped. front.csv holds the front, with the bounds so far. {record.description}")
     else:
-        display.remark("Stopped." + " front.csv holds the front so far." * ("front.csv" in record.files))
+        display.remark("Stopped. front.csv holds the front so far." if "front.csv" in record.files else "Stopped.")
     return "refused" if record.refused else record.status

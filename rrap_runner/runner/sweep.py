@@ -13,11 +13,12 @@ from functools import partial
 from pathlib import Path
 
 from rrap_runner.proof.effort import Progress
-from rrap_runner.report.jobs import Job
-from rrap_runner.report.sweep.answer import NO_FINDINGS, findings_of
-from rrap_runner.report.sweep.brief import sweep_overview
+from rrap_runner.report.comparison.files import comparison_files
+from rrap_runner.report.sweep.answer import answer_files, describe, job_metrics
+from rrap_runner.report.sweep.brief import show_sweep, sweep_overview
 from rrap_runner.report.sweep.files import count_files, sweep_files
-from rrap_runner.report.sweep.study import job_metrics
+from rrap_runner.results.jobs import Job
+from rrap_runner.results.sweep import NO_FINDINGS, findings_of
 from rrap_runner.runner import display
 from rrap_runner.runner.attempt import Attempt
 from rrap_runner.runner.folders import PERMIT, Ending, Record, Status, StorageError, write, write_all
@@ -31,6 +32,8 @@ _BRIEF_SECONDS = 0.5  # a shorter job is logged only once, when it has ended
 
 
 class Ledger:
+    """How far each job of a sweep is, as read from the folders that the workers fill."""
+
     def __init__(self, jobs: Sequence[JobSpec], folder: Path, tracker: Tracker) -> None:
         self._jobs, self._folder, self._tracker = jobs, folder, tracker
         self._untaken: deque[JobSpec] = deque()
@@ -54,7 +57,7 @@ class Ledger:
         return not (self._untaken or self._taken)
 
     def unsettled(self) -> tuple[list[JobSpec], list[JobSpec]]:
-        """With the workers gone: the jobs that they took and did not end, and those that they left."""
+        """Return, once the workers are gone, the jobs that they took and did not end, and those that they left."""
         for folder in [self._folder, *(self._folder / job.folder for job in self._taken)]:
             next(folder.glob("*"), None)  # a listing makes a network disk drop what it has cached
         self.poll()
@@ -142,7 +145,7 @@ class Sweep:
         return "refused" if self._record.refused else self._record.status
 
     def _run_jobs(self, jobs: Sequence[JobSpec], progress: Progress) -> None:
-        """One launch as a rule. A worker that dies can take the others with it, and then there are more."""
+        """Launch workers, as a rule once. A worker that dies can take the others with it, and then there are more."""
         # Here first, so that the workers find the kernels compiled.
         if self._stop.wait(compiled := in_background(partial(load_all_kernels, jobs)), 0):
             compiled.result()
@@ -216,15 +219,13 @@ class Sweep:
         self._record.end(self._folder, status, self._record.error)
 
         if not self._stop():
-            from rrap_runner.report.sweep.brief import show_sweep
-
             show_sweep(display.results, jobs, self._findings)
         if self._record.error:
             display.remark(f"Error: {self._record.error}")
         if status != "finished":
             tally = ", ".join(f"{count:,} {name.replace('_', ' ')}" for name, count in counts.items())
             again = " Add resume=true to run only those that did not finish." if unfinished else ""
-            display.remark(f"{'Stopped. ' * self._stop()}Of {len(jobs):,} jobs: {tally}.{again}")
+            display.remark(f"{'Stopped. ' if self._stop() else ''}Of {len(jobs):,} jobs: {tally}.{again}")
 
     def _write_table(self, jobs: Sequence[Job]) -> None:
         self._keep(sweep_files(jobs, command=self._plan.command, plots=False))
@@ -233,17 +234,14 @@ class Sweep:
         plots = any(job.config["plots"] for job in self._plan.jobs)
         try:
             self._keep(count_files(jobs))
-            self._findings, files = findings_of(jobs, self._stop, progress)
-            self._keep(files)
-            self._record.description = self._findings.description
-            answered = job_metrics([each.answer for each in self._findings.answers], jobs)
+            self._findings = findings_of(jobs, self._stop, progress)
+            self._keep(answer_files(self._findings))
+            self._record.description, answered = describe(self._findings), job_metrics(self._findings, jobs)
             self._record.job_metrics = {self._record.jobs[number]: each for number, each in answered.items()}
             self._record.overview = sweep_overview(jobs, self._findings)
             if plots:
                 self._keep(sweep_files(jobs, command=self._plan.command, plots=True, findings=self._findings))
             if any(key.partition(".")[0] == "solver" for key in jobs[0].swept):
-                from rrap_runner.report.comparison.files import comparison_files
-
                 self._keep(comparison_files(jobs, plots=plots))
             if self._plan.experiment == "paper":
                 from rrap_runner.report.paper.files import paper_files

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from rrap_runner.errors import InputError
-from rrap_runner.model.resources import Resource
+from rrap_runner.model.system import Resource
 from rrap_runner.schema.subsystem import SubsystemEntry
 from rrap_runner.schema.system import SystemSchema
-from rrap_runner.values.messages import Log, listed, nearest, refusal, refusing, shown, unknown
+from rrap_runner.text import listed, shown
+from rrap_runner.values.messages import Log, nearest, refusal, refusing, unknown
 from rrap_runner.values.quantities import Stated
 from rrap_runner.values.units import largest, per
 

@@ -6,17 +6,18 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from rrap_runner.model.cost import LAWS
+from rrap_runner.model.decisions import DECISIONS
 from rrap_runner.model.fuzzy.figure import WORKING, FuzzyFigure, FuzzyFigures
-from rrap_runner.model.life_cycle import Service
-from rrap_runner.model.lives import Life, Weibull
-from rrap_runner.model.measure import Measure
+from rrap_runner.model.measures import DEFAULT_MEASURE, MEASURES
+from rrap_runner.model.measures.protocol import Measure
+from rrap_runner.model.measures.stated import StatedSubsystem, StatedSystem, StatedUnit
+from rrap_runner.model.pricing import Service
 from rrap_runner.model.redundancy import MODELS
 from rrap_runner.model.redundancy.hybrid import Choice
 from rrap_runner.model.redundancy.protocol import Redundancy
-from rrap_runner.model.system import Component, Demand, Part, Subsystem, System
+from rrap_runner.model.subsystem import Component, Part, Subsystem
+from rrap_runner.model.system import Demand, System
 from rrap_runner.schema.amounts import Amounts
 from rrap_runner.schema.checks import check_columns, check_features
 from rrap_runner.schema.part import (
@@ -24,7 +25,6 @@ from rrap_runner.schema.part import (
     FAILURE_KEYS,
     FUZZY_KEYS,
     PartSchema,
-    agree,
     require_sum_of_one,
     rounding_of,
     service_of,
@@ -34,100 +34,16 @@ from rrap_runner.schema.subsystem import BlockSchema, SubsystemEntry, SubsystemS
 from rrap_runner.schema.system import SystemSchema, read_schema
 from rrap_runner.schema.times import in_hours, time_unit_of, times_of
 from rrap_runner.schema.variants import built, misfit, stated_in
-from rrap_runner.schema.warnings import notes_on
+from rrap_runner.schema.warnings import warnings_on
+from rrap_runner.text import shown
 from rrap_runner.values.limits import MAX_TOTAL_PARTS
-from rrap_runner.values.messages import Log, refusal, refusing, shown, too_many
+from rrap_runner.values.messages import Log, refusal, refusing, too_many
 from rrap_runner.values.quantities import Ranged, Stated
-
-
-def measure_of(schema: SystemSchema) -> Measure:
-    """Unstated, it is availability where an MTTR has a failure rate to go with and there is no mission time."""
-    if schema.measure:
-        return Measure(schema.measure)
-    parts = [part for entry in schema.subsystems.values() for part in entry.catalogue]
-    timed = [*(part for part in parts if part.life()), *(each for each in schema.subsystems.values() if each.searched)]
-    repaired = schema.mission_time is None and any(service_of(unit).mttr is not None for unit in timed)
-    stated = any(part.chance(DOWN_KEYS) is not None and not part.life() for part in parts)
-    return Measure.AVAILABILITY if repaired or stated else Measure.RELIABILITY
-
-
-def floor_of(schema: SystemSchema, measure: Measure) -> float | None:
-    own, other = (schema.min_reliability, schema.min_availability)[:: -1 if measure.repairs else 1]
-    return other if own is None else own
-
-
-def over_mission(part: PartSchema, time: float | None, *, has_unit: bool) -> tuple[float, Life | None]:
-    """Its unreliability, and its life if it states one. `has_unit` says whether the system's times have one."""
-    chance, life = part.chance(FAILURE_KEYS), part.life()
-    if chance is not None and not (life and time):
-        return chance, None
-    if not life:
-        raise ValueError("an availability gives no reliability. Give its mtbf, or set measure: availability.")
-    if time is None:
-        has_unit |= any(isinstance(figure, Stated) for _, figure in times_of(part))
-        otherwise = "" if has_unit else f" That takes {_stated(part)} to be in hours: if not, set system.time_unit too."
-        raise ValueError(
-            f"{_stated(part)} needs a mission time. Set mission_time in the system file, or add "
-            f"system.mission_time=1year (say) to the command.{otherwise} If the part is repaired, give its mttr."
-        )
-    hazard = time * part.failure_rate if part.failure_rate else float(life.hazard(np.array(time)))
-    failure = -math.expm1(-hazard)
-    key = "unreliability" if part.reliability is None else "reliability"
-    if chance is not None and not agree(chance, failure, min(rounding_of(getattr(part, key)), 0.005)):
-        raise ValueError(
-            f"its {key} is {getattr(part, key)}, but with {_stated(part)} it survives a mission_time of {time:g} with "
-            f"{1 - failure:.6g}. Keep one of them. For a table, system.columns.{key}=ignore does that."
-        )
-    return failure, life
-
-
-def require_survival(part: PartSchema, failure: float, time: float | None, *, in_standby: bool) -> None:
-    """A unit that is sure to fail points to two units of time, unless it wears out and a spare follows it."""
-    if failure == 1 and (life := part.life()) and time and not (in_standby and life.shape > 1):
-        raise ValueError(f"with {_stated(part)}, it never survives a mission_time of {time:g}. Give each its unit.")
-
-
-def under_repair(part: PartSchema, time: float | None) -> tuple[float, Life | None]:
-    """An exponential life of the same mean, and its unreliability. Or else its unavailability, and no life."""
-    life, chance = part.life(), part.chance(FAILURE_KEYS)
-    if time and chance is not None and not life and service_of(part).mttr:
-        return chance, Weibull.of_rate(-math.log1p(-chance) / time)
-    if not life:
-        return (part.chance(DOWN_KEYS) if chance is None else chance) or 0.0, None
-    require_mttr(service_of(part), _stated(part))
-    return -math.expm1(-(time or System.mission_time) / life.mean), Weibull(scale=life.mean)
-
-
-def fuzzy_figures(part: PartSchema, *, repaired: bool) -> FuzzyFigures:
-    stated = {key: _figure(key, value) for key in FUZZY_KEYS if isinstance(value := getattr(part, key), Ranged)}
-    mttr, price = stated.pop("mttr", None), stated.pop("price", None)
-    return FuzzyFigures(next(iter(stated.values()), None), mttr if repaired else None, price)
-
-
-def _figure(key: str, stated: Ranged) -> FuzzyFigure:
-    works = key in WORKING
-    a, b, c, d = (float(1 - each if works else each) for each in stated.corners)
-    return FuzzyFigure(key, (a, b, c, d) if works or key == "mtbf" else (d, c, b, a))
-
-
-def require_mttr(service: Service, reason: str) -> None:
-    if not service.mttr:
-        raise ValueError(
-            f"{reason} needs an mttr above 0, as the measure is availability. Give its mean time to repair, in hours."
-        )
-
-
-def _stated(part: PartSchema) -> str:
-    if part.weibull or part.gamma:
-        return f"a {'weibull' if part.weibull else 'gamma'} life"
-    figure = part.failure_rate if part.mtbf is None else part.mtbf
-    if isinstance(figure, Ranged):
-        return f"a fuzzy {'mtbf' if part.mtbf else 'failure_rate'}"
-    return f"{'an mtbf' if part.mtbf else 'a failure_rate'} of {getattr(figure, 'text', f'{figure:g}')}"
+from rrap_runner.values.time_units import HOURS
 
 
 def parse_system(data: Mapping[str, Any], source: str = "system", logs: Sequence[Log] = ()) -> System:
-    """Checks a system's data, which `source` names in messages. `logs` are those of the files that it came from."""
+    """Check a system's data, and build it. `source` names it, and `logs` are those of its files. Raises InputError."""
     return build_system(read_schema(data, source), source, logs)
 
 
@@ -139,19 +55,24 @@ def build_system(stated: SystemSchema, source: str, logs: Sequence[Log] = ()) ->
     structure, on_structure = build_structure(stated.structure, list(stated.subsystems), source)
     used = set(structure.mentions())
     stated = stated.model_copy(update={"subsystems": {k: each for k, each in stated.subsystems.items() if k in used}})
-    schema = in_hours(stated, source) if measure_of(stated).repairs else stated
-    builder = _Builder(schema, source, Amounts(schema, source, logs))
+    figures = stated_system(stated)
+    implied = (each() for each in MEASURES.values() if each().is_implied(figures))
+    measure = MEASURES[stated.measure]() if stated.measure else next(implied, DEFAULT_MEASURE)
+    schema = in_hours(stated, source) if measure.time_unit == HOURS else stated
+    figures = figures if schema is stated else stated_system(schema)
+    builder = _Builder(schema, measure, source, Amounts(schema, source, logs))
+    floors = (getattr(schema, keys.min_reliability) for keys in (measure.keys, *(m.keys for m in MEASURES.values())))
     system = System(
         name=schema.name,
-        subsystems=tuple(builder.subsystem(name, entry) for name, entry in schema.subsystems.items()),
+        subsystems=tuple(map(builder.subsystem, figures.subsystems, schema.subsystems.values())),
         structure=structure,
         resources=builder.amounts.resources(),
         demand=builder.demand(),
         mission_time=float(schema.mission_time or System.mission_time),
         max_cost=schema.max_cost,
-        min_reliability=floor_of(schema, builder.measure),
-        measure=builder.measure,
-        life_cycle=schema.life_cycle.build() if schema.life_cycle else None,
+        min_reliability=next((floor for floor in floors if floor is not None), None),
+        measure=measure,
+        life_cycle=figures.life_cycle,
         time_unit=time_unit_of(schema),
         currency=schema.currency or "",
         capacity_unit=builder.amounts.capacity_unit,
@@ -160,18 +81,18 @@ def build_system(stated: SystemSchema, source: str, logs: Sequence[Log] = ()) ->
     check_features(system, source)
     check_columns(system, source)
     on_files = (warning for log in logs for warning in log.warnings)
-    return replace(system, notes=(*on_files, *on_structure, *notes_on(stated, system)))
+    return replace(system, notes=(*on_files, *on_structure, *warnings_on(stated, figures, system)))
 
 
 class _Builder:
-    def __init__(self, schema: SystemSchema, source: str, amounts: Amounts) -> None:
-        self.schema, self.source, self.amounts = schema, source, amounts
-        self.measure = measure_of(schema)
+    def __init__(self, schema: SystemSchema, measure: Measure, source: str, amounts: Amounts) -> None:
+        self.schema, self.measure, self.source, self.amounts = schema, measure, source, amounts
         self.priced = any(
             entry.is_priced and not isinstance(entry, BlockSchema) for entry in schema.subsystems.values()
         )
 
-    def subsystem(self, name: str, entry: SubsystemEntry) -> Subsystem:
+    def subsystem(self, stated: StatedSubsystem, entry: SubsystemEntry) -> Subsystem:
+        name, units = stated.name, stated.units
         key, least, most = f"subsystems.{name}", entry.count.min, self.most_units(entry)
         if least > most:
             raise refusal(self.source, f"{key}.count", f"min {least} is above max {most}. Raise max.")
@@ -184,8 +105,8 @@ class _Builder:
         cause, redundancy = entry.common_cause or self.schema.common_cause, self.redundancy(key, entry)
         return Subsystem(
             name=name,
-            component=self.component(name, entry.searched) if entry.searched else None,
-            parts=tuple(self.part(name, part, redundancy) for part in entry.catalogue),
+            component=self.component(name, entry.searched, units[0]) if entry.searched else None,
+            parts=tuple(self.part(name, *each, redundancy) for each in zip(entry.catalogue, units, strict=False)),
             min_count=max(least, entry.needed),
             max_count=most,
             needed=entry.needed,
@@ -194,12 +115,19 @@ class _Builder:
             spread=entry.spread,
             discount=entry.discount.build() if entry.discount else None,
             optional=least == 0,
-            crews=entry.crews if self.measure.repairs else None,
+            crews=entry.crews if "crews" in self.measure.reads else None,
             common_cause=cause.build() if cause else None,
+            decision_parameters=self.decision_parameters(key, entry),
         )
 
+    def decision_parameters(self, key: str, entry: SubsystemEntry) -> tuple[tuple[str, float], ...]:
+        with refusing(self.source, key):
+            for name in (name for name, kind in DECISIONS.items() if stated_in(entry, kind)):
+                built(entry, DECISIONS, name)
+        return tuple(stated_in(entry, *DECISIONS.values()).items())
+
     def most_units(self, entry: SubsystemEntry) -> int:
-        """Unstated, there are no spares in a plain block, nor where no price or limit would speak against them."""
+        """Return count.max. By default a plain block has no spares, nor has what no price or limit holds back."""
         held_back = entry.is_priced or self.amounts.is_limited(entry)
         return (
             entry.count.max if entry.states_most or (held_back and not isinstance(entry, BlockSchema)) else entry.needed
@@ -219,23 +147,21 @@ class _Builder:
                 raise ValueError(f"{alone[0]} cannot be one of a list. Give it alone.")
         return Choice(tuple(models)) if len(models) > 1 else models[0]
 
-    def component(self, name: str, entry: SubsystemSchema) -> Component:
+    def component(self, name: str, entry: SubsystemSchema, unit: StatedUnit) -> Component:
         key, low, high = f"subsystems.{name}", entry.reliability.min, entry.reliability.max
         if low > high:
             raise refusal(self.source, f"{key}.reliability", f"min {low} is above max {high}. Lower min.")
         own, uses = tuple(stated_in(entry, *LAWS.values()).items()), self.amounts.uses(key, entry.uses, (name, ""))
         with refusing(self.source, key):
-            if self.measure.repairs:
-                require_mttr(service_of(entry), "a searched component")
+            self.measure.check_unit(unit)
             capacity = self.amounts.capacity(entry.capacity)
-        return Component(entry.alpha or 0.0, entry.beta, low, high, own, uses, capacity, self.kept(service_of(entry)))
+        return Component(entry.alpha or 0.0, entry.beta, low, high, own, uses, capacity, self.kept(unit.service))
 
-    def part(self, name: str, part: PartSchema, redundancy: Redundancy) -> Part:
+    def part(self, name: str, part: PartSchema, unit: StatedUnit, redundancy: Redundancy) -> Part:
         key = f"subsystems.{name}" + (f".parts[{shown(part.name)}]" if part.name else "")
         if part.price is None and part.name and self.priced:
             raise refusal(self.source, f"{key}.price", "a value is missing, and other parts have one. Add it, or 0.")
-        total, service = math.fsum(state.probability for state in part.states or ()), service_of(part)
-        time = self.schema.mission_time
+        total, time = math.fsum(state.probability for state in part.states or ()), self.schema.mission_time
         with refusing(self.source, key):
             capacity = self.amounts.capacity(part.capacity)
             states = tuple(
@@ -243,19 +169,17 @@ class _Builder:
             )
             if states:
                 failure, life = math.fsum(probability for capacity, probability in states if capacity == 0), None
-            elif self.measure.repairs:
-                failure, life = under_repair(part, time)
             else:
-                failure, life = over_mission(part, time, has_unit=bool(self.schema.time_unit))
-                require_survival(part, failure, time, in_standby=not redundancy.independent)
-            if self.measure.repairs and service.repair_cost:
-                require_mttr(service, "a repair_cost")
-        uses = self.amounts.uses(key, part.uses, (name, part.name))
-        fuzzy = fuzzy_figures(part, repaired=self.measure.repairs)
-        return Part(part.name, failure, float(part.price or 0), uses, capacity, states, life, self.kept(service), fuzzy)
+                failure, life = self.measure.read_part(unit, time, in_standby=not redundancy.independent)
+            self.measure.check_unit(unit)
+        uses, fuzzy = self.amounts.uses(key, part.uses, (name, part.name)), _fuzzy_figures(part, self.measure)
+        service = self.kept(unit.service)
+        return Part(part.name, failure, float(part.price or 0), uses, capacity, states, life, service, fuzzy)
 
     def kept(self, service: Service) -> Service:
-        return service if self.measure.repairs else Service(running_cost=service.running_cost)
+        """Drop the figures that have no effect under the measure, which warns of them."""
+        read = {"running_cost", *self.measure.reads}
+        return Service(**{key: value for key, value in service._asdict().items() if key in read})
 
     def demand(self) -> tuple[Demand, ...]:
         if not (levels := self.schema.demand):
@@ -270,3 +194,61 @@ class _Builder:
                 require_sum_of_one(shares, "shares", "Correct them, or give each level a duration instead.")
             total, amounts = math.fsum(weights), [self.amounts.demand(level.level) for level in levels]
         return tuple(Demand(amount, weight / total) for amount, weight in zip(amounts, weights, strict=True))
+
+
+def stated_system(schema: SystemSchema) -> StatedSystem:
+    """Return what the system says of failure and repair, as measures take it."""
+    subsystems = [
+        StatedSubsystem(
+            name,
+            [_stated_unit(kind, has_time_unit=bool(schema.time_unit)) for kind in entry.kinds],
+            entry.crews,
+            may_wait=entry.redundancy != "active" or (entry.crews or entry.count.max) < entry.count.max,
+        )
+        for name, entry in schema.subsystems.items()
+    ]
+    return StatedSystem(subsystems, schema.mission_time, schema.life_cycle.build() if schema.life_cycle else None)
+
+
+def _stated_unit(part: PartSchema | SubsystemSchema, *, has_time_unit: bool) -> StatedUnit:
+    if not isinstance(part, PartSchema):
+        return StatedUnit(service_of(part), is_searched=True)
+    key, chance, life = (
+        "unreliability" if part.reliability is None else "reliability",
+        part.chance(FAILURE_KEYS),
+        part.life(),
+    )
+    return StatedUnit(
+        service=service_of(part),
+        has_states=bool(part.states),
+        unreliability=chance,
+        unavailability=part.chance(DOWN_KEYS),
+        life=life,
+        failure_rate=part.failure_rate,
+        has_time_unit=has_time_unit or any(isinstance(figure, Stated) for _, figure in times_of(part)),
+        life_text=_life_text(part) if life else "",
+        chance_key=key,
+        chance_text=f"{getattr(part, key)}",
+        chance_rounding=rounding_of(getattr(part, key)) if life and chance is not None else 0.0,
+    )
+
+
+def _life_text(part: PartSchema) -> str:
+    if part.weibull or part.gamma:
+        return f"a {'weibull' if part.weibull else 'gamma'} life"
+    figure = part.failure_rate if part.mtbf is None else part.mtbf
+    if isinstance(figure, Ranged):
+        return f"a fuzzy {'mtbf' if part.mtbf else 'failure_rate'}"
+    return f"{'an mtbf' if part.mtbf else 'a failure_rate'} of {getattr(figure, 'text', f'{figure:g}')}"
+
+
+def _fuzzy_figures(part: PartSchema, measure: Measure) -> FuzzyFigures:
+    stated = {key: _figure(key, value) for key in FUZZY_KEYS if isinstance(value := getattr(part, key), Ranged)}
+    mttr, price = stated.pop("mttr", None), stated.pop("price", None)
+    return FuzzyFigures(next(iter(stated.values()), None), mttr if "mttr" in measure.reads else None, price)
+
+
+def _figure(key: str, stated: Ranged) -> FuzzyFigure:
+    works = key in WORKING
+    a, b, c, d = (float(1 - each if works else each) for each in stated.corners)
+    return FuzzyFigure(key, (a, b, c, d) if works or key == "mtbf" else (d, c, b, a))

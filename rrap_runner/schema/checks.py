@@ -6,28 +6,26 @@ from itertools import chain
 import numpy as np
 
 from rrap_runner.arrays import Floats
-from rrap_runner.model.columns import FIXED, design_columns, plant_columns
+from rrap_runner.model.columns import FIXED, design_columns, further_columns
 from rrap_runner.model.cost.protocol import CostLaw, reliability_range
 from rrap_runner.model.fuzzy.protocol import Shape
-from rrap_runner.model.measure import KEYS
 from rrap_runner.model.redundancy.hybrid import Hybrid
 from rrap_runner.model.redundancy.protocol import MAX_SPARES
-from rrap_runner.model.scenarios import Scenarios
-from rrap_runner.model.system import Component, Subsystem, System
-from rrap_runner.values.messages import refusal, shown, too_many
+from rrap_runner.model.subsystem import Component, Subsystem
+from rrap_runner.model.system import System
+from rrap_runner.text import shown
+from rrap_runner.values.messages import refusal, refusing, too_many
 
 
 def check_features(system: System, source: str) -> None:
-    """What the system rules out on its own."""
+    """Raise InputError for features of the system that do not go together."""
     for subsystem in system.subsystems:
         clashes = chain(_clashes(subsystem, multi_state=bool(system.demand)), _plant_clashes(subsystem, system))
         if problem := next(clashes, None):
             raise refusal(source, f"subsystems.{subsystem.name}", problem)
-    if system.life_cycle and (cost := system.life_cycle.downtime_cost) and not system.measure.repairs:
-        problem = (
-            f"{cost:g} an hour has no meaning for a mission without repair. Set measure: availability, or remove it."
-        )
-        raise refusal(source, "life_cycle.downtime_cost", problem)
+    if system.life_cycle and system.life_cycle.downtime_cost:
+        with refusing(source, "life_cycle.downtime_cost"):
+            system.measure.check_downtime_cost(system.life_cycle.downtime_cost)
 
 
 def _clashes(subsystem: Subsystem, *, multi_state: bool) -> Iterator[str]:
@@ -61,23 +59,22 @@ def _clashes(subsystem: Subsystem, *, multi_state: bool) -> Iterator[str]:
 
 
 def _plant_clashes(subsystem: Subsystem, system: System) -> Iterator[str]:
+    yield from system.measure.refusals(subsystem)
     model, spares = subsystem.redundancy, subsystem.redundancy.spares()
     ageing = [part for part in subsystem.parts if part.life and part.life.shape != 1]
     if not spares:
-        if system.measure.repairs or subsystem.beta or ageing or system.demand:
-            yield f"{model.label} is not defined with repair, common cause, lifetimes or a demand. Use another model."
+        if subsystem.beta or ageing or system.demand:
+            yield f"{model.label} is not defined with common cause, lifetimes or a demand. Use another model."
         return
-    if system.measure.repairs and spares.switch < 1:
-        yield f"a switch that can fail ({spares.switch:g}) is not defined under repair. Remove it."
     if subsystem.queues and (subsystem.mixing or any(p.states for p in subsystem.parts)):
         yield (
             f"crews: {subsystem.crews} is not defined with mixing or states, where the order of repairs would matter. "
             f"Remove it, or raise it to count.max, {subsystem.max_count}."
         )
     hybrid = any(isinstance(each, Hybrid) for each in getattr(model, "models", [model]))
-    demands = Scenarios.crisp(system)
+    levels = [each.level for each in system.demand]
     for kind in subsystem.kinds if hybrid else ageing if not model.independent else ():
-        needed = [k for k in demands.needed(subsystem, kind.capacity) if 0 < k < subsystem.max_count]
+        needed = [k for k in subsystem.needed_at(levels, kind.capacity) if 0 < k < subsystem.max_count]
         if kind in ageing and (hybrid or spares.dormancy) and max(needed, default=1) > 1:
             yield (
                 f"{'hybrid' if hybrid else 'warm'} standby of a Weibull or gamma life is defined only where one unit "
@@ -91,7 +88,7 @@ def _plant_clashes(subsystem: Subsystem, system: System) -> Iterator[str]:
 
 
 def check_combination(system: System, cost: CostLaw, shape: Shape, source: str = "system") -> None:
-    """What the system rules out under this cost law and spread."""
+    """Raise InputError for what the system rules out under this cost law and spread."""
     for subsystem in system.subsystems:
         key = f"subsystems.{subsystem.name}"
         setting = f"fuzzy.{shape.widest_key}" if subsystem.spread is None else "spread"
@@ -120,9 +117,10 @@ def _no_room(component: Component, cost: CostLaw, offsets: Floats, setting: str,
 
 
 def check_columns(system: System, source: str) -> None:
-    renamed = [*KEYS, *map(system.measure.words, KEYS)] if system.measure.repairs else []
+    """Raise InputError if the system's names would give two columns of front.csv the same name."""
+    renamed = [name for code, own in system.measure.keys._asdict().items() if code != own for name in (code, own)]
     owners = dict.fromkeys(
-        [*FIXED, *plant_columns(system.measure, system.life_cycle), *renamed], "a figure of the results"
+        [*FIXED, *further_columns(system.measure, system.life_cycle), *renamed], "a figure of the results"
     )
     claims = [(f"subsystems.{each.name}", column) for each in system.subsystems for column in design_columns(each)]
     claims += [(f"resources.{resource.name}", resource.name) for resource in system.resources]

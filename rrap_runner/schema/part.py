@@ -8,11 +8,13 @@ from typing import Annotated, ClassVar, Self
 
 from pydantic import BeforeValidator, Field, ValidationInfo, model_validator
 
-from rrap_runner.model.common_cause import CommonCause
-from rrap_runner.model.life_cycle import LifeCycle, Service
 from rrap_runner.model.lives import MAX_SHAPE, MIN_SHAPE, Gamma, Life, Weibull
+from rrap_runner.model.pricing import LifeCycle, Service
 from rrap_runner.model.redundancy import MODELS
+from rrap_runner.model.subsystem import CommonCause
+from rrap_runner.model.tolerance import agree
 from rrap_runner.schema.variants import with_keys
+from rrap_runner.text import shown
 from rrap_runner.values import limits
 from rrap_runner.values.fields import (
     BelowOne,
@@ -26,7 +28,6 @@ from rrap_runner.values.fields import (
     read_word,
 )
 from rrap_runner.values.limits import MAX_YEARS
-from rrap_runner.values.messages import shown
 from rrap_runner.values.numerals import lossless
 from rrap_runner.values.quantities import (
     AS_TYPED,
@@ -57,7 +58,7 @@ def _read_shape(value: object) -> float:
 
 
 def read_strategies(value: object) -> str | list[str]:
-    """One redundancy model, or several to choose from: a list or, as in a table's cell, `active or cold`."""
+    """Read one redundancy model, or several to choose from: a list or, as in a table's cell, `active or cold`."""
     words = value if isinstance(value, list | tuple) else re.split(r"[,;/|]| or ", str(value).strip("[]"), flags=re.I)
     names = list(dict.fromkeys(read_word(word, MODELS) for word in words))
     if not names:
@@ -129,8 +130,6 @@ PLANT_KEYS = (*DOWN_KEYS, *LIFE_KEYS, *SERVICE_KEYS)
 FIGURE_KEYS = (*FAILURE_KEYS, *LIFE_KEYS, *DOWN_KEYS, "states")
 """Each says how a unit fails."""
 
-_AGREEMENT = 0.02  # of two figures for one thing, as data sheets round them
-
 FUZZY_KEYS = (*FAILURE_KEYS, *DOWN_KEYS, "mttr", "price")
 
 _Works = Annotated[float | str, or_ranged(lambda value, _: lossless(read_fraction(value, zero=False))), AS_TYPED]
@@ -139,12 +138,8 @@ Uses = Annotated[dict[str, Use], BeforeValidator(by_name)]
 
 
 def rounding_of(number: float | str) -> float:
-    """Half a step in its last decimal."""
+    """Return half a step in the number's last decimal."""
     return 10.0 ** min(0, int(Decimal(str(number)).normalize().as_tuple().exponent)) / 2
-
-
-def agree(stated: float, computed: float, rounding: float) -> bool:
-    return abs(stated - computed) <= max(_AGREEMENT * computed, rounding)
 
 
 def require_sum_of_one(values: list[float], things: str, fix: str) -> None:
@@ -209,16 +204,17 @@ class PartSchema(Section):
         return self.model_copy(update=dict.fromkeys(coarser)) if coarser else self
 
     def _require_fuzzy_alone(self, given: list[str]) -> None:
-        """Else the other figure could be the one that is used. An MTBF may stretch a life."""
+        """Refuse a second figure of failure beside a fuzzy one, as it could win. Only an MTBF may stretch a life."""
         fuzzy = [key for key in (*FAILURE_KEYS, *DOWN_KEYS) if isinstance(getattr(self, key), Ranged)]
-        others = [key for key in (*fuzzy, *given) if key not in (*fuzzy[:1], *LIFE_KEYS * (fuzzy == ["mtbf"]))]
+        allowed = ["mtbf", *LIFE_KEYS] if fuzzy == ["mtbf"] else fuzzy[:1]
+        others = [key for key in (*fuzzy, *given) if key not in allowed]
         if fuzzy and others:
             raise ValueError(f"the part has both a fuzzy {fuzzy[0]} and {others[0]}. Keep one of them.")
         if isinstance(mttr := getattr(self, "mttr"), Ranged) and not mttr.corners[0]:  # noqa: B009 (an added key)
             raise ValueError("its mttr has a low of 0. Write a time above 0.")
 
     def _coarser_rate(self) -> set[str]:
-        """Of an MTBF and a failure rate, the one with fewer digits."""
+        """Return the key of the MTBF or the failure rate, whichever has fewer digits. They have to agree."""
         mtbf, rate = self.mtbf, self.failure_rate
         if mtbf is None or rate is None:
             return set()
@@ -240,7 +236,7 @@ class PartSchema(Section):
         return self._crisp_of(*keys) or {keys[rounding_of(fails) == coarse]}
 
     def _crisp_of(self, *keys: str) -> set[str]:
-        """Beside a fuzzy one."""
+        """Return the one of these keys that is crisp, if the other is fuzzy."""
         crisp = {key for key in keys if not isinstance(getattr(self, key), Ranged)}
         return crisp if len(crisp) == 1 else set()
 
@@ -252,6 +248,6 @@ class PartSchema(Section):
         return None if self.failure_rate is None else Weibull.of_rate(self.failure_rate)
 
     def chance(self, keys: tuple[str, ...]) -> float | None:
-        """Of failure, from the first of two keys or from the second, which is its complement."""
+        """Return its chance of failure, from the first of two keys or from the second, which is its complement."""
         works, fails = (getattr(self, key) for key in keys[:2])
         return fails if works is None else float(1 - Decimal(str(works)))

@@ -125,7 +125,7 @@ class ModelSettings(Section):
     fuzzy: FuzzySchema
 
     def plain(self) -> dict[str, Any]:
-        """With every default written out, so that a later release reads it the same way."""
+        """Return them with every default written out, so that a later release reads them the same way."""
         discount = {"kind": "none"} if self.discount.kind == "none" else self.discount.model_dump()
         return {"cost": self.cost.plain(), "discount": discount, "fuzzy": self.fuzzy.plain()}
 
@@ -166,5 +166,5 @@ def validate(
 
 
 def settings_in(config: Mapping[str, Any], schema: type[Schema], units: Units | None = None) -> Schema:
-    """One part of a job's whole configuration. What an earlier release did not have takes its default."""
+    """Check one part of a job's whole configuration. What an earlier release did not have takes its default."""
     return validate(schema, {key: config[key] for key in schema.model_fields if key in config}, units=units)

@@ -7,10 +7,11 @@ from typing import Annotated, Any, ClassVar, Self
 from pydantic import BeforeValidator, Field, PlainValidator, SerializeAsAny, ValidationInfo, model_validator
 
 from rrap_runner.model.cost import LAWS
-from rrap_runner.model.discount import Discount
+from rrap_runner.model.decisions import DECISIONS
 from rrap_runner.model.parameters import default_of, parameters_of
+from rrap_runner.model.pricing import Discount
 from rrap_runner.model.redundancy import MODELS
-from rrap_runner.model.system import Component, Subsystem
+from rrap_runner.model.subsystem import Component, Subsystem
 from rrap_runner.schema.part import (
     FIGURE_KEYS,
     PLANT_KEYS,
@@ -23,6 +24,7 @@ from rrap_runner.schema.part import (
 )
 from rrap_runner.schema.shipped import shipped_options
 from rrap_runner.schema.variants import with_keys, with_parameters
+from rrap_runner.text import shown
 from rrap_runner.values import limits
 from rrap_runner.values.fields import (
     BelowOne,
@@ -39,7 +41,7 @@ from rrap_runner.values.fields import (
     read_whole,
 )
 from rrap_runner.values.limits import MAX_TIERS
-from rrap_runner.values.messages import shown, unknown
+from rrap_runner.values.messages import unknown
 from rrap_runner.values.quantities import ENDS, Measured, is_ranged
 
 _Bound = Annotated[int, BeforeValidator(lambda value: read_whole(value, most=10**9))]
@@ -117,6 +119,7 @@ class ReliabilityRange(_Range):
     max: Fraction = Component.r_max
 
 
+@with_parameters(DECISIONS)
 @with_parameters(MODELS)
 class SubsystemEntry(Section):
     """What any subsystem may state."""
@@ -151,7 +154,7 @@ class SubsystemEntry(Section):
         return "max" in self.count.model_fields_set or self.count.min > 1
 
     def plain(self) -> dict[str, Any]:
-        """With every key that applies, so that any of them can be overridden."""
+        """Return it as plain data with every key that applies, so that any of them can be overridden."""
         data = self.model_dump()
         if not (self.states_most or (self.is_priced and not isinstance(self, BlockSchema))):
             data["count"]["max"] = None  # it follows from what else is stated
@@ -182,7 +185,7 @@ class SubsystemSchema(SubsystemEntry):
             )
         if self.parts and (stray := [key for key in COMPONENT_KEYS if key in self.model_fields_set]):
             fix = "Move it into each part." if stray[0] in PartSchema.model_fields else "Keep one of them."
-            hint = " A beta factor is written as common_cause." * (stray[0] == "beta")
+            hint = " A beta factor is written as common_cause." if stray[0] == "beta" else ""
             raise ValueError(f"it has both parts and {stray[0]}, which describes a searched component. {fix}{hint}")
         return self
 
@@ -234,7 +237,7 @@ class BlockSchema(PartSchema, SubsystemEntry):
 
 
 def describes_units(entry: object) -> bool:
-    """Whether a subsystem's data says what its units are, and does not only add settings."""
+    """Tell whether a subsystem's data says what its units are, and does not only add settings."""
     return not isinstance(entry, Mapping) or bool(_stated(entry) & {"parts", "alpha", *FIGURE_KEYS})
 
 

@@ -5,14 +5,16 @@ from typing import Annotated, Any, ClassVar
 
 from pydantic import BeforeValidator, Field, ValidationError
 
-from rrap_runner.model.measure import Measure
-from rrap_runner.model.resources import GROWTHS, Resource
+from rrap_runner.model.measures import MEASURES
+from rrap_runner.model.system import GROWTHS, Resource
 from rrap_runner.schema.part import CommonCauseSchema, LifeCycleSchema
 from rrap_runner.schema.structure import FORMS, StructureSchema
 from rrap_runner.schema.subsystem import AnyEntry
+from rrap_runner.schema.variants import with_keys
+from rrap_runner.text import shown
 from rrap_runner.values import limits
 from rrap_runner.values.fields import NULLS, BelowOne, Fraction, Name, Section, at_most, by_name, one_of
-from rrap_runner.values.messages import explain, refusal, shown
+from rrap_runner.values.messages import explain, refusal
 from rrap_runner.values.quantities import Duration, Limit, Measured, Time, Units, read_by, read_money
 from rrap_runner.values.time_units import base_named
 from rrap_runner.values.units import currency
@@ -41,20 +43,24 @@ def _levels(value: object) -> object:
     return [value if isinstance(value, Mapping) else {"level": value, "share": 1}]
 
 
-class SystemSchema(Section):
-    hints: ClassVar = dict.fromkeys(FORMS, "Put it under `structure:`.") | {
-        "budget": "The most that the system may cost is `max_cost`."
-    }
+@with_keys({measure.keys.min_reliability: BelowOne | None for measure in MEASURES.values()})
+class _Objectives(Section):
+    """The first keys of a system, which end in each measure's floor. Their order is part of a job's hash."""
 
     name: Name = "system"
-    measure: Annotated[str, one_of(*Measure)] | None = None
+    measure: Annotated[str, one_of(*MEASURES)] | None = None
     time_unit: str | None = None
     currency: str | None = None
     capacity_unit: Name | None = None
     mission_time: Time | None = None
     max_cost: Annotated[float, read_by(read_money, zero=False)] | None = None
-    min_reliability: BelowOne | None = None
-    min_availability: BelowOne | None = None
+
+
+class SystemSchema(_Objectives):
+    hints: ClassVar = dict.fromkeys(FORMS, "Put it under `structure:`.") | {
+        "budget": "The most that the system may cost is `max_cost`."
+    }
+
     common_cause: CommonCauseSchema | None = None
     life_cycle: LifeCycleSchema | None = None
     resources: Annotated[
@@ -67,13 +73,13 @@ class SystemSchema(Section):
     subsystems: Annotated[dict[str, AnyEntry], BeforeValidator(by_name), at_most(limits.MAX_SUBSYSTEMS, "subsystems")]
 
     def plain(self) -> dict[str, Any]:
-        """The system as plain data."""
+        """Return the system as plain data."""
         subsystems = {name: entry.plain() for name, entry in self.subsystems.items()}
         return self.model_dump(exclude={"subsystems"}) | {"subsystems": subsystems}
 
 
 def units_of(data: object, source: str) -> Units:
-    """Those that a system's data states for its bare numbers."""
+    """Return the units that a system's data states for its bare numbers."""
     stated = data if isinstance(data, Mapping) else {}
     time, money = (
         "" if (each := stated.get(key)) in (None, *NULLS) else str(each) for key in ("time_unit", "currency")
@@ -87,7 +93,7 @@ def units_of(data: object, source: str) -> Units:
 
 
 def read_schema(data: object, source: str, wanted_time: str = "") -> SystemSchema:
-    """Checks each entry on its own. Times are converted to `wanted_time`, or else to the system's unit."""
+    """Check each entry on its own, and convert times to `wanted_time` or the system's unit. Raises InputError."""
     units = units_of(data, source)
     units.wanted_time = wanted_time
     try:

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 from rrap_runner.schema.part import PartSchema
 from rrap_runner.schema.system import SystemSchema, read_schema
-from rrap_runner.values.messages import listed, refusal, shown
+from rrap_runner.text import listed, shown
+from rrap_runner.values.messages import refusal
 from rrap_runner.values.quantities import Ranged, Stated
 from rrap_runner.values.time_units import HOURS, rate_unit
 

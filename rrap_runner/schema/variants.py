@@ -8,6 +8,7 @@ from pydantic import BeforeValidator, create_model
 
 from rrap_runner.model.parameters import Allowed, Real, Share, Whole, parameters_of, required_of
 from rrap_runner.values.fields import Section, read_amount, read_fraction, read_whole
+from rrap_runner.values.limits import MAX_UNITS
 
 Registry: TypeAlias = Mapping[str, Any]
 SomeSection = TypeVar("SomeSection", bound=Section)
@@ -22,21 +23,23 @@ def with_keys(types: Mapping[str, Any]) -> Callable[[type[SomeSection]], type[So
 def with_parameters(variants: Registry) -> Callable[[type[SomeSection]], type[SomeSection]]:
     """Give a section a key for each parameter of any of the variants."""
     declared = parameters_of(*variants.values()).items()
-    return with_keys({name: Annotated[Any, BeforeValidator(partial(_read, allowed))] for name, allowed in declared})
+    return with_keys(
+        {name: Annotated[Any, BeforeValidator(partial(read_allowed, allowed))] for name, allowed in declared}
+    )
 
 
-def _read(allowed: Allowed, value: object) -> float:
+def read_allowed(allowed: Allowed, value: object) -> float:
     match allowed:
         case Share(with_one):
             return float(read_fraction(value, one=with_one))
         case Real(most):
             return read_amount(value, most=most)
-        case Whole(most):
-            return read_whole(value, most=most)
+        case Whole(most, least):
+            return read_whole(value, least=least, most=most or MAX_UNITS)
 
 
 def stated_in(section: Section, *variants: Any) -> dict[str, Any]:
-    """The parameters of these variants that the section gives a value."""
+    """Return the parameters of these variants that the section gives a value."""
     return {name: value for name in parameters_of(*variants) if (value := getattr(section, name)) is not None}
 
 
@@ -56,7 +59,7 @@ def misfit(section: Section, variants: Registry, *chosen: str) -> Misfit | None:
 
 
 def built(section: Section, variants: Registry, chosen: str) -> Any:
-    """Raises ValueError for parameters that are missing or do not go together."""
+    """Build the chosen variant. Raises ValueError for parameters that are missing or do not go together."""
     stated = stated_in(section, variants[chosen])
     if missing := [name for name in required_of(variants[chosen]) if name not in stated]:
         raise ValueError(f"{chosen} needs {missing[0]}, which has no default. Give it a value.")

@@ -6,8 +6,8 @@ from functools import lru_cache
 from typing import TypeAlias
 
 from rrap_runner.model.cost.protocol import CostLaw
-from rrap_runner.model.discount import Discount
 from rrap_runner.model.fuzzy.protocol import Shape
+from rrap_runner.model.pricing import Discount
 from rrap_runner.model.problem import Problem, compile_problem
 from rrap_runner.model.system import System
 from rrap_runner.readers.designs import DesignsFile

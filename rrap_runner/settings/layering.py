@@ -10,8 +10,9 @@ from rrap_runner.schema.settings import MODEL_GROUPS, ModelSettings, validate
 from rrap_runner.schema.shipped import DEFAULTS, shipped_options
 from rrap_runner.solvers import SOLVERS
 from rrap_runner.solvers.protocol import Solver
+from rrap_runner.text import listed, shown
 from rrap_runner.values.dotted_keys import Tree
-from rrap_runner.values.messages import listed, refusal, shown, unknown
+from rrap_runner.values.messages import refusal, unknown
 
 
 def option(group: str, choice: object, source: str = "") -> Tree:

@@ -1,8 +1,7 @@
 """config.yaml, which holds all that is needed to repeat a run, and the hashes by which `resume` knows a job.
 
-Hashes that tell whether two jobs solve the same problem, and whether they give the same results.
-
-They are made from a job's data, never from our classes, so that rebuilding the code does not lose a user's jobs.
+The hashes tell whether two jobs solve the same problem, and whether they give the same results. They are made from a
+job's data, never from our classes, so that rebuilding the code does not lose a user's jobs.
 """
 
 import hashlib
@@ -26,14 +25,14 @@ FORMAT = 1
 
 
 def config_bytes(config: Tree) -> bytes:
-    """Each entry stands on its own, as the text of `system` identifies it in MLflow."""
+    """Write config.yaml. Each entry stands on its own, as the text of `system` identifies it in MLflow."""
     header = "# To repeat this run: python -m rrap_runner --repeat config.yaml\n"
     entries = {"format": FORMAT, "version": __version__, **config}
     return "".join([header, *(to_yaml({key: value}, anchors=key) for key, value in entries.items())]).encode()
 
 
 def read_saved(path: Path) -> Tree:
-    """A run's settings, from its config.yaml or its folder. Where it was tracked is no part of them."""
+    """Read a run's settings from its config.yaml or its folder. Where it was tracked is no part of them."""
     path = path / "config.yaml" if path.is_dir() else path
     saved = read_written(path)
     if not (isinstance(saved, dict) and isinstance(saved.get("system"), dict) and "format" in saved):
@@ -44,12 +43,12 @@ def read_saved(path: Path) -> Tree:
 
 
 def design_rows(given: DesignsFile, system: System) -> list[Tree]:
-    """The designs as `designs_from_rows` reads them."""
+    """Return the designs as `designs_from_rows` reads them."""
     rows: list[Tree] = [{NAME: name} for name in given.names]
     for subsystem, allocation in zip(system.subsystems, given.designs, strict=True):
         for column, cells in design_cells(subsystem, allocation).items():
             for row, cell in zip(rows, cells, strict=True):
-                if cell == cell:  # an unstated spread is NaN
+                if cell == cell:  # what is left open is NaN
                     row[column] = cell
     return rows
 
@@ -73,7 +72,7 @@ def system_key(schema: SystemSchema) -> str:
 def job_keys(
     system: str, model: ModelSettings, search: SearchSettings, designs: list[Tree] | None, *, has_life_cycle: bool
 ) -> Keys:
-    """`system` is its `system_key`."""
+    """Return a job's two hashes. `system` is its `system_key`."""
     problem = _digest([system, model.plain()])
     searching = {key: value for key, value in search.plain().items() if key != "plots"}
     if search.pick.budget is None and search.pick.target is None and not has_life_cycle:
@@ -82,7 +81,7 @@ def job_keys(
 
 
 def renewed(key: str, folder: Path) -> str:
-    """The key of a stored job, as it would be made today."""
+    """Return the key of a stored job, as it would be made today."""
     if not key or key.startswith(_RECIPE):
         return key
     try:
@@ -105,7 +104,7 @@ def _digest(data: object) -> str:
 
 
 def _as_json(data: object) -> Iterator[str]:
-    """What `json.dumps` gives, in pieces, as all designs at once could take a gigabyte."""
+    """Yield what `json.dumps` gives, in pieces, as all designs at once could take a gigabyte."""
     if isinstance(data, list) and data:
         for at, item in enumerate(data):
             yield ", " if at else "["

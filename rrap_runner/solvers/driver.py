@@ -10,7 +10,7 @@ import numpy as np
 from rrap_runner.arrays import Floats, Ints
 from rrap_runner.errors import InfeasibleError, InputError
 from rrap_runner.jit.ahead import ahead
-from rrap_runner.model.evaluation import Evaluation, break_down, evaluate
+from rrap_runner.model.evaluation import Evaluation, break_down, evaluate, evaluate_encoded
 from rrap_runner.model.objectives import EncodedDesigns, objectives
 from rrap_runner.model.parameters import values_of
 from rrap_runner.model.pareto import hypervolume, staircase
@@ -48,7 +48,7 @@ def check(problem: Problem, solver: Solver) -> None:
 
 
 def compile_ahead(kind: type[Solver], *, proved: bool) -> None:
-    """On spare cores. This process comes to the proof last, so that goes first."""
+    """Start compiling on spare cores. This process comes to the proof last, so that goes first."""
     if proved:
         ahead(scheduler.warm_up)
     ahead(warm_up, kind)
@@ -86,7 +86,11 @@ def solve(
     progress: Progress | None = None,
     stop: Stop | None = None,
 ) -> SolvedFront:
-    """With an `effort`, the front is also proved. `progress` and `stop` are called between short chunks of work."""
+    """Return a solver's front, which is also proved if there is an `effort`.
+
+    `progress` and `stop` are called between short chunks of work. Raises InputError if the solver cannot take the
+    problem, and InfeasibleError if no design was found in the window.
+    """
     check(problem, solver)
     if not (is_fixed := leaves_no_choice(problem)):
         compile_ahead(type(solver), proved=(proved := bool(effort) and not solver.proves))
@@ -130,7 +134,7 @@ def solve(
 
 
 def _front_of(problem: Problem, solver: Solver, found: EncodedDesigns) -> tuple[EncodedDesigns, Evaluation]:
-    designs = evaluate(problem, problem.decode(found.choice, found.r))
+    designs = evaluate_encoded(problem, found)
     rows = _rows_of_front(solver, designs.cost, designs.unreliability, problem.window, designs.reliability)
     designs = designs.take(rows)
     return EncodedDesigns(found.choice[:, rows], found.r[:, rows], designs.cost, designs.unreliability), designs
@@ -144,7 +148,7 @@ def run_search(
     progress: Progress | None = None,
     stop: Stop | None = None,
 ) -> SearchRun:
-    """The clock runs for the search and for its last choice of designs, not for recording its history."""
+    """Run a search to its end. The clock runs for it and for its last choice of designs, not for its history."""
     history: list[Checkpoint] = []
     searching, steps = 0.0, _the_one_design(task) if _has_one_design(task.tables) else solver.search(task, seed)
     while True:
@@ -177,67 +181,64 @@ def _rows_of_front(
     return rows[staircase(cost[rows], unreliability[rows])]
 
 
-_ADVICE = "Lower system.min_reliability, or raise system.max_cost or a limit."
-
-
 def found_by_proof(
     problem: Problem, nearest: EncodedDesigns, effort: Effort | None, stop: Stop | None, progress: Progress | None
 ) -> EncodedDesigns:
-    """Designs among which some are in the window. Raises InfeasibleError."""
+    """Have the proof look for designs in a window where the search found none. Raises InfeasibleError."""
     if effort is None:
-        raise _refusal(problem, _none_found(problem, nearest, "Without proof=none, the proof looks for one."))
+        raise InfeasibleError(_none_found(problem, nearest, "Without proof=none, the proof looks for one."))
     known = nearest.unreliability[within(nearest.cost, problem.window.max_cost)].min(initial=1.0)
     shown = prove_reach(problem, problem.task, float(known), effort, stop=stop, progress=progress)
     found = EncodedDesigns.joined([nearest, *shown.designs])
-    designs = _evaluated(problem, found)
+    designs = evaluate_encoded(problem, found)
     if len(rows := problem.window.rows_within(designs.cost, designs.reliability)):
         if not effort.improves:
-            raise _refusal(problem, _missed(designs.take(rows[:1])))
+            raise InfeasibleError(_missed(designs.take(rows[:1])))
         return EncodedDesigns.joined(
             [found, *across_window(problem, designs.unreliability[rows].min(), effort, stop, progress)]
         )
     if shown.ruled_out:
         raise none_exists(problem, found)
-    bound = f"Proved: none has a reliability above {1 - shown.bound:.15g}. " * (shown.bound > 0)
-    raise _refusal(
-        problem, _none_found(problem, found, bound + "To look further, add proof=full." * (not effort.persists))
-    )
+    further = [] if effort.persists else ["To look further, add proof=full."]
+    if shown.bound > 0:
+        further.insert(
+            0, f"Proved: none has {problem.system.measure.words.a_reliability} above {1 - shown.bound:.15g}."
+        )
+    raise InfeasibleError(_none_found(problem, found, *further))
 
 
 def none_exists(problem: Problem, nearest: EncodedDesigns) -> InfeasibleError:
-    """For a window that is proved to be empty."""
-    floor = f"system.min_reliability={problem.window.min_reliability:.15g}"
-    return _refusal(problem, f"No design reaches {floor}. {_nearest(problem, nearest)} {_ADVICE}")
+    """Return the error for a window that is proved to be empty."""
+    return InfeasibleError(f"No design reaches {_floor(problem)}. {_nearest(problem, nearest)} {_advice(problem)}")
 
 
-def _none_found(problem: Problem, nearest: EncodedDesigns, further: str) -> str:
-    opening = f"None was found that reaches system.min_reliability={problem.window.min_reliability:.15g}"
-    sentences = f"{opening}, but such a design is not ruled out.", _nearest(problem, nearest), further.strip(), _ADVICE
-    return " ".join(filter(None, sentences))
+def _none_found(problem: Problem, nearest: EncodedDesigns, *further: str) -> str:
+    opening = f"None was found that reaches {_floor(problem)}, but such a design is not ruled out."
+    return " ".join([opening, _nearest(problem, nearest), *further, _advice(problem)])
+
+
+def _floor(problem: Problem) -> str:
+    return f"system.{problem.system.measure.keys.min_reliability}={problem.window.min_reliability:.15g}"
+
+
+def _advice(problem: Problem) -> str:
+    return f"Lower system.{problem.system.measure.keys.min_reliability}, or raise system.max_cost or a limit."
 
 
 def _nearest(problem: Problem, found: EncodedDesigns) -> str:
-    window, designs = problem.window, _evaluated(problem, found)
+    window, designs = problem.window, evaluate_encoded(problem, found)
     limits = f"Within the resource limits and a cost of {window.max_cost:.10g}"
     if not len(affordable := designs.reliability[within(designs.cost, window.max_cost)]):
         return f"{limits}, the search found no design at all, although one exists: raise solver.evaluations."
     return (
-        f"{limits}, the most reliable one found reaches {affordable.max():.15g}, which misses it by "
-        f"{window.min_reliability - affordable.max():.3g}."
+        f"{limits}, the most {problem.system.measure.words.reliable} one found reaches {affordable.max():.15g}, "
+        f"which misses it by {window.min_reliability - affordable.max():.3g}."
     )
 
 
 def _missed(design: Evaluation) -> str:
     return (
-        f"The search found no design in the window, although one exists: the proof found a reliability of "
-        f"{design.reliability[0]:.15g} at a cost of {design.cost[0]:.10g}. Raise solver.evaluations, or add "
-        "proof.improve=true to take the proof's designs."
+        f"The search found no design in the window, although one exists: the proof found "
+        f"{design.problem.system.measure.words.a_reliability} of {design.reliability[0]:.15g} at a cost of "
+        f"{design.cost[0]:.10g}. Raise solver.evaluations, or add proof.improve=true to take the proof's designs."
     )
-
-
-def _evaluated(problem: Problem, found: EncodedDesigns) -> Evaluation:
-    return evaluate(problem, problem.decode(found.choice, found.r))
-
-
-def _refusal(problem: Problem, message: str) -> InfeasibleError:
-    return InfeasibleError(problem.system.measure.words(message))

@@ -39,12 +39,10 @@ class SolvedFront:
         return len(self.designs)
 
     def columns(self) -> dict[str, list[Cell]]:
-        """Those of front.csv."""
+        """Return the columns of front.csv."""
         bounds = self.proof.cost_bound.tolist() if self.proof else [math.nan] * len(self)
-        columns: dict[str, list[Cell]] = self.problem.system.measure.keyed(self.designs.columns())
-        return columns | {self.problem.bound_column: list(bounds)}
+        return self.designs.columns() | {self.problem.bound_column: list(bounds)}
 
     def row(self, index: int) -> dict[str, Cell]:
-        """For reports, which give the measure's names themselves."""
         bound = float(self.proof.cost_bound[index]) if self.proof else math.nan
         return self.designs.row(index) | {self.problem.bound_column: bound}

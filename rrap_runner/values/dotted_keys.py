@@ -4,7 +4,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, TypeAlias
 
 from rrap_runner.errors import InputError
-from rrap_runner.values.messages import listed, nearest
+from rrap_runner.text import listed
+from rrap_runner.values.messages import nearest
 
 Tree: TypeAlias = dict[str, Any]
 

@@ -7,8 +7,9 @@ from typing import Annotated, Any, ClassVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, model_validator
 
+from rrap_runner.text import shown
 from rrap_runner.values.limits import MAX_NAME_LENGTH, MAX_NUMBER, MAX_UNITS
-from rrap_runner.values.messages import shown, tidy, too_many, unknown
+from rrap_runner.values.messages import tidy, too_many, unknown
 from rrap_runner.values.numerals import Numeral, read_numeral
 from rrap_runner.values.time_units import rate_unit, time_unit
 from rrap_runner.values.units import currency

@@ -1,6 +1,5 @@
 """What readers tell the user: refusals that name the place, the value and the fix, and the log of one file."""
 
-import reprlib
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -12,7 +11,8 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from rrap_runner.errors import InputError
-from rrap_runner.model.readout import Meaning, Omission, Readout
+from rrap_runner.model.system import Meaning, Omission, Readout
+from rrap_runner.text import listed, shown
 
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\u00ad"))
 
@@ -29,20 +29,6 @@ _EXPECTED = {
     "list_type": "a list such as [a, b]",
     "tuple_type": "a list such as [a, b]",
 }
-
-
-def shown(value: object) -> str:
-    """A user's value for a message: short, on one line, and free of control characters."""
-    if isinstance(value, dict | list | tuple):
-        text = reprlib.repr(value)
-    else:
-        text = "nothing" if value is None else repr(value) if isinstance(value, str) else str(value)
-    return text if len(text) <= 80 else f"{text[:77]}..."
-
-
-def listed(names: Iterable[str], most: int = 14) -> str:
-    names = list(names)
-    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
 
 
 def nearest(word: str, names: Iterable[str], cutoff: float = 0.6) -> str | None:
@@ -64,10 +50,6 @@ def unknown(kind: str, word: str, names: Iterable[str]) -> str:
 
 def too_many(count: int, things: str, limit: int) -> str:
     return f"{count:,} {things} are more than the limit of {limit:,}."
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def refusal(source: str, key: str, text: str) -> InputError:

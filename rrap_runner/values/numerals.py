@@ -7,7 +7,8 @@ from decimal import Decimal
 from numbers import Integral, Real
 from typing import NamedTuple
 
-from rrap_runner.values.messages import shown, tidy
+from rrap_runner.text import shown
+from rrap_runner.values.messages import tidy
 from rrap_runner.values.units import CURRENCY
 
 _NUMERAL = re.compile(

@@ -17,10 +17,10 @@ from typing import Annotated, Any, Self
 from pydantic import PlainSerializer, PlainValidator, ValidationInfo
 
 from rrap_runner.model.system import System
+from rrap_runner.text import shown
 from rrap_runner.values import time_units
 from rrap_runner.values.fields import NULLS, is_stated, read_amount, read_typed, unknown_key
 from rrap_runner.values.limits import MAX_NUMBER
-from rrap_runner.values.messages import shown
 from rrap_runner.values.numerals import Quantity, split_unit
 from rrap_runner.values.time_units import HOURS, RATE_EXAMPLES, TIME_EXAMPLES, TimeUnit, rate_unit, time_unit
 from rrap_runner.values.units import Currency, currency, looks_like_unit

@@ -9,8 +9,8 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import NamedTuple
 
-from rrap_runner.model.measure import HOURS_PER_YEAR
-from rrap_runner.values.messages import shown
+from rrap_runner.model.pricing import HOURS_PER_YEAR
+from rrap_runner.text import shown
 
 HOURS = "h"
 TIME_EXAMPLES, RATE_EXAMPLES = "h, min, days or years", "FIT, /h, /year or per million hours"

@@ -7,8 +7,8 @@ from decimal import Decimal
 from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
+from rrap_runner.text import shown
 from rrap_runner.values import time_units
-from rrap_runner.values.messages import shown
 
 _CODES = (
     "USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|BRL|MXN|ZAR|KRW|SGD|HKD|HUF|AED|SAR|IDR|THB|TWD|"

@@ -5,7 +5,7 @@ from rrap_runner.analysis.gains import MAX_SOLVED, gains
 from rrap_runner.model.designs import Allocation
 from rrap_runner.model.evaluation import evaluate
 from rrap_runner.model.problem import compile_problem
-from rrap_runner.model.system import Subsystem
+from rrap_runner.model.subsystem import Subsystem
 from rrap_runner.solvers.driver import solve
 from rrap_runner.solvers.exact import Exact
 from rrap_runner.solvers.mopso import Mopso

@@ -11,7 +11,7 @@ from rrap_runner.analysis.picks import choose, knee
 from rrap_runner.api import Front
 from rrap_runner.model.fuzzy.triangular import Triangular
 from rrap_runner.model.problem import compile_problem
-from rrap_runner.model.system import Subsystem
+from rrap_runner.model.subsystem import Subsystem
 from rrap_runner.solvers import SOLVERS
 from rrap_runner.solvers.driver import solve
 from tests import checks, naive, systems

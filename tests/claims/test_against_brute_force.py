@@ -13,8 +13,8 @@ from rrap_runner.analysis.picks import choose
 from rrap_runner.errors import InfeasibleError
 from rrap_runner.model.fuzzy.triangular import Triangular
 from rrap_runner.model.problem import compile_problem
-from rrap_runner.model.resources import Resource
-from rrap_runner.model.system import Part, Subsystem, System
+from rrap_runner.model.subsystem import Part, Subsystem
+from rrap_runner.model.system import Resource, System
 from rrap_runner.proof.effort import Effort
 from rrap_runner.solvers.driver import solve
 from rrap_runner.solvers.exact import Exact

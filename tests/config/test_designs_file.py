@@ -4,7 +4,7 @@ import pytest
 from rrap_runner.model.evaluation import evaluate
 from rrap_runner.model.problem import compile_problem
 from rrap_runner.readers.designs import designs_from_rows, read_designs
-from rrap_runner.report.csv_files import csv_bytes
+from rrap_runner.results.csv_files import csv_bytes
 from rrap_runner.schema.build import parse_system
 from tests.config.user_files import assert_refused, part, save, save_workbook
 

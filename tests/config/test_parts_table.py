@@ -4,8 +4,8 @@ import zipfile
 import pytest
 
 from rrap_runner.model.redundancy.cold import Cold
-from rrap_runner.model.resources import Resource
-from rrap_runner.model.system import Part, Subsystem
+from rrap_runner.model.subsystem import Part, Subsystem
+from rrap_runner.model.system import Resource
 from rrap_runner.readers.system_file import read_system
 from rrap_runner.schema.build import parse_system
 from tests.config.user_files import assert_refused, load, save, save_workbook

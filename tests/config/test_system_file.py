@@ -8,9 +8,9 @@ from pathlib import Path
 import pytest
 import yaml
 
-from rrap_runner.model.resources import Resource
 from rrap_runner.model.structure.blocks import Paths, Vote
-from rrap_runner.model.system import Component
+from rrap_runner.model.subsystem import Component
+from rrap_runner.model.system import Resource
 from rrap_runner.readers.system_file import read_system
 from rrap_runner.schema.build import parse_system
 from rrap_runner.schema.shipped import shipped_files

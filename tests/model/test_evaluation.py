@@ -13,7 +13,7 @@ from rrap_runner.model.problem import compile_problem
 from rrap_runner.model.redundancy.active import Active
 from rrap_runner.model.redundancy.cold import Cold
 from rrap_runner.model.structure.blocks import Vote
-from rrap_runner.model.system import Component, Subsystem
+from rrap_runner.model.subsystem import Component, Subsystem
 from tests import naive, systems
 from tests.checks import assert_matches_naive
 

@@ -9,8 +9,8 @@ from rrap_runner.errors import InfeasibleError
 from rrap_runner.model import listing
 from rrap_runner.model.fuzzy.triangular import Triangular
 from rrap_runner.model.problem import compile_problem
-from rrap_runner.model.resources import Resource
-from rrap_runner.model.system import Subsystem
+from rrap_runner.model.subsystem import Subsystem
+from rrap_runner.model.system import Resource
 from rrap_runner.solvers import SOLVERS
 from rrap_runner.solvers.driver import solve
 from rrap_runner.solvers.exact import Exact

@@ -11,9 +11,9 @@ from surpyval import Exponential, FixedEventProbability
 from rrap_runner.model.evaluation import evaluate
 from rrap_runner.model.problem import compile_problem
 from rrap_runner.model.redundancy.cold import Cold
-from rrap_runner.model.resources import Resource
 from rrap_runner.model.structure.blocks import Paths, Vote
-from rrap_runner.model.system import Component, Subsystem, System
+from rrap_runner.model.subsystem import Component, Subsystem
+from rrap_runner.model.system import Resource, System
 from rrap_runner.solvers.driver import solve
 from rrap_runner.solvers.exact import Exact
 from tests import systems

@@ -7,9 +7,9 @@ from pathlib import Path
 import pytest
 
 from rrap_runner import load, solve
-from rrap_runner.report.run.page import run_page
-from rrap_runner.report.run.result import RunResult
-from rrap_runner.report.words import TIMES
+from rrap_runner.results.run import RunResult
+from rrap_runner.runner.tracking.search import run_page
+from rrap_runner.text import TIMES
 from scripts.harness import rows, runs
 from tests.plant.plants import problem_of
 

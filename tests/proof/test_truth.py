@@ -11,8 +11,8 @@ from rrap_runner.model import listing
 from rrap_runner.model.fuzzy.priced import Priced
 from rrap_runner.model.fuzzy.triangular import Triangular
 from rrap_runner.model.problem import compile_problem
-from rrap_runner.model.resources import Resource
-from rrap_runner.model.system import Demand, Subsystem
+from rrap_runner.model.subsystem import Subsystem
+from rrap_runner.model.system import Demand, Resource
 from rrap_runner.proof import scheduler
 from rrap_runner.proof.effort import Effort
 from rrap_runner.proof.relaxed.build import lists_every_design

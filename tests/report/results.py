@@ -4,26 +4,26 @@ from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
 
-import numpy as np
-
 from rrap_runner.analysis.picks import choose
 from rrap_runner.api import load
+from rrap_runner.model.designs import Allocation
 from rrap_runner.model.evaluation import evaluate
 from rrap_runner.model.fuzzy.triangular import Triangular
 from rrap_runner.model.problem import compile_problem
-from rrap_runner.model.resources import Resource
 from rrap_runner.model.structure.blocks import Vote
-from rrap_runner.model.system import Subsystem
+from rrap_runner.model.subsystem import Subsystem
+from rrap_runner.model.system import Resource
 from rrap_runner.proof.effort import Effort
-from rrap_runner.report.jobs import Job
 from rrap_runner.report.run import files as run
-from rrap_runner.report.run.result import RunResult
+from rrap_runner.results.jobs import Job
+from rrap_runner.results.run import explain
 from rrap_runner.solvers import SOLVERS
 from rrap_runner.solvers.driver import solve
 from rrap_runner.solvers.exact import Exact
 from tests import systems
 
 ROOT = Path(__file__).parents[2]
+COMMAND = "python -m rrap_runner 'system=<b>.csv'"
 NAMES = ("<b>", "$x$", "[red]", "=A1", "</script><!--", "{{ 7 }} &amp; \"'", "\\frac{ :smile:", "W" * 200)
 
 
@@ -33,7 +33,7 @@ def result_of(problem, solver="mopso", given=None, evaluations=2000, **asked):
     )
     given = given and evaluate(problem, given)
     names = [f"given {row}" for row in range(len(given))] if given else []
-    return RunResult(front, choose(front, **asked), given, names, "python -m rrap_runner")
+    return explain(front, choose(front, **asked), given, names)
 
 
 def unit(name, *parts, **fields):
@@ -43,7 +43,7 @@ def unit(name, *parts, **fields):
 def bridge():
     problem = systems.paper_problem("bridge", 0.05)
     rows = [systems.designs([n] * 5, [r] * 5) for n, r in ((2, 0.7), (4, 0.7), (2, 0.99))]
-    given = tuple(each[0]._make(map(np.concatenate, zip(*each, strict=True))) for each in zip(*rows, strict=True))
+    given = tuple(map(Allocation.joined, zip(*rows, strict=True)))
     return result_of(problem, given=given, budget=175, target=0.999)
 
 
@@ -56,12 +56,12 @@ def odd_names():
     structure = Vote(3, (Vote(2, NAMES[:3]), Vote(1, NAMES[3:6]), Vote(2, NAMES[6:])))
     result = result_of(compile_problem(replace(system, name=" ".join(NAMES[:7]), structure=structure)), budget=150)
     given = result.front.designs.take([0, 1, 2, 3])
-    return replace(result, given=given, given_names=NAMES[:4], command="python -m rrap_runner 'system=<b>.csv'")
+    return explain(result.front, result.picks, given, NAMES[:4])
 
 
 def stopped():
     front = solve(compile_problem(systems.fyffe()), Exact(), 1, stop=lambda: True)
-    return RunResult(front, None)
+    return explain(front, None)
 
 
 def catalogue(subsystems, solver="mopso", spread=0.0, **asked):

@@ -11,7 +11,7 @@ import pytest
 
 from rrap_runner.report.run import files as run
 from scripts import harness
-from tests.report.results import CASES, LIFE_CYCLE, NAMES, ROOT, example, write
+from tests.report.results import CASES, COMMAND, LIFE_CYCLE, NAMES, ROOT, example, write
 
 HALL = "examples/data_hall.csv"
 
@@ -81,7 +81,7 @@ def pairs(cells):
 
 
 def opened(page, folder, result):
-    page.goto((write(folder, run.report_files(result)) / "report.html").as_uri())
+    page.goto((write(folder, run.report_files(result, COMMAND)) / "report.html").as_uri())
 
 
 def place_of(page, row):
@@ -224,7 +224,7 @@ def test_nothing_overlaps_or_is_cut_off_on_screen_or_on_paper(case, name, tmp_pa
 
 
 def test_names_stay_text_inside_a_sandboxed_frame_like_mlflows(case, page):
-    report = run.report_files(case("odd_names"))["report.html"].decode()
+    report = run.report_files(case("odd_names"), COMMAND)["report.html"].decode()
     page.set_content(f'<iframe sandbox="allow-scripts" width="1000" srcdoc="{html.escape(report)}"></iframe>')
     frame = page.frame_locator("iframe")
     frame.locator("#select").select_option(index=frame.locator("option").count() - 4)

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 from rrap_runner.report.comparison.files import comparison_files, comparison_tables
-from rrap_runner.report.csv_files import csv_bytes
-from rrap_runner.report.jobs import Job
+from rrap_runner.results.csv_files import csv_bytes
+from rrap_runner.results.jobs import Job
 
 ODD_NAME = "=[a_b] & 50% $\\input{x}$ #1 ~^"
 
@@ -33,6 +33,7 @@ def job(tmp_path):
             front = {"cost": costs, "reliability": 1 - failures, "unreliability": failures}
             history = {"evaluations": [10, 50], "seconds": [0.1, 1e3 / cost], "hypervolume": [0.0, volume]}
             summary = {"hypervolume": volume, "solve_seconds": 1e3 / cost, "evaluations": 50, "system": {}}
+            summary["system"]["structure"] = {"paths": []}
             summary |= {"window": {"max_cost": 1000, "min_reliability": 0.9}, "picks": {}, "asked": {}}
             (folder / "front.csv").write_bytes(csv_bytes({key: each.tolist() for key, each in front.items()}))
             (folder / "convergence.csv").write_bytes(csv_bytes(history))
@@ -77,7 +78,7 @@ def test_problems_are_kept_apart(job):
     files = comparison_files(jobs, plots=False)
     found = [(row["problem"], row["igd_plus_median"]) for row in rows(files["comparison/summary.csv"])]
     assert found == [("plant fuzzy.I=0.01", "0.0")] * 2 + [("plant fuzzy.I=0.05", "0.0")] * 2
-    assert "comparison/tests.csv" not in files and not comparison_tables(jobs, 30)[0].rows
+    assert "comparison/tests.csv" not in files and not comparison_tables(jobs, 30)
     assert comparison_files([jobs[0], jobs[3]], plots=True) == {}
 
 

@@ -9,16 +9,17 @@ import pytest
 
 from rrap_runner.model.structure.blocks import FaultTree, Gate, Paths, Vote
 from rrap_runner.model.structure.network import Link, Network
-from rrap_runner.model.system import Subsystem, System
+from rrap_runner.model.subsystem import Subsystem
+from rrap_runner.model.system import System
 from rrap_runner.report.diagram.blocks import as_bridge, draw_bridge
 from rrap_runner.report.diagram.drawing import NODE_HEIGHT, WIDTH, Size
 from rrap_runner.report.diagram.system import diagram
-from rrap_runner.report.outline import outline
+from rrap_runner.results.summary import Outline
 from tests import naive, systems
 
 
 def drawn(structure, names):
-    system = outline(System("test", tuple(map(Subsystem, names)), structure))
+    system = Outline.of(System("test", tuple(map(Subsystem, names)), structure))
     return diagram(json.loads(json.dumps(system)), ["2 x part"])
 
 

@@ -4,8 +4,8 @@ from decimal import Decimal
 import numpy as np
 import pytest
 
-from rrap_runner.report import words
 from rrap_runner.report.plot.axis import nines_axis, number_axis
+from rrap_runner.text import chance, money, printable
 
 
 @pytest.mark.parametrize(
@@ -13,12 +13,12 @@ from rrap_runner.report.plot.axis import nines_axis, number_axis
     [(1.1036e-4, "0.99988964"), (0.5, "0.50000"), (4e-9, "0.9999999960000"), (2.5e-18, "1 - 2.5e-18"), (0, "1")],
 )
 def test_a_reliability_is_never_rounded_to_1(unreliability, text):
-    assert words.chance(1 - unreliability, unreliability) == text
+    assert chance(1 - unreliability, unreliability) == text
 
 
 def test_money():
     amounts = [0, 2, 5.986, 175, 12460.5, 0.00123456, 3.2e15, None, float("nan")]
-    assert list(map(words.money, amounts)) == [
+    assert list(map(money, amounts)) == [
         "0.00",
         "2.00",
         "5.986",
@@ -32,7 +32,7 @@ def test_money():
 
 
 def test_control_characters_are_spelt_out():
-    assert words.printable("a\x1b[2J\u202eb\n\xe9") == "a\\x1b[2J\\u202eb\\n\xe9"
+    assert printable("a\x1b[2J\u202eb\n\xe9") == "a\\x1b[2J\\u202eb\\n\xe9"
 
 
 @pytest.mark.parametrize("seed", range(5))

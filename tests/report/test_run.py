@@ -4,7 +4,6 @@ import json
 import math
 import subprocess
 import sys
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -16,12 +15,14 @@ from rich.console import Console
 
 from rrap_runner.analysis.picks import choose
 from rrap_runner.api import Front
-from rrap_runner.report.csv_files import csv_bytes, read_columns
-from rrap_runner.report.jobs import read_front
 from rrap_runner.report.plot import style
 from rrap_runner.report.run import files as run
 from rrap_runner.report.run.brief import answers, show_run
 from rrap_runner.report.run.charts import front_chart
+from rrap_runner.results.csv_files import csv_bytes, read_columns
+from rrap_runner.results.jobs import read_front
+from rrap_runner.results.run import explain
+from rrap_runner.results.summary import Summary
 from scripts import harness
 from tests.report.results import CASES, LIFE_CYCLE, NAMES, ROOT, example, write
 
@@ -39,9 +40,9 @@ def test_every_kind_of_result_leaves_sound_files(case, name, tmp_path):
     files = run.front_files(result.front) | run.data_files(result) | run.plot_files(result)
     summary = json.loads(files["summary.json"], parse_constant=pytest.fail)
     columns = result.front.columns()
-    np.testing.assert_equal(
-        read_front(write(tmp_path, files), summary), result.front.problem.system.measure.unkeyed(columns)
-    )
+    stored = Summary.from_json(files["summary.json"])
+    assert stored.to_json() == files["summary.json"] and stored.picks == result.summary.picks
+    np.testing.assert_equal(read_front(write(tmp_path, files), stored.system).columns, columns)
     assert read_columns(tmp_path / "convergence.csv")["evaluations"][-1] == summary["evaluations"]
     assert summary["front_size"] == len(columns["cost"])
     assert list(summary["picks"]) == ["knee", "budget", "target", *["life_cycle"] * (name == "repaired")]
@@ -57,9 +58,9 @@ def test_every_kind_of_result_leaves_sound_files(case, name, tmp_path):
 def test_the_summary_holds_the_figures_of_the_front(case):
     result = case("bridge")
     summary, front = result.summary, pd.read_csv(io.BytesIO(run.front_files(result.front)["front.csv"]))
-    assert summary["format"] == 1
-    assert (summary["mean_cost"], summary["mean_reliability"]) == pytest.approx(front[["cost", "reliability"]].mean())
-    assert summary["picks"]["budget"] == dict(result.picks.budget)
+    assert summary.format == 1
+    assert (summary.mean_cost, summary.mean_reliability) == pytest.approx(front[["cost", "reliability"]].mean())
+    assert summary.picks["budget"] == dict(result.picks.budget)
     assert run.metrics(summary)["picks.target.nines"] == pytest.approx(3, abs=1e-4)
 
 
@@ -79,7 +80,7 @@ def test_the_png_has_each_pick_where_its_figures_put_it(case):
     result = case("bridge")
     chart, image = front_chart(result), Image.open(io.BytesIO(run.plot_files(result)["front.png"]))
     for name in ("budget", "target"):
-        pick = result.summary["picks"][name]
+        pick = result.summary.picks[name]
         (place,) = chart.place(np.array([pick["cost"]]), -np.log10([pick["unreliability"]])) * image.width / chart.width
         colour = np.divide(image.getpixel(tuple(place.astype(int))), 255)
         assert colour == pytest.approx(to_rgb(style.PICK_MARKS[name][1]), abs=0.01)
@@ -114,7 +115,7 @@ def test_the_terminal_leads_with_the_answer_and_fits_on_a_screen(case, name):
 
 def test_a_knee_that_marks_no_bend_is_not_named_and_the_row_that_a_warning_speaks_of_is_shown():
     result = example("examples/ranges.csv", {"mission_time": "1 year"})
-    said, page = printed(result), run.report_files(result)["report.html"].decode()
+    said, page = printed(result), run.report_files(result, "")["report.html"].decode()
     assert result.picks.cost_of_a_nine and "knee" not in (said + page).lower()
     cost = f"{result.picks.knee['cost']:,.2f}"
     assert f"the row of the front that costs {cost}" in said and f"\n{cost} " in said
@@ -153,7 +154,7 @@ def test_names_stay_text_in_the_terminal(case):
 @pytest.mark.parametrize("encoding", ["ascii", "cp1252", "utf-8"])
 def test_a_narrow_terminal_of_any_encoding_keeps_the_figures_whole(case, encoding):
     result = case("bridge")
-    result = replace(result, picks=choose(result.front, budget=175), given=None)
+    result = explain(result.front, choose(result.front, budget=175))
     text = printed(result, encoding, force_terminal=True, color_system=None, width=80)
     assert all(f"{line.reliability:.4f}"[:-1] in text for line in result.picks.budget.bill)
     assert all(word in text for word in ("Subsystem", "Total", "175.00"))

@@ -6,7 +6,7 @@ import pytest
 from rich.console import Console
 
 from rrap_runner.model.problem import compile_problem
-from rrap_runner.model.resources import Resource
+from rrap_runner.model.system import Resource
 from rrap_runner.report.sweep.brief import show_sweep
 from rrap_runner.report.sweep.files import count_files, sweep_files
 from tests import systems

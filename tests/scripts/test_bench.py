@@ -4,9 +4,9 @@ import moocore
 import numpy as np
 import pytest
 
-from rrap_runner.model.common_cause import CommonCause
 from rrap_runner.model.objectives import objectives
 from rrap_runner.model.pareto import corner
+from rrap_runner.model.subsystem import CommonCause
 from rrap_runner.solvers.pymoo.genes import decode, encode
 from scripts.bench import cases
 from scripts.bench.numpy_evaluator import numpy_objectives

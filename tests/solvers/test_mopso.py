@@ -14,8 +14,8 @@ from rrap_runner.model.pareto import corner, excess_cost, log_points
 from rrap_runner.model.problem import compile_problem
 from rrap_runner.model.redundancy.active import Active
 from rrap_runner.model.redundancy.cold import Cold
-from rrap_runner.model.resources import Resource
-from rrap_runner.model.system import Component, Demand, Subsystem
+from rrap_runner.model.subsystem import Component, Subsystem
+from rrap_runner.model.system import Demand, Resource
 from rrap_runner.solvers import SOLVERS
 from rrap_runner.solvers.driver import solve
 from rrap_runner.solvers.exact import Exact

@@ -10,7 +10,7 @@ import pytest
 from rrap_runner.errors import InfeasibleError
 from rrap_runner.model.pareto import corner
 from rrap_runner.model.problem import compile_problem
-from rrap_runner.model.system import Subsystem
+from rrap_runner.model.subsystem import Subsystem
 from rrap_runner.solvers import SOLVERS
 from rrap_runner.solvers.driver import solve
 from rrap_runner.solvers.pymoo import evolution as pymoo_search

@@ -10,14 +10,17 @@ from rrap_runner.jit import inline
 from rrap_runner.jit.dispatch import Formula
 from rrap_runner.jit.vector_math import exp, log
 from rrap_runner.model.cost.protocol import CostLaw
-from rrap_runner.model.system import Component
+from rrap_runner.model.formulas import COSTS
+from rrap_runner.model.subsystem import Component
 
 
+@COSTS.formula
 @inline
 def _any_power(r: float, beta: float, mission_time: float) -> float:
     return exp(beta * log(-mission_time / log(r)))
 
 
+@COSTS.formula
 @inline
 def _three_halves(r: float, scale: float) -> float:
     """For the usual beta, a root takes the place of a logarithm and an exponential."""
@@ -29,7 +32,6 @@ def _three_halves(r: float, scale: float) -> float:
 @dataclass(frozen=True)
 class Classic(CostLaw):
     name: ClassVar = "classic"
-    formulas: ClassVar = _three_halves, _any_power
 
     def formula(self, component: Component, mission_time: float) -> Formula:
         if component.beta == 1.5:
@@ -37,7 +39,7 @@ class Classic(CostLaw):
         return Formula(_any_power, (component.beta, mission_time))
 
     def units_paid(self, counts: Ints) -> Floats:
-        """With exp(n/4) units' worth of hardware to connect them."""
+        """Charge for n units, and for exp(n/4) units' worth of hardware to connect them."""
         paid: Floats = counts.astype(float)
         return paid + np.exp(paid / 4)
 

@@ -8,13 +8,15 @@ from rrap_runner.jit import inline
 from rrap_runner.jit.dispatch import Formula
 from rrap_runner.jit.vector_math import exp
 from rrap_runner.model.cost.protocol import CostLaw
+from rrap_runner.model.formulas import COSTS
 from rrap_runner.model.parameters import Share, parameter
-from rrap_runner.model.system import Component
+from rrap_runner.model.subsystem import Component
 
 _MAX_EXPONENT = 500.0
 _CLOSER = 10  # cost is exponential in how many times closer to the pole a derived window ends
 
 
+@COSTS.formula
 @inline
 def _exponential(r: float, steepness: float, r_min: float, r_max: float) -> float:
     return exp(steepness * (r - r_min) / (r_max - r))
@@ -23,7 +25,6 @@ def _exponential(r: float, steepness: float, r_min: float, r_max: float) -> floa
 @dataclass(frozen=True)
 class Feasibility(CostLaw):
     name: ClassVar = "feasibility"
-    formulas: ClassVar = (_exponential,)
 
     feasibility: float = parameter(0.5, Share(with_one=False))  # from hard to improve, at 0, to easy
 

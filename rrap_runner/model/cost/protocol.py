@@ -1,6 +1,5 @@
 """What a cost law has to offer, and the range of r that follows from it."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from typing import ClassVar, Protocol, Self
 
@@ -9,7 +8,7 @@ import numpy as np
 from rrap_runner.arrays import Floats, Ints
 from rrap_runner.jit.dispatch import Formula
 from rrap_runner.model.parameters import parameters_of
-from rrap_runner.model.system import MARGIN, Component
+from rrap_runner.model.subsystem import MARGIN, Component
 from rrap_runner.model.tolerance import RANGE_TOLERANCE
 
 _CLOSER = 100  # a derived window ends this many times closer to the pole than the least r
@@ -23,24 +22,23 @@ class CostLaw(Protocol):
     """
 
     name: ClassVar[str]
-    formulas: ClassVar[tuple[Callable[..., float], ...]]  # all that `formula` can give
 
     def formula(self, component: Component, mission_time: float) -> Formula:
-        """g, as a function of r and of its parameters."""
+        """Return g, a `COSTS` formula, with its parameters. It must not fall as r rises."""
 
     def units_paid(self, counts: Ints) -> Floats:
         return counts.astype(float)
 
     def pole(self, component: Component) -> float:
-        """The r at which g is infinite."""
+        """Return the r at which g is infinite."""
         return 1.0
 
     def clearance(self, component: Component) -> float:
-        """Nearer than this to its pole, g would overflow."""
+        """Return the distance from its pole within which g would overflow."""
         return 0.0
 
     def dear_r(self, top: Floats, r_low: Floats, r_high: Floats) -> Floats:
-        """The r whose cost ends the window, unless the system says where. At `top`, a corner reaches the pole."""
+        """Return the r whose cost ends a window that has no stated end. At `top`, a corner reaches the pole."""
         return np.where(top - r_high >= _OWN_END, r_high, top - (top - r_low) / _CLOSER)
 
     def for_component(self, component: Component) -> Self:
@@ -49,7 +47,7 @@ class CostLaw(Protocol):
 
 
 def reliability_range(component: Component, law: CostLaw, offsets: Floats) -> tuple[Floats, Floats]:
-    """Where r may lie, so that each corner r + offsets[option, corner] has a finite cost. It is empty if low > high."""
+    """Return the r between which each corner r + offsets[option, corner] has a finite cost. Low may pass high."""
     law = law.for_component(component)
     top = law.pole(component) - offsets[:, -1]
     low = np.maximum(component.r_min, MARGIN - offsets[:, 0])

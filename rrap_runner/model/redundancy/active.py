@@ -4,8 +4,10 @@ import math
 from dataclasses import dataclass
 from typing import ClassVar
 
+from rrap_runner.arrays import Floats
 from rrap_runner.jit import inline, routine
 from rrap_runner.jit.dispatch import Formula
+from rrap_runner.model.formulas import FAILURES
 from rrap_runner.model.redundancy.protocol import RESCALE, Redundancy, Spares
 
 _FEW_BITS, _MANY_BITS = 4, 10  # of a count
@@ -13,7 +15,7 @@ _FEW_BITS, _MANY_BITS = 4, 10  # of a count
 
 @inline
 def _power(x: float, n: int, bits: int) -> float:
-    """x^n by squaring. With a constant `bits`, the loop unrolls and leaves no branch."""
+    """Return x^n by squaring. With a constant `bits`, the loop unrolls and leaves no branch."""
     power = 1.0
     for bit in range(bits):
         power = power * x if n >> bit & 1 else power
@@ -21,19 +23,22 @@ def _power(x: float, n: int, bits: int) -> float:
     return power
 
 
+@FAILURES.formula
 @inline
-def _all_of_few(q: float, n: int, k: int, running: int) -> float:
+def _all_of_few(q: float, n: int, k: int) -> float:
     return _power(q, n, _FEW_BITS)
 
 
+@FAILURES.formula
 @inline
-def _all_of_many(q: float, n: int, k: int, running: int) -> float:
+def _all_of_many(q: float, n: int, k: int) -> float:
     return _power(q, n, _MANY_BITS)
 
 
+@FAILURES.formula
 @routine
-def binomial_tail(q: float, n: int, k: int, running: int) -> float:
-    """More than n - k units fail."""
+def binomial_tail(q: float, n: int, k: int) -> float:
+    """Return the chance that more than n - k units fail."""
     if n < k or (q >= 1.0 and k > 0):
         return 1.0
     if q <= 0.0 or k <= 0:
@@ -55,9 +60,8 @@ class Active(Redundancy):
     name: ClassVar = "active"
     label: ClassVar = ""
     independent: ClassVar = True
-    formulas: ClassVar = _all_of_few, _all_of_many, binomial_tail
 
-    def formula(self, needed: int, most_units: int) -> Formula:
+    def formula(self, needed: int, most_units: int, running: Floats) -> Formula:
         if needed != 1 or most_units.bit_length() > _MANY_BITS:
             return Formula(binomial_tail)
         return Formula(_all_of_few if most_units.bit_length() <= _FEW_BITS else _all_of_many)

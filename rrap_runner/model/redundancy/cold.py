@@ -11,16 +11,17 @@ from typing import ClassVar
 
 import numpy as np
 
-from rrap_runner.arrays import Ints
+from rrap_runner.arrays import Floats, Ints
 from rrap_runner.jit import routine
 from rrap_runner.jit.dispatch import Formula
-from rrap_runner.model.measure import hazard_of
+from rrap_runner.model.formulas import FAILURES, hazard_of
 from rrap_runner.model.parameters import Share, parameter
 from rrap_runner.model.redundancy.protocol import NEGLIGIBLE, Redundancy, Spares
 
 
+@FAILURES.formula
 @routine
-def _of_chance(q: float, n: int, k: int, running: int, switch: float) -> float:
+def _of_chance(q: float, n: int, k: int, switch: float) -> float:
     return poisson_tail(hazard_of(q), n, k, switch)
 
 
@@ -56,11 +57,10 @@ class Cold(Redundancy):
     name: ClassVar = "cold"
     label: ClassVar = "cold standby"
     independent: ClassVar = False
-    formulas: ClassVar = (_of_chance,)
 
     switch: float = parameter(1.0, Share())
 
-    def formula(self, needed: int, most_units: int) -> Formula:
+    def formula(self, needed: int, most_units: int, running: Floats) -> Formula:
         return Formula(_of_chance, (self.switch,))
 
     def running(self, counts: Ints, needed: Ints) -> Ints:

@@ -1,6 +1,6 @@
-"""Standby in which a design chooses how many units run.
+"""Standby in which a design chooses how many units run, and the others are cold spares.
 
-A design chooses how many units run, and the others are cold spares. All running is active, and k running is cold.
+All running is active, and k running is cold.
 
 A spare is switched in only when fewer than k would be left, so the switch is not needed while the running units last.
 With exponential lives, failures come at the rates a, a - 1, ..., k, and then k again for each spare. Their chain is
@@ -13,11 +13,10 @@ from typing import ClassVar
 
 import numpy as np
 
-from rrap_runner.arrays import Ints
+from rrap_runner.arrays import Floats, Ints
 from rrap_runner.jit import routine
-from rrap_runner.jit.dispatch import Formula
-from rrap_runner.jit.stack import stack_floats
-from rrap_runner.model.measure import hazard_of
+from rrap_runner.jit.dispatch import Formula, stack_floats
+from rrap_runner.model.formulas import FAILURES, hazard_of
 from rrap_runner.model.parameters import Share, parameter
 from rrap_runner.model.redundancy.active import binomial_tail
 from rrap_runner.model.redundancy.cold import poisson_tail
@@ -53,20 +52,21 @@ def _chain_tail(hazard: float, n: int, k: int, running: int) -> float:
 
 @routine
 def by_strategy(hazard: float, n: int, k: int, running: int, dormancy: float, switch: float) -> float:
-    """The failure of active, cold, warm or hybrid units, whichever `running` makes them."""
+    """Return the chance of failure of active, cold, warm or hybrid units, whichever `running` makes them."""
     if running >= n or k <= 0:
-        return binomial_tail(-math.expm1(-hazard), n, k, n)
+        return binomial_tail(-math.expm1(-hazard), n, k)
     if running <= k and dormancy > 0:
         return negative_binomial_tail(hazard, n, k, dormancy, switch)
     if running <= k:
         return poisson_tail(hazard, n, k, switch)
-    unaided = binomial_tail(-math.expm1(-hazard), running, k, running)
+    unaided = binomial_tail(-math.expm1(-hazard), running, k)
     return switch * _chain_tail(hazard, n, k, running) + (1.0 - switch) * unaided
 
 
+@FAILURES.formula
 @routine
-def any_strategy(q: float, n: int, k: int, running: int, dormancy: float, switch: float) -> float:
-    return by_strategy(hazard_of(q), n, k, running, dormancy, switch)
+def any_strategy(q: float, n: int, k: int, running: float, dormancy: float, switch: float) -> float:
+    return by_strategy(hazard_of(q), n, k, int(running), dormancy, switch)
 
 
 @dataclass(frozen=True)
@@ -75,12 +75,11 @@ class Hybrid(Redundancy):
     label: ClassVar = "hybrid standby"
     independent: ClassVar = False
     chooses: ClassVar = True
-    formulas: ClassVar = (any_strategy,)
 
     switch: float = parameter(1.0, Share())
 
-    def formula(self, needed: int, most_units: int) -> Formula:
-        return Formula(any_strategy, self.spares())
+    def formula(self, needed: int, most_units: int, running: Floats) -> Formula:
+        return Formula(any_strategy, (running, *self.spares()))
 
     def running(self, counts: Ints, needed: Ints) -> Ints:
         extra = np.arange((counts - needed).max(initial=0) + 1)
@@ -92,16 +91,17 @@ class Hybrid(Redundancy):
 
 @dataclass(frozen=True)
 class Choice(Redundancy):
+    """A list of models, of which a design takes one. How many units run tells which."""
+
     name: ClassVar = "choice"
     label: ClassVar = "optional standby"
     independent: ClassVar = False
     chooses: ClassVar = True
-    formulas: ClassVar = (any_strategy,)
 
     models: tuple[Redundancy, ...]  # each has `spares`
 
-    def formula(self, needed: int, most_units: int) -> Formula:
-        return Formula(any_strategy, self.spares())
+    def formula(self, needed: int, most_units: int, running: Floats) -> Formula:
+        return Formula(any_strategy, (running, *self.spares()))
 
     def running(self, counts: Ints, needed: Ints) -> Ints:
         return np.sort(np.hstack([model.running(counts, needed) for model in self.models]), axis=1)

@@ -1,9 +1,8 @@
 """What a redundancy model has to offer."""
 
-from collections.abc import Callable
 from typing import ClassVar, NamedTuple, Protocol
 
-from rrap_runner.arrays import Ints
+from rrap_runner.arrays import Floats, Ints
 from rrap_runner.jit.dispatch import Formula
 
 # For the series that models sum.
@@ -11,7 +10,7 @@ NEGLIGIBLE = 1e-17  # as a share of a sum
 RESCALE = 1e100  # a sum past this is moved into its logarithm, before it overflows
 
 MAX_SPARES = 30
-"""In hybrid standby, and in any standby of units whose failure rate changes."""
+"""The most spares in hybrid standby, and in any standby of units whose failure rate changes."""
 
 
 class Spares(NamedTuple):
@@ -24,7 +23,6 @@ class Spares(NamedTuple):
 class Redundancy(Protocol):
     """Of n like units, k are needed, and each would fail with the chance q if it ran throughout.
 
-    With `running` of them switched on, they fail together with h(q, n, k, running).
     A model is a frozen dataclass. Its parameters are keys of a subsystem, and columns of a parts table.
     """
 
@@ -32,18 +30,18 @@ class Redundancy(Protocol):
     label: ClassVar[str]  # in diagrams and messages
     independent: ClassVar[bool]  # its units fail apart from each other, so that mixes and states have a meaning
     chooses: ClassVar[bool] = False  # how many units run is a decision, and has a column
-    formulas: ClassVar[tuple[Callable[..., float], ...]]  # all that `formula` can give
 
-    def formula(self, needed: int, most_units: int) -> Formula:
-        """h, as a function of q, n, k, running and its parameters, for this k and any n from 0 to `most_units`.
+    def formula(self, needed: int, most_units: int, running: Floats) -> Formula:
+        """Return the `FAILURES` formula of their chance to fail together, for any n from 0 to `most_units`.
 
-        It takes q from 0 to 1, and is a sum of positive terms, so that a tiny result keeps its digits.
+        `running` is how many units each option switches on. The formula takes q from 0 to 1, and is a sum of positive
+        terms, so that a tiny result keeps its digits.
         """
 
     def running(self, counts: Ints, needed: Ints) -> Ints:
-        """[count, strategy]: how many units may run, fewest first. A count with fewer strategies repeats one."""
+        """Return how many units may run as [count, strategy], fewest first. A count with fewer repeats one."""
         return counts[:, None]
 
     def spares(self) -> Spares | None:
-        """Repair, common cause and lifetimes follow from this. None for a model that is no more than its formula."""
+        """Say how its spares behave. Repair, common cause and lifetimes follow from that, and are refused with None."""
         return None

@@ -15,18 +15,19 @@ from typing import ClassVar
 
 import numpy as np
 
-from rrap_runner.arrays import Ints
+from rrap_runner.arrays import Floats, Ints
 from rrap_runner.jit import routine
 from rrap_runner.jit.dispatch import Formula
-from rrap_runner.model.measure import hazard_of
+from rrap_runner.model.formulas import FAILURES, hazard_of
 from rrap_runner.model.parameters import Share, parameter, required
 from rrap_runner.model.redundancy.protocol import NEGLIGIBLE, RESCALE, Redundancy, Spares
 
 _LIKELY = 0.9  # above this reliability, 1 - reliability loses digits, and the tail is summed instead
 
 
+@FAILURES.formula
 @routine
-def _of_chance(q: float, n: int, k: int, running: int, dormancy: float, switch: float) -> float:
+def _of_chance(q: float, n: int, k: int, dormancy: float, switch: float) -> float:
     return negative_binomial_tail(hazard_of(q), n, k, dormancy, switch)
 
 
@@ -63,12 +64,11 @@ class Warm(Redundancy):
     name: ClassVar = "warm"
     label: ClassVar = "warm standby"
     independent: ClassVar = False
-    formulas: ClassVar = (_of_chance,)
 
     dormancy: float = required(Share())
     switch: float = parameter(1.0, Share())
 
-    def formula(self, needed: int, most_units: int) -> Formula:
+    def formula(self, needed: int, most_units: int, running: Floats) -> Formula:
         return Formula(_of_chance, (self.dormancy, self.switch))
 
     def running(self, counts: Ints, needed: Ints) -> Ints:

@@ -7,17 +7,17 @@ from typing import ClassVar
 
 import numpy as np
 
-from rrap_runner.arrays import Floats
+from rrap_runner.arrays import Floats, Ints
 from rrap_runner.model.fuzzy.figure import FuzzyFigures
 from rrap_runner.model.fuzzy.protocol import Shape
-from rrap_runner.model.life_cycle import Service
 from rrap_runner.model.listing import catalogue_menu
-from rrap_runner.model.menu import Menu, MenuBuilder
+from rrap_runner.model.menu import Menu, MenuBuilder, likeliest_unit
 from rrap_runner.model.pareto import undominated
+from rrap_runner.model.pricing import Service
 from rrap_runner.model.problem import Problem, Task
 from rrap_runner.model.structure.modules import Block, Module, members, series
-from rrap_runner.model.system import Part, Subsystem
-from rrap_runner.model.tables import Tables, prices_of
+from rrap_runner.model.subsystem import Part, Subsystem
+from rrap_runner.model.tables import Tables, counted_scenarios, prices_of
 from rrap_runner.model.tolerance import upper_edge
 from rrap_runner.proof.effort import Working
 from rrap_runner.proof.relaxed.curves import CELL_WORK, CURVE_WORK, MOST_CELLS, curves_of
@@ -31,20 +31,21 @@ _PASSES, _POINT_FEATURES = 10, 7  # over all points, to answer one question; and
 
 
 def lists_every_design(problem: Problem) -> bool:
-    """Whether the options of the relaxation are the problem's own, so that what a proof finds is a design."""
+    """Tell whether the options of the relaxation are the problem's own, so that what a proof finds is a design."""
     return not problem.sampled and all(
         len(each.spreads_on_offer(problem.shape)) == 1 for each in problem.system.subsystems
     )
 
 
 def of_menus(task: Task) -> Relaxation:
-    """Of a catalogue system, whose menus hold all its designs."""
-    return _assembled(task, [_menu_item(task.tables, i) for i in range(len(task.anchor))])
+    """Return the relaxation of a catalogue system, whose menus hold all its designs."""
+    scenarios = counted_scenarios(task.tables)
+    return _assembled(task, [_menu_item(task.tables, i, scenarios) for i in range(len(task.anchor))])
 
 
 def relax(problem: Problem, task: Task, cell: float, least_cost: float) -> Working[Relaxation]:
-    """Of all designs within the task's `max_cost`. It understates a cost above `least_cost` by about 3 * `cell`."""
-    tables, items = task.tables, []
+    """Relax all designs within the task's `max_cost`. A cost above `least_cost` is understated by about 3 * `cell`."""
+    tables, items, scenarios = task.tables, [], counted_scenarios(task.tables)
     costs = _FLOOR_SHARE * least_cost / len(task.anchor), upper_edge(task.window.max_cost)
     for i, subsystem in enumerate(problem.system.subsystems):
         sampled = subsystem.name in problem.sampled
@@ -55,28 +56,29 @@ def relax(problem: Problem, task: Task, cell: float, least_cost: float) -> Worki
             menu = covering_menu(subsystem, problem.builder, sampled=sampled)
             leaf = Leaf(i, np.full(len(menu.price), tables.first[i]), np.zeros(len(menu.price)))
             cost = prices_of([menu], tables.cost_weights)
-            item = Item.listed(np.column_stack([cost, menu.uses]), menu.failure[:, _scenarios(tables)], leaf)
+            item = Item.listed(np.column_stack([cost, menu.uses]), menu.failure[:, scenarios], leaf)
             yield 0
         else:
-            item = _menu_item(tables, i)
+            item = _menu_item(tables, i, scenarios)
         items.append(item)
     return _assembled(task, items)
 
 
-def _scenarios(tables: Tables) -> list[int]:
-    """Those of the corners that count."""
-    levels = tables.needed.shape[1]
-    return [corner * levels + level for corner in tables.counted_corners().tolist() for level in range(levels)]
+def _levels_in_grid(tables: Tables) -> int:
+    """Return how many scenarios each counted corner has, if all have every level of demand in turn, and otherwise 0."""
+    rows, corners, levels = counted_scenarios(tables), tables.counted_corners(), tables.needed.shape[1]
+    grid = corners.repeat(levels), np.tile(np.arange(levels), len(corners))
+    return levels if np.array_equal(grid, (tables.corner[rows], tables.level[rows])) else 0
 
 
-def _menu_item(tables: Tables, i: int) -> Item:
+def _menu_item(tables: Tables, i: int, scenarios: Ints) -> Item:
     options = np.arange(tables.first[i], tables.first[i + 1])
     needs = np.column_stack([tables.price[options], tables.uses[options]])
-    return Item.listed(needs, tables.failure[options][:, _scenarios(tables)], Leaf(i, options, np.zeros(len(options))))
+    return Item.listed(needs, tables.failure[options][:, scenarios], Leaf(i, options, np.zeros(len(options))))
 
 
 def _assembled(task: Task, items: list[Item]) -> Relaxation:
-    """Resources that cannot run out are left out."""
+    """Join the items to a relaxation. Resources that cannot run out are left out."""
     tables = task.tables
     limits = np.array([upper_edge(task.window.max_cost), *tables.limits])
     binding = sum(item.needs.max(axis=0) for item in items) > limits
@@ -86,8 +88,8 @@ def _assembled(task: Task, items: list[Item]) -> Relaxation:
     for i in idle:
         items[i] = _never_failing(items[i])
     tree = _in_series_with(task.modules, idle) if idle else task.modules
-    weights = tables.weights[_scenarios(tables)]
-    return Relaxation(tuple(items), tree, limits[binding], weights, tables.needed.shape[1], len(items))
+    weights = tables.weights[counted_scenarios(tables)]
+    return Relaxation(tuple(items), tree, limits[binding], weights, _levels_in_grid(tables), len(items))
 
 
 def _never_failing(item: Item) -> Item:
@@ -98,7 +100,7 @@ def _never_failing(item: Item) -> Item:
 
 
 def _in_series_with(block: Block, idle: list[int]) -> Module:
-    """They join the first series that there is, so that the top of the tree keeps its kind."""
+    """Add idle subsystems to the first series that there is, so that the top of the tree keeps its kind."""
     if isinstance(block, int):
         return series([block, *idle])
     if block.in_series():
@@ -107,16 +109,19 @@ def _in_series_with(block: Block, idle: list[int]) -> Module:
 
 
 def answerable_cell(task: Task, work: float) -> float:
-    """The finest whose polylines have so few corners that this work can answer a question."""
+    """Return the finest cell whose polylines have so few corners that this work can answer a question."""
     tables = task.tables
-    curves, features = int(np.diff(tables.first)[tables.searched].sum()), _POINT_FEATURES + 3 * len(_scenarios(tables))
+    curves, features = (
+        int(np.diff(tables.first)[tables.searched].sum()),
+        _POINT_FEATURES + 3 * len(counted_scenarios(tables)),
+    )
     return (_PASSES * features * _CORNERS * curves / work) ** 2
 
 
 def affordable_cell(task: Task, work: float) -> float:
-    """The finest that this work and our memory allow. It is infinite if no relaxation can be had."""
+    """Return the finest cell that this work and our memory allow. It is infinite if no relaxation can be had."""
     tables = task.tables
-    sizes, scenarios = np.diff(tables.first), len(_scenarios(tables))
+    sizes, scenarios = np.diff(tables.first), len(counted_scenarios(tables))
     curves, features = int(sizes[tables.searched].sum()), 1 + len(tables.limits) + 3 * scenarios
     work, room = work - CURVE_WORK * curves, _MOST_FLOATS / features - sizes.sum() - _POOL_LINES * len(sizes)
     if min(work, room) <= 0:
@@ -127,18 +132,24 @@ def affordable_cell(task: Task, work: float) -> float:
 
 
 def covering_menu(subsystem: Subsystem, builder: MenuBuilder, *, sampled: bool) -> Menu:
-    """Each design of the subsystem is matched or beaten by an option of this menu, which may not be for sale."""
+    """Return a menu that matches or beats each design of the subsystem. Its own options may not exist."""
     if not sampled:
         menu, whole = catalogue_menu(subsystem, _between_spreads(subsystem, builder))
         if whole:
             return menu
-    if subsystem.beta or builder.system.measure.repairs or any(any(part.fuzzy) for part in subsystem.parts):
+    if subsystem.beta or not all(_is_plain(part, builder) for part in subsystem.parts):
         subsystem = _at_its_best(subsystem, builder)
     while True:
         subsystem = _with_half_the_parts(subsystem, builder)
         menu, whole = catalogue_menu(subsystem, _between_spreads(subsystem, builder))
         if whole:
             return menu
+
+
+def _is_plain(part: Part, builder: MenuBuilder) -> bool:
+    """Tell whether a part's `unreliability` and `price` are all that there is to its failure and its cost."""
+    as_stated = likeliest_unit(builder.system, part).chance[0] == part.unreliability
+    return as_stated and not (any(part.fuzzy) or part.service.mttr)
 
 
 def _between_spreads(subsystem: Subsystem, builder: MenuBuilder) -> MenuBuilder:
@@ -173,7 +184,7 @@ class _Between(Shape):
 
 
 def _at_its_best(subsystem: Subsystem, builder: MenuBuilder) -> Subsystem:
-    """Parts that can be paired: with no shocks and free repairs, and their price and own failures at their best."""
+    """Make the parts fit for pairing: with no shocks, free repairs, and their price and own failures at their best."""
 
     def plain(part: Part) -> Part:
         spreads = subsystem.spreads_on_offer(builder.shape).tolist()
@@ -187,7 +198,7 @@ def _at_its_best(subsystem: Subsystem, builder: MenuBuilder) -> Subsystem:
 
 
 def _with_half_the_parts(subsystem: Subsystem, builder: MenuBuilder) -> Subsystem:
-    """Parts are paired by price. The count of a pair earns the best discount that any smaller count does."""
+    """Replace each pair of parts with the best of both. A count earns the best discount of any smaller one."""
     parts, discount = sorted(subsystem.parts, key=lambda part: part.price), subsystem.discount or builder.discount
     return replace(
         subsystem,

@@ -1,4 +1,4 @@
-"""A searched subsystem as polylines, one for each count, that no design of it can beat.
+"""A searched subsystem as polylines, one for each option, that no design of it can beat.
 
 All that is assumed of the formulas is that, as r rises, the purchase never falls and failure and repairs never rise.
 On a fine grid, a design between two neighbours costs at least the lower one's purchase and the upper one's repairs, and
@@ -10,17 +10,19 @@ formula with a kink, needs no care.
 import math
 from collections.abc import Iterator
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from rrap_runner.arrays import Floats, Ints
 from rrap_runner.jit import inline, kernel
+from rrap_runner.jit.dispatch import Formula, Function
 from rrap_runner.jit.vector_math import least_of
-from rrap_runner.model.formulas import COSTS, FAILURES, REPAIRS
-from rrap_runner.model.listing import arrangements
+from rrap_runner.model.formulas import COSTS, FAILURES
+from rrap_runner.model.listing import like_options
 from rrap_runner.model.problem import Problem
-from rrap_runner.model.system import MARGIN
-from rrap_runner.model.tables import Tables
+from rrap_runner.model.subsystem import MARGIN
+from rrap_runner.model.tables import FAILURE, Tables, counted_scenarios, formulas_of
 from rrap_runner.model.tolerance import RANGE_TOLERANCE
 from rrap_runner.proof.effort import Working
 from rrap_runner.proof.relaxed.items import LEAST_FAILURE, Item, Leaf, failure_of, hazard_of
@@ -38,19 +40,19 @@ _LEAST_CORNER = MARGIN / 2
 def curves_of(
     problem: Problem, tables: Tables, i: int, cell: float, costs: tuple[float, float], *, by_hazard: bool
 ) -> Working[Item]:
-    """Subsystem i's polylines. Their needs are the cost and every resource.
+    """Return subsystem i's polylines. Their needs are the cost and every resource.
 
     A cell spans the share `cell` of its cost, and `costs` are the least and the highest that matter. The lines are
     straight in cost and hazard or, unless `by_hazard`, in cost and ln(failure).
     """
     subsystem, builder = problem.system.subsystems[i], problem.builder
-    units, running = arrangements(subsystem, builder)
-    counts, pieces = units[:, 0], []
-    distinct = (np.diff(counts, prepend=-1) != 0) | (np.diff(running, prepend=-1) != 0)
+    pieces, scenarios = [], counted_scenarios(tables)
     for wide, narrow in _spread_cells(subsystem.spreads_on_offer(problem.shape)):
-        menu = builder.menu(subsystem, units, np.full(len(counts), wide), running)
+        options = like_options(subsystem, builder, wide)
+        menu, counts = builder.menu(subsystem, options), options.counts
         offsets = builder.offsets(subsystem, np.array([wide, narrow]))
         low, high = _range(problem, i, wide, narrow)
+        distinct = np.append(True, (counts[1:] != counts[:-1]) | (menu.decided[1:] != menu.decided[:-1]))
         fits = np.flatnonzero((menu.uses <= tables.limits).all(axis=1) & distinct)
         if low > high or not len(fits):
             continue
@@ -58,19 +60,21 @@ def curves_of(
         paid = prices[counts[fits] > 0] if counts[fits].any() else np.ones(1)
         r, unit = _grid(tables, i, offsets.min(axis=0), low, high, cell, costs[0] / paid.max(), costs[1] / paid.min())
         corners = np.clip((1 - r) - offsets.max(axis=0)[:, None], 0, 1)
+        steps = {k: _packed(formulas_of(builder, subsystem, options, k), len(counts)) for k in set(tables.needed[i])}
         for row, price in zip(fits.tolist(), prices.tolist(), strict=True):
             size = min(len(r), int(np.searchsorted(unit, costs[1] / price)) + 1) if counts[row] else 1
-            count, runs, cost = counts[row], running[row], menu.price[row] * unit[:size]
-            start, cost = (0, cost) if tables.plain[i] else _with_upkeep(tables, i, cost, corners, count, runs)
-            failure = _failures(tables, i, corners[:, start:size], count, runs)
+            start, cost, option = 0, menu.price[row] * unit[:size], _Option(steps, row, counts[row], tables.needed[i])
+            if tables.has_upkeep[i]:
+                start, cost = _with_repairs(tables, i, cost + menu.fixed_cost[row], corners[:, :size], option)
+            failure = option.figures(tables, scenarios, corners[:, start:size], slice(FAILURE, None))
             points, cost, failure = _polyline(cost, failure, _SAG * cell, costs[0], by_hazard)
             needs = np.column_stack([cost, np.tile(menu.uses[row], (len(cost), 1))])
             pieces.append((needs, failure.T, np.full(len(cost), tables.first[i] + row), r[start + points]))
             yield CELL_WORK * size * len(failure) + CURVE_WORK
     pieces.sort(key=lambda piece: piece[2][0])  # by count, so that a search tells counts apart before spreads
-    needs, failure, option, r = (np.concatenate(each) for each in zip(*pieces, strict=True))
+    needs, failure, numbers, r = (np.concatenate(each) for each in zip(*pieces, strict=True))
     piece = np.repeat(np.arange(len(pieces)), [len(each[-1]) for each in pieces])
-    return Item(needs, failure, piece, Leaf(i, option, r))
+    return Item(needs, failure, piece, Leaf(i, numbers, r))
 
 
 def _spread_cells(spreads: Floats) -> Iterator[tuple[float, float]]:
@@ -80,7 +84,7 @@ def _spread_cells(spreads: Floats) -> Iterator[tuple[float, float]]:
 
 
 def _range(problem: Problem, i: int, wide: float, narrow: float) -> tuple[float, float]:
-    """Of r, under any spread from `narrow` to `wide`."""
+    """Return the range of r under any spread from `narrow` to `wide`."""
     subsystem = problem.system.subsystems[i]
     assert subsystem.component
     (low_if_wide, low), (_, high) = problem.builder.reliability_range(subsystem, np.array([wide, narrow]))
@@ -93,14 +97,16 @@ def _range(problem: Problem, i: int, wide: float, narrow: float) -> tuple[float,
 def _grid(
     tables: Tables, i: int, offsets: Floats, low: float, high: float, cell: float, least: float, most: float
 ) -> tuple[Floats, Floats]:
-    """r, in equal ratios of `least` plus the cost law's term, up to `most`; and that term."""
+    """Return a grid of r, in equal ratios of `least` plus the cost law's term up to `most`, and that term."""
+
+    formula, start = tables.cost_formula[i]
 
     def term(r: Floats) -> Floats:
         total = np.zeros(len(r))
         for offset, weight in zip(offsets.tolist(), tables.cost_weights.tolist(), strict=True):
             if weight:
                 corner = np.maximum(r + offset, _LEAST_CORNER)
-                COSTS.loops[tables.cost_formula[i]](tables.cost_parameters[i], corner, weight, total)
+                COSTS.loops[formula](tables.cost_parameters[start:], corner, weight, total)
         return total
 
     # Cost is steep towards both of these, and smooth in the log odds between them.
@@ -115,7 +121,7 @@ def _grid(
     values = term(at(sketch))
     last = min(_SKETCH - 1, int(np.searchsorted(values, most, side="right")))
     height = np.log(values[: last + 1] + least + LEAST_FAILURE) + cell * np.arange(last + 1)
-    if tables.repair_price[i].any():  # which go with a unit's hazard
+    if tables.repair_price[i]:  # which go with a unit's hazard
         height -= np.log(-np.log(np.minimum(at(sketch[: last + 1]) + offsets[-1], 1 - _LEAST_CORNER)))
     cells = min(MOST_CELLS // len(tables.weights), int((height[-1] - height[0]) / cell) + 1) if low < high else 0
     r = at(np.interp(np.linspace(height[0], height[-1], cells + 1), height, sketch[: last + 1]))
@@ -123,42 +129,41 @@ def _grid(
     return r, term(r)
 
 
-def _lanes(size: int, count: int, runs: int) -> tuple[Ints, Ints]:
-    """The units and the running ones at each point. A grid is long, so they share an array where they can."""
-    units = np.full(size, count)
-    return units, units if runs == count else np.full(size, runs)
+def _packed(formulas: list[Formula | None], options: int) -> list[tuple[Function, Floats] | None]:
+    return [each and (FAILURES.loop_of(each.function), each.packed(options)) for each in formulas]
 
 
-def _failures(tables: Tables, i: int, corners: Floats, count: int, runs: int) -> Floats:
-    """[scenario, point], of the corners that count."""
-    counted, levels = tables.counted_corners(), tables.needed.shape[1]
-    units, running = _lanes(corners.shape[1], count, runs)
-    failure = np.empty((len(counted), levels, len(units)))
-    for at, level in np.ndindex(len(counted), levels):
-        loop, parameters = FAILURES.loops[tables.failure_formula[i, level]], tables.failure_parameters[i, level]
-        loop(parameters, corners[counted[at]], units, running, tables.needed[i, level], failure[at, level])
-    return failure.reshape(-1, len(units))
+class _Option(NamedTuple):
+    steps: dict[int, list[tuple[Function, Floats] | None]]  # by the units that are needed: loops, and their parameters
+    row: int
+    units: int
+    needed: Ints  # by level
+
+    def figures(self, tables: Tables, scenarios: Ints, corners: Floats, steps: slice) -> Floats:
+        """Return what some steps of its formulas give as [scenario, point], for a unit's q as [corner, point]."""
+        figures, size = np.empty((len(scenarios), corners.shape[1])), corners.shape[1]
+        first, units = np.zeros(size, dtype=np.int64), np.full(size, self.units)
+        for scenario, results in zip(scenarios.tolist(), figures, strict=True):
+            q, k = corners[tables.corner[scenario]], self.needed[tables.level[scenario]]
+            for loop, parameters in filter(None, self.steps[k][steps]):
+                loop(parameters[self.row], first, q, units, k, results)
+                q = results
+        return figures
 
 
-def _with_upkeep(
-    tables: Tables, i: int, purchase: Floats, corners: Floats, count: int, runs: int
-) -> tuple[int, Floats]:
-    """The cheapest cell, which beats all before it. And from there on, a cost that no later design undercuts."""
-    cost = purchase + tables.running_price[i] * count
-    weights = np.outer(tables.cost_weights[::-1], tables.repair_price[i])
-    if not weights.any():
+def _with_repairs(tables: Tables, i: int, cost: Floats, corners: Floats, option: _Option) -> tuple[int, Floats]:
+    """Return the cheapest cell, which beats all before it, and from there a cost that no later design undercuts."""
+    weights = tables.cost_weights[-1 - tables.corner] * (tables.repair_price[i] * tables.shares)
+    if not len(scenarios := np.flatnonzero(weights)):
         return 0, cost
-    lanes, repairs = _lanes(len(cost), count, runs), np.zeros(len(cost))
-    for corner, level in np.argwhere(weights).tolist():
-        parameters, needed = tables.failure_parameters[i, level], tables.needed[i, level]
-        REPAIRS.loops[0](parameters, corners[corner, : len(cost)], *lanes, needed, weights[corner, level], repairs)
+    repairs = (weights[scenarios, None] * option.figures(tables, scenarios, corners, slice(FAILURE))).sum(axis=0)
     cost += np.append(repairs[1:], repairs[-1])
     start = int(cost.argmin())
     return start, np.minimum.accumulate(cost[start:][::-1])[::-1].copy()
 
 
 def _polyline(cost: Floats, failure: Floats, sag: float, least: float, by_hazard: bool) -> tuple[Ints, Floats, Floats]:
-    """The points of the grid that are its corners, with their lowered cost and failure."""
+    """Return the points of the grid that are its corners, with their lowered cost and failure."""
     if len(cost) == 1:
         return np.zeros(1, dtype=np.int64), cost, failure
     height = hazard_of(failure) if by_hazard else np.log(floored := np.maximum(failure, LEAST_FAILURE), out=floored)
@@ -177,7 +182,7 @@ def _polyline(cost: Floats, failure: Floats, sag: float, least: float, by_hazard
 def _fit(
     cost: Floats, height: Floats, relative: bool, sag: float, least: float, along: Floats, points: Ints, sags: Floats
 ) -> int:
-    """Chords about as long as they can be. `sags[k]` is that of the chord which ends in `points[k]`."""
+    """Find chords that are about as long as they can be. `sags[k]` is that of the chord which ends in `points[k]`."""
     count, start, length = 1, 0, 16.0
     while start < len(cost) - 1:
         end = min(start + max(1, int(length)), len(cost) - 1)
@@ -197,7 +202,7 @@ def _fit(
 
 @inline
 def _leak(height: Floats, start: int, end: int) -> float:
-    """About what a cut on ln(unreliability) loses in the middle of a chord, as the hazard is not straight there."""
+    """Estimate what a cut on ln(unreliability) loses in the middle of a chord, as the hazard is not straight there."""
     leak = 0.0
     for scenario in range(len(height)):
         first, last = -math.expm1(height[scenario, start]), -math.expm1(height[scenario, end])

@@ -10,12 +10,13 @@ from rrap_runner.model.structure.modules import Module
 CERTAIN_HAZARD = 50.0
 """The hazard that stands for certain failure: from 37 on, the unreliability rounds to 1."""
 LEAST_FAILURE = 1e-300
-"""In place of 0, under a logarithm."""
+"""Takes the place of 0 under a logarithm."""
 LEAST_PROVED = 1e-280
 """No proof tells unreliabilities below this apart, so that the floor above cannot matter."""
 
 
 def hazard_of(failure: Floats) -> Floats:
+    """Return a block's hazard, -ln(reliability), which adds up in series."""
     with np.errstate(divide="ignore"):
         return np.minimum(-np.log1p(-np.minimum(failure, 1.0)), CERTAIN_HAZARD)
 
@@ -62,18 +63,18 @@ class Relaxation(NamedTuple):
     tree: Module  # over the items
     limits: Floats  # of the needs
     weights: Floats  # by scenario
-    levels: int  # of demand, in each corner
+    levels: int  # of demand in each corner, or 0 unless the scenarios are a grid of corners and levels
     subsystems: int
 
     def least_needs(self) -> Floats:
-        """[item, need]"""
+        """Return each item's least needs, as [item, need]."""
         return np.array([item.needs.min(axis=0) for item in self.items])
 
     def most_needs(self) -> Floats:
         return np.array([item.needs.max(axis=0) for item in self.items])
 
     def decode(self, positions: Floats) -> tuple[Ints, Floats]:
-        """The options and the r, [subsystem, design], at positions [item, design]. A fraction lies along a polyline."""
+        """Return the options and r [subsystem, design] at positions [item, design]. A fraction is along a polyline."""
         choice = np.zeros((self.subsystems, positions.shape[1]), dtype=np.int64)
         r, pending = np.zeros(choice.shape), list(zip(self.items, positions, strict=True))
         while pending:

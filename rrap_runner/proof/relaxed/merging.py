@@ -38,7 +38,7 @@ class _Room(NamedTuple):
 
 
 def merged(relaxation: Relaxation, work: int) -> Working[Relaxation]:
-    """With each module below the top as one item, as far as its items are listed and the work allows."""
+    """Make each module below the top one item, as far as its items are listed and the work allows."""
     items, needs = list(relaxation.items), (relaxation.least_needs(), relaxation.most_needs())
     tree = yield from _merged_block(relaxation.tree, work, relaxation, needs, items)
     numbers = {old: new for new, old in enumerate(members(tree))}
@@ -68,7 +68,7 @@ def _merged_block(
 
 
 def listed_front(relaxation: Relaxation, work: int) -> Working[Floats | None]:
-    """The whole front of listed items, as positions [item, design]. None if that would take more work."""
+    """Return the whole front of listed items as positions [item, design], or None if that would take more work."""
     tree, items = relaxation.tree, relaxation.items
     if any(isinstance(child, Module) for child in tree.children):
         tree = Module(tuple(range(len(items))), diagram_of(tree))
@@ -165,7 +165,7 @@ def _one_by_one(parts: list[Item], in_series: bool, room: _Room, whole: Relaxati
 
 
 def _traced(trail: Sequence[Ints], rows: Ints) -> list[Ints]:
-    """The point that each stage gave to these rows of the last. A stage's trail has a (parent, point) for each row."""
+    """Return the point that each stage gave to these rows of the last. A trail has a (parent, point) for each row."""
     points = []
     for origins in reversed(trail):
         rows, point = origins[rows].T
@@ -174,16 +174,18 @@ def _traced(trail: Sequence[Ints], rows: Ints) -> list[Ints]:
 
 
 def _still_to_come(needs: Floats) -> Floats:
-    """For each item, the sum over those after it."""
+    """Return for each item the sum over those after it."""
     return np.vstack([np.cumsum(needs[:0:-1], axis=0)[::-1], np.zeros(needs.shape[1])])
 
 
 def _completions(parts: list[Item], whole: Relaxation) -> Iterator[Floats]:
-    """For each stage of a series, columns [scenario, k] that span the reliabilities of all completions, weighted.
+    """Yield for each stage of a series columns [scenario, k] that span the reliabilities of all completions, weighted.
 
     A completion is at least as reliable at a lower demand or a higher corner, and in the latter case by a bounded
     factor. So a state need not win in every scenario: only against each of these extreme completions.
     """
+    if not whole.levels:
+        yield from repeat(np.eye(len(whole.weights)))
     corners, levels, weights = len(whole.weights) // whole.levels, whole.levels, whole.weights[:, None]
     if corners <= levels or corners > _MOST_CORNERS:
         yield from repeat(weights * np.kron(np.eye(corners), np.triu(np.ones((levels, levels)))))
@@ -199,7 +201,7 @@ def _completions(parts: list[Item], whole: Relaxation) -> Iterator[Floats]:
 
 
 def _merits(room: _Room, completions: Floats, states: Floats) -> Floats:
-    """Columns in which a state that is nowhere greater than another is at least as good."""
+    """Return columns in which a state that is nowhere greater than another is at least as good."""
     width = len(room.most)
     digits, exponents = np.frexp(np.maximum(states[:, :width], [-np.inf, *room.ample[1:]]))
     needs = np.ldexp(np.round(digits * 2.0**_BITS), exponents - _BITS)  # the same prices in another order are equal

@@ -15,9 +15,10 @@ from rrap_runner.readers.parts.rows import question_rows, read_lines
 from rrap_runner.readers.parts.subsystems import Shared, Subsystems, read_subsystems
 from rrap_runner.readers.parts.titles import Purpose, Title, read_end, read_title, titles_for, typed
 from rrap_runner.schema.part import FUZZY_KEYS
+from rrap_runner.text import shown
 from rrap_runner.values.fields import Name, Section, by_name, one_of
 from rrap_runner.values.limits import MAX_TOTAL_PARTS
-from rrap_runner.values.messages import Log, refusal, shown, too_many, unknown
+from rrap_runner.values.messages import Log, refusal, too_many, unknown
 
 
 def _read_meaning(value: object) -> Title:

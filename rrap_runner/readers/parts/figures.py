@@ -12,7 +12,7 @@ from rrap_runner.readers.parts import keys
 from rrap_runner.readers.parts.keys import IGNORED, TIME_KEYS
 from rrap_runner.readers.parts.layout import Column, Layout
 from rrap_runner.readers.parts.titles import CORE, HIGH, LIKELY, LOW, PIECES, SHARES, is_unit_of
-from rrap_runner.values.messages import listed, shown
+from rrap_runner.text import listed, shown
 from rrap_runner.values.numerals import Quantity
 from rrap_runner.values.quantities import Units, money_unit
 from rrap_runner.values.time_units import (

@@ -13,6 +13,7 @@ from decimal import Decimal
 from typing import Any
 
 from rrap_runner.formats.cells import Cell, is_blank, starts_with_number
+from rrap_runner.model.decisions import DECISIONS
 from rrap_runner.model.parameters import Share, parameters_of
 from rrap_runner.model.redundancy import MODELS
 from rrap_runner.schema.part import DOWN_KEYS, FAILURE_KEYS, SERVICE_KEYS
@@ -86,7 +87,7 @@ def inverse(figure: Decimal | str) -> Decimal | str:
     return f"{1 / Decimal(number)} {turned}" if unit else 1 / Decimal(number)
 
 
-_OF_REDUNDANCY = parameters_of(*MODELS.values())
+_OF_REDUNDANCY = parameters_of(*MODELS.values(), *DECISIONS.values())
 
 NAME_KEYS = ("subsystem", "device", "part")
 PART_KEYS = (*FAILURE_KEYS, "price", "capacity", *OF_PART)

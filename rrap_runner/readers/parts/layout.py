@@ -12,9 +12,10 @@ from rrap_runner.formats.cells import Cell, Row, is_blank
 from rrap_runner.formats.table import InputTable
 from rrap_runner.readers.parts.keys import IGNORED, NAME_KEYS
 from rrap_runner.readers.parts.titles import read_title, typed
+from rrap_runner.text import shown
 from rrap_runner.values.fields import read_name
 from rrap_runner.values.limits import MAX_NAME_LENGTH
-from rrap_runner.values.messages import refusal, shown
+from rrap_runner.values.messages import refusal
 
 
 class Column(NamedTuple):

@@ -41,7 +41,8 @@ from rrap_runner.readers.parts.titles import (
     read_title,
 )
 from rrap_runner.schema.part import DOWN_KEYS, FAILURE_KEYS
-from rrap_runner.values.messages import listed, refusal, shown
+from rrap_runner.text import listed, shown
+from rrap_runner.values.messages import refusal
 from rrap_runner.values.numerals import is_numeral
 
 

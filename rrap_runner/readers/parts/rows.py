@@ -16,7 +16,8 @@ from rrap_runner.readers.parts import keys
 from rrap_runner.readers.parts.keys import COUNT_KEYS, FIGURES, NAME_KEYS, PART_KEYS
 from rrap_runner.readers.parts.layout import Layout
 from rrap_runner.readers.parts.titles import Purpose
-from rrap_runner.values.messages import nearest, rows_named, shown
+from rrap_runner.text import shown
+from rrap_runner.values.messages import nearest, rows_named
 from rrap_runner.values.numerals import is_numeral
 
 _TOTAL = re.compile(

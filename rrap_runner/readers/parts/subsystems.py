@@ -8,7 +8,7 @@ from typing import Any
 from pydantic import BaseModel, ValidationError
 
 from rrap_runner.formats.cells import Row, is_unknown
-from rrap_runner.model.readout import Meaning
+from rrap_runner.model.system import Meaning
 from rrap_runner.readers.parts import keys
 from rrap_runner.readers.parts.counts import Counts, is_vote, read_vote
 from rrap_runner.readers.parts.figures import ColumnFigures, FigureReader
@@ -17,7 +17,8 @@ from rrap_runner.readers.parts.layout import Layout
 from rrap_runner.readers.parts.rows import PartRow
 from rrap_runner.schema.part import FIGURE_KEYS, LIFE_KEYS, CommonCauseSchema, PartSchema
 from rrap_runner.schema.subsystem import SubsystemSchema
-from rrap_runner.values.messages import complaint, counted, listed, rows_named, shown
+from rrap_runner.text import counted, listed, shown
+from rrap_runner.values.messages import complaint, rows_named
 from rrap_runner.values.quantities import Units
 
 _AMOUNTS = ("count", "quantity")

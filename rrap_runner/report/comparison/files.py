@@ -1,141 +1,87 @@
 """Which solver, or which of its settings, did better in a sweep: as tables, CSV and LaTeX."""
 
 import math
-import statistics
-from collections.abc import Iterator, Sequence
-from itertools import groupby
-from operator import itemgetter
-from typing import Any
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import groupby, product
+from typing import TypeAlias
 
-import numpy as np
-
-from rrap_runner.analysis.statistics import SIGNIFICANCE, RankTest, quartiles, rank_tests
-from rrap_runner.model.measure import Measure
-from rrap_runner.report.comparison import latex
-from rrap_runner.report.comparison.contests import MEASURES, Contest, contender_of, contests
-from rrap_runner.report.csv_files import Row, rows_csv
-from rrap_runner.report.jobs import Job, read_summary
-from rrap_runner.report.outline import Json, measure_in
+from rrap_runner.analysis.statistics import SIGNIFICANCE, Quartiles, RankTest
+from rrap_runner.report import latex
+from rrap_runner.report.pick_words import pick_title
 from rrap_runner.report.proof_words import share
-from rrap_runner.report.views import Table, pick_title, table
-from rrap_runner.report.words import chance, money, number
-
-_LEAST = {"budget": "unreliability", "target": "cost", "life_cycle": "life_cycle_cost"}  # what each pick makes least
-_RANKS = ("best", "median", "worst")
-_NOTE = "A run with no design for the pick counts as the worst."
-_NONE = "none"
-
-
-def pick_rows(contest: Contest) -> Iterator[Row]:
-    """A figure is None where so many runs found no design."""
-    asks: dict[str, list[Job]] = {}
-    for job in contest.jobs:
-        asks.setdefault(str([each for each in job.swept.items() if each[0].startswith("pick.")]), []).append(job)
-    for jobs in asks.values():
-        if first := next(filter(None, map(read_summary, jobs)), None):
-            for name in _asked(first):
-                asked = {"problem": contest.problem, "pick": _title(first, name)}
-                for contender, least in _least_by_contender(jobs, name).items():
-                    yield asked | {"contender": contender, **_spread(name, least, measure_in(first["system"]))}
-
-
-def _least_by_contender(jobs: Sequence[Job], name: str) -> dict[str, list[float]]:
-    least: dict[str, list[float]] = {}
-    for job in jobs:
-        pick = summary["picks"][name] if (summary := read_summary(job)) else None
-        least.setdefault(contender_of(job), []).append(pick[_LEAST[name]] if pick else math.inf)
-    return least
-
-
-def _asked(summary: Json) -> list[str]:
-    return [name for name in _LEAST if name in summary["picks"] and summary["asked"].get(name, True) is not None]
-
-
-def _title(summary: Json, name: str) -> str:
-    is_solved = not summary["asked"].get("from_front")
-    return pick_title(summary, name) + " (solved for, and not the contender's own)" * is_solved
-
-
-def _spread(name: str, least: Sequence[float], measure: Measure) -> Row:
-    ranked = dict(zip(_RANKS, (min(least), statistics.median(least), max(least)), strict=True))
-    figures = {rank: figure if math.isfinite(figure) else None for rank, figure in ranked.items()}
-    if name == "budget":
-        figures = {rank: None if failure is None else 1 - failure for rank, failure in figures.items()}
-    figure = measure.value if name == "budget" else _LEAST[name]
-    return {"runs": len(least), "runs_without": least.count(math.inf), "figure": figure, **figures}
-
-
-def _texts(row: Row) -> list[str]:
-    show = chance if row["figure"] in set(Measure) else money
-    return [_NONE if row[rank] is None else show(row[rank]) for rank in _RANKS]
-
-
-def _heading(row: Row) -> str:
-    return f"{row['pick']}: {row['figure'].replace('life_cycle_', 'life-cycle ')}"
-
-
-def picks_table(rows: Sequence[Row]) -> Table:
-    shown = [
-        {"Problem": row["problem"], "Pick": _heading(row), "Solver": row["contender"], "Runs": str(row["runs"])}
-        | dict(zip(map(str.title, _RANKS), _texts(row), strict=True))
-        for row in rows
-    ]
-    return table(shown, ["Problem", "Pick", "Solver"], _NOTE * any(row["runs_without"] for row in rows))
-
-
-def picks_latex(rows: Sequence[Row]) -> bytes:
-    def cells(row: Row) -> list[str]:
-        return [latex.text(row["contender"]), str(row["runs"]), *map(latex.text, _texts(row))]
-
-    groups = groupby(rows, lambda row: f"{row['problem']}, {_heading(row)}")
-    return latex.table(
-        f"The pick of each solver's own front, over the seeds. {_NOTE}",
-        "lrrrr",
-        ["Solver", "Runs", *map(str.title, _RANKS)],
-        ((latex.text(heading), list(map(cells, group))) for heading, group in groups),
-    )
-
+from rrap_runner.report.tables import Table, table
+from rrap_runner.results.contests import INDICATORS, Contest, PickRange, Standing, contests
+from rrap_runner.results.csv_files import Row, rows_csv
+from rrap_runner.results.jobs import Job, swept_keys
+from rrap_runner.text import chance, money, number
 
 _TITLES = {"hypervolume": "Hypervolume", "igd_plus": "IGD+", "seconds": "Seconds", "gap": "Mean gap"}
-_DIGITS = 5, 3, 3, 3
+_DIGITS = dict(zip(INDICATORS, (5, 3, 3, 3), strict=True))
 _MAX_UNSEEDED_PLOTS = 4  # problems; more plots of single runs would only repeat fronts.png
+_RANKS = ("Best", "Median", "Worst")
+_NO_DESIGN = "A run with no design for the pick counts as the worst."
+_LATEX = {  # the caption, the alignment and the header of each table
+    "summary": (
+        "Median (interquartile range). A higher hypervolume is better, and a lower IGD+. The gap is the mean of a "
+        "front's cost over the least that is proved possible, less 1.",
+        "lrrrrrr",
+        ["Solver", "Runs", "Evaluations", *_TITLES.values()],
+    ),
+    "picks": (
+        f"The pick of each solver's own front, over the seeds. {_NO_DESIGN}",
+        "lrrrr",
+        ["Solver", "Runs", *_RANKS],
+    ),
+    "tests": (
+        "Two-sided Mann--Whitney tests, with Holm's correction for each problem and measure. $A_{12}$ is the chance "
+        f"that a run of the first has the higher value. The better one is named where $p < {SIGNIFICANCE}$ after that.",
+        "llrrrl",
+        ["First", "Second", "$p$", "$p$ (Holm)", "$A_{12}$", "Better"],
+    ),
+}
+
+_Group: TypeAlias = tuple[str, list[list[str]]]  # of a LaTeX table: its heading, and its rows
 
 
 def comparison_files(jobs: Sequence[Job], *, plots: bool) -> dict[str, bytes]:
-    """The files of the folder `comparison`, or none if no problem has two contenders."""
+    """Return the files of the folder `comparison`, or none if no problem has two contenders."""
     files: dict[str, bytes] = {}
-    summary: list[Row] = []
-    tests: list[Row] = []
-    runs: list[Row] = []
-    picks: list[Row] = []
+    rows: dict[str, list[Row]] = {"summary": [], "runs": [], "picks": [], "tests": []}
+    groups: dict[str, list[_Group]] = {"summary": [], "picks": [], "tests": []}
     few_problems = len({job.problem_key for job in jobs}) <= _MAX_UNSEEDED_PLOTS
     for count, contest in enumerate(contests(jobs), 1):
-        summary += ({"problem_number": count, **row} for row in _summary_rows(contest))
-        tests += _test_rows(contest)
-        runs += _run_rows(contest)
-        picks += pick_rows(contest)
+        problem, standings, ranges = contest.problem, list(contest.standings()), list(contest.pick_ranges())
+        rows["summary"] += ({"problem_number": count, "problem": problem, **_standing_row(each)} for each in standings)
+        rows["runs"] += _run_rows(contest)
+        rows["picks"] += map(_pick_row, ranges)
+        groups["summary"].append((problem, list(map(_standing_latex, standings))))
+        for heading, own in groupby(ranges, _pick_heading):
+            cells = [[latex.text(each.contender), str(len(each.least)), *map(latex.text, _texts(each))] for each in own]
+            groups["picks"].append((f"{problem}, {heading}", cells))
+        for indicator in INDICATORS:
+            if tests := contest.tests(indicator):
+                rows["tests"] += (_test_row(problem, indicator, test) for test in tests)
+                groups["tests"].append((f"{problem}: {_TITLES[indicator]}", [_test_latex(indicator, t) for t in tests]))
         if plots and (few_problems or contest.has_seeds()):
             from rrap_runner.report.comparison.plots import attainment_png, convergence_png
 
             files[f"convergence_{count}.png"] = convergence_png(contest)
             files[f"attainment_{count}.png"] = attainment_png(contest)
-    if summary:
-        files |= {"summary.csv": rows_csv(summary), "summary.tex": _summary_latex(summary), "runs.csv": rows_csv(runs)}
-    if picks:
-        files |= {"picks.csv": rows_csv(picks), "picks.tex": picks_latex(picks)}
-    if tests:
-        files |= {"tests.csv": rows_csv(tests), "tests.tex": _tests_latex(tests)}
+    files |= {f"{name}.csv": rows_csv(each) for name, each in rows.items() if each}
+    for name, each in groups.items():
+        if each:
+            files[f"{name}.tex"] = latex.table(*_LATEX[name], ((latex.text(heading), own) for heading, own in each))
     return {f"comparison/{name}": content for name, content in files.items()}
 
 
 def comparison_tables(jobs: Sequence[Job], most: int) -> list[Table]:
-    """Of the fronts and of the picks, for the terminal or a page. They have no rows without several seeds."""
-    seeded = (each for each in contests(jobs) if each.has_seeds()) if len({job.seed for job in jobs}) > 1 else ()
-    rows: list[dict[str, str]] = []
-    picks: list[Row] = []
-    for contest in seeded:
+    """Return the tables of the fronts and of the picks, if solvers or their settings were swept with several seeds."""
+    if len({job.seed for job in jobs}) < 2 or not any(key.startswith("solver") for key in swept_keys(jobs)):
+        return []
+    rows, ranges = list[dict[str, str]](), list[PickRange]()
+    for contest in filter(Contest.has_seeds, contests(jobs)):
         rows += _shown_rows(contest)
-        picks += pick_rows(contest)
+        ranges += contest.pick_ranges()
         if len(rows) > most:
             break
     note = (
@@ -143,98 +89,82 @@ def comparison_tables(jobs: Sequence[Job], most: int) -> list[Table]:
         "the best of all runs. The mean gap is how far its rows' costs may lie above the least possible, on average. "
         "Wins and losses are significant differences in hypervolume."
     )
-    note += f" {'All problems' if max(len(rows), len(picks)) > most else 'The tests'} are in the folder comparison."
-    return [table(rows[:most], ("Problem", "Solver"), note), picks_table(picks[:most])]
+    note += f" {'All problems' if max(len(rows), len(ranges)) > most else 'The tests'} are in the folder comparison."
+    picks = [
+        {"Problem": each.problem, "Pick": _pick_heading(each), "Solver": each.contender, "Runs": str(len(each.least))}
+        | dict(zip(_RANKS, _texts(each), strict=True))
+        for each in ranges[:most]
+    ]
+    missed = _NO_DESIGN if any(math.inf in each.least for each in ranges[:most]) else ""
+    tables = table(rows[:most], ("Problem", "Solver"), note), table(picks, ["Problem", "Pick", "Solver"], missed)
+    return [each for each in tables if each.rows]
 
 
 def _shown_rows(contest: Contest) -> Iterator[dict[str, str]]:
-    decided = [test for test in _tests(contest, "hypervolume") if test.higher]
-    for row in _summary_rows(contest):
-        name = row["contender"]
+    decided = [test for test in contest.tests("hypervolume") if test.higher]
+    for name, runs, _, _, scores in contest.standings():
         won = [test.higher == name for test in decided if name in (test.first, test.second)]
-        spreads = {
-            title: f"{number(row[f'{measure}_median'], digits)} ({number(row[f'{measure}_iqr'], 2)})"
-            for (measure, title), digits in zip(_TITLES.items(), _DIGITS, strict=True)
-        }
-        spreads[_TITLES["gap"]] = f"{share(row['gap_median'], 3)} ({share(row['gap_iqr'])})" * (
-            row["gap_median"] is not None
-        )
+        cells = {_TITLES[key]: text for key, text in _spreads(scores, number).items()}
+        cells[_TITLES["gap"]] = f"{share(gap.median, 3)} ({share(gap.iqr)})" if (gap := scores.get("gap")) else ""
         tally = {"Wins": str(won.count(True)), "Losses": str(won.count(False))}
-        yield {"Problem": contest.problem, "Solver": name, "Runs": str(row["runs"]), **spreads, **tally}
+        yield {"Problem": contest.problem, "Solver": name, "Runs": str(runs), **cells, **tally}
 
 
-def _summary_rows(contest: Contest) -> Iterator[Row]:
-    samples = {measure: contest.samples(measure) for measure in (*MEASURES, "evaluations")}
-    for name, runs in contest.runs.items():
-        counts = samples["evaluations"].get(name)
-        row: dict[str, Any] = {
-            "problem": contest.problem,
-            "contender": name,
-            "runs": len(runs),
-            "empty_runs": sum(not len(run.points) for run in runs),
-            "evaluations": round(np.median(counts)) if counts else None,
-        }
-        for measure in MEASURES:
-            spread = quartiles(samples[measure][name]) if name in samples[measure] else None
-            row |= {f"{measure}_{key}": spread and getattr(spread, key) for key in ("median", "iqr", "q1", "q3")}
-        yield row
+def _spreads(scores: Mapping[str, Quartiles], show: Callable[[float | None, int], str]) -> dict[str, str]:
+    pairs = {key: (each.median, each.iqr) if (each := scores.get(key)) else (None, None) for key in INDICATORS}
+    return {key: f"{show(median, _DIGITS[key])} ({show(iqr, 2)})" for key, (median, iqr) in pairs.items()}
 
 
-def _tests(contest: Contest, measure: str) -> list[RankTest]:
-    return rank_tests({name: values for name, values in contest.samples(measure).items() if len(values) > 1})
+def _standing_row(standing: Standing) -> Row:
+    row = {key: getattr(standing, key) for key in ("contender", "runs", "empty_runs", "evaluations")}
+    keys = product(INDICATORS, ("median", "iqr", "q1", "q3"))
+    return row | {f"{name}_{key}": getattr(standing.scores.get(name), key, None) for name, key in keys}
 
 
-def _test_rows(contest: Contest) -> Iterator[Row]:
-    for measure in MEASURES:
-        for test in _tests(contest, measure):
-            lower = test.higher and (test.second if test.higher == test.first else test.first)
-            yield {
-                "problem": contest.problem,
-                "measure": measure,
-                "first": test.first,
-                "second": test.second,
-                "p": test.p,
-                "p_holm": test.p_holm,
-                "a12": test.effect,
-                "better": test.higher if measure == "hypervolume" else lower,
-            }
+def _standing_latex(standing: Standing) -> list[str]:
+    evaluations = "--" if standing.evaluations is None else f"{standing.evaluations:,}"
+    spreads = _spreads(standing.scores, latex.figure).values()
+    return [latex.text(standing.contender), str(standing.runs), evaluations, *spreads]
 
 
 def _run_rows(contest: Contest) -> Iterator[Row]:
     for name, runs in contest.runs.items():
         for run in runs:
             row = {"problem": contest.problem, "contender": name, "seed": run.job.seed, "job": run.job.number}
-            yield row | {key: getattr(run, key) for key in ("evaluations", *MEASURES)}
+            yield row | {key: getattr(run, key) for key in ("evaluations", *INDICATORS)}
 
 
-def _summary_latex(rows: Sequence[Row]) -> bytes:
-    def cells(row: Row) -> list[str]:
-        spreads = [
-            f"{latex.figure(row[f'{measure}_median'], digits)} ({latex.figure(row[f'{measure}_iqr'], 2)})"
-            for measure, digits in zip(MEASURES, _DIGITS, strict=True)
-        ]
-        evaluations = "--" if row["evaluations"] is None else f"{row['evaluations']:,}"
-        return [latex.text(row["contender"]), str(row["runs"]), evaluations, *spreads]
-
-    return latex.table(
-        "Median (interquartile range). A higher hypervolume is better, and a lower IGD+. The gap is the mean of a "
-        "front's cost over the least that is proved possible, less 1.",
-        "lrrrrrr",
-        ["Solver", "Runs", "Evaluations", *_TITLES.values()],
-        ((latex.text(name), list(map(cells, group))) for name, group in groupby(rows, itemgetter("problem"))),
-    )
+def _better(indicator: str, test: RankTest) -> str | None:
+    if indicator == "hypervolume" or not test.higher:
+        return test.higher
+    return test.second if test.higher == test.first else test.first
 
 
-def _tests_latex(rows: Sequence[Row]) -> bytes:
-    def cells(row: Row) -> list[str]:
-        first, second, better = (latex.text(row[key] or "--") for key in ("first", "second", "better"))
-        return [first, second, latex.figure(row["p"], 2), latex.figure(row["p_holm"], 2), f"{row['a12']:.2f}", better]
+def _test_row(problem: str, indicator: str, test: RankTest) -> Row:
+    row = {"problem": problem, "measure": indicator, "first": test.first, "second": test.second}
+    return {**row, "p": test.p, "p_holm": test.p_holm, "a12": test.effect, "better": _better(indicator, test)}
 
-    groups = groupby(rows, itemgetter("problem", "measure"))
-    return latex.table(
-        "Two-sided Mann--Whitney tests, with Holm's correction for each problem and measure. $A_{12}$ is the chance "
-        f"that a run of the first has the higher value. The better one is named where $p < {SIGNIFICANCE}$ after that.",
-        "llrrrl",
-        ["First", "Second", "$p$", "$p$ (Holm)", "$A_{12}$", "Better"],
-        ((latex.text(f"{name}: {_TITLES[measure]}"), list(map(cells, group))) for (name, measure), group in groups),
-    )
+
+def _test_latex(indicator: str, test: RankTest) -> list[str]:
+    first, second, better = (latex.text(name or "--") for name in (test.first, test.second, _better(indicator, test)))
+    return [first, second, latex.figure(test.p, 2), latex.figure(test.p_holm, 2), f"{test.effect:.2f}", better]
+
+
+def _pick_title(picks: PickRange) -> str:
+    whose = "" if picks.summary.asked.from_front else " (solved for, and not the contender's own)"
+    return pick_title(picks.summary, picks.pick) + whose
+
+
+def _pick_heading(picks: PickRange) -> str:
+    return f"{_pick_title(picks)}: {picks.figures()[0].replace('life_cycle_', 'life-cycle ')}"
+
+
+def _pick_row(picks: PickRange) -> Row:
+    row, (key, figures) = {"problem": picks.problem, "pick": _pick_title(picks)}, picks.figures()
+    runs = {"contender": picks.contender, "runs": len(picks.least), "runs_without": picks.least.count(math.inf)}
+    return {**row, **runs, "figure": key, **dict(zip(map(str.lower, _RANKS), figures, strict=True))}
+
+
+def _texts(picks: PickRange) -> list[str]:
+    show = chance if picks.pick == "budget" else money
+    return ["none" if figure is None else show(figure) for figure in picks.figures()[1]]

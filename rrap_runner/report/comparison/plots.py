@@ -9,11 +9,11 @@ import numpy as np
 from rrap_runner.analysis.statistics import attainment, progress
 from rrap_runner.arrays import Floats
 from rrap_runner.model.pareto import FLOOR, excess_cost
-from rrap_runner.report.comparison.contests import Contest
-from rrap_runner.report.csv_files import read_columns
 from rrap_runner.report.plot import style
 from rrap_runner.report.plot.axis import Axis, nines_axis, number_axis
-from rrap_runner.report.words import number, shortened
+from rrap_runner.results.contests import Contest
+from rrap_runner.results.csv_files import read_columns
+from rrap_runner.text import number, shortened
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -24,7 +24,7 @@ _MAX_LEGEND = 28  # past that, colours and dashes repeat
 
 
 def convergence_png(contest: Contest) -> bytes:
-    """The shortfall is drawn, as good searches end too close together in hypervolume itself."""
+    """Draw the shortfall in hypervolume, as good searches end too close together in the figure itself."""
     drawn, panels = style.figure(1, 2, _SIZE)
     least = 100.0
     for runs, look in zip(contest.runs.values(), _looks(), strict=False):
@@ -49,11 +49,11 @@ def attainment_png(contest: Contest) -> bytes:
     drawn, (fronts, excess) = style.figure(1, 2, _SIZE)
     points = np.vstack([run.points for runs in contest.runs.values() for run in runs])
     costs, failures = (column[column > np.log10(FLOOR)] for column in points.T)  # a 0 lies beyond the axis
-    across, up = number_axis("Cost", 10**costs), nines_axis(-failures, label=contest.measure.title())
+    across, up = number_axis("Cost", 10**costs), nines_axis(-failures, label=str(contest.measure).capitalize())
     steps = np.geomspace(across.low, across.high, 800) if across.log else np.linspace(across.low, across.high, 800)
 
     def reached(corners: Floats) -> Floats:
-        """The nines to be had at each cost of `steps`."""
+        """Return the nines to be had at each cost of `steps`."""
         return np.append(up.low - 1, -corners[:, 1])[np.searchsorted(10 ** corners[:, 0], steps, side="right")]
 
     least = most = 1.0
@@ -75,7 +75,7 @@ def attainment_png(contest: Contest) -> bytes:
 
 
 def _percent_scale(axes: "Axes", least: float, most: float) -> None:
-    """Logarithmic, but for a short stretch that reaches 0."""
+    """Make the y axis logarithmic, but for a short stretch that reaches 0."""
     axes.set_yscale("symlog", linthresh=0.1, linscale=0.4)
     ticks = [0, *(lead * 10.0**power for power in range(-1, 5) for lead in (1, 2, 5))]
     axes.set_yticks(ticks, [f"{tick:,g}%" for tick in ticks])

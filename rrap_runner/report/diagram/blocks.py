@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from rrap_runner.model.structure.blocks import Vote
 from rrap_runner.report.diagram.drawing import WIDTH, Arrow, Block, Drawing, Node, Size, node_width
-from rrap_runner.report.outline import Json
 
 _GAP = 14
 
@@ -17,7 +17,7 @@ class Piece(NamedTuple):
     exit: float
 
 
-def draw_blocks(block: Json | str, size: Size) -> Drawing:
+def draw_blocks(block: Vote | str, size: Size) -> Drawing:
     lead = node_width("out") + _GAP
     inner, entry, leave = _piece(block, size, WIDTH - 2 * lead)
     whole = Drawing(inner.width + 2 * lead)
@@ -31,11 +31,11 @@ def draw_blocks(block: Json | str, size: Size) -> Drawing:
     return whole
 
 
-def _piece(block: Json | str, size: Size, room: float) -> Piece:
+def _piece(block: Vote | str, size: Size, room: float) -> Piece:
     if isinstance(block, str):
         middle = size.height / 2
         return Piece(Drawing(*size, blocks=[Block(size.width / 2, middle, block)]), middle, middle)
-    members, needed = block["of"], block["at_least"]
+    members, needed = block.of, block.at_least
     if len(members) == 1:
         return _piece(members[0], size, room)
     if needed == len(members):

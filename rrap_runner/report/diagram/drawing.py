@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
-from rrap_runner.report.words import text_width
+from rrap_runner.text import text_width
 
 WIDTH = 880
 FONT = 12

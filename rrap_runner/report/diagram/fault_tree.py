@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
+from rrap_runner.model.structure.blocks import FaultTree, Gate
 from rrap_runner.report.diagram.drawing import FONT, NODE_HEIGHT, WIDTH, Block, Drawing, Node, Size
-from rrap_runner.report.outline import Json
-from rrap_runner.report.words import shortened
+from rrap_runner.text import shortened
 
 _GAP, _DROP, _INDENT = 10, 11, 18  # between inputs, from a bar to what hangs on it, and beside the rail to later rows
 _WIDEST_NAME = 170
@@ -26,18 +26,18 @@ class _Piece(NamedTuple):
     entry: float  # on its top edge
 
 
-def draw_tree(tree: Json, size: Size) -> tuple[Drawing, str]:
-    """With its caption."""
-    gates = {gate["name"]: gate for gate in tree["gates"]}
-    inputs = sum(len(gate["of"]) for gate in gates.values())
-    places = _places(gates, tree["top"], inputs if inputs <= _MOST_INPUTS else _TOP_INPUTS)
+def draw_tree(tree: FaultTree, size: Size) -> tuple[Drawing, str]:
+    """Return the drawing and its caption."""
+    gates, top = {gate.name: gate for gate in tree.gates}, tree.gates[-1].name
+    inputs = sum(len(gate.of) for gate in gates.values())
+    places = _places(gates, top, inputs if inputs <= _MOST_INPUTS else _TOP_INPUTS)
 
     def branch(name: str, room: float) -> _Piece:
         gate, shown = gates[name], places[name].shown
-        pieces = [piece(each, (name, at), room - _INDENT) for at, each in enumerate(gate["of"][:shown])]
-        if hidden := len(gate["of"]) - shown:
+        pieces = [piece(each, (name, at), room - _INDENT) for at, each in enumerate(gate.of[:shown])]
+        if hidden := len(gate.of) - shown:
             pieces.append(_alone(Node(0, 0, f"{hidden:,} more", style="elsewhere")))
-        event = Node(0, 0, _short(name), name == tree["top"], "event", name)
+        event = Node(0, 0, _short(name), name == top, "event", name)
         return _hung(event, Node(0, 0, _rule(gate)), pieces, room)
 
     def piece(name: str, under: tuple[str, int], room: float) -> _Piece:
@@ -45,12 +45,14 @@ def draw_tree(tree: Json, size: Size) -> tuple[Drawing, str]:
             return _Piece(Drawing(*size, blocks=[Block(size.width / 2, size.height / 2, name)]), size.width / 2)
         if name in places and places[name].under == under:
             return branch(name, room)
-        return _alone(Node(0, 0, "see " * (name in places) + _short(name), style="elsewhere", title=name))
+        return _alone(
+            Node(0, 0, f"see {_short(name)}" if name in places else _short(name), style="elsewhere", title=name)
+        )
 
     whole = Drawing()
     for name in (name for name, place in places.items() if place.under is None):
         whole.paste(branch(name, WIDTH).drawing, 0, whole.height and whole.height + 3 * _GAP)
-    caption = f"The system fails when {tree['top']} occurs. A block stands for the failure of its subsystem."
+    caption = f"The system fails when {top} occurs. A block stands for the failure of its subsystem."
     if len(whole.blocks) > len({block.subsystem for block in whole.blocks}):
         caption += " Blocks with the same name are one subsystem."
     if inputs > _MOST_INPUTS:
@@ -59,16 +61,16 @@ def draw_tree(tree: Json, size: Size) -> tuple[Drawing, str]:
             "for what is drawn elsewhere or left out."
         )
     dashed = any(node.style == "elsewhere" for node in whole.nodes)
-    return whole, caption + " A dashed box names a gate that is drawn elsewhere." * dashed
+    return whole, f"{caption} A dashed box names a gate that is drawn elsewhere." if dashed else caption
 
 
-def _places(gates: dict[str, Json], top: str, inputs: int) -> dict[str, _Place]:
-    """Breadth first, so that a shared gate is drawn where it stands highest, until so many inputs are shown."""
+def _places(gates: dict[str, Gate], top: str, inputs: int) -> dict[str, _Place]:
+    """Place gates breadth first, so that a shared one is drawn where it stands highest, up to so many inputs."""
     places: dict[str, _Place] = {}
     waiting: list[tuple[str, tuple[str, int] | None, int]] = [(top, None, 0)]
     for name, under, depth in waiting:
         if inputs and name in gates and name not in places:
-            shown = gates[name]["of"][:inputs]
+            shown = gates[name].of[:inputs]
             places[name] = _Place(under if depth % _DEEPEST else None, len(shown))
             waiting += [(each, (name, at), depth + 1) for at, each in enumerate(shown)]
             inputs -= len(shown)
@@ -79,8 +81,8 @@ def _short(name: str) -> str:
     return shortened(name, _WIDEST_NAME, FONT - 1)
 
 
-def _rule(gate: Json) -> str:
-    at_least, inputs = gate["at_least"], len(gate["of"])
+def _rule(gate: Gate) -> str:
+    at_least, inputs = gate.at_least, len(gate.of)
     return "OR" if at_least == 1 else "AND" if at_least == inputs else f"{at_least} of {inputs}"
 
 

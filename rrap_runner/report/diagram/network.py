@@ -8,6 +8,7 @@ from statistics import fmean
 
 import numpy as np
 
+from rrap_runner.model.structure.network import Network
 from rrap_runner.report.diagram.drawing import (
     FONT,
     NODE_HEIGHT,
@@ -20,8 +21,7 @@ from rrap_runner.report.diagram.drawing import (
     Size,
     node_width,
 )
-from rrap_runner.report.outline import Json
-from rrap_runner.report.words import shortened
+from rrap_runner.text import shortened
 
 _MAX_SPOTS = 20_000
 _SWEEPS = 6
@@ -46,16 +46,16 @@ class Spot:
 Layers = list[list[Spot]]
 
 
-def layered(network: Json) -> Layers | None:
+def layered(network: Network) -> Layers | None:
     """Nodes are in the even layers, and blocks in the odd ones. None if the network is too large for it."""
     depth = _depths(network)
-    if sum(abs(depth[start] - depth[end]) for _, start, end in network["links"]) > _MAX_SPOTS:
+    if sum(abs(depth[start] - depth[end]) for _, start, end in network.links) > _MAX_SPOTS:
         return None
     layers: Layers = [[] for _ in range(max(depth.values()) + 1)]
     spots = {node: Spot(node) for node in depth}
     for node, spot in spots.items():
         layers[depth[node]].append(spot)
-    for subsystem, start, end in network["links"]:
+    for subsystem, start, end in network.links:
         first, last = sorted((start, end), key=depth.__getitem__)
         passed = range(depth[first] + 1, depth[last])
         chain = [Spot(forward=first == start) for _ in passed]
@@ -68,10 +68,10 @@ def layered(network: Json) -> Layers | None:
     return layers
 
 
-def _depths(network: Json) -> dict[str, int]:
-    source, sink = network["source"], network["sink"]
+def _depths(network: Network) -> dict[str, int]:
+    source, sink = network.source, network.sink
     neighbours: dict[str, list[str]] = {source: [], sink: []}
-    for _, start, end in network["links"]:
+    for _, start, end in network.links:
         neighbours.setdefault(start, []).append(end)
         neighbours.setdefault(end, []).append(start)
     out, back = _distances(neighbours, source), _distances(neighbours, sink)
@@ -138,8 +138,8 @@ _GAP = 10
 _PASSES = 24
 
 
-def draw_network(network: Json, size: Size) -> Drawing | None:
-    """None for a network that is too dense to be followed by eye."""
+def draw_network(network: Network, size: Size) -> Drawing | None:
+    """Draw a network, or return None for one that is too dense to be followed by eye."""
     layers = layered(network)
     if layers is None:
         return None
@@ -152,9 +152,9 @@ def draw_network(network: Json, size: Size) -> Drawing | None:
     return drawing if drawing.width <= _WIDEST else None
 
 
-def draw_links(network: Json, size: Size) -> Drawing:
+def draw_links(network: Network, size: Size) -> Drawing:
     """Each link on its own, between its two nodes."""
-    links = sorted(network["links"], key=lambda link: link[1] != network["source"])
+    links = sorted(network.links, key=lambda link: link[1] != network.source)
     end = max(node_width(_label(node)) for link in links for node in link[1:])
     cell = size.width + 2 * (end + 2 * _GAP)
     columns = max(1, min(len(links), int((WIDTH + 3 * _GAP) // (cell + 3 * _GAP))))
@@ -166,10 +166,10 @@ def draw_links(network: Json, size: Size) -> Drawing:
         drawing.blocks.append(Block(x, y, subsystem))
         drawing.nodes += [_node(network, at, node) for at, node in zip(ends, nodes, strict=True)]
         drawing.wire(*ends)
-        if network["directed"]:
+        if network.directed:
             drawing.arrows.append(Arrow(x - size.width / 2, y, 0))
         drawing.height = y + size.height / 2
-    for index, (_, subsystem) in enumerate(network.get("nodes", ()), len(links)):
+    for index, (_, subsystem) in enumerate(network.nodes, len(links)):
         row, column = divmod(index, columns)
         drawing.blocks.append(
             Block(column * (cell + 3 * _GAP) + cell / 2, row * (size.height + _GAP) + size.height / 2, subsystem)
@@ -182,17 +182,17 @@ def _label(node: str) -> str:
     return shortened(node, 110, FONT - 1)
 
 
-def _node(network: Json, at: Point, node: str) -> Node:
-    return Node(*at, _label(node), node in (network["source"], network["sink"]))
+def _node(network: Network, at: Point, node: str) -> Node:
+    return Node(*at, _label(node), node in (network.source, network.sink))
 
 
-def _drawn(network: Json, layers: Layers, size: Size, *, down: bool) -> Drawing:
+def _drawn(network: Network, layers: Layers, size: Size, *, down: bool) -> Drawing:
     def turned(along: float, across: float) -> Point:
         return (across, along) if down else (along, across)
 
-    half, lead = turned(*size)[0] / 2, _GAP * network["directed"]  # an arrow needs a straight piece of wire
+    half, lead = turned(*size)[0] / 2, _GAP * network.directed  # an arrow needs a straight piece of wire
 
-    failing = dict(network.get("nodes", ()))
+    failing = dict(network.nodes)
 
     def extent(spot: Spot) -> Point:
         """Along and across the layers."""
@@ -219,7 +219,7 @@ def _drawn(network: Json, layers: Layers, size: Size, *, down: bool) -> Drawing:
                 drawing.nodes.append(_node(network, turned(middle, spot.across), spot.node))
             elif spot.subsystem is not None:
                 drawing.blocks.append(Block(*turned(middle, spot.across), spot.subsystem))
-                if network["directed"]:
+                if network.directed:
                     tip = turned(middle - half if spot.forward else middle + half, spot.across)
                     drawing.arrows.append(Arrow(*tip, 90 * down + 180 * (not spot.forward)))
         start = following

@@ -6,12 +6,15 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from rrap_runner.model.redundancy import MODELS
+from rrap_runner.model.structure.blocks import FaultTree, Paths, Vote
+from rrap_runner.model.structure.modules import Structure
+from rrap_runner.model.structure.network import Network
 from rrap_runner.report.diagram.blocks import as_bridge, draw_blocks, draw_bridge
 from rrap_runner.report.diagram.drawing import FONT, WIDTH, Block, Drawing, Size
 from rrap_runner.report.diagram.fault_tree import draw_tree
 from rrap_runner.report.diagram.network import draw_links, draw_network
-from rrap_runner.report.outline import Json
-from rrap_runner.report.words import printable, shortened, text_width
+from rrap_runner.results.summary import Outline, SubsystemOutline
+from rrap_runner.text import printable, shortened, text_width
 
 LINE = 15
 _PADDING = 6
@@ -38,61 +41,58 @@ class LabelledDiagram:
         return text_width(choice, FONT) <= self.block.width - 2 * _PADDING
 
 
-def diagram(system: Json, choices: Sequence[str]) -> LabelledDiagram:
-    """The blocks are as wide as the names and `choices` need, up to a limit."""
-    ends = _ends(system["structure"].get("network"))
+def diagram(system: Outline, choices: Sequence[str]) -> LabelledDiagram:
+    """Lay out a system. Its blocks are as wide as the names and `choices` need, up to a limit."""
+    ends = _ends(system.structure) if isinstance(system.structure, Network) else {}
     labels = {
-        each["name"]: Label(index, _lines(each["name"]), _rule(each, ends.get(each["name"], [])))
-        for index, each in enumerate(system["subsystems"])
+        each.name: Label(index, _lines(each.name), _rule(each, ends.get(each.name, [])))
+        for index, each in enumerate(system.subsystems)
     }
     widths = [text_width(line, FONT * _BOLD) for label in labels.values() for line in label.name]
     widths += [text_width(label.rule, FONT - 1) for label in labels.values()]
     widths += [min(_WIDEST, text_width(choice, FONT)) for choice in choices]
     lines = max(len(label.name) + 1 + bool(label.rule) for label in labels.values())
     size = Size(2 * round(max(_NARROWEST, *widths) / 2 + 0.5 + _PADDING), lines * LINE + 10)
-    drawing, caption = _drawn(system["structure"], list(labels), size)
-    heading = "Fault tree" if "fault_tree" in system["structure"] else "Block diagram"
+    drawing, caption = _drawn(system.structure, list(labels), size)
+    heading = "Fault tree" if isinstance(system.structure, FaultTree) else "Block diagram"
     return LabelledDiagram(drawing, size, labels, heading, printable(caption))
 
 
-def _drawn(structure: Json, names: Sequence[str], size: Size) -> tuple[Drawing, str]:
-    if tree := structure.get("fault_tree"):
-        return _tree(tree, names, size)
-    if network := structure.get("network"):
-        way = ", each in the direction of its arrow" if network["directed"] else ""
-        caption = f"The system works while working links lead from {network['source']} to {network['sink']}{way}."
-        caption += " A block marked as a node has to work for any route through it." * ("nodes" in network)
-        if drawing := draw_network(network, size):
+def _drawn(structure: Structure, names: Sequence[str], size: Size) -> tuple[Drawing, str]:
+    if isinstance(structure, FaultTree):
+        return _tree(structure, names, size)
+    if isinstance(structure, Network):
+        way = ", each in the direction of its arrow" if structure.directed else ""
+        caption = f"The system works while working links lead from {structure.source} to {structure.sink}{way}."
+        caption += " A block marked as a node has to work for any route through it." if structure.nodes else ""
+        if drawing := draw_network(structure, size):
             return drawing, f"{caption} Wires join only at nodes."
-        return draw_links(
-            network, size
-        ), f"{caption} The network is too dense to draw whole, so each link stands alone."
+        dense = "The network is too dense to draw whole, so each link stands alone."
+        return draw_links(structure, size), f"{caption} {dense}"
     caption = "The system works while working blocks lead from in to out."
-    if bridge := as_bridge(structure.get("paths", ())):
-        return draw_bridge(bridge, size), f"{caption} The middle block works in both directions."
-    block = structure.get("blocks") or {
-        "at_least": 1,
-        "of": [{"at_least": len(path), "of": path} for path in structure["paths"]],
-    }
-    if (blocks := _count(block)) > _MAX_BLOCKS:
-        return _unwired(
-            names, size
-        ), f"The structure has {blocks:,} blocks, too many to draw. These are its subsystems."
-    if "paths" in structure:
+    if isinstance(structure, Paths):
+        if bridge := as_bridge(structure.paths):
+            return draw_bridge(bridge, size), f"{caption} The middle block works in both directions."
         caption += " Each branch is one of its paths."
-    return draw_blocks(block, size), caption + " Blocks with the same name are one subsystem." * (blocks > len(names))
+        structure = Vote(1, tuple(Vote(len(path), path) for path in structure.paths))
+    assert isinstance(structure, Vote)
+    if (blocks := _count(structure)) > _MAX_BLOCKS:
+        caption = f"The structure has {blocks:,} blocks, too many to draw. These are its subsystems."
+        return _unwired(names, size), caption
+    caption += " Blocks with the same name are one subsystem." if blocks > len(names) else ""
+    return draw_blocks(structure, size), caption
 
 
-def _tree(tree: Json, names: Sequence[str], size: Size) -> tuple[Drawing, str]:
+def _tree(tree: FaultTree, names: Sequence[str], size: Size) -> tuple[Drawing, str]:
     drawing, caption = draw_tree(tree, size)
     drawn = {block.subsystem for block in drawing.blocks}
     if others := [name for name in names if name not in drawn]:
         drawing.paste(_unwired(others, size), 0, drawing.height + size.height / 2)
-    return drawing, caption + " The other subsystems stand below it." * bool(others)
+    return drawing, f"{caption} The other subsystems stand below it." if others else caption
 
 
-def _count(block: Json | str) -> int:
-    return 1 if isinstance(block, str) else sum(map(_count, block["of"]))
+def _count(block: Vote | str) -> int:
+    return 1 if isinstance(block, str) else sum(map(_count, block.of))
 
 
 def _unwired(names: Sequence[str], size: Size) -> Drawing:
@@ -102,11 +102,10 @@ def _unwired(names: Sequence[str], size: Size) -> Drawing:
     return Drawing(columns * across, blocks[-1].y + down / 2, blocks)
 
 
-def _ends(network: Json | None) -> dict[str, list[str]]:
+def _ends(network: Network) -> dict[str, list[str]]:
     """Where many wires meet, they are hard to follow, so each block also names its nodes. So does a node that fails."""
-    links = network["links"] if network else []
-    ends: dict[str, list[str]] = {}
-    for node, subsystem in network.get("nodes", ()) if network else ():
+    links, ends = network.links, dict[str, list[str]]()
+    for node, subsystem in network.nodes:
         ends.setdefault(subsystem, []).append(f"node {node}")
     if len(links) > 2 * len({node for link in links for node in link[1:]}):
         for subsystem, start, end in links:
@@ -114,15 +113,15 @@ def _ends(network: Json | None) -> dict[str, list[str]]:
     return ends
 
 
-def _rule(subsystem: Json, ends: list[str]) -> str:
-    needed = [f"{subsystem['needed']} needed"] if subsystem["needed"] > 1 else []
-    label = model.label if (model := MODELS.get(subsystem["redundancy"])) else ""  # a choice differs by design
+def _rule(subsystem: SubsystemOutline, ends: list[str]) -> str:
+    needed = [f"{subsystem.needed} needed"] if subsystem.needed > 1 else []
+    label = model.label if (model := MODELS.get(subsystem.redundancy)) else ""  # a choice differs by design
     words = [*needed, label.partition(" ")[0] if needed or ends else label, *ends]  # both words only if there is room
     return shortened(", ".join(filter(None, words)), _WIDEST, FONT - 1)
 
 
 def _lines(name: str) -> list[str]:
-    """At most three, broken after a space or punctuation where that is possible."""
+    """Return a name in at most three lines, broken after a space or punctuation where that is possible."""
     size, rest, lines = FONT * _BOLD, printable(name), list[str]()
     while len(lines) < 2 and text_width(rest, size) > _WIDEST:
         cut = max(end for end in range(min(len(rest), 40)) if text_width(rest[:end], size) <= _WIDEST)

@@ -6,16 +6,16 @@ Table 1 swaps cost and reliability in its last three columns. They are put right
 """
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from rrap_runner.arrays import Floats
-from rrap_runner.model.columns import OBJECTIVES
+from rrap_runner.model.columns import COUNT, OBJECTIVES, R, family_of
 from rrap_runner.model.tolerance import within
-from rrap_runner.report.comparison.contests import settings
-from rrap_runner.report.jobs import Job, finished, mean_gap, row_of
-from rrap_runner.report.outline import without_resources
+from rrap_runner.results.contests import settings
+from rrap_runner.results.jobs import Job, finished
+from rrap_runner.results.summary import Design
 
 
 class Published(NamedTuple):
@@ -55,9 +55,10 @@ PUBLISHED = {
         0.1: Published(45, 67.127, 0.6125, (3, 7, 4, 5), (0.969, 0.777, 0.920, 0.850), 397.99, 0.998),
     },
 }
-"""By system and spread."""
+"""The published columns, by system and spread."""
 
 
+OF_FRONT = ("designs", "left_out", "mean_cost", "mean_reliability")
 VERY_COSTLY = 1000.0
 """The paper leaves out designs with "very high costs (such as thousands and more)"."""
 
@@ -70,18 +71,17 @@ class StudyFront(NamedTuple):
     reliability: Floats
     unreliability: Floats
     left_out: int
-    typical: dict[str, Any]  # the most reliable row that costs no more than the published typical solution
+    typical: Design | None  # the most reliable row that costs no more than the published typical solution
     mean_gap: float | None = None  # of the designs' cost over their bounds, less 1
 
 
 def study_fronts(jobs: Sequence[Job]) -> list[StudyFront]:
     fronts = []
-    for job, summary, columns in finished([job for job in jobs if job.system in PUBLISHED]):
-        spread = float(job.swept.get("fuzzy.I") or summary["reasons"]["knee"]["bill"][0]["spread"])
+    for job, summary, front in finished([job for job in jobs if job.system in PUBLISHED]):
+        spread = float(job.swept.get("fuzzy.I") or summary.reasons["knee"].bill[0].spread)
         others = [key for key in job.swept if key not in ("system", "solver", "fuzzy.I")]
-        cost, reliability, unreliability = (np.array(columns[key]) for key in OBJECTIVES)
-        kept = within(cost, VERY_COSTLY)
-        published = PUBLISHED[job.system]
+        cost, reliability, unreliability = map(front.figure, OBJECTIVES)
+        kept, published = within(cost, VERY_COSTLY), PUBLISHED[job.system]
         affordable = np.flatnonzero(cost <= published[min(published, key=lambda each: abs(each - spread))].cost)
         fronts.append(
             StudyFront(
@@ -90,8 +90,38 @@ def study_fronts(jobs: Sequence[Job]) -> list[StudyFront]:
                 " ".join([job.solver, *settings(job, others)]),
                 *(cost[kept], reliability[kept], unreliability[kept]),
                 int((~kept).sum()),
-                without_resources(summary["system"], row_of(columns, affordable[-1])) if len(affordable) else {},
-                mean_gap(summary, columns, np.flatnonzero(kept)),
+                front.design(affordable[-1]) if len(affordable) else None,
+                front.mean_gap(np.flatnonzero(kept)) if summary.proof and kept.any() else None,
             )
         )
     return fronts
+
+
+class StudyColumn(NamedTuple):
+    """A column of one of the paper's tables, as published or from one of our fronts."""
+
+    spread: float
+    source: str
+    figures: dict[str, float | None]  # of the front, and then of its typical solution
+    feasible: bool | None
+    mean_gap: float | None = None
+
+    @classmethod
+    def published(cls, system: str, spread: float) -> "StudyColumn":
+        each = PUBLISHED[system][spread]
+        figures: dict[str, float | None] = {key: getattr(each, key, None) for key in OF_FRONT}
+        figures |= {COUNT.of(f"s{i}"): n for i, n in enumerate(each.counts, 1)}
+        figures |= {R.of(f"s{i}"): r for i, r in enumerate(each.r, 1)}
+        figures |= {"cost": each.cost, "reliability": each.reliability}
+        return cls(spread, "published", figures, spread < min(each.r) and max(each.r) + spread < 1)
+
+    @classmethod
+    def of(cls, front: StudyFront) -> "StudyColumn":
+        means = (float(each.mean()) if len(each) else None for each in (front.cost, front.reliability))
+        figures = dict(zip(OF_FRONT, (len(front.cost), front.left_out, *means), strict=True))
+        if typical := front.typical:
+            cells = [(key, cell) for key, cell in typical.items() if not isinstance(cell, str)]
+            resources = typical.system.resource_names
+            figures |= {key: cell for kind in (COUNT, R) for key, cell in cells if family_of(key, resources) == kind}
+        figures |= {key: typical.figure(key) if typical else None for key in ("cost", "reliability")}
+        return cls(front.spread, front.source, figures, True if typical else None, front.mean_gap)

@@ -7,11 +7,10 @@ import numpy as np
 
 from rrap_runner.analysis.nines import nines
 from rrap_runner.report.comparison.plots import lay_out
-from rrap_runner.report.csv_files import Row
-from rrap_runner.report.paper.fronts import VERY_COSTLY, StudyFront
+from rrap_runner.report.paper.fronts import VERY_COSTLY, StudyColumn, StudyFront
 from rrap_runner.report.plot import style
 from rrap_runner.report.plot.axis import nines_axis, number_axis
-from rrap_runner.report.words import printable
+from rrap_runner.text import printable
 
 _MARKERS = "osD^v<>PX*"
 _MAX_SOURCES = 4
@@ -24,7 +23,7 @@ _CHARTED = {
 
 
 def fronts_png(example: str, fronts: Sequence[StudyFront]) -> bytes:
-    """A column per swarm. Above on linear axes, and below on axes that tell the reliable designs apart."""
+    """Draw each swarm's fronts: above on linear axes, and below on axes that tell the reliable designs apart."""
     sources = list(dict.fromkeys(front.source for front in fronts))[:_MAX_SOURCES]
     spreads = sorted({front.spread for front in fronts})
     drawn, panels = style.figure(2, len(sources), (1.5 + 5 * len(sources), 8.5))
@@ -48,14 +47,14 @@ def fronts_png(example: str, fronts: Sequence[StudyFront]) -> bytes:
     return style.png_bytes(drawn)
 
 
-def table_png(example: str, rows: Sequence[Row]) -> bytes:
+def table_png(example: str, rows: Sequence[StudyColumn]) -> bytes:
     drawn, panels = style.figure(2, 2, (11, 7))
-    sources = list(dict.fromkeys(row["source"] for row in rows))[: _MAX_SOURCES + 1]
+    sources = list(dict.fromkeys(row.source for row in rows))[: _MAX_SOURCES + 1]
     for axes, (key, label) in zip(panels, _CHARTED.items(), strict=True):
         for source, colour, marker in zip(sources, cycle((style.INK, *style.COLOURS)), _MARKERS, strict=False):
-            own = sorted((row for row in rows if row["source"] == source), key=lambda row: row["I"])
-            values = np.array([row[key] for row in own], dtype=float)
-            axes.plot([row["I"] for row in own], values, marker=marker, color=colour, markersize=5, linewidth=1.2)
+            own = sorted((row for row in rows if row.source == source), key=lambda row: row.spread)
+            values = np.array([row.figures[key] for row in own], dtype=float)
+            axes.plot([row.spread for row in own], values, marker=marker, color=colour, markersize=5, linewidth=1.2)
         axes.set(xlabel="Spread I", ylabel=label)
         axes.ticklabel_format(useOffset=False)
     panels[0].locator_params(axis="y", integer=True)

@@ -8,7 +8,7 @@ import numpy as np
 
 from rrap_runner.analysis.nines import nines
 from rrap_runner.arrays import Floats
-from rrap_runner.report.words import number
+from rrap_runner.text import number
 
 _MARGIN = 0.05
 _LOG_FROM = 25  # the ratio of the ends

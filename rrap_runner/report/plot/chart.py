@@ -12,7 +12,7 @@ from rrap_runner.arrays import Floats
 from rrap_runner.report.plot import style
 from rrap_runner.report.plot.axis import Axis
 from rrap_runner.report.plot.style import INK
-from rrap_runner.report.words import shortened, text_width
+from rrap_runner.text import shortened, text_width
 
 _TURN = np.linspace(0, 2 * np.pi, 16, endpoint=False)
 _ARM = [(-0.28, -0.28), (-0.28, -1.15), (0.28, -1.15)]

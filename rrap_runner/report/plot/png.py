@@ -20,7 +20,7 @@ from rrap_runner.arrays import Floats
 from rrap_runner.report.plot import style
 from rrap_runner.report.plot.chart import MARKERS, Area, Chart, Line, Marks, Text
 from rrap_runner.report.plot.style import PAPER
-from rrap_runner.report.words import printable
+from rrap_runner.text import printable
 
 _Renderer: Any = backend_agg.RendererAgg  # which has no type annotations
 _SCALE = 1.25

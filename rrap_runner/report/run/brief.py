@@ -1,145 +1,134 @@
 """A run in brief, with its answer first: for the terminal, the top of the report, and MLflow."""
 
+from collections.abc import Sequence
+
 from rich.console import Console
 
-from rrap_runner.report import bill, markdown, pick_words, proof_words, views
-from rrap_runner.report.outline import Json, amount_of_money, measure_in, within_window
-from rrap_runner.report.pick_words import is_fuzzy
-from rrap_runner.report.run.result import RunResult
-from rrap_runner.report.terminal import heading, say, show
-from rrap_runner.report.words import TIMES, duration, listed, number, printable, reliability_of
-from rrap_runner.values.messages import counted
+from rrap_runner.analysis.explanation import BillLine
+from rrap_runner.arrays import evenly
+from rrap_runner.model.structure.blocks import FaultTree
+from rrap_runner.report import markdown, pick_tables, pick_words, proof_words
+from rrap_runner.report.tables import heading, say, show
+from rrap_runner.results.run import RunResult, warnings_on_picks
+from rrap_runner.results.summary import Design, Summary
+from rrap_runner.text import TIMES, counted, is_missing, listed, number, printable
 
 _NAMED = 12  # lines of a bill that one sentence can hold
+_DESIGNS, _LINES, _GIVEN, _WARNINGS = 7, 10, 6, 8
 
 
-def answers(summary: Json) -> list[str]:
-    """One for each thing that was asked, or else one on what there is to choose from."""
-    misses = summary["out_of_reach"]
-    asked = [
-        misses[name]["message"] if name in misses else of_pick(summary, name)
-        for name in views.asked_in(summary)
-        if name in misses or summary["picks"][name]
-    ]
-    others = [miss["message"] for name, miss in misses.items() if name not in views.asked_in(summary)]
-    return [*asked, *others] or list(filter(None, [views.of_one_design(summary) or _of_front(summary)]))
+def answers(summary: Summary) -> list[str]:
+    """Return a sentence for each thing that was asked, or else one on what there is to choose from."""
+    misses, asked = summary.out_of_reach, summary.asked_for
+    found = (name for name in asked if name in misses or summary.picks[name])
+    sentences = [misses[name].message if name in misses else _of_pick(summary, name) for name in found]
+    sentences += [miss.message for name, miss in misses.items() if name not in asked]
+    knee = summary.picks["knee"]
+    return sentences or ([_of_front(summary, knee) if summary.front_size > 1 else _of_one_design(knee)] if knee else [])
 
 
-def of_pick(summary: Json, name: str) -> str:
-    system, pick, asked = summary["system"], summary["picks"][name], summary["asked"]
-    words, cost = measure_in(system).words, amount_of_money(system, pick["cost"])
-    found = "" if proof_words.is_optimal(summary, name) else " found"
-    gives = _reliability(system, pick)
-    costs = f"is expected to cost {cost}" if is_fuzzy(pick, "cost") else f"costs {cost}"
+def _of_pick(summary: Summary, name: str) -> str:
+    system, pick, asked = summary.system, summary.found[name], summary.asked
+    found, gives = "" if proof_words.is_optimal(summary, name) else " found", _reliability(pick)
+    costs = f"{'is expected to cost' if pick.is_fuzzy('cost') else 'costs'} {system.money(pick.cost)}"
     held = ""
-    if credibility := asked.get("credibility"):
-        held = " in the worst case" if credibility == 1 else f" with a credibility of {number(credibility)}"
+    if asked.credibility:
+        held = " in the worst case" if asked.credibility == 1 else f" with a credibility of {number(asked.credibility)}"
     if name == "budget":
-        budget = f"{number(asked[name], 15)} {system.get('currency', '')}".rstrip()
-        return printable(f"{words('The most reliable design')}{found} within {budget}{held} has {gives}, and {costs}.")
+        best, budget = f"most {system.measure.words.reliable}", f"{number(asked.budget, 15)} {system.currency}".rstrip()
+        return printable(f"The {best} design{found} within {budget}{held} has {gives}, and {costs}.")
     if name == "target":
-        return printable(
-            f"The cheapest design{found} to reach {number(asked[name], 15)}{held} {costs}, and has {gives}."
-        )
-    total, downtime = amount_of_money(system, pick["life_cycle_cost"]), duration(pick["downtime_hours_per_year"])
-    least = "least expected" if is_fuzzy(pick) else "least"
-    figure = f"The {least} life-cycle cost{found}{within_window(system)}"
-    return printable(f"{figure} is {total}, with {gives}: {downtime} of downtime a year.")
+        target = number(asked.target, 15)
+        return printable(f"The cheapest design{found} to reach {target}{held} {costs}, and has {gives}.")
+    figure = f"The {'least expected' if pick.is_fuzzy() else 'least'} life-cycle cost{found}{system.within_window()}"
+    losses = system.measure.in_brief(pick.further)
+    return printable(f"{figure} is {system.money(pick.life_cycle_cost)}, with {gives}{losses and f': {losses}'}.")
 
 
-def _reliability(system: Json, pick: Json) -> str:
-    article = "an expected" if is_fuzzy(pick, "reliability") else " a"
-    return measure_in(system).words(f"{article} reliability of ").lstrip() + reliability_of(pick)
+def _reliability(pick: Design) -> str:
+    words = pick.system.measure.words
+    figure = f"an expected {words.reliability}" if pick.is_fuzzy("reliability") else words.a_reliability
+    return f"{figure} of {pick.reliability_text}"
 
 
-def _of_front(summary: Json) -> str:
-    system, knee = summary["system"], summary["picks"]["knee"]
-    if not knee:
-        return ""
+def _of_one_design(design: Design) -> str:
+    words, structure = design.system.measure.words, design.system.structure
+    sentence = (
+        f"The {words.reliability} is {design.reliability_text}, and the {words.unreliability} "
+        f"{number(design.unreliability)}."
+    )
+    if isinstance(structure, FaultTree):
+        sentence += f" That is the probability of the top event {printable(structure.gates[-1].name)}."
+    return sentence
+
+
+def _of_front(summary: Summary, knee: Design) -> str:
     choose = "To choose a design, add pick.budget or pick.target."
-    if "knee" not in views.advised(summary):
-        return f"{counted(summary['front_size'], 'design')} trade cost against {measure_in(system)}. {choose}"
-    cost = f"{'An expected' if is_fuzzy(knee, 'cost') else 'A'} cost of {amount_of_money(system, knee['cost'])}"
+    if "knee" not in summary.advised:
+        return f"{counted(summary.front_size, 'design')} trade cost against {summary.system.measure}. {choose}"
+    cost = f"{'An expected' if knee.is_fuzzy('cost') else 'A'} cost of {summary.system.money(knee.cost)}"
     return printable(
-        f"{cost} buys {_reliability(system, knee)}. That is the front's knee: beyond it, money buys less than it does "
+        f"{cost} buys {_reliability(knee)}. That is the front's knee: beyond it, money buys less than it does "
         f"on average. {choose}"
     )
 
 
-def what_to_buy(summary: Json, name: str) -> str:
-    bill = summary["reasons"][name]["bill"]
+def _what_to_buy(bill: Sequence[BillLine]) -> str:
     if not 0 < len(bill) <= _NAMED:
-        return f"It has {counted(sum(line['count'] for line in bill), 'unit')}."
-    lines = [f"{line['count']} {TIMES} {line['subsystem']} {line['part'] or ''}".rstrip() for line in bill]
+        return f"It has {counted(sum(line.count for line in bill), 'unit')}."
+    lines = [f"{line.count} {TIMES} {line.subsystem} {line.part or ''}".rstrip() for line in bill]
     return printable(f"It has {listed(lines, _NAMED)}.")
 
 
-_DESIGNS, _LINES, _GIVEN = 7, 10, 6
-
-
 def show_run(console: Console, result: RunResult) -> None:
+    """Print what closes a run on a terminal, in no more than fits on a screen."""
     summary = result.summary
-    asked = [name for name in views.asked_in(summary) if summary["picks"][name]]
+    asked = [name for name in summary.asked_for if summary.picks[name]]
     for line in answers(summary):
         say(console, line, "bold")
-    if summary["designs"]:
-        show(console, views.given_table(summary, _GIVEN))
-    elif len(asked) == 1 and not summary["out_of_reach"]:
+    if summary.designs:
+        show(console, pick_tables.given_table(summary, _GIVEN))
+    elif len(asked) == 1 and not summary.out_of_reach:
         _show_pick(console, summary, asked[0])
     elif asked:
         for name in asked:
-            sentences = [what_to_buy(summary, name), *proof_words.of_pick(summary, name)]
-            heading(console, f"{views.pick_title(summary, name)}:")
-            say(console, " ".join(sentences))
-    elif summary["front_size"] > 1:
-        show(console, views.front_table(summary["system"], _sample(result)))
-    elif summary["picks"]["knee"]:
+            heading(console, f"{pick_words.pick_title(summary, name)}:")
+            say(console, " ".join([_what_to_buy(summary.reasons[name].bill), *proof_words.of_pick(summary, name)]))
+    elif summary.front_size > 1:  # with the knee, as the answer and the warnings speak of it
+        rows = [*map(result.design, evenly(summary.front_size, _DESIGNS)), summary.picks["knee"]]
+        by_cost = {row.cost: row for row in rows if row}
+        show(console, pick_tables.front_table([by_cost[cost] for cost in sorted(by_cost)]))
+    elif summary.picks["knee"]:
         _show_pick(console, summary, "knee")
     console.print()
-    for warning in views.warnings_on_picks(summary):
+    for warning in warnings_on_picks(summary):
         say(console, warning)
-    say(console, f"{summary['system']['name']}: {views.headline(summary)} {result.verdict}".rstrip())
-    if basis := pick_words.basis(summary["system"]):
+    say(console, f"{summary.system.name}: {pick_words.headline(summary)} {proof_words.of_run(result)}".rstrip())
+    if basis := pick_words.basis(summary.system):
         say(console, " ".join(basis))
 
 
-def _sample(result: RunResult) -> list[Json]:
-    """A few rows of the front. The knee is among them, as the answer and the warnings speak of it."""
-    rows: list[Json] = [result.front.row(row) for row in views.evenly(len(result.front), _DESIGNS)]
-    by_cost = {row["cost"]: row for row in [*rows, result.summary["picks"]["knee"]] if row}
-    return [by_cost[cost] for cost in sorted(by_cost)]
-
-
-def _show_pick(console: Console, summary: Json, name: str) -> None:
-    if proved := proof_words.of_pick(summary, name) if name != "knee" else []:
+def _show_pick(console: Console, summary: Summary, name: str) -> None:
+    if name != "knee" and (proved := proof_words.of_pick(summary, name)):
         say(console, " ".join(proved))
-    if name != "knee" or summary["picks"][name]["cost"]:  # a system that is only evaluated seldom has prices
-        show(console, bill.purchase_table(summary["system"], summary["reasons"][name], _LINES))
+    if name != "knee" or summary.found[name].cost:  # a system that is only evaluated seldom has prices
+        show(console, pick_tables.purchase_table(summary.system, summary.reasons[name], _LINES))
     console.print()
-    for sentence in [*views.pick_sentences(summary, name), *pick_words.to_pin_down(summary, name)]:
+    for sentence in [*pick_words.pick_sentences(summary, name), *pick_words.to_pin_down(summary, name)]:
         say(console, sentence)
 
 
-_WARNINGS = 8
-
-
-def run_overview(summary: Json, verdict: str) -> str:
-    """As Markdown, of which four lines show before a click. The summary may be that of an earlier release."""
-    proof = summary.get("proof")
-    gap = (
-        markdown.heading(f"Proved gap: {proof_words.share(proof['gap'])}.")
-        if proof and proof["gap"] is not None
-        else ""
-    )
-    warnings = summary["notes"]
-    more = f"summary.json has {len(warnings) - _WARNINGS:,} more notes." * (len(warnings) > _WARNINGS)
+def run_overview(summary: Summary, verdict: str) -> str:
+    """Write what MLflow shows first of a run, as Markdown. Four lines of it show before a click."""
+    proof, notes = summary.proof, summary.notes
+    gap = f"Proved gap: {proof_words.share(proof.gap)}." if proof and not is_missing(proof.gap) else ""
     return markdown.document(
         [
-            f"{markdown.paragraph(' '.join(answers(summary)))} {gap}".strip(),
-            *(f"{markdown.heading('Note:')} {markdown.paragraph(each, 400)}" for each in warnings[:_WARNINGS]),
-            more,
-            markdown.grid(views.picks_table(summary)),
+            f"{markdown.paragraph(' '.join(answers(summary)))} {gap and markdown.heading(gap)}".strip(),
+            *(f"{markdown.heading('Note:')} {markdown.paragraph(each, 400)}" for each in notes[:_WARNINGS]),
+            f"summary.json has {len(notes) - _WARNINGS:,} more notes." if len(notes) > _WARNINGS else "",
+            markdown.grid(pick_tables.picks_table(summary)),
             markdown.paragraph(verdict),
-            markdown.paragraph(" ".join([views.headline(summary), *pick_words.basis(summary["system"])])),
+            markdown.paragraph(" ".join([pick_words.headline(summary), *pick_words.basis(summary.system)])),
         ]
     )

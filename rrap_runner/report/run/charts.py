@@ -1,24 +1,22 @@
 """The charts of one run."""
 
-import math
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from rrap_runner.analysis.nines import nines
 from rrap_runner.arrays import Floats
-from rrap_runner.model.columns import LIFE_CYCLE_COST
 from rrap_runner.proof.front import Proof
 from rrap_runner.report import proof_words
-from rrap_runner.report.outline import Json, amount_of_money, in_currency, measure_in, time_unit_in
+from rrap_runner.report.pick_words import pick_title
 from rrap_runner.report.plot import style
 from rrap_runner.report.plot.axis import Heights, nines_axis, number_axis
 from rrap_runner.report.plot.chart import Chart, Series
-from rrap_runner.report.run.result import RunResult
-from rrap_runner.report.views import advised, pick_title
-from rrap_runner.report.words import with_unit
+from rrap_runner.results.run import RunResult
+from rrap_runner.results.summary import Design, Summary
 from rrap_runner.solvers.front import SolvedFront
-from rrap_runner.values.messages import counted
+from rrap_runner.text import counted, is_missing, with_unit
 
 _MAX_GUIDED = 6  # given designs with lines to the front
 _MAX_NAMED = 25
@@ -27,10 +25,10 @@ _HEADROOM = 1.5  # nines of the band above the best design
 
 
 def heights_of(result: RunResult) -> Heights:
-    rows = [*filter(None, result.summary["picks"].values()), *result.summary["designs"]]
-    others = [row.get(key) for row in rows for key in ("unreliability", "unreliability_at_equal_cost")]
-    label = result.front.problem.system.measure.title()
-    return Heights.of(np.append(result.front.designs.unreliability, np.array(others, dtype=float)), label)
+    given, label = result.summary.designs, str(result.summary.system.measure).capitalize()
+    others = [each.unreliability for each in (*result.summary.found.values(), *given)]
+    others += [each.unreliability_at_equal_cost for each in given]
+    return Heights.of(np.append(result.front.designs.unreliability, others), label)
 
 
 def front_chart(result: RunResult) -> Chart:
@@ -43,7 +41,7 @@ def front_chart(result: RunResult) -> Chart:
         ),
         *_given(result, heights),
     ]
-    series += _marks(summary, lambda pick: heights(np.array([pick["unreliability"]])))
+    series += _marks(summary, lambda pick: heights(np.array([pick.unreliability])))
     costs, levels = np.concatenate([each.x for each in series]), np.concatenate([each.y for each in series])
     y_axis = heights.axis(levels)
     if (designs.unreliability_corners[:, 0] != designs.unreliability_corners[:, 2]).any():
@@ -56,46 +54,46 @@ def front_chart(result: RunResult) -> Chart:
         series.insert(0, _band(result.front, np.minimum(low, y_axis.high), np.minimum(high, y_axis.high)))
     if (proof := result.front.proof) and proof.gap:
         series.insert(int(series[0].is_band), _room(result.front, proof, heights))
-    title = f"{summary['system']['name']}: cost against {measure_in(summary['system'])}"
-    return Chart(title, number_axis(in_currency(summary["system"], "Cost"), costs), y_axis, series)
+    title = f"{summary.system.name}: cost against {summary.system.measure}"
+    return Chart(title, number_axis(summary.system.in_currency("Cost"), costs), y_axis, series)
 
 
-def _marks(summary: Json, height: Callable[[Json], Floats]) -> Iterator[Series]:
-    """Each is smaller than the one before, so that picks of the same design all show."""
-    for (name, pick), radius in zip(summary["picks"].items(), (8, 6, 5, 4.5), strict=False):
-        if name in advised(summary):
-            (marker, colour), x = style.PICK_MARKS[name], np.array([pick["cost"]])
+def _marks(summary: Summary, height: Callable[[Design], Floats]) -> Iterator[Series]:
+    """Yield the picks' markers. Each is smaller than the one before, so that picks of the same design all show."""
+    for (name, pick), radius in zip(summary.picks.items(), (8, 6, 5, 4.5), strict=False):
+        if pick and name in summary.advised:
+            (marker, colour), x = style.PICK_MARKS[name], np.array([pick.cost])
             yield Series(
                 x, height(pick), pick_title(summary, name), colour, marker=marker, radius=radius, outlined=True
             )
 
 
 def plant_charts(result: RunResult) -> dict[str, Chart]:
-    """Those that only some systems have, by their files' names."""
+    """Return the charts that only some systems have, by their files' names."""
     charts = {"lifetime": _lifetime_chart(result)} if result.lifetimes else {}
-    return charts | ({"life_cycle": _life_cycle_chart(result)} if result.summary["picks"].get("life_cycle") else {})
+    return charts | ({"life_cycle": _life_cycle_chart(result)} if result.summary.picks.get("life_cycle") else {})
 
 
 def _life_cycle_chart(result: RunResult) -> Chart:
-    """Near its least. Far from there it is so high that it would flatten the bottom."""
+    """Draw the life-cycle cost near its least. Far from there it is so high that it would flatten the bottom."""
     designs, summary = result.front.designs, result.summary
-    top = _NEAR_LEAST * summary["picks"]["life_cycle"][LIFE_CYCLE_COST]
+    top = _NEAR_LEAST * summary.found["life_cycle"].life_cycle_cost
     top = max(top, np.sort(designs.life_cycle_cost)[:_FEWEST_NEAR].max())
     near = designs.life_cycle_cost <= top
-    picks = {name: pick if pick and pick[LIFE_CYCLE_COST] <= top else None for name, pick in summary["picks"].items()}
+    picks = {name: pick if pick and pick.life_cycle_cost <= top else None for name, pick in summary.picks.items()}
     series = [
         Series(designs.cost[near], designs.life_cycle_cost[near], "Designs of the front", marker="dot", line=1.2),
-        *_marks(summary | {"picks": picks}, lambda pick: np.array([pick[LIFE_CYCLE_COST]])),
+        *_marks(replace(summary, picks=picks), lambda pick: np.array([pick.life_cycle_cost])),
     ]
     costs, totals = np.concatenate([each.x for each in series]), np.concatenate([each.y for each in series])
-    title = f"{summary['system']['name']}: what spares are worth"
-    across, up = (in_currency(summary["system"], label) for label in ("Cost", "Life-cycle cost"))
+    title = f"{summary.system.name}: what spares are worth"
+    across, up = (summary.system.in_currency(label) for label in ("Cost", "Life-cycle cost"))
     return Chart(title, number_axis(across, costs), number_axis(up, totals), series, plot_height=260)
 
 
 def _lifetime_chart(result: RunResult) -> Chart:
     system, ends = result.front.problem.system, np.array([0.0, 1.0])
-    shown = advised(result.summary) or result.lifetimes
+    shown = result.summary.advised or result.lifetimes
     series = [
         Series(np.array(time), np.array(reliability), _label(result.summary, name), style.PICK_MARKS[name][1], line=2)
         for name, (_, time, reliability) in result.lifetimes.items()
@@ -105,23 +103,28 @@ def _lifetime_chart(result: RunResult) -> Chart:
         Series(np.full(2, system.mission_time), ends, "End of the mission", style.MUTED, line=1, dashes=(3, 3))
     )
     across = number_axis(
-        with_unit("Time", time_unit_in(result.summary["system"])), np.concatenate([each.x for each in series])
+        with_unit("Time", result.summary.system.unit_of_time), np.concatenate([each.x for each in series])
     )
     return Chart(
-        f"{system.name}: reliability over time", across, number_axis("Reliability", ends), series, plot_height=260
+        f"{system.name}: {system.measure} over time",
+        across,
+        number_axis(str(system.measure).capitalize(), ends),
+        series,
+        plot_height=260,
     )
 
 
-def _label(summary: Json, name: str) -> str:
+def _label(summary: Summary, name: str) -> str:
     """A knee that marks no bend is a design like any other."""
-    cost = amount_of_money(summary["system"], summary["picks"][name]["cost"])
-    return pick_title(summary, name) if name in advised(summary) else f"The row of the front that costs {cost}"
+    cost = summary.system.money(summary.found[name].cost)
+    return pick_title(summary, name) if name in summary.advised else f"The row of the front that costs {cost}"
 
 
 def _room(front: SolvedFront, proof: Proof, heights: Heights) -> Series:
     x, y = _joined(front, heights(front.designs.unreliability))
     shares = _joined(front, 1 / (1 + proof.gaps))[1]
-    label = "Room left by the proof" + f": a gap of up to {proof_words.share(proof.gap)}" * math.isfinite(proof.gap)
+    label = "Room left by the proof"
+    label += "" if is_missing(proof.gap) else f": a gap of up to {proof_words.share(proof.gap)}"
     return Series(x, y, label, style.ROOM, left_to=x * shares)
 
 
@@ -132,37 +135,30 @@ def _joined(front: SolvedFront, y: Floats) -> tuple[Floats, Floats]:
 
 
 def _band(front: SolvedFront, low: Floats, high: Floats) -> Series:
-    label = f"{front.problem.system.measure.title()} range"
+    label = f"{str(front.problem.system.measure).capitalize()} range"
     if len(front) == 1:
         return Series(np.repeat(front.designs.cost, 2), np.append(low, high), label, style.BAND, line=10)
     return Series(*_joined(front, low), label, style.BAND, up_to=_joined(front, high)[1])
 
 
 def _given(result: RunResult, heights: Heights) -> Iterator[Series]:
-    if not (given := result.given):
-        return
-    y, drawn = heights(given.unreliability), np.isfinite(given.cost) & np.isfinite(given.unreliability)
-    if drawn.sum() <= _MAX_GUIDED:
-        label = "Saving and gain"
-        for row in np.flatnonzero(drawn).tolist():
-            cost, gain = given.cost[row], result.gains[row]
-            better = y[row] if gain.unreliability is None else heights(np.array([gain.unreliability]))[0]
-            corner = (
-                np.array([cost if gain.cost is None else gain.cost, cost, cost]),
-                np.array([y[row], y[row], better]),
-            )
-            yield Series(*corner, label, style.MUTED, line=1, dashes=(3, 3))
-            label = ""
-    feasible = np.array([not reason for reason in given.reasons])
+    given = result.summary.designs
+    cost, failure = np.array([(each.cost, each.unreliability) for each in given]).reshape(-1, 2).T
+    y, drawn, label = heights(failure), np.isfinite(cost) & np.isfinite(failure), "Saving and gain"
+    for row in np.flatnonzero(drawn).tolist() if drawn.sum() <= _MAX_GUIDED else ():
+        least = given[row].unreliability_at_equal_cost
+        x = np.array([cost[row] - np.nan_to_num(given[row].saving), cost[row], cost[row]])
+        better = y[row] if is_missing(least) else heights(np.array([least]))[0]
+        yield Series(x, np.array([y[row], y[row], better]), label, style.MUTED, line=1, dashes=(3, 3))
+        label = ""
+    feasible = np.array([not each.reason for each in given], dtype=bool)
     for rows, label, marker, colour in (
         (np.flatnonzero(drawn & feasible), "Given", "plus", style.INK),
         (np.flatnonzero(drawn & ~feasible), "Given, infeasible", "cross", style.PURPLE),
     ):
         if len(rows):
-            names = [result.given_names[row] for row in rows.tolist()] if drawn.sum() <= _MAX_NAMED else []
-            yield Series(
-                given.cost[rows], y[rows], label, colour, marker=marker, radius=5.5 if names else 3.5, names=names
-            )
+            names = [given[row].name for row in rows.tolist()] if drawn.sum() <= _MAX_NAMED else []
+            yield Series(cost[rows], y[rows], label, colour, marker=marker, radius=5.5 if names else 3.5, names=names)
 
 
 def convergence_chart(front: SolvedFront) -> Chart:

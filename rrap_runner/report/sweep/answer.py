@@ -4,26 +4,28 @@ import math
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from operator import itemgetter
-from typing import Any, ClassVar, NamedTuple, Protocol
+from operator import attrgetter
+from typing import ClassVar, NamedTuple, Protocol
 
 from rrap_runner.analysis.sweep import Budget, Goal, Regret, Target
-from rrap_runner.model.columns import LIFE_CYCLE_COST
-from rrap_runner.proof.effort import Progress, Stop
+from rrap_runner.arrays import evenly
+from rrap_runner.model.measures import common_measure
 from rrap_runner.report import proof_words
-from rrap_runner.report.csv_files import Row, rows_csv
-from rrap_runner.report.jobs import Job, read_summary, swept_text
-from rrap_runner.report.outline import Json, amount_of_money, choices, in_currency, measure_in, within_window
-from rrap_runner.report.pick_words import is_fuzzy
-from rrap_runner.report.sweep.study import LIMIT, Answer, Family, answers, resource_front
-from rrap_runner.report.views import MAX_COUNTS, Table, asked_in, evenly, losses_in, table
-from rrap_runner.report.words import TIMES, chance, listed, money, number, printable, reliability_of
+from rrap_runner.report.pick_tables import MAX_COUNTS
+from rrap_runner.report.tables import Table, table
+from rrap_runner.results.csv_files import Row, rows_csv
+from rrap_runner.results.jobs import Job, read_summary, swept_text
+from rrap_runner.results.summary import Design, Outline
+from rrap_runner.results.sweep import LIMIT, Answer, Family, Findings, designs_by_job
+from rrap_runner.text import TIMES, chance, is_missing, listed, money, number, printable
 
 _OF_UNCERTAINTY = re.compile(r"fuzzy\.I(_low|_high)?|system\..*\.spread|pick\.(credibility|pessimistic)", re.DOTALL)
 _PREFIX = re.compile(r"^system\.(resources\.|subsystems\.)?")
 
 
 class Subject(NamedTuple):
+    """What is swept. That decides the heading, and how a change in a figure is put."""
+
     heading: str
     key: str  # in short
     values: list[str]  # by case
@@ -34,14 +36,14 @@ class Subject(NamedTuple):
 def subject_of(family: Family) -> Subject:
     key, values = family.key, [case.value for case in family.cases]
     numbers, per = [float(each) for each in values if each is not None and type(each) in (int, float)], ""
-    heading = f"Cost and {measure_in(family.cases[0].system)} by {key}"
+    heading = f"Cost and {family.cases[0].system.measure} by {key}"
     if _OF_UNCERTAINTY.fullmatch(key):
         heading = "The price of uncertainty"
-    for resources in zip(*(case.system["resources"] for case in family.cases), strict=False):
-        limits = [each["limit"] for each in resources]
-        if LIMIT.fullmatch(key) and None not in limits and len(set(limits)) == len(limits):
-            numbers, per = limits, resources[0].get("unit", "unit")
-            heading = f"What one more {per} of {resources[0]['name']} is worth"
+    for resources in zip(*(case.system.resources for case in family.cases), strict=False):
+        limits = [each.limit for each in resources]
+        if LIMIT.fullmatch(key) and not any(map(is_missing, limits)) and len(set(limits)) == len(limits):
+            numbers, per = limits, resources[0].unit or "unit"
+            heading = f"What one more {per} of {resources[0].name} is worth"
     if where := " ".join(f"{other}={swept_text(value)}" for other, value in family.others.items()):
         heading += f" ({where})"
     texts = [printable(swept_text(each)) for each in values]
@@ -55,7 +57,8 @@ def subject_of(family: Family) -> Subject:
 
 
 def change(ratio: float) -> str:
-    """
+    """Write a ratio as a change in percent.
+
     >>> change(5.22), change(1.004), change(0.5), change(1)
     ('+422%', '+0.4%', '-50%', '0%')
     """
@@ -68,73 +71,73 @@ def times(ratio: float) -> str:
 
 
 class GoalWords(Protocol):
-    """Each pair of texts is for a table, and for a sentence."""
+    """How the figures of a target or a budget are put. Each pair of texts is for a table, and for a sentence."""
 
     verb: ClassVar[str]
 
     def named(self, value: float) -> str: ...
 
     def caption(self, per: str) -> str:
-        """`per` is the unit of a swept limit, or empty."""
+        """Return the caption of its table. `per` is the unit of a swept limit, or empty."""
 
-    def figure(self, row: Json) -> tuple[str, str]: ...
+    def figure(self, row: Design) -> tuple[str, str]: ...
 
     def compared(self, ratio: float) -> tuple[str, str]: ...
 
     def worth(self, before: float, after: float, units: float) -> tuple[str, str]:
-        """What each of so many more units of a resource saves."""
+        """Say what each of so many more units of a resource saves."""
 
 
 @dataclass(frozen=True)
 class TargetWords(GoalWords):
     verb: ClassVar = "costs"
 
-    system: Json
+    system: Outline
 
     def named(self, value: float) -> str:
-        return measure_in(self.system).words(" a reliability of ").lstrip() + number(value, 15)
+        return f"{self.system.measure.words.a_reliability} of {number(value, 15)}"
 
     def caption(self, per: str) -> str:
         beside = f"what one more {per} saves, since the row above" if per else "against the first row"
-        return f"{in_currency(self.system, 'Least cost')} for each {measure_in(self.system)} (in brackets, {beside})"
+        return f"{self.system.in_currency('Least cost')} for each {self.system.measure} (in brackets, {beside})"
 
-    def figure(self, row: Json) -> tuple[str, str]:
-        return money(row["cost"]), amount_of_money(self.system, row["cost"])
+    def figure(self, row: Design) -> tuple[str, str]:
+        return money(row.cost), self.system.money(row.cost)
 
     def compared(self, ratio: float) -> tuple[str, str]:
         return change(ratio), change(ratio)
 
     def worth(self, before: float, after: float, units: float) -> tuple[str, str]:
         saving = (before - after) / units + 0.0  # never -0
-        return number(saving, 3), amount_of_money(self.system, saving)
+        return number(saving, 3), self.system.money(saving)
 
 
 @dataclass(frozen=True)
 class BudgetWords(GoalWords):
     verb: ClassVar = "buys"
 
-    system: Json
+    system: Outline
 
     def named(self, value: float) -> str:
-        return f"a budget of {number(value, 15)} {self.system.get('currency', '')}".rstrip()
+        return f"a budget of {number(value, 15)} {self.system.currency}".rstrip()
 
     def caption(self, per: str) -> str:
-        losses = losses_in(self.system)
+        losses = self.system.measure.words.failures
         beside = f"the share of the {losses} that one more {per} saves" if per else f"{losses} against the first row"
-        return f"Highest {measure_in(self.system)} within each budget (in brackets, {beside})"
+        return f"Highest {self.system.measure} within each budget (in brackets, {beside})"
 
-    def figure(self, row: Json) -> tuple[str, str]:
-        return reliability_of(row), reliability_of(row)
+    def figure(self, row: Design) -> tuple[str, str]:
+        return row.reliability_text, row.reliability_text
 
     def compared(self, ratio: float) -> tuple[str, str]:
         size = f"{number(ratio, 3)} times the" if ratio >= 2 else change(ratio)
-        return times(ratio), f"{size} {losses_in(self.system)}"
+        return times(ratio), f"{size} {self.system.measure.words.failures}"
 
     def worth(self, before: float, after: float, units: float) -> tuple[str, str]:
-        """Each takes the same share of what is left."""
+        """Each unit takes the same share of what is left."""
         kept = min(before, after) / max(before, after)
         share = f"{1 - kept ** (1 / abs(units)):.2%}"
-        return share, f"{share} of the {losses_in(self.system)}"
+        return share, f"{share} of the {self.system.measure.words.failures}"
 
 
 _OUT_OF_REACH, _NONE_FOUND = "out of reach", "none found"
@@ -144,7 +147,9 @@ class AnswerViews:
     def __init__(self, answer: Answer) -> None:
         self.answer, self.study, self.subject = answer, answer.study, subject_of(answer.family)
         self.system, self.key = answer.family.cases[0].system, self.subject.key
-        self.measure = measure_in(self.system)
+        self.measure = self.system.measure
+        cases = range(len(answer.family.cases))
+        self._designs = {goal: {at: d for at in cases if (d := answer.best(at, goal))} for goal in self.study.goals}
         self._words: dict[str, GoalWords] = {
             Target.name: TargetWords(self.system),
             Budget.name: BudgetWords(self.system),
@@ -154,32 +159,27 @@ class AnswerViews:
         return [goal for goal in self.study.goals if goal.name == name]
 
     def figures(self, goal: Goal) -> dict[int, float]:
-        """By case, where it is within reach."""
-        return {at: float(best[goal].row[goal.least]) for at, best in enumerate(self.study.best) if goal in best}
+        """Return the figure that a goal makes least, for each case in which it is within reach."""
+        return {at: design.figure(goal.least) for at, design in self._designs[goal].items()}
 
     def lead(self) -> str:
-        """Of the highest target, and of the budget at which most changes. The user's own goal replaces one."""
+        """Sum up the highest target, and the budget at which most changes. The user's own goal replaces one."""
         telling = sorted(self.goals(Budget.name), key=self._span)[-1:]
         told = {goal.name: goal for goal in (*self.goals(Target.name)[-1:], *telling, self.study.main)}
         of_goals = [sentence for goal in told.values() for sentence in self._of_goal(goal)]
-        if not self.stands_for_the_picks:
+        if not self.answer.stands_for_the_picks:
             of_goals.append("These goals are solved for by mopso and the proof, and are no result of a job's solver.")
         return printable(" ".join([*self._of_life_cycle(), *of_goals]))
-
-    @property
-    def stands_for_the_picks(self) -> bool:
-        """Not where a job's picks are rows of its own front, as the answer's designs are solved for."""
-        return not any(case.spec.settings().pick.from_front for case in self.answer.family.cases)
 
     def _of_life_cycle(self) -> Iterator[str]:
         """A price on downtime asks for the least life-cycle cost, so that comes first."""
         cases, values = self.answer.family.cases, self.subject.values
         ends = [summary for at in (0, -1) if (summary := read_summary(cases[at].jobs[0]))]
-        picks = [each["picks"].get("life_cycle") for each in ends]
-        if all(picks) and any("life_cycle" in asked_in(each) for each in ends):
-            first, last = (amount_of_money(self.system, pick[LIFE_CYCLE_COST]) for pick in picks)
+        picks = [pick for each in ends if (pick := each.picks.get("life_cycle"))]
+        if len(picks) == 2 and any("life_cycle" in each.asked_for for each in ends):
+            first, last = (self.system.money(pick.life_cycle_cost) for pick in picks)
             found = "" if all(proof_words.is_optimal(each, "life_cycle") for each in ends) else " found"
-            window, *others = {within_window(each["system"]) for each in ends}
+            window, *others = {each.system.within_window() for each in ends}
             figure = f"The least life-cycle cost{found}{' within the stated limits' if others else window}"
             yield f"{figure} is {first} at {self.key}={values[0]}, and {last} at {values[-1]}."
 
@@ -207,7 +207,7 @@ class AnswerViews:
         words, (_, key, values, numbers, per) = self._words[goal.name], self.subject
         ordered = sorted(figures, key=numbers.__getitem__ if numbers else figures.__getitem__)
         first, last = ordered[0], ordered[-1]
-        (_, before), (_, after) = (words.figure(self.study.best[at][goal].row) for at in (first, last))
+        (_, before), (_, after) = (words.figure(self._designs[goal][at]) for at in (first, last))
         if len(set(figures.values())) == 1:
             where = (
                 f"every {key}" if len(figures) == len(values) else f"{key}={listed([values[at] for at in figures], 4)}"
@@ -221,7 +221,7 @@ class AnswerViews:
             yield f"On average, each further {per} saves {saving}."
 
     def tables(self, most: int) -> list[tuple[str, Table]]:
-        """The cost of each target, and the reliability of each budget, each under its caption."""
+        """Return the cost of each target, and the reliability of each budget, each under its caption."""
         cases = evenly(len(self.study.best), most)
         return [
             (printable(words.caption(self.subject.per)), self._table(goals, cases))
@@ -230,7 +230,7 @@ class AnswerViews:
         ]
 
     def main_table(self, most: int) -> tuple[str, Table]:
-        """That of the two which has the user's own goal."""
+        """Return the one of those tables that has the main goal."""
         kinds = [name for name in self._words if self.goals(name)]
         caption, shown = self.tables(most)[kinds.index(self.study.main.name)]
         return caption, shown._replace(notes=[self.notes(most)])
@@ -249,7 +249,7 @@ class AnswerViews:
         figures, words, limits = self.figures(goal), self._words[goal.name], self.subject.numbers
         if case not in figures:
             return self._missed(goal, case), ""
-        text, _ = words.figure(self.study.best[case][goal].row)
+        text, _ = words.figure(self._designs[goal][case])
         if case == other or not figures.get(other):
             return text, ""
         if self.subject.per and limits:
@@ -257,29 +257,31 @@ class AnswerViews:
         return text, f"({words.compared(figures[case] / figures[other])[0]})"
 
     def notes(self, most: int) -> str:
-        """What the figures are, and how surely they are the best."""
+        """Say what the figures are, and how surely they are the best."""
         levels = {case.credibility for case in self.answer.family.cases}
         held = "the swept credibility" if len(levels) > 1 else f"a credibility of {number(next(iter(levels)))}"
-        has_ranges = any(is_fuzzy(each.row) for best in self.study.best for each in best.values())
+        has_ranges = any(each.is_fuzzy() for designs in self._designs.values() for each in designs.values())
         sentences = [
-            "The figures are expected values." * has_ranges,
-            f"Targets and budgets hold with {held}." * any(levels),
+            "The figures are expected values." if has_ranges else "",
+            f"Targets and budgets hold with {held}." if any(levels) else "",
         ]
         sentences += [self._proved(), self.answer.note]
-        sentences.append("answer.csv has the values that are not shown." * (len(self.study.best) > most))
+        sentences.append("answer.csv has the values that are not shown." if len(self.study.best) > most else "")
         return " ".join(filter(None, sentences))
 
     def _proved(self) -> str:
-        pairs = [(float(each.row[goal.least]), each.bound) for best in self.study.best for goal, each in best.items()]
+        pairs = [
+            (x, self.study.best[at][goal].bound) for goal in self.study.goals for at, x in self.figures(goal).items()
+        ]
         gaps = [gap for each in pairs if (gap := proof_words.gap_of(*each)) is not None and gap < math.inf]
         if len(gaps) < len(pairs) or not pairs:
             return "These are the best designs that were found, and better ones are not ruled out."
         if widest := max(gaps):
-            return f"Proved: each cost and un{self.measure} is {proof_words.above(widest)}."
+            return f"Proved: each cost and {self.measure.words.unreliability} is {proof_words.above(widest)}."
         return "Each of these is proved optimal."
 
     def regret(self, most: int) -> tuple[str, Table]:
-        """What is lost by designing for one value, and meeting another."""
+        """Show what is lost by designing for one value, and meeting another."""
         cases, values, goal = evenly(len(self.study.best), most), self.subject.values, self.study.main
         corner, losses = "Designed for", self.study.losses
         rows = [
@@ -287,7 +289,7 @@ class AnswerViews:
             for made_for in cases
             if (made_for, made_for) in losses
         ]
-        names = {"cost": "cost", "unreliability": losses_in(self.system)}
+        names = {"cost": "cost", "unreliability": self.system.measure.words.failures}
         note = (
             f"A design that misses the {goal.name} shows its {names[goal.capped]} against what the {goal.name} allows. "
             f"Any other shows its {names[goal.least]} against the best found for that value."
@@ -307,46 +309,72 @@ class AnswerViews:
             return "no loss"
         if (self.study.main.least if loss.is_met else self.study.main.capped) == "cost":
             return f"{change(loss.ratio)} cost"
-        return f"{times(loss.ratio)} {losses_in(self.system)}" if math.isfinite(loss.ratio) else "can fail"
+        return f"{times(loss.ratio)} {self.system.measure.words.failures}" if math.isfinite(loss.ratio) else "can fail"
 
     def safest(self) -> str:
         if not (safest := self.study.safest):
             return f"No design that was found is allowed at every {self.key}."
-        rows: Sequence[Json] = safest.rows
-        worst, cost = max(rows, key=itemgetter("unreliability")), max(row["cost"] for row in rows)
+        rows = [Design(case.system, row) for case, row in zip(self.answer.family.cases, safest.rows, strict=True)]
+        worst, cost = max(rows, key=attrgetter("unreliability")), max(row.cost for row in rows)
         whose = f", the best at {self.key}={self.subject.values[safest.best_in[0]]}," if safest.best_in else ""
-        pairs = zip(self.system["subsystems"], choices(self.system, worst), strict=True)
-        design = listed([f"{each['name']}: {text}" for each, text in pairs], MAX_COUNTS, "; ")
+        pairs = zip(self.system.subsystems, worst.choices(), strict=True)
+        design = listed([f"{each.name}: {text}" for each, text in pairs], MAX_COUNTS, "; ")
         verdict = f"It meets {self._main} at every value"
         if not safest.is_met:
             verdict = f"No design that was found meets {self._main} at every value, and this one comes nearest"
-        expected = " expected" * any(map(is_fuzzy, rows))
+        expected = " expected" if any(row.is_fuzzy() for row in rows) else ""
         figures = (
-            f"Over these values, its highest{expected} cost is {amount_of_money(self.system, cost)}, and its "
-            f"lowest{expected} {self.measure} {reliability_of(worst)}."
+            f"Over these values, its highest{expected} cost is {self.system.money(cost)}, and its "
+            f"lowest{expected} {self.measure} {worst.reliability_text}."
         )
         if expected:
-            dearest, least = max(row["cost_high"] for row in rows), min(row["reliability_low"] for row in rows)
+            dearest, least = (
+                max(row.figure("cost_high") for row in rows),
+                min(row.figure("reliability_low") for row in rows),
+            )
             figures += (
-                f" At the ends of its fuzzy figures, its cost can rise to {amount_of_money(self.system, dearest)}, "
+                f" At the ends of its fuzzy figures, its cost can rise to {self.system.money(dearest)}, "
                 f"and its {self.measure} can fall to {chance(least)}."
             )
         return printable(f"The safest design{whose} is {design}. {verdict}. {figures}")
 
 
-def answer_files(answers: Sequence[Answer]) -> dict[str, bytes]:
+def describe(findings: Findings) -> str:
+    return " ".join(f"{each.subject.heading}: {each.lead()}" for each in map(AnswerViews, findings.answers))
+
+
+def on_resources(findings: Findings) -> str:
+    resources, designs = findings.on_resources
+    objectives = listed(["cost", common_measure(design.system.measure for _, design in designs), *resources], 8)
+    sentence = f"has the {len(designs):,} designs of these fronts that no other of them beats in {objectives}."
+    return printable(f"resource_front.csv {sentence}") if designs else ""
+
+
+def job_metrics(findings: Findings, jobs: Sequence[Job]) -> dict[int, dict[str, float]]:
+    """Return the cost of each target and the reliability of each budget, by job number. The main goal comes first."""
+
+    def metric(goal: Goal, design: Design) -> tuple[str, float]:
+        name = "cost" if isinstance(goal, Target) else "reliability"
+        return f"answer.{design.system.measure.key(name)}_at_{goal.value:.15g}".replace("+", ""), design.figure(name)
+
+    answered = designs_by_job(findings.answers, jobs)
+    return {job.number: dict(metric(*each) for each in designs.items()) for job, _, designs in answered}
+
+
+def answer_files(findings: Findings) -> dict[str, bytes]:
+    """Return the tables of the findings. A row with a design has the columns of front.csv, so it can be a `designs`."""
     tables = {"answer.csv": _best, "regret.csv": _regrets, "safest.csv": _safest}
-    rows = {name: [_keyed(each, row) for each in answers for row in rows_of(each)] for name, rows_of in tables.items()}
+    rows: dict[str, list[Row]] = {
+        name: [{**answer.family.others, **row} for answer in findings.answers for row in rows_of(answer)]
+        for name, rows_of in tables.items()
+    }
+    unbeaten = findings.on_resources.designs
+    rows["resource_front.csv"] = [{"job": job.number, **job.swept, **design} for job, design in unbeaten]
     return {name: rows_csv(each) for name, each in rows.items() if each}
 
 
-def _keyed(answer: Answer, row: Row) -> Row:
-    keyed: Row = measure_in(answer.family.cases[0].system).keyed({**answer.family.others, **row})
-    return keyed
-
-
-def _asked(goal: Goal) -> dict[str, Any]:
-    """Dotted like the settings, so that no resource can have their names."""
+def _asked(goal: Goal) -> Row:
+    """Return the goal's columns. They are dotted like the settings, so that no resource can have their names."""
     return {"pick.target": None, "pick.budget": None, f"pick.{goal.name}": goal.value}
 
 
@@ -358,7 +386,7 @@ def _best(answer: Answer) -> Iterator[Row]:
 
 
 def _regrets(answer: Answer) -> Iterator[Row]:
-    cases, goal = answer.family.cases, answer.study.main
+    cases, goal, keys = answer.family.cases, answer.study.main, answer.family.cases[0].system.measure.keys
     for (made_for, met), loss in answer.study.losses.items():
         yield {
             "designed_for": cases[made_for].value,
@@ -367,8 +395,8 @@ def _regrets(answer: Answer) -> Iterator[Row]:
             "fits": loss.fits,
             "met": loss.is_met,
             "cost": loss.cost,
-            "reliability": 1 - loss.unreliability,
-            "unreliability": loss.unreliability,
+            keys.reliability: 1 - loss.unreliability,
+            keys.unreliability: loss.unreliability,
             "ratio": loss.ratio,
         }
 
@@ -377,25 +405,3 @@ def _safest(answer: Answer) -> Iterator[Row]:
     if safest := answer.study.safest:
         for case, row in zip(answer.family.cases, safest.rows, strict=True):
             yield {answer.family.key: case.value, **_asked(answer.study.main), **row}
-
-
-class Findings(NamedTuple):
-    answers: Sequence[AnswerViews] = ()
-    on_resources: str = ""
-
-    @property
-    def description(self) -> str:
-        return " ".join(f"{each.subject.heading}: {each.lead()}" for each in self.answers)
-
-
-NO_FINDINGS = Findings()
-
-
-def findings_of(
-    jobs: Sequence[Job], stop: Stop | None = None, progress: Progress | None = None
-) -> tuple[Findings, dict[str, bytes]]:
-    """With their tables. A stop leaves none, as it may have cut any search short."""
-    found, (files, sentence) = answers(jobs, stop, progress), resource_front(jobs) or ({}, "")
-    if stop and stop():
-        return NO_FINDINGS, {}
-    return Findings(list(map(AnswerViews, found)), sentence), answer_files(found) | files

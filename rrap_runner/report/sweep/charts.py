@@ -6,22 +6,24 @@ from typing import NamedTuple
 import numpy as np
 
 from rrap_runner.analysis.sweep import Budget, Goal, Target
-from rrap_runner.arrays import Floats
-from rrap_runner.report.csv_files import read_columns
-from rrap_runner.report.jobs import Job, bound_in, finished, read_figures, swept_keys, swept_text
-from rrap_runner.report.outline import Json, in_currency
+from rrap_runner.arrays import Floats, evenly
+from rrap_runner.model.measures.protocol import Measure
 from rrap_runner.report.plot import style
 from rrap_runner.report.plot.axis import Axis, Heights, category_axis, number_axis
 from rrap_runner.report.plot.chart import Chart, Series
 from rrap_runner.report.sweep.answer import AnswerViews
-from rrap_runner.report.sweep.views import GAP, labelled, measure_among, measure_label
-from rrap_runner.report.views import evenly
-from rrap_runner.report.words import ALL_PICKS, listed, number, pick_name
+from rrap_runner.report.sweep.views import measure_label, with_units
+from rrap_runner.results.csv_files import read_columns
+from rrap_runner.results.jobs import Job, finished, read_front, read_summary, swept_keys, swept_text
+from rrap_runner.results.summary import ALL_PICKS, Summary
+from rrap_runner.text import listed, number, pick_name
 
 _MAX_LEGEND = 12
 
 
 class SweptKeys:
+    """Tells the jobs of a sweep apart in a chart: one key by colour or along an axis, and the others by dashes."""
+
     def __init__(self, jobs: Sequence[Job]) -> None:
         values = {key: list(dict.fromkeys(job.swept.get(key) for job in jobs)) for key in swept_keys(jobs)}
         values = {key: each for key, each in values.items() if len(each) > 1} or values
@@ -66,7 +68,7 @@ class SweptKeys:
         return [Series(label=group, colour=style.INK, line=1.4, dashes=each) for group, each in self._dashes.items()]
 
     def positions(self, jobs: Sequence[Job]) -> Floats:
-        """Along the axis of the lead key."""
+        """Return the jobs' places along the axis of the lead key."""
         values = map(self._value, jobs)
         return np.array([value if self._numeric else self._ranks[value] for value in values], dtype=float)
 
@@ -79,7 +81,7 @@ class SweptKeys:
         )
 
     def lines(self, jobs: Sequence[Job]) -> list[list[int]]:
-        """The positions of jobs that differ in the lead key alone, in its order. Empty where lines would mislead."""
+        """Group the jobs that differ in the lead key alone, in its order. There are none where lines would mislead."""
         lines: dict[tuple[str, int], list[int]] = {}
         for index, job in sorted(enumerate(jobs), key=lambda each: self._ranks[self._value(each[1])]):
             lines.setdefault((self._group(job), job.seed), []).append(index)
@@ -92,38 +94,48 @@ _MAX_MARKED = 40  # jobs whose picks are marked on their fronts
 _MAX_SHADED, _VISIBLE_GAP = 12, 0.002
 
 
-class Curve(NamedTuple):
+class _Curve(NamedTuple):
+    """The little that is kept of a job."""
+
     job: Job
     cost: Floats
     unreliability: Floats
+    picks: dict[str, tuple[float, float]]  # the cost and the unreliability of each
+    is_loose: bool  # its proof leaves a gap that can be seen
+    measure: Measure
+    currency: str
+
+    @classmethod
+    def of(cls, job: Job, summary: Summary, most: int) -> "_Curve":
+        front = read_front(job.folder, summary.system, ("cost", "unreliability"))
+        rows = evenly(summary.front_size, most)
+        picks = {name: (pick.cost, pick.unreliability) for name, pick in summary.found.items()}
+        is_loose, system = bool(summary.proof and not summary.proof.gap <= _VISIBLE_GAP), summary.system
+        cost, failure = front.figure("cost")[rows], front.figure("unreliability")[rows]
+        return cls(job, cost, failure, picks, is_loose, system.measure, system.currency)
 
 
 class SweepCharts:
-    def __init__(self, jobs: Sequence[Job], briefs: Sequence[Json]) -> None:
-        """Only the finished jobs are drawn."""
-        self.jobs = done = [job for job in jobs if job.status == "finished"]
-        self._briefs = [brief for job, brief in zip(jobs, briefs, strict=True) if job.status == "finished"]
-        self._keys = SweptKeys(done)
-        self._curves = [
-            _curve(job, brief, max(_MIN_POINTS, _MAX_POINTS // len(done)))
-            for job, brief in zip(done, self._briefs, strict=True)
-        ]
-        self._costs = {name: cost for name in ALL_PICKS if np.isfinite(cost := self._figure(f"{name}_cost")).any()}
-        picked = {name: self._figure(f"{name}_unreliability") for name in self._costs}
-        self.heights = Heights.of(
-            np.concatenate([[], *(each.unreliability for each in self._curves), *picked.values()]),
-            measure_label(briefs),
-        )
-        self._levels = {name: self.heights(each) for name, each in picked.items()}
+    """The charts of the jobs that have finished."""
 
-    def _figure(self, key: str) -> Floats:
-        return np.array([brief.get(key) for brief in self._briefs], dtype=float)
+    def __init__(self, jobs: Sequence[Job]) -> None:
+        done = [job for job in jobs if job.status == "finished"]
+        most = max(_MIN_POINTS, _MAX_POINTS // max(1, len(done)))
+        self._curves = curves = [_Curve.of(job, summary, most) for job in done if (summary := read_summary(job))]
+        self.jobs = [each.job for each in curves]
+        self._keys = SweptKeys(self.jobs)
+        names = [name for name in ALL_PICKS if any(name in each.picks for each in curves)]
+        picked = {name: np.array([each.picks.get(name, (np.nan, np.nan)) for each in curves]).T for name in names}
+        failures = np.concatenate([[], *(each.unreliability for each in curves), *(y for _, y in picked.values())])
+        self.heights = Heights.of(failures, measure_label(each.measure for each in curves))
+        self._costs = {name: cost for name, (cost, _) in picked.items()}
+        self._levels = {name: self.heights(failure) for name, (_, failure) in picked.items()}
 
     def _cost_axis(self, costs: Floats) -> Axis:
-        return number_axis(labelled("Cost", self._briefs), costs)
+        return number_axis(with_units("Cost", (each.currency for each in self._curves)), costs)
 
     def fronts(self, most: int | None = None) -> Chart:
-        """With `most`, only so many of them."""
+        """Draw the fronts, or with `most` only so many of them."""
         curves = [self._curves[index] for index in evenly(len(self._curves), most or len(self._curves))]
         dotted = sum(len(each.cost) for each in curves) <= _MAX_DOTS
         series = [
@@ -136,7 +148,7 @@ class SweepCharts:
                 marker="dot" if len(cost) == 1 or (dotted and not self._keys.dash_legend()) else "",
                 radius=1.6 if len(cost) > 9 else 3,
             )
-            for job, cost, unreliability in curves
+            for job, cost, unreliability, *_ in curves
         ]
         series = [*self._rooms(), *series]
         if len(self.jobs) <= _MAX_MARKED:
@@ -154,19 +166,16 @@ class SweepCharts:
         )
 
     def _rooms(self) -> list[Series]:
-        """What the proofs of a few jobs leave open, where that can be seen."""
-        pairs = zip(self.jobs, self._briefs, strict=True) if len(self.jobs) <= _MAX_SHADED else ()
-        loose = [job for job, brief in pairs if brief[GAP] is None or brief[GAP] > _VISIBLE_GAP]
+        """Shade what the proofs of a few jobs leave open, where that can be seen."""
+        loose = [each.job for each in self._curves if each.is_loose and len(self.jobs) <= _MAX_SHADED]
         rooms: list[Series] = []
-        for _, summary, front in finished(loose):
-            for column in bound_in(summary):
-                cost, failure, bound = (np.array(front[key]) for key in ("cost", "unreliability", column))
-                label = "" if rooms else "Room left by the proofs"
-                rooms.append(Series(cost, self.heights(failure), label, style.ROOM, left_to=bound))
+        for _, _, front in finished(loose):
+            label, levels = "" if rooms else "Room left by the proofs", self.heights(front.figure("unreliability"))
+            rooms.append(Series(front.figure("cost"), levels, label, style.ROOM, left_to=front.cost_bounds()))
         return rooms
 
     def trends(self, without: Container[str] = ()) -> list[Chart]:
-        """The picks' cost and reliability against the lead key."""
+        """Draw the picks' cost and reliability against the lead key."""
         keys, x = self._keys, self._keys.positions(self.jobs)
         charts = []
         for every, axis_of in ((self._costs, self._cost_axis), (self._levels, self.heights.axis)):
@@ -209,17 +218,11 @@ class SweepCharts:
         )
 
 
-def _curve(job: Job, brief: Json, most: int) -> Curve:
-    front = read_figures(job.folder, measure_among([brief]), ("cost", "unreliability"))
-    rows = evenly(len(front["cost"]), most)
-    return Curve(job, np.array(front["cost"], dtype=float)[rows], np.array(front["unreliability"], dtype=float)[rows])
-
-
 _MARKERS = ("dot", "square", "triangle", "diamond", "plus")
 
 
 def answer_charts(views: AnswerViews) -> Iterator[tuple[str, Chart]]:
-    """Each with the name of its file."""
+    """Yield the cost of each target and the reliability of each budget along the swept value, by their files' names."""
     subject = views.subject
     x = np.array(subject.numbers or range(len(subject.values)), dtype=float)
     across = (
@@ -235,7 +238,7 @@ def answer_charts(views: AnswerViews) -> Iterator[tuple[str, Chart]]:
                 place(np.array(list(figures.values()))),
                 f"{label} {number(goal.value, 15)}",
                 colour,
-                line=1.6 * bool(subject.numbers),
+                line=1.6 if subject.numbers else 0,
                 marker=marker,
                 radius=3.5,
             )
@@ -243,11 +246,11 @@ def answer_charts(views: AnswerViews) -> Iterator[tuple[str, Chart]]:
         ]
 
     if costs := lines(views.goals(Target.name), "At", np.asarray):
-        up = number_axis(in_currency(views.system, "Least cost"), np.concatenate([each.y for each in costs]))
+        up = number_axis(views.system.in_currency("Least cost"), np.concatenate([each.y for each in costs]))
         yield "cost_of_targets", Chart(subject.heading, across, up, costs)
     if budgets := views.goals(Budget.name):
         failures = np.array([figure for goal in budgets for figure in views.figures(goal).values()])
-        heights = Heights.of(failures, views.measure.title())
+        heights = Heights.of(failures, str(views.measure).capitalize())
         yield (
             "worth_of_budgets",
             Chart(subject.heading, across, heights.axis(heights(failures)), lines(budgets, "Budget", heights)),

@@ -2,38 +2,37 @@
 
 import os
 from collections.abc import Sequence
-from typing import Any
 
-from rrap_runner.report.csv_files import csv_bytes
-from rrap_runner.report.jobs import Job, read_summary, swept_keys
-from rrap_runner.report.sweep.answer import NO_FINDINGS, Findings
-from rrap_runner.report.sweep.views import GAP, MEASURE, brief, measure_among, stable_counts
-from rrap_runner.report.views import Table
+from rrap_runner.model.columns import OBJECTIVES, further_columns
+from rrap_runner.model.measures import DEFAULT_MEASURE, common_measure
+from rrap_runner.model.measures.protocol import Measure
+from rrap_runner.report.sweep.answer import AnswerViews
+from rrap_runner.results.csv_files import Row, csv_bytes
+from rrap_runner.results.jobs import Job, read_summary, swept_keys
+from rrap_runner.results.summary import FIGURES, PICKS, Summary
+from rrap_runner.results.sweep import NO_FINDINGS, Findings, stable_counts
 
 
 def sweep_files(
     jobs: Sequence[Job], *, command: str, plots: bool, findings: Findings = NO_FINDINGS
 ) -> dict[str, bytes]:
-    """sweep.csv, for which no front is read, and with `plots` the charts and report.html."""
-    briefs = [brief(read_summary(job)) for job in jobs]
-    files = {"sweep.csv": _sweep_table(jobs, briefs)}
+    """Return sweep.csv, for which no front is read, and with `plots` the charts and report.html."""
+    files = {"sweep.csv": _sweep_table(jobs)}
     if plots:
         from rrap_runner.report.plot.png import png
         from rrap_runner.report.sweep.charts import SweepCharts, answer_charts
         from rrap_runner.report.sweep.page import sweep_page
 
-        charts = SweepCharts(jobs, briefs)
-        files |= {
-            "fronts.png": png(charts.fronts()),
-            "report.html": sweep_page(jobs, briefs, charts, compared(jobs), findings, command),
-        }
-        for number, each in enumerate(findings.answers, 1):
-            files |= {f"{name}{f'_{number}' * (number > 1)}.png": png(chart) for name, chart in answer_charts(each)}
+        charts = SweepCharts(jobs)
+        files |= {"fronts.png": png(charts.fronts()), "report.html": sweep_page(jobs, charts, findings, command)}
+        for number, views in enumerate(map(AnswerViews, findings.answers), 1):
+            suffix = f"_{number}" if number > 1 else ""
+            files |= {f"{name}{suffix}.png": png(chart) for name, chart in answer_charts(views)}
     return files
 
 
 def count_files(jobs: Sequence[Job]) -> dict[str, bytes]:
-    """counts.csv: on how many of the sweep's fronts each count vector lies."""
+    """Return counts.csv, which tells on how many of the sweep's fronts each count vector lies."""
     names = ("system", "solver", "counts", "fronts", "throughout", "lowest_cost", "highest_cost")
     rows = [
         (system, solver, ", ".join(vector), fronts, fronts == each.fronts, low, high)
@@ -43,27 +42,39 @@ def count_files(jobs: Sequence[Job]) -> dict[str, bytes]:
     return {"counts.csv": csv_bytes({name: [row[index] for row in rows] for index, name in enumerate(names)})}
 
 
-def compared(jobs: Sequence[Job], most: int = 30) -> list[Table]:
-    """How the solvers or their settings fared, if they were swept with several seeds."""
-    if not any(key.startswith("solver") for key in swept_keys(jobs)):
-        return []
-    from rrap_runner.report.comparison.files import comparison_tables  # late, as it loads scipy.stats
-
-    return [each for each in comparison_tables(jobs, most) if each.rows]
-
-
-def _sweep_table(jobs: Sequence[Job], briefs: Sequence[dict[str, Any]]) -> bytes:
+def _sweep_table(jobs: Sequence[Job]) -> bytes:
     root = os.path.commonpath([job.folder.parent for job in jobs])
-    columns: dict[str, Sequence[Any]] = {"job": [job.number for job in jobs], "name": [job.name for job in jobs]}
+    columns: dict[str, Sequence[object]] = {"job": [job.number for job in jobs], "name": [job.name for job in jobs]}
     columns |= {key: [job.swept.get(key) for job in jobs] for key in swept_keys(jobs)}
     for key in ("status", "system", "solver", "seed"):
         columns.setdefault(key, [getattr(job, key) for job in jobs])
-    usual = measure_among(briefs)
-    rows = [{each.get(MEASURE, usual).words(key): value for key, value in each.items()} for each in briefs]
-    keys = dict.fromkeys(key for row in rows for key in row if key not in (GAP, MEASURE))
-    columns |= {key: [row.get(key) for row in rows] for key in keys}
+    read = [
+        summary and (_figures(summary), summary.system.measure, summary.proof) for summary in map(read_summary, jobs)
+    ]
+    unknown = _figures(None, common_measure(each[1] for each in read if each))
+    rows = [each[0] if each else unknown for each in read]
+    columns |= {key: [row.get(key) for row in rows] for key in dict.fromkeys(key for row in rows for key in row)}
     columns["folder"] = [job.folder.relative_to(root).as_posix() for job in jobs]
     columns |= {key: [getattr(job, key) for job in jobs] for key in ("run_id", "error")}
-    if GAP in columns:  # the setting is swept, and the gap that was reached has its name
-        columns["proof.asked_gap"] = columns.pop(GAP)
-    return csv_bytes(columns | {GAP: [each[GAP] for each in briefs]})
+    if "proof.gap" in columns:  # the setting is swept, and the gap that was reached has its name
+        columns["proof.asked_gap"] = columns.pop("proof.gap")
+    return csv_bytes(columns | {"proof.gap": [each[2].gap if each and each[2] else None for each in read]})
+
+
+def _figures(summary: Summary | None, measure: Measure = DEFAULT_MEASURE) -> Row:
+    """Return a job's figures in sweep.csv. Those that not every system has come last."""
+    measure, picks = summary.system.measure if summary else measure, summary.picks if summary else {}
+    row: dict[str, object] = {measure.key(name): getattr(summary, name, None) for name in FIGURES}
+    for name in dict.fromkeys([*PICKS, *picks]):
+        pick = picks.get(name)
+        row |= {f"{name}_{measure.key(key)}": pick.figure(key) if pick else None for key in OBJECTIVES}
+        row[f"{name}_counts"] = " ".join(map(str, pick.counts())) if pick else None
+        if name in ("budget", "target"):
+            row[f"{name}_nearest"] = miss.nearest if summary and (miss := summary.out_of_reach.get(name)) else None
+    if not summary:
+        return row
+    for name in ("life_cycle", *PICKS):
+        if pick := picks.get(name):
+            row |= {f"{name}_{key}": pick[key] for key in further_columns(measure, summary.system.life_cycle)}
+            row |= {} if summary.reasons[name].mttf is None else {f"{name}_mttf": summary.reasons[name].mttf}
+    return row | {key: unit for key in ("currency", "time_unit") if (unit := getattr(summary.system, key))}

@@ -1,93 +1,18 @@
 """A sweep as tables of text. The terminal and the report show the same ones."""
 
-import sys
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Iterator, Sequence
 
-from rrap_runner.analysis.statistics import CountVectors
-from rrap_runner.model.columns import OBJECTIVES
-from rrap_runner.model.measure import Measure
-from rrap_runner.report import proof_words
-from rrap_runner.report.jobs import Job, finished, swept_keys, swept_text
-from rrap_runner.report.outline import Json, common_measure, measure_in, plant_columns_in, time_unit_in, vectors
-from rrap_runner.report.views import MAX_COUNTS, Table, advised, asked_in, evenly, in_brief, table
-from rrap_runner.report.words import (
-    ALL_PICKS,
-    FIGURES,
-    PICKS,
-    chance,
-    duration,
-    listed,
-    money,
-    number,
-    printable,
-    with_unit,
-)
-from rrap_runner.values.messages import counted
-
-GAP, MEASURE = "proof.gap", "measure"
-
-
-class SolverOnSystem(NamedTuple):
-    """Jobs whose count vectors can be compared. A weak solver would hide what another has found."""
-
-    system: str
-    solver: str
-    subsystems: tuple[str, ...]
-
-
-def brief(summary: Json | None) -> dict[str, Any]:
-    """A job's measure, and its figures in sweep.csv. Those that not every system has come last."""
-    row = {key: summary[key] if summary else None for key in FIGURES}
-    for name in PICKS:
-        row |= _of_pick(summary, name)
-        if name != "knee":
-            row[f"{name}_nearest"] = summary["out_of_reach"].get(name, {}).get("nearest") if summary else None
-    row[GAP] = proof["gap"] if summary and (proof := summary.get("proof")) else None
-    if not summary:
-        return row
-    row |= _of_pick(summary, "life_cycle") if "life_cycle" in summary["picks"] else {}
-    for name in (name for name in ("life_cycle", *PICKS) if summary["picks"].get(name)):
-        pick = summary["picks"][name]
-        row |= {f"{name}_{key}": pick[key] for key in plant_columns_in(summary["system"])}
-        row |= {f"{name}_mttf": reasons["mttf"]} if "mttf" in (reasons := summary["reasons"][name]) else {}
-    row |= {key: summary["system"][key] for key in ("currency", "time_unit") if key in summary["system"]}
-    return row | {MEASURE: measure_in(summary["system"])}
-
-
-def _of_pick(summary: Json | None, name: str) -> dict[str, Any]:
-    pick = summary["picks"][name] if summary else None
-    counts = " ".join(map(str, summary["reasons"][name]["counts"])) if summary and pick else None
-    return {f"{name}_{key}": pick[key] if pick else None for key in OBJECTIVES} | {f"{name}_counts": counts}
-
-
-def measure_among(briefs: Sequence[Json]) -> Measure:
-    return common_measure(each[MEASURE] for each in briefs if MEASURE in each)
-
-
-def measure_label(briefs: Sequence[Json]) -> str:
-    """Reliability, Availability, or both."""
-    return " or ".join(
-        sorted({each[MEASURE] for each in briefs if MEASURE in each}, reverse=True) or [Measure.RELIABILITY]
-    ).capitalize()
-
-
-def labelled(label: str, briefs: Sequence[Json]) -> str:
-    """With the jobs' currency."""
-    return with_unit(label, " or ".join(dict.fromkeys(each["currency"] for each in briefs if "currency" in each)))
-
-
-def stable_counts(jobs: Sequence[Job]) -> dict[SolverOnSystem, CountVectors]:
-    families: dict[SolverOnSystem, CountVectors] = {}
-    for job, summary, front in finished(jobs):
-        names = tuple(each["name"] for each in summary["system"]["subsystems"])
-        shared = (tuple(map(sys.intern, vector)) for vector in vectors(summary["system"], front))
-        families.setdefault(SolverOnSystem(job.system, job.solver, names), CountVectors()).add(
-            zip(shared, front["cost"], strict=True)
-        )
-    return families
-
+from rrap_runner.arrays import evenly
+from rrap_runner.model.measures import DEFAULT_MEASURE, MEASURES
+from rrap_runner.model.measures.protocol import Measure
+from rrap_runner.report.pick_tables import MAX_COUNTS, further_figures, in_brief
+from rrap_runner.report.proof_words import gap_cell
+from rrap_runner.report.tables import Table, table
+from rrap_runner.results.jobs import Job, swept_keys, swept_text
+from rrap_runner.results.summary import ALL_PICKS, Summary
+from rrap_runner.results.sweep import stable_counts
+from rrap_runner.text import NOTHING, chance, counted, listed, money, number, printable, with_unit
 
 _TERMS = (
     "The gap is the most by which a row's cost may lie above the least possible. The hypervolume is the area that a "
@@ -98,37 +23,40 @@ _TERMS = (
 def headline(jobs: Sequence[Job]) -> str:
     tally = (f"{count:,} {status.replace('_', ' ')}" for status, count in Counter(job.status for job in jobs).items())
     keys = swept_keys(jobs)
-    return printable(f"{counted(len(jobs), 'job')}{f' over {listed(keys)}' if keys else ''}: {', '.join(tally)}.")
+    return printable(f"{counted(len(jobs), 'job')}{f' over {listed(keys, 8)}' if keys else ''}: {', '.join(tally)}.")
 
 
 def sample(jobs: Sequence[Job], most: int) -> tuple[list[int], str]:
-    """The positions of the jobs to show, and a note if they are not all."""
+    """Return the positions of the jobs to show, and a note if they are not all."""
     note = f"{most} of {len(jobs):,} jobs, evenly spaced. sweep.csv has them all." if len(jobs) > most else ""
     return evenly(len(jobs), most), note
 
 
-def jobs_table(jobs: Sequence[Job], briefs: Sequence[Json], note: str, *, of_search: bool) -> Table:
-    """`of_search` adds the figures by which searches are compared."""
-    label = measure_label(briefs).lower()
+def measure_label(measures: Iterable[Measure]) -> str:
+    """Name the measures of some jobs, as in "Reliability or availability"."""
+    present = {each.name for each in measures} or {DEFAULT_MEASURE.name}
+    return " or ".join(each.words.reliability for name, each in MEASURES.items() if name in present).capitalize()
+
+
+def with_units(label: str, units: Iterable[str]) -> str:
+    return with_unit(label, " or ".join(filter(None, dict.fromkeys(units))))
+
+
+def jobs_table(jobs: Sequence[Job], summaries: Sequence[Summary | None], note: str) -> Table:
+    label = measure_label(each.system.measure for each in summaries if each).lower()
     rows = [
         _swept(job)
         | {
             "Status": job.status.replace("_", " "),
-            "Designs": number(brief["front_size"]),
-            "Proved gap": proof_words.gap_cell(brief[GAP]),
+            "Designs": number(each.front_size if each else None),
+            "Proved gap": gap_cell(each.proof.gap if each and each.proof else None),
+            "Hypervolume": number(each.hypervolume if each else None),
+            "Mean cost": money(each.mean_cost if each else None),
+            f"Mean {label}": chance(each.mean_reliability if each else None),
         }
-        | (
-            {
-                "Hypervolume": number(brief["hypervolume"]),
-                "Mean cost": money(brief["mean_cost"]),
-                f"Mean {label}": chance(brief["mean_reliability"]),
-            }
-            if of_search
-            else {}
-        )
-        for job, brief in zip(jobs, briefs, strict=True)
+        for job, each in zip(jobs, summaries, strict=True)
     ]
-    return table(rows, [*swept_keys(jobs), "Status"], _TERMS * of_search, note)
+    return table(rows, [*swept_keys(jobs), "Status"], _TERMS, note)
 
 
 def errors_table(jobs: Sequence[Job], most: int) -> Table:
@@ -137,33 +65,30 @@ def errors_table(jobs: Sequence[Job], most: int) -> Table:
     return table(rows[:most], [*swept_keys(jobs), "Status", "Message"], note)
 
 
-def pick_tables(jobs: Sequence[Job], summaries: Sequence[Json | None]) -> Iterator[tuple[str, Table]]:
-    """How each pick moves from job to job."""
-    briefs, known = list(map(brief, summaries)), [each for each in summaries if each]
-    times = " or ".join(dict.fromkeys(time_unit_in(each["system"]) for each in known))
-    label, cost, total = measure_label(briefs), labelled("Cost", briefs), labelled("Life-cycle cost", briefs)
+def pick_tables(jobs: Sequence[Job], summaries: Sequence[Summary | None]) -> Iterator[tuple[str, Table]]:
+    """Yield each pick's name, with a table of how it moves from job to job."""
+    systems = [each.system for each in summaries if each]
+    label, mttf = measure_label(each.measure for each in systems), with_units("MTTF", (s.unit_of_time for s in systems))
+    cost, total = (with_units(name, (each.currency for each in systems)) for name in ("Cost", "Life-cycle cost"))
+    further = [column.label for each in systems for column in each.measure.columns[:1]]
+    empty = dict.fromkeys([cost, label, *further, total, mttf], NOTHING) | {"Design": "none found"}
+
+    def cells(summary: Summary, name: str) -> dict[str, str]:
+        if not (pick := summary.picks.get(name)):
+            return {}
+        shown = {cost: money(pick.cost), label: pick.reliability_text, total: money(pick.life_cycle_cost)}
+        shown |= {mttf: number(summary.reasons[name].mttf), "Design": in_brief(pick)}
+        return shown | further_figures(pick, slice(1))
+
     for name in ALL_PICKS:
-        if any(name in (*asked_in(each), *advised(each)) for each in known):
-            rows = [
-                _swept(job)
-                | {
-                    cost: money(brief.get(f"{name}_cost")),
-                    label: chance(brief.get(f"{name}_reliability"), brief.get(f"{name}_unreliability")),
-                    "Downtime a year": duration(brief.get(f"{name}_downtime_hours_per_year")),
-                    total: money(brief.get(f"{name}_life_cycle_cost")),
-                    with_unit("MTTF", times): number(brief.get(f"{name}_mttf")),
-                    "Design": in_brief(summary["system"], pick)
-                    if (pick := summary["picks"].get(name))
-                    else "none found",
-                }
-                for job, summary, brief in zip(jobs, summaries, briefs, strict=True)
-                if job.status == "finished" and summary
-            ]
+        if any(name in (*each.asked_for, *each.advised) for each in summaries if each):
+            pairs = zip(jobs, summaries, strict=True)
+            rows = [_swept(job) | empty | cells(each, name) for job, each in pairs if job.status == "finished" and each]
             yield name, table(rows, [*swept_keys(jobs), "Design"])
 
 
 def count_tables(jobs: Sequence[Job], most: int) -> Iterator[tuple[str, Table]]:
-    """For each system with several fronts: a sentence, and the count vectors that are on the most of them."""
+    """Yield for each system with several fronts a sentence, and the count vectors that are on the most of them."""
     for (system, solver, subsystems), followed in stable_counts(jobs).items():
         if (fronts := followed.fronts) > 1:
             ranked = followed.ranked()

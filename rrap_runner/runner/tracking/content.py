@@ -12,7 +12,7 @@ from pathlib import Path
 
 from mlflow.entities import Dataset, DatasetInput, Metric, Param, RunTag
 
-from rrap_runner.report.csv_files import read_columns
+from rrap_runner.results.csv_files import read_columns
 from rrap_runner.runner.folders import Record, inside
 
 DESCRIPTION = "mlflow.note.content"
@@ -112,7 +112,7 @@ def _digest(data: bytes) -> str:
 
 
 def _typed(cells: Iterable[str]) -> list[str] | list[float | None]:
-    """Numbers only if they are written as we write them, so that a part called 007 keeps its name."""
+    """Return numbers only if they are written as we write them, so that a part called 007 keeps its name."""
     texts = list(cells)
     with suppress(ValueError):
         numbers = [None if not cell else int(cell) if cell.isdecimal() else float(cell) for cell in texts]
@@ -122,7 +122,7 @@ def _typed(cells: Iterable[str]) -> list[str] | list[float | None]:
 
 
 def _history(folder: Path, record: Record) -> Iterator[Metric]:
-    """Hypervolume and front size along the search, with the evaluations as the step."""
+    """Yield the hypervolume and the front size along the search, with the evaluations as the step."""
     if path := _file(folder, record, "convergence.csv"):
         with path.open(encoding="utf-8-sig", newline="") as file:
             for row in csv.DictReader(file):
@@ -141,15 +141,16 @@ def _overview(folder: Path, record: Record) -> str:
 
 
 def _made_later(folder: Path, record: Record) -> str:
-    """The overview of a folder that has none: that of an earlier release, or of a sweep that was stopped."""
+    """Write the overview of a folder that has none: that of an earlier release, or of a sweep that was stopped."""
     from rrap_runner.report import markdown
-    from rrap_runner.report.outline import measure_in
     from rrap_runner.report.run.brief import run_overview
+    from rrap_runner.results.summary import Summary
 
     if path := _file(folder, record, "summary.json"):
-        with suppress(ValueError, LookupError, TypeError):  # a file that was edited is uploaded all the same
-            stored = json.loads(path.read_bytes())
-            return run_overview(measure_in(stored["system"]).unkeyed(stored), record.description)
+        with suppress(
+            ValueError, LookupError, TypeError, AttributeError
+        ):  # a file that was edited is uploaded all the same
+            return run_overview(Summary.from_json(path.read_bytes()), record.description)
     tally = [f"{count:,.0f} {key[5:]}" for key, count in record.metrics.items() if key.startswith("jobs.")]
-    jobs = f"Jobs: {', '.join(tally).replace('_', ' ')}. sweep.csv has their figures." * bool(tally)
+    jobs = f"Jobs: {', '.join(tally).replace('_', ' ')}. sweep.csv has their figures." if tally else ""
     return markdown.document(map(markdown.paragraph, [record.description, jobs]))

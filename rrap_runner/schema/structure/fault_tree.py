@@ -9,9 +9,10 @@ from pydantic import BeforeValidator, model_validator
 
 from rrap_runner.model.structure.blocks import FaultTree, Gate
 from rrap_runner.schema.structure.form import Form, Reviewed, Words, on_repeats, read_group, repeated
+from rrap_runner.text import listed, shown
 from rrap_runner.values.fields import Name, Section, at_most, by_name
 from rrap_runner.values.limits import MAX_GATES
-from rrap_runner.values.messages import listed, refusal, shown, unknown
+from rrap_runner.values.messages import refusal, unknown
 
 NOT_COHERENT = "has no meaning here: a failure must never make the system work. Remove it, or the branch that holds it."
 _OTHER_GATES = {kind: f"the gate {kind.upper()} {NOT_COHERENT}" for kind in ("not", "xor", "nand", "nor")}

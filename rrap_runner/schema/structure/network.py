@@ -10,8 +10,9 @@ from pydantic import BeforeValidator
 
 from rrap_runner.model.structure.network import Link, Network
 from rrap_runner.schema.structure.form import Form, Reviewed
+from rrap_runner.text import listed, shown
 from rrap_runner.values.fields import Flag, Name, Section, by_name, read_name
-from rrap_runner.values.messages import listed, nearest, refusal, shown, unknown
+from rrap_runner.values.messages import nearest, refusal, unknown
 
 _KEY = "structure.network"
 

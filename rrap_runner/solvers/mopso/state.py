@@ -141,7 +141,7 @@ def new_space(task: Task, budget: int, inertia: float, c1: float, c2: float) -> 
         top=top,
         x_low=-np.log(top - tables.r_low),
         x_high=-np.log(top - tables.r_high),
-        one_range=(tables.variants == 1) & ~tables.repair_price.any(axis=1),
+        one_range=(tables.variants == 1) & (tables.repair_price == 0),
         needs=task.needs,
         anchor=task.anchor,
         modules=_flat(task.modules),

@@ -7,10 +7,12 @@ from rrap_runner.jit import inline
 from rrap_runner.jit.dispatch import Formula
 from rrap_runner.jit.vector_math import exp, log
 from rrap_runner.model.cost.protocol import CostLaw
+from rrap_runner.model.formulas import COSTS
 from rrap_runner.model.parameters import Real, parameter
-from rrap_runner.model.system import Component
+from rrap_runner.model.subsystem import Component
 
 
+@COSTS.formula
 @inline
 def _odds(r: float, power: float) -> float:
     return exp(power * log(r / (1 - r)))
@@ -19,7 +21,6 @@ def _odds(r: float, power: float) -> float:
 @dataclass(frozen=True)
 class Odds(CostLaw):
     name: ClassVar = "odds"
-    formulas: ClassVar = (_odds,)
 
     power: float = parameter(1.0, Real(5))
 

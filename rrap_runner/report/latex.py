@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 
-from rrap_runner.report.words import printable
+from rrap_runner.text import printable
 
 _ESCAPES = str.maketrans(
     {character: f"\\{character}" for character in "#$%&_{}"}
@@ -25,7 +25,7 @@ def figure(value: float | None, digits: int = 4) -> str:
 
 
 def table(caption: str, alignment: str, header: Sequence[str], groups: Iterable[tuple[str, list[list[str]]]]) -> bytes:
-    """Groups of rows, each under a heading. All text must be LaTeX already."""
+    """Write groups of rows, each under a heading. All text must be LaTeX already."""
     lines = [
         r"% Needs \usepackage{longtable}.",
         r"\begingroup\footnotesize\setlength{\tabcolsep}{3pt}",

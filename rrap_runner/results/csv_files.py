@@ -8,13 +8,14 @@ from collections.abc import Callable, Container, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeAlias
 
-Row: TypeAlias = Mapping[str, Any]
+Row: TypeAlias = Mapping[str, object]
+"""A row that is to be written."""
 
 _FORMULA = re.compile(r"'*(\s*[=+\-@]|[\t\r])")  # also behind apostrophes, so that the guard can be undone
 
 
 def csv_bytes(columns: Mapping[str, Sequence[Any]]) -> bytes:
-    """None and NaN are empty cells."""
+    """Write a table. None and NaN are empty cells."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(map(_cell, columns))

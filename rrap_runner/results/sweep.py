@@ -1,8 +1,9 @@
 """Sorts the jobs of a sweep into cases, and puts the same questions to each. The work is bounded for any sweep."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from itertools import count
 from typing import NamedTuple
@@ -10,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rrap_runner.analysis.goal_solver import GoalSolver
+from rrap_runner.analysis.statistics import CountVectors
 from rrap_runner.analysis.sweep import (
     LOADS,
     Budget,
@@ -21,24 +23,23 @@ from rrap_runner.analysis.sweep import (
     shared_targets,
     study,
 )
-from rrap_runner.arrays import Floats
+from rrap_runner.arrays import evenly
 from rrap_runner.model.evaluation import evaluate
-from rrap_runner.model.measure import Measure
+from rrap_runner.model.measures import MEASURES
 from rrap_runner.model.pareto import staircase, undominated_but_for_rounding
+from rrap_runner.model.structure.blocks import Paths
 from rrap_runner.model.tolerance import reaches, within
 from rrap_runner.proof.effort import Progress, Stop
 from rrap_runner.readers.designs import designs_from_rows
-from rrap_runner.report.csv_files import Row, rows_csv
-from rrap_runner.report.jobs import Job, finished, read_figures, read_summary, row_of, swept_keys
-from rrap_runner.report.outline import Json, common_measure, measure_in
-from rrap_runner.report.views import evenly
-from rrap_runner.report.words import listed, printable
+from rrap_runner.results.jobs import Job, StoredFront, finished, read_front, read_summary, swept_keys
+from rrap_runner.results.summary import Design, Outline
 from rrap_runner.settings.job import JobSpec, Scalar
 from rrap_runner.solvers import SOLVERS
 from rrap_runner.solvers.front import SolvedFront
+from rrap_runner.text import is_missing
 
 _OF_THE_CASE = re.compile(r"(system|cost|discount|fuzzy)(\..*)?|pick\.(credibility|pessimistic)", re.DOTALL)
-_OF_THE_WINDOW = re.compile(r"system\.(max_cost|min_(reli|avail)ability)")
+_OF_THE_WINDOW = {"system.max_cost", *(f"system.{each.keys.min_reliability}" for each in MEASURES.values())}
 LIMIT = re.compile(r"system\.resources\.([^.]+|.+\.limit)", re.DOTALL)
 _MAX_POOLED = 5  # fronts of one case, by other seeds or solvers
 _SPARE_ROWS = 12  # of a front, among which the safest design may be
@@ -62,11 +63,11 @@ class Case:
         return self.jobs[0].spec
 
     @cached_property
-    def system(self) -> Json:
+    def system(self) -> Outline:
+        """Its outline, without the structure, which may be large."""
         summary = read_summary(self.jobs[0])
         assert summary
-        system: Json = {key: value for key, value in summary["system"].items() if key != "structure"}
-        return system
+        return replace(summary.system, structure=Paths(()))
 
     @cached_property
     def credibility(self) -> float | None:
@@ -74,18 +75,19 @@ class Case:
         return 1.0 if pick.pessimistic else pick.credibility
 
     def reach(self) -> FrontExtent:
-        """With a credibility, at the worst end of the fuzzy figures, where every credibility holds."""
+        """Return the ends of its fronts. With a credibility, they are at the worst end of the fuzzy figures."""
         names = ("cost", "unreliability", "cost_high", "reliability_low")
-        fronts = [read_figures(job.folder, measure_in(self.system), names) for job in self.jobs]
-        figures = {name: np.concatenate([each[name] for each in fronts]) for name in names}
-        cost, failure = _worst(figures) if self.credibility else (figures["cost"], figures["unreliability"])
+        fronts = [read_front(job.folder, self.system, names) for job in self.jobs]
+        cost, failure, dearest, worst = (np.concatenate([each.figure(name) for each in fronts]) for name in names)
+        if self.credibility:
+            cost, failure = dearest, 1 - worst
         least = cost[failure < 1].min(initial=cost.max())  # of a design that can work
         return FrontExtent(float(least), float(cost.max()), float(failure.min()), float(failure.max()))
 
     def goal_solver(self, goals: Sequence[Goal], stop: Stop | None) -> GoalSolver:
-        """With those rows of its fronts that can matter to the goals."""
+        """Return a solver that knows those rows of its fronts which can matter to the goals."""
         problem, settings = self.spec.problem(), self.spec.settings()
-        rows = [row_of(front, row) for _, _, front in finished(self.jobs) for row in _rows_for(goals, front)]
+        rows = [front.design(row) for _, _, front in finished(self.jobs) for row in _rows_for(goals, front)]
         designs = evaluate(problem, designs_from_rows(rows, problem.system).designs)
         designs = designs.take(staircase(designs.cost, designs.unreliability))
         front = SolvedFront(problem, designs, settings.solver.build(), settings.seed, 0, 0.0, 0.0, ())
@@ -93,12 +95,8 @@ class Case:
         return GoalSolver(front, effort and effort._replace(improves=True), stop=stop).at(self.credibility)
 
 
-def _worst(front: Mapping[str, Floats]) -> tuple[Floats, Floats]:
-    return front["cost_high"], 1 - front["reliability_low"]
-
-
-def _rows_for(goals: Sequence[Goal], front: Json) -> list[int]:
-    cost, reliability = np.array(front["cost"]), np.array(front["reliability"])
+def _rows_for(goals: Sequence[Goal], front: StoredFront) -> list[int]:
+    cost, reliability = front.figure("cost"), front.figure("reliability")
     rows = set(evenly(len(cost), _SPARE_ROWS))
     for goal in goals:
         if isinstance(goal, Target):
@@ -128,10 +126,10 @@ def grouped(jobs: Iterable[Job], keys: Sequence[str]) -> dict[tuple[Scalar, ...]
 
 
 def families(jobs: Sequence[Job]) -> list[Family]:
-    """Along the setting with the most numbers. There is none where only the search or the window is swept."""
+    """Sort jobs along the setting with the most numbers. Sweeping only the search or the window gives no family."""
     done = [job for job in jobs if job.status == "finished" and job.spec]
     keys = case_keys(done)
-    values = {key: {job.swept.get(key) for job in done} for key in keys if not _OF_THE_WINDOW.fullmatch(key)}
+    values = {key: {job.swept.get(key) for job in done} for key in keys if key not in _OF_THE_WINDOW}
     numeric = {key for key, each in values.items() if all(type(value) in (int, float) for value in each)}
     if not (leads := [key for key, each in values.items() if len(each) > 1]):
         return []
@@ -151,6 +149,15 @@ class Answer(NamedTuple):
     family: Family
     study: Study
     note: str  # on what is left out
+
+    def best(self, case: int, goal: Goal) -> Design | None:
+        found = self.study.best[case].get(goal)
+        return found and Design(self.family.cases[case].system, found.row)
+
+    @property
+    def stands_for_the_picks(self) -> bool:
+        """False where a job's picks are rows of its own front, as the answer's designs are solved for."""
+        return not any(case.spec.settings().pick.from_front for case in self.family.cases)
 
 
 def answers(jobs: Sequence[Job], stop: Stop | None = None, progress: Progress | None = None) -> list[Answer]:
@@ -173,15 +180,15 @@ def answers(jobs: Sequence[Job], stop: Stop | None = None, progress: Progress | 
 
 
 def _stated(cases: Sequence[Case]) -> list[Goal]:
-    """The target and the budget that all were run with."""
+    """Return the target and the budget that all were run with."""
     picks = [case.spec.settings().pick for case in cases]
     asked = {kind: {getattr(pick, kind.name) for pick in picks} for kind in (Target, Budget)}
     return [kind(value) for kind, values in asked.items() for value in values if len(values) == 1 and value is not None]
 
 
 def _goals(cases: Sequence[Case]) -> list[Goal]:
-    """There are none for fronts that cannot be compared, or that leave no choice."""
-    if len({(measure_in(case.system), case.system.get("currency")) for case in cases}) > 1:
+    """Choose the goals. There are none for fronts that cannot be compared, or that leave no choice."""
+    if len({(case.system.measure, case.system.currency) for case in cases}) > 1:
         return []
     fronts = [case.reach() for case in cases]
     if all(each.least_cost == each.most_cost for each in fronts):
@@ -191,7 +198,7 @@ def _goals(cases: Sequence[Case]) -> list[Goal]:
 
 
 def _main(cases: Sequence[Case], goals: Sequence[Goal]) -> Goal:
-    """The user's own, or else the highest target."""
+    """Return the user's own goal, or else the highest target."""
     return [*_stated(cases), *reversed([goal for goal in goals if isinstance(goal, Target)]), goals[-1]][0]
 
 
@@ -202,87 +209,77 @@ def _omissions(every: Sequence[Family], family: Family) -> Iterator[str]:
         yield f"{MAX_FAMILIES} of the {len(every):,} combinations of the other settings are shown, evenly spaced."
 
 
-def main_designs(answers: Sequence[Answer], jobs: Sequence[Job]) -> dict[int, tuple[Goal, Json]]:
-    """The design that meets the main goal, by the number of each job that has one."""
-    return {
-        job.number: (answer.study.main, designs[answer.study.main])
-        for answer in answers
-        for job, _, designs in _answered(answer, jobs)
-        if answer.study.main in designs
-    }
+def designs_by_job(answers: Sequence[Answer], jobs: Sequence[Job]) -> Iterator[tuple[Job, Goal, dict[Goal, Design]]]:
+    """Yield each job with its main goal and the best design for each goal, that one first.
 
-
-def job_metrics(answers: Sequence[Answer], jobs: Sequence[Job]) -> dict[int, dict[str, float]]:
-    """The cost of each target and the reliability of each budget, by job number. The main goal comes first."""
-    return {
-        job.number: {measure.words(_key(goal)): float(row[_figure(goal)]) for goal, row in designs.items()}
-        for answer in answers
-        for job, measure, designs in _answered(answer, jobs)
-    }
-
-
-def _answered(answer: Answer, jobs: Sequence[Job]) -> Iterator[tuple[Job, Measure, dict[Goal, Json]]]:
-    """A job whose picks have to be its solver's own is left out, as these designs are not."""
-    (key, others, cases), study, _ = answer
-    goals = sorted(study.goals, key=lambda goal: (goal != study.main, goal.name != study.main.name, -goal.value))
-    by_case = grouped(jobs, [key, *others])
-    for case, best in zip(cases, study.best, strict=True):
-        for job in by_case[case.value, *others.values()]:
-            if job.status == "finished" and job.spec and not job.spec.settings().pick.from_front:
-                yield job, measure_in(case.system), {goal: best[goal].row for goal in goals if goal in best}
-
-
-def _figure(goal: Goal) -> str:
-    return "cost" if isinstance(goal, Target) else "reliability"
-
-
-def _key(goal: Goal) -> str:
+    A job whose picks have to be its solver's own is left out, as these designs are not.
     """
-    >>> _key(Target(0.9999))
-    'answer.cost_at_0.9999'
-    """
-    return f"answer.{_figure(goal)}_at_{goal.value:.15g}".replace("+", "")
-
-
-FILE = "resource_front.csv"
+    for answer in answers:
+        (key, others, cases), main = answer.family, answer.study.main
+        goals = sorted(answer.study.goals, key=lambda goal: (goal != main, goal.name != main.name, -goal.value))
+        by_case = grouped(jobs, [key, *others])
+        for at, case in enumerate(cases):
+            designs = {goal: design for goal in goals if (design := answer.best(at, goal))}
+            for job in by_case[case.value, *others.values()]:
+                if job.status == "finished" and job.spec and not job.spec.settings().pick.from_front:
+                    yield job, main, designs
 
 
 class ResourceFront(NamedTuple):
-    files: dict[str, bytes]
-    sentence: str
+    """From a sweep over the limits of resources: the designs that no other beats in those and in both objectives."""
+
+    resources: list[str]
+    designs: list[tuple[Job, Design]]
 
 
-def resource_front(jobs: Sequence[Job]) -> ResourceFront | None:
-    """Jobs whose problems differ in more than the limits each have a front of their own."""
+def resource_front(jobs: Sequence[Job]) -> ResourceFront:
+    """Jobs whose problems differ in more than the limits each add a front of their own."""
     done = [job for job in jobs if job.status == "finished"]
-    keys = case_keys(done)
-    if not any(map(LIMIT.fullmatch, keys)):
-        return None
-    rows, names, measures = list[Row](), dict[str, None](), []
-    for group in grouped(done, [key for key in keys if not LIMIT.fullmatch(key)]).values():
+    keys, found = case_keys(done), ResourceFront([], [])
+    others = [key for key in keys if not LIMIT.fullmatch(key)]
+    for group in grouped(done, others).values() if others != keys else ():
         limits: dict[str, set[float | None]] = {}
         for summary in filter(None, map(read_summary, group)):
-            measures.append(measure_in(summary["system"]))
-            for each in summary["system"]["resources"]:
-                limits.setdefault(each["name"], set()).add(each["limit"])
+            for each in summary.system.resources:
+                limits.setdefault(each.name, set()).add(None if is_missing(each.limit) else each.limit)
         if swept := [name for name, each in limits.items() if len(each) > 1]:
-            rows += map(measures[-1].keyed, _undominated(group, ["cost", "unreliability", *swept]))
-            names |= dict.fromkeys(swept)
-    if not rows:
-        return None
-    objectives = listed(["cost", common_measure(measures), *names])
-    return ResourceFront(
-        {FILE: rows_csv(rows)},
-        printable(f"{FILE} has the {len(rows):,} designs of these fronts that no other of them beats in {objectives}."),
-    )
+            found.designs.extend(_undominated(group, ["cost", "unreliability", *swept]))
+            found.resources.extend([name for name in swept if name not in found.resources])
+    return found
 
 
-def _undominated(jobs: Sequence[Job], objectives: Sequence[str]) -> list[Row]:
-    """Cheapest first. Fronts are taken in turn, so that only the survivors are held."""
-    rows, points = list[Row](), np.zeros((0, len(objectives)))
+def _undominated(jobs: Sequence[Job], objectives: Sequence[str]) -> list[tuple[Job, Design]]:
+    """Return the unbeaten designs, cheapest first. Fronts are taken in turn, so that only the survivors are held."""
+    rows, points = list[tuple[Job, Design]](), np.zeros((0, len(objectives)))
     for job, _, front in finished(jobs):
-        points = np.vstack([points, np.column_stack([front[name] for name in objectives])])
+        points = np.vstack([points, np.column_stack([front.figure(name) for name in objectives])])
         kept = undominated_but_for_rounding(points).tolist()
-        new = [{"job": job.number, **job.swept, **row_of(front, at - len(rows))} for at in kept if at >= len(rows)]
+        new = [(job, front.design(at - len(rows))) for at in kept if at >= len(rows)]
         rows, points = [rows[at] for at in kept if at < len(rows)] + new, points[kept]
     return [rows[at] for at in np.lexsort(points.T[::-1])]
+
+
+class Findings(NamedTuple):
+    """All that a sweep has found out about what it sweeps."""
+
+    answers: Sequence[Answer] = ()
+    on_resources: ResourceFront = ResourceFront([], [])
+
+
+NO_FINDINGS = Findings()
+
+
+def findings_of(jobs: Sequence[Job], stop: Stop | None = None, progress: Progress | None = None) -> Findings:
+    """Study a sweep. A stop leaves no findings, as it may have cut any search short."""
+    findings = Findings(answers(jobs, stop, progress), resource_front(jobs))
+    return NO_FINDINGS if stop and stop() else findings
+
+
+def stable_counts(jobs: Sequence[Job]) -> dict[tuple[str, str, tuple[str, ...]], CountVectors]:
+    """Follow the count vectors by system, solver and subsystems. A weak solver would hide what another has found."""
+    followed: dict[tuple[str, str, tuple[str, ...]], CountVectors] = {}
+    for job, summary, front in finished(jobs):
+        key = job.system, job.solver, tuple(each.name for each in summary.system.subsystems)
+        shared = (tuple(map(sys.intern, vector)) for vector in summary.system.unit_lists(front.columns))
+        followed.setdefault(key, CountVectors()).add(zip(shared, front.figure("cost").tolist(), strict=True))
+    return followed

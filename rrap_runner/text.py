@@ -2,24 +2,19 @@
 
 import math
 import re
+import reprlib
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable
 from decimal import Decimal
 from functools import cache
-from typing import Any
-
-from rrap_runner.analysis.nines import decimals
 
 TIMES = "\N{MULTIPLICATION SIGN}"
 NOTHING = "-"
-PICKS = ("knee", "budget", "target")
-ALL_PICKS = ("budget", "target", "life_cycle", "knee")  # as they are shown: what was asked for comes first
-FIGURES = ("front_size", "hypervolume", "mean_cost", "mean_reliability", "evaluations", "solve_seconds")
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
 def printable(text: str) -> str:
-    """Control characters are spelt out, so that they cannot move a cursor or turn a line round."""
+    """Spell out control characters, so that they cannot move a cursor or turn a line round."""
     return _UNPRINTABLE.sub(lambda match: ascii(match[0])[1:-1], text)
 
 
@@ -36,14 +31,19 @@ def number(value: float | None, digits: int = 6) -> str:
 
 
 def money(value: float | None) -> str:
-    """In cents, with a third decimal where a small amount needs it."""
+    """Write an amount in cents, with a third decimal where a small amount needs it."""
     if value is None or not (value == 0 or 0.1 <= abs(value) < 1e9):
         return number(value, 4)
     return f"{value:,.2f}" if abs(value) >= 10 else f"{value:.3f}".removesuffix("0")
 
 
+def decimals(unreliability: float) -> int:
+    """Return the decimal places at which a reliability shows five digits of its unreliability."""
+    return 4 + max(1, math.ceil(-math.log10(unreliability) - 1e-9)) if unreliability > 0 else 0
+
+
 def chance(reliability: float | None, unreliability: float | None = None) -> str:
-    """A reliability, to five digits of its unreliability."""
+    """Write a reliability to five digits of its unreliability."""
     if reliability is None or is_missing(reliability):
         return NOTHING
     failure = 1 - reliability if unreliability is None else unreliability
@@ -54,10 +54,6 @@ def chance(reliability: float | None, unreliability: float | None = None) -> str
     return f"{1 - Decimal(failure):.{decimals(failure)}f}"
 
 
-def reliability_of(row: Mapping[str, Any]) -> str:
-    return chance(row["reliability"], row["unreliability"])
-
-
 def in_nines(unreliability: float | None) -> str:
     if unreliability is None or is_missing(unreliability):
         return NOTHING
@@ -65,7 +61,8 @@ def in_nines(unreliability: float | None) -> str:
 
 
 def duration(hours: float | None) -> str:
-    """
+    """Write a time in hours, minutes or seconds, whichever reads best.
+
     >>> duration(26.28), duration(0.5), duration(0.001)
     ('26.3 h', '30 min', '3.6 s')
     """
@@ -87,13 +84,26 @@ def with_unit(label: str, unit: str | None) -> str:
     return f"{label} ({unit})" if unit else label
 
 
-def listed(items: Sequence[object], most: int = 8, between: str = ", ") -> str:
-    shown = between.join(map(str, items[:most]))
-    return shown if len(items) <= most else f"{shown} and {len(items) - most:,} more"
+def listed(items: Iterable[object], most: int = 14, between: str = ", ") -> str:
+    texts = list(map(str, items))
+    return between.join(texts[:most]) + (f" and {len(texts) - most:,} more" if len(texts) > most else "")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def shown(value: object) -> str:
+    """Quote a user's value for a message: short, on one line, and free of control characters."""
+    if isinstance(value, dict | list | tuple):
+        text = reprlib.repr(value)
+    else:
+        text = "nothing" if value is None else repr(value) if isinstance(value, str) else str(value)
+    return text if len(text) <= 80 else f"{text[:77]}..."
 
 
 def text_width(text: str, size: float) -> float:
-    """An estimate that errs on the wide side, as a browser chooses its own font."""
+    """Estimate the width of a text in pixels. It errs on the wide side, as a browser chooses its own font."""
     return size * sum(map(_ems, text))
 
 
@@ -109,7 +119,7 @@ def _ems(character: str) -> float:
 
 
 def shortened(text: str, width: float, size: float) -> str:
-    """The middle is left out, as long names often differ only in their ends."""
+    """Shorten a text to a width in pixels. The middle is left out, as long names often differ only in their ends."""
     text = printable(text)
     if text_width(text, size) <= width:
         return text

@@ -1,0 +1,84 @@
+"""What a decision has to offer."""
+
+from collections.abc import Iterator
+from typing import ClassVar, NamedTuple, Protocol
+
+import numpy as np
+
+from rrap_runner.arrays import Floats, Ints
+from rrap_runner.jit.dispatch import Formula
+from rrap_runner.model.cost.protocol import CostLaw
+from rrap_runner.model.designs import Allocation
+from rrap_runner.model.fuzzy.protocol import Shape
+from rrap_runner.model.parameters import Allowed
+from rrap_runner.model.subsystem import Subsystem
+
+
+class Context(NamedTuple):
+    """What the values on offer may depend on, beside the subsystem."""
+
+    shape: Shape
+    cost: CostLaw
+    levels: tuple[float, ...]  # of the demand, rising
+
+
+class Decision(Protocol):
+    """A number that each option of a subsystem chooses. Its column is `<name>_<subsystem>`.
+
+    A decision is a frozen dataclass. Its parameters are keys of a subsystem and columns of a parts table, and only a
+    subsystem that states one of them makes the decision. It acts through the methods below. A model of the units can
+    also read it, as `options.decided[name]`.
+    """
+
+    name: ClassVar[str]
+    allowed: ClassVar[Allowed]  # the numbers that a cell of its column may hold
+    is_required: ClassVar[bool] = True  # a given design has to state it, and does not get the first value on offer
+
+    def offered(self, context: Context, subsystem: Subsystem, units: Ints) -> Floats:
+        """Return its values as [option, value], for `units` [option, part]. An option with fewer repeats one."""
+
+    def searched(self, context: Context, subsystem: Subsystem, units: Ints) -> Floats:
+        """Return those of the offered values that are worth a place on the menu. Raises InputError if none is."""
+        return self.offered(context, subsystem, units)
+
+    def has_column(self, subsystem: Subsystem) -> bool:
+        """Tell whether designs state it. Where they do not, it takes the first value on offer."""
+        return True
+
+    def is_reported(self, shape: Shape) -> bool:
+        """Tell whether front.csv has that column."""
+        return True
+
+    def price_factor(self, context: Context, subsystem: Subsystem, values: Floats) -> Floats | float:
+        """Return the factor on the price of each option's units."""
+        return 1.0
+
+    def added_cost(self, values: Floats) -> Floats | float:
+        """Return what each option costs beside its units."""
+        return 0.0
+
+    def formula(self, values: Floats) -> Formula | None:
+        """Return a `FAILURES` formula that gives the subsystem's failure from that of its units, its q.
+
+        It must not fall as q rises. With one, the subsystem's outages are not known.
+        """
+        return None
+
+    def violations(self, context: Context, subsystem: Subsystem, designs: Allocation) -> Iterator[tuple[int, str]]:
+        """Yield each design whose value is not allowed, with the end of the sentence "<column> is <value>, ..."."""
+        offered = self.offered(context, subsystem, designs.units)
+        for row in np.flatnonzero((offered != designs.decided[self.name][:, None]).all(axis=1)).tolist():
+            yield row, self.instead(" or ".join(f"{value:.10g}" for value in np.unique(offered[row])))
+
+    def instead(self, offered: str) -> str:
+        """Say which values are allowed, for `violations`."""
+        return f"but only {offered} is on offer"
+
+    def carried_over(self, context: Context, subsystem: Subsystem, values: Floats) -> Floats:
+        """Return the values that designs keep when a sweep tries them in this problem, and not their own."""
+        return values
+
+    @classmethod
+    def describe(cls, value: float, has_spares: bool) -> str:
+        """Return the words that follow a subsystem's units in a diagram, if any."""
+        return f", {cls.name.replace('_', ' ')} {value:g}"

@@ -1,0 +1,178 @@
+"""What a measure has to offer. docs/architecture.md walks through adding one.
+
+The code says "reliability" and "unreliability" for the two figures of any measure. Users get its `keys` and `words`.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import ClassVar, NamedTuple, Protocol, TypeAlias
+
+from rrap_runner.arrays import Floats
+from rrap_runner.jit.dispatch import Formula
+from rrap_runner.model.designs import Allocation
+from rrap_runner.model.lives import Life
+from rrap_runner.model.measures.stated import StatedSystem, StatedUnit
+from rrap_runner.model.structure.modules import Module
+from rrap_runner.model.subsystem import Part, Subsystem
+from rrap_runner.model.subsystem_model import FigureOf, LikeUnits, UnitFigures
+
+DEFAULT_MISSION_TIME = 1000.0
+
+
+class Keys(NamedTuple):
+    """The names that a measure's figures have in system files, results and the API."""
+
+    reliability: str
+    unreliability: str
+    reliability_low: str
+    reliability_mode: str
+    reliability_high: str
+    unreliability_low: str
+    unreliability_high: str
+    mean_reliability: str
+    min_reliability: str
+    unreliability_bound: str
+    reliability_share: str
+    saving_at_equal_reliability: str
+    unreliability_at_equal_cost: str
+
+
+class Words(NamedTuple):
+    """A measure's words in sentences and labels. Each field is named for what it is under reliability."""
+
+    reliability: str
+    a_reliability: str
+    reliabilities: str
+    unreliability: str
+    reliable: str
+    failures: str  # what a design loses, as in "a tenth of the failures"
+    fewer: str  # of those
+    chance_to_fail: str
+    running: str  # what a life cycle pays for beside the purchase
+    glossary: str  # a sentence on the terms that only its reports use
+
+
+class Column(NamedTuple):
+    """A further figure of each design. A sweep's tables show the first, a run's the first two, and its chart all."""
+
+    key: str
+    label: str
+    show: Callable[[float], str]
+
+
+WhenCritical: TypeAlias = Callable[[FigureOf], Floats]
+"""Gives a figure of each subsystem's model as [subsystem, design], times the chance that the system hangs on it."""
+
+
+class Grouping(Protocol):
+    """For subsystems whose joint failure does not follow from each one's chance of failure. They share one menu."""
+
+    def is_group(self, module: Module) -> bool:
+        """Tell whether a module of the structure is such a group. Modules are tried from the top down."""
+
+    def failure(self, module: Module, failure_of: Callable[[int, FigureOf], Floats]) -> Floats:
+        """Return its failure as [option, scenario]. `failure_of(subsystem's number, of)` gives a member's likewise."""
+
+
+class Measure(Protocol):
+    """A frozen dataclass with no fields. Proofs rely on a better unit never making a subsystem worse."""
+
+    name: ClassVar[str]
+    keys: ClassVar[Keys]
+    words: ClassVar[Words]
+    reads: ClassVar[frozenset[str]]  # which of mttr, repair_cost, crews and switch have an effect
+    like_units: ClassVar[type[LikeUnits]]  # its model of a subsystem with one kind of unit
+    columns: ClassVar[tuple[Column, ...]] = ()
+    time_unit: ClassVar[str] = ""  # that all times are converted to
+    shows_birnbaum: ClassVar[bool] = True
+
+    def __str__(self) -> str:
+        return self.words.reliability
+
+    def key(self, name: str) -> str:
+        """Return the name that users see for one of the code's own."""
+        return str(getattr(self.keys, name)) if name in Keys._fields else name
+
+    # Reading a system.
+
+    def is_implied(self, system: StatedSystem) -> bool:
+        """Tell whether a system that names no measure has this one."""
+        return False
+
+    def read_part(self, unit: StatedUnit, mission_time: float | None, *, in_standby: bool) -> tuple[float, Life | None]:
+        """Return the `unreliability` and the `life` of a `Part` without states. Raises ValueError with the fix."""
+
+    def check_unit(self, unit: StatedUnit) -> None:
+        """Raise ValueError if a part or a searched component lacks a figure."""
+        return
+
+    def check_downtime_cost(self, cost: float) -> None:
+        """Raise ValueError if a price on downtime has no meaning."""
+        return
+
+    def refusals(self, subsystem: Subsystem) -> Iterable[str]:
+        """Yield a message for each feature that it does not define. Mixes and states take units as independent."""
+        return ()
+
+    def warnings(self, system: StatedSystem) -> Iterable[str]:
+        """Yield a warning for each figure that goes unused, or that may mean something else."""
+        return ()
+
+    def note_on_spread(self, mission_time: float) -> str:
+        """Say what a spread does to a part that has a life, if that is not plain."""
+        return ""
+
+    # Evaluating designs.
+
+    def chance(self, exposure: Floats) -> Floats:
+        """Return a unit's chance of failure. Its **exposure** is what a common cause takes a share of."""
+
+    def exposure(self, chance: Floats) -> Floats:
+        """Return the inverse of `chance`, up to CERTAIN."""
+
+    def unit(self, over_mission: UnitFigures, mission_time: float) -> UnitFigures:
+        """Return the figures of a unit that has a life or is searched, given its chance and hazard over the mission."""
+        return over_mission
+
+    def unit_by(self, part: Part, time: Floats, mission_time: float) -> UnitFigures | None:
+        """Return a unit's figures at each of these times, or None if the measure has no curve over time."""
+        return None
+
+    def formula(self, subsystem: Subsystem, options: Allocation, needed: int, mission_time: float) -> Formula:
+        """Return the `FAILURES` formula of a searched subsystem. Its q is 1 - r, and it must not fall as q rises."""
+
+    def repairs_formula(self, subsystem: Subsystem, options: Allocation, mission_time: float) -> Formula | None:
+        """Return the like for its mean number of repairs under way, if it has any."""
+        return None
+
+    def grouping(self) -> Grouping | None:
+        """Return its rule for groups of subsystems, if it needs one."""
+        return None
+
+    def outages(self, when_critical: WhenCritical) -> Floats | None:
+        """Return the system's outages a year that each subsystem causes, as [subsystem, design], if it has any."""
+        return None
+
+    def further_figures(self, unreliability: Floats, when_critical: WhenCritical) -> Sequence[Floats]:
+        """Return the figures of its `columns`, each by design."""
+        return ()
+
+    def mtbf(self, exposure: float, mttr: float) -> float | None:
+        """Return the MTBF of a unit with this exposure, if units are ordered by that."""
+        return None
+
+    # Reporting. Each `mission` is the mission time in words, and each `figures` those of its `columns`.
+
+    def basis(self, mission: str, *, has_time_unit: bool) -> Iterable[str]:
+        """Yield the sentences that stand beside every answer, on what its figures mean."""
+
+    def assumptions(self, subsystems: Sequence[Subsystem], mission: str, *, has_time_unit: bool) -> Iterable[str]:
+        """Yield what a reviewer needs to know beside those."""
+        return ()
+
+    def describe(self, figures: Sequence[float]) -> Iterable[str]:
+        """Yield sentences on a pick."""
+        return ()
+
+    def in_brief(self, figures: Sequence[float]) -> str:
+        """Return a few words on what the pick of least life-cycle cost loses."""
+        return ""

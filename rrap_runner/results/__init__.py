@@ -1,0 +1,1 @@
+"""What runs and sweeps have found, as typed values. They are all that `report` draws from."""

@@ -1,0 +1,200 @@
+"""A run's result: its front, its picks with the reasons for them, and how given designs compare."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from rrap_runner.analysis.explanation import USUAL_BETA, BillLine, Importance, bills_of_materials
+from rrap_runner.analysis.gains import Gain, gains
+from rrap_runner.analysis.lifetime import Lifetime
+from rrap_runner.analysis.picks import Pick, Picks
+from rrap_runner.analysis.uncertainty import Credible, Cut, Uncertain
+from rrap_runner.model.columns import NAME, OBJECTIVES, Cell, further_columns
+from rrap_runner.model.evaluation import Evaluation, evaluate, split_costs
+from rrap_runner.model.measures.protocol import Measure
+from rrap_runner.model.problem import Problem
+from rrap_runner.proof.effort import Stop
+from rrap_runner.proof.front import Proof
+from rrap_runner.readers.designs import designs_from_rows
+from rrap_runner.results.summary import (
+    PICKS,
+    Asked,
+    Design,
+    GivenDesign,
+    Outline,
+    ProofSummary,
+    Reasons,
+    ResourceUse,
+    Summary,
+)
+from rrap_runner.solvers.driver import leaves_no_choice
+from rrap_runner.solvers.front import SolvedFront
+from rrap_runner.text import chance
+
+_BOUNDS = {"budget": "unreliability_bound", "target": "cost_bound", "life_cycle": "life_cycle_cost_bound"}
+
+
+@dataclass(frozen=True, eq=False)
+class RunResult:
+    """It is whole: reading it starts no search."""
+
+    front: SolvedFront
+    picks: Picks | None  # None where the run was stopped before them
+    given: Evaluation | None
+    summary: Summary
+    lifetimes: dict[str, Lifetime]  # of the picks that have one
+    leaves_no_choice: bool  # the system has only one design
+
+    def design(self, row: int) -> Design:
+        return Design(self.summary.system, self.front.row(row))
+
+
+def explain(
+    front: SolvedFront,
+    picks: Picks | None,
+    given: Evaluation | None = None,
+    names: Sequence[str] = (),
+    stop: Stop | None = None,
+) -> RunResult:
+    """Work out the reasons for the picks, and search for what beats each given design, unless there are no picks."""
+    problem, designs, system = front.problem, front.designs, Outline.of(front.problem.system)
+    found = picks.found() if picks else {}
+    asked = Asked(*picks.asked, picks.credibility, picks.from_front) if picks else Asked()
+    against = gains(front, given, stop if picks else lambda: True) if given else ()
+    summary = Summary(
+        format=1,
+        solver=front.solver.name,
+        seed=front.seed,
+        evaluations=front.evaluations,
+        solve_seconds=front.solve_seconds,
+        partial=front.partial,
+        front_size=len(designs),
+        hypervolume=front.hypervolume,
+        mean_cost=float(designs.cost.mean()) if len(designs) else math.nan,
+        mean_reliability=float(designs.reliability.mean()) if len(designs) else math.nan,
+        proof=_proof(front.proof, found, system.measure) if front.proof else None,
+        window=problem.window,
+        notes=problem.notes,
+        input=problem.system.readouts,
+        asked=asked,
+        picks={
+            name: Design(system, found[name]) if name in found else None
+            for name in ((*PICKS, "life_cycle") if system.life_cycle else PICKS)
+        },
+        out_of_reach=dict(picks.out_of_reach) if picks else {},
+        cost_of_a_nine=picks.cost_of_a_nine if picks else None,
+        reasons={name: _reasons(pick, system, asked.credibility) for name, pick in found.items()},
+        designs=tuple(_compared(system, given, row, names[row], gain) for row, gain in enumerate(against) if given),
+        system=system,
+    )
+    summary = replace(summary, notes=(*summary.notes, *warnings_on_picks(summary)))
+    lifetimes = {name: pick.lifetime for name, pick in found.items() if pick.lifetime}
+    return RunResult(front, picks, given, summary, lifetimes, leaves_no_choice(problem))
+
+
+def _compared(system: Outline, given: Evaluation, row: int, name: str, gain: Gain) -> GivenDesign:
+    measure, cells, reason = system.measure, given.row(row), given.reasons[row]
+    keys = *map(measure.key, OBJECTIVES), *further_columns(measure, system.life_cycle)
+    cost, failure = (math.nan if each is None else each for each in gain)
+    verdicts: dict[str, Cell] = {
+        "feasible": not reason,
+        "reason": reason,
+        measure.keys.saving_at_equal_reliability: float(given.cost[row]) - cost,
+        "gain_at_equal_cost": float(given.unreliability[row]) - failure,
+        measure.keys.unreliability_at_equal_cost: failure,
+    }
+    return GivenDesign(system, {NAME: name} | {key: cells[key] for key in keys} | verdicts)
+
+
+def _proof(proof: Proof, picks: Mapping[str, Pick], measure: Measure) -> ProofSummary:
+    bounds = {name: {measure.key(key): picks[name].bound} if name in picks else None for name, key in _BOUNDS.items()}
+    stated: dict[str, Any] = {name: getattr(proof, name) for name in ProofSummary._fields if hasattr(proof, name)} | {
+        "effort": "full" if proof.effort.persists else "quick",
+        "asked_gap": proof.effort.gap,
+        "improve": proof.effort.improves,
+        "mean_gap": float(proof.gaps.mean()),
+        "picks": {name: bound for name, bound in bounds.items() if bound or name != "life_cycle"},
+    }
+    return ProofSummary(**stated)
+
+
+def _reasons(pick: Pick, system: Outline, credibility: float | None) -> Reasons:
+    """A pick's own rows have their fields in the measure's names, and these have the code's."""
+    return Reasons(
+        counts=pick.counts,
+        bill=tuple(map(BillLine._make, pick.bill)),
+        resources=tuple(
+            ResourceUse(*use, each.unit) for use, each in zip(pick.resources, system.resources, strict=True)
+        ),
+        binding=pick.binding,
+        importance=tuple(map(Importance._make, pick.importance)),
+        duties=pick.duties,
+        common_cause_share=pick.common_cause_share,
+        failure_with_usual_common_cause=pick.failure_with_usual_common_cause,
+        membership=tuple(map(Cut._make, pick.membership)),
+        uncertain=tuple(map(Uncertain._make, pick.uncertain)),
+        credible=Credible._make(pick.at_credibility(credibility)) if credibility else None,
+        mttf=pick.lifetime.mttf if pick.lifetime else None,
+    )
+
+
+def warnings_on_picks(summary: Summary) -> Iterator[str]:
+    system = summary.system
+    if summary.cost_of_a_nine is not None:
+        yield (
+            f"This front has no bend: each further nine, which leaves a tenth of the {system.measure.words.failures}, "
+            f"costs about {system.money(float(f'{summary.cost_of_a_nine:.3g}'))}, for as long as count.max allows more "
+            "units."
+        )
+    yield from warning_on_common_cause(summary)
+    if summary.asked.credibility and summary.reasons and not any(each.membership for each in summary.reasons.values()):
+        yield "No figure is fuzzy, so every credibility gives the same picks. Set fuzzy.I, or give parts their ranges."
+
+
+def warning_on_common_cause(summary: Summary) -> Iterator[str]:
+    """Yield one line on the asked-for picks that rest on many like units, if there are any. Each goes by its cost."""
+    found, changes = summary.found, []
+    for name in [each for each in summary.asked_for if each in found] or ["knee"]:
+        if name in found and (failure := summary.reasons[name].failure_with_usual_common_cause) is not None:
+            which = "row of the front" if name == "knee" else "design"  # a knee that marks no bend goes by no name
+            changes.append(
+                f"the {which} that costs {summary.system.money(found[name].cost)} with {chance(1 - failure, failure)} "
+                f"in place of {found[name].reliability_text}"
+            )
+    if changes:
+        yield (
+            f"No common cause is stated, and a factor of {USUAL_BETA:.0%} would leave "
+            f"{' and '.join(dict.fromkeys(changes))}. Set system.common_cause={USUAL_BETA} to design for it, or 0 if "
+            "units do fail independently."
+        )
+
+
+class Bill(NamedTuple):
+    """What a design costs, in all and by line. Each line comes with the MTBF by which its units are ordered, if any."""
+
+    lines: list[tuple[BillLine, float | None]]
+    purchase: float
+    running: float
+    repairs: float
+
+
+def bills_of(designs: Evaluation) -> Iterator[Bill]:
+    costs, system = split_costs(designs), designs.problem.system
+    mttrs = {each.name: each.component.service.mttr for each in system.subsystems if each.component}
+
+    @cache
+    def mtbf(line: BillLine) -> float | None:
+        if not ((mttr := mttrs.get(line.subsystem)) and line.reliability):
+            return None
+        return system.measure.mtbf(float(system.measure.exposure(np.array(1 - line.reliability))), mttr)
+
+    for row, lines in enumerate(bills_of_materials(designs, costs.purchase)):
+        yield Bill([(line, mtbf(line)) for line in lines], *(float(each[:, row].sum()) for each in costs))
+
+
+def bills_of_rows(problem: Problem, rows: Sequence[Design]) -> Iterator[Bill]:
+    return bills_of(evaluate(problem, designs_from_rows(rows, problem.system).designs)) if rows else iter(())
