@@ -1,7 +1,7 @@
-"""Bounds: how much cheaper, or how much more reliable, any design could be. docs/proof.md has the method.
+"""Prove how much cheaper, or how much more reliable, any design could be. docs/proof.md has the method.
 
-front, pick, whole_front    what is asked of a search's rows, of one budget or target, and by solver=exact
-inquiry                     shares out the work among such questions
+front, picks, whole_front   the proofs of a search's rows, of single designs, and of solver=exact
+scheduler                   shares out the work among the questions that those ask
 relaxed/                    the problem as lists of points, with its modules merged
 branching/                  branch and bound over those points
 

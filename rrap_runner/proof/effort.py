@@ -1,4 +1,4 @@
-"""How far a proof is to go."""
+"""How far a proof is to go, and the loop that drives its steps."""
 
 from collections.abc import Callable, Generator
 from typing import NamedTuple, TypeAlias, TypeVar
@@ -7,20 +7,20 @@ Value = TypeVar("Value")
 Working: TypeAlias = Generator[int, None, Value]
 
 Stop: TypeAlias = Callable[[], bool]
-Progress: TypeAlias = Callable[[int, int, str], object]  # so many of so many, and of what
+Progress: TypeAlias = Callable[[int, int, str], object]  # called with (done, total, unit)
 
 DEFAULT_GAP = 0.001
 _WORK_PER_TELLING = 50_000_000
 
 
 class Effort(NamedTuple):
-    persists: bool = False  # until the gap closes, or else for a fixed amount of work
+    persists: bool = False  # go on until the gap closes, instead of for a fixed amount of work
     gap: float = DEFAULT_GAP
     improves: bool = True  # designs that the proof finds replace those that they beat
 
 
 def work_through(steps: Working[object], stop: Stop | None, tell: Callable[[], object] | None) -> None:
-    """To the end, or until `stop()`. `tell` is called now and then."""
+    """Run the steps to their end, or until `stop()` is true. Call `tell` now and then."""
     untold = 0
     while not (stop and stop()) and (done := next(steps, None)) is not None:
         if tell and (untold := untold + done) > _WORK_PER_TELLING:
@@ -30,5 +30,5 @@ def work_through(steps: Working[object], stop: Stop | None, tell: Callable[[], o
 
 
 def so_far(gap: float) -> str:
-    """For a line of progress. A gap past 100% only says that some design has no bound of its own yet."""
+    """Word a gap for a line of progress. One past 100% is left out: it only says that some design has no bound yet."""
     return f", with a gap of {gap:.2%}" if gap < 1 else ""

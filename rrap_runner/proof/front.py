@@ -16,12 +16,12 @@ from rrap_runner.proof.scheduler import Limit, ProofScheduler, warm_up
 
 _END_SHARE = 0.2  # of the work
 _ROW_SHARE = 0.9  # of the rest. What remains makes sure that no design is more reliable at a row's cost.
-_BELOW_SHARE = 0.1  # of that, for the rows of a solver that goes below the window
+_BELOW_SHARE = 0.1  # of that remainder, for rows below the window, which some solvers return
 
 
 @dataclass(frozen=True, eq=False)
 class Proof:
-    """What is known of the designs that a front could have had."""
+    """The proved bounds of a front, and how far its rows are from them."""
 
     effort: Effort
     steps: Floats  # [step, 2]: an unreliability, which falls, and the least cost of a design that has no more
@@ -41,11 +41,12 @@ class Proof:
         return self.gap <= self.effort.gap
 
     def bounds_at(self, cost: Floats, unreliability: Floats) -> Floats:
-        """The cost bounds of any designs."""
+        """Return a cost bound for each of these designs, which need not be rows of the front."""
         return _bounds_at(self.steps, cost, unreliability)
 
     @classmethod
     def of_whole_front(cls, cost: Floats, unreliability: Floats, effort: Effort) -> "Proof":
+        """Return the proof of a front that is known to be complete, so that each row is its own bound."""
         return cls(effort, np.column_stack([unreliability, cost]), cost, 0 * cost, float(unreliability[-1]))
 
 
@@ -54,25 +55,27 @@ def _bounds_at(steps: Floats, cost: Floats, unreliability: Floats) -> Floats:
 
 
 def _covering(steps: Floats, unreliability: Floats) -> Floats:
-    """For each design, the last step that it is within."""
+    """Return for each unreliability the tightest step that covers it, or (inf, 0) if none does."""
     passed = np.searchsorted(-steps[:, 0], -unreliability * (1 - TOLERANCE / 50), side="right")
     return np.vstack([(np.inf, 0.0), steps])[passed]
 
 
 class FrontProver:
-    """`rows` are cheapest first. If the effort `improves` them, they never come to be more than `most_rows`."""
+    """Proves bounds for `rows`, cheapest first. If the effort `improves`, it updates `rows`, up to `most_rows`."""
 
     def __init__(self, problem: Problem, rows: EncodedDesigns, effort: Effort, most_rows: int) -> None:
         self.rows, self._problem, self._effort, self._most_rows = rows, problem, effort, most_rows
         max_cost = problem.window.max_cost
         known = rows.unreliability[within(rows.cost, max_cost)].min(initial=1.0)
         self._end = Question(Least.FAILURE, upper_edge(max_cost), float(known))
-        self._asked: list[Question] = []  # of the rows, in this pass
+        self._asked: list[Question] = []  # one for each row, in this pass
         self._earlier: list[Question] = []
         self._limit: Limit = "stopped"
         self._seconds = 0.0
 
     def run(self, stop: Stop | None, progress: Progress | None) -> None:
+        """Work until the gaps close, the effort is spent or `stop()` is true. What is proved by then is kept."""
+
         def tell() -> None:
             if progress and (widths := [each.gap for each in self._asked]):
                 proved = sum(each <= self._effort.gap for each in widths)
@@ -88,7 +91,7 @@ class FrontProver:
         self._seconds = time.perf_counter() - start
 
     def proof(self, cost: Floats, unreliability: Floats) -> Proof:
-        """For the rows, with their figures as they are reported."""
+        """Return the proof of the rows, given their cost and unreliability as they are reported."""
         steps = self._known_steps()
         bounds, best = _bounds_at(steps, cost, unreliability), cost.copy()
         for design in filter(None, (each.design for each in self._asked)):
@@ -127,7 +130,7 @@ class FrontProver:
                 return
 
     def _ask(self) -> None:
-        """A question for each row. It starts from the bound of the step that covers it, so its cap is no looser."""
+        """Make a question for each row. It inherits the bound of the step that covers it, so its cap is no looser."""
         rows = self.rows
         steps = _covering(self._known_steps(), rows.unreliability)
         before = {(each.cap, each.known): each for each in self._asked}
@@ -140,7 +143,7 @@ class FrontProver:
             self._asked.append(question)
 
     def _polish(self, scheduler: ProofScheduler) -> Working[None]:
-        """Of the cheapest designs that are as reliable as a row, take the most reliable."""
+        """Replace each row that is proved cheapest by the most reliable design at its cost."""
         rows = self.rows
         cheapest = _bounds_at(self._known_steps(), rows.cost, rows.unreliability) == rows.cost
         pairs = zip(rows.cost[cheapest].tolist(), rows.unreliability[cheapest].tolist(), strict=True)
@@ -154,6 +157,7 @@ class FrontProver:
         return np.column_stack([steps[:, 0], np.maximum.accumulate(steps[:, 1])])
 
     def _improve(self, questions: list[Question]) -> None:
+        """Merge the designs that the questions have found into the rows, if the effort allows that."""
         if self._effort.improves and (found := [each.design for each in questions if each.design]):
             pool = EncodedDesigns.joined([self.rows, *found])
             floor = min(self._problem.window.min_reliability, 1 - self.rows.unreliability[0])

@@ -1,10 +1,4 @@
-"""The proofs of single designs: for a budget, for a target, and for the least life-cycle cost.
-
-The least of cost + worth * unreliability, by a walk along the front from its cheap end.
-
-If no design within a cap on the unreliability costs less than c, then one that is to beat the best total so far has an
-unreliability below (total - c) / worth. That is the next cap. Far from the optimum the steps are long.
-"""
+"""The proofs of single designs: for a budget, for a target, and for the least life-cycle cost."""
 
 import math
 from collections.abc import Sequence
@@ -31,7 +25,7 @@ def prove(
     stop: Stop | None = None,
     progress: Progress | None = None,
 ) -> None:
-    """Answer the questions with this share of the effort. `cost` is about that of the cheapest answer."""
+    """Tighten each question in place, with this `share` of the effort. `cost` is about the cheapest answer's."""
     scheduler = ProofScheduler(problem, task, effort, cost)
 
     def steps() -> Working[None]:
@@ -52,7 +46,7 @@ _LEVELS = 20  # of unreliability, between a window's floor and its best design
 
 
 class Reachability(NamedTuple):
-    """Of the designs within a task's `max_cost`."""
+    """What a proof has shown about how reliable a design within a task's `max_cost` can be."""
 
     designs: list[EncodedDesigns]  # the cheapest at the target and the most reliable, as far as they were found
     bound: float  # none has a lower unreliability
@@ -69,7 +63,7 @@ def prove_reach(
     stop: Stop | None = None,
     progress: Progress | None = None,
 ) -> Reachability:
-    """The target is the floor of the task's window, and `known` the least unreliability so far."""
+    """Return whether a design can reach the floor of the task's window. `known` is the least unreliability so far."""
     most = upper_edge(task.window.max_cost)
     cheapest = Question.of_target(task.window.min_reliability, 2 * most + 1)
     best = Question(Least.FAILURE, most, known)
@@ -83,7 +77,7 @@ def prove_reach(
 def across_window(
     problem: Problem, least: float, effort: Effort, stop: Stop | None, progress: Progress | None
 ) -> list[EncodedDesigns]:
-    """The cheapest designs at even steps in nines, from the window's floor to the unreliability `least`."""
+    """Return the cheapest designs at even steps in nines, from the window's floor to the unreliability `least`."""
     task, known = problem.task, 2 * problem.window.max_cost + 1
     levels = np.geomspace(max(1 - task.window.min_reliability, LEAST_PROVED), max(least, LEAST_PROVED), _LEVELS)
     questions = [Question.of_cost(level, known) for level in levels[1:].tolist()]
@@ -98,12 +92,16 @@ def _least_cost(task: Task) -> float:
 _OWN_GAP, _AIM = 0.4, 0.98  # shares of the gap, for a question and for the walk: the difference lengthens its steps
 _SHARE = 0.15  # of the work that is left, for each question
 _EXACT_STEPS = 100  # among catalogue parts, before the gap is used to go faster
-_FORCED = 0.7  # times the cap, where a loose bound gives no step
-_LEAST = 1e-6  # of a cap, for a step under a loose bound; and of the total, for the downtime that is worth a step
+_FORCED = 0.7  # the next cap over this one, where the bound is too loose to give a step
+_LEAST = 1e-6  # the shortest step, as a share of the cap; and the least downtime cost worth a step, of the total
 
 
 class LifeCycleProver:
-    """Of the designs in the task's window. `known` is the least total so far."""
+    """Bounds the least cost + worth * unreliability in the task's window. `known` is the least such total so far.
+
+    It walks along the front from its cheap end. If no design within a cap on unreliability costs less than c, then
+    one that beats `known` has an unreliability below (known - c) / worth. That is the next cap.
+    """
 
     def __init__(self, problem: Problem, task: Task, worth: float, known: float, effort: Effort) -> None:
         self.design: EncodedDesigns | None = None  # the one with `known`, if the proof found it
@@ -120,6 +118,7 @@ class LifeCycleProver:
         return min(self._known, self._passed, self._cost if self._cap >= 0 else math.inf)
 
     def run(self, stop: Stop | None, progress: Progress | None) -> None:
+        """Tighten `bound`, and set `design` if a better one is found, until the walk ends or `stop()` is true."""
         if not (stop and stop()):
             warm_up()
             work_through(self._steps(), stop, progress and (lambda: progress(0, 1, "life-cycle picks proved")))
@@ -137,7 +136,7 @@ class LifeCycleProver:
             self._cap = lower if lower > 0 else -1.0
 
     def _cheapest(self) -> Working[bool]:
-        """Bound the cost within the cap. True if more work would add nothing."""
+        """Bound the cost of the designs within the cap. Return True if more work would add nothing."""
         scheduler, question = self._scheduler, Question(Least.COST, self._cap, self._known, bound=self._cost)
         yield from scheduler.answer([question], _SHARE)
         most = upper_edge(self._max_cost)

@@ -10,7 +10,7 @@ from rrap_runner.arrays import Floats
 from rrap_runner.model.objectives import EncodedDesigns
 from rrap_runner.model.tolerance import TOLERANCE, lower_edge
 
-_ROUNDING = 4 * TOLERANCE  # a search leaves out what is better by less
+_ROUNDING = 4 * TOLERANCE  # a search ignores designs that are better by less than this share
 _LAST_BIT = 1.2e-16  # of a reliability near 1
 
 
@@ -30,7 +30,7 @@ class Question:
 
     @classmethod
     def of_cost(cls, unreliability: float, known: float) -> "Question":
-        """Designs that are less reliable by rounding alone count too."""
+        """Ask for the least cost at an unreliability. Designs that miss it by rounding alone count too."""
         return cls(Least.COST, unreliability * (1 + TOLERANCE / 2), known)
 
     @classmethod
@@ -47,18 +47,19 @@ class Question:
         return float((design.cost if self.least is Least.COST else design.unreliability)[0])
 
     def learn(self, design: EncodedDesigns) -> None:
-        """Of one design that is within the cap."""
+        """Keep a design, which has to be within the cap, if it is better than the best one known."""
         if (figure := self.figure_of(design)) < self.known:
             self.known, self.design = figure, design
 
 
 def snapped(bounds: Floats, figures: Floats) -> Floats:
-    """A bound that differs from its figure by rounding alone is that figure."""
+    """Return the bounds, with each one that differs from its figure by rounding alone set to that figure."""
     return np.where(np.abs(bounds - figures) <= _ROUNDING * figures, figures, bounds)
 
 
 def gaps(figures: Floats, bounds: Floats) -> Floats:
-    """
+    """Return each figure over its bound, less 1.
+
     >>> gaps(np.array([3.0, 0.0, 1.0]), np.array([2.0, 0.0, 0.0])).tolist()
     [0.5, 0.0, inf]
     """

@@ -1,10 +1,4 @@
-"""Shares out a proof's work among its questions, and among relaxations of rising fineness.
-
-The searches that one question takes, a round at a time.
-
-One search aims to close the question, and goes on from round to round. Until it has finished it shows little, so each
-round also halves the room between the bound and the best design, by searches with a lower aim.
-"""
+"""Share out a proof's work among its questions, and among ever finer relaxations."""
 
 import heapq
 import math
@@ -28,22 +22,22 @@ from rrap_runner.proof.relaxed.items import LEAST_PROVED
 from rrap_runner.proof.relaxed.merging import merged
 
 _QUICK_WORK, _PER_OPTION, _PER_SUBSYSTEM, _MOST_QUICK_WORK = 3e9, 2e5, 6e7, 2e10
-_USUAL_CORNERS = 3  # each step takes as much longer as there are more
-_LONGER, _FINER = 4, 4  # each pass than the one before
+_USUAL_CORNERS = 3  # of a fuzzy figure. With more, each step takes longer, so the allowance grows.
+_LONGER, _FINER = 4, 4  # factors from one pass to the next: of its work, and of its grid
 _QUICK_REFINEMENTS = 2  # more seldom close a gap, and each takes four times as long
 _SETUP_SHARE = 0.3  # of a pass, for polylines and again for merging
 _FIRST_SHARE = 0.4  # of the work, for the first round of all questions
 _FEWEST_SHARES, _MOST_SHARES = 20, 100  # so that a single question has several rounds, and each of many gets somewhere
 _CELLS_PER_GAP, _WIDEST_GAP = 8, 0.03
 _STEP, _AIM = 0.2, 0.98  # shares of the gap: by which a design has to be better, and at which a search aims
-_COARSE_CELL = 0.003  # where the relaxation is loose anyway
+_COARSE_CELL = 0.003  # the finest grid for a relaxation that is loose anyway
 
 Limit: TypeAlias = Literal["work", "stopped", "relaxation", "precision", "size"]
 
 
 @cache
 def warm_up() -> None:
-    """Load the kernels, so that no clock runs meanwhile."""
+    """Compile or load the proof's kernels, so that the time for that is not counted as a proof's."""
 
     def steps() -> Working[None]:
         problem = tiny_problem(searched=True)
@@ -55,15 +49,20 @@ def warm_up() -> None:
 
 _GROWTH = 3  # of the work, from round to round
 _PROBE_SHARE, _UNDECIDED = 0.3, 2  # of a round's work for a lower aim, and how many of those may run out of it
-_LOOKS = 4  # at whether such a search has found a design
-_NARROW = 0.2  # halving ends at this share of the question's room
+_LOOKS = 4  # how often a search with a lower aim is checked for a first design
+_NARROW = 0.2  # bisection ends at this share of the question's `room`
 _WIDEST = 1e-6  # the lowest aim, as a share of the best design
 _MOST_KEPT = 250_000  # points of a paused search. A larger one starts again, as many questions may be waiting.
 
 
 class BoundSearch:
+    """Works on one question, a round at a time. `work` is that of the first round, and `gap` suffices on polylines.
+
+    One tree search aims to close the question, and goes on from round to round. It proves little until it finishes, so
+    rounds also bisect the range between the bound and the best design, by searches with a lower aim.
+    """
+
     def __init__(self, brancher: Brancher, question: Question, gap: float, work: float) -> None:
-        """Along polylines it is content with `gap`. `work` is that of the first round."""
         self.question, self.work = question, work
         self.position: Floats | None = None  # of the best design that it found
         self._brancher, self._best = brancher, question.known
@@ -78,11 +77,11 @@ class BoundSearch:
 
     @property
     def room(self) -> float:
-        """ln of the best figure in the relaxation over the bound."""
+        """The logarithm of the best figure found in the relaxation over the bound."""
         return math.log(self._best / max(self.question.bound, _WIDEST * self._best)) if self._best > 0 else 0.0
 
     def round(self) -> Working[None]:
-        """While better designs turn up, halving finds them sooner. Once none do, the closing search comes first."""
+        """Do one round. Bisection goes first while better designs turn up, as it finds them sooner."""
         best, first = self._best, self._rounds == 0
         if self._finding:
             yield from self._halve(self.work)
@@ -129,7 +128,7 @@ class BoundSearch:
 
 
 class ProofScheduler:
-    """Into the designs of a task. No cost below `least_cost` matters, and it gets about so many `questions`."""
+    """Spends an effort on about so many `questions` about a task's designs. No cost below `least_cost` matters."""
 
     def __init__(self, problem: Problem, task: Task, effort: Effort, least_cost: float, questions: int = 1) -> None:
         self._problem, self._task, self._effort, self._least_cost = problem, task, effort, least_cost
@@ -149,7 +148,7 @@ class ProofScheduler:
         return question.gap <= self._effort.gap
 
     def goes_on(self, questions: Sequence[Question]) -> bool:
-        """Whether another pass may close some of these. If so, it is prepared."""
+        """Prepare another pass, with more work or a finer grid. Return False if none can close an open question."""
         persists, open_ = self._effort.persists, [each for each in questions if not self.is_closed(each)]
         if persists:
             self._allowed = self._left = _LONGER * self._allowed
@@ -166,7 +165,7 @@ class ProofScheduler:
         return affordable_cell(self._task, math.inf if persists else _SETUP_SHARE * self._left) <= 2 * self._cell
 
     def limit(self, questions: Sequence[Question]) -> Limit:
-        """What has kept the open ones from closing."""
+        """Return what has kept the open questions from closing."""
         open_ = [each for each in questions if not self.is_closed(each)]
         if open_ and all(each.cap < LEAST_PROVED for each in open_):
             return "precision"
@@ -175,7 +174,7 @@ class ProofScheduler:
         return "relaxation" if not self._lists_every_design else "precision" if self._effort.persists else "work"
 
     def answer(self, questions: Sequence[Question], share: float = 1.0) -> Working[None]:
-        """With this share of the work that is left. The widest gaps get most of it."""
+        """Work on the questions with this share of the work that is left. The widest gaps get most of it."""
         for question in questions:
             question.bound = max(question.bound, self._plain_bound(question))
         if self._brancher is None:
@@ -214,11 +213,11 @@ class ProofScheduler:
             relaxation = yield from merged(relaxation, int(work))
             try:
                 self._brancher = Brancher(relaxation, _STEP * _CELLS_PER_GAP * cell)
-            except TooLargeError:  # in the order of its modules
+            except TooLargeError:  # the diagram, rebuilt in the order of the modules, can outgrow the original
                 self._too_large = True
 
     def _plain_bound(self, question: Question) -> float:
-        """Every subsystem at its cheapest. Where that is found by a scan over r, it proves nothing."""
+        """Return the sum of the subsystems' least costs, or 0 where that is no proved bound for the question."""
         if question.least is Least.FAILURE or not self._lists_every_design or self._task.tables.repair_price.any():
             return 0.0
         return float(np.minimum.reduceat(self._task.needs[-1], self._task.tables.first[:-1]).sum())
@@ -232,18 +231,18 @@ class ProofScheduler:
 
 
 def _coarse_first(count: int) -> list[int]:
-    """A row's bound holds for all after it. So of many rows an even spread goes first, in case the work runs out."""
+    """Order the rows with an even spread first, in case the work runs out: a row's bound holds for all after it."""
     strides = (2**power for power in range((count // _MOST_SHARES).bit_length() - 1, 0, -1))
     return list(dict.fromkeys(at for stride in (*strides, 1) for at in range(0, count, stride)))
 
 
 _REACH, _POINTS, _ROUNDS = 0.5, 129, 4  # of the scan over ln(top - r)
 _LAST_BITS = 1e-15  # of a reliability near 1
-_NOTHING = 1e-5
+_NOTHING = 1e-5  # the share by which a design may be worse for staying clear of the cap
 
 
 def design_near(tables: Tables, choice: Ints, r: Floats, question: Question) -> EncodedDesigns | None:
-    """The design [subsystem, 1], with all its searched reliabilities moved together until the cap is just met."""
+    """Shift the searched reliabilities of a design [subsystem, 1] to just meet the cap. Return None if none does."""
     at_edge = _scan(tables, choice, r, question, question.cap)
     if at_edge is None or not tables.searched.any():
         return at_edge
@@ -254,7 +253,10 @@ def design_near(tables: Tables, choice: Ints, r: Floats, question: Question) -> 
 
 
 def _scan(tables: Tables, choice: Ints, r: Floats, question: Question, cap: float) -> EncodedDesigns | None:
-    """The better of two tries: a subsystem at the foot of its range has often been given up, and is best left there."""
+    """Shift all subsystems, or only those above their least r, and return the better design.
+
+    A subsystem at its least r is often not worth any money, and is best left there.
+    """
     free = r > tables.r_low[choice]
     tries = [tables.searched[:, None], *[free] * int(0 < free.sum() < tables.searched.sum())]
     designs = (_moved(tables, choice, r, moving, question, cap) for moving in tries)

@@ -1,8 +1,8 @@
-"""Every step of a catalogue system's front.
+"""Find every step of a catalogue system's front.
 
-Listing, by `merging`, takes all steps at once, and suits small systems and those with few limits. Walking finds them
-one by one from the dear end, by branch and bound. Each is first asked what it would take, so that a system beyond both
-is refused early.
+Listing, by `relaxed.merging`, finds all steps at once, and suits small systems and those with few limits. Walking finds
+them one by one from the costly end, by branch and bound. The work of each is estimated first, so that a system beyond
+both is refused early.
 """
 
 import math
@@ -31,7 +31,7 @@ _FIRST_REACH, _WIDER, _MEMORY = 1e-3, 3, 0.8  # of the share by which the next s
 
 
 class WholeFront:
-    """`choice` holds the designs so far, [subsystem, design], and `expected` the work in all."""
+    """The search for a task's whole front. `choice` has the designs so far, and `expected` the estimated total work."""
 
     def __init__(self, task: Task) -> None:
         self._task, self._relaxation = task, of_menus(task)
@@ -43,7 +43,7 @@ class WholeFront:
         return self._relaxation.decode(np.reshape(self._positions, (-1, len(self._relaxation.items))).T)[0]
 
     def find(self) -> Working[None]:
-        """Raises InputError if that would take too much work."""
+        """Find the front, yielding the work as it is done. Raise InputError if it would take too much."""
         self._relaxation = yield from merged(self._relaxation, _SHORT_WORK)
         if not ((yield from self._list(_SHORT_WORK)) or (yield from self._walk()) or (yield from self._list(MAX_WORK))):
             raise InputError(
@@ -73,7 +73,7 @@ class WholeFront:
 
 
 class _Walk:
-    """Each step is the most reliable design that is cheaper than the last. It ends past the unreliability `highest`."""
+    """A walk down the front to the unreliability `highest`: each step is the most reliable design that costs less."""
 
     def __init__(self, brancher: Brancher, budget: float, highest: float) -> None:
         self.budget, self.highest = budget, highest
@@ -82,7 +82,7 @@ class _Walk:
         self._brancher, self._failure, self._reach = brancher, 0.0, _FIRST_REACH
 
     def begin(self, work: float) -> Working[bool]:
-        """Take the first step, of whose unreliability nothing is known. False if the work runs out."""
+        """Take the first step, of whose unreliability nothing is known. Return False if the work runs out."""
         search = BoundSearch(self._brancher, Question(Least.FAILURE, self.budget, 2.0), 0.0, _FIRST_ROUND)
         while not search.question.exhausted and self.work < work:
             yield from self._counted(search.round(), work)
@@ -93,7 +93,7 @@ class _Walk:
         return search.question.exhausted
 
     def advance(self, work: float, steps: float) -> Working[None]:
-        """Until it has done so much in all."""
+        """Walk on until the end, or until the walk has done `work` or taken `steps` in all."""
         while not self.finished and len(self.positions) < steps and self.work < work:
             # A search is far quicker with a cap near its answer, so it starts low and widens.
             before = max(_hazard(self._failure), LEAST_PROVED)
@@ -131,7 +131,7 @@ def _hazard(failure: float) -> float:
 
 
 def _forecast(brancher: Brancher, end: _Walk) -> Working[float]:
-    """The work of the whole walk, from a few steps in each stretch of it, as far as the work for probes goes."""
+    """Estimate the work of the whole walk from a few steps in each stretch of it."""
     least, left = float(brancher.relaxation.least_needs()[:, COST].sum()), _ALL_PROBES_WORK - end.work
     width, stretches = (end.budget - least) / _PROBES, [0.0] * _PROBES
     for stretch in range(0 if end.finished else _PROBES):

@@ -11,5 +11,5 @@ SOLVERS: dict[str, type[Solver]] = registry(Mopso, PaperSwarm, Exact, Nsga2, Sms
 
 
 def is_a_subject(name: str) -> bool:
-    """Whether a solver is run to be studied. The others are run to choose a design, by any means."""
+    """Return whether a solver is run to study the search itself, and not just to choose a design by any means."""
     return not (name == Mopso.name or SOLVERS[name].proves)

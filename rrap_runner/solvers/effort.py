@@ -14,7 +14,7 @@ PULL = Real(10)  # the weights of the velocity rule
 
 DEFAULT_ARCHIVE = 100
 WORK_PER_STEP = 50_000_000
-"""Between two pauses of a search. Work is counted in visits to a node of the diagram, of about a nanosecond."""
+"""The work between two pauses of a search, in visits to a node of the diagram, of about a nanosecond each."""
 
 _WORK_PER_SUBSYSTEM, _WORK_PER_LIMIT = 20, 5
 _MAX_SWARM_FLOATS = 60_000_000
@@ -31,12 +31,12 @@ def work_per_evaluation(tables: Tables) -> int:
 
 
 def _work_of_search(tables: Tables) -> int:
-    """For each evaluation. A search also weighs every move against every limit."""
+    """Return the work of one evaluation in a search, which also checks every move against every limit."""
     return work_per_evaluation(tables) + _WORK_PER_LIMIT * len(tables.searched) * int(np.isfinite(tables.limits).sum())
 
 
 def counts_only(tables: Tables) -> bool:
-    """Whether a count is all that any subsystem has to choose, beside its reliability."""
+    """Return whether a count is all that any subsystem has to choose, beside its reliability."""
     return all(tables.searched.tolist()) and set(tables.variants.tolist()) == {1}
 
 
@@ -48,7 +48,7 @@ def default_evaluations(tables: Tables) -> int:
 
 
 def next_pause(done: int, budget: int, tables: Tables, shortest: int) -> int:
-    """Pauses come in growing steps, as fronts change fastest at first, but a fraction of a second apart at most."""
+    """Return the evaluations at which to pause next. Steps start short, as fronts change fastest at first."""
     step = max(shortest, min(done // 3, budget // 12))
     return min(budget, done + max(1, min(step, WORK_PER_STEP // _work_of_search(tables))))
 

@@ -1,4 +1,4 @@
-"""The complete front of a catalogue system, proved. `proof.whole_front` does the work."""
+"""The solver that finds the complete front of a catalogue system. `proof.whole_front` does the work."""
 
 from collections.abc import Generator
 from dataclasses import dataclass
@@ -34,7 +34,7 @@ class Exact(Solver):
             )
 
     def search(self, task: Task, seed: int) -> Generator[Step, None, None]:
-        """Its work is told as the evaluations that would take as much."""
+        """Yield steps that count work as evaluations of equal length. Raise InputError if it would take too much."""
         front, unit, work, told = WholeFront(task), work_per_evaluation(task.tables), 0, -WORK_PER_STEP
 
         def found() -> EncodedDesigns:

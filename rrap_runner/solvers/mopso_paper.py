@@ -26,7 +26,7 @@ _END_DISTANCE = 1e5  # the appendix's crowding distance for the two ends, in eac
 
 @by_reference
 class _Pool(NamedTuple):
-    """Designs in rows: option numbers, then r, then cost and unreliability."""
+    """The personal bests and the repository. A row is a design: option numbers, then r, then cost and unreliability."""
 
     best: Floats  # a row per particle
     kept: Floats  # the repository, and room for a swarm
@@ -38,7 +38,7 @@ class _Pool(NamedTuple):
 
 @dataclass(frozen=True)
 class PaperSwarm(Solver):
-    """The defaults are the paper's: 20 particles for 50 iterations."""
+    """The paper's swarm, with its defaults: 20 particles for 50 iterations."""
 
     name: ClassVar = "mopso_paper"
     keeps_to_window: ClassVar = False
@@ -156,7 +156,7 @@ def _move(
 
 @inline
 def _in_range(tables: Tables, option: int, r: float, random: State) -> float:
-    """Above the range, r is drawn again from [0, 1) until it is not. Below, it is set to the bound."""
+    """Bring r into its option's range: draw it again below the top if it is too high, and raise it if too low."""
     if r > tables.r_high[option]:
         r = uniform(random) * tables.r_high[option]
     return float(max(r, tables.r_low[option]))
@@ -186,7 +186,7 @@ def _rank(kept: Floats, order: Ints, crowding: Floats) -> int:
 
 @inline
 def _sort(order: Ints, key: Floats, tie: Floats) -> None:
-    """Shell sort, in place: Numba's own sorts allocate."""
+    """Sort `order` in place by `key` and then `tie`. It is a Shell sort, as Numba's own sorts allocate."""
     gap = len(order)
     while gap > 1:
         gap = (gap + 1) // 3

@@ -1,4 +1,4 @@
-"""What a solver has to offer."""
+"""The interface that every solver implements."""
 
 from collections.abc import Callable, Generator
 from typing import ClassVar, NamedTuple, Protocol, Self
@@ -15,7 +15,7 @@ class Step(NamedTuple):
 
 
 class Solver(Protocol):
-    """A frozen dataclass, whose fields are its settings. Each is a `parameter`, with its default and its range.
+    """A search for a front, as a frozen dataclass. Its fields are its settings, each a `parameter` with a range.
 
     The driver calls `check` before any job starts, and then `with_defaults` and `search` for each front. Only `check`
     sees the problem's names, for its messages.
@@ -27,12 +27,15 @@ class Solver(Protocol):
     keeps_to_window: ClassVar[bool] = True  # or else designs outside the window belong to its front
 
     def check(self, problem: Problem) -> None:
-        """Raise InputError if it cannot take this problem, for a reason other than `searches_reliabilities`."""
+        """Raise InputError if the solver cannot take this problem. The driver checks `searches_reliabilities`."""
         return
 
     def with_defaults(self, task: Task) -> Self:
-        """With those settings filled in whose default depends on the problem."""
+        """Return the solver with those settings filled in whose default depends on the task. It raises nothing."""
         return self
 
     def search(self, task: Task, seed: int) -> Generator[Step, None, None]:
-        """Pause after each fraction of a second. The last step has spent its budget."""
+        """Search the task, repeatably for one seed, and yield a `Step` after each fraction of a second.
+
+        The last step has spent its budget. Raise InputError if the task turns out to be too large for the solver.
+        """

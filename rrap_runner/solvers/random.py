@@ -28,7 +28,7 @@ def _scramble(z: np.uint64) -> float:
 
 @inline
 def uniform(state: State) -> float:
-    """In [0, 1)."""
+    """Draw a number from [0, 1)."""
     state[0] += _STEP
     return _scramble(state[0])
 
@@ -40,7 +40,7 @@ def below(state: State, count: int) -> int:
 
 @inline
 def fill_uniform(state: State, out: Floats) -> None:
-    """The same numbers as repeated calls of `uniform`, but with vector instructions."""
+    """Fill `out` with the numbers that repeated calls of `uniform` would give, using vector instructions."""
     start = state[0]
     for i in range(len(out)):
         out[i] = _scramble(start + np.uint64(i + 1) * _STEP)

@@ -1,8 +1,8 @@
 """Branch and bound: find the best design of a relaxation within some caps, or show that there is none.
 
-A node is what is left of each item's points. `narrowing` drops those that plainly cannot serve, `pricing` tries to
-close the node with a mix of `cuts`, and `splitting` divides it. The constants that steer them were set by trial: they
-decide how soon a search ends, and never what it shows.
+A node is what is left of each item's points. `narrowing` drops the points that no design within the caps can take,
+`pricing` tries to close the node with a mix of `cuts`, and `loop` splits it. The constants that steer them were set by
+trial: they decide how soon a search ends, and never what it proves.
 """
 
 import math
@@ -18,13 +18,16 @@ from rrap_runner.proof.question import Least
 from rrap_runner.proof.relaxed.items import COST, LEAST_PROVED, Relaxation
 
 _SLICE, _CALL_WORK = 50_000_000, 100_000
-_DECIMALS = 6  # of prices that are looked at for a common divisor
+_DECIMALS = 6  # prices with up to this many decimals may have a common divisor
 _PAST_GRAIN, _MOST_GRAINS = 1e-3, 1e6  # together they keep a cap clear of the rounding of sums
-_PAST_CAP = TOLERANCE / 20  # for rounding. Where unreliability has levelled off, its last digits cost much.
+_PAST_CAP = TOLERANCE / 20  # allows for rounding. It is small, as the last digits of a level unreliability cost much.
 
 
 class Brancher:
-    """The searches of one relaxation, which share their scratch arrays and their cuts."""
+    """The scratch arrays and the cuts that all searches of one relaxation share.
+
+    If all prices are multiples of one amount, that is the `grain`, and every cost is a multiple of it too.
+    """
 
     def __init__(self, relaxation: Relaxation, step: float) -> None:
         """Along polylines, a design counts as better than another only by the share `step`."""
@@ -36,24 +39,24 @@ class Brancher:
         self.grain = 0.0 if self.is_curved else _common_divisor(self.space.features[COST])
 
     def just_below(self, least: Least, figure: float) -> float:
-        """The highest figure that is better than this one."""
+        """Return the highest cost or unreliability that counts as better than `figure`."""
         return self.on_grain(figure * (1 - 3 * TOLERANCE)) if self.stride(least) else figure * (1 - self.step)
 
     def stride(self, least: Least) -> float:
-        """Whole multiples of a price differ by more than this."""
+        """Return a little less than the least difference between two costs. It is 0 for unreliabilities."""
         return self.grain * (1 - _PAST_GRAIN) if least is Least.COST else 0.0
 
     def on_grain(self, cost: float) -> float:
-        """Just above the highest cost up to this one that a design can have."""
+        """Round a cost down to a multiple of the grain, plus a margin for rounding."""
         return self.grain * (math.floor(upper_edge(cost) / self.grain) + _PAST_GRAIN) if self.grain else cost
 
     def raised_to_grain(self, bound: float) -> float:
-        """The lowest cost from this one on that a design can have."""
+        """Round a cost bound up to a multiple of the grain."""
         return self.grain * math.ceil(bound / self.grain - _PAST_GRAIN) if self.grain else bound
 
 
 class TreeSearch:
-    """For the least of one figure up to `most`, with the other at most `cap`. It can be paused."""
+    """A pausable search for the least cost or unreliability up to `most`, with the other one at most `cap`."""
 
     def __init__(self, brancher: Brancher, least: Least, most: float, cap: float) -> None:
         limits = brancher.relaxation.limits
@@ -74,12 +77,12 @@ class TreeSearch:
 
     @property
     def figure(self) -> float:
-        """Of the best design so far, or infinity."""
+        """The cost or unreliability of the best design so far, or infinity if there is none."""
         return float(self._stack.best[-1])
 
     @property
     def position(self) -> Floats:
-        """Of that design, within each item."""
+        """The position of the best design so far within each item."""
         position: Floats = self._stack.best[:-1] - self._brancher.starts
         return position
 
@@ -88,7 +91,7 @@ class TreeSearch:
         self._stack.caps[self._figure] = min(self._stack.caps[self._figure], most)
 
     def bound(self) -> float:
-        """No design has less."""
+        """Return the lower bound that the search has proved so far."""
         brancher, cap = self._brancher, float(self._stack.caps[self._figure])
         if cap < 0:
             return 0.0
@@ -109,7 +112,7 @@ class TreeSearch:
 
 
 def _common_divisor(prices: Floats) -> float:
-    """Of prices that are whole numbers of a small coin, but for rounding. Otherwise 0."""
+    """Return the greatest common divisor of the prices, or 0 if they have none that is large enough to use."""
     coins = prices * 10**_DECIMALS
     whole = np.round(coins)
     if whole.max() > 1e15 or (np.abs(coins - whole) > TOLERANCE / 50 * coins).any():

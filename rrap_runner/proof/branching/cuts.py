@@ -1,6 +1,4 @@
-"""Cuts: sums over the items that are at most 0 for every design within the caps, and the passes that find them.
-
-Cuts: sums over the items that are at most 0 for every design within the caps.
+"""Cuts: sums over the items that are at most 0 for every design within the caps.
 
 Write y for the logarithm of an item's failure, and h for its hazard. A diagram's unreliability is a sum over its paths
 to failure, each of which has the weight exp(sum of y where it goes down - sum of h where it goes up). So ln Q is convex
@@ -29,7 +27,7 @@ from rrap_runner.proof.branching.state import PointTables, Pool, SearchNode
 
 @routine
 def ascend(diagram: Diagram, node: SearchNode) -> None:
-    """`fails`: the summed weight of the paths from each node to failure."""
+    """Set `node.fails` to the summed weight of the paths from each node of the diagram to failure."""
     fails = node.fails
     for at in range(WORKS + 1, len(diagram.subsystem)):
         i, down, up = diagram.subsystem[at], diagram.if_down[at], diagram.if_up[at]
@@ -39,7 +37,7 @@ def ascend(diagram: Diagram, node: SearchNode) -> None:
 
 @routine
 def descend(diagram: Diagram, node: SearchNode) -> None:
-    """`reached`: the summed weight of the paths to each node, from what the roots were given."""
+    """Set `node.reached` to the summed weight of the paths to each node. The caller sets it at the roots."""
     reached = node.reached
     for at in range(len(diagram.subsystem) - 1, WORKS, -1):
         i, down, up = diagram.subsystem[at], diagram.if_down[at], diagram.if_up[at]
@@ -51,14 +49,14 @@ def descend(diagram: Diagram, node: SearchNode) -> None:
 IDLE = -1e3
 """The constant of a cut that no design of the node breaks, which keeps it out of the mix."""
 
-_RESOURCE_SCALE = 3.0  # beside the cost and the unreliability
+_RESOURCE_SCALE = 3.0  # the weight of a resource's cut, where those of cost and unreliability have 1
 _UNDERFLOW = 1e-290
 _STEEPEST = 0.999  # the highest unreliability of a module at which its hazard's tangent is taken
 
 
 @routine
 def limit_cuts(space: PointTables, node: SearchNode, pool: Pool, caps: Floats) -> None:
-    """The first rows: one for each need."""
+    """Set the pool's first cuts, which say that each need is within its cap."""
     width = space.needs + 2 * len(space.weights)
     for j in range(space.needs):
         scale, most = (_RESOURCE_SCALE if j else 1.0) / caps[j] if caps[j] > 0 else 1.0, 0.0
@@ -70,7 +68,7 @@ def limit_cuts(space: PointTables, node: SearchNode, pool: Pool, caps: Floats) -
 
 @routine
 def tangent(space: PointTables, node: SearchNode, pool: Pool, cap: float, cut: Floats) -> None:
-    """The cut on unreliability that is tightest at the pool's mean."""
+    """Write into `cut` the cut on unreliability that is tightest at the pool's mean."""
     scenarios = len(space.weights)
     width = space.needs + 2 * scenarios
     for i in range(len(space.direct)):
@@ -94,7 +92,7 @@ def tangent(space: PointTables, node: SearchNode, pool: Pool, cap: float, cut: F
 
 @inline
 def _logarithm(space: PointTables, node: SearchNode, cap: float) -> float:
-    """(1) at the mean. It also gives the root what makes the paths' weights shares."""
+    """Return (1) at the mean, less ln cap. Set `reached` at the root so that path weights become shares of Q0."""
     root = space.roots[0]
     total = dot(space.weights, node.fails[root])
     if total < _UNDERFLOW:
@@ -111,7 +109,7 @@ def chord_slope(low: float, high: float) -> float:
 
 @inline
 def _chords(space: PointTables, node: SearchNode, pool: Pool, cap: float, cut: Floats) -> float:
-    """(2) at the mean, as a share of what it allows. It also weighs the direct items, and the roots of the others."""
+    """Return by what share (2) breaks the cap at the mean. Set the direct items' terms, and `reached` at the roots."""
     scenarios, slopes, allowed = len(space.weights), node.chords, cap
     width = space.needs + 2 * scenarios
     for s in range(scenarios):

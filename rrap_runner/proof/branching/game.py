@@ -16,7 +16,7 @@ from rrap_runner.arrays import Floats, Ints
 from rrap_runner.jit import by_reference, inline, routine
 
 ROWS, COLUMNS, PIVOTED = range(3)
-"""In `Game.size`: how many rows and columns are in use, and how many cells pivots have changed."""
+"""Indices into `Game.size`: the rows and the columns in use, and the cells that pivots have changed."""
 
 _LEAST_GAIN, _LEAST_PIVOT = 1e-13, 1e-9
 _PIVOTS_PER_LINE = 4
@@ -29,7 +29,7 @@ class Game(NamedTuple):
     size: Ints
     row_mix: Floats
     column_mix: Floats
-    row_age: Floats  # the solutions since it was last in the mix
+    row_age: Floats  # how many solutions ago the row was last in the mix
     column_age: Floats
     tableau: Floats  # each line gives a basic variable in terms of the free ones
     basic: Ints  # by line: a column, or -1 - row for a row's slack
@@ -45,7 +45,7 @@ def new_game(rows: int, columns: int) -> Game:
 
 @inline
 def place_for(ages: Floats, used: int, kept: int) -> int:
-    """A new place, or else that of the oldest after the first `kept`."""
+    """Return an unused row or column or, if all are in use, the oldest one after the first `kept`."""
     place = used
     if used == len(ages):
         place = kept
@@ -57,7 +57,7 @@ def place_for(ages: Floats, used: int, kept: int) -> int:
 
 @routine
 def start(game: Game, first: int) -> None:
-    """Afresh, with the column `first` alone."""
+    """Rebuild the tableau, with the column `first` as the whole mix."""
     rows, columns, entries, tableau = game.size[ROWS], game.size[COLUMNS], game.entries, game.tableau
     worst = 0
     for row in range(rows):
@@ -77,7 +77,7 @@ def start(game: Game, first: int) -> None:
 
 @routine
 def enter_column(game: Game, column: int) -> None:
-    """After its entries were set. It is the next one, or takes another's number."""
+    """Bring a column, whose entries are set, into the tableau. It is either the next one or replaces another."""
     place = _place_of(game.free, game.size[COLUMNS], column, column == game.size[COLUMNS])
     rows, columns, tableau = game.size[ROWS], max(game.size[COLUMNS], column + 1), game.tableau
     game.size[COLUMNS] = columns
@@ -113,7 +113,7 @@ def enter_row(game: Game, row: int) -> None:
 
 @inline
 def _place_of(variables: Ints, used: int, variable: int, new: bool) -> int:
-    """0 if it is not among them."""
+    """Return the variable's index in the tableau. If it has none, return the next index if it is `new`, or else 0."""
     for place in range(1, 1 + used):
         if variables[place] == variable:
             return place
@@ -122,7 +122,7 @@ def _place_of(variables: Ints, used: int, variable: int, new: bool) -> int:
 
 @routine
 def play(game: Game) -> float:
-    """Set both mixes, and return the value."""
+    """Solve the game: set the mix of rows and the mix of columns, and return the value."""
     rows, columns, tableau, basic, free = game.size[ROWS], game.size[COLUMNS], game.tableau, game.basic, game.free
     for _ in range(_PIVOTS_PER_LINE * (rows + columns)):
         line, place = _dual_pivot(tableau, rows, columns)
@@ -147,7 +147,7 @@ def play(game: Game) -> float:
 
 @inline
 def _dual_pivot(tableau: Floats, rows: int, columns: int) -> tuple[int, int]:
-    """To raise the most negative basic variable to 0."""
+    """Choose the pivot that raises the most negative basic variable to 0. The place is 0 if there is none."""
     line, place, step = 1, 0, np.inf
     for other in range(1, 1 + rows):
         line = other if tableau[other, _CONSTANT] < tableau[line, _CONSTANT] else line
@@ -160,7 +160,7 @@ def _dual_pivot(tableau: Floats, rows: int, columns: int) -> tuple[int, int]:
 
 @inline
 def _primal_pivot(tableau: Floats, rows: int, columns: int) -> tuple[int, int]:
-    """To let in the free variable that lowers the value fastest."""
+    """Choose the pivot that lowers the value fastest. The line is 0 if there is none."""
     line, place, step = 0, 1, np.inf
     for other in range(1, 1 + columns):
         place = other if tableau[_VALUE, other] < tableau[_VALUE, place] else place
@@ -191,6 +191,7 @@ def _add_line(total: Floats, line: Floats, factor: float, width: int) -> None:
 
 @inline
 def _settle(mix: Floats, ages: Floats) -> None:
+    """Scale a mix so that it adds up to 1, and age the entries that have no share in it."""
     total = 0.0
     for share in mix:
         total += share

@@ -1,4 +1,4 @@
-"""The search, depth first. Each node gives a design, is closed, or is split in two."""
+"""The depth-first loop of the branch and bound. Each node gives a design, is closed, or is split in two."""
 
 import math
 from typing import NamedTuple
@@ -15,8 +15,8 @@ from rrap_runner.proof.branching.state import ROUNDING, VISITS, WORK, PointTable
 from rrap_runner.proof.relaxed.items import COST, LEAST_PROVED
 
 _BY_PIECE, _BY_ODDS, _BY_POINT, _CELL = -1, -2, -3, -4  # in place of a feature to split by
-_LOSS, _CURVE_SPREAD, _CELL_LOSS = 15.0, 1e-3, 3.0  # beside the spread of a mix over several pieces
-_TRACE = 1e-9  # a share of a mix, or a loss, that is rounding
+_LOSS, _CURVE_SPREAD, _CELL_LOSS = 15.0, 1e-3, 3.0  # weights of a split's score, where a mix of pieces has 1
+_TRACE = 1e-9  # a smaller share of a mix, or a smaller loss, is only rounding
 _LEAST_ODDS = -40.0  # as a logarithm, so that a perfect part does not decide where to split
 _LEAST_WEIGHT = 0.01  # of a need that is not in the mix of cuts
 _INSIDE = 0.1  # a range of hazards is split at least this share from its ends
@@ -24,7 +24,7 @@ _INSIDE = 0.1  # a range of hazards is split at least this share from its ends
 
 class Split(NamedTuple):
     score: float
-    item: int  # or the scenario
+    item: int  # or the scenario, if a range of hazards is split
     by: int
     at: float
 
@@ -69,6 +69,7 @@ def failure_at(space: PointTables, i: int, s: int, position: float) -> float:
 
 @routine
 def choose_split(space: PointTables, node: SearchNode, pool: Pool) -> Split:
+    """Return the split with the highest score, of any item or of any scenario's range of hazards."""
     best = Split(-1.0, 0, _BY_PIECE, 0.0)
     for i in range(len(node.position)):
         if node.first[i + 1] - node.first[i] > 1:
@@ -82,7 +83,7 @@ def choose_split(space: PointTables, node: SearchNode, pool: Pool) -> Split:
 
 @inline
 def _of_item(space: PointTables, node: SearchNode, pool: Pool, i: int) -> Split:
-    """A mix is too good in two ways: it spreads over several pieces, and its two chances add up to less than 1."""
+    """Score a split of item i by how far the mix spreads over its points, or its two chances add up to less than 1."""
     mix, width = pool.game.column_mix[: pool.game.size[COLUMNS]], len(pool.mean) // len(node.position)
     position, scenarios = node.position[i], len(space.weights)
     piece, mean_piece, mixed, low, high = space.piece[int(position)], 0.0, False, np.inf, -np.inf
@@ -114,6 +115,7 @@ def _of_item(space: PointTables, node: SearchNode, pool: Pool, i: int) -> Split:
 
 @inline
 def _key(space: PointTables, by: int, point: int) -> float:
+    """Return the value of a point by which a split sorts it into the lower or the upper half."""
     if by == _BY_ODDS:
         total, scenarios = 0.0, len(space.weights)
         for s in range(scenarios):
@@ -125,7 +127,7 @@ def _key(space: PointTables, by: int, point: int) -> float:
 
 @inline
 def _of_scenario(space: PointTables, node: SearchNode, pool: Pool, s: int) -> Split:
-    """What the chord loses at the mix."""
+    """Score a split of a scenario's range of hazards by how far its chord lies below the unreliability at the mix."""
     low, high, hazard = node.cell[0, s], node.cell[1, s], pool.hazards[s]
     loss = -math.exp(-low) * math.expm1(low - hazard) - chord_slope(low, high) * (hazard - low)
     share = 1.0
@@ -138,7 +140,7 @@ def _of_scenario(space: PointTables, node: SearchNode, pool: Pool, s: int) -> Sp
 
 @routine
 def divide(space: PointTables, node: SearchNode, stack: Stack, split: Split) -> bool:
-    """Push both halves, with that of the rounded mix on top. False if all that is left of the item is one line."""
+    """Push both halves of the node, that of the rounded mix on top. Return False if nothing is left to split."""
     i, by, at = split.item, split.by, split.at
     if by == _CELL:
         for end in range(2):
@@ -165,7 +167,7 @@ def divide(space: PointTables, node: SearchNode, stack: Stack, split: Split) -> 
 
 @inline
 def _mark_lower(space: PointTables, node: SearchNode, i: int, by: int, at: float) -> bool:
-    """Set the keys. The lower half also gets the lines that cross `at`. False unless each half lacks a point."""
+    """Set the keys, and keep alive the lower half with the lines that cross `at`. Return whether both halves shrink."""
     start, end, keys = node.first[i], node.first[i + 1], node.values
     for place in range(start, end):
         keys[place] = _key(space, by, node.points[place])
@@ -178,7 +180,7 @@ def _mark_lower(space: PointTables, node: SearchNode, i: int, by: int, at: float
 
 @routine
 def push(node: SearchNode, stack: Stack) -> None:
-    """The node, without its dropped points."""
+    """Put the node on the stack, without its dropped points."""
     depth = stack.depth[0]
     top = np.uint64(stack.ends[depth])
     for place in range(node.first[-1]):
@@ -189,16 +191,16 @@ def push(node: SearchNode, stack: Stack) -> None:
     stack.ends[depth + 1], stack.floors[depth], stack.depth[0] = top, node.floor[0], depth + 1
 
 
-_VISIT_WORK, _ITEM_WORK, _EDGE_WORK, _POINT_WORK = 1_500, 40, 4, 6  # as timed. Each feature of a point adds 1.
+_VISIT_WORK, _ITEM_WORK, _EDGE_WORK, _POINT_WORK = 1_500, 40, 4, 6  # measured. Each feature of a point adds 1.
 
 
 @kernel
 def explore(
     space: PointTables, node: SearchNode, pool: Pool, stack: Stack, figure: int, step: float, grain: float, work: int
 ) -> int:
-    """Visit nodes until none is left, `work` is done or the stack lacks room. Returns the work done.
+    """Visit nodes until none is left, `work` is done or the stack lacks room. Return the work done.
 
-    A design that is found lowers the cap number `figure` to the share `step`, or `grain`, below its own.
+    Each design found lowers `stack.caps[figure]` below its own figure, by the share `step` or the amount `grain`.
     """
     pool.counts[WORK], stale = 0, True
     while stack.depth[0] and pool.counts[WORK] < work and _has_room(stack):
@@ -262,7 +264,7 @@ def _pop(space: PointTables, node: SearchNode, stack: Stack) -> None:
 
 @routine
 def _try_position(space: PointTables, node: SearchNode, stack: Stack, figure: int) -> float:
-    """The figure of `node.position`, or infinity if it breaks a cap."""
+    """Return the cost or unreliability of the design at `node.position`, or infinity if it breaks a cap."""
     value = np.inf
     for j in range(space.needs + 1):
         total = 0.0

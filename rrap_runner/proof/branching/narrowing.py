@@ -1,9 +1,7 @@
-"""Drops the points of a node that no design within the caps can take.
+"""Drop the points of a node that no design within the caps can take, and narrow its ranges of hazards.
 
-In a series, the hazard of one scenario bounds that of the next.
-
-With many scenarios, splitting each one's range of hazards in turn would never end. But a design that is bad in one is
-bad in its neighbour. For any slope p > 0, the sum over the items gives
+In a series with many scenarios, splitting each one's range in turn would never end. But a design that is bad in one
+scenario is bad in its neighbour. For any slope p > 0, the sum over the items gives
 
     least <= H_(s+1) - p H_s <= most
 
@@ -24,12 +22,12 @@ from rrap_runner.proof.branching.cuts import ascend, descend
 from rrap_runner.proof.branching.state import MARGIN, ROUNDING, PointTables, SearchNode
 from rrap_runner.proof.relaxed.items import LEAST_PROVED
 
-_SLOPE, _LEAST, _MOST = range(3)  # in `Node.links`
+_SLOPE, _LEAST, _MOST = range(3)  # the rows of `SearchNode.links`
 
 
 @routine
 def link_scenarios(space: PointTables, node: SearchNode) -> None:
-    """Each slope is the ratio of the two scenarios' ranges."""
+    """Set `node.links`, the bounds on H_(s+1) - p H_s. The slope p is the ratio of the two scenarios' ranges."""
     scenarios, size = len(space.weights), node.first[-1]
     hazards, rest = node.features[space.needs + scenarios :], node.values[:size]
     for s in range(scenarios):
@@ -53,7 +51,7 @@ def link_scenarios(space: PointTables, node: SearchNode) -> None:
 
 @inline
 def pass_on(node: SearchNode) -> None:
-    """Narrow each range by its neighbours', forwards and then back."""
+    """Narrow each scenario's range of hazards by those of its neighbours, forwards and then backwards."""
     low, high, links = node.cell[0], node.cell[1], node.links
     for s in range(len(low) - 1):
         low[s + 1] = max(low[s + 1], links[_SLOPE, s] * low[s] + links[_LEAST, s])
@@ -69,7 +67,7 @@ _COUPLED_ROUNDS = 2
 
 @routine
 def narrow(space: PointTables, node: SearchNode, caps: Floats) -> bool:
-    """Hold each item against the best that all others can do. False if no design is left."""
+    """Drop the points that break a cap even with all other items at their best. Return False if no design is left."""
     for turn in range(_ROUNDS):
         copy_features(space, node)
         if not (_by_needs(space, node, caps) and _by_failure(space, node, caps[-1])):
@@ -93,7 +91,7 @@ def narrow(space: PointTables, node: SearchNode, caps: Floats) -> bool:
 
 @inline
 def drop_above(node: SearchNode, i: int, most: float, values: Floats) -> None:
-    """A corner of a polyline stays if a line from it may pass. `values` are by place."""
+    """Drop item i's points whose value is above `most`, unless a line joins them to a point whose value is not."""
     start, end = node.first[i], node.first[i + 1]
     alive, own, joined, last = node.alive[start:end], values[start:end], node.joined[start:end], end - start - 1
     for at in range(1, last):
@@ -104,7 +102,7 @@ def drop_above(node: SearchNode, i: int, most: float, values: Floats) -> None:
 
 @routine
 def close_ranks(node: SearchNode) -> bool:
-    """Remove the dropped points, and leave the features as they are. False if an item has none left."""
+    """Remove the dropped points, but leave `node.features` stale. Return False if an item has no point left."""
     points, alive, kept, start, filled = node.points, node.alive, np.uint64(0), 0, True
     for i in range(len(node.first) - 1):
         for at in range(start, node.first[i + 1]):
@@ -128,6 +126,7 @@ def copy_features(space: PointTables, node: SearchNode) -> None:
 
 @inline
 def _by_needs(space: PointTables, node: SearchNode, caps: Floats) -> bool:
+    """Drop the points that need more than the other items can spare. Return False if a cap cannot be met."""
     for j in range(space.needs):
         needs, spare = node.features[j], caps[j]
         for i in range(len(node.least)):
@@ -143,7 +142,10 @@ def _by_needs(space: PointTables, node: SearchNode, caps: Floats) -> bool:
 
 @inline
 def _by_failure(space: PointTables, node: SearchNode, cap: float) -> bool:
-    """The system's unreliability is linear in that of one item, with its Birnbaum importance as the slope."""
+    """Drop the points that fail too often, or return False if the cap cannot be met.
+
+    The system's unreliability is linear in that of one item, with its Birnbaum importance as the slope.
+    """
     diagram, scenarios = space.diagram, len(space.weights)
     failures, root = node.features[space.needs + 2 * scenarios :], len(diagram.subsystem) - 1
     for i in range(len(node.least)):
@@ -178,7 +180,7 @@ def _by_failure(space: PointTables, node: SearchNode, cap: float) -> bool:
 
 @inline
 def _narrow_cell(space: PointTables, node: SearchNode, cap: float) -> bool:
-    """A scenario's hazard is at least that of the best points, and at most what the other scenarios leave."""
+    """Bound each scenario's hazard by the best points and by what the others leave. Return False if one is empty."""
     low, high, spare = node.cell[0], node.cell[1], cap * (1 + ROUNDING)
     for s in range(len(low)):
         low[s] = max(low[s], -math.log1p(-node.fails[len(space.diagram.subsystem) - 1, s] * (1 - ROUNDING)))

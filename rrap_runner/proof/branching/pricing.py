@@ -16,21 +16,24 @@ from rrap_runner.proof.branching.state import MARGIN, VISITS, WORK, PointTables,
 from rrap_runner.proof.relaxed.items import COST
 
 _FEWEST_ROUNDS, _ROUNDS_PER_ROW = 8, 2
-_NEAR_ENOUGH = 1.3  # a node that will not close is split once its bound is within this factor of all that it can be
+_NEAR_ENOUGH = 1.3  # a node that will not close is split once its bound is within this factor of the best possible
 _NEW = 1e-12  # a tangent has to raise the game's value by this much
-_ROUND_WORK, _ITEM_WORK, _EDGE_WORK, _PER_UNIT = 700, 100, 10, 6  # as timed; the last counts products in vector loops
+_ROUND_WORK, _ITEM_WORK, _EDGE_WORK, _PER_UNIT = 700, 100, 10, 6  # measured; the last is vector products per unit
 
 
 @routine
 def is_empty(space: PointTables, node: SearchNode, pool: Pool, caps: Floats, renew: bool) -> bool:
-    """If not, the pool holds a mix of designs to split at. To `renew` is to forget the tangents."""
+    """Return True if a mix of cuts rules out the node. Otherwise leave a mix of designs in the pool to split at.
+
+    With `renew`, the tangents of earlier nodes are discarded first.
+    """
     game = pool.game
     limit_cuts(space, node, pool, caps)
     if renew or game.size[ROWS] == space.needs:
         _renew(space, node, pool, caps[-1])
     strongest, rounds = -np.inf, _FEWEST_ROUNDS + _ROUNDS_PER_ROW * len(game.row_mix)
     for turn in range(rounds):
-        # 1. The design that the mix of cuts likes best.
+        # 1. Find the design that breaks the mix of cuts least.
         _blend(pool.cuts, game.row_mix[: game.size[ROWS]], pool.mixed)
         column = place_for(game.column_age, game.size[COLUMNS], 0)
         bound = _cheapest(space, node, pool, column)
@@ -40,12 +43,12 @@ def is_empty(space: PointTables, node: SearchNode, pool: Pool, caps: Floats, ren
         if bound > strongest or not turn:
             strongest = bound
             copy(pool.mixed, pool.strongest)
-        # The other cuts are at most 0, so that on cost has to make up for all that the mix has at least.
+        # The other cuts are at most 0 within their caps, so the cut on cost is at least `bound`: that bounds the cost.
         weight = game.row_mix[COST] * pool.cuts[COST, COST]
         if weight > 0:
             node.floor[0] = max(node.floor[0], caps[COST] + (bound - MARGIN) / weight)
 
-        # 2. The best mix of designs.
+        # 2. Find the best mix of designs.
         if turn:
             for row in range(game.size[ROWS]):
                 game.entries[row, column] = dot(pool.cuts[row], pool.designs[column])
@@ -55,7 +58,7 @@ def is_empty(space: PointTables, node: SearchNode, pool: Pool, caps: Floats, ren
         value = play(game)
         _blend(pool.designs, game.column_mix[: game.size[COLUMNS]], pool.mean)
 
-        # 3. The tangent there.
+        # 3. Add the tangent at that mix.
         tangent(space, node, pool, caps[-1], pool.mixed)
         broken = dot(pool.mixed, pool.mean)
         ceiling = max(value, broken)
@@ -120,7 +123,7 @@ def _weigh(node: SearchNode, i: int, line: Floats) -> float:
 
 @inline
 def _cheapest(space: PointTables, node: SearchNode, pool: Pool, column: int) -> float:
-    """Put the design with the least of the mixed cuts into a column, and return that least."""
+    """Put the design that minimises the mix of cuts into a column, and return that minimum."""
     total: float = pool.mixed[-1]
     width = len(pool.mixed) // len(node.least)
     for i in range(len(node.least)):
@@ -136,7 +139,7 @@ def _cheapest(space: PointTables, node: SearchNode, pool: Pool, column: int) -> 
 
 @inline
 def _start_inside(space: PointTables, node: SearchNode, pool: Pool, newest: int) -> None:
-    """Where a design from an earlier node has a point that this one lacks, it takes the newest design's."""
+    """Restart the game for this node. Where an earlier design has a point that is gone, it takes the newest one's."""
     game, width = pool.game, len(pool.mixed) // len(node.least)
     game.size[COLUMNS] = max(game.size[COLUMNS], newest + 1)
     for at in range(node.first[-1]):
@@ -154,7 +157,7 @@ def _start_inside(space: PointTables, node: SearchNode, pool: Pool, newest: int)
 
 @inline
 def _drop_dear_points(space: PointTables, node: SearchNode, pool: Pool, bound: float) -> bool:
-    """A point whose term passes its item's least by more than the bound lacks would break the mix."""
+    """Drop each point whose term alone would lift the bound above 0. Return False if an item has none left."""
     for i in range(len(node.least)):
         least = _weigh(node, i, pool.strongest)
         drop_above(node, i, least - bound + MARGIN, node.values)

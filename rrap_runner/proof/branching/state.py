@@ -16,19 +16,19 @@ from rrap_runner.proof.branching.game import ROWS, Game, new_game
 from rrap_runner.proof.relaxed.items import COST, LEAST_FAILURE, Relaxation, hazard_of
 
 MARGIN = 1e-9
-"""By this much a mix of cuts has to be broken, so that rounding cannot be the cause. Cuts are scaled to about 1."""
+"""A mix of cuts has to be broken by this much, so that rounding cannot be the cause. Cuts are scaled to about 1."""
 ROUNDING = 1e-13
 """The share by which a difference of unreliabilities may be off."""
 VISITS, WORK = range(2)
-"""In `Pool.counts`."""
+"""Indices into `Pool.counts`."""
 
 _FEWEST_CUTS, _MOST_CUTS = 6, 32
-_FEW_SCENARIOS = 3  # whose ranges are soon split one by one
+_FEW_SCENARIOS = 3  # up to this many, splitting each range in turn is fast enough
 
 
 @by_reference
 class PointTables(NamedTuple):
-    """What stays fixed for a relaxation."""
+    """The points and the structure of a relaxation, which stay fixed during its searches."""
 
     item: Ints  # by point
     piece: Ints
@@ -65,29 +65,29 @@ class SearchNode(NamedTuple):
     fails: Floats  # [node of a diagram, scenario]
     reached: Floats
     chords: Floats  # by scenario: the slope of its chord, as the last cut weighs it
-    scale: Floats  # one entry: that cut over the unreliability
+    scale: Floats  # one entry: the factor by which that cut scales the unreliability
     position: Floats  # by item: a design near the mix
 
 
 @by_reference
 class Pool(NamedTuple):
-    """The cuts and the designs of the game. Both pass from node to node. A line is [item * feature], and a constant."""
+    """The game's cuts and designs, kept from node to node. A line has an entry per item and feature, and a constant."""
 
     game: Game
     cuts: Floats  # [row, line]
     designs: Floats  # [column, line]
     chosen: Ints  # [column, item]
-    mean: Floats  # of the designs, by their mix
-    mixed: Floats  # the cuts, by their mix
+    mean: Floats  # the designs, averaged by their mix
+    mixed: Floats  # the cuts, averaged by their mix
     strongest: Floats  # the mix that came nearest to closing this node
     hazards: Floats  # by scenario, at the mean
-    seen: Ints  # by point: the last visit in which it was left
+    seen: Ints  # by point: the last visit whose node had it
     counts: Ints
 
 
 @by_reference
 class Stack(NamedTuple):
-    """One search: the nodes that wait, and the limits that a design has to meet."""
+    """The state of one search: the nodes that wait, and the caps that a design has to meet."""
 
     caps: Floats  # of the needs, and then of the unreliability
     points: Ints
@@ -125,7 +125,7 @@ def new_point_tables(relaxation: Relaxation) -> PointTables:
 
 
 def _side_by_side(diagrams: list[Diagram]) -> tuple[Diagram, Ints]:
-    """As one diagram with several roots."""
+    """Join diagrams into one with several roots, and return it with those roots."""
     ends = np.array([FAILS, WORKS])
     starts = np.cumsum([0, *(len(each.subsystem) - len(ends) for each in diagrams)])
     columns = [[0 * ends], [ends], [ends]]
@@ -197,7 +197,7 @@ def new_stack(space: PointTables, caps: Floats) -> Stack:
 
 
 def with_room(stack: Stack) -> Stack:
-    """For its top node to be split several times."""
+    """Return the stack, enlarged if it lacks the room to split its top node."""
     depth = int(stack.depth[0])
     end, top = stack.ends[depth], stack.ends[depth] - stack.ends[depth - 1]
     if depth >= len(stack.cells):

@@ -1,10 +1,4 @@
-"""The non-dominated designs so far, the costs that particles aim at, and the choice of a front's rows among them.
-
-The k points of a front with the largest hypervolume, by dynamic programming in O(k (n - k)).
-
-Let best[i] be the largest area left of x[i] under a chain of points that ends in i. One more point gives
-best'[j] = max over i < j of best[i] + height[i] * (x[j] - x[i]): the upper envelope of lines of rising slope.
-"""
+"""The archive of non-dominated designs, the goals that particles aim at, and the choice of a front's rows."""
 
 import math
 from typing import NamedTuple
@@ -19,12 +13,12 @@ from rrap_runner.solvers.mopso.state import FLOOR_GOAL, HOPELESS, TINY, TINY_FAC
 from rrap_runner.solvers.random import State, below, uniform
 
 BEATEN = -1
-"""In place of a slot."""
+"""What `admit` returns in place of a slot, for a design that another dominates."""
 
-_COUNTED = 256  # a stretch this short is counted sooner than halved, as counting has no branch to mispredict
+_COUNTED = 256  # up to this many ranks, counting is faster than bisection, as it has no branch to mispredict
 _NEAR_RANKS = 1.5  # the linear term of `near`, so that it can move in a small archive too
 _LEAST_LOG_AREA = -25.0  # a smaller one must not drag the mean down
-_CROWDED = 0.5  # a design may go if ln of its area is at most this far above the mean
+_CROWDED = 0.5  # a design may be dropped if ln of its area is at most this far above the mean
 
 
 @by_reference
@@ -54,7 +48,7 @@ def new_archive(capacity: int, subsystems: int) -> Archive:
 
 @inline
 def rank_above(archive: Archive, log_cost: float) -> int:
-    """How many designs cost at most this much."""
+    """Return how many designs cost at most this much."""
     low, count = 0, archive.size[0]
     while count > _COUNTED:
         half = count >> 1
@@ -68,7 +62,7 @@ def rank_above(archive: Archive, log_cost: float) -> int:
 
 @inline
 def first_within(archive: Archive, max_log_odds: float) -> int:
-    """The rank of the cheapest design that is reliable enough, or else of the most reliable."""
+    """Return the rank of the cheapest design that is reliable enough, or else that of the most reliable."""
     rank = 0
     while rank < archive.size[0] - 1 and archive.log_odds[rank] > max_log_odds:
         rank += 1
@@ -77,14 +71,14 @@ def first_within(archive: Archive, max_log_odds: float) -> int:
 
 @inline
 def near(random: State, archive: Archive, rank: int, share: float) -> int:
-    """A rank that is most often close to the given one, and at most a `share` of the archive away."""
+    """Draw a rank that is most often close to the given one, and at most about a `share` of the archive away."""
     u = 2 * uniform(random) - 1
     return int(min(max(rank + int(u * u * u * share * archive.size[0] + _NEAR_RANKS * u), 0), archive.size[0] - 1))
 
 
 @inline
 def admit(archive: Archive, log_cost: float, log_odds: float, log_failure: float) -> int:
-    """Make room for a design, in place of those that it beats. Returns its slot, or BEATEN."""
+    """Make room for a design, in place of those that it dominates. Return its slot, or BEATEN."""
     size, start = archive.size[0], rank_above(archive, log_cost)
     if start and archive.log_odds[start - 1] <= log_odds:
         return BEATEN
@@ -127,7 +121,7 @@ def thin(archive: Archive, max_log_odds: float) -> None:
 
     Of the designs below the window, only the nearest stays.
     """
-    size, area = archive.size[0], archive.scratch  # that each design alone dominates, and then its logarithm
+    size, area = archive.size[0], archive.scratch  # `area` is what each design alone dominates, and later its log
     start = first_within(archive, max_log_odds)
     for rank in range(start + 1, size - 1):
         height = archive.log_failure[rank - 1] - archive.log_failure[rank]
@@ -149,7 +143,7 @@ def thin(archive: Archive, max_log_odds: float) -> None:
 
 _WIDEST_GAP = 10.0  # in either logarithm: a cost or an unreliability of 0 lies hundreds away
 _LEAST_SLOPE = 1e-9  # so that a flat stretch of the front gets goals too
-_FIRST_DIGIT, _MORE_DIGITS = 1, 14  # the dear end is aimed at from 1e-1 to 1e-15 below max_cost
+_FIRST_DIGIT, _MORE_DIGITS = 1, 14  # the costly end is aimed at from 1e-1 to 1e-15 below max_cost
 
 
 @routine
@@ -186,7 +180,7 @@ def aim(space: SearchSpace, swarm: Swarm, archive: Archive, lane: int, k: int) -
         swarm.goal[lane] = space.max_cost * (1 - space.searched * shortfall)
         return last
     if k <= 0:
-        # A step hits a cost more surely than a reliability, so a rival does best to aim at the cheapest design's.
+        # A step hits a cost more surely than a reliability, so half of these aim just below the cheapest design's cost.
         start = first_within(archive, space.max_log_odds)
         swarm.goal[lane] = archive.cost[archive.slot[start]] * UNDERCUT if below(swarm.random, 2) else FLOOR_GOAL
         return start
@@ -198,7 +192,9 @@ def aim(space: SearchSpace, swarm: Swarm, archive: Archive, lane: int, k: int) -
 
 
 def best_subset(x: Floats, height: Floats, count: int) -> Ints:
-    """Both `x` and `height` rise. The two ends are always chosen or, if `count` is 1, the last.
+    """Return the indices of the `count` points of a front that have the largest hypervolume.
+
+    Both `x` and `height` rise. The two ends are always chosen or, if `count` is 1, the last.
 
     >>> best_subset(np.array([0.0, 1, 2, 3]), np.array([0.0, 5, 6, 7]), 3).tolist()
     [0, 1, 3]
@@ -214,7 +210,11 @@ def best_subset(x: Floats, height: Floats, count: int) -> Ints:
 
 @kernel
 def _choose(x: Floats, height: Floats, work: Floats, parents: NDArray[np.int32], chosen: Ints) -> None:
-    """Step s chooses point s + offset, where the offset never falls."""
+    """Fill `chosen` by dynamic programming, in O(k (n - k)). Step s takes point s + offset, and offset never falls.
+
+    Let best[i] be the largest area left of x[i] under a chain of points that ends in i. One more point gives
+    best'[j] = max over i < j of best[i] + height[i] * (x[j] - x[i]): the upper envelope of lines of rising slope.
+    """
     best, intercept, slope, owner = work[0], work[1], work[2], parents[0]
     one, two = np.uint64(1), np.uint64(2)  # unsigned indices spare Numba's check for negative ones
     for step in range(1, len(chosen)):

@@ -1,6 +1,4 @@
-"""Count and part moves: the alternatives for each subsystem, and the choice among them.
-
-Other counts and parts for each subsystem, and what each would do to the Lagrangian Q + L * cost.
+"""Moves that change a count or a part: their effect on the Lagrangian Q + L * cost, and the choice among them.
 
 The symbols are those of `newton`. A move's value is the change of its subsystem's term, with importances held fixed:
 
@@ -9,8 +7,6 @@ The symbols are those of `newton`. A move's value is the change of its subsystem
 
 In series, changes of unreliability add up, which is (5) as k goes to 0. Where subsystems back each other up their
 logarithms do, which is k = 1. So k rises with the cut size.
-
-Count and part moves, chosen among the listed alternatives.
 
 Move m changes the Lagrangian by v_m, and takes w_mj of limit j, which has the slack s_j. The best set of moves solves
 a multiple-choice knapsack problem:
@@ -22,8 +18,8 @@ A greedy chain approximates it, oscillating about the limits. Its next move is t
     within the limits:   v_m / (sum of max(w_mj, 0) / s_j)         the most gain for the room taken            (6)
     past them:           v_m / (the overshoot that m removes)      the least loss on the way back              (7)
 
-Under (6), a gain that does not fit comes after all that do, and a loss after that. Of the chain, the best start that
-is feasible is kept. All particles build their chains in step.
+Under (6), a gain that does not fit comes after all that do, and a loss after that. The best feasible prefix of the
+chain is kept. All particles build their chains in step.
 """
 
 import math
@@ -55,7 +51,7 @@ _MANY_UNITS = 12  # above this, one unit is too small a change
 _LONGEST_JUMP, _UNITS_PER_JUMP = 3, 4  # a count jumps by fewer than 3 + n / 4 units
 _BORROW, _BORROW_REACH = 0.2, 0.7  # the chance to take an option from the archive, and from within what share of it
 _LEAST_BEND, _BEND_SLOPE = 1e-6, 2  # k = 1e-6 + 2 (1 - 1 / cut size), up to 1
-_LEAST_REMAINDER = 1e-9  # of Q, that (5) lets a move leave
+_LEAST_REMAINDER = 1e-9  # the least share of Q that a move leaves in (5)
 _WEIGHT_RANGE = 2.5  # of the logarithm of a limit's random weight
 _UNLIMITED = 1e100  # in place of infinity, which cannot be scaled
 
@@ -87,7 +83,7 @@ def propose(tables: Tables, swarm: Swarm, archive: Archive, candidate: int) -> N
 
 @inline
 def _propose_parts(swarm: Swarm, archive: Archive, i: int, first: int, last: int, direction: int, out: Ints) -> None:
-    """An option some way along the menu, or one that a design of the archive has."""
+    """Propose for each particle an option some way along the menu, or one that a design of the archive has."""
     own, jump, span = swarm.candidates.choice[POSITION, i], swarm.scratch[0], math.log(last - first + 1.0)
     fill_uniform(swarm.random, jump)
     for lane in range(len(own)):
@@ -100,15 +96,16 @@ def _propose_parts(swarm: Swarm, archive: Archive, i: int, first: int, last: int
 
 @inline
 def _jump(random: State, most: int) -> int:
-    """From 1 to below `most`, with each order of size as likely."""
+    """Draw a whole number from 1 to below `most`, log-uniformly."""
     return int(exp(log(float(most)) * uniform(random)))
 
 
 @routine
 def list_moves(tables: Tables, space: SearchSpace, swarm: Swarm, moves: Moves, archive: Archive) -> None:
-    """Searched reliabilities absorb a change of cost at the rate L, until all are at their least.
+    """Set each move's value and needs, and the slack of each limit.
 
-    The cost at that floor is one more limit, and for a pure catalogue it is all that cost does.
+    Searched reliabilities absorb a change of cost at the rate L, until all are at their least. The cost at that floor
+    is one more limit, and for a pure catalogue it is all that cost does.
     """
     _list_values(tables, space, swarm, moves)
     cheapest = archive.cost[archive.slot[first_within(archive, space.max_log_odds)]]
@@ -149,7 +146,7 @@ def _list_values(tables: Tables, space: SearchSpace, swarm: Swarm, moves: Moves)
 
 @inline
 def _least_term(at: Candidates, candidate: int, i: int, log_multiplier: Floats, out: Floats) -> None:
-    """u(d) + L c(d) after an undamped Newton step d."""
+    """Write into `out` the subsystem's term u(d) + L c(d) after an undamped Newton step d."""
     cost, risk, risk_slope = at.cost[candidate, i], at.risk[candidate, i], at.risk_slope[candidate, i]
     log_marginal, inverse_curvature = at.log_marginal[candidate, i], at.inverse_curvature[candidate, i]
     cost_rate, min_step, max_step = at.cost_rate[candidate, i], at.min_step[candidate, i], at.max_step[candidate, i]
@@ -163,7 +160,7 @@ def _least_term(at: Candidates, candidate: int, i: int, log_multiplier: Floats, 
 
 @inline
 def _list_needs(swarm: Swarm, moves: Moves, needs: Floats, j: int) -> None:
-    """Turn limit j into slack. It is weighed at random, as nobody knows which limit is the dearest."""
+    """Set the slack of limit j and each move's need of it, weighted at random, as it is unknown which limit binds."""
     choice, slack = swarm.candidates.choice, moves.slack[j]
     weight, held = swarm.scratch[:2]
     candidates, size, lanes = choice.shape
@@ -192,6 +189,7 @@ _LEAST_SLACK = 1e-9
 
 @routine
 def exchange(swarm: Swarm, moves: Moves, mutation: float) -> None:
+    """Build each particle's chain of moves by (6) and (7), and make the best feasible prefix of it."""
     size, overshoot = len(swarm.velocity), moves.overshoot
     total, best_total, best_length, overshoot_after, room_taken, scores = swarm.scratch[:6]
     count, limits, lanes = moves.need.shape
@@ -221,7 +219,7 @@ def exchange(swarm: Swarm, moves: Moves, mutation: float) -> None:
             best_total[lane] = total[lane] if better else best_total[lane]
             best_length[lane] = step + 1 if better else best_length[lane]
     for lane in range(lanes):
-        # With no feasible start, the whole chain at least leads towards one.
+        # With no feasible prefix, the whole chain at least leads towards the limits.
         for step in range(int(best_length[lane]) or len(moves.chain)):
             move = moves.chain[step, lane]
             if move != _NO_MOVE:

@@ -1,18 +1,14 @@
-"""How particles start, move and remember, with the moves of whole modules, such as the trains of a plant.
-
-Moves of whole modules, such as the trains of a plant.
-
-Where trains back each other up, money is best spent on few of them, and no step of one subsystem leads from one such
-choice to another. So a particle may start from its leader, change a whole module, and then fly alone for some cycles:
-the change has to be worked out before it is judged.
-
-How particles start, move and remember.
+"""How particles start, move, mutate and keep their personal bests.
 
 Each x follows the usual rule, with u1 and u2 drawn for each particle from [0, 1):
 
     v = inertia * v + c1 u1 (personal best - x) + c2 u2 (leader - x)
 
-An option is no number to add to. So the three weights are the odds of whose option is taken, with its x.
+Options cannot be added up, so for them the three weights are the odds of whose option is taken, with its x.
+
+Where modules, such as the trains of a plant, back each other up, money is best spent on few of them, and no step of one
+subsystem leads from one such choice to another. So a particle may start from its leader, change a whole module, and
+then fly alone for some cycles, in which the rest of its design adjusts before it is judged.
 """
 
 import math
@@ -35,15 +31,16 @@ from rrap_runner.solvers.mopso.state import (
 from rrap_runner.solvers.random import below, fill_uniform, uniform
 from rrap_runner.solvers.repair import repair
 
-CHANCE = 0.35  # for a particle that is not flying alone
-_LONGEST_ALONE, _LONGEST_WITH_SLOPES = 7, 2  # cycles. Newton steps work a change out sooner.
-_ABSENT = 0.3  # the chance that a module with rivals starts given up
+CHANCE = 0.35  # that a particle which is not flying alone changes a whole module
+_LONGEST_ALONE, _LONGEST_WITH_SLOPES = 7, 2  # cycles. With Newton steps a design adjusts sooner.
+_ABSENT = 0.3  # the chance that a module with siblings starts at the anchor design
 _DONOR_REACH = 0.9  # a share of the archive
 _FROM_BEST, _FROM_ARCHIVE, _GIVE_UP, _COPY = 0.05, 0.35, 0.65, 0.75  # running sums of chances. The rest is a swap.
 
 
 @routine
 def hand_over(tables: Tables, space: SearchSpace, swarm: Swarm, archive: Archive, lane: int) -> None:
+    """Put a particle on its leader, and change one module: take another design's, reset it, or match a sibling."""
     modules, random = space.modules, swarm.random
     choice, x = swarm.candidates.choice[POSITION, :, lane], swarm.candidates.x[POSITION, :, lane]
     leader = archive.slot[swarm.leader[lane]]
@@ -68,7 +65,7 @@ def hand_over(tables: Tables, space: SearchSpace, swarm: Swarm, archive: Archive
 
 @routine
 def give_up_some(space: SearchSpace, swarm: Swarm, lane: int) -> None:
-    """At the start, so that each module gets its turn at being the strong one."""
+    """Reset some modules of a new particle to the anchor design, so that each gets a turn at being the strong one."""
     modules, choice, x = (
         space.modules,
         swarm.candidates.choice[POSITION, :, lane],
@@ -96,7 +93,7 @@ def _take(modules: Modules, module: int, their_choice: Ints, their_x: Floats, ch
 def _trade_levels(
     tables: Tables, modules: Modules, module: int, rival: int, both: bool, choice: Ints, x: Floats
 ) -> None:
-    """The module goes as far up its menus as its rival is, and if `both`, the rival takes the module's level."""
+    """Give a module the level of its sibling and, if `both`, the sibling the level of the module."""
     own, other = _level(tables, modules, module, choice, x), _level(tables, modules, rival, choice, x)
     _set_level(tables, modules, module, other, choice, x)
     if both:
@@ -105,7 +102,7 @@ def _trade_levels(
 
 @inline
 def _level(tables: Tables, modules: Modules, module: int, choice: Ints, x: Floats) -> tuple[float, float]:
-    """The mean share of the menus, and the mean x."""
+    """Return a module's level: its mean place in its menus as a share, and its mean x, or -1 if none is searched."""
     members, share, height, searched = modules.members[modules.start[module] : modules.end[module]], 0.0, 0.0, 0
     for i in members:
         share += (choice[i] - tables.first[i] + 0.5) / (tables.first[i + 1] - tables.first[i])
@@ -125,7 +122,7 @@ def _set_level(
 
 @routine
 def hold_modules(space: SearchSpace, swarm: Swarm, moves: Moves) -> None:
-    """While the rest of a design adjusts to a module that was handed over or given up, no exchange undoes that."""
+    """Forbid exchanges in a module that was just replaced or reset, while the rest of the design adjusts to it."""
     modules, size = space.modules, len(swarm.velocity)
     for lane in range(len(swarm.held)):
         module = swarm.held[lane]
@@ -140,10 +137,10 @@ _LEADER_REACH, _LANDING_REACH = 0.08, 0.09  # shares of the archive, about the d
 _DEAR_END_OF_STEPS = 0.4  # among catalogue parts, whose last row has to fill every limit at once
 _MAX_SPEED = 2.0
 _DISTURB, _DISTURB_AGAIN = 0.15, 0.3  # chances; the first is that at full mutation
-_GIVE_UP_SHARE = 0.35  # the share of disturbances that give a subsystem up
+_GIVE_UP_SHARE = 0.35  # the share of mutations that reset a subsystem to the anchor design
 _END_REPEATS = 6  # how often each end is polished in a round of the goals
 
-# The start.
+# The first positions.
 _LEVEL_POWER = 0.8  # below 1, it leans to the upper part of each menu
 _LAST_SHARE = 0.999  # of a menu
 _LEAST_HEIGHT, _HEIGHT_RANGE = 0.3, 1.6  # of x above its bound
@@ -173,7 +170,7 @@ def scatter(tables: Tables, space: SearchSpace, swarm: Swarm, used: Floats) -> N
 
 @routine
 def fly(tables: Tables, space: SearchSpace, swarm: Swarm, archive: Archive, mutation: float) -> None:
-    """Each particle looks after one slice of the front, and follows a leader from there."""
+    """Move each particle towards its personal best and a leader from its own slice of the front, and mutate some."""
     choice, x, random = swarm.candidates.choice[POSITION], swarm.candidates.x[POSITION], swarm.random
     leader_choice, leader_x = swarm.candidates.choice[1], swarm.candidates.x[1]  # free until alternatives are proposed
     own_pull, social_pull, draw = swarm.scratch[:3]
@@ -220,7 +217,7 @@ def fly(tables: Tables, space: SearchSpace, swarm: Swarm, archive: Archive, muta
 
 @inline
 def _disturb(tables: Tables, space: SearchSpace, swarm: Swarm, lane: int) -> None:
-    """Moves that slopes cannot see: give a subsystem up, or let two change places."""
+    """Make a move that slopes cannot find: reset a subsystem to the anchor design, or let two change places."""
     choice, x, first = swarm.candidates.choice[POSITION, :, lane], swarm.candidates.x[POSITION, :, lane], tables.first
     i, j = below(swarm.random, len(choice)), below(swarm.random, len(choice))
     if uniform(swarm.random) < _GIVE_UP_SHARE:
@@ -255,7 +252,7 @@ def _fetch(archive: Archive, rank: int, choice: Ints, x: Floats, lane: int) -> N
 
 @routine
 def remember(swarm: Swarm) -> None:
-    """A position becomes the personal best if it beats it, or by the toss of a coin if neither is better."""
+    """Make each position the personal best if it dominates that, or by the toss of a coin if neither dominates."""
     choice, x = swarm.candidates.choice[POSITION], swarm.candidates.x[POSITION]
     for lane in range(len(swarm.goal)):
         cheaper, safer = (

@@ -30,11 +30,11 @@ def advance(
 ) -> int:
     """Run whole cycles until `pause` evaluations are done, and return their number."""
     lanes, candidates, searched = len(batch.cost), len(swarm.candidates.x), space.searched
-    surveys = 1 + 2 * searched  # in a cycle that explores. Each counts twice, as does a probe with slopes.
+    surveys = 1 + 2 * searched  # in a cycle that explores. An evaluation with slopes counts twice.
     cycle = lanes * (2 * surveys + (candidates - 1) * (1 + searched) + 1)
     reserve = _POLISH_SHARE * space.budget * searched
     while done < pause:
-        affordable = ((space.budget - done) // lanes - 1) // 2  # surveys, beside the last assessment
+        affordable = ((space.budget - done) // lanes - 1) // 2  # evaluations with slopes, beside the last plain one
         starting = archive.size[0] == 0
         exploring = not starting and done + cycle + reserve <= space.budget
         mutation = done / (done + _HALF_MUTATION * len(tables.searched))
@@ -72,7 +72,7 @@ def advance(
                 done += survey(tables, space, swarm, batch, scratch, archive, exploring)
                 newton_step(tables, space, swarm, _LONG)
 
-        # 4. Keep what is good.
+        # 4. Update the archive and the personal bests.
         done += assess(tables, space, swarm, batch, scratch, archive)
         remember(swarm)
     return done

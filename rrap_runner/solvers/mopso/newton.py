@@ -1,10 +1,4 @@
-"""Evaluates the swarm, takes its slopes, and makes a damped Newton step towards each particle's goal.
-
-Evaluate the swarm, and take the slopes that steer it. Each function returns the evaluations that it spent.
-
-They are compiled into the cycle, as a call copies some 400 words of arguments: 7% of a search of the bridge.
-
-A damped Newton step on the searched reliabilities, towards each particle's goal.
+"""Evaluate the swarm, take its slopes, and make a damped Newton step towards each particle's goal.
 
 With its options fixed, a particle minimises the unreliability Q at a total cost G. Subsystem i has the cost c_i and
 the risk u_i, which is its unreliability times its Birnbaum importance, so that dQ/dx_i = du_i/dx_i. With a Lagrange
@@ -24,6 +18,8 @@ held within the bounds and a trust region. L is the root of the goal's equation,
 
 Equation (1) takes importances as fixed. Subsystems that back each other up all move at once, and overshoot together,
 so damping = cut_size^-p, with the power p that the caller chooses.
+
+The evaluations are compiled into the cycle, as a call copies some 400 words of arguments: 7% of a search of the bridge.
 """
 
 import numpy as np
@@ -45,7 +41,7 @@ _LEAST_IMPORTANCE = 1e-6  # as a share of Q (1 - Q)
 
 @routine
 def assess(tables: Tables, space: SearchSpace, swarm: Swarm, batch: Batch, scratch: Scratch, archive: Archive) -> int:
-    """Evaluate the positions, and offer them to the archive."""
+    """Evaluate the positions, and offer them to the archive. Return the evaluations spent."""
     _load(tables, space, swarm, batch, POSITION)
     evaluate_with_importance(tables, batch, scratch, swarm.importance[:0])
     _take_logs(swarm, batch)
@@ -57,7 +53,7 @@ def assess(tables: Tables, space: SearchSpace, swarm: Swarm, batch: Batch, scrat
 def survey(
     tables: Tables, space: SearchSpace, swarm: Swarm, batch: Batch, scratch: Scratch, archive: Archive, offer: bool
 ) -> int:
-    """Assess the positions, with importance and slopes. Those take, and count as, a second evaluation."""
+    """Evaluate the positions with importances and slopes. Return the evaluations spent: slopes take a second one."""
     _load(tables, space, swarm, batch, POSITION)
     evaluate_with_importance(tables, batch, scratch, swarm.importance)
     _take_logs(swarm, batch)
@@ -81,7 +77,7 @@ def survey(
 
 @routine
 def probe(tables: Tables, space: SearchSpace, swarm: Swarm, batch: Batch, scratch: Scratch, candidate: int) -> int:
-    """Evaluate the subsystems of an alternative, weighted with the importance of the last survey."""
+    """Evaluate an alternative's subsystems with the position's importances. Return the evaluations spent."""
     _load(tables, space, swarm, batch, candidate)
     evaluate_subsystems(tables, batch, scratch)
     _take_slopes(tables, space, swarm, batch, scratch, candidate)
@@ -120,7 +116,7 @@ def _load(tables: Tables, space: SearchSpace, swarm: Swarm, batch: Batch, candid
 def _place(
     x: float, x_low: float, x_high: float, top: float, r_low: float, r_high: float
 ) -> tuple[float, float, float, float]:
-    """x within its range, the steps to both bounds, and r."""
+    """Return x clipped to its range, the steps from there to both bounds, and r."""
     x = min(x if x > x_low else x_low, x_high)  # in this order, NaN lands on a bound
     r = min(max(top - exp(-x), r_low), r_high)
     return x, x_low - x, x_high - x, r_low if x == x_low else r_high if x == x_high else r
@@ -166,7 +162,7 @@ def _offer(tables: Tables, space: SearchSpace, swarm: Swarm, batch: Batch, archi
 def _take_slopes(
     tables: Tables, space: SearchSpace, swarm: Swarm, batch: Batch, scratch: Scratch, candidate: int
 ) -> None:
-    """Fill in a candidate's figures, from the batch as it is and once more with every x nudged."""
+    """Fill in a candidate's figures and their slopes, by evaluating the batch again with every x a little higher."""
     at = swarm.candidates
     for i in range(len(tables.searched)):
         copy(batch.costs[i], at.cost[candidate, i])
@@ -212,7 +208,7 @@ def _weigh(importance: Floats, failures: Floats, out: Floats) -> None:
 
 
 _TRUST = 1.5  # the largest change of x, or of ln c, in one step
-_SNAP, _SNAP_IN_TRUSTS = 0.1, 4  # near r = 0 cost is so steep that no trusted step gets there, so a near bound is taken
+_SNAP, _SNAP_IN_TRUSTS = 0.1, 4  # near r = 0, cost is too steep for a step to get there, so a near bound is taken
 _POWER_JITTER = 0.6  # the width of the range from which each particle draws its p
 _LEAST_MARGINAL = -8  # ln of a share of the system's mean return. A subsystem that does not matter has -700.
 _ITERATIONS = 2  # on L
@@ -224,6 +220,7 @@ _HELD_SLOPE = 1e-6  # the share of its slope that a step keeps at a bound, so th
 
 @routine
 def newton_step(tables: Tables, space: SearchSpace, swarm: Swarm, power: float) -> None:
+    """Move each particle's x by (1), with `power` as the p of its damping."""
     find_multiplier(tables, space, swarm, power)
     at, log_multiplier, damping = swarm.candidates, swarm.log_multiplier, swarm.damping
     for i in range(len(tables.searched)):
@@ -238,6 +235,7 @@ def newton_step(tables: Tables, space: SearchSpace, swarm: Swarm, power: float) 
 
 @inline
 def trusted(step: float, cost_rate: float, min_step: float, max_step: float) -> float:
+    """Clip a step to the bounds of x and to the trust region, which stretches to a lower bound that is near."""
     radius = _TRUST / max(cost_rate, 1.0)
     snaps = min_step > max(-_SNAP_IN_TRUSTS * radius, -_SNAP)
     return min(max(step, min_step if snaps else max(min_step, -radius)), min(max_step, radius))
@@ -281,7 +279,7 @@ def find_multiplier(tables: Tables, space: SearchSpace, swarm: Swarm, power: flo
 
 @inline
 def _mean_marginal(tables: Tables, swarm: Swarm, log_scale: Floats, weights: Floats, mean: Floats) -> None:
-    """The ln L at which the steps leave the total cost as it is, to first order."""
+    """Write into `mean` the ln L at which the steps leave the total cost as it is, to first order."""
     at = swarm.candidates
     mean[:] = 0.0
     weights[:] = TINY_DIVISOR

@@ -23,14 +23,14 @@ NEVER = 1e300
 HOPELESS = 600.0
 """Log odds above this are those of a design that never works."""
 TINY, TINY_DIVISOR, TINY_FACTOR = 1e-300, 1e-290, 1e-100
-"""In place of 0: under a logarithm, in a divisor, and in a product that must not vanish."""
+"""These stand in for 0: under a logarithm, in a divisor, and in a product that must not vanish."""
 POSITION: int = np.int64(0)  # type: ignore[assignment]  # for a plain 0, Numba would compile each callee twice
-"""The candidate that is the particle itself."""
+"""The index of the candidate that is the particle's own position."""
 NO_MODULE = -1
 FLOOR_GOAL = 0.0
-"""In place of a cost, the goal of a particle that aims at the window's least reliability."""
+"""The goal, in place of a cost, of a particle that aims at the window's least reliability."""
 UNDERCUT = 1 - 1e-9
-"""Times the cost of a design, the goal of beating it."""
+"""A design's cost times this is the goal of a particle that is to beat it."""
 
 _NO_FLOOR = 1e4  # log odds that every design meets
 _COST_MARGIN = 1e-14  # a searched design stays this far below max_cost, in whichever order its costs are added
@@ -41,7 +41,7 @@ _SCRATCH_ROWS = 6
 
 @by_reference
 class Modules(NamedTuple):
-    """Those that a particle can change as a whole. A module's rivals, which back it up, are numbered next to it."""
+    """The modules that a particle can change as a whole. Siblings, which back each other up, have adjacent numbers."""
 
     members: Ints  # subsystems, in an order that keeps each module together
     start: Ints  # by module
@@ -52,7 +52,7 @@ class Modules(NamedTuple):
 
 @by_reference
 class SearchSpace(NamedTuple):
-    """What stays fixed during a search."""
+    """The ranges, limits and settings that stay fixed during a search."""
 
     top: Floats  # by option
     x_low: Floats
@@ -63,7 +63,7 @@ class SearchSpace(NamedTuple):
     modules: Modules
     max_cost: float
     max_log_odds: float
-    searched: bool  # whether any reliability is
+    searched: bool  # whether any reliability is searched
     inertia: float
     c1: float
     c2: float
@@ -72,7 +72,7 @@ class SearchSpace(NamedTuple):
 
 @by_reference
 class Candidates(NamedTuple):
-    """[candidate, subsystem, particle]: the position, and then alternatives to it. `newton` defines the symbols."""
+    """The position, and then alternatives to it, as [candidate, subsystem, particle]. `newton` defines the symbols."""
 
     choice: Ints
     x: Floats
@@ -118,7 +118,7 @@ class Swarm(NamedTuple):
 
 @by_reference
 class Moves(NamedTuple):
-    """What `exchange` chooses from. A move is one subsystem's change to one alternative."""
+    """The moves that `exchange` chooses from. A move changes one subsystem to one alternative."""
 
     value: Floats  # [move, particle]: the change of the Lagrangian, so that a gain is negative
     need: Floats  # [move, limit, particle]; cost is the last limit
@@ -156,7 +156,7 @@ def new_space(task: Task, budget: int, inertia: float, c1: float, c2: float) -> 
 
 
 def _flat(tree: Module) -> Modules:
-    """Single subsystems count only as the rivals of modules: flight and mutation see to the others."""
+    """Flatten the tree of modules. A single subsystem counts only as a module's sibling, as other moves cover it."""
     order = members(tree)
     rows: list[tuple[int, ...]] = []
     place = {subsystem: at for at, subsystem in enumerate(order)}

@@ -1,4 +1,4 @@
-"""pymoo's solvers. They import it late, so it need not be installed."""
+"""The solvers that come from pymoo. They import it late, so it need not be installed."""
 
 from abc import abstractmethod
 from collections.abc import Generator
@@ -16,14 +16,14 @@ from rrap_runner.solvers.pymoo.genes import Coding, encode
 
 @dataclass(frozen=True)
 class Evolutionary(Solver):
-    """By default with the budget of our own swarm, so that a sweep over solvers is fair as it stands."""
+    """A pymoo algorithm. Its default budget is that of our own swarm, so that a sweep over solvers is fair."""
 
     evaluations: int | None = parameter(None, EVALUATIONS)
     archive: int = parameter(DEFAULT_ARCHIVE, ARCHIVE)  # the population
 
     @abstractmethod
     def algorithm(self, coding: Coding, size: int) -> Any:
-        """pymoo's object, for a population of this size."""
+        """Build pymoo's algorithm for a population of this size."""
 
     def check(self, problem: Problem) -> None:
         if find_spec("pymoo") is None:

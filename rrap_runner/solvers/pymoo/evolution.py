@@ -48,7 +48,7 @@ class _Mend(Repair):  # type: ignore[misc]
 
 
 class _SameDesign(DuplicateElimination):  # type: ignore[misc]
-    """Genes that differ only in the fraction of an option's number are one design."""
+    """Drops duplicates. Genes that differ only in the fraction of an option's number are one design."""
 
     def __init__(self, coding: Coding) -> None:
         super().__init__()
@@ -64,7 +64,7 @@ class _SameDesign(DuplicateElimination):  # type: ignore[misc]
 
 
 class _Scaled(Tchebicheff):  # type: ignore[misc]
-    """Each objective as a share of the way from the ideal point to the window's corner."""
+    """Tchebicheff's decomposition, with each objective as a share of the way from ideal point to window corner."""
 
     def _do(self, points: Floats, weights: Floats, **_: object) -> Any:
         return super()._do(points, weights / np.maximum(-self.utopian_point, 1e-3))
@@ -96,6 +96,7 @@ Builder = Callable[[Coding, int], Any]
 
 
 def evolve(build: Builder, coding: Coding, budget: int, archive: int, seed: int) -> Iterator[Step]:
+    """Run an algorithm for `budget` evaluations, and yield up to `archive` designs after each generation."""
     size = min(max(archive, MIN_POPULATION), MAX_POPULATION, budget)
     problem, algorithm = _Problem(coding, seed), build(coding, size)
     algorithm.setup(problem, seed=seed, termination=NoTermination())

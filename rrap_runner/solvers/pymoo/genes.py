@@ -19,7 +19,7 @@ from rrap_runner.solvers.random import State
 from rrap_runner.solvers.repair import repair
 
 _BISECTIONS = 16
-_REST = 0.1  # a gene stays at the lowest r for this long, as crossover and mutation seldom hit a bound
+_REST = 0.1  # the first part of a gene's range means the lowest r, as crossover and mutation seldom hit a bound
 
 
 class Coding(NamedTuple):
@@ -55,7 +55,7 @@ def encode(task: Task) -> Coding:
 
 
 def first_genes(coding: Coding, count: int, generator: np.random.Generator) -> Floats:
-    """[design, gene]. Most are alike across the subsystems, as uniform genes miss the window of a large system."""
+    """Draw the first genes, [design, gene], mostly alike across subsystems: uniform ones miss a big system's window."""
     size, genes = len(coding.task.anchor), len(coding.upper)
     levels = np.repeat(generator.random((count, 2)), [size, genes - size], axis=1)
     disorder = generator.random((count, 1))
@@ -66,7 +66,7 @@ def first_genes(coding: Coding, count: int, generator: np.random.Generator) -> F
 
 
 def mend(coding: Coding, genes: Floats, random: State) -> Floats:
-    """The genes, with the options changed so that each design fits the resource limits."""
+    """Return the genes with the options changed so that each design fits the resource limits."""
     tables, anchor = coding.task.tables, coding.task.anchor
     before = _choice(coding, genes)
     after = before.copy()
@@ -77,7 +77,7 @@ def mend(coding: Coding, genes: Floats, random: State) -> Floats:
 
 
 def decode(coding: Coding, genes: Floats) -> tuple[EncodedDesigns, Floats]:
-    """The designs, and the two objectives of each.
+    """Return the designs that the genes stand for, and the two objectives of each.
 
     These are the logarithms of cost and unreliability, with the window's corner at 0. Outside the window both are
     one positive penalty, so that a nearer design beats a farther one, and an affordable design one that is not.
