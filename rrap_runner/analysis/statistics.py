@@ -1,4 +1,4 @@
-"""Compares searches over many seeds, and fronts over a sweep. Fronts are `log_points`."""
+"""Statistics that compare searches over many seeds, and fronts over a sweep. Fronts are `pareto.log_points`."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -27,7 +27,7 @@ class Quartiles(NamedTuple):
 
 
 class RankTest(NamedTuple):
-    """A two-sided Mann-Whitney test."""
+    """The result of a two-sided Mann-Whitney test between two samples."""
 
     first: str
     second: str
@@ -37,14 +37,14 @@ class RankTest(NamedTuple):
 
     @property
     def higher(self) -> str | None:
-        """The one that scores significantly higher, if either does."""
+        """The name of the sample that scores significantly higher, or None if neither does."""
         if self.p_holm >= SIGNIFICANCE:
             return None
         return self.first if self.effect > 0.5 else self.second
 
 
 def quartiles(values: Sample) -> Quartiles:
-    """Interpolated linearly. A quartile that borders on an infinite value is infinite."""
+    """Return the quartiles, interpolated linearly. One that borders on an infinite value is infinite."""
     ordered = np.sort(values)
     at = np.array([0.25, 0.5, 0.75]) * (len(ordered) - 1)
     finite = np.interp(at, np.arange(len(ordered)), np.where(np.isinf(ordered), 0.0, ordered))
@@ -52,7 +52,7 @@ def quartiles(values: Sample) -> Quartiles:
 
 
 def holm(p_values: Sample) -> Floats:
-    """Holm's step-down adjustment, which bounds the chance of any false finding among the tests.
+    """Adjust p-values by Holm's step-down method, which bounds the chance of any false finding among the tests.
 
     >>> holm([0.01, 0.04, 0.03]).tolist()
     [0.03, 0.06, 0.06]
@@ -64,7 +64,7 @@ def holm(p_values: Sample) -> Floats:
 
 
 def rank_tests(samples: Mapping[str, Sample]) -> list[RankTest]:
-    """Test every pair, as one family."""
+    """Test every pair of the named samples, with p-values adjusted for all pairs as one family."""
     pairs = list(combinations(samples, 2))
     # Runs that find the same front differ by rounding alone, which must not be ranked.
     rounded = {name: [float(f"{value:.11e}") for value in values] for name, values in samples.items()}
@@ -85,14 +85,14 @@ def _mann_whitney(first: list[float], second: list[float]) -> tuple[float, float
 
 
 def best_known(fronts: Sequence[Floats]) -> Floats:
-    """The non-dominated points of all the fronts, cheapest first."""
+    """Return the non-dominated points of all the fronts, cheapest first."""
     points = np.vstack(fronts)
     points = points[undominated(points)]
     return points[np.argsort(points[:, 0])]
 
 
 def igd_plus(front: Floats, reference: Floats) -> float:
-    """The mean distance by which the front falls short of a reference point. An empty front is infinitely far."""
+    """Return the mean distance by which the front falls short of a reference point, or infinity if it is empty."""
     if not len(front):
         return np.inf
     distance = float(moocore.igd_plus(front, ref=reference))
@@ -100,7 +100,7 @@ def igd_plus(front: Floats, reference: Floats) -> float:
 
 
 def attainment(fronts: Sequence[Floats], share: float) -> Floats:
-    """The corners of the region that at least `share` of the runs dominate, cheapest first."""
+    """Return the corners of the region that at least `share` of the runs dominate, cheapest first."""
     needed, found = max(1, int(np.ceil(share * len(fronts)))), [front for front in fronts if len(front)]
     if needed > len(found):
         return np.empty((0, 2))
@@ -110,7 +110,7 @@ def attainment(fronts: Sequence[Floats], share: float) -> Floats:
 
 
 def progress(histories: Sequence[tuple[Sample, Sample]], points: int = 200) -> tuple[Floats, Floats]:
-    """Marks along the runs' (effort, score) histories, and the scores' quartiles there, [quartile, mark].
+    """Return marks along the runs' (effort, score) histories, and the scores' quartiles there, [quartile, mark].
 
     A run holds its last recorded score. The marks start once every run has recorded one.
     """
@@ -127,7 +127,7 @@ MAX_FOLLOWED = 2_000
 
 
 class Stay(NamedTuple):
-    """The fronts that hold one count vector, and the costs at which they do."""
+    """How many fronts hold one count vector, and over what range of costs."""
 
     fronts: int
     lowest_cost: float
@@ -136,7 +136,7 @@ class Stay(NamedTuple):
 
 @dataclass
 class CountVectors:
-    """Takes fronts one at a time.
+    """A tally of the vectors of unit counts that occur on the fronts of a sweep.
 
     Every vector of the first front is followed, so none is missed that stays throughout. Later ones are
     followed while there is room, so that a long sweep stays small in memory.
@@ -146,7 +146,7 @@ class CountVectors:
     stays: dict[tuple[str, ...], Stay] = field(default_factory=dict)
 
     def add(self, designs: Iterable[tuple[tuple[str, ...], float]]) -> None:
-        """`designs` gives each row's vector and cost."""
+        """Count one front, given as the count vector and the cost of each row."""
         seen = set()
         for vector, cost in designs:
             if vector in self.stays or not self.fronts or len(self.stays) < MAX_FOLLOWED:
@@ -156,5 +156,5 @@ class CountVectors:
         self.fronts += 1
 
     def ranked(self) -> list[tuple[tuple[str, ...], Stay]]:
-        """Those on the most fronts first, and of these the cheapest."""
+        """Return the vectors, those on the most fronts first, and of these the cheapest."""
         return sorted(self.stays.items(), key=lambda item: (-item[1].fronts, item[1].lowest_cost))

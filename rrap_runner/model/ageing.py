@@ -1,6 +1,4 @@
-"""Standby of units whose failure rate changes with their age.
-
-When a run of lives ends, where each spare takes over as the one before it fails.
+"""Standby of units whose failure rate changes with their age, where each spare takes over as the one before fails.
 
 A spare that waits ages at the share d of a running unit's pace. If F is the distribution of one life, and F_j that of
 the time at which j spares are spent as well,
@@ -23,8 +21,8 @@ from rrap_runner.jit import kernel
 from rrap_runner.jit.vector_math import exp
 from rrap_runner.model.lives import Life
 
-_STRAIGHT = 28.0  # so far back in age, a logarithm is straight to 12 digits
-_SPENT = 36.0  # the hazard from which nothing is left
+_STRAIGHT = 28.0  # this far back in age, ln F is a straight line to 12 digits
+_SPENT = 36.0  # the hazard from which failure counts as certain
 _AGE_STEP, _ODDS_STEP = 0.15, 0.3  # for one exponential life
 _TAIL = 40.0  # the integrand is followed until its logarithm has fallen by this
 _ORDER = 12  # points of an interpolating polynomial
@@ -40,7 +38,7 @@ class _Integral(NamedTuple):
 
 
 class Succession:
-    """For up to `spares` of them. Of a life's hazard, the share `shared` is common cause, and is left out here."""
+    """The tables of F_j for up to so many `spares`. The share `shared` of the hazard, a common cause, is left out."""
 
     def __init__(self, life: Life, shared: float, dormancy: float, spares: int) -> None:
         self._life, self._shared, self._dormancy, self._spares = life, shared, dormancy, spares
@@ -52,7 +50,7 @@ class Succession:
         self._one = self._log_failure(self._ages)
 
     def spent(self, running: int, spares: int, age: Floats) -> Floats:
-        """The chance that by this age the longest of `running` lives has ended, and `spares` more after it."""
+        """Return the chance that by this age the longest of `running` lives has ended, and `spares` more after it."""
         tables = self._tables.setdefault(running, [running * self._one])
         while len(tables) <= spares:
             tables.append(self._next(tables[-1], running + len(tables) - 1))
@@ -64,6 +62,7 @@ class Succession:
         return np.where(age < last, np.exp(np.minimum(logs, 0.0)), 1.0)
 
     def _next(self, table: Floats, lives: int) -> Floats:
+        """Return the table of ln F_(j+1) from that of ln F_j, which covers so many `lives`."""
         starts, stencils, weights, dead_already = self._integral()
         earlier = table[0] + lives * self._life.shape * self._step * np.arange(starts.min(), 0)
         padded = np.concatenate([earlier, table, np.full(_ORDER, table[-1])])
@@ -95,7 +94,7 @@ class Succession:
         return np.where(tiny, log_hazard, np.log(-np.expm1(-np.exp(log_hazard.clip(-_SPENT, _SPENT)))))
 
     def _last_age(self) -> float:
-        """By then every unit is spent, or a common cause has struck."""
+        """Return the age by which every unit has failed, or a common cause has struck."""
         longest = float(self._life.age_at(np.array(_SPENT / max(self._shared, 1 - self._shared))))
         return longest if self._shared > 0.5 else longest + math.log(self._spares + 1)
 
@@ -121,14 +120,14 @@ def _add_integral(
 
 
 def _nodes(core: float, step: float, power: float) -> tuple[Floats, Floats]:
-    """Log odds, and the width of each. They are even from -core to core, and spread out fast beyond."""
+    """Return the integral's nodes in log odds, and their widths. They are even within +-core, and spread out beyond."""
     reach = core + math.log(_TAIL / power)
     even = np.arange(-reach, reach + step, step)
     return even + np.exp(even - core) - np.exp(-even - core), 1 + np.exp(even - core) + np.exp(-even - core)
 
 
 def _stencil(places: Floats) -> tuple[Ints, Floats]:
-    """For places on a grid of whole numbers: the first of the points about each, and Lagrange's weights of those."""
+    """Return the first of the grid points around each place, and their Lagrange weights. The grid is whole numbers."""
     starts = np.floor(places).astype(np.int64) - (_ORDER // 2 - 1)
     gaps, products = (places - starts)[:, None] - _POINTS, np.ones((len(places), _ORDER))
     products[:, 1:] = gaps[:, :-1].cumprod(axis=1)
@@ -137,7 +136,7 @@ def _stencil(places: Floats) -> tuple[Ints, Floats]:
 
 
 def exhausted(lives: Succession, age: Floats, n: int, k: int, running: int) -> Floats:
-    """The chance that a perfect switch has run out of spares. With k above 1, k units run and the spares are cold.
+    """Return the chance that a perfect switch has run out of spares. With k above 1, k units run and spares are cold.
 
     Each of the k places then uses up its own run of lives, and more than n - k failures in all are too many.
     """

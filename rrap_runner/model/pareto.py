@@ -10,7 +10,7 @@ MAX_COLUMNS = 255  # moocore's own limit
 
 
 def undominated(points: Floats) -> Ints:
-    """The rows that no other row beats, and the first of equal ones. Too wide a table is kept whole."""
+    """Return the rows that no other dominates, and of equal ones the first. Too wide a table is kept whole."""
     points = points[:, (points != points[:1]).any(axis=0)]
     if points.shape[1] == 0:
         return np.arange(min(1, len(points)))
@@ -22,7 +22,7 @@ def undominated(points: Floats) -> Ints:
 
 
 def undominated_but_for_rounding(points: Floats) -> Ints:
-    """The same, where figures that differ by rounding alone count as equal.
+    """Return the undominated rows, where figures that differ by rounding alone count as equal.
 
     >>> undominated_but_for_rounding(np.array([[0.1 + 0.2, 1.0], [0.3, 2.0]])).tolist()
     [0]
@@ -35,7 +35,7 @@ def undominated_but_for_rounding(points: Floats) -> Ints:
 
 
 def staircase(cost: Floats, failure: Floats) -> Ints:
-    """The front of two objectives, cheapest first, with no step that is rounding alone. O(n log n).
+    """Return the rows of the front, cheapest first, with no step that is rounding alone. It takes O(n log n).
 
     >>> staircase(np.array([3.0, 1.0, 2.0]), np.array([0.01, 0.1, 0.2])).tolist()
     [1, 0]
@@ -47,7 +47,7 @@ def staircase(cost: Floats, failure: Floats) -> Ints:
 
 
 FLOOR = 1e-300
-"""Stands for a cost or an unreliability of 0, which has no logarithm."""
+"""This stands in for a cost or an unreliability of 0, which has no logarithm."""
 
 
 def log_points(cost: Floats, unreliability: Floats) -> Floats:
@@ -60,7 +60,7 @@ def corner(window: Window) -> Floats:
 
 
 def hypervolume(cost: Floats, unreliability: Floats, window: Window) -> float:
-    """The area that the points dominate, up to the window's corner.
+    """Return the area that the designs dominate in log space, up to the window's corner.
 
     >>> hypervolume(np.array([10.0]), np.array([0.001]), Window(max_cost=1000, min_reliability=0.9))
     4.0
@@ -71,7 +71,7 @@ def hypervolume(cost: Floats, unreliability: Floats, window: Window) -> float:
 
 
 def excess_cost(points: Floats, reference: Floats) -> Floats:
-    """Each point's cost over that of the cheapest reference design as reliable, minus one.
+    """Return each point's cost over that of the cheapest reference design as reliable, minus one.
 
     Both are `log_points`. The reference is interpolated, and held at its ends beyond them.
     """

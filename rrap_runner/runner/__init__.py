@@ -1,1 +1,1 @@
-"""Carries out a plan: one run or one sweep, with its files and its tracking."""
+"""Carry out a plan: one run or one sweep, with its files and its tracking."""

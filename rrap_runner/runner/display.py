@@ -1,8 +1,7 @@
-"""What the runner says: results on standard output, and progress and all else on standard error.
+"""What the runner prints: results on standard output, and progress and all else on standard error.
 
-Progress: a bar on a terminal, and a line now and then in a log.
-
-A thread of its own draws it. So a step that cannot count its work still shows its name, and a clock that runs.
+Progress is a bar on a terminal, and a line now and then in a log. A thread of its own draws it, so a step that cannot
+count its work still shows its name and a running clock.
 """
 
 import re
@@ -33,7 +32,7 @@ class Activity:
 
 
 class Board:
-    """Of activities within each other, the innermost is shown, and the outermost is timed."""
+    """Shows progress. Of nested activities, the innermost is named and the outermost is timed."""
 
     def __init__(self, console: Console) -> None:
         self._console = console
@@ -122,7 +121,7 @@ def short(folder: Path) -> str:
 
 @contextmanager
 def progress(doing: str = "Working") -> Iterator[Callable[[int, int, str], None]]:
-    """Show that work goes on, once it takes a while. Gives a function of (done, total, unit), or of (0, 0, doing)."""
+    """Show progress once work takes a while. Yield a function to call with (done, total, unit), or (0, 0, doing)."""
     with _board.showing(doing) as activity:
         yield activity.tell
 

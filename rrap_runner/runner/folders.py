@@ -20,12 +20,12 @@ from rrap_runner.errors import InputError
 from rrap_runner.version import __version__
 
 # Windows replaces no file that is open, as run.json is whenever a sweep, its uploader or a virus scanner looks at it.
-_DENIED, _IN_USE, _TOO_LONG = 5, 32, 206  # its error codes
+_DENIED, _IN_USE, _TOO_LONG = 5, 32, 206  # Windows' error codes
 _PAUSES = (0.001, 0.003, 0.01, 0.03, *[0.1] * 20)
 
 
 class StorageError(Exception):
-    """A file could not be written: the message names it, the cause and the fix."""
+    """A file could not be written. The message names it, the cause and the fix."""
 
 
 @contextmanager
@@ -37,6 +37,7 @@ def writing(path: Path) -> Iterator[None]:
 
 
 def write(path: Path, content: bytes) -> None:
+    """Write a file whole or not at all. Raise StorageError if it cannot be written."""
     draft = path.with_name(f".{os.getpid()}-{threading.get_ident()}.tmp")
     with writing(path):
         try:
@@ -48,7 +49,7 @@ def write(path: Path, content: bytes) -> None:
 
 
 def write_all(folder: Path, files: Mapping[str, bytes]) -> dict[str, str]:
-    """Write the files, and return their checksums."""
+    """Write the files, and return their checksums by name. Raise StorageError if one cannot be written."""
     for name, content in files.items():
         if "/" in name:
             with writing(folder / name):
@@ -83,7 +84,7 @@ def _fix(error: OSError) -> str:
         return "Free some space, then repeat the command with resume=true."
     if error.errno == errno.ENAMETOOLONG or getattr(error, "winerror", None) == _TOO_LONG:
         return f"Set {key} to a shorter path."
-    if _may_be_open(error) and error.filename2:  # of a renaming
+    if _may_be_open(error) and error.filename2:  # only a failed rename has a second file name
         return "Close the program that has it open, then repeat the command with resume=true."
     return f"Run from a folder that you can write to, or set {key}."
 
@@ -102,7 +103,7 @@ def now() -> int:
 
 @dataclass(kw_only=True)
 class Record:
-    """Users keep these files: a later release may add fields with defaults, and may change none."""
+    """The content of run.json. Users keep these files, so a release may add fields with defaults, and change none."""
 
     format: int = FORMAT
     id: str  # of the run, wherever its folder is copied to
@@ -126,7 +127,7 @@ class Record:
 
     @classmethod
     def load(cls, folder: Path) -> Self | None:
-        """The folder's record, or None if it has none that this release understands."""
+        """Return the folder's record, or None if it has none that this release understands."""
         try:
             stored = json.loads((folder / RECORD).read_bytes())
             if stored["format"] > FORMAT:
@@ -153,13 +154,13 @@ class Record:
 
 
 def inside(folder: Path, name: str) -> bool:
-    """A record may come from someone else, and must not name files beyond its folder."""
+    """Return whether a name stays within the folder. A record may come from someone else, and name any file."""
     return (folder / name).resolve().is_relative_to(folder.resolve())
 
 
 LOCK = ".lock"
 EARLIER = "earlier"
-PERMIT = ".active-"  # and the id of the sweep
+PERMIT = ".active-"  # a sweep's id follows. Its workers go on while this file exists.
 
 _RESULTS = (
     *(RECORD, "config.yaml", "summary.json", "report.html", "error.log"),
@@ -178,7 +179,7 @@ def create_fresh(folder: Path) -> Path:
 
 
 def claim(folder: Path) -> bool:
-    """Create a folder. Of several processes that try, on any machines, just one is told True."""
+    """Create a folder, or return False if it exists. Of several processes on any machines, just one gets True."""
     with writing(folder):
         try:
             folder.mkdir(parents=True)
@@ -189,7 +190,7 @@ def claim(folder: Path) -> bool:
 
 @contextmanager
 def hold(folder: Path) -> Iterator[None]:
-    """Lock a folder. The system drops the lock of a killed process, which is how its death is known."""
+    """Lock a folder, or raise InputError if it is in use. A killed process loses its lock, which shows its death."""
     lock = _lock(folder)
     with writing(folder):
         folder.mkdir(parents=True, exist_ok=True)
@@ -217,7 +218,7 @@ def _lock(folder: Path) -> BaseFileLock:
 
 
 def results_in(folder: Path, job_folders: Iterable[str]) -> list[str]:
-    """The names in `folder` that a run or a sweep with these job folders would write over."""
+    """Return the names in `folder` that a run or a sweep with these job folders would write over."""
     return [name for name in dict.fromkeys([*_RESULTS, *job_folders]) if (folder / name).exists()]
 
 

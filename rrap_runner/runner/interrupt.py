@@ -17,20 +17,20 @@ Value = TypeVar("Value")
 
 
 def signals_named(*names: str) -> tuple[signal.Signals, ...]:
-    """Those of them that this system has."""
+    """Return those of the named signals that this system has."""
     return tuple(getattr(signal, name) for name in names if hasattr(signal, name))
 
 
 STOP_SIGNALS = signals_named("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
 
-# Seconds after the signal, out of the two that are promised.
+# Deadlines in seconds after the signal. Users are promised an exit within two.
 SAVE_BY = 1.0
 EXIT_BY = 1.6
-_ECHO_SECONDS = 0.5  # make and timeout pass on a signal that their whole group has had
+_ECHO_SECONDS = 0.5  # a repeat this soon is no second Ctrl-C: make and timeout pass on their group's signal
 
 
 class Interrupt:
-    """Called with no arguments, it tells whether to stop."""
+    """A request to stop, with the time since it came. Calling it returns whether there has been one."""
 
     def __init__(self) -> None:
         self._since = math.inf
@@ -45,7 +45,7 @@ class Interrupt:
         self._since, self._first = min(self._since, now), min(self._first, now)
 
     def extend_while(self, is_worth_it: Callable[[], bool]) -> None:
-        """Wait, unless a second signal comes. The deadlines then count from now."""
+        """Put off the deadlines while `is_worth_it()` is true, unless a second signal comes."""
         while is_worth_it() and not self._insists:
             time.sleep(0.02)
             self._since = time.monotonic()
@@ -56,7 +56,7 @@ class Interrupt:
         return time.monotonic() > self._since + seconds
 
     def wait(self, work: Future[Any], seconds: float = SAVE_BY) -> bool:
-        """Wait for `work`, but no longer than `seconds` after a signal. True if it is done."""
+        """Wait for `work`, but no longer than `seconds` after a signal. Return whether it is done."""
         while not (work.done() or self.is_past(seconds)):
             wait([work], timeout=0.05)
         return work.done()
@@ -70,9 +70,9 @@ def on_stop_signals(handler: Callable[..., object]) -> None:
 
 @contextmanager
 def shielded(*numbers: signal.Signals) -> Iterator[None]:
-    """Processes started in here never get these signals, which a terminal sends to the whole group.
+    """Block these signals for the processes started in this context, as a terminal sends them to the whole group.
 
-    Windows has no such shield. There, a process has to look after itself.
+    Windows cannot block signals, so there a process has to look after itself.
     """
     if not hasattr(signal, "pthread_sigmask"):
         yield
@@ -85,7 +85,7 @@ def shielded(*numbers: signal.Signals) -> Iterator[None]:
 
 
 def in_background(work: Callable[[], Value]) -> Future[Value]:
-    """Unlike an executor's, this thread does not hold up the exit."""
+    """Run `work` in a daemon thread, which unlike an executor's does not hold up the exit."""
     future: Future[Value] = Future()
 
     def run() -> None:

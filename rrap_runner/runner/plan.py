@@ -22,10 +22,10 @@ class Workers(Protocol):
         """Wait until it is worth looking again."""
 
     def error(self) -> BaseException | None:
-        """Why they ended, if that was not in order."""
+        """Return the error that ended the workers, or None if there was none."""
 
     def dismiss(self) -> None:
-        """No job is left, or none is to be started."""
+        """Tell the workers that no job is left, or that none is to be started."""
 
     def kill(self) -> None: ...
 
@@ -46,7 +46,7 @@ class Plan:
     launch: Callable[[Worker], Workers]
 
     def earlier_folders(self) -> Iterator[Path]:
-        """Where `resume` looks for finished jobs, the latest first."""
+        """Yield the folders in which `resume` looks for finished jobs, the latest first."""
         patterns = [*self.siblings, "multirun/*/*", "outputs/*/*"]
         if isinstance(self.resume, Path):
             patterns = [glob.escape(str(self.resume)) + depth for depth in ("", "/*", "/*/*")]

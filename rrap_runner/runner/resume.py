@@ -1,4 +1,4 @@
-"""Finding jobs that have finished before, and bringing their files into the new folder."""
+"""Find jobs that have finished before, and bring their files into the new folder."""
 
 import os
 import time
@@ -69,7 +69,7 @@ def _clear(folder: Path, plan: Plan, kept: set[str]) -> None:
 
 
 def _job_folders(plan: Plan, folder: Path) -> Iterator[Path]:
-    """Every job folder of earlier commands, the latest first."""
+    """Yield every job folder of earlier commands, the latest first."""
     homes = [*(folder / EARLIER).glob("*"), *plan.earlier_folders()]
     for home in dict.fromkeys(homes):
         record = Record.load(home)
@@ -78,7 +78,7 @@ def _job_folders(plan: Plan, folder: Path) -> Iterator[Path]:
 
 
 def _link(source: Path, target: Path, record: Record) -> None:
-    """Hard links take no space, and still hold the results if the earlier folder is deleted."""
+    """Hard-link a job's files, or else copy them. Links take no space, and outlast the earlier folder."""
     with writing(target):
         target.mkdir(parents=True, exist_ok=True)
         for name in [*record.files, RECORD]:  # the record last, as it vouches for the rest

@@ -1,8 +1,6 @@
-"""The workers that Hydra's launcher starts, and the kernels that they need before their first job.
+"""The workers that take the jobs of a sweep until none is left, and the kernels that they need first.
 
-What Hydra's launcher starts: a worker that takes the jobs of a sweep until none is left.
-
-Hydra spends longer on starting a job than a search takes, and Slurm far longer, so they start workers.
+Hydra spends longer on starting a job than a search takes, and Slurm far longer, so launchers start workers instead.
 A worker takes a job by creating its folder, and tells of it by its run.json. That needs only a shared disk.
 """
 
@@ -34,6 +32,7 @@ _NOTICE = "Compiling the solver for this machine. Later runs skip this."
 
 @contextmanager
 def shown_compiling() -> Iterator[None]:
+    """Show progress whenever kernels compile in this context, and say once why that takes time."""
     notices = [_NOTICE]
 
     @contextmanager
@@ -65,7 +64,7 @@ def load_kernels(job: JobSpec) -> None:
 
 
 def _needs(job: JobSpec) -> tuple[type[Solver], bool]:
-    """The search, and whether a proof follows it."""
+    """Return a job's solver, and whether a proof follows its search."""
     kind = SOLVERS[job.config["solver"]["name"]]
     return kind, job.config["proof"]["kind"] != "none" and not kind.proves
 

@@ -11,12 +11,12 @@ from rrap_runner.model.structure.gates.circuit import Draft
 from rrap_runner.model.structure.gates.race import vote
 from rrap_runner.model.structure.modules import Module, Structure, module_of
 
-_FEW_STEPS = 50_000  # for blocks as they are typed
+_FEW_STEPS = 50_000  # the limit for building blocks as they are typed, before they are rewritten as a circuit
 
 
 @dataclass(frozen=True)
 class Vote(Structure):
-    """Works while `at_least` of its members do: all of them in series, one of them in parallel."""
+    """A block that works while `at_least` of its members do: all of them in series, one of them in parallel."""
 
     at_least: int
     of: tuple["Vote | str", ...]
@@ -38,7 +38,7 @@ class Vote(Structure):
 
 
 def _as_typed(block: Vote, names: Sequence[str]) -> Diagram | None:
-    """None unless it is small. The order decides a diagram's size: try that of the blocks, then that of the file."""
+    """Build the diagram in the order of the blocks and in that of `names`. Return the smaller, or None if too large."""
     diagrams = []
     max_steps = _FEW_STEPS
     for order in dict.fromkeys([tuple(dict.fromkeys(block.mentions())), tuple(names)]):
@@ -70,7 +70,7 @@ def _first_in(block: Vote | str) -> str:
 
 @dataclass(frozen=True)
 class Paths(Structure):
-    """Works while every subsystem of some path does."""
+    """A structure that works while every subsystem of some path does."""
 
     paths: tuple[tuple[str, ...], ...]
 
@@ -88,7 +88,7 @@ class Paths(Structure):
 
 
 class Gate(NamedTuple):
-    """Occurs when `at_least` of its inputs do: 1 for OR, and all for AND."""
+    """A gate of a fault tree, which occurs when `at_least` of its inputs do: 1 for OR, and all for AND."""
 
     name: str
     at_least: int
@@ -97,7 +97,7 @@ class Gate(NamedTuple):
 
 @dataclass(frozen=True)
 class FaultTree(Structure):
-    """The system fails when the last gate occurs. A gate comes after its inputs, and leads to the last."""
+    """A structure that fails when its last gate occurs. Each gate comes after its inputs, and leads to the last."""
 
     gates: tuple[Gate, ...]
 

@@ -22,7 +22,7 @@ _MOST_PYTHON_STEPS = 1_500_000
 
 @by_reference
 class Diagram(NamedTuple):
-    """Nodes 0 and 1 are FAILS and WORKS, children come before their parents, and the root is last."""
+    """A decision diagram. Nodes 0 and 1 are FAILS and WORKS, children precede their parents, and the root is last."""
 
     subsystem: Ints
     if_down: Ints
@@ -35,7 +35,7 @@ class Diagram(NamedTuple):
         return len(self.subsystem) - 2 == subsystems and bool((self.if_up[2:] == WORKS).all())
 
     def order(self) -> list[int]:
-        """The subsystems that it asks about, in an order that every path keeps."""
+        """Return the subsystems that the diagram asks about, in an order that every path keeps."""
         asked = self.subsystem.tolist()
         earlier: dict[int, set[int]] = {each: set() for each in reversed(asked[2:])}
         for children in self.if_down.tolist(), self.if_up.tolist():
@@ -78,7 +78,7 @@ class Builder:
         return self._numbers[key]
 
     def choose(self, condition: int, otherwise: int, then: int) -> int:
-        """If-then-else on diagrams. It keeps its own stack, as a diagram may be thousands of levels deep."""
+        """Return the node for if-then-else. It keeps its own stack, as a diagram may be thousands of levels deep."""
         nodes, goal = self._nodes, (condition, otherwise, then)
         known: dict[tuple[int, int, int], int] = {}
         stack = [goal]
@@ -104,7 +104,7 @@ class Builder:
         return known[goal]
 
     def finish(self, root: int, names: Sequence[str]) -> Diagram:
-        """Keep the nodes that `root` leads to."""
+        """Return the diagram below `root`, numbered as in `names`. Raise InputError if it is constant or too large."""
         if root in (FAILS, WORKS):
             raise InputError("system.structure does not depend on any subsystem. Connect its two ends.")
         used = {root}

@@ -30,7 +30,7 @@ class Link(NamedTuple):
 
 @dataclass(frozen=True)
 class Network(Structure):
-    """Works while working links lead from `source` to `sink`. A subsystem may carry several links."""
+    """A structure that works while working links lead from `source` to `sink`. A subsystem may carry several links."""
 
     source: str
     sink: str
@@ -96,7 +96,7 @@ def _arcs(network: Network) -> tuple[Arcs, dict[str, int]]:
 
 
 def _with_nodes(order: list[str], arcs: Arcs, nodes: dict[int, str]) -> tuple[list[str], Arcs, dict[str, list[int]]]:
-    """A node goes before its first link. Each arc goes to the last subsystem that it takes, with a mask of the rest."""
+    """Put each node's subsystem before its first link. Give each arc to its last subsystem, with a mask of the rest."""
     takes = [(arc, [*(nodes[end] for end in arc if end in nodes), name]) for name in order for arc in arcs[name]]
     order = list(dict.fromkeys(name for _, names in takes for name in names))
     level = {name: at for at, name in enumerate(order)}
@@ -134,7 +134,7 @@ def _touched(links: list[tuple[int, int]]) -> int:
 
 
 def _undecided(arcs: Arcs, order: list[str]) -> list[int]:
-    """After each subsystem, the nodes that later ones touch."""
+    """Return for each subsystem a mask of the nodes that later ones touch."""
     masks = [0]
     for name in order[:0:-1]:
         masks.append(masks[-1] | _touched(arcs[name]))

@@ -16,11 +16,11 @@ from rrap_runner.model.structure.modules import DEEPEST, Block, Module, chain, d
 
 _PRIME = 2**31 - 1  # so that a sum of two products fits 64 bits
 _MOST_NODES, _MOST_CELLS = 20_000, 5_000_000  # a larger diagram, or its nodes times subsystems, is left whole
-_WORTH_A_LOOK = 5_000  # nodes. Modules that are known already will do for a larger diagram.
+_WORTH_A_LOOK = 5_000  # nodes. A larger diagram keeps the modules that are known already.
 
 
 def refined(known: Module) -> Module:
-    """All the modules, where they are quickly found, or else those that the form of the structure showed."""
+    """Return the full tree of modules where that is quick to find, and otherwise the `known` tree."""
     diagram = diagram_of(known)
     nested = any(isinstance(child, Module) for child in known.children)
     return (
@@ -29,10 +29,10 @@ def refined(known: Module) -> Module:
 
 
 def find_modules(diagram: Diagram) -> Module:
-    """The tree of modules. A subsystem that the diagram never asks about is not in it.
+    """Return the tree of modules of a diagram. A subsystem that the diagram never asks about is not in it.
 
     >>> from rrap_runner.model.structure.modules import members
-    >>> from rrap_runner.model.structure.paths import Paths
+    >>> from rrap_runner.model.structure.blocks import Paths
     >>> tree = find_modules(Paths((("a", "c"), ("b", "c"))).compile("abc"))
     >>> tree.in_series(), sorted(sorted(members(child)) for child in tree.children)
     (True, [[0, 1], [2]])
@@ -73,7 +73,7 @@ def _built(builder: Builder, block: Block, leaf: Callable[[int], int | None]) ->
 
 
 def _substituted(builder: Builder, diagram: Diagram, conditions: Sequence[int]) -> int:
-    """The diagram with a node of the builder in place of each of its subsystems."""
+    """Build the diagram with a node of the builder in place of each of its subsystems, and return its root."""
     nodes = [FAILS, WORKS]
     for asked, down, up in zip(*(column[2:].tolist() for column in diagram), strict=True):
         nodes.append(builder.choose(conditions[asked], nodes[down], nodes[up]))
@@ -81,7 +81,7 @@ def _substituted(builder: Builder, diagram: Diagram, conditions: Sequence[int]) 
 
 
 class _Splitter:
-    """For a diagram whose subsystems are numbered from its root down. `names` are their numbers in the system."""
+    """Splits a diagram whose subsystems are numbered from its root down. `names` are their numbers in the system."""
 
     def __init__(self, diagram: Diagram, names: Sequence[int]) -> None:
         self._diagram, self._names, self._colours = diagram, names, _colours(diagram, len(names))
@@ -114,7 +114,7 @@ class _Splitter:
         return builder.finish(root, names)
 
     def _deciding(self, subsystem: int) -> Mask:
-        """Which subsystems are up, in a state in which the system stands or falls with this one."""
+        """Return which subsystems are up in some state in which this one is critical to the system."""
         up = np.zeros(len(self._names), dtype=bool)
         node = self._asked.index(subsystem, 2)
         pair = self._down[node], self._up[node]
@@ -139,7 +139,7 @@ class _Splitter:
 
 
 def _colours(diagram: Diagram, size: int) -> Ints:
-    """Lane j has q_j raised by 1, which adds Q_ij to Q_i. The last lane is the random point itself."""
+    """Return the colour of each pair. Lane j raises q_j by 1, which adds Q_ij to Q_i, and the last lane raises none."""
     point = np.random.default_rng(0).integers(2, _PRIME - 1, size)
     q = point[:, None] + np.eye(size, size + 1, dtype=np.int64)
     p, nodes = (1 - q) % _PRIME, list(zip(range(len(diagram.subsystem)), *diagram, strict=True))[2:]
@@ -176,7 +176,7 @@ def _groups(size: int, group_of: Callable[[int], Mask]) -> list[Ints]:
 
 
 def _alike_groups(colours: Ints) -> list[Ints]:
-    """The children of a series or parallel module, all pairs of which have one colour. Any other module has none."""
+    """Return the children of a series or parallel module, whose pairs all have one colour, or [] for any other."""
     for colour in set(colours[0].tolist()) & set(colours[-1].tolist()) - {-1}:
         together = colours != colour
         if not _reached(together, 0).all():
@@ -185,6 +185,8 @@ def _alike_groups(colours: Ints) -> list[Ints]:
 
 
 def _prime_groups(colours: Ints) -> list[Ints]:
+    """Return the children of a module that is neither in series nor in parallel."""
+
     def child_of(first: int) -> Mask:
         # A module that holds `first` and i has to hold each j that tells them apart.
         needs = colours != colours[first]

@@ -11,7 +11,7 @@ from rrap_runner.arrays import Floats
 from rrap_runner.text import number
 
 _MARGIN = 0.05
-_LOG_FROM = 25  # the ratio of the ends
+_LOG_FROM = 25  # an axis is logarithmic from this ratio of its ends
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ class Axis:
     log: bool = False
 
     def share(self, values: Floats) -> Floats:
-        """From 0 at the low end to 1 at the high end. Values beyond them are held there."""
+        """Return where values lie, from 0 at the low end to 1 at the high end. Those beyond the ends are clipped."""
         values, ends = np.clip(values, self.low, self.high), np.array([self.low, self.high])
         if self.log:
             values, ends = np.log(values), np.log(ends)
@@ -32,7 +32,7 @@ class Axis:
 
 
 def number_axis(label: str, values: Floats, *, may_log: bool = True, whole: bool = False) -> Axis:
-    """Logarithmic where the values span too many times the smallest to be told apart otherwise."""
+    """Return an axis for the values. It is logarithmic if they span too wide a ratio to be told apart otherwise."""
     low, high = _ends(values)
     if may_log and low > 0 and high > _LOG_FROM * low:
         low, high = (10**each for each in _padded(math.log10(low), math.log10(high), 1))
@@ -48,7 +48,7 @@ def category_axis(label: str, names: list[str]) -> Axis:
 
 
 def nines_axis(values: Floats, perfect: float | None = None, label: str = "Reliability") -> Axis:
-    """For values in nines, with ticks that read as reliabilities. Designs that cannot fail stand at `perfect`."""
+    """Return an axis in nines, whose ticks read as reliabilities. Designs that cannot fail stand at `perfect`."""
     low, high = _padded(*_ends(values), 0.5)
     least, most = 10 ** -min(high, 300), min(1.0, 10 ** -min(low, 299))
     failures = _log_ticks(least, most) if most > 6 * least else _even_ticks(least, most)
@@ -92,7 +92,7 @@ def _log_ticks(low: float, high: float) -> list[float]:
 
 @dataclass(frozen=True)
 class Heights:
-    """Unreliabilities as nines, with one place for all that are 0."""
+    """Converts unreliabilities to nines for plotting, with one height, `perfect`, for all that are 0."""
 
     perfect: float
     label: str

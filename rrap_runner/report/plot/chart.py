@@ -26,7 +26,7 @@ MARKERS: dict[str, Floats] = {
     "plus": np.column_stack([_PLUS.real, _PLUS.imag]),
     "cross": np.column_stack([(_PLUS * 1j**0.5).real, (_PLUS * 1j**0.5).imag]),
 }
-"""Outlines of about unit radius."""
+"""The outline of each marker, with a radius of about 1."""
 
 
 class Line(NamedTuple):
@@ -74,7 +74,7 @@ _FONT, _LEGEND_ROW, _SWATCH = 12, 20, 30
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """With a label it is in the legend, even if it has no points."""
+    """A line, a band or a set of markers. With a label it is in the legend, even if it has no points."""
 
     x: Floats = field(default_factory=lambda: np.zeros(0))
     y: Floats = field(default_factory=lambda: np.zeros(0))
@@ -166,7 +166,7 @@ class Chart:
         yield Text(18, (top + bottom) / 2, self.y.label, anchor="middle", upright=True)
 
     def _legend(self, y: float) -> tuple[list[Shape], float]:
-        """The shapes, and the height of the picture that ends with them."""
+        """Return the legend's shapes, and the height of the picture that ends with them."""
         shapes: list[Shape] = []
         x = start = 10.0
         for each in self.series:
@@ -216,7 +216,7 @@ def _drawn(series: Series, points: Floats, marked: Floats | None = None) -> Iter
 
 
 def _distinct(points: Floats) -> Floats:
-    """Without points on the same pixel as the one before, of which an exact front can have thousands."""
+    """Drop each point that is on the same pixel as the one before. An exact front can have thousands."""
     distinct: Floats = points[np.diff(points.round(), axis=0, prepend=np.nan).any(axis=1)]
     return distinct
 

@@ -85,7 +85,7 @@ def _ascent(size: float) -> int:
 
 @lru_cache(maxsize=1024)
 def _lettering(text: str, size: float) -> Image.Image:
-    """Kept, as the jobs of a sweep have most labels in common. `$x$` stays as it is typed."""
+    """Render text as a mask, with `$x$` as it is typed. It is cached, as the jobs of a sweep share most labels."""
     font = FontProperties(family=_families(), size=size)
     with _fonts_in_use, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
@@ -102,6 +102,7 @@ def _families() -> list[str]:
 
 
 def draw(chart: Chart, axes: Axes | None = None) -> Axes:
+    """Draw a chart on matplotlib axes, or on new ones from pyplot, and return them."""
     if axes is None:
         from matplotlib import pyplot
 

@@ -25,13 +25,13 @@ _RAMP = np.array([(68, 1, 84), (62, 73, 137), (38, 130, 142), (53, 183, 121), (1
 
 
 def ramp(share: float) -> str:
-    """A colour for ordered values, from dark at 0 to light at 1."""
+    """Return a colour for ordered values, from dark at 0 to light at 1."""
     stops = np.linspace(0, 1, len(_RAMP))
     return "#" + "".join(f"{round(np.interp(share, stops, channel)):02x}" for channel in _RAMP.T)
 
 
 def dress(axes: "Axes") -> None:
-    """Give matplotlib axes the look. Pass `parse_math=False` with any text of the user's."""
+    """Style matplotlib axes like our other plots. Pass `parse_math=False` with any text of the user's."""
     axes.set_axisbelow(True)
     axes.grid(color=GRID, linewidth=0.8)
     axes.tick_params(which="both", length=0, colors=MUTED, labelsize=9, pad=5)
@@ -40,7 +40,7 @@ def dress(axes: "Axes") -> None:
 
 
 def figure(rows: int = 1, columns: int = 1, size: tuple[float, float] = (7.2, 4.5)) -> tuple["Figure", list["Axes"]]:
-    """A figure with dressed axes, row by row, that pyplot does not know of."""
+    """Return a figure that pyplot does not know of, and its styled axes, row by row."""
     from matplotlib.figure import Figure
 
     drawn = Figure(figsize=size, dpi=125, layout="constrained")

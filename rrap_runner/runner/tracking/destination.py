@@ -17,7 +17,7 @@ _QUERY = re.compile(r"[?#].*", re.DOTALL)
 
 
 def public(uri: str) -> str:
-    """The address without its user, password and query, any of which may be a secret."""
+    """Return the address without its user, password and query, any of which may be a secret."""
     if uri.startswith("sqlite:"):
         return uri
     return _QUERY.sub("", _USER.sub("", uri) if "://" in uri else uri.rpartition("@")[2])
@@ -37,7 +37,7 @@ def redact(text: str, uri: str) -> str:
 
 
 def describe(fault: BaseException, uri: str) -> str:
-    """The first cause, since the layers above it mostly repeat the address."""
+    """Describe a fault's root cause, without secrets. The errors that wrap it mostly repeat the address."""
     while cause := fault.__cause__ or fault.__context__:
         fault = cause
     text = " ".join(redact(str(fault), uri).split()) or type(fault).__name__
@@ -47,7 +47,7 @@ def describe(fault: BaseException, uri: str) -> str:
 
 
 def command_line(*words: str, windows: bool = os.name == "nt") -> str:
-    r"""On Windows with double quotes, which both cmd and PowerShell read.
+    r"""Quote words as a command for the shell. Windows gets double quotes, which both cmd and PowerShell read.
 
     >>> print(command_line("--upload", r"runs\a b", "x=a?b&c", windows=True))
     --upload "runs\a b" "x=a?b&c"
@@ -64,7 +64,7 @@ DEFAULT_EXPERIMENT = "rrap_runner"
 BY_ID = "id:"  # before an experiment's id, where its name would stand
 
 ENVIRONMENT = {"MLFLOW_DISABLE_TELEMETRY": "true", "MLFLOW_MODEL_CATALOG_URI": ""}
-"""Keeps MLflow from contacting hosts that the user did not name."""
+"""These variables keep MLflow from contacting hosts that the user did not name."""
 
 _SQLITE = "sqlite:///"
 _SQLITE_QUERY = re.compile(r"\?\w+=[^/?]*$")  # any other "?" is part of a folder's name
@@ -79,7 +79,7 @@ class Destination:
 
     @classmethod
     def choose(cls, uri: str | None, experiment: str | None) -> Self:
-        """What is stated, or else MLflow's environment variables, or else the defaults."""
+        """Take what is stated, or else MLflow's variables, or else the defaults. Raise InputError for a bad URI."""
         origin = "tracking.uri" if uri else "MLFLOW_TRACKING_URI"
         uri = uri or os.environ.get("MLFLOW_TRACKING_URI") or DEFAULT_URI
         known = uri == "databricks" or ("://" in uri and _scheme(uri) in _DATABASES | _SERVERS)
@@ -110,7 +110,7 @@ def sqlite_file(uri: str) -> Path | None:
 
 
 def from_its_folder(uri: str) -> str:
-    """An SQLite store's address as seen from its own folder. Any other stays as it is."""
+    """Return an SQLite store's address relative to its own folder. Any other address stays as it is."""
     store = sqlite_file(uri)
     return f"{_SQLITE}{store.name}{_sqlite_query(uri)}" if store else uri
 
@@ -133,7 +133,7 @@ def _check_sqlite_options(uri: str, origin: str) -> None:
 
 
 def _with_postgres_driver(uri: str, origin: str) -> str:
-    """SQLAlchemy's default driver changes with its version, so the one that is installed is named."""
+    """Name the installed driver in the address, as SQLAlchemy's default changes with its version."""
     scheme, _, rest = uri.partition(":")
     for driver in ["psycopg2"] if "+" in scheme else ["psycopg2", "psycopg"]:
         if find_spec(driver):

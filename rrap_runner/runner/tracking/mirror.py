@@ -1,4 +1,4 @@
-"""Makes MLflow agree with a run folder. Doing so twice changes nothing."""
+"""Make MLflow agree with a run folder. Doing so twice changes nothing."""
 
 import getpass
 import json
@@ -29,14 +29,14 @@ def owner_tag(folder: Path, pid: int) -> str:
 
 
 def is_gone(tag: str, own_folder: Path, *, shares_disk: bool) -> bool:
-    """True only on proof. With `shares_disk`, the owner's locks are known to be visible from here."""
+    """Return True only if a run's owner has surely ended. With `shares_disk`, its locks are visible from here."""
     try:
         owner = json.loads(tag)
         folder, same_host = Path(owner["folder"]), owner["host"] == socket.gethostname()
         if (same_host or shares_disk) and (folder / LOCK).exists():
             return folder == own_folder or not is_held(folder)
         if same_host and owner["pids"] == _pid_space():  # its folder has been moved or deleted
-            if os.name == "nt":  # where that cannot be done to a folder in use, and os.kill is no mere question
+            if os.name == "nt":  # there a folder in use cannot be moved, and os.kill would end the process
                 return True
             os.kill(owner["pid"], 0)
     except ProcessLookupError:
@@ -47,7 +47,7 @@ def is_gone(tag: str, own_folder: Path, *, shares_disk: bool) -> bool:
 
 
 def _pid_space() -> str:
-    """Containers can share a host name, and not their process ids."""
+    """Return the PID namespace, or "". Containers can share a host name without sharing process ids."""
     with suppress(OSError):
         return str(Path("/proc/self/ns/pid").readlink())
     return ""
@@ -127,10 +127,7 @@ class Mirror:
         return self._client.create_run(self.experiment.experiment_id, record.started, tags, name)
 
     def _adopt(self, run: Run, parent: str) -> bool:
-        """The finished jobs of a sweep that was killed or deleted move to the sweep that resumes it.
-
-        False for a job that stays with an earlier sweep.
-        """
+        """Move a job to this sweep if its own was killed or deleted. Return False if it stays with an earlier one."""
         earlier = run.data.tags.get(PARENT, "")
         if earlier == parent:
             return True
@@ -142,7 +139,7 @@ class Mirror:
         return not self._keeps_jobs[earlier]
 
     def _log_answer(self, sweep: Record) -> None:
-        """A job that stays with an earlier sweep keeps the answer of that one."""
+        """Log the sweep's answer on its jobs, except those that stay with an earlier sweep and keep its answer."""
         for name in sweep.job_metrics.keys() & self._jobs.keys() - self._lent:
             self._client.log_batch(self._jobs[name], content.answer(sweep, name))
             self._on_answer()
@@ -172,7 +169,7 @@ class Mirror:
         self._client.set_terminated(run_id, _STATUS[record.status], record.ended)  # last: FINISHED means whole
 
     def _artifact_logger(self, run: Run) -> Callable[[str, str | None], object]:
-        """MLflow reaches the artifacts that a server keeps only through it. Beside a file we know where they are."""
+        """Return a function that uploads a run's files. Beside an SQLite store, it needs no server for served ones."""
         place = run.info.artifact_uri
         if sqlite_file(self._task.uri) and place.startswith(SERVED):
             return get_artifact_repository(f"{served_from()}/{place.removeprefix(SERVED)}").log_artifact
@@ -205,5 +202,5 @@ class Mirror:
 
 
 def _new_params(run: Run, record: Record) -> list[Param]:
-    """MLflow refuses to change one, and an earlier release may have given its key to another name."""
+    """Return the parameters that the run lacks. MLflow refuses to change one, which an earlier release may have set."""
     return [param for param in content.params(record) if param.key not in run.data.params]

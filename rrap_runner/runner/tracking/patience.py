@@ -1,4 +1,4 @@
-"""Telling a server that is slow or busy from one that is down."""
+"""Tell a server that is slow or busy from one that is down."""
 
 import os
 import threading
@@ -16,7 +16,7 @@ _MOST_WAITED = 60  # seconds, for one request
 
 
 class BusyError(Exception):
-    """The server asks for more patience than we have, so trying again is no use."""
+    """The server asks for a longer wait than we allow, so trying again is no use."""
 
 
 @contextmanager

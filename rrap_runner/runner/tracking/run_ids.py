@@ -8,7 +8,7 @@ SWEEP_TABLE = "sweep.csv"
 
 
 def with_run_ids(table: bytes, run_ids: Sequence[str], *, only_empty: bool = False) -> bytes:
-    """`run_ids` has one for each job, by its number. A table that can no longer be read so is returned as it is."""
+    """Fill in the table's run ids, given by job number. A table that cannot be read so is returned as it is."""
     try:
         header, *rows = csv.reader(io.StringIO(table.decode(), newline=""))
         job, column = header.index("job"), header.index("run_id")

@@ -1,9 +1,7 @@
-"""Finds experiments and runs in a store, and the pages of MLflow's UI that show them.
+"""Find experiments and runs in a store, and the pages of MLflow's UI that show them.
 
-The pages of MLflow's UI that we link to.
-
-Left alone, it opens on traces, folds a sweep into one row, and shows no figures. A saved view, which is a tag of the
-experiment, chooses the rows and the columns. No parameter of an address can choose columns.
+Left alone, the UI opens on traces, folds a sweep into one row, and shows no figures. A saved view, which is a tag of
+the experiment, chooses the rows and the columns. No parameter of an address can choose columns.
 """
 
 import itertools
@@ -35,14 +33,14 @@ PAGE = 200  # runs come with all their figures, and a server has seconds to answ
 
 
 def existing_experiment(client: MlflowClient, stated: str) -> Experiment | None:
-    """By its id, or by its name. A deleted one keeps its name, so the next is `name-2`."""
+    """Find an experiment by its id or its name. A deleted one keeps its name, so its successor is `name-2`."""
     if stated.startswith(BY_ID):
         return _by_id(client, stated.removeprefix(BY_ID))
     return _by_name(client, stated)[1]
 
 
 def find_experiment(client: MlflowClient, stated: str, artifacts: str | None) -> Experiment:
-    """The same, but a name that is new makes one."""
+    """Find an experiment by its id or its name, and create it if the name is new."""
     if experiment := existing_experiment(client, stated):
         return experiment
     name, experiment = _by_name(client, stated)
@@ -57,7 +55,7 @@ def find_experiment(client: MlflowClient, stated: str, artifacts: str | None) ->
 
 
 def active_run(client: MlflowClient, run_id: str) -> Run | None:
-    """None once it is deleted, or purged."""
+    """Return the run, or None if it has been deleted or purged."""
     try:
         run = client.get_run(run_id)
     except MlflowException as fault:
@@ -68,7 +66,7 @@ def active_run(client: MlflowClient, run_id: str) -> Run | None:
 
 
 def every(search: Callable[..., PagedList[Value]], on_answer: Callable[[], None]) -> Iterator[Value]:
-    """All pages of a search."""
+    """Yield the results on all pages of a search, and call `on_answer` for each page."""
     more: dict[str, Any] = {}
     while True:
         page = search(max_results=PAGE, **more)
@@ -80,7 +78,7 @@ def every(search: Callable[..., PagedList[Value]], on_answer: Callable[[], None]
 
 
 class RunIndex:
-    """MLflow's runs by the id of their record.
+    """An index of MLflow's runs by the id of their record.
 
     A search reads the whole experiment. So there is one for each command, whose id starts those of its jobs.
     """
@@ -159,9 +157,10 @@ def run_page(run: Run) -> str:
 def sweep_page(
     client: MlflowClient, sweep: Run, stated: Mapping[str, object], metrics: Sequence[str], members: Sequence[str] = ()
 ) -> str:
-    """Its jobs. `stated` are its parameters, and `members` the jobs' run ids, if some stay with an earlier sweep.
+    """Return the page of a sweep's jobs. `stated` are its parameters.
 
-    Those of the jobs' `metrics` that are its answer take the place of the knees, each of which has another reliability.
+    `members` are the jobs' run ids, if some stay with an earlier sweep. Those of the jobs' `metrics` that are the
+    sweep's answer replace the columns of the knees, which cannot be compared, as each has another reliability.
     """
     answer = [key for key in metrics if key.startswith("answer.")][:_ANSWER_COLUMNS]
     figures = [*answer, *(key for key in _FIGURES if not (answer and key.startswith("picks.knee.")))]
@@ -177,7 +176,7 @@ def sweep_page(
 
 
 def latest_page(client: MlflowClient, experiment_id: str) -> str:
-    """The jobs of the latest sweep, or all runs if a single one came last."""
+    """Return the page of the latest sweep's jobs, or that of all runs if a single run came last."""
     for run in client.search_runs([experiment_id], max_results=1):
         sweep = active_run(client, run.data.tags[PARENT]) if PARENT in run.data.tags else run
         if sweep and _OF_JOBS not in sweep.data.params:
@@ -189,7 +188,7 @@ def latest_page(client: MlflowClient, experiment_id: str) -> str:
 
 
 def all_runs_page(client: MlflowClient, experiment_id: str) -> str:
-    """Single runs and jobs alike."""
+    """Return the page that lists single runs and the jobs of sweeps alike."""
     if _VIEW + _ALL in client.get_experiment(experiment_id).tags:  # as the user may have changed it
         return _runs_page(experiment_id, viewStateShareKey=_ALL)
     rows = f"params.`{_OF_JOBS}` LIKE '%'"
@@ -197,7 +196,7 @@ def all_runs_page(client: MlflowClient, experiment_id: str) -> str:
 
 
 def preferences(experiment_ids: Iterable[str]) -> dict[str, object]:
-    """What a new browser should have in its storage. A link holds for one page, and all others go by this."""
+    """Return what a new browser should have in its storage. A link sets up one page, and these set up all others."""
     return {
         "mlflow.workflowType_v1": _TRAINING["workflowType"],
         "mlflow.assistant.fab.autoOpenedOnFirstLoad_v1": True,  # or a chat takes a quarter of the page
@@ -215,6 +214,7 @@ def _runs_page(experiment_id: str, **query: str) -> str:
 def _saved(
     client: MlflowClient, experiment_id: str, key: str, name: str, rows: str, order: str, columns: dict[str, object]
 ) -> str:
+    """Save a view, keep only the latest ones of sweeps, and return the page that shows it."""
     search = {"searchFilter": rows, "orderByKey": order}
     state = search | {"orderByAsc": True} | columns
     view = {"name": name, "createdAt": now(), "state": json.dumps(state)}
@@ -231,7 +231,7 @@ def _saved(
 
 
 def _columns(params: Iterable[str] = _SETTINGS, figures: Iterable[str] = _FIGURES) -> dict[str, object]:
-    """The UI skips those that no row has."""
+    """Return the part of a view that chooses its columns. The UI skips those that no row has."""
     widths = {f"params.`{each}`": _width(each) for each in params}
     widths |= {f"metrics.`{each}`": _width(each) for each in figures}
     columns = [*widths, "attributes.`Dataset`"]
@@ -239,5 +239,5 @@ def _columns(params: Iterable[str] = _SETTINGS, figures: Iterable[str] = _FIGURE
 
 
 def _width(heading: str) -> int:
-    """In pixels, so that it is not cut off."""
+    """Return a width in pixels at which the heading is not cut off."""
     return min(max(30 + 7 * len(heading), 110), 300)

@@ -19,7 +19,7 @@ try {{ for (const [key, value] of Object.entries({})) localStorage[key] ??= JSON
 def serve(
     destination: Destination, listener: socket.socket, remark: Callable[[str], None], announce: Callable[[str], None]
 ) -> None:
-    """Until a signal comes. `announce` is given the page to open."""
+    """Serve the UI until a signal comes, and `announce` the page to open. Raise InputError if the store won't open."""
     os.environ.update(ENVIRONMENT, MLFLOW_SERVER_ENABLE_JOB_EXECUTION="false")  # job runners take gigabytes
     os.environ.setdefault("MLFLOW_LOGGING_LEVEL", "CRITICAL")  # it logs an error for each artifact that it shows
     warnings.simplefilter("ignore")  # they are for MLflow's developers

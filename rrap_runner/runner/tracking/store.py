@@ -1,9 +1,7 @@
-"""Opens an MLflow store safely: at the same moment as others, after a move, or when another version has made it.
+"""Open an MLflow store safely: at the same moment as others, after a move, or when another version has made it.
 
-Databases that another version of MLflow has made.
-
-MLflow upgrades one that lacks tables, in place and unasked, which is allowed only for a file that has been copied.
-It refuses one that is out of date in any other way.
+MLflow upgrades a database that lacks tables, in place and unasked, which we allow only for a file that we have backed
+up. It refuses one that is out of date in any other way.
 """
 
 import hashlib
@@ -72,7 +70,7 @@ def will_be_upgraded(database: Engine) -> bool:
 
 
 def back_up(store: Path) -> str:
-    """Copy the store, as an upgrade can fail halfway and the older MLflow cannot read the result. Says where to."""
+    """Copy the store, and return a remark that says where. An upgrade can fail, and shuts out the older MLflow."""
     names = (store.with_name(f"{store.name}.backup{number}") for number in itertools.count(1))
     copy = next(name for name in names if not name.exists())
     with closing(sqlite3.connect(store)) as source, closing(sqlite3.connect(copy)) as target:
@@ -82,7 +80,7 @@ def back_up(store: Path) -> str:
 
 @contextmanager
 def explained(database: Engine, uri: str) -> Iterator[None]:
-    """Turn the failure to open a store of another version into a refusal that shows the way."""
+    """Turn a failure to open a store of another version into an InputError that says what to do."""
     try:
         yield
     except InputError:
@@ -93,7 +91,7 @@ def explained(database: Engine, uri: str) -> Iterator[None]:
 
 
 def require_this_version(database: Engine, uri: str) -> None:
-    """An empty database passes."""
+    """Raise InputError if the database is from another version of MLflow. An empty one passes."""
     latest, *earlier = _revisions()
     revision = utils._get_schema_version(database)  # type: ignore[no-untyped-call]
     if revision in {None, latest}:
@@ -120,12 +118,12 @@ SERVED = "mlflow-artifacts:/"  # starts the place of an experiment that was made
 
 
 def served_from() -> str:
-    """Where a server that runs in the current folder keeps those artifacts."""
+    """Return where a server that runs in the current folder keeps the artifacts that it serves."""
     return os.environ.get("MLFLOW_ARTIFACTS_DESTINATION") or Path("mlartifacts").absolute().as_uri()
 
 
 def open_store(uri: str, on_answer: Callable[[], None], remark: Callable[[str], None]) -> MlflowClient:
-    """Moves to the folder of an SQLite store.
+    """Return a client of the store, and change to its folder if it is a file. Raise InputError for another version's.
 
     `on_answer` is called whenever a database answers, since building its tables takes a while.
     """
@@ -171,7 +169,7 @@ def _is_built(store: Path) -> bool:
 
 
 def _build(store: Path) -> None:
-    """Build under another name, so that a kill leaves no half-made store."""
+    """Create a store under another name and then rename it, so that a kill leaves no half-made one."""
     from mlflow.store.tracking.sqlalchemy_store import SqlAlchemyStore
     from sqlalchemy import Engine, event
 

@@ -25,7 +25,7 @@ _UPLOADER_ENVIRONMENT = {
 
 
 class Tracker:
-    """With no destination it does nothing."""
+    """Has the uploader mirror run folders to a destination. With no destination it does nothing."""
 
     def __init__(self, destination: Destination | None, folder: Path, stop: Interrupt, *, afterwards: bool) -> None:
         self.error = self.refusal = ""  # what has gone wrong, and what no further try would mend
@@ -65,7 +65,7 @@ class Tracker:
         return self._run_ids.get(folder, "")
 
     def catch_up(self) -> bool:
-        """Wait until MLflow has all that was asked, or is given up, or a signal comes. True if it has all."""
+        """Wait until MLflow has all that was asked, or is given up, or a signal comes. Return whether it has all."""
         self._waiting = True
         self._outbox.put({"order": "hurry"})
         with display.progress() as progress:
@@ -75,7 +75,7 @@ class Tracker:
         return self._answered == self._asked
 
     def close(self) -> bool:
-        """True if MLflow has everything. After a signal, the uploader may be left to close its runs alone."""
+        """Stop the uploader, and return whether MLflow has everything. After a signal it may be left to end alone."""
         self.catch_up()
         self._outbox.put({"order": "stop"})
         while self._listening and self._answered < self._asked and not self._stop.is_past(EXIT_BY):

@@ -65,7 +65,7 @@ class Uploader:
         self._close_runs()
 
     def _goes_on(self) -> bool:
-        """After a fault, with the command waiting. A job that the store will not take holds up no other."""
+        """Return whether to go on after a fault while the command waits. A job that keeps failing is skipped."""
         self._tries += 1
         if self._tries < _LAST_TRIES:
             time.sleep(0.2)
@@ -83,7 +83,7 @@ class Uploader:
         return True
 
     def _serve(self, mirror: "Mirror") -> bool:
-        """Answer the next request, or wait for one. False when no more will be answered."""
+        """Answer the next request, or wait for one. Return False when no more will be answered."""
         if self._stopped_at is not None:
             self._wind_up(mirror, self._stopped_at + _BACKLOG_SECONDS)
             return False
@@ -97,7 +97,7 @@ class Uploader:
         return True
 
     def _wind_up(self, mirror: "Mirror", deadline: float) -> None:
-        """First the runs that were cut short, then the finished ones while there is time."""
+        """Mirror the runs that were cut short, and then the finished ones until the deadline."""
         backlog = []
         for folder, record_id in self._requests:
             record = Record.load(Path(self._task.root, folder))
@@ -114,7 +114,7 @@ class Uploader:
         self._reply(folder=request[0], run_id=run_id, experiment=mirror.experiment.name, page=mirror.page)
 
     def _close_runs(self) -> None:
-        """Leave none RUNNING. If the store is out of reach, the next command does this."""
+        """Mark our open runs as killed. If the store is out of reach, the next command does this."""
         threading.Timer(_CLOSING_SECONDS, os._exit, [0]).start()
         if self._mirror is not None:
             self._mirror.kill_open_runs()
@@ -141,7 +141,7 @@ class Uploader:
             os._exit(0)
 
     def _reply(self, **message: Any) -> None:
-        """With nothing in it, it is a sign of life."""
+        """Send a message to the command. An empty one is a sign of life."""
         with suppress(OSError):
             os.write(self._replies, json.dumps(message).encode() + b"\n")
 

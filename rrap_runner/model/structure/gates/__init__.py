@@ -1,7 +1,7 @@
-"""From a circuit of gates to its modules, each with a decision diagram of its own.
+"""Turn a circuit of gates into its modules, each with a decision diagram of its own.
 
-`rewriting` brings modules out. A small one goes to `Builder`. A large one goes to `race`, which tries the orders of
-`ordering` on the compiled `store`, and improves them by `sifting`.
+`circuit` rewrites the gates to bring modules out. A small module goes to `Builder`. A large one goes to `race`, which
+tries several orders of its leaves on the compiled builder of `sifting`.
 """
 
 from collections.abc import Sequence
@@ -25,7 +25,7 @@ class _Built(NamedTuple):
 
 
 def decomposed(circuit: Circuit) -> Module:
-    """Its leaves are the subsystems. Raises TooLargeError."""
+    """Return the tree of modules of a circuit whose leaves are the subsystems. Raise TooLargeError past the limits."""
     circuit, steps = simplified(circuit), MAX_STEPS
     modules, built = modules_of(circuit), {each: _Built(~each, 1, 0) for each in uses(circuit) if each < 0}
     for top in sorted(modules):
@@ -49,7 +49,7 @@ def _joined(children: Sequence[_Built], diagram: Diagram) -> _Built:
 
 
 def _cut_out(circuit: Circuit, top: int, modules: set[int]) -> tuple[Circuit, Sequence[int]]:
-    """A module's own gates, and what their leaves stand for: other modules, and then subsystems in their order."""
+    """Return a module as a circuit of its own, and what its leaves stand for: other modules, and then subsystems."""
     gates, leaves, waiting = {top}, set[int](), [top]
     while waiting:
         for each in circuit[waiting.pop()].of:

@@ -17,7 +17,7 @@ class Kind(Enum):
 
 
 class CircuitGate(NamedTuple):
-    """Works while `at_least` of its inputs do."""
+    """A gate that works while `at_least` of its inputs do."""
 
     at_least: int
     of: tuple[int, ...]  # the numbers of gates, and ~i for the leaf i
@@ -28,13 +28,13 @@ class CircuitGate(NamedTuple):
 
 
 Circuit: TypeAlias = Sequence[CircuitGate]
-"""A gate comes after its inputs, and leads to the last."""
+"""The gates of a structure. Each comes after its inputs, and leads to the last."""
 
 Rank: TypeAlias = Callable[[int], float | tuple[int, int]]
 
 
 class Draft:
-    """A circuit in the making, in which equal gates are one. A gate of one input is that input."""
+    """Builds a circuit, in which equal gates become one, and a gate of one input becomes that input."""
 
     def __init__(self) -> None:
         self.gates: list[CircuitGate] = []
@@ -52,11 +52,11 @@ class Draft:
         return number
 
     def join(self, kind: Kind, inputs: Sequence[int]) -> int:
-        """In series or in parallel."""
+        """Add a series or parallel gate over the inputs, and return its number."""
         return self.add(len(inputs) if kind is Kind.SERIES else 1, inputs)
 
     def finish(self, top: int) -> Circuit:
-        """Keep the gates that lead to `top`."""
+        """Return the circuit of the gates that lead to `top`."""
         if top < 0:
             return [CircuitGate(1, (top,))]
         kept = {old: new for new, old in enumerate(each for each in bottom_up(self.gates, top) if each >= 0)}
@@ -66,7 +66,7 @@ class Draft:
 
 
 def walk(circuit: Circuit, top: int, rank: Rank | None = None) -> Iterator[tuple[int, bool]]:
-    """Depth first, lowest `rank` first. Yields each arrival at a gate or leaf, and once, with True, that it is done."""
+    """Walk depth first, lowest `rank` first. Yield (number, False) at each arrival, and (number, True) once done."""
     seen: set[int] = set()
     stack = [(top, iter([top]))]
     while stack:
@@ -93,7 +93,7 @@ def uses(circuit: Circuit) -> Counter[int]:
 
 
 def leaves_below(circuit: Circuit) -> dict[int, int]:
-    """For each gate and leaf, a mask with the bit i for the leaf i."""
+    """Return for each gate and leaf a mask of the leaves below it, with the bit i for the leaf i."""
     masks = {each: 1 << ~each for each in uses(circuit) if each < 0}
     for number, gate in enumerate(circuit):
         masks[number] = reduce(or_, map(masks.__getitem__, gate.of))
@@ -101,7 +101,7 @@ def leaves_below(circuit: Circuit) -> dict[int, int]:
 
 
 def enclosed_inputs(circuit: Circuit) -> list[set[int]]:
-    """For each gate, the inputs that share nothing with the circuit outside it. With all of them, it is a module.
+    """Return each gate's inputs that share nothing with the circuit outside it. If all do so, the gate is a module.
 
     That is Dutuit and Rauzy's test: a walk meets them, and all below them, only while it is within the gate.
     """
@@ -129,7 +129,7 @@ _PULLS = 40
 
 
 def first_orders(circuit: Circuit) -> Iterator[tuple[int, ...]]:
-    """The likeliest comes first. The last two are the user's: that of the gates, and that of the leaves."""
+    """Yield orders of the leaves to try, the most promising first. The last two are the user's, of gates and leaves."""
     flow = _flow(circuit)
     yield _depth_first(circuit, lambda each: -flow[each])
     leaves, used = leaves_below(circuit), uses(circuit)
@@ -143,7 +143,7 @@ def _depth_first(circuit: Circuit, rank: Rank | None) -> tuple[int, ...]:
 
 
 def _flow(circuit: Circuit) -> dict[int, float]:
-    """What reaches each gate and leaf from the top, if each gate shares out evenly what it gets."""
+    """Return the weight that reaches each gate and leaf from the top, if each gate shares its own out evenly."""
     flow = defaultdict(float, {len(circuit) - 1: 1.0})
     for number, (_, inputs) in reversed(list(enumerate(circuit))):
         for each in inputs:
@@ -152,7 +152,7 @@ def _flow(circuit: Circuit) -> dict[int, float]:
 
 
 def _pulled_together(circuit: Circuit, order: tuple[int, ...]) -> tuple[int, ...]:
-    """A gate and its inputs are a group. Again and again, each moves to the mean of the centres of its groups."""
+    """Improve an order: repeatedly move each gate and leaf to the mean centre of its groups, a gate with its inputs."""
     leaves = len(order)
     pairs = [(number, each) for number, gate in enumerate(circuit) for each in (number, *gate.of)]
     group, member = np.array([(number, ~each if each < 0 else leaves + each) for number, each in pairs]).T
@@ -173,6 +173,7 @@ New = Callable[[Sequence[int]], list[int]]  # from the numbers of inputs to thos
 
 
 def simplified(circuit: Circuit) -> Circuit:
+    """Rewrite a circuit into an equivalent one that has more modules."""
     circuit = _coalesced(circuit)
     for _ in range(min(_MOST_ROUNDS, _MOST_INPUTS // uses(circuit).total())):
         if (factored := _factored(circuit)) == circuit:
@@ -182,7 +183,7 @@ def simplified(circuit: Circuit) -> Circuit:
 
 
 def _rewritten(circuit: Circuit, rule: Callable[[Draft, New, int, CircuitGate], int | None]) -> Circuit:
-    """`rule` adds what stands for a series or parallel gate to the draft. It returns None if no gate needs that."""
+    """Copy a circuit, with `rule` drafting each series or parallel gate. The rule returns None to leave one out."""
     draft, numbers = Draft(), dict[int, int]()
 
     def new(inputs: Sequence[int]) -> list[int]:
@@ -196,7 +197,7 @@ def _rewritten(circuit: Circuit, rule: Callable[[Draft, New, int, CircuitGate], 
 
 
 def _coalesced(circuit: Circuit) -> Circuit:
-    """A series within a series, which no other gate uses, gives its inputs to that one. Likewise in parallel."""
+    """Merge each series gate into the series gate that is its only user, and likewise for parallel gates."""
     used, kinds = uses(circuit), [gate.kind for gate in circuit]
     inner = {
         each
@@ -220,7 +221,7 @@ def _coalesced(circuit: Circuit) -> Circuit:
 
 
 def _factored(circuit: Circuit) -> Circuit:
-    """a + ab = a, and ab + ac = a(b + c), either way round. Shared gates are not taken apart, as that copies them."""
+    """Apply a + ab = a, ab + ac = a(b + c) and their duals. Shared gates are not taken apart, as that copies them."""
     used = uses(circuit)
 
     def rule(draft: Draft, new: New, _: int, gate: CircuitGate) -> int:
@@ -248,7 +249,7 @@ def _factored(circuit: Circuit) -> Circuit:
 
 
 def _twins_grouped(circuit: Circuit) -> Circuit:
-    """Inputs that always stand together, in several gates of one kind, become one. Modules keep to themselves."""
+    """Give a gate of their own to inputs that always occur together in gates of one kind. Modules are grouped apart."""
     parents: dict[int, list[int]] = defaultdict(list)
     for number, gate in enumerate(circuit):
         for each in gate.of:
@@ -268,7 +269,7 @@ def _twins_grouped(circuit: Circuit) -> Circuit:
 
 
 def _independent_grouped(circuit: Circuit) -> Circuit:
-    """Inputs that share leaves with each other alone become a module, and a gate's modules together become one."""
+    """Make a module of inputs that share leaves only with each other, and one module of all such modules of a gate."""
     enclosed, leaves = enclosed_inputs(circuit), leaves_below(circuit)
 
     def rule(draft: Draft, new: New, number: int, gate: CircuitGate) -> int:
@@ -283,7 +284,7 @@ def _independent_grouped(circuit: Circuit) -> Circuit:
 
 
 def _overlapping(masks: dict[int, int]) -> dict[int, list[int]]:
-    """Groups that have no bit in common, each under the union of its masks."""
+    """Group the keys whose masks overlap, and return each group under the union of its masks."""
     groups: dict[int, list[int]] = {}
     seen = 0
     for each, mask in masks.items():

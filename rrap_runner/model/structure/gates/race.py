@@ -1,6 +1,4 @@
-"""Builds a circuit's diagram from several first orders in turns, and keeps the one that ends first.
-
-Build a large diagram from several first orders in turns, sifting each as it grows, and take the first to finish.
+"""Build a large diagram from several first orders in turns, sifting each as it grows, and take the first to finish.
 
 The constants were set by trial on the Aralia fault trees, shuffled and with events merged at random.
 """
@@ -27,11 +25,11 @@ from rrap_runner.model.structure.gates.sifting import (
 )
 
 Operation = tuple[int, int, int]
-"""The condition, and what holds without and with it. Values are numbered: both ends, the leaves, and then results."""
+"""An if-then-else, as (condition, otherwise, then). Values are numbered: FAILS, WORKS, the leaves, then the results."""
 
 
 def vote(choose: Callable[[int, int, int], int], at_least: int, members: Iterable[int], size: int) -> int:
-    """It takes least work if the `size` members come from the bottom up, as each new one then lands on top."""
+    """Build a k-out-of-n vote with `choose`. It takes least work if the `size` members come from the bottom up."""
     enough = [WORKS] + [FAILS] * at_least  # enough[k]: at least k of the members taken so far work
     for taken, member in enumerate(members, start=1):
         fewest = max(1, at_least - (size - taken))
@@ -45,7 +43,7 @@ def length_of(circuit: Circuit) -> int:
 
 
 def program_of(circuit: Circuit, order: Sequence[int]) -> list[Operation]:
-    """The last result is the circuit's. Raises TooLargeError."""
+    """Return the operations that build the circuit, whose result comes last. Raise TooLargeError if too many."""
     if length_of(circuit) > 2 * MAX_NODES:
         raise TooLargeError
     program: list[Operation] = []
@@ -64,19 +62,19 @@ def program_of(circuit: Circuit, order: Sequence[int]) -> list[Operation]:
 
 
 _FIRST_CAPACITY, _MOST_CAPACITY = 16_000, 4 * MAX_NODES  # of a store
-_LARGER, _ROOM = 1.4, 3  # a store than the one before, and than the nodes that it starts with
+_LARGER, _ROOM = 1.4, 3  # a store's capacity over that of the one before, and over its first nodes
 _BUILD_STEPS = 8  # a step of the builder counts as so many of sifting
 _HANDICAP = 3  # an attempt gets this much less work for each that is ahead of it
 _FIRST_SIFTING, _SIFTING_AGAIN = 3_000, 2  # at so many nodes, and at so many times what the last one left
 _GROWTH, _LAST_GROWTH = 1.05, 1.2
 _STEPS_PER_NODE = 1_000  # for one sifting
-_CACHED_NODES = 100_000  # with each so many, a step takes as long again, and counts so
+_CACHED_NODES = 100_000  # each so many nodes add the time of a step again, through cache misses
 _WORTH_ANOTHER = 0.85  # the finished diagram is sifted again while that leaves less than this share of it
 _POLISH_SHARE = 0.15  # of the steps that are left, for each of those times
 
 
 def raced(circuit: Circuit, weights: Sequence[int], steps: int) -> tuple[Diagram, int]:
-    """The diagram, small if a node counts by its leaf's weight, and the steps that are left. Raises TooLargeError."""
+    """Return the diagram and the steps that are left, or raise TooLargeError. A node counts by its leaf's weight."""
     attempts = [_Attempt(circuit, order, np.array(weights)) for order in dict.fromkeys(first_orders(circuit))]
 
     def left() -> int:
@@ -98,7 +96,7 @@ def raced(circuit: Circuit, weights: Sequence[int], steps: int) -> tuple[Diagram
 
 
 class _Attempt:
-    """Between its turns it keeps only the nodes that the rest of its program needs."""
+    """A build from one first order. Between its turns it keeps only the nodes that the rest of its program needs."""
 
     def __init__(self, circuit: Circuit, order: Sequence[int], weights: Ints) -> None:
         self._order, self._weights = np.array(order), weights
@@ -125,7 +123,7 @@ class _Attempt:
         return self._done, -len(self._nodes)
 
     def advance(self, most_steps: int) -> None:
-        """Sift if that is due, and fill one store."""
+        """Sift if that is due, and then go on with the program until it ends or has used up one store."""
         if len(self._nodes) > self._sifts_at:
             self.sift(_GROWTH, most_steps)
             self._sifts_at = max(_FIRST_SIFTING, _SIFTING_AGAIN * len(self._nodes))
@@ -154,7 +152,7 @@ class _Attempt:
         return 1 + len(self._nodes) / _CACHED_NODES
 
     def _needed(self) -> Ints:
-        """The numbers of the values that are there, and still to be used."""
+        """Return the numbers of the values that are computed already, and still to be used."""
         used = np.zeros(len(self._values), dtype=bool)
         used[self._program[self._done :]] = used[-1] = True
         return np.flatnonzero(used[: self._given + self._done])

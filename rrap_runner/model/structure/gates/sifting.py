@@ -1,9 +1,7 @@
 """The compiled builder of large diagrams, and sifting, which moves each leaf to its best place in their order.
 
-Sifting: move one leaf at a time through the order of a diagram, and leave it where the diagram is smallest.
-
-A leaf moves by swaps with its neighbour, which change the nodes of those two alone. Meanwhile a node's LEVEL names its
-leaf, by the level that it had at the start.
+Sifting moves a leaf by swaps with its neighbour, which change the nodes of those two alone, and leaves it where the
+diagram is smallest. Meanwhile a node's LEVEL names its leaf, by the level that the leaf had at the start.
 """
 
 from typing import NamedTuple, TypeAlias
@@ -20,7 +18,7 @@ Numbers: TypeAlias = NDArray[np.int32]  # half the size of Ints, as the time goe
 LEVEL, DOWN, UP, USES = range(4)
 """The fields of a node. Only sifting counts its uses."""
 SIZE, STEPS = range(2)
-"""In `Store.counts`."""
+"""Indices into `NodeStore.counts`."""
 
 _RESULT, _SPLIT, _UNKNOWN = 3, 4, -1  # an operation's fields after its operands, and a result that is still to come
 _STEPS_PER_NODE = 4
@@ -49,7 +47,7 @@ def new_store(nodes: Numbers, capacity: int) -> NodeStore:
 
 @kernel
 def carry_out(store: NodeStore, program: Numbers, values: Numbers, done: int) -> int:
-    """Go on with a program in a new store, until it ends or the store is spent. Returns how much of it is done."""
+    """Go on with a program in a new store, until it ends or the store is spent. Return how many operations are done."""
     nodes, results = store.nodes, values[len(values) - len(program) :]
     for node in range(WORKS + 1, store.counts[SIZE]):
         store.table[slot_of(nodes, store.table, nodes[node, LEVEL], nodes[node, DOWN], nodes[node, UP])] = node
@@ -68,7 +66,7 @@ def _hash(a: int, b: int, c: int, slots: int) -> int:
 
 @inline
 def slot_of(nodes: Numbers, table: Numbers, level: int, down: int, up: int) -> int:
-    """Where this node stands in the table, or else would."""
+    """Return the slot of the hash table that holds this node, or else the empty one where it belongs."""
     at = _hash(level, down, up, len(table))
     while table[at]:
         node = table[at]
@@ -92,7 +90,7 @@ def _node(store: NodeStore, level: int, down: int, up: int) -> int:
 
 @inline
 def _standard(test: int, low: int, high: int) -> tuple[int, int, int]:
-    """One way to write operations that are equal."""
+    """Return the canonical form of an if-then-else, so that equal operations share a cache entry."""
     low, high = FAILS if low == test else low, WORKS if high == test else high
     if low == FAILS and high < test:
         return high, low, test
@@ -113,7 +111,7 @@ def _at_once(known: Numbers, test: int, low: int, high: int) -> int:
 
 @inline
 def _choose(store: NodeStore, test: int, low: int, high: int) -> int:
-    """If-then-else on diagrams, or _UNKNOWN once the store is spent."""
+    """Return the node for if-then-else, or _UNKNOWN once the store is out of room or of steps."""
     nodes, _, known, stack, counts = store
     top = -1
     while True:
@@ -143,12 +141,12 @@ def _choose(store: NodeStore, test: int, low: int, high: int) -> int:
 
 @inline
 def branch(nodes: Numbers, node: int, level: int, side: int) -> int:
-    """What is left of a node once `level` is decided, which is not below its own."""
+    """Return a node's cofactor: what is left of it once `level`, which is not below its own, is decided."""
     return int(nodes[node, side]) if nodes[node, LEVEL] == level else node
 
 
 def collected(nodes: Numbers, roots: Numbers) -> tuple[Numbers, Numbers]:
-    """The nodes that the roots lead to, depth first, and the roots' numbers among them."""
+    """Return only the nodes that the roots lead to, depth first, and the roots' numbers among them."""
     kept, numbers = np.zeros_like(nodes), np.full(len(nodes), _UNKNOWN, dtype=np.int32)
     kept[: WORKS + 1], numbers[: WORKS + 1] = nodes[: WORKS + 1], (FAILS, WORKS)
     size = _collect(nodes, roots, kept, numbers, np.zeros(nodes[FAILS, LEVEL] + 1, dtype=np.int32))
@@ -172,7 +170,7 @@ def _collect(nodes: Numbers, roots: Numbers, kept: Numbers, numbers: Numbers, st
     return size
 
 
-_FREE, _LIVE, _BULK, _STEPS = range(4)  # in `_Layers.counts`. The bulk is the sum of the nodes' weights.
+_FREE, _LIVE, _BULK, _STEPS = range(4)  # in `_Layers.counts`. _BULK is the sum of the nodes' weights.
 _ROOM = 4  # times the nodes at the start
 _SWAP_STEPS = 4  # beside one for each node that a swap visits
 
@@ -196,7 +194,7 @@ class _Layers(NamedTuple):
 
 
 def sifted(nodes: Numbers, roots: Numbers, weights: Ints, growth: float, most_steps: int) -> Sifted:
-    """Widest first. A node counts by its level's weight, and a leaf turns back once their sum has grown by `growth`."""
+    """Sift the leaves, widest first. Each turns back once the nodes' summed weight has grown by the factor `growth`."""
     layers = _layers(nodes, roots, weights)
     for leaf in np.argsort(-layers.width * weights, kind="stable").tolist():
         if layers.width[leaf] > 1 and layers.counts[_STEPS] < most_steps:
@@ -245,7 +243,7 @@ def _taken(layers: _Layers, leaf: int) -> int:
 
 @kernel
 def _sift(layers: _Layers, leaf: int, growth: float) -> None:
-    """To the nearer end, to the other, and back to the best level. A swap that once had room has room to be undone."""
+    """Move a leaf to the nearer end, to the other, and back to its best level. A swap always has room to be undone."""
     order, counts, start = layers.order, layers.counts, 0
     while order[start] != leaf:
         start += 1
@@ -266,7 +264,7 @@ def _sift(layers: _Layers, leaf: int, growth: float) -> None:
 
 @inline
 def _swap(layers: _Layers, level: int) -> None:
-    """A node of the upper leaf that asks the lower one keeps its number and its meaning, and asks that one first."""
+    """Swap a level with the next. A node that depends on both keeps its number and meaning, and changes its leaf."""
     nodes, following, order = layers.nodes, layers.following, layers.order
     upper, lower, slots = order[level], order[level + 1], 4
     order[level], order[level + 1] = lower, upper
@@ -319,7 +317,7 @@ def _layer_node(layers: _Layers, table: Numbers, leaf: int, down: int, up: int) 
 
 @inline
 def _drop_unused(layers: _Layers, leaf: int) -> None:
-    """Their children stay in use, by the nodes that the swap has made."""
+    """Free a leaf's unused nodes. Their children stay in use, by the nodes that the swap has made."""
     nodes, following, node = layers.nodes, layers.following, _taken(layers, leaf)
     while node:
         after = following[node]
