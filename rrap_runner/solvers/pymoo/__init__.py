@@ -1,17 +1,16 @@
 """The solvers that come from pymoo. They import it late, so it need not be installed."""
 
-from abc import abstractmethod
 from collections.abc import Generator
 from dataclasses import dataclass, replace
 from importlib.util import find_spec
-from typing import Any, ClassVar, Self
+from typing import ClassVar, Self
 
 from rrap_runner.errors import InputError
 from rrap_runner.model.parameters import parameter
 from rrap_runner.model.problem import Problem, Task
 from rrap_runner.solvers.effort import ARCHIVE, DEFAULT_ARCHIVE, EVALUATIONS, default_evaluations
 from rrap_runner.solvers.protocol import Solver, Step
-from rrap_runner.solvers.pymoo.genes import Coding, encode
+from rrap_runner.solvers.pymoo.genes import encode
 
 
 @dataclass(frozen=True)
@@ -20,10 +19,6 @@ class Evolutionary(Solver):
 
     evaluations: int | None = parameter(None, EVALUATIONS)
     archive: int = parameter(DEFAULT_ARCHIVE, ARCHIVE)  # the population
-
-    @abstractmethod
-    def algorithm(self, coding: Coding, size: int) -> Any:
-        """Build pymoo's algorithm for a population of this size."""
 
     def check(self, problem: Problem) -> None:
         if find_spec("pymoo") is None:
@@ -36,34 +31,19 @@ class Evolutionary(Solver):
         return replace(self, evaluations=self.evaluations or default_evaluations(task.tables))
 
     def search(self, task: Task, seed: int) -> Generator[Step, None, None]:
-        from rrap_runner.solvers.pymoo.evolution import evolve
+        from rrap_runner.solvers.pymoo.evolution import BUILDERS, evolve
 
         assert self.evaluations
-        yield from evolve(self.algorithm, encode(task), self.evaluations, self.archive, seed)
+        yield from evolve(BUILDERS[self.name], encode(task), self.evaluations, self.archive, seed)
 
 
 class Nsga2(Evolutionary):
     name: ClassVar = "nsga2"
 
-    def algorithm(self, coding: Coding, size: int) -> Any:
-        from rrap_runner.solvers.pymoo.evolution import nsga2
-
-        return nsga2(coding, size)
-
 
 class SmsEmoa(Evolutionary):
     name: ClassVar = "smsemoa"
 
-    def algorithm(self, coding: Coding, size: int) -> Any:
-        from rrap_runner.solvers.pymoo.evolution import smsemoa
-
-        return smsemoa(coding, size)
-
 
 class Moead(Evolutionary):
     name: ClassVar = "moead"
-
-    def algorithm(self, coding: Coding, size: int) -> Any:
-        from rrap_runner.solvers.pymoo.evolution import moead
-
-        return moead(coding, size)

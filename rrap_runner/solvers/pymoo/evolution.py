@@ -93,6 +93,7 @@ def moead(coding: Coding, size: int) -> Any:
 
 
 Builder = Callable[[Coding, int], Any]
+BUILDERS: dict[str, Builder] = {"nsga2": nsga2, "smsemoa": smsemoa, "moead": moead}  # by the solver's name
 
 
 def evolve(build: Builder, coding: Coding, budget: int, archive: int, seed: int) -> Iterator[Step]:
