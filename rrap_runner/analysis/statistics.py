@@ -14,6 +14,7 @@ from rrap_runner.model.pareto import undominated
 Sample: TypeAlias = Sequence[float] | Floats
 
 SIGNIFICANCE = 0.05
+MAX_FOLLOWED = 2_000
 
 
 class Quartiles(NamedTuple):
@@ -121,9 +122,6 @@ def progress(histories: Sequence[tuple[Sample, Sample]], points: int = 200) -> t
     marks[-1] = end
     scores = [np.asarray(score)[np.searchsorted(effort, marks, side="right") - 1] for effort, score in histories]
     return marks, np.quantile(scores, [0.25, 0.5, 0.75], axis=0)
-
-
-MAX_FOLLOWED = 2_000
 
 
 class Stay(NamedTuple):

@@ -7,6 +7,8 @@ from rrap_runner.arrays import Floats, Ints
 from rrap_runner.model.tolerance import TOLERANCE, Window
 
 MAX_COLUMNS = 255  # moocore's own limit
+FLOOR = 1e-300
+"""This stands in for a cost or an unreliability of 0, which has no logarithm."""
 
 
 def undominated(points: Floats) -> Ints:
@@ -44,10 +46,6 @@ def staircase(cost: Floats, failure: Floats) -> Ints:
     rows = rows[np.argsort(cost[rows])]
     rows = rows[np.diff(failure[rows], prepend=np.inf) < -TOLERANCE * failure[rows]]
     return rows[np.diff(cost[rows], append=np.inf) > TOLERANCE * cost[rows]]
-
-
-FLOOR = 1e-300
-"""This stands in for a cost or an unreliability of 0, which has no logarithm."""
 
 
 def log_points(cost: Floats, unreliability: Floats) -> Floats:

@@ -125,7 +125,8 @@ class FrontProver:
             self._improve(self._asked)
             if self._effort.improves and not problem.tables.searched.any():
                 yield from self._polish(scheduler)
-            if not scheduler.goes_on([*self._asked, *[self._end] * self._effort.persists]):
+            to_close = [*self._asked, self._end] if self._effort.persists else self._asked
+            if not scheduler.goes_on(to_close):
                 self._limit = scheduler.limit(self._asked)
                 return
 

@@ -14,6 +14,8 @@ from rrap_runner.proof.question import Least, Question
 from rrap_runner.proof.relaxed.items import LEAST_PROVED
 from rrap_runner.proof.scheduler import ProofScheduler, warm_up
 
+_LEVELS = 20  # of unreliability, between a window's floor and its best design
+
 
 def prove(
     problem: Problem,
@@ -35,14 +37,8 @@ def prove(
 
     if not (stop and stop()):
         warm_up()
-        work_through(
-            steps(),
-            stop,
-            progress and (lambda: progress(0, 1, f"picks proved{so_far(max(each.gap for each in questions))}")),
-        )
-
-
-_LEVELS = 20  # of unreliability, between a window's floor and its best design
+        tell = progress and (lambda: progress(0, 1, f"picks proved{so_far(max(each.gap for each in questions))}"))
+        work_through(steps(), stop, tell)
 
 
 class Reachability(NamedTuple):
@@ -70,7 +66,7 @@ def prove_reach(
     prove(problem, task, [cheapest, best], effort, _least_cost(task), share, stop, progress)
     too_dear = not cheapest.design and cheapest.bound >= most
     designs = [each.design for each in (cheapest, best) if each.design]
-    bound = max(best.bound, min(known, 1 - task.window.min_reliability) * too_dear)
+    bound = max(best.bound, min(known, 1 - task.window.min_reliability) if too_dear else 0.0)
     return Reachability(designs, bound, too_dear or best.bound > cheapest.cap, best.exhausted)
 
 
@@ -108,8 +104,7 @@ class LifeCycleProver:
         self._worth, self._known, self._effort, self._searched = worth, known, effort, task.tables.searched.any()
         self._max_cost = min(problem.system.max_cost or math.inf, upper_edge(known))
         task = task._replace(window=task.window._replace(max_cost=self._max_cost))
-        least_cost = float(task.needs[-1][task.anchor].sum())
-        self._scheduler = ProofScheduler(problem, task, effort._replace(gap=_OWN_GAP * effort.gap), least_cost)
+        self._scheduler = ProofScheduler(problem, task, effort._replace(gap=_OWN_GAP * effort.gap), _least_cost(task))
         self._cap = Question.of_target(task.window.min_reliability, known).cap
         self._passed, self._cost = math.inf, 0.0  # bounds: on the total of all above the cap, and on the cost within it
 

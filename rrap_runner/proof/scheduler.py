@@ -31,6 +31,9 @@ _FEWEST_SHARES, _MOST_SHARES = 20, 100  # so that a single question has several 
 _CELLS_PER_GAP, _WIDEST_GAP = 8, 0.03
 _STEP, _AIM = 0.2, 0.98  # shares of the gap: by which a design has to be better, and at which a search aims
 _COARSE_CELL = 0.003  # the finest grid for a relaxation that is loose anyway
+_REACH, _POINTS, _ROUNDS = 0.5, 129, 4  # of the scan over ln(top - r)
+_LAST_BITS = 1e-15  # of a reliability near 1
+_NOTHING = 1e-5  # the share by which a design may be worse for staying clear of the cap
 
 Limit: TypeAlias = Literal["work", "stopped", "relaxation", "precision", "size"]
 
@@ -155,9 +158,8 @@ class ProofScheduler:
         if persists and not all(each.exhausted for each in open_):
             self._brancher = None  # more modules may be merged now
             return affordable_cell(self._task, math.inf) < math.inf and not self._too_large
-        if not (
-            self._brancher and self._brancher.is_curved and self._lists_every_design and any(q.exhausted for q in open_)
-        ):
+        can_refine = self._brancher and self._brancher.is_curved and self._lists_every_design
+        if not (can_refine and any(each.exhausted for each in open_)):
             return False
         if not persists and (self._refinements == _QUICK_REFINEMENTS or self._gap > self._effort.gap):
             return False
@@ -236,11 +238,6 @@ def _coarse_first(count: int) -> list[int]:
     return list(dict.fromkeys(at for stride in (*strides, 1) for at in range(0, count, stride)))
 
 
-_REACH, _POINTS, _ROUNDS = 0.5, 129, 4  # of the scan over ln(top - r)
-_LAST_BITS = 1e-15  # of a reliability near 1
-_NOTHING = 1e-5  # the share by which a design may be worse for staying clear of the cap
-
-
 def design_near(tables: Tables, choice: Ints, r: Floats, question: Question) -> EncodedDesigns | None:
     """Shift the searched reliabilities of a design [subsystem, 1] to just meet the cap. Return None if none does."""
     at_edge = _scan(tables, choice, r, question, question.cap)
@@ -258,7 +255,9 @@ def _scan(tables: Tables, choice: Ints, r: Floats, question: Question, cap: floa
     A subsystem at its least r is often not worth any money, and is best left there.
     """
     free = r > tables.r_low[choice]
-    tries = [tables.searched[:, None], *[free] * int(0 < free.sum() < tables.searched.sum())]
+    tries = [tables.searched[:, None]]
+    if 0 < free.sum() < tables.searched.sum():
+        tries.append(free)
     designs = (_moved(tables, choice, r, moving, question, cap) for moving in tries)
     return min(filter(None, designs), key=question.figure_of, default=None)
 

@@ -132,9 +132,11 @@ def _hazard(failure: float) -> float:
 
 def _forecast(brancher: Brancher, end: _Walk) -> Working[float]:
     """Estimate the work of the whole walk from a few steps in each stretch of it."""
+    if end.finished:
+        return 0.0
     least, left = float(brancher.relaxation.least_needs()[:, COST].sum()), _ALL_PROBES_WORK - end.work
     width, stretches = (end.budget - least) / _PROBES, [0.0] * _PROBES
-    for stretch in range(0 if end.finished else _PROBES):
+    for stretch in range(_PROBES):
         probe = _Walk(brancher, end.budget - (stretch + 0.5) * width, end.highest)
         if not (yield from probe.begin(min(left, _BEGIN_WORK))):
             return _PROBES * max(stretches) if left < _BEGIN_WORK and stretch > 1 else math.inf
@@ -142,10 +144,8 @@ def _forecast(brancher: Brancher, end: _Walk) -> Working[float]:
         yield from probe.advance(before + max(_PROBE_WORK, before), 1 + _PROBE_STEPS)
         if probe.finished:
             break
-        left -= probe.work
-        stretches[stretch] = (
-            (probe.work - before) * width / (start - probe.budget) if probe.budget < start else math.inf
-        )
+        left, covered = left - probe.work, start - probe.budget
+        stretches[stretch] = (probe.work - before) * width / covered if probe.budget < start else math.inf
         if sum(stretches) > MAX_WORK:
             break
     return sum(stretches)

@@ -12,7 +12,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from rich.console import Console, RenderableType
+from rich.console import Console
 from rich.live import Live
 from rich.progress_bar import ProgressBar
 from rich.table import Table
@@ -21,6 +21,7 @@ from rich.text import Text
 _TICK_SECONDS = 0.1
 _BAR_AFTER, _LINE_AFTER, _LINE_EVERY = 1.0, 2.0, 5.0  # seconds
 _BAR_WIDTH = 30
+_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
 
 @dataclass
@@ -57,13 +58,10 @@ class Board:
                 while id(activity) in self._activities:
                     self._activities.popitem()
                 if not self._activities:
-                    self._clear()
-
-    def _clear(self) -> None:
-        self._ended.set()
-        if self._bar:
-            self._bar.stop()
-            self._bar = None
+                    self._ended.set()
+                    if self._bar:
+                        self._bar.stop()
+                        self._bar = None
 
     def _keep_showing(self, ended: threading.Event, since: float) -> None:
         on_terminal = self._console.is_terminal and not self._console.is_dumb_terminal
@@ -73,28 +71,22 @@ class Board:
                 if (seconds := time.monotonic() - since) < due or ended.is_set():
                     continue
                 done, total, unit = next(reversed(self._activities.values())).state
-                line = Text(f"{f'{done:,} of {total:,} ' * bool(total)}{unit} ... {seconds:.0f} s")
+                count = f"{done:,} of {total:,} " if total else ""
+                line = Text(f"{count}{unit} ... {seconds:.0f} s")
                 if on_terminal:
-                    self._draw(_row(ProgressBar(total or None, done, _BAR_WIDTH), line))
+                    self._draw(ProgressBar(total or None, done, _BAR_WIDTH), line)
                 else:
                     self._console.print(line, soft_wrap=True)
                     due = seconds + _LINE_EVERY
 
-    def _draw(self, row: RenderableType) -> None:
+    def _draw(self, bar: ProgressBar, line: Text) -> None:
+        row = Table.grid(padding=(0, 1))
+        row.add_row(bar, line)
         if self._bar is None:
             self._bar = Live(console=self._console, auto_refresh=False, transient=True, redirect_stdout=False)
             self._bar.start()
             self._console.show_cursor()  # Ctrl-C may end the process before the bar is stopped
         self._bar.update(row, refresh=True)
-
-
-def _row(*cells: RenderableType) -> Table:
-    row = Table.grid(padding=(0, 1))
-    row.add_row(*cells)
-    return row
-
-
-_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
 
 class _Console(Console):

@@ -19,6 +19,24 @@ from filelock import BaseFileLock, FileLock, Timeout
 from rrap_runner.errors import InputError
 from rrap_runner.version import __version__
 
+RECORD = "run.json"
+FORMAT = 1
+ABANDONED = "Its command was killed."
+
+Status: TypeAlias = Literal["running", "finished", "failed", "infeasible", "killed"]
+Ending: TypeAlias = Status | Literal["refused"]
+
+LOCK = ".lock"
+EARLIER = "earlier"
+PERMIT = ".active-"  # a sweep's id follows. Its workers go on while this file exists.
+
+_RESULTS = (
+    *(RECORD, "config.yaml", "summary.json", "report.html", "error.log"),
+    *("front.csv", "designs.csv", "convergence.csv", "sweep.csv", "counts.csv"),
+    *("front.png", "convergence.png", "fronts.png"),
+)
+OWN_NAMES = (*_RESULTS, EARLIER)  # which no job's folder may take
+
 # Windows replaces no file that is open, as run.json is whenever a sweep, its uploader or a virus scanner looks at it.
 _DENIED, _IN_USE, _TOO_LONG = 5, 32, 206  # Windows' error codes
 _PAUSES = (0.001, 0.003, 0.01, 0.03, *[0.1] * 20)
@@ -89,14 +107,6 @@ def _fix(error: OSError) -> str:
     return f"Run from a folder that you can write to, or set {key}."
 
 
-RECORD = "run.json"
-FORMAT = 1
-ABANDONED = "Its command was killed."
-
-Status: TypeAlias = Literal["running", "finished", "failed", "infeasible", "killed"]
-Ending: TypeAlias = Status | Literal["refused"]
-
-
 def now() -> int:
     return time.time_ns() // 1_000_000
 
@@ -156,18 +166,6 @@ class Record:
 def inside(folder: Path, name: str) -> bool:
     """Return whether a name stays within the folder. A record may come from someone else, and name any file."""
     return (folder / name).resolve().is_relative_to(folder.resolve())
-
-
-LOCK = ".lock"
-EARLIER = "earlier"
-PERMIT = ".active-"  # a sweep's id follows. Its workers go on while this file exists.
-
-_RESULTS = (
-    *(RECORD, "config.yaml", "summary.json", "report.html", "error.log"),
-    *("front.csv", "designs.csv", "convergence.csv", "sweep.csv", "counts.csv"),
-    *("front.png", "convergence.png", "fronts.png"),
-)
-OWN_NAMES = (*_RESULTS, EARLIER)  # which no job's folder may take
 
 
 def create_fresh(folder: Path) -> Path:

@@ -60,10 +60,10 @@ class _State(NamedTuple):
 
 def _compile(network: Network, names: Sequence[str]) -> Diagram:
     arcs, bits = _arcs(network)
-    orders = [list(arcs), *(_sweep(arcs, start, greedy) for start in (_SOURCE, _SINK) for greedy in (0, 1))]
+    orders = [list(arcs), *(_sweep(arcs, start, greedy) for start in (_SOURCE, _SINK) for greedy in (False, True))]
     order = min(orders, key=lambda each: _effort(arcs, each))
     order, arcs, needs = _with_nodes(order, arcs, {bits[node]: subsystem for node, subsystem in network.nodes})
-    waited_for = list(accumulate((reduce(or_, needs[name], 0) for name in order[:0:-1]), or_, initial=0))[::-1]
+    waited_for = _later([reduce(or_, needs[name], 0) for name in order])
 
     layers: list[list[tuple[int, int]]] = []
     states = [_State(_SOURCE, _SINK, ())]
@@ -109,7 +109,7 @@ def _with_nodes(order: list[str], arcs: Arcs, nodes: dict[int, str]) -> tuple[li
     return order, laid, needs
 
 
-def _sweep(arcs: Arcs, start: int, greedy: int) -> list[str]:
+def _sweep(arcs: Arcs, start: int, greedy: bool) -> list[str]:
     """Order subsystems by visiting nodes breadth first or, if `greedy`, least new neighbours first."""
     neighbours: dict[int, dict[int, None]] = defaultdict(dict)
     for links in arcs.values():
@@ -118,7 +118,7 @@ def _sweep(arcs: Arcs, start: int, greedy: int) -> list[str]:
     rank: dict[int, int] = {}
     waiting = {start: None}
     while waiting:
-        node = min(waiting, key=lambda at: greedy and sum(-1 if n in rank else 1 for n in neighbours[at]))
+        node = min(waiting, key=lambda at: sum(-1 if n in rank else 1 for n in neighbours[at]) if greedy else 0)
         del waiting[node]
         rank[node] = len(rank)
         waiting.update((n, None) for n in neighbours[node] if n not in rank)
@@ -135,10 +135,12 @@ def _touched(links: list[tuple[int, int]]) -> int:
 
 def _undecided(arcs: Arcs, order: list[str]) -> list[int]:
     """Return for each subsystem a mask of the nodes that later ones touch."""
-    masks = [0]
-    for name in order[:0:-1]:
-        masks.append(masks[-1] | _touched(arcs[name]))
-    return masks[::-1]
+    return _later([_touched(arcs[name]) for name in order])
+
+
+def _later(masks: list[int]) -> list[int]:
+    """Return for each mask the union of all that follow it."""
+    return list(accumulate(reversed(masks[1:]), or_, initial=0))[::-1]
 
 
 def _effort(arcs: Arcs, order: list[str]) -> int:

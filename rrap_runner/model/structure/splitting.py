@@ -23,9 +23,9 @@ def refined(known: Module) -> Module:
     """Return the full tree of modules where that is quick to find, and otherwise the `known` tree."""
     diagram = diagram_of(known)
     nested = any(isinstance(child, Module) for child in known.children)
-    return (
-        known if nested and (len(diagram.subsystem) > _WORTH_A_LOOK or _too_large(diagram)) else find_modules(diagram)
-    )
+    if nested and (len(diagram.subsystem) > _WORTH_A_LOOK or _too_large(diagram)):
+        return known
+    return find_modules(diagram)
 
 
 def find_modules(diagram: Diagram) -> Module:
@@ -38,7 +38,9 @@ def find_modules(diagram: Diagram) -> Module:
     (True, [[0, 1], [2]])
     """
     order = diagram.order()
-    numbered = diagram._replace(subsystem=_places(order)[diagram.subsystem.clip(max=max(order))])
+    places = np.zeros(max(order) + 1, dtype=np.int64)
+    places[order] = np.arange(len(order))
+    numbered = diagram._replace(subsystem=places[diagram.subsystem.clip(max=max(order))])
     whole = Module(tuple(order), numbered)
     if whole.in_series() or whole.in_parallel() or _too_large(diagram):
         return whole
@@ -46,7 +48,7 @@ def find_modules(diagram: Diagram) -> Module:
         tree = _Splitter(numbered, order).split(np.arange(len(order)), 0)
         builder = Builder([str(each) for each in order])
         leaf = {each: builder.node(level, FAILS, WORKS) for level, each in enumerate(order)}
-        if isinstance(tree, Module) and _built(builder, tree, leaf.get) == _built(builder, whole, leaf.get):
+        if isinstance(tree, Module) and _built(builder, tree, leaf) == _built(builder, whole, leaf):
             return tree
     return whole
 
@@ -60,15 +62,9 @@ def _too_large(diagram: Diagram) -> bool:
     return nodes > _MOST_NODES or nodes * len(np.unique(diagram.subsystem[WORKS + 1 :])) > _MOST_CELLS
 
 
-def _places(order: Sequence[int]) -> Ints:
-    places = np.zeros(max(order) + 1, dtype=np.int64)
-    places[order] = np.arange(len(order))
-    return places
-
-
-def _built(builder: Builder, block: Block, leaf: Callable[[int], int | None]) -> int:
+def _built(builder: Builder, block: Block, leaf: dict[int, int]) -> int:
     if isinstance(block, int):
-        return leaf(block) or FAILS
+        return leaf.get(block, FAILS)
     return _substituted(builder, block.diagram, [_built(builder, child, leaf) for child in block.children])
 
 

@@ -60,8 +60,9 @@ class TreeSearch:
 
     def __init__(self, brancher: Brancher, least: Least, most: float, cap: float) -> None:
         limits = brancher.relaxation.limits
-        cost, failure = brancher.on_grain(most), cap * (1 + _PAST_CAP * brancher.is_curved)
-        if least is Least.FAILURE:
+        if least is Least.COST:
+            cost, failure = brancher.on_grain(most), (cap * (1 + _PAST_CAP) if brancher.is_curved else cap)
+        else:
             cost, failure = min(cap, brancher.on_grain(cap)), most
         caps = np.array([min(cost, limits[COST]), *limits[1:], max(failure, LEAST_PROVED)])
         self._brancher, self._least, self._figure = brancher, least, COST if least is Least.COST else len(limits)

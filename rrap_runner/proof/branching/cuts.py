@@ -24,6 +24,13 @@ from rrap_runner.model.kernel import clear
 from rrap_runner.model.structure.diagram import WORKS, Diagram
 from rrap_runner.proof.branching.state import PointTables, Pool, SearchNode
 
+IDLE = -1e3
+"""The constant of a cut that no design of the node breaks, which keeps it out of the mix."""
+
+_RESOURCE_SCALE = 3.0  # the weight of a resource's cut, where those of cost and unreliability have 1
+_UNDERFLOW = 1e-290
+_STEEPEST = 0.999  # the highest unreliability of a module at which its hazard's tangent is taken
+
 
 @routine
 def ascend(diagram: Diagram, node: SearchNode) -> None:
@@ -44,14 +51,6 @@ def descend(diagram: Diagram, node: SearchNode) -> None:
         for s in range(reached.shape[1]):
             reached[down, s] += reached[at, s] * node.down[i, s]
             reached[up, s] += reached[at, s] * node.up[i, s]
-
-
-IDLE = -1e3
-"""The constant of a cut that no design of the node breaks, which keeps it out of the mix."""
-
-_RESOURCE_SCALE = 3.0  # the weight of a resource's cut, where those of cost and unreliability have 1
-_UNDERFLOW = 1e-290
-_STEEPEST = 0.999  # the highest unreliability of a module at which its hazard's tangent is taken
 
 
 @routine

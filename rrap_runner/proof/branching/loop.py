@@ -20,6 +20,7 @@ _TRACE = 1e-9  # a smaller share of a mix, or a smaller loss, is only rounding
 _LEAST_ODDS = -40.0  # as a logarithm, so that a perfect part does not decide where to split
 _LEAST_WEIGHT = 0.01  # of a need that is not in the mix of cuts
 _INSIDE = 0.1  # a range of hazards is split at least this share from its ends
+_VISIT_WORK, _ITEM_WORK, _EDGE_WORK, _POINT_WORK = 1_500, 40, 4, 6  # measured. Each feature of a point adds 1.
 
 
 class Split(NamedTuple):
@@ -189,9 +190,6 @@ def push(node: SearchNode, stack: Stack) -> None:
     for s in range(node.cell.shape[1]):
         stack.cells[depth, 0, s], stack.cells[depth, 1, s] = node.cell[0, s], node.cell[1, s]
     stack.ends[depth + 1], stack.floors[depth], stack.depth[0] = top, node.floor[0], depth + 1
-
-
-_VISIT_WORK, _ITEM_WORK, _EDGE_WORK, _POINT_WORK = 1_500, 40, 4, 6  # measured. Each feature of a point adds 1.
 
 
 @kernel

@@ -23,6 +23,8 @@ from rrap_runner.proof.branching.state import MARGIN, ROUNDING, PointTables, Sea
 from rrap_runner.proof.relaxed.items import LEAST_PROVED
 
 _SLOPE, _LEAST, _MOST = range(3)  # the rows of `SearchNode.links`
+_ROUNDS, _WORTH_ANOTHER = 4, 0.7  # a round is repeated if it leaves less than this share of the points
+_COUPLED_ROUNDS = 2
 
 
 @routine
@@ -59,10 +61,6 @@ def pass_on(node: SearchNode) -> None:
     for s in range(len(low) - 2, -1, -1):
         low[s] = max(low[s], (low[s + 1] - links[_MOST, s]) / links[_SLOPE, s])
         high[s] = min(high[s], (high[s + 1] - links[_LEAST, s]) / links[_SLOPE, s])
-
-
-_ROUNDS, _WORTH_ANOTHER = 4, 0.7  # a round is repeated if it leaves less than this share of the points
-_COUPLED_ROUNDS = 2
 
 
 @routine

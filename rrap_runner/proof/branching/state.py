@@ -169,9 +169,8 @@ def new_pool(space: PointTables) -> Pool:
     tangents = 1 if space.direct.all() else min(_MOST_CUTS, _FEWEST_CUTS + int((~space.direct).sum()))
     rows, line = space.needs + tangents, items * width + 1
     columns = rows + _FEWEST_CUTS
-    middle = (np.searchsorted(space.item, np.arange(items)) + np.bincount(space.item) // 2).clip(
-        max=len(space.item) - 1
-    )
+    starts = np.searchsorted(space.item, np.arange(items))
+    middle = (starts + np.bincount(space.item) // 2).clip(max=len(space.item) - 1)
     pool = Pool(
         game=new_game(rows, columns),
         cuts=np.zeros((rows, line)),

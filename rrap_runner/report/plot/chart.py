@@ -11,12 +11,12 @@ from markupsafe import Markup
 from rrap_runner.arrays import Floats
 from rrap_runner.report.plot import style
 from rrap_runner.report.plot.axis import Axis
-from rrap_runner.report.plot.style import INK
 from rrap_runner.text import shortened, text_width
 
 _TURN = np.linspace(0, 2 * np.pi, 16, endpoint=False)
 _ARM = [(-0.28, -0.28), (-0.28, -1.15), (0.28, -1.15)]
 _PLUS = np.array([complex(x, y) * 1j**quarter for quarter in range(4) for x, y in _ARM])
+_FONT, _LEGEND_ROW, _SWATCH = 12, 20, 30
 
 MARKERS: dict[str, Floats] = {
     "dot": np.column_stack([np.cos(_TURN), np.sin(_TURN)]),
@@ -54,7 +54,7 @@ class Text(NamedTuple):
     y: float  # of the baseline
     text: str
     size: float = 12
-    colour: str = INK
+    colour: str = style.INK
     anchor: Literal["start", "middle", "end"] = "start"
     upright: bool = False  # turned to read from below; centred only
 
@@ -62,14 +62,10 @@ class Text(NamedTuple):
 Shape: TypeAlias = Line | Area | Marks | Text
 
 
-@dataclass(frozen=True)
-class Picture:
+class Picture(NamedTuple):
     width: int
     height: int
     shapes: list[Shape]
-
-
-_FONT, _LEGEND_ROW, _SWATCH = 12, 20, 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,15 +100,12 @@ class Box(NamedTuple):
     bottom: float
 
     def holds(self, points: Floats, margin: float) -> bool:
-        inside = (points > (self.left - margin, self.top - margin)) & (
-            points < (self.right + margin, self.bottom + margin)
-        )
-        return bool(inside.all(axis=1).any())
+        low, high = (self.left - margin, self.top - margin), (self.right + margin, self.bottom + margin)
+        return bool(((points > low) & (points < high)).all(axis=1).any())
 
     def meets(self, other: "Box") -> bool:
-        return (
-            self.left < other.right and other.left < self.right and self.top < other.bottom and other.top < self.bottom
-        )
+        across = self.left < other.right and other.left < self.right
+        return across and self.top < other.bottom and other.top < self.bottom
 
 
 @dataclass(frozen=True, eq=False)
@@ -197,11 +190,8 @@ class Chart:
                     inside = np.subtract(box, self.frame) * (1, 1, -1, -1) >= 0
                     if inside.all() and not box.holds(marks, 4) and not any(map(box.meets, taken)):
                         taken.append(box)
-                        yield (
-                            Text(left, top + 10, name, 11)
-                            if left > x
-                            else Text(x - 10, top + 10, name, 11, anchor="end")
-                        )
+                        text = Text(left, top + 10, name, 11)
+                        yield text if left > x else text._replace(x=x - 10, anchor="end")
                         break
 
 

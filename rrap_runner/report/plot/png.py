@@ -19,7 +19,6 @@ from PIL import Image
 from rrap_runner.arrays import Floats
 from rrap_runner.report.plot import style
 from rrap_runner.report.plot.chart import MARKERS, Area, Chart, Line, Marks, Text
-from rrap_runner.report.plot.style import PAPER
 from rrap_runner.text import printable
 
 _Renderer: Any = backend_agg.RendererAgg  # which has no type annotations
@@ -45,7 +44,7 @@ def png(chart: Chart) -> bytes:
             case Area(points, colour):
                 renderer.draw_path(_pen(renderer, colour, 0), closed(points), to_pixels, to_rgba(colour))
             case Marks(points, marker, radius, colour, edge):
-                pen, size = _pen(renderer, edge or PAPER, 1 if edge else 0), radius * _SCALE
+                pen, size = _pen(renderer, edge or style.PAPER, 1 if edge else 0), radius * _SCALE
                 pen.set_snap(False)
                 outline = closed(MARKERS[marker] * (size, -size))
                 renderer.draw_markers(pen, outline, Affine2D(), Path(points), to_pixels, to_rgba(colour))

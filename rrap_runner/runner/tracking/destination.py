@@ -11,6 +11,18 @@ from urllib.parse import parse_qsl, unquote
 
 from rrap_runner.errors import InputError
 
+DEFAULT_URI = "sqlite:///mlflow.db"
+DEFAULT_EXPERIMENT = "rrap_runner"
+BY_ID = "id:"  # before an experiment's id, where its name would stand
+
+ENVIRONMENT = {"MLFLOW_DISABLE_TELEMETRY": "true", "MLFLOW_MODEL_CATALOG_URI": ""}
+"""These variables keep MLflow from contacting hosts that the user did not name."""
+
+_SQLITE = "sqlite:///"
+_SQLITE_QUERY = re.compile(r"\?\w+=[^/?]*$")  # any other "?" is part of a folder's name
+_DATABASES = {"sqlite", "postgresql", "mysql", "mssql"}
+_SERVERS = {"http", "https", "databricks"}
+
 # Greedy up to the last "@", since people paste passwords with "@", "/" or "#" unescaped.
 _USER = re.compile(r"(?<=://)(?!/).*@", re.DOTALL)
 _QUERY = re.compile(r"[?#].*", re.DOTALL)
@@ -59,19 +71,6 @@ def command_line(*words: str, windows: bool = os.name == "nt") -> str:
     )
 
 
-DEFAULT_URI = "sqlite:///mlflow.db"
-DEFAULT_EXPERIMENT = "rrap_runner"
-BY_ID = "id:"  # before an experiment's id, where its name would stand
-
-ENVIRONMENT = {"MLFLOW_DISABLE_TELEMETRY": "true", "MLFLOW_MODEL_CATALOG_URI": ""}
-"""These variables keep MLflow from contacting hosts that the user did not name."""
-
-_SQLITE = "sqlite:///"
-_SQLITE_QUERY = re.compile(r"\?\w+=[^/?]*$")  # any other "?" is part of a folder's name
-_DATABASES = {"sqlite", "postgresql", "mysql", "mssql"}
-_SERVERS = {"http", "https", "databricks"}
-
-
 @dataclass(frozen=True)
 class Destination:
     uri: str = field(repr=False)  # may hold credentials
@@ -94,8 +93,9 @@ class Destination:
             uri = f"{_SQLITE}{store.as_posix()}{_sqlite_query(uri)}"
         elif uri.startswith(("postgresql://", "postgresql+psycopg2://")):
             uri = _with_postgres_driver(uri, origin)
-        by_id = (number := os.environ.get("MLFLOW_EXPERIMENT_ID", "").strip()) and BY_ID + number
-        return cls(uri, experiment or os.environ.get("MLFLOW_EXPERIMENT_NAME") or by_id or DEFAULT_EXPERIMENT)
+        number = os.environ.get("MLFLOW_EXPERIMENT_ID", "").strip()
+        fallback = BY_ID + number if number else DEFAULT_EXPERIMENT
+        return cls(uri, experiment or os.environ.get("MLFLOW_EXPERIMENT_NAME") or fallback)
 
     @property
     def store(self) -> Path | None:

@@ -23,6 +23,8 @@ from rrap_runner.runner.tracking.run_ids import SWEEP_TABLE, with_run_ids
 from rrap_runner.runner.tracking.search import ID, OWNER, PARENT, RunIndex, active_run, every, find_experiment
 from rrap_runner.runner.tracking.store import ARTIFACTS, SERVED, served_from
 
+_STATUS = {"finished": "FINISHED", "failed": "FAILED", "infeasible": "FAILED", "killed": "KILLED"}
+
 
 def owner_tag(folder: Path, pid: int) -> str:
     return json.dumps({"host": socket.gethostname(), "pids": _pid_space(), "pid": pid, "folder": str(folder)})
@@ -51,9 +53,6 @@ def _pid_space() -> str:
     with suppress(OSError):
         return str(Path("/proc/self/ns/pid").readlink())
     return ""
-
-
-_STATUS = {"finished": "FINISHED", "failed": "FAILED", "infeasible": "FAILED", "killed": "KILLED"}
 
 
 class Mirror:
@@ -87,7 +86,8 @@ class Mirror:
         run_id: str = run.info.run_id
         if parent:
             self._jobs[name] = run_id
-            self._lent |= set() if self._adopt(run, parent) else {name}
+            if not self._adopt(run, parent):
+                self._lent.add(name)
         if run.info.status != "FINISHED":
             self._open[record.id] = run_id
         if record.status == "running" or (is_root and record.jobs and self._sweep is None):

@@ -31,6 +31,22 @@ ID, OWNER, PARENT = "rrap.id", "rrap.owner", "mlflow.parentRunId"
 
 PAGE = 200  # runs come with all their figures, and a server has seconds to answer
 
+_TRAINING = {"workflowType": "machine_learning"}
+_VIEW = "mlflow.sharedViewState."
+_ALL, _SWEEP = "rrap", "rrap-"
+_KEPT_VIEWS = 30  # every new run reads all tags of its experiment
+_MAX_LISTED = 400  # run ids that fit in a tag
+_OF_JOBS = "system.name"  # a parameter that sweeps lack
+# Sorted by their start, jobs fold into their parent. This is the same for all runs, and ties go by their start.
+_LATEST_FIRST = "tags.`mlflow.source.name`"
+_ANSWER_COLUMNS = 4  # more would push the proved gap off the screen
+_SETTINGS = ("fuzzy.I", "seed")
+_FIGURES = (
+    *("picks.target.cost", "picks.budget.reliability", "picks.budget.availability"),
+    *("picks.life_cycle.life_cycle_cost", "picks.knee.cost", "picks.knee.reliability", "picks.knee.availability"),
+    *("proof.gap", "hypervolume"),
+)
+
 
 def existing_experiment(client: MlflowClient, stated: str) -> Experiment | None:
     """Find an experiment by its id or its name. A deleted one keeps its name, so its successor is `name-2`."""
@@ -133,23 +149,6 @@ def _by_id(client: MlflowClient, number: str) -> Experiment:
     )
 
 
-_TRAINING = {"workflowType": "machine_learning"}
-_VIEW = "mlflow.sharedViewState."
-_ALL, _SWEEP = "rrap", "rrap-"
-_KEPT_VIEWS = 30  # every new run reads all tags of its experiment
-_MAX_LISTED = 400  # run ids that fit in a tag
-_OF_JOBS = "system.name"  # a parameter that sweeps lack
-# Sorted by their start, jobs fold into their parent. This is the same for all runs, and ties go by their start.
-_LATEST_FIRST = "tags.`mlflow.source.name`"
-_ANSWER_COLUMNS = 4  # more would push the proved gap off the screen
-_SETTINGS = ("fuzzy.I", "seed")
-_FIGURES = (
-    *("picks.target.cost", "picks.budget.reliability", "picks.budget.availability"),
-    *("picks.life_cycle.life_cycle_cost", "picks.knee.cost", "picks.knee.reliability", "picks.knee.availability"),
-    *("proof.gap", "hypervolume"),
-)
-
-
 def run_page(run: Run) -> str:
     return f"/#/experiments/{run.info.experiment_id}/runs/{run.info.run_id}?{urlencode(_TRAINING)}"
 
@@ -232,12 +231,8 @@ def _saved(
 
 def _columns(params: Iterable[str] = _SETTINGS, figures: Iterable[str] = _FIGURES) -> dict[str, object]:
     """Return the part of a view that chooses its columns. The UI skips those that no row has."""
-    widths = {f"params.`{each}`": _width(each) for each in params}
-    widths |= {f"metrics.`{each}`": _width(each) for each in figures}
+    headings = [*(("params", each) for each in params), *(("metrics", each) for each in figures)]
+    # In pixels, so that no heading is cut off.
+    widths = {f"{kind}.`{name}`": min(max(30 + 7 * len(name), 110), 300) for kind, name in headings}
     columns = [*widths, "attributes.`Dataset`"]
     return {"selectedColumns": columns, "columnOrder": columns, "columnWidths": widths}
-
-
-def _width(heading: str) -> int:
-    """Return a width in pixels at which the heading is not cut off."""
-    return min(max(30 + 7 * len(heading), 110), 300)

@@ -20,11 +20,14 @@ from filelock import FileLock
 from mlflow import MlflowClient, __version__
 from mlflow.store.db import utils
 from mlflow.utils.file_utils import local_file_uri_to_path
-from sqlalchemy import Connection, Engine, text
+from sqlalchemy import Connection, Engine, create_engine, event, text
 from sqlalchemy.exc import OperationalError
 
 from rrap_runner.errors import InputError
 from rrap_runner.runner.tracking.destination import command_line, from_its_folder, is_database, public, sqlite_file
+
+ARTIFACTS = Path("mlruns")  # of a database: beside it if it is a file, and otherwise in the current folder
+SERVED = "mlflow-artifacts:/"  # starts the place of an experiment that was made through a server, as in the UI
 
 _RUNS = text("SELECT run_uuid FROM runs WHERE experiment_id = :id")
 _MOVE_RUN = text("UPDATE runs SET artifact_uri = :place WHERE run_uuid = :id")
@@ -98,7 +101,7 @@ def require_this_version(database: Engine, uri: str) -> None:
         return
     if revision in earlier:
         upgrade = command_line(sys.executable, "-m", "mlflow", "db", "upgrade", public(uri))
-        secrets = ", with its user and password in the address" * (public(uri) != uri)
+        secrets = ", with its user and password in the address" if public(uri) != uri else ""
         others = "It is left as it is, as that MLflow could not open it after an upgrade. If all its users agree"
         age, fix = "an older", f"{others}, back it up, and then upgrade it{secrets}:\n  {upgrade}"
     else:
@@ -113,10 +116,6 @@ def _revisions() -> list[str]:
     return [each.revision for each in scripts.walk_revisions()]
 
 
-ARTIFACTS = Path("mlruns")  # of a database: beside it if it is a file, and otherwise in the current folder
-SERVED = "mlflow-artifacts:/"  # starts the place of an experiment that was made through a server, as in the UI
-
-
 def served_from() -> str:
     """Return where a server that runs in the current folder keeps the artifacts that it serves."""
     return os.environ.get("MLFLOW_ARTIFACTS_DESTINATION") or Path("mlartifacts").absolute().as_uri()
@@ -129,9 +128,6 @@ def open_store(uri: str, on_answer: Callable[[], None], remark: Callable[[str], 
     """
     if not is_database(uri):
         return MlflowClient(uri)
-
-    from sqlalchemy import Engine, create_engine, event
-
     event.listen(Engine, "commit", lambda *_: on_answer())
     if store := sqlite_file(uri):
         # From the store's folder: its path then needs no quoting in a URI, and MLflow puts the artifacts beside it.
@@ -171,7 +167,6 @@ def _is_built(store: Path) -> bool:
 def _build(store: Path) -> None:
     """Create a store under another name and then rename it, so that a kill leaves no half-made one."""
     from mlflow.store.tracking.sqlalchemy_store import SqlAlchemyStore
-    from sqlalchemy import Engine, event
 
     def skip_syncs(connection: Any, _: object) -> None:
         connection.execute("PRAGMA synchronous = OFF")

@@ -122,7 +122,8 @@ class Tracker:
                     self._skipped += 1
                 case {"folder": folder, "run_id": run_id, "experiment": experiment, "page": page}:
                     self._run_ids[self._folder / folder], self.experiment, self.page = run_id, experiment, page
-                    self.error = self.error if self._skipped else ""
+                    if not self._skipped:
+                        self.error = ""
                     self._answered += 1
             if self._destination.store is None:
                 self._patience = _SERVER_SILENCE

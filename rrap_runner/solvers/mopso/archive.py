@@ -19,6 +19,9 @@ _COUNTED = 256  # up to this many ranks, counting is faster than bisection, as i
 _NEAR_RANKS = 1.5  # the linear term of `near`, so that it can move in a small archive too
 _LEAST_LOG_AREA = -25.0  # a smaller one must not drag the mean down
 _CROWDED = 0.5  # a design may be dropped if ln of its area is at most this far above the mean
+_WIDEST_GAP = 10.0  # in either logarithm: a cost or an unreliability of 0 lies hundreds away
+_LEAST_SLOPE = 1e-9  # so that a flat stretch of the front gets goals too
+_FIRST_DIGIT, _MORE_DIGITS = 1, 14  # the costly end is aimed at from 1e-1 to 1e-15 below max_cost
 
 
 @by_reference
@@ -139,11 +142,6 @@ def thin(archive: Archive, max_log_odds: float) -> None:
             _move(archive, rank, kept)
             kept += 1
     archive.size[0] = kept
-
-
-_WIDEST_GAP = 10.0  # in either logarithm: a cost or an unreliability of 0 lies hundreds away
-_LEAST_SLOPE = 1e-9  # so that a flat stretch of the front gets goals too
-_FIRST_DIGIT, _MORE_DIGITS = 1, 14  # the costly end is aimed at from 1e-1 to 1e-15 below max_cost
 
 
 @routine

@@ -55,6 +55,12 @@ _LEAST_REMAINDER = 1e-9  # the least share of Q that a move leaves in (5)
 _WEIGHT_RANGE = 2.5  # of the logarithm of a limit's random weight
 _UNLIMITED = 1e100  # in place of infinity, which cannot be scaled
 
+_NO_MOVE = -1
+_RANDOM_START = 0.1  # the chance, at full mutation, of any first move: the estimates must not decide everything
+_LEAST_ROOM = 1e-3  # added to the divisor of (6), for a move that takes none
+_MISFIT = 1e9  # multiplies that divisor for a move that does not fit
+_LEAST_SLACK = 1e-9
+
 
 @routine
 def propose(tables: Tables, swarm: Swarm, archive: Archive, candidate: int) -> None:
@@ -178,13 +184,6 @@ def _list_needs(swarm: Swarm, moves: Moves, needs: Floats, j: int) -> None:
                 need[lane] = (needs[np.uint64(other[lane])] - held[lane]) * weight[lane]
     for lane in range(lanes):
         slack[lane] *= weight[lane]
-
-
-_NO_MOVE = -1
-_RANDOM_START = 0.1  # the chance, at full mutation, of any first move: the estimates must not decide everything
-_LEAST_ROOM = 1e-3  # added to the divisor of (6), for a move that takes none
-_MISFIT = 1e9  # multiplies that divisor for a move that does not fit
-_LEAST_SLACK = 1e-9
 
 
 @routine

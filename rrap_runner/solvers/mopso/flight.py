@@ -37,6 +37,21 @@ _ABSENT = 0.3  # the chance that a module with siblings starts at the anchor des
 _DONOR_REACH = 0.9  # a share of the archive
 _FROM_BEST, _FROM_ARCHIVE, _GIVE_UP, _COPY = 0.05, 0.35, 0.65, 0.75  # running sums of chances. The rest is a swap.
 
+_CHEAP_END, _DEAR_END = 0.1, 0.11  # extra shares of the particles: the ends are what picks are made of
+_LEADER_REACH, _LANDING_REACH = 0.08, 0.09  # shares of the archive, about the design next to the goal
+_DEAR_END_OF_STEPS = 0.4  # among catalogue parts, whose last row has to fill every limit at once
+_MAX_SPEED = 2.0
+_DISTURB, _DISTURB_AGAIN = 0.15, 0.3  # chances; the first is that at full mutation
+_GIVE_UP_SHARE = 0.35  # the share of mutations that reset a subsystem to the anchor design
+_END_REPEATS = 6  # how often each end is polished in a round of the goals
+
+# The first positions.
+_LEVEL_POWER = 0.8  # below 1, it leans to the upper part of each menu
+_LAST_SHARE = 0.999  # of a menu
+_LEAST_HEIGHT, _HEIGHT_RANGE = 0.3, 1.6  # of x above its bound
+_DISORDER = 0.2  # how much the subsystems of one particle may differ
+_GOAL_RANGE = 700  # max_cost over the lowest goal
+
 
 @routine
 def hand_over(tables: Tables, space: SearchSpace, swarm: Swarm, archive: Archive, lane: int) -> None:
@@ -130,22 +145,6 @@ def hold_modules(space: SearchSpace, swarm: Swarm, moves: Moves) -> None:
             for i in modules.members[modules.start[module] : modules.end[module]]:
                 for move in range(i, len(moves.value), size):
                     moves.value[move, lane] = NEVER
-
-
-_CHEAP_END, _DEAR_END = 0.1, 0.11  # extra shares of the particles: the ends are what picks are made of
-_LEADER_REACH, _LANDING_REACH = 0.08, 0.09  # shares of the archive, about the design next to the goal
-_DEAR_END_OF_STEPS = 0.4  # among catalogue parts, whose last row has to fill every limit at once
-_MAX_SPEED = 2.0
-_DISTURB, _DISTURB_AGAIN = 0.15, 0.3  # chances; the first is that at full mutation
-_GIVE_UP_SHARE = 0.35  # the share of mutations that reset a subsystem to the anchor design
-_END_REPEATS = 6  # how often each end is polished in a round of the goals
-
-# The first positions.
-_LEVEL_POWER = 0.8  # below 1, it leans to the upper part of each menu
-_LAST_SHARE = 0.999  # of a menu
-_LEAST_HEIGHT, _HEIGHT_RANGE = 0.3, 1.6  # of x above its bound
-_DISORDER = 0.2  # how much the subsystems of one particle may differ
-_GOAL_RANGE = 700  # max_cost over the lowest goal
 
 
 @routine

@@ -38,6 +38,16 @@ _LEAST_COST_CHANGE = 1e-12  # as a share of the cost: a smaller difference is ro
 _LEAST_RISK_RATE = 1.6  # of b. Under a spread the risk levels off, but its slope goes on falling.
 _LEAST_IMPORTANCE = 1e-6  # as a share of Q (1 - Q)
 
+_TRUST = 1.5  # the largest change of x, or of ln c, in one step
+_SNAP, _SNAP_IN_TRUSTS = 0.1, 4  # near r = 0, cost is too steep for a step to get there, so a near bound is taken
+_POWER_JITTER = 0.6  # the width of the range from which each particle draws its p
+_LEAST_MARGINAL = -8  # ln of a share of the system's mean return. A subsystem that does not matter has -700.
+_ITERATIONS = 2  # on L
+_MULTIPLIER_TRUST = 3.0  # the largest change of ln L in one iteration, before damping
+_ODDS_TRUST = 3.0  # the largest change of the log odds that (3) asks for
+_INSIDE = 1e-11  # goals are aimed at from this far inside the window
+_HELD_SLOPE = 1e-6  # the share of its slope that a step keeps at a bound, so that the iteration has a direction
+
 
 @routine
 def assess(tables: Tables, space: SearchSpace, swarm: Swarm, batch: Batch, scratch: Scratch, archive: Archive) -> int:
@@ -205,17 +215,6 @@ def _weigh(importance: Floats, failures: Floats, out: Floats) -> None:
         weight, failure = importance[scenario], failures[scenario]
         for lane in range(len(out)):
             out[lane] += weight[lane] * failure[lane]
-
-
-_TRUST = 1.5  # the largest change of x, or of ln c, in one step
-_SNAP, _SNAP_IN_TRUSTS = 0.1, 4  # near r = 0, cost is too steep for a step to get there, so a near bound is taken
-_POWER_JITTER = 0.6  # the width of the range from which each particle draws its p
-_LEAST_MARGINAL = -8  # ln of a share of the system's mean return. A subsystem that does not matter has -700.
-_ITERATIONS = 2  # on L
-_MULTIPLIER_TRUST = 3.0  # the largest change of ln L in one iteration, before damping
-_ODDS_TRUST = 3.0  # the largest change of the log odds that (3) asks for
-_INSIDE = 1e-11  # goals are aimed at from this far inside the window
-_HELD_SLOPE = 1e-6  # the share of its slope that a step keeps at a bound, so that the iteration has a direction
 
 
 @routine

@@ -60,9 +60,8 @@ def _cut_out(circuit: Circuit, top: int, modules: set[int]) -> tuple[Circuit, Se
                 waiting.append(each)
     inner, outer = sorted(gates), sorted(leaves, reverse=True)
     numbers = {each: at for at, each in enumerate(inner)} | {each: ~at for at, each in enumerate(outer)}
-    return [
-        CircuitGate(circuit[gate].at_least, tuple(numbers[each] for each in circuit[gate].of)) for gate in inner
-    ], outer
+    own = [CircuitGate(circuit[gate].at_least, tuple(numbers[each] for each in circuit[gate].of)) for gate in inner]
+    return own, outer
 
 
 def _if_small(circuit: Circuit, leaves: int) -> Diagram | None:

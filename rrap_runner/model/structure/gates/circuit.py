@@ -31,6 +31,11 @@ Circuit: TypeAlias = Sequence[CircuitGate]
 """The gates of a structure. Each comes after its inputs, and leads to the last."""
 
 Rank: TypeAlias = Callable[[int], float | tuple[int, int]]
+New = Callable[[Sequence[int]], list[int]]  # from the numbers of inputs to those in the draft
+
+_PULLS = 40
+_MOST_ROUNDS, _MOST_INPUTS = 8, 200_000  # of factoring, and of all gates over those rounds
+_DUAL = {Kind.SERIES: Kind.PARALLEL, Kind.PARALLEL: Kind.SERIES}
 
 
 class Draft:
@@ -60,9 +65,8 @@ class Draft:
         if top < 0:
             return [CircuitGate(1, (top,))]
         kept = {old: new for new, old in enumerate(each for each in bottom_up(self.gates, top) if each >= 0)}
-        return [
-            CircuitGate(k, tuple([kept.get(each, each) for each in of])) for k, of in map(self.gates.__getitem__, kept)
-        ]
+        gates = [self.gates[old] for old in kept]
+        return [CircuitGate(at_least, tuple([kept.get(each, each) for each in of])) for at_least, of in gates]
 
 
 def walk(circuit: Circuit, top: int, rank: Rank | None = None) -> Iterator[tuple[int, bool]]:
@@ -125,9 +129,6 @@ def modules_of(circuit: Circuit) -> set[int]:
     return {number for number, (gate, enclosed) in pairs if enclosed.issuperset(gate.of)}
 
 
-_PULLS = 40
-
-
 def first_orders(circuit: Circuit) -> Iterator[tuple[int, ...]]:
     """Yield orders of the leaves to try, the most promising first. The last two are the user's, of gates and leaves."""
     flow = _flow(circuit)
@@ -164,12 +165,6 @@ def _pulled_together(circuit: Circuit, order: tuple[int, ...]) -> tuple[int, ...
         centre = np.bincount(group, place[member]) / sizes
         place[np.argsort(np.bincount(member, centre[group]) / groups, kind="stable")] = np.arange(len(place))
     return tuple(np.argsort(place[:leaves]).tolist())
-
-
-_MOST_ROUNDS, _MOST_INPUTS = 8, 200_000  # of factoring, and of all gates over those rounds
-_DUAL = {Kind.SERIES: Kind.PARALLEL, Kind.PARALLEL: Kind.SERIES}
-
-New = Callable[[Sequence[int]], list[int]]  # from the numbers of inputs to those in the draft
 
 
 def simplified(circuit: Circuit) -> Circuit:

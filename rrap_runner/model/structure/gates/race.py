@@ -27,6 +27,17 @@ from rrap_runner.model.structure.gates.sifting import (
 Operation = tuple[int, int, int]
 """An if-then-else, as (condition, otherwise, then). Values are numbered: FAILS, WORKS, the leaves, then the results."""
 
+_FIRST_CAPACITY, _MOST_CAPACITY = 16_000, 4 * MAX_NODES  # of a store
+_LARGER, _ROOM = 1.4, 3  # a store's capacity over that of the one before, and over its first nodes
+_BUILD_STEPS = 8  # a step of the builder counts as so many of sifting
+_HANDICAP = 3  # an attempt gets this much less work for each that is ahead of it
+_FIRST_SIFTING, _SIFTING_AGAIN = 3_000, 2  # at so many nodes, and at so many times what the last one left
+_GROWTH, _LAST_GROWTH = 1.05, 1.2
+_STEPS_PER_NODE = 1_000  # for one sifting
+_CACHED_NODES = 100_000  # each so many nodes add the time of a step again, through cache misses
+_WORTH_ANOTHER = 0.85  # the finished diagram is sifted again while that leaves less than this share of it
+_POLISH_SHARE = 0.15  # of the steps that are left, for each of those times
+
 
 def vote(choose: Callable[[int, int, int], int], at_least: int, members: Iterable[int], size: int) -> int:
     """Build a k-out-of-n vote with `choose`. It takes least work if the `size` members come from the bottom up."""
@@ -59,18 +70,6 @@ def program_of(circuit: Circuit, order: Sequence[int]) -> list[Operation]:
         values[number] = vote(choose, at_least, map(values.__getitem__, members), len(members))
         highest[number] = highest[members[-1]]
     return program
-
-
-_FIRST_CAPACITY, _MOST_CAPACITY = 16_000, 4 * MAX_NODES  # of a store
-_LARGER, _ROOM = 1.4, 3  # a store's capacity over that of the one before, and over its first nodes
-_BUILD_STEPS = 8  # a step of the builder counts as so many of sifting
-_HANDICAP = 3  # an attempt gets this much less work for each that is ahead of it
-_FIRST_SIFTING, _SIFTING_AGAIN = 3_000, 2  # at so many nodes, and at so many times what the last one left
-_GROWTH, _LAST_GROWTH = 1.05, 1.2
-_STEPS_PER_NODE = 1_000  # for one sifting
-_CACHED_NODES = 100_000  # each so many nodes add the time of a step again, through cache misses
-_WORTH_ANOTHER = 0.85  # the finished diagram is sifted again while that leaves less than this share of it
-_POLISH_SHARE = 0.15  # of the steps that are left, for each of those times
 
 
 def raced(circuit: Circuit, weights: Sequence[int], steps: int) -> tuple[Diagram, int]:

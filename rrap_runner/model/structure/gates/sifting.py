@@ -22,6 +22,9 @@ SIZE, STEPS = range(2)
 
 _RESULT, _SPLIT, _UNKNOWN = 3, 4, -1  # an operation's fields after its operands, and a result that is still to come
 _STEPS_PER_NODE = 4
+_FREE, _LIVE, _BULK, _STEPS = range(4)  # in `_Layers.counts`. _BULK is the sum of the nodes' weights.
+_ROOM = 4  # times the nodes at the start
+_SWAP_STEPS = 4  # beside one for each node that a swap visits
 
 
 class NodeStore(NamedTuple):
@@ -168,11 +171,6 @@ def _collect(nodes: Numbers, roots: Numbers, kept: Numbers, numbers: Numbers, st
                 kept[size, LEVEL], kept[size, DOWN], kept[size, UP] = nodes[node, LEVEL], down, up
                 numbers[node], size, top = size, size + 1, top - 1
     return size
-
-
-_FREE, _LIVE, _BULK, _STEPS = range(4)  # in `_Layers.counts`. _BULK is the sum of the nodes' weights.
-_ROOM = 4  # times the nodes at the start
-_SWAP_STEPS = 4  # beside one for each node that a swap visits
 
 
 class Sifted(NamedTuple):
