@@ -124,7 +124,7 @@ def progress(histories: Sequence[tuple[Sample, Sample]], points: int = 200) -> t
     return marks, np.quantile(scores, [0.25, 0.5, 0.75], axis=0)
 
 
-class Stay(NamedTuple):
+class Occurrence(NamedTuple):
     """How many fronts hold one count vector, and over what range of costs."""
 
     fronts: int
@@ -141,7 +141,7 @@ class CountVectors:
     """
 
     fronts: int = 0
-    stays: dict[tuple[str, ...], Stay] = field(default_factory=dict)
+    stays: dict[tuple[str, ...], Occurrence] = field(default_factory=dict)
 
     def add(self, designs: Iterable[tuple[tuple[str, ...], float]]) -> None:
         """Count one front, given as the count vector and the cost of each row."""
@@ -149,10 +149,10 @@ class CountVectors:
         for vector, cost in designs:
             if vector in self.stays or not self.fronts or len(self.stays) < MAX_FOLLOWED:
                 fronts, low, high = self.stays.get(vector, (0, cost, cost))
-                self.stays[vector] = Stay(fronts + (vector not in seen), min(low, cost), max(high, cost))
+                self.stays[vector] = Occurrence(fronts + (vector not in seen), min(low, cost), max(high, cost))
                 seen.add(vector)
         self.fronts += 1
 
-    def ranked(self) -> list[tuple[tuple[str, ...], Stay]]:
+    def ranked(self) -> list[tuple[tuple[str, ...], Occurrence]]:
         """Return the vectors, those on the most fronts first, and of these the cheapest."""
         return sorted(self.stays.items(), key=lambda item: (-item[1].fronts, item[1].lowest_cost))

@@ -34,7 +34,7 @@ class _Integral(NamedTuple):
     starts: Ints  # [node]: the stencil at t - y, in steps from t
     stencils: Floats  # [node, point]
     weights: Floats  # [node, age]
-    dead_already: Floats  # [age]: F(d t) / F(t)
+    failed_dormant: Floats  # [age]: F(d t) / F(t)
 
 
 class Succession:
@@ -63,10 +63,10 @@ class Succession:
 
     def _next(self, table: Floats, lives: int) -> Floats:
         """Return the table of ln F_(j+1) from that of ln F_j, which covers so many `lives`."""
-        starts, stencils, weights, dead_already = self._integral()
+        starts, stencils, weights, failed_dormant = self._integral()
         earlier = table[0] + lives * self._life.shape * self._step * np.arange(starts.min(), 0)
         padded = np.concatenate([earlier, table, np.full(_ORDER, table[-1])])
-        share = dead_already.copy()  # of F_j(t) F(t)
+        share = failed_dormant.copy()  # of F_j(t) F(t)
         _add_integral(table, padded, starts - starts.min(), stencils, weights, np.empty(len(table)), share)
         return table + self._one + np.log(share)
 
@@ -80,13 +80,13 @@ class Succession:
         # y = t (d + (1 - d) / (1 + exp(-odds)))
         with np.errstate(divide="ignore"):
             log_y = np.logaddexp(np.log(dormancy), np.log1p(-dormancy) + log_before)
-            dead_already = np.exp(self._log_failure(self._ages + np.log(dormancy)) - self._one)
+            failed_dormant = np.exp(self._log_failure(self._ages + np.log(dormancy)) - self._one)
         ages = self._ages + log_y[:, None]
         weights = life.log_density(ages) + (log_before + log_after - log_y + np.log(widths))[:, None]
         weights += self._shared * np.exp(life.log_hazard(ages)) if self._shared else 0.0
         weights = np.exp(weights - weights.max(axis=0))
-        weights *= (1 - dead_already) / weights.sum(axis=0)
-        return _Integral(*_stencil(log_after / self._step), weights, dead_already)
+        weights *= (1 - failed_dormant) / weights.sum(axis=0)
+        return _Integral(*_stencil(log_after / self._step), weights, failed_dormant)
 
     def _log_failure(self, age: Floats) -> Floats:
         log_hazard = math.log1p(-self._shared) + self._life.log_hazard(age)

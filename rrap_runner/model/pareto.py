@@ -6,7 +6,7 @@ import numpy as np
 from rrap_runner.arrays import Floats, Ints
 from rrap_runner.model.tolerance import TOLERANCE, Window
 
-MAX_COLUMNS = 255  # moocore's own limit
+_MAX_COLUMNS = 255  # moocore's own limit
 FLOOR = 1e-300
 """This stands in for a cost or an unreliability of 0, which has no logarithm."""
 
@@ -18,7 +18,7 @@ def undominated(points: Floats) -> Ints:
         return np.arange(min(1, len(points)))
     if points.shape[1] == 1:
         return np.array([points.argmin()])
-    if points.shape[1] > MAX_COLUMNS:
+    if points.shape[1] > _MAX_COLUMNS:
         return np.arange(len(points))
     return np.flatnonzero(moocore.is_nondominated(points))
 

@@ -10,7 +10,7 @@ Stop: TypeAlias = Callable[[], bool]
 Progress: TypeAlias = Callable[[int, int, str], object]  # called with (done, total, unit)
 
 DEFAULT_GAP = 0.001
-_WORK_PER_TELLING = 50_000_000
+_WORK_PER_REPORT = 50_000_000
 
 
 class Effort(NamedTuple):
@@ -19,16 +19,16 @@ class Effort(NamedTuple):
     improves: bool = True  # designs that the proof finds replace those that they beat
 
 
-def work_through(steps: Working[object], stop: Stop | None, tell: Callable[[], object] | None) -> None:
-    """Run the steps to their end, or until `stop()` is true. Call `tell` now and then."""
-    untold = 0
+def work_through(steps: Working[object], stop: Stop | None, report: Callable[[], object] | None) -> None:
+    """Run the steps to their end, or until `stop()` is true. Call `report` now and then."""
+    unreported = 0
     while not (stop and stop()) and (done := next(steps, None)) is not None:
-        if tell and (untold := untold + done) > _WORK_PER_TELLING:
-            untold = 0
-            tell()
+        if report and (unreported := unreported + done) > _WORK_PER_REPORT:
+            unreported = 0
+            report()
     steps.close()
 
 
-def so_far(gap: float) -> str:
+def gap_so_far(gap: float) -> str:
     """Word a gap for a line of progress. One past 100% is left out: it only says that some design has no bound yet."""
     return f", with a gap of {gap:.2%}" if gap < 1 else ""

@@ -10,7 +10,7 @@ from rrap_runner.model.objectives import EncodedDesigns
 from rrap_runner.model.pareto import staircase
 from rrap_runner.model.problem import Problem
 from rrap_runner.model.tolerance import TOLERANCE, reaches, upper_edge, within
-from rrap_runner.proof.effort import Effort, Progress, Stop, Working, so_far, work_through
+from rrap_runner.proof.effort import Effort, Progress, Stop, Working, gap_so_far, work_through
 from rrap_runner.proof.question import Least, Question, gaps, snapped
 from rrap_runner.proof.scheduler import Limit, ProofScheduler, warm_up
 
@@ -76,17 +76,17 @@ class FrontProver:
     def run(self, stop: Stop | None, progress: Progress | None) -> None:
         """Work until the gaps close, the effort is spent or `stop()` is true. What is proved by then is kept."""
 
-        def tell() -> None:
+        def report() -> None:
             if progress and (widths := [each.gap for each in self._asked]):
                 proved = sum(each <= self._effort.gap for each in widths)
-                progress(proved, len(widths), f"designs proved{so_far(max(widths))}")
+                progress(proved, len(widths), f"designs proved{gap_so_far(max(widths))}")
 
         if progress:
             progress(0, 0, "Preparing the proof")
         if not (stop and stop()):
             warm_up()
         start = time.perf_counter()
-        work_through(self._steps(), stop, tell)
+        work_through(self._steps(), stop, report)
         self._improve([self._end, *self._asked])
         self._seconds = time.perf_counter() - start
 
@@ -126,7 +126,7 @@ class FrontProver:
             if self._effort.improves and not problem.tables.searched.any():
                 yield from self._polish(scheduler)
             to_close = [*self._asked, self._end] if self._effort.persists else self._asked
-            if not scheduler.goes_on(to_close):
+            if not scheduler.prepare_next_pass(to_close):
                 self._limit = scheduler.limit(self._asked)
                 return
 

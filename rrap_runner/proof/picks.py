@@ -9,7 +9,7 @@ import numpy as np
 from rrap_runner.model.objectives import EncodedDesigns
 from rrap_runner.model.problem import Problem, Task
 from rrap_runner.model.tolerance import TOLERANCE, upper_edge
-from rrap_runner.proof.effort import Effort, Progress, Stop, Working, so_far, work_through
+from rrap_runner.proof.effort import Effort, Progress, Stop, Working, gap_so_far, work_through
 from rrap_runner.proof.question import Least, Question
 from rrap_runner.proof.relaxed.items import LEAST_PROVED
 from rrap_runner.proof.scheduler import ProofScheduler, warm_up
@@ -32,13 +32,16 @@ def prove(
 
     def steps() -> Working[None]:
         yield from scheduler.answer(questions, share)
-        while scheduler.goes_on(questions):
+        while scheduler.prepare_next_pass(questions):
             yield from scheduler.answer(questions, share)
+
+    def report() -> None:
+        if progress:
+            progress(0, 1, f"picks proved{gap_so_far(max(each.gap for each in questions))}")
 
     if not (stop and stop()):
         warm_up()
-        tell = progress and (lambda: progress(0, 1, f"picks proved{so_far(max(each.gap for each in questions))}"))
-        work_through(steps(), stop, tell)
+        work_through(steps(), stop, report)
 
 
 class Reachability(NamedTuple):
@@ -64,10 +67,10 @@ def prove_reach(
     cheapest = Question.of_target(task.window.min_reliability, 2 * most + 1)
     best = Question(Least.FAILURE, most, known)
     prove(problem, task, [cheapest, best], effort, _least_cost(task), share, stop, progress)
-    too_dear = not cheapest.design and cheapest.bound >= most
+    too_costly = not cheapest.design and cheapest.bound >= most
     designs = [each.design for each in (cheapest, best) if each.design]
-    bound = max(best.bound, min(known, 1 - task.window.min_reliability) if too_dear else 0.0)
-    return Reachability(designs, bound, too_dear or best.bound > cheapest.cap, best.exhausted)
+    bound = max(best.bound, min(known, 1 - task.window.min_reliability) if too_costly else 0.0)
+    return Reachability(designs, bound, too_costly or best.bound > cheapest.cap, best.exhausted)
 
 
 def across_window(
@@ -136,7 +139,7 @@ class LifeCycleProver:
         yield from scheduler.answer([question], _SHARE)
         most = upper_edge(self._max_cost)
         while self._effort.persists and question.bound < most and not scheduler.is_closed(question):
-            if not scheduler.goes_on([question]):
+            if not scheduler.prepare_next_pass([question]):
                 break
             yield from scheduler.answer([question], _SHARE)
         found = question.design

@@ -31,9 +31,9 @@ _FEWEST_SHARES, _MOST_SHARES = 20, 100  # so that a single question has several 
 _CELLS_PER_GAP, _WIDEST_GAP = 8, 0.03
 _STEP, _AIM = 0.2, 0.98  # shares of the gap: by which a design has to be better, and at which a search aims
 _COARSE_CELL = 0.003  # the finest grid for a relaxation that is loose anyway
-_REACH, _POINTS, _ROUNDS = 0.5, 129, 4  # of the scan over ln(top - r)
+_REACH, _POINTS, _ROUNDS = 0.5, 129, 4  # of the scan over ln(top - r) in `_shift_to_cap`
 _LAST_BITS = 1e-15  # of a reliability near 1
-_NOTHING = 1e-5  # the share by which a design may be worse for staying clear of the cap
+_NEGLIGIBLE = 1e-5  # the share by which a design may be worse for staying clear of the cap
 
 Limit: TypeAlias = Literal["work", "stopped", "relaxation", "precision", "size"]
 
@@ -52,7 +52,7 @@ def warm_up() -> None:
 
 _GROWTH = 3  # of the work, from round to round
 _PROBE_SHARE, _UNDECIDED = 0.3, 2  # of a round's work for a lower aim, and how many of those may run out of it
-_LOOKS = 4  # how often a search with a lower aim is checked for a first design
+_CHECKS = 4  # how often a search with a lower aim is checked for a first design
 _NARROW = 0.2  # bisection ends at this share of the question's `room`
 _WIDEST = 1e-6  # the lowest aim, as a share of the best design
 _MOST_KEPT = 250_000  # points of a paused search. A larger one starts again, as many questions may be waiting.
@@ -87,11 +87,11 @@ class BoundSearch:
         """Do one round. Bisection goes first while better designs turn up, as it finds them sooner."""
         best, first = self._best, self._rounds == 0
         if self._finding:
-            yield from self._halve(self.work)
+            yield from self._bisect(self.work)
         if self._best == best and not self.question.exhausted:
             yield from self._close()
             if not (first or self._finding):
-                yield from self._halve(_PROBE_SHARE * self.work)
+                yield from self._bisect(_PROBE_SHARE * self.work)
         self._finding, self._rounds = self._best < best, self._rounds + 1
         self.work *= 1 if self._finding and first else _GROWTH
 
@@ -102,7 +102,7 @@ class BoundSearch:
         self.question.exhausted |= closing.finished
         self._closing = closing if closing.size <= _MOST_KEPT and not closing.finished else None
 
-    def _halve(self, work: float) -> Working[None]:
+    def _bisect(self, work: float) -> Working[None]:
         low, high, undecided = 0.0, self._best, 0
         while not self.question.exhausted and undecided < _UNDECIDED:
             low, high = max(low, self.question.bound, _WIDEST * self._best), min(high, self._best)
@@ -110,9 +110,9 @@ class BoundSearch:
                 return
             middle = math.sqrt(low) * math.sqrt(high)
             search = self._search(min(self._aim, middle))
-            for _ in range(_LOOKS):  # after a first design, a new start from the root gets further
+            for _ in range(_CHECKS):  # after a first design, a new start from the root gets further
                 if search.figure == math.inf:
-                    yield from self._advance(search, work / _LOOKS)
+                    yield from self._advance(search, work / _CHECKS)
             low, high = (middle, high) if search.finished else (low, min(self._aim, middle))
             undecided += not search.finished and search.figure == math.inf
 
@@ -150,7 +150,7 @@ class ProofScheduler:
     def is_closed(self, question: Question) -> bool:
         return question.gap <= self._effort.gap
 
-    def goes_on(self, questions: Sequence[Question]) -> bool:
+    def prepare_next_pass(self, questions: Sequence[Question]) -> bool:
         """Prepare another pass, with more work or a finer grid. Return False if none can close an open question."""
         persists, open_ = self._effort.persists, [each for each in questions if not self.is_closed(each)]
         if persists:
@@ -178,7 +178,7 @@ class ProofScheduler:
     def answer(self, questions: Sequence[Question], share: float = 1.0) -> Working[None]:
         """Work on the questions with this share of the work that is left. The widest gaps get most of it."""
         for question in questions:
-            question.bound = max(question.bound, self._plain_bound(question))
+            question.bound = max(question.bound, self._trivial_bound(question))
         if self._brancher is None:
             yield from self._counted(self._prepare())
         if self._brancher is None or not questions:
@@ -218,7 +218,7 @@ class ProofScheduler:
             except TooLargeError:  # the diagram, rebuilt in the order of the modules, can outgrow the original
                 self._too_large = True
 
-    def _plain_bound(self, question: Question) -> float:
+    def _trivial_bound(self, question: Question) -> float:
         """Return the sum of the subsystems' least costs, or 0 where that is no proved bound for the question."""
         if question.least is Least.FAILURE or not self._lists_every_design or self._task.tables.repair_price.any():
             return 0.0
@@ -227,7 +227,7 @@ class ProofScheduler:
     def _take_design(self, search: BoundSearch) -> None:
         if search.position is not None and self._lists_every_design and self._brancher:
             choice, r = self._brancher.relaxation.decode(search.position[:, None])
-            if design := design_near(self._task.tables, choice, r, search.question):
+            if design := _design_near(self._task.tables, choice, r, search.question):
                 search.question.learn(design)
         search.position = None
 
@@ -238,18 +238,18 @@ def _coarse_first(count: int) -> list[int]:
     return list(dict.fromkeys(at for stride in (*strides, 1) for at in range(0, count, stride)))
 
 
-def design_near(tables: Tables, choice: Ints, r: Floats, question: Question) -> EncodedDesigns | None:
+def _design_near(tables: Tables, choice: Ints, r: Floats, question: Question) -> EncodedDesigns | None:
     """Shift the searched reliabilities of a design [subsystem, 1] to just meet the cap. Return None if none does."""
-    at_edge = _scan(tables, choice, r, question, question.cap)
+    at_edge = _best_shift(tables, choice, r, question, question.cap)
     if at_edge is None or not tables.searched.any():
         return at_edge
     # Where that costs nothing, it stays clear of the cap, and so meets it in whichever order its sums are taken.
     clearance = max(2 * TOLERANCE * question.cap, min(_LAST_BITS, question.cap / 1000))
-    clear = _scan(tables, choice, r, question, question.cap - clearance)
-    return clear if clear and question.figure_of(clear) <= question.figure_of(at_edge) * (1 + _NOTHING) else at_edge
+    clear = _best_shift(tables, choice, r, question, question.cap - clearance)
+    return clear if clear and question.figure_of(clear) <= question.figure_of(at_edge) * (1 + _NEGLIGIBLE) else at_edge
 
 
-def _scan(tables: Tables, choice: Ints, r: Floats, question: Question, cap: float) -> EncodedDesigns | None:
+def _best_shift(tables: Tables, choice: Ints, r: Floats, question: Question, cap: float) -> EncodedDesigns | None:
     """Shift all subsystems, or only those above their least r, and return the better design.
 
     A subsystem at its least r is often not worth any money, and is best left there.
@@ -258,11 +258,11 @@ def _scan(tables: Tables, choice: Ints, r: Floats, question: Question, cap: floa
     tries = [tables.searched[:, None]]
     if 0 < free.sum() < tables.searched.sum():
         tries.append(free)
-    designs = (_moved(tables, choice, r, moving, question, cap) for moving in tries)
+    designs = (_shift_to_cap(tables, choice, r, moving, question, cap) for moving in tries)
     return min(filter(None, designs), key=question.figure_of, default=None)
 
 
-def _moved(
+def _shift_to_cap(
     tables: Tables, choice: Ints, r: Floats, moving: Mask, question: Question, cap: float
 ) -> EncodedDesigns | None:
     top, low, high = tables.top()[choice], tables.r_low[choice], tables.r_high[choice]

@@ -51,7 +51,7 @@ def writing(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise StorageError(f"Cannot write {path}: {error.strerror or error}. {_fix(error)}") from None
+        raise StorageError(f"Cannot write {path}: {error.strerror or error}. {_advice(error)}") from None
 
 
 def write(path: Path, content: bytes) -> None:
@@ -96,7 +96,7 @@ def _may_be_open(error: OSError) -> bool:
     return getattr(error, "winerror", None) in {_DENIED, _IN_USE}
 
 
-def _fix(error: OSError) -> str:
+def _advice(error: OSError) -> str:
     key = "hydra.run.dir (for a sweep, hydra.sweep.dir)"
     if error.errno in {errno.ENOSPC, errno.EDQUOT, errno.EFBIG}:
         return "Free some space, then repeat the command with resume=true."

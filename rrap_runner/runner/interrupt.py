@@ -34,22 +34,22 @@ class Interrupt:
 
     def __init__(self) -> None:
         self._since = math.inf
-        self._first, self._insists = math.inf, False
+        self._first, self._repeated = math.inf, False
 
     def __call__(self) -> bool:
         return self._since < math.inf
 
     def request(self, *_: object) -> None:
         now = time.monotonic()
-        self._insists = now > self._first + _ECHO_SECONDS
+        self._repeated = now > self._first + _ECHO_SECONDS
         self._since, self._first = min(self._since, now), min(self._first, now)
 
     def extend_while(self, is_worth_it: Callable[[], bool]) -> None:
         """Put off the deadlines while `is_worth_it()` is true, unless a second signal comes."""
-        while is_worth_it() and not self._insists:
+        while is_worth_it() and not self._repeated:
             time.sleep(0.02)
             self._since = time.monotonic()
-        if self._insists:
+        if self._repeated:
             self._since = min(self._since, time.monotonic() - SAVE_BY)
 
     def is_past(self, seconds: float) -> bool:

@@ -24,7 +24,7 @@ def adopt_finished(plan: Plan, folder: Path) -> set[int]:
         time.sleep(SAVE_BY)
     adopted, taken = set(), set()
     for job in plan.jobs:
-        if (record := _load(folder / job.folder)) and _serves(record, folder / job.folder, job, plan):
+        if (record := _load(folder / job.folder)) and _is_reusable(record, folder / job.folder, job, plan):
             adopted.add(job.number)
             taken.add(record.id)
     if plan.sweeps or not adopted:
@@ -38,7 +38,7 @@ def adopt_finished(plan: Plan, folder: Path) -> set[int]:
             break
         record = _load(source)
         jobs = wanted.get(record.key) if record and record.id not in taken else None
-        if record and jobs and _serves(record, source, jobs[0], plan):
+        if record and jobs and _is_reusable(record, source, jobs[0], plan):
             job = jobs.pop(0)
             _link(source, folder / job.folder, record)
             adopted.add(job.number)
@@ -51,7 +51,7 @@ def _load(folder: Path) -> Record | None:
     return record and replace(record, key=renewed(record.key, folder))
 
 
-def _serves(record: Record, source: Path, job: JobSpec, plan: Plan) -> bool:
+def _is_reusable(record: Record, source: Path, job: JobSpec, plan: Plan) -> bool:
     if record.status != "finished" or record.key != job.key:
         return False
     picture = "front.png" if plan.sweeps else "report.html"

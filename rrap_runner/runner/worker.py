@@ -53,10 +53,10 @@ def start_compiling(jobs: Sequence[JobSpec]) -> None:
 
 def load_all_kernels(jobs: Sequence[JobSpec]) -> None:
     for job in {_needs(job): job for job in jobs}.values():
-        load_kernels(job)
+        _load_kernels(job)
 
 
-def load_kernels(job: JobSpec) -> None:
+def _load_kernels(job: JobSpec) -> None:
     kind, proved = _needs(job)
     driver.warm_up(kind)
     if proved:
@@ -102,7 +102,7 @@ class Worker:
         return Attempt.new(job, self.folder / job.folder, f"{self.sweep_id}-{job.number}", self.command)
 
     def _take(self, job: JobSpec, stop: Interrupt) -> None:
-        load_kernels(job)  # before the claim, so that a worker that is ready gets the job
+        _load_kernels(job)  # before the claim, so that a worker that is ready gets the job
         if not stop() and claim(self.folder / job.folder):
             attempt = self.attempt(job)
             attempt.begin()

@@ -97,7 +97,7 @@ def _fly(
     capacity = len(pool.kept) - particles
     while done < pause:
         if done == 0:
-            _scatter(tables, batch, random)
+            _initialise(tables, batch, random)
         else:
             tenth = min(pool.size[0], (capacity + 9) // 10)
             _move(tables, batch, pool, pool.kept[pool.order[below(random, tenth)]], pulls, random)
@@ -123,7 +123,7 @@ def _store(batch: Batch, lane: int, row: Floats) -> None:
 
 
 @inline
-def _scatter(tables: Tables, batch: Batch, random: State) -> None:
+def _initialise(tables: Tables, batch: Batch, random: State) -> None:
     for lane in range(len(batch.cost)):
         for i in range(len(batch.choice)):
             option = tables.first[i] + below(random, tables.first[i + 1] - tables.first[i])

@@ -61,7 +61,7 @@ class _State(NamedTuple):
 def _compile(network: Network, names: Sequence[str]) -> Diagram:
     arcs, bits = _arcs(network)
     orders = [list(arcs), *(_sweep(arcs, start, greedy) for start in (_SOURCE, _SINK) for greedy in (False, True))]
-    order = min(orders, key=lambda each: _effort(arcs, each))
+    order = min(orders, key=lambda each: _estimated_states(arcs, each))
     order, arcs, needs = _with_nodes(order, arcs, {bits[node]: subsystem for node, subsystem in network.nodes})
     waited_for = _later([reduce(or_, needs[name], 0) for name in order])
 
@@ -143,7 +143,7 @@ def _later(masks: list[int]) -> list[int]:
     return list(accumulate(reversed(masks[1:]), or_, initial=0))[::-1]
 
 
-def _effort(arcs: Arcs, order: list[str]) -> int:
+def _estimated_states(arcs: Arcs, order: list[str]) -> int:
     seen, effort = _SOURCE | _SINK, 0
     for name, undecided in zip(order, _undecided(arcs, order), strict=True):
         seen |= _touched(arcs[name])

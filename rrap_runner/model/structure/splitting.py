@@ -44,7 +44,7 @@ def find_modules(diagram: Diagram) -> Module:
     whole = Module(tuple(order), numbered)
     if whole.in_series() or whole.in_parallel() or _too_large(diagram):
         return whole
-    with suppress(TooLargeError, _ChanceError):
+    with suppress(TooLargeError, _UnluckyPointError):
         tree = _Splitter(numbered, order).split(np.arange(len(order)), 0)
         builder = Builder([str(each) for each in order])
         leaf = {each: builder.node(level, FAILS, WORKS) for level, each in enumerate(order)}
@@ -53,7 +53,7 @@ def find_modules(diagram: Diagram) -> Module:
     return whole
 
 
-class _ChanceError(Exception):
+class _UnluckyPointError(Exception):
     """The random point was a root of a polynomial that is not zero."""
 
 
@@ -91,7 +91,7 @@ class _Splitter:
         alike = _alike_groups(colours) if depth < DEEPEST else []
         groups = alike or (_prime_groups(colours) if depth < DEEPEST else list(np.arange(len(inside))[:, None]))
         children = [inside[group] for group in groups]
-        up = self._deciding(int(inside[0]))
+        up = self._critical_state(int(inside[0]))
         if alike:
             up[inside], up[children[0]] = False, True
             diagram = chain(len(children), in_series=not self._works(up.tolist()))
@@ -106,10 +106,10 @@ class _Splitter:
             conditions[child] = builder.node(level, FAILS, WORKS)
         root = _substituted(builder, self._diagram, conditions.tolist())
         if root in (FAILS, WORKS):
-            raise _ChanceError
+            raise _UnluckyPointError
         return builder.finish(root, names)
 
-    def _deciding(self, subsystem: int) -> Mask:
+    def _critical_state(self, subsystem: int) -> Mask:
         """Return which subsystems are up in some state in which this one is critical to the system."""
         up = np.zeros(len(self._names), dtype=bool)
         node = self._asked.index(subsystem, 2)
@@ -189,7 +189,7 @@ def _prime_groups(colours: Ints) -> list[Ints]:
         needs[first] = False
         outsider = next((i for i in range(len(needs)) if i != first and _reached(needs, i).all()), None)
         if outsider is None:
-            raise _ChanceError
+            raise _UnluckyPointError
         return ~_reached(needs.T, outsider)
 
     return _groups(len(colours), child_of)

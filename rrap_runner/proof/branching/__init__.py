@@ -98,7 +98,7 @@ class TreeSearch:
             return 0.0
         if self._least is Least.FAILURE:
             return cap if self.finished and cap > LEAST_PROVED else 0.0
-        if (floor := float(self._stack.floors[: self._stack.depth[0]].min(initial=np.inf))) < cap:
+        if (floor := float(self._stack.bounds[: self._stack.depth[0]].min(initial=np.inf))) < cap:
             return brancher.raised_to_grain(floor)
         return brancher.grain * (math.floor(cap / brancher.grain) + 1) if brancher.grain else cap
 

@@ -24,7 +24,7 @@ from rrap_runner.model.kernel import clear
 from rrap_runner.model.structure.diagram import WORKS, Diagram
 from rrap_runner.proof.branching.state import PointTables, Pool, SearchNode
 
-IDLE = -1e3
+_INACTIVE = -1e3
 """The constant of a cut that no design of the node breaks, which keeps it out of the mix."""
 
 _RESOURCE_SCALE = 3.0  # the weight of a resource's cut, where those of cost and unreliability have 1
@@ -62,7 +62,7 @@ def limit_cuts(space: PointTables, node: SearchNode, pool: Pool, caps: Floats) -
         for i in range(len(node.least)):
             pool.cuts[j, i * width + j] = scale
             most += most_of(node.features[j, node.first[i] : node.first[i + 1]])
-        pool.cuts[j, -1] = -scale * caps[j] if most > caps[j] else IDLE
+        pool.cuts[j, -1] = -scale * caps[j] if most > caps[j] else _INACTIVE
 
 
 @routine
@@ -95,7 +95,7 @@ def _logarithm(space: PointTables, node: SearchNode, cap: float) -> float:
     root = space.roots[0]
     total = dot(space.weights, node.fails[root])
     if total < _UNDERFLOW:
-        return IDLE
+        return _INACTIVE
     for s in range(len(space.weights)):
         node.reached[root, s] = space.weights[s] / total
     return math.log(total / cap)
@@ -112,8 +112,8 @@ def _chords(space: PointTables, node: SearchNode, pool: Pool, cap: float, cut: F
     scenarios, slopes, allowed = len(space.weights), node.chords, cap
     width = space.needs + 2 * scenarios
     for s in range(scenarios):
-        low = node.cell[0, s]
-        slopes[s] = space.weights[s] * chord_slope(low, node.cell[1, s])
+        low = node.ranges[0, s]
+        slopes[s] = space.weights[s] * chord_slope(low, node.ranges[1, s])
         allowed += space.weights[s] * math.expm1(-low) + slopes[s] * low
     scale = node.scale[0] = 1 / allowed if allowed > _UNDERFLOW else 0.0
     for s in range(scenarios):

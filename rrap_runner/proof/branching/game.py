@@ -140,8 +140,8 @@ def play(game: Game) -> float:
     for place in range(1, 1 + columns):
         if free[place] < 0:
             game.row_mix[-1 - free[place]] = max(tableau[_VALUE, place], 0.0)
-    _settle(game.row_mix[:rows], game.row_age)
-    _settle(game.column_mix[:columns], game.column_age)
+    _normalise(game.row_mix[:rows], game.row_age)
+    _normalise(game.column_mix[:columns], game.column_age)
     return float(tableau[_VALUE, _CONSTANT])
 
 
@@ -190,7 +190,7 @@ def _add_line(total: Floats, line: Floats, factor: float, width: int) -> None:
 
 
 @inline
-def _settle(mix: Floats, ages: Floats) -> None:
+def _normalise(mix: Floats, ages: Floats) -> None:
     """Scale a mix so that it adds up to 1, and age the entries that have no share in it."""
     total = 0.0
     for share in mix:

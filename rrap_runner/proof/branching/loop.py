@@ -9,13 +9,13 @@ from rrap_runner.jit import inline, kernel, routine
 from rrap_runner.jit.vector_math import copy, dot, least_of
 from rrap_runner.proof.branching.cuts import ascend, chord_slope
 from rrap_runner.proof.branching.game import COLUMNS
-from rrap_runner.proof.branching.narrowing import close_ranks, drop_above, find_lines, narrow
-from rrap_runner.proof.branching.pricing import is_empty
+from rrap_runner.proof.branching.narrowing import compact, drop_above, find_lines, narrow
+from rrap_runner.proof.branching.pricing import is_infeasible
 from rrap_runner.proof.branching.state import ROUNDING, VISITS, WORK, PointTables, Pool, SearchNode, Stack
 from rrap_runner.proof.relaxed.items import COST, LEAST_PROVED
 
-_BY_PIECE, _BY_ODDS, _BY_POINT, _CELL = -1, -2, -3, -4  # in place of a feature to split by
-_LOSS, _CURVE_SPREAD, _CELL_LOSS = 15.0, 1e-3, 3.0  # weights of a split's score, where a mix of pieces has 1
+_BY_PIECE, _BY_ODDS, _BY_POINT, _BY_RANGE = -1, -2, -3, -4  # in place of a feature to split by
+_LOSS, _CURVE_SPREAD, _RANGE_LOSS = 15.0, 1e-3, 3.0  # weights of a split's score, where a mix of pieces has 1
 _TRACE = 1e-9  # a smaller share of a mix, or a smaller loss, is only rounding
 _LEAST_ODDS = -40.0  # as a logarithm, so that a perfect part does not decide where to split
 _LEAST_WEIGHT = 0.01  # of a need that is not in the mix of cuts
@@ -31,7 +31,7 @@ class Split(NamedTuple):
 
 
 @routine
-def round_mix(space: PointTables, node: SearchNode, pool: Pool) -> None:
+def _round_mix(space: PointTables, node: SearchNode, pool: Pool) -> None:
     """Set `node.position`: each item takes the piece that has most of the mix, at the mean cost of its points there."""
     mix, cost = pool.game.column_mix[: pool.game.size[COLUMNS]], space.features[COST]
     for i in range(len(node.position)):
@@ -52,38 +52,38 @@ def round_mix(space: PointTables, node: SearchNode, pool: Pool) -> None:
 
 
 @inline
-def feature_at(space: PointTables, f: int, position: float) -> float:
+def _feature_at(space: PointTables, f: int, position: float) -> float:
     point = int(position)
     value: float = space.features[f, point]
     return value + (position - point) * (space.features[f, point + 1] - value) if position > point else value
 
 
 @inline
-def failure_at(space: PointTables, i: int, s: int, position: float) -> float:
+def _failure_at(space: PointTables, i: int, s: int, position: float) -> float:
     scenarios = len(space.weights)
     if position == int(position):
-        return feature_at(space, space.needs + 2 * scenarios + s, position)
+        return _feature_at(space, space.needs + 2 * scenarios + s, position)
     if space.direct[i]:
-        return -math.expm1(-feature_at(space, space.needs + scenarios + s, position))
-    return math.exp(feature_at(space, space.needs + s, position))
+        return -math.expm1(-_feature_at(space, space.needs + scenarios + s, position))
+    return math.exp(_feature_at(space, space.needs + s, position))
 
 
 @routine
-def choose_split(space: PointTables, node: SearchNode, pool: Pool) -> Split:
+def _choose_split(space: PointTables, node: SearchNode, pool: Pool) -> Split:
     """Return the split with the highest score, of any item or of any scenario's range of hazards."""
     best = Split(-1.0, 0, _BY_PIECE, 0.0)
     for i in range(len(node.position)):
         if node.first[i + 1] - node.first[i] > 1:
-            split = _of_item(space, node, pool, i)
+            split = _item_split(space, node, pool, i)
             best = split if split.score > best.score else best
     for s in range(len(space.weights) if space.in_series and len(space.weights) > 1 else 0):
-        split = _of_scenario(space, node, pool, s)
+        split = _scenario_split(space, node, pool, s)
         best = split if split.score > max(best.score, _TRACE) else best
     return best
 
 
 @inline
-def _of_item(space: PointTables, node: SearchNode, pool: Pool, i: int) -> Split:
+def _item_split(space: PointTables, node: SearchNode, pool: Pool, i: int) -> Split:
     """Score a split of item i by how far the mix spreads over its points, or its two chances add up to less than 1."""
     mix, width = pool.game.column_mix[: pool.game.size[COLUMNS]], len(pool.mean) // len(node.position)
     position, scenarios = node.position[i], len(space.weights)
@@ -101,7 +101,7 @@ def _of_item(space: PointTables, node: SearchNode, pool: Pool, i: int) -> Split:
             spread += mix[column] * abs(pool.designs[column, at] - pool.mean[at])
         spread *= abs(pool.strongest[at]) + (_LEAST_WEIGHT * pool.cuts[f, at] if f < space.needs else 0.0)
         total, widest, by = total + spread, max(spread, widest), f if spread > widest else by
-        rounding += pool.strongest[at] * (feature_at(space, f, position) - pool.mean[at])
+        rounding += pool.strongest[at] * (_feature_at(space, f, position) - pool.mean[at])
         if f >= space.needs + scenarios and pool.strongest[at] < 0 and low < high:
             hazard = -math.log1p(-min(math.exp(pool.mean[at - scenarios]), 1 - ROUNDING))
             leak += pool.strongest[at] * (hazard - pool.mean[at])
@@ -127,26 +127,26 @@ def _key(space: PointTables, by: int, point: int) -> float:
 
 
 @inline
-def _of_scenario(space: PointTables, node: SearchNode, pool: Pool, s: int) -> Split:
+def _scenario_split(space: PointTables, node: SearchNode, pool: Pool, s: int) -> Split:
     """Score a split of a scenario's range of hazards by how far its chord lies below the unreliability at the mix."""
-    low, high, hazard = node.cell[0, s], node.cell[1, s], pool.hazards[s]
+    low, high, hazard = node.ranges[0, s], node.ranges[1, s], pool.hazards[s]
     loss = -math.exp(-low) * math.expm1(low - hazard) - chord_slope(low, high) * (hazard - low)
     share = 1.0
     for row in range(space.needs):
         share -= pool.game.row_mix[row]
     inset = _INSIDE * (min(high, 2 * hazard) - low)
-    score = _CELL_LOSS * max(share, _LEAST_WEIGHT) * space.weights[s] * loss * node.scale[0]
-    return Split(score if low < hazard < high else -1.0, s, _CELL, min(max(hazard, low + inset), high - inset))
+    score = _RANGE_LOSS * max(share, _LEAST_WEIGHT) * space.weights[s] * loss * node.scale[0]
+    return Split(score if low < hazard < high else -1.0, s, _BY_RANGE, min(max(hazard, low + inset), high - inset))
 
 
 @routine
-def divide(space: PointTables, node: SearchNode, stack: Stack, split: Split) -> bool:
+def _divide(space: PointTables, node: SearchNode, stack: Stack, split: Split) -> bool:
     """Push both halves of the node, that of the rounded mix on top. Return False if nothing is left to split."""
     i, by, at = split.item, split.by, split.at
-    if by == _CELL:
+    if by == _BY_RANGE:
         for end in range(2):
-            push(node, stack)
-            stack.cells[stack.depth[0] - 1, end, i] = at
+            _push(node, stack)
+            stack.ranges[stack.depth[0] - 1, end, i] = at
         return True
     start, end, keys = node.first[i], node.first[i + 1], node.values
     find_lines(space, node, start, end)
@@ -162,7 +162,7 @@ def divide(space: PointTables, node: SearchNode, stack: Stack, split: Split) -> 
             drop_above(node, i, at, keys)
         for place in range(start, start if lower else end):
             node.alive[place] = keys[place] > at
-        push(node, stack)
+        _push(node, stack)
     return True
 
 
@@ -180,16 +180,16 @@ def _mark_lower(space: PointTables, node: SearchNode, i: int, by: int, at: float
 
 
 @routine
-def push(node: SearchNode, stack: Stack) -> None:
+def _push(node: SearchNode, stack: Stack) -> None:
     """Put the node on the stack, without its dropped points."""
     depth = stack.depth[0]
     top = np.uint64(stack.ends[depth])
     for place in range(node.first[-1]):
         stack.points[top] = node.points[place]
         top += np.uint64(node.alive[place])
-    for s in range(node.cell.shape[1]):
-        stack.cells[depth, 0, s], stack.cells[depth, 1, s] = node.cell[0, s], node.cell[1, s]
-    stack.ends[depth + 1], stack.floors[depth], stack.depth[0] = top, node.floor[0], depth + 1
+    for s in range(node.ranges.shape[1]):
+        stack.ranges[depth, 0, s], stack.ranges[depth, 1, s] = node.ranges[0, s], node.ranges[1, s]
+    stack.ends[depth + 1], stack.bounds[depth], stack.depth[0] = top, node.bound[0], depth + 1
 
 
 @kernel
@@ -210,16 +210,16 @@ def explore(
         points = node.first[-1]
         if points > len(node.position):
             renew, stale = stale or (space.in_series and len(space.weights) > 1), False
-            if is_empty(space, node, pool, stack.caps, renew):
+            if is_infeasible(space, node, pool, stack.caps, renew):
                 continue
         single = node.first[-1] == len(node.position)
         if single:
             for i in range(len(node.position)):
                 node.position[i] = node.points[i]
         else:
-            round_mix(space, node, pool)
+            _round_mix(space, node, pool)
         value = _try_position(space, node, stack, figure)
-        if value == np.inf and (single or divide(space, node, stack, choose_split(space, node, pool))):
+        if value == np.inf and (single or _divide(space, node, stack, _choose_split(space, node, pool))):
             continue
         # A node that can be neither split nor narrowed is as near to a design as the relaxation gets.
         if value < np.inf or node.first[-1] == points:
@@ -227,15 +227,15 @@ def explore(
             copy(node.position, stack.best)
             stack.caps[figure] = min(value * (1 - step), value - grain) if value > LEAST_PROVED else -np.inf
             stale |= figure == space.needs
-        if close_ranks(node):
-            push(node, stack)
+        if compact(node):
+            _push(node, stack)
     return int(pool.counts[WORK])
 
 
 @inline
 def _has_room(stack: Stack) -> bool:
     depth = stack.depth[0]
-    return bool(depth < len(stack.cells) and 2 * stack.ends[depth] - stack.ends[depth - 1] < len(stack.points))
+    return bool(depth < len(stack.ranges) and 2 * stack.ends[depth] - stack.ends[depth - 1] < len(stack.points))
 
 
 @inline
@@ -255,9 +255,9 @@ def _pop(space: PointTables, node: SearchNode, stack: Stack) -> None:
     points = stack.points[stack.ends[depth] : stack.ends[depth + 1]]
     for at in range(len(points)):
         node.points[at], node.alive[at], node.first[space.item[points[at]] + 1] = points[at], True, at + 1
-    node.floor[0] = stack.floors[depth]
+    node.bound[0] = stack.bounds[depth]
     for s in range(len(space.weights)):
-        node.cell[0, s], node.cell[1, s] = stack.cells[depth, 0, s], stack.cells[depth, 1, s]
+        node.ranges[0, s], node.ranges[1, s] = stack.ranges[depth, 0, s], stack.ranges[depth, 1, s]
 
 
 @routine
@@ -268,9 +268,9 @@ def _try_position(space: PointTables, node: SearchNode, stack: Stack, figure: in
         total = 0.0
         for i in range(len(node.position)):
             if j < space.needs:
-                total += feature_at(space, j, node.position[i])
+                total += _feature_at(space, j, node.position[i])
             for s in range(len(space.weights) if j == space.needs else 0):
-                node.down[i, s] = failure_at(space, i, s, node.position[i])
+                node.down[i, s] = _failure_at(space, i, s, node.position[i])
                 node.up[i, s] = 1 - node.down[i, s]
         if j == space.needs:
             ascend(space.diagram, node)

@@ -23,12 +23,12 @@ from rrap_runner.proof.branching.state import MARGIN, ROUNDING, PointTables, Sea
 from rrap_runner.proof.relaxed.items import LEAST_PROVED
 
 _SLOPE, _LEAST, _MOST = range(3)  # the rows of `SearchNode.links`
-_ROUNDS, _WORTH_ANOTHER = 4, 0.7  # a round is repeated if it leaves less than this share of the points
+_ROUNDS, _REPEAT_BELOW = 4, 0.7  # a round is repeated if it leaves less than this share of the points
 _COUPLED_ROUNDS = 2
 
 
 @routine
-def link_scenarios(space: PointTables, node: SearchNode) -> None:
+def _link_scenarios(space: PointTables, node: SearchNode) -> None:
     """Set `node.links`, the bounds on H_(s+1) - p H_s. The slope p is the ratio of the two scenarios' ranges."""
     scenarios, size = len(space.weights), node.first[-1]
     hazards, rest = node.features[space.needs + scenarios :], node.values[:size]
@@ -52,9 +52,9 @@ def link_scenarios(space: PointTables, node: SearchNode) -> None:
 
 
 @inline
-def pass_on(node: SearchNode) -> None:
+def _propagate_ranges(node: SearchNode) -> None:
     """Narrow each scenario's range of hazards by those of its neighbours, forwards and then backwards."""
-    low, high, links = node.cell[0], node.cell[1], node.links
+    low, high, links = node.ranges[0], node.ranges[1], node.links
     for s in range(len(low) - 1):
         low[s + 1] = max(low[s + 1], links[_SLOPE, s] * low[s] + links[_LEAST, s])
         high[s + 1] = min(high[s + 1], links[_SLOPE, s] * high[s] + links[_MOST, s])
@@ -67,22 +67,22 @@ def pass_on(node: SearchNode) -> None:
 def narrow(space: PointTables, node: SearchNode, caps: Floats) -> bool:
     """Drop the points that break a cap even with all other items at their best. Return False if no design is left."""
     for turn in range(_ROUNDS):
-        copy_features(space, node)
+        _copy_features(space, node)
         if not (_by_needs(space, node, caps) and _by_failure(space, node, caps[-1])):
             return False
         alive, left = node.alive[: node.first[-1]], 0
         for at in range(len(alive)):
             left += alive[at]
-        if left > _WORTH_ANOTHER * len(alive) or turn == _ROUNDS - 1:
+        if left > _REPEAT_BELOW * len(alive) or turn == _ROUNDS - 1:
             break
-        if not close_ranks(node):
+        if not compact(node):
             return False
     if space.coupled:
-        link_scenarios(space, node)
+        _link_scenarios(space, node)
     for _ in range(1 + _COUPLED_ROUNDS * space.coupled if space.in_series else 0):
         if space.coupled:
-            pass_on(node)
-        if not _narrow_cell(space, node, caps[-1]):
+            _propagate_ranges(node)
+        if not _narrow_ranges(space, node, caps[-1]):
             return False
     return True
 
@@ -99,7 +99,7 @@ def drop_above(node: SearchNode, i: int, most: float, values: Floats) -> None:
 
 
 @routine
-def close_ranks(node: SearchNode) -> bool:
+def compact(node: SearchNode) -> bool:
     """Remove the dropped points, but leave `node.features` stale. Return False if an item has no point left."""
     points, alive, kept, start, filled = node.points, node.alive, np.uint64(0), 0, True
     for i in range(len(node.first) - 1):
@@ -113,7 +113,7 @@ def close_ranks(node: SearchNode) -> bool:
 
 
 @routine
-def copy_features(space: PointTables, node: SearchNode) -> None:
+def _copy_features(space: PointTables, node: SearchNode) -> None:
     points = node.points[: node.first[-1]]
     find_lines(space, node, node.first[0], len(points))
     for f in range(len(node.features)):
@@ -177,9 +177,9 @@ def _by_failure(space: PointTables, node: SearchNode, cap: float) -> bool:
 
 
 @inline
-def _narrow_cell(space: PointTables, node: SearchNode, cap: float) -> bool:
+def _narrow_ranges(space: PointTables, node: SearchNode, cap: float) -> bool:
     """Bound each scenario's hazard by the best points and by what the others leave. Return False if one is empty."""
-    low, high, spare = node.cell[0], node.cell[1], cap * (1 + ROUNDING)
+    low, high, spare = node.ranges[0], node.ranges[1], cap * (1 + ROUNDING)
     for s in range(len(low)):
         low[s] = max(low[s], -math.log1p(-node.fails[len(space.diagram.subsystem) - 1, s] * (1 - ROUNDING)))
         spare += space.weights[s] * math.expm1(-low[s])

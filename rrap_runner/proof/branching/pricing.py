@@ -11,18 +11,18 @@ from rrap_runner.jit import inline, routine
 from rrap_runner.jit.vector_math import copy, dot, least_of
 from rrap_runner.proof.branching.cuts import limit_cuts, tangent
 from rrap_runner.proof.branching.game import COLUMNS, PIVOTED, ROWS, enter_column, enter_row, place_for, play, start
-from rrap_runner.proof.branching.narrowing import close_ranks, drop_above
+from rrap_runner.proof.branching.narrowing import compact, drop_above
 from rrap_runner.proof.branching.state import MARGIN, VISITS, WORK, PointTables, Pool, SearchNode
 from rrap_runner.proof.relaxed.items import COST
 
 _FEWEST_ROUNDS, _ROUNDS_PER_ROW = 8, 2
 _NEAR_ENOUGH = 1.3  # a node that will not close is split once its bound is within this factor of the best possible
-_NEW = 1e-12  # a tangent has to raise the game's value by this much
+_LEAST_RISE = 1e-12  # a tangent has to raise the game's value by this much
 _ROUND_WORK, _ITEM_WORK, _EDGE_WORK, _PER_UNIT = 700, 100, 10, 6  # measured; the last is vector products per unit
 
 
 @routine
-def is_empty(space: PointTables, node: SearchNode, pool: Pool, caps: Floats, renew: bool) -> bool:
+def is_infeasible(space: PointTables, node: SearchNode, pool: Pool, caps: Floats, renew: bool) -> bool:
     """Return True if a mix of cuts rules out the node. Otherwise leave a mix of designs in the pool to split at.
 
     With `renew`, the tangents of earlier nodes are discarded first.
@@ -30,13 +30,13 @@ def is_empty(space: PointTables, node: SearchNode, pool: Pool, caps: Floats, ren
     game = pool.game
     limit_cuts(space, node, pool, caps)
     if renew or game.size[ROWS] == space.needs:
-        _renew(space, node, pool, caps[-1])
+        _reset_tangents(space, node, pool, caps[-1])
     strongest, rounds = -np.inf, _FEWEST_ROUNDS + _ROUNDS_PER_ROW * len(game.row_mix)
     for turn in range(rounds):
         # 1. Find the design that breaks the mix of cuts least.
-        _blend(pool.cuts, game.row_mix[: game.size[ROWS]], pool.mixed)
+        _weighted_sum(pool.cuts, game.row_mix[: game.size[ROWS]], pool.mixed)
         column = place_for(game.column_age, game.size[COLUMNS], 0)
-        bound = _cheapest(space, node, pool, column)
+        bound = _price_column(space, node, pool, column)
         pool.counts[WORK] += _work_of_round(space, node, pool)
         if bound > MARGIN:
             return True
@@ -46,7 +46,7 @@ def is_empty(space: PointTables, node: SearchNode, pool: Pool, caps: Floats, ren
         # The other cuts are at most 0 within their caps, so the cut on cost is at least `bound`: that bounds the cost.
         weight = game.row_mix[COST] * pool.cuts[COST, COST]
         if weight > 0:
-            node.floor[0] = max(node.floor[0], caps[COST] + (bound - MARGIN) / weight)
+            node.bound[0] = max(node.bound[0], caps[COST] + (bound - MARGIN) / weight)
 
         # 2. Find the best mix of designs.
         if turn:
@@ -54,9 +54,9 @@ def is_empty(space: PointTables, node: SearchNode, pool: Pool, caps: Floats, ren
                 game.entries[row, column] = dot(pool.cuts[row], pool.designs[column])
             enter_column(game, column)
         else:
-            _start_inside(space, node, pool, column)
+            _restart_game(space, node, pool, column)
         value = play(game)
-        _blend(pool.designs, game.column_mix[: game.size[COLUMNS]], pool.mean)
+        _weighted_sum(pool.designs, game.column_mix[: game.size[COLUMNS]], pool.mean)
 
         # 3. Add the tangent at that mix.
         tangent(space, node, pool, caps[-1], pool.mixed)
@@ -64,9 +64,9 @@ def is_empty(space: PointTables, node: SearchNode, pool: Pool, caps: Floats, ren
         ceiling = max(value, broken)
         if turn == rounds - 1 or (ceiling <= MARGIN and strongest >= _NEAR_ENOUGH * ceiling - MARGIN):
             break
-        if broken > value + _NEW:
+        if broken > value + _LEAST_RISE:
             _add_cut(space, pool)
-    return not _drop_dear_points(space, node, pool, strongest)
+    return not _drop_by_reduced_cost(space, node, pool, strongest)
 
 
 @inline
@@ -79,7 +79,7 @@ def _work_of_round(space: PointTables, node: SearchNode, pool: Pool) -> int:
 
 
 @inline
-def _blend(lines: Floats, mix: Floats, out: Floats) -> None:
+def _weighted_sum(lines: Floats, mix: Floats, out: Floats) -> None:
     out[:] = 0.0
     for k in range(len(mix)):
         share, line = mix[k], lines[k]
@@ -88,7 +88,7 @@ def _blend(lines: Floats, mix: Floats, out: Floats) -> None:
 
 
 @inline
-def _renew(space: PointTables, node: SearchNode, pool: Pool, cap: float) -> None:
+def _reset_tangents(space: PointTables, node: SearchNode, pool: Pool, cap: float) -> None:
     game, rest = pool.game, 1.0
     tangent(space, node, pool, cap, pool.cuts[space.needs])
     for row in range(space.needs):
@@ -108,7 +108,7 @@ def _add_cut(space: PointTables, pool: Pool) -> None:
 
 
 @inline
-def _weigh(node: SearchNode, i: int, line: Floats) -> float:
+def _item_terms(node: SearchNode, i: int, line: Floats) -> float:
     """Set `node.values` to item i's term of a cut at each of its points, and return the least."""
     width = len(line) // len(node.least)
     low, high = node.first[i], node.first[i + 1]
@@ -122,12 +122,12 @@ def _weigh(node: SearchNode, i: int, line: Floats) -> float:
 
 
 @inline
-def _cheapest(space: PointTables, node: SearchNode, pool: Pool, column: int) -> float:
+def _price_column(space: PointTables, node: SearchNode, pool: Pool, column: int) -> float:
     """Put the design that minimises the mix of cuts into a column, and return that minimum."""
     total: float = pool.mixed[-1]
     width = len(pool.mixed) // len(node.least)
     for i in range(len(node.least)):
-        least, at = _weigh(node, i, pool.mixed), node.first[i]
+        least, at = _item_terms(node, i, pool.mixed), node.first[i]
         while node.values[at] > least:
             at += 1
         total += least
@@ -138,7 +138,7 @@ def _cheapest(space: PointTables, node: SearchNode, pool: Pool, column: int) -> 
 
 
 @inline
-def _start_inside(space: PointTables, node: SearchNode, pool: Pool, newest: int) -> None:
+def _restart_game(space: PointTables, node: SearchNode, pool: Pool, newest: int) -> None:
     """Restart the game for this node. Where an earlier design has a point that is gone, it takes the newest one's."""
     game, width = pool.game, len(pool.mixed) // len(node.least)
     game.size[COLUMNS] = max(game.size[COLUMNS], newest + 1)
@@ -156,9 +156,9 @@ def _start_inside(space: PointTables, node: SearchNode, pool: Pool, newest: int)
 
 
 @inline
-def _drop_dear_points(space: PointTables, node: SearchNode, pool: Pool, bound: float) -> bool:
+def _drop_by_reduced_cost(space: PointTables, node: SearchNode, pool: Pool, bound: float) -> bool:
     """Drop each point whose term alone would lift the bound above 0. Return False if an item has none left."""
     for i in range(len(node.least)):
-        least = _weigh(node, i, pool.strongest)
+        least = _item_terms(node, i, pool.strongest)
         drop_above(node, i, least - bound + MARGIN, node.values)
-    return close_ranks(node)
+    return compact(node)

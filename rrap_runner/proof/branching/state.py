@@ -55,9 +55,9 @@ class SearchNode(NamedTuple):
     values: Floats  # scratch, by place
     joined: Mask  # a line leads to the next place
     alive: Mask
-    cell: Floats  # [end, scenario]: the range of the system's hazard
+    ranges: Floats  # [end, scenario]: the range of the system's hazard
     links: Floats  # [figure, scenario]: how each scenario's hazard bounds the next one's
-    floor: Floats  # one entry: no design here that meets the caps costs less
+    bound: Floats  # one entry: no design here that meets the caps costs less
     least: Floats  # [item, feature]
     down: Floats  # [item, scenario]: the weights of the diagram's edges
     up: Floats
@@ -92,8 +92,8 @@ class Stack(NamedTuple):
     caps: Floats  # of the needs, and then of the unreliability
     points: Ints
     ends: Ints  # where each node's points end, after a 0
-    cells: Floats  # [node, end, scenario]
-    floors: Floats
+    ranges: Floats  # [node, end, scenario]
+    bounds: Floats
     depth: Ints  # one entry
     best: Floats  # the position of each item in the best design, and then its figure
 
@@ -106,7 +106,7 @@ def new_point_tables(relaxation: Relaxation) -> PointTables:
     features = np.hstack([needs, np.log(np.maximum(failure, LEAST_FAILURE)), hazard_of(failure), failure])
     piece = np.concatenate([item.piece + start for item, start in zip(items, np.cumsum([0, *sizes]), strict=False)])
     stages = tree.children if tree.in_series() else (tree,)
-    forest, roots = _side_by_side([diagram_of(each) for each in stages if not isinstance(each, int)])
+    forest, roots = _forest([diagram_of(each) for each in stages if not isinstance(each, int)])
     return PointTables(
         item=np.repeat(np.arange(len(items)), sizes),
         piece=piece,
@@ -124,7 +124,7 @@ def new_point_tables(relaxation: Relaxation) -> PointTables:
     )
 
 
-def _side_by_side(diagrams: list[Diagram]) -> tuple[Diagram, Ints]:
+def _forest(diagrams: list[Diagram]) -> tuple[Diagram, Ints]:
     """Join diagrams into one with several roots, and return it with those roots."""
     ends = np.array([FAILS, WORKS])
     starts = np.cumsum([0, *(len(each.subsystem) - len(ends) for each in diagrams)])
@@ -148,9 +148,9 @@ def new_node(space: PointTables) -> SearchNode:
         values=np.zeros(points),
         joined=np.zeros(points, dtype=bool),
         alive=np.zeros(points, dtype=bool),
-        cell=np.zeros((2, scenarios)),
+        ranges=np.zeros((2, scenarios)),
         links=np.zeros((3, scenarios)),
-        floor=np.zeros(1),
+        bound=np.zeros(1),
         least=np.zeros((items, features)),
         down=down,
         up=up,
@@ -189,19 +189,19 @@ def new_pool(space: PointTables) -> Pool:
 
 
 def new_stack(space: PointTables, caps: Floats) -> Stack:
-    points, cells = np.arange(len(space.item)), np.zeros((1, 2, len(space.weights)))
-    cells[0, 1] = np.inf
+    points, ranges = np.arange(len(space.item)), np.zeros((1, 2, len(space.weights)))
+    ranges[0, 1] = np.inf
     best = np.full(len(space.direct) + 1, np.inf)
-    return Stack(caps, points, np.array([0, len(points)]), cells, np.zeros(1), np.ones(1, dtype=np.int64), best)
+    return Stack(caps, points, np.array([0, len(points)]), ranges, np.zeros(1), np.ones(1, dtype=np.int64), best)
 
 
 def with_room(stack: Stack) -> Stack:
     """Return the stack, enlarged if it lacks the room to split its top node."""
     depth = int(stack.depth[0])
     end, top = stack.ends[depth], stack.ends[depth] - stack.ends[depth - 1]
-    if depth >= len(stack.cells):
-        cells = np.resize(stack.cells, (2 * depth + 16, *stack.cells.shape[1:]))
+    if depth >= len(stack.ranges):
+        ranges = np.resize(stack.ranges, (2 * depth + 16, *stack.ranges.shape[1:]))
         stack = stack._replace(
-            ends=np.resize(stack.ends, len(cells) + 1), cells=cells, floors=np.resize(stack.floors, len(cells))
+            ends=np.resize(stack.ends, len(ranges) + 1), ranges=ranges, bounds=np.resize(stack.bounds, len(ranges))
         )
     return stack._replace(points=np.resize(stack.points, 2 * (end + top))) if end + top >= len(stack.points) else stack

@@ -68,7 +68,7 @@ def closed(points: Floats) -> Path:
 
 
 def _write(image: Image.Image, text: Text) -> None:
-    mask = _lettering(text.text, text.size)
+    mask = _text_mask(text.text, text.size)
     back, ascent = mask.width * {"start": 0, "middle": 0.5, "end": 1}[text.anchor], _ascent(text.size)
     x, y = text.x * _SCALE, text.y * _SCALE
     if text.upright:
@@ -83,7 +83,7 @@ def _ascent(size: float) -> int:
 
 
 @lru_cache(maxsize=1024)
-def _lettering(text: str, size: float) -> Image.Image:
+def _text_mask(text: str, size: float) -> Image.Image:
     """Render text as a mask, with `$x$` as it is typed. It is cached, as the jobs of a sweep share most labels."""
     font = FontProperties(family=_families(), size=size)
     with _fonts_in_use, warnings.catch_warnings():
@@ -106,7 +106,7 @@ def draw(chart: Chart, axes: Axes | None = None) -> Axes:
         from matplotlib import pyplot
 
         _, axes = pyplot.subplots(figsize=(7.2, 4.5), layout="constrained")
-    style.dress(axes)
+    style.style_axes(axes)
     for each in chart.series:
         if each.is_band:
             x, y = (np.append(near, far[::-1]) for near, far in zip((each.x, each.y), each.far_edge(), strict=True))

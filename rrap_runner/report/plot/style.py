@@ -30,7 +30,7 @@ def ramp(share: float) -> str:
     return "#" + "".join(f"{round(np.interp(share, stops, channel)):02x}" for channel in _RAMP.T)
 
 
-def dress(axes: "Axes") -> None:
+def style_axes(axes: "Axes") -> None:
     """Style matplotlib axes like our other plots. Pass `parse_math=False` with any text of the user's."""
     axes.set_axisbelow(True)
     axes.grid(color=GRID, linewidth=0.8)
@@ -46,7 +46,7 @@ def figure(rows: int = 1, columns: int = 1, size: tuple[float, float] = (7.2, 4.
     drawn = Figure(figsize=size, dpi=125, layout="constrained")
     grid: Any = drawn.subplots(rows, columns, squeeze=False)
     for axes in grid.flat:
-        dress(axes)
+        style_axes(axes)
     return drawn, list(grid.flat)
 
 

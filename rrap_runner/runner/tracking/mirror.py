@@ -30,7 +30,7 @@ def owner_tag(folder: Path, pid: int) -> str:
     return json.dumps({"host": socket.gethostname(), "pids": _pid_space(), "pid": pid, "folder": str(folder)})
 
 
-def is_gone(tag: str, own_folder: Path, *, shares_disk: bool) -> bool:
+def _is_gone(tag: str, own_folder: Path, *, shares_disk: bool) -> bool:
     """Return True only if a run's owner has surely ended. With `shares_disk`, its locks are visible from here."""
     try:
         owner = json.loads(tag)
@@ -65,7 +65,7 @@ class Mirror:
         self._open: dict[str, str] = {}  # the runs that we have left RUNNING, by the id of their record
         self._sweep: str | None = None
         self._jobs: dict[str, str] = {}  # their run ids, by folder
-        self._lent: set[str] = set()  # the folders of those that stay with an earlier sweep
+        self._kept_by_earlier: set[str] = set()  # the folders of those that stay with an earlier sweep
         self._keeps_jobs: dict[str, bool] = {}  # of earlier sweeps
         self._close_orphans(embedded=sqlite_file(task.uri) is not None)
 
@@ -87,7 +87,7 @@ class Mirror:
         if parent:
             self._jobs[name] = run_id
             if not self._adopt(run, parent):
-                self._lent.add(name)
+                self._kept_by_earlier.add(name)
         if run.info.status != "FINISHED":
             self._open[record.id] = run_id
         if record.status == "running" or (is_root and record.jobs and self._sweep is None):
@@ -140,7 +140,7 @@ class Mirror:
 
     def _log_answer(self, sweep: Record) -> None:
         """Log the sweep's answer on its jobs, except those that stay with an earlier sweep and keep its answer."""
-        for name in sweep.job_metrics.keys() & self._jobs.keys() - self._lent:
+        for name in sweep.job_metrics.keys() & self._jobs.keys() - self._kept_by_earlier:
             self._client.log_batch(self._jobs[name], content.answer(sweep, name))
             self._on_answer()
 
@@ -180,7 +180,7 @@ class Mirror:
             search.all_runs_page(self._client, self.experiment.experiment_id)
         if not record.jobs:
             return search.run_page(run)
-        members = list(self._jobs.values()) if self._lent else []
+        members = list(self._jobs.values()) if self._kept_by_earlier else []
         answered = dict.fromkeys(key for each in record.job_metrics.values() for key in each)
         return search.sweep_page(self._client, run, record.params, list(answered), members)
 
@@ -192,7 +192,7 @@ class Mirror:
         # All are read before any is closed, which would shift the later pages.
         owners = {run.info.run_id: run.data.tags[OWNER] for run in every(search, self._on_answer)}
         for run_id, owner in owners.items():
-            if is_gone(owner, self._root, shares_disk=embedded):
+            if _is_gone(owner, self._root, shares_disk=embedded):
                 self._kill(run_id)
                 self._on_answer()
 

@@ -104,7 +104,7 @@ class RunIndex:
         self._by_command: dict[str, dict[str, str]] = {}
 
     def find(self, record_id: str) -> Run | None:
-        run_id = self._kin(record_id).get(record_id)
+        run_id = self._runs_of_command(record_id).get(record_id)
         return active_run(self._client, run_id) if run_id else None
 
     def add(self, record_id: str, create: Callable[[], Run]) -> Run:
@@ -113,10 +113,10 @@ class RunIndex:
         except Exception:
             self._by_command.clear()  # it may have been made, and only the answer lost
             raise
-        self._kin(record_id)[record_id] = run.info.run_id
+        self._runs_of_command(record_id)[record_id] = run.info.run_id
         return run
 
-    def _kin(self, record_id: str) -> dict[str, str]:
+    def _runs_of_command(self, record_id: str) -> dict[str, str]:
         if not re.fullmatch(r"\w[\w-]*", record_id):  # it goes into a query
             raise ValueError(f"run.json has the id {record_id!r}, which no run of ours has")
         command = record_id.partition("-")[0]
@@ -171,7 +171,7 @@ def sweep_page(
     for key, values in itertools.islice(swept.items(), 1):  # a parameter is sorted as text
         order = f"{'metrics' if re.fullmatch(r'[-+.,e0-9]+', values) else 'params'}.`{key}`"
     name = f"{sweep.info.run_name}, {time.strftime('%Y-%m-%d %H:%M', time.localtime(sweep.info.start_time / 1000))}"
-    return _saved(client, sweep.info.experiment_id, _key(sweep), name, rows, order, _columns(swept, figures))
+    return _save_view(client, sweep.info.experiment_id, _key(sweep), name, rows, order, _columns(swept, figures))
 
 
 def latest_page(client: MlflowClient, experiment_id: str) -> str:
@@ -191,7 +191,7 @@ def all_runs_page(client: MlflowClient, experiment_id: str) -> str:
     if _VIEW + _ALL in client.get_experiment(experiment_id).tags:  # as the user may have changed it
         return _runs_page(experiment_id, viewStateShareKey=_ALL)
     rows = f"params.`{_OF_JOBS}` LIKE '%'"
-    return _saved(client, experiment_id, _ALL, "All runs and jobs", rows, _LATEST_FIRST, _columns())
+    return _save_view(client, experiment_id, _ALL, "All runs and jobs", rows, _LATEST_FIRST, _columns())
 
 
 def preferences(experiment_ids: Iterable[str]) -> dict[str, object]:
@@ -210,7 +210,7 @@ def _runs_page(experiment_id: str, **query: str) -> str:
     return f"/#/experiments/{experiment_id}/runs?{urlencode(_TRAINING | query)}"
 
 
-def _saved(
+def _save_view(
     client: MlflowClient, experiment_id: str, key: str, name: str, rows: str, order: str, columns: dict[str, object]
 ) -> str:
     """Save a view, keep only the latest ones of sweeps, and return the page that shows it."""

@@ -64,15 +64,15 @@ def _move_runs(connection: Connection, experiment: int, new: Path) -> bool:
     return bool(moves)
 
 
-def lacks_tables(database: Engine) -> bool:
+def _lacks_tables(database: Engine) -> bool:
     return not utils._all_tables_exist(database)  # type: ignore[no-untyped-call]
 
 
-def will_be_upgraded(database: Engine) -> bool:
-    return lacks_tables(database) and utils._get_schema_version(database) in _revisions()  # type: ignore[no-untyped-call]
+def _will_be_upgraded(database: Engine) -> bool:
+    return _lacks_tables(database) and utils._get_schema_version(database) in _revisions()  # type: ignore[no-untyped-call]
 
 
-def back_up(store: Path) -> str:
+def _back_up(store: Path) -> str:
     """Copy the store, and return a remark that says where. An upgrade can fail, and shuts out the older MLflow."""
     names = (store.with_name(f"{store.name}.backup{number}") for number in itertools.count(1))
     copy = next(name for name in names if not name.exists())
@@ -89,11 +89,11 @@ def explained(database: Engine, uri: str) -> Iterator[None]:
     except InputError:
         raise
     except Exception:
-        require_this_version(database, uri)
+        _require_this_version(database, uri)
         raise
 
 
-def require_this_version(database: Engine, uri: str) -> None:
+def _require_this_version(database: Engine, uri: str) -> None:
     """Raise InputError if the database is from another version of MLflow. An empty one passes."""
     latest, *earlier = _revisions()
     revision = utils._get_schema_version(database)  # type: ignore[no-untyped-call]
@@ -137,14 +137,14 @@ def open_store(uri: str, on_answer: Callable[[], None], remark: Callable[[str], 
     database = create_engine(address)
     try:
         with explained(database, uri):
-            if not (store and _is_built(store)) or lacks_tables(database):
+            if not (store and _is_built(store)) or _lacks_tables(database):
                 with FileLock(_lock(uri)):
                     if store and not _is_built(store):
                         _build(store)
-                    elif store and will_be_upgraded(database):
-                        remark(back_up(store))
+                    elif store and _will_be_upgraded(database):
+                        remark(_back_up(store))
                     else:
-                        require_this_version(database, uri)
+                        _require_this_version(database, uri)
                     MlflowClient(address)  # it adds what is lacking
             client = MlflowClient(address)
         follow_move(database, ARTIFACTS.absolute(), is_shared=store is None)

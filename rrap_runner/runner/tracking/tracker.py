@@ -36,7 +36,7 @@ class Tracker:
         self._heard = threading.Event()
         self._waiting = False
         self._silence = self._busy_until = 0.0
-        self._patience = _LOCAL_SILENCE
+        self._timeout = _LOCAL_SILENCE
         self._outbox: queue.SimpleQueue[object] = queue.SimpleQueue()
         self._destination = destination
         self._listening = destination is not None
@@ -90,8 +90,8 @@ class Tracker:
         heard = self._heard.wait(0.05)
         self._heard.clear()
         self._silence = 0.0 if heard or started < self._busy_until else self._silence + time.monotonic() - started
-        if self._silence > self._patience:
-            self.error = f"no answer for {self._patience:.0f} seconds"
+        if self._silence > self._timeout:
+            self.error = f"no answer for {self._timeout:.0f} seconds"
             self._process.kill()
             self._listening = False
 
@@ -126,6 +126,6 @@ class Tracker:
                         self.error = ""
                     self._answered += 1
             if self._destination.store is None:
-                self._patience = _SERVER_SILENCE
+                self._timeout = _SERVER_SILENCE
             self._heard.set()
         self._listening = False

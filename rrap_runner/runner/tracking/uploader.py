@@ -60,11 +60,11 @@ class Uploader:
                 self._reply(error=describe(fault, self._task.uri))
                 if not self._hurried.is_set():
                     self._hurried.wait(_RETRY_SECONDS)
-                elif _is_caused_by(fault, BusyError) or not self._goes_on():
+                elif _is_caused_by(fault, BusyError) or not self._recover():
                     break
         self._close_runs()
 
-    def _goes_on(self) -> bool:
+    def _recover(self) -> bool:
         """Return whether to go on after a fault while the command waits. A job that keeps failing is skipped."""
         self._tries += 1
         if self._tries < _LAST_TRIES:
@@ -85,7 +85,7 @@ class Uploader:
     def _serve(self, mirror: "Mirror") -> bool:
         """Answer the next request, or wait for one. Return False when no more will be answered."""
         if self._stopped_at is not None:
-            self._wind_up(mirror, self._stopped_at + _BACKLOG_SECONDS)
+            self._drain(mirror, self._stopped_at + _BACKLOG_SECONDS)
             return False
         if self._requests:
             self._answer(mirror, self._requests[0])
@@ -96,7 +96,7 @@ class Uploader:
             self._arrived.clear()
         return True
 
-    def _wind_up(self, mirror: "Mirror", deadline: float) -> None:
+    def _drain(self, mirror: "Mirror", deadline: float) -> None:
         """Mirror the runs that were cut short, and then the finished ones until the deadline."""
         backlog = []
         for folder, record_id in self._requests:

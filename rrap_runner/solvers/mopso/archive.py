@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from rrap_runner.arrays import Floats, Ints
 from rrap_runner.jit import by_reference, inline, kernel, routine
 from rrap_runner.jit.vector_math import log
-from rrap_runner.solvers.mopso.state import FLOOR_GOAL, HOPELESS, TINY, TINY_FACTOR, UNDERCUT, SearchSpace, Swarm
+from rrap_runner.solvers.mopso.state import FLOOR_GOAL, NEVER_WORKS, TINY, TINY_FACTOR, UNDERCUT, SearchSpace, Swarm
 from rrap_runner.solvers.random import State, below, uniform
 
 BEATEN = -1
@@ -50,7 +50,7 @@ def new_archive(capacity: int, subsystems: int) -> Archive:
 
 
 @inline
-def rank_above(archive: Archive, log_cost: float) -> int:
+def _rank_above(archive: Archive, log_cost: float) -> int:
     """Return how many designs cost at most this much."""
     low, count = 0, archive.size[0]
     while count > _COUNTED:
@@ -82,7 +82,7 @@ def near(random: State, archive: Archive, rank: int, share: float) -> int:
 @inline
 def admit(archive: Archive, log_cost: float, log_odds: float, log_failure: float) -> int:
     """Make room for a design, in place of those that it dominates. Return its slot, or BEATEN."""
-    size, start = archive.size[0], rank_above(archive, log_cost)
+    size, start = archive.size[0], _rank_above(archive, log_cost)
     if start and archive.log_odds[start - 1] <= log_odds:
         return BEATEN
     if start and archive.log_cost[start - 1] == log_cost:
@@ -172,7 +172,7 @@ def place_goals(space: SearchSpace, swarm: Swarm, archive: Archive) -> None:
 def aim(space: SearchSpace, swarm: Swarm, archive: Archive, lane: int, k: int) -> int:
     """Give a particle goal number k, and return the rank of a design next to it. Past the goals lie the two ends."""
     last = int(archive.size[0] - 1)
-    if k >= len(swarm.goals) - 1 or archive.log_odds[last] > min(space.max_log_odds, HOPELESS):
+    if k >= len(swarm.goals) - 1 or archive.log_odds[last] > min(space.max_log_odds, NEVER_WORKS):
         # A long step tends to end just past its goal, and past max_cost it is lost. So some aim a little short.
         shortfall = 0.1 ** (_FIRST_DIGIT + _MORE_DIGITS * uniform(swarm.random))
         swarm.goal[lane] = space.max_cost * (1 - space.searched * shortfall)
@@ -186,7 +186,7 @@ def aim(space: SearchSpace, swarm: Swarm, archive: Archive, lane: int, k: int) -
     if not space.searched:  # a front of steps has its corners anywhere
         goal += uniform(swarm.random) * (swarm.goals[k + below(swarm.random, 2) * 2 - 1] - goal)
     swarm.goal[lane] = math.exp(goal)
-    return max(0, min(rank_above(archive, goal) - below(swarm.random, 2), last))
+    return max(0, min(_rank_above(archive, goal) - below(swarm.random, 2), last))
 
 
 def best_subset(x: Floats, height: Floats, count: int) -> Ints:

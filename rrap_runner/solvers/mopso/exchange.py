@@ -31,7 +31,7 @@ from rrap_runner.jit import inline, routine
 from rrap_runner.jit.vector_math import exp, log
 from rrap_runner.model.tables import Tables
 from rrap_runner.solvers.mopso.archive import Archive, first_within, near
-from rrap_runner.solvers.mopso.newton import trusted
+from rrap_runner.solvers.mopso.newton import clip_step
 from rrap_runner.solvers.mopso.state import (
     FLOOR_GOAL,
     NEVER,
@@ -158,7 +158,7 @@ def _least_term(at: Candidates, candidate: int, i: int, log_multiplier: Floats, 
     cost_rate, min_step, max_step = at.cost_rate[candidate, i], at.min_step[candidate, i], at.max_step[candidate, i]
     for lane in range(len(out)):
         free = (log_marginal[lane] - log_multiplier[lane]) * inverse_curvature[lane]
-        step = trusted(free, cost_rate[lane], min_step[lane], max_step[lane])
+        step = clip_step(free, cost_rate[lane], min_step[lane], max_step[lane])
         risk_rate = 1 / inverse_curvature[lane] - cost_rate[lane]
         removed = risk_slope[lane] * (1 - exp(-risk_rate * step)) / risk_rate
         out[lane] = risk[lane] - removed + cost[lane] * exp(log_multiplier[lane] + cost_rate[lane] * step)
@@ -209,8 +209,8 @@ def exchange(swarm: Swarm, moves: Moves, mutation: float) -> None:
             total[lane] += moves.value[move, lane]
             for j in range(limits):
                 moves.slack[j, lane] -= moves.need[move, j, lane]
-            for rival in range(move % size, count, size):  # the moves of the same subsystem
-                moves.value[rival, lane] = NEVER
+            for other in range(move % size, count, size):  # the moves of the same subsystem
+                moves.value[other, lane] = NEVER
         _measure_slack(moves)
         made = moves.chain[step]
         for lane in range(lanes):

@@ -19,8 +19,8 @@ from rrap_runner.model.tables import Tables
 from rrap_runner.solvers.mopso.archive import Archive, aim, near
 from rrap_runner.solvers.mopso.state import (
     FLOOR_GOAL,
-    HOPELESS,
     NEVER,
+    NEVER_WORKS,
     NO_MODULE,
     POSITION,
     Modules,
@@ -31,18 +31,18 @@ from rrap_runner.solvers.mopso.state import (
 from rrap_runner.solvers.random import below, fill_uniform, uniform
 from rrap_runner.solvers.repair import repair
 
-CHANCE = 0.35  # that a particle which is not flying alone changes a whole module
+_MODULE_CHANCE = 0.35  # that a particle which is not flying alone changes a whole module
 _LONGEST_ALONE, _LONGEST_WITH_SLOPES = 7, 2  # cycles. With Newton steps a design adjusts sooner.
-_ABSENT = 0.3  # the chance that a module with siblings starts at the anchor design
+_STARTS_RESET = 0.3  # the chance that a module with siblings starts at the anchor design
 _DONOR_REACH = 0.9  # a share of the archive
-_FROM_BEST, _FROM_ARCHIVE, _GIVE_UP, _COPY = 0.05, 0.35, 0.65, 0.75  # running sums of chances. The rest is a swap.
+_FROM_BEST, _FROM_ARCHIVE, _RESET, _COPY = 0.05, 0.35, 0.65, 0.75  # running sums of chances. The rest is a swap.
 
-_CHEAP_END, _DEAR_END = 0.1, 0.11  # extra shares of the particles: the ends are what picks are made of
+_CHEAP_END, _COSTLY_END = 0.1, 0.11  # extra shares of the particles: the ends are what picks are made of
 _LEADER_REACH, _LANDING_REACH = 0.08, 0.09  # shares of the archive, about the design next to the goal
-_DEAR_END_OF_STEPS = 0.4  # among catalogue parts, whose last row has to fill every limit at once
+_COSTLY_END_OF_STEPS = 0.4  # among catalogue parts, whose last row has to fill every limit at once
 _MAX_SPEED = 2.0
-_DISTURB, _DISTURB_AGAIN = 0.15, 0.3  # chances; the first is that at full mutation
-_GIVE_UP_SHARE = 0.35  # the share of mutations that reset a subsystem to the anchor design
+_MUTATE, _MUTATE_AGAIN = 0.15, 0.3  # chances; the first is that at full mutation
+_RESET_SHARE = 0.35  # the share of mutations that reset a subsystem to the anchor design
 _END_REPEATS = 6  # how often each end is polished in a round of the goals
 
 # The first positions.
@@ -54,7 +54,7 @@ _GOAL_RANGE = 700  # max_cost over the lowest goal
 
 
 @routine
-def hand_over(tables: Tables, space: SearchSpace, swarm: Swarm, archive: Archive, lane: int) -> None:
+def _mutate_module(tables: Tables, space: SearchSpace, swarm: Swarm, archive: Archive, lane: int) -> None:
     """Put a particle on its leader, and change one module: take another design's, reset it, or match a sibling."""
     modules, random = space.modules, swarm.random
     choice, x = swarm.candidates.choice[POSITION, :, lane], swarm.candidates.x[POSITION, :, lane]
@@ -62,24 +62,24 @@ def hand_over(tables: Tables, space: SearchSpace, swarm: Swarm, archive: Archive
     for i in range(len(choice)):
         choice[i], x[i], swarm.velocity[i, lane] = archive.choice[leader, i], archive.x[leader, i], 0.0
     module, move = below(random, len(modules.start)), uniform(random)
-    rivals = modules.last_rival[module] - modules.first_rival[module]
-    swarm.held[lane] = module if move < _GIVE_UP else NO_MODULE
+    siblings = modules.last_sibling[module] - modules.first_sibling[module]
+    swarm.held[lane] = module if move < _RESET else NO_MODULE
     if move < _FROM_BEST:
         _take(modules, module, swarm.best_choice[:, lane], swarm.best_x[:, lane], choice, x)
-    elif move < _FROM_ARCHIVE or not rivals:
+    elif move < _FROM_ARCHIVE or not siblings:
         donor = archive.slot[near(random, archive, swarm.leader[lane], _DONOR_REACH)]
         _take(modules, module, archive.choice[donor], archive.x[donor], choice, x)
-    elif move < _GIVE_UP:
-        _give_up(space, module, choice, x)
+    elif move < _RESET:
+        _reset_module(space, module, choice, x)
     else:
-        rival = modules.first_rival[module] + below(random, rivals)
-        rival += rival >= module
-        _trade_levels(tables, modules, module, rival, move >= _COPY, choice, x)
+        sibling = modules.first_sibling[module] + below(random, siblings)
+        sibling += sibling >= module
+        _trade_levels(tables, modules, module, sibling, move >= _COPY, choice, x)
     swarm.alone[lane] = below(random, _LONGEST_WITH_SLOPES if space.searched else _LONGEST_ALONE) + 1
 
 
 @routine
-def give_up_some(space: SearchSpace, swarm: Swarm, lane: int) -> None:
+def _reset_some_modules(space: SearchSpace, swarm: Swarm, lane: int) -> None:
     """Reset some modules of a new particle to the anchor design, so that each gets a turn at being the strong one."""
     modules, choice, x = (
         space.modules,
@@ -87,13 +87,13 @@ def give_up_some(space: SearchSpace, swarm: Swarm, lane: int) -> None:
         swarm.candidates.x[POSITION, :, lane],
     )
     for module in range(len(modules.start)):
-        rivals = modules.last_rival[module] - modules.first_rival[module]
-        if rivals and uniform(swarm.random) < _ABSENT:
-            _give_up(space, module, choice, x)
+        siblings = modules.last_sibling[module] - modules.first_sibling[module]
+        if siblings and uniform(swarm.random) < _STARTS_RESET:
+            _reset_module(space, module, choice, x)
 
 
 @inline
-def _give_up(space: SearchSpace, module: int, choice: Ints, x: Floats) -> None:
+def _reset_module(space: SearchSpace, module: int, choice: Ints, x: Floats) -> None:
     for i in space.modules.members[space.modules.start[module] : space.modules.end[module]]:
         choice[i], x[i] = space.anchor[i], 0.0
 
@@ -106,13 +106,13 @@ def _take(modules: Modules, module: int, their_choice: Ints, their_x: Floats, ch
 
 @inline
 def _trade_levels(
-    tables: Tables, modules: Modules, module: int, rival: int, both: bool, choice: Ints, x: Floats
+    tables: Tables, modules: Modules, module: int, sibling: int, both: bool, choice: Ints, x: Floats
 ) -> None:
     """Give a module the level of its sibling and, if `both`, the sibling the level of the module."""
-    own, other = _level(tables, modules, module, choice, x), _level(tables, modules, rival, choice, x)
+    own, other = _level(tables, modules, module, choice, x), _level(tables, modules, sibling, choice, x)
     _set_level(tables, modules, module, other, choice, x)
     if both:
-        _set_level(tables, modules, rival, own, choice, x)
+        _set_level(tables, modules, sibling, own, choice, x)
 
 
 @inline
@@ -148,7 +148,7 @@ def hold_modules(space: SearchSpace, swarm: Swarm, moves: Moves) -> None:
 
 
 @routine
-def scatter(tables: Tables, space: SearchSpace, swarm: Swarm, used: Floats) -> None:
+def initialise(tables: Tables, space: SearchSpace, swarm: Swarm, used: Floats) -> None:
     """Start each particle at its own level of redundancy and reliability. The first is the design known to fit."""
     choice, x, random = swarm.candidates.choice[POSITION], swarm.candidates.x[POSITION], swarm.random
     size, lanes = choice.shape
@@ -161,7 +161,7 @@ def scatter(tables: Tables, space: SearchSpace, swarm: Swarm, used: Floats) -> N
             share = min(level * (1 + disorder * (2 * uniform(random) - 1)), _LAST_SHARE)
             option = choice[i, lane] = tables.first[i] + int(share * options) if lane else space.anchor[i]
             x[i, lane] = space.x_low[option] + (height + disorder * uniform(random) if lane else 0.0)
-        give_up_some(space, swarm, lane)
+        _reset_some_modules(space, swarm, lane)
         swarm.goal[lane] = space.max_cost / _GOAL_RANGE ** (1 - lane / (lanes - 1)) if lane else FLOOR_GOAL
         swarm.best_log_cost[lane] = swarm.best_log_odds[lane] = math.inf
     repair(tables, space.anchor, choice, random, used)
@@ -174,18 +174,18 @@ def fly(tables: Tables, space: SearchSpace, swarm: Swarm, archive: Archive, muta
     leader_choice, leader_x = swarm.candidates.choice[1], swarm.candidates.x[1]  # free until alternatives are proposed
     own_pull, social_pull, draw = swarm.scratch[:3]
     size, lanes = choice.shape
-    dear_end = _DEAR_END if space.searched else _DEAR_END_OF_STEPS
+    costly_end = _COSTLY_END if space.searched else _COSTLY_END_OF_STEPS
     for lane in range(lanes):
         if swarm.alone[lane]:
             own_pull[lane] = social_pull[lane] = 0.0
             swarm.leader[lane] = min(swarm.leader[lane], archive.size[0] - 1)
             continue
-        place = (lane + uniform(random)) / lanes * (1 + _CHEAP_END + dear_end) - _CHEAP_END
+        place = (lane + uniform(random)) / lanes * (1 + _CHEAP_END + costly_end) - _CHEAP_END
         nearest = aim(space, swarm, archive, lane, int(place * len(swarm.goals)))
         swarm.leader[lane] = near(random, archive, nearest, _LEADER_REACH)
         _fetch(archive, swarm.leader[lane], leader_choice, leader_x, lane)
         own_pull[lane], social_pull[lane] = space.c1 * uniform(random), space.c2 * uniform(random)
-    if archive.log_odds[archive.size[0] - 1] > HOPELESS:
+    if archive.log_odds[archive.size[0] - 1] > NEVER_WORKS:
         return  # no leader is worth following yet
     for i in range(size):
         here, velocity, best, lead = x[i], swarm.velocity[i], swarm.best_x[i], leader_x[i]
@@ -205,21 +205,21 @@ def fly(tables: Tables, space: SearchSpace, swarm: Swarm, archive: Archive, muta
         if swarm.alone[lane]:
             swarm.alone[lane] -= 1
             continue
-        if len(space.modules.start) and uniform(random) < CHANCE:
-            hand_over(tables, space, swarm, archive, lane)
+        if len(space.modules.start) and uniform(random) < _MODULE_CHANCE:
+            _mutate_module(tables, space, swarm, archive, lane)
             continue
-        chance = _DISTURB * mutation
+        chance = _MUTATE * mutation
         while uniform(random) < chance:
-            _disturb(tables, space, swarm, lane)
-            chance = _DISTURB_AGAIN
+            _mutate(tables, space, swarm, lane)
+            chance = _MUTATE_AGAIN
 
 
 @inline
-def _disturb(tables: Tables, space: SearchSpace, swarm: Swarm, lane: int) -> None:
+def _mutate(tables: Tables, space: SearchSpace, swarm: Swarm, lane: int) -> None:
     """Make a move that slopes cannot find: reset a subsystem to the anchor design, or let two change places."""
     choice, x, first = swarm.candidates.choice[POSITION, :, lane], swarm.candidates.x[POSITION, :, lane], tables.first
     i, j = below(swarm.random, len(choice)), below(swarm.random, len(choice))
-    if uniform(swarm.random) < _GIVE_UP_SHARE:
+    if uniform(swarm.random) < _RESET_SHARE:
         choice[i], x[i] = space.anchor[i], 0.0
     else:
         shift = first[i] - first[j]
@@ -250,7 +250,7 @@ def _fetch(archive: Archive, rank: int, choice: Ints, x: Floats, lane: int) -> N
 
 
 @routine
-def remember(swarm: Swarm) -> None:
+def update_bests(swarm: Swarm) -> None:
     """Make each position the personal best if it dominates that, or by the toss of a coin if neither dominates."""
     choice, x = swarm.candidates.choice[POSITION], swarm.candidates.x[POSITION]
     for lane in range(len(swarm.goal)):

@@ -5,8 +5,8 @@ from rrap_runner.model.kernel import Batch, Scratch
 from rrap_runner.model.tables import Tables
 from rrap_runner.solvers.mopso.archive import Archive, place_goals
 from rrap_runner.solvers.mopso.exchange import exchange, list_moves, propose
-from rrap_runner.solvers.mopso.flight import fly, hold_modules, land, remember, scatter
-from rrap_runner.solvers.mopso.newton import assess, find_multiplier, newton_step, probe, survey
+from rrap_runner.solvers.mopso.flight import fly, hold_modules, initialise, land, update_bests
+from rrap_runner.solvers.mopso.newton import evaluate, evaluate_candidate, find_multiplier, linearise, newton_step
 from rrap_runner.solvers.mopso.state import Moves, SearchSpace, Swarm
 
 # The powers p of `newton`. A short step settles the stiff directions, after which a long one can cross the soft ones.
@@ -30,8 +30,8 @@ def advance(
 ) -> int:
     """Run whole cycles until `pause` evaluations are done, and return their number."""
     lanes, candidates, searched = len(batch.cost), len(swarm.candidates.x), space.searched
-    surveys = 1 + 2 * searched  # in a cycle that explores. An evaluation with slopes counts twice.
-    cycle = lanes * (2 * surveys + (candidates - 1) * (1 + searched) + 1)
+    linearisations = 1 + 2 * searched  # in a cycle that explores. An evaluation with slopes counts twice.
+    cycle = lanes * (2 * linearisations + (candidates - 1) * (1 + searched) + 1)
     reserve = _POLISH_SHARE * space.budget * searched
     while done < pause:
         affordable = ((space.budget - done) // lanes - 1) // 2  # evaluations with slopes, beside the last plain one
@@ -41,7 +41,7 @@ def advance(
 
         # 1. Move.
         if starting:
-            scatter(tables, space, swarm, moves.slack[:-1, 0])
+            initialise(tables, space, swarm, moves.slack[:-1, 0])
         else:
             place_goals(space, swarm, archive)
             if exploring or not searched or not affordable:
@@ -53,26 +53,26 @@ def advance(
         thorough = not (starting or exploring) and reserve > _THOROUGH * len(swarm.goals)
         for k in range(min(3 if thorough else 2 if starting else 1, affordable) * searched):
             # A position that was just taken from the archive need not be offered to it.
-            done += survey(tables, space, swarm, batch, scratch, archive, starting or exploring or k > 0)
+            done += linearise(tables, space, swarm, batch, scratch, archive, starting or exploring or k > 0)
             newton_step(tables, space, swarm, (_SHORT, _LONG, _PLAIN)[k] if thorough else _PLAIN)
 
         # 3. Exchange options, and refine again.
         if exploring:
-            done += survey(tables, space, swarm, batch, scratch, archive, exploring)
+            done += linearise(tables, space, swarm, batch, scratch, archive, exploring)
             if searched:
                 find_multiplier(tables, space, swarm, _SHORT)
             for candidate in range(1, candidates):
                 propose(tables, swarm, archive, candidate)
-                done += probe(tables, space, swarm, batch, scratch, candidate)
+                done += evaluate_candidate(tables, space, swarm, batch, scratch, candidate)
             list_moves(tables, space, swarm, moves, archive)
             hold_modules(space, swarm, moves)
             exchange(swarm, moves, mutation)
             if searched:
                 newton_step(tables, space, swarm, _SHORT)
-                done += survey(tables, space, swarm, batch, scratch, archive, exploring)
+                done += linearise(tables, space, swarm, batch, scratch, archive, exploring)
                 newton_step(tables, space, swarm, _LONG)
 
         # 4. Update the archive and the personal bests.
-        done += assess(tables, space, swarm, batch, scratch, archive)
-        remember(swarm)
+        done += evaluate(tables, space, swarm, batch, scratch, archive)
+        update_bests(swarm)
     return done

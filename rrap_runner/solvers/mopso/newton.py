@@ -33,7 +33,7 @@ from rrap_runner.solvers.mopso.archive import BEATEN, Archive, admit, thin
 from rrap_runner.solvers.mopso.state import FLOOR_GOAL, POSITION, TINY, TINY_DIVISOR, TINY_FACTOR, SearchSpace, Swarm
 from rrap_runner.solvers.random import fill_uniform
 
-_NUDGE = 1e-6  # of x, for a slope by a forward difference
+_DELTA = 1e-6  # of x, for a slope by a forward difference
 _LEAST_COST_CHANGE = 1e-12  # as a share of the cost: a smaller difference is rounding
 _LEAST_RISK_RATE = 1.6  # of b. Under a spread the risk levels off, but its slope goes on falling.
 _LEAST_IMPORTANCE = 1e-6  # as a share of Q (1 - Q)
@@ -50,17 +50,17 @@ _HELD_SLOPE = 1e-6  # the share of its slope that a step keeps at a bound, so th
 
 
 @routine
-def assess(tables: Tables, space: SearchSpace, swarm: Swarm, batch: Batch, scratch: Scratch, archive: Archive) -> int:
+def evaluate(tables: Tables, space: SearchSpace, swarm: Swarm, batch: Batch, scratch: Scratch, archive: Archive) -> int:
     """Evaluate the positions, and offer them to the archive. Return the evaluations spent."""
     _load(tables, space, swarm, batch, POSITION)
     evaluate_with_importance(tables, batch, scratch, swarm.importance[:0])
     _take_logs(swarm, batch)
-    _offer(tables, space, swarm, batch, archive)
+    _update_archive(tables, space, swarm, batch, archive)
     return len(batch.cost)
 
 
 @routine
-def survey(
+def linearise(
     tables: Tables, space: SearchSpace, swarm: Swarm, batch: Batch, scratch: Scratch, archive: Archive, offer: bool
 ) -> int:
     """Evaluate the positions with importances and slopes. Return the evaluations spent: slopes take a second one."""
@@ -68,7 +68,7 @@ def survey(
     evaluate_with_importance(tables, batch, scratch, swarm.importance)
     _take_logs(swarm, batch)
     if offer:
-        _offer(tables, space, swarm, batch, archive)
+        _update_archive(tables, space, swarm, batch, archive)
     # Where two subsystems both miss a demand, neither has any importance. A little makes mending either worthwhile.
     failure, reliability = batch.unreliability, batch.reliability
     for i in range(len(tables.searched)):
@@ -86,7 +86,9 @@ def survey(
 
 
 @routine
-def probe(tables: Tables, space: SearchSpace, swarm: Swarm, batch: Batch, scratch: Scratch, candidate: int) -> int:
+def evaluate_candidate(
+    tables: Tables, space: SearchSpace, swarm: Swarm, batch: Batch, scratch: Scratch, candidate: int
+) -> int:
     """Evaluate an alternative's subsystems with the position's importances. Return the evaluations spent."""
     _load(tables, space, swarm, batch, candidate)
     evaluate_subsystems(tables, batch, scratch)
@@ -142,7 +144,7 @@ def _take_logs(swarm: Swarm, batch: Batch) -> None:
 
 
 @routine
-def _offer(tables: Tables, space: SearchSpace, swarm: Swarm, batch: Batch, archive: Archive) -> None:
+def _update_archive(tables: Tables, space: SearchSpace, swarm: Swarm, batch: Batch, archive: Archive) -> None:
     size, lanes = batch.choice.shape
     overshoot, used = swarm.scratch[:2]
     for lane in range(lanes):
@@ -180,24 +182,22 @@ def _take_slopes(
         if tables.searched[i]:
             x, r = at.x[candidate, i], batch.r[i]
             for lane in range(len(r)):
-                r[lane] += _NUDGE * exp(-x[lane])
+                r[lane] += _DELTA * exp(-x[lane])
     if not space.searched:
         return
     evaluate_subsystems(tables, batch, scratch)
-    nudged_risk = swarm.scratch[0]
+    next_risk = swarm.scratch[0]
     for i in range(len(tables.searched)):
         if not tables.searched[i]:
             continue
-        cost, risk, nudged_cost = at.cost[candidate, i], at.risk[candidate, i], batch.costs[i]
+        cost, risk, next_cost = at.cost[candidate, i], at.risk[candidate, i], batch.costs[i]
         cost_slope, risk_slope = at.cost_slope[candidate, i], at.risk_slope[candidate, i]
         log_marginal, cost_rate = at.log_marginal[candidate, i], at.cost_rate[candidate, i]
         inverse_curvature = at.inverse_curvature[candidate, i]
-        _weigh(swarm.importance[i], batch.failures[i], nudged_risk)
+        _weigh(swarm.importance[i], batch.failures[i], next_risk)
         for lane in range(len(cost)):
-            cost_slope[lane] = max(nudged_cost[lane] - cost[lane], _LEAST_COST_CHANGE * cost[lane] + TINY) * (
-                1 / _NUDGE
-            )
-            risk_slope[lane] = max(risk[lane] - nudged_risk[lane], TINY) * (1 / _NUDGE)
+            cost_slope[lane] = max(next_cost[lane] - cost[lane], _LEAST_COST_CHANGE * cost[lane] + TINY) * (1 / _DELTA)
+            risk_slope[lane] = max(risk[lane] - next_risk[lane], TINY) * (1 / _DELTA)
         for lane in range(len(cost)):
             log_marginal[lane] = log(risk_slope[lane] / cost_slope[lane])
         for lane in range(len(cost)):
@@ -229,11 +229,11 @@ def newton_step(tables: Tables, space: SearchSpace, swarm: Swarm, power: float) 
             min_step, max_step = at.min_step[POSITION, i], at.max_step[POSITION, i]
             for lane in range(len(x)):
                 step = (log_marginal[lane] - log_multiplier[lane]) * inverse_curvature[lane] * damping[lane]  # (1)
-                x[lane] += trusted(step, cost_rate[lane], min_step[lane], max_step[lane])
+                x[lane] += clip_step(step, cost_rate[lane], min_step[lane], max_step[lane])
 
 
 @inline
-def trusted(step: float, cost_rate: float, min_step: float, max_step: float) -> float:
+def clip_step(step: float, cost_rate: float, min_step: float, max_step: float) -> float:
     """Clip a step to the bounds of x and to the trust region, which stretches to a lower bound that is near."""
     radius = _TRUST / max(cost_rate, 1.0)
     snaps = min_step > max(-_SNAP_IN_TRUSTS * radius, -_SNAP)
@@ -304,7 +304,7 @@ def _add_left_side(swarm: Swarm, i: int, achieved: Floats, derivative: Floats) -
     for lane in range(len(goal)):
         response = inverse_curvature[lane] * damping[lane]
         free = (log_marginal[lane] - log_multiplier[lane]) * response
-        step = trusted(free, cost_rate[lane], min_step[lane], max_step[lane])
+        step = clip_step(free, cost_rate[lane], min_step[lane], max_step[lane])
         slope, t = (cost_slope[lane], cost_rate[lane] * step) if goal[lane] > FLOOR_GOAL else (risk_slope[lane], 0.0)
         secant = 1 + t * (1 / 2 + t * (1 / 6 + t * (1 / 24)))  # (e^t - 1) / t
         achieved[lane] += slope * step * secant

@@ -20,7 +20,7 @@ from rrap_runner.solvers.random import State, new_state
 
 NEVER = 1e300
 """The value of a move that cannot be made."""
-HOPELESS = 600.0
+NEVER_WORKS = 600.0
 """Log odds above this are those of a design that never works."""
 TINY, TINY_DIVISOR, TINY_FACTOR = 1e-300, 1e-290, 1e-100
 """These stand in for 0: under a logarithm, in a divisor, and in a product that must not vanish."""
@@ -46,8 +46,8 @@ class Modules(NamedTuple):
     members: Ints  # subsystems, in an order that keeps each module together
     start: Ints  # by module
     end: Ints
-    first_rival: Ints  # a range that holds the module itself
-    last_rival: Ints
+    first_sibling: Ints  # a range that holds the module itself
+    last_sibling: Ints
 
 
 @by_reference
@@ -165,8 +165,8 @@ def _flat(tree: Module) -> Modules:
         children = nested if parent.in_series() or not nested else parent.children
         first = len(rows)
         for child in map(members, children):
-            rivals = (len(rows), len(rows)) if parent.in_series() else (first, first + len(children) - 1)
-            rows.append((place[child[0]], place[child[0]] + len(child), *rivals))
+            siblings = (len(rows), len(rows)) if parent.in_series() else (first, first + len(children) - 1)
+            rows.append((place[child[0]], place[child[0]] + len(child), *siblings))
     return Modules(np.array(order, dtype=np.int64), *np.array(rows, dtype=np.int64).reshape(-1, 4).T.copy())
 
 

@@ -25,7 +25,7 @@ from rrap_runner.solvers.protocol import Step
 from rrap_runner.solvers.pymoo.genes import Coding, decode, first_genes, mend
 from rrap_runner.solvers.random import new_state
 
-MIN_POPULATION, MAX_POPULATION = 10, 1000  # pymoo's time and memory grow with its square
+_MIN_POPULATION, _MAX_POPULATION = 10, 1000  # pymoo's time and memory grow with its square
 
 
 class _Problem(Problem):  # type: ignore[misc]
@@ -42,7 +42,7 @@ class Start(Sampling):  # type: ignore[misc]
         return first_genes(problem.coding, count, random_state)
 
 
-class _Mend(Repair):  # type: ignore[misc]
+class _Repair(Repair):  # type: ignore[misc]
     def _do(self, problem: _Problem, genes: Floats, **_: object) -> Floats:
         return mend(problem.coding, genes, problem.random)
 
@@ -72,11 +72,11 @@ class _Scaled(Tchebicheff):  # type: ignore[misc]
 
 def nsga2(coding: Coding, size: int) -> Any:
     survival = RankAndCrowding(crowding_func="pcd")  # thins one design at a time, which spreads a front more evenly
-    return NSGA2(size, Start(), survival=survival, repair=_Mend(), eliminate_duplicates=_SameDesign(coding))
+    return NSGA2(size, Start(), survival=survival, repair=_Repair(), eliminate_duplicates=_SameDesign(coding))
 
 
 def smsemoa(coding: Coding, size: int) -> Any:
-    return SMSEMOA(size, Start(), repair=_Mend(), eliminate_duplicates=_SameDesign(coding))
+    return SMSEMOA(size, Start(), repair=_Repair(), eliminate_duplicates=_SameDesign(coding))
 
 
 def moead(coding: Coding, size: int) -> Any:
@@ -88,7 +88,7 @@ def moead(coding: Coding, size: int) -> Any:
         # Neighbours soon look alike, so steps are wide. Of two offspring, one would go to the wrong neighbours.
         crossover=SBX(prob=1.0, eta=3, n_offsprings=1),
         mutation=PM(eta=5),
-        repair=_Mend(),
+        repair=_Repair(),
     )
 
 
@@ -98,7 +98,7 @@ BUILDERS: dict[str, Builder] = {"nsga2": nsga2, "smsemoa": smsemoa, "moead": moe
 
 def evolve(build: Builder, coding: Coding, budget: int, archive: int, seed: int) -> Iterator[Step]:
     """Run an algorithm for `budget` evaluations, and yield up to `archive` designs after each generation."""
-    size = min(max(archive, MIN_POPULATION), MAX_POPULATION, budget)
+    size = min(max(archive, _MIN_POPULATION), _MAX_POPULATION, budget)
     problem, algorithm = _Problem(coding, seed), build(coding, size)
     algorithm.setup(problem, seed=seed, termination=NoTermination())
     if hasattr(algorithm, "mating"):

@@ -19,7 +19,7 @@ from rrap_runner.solvers.random import State
 from rrap_runner.solvers.repair import repair
 
 _BISECTIONS = 16
-_REST = 0.1  # the first part of a gene's range means the lowest r, as crossover and mutation seldom hit a bound
+_DEAD_ZONE = 0.1  # the first part of a gene's range means the lowest r, as crossover and mutation seldom hit a bound
 
 
 class Coding(NamedTuple):
@@ -51,7 +51,7 @@ def encode(task: Task) -> Coding:
         depth = (inside + beyond) / 2
         affordable = option_costs(tables, top - gap * np.exp(-depth)) <= room[:, -1]
         inside, beyond = np.where(affordable, depth, inside), np.where(affordable, beyond, depth)
-    return Coding(task, upper, top, gap * np.exp(_REST * beyond), (1 + _REST) * beyond)
+    return Coding(task, upper, top, gap * np.exp(_DEAD_ZONE * beyond), (1 + _DEAD_ZONE) * beyond)
 
 
 def first_genes(coding: Coding, count: int, generator: np.random.Generator) -> Floats:

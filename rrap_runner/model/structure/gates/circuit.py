@@ -31,9 +31,9 @@ Circuit: TypeAlias = Sequence[CircuitGate]
 """The gates of a structure. Each comes after its inputs, and leads to the last."""
 
 Rank: TypeAlias = Callable[[int], float | tuple[int, int]]
-New = Callable[[Sequence[int]], list[int]]  # from the numbers of inputs to those in the draft
+_Renumber = Callable[[Sequence[int]], list[int]]  # from the numbers of inputs to those in the draft
 
-_PULLS = 40
+_CENTRING_ROUNDS = 40
 _MOST_ROUNDS, _MOST_INPUTS = 8, 200_000  # of factoring, and of all gates over those rounds
 _DUAL = {Kind.SERIES: Kind.PARALLEL, Kind.PARALLEL: Kind.SERIES}
 
@@ -64,7 +64,7 @@ class Draft:
         """Return the circuit of the gates that lead to `top`."""
         if top < 0:
             return [CircuitGate(1, (top,))]
-        kept = {old: new for new, old in enumerate(each for each in bottom_up(self.gates, top) if each >= 0)}
+        kept = {old: new for new, old in enumerate(each for each in _bottom_up(self.gates, top) if each >= 0)}
         gates = [self.gates[old] for old in kept]
         return [CircuitGate(at_least, tuple([kept.get(each, each) for each in of])) for at_least, of in gates]
 
@@ -88,7 +88,7 @@ def walk(circuit: Circuit, top: int, rank: Rank | None = None) -> Iterator[tuple
                 yield gate, True
 
 
-def bottom_up(circuit: Circuit, top: int, rank: Rank | None = None) -> list[int]:
+def _bottom_up(circuit: Circuit, top: int, rank: Rank | None = None) -> list[int]:
     return [each for each, done in walk(circuit, top, rank) if done]
 
 
@@ -96,7 +96,7 @@ def uses(circuit: Circuit) -> Counter[int]:
     return Counter(each for gate in circuit for each in gate.of)
 
 
-def leaves_below(circuit: Circuit) -> dict[int, int]:
+def _leaves_below(circuit: Circuit) -> dict[int, int]:
     """Return for each gate and leaf a mask of the leaves below it, with the bit i for the leaf i."""
     masks = {each: 1 << ~each for each in uses(circuit) if each < 0}
     for number, gate in enumerate(circuit):
@@ -104,7 +104,7 @@ def leaves_below(circuit: Circuit) -> dict[int, int]:
     return masks
 
 
-def enclosed_inputs(circuit: Circuit) -> list[set[int]]:
+def _enclosed_inputs(circuit: Circuit) -> list[set[int]]:
     """Return each gate's inputs that share nothing with the circuit outside it. If all do so, the gate is a module.
 
     That is Dutuit and Rauzy's test: a walk meets them, and all below them, only while it is within the gate.
@@ -125,7 +125,7 @@ def enclosed_inputs(circuit: Circuit) -> list[set[int]]:
 
 
 def modules_of(circuit: Circuit) -> set[int]:
-    pairs = enumerate(zip(circuit, enclosed_inputs(circuit), strict=True))
+    pairs = enumerate(zip(circuit, _enclosed_inputs(circuit), strict=True))
     return {number for number, (gate, enclosed) in pairs if enclosed.issuperset(gate.of)}
 
 
@@ -133,14 +133,14 @@ def first_orders(circuit: Circuit) -> Iterator[tuple[int, ...]]:
     """Yield orders of the leaves to try, the most promising first. The last two are the user's, of gates and leaves."""
     flow = _flow(circuit)
     yield _depth_first(circuit, lambda each: -flow[each])
-    leaves, used = leaves_below(circuit), uses(circuit)
-    yield _pulled_together(circuit, _depth_first(circuit, lambda each: (-leaves[each].bit_count(), -used[each])))
+    leaves, used = _leaves_below(circuit), uses(circuit)
+    yield _centred(circuit, _depth_first(circuit, lambda each: (-leaves[each].bit_count(), -used[each])))
     yield (order := _depth_first(circuit, None))
     yield tuple(sorted(order))
 
 
 def _depth_first(circuit: Circuit, rank: Rank | None) -> tuple[int, ...]:
-    return tuple(~each for each in bottom_up(circuit, len(circuit) - 1, rank) if each < 0)
+    return tuple(~each for each in _bottom_up(circuit, len(circuit) - 1, rank) if each < 0)
 
 
 def _flow(circuit: Circuit) -> dict[int, float]:
@@ -152,7 +152,7 @@ def _flow(circuit: Circuit) -> dict[int, float]:
     return flow
 
 
-def _pulled_together(circuit: Circuit, order: tuple[int, ...]) -> tuple[int, ...]:
+def _centred(circuit: Circuit, order: tuple[int, ...]) -> tuple[int, ...]:
     """Improve an order: repeatedly move each gate and leaf to the mean centre of its groups, a gate with its inputs."""
     leaves = len(order)
     pairs = [(number, each) for number, gate in enumerate(circuit) for each in (number, *gate.of)]
@@ -161,7 +161,7 @@ def _pulled_together(circuit: Circuit, order: tuple[int, ...]) -> tuple[int, ...
     for _, inputs in circuit:
         places.append(sum(places[~each if each < 0 else leaves + each] for each in inputs) / len(inputs))
     place, sizes, groups = np.array(places), np.bincount(group), np.bincount(member)
-    for _ in range(_PULLS):
+    for _ in range(_CENTRING_ROUNDS):
         centre = np.bincount(group, place[member]) / sizes
         place[np.argsort(np.bincount(member, centre[group]) / groups, kind="stable")] = np.arange(len(place))
     return tuple(np.argsort(place[:leaves]).tolist())
@@ -177,7 +177,7 @@ def simplified(circuit: Circuit) -> Circuit:
     return _independent_grouped(_twins_grouped(circuit))
 
 
-def _rewritten(circuit: Circuit, rule: Callable[[Draft, New, int, CircuitGate], int | None]) -> Circuit:
+def _rewritten(circuit: Circuit, rule: Callable[[Draft, _Renumber, int, CircuitGate], int | None]) -> Circuit:
     """Copy a circuit, with `rule` drafting each series or parallel gate. The rule returns None to leave one out."""
     draft, numbers = Draft(), dict[int, int]()
 
@@ -201,7 +201,7 @@ def _coalesced(circuit: Circuit) -> Circuit:
         if each >= 0 and used[each] == 1 and kinds[each] is kind is not Kind.VOTE
     }
 
-    def rule(draft: Draft, new: New, number: int, gate: CircuitGate) -> int | None:
+    def rule(draft: Draft, new: _Renumber, number: int, gate: CircuitGate) -> int | None:
         if number in inner:
             return None
         inputs, waiting = [], list(reversed(gate.of))
@@ -219,7 +219,7 @@ def _factored(circuit: Circuit) -> Circuit:
     """Apply a + ab = a, ab + ac = a(b + c) and their duals. Shared gates are not taken apart, as that copies them."""
     used = uses(circuit)
 
-    def rule(draft: Draft, new: New, _: int, gate: CircuitGate) -> int:
+    def rule(draft: Draft, new: _Renumber, _: int, gate: CircuitGate) -> int:
         kind, dual, inputs = gate.kind, _DUAL[gate.kind], set(gate.of)
         terms = {each: circuit[each].of for each in gate.of if each >= 0 and circuit[each].kind is dual}
         absorbed = {each for each, factors in terms.items() if not inputs.isdisjoint(factors)}
@@ -256,7 +256,7 @@ def _twins_grouped(circuit: Circuit) -> Circuit:
     twins = {group[0]: group for group in alike.values()}
     later = {each for group in alike.values() for each in group[1:]}
 
-    def rule(draft: Draft, new: New, _: int, gate: CircuitGate) -> int:
+    def rule(draft: Draft, new: _Renumber, _: int, gate: CircuitGate) -> int:
         kind, groups = gate.kind, [twins.get(each, [each]) for each in gate.of if each not in later]
         return draft.join(kind, [draft.join(kind, new(group)) for group in groups])
 
@@ -265,9 +265,9 @@ def _twins_grouped(circuit: Circuit) -> Circuit:
 
 def _independent_grouped(circuit: Circuit) -> Circuit:
     """Make a module of inputs that share leaves only with each other, and one module of all such modules of a gate."""
-    enclosed, leaves = enclosed_inputs(circuit), leaves_below(circuit)
+    enclosed, leaves = _enclosed_inputs(circuit), _leaves_below(circuit)
 
-    def rule(draft: Draft, new: New, number: int, gate: CircuitGate) -> int:
+    def rule(draft: Draft, new: _Renumber, number: int, gate: CircuitGate) -> int:
         exposed = reduce(or_, (leaves[each] for each in gate.of if each not in enclosed[number]), 0)
         groups = _overlapping({each: leaves[each] for each in gate.of if each in enclosed[number]})
         apart = [group for mask, group in groups.items() if not mask & exposed]

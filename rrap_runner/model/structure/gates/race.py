@@ -19,7 +19,7 @@ from rrap_runner.model.structure.gates.sifting import (
     UP,
     USES,
     carry_out,
-    collected,
+    collect_garbage,
     new_store,
     sifted,
 )
@@ -35,7 +35,7 @@ _FIRST_SIFTING, _SIFTING_AGAIN = 3_000, 2  # at so many nodes, and at so many ti
 _GROWTH, _LAST_GROWTH = 1.05, 1.2
 _STEPS_PER_NODE = 1_000  # for one sifting
 _CACHED_NODES = 100_000  # each so many nodes add the time of a step again, through cache misses
-_WORTH_ANOTHER = 0.85  # the finished diagram is sifted again while that leaves less than this share of it
+_REPEAT_BELOW = 0.85  # the finished diagram is sifted again while that leaves less than this share of it
 _POLISH_SHARE = 0.15  # of the steps that are left, for each of those times
 
 
@@ -79,16 +79,16 @@ def raced(circuit: Circuit, weights: Sequence[int], steps: int) -> tuple[Diagram
     def left() -> int:
         return steps - sum(each.steps for each in attempts)
 
-    def claim(attempt: _Attempt) -> int:
-        return int(attempt.steps * _HANDICAP ** sum(each.standing > attempt.standing for each in attempts))
+    def weighted_steps(attempt: _Attempt) -> int:
+        return int(attempt.steps * _HANDICAP ** sum(each.progress > attempt.progress for each in attempts))
 
     while not (finished := [each for each in attempts if each.finished]):
         running = [each for each in attempts if each.capacity <= _MOST_CAPACITY]
         if not running or left() <= 0:
             raise TooLargeError
-        min(running, key=claim).advance(left())
+        min(running, key=weighted_steps).advance(left())
     winner, before = finished[0], math.inf
-    while winner.size < before * (_WORTH_ANOTHER if winner.size < MAX_NODES else 1):
+    while winner.size < before * (_REPEAT_BELOW if winner.size < MAX_NODES else 1):
         before = winner.size
         winner.sift(_LAST_GROWTH, int(_POLISH_SHARE * left()))
     return winner.diagram(), left()
@@ -118,7 +118,7 @@ class _Attempt:
         return int(self._weights[self._order[self._nodes[WORKS + 1 :, LEVEL]]].sum())
 
     @property
-    def standing(self) -> tuple[int, int]:
+    def progress(self) -> tuple[int, int]:
         return self._done, -len(self._nodes)
 
     def advance(self, most_steps: int) -> None:
@@ -130,7 +130,7 @@ class _Attempt:
         store = new_store(self._nodes, capacity)
         self._done = carry_out(store, self._program, self._values, self._done)
         needed = self._needed()
-        self._nodes, self._values[needed] = collected(store.nodes[: store.counts[SIZE]], self._values[needed])
+        self._nodes, self._values[needed] = collect_garbage(store.nodes[: store.counts[SIZE]], self._values[needed])
         self.steps += int(self._slowness * _BUILD_STEPS * store.counts[STEPS]) + capacity
         self.capacity = int(_LARGER * capacity)
 

@@ -22,7 +22,7 @@ SIZE, STEPS = range(2)
 
 _RESULT, _SPLIT, _UNKNOWN = 3, 4, -1  # an operation's fields after its operands, and a result that is still to come
 _STEPS_PER_NODE = 4
-_FREE, _LIVE, _BULK, _STEPS = range(4)  # in `_Layers.counts`. _BULK is the sum of the nodes' weights.
+_FREE, _LIVE, _WEIGHT, _STEPS = range(4)  # in `_Layers.counts`. _WEIGHT is the sum of the nodes' weights.
 _ROOM = 4  # times the nodes at the start
 _SWAP_STEPS = 4  # beside one for each node that a swap visits
 
@@ -53,7 +53,7 @@ def carry_out(store: NodeStore, program: Numbers, values: Numbers, done: int) ->
     """Go on with a program in a new store, until it ends or the store is spent. Return how many operations are done."""
     nodes, results = store.nodes, values[len(values) - len(program) :]
     for node in range(WORKS + 1, store.counts[SIZE]):
-        store.table[slot_of(nodes, store.table, nodes[node, LEVEL], nodes[node, DOWN], nodes[node, UP])] = node
+        store.table[_slot_of(nodes, store.table, nodes[node, LEVEL], nodes[node, DOWN], nodes[node, UP])] = node
     for at in range(done, len(program)):
         results[at] = _choose(store, values[program[at, 0]], values[program[at, 1]], values[program[at, 2]])
         if results[at] == _UNKNOWN:
@@ -68,7 +68,7 @@ def _hash(a: int, b: int, c: int, slots: int) -> int:
 
 
 @inline
-def slot_of(nodes: Numbers, table: Numbers, level: int, down: int, up: int) -> int:
+def _slot_of(nodes: Numbers, table: Numbers, level: int, down: int, up: int) -> int:
     """Return the slot of the hash table that holds this node, or else the empty one where it belongs."""
     at = _hash(level, down, up, len(table))
     while table[at]:
@@ -83,7 +83,7 @@ def slot_of(nodes: Numbers, table: Numbers, level: int, down: int, up: int) -> i
 def _node(store: NodeStore, level: int, down: int, up: int) -> int:
     if down == up:
         return down
-    at = slot_of(store.nodes, store.table, level, down, up)
+    at = _slot_of(store.nodes, store.table, level, down, up)
     if not store.table[at]:
         node = store.table[at] = store.counts[SIZE]
         store.nodes[node, LEVEL], store.nodes[node, DOWN], store.nodes[node, UP] = level, down, up
@@ -92,7 +92,7 @@ def _node(store: NodeStore, level: int, down: int, up: int) -> int:
 
 
 @inline
-def _standard(test: int, low: int, high: int) -> tuple[int, int, int]:
+def _canonical(test: int, low: int, high: int) -> tuple[int, int, int]:
     """Return the canonical form of an if-then-else, so that equal operations share a cache entry."""
     low, high = FAILS if low == test else low, WORKS if high == test else high
     if low == FAILS and high < test:
@@ -103,7 +103,7 @@ def _standard(test: int, low: int, high: int) -> tuple[int, int, int]:
 
 
 @inline
-def _at_once(known: Numbers, test: int, low: int, high: int) -> int:
+def _look_up(known: Numbers, test: int, low: int, high: int) -> int:
     if test <= WORKS or low == high:
         return high if test == WORKS else low
     at = _hash(test, low, high, len(known))
@@ -118,8 +118,8 @@ def _choose(store: NodeStore, test: int, low: int, high: int) -> int:
     nodes, _, known, stack, counts = store
     top = -1
     while True:
-        test, low, high = _standard(test, low, high)
-        result = _at_once(known, test, low, high)
+        test, low, high = _canonical(test, low, high)
+        result = _look_up(known, test, low, high)
         if result == _UNKNOWN:
             top, side = top + 1, DOWN
             stack[top, 0], stack[top, 1], stack[top, 2] = test, low, high
@@ -138,17 +138,17 @@ def _choose(store: NodeStore, test: int, low: int, high: int) -> int:
             if top < 0:
                 return result
         stack[top, _RESULT], level = result, stack[top, _SPLIT]
-        test = branch(nodes, stack[top, 0], level, side)
-        low, high = branch(nodes, stack[top, 1], level, side), branch(nodes, stack[top, 2], level, side)
+        test = _branch(nodes, stack[top, 0], level, side)
+        low, high = _branch(nodes, stack[top, 1], level, side), _branch(nodes, stack[top, 2], level, side)
 
 
 @inline
-def branch(nodes: Numbers, node: int, level: int, side: int) -> int:
+def _branch(nodes: Numbers, node: int, level: int, side: int) -> int:
     """Return a node's cofactor: what is left of it once `level`, which is not below its own, is decided."""
     return int(nodes[node, side]) if nodes[node, LEVEL] == level else node
 
 
-def collected(nodes: Numbers, roots: Numbers) -> tuple[Numbers, Numbers]:
+def collect_garbage(nodes: Numbers, roots: Numbers) -> tuple[Numbers, Numbers]:
     """Return only the nodes that the roots lead to, depth first, and the roots' numbers among them."""
     kept, numbers = np.zeros_like(nodes), np.full(len(nodes), _UNKNOWN, dtype=np.int32)
     kept[: WORKS + 1], numbers[: WORKS + 1] = nodes[: WORKS + 1], (FAILS, WORKS)
@@ -197,7 +197,7 @@ def sifted(nodes: Numbers, roots: Numbers, weights: Ints, growth: float, most_st
     for leaf in np.argsort(-layers.width * weights, kind="stable").tolist():
         if layers.width[leaf] > 1 and layers.counts[_STEPS] < most_steps:
             _sift(layers, leaf, growth)
-    nodes, roots = collected(layers.nodes, roots)
+    nodes, roots = collect_garbage(layers.nodes, roots)
     nodes[WORKS + 1 :, LEVEL] = np.argsort(layers.order)[nodes[WORKS + 1 :, LEVEL]]
     return Sifted(nodes, roots, layers.order, int(layers.counts[_STEPS]))
 
@@ -210,31 +210,31 @@ def _layers(nodes: Numbers, roots: Numbers, weights: Ints) -> _Layers:
     following, table = np.arange(1, len(roomy) + 1, dtype=np.int32), np.zeros(4 * len(roomy), dtype=np.int32)
     first, width = np.zeros((2, len(weights)), dtype=np.int64)
     layers = _Layers(roomy, following, first, width, weights, np.arange(len(weights)), table, np.array([size, 0, 0, 0]))
-    _enlist_all(layers, size)
+    _link_all(layers, size)
     return layers
 
 
 @kernel
-def _enlist_all(layers: _Layers, size: int) -> None:
+def _link_all(layers: _Layers, size: int) -> None:
     for node in range(WORKS + 1, size):
-        _enlist(layers, node, layers.nodes[node, LEVEL])
+        _link(layers, node, layers.nodes[node, LEVEL])
 
 
 @inline
-def _enlist(layers: _Layers, node: int, leaf: int) -> None:
+def _link(layers: _Layers, node: int, leaf: int) -> None:
     layers.nodes[node, LEVEL], layers.following[node], layers.first[leaf] = leaf, layers.first[leaf], node
     layers.width[leaf] += 1
     layers.counts[_LIVE] += 1
-    layers.counts[_BULK] += layers.weight[leaf]
+    layers.counts[_WEIGHT] += layers.weight[leaf]
 
 
 @inline
-def _taken(layers: _Layers, leaf: int) -> int:
+def _unlink_all(layers: _Layers, leaf: int) -> int:
     """Empty a leaf's list, and return its first node."""
     node, width = layers.first[leaf], layers.width[leaf]
     layers.first[leaf] = layers.width[leaf] = 0
     layers.counts[_LIVE] -= width
-    layers.counts[_BULK] -= width * layers.weight[leaf]
+    layers.counts[_WEIGHT] -= width * layers.weight[leaf]
     layers.counts[_STEPS] += width
     return int(node)
 
@@ -245,19 +245,19 @@ def _sift(layers: _Layers, leaf: int, growth: float) -> None:
     order, counts, start = layers.order, layers.counts, 0
     while order[start] != leaf:
         start += 1
-    level, best, least, near = start, start, counts[_BULK], len(order) - 1 if 2 * start > len(order) else 0
+    level, best, least, near = start, start, counts[_WEIGHT], len(order) - 1 if 2 * start > len(order) else 0
     for leg in range(3):
         end = near if leg == 0 else len(order) - 1 - near if leg == 1 else best
         while level != end:
             way = 1 if end > level else -1
             upper = min(level, level + way)
-            cramped = WORKS + counts[_LIVE] + 2 * layers.width[order[upper]] >= len(layers.nodes)
-            if leg < 2 and (level - start) * way >= 0 and (cramped or counts[_BULK] > growth * least):
+            full = WORKS + counts[_LIVE] + 2 * layers.width[order[upper]] >= len(layers.nodes)
+            if leg < 2 and (level - start) * way >= 0 and (full or counts[_WEIGHT] > growth * least):
                 break
             _swap(layers, upper)
             level += way
-            if counts[_BULK] < least:
-                best, least = level, counts[_BULK]
+            if counts[_WEIGHT] < least:
+                best, least = level, counts[_WEIGHT]
 
 
 @inline
@@ -272,28 +272,30 @@ def _swap(layers: _Layers, level: int) -> None:
     table[:] = 0
     layers.counts[_STEPS] += _SWAP_STEPS
 
-    node, tangled = _taken(layers, upper), 0
+    node, dependent = _unlink_all(layers, upper), 0
     while node:
         after = following[node]
         if nodes[nodes[node, DOWN], LEVEL] == lower or nodes[nodes[node, UP], LEVEL] == lower:
-            following[node], tangled = tangled, node
+            following[node], dependent = dependent, node
         else:
-            _enlist(layers, node, upper)
-            table[slot_of(nodes, table, upper, nodes[node, DOWN], nodes[node, UP])] = node
+            _link(layers, node, upper)
+            table[_slot_of(nodes, table, upper, nodes[node, DOWN], nodes[node, UP])] = node
         node = after
-    if not tangled:
+    if not dependent:
         return
 
-    while tangled:
-        node, tangled = tangled, following[tangled]
+    while dependent:
+        node, dependent = dependent, following[dependent]
         down, up = nodes[node, DOWN], nodes[node, UP]
         for side in range(DOWN, UP + 1):
-            child = _layer_node(layers, table, upper, branch(nodes, down, lower, side), branch(nodes, up, lower, side))
+            child = _layer_node(
+                layers, table, upper, _branch(nodes, down, lower, side), _branch(nodes, up, lower, side)
+            )
             nodes[node, side] = child
             nodes[child, USES] += 1
         nodes[down, USES] -= 1
         nodes[up, USES] -= 1
-        _enlist(layers, node, lower)
+        _link(layers, node, lower)
     _drop_unused(layers, lower)
 
 
@@ -302,25 +304,25 @@ def _layer_node(layers: _Layers, table: Numbers, leaf: int, down: int, up: int) 
     if down == up:
         return down
     nodes = layers.nodes
-    at = slot_of(nodes, table, leaf, down, up)
+    at = _slot_of(nodes, table, leaf, down, up)
     if not table[at]:
         node = table[at] = layers.counts[_FREE]
         layers.counts[_FREE] = layers.following[node]
         nodes[node, DOWN], nodes[node, UP] = down, up
         nodes[down, USES] += 1
         nodes[up, USES] += 1
-        _enlist(layers, node, leaf)
+        _link(layers, node, leaf)
     return int(table[at])
 
 
 @inline
 def _drop_unused(layers: _Layers, leaf: int) -> None:
     """Free a leaf's unused nodes. Their children stay in use, by the nodes that the swap has made."""
-    nodes, following, node = layers.nodes, layers.following, _taken(layers, leaf)
+    nodes, following, node = layers.nodes, layers.following, _unlink_all(layers, leaf)
     while node:
         after = following[node]
         if nodes[node, USES]:
-            _enlist(layers, node, leaf)
+            _link(layers, node, leaf)
         else:
             nodes[nodes[node, DOWN], USES] -= 1
             nodes[nodes[node, UP], USES] -= 1
