@@ -21,7 +21,7 @@ _OUR_FILES = "_" * 64  # stands for the longest name that a run writes below its
 
 
 def typed_path(key: str, text: str) -> Path:
-    """With a leading ~ expanded, where that names a home folder."""
+    """Return the path given for `key`, with a leading ~ expanded. Raise InputError if it is too long."""
     require_short_names(key, text)
     path = Path(os.path.expanduser(text))  # noqa: PTH111 (never raises)
     require_short_path(key, path)
@@ -36,7 +36,7 @@ def require_short_names(key: str, text: str) -> None:
 
 
 def require_short_path(key: str, path: Path) -> None:
-    """The limit differs from system to system, so we ask."""
+    """Raise InputError if the path is too long. The limit varies, so the operating system is asked."""
     try:
         (path.absolute() / _OUR_FILES).lstat()
     except OSError as error:
@@ -50,7 +50,7 @@ def name_size(name: str) -> int:
 
 
 def with_slashes(text: str) -> str:
-    """To Hydra a backslash starts an escape, and Windows takes either separator."""
+    """Replace Windows' backslashes, which Hydra reads as escapes, by slashes, which Windows accepts too."""
     return text.replace(os.sep, "/")
 
 
@@ -126,6 +126,7 @@ class _Parser(argparse.ArgumentParser):
 
 
 def parse_arguments(argv: Sequence[str]) -> Arguments:
+    """Parse the words after the program's name. Raise InputError for a bad flag; --help and --version exit."""
     groups = ("system", "cost", "discount", "fuzzy", "solver", "proof", "tracking", "experiment")
     parser = _Parser(
         prog=PROGRAM,
@@ -147,7 +148,7 @@ def parse_arguments(argv: Sequence[str]) -> Arguments:
     add("--port", type=int, default=5000, help="the port of --ui (default 5000)")
     add("-cd", "--config-dir", metavar="DIR", help="a folder of your own experiment/*.yaml")
     add("--version", action="version", version=f"rrap_runner {__version__}")
-    # What users of Hydra type. --cfg always resolves.
+    # Hydra's own flags are accepted too. --resolve does nothing, as --cfg always resolves.
     topics = ["all", "config", "defaults", "defaults-tree", "plugins", "searchpath"]
     add("-i", "--info", nargs="?", const="all", choices=topics, help=argparse.SUPPRESS)
     add("--resolve", "-r", "--run", dest="ignored", action="store_true", help=argparse.SUPPRESS)

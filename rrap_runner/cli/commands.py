@@ -39,6 +39,7 @@ from rrap_runner.values.dotted_keys import unknown_key
 
 
 def upload(folder: Path, stated: TrackingSchema) -> Ending:
+    """Copy a saved run or sweep to MLflow, and return how that ended. Raise InputError if the folder holds neither."""
     folder = folder.expanduser().absolute()
     record = Record.load(folder)
     if record is None:
@@ -84,6 +85,7 @@ def serve_ui(stated: TrackingSchema, port: int) -> None:
 def tracking(
     destination: Destination | None, folder: Path, *, afterwards: bool = False
 ) -> Iterator[tuple[Tracker, Interrupt]]:
+    """Track runs for the length of the block, then say where to see them or how to upload what is missing."""
     stop = Interrupt()
     on_stop_signals(stop.request)
     tracker = Tracker(destination, folder, stop, afterwards=afterwards)
@@ -107,7 +109,7 @@ def tracking(
 
 
 def _destination_of(record: Record, stated: TrackingSchema) -> Destination:
-    """What is stated or in the environment comes before what the run was meant for."""
+    """Choose where to upload. The command line and the environment win over what the run recorded."""
     meant_uri, meant = _meant_uri(record), record.tracking.get("experiment") or ""
     uri = stated.uri or (None if os.environ.get("MLFLOW_TRACKING_URI") else meant_uri)
     chosen = Destination.choose(uri, stated.experiment)
@@ -118,7 +120,7 @@ def _destination_of(record: Record, stated: TrackingSchema) -> Destination:
 
 
 def _meant_uri(record: Record) -> str | None:
-    """If the folder of its store is gone, the project has moved, and the store is taken to be here."""
+    """Return the run's recorded tracking URI. If its store's folder is gone, assume that the project moved here."""
     uri: str | None = record.tracking.get("uri")
     if uri and (store := sqlite_file(uri)) and not os.path.isdir(store.parent):  # noqa: PTH112
         return Destination.choose(from_its_folder(uri), None).uri
@@ -126,7 +128,7 @@ def _meant_uri(record: Record) -> str | None:
 
 
 def _fill_in_run_ids(folder: Path, record: Record, tracker: Tracker, *, is_home: bool) -> None:
-    """Ids from another store than the sweep's own replace none, and a table that the user has edited is left alone."""
+    """Write run ids into the sweep's table unless the user has edited it. Another store's ids fill only blanks."""
     with suppress(OSError, StorageError):
         table = (folder / SWEEP_TABLE).read_bytes()
         filled = with_run_ids(table, [tracker.run_id(folder / name) for name in record.jobs], only_empty=not is_home)
@@ -136,7 +138,7 @@ def _fill_in_run_ids(folder: Path, record: Record, tracker: Tracker, *, is_home:
 
 
 def _address(destination: Destination) -> tuple[str, list[str]]:
-    """How a command that is shown gets the address: in words if it has secrets, or else as a setting."""
+    """Return a hint and the settings that pass the tracking URI to a suggested command, without showing secrets."""
     if public(destination.uri) != destination.uri:
         return ", with the full address in MLFLOW_TRACKING_URI", []
     return "", [f"tracking.uri={destination.uri}"]
@@ -160,6 +162,7 @@ _MAX_NOTES, _MAX_WARNINGS, _MAX_READOUTS, _MAX_CHECKED = 5, 30, 8, 5
 
 
 def run(plan: Plan) -> Ending:
+    """Check, run and track the plan's jobs, and return how they ended."""
     with shown_compiling():
         start_compiling(plan.jobs)
         _check_problems(plan)
@@ -181,7 +184,7 @@ def run(plan: Plan) -> Ending:
 
 
 def show_systems(plan: Plan) -> None:
-    """Planning has checked every job's input. Those that are shown are compiled too, which checks their size."""
+    """Show how the first few systems were read, and compile them to check their size. Planning checked the rest."""
     from rrap_runner.report.stated import show_check
 
     jobs = list({id(job.config["system"]): job for job in plan.jobs}.values())
@@ -215,7 +218,7 @@ def show_config(plan: Plan, hydra: DictConfig, part: str, package: str | None) -
 
 @display.progress("Listing the options")
 def _check_problems(plan: Plan) -> None:
-    """The checks that need a compiled problem, for every job before the first one starts."""
+    """Run the checks that need a compiled problem, for every job before the first one starts."""
     readouts = {log.readout(): None for log in {id(log): log for job in plan.jobs for log in job.logs}.values()}
     for readout in list(readouts)[:_MAX_READOUTS]:
         display.remark(stated.in_brief(readout))

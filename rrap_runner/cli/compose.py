@@ -1,8 +1,7 @@
-"""Composes conf/ with Hydra, and resolves `${...}` in what the command line and conf/ state.
+"""Composes conf/ with Hydra, and resolves `${...}` in the command line's and conf/'s values.
 
-Hydra's composition of conf/, done once for each choice of options.
-
-Composing takes far longer than a search, so single values are set afterwards, on plain dicts.
+Composing takes far longer than a search. So it is done once for each choice of options, and single values are set
+afterwards, on plain dicts.
 """
 
 import re
@@ -23,7 +22,7 @@ from rrap_runner.values.messages import refusal, unknown
 
 
 class Template(str):
-    """Text whose `${...}` is resolved. A user's data never becomes one."""
+    """Text whose `${...}` is to be resolved. Text from a user's data file is never marked as one."""
 
 
 def mark_templates(value: Any) -> Any:
@@ -54,7 +53,7 @@ def resolve(value: Any, key: str, context: Tree) -> Any:
 
 
 def escape(text: str) -> str:
-    """Text that OmegaConf gives back unchanged."""
+    """Escape `${`, so that OmegaConf returns the text unchanged."""
     return re.sub(r"(\\*)\$\{", r"\1\1\\${", text)
 
 
@@ -81,15 +80,15 @@ class Composer:
         self.options = cache(self._loader.options)
 
     def hydra(self, choices: Mapping[str, object]) -> DictConfig:
-        """Hydra's own settings, as the only key of a config."""
+        """Return a config that holds only Hydra's own settings."""
         return self._composed(self._checked(choices))[0]
 
     def settings(self, choices: Mapping[str, object]) -> Tree:
-        """Shared between calls, so not to be changed."""
+        """Return all settings but Hydra's own. The result is cached: do not change it."""
         return self._composed(self._checked(choices))[1]
 
     def system_path(self, name: str) -> Path | None:
-        """The file of a system in the user's config folder."""
+        """Return the file of the named system in the user's config folder, or None."""
         folder = self._config_dir / "system" if self._config_dir else None
         return next((path for path in folder.glob("*.y*ml") if path.stem == name), None) if folder else None
 

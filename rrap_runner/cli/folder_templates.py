@@ -1,4 +1,4 @@
-"""From a template such as `out/${system.name}` to a folder. A value is text, and never a path."""
+"""Turns a template such as `out/${system.name}` into a folder. A value put into it is always a name, never a path."""
 
 import glob
 import hashlib
@@ -17,7 +17,7 @@ from rrap_runner.values.dotted_keys import Tree
 
 RUN_DIR, SWEEP_DIR, SUBDIR = FOLDER_KEYS = ("hydra.run.dir", "hydra.sweep.dir", "hydra.sweep.subdir")
 
-# The rules of all systems hold on each, as folders get copied. At the start, a dot hides and a tilde means home.
+# Folders get copied, so names must be valid on every operating system. A leading dot hides, and a tilde means home.
 _UNSAFE = re.compile(r'[\x00-\x1f\x7f-\x9f\ud800-\udfff/\\:*?"<>|]|^[.~]|[. ]\Z')
 _DEVICE = re.compile(r"(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[0-9¹²³]) *(\.|\Z)", re.IGNORECASE)
 _MAX_TEXT_BYTES = 100 if sys.platform == "win32" else MAX_NAME_BYTES  # there, a whole path has 260 characters
@@ -28,7 +28,7 @@ _VARYING = re.compile(rf"(?!\$\{{\s*(?:oc\.env:|hydra\.runtime\.cwd)[^{{}}]*\}})
 
 
 def folder_of(template: str, key: str, values: Tree) -> Path:
-    """`values` is what the template may refer to."""
+    """Resolve the template of the setting `key` to a folder. `values` is what the template may refer to."""
     require_short_names(key, re.sub(_REFERENCE, "", template))
     named = {name: part for name, part in values.items() if name in template}
     if "system" in named and "system." in template:  # or each job's folder would cost as much as all parts
@@ -40,7 +40,7 @@ def folder_of(template: str, key: str, values: Tree) -> Path:
 
 
 def folders_like(template: str, key: str, folder: Path) -> list[str]:
-    """Globs of the folders that the template gives for any values. `folder` is one of those."""
+    """Return globs for the folders that the template can give with any values. `folder` is one such folder."""
     marked = mark_templates(_VARYING.sub("\ufffe", template))
     parts = typed_path(key, str(folder_of(marked, key, {}))).absolute().parts
     pattern = Path(*("*" if "\ufffe" in part else glob.escape(part) for part in parts))
@@ -48,6 +48,7 @@ def folders_like(template: str, key: str, folder: Path) -> list[str]:
 
 
 def require_distinct(job_folders: Sequence[str]) -> None:
+    """Raise InputError unless each job has a folder of its own inside the sweep's."""
     folders = {Path(_as_compared(name)) for name in job_folders}
     astray = any(
         path.anchor or ".." in path.parts or not path.parts or not folders.isdisjoint(path.parents) for path in folders
@@ -60,7 +61,7 @@ def require_distinct(job_folders: Sequence[str]) -> None:
 
 
 def _as_compared(name: str) -> str:
-    """The disks of Windows and macOS take A for a."""
+    """Normalize a name as the file system compares it: Windows and macOS ignore letter case."""
     return unicodedata.normalize("NFC", name).lower() if sys.platform in {"win32", "darwin"} else name
 
 
@@ -75,7 +76,7 @@ def _as_names(value: Any) -> Any:
 
 
 def _is_plain(key: str) -> bool:
-    """A key shows only where a whole mapping is named, and there only a separator does harm."""
+    """Return whether a key has no path separator. Keys appear only inside a mapping's text, where all else is safe."""
     return "/" not in key and "\\" not in key
 
 
@@ -85,7 +86,7 @@ def _is_name(text: str) -> bool:
 
 
 def _respelt(text: str) -> str:
-    """As much of the text as is safe, and a hash of it all, which keeps different texts apart."""
+    """Return a safe folder name: the safe part of the text, and a hash that keeps different texts apart."""
     kept = _UNSAFE.sub("_", text).encode()[:_KEPT_BYTES].decode(errors="ignore")
     digest = hashlib.sha256(text.encode(errors="surrogatepass")).hexdigest()[:10]
     return f"{'_' * bool(_DEVICE.match(kept))}{kept}-{digest}"

@@ -1,4 +1,4 @@
-"""All that we ask of Hydra. No other module imports it.
+"""The adapter to Hydra. No other module imports Hydra.
 
 Its public API composes and launches one job at a time, at 0.19 s each, which is ten times a search. The private one
 lets us compose once and launch workers. pyproject.toml therefore holds Hydra to one minor version.
@@ -73,7 +73,7 @@ class Pattern(NamedTuple):
 
 
 def parse_value(text: str) -> Single | Choices | Range | Pattern | None:
-    """What follows a key's `=`, by Hydra's grammar. None for a sweep that lists no values. Raises HydraError."""
+    """Parse a value by Hydra's grammar, or raise HydraError. Return None for a sweep that lists no values."""
     parsed = _parser().parse_overrides([f"key={text}"])[0]
     value = parsed.value()
     if not parsed.is_sweep_override():
@@ -93,7 +93,7 @@ def _parser() -> OverridesParser:
 
 
 def launcher_for(config: DictConfig, task: Callable[[DictConfig], None], copies: int) -> Callable[[], None]:
-    """A call that runs copies of `task` on the configured launcher, and raises what the first to fail raised."""
+    """Return a function that runs copies of `task` on the configured launcher, and raises the first failure."""
     context = HydraContext(config_loader=_Composed(), callbacks=Callbacks())
     launcher = Plugins.instance().instantiate_launcher(context, task, config)
 
@@ -106,7 +106,7 @@ def launcher_for(config: DictConfig, task: Callable[[DictConfig], None], copies:
 
 
 class _Composed(ConfigLoaderImpl):
-    """Saves each worker from composing again what the sweep has composed."""
+    """A config loader that hands each worker the sweep's config, instead of composing it again."""
 
     def __init__(self) -> None:
         pass

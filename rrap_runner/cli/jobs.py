@@ -1,4 +1,4 @@
-"""One job's whole configuration, from the values that it takes on the command line."""
+"""Builds one job's whole configuration from the values that it takes on the command line."""
 
 from collections.abc import Sequence
 from functools import cache
@@ -30,7 +30,7 @@ _IN_A_COMPARISON = {"proof.improve": False, "pick.from_front": True}  # a solver
 
 
 class JobBuilder:
-    """Reads each file once, however many jobs use it."""
+    """Builds the jobs of one command, reading each file once however many jobs use it."""
 
     def __init__(self, composer: Composer, repeat: Path | None) -> None:
         self._composer, self._repeat = composer, repeat
@@ -42,7 +42,7 @@ class JobBuilder:
         self._designs: dict[tuple[str, str], tuple[DesignsFile, list[Tree]]] = {}
 
     def compose(self, settings: Sequence[Setting]) -> tuple[Tree, SystemFile, list[Change]]:
-        """The settings, the system's file and the changes to it, with every `${...}` resolved."""
+        """Return a job's settings, its system file and the overrides of that file, with every `${...}` resolved."""
         choices = choices_of(settings)
         saved = {key: value for key, value in self._saved.items() if key not in (*MODEL_GROUPS, "system", *choices)}
         defaults = self._composer.settings(choices)
@@ -53,7 +53,7 @@ class JobBuilder:
         for key in _IN_A_COMPARISON.keys() & dict(leaves(saved)) if of_solver else ():
             tree = assign(tree, key, None)  # it was decided for the saved solver
         system, changes = tree["system"], []
-        if isinstance(system, dict):  # an experiment's changes to whichever system
+        if isinstance(system, dict):  # an experiment's overrides, which apply to whichever system is chosen
             changes = [(key, value, False) for key, value in leaves(system)]
             system = DEFAULTS["system"]
         for axis, value in settings:
@@ -112,7 +112,7 @@ class JobBuilder:
         return SavedDocument(str(self._repeat), self._saved["system"] | settings)
 
     def _given(self, designs: object, variant: str, system: System) -> tuple[DesignsFile | None, list[Tree] | None]:
-        """The designs to evaluate, and their rows for config.yaml."""
+        """Return the designs to evaluate, and their rows for config.yaml."""
         if designs is None:
             return None, None
         if (key := (variant, str(designs))) not in self._designs:
@@ -129,6 +129,7 @@ def _resolved(changes: Sequence[Change], context: Tree) -> list[Change]:
 
 
 def choices_of(settings: Sequence[Setting]) -> dict[str, object]:
+    """Return the settings that choose an option of a Hydra group, such as `solver=exact`."""
     return {
         axis.key: value
         for axis, value in settings

@@ -53,7 +53,7 @@ def worker_count(config: DictConfig) -> int:
 
 
 def cores() -> int:
-    """The cores that this process may use, which in a container or a batch job are not all."""
+    """Count the cores that this process may use, which in a container or a batch job may be fewer than all."""
     from joblib import cpu_count
 
     return int(cpu_count())
@@ -78,7 +78,7 @@ def check_launcher(config: DictConfig) -> None:
 
 
 class Launch:
-    """Workers on this machine, whose launcher returns when they have all ended."""
+    """Runs workers on this machine, with a launcher that returns when they have all ended."""
 
     poll_seconds = 0.05
     outlives_jobs = False
@@ -103,7 +103,7 @@ class Launch:
         return self._result.exception() if self._result.done() else None
 
     def dismiss(self) -> None:
-        """They end by themselves."""
+        """Do nothing, as local workers end by themselves."""
 
     def kill(self) -> None:
         for process in multiprocessing.active_children():
@@ -119,21 +119,21 @@ class Launch:
             # Killed workers leave semaphores, which the tracker removes and need not complain of.
             os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker")
             if os.name == "posix":
-                multiprocessing.resource_tracker.ensure_running()  # would lift the shield if started below it
+                multiprocessing.resource_tracker.ensure_running()  # starting it later would unblock SIGINT
         run = launcher_for(self._config, worker, count)
         with shielded(signal.SIGINT):
             run()
 
 
 def _tie_joblibs_workers() -> None:
-    """To this process, from their very start. Hydra names the backend, and has no setting for this."""
+    """Make joblib's workers die with this process. Hydra has no setting for that, so replace the backend it names."""
     from joblib.parallel import LokyBackend, register_parallel_backend
 
     register_parallel_backend("loky", partial(LokyBackend, initializer=die_with, initargs=(os.getpid(),)))
 
 
 class _SubmititLaunch(Launch):
-    """Submitit gives up at the first task that fails, while others still work. So we watch the tasks."""
+    """Watches submitit's tasks itself, because submitit returns at the first failure while others still run."""
 
     def __init__(self, config: DictConfig, worker: Worker) -> None:
         import submitit  # it sets up its logger, and would then warn at each poll where sacct is off
@@ -196,12 +196,13 @@ class _SlurmLaunch(_SubmititLaunch):
 
 
 def _run(*command: str, timeout: float) -> subprocess.CompletedProcess[str] | None:
-    """Run a command. A slow one goes on alone, and gives None."""
+    """Run a command. Return None if it cannot start or outlasts the timeout, in which case it is left running."""
     work = in_background(lambda: subprocess.run(command, capture_output=True, text=True, check=False))
     wait([work], timeout=timeout)
     return work.result() if work.done() and not work.exception() else None
 
 
 def launch(config: DictConfig, worker: Worker) -> Workers:
+    """Start copies of `worker` on the launcher that `config` names, and return a handle to them at once."""
     kinds: dict[LauncherKind, type[Launch]] = {"slurm": _SlurmLaunch, "submitit": _SubmititLaunch}
     return kinds.get(launcher_kind(config), Launch)(copy.deepcopy(config), worker)

@@ -1,4 +1,4 @@
-"""The command line: from its arguments to an exit status. Imports are late, as users wait for each."""
+"""The command line's entry point. Imports are deferred, so that a command waits only for those that it needs."""
 
 import gc
 import io
@@ -18,9 +18,10 @@ _REFUSALS = {StorageError: 1, InputError: 2, InfeasibleError: 3}
 
 
 def main() -> NoReturn:
+    """Run the command in `sys.argv` and exit with its status. An error that the user can fix is printed, not raised."""
     on_stop_signals(lambda *_: _leave_now())  # until a run begins, there is nothing to save
     gc.set_threshold(100_000)  # imports make many objects and no garbage
-    for library in "OPENBLAS", "MKL", "OMP":  # their threads only cost, as our matrices are tiny; workers inherit this
+    for library in "OPENBLAS", "MKL", "OMP":  # threads only slow down our tiny matrices; workers inherit this
         os.environ.setdefault(f"{library}_NUM_THREADS", "1")
     for stream in sys.stdout, sys.stderr:
         if isinstance(stream, io.TextIOWrapper):
@@ -37,7 +38,7 @@ def main() -> NoReturn:
     if status == _EXIT["killed"]:
         _leave_now()
     on_stop_signals(lambda *_: os._exit(status))
-    gc.freeze()  # or the interpreter spends a while on collecting what is about to vanish
+    gc.freeze()  # skips a slow and needless garbage collection at exit
     sys.exit(status)
 
 
@@ -69,7 +70,7 @@ def _dispatch(argv: Sequence[str]) -> str:
 
 
 def _leave_now() -> NoReturn:
-    """Without waiting for threads, which may be deep in a compiler."""
+    """Exit at once, without waiting for threads that may be busy compiling."""
     for stream in sys.stdout, sys.stderr:
         with suppress(OSError, RuntimeError):
             stream.flush()

@@ -1,4 +1,4 @@
-"""From the command line to a checked plan: every job, where it writes, and where it is tracked."""
+"""Turns the command line into a checked plan: every job, where it writes, and where it is tracked."""
 
 import itertools
 import math
@@ -55,6 +55,7 @@ class Planner:
 
     @display.progress("Reading the input")
     def plan(self) -> Plan:
+        """Build and check every job, without running any. Raise InputError for bad input."""
         if self._sweeps:
             check_launcher(self.hydra)
         tree = self._builder.compose(next(self._combinations()))[0]
@@ -90,7 +91,7 @@ class Planner:
         )
 
     def tracking(self) -> TrackingSchema:
-        """As stated, for commands that run no job."""
+        """Return the tracking settings for --upload and --ui. Raise InputError if any other setting is given."""
         tracking = self.composer.settings(self.choices)["tracking"]
         for axis in self._axes:
             if axis.key.partition(".")[0] != "tracking":
@@ -122,7 +123,7 @@ class Planner:
 
     def _job(self, number: int, settings: Sequence[Setting], tracking: Tree) -> JobSpec:
         job = self._builder.build(settings, tracking)
-        # As the schema has read them, so that 0 and 0.1 are both floats, and ${...} is resolved.
+        # Take the validated values, so that 0 and 0.1 are both floats, and ${...} is resolved.
         read = dict(leaves({key: value for key, value in job.config.items() if key != "system"}))
         keys = {axis.key for axis in self._job_axes()}
         stated = {
@@ -149,7 +150,7 @@ class Planner:
         return mark_templates(unresolved[name])  # type: ignore[no-any-return]
 
     def _context(self, job: JobSpec) -> Tree:
-        """What a folder's name may refer to."""
+        """Return the values that a folder template may refer to."""
         dirname = ",".join(sorted(f"{key}={value}" for key, value in job.stated.items()))
         own = {"name": self.hydra.hydra.job.name, "num": job.number, "override_dirname": dirname}
         return job.config | {"hydra": {"job": own}}

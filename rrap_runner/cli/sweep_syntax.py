@@ -1,4 +1,4 @@
-"""One `key=value` argument, read as a key and the values that it takes.
+"""Parses one `key=value` argument into a key and the values that it takes.
 
 The grammar is Hydra's, with three changes: `...` continues a sequence, `range` counts in exact decimals,
 and names and paths need no quotes.
@@ -39,7 +39,7 @@ class SweepAxis:
 
 
 def parse_axis(argument: str, options: Callable[[str], Sequence[str]]) -> SweepAxis:
-    """Read one argument. `options` lists the choices of a group, for `glob(...)`."""
+    """Parse one argument, or raise InputError. `options` lists the choices of a group, for `glob(...)`."""
     marked, equals, text = argument.partition("=")
     key = marked.strip().lstrip("+~")
     if marked.startswith("~") and key:
@@ -107,7 +107,7 @@ def _sweep(
 
 
 def _numbers(key: str, text: str, items: list[str]) -> list[int | float]:
-    """A list of numbers, with each `...` filled in by the step that leads up to it."""
+    """Parse a list of numbers, filling in each `...` with the step that leads up to it."""
     for item in items[1:]:
         if re.fullmatch(r"0\d+", item):
             raise InputError(
@@ -140,7 +140,7 @@ def _numbers(key: str, text: str, items: list[str]) -> list[int | float]:
 
 
 def _units_in(items: list[str]) -> list[str]:
-    """If each is a number and some have a unit, as in 1year,2year,...,5year. A bare one has ""."""
+    """Return each item's unit ("" if bare) when all are numbers and some have a unit, as in 1year,2year. Else []."""
     matches = [_QUANTITY.fullmatch(item) for item in items if item not in _ELLIPSES]
     units = [match["unit"] for match in matches if match]
     return units if len(units) == len(matches) and any(units) else []

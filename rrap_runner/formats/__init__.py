@@ -1,1 +1,1 @@
-"""From bytes to tables and trees. Nothing here knows what a system is."""
+"""Parses files into tables, trees and graphs. Nothing here knows what a system is."""

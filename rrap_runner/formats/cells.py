@@ -41,12 +41,12 @@ class Row(NamedTuple):
 
 
 def is_blank(cell: Cell) -> bool:
-    """Whether a cell that should hold a value is empty, or says so."""
+    """Return whether the cell is empty, or holds a placeholder such as `-`, `n/a` or `tbd`."""
     return isinstance(cell, str) and cell.casefold() in _BLANKS
 
 
 def is_unknown(cell: Cell) -> bool:
-    """Whether it says that there is a value, which nobody knows yet."""
+    """Return whether the cell says that its value is not known yet, as `?` and `tbd` do."""
     return isinstance(cell, str) and cell.casefold() in UNKNOWNS
 
 
@@ -59,12 +59,12 @@ def as_seen(cell: Cell) -> str:
 
 
 def folded(title: str) -> str:
-    """A header without its letter case and spacing."""
+    """Normalize a header: lower case, with underscores between its words."""
     return re.sub(r"[\s_-]+", "_", title.casefold()).strip("_")
 
 
 def filled_rows(records: Iterable[Sequence[Cell]], source: str) -> list[Row]:
-    """Those that are not empty."""
+    """Number and tidy the records, and drop the empty ones. Raise InputError if the table is too large."""
     rows: list[Row] = []
     widest = 0
     for number, record in enumerate(records, start=1):
@@ -85,16 +85,16 @@ def filled_rows(records: Iterable[Sequence[Cell]], source: str) -> list[Row]:
 
 HEADER_WITHIN = 100  # rows
 _UNIT_AT_END = re.compile(r"(?:[(\[]|\bin )([^()\[\]]{1,40})[)\]]?$")
-_ON_UNITS = ("unit", "units", "unit:", "units:", "[-]", "(-)")  # below the header of names, in a row of units
+_ON_UNITS = ("unit", "units", "unit:", "units:", "[-]", "(-)")  # how a row of units labels itself
 
 
 class Titles(NamedTuple):
-    """What one kind of table has in its header."""
+    """The rules by which the header of one kind of table is recognized."""
 
-    expected: str  # for a message
+    expected: str  # the required columns, for an error message
     knows: Callable[[str], bool]
-    rank: Callable[[Sequence[str]], int]  # of a row's known titles: 0 if they make no table, and more for a surer one
-    is_of_names: Callable[[str], bool] | None = None  # None where a header is one row
+    rank: Callable[[Sequence[str]], int]  # how surely these known titles make a header; 0 if they do not
+    is_of_names: Callable[[str], bool] | None = None  # whether a title heads names; None if headers have one row
 
     def score(self, cells: Sequence[object]) -> tuple[int, int]:
         known = [cell for cell in dict.fromkeys(cells) if cell and isinstance(cell, str) and self.knows(cell)]
@@ -104,11 +104,12 @@ class Titles(NamedTuple):
 class Header(NamedTuple):
     score: tuple[int, int]
     titles: list[str]
-    start: int  # among the rows
+    start: int  # the header is rows[start:stop]
     stop: int
 
 
 def find_header(rows: Sequence[Row], kind: Titles) -> Header | None:
+    """Find the best header among the first rows, joined with any rows of groups or units around it."""
     scores = [kind.score(row.cells) for row in rows[:HEADER_WITHIN]]
     if max(scores, default=(0, 0)) == (0, 0):
         return None
@@ -132,7 +133,7 @@ def _texts(row: Row) -> list[str]:
 
 
 def _may_be_groups(row: Row) -> bool:
-    """As against a title, or a line such as `Project:, Skid 4`."""
+    """Return whether the row may hold group headings, unlike a caption or a line such as `Project:, Skid 4`."""
     filled = [str(cell) for cell in row.cells if cell != ""]
     is_remark = any(is_numeral(text) or text.endswith(":") or text.startswith("# ") for text in filled)
     return not is_remark and (len(filled) > 1 or row.cells[0] == "")
@@ -147,7 +148,7 @@ def _is_unit(text: str) -> bool:
 
 
 class _Stack(NamedTuple):
-    """Two rows of a header as one. An upper cell holds for the empty ones to its right."""
+    """Joins two rows of a header into one. An upper cell also applies to the empty cells to its right."""
 
     knows: Callable[[str], bool]
     is_of_names: Callable[[str], bool]
@@ -158,14 +159,14 @@ class _Stack(NamedTuple):
         return empty and not below[0].startswith(("#", "*")) and all(len(text) <= 60 for text in below)
 
     def in_group(self, title: str, group: str) -> str:
-        """It takes the unit of a group such as `Reliability data (years)`, unless it has its own."""
+        """Give the title the unit of its group, such as `Reliability data (years)`, unless it has its own."""
         unit = _UNIT_AT_END.search(group)
         if unit and _is_unit(unit[1]) and self.knows(title) and not _UNIT_AT_END.search(title):
             return f"{title} ({unit[1]})"
         return title
 
     def under(self, above: Sequence[str], titles: Sequence[str]) -> list[str]:
-        """The upper row only adds to the titles."""
+        """Join the row above to the titles. It can add to a title, but never replaces one."""
         joined, group, times, begun = [], "", Counter(titles), False
         for upper, title in zip_longest(above, titles, fillvalue=""):
             group, both = upper or group, f"{upper or group} {title}".strip()
@@ -185,7 +186,7 @@ class _Stack(NamedTuple):
         return joined
 
     def over(self, titles: Sequence[str], below: Sequence[str]) -> list[str]:
-        """The lower row has units, or the titles within a group."""
+        """Join the row below to the titles. It holds units, or the titles within each group."""
         pairs = list(zip_longest(titles, below, fillvalue=""))
         joined, group = [], ""
         for (title, lower), (next_title, next_lower) in zip(pairs, [*pairs[1:], ("", "")], strict=True):
@@ -202,5 +203,5 @@ class _Stack(NamedTuple):
 
 
 def _is_end(title: str) -> bool:
-    """`max` alone is the most units, but not below `Temperature`."""
+    """Return whether the title is `min` or `max`, which is a count alone but not below a group like `Temperature`."""
     return title.casefold() in ("min", "max")

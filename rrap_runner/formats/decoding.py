@@ -1,6 +1,6 @@
-"""The one place where users' files are opened and decoded.
+"""Opens and decodes users' files. No other module does.
 
-The guess at an encoding is our own, as charset-normalizer garbled a short table in cp1252.
+The encoding is guessed here because charset-normalizer garbled a short table in cp1252.
 """
 
 import codecs
@@ -32,6 +32,7 @@ _GARBLED = re.compile(
 
 
 def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
+    """Return the file's content. Raise InputError if it is missing, unreadable or longer than `limit` bytes."""
     try:
         if not path.exists():
             siblings = (entry.name for entry in path.parent.iterdir()) if path.parent.is_dir() else ()
@@ -50,7 +51,7 @@ def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
 
 
 def decode(content: bytes, source: str) -> str:
-    """UTF-8, UTF-16, UTF-32 or cp1252 as text whose lines end in a line feed."""
+    """Decode UTF-8, UTF-16, UTF-32 or cp1252 to text with Unix line ends. Raise InputError for anything else."""
     encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None) or _wide(content)
     try:
         text = content.decode(encoding or "utf-8")
@@ -62,11 +63,11 @@ def decode(content: bytes, source: str) -> str:
     if "\0" in text:
         raise InputError(f"{source}: this is not a text file. Save it as plain text in UTF-8.")
     text = re.sub(r"\r\r?\n|\r", "\n", text)
-    return re.sub(r"(?m)^```\w*$", "", text)  # the fence of an example that was copied whole
+    return re.sub(r"(?m)^```\w*$", "", text)  # a Markdown fence, copied along with an example
 
 
 def _wide(content: bytes) -> str | None:
-    """UTF-16 without its mark shows by a zero in every other byte."""
+    """Detect UTF-16 without a byte-order mark, by the zero in every other byte."""
     even, odd = content[:400:2].count(0), content[1:400:2].count(0)
     if abs(even - odd) <= len(content[:400]) // 4:
         return None

@@ -1,4 +1,4 @@
-"""A graph in a GraphML or GML file. networkx reads it, once we have mended what it would refuse or merge."""
+"""Reads a GraphML or GML file with networkx, after rewriting whatever networkx would refuse or merge."""
 
 import re
 import warnings
@@ -14,7 +14,7 @@ from rrap_runner.text import shown
 from rrap_runner.values.limits import MAX_GRAPH_KEYS, MAX_NESTING, MAX_SUBSYSTEMS
 from rrap_runner.values.messages import refusal, tidy, too_many, unknown
 
-# Attributes of our own. networkx keeps neither the order of links nor, unless all are directed, that of their ends.
+# We add these attributes, as networkx loses the order of links and, in an undirected graph, the order of their ends.
 PLACE, DIRECTED = "place_in_file", "directed_in_file"
 
 
@@ -29,14 +29,14 @@ _OF_THE_FORMAT = ("graph", "node", "edge", "id", "label", "source", "target", "d
 
 
 def mended_gml(text: str, source: str) -> str:
-    """Every value becomes text, and every graph a directed multigraph."""
+    """Rewrite GML so that every value is quoted text and the graph is a directed multigraph."""
     return _TOKEN.sub(_Mender(source).mended, text)
 
 
 class _Mender:
     def __init__(self, source: str) -> None:
-        self.source, self.key = source, ""  # that waits for its value
-        self.lists: list[str] = []  # the keys of those that are open
+        self.source, self.key = source, ""  # the key whose value comes next
+        self.lists: list[str] = []  # the keys of the lists that are open
         self.nodes = self.links = 0
 
     def mended(self, match: re.Match[str]) -> str:
@@ -80,6 +80,7 @@ class _Mender:
 
 
 def flat_graphml(root: Element, source: str) -> str:
+    """Check GraphML, and rewrite it as one directed graph with no nested graphs and only text attributes."""
     graphs = root.findall("graph")
     if root.tag != "graphml" or len(graphs) != 1:
         problem = f"it has {len(graphs)} graphs" if root.tag == "graphml" else f"it starts with {shown(root.tag)}"
@@ -152,6 +153,7 @@ class Graph(NamedTuple):
 
 
 def read_graph(path: Path) -> Graph:
+    """Return the file's nodes, and its edges in file order. Raise InputError if it is invalid or too large."""
     import networkx
 
     source, content = str(path), read_bytes(path)
@@ -176,12 +178,12 @@ def _parsed(parse: Callable[[], Any], source: str) -> Any:
     try:
         with warnings.catch_warnings(action="ignore"):
             return parse()
-    except Exception as error:  # networkx lets through whatever a damaged file causes
+    except Exception as error:  # on a damaged file, networkx raises exceptions of many types
         problem = f"this is not a readable graph: {shown(str(error))}. Correct it, or export it again."
         raise refusal(source, "", problem) from None
 
 
 def _texts(data: dict[str, Any]) -> dict[str, str]:
-    """Without what only a drawing needs, which GML nests."""
+    """Return the attributes as text, without empty ones and without the nested ones in which GML keeps its drawing."""
     texts = {name: tidy(str(value)) for name, value in data.items() if name != PLACE and not isinstance(value, dict)}
     return {name: text for name, text in texts.items() if text}

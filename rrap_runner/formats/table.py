@@ -1,4 +1,4 @@
-"""A table in a CSV or xlsx file, found among whatever else a spreadsheet holds."""
+"""Finds and reads a table in a CSV or xlsx file, among whatever else a spreadsheet holds."""
 
 import csv
 import io
@@ -30,7 +30,7 @@ from rrap_runner.values.numerals import Quantity, decimal_marks, is_numeral, rea
 
 
 def read_delimited(text: str, source: str, kind: Titles) -> tuple[list[Row], str]:
-    """With the separator that gives the best header."""
+    """Return the rows of CSV text and its delimiter, which is the one that gives the best header."""
 
     def score(delimiter: str) -> tuple[int, int]:
         try:
@@ -44,7 +44,7 @@ def read_delimited(text: str, source: str, kind: Titles) -> tuple[list[Row], str
 
 
 def check_widths(width: int, rows: Sequence[Row], delimiter: str, source: str) -> None:
-    """An unquoted 1,200 or 0,93 moves the rest of its row into the wrong columns."""
+    """Raise InputError if a row is wider than the header, as happens with an unquoted 1,200 or 0,93."""
     ragged = delimiter == "," and any(len(row.cells) == width for row in rows)
     for row in rows:
         beyond = row.cells[width:]
@@ -85,7 +85,7 @@ class InputTable:
     header: Sequence[str]
     rows: Sequence[Row]  # each as long as the header
     usual_mark: str = ""  # the decimal mark to assume where no number shows it
-    name: str = ""  # of its sheet, or else of its file
+    name: str = ""  # the sheet's name, or else the file's
 
     @property
     def source(self) -> str:
@@ -104,7 +104,7 @@ class InputTable:
         return [cell for row in self.rows if not is_blank(cell := row.cells[column])]
 
     def number_reader(self, columns: Iterable[int]) -> Callable[[Row, int], Quantity]:
-        """Reads numbers with the decimal mark that their column shows, or else the other columns."""
+        """Return a reader of these columns' numbers. It takes the decimal mark from the column, or else from all."""
         marks = {at: decimal_marks(split_unit(row.cells[at])[0] for row in self.rows) for at in columns}
         overall = set().union(*marks.values()) or set(self.usual_mark)
 
@@ -120,14 +120,18 @@ class InputTable:
 
 
 def leave_out_remarks(log: Log, rows: Sequence[Row], why: str) -> None:
-    """With a warning for one that speaks of a setting or a unit."""
+    """Log the rows as left out, and warn of those that mention a setting or a unit."""
     log.leave_out_rows({row.number: row.text for row in rows}, why)
     for row in [row for row in rows if _MAY_MATTER.search(row.text[:400])][:3]:
         log.warn(f"Row {row.number}, {shown(row.text)}, is left out. If it states a setting or a unit, give that too.")
 
 
 def read_tables(path: Path, kind: Titles, sheets: Sequence[str] = (), how_to_choose: str = "") -> list[InputTable]:
-    """One for each of the `sheets` that are named, or else the one table that the file holds."""
+    """Return the table on each of the named `sheets`, or else the file's one table.
+
+    `kind` recognizes the header. Raise InputError if the file is unreadable or has no such table, or if several sheets
+    have one; `how_to_choose` ends that message.
+    """
     content, source = read_bytes(path), str(path)
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise refusal(source, "", "this is an old or password-protected workbook. Save it as xlsx or CSV.")

@@ -27,7 +27,7 @@ _TOKEN = re.compile(r'"([^"]*)"|\\(.)|\[\$([^\]-]*)[^\]]*\]|(\[[^\]]*\]|[_*].|Ge
 
 @lru_cache(maxsize=256)
 def shown_with(number_format: str) -> str:
-    """A percent sign that scales the number, or else a currency and a unit.
+    """Return what a number format displays beside the number: a percent sign, or else a currency and a unit.
 
     >>> [shown_with(each) for each in ('0.0%', '[$$-409]#,##0.00', '0" kg"', '0.0," k$"', '"P-"000', '$0"/h"')]
     ['%', '$', 'kg', '$', '', '$/h']
@@ -52,7 +52,7 @@ def shown_with(number_format: str) -> str:
     return shown if re.search(rf"[^\W\d]|%|{CURRENCY}", shown) else ""
 
 
-_LAST_ROW = 1_048_576  # of the format
+_LAST_ROW = 1_048_576  # the most that xlsx allows
 _MERGE = re.compile(rb"<(?:\w+:)?mergeCell\s[^<>]*?ref=[\"']([A-Z]{1,3}[0-9]{1,7}:[A-Z]{1,3}[0-9]{1,7})")
 _FORMULA = re.compile(rb"<\0?(?:[^<>\s:]+:\0?)?f\b")  # the zeros are those of UTF-16
 _HIDDEN_ROW = re.compile(rb"<(?:\w+:)?row(?=[^<>]*\shidden=[\"'](?:1|true))[^<>]*?\sr=[\"']([0-9]{1,7})")
@@ -64,11 +64,11 @@ class Sheet(NamedTuple):
     rows: list[Row]
     hidden_rows: set[int]
     struck_rows: set[int]
-    merged_numbers: list[tuple[str, int]]  # as D4:D5, with the last row
+    merged_numbers: list[tuple[str, int]]  # each merged range of a number, such as D4:D5, and its last row
 
 
 def read_sheets(content: bytes, source: str, is_wanted: Callable[[str], bool]) -> list[Sheet]:
-    """A hidden one has no rows unless it is wanted. A formula gives the value that was saved with it, or its text."""
+    """Read every sheet, or raise InputError. A hidden one is left empty unless `is_wanted` accepts its name."""
     import openpyxl
 
     try:
@@ -76,7 +76,7 @@ def read_sheets(content: bytes, source: str, is_wanted: Callable[[str], bool]) -
             if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
                 problem = f"unpacked, the workbook is larger than the limit of {MAX_UNPACKED_BYTES // 10**6} MB."
                 raise refusal(source, "", f"{problem} Save the table alone, as CSV.")
-        with warnings.catch_warnings(action="ignore"), redirect_stdout(io.StringIO()):  # it remarks on styles and more
+        with warnings.catch_warnings(action="ignore"), redirect_stdout(io.StringIO()):  # openpyxl is noisy
             load = cache(partial(openpyxl.load_workbook, io.BytesIO(content), read_only=True, keep_links=False))
             return [
                 _sheet(sheet, partial(load, data_only=False), source)
@@ -86,13 +86,14 @@ def read_sheets(content: bytes, source: str, is_wanted: Callable[[str], bool]) -
             ]
     except InputError:
         raise
-    except Exception as error:  # openpyxl lets through whatever a damaged file causes
+    except Exception as error:  # on a damaged file, openpyxl raises exceptions of many types
         problem = f"this is not a readable xlsx workbook ({shown(str(error))}). Save it again, as xlsx or CSV."
         raise refusal(source, "", problem) from None
 
 
 def column_letters(position: int) -> str:
-    """
+    """Return a column's name in a spreadsheet.
+
     >>> column_letters(0), column_letters(27)
     ('A', 'AB')
     """
@@ -102,16 +103,16 @@ def column_letters(position: int) -> str:
 
 def _sheet(values: Any, as_typed: Callable[[], Any], source: str) -> Sheet:
     struck: set[int] = set()
-    with values._get_source() as part:  # a sheet that is read row by row does not tell all
+    with values._get_source() as part:  # in read-only mode, openpyxl omits merged cells and hidden rows
         xml = part.read()
-    formulas = as_typed()[values.title] if _FORMULA.search(xml) else None
+    formulas = as_typed()[values.title] if _FORMULA.search(xml) else None  # loading them doubles the time
     rows = filled_rows(_records(values, formulas, struck, source), source)
     merged = _fill_merged(rows, [cells.decode() for cells in _MERGE.findall(xml)], source)
     return Sheet(values.title, False, rows, set(map(int, _HIDDEN_ROW.findall(xml))), struck, merged)
 
 
 def _records(values: Any, formulas: Any, struck: set[int], source: str) -> Iterator[list[Cell]]:
-    """Reading the `formulas` takes as long again, so they are None where there are none."""
+    """Yield each row's cells, and add struck-through rows to `struck`. A formula gives its saved value, or its text."""
     for sheet in values, formulas or values:
         sheet.reset_dimensions()  # the size that a sheet states is often wrong
     typed_rows = formulas.iter_rows(values_only=True) if formulas else repeat(())
@@ -144,7 +145,7 @@ def _cell(cell: Any, formula: object) -> Cell:
 
 
 def _fill_merged(rows: list[Row], ranges: list[str], source: str) -> list[tuple[str, int]]:
-    """A merged cell holds for each row that has anything else, and a number for each column too."""
+    """Copy each merged cell to its non-empty rows, and a number to its columns too. Return the numbers' ranges."""
     from openpyxl.utils import range_boundaries
 
     numbers, merged, work = [row.number for row in rows], [], 0

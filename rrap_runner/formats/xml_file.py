@@ -1,4 +1,4 @@
-"""XML as a tree of elements. Nothing is fetched, and entities expand no further than a file may be long."""
+"""Reads XML as a tree of elements. Nothing is fetched, and entities may not expand beyond the file size limit."""
 
 import codecs
 import re
@@ -20,20 +20,21 @@ _BUILT_IN = dict.fromkeys(("lt", "gt", "amp", "apos", "quot"), 1)
 
 
 class XmlElement(Element):
-    """Its tag and its attributes are without their namespace."""
+    """An element that knows its line. Its tag has no namespace prefix, and attributes that have one are dropped."""
 
     __slots__ = ("line",)  # a dict for each would double the memory
     line: int
 
 
 def read_xml(path: Path) -> XmlElement:
+    """Return the file's root element. Raise InputError if it is invalid or too large, or has external entities."""
     text = _decoded(read_bytes(path), str(path))
     start = len(text) - len(text.lstrip())  # XML allows nothing before its declaration, but editors do
     return _Reader(text[start:], str(path), text.count("\n", 0, start)).root()
 
 
 def _decoded(content: bytes, source: str) -> str:
-    """An editor that saves in another encoding leaves the declaration as it was, so what shows in the bytes wins."""
+    """Decode XML, trusting the bytes over the declared encoding, which editors do not update when they save."""
     with suppress(UnicodeDecodeError):
         content.decode()
         return decode(content, source)
@@ -47,7 +48,7 @@ def _decoded(content: bytes, source: str) -> str:
 class _Reader:
     def __init__(self, text: str, source: str, lines_before: int) -> None:
         self.text, self.source, self.lines_before = text, source, lines_before
-        self.sizes = dict(_BUILT_IN)  # of each entity, written out
+        self.sizes = dict(_BUILT_IN)  # the expanded length of each entity
         self.mentions = Counter(_REFERENCE.findall(text))
         self.tags = text.count("<")
         self.expanded = self.elements = self.depth = 0
@@ -94,7 +95,7 @@ class _Reader:
         self.names_a_dtd = address is not None
 
     def end_of_doctype(self) -> None:
-        """Expat drops an entity that the DTD, which is not opened, might define."""
+        """Refuse entities that only the external DTD could define. It is not opened, and Expat would drop them."""
         if self.names_a_dtd and (names := [name for name in self.mentions if name not in self.sizes]):
             self.refuse(f"the entity {shown(names[0])} is not defined, and nothing is fetched. Define it in this file.")
 

@@ -1,8 +1,7 @@
-"""YAML to and from plain data. It is read from the parser's events, so no tag is ever carried out.
+"""Reads YAML as plain data, and writes plain data as YAML that reads back unchanged.
 
-Plain data as YAML that yaml_file.py reads back unchanged.
-
-It goes straight to the emitter's events, as PyYAML's own dump takes seconds for a long catalogue.
+Both work on PyYAML's events: the reader so that no tag is ever executed, and the writer because PyYAML's own dump takes
+seconds for a long catalogue.
 """
 
 import io
@@ -24,21 +23,21 @@ from rrap_runner.values.messages import unknown
 from rrap_runner.values.numerals import lossless, read_numeral
 
 _PARSER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
-_REMEMBERED = 10_000  # words, as most come again and again
-_DEEPEST_WRITTEN = 2 * MAX_NESTING  # as the deepest system stands below levels of our own
+_REMEMBERED = 10_000  # scalars to cache, as most of them recur
+_DEEPEST_WRITTEN = 2 * MAX_NESTING  # config.yaml nests the system below keys of its own
 _TOO_DEEP = f"nesting is deeper than the limit of {MAX_NESTING} levels. Flatten it."
 _PLAIN_TAGS = {f"tag:yaml.org,2002:{tag}" for tag in ("str", "int", "float", "bool", "null", "seq", "map")}
 
 
 def read_yaml(path: str | Path, *, as_text: bool = False) -> Any:
-    """The file's one document. Keys are always text; with `as_text`, so is every value that is not empty."""
+    """Return the file's one document, or raise InputError. Keys are text; with `as_text`, so are non-empty values."""
     text = decode(read_bytes(Path(path)), str(path))
     text = re.sub("[\xa0\u2007\u202f]", " ", text)  # text pasted from a web page is indented with these
     return _document(text, str(path), _Rules(_as_text if as_text else typed_scalar, MAX_YAML_VALUES, MAX_NESTING))
 
 
 def read_written(path: Path) -> Any:
-    """A file that we wrote. It spells out what any accepted input said in brief, and only aliases could make more."""
+    """Read a file that `to_yaml` wrote. Its limits are higher, as tables and aliases are written out in it."""
     text = decode(read_bytes(path, MAX_SAVED_BYTES), str(path))
     rules = _Rules(typed_scalar, max(MAX_YAML_VALUES, len(text)), _DEEPEST_WRITTEN, merges_in_quotes=False)
     return _document(text, str(path), rules)
@@ -48,7 +47,7 @@ class _Rules(NamedTuple):
     scalar: Callable[[str], object]
     most_values: int
     deepest: int
-    merges_in_quotes: bool = True  # `'<<'`, as a script's dump writes it
+    merges_in_quotes: bool = True  # whether a quoted '<<' merges too, as yaml.dump writes it so
 
 
 def _as_text(word: str) -> str | None:
@@ -65,7 +64,7 @@ def _document(text: str, source: str, rules: _Rules) -> Any:
 
 
 def typed_scalar(word: str) -> object:
-    """The value of an unquoted word: `010` is ten, `1e-5` a number, and `no` stays text."""
+    """Return the value of an unquoted word: `010` is ten, `1e-5` is a number, and `no` stays text."""
     if word in NULLS:
         return None
     if word.lower() in ("true", "false"):
@@ -110,7 +109,7 @@ class _Reader:
         self.rules = rules
         self.anchors: dict[str, _Anchored] = {}
         self.size = 0  # values so far, with aliases written out
-        self.deepest = 0  # within the value being read
+        self.deepest = 0  # the greatest depth within the value being read
 
     def document(self) -> Any:
         found = None
@@ -196,7 +195,7 @@ class _Reader:
         raise self.refusal(event, "a key must be text. Put a name with brackets in quotes.")
 
     def merged(self, entries: dict[str, Any], event: Any) -> dict[str, Any]:
-        """YAML's `<<`: a mapping's own keys win, then those of the earlier bases."""
+        """Apply YAML's merge key `<<`: the mapping's own keys win, then those of the earlier bases."""
         bases = entries.pop("<<")
         inherited: dict[str, Any] = {}
         for base in bases if isinstance(bases, list) else [bases]:
@@ -207,7 +206,7 @@ class _Reader:
 
 
 def _continues_number(before: Any, key: Any, entry: Any) -> bool:
-    """In `{reliability: 0,93}`, YAML sees the value 0 and a key 93 that has no value."""
+    """Detect a decimal comma: in `{reliability: 0,93}`, YAML sees the value 0 and then a key 93 with no value."""
     return (
         all(isinstance(event, yaml.ScalarEvent) and not event.style for event in (before, key, entry))
         and entry.value == ""
@@ -225,14 +224,14 @@ _LISTS = [yaml.SequenceStartEvent(None, None, implicit=True, flow_style=flat) fo
 
 
 def to_yaml(tree: object, anchors: str = "text") -> str:
-    """`anchors` starts the name of each, so that several pieces can make one document."""
+    """Return plain data as YAML. `anchors` prefixes anchor names, so that several outputs can form one document."""
     events = [yaml.StreamStartEvent(), yaml.DocumentStartEvent(), *_with_aliases(list(_events(tree)), anchors)]
     events += [yaml.DocumentEndEvent(), yaml.StreamEndEvent()]
     return str(yaml.emit(events, Dumper=_EMITTER, allow_unicode=True, width=110))
 
 
 def _with_aliases(events: list[yaml.Event], anchors: str) -> Iterator[yaml.Event]:
-    """Long text stands once. Or a name in each of 10,000 designs could make a file too large to read."""
+    """Replace repeats of long text by aliases. A long name in 10,000 designs could make the file too large to read."""
     uses = Counter(event.value for event in events if type(event) is yaml.ScalarEvent)
     repeated = {text for text, count in uses.items() if count > 1 and len(text.encode(errors="replace")) > _LONG}
     aliases: dict[str, yaml.Event] = {}
@@ -269,7 +268,7 @@ def _float(value: float) -> yaml.Event:
 
 @lru_cache(maxsize=10_000, typed=True)
 def _scalar(value: Any) -> yaml.Event:
-    """Text is quoted wherever we, or any other reader of YAML, would take it for something else."""
+    """Return a scalar's event. Text is quoted wherever we, or any other YAML reader, would take it for another type."""
     if not isinstance(value, str):
         return yaml.ScalarEvent(None, None, (True, False), _RULES.represent_data(value).value)
     plain = typed_scalar(value) == value and value.isprintable()

@@ -17,7 +17,7 @@ _SUFFIXES = (*_YAML_SUFFIXES, *TABLE_SUFFIXES, *TREE_SUFFIXES, *GRAPH_SUFFIXES)
 
 
 def locate(name_or_path: str | Path) -> tuple[Path, str]:
-    """Its path, and its name for messages."""
+    """Return the system's path and its name for messages. Raise InputError if it is unknown or ambiguous."""
     text, shipped = str(name_or_path), shipped_files("system")
     path = Path(text)
     with suppress(RuntimeError):  # a name that only looks like a home folder
@@ -48,7 +48,7 @@ def locate(name_or_path: str | Path) -> tuple[Path, str]:
 
 
 def named_file(name: object, suffixes: tuple[str, ...], folder: Path, source: str, key: str) -> Path:
-    """Text is relative to the system file's `folder`. A path has come from an override, and stays as it is."""
+    """Return the path of a file that a system names. Text is relative to `folder`; a Path, from an override, is not."""
     if not isinstance(name, str | Path) or Path(name).suffix.lower() not in suffixes or "\0" in str(name):
         fix = f"Give the path of a file that ends in one of {listed(suffixes)}."
         raise refusal(source, key, f"{shown(str(name) if isinstance(name, Path) else name)} is not read here. {fix}")

@@ -76,7 +76,7 @@ class Definitions:
         )
 
     def find(self, reference: XmlElement, user: Definition) -> tuple[str, Definition | None]:
-        """The nearest in scope, or else the public one."""
+        """Return a reference's full name and its definition: the nearest in scope, or else the public one, or None."""
         name, is_parameter = _name(reference, user.source), reference.tag == PARAMETER
         paths = (".".join((*user.scope[:depth], name)) for depth in range(len(user.scope), -1, -1))
         found = next(filter(None, (self._by_path.get((is_parameter, path)) for path in paths)), None)
@@ -111,18 +111,19 @@ _IN_HOURS = {"years": float(time_ratio("years", HOURS)), "years-1": float(time_r
 
 
 def _lognormal(*arguments: float) -> float:
-    """It is given by its mean, an error factor and a level, or else by mu and sigma."""
+    """Return the mean of a lognormal given by its mean, error factor and confidence level, or by mu and sigma."""
     mu, sigma, *level = arguments
     return mu if len(level) == 1 else math.exp(mu + sigma**2 / 2)
 
 
 def _repaired(on_demand: float, failure: float, repair: float, time: float) -> float:
+    """Return the unavailability of a repairable unit, by Open-PSA's GLM formula."""
     both = failure + repair
     return on_demand * math.exp(-both * time) - failure / both * math.expm1(-both * time)
 
 
 def _tested(rate: float, interval: float, first: float, time: float) -> float:
-    """A test makes it as good as new, at once."""
+    """Return the unavailability of a periodically tested unit. Each test renews it instantly."""
     return -math.expm1(-rate * (time if time <= first else (time - first) % interval or interval))
 
 
@@ -154,10 +155,10 @@ _FUNCTIONS: dict[str, Callable[..., float]] = {
 
 class _Value(NamedTuple):
     number: float
-    unit: str = ""  # of a parameter
+    unit: str = ""  # the unit attribute of a parameter
     is_timed: bool = False  # it depends on the mission time
-    missions: float = 0.0  # if it is so many times the mission time
-    life: dict[str, Any] | None = None  # of which it is the chance to end within the mission
+    missions: float = 0.0  # the value as a multiple of the mission time, if it is one
+    life: dict[str, Any] | None = None  # the lifetime distribution whose unreliability this is
 
     @property
     def in_hours(self) -> float:
@@ -167,13 +168,13 @@ class _Value(NamedTuple):
 class Expressions:
     def __init__(self, definitions: Definitions, mission_hours: float) -> None:
         self._definitions, self._mission = definitions, mission_hours
-        self.fixed: dict[str, None] = {}  # the events that follow the mission time, but by no life
+        self.fixed: dict[str, None] = {}  # time-dependent events that have no lifetime distribution
         self._known: dict[str, _Value] = {}
         self.averaged: dict[str, None] = {}  # the events and parameters that have a distribution
-        self.converted: dict[str, None] = {}  # the units of parameters
+        self.converted: dict[str, None] = {}  # the units that were converted to hours
 
     def figure(self, event: Definition) -> dict[str, Any] | None:
-        """As a plain block states it. None if the event has no expression."""
+        """Return the event's failure figure as a plain block's keys, or None if it has no expression."""
         if (node := event.content) is None:
             return None
         value = self._value(node, event, 0)
@@ -236,7 +237,7 @@ class Expressions:
 
     def _law(self, tag: str, values: list[_Value]) -> _Value:
         *figures, time = values
-        if not time.unit and not time.is_timed:  # then it is in that of the other figures
+        if not time.unit and not time.is_timed:  # a bare time is in the unit of the other arguments
             chance = _FUNCTIONS[tag](*(value.number for value in values))
             return _Value(chance, is_timed=any(value.is_timed for value in figures))
         if time.unit in _IN_HOURS and not figures[0].unit:
@@ -254,7 +255,7 @@ class Expressions:
 
 
 def _missions(tag: str, values: list[_Value]) -> float:
-    """Of a result that is a share of the mission time. Otherwise 0."""
+    """Return an operation's result as a multiple of the mission time, or 0 if it is not one."""
     timed = [value for value in values if value.is_timed]
     if len(timed) == 1 and (tag == "mul" or (tag == "div" and values[0].is_timed)):
         return _FUNCTIONS[tag](*(value.missions if value.is_timed else value.number for value in values))
@@ -262,7 +263,7 @@ def _missions(tag: str, values: list[_Value]) -> float:
 
 
 def _histogram(lowest: float, *bins: float) -> float:
-    """Each bin is its upper bound and its weight."""
+    """Return the mean of a histogram. `bins` alternates upper bounds and weights."""
     bounds, weights = (lowest, *bins[::2]), bins[1::2]
     return fmean([(low + high) / 2 for low, high in pairwise(bounds)], weights)
 
@@ -272,7 +273,7 @@ _NOT_COHERENT = ("not", "xor", "nand", "nor", "iff", "imply", "cardinality")
 
 
 class OpenPsa:
-    """Reads in two steps, as a parts table needs the tree's figures, and the tree needs to know the table's events."""
+    """An Open-PSA fault tree. Its figures are read before the parts table, and its gates after it."""
 
     def __init__(self, paths: Sequence[Path], top: str | None, mission_hours: float) -> None:
         self.log = Log(", ".join(map(str, paths)))
@@ -306,14 +307,14 @@ class OpenPsa:
         return event not in self._gates and (event in self._reached or event in self._definitions.events)
 
     def figure(self, event: str) -> dict[str, Any] | None:
-        """How the file says that it fails."""
+        """Return the failure figure that the file gives the event, or None."""
         if event not in self._figures:
             defined = self._definitions.events.get(event)
             self._figures[event] = self._expressions.figure(defined) if defined and defined.kind == BASIC else None
         return self._figures[event]
 
     def gates(self, described: Collection[str]) -> tuple[dict[str, Any], list[str]]:
-        """As a system file has them, and the events that are left. Those `described` elsewhere are never constant."""
+        """Return the gates, with constants folded, and the remaining events. `described` events are never constant."""
         certain = [name for name in self.events if name not in described and self.figure(name) == {"unreliability": 1}]
         self._folded = dict.fromkeys(certain, True)
         for name in self._reached:
@@ -337,7 +338,7 @@ class OpenPsa:
         return gates, events
 
     def note_figures(self) -> None:
-        """Once all that are needed have been read."""
+        """Warn of the approximations made in reading figures. Call it after the last figure is read."""
         if names := self._expressions.averaged:
             self.log.warn(f"Only the mean of the distribution of {listed(map(shown, names), 6)} is used.")
         if names := self._expressions.fixed:
@@ -376,7 +377,7 @@ class OpenPsa:
         return content
 
     def _state(self, owner: Definition, constant: XmlElement | None = None) -> bool:
-        """A house event without one is false."""
+        """Return the value of `constant`, or else of the house event `owner`, which is false by default."""
         if constant is None and (constant := owner.content) is None:
             return False
         try:
@@ -385,7 +386,7 @@ class OpenPsa:
             raise owner.refusal(constant, str(error)) from None
 
     def _formula(self, node: XmlElement, gate: Definition) -> Any:
-        """A constant, a name, or a gate as a system file has it."""
+        """Simplify a formula to a constant, a name, or a gate as a system file writes it."""
         if node.tag in _REFERENCES:
             name = self._definitions.find(node, gate)[0]
             return self._folded[name] if isinstance(self._folded.get(name), bool) else name

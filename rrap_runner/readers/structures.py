@@ -31,10 +31,10 @@ from rrap_runner.values.time_units import HOURS, time_unit
 class StructureSource(Protocol):
     @classmethod
     def opened(cls, entry: Tree, data: Tree, folder: Path, source: str) -> Self | None:
-        """None if the entry is written out already."""
+        """Open the files that the structure's entry names. Return None if the entry needs no expanding."""
 
     def joined(self, subsystems: Tree, data: Tree) -> tuple[Tree, Tree]:
-        """The keys of the system that it sets, its structure among them, and all the subsystems."""
+        """Return the system keys that this source sets, such as `structure`, and the completed subsystems."""
 
     def logs(self) -> list[Log]: ...
 
@@ -46,7 +46,7 @@ def require_known(entry: Tree, known: Collection[str], source: str, key: str) ->
 
 
 def merged(below: Mapping[str, Any], entry: Mapping[str, Any]) -> Tree:
-    """The subsystem's own settings win."""
+    """Merge a subsystem's `entry` over the settings `below` it. Ranges of counts are merged bound by bound."""
     both = {**below, **entry}
     if isinstance(below.get("count"), dict) and isinstance(entry.get("count"), dict):
         both["count"] = below["count"] | entry["count"]
@@ -54,7 +54,7 @@ def merged(below: Mapping[str, Any], entry: Mapping[str, Any]) -> Tree:
 
 
 def with_defaults(subsystems: Tree, defaults: Mapping[str, Tree]) -> Tree:
-    """Each default holds for the subsystem of its name, unless that describes its units itself."""
+    """Merge each default into the subsystem of its name, unless that subsystem describes its own units."""
     names, filled = {tidy(name): name for name in subsystems}, dict(subsystems)
     for name, default in defaults.items():
         if not describes_units(entry := filled.get(own := names.get(name, name)) or {}):
@@ -85,7 +85,7 @@ class TreeSource(StructureSource):
 
     @property
     def time_unit(self) -> str:
-        """It holds for bare times, whatever a parts table counts in."""
+        """The unit of bare times: hours if the tree uses the mission time, whatever a parts table is in."""
         return HOURS if self._tree.mentions_the_mission else ""
 
     def figure_of(self, event: str) -> Tree | None:
@@ -137,16 +137,16 @@ def _mission_hours(data: Tree, source: str) -> float:
 
 
 def _is_repaired(entry: object) -> bool:
-    """Then a mission time would change the measure."""
+    """Return whether a subsystem has an MTTR, in which case adding a mission time would change the measure."""
     parts = entry.get("parts") if isinstance(entry, dict) else None
     units = [entry, *(parts if isinstance(parts, list) else ())]
     return any(isinstance(unit, dict) and is_stated(unit.get("mttr")) for unit in units)
 
 
-_READ = (*FAILURE_KEYS, *DOWN_KEYS, "mttr", "price")  # of the attributes
+_READ = (*FAILURE_KEYS, *DOWN_KEYS, "mttr", "price")  # the keys that attributes can give
 _NAMING = ("label", "name", "id")
-_LONGEST = 80  # of a node's name
-_SHORT = 20  # a link is named after the ids of its ends, where two names would be hard to read
+_LONGEST = 80  # characters of a node's name
+_SHORT = 20  # with longer node names, links are named after the ids of their ends
 
 
 class NetworkFile:
@@ -163,10 +163,10 @@ class NetworkFile:
         self.of_nodes = {self._names[node]: _figures(attributes) for node, attributes in self._graph.nodes.items()}
         self._has_short_names = all(len(name) <= _SHORT for name in self._names.values())
         self.of_links: dict[str, Tree] = {}
-        self.overruled = ""  # how its figures have fared against those of the system file
+        self.overruled = ""  # for a warning: whether its figures won or lost against each_link and each_node
 
     def written_out(self, stated: Tree, subsystems: Collection[str]) -> Tree:
-        """As a system file has it. A link takes the name by which `subsystems` know it. Raises ValueError."""
+        """Return the network as a system file writes it, naming links to match `subsystems`, or raise ValueError."""
         edges, names = self._graph.edges, self._names
         if missing := [role for role in ("source", "sink") if stated.get(role) is None]:
             raise ValueError(
@@ -193,7 +193,7 @@ class NetworkFile:
         }
 
     def _node(self, typed: object, role: str) -> str:
-        """By its id, or else by its label."""
+        """Return the name of the node that has this id, or else this label."""
         text = tidy(str(typed))
         labelled = [node for node, label in self._labels.items() if text in (label, self._names[node])]
         if text in self._names:
@@ -211,7 +211,7 @@ class NetworkFile:
         return self._names[labelled[0]]
 
     def _link_names(self, subsystems: Collection[str]) -> list[str]:
-        """Unless the system knows it by another, a link is named after its ends."""
+        """Name each link after its ends, unless one of the subsystems has another of its possible names."""
         aliases = [self._aliases(edge) for edge in self._graph.edges]
         times = Counter(alias for each in aliases for alias in set(each))
         return _distinct(
@@ -246,7 +246,7 @@ def _label(attributes: Mapping[str, str]) -> str:
 
 
 def _distinct(names: Iterable[str]) -> list[str]:
-    """The second of a name is `name #2`."""
+    """Make the names distinct by numbering repeats: `name`, `name #2`."""
     taken: dict[str, None] = {}
     times: Counter[str] = Counter()
     for name in names:
@@ -259,7 +259,7 @@ def _distinct(names: Iterable[str]) -> list[str]:
 
 
 def _key_of(attribute: str) -> str | None:
-    """In a graph, a cost is mostly a routing metric, and r a colour."""
+    """Return the key that an attribute gives, or None. In graphs, `cost` is often a routing metric and `r` a colour."""
     title = read_title(attribute)
     return (
         title.key if title.key in _READ and (title.is_own or (title.key != "price" and len(title.word) > 2)) else None
@@ -317,7 +317,7 @@ class NetworkSource(StructureSource):
         return {"structure": data["structure"] | {"network": network.model_dump() | {"nodes": nodes or None}}}, filled
 
     def _description(self, key: str, data: Tree) -> Tree:
-        """Checked here, so that a message names it and not one of its copies."""
+        """Return `each_link` or `each_node`, validated here so that an error names it and not one of its copies."""
         entry = self._entry.get(key, {})
         if describes_units(entry) and not (isinstance(entry, dict) and isinstance(entry.get("parts"), str)):
             try:
@@ -327,7 +327,7 @@ class NetworkSource(StructureSource):
         return dict(entry)
 
     def _with_figures(self, usual: Tree, own: Tree) -> Tree:
-        """What the file says of one link or node wins over what is said of each, but for a choice of parts."""
+        """Merge the graph's figures for one link or node over the default, unless the default has parts or an alpha."""
         chosen = not usual.keys().isdisjoint(("parts", "alpha"))
         if self._file and own and describes_units(usual):
             self._file.overruled = "gives way to" if chosen else "takes the place of"

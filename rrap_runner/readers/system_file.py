@@ -1,8 +1,6 @@
-"""Reads a system's file, joins in the files that it names, and applies the overrides.
+"""Reads a system file, merges in the tables, trees and graphs that it names, and applies the overrides.
 
-From a system's file and the overrides of it to the system's data.
-
-Most overrides change that data. Those that say what is read, and how, have to change the file's document first.
+Most overrides change the resulting data. Those that say which files are read, and how, are applied before reading.
 """
 
 import os
@@ -41,7 +39,7 @@ _FIGURES = (*FAILURE_KEYS, *DOWN_KEYS)
 
 
 def override_system(data: Tree, changes: Iterable[Change]) -> Tree:
-    """`data` is left as it is. One form of structure replaces another, and so does one figure of failure."""
+    """Return a copy of `data` with the changes. A new form of structure, or failure figure, replaces the old one."""
     changed = set()
     for key, value, adds in changes:
         data = assign(data, key, value, adds=adds, above="system.")
@@ -60,7 +58,7 @@ _SOURCES: dict[str, type[StructureSource]] = {"fault_tree": TreeSource, "network
 
 
 def joined(content: Tree, folder: Path, source: str, limited: Sequence[str]) -> tuple[Tree, list[Log]]:
-    """`limited` are the resources that overrides name."""
+    """Merge in the files that `content` names, and return their logs too. `limited` lists overridden resources."""
     data = {key: value for key, value in content.items() if key not in ("parts", *TableSettings.model_fields)}
     structure = _structure_source(data, folder, source)
     tables = _Tables(content, folder, source, limited, structure)
@@ -109,7 +107,7 @@ class _Tables:
         return self.catalogues.read(path, purpose, [sheet] if sheet else self.settings.sheet)
 
     def with_system_table(self, entries: Tree, table: object) -> Tree:
-        """The table's subsystems come first, in its order. The file adds to their settings, and wins."""
+        """Return the parts table's subsystems, in its order, with the system file's `entries` merged over them."""
         if not is_stated(table):
             return entries
         self.in_table = self.read(named_file(table, TABLE_SUFFIXES, self.folder, self.source, "parts"), "", False)
@@ -123,6 +121,7 @@ class _Tables:
         return subsystems
 
     def with_own_tables(self, entries: Tree) -> Tree:
+        """Read the parts of each subsystem that names a table of its own."""
         return {name: self._with_own_table(name, entry) for name, entry in entries.items()}
 
     def _with_own_table(self, name: str, entry: Any) -> Any:
@@ -139,6 +138,7 @@ class _Tables:
         return merged(rows, {key: value for key, value in entry.items() if key not in ("parts", "sheet")})
 
     def require_effect(self) -> None:
+        """Raise InputError if a setting for parts tables had no effect."""
         stated = [key for key in TableSettings.model_fields if getattr(self.settings, key)]
         if stated and not self.catalogues.logs:
             raise refusal(self.source, stated[0], "it says how a parts table is read, but none is read. Remove it.")
@@ -150,7 +150,7 @@ class _Tables:
                 raise refusal(self.source, "columns", unknown("column", name, self.catalogues.headers))
 
     def units(self, resources: Tree) -> Tree:
-        """With the resources that the tables add."""
+        """Return the system's keys for its units and resources, including what the tables added."""
         found, names = self.shared, {tidy(name): name for name in resources}
         added = {names.get(name, name): unit for name, unit in found.resources.items()}
         units = {"time_unit": found.units.time, "currency": found.units.currency, "capacity_unit": found.capacity_unit}
@@ -175,28 +175,28 @@ _NAMES_A_FILE = re.compile(r"parts|subsystems\..*\.parts|structure\.\w+\.file")
 @dataclass(frozen=True)
 class SystemFile:
     source: str  # for messages
-    data: Tree  # for `parse_system`, after any overrides
+    data: Tree  # the system as plain data, for `read_schema`
     settings: Tree  # the file's own cost, discount and fuzzy
     logs: Sequence[Log] = ()
 
 
 class ReaderOptions(NamedTuple):
-    """What overrides ask of the reading."""
+    """The overrides that affect how the files are read."""
 
     changes: Sequence[Change] = ()
-    resources: Sequence[str] = ()  # that the other overrides name
+    resources: Sequence[str] = ()  # the resources that the other overrides name
 
 
 @dataclass(frozen=True)
 class Document:
-    """A system as its file has it."""
+    """The content of a system file, before the files that it names are read."""
 
     source: str
     content: Tree
     folder: Path = Path()
 
     def split(self, changes: Sequence[Change]) -> tuple[ReaderOptions, list[Change]]:
-        """The overrides that `read` takes, and those that change the data."""
+        """Split overrides into those that `read` takes and those that are applied to its result."""
         stated = [("structure", self.content.get("structure")), *(change[:2] for change in changes)]
         generates = any(_GENERATES.fullmatch(key) for head, value in stated for key, _ in leaves({head: value}))
         early = [
@@ -211,6 +211,7 @@ class Document:
         return ReaderOptions(early, resources), late
 
     def read(self, reading: ReaderOptions) -> SystemFile:
+        """Read the files that the document names, and validate the result. Raise InputError for bad input."""
         changes = [(key, _with_paths(key, value), True) for key, value, _ in reading.changes]
         content = override_system(self._checked(), changes)
         settings = {key: value for key in MODEL_GROUPS if (value := _typed(content.get(key))) is not None}
@@ -236,7 +237,7 @@ class Document:
 
 
 class SavedDocument(Document):
-    """A run's own copy of its system, in which the tables, trees and graphs are written out."""
+    """The system saved in a run's config.yaml, in which the tables, trees and graphs are written out."""
 
     def read(self, reading: ReaderOptions) -> SystemFile:
         saved = dict(leaves(self.content))
@@ -252,7 +253,7 @@ class SavedDocument(Document):
 
 
 def open_system(name_or_path: str | Path) -> Document:
-    """Any other file than YAML stands for the system file that would name it."""
+    """Open a shipped system or a file. A table, tree or graph is treated as a system file that names only it."""
     path, source = locate(name_or_path)
     suffix = path.suffix.lower()
     content: Any
@@ -268,6 +269,7 @@ def open_system(name_or_path: str | Path) -> Document:
 
 
 def read_system(name_or_path: str | Path, changes: Sequence[Change] = ()) -> SystemFile:
+    """Read a shipped system by name or a file by path, and apply `changes`. Raise InputError for bad input."""
     document = open_system(name_or_path)
     reading, late = document.split(changes)
     file = document.read(reading)
@@ -275,7 +277,7 @@ def read_system(name_or_path: str | Path, changes: Sequence[Change] = ()) -> Sys
 
 
 def _with_paths(key: str, value: Any) -> Any:
-    """An override names its files from the current folder."""
+    """Turn an override's file names into Paths, which are relative to the current folder and not to the system file."""
     if isinstance(value, dict):
         return {name: _with_paths(f"{key}.{name}", each) for name, each in value.items()}
     if isinstance(value, list):

@@ -1,4 +1,4 @@
-"""What units use and deliver, converted to the one unit of each resource and of capacity."""
+"""Converts the amounts that units use and deliver to one unit of measure for each resource, and one for capacity."""
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
@@ -16,6 +16,8 @@ from rrap_runner.values.units import largest, per
 
 
 class Amounts:
+    """Converts one system's amounts. Raises InputError for units that do not convert, and for unknown resources."""
+
     def __init__(self, schema: SystemSchema, source: str, logs: Sequence[Log]) -> None:
         self._stated, self._source = schema.resources, source
         self._cells = {unit: cell for log in logs for unit, cell in log.unknown_amounts.items()}
@@ -39,11 +41,12 @@ class Amounts:
         return self._output.limit(value)
 
     def is_limited(self, entry: SubsystemEntry) -> bool:
+        """Return whether the subsystem uses a resource that has a limit."""
         uses = (name for kind in entry.kinds for name, amount in kind.uses.items() if amount)
         return any(name in self._stated and self._stated[name].limit is not None for name in uses)
 
     def uses(self, key: str, uses: Mapping[str, float | None], owner: tuple[str, str]) -> tuple[float, ...]:
-        """One for each resource. The `owner` is a subsystem and its part."""
+        """Return one unit's use of each resource, in order. `owner` is the names of its subsystem and its part."""
         converted = dict.fromkeys(self._stated, 0.0)
         for name, amount in uses.items():
             if name not in self._stated:
@@ -59,6 +62,7 @@ class Amounts:
         return tuple(converted.values())
 
     def resources(self) -> tuple[Resource, ...]:
+        """Return the resources with their limits converted. Raise InputError for a limit on an unused resource."""
         resources = []
         for name, stated in self._stated.items():
             if name not in self._used and stated.limit is not None:
@@ -74,7 +78,7 @@ class Amounts:
 
 @dataclass(frozen=True)
 class _Scale:
-    """Its methods raise ValueError. A bare number is refused where it could be in either of two units."""
+    """The common unit of one quantity. Its methods raise ValueError for a bare number whose unit is ambiguous."""
 
     unit: str
     declared: bool
@@ -82,7 +86,7 @@ class _Scale:
 
     @classmethod
     def of(cls, declared: str | None, amounts: Iterable[float | None], limits: Iterable[float | None]) -> "_Scale":
-        """The declared unit, or else the largest that the amounts carry, or else that of their limits."""
+        """Choose the declared unit, or else the largest unit among the amounts, or else among their limits."""
         stated = _units(amounts)
         units = stated or _units(limits)
         return cls(declared or (largest(units) if units else ""), bool(declared), stated)

@@ -9,7 +9,7 @@ from rrap_runner.values.dotted_keys import Tree
 _PACKAGE = Path(__file__).resolve().parents[1]
 
 CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / "conf"
-"""Inside the package in a wheel, beside it in a checkout."""
+"""The conf folder is inside the package in a wheel, and beside it in a checkout."""
 
 DEFAULTS = {
     "system": "bridge",
@@ -20,7 +20,7 @@ DEFAULTS = {
     "proof": "quick",
     "tracking": "mlflow",
 }
-"""Of each group, for whatever composes without Hydra. A test holds them to conf/config.yaml and the registries."""
+"""Each group's default option, for use without Hydra. A test compares them with conf/config.yaml and the registries."""
 
 
 def shipped_files(group: str) -> dict[str, Path]:
@@ -29,4 +29,5 @@ def shipped_files(group: str) -> dict[str, Path]:
 
 @cache
 def shipped_options(group: str) -> dict[str, Tree]:
+    """Return the settings of each option in conf/<group>, by name. The result is cached: do not change it."""
     return {name: read_yaml(path) for name, path in shipped_files(group).items()}

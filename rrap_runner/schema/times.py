@@ -1,4 +1,4 @@
-"""The unit that a system's times are in."""
+"""Finds the time unit of a system, converts it to hours, and warns of times that have no unit."""
 
 from collections.abc import Iterator
 
@@ -11,7 +11,7 @@ from rrap_runner.values.time_units import HOURS, rate_unit
 
 
 def times_of(part: PartSchema) -> Iterator[tuple[str, float]]:
-    """The times and rates of its life, each with its key."""
+    """Yield the key and the value of each time or rate in the part's lifetime distribution."""
     figures = {"mtbf": part.mtbf, "failure_rate": part.failure_rate}
     figures |= {"scale": part.weibull.scale} if part.weibull else {"rate": part.gamma.rate} if part.gamma else {}
     return ((key, figure) for key, figure in figures.items() if figure or isinstance(figure, Ranged))
@@ -23,12 +23,12 @@ def _times_in(schema: SystemSchema) -> list[tuple[str, float]]:
 
 
 def time_unit_of(schema: SystemSchema) -> str:
-    """Empty if no time has one."""
+    """Return the system's time unit: the declared one, or hours if any time has a unit, or else ""."""
     return schema.time_unit or HOURS * any(isinstance(figure, Stated) for _, figure in _times_in(schema))
 
 
 def in_hours(schema: SystemSchema, source: str) -> SystemSchema:
-    """Under repair, the model counts in hours."""
+    """Convert a repairable system to hours, which its model needs. Raise InputError if an MTTR's unit is unclear."""
     if schema.time_unit in (None, HOURS):
         return schema
     for name, entry in schema.subsystems.items():
@@ -40,7 +40,7 @@ def in_hours(schema: SystemSchema, source: str) -> SystemSchema:
 
 
 def bare_times(schema: SystemSchema) -> Iterator[str]:
-    """Warnings, where a time without a unit may be meant in another than the one that it is read in."""
+    """Yield warnings about times without a unit that may be meant in another unit than they are read in."""
     unit, mission = schema.time_unit or HOURS, schema.mission_time
     stated = (rate_unit(each.unit) for _, each in _times_in(schema) if isinstance(each, Stated))
     others = {each.base for each in stated if each} - {HOURS, ""}

@@ -1,4 +1,4 @@
-"""Which value wins: what is stated, then the system's file, then the defaults."""
+"""Layers settings: those that the caller states win over the system file's, and those over the defaults."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -16,7 +16,7 @@ from rrap_runner.values.messages import refusal, unknown
 
 
 def option(group: str, choice: object, source: str = "") -> Tree:
-    """A shipped option of a group by its name. A mapping stands for itself, and None for nothing."""
+    """Return the settings of a group's option, given by name, as a mapping, or as None. Raise InputError if unknown."""
     if choice is None or isinstance(choice, Mapping):
         return dict(choice or {})
     options = shipped_options(group)
@@ -29,13 +29,13 @@ def option(group: str, choice: object, source: str = "") -> Tree:
 
 
 def with_solver_defaults(solver: Tree) -> Tree:
-    """So that `${solver.archive}` has a value, as if the option's file had stated it."""
+    """Fill in the solver's default settings, so that a reference such as `${solver.archive}` resolves."""
     kind = _solver_named_in(solver)
     return values_of(kind()) | solver if kind else solver
 
 
 def require_solver_key(solver: Tree, key: str) -> None:
-    """Refuses another solver's setting."""
+    """Raise InputError if `key` is a setting of other solvers only."""
     kind = _solver_named_in(solver)
     if kind and key in parameters_of(*SOLVERS.values()) and key not in (takes := parameters_of(kind)):
         fix = f"It takes {listed(takes)}." if takes else "Remove it."
@@ -43,12 +43,12 @@ def require_solver_key(solver: Tree, key: str) -> None:
 
 
 def _solver_named_in(section: object) -> type[Solver] | None:
-    """None for a section that is at fault, which is the schema's to refuse."""
+    """Return the solver that the section names, or None if the section is invalid, which the schema reports."""
     return SOLVERS.get(str(section.get("name"))) if isinstance(section, Mapping) else None
 
 
 def layered_settings(file: SystemFile, stated: Mapping[str, Any]) -> ModelSettings:
-    """What is stated wins over the system's file, and that over the defaults."""
+    """Layer the `stated` cost, discount and fuzzy settings over the file's. Raise InputError if any is invalid."""
     own = {group: option(group, file.settings.get(group), file.source) for group in MODEL_GROUPS}
     layered = {group: _layer(group, own[group], option(group, stated.get(group))) for group in MODEL_GROUPS}
     try:

@@ -1,1 +1,1 @@
-"""Single values as people type them, the limits on them, and the wording of refusals."""
+"""Parsing of single values as people type them, the limits on them, and the wording of error messages."""

@@ -11,10 +11,11 @@ Tree: TypeAlias = dict[str, Any]
 
 
 def assign(node: Any, key: str, value: Any, *, adds: bool = False, above: str = "") -> Any:
-    """A copy of `node` with `key` set, sharing all that is unchanged.
+    """Return a copy of `node` with the dotted `key` set to `value`, or raise InputError if the key leads nowhere.
 
-    The last name of the key may be new, for the schema to judge; those before it only with `adds`.
-    An entry of a list goes by its position or its `name`.
+    The key's last name may be new, as the schema checks it later. The names before it may be new only with `adds`.
+    A list item is addressed by its position or its `name`. `above` is the path to `node`, for messages.
+    Unchanged branches are shared with `node`.
     """
     if node is None or (adds and not isinstance(node, dict | list)):
         node = {}
@@ -40,7 +41,7 @@ def assign(node: Any, key: str, value: Any, *, adds: bool = False, above: str = 
 
 
 def entry_at(node: Any, key: str) -> Any:
-    """None if there is none."""
+    """Return the value at a dotted key, or None if there is none."""
     slots = _slots(node) if isinstance(node, dict | list) else {}
     if (name := _first_name(key, slots)) is None:
         return None
@@ -54,6 +55,7 @@ def unknown_key(above: str, name: str, names: list[str]) -> InputError:
 
 
 def leaves(node: Mapping[str, Any], above: str = "") -> Iterator[tuple[str, Any]]:
+    """Yield the dotted key and the value of every entry that is not itself a mapping."""
     for name, value in node.items():
         if isinstance(value, Mapping):
             yield from leaves(value, f"{above}{name}.")
@@ -62,7 +64,7 @@ def leaves(node: Mapping[str, Any], above: str = "") -> Iterator[tuple[str, Any]
 
 
 def _first_name(key: str, names: Iterable[str]) -> str | None:
-    """Names may hold dots, so the longest that fits wins."""
+    """Return the name that the key starts with. Names may contain dots, so the longest match wins."""
     return max((name for name in names if f"{key}.".startswith(f"{name}.")), key=len, default=None)
 
 

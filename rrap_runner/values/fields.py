@@ -1,4 +1,7 @@
-"""The kinds of value that users' files hold, each with its own refusal."""
+"""Readers and pydantic types for the values in users' files.
+
+Each `read_` function takes a value as it was typed, and raises ValueError with a message that says how to fix it.
+"""
 
 import unicodedata
 from collections.abc import Collection, Mapping
@@ -38,7 +41,8 @@ def read_name(value: object) -> str:
 
 
 def read_typed(value: object) -> Numeral:
-    bare = isinstance(value, str) and value.strip(" +-.0123456789") == ""  # 1.200 is YAML's own number
+    """Read a number from YAML or the command line, where a bare 1.200 is 1.2 and not 1,200."""
+    bare = isinstance(value, str) and value.strip(" +-.0123456789") == ""
     return read_numeral(value, "." if bare else None)
 
 
@@ -50,6 +54,7 @@ def _exact(value: object, *, percent: bool = False) -> Decimal:
 
 
 def read_amount(value: object, *, zero: bool = True, most: float = MAX_NUMBER) -> float:
+    """Read a number from 0 to `most`. `zero` says whether 0 itself is allowed."""
     number = float(_exact(value))
     if number < 0 or (number == 0 and not zero):
         raise ValueError(f"{_typed(value)} is too small. Write {'0 or more' if zero else 'a number above 0'}.")
@@ -59,6 +64,7 @@ def read_amount(value: object, *, zero: bool = True, most: float = MAX_NUMBER) -
 
 
 def read_fraction(value: object, *, zero: bool = True, one: bool = True) -> Decimal:
+    """Read a fraction or a percentage. `zero` and `one` say whether these ends are allowed."""
     number = _exact(value, percent=True)
     if 0 < number < 1 or (zero and number == 0) or (one and number == 1):
         return number.copy_abs()
@@ -89,6 +95,7 @@ def _typed(value: object) -> str:
 
 
 def read_word(value: object, options: Collection[str]) -> str:
+    """Return the option that the value spells, ignoring letter case and taking spaces and hyphens as underscores."""
     word = "_".join(tidy(str(value)).casefold().replace("-", " ").split())
     if word not in options:
         raise ValueError(unknown("value", str(value), options))
@@ -96,12 +103,12 @@ def read_word(value: object, options: Collection[str]) -> str:
 
 
 def one_of(*options: str) -> BeforeValidator:
-    """One of a few words, in any letter case."""
+    """Return a validator that accepts only these words, in any letter case."""
     return BeforeValidator(lambda value: read_word(value, options))
 
 
 def at_most(limit: int, things: str) -> BeforeValidator:
-    """Refuses a long list or mapping before any of its items is read."""
+    """Return a validator that refuses a list or mapping longer than `limit`, before any of its items is read."""
 
     def check(value: object) -> object:
         if isinstance(value, Mapping | list | tuple) and len(value) > limit:
@@ -112,7 +119,7 @@ def at_most(limit: int, things: str) -> BeforeValidator:
 
 
 def by_name(value: object) -> object:
-    """A mapping whose keys are names, of which no two look the same."""
+    """Normalize a mapping's keys as names. Raise ValueError if two of them then are the same."""
     if not isinstance(value, Mapping):
         return value
     named = {}
@@ -124,7 +131,7 @@ def by_name(value: object) -> object:
 
 
 def unknown_key(key: str, known: Collection[str]) -> str:
-    """Renaming `mtbf_years` to `mtbf` would lose its unit, so that is said."""
+    """Word the error for an unknown key. For a key with a unit, such as `mtbf_years`, say where the unit goes."""
     for name in sorted(known, key=len, reverse=True):
         unit = key.casefold().removeprefix(name).strip("_ ()[]").removeprefix("in_").replace("_", " ")
         if key.casefold().startswith(name) and (time_unit(unit) or rate_unit(unit) or currency(unit)):
@@ -144,11 +151,11 @@ class Section(BaseModel):
     """A mapping with fixed keys. A misspelt key is refused, and an empty value stands for the default."""
 
     model_config = ConfigDict(frozen=True, defer_build=True)
-    hints: ClassVar[Mapping[str, str]] = {}  # for keys that belong elsewhere
+    hints: ClassVar[Mapping[str, str]] = {}  # advice for each key that belongs in another section
 
     @classmethod
     def expand(cls, value: object) -> object:
-        """Writes out the section's short form, if it has one."""
+        """Convert the section's short form, if it has one, to the full mapping."""
         return value
 
     @model_validator(mode="before")

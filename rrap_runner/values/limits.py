@@ -1,12 +1,12 @@
 """Limits on users' input. docs/limits.md lists them."""
 
 MAX_FILE_BYTES = 10_000_000
-MAX_SAVED_BYTES = 500_000_000  # of a config.yaml, which spells out what tables and aliases say in brief
+MAX_SAVED_BYTES = 500_000_000  # of a config.yaml, in which tables and aliases are written out
 MAX_UNPACKED_BYTES = 50_000_000  # of an xlsx workbook
 MAX_NESTING = 64
 MAX_YAML_VALUES = 500_000  # with aliases written out; a long text counts as several
-MAX_ELEMENTS = 500_000  # of XML
-MAX_GRAPH_KEYS = 200  # of GraphML
+MAX_ELEMENTS = 500_000  # of an XML file
+MAX_GRAPH_KEYS = 200  # attributes declared in a GraphML file
 MAX_ROWS = 25_000
 MAX_COLUMNS = 16_384
 MAX_CELLS = 2_000_000

@@ -17,7 +17,7 @@ _NUMERAL = re.compile(
     rf" ?(?P<after>%|(?:{CURRENCY})(?![^\W\d]))?"
 )
 _NOTHING_TO_PAY = re.compile(rf"({CURRENCY}) ?-+|-+ ?({CURRENCY})")  # 0, in a spreadsheet's format for accounts
-_PLAIN = re.compile(r"0\.[0-9]{3}|[0-9]{1,30}(\.[0-9]{1,2}|\.[0-9]{4,30})?")  # most cells: they need no further look
+_PLAIN = re.compile(r"0\.[0-9]{3}|[0-9]{1,30}(\.[0-9]{1,2}|\.[0-9]{4,30})?")  # fast path: unambiguous
 _POWER_OF_TEN = re.compile(  # 2 x 10^6, and 10^-5 alone; with a caret or in superscript
     r"(?:([0-9][0-9.,]{0,30}) ?[x*\xd7\xb7] ?|(?=10(?:\^-|\u207b)))"
     r"10(\^-?[0-9]+|\u207b?[\u2070\xb9\xb2\xb3\u2074-\u2079]+)"
@@ -33,8 +33,8 @@ class Numeral(NamedTuple):
 
 class Quantity(NamedTuple):
     value: Decimal
-    sign: str  # as a numeral's unit
-    unit: str  # whatever follows that
+    sign: str  # "%" or a currency, like Numeral.unit
+    unit: str  # the rest of the text
 
 
 def _cleaned(text: str) -> str:
@@ -52,7 +52,7 @@ def _match(text: str) -> re.Match[str] | None:
 
 
 def split_unit(value: object) -> tuple[object, str]:
-    """A number and the text after it. Anything else stays whole.
+    """Split text into a number and what follows it. Return any other value whole, with an empty unit.
 
     >>> split_unit("1,2 kg"), split_unit("0.002 1/yr"), split_unit("$300/h"), split_unit("3 to 4")
     (('1,2', 'kg'), ('0.002', '/yr'), ('$300', '/h'), ('3', 'to 4'))
@@ -65,7 +65,7 @@ def split_unit(value: object) -> tuple[object, str]:
 
 
 def _plain(digits: str, mark: str) -> str | None:
-    """The digits in Python's notation, if they make sense with this decimal mark."""
+    """Return the digits in Python's notation, or None if they make no sense with this decimal mark."""
     whole, _, fraction = digits.partition(mark)
     grouped = re.fullmatch(r"[1-9][0-9]{0,2}([.,'_ ])(?:[0-9]{3}\1|[0-9]{2},)*[0-9]{3}", whole)
     if not (grouped or re.fullmatch("[0-9]*", whole)) or not re.fullmatch("[0-9_]*", fraction):
@@ -74,7 +74,7 @@ def _plain(digits: str, mark: str) -> str | None:
 
 
 def _readings(match: re.Match[str]) -> dict[str, Decimal]:
-    """The value under each decimal mark that fits."""
+    """Return the numeral's value under each decimal mark that it could have."""
     digits, sign = match["digits"], match["late_sign"] or match["sign"]
     marks = ".,"
     if _EITHER_WAY.fullmatch(digits) and (match["exponent"] or match["after"] == "%"):
@@ -90,7 +90,7 @@ def is_numeral(value: object) -> bool:
 
 
 def decimal_marks(values: Iterable[object]) -> set[str]:
-    """The decimal marks that these values prove: `0,93` proves the comma, `1,200` nothing."""
+    """Return the decimal marks that the values prove to be in use: `0,93` proves the comma, `1,200` nothing."""
     texts = {value for value in values if isinstance(value, str)}
     plain = set(filter(_PLAIN.fullmatch, texts))
     matches = map(_match, texts - plain)
@@ -100,7 +100,7 @@ def decimal_marks(values: Iterable[object]) -> set[str]:
 
 
 def read_numeral(value: object, mark: str | None = None) -> Numeral:
-    """An exact, finite number. `mark` is the decimal mark that settles `1,200` and `1.200`."""
+    """Read an exact, finite number, or raise ValueError. `mark` is the decimal mark that decides `1,200`."""
     if isinstance(value, str) and _PLAIN.fullmatch(value):
         return Numeral(Decimal(value))
     if isinstance(value, (Decimal, float, Real)) and not isinstance(value, bool):
@@ -125,10 +125,10 @@ def read_numeral(value: object, mark: str | None = None) -> Numeral:
 
 
 def _digits_of(number: float | Real) -> int | str:
-    """The shortest digits that give this float, which are the ones that were typed."""
+    """Return the shortest digits that give this number, which are the ones that were typed."""
     return repr(float(number)) if isinstance(number, float) or not isinstance(number, Integral) else int(number)
 
 
 def lossless(number: Decimal) -> float | str:
-    """A float, or text for the rare number with more digits than a float holds."""
+    """Convert to a float, or to text if the number has more digits than a float holds."""
     return float(number) if Decimal(repr(float(number))) == number else str(number)

@@ -1,8 +1,7 @@
-"""Times, rates, money and amounts, each of which may carry a unit, and may be a fuzzy range.
+"""Times, rates, money and amounts, each of which may have a unit and may be a fuzzy figure.
 
-Fuzzy figures as they are typed: `{low: 1, likely: 2, high: 4}`.
-
-`likely` is two numbers for a trapezoid, and is left out for an interval.
+A fuzzy figure is typed as `{low: 1, likely: 2, high: 4}`. `likely` is two numbers for a trapezoid, and is left out for
+an interval. Each `read_` function takes a value as it was typed, and raises ValueError if it is not valid.
 """
 
 import math
@@ -31,11 +30,11 @@ _PER = re.compile(r"(.*?) ?(/.*|\bper .*|\bp\.a\.|)", re.DOTALL)
 
 @dataclass
 class Units:
-    """What a system's bare numbers are in. Where that is not stated, the first to state a currency settles it."""
+    """The units of a system's bare numbers. If no currency is stated, the first one that is read is adopted."""
 
-    time: str = ""  # hours, if anything has to be converted
+    time: str = ""  # if empty, conversions assume hours
     currency: Currency | None = None
-    wanted_time: str = ""  # in place of `time`, for the values that are read
+    wanted_time: str = ""  # the unit to return times in, if that is not `time`
 
     @classmethod
     def of(cls, system: System) -> Self:
@@ -44,17 +43,17 @@ class Units:
     def in_currency(self, value: Decimal, stated: Currency) -> Decimal:
         self.currency = self.currency or Currency(stated.sign)
         factor = stated.per(self.currency)
-        if stated.codes < self.currency.codes:  # after $ and USD, CAD is another
+        if stated.codes < self.currency.codes:  # narrow $ to USD, so that a later CAD is refused
             self.currency = self.currency._replace(sign=stated.sign)
         return value * factor
 
     def ratio(self, base: str) -> Decimal:
-        """From this base of time, or else that of bare numbers, to the one that is wanted."""
+        """Return the factor from the time unit `base` (that of bare numbers, if empty) to the wanted unit."""
         return time_units.time_ratio(base or self.time or HOURS, self.wanted_time or self.time or HOURS)
 
 
 class Stated(float):
-    """A number that came with a unit, and is saved with it."""
+    """A number that was typed with a unit, and is saved with it."""
 
     unit: str
     text: str
@@ -71,7 +70,7 @@ def _quantity(value: object) -> Quantity:
         raise ValueError(
             "only a part's reliability, failure rate, MTBF, MTTR and price can be fuzzy. Write one number."
         )
-    if type(value) is float and math.isfinite(value):  # as in all data that has been read before
+    if type(value) is float and math.isfinite(value):  # fast path for data that has been read before
         return Quantity(Decimal(repr(value)), "", "")
     number, unit = split_unit(value.text if isinstance(value, Stated) else value)
     return Quantity(*read_typed(number), unit)
@@ -87,19 +86,21 @@ def _in_time(value: object, find: Callable[[str], TimeUnit | None], examples: st
 
 
 def read_time(value: object, units: Units, *, zero: bool = False, most: float = MAX_NUMBER) -> float:
+    """Read a time such as `5 years`, and convert it to the time unit of `units`."""
     number, text, unit = _in_time(value, time_unit, TIME_EXAMPLES)
     converted = read_amount(_scaled(number, unit.factor * units.ratio(unit.base)), zero=zero, most=most)
     return Stated.of(converted, number, text) if text else converted
 
 
 def read_rate(value: object, units: Units, *, zero: bool = True) -> float:
+    """Read a rate such as `200 FIT`, and convert it to the time unit of `units`."""
     number, text, unit = _in_time(value, time_units.stated_rate_unit, RATE_EXAMPLES)
     converted = read_amount(_scaled(number, unit.factor / units.ratio(unit.base)), zero=zero)
     return Stated.of(converted, number, text) if text else converted
 
 
 def read_money(value: object, units: Units, *, zero: bool = True, by: str = "") -> float:
-    """`by` is the base of time of a cost that goes on."""
+    """Read a cost in the currency of `units`. For a recurring cost, `by` is the time unit that it is returned per."""
     number, sign, text = _quantity(value)
     if sign or text:
         stated, factor = money_unit(sign + text, by) or (None, None)
@@ -114,7 +115,7 @@ def read_money(value: object, units: Units, *, zero: bool = True, by: str = "") 
 
 
 def money_unit(text: str, by: str) -> tuple[Currency | None, Decimal] | None:
-    """Its currency, if it names one, and the factor to a cost `by` that base of time."""
+    """Parse a unit such as `$/month` as its currency, if any, and the factor to a cost per `by`. None if invalid."""
     money, period = _PER.fullmatch(text).groups()  # type: ignore[union-attr]
     stated, unit = currency(money), rate_unit(period) if period and by else None
     if (money and not stated) or (period and not (unit and unit.base)):
@@ -123,7 +124,7 @@ def money_unit(text: str, by: str) -> tuple[Currency | None, Decimal] | None:
 
 
 def read_measured(value: object, _: object = None) -> float:
-    """An amount, which keeps its number until the unit of its resource is known."""
+    """Read an amount such as `5 kg`. It is converted later, when the unit of its resource is known."""
     number, sign, text = _quantity(value)
     if not (unit := sign + text):
         return read_amount(number)
@@ -145,6 +146,7 @@ def units_in(info: ValidationInfo) -> Units:
 
 
 def read_by(read: Callable[..., float | None], **options: Any) -> PlainValidator:
+    """Return a validator that calls `read` with the value, the system's units and the `options`."""
     return PlainValidator(lambda value, info: read(value, units_in(info), **options))
 
 
@@ -169,14 +171,14 @@ EXAMPLE = "{low: ..., likely: ..., high: ...}"
 
 
 class Ranged(float):
-    """A fuzzy figure, which as a number is its mode. It is saved as it was typed."""
+    """A fuzzy figure. Its float value is its mode, and it is saved as it was typed."""
 
-    corners: tuple[Decimal, ...]  # four, rising
+    corners: tuple[Decimal, ...]  # the trapezoid's four corners, in rising order
     text: Any
 
 
 class _StatedRanged(Ranged, Stated):
-    """Its numbers came with units."""
+    """A fuzzy figure whose numbers were typed with units."""
 
 
 def is_ranged(value: object) -> bool:
@@ -184,7 +186,7 @@ def is_ranged(value: object) -> bool:
 
 
 def or_ranged(read: Callable[..., float | str], **options: Any) -> PlainValidator:
-    """One number that `read` takes, or a fuzzy figure of them."""
+    """Return a validator for one number that `read` accepts, or for a fuzzy figure of such numbers."""
 
     def read_either(value: object, units: Units) -> float | str:
         if isinstance(value, list | tuple):

@@ -1,6 +1,6 @@
-"""Units of time, and rates by them.
+"""Units of time and of rates.
 
-These are our own, as the trade writes what no library reads (FIT, `f/10^6 h`), and has a year of 8,760 hours.
+They are parsed here because no library reads the trade's notations (FIT, `f/10^6 h`) or has its year of 8,760 hours.
 """
 
 import re
@@ -25,7 +25,7 @@ _SPELLINGS = {
     "weeks": "wks?|weeks?",
     "months": "mo|mths?|months?",
     "years": "y|yrs?|years?|a|annum|jahre?|ans?|a\xf1os?",
-    "cycles": "c?cycles?",  # these two measure wear as well, but convert to nothing else
+    "cycles": "c?cycles?",  # cycles and km measure wear, and convert to no other unit
     "km": "km",
 }
 _POWERS = {0: "1", 3: "k thousand '000", 6: "m mio million", 9: "billion"}
@@ -41,22 +41,23 @@ _NAMED_RATES = {"fit": "/1e9 h", "fits": "/1e9 h", "fpbh": "/1e9 h", "fpmh": "/1
 
 
 class TimeUnit(NamedTuple):
-    """A number times `factor` is in `base`, or for a rate by `base`."""
+    """A unit of time or of rate: a number times `factor` is a time in `base`, or a rate per `base`."""
 
-    base: str  # empty where it is the system's own
+    base: str  # empty for the system's own time unit
     factor: Decimal = Decimal(1)
 
 
 @lru_cache(maxsize=256)
 def time_unit(text: str) -> TimeUnit | None:
-    """
+    """Parse a unit of time, or return None if the text is not one.
+
     >>> time_unit("Hrs"), time_unit("million hours").factor, time_unit("kg")
-    (Unit(base='h', factor=Decimal('1')), Decimal('1000000'), None)
+    (TimeUnit(base='h', factor=Decimal('1')), Decimal('1000000'), None)
     """
     if not (match := _SPAN.fullmatch(_plain(text))):
         return None
     power, digits, word, name = match.groups()
-    if word == "m" and not re.match(r"M ?[hH]", text.strip()):  # ms, or m as in minutes and months
+    if word == "m" and not re.match(r"M ?[hH]", text.strip()):  # m is million only in Mh, not in ms
         return None
     base = next(base for base, spellings in _SPELLINGS.items() if re.fullmatch(spellings, name))
     return TimeUnit(base, Decimal(_SCALES[word]) if word else _factor(power, digits))
@@ -64,9 +65,10 @@ def time_unit(text: str) -> TimeUnit | None:
 
 @lru_cache(maxsize=256)
 def rate_unit(text: str) -> TimeUnit | None:
-    """
+    """Parse the unit of a rate, or return None if the text is not one.
+
     >>> {rate_unit(each) for each in ("FPMH", "per million hours", "f/10^6 h", "x10-6/h", "1E-6 h^-1")}
-    {Unit(base='h', factor=Decimal('0.000001'))}
+    {TimeUnit(base='h', factor=Decimal('0.000001'))}
     """
     plain = _plain(text)
     if not (match := _RATE.fullmatch(_NAMED_RATES.get(plain, plain))):
@@ -80,12 +82,12 @@ def rate_unit(text: str) -> TimeUnit | None:
 
 
 def stated_rate_unit(text: str) -> TimeUnit | None:
-    """After a number. `Failure rate (h)` is by the hour, but `2 h` is a time."""
+    """Parse a rate's unit that follows a number. A header `Failure rate (h)` means per hour, but `2 h` is a time."""
     return None if time_unit(text) else rate_unit(text)
 
 
 def time_ratio(source: str, target: str) -> Decimal:
-    """How many of the base `target` make one of the base `source`."""
+    """Return how many of the base unit `target` make one `source`. Raise ValueError if they do not convert."""
     if source == target:
         return Decimal(1)
     if source not in _SECONDS or target not in _SECONDS:
@@ -94,6 +96,7 @@ def time_ratio(source: str, target: str) -> Decimal:
 
 
 def base_named(value: object) -> str:
+    """Return the base unit that the value spells, such as `h` for `hours`. Raise ValueError if there is none."""
     if not (unit := time_unit(str(value))) or unit.factor != 1:
         raise ValueError(f"{shown(value)} is not a unit of time. Write {TIME_EXAMPLES}.")
     return unit.base

@@ -1,4 +1,4 @@
-"""Units of money, and of what a part uses or delivers. Each function that converts raises ValueError."""
+"""Currencies, and the physical units of resources and capacity. A conversion that is impossible raises ValueError."""
 
 import re
 import unicodedata
@@ -15,7 +15,7 @@ _CODES = (
     "ILS|RMB"
 )
 CURRENCY = rf"(?:US|CA|AU|NZ|HK|[ACRS])?[$\xa2-\xa5\u20a0-\u20bf]|{_CODES}|kr\.?|z\u0142|K\u010d|Fr\."
-"""A pattern for one."""
+"""The regular expression for one currency sign or code."""
 
 _DOLLARS = "USD CAD AUD NZD MXN SGD HKD TWD"
 _MAY_MEAN = {
@@ -40,10 +40,11 @@ class Currency(NamedTuple):
 
     @property
     def codes(self) -> set[str]:
-        """All that its sign may stand for."""
+        """The ISO codes that the sign may stand for: `$` has several."""
         return set(_MAY_MEAN.get(self.sign.upper(), self.sign.upper()).split())
 
     def per(self, target: "Currency") -> Decimal:
+        """Return how many of `target` make one of this currency. Only the scale can differ, as in k$ and $."""
         if not self.codes & target.codes:
             raise ValueError(f"it is in {self}, but other costs are in {target}. Convert them to one currency.")
         return Decimal(self.scale) / target.scale
@@ -51,7 +52,8 @@ class Currency(NamedTuple):
 
 @lru_cache(maxsize=256)
 def currency(text: str) -> Currency | None:
-    """
+    """Parse a currency with its scale, or return None if the text is not one.
+
     >>> [str(currency(each)) for each in ("usd", "TEUR", "$ million", "kg")]
     ['USD', 'kEUR', 'M$', 'None']
     """
@@ -65,7 +67,7 @@ def currency(text: str) -> Currency | None:
 
 _WORD = r"[^\W\d_]{1,20}(?:\^?-?[1-3])?"
 _UNIT = re.compile(rf"{_WORD}(?:(?: ?[/*] ?| per | ){_WORD}){{0,2}}\.?")
-_UNCLEAR = re.compile(r"\b(tons?|gal(lons?)?|gpm|mt|deg[CF]|[CF]|dBm?)\b", re.IGNORECASE)  # several sizes, or no sum
+_UNCLEAR = re.compile(r"\b(tons?|gal(lons?)?|gpm|mt|deg[CF]|[CF]|dBm?)\b", re.IGNORECASE)  # ambiguous or not additive
 _APPARENT = re.compile(r"va\b", re.IGNORECASE)  # a kVA is no kW, whatever its dimension
 _SPELLINGS = {"sqm": "m2", "sq m": "m2", "sqft": "ft2", "sq ft": "ft2", "cbm": "m3", "cc": "cm3", "kgs": "kg"}
 
@@ -80,7 +82,7 @@ def is_known(text: str) -> bool:
 
 @lru_cache(maxsize=256)
 def per(source: str, target: str) -> Decimal:
-    """How many of `target` make one `source`.
+    """Return how many of `target` make one `source`. Raise ValueError if the two units do not convert.
 
     >>> per("g", "KG"), per("m\N{SUPERSCRIPT THREE}/h", "m3/day")
     (Decimal('0.001'), Decimal('24'))
@@ -97,6 +99,7 @@ def per(source: str, target: str) -> Decimal:
 
 
 def largest(units: Iterable[str]) -> str:
+    """Return the largest of the units. Raise ValueError if they do not all convert to each other."""
     first, *others = dict.fromkeys(units)
     return max((first, *others), key=lambda unit: per(unit, first))
 
@@ -107,14 +110,14 @@ def _plain(text: str) -> str:
 
 
 def _parsed(text: str) -> Any:
-    """As typed or, if there is just one way to mend its letter case, as in KG and kw, that way."""
+    """Return the Pint unit, or None. Wrong letter case, as in KG and kw, is corrected if that is unambiguous."""
     plain = _plain(text)
     if not _UNIT.fullmatch(plain) or _UNCLEAR.search(plain):
         return None
     plain = re.sub(r"(?<=[^\W\d])\^?(-?[1-3])", r"**\1", plain)
     if (unit := _in_pint(plain)) is not None:
         return unit
-    if (unit := _in_pint(plain.lower())) is not None or plain[0] in "mM":  # milli, or mega
+    if (unit := _in_pint(plain.lower())) is not None or plain[0] in "mM":  # m could be milli or mega
         return unit
     return _in_pint(plain[0].lower() + plain[1].upper() + plain[2:]) if len(plain) > 1 else _in_pint(plain.upper())
 
@@ -122,13 +125,13 @@ def _parsed(text: str) -> Any:
 def _in_pint(text: str) -> Any:
     try:
         return _registry().parse_units(text)
-    except Exception:  # Pint lets through whatever its parser meets
+    except Exception:  # Pint's parser raises exceptions of many types
         return None
 
 
 @cache
 def _registry() -> Any:
-    """Loading Pint takes 0.3 s, so it waits until two units differ."""
+    """Return Pint's unit registry. Loading it takes 0.3 s, so that is put off until it is needed."""
     import pint
 
     registry: Any = pint.UnitRegistry(non_int_type=Decimal, on_redefinition="ignore")

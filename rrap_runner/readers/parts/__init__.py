@@ -1,1 +1,1 @@
-"""A parts table, read as the `subsystems` and `resources` of a system file."""
+"""Reads a parts table as the `subsystems` and `resources` of a system file."""

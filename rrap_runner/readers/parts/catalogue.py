@@ -22,7 +22,7 @@ from rrap_runner.values.messages import Log, refusal, too_many, unknown
 
 
 def _read_meaning(value: object) -> Title:
-    """It is written as a header, so that it can have a unit."""
+    """Read a value of `system.columns`. It is parsed like a header, so that it can have a unit."""
     title, end = read_title(str(value)), read_end(str(value))
     if end and end.key in FUZZY_KEYS and not title.key:
         return end._replace(word="")
@@ -59,7 +59,7 @@ class Catalogues:
     used: set[str] = field(default_factory=set)  # the settings that have had an effect
 
     def read(self, path: Path, purpose: Purpose, sheets: list[str]) -> Subsystems:
-        """Under the name "" for a table of one subsystem that does not name it."""
+        """Return a file's subsystems by name. If a table of one subsystem does not name it, the name is ""."""
         subsystems: Subsystems = {}
         for table in read_tables(path, titles_for(purpose, self.settings.columns), sheets, _CHOOSE_SHEET):
             layout = read_layout(table, purpose, self._stated_meanings(table))
@@ -83,7 +83,7 @@ class Catalogues:
         stated = {}
         self.headers += filter(None, table.header)
         titles = list(map(read_title, table.header))
-        names = (  # the surest first
+        names = (  # from the most exact match to the loosest
             list(map(folded, table.header)),
             list(map(typed, table.header)),
             [typed(title.name) for title in titles],

@@ -1,4 +1,4 @@
-"""How many units a subsystem has and needs, from its count, its quantity, or a vote such as `2oo3` or `N+1`."""
+"""Works out how many units a subsystem has and needs, from its count, its quantity, or a vote like `2oo3` or `N+1`."""
 
 import math
 import re
@@ -30,7 +30,7 @@ _IN_TEXT = re.compile(r"\b(\d ?oo ?\d|\d[ -]out[ -]of[ -]\d|N ?\+ ?\d|redundant|
 
 
 class Voting(NamedTuple):
-    """With k units needed, `times * k + spares` are installed."""
+    """A voting arrangement: with k units needed, `times * k + spares` are installed."""
 
     needed: int | None  # None for N
     spares: int = 0
@@ -38,10 +38,10 @@ class Voting(NamedTuple):
 
 
 def read_vote(cell: object) -> tuple[Voting | None, str]:
-    """A cell's vote, and how its spares wait. It may lack either. Raises ValueError.
+    """Return a cell's vote and its redundancy strategy, either of which may be absent. Raise ValueError if invalid.
 
     >>> read_vote("N+1 (cold)"), read_vote("3 x 50%") == read_vote("2oo3")
-    ((Vote(needed=None, spares=1, times=1), 'cold'), True)
+    ((Voting(needed=None, spares=1, times=1), 'cold'), True)
     """
     text, strategy = str(cell)[:80].casefold(), ""
     if match := _STRATEGY.search(text):
@@ -70,7 +70,7 @@ def read_vote(cell: object) -> tuple[Voting | None, str]:
 
 
 def is_vote(cell: object, *, surely: bool = False) -> bool:
-    """`surely` leaves out what may mean something else: 1/2 is a size too, and N a no."""
+    """Return whether the cell looks like a vote. `surely` excludes ambiguous ones: 1/2 may be a size, and N a no."""
     text = _STRATEGY.sub("", str(cell)[:80].casefold()).strip(" ,").removesuffix(" voting")
     if surely:
         return bool(_SURE.fullmatch(text))
@@ -82,7 +82,7 @@ def mentions_redundancy(cell: object) -> bool:
     return isinstance(cell, str) and bool(_IN_TEXT.search(cell[:400]))
 
 
-_MANY = 4  # units, of which a table of our own form seldom means all but one as spares
+_MANY = 4  # from this count on, even a standard table is unlikely to mean that one unit is enough
 _ALL_NEEDED = "If all of these units have to work, set system.quantity=needed."
 
 
@@ -92,7 +92,7 @@ class Counts:
         self._doubts: dict[str, list[int]] = {}
 
     def filled_in(self, stated: dict[str, Any], rows: Mapping[str, Row]) -> dict[str, Any]:
-        """A subsystem's settings, with `count` and `needed` as a system file has them. `rows` says where each stood."""
+        """Convert a subsystem's counts and votes to `count` and `needed`. `rows` has the row that each came from."""
         given = {key: stated[key] for key in COUNT_KEYS if key in stated}
         if "count" in given and given.keys() & {"min_count", "max_count"}:
             problem = "the subsystem has both a count and a range of counts. Keep one of them."
@@ -169,7 +169,7 @@ class Counts:
 
 
 def _range(given: Mapping[str, int]) -> dict[str, Any]:
-    """Beside a range, a quantity or a vote says where it starts."""
+    """Return the `count` entry. If a range is given too, a quantity or a vote supplies its missing bound."""
     bounds = {key[:3]: given[key] for key in ("min_count", "max_count") if key in given}
     if "count" in given:
         return {"count": {"min": given["count"], "max": given["count"]} | bounds}

@@ -1,4 +1,4 @@
-"""The numbers of a parts table, each in the unit of its cell, or else in that of its header."""
+"""Reads the numbers of a parts table, each in the unit of its cell, or else in that of its header."""
 
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -32,12 +32,12 @@ _CLOCK = re.compile(r"([0-9]{1,6}):([0-5][0-9])(?::([0-5][0-9]))?")
 
 class Number(NamedTuple):
     value: Decimal
-    unit: str  # its own
+    unit: str  # the cell's own unit, not the header's
     is_share: bool = False  # it had a percent sign, which is applied
 
 
 class ColumnFigures(NamedTuple):
-    """One column, by row number. A figure is a number in `unit`, or else text with its own, or a fuzzy one's."""
+    """One column's figures by row number. Each is a number in `unit`, text with its own unit, or a fuzzy figure."""
 
     values: Mapping[int, Decimal | str | dict[str, Any]]
     stated: str  # the units that the table has them in
@@ -45,7 +45,7 @@ class ColumnFigures(NamedTuple):
 
 
 class Numbers:
-    """`key` is the column's meaning, and empty for amounts."""
+    """The parsed cells of one column. `key` is the column's meaning, and is empty for a resource or a capacity."""
 
     def __init__(
         self, layout: Layout, column: Column, key: str, rows: Mapping[int, Row], read: Callable[[Row, int], Quantity]
@@ -78,7 +78,7 @@ class Numbers:
         return "" if self.key else f" To leave the column out, set {self.setting(IGNORED)}."
 
     def common_unit(self) -> str:
-        """For a column with none in its header. A bare number among others with units could be in any."""
+        """Return the one unit that the cells share, or "". Refuse a bare number among numbers with units."""
         own, bare = self.units, [row for row, each in self.by_row.items() if each.value and not each.unit]
         if own and bare and not (len(own) == 1 and currency(own[0])):
             if len(own) > 1 or not all(self.is_formatted(row) for row, each in self.by_row.items() if each.unit):
@@ -88,7 +88,7 @@ class Numbers:
         return own[0] if len(own) == 1 else ""
 
     def stated(self, header: str) -> str:
-        """The units, for the reader."""
+        """List the units that the column uses, for the log."""
         is_used = header and (not self.units or any(not each.unit for each in self.by_row.values()))
         return listed(dict.fromkeys([header, *self.units] if is_used else self.units))
 
@@ -120,7 +120,7 @@ class Numbers:
 
 
 def _on_a_clock(cell: Cell, header: str) -> Decimal | None:
-    """4:30 could be minutes and seconds, unless the header is in hours."""
+    """Read a time such as 4:30:00 in hours. 4:30 could be minutes and seconds, so it needs a header in hours."""
     match = _CLOCK.fullmatch(str(cell))
     if not match or not (match[3] or time_unit(header) == TimeUnit(HOURS)):
         return None
@@ -128,7 +128,7 @@ def _on_a_clock(cell: Cell, header: str) -> Decimal | None:
 
 
 def read_amounts(numbers: Numbers, wanted: str, *, is_declared: bool) -> ColumnFigures:
-    """In the unit that is `wanted`, or else in the column's. Where it has none, cells that differ keep theirs."""
+    """Convert amounts to the `wanted` unit, or else to the column's. With neither, each cell keeps its own unit."""
     header = "" if any(each.is_share for each in numbers.by_row.values()) else numbers.column.unit
     if numbers.units and numbers.units != [header] and not is_known(header):
         header = ""  # a remark, as in "Mass (typical)"
@@ -149,7 +149,7 @@ def read_amounts(numbers: Numbers, wanted: str, *, is_declared: bool) -> ColumnF
 
 
 def joined(columns: Mapping[Numbers, ColumnFigures]) -> ColumnFigures:
-    """A row with only a likely number is crisp, and one without it has an interval."""
+    """Join the columns of a fuzzy figure. A row with only a likely value is crisp; one without it is an interval."""
     by_end = {each.column.end: each for each in columns}
     crisp = "only the likely one" if LIKELY in by_end else "all its columns the same number"
     rows: dict[int, dict[str, Any]] = {}
@@ -171,7 +171,7 @@ _PER_SOMETHING = re.compile(r"/|\bper\b", re.IGNORECASE)
 
 
 def read_costs(numbers: Numbers, units: Units) -> ColumnFigures:
-    """In the system's currency, which the first column that names one settles."""
+    """Convert costs to the system's currency. If it has none yet, it takes this column's."""
     by = "years" if numbers.key == "running_cost" else ""
     in_header, header_factor = _header_unit(numbers, by)
     usual = _usual_currency(numbers, in_header, by)
@@ -196,7 +196,7 @@ def read_costs(numbers: Numbers, units: Units) -> ColumnFigures:
 
 
 def _header_unit(numbers: Numbers, by: str) -> tuple[Currency | None, Decimal]:
-    """Of a unit that is not understood, only the currency counts."""
+    """Return the header's currency and factor. If its unit is not understood, only a currency sign in it counts."""
     text = numbers.column.unit
     if unit := money_unit(text, by):
         return unit
@@ -207,7 +207,7 @@ def _header_unit(numbers: Numbers, by: str) -> tuple[Currency | None, Decimal]:
 
 
 def _usual_currency(numbers: Numbers, in_header: Currency | None, by: str) -> Currency | None:
-    """That of a cell which names none."""
+    """Return the currency to assume for a cell that names none."""
     unit = money_unit(numbers.units[0], by) if len(numbers.units) == 1 else None
     in_cells = unit[0] if unit else None
     differ = in_header and in_cells and in_header.codes.isdisjoint(in_cells.codes)
@@ -249,7 +249,7 @@ class _Times(NamedTuple):
 
 
 def read_times(columns: Sequence[Numbers], units: Units) -> dict[Numbers, ColumnFigures]:
-    """Where the system has no unit of time yet, the one base of its failure times becomes that."""
+    """Read times and rates. A system with no time unit takes that of the failure times, or hours if they differ."""
     read = {each: _in_bases(each) for each in columns}
     for key in {each.key for each in columns if each.column.end}:
         ends = [each for each in columns if each.key == key]
@@ -268,7 +268,7 @@ def _bases(columns: Iterable[_Times]) -> set[str]:
 
 
 def _in_hours(key: str, times: _Times) -> _Times:
-    """The numbers of a fuzzy figure share a unit."""
+    """Convert one column of a fuzzy figure to hours, as all its columns need the same unit."""
     power = -1 if key in keys.RATE_KEYS else 1
     by_row = {
         row: (value * time_ratio(base or HOURS, HOURS) ** power, base and HOURS)
@@ -278,7 +278,7 @@ def _in_hours(key: str, times: _Times) -> _Times:
 
 
 def _question_bare(columns: Sequence[Numbers]) -> None:
-    """A table that was made for something else may well count in years or FIT without saying so."""
+    """Warn of times without a unit in a non-standard table, which may well be in years or FIT."""
     for each in columns:
         stands_for_figure = each.column.position == each.layout.known[each.key].position
         if not each.layout.has_own_form and each.key not in keys.OF_REPAIR and stands_for_figure:
@@ -307,7 +307,7 @@ def _in_bases(numbers: Numbers) -> _Times:
 
 
 def _as_figures(key: str, times: _Times, usual: str) -> ColumnFigures:
-    """Any other than hours keeps its unit, so that a bare time beside it can be told."""
+    """Attach each figure's unit, so that it differs from a bare time. Hours need none in a system that is in hours."""
     bare = ("", HOURS) if usual == HOURS else ("",)
     by = "/" if key in keys.RATE_KEYS else ""
     values = {row: value if base in bare else f"{value} {by}{base}" for row, (value, base) in times.by_row.items()}
@@ -326,7 +326,7 @@ class FigureReader:
         self._read = layout.table.number_reader(each.position for each in columns)
 
     def known(self, units: Units) -> dict[str, ColumnFigures]:
-        """All but capacities, which are amounts. A unit that `units` does not have yet is taken from the table."""
+        """Read every known column but capacity, which is an amount. Units that `units` lacks are set from the table."""
         every = [self._numbers(each, key) for key, own in self._known.items() if key != "capacity" for each in own]
         read = read_times([each for each in every if each.key in keys.TIME_KEYS + keys.RATE_KEYS], units)
         read |= {each: read_costs(each, units) for key in keys.MONEY_KEYS for each in every if each.key == key}

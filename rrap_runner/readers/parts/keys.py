@@ -1,9 +1,7 @@
-"""What a column of a parts table can mean, and the other words that people use for it.
+"""The meanings that a parts table's columns can have, their synonyms, and the reading of lifetime columns.
 
-The columns for repair, common cause and lifetimes.
-
-`scale`, `crews` or `availability` may as well name a resource, and in released tables does. So such a column is read
-this way only beside those that it goes with.
+`scale`, `crews` or `availability` can also name a resource, and does in tables written for earlier releases. So a
+column for repair, common cause or lifetime has that meaning only beside the columns that it goes with.
 """
 
 import math
@@ -23,13 +21,13 @@ from rrap_runner.values.numerals import is_numeral
 LIFE_COLUMNS = ("shape", "scale", "rate", "distribution")
 OF_PART = (*DOWN_KEYS, *SERVICE_KEYS, *LIFE_COLUMNS)
 OF_SUBSYSTEM = ("crews", "common_cause", "diverse")
-_TINY = 0.01  # a shape for which the mean overflows
+_TINY = 0.01  # below this Weibull shape, the mean overflows
 _ALWAYS = ("mttr", "running_cost", "common_cause")
 _SPOILT, _PLANT_WORDS = re.compile(r"\d|^#"), re.compile(r"[^\d#]{4,}")  # as in "about 8" and "#REF!"; as in "round"
 
 
 def with_figures(columns: Mapping[str, Sequence[Cell]]) -> set[str]:
-    """The keys that hold numbers, or should. A spoilt one has to be refused, and not be taken for a remark."""
+    """Return the keys whose columns hold numbers, even malformed ones, which must be refused and not skipped."""
     keys = {
         key for key, cells in columns.items() if any(map(is_numeral if key in DOWN_KEYS else starts_with_number, cells))
     }
@@ -39,7 +37,7 @@ def with_figures(columns: Mapping[str, Sequence[Cell]]) -> set[str]:
 
 
 def meant(filled: Collection[str]) -> set[str]:
-    """Which of these keys have their meaning, in a table that has numbers under the keys `filled`."""
+    """Return the repair, common-cause and lifetime keys that apply in a table with numbers under the keys `filled`."""
     keys = {*_ALWAYS, "shape"} & set(filled)
     if "mttr" in filled or not {*FAILURE_KEYS, "shape"} & set(filled):
         keys |= {*DOWN_KEYS, "mttr", "repair_cost", "running_cost", "crews"}
@@ -47,7 +45,7 @@ def meant(filled: Collection[str]) -> set[str]:
 
 
 def with_life(values: dict[str, Any]) -> dict[str, Any]:
-    """A part's cells, with those of its life as a system file has them. Raises ValueError."""
+    """Replace a part's lifetime columns by a `weibull` or `gamma` entry. Raise ValueError if they do not make one."""
     life = {key: values[key] for key in LIFE_COLUMNS if key in values}
     rest = {key: value for key, value in values.items() if key not in life}
     law = read_word(
@@ -68,14 +66,14 @@ def with_life(values: dict[str, Any]) -> dict[str, Any]:
 
 
 def _mode(time: Any) -> tuple[float, str]:
-    """With its unit."""
+    """Return the most likely value of a crisp or fuzzy time, and its unit."""
     middle = time.get("likely", [time["low"], time["high"]]) if isinstance(time, dict) else time
     pairs = [str(each).partition(" ") for each in (middle if isinstance(middle, list) else [middle])]
     return sum(float(number) for number, _, _ in pairs) / len(pairs), pairs[0][2]
 
 
 def inverse(figure: Decimal | str) -> Decimal | str:
-    """Of a time or a rate, which may be a number and a base of time.
+    """Turn a time into a rate, or a rate into a time. The figure may be text with a unit.
 
     >>> inverse("4 /years"), inverse("2 h")
     ('0.25 years', '0.5 /h')
@@ -96,7 +94,7 @@ SUBSYSTEM_KEYS = (*COUNT_KEYS, "redundancy", *_OF_REDUNDANCY, "mixing", "spread"
 ONLY_IN_TABLES = ("voting", "quantity", "spares", "repair_rate")
 TEXT_KEYS = (*NAME_KEYS, "redundancy", "mixing", "distribution", "voting")
 FIGURES = (*FAILURE_KEYS, *DOWN_KEYS, "shape")
-"""A table needs one of these."""
+"""The failure figures, of which a table needs at least one."""
 
 SELDOM_SMALL = (
     "reliability",
@@ -122,10 +120,10 @@ OF_PLANT = {
 }
 
 STAND_INS = ("cost", "unitcost", "name", "partnumber", "model")
-"""With these in place of `price` and `part`, a table still has our own form."""
+"""With these in place of `price` and `part`, a table still has the standard form."""
 
 EQUIPMENT = "equipment device tag tagno tagnumber asset machine instrument lru refdes referencedesignator designator"
-"""Rows of these are likelier to be all installed than to be alternatives."""
+"""Under these headers, the rows are more likely all installed than alternatives."""
 
 _WORDS = {
     "subsystem": "subsystemid subsystemno stage function functionalblock block assembly subassembly module slot "
@@ -171,21 +169,21 @@ KEYS = {word: key for key, words in _WORDS.items() for word in words.split()}
 RANKS = {word: rank for rank, word in enumerate(KEYS)}
 
 LAST_RESORTS = ("description", "bezeichnung", "designation", "label", "id", "ref", "reference", "code", "no", "number")
-"""They name the rows of a table that has no other names."""
+"""These headers name the rows of a table that has no other column of names."""
 
 _QUALIFIERS = (
     "unit component part item device equipment name each predicted estimated est assumed nominal average avg constant "
     "value datasheet quoted the"
 )
 QUALIFIERS = frozenset(_QUALIFIERS.split())
-"""They add nothing to a header's meaning."""
+"""These words add nothing to a header's meaning."""
 
 IMPLIED_UNITS = {"fit": "FIT", "fitrate": "FIT", "fpmh": "FPMH"} | dict.fromkeys(
     ("afr", "annualfailurerate", "annualizedfailurerate", "annualisedfailurerate"), "/year"
 )
 BESIDE = {"m": ("needed", "n"), "total": ("quantity", "needed")}
 BESIDE |= {"duty": ("needed", "standby"), "standby": ("spares", "duty")}
-"""A meaning, and the word or meaning that another column has to have for it."""
+"""For each of these headers: its meaning, and the word or meaning that another column must have for that to apply."""
 
 NEED_A_UNIT = ("failures", "outages")
 CAVEATS = dict.fromkeys(("probability", "prob"), "is read as the chance of failure, not of success") | {

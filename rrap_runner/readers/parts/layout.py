@@ -1,4 +1,4 @@
-"""Which column of a parts table holds what."""
+"""The layout of a parts table: which column holds what."""
 
 import shlex
 from collections import Counter
@@ -21,7 +21,7 @@ from rrap_runner.values.messages import refusal
 class Column(NamedTuple):
     position: int
     unit: str  # as in "Reliability (%)"
-    word: str = ""  # the header's own, in lower case and without spaces
+    word: str = ""  # the word that the header was recognized by, in lower case and without spaces
     units_at: int | None = None  # the column that gives each row's unit
     end: str = ""  # which of a fuzzy figure's numbers it has
 
@@ -32,15 +32,15 @@ class Layout:
     known: dict[str, Column] = field(default_factory=dict)
     resources: dict[str, Column] = field(default_factory=dict)
     ends: dict[str, dict[str, Column]] = field(default_factory=dict)
-    """All the columns of each fuzzy figure. Its likely one, or else its low one, also stands for it in `known`."""
+    """The columns of each fuzzy figure. `known` has its likely column too, or else its low one."""
     has_own_form: bool = False
-    """It has a subsystem, a part, a figure of failure and a price, each under our own word."""
+    """Whether the table has the standard form: subsystem, part, failure figure and price, under standard headers."""
 
     def cell(self, row: Row, key: str) -> Cell:
         return row.cells[self.known[key].position] if key in self.known else ""
 
     def fills(self, row: Row, keys: Iterable[str]) -> bool:
-        """Whether the row has a value in any of these columns. A name may be any text, even NA."""
+        """Return whether the row has a value in any of these columns. A name may be any text, even NA."""
         return any(
             cell != "" if key in NAME_KEYS else not is_blank(cell)
             for key in keys
@@ -66,12 +66,12 @@ class Layout:
         return refusal(self.table.source, self.table.column(position), text)
 
     def setting(self, position: int, meaning: str) -> str:
-        """That gives a column this meaning, ready to be typed."""
+        """Return the shell-quoted override that gives a column this meaning."""
         return shlex.quote(f"system.columns.{self._typed_names[position][:MAX_NAME_LENGTH]}={meaning}")
 
     @cached_property
     def _typed_names(self) -> list[str]:
-        """Without their units, unless only those tell them apart."""
+        """The columns' names in `system.columns`. They include the unit only where it tells two columns apart."""
         names = [typed(read_title(header).name) for header in self.table.header]
         times = Counter(names)
         return [name if times[name] == 1 else typed(self.table.header[at]) for at, name in enumerate(names)]

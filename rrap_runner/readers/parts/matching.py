@@ -1,9 +1,7 @@
 """Decides what each column of a parts table means.
 
-What each column of a parts table means.
-
-Our own words always have their meaning. A synonym has it where no other column does. But in a table of our own form,
-any further column of numbers is a resource, as it was before there were synonyms.
+A standard header always has its meaning, and a synonym has it unless another column does. But in a table of the
+standard form, any further column of numbers is a resource, so that tables written for earlier releases read the same.
 """
 
 import re
@@ -47,7 +45,7 @@ from rrap_runner.values.numerals import is_numeral
 
 
 def join_ends(layout: Layout) -> None:
-    """A column with the figure's plain name has the likely number."""
+    """Check that each fuzzy figure has all its columns. One with the figure's plain name is the likely value."""
     for key, ends in layout.ends.items():
         if plain := layout.known.get(key):
             if LIKELY in ends:
@@ -64,17 +62,17 @@ def join_ends(layout: Layout) -> None:
         layout.known[key] = ends.get(LIKELY, ends[LOW])
 
 
-_MAY_BE_DECLARED = {*LIFE_COLUMNS, *DOWN_KEYS, "crews", "repair_cost"}  # as resources, by the system file
+_MAY_BE_DECLARED = {*LIFE_COLUMNS, *DOWN_KEYS, "crews", "repair_cost"}  # may be declared as resources instead
 _OF_COUNTS = ("quantity", "needed", "min_count", "max_count")
 
 
 def read_layout(table: InputTable, purpose: Purpose, stated: dict[int, Title]) -> Layout:
-    """`stated` are the meanings that settings give, by position."""
+    """Match the table's columns to meanings. `stated` has those that `system.columns` gives, by position."""
     return _Matcher(table, purpose, stated).layout()
 
 
 def _titles_of(header: Sequence[str], purpose: Purpose) -> list[Title]:
-    """A header may be written as a comment, as in `# Format: name,mtbf`."""
+    """Parse the header row, which may be written as a comment, as in `# Format: name,mtbf`."""
     titles, first = list(map(read_title, header)), read_title(re.sub(r"^# ?(\w+: )?", "", header[0]))
     is_needed = first.key in NAME_KEYS and first.key not in (each.key for each in titles)
     if is_needed and not has_own_form(titles, of_one_subsystem=purpose.of_one_subsystem):
@@ -102,10 +100,10 @@ class _Matcher:
         self.found.has_own_form = has_own_form(own, of_one_subsystem=purpose.of_one_subsystem)
         if not self.found.has_own_form:
             self.titles |= likely_alone({at: header for at, header in headers.items() if not self.titles[at].end})
-        self.left = dict(self.titles)  # those that have no place yet
+        self.left = dict(self.titles)  # the columns that have no meaning yet
 
     def layout(self) -> Layout:
-        """Each step takes its columns from those that are left."""
+        """Run the matching steps in order of priority. Each takes its columns from those that are left."""
         self.place_stated()
         for at in [at for at, title in self.left.items() if title.end]:
             self.claim(self.titles[at].key or "", at)
@@ -122,7 +120,7 @@ class _Matcher:
         return self.found
 
     def place_figures(self) -> set[str]:
-        """Gives the keys of real plant that the table is not expected to have."""
+        """Claim the columns of figures and settings. Return the repair and lifetime keys that do not apply here."""
         chosen = self.by_own_words() | self.by_synonyms()
         filled = with_figures({key: [row.cells[at] for row in self.table.rows] for at, key in chosen.items()})
         filled |= {*self.found.known, *self.found.ends}
@@ -133,7 +131,7 @@ class _Matcher:
             in_words = key in DOWN_KEYS and key not in filled  # as in "ex stock"
             if key not in unmeant and not in_words and not (self.declared[at] and key in _MAY_BE_DECLARED):
                 self.claim(key, at)
-                if key == "running_cost" and (self.declared[at] or "mttr" in unmeant):  # its sum is a figure too
+                if key == "running_cost" and (self.declared[at] or "mttr" in unmeant):  # also summed as a resource
                     self.found.resources[self.declared[at] or self.titles[at].name] = self.found.known[key]
         return unmeant if "mttr" in filled else {*OF_PART, *OF_SUBSYSTEM}
 
@@ -167,7 +165,7 @@ class _Matcher:
         }
 
     def by_synonyms(self) -> dict[int, str]:
-        """Of figures. Of two for one meaning, the second has to be told apart by a setting."""
+        """Return the keys that synonyms give to columns of figures and settings, by position."""
         taken = {*self.found.known, *self.by_own_words().values()}
         chosen: dict[int, str] = {}
         for at, title in self.left.items():
@@ -177,7 +175,7 @@ class _Matcher:
             elif title.is_own or not key or key in (*NAME_KEYS, "voting") or self.declared[at]:
                 continue
             numeric = title.is_stand_in or 2 * sum(map(starts_with_number, cells)) > len(cells)
-            may_be_used = key == "quantity" and ("count" in taken or title.word in ("installed", ""))  # as power is
+            may_be_used = key == "quantity" and ("count" in taken or title.word in ("installed", ""))  # or power
             counts = key in _OF_COUNTS and not may_be_used
             free = not self.found.has_own_form or title.is_stand_in or counts or self.fills_a_gap(at)
             free |= key in self.found.ends
@@ -188,7 +186,7 @@ class _Matcher:
         return chosen
 
     def fills_a_gap(self, at: int) -> bool:
-        """Whether it has a figure of failure for a row that has none under our own words."""
+        """Return whether the column has a failure figure for a row that has none under a standard header."""
         own = [other for other, title in self.titles.items() if title.is_own and title.key in FIGURES]
         rows = (
             row for row in self.table.rows if is_numeral(row.cells[at]) and row.cells.count("") + 3 <= len(row.cells)
@@ -208,7 +206,7 @@ class _Matcher:
                 self.claim("part", next((at for at in found if self.is_distinct(at)), found[0]))
 
     def names_for(self, key: str) -> list[int]:
-        """The best comes first. A column of numbers names rows only where nothing else does."""
+        """Return the columns that could hold these names, best first. Numbers name rows only if nothing else does."""
         stand_ins = [at for at, title in self.left.items() if title.is_stand_in]
         if self.found.has_own_form and key == "part":
             return [at for at in stand_ins if self.titles[at].key == key]
@@ -226,12 +224,12 @@ class _Matcher:
         return len(set(cells := self.table.filled(at))) == len(cells)
 
     def is_of_units(self, at: int) -> bool:
-        """`Unit` names things only if it stands before the figures, and has no units of time."""
+        """Return whether a column `Unit` holds units of measure: it follows a figure, or has units of time."""
         first = min((column.position for key, column in self.found.known.items() if key not in TEXT_KEYS), default=at)
         return self.titles[at].word == "unit" and (at > first or holds_times(self.table, at))
 
     def place_votes(self) -> None:
-        """A column of votes shows by its cells, whatever its header."""
+        """Claim the column of votes, which is recognized by its cells, whatever its header."""
         for at, title in list(self.left.items()):
             cells = self.table.filled(at)
             named = title.key == "voting" and (title.word.startswith("vot") or "oo" in title.word) and self.is_text(at)

@@ -1,4 +1,4 @@
-"""The columns that have no known meaning: each gives units, is a resource, or is left out with a warning."""
+"""Handles the columns that have no known meaning: each gives units, becomes a resource, or is left out."""
 
 import re
 from collections.abc import Collection, Mapping, Sequence
@@ -29,7 +29,7 @@ from rrap_runner.values.numerals import is_numeral, split_unit
 from rrap_runner.values.time_units import rate_unit, time_unit
 from rrap_runner.values.units import is_known, largest, looks_like_unit
 
-MOST_UNITS = 20  # of one column
+MOST_UNITS = 20  # different units in one column
 _OF_UNITS = re.compile(r"(?:(.+?)_)?(units?|uom|unit_of_measure|currency|einheit)")
 
 
@@ -39,13 +39,13 @@ def may_give_units(table: InputTable, at: int, title: Title) -> bool:
 
 
 def holds_times(table: InputTable, at: int) -> bool:
-    """Units of time or of rates, that is. A letter is likelier to name something."""
+    """Return whether the column holds units of time or rate. Single letters, but for h, are more likely names."""
     units = set(map(str, table.filled(at)))
     return bool(units) and all(map(rate_unit, units)) and (units == {"h"} or any(len(each) > 1 for each in units))
 
 
 def gives_units(layout: Layout, at: int, title: Title) -> bool:
-    """To the column that it names, or else to those that they fit. A currency holds for every cost."""
+    """Attach a column of units to the columns that it names or fits, and return whether there were any."""
     if not (match := _OF_UNITS.fullmatch(title.name)):
         return False
     table, units = layout.table, sorted(set(map(str, layout.table.filled(at))))[:MOST_UNITS]
@@ -74,7 +74,7 @@ def gives_units(layout: Layout, at: int, title: Title) -> bool:
 
 
 def _is_named(layout: Layout, column: Column, at: int, name: str | None) -> bool:
-    """Without a name, it is the one to the left."""
+    """Return whether the column of units at `at` refers to `column`: by name, or else as its left neighbour."""
     return folded(layout.table.header[column.position]).startswith(name) if name else column.position == at - 1
 
 
@@ -89,7 +89,7 @@ def _are_pieces(units: list[str]) -> bool:
 
 
 def _bare_times(columns: dict[str, Column], at: int, units: list[str]) -> list[Column]:
-    """The times and rates that have no unit yet: those to the left, or else those to the right."""
+    """Return the times and rates without a unit that these units fit: those to the left, or else to the right."""
     timed = (*TIME_KEYS, *RATE_KEYS)
     bare = [each for key, each in columns.items() if key in timed and not each.unit and each.units_at is None]
     fitting = [each for key, each in columns.items() if each in bare and _fits(key, units)]
@@ -115,7 +115,7 @@ _OTHER_MEANING = "To give a column another meaning, set system.columns.<header>=
 
 
 def question_resources(layout: Layout, titles: Mapping[int, Title]) -> None:
-    """In a table that was made for something else, a column of numbers is seldom meant as a resource."""
+    """Warn of columns that are summed as resources, but were probably meant as something else."""
     table, others = layout.table, []
     for at, title in titles.items():
         if title.key not in (None, *NAME_KEYS, "voting"):
@@ -141,7 +141,7 @@ def question_resources(layout: Layout, titles: Mapping[int, Title]) -> None:
 
 
 def leave_out(layout: Layout, at: int, title: Title) -> None:
-    """With a warning, if its header or its cells speak of something that could matter."""
+    """Log a column as left out, and warn if its header or its cells mention something that could matter."""
     table, cells, column = layout.table, layout.table.filled(at), layout.table.column(at)
     is_note, numbers = bool(NOTES.fullmatch(title.name)), sum(map(starts_with_number, cells))
     table.log.leave_out(
@@ -165,7 +165,7 @@ def leave_out(layout: Layout, at: int, title: Title) -> None:
 
 
 def _is_index(cells: Sequence[Cell]) -> bool:
-    """Items go by 1, 2, 3 or by 10, 20, 30."""
+    """Return whether the cells look like item numbers, such as 1, 2, 3 or 10, 20, 30."""
     numbers = [float(cell) for cell in cells]
     return numbers == sorted(set(numbers)) and not 1 < numbers[0] < 10
 
@@ -190,7 +190,7 @@ _OF_A_LINE = re.compile(r"(.*_)?(total|subtotal|ext(ended)?\.?|line|sum|gesamt\w
 
 
 def place_others(layout: Layout, left: Mapping[int, Title], absent: Sequence[str], limited: Collection[str]) -> None:
-    """`absent` are the meanings and resources that no column has, and that one of these may misspell."""
+    """Place the `left` columns. `absent` has the meanings and resources that no column has, to catch misspellings."""
     table, wanted, texts, summed = layout.table, set(map(folded, limited)), {}, list[int]()
     for at, title in left.items():
         if not (cells := table.filled(at)) and title.name not in wanted:
@@ -217,7 +217,7 @@ def place_others(layout: Layout, left: Mapping[int, Title], absent: Sequence[str
 
 
 def _are_amounts(cells: Sequence[Cell], in_header: str) -> bool:
-    """Numbers with one unit, or with several that convert."""
+    """Return whether the cells are non-negative numbers whose units convert to each other."""
     split = [split_unit(cell) for cell in set(cells)]
     units = {unit or in_header for _, unit in split}
     if len(units) <= MOST_UNITS and all(is_numeral(number) and str(number)[0] != "-" for number, _ in split):

@@ -1,4 +1,4 @@
-"""Which rows of a parts table belong to which subsystem, and which only sum up or repeat others."""
+"""Groups the rows of a parts table into subsystems, and leaves out totals, headings and remarks."""
 
 import math
 import re
@@ -42,7 +42,7 @@ _COMBINED: dict[str, Callable[[Iterable[float]], float]] = {
 
 
 def without_summaries(layout: Layout, rows: Sequence[Row]) -> list[Row]:
-    """One that may as well be a part is kept, with a warning."""
+    """Drop the rows that sum up others. One that could just as well be a part is kept, with a warning."""
     log, sums, left_out = layout.table.log, _Sums(layout), {}
     times = Counter(_labels(layout, row)[:1] for row in rows)
     parts = [row for row in rows if layout.fills(row, (*PART_KEYS, "quantity"))]
@@ -87,6 +87,7 @@ def _warn_of(layout: Layout, row: Row) -> None:
 
 
 def _heads(rates: Sequence[tuple[int, float]]) -> list[int]:
+    """Return the rows that each hold the sum of the rates after them, or [] if the rates do not split up that way."""
     heads, whole, left = [], 0.0, 0.0
     for row, rate in rates:
         if abs(left) <= _CLOSE * whole:
@@ -104,13 +105,13 @@ class _Sums:
         self._read = layout.table.number_reader(self._columns.values())
 
     def shown_by(self, row: Row, others: Sequence[Row]) -> int:
-        """In how many columns it combines all the others, or the first of each subsystem."""
+        """Count the columns in which the row is the total of all the others, or of the first row of each subsystem."""
         firsts = {str(self._layout.cell(each, "subsystem")): each for each in reversed(others)}
         choices = [each for each in (others, [each for name, each in firsts.items() if name]) if len(each) > 1]
         return sum(any(self._combines(row, each, key) for each in choices) for key in _COMBINED if key in self._columns)
 
     def of_groups(self, rows: Sequence[Row]) -> list[int]:
-        """The rows of sums, if all rates fall into groups that each start with their sum, or each end with it."""
+        """Return the subtotal rows, if all rates fall into groups that each start, or each end, with their sum."""
         try:
             rates = [(row.number, float(self._read(row, self._columns["failure_rate"]).value)) for row in rows]
         except (InputError, KeyError):
@@ -142,7 +143,7 @@ class PartRow(NamedTuple):
 
 
 def read_lines(layout: Layout, purpose: Purpose, setting: str | None) -> list[PartRow]:
-    """`setting` says whether the rows of one subsystem are `alternatives`, or in `series`."""
+    """Assign each row its subsystem and part. `setting` is `system.rows`: "alternatives", "series" or None."""
     table, names = layout.table, [key for key in NAME_KEYS if key in layout.known]
     comments = [row for row in table.rows if str(row.cells[0]).startswith("# ")]
     table.log.leave_out_rows({row.number: row.text for row in comments}, "starts with #")
@@ -171,7 +172,7 @@ def read_lines(layout: Layout, purpose: Purpose, setting: str | None) -> list[Pa
 
 
 def _is_footnote(layout: Layout, row: Row) -> bool:
-    """Text in the columns of names, with no figure beside it. One that heads a subsystem is told by the rows below."""
+    """Return whether the row is a note with no figures. A subsystem's name alone is kept, as it may be a heading."""
     filled = [key for key in layout.known if layout.fills(row, (key,))]
     texts = [str(cell) for cell in row.cells if cell != ""]
     if not texts or not _FOOTNOTE.fullmatch(texts[0][:400]) or any(map(starts_with_number, texts[1:])):
@@ -190,12 +191,12 @@ def _has_figures(layout: Layout, row: Row) -> bool:
 
 class _Grouper(NamedTuple):
     layout: Layout
-    subsystem: str | None  # the key of each name
+    subsystem: str | None  # the keys of the columns that name the subsystem and the part
     part: str | None
     only: str  # the subsystem, where no column names one
 
     def lines(self, rows: list[Row], comments: list[Row]) -> list[PartRow]:
-        """A row that names no subsystem continues the one above."""
+        """Group the rows. One that names no subsystem continues the subsystem above it."""
         layout, lines, current = self.layout, [], self.only
         ends = {row.number for row in comments if any(map(is_numeral, row.cells))}
         for row in sorted([*rows, *comments]):
@@ -232,7 +233,7 @@ class _Grouper(NamedTuple):
 
 
 def _leave_out_names(layout: Layout, rows: list[Row]) -> None:
-    """Each is a heading, a note, or a unit whose figures are missing."""
+    """Log rows that have only names. Warn of any that may be a unit with missing figures rather than a note."""
     leave_out_remarks(layout.table.log, rows, "has no figures")
     if doubtful := [row for row in rows if not _FOOTNOTE.fullmatch(row.text[:400])]:
         layout.table.log.warn(
@@ -242,7 +243,7 @@ def _leave_out_names(layout: Layout, rows: list[Row]) -> None:
 
 
 def _each_alone(layout: Layout, rows: list[Row], names: list[str]) -> list[PartRow]:
-    """A row is named by the first of its names that tells all rows apart, or else by several."""
+    """Make each row a subsystem, named by the first column that tells all rows apart, or else by several."""
     _leave_out_names(
         layout, [row for row in rows if not _has_figures(layout, row) and not _is_heading(layout, row, names)]
     )
@@ -272,7 +273,7 @@ def _is_heading(layout: Layout, row: Row, names: list[str]) -> bool:
 
 
 def _question_alternatives(layout: Layout, lines: list[PartRow], purpose: Purpose) -> None:
-    """Several rows of one subsystem are a catalogue to choose from, but in a list of equipment all are installed."""
+    """Refuse or warn if a subsystem's rows could be installed equipment as well as alternatives to choose from."""
     times, known = Counter(line.subsystem for line in lines if line.part), layout.known
     if not (name := next((name for name, rows in times.items() if rows > 1), None)):
         return
@@ -295,7 +296,7 @@ def _question_alternatives(layout: Layout, lines: list[PartRow], purpose: Purpos
 
 
 def _check_spelling(layout: Layout, key: str, lines: list[PartRow]) -> None:
-    """A slip in a subsystem's name would put one more subsystem in series."""
+    """Raise InputError if a subsystem's name looks misspelt, which would silently add a subsystem in series."""
     spellings: dict[str, str] = {}
     for name, _, row in lines:
         plain = folded(unicodedata.normalize("NFKC", name).strip(".,;:#"))
@@ -318,6 +319,7 @@ _LETTER = re.compile(r"(?<=[\d _-])[A-Da-d]$")
 
 
 def question_rows(layout: Layout, lines: Sequence[PartRow]) -> None:
+    """Warn of names that imply redundancy, such as `Pump x2`, or `Pump A` beside `Pump B`."""
     if layout.has_own_form:
         return
     log, counted = layout.table.log, (*COUNT_KEYS, "quantity", "voting", "redundancy")

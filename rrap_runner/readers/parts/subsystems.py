@@ -49,6 +49,7 @@ def describe(
     *,
     all_needed: bool,
 ) -> None:
+    """Log what each column was read as, and warn of cells whose value is not known."""
     log, parts, subsystems = layout.table.log, sum(bool(each.part) for each in lines), {each[0] for each in lines}
     log.gist = f"{counted(parts, 'part')} in {counted(len(subsystems), 'subsystem')}"
     if parts > len(subsystems):
@@ -87,16 +88,16 @@ _OTHER_WORDS = re.compile(r"[0-9]|hot|parallel|\w+ s[tp]", re.IGNORECASE)  # as 
 
 @dataclass
 class Shared:
-    """By a system's tables. Each adds the units that it is the first to state."""
+    """The state that a system's tables share. Each table adds the units that it is the first to state."""
 
     units: Units
     resources: dict[str, str]  # each with its unit, or ""
     capacity_unit: str = ""
-    quantity: str | None = None  # what one means
+    quantity: str | None = None  # system.quantity: "needed" or "installed"
     figure_of: Callable[[str], Mapping[str, Any] | None] = lambda _: None  # for a subsystem whose rows have none
 
     def __post_init__(self) -> None:
-        """The system itself gives these their units. Capacity has no name."""
+        # The resources whose unit the system file declares. "" stands for capacity.
         self.declared = {name for name, unit in (*self.resources.items(), ("", self.capacity_unit)) if unit}
 
 
@@ -181,7 +182,7 @@ class _Reader:
         return self.checked(PartSchema, entry, row, {"name": "part"})
 
     def settings(self, rows: list[Row]) -> dict[str, Any]:
-        """A subsystem's own columns, which any of its rows may fill."""
+        """Read a subsystem's settings, which any of its rows may give. Raise InputError if two rows disagree."""
         settings: dict[str, Any] = {}
         origins: dict[str, Row] = {}
         for row in rows:
@@ -199,7 +200,7 @@ class _Reader:
         return self.counts.filled_in(settings, origins)
 
     def setting(self, row: Row, key: str, typed: Any) -> dict[str, Any]:
-        """What one cell sets, checked as in a subsystem that is otherwise in order."""
+        """Return the settings that one cell gives, validated as part of an otherwise valid subsystem."""
         if key == "voting" or (key == "redundancy" and (is_vote(typed) or _OTHER_WORDS.match(typed))):
             try:
                 vote, strategy = read_vote(typed)
@@ -220,7 +221,7 @@ class _Reader:
     def checked(
         self, schema: type[BaseModel], entry: Mapping[str, Any], row: Row, columns: Mapping[str, str]
     ) -> dict[str, Any]:
-        """The entry under the system file's own rules. `columns` gives that of fields named otherwise."""
+        """Validate an entry as in a system file. `columns` maps fields to columns of another name, for errors."""
         try:
             return schema.model_validate(entry, context=self.shared.units).model_dump()
         except ValidationError as error:

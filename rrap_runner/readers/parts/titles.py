@@ -1,4 +1,4 @@
-"""What a header says: a meaning, a unit, or one end of a fuzzy figure. And so, which row can be the header."""
+"""Parses a column's header into a meaning, a unit and an end of a fuzzy figure, and ranks rows as possible headers."""
 
 import re
 import unicodedata
@@ -16,27 +16,27 @@ from rrap_runner.values.quantities import ENDS, money_unit
 from rrap_runner.values.time_units import rate_unit, time_unit
 from rrap_runner.values.units import currency
 
-_LONGEST, _MOST_WORDS = 120, 6  # of a header, and of a synonym
+_LONGEST, _MOST_WORDS = 120, 6  # characters in a header, and words in a synonym
 _UNIT_IN_TITLE = re.compile(r"(.+?) ?(?:[(\[](.*)[)\]]|([%$\xa3\u20ac])|[ _](usd|eur|gbp|h|hours))", re.IGNORECASE)
 _AMOUNT_AT_END = re.compile(r"[\s_,/]+(k?g|lbs?|k?w|kva|kwh|[cm]?m[23\xb2\xb3]?|l)$", re.IGNORECASE)
 _BRACKETS = re.compile(r"\((?:[^()]|\([^()]*\))*\)|\[[^\]]*\]")
 _FOR_ONE = re.compile(r" ?(?:/ ?|\bper |\b(?=each))(?:unit|piece|pc|item|each|ea)\b\.?", re.IGNORECASE)
 PIECES = re.compile(r"x|\xd7|(pcs?|pieces?|units?|ea|each|off|nos?|st(k|\xfcck)?|nr)\.?", re.IGNORECASE)
 SHARES = {"%": -2, "percent": -2, "pct": -2, "\u2030": -3, "ppm": -6, "ppb": -9}
-"""Each with its power of ten."""
+"""The units of a fraction, each with its power of ten."""
 
 OWN = {key.replace("_", ""): key for key in ("subsystem", "part", *keys.PART_KEYS, *keys.SUBSYSTEM_KEYS)}
 OWN |= {"subsystemname": "subsystem", "partname": "part", "mttf": "mtbf", "unitprice": "price"}
 OWN |= {word: f"{end}_count" for end in ("min", "max") for word in (end, f"count{end}", f"{end}units")}
 OWN |= keys.OF_PLANT
-"""Headers that always have their meaning. They are compared in lower case and without spaces."""
+"""The standard headers, which always have their meaning. They are compared in lower case and without spaces."""
 
 
 class Title(NamedTuple):
-    name: str  # as a resource would have it
+    name: str  # normalized, without the unit; a resource gets this name
     unit: str = ""
     key: str | None = None
-    word: str = ""  # by which it has that key
+    word: str = ""  # the standard header or synonym that gave the key
     end: str = ""  # which of a fuzzy figure's numbers it is
 
     @property
@@ -50,7 +50,8 @@ class Title(NamedTuple):
 
 @lru_cache(maxsize=MAX_COLUMNS)
 def read_title(header: str) -> Title:
-    """
+    """Parse a header into its name, its unit and, if it is a standard header or a synonym, its key.
+
     >>> read_title("Floor space (m2)")[:2], read_title("FailureRatePerYear")[1:3], read_title("\u03bb, FIT")[1:3]
     (('floor_space', 'm2'), ('Per Year', 'failure_rate'), ('FIT', 'failure_rate'))
     """
@@ -73,12 +74,12 @@ def read_title(header: str) -> Title:
 
 
 def typed(name: str) -> str:
-    """A header as a setting names it, with nothing that a command line would take apart."""
+    """Return a header as `system.columns` names it, with no character that a command line would split on."""
     return re.sub(r"[\W_]+", "_", name.casefold()).strip("_") or name
 
 
 def in_company(titles: Sequence[Title]) -> list[Title]:
-    """Some words have a meaning only beside another column: M beside N, and Total beside Required."""
+    """Add the meanings that depend on another column: M beside N, and Total beside Required."""
     present = {title.key for title in titles} | {title.word or title.name for title in titles}
     meanings = {name: key for name, (key, other) in keys.BESIDE.items() if other in present and key not in present}
     return [title._replace(key=title.key or meanings.get(title.name)) for title in titles]
@@ -102,7 +103,7 @@ def _for_one(unit: str) -> str:
 
 
 def _unit_among(groups: list[str], key: str) -> str:
-    """What is in brackets may also repeat the meaning, as in `Failure rate (lambda)`, or be a remark."""
+    """Pick the unit from a header's brackets, which may also hold a remark or a symbol, as in `Rate (lambda)`."""
     pieces = [piece.strip() for group in groups for piece in (group, *re.split("[,;:] ", group))]
     units = (piece for piece in pieces if piece and is_unit_of(key, piece))
     others = (group for group in groups if group and group != "t" and _meaning(group)[0] != key)
@@ -111,7 +112,7 @@ def _unit_among(groups: list[str], key: str) -> str:
 
 
 def _by_synonym(text: str) -> tuple[str, str, str] | None:
-    """The longest start that has a meaning, and is followed by nothing or by a unit."""
+    """Return the key, word and unit of the longest prefix that has a meaning and is followed by at most a unit."""
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{3})(?=[A-Z][a-z]{2})", " ", text).strip(" :*")
     gaps = [gap.start() for gap in re.finditer(r"[\s_,/%]+|(?=[$\u20ac\xa3])", text)][:_MOST_WORDS]
     for cut in (len(text), *reversed(gaps)):
@@ -128,7 +129,7 @@ def _meaning(text: str) -> tuple[str | None, str]:
     plain = unicodedata.normalize("NFKD", _FOR_ONE.sub("", text.replace("_", " ")).casefold())
     words = re.findall(r"[^\W_]+|#", "".join(letter for letter in plain if not unicodedata.combining(letter)))
     whole, core = "".join(words), "".join(word for word in words if word not in keys.QUALIFIERS)
-    singular = core.removesuffix("s") if len(core) > 3 else core  # else a symbol, as for safe failures
+    singular = core.removesuffix("s") if len(core) > 3 else core  # in a short symbol, s may mean safe
     without_symbol = core.removesuffix("\u03bb").removesuffix("lambda")
     for word in whole, whole.removesuffix("name"), core, singular, without_symbol:
         if key := OWN.get(word) or keys.KEYS.get(word):
@@ -161,7 +162,7 @@ _LONGEST_WITH_END = 120
 
 @lru_cache(maxsize=MAX_COLUMNS)
 def read_end(header: str) -> Title | None:
-    """The title of the figure, with the `end` that this header would be of it.
+    """Parse a header as one end of a fuzzy figure, or return None if it cannot be one.
 
     >>> [(each.key, each.end, each.unit) for each in map(read_end, ["MTBF (low, h)", "Worst-case FIT"])]
     [('mtbf', 'low', 'h'), ('failure_rate', 'high', 'FIT')]
@@ -178,9 +179,10 @@ def read_end(header: str) -> Title | None:
 
 
 def ends_among(headers: Mapping[int, str], stated: Mapping[int, Title]) -> dict[int, Title]:
-    """By position, beside those that are `stated`. `Max price` alone could be anything, so a figure needs both ends.
+    """Return the columns that are ends of fuzzy figures, by position, taking the `stated` meanings into account.
 
-    `MTTR (min)` is in minutes, unless it is the only low one.
+    A figure needs both ends, as `Max price` alone could be anything. `MTTR (min)` is in minutes, unless it is the only
+    candidate for the low end.
     """
     found = {at: title for at, header in headers.items() if (title := read_end(header)) and title.key in FUZZY_KEYS}
     doubtful = {at for at, each in found.items() if each.end == LOW and read_title(headers[at]).key == each.key}
@@ -191,7 +193,7 @@ def ends_among(headers: Mapping[int, str], stated: Mapping[int, Title]) -> dict[
 
 
 def likely_alone(headers: Mapping[int, str]) -> dict[int, Title]:
-    """Of those that are no end of a fuzzy figure: `Mean failure rate` is then the figure itself."""
+    """Read a likely value that has no low and high ends, such as `Mean failure rate`, as the crisp figure."""
     found = {at: read_end(header) for at, header in headers.items() if not read_title(header).key}
     return {
         at: each._replace(end="")
@@ -206,20 +208,21 @@ def titles_with_ends(headers: Sequence[str]) -> list[Title]:
 
 
 class Purpose(NamedTuple):
-    resources: Collection[str] = ()  # that the system file names
-    limited: Collection[str] = ()  # and those that overrides do
+    resources: Collection[str] = ()  # the resources that the system file names
+    limited: Collection[str] = ()  # the resources that overrides name
     of_one_subsystem: bool = False
     has_structure: bool = False
-    has_figures: bool = False  # as a fault tree has, so that the table needs none
+    has_figures: bool = False  # a fault tree gives failure figures, so the table needs none
 
 
 def has_own_form(titles: Sequence[Title], *, of_one_subsystem: bool) -> bool:
+    """Return whether the titles make the standard form: subsystem, part, price and a failure figure."""
     own = {title.key for title in titles if title.is_own or title.is_stand_in}
     return {"part", "price"} <= own and ("subsystem" in own or of_one_subsystem) and not own.isdisjoint(FIGURES)
 
 
 def titles_for(purpose: Purpose, stated: Collection[str]) -> Titles:
-    """`stated` are the headers that settings give a meaning."""
+    """Return the rules that find a parts table's header. `stated` has the headers that `system.columns` names."""
 
     def is_stated(header: str) -> bool:
         return bool(stated) and bool({typed(header), typed(read_title(header).name)} & set(map(typed, stated)))

@@ -1,4 +1,4 @@
-"""The ways to write a structure."""
+"""The forms in which a structure can be written, and the building of a structure from any of them."""
 
 from collections.abc import Mapping, Sequence
 from typing import Self
@@ -40,7 +40,7 @@ class StructureSchema(Section):
 
 
 def build_structure(schema: StructureSchema | None, subsystems: Sequence[str], source: str) -> Reviewed:
-    """The structure, once it is known to use all the subsystems and no others. Unstated, they are in series."""
+    """Return the structure (by default a series) and warnings. Raise InputError unless it uses exactly `subsystems`."""
     if not (schema and schema.model_fields_set):
         return Vote(len(subsystems), tuple(subsystems)), []
     (form,) = (FORMS[name] for name in schema.model_fields_set)

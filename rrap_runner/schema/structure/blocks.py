@@ -1,4 +1,4 @@
-"""`blocks: {series: [a, {parallel: [b, c]}]}`"""
+"""A structure written as nested blocks: `blocks: {series: [a, {parallel: [b, c]}]}`."""
 
 from collections.abc import Hashable
 from typing import Annotated, Any

@@ -1,4 +1,4 @@
-"""`fault_tree: {top: dark, gates: {dark: {or: [fuse, {and: [grid, generator]}]}}}`"""
+"""A structure written as a fault tree: `fault_tree: {top: dark, gates: {dark: {or: [fuse, {and: [grid, ups]}]}}}`."""
 
 from collections.abc import Mapping
 from graphlib import CycleError, TopologicalSorter
@@ -20,7 +20,7 @@ GATES = Words("gate", all="and", any="or", refused=_OTHER_GATES)
 
 
 def _read_gate(gate: object) -> Any:
-    """One that is only another's name passes that on."""
+    """Read a gate. A bare name becomes an OR gate with that one input."""
     read = read_group(gate, GATES)
     return {"or": [read]} if isinstance(read, str) else read
 
@@ -44,7 +44,7 @@ class FaultTreeSchema(Section):
 
 
 def in_order(inputs: Mapping[str, Any]) -> list[str]:
-    """The gates, each after its inputs. Raises ValueError."""
+    """Return the gates, each after its inputs. Raise ValueError if they form a cycle."""
     try:
         return [name for name in TopologicalSorter(inputs).static_order() if name in inputs]
     except CycleError as error:
@@ -53,7 +53,7 @@ def in_order(inputs: Mapping[str, Any]) -> list[str]:
 
 
 def top_of(stated: str | None, inputs: Mapping[str, Any]) -> str:
-    """Unstated, it is the one gate that is no input. Raises ValueError."""
+    """Return the top gate: the stated one, or else the only one that is no gate's input. Raise ValueError if none."""
     if not inputs:
         raise ValueError("there are no gates. Give at least one.")
     if stated is not None and stated not in inputs:
@@ -69,7 +69,7 @@ def top_of(stated: str | None, inputs: Mapping[str, Any]) -> str:
 
 
 def leading_to(top: str, inputs: Mapping[str, Any]) -> dict[str, None]:
-    """The gates and events below it, nearest first."""
+    """Return `top` and all the gates and events below it, in breadth-first order."""
     reached, pending = {top: None}, [top]
     for name in pending:
         pending += (fresh := [each for each in dict.fromkeys(inputs.get(name, ())) if each not in reached])
@@ -78,7 +78,7 @@ def leading_to(top: str, inputs: Mapping[str, Any]) -> dict[str, None]:
 
 
 def _named(written: Mapping[str, Any]) -> dict[str, Gate]:
-    """A gate that is written inside another is named after it."""
+    """Flatten nested gates. A gate written inside another is named after it, as in `dark.1`."""
     gates: dict[str, Gate] = {}
     taken = set(written)
     for group in written.values():

@@ -1,4 +1,4 @@
-"""What a way of writing a structure has to offer, and the pieces that several of them share."""
+"""The interface of a form of structure, such as blocks or a network, and the parsing that several forms share."""
 
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
@@ -11,16 +11,16 @@ from rrap_runner.values.limits import MAX_MENTIONS, MAX_NESTING
 from rrap_runner.values.messages import unknown
 
 Reviewed: TypeAlias = tuple[Structure, list[str]]
-"""A structure without what cannot matter, and warnings."""
+"""A structure with its irrelevant parts removed, and the warnings about it."""
 
 
 class Form(NamedTuple):
     name: str  # its key under `structure:`
-    entry: Any  # the type, for pydantic, that checks what stands under that key
-    build: Callable[[Any], Structure]  # from the checked entry
-    review: Callable[[Any, set[str], str], Reviewed] | None = None  # of it, the subsystems and the source
-    key_of: Callable[[Any, str | None], str] | None = None  # below its own, that names a subsystem or most of them
-    place: str = "it"  # for a subsystem that it lacks
+    entry: Any  # the pydantic type of the value under that key
+    build: Callable[[Any], Structure]  # builds the structure from the validated value
+    review: Callable[[Any, set[str], str], Reviewed] | None = None  # takes structure, subsystems and source
+    key_of: Callable[[Any, str | None], str] | None = None  # the sub-key to name in an error about a subsystem
+    place: str = "it"  # where an error tells the user to add a missing subsystem
 
 
 class Words(NamedTuple):
@@ -30,7 +30,7 @@ class Words(NamedTuple):
     refused: Mapping[str, str] = {}  # other keys, with the reason
 
     def vote(self, group: Mapping[str, Any]) -> tuple[int, list[Any]]:
-        """How many members count, and which there are."""
+        """Return a group's threshold k, as in k out of n, and its members."""
         members = group.get(self.all) or group.get(self.any) or group["of"]
         return len(members) if self.all in group else group.get("at_least", 1), members
 
@@ -40,7 +40,7 @@ class Words(NamedTuple):
 
 
 def read_group(group: object, words: Words, depth: int = 1) -> Any:
-    """A name, or a group of these."""
+    """Read a name, or a group of names and nested groups. Raise ValueError if it is malformed."""
     forms = f"{{{words.all}: [...]}}, {{{words.any}: [...]}} or {{at_least: 2, of: [...]}}"
     if isinstance(group, list | tuple):
         raise ValueError(f"the list {shown(group)} does not say how it is connected. Write {forms}.")

@@ -1,4 +1,4 @@
-"""`network: {source: s, sink: t, links: {a: [s, x], b: [x, t]}}`, with the check that its sink can be reached."""
+"""A structure written as a network: `network: {source: s, sink: t, links: {a: [s, x], b: [x, t]}}`."""
 
 import re
 from collections import defaultdict
@@ -18,6 +18,7 @@ _KEY = "structure.network"
 
 
 def without_dead_ends(network: Network, _: object, source: str) -> Reviewed:
+    """Drop the links that lie on no route from source to sink. Raise InputError if there is no route at all."""
     pairs = [(link.start, link.end) for link in network.links]
     nodes = list(dict.fromkeys(node for pair in pairs for node in pair))
     known = set(nodes)
@@ -67,7 +68,7 @@ def _on_dead_ends(network: Network, kept: Network, touched: set[str]) -> str:
 
 
 def _meant_by(node: str, others: Sequence[str]) -> str | None:
-    """A slip in a node's name looks like a dead end. Short or numbered names are alike anyway."""
+    """Return the node that `node` may be a misspelling of. Short or numbered names are too alike to tell."""
     same = next((other for other in others if other.casefold() == node.casefold()), None)
     return same or (nearest(node, others, 0.75) if re.fullmatch(r"\D{3,16}", node) else None)
 
@@ -78,7 +79,7 @@ def _in_words(link: Link) -> str:
 
 
 def _reach(origin: str, arcs: Iterable[tuple[str, str]], terminus: str) -> set[str]:
-    """The nodes that arcs lead to from `origin`, without going on from `terminus`."""
+    """Return the nodes that can be reached from `origin` without passing through `terminus`."""
     following = defaultdict(list)
     for start, end in arcs:
         if start != terminus:
@@ -92,7 +93,7 @@ def _reach(origin: str, arcs: Iterable[tuple[str, str]], terminus: str) -> set[s
 
 
 def _between(source: str, sink: str, pairs: Sequence[tuple[str, str]]) -> set[str]:
-    """The nodes on some simple route: the biconnected component of an added link from source to sink."""
+    """Return the nodes on some simple route: the biconnected component of an added link from source to sink."""
     neighbours = defaultdict(list)
     for start, end in pairs:
         neighbours[start].append(end)
@@ -121,7 +122,7 @@ def _between(source: str, sink: str, pairs: Sequence[tuple[str, str]]) -> set[st
 
 
 def _read_ends(value: object) -> Any:
-    """A pair of nodes, or a list of pairs."""
+    """Read a link's ends: a pair of nodes, or a list of pairs."""
     several = isinstance(value, list | tuple) and value and isinstance(value[0], list | tuple)
     pairs: Any = value if several else [value]
     for pair in pairs:

@@ -1,4 +1,4 @@
-"""`paths: [[a, b], [c]]`"""
+"""A structure written as path sets: `paths: [[a, b], [c]]`."""
 
 from typing import Annotated
 
