@@ -58,7 +58,7 @@ def upload(folder: Path, stated: TrackingSchema) -> Ending:
         if record.jobs:
             tracker.sync(".", record.id)
         if done := tracker.catch_up():
-            _fill_in_run_ids(folder, record, tracker, is_home=_meant_uri(record) == public(destination.uri))
+            _fill_in_run_ids(folder, record, tracker, same_store=_recorded_uri(record) == public(destination.uri))
             display.say(f"MLflow has all {1 + len(jobs):,} run(s) of {display.short(folder)}.")
     return "killed" if stop() else "finished" if done else "refused" if tracker.refusal else "failed"
 
@@ -110,16 +110,16 @@ def tracking(
 
 def _destination_of(record: Record, stated: TrackingSchema) -> Destination:
     """Choose where to upload. The command line and the environment win over what the run recorded."""
-    meant_uri, meant = _meant_uri(record), record.tracking.get("experiment") or ""
-    uri = stated.uri or (None if os.environ.get("MLFLOW_TRACKING_URI") else meant_uri)
+    recorded_uri, meant = _recorded_uri(record), record.tracking.get("experiment") or ""
+    uri = stated.uri or (None if os.environ.get("MLFLOW_TRACKING_URI") else recorded_uri)
     chosen = Destination.choose(uri, stated.experiment)
-    is_foreign_id = meant.startswith(BY_ID) and public(chosen.uri) != meant_uri  # an id holds in one store only
+    is_foreign_id = meant.startswith(BY_ID) and public(chosen.uri) != recorded_uri  # an id holds in one store only
     if stated.experiment or os.environ.get("MLFLOW_EXPERIMENT_ID") or is_foreign_id:
         return chosen
     return Destination(chosen.uri, meant or chosen.experiment)
 
 
-def _meant_uri(record: Record) -> str | None:
+def _recorded_uri(record: Record) -> str | None:
     """Return the run's recorded tracking URI. If its store's folder is gone, assume that the project moved here."""
     uri: str | None = record.tracking.get("uri")
     if uri and (store := sqlite_file(uri)) and not os.path.isdir(store.parent):  # noqa: PTH112
@@ -127,11 +127,11 @@ def _meant_uri(record: Record) -> str | None:
     return uri
 
 
-def _fill_in_run_ids(folder: Path, record: Record, tracker: Tracker, *, is_home: bool) -> None:
+def _fill_in_run_ids(folder: Path, record: Record, tracker: Tracker, *, same_store: bool) -> None:
     """Write run ids into the sweep's table unless the user has edited it. Another store's ids fill only blanks."""
     with suppress(OSError, StorageError):
         table = (folder / SWEEP_TABLE).read_bytes()
-        filled = with_run_ids(table, [tracker.run_id(folder / name) for name in record.jobs], only_empty=not is_home)
+        filled = with_run_ids(table, [tracker.run_id(folder / name) for name in record.jobs], only_empty=not same_store)
         if filled != table and checksum(table) == record.files.get(SWEEP_TABLE):
             record.files |= write_all(folder, {SWEEP_TABLE: filled})
             record.save(folder)

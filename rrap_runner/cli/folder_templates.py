@@ -33,10 +33,10 @@ def folder_of(template: str, key: str, values: Tree) -> Path:
     named = {name: part for name, part in values.items() if name in template}
     if "system" in named and "system." in template:  # or each job's folder would cost as much as all parts
         named["system"] = {name: part for name, part in named["system"].items() if name in template}
-    context = _as_names(named)
+    context = _as_safe_names(named)
     context["hydra"] = context.get("hydra", {}) | {"runtime": {"cwd": str(Path.cwd())}}
     parts = Path(str(resolve(template, key, context))).parts
-    return Path(*(part if name_size(part) <= MAX_NAME_BYTES else _respelt(part) for part in parts))
+    return Path(*(part if name_size(part) <= MAX_NAME_BYTES else _sanitized(part) for part in parts))
 
 
 def folders_like(template: str, key: str, folder: Path) -> list[str]:
@@ -50,10 +50,10 @@ def folders_like(template: str, key: str, folder: Path) -> list[str]:
 def require_distinct(job_folders: Sequence[str]) -> None:
     """Raise InputError unless each job has a folder of its own inside the sweep's."""
     folders = {Path(_as_compared(name)) for name in job_folders}
-    astray = any(
+    misplaced = any(
         path.anchor or ".." in path.parts or not path.parts or not folders.isdisjoint(path.parents) for path in folders
     )
-    if astray or len(folders) < len(job_folders):
+    if misplaced or len(folders) < len(job_folders):
         raise InputError(
             f"{SUBDIR} must give each job a folder of its own within the sweep's, but gives "
             f"'{job_folders[-1]}'. Use ${{hydra.job.num}} in it."
@@ -65,13 +65,13 @@ def _as_compared(name: str) -> str:
     return unicodedata.normalize("NFC", name).lower() if sys.platform in {"win32", "darwin"} else name
 
 
-def _as_names(value: Any) -> Any:
+def _as_safe_names(value: Any) -> Any:
     if isinstance(value, dict):
-        return {key if _is_plain(str(key)) else _respelt(key): _as_names(item) for key, item in value.items()}
+        return {key if _is_plain(str(key)) else _sanitized(key): _as_safe_names(item) for key, item in value.items()}
     if isinstance(value, list):
-        return [_as_names(item) for item in value]
-    if isinstance(value, str) and not isinstance(value, Template) and not _is_name(value):
-        return _respelt(value)
+        return [_as_safe_names(item) for item in value]
+    if isinstance(value, str) and not isinstance(value, Template) and not _is_safe_name(value):
+        return _sanitized(value)
     return value
 
 
@@ -80,12 +80,12 @@ def _is_plain(key: str) -> bool:
     return "/" not in key and "\\" not in key
 
 
-def _is_name(text: str) -> bool:
+def _is_safe_name(text: str) -> bool:
     taken = _DEVICE.match(text) or text.lower() in OWN_NAMES
     return not (taken or _UNSAFE.search(text)) and name_size(text) <= _MAX_TEXT_BYTES
 
 
-def _respelt(text: str) -> str:
+def _sanitized(text: str) -> str:
     """Return a safe folder name: the safe part of the text, and a hash that keeps different texts apart."""
     kept = _UNSAFE.sub("_", text).encode()[:_KEPT_BYTES].decode(errors="ignore")
     digest = hashlib.sha256(text.encode(errors="surrogatepass")).hexdigest()[:10]

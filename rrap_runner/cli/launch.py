@@ -36,23 +36,23 @@ _KINDS: dict[str, LauncherKind] = {
 }
 
 
-def launcher_kind(config: DictConfig) -> LauncherKind:
+def _launcher_kind(config: DictConfig) -> LauncherKind:
     return _KINDS.get(config.hydra.launcher._target_.rpartition(".")[2], "other")
 
 
-def worker_count(config: DictConfig) -> int:
-    match launcher_kind(config):
+def _worker_count(config: DictConfig) -> int:
+    match _launcher_kind(config):
         case "basic":
             return 1
         case "joblib":
             asked: int = config.hydra.launcher.n_jobs
-            return asked if asked >= 0 else max(1, cores() + 1 + asked)
+            return asked if asked >= 0 else max(1, _cores() + 1 + asked)
         case "slurm":
             return int(config.hydra.launcher.array_parallelism)
-    return cores()
+    return _cores()
 
 
-def cores() -> int:
+def _cores() -> int:
     """Count the cores that this process may use, which in a container or a batch job may be fewer than all."""
     from joblib import cpu_count
 
@@ -60,8 +60,8 @@ def cores() -> int:
 
 
 def check_launcher(config: DictConfig) -> None:
-    kind = launcher_kind(config)
-    if worker_count(config) < 1:
+    kind = _launcher_kind(config)
+    if _worker_count(config) < 1:
         key = "n_jobs" if kind == "joblib" else "array_parallelism"
         raise InputError(f"hydra.launcher.{key} is {config.hydra.launcher[key]}. Give 1 or more.")
     if kind in {"slurm", "submitit"} and not hasattr(os, "WNOHANG"):
@@ -77,7 +77,7 @@ def check_launcher(config: DictConfig) -> None:
         raise InputError("hydra.callbacks are not supported, as Hydra starts workers here, not jobs. Remove them.")
 
 
-class Launch:
+class _Launch:
     """Runs workers on this machine, with a launcher that returns when they have all ended."""
 
     poll_seconds = 0.05
@@ -87,7 +87,7 @@ class Launch:
         self._config = config
         config.hydra.sweep.dir, config.hydra.sweep.subdir = escape(str(worker.folder)), "."
         config.hydra.output_subdir = None
-        count = min(worker_count(config), len(worker.jobs))
+        count = min(_worker_count(config), len(worker.jobs))
         self._result = in_background(lambda: self._launch(worker, count))
 
     def is_running(self) -> bool:
@@ -112,10 +112,10 @@ class Launch:
                     os.kill(process.pid, getattr(signal, "SIGKILL", signal.SIGTERM))  # on Windows, any signal kills
 
     def _launch(self, worker: Worker, count: int) -> None:
-        if launcher_kind(self._config) == "joblib":
+        if _launcher_kind(self._config) == "joblib":
             self._config.hydra.launcher.n_jobs = count
             self._config.hydra.launcher.batch_size = "1"
-            _tie_joblibs_workers()
+            _end_joblib_workers_with_parent()
             # Killed workers leave semaphores, which the tracker removes and need not complain of.
             os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker")
             if os.name == "posix":
@@ -125,14 +125,14 @@ class Launch:
             run()
 
 
-def _tie_joblibs_workers() -> None:
+def _end_joblib_workers_with_parent() -> None:
     """Make joblib's workers die with this process. Hydra has no setting for that, so replace the backend it names."""
     from joblib.parallel import LokyBackend, register_parallel_backend
 
     register_parallel_backend("loky", partial(LokyBackend, initializer=die_with, initargs=(os.getpid(),)))
 
 
-class _SubmititLaunch(Launch):
+class _SubmititLaunch(_Launch):
     """Watches submitit's tasks itself, because submitit returns at the first failure while others still run."""
 
     def __init__(self, config: DictConfig, worker: Worker) -> None:
@@ -204,5 +204,5 @@ def _run(*command: str, timeout: float) -> subprocess.CompletedProcess[str] | No
 
 def launch(config: DictConfig, worker: Worker) -> Workers:
     """Start copies of `worker` on the launcher that `config` names, and return a handle to them at once."""
-    kinds: dict[LauncherKind, type[Launch]] = {"slurm": _SlurmLaunch, "submitit": _SubmititLaunch}
-    return kinds.get(launcher_kind(config), Launch)(copy.deepcopy(config), worker)
+    kinds: dict[LauncherKind, type[_Launch]] = {"slurm": _SlurmLaunch, "submitit": _SubmititLaunch}
+    return kinds.get(_launcher_kind(config), _Launch)(copy.deepcopy(config), worker)

@@ -19,7 +19,7 @@ _REFUSALS = {StorageError: 1, InputError: 2, InfeasibleError: 3}
 
 def main() -> NoReturn:
     """Run the command in `sys.argv` and exit with its status. An error that the user can fix is printed, not raised."""
-    on_stop_signals(lambda *_: _leave_now())  # until a run begins, there is nothing to save
+    on_stop_signals(lambda *_: _exit_now())  # until a run begins, there is nothing to save
     gc.set_threshold(100_000)  # imports make many objects and no garbage
     for library in "OPENBLAS", "MKL", "OMP":  # threads only slow down our tiny matrices; workers inherit this
         os.environ.setdefault(f"{library}_NUM_THREADS", "1")
@@ -36,7 +36,7 @@ def main() -> NoReturn:
         display.remark(f"Error: {reduce(redact, addresses, str(refusal))}")
         status = next(code for kind, code in _REFUSALS.items() if isinstance(refusal, kind))
     if status == _EXIT["killed"]:
-        _leave_now()
+        _exit_now()
     on_stop_signals(lambda *_: os._exit(status))
     gc.freeze()  # skips a slow and needless garbage collection at exit
     sys.exit(status)
@@ -69,7 +69,7 @@ def _dispatch(argv: Sequence[str]) -> str:
     return "finished"
 
 
-def _leave_now() -> NoReturn:
+def _exit_now() -> NoReturn:
     """Exit at once, without waiting for threads that may be busy compiling."""
     for stream in sys.stdout, sys.stderr:
         with suppress(OSError, RuntimeError):

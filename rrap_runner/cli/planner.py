@@ -33,16 +33,16 @@ from rrap_runner.schema.settings import TrackingSchema, validate
 from rrap_runner.settings.job import JobSpec, Scalar
 from rrap_runner.values.dotted_keys import Tree, leaves
 
-_OF_THE_COMMAND = ("experiment", "tracking", "resume")
+_UNSWEEPABLE = ("experiment", "tracking", "resume")
 
 
 class Planner:
     def __init__(self, arguments: Arguments) -> None:
         self._arguments = arguments
-        theirs = [word for word in arguments.overrides if _is_hydras(word)]
-        self.composer = Composer(arguments.config_dir, theirs)
+        hydra_overrides = [word for word in arguments.overrides if _is_hydra_override(word)]
+        self.composer = Composer(arguments.config_dir, hydra_overrides)
         self._builder = JobBuilder(self.composer, arguments.repeat)
-        axes = self._parse([word for word in arguments.overrides if word not in theirs])
+        axes = self._parse([word for word in arguments.overrides if word not in hydra_overrides])
         self._folders = {key: axes.pop(key).values[0] for key in FOLDER_KEYS if key in axes}
         self.choices = choices_of([(axis, axis.values[0]) for axis in axes.values()])
         self.hydra = self.composer.hydra(self.choices)
@@ -105,7 +105,7 @@ class Planner:
 
     def _check_axes(self) -> None:
         for axis in self._axes:
-            if axis.sweeps and axis.key.partition(".")[0] in _OF_THE_COMMAND:
+            if axis.sweeps and axis.key.partition(".")[0] in _UNSWEEPABLE:
                 raise InputError(f"{axis.key} holds for the whole command, and cannot be swept. Give one value.")
             if axis.sweeps and not self._sweeps and not (self._arguments.cfg or self._arguments.check):
                 raise InputError(
@@ -156,7 +156,7 @@ class Planner:
         return job.config | {"hydra": {"job": own}}
 
 
-def _is_hydras(word: str) -> bool:
+def _is_hydra_override(word: str) -> bool:
     key = word.partition("=")[0].lstrip("+~")
     return key.startswith(("hydra.", "hydra/")) and key not in FOLDER_KEYS
 

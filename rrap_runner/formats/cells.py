@@ -85,7 +85,7 @@ def filled_rows(records: Iterable[Sequence[Cell]], source: str) -> list[Row]:
 
 HEADER_WITHIN = 100  # rows
 _UNIT_AT_END = re.compile(r"(?:[(\[]|\bin )([^()\[\]]{1,40})[)\]]?$")
-_ON_UNITS = ("unit", "units", "unit:", "units:", "[-]", "(-)")  # how a row of units labels itself
+_UNIT_ROW_LABELS = ("unit", "units", "unit:", "units:", "[-]", "(-)")  # how a row of units labels itself
 
 
 class Titles(NamedTuple):
@@ -94,7 +94,7 @@ class Titles(NamedTuple):
     expected: str  # the required columns, for an error message
     knows: Callable[[str], bool]
     rank: Callable[[Sequence[str]], int]  # how surely these known titles make a header; 0 if they do not
-    is_of_names: Callable[[str], bool] | None = None  # whether a title heads names; None if headers have one row
+    is_name_column: Callable[[str], bool] | None = None  # whether a title heads names; None if headers have one row
 
     def score(self, cells: Sequence[object]) -> tuple[int, int]:
         known = [cell for cell in dict.fromkeys(cells) if cell and isinstance(cell, str) and self.knows(cell)]
@@ -115,14 +115,14 @@ def find_header(rows: Sequence[Row], kind: Titles) -> Header | None:
         return None
     start = scores.index(max(scores))
     titles, stop = [str(cell) for cell in rows[start].cells], start + 1
-    if kind.is_of_names:
-        stack = _Stack(kind.knows, kind.is_of_names)
+    if kind.is_name_column:
+        joiner = _HeaderJoiner(kind.knows, kind.is_name_column)
         if start and rows[start - 1].number == rows[start].number - 1 and _may_be_groups(rows[start - 1]):
-            joined = stack.under(_texts(rows[start - 1]), titles)
+            joined = joiner.join_above(_texts(rows[start - 1]), titles)
             titles, start = joined, start - (joined[: len(titles)] != titles or any(joined[len(titles) :]))
         while stop < min(start + 3, len(rows) - 1) and not any(map(is_numeral, rows[stop].cells)):
-            joined = stack.over(titles, _texts(rows[stop]))
-            if not (stack.names_nothing(titles, _texts(rows[stop])) or kind.score(joined) > kind.score(titles)):
+            joined = joiner.join_below(titles, _texts(rows[stop]))
+            if not (joiner.names_nothing(titles, _texts(rows[stop])) or kind.score(joined) > kind.score(titles)):
                 break
             titles, stop = joined, stop + 1
     return Header(kind.score(titles), titles, start, stop)
@@ -139,23 +139,23 @@ def _may_be_groups(row: Row) -> bool:
     return not is_remark and (len(filled) > 1 or row.cells[0] == "")
 
 
-def _bare(text: str) -> str:
+def _unbracketed(text: str) -> str:
     return text[1:-1] if text[:1] in "([" and text[-1:] in ")]" else text
 
 
 def _is_unit(text: str) -> bool:
-    return _bare(text) != text or text == "%" or bool(time_unit(text) or rate_unit(text) or currency(text))
+    return _unbracketed(text) != text or text == "%" or bool(time_unit(text) or rate_unit(text) or currency(text))
 
 
-class _Stack(NamedTuple):
+class _HeaderJoiner(NamedTuple):
     """Joins two rows of a header into one. An upper cell also applies to the empty cells to its right."""
 
     knows: Callable[[str], bool]
-    is_of_names: Callable[[str], bool]
+    is_name_column: Callable[[str], bool]
 
     def names_nothing(self, titles: Sequence[str], below: Sequence[str]) -> bool:
-        pairs = [(title, text) for title, text in zip(titles, below, strict=False) if self.is_of_names(title)]
-        empty = all(text.casefold() in ("", title.casefold(), *_ON_UNITS) for title, text in pairs)
+        pairs = [(title, text) for title, text in zip(titles, below, strict=False) if self.is_name_column(title)]
+        empty = all(text.casefold() in ("", title.casefold(), *_UNIT_ROW_LABELS) for title, text in pairs)
         return empty and not below[0].startswith(("#", "*")) and all(len(text) <= 60 for text in below)
 
     def in_group(self, title: str, group: str) -> str:
@@ -165,43 +165,48 @@ class _Stack(NamedTuple):
             return f"{title} ({unit[1]})"
         return title
 
-    def under(self, above: Sequence[str], titles: Sequence[str]) -> list[str]:
+    def join_above(self, above: Sequence[str], titles: Sequence[str]) -> list[str]:
         """Join the row above to the titles. It can add to a title, but never replaces one."""
         joined, group, times, begun = [], "", Counter(titles), False
         for upper, title in zip_longest(above, titles, fillvalue=""):
             group, both = upper or group, f"{upper or group} {title}".strip()
             if not title:
                 joined.append(upper if begun or self.knows(upper) else "")
-            elif upper == title or self.is_of_names(title):
+            elif upper == title or self.is_name_column(title):
                 joined.append(title)
             elif upper and _is_unit(upper):
-                joined.append(f"{title} ({_bare(upper)})")
+                joined.append(f"{title} ({_unbracketed(upper)})")
             elif upper and _is_unit(title) and (self.knows(upper) or not self.knows(title)):
-                joined.append(f"{upper} ({_bare(title)})")
+                joined.append(f"{upper} ({_unbracketed(title)})")
             else:
                 adds = self.knows(both) and (upper or not self.knows(title))
-                needs_both = times[title] > 1 or adds or _is_end(title)
+                needs_both = times[title] > 1 or adds or _is_min_or_max(title)
                 joined.append(both if needs_both else self.in_group(title, group))
             begun |= bool(title)
         return joined
 
-    def over(self, titles: Sequence[str], below: Sequence[str]) -> list[str]:
+    def join_below(self, titles: Sequence[str], below: Sequence[str]) -> list[str]:
         """Join the row below to the titles. It holds units, or the titles within each group."""
         pairs = list(zip_longest(titles, below, fillvalue=""))
         joined, group = [], ""
         for (title, lower), (next_title, next_lower) in zip(pairs, [*pairs[1:], ("", "")], strict=True):
             group, spans = title or group, not title or bool(next_lower and not next_title)
-            if not lower or lower == title or lower.casefold() in _ON_UNITS or f"({_bare(lower)})" in title:
+            if (
+                not lower
+                or lower == title
+                or lower.casefold() in _UNIT_ROW_LABELS
+                or f"({_unbracketed(lower)})" in title
+            ):
                 joined.append(title)
             elif not _is_unit(lower) and self.knows(f"{group} {lower}"):
                 joined.append(f"{group} {lower}")
             elif not _is_unit(lower) and (self.knows(lower) or (spans and not self.knows(group))):
                 joined.append(self.in_group(lower, group))
             else:
-                joined.append(f"{group} ({_bare(lower)})")
+                joined.append(f"{group} ({_unbracketed(lower)})")
         return joined
 
 
-def _is_end(title: str) -> bool:
+def _is_min_or_max(title: str) -> bool:
     """Return whether the title is `min` or `max`, which is a count alone but not below a group like `Temperature`."""
     return title.casefold() in ("min", "max")

@@ -12,7 +12,7 @@ from rrap_runner.text import shown
 from rrap_runner.values.limits import MAX_FILE_BYTES
 from rrap_runner.values.messages import nearest
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -52,13 +52,15 @@ def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
 
 def decode(content: bytes, source: str) -> str:
     """Decode UTF-8, UTF-16, UTF-32 or cp1252 to text with Unix line ends. Raise InputError for anything else."""
-    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None) or _wide(content)
+    encoding = next((name for mark, name in _BYTE_ORDER_MARKS if content.startswith(mark)), None) or _unmarked_utf16(
+        content
+    )
     try:
         text = content.decode(encoding or "utf-8")
     except UnicodeDecodeError:
         if encoding:
             raise InputError(f"{source}: the file is not valid {encoding}. Save it again as UTF-8.") from None
-        text = _western(content, source)
+        text = _decode_cp1252(content, source)
     text = text.replace("\ufeff", "").rstrip("\x1a\0")
     if "\0" in text:
         raise InputError(f"{source}: this is not a text file. Save it as plain text in UTF-8.")
@@ -66,7 +68,7 @@ def decode(content: bytes, source: str) -> str:
     return re.sub(r"(?m)^```\w*$", "", text)  # a Markdown fence, copied along with an example
 
 
-def _wide(content: bytes) -> str | None:
+def _unmarked_utf16(content: bytes) -> str | None:
     """Detect UTF-16 without a byte-order mark, by the zero in every other byte."""
     even, odd = content[:400:2].count(0), content[1:400:2].count(0)
     if abs(even - odd) <= len(content[:400]) // 4:
@@ -74,7 +76,7 @@ def _wide(content: bytes) -> str | None:
     return "utf-16-le" if odd > even else "utf-16-be"
 
 
-def _western(content: bytes, source: str) -> str:
+def _decode_cp1252(content: bytes, source: str) -> str:
     text = content.decode("cp1252", errors="replace")
     if "\0" not in text and (garbled := _GARBLED.search(text)):
         line = text.count("\n", 0, garbled.start()) + 1

@@ -15,31 +15,31 @@ from rrap_runner.values.limits import MAX_GRAPH_KEYS, MAX_NESTING, MAX_SUBSYSTEM
 from rrap_runner.values.messages import refusal, tidy, too_many, unknown
 
 # We add these attributes, as networkx loses the order of links and, in an undirected graph, the order of their ends.
-PLACE, DIRECTED = "place_in_file", "directed_in_file"
+_POSITION, _DIRECTED = "place_in_file", "directed_in_file"
 
 
-def check_size(nodes: int, links: int, source: str) -> None:
+def _check_size(nodes: int, links: int, source: str) -> None:
     for found, things in (nodes, "nodes"), (links, "links"):
         if found > MAX_SUBSYSTEMS:
             raise refusal(source, "", f"{too_many(found, things, MAX_SUBSYSTEMS)} Remove or merge some.")
 
 
 _TOKEN = re.compile(r'"[^"]*"?|#.*|[][]|[^][\s"]+')
-_OF_THE_FORMAT = ("graph", "node", "edge", "id", "label", "source", "target", "directed", "multigraph")
+_GML_KEYWORDS = ("graph", "node", "edge", "id", "label", "source", "target", "directed", "multigraph")
 
 
-def mended_gml(text: str, source: str) -> str:
+def _normalized_gml(text: str, source: str) -> str:
     """Rewrite GML so that every value is quoted text and the graph is a directed multigraph."""
-    return _TOKEN.sub(_Mender(source).mended, text)
+    return _TOKEN.sub(_GmlNormalizer(source).rewrite, text)
 
 
-class _Mender:
+class _GmlNormalizer:
     def __init__(self, source: str) -> None:
         self.source, self.key = source, ""  # the key whose value comes next
         self.lists: list[str] = []  # the keys of the lists that are open
         self.nodes = self.links = 0
 
-    def mended(self, match: re.Match[str]) -> str:
+    def rewrite(self, match: re.Match[str]) -> str:
         token, key = match[0], self.key
         if token[0] == "#":
             return ""
@@ -55,10 +55,10 @@ class _Mender:
             self.refuse(match, f"nesting is deeper than the limit of {MAX_NESTING} levels. Flatten it.")
         self.nodes += self.lists == ["graph", "node"]
         self.links += (is_link := self.lists == ["graph", "edge"])
-        check_size(self.nodes, self.links, self.source)
+        _check_size(self.nodes, self.links, self.source)
         if self.lists == ["graph"]:
             return "[ multigraph 1 directed 1 "
-        return f"[ {PLACE} {self.links} " if is_link else "["
+        return f"[ {_POSITION} {self.links} " if is_link else "["
 
     def key_or_end(self, match: re.Match[str]) -> str:
         token = match[0]
@@ -67,19 +67,19 @@ class _Mender:
             return token
         if not re.match("[A-Za-z]", token):
             self.refuse(match, f"expected a key, but found {shown(token)}. Put quotes around a value with spaces.")
-        self.key = key = token.lower() if token.lower() in _OF_THE_FORMAT else re.sub(r"\W", "_", token, flags=re.ASCII)
+        self.key = key = token.lower() if token.lower() in _GML_KEYWORDS else re.sub(r"\W", "_", token, flags=re.ASCII)
         if key == "target" and self.lists != ["graph", "edge"] and len(self.lists) <= 2:
             self.refuse(match, "a target stands outside the graph's edges. Write each link as edge [ ... ].")
         if self.lists == ["graph"] and key in ("directed", "multigraph"):
-            return DIRECTED if key == "directed" else f"{key}_"
-        return f"{key}_" if key in ("key", PLACE, DIRECTED) else key
+            return _DIRECTED if key == "directed" else f"{key}_"
+        return f"{key}_" if key in ("key", _POSITION, _DIRECTED) else key
 
     def refuse(self, match: re.Match[str], problem: str) -> NoReturn:
         line = match.string.count("\n", 0, match.start()) + 1
         raise refusal(self.source, f"line {line}", problem)
 
 
-def flat_graphml(root: Element, source: str) -> str:
+def _flat_graphml(root: Element, source: str) -> str:
     """Check GraphML, and rewrite it as one directed graph with no nested graphs and only text attributes."""
     graphs = root.findall("graph")
     if root.tag != "graphml" or len(graphs) != 1:
@@ -89,7 +89,7 @@ def flat_graphml(root: Element, source: str) -> str:
         if (found := next(root.iter(tag), None)) is not None:
             raise refusal(source, _line(found), f"a {tag} is not read. Give each link in this file, with its two ends.")
     nodes, edges = list(root.iter("node")), list(root.iter("edge"))
-    check_size(len(nodes), len(edges), source)
+    _check_size(len(nodes), len(edges), source)
     if len(declared := root.findall("key")) > MAX_GRAPH_KEYS:
         raise refusal(source, "", f"{too_many(len(declared), 'keys', MAX_GRAPH_KEYS)} Remove some.")
     ids: dict[str, None] = {}
@@ -109,7 +109,7 @@ def flat_graphml(root: Element, source: str) -> str:
         data = _data_of(element, declared)
         if element.tag == "edge":
             way = element.get("directed", str(ways.get(element, False)))
-            data |= {PLACE: str(place), "directed": way, "id": data.get("id") or element.get("id", "")}
+            data |= {_POSITION: str(place), "directed": way, "id": data.get("id") or element.get("id", "")}
             data.pop("key", None)
         own = ("source", "target") if element.tag == "edge" else ("id",)
         copy = SubElement(graph, element.tag, {name: element.attrib[name] for name in own})
@@ -158,16 +158,16 @@ def read_graph(path: Path) -> Graph:
 
     source, content = str(path), read_bytes(path)
     if not _XML.match(content):  # GraphML is often saved as .gml
-        text = mended_gml(decode(content, source), source)
+        text = _normalized_gml(decode(content, source), source)
         graph = _parsed(partial(networkx.parse_gml, text, label=None), source)
     else:
-        text = flat_graphml(read_xml(path), source)
+        text = _flat_graphml(read_xml(path), source)
         graph = _parsed(partial(networkx.parse_graphml, text, force_multigraph=True), source)
     nodes = {tidy(str(node)): _texts(data) for node, data in graph.nodes(data=True)}
     if len(nodes) < len(graph):
         raise refusal(source, "", "two nodes have ids that look the same. Change one.")
-    edges, usual = [], str(graph.graph.get(DIRECTED, 0))
-    for start, end, data in sorted(graph.edges(data=True), key=lambda edge: int(edge[2].get(PLACE, 0))):
+    edges, usual = [], str(graph.graph.get(_DIRECTED, 0))
+    for start, end, data in sorted(graph.edges(data=True), key=lambda edge: int(edge[2].get(_POSITION, 0))):
         attributes = _texts(data)
         directed = attributes.pop("directed", usual).casefold() in ("1", "true")
         edges.append(Edge(tidy(str(start)), tidy(str(end)), directed, attributes))
@@ -185,5 +185,7 @@ def _parsed(parse: Callable[[], Any], source: str) -> Any:
 
 def _texts(data: dict[str, Any]) -> dict[str, str]:
     """Return the attributes as text, without empty ones and without the nested ones in which GML keeps its drawing."""
-    texts = {name: tidy(str(value)) for name, value in data.items() if name != PLACE and not isinstance(value, dict)}
+    texts = {
+        name: tidy(str(value)) for name, value in data.items() if name != _POSITION and not isinstance(value, dict)
+    }
     return {name: text for name, text in texts.items() if text}

@@ -29,7 +29,7 @@ from rrap_runner.values.messages import Log, refusal, rows_named, tidy, unknown
 from rrap_runner.values.numerals import Quantity, decimal_marks, is_numeral, read_numeral, split_unit
 
 
-def read_delimited(text: str, source: str, kind: Titles) -> tuple[list[Row], str]:
+def _read_delimited(text: str, source: str, kind: Titles) -> tuple[list[Row], str]:
     """Return the rows of CSV text and its delimiter, which is the one that gives the best header."""
 
     def score(delimiter: str) -> tuple[int, int]:
@@ -43,7 +43,7 @@ def read_delimited(text: str, source: str, kind: Titles) -> tuple[list[Row], str
     return filled_rows(_records(text, delimiter, source, strict=True), source), delimiter
 
 
-def check_widths(width: int, rows: Sequence[Row], delimiter: str, source: str) -> None:
+def _check_widths(width: int, rows: Sequence[Row], delimiter: str, source: str) -> None:
     """Raise InputError if a row is wider than the header, as happens with an unquoted 1,200 or 0,93."""
     ragged = delimiter == "," and any(len(row.cells) == width for row in rows)
     for row in rows:
@@ -73,8 +73,8 @@ def _records(text: str, delimiter: str, source: str, *, strict: bool) -> Iterato
 Value = TypeVar("Value")
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm")
-ALL_SHEETS = "all"
-_MAY_MATTER = re.compile(
+_ALL_SHEETS = "all"
+_SETTING_OR_UNIT = re.compile(
     r"mission|budget|\blimit|\bFITs?\b|fpmh|per (million|10|year)|in (thousands|millions|years|days)|\d ?oo ?\d", re.I
 )
 
@@ -122,7 +122,7 @@ class InputTable:
 def leave_out_remarks(log: Log, rows: Sequence[Row], why: str) -> None:
     """Log the rows as left out, and warn of those that mention a setting or a unit."""
     log.leave_out_rows({row.number: row.text for row in rows}, why)
-    for row in [row for row in rows if _MAY_MATTER.search(row.text[:400])][:3]:
+    for row in [row for row in rows if _SETTING_OR_UNIT.search(row.text[:400])][:3]:
         log.warn(f"Row {row.number}, {shown(row.text)}, is left out. If it states a setting or a unit, give that too.")
 
 
@@ -139,9 +139,9 @@ def read_tables(path: Path, kind: Titles, sheets: Sequence[str] = (), how_to_cho
         return _Workbook(content, path, kind).tables(sheets, how_to_choose)
     if sheets:
         raise refusal(source, "", f"a CSV file has no sheet {shown(sheets[0])}. Remove the setting `sheet`.")
-    rows, delimiter = read_delimited(decode(content, source), source, kind)
+    rows, delimiter = _read_delimited(decode(content, source), source, kind)
     header = _required(find_header(rows, kind), source, kind)
-    check_widths(len(header.titles), rows[header.stop :], delimiter, source)
+    _check_widths(len(header.titles), rows[header.stop :], delimiter, source)
     return [_table(Log(source), header, rows, "." if delimiter == "," else "", path.stem)]
 
 
@@ -157,16 +157,16 @@ class _Workbook:
         tables = [self.table(sheet, headers[sheet.name], len(sheets)) for sheet in sheets if sheet.name in chosen]
         for sheet in sheets:
             if sheet.name not in chosen:
-                rival = scores.get(sheet.name, (0, 0))[0] > 0
-                why = "hidden" if sheet.hidden else "not chosen" if rival else "holds no such table"
+                has_table = scores.get(sheet.name, (0, 0))[0] > 0
+                why = "hidden" if sheet.hidden else "not chosen" if has_table else "holds no such table"
                 tables[0].log.leave_out(f"sheet {shown(sheet.name)}", why)
-                if rival and not wanted:
+                if has_table and not wanted:
                     tables[0].log.warn(f"The sheet {shown(sheet.name)} holds a table too. {how_to_choose}")
         return tables
 
     def named(self, wanted: Sequence[str], names: list[str], scores: dict[str, tuple[int, int]]) -> list[str]:
         by_folded = {folded(name): name for name in names} | {name: name for name in names}
-        if list(wanted) == [ALL_SHEETS] and ALL_SHEETS not in by_folded:
+        if list(wanted) == [_ALL_SHEETS] and _ALL_SHEETS not in by_folded:
             return [name for name, (rank, _) in scores.items() if rank] or self.best(scores, "")
         if missing := [name for name in wanted if folded(name) not in by_folded]:
             raise refusal(self.source, "", unknown("sheet", missing[0], names))

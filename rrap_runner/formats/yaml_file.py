@@ -23,8 +23,8 @@ from rrap_runner.values.messages import unknown
 from rrap_runner.values.numerals import lossless, read_numeral
 
 _PARSER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
-_REMEMBERED = 10_000  # scalars to cache, as most of them recur
-_DEEPEST_WRITTEN = 2 * MAX_NESTING  # config.yaml nests the system below keys of its own
+_CACHED_SCALARS = 10_000  # scalars to cache, as most of them recur
+_MAX_WRITTEN_NESTING = 2 * MAX_NESTING  # config.yaml nests the system below keys of its own
 _TOO_DEEP = f"nesting is deeper than the limit of {MAX_NESTING} levels. Flatten it."
 _PLAIN_TAGS = {f"tag:yaml.org,2002:{tag}" for tag in ("str", "int", "float", "bool", "null", "seq", "map")}
 
@@ -39,13 +39,13 @@ def read_yaml(path: str | Path, *, as_text: bool = False) -> Any:
 def read_written(path: Path) -> Any:
     """Read a file that `to_yaml` wrote. Its limits are higher, as tables and aliases are written out in it."""
     text = decode(read_bytes(path, MAX_SAVED_BYTES), str(path))
-    rules = _Rules(typed_scalar, max(MAX_YAML_VALUES, len(text)), _DEEPEST_WRITTEN, merges_in_quotes=False)
+    rules = _Rules(typed_scalar, max(MAX_YAML_VALUES, len(text)), _MAX_WRITTEN_NESTING, merges_in_quotes=False)
     return _document(text, str(path), rules)
 
 
 class _Rules(NamedTuple):
     scalar: Callable[[str], object]
-    most_values: int
+    max_values: int
     deepest: int
     merges_in_quotes: bool = True  # whether a quoted '<<' merges too, as yaml.dump writes it so
 
@@ -105,7 +105,7 @@ class _Reader:
     def __init__(self, text: str, source: str, rules: _Rules) -> None:
         self.events: Iterator[Any] = yaml.parse(text, Loader=_PARSER)
         self.source = source
-        self.scalar = lru_cache(_REMEMBERED)(rules.scalar)
+        self.scalar = lru_cache(_CACHED_SCALARS)(rules.scalar)
         self.rules = rules
         self.anchors: dict[str, _Anchored] = {}
         self.size = 0  # values so far, with aliases written out
@@ -129,10 +129,10 @@ class _Reader:
         self.deepest = max(self.deepest, depth)
         if depth > self.rules.deepest:
             raise self.refusal(event, _TOO_DEEP)
-        if self.size > self.rules.most_values:
+        if self.size > self.rules.max_values:
             raise self.refusal(
                 event,
-                f"with its aliases written out, the file holds more than the limit of {self.rules.most_values:,} "
+                f"with its aliases written out, the file holds more than the limit of {self.rules.max_values:,} "
                 "values. Use fewer nested aliases, or move the parts to a table.",
             )
 
@@ -217,8 +217,8 @@ def _continues_number(before: Any, key: Any, entry: Any) -> bool:
 
 
 _EMITTER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
-_RULES: Any = yaml.SafeDumper(io.StringIO())
-_LONG = 64  # bytes of text
+_REPRESENTER: Any = yaml.SafeDumper(io.StringIO())
+_ALIAS_ABOVE = 64  # bytes of text
 _MAPPING = yaml.MappingStartEvent(None, None, implicit=True, flow_style=False), yaml.MappingEndEvent()
 _LISTS = [yaml.SequenceStartEvent(None, None, implicit=True, flow_style=flat) for flat in (False, True)]
 
@@ -233,7 +233,7 @@ def to_yaml(tree: object, anchors: str = "text") -> str:
 def _with_aliases(events: list[yaml.Event], anchors: str) -> Iterator[yaml.Event]:
     """Replace repeats of long text by aliases. A long name in 10,000 designs could make the file too large to read."""
     uses = Counter(event.value for event in events if type(event) is yaml.ScalarEvent)
-    repeated = {text for text, count in uses.items() if count > 1 and len(text.encode(errors="replace")) > _LONG}
+    repeated = {text for text, count in uses.items() if count > 1 and len(text.encode(errors="replace")) > _ALIAS_ABOVE}
     aliases: dict[str, yaml.Event] = {}
     for event in events:
         if type(event) is not yaml.ScalarEvent or event.value not in repeated:
@@ -263,14 +263,14 @@ def _events(value: Any) -> Iterator[yaml.Event]:
 
 
 def _float(value: float) -> yaml.Event:
-    return yaml.ScalarEvent(None, None, (True, False), _RULES.represent_float(float(value)).value)
+    return yaml.ScalarEvent(None, None, (True, False), _REPRESENTER.represent_float(float(value)).value)
 
 
 @lru_cache(maxsize=10_000, typed=True)
 def _scalar(value: Any) -> yaml.Event:
     """Return a scalar's event. Text is quoted wherever we, or any other YAML reader, would take it for another type."""
     if not isinstance(value, str):
-        return yaml.ScalarEvent(None, None, (True, False), _RULES.represent_data(value).value)
+        return yaml.ScalarEvent(None, None, (True, False), _REPRESENTER.represent_data(value).value)
     plain = typed_scalar(value) == value and value.isprintable()
-    is_text = _RULES.resolve(yaml.ScalarNode, value, (True, False)) == _RULES.DEFAULT_SCALAR_TAG
+    is_text = _REPRESENTER.resolve(yaml.ScalarNode, value, (True, False)) == _REPRESENTER.DEFAULT_SCALAR_TAG
     return yaml.ScalarEvent(None, None, (is_text, True), str(value), style=None if plain else '"')

@@ -32,7 +32,7 @@ _REFUSED = {
 }
 
 
-class Definition(NamedTuple):
+class _Definition(NamedTuple):
     name: str  # with its path, if it is private
     kind: str
     node: XmlElement
@@ -41,7 +41,7 @@ class Definition(NamedTuple):
 
     @property
     def content(self) -> XmlElement | None:
-        found, *others = [*children(self.node), None]
+        found, *others = [*_children(self.node), None]
         if others[:-1]:
             raise self.refusal(self.node, "it has more than one formula or expression. Keep one.")
         return found
@@ -50,15 +50,15 @@ class Definition(NamedTuple):
         return refusal(self.source, f"line {at.line}, {self.kind.replace('-', ' ')} {shown(self.name)}", text)
 
 
-def children(node: XmlElement) -> list[XmlElement]:
+def _children(node: XmlElement) -> list[XmlElement]:
     return [each for each in node if each.tag not in _REMARKS]  # type: ignore[misc]
 
 
-class Definitions:
+class _Definitions:
     def __init__(self, paths: Sequence[Path]) -> None:
-        self.events: dict[str, Definition] = {}
-        self.parameters: dict[str, Definition] = {}
-        self._by_path: dict[tuple[bool, str], Definition] = {}
+        self.events: dict[str, _Definition] = {}
+        self.parameters: dict[str, _Definition] = {}
+        self._by_path: dict[tuple[bool, str], _Definition] = {}
         for path in paths:
             root = read_xml(path)
             if root.tag not in ("opsa-mef", "open-psa"):
@@ -67,7 +67,7 @@ class Definitions:
             for each in _defined_in(root, (), str(path), private=False):
                 self._add(each)
 
-    def _add(self, new: Definition) -> None:
+    def _add(self, new: _Definition) -> None:
         named = self.parameters if new.kind == PARAMETER else self.events
         if old := named.get(new.name):
             raise new.refusal(new.node, f"it is also defined on line {old.node.line} of {old.source}. Keep one.")
@@ -75,7 +75,7 @@ class Definitions:
             new
         )
 
-    def find(self, reference: XmlElement, user: Definition) -> tuple[str, Definition | None]:
+    def find(self, reference: XmlElement, user: _Definition) -> tuple[str, _Definition | None]:
         """Return a reference's full name and its definition: the nearest in scope, or else the public one, or None."""
         name, is_parameter = _name(reference, user.source), reference.tag == PARAMETER
         paths = (".".join((*user.scope[:depth], name)) for depth in range(len(user.scope), -1, -1))
@@ -84,14 +84,14 @@ class Definitions:
         return found.name if found else name, found
 
 
-def _defined_in(container: XmlElement, scope: tuple[str, ...], source: str, *, private: bool) -> Iterator[Definition]:
-    for node in children(container):
+def _defined_in(container: XmlElement, scope: tuple[str, ...], source: str, *, private: bool) -> Iterator[_Definition]:
+    for node in _children(container):
         hidden, kind = node.get("role", "private" * private) == "private", node.tag.removeprefix("define-")
         if node.tag in _CONTAINERS:
             inner = scope if node.tag == "model-data" else (*scope, _name(node, source))
             yield from _defined_in(node, inner, source, private=hidden)
         elif node.tag != kind and kind in (GATE, BASIC, HOUSE, PARAMETER):
-            yield Definition(".".join((*scope * hidden, _name(node, source))), kind, node, scope, source)
+            yield _Definition(".".join((*scope * hidden, _name(node, source))), kind, node, scope, source)
         else:
             what, fix = _REFUSED.get(node.tag, ("an unknown element", "Remove it, or check its spelling."))
             named = f" {shown(node.get('name'))}" if node.get("name") else ""
@@ -116,13 +116,13 @@ def _lognormal(*arguments: float) -> float:
     return mu if len(level) == 1 else math.exp(mu + sigma**2 / 2)
 
 
-def _repaired(on_demand: float, failure: float, repair: float, time: float) -> float:
+def _glm(on_demand: float, failure: float, repair: float, time: float) -> float:
     """Return the unavailability of a repairable unit, by Open-PSA's GLM formula."""
     both = failure + repair
     return on_demand * math.exp(-both * time) - failure / both * math.expm1(-both * time)
 
 
-def _tested(rate: float, interval: float, first: float, time: float) -> float:
+def _periodic_test(rate: float, interval: float, first: float, time: float) -> float:
     """Return the unavailability of a periodically tested unit. Each test renews it instantly."""
     return -math.expm1(-rate * (time if time <= first else (time - first) % interval or interval))
 
@@ -146,8 +146,8 @@ _FUNCTIONS: dict[str, Callable[..., float]] = {
     "pi": lambda: math.pi,
     "abs": abs,
     **{name: getattr(math, name) for name in ("pow", "exp", "log", "log10", "sqrt")},
-    "GLM": _repaired,
-    "periodic-test": _tested,
+    "GLM": _glm,
+    "periodic-test": _periodic_test,
     "exponential": lambda rate, time: -math.expm1(-rate * time),
     "Weibull": lambda scale, shape, start, time: -math.expm1(-math.pow(max(time - start, 0) / scale, shape)),
 }
@@ -165,15 +165,15 @@ class _Value(NamedTuple):
         return self.number * _IN_HOURS.get(self.unit, 1.0)
 
 
-class Expressions:
-    def __init__(self, definitions: Definitions, mission_hours: float) -> None:
+class _Expressions:
+    def __init__(self, definitions: _Definitions, mission_hours: float) -> None:
         self._definitions, self._mission = definitions, mission_hours
         self.fixed: dict[str, None] = {}  # time-dependent events that have no lifetime distribution
         self._known: dict[str, _Value] = {}
         self.averaged: dict[str, None] = {}  # the events and parameters that have a distribution
         self.converted: dict[str, None] = {}  # the units that were converted to hours
 
-    def figure(self, event: Definition) -> dict[str, Any] | None:
+    def figure(self, event: _Definition) -> dict[str, Any] | None:
         """Return the event's failure figure as a plain block's keys, or None if it has no expression."""
         if (node := event.content) is None:
             return None
@@ -186,7 +186,7 @@ class Expressions:
             self.fixed[event.name] = None
         return {"unreliability": value.number}
 
-    def _value(self, node: XmlElement, owner: Definition, depth: int) -> _Value:
+    def _value(self, node: XmlElement, owner: _Definition, depth: int) -> _Value:
         if depth > 2 * MAX_NESTING:
             raise owner.refusal(node, "its parameters refer to each other in a circle, or too deeply. Write it out.")
         if node.tag == PARAMETER:
@@ -203,7 +203,7 @@ class Expressions:
             raise owner.refusal(node, f"<{node.tag}> is not finite. Correct it.")
         return value
 
-    def _parameter(self, node: XmlElement, owner: Definition, depth: int) -> _Value:
+    def _parameter(self, node: XmlElement, owner: _Definition, depth: int) -> _Value:
         name, parameter = self._definitions.find(node, owner)
         if parameter is None or (content := parameter.content) is None:
             raise owner.refusal(node, f"{unknown('parameter', name, self._definitions.parameters)} Define its value.")
@@ -212,7 +212,7 @@ class Expressions:
             self._known[name] = value._replace(unit=parameter.node.get("unit") or value.unit)
         return self._known[name]
 
-    def _computed(self, node: XmlElement, owner: Definition, depth: int) -> _Value:
+    def _computed(self, node: XmlElement, owner: _Definition, depth: int) -> _Value:
         tag = node.tag
         if tag in ("float", "int"):
             return _Value(float(read_typed(node.get("value")).value))
@@ -222,18 +222,18 @@ class Expressions:
         if tag not in (*_FUNCTIONS, *_MEANS, "histogram"):
             fix = "Give a constant, an exponential or a Weibull law, or describe the event as a subsystem."
             raise owner.refusal(node, f"the expression {shown(tag)} is not read. {fix}")
-        inner = [part for each in children(node) for part in (children(each) if each.tag == "bin" else [each])]
+        inner = [part for each in _children(node) for part in (_children(each) if each.tag == "bin" else [each])]
         values = [self._value(each, owner, depth + 1) for each in inner]
         if tag in _LIVES:
             return self._law(tag, values)
-        foreign = next((value.unit for value in values if value.unit in _IN_HOURS), "")
-        if foreign and tag in _FUNCTIONS:  # the formula may be there to convert it
-            raise ValueError(f"it is not clear what unit comes of one in {foreign}. Remove the unit, or use hours.")
+        other_unit = next((value.unit for value in values if value.unit in _IN_HOURS), "")
+        if other_unit and tag in _FUNCTIONS:  # the formula may be there to convert it
+            raise ValueError(f"it is not clear what unit comes of one in {other_unit}. Remove the unit, or use hours.")
         if tag not in _FUNCTIONS:
             self.averaged[owner.name] = None
         mean_or_result = _histogram if tag == "histogram" else _MEANS.get(tag) or _FUNCTIONS[tag]
         result = mean_or_result(*(value.number for value in values))
-        return _Value(result, foreign, any(value.is_timed for value in values), _missions(tag, values))
+        return _Value(result, other_unit, any(value.is_timed for value in values), _mission_multiple(tag, values))
 
     def _law(self, tag: str, values: list[_Value]) -> _Value:
         *figures, time = values
@@ -254,7 +254,7 @@ class Expressions:
         return law if start else law._replace(life=life)
 
 
-def _missions(tag: str, values: list[_Value]) -> float:
+def _mission_multiple(tag: str, values: list[_Value]) -> float:
     """Return an operation's result as a multiple of the mission time, or 0 if it is not one."""
     timed = [value for value in values if value.is_timed]
     if len(timed) == 1 and (tag == "mul" or (tag == "div" and values[0].is_timed)):
@@ -277,8 +277,8 @@ class OpenPsa:
 
     def __init__(self, paths: Sequence[Path], top: str | None, mission_hours: float) -> None:
         self.log = Log(", ".join(map(str, paths)))
-        self._definitions = Definitions(paths)
-        self._expressions = Expressions(self._definitions, mission_hours)
+        self._definitions = _Definitions(paths)
+        self._expressions = _Expressions(self._definitions, mission_hours)
         self._mission = mission_hours
         self._gates = {name: each for name, each in self._definitions.events.items() if each.kind == GATE}
         if len(self._gates) > MAX_GATES:
@@ -337,7 +337,7 @@ class OpenPsa:
         )
         return gates, events
 
-    def note_figures(self) -> None:
+    def warn_of_approximations(self) -> None:
         """Warn of the approximations made in reading figures. Call it after the last figure is read."""
         if names := self._expressions.averaged:
             self.log.warn(f"Only the mean of the distribution of {listed(map(shown, names), 6)} is used.")
@@ -361,7 +361,7 @@ class OpenPsa:
     def _is_house(self, name: str) -> bool:
         return name in self._definitions.events and self._definitions.events[name].kind == HOUSE
 
-    def _inputs(self, gate: Definition) -> Iterator[str]:
+    def _inputs(self, gate: _Definition) -> Iterator[str]:
         for node in self._content(gate).iter():
             if node.tag in _REFERENCES:
                 name, found = self._definitions.find(node, gate)  # type: ignore[arg-type]
@@ -371,12 +371,12 @@ class OpenPsa:
                     raise gate.refusal(node, unknown(kind.replace("-", " "), name, others))  # type: ignore[arg-type]
                 yield name
 
-    def _content(self, gate: Definition) -> XmlElement:
+    def _content(self, gate: _Definition) -> XmlElement:
         if (content := gate.content) is None:
             raise gate.refusal(gate.node, "it has no formula. Give it one, such as <or>.")
         return content
 
-    def _state(self, owner: Definition, constant: XmlElement | None = None) -> bool:
+    def _state(self, owner: _Definition, constant: XmlElement | None = None) -> bool:
         """Return the value of `constant`, or else of the house event `owner`, which is false by default."""
         if constant is None and (constant := owner.content) is None:
             return False
@@ -385,16 +385,16 @@ class OpenPsa:
         except ValueError as error:
             raise owner.refusal(constant, str(error)) from None
 
-    def _formula(self, node: XmlElement, gate: Definition) -> Any:
+    def _formula(self, node: XmlElement, gate: _Definition) -> Any:
         """Simplify a formula to a constant, a name, or a gate as a system file writes it."""
         if node.tag in _REFERENCES:
             name = self._definitions.find(node, gate)[0]
             return self._folded[name] if isinstance(self._folded.get(name), bool) else name
         if node.tag == "constant":
             return self._state(gate, node)
-        if node.tag not in ("and", "or", "atleast", "null", *_NOT_COHERENT) or not children(node):
+        if node.tag not in ("and", "or", "atleast", "null", *_NOT_COHERENT) or not _children(node):
             raise gate.refusal(node, f"{shown(node.tag)} is no gate, or has no inputs. Use and, or and atleast.")
-        inputs = [self._formula(each, gate) for each in children(node)]
+        inputs = [self._formula(each, gate) for each in _children(node)]
         if node.tag == "not" and inputs in ([True], [False]):
             return not inputs[0]
         at_least = self._at_least(node, len(inputs), gate) - inputs.count(True)
@@ -406,7 +406,7 @@ class OpenPsa:
         word = "or" if at_least == 1 else "and" if at_least == len(inputs) else None
         return {word: inputs} if word else {"at_least": at_least, "of": inputs}
 
-    def _at_least(self, node: XmlElement, inputs: int, gate: Definition) -> int:
+    def _at_least(self, node: XmlElement, inputs: int, gate: _Definition) -> int:
         unbounded = node.tag == "cardinality" and node.get("max") == str(inputs)
         if node.tag in _NOT_COHERENT and not unbounded:
             raise gate.refusal(node, f"the gate {node.tag.upper()} {NOT_COHERENT}")

@@ -39,7 +39,7 @@ class StructureSource(Protocol):
     def logs(self) -> list[Log]: ...
 
 
-def require_known(entry: Tree, known: Collection[str], source: str, key: str) -> None:
+def _require_known(entry: Tree, known: Collection[str], source: str, key: str) -> None:
     for name in entry:
         if name not in known:
             raise refusal(source, key, unknown_key(name, known))
@@ -53,7 +53,7 @@ def merged(below: Mapping[str, Any], entry: Mapping[str, Any]) -> Tree:
     return both
 
 
-def with_defaults(subsystems: Tree, defaults: Mapping[str, Tree]) -> Tree:
+def _with_defaults(subsystems: Tree, defaults: Mapping[str, Tree]) -> Tree:
     """Merge each default into the subsystem of its name, unless that subsystem describes its own units."""
     names, filled = {tidy(name): name for name in subsystems}, dict(subsystems)
     for name, default in defaults.items():
@@ -72,7 +72,7 @@ class TreeSource(StructureSource):
 
     @classmethod
     def opened(cls, entry: Tree, data: Tree, folder: Path, source: str) -> Self | None:
-        require_known(entry, ("top", "gates", "file"), source, _TREE)
+        _require_known(entry, ("top", "gates", "file"), source, _TREE)
         if "file" not in entry:
             return None
         if "gates" in entry:
@@ -101,15 +101,17 @@ class TreeSource(StructureSource):
             fix = "Define each in the file, or describe it in a parts table or as a subsystem."
             raise refusal(self._log.source, "", f"no probability is given for {listed(missing, 6)}. {fix}")
         left = set(events)
-        if idle := [name for name in subsystems if self._tree.defines(tidy(name)) and tidy(name) not in left]:
-            self._log.warn(f"Left out, as they cannot matter to the top event: {listed(map(shown, idle), 8)}.")
+        if irrelevant := [name for name in subsystems if self._tree.defines(tidy(name)) and tidy(name) not in left]:
+            self._log.warn(f"Left out, as they cannot matter to the top event: {listed(map(shown, irrelevant), 8)}.")
         self._describe(figures, len(events) - len(figures))
         stated: Tree = {"structure": data["structure"] | {"fault_tree": {"top": self._tree.top, "gates": gates}}}
         repaired = any(map(_is_repaired, subsystems.values()))
         if self._tree.is_timed and not is_stated(data.get("mission_time")) and not repaired:
             stated["mission_time"] = f"{HOURS_PER_YEAR} h"
             self._log.warn(f"It states no mission time, so {HOURS_PER_YEAR:,} h is taken. Set system.mission_time.")
-        return stated, with_defaults({name: each for name, each in subsystems.items() if name not in idle}, figures)
+        return stated, _with_defaults(
+            {name: each for name, each in subsystems.items() if name not in irrelevant}, figures
+        )
 
     def _describe(self, figures: dict[str, Tree], replaced: int) -> None:
         kinds = {
@@ -122,7 +124,7 @@ class TreeSource(StructureSource):
                 self._log.read(counted(number, "event"), f"plain blocks, each with {words}")
         if replaced:
             self._log.read(counted(replaced, "event"), "the subsystems of the same names")
-        self._tree.note_figures()
+        self._tree.warn_of_approximations()
 
     def logs(self) -> list[Log]:
         return [self._log]
@@ -143,13 +145,13 @@ def _is_repaired(entry: object) -> bool:
     return any(isinstance(unit, dict) and is_stated(unit.get("mttr")) for unit in units)
 
 
-_READ = (*FAILURE_KEYS, *DOWN_KEYS, "mttr", "price")  # the keys that attributes can give
-_NAMING = ("label", "name", "id")
-_LONGEST = 80  # characters of a node's name
-_SHORT = 20  # with longer node names, links are named after the ids of their ends
+_ATTRIBUTE_KEYS = (*FAILURE_KEYS, *DOWN_KEYS, "mttr", "price")  # the keys that attributes can give
+_NAME_ATTRIBUTES = ("label", "name", "id")
+_MAX_LABEL_LENGTH = 80  # characters of a node's name
+_SHORT_NAME_LENGTH = 20  # with longer node names, links are named after the ids of their ends
 
 
-class NetworkFile:
+class _NetworkFile:
     def __init__(self, path: Path) -> None:
         self.log, self._graph = Log(str(path)), read_graph(path)
         if not self._graph.edges:
@@ -161,7 +163,7 @@ class NetworkFile:
             zip(wanted, _distinct(name if self._labels[node] else node for node, name in wanted.items()), strict=True)
         )
         self.of_nodes = {self._names[node]: _figures(attributes) for node, attributes in self._graph.nodes.items()}
-        self._has_short_names = all(len(name) <= _SHORT for name in self._names.values())
+        self._has_short_names = all(len(name) <= _SHORT_NAME_LENGTH for name in self._names.values())
         self.of_links: dict[str, Tree] = {}
         self.overruled = ""  # for a warning: whether its figures won or lost against each_link and each_node
 
@@ -222,7 +224,7 @@ class NetworkFile:
         ends = [(self._names[edge.start], self._names[edge.end]), (edge.start, edge.end)]
         ends = ends if self._has_short_names else ends[::-1]
         ends += [] if edge.directed else [pair[::-1] for pair in ends]
-        return [*("-".join(pair) for pair in ends), *filter(None, map(edge.attributes.get, _NAMING))]
+        return [*("-".join(pair) for pair in ends), *filter(None, map(edge.attributes.get, _NAME_ATTRIBUTES))]
 
     def _describe(self, ways: list[bool]) -> None:
         self.log.gist = f"{counted(len(self._names), 'node')} and {counted(len(ways), 'link')}"
@@ -234,7 +236,9 @@ class NetworkFile:
             ("node", self._graph.nodes.values()),
             ("link", [edge.attributes for edge in self._graph.edges]),
         ):
-            for name in dict.fromkeys(name for attributes in each for name in attributes if name not in _NAMING):
+            for name in dict.fromkeys(
+                name for attributes in each for name in attributes if name not in _NAME_ATTRIBUTES
+            ):
                 if key := _key_of(name):
                     self.log.read(f"{owner} attribute {shown(name)}", key.replace("_", " "), read_title(name).unit)
                 else:
@@ -242,7 +246,9 @@ class NetworkFile:
 
 
 def _label(attributes: Mapping[str, str]) -> str:
-    return (attributes.get("label") or attributes.get("name") or attributes.get("Label", ""))[:_LONGEST].strip()
+    return (attributes.get("label") or attributes.get("name") or attributes.get("Label", ""))[
+        :_MAX_LABEL_LENGTH
+    ].strip()
 
 
 def _distinct(names: Iterable[str]) -> list[str]:
@@ -262,7 +268,9 @@ def _key_of(attribute: str) -> str | None:
     """Return the key that an attribute gives, or None. In graphs, `cost` is often a routing metric and `r` a colour."""
     title = read_title(attribute)
     return (
-        title.key if title.key in _READ and (title.is_own or (title.key != "price" and len(title.word) > 2)) else None
+        title.key
+        if title.key in _ATTRIBUTE_KEYS and (title.is_standard or (title.key != "price" and len(title.word) > 2))
+        else None
     )
 
 
@@ -277,27 +285,27 @@ def _figures(attributes: Mapping[str, str]) -> Tree:
 
 
 _NETWORK = "structure.network"
-_OWN_KEYS = ("file", "each_link", "each_node")
+_GENERATOR_KEYS = ("file", "each_link", "each_node")
 
 
 class NetworkSource(StructureSource):
-    def __init__(self, entry: Tree, source: str, file: NetworkFile | None) -> None:
+    def __init__(self, entry: Tree, source: str, file: _NetworkFile | None) -> None:
         self._entry, self._source, self._file = entry, source, file
 
     @classmethod
     def opened(cls, entry: Tree, data: Tree, folder: Path, source: str) -> Self | None:
-        require_known(entry, (*NetworkSchema.model_fields, *_OWN_KEYS), source, _NETWORK)
-        if entry.keys().isdisjoint(_OWN_KEYS):
+        _require_known(entry, (*NetworkSchema.model_fields, *_GENERATOR_KEYS), source, _NETWORK)
+        if entry.keys().isdisjoint(_GENERATOR_KEYS):
             return None
         if "file" in entry and "links" in entry:
             raise refusal(source, _NETWORK, "it has both links and a file. Keep one of them.")
         path = (
             named_file(entry["file"], GRAPH_SUFFIXES, folder, source, f"{_NETWORK}.file") if "file" in entry else None
         )
-        return cls(entry, source, NetworkFile(path) if path else None)
+        return cls(entry, source, _NetworkFile(path) if path else None)
 
     def joined(self, subsystems: Tree, data: Tree) -> tuple[Tree, Tree]:
-        stated = {key: value for key, value in self._entry.items() if key not in _OWN_KEYS}
+        stated = {key: value for key, value in self._entry.items() if key not in _GENERATOR_KEYS}
         if file := self._file:
             with refusing(self._source, _NETWORK):
                 stated = file.written_out(stated, set(map(tidy, subsystems)))
@@ -312,7 +320,7 @@ class NetworkSource(StructureSource):
                 nodes[node] = f"node {node}"[:200] if node in network.links else node
             if node in nodes and (usual or own):
                 defaults.setdefault(nodes[node], self._with_figures(usual, own))
-        filled = with_defaults(subsystems, defaults)
+        filled = _with_defaults(subsystems, defaults)
         self._require_descriptions(filled, defaults, subsystems)
         return {"structure": data["structure"] | {"network": network.model_dump() | {"nodes": nodes or None}}}, filled
 

@@ -57,7 +57,7 @@ def override_system(data: Tree, changes: Iterable[Change]) -> Tree:
 _SOURCES: dict[str, type[StructureSource]] = {"fault_tree": TreeSource, "network": NetworkSource}
 
 
-def joined(content: Tree, folder: Path, source: str, limited: Sequence[str]) -> tuple[Tree, list[Log]]:
+def _with_files(content: Tree, folder: Path, source: str, limited: Sequence[str]) -> tuple[Tree, list[Log]]:
     """Merge in the files that `content` names, and return their logs too. `limited` lists overridden resources."""
     data = {key: value for key, value in content.items() if key not in ("parts", *TableSettings.model_fields)}
     structure = _structure_source(data, folder, source)
@@ -164,12 +164,12 @@ def _text(value: object) -> str:
 
 
 _KEYS = (*SystemSchema.model_fields, *MODEL_GROUPS, "parts", *TableSettings.model_fields)
-_OF_TABLES = rf"(parts|{'|'.join(TableSettings.model_fields)})(\..*)?|subsystems\..*\.sheet"
-_OF_UNITS = re.compile(r"time_unit|currency|capacity_unit|resources\..*\.unit")
-_ON_READING = re.compile(f"{_OF_TABLES}|{_OF_UNITS.pattern}")
-_GENERATES = re.compile(r"structure\.\w+\.(file|each_link|each_node)(\..*)?")
-_ON_GENERATING = re.compile(r"mission_time|structure(?!\.\w+\.(gates|links)\b)(\..*)?")
-_NAMES_A_FILE = re.compile(r"parts|subsystems\..*\.parts|structure\.\w+\.file")
+_TABLE_KEYS = rf"(parts|{'|'.join(TableSettings.model_fields)})(\..*)?|subsystems\..*\.sheet"
+_UNIT_KEYS = re.compile(r"time_unit|currency|capacity_unit|resources\..*\.unit")
+_READING_KEYS = re.compile(f"{_TABLE_KEYS}|{_UNIT_KEYS.pattern}")
+_GENERATOR_KEYS = re.compile(r"structure\.\w+\.(file|each_link|each_node)(\..*)?")
+_GENERATOR_INPUT_KEYS = re.compile(r"mission_time|structure(?!\.\w+\.(gates|links)\b)(\..*)?")
+_FILE_KEYS = re.compile(r"parts|subsystems\..*\.parts|structure\.\w+\.file")
 
 
 @dataclass(frozen=True)
@@ -198,13 +198,13 @@ class Document:
     def split(self, changes: Sequence[Change]) -> tuple[ReaderOptions, list[Change]]:
         """Split overrides into those that `read` takes and those that are applied to its result."""
         stated = [("structure", self.content.get("structure")), *(change[:2] for change in changes)]
-        generates = any(_GENERATES.fullmatch(key) for head, value in stated for key, _ in leaves({head: value}))
+        generates = any(_GENERATOR_KEYS.fullmatch(key) for head, value in stated for key, _ in leaves({head: value}))
         early = [
             change
             for change in changes
-            if _ON_READING.fullmatch(change[0])
-            or (_NAMES_A_FILE.fullmatch(change[0]) and isinstance(change[1], str))
-            or (generates and _ON_GENERATING.fullmatch(change[0]))
+            if _READING_KEYS.fullmatch(change[0])
+            or (_FILE_KEYS.fullmatch(change[0]) and isinstance(change[1], str))
+            or (generates and _GENERATOR_INPUT_KEYS.fullmatch(change[0]))
         ]
         late = [change for change in changes if change not in early]
         resources = [key.split(".")[1] for key, _, _ in late if key.startswith("resources.")]
@@ -216,7 +216,7 @@ class Document:
         content = override_system(self._checked(), changes)
         settings = {key: value for key in MODEL_GROUPS if (value := _typed(content.get(key))) is not None}
         content = {key: value for key, value in content.items() if key not in MODEL_GROUPS}
-        data, logs = joined(content, self.folder, self.source, reading.resources)
+        data, logs = _with_files(content, self.folder, self.source, reading.resources)
         return SystemFile(self.source, read_schema(data, self.source).plain(), settings, logs)
 
     def _checked(self) -> Tree:
@@ -242,9 +242,9 @@ class SavedDocument(Document):
     def read(self, reading: ReaderOptions) -> SystemFile:
         saved = dict(leaves(self.content))
         for key, value in leaves({key: value for key, value, _ in reading.changes}):
-            if _OF_UNITS.fullmatch(key) and saved.get(key) not in (None, value):
+            if _UNIT_KEYS.fullmatch(key) and saved.get(key) not in (None, value):
                 problem = f"its figures are saved in {saved[key]}, and {shown(value)} would only rename that."
-            elif re.fullmatch(_OF_TABLES, key) or _GENERATES.fullmatch(key):
+            elif re.fullmatch(_TABLE_KEYS, key) or _GENERATOR_KEYS.fullmatch(key):
                 problem = "it has the system written out, so no file is read."
             else:
                 continue
@@ -282,7 +282,7 @@ def _with_paths(key: str, value: Any) -> Any:
         return {name: _with_paths(f"{key}.{name}", each) for name, each in value.items()}
     if isinstance(value, list):
         return [_with_paths(key, each) for each in value]
-    return Path(os.path.expanduser(value)) if isinstance(value, str) and _NAMES_A_FILE.fullmatch(key) else value  # noqa: PTH111 (never raises)
+    return Path(os.path.expanduser(value)) if isinstance(value, str) and _FILE_KEYS.fullmatch(key) else value  # noqa: PTH111 (never raises)
 
 
 def _typed(value: object) -> object:

@@ -31,14 +31,14 @@ class Amounts:
         states = (state for entry in entries for part in entry.catalogue for state in part.states or ())
         capacities = [*(kind.capacity for kind in kinds), *(state.capacity for state in states)]
         with refusing(source, "capacity_unit"):
-            self._output = _Scale.of(schema.capacity_unit, capacities, (each.level for each in schema.demand or ()))
-        self.capacity_unit = self._output.unit
+            self._capacity = _Scale.of(schema.capacity_unit, capacities, (each.level for each in schema.demand or ()))
+        self.capacity_unit = self._capacity.unit
 
     def capacity(self, value: float | None) -> float | None:
-        return None if value is None else self._output.amount(value)
+        return None if value is None else self._capacity.amount(value)
 
     def demand(self, value: float) -> float:
-        return self._output.limit(value)
+        return self._capacity.limit(value)
 
     def is_limited(self, entry: SubsystemEntry) -> bool:
         """Return whether the subsystem uses a resource that has a limit."""

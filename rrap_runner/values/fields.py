@@ -57,9 +57,9 @@ def read_amount(value: object, *, zero: bool = True, most: float = MAX_NUMBER) -
     """Read a number from 0 to `most`. `zero` says whether 0 itself is allowed."""
     number = float(_exact(value))
     if number < 0 or (number == 0 and not zero):
-        raise ValueError(f"{_typed(value)} is too small. Write {'0 or more' if zero else 'a number above 0'}.")
+        raise ValueError(f"{_unquoted(value)} is too small. Write {'0 or more' if zero else 'a number above 0'}.")
     if number > most:
-        raise ValueError(f"{_typed(value)} is more than the limit of {most:,g}. Write a smaller number.")
+        raise ValueError(f"{_unquoted(value)} is more than the limit of {most:,g}. Write a smaller number.")
     return abs(number)
 
 
@@ -71,15 +71,15 @@ def read_fraction(value: object, *, zero: bool = True, one: bool = True) -> Deci
     span = f"{'at least' if zero else 'above'} 0 and {'at most' if one else 'below'} 1"
     percentage = 1 < number <= 100 and "%" not in str(value)
     fix = f"For a percentage write {number}% or {number / 100}." if percentage else "Correct it."
-    raise ValueError(f"{_typed(value)} is out of range: it must be {span}. {fix}")
+    raise ValueError(f"{_unquoted(value)} is out of range: it must be {span}. {fix}")
 
 
 def read_whole(value: object, *, least: int = 1, most: int = MAX_UNITS) -> int:
     number = _exact(value)
     if number != number.to_integral_value() or number < least:
-        raise ValueError(f"{_typed(value)} is not allowed. Write a whole number, {least} or more.")
+        raise ValueError(f"{_unquoted(value)} is not allowed. Write a whole number, {least} or more.")
     if number > most:
-        raise ValueError(f"{_typed(value)} is more than the limit of {most:,}. Write a smaller number.")
+        raise ValueError(f"{_unquoted(value)} is more than the limit of {most:,}. Write a smaller number.")
     return int(number)
 
 
@@ -90,7 +90,7 @@ def read_flag(value: object) -> bool:
     return _FLAGS[word]
 
 
-def _typed(value: object) -> str:
+def _unquoted(value: object) -> str:
     return shown(value).strip("'")
 
 

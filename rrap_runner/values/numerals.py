@@ -16,13 +16,13 @@ _NUMERAL = re.compile(
     r"(?P<digits>[.,]?[0-9](?:[0-9.,'_ ]*[0-9])?\.?)(?:,-)?(?P<exponent>[eE][-+]?[0-9]{1,3})?"
     rf" ?(?P<after>%|(?:{CURRENCY})(?![^\W\d]))?"
 )
-_NOTHING_TO_PAY = re.compile(rf"({CURRENCY}) ?-+|-+ ?({CURRENCY})")  # 0, in a spreadsheet's format for accounts
+_ACCOUNTING_ZERO = re.compile(rf"({CURRENCY}) ?-+|-+ ?({CURRENCY})")  # 0, in a spreadsheet's format for accounts
 _PLAIN = re.compile(r"0\.[0-9]{3}|[0-9]{1,30}(\.[0-9]{1,2}|\.[0-9]{4,30})?")  # fast path: unambiguous
 _POWER_OF_TEN = re.compile(  # 2 x 10^6, and 10^-5 alone; with a caret or in superscript
     r"(?:([0-9][0-9.,]{0,30}) ?[x*\xd7\xb7] ?|(?=10(?:\^-|\u207b)))"
     r"10(\^-?[0-9]+|\u207b?[\u2070\xb9\xb2\xb3\u2074-\u2079]+)"
 )
-_EITHER_WAY = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
+_AMBIGUOUS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _LOOKALIKES = str.maketrans("\u2212\u2013\u2019", "--'")
 
 
@@ -44,7 +44,7 @@ def _cleaned(text: str) -> str:
     if power := _POWER_OF_TEN.match(text):
         exponent = unicodedata.normalize("NFKC", power[2]).translate(_LOOKALIKES).strip("^")
         text = f"{power[1] or 1}e{exponent}{text[power.end() :]}"
-    return f"0 {free[1] or free[2]}" if (free := _NOTHING_TO_PAY.fullmatch(text)) else text
+    return f"0 {free[1] or free[2]}" if (free := _ACCOUNTING_ZERO.fullmatch(text)) else text
 
 
 def _match(text: str) -> re.Match[str] | None:
@@ -64,7 +64,7 @@ def split_unit(value: object) -> tuple[object, str]:
     return (match[0].strip(), text[match.end() :].strip()) if match and _readings(match) else (value, "")
 
 
-def _plain(digits: str, mark: str) -> str | None:
+def _python_digits(digits: str, mark: str) -> str | None:
     """Return the digits in Python's notation, or None if they make no sense with this decimal mark."""
     whole, _, fraction = digits.partition(mark)
     grouped = re.fullmatch(r"[1-9][0-9]{0,2}([.,'_ ])(?:[0-9]{3}\1|[0-9]{2},)*[0-9]{3}", whole)
@@ -77,10 +77,10 @@ def _readings(match: re.Match[str]) -> dict[str, Decimal]:
     """Return the numeral's value under each decimal mark that it could have."""
     digits, sign = match["digits"], match["late_sign"] or match["sign"]
     marks = ".,"
-    if _EITHER_WAY.fullmatch(digits) and (match["exponent"] or match["after"] == "%"):
+    if _AMBIGUOUS.fullmatch(digits) and (match["exponent"] or match["after"] == "%"):
         marks = digits[-4]
     exponent = int((match["exponent"] or "e0")[1:]) - (2 if match["after"] == "%" else 0)
-    return {mark: Decimal(f"{sign}{plain}e{exponent}") for mark in marks if (plain := _plain(digits, mark))}
+    return {mark: Decimal(f"{sign}{plain}e{exponent}") for mark in marks if (plain := _python_digits(digits, mark))}
 
 
 def is_numeral(value: object) -> bool:

@@ -123,7 +123,7 @@ def money_unit(text: str, by: str) -> tuple[Currency | None, Decimal] | None:
     return stated, unit.factor * time_units.time_ratio(by, unit.base) if unit else Decimal(1)
 
 
-def read_measured(value: object, _: object = None) -> float:
+def _read_measured(value: object, _: object = None) -> float:
     """Read an amount such as `5 kg`. It is converted later, when the unit of its resource is known."""
     number, sign, text = _quantity(value)
     if not (unit := sign + text):
@@ -134,7 +134,7 @@ def read_measured(value: object, _: object = None) -> float:
 
 
 def _or_none(*blanks: str) -> Callable[[object, Units], float | None]:
-    return lambda value, _: None if str(value).lower() in ("none", *NULLS, *blanks) else read_measured(value)
+    return lambda value, _: None if str(value).lower() in ("none", *NULLS, *blanks) else _read_measured(value)
 
 
 def _scaled(number: Decimal, factor: Decimal) -> Decimal:
@@ -161,13 +161,13 @@ Time = Annotated[float, read_by(read_time), AS_TYPED]
 Duration = Annotated[float, read_by(read_time, zero=True), AS_TYPED]
 Hours = Annotated[float, read_by(read_hours, zero=True), AS_TYPED]
 Money = Annotated[float, read_by(read_money)]
-Measured = Annotated[float, read_by(read_measured), AS_TYPED]
+Measured = Annotated[float, read_by(_read_measured), AS_TYPED]
 Use = Annotated[float | None, read_by(_or_none(*UNKNOWNS)), AS_TYPED]
 Limit = Annotated[float | None, read_by(_or_none("inf", ".inf")), AS_TYPED]
 
 
 ENDS = ("low", "likely", "high")
-EXAMPLE = "{low: ..., likely: ..., high: ...}"
+_FUZZY_EXAMPLE = "{low: ..., likely: ..., high: ...}"
 
 
 class Ranged(float):
@@ -190,7 +190,7 @@ def or_ranged(read: Callable[..., float | str], **options: Any) -> PlainValidato
 
     def read_either(value: object, units: Units) -> float | str:
         if isinstance(value, list | tuple):
-            raise ValueError(f"{shown(value)} is a list. Write one number or, for a fuzzy figure, {EXAMPLE}.")
+            raise ValueError(f"{shown(value)} is a list. Write one number or, for a fuzzy figure, {_FUZZY_EXAMPLE}.")
         if isinstance(value, Mapping):
             return _read_ranged(value, lambda each: read(each, units, **options))
         return read(value, units, **options)
@@ -229,7 +229,7 @@ def _read_ranged(entries: Mapping[Any, object], read: Callable[[object], float |
 def _in_order(entries: Mapping[Any, object]) -> list[tuple[str, object]]:
     for key in entries:
         if key not in ENDS:
-            raise ValueError(f"{unknown_key(str(key), ENDS)} A fuzzy figure is written {EXAMPLE}.")
+            raise ValueError(f"{unknown_key(str(key), ENDS)} A fuzzy figure is written {_FUZZY_EXAMPLE}.")
     low, likely, high = (entries.get(end) for end in ENDS)
     for end, value in ("low", low), ("high", high):
         if not is_stated(value):

@@ -54,7 +54,7 @@ def time_unit(text: str) -> TimeUnit | None:
     >>> time_unit("Hrs"), time_unit("million hours").factor, time_unit("kg")
     (TimeUnit(base='h', factor=Decimal('1')), Decimal('1000000'), None)
     """
-    if not (match := _SPAN.fullmatch(_plain(text))):
+    if not (match := _SPAN.fullmatch(_normalized(text))):
         return None
     power, digits, word, name = match.groups()
     if word == "m" and not re.match(r"M ?[hH]", text.strip()):  # m is million only in Mh, not in ms
@@ -70,7 +70,7 @@ def rate_unit(text: str) -> TimeUnit | None:
     >>> {rate_unit(each) for each in ("FPMH", "per million hours", "f/10^6 h", "x10-6/h", "1E-6 h^-1")}
     {TimeUnit(base='h', factor=Decimal('0.000001'))}
     """
-    plain = _plain(text)
+    plain = _normalized(text)
     if not (match := _RATE.fullmatch(_NAMED_RATES.get(plain, plain))):
         return None
     percent, power, digits, time_ratio, inverse, rest = match.groups()
@@ -102,7 +102,7 @@ def base_named(value: object) -> str:
     return unit.base
 
 
-def _plain(text: str) -> str:
+def _normalized(text: str) -> str:
     raised = re.sub("[\u207b\u2070\xb9\xb2\xb3\u2074-\u2079]+", r"^\g<0>", text[:60])
     plain = unicodedata.normalize("NFKC", raised).translate(str.maketrans("\u2212\xd7\xb7_", "-x* "))
     return " ".join(plain.casefold().split())

@@ -18,7 +18,7 @@ CURRENCY = rf"(?:US|CA|AU|NZ|HK|[ACRS])?[$\xa2-\xa5\u20a0-\u20bf]|{_CODES}|kr\.?
 """The regular expression for one currency sign or code."""
 
 _DOLLARS = "USD CAD AUD NZD MXN SGD HKD TWD"
-_MAY_MEAN = {
+_CODES_BY_SIGN = {
     **dict.fromkeys(("\u20ac", "EURO", "EUROS"), "EUR"),
     **dict.fromkeys(("$", "DOLLAR", "DOLLARS"), _DOLLARS),
     **dict.fromkeys(("KR", "KR."), "SEK NOK DKK"),
@@ -41,7 +41,7 @@ class Currency(NamedTuple):
     @property
     def codes(self) -> set[str]:
         """The ISO codes that the sign may stand for: `$` has several."""
-        return set(_MAY_MEAN.get(self.sign.upper(), self.sign.upper()).split())
+        return set(_CODES_BY_SIGN.get(self.sign.upper(), self.sign.upper()).split())
 
     def per(self, target: "Currency") -> Decimal:
         """Return how many of `target` make one of this currency. Only the scale can differ, as in k$ and $."""
@@ -73,7 +73,7 @@ _SPELLINGS = {"sqm": "m2", "sq m": "m2", "sqft": "ft2", "sq ft": "ft2", "cbm": "
 
 
 def looks_like_unit(text: str) -> bool:
-    return bool(currency(text) or _UNIT.fullmatch(_plain(text)))
+    return bool(currency(text) or _UNIT.fullmatch(_normalized(text)))
 
 
 def is_known(text: str) -> bool:
@@ -87,7 +87,7 @@ def per(source: str, target: str) -> Decimal:
     >>> per("g", "KG"), per("m\N{SUPERSCRIPT THREE}/h", "m3/day")
     (Decimal('0.001'), Decimal('24'))
     """
-    if _plain(source) == _plain(target):
+    if _normalized(source) == _normalized(target):
         return Decimal(1)
     if (money := currency(source)) and (other := currency(target)):
         return money.per(other)
@@ -104,14 +104,14 @@ def largest(units: Iterable[str]) -> str:
     return max((first, *others), key=lambda unit: per(unit, first))
 
 
-def _plain(text: str) -> str:
+def _normalized(text: str) -> str:
     plain = unicodedata.normalize("NFKC", text[:80]).replace("\xb7", "*").strip().removesuffix(".")
     return _SPELLINGS.get(plain.casefold(), plain)
 
 
 def _parsed(text: str) -> Any:
     """Return the Pint unit, or None. Wrong letter case, as in KG and kw, is corrected if that is unambiguous."""
-    plain = _plain(text)
+    plain = _normalized(text)
     if not _UNIT.fullmatch(plain) or _UNCLEAR.search(plain):
         return None
     plain = re.sub(r"(?<=[^\W\d])\^?(-?[1-3])", r"**\1", plain)

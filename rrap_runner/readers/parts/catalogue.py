@@ -11,9 +11,9 @@ from rrap_runner.formats.cells import folded
 from rrap_runner.formats.table import InputTable, read_tables
 from rrap_runner.readers.parts.keys import IGNORED, NAME_KEYS, ONLY_IN_TABLES, PART_KEYS, RESOURCE, SUBSYSTEM_KEYS
 from rrap_runner.readers.parts.matching import read_layout
-from rrap_runner.readers.parts.rows import question_rows, read_lines
+from rrap_runner.readers.parts.rows import group_rows, warn_of_implied_redundancy
 from rrap_runner.readers.parts.subsystems import Shared, Subsystems, read_subsystems
-from rrap_runner.readers.parts.titles import Purpose, Title, read_end, read_title, titles_for, typed
+from rrap_runner.readers.parts.titles import Purpose, Title, read_end, read_title, setting_name, titles_for
 from rrap_runner.schema.part import FUZZY_KEYS
 from rrap_runner.text import shown
 from rrap_runner.values.fields import Name, Section, by_name, one_of
@@ -63,11 +63,11 @@ class Catalogues:
         subsystems: Subsystems = {}
         for table in read_tables(path, titles_for(purpose, self.settings.columns), sheets, _CHOOSE_SHEET):
             layout = read_layout(table, purpose, self._stated_meanings(table))
-            lines = read_lines(layout, purpose, self.settings.rows)
+            lines = group_rows(layout, purpose, self.settings.rows)
             if (parts := sum(bool(line.part) for line in lines)) > MAX_TOTAL_PARTS:
                 raise refusal(table.source, "", f"{too_many(parts, 'parts', MAX_TOTAL_PARTS)} Remove some.")
             if not purpose.has_structure:
-                question_rows(layout, lines)
+                warn_of_implied_redundancy(layout, lines)
             found = read_subsystems(layout, lines, self.shared)
             if not found:
                 raise refusal(table.source, "", "the table has a header but no rows with figures. Add at least one.")
@@ -85,12 +85,14 @@ class Catalogues:
         titles = list(map(read_title, table.header))
         names = (  # from the most exact match to the loosest
             list(map(folded, table.header)),
-            list(map(typed, table.header)),
-            [typed(title.name) for title in titles],
+            list(map(setting_name, table.header)),
+            [setting_name(title.name) for title in titles],
             [title.key for title in titles],
         )
         for name, meaning in self.settings.columns.items():
-            matches = ([at for at, own in enumerate(each) if own in (folded(name), typed(name))] for each in names)
+            matches = (
+                [at for at, own in enumerate(each) if own in (folded(name), setting_name(name))] for each in names
+            )
             for at in next(filter(None, matches), []):
                 stated[at] = meaning
                 self.used.add(f"columns.{name}")

@@ -19,7 +19,7 @@ _SPARES = re.compile(rf"(?:n|{_N}) ?(?:duty|w)? ?\+ ?{_N} ?(?:standby|spares?|s)
 _TIMES = re.compile(rf"{_N}? ?n(?: ?\+ ?{_N})?")
 _TRAINS = re.compile(rf"{_N} ?x? ?\(n ?\+ ?{_N}\)")
 _SHARES = re.compile(rf"{_N} ?[x\xd7] ?([0-9]{{1,3}}(?:\.[0-9]{{1,2}})?) ?%")
-_SURE = re.compile(rf"{_N} ?(?:oo|-?out[ -]of-?) ?{_N}d?|2?n ?\+ ?{_N}|2n|{_SHARES.pattern}")
+_UNAMBIGUOUS = re.compile(rf"{_N} ?(?:oo|-?out[ -]of-?) ?{_N}d?|2?n ?\+ ?{_N}|2n|{_SHARES.pattern}")
 _WORDS = {
     **dict.fromkeys(("simplex", "single", "none", "no", "keine", "aucune", "non-redundant", "not redundant"), "1oo1"),
     **dict.fromkeys(("duplex", "dual", "duty/standby", "duty / standby"), "1oo2"),
@@ -73,7 +73,7 @@ def is_vote(cell: object, *, surely: bool = False) -> bool:
     """Return whether the cell looks like a vote. `surely` excludes ambiguous ones: 1/2 may be a size, and N a no."""
     text = _STRATEGY.sub("", str(cell)[:80].casefold()).strip(" ,").removesuffix(" voting")
     if surely:
-        return bool(_SURE.fullmatch(text))
+        return bool(_UNAMBIGUOUS.fullmatch(text))
     patterns = _K_OF_N, _FRACTION, _SPARES, _SHARES, _TIMES, _TRAINS
     return text in _WORDS or any(pattern.fullmatch(text) for pattern in patterns)
 
@@ -89,7 +89,7 @@ _ALL_NEEDED = "If all of these units have to work, set system.quantity=needed."
 class Counts:
     def __init__(self, layout: Layout, quantity: str | None) -> None:
         self._layout, self._meaning = layout, quantity
-        self._doubts: dict[str, list[int]] = {}
+        self._warnings: dict[str, list[int]] = {}
 
     def filled_in(self, stated: dict[str, Any], rows: Mapping[str, Row]) -> dict[str, Any]:
         """Convert a subsystem's counts and votes to `count` and `needed`. `rows` has the row that each came from."""
@@ -98,18 +98,18 @@ class Counts:
             problem = "the subsystem has both a count and a range of counts. Keep one of them."
             raise self._layout.refusal(rows["count"], "count", problem)
         if "spares" in stated:
-            self._agree(given, "count", given.get("needed", 1) + stated["spares"], rows["spares"])
+            self._set_or_check(given, "count", given.get("needed", 1) + stated["spares"], rows["spares"])
             if stated["spares"] and "redundancy" not in stated:
-                self._doubt("spares are taken to run. If not, add a column `redundancy`.", rows["spares"])
+                self._note_warning("spares are taken to run. If not, add a column `redundancy`.", rows["spares"])
         vote, amount = stated.get("voting"), "quantity" if "quantity" in stated else "count"
         if vote and vote.needed:
-            self._agree(given, "needed", vote.needed, rows["voting"])
+            self._set_or_check(given, "needed", vote.needed, rows["voting"])
         is_one_set = vote and vote.needed and stated.get("quantity") == 1
         if amount in stated and not is_one_set:
             key = self._meaning_of(amount, stated, given, rows[amount])
             if key == "needed" and amount == "count":
                 del given["count"]
-            self._agree(given, key, stated[amount], rows[amount])
+            self._set_or_check(given, key, stated[amount], rows[amount])
             if key == "needed" and not vote:
                 given.setdefault("count", stated[amount])
         if vote:
@@ -120,8 +120,8 @@ class Counts:
         return others | {key: given[key] for key in ("needed",) if key in given} | _range(given)
 
     def warn(self) -> None:
-        for doubt, rows in self._doubts.items():
-            self._layout.table.log.warn(f"In {rows_named(rows)}, {doubt}")
+        for text, rows in self._warnings.items():
+            self._layout.table.log.warn(f"In {rows_named(rows)}, {text}")
 
     def _meaning_of(self, key: str, stated: Mapping[str, Any], given: Mapping[str, int], row: Row) -> str:
         units, vote = stated[key], stated.get("voting")
@@ -136,8 +136,8 @@ class Counts:
                 meanings = f"{_ALL_NEEDED} If they stand in for each other, and one is enough"
             problem = f"{units} has two meanings. {meanings}, set system.quantity=installed."
             raise self._layout.refusal(row, key, problem)
-        if not (self._meaning or vote) and units >= (_MANY if self._layout.has_own_form else 2):
-            self._doubt(
+        if not (self._meaning or vote) and units >= (_MANY if self._layout.is_standard else 2):
+            self._note_warning(
                 f"the count is read as units that stand in for each other, and one is enough. {_ALL_NEEDED}", row
             )
         return "count"
@@ -146,13 +146,13 @@ class Counts:
         if "needed" not in given and "count" in given:
             given["needed"] = max(1, (given["count"] - vote.spares) // vote.times)
         elif "needed" not in given and vote != Voting(None):
-            self._doubt("the N of the vote is taken to be 1. If more have to work, add a column `needed`.", row)
+            self._note_warning("the N of the vote is taken to be 1. If more have to work, add a column `needed`.", row)
         needed = given.setdefault("needed", 1)
         if vote.times > 1 and needed > 1:
-            self._doubt(f"{vote.times}N is read as units of which any N will do, not as whole trains.", row)
-        self._agree(given, "count", vote.times * needed + vote.spares, row)
+            self._note_warning(f"{vote.times}N is read as units of which any N will do, not as whole trains.", row)
+        self._set_or_check(given, "count", vote.times * needed + vote.spares, row)
 
-    def _agree(self, given: dict[str, int], key: str, value: int, row: Row) -> None:
+    def _set_or_check(self, given: dict[str, int], key: str, value: int, row: Row) -> None:
         if given.setdefault(key, value) != value:
             keys = [
                 each
@@ -164,8 +164,8 @@ class Counts:
             problem = f"both {given[key]} and {value} units are {what}, as {cells}. Correct one of them."
             raise self._layout.refusal(row, "", problem)
 
-    def _doubt(self, text: str, row: Row) -> None:
-        self._doubts.setdefault(text, []).append(row.number)
+    def _note_warning(self, text: str, row: Row) -> None:
+        self._warnings.setdefault(text, []).append(row.number)
 
 
 def _range(given: Mapping[str, int]) -> dict[str, Any]:

@@ -30,7 +30,7 @@ from rrap_runner.values.units import CURRENCY, Currency, currency, is_known, loo
 _CLOCK = re.compile(r"([0-9]{1,6}):([0-5][0-9])(?::([0-5][0-9]))?")
 
 
-class Number(NamedTuple):
+class _Number(NamedTuple):
     value: Decimal
     unit: str  # the cell's own unit, not the header's
     is_share: bool = False  # it had a percent sign, which is applied
@@ -44,7 +44,7 @@ class ColumnFigures(NamedTuple):
     unit: str = ""
 
 
-class Numbers:
+class _NumberColumn:
     """The parsed cells of one column. `key` is the column's meaning, and is empty for a resource or a capacity."""
 
     def __init__(
@@ -57,24 +57,24 @@ class Numbers:
         if self._odd_formats:
             self.warn(f"is formatted as {listed(map(shown, sorted(self._odd_formats)), 3)}, which is not used.")
 
-    def _number(self, row: Row) -> Number:
-        if self.key in TIME_KEYS and (hours := _on_a_clock(row.cells[self.column.position], self.column.unit)):
-            return Number(hours, HOURS)
+    def _number(self, row: Row) -> _Number:
+        if self.key in TIME_KEYS and (hours := _clock_hours(row.cells[self.column.position], self.column.unit)):
+            return _Number(hours, HOURS)
         try:
             value, sign, unit = self._read(row, self.column.position)
         except InputError as error:
-            raise InputError(f"{error}{self._way_out}") from None
+            raise InputError(f"{error}{self._how_to_ignore}") from None
         if self.key and self.is_formatted(row.number) and not is_unit_of(self.key, unit):
             self._odd_formats |= set() if PIECES.fullmatch(unit) else {unit}
             unit = ""
         own = sign.strip("%") + unit
         if unit and not self.key and not looks_like_unit(own):
-            raise self.refusal(row.number, f"is not a number. Write one, such as 12 or 5 kg.{self._way_out}")
+            raise self.refusal(row.number, f"is not a number. Write one, such as 12 or 5 kg.{self._how_to_ignore}")
         beside = "" if self.column.units_at is None else row.cells[self.column.units_at]
-        return Number(value, own or ("" if is_blank(beside) else str(beside)), sign == "%")
+        return _Number(value, own or ("" if is_blank(beside) else str(beside)), sign == "%")
 
     @property
-    def _way_out(self) -> str:
+    def _how_to_ignore(self) -> str:
         return "" if self.key else f" To leave the column out, set {self.setting(IGNORED)}."
 
     def common_unit(self) -> str:
@@ -119,7 +119,7 @@ class Numbers:
         return self.layout.refusal_of(self.column.position, text)
 
 
-def _on_a_clock(cell: Cell, header: str) -> Decimal | None:
+def _clock_hours(cell: Cell, header: str) -> Decimal | None:
     """Read a time such as 4:30:00 in hours. 4:30 could be minutes and seconds, so it needs a header in hours."""
     match = _CLOCK.fullmatch(str(cell))
     if not match or not (match[3] or time_unit(header) == TimeUnit(HOURS)):
@@ -127,7 +127,7 @@ def _on_a_clock(cell: Cell, header: str) -> Decimal | None:
     return int(match[1]) + Decimal(60 * int(match[2]) + int(match[3] or 0)) / 3600
 
 
-def read_amounts(numbers: Numbers, wanted: str, *, is_declared: bool) -> ColumnFigures:
+def _read_amounts(numbers: _NumberColumn, wanted: str, *, is_declared: bool) -> ColumnFigures:
     """Convert amounts to the `wanted` unit, or else to the column's. With neither, each cell keeps its own unit."""
     header = "" if any(each.is_share for each in numbers.by_row.values()) else numbers.column.unit
     if numbers.units and numbers.units != [header] and not is_known(header):
@@ -135,8 +135,8 @@ def read_amounts(numbers: Numbers, wanted: str, *, is_declared: bool) -> ColumnF
     header = header or numbers.common_unit()
     target = wanted or header
     if wanted and header != wanted and not is_declared and (header or not numbers.units):
-        fate = "is converted to" if header else "has no unit, and is read in"
-        numbers.warn(f"{fate} {wanted}, as in an earlier table. A limit without a unit is in {wanted} too.")
+        action = "is converted to" if header else "has no unit, and is read in"
+        numbers.warn(f"{action} {wanted}, as in an earlier table. A limit without a unit is in {wanted} too.")
     values: dict[int, Decimal | str] = {}
     for row, (value, own, _) in numbers.by_row.items():
         unit = own or header
@@ -148,7 +148,7 @@ def read_amounts(numbers: Numbers, wanted: str, *, is_declared: bool) -> ColumnF
     return ColumnFigures(values, numbers.stated(header), target)
 
 
-def joined(columns: Mapping[Numbers, ColumnFigures]) -> ColumnFigures:
+def _fuzzy_figures(columns: Mapping[_NumberColumn, ColumnFigures]) -> ColumnFigures:
     """Join the columns of a fuzzy figure. A row with only a likely value is crisp; one without it is an interval."""
     by_end = {each.column.end: each for each in columns}
     crisp = "only the likely one" if LIKELY in by_end else "all its columns the same number"
@@ -170,7 +170,7 @@ def joined(columns: Mapping[Numbers, ColumnFigures]) -> ColumnFigures:
 _PER_SOMETHING = re.compile(r"/|\bper\b", re.IGNORECASE)
 
 
-def read_costs(numbers: Numbers, units: Units) -> ColumnFigures:
+def _read_costs(numbers: _NumberColumn, units: Units) -> ColumnFigures:
     """Convert costs to the system's currency. If it has none yet, it takes this column's."""
     by = "years" if numbers.key == "running_cost" else ""
     in_header, header_factor = _header_unit(numbers, by)
@@ -195,7 +195,7 @@ def read_costs(numbers: Numbers, units: Units) -> ColumnFigures:
     return ColumnFigures(values, numbers.stated(numbers.column.unit))
 
 
-def _header_unit(numbers: Numbers, by: str) -> tuple[Currency | None, Decimal]:
+def _header_unit(numbers: _NumberColumn, by: str) -> tuple[Currency | None, Decimal]:
     """Return the header's currency and factor. If its unit is not understood, only a currency sign in it counts."""
     text = numbers.column.unit
     if unit := money_unit(text, by):
@@ -206,7 +206,7 @@ def _header_unit(numbers: Numbers, by: str) -> tuple[Currency | None, Decimal]:
     return currency(sign[0]) if sign else None, Decimal(1)
 
 
-def _usual_currency(numbers: Numbers, in_header: Currency | None, by: str) -> Currency | None:
+def _usual_currency(numbers: _NumberColumn, in_header: Currency | None, by: str) -> Currency | None:
     """Return the currency to assume for a cell that names none."""
     unit = money_unit(numbers.units[0], by) if len(numbers.units) == 1 else None
     in_cells = unit[0] if unit else None
@@ -217,7 +217,7 @@ def _usual_currency(numbers: Numbers, in_header: Currency | None, by: str) -> Cu
     return in_header or in_cells
 
 
-def read_fractions(numbers: Numbers) -> ColumnFigures:
+def _read_fractions(numbers: _NumberColumn) -> ColumnFigures:
     header = numbers.column.unit
     if rate_unit(header) and not time_unit(header):
         fix = f"For a rate, set {numbers.setting('failure_rate')}."
@@ -236,7 +236,7 @@ def read_fractions(numbers: Numbers) -> ColumnFigures:
     return ColumnFigures(values, numbers.stated(header))
 
 
-def read_plain(numbers: Numbers) -> ColumnFigures:
+def _read_plain(numbers: _NumberColumn) -> ColumnFigures:
     for row, (_, unit, is_share) in numbers.by_row.items():
         if is_share or (unit and not PIECES.fullmatch(unit)):
             raise numbers.wrong_unit(row)
@@ -248,16 +248,16 @@ class _Times(NamedTuple):
     stated: str
 
 
-def read_times(columns: Sequence[Numbers], units: Units) -> dict[Numbers, ColumnFigures]:
+def _read_times(columns: Sequence[_NumberColumn], units: Units) -> dict[_NumberColumn, ColumnFigures]:
     """Read times and rates. A system with no time unit takes that of the failure times, or hours if they differ."""
     read = {each: _in_bases(each) for each in columns}
     for key in {each.key for each in columns if each.column.end}:
         ends = [each for each in columns if each.key == key]
         if len(_bases(read[each] for each in ends)) > 1:
             read |= {each: _in_hours(key, read[each]) for each in ends}
-    bases = _bases(times for each, times in read.items() if each.key not in keys.OF_REPAIR)
+    bases = _bases(times for each, times in read.items() if each.key not in keys.REPAIR_KEYS)
     if not units.time:
-        _question_bare([each for each in columns if not read[each].stated and each.by_row])
+        _warn_of_bare_times([each for each in columns if not read[each].stated and each.by_row])
     if bases and not units.time:
         units.time = bases.pop() if len(bases) == 1 else HOURS
     return {each: _as_figures(each.key, times, units.time or HOURS) for each, times in read.items()}
@@ -277,18 +277,18 @@ def _in_hours(key: str, times: _Times) -> _Times:
     return times._replace(by_row=by_row)
 
 
-def _question_bare(columns: Sequence[Numbers]) -> None:
+def _warn_of_bare_times(columns: Sequence[_NumberColumn]) -> None:
     """Warn of times without a unit in a non-standard table, which may well be in years or FIT."""
     for each in columns:
         stands_for_figure = each.column.position == each.layout.known[each.key].position
-        if not each.layout.has_own_form and each.key not in keys.OF_REPAIR and stands_for_figure:
+        if not each.layout.is_standard and each.key not in keys.REPAIR_KEYS and stands_for_figure:
             each.warn(
                 "has no unit. It is read in that of the other times, which is hours unless they say otherwise. "
                 f"To give it one, set {each.setting(f'{each.meaning} (<unit>)')}."
             )
 
 
-def _in_bases(numbers: Numbers) -> _Times:
+def _in_bases(numbers: _NumberColumn) -> _Times:
     is_rate = numbers.key in keys.RATE_KEYS
     find, examples = (rate_unit, RATE_EXAMPLES) if is_rate else (time_unit, TIME_EXAMPLES)
     header, times = numbers.column.unit or numbers.common_unit(), {}
@@ -328,17 +328,17 @@ class FigureReader:
     def known(self, units: Units) -> dict[str, ColumnFigures]:
         """Read every known column but capacity, which is an amount. Units that `units` lacks are set from the table."""
         every = [self._numbers(each, key) for key, own in self._known.items() if key != "capacity" for each in own]
-        read = read_times([each for each in every if each.key in keys.TIME_KEYS + keys.RATE_KEYS], units)
-        read |= {each: read_costs(each, units) for key in keys.MONEY_KEYS for each in every if each.key == key}
-        read |= {each: read_fractions(each) for each in every if each.key in keys.FRACTION_KEYS}
-        read |= {each: read_plain(each) for each in every if each not in read}
+        read = _read_times([each for each in every if each.key in keys.TIME_KEYS + keys.RATE_KEYS], units)
+        read |= {each: _read_costs(each, units) for key in keys.MONEY_KEYS for each in every if each.key == key}
+        read |= {each: _read_fractions(each) for each in every if each.key in keys.FRACTION_KEYS}
+        read |= {each: _read_plain(each) for each in every if each not in read}
         crisp = {each.key: figures for each, figures in read.items() if not each.column.end}
         return crisp | {
-            key: joined({each: read[each] for each in every if each.key == key}) for key in self._layout.ends
+            key: _fuzzy_figures({each: read[each] for each in every if each.key == key}) for key in self._layout.ends
         }
 
     def amounts(self, column: Column, wanted: str, *, is_declared: bool) -> ColumnFigures:
-        return read_amounts(self._numbers(column, ""), wanted, is_declared=is_declared)
+        return _read_amounts(self._numbers(column, ""), wanted, is_declared=is_declared)
 
-    def _numbers(self, column: Column, key: str) -> Numbers:
-        return Numbers(self._layout, column, key, self._rows, self._read)
+    def _numbers(self, column: Column, key: str) -> _NumberColumn:
+        return _NumberColumn(self._layout, column, key, self._rows, self._read)

@@ -19,26 +19,31 @@ from rrap_runner.values.fields import read_word
 from rrap_runner.values.numerals import is_numeral
 
 LIFE_COLUMNS = ("shape", "scale", "rate", "distribution")
-OF_PART = (*DOWN_KEYS, *SERVICE_KEYS, *LIFE_COLUMNS)
-OF_SUBSYSTEM = ("crews", "common_cause", "diverse")
-_TINY = 0.01  # below this Weibull shape, the mean overflows
-_ALWAYS = ("mttr", "running_cost", "common_cause")
-_SPOILT, _PLANT_WORDS = re.compile(r"\d|^#"), re.compile(r"[^\d#]{4,}")  # as in "about 8" and "#REF!"; as in "round"
+PLANT_PART_KEYS = (*DOWN_KEYS, *SERVICE_KEYS, *LIFE_COLUMNS)
+PLANT_SETTING_KEYS = ("crews", "common_cause", "diverse")
+_MIN_SHAPE = 0.01  # below this Weibull shape, the mean overflows
+_UNAMBIGUOUS_KEYS = ("mttr", "running_cost", "common_cause")
+_MALFORMED_NUMBER, _SHAPE_IN_WORDS = (
+    re.compile(r"\d|^#"),
+    re.compile(r"[^\d#]{4,}"),
+)  # as in "about 8" and "#REF!"; as in "round"
 
 
-def with_figures(columns: Mapping[str, Sequence[Cell]]) -> set[str]:
+def numeric_keys(columns: Mapping[str, Sequence[Cell]]) -> set[str]:
     """Return the keys whose columns hold numbers, even malformed ones, which must be refused and not skipped."""
     keys = {
         key for key, cells in columns.items() if any(map(is_numeral if key in DOWN_KEYS else starts_with_number, cells))
     }
-    keys |= {key for key in _ALWAYS if any(_SPOILT.search(str(cell)) for cell in columns.get(key, ()))}
-    in_words = any(_PLANT_WORDS.fullmatch(str(cell)) and not is_blank(cell) for cell in columns.get("shape", ()))
+    keys |= {
+        key for key in _UNAMBIGUOUS_KEYS if any(_MALFORMED_NUMBER.search(str(cell)) for cell in columns.get(key, ()))
+    }
+    in_words = any(_SHAPE_IN_WORDS.fullmatch(str(cell)) and not is_blank(cell) for cell in columns.get("shape", ()))
     return keys | ({"shape"} if "shape" in columns and keys & {"scale", "rate"} and not in_words else set())
 
 
-def meant(filled: Collection[str]) -> set[str]:
+def applicable_keys(filled: Collection[str]) -> set[str]:
     """Return the repair, common-cause and lifetime keys that apply in a table with numbers under the keys `filled`."""
-    keys = {*_ALWAYS, "shape"} & set(filled)
+    keys = {*_UNAMBIGUOUS_KEYS, "shape"} & set(filled)
     if "mttr" in filled or not {*FAILURE_KEYS, "shape"} & set(filled):
         keys |= {*DOWN_KEYS, "mttr", "repair_cost", "running_cost", "crews"}
     return keys | {*LIFE_COLUMNS * ("shape" in filled), *["diverse"] * ("common_cause" in filled)}
@@ -53,7 +58,7 @@ def with_life(values: dict[str, Any]) -> dict[str, Any]:
     )
     if not life or (law == "exponential" and life == {"shape": 1}):
         return rest
-    if law == "weibull" and set(life) == {"shape"} and "mtbf" in rest and life["shape"] > _TINY:
+    if law == "weibull" and set(life) == {"shape"} and "mtbf" in rest and life["shape"] > _MIN_SHAPE:
         mean, unit = _mode(rest["mtbf"])
         life["scale"] = f"{mean / math.gamma(1 + 1 / float(life['shape']))!r} {unit}".strip()
     if law == "exponential" or set(life) not in ({"shape", "scale"}, {"shape", "rate"}):
@@ -81,16 +86,16 @@ def inverse(figure: Decimal | str) -> Decimal | str:
     number, _, unit = str(figure).partition(" ")
     if not Decimal(number):
         raise ValueError("a time or rate is 0. Write a number above 0.")
-    turned = unit[1:] if unit.startswith("/") else f"/{unit}"
-    return f"{1 / Decimal(number)} {turned}" if unit else 1 / Decimal(number)
+    inverse_unit = unit[1:] if unit.startswith("/") else f"/{unit}"
+    return f"{1 / Decimal(number)} {inverse_unit}" if unit else 1 / Decimal(number)
 
 
-_OF_REDUNDANCY = parameters_of(*MODELS.values(), *DECISIONS.values())
+_REDUNDANCY_PARAMETERS = parameters_of(*MODELS.values(), *DECISIONS.values())
 
 NAME_KEYS = ("subsystem", "device", "part")
-PART_KEYS = (*FAILURE_KEYS, "price", "capacity", *OF_PART)
+PART_KEYS = (*FAILURE_KEYS, "price", "capacity", *PLANT_PART_KEYS)
 COUNT_KEYS = ("count", "min_count", "max_count", "needed")
-SUBSYSTEM_KEYS = (*COUNT_KEYS, "redundancy", *_OF_REDUNDANCY, "mixing", "spread", *OF_SUBSYSTEM)
+SUBSYSTEM_KEYS = (*COUNT_KEYS, "redundancy", *_REDUNDANCY_PARAMETERS, "mixing", "spread", *PLANT_SETTING_KEYS)
 ONLY_IN_TABLES = ("voting", "quantity", "spares", "repair_rate")
 TEXT_KEYS = (*NAME_KEYS, "redundancy", "mixing", "distribution", "voting")
 FIGURES = (*FAILURE_KEYS, *DOWN_KEYS, "shape")
@@ -99,18 +104,18 @@ FIGURES = (*FAILURE_KEYS, *DOWN_KEYS, "shape")
 SELDOM_SMALL = (
     "reliability",
     "availability",
-    *(key for key, allowed in _OF_REDUNDANCY.items() if isinstance(allowed, Share)),
+    *(key for key, allowed in _REDUNDANCY_PARAMETERS.items() if isinstance(allowed, Share)),
 )
 """Fractions for which 0.9, under a header in %, is as likely to mean 90% as 0.9%."""
 FRACTION_KEYS = (*SELDOM_SMALL, "unreliability", "unavailability", "spread", "common_cause", "diverse")
 MONEY_KEYS = ("price", "repair_cost", "running_cost")
 TIME_KEYS, RATE_KEYS = ("mtbf", "scale", "mttr"), ("failure_rate", "rate", "repair_rate")
-OF_REPAIR = ("mttr", "repair_rate")
+REPAIR_KEYS = ("mttr", "repair_rate")
 
 RESOURCE, IGNORED = "resource", "ignore"
 
 
-OF_PLANT = {
+PLANT_HEADERS = {
     **dict.fromkeys(("meantimetorepair", "repairtime"), "mttr"),
     **dict.fromkeys(("betafactor", "commoncausefactor", "ccf", "ccfbeta"), "common_cause"),
     **dict.fromkeys(("weibullshape", "gammashape"), "shape"),
@@ -125,7 +130,7 @@ STAND_INS = ("cost", "unitcost", "name", "partnumber", "model")
 EQUIPMENT = "equipment device tag tagno tagnumber asset machine instrument lru refdes referencedesignator designator"
 """Under these headers, the rows are more likely all installed than alternatives."""
 
-_WORDS = {
+_SYNONYMS = {
     "subsystem": "subsystemid subsystemno stage function functionalblock block assembly subassembly module slot "
     "section group system event basicevent eventid eventname link teilsystem baugruppe soussysteme subsistema",
     "device": f"{EQUIPMENT} equipmentid assetid deviceid component element unit item hardware componenttype "
@@ -165,10 +170,21 @@ _WORDS = {
     "config arrangement redundancylevel redundancyscheme redundancyconfiguration redundanz sparing",
     "redundancy": "redundancytype redundancymode redundancystrategy standbytype standbymode",
 }
-KEYS = {word: key for key, words in _WORDS.items() for word in words.split()}
+KEYS = {word: key for key, words in _SYNONYMS.items() for word in words.split()}
 RANKS = {word: rank for rank, word in enumerate(KEYS)}
 
-LAST_RESORTS = ("description", "bezeichnung", "designation", "label", "id", "ref", "reference", "code", "no", "number")
+FALLBACK_NAMES = (
+    "description",
+    "bezeichnung",
+    "designation",
+    "label",
+    "id",
+    "ref",
+    "reference",
+    "code",
+    "no",
+    "number",
+)
 """These headers name the rows of a table that has no other column of names."""
 
 _QUALIFIERS = (
@@ -181,8 +197,8 @@ QUALIFIERS = frozenset(_QUALIFIERS.split())
 IMPLIED_UNITS = {"fit": "FIT", "fitrate": "FIT", "fpmh": "FPMH"} | dict.fromkeys(
     ("afr", "annualfailurerate", "annualizedfailurerate", "annualisedfailurerate"), "/year"
 )
-BESIDE = {"m": ("needed", "n"), "total": ("quantity", "needed")}
-BESIDE |= {"duty": ("needed", "standby"), "standby": ("spares", "duty")}
+CONTEXT_KEYS = {"m": ("needed", "n"), "total": ("quantity", "needed")}
+CONTEXT_KEYS |= {"duty": ("needed", "standby"), "standby": ("spares", "duty")}
 """For each of these headers: its meaning, and the word or meaning that another column must have for that to apply."""
 
 NEED_A_UNIT = ("failures", "outages")

@@ -11,7 +11,7 @@ from rrap_runner.errors import InputError
 from rrap_runner.formats.cells import Cell, Row, is_blank
 from rrap_runner.formats.table import InputTable
 from rrap_runner.readers.parts.keys import IGNORED, NAME_KEYS
-from rrap_runner.readers.parts.titles import read_title, typed
+from rrap_runner.readers.parts.titles import read_title, setting_name
 from rrap_runner.text import shown
 from rrap_runner.values.fields import read_name
 from rrap_runner.values.limits import MAX_NAME_LENGTH
@@ -33,7 +33,7 @@ class Layout:
     resources: dict[str, Column] = field(default_factory=dict)
     ends: dict[str, dict[str, Column]] = field(default_factory=dict)
     """The columns of each fuzzy figure. `known` has its likely column too, or else its low one."""
-    has_own_form: bool = False
+    is_standard: bool = False
     """Whether the table has the standard form: subsystem, part, failure figure and price, under standard headers."""
 
     def cell(self, row: Row, key: str) -> Cell:
@@ -67,14 +67,14 @@ class Layout:
 
     def setting(self, position: int, meaning: str) -> str:
         """Return the shell-quoted override that gives a column this meaning."""
-        return shlex.quote(f"system.columns.{self._typed_names[position][:MAX_NAME_LENGTH]}={meaning}")
+        return shlex.quote(f"system.columns.{self._setting_names[position][:MAX_NAME_LENGTH]}={meaning}")
 
     @cached_property
-    def _typed_names(self) -> list[str]:
+    def _setting_names(self) -> list[str]:
         """The columns' names in `system.columns`. They include the unit only where it tells two columns apart."""
-        names = [typed(read_title(header).name) for header in self.table.header]
+        names = [setting_name(read_title(header).name) for header in self.table.header]
         times = Counter(names)
-        return [name if times[name] == 1 else typed(self.table.header[at]) for at, name in enumerate(names)]
+        return [name if times[name] == 1 else setting_name(self.table.header[at]) for at, name in enumerate(names)]
 
     def given_twice(self, key: str, first: int, second: int) -> InputError:
         problem = (

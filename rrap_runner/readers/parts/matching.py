@@ -16,12 +16,12 @@ from rrap_runner.readers.parts.keys import (
     IGNORED,
     LIFE_COLUMNS,
     NAME_KEYS,
-    OF_PART,
-    OF_SUBSYSTEM,
+    PLANT_PART_KEYS,
+    PLANT_SETTING_KEYS,
     RESOURCE,
     TEXT_KEYS,
-    meant,
-    with_figures,
+    applicable_keys,
+    numeric_keys,
 )
 from rrap_runner.readers.parts.layout import Column, Layout
 from rrap_runner.readers.parts.other_columns import holds_times, place_others
@@ -33,10 +33,10 @@ from rrap_runner.readers.parts.titles import (
     Purpose,
     Title,
     ends_among,
-    has_own_form,
-    in_company,
+    is_standard_form,
     likely_alone,
     read_title,
+    with_context_keys,
 )
 from rrap_runner.schema.part import DOWN_KEYS, FAILURE_KEYS
 from rrap_runner.text import listed, shown
@@ -44,7 +44,7 @@ from rrap_runner.values.messages import refusal
 from rrap_runner.values.numerals import is_numeral
 
 
-def join_ends(layout: Layout) -> None:
+def _join_ends(layout: Layout) -> None:
     """Check that each fuzzy figure has all its columns. One with the figure's plain name is the likely value."""
     for key, ends in layout.ends.items():
         if plain := layout.known.get(key):
@@ -63,7 +63,7 @@ def join_ends(layout: Layout) -> None:
 
 
 _MAY_BE_DECLARED = {*LIFE_COLUMNS, *DOWN_KEYS, "crews", "repair_cost"}  # may be declared as resources instead
-_OF_COUNTS = ("quantity", "needed", "min_count", "max_count")
+_COUNTING_KEYS = ("quantity", "needed", "min_count", "max_count")
 
 
 def read_layout(table: InputTable, purpose: Purpose, stated: dict[int, Title]) -> Layout:
@@ -75,7 +75,7 @@ def _titles_of(header: Sequence[str], purpose: Purpose) -> list[Title]:
     """Parse the header row, which may be written as a comment, as in `# Format: name,mtbf`."""
     titles, first = list(map(read_title, header)), read_title(re.sub(r"^# ?(\w+: )?", "", header[0]))
     is_needed = first.key in NAME_KEYS and first.key not in (each.key for each in titles)
-    if is_needed and not has_own_form(titles, of_one_subsystem=purpose.of_one_subsystem):
+    if is_needed and not is_standard_form(titles, of_one_subsystem=purpose.of_one_subsystem):
         titles[0] = first
     return titles
 
@@ -83,7 +83,7 @@ def _titles_of(header: Sequence[str], purpose: Purpose) -> list[Title]:
 class _Matcher:
     def __init__(self, table: InputTable, purpose: Purpose, stated: dict[int, Title]) -> None:
         self.table, self.purpose, self.stated = table, purpose, stated
-        self.titles = dict(enumerate(in_company(_titles_of(table.header, purpose))))
+        self.titles = dict(enumerate(with_context_keys(_titles_of(table.header, purpose))))
         for at, meaning in stated.items():
             self.titles[at] = meaning._replace(name=self.titles[at].name, unit=meaning.unit or self.titles[at].unit)
         by_folded = {folded(name): name for name in purpose.resources}
@@ -97,8 +97,8 @@ class _Matcher:
         self.titles |= ends_among(headers, stated)
         self.found = Layout(table)
         own = [title for at, title in self.titles.items() if at not in stated]
-        self.found.has_own_form = has_own_form(own, of_one_subsystem=purpose.of_one_subsystem)
-        if not self.found.has_own_form:
+        self.found.is_standard = is_standard_form(own, of_one_subsystem=purpose.of_one_subsystem)
+        if not self.found.is_standard:
             self.titles |= likely_alone({at: header for at, header in headers.items() if not self.titles[at].end})
         self.left = dict(self.titles)  # the columns that have no meaning yet
 
@@ -107,13 +107,13 @@ class _Matcher:
         self.place_stated()
         for at in [at for at, title in self.left.items() if title.end]:
             self.claim(self.titles[at].key or "", at)
-        unmeant = self.place_figures()
-        join_ends(self.found)
+        inapplicable = self.place_figures()
+        _join_ends(self.found)
         self.place_names()
         self.place_votes()
         for at in [at for at in self.left if self.declared[at]]:
             self.claim(RESOURCE, at)
-        absent = {*keys.PART_KEYS, *keys.SUBSYSTEM_KEYS, "subsystem", "part"} - set(self.found.known) - unmeant
+        absent = {*keys.PART_KEYS, *keys.SUBSYSTEM_KEYS, "subsystem", "part"} - set(self.found.known) - inapplicable
         absent |= set(self.purpose.resources) - set(self.found.resources)
         place_others(self.found, self.left, sorted(absent), self.purpose.limited)
         self.require_columns()
@@ -121,19 +121,19 @@ class _Matcher:
 
     def place_figures(self) -> set[str]:
         """Claim the columns of figures and settings. Return the repair and lifetime keys that do not apply here."""
-        chosen = self.by_own_words() | self.by_synonyms()
-        filled = with_figures({key: [row.cells[at] for row in self.table.rows] for at, key in chosen.items()})
+        chosen = self.by_standard_headers() | self.by_synonyms()
+        filled = numeric_keys({key: [row.cells[at] for row in self.table.rows] for at, key in chosen.items()})
         filled |= {*self.found.known, *self.found.ends}
         if "repair_rate" in (*chosen.values(), *self.found.known):
             filled.add("mttr")
-        unmeant = {*OF_PART, *OF_SUBSYSTEM} - meant(filled)
+        inapplicable = {*PLANT_PART_KEYS, *PLANT_SETTING_KEYS} - applicable_keys(filled)
         for at, key in chosen.items():
             in_words = key in DOWN_KEYS and key not in filled  # as in "ex stock"
-            if key not in unmeant and not in_words and not (self.declared[at] and key in _MAY_BE_DECLARED):
+            if key not in inapplicable and not in_words and not (self.declared[at] and key in _MAY_BE_DECLARED):
                 self.claim(key, at)
-                if key == "running_cost" and (self.declared[at] or "mttr" in unmeant):  # also summed as a resource
+                if key == "running_cost" and (self.declared[at] or "mttr" in inapplicable):  # also summed as a resource
                     self.found.resources[self.declared[at] or self.titles[at].name] = self.found.known[key]
-        return unmeant if "mttr" in filled else {*OF_PART, *OF_SUBSYSTEM}
+        return inapplicable if "mttr" in filled else {*PLANT_PART_KEYS, *PLANT_SETTING_KEYS}
 
     def claim(self, key: str, at: int) -> None:
         title, columns = self.left.pop(at), self.found.resources if key == RESOURCE else self.found.known
@@ -158,26 +158,28 @@ class _Matcher:
                     fix = self.found.setting(at, "quantity")
                     self.table.log.warn(f"The {self.table.column(at)} is left out. If it counts units, set {fix}.")
 
-    def by_own_words(self) -> dict[int, str]:
+    def by_standard_headers(self) -> dict[int, str]:
         taken = self.found.known
         return {
-            at: title.key for at, title in self.left.items() if title.is_own and title.key and title.key not in taken
+            at: title.key
+            for at, title in self.left.items()
+            if title.is_standard and title.key and title.key not in taken
         }
 
     def by_synonyms(self) -> dict[int, str]:
         """Return the keys that synonyms give to columns of figures and settings, by position."""
-        taken = {*self.found.known, *self.by_own_words().values()}
+        taken = {*self.found.known, *self.by_standard_headers().values()}
         chosen: dict[int, str] = {}
         for at, title in self.left.items():
             key, cells = title.key, self.table.filled(at)
-            if title.is_own and key == "rate" and {*taken, *self.found.ends}.isdisjoint(FIGURES):
+            if title.is_standard and key == "rate" and {*taken, *self.found.ends}.isdisjoint(FIGURES):
                 key = "failure_rate"
-            elif title.is_own or not key or key in (*NAME_KEYS, "voting") or self.declared[at]:
+            elif title.is_standard or not key or key in (*NAME_KEYS, "voting") or self.declared[at]:
                 continue
             numeric = title.is_stand_in or 2 * sum(map(starts_with_number, cells)) > len(cells)
             may_be_used = key == "quantity" and ("count" in taken or title.word in ("installed", ""))  # or power
-            counts = key in _OF_COUNTS and not may_be_used
-            free = not self.found.has_own_form or title.is_stand_in or counts or self.fills_a_gap(at)
+            counts = key in _COUNTING_KEYS and not may_be_used
+            free = not self.found.is_standard or title.is_stand_in or counts or self.fills_a_gap(at)
             free |= key in self.found.ends
             if key not in taken and (free and numeric if key not in TEXT_KEYS else cells):
                 chosen[at] = key
@@ -187,7 +189,7 @@ class _Matcher:
 
     def fills_a_gap(self, at: int) -> bool:
         """Return whether the column has a failure figure for a row that has none under a standard header."""
-        own = [other for other, title in self.titles.items() if title.is_own and title.key in FIGURES]
+        own = [other for other, title in self.titles.items() if title.is_standard and title.key in FIGURES]
         rows = (
             row for row in self.table.rows if is_numeral(row.cells[at]) and row.cells.count("") + 3 <= len(row.cells)
         )
@@ -199,21 +201,21 @@ class _Matcher:
             if key not in self.found.known and not unwanted and (found := self.names_for(key)):
                 self.claim(key, found[0])
         if self.found.known.keys().isdisjoint(("device", "part")):
-            resorts = [at for name in keys.LAST_RESORTS for at, title in self.left.items() if title.name == name]
+            fallbacks = [at for name in keys.FALLBACK_NAMES for at, title in self.left.items() if title.name == name]
             if "subsystem" not in self.found.known:
-                resorts += [at for at in list(self.left)[:1] if at == 0 and self.is_text(at)]
-            if found := [at for at in resorts if self.table.filled(at)]:
+                fallbacks += [at for at in list(self.left)[:1] if at == 0 and self.is_text(at)]
+            if found := [at for at in fallbacks if self.table.filled(at)]:
                 self.claim("part", next((at for at in found if self.is_distinct(at)), found[0]))
 
     def names_for(self, key: str) -> list[int]:
         """Return the columns that could hold these names, best first. Numbers name rows only if nothing else does."""
         stand_ins = [at for at, title in self.left.items() if title.is_stand_in]
-        if self.found.has_own_form and key == "part":
+        if self.found.is_standard and key == "part":
             return [at for at in stand_ins if self.titles[at].key == key]
         found = [at for at, title in self.left.items() if title.key == key and self.table.filled(at)]
         others = any(self.titles[at].key in NAME_KEYS and self.is_text(at) for at in self.titles)
         found = [at for at in found if self.is_text(at) or not (others and key != "subsystem")]
-        found = [at for at in found if not self.is_of_units(at) and not (self.found.has_own_form and self.declared[at])]
+        found = [at for at in found if not self.holds_units(at) and not (self.found.is_standard and self.declared[at])]
         vague = {at: key != "subsystem" and not self.is_distinct(at) for at in found}
         return sorted(found, key=lambda at: (vague[at], keys.RANKS.get(self.titles[at].word, -1)))
 
@@ -223,7 +225,7 @@ class _Matcher:
     def is_distinct(self, at: int) -> bool:
         return len(set(cells := self.table.filled(at))) == len(cells)
 
-    def is_of_units(self, at: int) -> bool:
+    def holds_units(self, at: int) -> bool:
         """Return whether a column `Unit` holds units of measure: it follows a figure, or has units of time."""
         first = min((column.position for key, column in self.found.known.items() if key not in TEXT_KEYS), default=at)
         return self.titles[at].word == "unit" and (at > first or holds_times(self.table, at))

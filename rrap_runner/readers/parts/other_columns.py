@@ -29,13 +29,13 @@ from rrap_runner.values.numerals import is_numeral, split_unit
 from rrap_runner.values.time_units import rate_unit, time_unit
 from rrap_runner.values.units import is_known, largest, looks_like_unit
 
-MOST_UNITS = 20  # different units in one column
-_OF_UNITS = re.compile(r"(?:(.+?)_)?(units?|uom|unit_of_measure|currency|einheit)")
+_MAX_DISTINCT_UNITS = 20  # different units in one column
+_UNIT_HEADER = re.compile(r"(?:(.+?)_)?(units?|uom|unit_of_measure|currency|einheit)")
 
 
-def may_give_units(table: InputTable, at: int, title: Title) -> bool:
+def _may_give_units(table: InputTable, at: int, title: Title) -> bool:
     cells = table.filled(at)
-    return bool(_OF_UNITS.fullmatch(title.name)) and 2 * sum(map(is_numeral, cells)) <= len(cells)
+    return bool(_UNIT_HEADER.fullmatch(title.name)) and 2 * sum(map(is_numeral, cells)) <= len(cells)
 
 
 def holds_times(table: InputTable, at: int) -> bool:
@@ -44,33 +44,33 @@ def holds_times(table: InputTable, at: int) -> bool:
     return bool(units) and all(map(rate_unit, units)) and (units == {"h"} or any(len(each) > 1 for each in units))
 
 
-def gives_units(layout: Layout, at: int, title: Title) -> bool:
+def _attach_units(layout: Layout, at: int, title: Title) -> bool:
     """Attach a column of units to the columns that it names or fits, and return whether there were any."""
-    if not (match := _OF_UNITS.fullmatch(title.name)):
+    if not (match := _UNIT_HEADER.fullmatch(title.name)):
         return False
-    table, units = layout.table, sorted(set(map(str, layout.table.filled(at))))[:MOST_UNITS]
+    table, units = layout.table, sorted(set(map(str, layout.table.filled(at))))[:_MAX_DISTINCT_UNITS]
     numeric = {key: each for key, each in layout.known.items() if key not in TEXT_KEYS}
     if match[2] == "currency":
-        takers = [each for key, each in numeric.items() if key in MONEY_KEYS and _fits(key, units)]
+        targets = [each for key, each in numeric.items() if key in MONEY_KEYS and _fits(key, units)]
     else:
         named = {key: each for key, each in numeric.items() if _is_named(layout, each, at, match[1])}
-        takers = [] if match[1] not in (None, "time") else _bare_times(numeric, at, units)
-        takers = takers or [each for key, each in named.items() if _fits(key, units) or (key in FIGURES and match[1])]
+        targets = [] if match[1] not in (None, "time") else _bare_times(numeric, at, units)
+        targets = targets or [each for key, each in named.items() if _fits(key, units) or (key in FIGURES and match[1])]
         amounts_named = [each for each in layout.resources.values() if _is_named(layout, each, at, match[1])]
-        takers = takers or [each for each in amounts_named if _fits("capacity", units)]
-        if not takers and (holds_times(table, at) or (named.keys() & set(FIGURES) and not _are_pieces(units))):
+        targets = targets or [each for each in amounts_named if _fits("capacity", units)]
+        if not targets and (holds_times(table, at) or (named.keys() & set(FIGURES) and not _are_pieces(units))):
             table.log.warn(
                 f"The {table.column(at)} is left out, as {listed(map(shown, units), 3)} fits no figure. "
                 "If it is the unit of one, give a known unit in that one's header."
             )
-        if len(takers) > 1:
-            names = " and ".join(shown(table.header[each.position]) for each in takers)
+        if len(targets) > 1:
+            names = " and ".join(shown(table.header[each.position]) for each in targets)
             table.log.warn(f"The {table.column(at)} is read as the units of both {names}.")
     for columns in layout.known, layout.resources:
-        columns |= {key: each._replace(units_at=at) for key, each in columns.items() if each in takers}
-    for each in takers:
+        columns |= {key: each._replace(units_at=at) for key, each in columns.items() if each in targets}
+    for each in targets:
         table.log.read(table.column(at), f"the units of {table.column(each.position)}")
-    return bool(takers)
+    return bool(targets)
 
 
 def _is_named(layout: Layout, column: Column, at: int, name: str | None) -> bool:
@@ -98,7 +98,7 @@ def _bare_times(columns: dict[str, Column], at: int, units: list[str]) -> list[C
     return [each for each in fitting if each.position < at] or fitting
 
 
-NOTES = re.compile(
+_NOTES = re.compile(
     r"(notes?|comments?|remarks?|description|supplier|vendor|manufacturer|source|model|date|year"
     r"|index|row|item|unnamed.*|(.*_)?(id|no|nr|code|sku|ref)|(part_|item_)?number)\.?"
 )
@@ -107,14 +107,16 @@ _NOT_MODELLED = re.compile(
     r"|topology|derat|factor|^(pi|\u03c0)_|mission|operating_(hours|time)|lifetime|fail|\u03bb|lambda|mtb|mtt|reliab"
     r"|weibull|distribution|repair_?time|downtime|delay"
 )
-_OF_ASSEMBLIES = re.compile(r"(bom_|indenture_)?(level|lvl|indenture)")
-_USED = re.compile(r"weight|mass|vol|power|area|space|footprint|size|energy|rack|co2|gewicht|leistung|poids|peso")
+_ASSEMBLY_LEVEL = re.compile(r"(bom_|indenture_)?(level|lvl|indenture)")
+_USUAL_RESOURCE = re.compile(
+    r"weight|mass|vol|power|area|space|footprint|size|energy|rack|co2|gewicht|leistung|poids|peso"
+)
 _ABSENT = re.compile(r"dn[pfi]|not (fitted|installed|populated|used)|nicht best\w+|deleted|removed", re.IGNORECASE)
 _ONLY_SUMMED = "is only summed, as a resource, and changes no reliability or cost"
 _OTHER_MEANING = "To give a column another meaning, set system.columns.<header>=<meaning>."
 
 
-def question_resources(layout: Layout, titles: Mapping[int, Title]) -> None:
+def _warn_of_doubtful_resources(layout: Layout, titles: Mapping[int, Title]) -> None:
     """Warn of columns that are summed as resources, but were probably meant as something else."""
     table, others = layout.table, []
     for at, title in titles.items():
@@ -124,13 +126,13 @@ def question_resources(layout: Layout, titles: Mapping[int, Title]) -> None:
             fix = f" Its figure, {end.key}, cannot be fuzzy."
         elif end:
             fix = f" A fuzzy {end.key} takes both {end.key}_low and {end.key}_high."
-        elif not layout.has_own_form and _OF_ASSEMBLIES.fullmatch(title.name):
+        elif not layout.is_standard and _ASSEMBLY_LEVEL.fullmatch(title.name):
             fix = " If the row of an assembly sums up those below it, start it with '# '."
         elif _NOT_MODELLED.search(title.name):
             fix = ""
         else:
-            is_usual = _USED.search(title.name) and not time_unit(title.unit)
-            others += [] if layout.has_own_form or is_usual else [at]
+            is_usual = _USUAL_RESOURCE.search(title.name) and not time_unit(title.unit)
+            others += [] if layout.is_standard or is_usual else [at]
             continue
         table.log.warn(f"The {table.column(at)} {_ONLY_SUMMED}.{fix}")
     if others:
@@ -140,10 +142,10 @@ def question_resources(layout: Layout, titles: Mapping[int, Title]) -> None:
         table.log.warn(f"{'Each of the columns' if len(others) > 1 else 'The column'} {names} {_ONLY_SUMMED}. {fix}")
 
 
-def leave_out(layout: Layout, at: int, title: Title) -> None:
+def _leave_out(layout: Layout, at: int, title: Title) -> None:
     """Log a column as left out, and warn if its header or its cells mention something that could matter."""
     table, cells, column = layout.table, layout.table.filled(at), layout.table.column(at)
-    is_note, numbers = bool(NOTES.fullmatch(title.name)), sum(map(starts_with_number, cells))
+    is_note, numbers = bool(_NOTES.fullmatch(title.name)), sum(map(starts_with_number, cells))
     table.log.leave_out(
         column, "has no header" if not title.name else "a note or a number for reference" if is_note else "text"
     )
@@ -161,7 +163,9 @@ def leave_out(layout: Layout, at: int, title: Title) -> None:
     elif title.name and not is_note and (2 * numbers >= len(cells) or _NOT_MODELLED.search(title.name)):
         words, meaning = ("votes", "voting") if any(map(is_vote, cells)) else ("a resource", RESOURCE)
         fix = f" To read it as {words}, set {layout.setting(at, meaning)}." * bool(numbers)
-        table.log.warn(f"The {column} is left out, as cells such as {shown(_odd(cells))} are not plain amounts.{fix}")
+        table.log.warn(
+            f"The {column} is left out, as cells such as {shown(_odd_cell(cells))} are not plain amounts.{fix}"
+        )
 
 
 def _is_index(cells: Sequence[Cell]) -> bool:
@@ -170,7 +174,7 @@ def _is_index(cells: Sequence[Cell]) -> bool:
     return numbers == sorted(set(numbers)) and not 1 < numbers[0] < 10
 
 
-def _odd(cells: Sequence[Cell]) -> Cell:
+def _odd_cell(cells: Sequence[Cell]) -> Cell:
     return next((cell for cell in cells if not starts_with_number(cell)), None) or max(
         cells, key=lambda each: len(str(each))
     )
@@ -185,8 +189,8 @@ def _if_it_counts(layout: Layout, at: int) -> str:
     return f"If {shown(layout.table.header[at])} counts the units of a row, set {layout.setting(at, 'quantity')}."
 
 
-_OF_THE_SYSTEM = ("discount", "demand", "mission_time", "max_cost", "budget", "alpha", "beta")
-_OF_A_LINE = re.compile(r"(.*_)?(total|subtotal|ext(ended)?\.?|line|sum|gesamt\w*)(_.*)?")
+_SYSTEM_KEYS = ("discount", "demand", "mission_time", "max_cost", "budget", "alpha", "beta")
+_LINE_TOTAL = re.compile(r"(.*_)?(total|subtotal|ext(ended)?\.?|line|sum|gesamt\w*)(_.*)?")
 
 
 def place_others(layout: Layout, left: Mapping[int, Title], absent: Sequence[str], limited: Collection[str]) -> None:
@@ -198,10 +202,10 @@ def place_others(layout: Layout, left: Mapping[int, Title], absent: Sequence[str
                 table.log.leave_out(table.column(at), "is empty")
             continue
         numeric = 2 * sum(map(is_numeral, cells)) > len(cells) or _are_amounts(cells, title.unit)
-        is_text = not title.name or NOTES.fullmatch(title.name) or may_give_units(table, at, title)
+        is_text = not title.name or _NOTES.fullmatch(title.name) or _may_give_units(table, at, title)
         if is_text and title.name not in wanted:
             texts[at] = title
-        elif numeric and "quantity" in layout.known and _OF_A_LINE.fullmatch(title.name):
+        elif numeric and "quantity" in layout.known and _LINE_TOTAL.fullmatch(title.name):
             _leave_out_total(layout, at, title)
         else:
             _refuse_if_misspelt(layout, at, title, absent, numeric=numeric)
@@ -210,17 +214,17 @@ def place_others(layout: Layout, left: Mapping[int, Title], absent: Sequence[str
                 summed += [] if title.name in wanted else [at]
             else:
                 texts[at] = title
-    question_resources(layout, {at: left[at] for at in summed})
+    _warn_of_doubtful_resources(layout, {at: left[at] for at in summed})
     for at, title in texts.items():
-        if not gives_units(layout, at, title):
-            leave_out(layout, at, title)
+        if not _attach_units(layout, at, title):
+            _leave_out(layout, at, title)
 
 
 def _are_amounts(cells: Sequence[Cell], in_header: str) -> bool:
     """Return whether the cells are non-negative numbers whose units convert to each other."""
     split = [split_unit(cell) for cell in set(cells)]
     units = {unit or in_header for _, unit in split}
-    if len(units) <= MOST_UNITS and all(is_numeral(number) and str(number)[0] != "-" for number, _ in split):
+    if len(units) <= _MAX_DISTINCT_UNITS and all(is_numeral(number) and str(number)[0] != "-" for number, _ in split):
         with suppress(ValueError):
             return all(map(looks_like_unit, units)) and bool(largest(sorted(units)))
     return False
@@ -228,11 +232,11 @@ def _are_amounts(cells: Sequence[Cell], in_header: str) -> bool:
 
 def _refuse_if_misspelt(layout: Layout, at: int, title: Title, absent: Sequence[str], *, numeric: bool) -> None:
     name, keys = title.name, [key for key in absent if numeric or key in TEXT_KEYS]
-    cutoff = 0.8 if layout.has_own_form else 0.86  # other tables have many words of their own, and get a warning
+    cutoff = 0.8 if layout.is_standard else 0.86  # other tables have many words of their own, and get a warning
     alike = (key for key in keys if sorted(key) == sorted(name))
     if not title.key and (meant := next(alike, None) or nearest(name, keys, cutoff)):
         problem = f"did you mean {shown(meant)}? If so, rename it, with its unit in brackets."
-    elif numeric and name in _OF_THE_SYSTEM:
+    elif numeric and name in _SYSTEM_KEYS:
         problem = f"a table cannot set {name}. Set it in a system file or on the command line."
         problem += " A beta factor is `common_cause`, and a Weibull beta is `shape`." * (name == "beta")
     elif numeric and name in FIXED and all(map(is_numeral, layout.table.filled(at))):
@@ -264,4 +268,4 @@ def _leave_out_total(layout: Layout, at: int, title: Title) -> None:
         settings = layout.setting(at, meaning), layout.setting(layout.known["quantity"].position, IGNORED)
         fix = f"Add that of one unit or, if they all have to work, set {' and '.join(settings)}."
         raise layout.refusal_of(at, f"this is the rate of all the row's units together. {fix}")
-    layout.table.log.leave_out(layout.table.column(at), "a total over the row's units")
+    layout.table.log._leave_out(layout.table.column(at), "a total over the row's units")

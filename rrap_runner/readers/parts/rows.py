@@ -23,16 +23,16 @@ from rrap_runner.values.numerals import is_numeral
 _TOTAL = re.compile(
     r"(sub-?|.* )?totals?:?|(zwischen|teil)?summe:?|sum:?|gesamt:?|sous-totale?|\u03a3|\u2211", re.IGNORECASE
 )
-_OF_ALL = r"system|plant|reliab|avail|mtbf|mttf|fail|rate|fit\b|cost|price|weight|mass|of\b|for\b|\(.*"
+_TOTALLED = r"system|plant|reliab|avail|mtbf|mttf|fail|rate|fit\b|cost|price|weight|mass|of\b|for\b|\(.*"
 _SUMMARY = re.compile(
     r"(the |whole |entire |complete |overall )?system( reliability| mtbf| level| failure rate| cost| \(.*\))?:?"
-    rf"|(overall|(sub-?|grand )?totals?)\b[ :-]*(({_OF_ALL}).*)?"
+    rf"|(overall|(sub-?|grand )?totals?)\b[ :-]*(({_TOTALLED}).*)?"
     r"|all|average|mean|results?:?|summary:?|gesamt\w*:?|(sum of|summe|zwischensumme|sous-total) .*",
     re.IGNORECASE,
 )
-_UNSURE = re.compile(r"(overall|(sub-?|grand )?totals?)\b.*", re.IGNORECASE)  # as in "Total pressure probe"
-_MOST_TRIED, _CLOSE = 20, 0.005
-_BY_CHANCE = 4  # in fewer rows, one column may add up by chance
+_MAYBE_TOTAL = re.compile(r"(overall|(sub-?|grand )?totals?)\b.*", re.IGNORECASE)  # as in "Total pressure probe"
+_MAX_SUMS_TRIED, _SUM_TOLERANCE = 20, 0.005
+_MIN_ROWS_FOR_SUM = 4  # in fewer rows, one column may add up by chance
 _COMBINED: dict[str, Callable[[Iterable[float]], float]] = {
     "price": sum,
     "failure_rate": sum,
@@ -41,33 +41,33 @@ _COMBINED: dict[str, Callable[[Iterable[float]], float]] = {
 }
 
 
-def without_summaries(layout: Layout, rows: Sequence[Row]) -> list[Row]:
+def _without_summaries(layout: Layout, rows: Sequence[Row]) -> list[Row]:
     """Drop the rows that sum up others. One that could just as well be a part is kept, with a warning."""
     log, sums, left_out = layout.table.log, _Sums(layout), {}
     times = Counter(_labels(layout, row)[:1] for row in rows)
     parts = [row for row in rows if layout.fills(row, (*PART_KEYS, "quantity"))]
-    labelled = {row.number: row for row in parts if any(map(_is_label, _labels(layout, row)))}
+    labelled = {row.number: row for row in parts if any(map(_is_total_label, _labels(layout, row)))}
     others = [row for row in parts if row.number not in labelled]
     for tried, row in enumerate(labelled.values()):
         labels = _labels(layout, row)
-        has_names = len(labels) > 1 or (layout.has_own_form and layout.fills(row, ("part",)))
-        has_names |= not layout.has_own_form and not _is_label(labels[0], surely=True)
+        has_names = len(labels) > 1 or (layout.is_standard and layout.fills(row, ("part",)))
+        has_names |= not layout.is_standard and not _is_total_label(labels[0], surely=True)
         could_be_part = has_names and layout.fills(row, FIGURES)
-        proof = 2 if layout.has_own_form and not any(_is_label(each, surely=True) for each in labels) else 1
+        proof = 2 if layout.is_standard and not any(_is_total_label(each, surely=True) for each in labels) else 1
         if len(labels) == 1 and _TOTAL.fullmatch(labels[0]) and not could_be_part:
             left_out[row.number] = row.text
-        elif could_be_part and (tried >= _MOST_TRIED or (len(labels) == 1 and times[labels] > 1)):
+        elif could_be_part and (tried >= _MAX_SUMS_TRIED or (len(labels) == 1 and times[labels] > 1)):
             continue
-        elif not could_be_part or sums.shown_by(row, others) >= proof:
+        elif not could_be_part or sums.matching_columns(row, others) >= proof:
             left_out[row.number] = row.text
             log.warn(f"Row {row.number}, {shown(row.text)}, is left out as a summary. If it is a part, rename it.")
         else:
-            _warn_of(layout, row)
-    least = 2 if layout.has_own_form or len(others) < _BY_CHANCE else 1
-    if not layout.has_own_form and (heads := sums.of_groups(others)):
-        log.warn(f"In {rows_named(heads)}, the rate adds up its neighbours'. Start a row of sums with '# '.")
-    elif others and sums.shown_by(others[-1], others[:-1]) >= least:
-        _warn_of(layout, others[-1])
+            _warn_of_possible_total(layout, row)
+    least = 2 if layout.is_standard or len(others) < _MIN_ROWS_FOR_SUM else 1
+    if not layout.is_standard and (subtotals := sums.subtotals(others)):
+        log.warn(f"In {rows_named(subtotals)}, the rate adds up its neighbours'. Start a row of sums with '# '.")
+    elif others and sums.matching_columns(others[-1], others[:-1]) >= least:
+        _warn_of_possible_total(layout, others[-1])
     log.leave_out_rows(left_out, "sums up other rows")
     return [row for row in rows if row.number not in left_out]
 
@@ -76,26 +76,26 @@ def _labels(layout: Layout, row: Row) -> tuple[str, ...]:
     return tuple(str(layout.cell(row, key)) for key in NAME_KEYS if layout.fills(row, (key,)))
 
 
-def _is_label(text: str, *, surely: bool = False) -> bool:
-    return any(pattern.fullmatch(text[:200]) for pattern in (_TOTAL, _SUMMARY, *[_UNSURE] * (not surely)))
+def _is_total_label(text: str, *, surely: bool = False) -> bool:
+    return any(pattern.fullmatch(text[:200]) for pattern in (_TOTAL, _SUMMARY, *[_MAYBE_TOTAL] * (not surely)))
 
 
-def _warn_of(layout: Layout, row: Row) -> None:
+def _warn_of_possible_total(layout: Layout, row: Row) -> None:
     layout.table.log.warn(
         f"Row {row.number}, {shown(row.text)}, is read as a part. If it sums up others, start it with '# '."
     )
 
 
-def _heads(rates: Sequence[tuple[int, float]]) -> list[int]:
+def _subtotal_rows(rates: Sequence[tuple[int, float]]) -> list[int]:
     """Return the rows that each hold the sum of the rates after them, or [] if the rates do not split up that way."""
-    heads, whole, left = [], 0.0, 0.0
+    subtotals, whole, left = [], 0.0, 0.0
     for row, rate in rates:
-        if abs(left) <= _CLOSE * whole:
-            heads.append(row)
+        if abs(left) <= _SUM_TOLERANCE * whole:
+            subtotals.append(row)
             whole = left = rate
         else:
             left -= rate
-    return heads if abs(left) <= _CLOSE * whole else []
+    return subtotals if abs(left) <= _SUM_TOLERANCE * whole else []
 
 
 class _Sums:
@@ -104,20 +104,20 @@ class _Sums:
         self._columns = {key: layout.known[key].position for key in _COMBINED if key in layout.known}
         self._read = layout.table.number_reader(self._columns.values())
 
-    def shown_by(self, row: Row, others: Sequence[Row]) -> int:
+    def matching_columns(self, row: Row, others: Sequence[Row]) -> int:
         """Count the columns in which the row is the total of all the others, or of the first row of each subsystem."""
         firsts = {str(self._layout.cell(each, "subsystem")): each for each in reversed(others)}
         choices = [each for each in (others, [each for name, each in firsts.items() if name]) if len(each) > 1]
         return sum(any(self._combines(row, each, key) for each in choices) for key in _COMBINED if key in self._columns)
 
-    def of_groups(self, rows: Sequence[Row]) -> list[int]:
+    def subtotals(self, rows: Sequence[Row]) -> list[int]:
         """Return the subtotal rows, if all rates fall into groups that each start, or each end, with their sum."""
         try:
             rates = [(row.number, float(self._read(row, self._columns["failure_rate"]).value)) for row in rows]
         except (InputError, KeyError):
             return []
-        heads = _heads(rates) or _heads(rates[::-1])
-        return heads if len(rows) >= max(2 * len(heads) + 1, _BY_CHANCE) else []
+        subtotals = _subtotal_rows(rates) or _subtotal_rows(rates[::-1])
+        return subtotals if len(rows) >= max(2 * len(subtotals) + 1, _MIN_ROWS_FOR_SUM) else []
 
     def _combines(self, row: Row, others: Sequence[Row], key: str) -> bool:
         with suppress(InputError, ArithmeticError):
@@ -125,7 +125,7 @@ class _Sums:
             combined = _COMBINED[key]([float(each.value) for each in figures])
             scale = 1 - combined if key == "reliability" else combined
             alike = len({each.unit for each in figures}) == 1
-            return alike and abs(float(stated.value) - combined) < _CLOSE * scale
+            return alike and abs(float(stated.value) - combined) < _SUM_TOLERANCE * scale
         return False
 
 
@@ -142,14 +142,14 @@ class PartRow(NamedTuple):
     row: Row
 
 
-def read_lines(layout: Layout, purpose: Purpose, setting: str | None) -> list[PartRow]:
+def group_rows(layout: Layout, purpose: Purpose, setting: str | None) -> list[PartRow]:
     """Assign each row its subsystem and part. `setting` is `system.rows`: "alternatives", "series" or None."""
     table, names = layout.table, [key for key in NAME_KEYS if key in layout.known]
     comments = [row for row in table.rows if str(row.cells[0]).startswith("# ")]
     table.log.leave_out_rows({row.number: row.text for row in comments}, "starts with #")
     rows = [row for row in table.rows if not str(row.cells[0]).startswith("# ")]
     remarks = {row.number: row for row in rows if not layout.fills(row, layout.known) or _is_footnote(layout, row)}
-    rows = without_summaries(layout, [row for row in rows if row.number not in remarks])
+    rows = _without_summaries(layout, [row for row in rows if row.number not in remarks])
     leave_out_remarks(table.log, list(remarks.values()), "a remark")
     amounts = [each.position for each in layout.resources.values()]
     if lost := [at for at, row in remarks.items() if any(starts_with_number(row.cells[each]) for each in amounts)]:
@@ -162,11 +162,11 @@ def read_lines(layout: Layout, purpose: Purpose, setting: str | None) -> list[Pa
     if setting == "series" or names == ["part"]:
         if not (setting or purpose.has_structure) and len(rows) > 1:
             table.log.warn(f"Each row is read as a subsystem of its own, and all are needed. {_ALTERNATIVES}")
-        return _each_alone(layout, rows, names)
+        return _one_subsystem_per_row(layout, rows, names)
     grouper = _Grouper(layout, names[0], names[-1] if len(names) > 1 else None, "")
     lines = grouper.lines(rows, comments)
     if not setting:
-        _question_alternatives(layout, lines, purpose)
+        _check_alternatives(layout, lines, purpose)
     _check_spelling(layout, names[0], lines)
     return lines
 
@@ -177,7 +177,7 @@ def _is_footnote(layout: Layout, row: Row) -> bool:
     texts = [str(cell) for cell in row.cells if cell != ""]
     if not texts or not _FOOTNOTE.fullmatch(texts[0][:400]) or any(map(starts_with_number, texts[1:])):
         return False
-    return filled != ["subsystem"] and (len(texts) == 1 or not layout.has_own_form or texts[0].endswith(":"))
+    return filled != ["subsystem"] and (len(texts) == 1 or not layout.is_standard or texts[0].endswith(":"))
 
 
 def _are_distinct(layout: Layout, rows: list[Row], key: str) -> bool:
@@ -209,17 +209,17 @@ class _Grouper(NamedTuple):
                 raise layout.refusal(row, self.subsystem, "the cell is empty. Name the part's subsystem.")
             part = layout.name(row, self.part) if self.part else current * _has_figures(layout, row)
             if not part and layout.fills(row, PART_KEYS):
-                if layout.has_own_form or not name:
+                if layout.is_standard or not name:
                     raise layout.refusal(row, self.part or "", "the cell is empty. Name the part.")
                 part = name
             lines.append(PartRow(current, part, row))
-        return self._without_headings_of_nothing(lines)
+        return self._without_empty_subsystems(lines)
 
-    def _without_headings_of_nothing(self, lines: list[PartRow]) -> list[PartRow]:
+    def _without_empty_subsystems(self, lines: list[PartRow]) -> list[PartRow]:
         layout, filled = self.layout, {line.subsystem for line in lines if line.part}
         empty = [line for line in lines if line.subsystem not in filled]
         for subsystem, _, row in empty:
-            if layout.has_own_form and not _FOOTNOTE.fullmatch(subsystem):
+            if layout.is_standard and not _FOOTNOTE.fullmatch(subsystem):
                 fix = "Add one, or start the row with '# ' if it is a note."
                 raise layout.refusal(row, "", f"the subsystem {shown(subsystem)} has no parts. {fix}")
         _leave_out_names(layout, [line.row for line in empty])
@@ -242,7 +242,7 @@ def _leave_out_names(layout: Layout, rows: list[Row]) -> None:
         )
 
 
-def _each_alone(layout: Layout, rows: list[Row], names: list[str]) -> list[PartRow]:
+def _one_subsystem_per_row(layout: Layout, rows: list[Row], names: list[str]) -> list[PartRow]:
     """Make each row a subsystem, named by the first column that tells all rows apart, or else by several."""
     _leave_out_names(
         layout, [row for row in rows if not _has_figures(layout, row) and not _is_heading(layout, row, names)]
@@ -272,7 +272,7 @@ def _is_heading(layout: Layout, row: Row, names: list[str]) -> bool:
     return names[0] == "subsystem" and not layout.fills(row, names[1:]) and len(names) > 1
 
 
-def _question_alternatives(layout: Layout, lines: list[PartRow], purpose: Purpose) -> None:
+def _check_alternatives(layout: Layout, lines: list[PartRow], purpose: Purpose) -> None:
     """Refuse or warn if a subsystem's rows could be installed equipment as well as alternatives to choose from."""
     times, known = Counter(line.subsystem for line in lines if line.part), layout.known
     if not (name := next((name for name, rows in times.items() if rows > 1), None)):
@@ -288,7 +288,7 @@ def _question_alternatives(layout: Layout, lines: list[PartRow], purpose: Purpos
         "quantity" in known
         or known.keys().isdisjoint(("device", "part"))
         or known.keys().isdisjoint(("subsystem", "part"))
-        or (of_equipment and not layout.has_own_form)
+        or (of_equipment and not layout.is_standard)
     ):
         raise layout.refusal(rows[1], "", f"{place}, which has two meanings. {_IN_SERIES} {_ALTERNATIVES}")
     if "device" in known or "price" not in known:
@@ -311,26 +311,28 @@ def _check_spelling(layout: Layout, key: str, lines: list[PartRow]) -> None:
             raise layout.refusal(row, key, f"{shown(name)} stands among the rows of {shown(above)}. {fix}")
 
 
-_SEVERAL = re.compile(
+_SEVERAL_UNITS = re.compile(
     r"[ (][x\xd7] ?([2-9]|\d\d)\)?$|^\d+ ?[x\xd7] |\(\d+ ?[x\xd7]\)|\d ?A/B|\d ?oo ?\d|\bN ?\+ ?\d"
     r"|\b([A-Z]{1,3})\d+ ?[,-] ?\2\d"  # C1, C2 and R1-R10
 )
-_LETTER = re.compile(r"(?<=[\d _-])[A-Da-d]$")
+_TRAIN_LETTER = re.compile(r"(?<=[\d _-])[A-Da-d]$")
 
 
-def question_rows(layout: Layout, lines: Sequence[PartRow]) -> None:
+def warn_of_implied_redundancy(layout: Layout, lines: Sequence[PartRow]) -> None:
     """Warn of names that imply redundancy, such as `Pump x2`, or `Pump A` beside `Pump B`."""
-    if layout.has_own_form:
+    if layout.is_standard:
         return
     log, counted = layout.table.log, (*COUNT_KEYS, "quantity", "voting", "redundancy")
-    if several := [each for each in lines if _SEVERAL.search(each.subsystem) and not layout.fills(each.row, counted)]:
+    if several := [
+        each for each in lines if _SEVERAL_UNITS.search(each.subsystem) and not layout.fills(each.row, counted)
+    ]:
         log.warn(
             f"In {rows_named(each.row.number for each in several)}, a name such as {shown(several[0].subsystem)} "
             "is read as only a name. To say how many units there are, add a column `quantity` or `voting`."
         )
 
     def kind(line: PartRow) -> tuple[object, ...]:
-        return _LETTER.sub("", line.subsystem), *(layout.cell(line.row, key) for key in FIGURES)
+        return _TRAIN_LETTER.sub("", line.subsystem), *(layout.cell(line.row, key) for key in FIGURES)
 
     runs = ([*run] for _, run in groupby(lines, kind))
     if twins := [run for run in runs if len({each.subsystem for each in run}) > 1]:

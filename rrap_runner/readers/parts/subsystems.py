@@ -21,7 +21,7 @@ from rrap_runner.text import counted, listed, shown
 from rrap_runner.values.messages import complaint, rows_named
 from rrap_runner.values.quantities import Units
 
-_AMOUNTS = ("count", "quantity")
+_QUANTITY_KEYS = ("count", "quantity")
 _IN_WORDS = {
     "device": "name of the unit",
     "reliability": "reliability of one unit over the mission",
@@ -32,7 +32,7 @@ _IN_WORDS = {
     "repair_rate": "inverse of the mean time to repair",
     "price": "price of one unit",
     "running_cost": "running cost of one unit",
-    **dict.fromkeys(_AMOUNTS, "units installed, of which one is needed unless stated"),
+    **dict.fromkeys(_QUANTITY_KEYS, "units installed, of which one is needed unless stated"),
     "min_count": "fewest units",
     "max_count": "most units",
     "needed": "units that have to work",
@@ -41,7 +41,7 @@ _IN_WORDS = {
 }
 
 
-def describe(
+def _log_columns(
     layout: Layout,
     lines: Sequence[PartRow],
     figures: Mapping[str, ColumnFigures],
@@ -54,7 +54,9 @@ def describe(
     log.gist = f"{counted(parts, 'part')} in {counted(len(subsystems), 'subsystem')}"
     if parts > len(subsystems):
         log.gist += ", each of which chooses among its rows"
-    words = _IN_WORDS | (dict.fromkeys(_AMOUNTS, "units that all have to work, unless stated") if all_needed else {})
+    words = _IN_WORDS | (
+        dict.fromkeys(_QUANTITY_KEYS, "units that all have to work, unless stated") if all_needed else {}
+    )
     meanings = [
         (each, f"{each.end} {words.get(key, key)}".strip().replace("_", " "), figures.get(key))
         for key in layout.known
@@ -83,7 +85,7 @@ _CHECKED_AS = {  # a field of a subsystem, and the entry of it that one number s
     **dict.fromkeys(("count", "min_count", "max_count", "quantity", "spares"), ("count", "max")),
     **dict.fromkeys(("common_cause", "diverse"), ("common_cause", "beta")),
 }
-_OTHER_WORDS = re.compile(r"[0-9]|hot|parallel|\w+ s[tp]", re.IGNORECASE)  # as in "cold standby"
+_VOTE_OR_STRATEGY = re.compile(r"[0-9]|hot|parallel|\w+ s[tp]", re.IGNORECASE)  # as in "cold standby"
 
 
 @dataclass
@@ -106,9 +108,9 @@ def read_subsystems(layout: Layout, lines: list[PartRow], shared: Shared) -> Sub
     for line in reader.lines:
         groups.setdefault(line.subsystem, []).append(line)
     found = {name: reader.settings([line.row for line in own]) | reader.parts(own) for name, own in groups.items()}
-    describe(layout, reader.lines, reader.figures, reader.amounts, all_needed=shared.quantity == "needed")
-    if reader.borrowed:
-        layout.table.log.read(rows_named(reader.borrowed), "parts that fail as the fault tree says")
+    _log_columns(layout, reader.lines, reader.figures, reader.amounts, all_needed=shared.quantity == "needed")
+    if reader.rows_from_tree:
+        layout.table.log.read(rows_named(reader.rows_from_tree), "parts that fail as the fault tree says")
     reader.counts.warn()
     for resource, names in reader.zeroed.items():
         column = layout.table.column(layout.resources[resource].position)
@@ -131,7 +133,7 @@ class _Reader:
         }
         shared.resources |= {name: each.unit for name, each in self.amounts.items()}
         self.counts = Counts(layout, shared.quantity)
-        self.borrowed: list[int] = []  # the rows that have the tree's figure
+        self.rows_from_tree: list[int] = []  # the rows that have the tree's figure
         self.zeroed: dict[str, list[str]] = {}
 
     def without_uninstalled(self, lines: list[PartRow]) -> list[PartRow]:
@@ -177,7 +179,7 @@ class _Reader:
             raise self.layout.refusal(row, "", str(error)) from None
         if entry.keys().isdisjoint(FIGURE_KEYS) and (figure := self.shared.figure_of(subsystem)):
             entry |= figure
-            self.borrowed.append(row.number)
+            self.rows_from_tree.append(row.number)
         entry["uses"] = {resource: each.values.get(row.number) for resource, each in self.amounts.items()}
         return self.checked(PartSchema, entry, row, {"name": "part"})
 
@@ -201,7 +203,7 @@ class _Reader:
 
     def setting(self, row: Row, key: str, typed: Any) -> dict[str, Any]:
         """Return the settings that one cell gives, validated as part of an otherwise valid subsystem."""
-        if key == "voting" or (key == "redundancy" and (is_vote(typed) or _OTHER_WORDS.match(typed))):
+        if key == "voting" or (key == "redundancy" and (is_vote(typed) or _VOTE_OR_STRATEGY.match(typed))):
             try:
                 vote, strategy = read_vote(typed)
             except ValueError as error:

@@ -16,19 +16,19 @@ from rrap_runner.values.quantities import ENDS, money_unit
 from rrap_runner.values.time_units import rate_unit, time_unit
 from rrap_runner.values.units import currency
 
-_LONGEST, _MOST_WORDS = 120, 6  # characters in a header, and words in a synonym
+_MAX_HEADER_LENGTH, _MAX_SYNONYM_WORDS = 120, 6  # characters in a header, and words in a synonym
 _UNIT_IN_TITLE = re.compile(r"(.+?) ?(?:[(\[](.*)[)\]]|([%$\xa3\u20ac])|[ _](usd|eur|gbp|h|hours))", re.IGNORECASE)
 _AMOUNT_AT_END = re.compile(r"[\s_,/]+(k?g|lbs?|k?w|kva|kwh|[cm]?m[23\xb2\xb3]?|l)$", re.IGNORECASE)
 _BRACKETS = re.compile(r"\((?:[^()]|\([^()]*\))*\)|\[[^\]]*\]")
-_FOR_ONE = re.compile(r" ?(?:/ ?|\bper |\b(?=each))(?:unit|piece|pc|item|each|ea)\b\.?", re.IGNORECASE)
+_PER_PIECE = re.compile(r" ?(?:/ ?|\bper |\b(?=each))(?:unit|piece|pc|item|each|ea)\b\.?", re.IGNORECASE)
 PIECES = re.compile(r"x|\xd7|(pcs?|pieces?|units?|ea|each|off|nos?|st(k|\xfcck)?|nr)\.?", re.IGNORECASE)
 SHARES = {"%": -2, "percent": -2, "pct": -2, "\u2030": -3, "ppm": -6, "ppb": -9}
 """The units of a fraction, each with its power of ten."""
 
-OWN = {key.replace("_", ""): key for key in ("subsystem", "part", *keys.PART_KEYS, *keys.SUBSYSTEM_KEYS)}
-OWN |= {"subsystemname": "subsystem", "partname": "part", "mttf": "mtbf", "unitprice": "price"}
-OWN |= {word: f"{end}_count" for end in ("min", "max") for word in (end, f"count{end}", f"{end}units")}
-OWN |= keys.OF_PLANT
+_STANDARD_HEADERS = {key.replace("_", ""): key for key in ("subsystem", "part", *keys.PART_KEYS, *keys.SUBSYSTEM_KEYS)}
+_STANDARD_HEADERS |= {"subsystemname": "subsystem", "partname": "part", "mttf": "mtbf", "unitprice": "price"}
+_STANDARD_HEADERS |= {word: f"{end}_count" for end in ("min", "max") for word in (end, f"count{end}", f"{end}units")}
+_STANDARD_HEADERS |= keys.PLANT_HEADERS
 """The standard headers, which always have their meaning. They are compared in lower case and without spaces."""
 
 
@@ -40,8 +40,8 @@ class Title(NamedTuple):
     end: str = ""  # which of a fuzzy figure's numbers it is
 
     @property
-    def is_own(self) -> bool:
-        return OWN.get(self.name.replace("_", "")) == self.key is not None
+    def is_standard(self) -> bool:
+        return _STANDARD_HEADERS.get(self.name.replace("_", "")) == self.key is not None
 
     @property
     def is_stand_in(self) -> bool:
@@ -60,10 +60,14 @@ def read_title(header: str) -> Title:
     match = _UNIT_IN_TITLE.fullmatch(text)
     name, unit = (match[1], match[2] or match[3] or match[4] or "") if match else (text, "")
     name = folded(name.rstrip(":*"))
-    groups = [_for_one(group[1:-1]) for group in _BRACKETS.findall(text)] or [unit]
-    if key := OWN.get(word := name.replace("_", "")):
+    groups = [_without_per_piece(group[1:-1]) for group in _BRACKETS.findall(text)] or [unit]
+    if key := _STANDARD_HEADERS.get(word := name.replace("_", "")):
         return Title(name, _unit_among(groups, key), key, word)
-    if len(text) <= _LONGEST and not text.startswith("#") and (found := _by_synonym(_BRACKETS.sub(" ", text))):
+    if (
+        len(text) <= _MAX_HEADER_LENGTH
+        and not text.startswith("#")
+        and (found := _by_synonym(_BRACKETS.sub(" ", text)))
+    ):
         key, word, stated = found
         if word == "r" and (span := time_unit(groups[0])) and span.factor == 1:  # as in power systems
             return Title(name, groups[0], "mttr")
@@ -73,15 +77,17 @@ def read_title(header: str) -> Title:
     return Title(name, at_end[1] if at_end else next(filter(None, reversed(groups)), ""))
 
 
-def typed(name: str) -> str:
+def setting_name(name: str) -> str:
     """Return a header as `system.columns` names it, with no character that a command line would split on."""
     return re.sub(r"[\W_]+", "_", name.casefold()).strip("_") or name
 
 
-def in_company(titles: Sequence[Title]) -> list[Title]:
+def with_context_keys(titles: Sequence[Title]) -> list[Title]:
     """Add the meanings that depend on another column: M beside N, and Total beside Required."""
     present = {title.key for title in titles} | {title.word or title.name for title in titles}
-    meanings = {name: key for name, (key, other) in keys.BESIDE.items() if other in present and key not in present}
+    meanings = {
+        name: key for name, (key, other) in keys.CONTEXT_KEYS.items() if other in present and key not in present
+    }
     return [title._replace(key=title.key or meanings.get(title.name)) for title in titles]
 
 
@@ -97,8 +103,8 @@ def is_unit_of(key: str, text: str) -> bool:
     return key == "capacity" and bool(re.fullmatch(r"[kM]?(W|VA)|m[3\xb3][/ ]h", text, re.IGNORECASE))
 
 
-def _for_one(unit: str) -> str:
-    unit = _FOR_ONE.sub("", unit).strip(" ,")
+def _without_per_piece(unit: str) -> str:
+    unit = _PER_PIECE.sub("", unit).strip(" ,")
     return "" if unit in ("-", "\u2013") else re.sub("^in ", "", unit)
 
 
@@ -114,10 +120,10 @@ def _unit_among(groups: list[str], key: str) -> str:
 def _by_synonym(text: str) -> tuple[str, str, str] | None:
     """Return the key, word and unit of the longest prefix that has a meaning and is followed by at most a unit."""
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{3})(?=[A-Z][a-z]{2})", " ", text).strip(" :*")
-    gaps = [gap.start() for gap in re.finditer(r"[\s_,/%]+|(?=[$\u20ac\xa3])", text)][:_MOST_WORDS]
+    gaps = [gap.start() for gap in re.finditer(r"[\s_,/%]+|(?=[$\u20ac\xa3])", text)][:_MAX_SYNONYM_WORDS]
     for cut in (len(text), *reversed(gaps)):
         key, word = _meaning(text[:cut])
-        rest = _for_one(text[cut:].replace("_", " ").strip(" ,"))
+        rest = _without_per_piece(text[cut:].replace("_", " ").strip(" ,"))
         if key and rest.startswith("/") and key not in (*keys.RATE_KEYS, "running_cost"):
             rest = rest[1:].strip()  # as in MTBF / h
         if key and (is_unit_of(key, rest) if rest else word not in keys.NEED_A_UNIT):
@@ -126,13 +132,13 @@ def _by_synonym(text: str) -> tuple[str, str, str] | None:
 
 
 def _meaning(text: str) -> tuple[str | None, str]:
-    plain = unicodedata.normalize("NFKD", _FOR_ONE.sub("", text.replace("_", " ")).casefold())
+    plain = unicodedata.normalize("NFKD", _PER_PIECE.sub("", text.replace("_", " ")).casefold())
     words = re.findall(r"[^\W_]+|#", "".join(letter for letter in plain if not unicodedata.combining(letter)))
     whole, core = "".join(words), "".join(word for word in words if word not in keys.QUALIFIERS)
     singular = core.removesuffix("s") if len(core) > 3 else core  # in a short symbol, s may mean safe
     without_symbol = core.removesuffix("\u03bb").removesuffix("lambda")
     for word in whole, whole.removesuffix("name"), core, singular, without_symbol:
-        if key := OWN.get(word) or keys.KEYS.get(word):
+        if key := _STANDARD_HEADERS.get(word) or keys.KEYS.get(word):
             return key, word
     return None, ""
 
@@ -140,7 +146,7 @@ def _meaning(text: str) -> tuple[str | None, str]:
 LOW, LIKELY, HIGH = ENDS
 CORE = ("likely_low", "likely_high")
 
-_WORDS = {
+_END_WORDS = {
     CORE[0]: "likely[ _](?:low|from|min)",
     CORE[1]: "likely[ _](?:high|to|max)",
     LOW: "low(?:er|est)?|lo|min(?:imum)?|lb",
@@ -149,13 +155,13 @@ _WORDS = {
     "worst": "pessimistic|worst",
     "best": "optimistic|best",
 }
-_PATTERNS = {
+_END_PATTERNS = {
     end: re.compile(rf"(?<![^\W_])(?:{words})(?:[ _-](?:bound|limit|estimate|case|value))?\.?(?![^\W_])", re.I)
-    for end, words in _WORDS.items()
+    for end, words in _END_WORDS.items()
 }
-_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{3})(?=[A-Z][a-z]{2})")
+_CAMEL_CASE_GAP = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{3})(?=[A-Z][a-z]{2})")
 _EMPTIED_BRACKETS = re.compile(r"[(\[][ ,;.-]*[)\]]|(?<=[(\[])[ ,;]+|[ ,;]+(?=[)\]])")
-_LOOSE_JOINTS = re.compile(r"_(?= )|(?<= )_|[-,:](?= +(?:[(\[]|$))")
+_STRAY_SEPARATORS = re.compile(r"_(?= )|(?<= )_|[-,:](?= +(?:[(\[]|$))")
 _BETTER_HIGH = (*WORKING, "mtbf")
 _LONGEST_WITH_END = 120
 
@@ -167,14 +173,14 @@ def read_end(header: str) -> Title | None:
     >>> [(each.key, each.end, each.unit) for each in map(read_end, ["MTBF (low, h)", "Worst-case FIT"])]
     [('mtbf', 'low', 'h'), ('failure_rate', 'high', 'FIT')]
     """
-    text = _HUMP.sub(" ", header) if len(header) <= _LONGEST_WITH_END and not header.startswith("#") else ""
-    for end, pattern in _PATTERNS.items():
+    text = _CAMEL_CASE_GAP.sub(" ", header) if len(header) <= _LONGEST_WITH_END and not header.startswith("#") else ""
+    for end, pattern in _END_PATTERNS.items():
         for match in pattern.finditer(text):
             rest = _EMPTIED_BRACKETS.sub("", f"{text[: match.start()]} {text[match.end() :]}")
-            title = read_title(" ".join(_LOOSE_JOINTS.sub(" ", rest).split()).strip("-,: "))
+            title = read_title(" ".join(_STRAY_SEPARATORS.sub(" ", rest).split()).strip("-,: "))
             if title.key in (*PART_KEYS, "repair_rate", "common_cause"):
-                by_worth = HIGH if (end == "best") == (title.key in _BETTER_HIGH) else LOW
-                return title._replace(end=by_worth if end in ("worst", "best") else end)
+                low_or_high = HIGH if (end == "best") == (title.key in _BETTER_HIGH) else LOW
+                return title._replace(end=low_or_high if end in ("worst", "best") else end)
     return None
 
 
@@ -202,7 +208,7 @@ def likely_alone(headers: Mapping[int, str]) -> dict[int, Title]:
     }
 
 
-def titles_with_ends(headers: Sequence[str]) -> list[Title]:
+def _titles_with_ends(headers: Sequence[str]) -> list[Title]:
     ends = likely_alone(dict(enumerate(headers))) | ends_among(dict(enumerate(headers)), {})
     return [ends.get(at) or read_title(header) for at, header in enumerate(headers)]
 
@@ -215,9 +221,9 @@ class Purpose(NamedTuple):
     has_figures: bool = False  # a fault tree gives failure figures, so the table needs none
 
 
-def has_own_form(titles: Sequence[Title], *, of_one_subsystem: bool) -> bool:
+def is_standard_form(titles: Sequence[Title], *, of_one_subsystem: bool) -> bool:
     """Return whether the titles make the standard form: subsystem, part, price and a failure figure."""
-    own = {title.key for title in titles if title.is_own or title.is_stand_in}
+    own = {title.key for title in titles if title.is_standard or title.is_stand_in}
     return {"part", "price"} <= own and ("subsystem" in own or of_one_subsystem) and not own.isdisjoint(FIGURES)
 
 
@@ -225,18 +231,20 @@ def titles_for(purpose: Purpose, stated: Collection[str]) -> Titles:
     """Return the rules that find a parts table's header. `stated` has the headers that `system.columns` names."""
 
     def is_stated(header: str) -> bool:
-        return bool(stated) and bool({typed(header), typed(read_title(header).name)} & set(map(typed, stated)))
+        return bool(stated) and bool(
+            {setting_name(header), setting_name(read_title(header).name)} & set(map(setting_name, stated))
+        )
 
     def rank(headers: Sequence[str]) -> int:
-        titles = titles_with_ends(headers)
-        if has_own_form(titles, of_one_subsystem=purpose.of_one_subsystem):
-            return sum(title.is_own for title in titles) + 1
+        titles = _titles_with_ends(headers)
+        if is_standard_form(titles, of_one_subsystem=purpose.of_one_subsystem):
+            return sum(title.is_standard for title in titles) + 1
         has_figure = any(title.key in (*FIGURES, *["price"] * purpose.has_figures) for title in titles)
         return len(headers) > 1 and (has_figure or any(map(is_stated, headers)))
 
     def knows(header: str) -> bool:
         title = read_title(header) if not header[:1].isdigit() else Title("")
-        return bool(title.key or title.name in keys.LAST_RESORTS or is_stated(header) or read_end(header))
+        return bool(title.key or title.name in keys.FALLBACK_NAMES or is_stated(header) or read_end(header))
 
     expected = "part, and reliability, mtbf or failure_rate. Rename them, or set system.columns.<header>=<meaning>"
     return Titles(expected, knows, rank, lambda header: read_title(header).key in NAME_KEYS)

@@ -46,13 +46,13 @@ def build_structure(schema: StructureSchema | None, subsystems: Sequence[str], s
     (form,) = (FORMS[name] for name in schema.model_fields_set)
     structure = form.build(getattr(schema, form.name))
     mentions, known = list(structure.mentions()), set(subsystems)
-    stray = next((name for name in mentions if name not in known), None)
-    key = f"structure.{form.name}" + (f".{form.key_of(structure, stray)}" if form.key_of else "")
+    unknown_name = next((name for name in mentions if name not in known), None)
+    key = f"structure.{form.name}" + (f".{form.key_of(structure, unknown_name)}" if form.key_of else "")
     if len(mentions) > MAX_MENTIONS:
         problem = too_many(len(mentions), "mentions of subsystems", MAX_MENTIONS)
         raise refusal(source, key, f"{problem} Blocks or a network say the same in fewer.")
-    if stray is not None:
-        raise refusal(source, key, unknown("subsystem", stray, subsystems))
+    if unknown_name is not None:
+        raise refusal(source, key, unknown("subsystem", unknown_name, subsystems))
     reviewed = form.review(structure, known, source) if form.review else (structure, [])
     used = set(mentions)
     if unused := [shown(name) for name in subsystems if name not in used]:

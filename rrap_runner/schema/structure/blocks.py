@@ -6,15 +6,15 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator
 
 from rrap_runner.model.structure.blocks import Vote
-from rrap_runner.schema.structure.form import Form, Reviewed, Words, on_repeats, read_group, repeated
+from rrap_runner.schema.structure.form import Form, GroupSyntax, Reviewed, read_group, repeat_warnings, repeated
 
-_WORDS = Words("block", all="series", any="parallel")
+_SYNTAX = GroupSyntax("block", all="series", any="parallel")
 
 
 def _vote(block: Any) -> Vote | str:
     if isinstance(block, str):
         return block
-    at_least, members = _WORDS.vote(block)
+    at_least, members = _SYNTAX.vote(block)
     return Vote(at_least, tuple(map(_vote, members)))
 
 
@@ -35,7 +35,7 @@ def _review(whole: Vote, *_: object) -> Reviewed:
         return members[0] if len(members) == 1 else (block.at_least, frozenset(members))
 
     in_any_order(whole)
-    return whole, on_repeats(twice)
+    return whole, repeat_warnings(twice)
 
 
-BLOCKS = Form("blocks", Annotated[Any, BeforeValidator(lambda block: read_group(block, _WORDS))], _build, _review)
+BLOCKS = Form("blocks", Annotated[Any, BeforeValidator(lambda block: read_group(block, _SYNTAX))], _build, _review)

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, model_validator
 
 from rrap_runner.model.structure.blocks import FaultTree, Gate
-from rrap_runner.schema.structure.form import Form, Reviewed, Words, on_repeats, read_group, repeated
+from rrap_runner.schema.structure.form import Form, GroupSyntax, Reviewed, read_group, repeat_warnings, repeated
 from rrap_runner.text import listed, shown
 from rrap_runner.values.fields import Name, Section, at_most, by_name
 from rrap_runner.values.limits import MAX_GATES
@@ -16,7 +16,7 @@ from rrap_runner.values.messages import refusal, unknown
 
 NOT_COHERENT = "has no meaning here: a failure must never make the system work. Remove it, or the branch that holds it."
 _OTHER_GATES = {kind: f"the gate {kind.upper()} {NOT_COHERENT}" for kind in ("not", "xor", "nand", "nor")}
-GATES = Words("gate", all="and", any="or", refused=_OTHER_GATES)
+GATES = GroupSyntax("gate", all="and", any="or", refused=_OTHER_GATES)
 
 
 def _read_gate(gate: object) -> Any:
@@ -37,7 +37,7 @@ class FaultTreeSchema(Section):
         return self
 
     def build(self) -> FaultTree:
-        gates = _named(self.gates)
+        gates = _flattened(self.gates)
         order = in_order({name: gate.of for name, gate in gates.items()})
         top = top_of(self.top, {name: gate.of for name, gate in gates.items()})
         return FaultTree((*(gates[name] for name in order if name != top), gates[top]))
@@ -77,7 +77,7 @@ def leading_to(top: str, inputs: Mapping[str, Any]) -> dict[str, None]:
     return reached
 
 
-def _named(written: Mapping[str, Any]) -> dict[str, Gate]:
+def _flattened(written: Mapping[str, Any]) -> dict[str, Gate]:
     """Flatten nested gates. A gate written inside another is named after it, as in `dark.1`."""
     gates: dict[str, Gate] = {}
     taken = set(written)
@@ -104,9 +104,9 @@ def _review(tree: FaultTree, subsystems: set[str], source: str) -> Reviewed:
     top = tree.gates[-1].name
     reached = leading_to(top, inputs)
     kept = FaultTree(tuple(gate for gate in tree.gates if gate.name in reached))
-    notes = on_repeats(name for gate in kept.gates for name in repeated(gate.of))
-    if idle := [shown(name) for name in dict.fromkeys([*inputs, *tree.mentions()]) if name not in reached]:
-        notes.append(f"Left out, as they do not lead to the top event {shown(top)}: {listed(idle, 8)}.")
+    notes = repeat_warnings(name for gate in kept.gates for name in repeated(gate.of))
+    if unreached := [shown(name) for name in dict.fromkeys([*inputs, *tree.mentions()]) if name not in reached]:
+        notes.append(f"Left out, as they do not lead to the top event {shown(top)}: {listed(unreached, 8)}.")
     return kept, notes
 
 

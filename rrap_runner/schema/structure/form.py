@@ -23,7 +23,7 @@ class Form(NamedTuple):
     place: str = "it"  # where an error tells the user to add a missing subsystem
 
 
-class Words(NamedTuple):
+class GroupSyntax(NamedTuple):
     group: str
     all: str
     any: str
@@ -39,25 +39,25 @@ class Words(NamedTuple):
             yield from (member,) if isinstance(member, str) else self.names_in(member)
 
 
-def read_group(group: object, words: Words, depth: int = 1) -> Any:
+def read_group(group: object, syntax: GroupSyntax, depth: int = 1) -> Any:
     """Read a name, or a group of names and nested groups. Raise ValueError if it is malformed."""
-    forms = f"{{{words.all}: [...]}}, {{{words.any}: [...]}} or {{at_least: 2, of: [...]}}"
+    forms = f"{{{syntax.all}: [...]}}, {{{syntax.any}: [...]}} or {{at_least: 2, of: [...]}}"
     if isinstance(group, list | tuple):
         raise ValueError(f"the list {shown(group)} does not say how it is connected. Write {forms}.")
     if not isinstance(group, Mapping):
         return read_name(group)
     if depth > MAX_NESTING // 2:
-        raise ValueError(f"{words.group}s nest deeper than the limit of {MAX_NESTING // 2} levels. Flatten them.")
+        raise ValueError(f"{syntax.group}s nest deeper than the limit of {MAX_NESTING // 2} levels. Flatten them.")
     entries = {str(key).casefold(): value for key, value in group.items()}
     for key in entries:
-        if key not in (keys := (words.all, words.any, "at_least", "of")):
-            raise ValueError(words.refused.get(key) or unknown("key", key, keys))
-    if len(entries) < len(group) or set(entries) not in ({words.all}, {words.any}, {"at_least", "of"}):
-        raise ValueError(f"{shown(group)} is not one {words.group}. Write {forms}.")
+        if key not in (keys := (syntax.all, syntax.any, "at_least", "of")):
+            raise ValueError(syntax.refused.get(key) or unknown("key", key, keys))
+    if len(entries) < len(group) or set(entries) not in ({syntax.all}, {syntax.any}, {"at_least", "of"}):
+        raise ValueError(f"{shown(group)} is not one {syntax.group}. Write {forms}.")
     (key,) = set(entries) - {"at_least"}
     if not isinstance(entries[key], list | tuple) or not entries[key]:
-        raise ValueError(f"{key} holds {shown(entries[key])}. Give it a list of {words.group}s, such as [a, b].")
-    members = [read_group(member, words, depth + 1) for member in entries[key]]
+        raise ValueError(f"{key} holds {shown(entries[key])}. Give it a list of {syntax.group}s, such as [a, b].")
+    members = [read_group(member, syntax, depth + 1) for member in entries[key]]
     if key != "of":
         return {key: members}
     try:
@@ -76,7 +76,7 @@ def repeated(members: Iterable[Member]) -> list[Member]:
     return [member for member, times in Counter(members).items() if times > 1]
 
 
-def on_repeats(names: Iterable[str]) -> list[str]:
+def repeat_warnings(names: Iterable[str]) -> list[str]:
     if not (names := list(dict.fromkeys(names))):
         return []
     return [

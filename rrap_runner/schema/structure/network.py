@@ -17,7 +17,7 @@ from rrap_runner.values.messages import nearest, refusal, unknown
 _KEY = "structure.network"
 
 
-def without_dead_ends(network: Network, _: object, source: str) -> Reviewed:
+def _without_dead_ends(network: Network, _: object, source: str) -> Reviewed:
     """Drop the links that lie on no route from source to sink. Raise InputError if there is no route at all."""
     pairs = [(link.start, link.end) for link in network.links]
     nodes = list(dict.fromkeys(node for pair in pairs for node in pair))
@@ -52,10 +52,10 @@ def without_dead_ends(network: Network, _: object, source: str) -> Reviewed:
         return network, []
     touched = {node for link in live for node in link[1:]}
     kept = replace(network, links=tuple(live), nodes=tuple(each for each in network.nodes if each[0] in touched))
-    return kept, [_on_dead_ends(network, kept, touched)]
+    return kept, [_dead_end_warning(network, kept, touched)]
 
 
-def _on_dead_ends(network: Network, kept: Network, touched: set[str]) -> str:
+def _dead_end_warning(network: Network, kept: Network, touched: set[str]) -> str:
     live, used = set(kept.links), set(kept.mentions())
     dead = [link for link in network.links if link not in live]
     note = f"Left out, as they lie on no route from {shown(network.source)} to {shown(network.sink)}: the links "
@@ -63,8 +63,8 @@ def _on_dead_ends(network: Network, kept: Network, touched: set[str]) -> str:
     if nodes := [shown(subsystem) for _, subsystem in network.nodes if subsystem not in used]:
         note += f", and the nodes {listed(nodes, 8)}"
     loose = [node for link in dead[:8] for node in link[1:] if node not in touched]
-    slips = [(node, match) for node in loose if (match := _meant_by(node, sorted(touched)))]
-    return f"{note}." + "".join(f" Did you mean {shown(match)} for {shown(node)}?" for node, match in slips[:1])
+    typos = [(node, match) for node in loose if (match := _meant_by(node, sorted(touched)))]
+    return f"{note}." + "".join(f" Did you mean {shown(match)} for {shown(node)}?" for node, match in typos[:1])
 
 
 def _meant_by(node: str, others: Sequence[str]) -> str | None:
@@ -153,5 +153,5 @@ def _key_of(network: Network, subsystem: str | None) -> str:
 
 
 NETWORK = Form(
-    "network", NetworkSchema, NetworkSchema.build, without_dead_ends, _key_of, place="its links or its nodes"
+    "network", NetworkSchema, NetworkSchema.build, _without_dead_ends, _key_of, place="its links or its nodes"
 )

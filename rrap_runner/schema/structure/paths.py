@@ -5,7 +5,7 @@ from typing import Annotated
 from pydantic import AfterValidator
 
 from rrap_runner.model.structure.blocks import Paths
-from rrap_runner.schema.structure.form import Form, Reviewed, on_repeats, repeated
+from rrap_runner.schema.structure.form import Form, Reviewed, repeat_warnings, repeated
 from rrap_runner.values.fields import Name, at_most
 from rrap_runner.values.limits import MAX_MENTIONS
 
@@ -23,7 +23,7 @@ def _build(paths: list[list[str]]) -> Paths:
 def _review(paths: Paths, *_: object) -> Reviewed:
     in_one_path = (name for path in paths.paths for name in repeated(path))
     whole_paths = (name for path in repeated(tuple(sorted(path)) for path in paths.paths) for name in path)
-    return paths, on_repeats([*in_one_path, *whole_paths])
+    return paths, repeat_warnings([*in_one_path, *whole_paths])
 
 
 _Entry = Annotated[list[list[Name]], at_most(MAX_MENTIONS, "paths"), AfterValidator(_filled)]
