@@ -38,13 +38,13 @@ from rrap_runner.solvers.driver import check
 from rrap_runner.values.dotted_keys import unknown_key
 
 
-def upload(folder: Path, stated: TrackingSchema) -> Ending:
+def upload(folder: Path, requested: TrackingSchema) -> Ending:
     """Copy a saved run or sweep to MLflow, and return how that ended. Raise InputError if the folder holds neither."""
     folder = folder.expanduser().absolute()
     record = Record.load(folder)
     if record is None:
         raise InputError(f"--upload {folder}: it has no {RECORD} that this release reads. Name a run or a sweep.")
-    destination = _destination_of(record, stated)
+    destination = _destination_of(record, requested)
     with ExitStack() as held:
         with suppress(StorageError):  # a folder that is read-only is uploaded, and left as it is
             held.enter_context(folders.hold(folder))
@@ -63,8 +63,8 @@ def upload(folder: Path, stated: TrackingSchema) -> Ending:
     return "killed" if stop() else "finished" if done else "refused" if tracker.refusal else "failed"
 
 
-def serve_ui(stated: TrackingSchema, port: int) -> None:
-    destination = Destination.choose(stated.uri, stated.experiment)
+def serve_ui(requested: TrackingSchema, port: int) -> None:
+    destination = Destination.choose(requested.uri, requested.experiment)
     if not is_database(destination.uri):
         raise InputError(f"{public(destination.uri)} serves its own UI. Open it in a browser.")
     if destination.store and not destination.store.is_file():
@@ -108,13 +108,13 @@ def tracking(
     display.remark(f"To upload what MLflow lacks{where}, run:\n  {PROGRAM} {again}")
 
 
-def _destination_of(record: Record, stated: TrackingSchema) -> Destination:
+def _destination_of(record: Record, requested: TrackingSchema) -> Destination:
     """Choose where to upload. The command line and the environment win over what the run recorded."""
     recorded_uri, meant = _recorded_uri(record), record.tracking.get("experiment") or ""
-    uri = stated.uri or (None if os.environ.get("MLFLOW_TRACKING_URI") else recorded_uri)
-    chosen = Destination.choose(uri, stated.experiment)
+    uri = requested.uri or (None if os.environ.get("MLFLOW_TRACKING_URI") else recorded_uri)
+    chosen = Destination.choose(uri, requested.experiment)
     is_foreign_id = meant.startswith(BY_ID) and public(chosen.uri) != recorded_uri  # an id holds in one store only
-    if stated.experiment or os.environ.get("MLFLOW_EXPERIMENT_ID") or is_foreign_id:
+    if requested.experiment or os.environ.get("MLFLOW_EXPERIMENT_ID") or is_foreign_id:
         return chosen
     return Destination(chosen.uri, meant or chosen.experiment)
 
@@ -185,17 +185,15 @@ def run(plan: Plan) -> Ending:
 
 def show_systems(plan: Plan) -> None:
     """Show how the first few systems were read, and compile them to check their size. Planning checked the rest."""
-    from rrap_runner.report.stated import show_check
-
     jobs = list({id(job.config["system"]): job for job in plan.jobs}.values())
     for job in jobs[:_MAX_CHECKED]:
-        show_check(display.results, job.system)
+        stated.show_check(display.results, job.system)
         display.say("")
         for warning in job.system.notes:
             display.say(f"Warning: {warning}")
         with shown_compiling(), display.progress("Listing the options"):
             check(job.problem(), job.settings().solver.build())
-    shown = f" The first {_MAX_CHECKED} of {len(jobs):,} systems are shown." * (len(jobs) > _MAX_CHECKED)
+    shown = f" The first {_MAX_CHECKED} of {len(jobs):,} systems are shown." if len(jobs) > _MAX_CHECKED else ""
     display.say(f"The input can be read, and nothing was solved.{shown}")
 
 
@@ -235,16 +233,12 @@ def _check_problems(plan: Plan) -> None:
             if len(notes) < _MAX_NOTES:
                 notes |= dict.fromkeys(note for note in problem.notes if note not in warnings)
     finally:  # a warning may be what explains a refusal
-        _warn(list(warnings))
+        for warning in list(warnings)[:_MAX_WARNINGS]:
+            display.remark(f"Warning: {warning}")
+        if (more := len(warnings) - _MAX_WARNINGS) > 0:
+            display.remark(f"And {more:,} more warnings, in each run's report and summary.json.")
     for note in notes:
         display.remark(note)
-
-
-def _warn(warnings: list[str]) -> None:
-    for warning in warnings[:_MAX_WARNINGS]:
-        display.remark(f"Warning: {warning}")
-    if len(warnings) > _MAX_WARNINGS:
-        display.remark(f"And {len(warnings) - _MAX_WARNINGS:,} more warnings, in each run's report and summary.json.")
 
 
 def _require_unused(plan: Plan, folder: Path) -> None:

@@ -17,7 +17,7 @@ from yaml import YAMLError
 from rrap_runner.cli.hydra_adapter import HydraError, Loader
 from rrap_runner.errors import InputError
 from rrap_runner.schema.shipped import CONF
-from rrap_runner.values.dotted_keys import Tree
+from rrap_runner.values.dotted_keys import Tree, map_leaves
 from rrap_runner.values.messages import refusal, unknown
 
 
@@ -26,11 +26,7 @@ class Template(str):
 
 
 def mark_templates(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {str(key): mark_templates(item) for key, item in value.items()}
-    if isinstance(value, list):
-        return [mark_templates(item) for item in value]
-    return Template(value) if isinstance(value, str) and "${" in value else value
+    return map_leaves(lambda leaf: Template(leaf) if isinstance(leaf, str) and "${" in leaf else leaf, value, str)
 
 
 def resolve(value: Any, key: str, context: Tree) -> Any:
@@ -42,7 +38,7 @@ def resolve(value: Any, key: str, context: Tree) -> Any:
     if not isinstance(value, Template):
         return value
     # OmegaConf is slow on large trees, so it sees only the parts that the template names.
-    named = {name: _escaped(part) for name, part in context.items() if name in value}
+    named = {name: map_leaves(_escaped, part) for name, part in context.items() if name in value}
     try:
         config = OmegaConf.create({**named, "_value": str(value)})
         result = config["_value"]
@@ -58,10 +54,6 @@ def escape(text: str) -> str:
 
 
 def _escaped(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {name: _escaped(item) for name, item in value.items()}
-    if isinstance(value, list):
-        return [_escaped(item) for item in value]
     if isinstance(value, str):
         return str(value) if isinstance(value, Template) else escape(value)
     return value

@@ -13,7 +13,7 @@ from rrap_runner.cli.arguments import MAX_NAME_BYTES, name_size, require_short_n
 from rrap_runner.cli.compose import Template, mark_templates, resolve
 from rrap_runner.errors import InputError
 from rrap_runner.runner.folders import OWN_NAMES
-from rrap_runner.values.dotted_keys import Tree
+from rrap_runner.values.dotted_keys import Tree, map_leaves
 
 RUN_DIR, SWEEP_DIR, SUBDIR = FOLDER_KEYS = ("hydra.run.dir", "hydra.sweep.dir", "hydra.sweep.subdir")
 
@@ -33,7 +33,7 @@ def folder_of(template: str, key: str, values: Tree) -> Path:
     named = {name: part for name, part in values.items() if name in template}
     if "system" in named and "system." in template:  # or each job's folder would cost as much as all parts
         named["system"] = {name: part for name, part in named["system"].items() if name in template}
-    context = _as_safe_names(named)
+    context = map_leaves(_safe_value, named, _safe_key)
     context["hydra"] = context.get("hydra", {}) | {"runtime": {"cwd": str(Path.cwd())}}
     parts = Path(str(resolve(template, key, context))).parts
     return Path(*(part if name_size(part) <= MAX_NAME_BYTES else _sanitized(part) for part in parts))
@@ -65,28 +65,20 @@ def _as_compared(name: str) -> str:
     return unicodedata.normalize("NFC", name).lower() if sys.platform in {"win32", "darwin"} else name
 
 
-def _as_safe_names(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {key if _is_plain(str(key)) else _sanitized(key): _as_safe_names(item) for key, item in value.items()}
-    if isinstance(value, list):
-        return [_as_safe_names(item) for item in value]
-    if isinstance(value, str) and not isinstance(value, Template) and not _is_safe_name(value):
-        return _sanitized(value)
-    return value
+def _safe_value(value: Any) -> Any:
+    if not isinstance(value, str) or isinstance(value, Template):
+        return value
+    is_reserved = _DEVICE.match(value) or value.lower() in OWN_NAMES
+    return _sanitized(value) if is_reserved or _UNSAFE.search(value) or name_size(value) > _MAX_TEXT_BYTES else value
 
 
-def _is_plain(key: str) -> bool:
-    """Return whether a key has no path separator. Keys appear only inside a mapping's text, where all else is safe."""
-    return "/" not in key and "\\" not in key
-
-
-def _is_safe_name(text: str) -> bool:
-    taken = _DEVICE.match(text) or text.lower() in OWN_NAMES
-    return not (taken or _UNSAFE.search(text)) and name_size(text) <= _MAX_TEXT_BYTES
+def _safe_key(key: Any) -> Any:
+    """Sanitize a key that has a path separator. Keys appear only inside a mapping's text, where all else is safe."""
+    return _sanitized(key) if "/" in str(key) or "\\" in str(key) else key
 
 
 def _sanitized(text: str) -> str:
     """Return a safe folder name: the safe part of the text, and a hash that keeps different texts apart."""
     kept = _UNSAFE.sub("_", text).encode()[:_KEPT_BYTES].decode(errors="ignore")
     digest = hashlib.sha256(text.encode(errors="surrogatepass")).hexdigest()[:10]
-    return f"{'_' * bool(_DEVICE.match(kept))}{kept}-{digest}"
+    return f"{'_' if _DEVICE.match(kept) else ''}{kept}-{digest}"

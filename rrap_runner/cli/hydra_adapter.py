@@ -24,7 +24,12 @@ from hydra.errors import HydraException
 from hydra.types import HydraContext, RunMode
 from omegaconf import DictConfig
 
+# Hydra's types, for the modules that may not import it.
 HydraError = HydraException
+Range = RangeSweep
+Pattern = Glob
+
+_parser = cache(OverridesParser.create)
 
 
 class Loader:
@@ -57,39 +62,17 @@ class Single(NamedTuple):
     value: Any
 
 
-class Choices(NamedTuple):
-    values: list[Any]
-
-
-class Range(NamedTuple):
-    start: float | None
-    stop: float | None
-    step: float
-    shuffle: bool
-
-
-class Pattern(NamedTuple):
-    matching: Callable[[list[str]], list[str]]
-
-
-def parse_value(text: str) -> Single | Choices | Range | Pattern | None:
-    """Parse a value by Hydra's grammar, or raise HydraError. Return None for a sweep that lists no values."""
+def parse_value(text: str) -> Single | list[Any] | Range | Pattern | None:
+    """Parse one value or a sweep by Hydra's grammar, or raise HydraError. Return None for a continuous sweep."""
     parsed = _parser().parse_overrides([f"key={text}"])[0]
     value = parsed.value()
     if not parsed.is_sweep_override():
         return Single(value)
-    if isinstance(value, Glob):
-        return Pattern(value.filter)
-    if isinstance(value, RangeSweep):
-        return Range(value.start, value.stop, value.step, value.shuffle)
+    if isinstance(value, Range | Pattern):
+        return value
     if parsed.is_discrete_sweep():
-        return Choices([Override._convert_value(each) for each in parsed.sweep_iterator()])
+        return [Override._convert_value(each) for each in parsed.sweep_iterator()]
     return None
-
-
-@cache
-def _parser() -> OverridesParser:
-    return OverridesParser.create()
 
 
 def launcher_for(config: DictConfig, task: Callable[[DictConfig], None], copies: int) -> Callable[[], None]:

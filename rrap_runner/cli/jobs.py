@@ -80,9 +80,8 @@ class JobBuilder:
         file = self._files[variant]
         if any(isinstance(value, Template) for _, value in [*leaves(tree), *(each[:2] for each in changes)]):
             plain = {group: _without_templates(tree[group]) for group in MODEL_GROUPS}
-            context = (
-                tree | {"system": file.data} | layered_settings(file, plain).plain()
-            )  # ${fuzzy.I} may be the file's
+            # ${fuzzy.I} may refer to a value that the system file sets.
+            context = tree | {"system": file.data} | layered_settings(file, plain).plain()
             changes, tree = _resolved(changes, context), resolve(tree, "", context)
         return tree, file, changes
 

@@ -15,7 +15,6 @@ from concurrent.futures import wait
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from typing import Literal, TypeAlias
 
 from omegaconf import DictConfig
 
@@ -26,47 +25,33 @@ from rrap_runner.runner.interrupt import in_background, shielded
 from rrap_runner.runner.plan import Workers
 from rrap_runner.runner.worker import Worker, die_with
 
-LauncherKind: TypeAlias = Literal["basic", "joblib", "submitit", "slurm", "other"]
-
-_KINDS: dict[str, LauncherKind] = {
-    "BasicLauncher": "basic",
-    "JoblibLauncher": "joblib",
-    "LocalLauncher": "submitit",
-    "SlurmLauncher": "slurm",
-}
+_BASIC, _JOBLIB, _SUBMITIT, _SLURM = "BasicLauncher", "JoblibLauncher", "LocalLauncher", "SlurmLauncher"
 
 
-def _launcher_kind(config: DictConfig) -> LauncherKind:
-    return _KINDS.get(config.hydra.launcher._target_.rpartition(".")[2], "other")
+def _launcher_class(config: DictConfig) -> str:
+    return str(config.hydra.launcher._target_).rpartition(".")[2]
 
 
 def _worker_count(config: DictConfig) -> int:
-    match _launcher_kind(config):
-        case "basic":
-            return 1
-        case "joblib":
-            asked: int = config.hydra.launcher.n_jobs
-            return asked if asked >= 0 else max(1, _cores() + 1 + asked)
-        case "slurm":
-            return int(config.hydra.launcher.array_parallelism)
-    return _cores()
+    kind = _launcher_class(config)
+    if kind == _BASIC:
+        return 1
+    if kind == _SLURM:
+        return int(config.hydra.launcher.array_parallelism)
+    from joblib import cpu_count  # counts only the cores that a container or a batch job allows
 
-
-def _cores() -> int:
-    """Count the cores that this process may use, which in a container or a batch job may be fewer than all."""
-    from joblib import cpu_count
-
-    return int(cpu_count())
+    asked: int = config.hydra.launcher.n_jobs if kind == _JOBLIB else -1  # as in joblib, -1 is all cores
+    return asked if asked >= 0 else max(1, int(cpu_count()) + 1 + asked)
 
 
 def check_launcher(config: DictConfig) -> None:
-    kind = _launcher_kind(config)
+    kind = _launcher_class(config)
     if _worker_count(config) < 1:
-        key = "n_jobs" if kind == "joblib" else "array_parallelism"
+        key = "n_jobs" if kind == _JOBLIB else "array_parallelism"
         raise InputError(f"hydra.launcher.{key} is {config.hydra.launcher[key]}. Give 1 or more.")
-    if kind in {"slurm", "submitit"} and not hasattr(os, "WNOHANG"):
+    if kind in {_SLURM, _SUBMITIT} and not hasattr(os, "WNOHANG"):
         raise InputError("hydra/launcher: submitit does not run on Windows. Use hydra/launcher=joblib.")
-    if kind == "slurm" and not all(map(shutil.which, ["sbatch", "srun", "squeue", "scancel"])):
+    if kind == _SLURM and not all(map(shutil.which, ["sbatch", "srun", "squeue", "scancel"])):
         raise InputError(
             "hydra/launcher: Slurm's commands are not on the PATH. "
             "Run this on a login node of the cluster, or use hydra/launcher=joblib."
@@ -112,7 +97,7 @@ class _Launch:
                     os.kill(process.pid, getattr(signal, "SIGKILL", signal.SIGTERM))  # on Windows, any signal kills
 
     def _launch(self, worker: Worker, count: int) -> None:
-        if _launcher_kind(self._config) == "joblib":
+        if _launcher_class(self._config) == _JOBLIB:
             self._config.hydra.launcher.n_jobs = count
             self._config.hydra.launcher.batch_size = "1"
             _end_joblib_workers_with_parent()
@@ -204,5 +189,5 @@ def _run(*command: str, timeout: float) -> subprocess.CompletedProcess[str] | No
 
 def launch(config: DictConfig, worker: Worker) -> Workers:
     """Start copies of `worker` on the launcher that `config` names, and return a handle to them at once."""
-    kinds: dict[LauncherKind, type[_Launch]] = {"slurm": _SlurmLaunch, "submitit": _SubmititLaunch}
-    return kinds.get(_launcher_kind(config), _Launch)(copy.deepcopy(config), worker)
+    kinds: dict[str, type[_Launch]] = {_SLURM: _SlurmLaunch, _SUBMITIT: _SubmititLaunch}
+    return kinds.get(_launcher_class(config), _Launch)(copy.deepcopy(config), worker)

@@ -10,7 +10,6 @@ from typing import Any
 
 from omegaconf import OmegaConf
 
-from rrap_runner.cli import hydra_adapter
 from rrap_runner.cli.arguments import Arguments, require_short_path, typed_path
 from rrap_runner.cli.compose import Composer, mark_templates, resolve
 from rrap_runner.cli.folder_templates import (
@@ -22,6 +21,7 @@ from rrap_runner.cli.folder_templates import (
     folders_like,
     require_distinct,
 )
+from rrap_runner.cli.hydra_adapter import asks_for_sweep
 from rrap_runner.cli.jobs import JobBuilder, Setting, choices_of
 from rrap_runner.cli.launch import check_launcher, launch
 from rrap_runner.cli.sweep_syntax import SweepAxis, parse_axis, require_size
@@ -46,7 +46,7 @@ class Planner:
         self._folders = {key: axes.pop(key).values[0] for key in FOLDER_KEYS if key in axes}
         self.choices = choices_of([(axis, axis.values[0]) for axis in axes.values()])
         self.hydra = self.composer.hydra(self.choices)
-        self._sweeps = arguments.multirun or hydra_adapter.asks_for_sweep(self.hydra)
+        self._sweeps = arguments.multirun or asks_for_sweep(self.hydra)
         if self._sweeps:
             preset: Any = OmegaConf.to_container(self.hydra.hydra.sweeper)
             axes = self._parse([f"{key}={text}" for key, text in (preset.get("params") or {}).items()]) | axes

@@ -16,7 +16,7 @@ from typing import Any
 from rrap_runner.cli.arguments import with_slashes
 from rrap_runner.cli.compose import mark_templates
 from rrap_runner.cli.folder_templates import FOLDER_KEYS
-from rrap_runner.cli.hydra_adapter import Choices, HydraError, Pattern, Range, Single, parse_value
+from rrap_runner.cli.hydra_adapter import HydraError, Pattern, Range, Single, parse_value
 from rrap_runner.errors import InputError
 from rrap_runner.formats.yaml_file import typed_scalar
 from rrap_runner.runner.tracking.destination import public
@@ -55,26 +55,26 @@ def parse_axis(argument: str, options: Callable[[str], Sequence[str]]) -> SweepA
     if key in _TEXT_KEYS or (names_a_file and _is_file(text)) or (key == "resume" and "," in text and "=" in text):
         return SweepAxis(key, [None if text == "null" else mark_templates(_unquote(text))], adds)
 
-    items = [item.strip() for item in text.split(",")]
+    typed, items = f"{key}={text}", [item.strip() for item in text.split(",")]
     if len(items) > 1 and all(_NUMBER.fullmatch(item) or item in _ELLIPSES for item in items):
-        return SweepAxis(key, _numbers(key, text, items), adds, sweeps=True)
+        return SweepAxis(key, _numbers(typed, items), adds, sweeps=True)
     if len(items) > 1 and (units := _units_in(items)):
-        return SweepAxis(key, _with_unit(key, text, items, units), adds, sweeps=True)
+        return SweepAxis(key, _with_unit(key, typed, items, units), adds, sweeps=True)
     try:
         parsed = parse_value(text)
     except (HydraError, RecursionError):
         if text.startswith(("[", "{")) or re.match(r"[a-z]+\(.*[^\w]$|range\(", text):
             raise InputError(
-                f"{key}={text} cannot be read. Write a list as [2,4], a sweep as 1,2,3 or range(1,4), "
+                f"{typed} cannot be read. Write a list as [2,4], a sweep as 1,2,3 or range(1,4), "
                 "and put other text in quotes."
             ) from None
         # Hydra's grammar knows only plain ASCII names.
         return SweepAxis(key, [mark_templates(_unquote(item)) for item in items], adds, sweeps=len(items) > 1)
     if isinstance(parsed, Single):
         return SweepAxis(key, [mark_templates(parsed.value)], adds)
-    values = _sweep(key, text, parsed, options)
+    values = _sweep(key, typed, parsed, options)
     if not values:
-        raise InputError(f"{key}={text} has no values, so there is nothing to run. Widen it.")
+        raise InputError(f"{typed} has no values, so there is nothing to run. Widen it.")
     return SweepAxis(key, values, adds, sweeps=True)
 
 
@@ -85,33 +85,33 @@ def require_size(jobs: int, what: str) -> None:
 
 
 def _sweep(
-    key: str, text: str, sweep: Choices | Range | Pattern | None, options: Callable[[str], Sequence[str]]
+    key: str, typed: str, sweep: list[Any] | Range | Pattern | None, options: Callable[[str], Sequence[str]]
 ) -> list[Any]:
     if isinstance(sweep, Pattern):
-        return sweep.matching(list(options(key)))
+        return sweep.filter(list(options(key)))
     if isinstance(sweep, Range):
         start, stop, step = (Decimal(str(end)) for end in (sweep.start, sweep.stop, sweep.step))
         if not (step and start.is_finite() and stop.is_finite() and step.is_finite()):
-            raise InputError(f"{key}={text} never ends. Give finite ends and a step other than 0.")
+            raise InputError(f"{typed} never ends. Give finite ends and a step other than 0.")
         count = math.ceil((stop - start) / step)
-        require_size(count, f"{key}={text}")
+        require_size(count, typed)
         kind = int if isinstance(sweep.start, int) and isinstance(sweep.step, int) else float
         values = [kind(start + index * step) for index in range(count)]
         return random.sample(values, len(values)) if sweep.shuffle else values
     if sweep is None:
-        raise InputError(f"{key}={text} is not a list of values. Write a,b,...,z or range(start,stop,step).")
-    choices = [mark_templates(value) for value in sweep.values]
+        raise InputError(f"{typed} is not a list of values. Write a,b,...,z or range(start,stop,step).")
+    choices = [mark_templates(value) for value in sweep]
     if any(isinstance(choice, str) and choice in _ELLIPSES for choice in choices):
-        raise InputError(f"{key}={text}: '...' continues numbers only, as in 0.01,0.02,...,0.1.")
+        raise InputError(f"{typed}: '...' continues numbers only, as in 0.01,0.02,...,0.1.")
     return choices
 
 
-def _numbers(key: str, text: str, items: list[str]) -> list[int | float]:
+def _numbers(typed: str, items: list[str]) -> list[int | float]:
     """Parse a list of numbers, filling in each `...` with the step that leads up to it."""
     for item in items[1:]:
         if re.fullmatch(r"0\d+", item):
             raise InputError(
-                f"{key}={text}: a comma separates the values of a sweep, and '{item}' is not a number. "
+                f"{typed}: a comma separates the values of a sweep, and '{item}' is not a number. "
                 "Write decimals with a point and thousands with no separator, as in 0.01 and 1000."
             )
     whole = all(item in _ELLIPSES or item.lstrip("+-").isdecimal() for item in items)
@@ -121,19 +121,17 @@ def _numbers(key: str, text: str, items: list[str]) -> list[int | float]:
             values.append(Decimal(item))
             continue
         if following in _ELLIPSES or len(values) < (1 if whole else 2):
-            raise InputError(f"{key}={text}: '...' needs two numbers before it and one after, as in 0.01,0.02,...,0.1.")
+            raise InputError(f"{typed}: '...' needs two numbers before it and one after, as in 0.01,0.02,...,0.1.")
         last, end = values[-1], Decimal(following)
         step = last - values[-2] if len(values) > 1 else Decimal(1).copy_sign(end - last)
         steps = (end - last) / step if step else Decimal(0)
         if steps < 1:
-            raise InputError(
-                f"{key}={text}: steps of {step} from {last} do not lead to {end}. Change the step or the end."
-            )
-        require_size(len(values) + int(steps), f"{key}={text}")
+            raise InputError(f"{typed}: steps of {step} from {last} do not lead to {end}. Change the step or the end.")
+        require_size(len(values) + int(steps), typed)
         if steps != int(steps):
             below = last + int(steps) * step
             raise InputError(
-                f"{key}={text}: steps of {step} miss {end}. End at {below} or {below + step}, or change the step."
+                f"{typed}: steps of {step} miss {end}. End at {below} or {below + step}, or change the step."
             )
         values.extend(last + index * step for index in range(1, int(steps)))
     return [int(value) if whole else float(value) for value in values]
@@ -146,22 +144,19 @@ def _units_in(items: list[str]) -> list[str]:
     return units if len(units) == len(matches) and any(units) else []
 
 
-def _with_unit(key: str, text: str, items: list[str], units: list[str]) -> list[Any]:
-    if (
-        not all(units)
-        and key.startswith(("system.", "pick."))
-        and not key.endswith(("name", "sheet", "source", "sink"))
-    ):
+def _with_unit(key: str, typed: str, items: list[str], units: list[str]) -> list[Any]:
+    takes_unit = key.startswith(("system.", "pick.")) and not key.endswith(("name", "sheet", "source", "sink"))
+    if takes_unit and not all(units):
         raise InputError(
-            f"{key}={text}: a comma separates the values of a sweep, and only some have a unit. "
+            f"{typed}: a comma separates the values of a sweep, and only some have a unit. "
             "Give each its unit, as in 1year,2years, and write decimals with a point."
         )
     if _ELLIPSES.isdisjoint(items):
         return list(map(typed_scalar, items))
     if len({unit.strip().removesuffix("s") for unit in units}) > 1:
-        raise InputError(f"{key}={text}: '...' continues numbers in one unit, as in 10kg,20kg,...,50kg.")
+        raise InputError(f"{typed}: '...' continues numbers in one unit, as in 10kg,20kg,...,50kg.")
     numbers = [match["number"] if (match := _QUANTITY.fullmatch(item)) else item for item in items]
-    return [f"{value}{units[-1]}" for value in _numbers(key, text, numbers)]
+    return [f"{value}{units[-1]}" for value in _numbers(typed, numbers)]
 
 
 def _unquote(text: str) -> str:

@@ -39,6 +39,10 @@ class Row(NamedTuple):
     def text(self) -> str:
         return ", ".join(str(cell) for cell in self.cells[:20] if cell != "")
 
+    @property
+    def is_comment(self) -> bool:
+        return str(self.cells[0]).startswith("# ")
+
 
 def is_blank(cell: Cell) -> bool:
     """Return whether the cell is empty, or holds a placeholder such as `-`, `n/a` or `tbd`."""
@@ -52,6 +56,10 @@ def is_unknown(cell: Cell) -> bool:
 
 def starts_with_number(cell: Cell) -> bool:
     return is_numeral(split_unit(cell)[0])
+
+
+def mostly(test: Callable[[Cell], bool], cells: Sequence[Cell]) -> bool:
+    return 2 * sum(map(test, cells)) > len(cells)
 
 
 def as_seen(cell: Cell) -> str:
@@ -119,7 +127,9 @@ def find_header(rows: Sequence[Row], kind: Titles) -> Header | None:
         joiner = _HeaderJoiner(kind.knows, kind.is_name_column)
         if start and rows[start - 1].number == rows[start].number - 1 and _may_be_groups(rows[start - 1]):
             joined = joiner.join_above(_texts(rows[start - 1]), titles)
-            titles, start = joined, start - (joined[: len(titles)] != titles or any(joined[len(titles) :]))
+            if joined[: len(titles)] != titles or any(joined[len(titles) :]):
+                start -= 1
+            titles = joined
         while stop < min(start + 3, len(rows) - 1) and not any(map(is_numeral, rows[stop].cells)):
             joined = joiner.join_below(titles, _texts(rows[stop]))
             if not (joiner.names_nothing(titles, _texts(rows[stop])) or kind.score(joined) > kind.score(titles)):
@@ -180,7 +190,8 @@ class _HeaderJoiner(NamedTuple):
                 joined.append(f"{upper} ({_unbracketed(title)})")
             else:
                 adds = self.knows(both) and (upper or not self.knows(title))
-                needs_both = times[title] > 1 or adds or _is_min_or_max(title)
+                # `max` alone is the most units, but not below a group such as `Temperature`.
+                needs_both = times[title] > 1 or adds or title.casefold() in ("min", "max")
                 joined.append(both if needs_both else self.in_group(title, group))
             begun |= bool(title)
         return joined
@@ -191,12 +202,8 @@ class _HeaderJoiner(NamedTuple):
         joined, group = [], ""
         for (title, lower), (next_title, next_lower) in zip(pairs, [*pairs[1:], ("", "")], strict=True):
             group, spans = title or group, not title or bool(next_lower and not next_title)
-            if (
-                not lower
-                or lower == title
-                or lower.casefold() in _UNIT_ROW_LABELS
-                or f"({_unbracketed(lower)})" in title
-            ):
+            repeats_title = lower == title or f"({_unbracketed(lower)})" in title
+            if not lower or repeats_title or lower.casefold() in _UNIT_ROW_LABELS:
                 joined.append(title)
             elif not _is_unit(lower) and self.knows(f"{group} {lower}"):
                 joined.append(f"{group} {lower}")
@@ -205,8 +212,3 @@ class _HeaderJoiner(NamedTuple):
             else:
                 joined.append(f"{group} ({_unbracketed(lower)})")
         return joined
-
-
-def _is_min_or_max(title: str) -> bool:
-    """Return whether the title is `min` or `max`, which is a count alone but not below a group like `Temperature`."""
-    return title.casefold() in ("min", "max")

@@ -2,7 +2,6 @@
 
 import re
 import warnings
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple, NoReturn
@@ -28,12 +27,9 @@ _TOKEN = re.compile(r'"[^"]*"?|#.*|[][]|[^][\s"]+')
 _GML_KEYWORDS = ("graph", "node", "edge", "id", "label", "source", "target", "directed", "multigraph")
 
 
-def _normalized_gml(text: str, source: str) -> str:
-    """Rewrite GML so that every value is quoted text and the graph is a directed multigraph."""
-    return _TOKEN.sub(_GmlNormalizer(source).rewrite, text)
-
-
 class _GmlNormalizer:
+    """Rewrites GML token by token, so that every value is quoted text and the graph is a directed multigraph."""
+
     def __init__(self, source: str) -> None:
         self.source, self.key = source, ""  # the key whose value comes next
         self.lists: list[str] = []  # the keys of the lists that are open
@@ -157,12 +153,17 @@ def read_graph(path: Path) -> Graph:
     import networkx
 
     source, content = str(path), read_bytes(path)
-    if not _XML.match(content):  # GraphML is often saved as .gml
-        text = _normalized_gml(decode(content, source), source)
-        graph = _parsed(partial(networkx.parse_gml, text, label=None), source)
+    if _XML.match(content):  # whatever the suffix, as GraphML is often saved as .gml
+        parse = partial(networkx.parse_graphml, _flat_graphml(read_xml(path), source), force_multigraph=True)
     else:
-        text = _flat_graphml(read_xml(path), source)
-        graph = _parsed(partial(networkx.parse_graphml, text, force_multigraph=True), source)
+        text = _TOKEN.sub(_GmlNormalizer(source).rewrite, decode(content, source))
+        parse = partial(networkx.parse_gml, text, label=None)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            graph = parse()
+    except Exception as error:  # on a damaged file, networkx raises exceptions of many types
+        problem = f"this is not a readable graph: {shown(str(error))}. Correct it, or export it again."
+        raise refusal(source, "", problem) from None
     nodes = {tidy(str(node)): _texts(data) for node, data in graph.nodes(data=True)}
     if len(nodes) < len(graph):
         raise refusal(source, "", "two nodes have ids that look the same. Change one.")
@@ -174,18 +175,7 @@ def read_graph(path: Path) -> Graph:
     return Graph(nodes, edges)
 
 
-def _parsed(parse: Callable[[], Any], source: str) -> Any:
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            return parse()
-    except Exception as error:  # on a damaged file, networkx raises exceptions of many types
-        problem = f"this is not a readable graph: {shown(str(error))}. Correct it, or export it again."
-        raise refusal(source, "", problem) from None
-
-
 def _texts(data: dict[str, Any]) -> dict[str, str]:
     """Return the attributes as text, without empty ones and without the nested ones in which GML keeps its drawing."""
-    texts = {
-        name: tidy(str(value)) for name, value in data.items() if name != _POSITION and not isinstance(value, dict)
-    }
-    return {name: text for name, text in texts.items() if text}
+    texts = {name: tidy(str(value)) for name, value in data.items() if not isinstance(value, dict)}
+    return {name: text for name, text in texts.items() if text and name != _POSITION}

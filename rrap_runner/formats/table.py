@@ -49,7 +49,7 @@ def _check_widths(width: int, rows: Sequence[Row], delimiter: str, source: str) 
     for row in rows:
         beyond = row.cells[width:]
         shifted = any(beyond) or (beyond and ragged and is_numeral(row.cells[width - 1]))
-        if shifted and not str(row.cells[0]).startswith("# "):
+        if shifted and not row.is_comment:
             line = shown(delimiter.join(map(str, row.cells)))
             problem = f"{line} has {len(row.cells)} cells, but the header has {width}."
             fix = f"Put quotes around the cell that holds a {shown(delimiter)}, or give every column a header."

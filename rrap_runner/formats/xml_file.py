@@ -17,6 +17,7 @@ from rrap_runner.values.messages import refusal
 _DECLARED = re.compile(rb"\s*<\?xml[^>]{0,99}encoding *= *[\"']([\w.:-]{1,30})")
 _REFERENCE = re.compile(r"&([^#&;\s][^&;\s]{0,200});")
 _BUILT_IN = dict.fromkeys(("lt", "gt", "amp", "apos", "quot"), 1)
+_TOO_LONG = f"expand past the limit of {MAX_FILE_BYTES // 10**6} MB. Use fewer."
 
 
 class XmlElement(Element):
@@ -35,13 +36,13 @@ def read_xml(path: Path) -> XmlElement:
 
 def _decoded(content: bytes, source: str) -> str:
     """Decode XML, trusting the bytes over the declared encoding, which editors do not update when they save."""
-    with suppress(UnicodeDecodeError):
+    try:
         content.decode()
-        return decode(content, source)
-    if declared := _DECLARED.match(content):
-        with suppress(LookupError, ValueError):
-            if not codecs.lookup(name := declared[1].decode()).name.startswith("utf"):
-                return decode(content.decode(name).encode(), source)
+    except UnicodeDecodeError:
+        if declared := _DECLARED.match(content):
+            with suppress(LookupError, ValueError):
+                if not codecs.lookup(name := declared[1].decode()).name.startswith("utf"):
+                    return decode(content.decode(name).encode(), source)
     return decode(content, source)
 
 
@@ -108,13 +109,9 @@ class _Reader:
         self.sizes[name] = len(value) + sum(self.sizes[each] for each in _REFERENCE.findall(value))
         self.expanded += self.sizes[name] * max(1, self.mentions[name])
         if self.expanded > MAX_FILE_BYTES or len(name) > 200:
-            self.refuse(
-                f"with {shown(name)}, entities expand past the limit of {MAX_FILE_BYTES // 10**6} MB. Use fewer."
-            )
+            self.refuse(f"with {shown(name)}, entities {_TOO_LONG}")
 
     def attribute(self, element: str, name: str, kind: str, default: str | None, required: bool) -> None:
         self.expanded += (len(name) + len(default)) * self.tags if default is not None else 0
         if self.expanded > MAX_FILE_BYTES:
-            self.refuse(
-                f"with {shown(name)}, defaults expand past the limit of {MAX_FILE_BYTES // 10**6} MB. Use fewer."
-            )
+            self.refuse(f"with {shown(name)}, defaults {_TOO_LONG}")

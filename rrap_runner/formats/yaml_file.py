@@ -33,34 +33,13 @@ def read_yaml(path: str | Path, *, as_text: bool = False) -> Any:
     """Return the file's one document, or raise InputError. Keys are text; with `as_text`, so are non-empty values."""
     text = decode(read_bytes(Path(path)), str(path))
     text = re.sub("[\xa0\u2007\u202f]", " ", text)  # text pasted from a web page is indented with these
-    return _document(text, str(path), _Rules(_as_text if as_text else typed_scalar, MAX_YAML_VALUES, MAX_NESTING))
+    return _Reader(text, str(path), (lambda word: word or None) if as_text else typed_scalar).document()
 
 
 def read_written(path: Path) -> Any:
     """Read a file that `to_yaml` wrote. Its limits are higher, as tables and aliases are written out in it."""
     text = decode(read_bytes(path, MAX_SAVED_BYTES), str(path))
-    rules = _Rules(typed_scalar, max(MAX_YAML_VALUES, len(text)), _MAX_WRITTEN_NESTING, merges_in_quotes=False)
-    return _document(text, str(path), rules)
-
-
-class _Rules(NamedTuple):
-    scalar: Callable[[str], object]
-    max_values: int
-    deepest: int
-    merges_in_quotes: bool = True  # whether a quoted '<<' merges too, as yaml.dump writes it so
-
-
-def _as_text(word: str) -> str | None:
-    return word or None
-
-
-def _document(text: str, source: str, rules: _Rules) -> Any:
-    try:
-        return _Reader(text, source, rules).document()
-    except yaml.MarkedYAMLError as error:
-        raise _syntax_error(error, text, source) from None
-    except (yaml.YAMLError, UnicodeError):
-        raise InputError(f"{source}: the file holds a control character. Save it as plain text.") from None
+    return _Reader(text, str(path), typed_scalar, is_ours=True).document()
 
 
 def typed_scalar(word: str) -> object:
@@ -102,23 +81,30 @@ class _Anchored(NamedTuple):
 
 
 class _Reader:
-    def __init__(self, text: str, source: str, rules: _Rules) -> None:
+    def __init__(self, text: str, source: str, scalar: Callable[[str], object], *, is_ours: bool = False) -> None:
+        self.text, self.source = text, source
         self.events: Iterator[Any] = yaml.parse(text, Loader=_PARSER)
-        self.source = source
-        self.scalar = lru_cache(_CACHED_SCALARS)(rules.scalar)
-        self.rules = rules
+        self.scalar = lru_cache(_CACHED_SCALARS)(scalar)
+        self.max_values = max(MAX_YAML_VALUES, len(text)) if is_ours else MAX_YAML_VALUES
+        self.max_depth = _MAX_WRITTEN_NESTING if is_ours else MAX_NESTING
+        self.merges_in_quotes = not is_ours  # a user's script may quote the merge key; we quote '<<' as a name
         self.anchors: dict[str, _Anchored] = {}
         self.size = 0  # values so far, with aliases written out
         self.deepest = 0  # the greatest depth within the value being read
 
     def document(self) -> Any:
         found = None
-        for event in self.events:
-            if isinstance(event, yaml.DocumentStartEvent):
-                value = self.value(next(self.events), depth=0)
-                if found is not None and value is not None:
-                    raise self.refusal(event, "a second document starts here. Remove the `---`.")
-                found = found if value is None else value
+        try:
+            for event in self.events:
+                if isinstance(event, yaml.DocumentStartEvent):
+                    value = self.value(next(self.events), depth=0)
+                    if found is not None and value is not None:
+                        raise self.refusal(event, "a second document starts here. Remove the `---`.")
+                    found = found if value is None else value
+        except yaml.MarkedYAMLError as error:
+            raise _syntax_error(error, self.text, self.source) from None
+        except (yaml.YAMLError, UnicodeError):
+            raise InputError(f"{self.source}: the file holds a control character. Save it as plain text.") from None
         return found
 
     def refusal(self, event: Any, text: str) -> InputError:
@@ -127,12 +113,12 @@ class _Reader:
     def grow(self, event: Any, size: int, depth: int) -> None:
         self.size += size
         self.deepest = max(self.deepest, depth)
-        if depth > self.rules.deepest:
+        if depth > self.max_depth:
             raise self.refusal(event, _TOO_DEEP)
-        if self.size > self.rules.max_values:
+        if self.size > self.max_values:
             raise self.refusal(
                 event,
-                f"with its aliases written out, the file holds more than the limit of {self.rules.max_values:,} "
+                f"with its aliases written out, the file holds more than the limit of {self.max_values:,} "
                 "values. Use fewer nested aliases, or move the parts to a table.",
             )
 
@@ -182,7 +168,7 @@ class _Reader:
                 raise self.refusal(event, problem)
             entries[key], lines[key] = self.value(entry, depth), event.start_mark.line + 1
             last_key, last = key, entry
-            merges |= key == "<<" and (self.rules.merges_in_quotes or not getattr(event, "style", ""))
+            merges |= key == "<<" and (self.merges_in_quotes or not getattr(event, "style", ""))
         return self.merged(entries, event) if merges else entries
 
     def key(self, event: Any) -> str:
@@ -219,8 +205,7 @@ def _continues_number(before: Any, key: Any, entry: Any) -> bool:
 _EMITTER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 _REPRESENTER: Any = yaml.SafeDumper(io.StringIO())
 _ALIAS_ABOVE = 64  # bytes of text
-_MAPPING = yaml.MappingStartEvent(None, None, implicit=True, flow_style=False), yaml.MappingEndEvent()
-_LISTS = [yaml.SequenceStartEvent(None, None, implicit=True, flow_style=flat) for flat in (False, True)]
+_MAPPING_START = yaml.MappingStartEvent(None, None, implicit=True, flow_style=False)
 
 
 def to_yaml(tree: object, anchors: str = "text") -> str:
@@ -248,25 +233,24 @@ def _with_aliases(events: list[yaml.Event], anchors: str) -> Iterator[yaml.Event
 
 def _events(value: Any) -> Iterator[yaml.Event]:
     if isinstance(value, dict):
-        yield _MAPPING[0]
+        yield _MAPPING_START
         for key, entry in value.items():
             yield _scalar(key)
             yield from _events(entry)
-        yield _MAPPING[1]
+        yield yaml.MappingEndEvent()
     elif isinstance(value, list | tuple):
-        yield _LISTS[not any(isinstance(item, dict | list | tuple) for item in value)]
+        is_flat = not any(isinstance(item, dict | list | tuple) for item in value)
+        yield yaml.SequenceStartEvent(None, None, implicit=True, flow_style=is_flat)
         for item in value:
             yield from _events(item)
         yield yaml.SequenceEndEvent()
+    elif isinstance(value, float):
+        yield yaml.ScalarEvent(None, None, (True, False), _REPRESENTER.represent_float(float(value)).value)
     else:
-        yield _float(value) if isinstance(value, float) else _scalar(value)
+        yield _scalar(value)
 
 
-def _float(value: float) -> yaml.Event:
-    return yaml.ScalarEvent(None, None, (True, False), _REPRESENTER.represent_float(float(value)).value)
-
-
-@lru_cache(maxsize=10_000, typed=True)
+@lru_cache(maxsize=_CACHED_SCALARS, typed=True)
 def _scalar(value: Any) -> yaml.Event:
     """Return a scalar's event. Text is quoted wherever we, or any other YAML reader, would take it for another type."""
     if not isinstance(value, str):

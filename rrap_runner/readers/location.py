@@ -32,11 +32,8 @@ def locate(name_or_path: str | Path) -> tuple[Path, str]:
     namesakes = [own for own in local if own.stem == text]
     if text not in shipped:
         match = nearest(text, [own.name for own in namesakes], 0) or nearest(text, [*shipped, *map(str, local)])
-        fix = (
-            f"Did you mean {shown(match)}?"
-            if match
-            else "Give the path of a system file, a parts table or a fault tree."
-        )
+        advice = "Give the path of a system file, a parts table or a fault tree."
+        fix = f"Did you mean {shown(match)}?" if match else advice
         raise InputError(f"unknown system {shown(text)}. {fix} The shipped systems are {listed(shipped)}.")
     for own in namesakes:
         if own.suffix.lower() in _YAML_SUFFIXES and not own.samefile(shipped[text]):

@@ -11,7 +11,8 @@ from typing import Any, NamedTuple
 
 from rrap_runner.errors import InputError
 from rrap_runner.formats.xml_file import XmlElement, read_xml
-from rrap_runner.schema.structure.fault_tree import GATES, NOT_COHERENT, in_order, leading_to, top_of
+from rrap_runner.schema.structure.fault_tree import GATES, NOT_COHERENT, in_order, top_of
+from rrap_runner.schema.structure.form import reachable
 from rrap_runner.text import counted, listed, shown
 from rrap_runner.values.fields import read_flag, read_name, read_typed, read_whole
 from rrap_runner.values.limits import MAX_GATES, MAX_MENTIONS, MAX_NESTING
@@ -41,10 +42,9 @@ class _Definition(NamedTuple):
 
     @property
     def content(self) -> XmlElement | None:
-        found, *others = [*_children(self.node), None]
-        if others[:-1]:
+        if len(found := _children(self.node)) > 1:
             raise self.refusal(self.node, "it has more than one formula or expression. Keep one.")
-        return found
+        return found[0] if found else None
 
     def refusal(self, at: XmlElement, text: str) -> InputError:
         return refusal(self.source, f"line {at.line}, {self.kind.replace('-', ' ')} {shown(self.name)}", text)
@@ -71,9 +71,8 @@ class _Definitions:
         named = self.parameters if new.kind == PARAMETER else self.events
         if old := named.get(new.name):
             raise new.refusal(new.node, f"it is also defined on line {old.node.line} of {old.source}. Keep one.")
-        named[new.name] = self._by_path[new.kind == PARAMETER, ".".join((*new.scope, _name(new.node, new.source)))] = (
-            new
-        )
+        path = ".".join((*new.scope, _name(new.node, new.source)))
+        named[new.name] = self._by_path[new.kind == PARAMETER, path] = new
 
     def find(self, reference: XmlElement, user: _Definition) -> tuple[str, _Definition | None]:
         """Return a reference's full name and its definition: the nearest in scope, or else the public one, or None."""
@@ -86,12 +85,14 @@ class _Definitions:
 
 def _defined_in(container: XmlElement, scope: tuple[str, ...], source: str, *, private: bool) -> Iterator[_Definition]:
     for node in _children(container):
-        hidden, kind = node.get("role", "private" * private) == "private", node.tag.removeprefix("define-")
+        hidden = node.get("role", "private" if private else "public") == "private"
+        kind = node.tag.removeprefix("define-")
         if node.tag in _CONTAINERS:
             inner = scope if node.tag == "model-data" else (*scope, _name(node, source))
             yield from _defined_in(node, inner, source, private=hidden)
         elif node.tag != kind and kind in (GATE, BASIC, HOUSE, PARAMETER):
-            yield _Definition(".".join((*scope * hidden, _name(node, source))), kind, node, scope, source)
+            name = _name(node, source)
+            yield _Definition(".".join((*scope, name)) if hidden else name, kind, node, scope, source)
         else:
             what, fix = _REFUSED.get(node.tag, ("an unknown element", "Remove it, or check its spelling."))
             named = f" {shown(node.get('name'))}" if node.get("name") else ""
@@ -99,10 +100,8 @@ def _defined_in(container: XmlElement, scope: tuple[str, ...], source: str, *, p
 
 
 def _name(node: XmlElement, source: str) -> str:
-    try:
+    with refusing(source, f"line {node.line}"):
         return read_name(node.get("name"))
-    except ValueError as error:
-        raise refusal(source, f"line {node.line}", str(error)) from None
 
 
 MISSION = ("system-mission-time", "mission-time")
@@ -186,6 +185,18 @@ class _Expressions:
             self.fixed[event.name] = None
         return {"unreliability": value.number}
 
+    def warn_of_approximations(self, log: Log) -> None:
+        """Warn of the approximations made in reading figures. Call it after the last figure is read."""
+        if self.averaged:
+            log.warn(f"Only the mean of the distribution of {listed(map(shown, self.averaged), 6)} is used.")
+        if self.fixed:
+            log.warn(
+                f"The probability of {listed(map(shown, self.fixed), 6)} follows no plain life. "
+                f"It is read as a constant, with its value after {self._mission:,.10g} h."
+            )
+        if units := " and ".join(self.converted):
+            log.warn(f"Parameters in {units} are converted to hours, which some tools do not do.")
+
     def _value(self, node: XmlElement, owner: _Definition, depth: int) -> _Value:
         if depth > 2 * MAX_NESTING:
             raise owner.refusal(node, "its parameters refer to each other in a circle, or too deeply. Write it out.")
@@ -241,7 +252,7 @@ class _Expressions:
             chance = _FUNCTIONS[tag](*(value.number for value in values))
             return _Value(chance, is_timed=any(value.is_timed for value in figures))
         if time.unit in _IN_HOURS and not figures[0].unit:
-            figures[0] = figures[0]._replace(unit=time.unit + "-1" * (tag == "exponential"))
+            figures[0] = figures[0]._replace(unit=f"{time.unit}-1" if tag == "exponential" else time.unit)
         self.converted |= dict.fromkeys(value.unit for value in (*figures, time) if value.unit in _IN_HOURS)
         hours = [value.in_hours for value in figures]
         law = _Value(_FUNCTIONS[tag](*hours, time.in_hours), is_timed=any(value.is_timed for value in values))
@@ -278,8 +289,7 @@ class OpenPsa:
     def __init__(self, paths: Sequence[Path], top: str | None, mission_hours: float) -> None:
         self.log = Log(", ".join(map(str, paths)))
         self._definitions = _Definitions(paths)
-        self._expressions = _Expressions(self._definitions, mission_hours)
-        self._mission = mission_hours
+        self.expressions = _Expressions(self._definitions, mission_hours)
         self._gates = {name: each for name, each in self._definitions.events.items() if each.kind == GATE}
         if len(self._gates) > MAX_GATES:
             raise refusal(self.log.source, "", f"{too_many(len(self._gates), 'gates', MAX_GATES)} Split the tree.")
@@ -287,7 +297,7 @@ class OpenPsa:
         with refusing(self.log.source, ""):
             self._order = in_order(inputs)
             self.top = top_of(top, inputs)
-        self._reached = leading_to(self.top, inputs)
+        self._reached = reachable(self.top, inputs)
         self.events = [name for name in self._reached if name not in inputs and not self._is_house(name)]
         self._folded: dict[str, Any] = {}
         self._figures: dict[str, dict[str, Any] | None] = {}
@@ -296,7 +306,7 @@ class OpenPsa:
     def is_timed(self) -> bool:
         """Whether a figure that has been read depends on the mission time."""
         lives = (each for each in self._figures.values() if each and "unreliability" not in each)
-        return bool(self._expressions.fixed) or any(lives)
+        return bool(self.expressions.fixed) or any(lives)
 
     @property
     def mentions_the_mission(self) -> bool:
@@ -310,7 +320,7 @@ class OpenPsa:
         """Return the failure figure that the file gives the event, or None."""
         if event not in self._figures:
             defined = self._definitions.events.get(event)
-            self._figures[event] = self._expressions.figure(defined) if defined and defined.kind == BASIC else None
+            self._figures[event] = self.expressions.figure(defined) if defined and defined.kind == BASIC else None
         return self._figures[event]
 
     def gates(self, described: Collection[str]) -> tuple[dict[str, Any], list[str]]:
@@ -329,25 +339,12 @@ class OpenPsa:
             raise refusal(self.log.source, f"gate {shown(self.top)}", f"{problem} Change one of them.")
         gates = {name: each for name, each in self._folded.items() if not isinstance(each, bool)}
         gates = {name: {"or": [each]} if isinstance(each, str) else each for name, each in gates.items()}
-        left = leading_to(self.top, {name: list(GATES.names_in(each)) for name, each in gates.items()})
+        left = reachable(self.top, {name: list(GATES.names_in(each)) for name, each in gates.items()})
         gates, events = {name: gates[name] for name in left if name in gates}, [e for e in self.events if e in left]
         self._note(certain, left)
-        self.log.gist = (
-            f"the top event {shown(self.top)}, with {counted(len(gates), 'gate')} and {counted(len(events), 'event')}"
-        )
+        size = f"{counted(len(gates), 'gate')} and {counted(len(events), 'event')}"
+        self.log.gist = f"the top event {shown(self.top)}, with {size}"
         return gates, events
-
-    def warn_of_approximations(self) -> None:
-        """Warn of the approximations made in reading figures. Call it after the last figure is read."""
-        if names := self._expressions.averaged:
-            self.log.warn(f"Only the mean of the distribution of {listed(map(shown, names), 6)} is used.")
-        if names := self._expressions.fixed:
-            self.log.warn(
-                f"The probability of {listed(map(shown, names), 6)} follows no plain life. "
-                f"It is read as a constant, with its value after {self._mission:,.10g} h."
-            )
-        if units := self._expressions.converted:
-            self.log.warn(f"Parameters in {' and '.join(units)} are converted to hours, which some tools do not do.")
 
     def _note(self, certain: list[str], left: Collection[str]) -> None:
         if certain:

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, Protocol, Self
+from typing import Any, Self, TypeAlias
 
 from pydantic import TypeAdapter, ValidationError
 
@@ -26,17 +26,6 @@ from rrap_runner.values.messages import Log, explain, refusal, refusing, tidy, t
 from rrap_runner.values.numerals import is_numeral
 from rrap_runner.values.quantities import read_time
 from rrap_runner.values.time_units import HOURS, time_unit
-
-
-class StructureSource(Protocol):
-    @classmethod
-    def opened(cls, entry: Tree, data: Tree, folder: Path, source: str) -> Self | None:
-        """Open the files that the structure's entry names. Return None if the entry needs no expanding."""
-
-    def joined(self, subsystems: Tree, data: Tree) -> tuple[Tree, Tree]:
-        """Return the system keys that this source sets, such as `structure`, and the completed subsystems."""
-
-    def logs(self) -> list[Log]: ...
 
 
 def _require_known(entry: Tree, known: Collection[str], source: str, key: str) -> None:
@@ -66,12 +55,15 @@ _TREE = "structure.fault_tree"
 MAX_FILES = 10
 
 
-class TreeSource(StructureSource):
+class TreeSource:
+    """A fault tree that is read from Open-PSA files."""
+
     def __init__(self, tree: OpenPsa) -> None:
-        self._tree, self._log = tree, tree.log
+        self._tree, self._log, self.figure_of = tree, tree.log, tree.figure
 
     @classmethod
     def opened(cls, entry: Tree, data: Tree, folder: Path, source: str) -> Self | None:
+        """Open the files that the `fault_tree` entry names, or return None if it names none."""
         _require_known(entry, ("top", "gates", "file"), source, _TREE)
         if "file" not in entry:
             return None
@@ -88,10 +80,8 @@ class TreeSource(StructureSource):
         """The unit of bare times: hours if the tree uses the mission time, whatever a parts table is in."""
         return HOURS if self._tree.mentions_the_mission else ""
 
-    def figure_of(self, event: str) -> Tree | None:
-        return self._tree.figure(event)
-
     def joined(self, subsystems: Tree, data: Tree) -> tuple[Tree, Tree]:
+        """Return the system keys that the tree sets, and the subsystems with its events added."""
         described = {tidy(name) for name, entry in subsystems.items() if describes_units(entry or {})}
         gates, events = self._tree.gates(described)
         if len(events) > MAX_SUBSYSTEMS:
@@ -109,9 +99,8 @@ class TreeSource(StructureSource):
         if self._tree.is_timed and not is_stated(data.get("mission_time")) and not repaired:
             stated["mission_time"] = f"{HOURS_PER_YEAR} h"
             self._log.warn(f"It states no mission time, so {HOURS_PER_YEAR:,} h is taken. Set system.mission_time.")
-        return stated, _with_defaults(
-            {name: each for name, each in subsystems.items() if name not in irrelevant}, figures
-        )
+        kept = {name: each for name, each in subsystems.items() if name not in irrelevant}
+        return stated, _with_defaults(kept, figures)
 
     def _describe(self, figures: dict[str, Tree], replaced: int) -> None:
         kinds = {
@@ -124,7 +113,7 @@ class TreeSource(StructureSource):
                 self._log.read(counted(number, "event"), f"plain blocks, each with {words}")
         if replaced:
             self._log.read(counted(replaced, "event"), "the subsystems of the same names")
-        self._tree.warn_of_approximations()
+        self._tree.expressions.warn_of_approximations(self._log)
 
     def logs(self) -> list[Log]:
         return [self._log]
@@ -158,10 +147,11 @@ class _NetworkFile:
             raise refusal(str(path), "", "the graph has no links. Add at least one.")
         self._labels = {node: _label(attributes) for node, attributes in self._graph.nodes.items()}
         times = Counter(self._labels.values())
-        wanted = {node: label if times[label] == 1 else f"{label} ({node})" for node, label in self._labels.items()}
-        self._names = dict(
-            zip(wanted, _distinct(name if self._labels[node] else node for node, name in wanted.items()), strict=True)
+        names = (
+            node if not label else label if times[label] == 1 else f"{label} ({node})"
+            for node, label in self._labels.items()
         )
+        self._names = dict(zip(self._labels, _distinct(names), strict=True))
         self.of_nodes = {self._names[node]: _figures(attributes) for node, attributes in self._graph.nodes.items()}
         self._has_short_names = all(len(name) <= _SHORT_NAME_LENGTH for name in self._names.values())
         self.of_links: dict[str, Tree] = {}
@@ -179,20 +169,13 @@ class _NetworkFile:
         links = {}
         for name, edge, one_way in zip(self._link_names(subsystems), edges, ways, strict=True):
             ends = [names[edge.start], names[edge.end]]
-            links[name], self.of_links[name] = (
-                [ends, ends[::-1]] if any(ways) and not one_way else ends,
-                _figures(edge.attributes),
-            )
+            links[name] = [ends, ends[::-1]] if any(ways) and not one_way else ends
+            self.of_links[name] = _figures(edge.attributes)
         self._describe(ways)
-        nodes = stated.get("nodes")
-        return {
-            **{role: self._node(stated[role], role) for role in ("source", "sink")},
-            "directed": any(ways),
-            "links": links,
-            "nodes": {self._node(node, "nodes"): each for node, each in nodes.items()}
-            if isinstance(nodes, dict)
-            else nodes,
-        }
+        terminals = {role: self._node(stated[role], role) for role in ("source", "sink")}
+        if isinstance(nodes := stated.get("nodes"), dict):
+            nodes = {self._node(node, "nodes"): each for node, each in nodes.items()}
+        return {**terminals, "directed": any(ways), "links": links, "nodes": nodes}
 
     def _node(self, typed: object, role: str) -> str:
         """Return the name of the node that has this id, or else this label."""
@@ -228,17 +211,15 @@ class _NetworkFile:
 
     def _describe(self, ways: list[bool]) -> None:
         self.log.gist = f"{counted(len(self._names), 'node')} and {counted(len(ways), 'link')}"
-        self.log.gist += f", of which {sum(ways):,} lead one way only" * any(ways)
+        if any(ways):
+            self.log.gist += f", of which {sum(ways):,} lead one way only"
         linked = {end for edge in self._graph.edges for end in edge[:2]}
         if alone := [shown(name) for node, name in self._names.items() if node not in linked]:
             self.log.leave_out(f"nodes {listed(alone, len(alone))}", "have no link")
-        for owner, each in (
-            ("node", self._graph.nodes.values()),
-            ("link", [edge.attributes for edge in self._graph.edges]),
-        ):
-            for name in dict.fromkeys(
-                name for attributes in each for name in attributes if name not in _NAME_ATTRIBUTES
-            ):
+        of_links = [edge.attributes for edge in self._graph.edges]
+        for owner, each in ("node", self._graph.nodes.values()), ("link", of_links):
+            names = (name for attributes in each for name in attributes if name not in _NAME_ATTRIBUTES)
+            for name in dict.fromkeys(names):
                 if key := _key_of(name):
                     self.log.read(f"{owner} attribute {shown(name)}", key.replace("_", " "), read_title(name).unit)
                 else:
@@ -246,9 +227,8 @@ class _NetworkFile:
 
 
 def _label(attributes: Mapping[str, str]) -> str:
-    return (attributes.get("label") or attributes.get("name") or attributes.get("Label", ""))[
-        :_MAX_LABEL_LENGTH
-    ].strip()
+    label = attributes.get("label") or attributes.get("name") or attributes.get("Label", "")
+    return label[:_MAX_LABEL_LENGTH].strip()
 
 
 def _distinct(names: Iterable[str]) -> list[str]:
@@ -267,11 +247,8 @@ def _distinct(names: Iterable[str]) -> list[str]:
 def _key_of(attribute: str) -> str | None:
     """Return the key that an attribute gives, or None. In graphs, `cost` is often a routing metric and `r` a colour."""
     title = read_title(attribute)
-    return (
-        title.key
-        if title.key in _ATTRIBUTE_KEYS and (title.is_standard or (title.key != "price" and len(title.word) > 2))
-        else None
-    )
+    is_clear = title.is_standard or (title.key != "price" and len(title.word) > 2)
+    return title.key if title.key in _ATTRIBUTE_KEYS and is_clear else None
 
 
 def _figures(attributes: Mapping[str, str]) -> Tree:
@@ -288,23 +265,27 @@ _NETWORK = "structure.network"
 _GENERATOR_KEYS = ("file", "each_link", "each_node")
 
 
-class NetworkSource(StructureSource):
+class NetworkSource:
+    """A network that is read from a graph file, or whose subsystems `each_link` and `each_node` generate."""
+
     def __init__(self, entry: Tree, source: str, file: _NetworkFile | None) -> None:
         self._entry, self._source, self._file = entry, source, file
 
     @classmethod
     def opened(cls, entry: Tree, data: Tree, folder: Path, source: str) -> Self | None:
+        """Open the graph that the `network` entry names, if any. Return None if the entry is written out already."""
         _require_known(entry, (*NetworkSchema.model_fields, *_GENERATOR_KEYS), source, _NETWORK)
         if entry.keys().isdisjoint(_GENERATOR_KEYS):
             return None
-        if "file" in entry and "links" in entry:
+        if "file" not in entry:
+            return cls(entry, source, None)
+        if "links" in entry:
             raise refusal(source, _NETWORK, "it has both links and a file. Keep one of them.")
-        path = (
-            named_file(entry["file"], GRAPH_SUFFIXES, folder, source, f"{_NETWORK}.file") if "file" in entry else None
-        )
-        return cls(entry, source, _NetworkFile(path) if path else None)
+        path = named_file(entry["file"], GRAPH_SUFFIXES, folder, source, f"{_NETWORK}.file")
+        return cls(entry, source, _NetworkFile(path))
 
     def joined(self, subsystems: Tree, data: Tree) -> tuple[Tree, Tree]:
+        """Return the written-out `structure`, and the subsystems with one added for each link and node."""
         stated = {key: value for key, value in self._entry.items() if key not in _GENERATOR_KEYS}
         if file := self._file:
             with refusing(self._source, _NETWORK):
@@ -354,3 +335,6 @@ class NetworkSource(StructureSource):
         if self._file and self._file.overruled:
             self._file.log.warn(f"What it says of a link or node {self._file.overruled} each_link and each_node.")
         return [self._file.log] if self._file else []
+
+
+StructureSource: TypeAlias = TreeSource | NetworkSource

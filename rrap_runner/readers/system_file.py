@@ -5,7 +5,7 @@ Most overrides change the resulting data. Those that say which files are read, a
 
 import os
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache
@@ -26,7 +26,7 @@ from rrap_runner.schema.structure import FORMS
 from rrap_runner.schema.subsystem import describes_units
 from rrap_runner.schema.system import SystemSchema, read_schema, units_of
 from rrap_runner.text import shown
-from rrap_runner.values.dotted_keys import Tree, assign, entry_at, leaves
+from rrap_runner.values.dotted_keys import Tree, assign, entry_at, leaves, map_leaves
 from rrap_runner.values.fields import NULLS, is_stated, unknown_key
 from rrap_runner.values.limits import MAX_TOTAL_PARTS
 from rrap_runner.values.messages import Log, refusal, tidy, too_many, unknown
@@ -54,9 +54,6 @@ def override_system(data: Tree, changes: Iterable[Change]) -> Tree:
     return data
 
 
-_SOURCES: dict[str, type[StructureSource]] = {"fault_tree": TreeSource, "network": NetworkSource}
-
-
 def _with_files(content: Tree, folder: Path, source: str, limited: Sequence[str]) -> tuple[Tree, list[Log]]:
     """Merge in the files that `content` names, and return their logs too. `limited` lists overridden resources."""
     data = {key: value for key, value in content.items() if key not in ("parts", *TableSettings.model_fields)}
@@ -77,10 +74,10 @@ def _with_files(content: Tree, folder: Path, source: str, limited: Sequence[str]
 
 def _structure_source(data: Tree, folder: Path, source: str) -> StructureSource | None:
     structure = data.get("structure")
-    for form, kind in _SOURCES.items():
+    for form, open_source in ("fault_tree", TreeSource.opened), ("network", NetworkSource.opened):
         if isinstance(structure, dict) and isinstance(entry := structure.get(form), dict):
             stated = {key: value for key, value in entry.items() if is_stated(value) or key in ("source", "sink")}
-            return kind.opened(stated, data, folder, source)
+            return open_source(stated, data, folder, source)
     return None
 
 
@@ -214,7 +211,7 @@ class Document:
         """Read the files that the document names, and validate the result. Raise InputError for bad input."""
         changes = [(key, _with_paths(key, value), True) for key, value, _ in reading.changes]
         content = override_system(self._checked(), changes)
-        settings = {key: value for key in MODEL_GROUPS if (value := _typed(content.get(key))) is not None}
+        settings = {key: value for key in MODEL_GROUPS if (value := map_leaves(_typed, content.get(key))) is not None}
         content = {key: value for key, value in content.items() if key not in MODEL_GROUPS}
         data, logs = _with_files(content, self.folder, self.source, reading.resources)
         return SystemFile(self.source, read_schema(data, self.source).plain(), settings, logs)
@@ -230,10 +227,9 @@ class Document:
             elif not isinstance(content[key], dict):
                 problem = f"expected entries such as `name: ...`, without dashes, but found {shown(content[key])}."
                 raise refusal(self.source, key, problem)
-        resources = content.get("resources", {}).items()
-        return content | {
-            "resources": {k: each if isinstance(each, dict) else {"limit": each} for k, each in resources}
-        }
+        resources = content.get("resources", {})
+        expanded = {name: each if isinstance(each, dict) else {"limit": each} for name, each in resources.items()}
+        return content | {"resources": expanded}
 
 
 class SavedDocument(Document):
@@ -262,9 +258,8 @@ def open_system(name_or_path: str | Path) -> Document:
     elif suffix in (*TREE_SUFFIXES, *GRAPH_SUFFIXES):
         content = {"structure": {"fault_tree" if suffix in TREE_SUFFIXES else "network": {"file": path}}}
     elif not isinstance(content := read_yaml(path, as_text=True), dict):
-        raise refusal(
-            source, "", f"expected a system, with `subsystems:` at the left margin, but found {shown(content)}."
-        )
+        problem = f"expected a system, with `subsystems:` at the left margin, but found {shown(content)}."
+        raise refusal(source, "", problem)
     return Document(source, content | {"name": content.get("name") or path.stem[:200]}, path.parent)
 
 
@@ -286,10 +281,6 @@ def _with_paths(key: str, value: Any) -> Any:
 
 
 def _typed(value: object) -> object:
-    if isinstance(value, Mapping):
-        return {key: _typed(entry) for key, entry in value.items()}
-    if isinstance(value, list):
-        return [_typed(entry) for entry in value]
     if isinstance(value, str) and isinstance(value := typed_scalar(value), str):
         with suppress(ValueError):
             return float(read_numeral(value).value)

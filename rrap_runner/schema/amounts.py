@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
 from decimal import Decimal
 
 from rrap_runner.errors import InputError
@@ -27,18 +26,18 @@ class Amounts:
         self._scales = {}
         for name, resource in schema.resources.items():
             with refusing(source, f"resources.{name}"):
-                self._scales[name] = _Scale.of(resource.unit, (each.uses.get(name) for each in kinds), [resource.limit])
+                self._scales[name] = _Scale(resource.unit, (each.uses.get(name) for each in kinds), [resource.limit])
         states = (state for entry in entries for part in entry.catalogue for state in part.states or ())
         capacities = [*(kind.capacity for kind in kinds), *(state.capacity for state in states)]
         with refusing(source, "capacity_unit"):
-            self._capacity = _Scale.of(schema.capacity_unit, capacities, (each.level for each in schema.demand or ()))
+            self._capacity = _Scale(schema.capacity_unit, capacities, (each.level for each in schema.demand or ()))
         self.capacity_unit = self._capacity.unit
 
     def capacity(self, value: float | None) -> float | None:
-        return None if value is None else self._capacity.amount(value)
+        return None if value is None else self._capacity.convert(value)
 
     def demand(self, value: float) -> float:
-        return self._capacity.limit(value)
+        return self._capacity.convert(value, is_limit=True)
 
     def is_limited(self, entry: SubsystemEntry) -> bool:
         """Return whether the subsystem uses a resource that has a limit."""
@@ -56,7 +55,7 @@ class Amounts:
                 place = self._cells.get((*owner, name)) or f"{self._source}: {key}.uses.{name}: the amount is blank"
                 raise InputError(f"{place}, but {shown(name)} has a limit. Fill it in, with 0 for none.")
             try:
-                converted[name] = self._scales[name].amount(amount or 0.0)
+                converted[name] = self._scales[name].convert(amount or 0.0)
             except ValueError as error:
                 raise refusal(self._source, f"{key}.uses.{name}", str(error)) from None
         return tuple(converted.values())
@@ -71,35 +70,24 @@ class Amounts:
                 problem = f"no unit uses it, so its limit of {stated.limit:g} would do nothing. {fix}"
                 raise refusal(self._source, f"resources.{name}", problem)
             with refusing(self._source, f"resources.{name}.limit"):
-                limit = math.inf if stated.limit is None else self._scales[name].limit(stated.limit)
+                limit = math.inf if stated.limit is None else self._scales[name].convert(stated.limit, is_limit=True)
             resources.append(Resource(name, limit, stated.growth, self._scales[name].unit))
         return tuple(resources)
 
 
-@dataclass(frozen=True)
 class _Scale:
-    """The common unit of one quantity. Its methods raise ValueError for a bare number whose unit is ambiguous."""
+    """The common unit of one quantity. Converting a bare number whose unit is ambiguous raises ValueError."""
 
-    unit: str
-    declared: bool
-    stated: tuple[str, ...]  # the units that the amounts carry
-
-    @classmethod
-    def of(cls, declared: str | None, amounts: Iterable[float | None], limits: Iterable[float | None]) -> "_Scale":
+    def __init__(self, declared: str | None, amounts: Iterable[float | None], limits: Iterable[float | None]) -> None:
         """Choose the declared unit, or else the largest unit among the amounts, or else among their limits."""
-        stated = _units(amounts)
-        units = stated or _units(limits)
-        return cls(declared or (largest(units) if units else ""), bool(declared), stated)
+        self.declared, self.stated = bool(declared), _units(amounts)
+        units = self.stated or _units(limits)
+        self.unit = declared or (largest(units) if units else "")
 
-    def amount(self, value: float) -> float:
-        return self._converted(value, unclear=bool(self.stated))
-
-    def limit(self, value: float) -> float:
-        return self._converted(value, unclear=len(self.stated) > 1)
-
-    def _converted(self, value: float, *, unclear: bool) -> float:
+    def convert(self, value: float, *, is_limit: bool = False) -> float:
         if isinstance(value, Stated):
             return float(Decimal(repr(value)) * per(value.unit, self.unit))
+        unclear = len(self.stated) > 1 if is_limit else bool(self.stated)
         if value and unclear and not self.declared:
             others = listed(map(shown, self.stated))
             raise ValueError(f"{value:g} has no unit, but the amounts are in {others}. Add the one that it is in.")

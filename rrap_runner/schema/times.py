@@ -24,7 +24,7 @@ def _times_in(schema: SystemSchema) -> list[tuple[str, float]]:
 
 def time_unit_of(schema: SystemSchema) -> str:
     """Return the system's time unit: the declared one, or hours if any time has a unit, or else ""."""
-    return schema.time_unit or HOURS * any(isinstance(figure, Stated) for _, figure in _times_in(schema))
+    return schema.time_unit or (HOURS if any(isinstance(figure, Stated) for _, figure in _times_in(schema)) else "")
 
 
 def in_hours(schema: SystemSchema, source: str) -> SystemSchema:

@@ -1,6 +1,6 @@
 """Configuration as nested dicts, overridden by dotted keys."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, TypeAlias
 
 from rrap_runner.errors import InputError
@@ -61,6 +61,15 @@ def leaves(node: Mapping[str, Any], above: str = "") -> Iterator[tuple[str, Any]
             yield from leaves(value, f"{above}{name}.")
         else:
             yield f"{above}{name}", value
+
+
+def map_leaves(convert: Callable[[Any], Any], node: Any, rename: Callable[[Any], Any] = lambda name: name) -> Any:
+    """Return a copy of nested mappings and lists, with `convert` applied to each leaf and `rename` to each key."""
+    if isinstance(node, Mapping):
+        return {rename(name): map_leaves(convert, item, rename) for name, item in node.items()}
+    if isinstance(node, list):
+        return [map_leaves(convert, item, rename) for item in node]
+    return convert(node)
 
 
 def _first_name(key: str, names: Iterable[str]) -> str | None:

@@ -18,9 +18,8 @@ from rrap_runner.values.time_units import rate_unit, time_unit
 from rrap_runner.values.units import currency
 
 NULLS = ("", "~", "null", "Null", "NULL")
-_FLAGS = dict.fromkeys(("true", "yes", "y", "on", "1", "x", "wahr", "vrai"), True) | dict.fromkeys(
-    ("false", "no", "n", "off", "0", "falsch", "faux"), False
-)
+_TRUE = ("true", "yes", "y", "on", "1", "x", "wahr", "vrai")
+_FALSE = ("false", "no", "n", "off", "0", "falsch", "faux")
 
 
 def is_stated(value: object) -> bool:
@@ -85,9 +84,9 @@ def read_whole(value: object, *, least: int = 1, most: int = MAX_UNITS) -> int:
 
 def read_flag(value: object) -> bool:
     word = tidy(str(value)).casefold()
-    if word not in _FLAGS:
+    if word not in _TRUE + _FALSE:
         raise ValueError(f"{shown(value)} is neither true nor false. Write one of the two.")
-    return _FLAGS[word]
+    return word in _TRUE
 
 
 def _unquoted(value: object) -> str:
@@ -136,7 +135,7 @@ def unknown_key(key: str, known: Collection[str]) -> str:
         unit = key.casefold().removeprefix(name).strip("_ ()[]").removeprefix("in_").replace("_", " ")
         if key.casefold().startswith(name) and (time_unit(unit) or rate_unit(unit) or currency(unit)):
             return f"unknown key {shown(key)}. Write {name}, with the unit after its value, as in `{name}: 5 {unit}`."
-    return unknown("key", key, known) + " Put a space after the colon." * (":" in key)
+    return unknown("key", key, known) + (" Put a space after the colon." if ":" in key else "")
 
 
 Name = Annotated[str, BeforeValidator(read_name)]

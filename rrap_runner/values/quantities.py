@@ -17,11 +17,10 @@ from pydantic import PlainSerializer, PlainValidator, ValidationInfo
 
 from rrap_runner.model.system import System
 from rrap_runner.text import shown
-from rrap_runner.values import time_units
 from rrap_runner.values.fields import NULLS, is_stated, read_amount, read_typed, unknown_key
 from rrap_runner.values.limits import MAX_NUMBER
 from rrap_runner.values.numerals import Quantity, split_unit
-from rrap_runner.values.time_units import HOURS, RATE_EXAMPLES, TIME_EXAMPLES, TimeUnit, rate_unit, time_unit
+from rrap_runner.values.time_units import EXAMPLES, HOURS, TimeUnit, rate_unit, stated_rate_unit, time_ratio, time_unit
 from rrap_runner.values.units import Currency, currency, looks_like_unit
 
 UNKNOWNS = frozenset(("?", "??", "???", "tbd", "tbc", "tba", "t.b.d.", "unknown", "#n/a"))
@@ -49,7 +48,7 @@ class Units:
 
     def ratio(self, base: str) -> Decimal:
         """Return the factor from the time unit `base` (that of bare numbers, if empty) to the wanted unit."""
-        return time_units.time_ratio(base or self.time or HOURS, self.wanted_time or self.time or HOURS)
+        return time_ratio(base or self.time or HOURS, self.wanted_time or self.time or HOURS)
 
 
 class Stated(float):
@@ -76,27 +75,28 @@ def _quantity(value: object) -> Quantity:
     return Quantity(*read_typed(number), unit)
 
 
-def _in_time(value: object, find: Callable[[str], TimeUnit | None], examples: str) -> tuple[Decimal, str, TimeUnit]:
+def _in_time(value: object, units: Units, *, is_rate: bool, zero: bool, most: float = MAX_NUMBER) -> float:
     number, sign, text = _quantity(value)
     if sign == "%" and text:  # as in 2%/year
         sign = ""
-    if sign or not (unit := find(text) if text else TimeUnit("")):
+    parse, examples = (stated_rate_unit, EXAMPLES["rate"]) if is_rate else (time_unit, EXAMPLES["time"])
+    if sign or not (unit := parse(text) if text else TimeUnit("")):
         raise ValueError(f"{shown(value)} cannot be in {shown(sign + text)} here. Write it in {examples}.")
-    return number, text, unit
+    ratio = units.ratio(unit.base)
+    factor = unit.factor / ratio if is_rate else unit.factor * ratio
+    scaled = number if factor == 1 else Decimal(f"{number * factor:.20g}")  # rounded, so that 3 times a third is 1
+    converted = read_amount(scaled, zero=zero, most=most)
+    return Stated.of(converted, number, text) if text else converted
 
 
 def read_time(value: object, units: Units, *, zero: bool = False, most: float = MAX_NUMBER) -> float:
     """Read a time such as `5 years`, and convert it to the time unit of `units`."""
-    number, text, unit = _in_time(value, time_unit, TIME_EXAMPLES)
-    converted = read_amount(_scaled(number, unit.factor * units.ratio(unit.base)), zero=zero, most=most)
-    return Stated.of(converted, number, text) if text else converted
+    return _in_time(value, units, is_rate=False, zero=zero, most=most)
 
 
 def read_rate(value: object, units: Units, *, zero: bool = True) -> float:
     """Read a rate such as `200 FIT`, and convert it to the time unit of `units`."""
-    number, text, unit = _in_time(value, time_units.stated_rate_unit, RATE_EXAMPLES)
-    converted = read_amount(_scaled(number, unit.factor / units.ratio(unit.base)), zero=zero)
-    return Stated.of(converted, number, text) if text else converted
+    return _in_time(value, units, is_rate=True, zero=zero)
 
 
 def read_money(value: object, units: Units, *, zero: bool = True, by: str = "") -> float:
@@ -105,7 +105,7 @@ def read_money(value: object, units: Units, *, zero: bool = True, by: str = "") 
     if sign or text:
         stated, factor = money_unit(sign + text, by) or (None, None)
         if factor is None:
-            fix = f"Write a cost, such as 1200 or $1.2k{', or $100/month' * bool(by)}."
+            fix = f"Write a cost, such as 1200 or $1.2k{', or $100/month' if by else ''}."
             raise ValueError(f"{shown(value)} cannot be in {shown(sign + text)} here. {fix}")
         try:
             number = (units.in_currency(number, stated) if stated else number) * factor
@@ -120,7 +120,7 @@ def money_unit(text: str, by: str) -> tuple[Currency | None, Decimal] | None:
     stated, unit = currency(money), rate_unit(period) if period and by else None
     if (money and not stated) or (period and not (unit and unit.base)):
         return None
-    return stated, unit.factor * time_units.time_ratio(by, unit.base) if unit else Decimal(1)
+    return stated, unit.factor * time_ratio(by, unit.base) if unit else Decimal(1)
 
 
 def _read_measured(value: object, _: object = None) -> float:
@@ -137,15 +137,11 @@ def _or_none(*blanks: str) -> Callable[[object, Units], float | None]:
     return lambda value, _: None if str(value).lower() in ("none", *NULLS, *blanks) else _read_measured(value)
 
 
-def _scaled(number: Decimal, factor: Decimal) -> Decimal:
-    return number if factor == 1 else Decimal(f"{number * factor:.20g}")  # so that 3 times a third is 1
-
-
 def units_in(info: ValidationInfo) -> Units:
     return info.context if isinstance(info.context, Units) else Units()
 
 
-def read_by(read: Callable[..., float | None], **options: Any) -> PlainValidator:
+def read_by(read: Callable[..., object], **options: Any) -> PlainValidator:
     """Return a validator that calls `read` with the value, the system's units and the `options`."""
     return PlainValidator(lambda value, info: read(value, units_in(info), **options))
 
@@ -195,12 +191,17 @@ def or_ranged(read: Callable[..., float | str], **options: Any) -> PlainValidato
             return _read_ranged(value, lambda each: read(each, units, **options))
         return read(value, units, **options)
 
-    return PlainValidator(lambda value, info: read_either(value, units_in(info)))
+    return read_by(read_either)
 
 
 def _read_ranged(entries: Mapping[Any, object], read: Callable[[object], float | str]) -> float | str:
     typed = _in_order(entries)
-    values = [_read_end(end, value, read) for end, value in typed]
+    values = []
+    for end, value in typed:
+        try:
+            values.append(read(value))
+        except ValueError as error:
+            raise ValueError(f"{end}: {error}") from None
     numbers = [Decimal(str(each)) for each in values]
     stated = [each for each in values if isinstance(each, Stated)]
     bare = [each for each, value in zip(typed, values, strict=True) if value and not isinstance(value, Stated)]
@@ -234,14 +235,7 @@ def _in_order(entries: Mapping[Any, object]) -> list[tuple[str, object]]:
     for end, value in ("low", low), ("high", high):
         if not is_stated(value):
             raise ValueError(f"a fuzzy figure needs a low and a high number, and {end} is missing. Add it.")
-    middle = list(likely) if isinstance(likely, list | tuple) else [likely] * is_stated(likely)
+    middle = list(likely) if isinstance(likely, list | tuple) else [likely] if is_stated(likely) else []
     if len(middle) > 2:
         raise ValueError(f"likely is {shown(likely)}. Write one number, or the two ends of the likeliest range.")
     return [("low", low), *(("likely", each) for each in middle), ("high", high)]
-
-
-def _read_end(end: str, value: object, read: Callable[[object], float | str]) -> float | str:
-    try:
-        return read(value)
-    except ValueError as error:
-        raise ValueError(f"{end}: {error}") from None

@@ -13,7 +13,7 @@ from rrap_runner.model.pricing import HOURS_PER_YEAR
 from rrap_runner.text import shown
 
 HOURS = "h"
-TIME_EXAMPLES, RATE_EXAMPLES = "h, min, days or years", "FIT, /h, /year or per million hours"
+EXAMPLES = {"time": "h, min, days or years", "rate": "FIT, /h, /year or per million hours"}
 
 _YEAR = 3600 * HOURS_PER_YEAR
 _SECONDS = {"s": 1, "min": 60, HOURS: 3600, "days": 86_400, "weeks": 604_800, "months": _YEAR // 12, "years": _YEAR}
@@ -73,9 +73,9 @@ def rate_unit(text: str) -> TimeUnit | None:
     plain = _normalized(text)
     if not (match := _RATE.fullmatch(_NAMED_RATES.get(plain, plain))):
         return None
-    percent, power, digits, time_ratio, inverse, rest = match.groups()
+    percent, power, digits, per_span, inverse, rest = match.groups()
     factor = Decimal("0.01") if percent else _factor(power, digits)
-    if not (span := time_ratio or inverse or rest):
+    if not (span := per_span or inverse or rest):
         return TimeUnit("", factor) if power else None
     unit = time_unit(span.upper() if re.search(r"M ?[hH]", text) else span)
     return unit and TimeUnit(unit.base, factor / unit.factor)
@@ -98,7 +98,7 @@ def time_ratio(source: str, target: str) -> Decimal:
 def base_named(value: object) -> str:
     """Return the base unit that the value spells, such as `h` for `hours`. Raise ValueError if there is none."""
     if not (unit := time_unit(str(value))) or unit.factor != 1:
-        raise ValueError(f"{shown(value)} is not a unit of time. Write {TIME_EXAMPLES}.")
+        raise ValueError(f"{shown(value)} is not a unit of time. Write {EXAMPLES['time']}.")
     return unit.base
 
 

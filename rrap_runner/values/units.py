@@ -8,7 +8,7 @@ from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 from rrap_runner.text import shown
-from rrap_runner.values import time_units
+from rrap_runner.values.time_units import HOURS, time_ratio
 
 _CODES = (
     "USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|BRL|MXN|ZAR|KRW|SGD|HKD|HUF|AED|SAR|IDR|THB|TWD|"
@@ -135,5 +135,5 @@ def _registry() -> Any:
     import pint
 
     registry: Any = pint.UnitRegistry(non_int_type=Decimal, on_redefinition="ignore")
-    registry.define(f"year = {time_units.time_ratio('years', time_units.HOURS)} * hour = a = yr")
+    registry.define(f"year = {time_ratio('years', HOURS)} * hour = a = yr")
     return registry

@@ -10,7 +10,7 @@ from pydantic import BeforeValidator, Field
 from rrap_runner.formats.cells import folded
 from rrap_runner.formats.table import InputTable, read_tables
 from rrap_runner.readers.parts.keys import IGNORED, NAME_KEYS, ONLY_IN_TABLES, PART_KEYS, RESOURCE, SUBSYSTEM_KEYS
-from rrap_runner.readers.parts.matching import read_layout
+from rrap_runner.readers.parts.matching import ColumnMatcher
 from rrap_runner.readers.parts.rows import group_rows, warn_of_implied_redundancy
 from rrap_runner.readers.parts.subsystems import Shared, Subsystems, read_subsystems
 from rrap_runner.readers.parts.titles import Purpose, Title, read_end, read_title, setting_name, titles_for
@@ -38,13 +38,14 @@ def _several(value: object) -> object:
     return value if isinstance(value, list | tuple | Mapping) else [value]
 
 
+_Meaning = Annotated[Title, BeforeValidator(_read_meaning)]
+
+
 class TableSettings(Section):
     sheet: Annotated[list[Name], BeforeValidator(_several)] = Field(default_factory=list)
     rows: Annotated[str, one_of("series", "alternatives")] | None = None
     quantity: Annotated[str, one_of("needed", "installed")] | None = None
-    columns: Annotated[dict[str, Annotated[Title, BeforeValidator(_read_meaning)]], BeforeValidator(by_name)] = Field(
-        default_factory=dict
-    )
+    columns: Annotated[dict[str, _Meaning], BeforeValidator(by_name)] = Field(default_factory=dict)
 
 
 _CHOOSE_SHEET = "Choose one, as with system.sheet=<name>, or read them all with system.sheet=all."
@@ -62,7 +63,7 @@ class Catalogues:
         """Return a file's subsystems by name. If a table of one subsystem does not name it, the name is ""."""
         subsystems: Subsystems = {}
         for table in read_tables(path, titles_for(purpose, self.settings.columns), sheets, _CHOOSE_SHEET):
-            layout = read_layout(table, purpose, self._stated_meanings(table))
+            layout = ColumnMatcher(table, purpose, self._stated_meanings(table)).layout()
             lines = group_rows(layout, purpose, self.settings.rows)
             if (parts := sum(bool(line.part) for line in lines)) > MAX_TOTAL_PARTS:
                 raise refusal(table.source, "", f"{too_many(parts, 'parts', MAX_TOTAL_PARTS)} Remove some.")
@@ -90,9 +91,8 @@ class Catalogues:
             [title.key for title in titles],
         )
         for name, meaning in self.settings.columns.items():
-            matches = (
-                [at for at, own in enumerate(each) if own in (folded(name), setting_name(name))] for each in names
-            )
+            spellings = folded(name), setting_name(name)
+            matches = ([at for at, own in enumerate(each) if own in spellings] for each in names)
             for at in next(filter(None, matches), []):
                 stated[at] = meaning
                 self.used.add(f"columns.{name}")

@@ -114,9 +114,8 @@ class Counts:
                 given.setdefault("count", stated[amount])
         if vote:
             self._apply(vote, given, rows["voting"])
-        others = {
-            key: value for key, value in stated.items() if key not in (*COUNT_KEYS, "voting", "quantity", "spares")
-        }
+        consumed = (*COUNT_KEYS, "voting", "quantity", "spares")
+        others = {key: value for key, value in stated.items() if key not in consumed}
         return others | {key: given[key] for key in ("needed",) if key in given} | _range(given)
 
     def warn(self) -> None:
@@ -137,9 +136,8 @@ class Counts:
             problem = f"{units} has two meanings. {meanings}, set system.quantity=installed."
             raise self._layout.refusal(row, key, problem)
         if not (self._meaning or vote) and units >= (_MANY if self._layout.is_standard else 2):
-            self._note_warning(
-                f"the count is read as units that stand in for each other, and one is enough. {_ALL_NEEDED}", row
-            )
+            warning = f"the count is read as units that stand in for each other, and one is enough. {_ALL_NEEDED}"
+            self._note_warning(warning, row)
         return "count"
 
     def _apply(self, vote: Voting, given: dict[str, int], row: Row) -> None:
@@ -154,11 +152,8 @@ class Counts:
 
     def _set_or_check(self, given: dict[str, int], key: str, value: int, row: Row) -> None:
         if given.setdefault(key, value) != value:
-            keys = [
-                each
-                for each in ("voting", "redundancy", "quantity", "count", "needed")
-                if self._layout.fills(row, (each,))
-            ]
+            counting = ("voting", "redundancy", "quantity", "count", "needed")
+            keys = [each for each in counting if self._layout.fills(row, (each,))]
             cells = ", ".join(f"{self._layout.title(each)} is {shown(self._layout.cell(row, each))}" for each in keys)
             what = "needed" if key == "needed" else "installed"
             problem = f"both {given[key]} and {value} units are {what}, as {cells}. Correct one of them."

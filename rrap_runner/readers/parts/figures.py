@@ -9,22 +9,12 @@ from typing import Any, NamedTuple
 from rrap_runner.errors import InputError
 from rrap_runner.formats.cells import Cell, Formatted, Row, as_seen, is_blank
 from rrap_runner.readers.parts import keys
-from rrap_runner.readers.parts.keys import IGNORED, TIME_KEYS
 from rrap_runner.readers.parts.layout import Column, Layout
 from rrap_runner.readers.parts.titles import CORE, HIGH, LIKELY, LOW, PIECES, SHARES, is_unit_of
 from rrap_runner.text import listed, shown
 from rrap_runner.values.numerals import Quantity
 from rrap_runner.values.quantities import Units, money_unit
-from rrap_runner.values.time_units import (
-    HOURS,
-    RATE_EXAMPLES,
-    TIME_EXAMPLES,
-    TimeUnit,
-    rate_unit,
-    stated_rate_unit,
-    time_ratio,
-    time_unit,
-)
+from rrap_runner.values.time_units import EXAMPLES, HOURS, TimeUnit, rate_unit, stated_rate_unit, time_ratio, time_unit
 from rrap_runner.values.units import CURRENCY, Currency, currency, is_known, looks_like_unit, per
 
 _CLOCK = re.compile(r"([0-9]{1,6}):([0-5][0-9])(?::([0-5][0-9]))?")
@@ -58,7 +48,7 @@ class _NumberColumn:
             self.warn(f"is formatted as {listed(map(shown, sorted(self._odd_formats)), 3)}, which is not used.")
 
     def _number(self, row: Row) -> _Number:
-        if self.key in TIME_KEYS and (hours := _clock_hours(row.cells[self.column.position], self.column.unit)):
+        if self.key in keys.TIME_KEYS and (hours := _clock_hours(row.cells[self.column.position], self.column.unit)):
             return _Number(hours, HOURS)
         try:
             value, sign, unit = self._read(row, self.column.position)
@@ -75,7 +65,7 @@ class _NumberColumn:
 
     @property
     def _how_to_ignore(self) -> str:
-        return "" if self.key else f" To leave the column out, set {self.setting(IGNORED)}."
+        return "" if self.key else f" To leave the column out, set {self.setting(keys.IGNORED)}."
 
     def common_unit(self) -> str:
         """Return the one unit that the cells share, or "". Refuse a bare number among numbers with units."""
@@ -114,9 +104,6 @@ class _NumberColumn:
 
     def wrong_unit(self, row: int, fix: str = "Write a plain number.") -> InputError:
         return self.refusal(row, f"cannot be in {shown(self.by_row[row].unit or '%')} here. {fix}")
-
-    def refusal_of_header(self, text: str) -> InputError:
-        return self.layout.refusal_of(self.column.position, text)
 
 
 def _clock_hours(cell: Cell, header: str) -> Decimal | None:
@@ -201,7 +188,7 @@ def _header_unit(numbers: _NumberColumn, by: str) -> tuple[Currency | None, Deci
     if unit := money_unit(text, by):
         return unit
     if _PER_SOMETHING.search(text) and numbers.key not in numbers.layout.resources:
-        numbers.warn(f"is read as that of one unit{by and ' a year'}.")
+        numbers.warn(f"is read as that of one unit{' a year' if by else ''}.")
     sign = re.search(CURRENCY, text)
     return currency(sign[0]) if sign else None, Decimal(1)
 
@@ -221,7 +208,7 @@ def _read_fractions(numbers: _NumberColumn) -> ColumnFigures:
     header = numbers.column.unit
     if rate_unit(header) and not time_unit(header):
         fix = f"For a rate, set {numbers.setting('failure_rate')}."
-        raise numbers.refusal_of_header(f"a chance has no unit such as {shown(header)}. {fix}")
+        raise numbers.layout.refusal_of(numbers.column.position, f"a chance has no unit such as {shown(header)}. {fix}")
     if numbers.key in keys.FIGURES and re.search(r"[0-9] ?[a-zA-Z]|year", header):
         numbers.warn("is used as it stands, whatever the mission time.")
     values: dict[int, Decimal | str] = {}
@@ -271,7 +258,7 @@ def _in_hours(key: str, times: _Times) -> _Times:
     """Convert one column of a fuzzy figure to hours, as all its columns need the same unit."""
     power = -1 if key in keys.RATE_KEYS else 1
     by_row = {
-        row: (value * time_ratio(base or HOURS, HOURS) ** power, base and HOURS)
+        row: (value * time_ratio(base or HOURS, HOURS) ** power, HOURS if base else "")
         for row, (value, base) in times.by_row.items()
     }
     return times._replace(by_row=by_row)
@@ -290,7 +277,7 @@ def _warn_of_bare_times(columns: Sequence[_NumberColumn]) -> None:
 
 def _in_bases(numbers: _NumberColumn) -> _Times:
     is_rate = numbers.key in keys.RATE_KEYS
-    find, examples = (rate_unit, RATE_EXAMPLES) if is_rate else (time_unit, TIME_EXAMPLES)
+    find, examples = (rate_unit, EXAMPLES["rate"]) if is_rate else (time_unit, EXAMPLES["time"])
     header, times = numbers.column.unit or numbers.common_unit(), {}
     for row, (value, own, is_share) in numbers.by_row.items():
         text = own or (header.removeprefix("%") if is_share else header)
@@ -298,7 +285,7 @@ def _in_bases(numbers: _NumberColumn) -> _Times:
         if unit is None and not own:
             setting = numbers.setting(f"{numbers.meaning} (<unit>)")
             fix = f"Give that of one whole unit there or with {setting}, such as {examples}, with any factor."
-            raise numbers.refusal_of_header(f"the unit {shown(header)} is not known. {fix}")
+            raise numbers.layout.refusal_of(numbers.column.position, f"the unit {shown(header)} is not known. {fix}")
         is_a_time = is_rate and own and numbers.column.units_at is None and not stated_rate_unit(own)
         if unit is None or is_a_time or (is_share and not (unit.base and is_rate)):
             raise numbers.wrong_unit(row, f"Write it in {examples}.")
@@ -333,9 +320,8 @@ class FigureReader:
         read |= {each: _read_fractions(each) for each in every if each.key in keys.FRACTION_KEYS}
         read |= {each: _read_plain(each) for each in every if each not in read}
         crisp = {each.key: figures for each, figures in read.items() if not each.column.end}
-        return crisp | {
-            key: _fuzzy_figures({each: read[each] for each in every if each.key == key}) for key in self._layout.ends
-        }
+        fuzzy = {key: {each: read[each] for each in every if each.key == key} for key in self._layout.ends}
+        return crisp | {key: _fuzzy_figures(ends) for key, ends in fuzzy.items()}
 
     def amounts(self, column: Column, wanted: str, *, is_declared: bool) -> ColumnFigures:
         return _read_amounts(self._numbers(column, ""), wanted, is_declared=is_declared)

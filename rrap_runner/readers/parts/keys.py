@@ -23,20 +23,17 @@ PLANT_PART_KEYS = (*DOWN_KEYS, *SERVICE_KEYS, *LIFE_COLUMNS)
 PLANT_SETTING_KEYS = ("crews", "common_cause", "diverse")
 _MIN_SHAPE = 0.01  # below this Weibull shape, the mean overflows
 _UNAMBIGUOUS_KEYS = ("mttr", "running_cost", "common_cause")
-_MALFORMED_NUMBER, _SHAPE_IN_WORDS = (
-    re.compile(r"\d|^#"),
-    re.compile(r"[^\d#]{4,}"),
-)  # as in "about 8" and "#REF!"; as in "round"
+_MALFORMED = re.compile(r"\d|^#")  # a number gone wrong, as in "about 8" and "#REF!"
+_SHAPE_IN_WORDS = re.compile(r"[^\d#]{4,}")  # as in "round"
 
 
 def numeric_keys(columns: Mapping[str, Sequence[Cell]]) -> set[str]:
     """Return the keys whose columns hold numbers, even malformed ones, which must be refused and not skipped."""
-    keys = {
-        key for key, cells in columns.items() if any(map(is_numeral if key in DOWN_KEYS else starts_with_number, cells))
-    }
-    keys |= {
-        key for key in _UNAMBIGUOUS_KEYS if any(_MALFORMED_NUMBER.search(str(cell)) for cell in columns.get(key, ()))
-    }
+    keys = set()
+    for key, cells in columns.items():
+        has_number = any(map(is_numeral if key in DOWN_KEYS else starts_with_number, cells))
+        if has_number or (key in _UNAMBIGUOUS_KEYS and any(_MALFORMED.search(str(cell)) for cell in cells)):
+            keys.add(key)
     in_words = any(_SHAPE_IN_WORDS.fullmatch(str(cell)) and not is_blank(cell) for cell in columns.get("shape", ()))
     return keys | ({"shape"} if "shape" in columns and keys & {"scale", "rate"} and not in_words else set())
 
@@ -46,16 +43,17 @@ def applicable_keys(filled: Collection[str]) -> set[str]:
     keys = {*_UNAMBIGUOUS_KEYS, "shape"} & set(filled)
     if "mttr" in filled or not {*FAILURE_KEYS, "shape"} & set(filled):
         keys |= {*DOWN_KEYS, "mttr", "repair_cost", "running_cost", "crews"}
-    return keys | {*LIFE_COLUMNS * ("shape" in filled), *["diverse"] * ("common_cause" in filled)}
+    if "shape" in filled:
+        keys.update(LIFE_COLUMNS)
+    return keys | {"diverse"} if "common_cause" in filled else keys
 
 
 def with_life(values: dict[str, Any]) -> dict[str, Any]:
     """Replace a part's lifetime columns by a `weibull` or `gamma` entry. Raise ValueError if they do not make one."""
     life = {key: values[key] for key in LIFE_COLUMNS if key in values}
     rest = {key: value for key, value in values.items() if key not in life}
-    law = read_word(
-        life.pop("distribution", "gamma" if "rate" in life else "weibull"), ("weibull", "gamma", "exponential")
-    )
+    default = "gamma" if "rate" in life else "weibull"
+    law = read_word(life.pop("distribution", default), ("weibull", "gamma", "exponential"))
     if not life or (law == "exponential" and life == {"shape": 1}):
         return rest
     if law == "weibull" and set(life) == {"shape"} and "mtbf" in rest and life["shape"] > _MIN_SHAPE:
@@ -101,11 +99,8 @@ TEXT_KEYS = (*NAME_KEYS, "redundancy", "mixing", "distribution", "voting")
 FIGURES = (*FAILURE_KEYS, *DOWN_KEYS, "shape")
 """The failure figures, of which a table needs at least one."""
 
-SELDOM_SMALL = (
-    "reliability",
-    "availability",
-    *(key for key, allowed in _REDUNDANCY_PARAMETERS.items() if isinstance(allowed, Share)),
-)
+_REDUNDANCY_SHARES = [key for key, allowed in _REDUNDANCY_PARAMETERS.items() if isinstance(allowed, Share)]
+SELDOM_SMALL = ("reliability", "availability", *_REDUNDANCY_SHARES)
 """Fractions for which 0.9, under a header in %, is as likely to mean 90% as 0.9%."""
 FRACTION_KEYS = (*SELDOM_SMALL, "unreliability", "unavailability", "spread", "common_cause", "diverse")
 MONEY_KEYS = ("price", "repair_cost", "running_cost")
@@ -173,18 +168,7 @@ _SYNONYMS = {
 KEYS = {word: key for key, words in _SYNONYMS.items() for word in words.split()}
 RANKS = {word: rank for rank, word in enumerate(KEYS)}
 
-FALLBACK_NAMES = (
-    "description",
-    "bezeichnung",
-    "designation",
-    "label",
-    "id",
-    "ref",
-    "reference",
-    "code",
-    "no",
-    "number",
-)
+ROW_LABELS = ("description", "bezeichnung", "designation", "label", "id", "ref", "reference", "code", "no", "number")
 """These headers name the rows of a table that has no other column of names."""
 
 _QUALIFIERS = (

@@ -11,7 +11,7 @@ from rrap_runner.errors import InputError
 from rrap_runner.formats.cells import Cell, Row, is_blank
 from rrap_runner.formats.table import InputTable
 from rrap_runner.readers.parts.keys import IGNORED, NAME_KEYS
-from rrap_runner.readers.parts.titles import read_title, setting_name
+from rrap_runner.readers.parts.titles import CORE, HIGH, LIKELY, LOW, read_title, setting_name
 from rrap_runner.text import shown
 from rrap_runner.values.fields import read_name
 from rrap_runner.values.limits import MAX_NAME_LENGTH
@@ -41,11 +41,8 @@ class Layout:
 
     def fills(self, row: Row, keys: Iterable[str]) -> bool:
         """Return whether the row has a value in any of these columns. A name may be any text, even NA."""
-        return any(
-            cell != "" if key in NAME_KEYS else not is_blank(cell)
-            for key in keys
-            for cell in (row.cells[each.position] for each in self.columns(key))
-        )
+        cells = ((key, row.cells[column.position]) for key in keys for column in self.columns(key))
+        return any(cell != "" if key in NAME_KEYS else not is_blank(cell) for key, cell in cells)
 
     def columns(self, key: str) -> Iterable[Column]:
         return self.ends[key].values() if key in self.ends else (self.known[key],) if key in self.known else ()
@@ -76,11 +73,27 @@ class Layout:
         times = Counter(names)
         return [name if times[name] == 1 else setting_name(self.table.header[at]) for at, name in enumerate(names)]
 
+    def join_ends(self) -> None:
+        """Check that each fuzzy figure has all its columns. One with the figure's plain name is the likely value."""
+        for key, ends in self.ends.items():
+            if plain := self.known.get(key):
+                if LIKELY in ends:
+                    raise self.given_twice(f"the likely {key}", plain.position, ends[LIKELY].position)
+                ends[LIKELY] = plain._replace(end=LIKELY)
+            core = [ends[end] for end in CORE if end in ends]
+            if core and LIKELY in ends:
+                raise self.given_twice(f"the likely {key}", ends[LIKELY].position, core[0].position)
+            required = (LOW, HIGH, *CORE) if core else (LOW, HIGH)
+            if missing := [end for end in required if end not in ends]:
+                fix = f"Add the column {key}_{missing[0]}, or name it with system.columns.<header>={key}_{missing[0]}."
+                raise self.refusal_of(next(iter(ends.values())).position, f"a fuzzy {key} needs both its ends. {fix}")
+            if len(units := {each.unit for each in ends.values()} - {""}) == 1:
+                ends |= {end: each._replace(unit=min(units)) for end, each in ends.items()}
+            self.known[key] = ends.get(LIKELY, ends[LOW])
+
     def given_twice(self, key: str, first: int, second: int) -> InputError:
-        problem = (
-            f"the columns {shown(self.table.header[first])} and {shown(self.table.header[second])} both give {key}."
-        )
+        one, other = self.table.header[first], self.table.header[second]
         fix = f"Leave one out, with {self.setting(first, IGNORED)} or {self.setting(second, IGNORED)}."
-        if self.table.header[first] == self.table.header[second]:
+        if one == other:
             fix = "Rename or remove one."
-        return refusal(self.table.source, "", f"{problem} {fix}")
+        return refusal(self.table.source, "", f"the columns {shown(one)} and {shown(other)} both give {key}. {fix}")

@@ -7,83 +7,40 @@ standard form, any further column of numbers is a resource, so that tables writt
 import re
 from collections.abc import Sequence
 
-from rrap_runner.formats.cells import folded, is_blank, starts_with_number
+from rrap_runner.formats.cells import folded, is_blank, mostly, starts_with_number
 from rrap_runner.formats.table import InputTable
 from rrap_runner.readers.parts import keys
 from rrap_runner.readers.parts.counts import is_vote
-from rrap_runner.readers.parts.keys import (
-    FIGURES,
-    IGNORED,
-    LIFE_COLUMNS,
-    NAME_KEYS,
-    PLANT_PART_KEYS,
-    PLANT_SETTING_KEYS,
-    RESOURCE,
-    TEXT_KEYS,
-    applicable_keys,
-    numeric_keys,
-)
 from rrap_runner.readers.parts.layout import Column, Layout
 from rrap_runner.readers.parts.other_columns import holds_times, place_others
-from rrap_runner.readers.parts.titles import (
-    CORE,
-    HIGH,
-    LIKELY,
-    LOW,
-    Purpose,
-    Title,
-    ends_among,
-    is_standard_form,
-    likely_alone,
-    read_title,
-    with_context_keys,
-)
+from rrap_runner.readers.parts.titles import Purpose, Title, ends_among, is_standard_form, likely_alone, read_title
 from rrap_runner.schema.part import DOWN_KEYS, FAILURE_KEYS
 from rrap_runner.text import listed, shown
 from rrap_runner.values.messages import refusal
 from rrap_runner.values.numerals import is_numeral
 
-
-def _join_ends(layout: Layout) -> None:
-    """Check that each fuzzy figure has all its columns. One with the figure's plain name is the likely value."""
-    for key, ends in layout.ends.items():
-        if plain := layout.known.get(key):
-            if LIKELY in ends:
-                raise layout.given_twice(f"the likely {key}", plain.position, ends[LIKELY].position)
-            ends[LIKELY] = plain._replace(end=LIKELY)
-        core = [ends[end] for end in CORE if end in ends]
-        if core and LIKELY in ends:
-            raise layout.given_twice(f"the likely {key}", ends[LIKELY].position, core[0].position)
-        if missing := [end for end in (LOW, HIGH, *CORE * bool(core)) if end not in ends]:
-            fix = f"Add the column {key}_{missing[0]}, or name it with system.columns.<header>={key}_{missing[0]}."
-            raise layout.refusal_of(next(iter(ends.values())).position, f"a fuzzy {key} needs both its ends. {fix}")
-        if len(units := {each.unit for each in ends.values()} - {""}) == 1:
-            ends |= {end: each._replace(unit=min(units)) for end, each in ends.items()}
-        layout.known[key] = ends.get(LIKELY, ends[LOW])
-
-
-_MAY_BE_DECLARED = {*LIFE_COLUMNS, *DOWN_KEYS, "crews", "repair_cost"}  # may be declared as resources instead
+_MAY_BE_DECLARED = {*keys.LIFE_COLUMNS, *DOWN_KEYS, "crews", "repair_cost"}  # may be declared as resources instead
 _COUNTING_KEYS = ("quantity", "needed", "min_count", "max_count")
-
-
-def read_layout(table: InputTable, purpose: Purpose, stated: dict[int, Title]) -> Layout:
-    """Match the table's columns to meanings. `stated` has those that `system.columns` gives, by position."""
-    return _Matcher(table, purpose, stated).layout()
 
 
 def _titles_of(header: Sequence[str], purpose: Purpose) -> list[Title]:
     """Parse the header row, which may be written as a comment, as in `# Format: name,mtbf`."""
     titles, first = list(map(read_title, header)), read_title(re.sub(r"^# ?(\w+: )?", "", header[0]))
-    is_needed = first.key in NAME_KEYS and first.key not in (each.key for each in titles)
+    is_needed = first.key in keys.NAME_KEYS and first.key not in (each.key for each in titles)
     if is_needed and not is_standard_form(titles, of_one_subsystem=purpose.of_one_subsystem):
         titles[0] = first
-    return titles
+    # Some headers have a meaning only beside another column: M beside N, and Total beside Required.
+    present = {title.key for title in titles} | {title.word or title.name for title in titles}
+    implied = {name: key for name, (key, other) in keys.CONTEXT_KEYS.items() if other in present and key not in present}
+    return [title._replace(key=title.key or implied.get(title.name)) for title in titles]
 
 
-class _Matcher:
+class ColumnMatcher:
+    """Matches a table's columns to meanings. `stated` has those that `system.columns` gives, by position."""
+
     def __init__(self, table: InputTable, purpose: Purpose, stated: dict[int, Title]) -> None:
         self.table, self.purpose, self.stated = table, purpose, stated
-        self.titles = dict(enumerate(with_context_keys(_titles_of(table.header, purpose))))
+        self.titles = dict(enumerate(_titles_of(table.header, purpose)))
         for at, meaning in stated.items():
             self.titles[at] = meaning._replace(name=self.titles[at].name, unit=meaning.unit or self.titles[at].unit)
         by_folded = {folded(name): name for name in purpose.resources}
@@ -108,11 +65,11 @@ class _Matcher:
         for at in [at for at, title in self.left.items() if title.end]:
             self.claim(self.titles[at].key or "", at)
         inapplicable = self.place_figures()
-        _join_ends(self.found)
+        self.found.join_ends()
         self.place_names()
         self.place_votes()
         for at in [at for at in self.left if self.declared[at]]:
-            self.claim(RESOURCE, at)
+            self.claim(keys.RESOURCE, at)
         absent = {*keys.PART_KEYS, *keys.SUBSYSTEM_KEYS, "subsystem", "part"} - set(self.found.known) - inapplicable
         absent |= set(self.purpose.resources) - set(self.found.resources)
         place_others(self.found, self.left, sorted(absent), self.purpose.limited)
@@ -122,22 +79,22 @@ class _Matcher:
     def place_figures(self) -> set[str]:
         """Claim the columns of figures and settings. Return the repair and lifetime keys that do not apply here."""
         chosen = self.by_standard_headers() | self.by_synonyms()
-        filled = numeric_keys({key: [row.cells[at] for row in self.table.rows] for at, key in chosen.items()})
+        filled = keys.numeric_keys({key: [row.cells[at] for row in self.table.rows] for at, key in chosen.items()})
         filled |= {*self.found.known, *self.found.ends}
         if "repair_rate" in (*chosen.values(), *self.found.known):
             filled.add("mttr")
-        inapplicable = {*PLANT_PART_KEYS, *PLANT_SETTING_KEYS} - applicable_keys(filled)
+        inapplicable = {*keys.PLANT_PART_KEYS, *keys.PLANT_SETTING_KEYS} - keys.applicable_keys(filled)
         for at, key in chosen.items():
             in_words = key in DOWN_KEYS and key not in filled  # as in "ex stock"
             if key not in inapplicable and not in_words and not (self.declared[at] and key in _MAY_BE_DECLARED):
                 self.claim(key, at)
                 if key == "running_cost" and (self.declared[at] or "mttr" in inapplicable):  # also summed as a resource
                     self.found.resources[self.declared[at] or self.titles[at].name] = self.found.known[key]
-        return inapplicable if "mttr" in filled else {*PLANT_PART_KEYS, *PLANT_SETTING_KEYS}
+        return inapplicable if "mttr" in filled else {*keys.PLANT_PART_KEYS, *keys.PLANT_SETTING_KEYS}
 
     def claim(self, key: str, at: int) -> None:
-        title, columns = self.left.pop(at), self.found.resources if key == RESOURCE else self.found.known
-        key = self.declared[at] or title.name if key == RESOURCE else key
+        title, columns = self.left.pop(at), self.found.resources if key == keys.RESOURCE else self.found.known
+        key = self.declared[at] or title.name if key == keys.RESOURCE else key
         if title.end:
             columns = self.found.ends.setdefault(key, {})
         if other := columns.get(title.end or key):
@@ -148,7 +105,7 @@ class _Matcher:
 
     def place_stated(self) -> None:
         for at, title in list(self.left.items()):
-            if at in self.stated and title.key != IGNORED:
+            if at in self.stated and title.key != keys.IGNORED:
                 self.claim(title.key or "", at)
             elif at in self.stated or (title.name.startswith("#") and not self.declared[at]):
                 del self.left[at]
@@ -159,12 +116,8 @@ class _Matcher:
                     self.table.log.warn(f"The {self.table.column(at)} is left out. If it counts units, set {fix}.")
 
     def by_standard_headers(self) -> dict[int, str]:
-        taken = self.found.known
-        return {
-            at: title.key
-            for at, title in self.left.items()
-            if title.is_standard and title.key and title.key not in taken
-        }
+        standard = {at: title.key for at, title in self.left.items() if title.is_standard and title.key}
+        return {at: key for at, key in standard.items() if key not in self.found.known}
 
     def by_synonyms(self) -> dict[int, str]:
         """Return the keys that synonyms give to columns of figures and settings, by position."""
@@ -172,16 +125,16 @@ class _Matcher:
         chosen: dict[int, str] = {}
         for at, title in self.left.items():
             key, cells = title.key, self.table.filled(at)
-            if title.is_standard and key == "rate" and {*taken, *self.found.ends}.isdisjoint(FIGURES):
+            if title.is_standard and key == "rate" and {*taken, *self.found.ends}.isdisjoint(keys.FIGURES):
                 key = "failure_rate"
-            elif title.is_standard or not key or key in (*NAME_KEYS, "voting") or self.declared[at]:
+            elif title.is_standard or not key or key in (*keys.NAME_KEYS, "voting") or self.declared[at]:
                 continue
-            numeric = title.is_stand_in or 2 * sum(map(starts_with_number, cells)) > len(cells)
+            numeric = title.is_stand_in or mostly(starts_with_number, cells)
             may_be_used = key == "quantity" and ("count" in taken or title.word in ("installed", ""))  # or power
             counts = key in _COUNTING_KEYS and not may_be_used
             free = not self.found.is_standard or title.is_stand_in or counts or self.fills_a_gap(at)
             free |= key in self.found.ends
-            if key not in taken and (free and numeric if key not in TEXT_KEYS else cells):
+            if key not in taken and (free and numeric if key not in keys.TEXT_KEYS else cells):
                 chosen[at] = key
         if stand_ins := [at for at, key in chosen.items() if key == "price" and self.titles[at].word in keys.STAND_INS]:
             chosen = {at: key for at, key in chosen.items() if key != "price" or at == stand_ins[0]}
@@ -189,19 +142,18 @@ class _Matcher:
 
     def fills_a_gap(self, at: int) -> bool:
         """Return whether the column has a failure figure for a row that has none under a standard header."""
-        own = [other for other, title in self.titles.items() if title.is_standard and title.key in FIGURES]
-        rows = (
-            row for row in self.table.rows if is_numeral(row.cells[at]) and row.cells.count("") + 3 <= len(row.cells)
-        )
+        own = [other for other, title in self.titles.items() if title.is_standard and title.key in keys.FIGURES]
+        rows = (row for row in self.table.rows if len(row.cells) - row.cells.count("") >= 3)
+        rows = (row for row in rows if is_numeral(row.cells[at]))
         return self.titles[at].key in FAILURE_KEYS and any(all(is_blank(row.cells[k]) for k in own) for row in rows)
 
     def place_names(self) -> None:
-        for key in NAME_KEYS:
+        for key in keys.NAME_KEYS:
             unwanted = key == "subsystem" and self.purpose.of_one_subsystem
             if key not in self.found.known and not unwanted and (found := self.names_for(key)):
                 self.claim(key, found[0])
         if self.found.known.keys().isdisjoint(("device", "part")):
-            fallbacks = [at for name in keys.FALLBACK_NAMES for at, title in self.left.items() if title.name == name]
+            fallbacks = [at for name in keys.ROW_LABELS for at, title in self.left.items() if title.name == name]
             if "subsystem" not in self.found.known:
                 fallbacks += [at for at in list(self.left)[:1] if at == 0 and self.is_text(at)]
             if found := [at for at in fallbacks if self.table.filled(at)]:
@@ -213,21 +165,23 @@ class _Matcher:
         if self.found.is_standard and key == "part":
             return [at for at in stand_ins if self.titles[at].key == key]
         found = [at for at, title in self.left.items() if title.key == key and self.table.filled(at)]
-        others = any(self.titles[at].key in NAME_KEYS and self.is_text(at) for at in self.titles)
+        others = any(self.titles[at].key in keys.NAME_KEYS and self.is_text(at) for at in self.titles)
         found = [at for at in found if self.is_text(at) or not (others and key != "subsystem")]
         found = [at for at in found if not self.holds_units(at) and not (self.found.is_standard and self.declared[at])]
         vague = {at: key != "subsystem" and not self.is_distinct(at) for at in found}
         return sorted(found, key=lambda at: (vague[at], keys.RANKS.get(self.titles[at].word, -1)))
 
     def is_text(self, at: int) -> bool:
-        return 2 * sum(map(is_numeral, cells := self.table.filled(at))) <= len(cells) != 0
+        return bool(cells := self.table.filled(at)) and not mostly(is_numeral, cells)
 
     def is_distinct(self, at: int) -> bool:
         return len(set(cells := self.table.filled(at))) == len(cells)
 
     def holds_units(self, at: int) -> bool:
         """Return whether a column `Unit` holds units of measure: it follows a figure, or has units of time."""
-        first = min((column.position for key, column in self.found.known.items() if key not in TEXT_KEYS), default=at)
+        first = min(
+            (column.position for key, column in self.found.known.items() if key not in keys.TEXT_KEYS), default=at
+        )
         return self.titles[at].word == "unit" and (at > first or holds_times(self.table, at))
 
     def place_votes(self) -> None:
@@ -242,9 +196,9 @@ class _Matcher:
 
     def require_columns(self) -> None:
         known, headers = self.found.known, listed(shown(header) for header in self.table.header if header)
-        if known.keys().isdisjoint(FIGURES) and not self.purpose.has_figures:
+        if known.keys().isdisjoint(keys.FIGURES) and not self.purpose.has_figures:
             what, example = "reliability, unreliability, failure_rate or mtbf", "<meaning>"
-        elif known.keys().isdisjoint(NAME_KEYS):
+        elif known.keys().isdisjoint(keys.NAME_KEYS):
             what, example = "subsystem or part", "subsystem"
         else:
             return

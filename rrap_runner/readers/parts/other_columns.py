@@ -4,38 +4,24 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 
-from rrap_runner.formats.cells import Cell, folded, starts_with_number
+from rrap_runner.formats.cells import Cell, folded, mostly, starts_with_number
 from rrap_runner.formats.table import InputTable
 from rrap_runner.model.columns import FIXED
+from rrap_runner.readers.parts import keys
 from rrap_runner.readers.parts.counts import is_vote, mentions_redundancy
-from rrap_runner.readers.parts.keys import (
-    FIGURES,
-    IGNORED,
-    MONEY_KEYS,
-    NAME_KEYS,
-    RATE_KEYS,
-    RESOURCE,
-    TEXT_KEYS,
-    TIME_KEYS,
-)
 from rrap_runner.readers.parts.layout import Column, Layout
 from rrap_runner.readers.parts.titles import PIECES, Title, is_unit_of, read_end
 from rrap_runner.schema.part import FUZZY_KEYS
 from rrap_runner.text import listed, shown
 from rrap_runner.values.fields import read_name
 from rrap_runner.values.limits import MAX_RESOURCES
-from rrap_runner.values.messages import nearest, refusal, too_many
+from rrap_runner.values.messages import nearest, refusal, refusing, too_many
 from rrap_runner.values.numerals import is_numeral, split_unit
 from rrap_runner.values.time_units import rate_unit, time_unit
 from rrap_runner.values.units import is_known, largest, looks_like_unit
 
 _MAX_DISTINCT_UNITS = 20  # different units in one column
 _UNIT_HEADER = re.compile(r"(?:(.+?)_)?(units?|uom|unit_of_measure|currency|einheit)")
-
-
-def _may_give_units(table: InputTable, at: int, title: Title) -> bool:
-    cells = table.filled(at)
-    return bool(_UNIT_HEADER.fullmatch(title.name)) and 2 * sum(map(is_numeral, cells)) <= len(cells)
 
 
 def holds_times(table: InputTable, at: int) -> bool:
@@ -49,16 +35,19 @@ def _attach_units(layout: Layout, at: int, title: Title) -> bool:
     if not (match := _UNIT_HEADER.fullmatch(title.name)):
         return False
     table, units = layout.table, sorted(set(map(str, layout.table.filled(at))))[:_MAX_DISTINCT_UNITS]
-    numeric = {key: each for key, each in layout.known.items() if key not in TEXT_KEYS}
+    numeric = {key: each for key, each in layout.known.items() if key not in keys.TEXT_KEYS}
     if match[2] == "currency":
-        targets = [each for key, each in numeric.items() if key in MONEY_KEYS and _fits(key, units)]
+        targets = [each for key, each in numeric.items() if key in keys.MONEY_KEYS and _fits(key, units)]
     else:
         named = {key: each for key, each in numeric.items() if _is_named(layout, each, at, match[1])}
         targets = [] if match[1] not in (None, "time") else _bare_times(numeric, at, units)
-        targets = targets or [each for key, each in named.items() if _fits(key, units) or (key in FIGURES and match[1])]
+        targets = targets or [
+            each for key, each in named.items() if _fits(key, units) or (key in keys.FIGURES and match[1])
+        ]
         amounts_named = [each for each in layout.resources.values() if _is_named(layout, each, at, match[1])]
         targets = targets or [each for each in amounts_named if _fits("capacity", units)]
-        if not targets and (holds_times(table, at) or (named.keys() & set(FIGURES) and not _are_pieces(units))):
+        is_of_figure = named.keys() & set(keys.FIGURES) and not all(map(PIECES.fullmatch, units))
+        if not targets and (holds_times(table, at) or is_of_figure):
             table.log.warn(
                 f"The {table.column(at)} is left out, as {listed(map(shown, units), 3)} fits no figure. "
                 "If it is the unit of one, give a known unit in that one's header."
@@ -84,13 +73,9 @@ def _fits(key: str, units: list[str]) -> bool:
     return any(is_unit_of(key, unit) for unit in units)
 
 
-def _are_pieces(units: list[str]) -> bool:
-    return all(map(PIECES.fullmatch, units))
-
-
 def _bare_times(columns: dict[str, Column], at: int, units: list[str]) -> list[Column]:
     """Return the times and rates without a unit that these units fit: those to the left, or else to the right."""
-    timed = (*TIME_KEYS, *RATE_KEYS)
+    timed = (*keys.TIME_KEYS, *keys.RATE_KEYS)
     bare = [each for key, each in columns.items() if key in timed and not each.unit and each.units_at is None]
     fitting = [each for key, each in columns.items() if each in bare and _fits(key, units)]
     if all(len(unit) == 1 and unit != "h" for unit in units):  # as `Unit` A or D
@@ -108,9 +93,7 @@ _NOT_MODELLED = re.compile(
     r"|weibull|distribution|repair_?time|downtime|delay"
 )
 _ASSEMBLY_LEVEL = re.compile(r"(bom_|indenture_)?(level|lvl|indenture)")
-_USUAL_RESOURCE = re.compile(
-    r"weight|mass|vol|power|area|space|footprint|size|energy|rack|co2|gewicht|leistung|poids|peso"
-)
+_RESOURCE = re.compile(r"weight|mass|vol|power|area|space|footprint|size|energy|rack|co2|gewicht|leistung|poids|peso")
 _ABSENT = re.compile(r"dn[pfi]|not (fitted|installed|populated|used)|nicht best\w+|deleted|removed", re.IGNORECASE)
 _ONLY_SUMMED = "is only summed, as a resource, and changes no reliability or cost"
 _OTHER_MEANING = "To give a column another meaning, set system.columns.<header>=<meaning>."
@@ -120,7 +103,7 @@ def _warn_of_doubtful_resources(layout: Layout, titles: Mapping[int, Title]) -> 
     """Warn of columns that are summed as resources, but were probably meant as something else."""
     table, others = layout.table, []
     for at, title in titles.items():
-        if title.key not in (None, *NAME_KEYS, "voting"):
+        if title.key not in (None, *keys.NAME_KEYS, "voting"):
             fix = f" To read it as {title.key}, set {layout.setting(at, str(title.key))}."
         elif (end := read_end(table.header[at])) and end.key not in FUZZY_KEYS:
             fix = f" Its figure, {end.key}, cannot be fuzzy."
@@ -131,8 +114,9 @@ def _warn_of_doubtful_resources(layout: Layout, titles: Mapping[int, Title]) -> 
         elif _NOT_MODELLED.search(title.name):
             fix = ""
         else:
-            is_usual = _USUAL_RESOURCE.search(title.name) and not time_unit(title.unit)
-            others += [] if layout.is_standard or is_usual else [at]
+            is_usual = _RESOURCE.search(title.name) and not time_unit(title.unit)
+            if not (layout.is_standard or is_usual):
+                others.append(at)
             continue
         table.log.warn(f"The {table.column(at)} {_ONLY_SUMMED}.{fix}")
     if others:
@@ -146,9 +130,8 @@ def _leave_out(layout: Layout, at: int, title: Title) -> None:
     """Log a column as left out, and warn if its header or its cells mention something that could matter."""
     table, cells, column = layout.table, layout.table.filled(at), layout.table.column(at)
     is_note, numbers = bool(_NOTES.fullmatch(title.name)), sum(map(starts_with_number, cells))
-    table.log.leave_out(
-        column, "has no header" if not title.name else "a note or a number for reference" if is_note else "text"
-    )
+    why = "has no header" if not title.name else "a note or a number for reference" if is_note else "text"
+    table.log.leave_out(column, why)
     if remark := next(filter(mentions_redundancy, cells), None):
         table.log.warn(
             f"The {column} is left out, but says {shown(remark)}. "
@@ -161,23 +144,17 @@ def _leave_out(layout: Layout, at: int, title: Title) -> None:
     elif not title.name and numbers and at:
         table.log.warn(f"The {column} has numbers but no header, and is left out.")
     elif title.name and not is_note and (2 * numbers >= len(cells) or _NOT_MODELLED.search(title.name)):
-        words, meaning = ("votes", "voting") if any(map(is_vote, cells)) else ("a resource", RESOURCE)
-        fix = f" To read it as {words}, set {layout.setting(at, meaning)}." * bool(numbers)
-        table.log.warn(
-            f"The {column} is left out, as cells such as {shown(_odd_cell(cells))} are not plain amounts.{fix}"
-        )
+        words, meaning = ("votes", "voting") if any(map(is_vote, cells)) else ("a resource", keys.RESOURCE)
+        fix = f" To read it as {words}, set {layout.setting(at, meaning)}." if numbers else ""
+        odd = next((cell for cell in cells if not starts_with_number(cell)), None)
+        odd = odd or max(cells, key=lambda cell: len(str(cell)))
+        table.log.warn(f"The {column} is left out, as cells such as {shown(odd)} are not plain amounts.{fix}")
 
 
 def _is_index(cells: Sequence[Cell]) -> bool:
     """Return whether the cells look like item numbers, such as 1, 2, 3 or 10, 20, 30."""
     numbers = [float(cell) for cell in cells]
     return numbers == sorted(set(numbers)) and not 1 < numbers[0] < 10
-
-
-def _odd_cell(cells: Sequence[Cell]) -> Cell:
-    return next((cell for cell in cells if not starts_with_number(cell)), None) or max(
-        cells, key=lambda each: len(str(each))
-    )
 
 
 def _may_count_units(layout: Layout, at: int) -> bool:
@@ -195,14 +172,15 @@ _LINE_TOTAL = re.compile(r"(.*_)?(total|subtotal|ext(ended)?\.?|line|sum|gesamt\
 
 def place_others(layout: Layout, left: Mapping[int, Title], absent: Sequence[str], limited: Collection[str]) -> None:
     """Place the `left` columns. `absent` has the meanings and resources that no column has, to catch misspellings."""
-    table, wanted, texts, summed = layout.table, set(map(folded, limited)), {}, list[int]()
+    table, wanted, texts, summed = layout.table, set(map(folded, limited)), {}, {}
     for at, title in left.items():
         if not (cells := table.filled(at)) and title.name not in wanted:
             if table.header[at]:
                 table.log.leave_out(table.column(at), "is empty")
             continue
-        numeric = 2 * sum(map(is_numeral, cells)) > len(cells) or _are_amounts(cells, title.unit)
-        is_text = not title.name or _NOTES.fullmatch(title.name) or _may_give_units(table, at, title)
+        numeric = mostly(is_numeral, cells) or _are_amounts(cells, title.unit)
+        may_give_units = _UNIT_HEADER.fullmatch(title.name) and not mostly(is_numeral, cells)
+        is_text = not title.name or _NOTES.fullmatch(title.name) or may_give_units
         if is_text and title.name not in wanted:
             texts[at] = title
         elif numeric and "quantity" in layout.known and _LINE_TOTAL.fullmatch(title.name):
@@ -211,10 +189,11 @@ def place_others(layout: Layout, left: Mapping[int, Title], absent: Sequence[str
             _refuse_if_misspelt(layout, at, title, absent, numeric=numeric)
             if (numeric or title.name in wanted) and title.name not in FIXED:
                 _add_resource(layout, at, title)
-                summed += [] if title.name in wanted else [at]
+                if title.name not in wanted:
+                    summed[at] = title
             else:
                 texts[at] = title
-    _warn_of_doubtful_resources(layout, {at: left[at] for at in summed})
+    _warn_of_doubtful_resources(layout, summed)
     for at, title in texts.items():
         if not _attach_units(layout, at, title):
             _leave_out(layout, at, title)
@@ -231,28 +210,27 @@ def _are_amounts(cells: Sequence[Cell], in_header: str) -> bool:
 
 
 def _refuse_if_misspelt(layout: Layout, at: int, title: Title, absent: Sequence[str], *, numeric: bool) -> None:
-    name, keys = title.name, [key for key in absent if numeric or key in TEXT_KEYS]
+    name, candidates = title.name, [key for key in absent if numeric or key in keys.TEXT_KEYS]
     cutoff = 0.8 if layout.is_standard else 0.86  # other tables have many words of their own, and get a warning
-    alike = (key for key in keys if sorted(key) == sorted(name))
-    if not title.key and (meant := next(alike, None) or nearest(name, keys, cutoff)):
+    alike = (key for key in candidates if sorted(key) == sorted(name))
+    if not title.key and (meant := next(alike, None) or nearest(name, candidates, cutoff)):
         problem = f"did you mean {shown(meant)}? If so, rename it, with its unit in brackets."
     elif numeric and name in _SYSTEM_KEYS:
         problem = f"a table cannot set {name}. Set it in a system file or on the command line."
-        problem += " A beta factor is `common_cause`, and a Weibull beta is `shape`." * (name == "beta")
+        if name == "beta":
+            problem += " A beta factor is `common_cause`, and a Weibull beta is `shape`."
     elif numeric and name in FIXED and all(map(is_numeral, layout.table.filled(at))):
         problem = "a resource cannot have the name of a result. Rename it."
-    elif "redundancy" in keys and re.fullmatch("(cold_|warm_)?standby", name):
+    elif "redundancy" in candidates and re.fullmatch("(cold_|warm_)?standby", name):
         problem = "say how spares wait in a column `redundancy`, and how many units there are in `needed` and `count`."
     else:
         return
-    raise layout.refusal_of(at, f"{problem} To leave the column out, set {layout.setting(at, IGNORED)}.")
+    raise layout.refusal_of(at, f"{problem} To leave the column out, set {layout.setting(at, keys.IGNORED)}.")
 
 
 def _add_resource(layout: Layout, at: int, title: Title) -> None:
-    try:
+    with refusing(layout.table.source, layout.table.column(at)):
         read_name(title.name)
-    except ValueError as error:
-        raise layout.refusal_of(at, str(error)) from None
     if title.name in layout.resources:
         raise layout.given_twice(title.name, layout.resources[title.name].position, at)
     layout.resources[title.name] = Column(at, title.unit)
@@ -262,10 +240,10 @@ def _add_resource(layout: Layout, at: int, title: Title) -> None:
 
 
 def _leave_out_total(layout: Layout, at: int, title: Title) -> None:
-    if layout.known.keys().isdisjoint(FIGURES) and re.search("fail|fit|fpmh|\u03bb|lambda", title.name):
+    if layout.known.keys().isdisjoint(keys.FIGURES) and re.search("fail|fit|fpmh|\u03bb|lambda", title.name):
         named = re.search("fit|fpmh", title.name)
         meaning = f"failure_rate ({named[0].upper()})" if named and not title.unit else "failure_rate"
-        settings = layout.setting(at, meaning), layout.setting(layout.known["quantity"].position, IGNORED)
+        settings = layout.setting(at, meaning), layout.setting(layout.known["quantity"].position, keys.IGNORED)
         fix = f"Add that of one unit or, if they all have to work, set {' and '.join(settings)}."
         raise layout.refusal_of(at, f"this is the rate of all the row's units together. {fix}")
     layout.table.log._leave_out(layout.table.column(at), "a total over the row's units")

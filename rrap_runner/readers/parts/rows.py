@@ -13,7 +13,6 @@ from rrap_runner.errors import InputError
 from rrap_runner.formats.cells import Row, folded, starts_with_number
 from rrap_runner.formats.table import leave_out_remarks
 from rrap_runner.readers.parts import keys
-from rrap_runner.readers.parts.keys import COUNT_KEYS, FIGURES, NAME_KEYS, PART_KEYS
 from rrap_runner.readers.parts.layout import Layout
 from rrap_runner.readers.parts.titles import Purpose
 from rrap_runner.text import shown
@@ -45,14 +44,14 @@ def _without_summaries(layout: Layout, rows: Sequence[Row]) -> list[Row]:
     """Drop the rows that sum up others. One that could just as well be a part is kept, with a warning."""
     log, sums, left_out = layout.table.log, _Sums(layout), {}
     times = Counter(_labels(layout, row)[:1] for row in rows)
-    parts = [row for row in rows if layout.fills(row, (*PART_KEYS, "quantity"))]
+    parts = [row for row in rows if layout.fills(row, (*keys.PART_KEYS, "quantity"))]
     labelled = {row.number: row for row in parts if any(map(_is_total_label, _labels(layout, row)))}
     others = [row for row in parts if row.number not in labelled]
     for tried, row in enumerate(labelled.values()):
         labels = _labels(layout, row)
         has_names = len(labels) > 1 or (layout.is_standard and layout.fills(row, ("part",)))
         has_names |= not layout.is_standard and not _is_total_label(labels[0], surely=True)
-        could_be_part = has_names and layout.fills(row, FIGURES)
+        could_be_part = has_names and layout.fills(row, keys.FIGURES)
         proof = 2 if layout.is_standard and not any(_is_total_label(each, surely=True) for each in labels) else 1
         if len(labels) == 1 and _TOTAL.fullmatch(labels[0]) and not could_be_part:
             left_out[row.number] = row.text
@@ -73,11 +72,12 @@ def _without_summaries(layout: Layout, rows: Sequence[Row]) -> list[Row]:
 
 
 def _labels(layout: Layout, row: Row) -> tuple[str, ...]:
-    return tuple(str(layout.cell(row, key)) for key in NAME_KEYS if layout.fills(row, (key,)))
+    return tuple(str(layout.cell(row, key)) for key in keys.NAME_KEYS if layout.fills(row, (key,)))
 
 
 def _is_total_label(text: str, *, surely: bool = False) -> bool:
-    return any(pattern.fullmatch(text[:200]) for pattern in (_TOTAL, _SUMMARY, *[_MAYBE_TOTAL] * (not surely)))
+    patterns = (_TOTAL, _SUMMARY) if surely else (_TOTAL, _SUMMARY, _MAYBE_TOTAL)
+    return any(pattern.fullmatch(text[:200]) for pattern in patterns)
 
 
 def _warn_of_possible_total(layout: Layout, row: Row) -> None:
@@ -144,10 +144,10 @@ class PartRow(NamedTuple):
 
 def group_rows(layout: Layout, purpose: Purpose, setting: str | None) -> list[PartRow]:
     """Assign each row its subsystem and part. `setting` is `system.rows`: "alternatives", "series" or None."""
-    table, names = layout.table, [key for key in NAME_KEYS if key in layout.known]
-    comments = [row for row in table.rows if str(row.cells[0]).startswith("# ")]
+    table, names = layout.table, [key for key in keys.NAME_KEYS if key in layout.known]
+    comments = [row for row in table.rows if row.is_comment]
     table.log.leave_out_rows({row.number: row.text for row in comments}, "starts with #")
-    rows = [row for row in table.rows if not str(row.cells[0]).startswith("# ")]
+    rows = [row for row in table.rows if not row.is_comment]
     remarks = {row.number: row for row in rows if not layout.fills(row, layout.known) or _is_footnote(layout, row)}
     rows = _without_summaries(layout, [row for row in rows if row.number not in remarks])
     leave_out_remarks(table.log, list(remarks.values()), "a remark")
@@ -186,7 +186,7 @@ def _are_distinct(layout: Layout, rows: list[Row], key: str) -> bool:
 
 
 def _has_figures(layout: Layout, row: Row) -> bool:
-    return layout.fills(row, set(layout.known) - set(NAME_KEYS))
+    return layout.fills(row, set(layout.known) - set(keys.NAME_KEYS))
 
 
 class _Grouper(NamedTuple):
@@ -201,14 +201,14 @@ class _Grouper(NamedTuple):
         ends = {row.number for row in comments if any(map(is_numeral, row.cells))}
         for row in sorted([*rows, *comments]):
             name = layout.name(row, self.subsystem) if self.subsystem else ""
-            if str(row.cells[0]).startswith("# "):
+            if row.is_comment:
                 current = "" if name and row.number in ends else current  # its rows must not join the one before
                 continue
             current = name or current
             if self.subsystem and not current:
                 raise layout.refusal(row, self.subsystem, "the cell is empty. Name the part's subsystem.")
-            part = layout.name(row, self.part) if self.part else current * _has_figures(layout, row)
-            if not part and layout.fills(row, PART_KEYS):
+            part = layout.name(row, self.part) if self.part else current if _has_figures(layout, row) else ""
+            if not part and layout.fills(row, keys.PART_KEYS):
                 if layout.is_standard or not name:
                     raise layout.refusal(row, self.part or "", "the cell is empty. Name the part.")
                 part = name
@@ -225,11 +225,12 @@ class _Grouper(NamedTuple):
         _leave_out_names(layout, [line.row for line in empty])
         lines = [line for line in lines if line.subsystem in filled]
         times = Counter(line.subsystem for line in lines if line.part)
-        numbered = (
+        if self.part:
+            return lines
+        return [
             each._replace(part=f"row {each.row.number}") if each.part and times[each.subsystem] > 1 else each
             for each in lines
-        )
-        return lines if self.part else list(numbered)
+        ]
 
 
 def _leave_out_names(layout: Layout, rows: list[Row]) -> None:
@@ -244,9 +245,9 @@ def _leave_out_names(layout: Layout, rows: list[Row]) -> None:
 
 def _one_subsystem_per_row(layout: Layout, rows: list[Row], names: list[str]) -> list[PartRow]:
     """Make each row a subsystem, named by the first column that tells all rows apart, or else by several."""
-    _leave_out_names(
-        layout, [row for row in rows if not _has_figures(layout, row) and not _is_heading(layout, row, names)]
-    )
+    groups_parts = names[0] == "subsystem" and len(names) > 1  # then a row with only a subsystem's name is a heading
+    bare = [row for row in rows if not _has_figures(layout, row)]
+    _leave_out_names(layout, [row for row in bare if not groups_parts or layout.fills(row, names[1:])])
     labels, group = {}, ""
     for row in rows:
         group = layout.name(row, "subsystem") or group
@@ -268,10 +269,6 @@ def _one_subsystem_per_row(layout: Layout, rows: list[Row], names: list[str]) ->
     ]
 
 
-def _is_heading(layout: Layout, row: Row, names: list[str]) -> bool:
-    return names[0] == "subsystem" and not layout.fills(row, names[1:]) and len(names) > 1
-
-
 def _check_alternatives(layout: Layout, lines: list[PartRow], purpose: Purpose) -> None:
     """Refuse or warn if a subsystem's rows could be installed equipment as well as alternatives to choose from."""
     times, known = Counter(line.subsystem for line in lines if line.part), layout.known
@@ -279,11 +276,8 @@ def _check_alternatives(layout: Layout, lines: list[PartRow], purpose: Purpose) 
         return
     rows = [line.row for line in lines if line.subsystem == name and line.part]
     place = f"{rows_named(row.number for row in rows)} belong to {shown(name)}"
-    of_equipment = (
-        "device" in known
-        and "subsystem" in known
-        and (known["device"].word in keys.EQUIPMENT.split() or "price" not in known)
-    )
+    has_devices = "device" in known and "subsystem" in known
+    of_equipment = has_devices and (known["device"].word in keys.EQUIPMENT.split() or "price" not in known)
     if (
         "quantity" in known
         or known.keys().isdisjoint(("device", "part"))
@@ -322,17 +316,16 @@ def warn_of_implied_redundancy(layout: Layout, lines: Sequence[PartRow]) -> None
     """Warn of names that imply redundancy, such as `Pump x2`, or `Pump A` beside `Pump B`."""
     if layout.is_standard:
         return
-    log, counted = layout.table.log, (*COUNT_KEYS, "quantity", "voting", "redundancy")
-    if several := [
-        each for each in lines if _SEVERAL_UNITS.search(each.subsystem) and not layout.fills(each.row, counted)
-    ]:
+    log, counted = layout.table.log, (*keys.COUNT_KEYS, "quantity", "voting", "redundancy")
+    named_as_several = [each for each in lines if _SEVERAL_UNITS.search(each.subsystem)]
+    if several := [each for each in named_as_several if not layout.fills(each.row, counted)]:
         log.warn(
             f"In {rows_named(each.row.number for each in several)}, a name such as {shown(several[0].subsystem)} "
             "is read as only a name. To say how many units there are, add a column `quantity` or `voting`."
         )
 
     def kind(line: PartRow) -> tuple[object, ...]:
-        return _TRAIN_LETTER.sub("", line.subsystem), *(layout.cell(line.row, key) for key in FIGURES)
+        return _TRAIN_LETTER.sub("", line.subsystem), *(layout.cell(line.row, key) for key in keys.FIGURES)
 
     runs = ([*run] for _, run in groupby(lines, kind))
     if twins := [run for run in runs if len({each.subsystem for each in run}) > 1]:

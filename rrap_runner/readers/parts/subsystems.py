@@ -1,7 +1,7 @@
 """Reads the rows of a parts table as the `subsystems` of a system file, and logs how it did."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,8 +11,7 @@ from rrap_runner.formats.cells import Row, is_unknown
 from rrap_runner.model.system import Meaning
 from rrap_runner.readers.parts import keys
 from rrap_runner.readers.parts.counts import Counts, is_vote, read_vote
-from rrap_runner.readers.parts.figures import ColumnFigures, FigureReader
-from rrap_runner.readers.parts.keys import inverse, with_life
+from rrap_runner.readers.parts.figures import FigureReader
 from rrap_runner.readers.parts.layout import Layout
 from rrap_runner.readers.parts.rows import PartRow
 from rrap_runner.schema.part import FIGURE_KEYS, LIFE_KEYS, CommonCauseSchema, PartSchema
@@ -39,44 +38,6 @@ _IN_WORDS = {
     "voting": "units needed, and units installed",
     "common_cause": "beta factor of common cause",
 }
-
-
-def _log_columns(
-    layout: Layout,
-    lines: Sequence[PartRow],
-    figures: Mapping[str, ColumnFigures],
-    amounts: Mapping[str, ColumnFigures],
-    *,
-    all_needed: bool,
-) -> None:
-    """Log what each column was read as, and warn of cells whose value is not known."""
-    log, parts, subsystems = layout.table.log, sum(bool(each.part) for each in lines), {each[0] for each in lines}
-    log.gist = f"{counted(parts, 'part')} in {counted(len(subsystems), 'subsystem')}"
-    if parts > len(subsystems):
-        log.gist += ", each of which chooses among its rows"
-    words = _IN_WORDS | (
-        dict.fromkeys(_QUANTITY_KEYS, "units that all have to work, unless stated") if all_needed else {}
-    )
-    meanings = [
-        (each, f"{each.end} {words.get(key, key)}".strip().replace("_", " "), figures.get(key))
-        for key in layout.known
-        for each in layout.columns(key)
-    ]
-    meanings += [(each, f"resource {name}", amounts[name]) for name, each in layout.resources.items()]
-    log.meanings[:0] = [
-        Meaning(layout.table.column(column.position), meaning, read.stated if read else "")
-        for column, meaning, read in sorted(meanings, key=lambda each: each[0].position)
-    ]
-    for key in [key for key in layout.known if key not in (*keys.NAME_KEYS, *keys.FIGURES)]:
-        blank = [line.row for line in lines if not layout.fills(line.row, (key,))]
-        if rows := [row.number for row in blank if is_unknown(layout.cell(row, key))]:
-            log.warn(f"In {rows_named(rows)}, the column {layout.title(key)} is not known, and its default is used.")
-    for key, ends in layout.ends.items():
-        unknown = (
-            line.row for line in lines if any(is_unknown(line.row.cells[each.position]) for each in ends.values())
-        )
-        if rows := [row.number for row in unknown if row.number in figures[key].values]:
-            log.warn(f"In {rows_named(rows)}, a number of the fuzzy {key} is not known, and the others are used.")
 
 
 Subsystems = dict[str, dict[str, Any]]
@@ -108,13 +69,8 @@ def read_subsystems(layout: Layout, lines: list[PartRow], shared: Shared) -> Sub
     for line in reader.lines:
         groups.setdefault(line.subsystem, []).append(line)
     found = {name: reader.settings([line.row for line in own]) | reader.parts(own) for name, own in groups.items()}
-    _log_columns(layout, reader.lines, reader.figures, reader.amounts, all_needed=shared.quantity == "needed")
-    if reader.rows_from_tree:
-        layout.table.log.read(rows_named(reader.rows_from_tree), "parts that fail as the fault tree says")
-    reader.counts.warn()
-    for resource, names in reader.zeroed.items():
-        column = layout.table.column(layout.resources[resource].position)
-        layout.table.log.warn(f"The {column} is blank for {listed(names, 4)}, which counts as 0.")
+    reader.log_columns()
+    reader.log_assumptions()
     return found
 
 
@@ -137,11 +93,8 @@ class _Reader:
         self.zeroed: dict[str, list[str]] = {}
 
     def without_uninstalled(self, lines: list[PartRow]) -> list[PartRow]:
-        absent = {
-            line.row.number: line.row.text
-            for line in lines
-            if str(self.layout.cell(line.row, "quantity")) in ("0", "0.0")
-        }
+        rows = (line.row for line in lines)
+        absent = {row.number: row.text for row in rows if str(self.layout.cell(row, "quantity")) in ("0", "0.0")}
         self.log.leave_out_rows(absent, "its quantity is 0")
         return [line for line in lines if line.row.number not in absent]
 
@@ -173,8 +126,8 @@ class _Reader:
         values = self.values(row, (*keys.PART_KEYS, "repair_rate"))
         try:
             if (rate := values.pop("repair_rate", None)) is not None:
-                values.setdefault("mttr", inverse(rate))
-            entry = {"name": name, **with_life(values)}
+                values.setdefault("mttr", keys.inverse(rate))
+            entry = {"name": name, **keys.with_life(values)}
         except ValueError as error:
             raise self.layout.refusal(row, "", str(error)) from None
         if entry.keys().isdisjoint(FIGURE_KEYS) and (figure := self.shared.figure_of(subsystem)):
@@ -230,10 +183,48 @@ class _Reader:
             detail = error.errors()[0]
             first, *rest = (*map(str, detail["loc"]), "")
             if first == "uses":
-                raise self.layout.table.refusal(
-                    row, self.layout.resources[rest[0]].position, complaint(detail)
-                ) from None
+                position = self.layout.resources[rest[0]].position
+                raise self.layout.table.refusal(row, position, complaint(detail)) from None
             field = rest[0] if first in LIFE_KEYS else first
             clash = not field and sum(self.layout.fills(row, (key,)) for key in keys.FIGURES) > 1
-            fix = " To leave a column out, set system.columns.<header>=ignore." * clash
+            fix = " To leave a column out, set system.columns.<header>=ignore." if clash else ""
             raise self.layout.refusal(row, columns.get(field, field), complaint(detail) + fix) from None
+
+    def log_columns(self) -> None:
+        """Log the table's size, and what each column was read as."""
+        layout, log = self.layout, self.log
+        parts, subsystems = sum(bool(line.part) for line in self.lines), {line.subsystem for line in self.lines}
+        log.gist = f"{counted(parts, 'part')} in {counted(len(subsystems), 'subsystem')}"
+        if parts > len(subsystems):
+            log.gist += ", each of which chooses among its rows"
+        words = dict(_IN_WORDS)
+        if self.shared.quantity == "needed":
+            words |= dict.fromkeys(_QUANTITY_KEYS, "units that all have to work, unless stated")
+        meanings = [
+            (each, f"{each.end} {words.get(key, key)}".strip().replace("_", " "), self.figures.get(key))
+            for key in layout.known
+            for each in layout.columns(key)
+        ]
+        meanings += [(each, f"resource {name}", self.amounts[name]) for name, each in layout.resources.items()]
+        log.meanings[:0] = [
+            Meaning(layout.table.column(column.position), meaning, read.stated if read else "")
+            for column, meaning, read in sorted(meanings, key=lambda each: each[0].position)
+        ]
+
+    def log_assumptions(self) -> None:
+        """Log what was assumed where the table leaves a value unknown, blank or ambiguous."""
+        layout, log, rows = self.layout, self.log, [line.row for line in self.lines]
+        for key in [key for key in layout.known if key not in (*keys.NAME_KEYS, *keys.FIGURES)]:
+            blank = [row for row in rows if not layout.fills(row, (key,))]
+            if at := [row.number for row in blank if is_unknown(layout.cell(row, key))]:
+                log.warn(f"In {rows_named(at)}, the column {layout.title(key)} is not known, and its default is used.")
+        for key, ends in layout.ends.items():
+            unknown = (row for row in rows if any(is_unknown(row.cells[each.position]) for each in ends.values()))
+            if at := [row.number for row in unknown if row.number in self.figures[key].values]:
+                log.warn(f"In {rows_named(at)}, a number of the fuzzy {key} is not known, and the others are used.")
+        if self.rows_from_tree:
+            log.read(rows_named(self.rows_from_tree), "parts that fail as the fault tree says")
+        self.counts.warn()
+        for resource, names in self.zeroed.items():
+            column = layout.table.column(layout.resources[resource].position)
+            log.warn(f"The {column} is blank for {listed(names, 4)}, which counts as 0.")

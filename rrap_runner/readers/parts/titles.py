@@ -9,7 +9,6 @@ from typing import NamedTuple
 from rrap_runner.formats.cells import Titles, folded
 from rrap_runner.model.fuzzy.figure import WORKING
 from rrap_runner.readers.parts import keys
-from rrap_runner.readers.parts.keys import FIGURES, NAME_KEYS, PART_KEYS
 from rrap_runner.schema.part import FUZZY_KEYS
 from rrap_runner.values.limits import MAX_COLUMNS
 from rrap_runner.values.quantities import ENDS, money_unit
@@ -63,11 +62,7 @@ def read_title(header: str) -> Title:
     groups = [_without_per_piece(group[1:-1]) for group in _BRACKETS.findall(text)] or [unit]
     if key := _STANDARD_HEADERS.get(word := name.replace("_", "")):
         return Title(name, _unit_among(groups, key), key, word)
-    if (
-        len(text) <= _MAX_HEADER_LENGTH
-        and not text.startswith("#")
-        and (found := _by_synonym(_BRACKETS.sub(" ", text)))
-    ):
+    if _may_have_meaning(text) and (found := _by_synonym(_BRACKETS.sub(" ", text))):
         key, word, stated = found
         if word == "r" and (span := time_unit(groups[0])) and span.factor == 1:  # as in power systems
             return Title(name, groups[0], "mttr")
@@ -77,18 +72,13 @@ def read_title(header: str) -> Title:
     return Title(name, at_end[1] if at_end else next(filter(None, reversed(groups)), ""))
 
 
+def _may_have_meaning(header: str) -> bool:
+    return len(header) <= _MAX_HEADER_LENGTH and not header.startswith("#")
+
+
 def setting_name(name: str) -> str:
     """Return a header as `system.columns` names it, with no character that a command line would split on."""
     return re.sub(r"[\W_]+", "_", name.casefold()).strip("_") or name
-
-
-def with_context_keys(titles: Sequence[Title]) -> list[Title]:
-    """Add the meanings that depend on another column: M beside N, and Total beside Required."""
-    present = {title.key for title in titles} | {title.word or title.name for title in titles}
-    meanings = {
-        name: key for name, (key, other) in keys.CONTEXT_KEYS.items() if other in present and key not in present
-    }
-    return [title._replace(key=title.key or meanings.get(title.name)) for title in titles]
 
 
 def is_unit_of(key: str, text: str) -> bool:
@@ -97,7 +87,7 @@ def is_unit_of(key: str, text: str) -> bool:
     if key in keys.RATE_KEYS:
         return bool(rate_unit(text))
     if key in keys.MONEY_KEYS:
-        return bool(money_unit(text, "years" * (key == "running_cost")))
+        return bool(money_unit(text, "years" if key == "running_cost" else ""))
     if key in keys.FRACTION_KEYS:
         return text.casefold() in SHARES
     return key == "capacity" and bool(re.fullmatch(r"[kM]?(W|VA)|m[3\xb3][/ ]h", text, re.IGNORECASE))
@@ -119,7 +109,7 @@ def _unit_among(groups: list[str], key: str) -> str:
 
 def _by_synonym(text: str) -> tuple[str, str, str] | None:
     """Return the key, word and unit of the longest prefix that has a meaning and is followed by at most a unit."""
-    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{3})(?=[A-Z][a-z]{2})", " ", text).strip(" :*")
+    text = _CAMEL_CASE_GAP.sub(" ", text).strip(" :*")
     gaps = [gap.start() for gap in re.finditer(r"[\s_,/%]+|(?=[$\u20ac\xa3])", text)][:_MAX_SYNONYM_WORDS]
     for cut in (len(text), *reversed(gaps)):
         key, word = _meaning(text[:cut])
@@ -163,7 +153,6 @@ _CAMEL_CASE_GAP = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{3})(?=[A-Z][a-z]
 _EMPTIED_BRACKETS = re.compile(r"[(\[][ ,;.-]*[)\]]|(?<=[(\[])[ ,;]+|[ ,;]+(?=[)\]])")
 _STRAY_SEPARATORS = re.compile(r"_(?= )|(?<= )_|[-,:](?= +(?:[(\[]|$))")
 _BETTER_HIGH = (*WORKING, "mtbf")
-_LONGEST_WITH_END = 120
 
 
 @lru_cache(maxsize=MAX_COLUMNS)
@@ -173,12 +162,12 @@ def read_end(header: str) -> Title | None:
     >>> [(each.key, each.end, each.unit) for each in map(read_end, ["MTBF (low, h)", "Worst-case FIT"])]
     [('mtbf', 'low', 'h'), ('failure_rate', 'high', 'FIT')]
     """
-    text = _CAMEL_CASE_GAP.sub(" ", header) if len(header) <= _LONGEST_WITH_END and not header.startswith("#") else ""
+    text = _CAMEL_CASE_GAP.sub(" ", header) if _may_have_meaning(header) else ""
     for end, pattern in _END_PATTERNS.items():
         for match in pattern.finditer(text):
             rest = _EMPTIED_BRACKETS.sub("", f"{text[: match.start()]} {text[match.end() :]}")
             title = read_title(" ".join(_STRAY_SEPARATORS.sub(" ", rest).split()).strip("-,: "))
-            if title.key in (*PART_KEYS, "repair_rate", "common_cause"):
+            if title.key in (*keys.PART_KEYS, "repair_rate", "common_cause"):
                 low_or_high = HIGH if (end == "best") == (title.key in _BETTER_HIGH) else LOW
                 return title._replace(end=low_or_high if end in ("worst", "best") else end)
     return None
@@ -201,16 +190,8 @@ def ends_among(headers: Mapping[int, str], stated: Mapping[int, Title]) -> dict[
 def likely_alone(headers: Mapping[int, str]) -> dict[int, Title]:
     """Read a likely value that has no low and high ends, such as `Mean failure rate`, as the crisp figure."""
     found = {at: read_end(header) for at, header in headers.items() if not read_title(header).key}
-    return {
-        at: each._replace(end="")
-        for at, each in found.items()
-        if each and each.end == LIKELY and each.key in FUZZY_KEYS
-    }
-
-
-def _titles_with_ends(headers: Sequence[str]) -> list[Title]:
-    ends = likely_alone(dict(enumerate(headers))) | ends_among(dict(enumerate(headers)), {})
-    return [ends.get(at) or read_title(header) for at, header in enumerate(headers)]
+    likely = {at: each for at, each in found.items() if each and each.end == LIKELY}
+    return {at: each._replace(end="") for at, each in likely.items() if each.key in FUZZY_KEYS}
 
 
 class Purpose(NamedTuple):
@@ -224,27 +205,30 @@ class Purpose(NamedTuple):
 def is_standard_form(titles: Sequence[Title], *, of_one_subsystem: bool) -> bool:
     """Return whether the titles make the standard form: subsystem, part, price and a failure figure."""
     own = {title.key for title in titles if title.is_standard or title.is_stand_in}
-    return {"part", "price"} <= own and ("subsystem" in own or of_one_subsystem) and not own.isdisjoint(FIGURES)
+    return {"part", "price"} <= own and ("subsystem" in own or of_one_subsystem) and not own.isdisjoint(keys.FIGURES)
 
 
 def titles_for(purpose: Purpose, stated: Collection[str]) -> Titles:
     """Return the rules that find a parts table's header. `stated` has the headers that `system.columns` names."""
+    stated_names = set(map(setting_name, stated))
 
     def is_stated(header: str) -> bool:
-        return bool(stated) and bool(
-            {setting_name(header), setting_name(read_title(header).name)} & set(map(setting_name, stated))
-        )
+        return bool(stated) and not stated_names.isdisjoint(map(setting_name, (header, read_title(header).name)))
 
     def rank(headers: Sequence[str]) -> int:
-        titles = _titles_with_ends(headers)
+        by_position = dict(enumerate(headers))
+        ends = likely_alone(by_position) | ends_among(by_position, {})
+        titles = [ends.get(at) or read_title(header) for at, header in by_position.items()]
         if is_standard_form(titles, of_one_subsystem=purpose.of_one_subsystem):
             return sum(title.is_standard for title in titles) + 1
-        has_figure = any(title.key in (*FIGURES, *["price"] * purpose.has_figures) for title in titles)
+        has_figure = any(
+            title.key in keys.FIGURES or (title.key == "price" and purpose.has_figures) for title in titles
+        )
         return len(headers) > 1 and (has_figure or any(map(is_stated, headers)))
 
     def knows(header: str) -> bool:
         title = read_title(header) if not header[:1].isdigit() else Title("")
-        return bool(title.key or title.name in keys.FALLBACK_NAMES or is_stated(header) or read_end(header))
+        return bool(title.key or title.name in keys.ROW_LABELS or is_stated(header) or read_end(header))
 
     expected = "part, and reliability, mtbf or failure_rate. Rename them, or set system.columns.<header>=<meaning>"
-    return Titles(expected, knows, rank, lambda header: read_title(header).key in NAME_KEYS)
+    return Titles(expected, knows, rank, lambda header: read_title(header).key in keys.NAME_KEYS)

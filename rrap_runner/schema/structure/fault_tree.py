@@ -8,7 +8,15 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, model_validator
 
 from rrap_runner.model.structure.blocks import FaultTree, Gate
-from rrap_runner.schema.structure.form import Form, GroupSyntax, Reviewed, read_group, repeat_warnings, repeated
+from rrap_runner.schema.structure.form import (
+    Form,
+    GroupSyntax,
+    Reviewed,
+    reachable,
+    read_group,
+    repeat_warnings,
+    repeated,
+)
 from rrap_runner.text import listed, shown
 from rrap_runner.values.fields import Name, Section, at_most, by_name
 from rrap_runner.values.limits import MAX_GATES
@@ -38,8 +46,8 @@ class FaultTreeSchema(Section):
 
     def build(self) -> FaultTree:
         gates = _flattened(self.gates)
-        order = in_order({name: gate.of for name, gate in gates.items()})
-        top = top_of(self.top, {name: gate.of for name, gate in gates.items()})
+        inputs = {name: gate.of for name, gate in gates.items()}
+        order, top = in_order(inputs), top_of(self.top, inputs)
         return FaultTree((*(gates[name] for name in order if name != top), gates[top]))
 
 
@@ -68,15 +76,6 @@ def top_of(stated: str | None, inputs: Mapping[str, Any]) -> str:
     return top
 
 
-def leading_to(top: str, inputs: Mapping[str, Any]) -> dict[str, None]:
-    """Return `top` and all the gates and events below it, in breadth-first order."""
-    reached, pending = {top: None}, [top]
-    for name in pending:
-        pending += (fresh := [each for each in dict.fromkeys(inputs.get(name, ())) if each not in reached])
-        reached |= dict.fromkeys(fresh)
-    return reached
-
-
 def _flattened(written: Mapping[str, Any]) -> dict[str, Gate]:
     """Flatten nested gates. A gate written inside another is named after it, as in `dark.1`."""
     gates: dict[str, Gate] = {}
@@ -102,7 +101,7 @@ def _review(tree: FaultTree, subsystems: set[str], source: str) -> Reviewed:
     if both := [name for name in inputs if name in subsystems]:
         raise refusal(source, "structure.fault_tree.gates", f"{shown(both[0])} is a subsystem too. Rename one.")
     top = tree.gates[-1].name
-    reached = leading_to(top, inputs)
+    reached = reachable(top, inputs)
     kept = FaultTree(tuple(gate for gate in tree.gates if gate.name in reached))
     notes = repeat_warnings(name for gate in kept.gates for name in repeated(gate.of))
     if unreached := [shown(name) for name in dict.fromkeys([*inputs, *tree.mentions()]) if name not in reached]:

@@ -76,6 +76,16 @@ def repeated(members: Iterable[Member]) -> list[Member]:
     return [member for member, times in Counter(members).items() if times > 1]
 
 
+def reachable(start: str, successors: Mapping[str, Iterable[str]]) -> dict[str, None]:
+    """Return `start` and every name that can be reached from it, in breadth-first order."""
+    reached, pending = {start: None}, [start]
+    for name in pending:
+        fresh = [each for each in dict.fromkeys(successors.get(name, ())) if each not in reached]
+        pending += fresh
+        reached |= dict.fromkeys(fresh)
+    return reached
+
+
 def repeat_warnings(names: Iterable[str]) -> list[str]:
     if not (names := list(dict.fromkeys(names))):
         return []

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator
 
 from rrap_runner.model.structure.network import Link, Network
-from rrap_runner.schema.structure.form import Form, Reviewed
+from rrap_runner.schema.structure.form import Form, Reviewed, reachable
 from rrap_runner.text import listed, shown
 from rrap_runner.values.fields import Flag, Name, Section, by_name, read_name
 from rrap_runner.values.messages import nearest, refusal, unknown
@@ -17,7 +17,7 @@ from rrap_runner.values.messages import nearest, refusal, unknown
 _KEY = "structure.network"
 
 
-def _without_dead_ends(network: Network, _: object, source: str) -> Reviewed:
+def _review(network: Network, _: object, source: str) -> Reviewed:
     """Drop the links that lie on no route from source to sink. Raise InputError if there is no route at all."""
     pairs = [(link.start, link.end) for link in network.links]
     nodes = list(dict.fromkeys(node for pair in pairs for node in pair))
@@ -84,12 +84,7 @@ def _reach(origin: str, arcs: Iterable[tuple[str, str]], terminus: str) -> set[s
     for start, end in arcs:
         if start != terminus:
             following[start].append(end)
-    reached, pending = {origin}, [origin]
-    while pending:
-        fresh = set(following[pending.pop()]) - reached
-        reached |= fresh
-        pending += fresh
-    return reached
+    return set(reachable(origin, following))
 
 
 def _between(source: str, sink: str, pairs: Sequence[tuple[str, str]]) -> set[str]:
@@ -152,6 +147,4 @@ def _key_of(network: Network, subsystem: str | None) -> str:
     return "nodes" if any(subsystem == each for _, each in network.nodes) else "links"
 
 
-NETWORK = Form(
-    "network", NetworkSchema, NetworkSchema.build, _without_dead_ends, _key_of, place="its links or its nodes"
-)
+NETWORK = Form("network", NetworkSchema, NetworkSchema.build, _review, _key_of, place="its links or its nodes")
