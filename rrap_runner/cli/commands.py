@@ -14,7 +14,6 @@ from rrap_runner.errors import InputError
 from rrap_runner.formats.yaml_file import to_yaml
 from rrap_runner.report import stated
 from rrap_runner.runner import display, folders
-from rrap_runner.runner.folders import ABANDONED, RECORD, Ending, Record, StorageError, checksum, inside, write_all
 from rrap_runner.runner.interrupt import Interrupt, on_stop_signals
 from rrap_runner.runner.plan import Plan
 from rrap_runner.runner.resume import adopt_finished
@@ -37,23 +36,27 @@ from rrap_runner.schema.settings import TrackingSchema
 from rrap_runner.solvers.driver import check
 from rrap_runner.values.dotted_keys import unknown_key
 
+_MAX_NOTES, _MAX_WARNINGS, _MAX_READOUTS, _MAX_CHECKED = 5, 30, 8, 5
 
-def upload(folder: Path, requested: TrackingSchema) -> Ending:
+
+def upload(folder: Path, requested: TrackingSchema) -> folders.Ending:
     """Copy a saved run or sweep to MLflow, and return how that ended. Raise InputError if the folder holds neither."""
     folder = folder.expanduser().absolute()
-    record = Record.load(folder)
+    record = folders.Record.load(folder)
     if record is None:
-        raise InputError(f"--upload {folder}: it has no {RECORD} that this release reads. Name a run or a sweep.")
+        problem = f"it has no {folders.RECORD} that this release reads."
+        raise InputError(f"--upload {folder}: {problem} Name a run or a sweep.")
     destination = _destination_of(record, requested)
     with ExitStack() as held:
-        with suppress(StorageError):  # a folder that is read-only is uploaded, and left as it is
+        with suppress(folders.StorageError):  # a folder that is read-only is uploaded, and left as it is
             held.enter_context(folders.hold(folder))
         tracker, stop = held.enter_context(tracking(destination, folder, afterwards=True))
-        jobs = {name: each for name in record.jobs if inside(folder, name) and (each := Record.load(folder / name))}
+        names = [name for name in record.jobs if folders.inside(folder, name)]
+        jobs = {name: each for name in names if (each := folders.Record.load(folder / name))}
         for name, each in ({".": record} | jobs).items():
             if each.status == "running":  # but its command is gone, as we hold the folder
-                with suppress(StorageError):
-                    each.end(folder / name, "killed", ABANDONED)
+                with suppress(folders.StorageError):
+                    each.end(folder / name, "killed", folders.ABANDONED)
             tracker.sync(name, each.id)
         if record.jobs:
             tracker.sync(".", record.id)
@@ -108,7 +111,7 @@ def tracking(
     display.remark(f"To upload what MLflow lacks{where}, run:\n  {PROGRAM} {again}")
 
 
-def _destination_of(record: Record, requested: TrackingSchema) -> Destination:
+def _destination_of(record: folders.Record, requested: TrackingSchema) -> Destination:
     """Choose where to upload. The command line and the environment win over what the run recorded."""
     recorded_uri, meant = _recorded_uri(record), record.tracking.get("experiment") or ""
     uri = requested.uri or (None if os.environ.get("MLFLOW_TRACKING_URI") else recorded_uri)
@@ -119,7 +122,7 @@ def _destination_of(record: Record, requested: TrackingSchema) -> Destination:
     return Destination(chosen.uri, meant or chosen.experiment)
 
 
-def _recorded_uri(record: Record) -> str | None:
+def _recorded_uri(record: folders.Record) -> str | None:
     """Return the run's recorded tracking URI. If its store's folder is gone, assume that the project moved here."""
     uri: str | None = record.tracking.get("uri")
     if uri and (store := sqlite_file(uri)) and not os.path.isdir(store.parent):  # noqa: PTH112
@@ -127,13 +130,13 @@ def _recorded_uri(record: Record) -> str | None:
     return uri
 
 
-def _fill_in_run_ids(folder: Path, record: Record, tracker: Tracker, *, same_store: bool) -> None:
+def _fill_in_run_ids(folder: Path, record: folders.Record, tracker: Tracker, *, same_store: bool) -> None:
     """Write run ids into the sweep's table unless the user has edited it. Another store's ids fill only blanks."""
-    with suppress(OSError, StorageError):
+    with suppress(OSError, folders.StorageError):
         table = (folder / SWEEP_TABLE).read_bytes()
         filled = with_run_ids(table, [tracker.run_id(folder / name) for name in record.jobs], only_empty=not same_store)
-        if filled != table and checksum(table) == record.files.get(SWEEP_TABLE):
-            record.files |= write_all(folder, {SWEEP_TABLE: filled})
+        if filled != table and folders.checksum(table) == record.files.get(SWEEP_TABLE):
+            record.files |= folders.write_all(folder, {SWEEP_TABLE: filled})
             record.save(folder)
 
 
@@ -158,10 +161,7 @@ def _where_to_look(destination: Destination, tracker: Tracker) -> str:
     return f"{logged}. For the UI{where}, run `{serve}` and open\n  http://127.0.0.1:5000{tracker.page}"
 
 
-_MAX_NOTES, _MAX_WARNINGS, _MAX_READOUTS, _MAX_CHECKED = 5, 30, 8, 5
-
-
-def run(plan: Plan) -> Ending:
+def run(plan: Plan) -> folders.Ending:
     """Check, run and track the plan's jobs, and return how they ended."""
     with shown_compiling():
         start_compiling(plan.jobs)

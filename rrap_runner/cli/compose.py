@@ -20,6 +20,8 @@ from rrap_runner.schema.shipped import CONF
 from rrap_runner.values.dotted_keys import Tree, map_leaves
 from rrap_runner.values.messages import refusal, unknown
 
+GROUPS = ("cost", "discount", "fuzzy", "solver", "proof", "tracking", "experiment")
+
 
 class Template(str):
     """Text whose `${...}` is to be resolved. Text from a user's data file is never marked as one."""
@@ -57,9 +59,6 @@ def _escaped(value: Any) -> Any:
     if isinstance(value, str):
         return str(value) if isinstance(value, Template) else escape(value)
     return value
-
-
-GROUPS = ("cost", "discount", "fuzzy", "solver", "proof", "tracking", "experiment")
 
 
 class Composer:

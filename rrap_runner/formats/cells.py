@@ -18,6 +18,10 @@ _BLANKS = frozenset(("", "-", "--", "\u2013", "\u2014", "n/a", "n.a.", "na", "na
 
 Cell: TypeAlias = str | Decimal  # a workbook's numbers need no decimal mark
 
+HEADER_WITHIN = 100  # rows
+_UNIT_AT_END = re.compile(r"(?:[(\[]|\bin )([^()\[\]]{1,40})[)\]]?$")
+_UNIT_ROW_LABELS = ("unit", "units", "unit:", "units:", "[-]", "(-)")  # how a row of units labels itself
+
 
 class Formatted(Decimal):
     """A workbook's number whose format shows a unit or a currency."""
@@ -89,11 +93,6 @@ def filled_rows(records: Iterable[Sequence[Cell]], source: str) -> list[Row]:
             problem = f"the table is past the limit of {MAX_ROWS:,} rows or {MAX_CELLS:,} cells. Shorten it."
             raise refusal(source, f"row {number}", problem)
     return rows
-
-
-HEADER_WITHIN = 100  # rows
-_UNIT_AT_END = re.compile(r"(?:[(\[]|\bin )([^()\[\]]{1,40})[)\]]?$")
-_UNIT_ROW_LABELS = ("unit", "units", "unit:", "units:", "[-]", "(-)")  # how a row of units labels itself
 
 
 class Titles(NamedTuple):

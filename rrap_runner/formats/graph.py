@@ -16,15 +16,17 @@ from rrap_runner.values.messages import refusal, tidy, too_many, unknown
 # We add these attributes, as networkx loses the order of links and, in an undirected graph, the order of their ends.
 _POSITION, _DIRECTED = "place_in_file", "directed_in_file"
 
+_TOKEN = re.compile(r'"[^"]*"?|#.*|[][]|[^][\s"]+')
+_GML_KEYWORDS = ("graph", "node", "edge", "id", "label", "source", "target", "directed", "multigraph")
+
+GRAPH_SUFFIXES = (".graphml", ".gml")
+_XML = re.compile(rb"[\s\0\xef\xbb\xbf\xfe\xff]*<")  # in any encoding
+
 
 def _check_size(nodes: int, links: int, source: str) -> None:
     for found, things in (nodes, "nodes"), (links, "links"):
         if found > MAX_SUBSYSTEMS:
             raise refusal(source, "", f"{too_many(found, things, MAX_SUBSYSTEMS)} Remove or merge some.")
-
-
-_TOKEN = re.compile(r'"[^"]*"?|#.*|[][]|[^][\s"]+')
-_GML_KEYWORDS = ("graph", "node", "edge", "id", "label", "source", "target", "directed", "multigraph")
 
 
 class _GmlNormalizer:
@@ -49,8 +51,10 @@ class _GmlNormalizer:
         self.lists.append(key)
         if len(self.lists) > MAX_NESTING:
             self.refuse(match, f"nesting is deeper than the limit of {MAX_NESTING} levels. Flatten it.")
-        self.nodes += self.lists == ["graph", "node"]
-        self.links += (is_link := self.lists == ["graph", "edge"])
+        if is_link := self.lists == ["graph", "edge"]:
+            self.links += 1
+        elif self.lists == ["graph", "node"]:
+            self.nodes += 1
         _check_size(self.nodes, self.links, self.source)
         if self.lists == ["graph"]:
             return "[ multigraph 1 directed 1 "
@@ -130,10 +134,6 @@ def _data_of(element: Element, declared: list[Element]) -> dict[str, str]:
 
 def _line(element: Element) -> str:
     return f"line {getattr(element, 'line', 0)}"
-
-
-GRAPH_SUFFIXES = (".graphml", ".gml")
-_XML = re.compile(rb"[\s\0\xef\xbb\xbf\xfe\xff]*<")  # in any encoding
 
 
 class Edge(NamedTuple):

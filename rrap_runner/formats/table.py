@@ -28,6 +28,14 @@ from rrap_runner.text import listed, shown
 from rrap_runner.values.messages import Log, refusal, rows_named, tidy, unknown
 from rrap_runner.values.numerals import Quantity, decimal_marks, is_numeral, read_numeral, split_unit
 
+Value = TypeVar("Value")
+
+TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm")
+_ALL_SHEETS = "all"
+_SETTING_OR_UNIT = re.compile(
+    r"mission|budget|\blimit|\bFITs?\b|fpmh|per (million|10|year)|in (thousands|millions|years|days)|\d ?oo ?\d", re.I
+)
+
 
 def _read_delimited(text: str, source: str, kind: Titles) -> tuple[list[Row], str]:
     """Return the rows of CSV text and its delimiter, which is the one that gives the best header."""
@@ -68,15 +76,6 @@ def _records(text: str, delimiter: str, source: str, *, strict: bool) -> Iterato
     except csv.Error as error:
         problem = f"this is not valid CSV ({error}). Check that each quote is closed."
         raise refusal(source, f"line {line + 1}", problem) from None
-
-
-Value = TypeVar("Value")
-
-TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm")
-_ALL_SHEETS = "all"
-_SETTING_OR_UNIT = re.compile(
-    r"mission|budget|\blimit|\bFITs?\b|fpmh|per (million|10|year)|in (thousands|millions|years|days)|\d ?oo ?\d", re.I
-)
 
 
 @dataclass(frozen=True)

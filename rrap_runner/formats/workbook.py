@@ -24,6 +24,11 @@ from rrap_runner.values.units import CURRENCY, currency
 
 _TOKEN = re.compile(r'"([^"]*)"|\\(.)|\[\$([^\]-]*)[^\]]*\]|(\[[^\]]*\]|[_*].|General|[eE][-+]|[0#?.,%;@])|(.)', re.I)
 
+_LAST_ROW = 1_048_576  # the most that xlsx allows
+_MERGE = re.compile(rb"<(?:\w+:)?mergeCell\s[^<>]*?ref=[\"']([A-Z]{1,3}[0-9]{1,7}:[A-Z]{1,3}[0-9]{1,7})")
+_FORMULA = re.compile(rb"<\0?(?:[^<>\s:]+:\0?)?f\b")  # the zeros are those of UTF-16
+_HIDDEN_ROW = re.compile(rb"<(?:\w+:)?row(?=[^<>]*\shidden=[\"'](?:1|true))[^<>]*?\sr=[\"']([0-9]{1,7})")
+
 
 @lru_cache(maxsize=256)
 def shown_with(number_format: str) -> str:
@@ -50,12 +55,6 @@ def shown_with(number_format: str) -> str:
     if re.search(r",$|\[[<>=]", codes):  # it shows thousands, or the unit changes with the number
         return sign[0] if (sign := re.search(CURRENCY, shown)) else ""
     return shown if re.search(rf"[^\W\d]|%|{CURRENCY}", shown) else ""
-
-
-_LAST_ROW = 1_048_576  # the most that xlsx allows
-_MERGE = re.compile(rb"<(?:\w+:)?mergeCell\s[^<>]*?ref=[\"']([A-Z]{1,3}[0-9]{1,7}:[A-Z]{1,3}[0-9]{1,7})")
-_FORMULA = re.compile(rb"<\0?(?:[^<>\s:]+:\0?)?f\b")  # the zeros are those of UTF-16
-_HIDDEN_ROW = re.compile(rb"<(?:\w+:)?row(?=[^<>]*\shidden=[\"'](?:1|true))[^<>]*?\sr=[\"']([0-9]{1,7})")
 
 
 class Sheet(NamedTuple):

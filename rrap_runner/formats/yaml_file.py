@@ -28,6 +28,11 @@ _MAX_WRITTEN_NESTING = 2 * MAX_NESTING  # config.yaml nests the system below key
 _TOO_DEEP = f"nesting is deeper than the limit of {MAX_NESTING} levels. Flatten it."
 _PLAIN_TAGS = {f"tag:yaml.org,2002:{tag}" for tag in ("str", "int", "float", "bool", "null", "seq", "map")}
 
+_EMITTER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
+_REPRESENTER: Any = yaml.SafeDumper(io.StringIO())
+_ALIAS_ABOVE = 64  # bytes of text
+_MAPPING_START = yaml.MappingStartEvent(None, None, implicit=True, flow_style=False)
+
 
 def read_yaml(path: str | Path, *, as_text: bool = False) -> Any:
     """Return the file's one document, or raise InputError. Keys are text; with `as_text`, so are non-empty values."""
@@ -200,12 +205,6 @@ def _continues_number(before: Any, key: Any, entry: Any) -> bool:
         and key.value[:1].isdigit()
         and key.start_mark.index == before.end_mark.index + 1
     )
-
-
-_EMITTER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
-_REPRESENTER: Any = yaml.SafeDumper(io.StringIO())
-_ALIAS_ABOVE = 64  # bytes of text
-_MAPPING_START = yaml.MappingStartEvent(None, None, implicit=True, flow_style=False)
 
 
 def to_yaml(tree: object, anchors: str = "text") -> str:

@@ -19,7 +19,7 @@ from rrap_runner.values.limits import MAX_GATES, MAX_MENTIONS, MAX_NESTING
 from rrap_runner.values.messages import Log, refusal, refusing, too_many, unknown
 from rrap_runner.values.time_units import HOURS, time_ratio
 
-GATE, BASIC, HOUSE, PARAMETER = "gate", "basic-event", "house-event", "parameter"
+_GATE, _BASIC, _HOUSE, _PARAMETER = "gate", "basic-event", "house-event", "parameter"
 _CONTAINERS = ("define-fault-tree", "define-component", "model-data")
 _REMARKS = ("label", "attributes")
 _ONE_TREE = "Remove it, and keep the fault tree."
@@ -31,6 +31,10 @@ _REFUSED = {
     **dict.fromkeys(("define-extern-library", "define-extern-function"), ("an external function", _ONE_TREE)),
     "include": ("an included file", "List the files under structure.fault_tree.file, as nothing is fetched."),
 }
+
+_MISSION = ("system-mission-time", "mission-time")
+_LIVES = ("exponential", "Weibull")
+_IN_HOURS = {"years": float(time_ratio("years", HOURS)), "years-1": float(time_ratio(HOURS, "years")), "fit": 1e-9}
 
 
 class _Definition(NamedTuple):
@@ -68,15 +72,15 @@ class _Definitions:
                 self._add(each)
 
     def _add(self, new: _Definition) -> None:
-        named = self.parameters if new.kind == PARAMETER else self.events
+        named = self.parameters if new.kind == _PARAMETER else self.events
         if old := named.get(new.name):
             raise new.refusal(new.node, f"it is also defined on line {old.node.line} of {old.source}. Keep one.")
         path = ".".join((*new.scope, _name(new.node, new.source)))
-        named[new.name] = self._by_path[new.kind == PARAMETER, path] = new
+        named[new.name] = self._by_path[new.kind == _PARAMETER, path] = new
 
     def find(self, reference: XmlElement, user: _Definition) -> tuple[str, _Definition | None]:
         """Return a reference's full name and its definition: the nearest in scope, or else the public one, or None."""
-        name, is_parameter = _name(reference, user.source), reference.tag == PARAMETER
+        name, is_parameter = _name(reference, user.source), reference.tag == _PARAMETER
         paths = (".".join((*user.scope[:depth], name)) for depth in range(len(user.scope), -1, -1))
         found = next(filter(None, (self._by_path.get((is_parameter, path)) for path in paths)), None)
         found = found or (self.parameters if is_parameter else self.events).get(name)
@@ -90,7 +94,7 @@ def _defined_in(container: XmlElement, scope: tuple[str, ...], source: str, *, p
         if node.tag in _CONTAINERS:
             inner = scope if node.tag == "model-data" else (*scope, _name(node, source))
             yield from _defined_in(node, inner, source, private=hidden)
-        elif node.tag != kind and kind in (GATE, BASIC, HOUSE, PARAMETER):
+        elif node.tag != kind and kind in (_GATE, _BASIC, _HOUSE, _PARAMETER):
             name = _name(node, source)
             yield _Definition(".".join((*scope, name)) if hidden else name, kind, node, scope, source)
         else:
@@ -102,11 +106,6 @@ def _defined_in(container: XmlElement, scope: tuple[str, ...], source: str, *, p
 def _name(node: XmlElement, source: str) -> str:
     with refusing(source, f"line {node.line}"):
         return read_name(node.get("name"))
-
-
-MISSION = ("system-mission-time", "mission-time")
-_LIVES = ("exponential", "Weibull")
-_IN_HOURS = {"years": float(time_ratio("years", HOURS)), "years-1": float(time_ratio(HOURS, "years")), "fit": 1e-9}
 
 
 def _lognormal(*arguments: float) -> float:
@@ -200,7 +199,7 @@ class _Expressions:
     def _value(self, node: XmlElement, owner: _Definition, depth: int) -> _Value:
         if depth > 2 * MAX_NESTING:
             raise owner.refusal(node, "its parameters refer to each other in a circle, or too deeply. Write it out.")
-        if node.tag == PARAMETER:
+        if node.tag == _PARAMETER:
             return self._parameter(node, owner, depth)
         try:
             value = self._computed(node, owner, depth)
@@ -227,7 +226,7 @@ class _Expressions:
         tag = node.tag
         if tag in ("float", "int"):
             return _Value(float(read_typed(node.get("value")).value))
-        if tag in MISSION:
+        if tag in _MISSION:
             unit = node.get("unit", "")
             return _Value(self._mission / _IN_HOURS.get(unit, 1.0), unit, is_timed=True, missions=1.0)
         if tag not in (*_FUNCTIONS, *_MEANS, "histogram"):
@@ -279,7 +278,7 @@ def _histogram(lowest: float, *bins: float) -> float:
     return fmean([(low + high) / 2 for low, high in pairwise(bounds)], weights)
 
 
-_REFERENCES = ("event", GATE, BASIC, HOUSE)
+_REFERENCES = ("event", _GATE, _BASIC, _HOUSE)
 _NOT_COHERENT = ("not", "xor", "nand", "nor", "iff", "imply", "cardinality")
 
 
@@ -290,7 +289,7 @@ class OpenPsa:
         self.log = Log(", ".join(map(str, paths)))
         self._definitions = _Definitions(paths)
         self.expressions = _Expressions(self._definitions, mission_hours)
-        self._gates = {name: each for name, each in self._definitions.events.items() if each.kind == GATE}
+        self._gates = {name: each for name, each in self._definitions.events.items() if each.kind == _GATE}
         if len(self._gates) > MAX_GATES:
             raise refusal(self.log.source, "", f"{too_many(len(self._gates), 'gates', MAX_GATES)} Split the tree.")
         inputs = {name: list(self._inputs(gate)) for name, gate in self._gates.items()}
@@ -311,7 +310,7 @@ class OpenPsa:
     @property
     def mentions_the_mission(self) -> bool:
         defined = *self._definitions.events.values(), *self._definitions.parameters.values()
-        return any(node.tag in MISSION for each in defined for node in each.node.iter())
+        return any(node.tag in _MISSION for each in defined for node in each.node.iter())
 
     def defines(self, event: str) -> bool:
         return event not in self._gates and (event in self._reached or event in self._definitions.events)
@@ -320,7 +319,7 @@ class OpenPsa:
         """Return the failure figure that the file gives the event, or None."""
         if event not in self._figures:
             defined = self._definitions.events.get(event)
-            self._figures[event] = self.expressions.figure(defined) if defined and defined.kind == BASIC else None
+            self._figures[event] = self.expressions.figure(defined) if defined and defined.kind == _BASIC else None
         return self._figures[event]
 
     def gates(self, described: Collection[str]) -> tuple[dict[str, Any], list[str]]:
@@ -356,14 +355,14 @@ class OpenPsa:
                 self.log.leave_out(listed(map(shown, names), len(names)), why)
 
     def _is_house(self, name: str) -> bool:
-        return name in self._definitions.events and self._definitions.events[name].kind == HOUSE
+        return name in self._definitions.events and self._definitions.events[name].kind == _HOUSE
 
     def _inputs(self, gate: _Definition) -> Iterator[str]:
         for node in self._content(gate).iter():
             if node.tag in _REFERENCES:
                 name, found = self._definitions.find(node, gate)  # type: ignore[arg-type]
                 kind = node.get("type", node.tag)
-                if found is None and kind in (GATE, HOUSE):
+                if found is None and kind in (_GATE, _HOUSE):
                     others = (other for other, each in self._definitions.events.items() if each.kind == kind)
                     raise gate.refusal(node, unknown(kind.replace("-", " "), name, others))  # type: ignore[arg-type]
                 yield name

@@ -27,6 +27,14 @@ from rrap_runner.values.numerals import is_numeral
 from rrap_runner.values.quantities import read_time
 from rrap_runner.values.time_units import HOURS, time_unit
 
+_TREE = "structure.fault_tree"
+MAX_FILES = 10
+
+_ATTRIBUTE_KEYS = (*FAILURE_KEYS, *DOWN_KEYS, "mttr", "price")  # the keys that attributes can give
+_NAME_ATTRIBUTES = ("label", "name", "id")
+_MAX_LABEL_LENGTH = 80  # characters of a node's name
+_SHORT_NAME_LENGTH = 20  # with longer node names, links are named after the ids of their ends
+
 
 def _require_known(entry: Tree, known: Collection[str], source: str, key: str) -> None:
     for name in entry:
@@ -49,10 +57,6 @@ def _with_defaults(subsystems: Tree, defaults: Mapping[str, Tree]) -> Tree:
         if not describes_units(entry := filled.get(own := names.get(name, name)) or {}):
             filled[own] = merged(default, entry)
     return filled
-
-
-_TREE = "structure.fault_tree"
-MAX_FILES = 10
 
 
 class TreeSource:
@@ -132,12 +136,6 @@ def _is_repaired(entry: object) -> bool:
     parts = entry.get("parts") if isinstance(entry, dict) else None
     units = [entry, *(parts if isinstance(parts, list) else ())]
     return any(isinstance(unit, dict) and is_stated(unit.get("mttr")) for unit in units)
-
-
-_ATTRIBUTE_KEYS = (*FAILURE_KEYS, *DOWN_KEYS, "mttr", "price")  # the keys that attributes can give
-_NAME_ATTRIBUTES = ("label", "name", "id")
-_MAX_LABEL_LENGTH = 80  # characters of a node's name
-_SHORT_NAME_LENGTH = 20  # with longer node names, links are named after the ids of their ends
 
 
 class _NetworkFile:

@@ -37,6 +37,14 @@ Change: TypeAlias = tuple[str, Any, bool]
 
 _FIGURES = (*FAILURE_KEYS, *DOWN_KEYS)
 
+_KEYS = (*SystemSchema.model_fields, *MODEL_GROUPS, "parts", *TableSettings.model_fields)
+_TABLE_KEYS = rf"(parts|{'|'.join(TableSettings.model_fields)})(\..*)?|subsystems\..*\.sheet"
+_UNIT_KEYS = re.compile(r"time_unit|currency|capacity_unit|resources\..*\.unit")
+_READING_KEYS = re.compile(f"{_TABLE_KEYS}|{_UNIT_KEYS.pattern}")
+_GENERATOR_KEYS = re.compile(r"structure\.\w+\.(file|each_link|each_node)(\..*)?")
+_GENERATOR_INPUT_KEYS = re.compile(r"mission_time|structure(?!\.\w+\.(gates|links)\b)(\..*)?")
+_FILE_KEYS = re.compile(r"parts|subsystems\..*\.parts|structure\.\w+\.file")
+
 
 def override_system(data: Tree, changes: Iterable[Change]) -> Tree:
     """Return a copy of `data` with the changes. A new form of structure, or failure figure, replaces the old one."""
@@ -158,15 +166,6 @@ class _Tables:
 
 def _text(value: object) -> str:
     return tidy(str(value)) if is_stated(value) else ""
-
-
-_KEYS = (*SystemSchema.model_fields, *MODEL_GROUPS, "parts", *TableSettings.model_fields)
-_TABLE_KEYS = rf"(parts|{'|'.join(TableSettings.model_fields)})(\..*)?|subsystems\..*\.sheet"
-_UNIT_KEYS = re.compile(r"time_unit|currency|capacity_unit|resources\..*\.unit")
-_READING_KEYS = re.compile(f"{_TABLE_KEYS}|{_UNIT_KEYS.pattern}")
-_GENERATOR_KEYS = re.compile(r"structure\.\w+\.(file|each_link|each_node)(\..*)?")
-_GENERATOR_INPUT_KEYS = re.compile(r"mission_time|structure(?!\.\w+\.(gates|links)\b)(\..*)?")
-_FILE_KEYS = re.compile(r"parts|subsystems\..*\.parts|structure\.\w+\.file")
 
 
 @dataclass(frozen=True)

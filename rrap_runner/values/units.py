@@ -30,6 +30,12 @@ _THOUSANDS, _MILLIONS = r"k|t(?=eur|\u20ac)|thousands?|tsd\.?|x? ?1[,. ]?000s?|'
 _SCALE = rf"(?:({_THOUSANDS})|({_MILLIONS}))"
 _MONEY = re.compile(rf"(?:{_SCALE} ?(?:of )?)??({CURRENCY}|euros?|dollars?)(?: ?(?:in )?{_SCALE})?", re.IGNORECASE)
 
+_WORD = r"[^\W\d_]{1,20}(?:\^?-?[1-3])?"
+_UNIT = re.compile(rf"{_WORD}(?:(?: ?[/*] ?| per | ){_WORD}){{0,2}}\.?")
+_UNCLEAR = re.compile(r"\b(tons?|gal(lons?)?|gpm|mt|deg[CF]|[CF]|dBm?)\b", re.IGNORECASE)  # ambiguous or not additive
+_APPARENT = re.compile(r"va\b", re.IGNORECASE)  # a kVA is no kW, whatever its dimension
+_SPELLINGS = {"sqm": "m2", "sq m": "m2", "sqft": "ft2", "sq ft": "ft2", "cbm": "m3", "cc": "cm3", "kgs": "kg"}
+
 
 class Currency(NamedTuple):
     sign: str
@@ -63,13 +69,6 @@ def currency(text: str) -> Currency | None:
     if sign.isascii() and sign.isalpha() and len(sign) > 2:
         sign = {"EURO": "EUR", "DOLLAR": "$"}.get(sign.upper().removesuffix("S"), sign.upper())
     return None if thousands and millions else Currency(sign, 10**3 if thousands else 10**6 if millions else 1)
-
-
-_WORD = r"[^\W\d_]{1,20}(?:\^?-?[1-3])?"
-_UNIT = re.compile(rf"{_WORD}(?:(?: ?[/*] ?| per | ){_WORD}){{0,2}}\.?")
-_UNCLEAR = re.compile(r"\b(tons?|gal(lons?)?|gpm|mt|deg[CF]|[CF]|dBm?)\b", re.IGNORECASE)  # ambiguous or not additive
-_APPARENT = re.compile(r"va\b", re.IGNORECASE)  # a kVA is no kW, whatever its dimension
-_SPELLINGS = {"sqm": "m2", "sq m": "m2", "sqft": "ft2", "sq ft": "ft2", "cbm": "m3", "cc": "cm3", "kgs": "kg"}
 
 
 def looks_like_unit(text: str) -> bool:

@@ -19,6 +19,8 @@ from rrap_runner.values.units import CURRENCY, Currency, currency, is_known, loo
 
 _CLOCK = re.compile(r"([0-9]{1,6}):([0-5][0-9])(?::([0-5][0-9]))?")
 
+_PER_SOMETHING = re.compile(r"/|\bper\b", re.IGNORECASE)
+
 
 class _Number(NamedTuple):
     value: Decimal
@@ -152,9 +154,6 @@ def _fuzzy_figures(columns: Mapping[_NumberColumn, ColumnFigures]) -> ColumnFigu
             ends[LIKELY] = [ends.pop(end) for end in CORE]
     values = {row: ends if LOW in ends else ends[LIKELY] for row, ends in rows.items()}
     return ColumnFigures(values, listed(dict.fromkeys(each.stated for each in columns.values() if each.stated)))
-
-
-_PER_SOMETHING = re.compile(r"/|\bper\b", re.IGNORECASE)
 
 
 def _read_costs(numbers: _NumberColumn, units: Units) -> ColumnFigures:

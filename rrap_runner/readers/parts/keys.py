@@ -25,69 +25,6 @@ _MIN_SHAPE = 0.01  # below this Weibull shape, the mean overflows
 _UNAMBIGUOUS_KEYS = ("mttr", "running_cost", "common_cause")
 _MALFORMED = re.compile(r"\d|^#")  # a number gone wrong, as in "about 8" and "#REF!"
 _SHAPE_IN_WORDS = re.compile(r"[^\d#]{4,}")  # as in "round"
-
-
-def numeric_keys(columns: Mapping[str, Sequence[Cell]]) -> set[str]:
-    """Return the keys whose columns hold numbers, even malformed ones, which must be refused and not skipped."""
-    keys = set()
-    for key, cells in columns.items():
-        has_number = any(map(is_numeral if key in DOWN_KEYS else starts_with_number, cells))
-        if has_number or (key in _UNAMBIGUOUS_KEYS and any(_MALFORMED.search(str(cell)) for cell in cells)):
-            keys.add(key)
-    in_words = any(_SHAPE_IN_WORDS.fullmatch(str(cell)) and not is_blank(cell) for cell in columns.get("shape", ()))
-    return keys | ({"shape"} if "shape" in columns and keys & {"scale", "rate"} and not in_words else set())
-
-
-def applicable_keys(filled: Collection[str]) -> set[str]:
-    """Return the repair, common-cause and lifetime keys that apply in a table with numbers under the keys `filled`."""
-    keys = {*_UNAMBIGUOUS_KEYS, "shape"} & set(filled)
-    if "mttr" in filled or not {*FAILURE_KEYS, "shape"} & set(filled):
-        keys |= {*DOWN_KEYS, "mttr", "repair_cost", "running_cost", "crews"}
-    if "shape" in filled:
-        keys.update(LIFE_COLUMNS)
-    return keys | {"diverse"} if "common_cause" in filled else keys
-
-
-def with_life(values: dict[str, Any]) -> dict[str, Any]:
-    """Replace a part's lifetime columns by a `weibull` or `gamma` entry. Raise ValueError if they do not make one."""
-    life = {key: values[key] for key in LIFE_COLUMNS if key in values}
-    rest = {key: value for key, value in values.items() if key not in life}
-    default = "gamma" if "rate" in life else "weibull"
-    law = read_word(life.pop("distribution", default), ("weibull", "gamma", "exponential"))
-    if not life or (law == "exponential" and life == {"shape": 1}):
-        return rest
-    if law == "weibull" and set(life) == {"shape"} and "mtbf" in rest and life["shape"] > _MIN_SHAPE:
-        mean, unit = _mode(rest["mtbf"])
-        life["scale"] = f"{mean / math.gamma(1 + 1 / float(life['shape']))!r} {unit}".strip()
-    if law == "exponential" or set(life) not in ({"shape", "scale"}, {"shape", "rate"}):
-        raise ValueError(
-            "a Weibull life has a shape and a scale or an mtbf, and a gamma life a shape and a rate. Give such a pair."
-        )
-    stated, wanted = "scale" if "scale" in life else "rate", "scale" if law == "weibull" else "rate"
-    value = life[stated] if stated == wanted else inverse(life[stated])
-    return rest | {law: {"shape": life["shape"], wanted: value}}
-
-
-def _mode(time: Any) -> tuple[float, str]:
-    """Return the most likely value of a crisp or fuzzy time, and its unit."""
-    middle = time.get("likely", [time["low"], time["high"]]) if isinstance(time, dict) else time
-    pairs = [str(each).partition(" ") for each in (middle if isinstance(middle, list) else [middle])]
-    return sum(float(number) for number, _, _ in pairs) / len(pairs), pairs[0][2]
-
-
-def inverse(figure: Decimal | str) -> Decimal | str:
-    """Turn a time into a rate, or a rate into a time. The figure may be text with a unit.
-
-    >>> inverse("4 /years"), inverse("2 h")
-    ('0.25 years', '0.5 /h')
-    """
-    number, _, unit = str(figure).partition(" ")
-    if not Decimal(number):
-        raise ValueError("a time or rate is 0. Write a number above 0.")
-    inverse_unit = unit[1:] if unit.startswith("/") else f"/{unit}"
-    return f"{1 / Decimal(number)} {inverse_unit}" if unit else 1 / Decimal(number)
-
-
 _REDUNDANCY_PARAMETERS = parameters_of(*MODELS.values(), *DECISIONS.values())
 
 NAME_KEYS = ("subsystem", "device", "part")
@@ -108,7 +45,6 @@ TIME_KEYS, RATE_KEYS = ("mtbf", "scale", "mttr"), ("failure_rate", "rate", "repa
 REPAIR_KEYS = ("mttr", "repair_rate")
 
 RESOURCE, IGNORED = "resource", "ignore"
-
 
 PLANT_HEADERS = {
     **dict.fromkeys(("meantimetorepair", "repairtime"), "mttr"),
@@ -191,3 +127,64 @@ CAVEATS = dict.fromkeys(("probability", "prob"), "is read as the chance of failu
     "afr": "is read as failures a year. A percentage needs a % in its cells or its header",
     "pfd": "is read as the chance of failure, with no proof tests",
 }
+
+
+def numeric_keys(columns: Mapping[str, Sequence[Cell]]) -> set[str]:
+    """Return the keys whose columns hold numbers, even malformed ones, which must be refused and not skipped."""
+    keys = set()
+    for key, cells in columns.items():
+        has_number = any(map(is_numeral if key in DOWN_KEYS else starts_with_number, cells))
+        if has_number or (key in _UNAMBIGUOUS_KEYS and any(_MALFORMED.search(str(cell)) for cell in cells)):
+            keys.add(key)
+    in_words = any(_SHAPE_IN_WORDS.fullmatch(str(cell)) and not is_blank(cell) for cell in columns.get("shape", ()))
+    return keys | ({"shape"} if "shape" in columns and keys & {"scale", "rate"} and not in_words else set())
+
+
+def applicable_keys(filled: Collection[str]) -> set[str]:
+    """Return the repair, common-cause and lifetime keys that apply in a table with numbers under the keys `filled`."""
+    keys = {*_UNAMBIGUOUS_KEYS, "shape"} & set(filled)
+    if "mttr" in filled or not {*FAILURE_KEYS, "shape"} & set(filled):
+        keys |= {*DOWN_KEYS, "mttr", "repair_cost", "running_cost", "crews"}
+    if "shape" in filled:
+        keys.update(LIFE_COLUMNS)
+    return keys | {"diverse"} if "common_cause" in filled else keys
+
+
+def with_life(values: dict[str, Any]) -> dict[str, Any]:
+    """Replace a part's lifetime columns by a `weibull` or `gamma` entry. Raise ValueError if they do not make one."""
+    life = {key: values[key] for key in LIFE_COLUMNS if key in values}
+    rest = {key: value for key, value in values.items() if key not in life}
+    default = "gamma" if "rate" in life else "weibull"
+    law = read_word(life.pop("distribution", default), ("weibull", "gamma", "exponential"))
+    if not life or (law == "exponential" and life == {"shape": 1}):
+        return rest
+    if law == "weibull" and set(life) == {"shape"} and "mtbf" in rest and life["shape"] > _MIN_SHAPE:
+        mean, unit = _mode(rest["mtbf"])
+        life["scale"] = f"{mean / math.gamma(1 + 1 / float(life['shape']))!r} {unit}".strip()
+    if law == "exponential" or set(life) not in ({"shape", "scale"}, {"shape", "rate"}):
+        raise ValueError(
+            "a Weibull life has a shape and a scale or an mtbf, and a gamma life a shape and a rate. Give such a pair."
+        )
+    stated, wanted = "scale" if "scale" in life else "rate", "scale" if law == "weibull" else "rate"
+    value = life[stated] if stated == wanted else inverse(life[stated])
+    return rest | {law: {"shape": life["shape"], wanted: value}}
+
+
+def _mode(time: Any) -> tuple[float, str]:
+    """Return the most likely value of a crisp or fuzzy time, and its unit."""
+    middle = time.get("likely", [time["low"], time["high"]]) if isinstance(time, dict) else time
+    pairs = [str(each).partition(" ") for each in (middle if isinstance(middle, list) else [middle])]
+    return sum(float(number) for number, _, _ in pairs) / len(pairs), pairs[0][2]
+
+
+def inverse(figure: Decimal | str) -> Decimal | str:
+    """Turn a time into a rate, or a rate into a time. The figure may be text with a unit.
+
+    >>> inverse("4 /years"), inverse("2 h")
+    ('0.25 years', '0.5 /h')
+    """
+    number, _, unit = str(figure).partition(" ")
+    if not Decimal(number):
+        raise ValueError("a time or rate is 0. Write a number above 0.")
+    inverse_unit = unit[1:] if unit.startswith("/") else f"/{unit}"
+    return f"{1 / Decimal(number)} {inverse_unit}" if unit else 1 / Decimal(number)

@@ -20,6 +20,7 @@ from rrap_runner.values.messages import refusal
 from rrap_runner.values.numerals import is_numeral
 
 _MAY_BE_DECLARED = {*keys.LIFE_COLUMNS, *DOWN_KEYS, "crews", "repair_cost"}  # may be declared as resources instead
+_PLANT_KEYS = {*keys.PLANT_PART_KEYS, *keys.PLANT_SETTING_KEYS}  # for repair, common cause and lifetimes
 _COUNTING_KEYS = ("quantity", "needed", "min_count", "max_count")
 
 
@@ -83,14 +84,14 @@ class ColumnMatcher:
         filled |= {*self.found.known, *self.found.ends}
         if "repair_rate" in (*chosen.values(), *self.found.known):
             filled.add("mttr")
-        inapplicable = {*keys.PLANT_PART_KEYS, *keys.PLANT_SETTING_KEYS} - keys.applicable_keys(filled)
+        inapplicable = _PLANT_KEYS - keys.applicable_keys(filled)
         for at, key in chosen.items():
             in_words = key in DOWN_KEYS and key not in filled  # as in "ex stock"
             if key not in inapplicable and not in_words and not (self.declared[at] and key in _MAY_BE_DECLARED):
                 self.claim(key, at)
                 if key == "running_cost" and (self.declared[at] or "mttr" in inapplicable):  # also summed as a resource
                     self.found.resources[self.declared[at] or self.titles[at].name] = self.found.known[key]
-        return inapplicable if "mttr" in filled else {*keys.PLANT_PART_KEYS, *keys.PLANT_SETTING_KEYS}
+        return inapplicable if "mttr" in filled else _PLANT_KEYS
 
     def claim(self, key: str, at: int) -> None:
         title, columns = self.left.pop(at), self.found.resources if key == keys.RESOURCE else self.found.known
@@ -130,8 +131,9 @@ class ColumnMatcher:
             elif title.is_standard or not key or key in (*keys.NAME_KEYS, "voting") or self.declared[at]:
                 continue
             numeric = title.is_stand_in or mostly(starts_with_number, cells)
-            may_be_used = key == "quantity" and ("count" in taken or title.word in ("installed", ""))  # or power
-            counts = key in _COUNTING_KEYS and not may_be_used
+            # A column `Installed` may be a resource, such as installed power.
+            may_be_resource = key == "quantity" and ("count" in taken or title.word in ("installed", ""))
+            counts = key in _COUNTING_KEYS and not may_be_resource
             free = not self.found.is_standard or title.is_stand_in or counts or self.fills_a_gap(at)
             free |= key in self.found.ends
             if key not in taken and (free and numeric if key not in keys.TEXT_KEYS else cells):
@@ -179,9 +181,8 @@ class ColumnMatcher:
 
     def holds_units(self, at: int) -> bool:
         """Return whether a column `Unit` holds units of measure: it follows a figure, or has units of time."""
-        first = min(
-            (column.position for key, column in self.found.known.items() if key not in keys.TEXT_KEYS), default=at
-        )
+        figures = (column.position for key, column in self.found.known.items() if key not in keys.TEXT_KEYS)
+        first = min(figures, default=at)
         return self.titles[at].word == "unit" and (at > first or holds_times(self.table, at))
 
     def place_votes(self) -> None:

@@ -23,6 +23,24 @@ from rrap_runner.values.units import is_known, largest, looks_like_unit
 _MAX_DISTINCT_UNITS = 20  # different units in one column
 _UNIT_HEADER = re.compile(r"(?:(.+?)_)?(units?|uom|unit_of_measure|currency|einheit)")
 
+_NOTES = re.compile(
+    r"(notes?|comments?|remarks?|description|supplier|vendor|manufacturer|source|model|date|year"
+    r"|index|row|item|unnamed.*|(.*_)?(id|no|nr|code|sku|ref)|(part_|item_)?number)\.?"
+)
+_NOT_MODELLED = re.compile(
+    r"duty|utili[sz]|coverage|^dc$|^sff$|test_?interval|proof|spare|standby|parallel|series|redundan|parent|connect"
+    r"|topology|derat|factor|^(pi|\u03c0)_|mission|operating_(hours|time)|lifetime|fail|\u03bb|lambda|mtb|mtt|reliab"
+    r"|weibull|distribution|repair_?time|downtime|delay"
+)
+_ASSEMBLY_LEVEL = re.compile(r"(bom_|indenture_)?(level|lvl|indenture)")
+_RESOURCE = re.compile(r"weight|mass|vol|power|area|space|footprint|size|energy|rack|co2|gewicht|leistung|poids|peso")
+_ABSENT = re.compile(r"dn[pfi]|not (fitted|installed|populated|used)|nicht best\w+|deleted|removed", re.IGNORECASE)
+_ONLY_SUMMED = "is only summed, as a resource, and changes no reliability or cost"
+_OTHER_MEANING = "To give a column another meaning, set system.columns.<header>=<meaning>."
+
+_SYSTEM_KEYS = ("discount", "demand", "mission_time", "max_cost", "budget", "alpha", "beta")
+_LINE_TOTAL = re.compile(r"(.*_)?(total|subtotal|ext(ended)?\.?|line|sum|gesamt\w*)(_.*)?")
+
 
 def holds_times(table: InputTable, at: int) -> bool:
     """Return whether the column holds units of time or rate. Single letters, but for h, are more likely names."""
@@ -81,22 +99,6 @@ def _bare_times(columns: dict[str, Column], at: int, units: list[str]) -> list[C
     if all(len(unit) == 1 and unit != "h" for unit in units):  # as `Unit` A or D
         return [each for each in fitting if each.position == at - 1]
     return [each for each in fitting if each.position < at] or fitting
-
-
-_NOTES = re.compile(
-    r"(notes?|comments?|remarks?|description|supplier|vendor|manufacturer|source|model|date|year"
-    r"|index|row|item|unnamed.*|(.*_)?(id|no|nr|code|sku|ref)|(part_|item_)?number)\.?"
-)
-_NOT_MODELLED = re.compile(
-    r"duty|utili[sz]|coverage|^dc$|^sff$|test_?interval|proof|spare|standby|parallel|series|redundan|parent|connect"
-    r"|topology|derat|factor|^(pi|\u03c0)_|mission|operating_(hours|time)|lifetime|fail|\u03bb|lambda|mtb|mtt|reliab"
-    r"|weibull|distribution|repair_?time|downtime|delay"
-)
-_ASSEMBLY_LEVEL = re.compile(r"(bom_|indenture_)?(level|lvl|indenture)")
-_RESOURCE = re.compile(r"weight|mass|vol|power|area|space|footprint|size|energy|rack|co2|gewicht|leistung|poids|peso")
-_ABSENT = re.compile(r"dn[pfi]|not (fitted|installed|populated|used)|nicht best\w+|deleted|removed", re.IGNORECASE)
-_ONLY_SUMMED = "is only summed, as a resource, and changes no reliability or cost"
-_OTHER_MEANING = "To give a column another meaning, set system.columns.<header>=<meaning>."
 
 
 def _warn_of_doubtful_resources(layout: Layout, titles: Mapping[int, Title]) -> None:
@@ -164,10 +166,6 @@ def _may_count_units(layout: Layout, at: int) -> bool:
 
 def _if_it_counts(layout: Layout, at: int) -> str:
     return f"If {shown(layout.table.header[at])} counts the units of a row, set {layout.setting(at, 'quantity')}."
-
-
-_SYSTEM_KEYS = ("discount", "demand", "mission_time", "max_cost", "budget", "alpha", "beta")
-_LINE_TOTAL = re.compile(r"(.*_)?(total|subtotal|ext(ended)?\.?|line|sum|gesamt\w*)(_.*)?")
 
 
 def place_others(layout: Layout, left: Mapping[int, Title], absent: Sequence[str], limited: Collection[str]) -> None:
@@ -246,4 +244,4 @@ def _leave_out_total(layout: Layout, at: int, title: Title) -> None:
         settings = layout.setting(at, meaning), layout.setting(layout.known["quantity"].position, keys.IGNORED)
         fix = f"Add that of one unit or, if they all have to work, set {' and '.join(settings)}."
         raise layout.refusal_of(at, f"this is the rate of all the row's units together. {fix}")
-    layout.table.log._leave_out(layout.table.column(at), "a total over the row's units")
+    layout.table.log.leave_out(layout.table.column(at), "a total over the row's units")

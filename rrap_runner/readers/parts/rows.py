@@ -39,6 +39,12 @@ _COMBINED: dict[str, Callable[[Iterable[float]], float]] = {
     "mtbf": lambda times: 1 / sum(1 / time for time in times),
 }
 
+_FOOTNOTE = re.compile(
+    r"[#*\u2020].*|.*:( .*)?|.* .* .*\.|(notes?|legend|remarks|sources?)\b.*|\(?[0-9][.)] .* .*", re.I
+)
+_IN_SERIES = "If each is a subsystem of its own, and all are needed, set system.rows=series."
+_ALTERNATIVES = "If one of them is to be chosen, set system.rows=alternatives."
+
 
 def _without_summaries(layout: Layout, rows: Sequence[Row]) -> list[Row]:
     """Drop the rows that sum up others. One that could just as well be a part is kept, with a warning."""
@@ -127,13 +133,6 @@ class _Sums:
             alike = len({each.unit for each in figures}) == 1
             return alike and abs(float(stated.value) - combined) < _SUM_TOLERANCE * scale
         return False
-
-
-_FOOTNOTE = re.compile(
-    r"[#*\u2020].*|.*:( .*)?|.* .* .*\.|(notes?|legend|remarks|sources?)\b.*|\(?[0-9][.)] .* .*", re.I
-)
-_IN_SERIES = "If each is a subsystem of its own, and all are needed, set system.rows=series."
-_ALTERNATIVES = "If one of them is to be chosen, set system.rows=alternatives."
 
 
 class PartRow(NamedTuple):

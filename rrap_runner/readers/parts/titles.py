@@ -30,6 +30,27 @@ _STANDARD_HEADERS |= {word: f"{end}_count" for end in ("min", "max") for word in
 _STANDARD_HEADERS |= keys.PLANT_HEADERS
 """The standard headers, which always have their meaning. They are compared in lower case and without spaces."""
 
+LOW, LIKELY, HIGH = ENDS
+CORE = ("likely_low", "likely_high")
+
+_END_WORDS = {
+    CORE[0]: "likely[ _](?:low|from|min)",
+    CORE[1]: "likely[ _](?:high|to|max)",
+    LOW: "low(?:er|est)?|lo|min(?:imum)?|lb",
+    HIGH: "high(?:er|est)?|hi|max(?:imum)?|upper|ub",
+    LIKELY: "(?:most[ _])?likely|mode|modal|typ(?:ical)?|nominal|mean|mid(?:dle)?|best[ _](?:estimate|guess)",
+    "worst": "pessimistic|worst",
+    "best": "optimistic|best",
+}
+_END_PATTERNS = {
+    end: re.compile(rf"(?<![^\W_])(?:{words})(?:[ _-](?:bound|limit|estimate|case|value))?\.?(?![^\W_])", re.I)
+    for end, words in _END_WORDS.items()
+}
+_CAMEL_CASE_GAP = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{3})(?=[A-Z][a-z]{2})")
+_EMPTIED_BRACKETS = re.compile(r"[(\[][ ,;.-]*[)\]]|(?<=[(\[])[ ,;]+|[ ,;]+(?=[)\]])")
+_STRAY_SEPARATORS = re.compile(r"_(?= )|(?<= )_|[-,:](?= +(?:[(\[]|$))")
+_BETTER_HIGH = (*WORKING, "mtbf")
+
 
 class Title(NamedTuple):
     name: str  # normalized, without the unit; a resource gets this name
@@ -131,28 +152,6 @@ def _meaning(text: str) -> tuple[str | None, str]:
         if key := _STANDARD_HEADERS.get(word) or keys.KEYS.get(word):
             return key, word
     return None, ""
-
-
-LOW, LIKELY, HIGH = ENDS
-CORE = ("likely_low", "likely_high")
-
-_END_WORDS = {
-    CORE[0]: "likely[ _](?:low|from|min)",
-    CORE[1]: "likely[ _](?:high|to|max)",
-    LOW: "low(?:er|est)?|lo|min(?:imum)?|lb",
-    HIGH: "high(?:er|est)?|hi|max(?:imum)?|upper|ub",
-    LIKELY: "(?:most[ _])?likely|mode|modal|typ(?:ical)?|nominal|mean|mid(?:dle)?|best[ _](?:estimate|guess)",
-    "worst": "pessimistic|worst",
-    "best": "optimistic|best",
-}
-_END_PATTERNS = {
-    end: re.compile(rf"(?<![^\W_])(?:{words})(?:[ _-](?:bound|limit|estimate|case|value))?\.?(?![^\W_])", re.I)
-    for end, words in _END_WORDS.items()
-}
-_CAMEL_CASE_GAP = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{3})(?=[A-Z][a-z]{2})")
-_EMPTIED_BRACKETS = re.compile(r"[(\[][ ,;.-]*[)\]]|(?<=[(\[])[ ,;]+|[ ,;]+(?=[)\]])")
-_STRAY_SEPARATORS = re.compile(r"_(?= )|(?<= )_|[-,:](?= +(?:[(\[]|$))")
-_BETTER_HIGH = (*WORKING, "mtbf")
 
 
 @lru_cache(maxsize=MAX_COLUMNS)
