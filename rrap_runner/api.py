@@ -12,7 +12,7 @@ from rrap_runner.model import evaluation
 from rrap_runner.model.columns import NAME
 from rrap_runner.model.parameters import parameters_of, values_of
 from rrap_runner.model.problem import Problem
-from rrap_runner.proof.effort import Progress, Stop
+from rrap_runner.proof.question import Progress, Stop
 from rrap_runner.readers.designs import DesignsFile, designs_from_rows, read_designs
 from rrap_runner.readers.system_file import read_system
 from rrap_runner.results.run import RunResult, explain
@@ -76,7 +76,7 @@ class Front(SolvedFront):
     def plot(self, ax: "Axes | None" = None, *, picks: Picks | None = None) -> "Axes":
         """Draw the front as in front.png, with `picks` or else the knee. x is cost, and y is -log10(unreliability)."""
         from rrap_runner.report.plot.png import draw
-        from rrap_runner.report.run.charts import front_chart
+        from rrap_runner.report.run_charts import front_chart
 
         return draw(front_chart(explain(self, picks or self.picks())), ax)
 

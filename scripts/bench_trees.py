@@ -19,7 +19,7 @@ import numpy as np
 
 import rrap_runner
 from rrap_runner.errors import InputError
-from rrap_runner.model.objectives import objectives
+from rrap_runner.model.evaluator import objectives
 
 SCRAM = "scram", "--bdd", "--probability", "true", "-l", "1"  # cut sets of one event alone, as we list none
 SCRAM_SECONDS = 120

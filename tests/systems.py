@@ -14,14 +14,13 @@ from rrap_runner.model.cost.feasibility import Feasibility
 from rrap_runner.model.designs import Allocation
 from rrap_runner.model.fuzzy.priced import Priced
 from rrap_runner.model.fuzzy.triangular import Triangular
-from rrap_runner.model.pricing import Discount
 from rrap_runner.model.problem import compile_problem
 from rrap_runner.model.redundancy.active import Active
 from rrap_runner.model.redundancy.cold import Cold
 from rrap_runner.model.redundancy.warm import Warm
 from rrap_runner.model.structure.blocks import FaultTree, Gate, Paths, Vote
 from rrap_runner.model.structure.network import Link, Network
-from rrap_runner.model.subsystem import Component, Part, Subsystem
+from rrap_runner.model.subsystem import Component, Discount, Part, Subsystem
 from rrap_runner.model.system import Demand, Resource, System
 
 DATA = Path(__file__).parent / "data"

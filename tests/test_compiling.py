@@ -12,7 +12,7 @@ import pytest
 
 from rrap_runner import load
 from rrap_runner.jit import COMPILES, by_reference, routine
-from rrap_runner.model.objectives import objectives
+from rrap_runner.model.evaluator import objectives
 
 pytestmark = pytest.mark.skipif(not COMPILES, reason="nothing is compiled")
 

@@ -17,14 +17,13 @@ from rrap_runner.model.pareto import staircase
 from rrap_runner.model.problem import Problem, Task
 from rrap_runner.model.scenarios import EXPECTED, Position
 from rrap_runner.model.tolerance import Window, reaches, upper_edge, within
-from rrap_runner.proof.effort import Effort, Progress, Stop
 from rrap_runner.proof.picks import LifeCycleProver, Reachability, prove, prove_reach
-from rrap_runner.proof.question import Least, Question
+from rrap_runner.proof.question import Effort, Least, Progress, Question, Stop
 from rrap_runner.proof.relaxed.build import lists_every_design
 from rrap_runner.solvers.driver import leaves_no_choice, run_search, warm_up
-from rrap_runner.solvers.effort import DEFAULT_ARCHIVE
 from rrap_runner.solvers.front import SolvedFront
 from rrap_runner.solvers.mopso import Mopso
+from rrap_runner.solvers.protocol import DEFAULT_ARCHIVE
 
 FEW = 4  # designs of a search, which leave the budget to the ends
 
@@ -329,3 +328,50 @@ def _promising(candidates: list[Evaluation], total: float, worth: float) -> tupl
     cost, failure = np.concatenate([[cost.min()], cost[rows], [total]]), np.concatenate([[1.0], failure[rows], [0.0]])
     gaps = np.flatnonzero(cost[:-1] + worth * failure[1:] <= total)
     return float(cost[gaps[-1] + 1]), float(failure[gaps[0]])
+
+
+MAX_SOLVED = 10
+"""At most so many given designs get searches of their own. The others are compared with the rows of the front."""
+_SOLVED_SUBSYSTEMS = 100  # over all of those designs, as a search of a large system takes seconds
+
+
+class Gain(NamedTuple):
+    """The best that was found against one design. A figure is None where nothing was."""
+
+    cost: float | None  # of the cheapest design that is as reliable
+    unreliability: float | None  # of the most reliable design that costs no more
+
+
+def gains(front: SolvedFront, given: Evaluation, stop: Stop | None = None) -> tuple[Gain, ...]:
+    solver = GoalSolver(front, effort_for(front), stop=stop).in_passing()
+    if not solver.leads_with_proof:  # no bound is wanted here
+        solver = GoalSolver(front, None, stop=stop)
+    solved = max(1, min(MAX_SOLVED, _SOLVED_SUBSYSTEMS // len(given.designs)))
+    return tuple(
+        _gain(solver, given, row, solve=row < solved and not (front.partial or (stop and stop())))
+        for row in range(len(given))
+    )
+
+
+def _gain(solver: GoalSolver, given: Evaluation, row: int, *, solve: bool) -> Gain:
+    cost, reliability, unreliability = given.cost[row], given.reliability[row], given.unreliability[row]
+    if not np.isfinite([cost, unreliability]).all():
+        return Gain(None, None)
+    as_reliable = as_cheap = [solver.front.designs]
+    if solve:
+        as_reliable, as_cheap = (
+            solver.for_target(float(reliability)).candidates,
+            solver.for_budget(float(cost)).candidates,
+        )
+    # Near 1 only the unreliability has the digits, and near 0 only the reliability.
+    costs = [
+        each.cost[(each.unreliability <= upper_edge(unreliability)) & reaches(each.reliability, reliability)]
+        for each in as_reliable
+    ]
+    failures = [each.unreliability[within(each.cost, cost)] for each in as_cheap]
+    window = solver.front.problem.window
+    if not given.reasons[row] and len(window.rows_within(cost, reliability)):
+        costs.append(given.cost[[row]])  # it is a candidate itself
+        failures.append(given.unreliability[[row]])
+    least = (np.concatenate(each) for each in (costs, failures))
+    return Gain(*(float(each.min()) if len(each) else None for each in least))

@@ -9,8 +9,8 @@ import numpy as np
 from rrap_runner.arrays import Floats, Mask
 from rrap_runner.model.designs import Allocation
 from rrap_runner.model.evaluation import Evaluation
+from rrap_runner.model.evaluator import failures_through
 from rrap_runner.model.fuzzy.figure import MODE
-from rrap_runner.model.objectives import failures_through
 from rrap_runner.model.scenarios import Scenarios
 from rrap_runner.model.subsystem import Part, Subsystem
 from rrap_runner.model.subsystem_model import UnitFigures

@@ -25,8 +25,7 @@ from rrap_runner.model.evaluation import Evaluation, break_down, split_costs
 from rrap_runner.model.fuzzy.figure import CORE, HIGH
 from rrap_runner.model.measures.protocol import Keys
 from rrap_runner.model.tolerance import reaches, within
-from rrap_runner.proof.effort import Progress, Stop
-from rrap_runner.proof.question import snapped
+from rrap_runner.proof.question import Progress, Stop, snapped
 from rrap_runner.solvers import is_a_subject
 from rrap_runner.solvers.front import SolvedFront
 

@@ -22,10 +22,10 @@ from rrap_runner.model.decisions import decisions_of
 from rrap_runner.model.decisions.spread import Spread
 from rrap_runner.model.designs import Allocation, Designs
 from rrap_runner.model.evaluation import Evaluation, evaluate
-from rrap_runner.model.objectives import failures_through
+from rrap_runner.model.evaluator import failures_through
 from rrap_runner.model.problem import Problem, Task
 from rrap_runner.model.scenarios import EXPECTED, Position
-from rrap_runner.model.structure.modules import members
+from rrap_runner.model.structure.diagram import members
 from rrap_runner.model.subsystem import Subsystem
 from rrap_runner.model.tolerance import reaches, upper_edge, within
 from rrap_runner.proof.question import Least, Question, snapped

@@ -11,10 +11,10 @@ from rrap_runner.arrays import Floats
 from rrap_runner.model.decisions.spread import Spread
 from rrap_runner.model.designs import Allocation
 from rrap_runner.model.evaluation import Evaluation
+from rrap_runner.model.evaluator import importances, tabulate_given, with_corners
 from rrap_runner.model.fuzzy.figure import HIGH, LOW, MODE, FuzzyFigure, FuzzyFigures, at, position_of
 from rrap_runner.model.fuzzy.protocol import Shape
 from rrap_runner.model.menu import MenuBuilder
-from rrap_runner.model.objectives import importances, tabulate_given, with_corners
 from rrap_runner.model.subsystem import Subsystem
 from rrap_runner.model.tables import read_as
 

@@ -14,8 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from rrap_runner.cli.arguments import with_slashes
-from rrap_runner.cli.compose import mark_templates
-from rrap_runner.cli.folder_templates import FOLDER_KEYS
+from rrap_runner.cli.compose import FOLDER_KEYS, mark_templates
 from rrap_runner.cli.hydra_adapter import HydraError, Pattern, Range, Single, parse_value
 from rrap_runner.errors import InputError
 from rrap_runner.formats.yaml_file import typed_scalar

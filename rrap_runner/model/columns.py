@@ -14,8 +14,7 @@ from rrap_runner.model.decisions.protocol import Decision
 from rrap_runner.model.designs import Allocation
 from rrap_runner.model.measures.protocol import Measure
 from rrap_runner.model.parameters import Whole
-from rrap_runner.model.pricing import LifeCycle
-from rrap_runner.model.subsystem import Subsystem
+from rrap_runner.model.subsystem import LifeCycle, Subsystem
 
 Cell: TypeAlias = float | int | str
 

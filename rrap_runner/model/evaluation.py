@@ -20,8 +20,7 @@ from rrap_runner.model.columns import (
 )
 from rrap_runner.model.decisions.spread import Spread
 from rrap_runner.model.designs import Allocation, Designs
-from rrap_runner.model.fuzzy.figure import HIGH, LOW, MODE
-from rrap_runner.model.objectives import (
+from rrap_runner.model.evaluator import (
     EncodedDesigns,
     GivenTables,
     Objectives,
@@ -30,6 +29,7 @@ from rrap_runner.model.objectives import (
     profile,
     tabulate_given,
 )
+from rrap_runner.model.fuzzy.figure import HIGH, LOW, MODE
 from rrap_runner.model.problem import Problem
 from rrap_runner.model.subsystem import Subsystem
 from rrap_runner.model.subsystem_model import FigureOf

@@ -19,10 +19,10 @@ import numpy as np
 from rrap_runner.arrays import Floats, Ints
 from rrap_runner.errors import InputError
 from rrap_runner.model.designs import Allocation, Designs
+from rrap_runner.model.evaluator import profile
 from rrap_runner.model.fuzzy.figure import CORE, HIGH, LOW, MODE, position_of
 from rrap_runner.model.listing import like_options, shelves
 from rrap_runner.model.menu import MenuBuilder, listed_unit
-from rrap_runner.model.objectives import profile
 from rrap_runner.model.scenarios import AT_MODE, Quadrature
 from rrap_runner.model.structure.diagram import Diagram
 from rrap_runner.model.subsystem import Part, Subsystem

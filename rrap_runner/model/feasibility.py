@@ -9,8 +9,7 @@ import numpy as np
 from rrap_runner.arrays import Floats, Ints
 from rrap_runner.errors import InfeasibleError
 from rrap_runner.model.cost.protocol import CostLaw
-from rrap_runner.model.kernel import evaluate_subsystems, new_batch, new_scratch
-from rrap_runner.model.objectives import objectives
+from rrap_runner.model.evaluator import evaluate_subsystems, new_batch, new_scratch, objectives
 from rrap_runner.model.pareto import undominated
 from rrap_runner.model.tables import Tables
 from rrap_runner.model.tolerance import upper_edge

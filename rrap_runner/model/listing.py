@@ -17,10 +17,10 @@ from rrap_runner.errors import InputError
 from rrap_runner.model.decisions import decisions_of
 from rrap_runner.model.designs import Allocation
 from rrap_runner.model.menu import Menu, MenuBuilder
-from rrap_runner.model.mixed_units import Delivery
 from rrap_runner.model.pareto import undominated
-from rrap_runner.model.structure.modules import members
+from rrap_runner.model.structure.diagram import members
 from rrap_runner.model.subsystem import Part, Subsystem
+from rrap_runner.model.subsystem_model import Delivery
 from rrap_runner.model.system import GROWTHS
 from rrap_runner.model.tolerance import upper_edge
 

@@ -1,17 +1,33 @@
-"""Lifetime laws: how a part's chance to have failed grows with its age.
+"""Lifetime laws, and the standby of units whose failure rate changes with their age.
+
+Lifetime laws: how a part's chance to have failed grows with its age.
 
 R(t) = gammaincc(shape, t / scale). With a whole shape it is Erlang's law: so many exponential stages in a row.
 
 SciPy is imported late, as most systems need none of it.
+
+Standby of units whose failure rate changes with their age, where each spare takes over as the one before fails.
+
+A spare that waits ages at the share d of a running unit's pace. If F is the distribution of one life, and F_j that of
+the time at which j spares are spent as well,
+
+    F_(j+1)(t) = F(d t) F_j(t) + integral from d t to t of F_j((t - y) / (1 - d)) dF(y)
+
+Each ln F_j is kept on an even grid of ages, where it is smooth and starts as a straight line. So a tiny chance keeps
+its digits, and one table serves every mission time, fuzzy corner and point of a curve. The integral is a trapezoid sum
+in the log odds of y between its ends, which converges fast whatever the density does there.
 """
 
 import math
 from dataclasses import dataclass
-from typing import ClassVar, Protocol, Self
+from functools import lru_cache
+from typing import ClassVar, NamedTuple, Protocol, Self
 
 import numpy as np
 
-from rrap_runner.arrays import Floats
+from rrap_runner.arrays import Floats, Ints
+from rrap_runner.jit import kernel
+from rrap_runner.jit.vector_math import exp
 
 MIN_SHAPE, MAX_SHAPE = 0.2, 20
 
@@ -136,3 +152,133 @@ class Gamma(Life):
         )
         with np.errstate(divide="ignore"):
             return np.log(time)
+
+
+_STRAIGHT = 28.0  # this far back in age, ln F is a straight line to 12 digits
+_SPENT = 36.0  # the hazard from which failure counts as certain
+_AGE_STEP, _ODDS_STEP = 0.15, 0.3  # for one exponential life
+_TAIL = 40.0  # the integrand is followed until its logarithm has fallen by this
+_ORDER = 12  # points of an interpolating polynomial
+_POINTS = np.arange(_ORDER)
+_DIVISORS = (_POINTS[:, None] - _POINTS + np.eye(_ORDER)).prod(axis=1)
+
+
+class _Integral(NamedTuple):
+    starts: Ints  # [node]: the stencil at t - y, in steps from t
+    stencils: Floats  # [node, point]
+    weights: Floats  # [node, age]
+    failed_dormant: Floats  # [age]: F(d t) / F(t)
+
+
+class Succession:
+    """The tables of F_j for up to so many `spares`. The share `shared` of the hazard, a common cause, is left out."""
+
+    def __init__(self, life: Life, shared: float, dormancy: float, spares: int) -> None:
+        self._life, self._shared, self._dormancy, self._spares = life, shared, dormancy, spares
+        self._tables: dict[int, list[Floats]] = {}
+        self._step = _AGE_STEP / (max(1.0, life.steepness) * math.sqrt(spares + 1))
+        self._first = -_STRAIGHT / life.bend
+        steps = math.ceil((self._last_age() - self._first) / self._step)
+        self._ages = self._first + self._step * np.arange(steps + _ORDER)
+        self._one = self._log_failure(self._ages)
+
+    def spent(self, running: int, spares: int, age: Floats) -> Floats:
+        """Return the chance that by this age the longest of `running` lives has ended, and `spares` more after it."""
+        tables = self._tables.setdefault(running, [running * self._one])
+        while len(tables) <= spares:
+            tables.append(self._next(tables[-1], running + len(tables) - 1))
+        table, last = tables[spares], self._ages[-_ORDER // 2 - 1]
+        within = np.clip(age, self._first + _ORDER * self._step, last)
+        starts, weights = _stencil((within.ravel() - self._first) / self._step)
+        logs = (table[starts[:, None] + _POINTS] * weights).sum(axis=1).reshape(age.shape)
+        logs += (running + spares) * self._life.shape * np.minimum(age - within, 0.0)
+        return np.where(age < last, np.exp(np.minimum(logs, 0.0)), 1.0)
+
+    def _next(self, table: Floats, lives: int) -> Floats:
+        """Return the table of ln F_(j+1) from that of ln F_j, which covers so many `lives`."""
+        starts, stencils, weights, failed_dormant = self._integral()
+        earlier = table[0] + lives * self._life.shape * self._step * np.arange(starts.min(), 0)
+        padded = np.concatenate([earlier, table, np.full(_ORDER, table[-1])])
+        share = failed_dormant.copy()  # of F_j(t) F(t)
+        _add_integral(table, padded, starts - starts.min(), stencils, weights, np.empty(len(table)), share)
+        return table + self._one + np.log(share)
+
+    @lru_cache(maxsize=4)  # noqa: B019 - it is a hundred times as large as a table, and idle once they are made
+    def _integral(self) -> _Integral:
+        life, dormancy = self._life, self._dormancy
+        odds, widths = _nodes(
+            max(self._last_age(), 0.0) + 2, _ODDS_STEP / max(1.0, life.steepness), min(1.0, life.shape)
+        )
+        log_before, log_after = -np.logaddexp(0, -odds), -np.logaddexp(0, odds)
+        # y = t (d + (1 - d) / (1 + exp(-odds)))
+        with np.errstate(divide="ignore"):
+            log_y = np.logaddexp(np.log(dormancy), np.log1p(-dormancy) + log_before)
+            failed_dormant = np.exp(self._log_failure(self._ages + np.log(dormancy)) - self._one)
+        ages = self._ages + log_y[:, None]
+        weights = life.log_density(ages) + (log_before + log_after - log_y + np.log(widths))[:, None]
+        weights += self._shared * np.exp(life.log_hazard(ages)) if self._shared else 0.0
+        weights = np.exp(weights - weights.max(axis=0))
+        weights *= (1 - failed_dormant) / weights.sum(axis=0)
+        return _Integral(*_stencil(log_after / self._step), weights, failed_dormant)
+
+    def _log_failure(self, age: Floats) -> Floats:
+        log_hazard = math.log1p(-self._shared) + self._life.log_hazard(age)
+        tiny = log_hazard < -_SPENT
+        return np.where(tiny, log_hazard, np.log(-np.expm1(-np.exp(log_hazard.clip(-_SPENT, _SPENT)))))
+
+    def _last_age(self) -> float:
+        """Return the age by which every unit has failed, or a common cause has struck."""
+        longest = float(self._life.age_at(np.array(_SPENT / max(self._shared, 1 - self._shared))))
+        return longest if self._shared > 0.5 else longest + math.log(self._spares + 1)
+
+
+@lru_cache(maxsize=20_000)  # every part of a system may have a shape of its own
+def succession(law: type[Life], shape: float, shared: float, dormancy: float, spares: int) -> Succession:
+    return Succession(law(shape), shared, dormancy, spares)  # type: ignore[call-arg]
+
+
+@kernel
+def _add_integral(
+    table: Floats, padded: Floats, starts: Ints, stencils: Floats, weights: Floats, fall: Floats, share: Floats
+) -> None:
+    for node in range(len(starts)):
+        for age in range(len(table)):
+            fall[age] = -table[age]
+        for point in range(_ORDER):
+            factor, earlier = stencils[node, point], padded[starts[node] + point :]
+            for age in range(len(table)):
+                fall[age] += factor * earlier[age]
+        for age in range(len(table)):
+            share[age] += weights[node, age] * exp(fall[age])
+
+
+def _nodes(core: float, step: float, power: float) -> tuple[Floats, Floats]:
+    """Return the integral's nodes in log odds, and their widths. They are even within +-core, and spread out beyond."""
+    reach = core + math.log(_TAIL / power)
+    even = np.arange(-reach, reach + step, step)
+    return even + np.exp(even - core) - np.exp(-even - core), 1 + np.exp(even - core) + np.exp(-even - core)
+
+
+def _stencil(places: Floats) -> tuple[Ints, Floats]:
+    """Return the first of the grid points around each place, and their Lagrange weights. The grid is whole numbers."""
+    starts = np.floor(places).astype(np.int64) - (_ORDER // 2 - 1)
+    gaps, products = (places - starts)[:, None] - _POINTS, np.ones((len(places), _ORDER))
+    products[:, 1:] = gaps[:, :-1].cumprod(axis=1)
+    products[:, :-1] *= gaps[:, :0:-1].cumprod(axis=1)[:, ::-1]
+    return starts, products / _DIVISORS
+
+
+def exhausted(lives: Succession, age: Floats, n: int, k: int, running: int) -> Floats:
+    """Return the chance that a perfect switch has run out of spares. With k above 1, k units run and spares are cold.
+
+    Each of the k places then uses up its own run of lives, and more than n - k failures in all are too many.
+    """
+    if k == 1:
+        return lives.spent(running, n - running, age)
+    more_than = np.array([lives.spent(1, failures, age) for failures in range(n - k + 1)])  # in one place
+    exactly = -np.diff(more_than, axis=0, prepend=1.0).clip(max=0.0)
+    in_all = more_than
+    for _ in range(k - 1):
+        in_all = more_than + [(exactly[: j + 1] * in_all[j::-1]).sum(axis=0) for j in range(n - k + 1)]
+    chance: Floats = in_all[-1].clip(max=1.0)
+    return chance

@@ -20,12 +20,10 @@ from rrap_runner.model.designs import Allocation, Designs
 from rrap_runner.model.formulas import CERTAIN, apply_formula, hazards_of
 from rrap_runner.model.fuzzy.figure import MODE, FuzzyFigure, at
 from rrap_runner.model.fuzzy.protocol import Shape
-from rrap_runner.model.mixed_units import MixedUnits
-from rrap_runner.model.pricing import HOURS_PER_YEAR, Discount
 from rrap_runner.model.scenarios import Scenarios
-from rrap_runner.model.structure.modules import Module, members
-from rrap_runner.model.subsystem import Component, Part, Subsystem, exact
-from rrap_runner.model.subsystem_model import FigureOf, SubsystemModel, UnitFigures
+from rrap_runner.model.structure.diagram import Module, members
+from rrap_runner.model.subsystem import HOURS_PER_YEAR, Component, Discount, Part, Subsystem, exact
+from rrap_runner.model.subsystem_model import FigureOf, MixedUnits, SubsystemModel, UnitFigures
 from rrap_runner.model.system import GROWTHS, System
 
 

@@ -26,13 +26,11 @@ from rrap_runner.model.listing import as_searched, check_size, group_menus, list
 from rrap_runner.model.measures.protocol import Grouping
 from rrap_runner.model.menu import Menu, MenuBuilder
 from rrap_runner.model.parameters import default_of
-from rrap_runner.model.pricing import Discount
 from rrap_runner.model.scenarios import EXPECTED, Position, Scenarios
 from rrap_runner.model.structure.blocks import Vote
-from rrap_runner.model.structure.diagram import Diagram
-from rrap_runner.model.structure.modules import Block, Module, diagram_of, members, series
+from rrap_runner.model.structure.diagram import Block, Diagram, Module, diagram_of, members, series
 from rrap_runner.model.structure.splitting import refined
-from rrap_runner.model.subsystem import Component, Part, Subsystem
+from rrap_runner.model.subsystem import Component, Discount, Part, Subsystem
 from rrap_runner.model.system import System
 from rrap_runner.model.tables import Tables, read_as, tabulate
 from rrap_runner.model.tolerance import Window

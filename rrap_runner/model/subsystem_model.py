@@ -1,15 +1,34 @@
-"""What is known of one unit, and what a model of a subsystem's units has to work out from that."""
+"""Models of a subsystem's units: what any has to work out, the base of those for like units, and that for mixes.
 
+A model of unlike or multi-state units, which all run and each have a crew.
+
+It follows the distribution of what they deliver. "k of n" is the case of a capacity of 1 and a demand of k. Only totals
+below the top demand are tracked, as the chance of falling short is then a sum of positive terms.
+
+Under a common cause, a make with the exposure x fails in three ways. Its units fail alone at (1 - beta) * x, and it
+has a shock of its own at (beta - diverse) * x. One uniform draw u decides the shock across makes: it strikes each make
+for which u < chance(diverse * x). So the poorer makes are always struck with the better ones, and a better make never
+harms the mix.
+
+The draw is the same as independent blocks, one for each make, that fail it and all poorer ones. A block with the
+exposure x fails x / MTTR times in an hour that it works, and then the subsystem's outages are
+
+    f = sum over the blocks of x / MTTR * (Q with that block down - Q)
+"""
+
+import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 
-from rrap_runner.arrays import Floats, Ints
+from rrap_runner.arrays import Floats, Ints, Mask
+from rrap_runner.errors import InputError
 from rrap_runner.model.decisions.running import Running
 from rrap_runner.model.designs import Allocation
-from rrap_runner.model.subsystem import Part, Subsystem
+from rrap_runner.model.subsystem import CommonCause, Part, Subsystem, exact
 
 
 class UnitFigures(NamedTuple):
@@ -73,3 +92,179 @@ class LikeUnits(SubsystemModel):
     def running(self) -> Ints:
         running: Ints = self.options.decided[Running.name].astype(np.int64)
         return running
+
+
+MAX_TOTALS = 20_000
+
+
+class Delivery:
+    """Works out the chance that a mix delivers each total, in arrays [mix, corner, total]."""
+
+    def __init__(self, subsystem: Subsystem, units: Sequence[UnitFigures], demands: Sequence[float], most: int) -> None:
+        self._corners = len(units[0].chance)
+        levels = [exact(level) for level in demands or (subsystem.needed,)]
+        states = [_states(unit, by_capacity=bool(demands)) for unit in units]
+        capacities = {exact(capacity) for part in states for capacity, _ in part}
+        scale = math.lcm(*(number.denominator for number in (*levels, *capacities)))
+        totals = _totals({int(each * scale) for each in capacities}, int(max(levels) * scale), most)
+        if len(totals) > MAX_TOTALS:
+            raise InputError(
+                f"system.subsystems.{subsystem.name}: its capacities add up to more than {MAX_TOTALS:,} "
+                "different totals below the top demand. Round the capacities, or lower count.max."
+            )
+        place = {total: i for i, total in enumerate(totals)}
+        shifts = {}
+        for capacity in capacities:
+            step = int(capacity * scale)
+            moves = [(i, place[total + step]) for total, i in place.items() if total + step in place]
+            shifts[capacity] = np.array(moves, dtype=np.int64).reshape(-1, 2).T
+        self._steps = [[(shifts[exact(capacity)], chance) for capacity, chance in part] for part in states]
+        self._short = [sum(total < level * scale for total in totals) for level in levels]
+        self.size = self._corners * len(totals)
+
+    def nothing(self, mixes: int) -> Floats:
+        chances = np.zeros((mixes, self._corners, self.size // self._corners))
+        chances[:, :, 0] = 1.0
+        return chances
+
+    def add_unit(self, chances: Floats, part: int) -> Floats:
+        after = np.zeros_like(chances)
+        for (before, to), chance in self._steps[part]:
+            after[:, :, to] += chances[:, :, before] * chance[:, None]
+        return after
+
+    def add_units(self, chances: Floats, part: int, counts: Ints) -> Floats:
+        """Add so many units to each mix. Mixes that are alike so far share the work."""
+        distinct, among = np.unique(chances, axis=0, return_inverse=True)
+        after = chances.copy()
+        for count in range(1, counts.max() + 1):
+            distinct = self.add_unit(distinct, part)
+            after[counts == count] = distinct[among.ravel()[counts == count]]
+        return after
+
+    def failure(self, chances: Floats) -> Floats:
+        """Return the chance to fall short, as [mix, corner, level]."""
+        short: Floats = np.stack([chances[:, :, :count].sum(axis=2) for count in self._short], axis=2)
+        return short.clip(max=1.0)
+
+
+def _states(unit: UnitFigures, *, by_capacity: bool) -> list[tuple[float, Floats]]:
+    """Return each capacity that a unit may deliver, with its chance at each corner."""
+    part, q = unit.part, unit.chance
+    if part.states:
+        return [(capacity, np.full(len(q), chance)) for capacity, chance in part.states]
+    return [(0.0, q), (part.capacity or 0.0 if by_capacity else 1.0, 1 - q)]
+
+
+def _totals(capacities: set[int], top: int, most: int) -> list[int]:
+    totals, fresh = {0}, {0}
+    for _ in range(most):
+        fresh = {total + step for total in fresh for step in capacities if total + step < top} - totals
+        totals |= fresh
+        if not fresh or len(totals) > MAX_TOTALS:
+            break
+    return sorted(totals)
+
+
+@dataclass(frozen=True)
+class MixedUnits(SubsystemModel):
+    subsystem: Subsystem
+    units: Sequence[UnitFigures]
+    counts: Ints  # [option, kind]
+    demands: Sequence[float]
+    chance: Callable[[Floats], Floats]  # of an exposure, as the measure has it
+
+    def failure(self) -> Floats:
+        return self._split_where_spare(_Makes.failure)
+
+    def outages(self) -> Floats:
+        return self._split_where_spare(_Makes.outages)
+
+    def repair_costs(self) -> Floats:
+        return self._split_where_spare(_Makes.repair_costs)
+
+    def _split_where_spare(self, figure: Callable[["_Makes"], Floats]) -> Floats:
+        whole, cause = figure(_Makes(self, CommonCause())), self.subsystem.common_cause
+        if not (cause and cause.beta):
+            return whole
+        split = np.empty_like(whole)
+        ranks = np.argsort([unit.exposure for unit in self.units], axis=0, kind="stable")
+        for order in np.unique(ranks, axis=1).T:
+            corners = (order == ranks.T).all(axis=1)
+            ranked = replace(
+                self, units=[_at(self.units[kind], corners) for kind in order], counts=self.counts[:, order]
+            )
+            split[:, corners] = figure(_Makes(ranked, cause))
+        return np.where(self._has_spare()[:, None], split, whole)
+
+    def _has_spare(self) -> Mask:
+        """Tell for each [option, level] whether it can lose its smallest unit."""
+        sizes = np.array([exact(unit.part.capacity or 0) if self.demands else 1 for unit in self.units], dtype=object)
+        left = (self.counts * sizes).sum(axis=1) - np.where(self.counts > 0, sizes, sizes.max()).min(axis=1)
+        levels = [exact(level) for level in self.demands or (self.subsystem.needed,)]
+        return np.array([left >= level for level in levels], dtype=bool).T
+
+
+@dataclass(frozen=True)
+class _Makes:
+    """A mix under one cause. Where that has a beta, its makes are ranked from the best to the poorest."""
+
+    mix: MixedUnits
+    cause: CommonCause
+
+    def failure(self) -> Floats:
+        return self._failure(self.mix.counts)
+
+    def outages(self) -> Floats:
+        counts, failure, chance = self.mix.counts, self.failure(), self.mix.chance
+        alone, of_make, across = self._exposures
+        outages, of_better = np.zeros_like(failure), np.zeros(failure.shape[:2])
+        for kind, one in enumerate(np.eye(len(self.mix.units), dtype=np.int64)):
+            present = counts[:, [kind]] > 0
+            blocks = (  # the exposure of each, and the units that it leaves
+                (counts[:, [kind]] * alone[kind], (counts - one).clip(min=0)),
+                (present * of_make[kind], counts * (1 - one)),
+                (present * (across[kind] - of_better) * (1 - chance(of_better)), counts * (one.cumsum() == 0)),
+            )
+            for exposure, left in blocks:
+                if exposure.any():
+                    flow = exposure[:, :, None] * (self._failure(left) - failure)
+                    outages += np.where(flow > 0, flow * self.mix.units[kind].repair_rate[:, None], 0.0)
+            of_better = np.where(present, across[kind], of_better)
+        outages[counts[:, [bool(unit.part.states) for unit in self.mix.units]].any(axis=1)] = np.nan
+        return outages
+
+    def repair_costs(self) -> Floats:
+        """The shock across makes takes one repair. It is charged that of the make for which it costs most."""
+        counts, costs = self.mix.counts[:, :, None], np.array([unit.cost_while_repaired for unit in self.mix.units])
+        alone, of_make, across = self.mix.chance(self._exposures) * costs
+        total: Floats = (counts * alone + (counts > 0) * of_make).sum(axis=1) + ((counts > 0) * across).max(axis=1)
+        return total[:, :, None].repeat(max(1, len(self.mix.demands)), axis=2)
+
+    def _failure(self, counts: Ints) -> Floats:
+        """Between the thresholds of two makes, the draw spares those before the second."""
+        delivery, (_, of_make, across) = self._delivery, self.mix.chance(self._exposures)[..., None]
+        chances, stretches = delivery.nothing(len(counts)), np.diff(across, axis=0, prepend=0.0, append=1.0)
+        failure: Floats = stretches[0] * delivery.failure(chances)
+        for kind, (shock, stretch) in enumerate(zip(of_make, stretches[1:], strict=True)):
+            chances = shock * chances + (1 - shock) * delivery.add_units(chances, kind, counts[:, kind])
+            if stretch.any():
+                failure += stretch * delivery.failure(chances)
+        return failure.clip(max=1.0)
+
+    @cached_property
+    def _exposures(self) -> Floats:
+        """The exposures [way, kind, corner] of one unit alone, of its make's own shock, and of that across makes."""
+        beta, diverse = self.cause
+        return np.multiply.outer([1 - beta, beta - diverse, diverse], [unit.exposure for unit in self.mix.units])
+
+    @cached_property
+    def _delivery(self) -> Delivery:
+        mix, alone = self.mix, self.mix.chance(self._exposures[0])
+        split = [unit._replace(chance=chance) for unit, chance in zip(mix.units, alone, strict=True)]
+        most = int(mix.counts.sum(axis=1).max())
+        return Delivery(mix.subsystem, split if self.cause.beta else mix.units, mix.demands, most)
+
+
+def _at(unit: UnitFigures, corners: Mask) -> UnitFigures:
+    return UnitFigures(unit.part, unit.chance[corners], unit.exposure[corners], unit.mttr[corners])

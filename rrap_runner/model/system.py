@@ -9,9 +9,8 @@ import numpy as np
 from rrap_runner.arrays import Floats, Ints
 from rrap_runner.model.measures import DEFAULT_MEASURE
 from rrap_runner.model.measures.protocol import DEFAULT_MISSION_TIME, Measure
-from rrap_runner.model.pricing import LifeCycle
-from rrap_runner.model.structure.modules import Structure
-from rrap_runner.model.subsystem import Subsystem
+from rrap_runner.model.structure.diagram import Structure
+from rrap_runner.model.subsystem import LifeCycle, Subsystem
 
 GROWTHS: dict[str, Callable[[Ints, Ints], Floats]] = {
     "linear": lambda counts, running: np.ones(counts.shape),

@@ -6,12 +6,22 @@ from dataclasses import dataclass
 import numpy as np
 
 from rrap_runner.arrays import Floats
-from rrap_runner.model.objectives import EncodedDesigns
+from rrap_runner.model.evaluator import EncodedDesigns
 from rrap_runner.model.pareto import staircase
 from rrap_runner.model.problem import Problem
 from rrap_runner.model.tolerance import TOLERANCE, reaches, upper_edge, within
-from rrap_runner.proof.effort import Effort, Progress, Stop, Working, gap_so_far, work_through
-from rrap_runner.proof.question import Least, Question, gaps, snapped
+from rrap_runner.proof.question import (
+    Effort,
+    Least,
+    Progress,
+    Question,
+    Stop,
+    Working,
+    gap_so_far,
+    gaps,
+    snapped,
+    work_through,
+)
 from rrap_runner.proof.scheduler import Limit, ProofScheduler, warm_up
 
 _END_SHARE = 0.2  # of the work

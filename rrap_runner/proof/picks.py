@@ -6,11 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rrap_runner.model.objectives import EncodedDesigns
+from rrap_runner.model.evaluator import EncodedDesigns
 from rrap_runner.model.problem import Problem, Task
 from rrap_runner.model.tolerance import TOLERANCE, upper_edge
-from rrap_runner.proof.effort import Effort, Progress, Stop, Working, gap_so_far, work_through
-from rrap_runner.proof.question import Least, Question
+from rrap_runner.proof.question import Effort, Least, Progress, Question, Stop, Working, gap_so_far, work_through
 from rrap_runner.proof.relaxed.items import LEAST_PROVED
 from rrap_runner.proof.scheduler import ProofScheduler, warm_up
 

@@ -1,14 +1,47 @@
-"""One question to a proof: the least cost at an unreliability, or the least unreliability at a cost."""
+"""What a proof is asked, and how far it is to go."""
 
 import math
+from collections.abc import Callable, Generator
 from dataclasses import dataclass
 from enum import Enum, auto
+from typing import NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
 from rrap_runner.arrays import Floats
-from rrap_runner.model.objectives import EncodedDesigns
+from rrap_runner.model.evaluator import EncodedDesigns
 from rrap_runner.model.tolerance import TOLERANCE, lower_edge
+
+Value = TypeVar("Value")
+Working: TypeAlias = Generator[int, None, Value]
+
+Stop: TypeAlias = Callable[[], bool]
+Progress: TypeAlias = Callable[[int, int, str], object]  # called with (done, total, unit)
+
+DEFAULT_GAP = 0.001
+_WORK_PER_REPORT = 50_000_000
+
+
+class Effort(NamedTuple):
+    persists: bool = False  # go on until the gap closes, instead of for a fixed amount of work
+    gap: float = DEFAULT_GAP
+    improves: bool = True  # designs that the proof finds replace those that they beat
+
+
+def work_through(steps: Working[object], stop: Stop | None, report: Callable[[], object] | None) -> None:
+    """Run the steps to their end, or until `stop()` is true. Call `report` now and then."""
+    unreported = 0
+    while not (stop and stop()) and (done := next(steps, None)) is not None:
+        if report and (unreported := unreported + done) > _WORK_PER_REPORT:
+            unreported = 0
+            report()
+    steps.close()
+
+
+def gap_so_far(gap: float) -> str:
+    """Word a gap for a line of progress. One past 100% is left out: it only says that some design has no bound yet."""
+    return f", with a gap of {gap:.2%}" if gap < 1 else ""
+
 
 _ROUNDING = 4 * TOLERANCE  # a search ignores designs that are better by less than this share
 _LAST_BIT = 1.2e-16  # of a reliability near 1

@@ -9,14 +9,13 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from rrap_runner.arrays import Floats, Ints, Mask
-from rrap_runner.model.objectives import EncodedDesigns, objectives
+from rrap_runner.model.evaluator import EncodedDesigns, objectives
 from rrap_runner.model.problem import Problem, Task, tiny_problem
 from rrap_runner.model.structure.diagram import TooLargeError
 from rrap_runner.model.tables import Tables
 from rrap_runner.model.tolerance import TOLERANCE
 from rrap_runner.proof.branching import Brancher, TreeSearch
-from rrap_runner.proof.effort import Effort, Working, work_through
-from rrap_runner.proof.question import Least, Question
+from rrap_runner.proof.question import Effort, Least, Question, Working, work_through
 from rrap_runner.proof.relaxed.build import affordable_cell, answerable_cell, lists_every_design, relax
 from rrap_runner.proof.relaxed.items import LEAST_PROVED
 from rrap_runner.proof.relaxed.merging import merged

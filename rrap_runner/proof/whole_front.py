@@ -14,8 +14,7 @@ from rrap_runner.errors import InputError
 from rrap_runner.model.problem import Task
 from rrap_runner.model.tolerance import TOLERANCE, lower_edge
 from rrap_runner.proof.branching import Brancher, TreeSearch
-from rrap_runner.proof.effort import Working
-from rrap_runner.proof.question import Least, Question
+from rrap_runner.proof.question import Least, Question, Working
 from rrap_runner.proof.relaxed.build import of_menus
 from rrap_runner.proof.relaxed.items import COST, LEAST_PROVED, hazard_of
 from rrap_runner.proof.relaxed.merging import listed_front, merged

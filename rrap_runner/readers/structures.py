@@ -9,10 +9,10 @@ from typing import Any, Self, TypeAlias
 from pydantic import TypeAdapter, ValidationError
 
 from rrap_runner.formats.graph import GRAPH_SUFFIXES, Edge, read_graph
-from rrap_runner.model.pricing import HOURS_PER_YEAR
+from rrap_runner.model.subsystem import HOURS_PER_YEAR
 from rrap_runner.readers.location import TREE_SUFFIXES, named_file
 from rrap_runner.readers.open_psa import OpenPsa
-from rrap_runner.readers.parts.titles import read_title
+from rrap_runner.readers.parts.layout import read_title
 from rrap_runner.schema.part import DOWN_KEYS, FAILURE_KEYS, FIGURE_KEYS
 from rrap_runner.schema.settings import validate
 from rrap_runner.schema.structure.network import NetworkSchema

@@ -16,9 +16,8 @@ from rrap_runner.formats.graph import GRAPH_SUFFIXES
 from rrap_runner.formats.table import TABLE_SUFFIXES
 from rrap_runner.formats.yaml_file import read_yaml, typed_scalar
 from rrap_runner.readers.location import TREE_SUFFIXES, locate, named_file
-from rrap_runner.readers.parts.catalogue import Catalogues, TableSettings
-from rrap_runner.readers.parts.subsystems import Shared, Subsystems
-from rrap_runner.readers.parts.titles import Purpose
+from rrap_runner.readers.parts.catalogue import Catalogues, Shared, Subsystems, TableSettings
+from rrap_runner.readers.parts.layout import Purpose
 from rrap_runner.readers.structures import NetworkSource, StructureSource, TreeSource, merged
 from rrap_runner.schema.part import DOWN_KEYS, FAILURE_KEYS
 from rrap_runner.schema.settings import MODEL_GROUPS, validate

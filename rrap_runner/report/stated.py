@@ -9,12 +9,11 @@ from rich.console import Console
 from rrap_runner.model.decisions import decisions_of
 from rrap_runner.model.menu import likeliest_unit
 from rrap_runner.model.parameters import values_of
-from rrap_runner.model.pricing import Discount
 from rrap_runner.model.problem import Problem
 from rrap_runner.model.structure.blocks import FaultTree, Gate, Paths, Vote
-from rrap_runner.model.structure.modules import Structure
+from rrap_runner.model.structure.diagram import Structure
 from rrap_runner.model.structure.network import Network
-from rrap_runner.model.subsystem import Component, Part, Subsystem
+from rrap_runner.model.subsystem import Component, Discount, Part, Subsystem
 from rrap_runner.model.system import Meaning, Omission, Readout, System
 from rrap_runner.report.pick_words import basis, figure_name, unit_of
 from rrap_runner.report.tables import Table, heading, say, show, table

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rrap_runner.analysis.explanation import USUAL_BETA, BillLine, Importance, bills_of_materials
-from rrap_runner.analysis.gains import Gain, gains
+from rrap_runner.analysis.goal_solver import Gain, gains
 from rrap_runner.analysis.lifetime import Lifetime
 from rrap_runner.analysis.picks import Pick, Picks
 from rrap_runner.analysis.uncertainty import Credible, Cut, Uncertain
@@ -17,8 +17,8 @@ from rrap_runner.model.columns import NAME, OBJECTIVES, Cell, further_columns
 from rrap_runner.model.evaluation import Evaluation, evaluate, split_costs
 from rrap_runner.model.measures.protocol import Measure
 from rrap_runner.model.problem import Problem
-from rrap_runner.proof.effort import Stop
 from rrap_runner.proof.front import Proof
+from rrap_runner.proof.question import Stop
 from rrap_runner.readers.designs import designs_from_rows
 from rrap_runner.results.summary import (
     PICKS,

@@ -19,10 +19,10 @@ from rrap_runner.model.columns import COUNT, DECIDED, LIFE_CYCLE_COST, NAME, OBJ
 from rrap_runner.model.decisions import DECISIONS
 from rrap_runner.model.measures import DEFAULT_MEASURE, MEASURES
 from rrap_runner.model.measures.protocol import Keys, Measure
-from rrap_runner.model.pricing import LifeCycle
 from rrap_runner.model.structure.blocks import FaultTree, Gate, Paths, Vote
-from rrap_runner.model.structure.modules import Structure
+from rrap_runner.model.structure.diagram import Structure
 from rrap_runner.model.structure.network import Link, Network
+from rrap_runner.model.subsystem import LifeCycle
 from rrap_runner.model.system import Readout, System
 from rrap_runner.model.tolerance import Window
 from rrap_runner.text import TIMES, chance, counted, money, number, with_unit

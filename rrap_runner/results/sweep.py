@@ -29,7 +29,7 @@ from rrap_runner.model.measures import MEASURES
 from rrap_runner.model.pareto import staircase, undominated_but_for_rounding
 from rrap_runner.model.structure.blocks import Paths
 from rrap_runner.model.tolerance import reaches, within
-from rrap_runner.proof.effort import Progress, Stop
+from rrap_runner.proof.question import Progress, Stop
 from rrap_runner.readers.designs import designs_from_rows
 from rrap_runner.results.jobs import Job, StoredFront, finished, read_front, read_summary, swept_keys
 from rrap_runner.results.summary import Design, Outline

@@ -11,10 +11,10 @@ from typing import Any
 from rrap_runner.api import run
 from rrap_runner.errors import InfeasibleError, InputError
 from rrap_runner.model.parameters import values_of
-from rrap_runner.proof.effort import Progress
+from rrap_runner.proof.question import Progress
+from rrap_runner.report import run_files
 from rrap_runner.report.proof_words import of_run
-from rrap_runner.report.run import files
-from rrap_runner.report.run.brief import run_overview
+from rrap_runner.report.run_files import run_overview
 from rrap_runner.results.run import RunResult
 from rrap_runner.runner.folders import Record, Status, StorageError, write_all
 from rrap_runner.settings.job import JobSpec
@@ -91,7 +91,7 @@ class Attempt:
             progress(done, total, unit)
 
         def keep_front(result: RunResult) -> None:
-            self._keep(files.front_files(result.front) | files.data_files(result))
+            self._keep(run_files.front_files(result.front) | run_files.data_files(result))
 
         progress(0, 0, "Preparing the search")
         problem, settings = (
@@ -101,8 +101,8 @@ class Attempt:
         return run(problem, **settings, designs=self.job.given, progress=tell, stop=stop, on_front=keep_front)
 
     def _save(self, result: RunResult, stop: Callable[[], bool], progress: Progress, report: bool) -> None:
-        self._keep(files.data_files(result))
-        self.record.metrics = self.record.metrics | files.metrics(result.summary)
+        self._keep(run_files.data_files(result))
+        self.record.metrics = self.record.metrics | run_files.metrics(result.summary)
         used = {f"solver.{key}": value for key, value in values_of(result.front.solver).items()}
         self.record.description = of_run(result)
         self.record.overview = run_overview(result.summary, self.record.description)
@@ -111,9 +111,9 @@ class Attempt:
             self.record.save(self.folder)  # drawing may outlast the deadline of a stop
             self._unsaved.clear()
             progress(0, 0, "Drawing")
-            self._keep(files.plot_files(result))
+            self._keep(run_files.plot_files(result))
             if report and not stop():
-                self._keep(files.report_files(result, self.record.command))
+                self._keep(run_files.report_files(result, self.record.command))
 
     def _keep(self, contents: dict[str, bytes]) -> None:
         self.record.files = self.record.files | write_all(self.folder, contents)

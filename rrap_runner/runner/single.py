@@ -3,8 +3,8 @@
 import uuid
 from pathlib import Path
 
-from rrap_runner.proof.effort import Progress
-from rrap_runner.report.run.brief import show_run
+from rrap_runner.proof.question import Progress
+from rrap_runner.report.run_files import show_run
 from rrap_runner.results.run import RunResult
 from rrap_runner.runner import display
 from rrap_runner.runner.attempt import Attempt

@@ -12,11 +12,11 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from rrap_runner.proof.effort import Progress
-from rrap_runner.report.comparison.files import comparison_files
+from rrap_runner.proof.question import Progress
+from rrap_runner.report.comparison import comparison_files
 from rrap_runner.report.sweep.answer import answer_files, describe, job_metrics
-from rrap_runner.report.sweep.brief import show_sweep, sweep_overview
 from rrap_runner.report.sweep.files import count_files, sweep_files
+from rrap_runner.report.sweep.views import show_sweep, sweep_overview
 from rrap_runner.results.jobs import Job
 from rrap_runner.results.sweep import NO_FINDINGS, findings_of
 from rrap_runner.runner import display
@@ -244,7 +244,7 @@ class Sweep:
             if any(key.partition(".")[0] == "solver" for key in jobs[0].swept):
                 self._keep(comparison_files(jobs, plots=plots))
             if self._plan.experiment == "paper":
-                from rrap_runner.report.paper.files import paper_files
+                from rrap_runner.report.paper import paper_files
 
                 self._keep(paper_files(jobs, plots=plots))
         except StorageError:

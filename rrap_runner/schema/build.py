@@ -10,16 +10,13 @@ from rrap_runner.model.cost import LAWS
 from rrap_runner.model.decisions import DECISIONS
 from rrap_runner.model.fuzzy.figure import WORKING, FuzzyFigure, FuzzyFigures
 from rrap_runner.model.measures import DEFAULT_MEASURE, MEASURES
-from rrap_runner.model.measures.protocol import Measure
-from rrap_runner.model.measures.stated import StatedSubsystem, StatedSystem, StatedUnit
-from rrap_runner.model.pricing import Service
+from rrap_runner.model.measures.protocol import Measure, StatedSubsystem, StatedSystem, StatedUnit
 from rrap_runner.model.redundancy import MODELS
 from rrap_runner.model.redundancy.hybrid import Choice
 from rrap_runner.model.redundancy.protocol import Redundancy
-from rrap_runner.model.subsystem import Component, Part, Subsystem
+from rrap_runner.model.subsystem import Component, Part, Service, Subsystem
 from rrap_runner.model.system import Demand, System
-from rrap_runner.schema.amounts import Amounts
-from rrap_runner.schema.checks import check_columns, check_features
+from rrap_runner.schema.checks import check_columns, check_features, warnings_on
 from rrap_runner.schema.part import (
     DOWN_KEYS,
     FAILURE_KEYS,
@@ -32,9 +29,8 @@ from rrap_runner.schema.part import (
 from rrap_runner.schema.structure import build_structure
 from rrap_runner.schema.subsystem import BlockSchema, SubsystemEntry, SubsystemSchema
 from rrap_runner.schema.system import SystemSchema, read_schema
-from rrap_runner.schema.times import in_hours, time_unit_of, times_of
+from rrap_runner.schema.units import Amounts, in_hours, time_unit_of, times_of
 from rrap_runner.schema.variants import built, misfit, stated_in
-from rrap_runner.schema.warnings import warnings_on
 from rrap_runner.text import shown
 from rrap_runner.values.limits import MAX_TOTAL_PARTS
 from rrap_runner.values.messages import Log, refusal, refusing, too_many

@@ -9,9 +9,8 @@ from typing import Annotated, ClassVar, Self
 from pydantic import BeforeValidator, Field, ValidationInfo, model_validator
 
 from rrap_runner.model.lives import MAX_SHAPE, MIN_SHAPE, Gamma, Life, Weibull
-from rrap_runner.model.pricing import LifeCycle, Service
 from rrap_runner.model.redundancy import MODELS
-from rrap_runner.model.subsystem import CommonCause
+from rrap_runner.model.subsystem import CommonCause, LifeCycle, Service
 from rrap_runner.model.tolerance import agree
 from rrap_runner.schema.variants import with_keys
 from rrap_runner.text import shown

@@ -10,7 +10,7 @@ from rrap_runner.model.expectation import EXPECTATIONS
 from rrap_runner.model.fuzzy import SHAPES
 from rrap_runner.model.fuzzy.figure import CORE
 from rrap_runner.model.parameters import default_of, values_of
-from rrap_runner.proof.effort import DEFAULT_GAP, Effort
+from rrap_runner.proof.question import DEFAULT_GAP, Effort
 from rrap_runner.schema.shipped import DEFAULTS
 from rrap_runner.schema.subsystem import DiscountSchema
 from rrap_runner.schema.variants import Registry, built, misfit, stated_in, with_parameters

@@ -9,9 +9,8 @@ from pydantic import BeforeValidator, Field, PlainValidator, SerializeAsAny, Val
 from rrap_runner.model.cost import LAWS
 from rrap_runner.model.decisions import DECISIONS
 from rrap_runner.model.parameters import default_of, parameters_of
-from rrap_runner.model.pricing import Discount
 from rrap_runner.model.redundancy import MODELS
-from rrap_runner.model.subsystem import Component, Subsystem
+from rrap_runner.model.subsystem import Component, Discount, Subsystem
 from rrap_runner.schema.part import (
     FIGURE_KEYS,
     PLANT_KEYS,

@@ -7,8 +7,8 @@ from typing import TypeAlias
 
 from rrap_runner.model.cost.protocol import CostLaw
 from rrap_runner.model.fuzzy.protocol import Shape
-from rrap_runner.model.pricing import Discount
 from rrap_runner.model.problem import Problem, compile_problem
+from rrap_runner.model.subsystem import Discount
 from rrap_runner.model.system import System
 from rrap_runner.readers.designs import DesignsFile
 from rrap_runner.schema.checks import check_combination

@@ -11,16 +11,16 @@ from rrap_runner.arrays import Floats, Ints
 from rrap_runner.errors import InfeasibleError, InputError
 from rrap_runner.jit.ahead import ahead
 from rrap_runner.model.evaluation import Evaluation, break_down, evaluate, evaluate_encoded
-from rrap_runner.model.objectives import EncodedDesigns, objectives
+from rrap_runner.model.evaluator import EncodedDesigns, objectives
 from rrap_runner.model.parameters import values_of
 from rrap_runner.model.pareto import hypervolume, staircase
 from rrap_runner.model.problem import Problem, Task, tiny_problem
 from rrap_runner.model.tables import Tables
 from rrap_runner.model.tolerance import Window, within
 from rrap_runner.proof import scheduler
-from rrap_runner.proof.effort import Effort, Progress, Stop
 from rrap_runner.proof.front import FrontProver, Proof
 from rrap_runner.proof.picks import across_window, prove_reach
+from rrap_runner.proof.question import Effort, Progress, Stop
 from rrap_runner.proof.relaxed.build import lists_every_design
 from rrap_runner.solvers.front import Checkpoint, SolvedFront
 from rrap_runner.solvers.protocol import Solver, Step

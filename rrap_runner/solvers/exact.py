@@ -7,12 +7,11 @@ from typing import ClassVar
 import numpy as np
 
 from rrap_runner.errors import InputError
-from rrap_runner.model.objectives import EncodedDesigns, objectives
+from rrap_runner.model.evaluator import EncodedDesigns, objectives
 from rrap_runner.model.pareto import staircase
 from rrap_runner.model.problem import Problem, Task
 from rrap_runner.proof.whole_front import WholeFront
-from rrap_runner.solvers.effort import WORK_PER_STEP, work_per_evaluation
-from rrap_runner.solvers.protocol import Solver, Step
+from rrap_runner.solvers.protocol import WORK_PER_STEP, Solver, Step, work_per_evaluation
 
 
 @dataclass(frozen=True)

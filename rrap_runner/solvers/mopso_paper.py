@@ -11,15 +11,21 @@ import numpy as np
 
 from rrap_runner.arrays import Floats, Ints
 from rrap_runner.jit import by_reference, inline, kernel, routine
-from rrap_runner.model.kernel import Batch, Scratch, evaluate_batch, new_batch, new_scratch
-from rrap_runner.model.objectives import EncodedDesigns
+from rrap_runner.model.evaluator import Batch, EncodedDesigns, Scratch, evaluate_batch, new_batch, new_scratch
 from rrap_runner.model.parameters import parameter
 from rrap_runner.model.problem import Problem, Task
 from rrap_runner.model.tables import Tables
-from rrap_runner.solvers.effort import ARCHIVE, EVALUATIONS, PARTICLES, PULL, check_swarm_size, next_pause
-from rrap_runner.solvers.protocol import Solver, Step
-from rrap_runner.solvers.random import State, below, new_state, uniform
-from rrap_runner.solvers.repair import repair
+from rrap_runner.solvers.protocol import (
+    ARCHIVE,
+    EVALUATIONS,
+    PARTICLES,
+    PULL,
+    Solver,
+    Step,
+    check_swarm_size,
+    next_pause,
+)
+from rrap_runner.solvers.repair import State, below, new_state, repair, uniform
 
 _END_DISTANCE = 1e5  # the appendix's crowding distance for the two ends, in each objective
 

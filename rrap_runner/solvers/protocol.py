@@ -1,10 +1,15 @@
-"""The interface that every solver implements."""
+"""What a solver has to offer, the settings that searches share, and how much work and memory they may ask for."""
 
 from collections.abc import Callable, Generator
 from typing import ClassVar, NamedTuple, Protocol, Self
 
-from rrap_runner.model.objectives import EncodedDesigns
+import numpy as np
+
+from rrap_runner.errors import InputError
+from rrap_runner.model.evaluator import EncodedDesigns
+from rrap_runner.model.parameters import Real, Whole
 from rrap_runner.model.problem import Problem, Task
+from rrap_runner.model.tables import Tables
 
 
 class Step(NamedTuple):
@@ -39,3 +44,59 @@ class Solver(Protocol):
 
         The last step has spent its budget. Raise InputError if the task turns out to be too large for the solver.
         """
+
+
+MAX_EVALUATIONS = 10**10
+MAX_ARCHIVE = 10_000
+MAX_PARTICLES = 1_000
+EVALUATIONS, ARCHIVE, PARTICLES = Whole(MAX_EVALUATIONS), Whole(MAX_ARCHIVE), Whole(MAX_PARTICLES)
+PULL = Real(10)  # the weights of the velocity rule
+
+DEFAULT_ARCHIVE = 100
+WORK_PER_STEP = 50_000_000
+"""The work between two pauses of a search, in visits to a node of the diagram, of about a nanosecond each."""
+
+_WORK_PER_SUBSYSTEM, _WORK_PER_LIMIT = 20, 5
+_MAX_SWARM_FLOATS = 60_000_000
+
+# The default budget, set by trial.
+_PER_SMALL_SUBSYSTEM, _SMALL = 16_000, 15
+_PER_SUBSYSTEM = 400
+_PER_OPTION, _MOST_OPTIONS = 400, 1_000
+_MOST_WORK, _FEWEST_EVALUATIONS = 15_000_000_000, 30_000  # these bind on huge systems alone
+
+
+def work_per_evaluation(tables: Tables) -> int:
+    return len(tables.weights) * (len(tables.diagram.subsystem) + _WORK_PER_SUBSYSTEM * len(tables.searched))
+
+
+def _work_of_search(tables: Tables) -> int:
+    """Return the work of one evaluation in a search, which also checks every move against every limit."""
+    return work_per_evaluation(tables) + _WORK_PER_LIMIT * len(tables.searched) * int(np.isfinite(tables.limits).sum())
+
+
+def counts_only(tables: Tables) -> bool:
+    """Return whether a count is all that any subsystem has to choose, beside its reliability."""
+    return all(tables.searched.tolist()) and set(tables.variants.tolist()) == {1}
+
+
+def default_evaluations(tables: Tables) -> int:
+    size, catalogue_options = len(tables.searched), int(np.diff(tables.first)[~tables.searched].sum())
+    for_subsystems = _PER_SMALL_SUBSYSTEM * min(size, _SMALL) + _PER_SUBSYSTEM * size
+    wanted = for_subsystems * (1 if counts_only(tables) else 2) + _PER_OPTION * min(catalogue_options, _MOST_OPTIONS)
+    return min(wanted, max(_FEWEST_EVALUATIONS, _MOST_WORK // _work_of_search(tables)))
+
+
+def next_pause(done: int, budget: int, tables: Tables, shortest: int) -> int:
+    """Return the evaluations at which to pause next. Steps start short, as fronts change fastest at first."""
+    step = max(shortest, min(done // 3, budget // 12))
+    return min(budget, done + max(1, min(step, WORK_PER_STEP // _work_of_search(tables))))
+
+
+def check_swarm_size(tables: Tables, particles: int) -> None:
+    per_particle = len(tables.diagram.subsystem) + 8 * len(tables.searched) * (len(tables.weights) + 2)
+    if particles * per_particle > _MAX_SWARM_FLOATS:
+        raise InputError(
+            f"solver.particles={particles} would take too much memory on a system of this size. "
+            f"Use at most {_MAX_SWARM_FLOATS // per_particle}."
+        )

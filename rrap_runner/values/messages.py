@@ -148,4 +148,4 @@ def rows_named(numbers: Iterable[int], most: int = 6) -> str:
     ordered = sorted(set(numbers))
     runs = [[number for _, number in run] for _, run in groupby(enumerate(ordered), lambda each: each[1] - each[0])]
     spans = [str(run[0]) if len(run) == 1 else f"{run[0]} to {run[-1]}" for run in runs]
-    return f"row{'s' * (len(ordered) > 1)} {', '.join(spans[:most])}{' and more' * (len(spans) > most)}"
+    return f"{'rows' if len(ordered) > 1 else 'row'} {', '.join(spans[:most])}{' and more' if spans[most:] else ''}"

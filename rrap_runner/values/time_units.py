@@ -9,7 +9,7 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import NamedTuple
 
-from rrap_runner.model.pricing import HOURS_PER_YEAR
+from rrap_runner.model.subsystem import HOURS_PER_YEAR
 from rrap_runner.text import shown
 
 HOURS = "h"

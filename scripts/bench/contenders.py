@@ -11,9 +11,9 @@ from pymoo.algorithms.moo.mopso_cd import MOPSO_CD
 
 from rrap_runner.arrays import Floats
 from rrap_runner.model.problem import Problem
-from rrap_runner.solvers.effort import DEFAULT_ARCHIVE
 from rrap_runner.solvers.mopso import Mopso
 from rrap_runner.solvers.mopso_paper import PaperSwarm
+from rrap_runner.solvers.protocol import DEFAULT_ARCHIVE
 from rrap_runner.solvers.pymoo.evolution import Builder, Start, evolve, moead, nsga2, smsemoa
 from rrap_runner.solvers.pymoo.genes import Coding, decode, encode, first_genes
 from scripts.bench.lean_objective import LeanObjective

@@ -3,10 +3,9 @@
 import math
 import random
 
-from rrap_runner.model.pricing import Discount
 from rrap_runner.model.problem import Problem, compile_problem
 from rrap_runner.model.structure.blocks import Vote
-from rrap_runner.model.subsystem import Part, Subsystem
+from rrap_runner.model.subsystem import Discount, Part, Subsystem
 from rrap_runner.model.system import Resource, System
 
 _DISCOUNT = Discount((2, 4), (1, 0.85, 0.7))

@@ -17,12 +17,11 @@ from numba.extending import intrinsic
 from rrap_runner.arrays import Floats
 from rrap_runner.jit import routine
 from rrap_runner.jit.reference import Reference
-from rrap_runner.model.kernel import evaluate_batch, new_batch, new_scratch
+from rrap_runner.model.evaluator import evaluate_batch, new_batch, new_scratch
 from rrap_runner.model.pareto import FLOOR, corner
 from rrap_runner.model.tolerance import TOLERANCE
 from rrap_runner.solvers.pymoo.genes import Coding
-from rrap_runner.solvers.random import new_state
-from rrap_runner.solvers.repair import repair
+from rrap_runner.solvers.repair import new_state, repair
 
 
 class _Box:

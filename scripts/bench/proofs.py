@@ -11,7 +11,7 @@ from rrap_runner.api import Front, load, solve
 from rrap_runner.arrays import Floats
 from rrap_runner.errors import InputError
 from rrap_runner.model.problem import Problem
-from rrap_runner.proof.effort import DEFAULT_GAP
+from rrap_runner.proof.question import DEFAULT_GAP
 from rrap_runner.report.proof_words import gap_cell, share
 from scripts.bench import generated
 from scripts.bench.cases import CONTINUOUS, grid_network, long_series, single_budget

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rrap_runner.arrays import Floats, Ints
-from rrap_runner.model.objectives import objectives
+from rrap_runner.model.evaluator import objectives
 from rrap_runner.model.tables import Tables
 from rrap_runner.solvers.pymoo.genes import decode
 from scripts.bench.cases import PAPER_SYSTEMS, Reference, reference

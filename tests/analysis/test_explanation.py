@@ -9,10 +9,9 @@ from rrap_runner.analysis.picks import Pick, choose
 from rrap_runner.model.designs import Allocation
 from rrap_runner.model.evaluation import evaluate
 from rrap_runner.model.fuzzy.triangular import Triangular
-from rrap_runner.model.pricing import Discount
 from rrap_runner.model.problem import compile_problem
 from rrap_runner.model.structure.blocks import Vote
-from rrap_runner.model.subsystem import Component, Subsystem
+from rrap_runner.model.subsystem import Component, Discount, Subsystem
 from rrap_runner.model.system import Resource
 from rrap_runner.solvers.driver import solve
 from rrap_runner.solvers.mopso import Mopso

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from rrap_runner.analysis.gains import MAX_SOLVED, gains
+from rrap_runner.analysis.goal_solver import MAX_SOLVED, gains
 from rrap_runner.model.designs import Allocation
 from rrap_runner.model.evaluation import evaluate
 from rrap_runner.model.problem import compile_problem

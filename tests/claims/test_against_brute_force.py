@@ -15,7 +15,7 @@ from rrap_runner.model.fuzzy.triangular import Triangular
 from rrap_runner.model.problem import compile_problem
 from rrap_runner.model.subsystem import Part, Subsystem
 from rrap_runner.model.system import Resource, System
-from rrap_runner.proof.effort import Effort
+from rrap_runner.proof.question import Effort
 from rrap_runner.solvers.driver import solve
 from rrap_runner.solvers.exact import Exact
 from tests import naive, systems

@@ -6,8 +6,7 @@ from hypothesis import given, reject, settings
 from hypothesis import strategies as st
 
 from rrap_runner.errors import InputError
-from rrap_runner.model.pricing import Discount
-from rrap_runner.model.subsystem import Component, Part, Subsystem
+from rrap_runner.model.subsystem import Component, Discount, Part, Subsystem
 from rrap_runner.model.system import Demand, Resource
 from rrap_runner.readers.system_file import read_system
 from rrap_runner.schema.build import parse_system

@@ -8,7 +8,7 @@ import pytest
 from rrap_runner import load, solve
 from rrap_runner.model.fuzzy.triangular import Triangular
 from rrap_runner.model.problem import compile_problem
-from rrap_runner.proof.effort import Effort
+from rrap_runner.proof.question import Effort
 from rrap_runner.schema.build import parse_system
 from rrap_runner.solvers import driver
 from tests.proof import truth

@@ -13,7 +13,7 @@ from scipy import integrate
 from rrap_runner import evaluate, load, solve
 from rrap_runner.analysis.picks import Pick, choose
 from rrap_runner.model import evaluation
-from rrap_runner.proof.effort import Effort
+from rrap_runner.proof.question import Effort
 from rrap_runner.readers.designs import designs_from_rows
 from rrap_runner.solvers import driver
 from tests.fuzzy.twin import BETTER, WORSE, cut, fuzzy_plant

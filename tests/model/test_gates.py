@@ -11,14 +11,14 @@ import numpy as np
 import pytest
 
 from rrap_runner.errors import InputError
-from rrap_runner.model.objectives import importances
+from rrap_runner.model.evaluator import importances
 from rrap_runner.model.problem import compile_problem
 from rrap_runner.model.structure import blocks, gates, splitting
 from rrap_runner.model.structure.blocks import FaultTree, Gate, Paths
 from rrap_runner.model.structure.gates import race, sifting
 from rrap_runner.model.subsystem import Part, Subsystem
 from rrap_runner.model.system import System
-from rrap_runner.proof.effort import Effort
+from rrap_runner.proof.question import Effort
 from rrap_runner.solvers.driver import solve
 from rrap_runner.solvers.exact import Exact
 from tests import naive, systems

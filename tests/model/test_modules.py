@@ -6,7 +6,7 @@ import pytest
 
 from rrap_runner.model.structure import splitting
 from rrap_runner.model.structure.blocks import Paths, Vote
-from rrap_runner.model.structure.modules import Module, diagram_of, members, modules_in
+from rrap_runner.model.structure.diagram import Module, diagram_of, members, modules_in
 from rrap_runner.model.structure.network import Link, Network
 from rrap_runner.model.structure.splitting import find_modules
 from tests import naive, systems

@@ -7,7 +7,7 @@ import pytest
 
 from rrap_runner import evaluate, solve
 from rrap_runner.analysis.picks import choose
-from rrap_runner.proof.effort import Effort
+from rrap_runner.proof.question import Effort
 from rrap_runner.solvers import driver
 from tests.plant.plants import small_plant
 from tests.proof import truth

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from rrap_runner.model.kernel import evaluate_subsystems, new_batch, new_scratch
+from rrap_runner.model.evaluator import evaluate_subsystems, new_batch, new_scratch
 from rrap_runner.proof.relaxed.build import lists_every_design
 from rrap_runner.proof.relaxed.curves import curves_of
 from rrap_runner.proof.relaxed.items import hazard_of

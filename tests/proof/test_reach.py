@@ -7,7 +7,7 @@ import pytest
 
 from rrap_runner import load, solve
 from rrap_runner.proof import scheduler
-from rrap_runner.proof.effort import Effort
+from rrap_runner.proof.question import Effort
 from rrap_runner.solvers import driver
 from rrap_runner.solvers.mopso import Mopso
 from scripts.bench import generated

@@ -14,7 +14,7 @@ from rrap_runner.model.problem import compile_problem
 from rrap_runner.model.subsystem import Subsystem
 from rrap_runner.model.system import Demand, Resource
 from rrap_runner.proof import scheduler
-from rrap_runner.proof.effort import Effort
+from rrap_runner.proof.question import Effort
 from rrap_runner.proof.relaxed.build import lists_every_design
 from rrap_runner.solvers.driver import solve
 from rrap_runner.solvers.exact import Exact

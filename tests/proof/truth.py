@@ -8,7 +8,7 @@ import numpy as np
 
 from rrap_runner.errors import InfeasibleError
 from rrap_runner.model.evaluation import evaluate
-from rrap_runner.model.objectives import objectives
+from rrap_runner.model.evaluator import objectives
 from rrap_runner.solvers.driver import solve
 from rrap_runner.solvers.mopso import Mopso
 from tests import naive, systems

@@ -13,8 +13,8 @@ from rrap_runner.model.problem import compile_problem
 from rrap_runner.model.structure.blocks import Vote
 from rrap_runner.model.subsystem import Subsystem
 from rrap_runner.model.system import Resource
-from rrap_runner.proof.effort import Effort
-from rrap_runner.report.run import files as run
+from rrap_runner.proof.question import Effort
+from rrap_runner.report import run_files as run
 from rrap_runner.results.jobs import Job
 from rrap_runner.results.run import explain
 from rrap_runner.solvers import SOLVERS

@@ -9,7 +9,7 @@ import shutil
 import pandas as pd
 import pytest
 
-from rrap_runner.report.run import files as run
+from rrap_runner.report import run_files as run
 from scripts import harness
 from tests.report.results import CASES, COMMAND, LIFE_CYCLE, NAMES, ROOT, example, write
 

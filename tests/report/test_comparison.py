@@ -7,7 +7,7 @@ import subprocess
 import numpy as np
 import pytest
 
-from rrap_runner.report.comparison.files import comparison_files, comparison_tables
+from rrap_runner.report.comparison import comparison_files, comparison_tables
 from rrap_runner.results.csv_files import csv_bytes
 from rrap_runner.results.jobs import Job
 

@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from rrap_runner.report.paper.fronts import PUBLISHED
+from rrap_runner.report.paper import PUBLISHED
 from scripts import harness
 from tests.systems import DATA
 

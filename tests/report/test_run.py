@@ -15,10 +15,10 @@ from rich.console import Console
 
 from rrap_runner.analysis.picks import choose
 from rrap_runner.api import Front
+from rrap_runner.report import run_files as run
 from rrap_runner.report.plot import style
-from rrap_runner.report.run import files as run
-from rrap_runner.report.run.brief import answers, show_run
-from rrap_runner.report.run.charts import front_chart
+from rrap_runner.report.run_charts import front_chart
+from rrap_runner.report.run_files import answers, show_run
 from rrap_runner.results.csv_files import csv_bytes, read_columns
 from rrap_runner.results.jobs import read_front
 from rrap_runner.results.run import explain

@@ -7,8 +7,8 @@ from rich.console import Console
 
 from rrap_runner.model.problem import compile_problem
 from rrap_runner.model.system import Resource
-from rrap_runner.report.sweep.brief import show_sweep
 from rrap_runner.report.sweep.files import count_files, sweep_files
+from rrap_runner.report.sweep.views import show_sweep
 from tests import systems
 from tests.report.results import CASES, job, result_of, unit
 

@@ -4,7 +4,7 @@ import moocore
 import numpy as np
 import pytest
 
-from rrap_runner.model.objectives import objectives
+from rrap_runner.model.evaluator import objectives
 from rrap_runner.model.pareto import corner
 from rrap_runner.model.subsystem import CommonCause
 from rrap_runner.solvers.pymoo.genes import decode, encode

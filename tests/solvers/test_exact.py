@@ -8,13 +8,12 @@ import pytest
 
 from rrap_runner.errors import InfeasibleError, InputError
 from rrap_runner.model import listing
+from rrap_runner.model.evaluator import objectives
 from rrap_runner.model.fuzzy.priced import Priced
 from rrap_runner.model.fuzzy.triangular import Triangular
-from rrap_runner.model.objectives import objectives
 from rrap_runner.model.pareto import staircase
-from rrap_runner.model.pricing import Discount
 from rrap_runner.model.problem import compile_problem
-from rrap_runner.model.subsystem import Subsystem
+from rrap_runner.model.subsystem import Discount, Subsystem
 from rrap_runner.model.system import Resource
 from rrap_runner.proof import whole_front
 from rrap_runner.proof.relaxed import merging as merging_module

@@ -15,7 +15,7 @@ from rrap_runner.solvers import SOLVERS
 from rrap_runner.solvers.driver import solve
 from rrap_runner.solvers.pymoo import evolution as pymoo_search
 from rrap_runner.solvers.pymoo.genes import decode, encode, mend
-from rrap_runner.solvers.random import new_state
+from rrap_runner.solvers.repair import new_state
 from tests import naive, systems
 from tests.checks import assert_sound
 

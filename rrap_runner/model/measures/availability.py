@@ -24,11 +24,18 @@ from rrap_runner.model.decisions.running import Running
 from rrap_runner.model.designs import Allocation
 from rrap_runner.model.formulas import CERTAIN, FAILURES, hazard_of
 from rrap_runner.model.lives import Life, Weibull
-from rrap_runner.model.measures.protocol import DEFAULT_MISSION_TIME, Column, Keys, Measure, WhenCritical, Words
-from rrap_runner.model.measures.stated import StatedSystem, StatedUnit
-from rrap_runner.model.pricing import HOURS_PER_YEAR
+from rrap_runner.model.measures.protocol import (
+    DEFAULT_MISSION_TIME,
+    Column,
+    Keys,
+    Measure,
+    StatedSystem,
+    StatedUnit,
+    WhenCritical,
+    Words,
+)
 from rrap_runner.model.redundancy.protocol import RESCALE, Spares
-from rrap_runner.model.subsystem import Subsystem
+from rrap_runner.model.subsystem import HOURS_PER_YEAR, Subsystem
 from rrap_runner.model.subsystem_model import LikeUnits, UnitFigures
 from rrap_runner.text import duration, is_missing, number
 

@@ -17,13 +17,11 @@ import numpy as np
 from rrap_runner.arrays import Floats, Ints
 from rrap_runner.jit import kernel, routine
 from rrap_runner.jit.dispatch import Formula
-from rrap_runner.model.ageing import exhausted, succession
 from rrap_runner.model.decisions.running import Running
 from rrap_runner.model.designs import Allocation
 from rrap_runner.model.formulas import CERTAIN, FAILURES, apply_formula, hazard_of, hazards_of
-from rrap_runner.model.lives import Life, Weibull
-from rrap_runner.model.measures.protocol import Keys, Measure, Words
-from rrap_runner.model.measures.stated import StatedSystem, StatedUnit
+from rrap_runner.model.lives import Life, Weibull, exhausted, succession
+from rrap_runner.model.measures.protocol import Keys, Measure, StatedSystem, StatedUnit, Words
 from rrap_runner.model.redundancy.hybrid import by_strategy
 from rrap_runner.model.redundancy.protocol import MAX_SPARES, Spares
 from rrap_runner.model.subsystem import Part, Subsystem

@@ -5,11 +5,19 @@ from dataclasses import dataclass
 from itertools import chain
 from typing import Any, NamedTuple
 
-from rrap_runner.model.structure.diagram import FAILS, WORKS, Builder, Diagram, TooLargeError
+from rrap_runner.model.structure.diagram import (
+    FAILS,
+    WORKS,
+    Builder,
+    Diagram,
+    Module,
+    Structure,
+    TooLargeError,
+    module_of,
+)
 from rrap_runner.model.structure.gates import decomposed
 from rrap_runner.model.structure.gates.circuit import Draft
 from rrap_runner.model.structure.gates.race import vote
-from rrap_runner.model.structure.modules import Module, Structure, module_of
 
 _FEW_STEPS = 50_000  # the limit for building blocks as they are typed, before they are rewritten as a circuit
 

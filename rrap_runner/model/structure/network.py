@@ -15,8 +15,17 @@ from itertools import accumulate
 from operator import or_
 from typing import Any, NamedTuple
 
-from rrap_runner.model.structure.diagram import FAILS, MAX_NODES, WORKS, Builder, Diagram, TooLargeError
-from rrap_runner.model.structure.modules import Module, Structure, module_of
+from rrap_runner.model.structure.diagram import (
+    FAILS,
+    MAX_NODES,
+    WORKS,
+    Builder,
+    Diagram,
+    Module,
+    Structure,
+    TooLargeError,
+    module_of,
+)
 
 Arcs = dict[str, list[tuple[int, int]]]  # by subsystem; a node is one bit, and a set of nodes a mask
 _SOURCE, _SINK = 1, 2

@@ -11,8 +11,18 @@ from contextlib import suppress
 import numpy as np
 
 from rrap_runner.arrays import Ints, Mask
-from rrap_runner.model.structure.diagram import FAILS, WORKS, Builder, Diagram, TooLargeError
-from rrap_runner.model.structure.modules import DEEPEST, Block, Module, chain, diagram_of
+from rrap_runner.model.structure.diagram import (
+    DEEPEST,
+    FAILS,
+    WORKS,
+    Block,
+    Builder,
+    Diagram,
+    Module,
+    TooLargeError,
+    chain,
+    diagram_of,
+)
 
 _PRIME = 2**31 - 1  # so that a sum of two products fits 64 bits
 _MOST_NODES, _MOST_CELLS = 20_000, 5_000_000  # a larger diagram, or its nodes times subsystems, is left whole

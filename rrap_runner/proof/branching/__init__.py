@@ -13,8 +13,7 @@ from rrap_runner.arrays import Floats
 from rrap_runner.model.tolerance import TOLERANCE, upper_edge
 from rrap_runner.proof.branching.loop import explore
 from rrap_runner.proof.branching.state import new_node, new_point_tables, new_pool, new_stack, with_room
-from rrap_runner.proof.effort import Working
-from rrap_runner.proof.question import Least
+from rrap_runner.proof.question import Least, Working
 from rrap_runner.proof.relaxed.items import COST, LEAST_PROVED, Relaxation
 
 _SLICE, _CALL_WORK = 50_000_000, 100_000

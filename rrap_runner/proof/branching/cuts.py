@@ -20,7 +20,7 @@ import math
 from rrap_runner.arrays import Floats
 from rrap_runner.jit import inline, routine
 from rrap_runner.jit.vector_math import dot, exp, most_of
-from rrap_runner.model.kernel import clear
+from rrap_runner.model.evaluator import clear
 from rrap_runner.model.structure.diagram import WORKS, Diagram
 from rrap_runner.proof.branching.state import PointTables, Pool, SearchNode
 

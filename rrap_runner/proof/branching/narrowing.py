@@ -16,7 +16,7 @@ import numpy as np
 from rrap_runner.arrays import Floats
 from rrap_runner.jit import inline, routine
 from rrap_runner.jit.vector_math import dot, least_of, most_of
-from rrap_runner.model.kernel import clear
+from rrap_runner.model.evaluator import clear
 from rrap_runner.model.structure.diagram import WORKS
 from rrap_runner.proof.branching.cuts import ascend, descend
 from rrap_runner.proof.branching.state import MARGIN, ROUNDING, PointTables, SearchNode

@@ -10,8 +10,7 @@ import numpy as np
 
 from rrap_runner.arrays import Floats, Ints, Mask
 from rrap_runner.jit import by_reference
-from rrap_runner.model.structure.diagram import FAILS, WORKS, Diagram
-from rrap_runner.model.structure.modules import diagram_of
+from rrap_runner.model.structure.diagram import FAILS, WORKS, Diagram, diagram_of
 from rrap_runner.proof.branching.game import ROWS, Game, new_game
 from rrap_runner.proof.relaxed.items import COST, LEAST_FAILURE, Relaxation, hazard_of
 

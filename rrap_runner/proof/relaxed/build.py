@@ -13,13 +13,12 @@ from rrap_runner.model.fuzzy.protocol import Shape
 from rrap_runner.model.listing import catalogue_menu
 from rrap_runner.model.menu import Menu, MenuBuilder, likeliest_unit
 from rrap_runner.model.pareto import undominated
-from rrap_runner.model.pricing import Service
 from rrap_runner.model.problem import Problem, Task
-from rrap_runner.model.structure.modules import Block, Module, members, series
-from rrap_runner.model.subsystem import Part, Subsystem
+from rrap_runner.model.structure.diagram import Block, Module, members, series
+from rrap_runner.model.subsystem import Part, Service, Subsystem
 from rrap_runner.model.tables import Tables, counted_scenarios, prices_of
 from rrap_runner.model.tolerance import upper_edge
-from rrap_runner.proof.effort import Working
+from rrap_runner.proof.question import Working
 from rrap_runner.proof.relaxed.curves import CELL_WORK, CURVE_WORK, MOST_CELLS, curves_of
 from rrap_runner.proof.relaxed.items import COST, Item, Leaf, Relaxation
 

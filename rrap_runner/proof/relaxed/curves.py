@@ -24,7 +24,7 @@ from rrap_runner.model.problem import Problem
 from rrap_runner.model.subsystem import MARGIN
 from rrap_runner.model.tables import FAILURE, Tables, counted_scenarios, formulas_of
 from rrap_runner.model.tolerance import RANGE_TOLERANCE
-from rrap_runner.proof.effort import Working
+from rrap_runner.proof.question import Working
 from rrap_runner.proof.relaxed.items import LEAST_FAILURE, Item, Leaf, failure_of, hazard_of
 
 CELL_WORK, CURVE_WORK = 6, 60_000

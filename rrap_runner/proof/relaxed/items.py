@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rrap_runner.arrays import Floats, Ints
-from rrap_runner.model.structure.modules import Module
+from rrap_runner.model.structure.diagram import Module
 
 CERTAIN_HAZARD = 50.0
 """The hazard that stands for certain failure: from 37 on, the unreliability rounds to 1."""

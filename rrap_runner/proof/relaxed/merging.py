@@ -14,10 +14,10 @@ from typing import NamedTuple
 import numpy as np
 
 from rrap_runner.arrays import Floats, Ints
-from rrap_runner.model.objectives import failures_through
+from rrap_runner.model.evaluator import failures_through
 from rrap_runner.model.pareto import staircase, undominated
-from rrap_runner.model.structure.modules import Block, Module, diagram_of, members, series
-from rrap_runner.proof.effort import Working
+from rrap_runner.model.structure.diagram import Block, Module, diagram_of, members, series
+from rrap_runner.proof.question import Working
 from rrap_runner.proof.relaxed.items import COST, Item, Leaf, Relaxation
 
 _CHUNK = 50_000  # designs that are compared at once

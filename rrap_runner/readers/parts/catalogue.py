@@ -1,24 +1,239 @@
-"""Reads a system's parts tables, each with the settings and the units that the system states."""
+"""Reads a system's parts tables as the `subsystems` of a system file, with the settings and units that it states."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
-from pydantic import BeforeValidator, Field
+from pydantic import BaseModel, BeforeValidator, Field, ValidationError
 
-from rrap_runner.formats.cells import folded
+from rrap_runner.formats.cells import Row, folded, is_unknown
 from rrap_runner.formats.table import InputTable, read_tables
+from rrap_runner.model.system import Meaning
+from rrap_runner.readers.parts import keys
+from rrap_runner.readers.parts.counts import Counts, is_vote, read_vote
+from rrap_runner.readers.parts.figures import FigureReader
 from rrap_runner.readers.parts.keys import IGNORED, NAME_KEYS, ONLY_IN_TABLES, PART_KEYS, RESOURCE, SUBSYSTEM_KEYS
+from rrap_runner.readers.parts.layout import Layout, Purpose, Title, read_end, read_title, setting_name, titles_for
 from rrap_runner.readers.parts.matching import ColumnMatcher
-from rrap_runner.readers.parts.rows import group_rows, warn_of_implied_redundancy
-from rrap_runner.readers.parts.subsystems import Shared, Subsystems, read_subsystems
-from rrap_runner.readers.parts.titles import Purpose, Title, read_end, read_title, setting_name, titles_for
-from rrap_runner.schema.part import FUZZY_KEYS
-from rrap_runner.text import shown
+from rrap_runner.readers.parts.rows import PartRow, group_rows, warn_of_implied_redundancy
+from rrap_runner.schema.part import FIGURE_KEYS, FUZZY_KEYS, LIFE_KEYS, CommonCauseSchema, PartSchema
+from rrap_runner.schema.subsystem import SubsystemSchema
+from rrap_runner.text import counted, listed, shown
 from rrap_runner.values.fields import Name, Section, by_name, one_of
 from rrap_runner.values.limits import MAX_TOTAL_PARTS
-from rrap_runner.values.messages import Log, refusal, too_many, unknown
+from rrap_runner.values.messages import Log, complaint, refusal, rows_named, too_many, unknown
+from rrap_runner.values.quantities import Units
+
+_QUANTITY_KEYS = ("count", "quantity")
+_IN_WORDS = {
+    "device": "name of the unit",
+    "reliability": "reliability of one unit over the mission",
+    "unreliability": "chance that one unit fails within the mission",
+    "failure_rate": "failure rate of one unit",
+    "mtbf": "mean time between failures of one unit",
+    "mttr": "mean time to repair",
+    "repair_rate": "inverse of the mean time to repair",
+    "price": "price of one unit",
+    "running_cost": "running cost of one unit",
+    **dict.fromkeys(_QUANTITY_KEYS, "units installed, of which one is needed unless stated"),
+    "min_count": "fewest units",
+    "max_count": "most units",
+    "needed": "units that have to work",
+    "voting": "units needed, and units installed",
+    "common_cause": "beta factor of common cause",
+}
+
+
+Subsystems = dict[str, dict[str, Any]]
+
+_CHECKED_AS = {  # a field of a subsystem, and the entry of it that one number sets
+    **dict.fromkeys(("count", "min_count", "max_count", "quantity", "spares"), ("count", "max")),
+    **dict.fromkeys(("common_cause", "diverse"), ("common_cause", "beta")),
+}
+_VOTE_OR_STRATEGY = re.compile(r"[0-9]|hot|parallel|\w+ s[tp]", re.IGNORECASE)  # as in "cold standby"
+
+
+@dataclass
+class Shared:
+    """The state that a system's tables share. Each table adds the units that it is the first to state."""
+
+    units: Units
+    resources: dict[str, str]  # each with its unit, or ""
+    capacity_unit: str = ""
+    quantity: str | None = None  # system.quantity: "needed" or "installed"
+    figure_of: Callable[[str], Mapping[str, Any] | None] = lambda _: None  # for a subsystem whose rows have none
+
+    def __post_init__(self) -> None:
+        # The resources whose unit the system file declares. "" stands for capacity.
+        self.declared = {name for name, unit in (*self.resources.items(), ("", self.capacity_unit)) if unit}
+
+
+def read_subsystems(layout: Layout, lines: list[PartRow], shared: Shared) -> Subsystems:
+    reader, groups = _Reader(shared, layout, lines), dict[str, list[PartRow]]()
+    for line in reader.lines:
+        groups.setdefault(line.subsystem, []).append(line)
+    found = {name: reader.settings([line.row for line in own]) | reader.parts(own) for name, own in groups.items()}
+    reader.log_columns()
+    reader.log_assumptions()
+    return found
+
+
+class _Reader:
+    def __init__(self, shared: Shared, layout: Layout, lines: list[PartRow]) -> None:
+        self.shared, self.layout, self.log = shared, layout, layout.table.log
+        self.lines = self.without_uninstalled(lines)
+        reader = FigureReader(layout, [line.row for line in self.lines])
+        self.figures = reader.known(shared.units)
+        if column := layout.known.get("capacity"):
+            self.figures["capacity"] = reader.amounts(column, shared.capacity_unit, is_declared="" in shared.declared)
+            shared.capacity_unit = self.figures["capacity"].unit
+        self.amounts = {
+            name: reader.amounts(each, shared.resources.get(name, ""), is_declared=name in shared.declared)
+            for name, each in layout.resources.items()
+        }
+        shared.resources |= {name: each.unit for name, each in self.amounts.items()}
+        self.counts = Counts(layout, shared.quantity)
+        self.rows_from_tree: list[int] = []  # the rows that have the tree's figure
+        self.zeroed: dict[str, list[str]] = {}
+
+    def without_uninstalled(self, lines: list[PartRow]) -> list[PartRow]:
+        rows = (line.row for line in lines)
+        absent = {row.number: row.text for row in rows if str(self.layout.cell(row, "quantity")) in ("0", "0.0")}
+        self.log.leave_out_rows(absent, "its quantity is 0")
+        return [line for line in lines if line.row.number not in absent]
+
+    def parts(self, lines: list[PartRow]) -> dict[str, Any]:
+        parts: dict[str, dict[str, Any]] = {}
+        rows: dict[str, Row] = {}
+        for subsystem, name, row in lines:
+            if name in parts:
+                problem = f"the part {shown(name)} is also in row {rows[name].number}. Rename or remove one."
+                raise self.layout.refusal(row, "part", problem)
+            if name:
+                parts[name], rows[name] = self.part(subsystem, name, row), row
+        for resource, column in self.layout.resources.items():
+            blanks = {name: row for name, row in rows.items() if row.number not in self.amounts[resource].values}
+            if len(blanks) == len(rows) and not any(is_unknown(row.cells[column.position]) for row in rows.values()):
+                self.zeroed.setdefault(resource, []).append(shown(lines[0].subsystem))
+                for part in parts.values():
+                    part["uses"][resource] = 0.0
+                continue
+            for name, row in blanks.items():
+                cell, place = row.cells[column.position], self.layout.table.place(row, column.position)
+                what = f"{shown(cell)} is no amount" if cell else "the cell is blank"
+                self.log.unknown_amounts[lines[0].subsystem, name, resource] = f"{self.log.source}: {place}: {what}"
+        return {"parts": list(parts.values())}
+
+    def part(self, subsystem: str, name: str, row: Row) -> dict[str, Any]:
+        if "price" in self.layout.known and not self.layout.fills(row, ("price",)):
+            raise self.layout.refusal(row, "price", "a value is missing. Add it, with 0 for a part that costs nothing.")
+        values = self.values(row, (*keys.PART_KEYS, "repair_rate"))
+        try:
+            if (rate := values.pop("repair_rate", None)) is not None:
+                values.setdefault("mttr", keys.inverse(rate))
+            entry = {"name": name, **keys.with_life(values)}
+        except ValueError as error:
+            raise self.layout.refusal(row, "", str(error)) from None
+        if entry.keys().isdisjoint(FIGURE_KEYS) and (figure := self.shared.figure_of(subsystem)):
+            entry |= figure
+            self.rows_from_tree.append(row.number)
+        entry["uses"] = {resource: each.values.get(row.number) for resource, each in self.amounts.items()}
+        return self.checked(PartSchema, entry, row, {"name": "part"})
+
+    def settings(self, rows: list[Row]) -> dict[str, Any]:
+        """Read a subsystem's settings, which any of its rows may give. Raise InputError if two rows disagree."""
+        settings: dict[str, Any] = {}
+        origins: dict[str, Row] = {}
+        for row in rows:
+            for column, typed in self.values(row, (*keys.SUBSYSTEM_KEYS, "quantity", "spares", "voting")).items():
+                for key, value in self.setting(row, column, typed).items():
+                    origin = origins.setdefault(key, row)
+                    if settings.setdefault(key, value) != value:
+                        problem = f"{shown(self.layout.cell(row, column))} differs from row {origin.number}."
+                        fix = f"A subsystem has one {key}: give it once, or the same in each row."
+                        raise self.layout.refusal(row, column, f"{problem} {fix}")
+        if "diverse" in settings or "common_cause" in settings:
+            cause = {"beta": settings.get("common_cause"), "diverse": settings.pop("diverse", None)}
+            row = origins.get("diverse") or origins["common_cause"]
+            settings["common_cause"] = self.checked(CommonCauseSchema, cause, row, {"beta": "common_cause"})
+        return self.counts.filled_in(settings, origins)
+
+    def setting(self, row: Row, key: str, typed: Any) -> dict[str, Any]:
+        """Return the settings that one cell gives, validated as part of an otherwise valid subsystem."""
+        if key == "voting" or (key == "redundancy" and (is_vote(typed) or _VOTE_OR_STRATEGY.match(typed))):
+            try:
+                vote, strategy = read_vote(typed)
+            except ValueError as error:
+                raise self.layout.refusal(row, key, str(error)) from None
+            return {name: value for name, value in {"voting": vote, "redundancy": strategy}.items() if value}
+        field, entry = _CHECKED_AS.get(key, (key, ""))
+        value = self.checked(SubsystemSchema, {"alpha": 1, field: typed}, row, {field: key})[field]
+        return {key: value[entry] if entry else value}
+
+    def values(self, row: Row, wanted: tuple[str, ...]) -> dict[str, Any]:
+        return {
+            key: str(self.layout.cell(row, key)) if key in keys.TEXT_KEYS else self.figures[key].values[row.number]
+            for key in wanted
+            if key in self.layout.known and self.layout.fills(row, (key,))
+        }
+
+    def checked(
+        self, schema: type[BaseModel], entry: Mapping[str, Any], row: Row, columns: Mapping[str, str]
+    ) -> dict[str, Any]:
+        """Validate an entry as in a system file. `columns` maps fields to columns of another name, for errors."""
+        try:
+            return schema.model_validate(entry, context=self.shared.units).model_dump()
+        except ValidationError as error:
+            detail = error.errors()[0]
+            first, *rest = (*map(str, detail["loc"]), "")
+            if first == "uses":
+                position = self.layout.resources[rest[0]].position
+                raise self.layout.table.refusal(row, position, complaint(detail)) from None
+            field = rest[0] if first in LIFE_KEYS else first
+            clash = not field and sum(self.layout.fills(row, (key,)) for key in keys.FIGURES) > 1
+            fix = " To leave a column out, set system.columns.<header>=ignore." if clash else ""
+            raise self.layout.refusal(row, columns.get(field, field), complaint(detail) + fix) from None
+
+    def log_columns(self) -> None:
+        """Log the table's size, and what each column was read as."""
+        layout, log = self.layout, self.log
+        parts, subsystems = sum(bool(line.part) for line in self.lines), {line.subsystem for line in self.lines}
+        log.gist = f"{counted(parts, 'part')} in {counted(len(subsystems), 'subsystem')}"
+        if parts > len(subsystems):
+            log.gist += ", each of which chooses among its rows"
+        words = dict(_IN_WORDS)
+        if self.shared.quantity == "needed":
+            words |= dict.fromkeys(_QUANTITY_KEYS, "units that all have to work, unless stated")
+        meanings = [
+            (each, f"{each.end} {words.get(key, key)}".strip().replace("_", " "), self.figures.get(key))
+            for key in layout.known
+            for each in layout.columns(key)
+        ]
+        meanings += [(each, f"resource {name}", self.amounts[name]) for name, each in layout.resources.items()]
+        log.meanings[:0] = [
+            Meaning(layout.table.column(column.position), meaning, read.stated if read else "")
+            for column, meaning, read in sorted(meanings, key=lambda each: each[0].position)
+        ]
+
+    def log_assumptions(self) -> None:
+        """Log what was assumed where the table leaves a value unknown, blank or ambiguous."""
+        layout, log, rows = self.layout, self.log, [line.row for line in self.lines]
+        for key in [key for key in layout.known if key not in (*keys.NAME_KEYS, *keys.FIGURES)]:
+            blank = [row for row in rows if not layout.fills(row, (key,))]
+            if at := [row.number for row in blank if is_unknown(layout.cell(row, key))]:
+                log.warn(f"In {rows_named(at)}, the column {layout.title(key)} is not known, and its default is used.")
+        for key, ends in layout.ends.items():
+            unknown = (row for row in rows if any(is_unknown(row.cells[each.position]) for each in ends.values()))
+            if at := [row.number for row in unknown if row.number in self.figures[key].values]:
+                log.warn(f"In {rows_named(at)}, a number of the fuzzy {key} is not known, and the others are used.")
+        if self.rows_from_tree:
+            log.read(rows_named(self.rows_from_tree), "parts that fail as the fault tree says")
+        self.counts.warn()
+        for resource, names in self.zeroed.items():
+            column = layout.table.column(layout.resources[resource].position)
+            log.warn(f"The {column} is blank for {listed(names, 4)}, which counts as 0.")
 
 
 def _read_meaning(value: object) -> Title:

@@ -9,8 +9,7 @@ from typing import Any, NamedTuple
 from rrap_runner.errors import InputError
 from rrap_runner.formats.cells import Cell, Formatted, Row, as_seen, is_blank
 from rrap_runner.readers.parts import keys
-from rrap_runner.readers.parts.layout import Column, Layout
-from rrap_runner.readers.parts.titles import CORE, HIGH, LIKELY, LOW, PIECES, SHARES, is_unit_of
+from rrap_runner.readers.parts.layout import CORE, HIGH, LIKELY, LOW, PIECES, SHARES, Column, Layout, is_unit_of
 from rrap_runner.text import listed, shown
 from rrap_runner.values.numerals import Quantity
 from rrap_runner.values.quantities import Units, money_unit

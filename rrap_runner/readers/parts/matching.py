@@ -11,9 +11,17 @@ from rrap_runner.formats.cells import folded, is_blank, mostly, starts_with_numb
 from rrap_runner.formats.table import InputTable
 from rrap_runner.readers.parts import keys
 from rrap_runner.readers.parts.counts import is_vote
-from rrap_runner.readers.parts.layout import Column, Layout
+from rrap_runner.readers.parts.layout import (
+    Column,
+    Layout,
+    Purpose,
+    Title,
+    ends_among,
+    is_standard_form,
+    likely_alone,
+    read_title,
+)
 from rrap_runner.readers.parts.other_columns import holds_times, place_others
-from rrap_runner.readers.parts.titles import Purpose, Title, ends_among, is_standard_form, likely_alone, read_title
 from rrap_runner.schema.part import DOWN_KEYS, FAILURE_KEYS
 from rrap_runner.text import listed, shown
 from rrap_runner.values.messages import refusal

@@ -9,8 +9,7 @@ from rrap_runner.formats.table import InputTable
 from rrap_runner.model.columns import FIXED
 from rrap_runner.readers.parts import keys
 from rrap_runner.readers.parts.counts import is_vote, mentions_redundancy
-from rrap_runner.readers.parts.layout import Column, Layout
-from rrap_runner.readers.parts.titles import PIECES, Title, is_unit_of, read_end
+from rrap_runner.readers.parts.layout import PIECES, Column, Layout, Title, is_unit_of, read_end
 from rrap_runner.schema.part import FUZZY_KEYS
 from rrap_runner.text import listed, shown
 from rrap_runner.values.fields import read_name

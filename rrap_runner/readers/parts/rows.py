@@ -13,8 +13,7 @@ from rrap_runner.errors import InputError
 from rrap_runner.formats.cells import Row, folded, starts_with_number
 from rrap_runner.formats.table import leave_out_remarks
 from rrap_runner.readers.parts import keys
-from rrap_runner.readers.parts.layout import Layout
-from rrap_runner.readers.parts.titles import Purpose
+from rrap_runner.readers.parts.layout import Layout, Purpose
 from rrap_runner.text import shown
 from rrap_runner.values.messages import nearest, rows_named
 from rrap_runner.values.numerals import is_numeral

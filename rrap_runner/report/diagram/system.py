@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from rrap_runner.model.redundancy import MODELS
 from rrap_runner.model.structure.blocks import FaultTree, Paths, Vote
-from rrap_runner.model.structure.modules import Structure
+from rrap_runner.model.structure.diagram import Structure
 from rrap_runner.model.structure.network import Network
 from rrap_runner.report.diagram.blocks import as_bridge, draw_blocks, draw_bridge
 from rrap_runner.report.diagram.drawing import FONT, WIDTH, Block, Drawing, Size

@@ -1,30 +1,37 @@
-"""Fills in a page's template. Every value is escaped, and the page holds its own style and script."""
+"""Fills in a page's template, with the chart and the bills that answer the pointer. Every value is escaped."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from rrap_runner.analysis.explanation import BillLine
 from rrap_runner.arrays import Floats
 from rrap_runner.report import pick_tables, pick_words, proof_words, stated
 from rrap_runner.report.diagram.drawing import NODE_HEIGHT
-from rrap_runner.report.diagram.system import LINE
+from rrap_runner.report.diagram.system import LINE, LabelledDiagram, diagram
+from rrap_runner.report.pick_tables import count_list, figures, further_figures, in_short
+from rrap_runner.report.pick_words import pick_title, ranges
 from rrap_runner.report.plot import style
 from rrap_runner.report.plot.axis import Axis, Heights, number_axis
 from rrap_runner.report.plot.chart import Chart, Series, svg
-from rrap_runner.results.summary import Summary
-from rrap_runner.text import number, pick_name, printable
+from rrap_runner.report.proof_words import verdict
+from rrap_runner.results.run import Bill
+from rrap_runner.results.summary import Design, Summary
+from rrap_runner.text import TIMES, chance, counted, is_missing, money, number, pick_name, printable
 from rrap_runner.version import __version__
 
 
 def page(template: str, **values: Any) -> bytes:
-    return _templates().get_template(template).render(values).encode(errors="backslashreplace")
+    return str(_templates().get_template(template).render(values)).encode(errors="backslashreplace")
 
 
 @cache
-def _templates() -> Environment:
+def _templates() -> Any:
+    from jinja2 import Environment, PackageLoader, StrictUndefined  # late, as a run without plots needs none
+
     templates = Environment(
         loader=PackageLoader("rrap_runner.report.html"),
         autoescape=True,
@@ -69,3 +76,114 @@ def membership_charts(summary: Summary, name: str) -> Iterator[Chart]:
         yield chart("unreliability", failure, heights, heights.axis(heights(failure)))
     if cuts and np.ptp(cost):
         yield chart("cost", cost, np.asarray, number_axis(system.in_currency("Cost"), cost))
+
+
+_MAX_DESIGNS, _MAX_CHOICES, _MIN_DESIGNS = 2_000, 80_000, 24
+_MAX_RESOURCES = 6
+
+
+class Selectable(NamedTuple):
+    """A design that can be selected."""
+
+    group: str
+    title: str
+    design: Design
+    bill: Bill
+    remark: str = ""
+    marked: bool = False  # it has a marker of its own, which wins over the dots beneath it
+    label: str = ""  # stands before its title in the selector, in place of its cost
+
+
+def of_picks(group: str, summary: Summary, bills: Iterable[Bill]) -> Iterator[Selectable]:
+    for (name, pick), bill in zip(summary.advised.items(), bills, strict=False):
+        label = money(pick.life_cycle_cost) if name == "life_cycle" else ""
+        yield Selectable(group, pick_title(summary, name), pick, bill, marked=True, label=label)
+
+
+def room_for(subsystems: int, shared_by: int = 1) -> int:
+    """Return how many rows of a front a page takes in, so that it stays a file that can be mailed."""
+    return max(_MIN_DESIGNS // shared_by, 2, min(_MAX_DESIGNS, _MAX_CHOICES // subsystems) // shared_by)
+
+
+@dataclass(frozen=True)
+class Explorer:
+    chart: Chart
+    diagrams: list[LabelledDiagram]
+    designs: list[dict[str, object]]  # for the page's script; the first is selected at the start
+    lines: list[tuple[str, str, str]]  # of all their bills, each once
+    note: str
+
+
+def explorer(chart: Chart, heights: Heights, entries: Sequence[Selectable], note: str) -> Explorer:
+    texts = [list(map(printable, entry.design.choices())) for entry in entries]
+    systems = {id(entry.design.system): entry.design.system for entry in entries}
+    shapes: dict[object, int] = {}  # systems of one shape share a diagram
+    drawn_as = {key: shapes.setdefault((each.subsystems, each.structure), len(shapes)) for key, each in systems.items()}
+    numbers = [drawn_as[id(entry.design.system)] for entry in entries]
+    diagrams = []
+    for shape in range(len(shapes)):
+        choices = {text for own, each in zip(numbers, texts, strict=True) if own == shape for text in each}
+        diagrams.append(diagram(entries[numbers.index(shape)].design.system, list(choices)))
+
+    cost, failure = np.array([(each.design.cost, each.design.unreliability) for each in entries]).reshape(-1, 2).T
+    places = chart.place(cost, heights(failure)).round(1)
+    designs, lines, line_text = list[dict[str, object]](), dict[tuple[str, str, str], int](), cache(_line_text)
+    for entry, chosen, place, shape in zip(entries, texts, places, numbers, strict=True):
+        system, units = entry.design.system, entry.design.counts()
+        designs.append(
+            {
+                "group": printable(entry.group),
+                "title": printable(entry.title),
+                "label": printable(f"{entry.label or f'Cost {money(entry.design.cost)}'}: {entry.title}"),
+                "marked": entry.marked,
+                "bill": [
+                    lines.setdefault(line_text(*each, str(system.measure)), len(lines)) for each in entry.bill.lines
+                ],
+                "totals": [(printable(system.in_currency(name)), money(cost)) for name, cost in _totals(entry)],
+                "at": place.tolist() if np.isfinite(place).all() else None,
+                "facts": [(printable(name), printable(text)) for name, text in _facts(entry, units) if text],
+                "diagram": shape,
+                "blocks": [
+                    text if diagrams[shape].fits(text) else counted(count, "unit")
+                    for text, count in zip(chosen, units, strict=True)
+                ],
+            }
+        )
+    return Explorer(chart, diagrams, designs, list(lines), note)
+
+
+def _line_text(line: BillLine, mtbf: float | None, measure: str) -> tuple[str, str, str]:
+    """Return the subsystem, what is bought at what price, and the cost."""
+    kind = line.part or "unit"
+    if line.part is None:
+        kind = f"MTBF {number(mtbf, 4)} h" if mtbf else f"{measure} {chance(line.reliability)}"
+    price = f" at {money(line.cost / line.count)}" if line.count > 1 and line.cost > 0 else ""
+    return printable(line.subsystem), printable(f"{line.count} {TIMES} {kind}{price}"), money(line.cost)
+
+
+def _totals(entry: Selectable) -> list[tuple[str, float]]:
+    design, (_, purchase, running, repairs) = entry.design, entry.bill
+    if not design.system.life_cycle:
+        return [("Total cost", design.cost)]
+    totals = [("Purchase", purchase), *(each for each in (("Running", running), ("Repairs", repairs)) if each[1])]
+    if not design.system.life_cycle.downtime_cost:
+        return [*totals, ("Total cost", design.cost)]
+    totals += [("Cost without downtime", design.cost), ("Downtime", design.life_cycle_cost - design.cost)]
+    return [*totals, ("Life-cycle cost", design.life_cycle_cost)]
+
+
+def _facts(entry: Selectable, units: Sequence[int]) -> list[tuple[str, str]]:
+    design, resources = entry.design, entry.design.system.resources
+    facts = [
+        *figures(design).items(),
+        *further_figures(design, slice(2, None)).items(),
+        (design.system.measure.words.unreliability.capitalize(), number(design.unreliability, 5)),
+        ("Cost proved", verdict(design)),
+        *((f"{name.capitalize()} range", text) for name, text in ranges(design).items()),
+    ]
+    for each in resources[:_MAX_RESOURCES]:
+        limit = "" if is_missing(each.limit) else f" of {number(each.limit)}"
+        facts.append((each.name, f"{number(float(design[each.name]))}{limit} {each.unit}".rstrip()))
+    if len(resources) > _MAX_RESOURCES:
+        facts.append(("Other resources", "in front.csv"))
+    return [*facts, ("Counts", count_list(units)), ("Infeasible", in_short(entry.remark))]

@@ -1,18 +1,24 @@
-"""A sweep as tables of text. The terminal and the report show the same ones."""
+"""A sweep as tables of text, and in brief for the terminal and for MLflow."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
+from rich.console import Console
+
 from rrap_runner.arrays import evenly
 from rrap_runner.model.measures import DEFAULT_MEASURE, MEASURES
 from rrap_runner.model.measures.protocol import Measure
+from rrap_runner.report import markdown, proof_words
+from rrap_runner.report.comparison import comparison_tables
 from rrap_runner.report.pick_tables import MAX_COUNTS, further_figures, in_brief
 from rrap_runner.report.proof_words import gap_cell
-from rrap_runner.report.tables import Table, table
-from rrap_runner.results.jobs import Job, swept_keys, swept_text
+from rrap_runner.report.sweep.answer import AnswerViews, on_resources
+from rrap_runner.report.tables import Table, say, show, table
+from rrap_runner.results.jobs import Job, read_summary, swept_keys, swept_text
+from rrap_runner.results.run import warning_on_common_cause
 from rrap_runner.results.summary import ALL_PICKS, Summary
-from rrap_runner.results.sweep import stable_counts
-from rrap_runner.text import NOTHING, chance, counted, listed, money, number, printable, with_unit
+from rrap_runner.results.sweep import NO_FINDINGS, Findings, stable_counts
+from rrap_runner.text import NOTHING, chance, counted, listed, money, number, pick_name, printable, with_unit
 
 _TERMS = (
     "The gap is the most by which a row's cost may lie above the least possible. The hypervolume is the area that a "
@@ -113,3 +119,76 @@ def count_tables(jobs: Sequence[Job], most: int) -> Iterator[tuple[str, Table]]:
 
 def _swept(job: Job) -> dict[str, str]:
     return {"Job": str(job.number)} | {key: swept_text(value) for key, value in job.swept.items()}
+
+
+_ROWS, _ERRORS = 12, 3
+
+
+def show_sweep(console: Console, jobs: Sequence[Job], findings: Findings = NO_FINDINGS) -> None:
+    """Print what closes a sweep on a terminal, in no more than fits on a screen."""
+    positions, note = sample(jobs, _ROWS)
+    shown, answers = [jobs[index] for index in positions], list(map(AnswerViews, findings.answers))
+    summaries = list(map(read_summary, shown))
+    tables = [("" if at else "Comparison", each) for at, each in enumerate(comparison_tables(jobs, _ROWS))]
+    tables = tables or list(_asked_tables(shown, summaries, findings, note))
+    for answer in answers:
+        say(console, answer.subject.heading, "bold")
+        say(console, answer.lead(), "bold")
+    if resources := on_resources(findings):
+        say(console, resources)
+    if answers and not tables:
+        tables = [each.main_table(_ROWS) for each in answers if len(answers) == 1]
+    elif not tables:
+        tables = [("Fronts", jobs_table(shown, summaries, note))]
+    for at, (caption, grid) in enumerate(tables):
+        if at or answers or resources:
+            console.print()
+        show(console, grid, caption)
+    console.print()
+    for line in _warnings(shown, summaries):
+        say(console, line)
+    say(console, f"{headline(jobs)} {proof_words.of_sweep(map(read_summary, jobs))}".rstrip())
+
+
+def _asked_tables(
+    jobs: Sequence[Job], summaries: Sequence[Summary | None], findings: Findings, note: str
+) -> Iterator[tuple[str, Table]]:
+    """Yield the tables of the picks that were asked for, unless the answer has them already."""
+    asked = {name for each in summaries if each for name in each.asked_for}
+    has_them = any(each.stands_for_the_picks for each in findings.answers)
+    answered = {name for name in ("budget", "target") if has_them and f"pick.{name}" not in swept_keys(jobs)}
+    for name, grid in pick_tables(jobs, summaries):
+        if name in asked - answered:
+            yield f"{pick_name(name).capitalize()} pick", grid._replace(notes=[note] if note else [])
+
+
+def _warnings(jobs: Sequence[Job], summaries: Sequence[Summary | None]) -> Iterator[str]:
+    """Yield the first warning of each kind."""
+    known = [(job, each) for job, each in zip(jobs, summaries, strict=True) if each]
+    misses = [(job, miss.message) for job, each in known for miss in each.out_of_reach.values()]
+    causes = [(job, line) for job, each in known for line in warning_on_common_cause(each)]
+    yield from (f"Job {job.number}: {line}" for job, line in (*misses[:1], *causes[:1]))
+
+
+def sweep_overview(jobs: Sequence[Job], findings: Findings) -> str:
+    """Write what MLflow shows first of a sweep, as Markdown: its answer, or else how its jobs fared."""
+    return markdown.document(_blocks(jobs, findings))
+
+
+def _blocks(jobs: Sequence[Job], findings: Findings) -> Iterator[str]:
+    answers = list(map(AnswerViews, findings.answers))
+    for answer in answers:
+        yield f"{markdown.heading(f'{answer.subject.heading}:')} {markdown.paragraph(answer.lead())}"
+    yield markdown.paragraph(on_resources(findings))
+    yield markdown.paragraph(f"{headline(jobs)} {proof_words.of_sweep(map(read_summary, jobs))}".strip())
+    yield markdown.grid(errors_table(jobs, _ERRORS))
+    for answer in answers:
+        yield from (markdown.grid(grid, caption) for caption, grid in answer.tables(_ROWS))
+        yield markdown.paragraph(answer.notes(_ROWS))
+    if not findings.answers:
+        positions, note = sample(jobs, _ROWS)
+        shown = [jobs[index] for index in positions]
+        summaries = list(map(read_summary, shown))
+        for name, grid in pick_tables(shown, summaries):
+            yield markdown.grid(grid, f"{pick_name(name).capitalize()} pick")
+        yield markdown.grid(jobs_table(shown, summaries, note), "Jobs")

@@ -143,7 +143,7 @@ def _overview(folder: Path, record: Record) -> str:
 def _made_later(folder: Path, record: Record) -> str:
     """Write the overview of a folder that has none: that of an earlier release, or of a sweep that was stopped."""
     from rrap_runner.report import markdown
-    from rrap_runner.report.run.brief import run_overview
+    from rrap_runner.report.run_files import run_overview
     from rrap_runner.results.summary import Summary
 
     if path := _file(folder, record, "summary.json"):

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
-from rrap_runner.model.structure.modules import Structure
+from rrap_runner.model.structure.diagram import Structure
 from rrap_runner.text import listed, shown
 from rrap_runner.values.fields import read_name, read_whole
 from rrap_runner.values.limits import MAX_MENTIONS, MAX_NESTING

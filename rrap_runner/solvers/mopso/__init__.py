@@ -11,24 +11,24 @@ from typing import ClassVar, Self
 
 import numpy as np
 
-from rrap_runner.model.kernel import new_batch, new_scratch
-from rrap_runner.model.objectives import EncodedDesigns
+from rrap_runner.model.evaluator import EncodedDesigns, new_batch, new_scratch
 from rrap_runner.model.parameters import parameter
 from rrap_runner.model.problem import Problem, Task
-from rrap_runner.solvers.effort import (
+from rrap_runner.solvers.mopso.archive import Archive, best_subset, new_archive
+from rrap_runner.solvers.mopso.loop import advance
+from rrap_runner.solvers.mopso.state import SearchSpace, new_space, new_swarm
+from rrap_runner.solvers.protocol import (
     ARCHIVE,
     DEFAULT_ARCHIVE,
     EVALUATIONS,
     PARTICLES,
     PULL,
+    Solver,
+    Step,
     check_swarm_size,
     default_evaluations,
     next_pause,
 )
-from rrap_runner.solvers.mopso.archive import Archive, best_subset, new_archive
-from rrap_runner.solvers.mopso.loop import advance
-from rrap_runner.solvers.mopso.state import SearchSpace, new_space, new_swarm
-from rrap_runner.solvers.protocol import Solver, Step
 
 _SHORTEST_STEP = 2_000  # evaluations between two pauses
 

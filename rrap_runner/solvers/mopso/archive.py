@@ -10,7 +10,7 @@ from rrap_runner.arrays import Floats, Ints
 from rrap_runner.jit import by_reference, inline, kernel, routine
 from rrap_runner.jit.vector_math import log
 from rrap_runner.solvers.mopso.state import FLOOR_GOAL, NEVER_WORKS, TINY, TINY_FACTOR, UNDERCUT, SearchSpace, Swarm
-from rrap_runner.solvers.random import State, below, uniform
+from rrap_runner.solvers.repair import State, below, uniform
 
 BEATEN = -1
 """What `admit` returns in place of a slot, for a design that another dominates."""

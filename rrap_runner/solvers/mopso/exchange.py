@@ -44,7 +44,7 @@ from rrap_runner.solvers.mopso.state import (
     SearchSpace,
     Swarm,
 )
-from rrap_runner.solvers.random import State, below, fill_uniform, uniform
+from rrap_runner.solvers.repair import State, below, fill_uniform, uniform
 
 _NEIGHBOURS = 2  # the first alternatives are one unit more and one fewer
 _MANY_UNITS = 12  # above this, one unit is too small a change

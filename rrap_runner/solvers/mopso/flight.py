@@ -28,8 +28,7 @@ from rrap_runner.solvers.mopso.state import (
     SearchSpace,
     Swarm,
 )
-from rrap_runner.solvers.random import below, fill_uniform, uniform
-from rrap_runner.solvers.repair import repair
+from rrap_runner.solvers.repair import below, fill_uniform, repair, uniform
 
 _MODULE_CHANCE = 0.35  # that a particle which is not flying alone changes a whole module
 _LONGEST_ALONE, _LONGEST_WITH_SLOPES = 7, 2  # cycles. With Newton steps a design adjusts sooner.

@@ -1,7 +1,7 @@
 """The swarm's cycle, and how the budget is shared between exploring and polishing."""
 
 from rrap_runner.jit import kernel
-from rrap_runner.model.kernel import Batch, Scratch
+from rrap_runner.model.evaluator import Batch, Scratch
 from rrap_runner.model.tables import Tables
 from rrap_runner.solvers.mopso.archive import Archive, place_goals
 from rrap_runner.solvers.mopso.exchange import exchange, list_moves, propose

@@ -27,11 +27,11 @@ import numpy as np
 from rrap_runner.arrays import Floats
 from rrap_runner.jit import inline, routine
 from rrap_runner.jit.vector_math import add, copy, exp, log
-from rrap_runner.model.kernel import Batch, Scratch, evaluate_subsystems, evaluate_with_importance
+from rrap_runner.model.evaluator import Batch, Scratch, evaluate_subsystems, evaluate_with_importance
 from rrap_runner.model.tables import Tables
 from rrap_runner.solvers.mopso.archive import BEATEN, Archive, admit, thin
 from rrap_runner.solvers.mopso.state import FLOOR_GOAL, POSITION, TINY, TINY_DIVISOR, TINY_FACTOR, SearchSpace, Swarm
-from rrap_runner.solvers.random import fill_uniform
+from rrap_runner.solvers.repair import fill_uniform
 
 _DELTA = 1e-6  # of x, for a slope by a forward difference
 _LEAST_COST_CHANGE = 1e-12  # as a share of the cost: a smaller difference is rounding

@@ -12,11 +12,11 @@ import numpy as np
 from rrap_runner.arrays import Floats, Ints, Mask, lanes_of
 from rrap_runner.jit import by_reference
 from rrap_runner.model.problem import Task
-from rrap_runner.model.structure.modules import Module, members, modules_in
+from rrap_runner.model.structure.diagram import Module, members, modules_in
 from rrap_runner.model.tables import Tables
 from rrap_runner.model.tolerance import lower_edge, upper_edge
-from rrap_runner.solvers.effort import counts_only
-from rrap_runner.solvers.random import State, new_state
+from rrap_runner.solvers.protocol import counts_only
+from rrap_runner.solvers.repair import State, new_state
 
 NEVER = 1e300
 """The value of a move that cannot be made."""

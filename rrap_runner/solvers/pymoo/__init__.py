@@ -8,8 +8,7 @@ from typing import ClassVar, Self
 from rrap_runner.errors import InputError
 from rrap_runner.model.parameters import parameter
 from rrap_runner.model.problem import Problem, Task
-from rrap_runner.solvers.effort import ARCHIVE, DEFAULT_ARCHIVE, EVALUATIONS, default_evaluations
-from rrap_runner.solvers.protocol import Solver, Step
+from rrap_runner.solvers.protocol import ARCHIVE, DEFAULT_ARCHIVE, EVALUATIONS, Solver, Step, default_evaluations
 from rrap_runner.solvers.pymoo.genes import encode
 
 

@@ -19,11 +19,11 @@ from pymoo.operators.mutation.pm import PM
 from pymoo.operators.survival.rank_and_crowding import RankAndCrowding
 
 from rrap_runner.arrays import Floats
-from rrap_runner.model.objectives import EncodedDesigns
+from rrap_runner.model.evaluator import EncodedDesigns
 from rrap_runner.model.pareto import undominated
 from rrap_runner.solvers.protocol import Step
 from rrap_runner.solvers.pymoo.genes import Coding, decode, first_genes, mend
-from rrap_runner.solvers.random import new_state
+from rrap_runner.solvers.repair import new_state
 
 _MIN_POPULATION, _MAX_POPULATION = 10, 1000  # pymoo's time and memory grow with its square
 

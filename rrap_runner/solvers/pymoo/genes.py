@@ -10,13 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from rrap_runner.arrays import Floats, Ints
+from rrap_runner.model.evaluator import EncodedDesigns, objectives
 from rrap_runner.model.feasibility import option_costs
-from rrap_runner.model.objectives import EncodedDesigns, objectives
 from rrap_runner.model.pareto import FLOOR, corner, log_points
 from rrap_runner.model.problem import Task
 from rrap_runner.model.tolerance import upper_edge, within
-from rrap_runner.solvers.random import State
-from rrap_runner.solvers.repair import repair
+from rrap_runner.solvers.repair import State, repair
 
 _BISECTIONS = 16
 _DEAD_ZONE = 0.1  # the first part of a gene's range means the lowest r, as crossover and mutation seldom hit a bound

@@ -18,7 +18,7 @@ from rrap_runner.model.formulas import FAILURES, apply_formula, hazard_of
 from rrap_runner.model.measures.protocol import Column, Grouping, Keys, WhenCritical, Words
 from rrap_runner.model.measures.reliability import Reliability
 from rrap_runner.model.redundancy.active import binomial_tail
-from rrap_runner.model.structure.modules import Module, members
+from rrap_runner.model.structure.diagram import Module, members
 from rrap_runner.model.subsystem import Part, Subsystem
 from rrap_runner.model.subsystem_model import FigureOf, LikeUnits
 from rrap_runner.text import number

@@ -6,7 +6,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from rrap_runner.model.objectives import EncodedDesigns, objectives
+from rrap_runner.model.evaluator import EncodedDesigns, objectives
 from rrap_runner.model.parameters import Whole, parameter
 from rrap_runner.model.problem import Task
 from rrap_runner.solvers.protocol import Solver, Step

@@ -10,10 +10,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rrap_runner.model.structure.diagram import FAILS, MAX_NODES, MAX_STEPS, WORKS, Builder, Diagram, TooLargeError
+from rrap_runner.model.structure.diagram import (
+    DEEPEST,
+    FAILS,
+    MAX_NODES,
+    MAX_STEPS,
+    WORKS,
+    Block,
+    Builder,
+    Diagram,
+    Module,
+    TooLargeError,
+    diagram_of,
+    members,
+    module_of,
+    series,
+)
 from rrap_runner.model.structure.gates.circuit import Circuit, CircuitGate, first_orders, modules_of, simplified, uses
 from rrap_runner.model.structure.gates.race import length_of, program_of, raced
-from rrap_runner.model.structure.modules import DEEPEST, Block, Module, diagram_of, members, module_of, series
 
 _FEW_LEAVES, _FEW_STEPS = 50, 20_000  # within both, a module is not worth loading kernels for
 

@@ -1,1 +1,0 @@
-"""Which solver, or which of its settings, did better in a sweep."""

@@ -1,1 +1,0 @@
-"""The files and the terminal summary of one run."""
