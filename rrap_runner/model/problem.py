@@ -138,7 +138,7 @@ class Problem:
         if scenarios.is_crisp or {position, -position} <= set(scenarios.positions):
             return self
         builder = replace(self.builder, scenarios=scenarios.including([position, -position]))
-        return _listed(builder, self.known_modules, self.tables.diagram, self.expectation)
+        return listed_problem(builder, self.known_modules, self.tables.diagram, self.expectation)
 
     @cached_property
     def modules(self) -> Module:
@@ -171,7 +171,7 @@ def compile_problem(
     diagram = diagram_of(tree)
     builder = MenuBuilder(system, cost, discount, shape, Scenarios.crisp(system), tuple(groups))
     check_size(builder)
-    return _listed(with_expectation(builder, diagram, expectation), tree, diagram, expectation)
+    return listed_problem(with_expectation(builder, diagram, expectation), tree, diagram, expectation)
 
 
 def _with_groups(block: Block, grouping: Grouping, groups: list[Module]) -> Block:
@@ -184,7 +184,8 @@ def _with_groups(block: Block, grouping: Grouping, groups: list[Module]) -> Bloc
     return block._replace(children=tuple(_with_groups(child, grouping, groups) for child in block.children))
 
 
-def _listed(builder: MenuBuilder, tree: Module, diagram: Diagram, expectation: str) -> Problem:
+def listed_problem(builder: MenuBuilder, tree: Module, diagram: Diagram, expectation: str) -> Problem:
+    """List a builder's menus, and return the problem that they make with this structure."""
     menus, sampled = list_menus(builder)
     menus = group_menus(builder, menus)
     tables, stated = tabulate(builder, as_searched(builder, menus), diagram), (builder.cost, builder.discount)

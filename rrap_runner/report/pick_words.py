@@ -71,6 +71,7 @@ def pick_sentences(summary: Summary, name: str) -> list[str]:
         if (names := [match[1] for key in reasons.binding if (match := re.fullmatch(pattern, key, re.DOTALL))])
     ]
     sentences = [
+        *on_decisions(pick),
         *summary.system.measure.describe(pick.further),
         *_over_its_life(pick, reasons),
         *_on_fuzzy_figures(pick, reasons, summary.asked.credibility),
@@ -78,6 +79,10 @@ def pick_sentences(summary: Summary, name: str) -> list[str]:
         f"Limits that bind: {'; '.join(limits)}." if limits else "No limit on a resource or a count binds.",
     ]
     return list(map(printable, sentences))
+
+
+def on_decisions(pick: Design) -> list[str]:
+    return [f"{name}, by subsystem: {values}." for name, values in pick.decisions().items()]
 
 
 def _over_its_life(pick: Design, reasons: Reasons) -> Iterator[str]:

@@ -103,7 +103,8 @@ def show_run(console: Console, result: RunResult) -> None:
     elif asked:
         for name in asked:
             heading(console, f"{pick_words.pick_title(summary, name)}:")
-            say(console, " ".join([_what_to_buy(summary.reasons[name].bill), *proof_words.of_pick(summary, name)]))
+            bought = _what_to_buy(summary.reasons[name].bill), *pick_words.on_decisions(summary.found[name])
+            say(console, " ".join([*bought, *proof_words.of_pick(summary, name)]))
     elif summary.front_size > 1:  # with the knee, as the answer and the warnings speak of it
         rows = [*map(result.design, evenly(summary.front_size, _DESIGNS)), summary.picks["knee"]]
         by_cost = {row.cost: row for row in rows if row}

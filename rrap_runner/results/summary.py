@@ -19,13 +19,14 @@ from rrap_runner.model.columns import COUNT, DECIDED, LIFE_CYCLE_COST, NAME, OBJ
 from rrap_runner.model.decisions import DECISIONS
 from rrap_runner.model.measures import DEFAULT_MEASURE, MEASURES
 from rrap_runner.model.measures.protocol import Keys, Measure
+from rrap_runner.model.parameters import parameters_of
 from rrap_runner.model.structure.blocks import FaultTree, Gate, Paths, Vote
 from rrap_runner.model.structure.diagram import Structure
 from rrap_runner.model.structure.network import Link, Network
 from rrap_runner.model.subsystem import LifeCycle
 from rrap_runner.model.system import Readout, System
 from rrap_runner.model.tolerance import Window
-from rrap_runner.text import TIMES, chance, counted, money, number, with_unit
+from rrap_runner.text import TIMES, chance, counted, listed, money, number, with_unit
 
 PICKS = ("knee", "budget", "target")
 ALL_PICKS = ("budget", "target", "life_cycle", "knee")  # as they are shown: what was asked for comes first
@@ -180,6 +181,15 @@ class Design(Mapping[str, Cell]):
             words.sort(key=lambda each: each.startswith(","))  # what qualifies the units comes before any clause
             texts.append(text + "".join(words) if count else "left out")
         return texts
+
+    def decisions(self) -> dict[str, str]:
+        """List, by each one's name, the decisions that subsystems asked for by a key. A bill shows the others."""
+        found, known = {}, self.keys() - self.system.resource_names
+        for name in (name for name, decision in DECISIONS.items() if parameters_of(decision)):
+            columns = {each.name: DECIDED[name].of(each.name) for each in self.system.subsystems}
+            values = [f"{own}: {self[key]:g}" for own, key in columns.items() if key in known]
+            found |= {name.replace("_", " ").capitalize(): listed(values)} if values else {}
+        return found
 
     def __getitem__(self, column: str) -> Cell:
         return self._cells[column]

@@ -136,7 +136,7 @@ def test_a_measure_and_a_decision_go_compiled_through_the_search_the_proof_and_t
     done = run("system=on_call.yaml", "pick.budget=50", "pick.target=0.9995")
     front, summary = pd.read_csv(tmp_path / "run/front.csv"), json.loads((tmp_path / "run/summary.json").read_text())
     design = [front[key].to_numpy() for key in ("r_a", "n_a", "bypasses_a", "part_b", "n_b", "bypasses_b", "n_c")]
-    assert pytest.approx(np.array(on_call(*design)), rel=1e-9) == front[["cost", "unreadiness"]].to_numpy().T
+    assert np.allclose(front[["cost", "unreadiness"]].T, on_call(*design), rtol=1e-9, atol=0)
     assert front.missed_in_1000.tolist() == pytest.approx(1000 * front.unreadiness)
     assert (set(front.bypasses_a), set(front.bypasses_b)) == ({0, 1, 2}, {0, 1})
 
@@ -149,7 +149,9 @@ def test_a_measure_and_a_decision_go_compiled_through_the_search_the_proof_and_t
 
     page = (tmp_path / "run/report.html").read_text()
     assert done.stdout.startswith("The most ready design found within 50 has a readiness of 0.99")
-    assert all(each in page for each in ("Missed in 1,000 calls", "bypasses 2", "bypass_price=4", "five moments"))
+    chosen = "Bypasses, by subsystem: a: {bypasses_a}, b: {bypasses_b}.".format(**summary["picks"]["budget"])
+    assert chosen in done.stdout and chosen in page
+    assert "Missed in 1,000 calls" in page and "bypass_price=4" in page and "five moments" in page
     assert "reliab" not in (done.stdout + page + json.dumps(summary)).lower()
 
 

@@ -186,4 +186,4 @@ def _facts(entry: Selectable, units: Sequence[int]) -> list[tuple[str, str]]:
         facts.append((each.name, f"{number(float(design[each.name]))}{limit} {each.unit}".rstrip()))
     if len(resources) > _MAX_RESOURCES:
         facts.append(("Other resources", "in front.csv"))
-    return [*facts, ("Counts", count_list(units)), ("Infeasible", in_short(entry.remark))]
+    return [*facts, ("Counts", count_list(units)), *design.decisions().items(), ("Infeasible", in_short(entry.remark))]
