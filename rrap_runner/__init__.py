@@ -6,13 +6,18 @@ Inside, imports run down this list. docs/architecture.md has the flow, and how t
 
     cli         arguments, the sweep syntax and Hydra: from a command to a plan
     runner      carries out a plan: one run or one sweep, its files, and MLflow
-    api         load, solve, evaluate and Front
-    report      files, tables, plots and pages
-    config      from users' files and settings to checked values
+    api         load, evaluate, solve and run
+    report      draws results as sentences, tables, plots and pages
+    results     what runs and sweeps have found, as typed values
+    settings    a job's settings
+    readers     users' files as the data of a system
+    schema      the keys of that data, their checks, and the values built from them
+    formats     bytes as tables, trees and graphs
+    values      single numbers and units
     analysis    picks, their explanation, and statistics
     solvers     the searches, and the driver that runs them
     proof       bounds on cost and unreliability, and whole fronts
-    model       systems, cost laws, redundancy, fuzzy shapes, structures, and the evaluator
+    model       systems, measures, decisions and other variants, and the evaluator
     jit         Numba, and its cache
 """
 
