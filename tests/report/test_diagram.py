@@ -1,7 +1,6 @@
 """The diagrams are read back from their geometry alone, as a person would read them."""
 
 import itertools
-import json
 import random
 
 import numpy as np
@@ -20,7 +19,7 @@ from tests import naive, systems
 
 def drawn(structure, names):
     system = Outline.of(System("test", tuple(map(Subsystem, names)), structure))
-    return diagram(json.loads(json.dumps(system)), ["2 x part"])
+    return diagram(system, ["2 x part"])
 
 
 def lies_on(point, wire):

@@ -173,7 +173,7 @@ def test_a_front_plots_itself_on_given_axes(case):
 
 def test_what_is_not_used_is_not_imported():
     script = (
-        "import sys, rrap_runner.report.run.files, rrap_runner.report.sweep.files, rrap_runner as rrap\n"
+        "import sys, rrap_runner.report.run_files, rrap_runner.report.sweep.files, rrap_runner as rrap\n"
         "assert not {'matplotlib', 'jinja2'} & set(sys.modules)\n"
         "front = rrap.solve(rrap.load('bridge'), evaluations=200)\n"
         "front.picks(budget=175), front.to_dataframe(), front.plot()\n"
