@@ -13,7 +13,8 @@ from scripts.harness import require
 from scripts.install import PINS, ROOT, Environment
 
 TESTS = (
-    *("tests/config", "tests/cli", "tests/analysis", "tests/report", "tests/test_api.py", "tests/test_docs.py"),
+    *(f"tests/{layer}" for layer in ("values", "formats", "schema", "readers", "cli", "analysis", "report")),
+    *("tests/test_api.py", "tests/test_docs.py"),
     "--ignore=tests/report/test_browser.py",
 )
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from tests import naive
+from tests.oracle import naive
 
 
 def assert_matches_naive(problem, row):

@@ -14,6 +14,7 @@ from rrap_runner.model.problem import Problem, compile_problem
 from rrap_runner.schema.build import parse_system
 from rrap_runner.solvers.driver import solve
 from tests import systems
+from tests.oracle import plant as twin
 from tests.proof.truth import STARVED
 
 

@@ -15,7 +15,8 @@ from rrap_runner.model.subsystem import Component, Discount, Subsystem
 from rrap_runner.model.system import Resource
 from rrap_runner.solvers.driver import solve
 from rrap_runner.solvers.mopso import Mopso
-from tests import naive, systems
+from tests import systems
+from tests.oracle import naive
 
 COUNTS, R = (3, 3, 2, 4, 1), (0.828, 0.858, 0.914, 0.648, 0.704)
 

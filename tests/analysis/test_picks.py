@@ -14,7 +14,8 @@ from rrap_runner.model.problem import compile_problem
 from rrap_runner.model.subsystem import Subsystem
 from rrap_runner.solvers import SOLVERS
 from rrap_runner.solvers.driver import solve
-from tests import checks, naive, systems
+from tests import checks, systems
+from tests.oracle import naive
 
 
 def solved(problem, solver="mopso", **options):

@@ -2,6 +2,7 @@ import pytest
 from tests.config.user_files import assert_refused, save
 
 from rrap_runner.formats.xml_file import read_xml
+from tests.user_files import assert_refused, save
 
 DECLARED = '<?xml version="1.0" encoding="{}"?>\n<a name="K\xfchler"/>'
 

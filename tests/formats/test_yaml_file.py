@@ -6,6 +6,7 @@ from tests.config.user_files import assert_refused, save
 
 from rrap_runner.formats.yaml_file import read_written, read_yaml, to_yaml
 from rrap_runner.settings.saved import config_bytes, read_saved
+from tests.user_files import assert_refused, save
 
 
 @pytest.fixture

@@ -10,6 +10,8 @@ from tests.plant.plants import problem_of
 
 from rrap_runner import evaluate
 from rrap_runner.model.redundancy import MODELS
+from tests.oracle import plant as twin
+from tests.plants import problem_of
 
 ROUNDING = 1e-9  # lives are convolved to ten digits
 STRUCTURES = (

@@ -16,6 +16,7 @@ from rrap_runner.model.structure.blocks import Vote
 from rrap_runner.model.subsystem import Component, Subsystem
 from tests import naive, systems
 from tests.checks import assert_matches_naive
+from tests.oracle import naive
 
 PAPER_DESIGNS = list(csv.DictReader((systems.DATA / "paper_designs.csv").read_text().splitlines()))
 

@@ -17,6 +17,7 @@ from rrap_runner.model import evaluation
 from rrap_runner.proof.question import Effort
 from rrap_runner.readers.designs import designs_from_rows
 from rrap_runner.solvers import driver
+from tests.oracle.fuzzy import BETTER, WORSE, cut, fuzzy_plant
 from tests.proof import truth
 
 CHECKS = json.loads((Path(__file__).parents[1] / "data/fuzzy_checks.json").read_text())

@@ -21,7 +21,8 @@ from rrap_runner.model.system import System
 from rrap_runner.proof.question import Effort
 from rrap_runner.solvers.driver import solve
 from rrap_runner.solvers.exact import Exact
-from tests import naive, systems
+from tests import systems
+from tests.oracle import naive
 from tests.proof.truth import STARVED
 
 

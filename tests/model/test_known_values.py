@@ -11,6 +11,7 @@ from scipy import special
 from tests.plant.plants import problem_of
 
 from rrap_runner import evaluate, load, solve
+from tests.plants import problem_of
 from tests.systems import DATA
 
 CHECKS = {each["id"]: each for each in json.loads((DATA / "plant_checks.json").read_text())}

@@ -9,7 +9,8 @@ from rrap_runner.model.structure.blocks import Paths, Vote
 from rrap_runner.model.structure.diagram import Module, diagram_of, members, modules_in
 from rrap_runner.model.structure.network import Link, Network
 from rrap_runner.model.structure.splitting import find_modules
-from tests import naive, systems
+from tests import systems
+from tests.oracle import naive
 
 
 def truth_table(diagram, size):

@@ -15,6 +15,9 @@ from tests.plant.test_known_values import group, only_design
 from rrap_runner import solve
 from scripts.bench.life_cycle import by_repyability, plant
 from tests import naive, systems
+from tests.model.test_known_values import group, only_design
+from tests.oracle import naive
+from tests.plants import problem_of
 
 BRIDGE = [["a", "b"], ["c", "d"], ["a", "e", "d"], ["c", "e", "b"]]
 

@@ -10,7 +10,8 @@ from rrap_runner.model.problem import compile_problem
 from rrap_runner.model.structure import gates
 from rrap_runner.model.structure.blocks import Paths, Vote
 from rrap_runner.model.structure.network import Link, Network
-from tests import naive, systems
+from tests import systems
+from tests.oracle import naive
 
 
 @pytest.mark.parametrize("name", systems.BENCHMARKS["networks"]["cases"])

@@ -11,7 +11,7 @@ from rrap_runner.model.formulas import FAILURES
 from rrap_runner.model.redundancy.active import Active
 from rrap_runner.model.redundancy.cold import Cold
 from rrap_runner.model.redundancy.warm import Warm
-from tests import naive
+from tests.oracle import naive
 
 
 def failure(model, q, n, k):

@@ -13,6 +13,8 @@ from tests.plant.plants import small_plant
 from rrap_runner.model.fuzzy.triangular import Triangular
 from rrap_runner.model.problem import Problem, compile_problem
 from rrap_runner.schema.build import parse_system
+from tests.oracle import plant as twin
+from tests.plants import small_plant
 
 WORSE, BETTER = 0, 1
 KEYS = ("reliability", "mtbf", "failure_rate", "mttr", "price")

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import integrate, linalg, stats
 
-from tests import naive
+from tests.oracle import naive
 
 
 class State(NamedTuple):

@@ -10,6 +10,7 @@ from rrap_runner import evaluate, solve
 from rrap_runner.analysis.picks import choose
 from rrap_runner.proof.question import Effort
 from rrap_runner.solvers import driver
+from tests.plants import small_plant
 from tests.proof import truth
 
 CLOSE = {"rel": 2e-8, "abs": 1e-15}  # the twin's own quadrature and matrix exponential

@@ -19,8 +19,9 @@ from rrap_runner.proof.relaxed.build import lists_every_design
 from rrap_runner.solvers.driver import solve
 from rrap_runner.solvers.exact import Exact
 from rrap_runner.solvers.mopso import Mopso
-from tests import naive, systems
+from tests import systems
 from tests.checks import assert_sound
+from tests.oracle import naive
 from tests.proof.truth import STARVED, rivals, small_problem, undercuts
 
 AS_IT_IS = Effort(improves=False)

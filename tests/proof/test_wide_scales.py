@@ -20,6 +20,8 @@ from rrap_runner.proof.question import Effort
 from rrap_runner.solvers.driver import solve
 from rrap_runner.solvers.exact import Exact
 from tests import naive, systems
+from tests.oracle import naive
+from tests.plants import problem_of
 from tests.proof.truth import STARVED, rivals, undercuts
 
 COARSE_GRAIN = 290  # merged prices have a common divisor that the first bound lacks

@@ -11,7 +11,8 @@ from rrap_runner.model.evaluation import evaluate
 from rrap_runner.model.evaluator import objectives
 from rrap_runner.solvers.driver import solve
 from rrap_runner.solvers.mopso import Mopso
-from tests import naive, systems
+from tests import systems
+from tests.oracle import naive
 
 STARVED = Mopso(evaluations=12, particles=4, archive=8)
 GRID = 200_000  # designs

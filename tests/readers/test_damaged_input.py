@@ -17,6 +17,7 @@ from rrap_runner.formats.workbook import shown_with
 from rrap_runner.readers.parts.counts import read_vote
 from rrap_runner.readers.parts.layout import read_title
 from rrap_runner.values import quantities, units
+from tests.user_files import load, save
 
 EXAMPLES, CASES = Path(__file__).parents[2] / "examples", Path(__file__).parent / "cases"
 NUMBERS = "0 -1 1 1e999 1e-999 nan inf 99999999999999999999999 0,5 50% \u20ac5 kg FIT /0 /year 10^99 2oo3 N+1 0oo0"

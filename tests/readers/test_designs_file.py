@@ -7,6 +7,7 @@ from rrap_runner.model.problem import compile_problem
 from rrap_runner.readers.designs import designs_from_rows, read_designs
 from rrap_runner.results.csv_files import csv_bytes
 from rrap_runner.schema.build import parse_system
+from tests.user_files import assert_refused, part, save, save_workbook
 
 SYSTEM = parse_system(
     {

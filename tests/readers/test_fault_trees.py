@@ -8,6 +8,7 @@ import pytest
 from tests.config.user_files import assert_refused, load, save, top_event
 
 import rrap_runner
+from tests.user_files import assert_refused, load, save, top_event
 
 
 def event(name, expression):

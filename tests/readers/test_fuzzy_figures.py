@@ -8,6 +8,7 @@ from tests.config.user_files import assert_refused, catalogue, load, save, save_
 
 import rrap_runner
 from rrap_runner.schema.build import parse_system
+from tests.user_files import assert_refused, catalogue, load, save, save_workbook, system
 
 TRIANGLE = 70_000, 110_000, 110_000, 130_000
 

@@ -8,6 +8,8 @@ import networkx as nx
 import pytest
 from tests.config.user_files import assert_refused, load, save, top_event
 
+from tests.user_files import assert_refused, load, save, top_event
+
 WRITERS = {"graphml": nx.write_graphml, "gml": nx.write_gml}
 LINKS = {"each_link": {"reliability": 0.9}}
 

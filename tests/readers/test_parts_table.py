@@ -9,6 +9,7 @@ from rrap_runner.model.subsystem import Part, Subsystem
 from rrap_runner.model.system import Resource
 from rrap_runner.readers.system_file import read_system
 from rrap_runner.schema.build import parse_system
+from tests.user_files import assert_refused, load, save, save_workbook
 
 HEADER = "subsystem,part,reliability,price,weight\n"
 ROWS = "pump,A,0.93,1200,3\npump,B,0.995,1310.5,4.5\nKühler,010,0.8,40,1\n"

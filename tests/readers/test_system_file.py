@@ -15,6 +15,7 @@ from rrap_runner.model.system import Resource
 from rrap_runner.readers.system_file import read_system
 from rrap_runner.schema.build import parse_system
 from rrap_runner.schema.shipped import shipped_files
+from tests.user_files import assert_refused, load, save
 
 ROOT = Path(__file__).parents[2]
 BENCHMARKS = json.loads((ROOT / "tests/data/benchmarks.json").read_text())

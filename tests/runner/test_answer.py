@@ -10,7 +10,7 @@ import pytest
 
 import rrap_runner
 from rrap_runner.analysis.sweep import FrontExtent, shared_budgets, shared_targets
-from tests import naive
+from tests.oracle import naive
 
 PARTS = {
     "a": [("A", 0.8, 2, 5), ("B", 0.95, 7, 3)],

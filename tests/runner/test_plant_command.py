@@ -12,6 +12,7 @@ from rrap_runner.results.run import RunResult
 from rrap_runner.runner.tracking.search import run_page
 from rrap_runner.text import TIMES
 from scripts.harness import rows, runs
+from tests.plants import problem_of
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 HALL = f"system={EXAMPLES / 'data_hall.csv'}", "system.life_cycle.years=15", "system.life_cycle.interest=7%"

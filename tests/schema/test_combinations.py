@@ -7,6 +7,7 @@ from rrap_runner.model.fuzzy.priced import Priced
 from rrap_runner.model.fuzzy.triangular import Triangular
 from rrap_runner.schema.build import parse_system
 from rrap_runner.schema.checks import check_combination
+from tests.user_files import assert_refused, catalogue, part, system
 
 CLASSIC, METTAS = Classic(), Feasibility()
 SIZED = [part(capacity=5)]

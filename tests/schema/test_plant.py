@@ -10,6 +10,9 @@ from tests.plant.plants import problem_of
 from rrap_runner import evaluate, load, solve
 from rrap_runner.model.lives import Gamma, Weibull
 from rrap_runner.schema.build import parse_system
+from tests import user_files
+from tests.plants import problem_of
+from tests.user_files import assert_refused, save
 
 STATES = {"name": "A", "price": 1, "states": [{"capacity": 0, "probability": 0.1}, {"capacity": 5, "probability": 0.9}]}
 WORN = {"weibull": {"shape": 2, "scale": 5000}}

@@ -8,6 +8,7 @@ from rrap_runner.errors import InputError
 from rrap_runner.model.structure.blocks import Paths, Vote
 from rrap_runner.model.structure.network import Link, Network
 from rrap_runner.schema.build import parse_system
+from tests.user_files import assert_refused
 
 
 def build(structure, names=("pump", "valve")):

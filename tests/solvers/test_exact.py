@@ -19,8 +19,9 @@ from rrap_runner.proof import whole_front
 from rrap_runner.proof.relaxed import merging as merging_module
 from rrap_runner.solvers.driver import solve
 from rrap_runner.solvers.exact import Exact
-from tests import naive, systems
+from tests import systems
 from tests.checks import assert_sound
+from tests.oracle import naive
 from tests.proof.truth import small_problem
 
 FYFFE = systems.BENCHMARKS["fyffe"]

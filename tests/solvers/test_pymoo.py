@@ -18,6 +18,7 @@ from rrap_runner.solvers.pymoo.genes import decode, encode, mend
 from rrap_runner.solvers.repair import new_state
 from tests import naive, systems
 from tests.checks import assert_sound
+from tests.oracle import naive
 
 every_solver = pytest.mark.parametrize("name", ["nsga2", "smsemoa", "moead"])
 

@@ -18,6 +18,7 @@ from rrap_runner.readers.designs import designs_from_rows
 from rrap_runner.schema.build import parse_system
 from rrap_runner.settings.saved import read_saved
 from rrap_runner.values import limits
+from tests.user_files import assert_refused, catalogue, load, part, save, save_workbook, system
 
 
 def yaml_file(folder, text):

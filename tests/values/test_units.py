@@ -8,6 +8,7 @@ from tests.config.user_files import assert_refused, load, save
 
 from rrap_runner.schema.build import parse_system
 from rrap_runner.values import time_units
+from tests.user_files import assert_refused, load, save
 
 YEAR = 8760
 

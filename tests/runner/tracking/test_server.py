@@ -7,6 +7,7 @@ import shlex
 from tests.tracking.proxy import proxy
 
 from scripts.harness import client, free_port, mlflow_server, rows, runs
+from tests.runner.tracking.proxy import proxy
 
 
 def test_a_refused_job_holds_up_no_other_and_a_slow_or_busy_server_is_waited_for(study, rrap):
