@@ -192,8 +192,8 @@ def test_what_names_no_system(tmp_path, monkeypatch):
 
 def test_reading_needs_no_heavy_library():
     code = (
-        "import sys; from rrap_runner.config.system import designs; from rrap_runner.config.sources import file;"
-        "file.read_system('fyffe'); file.read_system('examples/data_hall.csv');"
+        "import sys; from rrap_runner.readers import designs, system_file;"
+        "system_file.read_system('fyffe'); system_file.read_system('examples/data_hall.csv');"
         "print({'hydra', 'mlflow', 'matplotlib', 'openpyxl', 'pandas', 'pint', 'networkx'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True).strip() == "set()"
