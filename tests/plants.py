@@ -1,20 +1,17 @@
-"""Random systems with repair, common cause, lifetimes and the rest, as the data of a system file."""
+"""Random systems with repair, common cause, lifetimes and fuzzy figures, as the data of a system file."""
 
-import itertools
 import math
 import random
 from dataclasses import replace
 from typing import NamedTuple
-
-from tests.plant import twin
 
 from rrap_runner.errors import InfeasibleError
 from rrap_runner.model.fuzzy.triangular import Triangular
 from rrap_runner.model.problem import Problem, compile_problem
 from rrap_runner.schema.build import parse_system
 from rrap_runner.solvers.driver import solve
-from tests import systems
-from tests.oracle import plant as twin
+from tests import oracle, systems
+from tests.oracle.fuzzy import FuzzyModel
 from tests.proof.truth import STARVED
 
 
@@ -22,20 +19,25 @@ class Plant(NamedTuple):
     data: dict
     problem: Problem
 
-    def figures(self, row):
-        return twin.evaluate(self.data, self.problem.system.structure, self.problem.shape.spread, row)
-
-    def choices(self):
-        return [twin.choices(self.data, name) for name in self.data["subsystems"]]
+    @property
+    def model(self):
+        return oracle.of_data(self.data, self.problem.system.structure, self.problem.shape.spread)
 
     def designs(self):
         """The figures of every feasible design of a catalogue system."""
-        rows = (
-            {key: value for each in chosen for key, value in each.items()}
-            for chosen in itertools.product(*self.choices())
-        )
-        power, cost = self.data["resources"]["power"]["limit"], self.data.get("max_cost", math.inf) * (1 + 1e-12)
-        return [each for each in map(self.figures, rows) if each["power"] <= power and each["cost"] <= cost]
+        max_cost = self.data.get("max_cost", math.inf) * (1 + 1e-12)
+        return [each for each in self.model.designs() if each["cost"] <= max_cost]
+
+
+class FuzzyPlant(NamedTuple):
+    data: dict
+    problem: Problem
+    model: FuzzyModel
+
+    def random_row(self, rng):
+        row = self.model.settled().random_row(rng)
+        searched = (name for name, each in self.data["subsystems"].items() if "alpha" in each)
+        return row | {f"r_{name}": rng.uniform(0.5, 0.94) for name in searched}
 
 
 def problem_of(data, spread=0.0):
@@ -104,9 +106,43 @@ def small_plant(seed, *, searched=False, repairs=None, most=150):
     repairs = rng.random() < 0.5 if repairs is None else repairs
     while True:
         plant = _draw(rng, searched, repairs)
-        if math.prod(map(len, plant.choices())) <= most:
+        if math.prod(map(len, plant.model.choices())) <= most:
             try:
                 solve(plant.problem, STARVED, seed)
             except InfeasibleError:
                 continue
             return plant
+
+
+def _ranged(rng, likely, low, high):
+    """A triangle, a trapezoid or an interval."""
+    middle = rng.choice([{"likely": likely}, {"likely": [(low + 3 * likely) / 4, (likely + high) / 2]}, {}])
+    return {"low": low, **middle, "high": high}
+
+
+def _fuzzy(rng, part):
+    part = dict(part)
+    for key in [key for key in ("mtbf", "mttr", "price") if key in part and rng.random() < 0.7]:
+        part[key] = _ranged(rng, part[key], part[key] / rng.choice([1.2, 2, 8]), part[key] * rng.choice([1.1, 3]))
+    if r := part.get("reliability"):
+        part["reliability"] = _ranged(rng, r, r - rng.uniform(0.01, 0.3), r + (1 - r) * rng.uniform(0.1, 0.9))
+    elif law := part.get("weibull"):
+        mean = law["scale"] * math.gamma(1 + 1 / law["shape"])
+        part["mtbf"] = {"low": mean * 0.7, "likely": mean, "high": mean * 2}
+    elif isinstance(mtbf := part.get("mtbf"), int):
+        part["failure_rate"] = _ranged(rng, 1 / part.pop("mtbf"), 0.2 / mtbf, 2 / mtbf)
+    return part
+
+
+def fuzzy_plant(seed, expectation="corners", **options):
+    rng, (data, problem) = random.Random(seed), small_plant(seed, **options)
+    entries = {
+        name: each | ({"spread": 0, "parts": [_fuzzy(rng, part) for part in each["parts"]]} if "parts" in each else {})
+        for name, each in data["subsystems"].items()
+    }
+    data = {key: each for key, each in data.items() if key != "max_cost"} | {"subsystems": entries}
+    sides = rng.choice([(0.1, 0.02), (0, 0.05), (0.04, 0.04)])
+    system = replace(parse_system(data), structure=problem.system.structure)
+    shape = Triangular(I_low=sides[0], I_high=sides[1])
+    problem = compile_problem(system, shape=shape, expectation=expectation)
+    return FuzzyPlant(data, problem, FuzzyModel(data, system.structure, sides))

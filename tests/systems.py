@@ -109,13 +109,15 @@ def network(name):
     return System(name, subsystems, Network(str(data["source"]), str(data["sink"]), links))
 
 
+def allocation(units, r=np.nan, spread=np.nan):
+    """What one subsystem gets in one design: so many units of each kind, all running."""
+    return Allocation(np.array([units]), np.array([float(r)]), np.array([float(spread)]), np.array([sum(units)]))
+
+
 def designs(counts, r=None):
     """One design of a system whose subsystems have one kind of unit each."""
     r = [np.nan] * len(counts) if r is None else r
-    return tuple(
-        Allocation(np.array([[n]]), np.array([float(x)]), np.array([np.nan]), np.array([n]))
-        for n, x in zip(counts, r, strict=True)
-    )
+    return tuple(allocation([n], x) for n, x in zip(counts, r, strict=True))
 
 
 def random_tree(rng, labels, sharing=0.25):

@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 from rrap_runner.analysis.picks import Pick, choose
-from rrap_runner.model.designs import Allocation
 from rrap_runner.model.evaluation import evaluate
 from rrap_runner.model.fuzzy.triangular import Triangular
 from rrap_runner.model.problem import compile_problem
@@ -15,8 +14,7 @@ from rrap_runner.model.subsystem import Component, Discount, Subsystem
 from rrap_runner.model.system import Resource
 from rrap_runner.solvers.driver import solve
 from rrap_runner.solvers.mopso import Mopso
-from tests import systems
-from tests.oracle import naive
+from tests import oracle, systems
 
 COUNTS, R = (3, 3, 2, 4, 1), (0.828, 0.858, 0.914, 0.648, 0.704)
 
@@ -31,39 +29,30 @@ def test_birnbaum_importance_matches_finite_differences(spread):
     problem = compile_problem(systems.continuous("bridge"), shape=Triangular(spread))
     pick, step = pick_of(problem, [1] * 5, R), 1e-6
     for each, r in zip(pick.importance, R, strict=True):
-        up, down = (naive.evaluate(problem, {**pick, f"r_{each.subsystem}": r + by}) for by in (step, -step))
+        up, down = (oracle.of(problem).figures({**pick, f"r_{each.subsystem}": r + by}) for by in (step, -step))
         assert each.birnbaum == pytest.approx((up["reliability"] - down["reliability"]) / (2 * step), rel=1e-7)
 
 
 @pytest.mark.parametrize("seed", range(25))
-def test_reasons_match_the_naive_model_on_any_system(seed):
+def test_reasons_match_the_oracle_on_any_system(seed):
     problem = systems.random_problem(random.Random(seed))
     roomy = tuple(replace(each, limit=10 * each.limit) for each in problem.system.resources)
     problem = compile_problem(replace(problem.system, resources=roomy), problem.cost, problem.discount, problem.shape)
     pick = choose(solve(problem, Mopso(evaluations=500), seed)).knee
-    system, names = problem.system, [each.name for each in problem.system.subsystems]
-    birnbaum, critical = dict.fromkeys(names, Decimal(0)), dict.fromkeys(names, Decimal(0))
+    model, names = oracle.of(problem), [each.name for each in problem.system.subsystems]
+    design, birnbaum, critical = model.built(pick), dict.fromkeys(names, Decimal(0)), dict.fromkeys(names, Decimal(0))
     for side, weight in ((-1, 0.25), (0, 0.5), (1, 0.25)):
-        for level, share in [(each.level, each.share) for each in system.demand] or [(None, 1)]:
-            works = {each.name: subsystem_at(problem, each, pick, side, level) for each in system.subsystems}
+        for level, share in model.demand:
+            failures = {name: state.down for name, state in model.states(design, side, level).items()}
             for name in names:
-                up, down = (naive.structure_reliability(system.structure, works | {name: Decimal(x)}) for x in (1, 0))
-                birnbaum[name] += naive.dec(weight * share) * (up - down)
-                critical[name] += naive.dec(weight * share) * (up - down) * (1 - works[name])
+                decides = oracle.dec(weight) * share * oracle.birnbaum(model.structure, failures, name)
+                birnbaum[name] += decides
+                critical[name] += decides * failures[name]
     for each in pick.importance:
         assert each.birnbaum == pytest.approx(float(birnbaum[each.subsystem]), abs=1e-12)
         assert each.failure_share == pytest.approx(float(critical[each.subsystem] / (sum(critical.values()) or 1)))
-    assert sum(line.cost for line in pick.bill) == pytest.approx(naive.evaluate(problem, pick)["cost"])
-    assert [line.count for line in pick.bill] == [n for s in system.subsystems for _, n in naive.kinds_in(s, pick)]
-
-
-def subsystem_at(problem, subsystem, row, side, level):
-    stated = problem.shape.spread if subsystem.spread is None else subsystem.spread
-    shift, units = side * naive.dec(row.get(f"spread_{subsystem.name}", stated)), []
-    for kind, n in naive.kinds_in(subsystem, row):
-        mode = naive.dec(row[f"r_{subsystem.name}"]) if subsystem.component else 1 - naive.dec(kind.unreliability)
-        units += [(kind, min(Decimal(1), max(Decimal(0), mode + shift)))] * n
-    return naive.subsystem_reliability(subsystem, units, level)
+    assert sum(line.cost for line in pick.bill) == pytest.approx(model.figures(pick)["cost"])
+    assert [line.count for line in pick.bill] == [n for each in design for _, n in each.kinds]
 
 
 BRIDGE = ["in s1", "in s3", "s1 s2", "s3 s4", "s1 s5", "s3 s5", "s5 s2", "s5 s4", "s2 out", "s4 out"]
@@ -99,8 +88,7 @@ def test_a_mix_has_a_line_and_a_discount_tier_for_each_part(incremental, factor)
         systems.series([Subsystem("a", parts=parts, mixing=True)]),
         discount=Discount((2, 4), (1, 0.9, 0.5), incremental),
     )
-    nan = np.array([np.nan])
-    bill = Pick(evaluate(problem, (Allocation(np.array([[2, 0, 5]]), nan, nan, np.array([7])),)), 0.0).bill
+    bill = Pick(evaluate(problem, (systems.allocation([2, 0, 5]),)), 0.0).bill
     assert [(line.part, line.count, line.discount_tier) for line in bill] == [("x", 2, 1), ("z", 5, 3)]
     assert [(line.reliability, line.discount_factor, line.cost) for line in bill] == [
         pytest.approx((0.9, 1, 20)),

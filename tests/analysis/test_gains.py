@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 
 from rrap_runner.analysis.goal_solver import MAX_SOLVED, gains
-from rrap_runner.model.designs import Allocation
 from rrap_runner.model.evaluation import evaluate
 from rrap_runner.model.problem import compile_problem
 from rrap_runner.model.subsystem import Subsystem
@@ -26,9 +25,7 @@ from tests import systems
 def test_gains_of_a_catalogue_design(units, gain):
     unit = Subsystem("a", parts=(systems.part("good", 0.9, 10), systems.part("poor", 0.8, 20)), max_count=6)
     problem = compile_problem(systems.series([unit], min_reliability=0.95))
-    given = evaluate(
-        problem, (Allocation(np.array([units]), np.array([np.nan]), np.array([np.nan]), np.array([sum(units)])),)
-    )
+    given = evaluate(problem, (systems.allocation(units),))
     assert gains(solve(problem, Exact(), 0), given) == (pytest.approx(gain),)
 
 

@@ -14,8 +14,7 @@ from rrap_runner.model.problem import compile_problem
 from rrap_runner.model.subsystem import Subsystem
 from rrap_runner.solvers import SOLVERS
 from rrap_runner.solvers.driver import solve
-from tests import checks, systems
-from tests.oracle import naive
+from tests import checks, oracle, systems
 
 
 def solved(problem, solver="mopso", **options):
@@ -49,7 +48,7 @@ def test_picks_are_solved_for_and_not_read_off_a_sparse_front():
     assert picks.budget["cost"] == pytest.approx(333, rel=1e-6)
     assert picks.target["reliability"] == pytest.approx(0.9991, abs=1e-8)
     for pick in picks.found().values():
-        checks.assert_matches_naive(front.problem, pick)
+        checks.assert_matches(oracle.of(front.problem), pick)
 
 
 def test_pessimistic_picks_hold_at_the_worst_corner():
@@ -65,12 +64,7 @@ def test_pessimistic_picks_hold_at_the_worst_corner():
 def test_picks_match_a_list_of_every_design(seed, pessimistic):
     rng = random.Random(seed)
     problem = systems.random_problem(rng, catalogue_only=True, size=2)
-    rows = [
-        naive.evaluate(problem, first | second)
-        for first in naive.catalogue_choices(problem.system.subsystems[0])
-        for second in naive.catalogue_choices(problem.system.subsystems[1])
-    ]
-    if not (rows := [row for row in rows if naive.fits(problem, row)]):
+    if not (rows := oracle.of(problem).designs()):
         with pytest.raises(InfeasibleError):
             solved(problem, "exact")
         return

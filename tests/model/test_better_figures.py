@@ -5,12 +5,11 @@ import random
 
 import numpy as np
 import pytest
-from tests.plant import twin
 from tests.plant.plants import problem_of
 
 from rrap_runner import evaluate
 from rrap_runner.model.redundancy import MODELS
-from tests.oracle import plant as twin
+from tests import oracle
 from tests.plants import problem_of
 
 ROUNDING = 1e-9  # lives are convolved to ten digits
@@ -65,8 +64,8 @@ def plant(rng, model, repairs):
 
 
 def some_designs(rng, data):
-    choices = [twin.choices(data, name) for name in data["subsystems"]]
-    return [{key: value for each in choices for key, value in rng.choice(each).items()} for _ in range(40)]
+    model = oracle.of_data(data)
+    return [model.random_row(rng) for _ in range(40)]
 
 
 def improvements(entry):

@@ -6,7 +6,6 @@ from decimal import Decimal
 import numpy as np
 import pytest
 
-from rrap_runner.model.designs import Allocation
 from rrap_runner.model.evaluation import break_down, evaluate, split_costs
 from rrap_runner.model.fuzzy.triangular import Triangular
 from rrap_runner.model.problem import compile_problem
@@ -14,9 +13,8 @@ from rrap_runner.model.redundancy.active import Active
 from rrap_runner.model.redundancy.cold import Cold
 from rrap_runner.model.structure.blocks import Vote
 from rrap_runner.model.subsystem import Component, Subsystem
-from tests import naive, systems
-from tests.checks import assert_matches_naive
-from tests.oracle import naive
+from tests import oracle, systems
+from tests.checks import assert_matches
 
 PAPER_DESIGNS = list(csv.DictReader((systems.DATA / "paper_designs.csv").read_text().splitlines()))
 
@@ -47,15 +45,15 @@ def test_best_known_designs(name, key):
 
 
 def random_allocation(rng, problem, subsystem):
-    units = np.zeros((1, max(1, len(subsystem.parts))), dtype=np.int64)
-    kinds = range(units.shape[1]) if subsystem.mixing else [rng.randrange(units.shape[1])]
+    units = [0] * max(1, len(subsystem.parts))
+    kinds = range(len(units)) if subsystem.mixing else [rng.randrange(len(units))]
     for _ in range(rng.randint(subsystem.min_count, subsystem.max_count + 1)):
-        units[0, rng.choice(kinds)] += 1
-    spread = np.array([rng.uniform(*subsystem.spreads_on_offer(problem.shape)[[0, -1]])])
+        units[rng.choice(kinds)] += 1
+    spread = rng.uniform(*subsystem.spreads_on_offer(problem.shape)[[0, -1]])
     if not subsystem.component:
-        return Allocation(units, np.array([np.nan]), spread, units.sum(axis=1))
-    low, high = problem.builder.reliability_range(subsystem, spread)
-    return Allocation(units, low + rng.random() * (high - low), spread, units.sum(axis=1))
+        return systems.allocation(units, spread=spread)
+    low, high = problem.builder.reliability_range(subsystem, np.array([spread]))
+    return systems.allocation(units, (low + rng.random() * (high - low)).item(), spread)
 
 
 @pytest.mark.parametrize("seed", range(300))
@@ -64,9 +62,9 @@ def test_random_systems_match_brute_force(seed):
     problem = systems.random_problem(rng)
     design = tuple(random_allocation(rng, problem, each) for each in problem.system.subsystems)
     result = evaluate(problem, design)
-    figures = assert_matches_naive(problem, result.row(0))
+    figures = assert_matches(oracle.of(problem), result.row(0))
     too_many = any(a.units.sum() > s.max_count for s, a in zip(problem.system.subsystems, design, strict=True))
-    assert bool(result.reasons[0]) == (too_many or not naive.fits(problem, figures))
+    assert bool(result.reasons[0]) == (too_many or not oracle.of(problem).fits(figures))
     assert split_costs(result).purchase.sum() == pytest.approx(figures["cost"], rel=1e-9)
 
 
@@ -85,7 +83,7 @@ def test_an_unreliability_near_1e_18_keeps_its_digits(fields, count, reliability
     problem = compile_problem(systems.series(subsystems))
     row = evaluate(problem, systems.designs([count, count])).row(0)
     assert 1e-18 < row["unreliability"] < 1e-17
-    assert row["unreliability"] == pytest.approx(naive.evaluate(problem, row)["unreliability"], rel=1e-12, abs=0)
+    assert row["unreliability"] == pytest.approx(oracle.of(problem).figures(row)["unreliability"], rel=1e-12, abs=0)
 
 
 def test_a_searched_bridge_near_1e_18_keeps_its_digits():
@@ -99,7 +97,7 @@ def test_hundreds_of_units(fields):
     subsystem = Subsystem("a", Component(1e-5, r_min=0), max_count=1000, **fields)
     problem = compile_problem(systems.series([subsystem]), shape=Triangular(0.01))
     r = {1: 0.02, 350: 0.4, 900: 0.9}[subsystem.needed]
-    assert_matches_naive(problem, evaluate(problem, systems.designs([990], [r])).row(0))
+    assert_matches(oracle.of(problem), evaluate(problem, systems.designs([990], [r])).row(0))
 
 
 def test_reasons_name_the_limit_and_the_amount():
@@ -112,7 +110,6 @@ def test_birnbaum_importance_is_the_difference_that_a_subsystem_makes():
     system = replace(systems.continuous("series"), structure=Vote(2, (Vote(1, ("s1", "s2")), "s3", "s4", "s5", "s1")))
     r = [0.6, 0.7, 0.8, 0.9, 0.55]
     importance = break_down(evaluate(compile_problem(system), systems.designs([1] * 5, r)), 0).birnbaum
-    parts = dict(zip(systems.names(5), map(naive.dec, r), strict=True))
-    for name, value in zip(parts, importance, strict=True):
-        up, down = (naive.structure_reliability(system.structure, parts | {name: state}) for state in (1, 0))
-        assert value == pytest.approx(float(up - down), rel=1e-12)
+    failures = {name: 1 - oracle.dec(each) for name, each in zip(systems.names(5), r, strict=True)}
+    for name, value in zip(failures, importance, strict=True):
+        assert value == pytest.approx(float(oracle.birnbaum(system.structure, failures, name)), rel=1e-12)

@@ -17,11 +17,12 @@ from rrap_runner.model import evaluation
 from rrap_runner.proof.question import Effort
 from rrap_runner.readers.designs import designs_from_rows
 from rrap_runner.solvers import driver
-from tests.oracle.fuzzy import BETTER, WORSE, cut, fuzzy_plant
+from tests.oracle.fuzzy import BETTER, WORSE, by_corners, by_integral, cut
+from tests.plants import fuzzy_plant
 from tests.proof import truth
 
 CHECKS = json.loads((Path(__file__).parents[1] / "data/fuzzy_checks.json").read_text())
-CLOSE = {"rel": 5e-8, "abs": 1e-15}  # the twin's own quadrature and matrix exponential
+CLOSE = {"rel": 5e-8, "abs": 1e-15}  # the oracle's own quadrature
 
 
 def pick_of(problem, row):
@@ -52,16 +53,21 @@ def test_the_known_values_of_a_bridge(tmp_path, check):
 
 
 @pytest.mark.parametrize("seed", range(60))
-def test_corners_cuts_and_credibility_agree_with_the_twin(seed):
+def test_corners_cuts_and_credibility_agree_with_the_oracle(seed):
     plant, rng = fuzzy_plant(seed, searched=seed % 2, most=2000), random.Random(seed)
     row, measure, credibility = plant.random_row(rng), plant.data["measure"], rng.uniform(0.5, 1)
     pick = pick_of(plant.problem, row)
-    assert pick["cost"] == pytest.approx(plant.by_corners(plant.cost, row), **CLOSE)
-    assert pick[f"un{measure}"] == pytest.approx(plant.by_corners(plant.unreliability, row), **CLOSE)
+    assert pick["cost"] == pytest.approx(by_corners(plant.model.cost, row), **CLOSE)
+    assert pick[f"un{measure}"] == pytest.approx(by_corners(plant.model.unreliability, row), **CLOSE)
+    objectives = plant.model.cost, plant.model.unreliability
     for level, cheapest, dearest, _, _, least, most in pick.membership[::5]:
-        theirs = [figure(row, level, side) for figure in (plant.cost, plant.unreliability) for side in (BETTER, WORSE)]
+        theirs = [
+            figure(row, level, side)
+            for figure in (plant.model.cost, plant.model.unreliability)
+            for side in (BETTER, WORSE)
+        ]
         assert [cheapest, dearest, least, most] == pytest.approx(theirs, **CLOSE)
-    theirs = [figure(row, 2 - 2 * credibility, WORSE) for figure in (plant.cost, plant.unreliability)]
+    theirs = [figure(row, 2 - 2 * credibility, WORSE) for figure in objectives]
     assert pick.at_credibility(credibility)[::2] == pytest.approx(theirs, **CLOSE)
 
 
@@ -71,7 +77,7 @@ def test_no_choice_of_the_figures_lies_outside_the_ranges(seed):
     row = plant.random_row(rng)
     pick = pick_of(plant.problem, row)
     for _, cheapest, dearest, _, _, least, most in pick.membership[:1] * 10:
-        drawn = plant.settled(row, lambda *each: rng.choice(cut(each[-1], 0)))
+        drawn = plant.model.settled(lambda *each: rng.choice(cut(each[-1], 0))).figures(row)
         assert cheapest * (1 - 1e-7) <= drawn["cost"] <= dearest * (1 + 1e-7)
         assert least * (1 - 1e-7) <= drawn["unreliability"] <= most * (1 + 1e-7)
 
@@ -81,7 +87,7 @@ def test_the_integral_agrees_with_direct_integration(seed):
     plant = fuzzy_plant(seed, "integral", searched=seed % 2, most=2000)
     row = plant.random_row(random.Random(seed))
     (ours,) = evaluate(plant.problem, [row]).to_dict("records")
-    theirs = [plant.by_integral(figure, row) for figure in (plant.cost, plant.unreliability)]
+    theirs = [by_integral(figure, row) for figure in (plant.model.cost, plant.model.unreliability)]
     assert [ours["cost"], ours[f"un{plant.data['measure']}"]] == pytest.approx(theirs, rel=1e-5, abs=0)
 
 
@@ -111,7 +117,7 @@ def test_a_figure_has_the_share_that_pinning_it_takes_from_each_range(seed):
     def widths(pinned):
         return [
             figure(row, 0, WORSE, pinned) - figure(row, 0, BETTER, pinned)
-            for figure in (plant.unreliability, plant.cost)
+            for figure in (plant.model.unreliability, plant.model.cost)
         ]
 
     whole = widths(None)
@@ -125,9 +131,9 @@ def test_a_figure_has_the_share_that_pinning_it_takes_from_each_range(seed):
 @pytest.mark.parametrize("seed", range(24))
 def test_exact_the_proof_and_credible_picks_agree_with_brute_force(seed):
     plant, rng = fuzzy_plant(seed, most=60), random.Random(seed)
-    rows, credibility = list(filter(plant.fits, plant.rows())), rng.choice([0.5, 0.8, 0.95, 1])
-    objectives = plant.cost, plant.unreliability
-    cost, failure = np.array([[plant.by_corners(each, row) for row in rows] for each in objectives])
+    rows, credibility = plant.model.settled().feasible_rows(), rng.choice([0.5, 0.8, 0.95, 1])
+    objectives = plant.model.cost, plant.model.unreliability
+    cost, failure = np.array([[by_corners(each, row) for row in rows] for each in objectives])
     held_cost, held = np.array([[each(row, 2 - 2 * credibility, WORSE) for row in rows] for each in objectives])
     exact = solve(plant.problem, "exact")
     for each in zip(cost * (1 + 5e-8), failure * (1 + 5e-8), strict=True):
@@ -147,7 +153,10 @@ def test_exact_the_proof_and_credible_picks_agree_with_brute_force(seed):
 @pytest.mark.parametrize("seed", range(8))
 def test_exact_gives_the_whole_front_of_the_integral(seed):
     plant = fuzzy_plant(seed, "integral")
-    every, front = evaluate(plant.problem, plant.rows()).query("feasible"), solve(plant.problem, "exact").designs
+    every, front = (
+        evaluate(plant.problem, plant.model.settled().rows()).query("feasible"),
+        solve(plant.problem, "exact").designs,
+    )
     for cost, failure in every[["cost", f"un{plant.data['measure']}"]].to_numpy() * (1 + 1e-10):
         assert ((front.cost <= cost) & (front.unreliability <= failure)).any()
 

@@ -6,6 +6,7 @@ import random
 import subprocess
 import sys
 from dataclasses import replace
+from decimal import Decimal
 
 import numpy as np
 import pytest
@@ -21,8 +22,7 @@ from rrap_runner.model.system import System
 from rrap_runner.proof.question import Effort
 from rrap_runner.solvers.driver import solve
 from rrap_runner.solvers.exact import Exact
-from tests import systems
-from tests.oracle import naive
+from tests import oracle, systems
 from tests.proof.truth import STARVED
 
 
@@ -54,7 +54,7 @@ def assert_equal(structure, names, states):
     )
     assert len(diagram.order()) == len({asked for asked, _, _ in nodes})
     for state in states:
-        assert works(diagram, state) == naive.works(structure, set(itertools.compress(names, state)))
+        assert works(diagram, state) == oracle.works(structure, set(itertools.compress(names, state)))
 
 
 def figures(structure, failures):
@@ -90,7 +90,7 @@ def test_a_larger_tree_agrees_on_both_sides_of_where_it_fails(way, seed):
     tree = systems.random_tree(rng, names, 0.45)
     for _ in range(10):
         order = rng.sample(names, len(names))
-        last = next(k for k in range(len(names)) if naive.works(tree, set(order[: k + 1])))
+        last = next(k for k in range(len(names)) if oracle.works(tree, set(order[: k + 1])))
         states += [[name in order[:k] for name in names] for k in (last, last + 1)]
     assert_equal(tree, names, states)
 
@@ -101,14 +101,11 @@ def test_chances_and_importances_keep_their_digits(way, seed):
     tree = systems.random_tree(rng, names, 0.4)
     draw = [rng.random, lambda: rng.randint(1, 9) / 2**20, lambda: 1 - rng.randint(1, 9) / 2**20][seed % 3]
     failures = {name: draw() for name in names}
-    r = {name: 1 - naive.Decimal(q) for name, q in failures.items()}
+    exact = {name: Decimal(q) for name, q in failures.items()}
     unreliability, reliability, importance = figures(tree, failures)
-    truth = naive.structure_reliability(tree, r)
-    assert (unreliability, reliability) == pytest.approx((float(1 - truth), float(truth)), rel=1e-12, abs=0)
-    slopes = [
-        float(naive.structure_reliability(tree, r | {x: 1}) - naive.structure_reliability(tree, r | {x: 0}))
-        for x in names
-    ]
+    truth = oracle.unreliability(tree, exact)
+    assert (unreliability, reliability) == pytest.approx((float(truth), float(1 - truth)), rel=1e-12, abs=0)
+    slopes = [float(oracle.birnbaum(tree, exact, name)) for name in names]
     assert importance == pytest.approx(slopes, rel=1e-8, abs=1e-14 * min(unreliability, reliability))
 
 
@@ -121,7 +118,7 @@ def test_fronts_and_bounds_are_those_of_brute_force(way, seed):
 
     system = systems.series([Subsystem(name, parts=parts(), max_count=1) for name in names])
     problem = compile_problem(replace(system, structure=systems.random_tree(rng, names, rng.choice([0.15, 0.4]))))
-    truth, exact = np.array(naive.front(problem)), solve(problem, Exact(), 0).designs
+    truth, exact = np.array(oracle.of(problem).front()), solve(problem, Exact(), 0).designs
     assert np.column_stack([exact.cost, exact.unreliability]) == pytest.approx(truth, rel=1e-9)
     front = solve(problem, STARVED, seed, Effort(improves=False))
     least = [truth[truth[:, 1] <= failure * (1 + 1e-13), 0].min() for failure in front.designs.unreliability]
@@ -177,6 +174,7 @@ def test_modules_that_multiply_past_the_limit_are_refused():
 def test_a_small_tree_loads_no_kernel():
     program = """
 import random
+from decimal import Decimal
 from rrap_runner.model.structure.gates.store import carry_out
 from tests import systems
 systems.random_tree(random.Random(0), systems.names(30), 0.5).compile(systems.names(30))

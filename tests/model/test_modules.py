@@ -9,8 +9,7 @@ from rrap_runner.model.structure.blocks import Paths, Vote
 from rrap_runner.model.structure.diagram import Module, diagram_of, members, modules_in
 from rrap_runner.model.structure.network import Link, Network
 from rrap_runner.model.structure.splitting import find_modules
-from tests import systems
-from tests.oracle import naive
+from tests import oracle, systems
 
 
 def truth_table(diagram, size):
@@ -41,7 +40,7 @@ def test_the_tree_holds_just_the_modules_that_brute_force_finds(seed):
     names = systems.names(rng.randint(3, 7))
     structure = systems.random_structure(rng, names, ["paths", "blocks", "network"][seed % 3])
     states = itertools.product((0, 1), repeat=len(names))
-    table = np.array([naive.works(structure, set(itertools.compress(names, each))) for each in states])
+    table = np.array([oracle.works(structure, set(itertools.compress(names, each))) for each in states])
     table, tree = table.reshape((2,) * len(names)), find_modules(structure.compile(names))
     assert (truth_table(diagram_of(tree), len(names)) == table).all()
 

@@ -14,9 +14,8 @@ from tests.plant.test_known_values import group, only_design
 
 from rrap_runner import solve
 from scripts.bench.life_cycle import by_repyability, plant
-from tests import naive, systems
+from tests import oracle, systems
 from tests.model.test_known_values import group, only_design
-from tests.oracle import naive
 from tests.plants import problem_of
 
 BRIDGE = [["a", "b"], ["c", "d"], ["a", "e", "d"], ["c", "e", "b"]]
@@ -104,7 +103,7 @@ def test_any_subsystem_may_be_nodes_and_links_at_once(seed):
         node = len(diagram.subsystem) - 1
         while node > 1:
             node = (diagram.if_up if state[diagram.subsystem[node]] else diagram.if_down)[node]
-        assert node == naive.works(network, set(itertools.compress(labels, state)))
+        assert node == oracle.works(network, set(itertools.compress(labels, state)))
 
 
 def simulated(groups, hours, rng):

@@ -10,8 +10,7 @@ from rrap_runner.model.problem import compile_problem
 from rrap_runner.model.structure import gates
 from rrap_runner.model.structure.blocks import Paths, Vote
 from rrap_runner.model.structure.network import Link, Network
-from tests import systems
-from tests.oracle import naive
+from tests import oracle, systems
 
 
 @pytest.mark.parametrize("name", systems.BENCHMARKS["networks"]["cases"])
@@ -35,7 +34,7 @@ def test_a_diagram_has_its_structures_truth_table(form):
             node = len(diagram.subsystem) - 1
             while node > 1:
                 node = (diagram.if_up if state[diagram.subsystem[node]] else diagram.if_down)[node]
-            assert bool(node) == naive.works(structure, set(itertools.compress(names, state)))
+            assert bool(node) == oracle.works(structure, set(itertools.compress(names, state)))
 
 
 def test_long_structures_stay_small():

@@ -11,7 +11,7 @@ from rrap_runner.model.formulas import FAILURES
 from rrap_runner.model.redundancy.active import Active
 from rrap_runner.model.redundancy.cold import Cold
 from rrap_runner.model.redundancy.warm import Warm
-from tests.oracle import naive
+from tests import oracle
 
 
 def failure(model, q, n, k):
@@ -63,7 +63,7 @@ def test_it_is_a_negative_binomial_that_runs_from_cold_to_active(seed):
 
 def test_an_unreliability_near_1e_18_keeps_its_digits():
     model = Warm(dormancy=0.1)
-    expected = 1 - naive.warm_standby(model, 1 - naive.dec(2e-6), 3, 1)
+    expected = oracle.standby_failure(1 - oracle.dec(2e-6), n=3, k=1, running=1, dormancy=oracle.dec(0.1))
     assert 1e-18 < expected < 1e-17
     assert failure(model, 2e-6, 3, 1) == pytest.approx(float(expected), rel=1e-13, abs=0)
 

@@ -1,4 +1,4 @@
-"""Random plants against the twin: the evaluator, solver=exact, the bounds and the life-cycle pick."""
+"""Random plants against the oracle: the evaluator, solver=exact, the bounds and the life-cycle pick."""
 
 import random
 
@@ -13,24 +13,24 @@ from rrap_runner.solvers import driver
 from tests.plants import small_plant
 from tests.proof import truth
 
-CLOSE = {"rel": 2e-8, "abs": 1e-15}  # the twin's own quadrature and matrix exponential
+CLOSE = {"rel": 2e-8, "abs": 1e-15}  # the oracle's own quadrature
 
 
 @pytest.mark.parametrize("seed", range(120))
-def test_the_evaluator_agrees_with_the_twin(seed):
+def test_the_evaluator_agrees_with_the_oracle(seed):
     plant, rng = small_plant(seed, searched=seed % 2, most=2000), random.Random(seed)
-    rows = [{key: value for each in plant.choices() for key, value in rng.choice(each).items()} for _ in range(4)]
+    rows = [plant.model.random_row(rng) for _ in range(4)]
     for row in rows:
         row |= {
             f"r_{name}": rng.uniform(0.5, 0.97) for name, entry in plant.data["subsystems"].items() if "alpha" in entry
         }
     for row, ours in zip(rows, evaluate(plant.problem, rows).to_dict("records"), strict=True):
-        theirs, measure = plant.figures(row), plant.data["measure"]
+        theirs, measure = plant.model.figures(row), plant.data["measure"]
         assert ours[f"un{measure}"] == pytest.approx(theirs["unreliability"], **CLOSE)
         for key in {"cost", "cost_high", "power", "life_cycle_cost"} & set(ours):
             assert ours[key] == pytest.approx(theirs[key], **CLOSE)
         if measure == "availability":
-            assert ours["outages_per_year"] == pytest.approx(8760 * theirs["outages"], **CLOSE)
+            assert ours["outages_per_year"] == pytest.approx(theirs["outages_per_year"], **CLOSE)
         assert ours["feasible"] == (theirs["power"] <= plant.data["resources"]["power"]["limit"])
 
 

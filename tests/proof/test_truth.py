@@ -19,9 +19,8 @@ from rrap_runner.proof.relaxed.build import lists_every_design
 from rrap_runner.solvers.driver import solve
 from rrap_runner.solvers.exact import Exact
 from rrap_runner.solvers.mopso import Mopso
-from tests import systems
+from tests import oracle, systems
 from tests.checks import assert_sound
-from tests.oracle import naive
 from tests.proof.truth import STARVED, rivals, small_problem, undercuts
 
 AS_IT_IS = Effort(improves=False)
@@ -35,7 +34,7 @@ def figures(front):
 @pytest.mark.parametrize("seed", range(120))
 def test_among_catalogue_parts_each_bound_is_the_optimum_by_brute_force(seed):
     problem = small_problem(seed, catalogue_only=True, most=200)
-    truth, front = np.array(naive.front(problem)), solve(problem, STARVED, seed, AS_IT_IS)
+    truth, front = np.array(oracle.of(problem).front()), solve(problem, STARVED, seed, AS_IT_IS)
     least = [truth[truth[:, 1] <= failure * (1 + 1e-13), 0].min() for failure in front.designs.unreliability]
     assert front.proof.cost_bound == pytest.approx(least, rel=1e-9)
     assert front.proof.unreliability_bound == pytest.approx(truth[-1, 1], rel=1e-9, abs=1e-270)
@@ -116,7 +115,7 @@ def test_a_bound_allows_for_spreads_between_those_on_offer(seed):
 @pytest.mark.parametrize("pessimistic", [False, True])
 def test_catalogue_picks_are_the_optimum_by_brute_force_and_say_so(seed, pessimistic):
     problem, rng = small_problem(seed, catalogue_only=True, most=100), random.Random(seed)
-    designs = naive.designs(problem)
+    designs = oracle.of(problem).designs()
     held_cost, held_reliability = ("cost_high", "reliability_low") if pessimistic else ("cost", "reliability")
     budget, target = rng.choice(designs)[held_cost] * 1.001, max(rng.choice(designs)[held_reliability] - 1e-9, 1e-3)
     picks = choose(solve(problem, STARVED, seed, Effort()), budget=budget, target=target, pessimistic=pessimistic)

@@ -19,8 +19,7 @@ from rrap_runner.model.system import Resource, System
 from rrap_runner.proof.question import Effort
 from rrap_runner.solvers.driver import solve
 from rrap_runner.solvers.exact import Exact
-from tests import naive, systems
-from tests.oracle import naive
+from tests import oracle, systems
 from tests.plants import problem_of
 from tests.proof.truth import STARVED, rivals, undercuts
 
@@ -55,9 +54,9 @@ def wide_system(seed):
         structure = systems.random_structure(rng, labels, rng.choice(["series", "blocks", "blocks", "paths"]))
         limit = Resource("weight", rng.uniform(1, 2) * len(labels))
         system = System("wide", tuple(map(subsystem, labels)), structure, (limit,))
-        if math.prod(len(naive.catalogue_choices(each)) for each in system.subsystems) <= 250:
+        if math.prod(len(oracle.choices_of(each)) for each in system.subsystems) <= 250:
             problem = compile_problem(system, shape=Triangular(rng.choice([0, 0, 0.01])))
-            if designs := naive.designs(problem):
+            if designs := oracle.of(problem).designs():
                 return problem, *np.array([(each["cost"], each["unreliability"]) for each in designs]).T
 
 

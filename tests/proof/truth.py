@@ -11,8 +11,7 @@ from rrap_runner.model.evaluation import evaluate
 from rrap_runner.model.evaluator import objectives
 from rrap_runner.solvers.driver import solve
 from rrap_runner.solvers.mopso import Mopso
-from tests import systems
-from tests.oracle import naive
+from tests import oracle, systems
 
 STARVED = Mopso(evaluations=12, particles=4, archive=8)
 GRID = 200_000  # designs
@@ -24,7 +23,7 @@ def small_problem(seed, *, catalogue_only=False, size=None, most=500):
     while True:
         problem = systems.random_problem(rng, catalogue_only, size)
         listed = [each for each in problem.system.subsystems if each.parts]
-        if math.prod(len(naive.catalogue_choices(each)) for each in listed) <= most:
+        if math.prod(len(oracle.choices_of(each)) for each in listed) <= most:
             try:
                 solve(problem, STARVED, seed)
             except InfeasibleError:

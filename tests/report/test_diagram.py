@@ -15,6 +15,7 @@ from rrap_runner.report.diagram.drawing import NODE_HEIGHT, WIDTH, Size
 from rrap_runner.report.diagram.system import diagram
 from rrap_runner.results.summary import Outline
 from tests import naive, systems
+from tests import oracle as naive
 from tests.oracle import naive
 
 

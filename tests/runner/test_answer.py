@@ -10,7 +10,7 @@ import pytest
 
 import rrap_runner
 from rrap_runner.analysis.sweep import FrontExtent, shared_budgets, shared_targets
-from tests.oracle import naive
+from tests import oracle
 
 PARTS = {
     "a": [("A", 0.8, 2, 5), ("B", 0.95, 7, 3)],
@@ -62,9 +62,9 @@ def test_the_main_sweep_gives_the_price_of_uncertainty(rrap, tmp_path):
 
     regret = table(tmp_path, "regret.csv").set_index(["designed_for", "fuzzy.I"])
     designs = answer[answer["pick.target"] == 0.9999].set_index("fuzzy.I", drop=False).to_dict("index")
-    met = naive.evaluate(rrap_runner.load("bridge", fuzzy={"I": 0.1}), designs[0.01])
+    met = oracle.of(rrap_runner.load("bridge", fuzzy={"I": 0.1})).figures(designs[0.01])
     assert regret.ratio[0.01, 0.1] == pytest.approx(met["unreliability"] / 1e-4)
-    met = naive.evaluate(rrap_runner.load("bridge", fuzzy={"I": 0.01}), designs[0.1])
+    met = oracle.of(rrap_runner.load("bridge", fuzzy={"I": 0.01})).figures(designs[0.1])
     assert regret.ratio[0.1, 0.01] == pytest.approx(met["cost"] / costs.iloc[0])
     safest = table(tmp_path, "safest.csv")
     assert (safest.reliability >= 0.9999 - 1e-15).all()

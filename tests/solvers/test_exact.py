@@ -19,9 +19,8 @@ from rrap_runner.proof import whole_front
 from rrap_runner.proof.relaxed import merging as merging_module
 from rrap_runner.solvers.driver import solve
 from rrap_runner.solvers.exact import Exact
-from tests import systems
+from tests import oracle, systems
 from tests.checks import assert_sound
-from tests.oracle import naive
 from tests.proof.truth import small_problem
 
 FYFFE = systems.BENCHMARKS["fyffe"]
@@ -63,9 +62,9 @@ def test_random_systems_match_brute_force(seed, monkeypatch):
         monkeypatch.setattr(listing, "_SHELF", 8)  # as a long catalogue is listed: in pieces
     rng = random.Random(seed)
     problem = systems.random_problem(rng, catalogue_only=True)
-    while math.prod(len(naive.catalogue_choices(each)) for each in problem.system.subsystems) > 500:
+    while math.prod(len(oracle.choices_of(each)) for each in problem.system.subsystems) > 500:
         problem = systems.random_problem(rng, catalogue_only=True)
-    if expected := naive.front(problem):
+    if expected := oracle.of(problem).front():
         designs = solve(problem, Exact(), 0).designs
         found = np.column_stack([designs.cost, designs.unreliability])
         assert found == pytest.approx(np.array(expected), rel=1e-9, abs=1e-45)
@@ -100,7 +99,7 @@ def test_a_beaten_part_is_left_out_of_mixes_only_if_that_loses_nothing(seed, fac
     )
     front = exact(system, discount=Discount((1,), factors))
     found = np.column_stack([front.designs.cost, front.designs.unreliability])
-    assert found == pytest.approx(np.array(naive.front(front.problem)), rel=1e-9)
+    assert found == pytest.approx(np.array(oracle.of(front.problem).front()), rel=1e-9)
 
 
 def too_many_states():

@@ -16,9 +16,8 @@ from rrap_runner.solvers.driver import solve
 from rrap_runner.solvers.pymoo import evolution as pymoo_search
 from rrap_runner.solvers.pymoo.genes import decode, encode, mend
 from rrap_runner.solvers.repair import new_state
-from tests import naive, systems
+from tests import oracle, systems
 from tests.checks import assert_sound
-from tests.oracle import naive
 
 every_solver = pytest.mark.parametrize("name", ["nsga2", "smsemoa", "moead"])
 
@@ -77,7 +76,7 @@ def test_a_catalogue_smaller_than_the_population_ends(name, most):
     problem = compile_problem(systems.series(pair))
     front = solve(problem, SOLVERS[name](evaluations=1000), 0)
     found = np.column_stack([front.designs.cost, front.designs.unreliability])
-    exact = np.array(naive.front(problem))
+    exact = np.array(oracle.of(problem).front())
     assert np.isclose(found[:, None], exact).all(axis=2).any(axis=1).all()
     assert name == "moead" or len(found) == len(exact)  # MOEA/D keeps only what some weight prefers
 
