@@ -129,10 +129,10 @@ def test_the_manual_states_each_limit():
     stated = re.findall(r"\| (\d[^|]*?) \|", manual)
     assert [name for name in LIMITS if worded(name) not in stated] == []
     modules = (
-        "model.compiled.banks.delivery",
-        "model.life.protocol",
+        "model.mixed_units",
+        "model.lives",
         "model.redundancy.protocol",
-        "model.compiled.options",
+        "model.listing",
         "model.structure.diagram",
         "solvers.exact",
         "solvers.effort",
