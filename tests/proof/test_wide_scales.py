@@ -4,6 +4,7 @@ import itertools
 import math
 import random
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pytest
@@ -29,6 +30,7 @@ ROUNDING, JUST = 1e-10, 1e-7
 SOLVERS = pytest.mark.parametrize("solver", [STARVED, Exact()], ids=["mopso", "exact"])
 
 
+@cache
 def wide_system(seed):
     """Most figures are near one size, so that they compete. The others lie up to 20 decades from it."""
     rng = random.Random(seed)
@@ -129,6 +131,7 @@ def test_no_searched_design_passes_a_bound(seed):
     assert not undercuts(front, designs) and undercuts(front, designs, raised=1.1)
 
 
+@cache
 def wide_plant(seed):
     """An hour of downtime costs up to 20 decades more than a part, or less. Returns every design too."""
     rng = random.Random(seed)

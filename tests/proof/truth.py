@@ -3,6 +3,7 @@
 import itertools
 import math
 import random
+from functools import cache
 
 import numpy as np
 
@@ -17,6 +18,7 @@ STARVED = Mopso(evaluations=12, particles=4, archive=8)
 GRID = 200_000  # designs
 
 
+@cache
 def small_problem(seed, *, catalogue_only=False, size=None, most=500):
     """One that has a feasible design, and few enough choices of parts to list."""
     rng = random.Random(seed)
@@ -44,10 +46,12 @@ def on_a_grid(problem, rng):
 
 def between_spreads(front, rng):
     """The front's designs with spreads that are not on offer, where those are feasible."""
-    designs = front.designs.take(np.arange(len(front)).repeat(20)).designs
-    moved = [each._replace(spread=each.spread * rng.uniform(0.96, 1.04, len(each.spread))) for each in designs]
-    offered = [each.spreads_on_offer(front.problem.shape) for each in front.problem.system.subsystems]
-    moved = [each._replace(spread=each.spread.clip(on[-1], on[0])) for each, on in zip(moved, offered, strict=True)]
+    designs, moved = front.designs.take(np.arange(len(front)).repeat(20)).designs, []
+    for each, subsystem in zip(designs, front.problem.system.subsystems, strict=True):
+        # Designs share their random factors, as the evaluator makes a table for each spread that it meets.
+        spread = each.spread * rng.choice(rng.uniform(0.96, 1.04, 20), len(each.spread))
+        offered = subsystem.spreads_on_offer(front.problem.shape)
+        moved.append(each._replace(spread=spread.clip(offered[-1], offered[0])))
     figures = evaluate(front.problem, tuple(moved))
     return np.column_stack([figures.cost, figures.unreliability])[[not reason for reason in figures.reasons]]
 
@@ -61,7 +65,7 @@ def rivals(problem, seed):
 
 def undercuts(front, points, raised=1.0):
     """How many of the front's bounds some design (cost, unreliability) passes."""
-    cost, unreliability = np.asarray(points).T
+    cost, unreliability = np.asarray(points).T.copy()  # rows are quicker to scan than columns
     rows = zip(front.designs.unreliability, front.proof.cost_bound * raised, strict=True)
     passed = [((unreliability <= failure) & (cost < bound * (1 - 1e-10))).any() for failure, bound in rows]
     affordable = unreliability[cost <= front.problem.window.max_cost]
