@@ -2,6 +2,7 @@
 
 import csv
 import os
+import shutil
 import signal
 import socket
 import subprocess
@@ -22,6 +23,7 @@ Value = TypeVar("Value")
 
 COMMAND = (sys.executable, "-m", "rrap_runner")
 TEN_SPREADS = ("system=bridge", "fuzzy.I=0.01,0.02,...,0.1", "-m")
+LOOSE_PROOF = "proof.gap=0.05"  # where the proof is not the subject: it then takes a third of the time
 JOB_FILES = {"config.yaml", "front.csv", "summary.json", "convergence.csv", "front.png", "convergence.png"}
 
 
@@ -39,11 +41,15 @@ def require(holds: object, claim: str) -> None:
 
 
 def rrap(
-    folder: Path, *arguments: str, status: int | None = 0, env: Mapping[str, str] | None = None
+    folder: Path,
+    *arguments: str,
+    status: int | None = 0,
+    env: Mapping[str, str] | None = None,
+    python: str = sys.executable,
 ) -> subprocess.CompletedProcess[str]:
     """Run the command in `folder`, and raise unless it exits with `status`."""
     done = subprocess.run(
-        [*COMMAND, *arguments],
+        [python, *COMMAND[1:], *arguments],
         cwd=folder,
         env={**os.environ, **(env or {})},
         capture_output=True,
@@ -68,8 +74,11 @@ def started(command: Sequence[str], folder: Path, **options: Any) -> Iterator[su
 
 
 @contextmanager
-def mlflow_server(folder: Path, port: int) -> Iterator[subprocess.Popen[str]]:
+def mlflow_server(folder: Path, port: int, store: Path | None = None) -> Iterator[subprocess.Popen[str]]:
+    """It starts with a copy of `store`, if one is given."""
     folder.mkdir(exist_ok=True)
+    if store:
+        shutil.copy(store, folder / "mlflow.db")
     command = [sys.executable, "-m", "mlflow", "server", "--host", "127.0.0.1", "--port", str(port)]
     options = ["--workers", "1", "--backend-store-uri", "sqlite:///mlflow.db"]
     env = os.environ | ENVIRONMENT | {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"}
@@ -80,11 +89,14 @@ def mlflow_server(folder: Path, port: int) -> Iterator[subprocess.Popen[str]]:
 
 def wait_until(look: Callable[[], Value | None], seconds: float = 600) -> Value:
     deadline = time.monotonic() + seconds
-    while not (seen := look()):
+    while True:
+        before = time.thread_time()
+        if seen := look():
+            return seen
         if time.monotonic() > deadline:
             raise TimeoutError(f"still waiting after {seconds} s")
-        time.sleep(0.05)
-    return seen
+        # A look at a store is dear, and would take the processor from what is awaited.
+        time.sleep(min(0.02 + 5 * (time.thread_time() - before), 0.25))
 
 
 def free_port() -> int:

@@ -10,13 +10,13 @@ import pytest
 import yaml
 
 from rrap_runner.version import __version__
-from scripts.harness import COMMAND, JOB_FILES, client, rows, runs, started
+from scripts.harness import COMMAND, JOB_FILES, LOOSE_PROOF, client, rows, runs, started
 
-LIGHT = ("tracking=none", "plots=false")
+LIGHT = ("tracking=none", "plots=false", LOOSE_PROOF)
 
 
 def test_a_run_leaves_its_files_on_disk_and_in_mlflow(rrap, tmp_path):
-    done = rrap("pick.budget=175")
+    done = rrap("pick.budget=175", fresh=True)
     (folder,) = tmp_path.glob("outputs/*/*")
     summary = json.loads((folder / "summary.json").read_text())
     assert f"Files: {folder.relative_to(tmp_path)}" in done.stdout
@@ -42,7 +42,7 @@ def test_config_yaml_repeats_a_run(rrap, tmp_path):
     rrap(f"system={parts.name}", "designs=today.csv", "fuzzy.I=0.01", "seed=5", "hydra.run.dir=größe 1", *LIGHT)
     parts.unlink()
     (tmp_path / "today.csv").unlink()
-    rrap("--repeat", "größe 1/config.yaml", "hydra.run.dir=again", "tracking=none")
+    rrap("--repeat", "größe 1/config.yaml", "hydra.run.dir=again", "tracking=none", fresh=True)  # another hash seed
     for name in "front.csv", "designs.csv", "config.yaml":
         assert (tmp_path / "again" / name).read_bytes() == (tmp_path / "größe 1" / name).read_bytes()
     assert "${oc.env:HOME}" in (tmp_path / "again/front.csv").read_text()
@@ -72,7 +72,7 @@ def test_a_folder_named_by_the_time_is_never_shared(rrap, tmp_path):
     ],
 )
 def test_a_refusal_is_one_message_before_any_job(rrap, tmp_path, words, status, message):
-    done = rrap(*words, status=status)
+    done = rrap(*words, status=status, fresh=True)
     (line,) = [line for line in done.stderr.splitlines() if not line.startswith("Compiling")]
     assert message in line
     assert "\x1b" not in line
@@ -119,7 +119,7 @@ def test_no_room_on_the_disk_leaves_no_broken_file(rrap, tmp_path, words):
     assert not list(tmp_path.rglob("*.tmp"))
 
 
-def test_a_folder_of_format_1_is_still_repeated_and_uploaded(rrap, tmp_path):
+def test_a_folder_of_format_1_is_still_repeated_and_uploaded(rrap, tmp_path, store):
     """Users keep such folders, so this one is never to be made again."""
     shutil.copytree(Path(__file__).with_name("format_1"), tmp_path / "old")
     rrap("--repeat", "old", "hydra.run.dir=new", "tracking=none")
@@ -134,4 +134,4 @@ def test_only_the_first_run_says_that_it_compiles(rrap, tmp_path):
         assert any(line.startswith("Compiling the solver") for line in first.stdout)
         assert any(re.fullmatch(r"\d+ of \d+ functions compiled \.\.\. \d+ s\n", line) for line in first.stdout)
     rrap(*LIGHT)
-    assert "Compiling" not in rrap(*LIGHT).stderr
+    assert "Compiling" not in rrap(*LIGHT, fresh=True).stderr

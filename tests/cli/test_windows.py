@@ -10,7 +10,7 @@ import pytest
 from rrap_runner.cli.arguments import parse_arguments
 from rrap_runner.cli.sweep_syntax import parse_axis
 from rrap_runner.runner import folders
-from scripts.harness import COMMAND, TEN_SPREADS, require_tracked, rows, started, wait_until
+from scripts.harness import COMMAND, LOOSE_PROOF, TEN_SPREADS, require_tracked, rows, started, wait_until
 
 JOBLIB = ("hydra/launcher=joblib", "hydra.launcher.n_jobs=2")
 
@@ -54,7 +54,7 @@ def windows(tmp_path):
 
 @pytest.mark.parametrize("launcher", [(), JOBLIB], ids=["basic", "joblib"])
 def test_the_main_sweep(launcher, rrap, windows, tmp_path):
-    done = rrap(*TEN_SPREADS, *launcher, "system.name=泵站", "hydra.sweep.dir=s", env=windows)
+    done = rrap(*TEN_SPREADS, *launcher, LOOSE_PROOF, "system.name=泵站", "hydra.sweep.dir=s", env=windows)
     assert "Traceback" not in done.stderr
     require_tracked(tmp_path / "s", tmp_path, jobs=10)
     commands = (tmp_path / "site/commands").read_text()

@@ -9,7 +9,7 @@ import pytest
 from rrap_runner.cli.arguments import parse_arguments
 from rrap_runner.cli.planner import Planner
 from rrap_runner.runner.attempt import Attempt
-from scripts.harness import COMMAND, children, rows, runs, started, wait_until
+from scripts.harness import COMMAND, LOOSE_PROOF, children, rows, runs, started, wait_until
 
 ENDLESS = "solver.evaluations=1e10"
 LONG_PROOF = ("proof=full", "proof.gap=1e-6", "solver.archive=3000")
@@ -29,7 +29,7 @@ def workers_of(command):
         return workers_of(command)
 
 
-def test_ctrl_c_keeps_the_front_so_far(tmp_path):
+def test_ctrl_c_keeps_the_front_so_far(tmp_path, store):
     with started([*COMMAND, ENDLESS, "hydra.run.dir=run"], tmp_path) as command:
         wait_until(lambda: "evaluations" in command.stdout.readline() and running(tmp_path))
         os.killpg(command.pid, signal.SIGINT)
@@ -83,7 +83,7 @@ def test_ctrl_c_in_the_proof_of_a_life_cycle_plant_keeps_the_summary(tmp_path):
     ("launcher", "workers", "send", "number"),
     [((), 1, os.kill, signal.SIGTERM), (JOBLIB, 2, os.kill, signal.SIGTERM), (JOBLIB, 2, os.killpg, signal.SIGINT)],
 )
-def test_a_signal_stops_a_sweep(tmp_path, launcher, workers, send, number):
+def test_a_signal_stops_a_sweep(tmp_path, store, launcher, workers, send, number):
     with started([*COMMAND, ENDLESS, "seed=range(4)", "-m", *launcher, "hydra.sweep.dir=s"], tmp_path) as command:
         wait_until(lambda: len(running(tmp_path)) == 1 + workers)
         send(command.pid, number)
@@ -98,7 +98,7 @@ def test_a_signal_stops_a_sweep(tmp_path, launcher, workers, send, number):
     assert [run.info.status for run in runs(tmp_path)] == ["KILLED"] * (1 + workers)
 
 
-def test_a_later_command_closes_orphans_and_spares_live_runs(rrap, tmp_path):
+def test_a_later_command_closes_orphans_and_spares_live_runs(rrap, tmp_path, store):
     with (
         started([*COMMAND, ENDLESS, "system=series", "hydra.run.dir=live"], tmp_path) as live,
         started([*COMMAND, ENDLESS, "system=overspeed", "hydra.run.dir=dead"], tmp_path) as dead,
@@ -121,8 +121,8 @@ def test_a_later_command_closes_orphans_and_spares_live_runs(rrap, tmp_path):
         }
 
 
-def test_a_killed_sweep_resumes_under_one_parent(rrap, tmp_path):
-    sweep = ["seed=range(3)", "-m", "plots=false", "resume=true"]
+def test_a_killed_sweep_resumes_under_one_parent(rrap, tmp_path, store):
+    sweep = ["seed=range(3)", "-m", "plots=false", LOOSE_PROOF, "resume=true"]
     with started([*COMMAND, f"solver.evaluations=1000,{10**10}", *sweep], tmp_path) as command:
         wait_until(lambda: len(children(tmp_path)) == 4)
         os.killpg(command.pid, signal.SIGKILL)
@@ -144,7 +144,7 @@ def test_a_kill_while_the_store_is_created_does_no_harm(rrap, tmp_path):
 @pytest.mark.skipif(sys.platform != "linux", reason="finds the workers in /proc")
 def test_a_job_whose_process_dies_fails_alone(tmp_path):
     sweep = [f"solver.evaluations={10**10},1000,2000,3000", "-m", "tracking=none", "plots=false", "hydra.sweep.dir=s"]
-    with started([*COMMAND, *sweep, *JOBLIB], tmp_path) as command:
+    with started([*COMMAND, *sweep, LOOSE_PROOF, *JOBLIB], tmp_path) as command:
         last = tmp_path / "s/3/run.json"
         wait_until(lambda: last.exists() and json.loads(last.read_text())["status"] == "finished")
         os.kill(workers_of(command)[0], signal.SIGKILL)  # as when memory runs out

@@ -25,7 +25,7 @@ def assert_says_availability(folder, *texts):
         assert not (found := OLD_WORD.search(text)), text[max(0, found.start() - 80) : found.end() + 80]
 
 
-def test_a_run_under_repair(rrap, tmp_path):
+def test_a_run_under_repair(rrap, tmp_path, store):
     (tmp_path / "today.csv").write_text(
         "n_transformer,n_ups,part_ups,n_switchboard,n_chiller,part_chiller,n_pump,part_pump\n2,3,UPS-A,1,3,CH-S,2,P-80"
     )

@@ -20,7 +20,7 @@ def improves(*words):
     return [job.config["proof"]["improve"] for job in Planner(parse_arguments(words)).plan().jobs]
 
 
-def test_a_bound_reaches_the_terminal_the_files_and_mlflow(rrap, tmp_path):
+def test_a_bound_reaches_the_terminal_the_files_and_mlflow(rrap, tmp_path, store):
     said = rrap("system=overspeed", "pick.budget=400", "pick.target=0.999", "hydra.run.dir=run").stdout
     front, summary, (run,) = rows(tmp_path / "run/front.csv"), summary_in(tmp_path / "run"), runs(tmp_path)
     proof, sentence = summary["proof"], "cost is at most 0.098% above the least possible"
@@ -34,7 +34,7 @@ def test_a_bound_reaches_the_terminal_the_files_and_mlflow(rrap, tmp_path):
     assert "Room left by the proof" in (tmp_path / "run/report.html").read_text()
 
 
-def test_catalogue_parts_are_proved_optimal_and_mlflow_has_the_improved_front(rrap, tmp_path):
+def test_catalogue_parts_are_proved_optimal_and_mlflow_has_the_improved_front(rrap, tmp_path, store):
     words = "system=fyffe", "solver.evaluations=640", "proof.improve=true", "pick.budget=100", "plots=false"
     said = rrap(*words, "hydra.run.dir=run").stdout
     assert "Every row is proved optimal" in said and "no design within the budget is more reliable" in said
@@ -49,7 +49,7 @@ def test_a_poor_front_and_a_loose_bound_are_told_apart(rrap):
     assert "Better designs may exist. The proof has to allow for every spread" in loose and "proof.improve" not in loose
 
 
-def test_an_open_gap_is_one_figure_wherever_it_is_shown(rrap, tmp_path):
+def test_an_open_gap_is_one_figure_wherever_it_is_shown(rrap, tmp_path, store):
     said = rrap("system=overspeed", "solver=mopso_paper", "hydra.run.dir=run").stdout
     (run,), page = runs(tmp_path), (tmp_path / "run/report.html").read_text()
     for text in said, page, run.data.tags["mlflow.note.content"]:

@@ -12,9 +12,9 @@ from rrap_runner.cli.arguments import parse_arguments
 from rrap_runner.cli.planner import Planner
 from rrap_runner.runner.interrupt import in_background
 from rrap_runner.runner.worker import Worker
-from scripts.harness import TEN_SPREADS, children, client, require_same_fronts, require_tracked, rows, runs
+from scripts.harness import LOOSE_PROOF, TEN_SPREADS, children, client, require_same_fronts, require_tracked, rows, runs
 
-LIGHT = ("tracking=none", "plots=false")
+LIGHT = ("tracking=none", "plots=false", LOOSE_PROOF)
 
 
 def statuses(folder):
@@ -27,7 +27,7 @@ def ids(folder):
 
 
 def test_ten_spreads_are_ten_children_of_one_parent(rrap, tmp_path):
-    rrap(*TEN_SPREADS)
+    rrap(*TEN_SPREADS, fresh=True)
     (folder,) = tmp_path.glob("multirun/*/*")
     require_tracked(folder, tmp_path, 10)
     spreads = [step / 100 for step in range(1, 11)]
@@ -40,14 +40,14 @@ def test_ten_spreads_are_ten_children_of_one_parent(rrap, tmp_path):
 @pytest.mark.parametrize(
     "launcher", [["hydra/launcher=joblib", "hydra.launcher.n_jobs=3"], ["hydra/launcher=submitit_local"]]
 )
-def test_launchers_give_the_serial_sweeps_fronts(rrap, tmp_path, launcher):
-    rrap("seed=range(6)", "-m", *launcher, "hydra.sweep.dir=pärallel 1")
+def test_launchers_give_the_serial_sweeps_fronts(rrap, tmp_path, store, launcher):
+    rrap("seed=range(6)", "-m", *launcher, LOOSE_PROOF, "hydra.sweep.dir=pärallel 1")
     require_tracked(tmp_path / "pärallel 1", tmp_path, 6)
     rrap("seed=range(6)", "-m", *LIGHT, "hydra.sweep.dir=serial")
     require_same_fronts(tmp_path / "pärallel 1", tmp_path / "serial", 6)
 
 
-def test_an_infeasible_job_does_not_stop_the_others(rrap, tmp_path):
+def test_an_infeasible_job_does_not_stop_the_others(rrap, tmp_path, store):
     done = rrap("system.resources.weight.limit=10,200", "-m", "hydra.sweep.dir=s", "plots=false", status=3)
     assert statuses(tmp_path / "s") == ["infeasible", "finished"]
     assert "1 infeasible, 1 finished" in done.stderr
@@ -77,11 +77,11 @@ def test_a_failed_job_is_reported_and_resume_runs_only_that(rrap, tmp_path):
     assert "Traceback" in (tmp_path / "s/earlier/1/1/error.log").read_text()
 
 
-def test_a_resumed_sweep_covers_every_job_and_logs_none_twice(rrap, tmp_path):
-    rrap("seed=1,2", "-m")
+def test_a_resumed_sweep_covers_every_job_and_logs_none_twice(rrap, tmp_path, store):
+    rrap("seed=1,2", "-m", LOOSE_PROOF)
     (first,) = tmp_path.glob("multirun/*/*")
     earlier = ids(first)
-    done = rrap("seed=0,1,2", "-m", "resume=true", "hydra.sweep.dir=next")
+    done = rrap("seed=0,1,2", "-m", LOOSE_PROOF, "resume=true", "hydra.sweep.dir=next")
     shutil.rmtree(first)
 
     assert "2 of 3 jobs" in done.stderr
@@ -116,15 +116,15 @@ def test_resume_in_place_with_the_jobs_in_another_order(rrap, tmp_path):
     assert ids(tmp_path / "s") == before[::-1]
 
 
-def test_a_single_run_resumes_too(rrap, tmp_path):
+def test_a_single_run_resumes_too(rrap, tmp_path, store):
     rrap("plots=false")
     assert "has finished before" in rrap("plots=false", "resume=true").stdout
     assert len(runs(tmp_path)) == 1
     assert "has finished before" not in rrap("resume=true", "tracking=none").stdout  # it lacks the plots
 
 
-def test_studies_add_their_tables_to_the_parent_run(rrap, tmp_path):
-    rrap("experiment=paper", "fuzzy.I=0.01,0.02", "plots=false", "hydra.sweep.dir=s")
+def test_studies_add_their_tables_to_the_parent_run(rrap, tmp_path, store):
+    rrap("experiment=paper", "fuzzy.I=0.01,0.02", "plots=false", LOOSE_PROOF, "hydra.sweep.dir=s")
     assert statuses(tmp_path / "s") == ["finished"] * 8
     (parent,) = [run for run in runs(tmp_path) if run.info.run_name == "paper"]
     for study in "paper", "comparison":
@@ -155,7 +155,7 @@ def test_a_column_called_part_weight(rrap, tmp_path):
 
 def test_a_job_leaves_no_arrays_behind_in_its_worker(tmp_path):
     """The command sets the collector to wait for 100,000 objects, so arrays in a cycle would pile up."""
-    jobs = Planner(parse_arguments(["seed=range(12)", "plots=false", "-m"])).plan().jobs
+    jobs = Planner(parse_arguments(["seed=range(12)", "plots=false", LOOSE_PROOF, "-m"])).plan().jobs
     (permit := tmp_path / "permit").touch()
 
     def held_after(batch):

@@ -6,7 +6,7 @@ import socket
 from concurrent.futures import ThreadPoolExecutor
 
 from scripts.harness import (
-    COMMAND,
+    LOOSE_PROOF,
     children,
     client,
     free_port,
@@ -36,13 +36,14 @@ def everything(store):
     }
 
 
-def test_a_server_that_stops_mid_sweep_loses_nothing(rrap, tmp_path):
+def test_a_server_that_stops_mid_sweep_loses_nothing(rrap, tmp_path, python, empty_store):
     port = free_port()
     uri = f"http://127.0.0.1:{port}"
-    sweep = ["seed=range(20)", "solver.evaluations=300000", "-m", f"tracking.uri={uri}", "hydra.sweep.dir=my sweep"]
-    with mlflow_server(tmp_path / "server", port) as server:
+    sweep = ["seed=range(20)", "solver.evaluations=300000", LOOSE_PROOF, "-m"]
+    sweep += [f"tracking.uri={uri}", "hydra.sweep.dir=my sweep"]
+    with mlflow_server(tmp_path / "server", port, empty_store) as server:
         runs(uri)  # so that looking does not have to wait for the server's first answer
-        with started([*COMMAND, *sweep], tmp_path) as command:
+        with started([python, "-m", "rrap_runner", *sweep], tmp_path) as command:
             wait_until(lambda: children(uri))
             os.killpg(server.pid, signal.SIGKILL)
             output = command.communicate()[0]
@@ -74,7 +75,7 @@ def test_a_silent_server_is_given_up_and_its_password_is_kept_nowhere(rrap, tmp_
 
 def test_commands_started_at_once_share_a_new_store(rrap, tmp_path):
     with ThreadPoolExecutor(4) as pool:
-        list(pool.map(lambda seed: rrap(f"seed={seed}", "plots=false"), range(4)))
+        list(pool.map(lambda seed: rrap(f"seed={seed}", "plots=false", LOOSE_PROOF), range(4)))
     assert len(list(tmp_path.glob("outputs/*/*/front.csv"))) == 4
     assert sorted((run.data.params["seed"], run.info.status) for run in runs(tmp_path)) == [
         (each, "FINISHED") for each in "0123"

@@ -15,7 +15,7 @@ from rrap_runner.runner.tracking import patience, search
 from rrap_runner.runner.tracking.destination import Assignment
 from rrap_runner.runner.tracking.mirror import Mirror, owner_tag
 from rrap_runner.runner.tracking.store import follow_move
-from scripts.harness import children, client, runs
+from scripts.harness import LOOSE_PROOF, children, client, runs
 
 SWEEP = "multirun/bridge"
 
@@ -143,7 +143,7 @@ def test_an_id_that_names_no_experiment_is_refused(study, mirror, number, fault)
         mirror(SWEEP, f"id:{number}")
 
 
-def test_a_sweeps_answer_is_a_metric_of_each_job_and_leads_its_view(rrap, tmp_path):
+def test_a_sweeps_answer_is_a_metric_of_each_job_and_leads_its_view(rrap, tmp_path, store):
     rrap("system=bridge", "fuzzy.I=0.01,0.1", "plots=false", "-m")
     costs = {run.data.params["fuzzy.I"]: run.data.metrics["answer.cost_at_0.9999"] for run in children(tmp_path)}
     assert costs == pytest.approx({"0.01": 164.33, "0.1": 857.31}, rel=1e-3)
@@ -153,6 +153,6 @@ def test_a_sweeps_answer_is_a_metric_of_each_job_and_leads_its_view(rrap, tmp_pa
     assert not [column for column in view["selectedColumns"] if "knee" in column]
 
 
-def test_solvers_that_are_compared_are_not_credited_with_a_sweeps_answer(rrap, tmp_path):
-    rrap("system=bridge", "fuzzy.I=0.01,0.1", "solver=mopso,mopso_paper", "plots=false", "-m")
+def test_solvers_that_are_compared_are_not_credited_with_a_sweeps_answer(rrap, tmp_path, store):
+    rrap("system=bridge", "fuzzy.I=0.01,0.1", "solver=mopso,mopso_paper", "plots=false", LOOSE_PROOF, "-m")
     assert not [key for run in children(tmp_path) for key in run.data.metrics if key.startswith("answer.")]
