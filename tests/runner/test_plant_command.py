@@ -5,17 +5,14 @@ import re
 from pathlib import Path
 
 import pytest
-from tests.plant.plants import problem_of
 
 from rrap_runner import load, solve
-from rrap_runner.results.run import RunResult
-from rrap_runner.runner.tracking.search import run_page
 from rrap_runner.text import TIMES
 from scripts.harness import rows, runs
-from tests.plants import problem_of
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 HALL = f"system={EXAMPLES / 'data_hall.csv'}", "system.life_cycle.years=15", "system.life_cycle.interest=7%"
+TIMES = "\N{MULTIPLICATION SIGN}"
 OLD_WORD = re.compile("reliab", re.IGNORECASE)
 
 
@@ -125,10 +122,12 @@ def test_the_api_says_availability():
     assert target["availability"] >= 0.9999 and picks.life_cycle is None and target.lifetime is None
 
 
-def test_the_report_names_each_part_or_the_mtbf_to_ask_for():
+def test_the_report_names_each_part_or_the_mtbf_to_ask_for(rrap, tmp_path):
     fan = {"alpha": 0.5, "mttr": 12, "count": 1, "reliability": 0.9}
     ups = {"count": 2, "parts": [{"name": "A", "mtbf": 6e4, "mttr": 6, "price": 1}]}
-    front = solve(problem_of({"life_cycle": {"years": 1, "downtime_cost": 5}, "subsystems": {"ups": ups, "fan": fan}}))
-    page = run_page(RunResult(front, front.picks())).decode()
+    system = {"life_cycle": {"years": 1, "downtime_cost": 5}, "subsystems": {"ups": ups, "fan": fan}}
+    (tmp_path / "hall.yaml").write_text(json.dumps(system | {"mission_time": 1000}))
+    rrap("system=hall.yaml", "tracking=none", "hydra.run.dir=run")
+    page = (tmp_path / "run/report.html").read_text(encoding="utf-8")
     assert f'["ups","2 {TIMES} A at 1.00"' in page
     assert f'["fan","1 {TIMES} MTBF 9,491 h"' in page  # -1000 / ln 0.9
