@@ -174,8 +174,7 @@ def test_modules_that_multiply_past_the_limit_are_refused():
 def test_a_small_tree_loads_no_kernel():
     program = """
 import random
-from decimal import Decimal
-from rrap_runner.model.structure.gates.store import carry_out
+from rrap_runner.model.structure.gates.sifting import carry_out
 from tests import systems
 systems.random_tree(random.Random(0), systems.names(30), 0.5).compile(systems.names(30))
 assert not getattr(carry_out, "signatures", None)
