@@ -38,9 +38,9 @@ def on_a_grid(problem, rng):
     tables = problem.tables
     choice = rng.integers(tables.first[:-1, None], tables.first[1:, None], (len(tables.searched), GRID))
     choice = choice[:, (tables.usage(choice) <= tables.limits).all(axis=1)]
-    top, low, high = tables.top()[choice], tables.r_low[choice], tables.r_high[choice]
-    steps = rng.integers(0, 65, choice.shape) / 64
-    r = np.clip(top - (top - low) * ((top - high) / (top - low)) ** steps**2, low, high)
+    top, low, high = (each[:, None] for each in (tables.top(), tables.r_low, tables.r_high))
+    grid = np.clip(top - (top - low) * ((top - high) / (top - low)) ** (np.arange(65) / 64) ** 2, low, high)
+    r = grid[choice, rng.integers(0, 65, choice.shape)]
     return np.column_stack(objectives(tables, choice, r)[:2])
 
 
