@@ -74,12 +74,14 @@ def started(command: Sequence[str], folder: Path, **options: Any) -> Iterator[su
 
 
 @contextmanager
-def mlflow_server(folder: Path, port: int, store: Path | None = None) -> Iterator[subprocess.Popen[str]]:
+def mlflow_server(
+    folder: Path, port: int, store: Path | None = None, python: str = sys.executable
+) -> Iterator[subprocess.Popen[str]]:
     """It starts with a copy of `store`, if one is given."""
     folder.mkdir(exist_ok=True)
     if store:
         shutil.copy(store, folder / "mlflow.db")
-    command = [sys.executable, "-m", "mlflow", "server", "--host", "127.0.0.1", "--port", str(port)]
+    command = [python, "-m", "mlflow", "server", "--host", "127.0.0.1", "--port", str(port)]
     options = ["--workers", "1", "--backend-store-uri", "sqlite:///mlflow.db"]
     env = os.environ | ENVIRONMENT | {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"}
     with started([*command, *options], folder, env=env, stdout=subprocess.DEVNULL) as server:

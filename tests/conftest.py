@@ -36,9 +36,10 @@ def rrap(tmp_path, python):
     Its `stderr` lacks the lines of progress, as they depend on how busy the machine is.
     """
 
-    def run(*words, fresh=False, env=None, status=0):
-        fresh |= any(word.startswith("hydra/launcher=") for word in words)
-        fresh |= any(not name.startswith("MLFLOW_") for name in env or ())
+    def run(*words, fresh=None, env=None, status=0):
+        if fresh is None:
+            has_launcher = any(word.startswith("hydra/launcher=") for word in words)
+            fresh = has_launcher or any(not name.startswith("MLFLOW_") for name in env or ())
         done = harness.rrap(tmp_path, *words, status=status, env=env, python=sys.executable if fresh else python)
         done.stderr = re.sub(r"(?m)^.* \.\.\. \d+ s\n", "", done.stderr)
         return done

@@ -1,7 +1,7 @@
 """A Python that starts at once, as it forks from a parent that has done the imports and loaded the kernels.
 
 The fork runs the real module as `__main__`, with its caller's arguments, folder, environment and streams, and gives
-the caller its exit status. MLflow's uploader starts in the same way.
+the caller its exit status. Our uploader and MLflow's server start in the same way.
 
 A fork shows nothing of start-up, gets none of its caller's signals, and shares its parent's hash seed. Variables that
 are read at start-up or on import do not reach it. Tests of those launch a new process.

@@ -1,13 +1,15 @@
-"""Stands in for `python -m rrap_runner...`: it hands its streams to a fork, and ends as the fork does."""
+"""Stands in for `python -m module`: it hands its streams to a fork, and ends as the fork does."""
 
 import marshal
 import os
 import socket
 import sys
 
+FORKED = "-m rrap_runner", "-m mlflow", "-m uvicorn"
+
 
 def call(address, *arguments):
-    if not " ".join(arguments).startswith("-m rrap_runner"):
+    if not " ".join(arguments).startswith(FORKED):
         os.execv(sys.executable, [sys.executable, *arguments])
     with socket.socket(socket.AF_UNIX) as line:
         line.connect(address)

@@ -57,20 +57,22 @@ def serve(listener, python):
 
 
 def attend(line, python):
-    """Wait for the fork in its caller's place, and kill it if the caller is killed."""
+    """Wait for the fork in its caller's place, and kill it and its children if the caller is killed."""
     streams = socket.recv_fds(line, 1, 3)[1]
     with line.makefile("rb") as request:
         words, folder, environment = marshal.load(request)
     ended, held = os.pipe()  # it closes when the fork ends
     if not (fork := os.fork()):
+        os.setpgid(0, 0)
         line.close()
         take_over(streams, folder, environment)
-        sys.executable = python  # for the uploader
+        sys.executable = python  # for the uploader, or a server's worker
         os._exit(run(*words))
 
+    os.setpgid(fork, fork)  # here too, as either may come first
     os.close(held)
     if line in select.select([line, ended], [], [])[0]:
-        os.kill(fork, signal.SIGKILL)
+        os.killpg(fork, signal.SIGKILL)
     line.sendall(b"%d" % os.waitstatus_to_exitcode(os.waitpid(fork, 0)[1]))
 
 

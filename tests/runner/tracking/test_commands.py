@@ -41,7 +41,7 @@ def test_a_server_that_stops_mid_sweep_loses_nothing(rrap, tmp_path, python, emp
     uri = f"http://127.0.0.1:{port}"
     sweep = ["seed=range(20)", "solver.evaluations=300000", LOOSE_PROOF, "-m"]
     sweep += [f"tracking.uri={uri}", "hydra.sweep.dir=my sweep"]
-    with mlflow_server(tmp_path / "server", port, empty_store) as server:
+    with mlflow_server(tmp_path / "server", port, empty_store, python) as server:
         runs(uri)  # so that looking does not have to wait for the server's first answer
         with started([python, "-m", "rrap_runner", *sweep], tmp_path) as command:
             wait_until(lambda: children(uri))
@@ -51,7 +51,7 @@ def test_a_server_that_stops_mid_sweep_loses_nothing(rrap, tmp_path, python, emp
     assert [row["status"] for row in rows(tmp_path / "my sweep/sweep.csv")] == ["finished"] * 20
     rrap(*upload_command(output), status=1)
 
-    with mlflow_server(tmp_path / "server", port):
+    with mlflow_server(tmp_path / "server", port, python=python):
         assert len([run for run in children(uri) if run.info.status == "FINISHED"]) < 20
         rrap(*upload_command(output))
         require_tracked(tmp_path / "my sweep", uri, 20)
@@ -63,7 +63,8 @@ def test_a_server_that_stops_mid_sweep_loses_nothing(rrap, tmp_path, python, emp
 def test_a_silent_server_is_given_up_and_its_password_is_kept_nowhere(rrap, tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as silent:
         uri = f"http://ann:hunter2@127.0.0.1:{silent.getsockname()[1]}"
-        done = rrap("seed=1,2", "-m", f"tracking.uri={uri}", "hydra/launcher=submitit_local", "hydra.sweep.dir=s")
+        words = "seed=1,2", "-m", f"tracking.uri={uri}", "hydra/launcher=submitit_local", "hydra.sweep.dir=s"
+        done = rrap(*words, LOOSE_PROOF, fresh=False)  # the launcher is here only for the files that it leaves
     assert [row["status"] for row in rows(tmp_path / "s/sweep.csv")] == ["finished"] * 2
     assert "hunter2" not in done.stdout + done.stderr
 

@@ -10,7 +10,7 @@ from scripts.harness import client, free_port, mlflow_server, rows, runs
 from tests.runner.tracking.proxy import proxy
 
 
-def test_a_refused_job_holds_up_no_other_and_a_slow_or_busy_server_is_waited_for(study, rrap, empty_store):
+def test_a_refused_job_holds_up_no_other_and_a_slow_or_busy_server_is_waited_for(study, rrap, empty_store, python):
     folder, port = study / "multirun/bridge", free_port()
     with (folder / "0/summary.json").open("a") as file:
         file.write(" " * 1_000_000)
@@ -21,7 +21,7 @@ def test_a_refused_job_holds_up_no_other_and_a_slow_or_busy_server_is_waited_for
         return waiting.pop() if (waiting := verdicts.get(path.rpartition("/")[2])) else None
 
     server = f"http://127.0.0.1:{port}"
-    with mlflow_server(study / "server", port, empty_store), proxy(port, judge) as uri:
+    with mlflow_server(study / "server", port, empty_store, python), proxy(port, judge) as uri:
         assert not runs(server)  # and it is ready
         said = rrap("--upload", str(folder), f"tracking.uri={uri}", "tracking.experiment=our plant", status=1).stderr
         assert "413" in said
