@@ -46,7 +46,8 @@ def test_ctrl_c_keeps_the_front_so_far(tmp_path, store):
 def test_a_long_proof_shows_its_progress_and_ctrl_c_keeps_the_bounds_so_far(tmp_path):
     words = "system=bridge", *LONG_PROOF, "tracking=none", "hydra.run.dir=run"
     with started([*COMMAND, *words], tmp_path) as command:
-        wait_until(lambda: "designs proved" in command.stdout.readline())
+        # A gap is shown only once every row has a bound, which takes longer on a busy machine.
+        wait_until(lambda: "designs proved, with a gap" in command.stdout.readline())
         os.killpg(command.pid, signal.SIGINT)
         output = command.communicate()[0]
     assert command.returncode == 130 and "with the bounds so far" in output
