@@ -126,7 +126,7 @@ def test_the_report_names_each_part_or_the_mtbf_to_ask_for(rrap, tmp_path):
     fan = {"alpha": 0.5, "mttr": 12, "count": 1, "reliability": 0.9}
     ups = {"count": 2, "parts": [{"name": "A", "mtbf": 6e4, "mttr": 6, "price": 1}]}
     system = {"life_cycle": {"years": 1, "downtime_cost": 5}, "subsystems": {"ups": ups, "fan": fan}}
-    (tmp_path / "hall.yaml").write_text(json.dumps(system | {"mission_time": 1000}))
+    (tmp_path / "hall.yaml").write_text(json.dumps(system))
     rrap("system=hall.yaml", "tracking=none", "hydra.run.dir=run")
     page = (tmp_path / "run/report.html").read_text(encoding="utf-8")
     assert f'["ups","2 {TIMES} A at 1.00"' in page
