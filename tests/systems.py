@@ -111,7 +111,7 @@ def network(name):
 
 def allocation(units, r=np.nan, spread=np.nan):
     """What one subsystem gets in one design: so many units of each kind, all running."""
-    return Allocation(np.array([units]), np.array([float(r)]), np.array([float(spread)]), np.array([sum(units)]))
+    return Allocation.of(np.array([units]), np.array([float(r)]), running=sum(units), spread=spread)
 
 
 def designs(counts, r=None):

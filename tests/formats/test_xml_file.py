@@ -1,5 +1,4 @@
 import pytest
-from tests.config.user_files import assert_refused, save
 
 from rrap_runner.formats.xml_file import read_xml
 from tests.user_files import assert_refused, save

@@ -2,7 +2,6 @@ import pytest
 import yaml
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from tests.config.user_files import assert_refused, save
 
 from rrap_runner.formats.yaml_file import read_written, read_yaml, to_yaml
 from rrap_runner.settings.saved import config_bytes, read_saved

@@ -5,7 +5,6 @@ import random
 
 import numpy as np
 import pytest
-from tests.plant.plants import problem_of
 
 from rrap_runner import evaluate
 from rrap_runner.model.redundancy import MODELS

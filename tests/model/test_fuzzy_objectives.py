@@ -9,7 +9,6 @@ import numpy as np
 import pytest
 import yaml
 from scipy import integrate
-from tests.fuzzy.twin import BETTER, WORSE, cut, fuzzy_plant
 
 from rrap_runner import evaluate, load, solve
 from rrap_runner.analysis.picks import Pick, choose

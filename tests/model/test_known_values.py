@@ -8,7 +8,6 @@ from pathlib import Path
 import numpy as np
 import pytest
 from scipy import special
-from tests.plant.plants import problem_of
 
 from rrap_runner import evaluate, load, solve
 from tests.plants import problem_of

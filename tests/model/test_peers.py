@@ -9,8 +9,6 @@ import numpy as np
 import pytest
 from repyability import BetaFactor, CCFGroup, Network, NonRepairableRBD, RepairableRBD, StandbyModel
 from surpyval import Exponential, FixedEventProbability, Weibull
-from tests.plant.plants import problem_of
-from tests.plant.test_known_values import group, only_design
 
 from rrap_runner import solve
 from scripts.bench.life_cycle import by_repyability, plant

@@ -7,7 +7,7 @@ import pytest
 from scipy.stats import nbinom
 
 from rrap_runner import InputError, evaluate, load, solve
-from rrap_runner.model.formulas import FAILURES
+from rrap_runner.model.formulas import apply_formula
 from rrap_runner.model.redundancy.active import Active
 from rrap_runner.model.redundancy.cold import Cold
 from rrap_runner.model.redundancy.warm import Warm
@@ -15,10 +15,7 @@ from tests import oracle
 
 
 def failure(model, q, n, k):
-    failure = np.empty(1)
-    number, parameters = FAILURES.encode(model.formula(k, n))
-    FAILURES.loops[number](parameters, np.array([q], dtype=float), np.array([n]), np.array([k]), k, failure)
-    return failure.item()
+    return apply_formula(model.formula(k, n, np.array([k])), np.array([q], dtype=float), np.array([n]), k).item()
 
 
 def problem_of(tmp_path, mission_time=1000, **subsystem):

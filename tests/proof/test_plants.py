@@ -4,7 +4,6 @@ import random
 
 import numpy as np
 import pytest
-from tests.plant.plants import small_plant
 
 from rrap_runner import evaluate, solve
 from rrap_runner.analysis.picks import choose

@@ -8,7 +8,6 @@ from functools import cache
 
 import numpy as np
 import pytest
-from tests.plant.plants import problem_of
 
 from rrap_runner import evaluate
 from rrap_runner.analysis.picks import choose

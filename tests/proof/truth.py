@@ -49,9 +49,9 @@ def between_spreads(front, rng):
     designs, moved = front.designs.take(np.arange(len(front)).repeat(20)).designs, []
     for each, subsystem in zip(designs, front.problem.system.subsystems, strict=True):
         # Designs share their random factors, as the evaluator makes a table for each spread that it meets.
-        spread = each.spread * rng.choice(rng.uniform(0.96, 1.04, 20), len(each.spread))
+        spread = each.decided["spread"] * rng.choice(rng.uniform(0.96, 1.04, 20), len(each.r))
         offered = subsystem.spreads_on_offer(front.problem.shape)
-        moved.append(each._replace(spread=spread.clip(offered[-1], offered[0])))
+        moved.append(each.with_values(spread=spread.clip(offered[-1], offered[0])))
     figures = evaluate(front.problem, tuple(moved))
     return np.column_stack([figures.cost, figures.unreliability])[[not reason for reason in figures.reasons]]
 

@@ -9,7 +9,6 @@ from pathlib import Path
 
 import networkx as nx
 import pytest
-from tests.config.user_files import load, save
 
 import rrap_runner
 from rrap_runner.errors import InputError

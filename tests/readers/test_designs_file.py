@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-from tests.config.user_files import assert_refused, part, save, save_workbook
 
 from rrap_runner.model.evaluation import evaluate
 from rrap_runner.model.problem import compile_problem

@@ -7,7 +7,6 @@ import shlex
 
 import pytest
 from openpyxl.styles import Font
-from tests.config.user_files import assert_refused, load, save, save_workbook
 
 from rrap_runner.readers.parts.layout import read_title
 from tests.user_files import assert_refused, load, save, save_workbook

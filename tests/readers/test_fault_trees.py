@@ -5,7 +5,6 @@ import random
 from itertools import product
 
 import pytest
-from tests.config.user_files import assert_refused, load, save, top_event
 
 import rrap_runner
 from tests.user_files import assert_refused, load, save, top_event

@@ -4,7 +4,6 @@ import json
 
 import pytest
 import yaml
-from tests.config.user_files import assert_refused, catalogue, load, save, save_workbook, system
 
 import rrap_runner
 from rrap_runner.schema.build import parse_system

@@ -6,7 +6,6 @@ from itertools import product
 
 import networkx as nx
 import pytest
-from tests.config.user_files import assert_refused, load, save, top_event
 
 from tests.user_files import assert_refused, load, save, top_event
 

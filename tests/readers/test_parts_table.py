@@ -2,7 +2,6 @@ import math
 import zipfile
 
 import pytest
-from tests.config.user_files import assert_refused, load, save, save_workbook
 
 from rrap_runner.model.redundancy.cold import Cold
 from rrap_runner.model.subsystem import Part, Subsystem

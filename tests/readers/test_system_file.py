@@ -7,7 +7,6 @@ from pathlib import Path
 
 import pytest
 import yaml
-from tests.config.user_files import assert_refused, load, save
 
 from rrap_runner.model.structure.blocks import Paths, Vote
 from rrap_runner.model.subsystem import Component

@@ -14,9 +14,7 @@ from rrap_runner.report.diagram.blocks import as_bridge, draw_bridge
 from rrap_runner.report.diagram.drawing import NODE_HEIGHT, WIDTH, Size
 from rrap_runner.report.diagram.system import diagram
 from rrap_runner.results.summary import Outline
-from tests import naive, systems
-from tests import oracle as naive
-from tests.oracle import naive
+from tests import oracle, systems
 
 
 def drawn(structure, names):
@@ -81,7 +79,7 @@ def test_a_block_diagram_conducts_just_when_the_system_works(form, seed):
     circuit = as_circuit(picture)
     for chance in np.linspace(0.2, 1, 40):
         up = {name for name in names if rng.random() < chance}
-        assert naive.works(circuit, up) == naive.works(structure, up)
+        assert oracle.works(circuit, up) == oracle.works(structure, up)
 
 
 def test_a_vote_stands_behind_its_members():

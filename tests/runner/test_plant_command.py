@@ -7,7 +7,6 @@ from pathlib import Path
 import pytest
 
 from rrap_runner import load, solve
-from rrap_runner.text import TIMES
 from scripts.harness import rows, runs
 
 EXAMPLES = Path(__file__).parents[2] / "examples"

@@ -1,5 +1,4 @@
 import pytest
-from tests.config.user_files import assert_refused, catalogue, part, system
 
 from rrap_runner.model.cost.classic import Classic
 from rrap_runner.model.cost.feasibility import Feasibility

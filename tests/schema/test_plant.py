@@ -3,9 +3,6 @@
 from dataclasses import replace
 
 import pytest
-from tests.config import user_files
-from tests.config.user_files import assert_refused, save
-from tests.plant.plants import problem_of
 
 from rrap_runner import evaluate, load, solve
 from rrap_runner.model.lives import Gamma, Weibull

@@ -2,7 +2,6 @@ import random
 from itertools import combinations
 
 import pytest
-from tests.config.user_files import assert_refused
 
 from rrap_runner.errors import InputError
 from rrap_runner.model.structure.blocks import Paths, Vote

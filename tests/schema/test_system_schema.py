@@ -4,7 +4,6 @@ import math
 import pytest
 from hypothesis import given, reject, settings
 from hypothesis import strategies as st
-from tests.config.user_files import assert_refused, catalogue, part, system
 
 from rrap_runner.errors import InputError
 from rrap_runner.model.subsystem import Component, Discount, Part, Subsystem

@@ -6,7 +6,6 @@ from importlib import import_module
 from pathlib import Path
 
 import pytest
-from tests.config.user_files import assert_refused, catalogue, load, part, save, save_workbook, system
 
 from rrap_runner.formats.cells import Titles
 from rrap_runner.formats.graph import read_graph

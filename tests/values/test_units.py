@@ -4,7 +4,6 @@ import math
 
 import pint
 import pytest
-from tests.config.user_files import assert_refused, load, save
 
 from rrap_runner.schema.build import parse_system
 from rrap_runner.values import time_units

@@ -4,8 +4,6 @@ import json
 import re
 import shlex
 
-from tests.tracking.proxy import proxy
-
 from scripts.harness import client, free_port, mlflow_server, rows, runs
 from tests.runner.tracking.proxy import proxy
 
