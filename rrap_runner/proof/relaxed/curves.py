@@ -141,7 +141,7 @@ class _Option(NamedTuple):
 
     def figures(self, tables: Tables, scenarios: Ints, corners: Floats, steps: slice) -> Floats:
         """Return what some steps of its formulas give as [scenario, point], for a unit's q as [corner, point]."""
-        figures, size = np.empty((len(scenarios), corners.shape[1])), corners.shape[1]
+        figures, size = np.zeros((len(scenarios), corners.shape[1])), corners.shape[1]  # a measure may have no repairs
         first, units = np.zeros(size, dtype=np.int64), np.full(size, self.units)
         for scenario, results in zip(scenarios.tolist(), figures, strict=True):
             q, k = corners[tables.corner[scenario]], self.needed[tables.level[scenario]]
