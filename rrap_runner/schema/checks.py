@@ -15,7 +15,7 @@ from rrap_runner.model.redundancy.hybrid import Hybrid
 from rrap_runner.model.redundancy.protocol import MAX_SPARES
 from rrap_runner.model.structure.diagram import members, modules_in
 from rrap_runner.model.structure.splitting import refined
-from rrap_runner.model.subsystem import Component, Subsystem
+from rrap_runner.model.subsystem import Component, Part, Subsystem
 from rrap_runner.model.system import System
 from rrap_runner.schema.system import SystemSchema
 from rrap_runner.schema.units import bare_times
@@ -67,7 +67,7 @@ def _clashes(subsystem: Subsystem, *, multi_state: bool) -> Iterator[str]:
 def _plant_clashes(subsystem: Subsystem, system: System) -> Iterator[str]:
     yield from system.measure.refusals(subsystem)
     model, spares = subsystem.redundancy, subsystem.redundancy.spares()
-    ageing = [part for part in subsystem.parts if part.life and part.life.shape != 1]
+    ageing = list(filter(_ages, subsystem.parts))
     if not spares:
         if subsystem.beta or ageing or system.demand:
             yield f"{model.label} is not defined with common cause, lifetimes or a demand. Use another model."
@@ -81,7 +81,7 @@ def _plant_clashes(subsystem: Subsystem, system: System) -> Iterator[str]:
     levels = [each.level for each in system.demand]
     for kind in subsystem.kinds if hybrid else ageing if not model.independent else ():
         needed = [k for k in subsystem.needed_at(levels, kind.capacity) if 0 < k < subsystem.max_count]
-        if kind in ageing and (hybrid or spares.dormancy) and max(needed, default=1) > 1:
+        if _ages(kind) and (hybrid or spares.dormancy) and max(needed, default=1) > 1:
             yield (
                 f"{'hybrid' if hybrid else 'warm'} standby of a Weibull or gamma life is defined only where one unit "
                 f"is needed, and here {max(needed)} are. Set redundancy: cold, or give the part an mtbf."
@@ -91,6 +91,11 @@ def _plant_clashes(subsystem: Subsystem, system: System) -> Iterator[str]:
                 f"{too_many(subsystem.max_count - min(needed), 'spares', MAX_SPARES)} That holds for hybrid standby, "
                 "and for standby of a Weibull or gamma life. Lower count.max."
             )
+
+
+def _ages(kind: Component | Part) -> bool:
+    """Tell whether a unit's failure rate changes with its age."""
+    return isinstance(kind, Part) and kind.life is not None and kind.life.shape != 1
 
 
 def check_combination(system: System, cost: CostLaw, shape: Shape, source: str = "system") -> None:
