@@ -41,8 +41,8 @@ def refined(known: Module) -> Module:
 def find_modules(diagram: Diagram) -> Module:
     """Return the tree of modules of a diagram. A subsystem that the diagram never asks about is not in it.
 
-    >>> from rrap_runner.model.structure.modules import members
     >>> from rrap_runner.model.structure.blocks import Paths
+    >>> from rrap_runner.model.structure.diagram import members
     >>> tree = find_modules(Paths((("a", "c"), ("b", "c"))).compile("abc"))
     >>> tree.in_series(), sorted(sorted(members(child)) for child in tree.children)
     (True, [[0, 1], [2]])
