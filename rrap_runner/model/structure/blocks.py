@@ -5,16 +5,8 @@ from dataclasses import dataclass
 from itertools import chain
 from typing import Any, NamedTuple
 
-from rrap_runner.model.structure.diagram import (
-    FAILS,
-    WORKS,
-    Builder,
-    Diagram,
-    Module,
-    Structure,
-    TooLargeError,
-    module_of,
-)
+from rrap_runner.model.structure import diagram as bdd
+from rrap_runner.model.structure.diagram import FAILS, WORKS, Diagram, Module, Structure
 from rrap_runner.model.structure.gates import decomposed
 from rrap_runner.model.structure.gates.circuit import Draft
 from rrap_runner.model.structure.gates.race import vote
@@ -35,7 +27,7 @@ class Vote(Structure):
 
     def decompose(self, names: Sequence[str]) -> Module:
         if diagram := _as_typed(self, names):
-            return module_of(range(len(names)), diagram)
+            return bdd.module_of(range(len(names)), diagram)
         draft = Draft()
         top = _drafted(draft, self, {name: ~i for i, name in enumerate(names)})
         return decomposed(draft.finish(top))
@@ -50,16 +42,16 @@ def _as_typed(block: Vote, names: Sequence[str]) -> Diagram | None:
     diagrams = []
     max_steps = _FEW_STEPS
     for order in dict.fromkeys([tuple(dict.fromkeys(block.mentions())), tuple(names)]):
-        builder = Builder(order, max_steps)
+        builder = bdd.Builder(order, max_steps)
         try:
             diagrams.append(builder.finish(_build(builder, block), names))
-        except TooLargeError:
+        except bdd.TooLargeError:
             continue
         max_steps = min(max_steps, 2 * builder.steps)
     return min(diagrams, key=lambda diagram: len(diagram.subsystem), default=None)
 
 
-def _build(builder: Builder, block: Vote | str) -> int:
+def _build(builder: bdd.Builder, block: Vote | str) -> int:
     if isinstance(block, str):
         return builder.node(builder.levels[block], FAILS, WORKS)
     members = sorted(block.of, key=lambda member: builder.levels[_first_in(member)], reverse=True)

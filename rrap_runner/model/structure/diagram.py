@@ -1,7 +1,5 @@
 """Binary decision diagrams, and a structure as a tree of modules that each have one.
 
-Binary decision diagrams.
-
 A node asks whether one subsystem works. The chance that the system fails from there on is
 `q * Q[if_down] + (1 - q) * Q[if_up]`: a sum of positive terms, so tiny values keep their digits.
 """
@@ -20,6 +18,7 @@ FAILS, WORKS = 0, 1
 MAX_NODES = 250_000
 MAX_STEPS = 500_000_000  # of the compiled builder
 _MOST_PYTHON_STEPS = 1_500_000
+DEEPEST = 60  # the most modules within each other, so that code may recurse on a tree
 
 
 @by_reference
@@ -32,9 +31,6 @@ class Diagram(NamedTuple):
 
     def is_series_of(self, subsystems: int) -> bool:
         return len(self.subsystem) - 2 == subsystems and bool((self.if_down[2:] == FAILS).all())
-
-    def is_parallel_of(self, subsystems: int) -> bool:
-        return len(self.subsystem) - 2 == subsystems and bool((self.if_up[2:] == WORKS).all())
 
     def order(self) -> list[int]:
         """Return the subsystems that the diagram asks about, in an order that every path keeps."""
@@ -51,8 +47,7 @@ class TooLargeError(InputError):
     def __init__(self) -> None:
         super().__init__(
             f"system.structure is too interwoven to evaluate exactly: its decision diagram passes {MAX_NODES:,} "
-            f"nodes or {MAX_STEPS:,} steps. Merge parts that are plainly in series or in parallel, or split "
-            "the system."
+            f"nodes or {MAX_STEPS:,} steps. Merge parts that are plainly in series or in parallel, or split the system."
         )
 
 
@@ -92,15 +87,11 @@ class Builder:
                 known[stack.pop()] = high if test == WORKS else low
             else:
                 a, b, c = nodes[test], nodes[low], nodes[high]
-                level = min(a[0], b[0], c[0])
-                down = (
-                    a[1] if a[0] == level else test,
-                    b[1] if b[0] == level else low,
-                    c[1] if c[0] == level else high,
-                )
-                up = (a[2] if a[0] == level else test, b[2] if b[0] == level else low, c[2] if c[0] == level else high)
+                top = min(a[0], b[0], c[0])
+                down = (a[1] if a[0] == top else test, b[1] if b[0] == top else low, c[1] if c[0] == top else high)
+                up = (a[2] if a[0] == top else test, b[2] if b[0] == top else low, c[2] if c[0] == top else high)
                 if down in known and up in known:
-                    known[stack.pop()] = self.node(level, known[down], known[up])
+                    known[stack.pop()] = self.node(top, known[down], known[up])
                 else:
                     stack += down, up
         return known[goal]
@@ -122,8 +113,6 @@ class Builder:
         return Diagram(subsystems[nodes[:, 0]], np.searchsorted(kept, nodes[:, 1]), np.searchsorted(kept, nodes[:, 2]))
 
 
-DEEPEST = 60  # modules within each other, so that code may recurse on a tree
-
 Block: TypeAlias = "Module | int"
 
 
@@ -135,7 +124,8 @@ class Module(NamedTuple):
         return self.diagram.is_series_of(len(self.children))
 
     def in_parallel(self) -> bool:
-        return self.diagram.is_parallel_of(len(self.children))
+        if_up = self.diagram.if_up[2:]
+        return len(if_up) == len(self.children) and bool((if_up == WORKS).all())
 
 
 def members(block: Block) -> list[int]:
@@ -143,7 +133,7 @@ def members(block: Block) -> list[int]:
 
 
 def modules_in(block: Block) -> Iterator[Module]:
-    """Parents come before their children."""
+    """Yield the modules of a tree, parents before their children."""
     if isinstance(block, Module):
         yield block
         for child in block.children:
@@ -151,7 +141,7 @@ def modules_in(block: Block) -> Iterator[Module]:
 
 
 def module_of(children: Sequence[Block], diagram: Diagram) -> Module:
-    """Without the children that the diagram never asks about."""
+    """Return the module of a diagram, without the children that it never asks about."""
     asked = np.unique(diagram.subsystem[WORKS + 1 :])
     numbered = diagram._replace(subsystem=np.searchsorted(asked, diagram.subsystem))
     return Module(tuple(children[each] for each in asked.tolist()), numbered)
@@ -171,7 +161,7 @@ def chain(size: int, *, in_series: bool) -> Diagram:
 
 
 def diagram_of(tree: Module) -> Diagram:
-    """Over its subsystems: each node that asks about a module gives way to a copy of it. Raises TooLargeError."""
+    """Return a tree's one diagram, with a copy of a module for each node that asks about it. Raises TooLargeError."""
     ends: dict[int, Ints] = {}  # by the id of a module: how many nodes of a copy go up to each of its own
     for module in reversed(list(modules_in(tree))):
         sizes = np.array([1 if isinstance(child, int) else ends[id(child)][-1] for child in module.children])
@@ -192,9 +182,8 @@ def diagram_of(tree: Module) -> Diagram:
         asked, down, up = (column[2:] for column in block.diagram)
         for number, child in enumerate(block.children):
             if len(nodes := np.flatnonzero(asked == number)):
-                waiting.append(
-                    (child, places[2 + nodes].ravel(), places[down[nodes]].ravel(), places[up[nodes]].ravel())
-                )
+                own, below, above = (places[each].ravel() for each in (2 + nodes, down[nodes], up[nodes]))
+                waiting.append((child, own, below, above))
     return whole
 
 
@@ -202,13 +191,13 @@ class Structure(Protocol):
     """A frozen dataclass that says which working subsystems keep the system working."""
 
     def mentions(self) -> Iterator[str]:
-        """The subsystems, each as often as it stands."""
+        """Yield the names of its subsystems, each as often as it occurs."""
 
     def decompose(self, names: Sequence[str]) -> Module:
-        """With the modules that it knows of, if any. Subsystems are numbered as in `names`. Raises InputError."""
+        """Return it as a tree of the modules that it knows of, numbered as in `names`. Raises InputError."""
 
     def compile(self, names: Sequence[str]) -> Diagram:
         return diagram_of(self.decompose(names))
 
     def outline(self) -> dict[str, Any]:
-        """For summary.json, as one of the forms that reports draw: `blocks`, `paths`, `network` or `fault_tree`."""
+        """Return it for summary.json, in a form that reports draw: `blocks`, `paths`, `network` or `fault_tree`."""

@@ -15,17 +15,8 @@ from itertools import accumulate
 from operator import or_
 from typing import Any, NamedTuple
 
-from rrap_runner.model.structure.diagram import (
-    FAILS,
-    MAX_NODES,
-    WORKS,
-    Builder,
-    Diagram,
-    Module,
-    Structure,
-    TooLargeError,
-    module_of,
-)
+from rrap_runner.model.structure import diagram as bdd
+from rrap_runner.model.structure.diagram import FAILS, WORKS, Diagram, Module, Structure
 
 Arcs = dict[str, list[tuple[int, int]]]  # by subsystem; a node is one bit, and a set of nodes a mask
 _SOURCE, _SINK = 1, 2
@@ -52,7 +43,7 @@ class Network(Structure):
         yield from (subsystem for _, subsystem in self.nodes)
 
     def decompose(self, names: Sequence[str]) -> Module:
-        return module_of(range(len(names)), _compile(self, names))
+        return bdd.module_of(range(len(names)), _compile(self, names))
 
     def outline(self) -> dict[str, Any]:
         links = [list(link) for link in self.links]
@@ -71,8 +62,8 @@ def _compile(network: Network, names: Sequence[str]) -> Diagram:
     arcs, bits = _arcs(network)
     orders = [list(arcs), *(_sweep(arcs, start, greedy) for start in (_SOURCE, _SINK) for greedy in (False, True))]
     order = min(orders, key=lambda each: _estimated_states(arcs, each))
-    order, arcs, needs = _with_nodes(order, arcs, {bits[node]: subsystem for node, subsystem in network.nodes})
-    waited_for = _later([reduce(or_, needs[name], 0) for name in order])
+    order, arcs, waits_for = _with_nodes(order, arcs, {bits[node]: subsystem for node, subsystem in network.nodes})
+    waited_for = _later([reduce(or_, waits_for[name], 0) for name in order])
 
     layers: list[list[tuple[int, int]]] = []
     states = [_State(_SOURCE, _SINK, ())]
@@ -80,15 +71,15 @@ def _compile(network: Network, names: Sequence[str]) -> Diagram:
         numbers: dict[_State, int] = {}
         layers.append([])
         for state in states:
-            laid = [arc for arc, others in zip(arcs[name], needs[name], strict=True) if not others & state.down]
+            laid = [arc for arc, others in zip(arcs[name], waits_for[name], strict=True) if not others & state.down]
             if_down = _number(state, undecided, (state.down | 1 << level) & waited_for[level], numbers)
             if_up = _number(_connect(state, laid), undecided, state.down & waited_for[level], numbers)
             layers[-1].append((if_down, if_up))
         states = list(numbers)
-        if len(states) + sum(map(len, layers)) > MAX_NODES:
-            raise TooLargeError
+        if len(states) + sum(map(len, layers)) > bdd.MAX_NODES:
+            raise bdd.TooLargeError
 
-    builder = Builder(order)
+    builder = bdd.Builder(order)
     below = [FAILS, WORKS]
     for level in reversed(range(len(order))):
         below = [FAILS, WORKS, *(builder.node(level, below[down], below[up]) for down, up in layers[level])]
@@ -110,12 +101,12 @@ def _with_nodes(order: list[str], arcs: Arcs, nodes: dict[int, str]) -> tuple[li
     order = list(dict.fromkeys(name for _, names in takes for name in names))
     level = {name: at for at, name in enumerate(order)}
     laid: Arcs = {name: [] for name in order}
-    needs: dict[str, list[int]] = {name: [] for name in order}
+    waits_for: dict[str, list[int]] = {name: [] for name in order}
     for arc, names in takes:
         *others, last = sorted({level[name] for name in names})
         laid[order[last]].append(arc)
-        needs[order[last]].append(sum(1 << other for other in others))
-    return order, laid, needs
+        waits_for[order[last]].append(sum(1 << other for other in others))
+    return order, laid, waits_for
 
 
 def _sweep(arcs: Arcs, start: int, greedy: bool) -> list[str]:

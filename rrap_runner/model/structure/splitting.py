@@ -11,18 +11,8 @@ from contextlib import suppress
 import numpy as np
 
 from rrap_runner.arrays import Ints, Mask
-from rrap_runner.model.structure.diagram import (
-    DEEPEST,
-    FAILS,
-    WORKS,
-    Block,
-    Builder,
-    Diagram,
-    Module,
-    TooLargeError,
-    chain,
-    diagram_of,
-)
+from rrap_runner.model.structure import diagram as bdd
+from rrap_runner.model.structure.diagram import DEEPEST, FAILS, WORKS, Block, Builder, Diagram, Module
 
 _PRIME = 2**31 - 1  # so that a sum of two products fits 64 bits
 _MOST_NODES, _MOST_CELLS = 20_000, 5_000_000  # a larger diagram, or its nodes times subsystems, is left whole
@@ -31,7 +21,7 @@ _WORTH_A_LOOK = 5_000  # nodes. A larger diagram keeps the modules that are know
 
 def refined(known: Module) -> Module:
     """Return the full tree of modules where that is quick to find, and otherwise the `known` tree."""
-    diagram = diagram_of(known)
+    diagram = bdd.diagram_of(known)
     nested = any(isinstance(child, Module) for child in known.children)
     if nested and (len(diagram.subsystem) > _WORTH_A_LOOK or _too_large(diagram)):
         return known
@@ -54,7 +44,7 @@ def find_modules(diagram: Diagram) -> Module:
     whole = Module(tuple(order), numbered)
     if whole.in_series() or whole.in_parallel() or _too_large(diagram):
         return whole
-    with suppress(TooLargeError, _UnluckyPointError):
+    with suppress(bdd.TooLargeError, _UnluckyPointError):
         tree = _Splitter(numbered, order).split(np.arange(len(order)), 0)
         builder = Builder([str(each) for each in order])
         leaf = {each: builder.node(level, FAILS, WORKS) for level, each in enumerate(order)}
@@ -104,7 +94,7 @@ class _Splitter:
         up = self._critical_state(int(inside[0]))
         if alike:
             up[inside], up[children[0]] = False, True
-            diagram = chain(len(children), in_series=not self._works(up.tolist()))
+            diagram = bdd.chain(len(children), in_series=not self._works(up.tolist()))
         else:
             diagram = self._quotient(children, up)
         return Module(tuple(self.split(child, depth + 1) for child in children), diagram)
@@ -195,11 +185,11 @@ def _prime_groups(colours: Ints) -> list[Ints]:
 
     def child_of(first: int) -> Mask:
         # A module that holds `first` and i has to hold each j that tells them apart.
-        needs = colours != colours[first]
-        needs[first] = False
-        outsider = next((i for i in range(len(needs)) if i != first and _reached(needs, i).all()), None)
+        forces = colours != colours[first]
+        forces[first] = False
+        outsider = next((i for i in range(len(forces)) if i != first and _reached(forces, i).all()), None)
         if outsider is None:
             raise _UnluckyPointError
-        return ~_reached(needs.T, outsider)
+        return ~_reached(forces.T, outsider)
 
     return _groups(len(colours), child_of)

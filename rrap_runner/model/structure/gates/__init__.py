@@ -10,22 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rrap_runner.model.structure.diagram import (
-    DEEPEST,
-    FAILS,
-    MAX_NODES,
-    MAX_STEPS,
-    WORKS,
-    Block,
-    Builder,
-    Diagram,
-    Module,
-    TooLargeError,
-    diagram_of,
-    members,
-    module_of,
-    series,
-)
+from rrap_runner.model.structure import diagram as bdd
+from rrap_runner.model.structure.diagram import DEEPEST, FAILS, MAX_STEPS, WORKS, Block, Diagram, Module
 from rrap_runner.model.structure.gates.circuit import Circuit, CircuitGate, first_orders, modules_of, simplified, uses
 from rrap_runner.model.structure.gates.race import length_of, program_of, raced
 
@@ -49,17 +35,17 @@ def decomposed(circuit: Circuit) -> Module:
             diagram, steps = raced(own, [child.nodes for child in children], steps)
         built[top] = _joined(children, diagram)
     whole = built[len(circuit) - 1].block
-    return whole if isinstance(whole, Module) else series([whole])
+    return whole if isinstance(whole, Module) else bdd.series([whole])
 
 
 def _joined(children: Sequence[_Built], diagram: Diagram) -> _Built:
     if len(asked := diagram.subsystem[WORKS + 1 :]) == 1:  # the others are absorbed
         return children[int(asked[0])]
     blocks, nodes, heights = zip(*children, strict=True)
-    module, height = module_of(blocks, diagram), 1 + max(heights)
+    module, height = bdd.module_of(blocks, diagram), 1 + max(heights)
     if height > DEEPEST:
-        module, height = module_of(range(1 + max(members(module))), diagram_of(module)), 1
-    return _Built(module, min(int(np.take(nodes, asked).sum()), MAX_NODES), height)
+        module, height = bdd.module_of(range(1 + max(bdd.members(module))), bdd.diagram_of(module)), 1
+    return _Built(module, min(int(np.take(nodes, asked).sum()), bdd.MAX_NODES), height)
 
 
 def _cut_out(circuit: Circuit, top: int, modules: set[int]) -> tuple[Circuit, Sequence[int]]:
@@ -81,8 +67,8 @@ def _cut_out(circuit: Circuit, top: int, modules: set[int]) -> tuple[Circuit, Se
 def _if_small(circuit: Circuit, leaves: int) -> Diagram | None:
     if (leaves <= _FEW_LEAVES or len(circuit) == 1) and length_of(circuit) <= _FEW_STEPS:
         order, names = next(first_orders(circuit)), [str(leaf) for leaf in range(leaves)]
-        builder = Builder([names[leaf] for leaf in order], _FEW_STEPS)
-        with suppress(TooLargeError):
+        builder = bdd.Builder([names[leaf] for leaf in order], _FEW_STEPS)
+        with suppress(bdd.TooLargeError):
             values = [FAILS, WORKS, *(builder.node(builder.levels[name], FAILS, WORKS) for name in names)]
             for condition, otherwise, then in program_of(circuit, order):
                 values.append(builder.choose(values[condition], values[otherwise], values[then]))

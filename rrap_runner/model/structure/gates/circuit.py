@@ -9,6 +9,9 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+_CENTRING_ROUNDS = 40
+_MOST_ROUNDS, _MOST_INPUTS = 8, 200_000  # of factoring, and of all gates over those rounds
+
 
 class Kind(Enum):
     SERIES = auto()
@@ -33,8 +36,6 @@ Circuit: TypeAlias = Sequence[CircuitGate]
 Rank: TypeAlias = Callable[[int], float | tuple[int, int]]
 _Renumber = Callable[[Sequence[int]], list[int]]  # from the numbers of inputs to those in the draft
 
-_CENTRING_ROUNDS = 40
-_MOST_ROUNDS, _MOST_INPUTS = 8, 200_000  # of factoring, and of all gates over those rounds
 _DUAL = {Kind.SERIES: Kind.PARALLEL, Kind.PARALLEL: Kind.SERIES}
 
 
@@ -194,12 +195,8 @@ def _rewritten(circuit: Circuit, rule: Callable[[Draft, _Renumber, int, CircuitG
 def _coalesced(circuit: Circuit) -> Circuit:
     """Merge each series gate into the series gate that is its only user, and likewise for parallel gates."""
     used, kinds = uses(circuit), [gate.kind for gate in circuit]
-    inner = {
-        each
-        for gate, kind in zip(circuit, kinds, strict=True)
-        for each in gate.of
-        if each >= 0 and used[each] == 1 and kinds[each] is kind is not Kind.VOTE
-    }
+    used_once = ((each, kind) for gate, kind in zip(circuit, kinds, strict=True) for each in gate.of if used[each] == 1)
+    inner = {each for each, above in used_once if each >= 0 and kinds[each] is above is not Kind.VOTE}
 
     def rule(draft: Draft, new: _Renumber, number: int, gate: CircuitGate) -> int | None:
         if number in inner:

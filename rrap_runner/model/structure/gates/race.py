@@ -10,19 +10,9 @@ import numpy as np
 
 from rrap_runner.arrays import Ints
 from rrap_runner.model.structure.diagram import FAILS, MAX_NODES, WORKS, Diagram, TooLargeError
+from rrap_runner.model.structure.gates import sifting
 from rrap_runner.model.structure.gates.circuit import Circuit, first_orders
-from rrap_runner.model.structure.gates.sifting import (
-    DOWN,
-    LEVEL,
-    SIZE,
-    STEPS,
-    UP,
-    USES,
-    carry_out,
-    collect_garbage,
-    new_store,
-    sifted,
-)
+from rrap_runner.model.structure.gates.sifting import DOWN, LEVEL, SIZE, STEPS, UP, USES, collect_garbage
 
 Operation = tuple[int, int, int]
 """An if-then-else, as (condition, otherwise, then). Values are numbered: FAILS, WORKS, the leaves, then the results."""
@@ -127,8 +117,8 @@ class _Attempt:
             self.sift(_GROWTH, most_steps)
             self._sifts_at = max(_FIRST_SIFTING, _SIFTING_AGAIN * len(self._nodes))
         capacity = max(self.capacity, min(_ROOM * len(self._nodes), _MOST_CAPACITY))
-        store = new_store(self._nodes, capacity)
-        self._done = carry_out(store, self._program, self._values, self._done)
+        store = sifting.new_store(self._nodes, capacity)
+        self._done = sifting.carry_out(store, self._program, self._values, self._done)
         needed = self._needed()
         self._nodes, self._values[needed] = collect_garbage(store.nodes[: store.counts[SIZE]], self._values[needed])
         self.steps += int(self._slowness * _BUILD_STEPS * store.counts[STEPS]) + capacity
@@ -137,9 +127,10 @@ class _Attempt:
     def sift(self, growth: float, most_steps: int) -> None:
         needed, slowness = self._needed(), self._slowness
         most_steps = min(int(most_steps / slowness), _STEPS_PER_NODE * len(self._nodes))
-        result = sifted(self._nodes, self._values[needed], self._weights[self._order], growth, most_steps)
-        self._nodes, self._values[needed], self._order = result.nodes, result.roots, self._order[result.order]
-        self.steps += int(slowness * result.steps)
+        weights = self._weights[self._order]
+        self._nodes, roots, order, steps = sifting.sift(self._nodes, self._values[needed], weights, growth, most_steps)
+        self._values[needed], self._order = roots, self._order[order]
+        self.steps += int(slowness * steps)
 
     def diagram(self) -> Diagram:
         level, down, up = (self._nodes[:, field].astype(np.int64) for field in (LEVEL, DOWN, UP))

@@ -107,9 +107,8 @@ def _look_up(known: Numbers, test: int, low: int, high: int) -> int:
     if test <= WORKS or low == high:
         return high if test == WORKS else low
     at = _hash(test, low, high, len(known))
-    return (
-        int(known[at, _RESULT]) if known[at, 0] == test and known[at, 1] == low and known[at, 2] == high else _UNKNOWN
-    )
+    is_known = known[at, 0] == test and known[at, 1] == low and known[at, 2] == high
+    return int(known[at, _RESULT]) if is_known else _UNKNOWN
 
 
 @inline
@@ -173,13 +172,6 @@ def _collect(nodes: Numbers, roots: Numbers, kept: Numbers, numbers: Numbers, st
     return size
 
 
-class Sifted(NamedTuple):
-    nodes: Numbers
-    roots: Numbers
-    order: Ints  # by level: the level that its leaf had
-    steps: int
-
-
 class _Layers(NamedTuple):
     nodes: Numbers
     following: Numbers  # by node: the next of its leaf, or the next free one. A list ends with 0.
@@ -191,15 +183,18 @@ class _Layers(NamedTuple):
     counts: Ints
 
 
-def sifted(nodes: Numbers, roots: Numbers, weights: Ints, growth: float, most_steps: int) -> Sifted:
-    """Sift the leaves, widest first. Each turns back once the nodes' summed weight has grown by the factor `growth`."""
+def sift(nodes: Numbers, roots: Numbers, weights: Ints, growth: float, most: int) -> tuple[Numbers, Numbers, Ints, int]:
+    """Sift the leaves, widest first. Each turns back once the nodes' summed weight has grown by the factor `growth`.
+
+    Returns the nodes, the roots, the level that each level's leaf had, and the steps, which stop at about `most`.
+    """
     layers = _layers(nodes, roots, weights)
     for leaf in np.argsort(-layers.width * weights, kind="stable").tolist():
-        if layers.width[leaf] > 1 and layers.counts[_STEPS] < most_steps:
+        if layers.width[leaf] > 1 and layers.counts[_STEPS] < most:
             _sift(layers, leaf, growth)
     nodes, roots = collect_garbage(layers.nodes, roots)
     nodes[WORKS + 1 :, LEVEL] = np.argsort(layers.order)[nodes[WORKS + 1 :, LEVEL]]
-    return Sifted(nodes, roots, layers.order, int(layers.counts[_STEPS]))
+    return nodes, roots, layers.order, int(layers.counts[_STEPS])
 
 
 def _layers(nodes: Numbers, roots: Numbers, weights: Ints) -> _Layers:
@@ -288,9 +283,8 @@ def _swap(layers: _Layers, level: int) -> None:
         node, dependent = dependent, following[dependent]
         down, up = nodes[node, DOWN], nodes[node, UP]
         for side in range(DOWN, UP + 1):
-            child = _layer_node(
-                layers, table, upper, _branch(nodes, down, lower, side), _branch(nodes, up, lower, side)
-            )
+            if_down, if_up = _branch(nodes, down, lower, side), _branch(nodes, up, lower, side)
+            child = _layer_node(layers, table, upper, if_down, if_up)
             nodes[node, side] = child
             nodes[child, USES] += 1
         nodes[down, USES] -= 1
