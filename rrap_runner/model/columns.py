@@ -47,11 +47,11 @@ DECIDED = {
     name: ColumnFamily(f"{name}_", int if isinstance(each.allowed, Whole) else float)
     for name, each in DECISIONS.items()
 }
-FAMILIES = (COUNT, R, PART, *DECIDED.values())
+_FAMILIES = (COUNT, R, PART, *DECIDED.values())
 
 
 def further_columns(measure: Measure, life_cycle: LifeCycle | None) -> list[str]:
-    """Return the figures that only some systems have."""
+    """Return the columns of the figures that only some systems have."""
     return [column.key for column in measure.columns] + ([LIFE_CYCLE_COST] if life_cycle else [])
 
 
@@ -73,7 +73,7 @@ def design_columns(subsystem: Subsystem) -> list[str]:
 
 
 def design_cells(subsystem: Subsystem, allocation: Allocation) -> dict[str, list[Cell]]:
-    """Return those columns with a cell for each design. A decision that is left open is NaN."""
+    """Return a subsystem's design columns, with a cell for each design. A decision that is left open is NaN."""
     cells: list[list[Any]] = allocation.units.T.tolist() if subsystem.mixing else [allocation.counts.tolist()]
     if subsystem.component:
         cells.append(allocation.r.tolist())
@@ -98,7 +98,7 @@ def bound_column(resources: Container[str]) -> str:
 
 
 def family_of(column: str, resources: Container[str]) -> ColumnFamily | None:
-    return None if column in resources else next((each for each in FAMILIES if column.startswith(each.prefix)), None)
+    return None if column in resources else next((each for each in _FAMILIES if column.startswith(each.prefix)), None)
 
 
 def type_of(column: str, resources: Container[str]) -> type:

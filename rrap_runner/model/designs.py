@@ -18,7 +18,7 @@ class Allocation(NamedTuple):
 
     @classmethod
     def of(cls, units: Ints, r: Floats | None = None, **decided: Floats | Ints | float) -> "Allocation":
-        """Make one from the values of decisions, each by its name."""
+        """Make an allocation, with the values of each decision given by its name."""
         record = np.empty(len(units), [(name, float) for name in decided])
         for name, values in decided.items():
             record[name] = values

@@ -3,32 +3,17 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from rrap_runner.arrays import Floats, Ints
-from rrap_runner.model.columns import (
-    CORNERS,
-    COUNT,
-    OBJECTIVES,
-    Cell,
-    R,
-    decision_columns,
-    design_cells,
-    further_columns,
-)
+from rrap_runner.model import columns, evaluator
+from rrap_runner.model.columns import CORNERS, COUNT, OBJECTIVES, Cell, R
 from rrap_runner.model.decisions.spread import Spread
 from rrap_runner.model.designs import Allocation, Designs
-from rrap_runner.model.evaluator import (
-    EncodedDesigns,
-    GivenTables,
-    Objectives,
-    importances,
-    objectives,
-    profile,
-    tabulate_given,
-)
+from rrap_runner.model.evaluator import EncodedDesigns, GivenTables, Objectives, importances, tabulate_given
 from rrap_runner.model.fuzzy.figure import HIGH, LOW, MODE
 from rrap_runner.model.problem import Problem
 from rrap_runner.model.subsystem import Subsystem
@@ -38,7 +23,7 @@ from rrap_runner.model.tolerance import outside, upper_edge
 
 @dataclass(frozen=True, eq=False)
 class Evaluation:
-    """A row per design. A figure is NaN where a corner of r leaves the range of the cost law."""
+    """The figures of some designs, a row for each. One is NaN where a corner of r leaves the cost law's range."""
 
     problem: Problem
     designs: Designs
@@ -60,19 +45,14 @@ class Evaluation:
 
     def take(self, rows: Sequence[int] | Ints) -> "Evaluation":
         rows = np.asarray(rows, dtype=np.int64)
-        figures: dict[str, Any] = {
-            name: each[rows] for name, each in vars(self).items() if isinstance(each, np.ndarray)
-        }
-        return replace(
-            self,
-            designs=tuple(each.take(rows) for each in self.designs),
-            reasons=tuple(self.reasons[row] for row in rows),
-            **figures,
-        )
+        arrays: dict[str, Any] = {key: each[rows] for key, each in vars(self).items() if isinstance(each, np.ndarray)}
+        designs = tuple(each.take(rows) for each in self.designs)
+        return replace(self, designs=designs, reasons=tuple(self.reasons[row] for row in rows), **arrays)
 
     def at(self, positions: Sequence[float]) -> Objectives:
-        """Return the objectives as [design, position], with every fuzzy figure there."""
-        return _with_digits(profile(self.problem.builder, self.problem.tables.diagram, self.designs, positions))
+        """Return the objectives as [design, position], with every fuzzy figure at each of these positions."""
+        builder, diagram = self.problem.builder, self.problem.tables.diagram
+        return _with_digits(evaluator.profile(builder, diagram, self.designs, positions))
 
     @property
     def life_cycle_cost(self) -> Floats:
@@ -89,19 +69,19 @@ class Evaluation:
     @cached_property
     def _columns(self) -> dict[str, list[Cell]]:
         system = self.problem.system
-        keys = map(system.measure.key, (*OBJECTIVES, *CORNERS["cost"], *CORNERS["reliability"]))
+        keys = map(system.measure.key, chain(OBJECTIVES, *CORNERS.values()))
         figures = self.cost, self.reliability, self.unreliability, *self.cost_corners.T, *self.reliability_corners.T
         numbers = dict(zip(keys, figures, strict=True))
-        further = further_columns(system.measure, system.life_cycle)
+        further = columns.further_columns(system.measure, system.life_cycle)
         numbers |= zip(further, [*self.further.T, self.life_cycle_cost], strict=False)
         numbers |= zip((each.name for each in system.resources), self.resources.T, strict=True)
-        columns = {name: column.tolist() for name, column in numbers.items()}
+        cells = {name: column.tolist() for name, column in numbers.items()}
         for subsystem, allocation in zip(system.subsystems, self.designs, strict=True):
-            columns |= design_cells(subsystem, allocation)
-            for column, decision in decision_columns(subsystem).items():
+            cells |= columns.design_cells(subsystem, allocation)
+            for column, decision in columns.decision_columns(subsystem).items():
                 if not decision.is_reported(self.problem.shape):
-                    del columns[column]
-        return columns
+                    del cells[column]
+        return cells
 
 
 def evaluate(problem: Problem, designs: Designs) -> Evaluation:
@@ -111,7 +91,7 @@ def evaluate(problem: Problem, designs: Designs) -> Evaluation:
     _, _, tables, choice, r = given = tabulate_given(builder, problem.tables.diagram, designs)
     lowest, highest = r + tables.offset[choice, 0], r + tables.offset[choice, -1]
     defined = ((lowest > 0) & (highest < tables.pole[:, None]))[tables.searched].all(axis=0)
-    figures = np.dstack([objectives(tables, choice, r), given.at([LOW, MODE, HIGH])])
+    figures = np.dstack([evaluator.objectives(tables, choice, r), given.at([LOW, MODE, HIGH])])
     figures[:, ~defined] = np.nan
     cost, unreliability, reliability = _with_digits(Objectives(*figures))
     resources = tables.usage(choice)
@@ -127,7 +107,7 @@ def evaluate(problem: Problem, designs: Designs) -> Evaluation:
         unreliability_corners=unreliability[:, 1:],
         resources=resources,
         further=np.where(defined, np.reshape(further, (len(further), len(defined))), np.nan).T,
-        reasons=reasons_against(problem, designs, resources),
+        reasons=_reasons_against(problem, designs, resources),
     )
 
 
@@ -171,11 +151,10 @@ def split_costs(evaluation: Evaluation) -> Costs:
     whole, running, repairs = np.zeros((3, *choice.shape))
     for rows, batch, _ in importances(tables, choice, r):
         whole[:, rows] = batch.costs[:, : len(rows)]
-    for i, (subsystem, each) in enumerate(
-        zip(builder.system.subsystems, designs, strict=True) if builder.hours else ()
-    ):
-        running[i] = builder.running_worth(subsystem, each.units)
-        repairs[i] = (builder.repair_worth(subsystem, each) * tables.cost_weights).sum(axis=1)
+    if builder.hours:
+        for i, (subsystem, each) in enumerate(zip(builder.system.subsystems, designs, strict=True)):
+            running[i] = builder.running_worth(subsystem, each.units)
+            repairs[i] = (builder.repair_worth(subsystem, each) * tables.cost_weights).sum(axis=1)
     whole[:, np.isnan(evaluation.cost)] = np.nan
     return Costs((whole - running - repairs).clip(min=0.0), running, repairs)
 
@@ -204,7 +183,7 @@ def break_down(evaluation: Evaluation, row: int) -> Breakdown:
     )
 
 
-def reasons_against(problem: Problem, designs: Designs, resources: Floats) -> tuple[str, ...]:
+def _reasons_against(problem: Problem, designs: Designs, resources: Floats) -> tuple[str, ...]:
     """Return a text per design, which is empty for a feasible one. The window is no part of feasibility."""
     reasons: list[list[str]] = [[] for _ in resources]
     for subsystem, allocation in zip(problem.system.subsystems, designs, strict=True):
@@ -213,24 +192,21 @@ def reasons_against(problem: Problem, designs: Designs, resources: Floats) -> tu
     for resource, used in zip(problem.system.resources, resources.T, strict=True):
         # A search goes up to the edge, and adds in another order.
         for row in np.flatnonzero(used > upper_edge(upper_edge(resource.limit))).tolist():
-            reasons[row].append(
-                f"{resource.name} is {used[row]:.6g}, over its limit of {resource.limit:.6g} "
-                f"by {used[row] - resource.limit:.6g}"
-            )
+            excess = f"over its limit of {resource.limit:.6g} by {used[row] - resource.limit:.6g}"
+            reasons[row].append(f"{resource.name} is {used[row]:.6g}, {excess}")
     return tuple("; ".join(each) for each in reasons)
 
 
 def _out_of_range(problem: Problem, subsystem: Subsystem, allocation: Allocation) -> Iterator[tuple[int, str]]:
     name, (units, r, decided), count = subsystem.name, allocation, allocation.counts
+    from_zero = subsystem.optional and (subsystem.min_count == 1 or not subsystem.max_count)
+    least = 0 if from_zero else subsystem.min_count
     for row in np.flatnonzero(~np.isin(count, subsystem.counts())).tolist():
-        least = (
-            0 if subsystem.optional and (subsystem.min_count == 1 or not subsystem.max_count) else subsystem.min_count
-        )
         yield row, f"{COUNT.of(name)} is {count[row]}, outside {least} to {subsystem.max_count}"
     if not subsystem.mixing:
         for row in np.flatnonzero((units > 0).sum(axis=1) > 1).tolist():
             yield row, f"{name} mixes parts, but mixing is off"
-    for column, decision in decision_columns(subsystem).items():
+    for column, decision in columns.decision_columns(subsystem).items():
         for row, reason in decision.violations(problem.builder.context, subsystem, allocation):
             yield row, f"{column} is {decided[decision.name][row]:.10g}, {reason}"
     if subsystem.component:

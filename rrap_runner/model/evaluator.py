@@ -86,7 +86,7 @@ def evaluate_batch(tables: Tables, batch: Batch, scratch: Scratch) -> None:
 
 @kernel
 def evaluate_with_importance(tables: Tables, batch: Batch, scratch: Scratch, importance: Floats) -> None:
-    """Also fill `importance`, unless it is empty: the derivative of unreliability by each entry of `batch.failures`."""
+    """Fill in a batch and, unless it is empty, `importance`: the derivative of unreliability by `batch.failures`."""
     evaluate_subsystems(tables, batch, scratch)
     failure, reliability, fails, works = batch.unreliability, batch.reliability, scratch.fails[-1], scratch.works[-1]
     failure[:] = 0.0
@@ -342,7 +342,7 @@ def tabulate_given(builder: MenuBuilder, diagram: Diagram, designs: Designs) -> 
 
 
 def profile(builder: MenuBuilder, diagram: Diagram, designs: Designs, positions: Sequence[float]) -> Objectives:
-    """Return the objectives as [design, position], with every fuzzy figure there."""
+    """Return the objectives as [design, position], with every fuzzy figure at each of these positions."""
     return tabulate_given(with_corners(builder, positions), diagram, designs).at(positions)
 
 

@@ -21,28 +21,41 @@ from rrap_runner.errors import InputError
 from rrap_runner.model.designs import Allocation, Designs
 from rrap_runner.model.evaluator import profile
 from rrap_runner.model.fuzzy.figure import CORE, HIGH, LOW, MODE, position_of
-from rrap_runner.model.listing import like_options, shelves
+from rrap_runner.model.listing import catalogue_pieces, like_options
 from rrap_runner.model.menu import MenuBuilder, listed_unit
+from rrap_runner.model.pareto import FLOOR
 from rrap_runner.model.scenarios import AT_MODE, Quadrature
 from rrap_runner.model.structure.diagram import Diagram
 from rrap_runner.model.subsystem import Part, Subsystem
 from rrap_runner.model.system import System
 
+MAX_KINKS = 30
+_GRID = np.linspace(0, 1, 257)
+_DRAWN = 30  # trial designs of each of two kinds
+_STEPS = 9  # of a searched r, in equal ratios of its distance from the top
+_AIM = 1e-6  # the relative error of one side on the trials, which leaves a margin for the other designs
+_AIM_OF_ONE = 1e-11  # where there is only one design, and so no search to be slowed
+_SIZES = (1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 14, 16, 20, 24, 32, 48)
+_GRADINGS = (0, 2, 4, 7, 11, 16)
+_REFERENCE = 96, 20  # the size and the grading of the rule that the others are checked against
+_LEAST = 1e-280  # below this, a figure has lost digits to underflow
+_AT_ONCE = 100  # positions
+_legendre = cache(np.polynomial.legendre.leggauss)
 
-def corners(builder: MenuBuilder, _: Diagram) -> tuple[Quadrature, Quadrature]:
+
+def corners(builder: MenuBuilder, diagram: Diagram) -> tuple[Quadrature, Quadrature]:
     """Return the paper's rule: the mean over the four corners, which is (low + 2 * mode + high) / 4 for triangles."""
-    subsystems, shape = builder.system.subsystems, builder.shape
-    trapezoids = [
-        *(figure.corners for each in subsystems for part in each.parts for figure in part.fuzzy if figure),
-        *(each.offsets(shape, np.array([each.stated_spread(shape)]))[0] for each in subsystems),
-    ]
-    core = {-CORE: 0.25, CORE: 0.25} if any(b != c for _, b, c, _ in trapezoids) else {MODE: 0.5}
+    parts = (part for each in builder.system.subsystems for part in each.parts)
+    trapezoids = [np.array(figure.corners) for part in parts for figure in part.fuzzy if figure]
+    has_core = any(b != c for _, b, c, _ in chain(trapezoids, _stated_offsets(builder)))
+    core = {-CORE: 0.25, CORE: 0.25} if has_core else {MODE: 0.5}
     rule = {LOW: 0.25, **core, HIGH: 0.25}
     return rule, rule
 
 
-MAX_KINKS = 30
-_GRID = np.linspace(0, 1, 257)
+def _stated_offsets(builder: MenuBuilder) -> Iterator[Floats]:
+    shape = builder.shape
+    return (each.offsets(shape, np.array([each.stated_spread(shape)]))[0] for each in builder.system.subsystems)
 
 
 def kinks(builder: MenuBuilder) -> tuple[float, ...]:
@@ -68,6 +81,9 @@ def kinks(builder: MenuBuilder) -> tuple[float, ...]:
 def _crossings(builder: MenuBuilder, subsystem: Subsystem) -> Iterator[float]:
     from scipy.optimize import brentq  # late, as it is slow to load and seldom needed
 
+    def gap(level: float, one: Callable[[Floats], Floats], other: Callable[[Floats], Floats]) -> float:
+        return float((one(np.array([level])) - other(np.array([level])))[0])
+
     spreads = subsystem.offsets(builder.shape, subsystem.spreads_on_offer(builder.shape))
     repairs_cost = builder.hours and any(part.service.cost_while_repaired for part in subsystem.parts)
     figures = (_exposure, _repair_cost) if repairs_cost else (_exposure,)
@@ -77,10 +93,7 @@ def _crossings(builder: MenuBuilder, subsystem: Subsystem) -> Iterator[float]:
         for first, own in enumerate(values):
             above = values[:first] > own
             for second, at in np.argwhere(above[:, 1:] != above[:, :-1]).tolist():
-                one, other = curves[first], curves[second]
-                level = brentq(
-                    lambda h, f, g: (f(np.array([h])) - g(np.array([h])))[0], *_GRID[at : at + 2], (one, other)
-                )
+                level = brentq(gap, *_GRID[at : at + 2], (curves[first], curves[second]))
                 if 0 < level < 1:
                     yield level
 
@@ -90,22 +103,15 @@ def _exposure(system: System, _: Subsystem, part: Part, offsets: Floats, side: i
     return listed_unit(system, part, offsets, positions, positions).exposure
 
 
-def _repair_cost(
-    system: System, subsystem: Subsystem, part: Part, offsets: Floats, side: int, levels: Floats
-) -> Floats:
-    """Return the cost of the shock across makes. Repairs cost most with the MTTR on the other side."""
+def _repair_cost(system: System, subsystem: Subsystem, part: Part, offsets: Floats, side: int, h: Floats) -> Floats:
+    """Return the cost of the shock across makes at the levels h. Repairs cost most with the MTTR on the other side."""
     assert subsystem.common_cause
-    positions = side * position_of(levels)
+    positions = side * position_of(h)
     unit = listed_unit(system, part, offsets, positions, -positions)
     return system.measure.chance(subsystem.common_cause.diverse * unit.exposure) * unit.cost_while_repaired
 
 
-_DRAWN = 30  # of each of two kinds
-_STEPS = 9  # of a searched r, in equal ratios of its distance from the top
-_TINY = 1e-300
-
-
-def trial_designs(builder: MenuBuilder) -> Designs:
+def _trial_designs(builder: MenuBuilder) -> Designs:
     """Return the designs on which a rule is tried: those whose figures change fastest along a cut, and some others.
 
     One weak subsystem hides how steep the others are. So half of those drawn have all but a few at their best.
@@ -122,14 +128,14 @@ def trial_designs(builder: MenuBuilder) -> Designs:
 
 
 def _shortlist(builder: MenuBuilder, subsystem: Subsystem) -> Allocation:
-    """Return the candidates for trials. Of a long catalogue, only those that stand out on their shelf are kept."""
-    if len(pieces := list(shelves(subsystem))) == 1:
+    """Return the candidates for trials. Of a long catalogue, only the extremes of each piece are kept."""
+    if len(pieces := list(catalogue_pieces(subsystem))) == 1:
         return _candidates(builder, subsystem)
     found = []
-    for first, shelf in pieces:
-        options = _candidates(builder, shelf)
-        options = options.take(_ranked(builder, shelf, options))
-        margins = first, len(subsystem.parts) - first - len(shelf.parts)
+    for first, piece in pieces:
+        options = _candidates(builder, piece)
+        options = options.take(_ranked(builder, piece, options))
+        margins = first, len(subsystem.parts) - first - len(piece.parts)
         found.append(options._replace(units=np.pad(options.units, [(0, 0), margins])))
     return Allocation.joined(found)
 
@@ -152,25 +158,13 @@ def _candidates(builder: MenuBuilder, subsystem: Subsystem) -> Allocation:
 
 def _ranked(builder: MenuBuilder, subsystem: Subsystem, options: Allocation) -> Ints:
     """Return the most reliable option, the least, and the steepest on either side."""
-    failure = builder.scenarios.by_corner(
-        builder.after_decisions(subsystem, options, builder.figure(subsystem, options))
-    )
-    worst, mode, best = np.log(failure + _TINY).T
+    failure = builder.after_decisions(subsystem, options, builder.figure(subsystem, options))
+    worst, mode, best = np.log(builder.scenarios.by_corner(failure) + FLOOR).T
     return np.array([mode.argmin(), mode.argmax(), (worst - mode).argmax(), (mode - best).argmax()])
 
 
-_AIM = 1e-6  # the relative error of one side on the trials, which leaves a margin for the other designs
-_AIM_OF_ONE = 1e-11  # where there is only one design, and so no search to be slowed
-_SIZES = (1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 14, 16, 20, 24, 32, 48)
-_GRADINGS = (0, 2, 4, 7, 11, 16)
-_REFERENCE = 96, 20
-_LEAST = 1e-280  # below this, a figure has lost digits to underflow
-_AT_ONCE = 100  # positions
-_legendre = cache(np.polynomial.legendre.leggauss)
-
-
 def integral(builder: MenuBuilder, diagram: Diagram) -> tuple[Quadrature, Quadrature]:
-    designs, breaks = trial_designs(builder), kinks(builder)
+    designs, breaks = _trial_designs(builder), kinks(builder)
 
     @cache
     def halves(size: int, gradings: tuple[int, ...]) -> Floats:
@@ -215,19 +209,13 @@ def _nodes(size: int, grading: int, breaks: tuple[float, ...]) -> Floats:
     return np.stack([position_of(level), weights / (2 * weights.sum())])
 
 
-EXPECTATIONS: dict[str, Callable[[MenuBuilder, Diagram], tuple[Quadrature, Quadrature]]] = {
-    "corners": corners,
-    "integral": integral,
-}
+EXPECTATIONS = {"corners": corners, "integral": integral}
 
 
 def with_expectation(builder: MenuBuilder, diagram: Diagram, name: str) -> MenuBuilder:
     """Give a crisp builder the corners that the rule of this name needs. It stays crisp where nothing is fuzzy."""
-    subsystems, shape = builder.system.subsystems, builder.shape
-    figures = [part.fuzzy for each in subsystems for part in each.parts]
-    fails = any(each.failure or each.mttr for each in figures) or any(
-        each.offsets(shape, np.array([each.stated_spread(shape)])).any() for each in subsystems
-    )
+    figures = [part.fuzzy for each in builder.system.subsystems for part in each.parts]
+    fails = any(each.failure or each.mttr for each in figures) or any(map(np.any, _stated_offsets(builder)))
     if not (fails or any(each.price for each in figures)):
         return builder
     cost_rule, failure_rule = EXPECTATIONS[name](replace(builder, scenarios=builder.scenarios.under()), diagram)

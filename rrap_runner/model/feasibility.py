@@ -15,6 +15,7 @@ from rrap_runner.model.tables import Tables
 from rrap_runner.model.tolerance import upper_edge
 
 _MAX_PAIRS = 5_000_000  # of a partial design and an option, over the whole system
+_POINTS, _ROUNDS = 17, 9  # of a scan over ln(top - r), which each round narrows eightfold
 
 
 def option_costs(tables: Tables, r: Floats) -> Floats:
@@ -41,16 +42,13 @@ def fitting_design(first: Ints, needs: Floats, limits: Floats, keys: Sequence[st
     least = np.minimum.reduceat(needs, first[:-1])
     room = upper_edge(limits) - least.sum(axis=0)
     if (room < 0).any():
-        raise InfeasibleError(
-            "No design is feasible. "
-            + " ".join(
-                f"{key} is {limit:.10g}, but every design needs at least {need:.10g}, which misses it by "
-                f"{need - limit:.6g}."
-                for key, limit, need, left in zip(keys, limits, least.sum(axis=0), room, strict=True)
-                if left < 0
-            )
-            + " Raise the limit, or lower the least counts."
+        misses = (
+            f"{key} is {limit:.10g}, but every design needs at least {need:.10g}, which misses it by {need - limit:.6g}"
+            for key, limit, need, left in zip(keys, limits, least.sum(axis=0), room, strict=True)
+            if left < 0
         )
+        advice = "Raise the limit, or lower the least counts."
+        raise InfeasibleError(f"No design is feasible. {'. '.join(misses)}. {advice}")
     extras = [(needs[a:b] - low) / np.maximum(room, 1e-30) for (a, b), low in zip(pairwise(first), least, strict=True)]
     # Cost comes last. Of the designs that fit, prefer the one of least resources: repairs lead to it.
     for weighed in (slice(-1), slice(None)):
@@ -91,9 +89,6 @@ def _least_excess(extras: Sequence[Floats]) -> tuple[list[int], bool]:
         picks.append(int(options[state]))
         state = parents[state]
     return picks[::-1], proved
-
-
-_POINTS, _ROUNDS = 17, 9  # of a scan over ln(top - r), which each round narrows eightfold
 
 
 def from_least_cost(tables: Tables) -> Tables:

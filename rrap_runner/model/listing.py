@@ -28,7 +28,7 @@ MAX_OPTIONS = 2_000_000
 MAX_MIXES = 50_000
 _USUAL_CORNERS = 7  # the most that the paper's rule takes, with a credibility
 _MAX_FLOATS = 30_000_000  # of one step of listing mixes, and also the rows of all steps
-_SHELF = 50_000  # cells of units [option, part] that are worked on at once
+_SHELF = 50_000  # the cells of units [option, part] in one piece of a long catalogue
 
 
 def list_menus(builder: MenuBuilder) -> tuple[tuple[Menu, ...], tuple[str, ...]]:
@@ -42,31 +42,27 @@ def list_menus(builder: MenuBuilder) -> tuple[tuple[Menu, ...], tuple[str, ...]]
             menus.append(_member_menu(subsystem, builder))
             continue
         if (kind := replace(subsystem, name="")) not in listed:
-            listed[kind] = (
-                (builder.menu(subsystem, like_options(subsystem, builder)), True)
-                if subsystem.component
-                else catalogue_menu(subsystem, builder)
-            )
+            if subsystem.component:
+                listed[kind] = builder.menu(subsystem, like_options(subsystem, builder)), True
+            else:
+                listed[kind] = catalogue_menu(subsystem, builder)
         menu, whole = listed[kind]
         menus.append(menu)
-        sampled += [] if whole else [subsystem.name]
+        if not whole:
+            sampled.append(subsystem.name)
         size += len(menu.price)
         _check_size(size, builder)
-    return tuple(menus), tuple(sampled)
+    return _group_menus(builder, menus), tuple(sampled)
 
 
 def check_size(builder: MenuBuilder) -> None:
     """Raise InputError if there are too many options, before any menu is listed."""
-    _check_size(sum(_plain_options(subsystem, builder) for subsystem in builder.system.subsystems), builder)
-
-
-def _plain_options(subsystem: Subsystem, builder: MenuBuilder) -> int:
-    """Count a subsystem's options without its mixes, from above."""
-    fullest = subsystem.max_count * np.eye(len(subsystem.kinds), dtype=np.int64)
-    variants = math.prod(
-        each.searched(builder.context, subsystem, fullest).shape[1] for each in decisions_of(subsystem)
-    )
-    return len(subsystem.counts()) * len(subsystem.kinds) * variants
+    size = 0  # without mixes, and from above
+    for subsystem in builder.system.subsystems:
+        fullest = subsystem.max_count * np.eye(len(subsystem.kinds), dtype=np.int64)
+        variants = (each.searched(builder.context, subsystem, fullest).shape[1] for each in decisions_of(subsystem))
+        size += len(subsystem.counts()) * len(subsystem.kinds) * math.prod(variants)
+    _check_size(size, builder)
 
 
 def like_options(subsystem: Subsystem, builder: MenuBuilder, spread: float | None = None) -> Allocation:
@@ -75,7 +71,7 @@ def like_options(subsystem: Subsystem, builder: MenuBuilder, spread: float | Non
     return builder.options(subsystem, units, spread)
 
 
-def shelves(subsystem: Subsystem) -> Iterator[tuple[int, Subsystem]]:
+def catalogue_pieces(subsystem: Subsystem) -> Iterator[tuple[int, Subsystem]]:
     """Yield a long catalogue in pieces, each after its first part's number, as units grow with the square of parts."""
     size = math.isqrt(_SHELF // len(subsystem.counts()))
     for first in range(0, len(subsystem.kinds), size):
@@ -102,7 +98,7 @@ def _member_menu(subsystem: Subsystem, builder: MenuBuilder) -> Menu:
     return builder.menu(subsystem, like_options(subsystem, builder)).in_slots(1)
 
 
-def group_menus(builder: MenuBuilder, menus: Sequence[Menu]) -> tuple[Menu, ...]:
+def _group_menus(builder: MenuBuilder, menus: Sequence[Menu]) -> tuple[Menu, ...]:
     """Give the members of each group one row for each useful way to build it. Their rows go together."""
     joined, subsystems = list(menus), builder.system.subsystems
     for group in builder.groups:
@@ -150,11 +146,11 @@ def catalogue_menu(subsystem: Subsystem, builder: MenuBuilder) -> tuple[Menu, bo
     spreads = subsystem.spreads_on_offer(builder.shape)
     menus, whole = [], True
     for spread in spreads.tolist():
-        for first, shelf in shelves(subsystem):
-            menu = builder.menu(shelf, like_options(shelf, builder, spread)).in_slots(1)
+        for first, piece in catalogue_pieces(subsystem):
+            menu = builder.menu(piece, like_options(piece, builder, spread)).in_slots(1)
             menus.append(menu._replace(parts=first + menu.parts))
         if subsystem.mixing:
-            units, failure, all_listed = list_mixes(subsystem, builder, spread, MAX_MIXES // len(spreads))
+            units, failure, all_listed = _mixes(subsystem, builder, spread, MAX_MIXES // len(spreads))
             options = builder.options(subsystem, units, spread)
             each = len(options.r) // max(1, len(units))
             menus.append(builder.menu(subsystem, options, None if failure is None else failure.repeat(each, axis=0)))
@@ -164,12 +160,6 @@ def catalogue_menu(subsystem: Subsystem, builder: MenuBuilder) -> tuple[Menu, bo
         menus = [menu.in_slots(slots) for menu in menus]
     menu = Menu._make(np.concatenate(columns) for columns in zip(*menus, strict=True))
     return menu.take(_useful_rows(menu, builder)), whole
-
-
-class Mixes(NamedTuple):
-    units: Ints  # [mix, part]
-    failure: Floats | None  # [mix, scenario]
-    whole: bool  # no useful one is missing
 
 
 class _Sums(NamedTuple):
@@ -187,8 +177,8 @@ class _Sums(NamedTuple):
         return _Sums._make(column[rows] for column in self)
 
 
-def list_mixes(subsystem: Subsystem, builder: MenuBuilder, spread: float, most: int) -> Mixes:
-    """List the useful mixes of two parts or more, and at most `most` of them."""
+def _mixes(subsystem: Subsystem, builder: MenuBuilder, spread: float, most: int) -> tuple[Ints, Floats | None, bool]:
+    """List up to `most` useful mixes: their units [mix, part], their failure if known, and whether that is all."""
     top, parts = subsystem.max_count, subsystem.parts
     delivery = Delivery(subsystem, list(map(builder.unit_of(subsystem, spread), parts)), builder.scenarios.levels, top)
     limited = [at for at, resource in enumerate(builder.system.resources) if np.isfinite(resource.limit)]
@@ -214,7 +204,7 @@ def list_mixes(subsystem: Subsystem, builder: MenuBuilder, spread: float, most: 
     units = np.zeros((len(rows), len(parts)), dtype=np.int64)
     for part, origin, added in reversed(steps):
         units[:, part], rows = added[rows], origin[rows]
-    return Mixes(units, failure, whole)
+    return units, failure, whole
 
 
 def _useful_parts(

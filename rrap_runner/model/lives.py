@@ -1,13 +1,8 @@
 """Lifetime laws, and the standby of units whose failure rate changes with their age.
 
-Lifetime laws: how a part's chance to have failed grows with its age.
+A law says how a part's chance to have failed grows with its age. SciPy is imported late, as most systems need none.
 
-R(t) = gammaincc(shape, t / scale). With a whole shape it is Erlang's law: so many exponential stages in a row.
-
-SciPy is imported late, as most systems need none of it.
-
-Standby of units whose failure rate changes with their age, where each spare takes over as the one before fails.
-
+In standby, each spare takes over as the one before fails.
 A spare that waits ages at the share d of a running unit's pace. If F is the distribution of one life, and F_j that of
 the time at which j spares are spent as well,
 
@@ -21,7 +16,7 @@ in the log odds of y between its ends, which converges fast whatever the density
 import math
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import ClassVar, NamedTuple, Protocol, Self
+from typing import ClassVar, Protocol, Self
 
 import numpy as np
 
@@ -30,10 +25,18 @@ from rrap_runner.jit import kernel
 from rrap_runner.jit.vector_math import exp
 
 MIN_SHAPE, MAX_SHAPE = 0.2, 20
+_LEAST = 1e-280  # SciPy's chances underflow soon after
+_STRAIGHT = 28.0  # this far back in age, ln F is a straight line to 12 digits
+_SPENT = 36.0  # the hazard from which failure counts as certain
+_AGE_STEP, _ODDS_STEP = 0.15, 0.3  # for one exponential life
+_TAIL = 40.0  # the integrand is followed until its logarithm has fallen by this
+_ORDER = 12  # points of an interpolating polynomial
+_POINTS = np.arange(_ORDER)
+_DIVISORS = (_POINTS[:, None] - _POINTS + np.eye(_ORDER)).prod(axis=1)
 
 
 class Life(Protocol):
-    """A frozen dataclass. An **age** is ln(time / scale), so that all lives of one law and shape share their tables."""
+    """A lifetime law, as a frozen dataclass. An **age** is ln(time / scale), so lives of one shape share tables."""
 
     name: ClassVar[str]
 
@@ -49,26 +52,27 @@ class Life(Protocol):
 
     @property
     def steepness(self) -> float:
-        """About how many times as narrow as an exponential life it is, in age."""
+        """About how many times as narrow as an exponential life this one is, in age."""
 
     @property
     def bend(self) -> float:
         """Early on, ln(failure) is straight in age but for a term in this power of the time."""
 
     def log_hazard(self, age: Floats) -> Floats:
-        """ln(-ln reliability)"""
+        """Return ln(-ln reliability) at each age."""
 
     def log_density(self, age: Floats) -> Floats:
-        """Of the age at failure, but for a constant."""
+        """Return the logarithm of the density of the age at failure, but for a constant."""
 
-    def age_at(self, hazard: Floats) -> Floats: ...
+    def age_at(self, hazard: Floats) -> Floats:
+        """Return the age at which -ln reliability reaches each hazard."""
 
     def age(self, time: Floats) -> Floats:
         with np.errstate(divide="ignore"):
             return np.log(time / self.scale)
 
     def hazard(self, time: Floats) -> Floats:
-        """-ln reliability"""
+        """Return -ln reliability at each time."""
         with np.errstate(over="ignore"):
             return np.exp(self.log_hazard(self.age(time)))
 
@@ -82,7 +86,7 @@ class Weibull(Life):
 
     @classmethod
     def of_rate(cls, rate: float) -> Self:
-        """An exponential life."""
+        """Return the exponential life with this failure rate."""
         return cls(1.0, 1 / rate if rate else math.inf)
 
     @property
@@ -112,11 +116,10 @@ class Weibull(Life):
             return (time / self.scale) ** self.shape
 
 
-_LEAST = 1e-280  # SciPy's chances underflow soon after
-
-
 @dataclass(frozen=True)
 class Gamma(Life):
+    """R(t) = gammaincc(shape, t / scale). With a whole shape it is Erlang's law of so many exponential stages."""
+
     name: ClassVar = "gamma"
 
     shape: float = 1.0
@@ -147,27 +150,10 @@ class Gamma(Life):
     def age_at(self, hazard: Floats) -> Floats:
         from scipy.special import gammainccinv, gammaincinv
 
-        time: Floats = np.where(
-            hazard < 1, gammaincinv(self.shape, -np.expm1(-hazard)), gammainccinv(self.shape, np.exp(-hazard))
-        )
+        early, late = gammaincinv(self.shape, -np.expm1(-hazard)), gammainccinv(self.shape, np.exp(-hazard))
+        time: Floats = np.where(hazard < 1, early, late)
         with np.errstate(divide="ignore"):
             return np.log(time)
-
-
-_STRAIGHT = 28.0  # this far back in age, ln F is a straight line to 12 digits
-_SPENT = 36.0  # the hazard from which failure counts as certain
-_AGE_STEP, _ODDS_STEP = 0.15, 0.3  # for one exponential life
-_TAIL = 40.0  # the integrand is followed until its logarithm has fallen by this
-_ORDER = 12  # points of an interpolating polynomial
-_POINTS = np.arange(_ORDER)
-_DIVISORS = (_POINTS[:, None] - _POINTS + np.eye(_ORDER)).prod(axis=1)
-
-
-class _Integral(NamedTuple):
-    starts: Ints  # [node]: the stencil at t - y, in steps from t
-    stencils: Floats  # [node, point]
-    weights: Floats  # [node, age]
-    failed_dormant: Floats  # [age]: F(d t) / F(t)
 
 
 class Succession:
@@ -204,11 +190,11 @@ class Succession:
         return table + self._one + np.log(share)
 
     @lru_cache(maxsize=4)  # noqa: B019 - it is a hundred times as large as a table, and idle once they are made
-    def _integral(self) -> _Integral:
+    def _integral(self) -> tuple[Ints, Floats, Floats, Floats]:
+        """Return each node's stencil at t - y (its start and its weights), weights [node, age], and F(d t) / F(t)."""
         life, dormancy = self._life, self._dormancy
-        odds, widths = _nodes(
-            max(self._last_age(), 0.0) + 2, _ODDS_STEP / max(1.0, life.steepness), min(1.0, life.shape)
-        )
+        core = max(self._last_age(), 0.0) + 2
+        odds, widths = _nodes(core, _ODDS_STEP / max(1.0, life.steepness), min(1.0, life.shape))
         log_before, log_after = -np.logaddexp(0, -odds), -np.logaddexp(0, odds)
         # y = t (d + (1 - d) / (1 + exp(-odds)))
         with np.errstate(divide="ignore"):
@@ -219,7 +205,7 @@ class Succession:
         weights += self._shared * np.exp(life.log_hazard(ages)) if self._shared else 0.0
         weights = np.exp(weights - weights.max(axis=0))
         weights *= (1 - failed_dormant) / weights.sum(axis=0)
-        return _Integral(*_stencil(log_after / self._step), weights, failed_dormant)
+        return *_stencil(log_after / self._step), weights, failed_dormant
 
     def _log_failure(self, age: Floats) -> Floats:
         log_hazard = math.log1p(-self._shared) + self._life.log_hazard(age)

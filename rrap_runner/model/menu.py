@@ -4,7 +4,8 @@ import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from operator import methodcaller
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,9 +27,12 @@ from rrap_runner.model.subsystem import HOURS_PER_YEAR, Component, Discount, Par
 from rrap_runner.model.subsystem_model import FigureOf, MixedUnits, SubsystemModel, UnitFigures
 from rrap_runner.model.system import GROWTHS, System
 
+UnitOf: TypeAlias = Callable[[Part], UnitFigures]
+_FAILURE: FigureOf = methodcaller("failure")
+
 
 class Menu(NamedTuple):
-    """A row per option."""
+    """The options of one subsystem, a row for each."""
 
     units: Ints  # [option, slot]
     parts: Ints  # [option, slot]: what the units are. A slot for every part would make a long catalogue huge.
@@ -87,7 +91,7 @@ class MenuBuilder:
 
     @property
     def hours(self) -> float:
-        """What a cost of 1 in every hour is worth."""
+        """The present worth of a cost of 1 in every hour of the life cycle, or 0 if there is none."""
         return self.system.life_cycle.hours if self.system.life_cycle else 0.0
 
     def options(self, subsystem: Subsystem, units: Ints, spread: float | None = None) -> Allocation:
@@ -144,15 +148,14 @@ class MenuBuilder:
     def markups(self, subsystem: Subsystem) -> Floats:
         """Return how far a unit's price lies above its mode, as [part, corner]."""
         corners = [part.fuzzy.price.corners if part.fuzzy.price else (part.price,) * 4 for part in subsystem.parts]
-        markups: Floats = at(np.array(corners), -self.positions) - [[part.price] for part in subsystem.parts]
-        return markups
+        return at(np.array(corners), -self.positions) - [[part.price] for part in subsystem.parts]
 
     def running_worth(self, subsystem: Subsystem, units: Ints) -> Floats:
         yearly: Floats = (units * np.array([kind.service.running_cost for kind in subsystem.kinds])).sum(axis=1)
         return yearly * (self.hours / HOURS_PER_YEAR)
 
     def repair_worth(self, subsystem: Subsystem, options: Allocation) -> Floats:
-        """Return it as [option, corner]. Repairs cost most where units fail most, and are back soonest."""
+        """Return the repairs' worth as [option, corner]. They cost most where units fail most, and are back soonest."""
         if not any(kind.service.cost_while_repaired for kind in subsystem.kinds):
             return np.zeros((len(options.units), len(self.positions)))
         hourly = self.figure(subsystem, options, lambda model: model.repair_costs(), -self.positions)
@@ -178,11 +181,7 @@ class MenuBuilder:
         return at(subsystem.offsets(self.shape, spreads), self.positions)
 
     def figure(
-        self,
-        subsystem: Subsystem,
-        options: Allocation,
-        of: FigureOf = lambda model: model.failure(),
-        failing_at: Floats | None = None,
+        self, subsystem: Subsystem, options: Allocation, of: FigureOf = _FAILURE, failing_at: Floats | None = None
     ) -> Floats:
         """Return a figure of the options' units as [option, scenario]. It is NaN for a mix that has no meaning.
 
@@ -191,7 +190,7 @@ class MenuBuilder:
         positions, spreads = self.positions if failing_at is None else failing_at, options.decided[Spread.name]
         if subsystem.component:
             chance = (1 - options.r[:, None]) - at(subsystem.offsets(self.shape, spreads), positions)
-            unit = searched_unit(self.system, subsystem.component, chance)
+            unit = _searched_unit(self.system, subsystem.component, chance)
             return self.scenarios.select(of(self._like_units(subsystem, unit, options)))
         figures = np.full((len(options.units), len(self.scenarios)), np.nan)
         for spread in set(spreads.tolist()):
@@ -209,7 +208,7 @@ class MenuBuilder:
             failure = apply_formula(formula, failure, options.counts, subsystem.needed)
         return failure
 
-    def failure(self, i: int, options: Allocation, of: FigureOf = lambda model: model.failure()) -> Floats:
+    def failure(self, i: int, options: Allocation, of: FigureOf = _FAILURE) -> Floats:
         """Return the failure of subsystem `i` as [option, scenario]."""
         subsystem = self.system.subsystems[i]
         return self.after_decisions(subsystem, options, self.figure(subsystem, options, of))
@@ -221,7 +220,7 @@ class MenuBuilder:
         return grouping.failure(group, lambda i, of: self.failure(i, designs[i], of))
 
     def models(
-        self, subsystem: Subsystem, options: Allocation, among: Mask, unit_of: Callable[[Part], UnitFigures]
+        self, subsystem: Subsystem, options: Allocation, among: Mask, unit_of: UnitOf
     ) -> Iterator[tuple[Mask, SubsystemModel]]:
         """Yield some options of a catalogue subsystem in batches, each with the model that answers for it."""
         units, levels, chance = options.units, self.scenarios.levels, self.system.measure.chance
@@ -235,9 +234,7 @@ class MenuBuilder:
                 kept = [unit_of(subsystem.parts[each]) for each in present]
                 yield rows, MixedUnits(subsystem, kept, units[rows][:, present], levels, chance)
 
-    def unit_of(
-        self, subsystem: Subsystem, spread: float, failing_at: Floats | None = None
-    ) -> Callable[[Part], UnitFigures]:
+    def unit_of(self, subsystem: Subsystem, spread: float, failing_at: Floats | None = None) -> UnitOf:
         (offsets,) = subsystem.offsets(self.shape, np.array([spread]))
         positions = self.positions if failing_at is None else failing_at
         return lambda part: listed_unit(self.system, part, offsets, positions, self.positions)
@@ -250,9 +247,9 @@ class MenuBuilder:
 def listed_unit(system: System, part: Part, offsets: Floats, positions: Floats, mttr_at: Floats) -> UnitFigures:
     """Return how a part fails at each corner. A spread's `offsets` move its chance, unless it has a range itself."""
     figure, time = part.fuzzy.failure, system.mission_time
-    mttr = (
-        at(part.fuzzy.mttr.corners, mttr_at) if part.fuzzy.mttr else np.full(len(positions), part.service.mttr or 0.0)
-    )
+    mttr = np.full(len(positions), part.service.mttr or 0.0)
+    if part.fuzzy.mttr:
+        mttr = at(part.fuzzy.mttr.corners, mttr_at)
     if figure and not figure.is_chance:
         hazard = _hazard(part, figure, positions, time).clip(max=CERTAIN)
         return system.measure.unit(UnitFigures(part, -np.expm1(-hazard), hazard, mttr), time)
@@ -267,7 +264,7 @@ def listed_unit(system: System, part: Part, offsets: Floats, positions: Floats, 
     return system.measure.unit(UnitFigures(part, chance, hazard, mttr), time)
 
 
-def searched_unit(system: System, component: Component, chance: Floats) -> UnitFigures:
+def _searched_unit(system: System, component: Component, chance: Floats) -> UnitFigures:
     part = Part("", 0.0, 0.0, capacity=component.capacity, service=component.service)
     chance = np.nan_to_num(chance).clip(0, 1)
     mttr = np.full(chance.shape[-1], component.service.mttr or 0.0)
@@ -275,13 +272,13 @@ def searched_unit(system: System, component: Component, chance: Floats) -> UnitF
 
 
 def _spread_corners(part: Part, offsets: Floats) -> list[float]:
-    """Return its unreliability at each offset, cut at 0 and 1."""
+    """Return the part's unreliability at each offset, cut at 0 and 1."""
     q = exact(part.unreliability)
     return [min(1.0, max(0.0, float(q - exact(offset)))) if offset else float(q) for offset in offsets.tolist()]
 
 
 def _hazard(part: Part, figure: FuzzyFigure, positions: Floats, time: float) -> Floats:
-    """An MTBF stretches the part's life, and keeps its shape."""
+    """Return the hazard at each position of a fuzzy rate or MTBF. An MTBF stretches the life, and keeps its shape."""
     if figure.key == "failure_rate":
         return time * at(figure.corners, positions)
     assert part.life
@@ -291,5 +288,5 @@ def _hazard(part: Part, figure: FuzzyFigure, positions: Floats, time: float) -> 
 def likeliest_unit(system: System, kind: Component | Part, r: float = math.nan) -> UnitFigures:
     """Return one unit's figures with no spread, and each fuzzy one at its mode. `r` is that of a searched unit."""
     if isinstance(kind, Component):
-        return searched_unit(system, kind, np.array([1 - r]))
+        return _searched_unit(system, kind, np.array([1 - r]))
     return listed_unit(system, kind, np.zeros(4), np.array([MODE]), np.array([MODE]))

@@ -53,8 +53,7 @@ def log_points(cost: Floats, unreliability: Floats) -> Floats:
 
 
 def corner(window: Window) -> Floats:
-    point: Floats = np.log10(np.maximum([window.max_cost, 1 - window.min_reliability], FLOOR))
-    return point
+    return np.log10(np.maximum([window.max_cost, 1 - window.min_reliability], FLOOR))
 
 
 def hypervolume(cost: Floats, unreliability: Floats, window: Window) -> float:
@@ -74,5 +73,4 @@ def excess_cost(points: Floats, reference: Floats) -> Floats:
     Both are `log_points`. The reference is interpolated, and held at its ends beyond them.
     """
     reference = reference[np.argsort(reference[:, 1])]
-    excess: Floats = 10 ** (points[:, 0] - np.interp(points[:, 1], reference[:, 1], reference[:, 0])) - 1
-    return excess
+    return 10 ** (points[:, 0] - np.interp(points[:, 1], reference[:, 1], reference[:, 0])) - 1

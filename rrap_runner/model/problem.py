@@ -8,21 +8,15 @@ import numpy as np
 
 from rrap_runner.arrays import Floats, Ints
 from rrap_runner.errors import InfeasibleError
+from rrap_runner.model import feasibility
 from rrap_runner.model.columns import bound_column
 from rrap_runner.model.cost.classic import Classic
 from rrap_runner.model.cost.protocol import CostLaw
 from rrap_runner.model.designs import Designs
 from rrap_runner.model.expectation import EXPECTATIONS, with_expectation
-from rrap_runner.model.feasibility import (
-    derive_max_cost,
-    derive_min_reliability,
-    fitting_design,
-    from_least_cost,
-    option_costs,
-)
 from rrap_runner.model.fuzzy.protocol import Shape
 from rrap_runner.model.fuzzy.triangular import Triangular
-from rrap_runner.model.listing import as_searched, check_size, group_menus, list_menus
+from rrap_runner.model.listing import as_searched, check_size, list_menus
 from rrap_runner.model.measures.protocol import Grouping
 from rrap_runner.model.menu import Menu, MenuBuilder
 from rrap_runner.model.parameters import default_of
@@ -75,11 +69,11 @@ class Problem:
         """The window as the system states it, with a missing side derived."""
         max_cost, min_reliability = self.system.max_cost, self.system.min_reliability
         if max_cost is None:
-            max_cost = derive_max_cost(self.read_as(), self.cost)
+            max_cost = feasibility.derive_max_cost(self.read_as(), self.cost)
         if min_reliability is None:
             try:
                 task = self.variant(Window(max_cost, 0.0))
-                min_reliability = derive_min_reliability(task.tables, task.anchor, max_cost)
+                min_reliability = feasibility.derive_min_reliability(task.tables, task.anchor, max_cost)
             except InfeasibleError:
                 min_reliability = 0.0
         return Window(float(max_cost), float(min_reliability))
@@ -120,17 +114,16 @@ class Problem:
     def variant(self, window: Window, cost: Position = EXPECTED, reliability: Position = EXPECTED) -> Task:
         """Return the task with another window, or with either objective at a position. Raises InfeasibleError."""
         tables, resources = self.read_as(cost, reliability), self.system.resources
-        needs = np.column_stack([tables.uses, option_costs(tables, tables.r_low)])
+        needs = np.column_stack([tables.uses, feasibility.option_costs(tables, tables.r_low)])
         limits = np.array([*(resource.limit for resource in resources), window.max_cost])
         keys = [*(f"system.resources.{resource.name}.limit" for resource in resources), "system.max_cost"]
-        anchor = fitting_design(tables.first, needs, limits, keys, all_listed=not self.sampled)
+        anchor = feasibility.fitting_design(tables.first, needs, limits, keys, all_listed=not self.sampled)
         return Task(tables, window, needs.T.copy(), anchor, self.modules)
 
     def read_as(self, cost: Position = EXPECTED, reliability: Position = EXPECTED) -> Tables:
         """Return the tables that a search gets, with each objective at a position or as expected."""
-        return from_least_cost(
-            read_as(self.tables, self.builder, as_searched(self.builder, self.menus), cost, reliability)
-        )
+        menus = as_searched(self.builder, self.menus)
+        return feasibility.from_least_cost(read_as(self.tables, self.builder, menus, cost, reliability))
 
     def with_corner(self, position: float) -> "Problem":
         """Return the problem with menus that also hold the options that are best at this position or its opposite."""
@@ -187,7 +180,6 @@ def _with_groups(block: Block, grouping: Grouping, groups: list[Module]) -> Bloc
 def listed_problem(builder: MenuBuilder, tree: Module, diagram: Diagram, expectation: str) -> Problem:
     """List a builder's menus, and return the problem that they make with this structure."""
     menus, sampled = list_menus(builder)
-    menus = group_menus(builder, menus)
     tables, stated = tabulate(builder, as_searched(builder, menus), diagram), (builder.cost, builder.discount)
     return Problem(builder.system, *stated, builder.shape, builder, menus, sampled, tables, tree, expectation)
 

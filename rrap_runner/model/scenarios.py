@@ -33,7 +33,7 @@ class Scenario(NamedTuple):
 
 @dataclass(frozen=True)
 class Scenarios:
-    """The rows come by rising position. Those of a corner may be any whose shares add up to 1."""
+    """The scenarios of a problem, by rising position. Those of a corner may be any whose shares add up to 1."""
 
     rows: tuple[Scenario, ...]
     levels: tuple[float, ...]  # of the demand, rising; empty unless the system is multi-state
@@ -49,19 +49,19 @@ class Scenarios:
         return cls(rows or (Scenario(MODE, 0, 1.0),), tuple(each.level for each in demands), mirrored)
 
     def under(self, cost_rule: Quadrature = AT_MODE, failure_rule: Quadrature = AT_MODE) -> "Scenarios":
-        """Return those with the fewest corners that fuzzy figures can have under these rules."""
-        ruled = replace(self, rows=self._at(MODE), cost_rule=cost_rule, failure_rule=failure_rule)
+        """Return the scenarios with the fewest corners that fuzzy figures can have under these rules."""
+        ruled = replace(self, rows=self._at_mode(), cost_rule=cost_rule, failure_rule=failure_rule)
         return ruled.including([*cost_rule, *failure_rule])
 
     def including(self, positions: Iterable[float]) -> "Scenarios":
         """Add corners, with the rows of the mode. They have no weight in the expected values."""
-        every, at_mode = {LOW, MODE, HIGH, *self.positions, *positions}, self._at(MODE)
+        every, at_mode = {LOW, MODE, HIGH, *self.positions, *positions}, self._at_mode()
         added = (every | {-each for each in every if self.mirrored}) - set(self.positions)
         rows = [*self.rows, *(row._replace(position=position) for position in added for row in at_mode)]
         return replace(self, rows=tuple(sorted(rows, key=lambda row: row.position)))
 
-    def _at(self, position: float) -> tuple[Scenario, ...]:
-        return tuple(row for row in self.rows if row.position == position)
+    def _at_mode(self) -> tuple[Scenario, ...]:
+        return tuple(row for row in self.rows if row.position == MODE)
 
     @cached_property
     def positions(self) -> tuple[float, ...]:

@@ -16,6 +16,8 @@ from rrap_runner.model.redundancy.active import Active
 from rrap_runner.model.redundancy.protocol import Redundancy
 
 HOURS_PER_YEAR = 8760
+MARGIN = 1e-6
+"""How far the corners of a searched reliability stay from 0 and from the pole of the cost law."""
 
 
 @dataclass(frozen=True)
@@ -50,7 +52,7 @@ class Service(NamedTuple):
 
     @property
     def cost_while_repaired(self) -> float:
-        """What an hour of repair costs."""
+        """The cost of an hour of repair."""
         return self.repair_cost / self.mttr if self.mttr else 0.0
 
 
@@ -62,7 +64,7 @@ class LifeCycle:
 
     @property
     def hours(self) -> float:
-        """What a cost of 1 in every hour is worth today.
+        """The present worth of a cost of 1 in every hour.
 
         >>> LifeCycle(10).hours, round(LifeCycle(10, 0.07).hours)
         (87600, 63656)
@@ -74,10 +76,6 @@ class LifeCycle:
     def downtime_worth(self) -> float:
         """The cost of being down throughout. The life-cycle cost adds this times the unavailability."""
         return self.hours * self.downtime_cost
-
-
-MARGIN = 1e-6
-"""How far the corners of a searched reliability stay from 0 and from the pole of the cost law."""
 
 
 @dataclass(frozen=True)
@@ -157,7 +155,8 @@ class Subsystem:
         return (self.crews or self.max_count) < self.max_count
 
     def counts(self) -> Ints:
-        return np.array([*[0] * self.optional, *range(self.min_count, self.max_count + 1)], dtype=np.int64)
+        counts = np.arange(self.min_count, self.max_count + 1, dtype=np.int64)
+        return np.append(0, counts) if self.optional else counts
 
     def needed_at(self, levels: Sequence[float], capacity: float | None) -> list[int]:
         """Return how many units of one capacity have to work at each level of demand, or `needed` if there is none."""

@@ -1,9 +1,8 @@
-"""Models of a subsystem's units: what any has to work out, the base of those for like units, and that for mixes.
+"""Models of a subsystem's units: the protocol, the base of the models for like units, and the model for mixes.
 
-A model of unlike or multi-state units, which all run and each have a crew.
-
-It follows the distribution of what they deliver. "k of n" is the case of a capacity of 1 and a demand of k. Only totals
-below the top demand are tracked, as the chance of falling short is then a sum of positive terms.
+In a mix, unlike or multi-state units all run and each has a crew. Its model follows the distribution of what they
+deliver. "k of n" is the case of a capacity of 1 and a demand of k. Only totals below the top demand are tracked, as the
+chance of falling short is then a sum of positive terms.
 
 Under a common cause, a make with the exposure x fails in three ways. Its units fail alone at (1 - beta) * x, and it
 has a shock of its own at (beta - diverse) * x. One uniform draw u decides the shock across makes: it strikes each make
@@ -29,6 +28,8 @@ from rrap_runner.errors import InputError
 from rrap_runner.model.decisions.running import Running
 from rrap_runner.model.designs import Allocation
 from rrap_runner.model.subsystem import CommonCause, Part, Subsystem, exact
+
+MAX_TOTALS = 20_000  # of capacity, that a mix may deliver below the top demand
 
 
 class UnitFigures(NamedTuple):
@@ -56,7 +57,7 @@ class SubsystemModel(Protocol):
         """Return the chance that too few of them work."""
 
     def outages(self) -> Floats:
-        """Return how often that begins in an hour, or NaN where it is not known."""
+        """Return how often in an hour the subsystem goes down, or NaN where that is not known."""
         return np.full_like(self.failure(), np.nan)
 
     def repair_costs(self) -> Floats:
@@ -90,11 +91,7 @@ class LikeUnits(SubsystemModel):
 
     @property
     def running(self) -> Ints:
-        running: Ints = self.options.decided[Running.name].astype(np.int64)
-        return running
-
-
-MAX_TOTALS = 20_000
+        return self.options.decided[Running.name].astype(np.int64)
 
 
 class Delivery:
@@ -191,10 +188,8 @@ class MixedUnits(SubsystemModel):
         ranks = np.argsort([unit.exposure for unit in self.units], axis=0, kind="stable")
         for order in np.unique(ranks, axis=1).T:
             corners = (order == ranks.T).all(axis=1)
-            ranked = replace(
-                self, units=[_at(self.units[kind], corners) for kind in order], counts=self.counts[:, order]
-            )
-            split[:, corners] = figure(_Makes(ranked, cause))
+            ranked = [_at(self.units[kind], corners) for kind in order]
+            split[:, corners] = figure(_Makes(replace(self, units=ranked, counts=self.counts[:, order]), cause))
         return np.where(self._has_spare()[:, None], split, whole)
 
     def _has_spare(self) -> Mask:
@@ -235,14 +230,14 @@ class _Makes:
         return outages
 
     def repair_costs(self) -> Floats:
-        """The shock across makes takes one repair. It is charged that of the make for which it costs most."""
+        """Return the cost of repairs. The shock across makes takes one, that of the make for which it costs most."""
         counts, costs = self.mix.counts[:, :, None], np.array([unit.cost_while_repaired for unit in self.mix.units])
         alone, of_make, across = self.mix.chance(self._exposures) * costs
         total: Floats = (counts * alone + (counts > 0) * of_make).sum(axis=1) + ((counts > 0) * across).max(axis=1)
         return total[:, :, None].repeat(max(1, len(self.mix.demands)), axis=2)
 
     def _failure(self, counts: Ints) -> Floats:
-        """Between the thresholds of two makes, the draw spares those before the second."""
+        """Return the failure with these counts. A draw between two makes' thresholds spares all before the second."""
         delivery, (_, of_make, across) = self._delivery, self.mix.chance(self._exposures)[..., None]
         chances, stretches = delivery.nothing(len(counts)), np.diff(across, axis=0, prepend=0.0, append=1.0)
         failure: Floats = stretches[0] * delivery.failure(chances)

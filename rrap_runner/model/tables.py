@@ -77,8 +77,7 @@ class Tables(NamedTuple):
 
     def top(self) -> Floats:
         """Return each option's r whose highest corner is at the pole."""
-        top: Floats = self.pole.repeat(self.first[1:] - self.first[:-1]) - self.offset[:, -1]
-        return top
+        return self.pole.repeat(np.diff(self.first)) - self.offset[:, -1]
 
     def usage(self, choice: Ints) -> Floats:
         """Return [design, resource] for choices [subsystem, design]."""
@@ -153,7 +152,7 @@ def _formula_table(builder: MenuBuilder, menus: Sequence[Menu], needed: list[lis
         (i, k): formulas_of(builder, subsystem, menu.allocation(1), k)
         for i, (subsystem, menu) in enumerate(zip(builder.system.subsystems, menus, strict=True))
         if subsystem.component
-        for k in needed[i]
+        for k in dict.fromkeys(needed[i])
     }
     rows, parameters = FAILURES.tabulate((each, len(menus[i].price)) for (i, _), own in steps.items() for each in own)
     table = np.full((len(needed), len(needed[0]), max(map(len, steps.values()), default=0), 2), NO_FORMULA)
@@ -171,7 +170,7 @@ def _ranges(builder: MenuBuilder, subsystem: Subsystem, menu: Menu) -> tuple[Flo
 
 
 def _variants(menu: Menu) -> int:
-    """Given designs come in any order. They too have more than one variant if their spreads differ."""
+    """Count the variants of each count. Given designs come in any order, and have several if their spreads differ."""
     counts = menu.units.sum(axis=1)
     return max(len(set(menu.decided[Spread.name].tolist())), int((counts == counts[:1]).sum()))
 

@@ -23,7 +23,7 @@ def _any_power(r: float, beta: float, mission_time: float) -> float:
 @COSTS.formula
 @inline
 def _three_halves(r: float, scale: float) -> float:
-    """For the usual beta, a root takes the place of a logarithm and an exponential."""
+    """Return g for the usual beta, where a root takes the place of a logarithm and an exponential."""
     hazard = -log(r)
     root: float = np.sqrt(hazard)  # not math.sqrt, which without the compiler would raise on an idle lane
     return scale / (hazard * root)

@@ -12,11 +12,11 @@ DECISIONS: dict[str, type[Decision]] = registry(Running, Spread)
 
 
 @cache
-def decisions_with(parameters: tuple[tuple[str, float], ...]) -> tuple[Decision, ...]:
+def _decisions_with(parameters: tuple[tuple[str, float], ...]) -> tuple[Decision, ...]:
     """Return the decisions of a subsystem that states these keys: those that own one of them, and those with none."""
     stated = {kind: {key: x for key, x in parameters if key in parameters_of(kind)} for kind in DECISIONS.values()}
     return tuple(kind(**own) for kind, own in stated.items() if own or not parameters_of(kind))
 
 
 def decisions_of(subsystem: Subsystem) -> tuple[Decision, ...]:
-    return decisions_with(subsystem.decision_parameters)
+    return _decisions_with(subsystem.decision_parameters)

@@ -42,11 +42,11 @@ class Decision(Protocol):
         return self.offered(context, subsystem, units)
 
     def has_column(self, subsystem: Subsystem) -> bool:
-        """Tell whether designs state it. Where they do not, it takes the first value on offer."""
+        """Tell whether a design of this subsystem states the decision. If not, it takes the first value on offer."""
         return True
 
     def is_reported(self, shape: Shape) -> bool:
-        """Tell whether front.csv has that column."""
+        """Tell whether front.csv has the decision's column, for the subsystems whose designs state it."""
         return True
 
     def price_factor(self, context: Context, subsystem: Subsystem, values: Floats) -> Floats | float:
@@ -75,7 +75,7 @@ class Decision(Protocol):
         return f"but only {offered} is on offer"
 
     def carried_over(self, context: Context, subsystem: Subsystem, values: Floats) -> Floats:
-        """Return the values that designs keep when a sweep tries them in this problem, and not their own."""
+        """Return the values that designs get when a sweep tries them in another problem, that of `context`."""
         return values
 
     @classmethod

@@ -22,7 +22,7 @@ class Running(Decision):
         return subsystem.redundancy.running(units.sum(axis=1), fewest).astype(float)
 
     def searched(self, context: Context, subsystem: Subsystem, units: Ints) -> Floats:
-        """With a switch that cannot fail, the fewest running units are the best in every way."""
+        """Offer only the fewest running units if the switch cannot fail, as they are then the best in every way."""
         offered, spares = self.offered(context, subsystem, units), subsystem.redundancy.spares()
         return offered[:, :1] if spares and spares.switch == 1 else offered
 

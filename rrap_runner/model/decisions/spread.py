@@ -52,7 +52,7 @@ class Spread(Decision):
             yield row, f"outside {narrowest:.10g} to {widest:.10g}"
 
     def carried_over(self, context: Context, subsystem: Subsystem, values: Floats) -> Floats:
-        """A spread that was bought is kept, as far as it is on offer."""
+        """Keep a spread that was bought, as far as it is on offer."""
         return values.clip(*subsystem.spreads_on_offer(context.shape)[[-1, 0]])
 
     @classmethod

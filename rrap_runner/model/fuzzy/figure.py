@@ -17,7 +17,7 @@ WORKING = ("reliability", "availability")
 
 
 def at(corners: Floats | Sequence[float], positions: Floats | Sequence[float]) -> Floats:
-    """From [..., corner] to [..., position]. The corners, and any part that is flat, come out exactly.
+    """Interpolate fuzzy numbers [..., corner] to [..., position]. Corners and flat parts come out exactly.
 
     >>> at([10, 20, 30, 70], [LOW, -0.9, MODE, CORE, 0.75]).tolist()
     [10.0, 12.0, 25.0, 30.0, 50.0]
@@ -32,12 +32,12 @@ def at(corners: Floats | Sequence[float], positions: Floats | Sequence[float]) -
 
 
 def position_of(level: Floats) -> Floats:
-    """Of the upper end of a cut."""
+    """Return the position of the upper end of the cut at this level."""
     return HIGH - level / 2
 
 
 class FuzzyFigure(NamedTuple):
-    """One of a part's. A reliability or an availability is held as its complement, which has the digits."""
+    """A fuzzy figure of a part. A reliability or availability is stored as its complement, which has the digits."""
 
     key: str  # that it was stated under
     corners: tuple[float, float, float, float]  # from the worst to the best
@@ -53,7 +53,7 @@ class FuzzyFigure(NamedTuple):
 
 
 class FuzzyFigures(NamedTuple):
-    """Those of a part that are fuzzy. The part itself has their modes."""
+    """The figures of a part that are fuzzy. The part itself has their modes."""
 
     failure: FuzzyFigure | None = None  # takes the place of a spread
     mttr: FuzzyFigure | None = None

@@ -19,29 +19,29 @@ class Shape(Protocol):
 
     @property
     def spread(self) -> float:
-        """That of a subsystem which states none."""
+        """The spread of a subsystem that states none."""
 
     @property
     def widest_key(self) -> str:
-        """The parameter that sets it."""
+        """The name of the parameter that sets `spread`, for messages."""
         return "I"
 
     @property
     def narrowest_key(self) -> str:
-        """And the one that sets the narrowest spread on offer."""
+        """The name of the parameter that sets the narrowest spread on offer, for messages."""
         return self.widest_key
 
     def offsets(self, spreads: Floats) -> Floats:
-        """[spread, corner], lowest corner first."""
+        """Return how far the four corners lie from r, as [spread, corner] with the lowest corner first."""
 
     def own_offsets(self, spreads: Floats) -> Floats:
-        """The same, for a subsystem that states its own spread."""
+        """Return the offsets for a subsystem that states a spread of its own."""
         return self.offsets(spreads)
 
     def spreads(self, stated: float) -> Floats:
-        """Those that a subsystem can have: widest, and so cheapest, first."""
+        """Return the spreads on offer to a subsystem with this stated one. The widest, and so cheapest, is first."""
         return np.array([stated])
 
     def premium(self, stated: float, spreads: Floats) -> Floats:
-        """The factor on a subsystem's cost."""
+        """Return for each spread the factor on the cost of a subsystem that buys it in place of the stated one."""
         return np.ones(len(spreads))

@@ -26,7 +26,7 @@ class Triangular(Shape):
 
     @property
     def spread(self) -> float:
-        """The wider side. The other keeps its ratio to it."""
+        """The width of the wider side. The other keeps its ratio to it."""
         return max(self.sides)
 
     @property

@@ -24,16 +24,8 @@ from rrap_runner.model.decisions.running import Running
 from rrap_runner.model.designs import Allocation
 from rrap_runner.model.formulas import CERTAIN, FAILURES, hazard_of
 from rrap_runner.model.lives import Life, Weibull
-from rrap_runner.model.measures.protocol import (
-    DEFAULT_MISSION_TIME,
-    Column,
-    Keys,
-    Measure,
-    StatedSystem,
-    StatedUnit,
-    WhenCritical,
-    Words,
-)
+from rrap_runner.model.measures import protocol
+from rrap_runner.model.measures.protocol import Column, Measure, StatedSystem, StatedUnit, WhenCritical
 from rrap_runner.model.redundancy.protocol import RESCALE, Spares
 from rrap_runner.model.subsystem import HOURS_PER_YEAR, Subsystem
 from rrap_runner.model.subsystem_model import LikeUnits, UnitFigures
@@ -66,7 +58,7 @@ def _steady_state(
 @FAILURES.formula
 @routine
 def _down(q: float, n: int, k: int, running: float, dormancy: float, crews: float, beta: float, mttr: float) -> float:
-    """Here q is a unit's chance to fail in one mission time, and `mttr` is counted in mission times."""
+    """Return the unavailability. q is a unit's chance to fail in one mission time, which is the unit of `mttr`."""
     return _steady_state(hazard_of(q) * mttr, n, k, int(running), dormancy, crews, beta)[0]
 
 
@@ -80,10 +72,10 @@ def _repairs(
 
 @kernel
 def _set_steady_states(load: Floats, units: Ints, running: Ints, k: int, parameters: Floats, figures: Floats) -> None:
+    dormancy, crews, beta = parameters[0], parameters[1], parameters[2]
     for lane in range(len(load)):
-        figures[0, lane], figures[1, lane], figures[2, lane] = _steady_state(
-            load[lane], units[lane], k, running[lane], parameters[0], parameters[1], parameters[2]
-        )
+        state = _steady_state(load[lane], units[lane], k, running[lane], dormancy, crews, beta)
+        figures[0, lane], figures[1, lane], figures[2, lane] = state
 
 
 def _parameters(subsystem: Subsystem) -> tuple[float, ...]:
@@ -120,7 +112,7 @@ class Repaired(LikeUnits):
 @dataclass(frozen=True)
 class Availability(Measure):
     name: ClassVar = "availability"
-    keys: ClassVar = Keys(
+    keys: ClassVar = protocol.Keys(
         reliability="availability",
         unreliability="unavailability",
         reliability_low="availability_low",
@@ -135,7 +127,7 @@ class Availability(Measure):
         saving_at_equal_reliability="saving_at_equal_availability",
         unreliability_at_equal_cost="unavailability_at_equal_cost",
     )
-    words: ClassVar = Words(
+    words: ClassVar = protocol.Words(
         reliability="availability",
         a_reliability="an availability",
         reliabilities="availabilities",
@@ -158,20 +150,20 @@ class Availability(Measure):
     shows_birnbaum: ClassVar = False
 
     def is_implied(self, system: StatedSystem) -> bool:
-        """It is, by a stated availability, or by an MTTR with a failure rate to go with it and no mission time."""
+        """Tell whether the system states an availability, or an MTTR with a failure rate and no mission time."""
         repaired = system.with_unit(lambda unit: (unit.life or unit.is_searched) and unit.service.mttr is not None)
         stated = system.with_unit(lambda unit: unit.unavailability is not None and not unit.life)
         return bool(stated or (repaired and system.mission_time is None))
 
     def read_part(self, unit: StatedUnit, mission_time: float | None, *, in_standby: bool) -> tuple[float, Life | None]:
-        """Any life becomes an exponential one of the same mean. A part without one has its unavailability."""
+        """Make any life an exponential one of the same mean. A part without a life has its unavailability."""
         life, chance = unit.life, unit.unreliability
         if mission_time and chance is not None and not life and unit.service.mttr:
             return chance, Weibull.of_rate(-math.log1p(-chance) / mission_time)
         if not life:
             return (unit.unavailability if chance is None else chance) or 0.0, None
         _require_mttr(unit, unit.life_text)
-        return -math.expm1(-(mission_time or DEFAULT_MISSION_TIME) / life.mean), Weibull(scale=life.mean)
+        return -math.expm1(-(mission_time or protocol.DEFAULT_MISSION_TIME) / life.mean), Weibull(scale=life.mean)
 
     def check_unit(self, unit: StatedUnit) -> None:
         if unit.is_searched or unit.service.repair_cost:
@@ -265,6 +257,5 @@ class Availability(Measure):
 
 def _require_mttr(unit: StatedUnit, reason: str) -> None:
     if not unit.service.mttr:
-        raise ValueError(
-            f"{reason} needs an mttr above 0, as the measure is availability. Give its mean time to repair, in hours."
-        )
+        advice = "Give its mean time to repair, in hours."
+        raise ValueError(f"{reason} needs an mttr above 0, as the measure is availability. {advice}")

@@ -1,6 +1,4 @@
-"""What a measure has to offer, and what it is told of a system's file.
-
-What a measure has to offer. docs/architecture.md walks through adding one.
+"""What a measure has to offer, and what it is told of a system's file. docs/architecture.md walks through adding one.
 
 The code says "reliability" and "unreliability" for the two figures of any measure. Users get its `keys` and `words`.
 """
@@ -18,6 +16,7 @@ from rrap_runner.model.subsystem_model import FigureOf, LikeUnits, UnitFigures
 from rrap_runner.text import listed, shown
 
 _NAMED = 4  # subsystems in a warning
+DEFAULT_MISSION_TIME = 1000.0
 
 
 class StatedUnit(NamedTuple):
@@ -57,9 +56,6 @@ class StatedSystem(NamedTuple):
     def with_unit(self, test: Callable[[StatedUnit], object]) -> str:
         """Name the subsystems that have a unit which passes a test."""
         return self.having(lambda subsystem: any(map(test, subsystem.units)))
-
-
-DEFAULT_MISSION_TIME = 1000.0
 
 
 class Keys(NamedTuple):
@@ -108,7 +104,7 @@ WhenCritical: TypeAlias = Callable[[FigureOf], Floats]
 
 
 class Grouping(Protocol):
-    """For subsystems whose joint failure does not follow from each one's chance of failure. They share one menu."""
+    """A rule for subsystems whose joint failure does not follow from each one's chance. They share one menu."""
 
     def is_group(self, module: Module) -> bool:
         """Tell whether a module of the structure is such a group. Modules are tried from the top down."""
@@ -118,7 +114,10 @@ class Grouping(Protocol):
 
 
 class Measure(Protocol):
-    """A frozen dataclass with no fields. Proofs rely on a better unit never making a subsystem worse."""
+    """The second objective: how a system's failure is read, evaluated and reported.
+
+    A measure is a frozen dataclass with no fields. Proofs rely on a better unit never making a subsystem worse.
+    """
 
     name: ClassVar[str]
     keys: ClassVar[Keys]
@@ -185,7 +184,7 @@ class Measure(Protocol):
         """Return the `FAILURES` formula of a searched subsystem. Its q is 1 - r, and it must not fall as q rises."""
 
     def repairs_formula(self, subsystem: Subsystem, options: Allocation, mission_time: float) -> Formula | None:
-        """Return the like for its mean number of repairs under way, if it has any."""
+        """Return the `FAILURES` formula of a searched subsystem's mean number of repairs under way, if it has any."""
         return None
 
     def grouping(self) -> Grouping | None:
@@ -210,11 +209,11 @@ class Measure(Protocol):
         """Yield the sentences that stand beside every answer, on what its figures mean."""
 
     def assumptions(self, subsystems: Sequence[Subsystem], mission: str, *, has_time_unit: bool) -> Iterable[str]:
-        """Yield what a reviewer needs to know beside those."""
+        """Yield the sentences on what a reviewer needs to know beside the `basis`."""
         return ()
 
     def describe(self, figures: Sequence[float]) -> Iterable[str]:
-        """Yield sentences on a pick."""
+        """Yield sentences on the further figures of a pick."""
         return ()
 
     def in_brief(self, figures: Sequence[float]) -> str:

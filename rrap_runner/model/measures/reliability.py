@@ -139,15 +139,13 @@ class Reliability(Measure):
             )
         # A unit that is sure to fail points to two units of time, unless it wears out and a spare follows it.
         if failure == 1 and not (in_standby and life.shape > 1):
-            raise ValueError(
-                f"with {unit.life_text}, it never survives a mission_time of {time:g}. Give each its unit."
-            )
+            advice = "Give each its unit."
+            raise ValueError(f"with {unit.life_text}, it never survives a mission_time of {time:g}. {advice}")
         return failure, life
 
     def check_downtime_cost(self, cost: float) -> None:
-        raise ValueError(
-            f"{cost:g} an hour has no meaning for a mission without repair. Set measure: availability, or remove it."
-        )
+        advice = "Set measure: availability, or remove it."
+        raise ValueError(f"{cost:g} an hour has no meaning for a mission without repair. {advice}")
 
     def warnings(self, system: StatedSystem) -> Iterator[str]:
         unused = {
@@ -170,7 +168,7 @@ class Reliability(Measure):
         return hazards_of(chance)
 
     def unit_by(self, part: Part, time: Floats, mission_time: float) -> UnitFigures | None:
-        """A unit that has only a reliability over the mission is taken to fail at a constant rate."""
+        """Take a unit that has only a reliability over the mission to fail at a constant rate."""
         life = part.life or Weibull.of_rate(-math.log1p(-part.unreliability) / mission_time)
         hazard = life.hazard(time).clip(max=CERTAIN)
         return UnitFigures(part, self.chance(hazard), hazard, np.zeros(len(time)), life.age(time))

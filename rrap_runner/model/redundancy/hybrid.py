@@ -1,6 +1,4 @@
-"""Standby in which a design chooses how many units run, and the others are cold spares.
-
-All running is active, and k running is cold.
+"""Standby in which a design chooses how many units run, from k (cold) to all (active). The others are cold spares.
 
 A spare is switched in only when fewer than k would be left, so the switch is not needed while the running units last.
 With exponential lives, failures come at the rates a, a - 1, ..., k, and then k again for each spare. Their chain is
@@ -65,7 +63,7 @@ def by_strategy(hazard: float, n: int, k: int, running: int, dormancy: float, sw
 
 @FAILURES.formula
 @routine
-def any_strategy(q: float, n: int, k: int, running: float, dormancy: float, switch: float) -> float:
+def _any_strategy(q: float, n: int, k: int, running: float, dormancy: float, switch: float) -> float:
     return by_strategy(hazard_of(q), n, k, int(running), dormancy, switch)
 
 
@@ -79,7 +77,7 @@ class Hybrid(Redundancy):
     switch: float = parameter(1.0, Share())
 
     def formula(self, needed: int, most_units: int, running: Floats) -> Formula:
-        return Formula(any_strategy, (running, *self.spares()))
+        return Formula(_any_strategy, (running, *self.spares()))
 
     def running(self, counts: Ints, needed: Ints) -> Ints:
         extra = np.arange((counts - needed).max(initial=0) + 1)
@@ -101,11 +99,11 @@ class Choice(Redundancy):
     models: tuple[Redundancy, ...]  # each has `spares`
 
     def formula(self, needed: int, most_units: int, running: Floats) -> Formula:
-        return Formula(any_strategy, (running, *self.spares()))
+        return Formula(_any_strategy, (running, *self.spares()))
 
     def running(self, counts: Ints, needed: Ints) -> Ints:
         return np.sort(np.hstack([model.running(counts, needed) for model in self.models]), axis=1)
 
     def spares(self) -> Spares:
-        """A cold spare is better than a warm one in every way, so it is taken where both are on offer."""
+        """Return cold spares where warm ones are on offer too, as they are better in every way."""
         return min(spares for model in self.models if not model.independent and (spares := model.spares()))
