@@ -17,6 +17,9 @@ from rrap_runner.model.problem import Problem
 from rrap_runner.model.subsystem import CommonCause, Subsystem
 from rrap_runner.model.tolerance import upper_edge
 
+USUAL_BETA = 0.05
+_MANY = 3  # like units, from which independence is much to ask
+
 
 class BillLine(NamedTuple):
     """A line of a bill of materials: the units of one kind in one subsystem."""
@@ -79,16 +82,14 @@ def _lines(problem: Problem, subsystem: Subsystem, allocation: Allocation, cost:
     if any(part.fuzzy.price for part in subsystem.parts):
         prices += counts * factors * (problem.builder.markups(subsystem) @ problem.tables.cost_weights)
     for kind in np.flatnonzero(counts).tolist():
-        name = subsystem.parts[kind].name if subsystem.parts else None
+        part = subsystem.parts[kind] if subsystem.parts else None
         reliability = 1 - float(likeliest_unit(problem.system, subsystem.kinds[kind], allocation.r[0]).chance[0])
         yield BillLine(
             subsystem=subsystem.name,
-            part=name,
+            part=part.name if part else None,
             count=int(counts[kind]),
-            reliability=None if subsystem.parts and subsystem.parts[kind].states else reliability,
-            spread=0.0
-            if subsystem.parts and subsystem.parts[kind].fuzzy.failure
-            else float(allocation.decided[Spread.name][0]),
+            reliability=None if part and part.states else reliability,
+            spread=0.0 if part and part.fuzzy.failure else float(allocation.decided[Spread.name][0]),
             discount_tier=bisect_left(discount.up_to, counts[kind]) + 1,
             discount_factor=float(factors[kind]),
             cost=cost * float(prices[kind] / (prices.sum() or 1.0)),
@@ -96,24 +97,24 @@ def _lines(problem: Problem, subsystem: Subsystem, allocation: Allocation, cost:
 
 
 def duties(design: Evaluation, breakdown: Breakdown, costs: Costs) -> tuple[Duty, ...]:
-    problem, lines = design.problem, []
-    for i, (subsystem, each) in enumerate(zip(problem.system.subsystems, design.designs, strict=True)):
-        count, (kind, *others) = int(each.units.sum()), np.flatnonzero(each.units[0]).tolist() or [0]
-        mttr = subsystem.kinds[kind].service.mttr if count and not others else None
-        exposure = likeliest_unit(problem.system, subsystem.kinds[kind], each.r[0]).exposure[0] if mttr else 0.0
-        lines.append(
-            Duty(
-                subsystem=subsystem.name,
-                running=int(each.decided[Running.name][0]),
-                strategy=_strategy(problem, subsystem, each) if count else "left out",
-                mtbf=problem.system.measure.mtbf(float(exposure), mttr) if mttr else None,
-                mttr=mttr,
-                outages_per_year=None if breakdown.outages is None else float(breakdown.outages[i]),
-                running_cost=float(costs.running[i, 0]),
-                repair_cost=float(costs.repairs[i, 0]),
-            )
-        )
-    return tuple(lines)
+    return tuple(_duty(design, i, breakdown, costs) for i in range(len(design.designs)))
+
+
+def _duty(design: Evaluation, i: int, breakdown: Breakdown, costs: Costs) -> Duty:
+    system, allocation = design.problem.system, design.designs[i]
+    subsystem, used = system.subsystems[i], np.flatnonzero(allocation.units[0])
+    mttr = subsystem.kinds[used[0]].service.mttr if len(used) == 1 else None
+    exposure = likeliest_unit(system, subsystem.kinds[used[0]], allocation.r[0]).exposure[0] if mttr else 0.0
+    return Duty(
+        subsystem=subsystem.name,
+        running=int(allocation.decided[Running.name][0]),
+        strategy=_strategy(design.problem, subsystem, allocation) if len(used) else "left out",
+        mtbf=system.measure.mtbf(float(exposure), mttr) if mttr else None,
+        mttr=mttr,
+        outages_per_year=None if breakdown.outages is None else float(breakdown.outages[i]),
+        running_cost=float(costs.running[i, 0]),
+        repair_cost=float(costs.repairs[i, 0]),
+    )
 
 
 def _strategy(problem: Problem, subsystem: Subsystem, allocation: Allocation) -> str:
@@ -129,11 +130,10 @@ def _strategy(problem: Problem, subsystem: Subsystem, allocation: Allocation) ->
 
 def resource_usage(design: Evaluation) -> tuple[Usage, ...]:
     problem = design.problem
-    extra = {
-        subsystem.name: _one_more_unit(problem, subsystem, allocation)
-        for subsystem, allocation in zip(problem.system.subsystems, design.designs, strict=True)
-        if problem.system.resources and allocation.units.sum() < subsystem.max_count
-    }
+    if not problem.system.resources:
+        return ()
+    pairs = zip(problem.system.subsystems, design.designs, strict=True)
+    extra = {each.name: _one_more_unit(problem, each, own) for each, own in pairs if own.units.sum() < each.max_count}
     usages = []
     for column, resource in enumerate(problem.system.resources):
         used, limit = float(design.resources[0, column]), float(resource.limit)
@@ -170,18 +170,12 @@ def ranges_reached(design: Evaluation) -> Iterator[str]:
 def importances(design: Evaluation, breakdown: Breakdown) -> tuple[Importance, ...]:
     shares = breakdown.criticality / (np.nansum(breakdown.criticality) or 1.0)
     figures = np.column_stack([breakdown.unreliability, breakdown.birnbaum, breakdown.criticality, shares])
-    return tuple(
-        Importance(subsystem.name, *row)
-        for subsystem, row in zip(design.problem.system.subsystems, figures.tolist(), strict=True)
-    )
-
-
-USUAL_BETA = 0.05
-_MANY = 3  # like units, from which independence is much to ask
+    subsystems = design.problem.system.subsystems
+    return tuple(Importance(each.name, *row) for each, row in zip(subsystems, figures.tolist(), strict=True))
 
 
 def share_of_common_cause(design: Evaluation) -> float | None:
-    """Return the share of its failure that would go if units failed independently, or None if they do."""
+    """Return the share of a design's failure that would go if units failed independently, or None if they do."""
     if not any(subsystem.beta for subsystem in design.problem.system.subsystems):
         return None
     failure = float(design.unreliability[0])
@@ -189,7 +183,7 @@ def share_of_common_cause(design: Evaluation) -> float | None:
 
 
 def with_usual_common_cause(design: Evaluation) -> float | None:
-    """Return its unreliability under `USUAL_BETA`, if it rests on many like units and no common cause is stated."""
+    """Return a design's unreliability under `USUAL_BETA`, if it rests on many like units and states no common cause."""
     subsystems = design.problem.system.subsystems
     exposed = any(
         _can_have_one(subsystem) and each.units.max() >= _MANY and each.units.sum() > subsystem.needed

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -25,7 +25,14 @@ from rrap_runner.solvers.front import SolvedFront
 from rrap_runner.solvers.mopso import Mopso
 from rrap_runner.solvers.protocol import DEFAULT_ARCHIVE
 
-FEW = 4  # designs of a search, which leave the budget to the ends
+_FEW = 4  # designs of a search, which leave the budget to the ends
+_SIDE_SHARE = 0.2  # of a proof's usual work, for a side question
+_ANY_COST = 1e300
+MAX_SOLVED = 10
+"""At most so many given designs get searches of their own. The others are compared with the rows of the front."""
+_SOLVED_SUBSYSTEMS = 100  # over all of those designs, as a search of a large system takes seconds
+
+Figure: TypeAlias = Callable[[Evaluation], Floats]
 
 
 def budget_task(problem: Problem, budget: float, credibility: float | None = None) -> Task | None:
@@ -42,11 +49,7 @@ def target_task(
     return _variant(problem, window, cost, credibility and -credibility)
 
 
-def window_task(problem: Problem, window: Window) -> Task | None:
-    return _variant(problem, window, EXPECTED, EXPECTED)
-
-
-def search(problem: Problem, task: Task, seed: int, stop: Stop | None = None, designs: int = FEW) -> Evaluation:
+def search(problem: Problem, task: Task, seed: int, stop: Stop | None = None, designs: int = _FEW) -> Evaluation:
     """Search for a few designs, with both ends of the window among them, or else the one that comes nearest."""
     warm_up(Mopso)  # whichever search drew the front
     found = run_search(task, Mopso(archive=designs).with_defaults(task), seed, stop=stop).found
@@ -63,10 +66,6 @@ def _variant(problem: Problem, window: Window, cost: Position, reliability: Posi
         return problem.variant(window, cost, reliability)
     except InfeasibleError:
         return None
-
-
-_SIDE_SHARE = 0.2
-_ANY_COST = 1e300
 
 
 class Shortlist(NamedTuple):
@@ -103,7 +102,7 @@ class GoalSolver:
         return designs.at([-self.credibility]).reliability[:, 0] if self.credibility else designs.reliability
 
     def failure(self, designs: Evaluation) -> Floats:
-        """Return the complement of that reliability."""
+        """Return the complement of the reliability that has to reach a target."""
         return 1 - self.reliability(designs) if self.credibility else designs.unreliability
 
     def for_budget(self, budget: float) -> Shortlist:
@@ -132,11 +131,8 @@ class GoalSolver:
 
     def _least_cost(self, target: float, of_cost: "GoalSolver", of_reliability: "GoalSolver") -> Shortlist:
         """Solve for a target, with the cost and the reliability each held to the credibility of its own solver."""
-        problem, rows, readings = (
-            self.front.problem,
-            self.front.designs,
-            (of_reliability.credibility, of_cost.credibility),
-        )
+        problem, rows = self.front.problem, self.front.designs
+        readings = of_reliability.credibility, of_cost.credibility
         if (task := target_task(problem, target, *readings)) is None:
             return Shortlist([rows])
 
@@ -144,9 +140,8 @@ class GoalSolver:
             return within(of_cost.cost(designs), task.window.max_cost)
 
         def best_of(candidates: list[Evaluation]) -> Evaluation | None:
-            return best(
-                candidates, lambda d: reaches(of_reliability.reliability(d), target) & affordable(d), of_cost.cost
-            )
+            reliability = of_reliability.reliability
+            return best(candidates, lambda d: reaches(reliability(d), target) & affordable(d), of_cost.cost)
 
         @cache
         def search() -> list[Evaluation]:
@@ -160,11 +155,13 @@ class GoalSolver:
         known = [rows, *([] if self.leads_with_proof else search())]
         if self.effort and not best_of(known):
             nearest = best(known, affordable, of_reliability.failure)
-            shown = self._reach(task, float(of_reliability.failure(nearest)[0]) if nearest else 1.0)
-            known += [] if self.rows_only else [evaluate_encoded(problem, each) for each in shown.designs]
-            known += search() if self.leads_with_proof and not (shown.exhausted or best_of(known)) else []
+            reach = self._reach(task, float(of_reliability.failure(nearest)[0]) if nearest else 1.0)
+            if not self.rows_only:
+                known += [evaluate_encoded(problem, each) for each in reach.designs]
+            if self.leads_with_proof and not (reach.exhausted or best_of(known)):
+                known += search()
             if not best_of(known):
-                return Shortlist(known, ruled_out=shown.ruled_out, least_failure=shown.bound)
+                return Shortlist(known, ruled_out=reach.ruled_out, least_failure=reach.bound)
         question = Question.of_target(target, 2 * task.window.max_cost + 1)
         return self._seek(task, question, search, best_of, of_cost.cost, known)
 
@@ -175,7 +172,7 @@ class GoalSolver:
             task = task._replace(window=task.window._replace(max_cost=_ANY_COST))
         return prove_reach(problem, task, known, self.effort, self.share, self.stop, self.progress)
 
-    def searched(self, task: Task | None, designs: int = FEW) -> list[Evaluation]:
+    def searched(self, task: Task | None, designs: int = _FEW) -> list[Evaluation]:
         """Return what a swarm finds for a task, where there is one and its designs may count."""
         front = self.front
         return [search(front.problem, task, front.seed, self.stop, designs)] if task and not self.rows_only else []
@@ -202,11 +199,9 @@ class GoalSolver:
 
     @property
     def leads_with_proof(self) -> bool:
-        """Among catalogue parts, a proof finds the best design sooner than a swarm."""
-        problem = self.front.problem
-        return bool(
-            self.effort and self.effort.improves and not problem.tables.searched.any() and lists_every_design(problem)
-        )
+        """Whether a proof runs before any swarm, as among catalogue parts it finds the best design sooner."""
+        improves, problem = bool(self.effort and self.effort.improves), self.front.problem
+        return improves and not problem.tables.searched.any() and lists_every_design(problem)
 
     def is_whole(self) -> bool:
         """Tell whether the front holds the best design for every value in its window."""
@@ -219,7 +214,7 @@ class GoalSolver:
         question: Question,
         search: Callable[[], list[Evaluation]],
         best_of: Callable[[list[Evaluation]], Evaluation | None],
-        figure: Callable[[Evaluation], Floats],
+        figure: Figure,
         candidates: list[Evaluation] | None = None,
     ) -> Shortlist:
         """Search and prove for one question, which makes `figure` least. `candidates` are what is found so far."""
@@ -239,11 +234,9 @@ class GoalSolver:
     def proved(self, task: Task, questions: Sequence[Question], cost: float) -> list[Evaluation]:
         """Answer the questions, and give the designs that this found, if they are wanted."""
         assert self.effort
-        problem = self.front.problem
+        problem, ceiling = self.front.problem, task.window.max_cost
         # A task's window may end at the dearest design on the menus, and those can lack some.
-        most = max(
-            each.cap if each.least is Least.FAILURE else min(task.window.max_cost, each.known) for each in questions
-        )
+        most = max(each.cap if each.least is Least.FAILURE else min(ceiling, each.known) for each in questions)
         task = task._replace(window=task.window._replace(max_cost=most))
         prove(problem, task, questions, self.effort, cost, self.share, self.stop, self.progress)
         return [evaluate_encoded(problem, each.design) for each in questions if each.design and self.effort.improves]
@@ -259,9 +252,7 @@ def _capped(problem: Problem, max_cost: float | None) -> Problem:
     return replace(problem, system=replace(problem.system, max_cost=max_cost))
 
 
-def best(
-    candidates: Sequence[Evaluation], allowed: Callable[[Evaluation], Mask], least: Callable[[Evaluation], Floats]
-) -> Evaluation | None:
+def best(candidates: Sequence[Evaluation], allowed: Callable[[Evaluation], Mask], least: Figure) -> Evaluation | None:
     """Return the allowed design with the least of a figure. Of equals, it is the cheapest, then the most reliable."""
     winners = []
     for designs in candidates:
@@ -281,12 +272,11 @@ def least_life_cycle_cost(solver: GoalSolver) -> tuple[Evaluation | None, float]
     assert system.life_cycle
     worth, problem = system.life_cycle.downtime_worth, front.problem
 
+    def allowed(designs: Evaluation) -> Mask:
+        return within(designs.cost, system.max_cost) & reaches(designs.reliability, system.min_reliability)
+
     def best_of(candidates: list[Evaluation]) -> Evaluation | None:
-        return best(
-            candidates,
-            lambda d: within(d.cost, system.max_cost) & reaches(d.reliability, system.min_reliability),
-            lambda d: d.life_cycle_cost,
-        )
+        return best(candidates, allowed, lambda d: d.life_cycle_cost)
 
     candidates = [front.designs]
     if not (design := best_of(candidates)):
@@ -294,15 +284,15 @@ def least_life_cycle_cost(solver: GoalSolver) -> tuple[Evaluation | None, float]
     if solver.is_whole():
         return design, float(design.life_cycle_cost[0])
     if not worth:
-        sought = solver.for_target(system.min_reliability or 0.0)
-        return best_of(sought.candidates), sought.bound
+        shortlist = solver.for_target(system.min_reliability or 0.0)
+        return best_of(shortlist.candidates), shortlist.bound
 
     def look(*, closely: bool) -> Evaluation:
         assert design
         total = float(design.life_cycle_cost[0])
         most, worst = _promising(candidates, total, worth) if closely else (total, 1.0)
         floor = max(1 - min(worst, total / worth), system.min_reliability or 0.0)
-        task = window_task(problem, Window(min(most, total, system.max_cost or total), floor))
+        task = _variant(problem, Window(min(most, total, system.max_cost or total), floor), EXPECTED, EXPECTED)
         candidates.extend(solver.searched(task, DEFAULT_ARCHIVE))
         return best_of(candidates) or design
 
@@ -330,11 +320,6 @@ def _promising(candidates: list[Evaluation], total: float, worth: float) -> tupl
     return float(cost[gaps[-1] + 1]), float(failure[gaps[0]])
 
 
-MAX_SOLVED = 10
-"""At most so many given designs get searches of their own. The others are compared with the rows of the front."""
-_SOLVED_SUBSYSTEMS = 100  # over all of those designs, as a search of a large system takes seconds
-
-
 class Gain(NamedTuple):
     """The best that was found against one design. A figure is None where nothing was."""
 
@@ -346,11 +331,8 @@ def gains(front: SolvedFront, given: Evaluation, stop: Stop | None = None) -> tu
     solver = GoalSolver(front, effort_for(front), stop=stop).in_passing()
     if not solver.leads_with_proof:  # no bound is wanted here
         solver = GoalSolver(front, None, stop=stop)
-    solved = max(1, min(MAX_SOLVED, _SOLVED_SUBSYSTEMS // len(given.designs)))
-    return tuple(
-        _gain(solver, given, row, solve=row < solved and not (front.partial or (stop and stop())))
-        for row in range(len(given))
-    )
+    solved = 0 if front.partial else max(1, min(MAX_SOLVED, _SOLVED_SUBSYSTEMS // len(given.designs)))
+    return tuple(_gain(solver, given, row, solve=row < solved and not (stop and stop())) for row in range(len(given)))
 
 
 def _gain(solver: GoalSolver, given: Evaluation, row: int, *, solve: bool) -> Gain:
@@ -359,15 +341,11 @@ def _gain(solver: GoalSolver, given: Evaluation, row: int, *, solve: bool) -> Ga
         return Gain(None, None)
     as_reliable = as_cheap = [solver.front.designs]
     if solve:
-        as_reliable, as_cheap = (
-            solver.for_target(float(reliability)).candidates,
-            solver.for_budget(float(cost)).candidates,
-        )
+        as_reliable = solver.for_target(float(reliability)).candidates
+        as_cheap = solver.for_budget(float(cost)).candidates
     # Near 1 only the unreliability has the digits, and near 0 only the reliability.
-    costs = [
-        each.cost[(each.unreliability <= upper_edge(unreliability)) & reaches(each.reliability, reliability)]
-        for each in as_reliable
-    ]
+    most = upper_edge(unreliability)
+    costs = [each.cost[(each.unreliability <= most) & reaches(each.reliability, reliability)] for each in as_reliable]
     failures = [each.unreliability[within(each.cost, cost)] for each in as_cheap]
     window = solver.front.problem.window
     if not given.reasons[row] and len(window.rows_within(cost, reliability)):

@@ -6,18 +6,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rrap_runner.arrays import Floats, Mask
+from rrap_runner.arrays import Floats, Ints
 from rrap_runner.model.designs import Allocation
 from rrap_runner.model.evaluation import Evaluation
 from rrap_runner.model.evaluator import failures_through
 from rrap_runner.model.fuzzy.figure import MODE
-from rrap_runner.model.scenarios import Scenarios
+from rrap_runner.model.menu import MenuBuilder
 from rrap_runner.model.subsystem import Part, Subsystem
 from rrap_runner.model.subsystem_model import UnitFigures
 
 _POINTS = 101  # of the curve, beside the mission's end
 _DECADES = 40  # of time, on either side of the mission's, that are searched for the curve's fall
-_SURE, _GONE, _SHOWN = 1e-12, 1e-14, 0.02  # unreliability and reliability at the integral's ends, and at the curve's
+_SURE, _GONE, _DRAWN = 1e-12, 1e-14, 0.02  # unreliability and reliability at the integral's ends, and at the curve's
 _FIRST_STEP, _HALVINGS, _SETTLED = 0.25, 6, 1e-8
 
 
@@ -28,7 +28,7 @@ class Lifetime(NamedTuple):
 
 
 def lifetime(design: Evaluation) -> Lifetime | None:
-    """Return None unless the measure has a curve over time, some part has a life, and none has states or a group."""
+    """Return a design's curve and MTTF, if the measure has one, a part has a life, and no states or groups occur."""
     system = design.problem.system
     parts = [part for subsystem in system.subsystems for part in subsystem.parts]
     aged = next((part for part in parts if part.life), None)
@@ -45,8 +45,8 @@ def lifetime(design: Evaluation) -> Lifetime | None:
     mttf = math.inf if failure[-1] < 1 - _SETTLED else _integral(design, sound, gone)
 
     fine = np.geomspace(sound, max(sound, gone), 4 * _POINTS)
-    shown = fine[(_failure_by(design, fine) < failure[-1] - _SHOWN * (failure[-1] - failure[0])).sum() - 1]
-    end = max(1.25 * mission, shown if gone > sound else 0.0)
+    last = fine[(_failure_by(design, fine) < failure[-1] - _DRAWN * (failure[-1] - failure[0])).sum() - 1]
+    end = max(1.25 * mission, last if gone > sound else 0.0)
     time = np.union1d(np.linspace(0, float(f"{end:.2g}"), _POINTS), [mission])
     return Lifetime(mttf, tuple(time.tolist()), tuple((1 - _failure_by(design, time)).clip(0, 1).tolist()))
 
@@ -64,19 +64,18 @@ def _integral(design: Evaluation, start: float, end: float) -> float:
 
 
 def _failure_by(design: Evaluation, time: Floats) -> Floats:
-    problem = design.problem
+    problem, scenarios = design.problem, design.problem.builder.scenarios
+    at_mode = np.array([row.position == MODE for row in scenarios.rows])
     pairs = zip(problem.system.subsystems, design.designs, strict=True)
-    failure = np.vstack([_of_subsystem(design, *pair, time) for pair in pairs])
-    first = len(time) * np.arange(len(design.designs) + 1)
-    shares = problem.builder.scenarios.shares[_at_mode(problem.builder.scenarios)]
+    failure = np.vstack([_of_subsystem(problem.builder, *pair, time, scenarios.level[at_mode]) for pair in pairs])
+    first, shares = len(time) * np.arange(len(design.designs) + 1), scenarios.shares[at_mode]
     return failures_through(problem.tables.diagram, first, failure, shares, first[:-1, None] + np.arange(len(time)))
 
 
-def _of_subsystem(design: Evaluation, subsystem: Subsystem, allocation: Allocation, time: Floats) -> Floats:
-    """Return its failure as [time, scenario of the mode]."""
-    builder = design.problem.builder
+def _of_subsystem(builder: MenuBuilder, subsystem: Subsystem, option: Allocation, time: Floats, levels: Ints) -> Floats:
+    """Return a subsystem's failure as [time, scenario], for scenarios at these levels of demand."""
     if component := subsystem.component:
-        part = Part("", float(np.nan_to_num(1 - allocation.r[0])), 0.0, capacity=component.capacity)
+        part = Part("", float(np.nan_to_num(1 - option.r[0])), 0.0, capacity=component.capacity)
         subsystem = replace(subsystem, component=None, parts=(part,))
 
     def unit_of(part: Part) -> UnitFigures:
@@ -84,10 +83,6 @@ def _of_subsystem(design: Evaluation, subsystem: Subsystem, allocation: Allocati
         assert unit
         return unit
 
-    ((_, model),) = builder.models(subsystem, allocation, np.ones(1, dtype=bool), unit_of)
-    failure = model.failure()[0][:, builder.scenarios.level[_at_mode(builder.scenarios)]]
-    return builder.after_decisions(subsystem, allocation, failure.reshape(1, -1)).reshape(failure.shape)
-
-
-def _at_mode(scenarios: Scenarios) -> Mask:
-    return np.array([row.position == MODE for row in scenarios.rows])
+    ((_, model),) = builder.models(subsystem, option, np.ones(1, dtype=bool), unit_of)
+    failure = model.failure()[0][:, levels]
+    return builder.after_decisions(subsystem, option, failure.reshape(1, -1)).reshape(failure.shape)

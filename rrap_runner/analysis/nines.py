@@ -30,7 +30,7 @@ def target_for(reliability: float) -> str:
 
 
 def ceiling_of(unreliability: float) -> str:
-    """Return a short reliability that is no lower than this one's.
+    """Return a short reliability that is no lower than 1 - `unreliability`.
 
     >>> ceiling_of(0.000123456)
     '0.99987655'

@@ -2,15 +2,15 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from rrap_runner.analysis import explanation
-from rrap_runner.analysis.explanation import with_subsystems
-from rrap_runner.analysis.goal_solver import GoalSolver, Shortlist, best
+from rrap_runner.analysis.goal_solver import Figure, GoalSolver, Shortlist, best
 from rrap_runner.analysis.nines import budget_for, ceiling_of, target_for
-from rrap_runner.arrays import Floats, Mask
+from rrap_runner.arrays import Mask
 from rrap_runner.model.evaluation import Evaluation, break_down
 from rrap_runner.model.fuzzy.figure import HIGH
 from rrap_runner.model.redundancy.hybrid import Choice
@@ -20,6 +20,8 @@ from rrap_runner.model.tolerance import TOLERANCE, reaches, upper_edge, within
 
 _OWN_ROWS = "Picks are rows of this solver's front. To solve for them, add pick.from_front=false."
 _BARELY = 1e-9  # a reliability that only keeps out the designs which never work
+_NAMED = 3  # subsystems, or keys, in a message
+_MATTERS = 0.1  # of the criticality of the subsystem that has most
 
 
 class OutOfReach(NamedTuple):
@@ -31,67 +33,64 @@ class Cheapest(NamedTuple):
     """The design that takes the least budget, of those that a budget may pick."""
 
     design: Evaluation | None
-    sought: Shortlist
-    needs: str  # what it has to do, in words
+    shortlist: Shortlist
+    condition: str  # what it has to do, in words
 
 
 def cheapest_that_serves(solver: GoalSolver) -> Cheapest:
     system = solver.front.problem.system
     floor = system.min_reliability
-    sought, needs = solver.cheapest(floor or 0.0), ""
+    shortlist, condition = solver.cheapest(floor or 0.0), ""
     if floor:
-        needs = f" that reaches system.{system.measure.keys.min_reliability}={floor:.15g}"
-    elif (cheapest := best(sought.candidates, _any, solver.cost)) and not cheapest.reliability[0]:
-        sought, needs = solver.cheapest(_BARELY), " that can work"
-    design = best(sought.candidates, lambda d: reaches(d.reliability, floor) & (d.reliability > 0), solver.cost)
-    return Cheapest(design, sought, needs)
+        condition = f" that reaches system.{system.measure.keys.min_reliability}={floor:.15g}"
+    elif (cheapest := best(shortlist.candidates, _any, solver.cost)) and not cheapest.reliability[0]:
+        shortlist, condition = solver.cheapest(_BARELY), " that can work"
+    design = best(shortlist.candidates, lambda d: reaches(d.reliability, floor) & (d.reliability > 0), solver.cost)
+    return Cheapest(design, shortlist, condition)
 
 
 def of_budget(solver: GoalSolver, budget: float, bought: Evaluation | None, serving: Cheapest) -> OutOfReach:
     """Explain a budget. `bought` is the best design that it covers, if that can work but misses `min_reliability`."""
     system, asked = solver.front.problem.system, f"pick.budget={budget:.15g}"
     floor, standard = f"system.{system.measure.keys.min_reliability}", _standard(solver, "its highest cost")
-    cheapest, sought, needs = serving
-    proved = sought.ruled_out or sought.bound > upper_edge(budget)
-    opening = (
-        f"{asked} buys no design{needs}{standard}."
-        if proved
-        else f"For {asked}{standard}, none was found{needs}, but such a design is not ruled out."
-    )
-    sentences = [opening]
+    cheapest, shortlist, condition = serving
+    proved = shortlist.ruled_out or shortlist.bound > upper_edge(budget)
+    if proved:
+        sentences = [f"{asked} buys no design{condition}{standard}."]
+    else:
+        sentences = [f"For {asked}{standard}, none was found{condition}, but such a design is not ruled out."]
     if bought:
         reached = f"{system.measure.words.a_reliability} of {target_for(bought.reliability[0])}"
         sentences.append(f"The best that was found for it has {reached}.")
     nearest = float(solver.cost(cheapest)[0]) if cheapest else None
     if nearest is None:
-        sentences.append(
-            "None was found at a higher cost either." + (f" Lower {floor}." if system.min_reliability else "")
-        )
+        advice = f" Lower {floor}." if system.min_reliability else ""
+        sentences.append(f"None was found at a higher cost either.{advice}")
     else:
-        sentences.append(f"The nearest budget {_how_near(solver, nearest, sought.bound)} is {budget_for(nearest)}.")
+        sentences.append(f"The nearest budget {_how_near(solver, nearest, shortlist.bound)} is {budget_for(nearest)}.")
         sentences.append(f"Raise pick.budget to that, or lower {floor}." if bought else "Raise pick.budget to that.")
     if solver.rows_only and not proved:
         sentences.append(_OWN_ROWS)
     return OutOfReach(" ".join(sentences), nearest)
 
 
-def of_target(solver: GoalSolver, target: float, sought: Shortlist, at_any_cost: Shortlist) -> OutOfReach:
-    """Explain a target, for which `sought` was found within `max_cost`, and `at_any_cost` without it."""
+def of_target(solver: GoalSolver, target: float, shortlist: Shortlist, at_any_cost: Shortlist) -> OutOfReach:
+    """Explain a target, for which `shortlist` was found within `max_cost`, and `at_any_cost` without it."""
     ceiling, asked = solver.front.problem.system.max_cost, f"pick.target={target:.15g}"
     affordable = "" if ceiling is None else f" within system.max_cost={ceiling:.15g}"
     dearer = best(at_any_cost.candidates, lambda d: reaches(solver.reliability(d), target), lambda d: d.cost)
     standard = _standard(solver, f"the lowest {solver.front.problem.system.measure}")
     if at_any_cost.ruled_out:
         sentences = [f"{asked} is out of reach{standard}{' at any cost' if affordable else ''}."]
-    elif sought.ruled_out:
+    elif shortlist.ruled_out:
         sentences = [f"{asked} is out of reach{standard}{affordable}."]
     else:
         sentences = [f"For {asked}{standard}, none was found{affordable}, but such a design is not ruled out."]
-        if 1 - sought.least_failure < 1:
-            sentences.append(f"Proved: none passes {ceiling_of(sought.least_failure)}.")
-    nearest = best(sought.candidates, lambda d: within(d.cost, ceiling), solver.failure)
+        if 1 - shortlist.least_failure < 1:
+            sentences.append(f"Proved: none passes {ceiling_of(shortlist.least_failure)}.")
+    nearest = best(shortlist.candidates, lambda d: within(d.cost, ceiling), solver.failure)
     if nearest:
-        how = _how_near(solver, float(solver.failure(nearest)[0]), sought.least_failure)
+        how = _how_near(solver, float(solver.failure(nearest)[0]), shortlist.least_failure)
         scope = affordable if at_any_cost.ruled_out else ""
         sentences.append(f"The nearest target {how}{scope} is {target_for(float(solver.reliability(nearest)[0]))}.")
     if solver.rows_only and not at_any_cost.ruled_out:
@@ -99,7 +98,7 @@ def of_target(solver: GoalSolver, target: float, sought: Shortlist, at_any_cost:
     elif dearer:
         sentences.append(f"To reach it, raise system.max_cost to {budget_for(float(dearer.cost[0]))}.")
     elif not solver.rows_only and (utmost := best(at_any_cost.candidates, _any, solver.failure)):
-        sentences += obstacles(utmost, 1 - target, solver.failure)
+        sentences += _obstacles(utmost, 1 - target, solver.failure)
     return OutOfReach(" ".join(sentences), float(solver.reliability(nearest)[0]) if nearest else None)
 
 
@@ -118,50 +117,35 @@ def _standard(solver: GoalSolver, worst: str) -> str:
     return f" at {worst}" if solver.credibility == HIGH else f" with a credibility of {solver.credibility:g}"
 
 
-_NAMED = 3
-_MATTERS = 0.1  # of the criticality of the subsystem that has most
-
-
-class _Cause(NamedTuple):
-    """A cause of failures that stay, however many spares there are."""
-
-    name: str
-    advice: str
-    removed: Callable[[Subsystem], Subsystem]
-
-
 def _with_sure_switch(model: Redundancy) -> Redundancy:
     if isinstance(model, Choice):
         return Choice(tuple(map(_with_sure_switch, model.models)))
     return replace(model, switch=1.0) if hasattr(model, "switch") else model  # type: ignore[type-var]
 
 
-_CAUSES = (
-    _Cause(
-        "common cause",
-        "Lower common_cause, or use units that fail less often",
-        lambda each: replace(each, common_cause=None),
-    ),
-    _Cause(
-        "the switch to standby units",
-        "Raise switch, or let more units run",
-        lambda each: replace(each, redundancy=_with_sure_switch(each.redundancy)),
-    ),
-    _Cause("the wait for a crew", "Raise crews", lambda each: replace(each, crews=None)),
+def _without_switching_failures(subsystem: Subsystem) -> Subsystem:
+    return replace(subsystem, redundancy=_with_sure_switch(subsystem.redundancy))
+
+
+_CAUSES: tuple[tuple[str, str, Callable[[Subsystem], Subsystem]], ...] = (
+    ("common cause", "Lower common_cause, or use units that fail less often", partial(replace, common_cause=None)),
+    ("the switch to standby units", "Raise switch, or let more units run", _without_switching_failures),
+    ("the wait for a crew", "Raise crews", partial(replace, crews=None)),
 )
+"""These causes of failure stay, however many spares there are. Each has its advice, and a way to remove it."""
 
 
-def obstacles(design: Evaluation, allowed: float, failure_of: Callable[[Evaluation], Floats]) -> Iterator[str]:
+def _obstacles(design: Evaluation, allowed: float, failure_of: Figure) -> Iterator[str]:
     """Yield sentences on why `design` fails more than is `allowed`, and on what to change."""
     failure = rest = float(failure_of(design)[0])
-    for cause in _CAUSES:
-        relieved = with_subsystems(design, cause.removed)
+    for cause, advice, remove in _CAUSES:
+        relieved = explanation.with_subsystems(design, remove)
         if (own := failure - float(failure_of(relieved)[0])) > allowed:
             which, rest = "The" if rest == failure else "Another", rest - own
             yield (
-                f"{which} obstacle is {cause.name}, most of all in {_most_relieved(design, relieved)}: it adds "
+                f"{which} obstacle is {cause}, most of all in {_most_relieved(design, relieved)}: it adds "
                 f"{own:.2g} to the {design.problem.system.measure.words.unreliability}, where the target allows "
-                f"{allowed:.2g} in all. More spares do not remove it. {cause.advice}."
+                f"{allowed:.2g} in all. More spares do not remove it. {advice}."
             )
     if rest > allowed:
         yield _limits(design, also=rest < failure)
@@ -178,14 +162,12 @@ def _limits(design: Evaluation, *, also: bool) -> str:
     subsystems, criticality = design.problem.system.subsystems, break_down(design, 0).criticality
     order = np.argsort(-criticality, kind="stable")[:_NAMED]
     weakest = [subsystems[at].name for at in order if criticality[at] >= _MATTERS * criticality[order[0]]]
-    keys = [
-        f"system.resources.{usage.resource}.limit"
-        for usage in explanation.resource_usage(design)
-        if set(usage.no_room_in) & set(weakest) or not usage.slack
-    ]
+    usages = explanation.resource_usage(design)
+    binding = (usage.resource for usage in usages if set(usage.no_room_in) & set(weakest) or not usage.slack)
+    keys = [f"system.resources.{resource}.limit" for resource in binding]
     reached = set(explanation.ranges_reached(design))
     ranges = (f"system.subsystems.{name}.{key}" for name in weakest for key in ("count.max", "reliability.max"))
     keys += [key for key in ranges if key in reached]
     advice = f"Raise {' or '.join(keys[:_NAMED])}, or list better parts" if keys else "List better parts, or more units"
-    held = f"It is {'also held' if also else 'held'} back most by {', '.join(weakest)}. " if weakest else ""
-    return f"{held}{advice}."
+    blame = f"It is {'also held' if also else 'held'} back most by {', '.join(weakest)}. " if weakest else ""
+    return f"{blame}{advice}."

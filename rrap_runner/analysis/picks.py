@@ -18,7 +18,7 @@ from rrap_runner.analysis.goal_solver import GoalSolver, best, effort_for, least
 from rrap_runner.analysis.lifetime import Lifetime, lifetime
 from rrap_runner.analysis.nines import nines
 from rrap_runner.analysis.out_of_reach import OutOfReach
-from rrap_runner.arrays import Floats
+from rrap_runner.arrays import Floats, Mask
 from rrap_runner.errors import InputError
 from rrap_runner.model.columns import Cell
 from rrap_runner.model.evaluation import Evaluation, break_down, split_costs
@@ -34,6 +34,8 @@ if TYPE_CHECKING:
 
 _MET_EXACTLY = 1e-4  # a budget or target binds when less than this share of it is left
 _TELLS_COSTS_APART = 20  # a total of more times the cost has lost some of its digits
+_STRAIGHT = 0.02  # of a stretch's nines: no row lies further above the line between its ends
+_FEWEST = 4  # rows, to tell whether a front is straight
 
 
 class Pick(Mapping[str, Cell]):
@@ -88,8 +90,8 @@ class Pick(Mapping[str, Cell]):
         """
         if not CORE <= credibility <= HIGH:
             raise InputError(f"credibility: {credibility} is out of range. Write a number from 0.5 to 1.")
-        held: uncertainty.Credible = self._named((uncertainty.credible(self._design, credibility),))[0]
-        return held
+        credible: uncertainty.Credible = self._named((uncertainty.credible(self._design, credibility),))[0]
+        return credible
 
     def _named(self, rows: tuple[Any, ...]) -> tuple[Any, ...]:
         if self._measure.keys == Keys._fields:
@@ -161,9 +163,8 @@ def choose(
     """Make a front's picks. The settings are those of `pick`, and a `stop` cuts their searches short."""
     credibility = HIGH if pessimistic else credibility
     rows_only = is_a_subject(front.solver.name) if from_front is None else from_front
-    expected = GoalSolver(
-        front, effort_for(front, rows_only=rows_only), stop=stop, progress=progress, rows_only=rows_only
-    )
+    effort = effort_for(front, rows_only=rows_only)
+    expected = GoalSolver(front, effort, stop=stop, progress=progress, rows_only=rows_only)
     solver = expected if budget is None and target is None else expected.at(credibility)
     bend, cost_of_a_nine = _knee_of(front)
     answers = {
@@ -225,15 +226,14 @@ def _cost_bound(front: SolvedFront, design: Evaluation, own: float = math.nan) -
     """Return the better of the bounds that the front's proof and the pick's own have shown."""
     if not front.proof:
         return math.nan
-    shown = front.proof.bounds_at(design.cost, design.unreliability)
-    return float(snapped(np.fmax(shown, own), design.cost)[0])
+    of_front = front.proof.bounds_at(design.cost, design.unreliability)
+    return float(snapped(np.fmax(of_front, own), design.cost)[0])
 
 
 def _for_budget(solver: GoalSolver, budget: float) -> Pick | OutOfReach:
-    sought = solver.for_budget(budget)
-    bought = best(
-        sought.candidates, lambda d: within(solver.cost(d), budget) & (d.reliability > 0), lambda d: d.unreliability
-    )
+    shortlist = solver.for_budget(budget)
+    candidates = shortlist.candidates
+    bought = best(candidates, lambda d: within(solver.cost(d), budget) & (d.reliability > 0), lambda d: d.unreliability)
     if not (bought and reaches(bought.reliability, solver.front.problem.system.min_reliability)[0]):
         cheapest = out_of_reach.cheapest_that_serves(solver)
         if not (cheapest.design and within(solver.cost(cheapest.design), budget)[0]):
@@ -243,32 +243,26 @@ def _for_budget(solver: GoalSolver, budget: float) -> Pick | OutOfReach:
     if solver.leads_with_proof:  # of equals, the cheapest
         bought = best(equals.candidates, lambda d: within(solver.cost(d), budget), lambda d: d.cost) or bought
     binding = ("pick.budget",) if solver.cost(bought)[0] >= budget * (1 - _MET_EXACTLY) else ()
-    bound = float(snapped(np.array([sought.bound]), bought.unreliability)[0])
+    bound = float(snapped(np.array([shortlist.bound]), bought.unreliability)[0])
     return Pick(bought, _cost_bound(solver.front, bought, equals.bound), binding, bound)
 
 
 def _for_target(solver: GoalSolver, target: float) -> Pick | OutOfReach:
-    sought, ceiling = solver.for_target(target), solver.front.problem.system.max_cost
+    shortlist, ceiling = solver.for_target(target), solver.front.problem.system.max_cost
 
-    def cheapest(candidates: list[Evaluation]) -> Evaluation | None:
-        return best(
-            candidates, lambda d: within(d.cost, ceiling) & reaches(solver.reliability(d), target), lambda d: d.cost
-        )
+    def allowed(designs: Evaluation) -> Mask:
+        return within(designs.cost, ceiling) & reaches(solver.reliability(designs), target)
 
-    if not (design := cheapest(sought.candidates)):
-        at_any_cost = sought if ceiling is None else solver.with_max_cost(None).for_target(target)
-        if not (design := cheapest(at_any_cost.candidates)):
-            return out_of_reach.of_target(solver, target, sought, at_any_cost)
+    if not (design := best(shortlist.candidates, allowed, lambda d: d.cost)):
+        at_any_cost = shortlist if ceiling is None else solver.with_max_cost(None).for_target(target)
+        if not (design := best(at_any_cost.candidates, allowed, lambda d: d.cost)):
+            return out_of_reach.of_target(solver, target, shortlist, at_any_cost)
     if solver.leads_with_proof and not solver.credibility:  # of equals, the most reliable
         rivals = [design, *solver.in_passing().for_budget(cost := float(design.cost[0])).candidates]
         design = best(rivals, lambda d: within(d.cost, cost), lambda d: d.unreliability) or design
     binding = ("pick.target",) if solver.reliability(design)[0] - target <= (1 - target) * _MET_EXACTLY else ()
-    bound = float(snapped(np.array([sought.bound]), design.cost)[0])
+    bound = float(snapped(np.array([shortlist.bound]), design.cost)[0])
     return Pick(design, _cost_bound(solver.front, design, math.nan if solver.credibility else bound), binding, bound)
-
-
-_STRAIGHT = 0.02  # of a stretch's nines: no row lies further above the line between its ends
-_FEWEST = 4  # rows, to tell
 
 
 def knee(cost: Floats, unreliability: Floats) -> int:

@@ -71,9 +71,7 @@ def rank_tests(samples: Mapping[str, Sample]) -> list[RankTest]:
     rounded = {name: [float(f"{value:.11e}") for value in values] for name, values in samples.items()}
     results = [_mann_whitney(rounded[first], rounded[second]) for first, second in pairs]
     adjusted = holm([p for p, _ in results]).tolist()
-    return [
-        RankTest(*pair, p, p_holm, effect) for pair, (p, effect), p_holm in zip(pairs, results, adjusted, strict=True)
-    ]
+    return [RankTest(*pair, p, p_holm, a12) for pair, (p, a12), p_holm in zip(pairs, results, adjusted, strict=True)]
 
 
 def _mann_whitney(first: list[float], second: list[float]) -> tuple[float, float]:

@@ -1,16 +1,16 @@
 """What a swept value does: to the cost of a reliability, to the reliability of a budget, and to a chosen design.
 
-Each case is solved for the same goals, and its designs are tried in all the others.
-
-A **case** is the problem at one of the swept values. A design that was found for one case also competes in the others.
-So a cost does not seem to fall with a wider spread or a tighter limit, only because one search did better.
+A **case** is the problem at one of the swept values. Each is solved for the same goals, and its designs also compete in
+the others. So a cost does not seem to fall with a wider spread or a tighter limit, only because one search did better.
 """
 
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import ClassVar, NamedTuple, Protocol
+from functools import partial
+from itertools import product
+from typing import ClassVar, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 
@@ -30,25 +30,34 @@ from rrap_runner.model.subsystem import Subsystem
 from rrap_runner.model.tolerance import reaches, upper_edge, within
 from rrap_runner.proof.question import Least, Question, snapped
 
+Cases: TypeAlias = Sequence[Callable[[], GoalSolver]]
+
+_TARGETS, _BUDGETS, _ENOUGH = 4, 3, 3  # the most shared goals of each kind, and the round numbers that suffice
+_LEADS = ((100,), (100, 500), (100, 200, 500), range(100, 1000, 100), range(100, 1000, 10), range(100, 1000))
+_MOST_NINES = 1e-9  # beyond them, a target is of no one's interest
+_FREE = 1e-3  # of the top of a range that starts at 0: from there on, values are looked for
+_MAX_SEARCHED = 50  # subsystems, as each search of a larger system takes seconds
+LOADS = 3  # the most times that a study loads each case
+
 
 class TrialFigures(NamedTuple):
-    """How designs fare in one case. The `held` figures have the credibility that was asked for, if any."""
+    """How designs fare in one case. The `credible` figures hold with the credibility that was asked for, if any."""
 
     cost: Floats  # NaN where a spread carries r out of the cost law's range
     unreliability: Floats
-    held_cost: Floats
-    held_unreliability: Floats
+    credible_cost: Floats
+    credible_unreliability: Floats
     fits: Mask  # its counts, parts and resources are allowed
     feasible: Mask  # and so are its searched reliabilities
 
 
-def least_row(allowed: Mask, *figures: Floats) -> int | None:
+def _least_row(allowed: Mask, *figures: Floats) -> int | None:
     """Return the allowed row with the least of the first figure. The others break ties."""
     rows = np.flatnonzero(allowed)
     return int(rows[np.lexsort([each[rows] for each in figures[::-1]])[0]]) if len(rows) else None
 
 
-def form_of(problem: Problem) -> object:
+def _form_of(problem: Problem) -> object:
     """Return a value that is equal for problems whose designs make sense in each other."""
     return problem.shape.sells_spreads, [
         (each.name, [part.name for part in each.parts], [d.name for d in decisions_of(each)])
@@ -56,30 +65,28 @@ def form_of(problem: Problem) -> object:
     ]
 
 
-def pooled(several: Sequence[Designs]) -> Designs:
+def _pooled(several: Sequence[Designs]) -> Designs:
     return tuple(map(Allocation.joined, zip(*several, strict=True)))
 
 
-def try_out(solver: GoalSolver, designs: Designs) -> tuple[Evaluation, TrialFigures]:
+def _try_out(solver: GoalSolver, designs: Designs) -> tuple[Evaluation, TrialFigures]:
     problem, credibility = solver.front.problem, solver.credibility
     tried = evaluate(problem, _carried_over(problem, designs))
     fits = feasible = np.array([not reason for reason in tried.reasons])
-    failure, held = tried.unreliability, 1 - solver.reliability(tried) if credibility else tried.unreliability
+    failure, credible = tried.unreliability, solver.failure(tried)
     if problem.tables.searched.any() and not feasible.all():
         fits = np.array([not reason for reason in evaluate(problem, _within_ranges(problem, tried.designs)).reasons])
-        failure, held = (
-            np.where(np.isnan(each), _failure_as_built(problem, tried.designs, reading), each)
-            for each, reading in ((failure, EXPECTED), (held, credibility and -credibility))
-        )
-    return tried, TrialFigures(tried.cost, failure, solver.cost(tried), held, fits, feasible)
+        as_built = partial(_failure_as_built, problem, tried.designs)
+        failure = np.where(np.isnan(failure), as_built(EXPECTED), failure)
+        credible = np.where(np.isnan(credible), as_built(credibility and -credibility), credible)
+    return tried, TrialFigures(tried.cost, failure, solver.cost(tried), credible, fits, feasible)
 
 
 def _carried_over(problem: Problem, designs: Designs) -> Designs:
     def kept(subsystem: Subsystem, given: Allocation) -> Allocation:
-        context, decisions = problem.builder.context, decisions_of(subsystem)
-        return given.with_values(
-            **{d.name: d.carried_over(context, subsystem, given.decided[d.name]) for d in decisions}
-        )
+        context, decided = problem.builder.context, given.decided
+        values = {d.name: d.carried_over(context, subsystem, decided[d.name]) for d in decisions_of(subsystem)}
+        return given.with_values(**values)
 
     return tuple(map(kept, problem.system.subsystems, designs))
 
@@ -143,7 +150,7 @@ class Target(Goal):
         return Question.of_target(self.value, known)
 
     def is_met(self, outcomes: TrialFigures) -> Mask:
-        return reaches(1 - outcomes.held_unreliability, self.value)
+        return reaches(1 - outcomes.credible_unreliability, self.value)
 
     @property
     def cap(self) -> float:
@@ -159,10 +166,10 @@ class Budget(Goal):
     value: float = 0.0
 
     def seek(self, solver: GoalSolver) -> Shortlist:
-        sought = solver.for_budget(self.value)
-        if any(within(solver.cost(each), self.value).any() for each in sought.candidates):
-            return sought
-        return sought._replace(ruled_out=solver.cheapest(0.0).bound > upper_edge(self.value))
+        shortlist = solver.for_budget(self.value)
+        if any(within(solver.cost(each), self.value).any() for each in shortlist.candidates):
+            return shortlist
+        return shortlist._replace(ruled_out=solver.cheapest(0.0).bound > upper_edge(self.value))
 
     def task(self, solver: GoalSolver) -> Task | None:
         return goal_solver.budget_task(solver.front.problem, self.value, solver.credibility)
@@ -171,7 +178,7 @@ class Budget(Goal):
         return Question(Least.FAILURE, upper_edge(self.value), known)
 
     def is_met(self, outcomes: TrialFigures) -> Mask:
-        return within(outcomes.held_cost, self.value)
+        return within(outcomes.credible_cost, self.value)
 
     @property
     def cap(self) -> float:
@@ -183,20 +190,14 @@ def figure_of(goal: Goal, outcomes: TrialFigures) -> Floats:
     return figure
 
 
-def capped_of(goal: Goal, outcomes: TrialFigures) -> Floats:
-    figure: Floats = getattr(outcomes, f"held_{goal.capped}")
+def _capped_of(goal: Goal, outcomes: TrialFigures) -> Floats:
+    figure: Floats = getattr(outcomes, f"credible_{goal.capped}")
     return figure
 
 
-def best_row(goal: Goal, outcomes: TrialFigures) -> int | None:
+def _best_row(goal: Goal, outcomes: TrialFigures) -> int | None:
     allowed = outcomes.feasible & goal.is_met(outcomes)
-    return least_row(allowed, figure_of(goal, outcomes), outcomes.cost, outcomes.unreliability)
-
-
-_TARGETS, _BUDGETS, _ENOUGH = 4, 3, 3
-_LEADS = ((100,), (100, 500), (100, 200, 500), range(100, 1000, 100), range(100, 1000, 10), range(100, 1000))
-_MOST_NINES = 1e-9  # beyond them, a target is of no one's interest
-_FREE = 1e-3  # of the top of a range that starts at 0: from there on, values are looked for
+    return _least_row(allowed, figure_of(goal, outcomes), outcomes.cost, outcomes.unreliability)
 
 
 class FrontExtent(NamedTuple):
@@ -241,9 +242,6 @@ def round_between(low: float, high: float, most: int) -> list[float]:
     return [found[at] for at in dict.fromkeys(nearest.tolist())]
 
 
-_MAX_SEARCHED = 50  # subsystems, as each search of a larger system takes seconds
-
-
 class CaseDesigns(NamedTuple):
     designs: Designs  # among which the best for each goal is
     bounds: dict[Goal, float]  # NaN without a proof
@@ -251,40 +249,36 @@ class CaseDesigns(NamedTuple):
     form: object
 
 
-def solve_for(solver: GoalSolver, goals: Sequence[Goal]) -> CaseDesigns:
-    """One proof, which starts from the rows of the front, serves most goals. Each of the others gets a search."""
+def _solve_for(solver: GoalSolver, goals: Sequence[Goal]) -> CaseDesigns:
+    """Solve one case. One proof from the rows of the front serves most goals, and each of the others gets a search."""
     rows, bounds = solver.front.designs, dict.fromkeys(goals, math.nan)
     found, left, ruled_out = [rows], list(goals), set()
     if solver.effort and not solver.is_whole():
-        for questions, designs in _proved_together(solver, goals):
+        for questions, designs in _joint_proofs(solver, goals):
             bounds |= {goal: each.bound for goal, each in questions.items()}
             left = [goal for goal in left if goal not in questions or questions[goal].gap > solver.effort.gap]
             found += designs
     for goal in left if len(rows.designs) <= _MAX_SEARCHED or solver.is_whole() else ():
-        sought = goal.seek(solver.in_passing())
-        bounds[goal] = float(np.fmax(bounds[goal], sought.bound))
-        found += [each for each in sought.candidates if each is not rows]
-        ruled_out |= {goal} if sought.ruled_out else set()
-    return CaseDesigns(pooled([each.designs for each in found]), bounds, ruled_out, form_of(solver.front.problem))
+        shortlist = goal.seek(solver.in_passing())
+        bounds[goal] = float(np.fmax(bounds[goal], shortlist.bound))
+        found += [each for each in shortlist.candidates if each is not rows]
+        if shortlist.ruled_out:
+            ruled_out.add(goal)
+    return CaseDesigns(_pooled([each.designs for each in found]), bounds, ruled_out, _form_of(solver.front.problem))
 
 
-def _proved_together(
-    solver: GoalSolver, goals: Sequence[Goal]
-) -> Iterator[tuple[dict[Goal, Question], list[Evaluation]]]:
-    """With a credibility, targets and budgets read the objectives differently, and each need a relaxation."""
-    _, outcomes = try_out(solver, solver.front.designs.designs)
+def _joint_proofs(solver: GoalSolver, goals: Sequence[Goal]) -> Iterator[tuple[dict[Goal, Question], list[Evaluation]]]:
+    """Prove the goals in one relaxation, or in two if a credibility makes targets and budgets read it differently."""
+    _, outcomes = _try_out(solver, solver.front.designs.designs)
     groups: dict[str, dict[Goal, int]] = {}
     for goal in goals:
-        if (row := best_row(goal, outcomes)) is not None:
+        if (row := _best_row(goal, outcomes)) is not None:
             groups.setdefault(goal.name if solver.credibility else "", {})[goal] = row
     for rows in groups.values():
         if task := next(iter(rows)).task(solver):
             task = task._replace(window=task.window._replace(max_cost=math.inf))
             questions = {goal: goal.question(float(figure_of(goal, outcomes)[row])) for goal, row in rows.items()}
             yield questions, solver.proved(task, list(questions.values()), outcomes.cost[list(rows.values())].min())
-
-
-LOADS = 3  # of each case, at most
 
 
 class Best(NamedTuple):
@@ -319,30 +313,27 @@ class Study(NamedTuple):
     safest: Safest | None
 
 
-def study(cases: Sequence[Callable[[], GoalSolver]], goals: Sequence[Goal], main: Goal) -> Study:
+def study(cases: Cases, goals: Sequence[Goal], main: Goal) -> Study:
     """Solve every case for the goals. Each is loaded when it is needed, as many menus may not fit in memory."""
-    found = [solve_for(case(), goals) for case in cases]
+    found = [_solve_for(case(), goals) for case in cases]
     alike = all(each.form == found[0].form for each in found)
-    pools = [pooled([each.designs for each in found])] * len(cases) if alike else [each.designs for each in found]
-    best, outcomes, chosen = [], [], dict[int, int]()
+    pools = [_pooled([each.designs for each in found])] * len(cases) if alike else [each.designs for each in found]
+    best, outcomes, chosen = list[dict[Goal, Best]](), [], dict[int, int]()
     for at, (case, pool) in enumerate(zip(cases, pools, strict=True)):
-        tried, outcome = try_out(case(), pool)
-        rows = {goal: row for goal in goals if (row := best_row(goal, outcome)) is not None}
-        bounds = {
-            goal: snapped(np.array([found[at].bounds[goal]]), figure_of(goal, outcome)[[row]])
-            for goal, row in rows.items()
-        }
-        best.append({goal: Best(tried.take([row]).row(0), float(bounds[goal][0])) for goal, row in rows.items()})
+        tried, outcome = _try_out(case(), pool)
+        rows = {goal: row for goal in goals if (row := _best_row(goal, outcome)) is not None}
+        best.append({})
+        for goal, row in rows.items():
+            bound = snapped(np.array([found[at].bounds[goal]]), figure_of(goal, outcome)[[row]])
+            best[at][goal] = Best(tried.take([row]).row(0), float(bound[0]))
         outcomes.append(outcome)
-        chosen |= {at: rows[main]} if main in rows else {}
+        if main in rows:
+            chosen[at] = rows[main]
     ruled_out = [each.ruled_out for each in found]
     if not (alike and chosen):
         return Study(goals, main, best, ruled_out, {}, None)
-    losses = {
-        (made_for, met): _loss(main, outcome, row, chosen.get(met))
-        for made_for, row in chosen.items()
-        for met, outcome in enumerate(outcomes)
-    }
+    pairs = product(chosen, range(len(cases)))
+    losses = {(own, met): _loss(main, outcomes[met], chosen[own], chosen.get(met)) for own, met in pairs}
     return Study(goals, main, best, ruled_out, losses, _safest(main, cases, pools[0], outcomes, chosen))
 
 
@@ -350,35 +341,25 @@ def study(cases: Sequence[Callable[[], GoalSolver]], goals: Sequence[Goal], main
 def _loss(goal: Goal, outcomes: TrialFigures, row: int, best: int | None) -> Regret:
     figure, is_met = figure_of(goal, outcomes), bool(goal.is_met(outcomes)[row])
     if not is_met:
-        ratio = capped_of(goal, outcomes)[row] / goal.cap
+        ratio = _capped_of(goal, outcomes)[row] / goal.cap
     elif best is None or not outcomes.feasible[row]:
         ratio = math.nan
     else:
         ratio = 1.0 if figure[row] == figure[best] else figure[row] / figure[best]
-    return Regret(
-        bool(outcomes.fits[row]), is_met, float(outcomes.cost[row]), float(outcomes.unreliability[row]), float(ratio)
-    )
+    cost, unreliability = float(outcomes.cost[row]), float(outcomes.unreliability[row])
+    return Regret(bool(outcomes.fits[row]), is_met, cost, unreliability, float(ratio))
 
 
 def _safest(
-    goal: Goal,
-    cases: Sequence[Callable[[], GoalSolver]],
-    pool: Designs,
-    outcomes: Sequence[TrialFigures],
-    chosen: dict[int, int],
+    goal: Goal, cases: Cases, pool: Designs, outcomes: Sequence[TrialFigures], chosen: dict[int, int]
 ) -> Safest | None:
     every = TrialFigures._make(map(np.stack, zip(*outcomes, strict=True)))  # [case, design]
     feasible: Mask = np.logical_and.reduce(every.feasible)
     always: Mask = feasible & goal.is_met(every).all(axis=0)
-    harm = figure_of(goal, every) if always.any() else capped_of(goal, every)
-    row = least_row(
-        always if always.any() else feasible, harm.max(axis=0), every.cost.max(axis=0), every.unreliability.max(axis=0)
-    )
+    allowed, harm = (always, figure_of(goal, every)) if always.any() else (feasible, _capped_of(goal, every))
+    row = _least_row(allowed, harm.max(axis=0), every.cost.max(axis=0), every.unreliability.max(axis=0))
     if row is None:
         return None
     design = tuple(each.take(np.array([row])) for each in pool)
-    return Safest(
-        bool(always.any()),
-        [try_out(case(), design)[0].row(0) for case in cases],
-        [at for at, own in chosen.items() if own == row],
-    )
+    rows = [_try_out(case(), design)[0].row(0) for case in cases]
+    return Safest(bool(always.any()), rows, [at for at, own in chosen.items() if own == row])

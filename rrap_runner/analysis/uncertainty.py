@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import product
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -55,7 +54,7 @@ class Uncertain(NamedTuple):
 
 
 def membership(design: Evaluation) -> tuple[Cut, ...]:
-    """Return its ranges at levels from 0 to 1, or nothing for a crisp problem."""
+    """Return a design's ranges at levels from 0 to 1, or nothing for a crisp problem."""
     if design.problem.builder.scenarios.is_crisp:
         return ()
     upper = position_of(_LEVELS)
@@ -69,7 +68,7 @@ def credible(design: Evaluation, credibility: float) -> Credible:
 
 
 def uncertain_figures(design: Evaluation) -> tuple[Uncertain, ...]:
-    """Return its fuzzy figures, with the one that matters most first.
+    """Return a design's fuzzy figures, with the one that matters most first.
 
     A system's failure is linear in each subsystem's, with the Birnbaum importance as its slope. So a figure of every
     subsystem can be pinned at once, and the effect of each be read off exactly. That does not hold within a
@@ -84,9 +83,8 @@ def uncertain_figures(design: Evaluation) -> tuple[Uncertain, ...]:
         new_low, new_high = _ends(design, pinned)
         failure = low.birnbaum * (low.failure - new_low.failure) + high.birnbaum * (new_high.failure - high.failure)
         gone = failure.sum(axis=1), (high.cost - low.cost) - (new_high.cost - new_low.cost)
-        shares = np.column_stack(
-            [each / width if width > 0 else 0 * each for each, width in zip(gone, widths, strict=True)]
-        )
+        columns = [each / width if width > 0 else 0 * each for each, width in zip(gone, widths, strict=True)]
+        shares = np.column_stack(columns)
         shares = np.where(shares > _ROUNDING, shares.clip(max=1), 0.0)
         found += [Uncertain(*figure, *shares[i].tolist()) for i, figure in figures.items() if shares[i].any()]
     return tuple(sorted(found, key=lambda each: (-each.reliability_share, -each.cost_share)))
@@ -112,9 +110,8 @@ def _pinnings(design: Evaluation, builder: MenuBuilder) -> Iterator[tuple[MenuBu
     """Yield builders in which some subsystems each have one figure at its mode, and those figures by subsystem."""
     pairs = list(zip(builder.system.subsystems, design.designs, strict=True))
     offsets = [subsystem.offsets(builder.shape, each.decided[Spread.name])[0].tolist() for subsystem, each in pairs]
-    if spreads := {
-        i: (pairs[i][0].name, None, "spread", each[0], each[-1]) for i, each in enumerate(offsets) if any(each)
-    }:
+    spreads = {i: (pairs[i][0].name, None, "spread", each[0], each[-1]) for i, each in enumerate(offsets) if any(each)}
+    if spreads:
         yield replace(builder, shape=_Pinned(builder.shape)), dict(spreads)
     own = [_own_figures(*each) for each in pairs]
     for turn in range(max(map(len, own))):
@@ -126,9 +123,7 @@ def _pinnings(design: Evaluation, builder: MenuBuilder) -> Iterator[tuple[MenuBu
 
 def _own_figures(subsystem: Subsystem, allocation: Allocation) -> list[tuple[int, str]]:
     used = np.flatnonzero(allocation.units[0]).tolist() if subsystem.parts else []
-    return [
-        (kind, key) for kind, key in product(used, FuzzyFigures._fields) if getattr(subsystem.parts[kind].fuzzy, key)
-    ]
+    return [(kind, key) for kind in used for key in FuzzyFigures._fields if getattr(subsystem.parts[kind].fuzzy, key)]
 
 
 def _pinned(subsystem: Subsystem, kind: int, key: str) -> tuple[Subsystem, _Named]:
