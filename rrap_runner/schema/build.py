@@ -16,16 +16,9 @@ from rrap_runner.model.redundancy.hybrid import Choice
 from rrap_runner.model.redundancy.protocol import Redundancy
 from rrap_runner.model.subsystem import Component, Part, Service, Subsystem
 from rrap_runner.model.system import Demand, System
+from rrap_runner.schema import part as part_keys
 from rrap_runner.schema.checks import check_columns, check_features, warnings_on
-from rrap_runner.schema.part import (
-    DOWN_KEYS,
-    FAILURE_KEYS,
-    FUZZY_KEYS,
-    PartSchema,
-    require_sum_of_one,
-    rounding_of,
-    service_of,
-)
+from rrap_runner.schema.part import PartSchema, require_sum_of_one, rounding_of, service_of
 from rrap_runner.schema.structure import build_structure
 from rrap_runner.schema.subsystem import BlockSchema, SubsystemEntry, SubsystemSchema
 from rrap_runner.schema.system import SystemSchema, read_schema
@@ -51,11 +44,11 @@ def build_system(stated: SystemSchema, source: str, logs: Sequence[Log] = ()) ->
     structure, on_structure = build_structure(stated.structure, list(stated.subsystems), source)
     used = set(structure.mentions())
     stated = stated.model_copy(update={"subsystems": {k: each for k, each in stated.subsystems.items() if k in used}})
-    figures = stated_system(stated)
+    figures = _stated_system(stated)
     implied = (each() for each in MEASURES.values() if each().is_implied(figures))
     measure = MEASURES[stated.measure]() if stated.measure else next(implied, DEFAULT_MEASURE)
     schema = in_hours(stated, source) if measure.time_unit == HOURS else stated
-    figures = figures if schema is stated else stated_system(schema)
+    figures = figures if schema is stated else _stated_system(schema)
     builder = _Builder(schema, measure, source, Amounts(schema, source, logs))
     floors = (getattr(schema, keys.min_reliability) for keys in (measure.keys, *(m.keys for m in MEASURES.values())))
     system = System(
@@ -83,9 +76,7 @@ def build_system(stated: SystemSchema, source: str, logs: Sequence[Log] = ()) ->
 class _Builder:
     def __init__(self, schema: SystemSchema, measure: Measure, source: str, amounts: Amounts) -> None:
         self.schema, self.measure, self.source, self.amounts = schema, measure, source, amounts
-        self.priced = any(
-            entry.is_priced and not isinstance(entry, BlockSchema) for entry in schema.subsystems.values()
-        )
+        self.priced = any(each.is_priced and not isinstance(each, BlockSchema) for each in schema.subsystems.values())
 
     def subsystem(self, stated: StatedSubsystem, entry: SubsystemEntry) -> Subsystem:
         name, units = stated.name, stated.units
@@ -124,19 +115,16 @@ class _Builder:
 
     def most_units(self, entry: SubsystemEntry) -> int:
         """Return count.max. By default a plain block has no spares, nor has what no price or limit holds back."""
-        held_back = entry.is_priced or self.amounts.is_limited(entry)
-        return (
-            entry.count.max if entry.states_most or (held_back and not isinstance(entry, BlockSchema)) else entry.needed
-        )
+        has_spares = (entry.is_priced or self.amounts.is_limited(entry)) and not isinstance(entry, BlockSchema)
+        return entry.count.max if entry.states_most or has_spares else entry.needed
 
     def redundancy(self, key: str, entry: SubsystemEntry) -> Redundancy:
         names = entry.redundancy if isinstance(entry.redundancy, list) else [entry.redundancy]
         if stray := misfit(entry, MODELS, *names):
             served = " and ".join(MODELS[name].label for name in stray.owners)
             fix = f"Set redundancy: {' or '.join(stray.owners)}, or remove it."
-            raise refusal(
-                self.source, f"{key}.{stray.key}", f"a {stray.key} ({stray.value}) serves only {served}. {fix}"
-            )
+            problem = f"a {stray.key} ({stray.value}) serves only {served}. {fix}"
+            raise refusal(self.source, f"{key}.{stray.key}", problem)
         with refusing(self.source, f"{key}.redundancy"):
             models: list[Redundancy] = [built(entry, MODELS, name) for name in names]
             if len(models) > 1 and (alone := [model.name for model in models if not model.spares()]):
@@ -157,12 +145,11 @@ class _Builder:
         key = f"subsystems.{name}" + (f".parts[{shown(part.name)}]" if part.name else "")
         if part.price is None and part.name and self.priced:
             raise refusal(self.source, f"{key}.price", "a value is missing, and other parts have one. Add it, or 0.")
-        total, time = math.fsum(state.probability for state in part.states or ()), self.schema.mission_time
+        stated, time = part.states or (), self.schema.mission_time
+        total = math.fsum(state.probability for state in stated)
         with refusing(self.source, key):
             capacity = self.amounts.capacity(part.capacity)
-            states = tuple(
-                (self.amounts.capacity(state.capacity) or 0.0, state.probability / total) for state in part.states or ()
-            )
+            states = tuple((self.amounts.capacity(each.capacity) or 0.0, each.probability / total) for each in stated)
             if states:
                 failure, life = math.fsum(probability for capacity, probability in states if capacity == 0), None
             else:
@@ -192,33 +179,26 @@ class _Builder:
         return tuple(Demand(amount, weight / total) for amount, weight in zip(amounts, weights, strict=True))
 
 
-def stated_system(schema: SystemSchema) -> StatedSystem:
+def _stated_system(schema: SystemSchema) -> StatedSystem:
     """Return what the system says of failure and repair, as measures take it."""
-    subsystems = [
-        StatedSubsystem(
-            name,
-            [_stated_unit(kind, has_time_unit=bool(schema.time_unit)) for kind in entry.kinds],
-            entry.crews,
-            may_wait=entry.redundancy != "active" or (entry.crews or entry.count.max) < entry.count.max,
-        )
-        for name, entry in schema.subsystems.items()
-    ]
+    subsystems = []
+    for name, entry in schema.subsystems.items():
+        units = [_stated_unit(kind, has_time_unit=bool(schema.time_unit)) for kind in entry.kinds]
+        may_wait = entry.redundancy != "active" or (entry.crews or entry.count.max) < entry.count.max
+        subsystems.append(StatedSubsystem(name, units, entry.crews, may_wait))
     return StatedSystem(subsystems, schema.mission_time, schema.life_cycle.build() if schema.life_cycle else None)
 
 
 def _stated_unit(part: PartSchema | SubsystemSchema, *, has_time_unit: bool) -> StatedUnit:
     if not isinstance(part, PartSchema):
         return StatedUnit(service_of(part), is_searched=True)
-    key, chance, life = (
-        "unreliability" if part.reliability is None else "reliability",
-        part.chance(FAILURE_KEYS),
-        part.life(),
-    )
+    key = "unreliability" if part.reliability is None else "reliability"
+    chance, life = part.chance(part_keys.FAILURE_KEYS), part.life()
     return StatedUnit(
         service=service_of(part),
         has_states=bool(part.states),
         unreliability=chance,
-        unavailability=part.chance(DOWN_KEYS),
+        unavailability=part.chance(part_keys.DOWN_KEYS),
         life=life,
         failure_rate=part.failure_rate,
         has_time_unit=has_time_unit or any(isinstance(figure, Stated) for _, figure in times_of(part)),
@@ -239,7 +219,8 @@ def _life_text(part: PartSchema) -> str:
 
 
 def _fuzzy_figures(part: PartSchema, measure: Measure) -> FuzzyFigures:
-    stated = {key: _figure(key, value) for key in FUZZY_KEYS if isinstance(value := getattr(part, key), Ranged)}
+    values = {key: getattr(part, key) for key in part_keys.FUZZY_KEYS}
+    stated = {key: _figure(key, value) for key, value in values.items() if isinstance(value, Ranged)}
     mttr, price = stated.pop("mttr", None), stated.pop("price", None)
     return FuzzyFigures(next(iter(stated.values()), None), mttr if "mttr" in measure.reads else None, price)
 

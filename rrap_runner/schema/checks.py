@@ -22,6 +22,11 @@ from rrap_runner.schema.units import bare_times
 from rrap_runner.text import listed, shown
 from rrap_runner.values.messages import refusal, refusing, too_many
 
+_NAMED = 4  # subsystems in a note
+_SHORT = 1 - 1e-9  # an output below this share of a demand falls short of it
+_AS_ONE = "state them as the units of one subsystem, with mixing: true if they are unlike"
+_LEAST_EXPONENT = 0.5  # of a cost law in use. A beta factor is below it.
+
 
 def check_features(system: System, source: str) -> None:
     """Raise InputError for features of the system that do not go together."""
@@ -121,18 +126,15 @@ def _no_room(component: Component, cost: CostLaw, offsets: Floats, setting: str,
     cause = f"{setting}={spread:g}" if spread else f"reliability from {component.r_min} to {component.r_max}"
     law = f" under cost={cost.name}" if cost.pole(component) < 1 else ""
     fix = f"Lower {setting}, or widen" if spread else "Widen"
-    return (
-        f"{cause} leaves no room for r{law}: it would have to be at least {low:.7g} and at most {high:.7g}. "
-        f"{fix} the subsystem's reliability range."
-    )
+    bounds = f"it would have to be at least {low:.7g} and at most {high:.7g}"
+    return f"{cause} leaves no room for r{law}: {bounds}. {fix} the subsystem's reliability range."
 
 
 def check_columns(system: System, source: str) -> None:
     """Raise InputError if the system's names would give two columns of front.csv the same name."""
     renamed = [name for code, own in system.measure.keys._asdict().items() if code != own for name in (code, own)]
-    owners = dict.fromkeys(
-        [*FIXED, *further_columns(system.measure, system.life_cycle), *renamed], "a figure of the results"
-    )
+    figures = [*FIXED, *further_columns(system.measure, system.life_cycle), *renamed]
+    owners = dict.fromkeys(figures, "a figure of the results")
     claims = [(f"subsystems.{each.name}", column) for each in system.subsystems for column in design_columns(each)]
     claims += [(f"resources.{resource.name}", resource.name) for resource in system.resources]
     for key, column in claims:
@@ -140,12 +142,6 @@ def check_columns(system: System, source: str) -> None:
             problem = f"its column {shown(column)} in the results is taken by {owners[column]}. Rename it."
             raise refusal(source, key, problem)
         owners[column] = key
-
-
-_NAMED = 4  # subsystems in a note
-_SHORT = 1 - 1e-9  # times a demand
-_AS_ONE = "state them as the units of one subsystem, with mixing: true if they are unlike"
-_LEAST_EXPONENT = 0.5  # of a cost law in use. A beta factor is below it.
 
 
 def warnings_on(schema: SystemSchema, stated: StatedSystem, system: System) -> Iterator[str]:
@@ -158,11 +154,8 @@ def warnings_on(schema: SystemSchema, stated: StatedSystem, system: System) -> I
     own = system.measure.keys.min_reliability
     for key in (each.keys.min_reliability for each in MEASURES.values()):
         if key != own and (floor := getattr(schema, key)) is not None:
-            fate = (
-                f"is read as {own}"
-                if getattr(schema, own) is None and floor == system.min_reliability
-                else "is not used"
-            )
+            is_read = getattr(schema, own) is None and floor == system.min_reliability
+            fate = f"is read as {own}" if is_read else "is not used"
             yield f"The measure is {system.measure.name}, so {key}={floor:.15g} {fate}."
 
 
@@ -192,9 +185,8 @@ def across_parallel(system: System) -> Iterator[str]:
         )
     peak = max((each.level for each in system.demand), default=0.0)
     level = f"{peak:g} {system.capacity_unit}".strip()
-    if short := [
-        shown(each.name) for each in system.subsystems if each.max_count * max(_outputs(each)) < peak * _SHORT
-    ]:
+    short = [shown(each.name) for each in system.subsystems if each.max_count * max(_outputs(each)) < peak * _SHORT]
+    if short:
         yield (
             f"No design of {listed(short, _NAMED)} meets the demand of {level}. Each subsystem has to meet it "
             "alone, as subsystems in parallel do not add their capacities. The units of one subsystem do: raise "

@@ -14,44 +14,23 @@ from rrap_runner.model.subsystem import CommonCause, LifeCycle, Service
 from rrap_runner.model.tolerance import agree
 from rrap_runner.schema.variants import with_keys
 from rrap_runner.text import shown
-from rrap_runner.values import limits
-from rrap_runner.values.fields import (
-    BelowOne,
-    Fraction,
-    Name,
-    Section,
-    at_most,
-    by_name,
-    read_amount,
-    read_fraction,
-    read_word,
-)
-from rrap_runner.values.limits import MAX_YEARS
+from rrap_runner.values import fields, limits, quantities
+from rrap_runner.values.fields import BelowOne, Fraction, Name, Section, at_most, read_fraction
 from rrap_runner.values.numerals import lossless
-from rrap_runner.values.quantities import (
-    AS_TYPED,
-    Hours,
-    Measured,
-    Money,
-    Ranged,
-    Time,
-    Use,
-    or_ranged,
-    read_by,
-    read_hours,
-    read_money,
-    read_rate,
-    read_time,
-    read_years,
-    units_in,
-)
+from rrap_runner.values.quantities import AS_TYPED, Hours, Measured, Money, Ranged, Time, or_ranged, read_by
 from rrap_runner.values.time_units import HOURS
 
 SERVICE_KEYS = Service._fields
+FAILURE_KEYS = ("reliability", "unreliability", "failure_rate", "mtbf")
+DOWN_KEYS, LIFE_KEYS = ("availability", "unavailability"), ("weibull", "gamma")
+PLANT_KEYS = (*DOWN_KEYS, *LIFE_KEYS, *SERVICE_KEYS)
+FIGURE_KEYS = (*FAILURE_KEYS, *LIFE_KEYS, *DOWN_KEYS, "states")
+"""Each of these keys says how a unit fails."""
+FUZZY_KEYS = (*FAILURE_KEYS, *DOWN_KEYS, "mttr", "price")
 
 
 def _read_shape(value: object) -> float:
-    if not MIN_SHAPE <= (shape := read_amount(value)) <= MAX_SHAPE:
+    if not MIN_SHAPE <= (shape := fields.read_amount(value)) <= MAX_SHAPE:
         raise ValueError(f"{shape:g} is out of range. Write a shape from {MIN_SHAPE} to {MAX_SHAPE}.")
     return shape
 
@@ -59,7 +38,7 @@ def _read_shape(value: object) -> float:
 def read_strategies(value: object) -> str | list[str]:
     """Read one redundancy model, or several to choose from: a list or, as in a table's cell, `active or cold`."""
     words = value if isinstance(value, list | tuple) else re.split(r"[,;/|]| or ", str(value).strip("[]"), flags=re.I)
-    names = list(dict.fromkeys(read_word(word, MODELS) for word in words))
+    names = list(dict.fromkeys(fields.read_word(word, MODELS) for word in words))
     if not names:
         raise ValueError(f"{shown(value)} names no strategy. Write one or more of {', '.join(MODELS)}.")
     return names if len(names) > 1 else names[0]
@@ -80,13 +59,13 @@ class GammaSchema(Section):
     hints: ClassVar = {"scale": "Give its inverse, the `rate`."}
 
     shape: _Shape
-    rate: Annotated[float, read_by(read_rate, zero=False), AS_TYPED]
+    rate: Annotated[float, read_by(quantities.read_rate, zero=False), AS_TYPED]
 
     def build(self) -> Gamma:
         return Gamma(self.shape, 1 / self.rate)
 
 
-_Yearly = Annotated[float, read_by(read_money, by="years")]
+_Yearly = Annotated[float, read_by(quantities.read_money, by="years")]
 SERVICE = {"mttr": Hours | None, "repair_cost": Money | None, "running_cost": _Yearly | None}
 """The keys that a part has, or a searched component."""
 
@@ -114,26 +93,17 @@ class CommonCauseSchema(Section):
 
 
 class LifeCycleSchema(Section):
-    years: Annotated[float, read_by(read_years, most=MAX_YEARS), AS_TYPED]
+    years: Annotated[float, read_by(quantities.read_years, most=limits.MAX_YEARS), AS_TYPED]
     interest: BelowOne = 0.0
-    downtime_cost: Annotated[float, read_by(read_money, by=HOURS)] = 0.0
+    downtime_cost: Annotated[float, read_by(quantities.read_money, by=HOURS)] = 0.0
 
     def build(self) -> LifeCycle:
         return LifeCycle(float(self.years), self.interest, self.downtime_cost)
 
 
-FAILURE_KEYS = ("reliability", "unreliability", "failure_rate", "mtbf")
-DOWN_KEYS, LIFE_KEYS = ("availability", "unavailability"), ("weibull", "gamma")
-PLANT_KEYS = (*DOWN_KEYS, *LIFE_KEYS, *SERVICE_KEYS)
-
-FIGURE_KEYS = (*FAILURE_KEYS, *LIFE_KEYS, *DOWN_KEYS, "states")
-"""Each says how a unit fails."""
-
-FUZZY_KEYS = (*FAILURE_KEYS, *DOWN_KEYS, "mttr", "price")
-
 _Works = Annotated[float | str, or_ranged(lambda value, _: lossless(read_fraction(value, zero=False))), AS_TYPED]
 _Fails = Annotated[float, or_ranged(lambda value, _: float(read_fraction(value, one=False))), AS_TYPED]
-Uses = Annotated[dict[str, Use], BeforeValidator(by_name)]
+Uses = Annotated[dict[str, quantities.Use], BeforeValidator(fields.by_name)]
 
 
 def rounding_of(number: float | str) -> float:
@@ -151,7 +121,7 @@ class StateSchema(Section):
     probability: Fraction
 
 
-@with_keys(SERVICE | {"mttr": Annotated[float, or_ranged(read_hours, zero=True), AS_TYPED] | None})
+@with_keys(SERVICE | {"mttr": Annotated[float, or_ranged(quantities.read_hours, zero=True), AS_TYPED] | None})
 class PartSchema(Section):
     hints: ClassVar = {"cost": "A unit's cost is its `price`."} | dict.fromkeys(
         ("shape", "scale"), "Write weibull: {shape: 1.5, scale: 9000}, or gamma: {shape: 2, rate: 0.001}."
@@ -160,20 +130,20 @@ class PartSchema(Section):
     name: Name
     reliability: _Works | None = None
     unreliability: _Fails | None = None
-    failure_rate: Annotated[float, or_ranged(read_rate), AS_TYPED] | None = None
-    mtbf: Annotated[float, or_ranged(read_time, most=1e300), AS_TYPED] | None = None
+    failure_rate: Annotated[float, or_ranged(quantities.read_rate), AS_TYPED] | None = None
+    mtbf: Annotated[float, or_ranged(quantities.read_time, most=1e300), AS_TYPED] | None = None
     availability: _Works | None = None
     unavailability: _Fails | None = None
     weibull: WeibullSchema | None = None
     gamma: GammaSchema | None = None
-    price: Annotated[float, or_ranged(read_money), AS_TYPED] | None = None
+    price: Annotated[float, or_ranged(quantities.read_money), AS_TYPED] | None = None
     capacity: Measured | None = None
     states: Annotated[list[StateSchema], at_most(limits.MAX_STATES, "states")] | None = None
     uses: Uses = Field(default_factory=dict)
 
     @model_validator(mode="after")
     def _fails_one_way(self, info: ValidationInfo) -> Self:
-        """Figures may stand side by side if they agree. A chance and a life can, once the mission time is known."""
+        """Refuse figures of failure that disagree. A chance and a life are compared once the mission time is known."""
         coarser = self._coarser_rate() | self._coarser_chance(FAILURE_KEYS[:2]) | self._coarser_chance(DOWN_KEYS)
         given = [key for key in FIGURE_KEYS if getattr(self, key) is not None and key not in coarser]
         self._require_fuzzy_alone(given)
@@ -184,7 +154,7 @@ class PartSchema(Section):
         if given and given[0] in FAILURE_KEYS[:2] and self.life():
             del given[0]
         if len(given) == 2 and given[1] in DOWN_KEYS and (mttr := service_of(self).mttr) and (life := self.life()):
-            mttr *= float(units_in(info).ratio(HOURS))
+            mttr *= float(quantities.units_in(info).ratio(HOURS))
             key, down = given.pop(), mttr / (life.mean + mttr)
             if not agree(self.chance(DOWN_KEYS) or 0.0, down, rounding_of(getattr(self, key))):
                 raise ValueError(

@@ -125,7 +125,7 @@ class ModelSettings(Section):
     fuzzy: FuzzySchema
 
     def plain(self) -> dict[str, Any]:
-        """Return them with every default written out, so that a later release reads them the same way."""
+        """Return the settings with every default written out, so that a later release reads them the same way."""
         discount = {"kind": "none"} if self.discount.kind == "none" else self.discount.model_dump()
         return {"cost": self.cost.plain(), "discount": discount, "fuzzy": self.fuzzy.plain()}
 
@@ -141,16 +141,15 @@ class SearchSettings(Section):
     plots: Flag = True
 
     def effort(self) -> Effort | None:
-        """Unless told otherwise, a proof improves on the default search alone: any other is somebody's subject."""
+        """Return the proof's effort. Unless told to, it improves only the default search: others are under study."""
         proof, stated = self.proof, stated_in(self.solver, *SOLVERS.values())
         usual = self.solver.name == DEFAULTS["solver"] and "evaluations" not in stated
         improves = usual if proof.improve is None else proof.improve
         return None if proof.kind == "none" else Effort(proof.kind == "full", proof.gap, improves)
 
     def plain(self) -> dict[str, Any]:
-        proof = (
-            self.proof.model_dump() | {"improve": effort.improves} if (effort := self.effort()) else {"kind": "none"}
-        )
+        effort = self.effort()
+        proof = self.proof.model_dump() | {"improve": effort.improves} if effort else {"kind": "none"}
         own = is_a_subject(self.solver.name) if self.pick.from_front is None else self.pick.from_front
         pick = self.pick.model_dump() | {"from_front": own}
         return self.model_dump() | {"solver": self.solver.plain(), "proof": proof, "pick": pick}

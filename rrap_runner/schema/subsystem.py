@@ -11,46 +11,28 @@ from rrap_runner.model.decisions import DECISIONS
 from rrap_runner.model.parameters import default_of, parameters_of
 from rrap_runner.model.redundancy import MODELS
 from rrap_runner.model.subsystem import Component, Discount, Subsystem
-from rrap_runner.schema.part import (
-    FIGURE_KEYS,
-    PLANT_KEYS,
-    SERVICE,
-    SERVICE_KEYS,
-    CommonCauseSchema,
-    PartSchema,
-    Uses,
-    read_strategies,
-)
+from rrap_runner.schema import part as part_keys
+from rrap_runner.schema.part import FIGURE_KEYS, PLANT_KEYS, CommonCauseSchema, PartSchema, Uses
 from rrap_runner.schema.shipped import shipped_options
 from rrap_runner.schema.variants import with_keys, with_parameters
 from rrap_runner.text import shown
-from rrap_runner.values import limits
-from rrap_runner.values.fields import (
-    BelowOne,
-    Count,
-    Flag,
-    Fraction,
-    Positive,
-    Section,
-    at_most,
-    is_stated,
-    one_of,
-    read_amount,
-    read_fraction,
-    read_whole,
-)
-from rrap_runner.values.limits import MAX_TIERS
+from rrap_runner.values import fields, limits
+from rrap_runner.values.fields import BelowOne, Count, Flag, Fraction, Positive, Section, at_most, read_whole
 from rrap_runner.values.messages import unknown
 from rrap_runner.values.quantities import ENDS, Measured, is_ranged
 
 _Bound = Annotated[int, BeforeValidator(lambda value: read_whole(value, most=10**9))]
-_Factor = Annotated[float, BeforeValidator(lambda value: float(read_fraction(value, zero=False)))]
+_Factor = Annotated[float, BeforeValidator(lambda value: float(fields.read_fraction(value, zero=False)))]
+_SEARCH_KEYS = ("alpha", "beta", *parameters_of(*LAWS.values()))
+_COMPONENT_KEYS = ("reliability", *_SEARCH_KEYS, "capacity", "uses", *part_keys.SERVICE_KEYS)
+_COUNT_HINT = "Give the units that are installed as `count`, and those that have to work as `needed`."
+_ON_COUNTS = dict.fromkeys(("qty", "quantity", "voting"), _COUNT_HINT)
 
 
 class DiscountSchema(Section):
-    kind: Annotated[str, one_of("none", "all_units", "incremental")] = "all_units"
-    up_to: Annotated[list[_Bound], at_most(MAX_TIERS, "tiers")] = []  # noqa: RUF012
-    factors: Annotated[list[_Factor], at_most(MAX_TIERS + 1, "factors")] = [1.0]  # noqa: RUF012
+    kind: Annotated[str, fields.one_of("none", "all_units", "incremental")] = "all_units"
+    up_to: Annotated[list[_Bound], at_most(limits.MAX_TIERS, "tiers")] = []  # noqa: RUF012
+    factors: Annotated[list[_Factor], at_most(limits.MAX_TIERS + 1, "factors")] = [1.0]  # noqa: RUF012
 
     @classmethod
     def expand(cls, value: object) -> object:
@@ -74,9 +56,8 @@ class DiscountSchema(Section):
                 f"{len(self.factors)}. Give a factor for each bound, and one for the counts above the last."
             )
         if self.kind == "none" and set(self.factors) != {1}:
-            raise ValueError(
-                f"factors={self.factors} has no effect on a discount of kind none. Choose all_units or incremental."
-            )
+            advice = "Choose all_units or incremental."
+            raise ValueError(f"factors={self.factors} has no effect on a discount of kind none. {advice}")
         return self
 
     def build(self) -> Discount:
@@ -85,15 +66,8 @@ class DiscountSchema(Section):
         return Discount(tuple(self.up_to), tuple(self.factors), incremental=self.kind == "incremental")
 
 
-_SEARCH_KEYS = ("alpha", "beta", *parameters_of(*LAWS.values()))
-COMPONENT_KEYS = ("reliability", *_SEARCH_KEYS, "capacity", "uses", *SERVICE_KEYS)
-_ON_COUNTS = dict.fromkeys(
-    ("qty", "quantity", "voting"),
-    "Give the units that are installed as `count`, and those that have to work as `needed`.",
-)
-
 _Units = Annotated[int, BeforeValidator(lambda value: read_whole(value, least=0))]
-_Beta = Annotated[float, BeforeValidator(lambda value: read_amount(value, zero=False, most=limits.MAX_BETA))]
+_Beta = Annotated[float, BeforeValidator(lambda value: fields.read_amount(value, zero=False, most=limits.MAX_BETA))]
 
 
 class _Range(Section):
@@ -125,7 +99,7 @@ class SubsystemEntry(Section):
 
     count: CountRange = Field(default_factory=CountRange)
     needed: Count = 1
-    redundancy: Annotated[str | list[str], BeforeValidator(read_strategies)] = default_of(MODELS)
+    redundancy: Annotated[str | list[str], BeforeValidator(part_keys.read_strategies)] = default_of(MODELS)
     crews: Count | None = None
     common_cause: CommonCauseSchema | None = None
     mixing: Flag = False
@@ -153,7 +127,7 @@ class SubsystemEntry(Section):
         return "max" in self.count.model_fields_set or self.count.min > 1
 
     def plain(self) -> dict[str, Any]:
-        """Return it as plain data with every key that applies, so that any of them can be overridden."""
+        """Return the entry as plain data with every key that applies, so that any of them can be overridden."""
         data = self.model_dump()
         if not (self.states_most or (self.is_priced and not isinstance(self, BlockSchema))):
             data["count"]["max"] = None  # it follows from what else is stated
@@ -161,7 +135,7 @@ class SubsystemEntry(Section):
 
 
 @with_parameters(LAWS)
-@with_keys(SERVICE)
+@with_keys(part_keys.SERVICE)
 class SubsystemSchema(SubsystemEntry):
     hints: ClassVar = _ON_COUNTS | dict.fromkeys(
         {"price", *FIGURE_KEYS} - {"reliability"},
@@ -182,7 +156,7 @@ class SubsystemSchema(SubsystemEntry):
                 "it has neither parts nor alpha. Give one reliability or mtbf, list catalogue `parts`, "
                 "or give the cost coefficient `alpha` of a component whose reliability is searched."
             )
-        if self.parts and (stray := [key for key in COMPONENT_KEYS if key in self.model_fields_set]):
+        if self.parts and (stray := [key for key in _COMPONENT_KEYS if key in self.model_fields_set]):
             fix = "Move it into each part." if stray[0] in PartSchema.model_fields else "Keep one of them."
             hint = " A beta factor is written as common_cause." if stray[0] == "beta" else ""
             raise ValueError(f"it has both parts and {stray[0]}, which describes a searched component. {fix}{hint}")
@@ -202,10 +176,8 @@ class SubsystemSchema(SubsystemEntry):
         if not parts:
             return data
         # Last, as they are long. So the keys that few parts have are left out.
-        parts = [
-            {key: each for key, each in part.items() if each is not None or key not in PLANT_KEYS} for part in parts
-        ]
-        return {key: value for key, value in data.items() if key not in COMPONENT_KEYS} | {"parts": parts}
+        parts = [{key: x for key, x in part.items() if x is not None or key not in PLANT_KEYS} for part in parts]
+        return {key: value for key, value in data.items() if key not in _COMPONENT_KEYS} | {"parts": parts}
 
 
 class BlockSchema(PartSchema, SubsystemEntry):
@@ -241,7 +213,7 @@ def describes_units(entry: object) -> bool:
 
 
 def _stated(entry: Mapping[str, Any]) -> set[str]:
-    return {key for key, value in entry.items() if is_stated(value)}
+    return {key for key, value in entry.items() if fields.is_stated(value)}
 
 
 def _read_entry(entry: object, info: ValidationInfo) -> SubsystemEntry:

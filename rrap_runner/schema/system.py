@@ -37,10 +37,14 @@ class DemandSchema(Section):
 
 
 def _levels(value: object) -> object:
-    """One number is a constant demand."""
+    """Read a demand's levels. One number is a constant demand."""
     if isinstance(value, list | tuple):
         return value
     return [value if isinstance(value, Mapping) else {"level": value, "share": 1}]
+
+
+_Resources = Annotated[dict[str, ResourceSchema], BeforeValidator(by_name), at_most(limits.MAX_RESOURCES, "resources")]
+_Demand = Annotated[list[DemandSchema], BeforeValidator(_levels), at_most(limits.MAX_DEMAND_LEVELS, "levels")]
 
 
 @with_keys({measure.keys.min_reliability: BelowOne | None for measure in MEASURES.values()})
@@ -63,12 +67,8 @@ class SystemSchema(_Objectives):
 
     common_cause: CommonCauseSchema | None = None
     life_cycle: LifeCycleSchema | None = None
-    resources: Annotated[
-        dict[str, ResourceSchema], BeforeValidator(by_name), at_most(limits.MAX_RESOURCES, "resources")
-    ] = Field(default_factory=dict)
-    demand: (
-        Annotated[list[DemandSchema], BeforeValidator(_levels), at_most(limits.MAX_DEMAND_LEVELS, "levels")] | None
-    ) = None
+    resources: _Resources = Field(default_factory=dict)
+    demand: _Demand | None = None
     structure: StructureSchema | None = None
     subsystems: Annotated[dict[str, AnyEntry], BeforeValidator(by_name), at_most(limits.MAX_SUBSYSTEMS, "subsystems")]
 
@@ -80,10 +80,8 @@ class SystemSchema(_Objectives):
 
 def units_of(data: object, source: str) -> Units:
     """Return the units that a system's data states for its bare numbers."""
-    stated = data if isinstance(data, Mapping) else {}
-    time, money = (
-        "" if (each := stated.get(key)) in (None, *NULLS) else str(each) for key in ("time_unit", "currency")
-    )
+    stated = map((data if isinstance(data, Mapping) else {}).get, ("time_unit", "currency"))
+    time, money = ("" if each in (None, *NULLS) else str(each) for each in stated)
     if money and not currency(money):
         raise refusal(source, "currency", f"{shown(money)} is not known. Write a sign or a code, such as $ or kEUR.")
     try:

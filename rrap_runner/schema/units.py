@@ -55,13 +55,8 @@ def bare_times(schema: SystemSchema) -> Iterator[str]:
             f"The mission_time has no unit, so it is read as {mission:,.10g} {unit}. "
             f"To say which is meant, write {mission:.10g} h or {mission:.10g} {'years' if unit == HOURS else unit}."
         )
-    bare = [
-        (key, name)
-        for name, entry in schema.subsystems.items()
-        for part in entry.catalogue
-        for key, figure in times_of(part)
-        if not isinstance(figure, Stated)
-    ]
+    parts = ((name, part) for name, entry in schema.subsystems.items() for part in entry.catalogue)
+    bare = [(key, name) for name, part in parts for key, figure in times_of(part) if not isinstance(figure, Stated)]
     in_lives = any(isinstance(each, Stated) for key, each in _times_in(schema) if key != "mission_time")
     if bare and (in_lives and unit != HOURS if schema.time_unit else others):
         keys, names = map(dict.fromkeys, zip(*bare, strict=True))
@@ -116,10 +111,8 @@ class Amounts:
             if amount is None and self._stated[name].limit is not None:
                 place = self._cells.get((*owner, name)) or f"{self._source}: {key}.uses.{name}: the amount is blank"
                 raise InputError(f"{place}, but {shown(name)} has a limit. Fill it in, with 0 for none.")
-            try:
+            with refusing(self._source, f"{key}.uses.{name}"):
                 converted[name] = self._scales[name].convert(amount or 0.0)
-            except ValueError as error:
-                raise refusal(self._source, f"{key}.uses.{name}", str(error)) from None
         return tuple(converted.values())
 
     def resources(self) -> tuple[Resource, ...]:

@@ -22,10 +22,9 @@ def with_keys(types: Mapping[str, Any]) -> Callable[[type[SomeSection]], type[So
 
 def with_parameters(variants: Registry) -> Callable[[type[SomeSection]], type[SomeSection]]:
     """Give a section a key for each parameter of any of the variants."""
-    declared = parameters_of(*variants.values()).items()
-    return with_keys(
-        {name: Annotated[Any, BeforeValidator(partial(read_allowed, allowed))] for name, allowed in declared}
-    )
+    declared = parameters_of(*variants.values())
+    readers = {name: BeforeValidator(partial(read_allowed, allowed)) for name, allowed in declared.items()}
+    return with_keys({name: Annotated[Any, reader] for name, reader in readers.items()})
 
 
 def read_allowed(allowed: Allowed, value: object) -> float:

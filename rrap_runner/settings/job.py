@@ -42,7 +42,7 @@ Scalar: TypeAlias = str | int | float | bool | None
 
 @dataclass(frozen=True)
 class JobSpec:
-    """It goes to workers, and on a cluster through files, so it holds no credentials."""
+    """One job. It goes to workers, and on a cluster through files, so it holds no credentials."""
 
     config: Tree  # what config.yaml holds
     system: System  # as read from that
@@ -64,6 +64,4 @@ class JobSpec:
         return _compile(ProblemSpec.of(self.system, settings_in(self.config, ModelSettings), self.source))
 
 
-@lru_cache(maxsize=4)
-def _compile(statement: ProblemSpec) -> Problem:
-    return statement.compile()
+_compile = lru_cache(maxsize=4)(ProblemSpec.compile)

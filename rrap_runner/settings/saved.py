@@ -22,6 +22,7 @@ from rrap_runner.values.messages import refusal
 from rrap_runner.version import __version__
 
 FORMAT = 1
+_RECIPE = "5:"  # starts each key. Count it up when a key is made differently, and earlier ones are made again.
 
 
 def config_bytes(config: Tree) -> bytes:
@@ -51,9 +52,6 @@ def design_rows(given: DesignsFile, system: System) -> list[Tree]:
                 if cell == cell:  # what is left open is NaN
                     row[column] = cell
     return rows
-
-
-_RECIPE = "5:"  # starts each key. Count it up when a key is made differently, and earlier ones are made again.
 
 
 class Keys(NamedTuple):
@@ -89,9 +87,8 @@ def renewed(key: str, folder: Path) -> str:
         saved["pick"] = {"from_front": False} | saved["pick"]  # before that setting, every pick was solved for
         model, search = settings_in(saved, ModelSettings), settings_in(saved, SearchSettings)
         schema = read_schema(saved["system"], "")
-        return job_keys(
-            system_key(schema), model, search, saved["designs"], has_life_cycle=bool(schema.life_cycle)
-        ).results
+        keys = job_keys(system_key(schema), model, search, saved["designs"], has_life_cycle=bool(schema.life_cycle))
+        return keys.results
     except (InputError, KeyError):  # a damaged folder serves no job
         return key
 

@@ -8,15 +8,8 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, model_validator
 
 from rrap_runner.model.structure.blocks import FaultTree, Gate
-from rrap_runner.schema.structure.form import (
-    Form,
-    GroupSyntax,
-    Reviewed,
-    reachable,
-    read_group,
-    repeat_warnings,
-    repeated,
-)
+from rrap_runner.schema.structure import form
+from rrap_runner.schema.structure.form import Form, GroupSyntax, Reviewed
 from rrap_runner.text import listed, shown
 from rrap_runner.values.fields import Name, Section, at_most, by_name
 from rrap_runner.values.limits import MAX_GATES
@@ -29,7 +22,7 @@ GATES = GroupSyntax("gate", all="and", any="or", refused=_OTHER_GATES)
 
 def _read_gate(gate: object) -> Any:
     """Read a gate. A bare name becomes an OR gate with that one input."""
-    read = read_group(gate, GATES)
+    read = form.read_group(gate, GATES)
     return {"or": [read]} if isinstance(read, str) else read
 
 
@@ -101,9 +94,9 @@ def _review(tree: FaultTree, subsystems: set[str], source: str) -> Reviewed:
     if both := [name for name in inputs if name in subsystems]:
         raise refusal(source, "structure.fault_tree.gates", f"{shown(both[0])} is a subsystem too. Rename one.")
     top = tree.gates[-1].name
-    reached = reachable(top, inputs)
+    reached = form.reachable(top, inputs)
     kept = FaultTree(tuple(gate for gate in tree.gates if gate.name in reached))
-    notes = repeat_warnings(name for gate in kept.gates for name in repeated(gate.of))
+    notes = form.repeat_warnings(name for gate in kept.gates for name in form.repeated(gate.of))
     if unreached := [shown(name) for name in dict.fromkeys([*inputs, *tree.mentions()]) if name not in reached]:
         notes.append(f"Left out, as they do not lead to the top event {shown(top)}: {listed(unreached, 8)}.")
     return kept, notes

@@ -31,13 +31,12 @@ def _review(network: Network, _: object, source: str) -> Reviewed:
     backwards = [(end, start) for start, end in pairs]
     reached = _reach(network.source, pairs if network.directed else pairs + backwards, network.sink)
     if network.sink not in reached:
-        raise refusal(
-            source,
-            _KEY,
+        problem = (
             f"the sink {shown(network.sink)} cannot be reached from the source {shown(network.source)}, "
             f"which leads only to {listed(shown(node) for node in nodes if node in reached)}. "
-            f"Add the missing link, or check the nodes' names{' and order' if network.directed else ''}.",
+            f"Add the missing link, or check the nodes' names{' and order' if network.directed else ''}."
         )
+        raise refusal(source, _KEY, problem)
 
     if network.directed:
         # Whether a directed link lies on a simple route is NP-hard; this finds the plain cases.
@@ -135,11 +134,8 @@ class NetworkSchema(Section):
     nodes: Annotated[dict[str, Name], BeforeValidator(by_name)] | None = None
 
     def build(self) -> Network:
-        links = (
-            Link(name, *pair)
-            for name, ends in self.links.items()
-            for pair in (ends if isinstance(ends[0], list) else [ends])
-        )
+        pairs = {name: ends if isinstance(ends[0], list) else [ends] for name, ends in self.links.items()}
+        links = (Link(name, *pair) for name, own in pairs.items() for pair in own)
         return Network(self.source, self.sink, tuple(links), self.directed, tuple((self.nodes or {}).items()))
 
 

@@ -16,10 +16,6 @@ def _filled(paths: list[list[str]]) -> list[list[str]]:
     return paths
 
 
-def _build(paths: list[list[str]]) -> Paths:
-    return Paths(tuple(map(tuple, paths)))
-
-
 def _review(paths: Paths, *_: object) -> Reviewed:
     in_one_path = (name for path in paths.paths for name in repeated(path))
     whole_paths = (name for path in repeated(tuple(sorted(path)) for path in paths.paths) for name in path)
@@ -27,4 +23,4 @@ def _review(paths: Paths, *_: object) -> Reviewed:
 
 
 _Entry = Annotated[list[list[Name]], at_most(MAX_MENTIONS, "paths"), AfterValidator(_filled)]
-PATHS = Form("paths", _Entry, _build, _review)
+PATHS = Form("paths", _Entry, lambda paths: Paths(tuple(map(tuple, paths))), _review)
