@@ -31,9 +31,8 @@ _PASSES, _POINT_FEATURES = 10, 7  # over all points, to answer one question; and
 
 def lists_every_design(problem: Problem) -> bool:
     """Tell whether the options of the relaxation are the problem's own, so that what a proof finds is a design."""
-    return not problem.sampled and all(
-        len(each.spreads_on_offer(problem.shape)) == 1 for each in problem.system.subsystems
-    )
+    one_spread = (len(each.spreads_on_offer(problem.shape)) == 1 for each in problem.system.subsystems)
+    return not problem.sampled and all(one_spread)
 
 
 def of_menus(task: Task) -> Relaxation:
@@ -52,7 +51,7 @@ def relax(problem: Problem, task: Task, cell: float, least_cost: float) -> Worki
             by_hazard = task.modules.in_series() and i in task.modules.children
             item = yield from curves_of(problem, tables, i, cell, costs, by_hazard=by_hazard)
         elif sampled or len(subsystem.spreads_on_offer(problem.shape)) > 1:
-            menu = covering_menu(subsystem, problem.builder, sampled=sampled)
+            menu = _covering_menu(subsystem, problem.builder, sampled=sampled)
             leaf = Leaf(i, np.full(len(menu.price), tables.first[i]), np.zeros(len(menu.price)))
             cost = prices_of([menu], tables.cost_weights)
             item = Item.listed(np.column_stack([cost, menu.uses]), menu.failure[:, scenarios], leaf)
@@ -92,7 +91,7 @@ def _assembled(task: Task, items: list[Item]) -> Relaxation:
 
 
 def _never_failing(item: Item) -> Item:
-    """A subsystem that does not matter still has to be paid for."""
+    """Return the item of a subsystem that does not matter to the structure, but still has to be paid for."""
     assert isinstance(item.origin, Leaf)
     points, (subsystem, option, r) = undominated(item.needs), item.origin
     return Item.listed(item.needs[points], 0 * item.failure[points], Leaf(subsystem, option[points], r[points]))
@@ -110,10 +109,8 @@ def _in_series_with(block: Block, idle: list[int]) -> Module:
 def answerable_cell(task: Task, work: float) -> float:
     """Return the finest cell whose polylines have so few corners that this work can answer a question."""
     tables = task.tables
-    curves, features = (
-        int(np.diff(tables.first)[tables.searched].sum()),
-        _POINT_FEATURES + 3 * len(counted_scenarios(tables)),
-    )
+    curves = int(np.diff(tables.first)[tables.searched].sum())
+    features = _POINT_FEATURES + 3 * len(counted_scenarios(tables))
     return (_PASSES * features * _CORNERS * curves / work) ** 2
 
 
@@ -130,7 +127,7 @@ def affordable_cell(task: Task, work: float) -> float:
     return cell if cell < _COARSEST_CELL else math.inf
 
 
-def covering_menu(subsystem: Subsystem, builder: MenuBuilder, *, sampled: bool) -> Menu:
+def _covering_menu(subsystem: Subsystem, builder: MenuBuilder, *, sampled: bool) -> Menu:
     """Return a menu that matches or beats each design of the subsystem. Its own options may not exist."""
     if not sampled:
         menu, whole = catalogue_menu(subsystem, _between_spreads(subsystem, builder))
@@ -199,11 +196,9 @@ def _at_its_best(subsystem: Subsystem, builder: MenuBuilder) -> Subsystem:
 def _with_half_the_parts(subsystem: Subsystem, builder: MenuBuilder) -> Subsystem:
     """Replace each pair of parts with the best of both. A count earns the best discount of any smaller one."""
     parts, discount = sorted(subsystem.parts, key=lambda part: part.price), subsystem.discount or builder.discount
-    return replace(
-        subsystem,
-        parts=tuple(_best_of(parts[k : k + 2]) for k in range(0, len(parts), 2)),
-        discount=replace(discount, factors=tuple(accumulate(discount.factors, min))),
-    )
+    paired = tuple(_best_of(parts[k : k + 2]) for k in range(0, len(parts), 2))
+    falling = replace(discount, factors=tuple(accumulate(discount.factors, min)))
+    return replace(subsystem, parts=paired, discount=falling)
 
 
 def _best_of(parts: list[Part]) -> Part:

@@ -78,7 +78,7 @@ def curves_of(
 
 
 def _spread_cells(spreads: Floats) -> Iterator[tuple[float, float]]:
-    """A bought spread may lie between two that are on offer. Each corner is then taken from the better of them."""
+    """Yield neighbouring spreads in pairs, as a bought one may lie between them. A lone one is its own pair."""
     listed = spreads.tolist()
     return pairwise(listed if len(listed) > 1 else 2 * listed)
 
@@ -98,7 +98,6 @@ def _grid(
     tables: Tables, i: int, offsets: Floats, low: float, high: float, cell: float, least: float, most: float
 ) -> tuple[Floats, Floats]:
     """Return a grid of r, in equal ratios of `least` plus the cost law's term up to `most`, and that term."""
-
     formula, start = tables.cost_formula[i]
 
     def term(r: Floats) -> Floats:
@@ -171,11 +170,9 @@ def _polyline(cost: Floats, failure: Floats, sag: float, least: float, by_hazard
     count = _fit(cost, height, by_hazard, sag, float(least), np.empty(len(cost)), points, sags)
     points, failure = points[:count], failure[:, points[:count]]
     lowered = cost[points] * (1 - _ALLOWANCE) - np.maximum(sags[:count], sags[1 : count + 1])
-    return (
-        points,
-        lowered,
-        failure_of(height[:, points] * (1 - _ALLOWANCE)) if by_hazard else failure * (1 - _ALLOWANCE),
-    )
+    if by_hazard:
+        return points, lowered, failure_of(height[:, points] * (1 - _ALLOWANCE))
+    return points, lowered, failure * (1 - _ALLOWANCE)
 
 
 @kernel
@@ -213,7 +210,7 @@ def _leak(height: Floats, start: int, end: int) -> float:
 
 @inline
 def _sag(cost: Floats, height: Floats, relative: bool, start: int, end: int, along: Floats) -> float:
-    """For each cell: go along the chord until it is as reliable as the cell's upper end, and compare the cost."""
+    """Return how far to lower a chord, so that at each cell's best reliability it costs no more than that cell."""
     along[:] = 0.0
     for scenario in range(len(height)):
         top, cells = height[scenario, start], height[scenario, start + 1 : end + 1]

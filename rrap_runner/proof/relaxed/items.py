@@ -7,26 +7,25 @@ import numpy as np
 from rrap_runner.arrays import Floats, Ints
 from rrap_runner.model.structure.diagram import Module
 
-CERTAIN_HAZARD = 50.0
+_CERTAIN_HAZARD = 50.0
 """The hazard that stands for certain failure: from 37 on, the unreliability rounds to 1."""
 LEAST_FAILURE = 1e-300
-"""Takes the place of 0 under a logarithm."""
+"""This takes the place of 0 under a logarithm."""
 LEAST_PROVED = 1e-280
-"""No proof tells unreliabilities below this apart, so that the floor above cannot matter."""
+"""No proof tells unreliabilities below this apart, so that LEAST_FAILURE cannot matter."""
+
+COST = 0
+"""The column of cost among an item's needs. The limited resources follow it."""
 
 
 def hazard_of(failure: Floats) -> Floats:
     """Return a block's hazard, -ln(reliability), which adds up in series."""
     with np.errstate(divide="ignore"):
-        return np.minimum(-np.log1p(-np.minimum(failure, 1.0)), CERTAIN_HAZARD)
+        return np.minimum(-np.log1p(-np.minimum(failure, 1.0)), _CERTAIN_HAZARD)
 
 
 def failure_of(hazard: Floats) -> Floats:
     return -np.expm1(-hazard)
-
-
-COST = 0
-"""The first of the needs. The limited resources follow it."""
 
 
 class Leaf(NamedTuple):
@@ -38,11 +37,11 @@ class Leaf(NamedTuple):
 
 
 class Item(NamedTuple):
-    """Points of one piece are the corners of a polyline, along which r rises. A listed design is a piece by itself."""
+    """The points of a subsystem or merged module. Those of one piece are a polyline's corners, along which r rises."""
 
     needs: Floats  # [point, need]
     failure: Floats  # [point, scenario]
-    piece: Ints  # never falls
+    piece: Ints  # never falls. A listed design is a piece by itself.
     origin: "Leaf | tuple[tuple[Item, Ints], ...]"  # or else the merged items, with the point taken from each
 
     @classmethod
@@ -69,9 +68,6 @@ class Relaxation(NamedTuple):
     def least_needs(self) -> Floats:
         """Return each item's least needs, as [item, need]."""
         return np.array([item.needs.min(axis=0) for item in self.items])
-
-    def most_needs(self) -> Floats:
-        return np.array([item.needs.max(axis=0) for item in self.items])
 
     def decode(self, positions: Floats) -> tuple[Ints, Floats]:
         """Return the options and r [subsystem, design] at positions [item, design]. A fraction is along a polyline."""

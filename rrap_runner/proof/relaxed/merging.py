@@ -39,7 +39,8 @@ class _Room(NamedTuple):
 
 def merged(relaxation: Relaxation, work: int) -> Working[Relaxation]:
     """Make each module below the top one item, as far as its items are listed and the work allows."""
-    items, needs = list(relaxation.items), (relaxation.least_needs(), relaxation.most_needs())
+    items = list(relaxation.items)
+    needs = relaxation.least_needs(), np.array([item.needs.max(axis=0) for item in items])
     tree = yield from _merged_block(relaxation.tree, work, relaxation, needs, items)
     numbers = {old: new for new, old in enumerate(members(tree))}
     return relaxation._replace(items=tuple(items[old] for old in numbers), tree=_renumbered(tree, numbers))
@@ -48,7 +49,7 @@ def merged(relaxation: Relaxation, work: int) -> Working[Relaxation]:
 def _merged_block(
     block: Block, work: float, whole: Relaxation, needs: tuple[Floats, Floats], items: list[Item]
 ) -> Working[Block]:
-    """`needs` are each item's least and most. A module that is merged joins `items`, and becomes its number."""
+    """Merge a tree from below. A merged module joins `items`, whose least and most are `needs`, as its number."""
     if isinstance(block, int):
         return block
     inside, children = members(block), []
@@ -89,7 +90,7 @@ def _renumbered(block: Block, numbers: dict[int, int]) -> Module:
 
 
 def _merge(module: Module, parts: list[Item], room: _Room, whole: Relaxation, work: int, *, final: bool) -> Merging:
-    """A `final` item is the whole system's, and has one failure: the expected one."""
+    """Merge a module's parts. A `final` item is the whole system's, and has one failure: the expected one."""
     if module.in_series() or module.in_parallel():
         return (yield from _one_by_one(parts, module.in_series(), room, whole, work, final))
     return (yield from _all_at_once(module, parts, room, whole, work, final))
@@ -125,7 +126,7 @@ def _all_at_once(module: Module, parts: list[Item], room: _Room, whole: Relaxati
 
 
 def _one_by_one(parts: list[Item], in_series: bool, room: _Room, whole: Relaxation, work: int, final: bool) -> Merging:
-    """A state is a row: the needs, and then the unreliability so far in each scenario."""
+    """Merge parts in series or in parallel. A state is a row: the needs, and the failure so far in each scenario."""
     width, scenarios, sizes = len(room.most), len(whole.weights), [part.size for part in parts]
     least, most = (_still_to_come(np.array([each(part.needs, axis=0) for part in parts])) for each in (np.min, np.max))
     completions = _completions(parts, whole) if final and in_series else repeat(np.eye(scenarios))
