@@ -2,9 +2,8 @@
 
 A law says how a part's chance to have failed grows with its age. SciPy is imported late, as most systems need none.
 
-In standby, each spare takes over as the one before fails.
-A spare that waits ages at the share d of a running unit's pace. If F is the distribution of one life, and F_j that of
-the time at which j spares are spent as well,
+In standby, each spare takes over as the one before fails. One that waits ages at the share d of a running unit's pace.
+If F is the distribution of one life, and F_j that of the time at which j spares are spent as well,
 
     F_(j+1)(t) = F(d t) F_j(t) + integral from d t to t of F_j((t - y) / (1 - d)) dF(y)
 
