@@ -106,8 +106,11 @@ def _group_menus(builder: MenuBuilder, menus: Sequence[Menu]) -> tuple[Menu, ...
         _check_size(len(sizes) * math.prod(sizes.values()), builder)
         rows = np.indices(list(sizes.values())).reshape(len(sizes), -1)
         own = {i: menus[i].take(each) for i, each in zip(sizes, rows, strict=True)}
-        designs = {i: menu.allocation(len(subsystems[i].parts)) for i, menu in own.items()}
-        whole = _summed(own.values())._replace(failure=builder.joint_failure(group, designs))
+        failures, widest = [], max(len(subsystems[i].parts) for i in own)
+        for some in np.array_split(np.arange(rows.shape[1]), 1 + rows.shape[1] * widest // _MAX_FLOATS):
+            designs = {i: menu.take(some).allocation(len(subsystems[i].parts)) for i, menu in own.items()}
+            failures.append(builder.joint_failure(group, designs))
+        whole = _summed(own.values())._replace(failure=np.concatenate(failures))
         useful = _useful_rows(whole, builder)
         for i, menu in own.items():
             joined[i] = menu._replace(failure=whole.failure).take(useful)
@@ -169,7 +172,7 @@ class _Sums(NamedTuple):
     added: Ints  # the units of that part
     size: Ints
     kinds: Ints
-    cost: Floats  # [mix, corner]
+    cost: Floats  # [mix, variant and corner]
     amounts: Floats  # [mix, limited resource], before they grow with the count
     chances: Floats  # [mix, corner, total]
 
@@ -183,6 +186,7 @@ def _mixes(subsystem: Subsystem, builder: MenuBuilder, spread: float, most: int)
     delivery = Delivery(subsystem, list(map(builder.unit_of(subsystem, spread), parts)), builder.scenarios.levels, top)
     limited = [at for at, resource in enumerate(builder.system.resources) if np.isfinite(resource.limit)]
     costs = np.stack(np.broadcast_arrays(*(_costs(subsystem, part, builder, spread) for part in parts)))
+    costs = costs.reshape(len(parts), top + 1, -1)
     amounts = np.array([part.uses for part in parts], dtype=float)[:, limited]
     useful = _useful_parts(subsystem, builder, costs, amounts, delivery).tolist()
     most = max(1, min(most, _MAX_FLOATS // ((top + 1) * (delivery.size + len(useful)))))
@@ -230,11 +234,11 @@ def _room(subsystem: Subsystem, builder: MenuBuilder, limited: list[int]) -> Flo
 
 
 def _costs(subsystem: Subsystem, part: Part, builder: MenuBuilder, spread: float) -> Floats:
-    """Return the cost of this part alone, as [count, corner]."""
-    counts = np.arange(subsystem.max_count + 1)
-    unknown = np.zeros((len(counts), len(builder.scenarios)))
-    alone = replace(subsystem, parts=(part,))
-    return builder.menu(alone, builder.filled_in(alone, Allocation.of(counts[:, None], spread=spread)), unknown).costs()
+    """Return the cost of this part alone as [count, variant, corner], as a decision can change which is cheaper."""
+    alone, counts = replace(subsystem, parts=(part,)), np.arange(subsystem.max_count + 1)
+    options = builder.options(alone, counts[:, None], spread)
+    costs = builder.menu(alone, options, np.zeros((len(options.r), len(builder.scenarios)))).costs()
+    return costs.reshape(len(counts), -1, costs.shape[1])
 
 
 def _with_part(sums: _Sums, costs: Floats, amounts: Floats, room: Floats, delivery: Delivery, part: int) -> _Sums:

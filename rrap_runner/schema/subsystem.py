@@ -13,8 +13,7 @@ from rrap_runner.model.redundancy import MODELS
 from rrap_runner.model.subsystem import Component, Discount, Subsystem
 from rrap_runner.schema import part as part_keys
 from rrap_runner.schema.part import FIGURE_KEYS, PLANT_KEYS, CommonCauseSchema, PartSchema, Uses
-from rrap_runner.schema.shipped import shipped_options
-from rrap_runner.schema.variants import with_keys, with_parameters
+from rrap_runner.schema.variants import shipped_options, with_keys, with_parameters
 from rrap_runner.text import shown
 from rrap_runner.values import fields, limits
 from rrap_runner.values.fields import BelowOne, Count, Flag, Fraction, Positive, Section, at_most, read_whole

@@ -1,12 +1,15 @@
 """Keys for the variants of a registry, made from the parameters that they declare."""
 
 from collections.abc import Callable, Mapping
-from functools import partial
+from functools import cache, partial
 from typing import Annotated, Any, NamedTuple, TypeAlias, TypeVar
 
 from pydantic import BeforeValidator, create_model
 
+from rrap_runner.formats.yaml_file import read_yaml
 from rrap_runner.model.parameters import Allowed, Real, Share, Whole, parameters_of, required_of
+from rrap_runner.schema.shipped import shipped_files
+from rrap_runner.values.dotted_keys import Tree
 from rrap_runner.values.fields import Section, read_amount, read_fraction, read_whole
 from rrap_runner.values.limits import MAX_UNITS
 
@@ -63,3 +66,9 @@ def built(section: Section, variants: Registry, chosen: str) -> Any:
     if missing := [name for name in required_of(variants[chosen]) if name not in stated]:
         raise ValueError(f"{chosen} needs {missing[0]}, which has no default. Give it a value.")
     return variants[chosen](**stated)
+
+
+@cache
+def shipped_options(group: str) -> dict[str, Tree]:
+    """Return the settings of each option in conf/<group>, by name. The result is cached: do not change it."""
+    return {name: read_yaml(path) for name, path in shipped_files(group).items()}
