@@ -4,8 +4,6 @@ import math
 from collections.abc import Mapping, Sequence
 from operator import attrgetter
 
-import numpy as np
-
 from rrap_runner.analysis.explanation import BillLine, Duty, Importance
 from rrap_runner.report.pick_words import figure_name, pick_title, unit_of
 from rrap_runner.report.proof_words import verdict
@@ -179,7 +177,7 @@ def upkeep_table(reasons: Reasons, most: int) -> Table:
     """Show what it takes to keep each subsystem, or only those that cause the most outages."""
 
     def outages(duty: Duty) -> float:
-        return float(np.nan_to_num(duty.outages_per_year or 0.0))
+        return 0.0 if is_missing(duty.outages_per_year) else duty.outages_per_year or 0.0
 
     duties = [duty for duty in reasons.duties if duty.mttr or outages(duty) or duty.running_cost or duty.repair_cost]
     if len(duties) > most:

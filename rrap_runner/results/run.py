@@ -88,7 +88,7 @@ def explain(
         out_of_reach=dict(picks.out_of_reach) if picks else {},
         cost_of_a_nine=picks.cost_of_a_nine if picks else None,
         reasons={name: _reasons(pick, system, asked.credibility) for name, pick in found.items()},
-        designs=tuple(_compared(system, given, row, names[row], gain) for row, gain in enumerate(against) if given),
+        designs=tuple(_compared(system, given, names, against)) if given else (),
         system=system,
     )
     summary = replace(summary, notes=(*summary.notes, *warnings_on_picks(summary)))
@@ -96,18 +96,19 @@ def explain(
     return RunResult(front, picks, given, summary, lifetimes, leaves_no_choice(problem))
 
 
-def _compared(system: Outline, given: Evaluation, row: int, name: str, gain: Gain) -> GivenDesign:
-    measure, cells, reason = system.measure, given.row(row), given.reasons[row]
+def _compared(system: Outline, given: Evaluation, names: Sequence[str], best: Sequence[Gain]) -> Iterator[GivenDesign]:
+    measure, columns = system.measure, given.columns()
     keys = *map(measure.key, OBJECTIVES), *further_columns(measure, system.life_cycle)
-    cost, failure = (math.nan if each is None else each for each in gain)
-    verdicts: dict[str, Cell] = {
-        "feasible": not reason,
-        "reason": reason,
-        measure.keys.saving_at_equal_reliability: float(given.cost[row]) - cost,
-        "gain_at_equal_cost": float(given.unreliability[row]) - failure,
-        measure.keys.unreliability_at_equal_cost: failure,
-    }
-    return GivenDesign(system, {NAME: name} | {key: cells[key] for key in keys} | verdicts)
+    for row, (name, reason, gain) in enumerate(zip(names, given.reasons, best, strict=True)):
+        cost, failure = (math.nan if each is None else each for each in gain)
+        verdicts: dict[str, Cell] = {
+            "feasible": not reason,
+            "reason": reason,
+            measure.keys.saving_at_equal_reliability: float(given.cost[row]) - cost,
+            "gain_at_equal_cost": float(given.unreliability[row]) - failure,
+            measure.keys.unreliability_at_equal_cost: failure,
+        }
+        yield GivenDesign(system, {NAME: name} | {key: columns[key][row] for key in keys} | verdicts)
 
 
 def _proof(proof: Proof, picks: Mapping[str, Pick], measure: Measure) -> ProofSummary:

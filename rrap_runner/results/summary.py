@@ -184,11 +184,13 @@ class Design(Mapping[str, Cell]):
 
     def decisions(self) -> dict[str, str]:
         """List, by each one's name, the decisions that subsystems asked for by a key. A bill shows the others."""
-        found, known = {}, self.keys() - self.system.resource_names
-        for name in (name for name, decision in DECISIONS.items() if parameters_of(decision)):
+        found: dict[str, str] = {}
+        known = self.keys() - self.system.resource_names
+        for name, decision in DECISIONS.items():
             columns = {each.name: DECIDED[name].of(each.name) for each in self.system.subsystems}
             values = [f"{own}: {self[key]:g}" for own, key in columns.items() if key in known]
-            found |= {name.replace("_", " ").capitalize(): listed(values)} if values else {}
+            if values and parameters_of(decision):
+                found[name.replace("_", " ").capitalize()] = listed(values)
         return found
 
     def __getitem__(self, column: str) -> Cell:
