@@ -1,4 +1,4 @@
-"""For notebooks and scripts: the command line's defaults and checks, with no Hydra run and no MLflow."""
+"""Gives notebooks and scripts the command line's defaults and checks, with no Hydra run and no MLflow."""
 
 import os
 from collections.abc import Callable, Mapping, Sequence
@@ -33,14 +33,14 @@ __all__ = ["Front", "Problem", "evaluate", "load", "solve"]
 
 
 class Front(SolvedFront):
-    """The non-dominated designs that a solver found, cheapest first."""
+    """Holds the non-dominated designs that a solver found, cheapest first."""
 
     def __repr__(self) -> str:
         return f"<Front of {self.problem.system.name!r}: {len(self)} designs, hypervolume {self.hypervolume:.6g}>"
 
     @property
     def options(self) -> SimpleNamespace:
-        """The solver's `name`, and the settings that it ran with. One that it does not have is None."""
+        """This has the solver's `name`, and the settings that it ran with. One that it does not have is None."""
         unused = dict.fromkeys(parameters_of(*SOLVERS.values()))
         return SimpleNamespace(name=self.solver.name, **(unused | values_of(self.solver)))
 
@@ -112,8 +112,7 @@ def load(
 
 
 def evaluate(
-    problem: Problem,
-    designs: "str | os.PathLike[str] | Mapping[str, Any] | Sequence[Mapping[str, Any]] | pd.DataFrame",
+    problem: Problem, designs: "str | os.PathLike[str] | Mapping[str, Any] | Sequence[Mapping[str, Any]] | pd.DataFrame"
 ) -> "pd.DataFrame":
     """Work out the figures of given designs.
 
@@ -200,10 +199,8 @@ def run(
     stated = {"solver": option("solver", solver), "seed": seed, "proof": option("proof", proof), "pick": pick or {}}
     settings = validate(SearchSettings, stated, units=Units.of(problem.system))
     given = None if designs is None else _given(problem, designs)
-    solved = driver.solve(
-        problem, settings.solver.build(), settings.seed, settings.effort(), progress=progress, stop=stop
-    )
-    front = Front(**vars(solved))
+    search, effort = settings.solver.build(), settings.effort()
+    front = Front(**vars(driver.solve(problem, search, settings.seed, effort, progress=progress, stop=stop)))
     if on_front:
         progress(0, 0, "Writing the front")
         on_front(explain(front, None))

@@ -1,4 +1,4 @@
-"""Numbers and names as people read them."""
+"""Writes numbers and names as people read them."""
 
 import math
 import re
@@ -52,12 +52,6 @@ def chance(reliability: float | None, unreliability: float | None = None) -> str
     if 0 < failure < 1e-9:
         return f"1 - {number(failure, 4)}"
     return f"{1 - Decimal(failure):.{decimals(failure)}f}"
-
-
-def in_nines(unreliability: float | None) -> str:
-    if unreliability is None or is_missing(unreliability):
-        return NOTHING
-    return f"{abs(math.log10(unreliability)):.2f}" if unreliability > 0 else "all"
 
 
 def duration(hours: float | None) -> str:

@@ -1,4 +1,4 @@
-"""What the command line can do: run and track a plan, upload a folder, or show its systems or its configuration."""
+"""Carries out the commands: run and track a plan, upload a folder, or show its systems or its configuration."""
 
 import os
 import socket
@@ -13,23 +13,14 @@ from rrap_runner.cli.arguments import PROGRAM
 from rrap_runner.errors import InputError
 from rrap_runner.formats.yaml_file import to_yaml
 from rrap_runner.report import stated
+from rrap_runner.results.csv_files import SWEEP_TABLE, with_run_ids
 from rrap_runner.runner import display, folders
 from rrap_runner.runner.interrupt import Interrupt, on_stop_signals
 from rrap_runner.runner.plan import Plan
 from rrap_runner.runner.resume import adopt_finished
+from rrap_runner.runner.tracking import destination as stores
 from rrap_runner.runner.tracking import server
-from rrap_runner.runner.tracking.destination import (
-    BY_ID,
-    DEFAULT_EXPERIMENT,
-    DEFAULT_URI,
-    Destination,
-    command_line,
-    from_its_folder,
-    is_database,
-    public,
-    sqlite_file,
-)
-from rrap_runner.runner.tracking.run_ids import SWEEP_TABLE, with_run_ids
+from rrap_runner.runner.tracking.destination import Destination, command_line, is_database, public, sqlite_file
 from rrap_runner.runner.tracking.tracker import Tracker
 from rrap_runner.runner.worker import shown_compiling, start_compiling
 from rrap_runner.schema.settings import TrackingSchema
@@ -116,7 +107,9 @@ def _destination_of(record: folders.Record, requested: TrackingSchema) -> Destin
     recorded_uri, meant = _recorded_uri(record), record.tracking.get("experiment") or ""
     uri = requested.uri or (None if os.environ.get("MLFLOW_TRACKING_URI") else recorded_uri)
     chosen = Destination.choose(uri, requested.experiment)
-    is_foreign_id = meant.startswith(BY_ID) and public(chosen.uri) != recorded_uri  # an id holds in one store only
+    is_foreign_id = (
+        meant.startswith(stores.BY_ID) and public(chosen.uri) != recorded_uri
+    )  # an id holds in one store only
     if requested.experiment or os.environ.get("MLFLOW_EXPERIMENT_ID") or is_foreign_id:
         return chosen
     return Destination(chosen.uri, meant or chosen.experiment)
@@ -126,7 +119,7 @@ def _recorded_uri(record: folders.Record) -> str | None:
     """Return the run's recorded tracking URI. If its store's folder is gone, assume that the project moved here."""
     uri: str | None = record.tracking.get("uri")
     if uri and (store := sqlite_file(uri)) and not os.path.isdir(store.parent):  # noqa: PTH112
-        return Destination.choose(from_its_folder(uri), None).uri
+        return Destination.choose(stores.from_its_folder(uri), None).uri
     return uri
 
 
@@ -154,8 +147,8 @@ def _where_to_look(destination: Destination, tracker: Tracker) -> str:
         return f"{logged}, at\n  {uri.rstrip('/')}{tracker.page}\n{once}"
     if not is_database(uri):
         return f"{logged}, at {uri}"
-    where, settings = ("", []) if destination.store == sqlite_file(DEFAULT_URI) else _address(destination)
-    if destination.experiment != DEFAULT_EXPERIMENT:
+    where, settings = ("", []) if destination.store == sqlite_file(stores.DEFAULT_URI) else _address(destination)
+    if destination.experiment != stores.DEFAULT_EXPERIMENT:
         settings.append(f"tracking.experiment={destination.experiment}")
     serve = f"{PROGRAM} {command_line('--ui', *settings)}"
     return f"{logged}. For the UI{where}, run `{serve}` and open\n  http://127.0.0.1:5000{tracker.page}"
@@ -245,10 +238,8 @@ def _require_unused(plan: Plan, folder: Path) -> None:
     taken = folders.results_in(folder, [job.folder for job in plan.jobs] if plan.sweeps else [])
     if taken and not plan.resume:
         key = "hydra.sweep.dir" if plan.sweeps else "hydra.run.dir"
-        raise InputError(
-            f"{display.short(folder)} already holds results ({taken[0]}). Set {key} to a new folder, "
-            "or add resume=true to go on in this one."
-        )
+        fix = f"Set {key} to a new folder, or add resume=true to go on in this one."
+        raise InputError(f"{display.short(folder)} already holds results ({taken[0]}). {fix}")
 
 
 def _plain(value: Any) -> Any:

@@ -1,1 +1,1 @@
-"""Results as tables, plots, HTML and terminal text."""
+"""Shows results as tables, plots, HTML and terminal text."""

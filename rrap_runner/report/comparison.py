@@ -1,9 +1,9 @@
-"""Which solver, or which of its settings, did better in a sweep: as tables, plots, CSV and LaTeX."""
+"""Shows which solver, or which of its settings, did better in a sweep, as tables, plots, CSV and LaTeX."""
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import cycle, groupby, product
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,13 +13,17 @@ from rrap_runner.model.pareto import FLOOR, excess_cost
 from rrap_runner.report import latex
 from rrap_runner.report.pick_words import pick_title
 from rrap_runner.report.plot import style
-from rrap_runner.report.plot.axis import Axis, nines_axis, number_axis
+from rrap_runner.report.plot.axis import nines_axis, number_axis
 from rrap_runner.report.proof_words import share
 from rrap_runner.report.tables import Table, table
 from rrap_runner.results.contests import INDICATORS, Contest, PickRange, Standing, contests
 from rrap_runner.results.csv_files import Row, read_columns, rows_csv
 from rrap_runner.results.jobs import Job, swept_keys
 from rrap_runner.text import chance, money, number, shortened
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 _TITLES = {"hypervolume": "Hypervolume", "igd_plus": "IGD+", "seconds": "Seconds", "gap": "Mean gap"}
 _DIGITS = dict(zip(INDICATORS, (5, 3, 3, 3), strict=True))
@@ -45,15 +49,15 @@ _LATEX = {  # the caption, the alignment and the header of each table
         ["First", "Second", "$p$", "$p$ (Holm)", "$A_{12}$", "Better"],
     ),
 }
-
-_Group: TypeAlias = tuple[str, list[list[str]]]  # of a LaTeX table: its heading, and its rows
+_SIZE = 11.0, 5.0
+_MAX_LEGEND = 28  # past that, colours and dashes repeat
 
 
 def comparison_files(jobs: Sequence[Job], *, plots: bool) -> dict[str, bytes]:
     """Return the files of the folder `comparison`, or none if no problem has two contenders."""
     files: dict[str, bytes] = {}
     rows: dict[str, list[Row]] = {"summary": [], "runs": [], "picks": [], "tests": []}
-    groups: dict[str, list[_Group]] = {"summary": [], "picks": [], "tests": []}
+    groups: dict[str, list[latex.Group]] = {"summary": [], "picks": [], "tests": []}
     few_problems = len({job.problem_key for job in jobs}) <= _MAX_UNSEEDED_PLOTS
     for count, contest in enumerate(contests(jobs), 1):
         problem, standings, ranges = contest.problem, list(contest.standings()), list(contest.pick_ranges())
@@ -69,12 +73,10 @@ def comparison_files(jobs: Sequence[Job], *, plots: bool) -> dict[str, bytes]:
                 rows["tests"] += (_test_row(problem, indicator, test) for test in tests)
                 groups["tests"].append((f"{problem}: {_TITLES[indicator]}", [_test_latex(indicator, t) for t in tests]))
         if plots and (few_problems or contest.has_seeds()):
-            files[f"convergence_{count}.png"] = convergence_png(contest)
-            files[f"attainment_{count}.png"] = attainment_png(contest)
+            files[f"convergence_{count}.png"] = _convergence_png(contest)
+            files[f"attainment_{count}.png"] = _attainment_png(contest)
     files |= {f"{name}.csv": rows_csv(each) for name, each in rows.items() if each}
-    for name, each in groups.items():
-        if each:
-            files[f"{name}.tex"] = latex.table(*_LATEX[name], ((latex.text(heading), own) for heading, own in each))
+    files |= {f"{name}.tex": latex.table(*_LATEX[name], each) for name, each in groups.items() if each}
     return {f"comparison/{name}": content for name, content in files.items()}
 
 
@@ -174,15 +176,7 @@ def _texts(picks: PickRange) -> list[str]:
     return ["none" if figure is None else show(figure) for figure in picks.figures()[1]]
 
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
-
-_SIZE = 11.0, 5.0
-_MAX_LEGEND = 28  # past that, colours and dashes repeat
-
-
-def convergence_png(contest: Contest) -> bytes:
+def _convergence_png(contest: Contest) -> bytes:
     """Draw the shortfall in hypervolume, as good searches end too close together in the figure itself."""
     drawn, panels = style.figure(1, 2, _SIZE)
     least = 100.0
@@ -204,7 +198,7 @@ def convergence_png(contest: Contest) -> bytes:
     return _finish(drawn, contest, "along the search")
 
 
-def attainment_png(contest: Contest) -> bytes:
+def _attainment_png(contest: Contest) -> bytes:
     drawn, (fronts, excess) = style.figure(1, 2, _SIZE)
     points = np.vstack([run.points for runs in contest.runs.values() for run in runs])
     costs, failures = (column[column > np.log10(FLOOR)] for column in points.T)  # a 0 lies beyond the axis
@@ -225,9 +219,8 @@ def attainment_png(contest: Contest) -> bytes:
         extra = np.array([each.mean(axis=0) for each in np.array_split(extra, 25) if len(each)]).reshape(-1, 2)
         excess.plot(10 ** extra[:, 0], extra[:, 1], **look, marker=".")
         least, most = extra[:, 1].min(initial=least), extra[:, 1].max(initial=most)
-    for axes in (fronts, excess):
-        lay_out(axes, "x", across)
-    lay_out(fronts, "y", up)
+    style.lay_out(fronts, x=across, y=up)
+    style.lay_out(excess, x=across)
     _percent_scale(excess, least, most)
     excess.set_ylabel(f"Cost above the best of all runs, at equal {contest.measure}")
     return _finish(drawn, contest, "what half of the runs attain")
@@ -239,14 +232,6 @@ def _percent_scale(axes: "Axes", least: float, most: float) -> None:
     ticks = [0, *(lead * 10.0**power for power in range(-1, 5) for lead in (1, 2, 5))]
     axes.set_yticks(ticks, [f"{tick:,g}%" for tick in ticks])
     axes.set_ylim(0.7 * least if least > 0.1 else -0.01, 1.2 * most)
-
-
-def lay_out(axes: "Axes", side: str, axis: Axis) -> None:
-    """Give the x or y side the range and the ticks of `axis`."""
-    axes.set(**{f"{side}scale": "log" if axis.log else "linear", f"{side}label": axis.label})
-    getattr(axes, f"set_{side}ticks")([at for at, _ in axis.ticks], [label for _, label in axis.ticks])
-    getattr(axes, f"set_{side}lim")(axis.low, axis.high)
-    axes.minorticks_off()
 
 
 def _looks() -> Iterator[dict[str, Any]]:

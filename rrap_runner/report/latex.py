@@ -1,9 +1,11 @@
-"""Tables for a LaTeX document that loads the `longtable` package."""
+"""Writes tables for a LaTeX document that loads the `longtable` package."""
 
 import math
 from collections.abc import Iterable, Sequence
 
 from rrap_runner.text import printable
+
+Group = tuple[str, list[list[str]]]  # a heading, and the rows under it
 
 _ESCAPES = str.maketrans(
     {character: f"\\{character}" for character in "#$%&_{}"}
@@ -24,8 +26,8 @@ def figure(value: float | None, digits: int = 4) -> str:
     return rf"${mantissa} \cdot 10^{{{int(exponent)}}}$" if exponent else mantissa.rstrip(".")
 
 
-def table(caption: str, alignment: str, header: Sequence[str], groups: Iterable[tuple[str, list[list[str]]]]) -> bytes:
-    """Write groups of rows, each under a heading. All text must be LaTeX already."""
+def table(caption: str, alignment: str, header: Sequence[str], groups: Iterable[Group]) -> bytes:
+    """Write groups of rows, each under a heading. All text but those headings must be LaTeX already."""
     lines = [
         r"% Needs \usepackage{longtable}.",
         r"\begingroup\footnotesize\setlength{\tabcolsep}{3pt}",
@@ -35,6 +37,6 @@ def table(caption: str, alignment: str, header: Sequence[str], groups: Iterable[
     ]
     for i, (heading, rows) in enumerate(groups):
         lines += [r"\hline"] if i else []
-        lines.append(rf"\multicolumn{{{len(header)}}}{{l}}{{\textit{{{heading}}}}} \\*")
+        lines.append(rf"\multicolumn{{{len(header)}}}{{l}}{{\textit{{{text(heading)}}}}} \\*")
         lines += [rf"{' & '.join(row)} \\" for row in rows]
     return "\n".join([*lines, r"\hline", r"\end{longtable}", r"\endgroup", ""]).encode()

@@ -1,4 +1,4 @@
-"""Sentences and tables as Markdown, for the description of an MLflow run. Users' names stay text."""
+"""Writes sentences and tables as Markdown, for the description of an MLflow run. Users' names stay text."""
 
 import re
 from collections.abc import Iterable
@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from rrap_runner.report.tables import Table
 from rrap_runner.text import printable
 
-MAX_LENGTH = 5000  # what every MLflow server takes in a tag
+_MAX_LENGTH = 5000  # what every MLflow server takes in a tag
 
 _CUT = "The artifacts have the rest."
 _LEFT_OUT = "\N{HORIZONTAL ELLIPSIS}"
@@ -44,7 +44,7 @@ def grid(table: Table, caption: str = "") -> str:
 
 def document(blocks: Iterable[str]) -> str:
     """Join the blocks that fit, each of them whole."""
-    kept, room, cut = [], MAX_LENGTH - len(_CUT), False
+    kept, room, cut = [], _MAX_LENGTH - len(_CUT), False
     for block in filter(None, blocks):
         if len(block) + 2 > room:
             cut = True

@@ -1,10 +1,8 @@
-"""The paper's tables and figures, with its published values beside those of our swarms.
+"""Writes the tables and figures of `experiment=paper`, with the published values beside those of our swarms.
 
-The paper's published values, and our fronts of `experiment=paper` read as the paper reads its own.
-
-Tables 1 and 2 of Ebrahimipour, Haeri, Sheikhalishahi and Asadzadeh (2012), as printed.
-
-Table 1 swaps cost and reliability in its last three columns. They are put right here.
+`PUBLISHED` has Tables 1 and 2 of Ebrahimipour, Haeri, Sheikhalishahi and Asadzadeh (2012) as printed, except that
+Table 1 swaps cost and reliability in its last three columns, which is put right here. Our fronts are read as the
+paper reads its own.
 """
 
 from collections.abc import Sequence
@@ -18,14 +16,33 @@ from rrap_runner.arrays import Floats
 from rrap_runner.model.columns import COUNT, OBJECTIVES, R, family_of
 from rrap_runner.model.tolerance import within
 from rrap_runner.report import latex
-from rrap_runner.report.comparison import lay_out
 from rrap_runner.report.plot import style
 from rrap_runner.report.plot.axis import nines_axis, number_axis
 from rrap_runner.results.contests import settings
 from rrap_runner.results.csv_files import Row, rows_csv
-from rrap_runner.results.jobs import Job, finished
-from rrap_runner.results.summary import Design
+from rrap_runner.results.jobs import Job, StoredFront, finished
+from rrap_runner.results.summary import Summary
 from rrap_runner.text import printable
+
+_VERY_COSTLY = 1000.0  # the paper leaves out designs with "very high costs (such as thousands and more)"
+_EXAMPLES = {"bridge": (1, 5), "overspeed": (2, 6)}  # the numbers of each one's table and figure
+_FIGURES = {
+    "designs": ("Designs", "d"),
+    "left_out": ("Left out", "d"),
+    "mean_cost": ("Mean cost", ".2f"),
+    "mean_reliability": ("Mean reliability", ".3f"),
+}
+_PROVED = {"mean_gap": ("Mean gap to bound", ".4f")}
+_SHOWN = {COUNT: "d", R: ".3f"}  # of a typical solution
+_TYPICAL = {"cost": ("Cost", ".2f"), "reliability": ("Reliability", ".5f")}
+_MARKERS = "osD^v<>PX*"
+_MAX_SOURCES = 4
+_CHARTED = {
+    "designs": "Non-dominated designs",
+    "mean_cost": "Mean cost",
+    "mean_reliability": "Mean reliability",
+    "reliability": "Reliability of the typical solution",
+}
 
 
 class Published(NamedTuple):
@@ -39,7 +56,7 @@ class Published(NamedTuple):
     reliability: float
 
 
-PUBLISHED = {
+PUBLISHED = {  # by system and spread
     "bridge": {
         0.01: Published(40, 139.95, 0.78, (3, 1, 3, 4, 1), (0.671, 0.573, 0.850, 0.760, 0.759), 145.29, 0.998),
         0.02: Published(45, 147.86, 0.79, (3, 3, 2, 2, 2), (0.879, 0.865, 0.597, 0.738, 0.357), 174.48, 0.999),
@@ -65,112 +82,72 @@ PUBLISHED = {
         0.1: Published(45, 67.127, 0.6125, (3, 7, 4, 5), (0.969, 0.777, 0.920, 0.850), 397.99, 0.998),
     },
 }
-"""The published columns, by system and spread."""
 
 
-OF_FRONT = ("designs", "left_out", "mean_cost", "mean_reliability")
-VERY_COSTLY = 1000.0
-"""The paper leaves out designs with "very high costs (such as thousands and more)"."""
-
-
-class StudyFront(NamedTuple):
-    system: str
-    spread: float
-    source: str  # the solver, and whatever else is swept
-    cost: Floats  # without the very costly designs, as are the next two
-    reliability: Floats
-    unreliability: Floats
-    left_out: int
-    typical: Design | None  # the most reliable row that costs no more than the published typical solution
-    mean_gap: float | None = None  # of the designs' cost over their bounds, less 1
-
-
-def study_fronts(jobs: Sequence[Job]) -> list[StudyFront]:
-    fronts = []
-    for job, summary, front in finished([job for job in jobs if job.system in PUBLISHED]):
-        spread = float(job.swept.get("fuzzy.I") or summary.reasons["knee"].bill[0].spread)
-        others = [key for key in job.swept if key not in ("system", "solver", "fuzzy.I")]
-        cost, reliability, unreliability = map(front.figure, OBJECTIVES)
-        kept, published = within(cost, VERY_COSTLY), PUBLISHED[job.system]
-        affordable = np.flatnonzero(cost <= published[min(published, key=lambda each: abs(each - spread))].cost)
-        fronts.append(
-            StudyFront(
-                job.system,
-                spread,
-                " ".join([job.solver, *settings(job, others)]),
-                *(cost[kept], reliability[kept], unreliability[kept]),
-                int((~kept).sum()),
-                front.design(affordable[-1]) if len(affordable) else None,
-                front.mean_gap(np.flatnonzero(kept)) if summary.proof and kept.any() else None,
-            )
-        )
-    return fronts
-
-
-class StudyColumn(NamedTuple):
-    """A column of one of the paper's tables, as published or from one of our fronts."""
+class _Column(NamedTuple):
+    """Holds a column of one of the paper's tables, as published or from one of our fronts."""
 
     spread: float
-    source: str
+    source: str  # "published", or the solver and whatever else is swept
     figures: dict[str, float | None]  # of the front, and then of its typical solution
     feasible: bool | None
-    mean_gap: float | None = None
-
-    @classmethod
-    def published(cls, system: str, spread: float) -> "StudyColumn":
-        each = PUBLISHED[system][spread]
-        figures: dict[str, float | None] = {key: getattr(each, key, None) for key in OF_FRONT}
-        figures |= {COUNT.of(f"s{i}"): n for i, n in enumerate(each.counts, 1)}
-        figures |= {R.of(f"s{i}"): r for i, r in enumerate(each.r, 1)}
-        figures |= {"cost": each.cost, "reliability": each.reliability}
-        return cls(spread, "published", figures, spread < min(each.r) and max(each.r) + spread < 1)
-
-    @classmethod
-    def of(cls, front: StudyFront) -> "StudyColumn":
-        means = (float(each.mean()) if len(each) else None for each in (front.cost, front.reliability))
-        figures = dict(zip(OF_FRONT, (len(front.cost), front.left_out, *means), strict=True))
-        if typical := front.typical:
-            cells = [(key, cell) for key, cell in typical.items() if not isinstance(cell, str)]
-            resources = typical.system.resource_names
-            figures |= {key: cell for kind in (COUNT, R) for key, cell in cells if family_of(key, resources) == kind}
-        figures |= {key: typical.figure(key) if typical else None for key in ("cost", "reliability")}
-        return cls(front.spread, front.source, figures, True if typical else None, front.mean_gap)
+    mean_gap: float | None = None  # of the designs' cost over their bounds, less 1
+    cost: Floats = np.zeros(0)  # of our front without its very costly designs, as are the next two
+    reliability: Floats = np.zeros(0)
+    unreliability: Floats = np.zeros(0)
 
 
-_EXAMPLES = {"bridge": (1, 5), "overspeed": (2, 6)}  # the numbers of each one's table and figure
-_FIGURES = {
-    "designs": ("Designs", "d"),
-    "left_out": ("Left out", "d"),
-    "mean_cost": ("Mean cost", ".2f"),
-    "mean_reliability": ("Mean reliability", ".3f"),
-}
-_PROVED = {"mean_gap": ("Mean gap to bound", ".4f")}
-_SHOWN = {COUNT: "d", R: ".3f"}  # of a typical solution
-_TYPICAL = {"cost": ("Cost", ".2f"), "reliability": ("Reliability", ".5f")}
+def _published_column(system: str, spread: float) -> _Column:
+    each = PUBLISHED[system][spread]
+    figures: dict[str, float | None] = {key: getattr(each, key, None) for key in _FIGURES}
+    figures |= {COUNT.of(f"s{i}"): n for i, n in enumerate(each.counts, 1)}
+    figures |= {R.of(f"s{i}"): r for i, r in enumerate(each.r, 1)}
+    figures |= {"cost": each.cost, "reliability": each.reliability}
+    return _Column(spread, "published", figures, spread < min(each.r) and max(each.r) + spread < 1)
+
+
+def _our_column(job: Job, summary: Summary, front: StoredFront) -> _Column:
+    """Sum up a front. Its typical solution is the most reliable row that costs no more than the published one."""
+    spread = float(job.swept.get("fuzzy.I") or summary.reasons["knee"].bill[0].spread)
+    others = [key for key in job.swept if key not in ("system", "solver", "fuzzy.I")]
+    costs, published = front.figure("cost"), PUBLISHED[job.system]
+    kept = np.flatnonzero(within(costs, _VERY_COSTLY))
+    cost, reliability, unreliability = (front.figure(name)[kept] for name in OBJECTIVES)
+    means = (float(each.mean()) if len(each) else None for each in (cost, reliability))
+    figures = dict(zip(_FIGURES, (len(kept), len(costs) - len(kept), *means), strict=True))
+    affordable = np.flatnonzero(costs <= published[min(published, key=lambda each: abs(each - spread))].cost)
+    if typical := front.design(affordable[-1]) if len(affordable) else None:
+        cells = [(key, cell) for key, cell in typical.items() if not isinstance(cell, str)]
+        resources = summary.system.resource_names
+        figures |= {key: cell for kind in (COUNT, R) for key, cell in cells if family_of(key, resources) == kind}
+    figures |= {key: typical.figure(key) if typical else None for key in _TYPICAL}
+    source = " ".join([job.solver, *settings(job, others)])
+    gap = front.mean_gap(kept) if summary.proof and len(kept) else None
+    return _Column(spread, source, figures, True if typical else None, gap, cost, reliability, unreliability)
 
 
 def paper_files(jobs: Sequence[Job], *, plots: bool) -> dict[str, bytes]:
     """Return the files of the folder `paper`."""
-    files, fronts = {}, study_fronts(jobs)
+    files = {}
     for system, (table, figure) in _EXAMPLES.items():
-        if not (own := [front for front in fronts if front.system == system]):
+        if not (own := [_our_column(*each) for each in finished([job for job in jobs if job.system == system])]):
             continue
         spreads = sorted({front.spread for front in own} & PUBLISHED[system].keys())
-        rows = [*(StudyColumn.published(system, spread) for spread in spreads), *map(StudyColumn.of, own)]
+        rows = [*(_published_column(system, spread) for spread in spreads), *own]
         files[f"table{table}.csv"] = rows_csv([_row(each) for each in sorted(rows, key=lambda each: each.spread)])
         files[f"table{table}.tex"] = _latex(f"example {table} ({system})", rows)
         if plots:
-            files[f"table{table}.png"] = table_png(f"Example {table} ({system})", rows)
-            files[f"figure{figure}.png"] = fronts_png(f"Example {table} ({system})", own)
+            files[f"table{table}.png"] = _table_png(f"Example {table} ({system})", rows)
+            files[f"figure{figure}.png"] = _fronts_png(f"Example {table} ({system})", own)
     return {f"paper/{name}": content for name, content in files.items()}
 
 
-def _row(column: StudyColumn) -> Row:
+def _row(column: _Column) -> Row:
     row = {"I": column.spread, "source": column.source, **column.figures, "feasible": column.feasible}
     return row if column.source == "published" else row | {"mean_gap": column.mean_gap}
 
 
-def _latex(example: str, columns: Sequence[StudyColumn]) -> bytes:
+def _latex(example: str, columns: Sequence[_Column]) -> bytes:
     """Write a table with a column per spread, as in the paper."""
     spreads = sorted({each.spread for each in columns})
     design = {
@@ -180,41 +157,29 @@ def _latex(example: str, columns: Sequence[StudyColumn]) -> bytes:
         if (kind := family_of(key, ())) and kind in _SHOWN
     }
 
-    def cell(column: StudyColumn | None, key: str, form: str) -> str:
+    def cell(column: _Column | None, key: str, form: str) -> str:
         if column is None or (figure := column.mean_gap if key in _PROVED else column.figures.get(key)) is None:
             return "--"
         mark = r"$^\dagger$" if key == "cost" and not column.feasible else ""
         return format(figure, "g" if column.source == "published" else form) + mark
 
     def lines(source: str) -> list[list[str]]:
-        own, labels = (
-            {each.spread: each for each in columns if each.source == source},
-            _FIGURES | _PROVED | design | _TYPICAL,
-        )
+        own = {each.spread: each for each in columns if each.source == source}
+        labels = _FIGURES | _PROVED | design | _TYPICAL
         rows = ([label, *(cell(own.get(at), key, form) for at in spreads)] for key, (label, form) in labels.items())
         return [row for row in rows if set(row[1:]) != {"--"}]
 
     return latex.table(
         f"Results of {example}, with those of Ebrahimipour et al.\\ (2012). They leave out very costly designs, "
-        f"and we those over {VERY_COSTLY:g}. From $n$ on, the rows give a typical solution: ours is the most reliable "
+        f"and we those over {_VERY_COSTLY:g}. From $n$ on, the rows give a typical solution: ours is the most reliable "
         r"that costs no more than theirs. $\dagger$: not feasible, as $r + I$ passes 1.",
         "l" + "r" * len(spreads),
         ["$I$", *(f"{spread:g}" for spread in spreads)],
-        ((latex.text(source), lines(source)) for source in dict.fromkeys(each.source for each in columns)),
+        ((source, lines(source)) for source in dict.fromkeys(each.source for each in columns)),
     )
 
 
-_MARKERS = "osD^v<>PX*"
-_MAX_SOURCES = 4
-_CHARTED = {
-    "designs": "Non-dominated designs",
-    "mean_cost": "Mean cost",
-    "mean_reliability": "Mean reliability",
-    "reliability": "Reliability of the typical solution",
-}
-
-
-def fronts_png(example: str, fronts: Sequence[StudyFront]) -> bytes:
+def _fronts_png(example: str, fronts: Sequence[_Column]) -> bytes:
     """Draw each swarm's fronts: above on linear axes, and below on axes that tell the reliable designs apart."""
     sources = list(dict.fromkeys(front.source for front in fronts))[:_MAX_SOURCES]
     spreads = sorted({front.spread for front in fronts})
@@ -229,17 +194,16 @@ def fronts_png(example: str, fronts: Sequence[StudyFront]) -> bytes:
             colour, marker = style.ramp(rank / max(1, len(spreads) - 1)), _MARKERS[rank % len(_MARKERS)]
             for axes, height in ((plain, front.reliability), (stretched, nines(front.unreliability))):
                 (keys[front.spread],) = axes.plot(front.cost, height, marker, color=colour, markersize=3.5, mew=0)
-        plain.set(xlabel="Cost", ylabel="Reliability", xlim=(-20, 1.02 * VERY_COSTLY), ylim=(-0.02, 1.02))
+        plain.set(xlabel="Cost", ylabel="Reliability", xlim=(-20, 1.02 * _VERY_COSTLY), ylim=(-0.02, 1.02))
         plain.set_title(printable(source), parse_math=False)
-        lay_out(stretched, "x", across)
-        lay_out(stretched, "y", up)
+        style.lay_out(stretched, x=across, y=up)
     labels = [f"{spread:g}" for spread in keys]
     drawn.legend(list(keys.values()), labels, title="I", loc="outside right center", frameon=False, markerscale=2)
     drawn.suptitle(f"{example}: non-dominated designs for each spread")
     return style.png_bytes(drawn)
 
 
-def table_png(example: str, rows: Sequence[StudyColumn]) -> bytes:
+def _table_png(example: str, rows: Sequence[_Column]) -> bytes:
     drawn, panels = style.figure(2, 2, (11, 7))
     sources = list(dict.fromkeys(row.source for row in rows))[: _MAX_SOURCES + 1]
     for axes, (key, label) in zip(panels, _CHARTED.items(), strict=True):
@@ -253,5 +217,5 @@ def table_png(example: str, rows: Sequence[StudyColumn]) -> bytes:
     legend = drawn.legend(panels[0].lines, map(printable, sources), loc="outside lower center", ncols=3, frameon=False)
     for text in legend.get_texts():
         text.set_parse_math(False)
-    drawn.suptitle(f"{example}, without designs that cost over {VERY_COSTLY:g}")
+    drawn.suptitle(f"{example}, without designs that cost over {_VERY_COSTLY:g}")
     return style.png_bytes(drawn)

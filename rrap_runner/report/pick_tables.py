@@ -1,4 +1,4 @@
-"""Designs as tables of text: the front, the picks with what to buy, and the given designs."""
+"""Shows designs as tables of text: the front, the picks with what to buy, and the given designs."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -9,36 +9,29 @@ from rrap_runner.report.pick_words import figure_name, pick_title, unit_of
 from rrap_runner.report.proof_words import verdict
 from rrap_runner.report.tables import Table, table
 from rrap_runner.results.summary import Design, GivenDesign, Outline, Reasons, ResourceUse, Summary
-from rrap_runner.text import (
-    NOTHING,
-    TIMES,
-    chance,
-    counted,
-    in_nines,
-    is_missing,
-    listed,
-    money,
-    number,
-    percent,
-    with_unit,
-)
+from rrap_runner.text import NOTHING, TIMES, chance, counted, is_missing, listed, money, number, percent, with_unit
 
 MAX_COUNTS = 20  # more make a list that nobody reads
 _MAX_BRIEF = 100  # characters
-_TEXT = "Subsystem", "Part", "How it runs"
 
 
 def figures(design: Design) -> dict[str, str]:
     """Return the main figures of a design by their labels. A measure with no columns of its own shows nines."""
-    system, measure = design.system, design.system.measure
-    shown = {system.in_currency("Cost"): money(design.cost), str(measure).capitalize(): design.reliability_text}
-    shown |= further_figures(design, slice(2)) or {"Nines": in_nines(design.unreliability)}
+    system = design.system
+    shown = {system.in_currency("Cost"): money(design.cost), system.measure_label: design.reliability_text}
+    shown |= further_figures(design, slice(2)) or {"Nines": _in_nines(design.unreliability)}
     return shown | ({system.in_currency("Life-cycle cost"): money(design.life_cycle_cost)} if system.life_cycle else {})
 
 
 def further_figures(design: Design, which: slice) -> dict[str, str]:
     pairs = list(zip(design.system.measure.columns, design.further, strict=True))
     return {column.label: column.show(figure) for column, figure in pairs[which]}
+
+
+def _in_nines(unreliability: float) -> str:
+    if is_missing(unreliability):
+        return NOTHING
+    return f"{abs(math.log10(unreliability)):.2f}" if unreliability > 0 else "all"
 
 
 def count_list(units: Sequence[int]) -> str:
@@ -75,7 +68,7 @@ def given_table(summary: Summary, most: int) -> Table:
     rows = [
         {"Design": each.name}
         | {label: text for label, text in figures(each).items() if label != "Nines"}
-        | {f"Saving at equal {measure}": _saving(each), f"{str(measure).capitalize()} at equal cost": _gain(each)}
+        | {f"Saving at equal {measure}": _saving(each), f"{summary.system.measure_label} at equal cost": _gain(each)}
         | {"Feasible": "no" if each.reason else "yes"}
         for each in designs[:most]
     ]
@@ -112,10 +105,9 @@ def purchase_table(system: Outline, reasons: Reasons, most: int) -> Table:
     """Show what to buy in short: at most so many lines, and the total."""
     dearest = sorted(reasons.bill, key=lambda line: -line.cost)[:most]
     lines = [line for line in reasons.bill if line in dearest]
-    note = (
-        f"The {most} dearest of {len(reasons.bill):,} lines, and the total of all." if len(reasons.bill) > most else ""
-    )
-    return _bill(system, reasons, dict.fromkeys(line.subsystem for line in lines), lines, note)
+    note = f"The {most} dearest of {len(reasons.bill):,} lines, and the total of all."
+    shown = dict.fromkeys(line.subsystem for line in lines)
+    return _bill(system, reasons, shown, lines, note if len(reasons.bill) > most else "")
 
 
 def bill_table(system: Outline, reasons: Reasons, most: int | None = None) -> Table:
@@ -133,9 +125,10 @@ def _bill(
     lines: dict[str, list[BillLine]] = {}
     for line in bill:
         lines.setdefault(line.subsystem, []).append(line)
-    duties, cost = {each.subsystem: each for each in reasons.duties}, "Purchase" if system.life_cycle else "Cost"
+    duties = {each.subsystem: each for each in reasons.duties}
+    cost = system.in_currency("Purchase" if system.life_cycle else "Cost")
     standby = any(duty.strategy != "active" for duty in reasons.duties)
-    discounted = any(line.discount_factor != 1 or line.discount_tier > 1 for line in reasons.bill)
+    tiers = any(line.discount_factor != 1 or line.discount_tier > 1 for line in reasons.bill)
     spreads_differ = len({line.spread for line in reasons.bill}) > 1
     rows = [
         {
@@ -146,9 +139,9 @@ def _bill(
             f"Unit {system.measure}": _unit_reliability(line),
             "Spread": number(line.spread, 3) if spreads_differ else "",
             "Discount tier": f"{line.discount_tier} ({TIMES} {line.discount_factor:.3g})"
-            if discounted and line.count
+            if tiers and line.count
             else "",
-            system.in_currency(cost): money(line.cost),
+            cost: money(line.cost),
             "Birnbaum": number(each.birnbaum, 4) if each and not index and system.measure.shows_birnbaum else "",
             "Criticality": percent(each.criticality) if each and not index else "",
         }
@@ -157,8 +150,8 @@ def _bill(
     ]
     if len(rows) > 1:
         total = money(sum(line.cost for line in reasons.bill))
-        rows.append(dict.fromkeys(rows[0], "") | {"Subsystem": "Total", system.in_currency(cost): total})
-    return table(rows, _TEXT, note)
+        rows.append(dict.fromkeys(rows[0], "") | {"Subsystem": "Total", cost: total})
+    return table(rows, ["Subsystem", "Part", "How it runs"], note)
 
 
 def _how_it_runs(duty: Duty, count: int) -> str:

@@ -1,4 +1,4 @@
-"""What a run's figures and picks mean, in plain sentences. The terminal, the report and MLflow show the same ones."""
+"""Says what a run's figures and picks mean. The terminal, the report and MLflow show the same sentences."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -128,7 +128,7 @@ def ranges(design: Design) -> dict[str, str]:
 
 
 def _weak_spots(pick: Design, reasons: Reasons) -> Iterator[str]:
-    """A criticality is the share of the failures that would go if the subsystem never failed."""
+    """Name the subsystems with the highest criticality: the share of failures that would go if one never failed."""
     losses = pick.system.measure.words.failures
     ranked = [each for each in reasons.importance if each.criticality >= _FEW and len(reasons.importance) > 1]
     ranked.sort(key=lambda each: -each.criticality)
@@ -141,10 +141,8 @@ def _weak_spots(pick: Design, reasons: Reasons) -> Iterator[str]:
     if alone:
         yield f"The weakest in series, with the share of its {losses} that each causes by itself: {shares(alone)}."
     if backed := [each for each in ranked if each not in alone]:
-        yield (
-            f"The weakest that others back up, with the share of its {losses} that would go if that one never "
-            f"failed: {shares(backed)}."
-        )
+        meaning = f"the share of its {losses} that would go if that one never failed"
+        yield f"The weakest that others back up, with {meaning}: {shares(backed)}."
 
 
 def to_pin_down(summary: Summary, name: str) -> Iterator[str]:
@@ -152,10 +150,8 @@ def to_pin_down(summary: Summary, name: str) -> Iterator[str]:
     figures = summary.reasons[name].uncertain
     first = max(figures, key=lambda each: each.reliability_share, default=None)
     if len(figures) > 1 and first and first.part is not None and first.reliability_share:
-        yield (
-            f"The figure to pin down first is the {figure_name(first.figure)} of {first.subsystem}: knowing it would "
-            f"narrow the {summary.system.measure} range by {first.reliability_share:.0%}."
-        )
+        gain = f"knowing it would narrow the {summary.system.measure} range by {first.reliability_share:.0%}"
+        yield f"The figure to pin down first is the {figure_name(first.figure)} of {first.subsystem}: {gain}."
 
 
 def figure_name(key: str) -> str:

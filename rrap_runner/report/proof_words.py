@@ -1,4 +1,4 @@
-"""What a proof has shown, in plain words. Each figure is rounded towards the weaker claim."""
+"""Says what a proof has shown, in plain words. Each figure is rounded towards the weaker claim."""
 
 import math
 from collections.abc import Iterable, Sequence

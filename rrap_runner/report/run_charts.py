@@ -1,6 +1,6 @@
-"""The charts of one run."""
+"""Draws the charts of one run."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -25,23 +25,22 @@ _HEADROOM = 1.5  # nines of the band above the best design
 
 
 def heights_of(result: RunResult) -> Heights:
-    given, label = result.summary.designs, str(result.summary.system.measure).capitalize()
+    given = result.summary.designs
     others = [each.unreliability for each in (*result.summary.found.values(), *given)]
     others += [each.unreliability_at_equal_cost for each in given]
-    return Heights.of(np.append(result.front.designs.unreliability, others), label)
+    return Heights.of(np.append(result.front.designs.unreliability, others), result.summary.system.measure_label)
 
 
 def front_chart(result: RunResult) -> Chart:
     designs, summary, heights = result.front.designs, result.summary, heights_of(result)
     label = f"Front{' (partial)' if result.front.partial else ''}: {counted(len(designs), 'design')}"
+    y = heights(designs.unreliability)
     series = [
-        Series(*_joined(result.front, heights(designs.unreliability)), line=1.2),
-        Series(
-            designs.cost, heights(designs.unreliability), label, marker="dot", radius=2.4 if len(designs) > 9 else 4
-        ),
+        Series(*_joined(result.front, y), line=1.2),
+        Series(designs.cost, y, label, marker="dot", radius=2.4 if len(designs) > 9 else 4),
         *_given(result, heights),
+        *_marks(summary, lambda pick: heights(np.array([pick.unreliability]))),
     ]
-    series += _marks(summary, lambda pick: heights(np.array([pick.unreliability])))
     costs, levels = np.concatenate([each.x for each in series]), np.concatenate([each.y for each in series])
     y_axis = heights.axis(levels)
     if (designs.unreliability_corners[:, 0] != designs.unreliability_corners[:, 2]).any():
@@ -51,9 +50,10 @@ def front_chart(result: RunResult) -> Chart:
             y_axis = nines_axis(np.concatenate([levels, low, np.minimum(high, top + _HEADROOM)]), label=heights.label)
         else:
             y_axis = heights.axis(np.concatenate([levels, np.minimum(low, top)]))
-        series.insert(0, _band(result.front, np.minimum(low, y_axis.high), np.minimum(high, y_axis.high)))
+        low, high = np.minimum((low, high), y_axis.high)
+        series.insert(0, _fuzzy_band(result.front, low, high, f"{heights.label} range"))
     if (proof := result.front.proof) and proof.gap:
-        series.insert(int(series[0].is_band), _room(result.front, proof, heights))
+        series.insert(1 if series[0].is_band else 0, _proof_band(result.front, proof, heights))
     title = f"{summary.system.name}: cost against {summary.system.measure}"
     return Chart(title, number_axis(summary.system.in_currency("Cost"), costs), y_axis, series)
 
@@ -62,10 +62,9 @@ def _marks(summary: Summary, height: Callable[[Design], Floats]) -> Iterator[Ser
     """Yield the picks' markers. Each is smaller than the one before, so that picks of the same design all show."""
     for (name, pick), radius in zip(summary.picks.items(), (8, 6, 5, 4.5), strict=False):
         if pick and name in summary.advised:
-            (marker, colour), x = style.PICK_MARKS[name], np.array([pick.cost])
-            yield Series(
-                x, height(pick), pick_title(summary, name), colour, marker=marker, radius=radius, outlined=True
-            )
+            marker, colour = style.PICK_MARKS[name]
+            x, y = np.array([pick.cost]), height(pick)
+            yield Series(x, y, pick_title(summary, name), colour, marker=marker, radius=radius, outlined=True)
 
 
 def plant_charts(result: RunResult) -> dict[str, Chart]:
@@ -92,35 +91,27 @@ def _life_cycle_chart(result: RunResult) -> Chart:
 
 
 def _lifetime_chart(result: RunResult) -> Chart:
-    system, ends = result.front.problem.system, np.array([0.0, 1.0])
+    system, ends = result.summary.system, np.array([0.0, 1.0])
     shown = result.summary.advised or result.lifetimes
     series = [
         Series(np.array(time), np.array(reliability), _label(result.summary, name), style.PICK_MARKS[name][1], line=2)
         for name, (_, time, reliability) in result.lifetimes.items()
         if name in shown
     ]
-    series.append(
-        Series(np.full(2, system.mission_time), ends, "End of the mission", style.MUTED, line=1, dashes=(3, 3))
-    )
-    across = number_axis(
-        with_unit("Time", result.summary.system.unit_of_time), np.concatenate([each.x for each in series])
-    )
-    return Chart(
-        f"{system.name}: {system.measure} over time",
-        across,
-        number_axis(str(system.measure).capitalize(), ends),
-        series,
-        plot_height=260,
-    )
+    mission = np.full(2, system.mission_time)
+    series.append(Series(mission, ends, "End of the mission", style.MUTED, line=1, dashes=(3, 3)))
+    across = number_axis(with_unit("Time", system.unit_of_time), np.concatenate([each.x for each in series]))
+    up = number_axis(system.measure_label, ends)
+    return Chart(f"{system.name}: {system.measure} over time", across, up, series, plot_height=260)
 
 
 def _label(summary: Summary, name: str) -> str:
-    """A knee that marks no bend is a design like any other."""
+    """Name a pick in a legend. A knee that marks no bend goes by its cost, like any other design."""
     cost = summary.system.money(summary.found[name].cost)
     return pick_title(summary, name) if name in summary.advised else f"The row of the front that costs {cost}"
 
 
-def _room(front: SolvedFront, proof: Proof, heights: Heights) -> Series:
+def _proof_band(front: SolvedFront, proof: Proof, heights: Heights) -> Series:
     x, y = _joined(front, heights(front.designs.unreliability))
     shares = _joined(front, 1 / (1 + proof.gaps))[1]
     label = "Room left by the proof"
@@ -129,13 +120,12 @@ def _room(front: SolvedFront, proof: Proof, heights: Heights) -> Series:
 
 
 def _joined(front: SolvedFront, y: Floats) -> tuple[Floats, Floats]:
-    """Catalogue parts give a staircase, as nothing can be bought between two designs."""
+    """Return the line through the front: a staircase for catalogue parts, as nothing lies between two designs."""
     x = front.designs.cost
     return (x, y) if front.problem.tables.searched.any() else (np.repeat(x, 2)[1:], np.repeat(y, 2)[:-1])
 
 
-def _band(front: SolvedFront, low: Floats, high: Floats) -> Series:
-    label = f"{str(front.problem.system.measure).capitalize()} range"
+def _fuzzy_band(front: SolvedFront, low: Floats, high: Floats, label: str) -> Series:
     if len(front) == 1:
         return Series(np.repeat(front.designs.cost, 2), np.append(low, high), label, style.BAND, line=10)
     return Series(*_joined(front, low), label, style.BAND, up_to=_joined(front, high)[1])
@@ -163,10 +153,12 @@ def _given(result: RunResult, heights: Heights) -> Iterator[Series]:
 
 def convergence_chart(front: SolvedFront) -> Chart:
     evaluations, _, volume, _ = np.array(front.history, dtype=float).reshape(-1, 4).T
-    return Chart(
-        f"{front.problem.system.name}: convergence of {front.solver.name}",
-        number_axis("Evaluations", evaluations, whole=True),
-        number_axis("Hypervolume", volume, may_log=False),
-        [Series(evaluations, volume, line=1.6, marker="dot")],
-        plot_height=220,
-    )
+    title = f"{front.problem.system.name}: convergence of {front.solver.name}"
+    return history_chart(title, [Series(evaluations, volume, line=1.6, marker="dot")])
+
+
+def history_chart(title: str, series: Sequence[Series]) -> Chart:
+    """Draw the hypervolume of some searches against their evaluations."""
+    across = number_axis("Evaluations", np.concatenate([each.x for each in series]), whole=True)
+    up = number_axis("Hypervolume", np.concatenate([each.y for each in series]), may_log=False)
+    return Chart(title, across, up, series, plot_height=220)

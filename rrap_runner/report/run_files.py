@@ -1,8 +1,7 @@
-"""What a run shows and leaves: its answer in brief, for the terminal and MLflow, and its files."""
+"""Writes a run's files, and its answer in brief for the terminal and MLflow."""
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 
 from rich.console import Console
 
@@ -13,8 +12,6 @@ from rrap_runner.model.columns import NAME, VERDICTS, further_columns
 from rrap_runner.model.structure.blocks import FaultTree
 from rrap_runner.report import markdown, pick_tables, pick_words, proof_words, stated
 from rrap_runner.report.html import Selectable, explorer, of_picks, page, room_for
-from rrap_runner.report.pick_tables import given_table
-from rrap_runner.report.proof_words import of_run
 from rrap_runner.report.run_charts import convergence_chart, front_chart, heights_of, plant_charts
 from rrap_runner.report.tables import heading, say, show
 from rrap_runner.results.csv_files import csv_bytes, rows_csv
@@ -24,7 +21,8 @@ from rrap_runner.solvers.front import Checkpoint, SolvedFront
 from rrap_runner.text import TIMES, counted, is_missing, listed, number, printable
 
 _NAMED = 12  # lines of a bill that one sentence can hold
-_DESIGNS, _LINES, _GIVEN, _WARNINGS = 7, 10, 6, 8
+_DESIGNS, _LINES, _GIVEN, _WARNINGS = 7, 10, 6, 8  # the most of each that the answer in brief shows
+_MAX_GIVEN = 100  # on a page
 
 
 def answers(summary: Summary) -> list[str]:
@@ -63,10 +61,8 @@ def _reliability(pick: Design) -> str:
 
 def _of_one_design(design: Design) -> str:
     words, structure = design.system.measure.words, design.system.structure
-    sentence = (
-        f"The {words.reliability} is {design.reliability_text}, and the {words.unreliability} "
-        f"{number(design.unreliability)}."
-    )
+    failure = number(design.unreliability)
+    sentence = f"The {words.reliability} is {design.reliability_text}, and the {words.unreliability} {failure}."
     if isinstance(structure, FaultTree):
         sentence += f" That is the probability of the top event {printable(structure.gates[-1].name)}."
     return sentence
@@ -77,10 +73,8 @@ def _of_front(summary: Summary, knee: Design) -> str:
     if "knee" not in summary.advised:
         return f"{counted(summary.front_size, 'design')} trade cost against {summary.system.measure}. {choose}"
     cost = f"{'An expected' if knee.is_fuzzy('cost') else 'A'} cost of {summary.system.money(knee.cost)}"
-    return printable(
-        f"{cost} buys {_reliability(knee)}. That is the front's knee: beyond it, money buys less than it does "
-        f"on average. {choose}"
-    )
+    meaning = "That is the front's knee: beyond it, money buys less than it does on average."
+    return printable(f"{cost} buys {_reliability(knee)}. {meaning} {choose}")
 
 
 def _what_to_buy(bill: Sequence[BillLine]) -> str:
@@ -133,19 +127,15 @@ def run_overview(summary: Summary, verdict: str) -> str:
     """Write what MLflow shows first of a run, as Markdown. Four lines of it show before a click."""
     proof, notes = summary.proof, summary.notes
     gap = f"Proved gap: {proof_words.share(proof.gap)}." if proof and not is_missing(proof.gap) else ""
-    return markdown.document(
-        [
-            f"{markdown.paragraph(' '.join(answers(summary)))} {gap and markdown.heading(gap)}".strip(),
-            *(f"{markdown.heading('Note:')} {markdown.paragraph(each, 400)}" for each in notes[:_WARNINGS]),
-            f"summary.json has {len(notes) - _WARNINGS:,} more notes." if len(notes) > _WARNINGS else "",
-            markdown.grid(pick_tables.picks_table(summary)),
-            markdown.paragraph(verdict),
-            markdown.paragraph(" ".join([pick_words.headline(summary), *pick_words.basis(summary.system)])),
-        ]
-    )
-
-
-_MAX_GIVEN = 100  # on a page
+    blocks = [
+        f"{markdown.paragraph(' '.join(answers(summary)))} {gap and markdown.heading(gap)}".strip(),
+        *(f"{markdown.heading('Note:')} {markdown.paragraph(each, 400)}" for each in notes[:_WARNINGS]),
+        f"summary.json has {len(notes) - _WARNINGS:,} more notes." if len(notes) > _WARNINGS else "",
+        markdown.grid(pick_tables.picks_table(summary)),
+        markdown.paragraph(verdict),
+        markdown.paragraph(" ".join([pick_words.headline(summary), *pick_words.basis(summary.system)])),
+    ]
+    return markdown.document(blocks)
 
 
 def metrics(summary: Summary) -> dict[str, float]:
@@ -157,11 +147,11 @@ def metrics(summary: Summary) -> dict[str, float]:
         figures |= {f"proof.{key(name)}": getattr(proof, name) for name in names}
         for pick, bounds in proof.picks.items():
             figures |= {f"proof.picks.{pick}.{name}": bound for name, bound in (bounds or {}).items()}
+    logged = ["cost", "cost_high", "reliability", "reliability_low", "unreliability"]
+    logged += further_columns(system.measure, system.life_cycle)
     for pick, reasons in summary.reasons.items():
-        design, kept = summary.found[pick], ("cost", "cost_high", "reliability", "reliability_low", "unreliability")
-        own: dict[str, float | None] = {
-            key(name): design.figure(name) for name in (*kept, *further_columns(system.measure, system.life_cycle))
-        }
+        design = summary.found[pick]
+        own: dict[str, float | None] = {key(name): design.figure(name) for name in logged}
         own["nines"] = abs(math.log10(design.unreliability)) if design.unreliability else None
         own |= {"units": sum(reasons.counts), "mttf": reasons.mttf, "common_cause_share": reasons.common_cause_share}
         own |= {f"credible_{key(name)}": x for name, x in zip(Credible._fields, reasons.credible or (), strict=False)}
@@ -176,11 +166,8 @@ def front_files(front: SolvedFront) -> dict[str, bytes]:
 
 def data_files(result: RunResult) -> dict[str, bytes]:
     summary, key = result.summary, result.summary.system.measure.key
-    files = {
-        "convergence.csv": csv_bytes(
-            {name: [getattr(step, name) for step in result.front.history] for name in Checkpoint._fields}
-        )
-    }
+    history = {name: [getattr(step, name) for step in result.front.history] for name in Checkpoint._fields}
+    files = {"convergence.csv": csv_bytes(history)}
     if result.given is not None:
         verdicts = {name: [design[name] for design in summary.designs] for name in map(key, VERDICTS)}
         names = [design.name for design in summary.designs]
@@ -199,7 +186,6 @@ def plot_files(result: RunResult) -> dict[str, bytes]:
 
 
 def report_files(result: RunResult, command: str) -> dict[str, bytes]:
-
     summary, problem, designs = result.summary, result.front.problem, result.front.designs
     room = room_for(len(summary.system.subsystems))
     entries = list(of_picks("Picks", summary, bills_of_rows(problem, list(summary.advised.values()))))
@@ -212,19 +198,19 @@ def report_files(result: RunResult, command: str) -> dict[str, bytes]:
             design = Design(summary.system, shown.row(row))
             entries.append(Selectable("Given", given.name, design, bill, given.reason, marked=True))
     note = f"{room:,} of the {len(designs):,} designs can be selected. front.csv has them all."
-    chart = replace(front_chart(result), title="", width=640)
+    chart = front_chart(result).for_page()
     content = page(
         "run.html",
         summary=summary,
         remarks=set(problem.notes) - set(problem.system.notes),
         answers=answers(summary),
-        verdict=of_run(result),
+        verdict=proof_words.of_run(result),
         assumed=[stated.of_problem(problem)],
         explorer=explorer(chart, heights_of(result), entries, note if len(designs) > room else ""),
-        plant={name: replace(chart, title="", width=640) for name, chart in plant_charts(result).items()},
+        plant={name: chart.for_page() for name, chart in plant_charts(result).items()},
         measure=summary.system.measure,
-        given=given_table(summary, _MAX_GIVEN),
-        convergence=replace(convergence_chart(result.front), title="", width=640, plot_height=150),
+        given=pick_tables.given_table(summary, _MAX_GIVEN),
+        convergence=convergence_chart(result.front).for_page(plot_height=150),
         command=command,
     )
     return {"report.html": content}

@@ -1,4 +1,4 @@
-"""What the user has stated, as it was understood: how the files were read, and all that an answer rests on."""
+"""Shows what the user has stated, as it was understood: how the files were read, and what an answer rests on."""
 
 import math
 from collections.abc import Container, Iterator
@@ -21,6 +21,13 @@ from rrap_runner.results.summary import Outline
 from rrap_runner.text import TIMES, chance, counted, listed, money, number, printable, with_unit
 
 _IN_BRIEF, _FEW = 16, 6
+_MOST_LINES = 200
+_LEVELS = 50  # of demand
+_GROWTHS = {
+    "square": "n units use n squared times the stated amount",
+    "interconnect": "n units use n exp(n / 4) times the stated amount",
+    "running": "only the units that run use it",
+}
 
 
 def gist(readout: Readout) -> str:
@@ -52,15 +59,6 @@ def left_out_table(readout: Readout) -> Table:
     return table([{"Left out": each.found, "Why": each.why} for each in readout.left_out], ["Left out", "Why"])
 
 
-MOST_LINES = 200
-_LEVELS = 50  # of demand
-_GROWTHS = {
-    "square": "n units use n squared times the stated amount",
-    "interconnect": "n units use n exp(n / 4) times the stated amount",
-    "running": "only the units that run use it",
-}
-
-
 class Assumptions(NamedTuple):
     name: str
     sentences: list[str]
@@ -68,17 +66,19 @@ class Assumptions(NamedTuple):
 
 
 def of_problem(problem: Problem) -> Assumptions:
-    name, sentences, tables = of_system(problem.system)
+    name, sentences, tables = _of_system(problem.system)
     return Assumptions(name, [*sentences, *map(printable, _settings(problem))], tables)
 
 
-def of_system(system: System) -> Assumptions:
-    drawn = Outline.of(system)
-    mission, has_unit = drawn.time(system.mission_time), bool(system.time_unit)
+def _of_system(system: System) -> Assumptions:
+    outline = Outline.of(system)
+    mission, has_unit = outline.time(system.mission_time), bool(system.time_unit)
     on_measure = system.measure.assumptions(system.subsystems, mission, has_time_unit=has_unit)
-    sentences = [*basis(drawn), *on_measure, *_demand(system), *_dependence(system)]
-    tables = [_subsystems_table(system), *_parts_tables(system, drawn), _fuzzy_table(system, drawn)]
-    return Assumptions(printable(system.name), list(map(printable, [*sentences, *_limits(system)])), tables)
+    sentences = [*basis(outline), *on_measure, *_demand(system), _dependence(system), *_limits(system)]
+    rows = [_of_subsystem(each, system.measure.reads) for each in system.subsystems]
+    subsystems = _first(rows, ["Subsystem", "Spares", "Own discount", "Decisions"], "subsystems")
+    tables = [subsystems, *_parts_tables(system, outline), _fuzzy_table(system, outline)]
+    return Assumptions(printable(system.name), list(map(printable, sentences)), tables)
 
 
 def _demand(system: System) -> Iterator[str]:
@@ -87,20 +87,15 @@ def _demand(system: System) -> Iterator[str]:
             f"{number(each.level)} {system.capacity_unit}".rstrip() + f" for {100 * each.share:.4g}% of the time"
             for each in system.demand
         ]
-        yield (
-            f"The demand is {listed(levels, _LEVELS)}. A subsystem works while the capacities of its working units "
-            "add up to the demand."
-        )
+        rule = "A subsystem works while the capacities of its working units add up to the demand."
+        yield f"The demand is {listed(levels, _LEVELS)}. {rule}"
 
 
-def _dependence(system: System) -> Iterator[str]:
-    if any(each.beta for each in system.subsystems):
-        yield (
-            "A subsystem's common cause is the share of a unit's failures that strikes all its units at once. "
-            "Subsystems fail independently of each other."
-        )
-    else:
-        yield "There is no common cause: all units fail independently."
+def _dependence(system: System) -> str:
+    if not any(each.beta for each in system.subsystems):
+        return "There is no common cause: all units fail independently."
+    meaning = "A subsystem's common cause is the share of a unit's failures that strikes all its units at once."
+    return f"{meaning} Subsystems fail independently of each other."
 
 
 def _limits(system: System) -> Iterator[str]:
@@ -143,13 +138,8 @@ def _discount(discount: Discount) -> str:
 
 
 def _first(rows: list[dict[str, str]], text: list[str], things: str) -> Table:
-    note = f"The first {MOST_LINES} of {len(rows):,} {things}. config.yaml and --cfg job have them all."
-    return table(rows[:MOST_LINES], text, note if len(rows) > MOST_LINES else "")
-
-
-def _subsystems_table(system: System) -> Table:
-    rows = [_of_subsystem(each, system.measure.reads) for each in system.subsystems]
-    return _first(rows, ["Subsystem", "Spares", "Own discount", "Decisions"], "subsystems")
+    note = f"The first {_MOST_LINES} of {len(rows):,} {things}. config.yaml and --cfg job have them all."
+    return table(rows[:_MOST_LINES], text, note if len(rows) > _MOST_LINES else "")
 
 
 def _of_subsystem(subsystem: Subsystem, reads: Container[str]) -> dict[str, str]:
@@ -157,12 +147,11 @@ def _of_subsystem(subsystem: Subsystem, reads: Container[str]) -> dict[str, str]
     units = (str(most) if least >= most else f"{least} to {most}") + (", or 0" if subsystem.optional and most else "")
     kind = (subsystem.redundancy.label or subsystem.redundancy.name) + (", mixed" if subsystem.mixing else "")
     spares = None if subsystem.redundancy.independent else subsystem.redundancy.spares()
+    by_capacity = subsystem.kinds[0].capacity or any(part.states for part in subsystem.parts)
     return {
         "Subsystem": subsystem.name,
         "Units": units,
-        "Needed": ""
-        if subsystem.kinds[0].capacity or any(part.states for part in subsystem.parts)
-        else str(subsystem.needed),
+        "Needed": "" if by_capacity else str(subsystem.needed),
         "Spares": kind if most > subsystem.needed else "",
         "Switch works": number(spares.switch if spares and "switch" in reads else None),
         "Dormancy": number(spares.dormancy or None if spares else None),
@@ -175,13 +164,13 @@ def _of_subsystem(subsystem: Subsystem, reads: Container[str]) -> dict[str, str]
     }
 
 
-def _parts_tables(system: System, drawn: Outline) -> Iterator[Table]:
+def _parts_tables(system: System, outline: Outline) -> Iterator[Table]:
     """Yield a table of how the parts fail, and one of what they take. As one they would not fit on a page."""
     kinds = [(each, kind) for each in system.subsystems for kind in list[Component | Part](each.kinds)]
     for figures in _failures, _amounts:
         rows = [
             {"Subsystem": each.name, "Part": "" if isinstance(kind, Component) else kind.name}
-            | figures(system, drawn, kind)
+            | figures(system, outline, kind)
             for each, kind in kinds
         ]
         shown = _first(rows, ["Subsystem", "Part", "Life", "States (capacity: chance)"], "parts")
@@ -189,7 +178,7 @@ def _parts_tables(system: System, drawn: Outline) -> Iterator[Table]:
             yield shown
 
 
-def _failures(system: System, drawn: Outline, kind: Component | Part) -> dict[str, str]:
+def _failures(system: System, outline: Outline, kind: Component | Part) -> dict[str, str]:
     mttr, life, states = kind.service.mttr, None, ""
     if isinstance(kind, Component):
         figure = f"searched, {number(kind.r_min)} to {number(kind.r_max)}"
@@ -199,8 +188,8 @@ def _failures(system: System, drawn: Outline, kind: Component | Part) -> dict[st
         life, failure = kind.life, float(likeliest_unit(system, kind).chance[0])
         figure = chance(1 - failure, failure)
     return {
-        str(system.measure).capitalize(): figure,
-        with_unit("MTBF", drawn.unit_of_time): number(life.mean if life else None),
+        outline.measure_label: figure,
+        with_unit("MTBF", outline.unit_of_time): number(life.mean if life else None),
         "Life": f"{life.name.title()}, shape {life.shape:g}" if life and life.shape != 1 else "",
         "MTTR (h)": number(mttr),
         with_unit("Capacity", system.capacity_unit): number(kind.capacity),
@@ -211,30 +200,22 @@ def _failures(system: System, drawn: Outline, kind: Component | Part) -> dict[st
 def _amounts(system: System, _: Outline, kind: Component | Part) -> dict[str, str]:
     costs = {"Running cost a year": kind.service.running_cost, "Cost of a repair": kind.service.repair_cost}
     law = {"Alpha": kind.alpha, "Beta": kind.beta} if isinstance(kind, Component) else {}
-    return (
-        {with_unit("Price", system.currency): money(kind.price) if isinstance(kind, Part) else ""}
-        | {name: number(law.get(name)) for name in ("Alpha", "Beta")}
-        | {with_unit(name, system.currency): money(cost or None) for name, cost in costs.items()}
-        | {
-            with_unit(f"Uses {each.name}", each.unit): number(used)
-            for each, used in zip(system.resources, kind.uses, strict=True)
-        }
-    )
+    uses = zip(system.resources, kind.uses, strict=True)
+    cells = {with_unit("Price", system.currency): money(kind.price) if isinstance(kind, Part) else ""}
+    cells |= {name: number(law.get(name)) for name in ("Alpha", "Beta")}
+    cells |= {with_unit(name, system.currency): money(cost or None) for name, cost in costs.items()}
+    return cells | {with_unit(f"Uses {each.name}", each.unit): number(used) for each, used in uses}
 
 
-def _fuzzy_table(system: System, drawn: Outline) -> Table:
-    rows = [
-        {"Subsystem": each.name, "Part": part.name, "Fuzzy figure": figure_name(figure.key)}
-        | {
-            "Low": number(a, 10),
-            "Likely": "" if a == b and c == d else " to ".join(dict.fromkeys(number(x, 10) for x in (b, c))),
-        }
-        | {"High": number(d, 10), "Unit": unit_of(drawn, figure.key)}
-        for each in system.subsystems
-        for part in each.parts
-        for figure in filter(None, part.fuzzy)
-        for a, b, c, d in [figure.stated]
-    ]
+def _fuzzy_table(system: System, outline: Outline) -> Table:
+    rows = []
+    for subsystem, part in ((each, part) for each in system.subsystems for part in each.parts):
+        for figure in filter(None, part.fuzzy):
+            a, b, c, d = figure.stated
+            likely = "" if a == b and c == d else " to ".join(dict.fromkeys(number(x, 10) for x in (b, c)))
+            row = {"Subsystem": subsystem.name, "Part": part.name, "Fuzzy figure": figure_name(figure.key)}
+            row |= {"Low": number(a, 10), "Likely": likely, "High": number(d, 10), "Unit": unit_of(outline, figure.key)}
+            rows.append(row)
     return _first(rows, ["Subsystem", "Part", "Fuzzy figure", "Unit"], "fuzzy figures")
 
 
@@ -245,17 +226,17 @@ def show_check(console: Console, system: System) -> None:
         show(console, left_out_table(readout))
         console.print()
     say(console, f"{system.name}: {system.measure} of {counted(len(system.subsystems), 'subsystem')}", "bold")
-    stated = of_system(system)
+    stated = _of_system(system)
     for sentence in stated.sentences:
         say(console, sentence)
     for each in stated.tables:
         show(console, each)
     heading(console, "Structure")
     lines = list(_structure(Outline.of(system).structure))
-    for line in lines[:MOST_LINES]:
+    for line in lines[:_MOST_LINES]:
         say(console, line)
-    if len(lines) > MOST_LINES:
-        say(console, f"And {len(lines) - MOST_LINES:,} more lines. --cfg job shows them all.")
+    if len(lines) > _MOST_LINES:
+        say(console, f"And {len(lines) - _MOST_LINES:,} more lines. --cfg job shows them all.")
 
 
 def _structure(structure: Structure) -> Iterator[str]:

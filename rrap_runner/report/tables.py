@@ -1,4 +1,4 @@
-"""Tables of text, and how a terminal shows them and sentences."""
+"""Makes tables of text, and prints tables and sentences on a terminal."""
 
 from collections.abc import Sequence
 from typing import NamedTuple

@@ -1,1 +1,1 @@
-"""What runs and sweeps have found, as typed values. They are all that `report` draws from."""
+"""Holds what runs and sweeps have found, as typed values. They are all that `report` draws from."""

@@ -1,6 +1,7 @@
-"""A sweep's jobs as contests: each is one problem, with the runs of every contender on it."""
+"""Sorts a sweep's jobs into contests. Each is one problem, with the runs of every contender on it."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from statistics import median
 from typing import NamedTuple
@@ -13,7 +14,7 @@ from rrap_runner.model.columns import OBJECTIVES, bound_column
 from rrap_runner.model.measures import common_measure
 from rrap_runner.model.measures.protocol import Measure
 from rrap_runner.model.pareto import hypervolume, log_points
-from rrap_runner.results.jobs import Job, read_front, read_summary, swept_text
+from rrap_runner.results.jobs import Job, grouped, read_front, read_summary, swept_text
 from rrap_runner.results.summary import Summary
 
 INDICATORS = ("hypervolume", "igd_plus", "seconds", "gap")
@@ -22,7 +23,7 @@ _NO_POINTS = np.empty((0, 2))
 
 
 class Run(NamedTuple):
-    """One search. By default it found nothing in the window: to leave that out would flatter its solver."""
+    """Scores one search. The defaults are for one that found nothing, as omitting it would flatter its solver."""
 
     job: Job
     points: Floats = _NO_POINTS  # log_points, within the window
@@ -35,7 +36,7 @@ class Run(NamedTuple):
 
 
 class Standing(NamedTuple):
-    """How one contender fared over its seeds."""
+    """Sums up how one contender fared over its seeds."""
 
     contender: str
     runs: int
@@ -86,18 +87,15 @@ class Contest(NamedTuple):
 
     def pick_ranges(self) -> Iterator[PickRange]:
         """Yield what each contender's own fronts give for each pick that was asked for."""
-        asks: dict[str, list[Job]] = {}
-        for job in self.jobs:
-            asks.setdefault(str([each for each in job.swept.items() if each[0].startswith("pick.")]), []).append(job)
+        asks = grouped(self.jobs, lambda job: str([each for each in job.swept.items() if each[0].startswith("pick.")]))
         for jobs in asks.values():
             first = next(filter(None, map(read_summary, jobs)), None)
             for name, key in _LEAST.items():
                 if first and name in first.picks and (name == "life_cycle" or name in first.asked_for):
-                    least: dict[str, list[float]] = {}
-                    for job in jobs:
-                        pick = summary.picks.get(name) if (summary := read_summary(job)) else None
-                        least.setdefault(contender_of(job), []).append(pick.figure(key) if pick else math.inf)
-                    yield from (PickRange(self.problem, first, name, *each) for each in least.items())
+                    for contender, own in grouped(jobs, _contender_of).items():
+                        picks = (summary and summary.picks.get(name) for summary in map(read_summary, own))
+                        least = [pick.figure(key) if pick else math.inf for pick in picks]
+                        yield PickRange(self.problem, first, name, contender, least)
 
     def has_seeds(self) -> bool:
         return sum(len(runs) > 1 for runs in self.runs.values()) > 1
@@ -105,14 +103,11 @@ class Contest(NamedTuple):
 
 def contests(jobs: Sequence[Job]) -> Iterator[Contest]:
     """Yield a contest for each problem that has at least two contenders and a front."""
-    problems: dict[str, list[Job]] = {}
-    for job in jobs:
-        if job.status in ("finished", "infeasible"):
-            problems.setdefault(job.problem_key, []).append(job)
-    names: list[str] = []
-    for group in problems.values():
+    ended = [job for job in jobs if job.status in ("finished", "infeasible")]
+    names: Counter[str] = Counter()
+    for group in grouped(ended, lambda job: job.problem_key).values():
         # Jobs that differ only in, say, a pick are one and the same search.
-        searches = {(contender_of(job), job.seed): job for job in group}
+        searches = {(_contender_of(job), job.seed): job for job in group}
         if len({contender for contender, _ in searches}) < 2:
             continue
         runs = [_read(job) for job in searches.values()]
@@ -123,26 +118,24 @@ def contests(jobs: Sequence[Job]) -> Iterator[Contest]:
             runs = [run._replace(gap=None) for run in runs]
         entered: dict[str, list[Run]] = {}
         for run in runs:
-            entered.setdefault(contender_of(run.job), []).append(run._replace(igd_plus=igd_plus(run.points, reference)))
-        names.append(name := _problem(group))
-        name += f" ({names.count(name)})" if names.count(name) > 1 else ""
+            entered.setdefault(_contender_of(run.job), []).append(
+                run._replace(igd_plus=igd_plus(run.points, reference))
+            )
+        names[name := _problem(group)] += 1
+        name += f" ({names[name]})" if names[name] > 1 else ""
         window = next(summary.window for job in group if (summary := read_summary(job)))
-        yield Contest(
-            name, entered, reference, hypervolume(10 ** reference[:, 0], 10 ** reference[:, 1], window), group
-        )
+        volume = hypervolume(10 ** reference[:, 0], 10 ** reference[:, 1], window)
+        yield Contest(name, entered, reference, volume, group)
 
 
 def settings(job: Job, keys: Sequence[str]) -> list[str]:
     return [f"{key.removeprefix('solver.')}={swept_text(job.swept[key])}" for key in keys]
 
 
-def contender_of(job: Job) -> str:
-    return " ".join([job.solver, *settings(job, [key for key in job.swept if _shapes_the_front(key)])])
-
-
-def _shapes_the_front(key: str) -> bool:
-    """A proof may improve the front, so its settings count too."""
-    return key.partition(".")[0] == "proof" or (key.startswith("solver.") and key != "solver.name")
+def _contender_of(job: Job) -> str:
+    """Name a job's solver with its swept settings. A proof may improve the front, so its settings count too."""
+    keys = [key for key in job.swept if key == "proof" or key.startswith(("proof.", "solver."))]
+    return " ".join([job.solver, *settings(job, [key for key in keys if key != "solver.name"])])
 
 
 def _problem(jobs: Sequence[Job]) -> str:

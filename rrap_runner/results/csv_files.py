@@ -1,4 +1,4 @@
-"""Our CSV files: UTF-8, numbers at full precision, and text that no spreadsheet takes for a formula."""
+"""Reads and writes CSV: UTF-8, numbers at full precision, and text that no spreadsheet takes for a formula."""
 
 import csv
 import io
@@ -8,9 +8,9 @@ from collections.abc import Callable, Container, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeAlias
 
-Row: TypeAlias = Mapping[str, object]
-"""A row that is to be written."""
+Row: TypeAlias = Mapping[str, object]  # that is to be written
 
+SWEEP_TABLE = "sweep.csv"
 _FORMULA = re.compile(r"'*(\s*[=+\-@]|[\t\r])")  # also behind apostrophes, so that the guard can be undone
 
 
@@ -36,6 +36,21 @@ def read_columns(
     columns = zip(*rows, strict=True) if rows else [()] * len(header)
     named = zip(map(_unguarded, header), columns, strict=True)
     return {name: list(map(_READERS[type_of(name)], cells)) for name, cells in named if only is None or name in only}
+
+
+def with_run_ids(table: bytes, run_ids: Sequence[str], *, only_empty: bool = False) -> bytes:
+    """Fill in sweep.csv's MLflow run ids, given by job number. A table that cannot be read is returned as it is."""
+    try:
+        header, *rows = csv.reader(io.StringIO(table.decode(), newline=""))
+        job, column = header.index("job"), header.index("run_id")
+        for row in rows:
+            if not (only_empty and row[column]):
+                row[column] = run_ids[int(row[job])] or row[column]
+    except (ValueError, IndexError, csv.Error):
+        return table
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows([header, *rows])
+    return text.getvalue().encode()
 
 
 def _cell(value: object) -> object:

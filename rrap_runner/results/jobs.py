@@ -1,9 +1,9 @@
-"""The jobs of a sweep, and what they left in their folders. Each is read in turn, and little of it is kept."""
+"""Reads what the jobs of a sweep left in their folders. Each is read in turn, and little of it is kept."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -14,10 +14,12 @@ from rrap_runner.results.csv_files import read_columns
 from rrap_runner.results.summary import Design, Outline, Summary
 from rrap_runner.settings.job import JobSpec
 
+Key = TypeVar("Key")
+
 
 @dataclass(frozen=True)
 class Job:
-    """Results stay in `folder` and are read when needed, so that a long sweep stays small in memory."""
+    """Describes a job. Its results stay in `folder` until needed, so that a long sweep stays small in memory."""
 
     number: int
     name: str
@@ -34,7 +36,7 @@ class Job:
 
 
 class StoredFront(NamedTuple):
-    """The columns of a job's front.csv."""
+    """Holds the columns of a job's front.csv."""
 
     system: Outline
     columns: Mapping[str, Sequence[Cell]]
@@ -55,7 +57,7 @@ class StoredFront(NamedTuple):
 
 
 def read_summary(job: Job) -> Summary | None:
-    """Return None for a job that did not get so far."""
+    """Read a job's summary.json, or return None if the job did not get so far."""
     try:
         return Summary.from_json((job.folder / "summary.json").read_bytes())
     except (OSError, ValueError):
@@ -65,9 +67,8 @@ def read_summary(job: Job) -> Summary | None:
 def read_front(folder: Path, system: Outline, only: Iterable[str] | None = None) -> StoredFront:
     """Read front.csv, or `only` some of its figures by the code's own names."""
     names = None if only is None else set(map(system.measure.key, only))
-    return StoredFront(
-        system, read_columns(folder / "front.csv", lambda key: type_of(key, system.resource_names), names)
-    )
+    columns = read_columns(folder / "front.csv", lambda key: type_of(key, system.resource_names), names)
+    return StoredFront(system, columns)
 
 
 def finished(jobs: Sequence[Job]) -> Iterator[tuple[Job, Summary, StoredFront]]:
@@ -75,6 +76,13 @@ def finished(jobs: Sequence[Job]) -> Iterator[tuple[Job, Summary, StoredFront]]:
     for job in jobs:
         if job.status == "finished" and (summary := read_summary(job)):
             yield job, summary, read_front(job.folder, summary.system)
+
+
+def grouped(jobs: Iterable[Job], key: Callable[[Job], Key]) -> dict[Key, list[Job]]:
+    groups: dict[Key, list[Job]] = {}
+    for job in jobs:
+        groups.setdefault(key(job), []).append(job)
+    return groups
 
 
 def swept_keys(jobs: Sequence[Job]) -> list[str]:

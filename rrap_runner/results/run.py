@@ -1,4 +1,4 @@
-"""A run's result: its front, its picks with the reasons for them, and how given designs compare."""
+"""Builds a run's result: its front, its picks with the reasons for them, and how given designs compare."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -20,17 +20,7 @@ from rrap_runner.model.problem import Problem
 from rrap_runner.proof.front import Proof
 from rrap_runner.proof.question import Stop
 from rrap_runner.readers.designs import designs_from_rows
-from rrap_runner.results.summary import (
-    PICKS,
-    Asked,
-    Design,
-    GivenDesign,
-    Outline,
-    ProofSummary,
-    Reasons,
-    ResourceUse,
-    Summary,
-)
+from rrap_runner.results.summary import Asked, Design, GivenDesign, Outline, ProofSummary, Reasons, ResourceUse, Summary
 from rrap_runner.solvers.driver import leaves_no_choice
 from rrap_runner.solvers.front import SolvedFront
 from rrap_runner.text import chance
@@ -40,7 +30,7 @@ _BOUNDS = {"budget": "unreliability_bound", "target": "cost_bound", "life_cycle"
 
 @dataclass(frozen=True, eq=False)
 class RunResult:
-    """It is whole: reading it starts no search."""
+    """Holds all that a run has found, so reading it starts no search."""
 
     front: SolvedFront
     picks: Picks | None  # None where the run was stopped before them
@@ -81,10 +71,7 @@ def explain(
         notes=problem.notes,
         input=problem.system.readouts,
         asked=asked,
-        picks={
-            name: Design(system, found[name]) if name in found else None
-            for name in ((*PICKS, "life_cycle") if system.life_cycle else PICKS)
-        },
+        picks={name: Design(system, found[name]) if name in found else None for name in system.pick_names},
         out_of_reach=dict(picks.out_of_reach) if picks else {},
         cost_of_a_nine=picks.cost_of_a_nine if picks else None,
         reasons={name: _reasons(pick, system, asked.credibility) for name, pick in found.items()},
@@ -124,13 +111,12 @@ def _proof(proof: Proof, picks: Mapping[str, Pick], measure: Measure) -> ProofSu
 
 
 def _reasons(pick: Pick, system: Outline, credibility: float | None) -> Reasons:
-    """A pick's own rows have their fields in the measure's names, and these have the code's."""
+    """Copy a pick's reasons, whose rows have the measure's field names, into rows with the code's own."""
+    uses = zip(pick.resources, system.resources, strict=True)
     return Reasons(
         counts=pick.counts,
         bill=tuple(map(BillLine._make, pick.bill)),
-        resources=tuple(
-            ResourceUse(*use, each.unit) for use, each in zip(pick.resources, system.resources, strict=True)
-        ),
+        resources=tuple(ResourceUse(*use, each.unit) for use, each in uses),
         binding=pick.binding,
         importance=tuple(map(Importance._make, pick.importance)),
         duties=pick.duties,
@@ -146,11 +132,9 @@ def _reasons(pick: Pick, system: Outline, credibility: float | None) -> Reasons:
 def warnings_on_picks(summary: Summary) -> Iterator[str]:
     system = summary.system
     if summary.cost_of_a_nine is not None:
-        yield (
-            f"This front has no bend: each further nine, which leaves a tenth of the {system.measure.words.failures}, "
-            f"costs about {system.money(float(f'{summary.cost_of_a_nine:.3g}'))}, for as long as count.max allows more "
-            "units."
-        )
+        nine = f"each further nine, which leaves a tenth of the {system.measure.words.failures}"
+        cost = system.money(float(f"{summary.cost_of_a_nine:.3g}"))
+        yield f"This front has no bend: {nine}, costs about {cost}, for as long as count.max allows more units."
     yield from warning_on_common_cause(summary)
     if summary.asked.credibility and summary.reasons and not any(each.membership for each in summary.reasons.values()):
         yield "No figure is fuzzy, so every credibility gives the same picks. Set fuzzy.I, or give parts their ranges."
@@ -162,20 +146,16 @@ def warning_on_common_cause(summary: Summary) -> Iterator[str]:
     for name in [each for each in summary.asked_for if each in found] or ["knee"]:
         if name in found and (failure := summary.reasons[name].failure_with_usual_common_cause) is not None:
             which = "row of the front" if name == "knee" else "design"  # a knee that marks no bend goes by no name
-            changes.append(
-                f"the {which} that costs {summary.system.money(found[name].cost)} with {chance(1 - failure, failure)} "
-                f"in place of {found[name].reliability_text}"
-            )
+            cost, left = summary.system.money(found[name].cost), chance(1 - failure, failure)
+            changes.append(f"the {which} that costs {cost} with {left} in place of {found[name].reliability_text}")
     if changes:
-        yield (
-            f"No common cause is stated, and a factor of {USUAL_BETA:.0%} would leave "
-            f"{' and '.join(dict.fromkeys(changes))}. Set system.common_cause={USUAL_BETA} to design for it, or 0 if "
-            "units do fail independently."
-        )
+        effect = " and ".join(dict.fromkeys(changes))
+        fix = f"Set system.common_cause={USUAL_BETA} to design for it, or 0 if units do fail independently."
+        yield f"No common cause is stated, and a factor of {USUAL_BETA:.0%} would leave {effect}. {fix}"
 
 
 class Bill(NamedTuple):
-    """What a design costs, in all and by line. Each line comes with the MTBF by which its units are ordered, if any."""
+    """Tells what a design costs, in all and by line. A line comes with the MTBF to order its units by, if any."""
 
     lines: list[tuple[BillLine, float | None]]
     purchase: float

@@ -1,4 +1,4 @@
-"""A run's summary as typed values, and its form in summary.json. docs/results.md describes each entry.
+"""Defines a run's summary as typed values, and its form in summary.json. docs/results.md describes each entry.
 
 Fields have the code's own names, and the file has the measure's. A number that is not finite is null in the file, and
 comes back as NaN. What an earlier release did not write comes back empty.
@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields, is_dataclass, replace
 from functools import cache, cached_property
 from itertools import repeat
-from typing import Any, NamedTuple, get_args, get_origin, get_type_hints
+from typing import Any, NamedTuple, cast, get_args, get_origin, get_type_hints
 
 from rrap_runner.analysis.explanation import BillLine, Duty, Importance
 from rrap_runner.analysis.out_of_reach import OutOfReach
@@ -28,7 +28,7 @@ from rrap_runner.model.system import Readout, System
 from rrap_runner.model.tolerance import Window
 from rrap_runner.text import TIMES, chance, counted, listed, money, number, with_unit
 
-PICKS = ("knee", "budget", "target")
+PICKS = ("knee", "budget", "target")  # that every summary has
 ALL_PICKS = ("budget", "target", "life_cycle", "knee")  # as they are shown: what was asked for comes first
 FIGURES = ("front_size", "hypervolume", "mean_cost", "mean_reliability", "evaluations", "solve_seconds")
 
@@ -57,7 +57,7 @@ class SubsystemOutline(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Outline:
-    """All of a system that is needed to read a row of front.csv, and to draw it."""
+    """Holds all of a system that is needed to read a row of front.csv, and to draw it."""
 
     name: str
     measure: Measure
@@ -92,8 +92,16 @@ class Outline:
 
     @property
     def unit_of_time(self) -> str:
-        """A system that names no unit counts all its times in one, whichever that is."""
+        """The unit of time has a name even if the system states none, as all its times are then in one unit."""
         return self.time_unit or self.measure.time_unit or "time units"
+
+    @property
+    def pick_names(self) -> tuple[str, ...]:
+        return (*PICKS, "life_cycle") if self.life_cycle else PICKS
+
+    @property
+    def measure_label(self) -> str:
+        return str(self.measure).capitalize()
 
     def in_currency(self, label: str) -> str:
         return with_unit(label, self.currency)
@@ -115,10 +123,8 @@ class Outline:
         """Return the counts and parts of each subsystem in words, for each design of these columns."""
 
         def in_words(subsystem: SubsystemOutline) -> list[str]:
-            counts, part = (
-                zip(*(columns[key] for key in subsystem.count_columns()), strict=True),
-                PART.of(subsystem.name),
-            )
+            counts = zip(*(columns[key] for key in subsystem.count_columns()), strict=True)
+            part = PART.of(subsystem.name)
             if not subsystem.mixes and (part not in columns or part in self.resource_names):
                 return [str(count) for (count,) in counts]
             parts = repeat(subsystem.mixes) if subsystem.mixes else zip(columns[part], strict=True)
@@ -129,7 +135,7 @@ class Outline:
 
 
 class Design(Mapping[str, Cell]):
-    """A row of front.csv: a mapping by its columns, with its figures as attributes. A missing one is NaN."""
+    """Maps the columns of front.csv to one row's cells, and has its figures as attributes. A missing one is NaN."""
 
     def __init__(self, system: Outline, cells: Mapping[str, Cell | None]) -> None:
         # One NaN object, so that equal rows compare as equal.
@@ -166,18 +172,15 @@ class Design(Mapping[str, Cell]):
 
     def choices(self) -> list[str]:
         """Return each subsystem's units in words, with any searched reliability and its decisions."""
-        own, texts = {key: cell for key, cell in self.items() if key not in self.system.resource_names}, []
+        own = {key: cell for key, cell in self.items() if key not in self.system.resource_names}
+        texts = []
         for subsystem, count, text in zip(self.system.subsystems, self.counts(), self.unit_list(), strict=True):
             if R.of(subsystem.name) in own:
                 text += f" {TIMES} {chance(float(own[R.of(subsystem.name)]))}"
             elif text == str(count):  # a plain block
                 text = counted(count, "unit")
-            values = {name: own.get(family.of(subsystem.name)) for name, family in DECIDED.items()}
-            words = [
-                DECISIONS[key].describe(float(x), count > subsystem.needed)
-                for key, x in values.items()
-                if x is not None
-            ]
+            values = {DECISIONS[name]: own.get(family.of(subsystem.name)) for name, family in DECIDED.items()}
+            words = [each.describe(float(x), count > subsystem.needed) for each, x in values.items() if x is not None]
             words.sort(key=lambda each: each.startswith(","))  # what qualifies the units comes before any clause
             texts.append(text + "".join(words) if count else "left out")
         return texts
@@ -204,7 +207,7 @@ class Design(Mapping[str, Cell]):
 
 
 class GivenDesign(Design):
-    """A design that the user gave: its figures, and how the best that were found compare with it."""
+    """Holds the figures of a design that the user gave, and how the best that were found compare with it."""
 
     def __init__(self, system: Outline, cells: Mapping[str, Cell | None]) -> None:
         super().__init__(system, cells)
@@ -240,7 +243,7 @@ class Asked(NamedTuple):
 
 @dataclass(frozen=True)
 class ResourceUse:
-    """A `Usage`, with its unit."""
+    """Tells how much of a resource a pick uses, as `Usage` does, and in which unit."""
 
     resource: str
     used: float
@@ -297,25 +300,24 @@ class Summary:
         data = json.loads(content)
         measure = MEASURES[data["system"].get("measure", DEFAULT_MEASURE.name)]
         system = _reader(Outline, measure.keys)(data["system"] | {"measure": measure.name}, None)
-        summary: Summary = _reader(Summary, measure.keys)(data, system)
-        return summary
+        return cast(Summary, _reader(Summary, measure.keys)(data, system))
 
     def to_json(self) -> bytes:
         return f"{json.dumps(_plain(self, self.system.measure), indent=2, allow_nan=False)}\n".encode()
 
     @property
     def found(self) -> dict[str, Design]:
-        """The picks that were found, in the order in which they are shown."""
+        """These are the picks that were found, in the order in which they are shown."""
         return {name: pick for name in ALL_PICKS if (pick := self.picks.get(name))}
 
     @property
     def advised(self) -> dict[str, Design]:
-        """Those picks, without a knee that marks no bend."""
+        """These are the picks that were found, without a knee that marks no bend."""
         return {name: pick for name, pick in self.found.items() if name != "knee" or self.cost_of_a_nine is None}
 
     @property
     def asked_for(self) -> list[str]:
-        """The names of the picks that the user asked for. A price on downtime asks for the least life-cycle cost."""
+        """These name the picks that were asked for. A price on downtime asks for the least life-cycle cost."""
         priced = ["life_cycle"] if self.system.life_cycle and self.system.life_cycle.downtime_cost else []
         return [name for name in ALL_PICKS if self.asked.value_of(name) is not None] + priced
 
@@ -340,7 +342,7 @@ def _reader(kind: Any, keys: Keys) -> Callable[[Any, Any], Any]:
     """Make the function that turns plain data into a value of this type. It is also given the system's outline."""
     origin, arguments = get_origin(kind), get_args(kind)
     if origin:
-        read = _reader(arguments[origin is dict], keys)
+        read = _reader(arguments[1] if origin is dict else arguments[0], keys)
         if origin is dict:
             return lambda data, system: {key: read(each, system) for key, each in (data or {}).items()}
         if origin is tuple:
@@ -354,18 +356,17 @@ def _reader(kind: Any, keys: Keys) -> Callable[[Any, Any], Any]:
     if kind in (Measure, Structure):
         return lambda data, _: MEASURES[data]() if kind is Measure else _structure(data)
     optional = {each.name for each in fields(kind) if each.metadata} if is_dataclass(kind) else set()
-    hints = {
-        name: get_args(each)[0] if name in optional and get_args(each) else each
-        for name, each in get_type_hints(kind).items()
-    }
+    hints = get_type_hints(kind)
+    hints |= {name: types[0] for name in optional if (types := get_args(hints[name]))}  # a null that is there is NaN
     readers = [(name, keys._asdict().get(name, name), _reader(hint, keys)) for name, hint in hints.items()]
 
     def read_record(data: Any, system: Any) -> Any:
         if kind is Outline and system:
             return system
-        return kind(
-            **{name: read(data.get(key), system) for name, key, read in readers if key in data or name not in optional}
-        )
+        found = {
+            name: read(data.get(key), system) for name, key, read in readers if key in data or name not in optional
+        }
+        return kind(**found)
 
     return read_record
 

@@ -10,19 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rrap_runner.analysis import sweep
 from rrap_runner.analysis.goal_solver import GoalSolver
 from rrap_runner.analysis.statistics import CountVectors
-from rrap_runner.analysis.sweep import (
-    LOADS,
-    Budget,
-    FrontExtent,
-    Goal,
-    Study,
-    Target,
-    shared_budgets,
-    shared_targets,
-    study,
-)
+from rrap_runner.analysis.sweep import Budget, FrontExtent, Goal, Study, Target
 from rrap_runner.arrays import evenly
 from rrap_runner.model.evaluation import evaluate
 from rrap_runner.model.measures import MEASURES
@@ -31,7 +22,7 @@ from rrap_runner.model.structure.blocks import Paths
 from rrap_runner.model.tolerance import reaches, within
 from rrap_runner.proof.question import Progress, Stop
 from rrap_runner.readers.designs import designs_from_rows
-from rrap_runner.results.jobs import Job, StoredFront, finished, read_front, read_summary, swept_keys
+from rrap_runner.results.jobs import Job, StoredFront, finished, grouped, read_front, read_summary, swept_keys
 from rrap_runner.results.summary import Design, Outline
 from rrap_runner.settings.job import JobSpec, Scalar
 from rrap_runner.solvers import SOLVERS
@@ -43,11 +34,12 @@ _OF_THE_WINDOW = {"system.max_cost", *(f"system.{each.keys.min_reliability}" for
 LIMIT = re.compile(r"system\.resources\.([^.]+|.+\.limit)", re.DOTALL)
 _MAX_POOLED = 5  # fronts of one case, by other seeds or solvers
 _SPARE_ROWS = 12  # of a front, among which the safest design may be
+_MAX_FAMILIES, _MAX_CASES = 4, 40
 
 
 @dataclass(frozen=True)
 class Case:
-    """Jobs with one problem. If a solver has proved its front whole, the others can add nothing."""
+    """Holds the jobs that share one problem. If a solver has proved its front whole, the others can add nothing."""
 
     value: Scalar
     jobs: Sequence[Job]
@@ -64,7 +56,7 @@ class Case:
 
     @cached_property
     def system(self) -> Outline:
-        """Its outline, without the structure, which may be large."""
+        """This is the system's outline without its structure, which may be large."""
         summary = read_summary(self.jobs[0])
         assert summary
         return replace(summary.system, structure=Paths(()))
@@ -107,42 +99,37 @@ def _rows_for(goals: Sequence[Goal], front: StoredFront) -> list[int]:
 
 
 class Family(NamedTuple):
-    """Cases that differ in one setting alone."""
+    """Holds the cases that differ in one setting alone."""
 
     key: str
     others: dict[str, Scalar]  # the other swept settings of the problem
     cases: list[Case]
 
 
-def case_keys(jobs: Sequence[Job]) -> list[str]:
+def _case_keys(jobs: Sequence[Job]) -> list[str]:
     return [key for key in swept_keys(jobs) if _OF_THE_CASE.fullmatch(key)]
 
 
-def grouped(jobs: Iterable[Job], keys: Sequence[str]) -> dict[tuple[Scalar, ...], list[Job]]:
-    groups: dict[tuple[Scalar, ...], list[Job]] = {}
-    for job in jobs:
-        groups.setdefault(tuple(job.swept.get(key) for key in keys), []).append(job)
-    return groups
+def _by_values(jobs: Iterable[Job], keys: Sequence[str]) -> dict[tuple[Scalar, ...], list[Job]]:
+    return grouped(jobs, lambda job: tuple(job.swept.get(key) for key in keys))
 
 
-def families(jobs: Sequence[Job]) -> list[Family]:
+def _families(jobs: Sequence[Job]) -> list[Family]:
     """Sort jobs along the setting with the most numbers. Sweeping only the search or the window gives no family."""
     done = [job for job in jobs if job.status == "finished" and job.spec]
-    keys = case_keys(done)
+    keys = _case_keys(done)
     values = {key: {job.swept.get(key) for job in done} for key in keys if key not in _OF_THE_WINDOW}
     numeric = {key for key, each in values.items() if all(type(value) in (int, float) for value in each)}
     if not (leads := [key for key, each in values.items() if len(each) > 1]):
         return []
     lead = max(leads, key=lambda key: (key != "system", key in numeric, len(values[key])))
-    others, found = [key for key in keys if key != lead], []
-    for shared, own in grouped(done, others).items():
-        cases = [Case.of(value, each) for (value,), each in grouped(own, [lead]).items()]
+    others = [key for key in keys if key != lead]
+    found = []
+    for shared, own in _by_values(done, others).items():
+        cases = [Case.of(value, each) for (value,), each in _by_values(own, [lead]).items()]
         cases = sorted(cases, key=lambda case: float(case.value or 0)) if lead in numeric else cases
         found.append(Family(lead, dict(zip(others, shared, strict=True)), cases))
     return [each for each in found if len(each.cases) > 1]
-
-
-MAX_FAMILIES, MAX_CASES = 4, 40
 
 
 class Answer(NamedTuple):
@@ -156,31 +143,33 @@ class Answer(NamedTuple):
 
     @property
     def stands_for_the_picks(self) -> bool:
-        """False where a job's picks are rows of its own front, as the answer's designs are solved for."""
+        """This is false where a job's picks are rows of its own front, as the answer's designs are solved for."""
         return not any(case.spec.settings().pick.from_front for case in self.family.cases)
 
 
 def answers(jobs: Sequence[Job], stop: Stop | None = None, progress: Progress | None = None) -> list[Answer]:
-    every = families(jobs)
-    shown = [every[at] for at in evenly(len(every), MAX_FAMILIES)]
-    kept = [[each.cases[at] for at in evenly(len(each.cases), MAX_CASES)] for each in shown]
+    every = _families(jobs)
+    shown = [every[at] for at in evenly(len(every), _MAX_FAMILIES)]
+    kept = [[each.cases[at] for at in evenly(len(each.cases), _MAX_CASES)] for each in shown]
     loads, found = count(), []
 
     def load(case: Case, goals: Sequence[Goal]) -> GoalSolver:
         if progress:
-            progress(next(loads), LOADS * sum(map(len, kept)), "steps to compare the swept values")
+            progress(next(loads), sweep.LOADS * sum(map(len, kept)), "steps to compare the swept values")
         return case.goal_solver(goals, stop)
 
     for family, cases in zip(shown, kept, strict=True):
         if not (stop and stop()) and (goals := _goals(cases)):
             solvers: list[Callable[[], GoalSolver]] = [partial(load, case, goals) for case in cases]
-            note = " ".join(_omissions(every, family))
-            found.append(Answer(family._replace(cases=cases), study(solvers, goals, _main(cases, goals)), note))
+            targets = [goal for goal in goals if isinstance(goal, Target)]
+            main = (_stated(cases) or targets[-1:] or goals[-1:])[0]  # the user's own goal, or else the highest target
+            studied = sweep.study(solvers, goals, main)
+            found.append(Answer(family._replace(cases=cases), studied, " ".join(_omissions(every, family))))
     return found
 
 
 def _stated(cases: Sequence[Case]) -> list[Goal]:
-    """Return the target and the budget that all were run with."""
+    """Return the target and the budget that all cases were run with."""
     picks = [case.spec.settings().pick for case in cases]
     asked = {kind: {getattr(pick, kind.name) for pick in picks} for kind in (Target, Budget)}
     return [kind(value) for kind, values in asked.items() for value in values if len(values) == 1 and value is not None]
@@ -193,20 +182,15 @@ def _goals(cases: Sequence[Case]) -> list[Goal]:
     fronts = [case.reach() for case in cases]
     if all(each.least_cost == each.most_cost for each in fronts):
         return []
-    goals = {*map(Target, shared_targets(fronts)), *map(Budget, shared_budgets(fronts)), *_stated(cases)}
+    goals = {*map(Target, sweep.shared_targets(fronts)), *map(Budget, sweep.shared_budgets(fronts)), *_stated(cases)}
     return sorted(goals, key=lambda goal: (isinstance(goal, Budget), goal.value))
 
 
-def _main(cases: Sequence[Case], goals: Sequence[Goal]) -> Goal:
-    """Return the user's own goal, or else the highest target."""
-    return [*_stated(cases), *reversed([goal for goal in goals if isinstance(goal, Target)]), goals[-1]][0]
-
-
 def _omissions(every: Sequence[Family], family: Family) -> Iterator[str]:
-    if len(family.cases) > MAX_CASES:
-        yield f"{MAX_CASES} of the {len(family.cases):,} values are compared, evenly spaced."
-    if len(every) > MAX_FAMILIES:
-        yield f"{MAX_FAMILIES} of the {len(every):,} combinations of the other settings are shown, evenly spaced."
+    if len(family.cases) > _MAX_CASES:
+        yield f"{_MAX_CASES} of the {len(family.cases):,} values are compared, evenly spaced."
+    if len(every) > _MAX_FAMILIES:
+        yield f"{_MAX_FAMILIES} of the {len(every):,} combinations of the other settings are shown, evenly spaced."
 
 
 def designs_by_job(answers: Sequence[Answer], jobs: Sequence[Job]) -> Iterator[tuple[Job, Goal, dict[Goal, Design]]]:
@@ -217,7 +201,7 @@ def designs_by_job(answers: Sequence[Answer], jobs: Sequence[Job]) -> Iterator[t
     for answer in answers:
         (key, others, cases), main = answer.family, answer.study.main
         goals = sorted(answer.study.goals, key=lambda goal: (goal != main, goal.name != main.name, -goal.value))
-        by_case = grouped(jobs, [key, *others])
+        by_case = _by_values(jobs, [key, *others])
         for at, case in enumerate(cases):
             designs = {goal: design for goal in goals if (design := answer.best(at, goal))}
             for job in by_case[case.value, *others.values()]:
@@ -226,18 +210,18 @@ def designs_by_job(answers: Sequence[Answer], jobs: Sequence[Job]) -> Iterator[t
 
 
 class ResourceFront(NamedTuple):
-    """From a sweep over the limits of resources: the designs that no other beats in those and in both objectives."""
+    """Holds the designs that no other beats in both objectives and in the resources whose limits are swept."""
 
     resources: list[str]
     designs: list[tuple[Job, Design]]
 
 
 def resource_front(jobs: Sequence[Job]) -> ResourceFront:
-    """Jobs whose problems differ in more than the limits each add a front of their own."""
+    """Find the unbeaten designs. Jobs whose problems differ in more than the limits each add a front of their own."""
     done = [job for job in jobs if job.status == "finished"]
-    keys, found = case_keys(done), ResourceFront([], [])
+    keys, found = _case_keys(done), ResourceFront([], [])
     others = [key for key in keys if not LIMIT.fullmatch(key)]
-    for group in grouped(done, others).values() if others != keys else ():
+    for group in _by_values(done, others).values() if others != keys else ():
         limits: dict[str, set[float | None]] = {}
         for summary in filter(None, map(read_summary, group)):
             for each in summary.system.resources:
@@ -260,7 +244,7 @@ def _undominated(jobs: Sequence[Job], objectives: Sequence[str]) -> list[tuple[J
 
 
 class Findings(NamedTuple):
-    """All that a sweep has found out about what it sweeps."""
+    """Holds all that a sweep has found out about what it sweeps."""
 
     answers: Sequence[Answer] = ()
     on_resources: ResourceFront = ResourceFront([], [])

@@ -1,1 +1,1 @@
-"""The block diagram of a system, laid out so that no wire passes through a block."""
+"""Lays out the block diagram of a system, so that no wire passes through a block."""

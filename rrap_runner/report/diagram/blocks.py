@@ -4,13 +4,14 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from rrap_runner.model.structure.blocks import Vote
-from rrap_runner.report.diagram.drawing import WIDTH, Arrow, Block, Drawing, Node, Size, node_width
+from rrap_runner.report.diagram.drawing import WIDTH, Block, Drawing, Node, Size, node_width
 
 _GAP = 14
+_BRIDGE_GAP = 18
 
 
-class Piece(NamedTuple):
-    """A drawing that is entered on its left edge and left on its right one, at these heights."""
+class _Piece(NamedTuple):
+    """Holds a drawing that is entered on its left edge and left on its right one, at these heights."""
 
     drawing: Drawing
     entry: float
@@ -22,19 +23,17 @@ def draw_blocks(block: Vote | str, size: Size) -> Drawing:
     inner, entry, leave = _piece(block, size, WIDTH - 2 * lead)
     whole = Drawing(inner.width + 2 * lead)
     whole.paste(inner, lead, 0)
-    whole.nodes += [
-        Node((lead - _GAP) / 2, entry, "in", True),
-        Node(whole.width - (lead - _GAP) / 2, leave, "out", True),
-    ]
-    whole.wire((whole.nodes[-2].x, entry), (lead, entry))
-    whole.wire((lead + inner.width, leave), (whole.nodes[-1].x, leave))
+    start, end = (lead - _GAP) / 2, whole.width - (lead - _GAP) / 2
+    whole.nodes += [Node(start, entry, "in", terminal=True), Node(end, leave, "out", terminal=True)]
+    whole.wire((start, entry), (lead, entry))
+    whole.wire((lead + inner.width, leave), (end, leave))
     return whole
 
 
-def _piece(block: Vote | str, size: Size, room: float) -> Piece:
+def _piece(block: Vote | str, size: Size, room: float) -> _Piece:
     if isinstance(block, str):
         middle = size.height / 2
-        return Piece(Drawing(*size, blocks=[Block(size.width / 2, middle, block)]), middle, middle)
+        return _Piece(Drawing(*size, blocks=[Block(size.width / 2, middle, block)]), middle, middle)
     members, needed = block.of, block.at_least
     if len(members) == 1:
         return _piece(members[0], size, room)
@@ -45,10 +44,10 @@ def _piece(block: Vote | str, size: Size, room: float) -> Piece:
     return _stack([_piece(each, size, room - rails) for each in members], vote)
 
 
-def _series(pieces: Sequence[Piece], room: float) -> Piece:
+def _series(pieces: Sequence[_Piece], room: float) -> _Piece:
     if sum(each.drawing.width + _GAP for each in pieces) - _GAP <= room:
         return _row(pieces)
-    rows: list[list[Piece]] = []
+    rows: list[list[_Piece]] = []
     left = 0.0
     for piece in pieces:
         if piece.drawing.width > left:
@@ -59,7 +58,7 @@ def _series(pieces: Sequence[Piece], room: float) -> Piece:
     return _wrapped(list(map(_row, rows)))
 
 
-def _row(pieces: Sequence[Piece]) -> Piece:
+def _row(pieces: Sequence[_Piece]) -> _Piece:
     tops, level = [], 0.0
     for piece in pieces:
         tops.append(level - piece.entry)
@@ -69,10 +68,10 @@ def _row(pieces: Sequence[Piece]) -> Piece:
         row.wire((row.width, entry + top + piece.entry), (x, entry + top + piece.entry))
         row.paste(piece.drawing, x, entry + top)
         x = row.width + _GAP
-    return Piece(row, entry, entry + level)
+    return _Piece(row, entry, entry + level)
 
 
-def _wrapped(rows: Sequence[Piece]) -> Piece:
+def _wrapped(rows: Sequence[_Piece]) -> _Piece:
     whole = Drawing(max(row.drawing.width for row in rows) + 2 * _GAP)
     whole.wire((0, rows[0].entry), (_GAP, rows[0].entry))
     top = 0.0
@@ -85,11 +84,11 @@ def _wrapped(rows: Sequence[Piece]) -> Piece:
         back, top = whole.height + _GAP, whole.height + 2 * _GAP
         turn, entry = end + 0.6 * _GAP, top + following.entry
         whole.wire((end, leave), (turn, leave), (turn, back), (0.4 * _GAP, back), (0.4 * _GAP, entry), (_GAP, entry))
-        whole.arrows.append(Arrow(end / 2, back, 180))
-    return Piece(whole, rows[0].entry, leave)
+        whole.arrow((end / 2, back), 180)
+    return _Piece(whole, rows[0].entry, leave)
 
 
-def _stack(pieces: Sequence[Piece], vote: str) -> Piece:
+def _stack(pieces: Sequence[_Piece], vote: str) -> _Piece:
     rail = max(each.drawing.width for each in pieces) + 2 * _GAP
     stack, top = Drawing(rail), 0.0
     entries, exits = [], []
@@ -108,10 +107,7 @@ def _stack(pieces: Sequence[Piece], vote: str) -> Piece:
         stack.width += _GAP + node_width(vote)
         stack.nodes.append(Node(stack.width - node_width(vote) / 2, leave, vote))
         stack.wire((rail, leave), (stack.width, leave))
-    return Piece(stack, entry, leave)
-
-
-_BRIDGE_GAP = 18
+    return _Piece(stack, entry, leave)
 
 
 class Bridge(NamedTuple):
@@ -121,7 +117,7 @@ class Bridge(NamedTuple):
 
 
 def as_bridge(paths: Sequence[Sequence[str]]) -> Bridge | None:
-    """The one with these very paths."""
+    """Return the bridge that has exactly these paths, or None."""
     if sorted(map(len, paths)) != [2, 2, 3, 3] or len({name for path in paths for name in path}) != 5:
         return None
     upper, lower, *crossing = sorted(paths, key=len)

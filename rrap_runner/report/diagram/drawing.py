@@ -1,4 +1,4 @@
-"""What a block diagram is made of, in pixels from its top left corner."""
+"""Defines what a block diagram is made of, in pixels from its top left corner."""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
@@ -22,7 +22,7 @@ class Size(NamedTuple):
 
 
 class Block(NamedTuple):
-    """A subsystem. Like a node, it is placed by its centre."""
+    """Stands for a subsystem. Like a node, it is placed by its centre."""
 
     x: float
     y: float
@@ -64,6 +64,9 @@ class Drawing:
     def wire(self, *points: Point) -> None:
         self.wires += [(start, end) for start, end in pairwise(points) if start != end]
 
+    def arrow(self, tip: Point, degrees: int) -> None:
+        self.arrows.append(Arrow(*tip, degrees))
+
     def paste(self, other: "Drawing", x: float, y: float) -> None:
         self.blocks += [each._replace(x=each.x + x, y=each.y + y) for each in other.blocks]
         self.nodes += [each._replace(x=each.x + x, y=each.y + y) for each in other.nodes]
@@ -72,7 +75,7 @@ class Drawing:
         self.width, self.height = max(self.width, x + other.width), max(self.height, y + other.height)
 
     def strips(self, block: Size) -> list[tuple[float, "Drawing"]]:
-        """The drawing in strips, each with its top, cut between blocks so that a printed page can end there."""
+        """Cut the drawing between blocks, where a printed page can end. Return each strip with its top."""
         taken = [(each.y, block.height / 2 + 2) for each in self.blocks]
         taken += [(each.y, NODE_HEIGHT / 2 + 2) for each in self.nodes] + [(each.y, 8) for each in self.arrows]
         tops = _seams((y - half, y + half) for y, half in taken)

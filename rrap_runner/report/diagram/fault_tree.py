@@ -1,4 +1,4 @@
-"""A fault tree, from its top event down. A gate's inputs stand side by side below it, and wrap like text."""
+"""Draws a fault tree from its top event down. A gate's inputs stand side by side below it, and wrap like text."""
 
 from collections.abc import Iterator, Sequence
 from itertools import accumulate
@@ -15,7 +15,7 @@ _MOST_INPUTS, _TOP_INPUTS = 600, 80  # of a tree that is drawn whole, and of the
 
 
 class _Place(NamedTuple):
-    """Where a gate is drawn."""
+    """Tells where a gate is drawn."""
 
     under: tuple[str, int] | None  # a gate, and which of its inputs
     shown: int  # of its own inputs
@@ -27,7 +27,7 @@ class _Piece(NamedTuple):
 
 
 def draw_tree(tree: FaultTree, size: Size) -> tuple[Drawing, str]:
-    """Return the drawing and its caption."""
+    """Draw a fault tree, and return the drawing with its caption."""
     gates, top = {gate.name: gate for gate in tree.gates}, tree.gates[-1].name
     inputs = sum(len(gate.of) for gate in gates.values())
     places = _places(gates, top, inputs if inputs <= _MOST_INPUTS else _TOP_INPUTS)
@@ -38,16 +38,15 @@ def draw_tree(tree: FaultTree, size: Size) -> tuple[Drawing, str]:
         if hidden := len(gate.of) - shown:
             pieces.append(_alone(Node(0, 0, f"{hidden:,} more", style="elsewhere")))
         event = Node(0, 0, _short(name), name == top, "event", name)
-        return _hung(event, Node(0, 0, _rule(gate)), pieces, room)
+        return _draw_gate(event, Node(0, 0, _rule(gate)), pieces, room)
 
     def piece(name: str, under: tuple[str, int], room: float) -> _Piece:
         if name not in gates:
             return _Piece(Drawing(*size, blocks=[Block(size.width / 2, size.height / 2, name)]), size.width / 2)
         if name in places and places[name].under == under:
             return branch(name, room)
-        return _alone(
-            Node(0, 0, f"see {_short(name)}" if name in places else _short(name), style="elsewhere", title=name)
-        )
+        label = f"see {_short(name)}" if name in places else _short(name)
+        return _alone(Node(0, 0, label, style="elsewhere", title=name))
 
     whole = Drawing()
     for name in (name for name, place in places.items() if place.under is None):
@@ -56,10 +55,8 @@ def draw_tree(tree: FaultTree, size: Size) -> tuple[Drawing, str]:
     if len(whole.blocks) > len({block.subsystem for block in whole.blocks}):
         caption += " Blocks with the same name are one subsystem."
     if inputs > _MOST_INPUTS:
-        return whole, (
-            f"{caption} The tree's gates have {inputs:,} inputs, too many to draw. This is its top, with a dashed box "
-            "for what is drawn elsewhere or left out."
-        )
+        caption += f" The tree's gates have {inputs:,} inputs, too many to draw."
+        return whole, f"{caption} This is its top, with a dashed box for what is drawn elsewhere or left out."
     dashed = any(node.style == "elsewhere" for node in whole.nodes)
     return whole, f"{caption} A dashed box names a gate that is drawn elsewhere." if dashed else caption
 
@@ -91,21 +88,22 @@ def _alone(node: Node) -> _Piece:
     return _Piece(Drawing(node.width, NODE_HEIGHT, nodes=[node._replace(x=middle, y=NODE_HEIGHT / 2)]), middle)
 
 
-def _hung(event: Node, rule: Node, pieces: Sequence[_Piece], room: float) -> _Piece:
-    """The event over its rule, over a bar for each row of inputs. A rail on the left joins several bars."""
+def _draw_gate(event: Node, rule: Node, pieces: Sequence[_Piece], room: float) -> _Piece:
+    """Draw an event over its rule, over a bar for each row of inputs. A rail on the left joins several bars."""
     rows, half = list(_rows(pieces, room - _INDENT)), max(event.width, rule.width) / 2
     starts = [_starts(row) for row in rows]
     middle = (rows[0][0].entry + starts[0][-1] + rows[0][-1].entry) / 2
     left = _INDENT if len(rows) > 1 else max(0, min(half - middle, room - starts[0][-1] - rows[0][-1].drawing.width))
     x, y = min(max(left + middle, half), room - half), 2 * NODE_HEIGHT + _DROP / 2
-    whole = Drawing(
-        x + half, y, nodes=[event._replace(x=x, y=NODE_HEIGHT / 2), rule._replace(x=x, y=y - NODE_HEIGHT / 2)]
-    )
+    whole = Drawing(x + half, y)
+    whole.nodes += [event._replace(x=x, y=NODE_HEIGHT / 2), rule._replace(x=x, y=y - NODE_HEIGHT / 2)]
     whole.wire((x, NODE_HEIGHT), (x, y - NODE_HEIGHT))
     whole.wire((x, y), (x, y + _DROP))
-    rail, bars = [_INDENT / 4] * (len(rows) > 1), list[float]()
+    rail = [_INDENT / 4] if len(rows) > 1 else []
+    bars: list[float] = []
     for row, lefts in zip(rows, starts, strict=True):
-        bar, ends = whole.height + _DROP + _GAP / 2 * bool(bars), rail + [x] * (not bars)
+        bar = whole.height + _DROP + (_GAP / 2 if bars else 0)
+        ends = [*rail] if bars else [*rail, x]
         for (drawing, entry), start in zip(row, lefts, strict=True):
             whole.paste(drawing, left + start, bar + _DROP)
             ends.append(left + start + entry)

@@ -1,64 +1,55 @@
 """Draws a network: in layers across the page if it fits, or else down the page, or else link by link."""
 
-from collections import deque
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from itertools import accumulate, pairwise
+from itertools import pairwise
 from statistics import fmean
 
 import numpy as np
 
 from rrap_runner.model.structure.network import Network
-from rrap_runner.report.diagram.drawing import (
-    FONT,
-    NODE_HEIGHT,
-    WIDTH,
-    Arrow,
-    Block,
-    Drawing,
-    Node,
-    Point,
-    Size,
-    node_width,
-)
+from rrap_runner.report.diagram.drawing import FONT, NODE_HEIGHT, WIDTH, Block, Drawing, Node, Point, Size, node_width
 from rrap_runner.text import shortened
 
 _MAX_SPOTS = 20_000
 _SWEEPS = 6
+_WIDEST = 1.2 * WIDTH  # the text is still readable when this is shrunk to the page
+_GAP = 10
+_PASSES = 24
 
 
 @dataclass(eq=False)
-class Spot:
-    """A place in a layer: for a node, for a subsystem's block, or else for a wire that passes."""
+class _Spot:
+    """Holds a place in a layer: for a node, for a subsystem's block, or else for a wire that passes."""
 
     node: str | None = None
     subsystem: str | None = None
     forward: bool = True  # whether the link's own direction is that of the layers
-    before: list["Spot"] = field(default_factory=list)
-    after: list["Spot"] = field(default_factory=list)
+    before: list["_Spot"] = field(default_factory=list)
+    after: list["_Spot"] = field(default_factory=list)
     across: float = 0.0
 
-    def join(self, following: "Spot") -> None:
+    def join(self, following: "_Spot") -> None:
         self.after.append(following)
         following.before.append(self)
 
 
-Layers = list[list[Spot]]
+_Layers = list[list[_Spot]]
 
 
-def layered(network: Network) -> Layers | None:
-    """Nodes are in the even layers, and blocks in the odd ones. None if the network is too large for it."""
+def _layered(network: Network) -> _Layers | None:
+    """Put nodes in the even layers and blocks in the odd ones. Return None if the network is too large for that."""
     depth = _depths(network)
     if sum(abs(depth[start] - depth[end]) for _, start, end in network.links) > _MAX_SPOTS:
         return None
-    layers: Layers = [[] for _ in range(max(depth.values()) + 1)]
-    spots = {node: Spot(node) for node in depth}
+    layers: _Layers = [[] for _ in range(max(depth.values()) + 1)]
+    spots = {node: _Spot(node) for node in depth}
     for node, spot in spots.items():
         layers[depth[node]].append(spot)
     for subsystem, start, end in network.links:
         first, last = sorted((start, end), key=depth.__getitem__)
         passed = range(depth[first] + 1, depth[last])
-        chain = [Spot(forward=first == start) for _ in passed]
+        chain = [_Spot(forward=first == start) for _ in passed]
         chain[len(chain) // 4 * 2].subsystem = subsystem
         for layer, spot in zip(passed, chain, strict=True):
             layers[layer].append(spot)
@@ -87,9 +78,8 @@ def _depths(network: Network) -> dict[str, int]:
 
 
 def _distances(neighbours: dict[str, list[str]], origin: str) -> dict[str, int]:
-    distance, queue = {origin: 0}, deque([origin])
-    while queue:
-        node = queue.popleft()
+    distance, queue = {origin: 0}, [origin]
+    for node in queue:
         for each in neighbours[node]:
             if each not in distance:
                 distance[each] = distance[node] + 1
@@ -97,22 +87,22 @@ def _distances(neighbours: dict[str, list[str]], origin: str) -> dict[str, int]:
     return distance
 
 
-def _untangle(layers: Layers) -> None:
+def _untangle(layers: _Layers) -> None:
     """Sort each layer by where its wires come from, back and forth, so that few of them cross."""
     for sweep in range(2 * _SWEEPS + 1):
-        for layer in layers[:: -1 if sweep % 2 else 1]:
-            layer.sort(key=lambda spot: centre(spot.after if sweep % 2 else spot.before, spot))
+        for layer in reversed(layers) if sweep % 2 else layers:
+            layer.sort(key=lambda spot: _centre(spot.after if sweep % 2 else spot.before, spot))
             for index, spot in enumerate(layer):
                 spot.across = (index + 0.5) / len(layer)
 
 
-def centre(spots: Sequence[Spot], otherwise: Spot) -> float:
+def _centre(spots: Sequence[_Spot], otherwise: _Spot) -> float:
     return fmean([spot.across for spot in spots]) if spots else otherwise.across
 
 
-def staggered(layers: Layers, most: Iterable[int]) -> Layers:
+def _staggered(layers: _Layers, most: Iterable[int]) -> _Layers:
     """Share out each layer's blocks over as many layers as it takes to have at most `most` in each."""
-    spread: Layers = []
+    spread: _Layers = []
     for layer, limit in zip(layers, most, strict=True):
         blocks = [(index, spot.subsystem) for index, spot in enumerate(layer) if spot.subsystem is not None]
         rows = [layer]
@@ -125,22 +115,17 @@ def staggered(layers: Layers, most: Iterable[int]) -> Layers:
     return spread
 
 
-def _inserted_after(spot: Spot) -> Spot:
-    following, new = spot.after.pop(), Spot(forward=spot.forward)
+def _inserted_after(spot: _Spot) -> _Spot:
+    following, new = spot.after.pop(), _Spot(forward=spot.forward)
     following.before.remove(spot)
     spot.join(new)
     new.join(following)
     return new
 
 
-_WIDEST = 1.2 * WIDTH  # the text is still readable when this is shrunk to the page
-_GAP = 10
-_PASSES = 24
-
-
 def draw_network(network: Network, size: Size) -> Drawing | None:
     """Draw a network, or return None for one that is too dense to be followed by eye."""
-    layers = layered(network)
+    layers = _layered(network)
     if layers is None:
         return None
     if len(layers) // 2 * size.width < WIDTH:
@@ -148,33 +133,29 @@ def draw_network(network: Network, size: Size) -> Drawing | None:
         if drawing.width <= WIDTH:
             return drawing
     most = [int((WIDTH - _GAP * len(layer)) // size.width) for layer in layers]
-    drawing = _drawn(network, staggered(layers, [max(2, each) for each in most]), size, down=True)
+    drawing = _drawn(network, _staggered(layers, [max(2, each) for each in most]), size, down=True)
     return drawing if drawing.width <= _WIDEST else None
 
 
 def draw_links(network: Network, size: Size) -> Drawing:
-    """Each link on its own, between its two nodes."""
+    """Draw each link on its own, between its two nodes."""
     links = sorted(network.links, key=lambda link: link[1] != network.source)
     end = max(node_width(_label(node)) for link in links for node in link[1:])
     cell = size.width + 2 * (end + 2 * _GAP)
     columns = max(1, min(len(links), int((WIDTH + 3 * _GAP) // (cell + 3 * _GAP))))
     drawing = Drawing(columns * (cell + 3 * _GAP) - 3 * _GAP)
-    for index, (subsystem, *nodes) in enumerate(links):
+    failing_nodes = [(subsystem,) for _, subsystem in network.nodes]  # each is a block with no ends
+    for index, (subsystem, *nodes) in enumerate([*links, *failing_nodes]):
         row, column = divmod(index, columns)
         x, y = column * (cell + 3 * _GAP) + cell / 2, row * (size.height + _GAP) + size.height / 2
-        ends = [(x + side * (cell - end) / 2, y) for side in (-1, 1)]
         drawing.blocks.append(Block(x, y, subsystem))
-        drawing.nodes += [_node(network, at, node) for at, node in zip(ends, nodes, strict=True)]
-        drawing.wire(*ends)
-        if network.directed:
-            drawing.arrows.append(Arrow(x - size.width / 2, y, 0))
         drawing.height = y + size.height / 2
-    for index, (_, subsystem) in enumerate(network.nodes, len(links)):
-        row, column = divmod(index, columns)
-        drawing.blocks.append(
-            Block(column * (cell + 3 * _GAP) + cell / 2, row * (size.height + _GAP) + size.height / 2, subsystem)
-        )
-        drawing.height = (row + 1) * (size.height + _GAP) - _GAP
+        if nodes:
+            ends = [(x + side * (cell - end) / 2, y) for side in (-1, 1)]
+            drawing.nodes += [_node(network, at, node) for at, node in zip(ends, nodes, strict=True)]
+            drawing.wire(*ends)
+            if network.directed:
+                drawing.arrow((x - size.width / 2, y), 0)
     return drawing
 
 
@@ -186,16 +167,16 @@ def _node(network: Network, at: Point, node: str) -> Node:
     return Node(*at, _label(node), node in (network.source, network.sink))
 
 
-def _drawn(network: Network, layers: Layers, size: Size, *, down: bool) -> Drawing:
+def _drawn(network: Network, layers: _Layers, size: Size, *, down: bool) -> Drawing:
     def turned(along: float, across: float) -> Point:
         return (across, along) if down else (along, across)
 
-    half, lead = turned(*size)[0] / 2, _GAP * network.directed  # an arrow needs a straight piece of wire
-
+    half = turned(*size)[0] / 2
+    lead = _GAP if network.directed else 0  # an arrow needs a straight piece of wire
     failing = dict(network.nodes)
 
-    def extent(spot: Spot) -> Point:
-        """Along and across the layers."""
+    def extent(spot: _Spot) -> Point:
+        """Return the size of a spot along and across the layers."""
         if spot.node in failing:
             return turned(*size)
         if spot.node is not None:
@@ -221,21 +202,22 @@ def _drawn(network: Network, layers: Layers, size: Size, *, down: bool) -> Drawi
                 drawing.blocks.append(Block(*turned(middle, spot.across), spot.subsystem))
                 if network.directed:
                     tip = turned(middle - half if spot.forward else middle + half, spot.across)
-                    drawing.arrows.append(Arrow(*tip, 90 * down + 180 * (not spot.forward)))
+                    drawing.arrow(tip, (90 if down else 0) + (0 if spot.forward else 180))
         start = following
     drawing.width, drawing.height = turned(end, breadth)
     return drawing
 
 
-def _spread_out(layers: Layers, room: Callable[[Spot], float]) -> float:
-    """Move each spot towards its neighbours, in its order and with its room. Gives the breadth of it all."""
+def _spread_out(layers: _Layers, room: Callable[[_Spot], float]) -> float:
+    """Move each spot towards its neighbours, in its order and with its room. Return the breadth of it all."""
     rooms = [np.array([room(spot) for spot in layer]) for layer in layers]
     breadth = max(float(each.sum()) for each in rooms)
-    packed = [np.array(list(accumulate(each))) - each / 2 for each in rooms]
+    packed = [each.cumsum() - each / 2 for each in rooms]
+    forwards = list(zip(layers, rooms, packed, strict=True))
     for turn in range(_PASSES + 1):
-        for layer, each, tight in list(zip(layers, rooms, packed, strict=True))[:: -1 if turn % 2 else 1]:
+        for layer, each, tight in reversed(forwards) if turn % 2 else forwards:
             spare = breadth - each.sum()
-            wanted = np.array([centre(spot.before + spot.after, spot) for spot in layer]) - tight
+            wanted = np.array([_centre(spot.before + spot.after, spot) for spot in layer]) - tight
             # Shifts that never fall keep the order and the room.
             shift = (np.maximum.accumulate(wanted) + np.minimum.accumulate(wanted[::-1])[::-1]) / 2
             for spot, across in zip(layer, tight + (shift.clip(0, spare) if turn else spare / 2), strict=True):

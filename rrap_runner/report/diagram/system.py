@@ -1,4 +1,4 @@
-"""A system's diagram with its labels, ready for a page."""
+"""Draws a system's diagram with its labels, ready for a page."""
 
 import re
 from collections.abc import Sequence
@@ -51,7 +51,7 @@ def diagram(system: Outline, choices: Sequence[str]) -> LabelledDiagram:
     widths = [text_width(line, FONT * _BOLD) for label in labels.values() for line in label.name]
     widths += [text_width(label.rule, FONT - 1) for label in labels.values()]
     widths += [min(_WIDEST, text_width(choice, FONT)) for choice in choices]
-    lines = max(len(label.name) + 1 + bool(label.rule) for label in labels.values())
+    lines = max(len(label.name) + (2 if label.rule else 1) for label in labels.values())
     size = Size(2 * round(max(_NARROWEST, *widths) / 2 + 0.5 + _PADDING), lines * LINE + 10)
     drawing, caption = _drawn(system.structure, list(labels), size)
     heading = "Fault tree" if isinstance(system.structure, FaultTree) else "Block diagram"
@@ -103,7 +103,7 @@ def _unwired(names: Sequence[str], size: Size) -> Drawing:
 
 
 def _ends(network: Network) -> dict[str, list[str]]:
-    """Where many wires meet, they are hard to follow, so each block also names its nodes. So does a node that fails."""
+    """Return the nodes that each block names: a node that can fail, and both ends of a link where many wires meet."""
     links, ends = network.links, dict[str, list[str]]()
     for node, subsystem in network.nodes:
         ends.setdefault(subsystem, []).append(f"node {node}")

@@ -1,7 +1,6 @@
 """Fills in a page's template, with the chart and the bills that answer the pointer. Every value is escaped."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -13,15 +12,17 @@ from rrap_runner.report import pick_tables, pick_words, proof_words, stated
 from rrap_runner.report.diagram.drawing import NODE_HEIGHT
 from rrap_runner.report.diagram.system import LINE, LabelledDiagram, diagram
 from rrap_runner.report.pick_tables import count_list, figures, further_figures, in_short
-from rrap_runner.report.pick_words import pick_title, ranges
 from rrap_runner.report.plot import style
 from rrap_runner.report.plot.axis import Axis, Heights, number_axis
 from rrap_runner.report.plot.chart import Chart, Series, svg
-from rrap_runner.report.proof_words import verdict
 from rrap_runner.results.run import Bill
 from rrap_runner.results.summary import Design, Summary
 from rrap_runner.text import TIMES, chance, counted, is_missing, money, number, pick_name, printable
 from rrap_runner.version import __version__
+
+_MEMBERSHIP_AXIS = Axis("Membership", 0.0, 1.05, ((0.0, "0"), (0.5, "0.5"), (1.0, "1")))
+_MAX_DESIGNS, _MAX_CHOICES, _MIN_DESIGNS = 2_000, 80_000, 24
+_MAX_RESOURCES = 6
 
 
 def page(template: str, **values: Any) -> bytes:
@@ -43,16 +44,9 @@ def _templates() -> Any:
     templates.globals |= {"version": __version__, "style": style, "LINE": LINE, "NODE": NODE_HEIGHT, "stated": stated}
     templates.globals |= {"pick_tables": pick_tables, "pick_words": pick_words, "proof_words": proof_words}
     templates.globals |= {"membership_charts": membership_charts, "pick_name": pick_name}
-    templates.filters |= {
-        "svg": svg,
-        "printable": printable,
-        "number": number,
-        "px": lambda value: f"{round(value, 1):g}",
-    }
+    templates.filters |= {"svg": svg, "printable": printable, "number": number}
+    templates.filters["px"] = lambda value: f"{round(value, 1):g}"
     return templates
-
-
-_UP = Axis("Membership", 0.0, 1.05, ((0.0, "0"), (0.5, "0.5"), (1.0, "1")))
 
 
 def membership_charts(summary: Summary, name: str) -> Iterator[Chart]:
@@ -69,21 +63,17 @@ def membership_charts(summary: Summary, name: str) -> Iterator[Chart]:
         series = [Series(x, 0 * levels, colour=style.BAND, up_to=levels), Series(x, levels, line=1.8)]
         for (figure, label, colour), dashes in zip(marks, style.DASHES[1:], strict=False):
             series.append(Series(place(np.full(2, figure)), np.arange(2.0), label, colour, line=1.4, dashes=dashes))
-        return Chart("", across, _UP, series, width=460, plot_height=110)
+        return Chart("", across, _MEMBERSHIP_AXIS, series, width=460, plot_height=110)
 
     if cuts and np.ptp(failure):
-        heights = Heights.of(failure, str(system.measure).capitalize())
+        heights = Heights.of(failure, system.measure_label)
         yield chart("unreliability", failure, heights, heights.axis(heights(failure)))
     if cuts and np.ptp(cost):
         yield chart("cost", cost, np.asarray, number_axis(system.in_currency("Cost"), cost))
 
 
-_MAX_DESIGNS, _MAX_CHOICES, _MIN_DESIGNS = 2_000, 80_000, 24
-_MAX_RESOURCES = 6
-
-
 class Selectable(NamedTuple):
-    """A design that can be selected."""
+    """Holds a design that can be selected on a page."""
 
     group: str
     title: str
@@ -97,7 +87,7 @@ class Selectable(NamedTuple):
 def of_picks(group: str, summary: Summary, bills: Iterable[Bill]) -> Iterator[Selectable]:
     for (name, pick), bill in zip(summary.advised.items(), bills, strict=False):
         label = money(pick.life_cycle_cost) if name == "life_cycle" else ""
-        yield Selectable(group, pick_title(summary, name), pick, bill, marked=True, label=label)
+        yield Selectable(group, pick_words.pick_title(summary, name), pick, bill, marked=True, label=label)
 
 
 def room_for(subsystems: int, shared_by: int = 1) -> int:
@@ -105,8 +95,7 @@ def room_for(subsystems: int, shared_by: int = 1) -> int:
     return max(_MIN_DESIGNS // shared_by, 2, min(_MAX_DESIGNS, _MAX_CHOICES // subsystems) // shared_by)
 
 
-@dataclass(frozen=True)
-class Explorer:
+class Explorer(NamedTuple):
     chart: Chart
     diagrams: list[LabelledDiagram]
     designs: list[dict[str, object]]  # for the page's script; the first is selected at the start
@@ -127,28 +116,24 @@ def explorer(chart: Chart, heights: Heights, entries: Sequence[Selectable], note
 
     cost, failure = np.array([(each.design.cost, each.design.unreliability) for each in entries]).reshape(-1, 2).T
     places = chart.place(cost, heights(failure)).round(1)
-    designs, lines, line_text = list[dict[str, object]](), dict[tuple[str, str, str], int](), cache(_line_text)
+    designs: list[dict[str, object]] = []
+    lines: dict[tuple[str, str, str], int] = {}
+    line_text = cache(_line_text)
     for entry, chosen, place, shape in zip(entries, texts, places, numbers, strict=True):
-        system, units = entry.design.system, entry.design.counts()
-        designs.append(
-            {
-                "group": printable(entry.group),
-                "title": printable(entry.title),
-                "label": printable(f"{entry.label or f'Cost {money(entry.design.cost)}'}: {entry.title}"),
-                "marked": entry.marked,
-                "bill": [
-                    lines.setdefault(line_text(*each, str(system.measure)), len(lines)) for each in entry.bill.lines
-                ],
-                "totals": [(printable(system.in_currency(name)), money(cost)) for name, cost in _totals(entry)],
-                "at": place.tolist() if np.isfinite(place).all() else None,
-                "facts": [(printable(name), printable(text)) for name, text in _facts(entry, units) if text],
-                "diagram": shape,
-                "blocks": [
-                    text if diagrams[shape].fits(text) else counted(count, "unit")
-                    for text, count in zip(chosen, units, strict=True)
-                ],
-            }
-        )
+        system, units, fits = entry.design.system, entry.design.counts(), diagrams[shape].fits
+        shown = {
+            "group": printable(entry.group),
+            "title": printable(entry.title),
+            "label": printable(f"{entry.label or f'Cost {money(entry.design.cost)}'}: {entry.title}"),
+            "marked": entry.marked,
+            "bill": [lines.setdefault(line_text(*each, str(system.measure)), len(lines)) for each in entry.bill.lines],
+            "totals": [(printable(system.in_currency(name)), money(cost)) for name, cost in _totals(entry)],
+            "at": place.tolist() if np.isfinite(place).all() else None,
+            "facts": [(printable(name), printable(text)) for name, text in _facts(entry, units) if text],
+            "diagram": shape,
+            "blocks": [text if fits(text) else counted(n, "unit") for text, n in zip(chosen, units, strict=True)],
+        }
+        designs.append(shown)
     return Explorer(chart, diagrams, designs, list(lines), note)
 
 
@@ -178,8 +163,8 @@ def _facts(entry: Selectable, units: Sequence[int]) -> list[tuple[str, str]]:
         *figures(design).items(),
         *further_figures(design, slice(2, None)).items(),
         (design.system.measure.words.unreliability.capitalize(), number(design.unreliability, 5)),
-        ("Cost proved", verdict(design)),
-        *((f"{name.capitalize()} range", text) for name, text in ranges(design).items()),
+        ("Cost proved", proof_words.verdict(design)),
+        *((f"{name.capitalize()} range", text) for name, text in pick_words.ranges(design).items()),
     ]
     for each in resources[:_MAX_RESOURCES]:
         limit = "" if is_missing(each.limit) else f" of {number(each.limit)}"

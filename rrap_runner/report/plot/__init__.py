@@ -1,1 +1,1 @@
-"""Charts: stated once, laid out once, and drawn as SVG or PNG with the same look."""
+"""A chart is stated once, laid out once, and drawn as SVG or PNG with the same look."""

@@ -1,4 +1,4 @@
-"""An axis: its range, its ticks at round values, and where a reliability stands on it."""
+"""Works out an axis: its range, its ticks at round values, and where a reliability stands on it."""
 
 import math
 from dataclasses import dataclass
@@ -27,8 +27,7 @@ class Axis:
         values, ends = np.clip(values, self.low, self.high), np.array([self.low, self.high])
         if self.log:
             values, ends = np.log(values), np.log(ends)
-        shares: Floats = (values - ends[0]) / (ends[1] - ends[0])
-        return shares
+        return (values - float(ends[0])) / float(ends[1] - ends[0])
 
 
 def number_axis(label: str, values: Floats, *, may_log: bool = True, whole: bool = False) -> Axis:

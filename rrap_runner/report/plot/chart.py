@@ -1,7 +1,7 @@
-"""A chart, its layout as shapes, and its SVG. The legend stands below the plot, where it can hide nothing."""
+"""Lays out a chart as shapes, and writes its SVG. The legend stands below the plot, where it can hide nothing."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal, NamedTuple, TypeAlias
 
@@ -18,7 +18,7 @@ _ARM = [(-0.28, -0.28), (-0.28, -1.15), (0.28, -1.15)]
 _PLUS = np.array([complex(x, y) * 1j**quarter for quarter in range(4) for x, y in _ARM])
 _FONT, _LEGEND_ROW, _SWATCH = 12, 20, 30
 
-MARKERS: dict[str, Floats] = {
+MARKERS: dict[str, Floats] = {  # the outline of each, with a radius of about 1
     "dot": np.column_stack([np.cos(_TURN), np.sin(_TURN)]),
     "diamond": np.array([(0, -1.25), (1.25, 0), (0, 1.25), (-1.25, 0)]),
     "square": np.array([(-0.9, -0.9), (0.9, -0.9), (0.9, 0.9), (-0.9, 0.9)]),
@@ -26,7 +26,6 @@ MARKERS: dict[str, Floats] = {
     "plus": np.column_stack([_PLUS.real, _PLUS.imag]),
     "cross": np.column_stack([(_PLUS * 1j**0.5).real, (_PLUS * 1j**0.5).imag]),
 }
-"""The outline of each marker, with a radius of about 1."""
 
 
 class Line(NamedTuple):
@@ -62,15 +61,9 @@ class Text(NamedTuple):
 Shape: TypeAlias = Line | Area | Marks | Text
 
 
-class Picture(NamedTuple):
-    width: int
-    height: int
-    shapes: list[Shape]
-
-
 @dataclass(frozen=True, eq=False)
 class Series:
-    """A line, a band or a set of markers. With a label it is in the legend, even if it has no points."""
+    """Holds a line, a band or a set of markers. With a label it is in the legend, even if it has no points."""
 
     x: Floats = field(default_factory=lambda: np.zeros(0))
     y: Floats = field(default_factory=lambda: np.zeros(0))
@@ -93,7 +86,7 @@ class Series:
         return self.x if self.left_to is None else self.left_to, self.y if self.up_to is None else self.up_to
 
 
-class Box(NamedTuple):
+class _Box(NamedTuple):
     left: float
     top: float
     right: float
@@ -103,7 +96,7 @@ class Box(NamedTuple):
         low, high = (self.left - margin, self.top - margin), (self.right + margin, self.bottom + margin)
         return bool(((points > low) & (points < high)).all(axis=1).any())
 
-    def meets(self, other: "Box") -> bool:
+    def meets(self, other: "_Box") -> bool:
         across = self.left < other.right and other.left < self.right
         return across and self.top < other.bottom and other.top < self.bottom
 
@@ -118,16 +111,21 @@ class Chart:
     plot_height: int = 340
 
     @cached_property
-    def frame(self) -> Box:
+    def frame(self) -> _Box:
         left = 36 + max((text_width(label, _FONT) for _, label in self.y.ticks), default=0)
         top = 38 if self.title else 12
-        return Box(round(left), top, self.width - 16, top + self.plot_height)
+        return _Box(round(left), top, self.width - 16, top + self.plot_height)
+
+    def for_page(self, width: int = 640, plot_height: int | None = None) -> "Chart":
+        """Return the chart for an HTML page, whose heading stands for its title."""
+        return replace(self, title="", width=width, plot_height=plot_height or self.plot_height)
 
     def place(self, x: Floats, y: Floats) -> Floats:
         left, top, right, bottom = self.frame
         return np.column_stack([left + self.x.share(x) * (right - left), bottom - self.y.share(y) * (bottom - top)])
 
-    def picture(self) -> Picture:
+    def picture(self) -> tuple[list[Shape], int]:
+        """Lay the chart out, and return its shapes and its height."""
         shapes: list[Shape] = []
         bands: list[Shape] = []  # the grid shows through them
         for each in self.series:
@@ -136,7 +134,7 @@ class Chart:
                 points = np.vstack([points, self.place(*each.far_edge())[::-1]])
             (bands if each.is_band else shapes).extend(_drawn(each, points[np.isfinite(points).all(axis=1)]))
         legend, height = self._legend(self.frame.bottom + 66)
-        return Picture(self.width, round(height), [*bands, *self._axes(), *shapes, *self._names(), *legend])
+        return [*bands, *self._axes(), *shapes, *self._names(), *legend], round(height)
 
     def _axes(self) -> Iterator[Shape]:
         left, top, right, bottom = self.frame
@@ -180,13 +178,13 @@ class Chart:
         marks = np.vstack([self.place(each.x, each.y) for each in self.series if each.marker])
         lines = [self.place(each.x, each.y) for each in self.series if each.line]
         marks = np.vstack([marks, *(np.linspace(each[:-1], each[1:], 12).reshape(-1, 2) for each in lines)])
-        taken: list[Box] = []
+        taken: list[_Box] = []
         for each in self.series:
             for (x, y), name in zip(self.place(each.x, each.y).tolist(), each.names, strict=False):
                 name = shortened(name, 150, 11)
                 width = text_width(name, 11)
                 for left, top in [(x + 10, y + 2), (x + 10, y - 15), (x - 10 - width, y + 5), (x - 10 - width, y - 18)]:
-                    box = Box(left, top, left + width, top + 13)
+                    box = _Box(left, top, left + width, top + 13)
                     inside = np.subtract(box, self.frame) * (1, 1, -1, -1) >= 0
                     if inside.all() and not box.holds(marks, 4) and not any(map(box.meets, taken)):
                         taken.append(box)
@@ -212,28 +210,23 @@ def _distinct(points: Floats) -> Floats:
 
 
 def svg(chart: Chart) -> Markup:
-    picture = chart.picture()
-    return Markup('<svg class="chart" viewBox="0 0 {} {}" role="img" aria-label="{}">{}</svg>').format(
-        picture.width,
-        picture.height,
-        f"{chart.y.label} against {chart.x.label}",
-        Markup().join(map(_element, picture.shapes)),
-    )
+    shapes, height = chart.picture()
+    tag = Markup('<svg class="chart" viewBox="0 0 {} {}" role="img" aria-label="{}">{}</svg>')
+    label = f"{chart.y.label} against {chart.x.label}"
+    return tag.format(chart.width, height, label, Markup().join(map(_element, shapes)))
 
 
 def _element(shape: Shape) -> Markup:
     match shape:
         case Line(points, colour, width, dashes):
-            return Markup('<path d="M{}" fill="none" stroke="{}" stroke-width="{}" stroke-dasharray="{}"/>').format(
-                _pairs(points), colour, width, " ".join(map(str, dashes)) or "none"
-            )
+            tag = Markup('<path d="M{}" fill="none" stroke="{}" stroke-width="{}" stroke-dasharray="{}"/>')
+            return tag.format(_pairs(points), colour, width, " ".join(map(str, dashes)) or "none")
         case Area(points, colour):
             return Markup('<path d="M{}Z" fill="{}"/>').format(_pairs(points), colour)
         case Marks(points, "dot", radius, colour, None):  # a round cap on a line of no length is the shortest dot
             dots = "".join(f"M{x:.1f} {y:.1f}h0" for x, y in points.tolist())
-            return Markup('<path d="{}" stroke="{}" stroke-width="{}" stroke-linecap="round"/>').format(
-                dots, colour, 2 * radius
-            )
+            tag = Markup('<path d="{}" stroke="{}" stroke-width="{}" stroke-linecap="round"/>')
+            return tag.format(dots, colour, 2 * radius)
         case Marks(points, marker, radius, colour, edge):
             outlines = "".join(f"M{_pairs(point + radius * MARKERS[marker])}Z" for point in points)
             return Markup('<path d="{}" fill="{}" stroke="{}"/>').format(outlines, colour, edge or "none")

@@ -1,4 +1,4 @@
-"""A chart drawn by matplotlib: as PNG, straight on its renderer, or on axes to which a notebook can add."""
+"""Draws a chart with matplotlib: as PNG, straight on its renderer, or on axes to which a notebook can add."""
 
 import io
 import threading
@@ -29,27 +29,26 @@ _fonts_in_use = threading.Lock()
 
 
 def png(chart: Chart) -> bytes:
-    picture = chart.picture()
-    width, height = round(picture.width * _SCALE), round(picture.height * _SCALE)
+    shapes, unscaled_height = chart.picture()
+    width, height = round(chart.width * _SCALE), round(unscaled_height * _SCALE)
     renderer = _Renderer(width, height, _DPI)
     np.asarray(renderer.buffer_rgba()).fill(255)
     to_pixels = Affine2D().scale(_SCALE, -_SCALE).translate(0, height)
-    texts = [shape for shape in picture.shapes if isinstance(shape, Text)]
-    for shape in picture.shapes:
+    for shape in shapes:
         match shape:
             case Line(points, colour, line, dashes):
                 pen = _pen(renderer, colour, line)
                 pen.set_dashes(0, list(dashes) or None)
                 renderer.draw_path(pen, Path(points), to_pixels)
             case Area(points, colour):
-                renderer.draw_path(_pen(renderer, colour, 0), closed(points), to_pixels, to_rgba(colour))
+                renderer.draw_path(_pen(renderer, colour, 0), _closed(points), to_pixels, to_rgba(colour))
             case Marks(points, marker, radius, colour, edge):
                 pen, size = _pen(renderer, edge or style.PAPER, 1 if edge else 0), radius * _SCALE
                 pen.set_snap(False)
-                outline = closed(MARKERS[marker] * (size, -size))
+                outline = _closed(MARKERS[marker] * (size, -size))
                 renderer.draw_markers(pen, outline, Affine2D(), Path(points), to_pixels, to_rgba(colour))
     image = Image.frombuffer("RGBA", (width, height), renderer.buffer_rgba()).convert("RGB")
-    for text in texts:
+    for text in (shape for shape in shapes if isinstance(shape, Text)):
         _write(image, text)
     file = io.BytesIO()
     image.save(file, "png", compress_level=1)
@@ -63,7 +62,7 @@ def _pen(renderer: RendererBase, colour: str, width: float) -> GraphicsContextBa
     return pen
 
 
-def closed(points: Floats) -> Path:
+def _closed(points: Floats) -> Path:
     return Path(np.vstack([points, points[:1]]), closed=True)
 
 
@@ -119,16 +118,11 @@ def draw(chart: Chart, axes: Axes | None = None) -> Axes:
             color=each.colour,
             linewidth=0.75 * each.line,
             linestyle=(0, each.dashes) if each.dashes else "-",
-            marker=closed(MARKERS[each.marker] * (1, -1)) if each.marker else "",
+            marker=_closed(MARKERS[each.marker] * (1, -1)) if each.marker else "",
             markersize=1.7 * each.radius,
             markeredgecolor=style.INK if each.outlined else "none",
         )
-    axes.set_xscale("log" if chart.x.log else "linear")
-    for target, axis in ((axes.xaxis, chart.x), (axes.yaxis, chart.y)):
-        target.set_ticks([value for value, _ in axis.ticks], [label for _, label in axis.ticks])
-        target.set_ticks([], minor=True)
-        target.set_label_text(axis.label)
-    axes.set(xlim=(chart.x.low, chart.x.high), ylim=(chart.y.low, chart.y.high))
+    style.lay_out(axes, x=chart.x, y=chart.y)
     axes.set_title(printable(chart.title), loc="left", parse_math=False)
     axes.legend(frameon=False, fontsize=9, loc="lower right")
     return axes

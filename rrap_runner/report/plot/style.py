@@ -1,9 +1,11 @@
-"""The look of every plot. The colours are Okabe and Ito's, and no meaning rests on colour alone."""
+"""Sets the look of every plot. The colours are Okabe and Ito's, and no meaning rests on colour alone."""
 
 import io
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+
+from rrap_runner.report.plot.axis import Axis
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -39,7 +41,16 @@ def style_axes(axes: "Axes") -> None:
         spine.set(color=MUTED, visible=side in ("left", "bottom"))
 
 
-def figure(rows: int = 1, columns: int = 1, size: tuple[float, float] = (7.2, 4.5)) -> tuple["Figure", list["Axes"]]:
+def lay_out(axes: "Axes", **sides: Axis) -> None:
+    """Give the side `x`, `y` or both the scale, label, ticks and range of an axis."""
+    for side, axis in sides.items():
+        axes.set(**{f"{side}scale": "log" if axis.log else "linear", f"{side}label": axis.label})
+        getattr(axes, f"set_{side}ticks")([at for at, _ in axis.ticks], [label for _, label in axis.ticks])
+        getattr(axes, f"set_{side}lim")(axis.low, axis.high)
+    axes.minorticks_off()
+
+
+def figure(rows: int, columns: int, size: tuple[float, float]) -> tuple["Figure", list["Axes"]]:
     """Return a figure that pyplot does not know of, and its styled axes, row by row."""
     from matplotlib.figure import Figure
 

@@ -1,1 +1,1 @@
-"""The files and the terminal summary of a sweep."""
+"""Writes the files and the terminal summary of a sweep."""

@@ -1,11 +1,10 @@
-"""What a sweep found out about the value that it sweeps, as sentences, tables and files."""
+"""Shows what a sweep found out about the value that it sweeps, as sentences, tables and files."""
 
 import math
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from operator import attrgetter
-from typing import ClassVar, NamedTuple, Protocol
 
 from rrap_runner.analysis.sweep import Budget, Goal, Regret, Target
 from rrap_runner.arrays import evenly
@@ -16,44 +15,12 @@ from rrap_runner.report.tables import Table, table
 from rrap_runner.results.csv_files import Row, rows_csv
 from rrap_runner.results.jobs import Job, read_summary, swept_text
 from rrap_runner.results.summary import Design, Outline
-from rrap_runner.results.sweep import LIMIT, Answer, Family, Findings, designs_by_job
+from rrap_runner.results.sweep import LIMIT, Answer, Findings, designs_by_job
 from rrap_runner.text import TIMES, chance, is_missing, listed, money, number, printable
 
 _OF_UNCERTAINTY = re.compile(r"fuzzy\.I(_low|_high)?|system\..*\.spread|pick\.(credibility|pessimistic)", re.DOTALL)
 _PREFIX = re.compile(r"^system\.(resources\.|subsystems\.)?")
-
-
-class Subject(NamedTuple):
-    """What is swept. That decides the heading, and how a change in a figure is put."""
-
-    heading: str
-    key: str  # in short
-    values: list[str]  # by case
-    numbers: list[float] | None  # the same, where they are numbers
-    per: str  # the unit of a resource whose limit they are
-
-
-def subject_of(family: Family) -> Subject:
-    key, values = family.key, [case.value for case in family.cases]
-    numbers, per = [float(each) for each in values if each is not None and type(each) in (int, float)], ""
-    heading = f"Cost and {family.cases[0].system.measure} by {key}"
-    if _OF_UNCERTAINTY.fullmatch(key):
-        heading = "The price of uncertainty"
-    for resources in zip(*(case.system.resources for case in family.cases), strict=False):
-        limits = [each.limit for each in resources]
-        if LIMIT.fullmatch(key) and not any(map(is_missing, limits)) and len(set(limits)) == len(limits):
-            numbers, per = limits, resources[0].unit or "unit"
-            heading = f"What one more {per} of {resources[0].name} is worth"
-    if where := " ".join(f"{other}={swept_text(value)}" for other, value in family.others.items()):
-        heading += f" ({where})"
-    texts = [printable(swept_text(each)) for each in values]
-    return Subject(
-        printable(heading),
-        printable(_PREFIX.sub("", key)),
-        texts,
-        numbers if len(numbers) == len(values) else None,
-        per,
-    )
+_OUT_OF_REACH, _NONE_FOUND = "out of reach", "none found"
 
 
 def change(ratio: float) -> str:
@@ -63,41 +30,25 @@ def change(ratio: float) -> str:
     ('+422%', '+0.4%', '-50%', '0%')
     """
     percent = 100 * (ratio - 1)
-    return f"{percent:+,.{int(abs(percent) < 9.95)}f}%" if abs(percent) >= 0.05 else "0%"
+    return f"{percent:+,.{1 if abs(percent) < 9.95 else 0}f}%" if abs(percent) >= 0.05 else "0%"
 
 
 def times(ratio: float) -> str:
     return TIMES + (f"{ratio:.2f}" if 0.1 <= ratio < 10 else number(ratio, 3))
 
 
-class GoalWords(Protocol):
-    """How the figures of a target or a budget are put. Each pair of texts is for a table, and for a sentence."""
-
-    verb: ClassVar[str]
-
-    def named(self, value: float) -> str: ...
-
-    def caption(self, per: str) -> str:
-        """Return the caption of its table. `per` is the unit of a swept limit, or empty."""
-
-    def figure(self, row: Design) -> tuple[str, str]: ...
-
-    def compared(self, ratio: float) -> tuple[str, str]: ...
-
-    def worth(self, before: float, after: float, units: float) -> tuple[str, str]:
-        """Say what each of so many more units of a resource saves."""
-
-
 @dataclass(frozen=True)
-class TargetWords(GoalWords):
-    verb: ClassVar = "costs"
+class _TargetWords:
+    """Puts the figures of a target into words. Each pair of texts is for a table, and for a sentence."""
 
     system: Outline
+    verb = "costs"
 
     def named(self, value: float) -> str:
         return f"{self.system.measure.words.a_reliability} of {number(value, 15)}"
 
     def caption(self, per: str) -> str:
+        """Return the caption of the table. `per` is the unit of a swept limit, or empty."""
         beside = f"what one more {per} saves, since the row above" if per else "against the first row"
         return f"{self.system.in_currency('Least cost')} for each {self.system.measure} (in brackets, {beside})"
 
@@ -108,15 +59,17 @@ class TargetWords(GoalWords):
         return change(ratio), change(ratio)
 
     def worth(self, before: float, after: float, units: float) -> tuple[str, str]:
+        """Say what each of so many more units of a resource saves."""
         saving = (before - after) / units + 0.0  # never -0
         return number(saving, 3), self.system.money(saving)
 
 
 @dataclass(frozen=True)
-class BudgetWords(GoalWords):
-    verb: ClassVar = "buys"
+class _BudgetWords:
+    """Puts the figures of a budget into words, by the same methods as `_TargetWords`."""
 
     system: Outline
+    verb = "buys"
 
     def named(self, value: float) -> str:
         return f"a budget of {number(value, 15)} {self.system.currency}".rstrip()
@@ -134,26 +87,37 @@ class BudgetWords(GoalWords):
         return times(ratio), f"{size} {self.system.measure.words.failures}"
 
     def worth(self, before: float, after: float, units: float) -> tuple[str, str]:
-        """Each unit takes the same share of what is left."""
+        """Say what each further unit of a resource saves, if each takes the same share of what is left."""
         kept = min(before, after) / max(before, after)
         share = f"{1 - kept ** (1 / abs(units)):.2%}"
         return share, f"{share} of the {self.system.measure.words.failures}"
 
 
-_OUT_OF_REACH, _NONE_FOUND = "out of reach", "none found"
-
-
 class AnswerViews:
+    """Shows an answer as sentences and tables. What is swept decides its heading, and how a change is put."""
+
     def __init__(self, answer: Answer) -> None:
-        self.answer, self.study, self.subject = answer, answer.study, subject_of(answer.family)
-        self.system, self.key = answer.family.cases[0].system, self.subject.key
-        self.measure = self.system.measure
-        cases = range(len(answer.family.cases))
-        self._designs = {goal: {at: d for at in cases if (d := answer.best(at, goal))} for goal in self.study.goals}
-        self._words: dict[str, GoalWords] = {
-            Target.name: TargetWords(self.system),
-            Budget.name: BudgetWords(self.system),
-        }
+        (key, others, cases), self.study = answer.family, answer.study
+        self.answer, self.system = answer, cases[0].system
+        self.key = printable(_PREFIX.sub("", key))
+        self.values = [printable(swept_text(case.value)) for case in cases]
+        numbers = [float(case.value or 0) for case in cases if type(case.value) in (int, float)]
+        self.numbers = numbers if len(numbers) == len(cases) else None
+        self._per = ""  # the unit of the resource whose limit is swept
+        heading = f"Cost and {self.system.measure} by {key}"
+        if _OF_UNCERTAINTY.fullmatch(key):
+            heading = "The price of uncertainty"
+        for resources in zip(*(case.system.resources for case in cases), strict=False):
+            limits = [each.limit for each in resources]
+            if LIMIT.fullmatch(key) and not any(map(is_missing, limits)) and len(set(limits)) == len(limits):
+                self.numbers, self._per = limits, resources[0].unit or "unit"
+                heading = f"What one more {self._per} of {resources[0].name} is worth"
+        where = " ".join(f"{other}={swept_text(value)}" for other, value in others.items())
+        self.heading = printable(f"{heading} ({where})" if where else heading)
+        positions = range(len(cases))
+        self._designs = {goal: {at: d for at in positions if (d := answer.best(at, goal))} for goal in self.study.goals}
+        self._words: dict[str, _TargetWords | _BudgetWords]
+        self._words = {Target.name: _TargetWords(self.system), Budget.name: _BudgetWords(self.system)}
 
     def goals(self, name: str) -> list[Goal]:
         return [goal for goal in self.study.goals if goal.name == name]
@@ -172,8 +136,8 @@ class AnswerViews:
         return printable(" ".join([*self._of_life_cycle(), *of_goals]))
 
     def _of_life_cycle(self) -> Iterator[str]:
-        """A price on downtime asks for the least life-cycle cost, so that comes first."""
-        cases, values = self.answer.family.cases, self.subject.values
+        """Say how the least life-cycle cost changes, if a price on downtime asks for it."""
+        cases, values = self.answer.family.cases, self.values
         ends = [summary for at in (0, -1) if (summary := read_summary(cases[at].jobs[0]))]
         picks = [pick for each in ends if (pick := each.picks.get("life_cycle"))]
         if len(picks) == 2 and any("life_cycle" in each.asked_for for each in ends):
@@ -193,7 +157,7 @@ class AnswerViews:
         if figures:
             yield from self._of_change(goal, named, figures)
         for kind in dict.fromkeys(missed.values()):
-            values = [self.subject.values[at] for at, each in missed.items() if each == kind]
+            values = [self.values[at] for at, each in missed.items() if each == kind]
             where = f"every {self.key}" if len(values) == len(self.study.best) else listed(values, 4)
             if kind == _OUT_OF_REACH:
                 yield f"{'It' if figures else named} is {kind} at {where}."
@@ -204,30 +168,25 @@ class AnswerViews:
         return _OUT_OF_REACH if goal in self.study.ruled_out[case] else _NONE_FOUND
 
     def _of_change(self, goal: Goal, named: str, figures: dict[int, float]) -> Iterator[str]:
-        words, (_, key, values, numbers, per) = self._words[goal.name], self.subject
+        words, key, values, numbers = self._words[goal.name], self.key, self.values, self.numbers
         ordered = sorted(figures, key=numbers.__getitem__ if numbers else figures.__getitem__)
         first, last = ordered[0], ordered[-1]
         (_, before), (_, after) = (words.figure(self._designs[goal][at]) for at in (first, last))
         if len(set(figures.values())) == 1:
-            where = (
-                f"every {key}" if len(figures) == len(values) else f"{key}={listed([values[at] for at in figures], 4)}"
-            )
-            yield f"{named} {words.verb} {before} at {where}."
+            some = f"{key}={listed([values[at] for at in figures], 4)}"
+            yield f"{named} {words.verb} {before} at {f'every {key}' if len(figures) == len(values) else some}."
             return
         ending = f" ({words.compared(figures[last] / figures[first])[1]})" if figures[first] else ""
         yield f"{named} {words.verb} {before} at {key}={values[first]}, and {after} at {values[last]}{ending}."
-        if per and numbers and figures[first]:
+        if self._per and numbers and figures[first]:
             _, saving = words.worth(figures[first], figures[last], numbers[last] - numbers[first])
-            yield f"On average, each further {per} saves {saving}."
+            yield f"On average, each further {self._per} saves {saving}."
 
     def tables(self, most: int) -> list[tuple[str, Table]]:
         """Return the cost of each target, and the reliability of each budget, each under its caption."""
         cases = evenly(len(self.study.best), most)
-        return [
-            (printable(words.caption(self.subject.per)), self._table(goals, cases))
-            for name, words in self._words.items()
-            if (goals := self.goals(name))
-        ]
+        asked = [(words, goals) for name, words in self._words.items() if (goals := self.goals(name))]
+        return [(printable(words.caption(self._per)), self._table(goals, cases)) for words, goals in asked]
 
     def main_table(self, most: int) -> tuple[str, Table]:
         """Return the one of those tables that has the main goal."""
@@ -236,23 +195,23 @@ class AnswerViews:
         return caption, shown._replace(notes=[self.notes(most)])
 
     def _table(self, goals: Sequence[Goal], cases: Sequence[int]) -> Table:
-        """Each goal has two columns: its figure, and how that compares."""
-        others = [cases[0], *cases[:-1]] if self.subject.per else [cases[0]] * len(cases)
+        """Make a table with two columns for each goal: its figure, and how that compares."""
+        others = [cases[0], *cases[:-1]] if self._per else [cases[0]] * len(cases)
         rows = [
-            [self.subject.values[case], *(text for goal in goals for text in self._cells(goal, case, other))]
+            [self.values[case], *(text for goal in goals for text in self._cells(goal, case, other))]
             for case, other in zip(cases, others, strict=True)
         ]
         header = [self.key, *(text for goal in goals for text in (number(goal.value, 15), ""))]
         return Table(header, [False, *(True, False) * len(goals)], rows, [])
 
     def _cells(self, goal: Goal, case: int, other: int) -> tuple[str, str]:
-        figures, words, limits = self.figures(goal), self._words[goal.name], self.subject.numbers
+        figures, words, limits = self.figures(goal), self._words[goal.name], self.numbers
         if case not in figures:
             return self._missed(goal, case), ""
         text, _ = words.figure(self._designs[goal][case])
         if case == other or not figures.get(other):
             return text, ""
-        if self.subject.per and limits:
+        if self._per and limits:
             return text, f"({words.worth(figures[other], figures[case], limits[case] - limits[other])[0]})"
         return text, f"({words.compared(figures[case] / figures[other])[0]})"
 
@@ -264,25 +223,25 @@ class AnswerViews:
         sentences = [
             "The figures are expected values." if has_ranges else "",
             f"Targets and budgets hold with {held}." if any(levels) else "",
+            self._proved(),
+            self.answer.note,
+            "answer.csv has the values that are not shown." if len(self.study.best) > most else "",
         ]
-        sentences += [self._proved(), self.answer.note]
-        sentences.append("answer.csv has the values that are not shown." if len(self.study.best) > most else "")
         return " ".join(filter(None, sentences))
 
     def _proved(self) -> str:
-        pairs = [
-            (x, self.study.best[at][goal].bound) for goal in self.study.goals for at, x in self.figures(goal).items()
-        ]
+        best = self.study.best
+        pairs = [(x, best[at][goal].bound) for goal in self.study.goals for at, x in self.figures(goal).items()]
         gaps = [gap for each in pairs if (gap := proof_words.gap_of(*each)) is not None and gap < math.inf]
         if len(gaps) < len(pairs) or not pairs:
             return "These are the best designs that were found, and better ones are not ruled out."
         if widest := max(gaps):
-            return f"Proved: each cost and {self.measure.words.unreliability} is {proof_words.above(widest)}."
+            return f"Proved: each cost and {self.system.measure.words.unreliability} is {proof_words.above(widest)}."
         return "Each of these is proved optimal."
 
     def regret(self, most: int) -> tuple[str, Table]:
         """Show what is lost by designing for one value, and meeting another."""
-        cases, values, goal = evenly(len(self.study.best), most), self.subject.values, self.study.main
+        cases, values, goal = evenly(len(self.study.best), most), self.values, self.study.main
         corner, losses = "Designed for", self.study.losses
         rows = [
             {corner: values[made_for]} | {f"Meets {values[met]}": self._lost(losses[made_for, met]) for met in cases}
@@ -316,31 +275,25 @@ class AnswerViews:
             return f"No design that was found is allowed at every {self.key}."
         rows = [Design(case.system, row) for case, row in zip(self.answer.family.cases, safest.rows, strict=True)]
         worst, cost = max(rows, key=attrgetter("unreliability")), max(row.cost for row in rows)
-        whose = f", the best at {self.key}={self.subject.values[safest.best_in[0]]}," if safest.best_in else ""
+        whose = f", the best at {self.key}={self.values[safest.best_in[0]]}," if safest.best_in else ""
         pairs = zip(self.system.subsystems, worst.choices(), strict=True)
         design = listed([f"{each.name}: {text}" for each, text in pairs], MAX_COUNTS, "; ")
         verdict = f"It meets {self._main} at every value"
         if not safest.is_met:
             verdict = f"No design that was found meets {self._main} at every value, and this one comes nearest"
         expected = " expected" if any(row.is_fuzzy() for row in rows) else ""
-        figures = (
-            f"Over these values, its highest{expected} cost is {self.system.money(cost)}, and its "
-            f"lowest{expected} {self.measure} {worst.reliability_text}."
-        )
+        highest = f"its highest{expected} cost is {self.system.money(cost)}"
+        lowest = f"its lowest{expected} {self.system.measure} {worst.reliability_text}"
+        figures = f"Over these values, {highest}, and {lowest}."
         if expected:
-            dearest, least = (
-                max(row.figure("cost_high") for row in rows),
-                min(row.figure("reliability_low") for row in rows),
-            )
-            figures += (
-                f" At the ends of its fuzzy figures, its cost can rise to {self.system.money(dearest)}, "
-                f"and its {self.measure} can fall to {chance(least)}."
-            )
+            rise = f"its cost can rise to {self.system.money(max(row.figure('cost_high') for row in rows))}"
+            fall = f"its {self.system.measure} can fall to {chance(min(row.figure('reliability_low') for row in rows))}"
+            figures += f" At the ends of its fuzzy figures, {rise}, and {fall}."
         return printable(f"The safest design{whose} is {design}. {verdict}. {figures}")
 
 
 def describe(findings: Findings) -> str:
-    return " ".join(f"{each.subject.heading}: {each.lead()}" for each in map(AnswerViews, findings.answers))
+    return " ".join(f"{each.heading}: {each.lead()}" for each in map(AnswerViews, findings.answers))
 
 
 def on_resources(findings: Findings) -> str:

@@ -1,6 +1,7 @@
-"""The charts of a sweep. The more jobs it has, the fewer points of each front are kept."""
+"""Draws the charts of a sweep. The more jobs it has, the fewer points of each front are kept."""
 
 from collections.abc import Callable, Container, Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from rrap_runner.model.measures.protocol import Measure
 from rrap_runner.report.plot import style
 from rrap_runner.report.plot.axis import Axis, Heights, category_axis, number_axis
 from rrap_runner.report.plot.chart import Chart, Series
+from rrap_runner.report.run_charts import history_chart
 from rrap_runner.report.sweep.answer import AnswerViews
 from rrap_runner.report.sweep.views import measure_label, with_units
 from rrap_runner.results.csv_files import read_columns
@@ -19,9 +21,14 @@ from rrap_runner.results.summary import ALL_PICKS, Summary
 from rrap_runner.text import listed, number, pick_name
 
 _MAX_LEGEND = 12
+_MAX_POINTS, _MIN_POINTS = 30_000, 16
+_MAX_DOTS = 1_500
+_MAX_MARKED = 40  # jobs whose picks are marked on their fronts
+_MAX_SHADED, _VISIBLE_GAP = 12, 0.002
+_MARKERS = ("dot", "square", "triangle", "diamond", "plus")
 
 
-class SweptKeys:
+class _SweptKeys:
     """Tells the jobs of a sweep apart in a chart: one key by colour or along an axis, and the others by dashes."""
 
     def __init__(self, jobs: Sequence[Job]) -> None:
@@ -44,16 +51,13 @@ class SweptKeys:
     def _group(self, job: Job) -> str:
         return " ".join(f"{key}={swept_text(job.swept.get(key))}" for key in self._others)
 
-    def colour(self, job: Job) -> str:
-        return self._colour(self._ranks[self._value(job)])
-
     def _colour(self, rank: int) -> str:
         count = len(self._values)
-        return (
-            style.COLOURS[rank]
-            if count <= (3 if self._numeric else len(style.COLOURS))
-            else style.ramp(rank / (count - 1))
-        )
+        are_few = count <= (3 if self._numeric else len(style.COLOURS))
+        return style.COLOURS[rank] if are_few else style.ramp(rank / (count - 1))
+
+    def line(self, job: Job, x: Floats, y: Floats, width: float) -> Series:
+        return Series(x, y, colour=self._colour(self._ranks[self._value(job)]), line=width, dashes=self.dashes(job))
 
     def dashes(self, job: Job) -> tuple[float, ...]:
         return self._dashes.get(self._group(job), ())
@@ -76,9 +80,8 @@ class SweptKeys:
         if not self._numeric:
             return category_axis(self.lead, self._values)
         values = np.array(self._values, dtype=float)
-        return number_axis(
-            self.lead, values, may_log=np.median(values) < values.max() / 4, whole=not (values % 1).any()
-        )
+        is_skewed = np.median(values) < values.max() / 4
+        return number_axis(self.lead, values, may_log=is_skewed, whole=not (values % 1).any())
 
     def lines(self, jobs: Sequence[Job]) -> list[list[int]]:
         """Group the jobs that differ in the lead key alone, in its order. There are none where lines would mislead."""
@@ -88,14 +91,8 @@ class SweptKeys:
         return list(lines.values()) if self._numeric and self.lead != "seed" and len(lines) <= _MAX_LEGEND else []
 
 
-_MAX_POINTS, _MIN_POINTS = 30_000, 16
-_MAX_DOTS = 1_500
-_MAX_MARKED = 40  # jobs whose picks are marked on their fronts
-_MAX_SHADED, _VISIBLE_GAP = 12, 0.002
-
-
 class _Curve(NamedTuple):
-    """The little that is kept of a job."""
+    """Holds the little that the charts keep of a job."""
 
     job: Job
     cost: Floats
@@ -116,14 +113,14 @@ class _Curve(NamedTuple):
 
 
 class SweepCharts:
-    """The charts of the jobs that have finished."""
+    """Draws the jobs that have finished."""
 
     def __init__(self, jobs: Sequence[Job]) -> None:
         done = [job for job in jobs if job.status == "finished"]
         most = max(_MIN_POINTS, _MAX_POINTS // max(1, len(done)))
         self._curves = curves = [_Curve.of(job, summary, most) for job in done if (summary := read_summary(job))]
         self.jobs = [each.job for each in curves]
-        self._keys = SweptKeys(self.jobs)
+        self._keys = _SweptKeys(self.jobs)
         names = [name for name in ALL_PICKS if any(name in each.picks for each in curves)]
         picked = {name: np.array([each.picks.get(name, (np.nan, np.nan)) for each in curves]).T for name in names}
         failures = np.concatenate([[], *(each.unreliability for each in curves), *(y for _, y in picked.values())])
@@ -138,41 +135,28 @@ class SweepCharts:
         """Draw the fronts, or with `most` only so many of them."""
         curves = [self._curves[index] for index in evenly(len(self._curves), most or len(self._curves))]
         dotted = sum(len(each.cost) for each in curves) <= _MAX_DOTS
-        series = [
-            Series(
-                cost,
-                self.heights(unreliability),
-                colour=self._keys.colour(job),
-                line=1.3 if dotted else 1,
-                dashes=self._keys.dashes(job),
-                marker="dot" if len(cost) == 1 or (dotted and not self._keys.dash_legend()) else "",
-                radius=1.6 if len(cost) > 9 else 3,
-            )
-            for job, cost, unreliability, *_ in curves
-        ]
-        series = [*self._rooms(), *series]
+        series = [*self._keys.colour_legend(), *self._keys.dash_legend(), *self._proof_bands()]
+        for job, cost, unreliability, *_ in curves:
+            marker = "dot" if len(cost) == 1 or (dotted and not self._keys.dash_legend()) else ""
+            line = self._keys.line(job, cost, self.heights(unreliability), 1.3 if dotted else 1)
+            series.append(replace(line, marker=marker, radius=1.6 if len(cost) > 9 else 3))
         if len(self.jobs) <= _MAX_MARKED:
             series += [self._marks(name, cost, self._levels[name]) for name, cost in self._costs.items()]
         costs = np.concatenate([[], *(each.cost for each in self._curves), *self._costs.values()])
-        levels = np.concatenate(
-            [[], *(self.heights(each.unreliability) for each in self._curves), *self._levels.values()]
-        )
-        systems = listed(list(dict.fromkeys(job.system for job in self.jobs)), 3)
-        return Chart(
-            f"{systems}: the fronts of the sweep" if systems else "No job of the sweep has finished",
-            self._cost_axis(costs),
-            self.heights.axis(levels),
-            [*self._keys.colour_legend(), *self._keys.dash_legend(), *series],
-        )
+        heights = (self.heights(each.unreliability) for each in self._curves)
+        levels = np.concatenate([[], *heights, *self._levels.values()])
+        systems = listed(dict.fromkeys(job.system for job in self.jobs), 3)
+        title = f"{systems}: the fronts of the sweep" if systems else "No job of the sweep has finished"
+        return Chart(title, self._cost_axis(costs), self.heights.axis(levels), series)
 
-    def _rooms(self) -> list[Series]:
+    def _proof_bands(self) -> list[Series]:
         """Shade what the proofs of a few jobs leave open, where that can be seen."""
         loose = [each.job for each in self._curves if each.is_loose and len(self.jobs) <= _MAX_SHADED]
-        rooms: list[Series] = []
+        bands: list[Series] = []
         for _, _, front in finished(loose):
-            label, levels = "" if rooms else "Room left by the proofs", self.heights(front.figure("unreliability"))
-            rooms.append(Series(front.figure("cost"), levels, label, style.ROOM, left_to=front.cost_bounds()))
-        return rooms
+            label, levels = "" if bands else "Room left by the proofs", self.heights(front.figure("unreliability"))
+            bands.append(Series(front.figure("cost"), levels, label, style.ROOM, left_to=front.cost_bounds()))
+        return bands
 
     def trends(self, without: Container[str] = ()) -> list[Chart]:
         """Draw the picks' cost and reliability against the lead key."""
@@ -182,11 +166,9 @@ class SweepCharts:
             if not (figures := {name: y for name, y in every.items() if name not in without}):
                 continue
             lines = [
-                Series(
-                    x[rows], y[rows], colour=style.PICK_MARKS[name][1], line=1.4, dashes=keys.dashes(self.jobs[rows[0]])
-                )
+                Series(x[at], y[at], colour=style.PICK_MARKS[name][1], line=1.4, dashes=keys.dashes(self.jobs[at[0]]))
                 for name, y in figures.items()
-                for rows in keys.lines(self.jobs)
+                for at in keys.lines(self.jobs)
             ]
             marks = [self._marks(name, x, y) for name, y in figures.items()]
             legend = keys.dash_legend() if lines else []
@@ -195,63 +177,40 @@ class SweepCharts:
         return charts
 
     def _marks(self, name: str, x: Floats, y: Floats) -> Series:
-        (marker, colour), few = style.PICK_MARKS[name], len(self.jobs) <= 60
-        rows = evenly(len(x), _MAX_DOTS)
-        return Series(
-            x[rows], y[rows], pick_name(name).capitalize(), colour, marker=marker, radius=4 if few else 2, outlined=few
-        )
+        marker, colour = style.PICK_MARKS[name]
+        rows, few = evenly(len(x), _MAX_DOTS), len(self.jobs) <= 60
+        label = pick_name(name).capitalize()
+        return Series(x[rows], y[rows], label, colour, marker=marker, radius=4 if few else 2, outlined=few)
 
     def convergence(self, jobs: Sequence[Job]) -> Chart:
         series = []
         for job in jobs:
             history = read_columns(job.folder / "convergence.csv")
             x, y = (np.array(history[key], dtype=float) for key in ("evaluations", "hypervolume"))
-            colour, dashes = self._keys.colour(job), self._keys.dashes(job)
-            series.append(Series(x, y, line=1.3, marker="dot" if len(x) == 1 else "", colour=colour, dashes=dashes))
-        return Chart(
-            "",
-            number_axis("Evaluations", np.concatenate([each.x for each in series]), whole=True),
-            number_axis("Hypervolume", np.concatenate([each.y for each in series]), may_log=False),
-            [*series, *self._keys.colour_legend(), *self._keys.dash_legend()],
-            width=640,
-            plot_height=200,
-        )
-
-
-_MARKERS = ("dot", "square", "triangle", "diamond", "plus")
+            series.append(replace(self._keys.line(job, x, y, 1.3), marker="dot" if len(x) == 1 else ""))
+        legend = *self._keys.colour_legend(), *self._keys.dash_legend()
+        return history_chart("", [*series, *legend]).for_page(plot_height=200)
 
 
 def answer_charts(views: AnswerViews) -> Iterator[tuple[str, Chart]]:
     """Yield the cost of each target and the reliability of each budget along the swept value, by their files' names."""
-    subject = views.subject
-    x = np.array(subject.numbers or range(len(subject.values)), dtype=float)
-    across = (
-        number_axis(views.key, x, may_log=np.median(x) < x.max() / 4)
-        if subject.numbers
-        else category_axis(views.key, subject.values)
-    )
+    x = np.array(views.numbers or range(len(views.values)), dtype=float)
+    if views.numbers:
+        across, width = number_axis(views.key, x, may_log=np.median(x) < x.max() / 4), 1.6
+    else:
+        across, width = category_axis(views.key, views.values), 0
 
-    def lines(goals: Sequence[Goal], label: str, place: Callable[[Floats], Floats]) -> list[Series]:
-        return [
-            Series(
-                x[list(figures := views.figures(goal))],
-                place(np.array(list(figures.values()))),
-                f"{label} {number(goal.value, 15)}",
-                colour,
-                line=1.6 if subject.numbers else 0,
-                marker=marker,
-                radius=3.5,
-            )
-            for goal, colour, marker in zip(goals, style.COLOURS, _MARKERS, strict=False)
-        ]
+    def lines(goals: Sequence[Goal], prefix: str, place: Callable[[Floats], Floats]) -> Iterator[Series]:
+        for goal, colour, marker in zip(goals, style.COLOURS, _MARKERS, strict=False):
+            figures = views.figures(goal)
+            y, label = place(np.array(list(figures.values()))), f"{prefix} {number(goal.value, 15)}"
+            yield Series(x[list(figures)], y, label, colour, line=width, marker=marker, radius=3.5)
 
-    if costs := lines(views.goals(Target.name), "At", np.asarray):
+    if costs := list(lines(views.goals(Target.name), "At", np.asarray)):
         up = number_axis(views.system.in_currency("Least cost"), np.concatenate([each.y for each in costs]))
-        yield "cost_of_targets", Chart(subject.heading, across, up, costs)
+        yield "cost_of_targets", Chart(views.heading, across, up, costs)
     if budgets := views.goals(Budget.name):
         failures = np.array([figure for goal in budgets for figure in views.figures(goal).values()])
-        heights = Heights.of(failures, str(views.measure).capitalize())
-        yield (
-            "worth_of_budgets",
-            Chart(subject.heading, across, heights.axis(heights(failures)), lines(budgets, "Budget", heights)),
-        )
+        heights = Heights.of(failures, views.system.measure_label)
+        series = list(lines(budgets, "Budget", heights))
+        yield "worth_of_budgets", Chart(views.heading, across, heights.axis(heights(failures)), series)

@@ -1,8 +1,7 @@
-"""The files that a sweep leaves. However long it is, its page takes in a bounded sample of it."""
+"""Writes the files that a sweep leaves. However long it is, its page takes in a bounded sample of it."""
 
 import os
 from collections.abc import Sequence
-from dataclasses import replace
 
 from rrap_runner.arrays import evenly
 from rrap_runner.model.columns import OBJECTIVES, further_columns
@@ -21,6 +20,9 @@ from rrap_runner.results.summary import FIGURES, PICKS, Design, Summary
 from rrap_runner.results.sweep import NO_FINDINGS, Findings, designs_by_job, stable_counts
 from rrap_runner.text import number, printable
 
+_MAX_DRAWN, _MAX_LISTED, _MAX_SELECTABLE, _MAX_VECTORS, _MAX_COMPARED = 200, 60, 40, 20, 30
+_MAX_BILL_LINES, _MAX_WITH_MEMBERSHIP, _MAX_ASSUMED = 3_000, 12, 6
+
 
 def sweep_files(
     jobs: Sequence[Job], *, command: str, plots: bool, findings: Findings = NO_FINDINGS
@@ -31,7 +33,7 @@ def sweep_files(
         from rrap_runner.report.plot.png import png
 
         charts = SweepCharts(jobs)
-        files |= {"fronts.png": png(charts.fronts()), "report.html": sweep_page(jobs, charts, findings, command)}
+        files |= {"fronts.png": png(charts.fronts()), "report.html": _sweep_page(jobs, charts, findings, command)}
         for count, answer in enumerate(map(AnswerViews, findings.answers), 1):
             suffix = f"_{count}" if count > 1 else ""
             files |= {f"{name}{suffix}.png": png(chart) for name, chart in answer_charts(answer)}
@@ -55,9 +57,7 @@ def _sweep_table(jobs: Sequence[Job]) -> bytes:
     columns |= {key: [job.swept.get(key) for job in jobs] for key in swept_keys(jobs)}
     for key in ("status", "system", "solver", "seed"):
         columns.setdefault(key, [getattr(job, key) for job in jobs])
-    read = [
-        summary and (_figures(summary), summary.system.measure, summary.proof) for summary in map(read_summary, jobs)
-    ]
+    read = [each and (_figures(each), each.system.measure, each.proof) for each in map(read_summary, jobs)]
     unknown = _figures(None, common_measure(each[1] for each in read if each))
     rows = [each[0] if each else unknown for each in read]
     columns |= {key: [row.get(key) for row in rows] for key in dict.fromkeys(key for row in rows for key in row)}
@@ -87,14 +87,11 @@ def _figures(summary: Summary | None, measure: Measure = DEFAULT_MEASURE) -> Row
     return row | {key: unit for key in ("currency", "time_unit") if (unit := getattr(summary.system, key))}
 
 
-_MAX_DRAWN, _MAX_LISTED, _MAX_SELECTABLE, _MAX_VECTORS, _MAX_COMPARED = 200, 60, 40, 20, 30
-_MAX_BILL_LINES, _MAX_WITH_MEMBERSHIP, _MAX_ASSUMED = 3_000, 12, 6
-
-
-def sweep_page(jobs: Sequence[Job], charts: SweepCharts, findings: Findings, command: str) -> bytes:
+def _sweep_page(jobs: Sequence[Job], charts: SweepCharts, findings: Findings, command: str) -> bytes:
     done = charts.jobs
     selectable = [done[index] for index in evenly(len(done), _MAX_SELECTABLE)]
-    entries, explained, thinned = [], [], len(selectable) < len(done)
+    entries, explained = [], []
+    thinned = len(selectable) < len(done)
     assumed: dict[str, stated.Assumptions] = {}
     answering = {job.number: (goal, each.get(goal)) for job, goal, each in designs_by_job(findings.answers, jobs)}
     for job, summary, front in finished(selectable):
@@ -109,37 +106,28 @@ def sweep_page(jobs: Sequence[Job], charts: SweepCharts, findings: Findings, com
         designs = list(map(front.design, rows))
         bills = bills_of_rows(problem, [*summary.advised.values(), *designs])
         entries += of_picks(group, summary, bills)
-        entries += [
-            Selectable(group, f"Design {row + 1:,}", design, bill)
-            for row, design, bill in zip(rows, designs, bills, strict=True)
-        ]
+        for row, design, bill in zip(rows, designs, bills, strict=True):
+            entries.append(Selectable(group, f"Design {row + 1:,}", design, bill))
         if job.system not in assumed and len(assumed) < _MAX_ASSUMED:
             assumed[job.system] = stated.of_problem(problem)._replace(name=printable(group))
         explained.append((group, summary))
 
-    note = (
-        f"{_MAX_DRAWN} of {len(done):,} fronts are drawn, and fronts.png has them all. "
-        if len(done) > _MAX_DRAWN
-        else ""
-    )
+    drawn = f"{_MAX_DRAWN} of {len(done):,} fronts are drawn, and fronts.png has them all. "
+    note = drawn if len(done) > _MAX_DRAWN else ""
     note += "A sample of the designs can be selected. Each job's front.csv has them all." if thinned else ""
-    chart = replace(charts.fronts(_MAX_DRAWN), title="", width=640)
-    positions, sampled = views.sample(jobs, _MAX_LISTED)
-    shown = [jobs[index] for index in positions]
-    summaries = list(map(read_summary, shown))
+    shown, summaries, sampled = views.sample(jobs, _MAX_LISTED)
+    answers = map(AnswerViews, findings.answers)
+    notes = [summary.notes for _, summary in explained] or [()]
     return page(
         "sweep.html",
         title=", ".join(list(dict.fromkeys(job.system for job in jobs))[:6]),
         headline=views.headline(jobs),
         verdict=proof_words.of_sweep(map(read_summary, jobs)),
-        answers=[
-            (each, [replace(chart, title="", width=460, plot_height=200) for _, chart in answer_charts(each)])
-            for each in map(AnswerViews, findings.answers)
-        ],
+        answers=[(each, [chart.for_page(460, 200) for _, chart in answer_charts(each)]) for each in answers],
         on_resources=on_resources(findings),
         jobs=views.jobs_table(shown, summaries, sampled),
         errors=views.errors_table(jobs, _MAX_LISTED),
-        explorer=explorer(chart, charts.heights, entries, note),
+        explorer=explorer(charts.fronts(_MAX_DRAWN).for_page(), charts.heights, entries, note),
         trends=charts.trends(without=["knee"] if findings.answers else []) if entries else [],
         picks=list(views.pick_tables(shown, summaries)),
         stable=list(views.count_tables(jobs, _MAX_VECTORS)),
@@ -147,12 +135,7 @@ def sweep_page(jobs: Sequence[Job], charts: SweepCharts, findings: Findings, com
         assumed=list(assumed.values()),
         swept=swept_keys(jobs),
         readouts=list(dict.fromkeys(each for _, summary in explained for each in summary.input)),
-        warnings=[
-            note
-            for _, first in explained[:1]
-            for note in first.notes
-            if all(note in each.notes for _, each in explained)
-        ],
+        warnings=[each for each in notes[0] if all(each in others for others in notes)],
         draws_membership=len(explained) <= _MAX_WITH_MEMBERSHIP,
         bill_lines=_MAX_BILL_LINES // (3 * len(explained) or 1),
         convergence=charts.convergence(selectable) if entries else None,

@@ -1,4 +1,4 @@
-"""A sweep as tables of text, and in brief for the terminal and for MLflow."""
+"""Shows a sweep as tables of text, and in brief for the terminal and for MLflow."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
@@ -11,7 +11,6 @@ from rrap_runner.model.measures.protocol import Measure
 from rrap_runner.report import markdown, proof_words
 from rrap_runner.report.comparison import comparison_tables
 from rrap_runner.report.pick_tables import MAX_COUNTS, further_figures, in_brief
-from rrap_runner.report.proof_words import gap_cell
 from rrap_runner.report.sweep.answer import AnswerViews, on_resources
 from rrap_runner.report.tables import Table, say, show, table
 from rrap_runner.results.jobs import Job, read_summary, swept_keys, swept_text
@@ -24,6 +23,7 @@ _TERMS = (
     "The gap is the most by which a row's cost may lie above the least possible. The hypervolume is the area that a "
     "front dominates: more is better."
 )
+_ROWS, _ERRORS = 12, 3
 
 
 def headline(jobs: Sequence[Job]) -> str:
@@ -32,10 +32,11 @@ def headline(jobs: Sequence[Job]) -> str:
     return printable(f"{counted(len(jobs), 'job')}{f' over {listed(keys, 8)}' if keys else ''}: {', '.join(tally)}.")
 
 
-def sample(jobs: Sequence[Job], most: int) -> tuple[list[int], str]:
-    """Return the positions of the jobs to show, and a note if they are not all."""
+def sample(jobs: Sequence[Job], most: int) -> tuple[list[Job], list[Summary | None], str]:
+    """Return the jobs to show, their summaries, and a note if they are not all."""
+    shown = [jobs[index] for index in evenly(len(jobs), most)]
     note = f"{most} of {len(jobs):,} jobs, evenly spaced. sweep.csv has them all." if len(jobs) > most else ""
-    return evenly(len(jobs), most), note
+    return shown, list(map(read_summary, shown)), note
 
 
 def measure_label(measures: Iterable[Measure]) -> str:
@@ -55,7 +56,7 @@ def jobs_table(jobs: Sequence[Job], summaries: Sequence[Summary | None], note: s
         | {
             "Status": job.status.replace("_", " "),
             "Designs": number(each.front_size if each else None),
-            "Proved gap": gap_cell(each.proof.gap if each and each.proof else None),
+            "Proved gap": proof_words.gap_cell(each.proof.gap if each and each.proof else None),
             "Hypervolume": number(each.hypervolume if each else None),
             "Mean cost": money(each.mean_cost if each else None),
             f"Mean {label}": chance(each.mean_reliability if each else None),
@@ -74,7 +75,8 @@ def errors_table(jobs: Sequence[Job], most: int) -> Table:
 def pick_tables(jobs: Sequence[Job], summaries: Sequence[Summary | None]) -> Iterator[tuple[str, Table]]:
     """Yield each pick's name, with a table of how it moves from job to job."""
     systems = [each.system for each in summaries if each]
-    label, mttf = measure_label(each.measure for each in systems), with_units("MTTF", (s.unit_of_time for s in systems))
+    label = measure_label(each.measure for each in systems)
+    mttf = with_units("MTTF", (each.unit_of_time for each in systems))
     cost, total = (with_units(name, (each.currency for each in systems)) for name in ("Cost", "Life-cycle cost"))
     further = [column.label for each in systems for column in each.measure.columns[:1]]
     empty = dict.fromkeys([cost, label, *further, total, mttf], NOTHING) | {"Design": "none found"}
@@ -105,13 +107,9 @@ def count_tables(jobs: Sequence[Job], most: int) -> Iterator[tuple[str, Table]]:
                 sentence = f"{system}, {solver}: no count vector is on all {fronts:,} fronts. These are on the most."
             heading = f"Counts of {listed(subsystems, 6)}"
             rows = [
-                {
-                    heading: listed(vector, MAX_COUNTS),
-                    "Fronts": number(stay.fronts),
-                    "From cost": money(stay.lowest_cost),
-                    "To cost": money(stay.highest_cost),
-                }
-                for vector, stay in shown
+                {heading: listed(vector, MAX_COUNTS), "Fronts": number(seen.fronts)}
+                | {"From cost": money(seen.lowest_cost), "To cost": money(seen.highest_cost)}
+                for vector, seen in shown
             ]
             note = f"{most} of them, evenly spaced. counts.csv has them all." if len(stable) > most else ""
             yield printable(sentence), table(rows, [heading], note)
@@ -121,18 +119,14 @@ def _swept(job: Job) -> dict[str, str]:
     return {"Job": str(job.number)} | {key: swept_text(value) for key, value in job.swept.items()}
 
 
-_ROWS, _ERRORS = 12, 3
-
-
 def show_sweep(console: Console, jobs: Sequence[Job], findings: Findings = NO_FINDINGS) -> None:
     """Print what closes a sweep on a terminal, in no more than fits on a screen."""
-    positions, note = sample(jobs, _ROWS)
-    shown, answers = [jobs[index] for index in positions], list(map(AnswerViews, findings.answers))
-    summaries = list(map(read_summary, shown))
+    shown, summaries, note = sample(jobs, _ROWS)
+    answers = list(map(AnswerViews, findings.answers))
     tables = [("" if at else "Comparison", each) for at, each in enumerate(comparison_tables(jobs, _ROWS))]
     tables = tables or list(_asked_tables(shown, summaries, findings, note))
     for answer in answers:
-        say(console, answer.subject.heading, "bold")
+        say(console, answer.heading, "bold")
         say(console, answer.lead(), "bold")
     if resources := on_resources(findings):
         say(console, resources)
@@ -172,23 +166,17 @@ def _warnings(jobs: Sequence[Job], summaries: Sequence[Summary | None]) -> Itera
 
 def sweep_overview(jobs: Sequence[Job], findings: Findings) -> str:
     """Write what MLflow shows first of a sweep, as Markdown: its answer, or else how its jobs fared."""
-    return markdown.document(_blocks(jobs, findings))
-
-
-def _blocks(jobs: Sequence[Job], findings: Findings) -> Iterator[str]:
     answers = list(map(AnswerViews, findings.answers))
+    blocks = [f"{markdown.heading(f'{each.heading}:')} {markdown.paragraph(each.lead())}" for each in answers]
+    blocks.append(markdown.paragraph(on_resources(findings)))
+    blocks.append(markdown.paragraph(f"{headline(jobs)} {proof_words.of_sweep(map(read_summary, jobs))}".strip()))
+    blocks.append(markdown.grid(errors_table(jobs, _ERRORS)))
     for answer in answers:
-        yield f"{markdown.heading(f'{answer.subject.heading}:')} {markdown.paragraph(answer.lead())}"
-    yield markdown.paragraph(on_resources(findings))
-    yield markdown.paragraph(f"{headline(jobs)} {proof_words.of_sweep(map(read_summary, jobs))}".strip())
-    yield markdown.grid(errors_table(jobs, _ERRORS))
-    for answer in answers:
-        yield from (markdown.grid(grid, caption) for caption, grid in answer.tables(_ROWS))
-        yield markdown.paragraph(answer.notes(_ROWS))
-    if not findings.answers:
-        positions, note = sample(jobs, _ROWS)
-        shown = [jobs[index] for index in positions]
-        summaries = list(map(read_summary, shown))
+        blocks += (markdown.grid(grid, caption) for caption, grid in answer.tables(_ROWS))
+        blocks.append(markdown.paragraph(answer.notes(_ROWS)))
+    if not answers:
+        shown, summaries, note = sample(jobs, _ROWS)
         for name, grid in pick_tables(shown, summaries):
-            yield markdown.grid(grid, f"{pick_name(name).capitalize()} pick")
-        yield markdown.grid(jobs_table(shown, summaries, note), "Jobs")
+            blocks.append(markdown.grid(grid, f"{pick_name(name).capitalize()} pick"))
+        blocks.append(markdown.grid(jobs_table(shown, summaries, note), "Jobs"))
+    return markdown.document(blocks)

@@ -15,11 +15,11 @@ from mlflow import MlflowClient
 from mlflow.entities import Param, Run
 from mlflow.store.artifact.artifact_repository_registry import get_artifact_repository
 
+from rrap_runner.results.csv_files import SWEEP_TABLE, with_run_ids
 from rrap_runner.runner.folders import ABANDONED, LOCK, Record, is_held
 from rrap_runner.runner.tracking import content, search
 from rrap_runner.runner.tracking.destination import Assignment, is_database, sqlite_file
 from rrap_runner.runner.tracking.patience import transfer
-from rrap_runner.runner.tracking.run_ids import SWEEP_TABLE, with_run_ids
 from rrap_runner.runner.tracking.search import ID, OWNER, PARENT, RunIndex, active_run, every, find_experiment
 from rrap_runner.runner.tracking.store import ARTIFACTS, SERVED, served_from
 
