@@ -1,1 +1,1 @@
-"""The command line: its arguments, the sweep syntax, and the plan of jobs that they make."""
+"""Reads the command line's arguments and sweep syntax, and makes a plan of jobs from them."""

@@ -1,4 +1,4 @@
-"""The command line's flags, the paths that they name, and its help."""
+"""Parses the command line's flags, checks the paths that they name, and holds its help."""
 
 import argparse
 import errno
@@ -18,41 +18,6 @@ from rrap_runner.version import __version__
 
 MAX_NAME_BYTES = 255  # of a file or folder, on all common file systems
 _OUR_FILES = "_" * 64  # stands for the longest name that a run writes below its folder
-
-
-def typed_path(key: str, text: str) -> Path:
-    """Return the path given for `key`, with a leading ~ expanded. Raise InputError if it is too long."""
-    require_short_names(key, text)
-    path = Path(os.path.expanduser(text))  # noqa: PTH111 (never raises)
-    require_short_path(key, path)
-    return path
-
-
-def require_short_names(key: str, text: str) -> None:
-    for name in Path(text).parts:
-        if (size := name_size(name)) > MAX_NAME_BYTES:
-            fix = f"A name in a path may have {MAX_NAME_BYTES}. Shorten it."
-            raise InputError(f"{key}: {reprlib.repr(name)} is {size:,} bytes long. {fix}")
-
-
-def require_short_path(key: str, path: Path) -> None:
-    """Raise InputError if the path is too long. The limit varies, so the operating system is asked."""
-    try:
-        (path.absolute() / _OUR_FILES).lstat()
-    except OSError as error:
-        if error.errno == errno.ENAMETOOLONG:
-            shown = reprlib.repr(str(path))
-            raise InputError(f"{key}: {shown} is too long a path for this system. Shorten it.") from None
-
-
-def name_size(name: str) -> int:
-    return len(name.encode(errors="replace"))
-
-
-def with_slashes(text: str) -> str:
-    """Replace Windows' backslashes, which Hydra reads as escapes, by slashes, which Windows accepts too."""
-    return text.replace(os.sep, "/")
-
 
 PROGRAM = "python -m rrap_runner"
 
@@ -102,6 +67,35 @@ settings (the default comes first):
 A system's file may set its own cost, discount and fuzzy; the command line wins.
 With -m, sweep over a,b,c or a,b,...,z or range(start,stop,step).
 Exit status: 0 done, 2 bad input, 3 no feasible design, 130 interrupted, 1 anything else."""
+
+
+def typed_path(key: str, text: str) -> Path:
+    """Return the path given for `key`, with a leading ~ expanded. Raise InputError if it is too long."""
+    require_short_names(key, text)
+    path = Path(os.path.expanduser(text))  # noqa: PTH111 (never raises)
+    require_short_path(key, path)
+    return path
+
+
+def require_short_names(key: str, text: str) -> None:
+    for name in Path(text).parts:
+        if (size := name_size(name)) > MAX_NAME_BYTES:
+            fix = f"A name in a path may have {MAX_NAME_BYTES}. Shorten it."
+            raise InputError(f"{key}: {reprlib.repr(name)} is {size:,} bytes long. {fix}")
+
+
+def require_short_path(key: str, path: Path) -> None:
+    """Raise InputError if the path is too long. The limit varies, so the operating system is asked."""
+    try:
+        (path.absolute() / _OUR_FILES).lstat()
+    except OSError as error:
+        if error.errno == errno.ENAMETOOLONG:
+            shown = reprlib.repr(str(path))
+            raise InputError(f"{key}: {shown} is too long a path for this system. Shorten it.") from None
+
+
+def name_size(name: str) -> int:
+    return len(name.encode(errors="replace"))
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,5 @@
 """Composes conf/ with Hydra, and resolves `${...}` in settings and in the templates of folders.
 
-Composes conf/ with Hydra, and resolves `${...}` in the command line's and conf/'s values.
-
 Composing takes far longer than a search. So it is done once for each choice of options, and single values are set
 afterwards, on plain dicts.
 """
@@ -30,9 +28,20 @@ from rrap_runner.values.messages import refusal, unknown
 
 GROUPS = ("cost", "discount", "fuzzy", "solver", "proof", "tracking", "experiment")
 
+RUN_DIR, SWEEP_DIR, SUBDIR = FOLDER_KEYS = ("hydra.run.dir", "hydra.sweep.dir", "hydra.sweep.subdir")
+
+# Folders get copied, so names must be valid on every operating system. A leading dot hides, and a tilde means home.
+_UNSAFE = re.compile(r'[\x00-\x1f\x7f-\x9f\ud800-\udfff/\\:*?"<>|]|^[.~]|[. ]\Z')
+_DEVICE = re.compile(r"(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[0-9¹²³]) *(\.|\Z)", re.IGNORECASE)
+_MAX_TEXT_BYTES = 100 if sys.platform == "win32" else MAX_NAME_BYTES  # there, a whole path has 260 characters
+_KEPT_BYTES = 80
+
+_REFERENCE = r"\$\{(?:[^{}]|\{[^{}]*\})*\}"
+_VARYING = re.compile(rf"(?!\$\{{\s*(?:oc\.env:|hydra\.runtime\.cwd)[^{{}}]*\}}){_REFERENCE}")
+
 
 class Template(str):
-    """Text whose `${...}` is to be resolved. Text from a user's data file is never marked as one."""
+    """Marks text whose `${...}` is to be resolved. Text from a user's data file is never marked so."""
 
 
 def mark_templates(value: Any) -> Any:
@@ -131,18 +140,6 @@ def _check_config_dir(folder: Path) -> None:
             raise InputError(f"{path} starts with a byte-order mark, which Hydra misreads. Save it as plain UTF-8.")
 
 
-RUN_DIR, SWEEP_DIR, SUBDIR = FOLDER_KEYS = ("hydra.run.dir", "hydra.sweep.dir", "hydra.sweep.subdir")
-
-# Folders get copied, so names must be valid on every operating system. A leading dot hides, and a tilde means home.
-_UNSAFE = re.compile(r'[\x00-\x1f\x7f-\x9f\ud800-\udfff/\\:*?"<>|]|^[.~]|[. ]\Z')
-_DEVICE = re.compile(r"(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[0-9¹²³]) *(\.|\Z)", re.IGNORECASE)
-_MAX_TEXT_BYTES = 100 if sys.platform == "win32" else MAX_NAME_BYTES  # there, a whole path has 260 characters
-_KEPT_BYTES = 80
-
-_REFERENCE = r"\$\{(?:[^{}]|\{[^{}]*\})*\}"
-_VARYING = re.compile(rf"(?!\$\{{\s*(?:oc\.env:|hydra\.runtime\.cwd)[^{{}}]*\}}){_REFERENCE}")
-
-
 def folder_of(template: str, key: str, values: Tree) -> Path:
     """Resolve the template of the setting `key` to a folder. `values` is what the template may refer to."""
     require_short_names(key, re.sub(_REFERENCE, "", template))
@@ -166,14 +163,10 @@ def folders_like(template: str, key: str, folder: Path) -> list[str]:
 def require_distinct(job_folders: Sequence[str]) -> None:
     """Raise InputError unless each job has a folder of its own inside the sweep's."""
     folders = {Path(_as_compared(name)) for name in job_folders}
-    misplaced = any(
-        path.anchor or ".." in path.parts or not path.parts or not folders.isdisjoint(path.parents) for path in folders
-    )
-    if misplaced or len(folders) < len(job_folders):
-        raise InputError(
-            f"{SUBDIR} must give each job a folder of its own within the sweep's, but gives "
-            f"'{job_folders[-1]}'. Use ${{hydra.job.num}} in it."
-        )
+    is_outside = any(path.anchor or ".." in path.parts or not path.parts for path in folders)
+    if is_outside or len(folders) < len(job_folders) or any(not folders.isdisjoint(path.parents) for path in folders):
+        rule = f"{SUBDIR} must give each job a folder of its own within the sweep's"
+        raise InputError(f"{rule}, but gives '{job_folders[-1]}'. Use ${{hydra.job.num}} in it.")
 
 
 def _as_compared(name: str) -> str:

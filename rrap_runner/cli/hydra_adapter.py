@@ -1,4 +1,4 @@
-"""The adapter to Hydra. No other module imports Hydra.
+"""Adapts Hydra to our needs. No other module imports Hydra.
 
 Its public API composes and launches one job at a time, at 0.19 s each, which is ten times a search. The private one
 lets us compose once and launch workers. pyproject.toml therefore holds Hydra to one minor version.
@@ -89,7 +89,7 @@ def launcher_for(config: DictConfig, task: Callable[[DictConfig], None], copies:
 
 
 class _Composed(ConfigLoaderImpl):
-    """A config loader that hands each worker the sweep's config, instead of composing it again."""
+    """Hands each worker the sweep's config, instead of composing it again."""
 
     def __init__(self) -> None:
         pass

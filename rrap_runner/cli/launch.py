@@ -52,10 +52,8 @@ def check_launcher(config: DictConfig) -> None:
     if kind in {_SLURM, _SUBMITIT} and not hasattr(os, "WNOHANG"):
         raise InputError("hydra/launcher: submitit does not run on Windows. Use hydra/launcher=joblib.")
     if kind == _SLURM and not all(map(shutil.which, ["sbatch", "srun", "squeue", "scancel"])):
-        raise InputError(
-            "hydra/launcher: Slurm's commands are not on the PATH. "
-            "Run this on a login node of the cluster, or use hydra/launcher=joblib."
-        )
+        fix = "Run this on a login node of the cluster, or use hydra/launcher=joblib."
+        raise InputError(f"hydra/launcher: Slurm's commands are not on the PATH. {fix}")
     if not config.hydra.sweeper._target_.endswith(".BasicSweeper"):
         raise InputError("hydra/sweeper: only the basic sweeper is supported. List the values to sweep.")
     if config.hydra.callbacks:
@@ -135,8 +133,7 @@ class _SubmititLaunch(_Launch):
         return self._any_alive(tasks) if tasks else super().is_running()
 
     def error(self) -> BaseException | None:
-        ended = RuntimeError(f"the tasks have ended; their logs are in {self._logs}")
-        return super().error() or ended
+        return super().error() or RuntimeError(f"the tasks have ended; their logs are in {self._logs}")
 
     def kill(self) -> None:
         for task in self._tasks():

@@ -1,4 +1,4 @@
-"""The command line's entry point. Imports are deferred, so that a command waits only for those that it needs."""
+"""The command line starts here. Imports are deferred, so that a command waits only for those that it needs."""
 
 import gc
 import io

@@ -1,4 +1,4 @@
-"""From the command line to a checked plan: every job with its whole configuration, its folder and its tracking."""
+"""Turns the command line into a checked plan: every job with its configuration, its folder and its tracking."""
 
 import itertools
 import math
@@ -10,21 +10,9 @@ from typing import Any, TypeAlias
 
 from omegaconf import OmegaConf
 
+from rrap_runner.cli import compose
 from rrap_runner.cli.arguments import Arguments, require_short_path, typed_path
-from rrap_runner.cli.compose import (
-    FOLDER_KEYS,
-    GROUPS,
-    RUN_DIR,
-    SUBDIR,
-    SWEEP_DIR,
-    Composer,
-    Template,
-    folder_of,
-    folders_like,
-    mark_templates,
-    require_distinct,
-    resolve,
-)
+from rrap_runner.cli.compose import FOLDER_KEYS, GROUPS, RUN_DIR, SUBDIR, SWEEP_DIR, Composer, Template, resolve
 from rrap_runner.cli.hydra_adapter import asks_for_sweep
 from rrap_runner.cli.launch import check_launcher, launch
 from rrap_runner.cli.sweep_syntax import SweepAxis, parse_axis, require_size
@@ -51,9 +39,10 @@ Setting: TypeAlias = tuple[SweepAxis, Any]
 
 _KEYS = ("system", *MODEL_GROUPS, "solver", "proof", "seed", "designs", "pick", "tracking", "plots", "resume")
 _IN_A_COMPARISON = {"proof.improve": False, "pick.from_front": True}  # a solver is credited with its own work alone
+_UNSWEEPABLE = ("experiment", "tracking", "resume")
 
 
-class JobBuilder:
+class _JobBuilder:
     """Builds the jobs of one command, reading each file once however many jobs use it."""
 
     def __init__(self, composer: Composer, repeat: Path | None) -> None:
@@ -67,7 +56,7 @@ class JobBuilder:
 
     def compose(self, settings: Sequence[Setting]) -> tuple[Tree, SystemFile, list[Change]]:
         """Return a job's settings, its system file and the overrides of that file, with every `${...}` resolved."""
-        choices = choices_of(settings)
+        choices = _choices_of(settings)
         saved = {key: value for key, value in self._saved.items() if key not in (*MODEL_GROUPS, "system", *choices)}
         defaults = self._composer.settings(choices)
         tree: Tree = dict.fromkeys(MODEL_GROUPS) | defaults | saved
@@ -151,22 +140,16 @@ def _resolved(changes: Sequence[Change], context: Tree) -> list[Change]:
     return [(key, resolve(value, f"system.{key}", context), adds) for key, value, adds in changes]
 
 
-def choices_of(settings: Sequence[Setting]) -> dict[str, object]:
+def _choices_of(settings: Sequence[Setting]) -> dict[str, object]:
     """Return the settings that choose an option of a Hydra group, such as `solver=exact`."""
-    return {
-        axis.key: value
-        for axis, value in settings
-        if axis.key in GROUPS
-        and not isinstance(value, dict)
-        and (value is not None or axis.key in {"solver", "proof", "tracking"})
-    }
+    stated = {axis.key: value for axis, value in settings if axis.key in GROUPS and not isinstance(value, dict)}
+    return {key: value for key, value in stated.items() if value is not None or key in {"solver", "proof", "tracking"}}
 
 
 def _require_known(tree: Tree, key: str) -> None:
     head, _, rest = key.partition(".")
     if head not in tree:
-        nested = [name for name in [*dict(leaves(tree)), "fuzzy.I"] if name.rpartition(".")[2] == head]
-        if nested:
+        if nested := [name for name in [*dict(leaves(tree)), "fuzzy.I"] if name.rpartition(".")[2] == head]:
             raise InputError(f"Unknown key '{head}'. Did you mean {nested[0]}?")
         raise unknown_key("", head, [*tree, "experiment"])
     if head == "solver" and rest:
@@ -183,18 +166,15 @@ def _without_templates(section: Tree | None) -> Tree | None:
     return section and {key: None if isinstance(value, Template) else value for key, value in section.items()}
 
 
-_UNSWEEPABLE = ("experiment", "tracking", "resume")
-
-
 class Planner:
     def __init__(self, arguments: Arguments) -> None:
         self._arguments = arguments
         hydra_overrides = [word for word in arguments.overrides if _is_hydra_override(word)]
         self.composer = Composer(arguments.config_dir, hydra_overrides)
-        self._builder = JobBuilder(self.composer, arguments.repeat)
+        self._builder = _JobBuilder(self.composer, arguments.repeat)
         axes = self._parse([word for word in arguments.overrides if word not in hydra_overrides])
         self._folders = {key: axes.pop(key).values[0] for key in FOLDER_KEYS if key in axes}
-        self.choices = choices_of([(axis, axis.values[0]) for axis in axes.values()])
+        self.choices = _choices_of([(axis, axis.values[0]) for axis in axes.values()])
         self.hydra = self.composer.hydra(self.choices)
         self._sweeps = arguments.multirun or asks_for_sweep(self.hydra)
         if self._sweeps:
@@ -218,9 +198,9 @@ class Planner:
 
         ours, other = (SWEEP_DIR, RUN_DIR) if self._sweeps else (RUN_DIR, SWEEP_DIR)
         template = self._folders.get(ours) or self._folders.get(other) or self._preset(ours)
-        folder = typed_path(ours, str(folder_of(template, ours, self._context(jobs[0])))).absolute()
+        folder = typed_path(ours, str(compose.folder_of(template, ours, self._context(jobs[0])))).absolute()
         if self._sweeps:
-            require_distinct([job.folder for job in jobs])
+            compose.require_distinct([job.folder for job in jobs])
             require_short_path(SUBDIR, folder / max((job.folder for job in jobs), key=len))
         swept = [axis.key for axis in self._axes if len(axis.values) > 1]
         systems = ", ".join(itertools.islice(dict.fromkeys(job.config["system"]["name"] for job in jobs), 3))
@@ -234,7 +214,7 @@ class Planner:
             stated={axis.key: ",".join(str(_scalar(value)) for value in axis.values) for axis in self._job_axes()},
             folder=folder,
             stamped="${now:" in template,
-            siblings=folders_like(template, ours, folder),
+            siblings=compose.folders_like(template, ours, folder),
             resume=_resume(tree["resume"]),
             destination=destination,
             launch=partial(launch, self.hydra),
@@ -258,10 +238,8 @@ class Planner:
             if axis.sweeps and axis.key.partition(".")[0] in _UNSWEEPABLE:
                 raise InputError(f"{axis.key} holds for the whole command, and cannot be swept. Give one value.")
             if axis.sweeps and not self._sweeps and not (self._arguments.cfg or self._arguments.check):
-                raise InputError(
-                    f"{axis.key} has several values. Add -m to sweep over them. "
-                    "(A list is written [2,4], and a decimal with a point.)"
-                )
+                hint = "A list is written [2,4], and a decimal with a point."
+                raise InputError(f"{axis.key} has several values. Add -m to sweep over them. ({hint})")
         sizes = " by ".join(f"{axis.key} ({len(axis.values):,})" for axis in self._axes if axis.sweeps)
         require_size(math.prod(len(axis.values) for axis in self._axes), sizes)
 
@@ -276,11 +254,8 @@ class Planner:
         # Take the validated values, so that 0 and 0.1 are both floats, and ${...} is resolved.
         read = dict(leaves({key: value for key, value in job.config.items() if key != "system"}))
         keys = {axis.key for axis in self._job_axes()}
-        stated = {
-            axis.key: _scalar(value if axis.key == "designs" else read.get(axis.key, value))
-            for axis, value in settings
-            if axis.key in keys
-        }
+        read.pop("designs", None)  # the file's name is stated, and not its rows
+        stated = {axis.key: _scalar(read.get(axis.key, value)) for axis, value in settings if axis.key in keys}
         swept = {axis.key: stated[axis.key] for axis, _ in settings if len(axis.values) > 1}
         details = [f"{key}={value}" for key, value in swept.items() if key not in {"system", "solver"}]
         # What varies comes first, as MLflow's table shows only the start of a name.
@@ -292,12 +267,12 @@ class Planner:
         template = self._folders.get(SUBDIR) or self._preset(SUBDIR)
         if template == "${hydra.job.num}":
             return str(job.number)
-        return folder_of(template, SUBDIR, self._context(job)).as_posix()
+        return compose.folder_of(template, SUBDIR, self._context(job)).as_posix()
 
     def _preset(self, key: str) -> str:
         section, _, name = key.rpartition(".")
         unresolved: Any = OmegaConf.to_container(OmegaConf.select(self.hydra, section))
-        return mark_templates(unresolved[name])  # type: ignore[no-any-return]
+        return compose.mark_templates(unresolved[name])  # type: ignore[no-any-return]
 
     def _context(self, job: JobSpec) -> Tree:
         """Return the values that a folder template may refer to."""

@@ -5,6 +5,7 @@ and names and paths need no quotes.
 """
 
 import math
+import os
 import random
 import re
 from collections.abc import Callable, Sequence
@@ -13,7 +14,6 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from rrap_runner.cli.arguments import with_slashes
 from rrap_runner.cli.compose import FOLDER_KEYS, mark_templates
 from rrap_runner.cli.hydra_adapter import HydraError, Pattern, Range, Single, parse_value
 from rrap_runner.errors import InputError
@@ -49,7 +49,7 @@ def parse_axis(argument: str, options: Callable[[str], Sequence[str]]) -> SweepA
     adds = marked.startswith("+")
     names_a_file = key in _FILE_KEYS or key.endswith((".parts", ".file"))
     if names_a_file or key in FOLDER_KEYS:
-        text = with_slashes(text)
+        text = text.replace(os.sep, "/")  # Hydra reads backslashes as escapes, and Windows accepts slashes too
     # A folder that is named by a job's settings has commas.
     if key in _TEXT_KEYS or (names_a_file and _is_file(text)) or (key == "resume" and "," in text and "=" in text):
         return SweepAxis(key, [None if text == "null" else mark_templates(_unquote(text))], adds)
@@ -63,10 +63,8 @@ def parse_axis(argument: str, options: Callable[[str], Sequence[str]]) -> SweepA
         parsed = parse_value(text)
     except (HydraError, RecursionError):
         if text.startswith(("[", "{")) or re.match(r"[a-z]+\(.*[^\w]$|range\(", text):
-            raise InputError(
-                f"{typed} cannot be read. Write a list as [2,4], a sweep as 1,2,3 or range(1,4), "
-                "and put other text in quotes."
-            ) from None
+            fix = "Write a list as [2,4], a sweep as 1,2,3 or range(1,4), and put other text in quotes."
+            raise InputError(f"{typed} cannot be read. {fix}") from None
         # Hydra's grammar knows only plain ASCII names.
         return SweepAxis(key, [mark_templates(_unquote(item)) for item in items], adds, sweeps=len(items) > 1)
     if isinstance(parsed, Single):
@@ -109,10 +107,8 @@ def _numbers(typed: str, items: list[str]) -> list[int | float]:
     """Parse a list of numbers, filling in each `...` with the step that leads up to it."""
     for item in items[1:]:
         if re.fullmatch(r"0\d+", item):
-            raise InputError(
-                f"{typed}: a comma separates the values of a sweep, and '{item}' is not a number. "
-                "Write decimals with a point and thousands with no separator, as in 0.01 and 1000."
-            )
+            fix = "Write decimals with a point and thousands with no separator, as in 0.01 and 1000."
+            raise InputError(f"{typed}: a comma separates the values of a sweep, and '{item}' is not a number. {fix}")
     whole = all(item in _ELLIPSES or item.lstrip("+-").isdecimal() for item in items)
     values: list[Decimal] = []
     for item, following in zip(items, [*items[1:], "..."], strict=True):
@@ -129,9 +125,8 @@ def _numbers(typed: str, items: list[str]) -> list[int | float]:
         require_size(len(values) + int(steps), typed)
         if steps != int(steps):
             below = last + int(steps) * step
-            raise InputError(
-                f"{typed}: steps of {step} miss {end}. End at {below} or {below + step}, or change the step."
-            )
+            fix = f"End at {below} or {below + step}, or change the step."
+            raise InputError(f"{typed}: steps of {step} miss {end}. {fix}")
         values.extend(last + index * step for index in range(1, int(steps)))
     return [int(value) if whole else float(value) for value in values]
 
@@ -146,10 +141,8 @@ def _units_in(items: list[str]) -> list[str]:
 def _with_unit(key: str, typed: str, items: list[str], units: list[str]) -> list[Any]:
     takes_unit = key.startswith(("system.", "pick.")) and not key.endswith(("name", "sheet", "source", "sink"))
     if takes_unit and not all(units):
-        raise InputError(
-            f"{typed}: a comma separates the values of a sweep, and only some have a unit. "
-            "Give each its unit, as in 1year,2years, and write decimals with a point."
-        )
+        fix = "Give each its unit, as in 1year,2years, and write decimals with a point."
+        raise InputError(f"{typed}: a comma separates the values of a sweep, and only some have a unit. {fix}")
     if _ELLIPSES.isdisjoint(items):
         return list(map(typed_scalar, items))
     if len({unit.strip().removesuffix("s") for unit in units}) > 1:

@@ -1,1 +1,1 @@
-"""Carry out a plan: one run or one sweep, with its files and its tracking."""
+"""Carries out a plan: one run or one sweep, with its files and its tracking."""

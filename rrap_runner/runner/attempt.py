@@ -1,8 +1,7 @@
-"""One job: solve, and write its files."""
+"""Runs one job, and writes its files."""
 
 import threading
 import traceback
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -11,10 +10,9 @@ from typing import Any
 from rrap_runner.api import run
 from rrap_runner.errors import InfeasibleError, InputError
 from rrap_runner.model.parameters import values_of
-from rrap_runner.proof.question import Progress
+from rrap_runner.proof.question import Progress, Stop
 from rrap_runner.report import run_files
 from rrap_runner.report.proof_words import of_run
-from rrap_runner.report.run_files import run_overview
 from rrap_runner.results.run import RunResult
 from rrap_runner.runner.folders import Record, Status, StorageError, write_all
 from rrap_runner.settings.job import JobSpec
@@ -24,7 +22,7 @@ from rrap_runner.values.dotted_keys import leaves
 
 @dataclass(frozen=True)
 class Attempt:
-    """A job in its folder."""
+    """Runs a job in its folder, and keeps its record."""
 
     job: JobSpec
     folder: Path
@@ -54,14 +52,8 @@ class Attempt:
     def has_unsaved_results(self) -> bool:
         return self._unsaved.is_set()
 
-    def run(
-        self,
-        stop: Callable[[], bool],
-        *,
-        progress: Progress = lambda *_: None,
-        report: bool = False,
-    ) -> RunResult | None:
-        """Run to the end, and record how that was. Raises only if the disk refuses."""
+    def run(self, stop: Stop, *, progress: Progress = lambda *_: None, report: bool = False) -> RunResult | None:
+        """Run to the end, and record how that was. Raise only if the disk refuses."""
         result = None
         status: Status
         try:
@@ -85,7 +77,7 @@ class Attempt:
         self.record.end(self.folder, status, error)
         return result
 
-    def _solve(self, stop: Callable[[], bool], progress: Progress) -> RunResult:
+    def _solve(self, stop: Stop, progress: Progress) -> RunResult:
         def tell(done: int, total: int, unit: str) -> None:
             self._unsaved.set()
             progress(done, total, unit)
@@ -94,18 +86,16 @@ class Attempt:
             self._keep(run_files.front_files(result.front) | run_files.data_files(result))
 
         progress(0, 0, "Preparing the search")
-        problem, settings = (
-            self.job.problem(),
-            {key: self.job.config[key] for key in ("solver", "seed", "proof", "pick")},
-        )
+        problem = self.job.problem()
+        settings = {key: self.job.config[key] for key in ("solver", "seed", "proof", "pick")}
         return run(problem, **settings, designs=self.job.given, progress=tell, stop=stop, on_front=keep_front)
 
-    def _save(self, result: RunResult, stop: Callable[[], bool], progress: Progress, report: bool) -> None:
+    def _save(self, result: RunResult, stop: Stop, progress: Progress, report: bool) -> None:
         self._keep(run_files.data_files(result))
         self.record.metrics = self.record.metrics | run_files.metrics(result.summary)
         used = {f"solver.{key}": value for key, value in values_of(result.front.solver).items()}
         self.record.description = of_run(result)
-        self.record.overview = run_overview(result.summary, self.record.description)
+        self.record.overview = run_files.run_overview(result.summary, self.record.description)
         self.record.params = used | self.record.params
         if self.job.config["plots"] and not stop():
             self.record.save(self.folder)  # drawing may outlast the deadline of a stop

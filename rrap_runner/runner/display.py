@@ -1,4 +1,4 @@
-"""What the runner prints: results on standard output, and progress and all else on standard error.
+"""Prints results on standard output, and progress and all else on standard error.
 
 Progress is a bar on a terminal, and a line now and then in a log. A thread of its own draws it, so a step that cannot
 count its work still shows its name and a running clock.

@@ -1,4 +1,4 @@
-"""The folders that hold results: taking one without overwriting anything, writing files whole, and run.json."""
+"""Takes a folder for results without overwriting anything, writes files whole, and keeps run.json."""
 
 import errno
 import hashlib
@@ -113,7 +113,7 @@ def now() -> int:
 
 @dataclass(kw_only=True)
 class Record:
-    """The content of run.json. Users keep these files, so a release may add fields with defaults, and change none."""
+    """Holds run.json. Users keep these files, so a release may add fields with defaults, and change none."""
 
     format: int = FORMAT
     id: str  # of the run, wherever its folder is copied to
@@ -155,10 +155,8 @@ class Record:
 
     def is_intact(self, folder: Path) -> bool:
         try:
-            return all(
-                inside(folder, name) and checksum((folder / name).read_bytes()) == expected
-                for name, expected in self.files.items()
-            )
+            files = self.files.items()
+            return all(inside(folder, name) and checksum((folder / name).read_bytes()) == sha for name, sha in files)
         except OSError:
             return False
 
@@ -195,9 +193,8 @@ def hold(folder: Path) -> Iterator[None]:
         try:
             lock.acquire(timeout=0.5)  # is_held takes it for an instant
         except Timeout:
-            raise InputError(
-                f"{folder} is in use by a command that is still running. Wait for it, or choose another folder."
-            ) from None
+            fix = "Wait for it, or choose another folder."
+            raise InputError(f"{folder} is in use by a command that is still running. {fix}") from None
     try:
         yield
     finally:

@@ -1,4 +1,4 @@
-"""Ctrl-C and SIGTERM as a request to stop, with a deadline.
+"""Turns Ctrl-C and SIGTERM into a request to stop, with a deadline.
 
 A signal only sets a flag, so no file is cut short by it. Slow work runs in a thread that the main one can
 leave behind when the deadline has passed.
@@ -15,6 +15,11 @@ from typing import Any, TypeVar
 
 Value = TypeVar("Value")
 
+# Deadlines in seconds after the signal. Users are promised an exit within two.
+SAVE_BY = 1.0
+EXIT_BY = 1.6
+_ECHO_SECONDS = 0.5  # a repeat this soon is no second Ctrl-C: make and timeout pass on their group's signal
+
 
 def signals_named(*names: str) -> tuple[signal.Signals, ...]:
     """Return those of the named signals that this system has."""
@@ -23,14 +28,9 @@ def signals_named(*names: str) -> tuple[signal.Signals, ...]:
 
 STOP_SIGNALS = signals_named("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
 
-# Deadlines in seconds after the signal. Users are promised an exit within two.
-SAVE_BY = 1.0
-EXIT_BY = 1.6
-_ECHO_SECONDS = 0.5  # a repeat this soon is no second Ctrl-C: make and timeout pass on their group's signal
-
 
 class Interrupt:
-    """A request to stop, with the time since it came. Calling it returns whether there has been one."""
+    """Holds a request to stop, with the time since it came. Calling it returns whether there has been one."""
 
     def __init__(self) -> None:
         self._since = math.inf

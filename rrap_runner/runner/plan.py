@@ -1,4 +1,4 @@
-"""What a command asks for, once it has been checked: every job, where it writes, and where it is tracked."""
+"""A plan is what a command asks for, once checked: every job, where it writes, and where it is tracked."""
 
 import glob
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -12,7 +12,7 @@ from rrap_runner.settings.job import JobSpec
 
 
 class Workers(Protocol):
-    """The processes or threads that a launcher has started for a batch of jobs."""
+    """Controls the processes or threads that a launcher has started for a batch of jobs."""
 
     outlives_jobs: bool  # true where waiting for them after the last job would only lose time
 

@@ -17,6 +17,8 @@ from rrap_runner.settings.job import JobSpec
 from rrap_runner.settings.saved import renewed
 from rrap_runner.version import __version__
 
+_WIDE = 1e6  # the largest of a kind of amount over the least
+
 
 def adopt_finished(plan: Plan, folder: Path) -> set[int]:
     """Fill `folder` with the jobs that need not run again, and return their numbers.
@@ -60,15 +62,14 @@ def _is_reusable(record: Record, source: Path, job: JobSpec, plan: Plan) -> bool
         return False
     picture = "front.png" if plan.sweeps else "report.html"
     is_whole = (picture in record.files or not job.config["plots"]) and record.is_intact(source)
-    return is_whole and still_holds(record.version, job.system, source)
+    return is_whole and _still_holds(record.version, job.system, source)
 
 
 def _clear(folder: Path, plan: Plan, kept: set[str]) -> None:
     earlier = Record.load(folder)
     listed = [name for name in [*earlier.files, *earlier.jobs] if inside(folder, name)] if earlier else []
     planned = [job.folder for job in plan.jobs] if plan.sweeps else []
-    stale = [name for name in results_in(folder, [*listed, *planned]) if name not in kept]
-    if stale:
+    if stale := [name for name in results_in(folder, [*listed, *planned]) if name not in kept]:
         set_aside(folder, stale)
 
 
@@ -92,17 +93,14 @@ def _link(source: Path, target: Path, record: Record) -> None:
                 write(target / name, (source / name).read_bytes())
 
 
-_WIDE = 1e6  # the largest of a kind of amount over the least
-
-
 def _mixes_under_a_common_cause(system: System, _: Any) -> bool:
-    """The rule was right only for two makes that are not repaired."""
+    """Detect a mix under a common cause. The rule for it was right only for two makes that are not repaired."""
     fewest = 2 if "mttr" in system.measure.reads else 3
     return any(each.mixing and each.beta and len(each.parts) >= fewest for each in system.subsystems)
 
 
 def _has_amounts_far_apart(system: System, _: Any) -> bool:
-    """Proofs rounded each to 14 digits of the largest."""
+    """Detect amounts that are far apart, as proofs rounded each to 14 digits of the largest."""
     parts = [part for each in system.subsystems for part in each.parts]
     costs = [cost for part in parts for cost in (part.price, part.service.running_cost, part.service.repair_cost)]
     uses = zip(*(kind.uses for each in system.subsystems for kind in each.kinds), strict=True)
@@ -110,13 +108,13 @@ def _has_amounts_far_apart(system: System, _: Any) -> bool:
 
 
 def _has_a_cost_lost_in_its_downtime(_: System, summary: Any) -> bool:
-    """The cost bound of that pick was taken from the last digits of its life-cycle cost."""
+    """Detect a pick whose cost bound was taken from the last digits of its life-cycle cost."""
     pick = summary["picks"].get("life_cycle")
     return bool(pick and pick["life_cycle_cost"] > _WIDE * pick["cost"])
 
 
 def _has_a_pick_out_of_reach(_: System, summary: Any) -> bool:
-    """That was said without a proof, and the nearest budget ignored the credibility."""
+    """Detect "out of reach", which was said without a proof, and whose nearest budget ignored the credibility."""
     return bool(summary.get("out_of_reach"))
 
 
@@ -135,21 +133,16 @@ _CORRECTED_IN: dict[str, tuple[Callable[[System, Any], bool], ...]] = {
 }
 
 
-def still_holds(version: str, system: System, folder: Path) -> bool:
+def _still_holds(version: str, system: System, folder: Path) -> bool:
     """Tell whether this version stands by the results that `version` left in `folder`."""
+    if version == __version__:
+        return True
     try:
-        return version == __version__ or (
-            _order(version) < _order(__version__) and not any(_faults(version, system, folder))
-        )
+        summary = json.loads((folder / "summary.json").read_bytes())
+        tests = (test for fixed, each in _CORRECTED_IN.items() if _order(version) < _order(fixed) for test in each)
+        return _order(version) < _order(__version__) and not any(applies(system, summary) for applies in tests)
     except (OSError, ValueError):  # a damaged folder serves no job
         return False
-
-
-def _faults(version: str, system: System, folder: Path) -> Iterator[bool]:
-    summary = json.loads((folder / "summary.json").read_bytes())
-    for corrected_in, tests in _CORRECTED_IN.items():
-        if _order(version) < _order(corrected_in):
-            yield from (applies(system, summary) for applies in tests)
 
 
 def _order(version: str) -> tuple[int, ...]:

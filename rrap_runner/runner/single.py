@@ -1,4 +1,4 @@
-"""A single run."""
+"""Carries out a single run, and says how it ended."""
 
 import uuid
 from pathlib import Path

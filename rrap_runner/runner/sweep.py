@@ -1,4 +1,4 @@
-"""A sweep: starts its workers, follows its jobs by their folders, and writes what covers them all."""
+"""Runs a sweep: starts its workers, follows its jobs by their folders, and writes what covers them all."""
 
 import math
 import shutil
@@ -25,25 +25,21 @@ from rrap_runner.runner.folders import PERMIT, Ending, Record, Status, StorageEr
 from rrap_runner.runner.interrupt import SAVE_BY, Interrupt, in_background
 from rrap_runner.runner.plan import Plan
 from rrap_runner.runner.tracking.tracker import Tracker
-from rrap_runner.runner.worker import Worker, load_all_kernels
+from rrap_runner.runner.worker import Worker, load_kernels
 from rrap_runner.settings.job import JobSpec
 
 _BRIEF_SECONDS = 0.5  # a shorter job is logged only once, when it has ended
 
 
-class Ledger:
-    """How far each job of a sweep is, as read from the folders that the workers fill."""
+class _Ledger:
+    """Tracks how far each job of a sweep is, by reading the folders that the workers fill."""
 
-    def __init__(self, jobs: Sequence[JobSpec], folder: Path, tracker: Tracker) -> None:
-        self._jobs, self._folder, self._tracker = jobs, folder, tracker
+    def __init__(self, folder: Path, tracker: Tracker) -> None:
+        self._folder, self._tracker = folder, tracker
         self._untaken: deque[JobSpec] = deque()
         self._taken: list[JobSpec] = []
         self._due: dict[int, float] = {}  # when to tell MLflow that a job is running
-        self._ends: dict[int, tuple[Status, str]] = {}
-
-    @property
-    def ended(self) -> int:
-        return len(self._ends)
+        self.ends: dict[int, tuple[Status, str]] = {}  # the status and the error of each job that has ended
 
     def expect(self, batch: Sequence[JobSpec]) -> None:
         self._untaken, self._taken = deque(batch), []
@@ -73,7 +69,7 @@ class Ledger:
                 self._due[job.number] = math.inf
                 self._tracker.sync(job.folder, record.id)
             return False
-        self._ends[job.number] = record.status, record.error
+        self.ends[job.number] = record.status, record.error
         self._tracker.sync(job.folder, record.id)
         if record.status in {"failed", "infeasible"}:
             verdict = "failed" if record.status == "failed" else "is infeasible"
@@ -87,11 +83,8 @@ class Ledger:
             record.end(attempt.folder, status, error)
         self.read(attempt.job)
 
-    def jobs(self) -> list[Job]:
-        return [self._row(job) for job in self._jobs]
-
-    def _row(self, job: JobSpec) -> Job:
-        status, error = self._ends.get(job.number, ("running", ""))
+    def result(self, job: JobSpec) -> Job:
+        status, error = self.ends.get(job.number, ("running", ""))
         return Job(
             number=job.number,
             name=job.name,
@@ -110,7 +103,7 @@ class Ledger:
 class Sweep:
     def __init__(self, plan: Plan, folder: Path, tracker: Tracker, stop: Interrupt) -> None:
         self._plan, self._folder, self._tracker, self._stop = plan, folder, tracker, stop
-        self._ledger = Ledger(plan.jobs, folder, tracker)
+        self._ledger = _Ledger(folder, tracker)
         self._record = Record(
             id=uuid.uuid4().hex,
             name=plan.name,
@@ -147,7 +140,7 @@ class Sweep:
     def _run_jobs(self, jobs: Sequence[JobSpec], progress: Progress) -> None:
         """Launch workers, as a rule once. A worker that dies can take the others with it, and then there are more."""
         # Here first, so that the workers find the kernels compiled.
-        if self._stop.wait(compiled := in_background(partial(load_all_kernels, jobs)), 0):
+        if self._stop.wait(compiled := in_background(partial(load_kernels, jobs)), 0):
             compiled.result()
         batches = deque([jobs] if jobs else [])
         while batches and not self._stop():
@@ -179,7 +172,7 @@ class Sweep:
         workers = self._plan.launch(worker)
         try:
             while not (self._ledger.poll() or self._stop()) and workers.is_running():
-                progress(self._ledger.ended, len(self._plan.jobs), "jobs")
+                progress(len(self._ledger.ends), len(self._plan.jobs), "jobs")
                 workers.pause()
             if self._stop():
                 self._permit.unlink(missing_ok=True)
@@ -194,7 +187,7 @@ class Sweep:
         return workers.error()
 
     def _conclude(self) -> None:
-        jobs = self._ledger.jobs()
+        jobs = list(map(self._ledger.result, self._plan.jobs))
         self._write_table(jobs)
         if not self._stop():
             with display.progress("Writing the sweep's report") as progress:

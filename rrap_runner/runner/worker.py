@@ -1,4 +1,4 @@
-"""The workers that take the jobs of a sweep until none is left, and the kernels that they need first.
+"""Workers take the jobs of a sweep until none is left, once they have loaded the kernels that those need.
 
 Hydra spends longer on starting a job than a search takes, and Slurm far longer, so launchers start workers instead.
 A worker takes a job by creating its folder, and tells of it by its run.json. That needs only a shared disk.
@@ -27,13 +27,11 @@ from rrap_runner.settings.job import JobSpec
 from rrap_runner.solvers import SOLVERS, driver
 from rrap_runner.solvers.protocol import Solver
 
-_NOTICE = "Compiling the solver for this machine. Later runs skip this."
-
 
 @contextmanager
 def shown_compiling() -> Iterator[None]:
     """Show progress whenever kernels compile in this context, and say once why that takes time."""
-    notices = [_NOTICE]
+    notices = ["Compiling the solver for this machine. Later runs skip this."]
 
     @contextmanager
     def show() -> Iterator[Callable[[int, int], object]]:
@@ -51,16 +49,11 @@ def start_compiling(jobs: Sequence[JobSpec]) -> None:
         driver.compile_ahead(kind, proved=proved)
 
 
-def load_all_kernels(jobs: Sequence[JobSpec]) -> None:
-    for job in {_needs(job): job for job in jobs}.values():
-        _load_kernels(job)
-
-
-def _load_kernels(job: JobSpec) -> None:
-    kind, proved = _needs(job)
-    driver.warm_up(kind)
-    if proved:
-        scheduler.warm_up()
+def load_kernels(jobs: Sequence[JobSpec]) -> None:
+    for kind, proved in dict.fromkeys(map(_needs, jobs)):
+        driver.warm_up(kind)
+        if proved:
+            scheduler.warm_up()
 
 
 def _needs(job: JobSpec) -> tuple[type[Solver], bool]:
@@ -102,7 +95,7 @@ class Worker:
         return Attempt.new(job, self.folder / job.folder, f"{self.sweep_id}-{job.number}", self.command)
 
     def _take(self, job: JobSpec, stop: Interrupt) -> None:
-        _load_kernels(job)  # before the claim, so that a worker that is ready gets the job
+        load_kernels([job])  # before the claim, so that a worker that is ready gets the job
         if not stop() and claim(self.folder / job.folder):
             attempt = self.attempt(job)
             attempt.begin()

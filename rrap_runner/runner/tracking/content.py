@@ -1,4 +1,4 @@
-"""What a run's folder holds, in MLflow's terms."""
+"""Puts what a run's folder holds into MLflow's terms."""
 
 import csv
 import hashlib
@@ -6,7 +6,7 @@ import json
 import math
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
@@ -29,7 +29,7 @@ def text(value: object) -> str:
 
 
 def spellings(name: str) -> tuple[str, str]:
-    """A name as a key: the usual one, and the one that it gets where another name has that too.
+    """Return two keys for a name: the usual one, and the one that it gets where another name has that too.
 
     >>> spellings("a/b"), spellings("a_b")
     (('a_b', 'a-2F-b'), ('a_b', 'a_b'))
@@ -77,7 +77,7 @@ def files(folder: Path, record: Record) -> dict[str, Path]:
 
 
 def datasets(folder: Path, record: Record) -> list[DatasetInput]:
-    """The system. Runs of the same data share it, wherever they read it from."""
+    """Return the system as a dataset. Runs of the same data share it, wherever they read it from."""
     config = _file(folder, record, "config.yaml")
     if not (config and (system := _SYSTEM.search(config.read_bytes()))):
         return []
@@ -86,7 +86,7 @@ def datasets(folder: Path, record: Record) -> list[DatasetInput]:
 
 
 def table(folder: Path, record: Record) -> bytes | None:
-    """The front as `log_table` would write it. Of a wide one, the first columns and the last, which is the bound."""
+    """Write the front as `log_table` would. A wide one keeps its first columns and its last, which is the bound."""
     if not (front := _file(folder, record, "front.csv")):
         return None
     with front.open(encoding="utf-8", newline="") as file:
@@ -111,9 +111,8 @@ def _digest(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()[:8]
 
 
-def _typed(cells: Iterable[str]) -> list[str] | list[float | None]:
+def _typed(texts: list[str]) -> list[str] | list[float | None]:
     """Return numbers only if they are written as we write them, so that a part called 007 keeps its name."""
-    texts = list(cells)
     with suppress(ValueError):
         numbers = [None if not cell else int(cell) if cell.isdecimal() else float(cell) for cell in texts]
         if all(not cell or str(number) == cell for cell, number in zip(texts, numbers, strict=True)):
@@ -147,9 +146,7 @@ def _made_later(folder: Path, record: Record) -> str:
     from rrap_runner.results.summary import Summary
 
     if path := _file(folder, record, "summary.json"):
-        with suppress(
-            ValueError, LookupError, TypeError, AttributeError
-        ):  # a file that was edited is uploaded all the same
+        with suppress(ValueError, LookupError, TypeError, AttributeError):  # an edited file is uploaded all the same
             return run_overview(Summary.from_json(path.read_bytes()), record.description)
     tally = [f"{count:,.0f} {key[5:]}" for key, count in record.metrics.items() if key.startswith("jobs.")]
     jobs = f"Jobs: {', '.join(tally).replace('_', ' ')}. sweep.csv has their figures." if tally else ""

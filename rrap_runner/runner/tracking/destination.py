@@ -1,4 +1,4 @@
-"""Where runs are tracked, and how that is shown with no secret in it."""
+"""Chooses where runs are tracked, and shows that address with no secret in it."""
 
 import os
 import re
@@ -66,9 +66,8 @@ def command_line(*words: str, windows: bool = os.name == "nt") -> str:
     """
     if not windows:
         return shlex.join(words)
-    return " ".join(
-        word if re.fullmatch(r"[\w=:./\\-]+", word) else '"' + word.replace('"', '""') + '"' for word in words
-    )
+    quoted = (word if re.fullmatch(r"[\w=:./\\-]+", word) else '"' + word.replace('"', '""') + '"' for word in words)
+    return " ".join(quoted)
 
 
 @dataclass(frozen=True)
@@ -84,10 +83,9 @@ class Destination:
         known = uri == "databricks" or ("://" in uri and _scheme(uri) in _DATABASES | _SERVERS)
         store = sqlite_file(uri)
         if not known or (_scheme(uri) == "sqlite" and (store is None or store.is_dir())):
-            raise InputError(
-                f"{origin} is '{public(uri)}', which is neither a tracking server nor a database. Write it as "
-                f"{DEFAULT_URI}, http://host:5000 or postgresql://host/database, or set tracking=none."
-            )
+            fault = "is neither a tracking server nor a database"
+            fix = f"Write it as {DEFAULT_URI}, http://host:5000 or postgresql://host/database, or set tracking=none."
+            raise InputError(f"{origin} is '{public(uri)}', which {fault}. {fix}")
         if store:
             _check_sqlite_options(uri, origin)
             uri = f"{_SQLITE}{store.as_posix()}{_sqlite_query(uri)}"
@@ -126,10 +124,8 @@ def _sqlite_query(uri: str) -> str:
 def _check_sqlite_options(uri: str, origin: str) -> None:
     options = dict(parse_qsl(_sqlite_query(uri)[1:], keep_blank_values=True))
     if "uri" in options or not re.fullmatch(r"\d+(\.\d+)?", options.get("timeout", "0")):
-        raise InputError(
-            f"{origin} is '{uri}', whose options cannot be used. Name a plain file, with any timeout in seconds, "
-            f"as in {DEFAULT_URI}?timeout=30."
-        )
+        fix = f"Name a plain file, with any timeout in seconds, as in {DEFAULT_URI}?timeout=30."
+        raise InputError(f"{origin} is '{uri}', whose options cannot be used. {fix}")
 
 
 def _with_postgres_driver(uri: str, origin: str) -> str:

@@ -52,9 +52,8 @@ def wait_when_asked(on_wait: Callable[[float], None]) -> None:
 
     def increment(retry: Retry, method: str | None = None, url: str | None = None, **rest: Any) -> Retry:
         response = rest.get("response")
-        if not (
-            response and (response.status == 429 or (response.status == 503 and "Retry-After" in response.headers))
-        ):
+        asks_to_wait = response and response.status == 503 and "Retry-After" in response.headers
+        if not (response and (response.status == 429 or asks_to_wait)):
             return give_up(retry, method, url, **rest)
         waits = len(retry.history)
         seconds = max(round(retry.get_retry_after(response) or 2**waits), 1)

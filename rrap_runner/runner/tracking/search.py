@@ -94,7 +94,7 @@ def every(search: Callable[..., PagedList[Value]], on_answer: Callable[[], None]
 
 
 class RunIndex:
-    """An index of MLflow's runs by the id of their record.
+    """Finds MLflow's runs by the id of their record.
 
     A search reads the whole experiment. So there is one for each command, whose id starts those of its jobs.
     """
@@ -143,10 +143,8 @@ def _by_id(client: MlflowClient, number: str) -> Experiment:
         if experiment.lifecycle_stage == "active":
             return experiment
         fault_and_fix = "has been deleted. Restore it, give another id"
-    raise InputError(
-        f"The experiment with the id '{number}' (from MLFLOW_EXPERIMENT_ID, or tracking.experiment) {fault_and_fix}, "
-        "or name one with tracking.experiment=<name>."
-    )
+    which = f"The experiment with the id '{number}' (from MLFLOW_EXPERIMENT_ID, or tracking.experiment)"
+    raise InputError(f"{which} {fault_and_fix}, or name one with tracking.experiment=<name>.")
 
 
 def run_page(run: Run) -> str:

@@ -1,4 +1,4 @@
-"""MLflow's UI for a database, served from this process."""
+"""Serves MLflow's UI for a database from this process."""
 
 import json
 import os
@@ -47,15 +47,11 @@ def _app(uri: str, preferences: dict[str, object]) -> Any:
 
     from rrap_runner.runner.tracking.store import SERVED, served_from
 
-    os.environ.update(  # as `mlflow server` tells its workers
-        {
-            constants.BACKEND_STORE_URI_ENV_VAR: uri,
-            constants.REGISTRY_STORE_URI_ENV_VAR: uri,
-            constants.ARTIFACT_ROOT_ENV_VAR: os.environ.get("MLFLOW_DEFAULT_ARTIFACT_ROOT", SERVED),
-            constants.SERVE_ARTIFACTS_ENV_VAR: "true",
-            constants.ARTIFACTS_DESTINATION_ENV_VAR: served_from(),
-        }
-    )
+    # These are what `mlflow server` tells its workers.
+    os.environ[constants.BACKEND_STORE_URI_ENV_VAR] = os.environ[constants.REGISTRY_STORE_URI_ENV_VAR] = uri
+    os.environ[constants.ARTIFACT_ROOT_ENV_VAR] = os.environ.get("MLFLOW_DEFAULT_ARTIFACT_ROOT", SERVED)
+    os.environ[constants.SERVE_ARTIFACTS_ENV_VAR] = "true"
+    os.environ[constants.ARTIFACTS_DESTINATION_ENV_VAR] = served_from()
     index = Path(str(app.static_folder), "index.html").read_text(encoding="utf-8")
     script = _SET_UNLESS_CHOSEN.format(json.dumps(preferences))
     app.view_functions["serve"] = lambda: index.replace("<head>", f"<head>{script}", 1)

@@ -54,11 +54,8 @@ def follow_move(database: Engine, here: Path, *, is_shared: bool) -> None:
 
 def _move_runs(connection: Connection, experiment: int, new: Path) -> bool:
     present = {each.name for each in new.glob("*")}
-    moves = [
-        {"id": run, "place": (new / run / "artifacts").as_uri()}
-        for run in connection.scalars(_RUNS, {"id": experiment})
-        if run in present
-    ]
+    runs = [run for run in connection.scalars(_RUNS, {"id": experiment}) if run in present]
+    moves = [{"id": run, "place": (new / run / "artifacts").as_uri()} for run in runs]
     if moves:
         connection.execute(_MOVE_RUN, moves)
     return bool(moves)

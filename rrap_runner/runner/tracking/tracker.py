@@ -1,4 +1,4 @@
-"""The command's side of tracking: it names folders to the uploader, and waits for it only so long."""
+"""Tracks from the command's side: it names folders to the uploader, and waits for it only so long."""
 
 import json
 import os

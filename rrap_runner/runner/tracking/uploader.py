@@ -1,4 +1,4 @@
-"""The process that talks to MLflow. It reads requests and writes replies, as a line of JSON each."""
+"""This process talks to MLflow. It reads requests and writes replies, as a line of JSON each."""
 
 import gc
 import json
@@ -24,7 +24,7 @@ _CLOSING_SECONDS = 5  # and what it then has for closing its runs
 _BACKLOG_SECONDS = 0.5  # after a signal, what is left for runs that had finished
 
 
-class Uploader:
+class _Uploader:
     def __init__(self) -> None:
         self._orders, self._replies = os.fdopen(os.dup(0), "rb"), os.dup(1)
         os.dup2(os.open(os.devnull, os.O_RDONLY), 0)  # on Windows, imports hang while a thread reads this
@@ -152,6 +152,6 @@ def _is_caused_by(fault: BaseException | None, kind: type[Exception]) -> bool:
 
 if __name__ == "__main__":
     try:
-        Uploader().run()
+        _Uploader().run()
     finally:
         os._exit(0)  # MLflow takes long to shut down, and has nothing left to write
