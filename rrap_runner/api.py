@@ -183,7 +183,7 @@ def run(
     designs: object = None,
     progress: Progress = lambda *_: None,
     stop: Stop = lambda: False,
-    on_front: Callable[[RunResult], object] | None = None,
+    on_front: Callable[[Front], object] | None = None,
 ) -> RunResult:
     """Solve, prove, pick and explain. Every job of the command line goes this way.
 
@@ -192,7 +192,7 @@ def run(
         designs: Designs to compare with the front, as `evaluate` takes them.
         progress: Is told (done, total, of what), or (0, 0, the step's name).
         stop: Is asked between short chunks of work. If it says so, the result has what was found by then.
-        on_front: Gets the result without picks as soon as the front is proved, so that it can be saved.
+        on_front: Gets the front as soon as it is proved, so that it can be saved.
 
     Raises InputError for a bad setting, and InfeasibleError if no design was found within the limits.
     """
@@ -203,7 +203,7 @@ def run(
     front = Front(**vars(driver.solve(problem, search, settings.seed, effort, progress=progress, stop=stop)))
     if on_front:
         progress(0, 0, "Writing the front")
-        on_front(explain(front, None))
+        on_front(front)
     progress(0, 0, "Picking designs")
     picks = None if front.partial else choose(front, **settings.pick.model_dump(), stop=stop, progress=progress)
     if picks and stop():  # they may have been cut short, which only a bound can tell

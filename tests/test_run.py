@@ -32,8 +32,8 @@ def test_drawing_its_result_starts_no_search(monkeypatch):
 def test_the_front_is_handed_over_before_the_picks_and_a_stop_keeps_it():
     early = []
     result = api.run(load("bridge"), proof="none", on_front=early.append, stop=lambda: bool(early))
-    assert early[0].picks is None and result.picks is None
-    assert result.summary.front_size == early[0].summary.front_size == 100 and not result.summary.partial
+    assert result.picks is None and early == [result.front]
+    assert result.summary.front_size == 100 and not result.summary.partial
 
 
 def test_a_bad_setting_is_refused_by_name():

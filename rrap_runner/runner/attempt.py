@@ -7,13 +7,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from rrap_runner.api import run
+from rrap_runner.api import Front, run
 from rrap_runner.errors import InfeasibleError, InputError
 from rrap_runner.model.parameters import values_of
 from rrap_runner.proof.question import Progress, Stop
 from rrap_runner.report import run_files
 from rrap_runner.report.proof_words import of_run
-from rrap_runner.results.run import RunResult
+from rrap_runner.results.run import RunResult, explain
 from rrap_runner.runner.folders import Record, Status, StorageError, write_all
 from rrap_runner.settings.job import JobSpec
 from rrap_runner.settings.saved import config_bytes
@@ -82,8 +82,9 @@ class Attempt:
             self._unsaved.set()
             progress(done, total, unit)
 
-        def keep_front(result: RunResult) -> None:
-            self._keep(run_files.front_files(result.front) | run_files.data_files(result))
+        def keep_front(front: Front) -> None:
+            self._keep(run_files.front_files(front))
+            self._keep(run_files.data_files(explain(front, None)))  # until the picks are made
 
         progress(0, 0, "Preparing the search")
         problem = self.job.problem()
