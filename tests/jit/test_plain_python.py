@@ -8,7 +8,7 @@ import pytest
 from rrap_runner import evaluate, load, solve
 from scripts.harness import rows
 
-SYSTEMS = Path(__file__).parent / "releases/658112b/systems"
+SYSTEMS = Path(__file__).parents[1] / "releases/658112b/systems"
 PLAIN = {"NUMBA_DISABLE_JIT": "1", "PYTHONWARNINGS": "error::RuntimeWarning"}
 
 

@@ -26,9 +26,9 @@ def python(code, data=b"", **env):
 def test_only_the_formulas_of_a_problem_are_loaded():
     code = """
 from rrap_runner import load, solve
-from rrap_runner.model.compiled.formulas import COSTS, FAILURES, REPAIRS
+from rrap_runner.model.formulas import COSTS, FAILURES
 solve(load("bridge"))
-loops = [*COSTS.loops, *FAILURES.loops, *REPAIRS.loops]
+loops = [*COSTS.loops, *FAILURES.loops]
 print(*(loop.__qualname__.split(".")[3] for loop in loops if loop.overloads))
 """
     assert python(code).split() == [b"classic", b"active"]
@@ -39,7 +39,7 @@ def test_tables_hold_no_address_so_they_work_in_another_process():
     choice, r = tables.first[:-1, None] + 1, np.full((5, 1), 0.8)
     code = """
 import pickle, sys
-from rrap_runner.model.compiled.objectives import objectives
+from rrap_runner.model.objectives import objectives
 sys.stdout.buffer.write(pickle.dumps(objectives(*pickle.load(sys.stdin.buffer))))
 """
     there = pickle.loads(python(code, pickle.dumps((tables, choice, r))))
@@ -50,7 +50,7 @@ def test_a_spare_core_compiles_for_a_process_which_then_only_loads(tmp_path):
     code = """
 import joblib, numpy as np
 from rrap_runner.jit import ahead
-from rrap_runner.solvers.mopso.selection import _choose, best_subset
+from rrap_runner.solvers.mopso.archive import _choose, best_subset
 joblib.cpu_count = lambda: 2
 arguments = np.arange(9.0), np.arange(9.0), 3
 ahead.ahead(best_subset, *arguments)
