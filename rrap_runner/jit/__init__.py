@@ -9,10 +9,9 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
 
 from rrap_runner.jit.cache import cache_folder
-from rrap_runner.jit.pipeline import Pipeline
-from rrap_runner.jit.reference import by_reference as by_reference
-from rrap_runner.jit.store import Store
-from rrap_runner.jit.watch import watched
+from rrap_runner.jit.tuned import Pipeline, Store
+from rrap_runner.jit.tuned import by_reference as by_reference
+from rrap_runner.jit.waiting import watched
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

@@ -17,7 +17,7 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-from rrap_runner.jit.watch import on_compile
+from rrap_runner.jit.waiting import on_compile
 from rrap_runner.proof import scheduler
 from rrap_runner.runner import display
 from rrap_runner.runner.attempt import Attempt

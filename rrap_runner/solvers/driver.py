@@ -9,7 +9,7 @@ import numpy as np
 
 from rrap_runner.arrays import Floats, Ints
 from rrap_runner.errors import InfeasibleError, InputError
-from rrap_runner.jit.ahead import ahead
+from rrap_runner.jit.waiting import ahead
 from rrap_runner.model.evaluation import Evaluation, break_down, evaluate, evaluate_encoded
 from rrap_runner.model.evaluator import EncodedDesigns, objectives
 from rrap_runner.model.parameters import values_of

@@ -16,7 +16,7 @@ from numba.extending import intrinsic
 
 from rrap_runner.arrays import Floats
 from rrap_runner.jit import routine
-from rrap_runner.jit.reference import Reference
+from rrap_runner.jit.tuned import Reference
 from rrap_runner.model.evaluator import evaluate_batch, new_batch, new_scratch
 from rrap_runner.model.pareto import FLOOR, corner
 from rrap_runner.model.tolerance import TOLERANCE

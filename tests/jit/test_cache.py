@@ -13,7 +13,7 @@ import rrap_runner
 CALLER = """
 from contextlib import nullcontext
 from rrap_runner.jit import kernel
-from rrap_runner.jit.watch import on_compile
+from rrap_runner.jit.waiting import on_compile
 {imports}
 
 @kernel

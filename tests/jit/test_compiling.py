@@ -49,12 +49,12 @@ sys.stdout.buffer.write(pickle.dumps(objectives(*pickle.load(sys.stdin.buffer)))
 def test_a_spare_core_compiles_for_a_process_which_then_only_loads(tmp_path):
     code = """
 import joblib, numpy as np
-from rrap_runner.jit import ahead
+from rrap_runner.jit import waiting
 from rrap_runner.solvers.mopso.archive import _choose, best_subset
 joblib.cpu_count = lambda: 2
 arguments = np.arange(9.0), np.arange(9.0), 3
-ahead.ahead(best_subset, *arguments)
-print(*(helper.wait() for helper in ahead._helpers.values()))
+waiting.ahead(best_subset, *arguments)
+print(*(helper.wait() for helper in waiting._helpers.values()))
 best_subset(*arguments)
 print(len(_choose.stats.cache_hits), len(_choose.stats.cache_misses))
 """
