@@ -1,29 +1,42 @@
-"""Numba compilation. docs/architecture.md has the rules that compiled code keeps."""
+"""This package compiles functions with Numba. docs/architecture.md has the rules that compiled code keeps.
+
+It has two compilers with the same functions. `tuned` reaches into Numba's internals, so it is imported only beside the
+versions that it was tested with. Any other version gets `stock`.
+"""
 
 from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
+import llvmlite
 import numba
 import numpy as np
-from numba.core.compiler_lock import global_compiler_lock
-from numba.core.registry import CPUDispatcher
 
 from rrap_runner.jit.cache import cache_folder
-from rrap_runner.jit.tuned import Pipeline, Store
-from rrap_runner.jit.tuned import by_reference as by_reference
-from rrap_runner.jit.waiting import watched
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 COMPILES = not numba.config.DISABLE_JIT
-"""False under NUMBA_DISABLE_JIT=1, when kernels run as plain Python, for debuggers and coverage."""
+"""This is false under NUMBA_DISABLE_JIT=1, when kernels run as plain Python, for debuggers and coverage."""
+
+_KNOWN = ("0.67", "0.49"), ("0.68", "0.50")  # Numba, and its llvmlite
+IS_KNOWN = tuple(library.__version__.rpartition(".")[0] for library in (numba, llvmlite)) in _KNOWN
+
+FALLBACK_REMARK = (COMPILES and not IS_KNOWN) * (  # unless it is empty, the command and the API each show it once
+    f"Numba {numba.__version__} with llvmlite {llvmlite.__version__} is installed, but rrap_runner is tuned for Numba "
+    f"{' or '.join(map(' with llvmlite '.join, _KNOWN))}. Results stay right, but compiling and solving are slower."
+)
+
+if TYPE_CHECKING or IS_KNOWN:
+    from rrap_runner.jit import tuned as compiler
+else:
+    from rrap_runner.jit import stock as compiler
+
+by_reference = compiler.by_reference
 
 _OPTIONS = {
     "nogil": True,
     "error_model": "numpy",  # a check for division by zero would keep loops from vectorising
     "fastmath": {"contract"},  # fused multiply-add only: infinities and the order of sums are kept
-    "_nrt": False,  # no reference counts, and a kernel that allocates does not compile
-    "no_cfunc_wrapper": True,
     "forceinline": False,  # unless told, a function would take it from its first caller
 }
 
@@ -32,35 +45,21 @@ def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and keep it on disk."""
     if not COMPILES:
         return np.errstate(all="ignore")(function)  # compiled code wraps round and overflows in silence too
-    compiled = _Kernel(function, targetoptions={"nopython": True, **_OPTIONS}, pipeline_class=Pipeline)
     name = f"{function.__module__}.{function.__qualname__}"
-    compiled._cache = Store(cache_folder(function.__module__), name, compiled.targetctx)
-    return cast(Function, compiled)
+    return cast(Function, compiler.kernel(function, cache_folder(function.__module__), name, **_OPTIONS))
 
 
 def routine(function: Function) -> Function:
     """Compile a function that only kernels call, and keep it a function: long ones are slow to optimise."""
-    return _piece(function)
+    return cast(Function, compiler.piece(**_OPTIONS)(function))
 
 
 def inline(function: Function) -> Function:
     """Compile a function into its callers, so that their loops can vectorise."""
-    return _piece(function, forceinline=True)
+    return cast(Function, compiler.piece(**_OPTIONS | {"forceinline": True})(function))
 
 
 def reduction(function: Function) -> Function:
-    """As `inline`, for a loop that sums finite numbers or finds their least. It may take them in any order."""
-    return _piece(function, forceinline=True, fastmath={"contract", "reassoc", "nnan", "nsz"})
-
-
-def _piece(function: Function, **options: object) -> Function:
-    return cast(Function, numba.njit(no_cpython_wrapper=True, pipeline_class=Pipeline, **_OPTIONS | options)(function))
-
-
-class _Kernel(CPUDispatcher):  # type: ignore[misc]
-    def compile(self, signature: Any) -> Any:
-        with global_compiler_lock:  # before the claim, or two threads could wait for each other
-            if signature in self.overloads or self._cache.has(signature):
-                return super().compile(signature)
-            with watched(self), self._cache.claim(signature):
-                return super().compile(signature)
+    """Inline a loop that sums finite numbers or finds their least, and let it take them in any order."""
+    options = {"forceinline": True, "fastmath": {"contract", "reassoc", "nnan", "nsz"}}
+    return cast(Function, compiler.piece(**_OPTIONS | options)(function))

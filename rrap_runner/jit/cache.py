@@ -1,4 +1,4 @@
-"""Where compiled kernels are kept.
+"""This module chooses the folder in which compiled kernels are kept.
 
 Numba checks only the file that defines a kernel. After an edit to a callee, a constant or the fields of a named tuple
 in another file, it would run stale machine code, and give wrong answers. So a kernel's cache folder is named by a hash
@@ -23,7 +23,7 @@ _UNTRACEABLE = re.compile(rb"^\s*(from (\.|rrap_runner import)|import rrap_runne
 
 
 def cache_folder(module: str) -> Path:
-    """For the kernels of a module of this package."""
+    """Return the folder for the kernels of a module of this package."""
     return _root() / _fingerprint(module.split(".")[1])
 
 
@@ -37,7 +37,7 @@ def _fingerprint(layer: str) -> str:
 
 
 def _reachable(layer: str) -> dict[str, bytes]:
-    """The files of a top-level folder or module, of each other one that they mention, and so on.
+    """Read the files of a top-level folder or module, of each other one that they mention, and so on.
 
     Whole folders are taken, so that no file can be missed. An import that names no folder takes the whole package.
     """
@@ -66,7 +66,7 @@ def _files_of(layer: str) -> dict[str, bytes]:
 
 @cache
 def _root() -> Path:
-    """A temporary folder where the usual one cannot be written."""
+    """Return the user's cache folder, or a temporary one if that cannot be written."""
     chosen = os.environ.get("NUMBA_CACHE_DIR")
     root = Path(chosen) / "rrap_runner" if chosen else platformdirs.user_cache_path("rrap_runner")
     try:

@@ -1,4 +1,4 @@
-"""Formulas: compiled functions of scalars, of which a kernel chooses one at run time, outside its loop over lanes.
+"""A formula is a compiled function of scalars, which a kernel chooses at run time, outside its loop over lanes.
 
 Each formula gets a loop of its own, into which it is inlined, so that the loop uses vector instructions as if it had
 been written out. A table holds the formula's number and where its parameters start. Kernels call a loop by its address,
@@ -15,7 +15,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 from rrap_runner.arrays import Floats, Ints
-from rrap_runner.jit import COMPILES, kernel
+from rrap_runner.jit import COMPILES, compiler, kernel
 
 Function: TypeAlias = Callable[..., Any]
 SomeFunction = TypeVar("SomeFunction", bound=Function)
@@ -26,7 +26,7 @@ _TYPES = {Floats: types.float64[::1], Ints: types.int64[::1], float: types.float
 
 
 class Formula(NamedTuple):
-    """A function, and the values of its last arguments. Each is one number, or an array with one for each option."""
+    """This pairs a function with its last arguments. Each is one number, or an array with one for each option."""
 
     function: Callable[..., float]
     parameters: tuple[float | Floats | Ints, ...] = ()
@@ -40,7 +40,7 @@ class Formula(NamedTuple):
 
 
 class Switch:
-    """The formulas that share one kind of loop.
+    """A switch holds the formulas that share one kind of loop.
 
     `make_loop(function, read, count)` gives the loop of a function that has `count` parameters after its `variables`.
     In it, `read(parameters, start)` gives them as a tuple. Python calls `loop_of(function)(*arguments)`, and a kernel
@@ -54,7 +54,7 @@ class Switch:
         self.loops: list[Any] = []
         hints = get_type_hints(make_loop(float, tuple, 0))
         self._types = tuple(_TYPES[hint] for name, hint in hints.items() if name != "return")
-        self.run: Function = _caller(self._types) if COMPILES else lambda at, *arguments: self.loops[at](*arguments)
+        self.run: Function = compiler.caller(self._types) if COMPILES else lambda at, *given: self.loops[at](*given)
 
     def formula(self, function: SomeFunction) -> SomeFunction:
         """Register a compiled function. This happens at import, so its number is the same in every process."""
@@ -86,9 +86,7 @@ class Switch:
         if not COMPILES:
             return np.arange(len(self.loops))
         for number in set(needed.ravel().tolist()) - {NO_FORMULA, *self._addresses}:
-            self.loops[number].compile(self._types)
-            compiled = self.loops[number].overloads[self._types]
-            self._addresses[number] = compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name)
+            self._addresses[number] = compiler.address_of(self.loops[number], self._types)
         return np.array([self._addresses.get(number, 0) for number in range(len(self.loops))], dtype=np.int64)
 
 
@@ -98,7 +96,7 @@ def stack_floats(size: int) -> Callable[[], Floats]:
         return lambda: np.empty(size)
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return cgutils.alloca_once(builder, context.get_data_type(types.float64), size=size)
+        return cgutils.alloca_once(builder, context.get_value_type(types.float64), size=size)
 
     return cast(Callable[[], Floats], intrinsic(lambda context: (types.CPointer(types.float64)(), generate)))
 
@@ -109,30 +107,9 @@ def _reader(count: int) -> Function:
         return lambda parameters, start: tuple(parameters[start : start + count])
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        data = context.make_array(signature.args[0])(context, builder, values[0]).data
-        places = (builder.add(values[1], values[1].type(at)) for at in range(count))
-        floats = [builder.load(builder.gep(data, [place])) for place in places]
+        data = cgutils.create_struct_proxy(signature.args[0])(context, builder, values[0]).data
+        floats = [builder.load(builder.gep(data, [builder.add(values[1], values[1].type(at))])) for at in range(count)]
         return context.make_tuple(builder, signature.return_type, floats)
 
     result = types.Tuple([types.float64] * count)
     return cast(Function, intrinsic(lambda context, parameters, start: (result(parameters, types.int64), generate)))
-
-
-def _caller(kinds: tuple[Any, ...]) -> Function:
-    """Make a function that calls, by its address, a compiled loop with these kinds of argument."""
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        convention, given = context.call_conv, cgutils.unpack_tuple(builder, values[1])
-        arguments = [context.cast(builder, *each) for each in zip(given, signature.args[1], kinds, strict=True)]
-        loop = builder.inttoptr(values[0], convention.get_function_type(types.none, kinds).as_pointer())
-        status, _ = convention.call_function(builder, loop, types.none, kinds, arguments)
-        with cgutils.if_unlikely(builder, status.is_error):
-            convention.return_status_propagate(builder, status)
-        return context.get_dummy_value()
-
-    def typer(context: Any, address: Any, *arguments: Any) -> Any:
-        fit = all(context.can_convert(*pair) for pair in zip(arguments, kinds, strict=True))
-        return (types.none(types.int64, types.StarArgTuple(arguments)), generate) if fit else None
-
-    caller: Function = intrinsic(typer)
-    return caller

@@ -1,32 +1,36 @@
-"""This module makes Numba compile faster and store more safely, by way of its internals."""
+"""This module compiles fast by way of Numba's internals. It changes how code is optimised, passed and stored."""
 
 import hashlib
 import os
 import pickle
 import sys
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, suppress
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
 from filelock import FileLock
 from llvmlite.binding import Linkage
-from numba import types
+from numba import extending, njit, types
 from numba.core import cgutils, serialize
 from numba.core.caching import NullCache
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler, CompileResult, Flags
+from numba.core.compiler_lock import global_compiler_lock
 from numba.core.datamodel import models
 from numba.core.imputils import impl_ret_borrowed
-from numba.core.registry import cpu_target
+from numba.core.registry import CPUDispatcher, cpu_target
 from numba.core.typing.templates import AttributeTemplate
-from numba.extending import NativeValue, infer_getattr, lower_getattr_generic, register_model, typeof_impl, unbox
 
+from rrap_runner.jit.waiting import watched
+
+_BARE = {"_nrt": False, "no_cfunc_wrapper": True}  # with no reference counts, what allocates does not compile
+_CHECKSUM = hashlib.sha256().digest_size
 _UNPACKER = "_ZN7cpython"  # starts the name of the code that unpacks Python's arguments. It is long, and runs once.
 
 
 class _Whole(JITCodeLibrary):  # type: ignore[misc]
-    """A kernel, with all that it calls."""
+    """This optimises a kernel once, with all that it calls. Numba would optimise each function in every caller."""
 
     is_inlined = False
 
@@ -49,7 +53,7 @@ class _Whole(JITCodeLibrary):  # type: ignore[misc]
 
 
 class _Piece(_Whole):
-    """A function that only kernels call. It stays as Numba wrote it, and never becomes machine code by itself."""
+    """A function that only kernels call stays as Numba wrote it, and never becomes machine code by itself."""
 
     def _optimize_final_module(self) -> None:
         pass
@@ -70,7 +74,7 @@ class _Piece(_Whole):
 
 
 class _Flags(Flags):  # type: ignore[misc]
-    """Numba looks them up for every operator. With its own comparison, that is an eighth of the time."""
+    """Numba looks its flags up for every operator. With its own comparison, that is an eighth of the time."""
 
     def __hash__(self) -> int:
         return len(self._values)
@@ -89,15 +93,19 @@ class Pipeline(Compiler):  # type: ignore[misc]
         return super().compile_extra(function)
 
 
+piece = partial(njit, no_cpython_wrapper=True, pipeline_class=Pipeline, **_BARE)
 Fields = TypeVar("Fields", bound=type[tuple[Any, ...]])
 
 
 def by_reference(kind: Fields) -> Fields:
-    """Mark a named tuple of arrays. Kernels can read its fields and pass it on, but cannot make or return one."""
+    """Have kernels pass a named tuple of arrays by its address. They can read it, but cannot make or return one.
 
-    @typeof_impl.register(kind)  # type: ignore[untyped-decorator]
+    Numba would pass each array as seven or more numbers, and a call with hundreds of them is slow to compile.
+    """
+
+    @extending.typeof_impl.register(kind)  # type: ignore[untyped-decorator]
     def _(value: Any, context: Any) -> Reference:
-        fields = {name: typeof_impl(field, context) for name, field in zip(value._fields, value, strict=True)}
+        fields = {name: extending.typeof_impl(field, context) for name, field in zip(value._fields, value, strict=True)}
         return Reference(f"{kind.__module__}.{kind.__name__}", fields)
 
     return kind
@@ -114,9 +122,9 @@ class Reference(types.Type):  # type: ignore[misc]
         return f"{self.label}_{hashlib.sha256(self.name.encode()).hexdigest()[:16]}", ()
 
 
-@register_model(Reference)
+@extending.register_model(Reference)
 class _Address(models.PrimitiveModel):  # type: ignore[misc]
-    """Of the fields, which lie on a caller's stack. So it must not outlive the call."""
+    """A reference points to fields on a caller's stack, so it must not outlive the call."""
 
     def __init__(self, manager: Any, kind: Reference) -> None:
         self.layout = manager[kind.plain].get_value_type()
@@ -133,7 +141,7 @@ class _Address(models.PrimitiveModel):  # type: ignore[misc]
         return address
 
 
-@infer_getattr
+@extending.infer_getattr
 class _Fields(AttributeTemplate):  # type: ignore[misc]
     key = Reference
 
@@ -141,7 +149,7 @@ class _Fields(AttributeTemplate):  # type: ignore[misc]
         return kind.fields.get(name)
 
 
-@lower_getattr_generic(Reference)  # type: ignore[untyped-decorator]
+@extending.lower_getattr_generic(Reference)  # type: ignore[untyped-decorator]
 def _read(context: Any, builder: Any, kind: Reference, address: Any, name: str) -> Any:
     """The fields never change, and are always there. Told so, LLVM reads them before a loop, which can vectorise."""
     field = builder.load(cgutils.gep_inbounds(builder, address, 0, list(kind.fields).index(name)))
@@ -149,40 +157,27 @@ def _read(context: Any, builder: Any, kind: Reference, address: Any, name: str) 
     return impl_ret_borrowed(context, builder, kind.fields[name], field)
 
 
-@unbox(Reference)  # type: ignore[untyped-decorator]
-def _unbox(kind: Reference, value: Any, state: Any) -> NativeValue:
+@extending.unbox(Reference)  # type: ignore[untyped-decorator]
+def _unbox(kind: Reference, value: Any, state: Any) -> Any:
     fields = state.unbox(kind.plain, value)
-    return NativeValue(cgutils.alloca_once_value(state.builder, fields.value), fields.is_error, fields.cleanup)
-
-
-_CHECKSUM = hashlib.sha256().digest_size
+    address = cgutils.alloca_once_value(state.builder, fields.value)
+    return extending.NativeValue(address, fields.is_error, fields.cleanup)
 
 
 class Store(NullCache):  # type: ignore[misc]
-    """For one kernel, in a folder that is named by the sources. Numba calls `load_overload` and `save_overload`."""
+    """This keeps a kernel on disk with a checksum. Numba's own cache trusts its files, and two writers can spoil it."""
 
     def __init__(self, folder: Path, name: str, context: Any) -> None:
         self._folder, self._name, self._context = folder, name, context
 
-    def has(self, signature: Any) -> bool:
-        return self._read(signature) is not None
-
-    @contextmanager
-    def claim(self, signature: Any) -> Iterator[None]:
-        """One process compiles, and any other waits for its file."""
-        with ExitStack() as held:
-            with suppress(OSError):
-                held.enter_context(FileLock(self._path(signature).with_suffix(".lock")))
-            yield
-
     def load_overload(self, signature: Any, context: Any) -> Any:
         context.refresh()
-        payload = self._read(signature)
+        payload = self.read(signature)
         return payload and CompileResult._rebuild(context, *pickle.loads(payload))
 
     def save_overload(self, signature: Any, result: Any) -> None:
         assert not result.library.has_dynamic_globals, f"{self._name} holds an address of this process"
-        path, payload = self._path(signature), serialize.dumps(result._reduce())
+        path, payload = self.path(signature), serialize.dumps(result._reduce())
         draft = path.with_suffix(f".{os.getpid()}.tmp")
         with suppress(OSError):  # on a full disk, the kernel still serves this process
             try:
@@ -191,14 +186,54 @@ class Store(NullCache):  # type: ignore[misc]
             finally:
                 draft.unlink(missing_ok=True)
 
-    def _read(self, signature: Any) -> bytes | None:
+    def read(self, signature: Any) -> bytes | None:
         try:
-            content = self._path(signature).read_bytes()
+            content = self.path(signature).read_bytes()
         except OSError:
             return None
         payload = content[_CHECKSUM:]
         return payload if hashlib.sha256(payload).digest() == content[:_CHECKSUM] else None
 
-    def _path(self, signature: Any) -> Path:
+    def path(self, signature: Any) -> Path:
         key = self._name, signature, self._context.codegen().magic_tuple(), sys.implementation.cache_tag
         return self._folder / f"{hashlib.sha256(repr(key).encode()).hexdigest()[:24]}.kernel"
+
+
+class _Kernel(CPUDispatcher):  # type: ignore[misc]
+    def compile(self, signature: Any) -> Any:
+        with global_compiler_lock, ExitStack() as held:  # before the file's lock, or two threads could deadlock
+            if not (signature in self.overloads or self._cache.read(signature)):
+                held.enter_context(watched(self))
+                with suppress(OSError):  # one process compiles, and any other waits for its file
+                    held.enter_context(FileLock(self._cache.path(signature).with_suffix(".lock")))
+            return super().compile(signature)
+
+
+def kernel(function: Any, folder: Path, name: str, **options: Any) -> Any:
+    compiled = _Kernel(function, targetoptions={"nopython": True, **_BARE, **options}, pipeline_class=Pipeline)
+    compiled._cache = Store(folder, name, compiled.targetctx)
+    return compiled
+
+
+def address_of(loop: Any, kinds: tuple[Any, ...]) -> int:
+    loop.compile(kinds)
+    return int(loop.overloads[kinds].library.get_pointer_to_function(loop.overloads[kinds].fndesc.llvm_func_name))
+
+
+def caller(kinds: tuple[Any, ...]) -> Any:
+    """Make a function that calls, by its address, a compiled loop with these kinds of argument."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        convention, given = context.call_conv, cgutils.unpack_tuple(builder, values[1])
+        arguments = [context.cast(builder, *each) for each in zip(given, signature.args[1], kinds, strict=True)]
+        loop = builder.inttoptr(values[0], convention.get_function_type(types.none, kinds).as_pointer())
+        status, _ = convention.call_function(builder, loop, types.none, kinds, arguments)
+        with cgutils.if_unlikely(builder, status.is_error):
+            convention.return_status_propagate(builder, status)
+        return context.get_dummy_value()
+
+    def typer(context: Any, address: Any, *arguments: Any) -> Any:
+        fit = all(context.can_convert(*pair) for pair in zip(arguments, kinds, strict=True))
+        return (types.none(types.int64, types.StarArgTuple(arguments)), generate) if fit else None
+
+    return extending.intrinsic(typer)

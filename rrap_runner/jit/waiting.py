@@ -13,18 +13,20 @@ from typing import Any, TypeAlias
 
 import numba
 from numba.core import event
-from numba.core.dispatcher import Dispatcher
+from numba.extending import is_jitted
 
 from rrap_runner.jit.cache import cache_folder
 
 Watcher: TypeAlias = Callable[[], AbstractContextManager[Callable[[int, int], object]]]
 
 _watchers: list[Watcher] = []
+_showing = threading.Lock()
+_helpers: dict[Path, subprocess.Popen[bytes]] = {}
 
 
 @contextmanager
 def on_compile(watcher: Watcher) -> Iterator[None]:
-    """Enter `watcher()` for each kernel that is not on disk, and tell what it gives so many of so many functions."""
+    """Enter `watcher()` for each kernel that is not on disk, and call its value with the functions done and due."""
     _watchers.append(watcher)
     try:
         yield
@@ -33,23 +35,17 @@ def on_compile(watcher: Watcher) -> Iterator[None]:
 
 
 @contextmanager
-def watched(kernel: Dispatcher) -> Iterator[None]:
-    """Under Numba's lock. A kernel that is compiled for another counts as one of that one's functions."""
-    if not _watchers or _Tally.is_on:
+def watched(kernel: Any) -> Iterator[None]:
+    """Show the progress of a kernel, with those that it calls. The caller keeps other threads from compiling."""
+    if not _watchers or _showing.locked():
         yield
         return
-    with _watchers[-1]() as tell, event.install_listener("numba:compile", _Tally(_uncompiled(kernel), tell)):
-        _Tally.is_on = True
-        try:
-            yield
-        finally:
-            _Tally.is_on = False
+    with _showing, _watchers[-1]() as tell, event.install_listener("numba:compile", _Tally(_uncompiled(kernel), tell)):
+        yield
 
 
 class _Tally(event.Listener):  # type: ignore[misc]
-    is_on = False
-
-    def __init__(self, functions: set[Dispatcher], tell: Callable[[int, int], object]) -> None:
+    def __init__(self, functions: set[Any], tell: Callable[[int, int], object]) -> None:
         self._left, self._total, self._tell = functions, len(functions), tell
 
     def on_start(self, _: Any) -> None:
@@ -60,13 +56,13 @@ class _Tally(event.Listener):  # type: ignore[misc]
         self.on_start(ended)
 
 
-def _uncompiled(kernel: Dispatcher) -> set[Dispatcher]:
+def _uncompiled(kernel: Any) -> set[Any]:
     found, pending = {kernel}, [kernel]
     while pending:
         function = pending.pop().py_func
         named = [function.__globals__.get(name) for name in function.__code__.co_names]
         named += [cell.cell_contents for cell in function.__closure__ or ()]
-        callees = {each for each in named if isinstance(each, Dispatcher) and not each.overloads} - found
+        callees = {each for each in named if is_jitted(each) and not each.signatures} - found
         found |= callees
         pending += callees
     return found
@@ -78,11 +74,9 @@ _HELPER = (
     "from rrap_runner.jit.waiting import _serve; _serve(*pickle.load(sys.stdin.buffer))"
 )
 
-_helpers: dict[Path, subprocess.Popen[bytes]] = {}
-
 
 def ahead(warm_up: Callable[..., object], *arguments: object) -> None:
-    """Have a spare core call `warm_up`, unless one has before. Callers still compile whatever they miss."""
+    """Have a process on a spare core fill the cache by `warm_up`, unless one has. Callers compile what they miss."""
     name = hashlib.sha256(repr((warm_up.__module__, arguments, sys.version)).encode()).hexdigest()[:24]
     receipt = cache_folder(warm_up.__module__) / f"{name}.ready"
     if numba.config.DISABLE_JIT or receipt in _helpers or receipt.exists():

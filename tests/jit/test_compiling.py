@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from rrap_runner import load
-from rrap_runner.jit import COMPILES, by_reference, routine
+from rrap_runner.jit import COMPILES, IS_KNOWN, by_reference, routine
 from rrap_runner.model.evaluator import objectives
 
 pytestmark = pytest.mark.skipif(not COMPILES, reason="nothing is compiled")
@@ -91,6 +91,7 @@ def test_fields_are_read_through_references_and_their_arrays_written():
         assert values.tolist() == [2, 4, 3]
 
 
+@pytest.mark.skipif(not IS_KNOWN, reason="stock Numba passes tuples by value")
 def test_a_reference_cannot_outlive_its_call():
     with pytest.raises(Exception, match="cannot be returned"):
         numba.njit(lambda inner: inner)(Inner(True, np.zeros(1)))
