@@ -21,6 +21,8 @@ Inside, imports run down this list. docs/architecture.md has the flow, and how t
     jit         Numba, and its cache
 """
 
+import warnings
+from functools import cache
 from importlib import import_module
 from typing import TYPE_CHECKING
 
@@ -36,8 +38,14 @@ else:
     def __getattr__(name: str) -> object:
         # Late, so that the command line's help and refusals do not wait for Numba.
         if name in __all__:
+            _warn_of_numba()
             return getattr(import_module("rrap_runner.api"), name)
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    @cache
+    def _warn_of_numba() -> None:
+        if remark := import_module("rrap_runner.jit").FALLBACK_REMARK:
+            warnings.warn(remark, stacklevel=3)
 
     def __dir__() -> list[str]:
         return [*__all__, "__version__"]

@@ -17,6 +17,7 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
+from rrap_runner.jit import FALLBACK_REMARK
 from rrap_runner.jit.waiting import on_compile
 from rrap_runner.proof import scheduler
 from rrap_runner.runner import display
@@ -28,9 +29,16 @@ from rrap_runner.solvers import SOLVERS, driver
 from rrap_runner.solvers.protocol import Solver
 
 
+@cache
+def _remark_on_numba() -> None:
+    if FALLBACK_REMARK:
+        display.remark(FALLBACK_REMARK)
+
+
 @contextmanager
 def shown_compiling() -> Iterator[None]:
     """Show progress whenever kernels compile in this context, and say once why that takes time."""
+    _remark_on_numba()
     notices = ["Compiling the solver for this machine. Later runs skip this."]
 
     @contextmanager
