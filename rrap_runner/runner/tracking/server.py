@@ -1,6 +1,7 @@
 """Serves MLflow's UI for a database from this process."""
 
 import json
+import logging
 import os
 import socket
 import warnings
@@ -27,6 +28,7 @@ def serve(
 
     from rrap_runner.runner.tracking import search, store
 
+    logging.getLogger("alembic").setLevel(logging.WARNING)  # MLflow 3.8 has it report every look at the store
     try:
         client = store.open_store(destination.uri, lambda: None, remark)
         experiment = search.existing_experiment(client, destination.experiment)

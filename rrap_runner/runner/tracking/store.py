@@ -66,7 +66,8 @@ def _lacks_tables(database: Engine) -> bool:
 
 
 def _will_be_upgraded(database: Engine) -> bool:
-    return _lacks_tables(database) and utils._get_schema_version(database) in _revisions()  # type: ignore[no-untyped-call]
+    """MLflow 3.8 finds tables lacking even in a store of its own, so the revision has to be an earlier one too."""
+    return _lacks_tables(database) and utils._get_schema_version(database) in _revisions()[1:]  # type: ignore[no-untyped-call]
 
 
 def _back_up(store: Path) -> str:
