@@ -1,6 +1,7 @@
 """Run the main sweep, and tests of all that reads and reports, on the lowest versions that pyproject.toml allows.
 
 Run it with Python 3.11, as the oldest releases have no wheels for later ones. Arguments take the place of TESTS.
+The lowest Numba is not one that jit/ is tuned for, so this also runs the stock compiler in earnest.
 """
 
 import os
@@ -14,7 +15,7 @@ from scripts.install import PINS, ROOT, Environment
 
 TESTS = (
     *(f"tests/{layer}" for layer in ("values", "formats", "schema", "readers", "cli", "analysis", "report")),
-    *("tests/test_api.py", "tests/test_docs.py"),
+    *("tests/test_api.py", "tests/test_docs.py", "tests/jit/test_vector_math.py", "tests/solvers/test_pymoo.py"),
     "--ignore=tests/report/test_browser.py",
 )
 

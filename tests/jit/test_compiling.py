@@ -39,7 +39,7 @@ def test_tables_hold_no_address_so_they_work_in_another_process():
     choice, r = tables.first[:-1, None] + 1, np.full((5, 1), 0.8)
     code = """
 import pickle, sys
-from rrap_runner.model.objectives import objectives
+from rrap_runner.model.evaluator import objectives
 sys.stdout.buffer.write(pickle.dumps(objectives(*pickle.load(sys.stdin.buffer))))
 """
     there = pickle.loads(python(code, pickle.dumps((tables, choice, r))))
