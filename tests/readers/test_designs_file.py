@@ -34,7 +34,8 @@ def read(tmp_path):
 
 
 def assert_expected(file):
-    np.testing.assert_equal([[array.tolist() for array in each[:3]] for each in file.designs], EXPECTED)
+    found = [[array.tolist() for array in (each.units, each.r, each.decided["spread"])] for each in file.designs]
+    np.testing.assert_equal(found, EXPECTED)
     assert file.names == ("today", "-new")
     assert {each.units.dtype for each in file.designs} == {np.dtype(np.int64)}
 

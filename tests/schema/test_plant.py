@@ -49,7 +49,7 @@ def table(tmp_path, *lines):
 )
 def test_the_measure_and_what_is_said(data, measure, words):
     system = parse_system(data)
-    assert system.measure == measure and bool(system.notes) == bool(words)
+    assert system.measure.name == measure and bool(system.notes) == bool(words)
     assert [word for word in words if word not in " ".join(system.notes)] == []
 
 

@@ -128,19 +128,19 @@ def test_the_manual_states_each_limit():
     stated = re.findall(r"\| (\d[^|]*?) \|", manual)
     assert [name for name in LIMITS if worded(name) not in stated] == []
     modules = (
-        "model.mixed_units",
+        "model.subsystem_model",
+        "model.expectation",
         "model.lives",
         "model.redundancy.protocol",
         "model.listing",
         "model.structure.diagram",
-        "solvers.exact",
-        "solvers.effort",
+        "solvers.protocol",
     )
     for module in modules:
         others = {
             name: value for name, value in vars(import_module(f"rrap_runner.{module}")).items() if name[:4] == "MAX_"
         }
-        assert [name for name, value in others.items() if f" {value:,} " not in manual] == [], module
+        assert others and [name for name, value in others.items() if f" {value:,} " not in manual] == [], module
 
 
 @pytest.mark.parametrize(

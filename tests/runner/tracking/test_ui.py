@@ -23,7 +23,7 @@ def test_the_link_opens_on_results_and_a_click_keeps_the_view(study, rrap, brows
     old = children(study)[0].info
     printed = link_in(rrap(*SWEEP, "-m").stdout)
     with started([*COMMAND, "--ui", "--port", "0"], study) as ui, browser.new_context() as profile:
-        link = link_in(ui.stdout.readline())
+        link = link_in(next(line for line in ui.stdout if "http" in line))  # a slow start shows its progress first
         assert urlsplit(link).fragment == urlsplit(printed).fragment
         home, page, outside = link.partition("#")[0], profile.new_page(), []
         page.route(lambda url: not url.startswith(home), lambda route: outside.append(route.request) or route.abort())
