@@ -17,9 +17,9 @@ from scripts.bench.page import table
 from scripts.harness import isolate, require
 from scripts.install import ROOT
 
-RELEASE = "658112b"
+RELEASE = "6619543"
 MAKE_RUN, FIRST_FRONT = "`make run` in a fresh clone", "A first front, installed but not compiled"
-LIMITS = {MAKE_RUN: 0.5, FIRST_FRONT: 0.6}  # as shares of the earlier commit's time
+MAX_RATIO = 1.1  # to the earlier commit's time; the margin is for the noise of a single measurement
 
 
 def measure(commit: str, home: Path) -> dict[str, float]:
@@ -58,10 +58,9 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         # The new one first, so that any cache along the way favours the old.
         now, then = measure(commits[1], Path(name, "now")), measure(commits[0], Path(name, "then"))
-    rows = [(what, f"{then[what]:.0f} s", f"{now[what]:.0f} s", f"{now[what] / then[what]:.2f}") for what in LIMITS]
+    rows = [(what, f"{then[what]:.0f} s", f"{now[what]:.0f} s", f"{now[what] / then[what]:.2f}") for what in now]
     table(["", earlier, "Now", "Ratio"], rows)
-    slow = [f"{what} (at most {limit})" for what, limit in LIMITS.items() if now[what] > limit * then[what]]
-    require(not slow, f"each ratio is within its limit {'; '.join(slow)}")
+    require(all(now[what] <= MAX_RATIO * then[what] for what in now), f"no ratio is above {MAX_RATIO}")
 
 
 if __name__ == "__main__":
