@@ -132,8 +132,10 @@ class Delivery:
 
     def add_units(self, chances: Floats, part: int, counts: Ints) -> Floats:
         """Add so many units to each mix. Mixes that are alike so far share the work."""
-        distinct, among = np.unique(chances, axis=0, return_inverse=True)
         after = chances.copy()
+        as_bytes = after.reshape(len(after), -1).view(f"V{after[0].nbytes}")  # far quicker to compare than rows
+        _, first, among = np.unique(as_bytes, return_index=True, return_inverse=True)
+        distinct = chances[first]
         for count in range(1, counts.max() + 1):
             distinct = self.add_unit(distinct, part)
             after[counts == count] = distinct[among.ravel()[counts == count]]
