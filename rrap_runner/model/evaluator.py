@@ -1,4 +1,4 @@
-"""The compiled evaluator.
+"""The compiled evaluator gives the cost and the unreliability of many designs at once.
 
 A catalogue option's cost and failures are in the tables. For a searched one, over the fuzzy corners c:
 

@@ -54,7 +54,7 @@ def design_rows(given: DesignsFile, system: System) -> list[Tree]:
     return rows
 
 
-class Keys(NamedTuple):
+class JobKeys(NamedTuple):
     problem: str
     results: str
 
@@ -69,13 +69,13 @@ def system_key(schema: SystemSchema) -> str:
 
 def job_keys(
     system: str, model: ModelSettings, search: SearchSettings, designs: list[Tree] | None, *, has_life_cycle: bool
-) -> Keys:
+) -> JobKeys:
     """Return a job's two hashes. `system` is its `system_key`."""
     problem = _digest([system, model.plain()])
     searching = {key: value for key, value in search.plain().items() if key != "plots"}
     if search.pick.budget is None and search.pick.target is None and not has_life_cycle:
         del searching["pick"]["from_front"]  # the knee is a row either way
-    return Keys(problem, _RECIPE + _digest([problem, searching, designs]))
+    return JobKeys(problem, _RECIPE + _digest([problem, searching, designs]))
 
 
 def renewed(key: str, folder: Path) -> str:

@@ -18,7 +18,7 @@ _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\u00ad"))
 
 
 def tidy(text: str) -> str:
-    """Text as it looks: one form for accents and for spaces, and nothing invisible."""
+    """Return text as it looks, with one form for accents and for spaces, and with nothing invisible."""
     return " ".join(unicodedata.normalize("NFC", text.translate(_INVISIBLE)).split())
 
 
@@ -32,7 +32,7 @@ _EXPECTED = {
 
 
 def nearest(word: str, names: Iterable[str], cutoff: float = 0.6) -> str | None:
-    """The name that `word` most likely misspells, if any is close."""
+    """Return the name that `word` most likely misspells, or None if none is close."""
     by_folded = {name.casefold(): name for name in names}
     if (turned := "-".join(reversed(word.casefold().split("-")))) in by_folded:  # as a link from its other end
         return by_folded[turned]
@@ -41,7 +41,7 @@ def nearest(word: str, names: Iterable[str], cutoff: float = 0.6) -> str | None:
 
 
 def unknown(kind: str, word: str, names: Iterable[str]) -> str:
-    """Says that `word` is no known key, subsystem or the like, and offers the nearest."""
+    """Say that `word` is no known key, subsystem or the like, and offer the nearest."""
     names = list(names)
     if match := nearest(word, names):
         return f"unknown {kind} {shown(word)}. Did you mean {shown(match)}?"
@@ -58,7 +58,7 @@ def refusal(source: str, key: str, text: str) -> InputError:
 
 @contextmanager
 def refusing(source: str, key: str) -> Iterator[None]:
-    """Gives a ValueError its place."""
+    """Turn a ValueError into an InputError that names the file and the key."""
     try:
         yield
     except InputError:
@@ -68,7 +68,7 @@ def refusing(source: str, key: str) -> Iterator[None]:
 
 
 def key_path(location: Sequence[str | int], data: object = None) -> str:
-    """A key such as `subsystems.valve.parts[1].price`; items that `data` names are shown by name."""
+    """Write a key such as `subsystems.valve.parts[1].price`. An item that has a name in `data` is shown by it."""
     path = ""
     for step in location:
         if isinstance(step, int):
@@ -82,7 +82,7 @@ def key_path(location: Sequence[str | int], data: object = None) -> str:
 
 
 def complaint(detail: ErrorDetails) -> str:
-    """One of pydantic's findings as a sentence."""
+    """Write one of pydantic's findings as a sentence."""
     kind, value = detail["type"], shown(detail["input"])
     if kind == "value_error":
         return str(detail["ctx"]["error"])
@@ -96,7 +96,7 @@ def complaint(detail: ErrorDetails) -> str:
 
 
 def explain(error: ValidationError, source: str = "", *, prefix: str = "", data: object = None) -> InputError:
-    """The first finding as one message. `prefix` is the key under which `data` was found."""
+    """Return pydantic's first finding as one message. `prefix` is the key under which `data` was found."""
     detail = error.errors(include_url=False)[0]
     location = detail["loc"][:-2] if detail["loc"][-1:] == ("[key]",) else detail["loc"]
     key = ".".join(part for part in (prefix, key_path(location, data)) if part)
@@ -109,13 +109,15 @@ _QUOTED = 20  # rows that are left out for one reason. More go by their numbers 
 
 @dataclass
 class Log:
+    """Collects what a reader has read in one file, what it has left out, and what it doubts."""
+
     source: str
     gist: str = ""
     meanings: list[Meaning] = field(default_factory=list)
     left_out: list[Omission] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     unknown_amounts: dict[tuple[str, str, str], str] = field(default_factory=dict)
-    """The cell of each, by subsystem, part and resource."""
+    """This has the cell of each amount that is not known, by subsystem, part and resource."""
 
     def read(self, found: str, read_as: str, unit: str = "") -> None:
         self.meanings.append(Meaning(found, read_as, unit))
@@ -124,7 +126,7 @@ class Log:
         self.left_out.append(Omission(found, why))
 
     def leave_out_rows(self, rows: Mapping[int, str], why: str) -> None:
-        """Each by its number, with its text."""
+        """Log rows as left out. `rows` has the text of each by its number."""
         if len(rows) > _QUOTED:
             self.leave_out(rows_named(rows, len(rows)), why)
         else:
@@ -141,7 +143,8 @@ class Log:
 
 
 def rows_named(numbers: Iterable[int], most: int = 6) -> str:
-    """
+    """Name rows by their numbers, with neighbours as ranges.
+
     >>> rows_named([7]), rows_named([2, 3, 4, 9])
     ('row 7', 'rows 2 to 4, 9')
     """
