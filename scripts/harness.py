@@ -45,11 +45,11 @@ def rrap(
     *arguments: str,
     status: int | None = 0,
     env: Mapping[str, str] | None = None,
-    python: str = sys.executable,
+    command: Sequence[str] = COMMAND,
 ) -> subprocess.CompletedProcess[str]:
     """Run the command in `folder`, and raise unless it exits with `status`."""
     done = subprocess.run(
-        [python, *COMMAND[1:], *arguments],
+        [*command, *arguments],
         cwd=folder,
         env={**os.environ, **(env or {})},
         capture_output=True,

@@ -28,19 +28,30 @@ def python():
         yield path
 
 
+@pytest.fixture(scope="session")
+def new_process(python):
+    """The command as a process of its own, for signals and launchers. Only its uploader is forked from `tests.warm`."""
+    start = f"import sys; sys.executable = {python!r}; from rrap_runner.__main__ import start; start()"
+    return sys.executable, "-c", start
+
+
 @pytest.fixture
-def rrap(tmp_path, python):
+def rrap(tmp_path, python, new_process):
     """The real command line in an empty folder: `rrap("seed=1", status=0)` gives the finished process.
 
-    That is a fork from `tests.warm`, unless it is asked to be `fresh`, or has a launcher or variables for start-up.
+    That is a fork from `tests.warm` or, with a launcher, a `new_process`. Nothing is forked if it is asked to be
+    `fresh`, or has variables for start-up.
     Its `stderr` lacks the lines of progress, as they depend on how busy the machine is.
     """
 
     def run(*words, fresh=None, env=None, status=0):
-        if fresh is None:
-            has_launcher = any(word.startswith("hydra/launcher=") for word in words)
-            fresh = has_launcher or any(not name.startswith("MLFLOW_") for name in env or ())
-        done = harness.rrap(tmp_path, *words, status=status, env=env, python=sys.executable if fresh else python)
+        if fresh or any(not name.startswith("MLFLOW_") for name in env or ()):
+            command = harness.COMMAND
+        elif fresh is None and any(word.startswith("hydra/launcher=") for word in words):
+            command = new_process
+        else:
+            command = python, *harness.COMMAND[1:]
+        done = harness.rrap(tmp_path, *words, status=status, env=env, command=command)
         done.stderr = re.sub(r"(?m)^.* \.\.\. \d+ s\n", "", done.stderr)
         return done
 
@@ -48,11 +59,11 @@ def rrap(tmp_path, python):
 
 
 @pytest.fixture(scope="session")
-def empty_store(tmp_path_factory):
+def empty_store(tmp_path_factory, python):
     """A store as our first command makes it. Its folder is gone, so each copy counts as that project, moved."""
     made_in, kept = tmp_path_factory.mktemp("first"), tmp_path_factory.mktemp("store")
     code = "from rrap_runner.runner.tracking.store import open_store; open_store('sqlite:///mlflow.db', int, print)"
-    subprocess.run([sys.executable, "-c", code], cwd=made_in, check=True)
+    subprocess.run([python, "-c", code], cwd=made_in, check=True)
     shutil.move(made_in / "mlflow.db", kept)
     shutil.rmtree(made_in)
     return kept / "mlflow.db"

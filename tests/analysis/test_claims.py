@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from rrap_runner import InfeasibleError, evaluate, load, solve
-from scripts.harness import rows
+from scripts.harness import LOOSE_PROOF, rows
 
 CASES, EXAMPLES = Path(__file__).parent / "cases", Path(__file__).parents[2] / "examples"
 LADDER, NEAR_ITS_BEST = CASES / "ladder_near_its_best.yaml", 0.9999962
@@ -93,7 +93,7 @@ def test_there_is_no_such_warning_where_the_answer_would_be_the_same(file, overr
 
 def test_each_solver_is_credited_with_its_own_picks(rrap, tmp_path):
     words = "system=series solver=mopso,nsga2 solver.evaluations=5000 seed=range(30) pick.budget=175 -m"
-    said = rrap(*words.split(), "tracking=none", "plots=false", "hydra.sweep.dir=sweep").stdout
+    said = rrap(*words.split(), LOOSE_PROOF, "tracking=none", "plots=false", "hydra.sweep.dir=sweep").stdout
     own = {"mopso": [], "nsga2": []}
     for job in rows(tmp_path / "sweep/sweep.csv"):
         front = rows(tmp_path / "sweep" / job["folder"] / "front.csv")

@@ -146,17 +146,14 @@ def test_a_cache_folder_that_cannot_be_made_is_no_error(run, tmp_path):
 
 
 @both_compilers
-@pytest.mark.parametrize(
-    "damage",
-    [lambda _: b"", lambda code: code[:200], lambda code: code[:-900] + bytes(400) + code[-500:]],
-    ids=["emptied", "cut short", "overwritten"],
-)
-def test_a_damaged_kernel_is_compiled_again_and_mended(run, tmp_path, damage):
+def test_a_damaged_kernel_is_compiled_again_and_mended(run, tmp_path):
     run()
     (stored,) = *tmp_path.rglob("*.kernel"), *tmp_path.rglob("*.nbc")
-    stored.write_bytes(damage(stored.read_bytes()))
-    assert run() == ["compiling", "10"]
-    assert run() == ["10"]
+    code = stored.read_bytes()
+    for damaged in b"", code[:200], code[:-900] + bytes(400) + code[-500:]:
+        stored.write_bytes(damaged)
+        assert run() == ["compiling", "10"]
+        assert run() == ["10"]
 
 
 @both_compilers

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
+from unittest.mock import patch
 
 from rrap_runner.analysis.picks import choose
 from rrap_runner.api import load
@@ -13,6 +14,7 @@ from rrap_runner.model.problem import compile_problem
 from rrap_runner.model.structure.blocks import Vote
 from rrap_runner.model.subsystem import Subsystem
 from rrap_runner.model.system import Resource
+from rrap_runner.proof import scheduler
 from rrap_runner.proof.question import Effort
 from rrap_runner.report import run_files as run
 from rrap_runner.results.jobs import Job
@@ -28,9 +30,9 @@ NAMES = ("<b>", "$x$", "[red]", "=A1", "</script><!--", "{{ 7 }} &amp; \"'", "\\
 
 
 def result_of(problem, solver="mopso", given=None, evaluations=2000, **asked):
-    front = solve(
-        problem, Exact() if solver == "exact" else SOLVERS[solver](evaluations=evaluations), 1, Effort(gap=0.01)
-    )
+    search = Exact() if solver == "exact" else SOLVERS[solver](evaluations=evaluations)
+    with patch.object(scheduler, "_MOST_QUICK_WORK", 1e9):  # the large systems keep a gap either way
+        front = solve(problem, search, 1, Effort(gap=0.01))
     given = given and evaluate(problem, given)
     names = [f"given {row}" for row in range(len(given))] if given else []
     return explain(front, choose(front, **asked), given, names)

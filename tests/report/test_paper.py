@@ -7,9 +7,10 @@ from tests.systems import DATA
 
 
 @pytest.fixture(scope="module")
-def study(tmp_path_factory):
+def study(tmp_path_factory, python):
     folder = tmp_path_factory.mktemp("paper")
-    harness.rrap(folder, "experiment=paper", "tracking=none", "hydra.sweep.dir=out")
+    words = "experiment=paper", "proof=none", "tracking=none", "hydra.sweep.dir=out"
+    harness.rrap(folder, *words, command=(python, *harness.COMMAND[1:]))
     return folder / "out"
 
 

@@ -29,8 +29,8 @@ def workers_of(command):
         return workers_of(command)
 
 
-def test_ctrl_c_keeps_the_front_so_far(tmp_path, store):
-    with started([*COMMAND, ENDLESS, "hydra.run.dir=run"], tmp_path) as command:
+def test_ctrl_c_keeps_the_front_so_far(new_process, tmp_path, store):
+    with started([*new_process, ENDLESS, "hydra.run.dir=run"], tmp_path) as command:
         wait_until(lambda: "evaluations" in command.stdout.readline() and running(tmp_path))
         os.killpg(command.pid, signal.SIGINT)
         output = command.communicate()[0]
@@ -84,8 +84,8 @@ def test_ctrl_c_in_the_proof_of_a_life_cycle_plant_keeps_the_summary(tmp_path):
     ("launcher", "workers", "send", "number"),
     [((), 1, os.kill, signal.SIGTERM), (JOBLIB, 2, os.kill, signal.SIGTERM), (JOBLIB, 2, os.killpg, signal.SIGINT)],
 )
-def test_a_signal_stops_a_sweep(tmp_path, store, launcher, workers, send, number):
-    with started([*COMMAND, ENDLESS, "seed=range(4)", "-m", *launcher, "hydra.sweep.dir=s"], tmp_path) as command:
+def test_a_signal_stops_a_sweep(new_process, tmp_path, store, launcher, workers, send, number):
+    with started([*new_process, ENDLESS, "seed=range(4)", "-m", *launcher, "hydra.sweep.dir=s"], tmp_path) as command:
         wait_until(lambda: len(running(tmp_path)) == 1 + workers)
         send(command.pid, number)
         output = command.communicate()[0]  # ends only once every worker has
@@ -99,11 +99,11 @@ def test_a_signal_stops_a_sweep(tmp_path, store, launcher, workers, send, number
     assert [run.info.status for run in runs(tmp_path)] == ["KILLED"] * (1 + workers)
 
 
-def test_a_later_command_closes_orphans_and_spares_live_runs(rrap, tmp_path, store):
+def test_a_later_command_closes_orphans_and_spares_live_runs(new_process, rrap, tmp_path, store):
     with (
-        started([*COMMAND, ENDLESS, "system=series", "hydra.run.dir=live"], tmp_path) as live,
-        started([*COMMAND, ENDLESS, "system=overspeed", "hydra.run.dir=dead"], tmp_path) as dead,
-        started([*COMMAND, ENDLESS, "system=pharmaceutical", "hydra.run.dir=moved"], tmp_path) as moved,
+        started([*new_process, ENDLESS, "system=series", "hydra.run.dir=live"], tmp_path) as live,
+        started([*new_process, ENDLESS, "system=overspeed", "hydra.run.dir=dead"], tmp_path) as dead,
+        started([*new_process, ENDLESS, "system=pharmaceutical", "hydra.run.dir=moved"], tmp_path) as moved,
     ):
         wait_until(lambda: len(running(tmp_path)) == 3)
         live.send_signal(signal.SIGSTOP)  # as Ctrl-Z does: silent, and yet alive
@@ -122,9 +122,9 @@ def test_a_later_command_closes_orphans_and_spares_live_runs(rrap, tmp_path, sto
         }
 
 
-def test_a_killed_sweep_resumes_under_one_parent(rrap, tmp_path, store):
+def test_a_killed_sweep_resumes_under_one_parent(new_process, rrap, tmp_path, store):
     sweep = ["seed=range(3)", "-m", "plots=false", LOOSE_PROOF, "resume=true"]
-    with started([*COMMAND, f"solver.evaluations=1000,{10**10}", *sweep], tmp_path) as command:
+    with started([*new_process, f"solver.evaluations=1000,{10**10}", *sweep], tmp_path) as command:
         wait_until(lambda: len(children(tmp_path)) == 4)
         os.killpg(command.pid, signal.SIGKILL)
     rrap("solver.evaluations=1000,2000", *sweep)
@@ -134,8 +134,8 @@ def test_a_killed_sweep_resumes_under_one_parent(rrap, tmp_path, store):
     assert not running(tmp_path)
 
 
-def test_a_kill_while_the_store_is_created_does_no_harm(rrap, tmp_path):
-    with started([*COMMAND, "plots=false"], tmp_path) as command:
+def test_a_kill_while_the_store_is_created_does_no_harm(new_process, rrap, tmp_path):
+    with started([*new_process, "plots=false"], tmp_path) as command:
         wait_until((tmp_path / ".mlflow.db.tmp").exists)
         os.killpg(command.pid, signal.SIGKILL)
     rrap("plots=false", "resume=true")

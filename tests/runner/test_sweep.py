@@ -2,7 +2,6 @@ import gc
 import json
 import shutil
 import subprocess
-import sys
 import tracemalloc
 
 import numpy as np
@@ -57,14 +56,14 @@ def test_an_infeasible_job_does_not_stop_the_others(rrap, tmp_path, store):
     }
 
 
-def test_a_failed_job_is_reported_and_resume_runs_only_that(rrap, tmp_path):
+def test_a_failed_job_is_reported_and_resume_runs_only_that(rrap, python, tmp_path):
     faulty = (
         "from rrap_runner.solvers import driver; from rrap_runner.cli.main import main; solve = driver.solve;"
         "driver.solve = lambda *given, **rest: 1 / 0 if given[2] == 1 else solve(*given, **rest);"
         "main()"
     )
     words = ["seed=range(3)", "-m", *LIGHT, "hydra.sweep.dir=s"]
-    done = subprocess.run([sys.executable, "-c", faulty, *words], cwd=tmp_path, capture_output=True, text=True)
+    done = subprocess.run([python, "-c", faulty, *words], cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 1
     assert "Job 1 (seed=1 bridge mopso) failed: ZeroDivisionError" in done.stderr
     assert statuses(tmp_path / "s") == ["finished", "failed", "finished"]

@@ -88,11 +88,14 @@ def take_over(streams, folder, environment):
     os.environ.update(environment)
 
 
-def run(module, *arguments):
+def run(flag, program, *arguments):
     """Give the exit status. It ends as Python does, but does not take the modules apart, which is slow."""
     sys.argv[1:], status = arguments, 0
     try:
-        runpy.run_module(module, run_name="__main__", alter_sys=True)
+        if flag == "-m":
+            runpy.run_module(program, run_name="__main__", alter_sys=True)
+        else:
+            exec(program, {})
     except SystemExit as leaving:
         status = leaving.code or 0
     except BaseException:
