@@ -44,8 +44,8 @@ else:
 
     @cache
     def _warn_of_numba() -> None:
-        if remark := import_module("rrap_runner.jit").FALLBACK_REMARK:
-            warnings.warn(remark, stacklevel=3)
+        if (jit := import_module("rrap_runner.jit")).FALLS_BACK:
+            warnings.warn(jit.FALLBACK_REMARK, stacklevel=3)
 
     def __dir__() -> list[str]:
         return [*__all__, "__version__"]

@@ -21,7 +21,8 @@ COMPILES = not numba.config.DISABLE_JIT
 _KNOWN = ("0.67", "0.49"), ("0.68", "0.50")  # Numba, and its llvmlite
 IS_KNOWN = tuple(library.__version__.rpartition(".")[0] for library in (numba, llvmlite)) in _KNOWN
 
-FALLBACK_REMARK = (COMPILES and not IS_KNOWN) * (  # unless it is empty, the command and the API each show it once
+FALLS_BACK = COMPILES and not IS_KNOWN
+FALLBACK_REMARK = (  # the command and the API each show it once
     f"Numba {numba.__version__} with llvmlite {llvmlite.__version__} is installed, but rrap_runner is tuned for Numba "
     f"{' or '.join(map(' with llvmlite '.join, _KNOWN))}. Results stay right, but compiling and solving are slower."
 )

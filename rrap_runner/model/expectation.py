@@ -179,18 +179,19 @@ def integral(builder: MenuBuilder, diagram: Diagram) -> tuple[Quadrature, Quadra
     (truth,) = halves(_REFERENCE[0], _REFERENCE[1:])
     allowed = (_AIM if len(designs[0].r) > 1 else _AIM_OF_ONE) * truth.sum(axis=1, keepdims=True) + _LEAST
 
-    def fewest(objective: int, sides: Callable[[Floats], Floats]) -> Floats:
+    def fewest(objective: int, name: str, sides: Callable[[Floats], Floats]) -> Floats:
         for size in _SIZES:
             errors = np.nan_to_num(np.abs(halves(size, _GRADINGS) - truth) / allowed)
             worst = [sides(each[objective]).max() for each in errors]
             if min(worst) <= 1:
                 return _nodes(size, _GRADINGS[next(at for at, each in enumerate(worst) if each <= 1)], breaks)
         raise InputError(
-            f"fuzzy.expectation=integral cannot be held to five digits here, as {('cost', 'failure')[objective]} is "
+            f"fuzzy.expectation=integral cannot be held to five digits here, as {name} is "
             "too steep in the fuzzy figures. Narrow the widest one, lower count.max, or use fuzzy.expectation=corners."
         )
 
-    cost, worse, better = fewest(0, np.asarray), fewest(1, lambda both: both[0]), fewest(1, lambda both: both[1])
+    cost = fewest(0, "cost", np.asarray)
+    worse, better = fewest(1, "failure", lambda both: both[0]), fewest(1, "failure", lambda both: both[1])
     return dict(chain(_side(-1, cost), _side(1, cost))), dict(chain(_side(-1, worse), _side(1, better)))
 
 

@@ -17,7 +17,7 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-from rrap_runner.jit import FALLBACK_REMARK
+from rrap_runner.jit import FALLBACK_REMARK, FALLS_BACK
 from rrap_runner.jit.waiting import on_compile
 from rrap_runner.proof import scheduler
 from rrap_runner.runner import display
@@ -31,7 +31,7 @@ from rrap_runner.solvers.protocol import Solver
 
 @cache
 def _remark_on_numba() -> None:
-    if FALLBACK_REMARK:
+    if FALLS_BACK:
         display.remark(FALLBACK_REMARK)
 
 
