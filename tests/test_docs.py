@@ -13,6 +13,7 @@ Each page gets an empty folder with `examples/` in it, and one namespace.
 
 import doctest
 import io
+import json
 import re
 import shlex
 import shutil
@@ -21,6 +22,8 @@ from decimal import Decimal
 from pathlib import Path
 
 import pytest
+
+from rrap_runner import evaluate, load
 
 ROOT = Path(__file__).parents[1]
 PAGES = ("tutorial", "spares", "fuzzy", "sweeps", "tables", "trees-and-networks", "results", "proof", "api")
@@ -87,6 +90,34 @@ def test_the_examples_run_and_show_true_numbers(page, rrap, tmp_path, monkeypatc
             case "csv":
                 assert any(text in each.read_text(encoding="utf-8") for each in tmp_path.glob("examples/*.csv"))
     assert namespace or (tmp_path / "outputs").exists() or (tmp_path / "multirun").exists(), "nothing was run"
+
+
+UNIT = {"reliability": 0.9}
+PUMPS = {"mtbf": 1000, "mttr": 10, "crews": 1, "price": 5000, "running_cost": 300, "repair_cost": 200, "count": 2}
+LIFE_CYCLE = {"life_cycle": {"years": 10, "interest": 0.07, "downtime_cost": 1000}}
+DEMAND = {"demand": [{"level": 100, "share": 0.2}, {"level": 60, "share": 0.8}]}
+HYBRID = UNIT | {"count": 3, "redundancy": "hybrid", "switch": 0.95}
+PAIR, SPREAD = UNIT | {"count": 2}, {"I": 0.05}
+
+
+@pytest.mark.parametrize(
+    ("page", "block", "system", "design", "column", "shown"),
+    [
+        ("model", {"reliability": 0.97, "capacity": 40, "count": 3}, DEMAND, {}, "reliability", "0.9804"),
+        ("model", PAIR, {"common_cause": 0.05}, {}, "unreliability", "0.0143"),
+        ("model", PUMPS, LIFE_CYCLE, {}, "unavailability", "0.000196"),
+        ("model", PUMPS, LIFE_CYCLE, {}, "life_cycle_cost", "52,047"),
+        ("plant", HYBRID, {}, {"running_a": 1}, "unreliability", "0.00517"),
+        ("plant", HYBRID, {}, {"running_a": 2}, "unreliability", "0.00083"),
+        ("plant", HYBRID, {}, {"running_a": 3}, "unreliability", "0.00100"),
+        ("fuzzy", PAIR, {"fuzzy": SPREAD}, {}, "unreliability", "0.01125"),
+        ("fuzzy", PAIR, {"fuzzy": SPREAD | {"expectation": "integral"}}, {}, "unreliability", "0.01083"),
+    ],
+)
+def test_the_examples_in_the_text_show_true_numbers(tmp_path, page, block, system, design, column, shown):
+    (file := tmp_path / "system.yaml").write_text(json.dumps(system | {"subsystems": {"a": block}}))
+    assert rounds_to(str(evaluate(load(file), design | {"n_a": block["count"]})[column][0]), shown)
+    assert shown in (ROOT / f"docs/{page}.md").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize(

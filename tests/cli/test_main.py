@@ -127,6 +127,7 @@ def test_a_folder_of_format_1_is_still_repeated_and_uploaded(rrap, tmp_path, sto
     rrap("--upload", "old")
     (run,) = runs(tmp_path)
     assert (run.info.status, run.data.params["version"], run.data.metrics["front_size"]) == ("FINISHED", "0.1.0", 3)
+    assert not list(tmp_path.glob("mlflow.db.backup*"))  # the store is of this very MLflow
 
 
 def test_only_the_first_run_says_that_it_compiles(rrap, tmp_path):
