@@ -15,6 +15,11 @@ from scripts.harness import COMMAND, JOB_FILES, LOOSE_PROOF, client, rows, runs,
 LIGHT = ("tracking=none", "plots=false", LOOSE_PROOF)
 
 
+def messages(done):
+    """The lines of standard error, without the remarks on the compiler."""
+    return [line for line in done.stderr.splitlines() if not line.startswith(("Compiling", "Numba"))]
+
+
 def test_a_run_leaves_its_files_on_disk_and_in_mlflow(rrap, tmp_path):
     done = rrap("pick.budget=175", fresh=True)
     (folder,) = tmp_path.glob("outputs/*/*")
@@ -73,7 +78,7 @@ def test_a_folder_named_by_the_time_is_never_shared(rrap, tmp_path):
 )
 def test_a_refusal_is_one_message_before_any_job(rrap, tmp_path, words, status, message):
     done = rrap(*words, status=status, fresh=True)
-    (line,) = [line for line in done.stderr.splitlines() if not line.startswith("Compiling")]
+    (line,) = messages(done)
     assert message in line
     assert "\x1b" not in line
     assert not list(tmp_path.iterdir())
@@ -97,8 +102,8 @@ def test_light_commands_import_neither_mlflow_nor_matplotlib(rrap, words):
 
 def test_a_folder_that_cannot_be_written(rrap, tmp_path):
     (tmp_path / "outputs").touch()
-    done = rrap(*LIGHT, status=1)
-    assert re.fullmatch(r"Error: Cannot write .*outputs.*hydra\.run\.dir.*\n", done.stderr)
+    (line,) = messages(rrap(*LIGHT, status=1))
+    assert re.fullmatch(r"Error: Cannot write .*outputs.*hydra\.run\.dir.*", line)
 
 
 @pytest.mark.parametrize("words", [[], ["seed=1,2", "-m"], ["seed=1,2", "-m", "hydra/launcher=joblib"]])
