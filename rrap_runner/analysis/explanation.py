@@ -12,12 +12,13 @@ from rrap_runner.model.decisions.running import Running
 from rrap_runner.model.decisions.spread import Spread
 from rrap_runner.model.designs import Allocation
 from rrap_runner.model.evaluation import Breakdown, Costs, Evaluation, evaluate
-from rrap_runner.model.menu import likeliest_unit
+from rrap_runner.model.menu import likeliest_failure, likeliest_unit
 from rrap_runner.model.problem import Problem
 from rrap_runner.model.subsystem import CommonCause, Subsystem
 from rrap_runner.model.tolerance import upper_edge
 
 USUAL_BETA = 0.05
+_USUAL_CAUSE = CommonCause(USUAL_BETA, USUAL_BETA)
 _MANY = 3  # like units, from which independence is much to ask
 
 
@@ -83,7 +84,7 @@ def _lines(problem: Problem, subsystem: Subsystem, allocation: Allocation, cost:
         prices += counts * factors * (problem.builder.markups(subsystem) @ problem.tables.cost_weights)
     for kind in np.flatnonzero(counts).tolist():
         part = subsystem.parts[kind] if subsystem.parts else None
-        reliability = 1 - float(likeliest_unit(problem.system, subsystem.kinds[kind], allocation.r[0]).chance[0])
+        reliability = 1 - likeliest_failure(problem.system, subsystem.kinds[kind], allocation.r[0])
         yield BillLine(
             subsystem=subsystem.name,
             part=part.name if part else None,
@@ -186,22 +187,25 @@ def with_usual_common_cause(design: Evaluation) -> float | None:
     """Return a design's unreliability under `USUAL_BETA`, if it rests on many like units and states no common cause."""
     subsystems = design.problem.system.subsystems
     exposed = any(
-        _can_have_one(subsystem) and each.units.max() >= _MANY and each.units.sum() > subsystem.needed
+        each.units.max() >= _MANY and each.units.sum() > subsystem.needed and _can_have_one(design, subsystem)
         for subsystem, each in zip(subsystems, design.designs, strict=True)
     )
     if not exposed or any(subsystem.common_cause for subsystem in subsystems):
         return None
-    failure = _unreliability_with(design, CommonCause(USUAL_BETA, USUAL_BETA))
+    failure = _unreliability_with(design, _USUAL_CAUSE)
     return failure if failure > design.unreliability[0] else None
 
 
-def _can_have_one(subsystem: Subsystem) -> bool:
-    return bool(subsystem.redundancy.spares()) and not any(part.states for part in subsystem.parts)
+def _can_have_one(design: Evaluation, subsystem: Subsystem) -> bool:
+    refused = any(design.problem.system.measure.refusals(replace(subsystem, common_cause=_USUAL_CAUSE)))
+    return bool(subsystem.redundancy.spares()) and not (refused or any(part.states for part in subsystem.parts))
 
 
 def _unreliability_with(design: Evaluation, cause: CommonCause | None) -> float:
-    changed = with_subsystems(design, lambda each: replace(each, common_cause=cause) if _can_have_one(each) else each)
-    return float(changed.unreliability[0])
+    def change(subsystem: Subsystem) -> Subsystem:
+        return replace(subsystem, common_cause=cause) if _can_have_one(design, subsystem) else subsystem
+
+    return float(with_subsystems(design, change).unreliability[0])
 
 
 def with_subsystems(design: Evaluation, change: Callable[[Subsystem], Subsystem]) -> Evaluation:

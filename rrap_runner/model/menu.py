@@ -290,3 +290,8 @@ def likeliest_unit(system: System, kind: Component | Part, r: float = math.nan) 
     if isinstance(kind, Component):
         return _searched_unit(system, kind, np.array([1 - r]))
     return listed_unit(system, kind, np.zeros(4), np.array([MODE]), np.array([MODE]))
+
+
+def likeliest_failure(system: System, kind: Component | Part, r: float = math.nan) -> float:
+    """Return the unreliability of that unit on its own, under the system's measure."""
+    return float(system.measure.unit_failure(likeliest_unit(system, kind, r))[0])

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from rich.console import Console
 
 from rrap_runner.model.decisions import decisions_of
-from rrap_runner.model.menu import likeliest_unit
+from rrap_runner.model.menu import likeliest_failure
 from rrap_runner.model.parameters import values_of
 from rrap_runner.model.problem import Problem
 from rrap_runner.model.structure.blocks import FaultTree, Gate, Paths, Vote
@@ -181,11 +181,12 @@ def _parts_tables(system: System, outline: Outline) -> Iterator[Table]:
 def _failures(system: System, outline: Outline, kind: Component | Part) -> dict[str, str]:
     mttr, life, states = kind.service.mttr, None, ""
     if isinstance(kind, Component):
-        figure = f"searched, {number(kind.r_min)} to {number(kind.r_max)}"
+        least, most = (number(1 - likeliest_failure(system, kind, r), 10) for r in (kind.r_min, kind.r_max))
+        figure = f"searched, {least} to {most}"
     elif kind.states:
         figure, states = "", listed([f"{number(size)}: {number(share)}" for size, share in kind.states], _LEVELS, "; ")
     else:
-        life, failure = kind.life, float(likeliest_unit(system, kind).chance[0])
+        life, failure = kind.life, likeliest_failure(system, kind)
         figure = chance(1 - failure, failure)
     return {
         outline.measure_label: figure,

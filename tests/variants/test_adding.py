@@ -2,8 +2,10 @@
 
 import itertools
 import json
+import os
 import re
 import shutil
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -152,6 +154,7 @@ def test_a_measure_and_a_decision_go_compiled_through_the_search_the_proof_and_t
     chosen = "Bypasses, by subsystem: a: {bypasses_a}, b: {bypasses_b}.".format(**summary["picks"]["budget"])
     assert chosen in done.stdout and chosen in page
     assert "Missed in 1,000 calls" in page and "bypass_price=4" in page and "five moments" in page
+    assert "Birnbaum importance is the system's readiness" in page and "common_cause=" not in done.stderr
     assert "reliab" not in (done.stdout + page + json.dumps(summary)).lower()
 
 
@@ -174,6 +177,13 @@ def test_they_come_from_a_table_and_give_the_exact_front_with_fuzzy_figures(run,
     assert front[["cost", "unreadiness"]].to_numpy() == pytest.approx(np.array(steps), rel=1e-9)
     assert tuple(given.loc[0, ["cost", "unreadiness"]]) == pytest.approx(figures(2, 1, "Y", 1, 0, 2), rel=1e-9)
     assert given.reason.fillna("").tolist() == ["", "bypasses_a is 2, but only 0 or 1 is on offer"]
+
+
+def test_the_measure_keeps_what_every_measure_has_to(extended):
+    words = "tests/variants/test_measures.py", "-q", "-k", "readiness", "-p", "no:cacheprovider", "-o", "pythonpath="
+    paths = {"PYTHONPATH": os.pathsep.join([extended["PYTHONPATH"], str(ROOT)])}
+    done = harness.rrap(ROOT, *words, env=paths, command=(sys.executable, "-P", "-m", "pytest"))
+    assert "3 passed, 2 skipped" in done.stdout  # it refuses mixes and states
 
 
 def test_a_sweep_compares_them(run, tmp_path):
@@ -205,3 +215,12 @@ def test_a_sweep_compares_them(run, tmp_path):
 )
 def test_their_refusals_come_with_them(run, words, message):
     assert message in run("system=system.yaml", *words.split(), status=2).stderr
+
+
+def test_the_measure_refuses_a_life_that_wears_out_and_is_named_in_inherited_warnings(run, tmp_path):
+    system = "{measure: readiness, mission_time: 1000, subsystems: {a: {parts: [{name: P, price: 1, mttr: 5, LIFE}]}}}"
+    (tmp_path / "worn.yaml").write_text(system.replace("LIFE", "weibull: {shape: 3, scale: 2000}"))
+    (tmp_path / "plain.yaml").write_text(system.replace("LIFE", "mtbf: 2000"))
+    assert "readiness needs a constant failure rate" in run("system=worn.yaml", "--check", status=2).stderr
+    done = run("system=plain.yaml", "--check")
+    assert "The measure is readiness" in " ".join((done.stdout + done.stderr).split())

@@ -88,7 +88,7 @@ class Words(NamedTuple):
     fewer: str  # of those
     chance_to_fail: str
     running: str  # what a life cycle pays for beside the purchase
-    glossary: str  # a sentence on the terms that only its reports use
+    glossary: str = ""  # a sentence on the terms that only its reports use
 
 
 class Column(NamedTuple):
@@ -153,7 +153,7 @@ class Measure(Protocol):
         return
 
     def refusals(self, subsystem: Subsystem) -> Iterable[str]:
-        """Yield a message for each feature that it does not define. Mixes and states take units as independent."""
+        """Yield a message for each feature that it does not define. Mixes and states never reach `like_units`."""
         return ()
 
     def warnings(self, system: StatedSystem) -> Iterable[str]:
@@ -175,6 +175,10 @@ class Measure(Protocol):
     def unit(self, over_mission: UnitFigures, mission_time: float) -> UnitFigures:
         """Return the figures of a unit that has a life or is searched, given its chance and hazard over the mission."""
         return over_mission
+
+    def unit_failure(self, unit: UnitFigures) -> Floats:
+        """Return the unreliability of one unit on its own, which bills and tables of parts show."""
+        return unit.chance
 
     def unit_by(self, part: Part, time: Floats, mission_time: float) -> UnitFigures | None:
         """Return a unit's figures at each of these times, or None if the measure has no curve over time."""

@@ -112,7 +112,6 @@ class Reliability(Measure):
         fewer="fewer",
         chance_to_fail="chance to fail",
         running="running",
-        glossary="Its Birnbaum importance is the system's reliability with it working, less that with it failed.",
     )
     reads: ClassVar = frozenset({"switch"})
     like_units: ClassVar[type[LikeUnits]] = Unrepaired
@@ -155,7 +154,7 @@ class Reliability(Measure):
         }
         if things := [f"{thing} of {names}" for thing, names in unused.items() if names]:
             yield (
-                f"Not used: {'; '.join(things)}. The measure is reliability, over a mission without repair. "
+                f"Not used: {'; '.join(things)}. The measure is {self}, over a mission without repair. "
                 "For plant that is repaired, set system.measure=availability."
             )
         if not system.mission_time and (names := system.with_unit(lambda u: u.life and u.unreliability is not None)):

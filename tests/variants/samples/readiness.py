@@ -20,7 +20,7 @@ from rrap_runner.model.measures.reliability import Reliability
 from rrap_runner.model.redundancy.active import binomial_tail
 from rrap_runner.model.structure.diagram import Module, members
 from rrap_runner.model.subsystem import Part, Subsystem
-from rrap_runner.model.subsystem_model import FigureOf, LikeUnits
+from rrap_runner.model.subsystem_model import FigureOf, LikeUnits, UnitFigures
 from rrap_runner.text import number
 
 _MOMENTS = (0.1, 0.3, 0.5, 0.7, 0.9)  # as shares of the mission
@@ -90,6 +90,11 @@ class Readiness(Reliability):
     def refusals(self, subsystem: Subsystem) -> Iterator[str]:
         if subsystem.mixing or subsystem.beta or not subsystem.redundancy.independent:
             yield "readiness is defined only for like units that all run and fail independently."
+        if any(part.states or (part.life and part.life.shape != 1) for part in subsystem.parts):
+            yield "readiness needs a constant failure rate. Give each part a reliability or an mtbf."
+
+    def unit_failure(self, unit: UnitFigures) -> Floats:
+        return np.mean([self.chance(moment * unit.exposure) for moment in _MOMENTS], axis=0)
 
     def unit_by(self, part: Part, time: Floats, mission_time: float) -> None:
         return None

@@ -1,0 +1,76 @@
+"""What every measure has to keep. A new one is tested here as soon as it is in the registry."""
+
+import re
+
+import numpy as np
+import pytest
+from rich.console import Console
+
+from rrap_runner import evaluate
+from rrap_runner.api import run
+from rrap_runner.errors import InputError
+from rrap_runner.model.measures import MEASURES
+from rrap_runner.report.stated import show_check
+from tests.plants import problem_of
+
+REPAIRED = {"mttr": 20}  # a mission ignores it
+COUNTS = [{"n_a": n} for n in (1, 2, 3)]
+
+
+@pytest.fixture(params=MEASURES)
+def measure(request):
+    return MEASURES[request.param]()
+
+
+def one_subsystem(measure, entry, **system):
+    entry = {"count": {"max": 3}} | entry
+    return problem_of({"measure": measure.name, "mission_time": 1000, "subsystems": {"a": entry}} | system)
+
+
+def catalogue(*names, **figures):
+    return {"parts": [{"name": name, "price": 1} | figures for name in names or "P"]}
+
+
+def failures(measure, entry, designs, **system):
+    """Skips the test if the measure refuses such a subsystem, which is its right."""
+    try:
+        problem = one_subsystem(measure, entry, **system)
+    except InputError as refusal:
+        assert measure.name in str(refusal), "a refusal names the measure"
+        pytest.skip(str(refusal))
+    return evaluate(problem, designs)[measure.keys.unreliability].to_numpy()
+
+
+def test_a_better_unit_never_makes_a_subsystem_worse(measure):
+    designs = [each | {"r_a": r} for each in COUNTS for r in np.linspace(0.5, 0.999, 50)]
+    steps = np.diff(failures(measure, {"alpha": 1e-5} | REPAIRED, designs).reshape(len(COUNTS), -1))
+    assert (steps <= 0).all() and (steps < 0).any()
+
+
+def test_a_searched_unit_fails_as_a_catalogue_part_of_its_reliability(measure):
+    searched = failures(measure, {"alpha": 1e-5} | REPAIRED, [each | {"r_a": 0.9} for each in COUNTS])
+    assert searched == pytest.approx(failures(measure, catalogue(reliability=0.9, **REPAIRED), COUNTS), rel=1e-12)
+
+
+def test_a_mix_of_equal_parts_fails_as_like_units(measure):
+    figures = {"reliability": 0.9} | REPAIRED
+    mixed = failures(measure, catalogue(*"PQ", **figures) | {"mixing": True}, [{"n_a.P": 1, "n_a.Q": 2}])
+    assert mixed == pytest.approx(failures(measure, catalogue(**figures), [{"n_a": 3}]), rel=1e-12)
+
+
+def test_a_part_with_two_states_fails_as_a_plain_one(measure):
+    states = [{"capacity": 0, "probability": 0.1}, {"capacity": 1, "probability": 0.9}]
+    graded = failures(measure, catalogue(states=states), COUNTS, demand=1)
+    plain = failures(measure, catalogue(reliability=0.9, capacity=1), COUNTS, demand=1)
+    assert graded == pytest.approx(plain, rel=1e-12)
+
+
+def test_bills_and_tables_show_what_one_unit_gives_on_its_own(measure):
+    alone = 1 - failures(measure, catalogue(reliability=0.9, **REPAIRED), COUNTS)[0]
+    result = run(one_subsystem(measure, catalogue(reliability=0.9, **REPAIRED)), "exact")
+    assert result.summary.reasons["knee"].bill[0].reliability == pytest.approx(alone, rel=1e-12)
+
+    searched = {"alpha": 1e-5, "reliability": {"min": 0.9, "max": 0.99}} | REPAIRED
+    console = Console(record=True, width=200)
+    show_check(console, one_subsystem(measure, searched).system)
+    assert float(re.search(r"searched, (\S+) to", console.export_text())[1]) == pytest.approx(alone, rel=1e-9)
