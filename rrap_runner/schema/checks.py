@@ -156,7 +156,7 @@ def warnings_on(schema: SystemSchema, stated: StatedSystem, system: System) -> I
         if key != own and (floor := getattr(schema, key)) is not None:
             is_read = getattr(schema, own) is None and floor == system.min_reliability
             fate = f"is read as {own}" if is_read else "is not used"
-            yield f"The measure is {system.measure.name}, so {key}={floor:.15g} {fate}."
+            yield f"The measure is {system.measure}, so {key}={floor:.15g} {fate}."
 
 
 def _on_doubtful_figures(schema: SystemSchema, system: System) -> Iterator[str]:

@@ -1,5 +1,6 @@
 """What every measure has to keep. A new one is tested here as soon as it is in the registry."""
 
+import dataclasses
 import re
 
 import numpy as np
@@ -39,6 +40,10 @@ def failures(measure, entry, designs, **system):
         assert measure.name in str(refusal), "a refusal names the measure"
         pytest.skip(str(refusal))
     return evaluate(problem, designs)[measure.keys.unreliability].to_numpy()
+
+
+def test_it_declares_no_parameter(measure):
+    assert not dataclasses.fields(measure), "no key would reach it: see 'Adding a measure' in docs/architecture.md"
 
 
 def test_a_better_unit_never_makes_a_subsystem_worse(measure):

@@ -59,7 +59,7 @@ class StatedSystem(NamedTuple):
 
 
 class Keys(NamedTuple):
-    """The names that a measure's figures have in system files, results and the API."""
+    """A measure's keys in system files, results and the API. Each field is named for the key under reliability."""
 
     reliability: str
     unreliability: str
@@ -81,12 +81,12 @@ class Words(NamedTuple):
 
     reliability: str
     a_reliability: str
-    reliabilities: str
+    reliabilities: str  # as in "costs and reliabilities are expected values"
     unreliability: str
-    reliable: str
+    reliable: str  # stands before a noun too: "the most reliable design", "no cheaper design is as reliable"
     failures: str  # what a design loses, as in "a tenth of the failures"
     fewer: str  # of those
-    chance_to_fail: str
+    chance_to_fail: str  # as in "common cause makes up 5% of its chance to fail"
     running: str  # what a life cycle pays for beside the purchase
     glossary: str = ""  # a sentence on the terms that only its reports use
 
@@ -173,7 +173,10 @@ class Measure(Protocol):
         """Return the inverse of `chance`, up to CERTAIN."""
 
     def unit(self, over_mission: UnitFigures, mission_time: float) -> UnitFigures:
-        """Return the figures of a unit that has a life or is searched, given its chance and hazard over the mission."""
+        """Return the figures of a unit that has a life or is searched, given its chance and hazard over the mission.
+
+        A part with no life does not come here: its chance is what `read_part` gave. `formula` still gets q = 1 - r.
+        """
         return over_mission
 
     def unit_failure(self, unit: UnitFigures) -> Floats:

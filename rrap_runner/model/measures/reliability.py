@@ -32,7 +32,8 @@ _BLURRED = 0.999  # above this, a chance has too few digits left to give a hazar
 
 
 @routine
-def _with_shock(hazard: float, n: int, k: int, running: int, dormancy: float, switch: float, beta: float) -> float:
+def with_shock(hazard: float, n: int, k: int, running: int, dormancy: float, switch: float, beta: float) -> float:
+    """Return the failure of like units at a constant rate, with standby and common cause. `hazard` is one unit's."""
     shared = beta * hazard if n > k > 0 else 0.0
     shock = -math.expm1(-shared)
     return shock + (1.0 - shock) * by_strategy(hazard - shared, n, k, running, dormancy, switch)
@@ -41,24 +42,25 @@ def _with_shock(hazard: float, n: int, k: int, running: int, dormancy: float, sw
 @FAILURES.formula
 @routine
 def _with_common_cause(q: float, n: int, k: int, running: float, dormancy: float, switch: float, beta: float) -> float:
-    return _with_shock(hazard_of(q), n, k, int(running), dormancy, switch, beta)
+    return with_shock(hazard_of(q), n, k, int(running), dormancy, switch, beta)
 
 
 @kernel
 def _set_failures(hazard: Floats, units: Ints, running: Ints, k: int, parameters: Floats, failures: Floats) -> None:
     dormancy, switch, beta = parameters[0], parameters[1], parameters[2]
     for lane in range(len(hazard)):
-        failures[lane] = _with_shock(hazard[lane], units[lane], k, running[lane], dormancy, switch, beta)
+        failures[lane] = with_shock(hazard[lane], units[lane], k, running[lane], dormancy, switch, beta)
 
 
-def _parameters(subsystem: Subsystem) -> tuple[float, ...]:
+def shock_parameters(subsystem: Subsystem) -> tuple[float, ...]:
+    """Return the last three arguments of `with_shock`."""
     return *(subsystem.redundancy.spares() or Spares()), subsystem.beta
 
 
 def _formula(subsystem: Subsystem, options: Allocation, needed: int) -> Formula:
     running = options.decided[Running.name]
     if subsystem.beta:
-        return Formula(_with_common_cause, (running, *_parameters(subsystem)))
+        return Formula(_with_common_cause, (running, *shock_parameters(subsystem)))
     return subsystem.redundancy.formula(needed, int(options.counts.max(initial=0)), running)
 
 
@@ -73,7 +75,7 @@ class Unrepaired(LikeUnits):
     def _memoryless(self, k: int) -> Floats:
         subsystem, unit, counts = self.subsystem, self.unit, self.options.counts
         if unit.chance.max() > _BLURRED and not subsystem.redundancy.independent and subsystem.redundancy.spares():
-            return self._by_hazard(unit.exposure, counts, self.running, k, _parameters(subsystem))
+            return self._by_hazard(unit.exposure, counts, self.running, k, shock_parameters(subsystem))
         return apply_formula(_formula(subsystem, self.options, k), unit.chance, counts, k)
 
     def _by_hazard(self, hazard: Floats, counts: Ints, running: Ints, k: int, parameters: Sequence[float]) -> Floats:
@@ -83,7 +85,7 @@ class Unrepaired(LikeUnits):
         return failures
 
     def _ageing(self, k: int) -> Floats:
-        dormancy, switch, beta = _parameters(self.subsystem)
+        dormancy, switch, beta = shock_parameters(self.subsystem)
         life, hazard, counts = self.unit.part.life, self.unit.exposure, self.options.counts
         assert life
         age = life.age_at(hazard) if self.unit.age is None else self.unit.age
