@@ -2,7 +2,8 @@
 
     python -m scripts.time_first_run [commit]
 
-Each gets a fresh clone, and empty caches for pip, uv and the kernels. It needs make, and a quiet machine.
+Each gets a fresh clone, and empty caches for pip, uv and the kernels. The two take turns, and the ratio is the
+median over the turns. It needs make, a quiet machine, and about a quarter of an hour.
 """
 
 import argparse
@@ -12,6 +13,7 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from statistics import median
 
 from scripts.bench.page import table
 from scripts.harness import isolate, require
@@ -19,7 +21,8 @@ from scripts.install import ROOT
 
 RELEASE = "6619543"
 MAKE_RUN, FIRST_FRONT = "`make run` in a fresh clone", "A first front, installed but not compiled"
-MAX_RATIO = 1.1  # to the earlier commit's time; the margin is for the noise of a single measurement
+MAX_RATIO = 1.1  # to the earlier commit's time; the margin is for noise
+TURNS = 6  # one measurement can be a quarter longer than the next
 
 
 def measure(commit: str, home: Path) -> dict[str, float]:
@@ -33,6 +36,14 @@ def measure(commit: str, home: Path) -> dict[str, float]:
         MAKE_RUN: timed(["make", "run", f"PYTHON={Path(sys.executable).resolve()}"], clone, caches),
         FIRST_FRONT: timed(front, home, caches | {"NUMBA_CACHE_DIR": str(home / "cold")}),
     }
+
+
+def one_turn(old: str, new: str, *, is_new_first: bool) -> tuple[dict[str, float], dict[str, float]]:
+    """Return the times of the old commit and of the new one."""
+    order = [("now", new), ("then", old)] if is_new_first else [("then", old), ("now", new)]
+    with tempfile.TemporaryDirectory() as folder:
+        times = {name: measure(commit, Path(folder, name)) for name, commit in order}
+    return times["then"], times["now"]
 
 
 def timed(command: list[str], folder: Path, variables: dict[str, str]) -> float:
@@ -51,16 +62,18 @@ def main() -> None:
         "commit", nargs="?", default=RELEASE, help="the one to compare with (default: the last release)"
     )
     earlier = parser.parse_args().commit
-    commits = subprocess.check_output(["git", "rev-parse", earlier, "HEAD"], cwd=ROOT, text=True).split()
+    old, new = subprocess.check_output(["git", "rev-parse", earlier, "HEAD"], cwd=ROOT, text=True).split()
     isolate()
     for variable in "PYTHONPATH", "VENV", "MAKEFLAGS":
         os.environ.pop(variable, None)
-    with tempfile.TemporaryDirectory() as name:
-        # The new one first, so that any cache along the way favours the old.
-        now, then = measure(commits[1], Path(name, "now")), measure(commits[0], Path(name, "then"))
-    rows = [(what, f"{then[what]:.0f} s", f"{now[what]:.0f} s", f"{now[what] / then[what]:.2f}") for what in now]
+    turns = [one_turn(old, new, is_new_first=turn % 2 == 0) for turn in range(TURNS)]
+    rows, ratios = [], []
+    for what in MAKE_RUN, FIRST_FRONT:
+        ratios.append(median(now[what] / then[what] for then, now in turns))
+        seconds = (median(each[what] for each in of_commit) for of_commit in zip(*turns, strict=True))
+        rows.append((what, *(f"{each:.0f} s" for each in seconds), f"{ratios[-1]:.2f}"))
     table(["", earlier, "Now", "Ratio"], rows)
-    require(all(now[what] <= MAX_RATIO * then[what] for what in now), f"no ratio is above {MAX_RATIO}")
+    require(max(ratios) <= MAX_RATIO, f"no ratio is above {MAX_RATIO}")
 
 
 if __name__ == "__main__":
