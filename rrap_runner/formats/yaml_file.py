@@ -17,10 +17,10 @@ import yaml
 from rrap_runner.errors import InputError
 from rrap_runner.formats.decoding import decode, read_bytes
 from rrap_runner.text import shown
-from rrap_runner.values.fields import NULLS
 from rrap_runner.values.limits import MAX_NESTING, MAX_SAVED_BYTES, MAX_YAML_VALUES
 from rrap_runner.values.messages import unknown
 from rrap_runner.values.numerals import lossless, read_numeral
+from rrap_runner.values.scalars import NULLS
 
 _PARSER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _CACHED_SCALARS = 10_000  # scalars to cache, as most of them recur

@@ -22,10 +22,10 @@ from rrap_runner.model.subsystem import Subsystem
 from rrap_runner.model.system import System
 from rrap_runner.schema.variants import read_allowed
 from rrap_runner.text import counted, listed, shown
-from rrap_runner.values.fields import read_name
 from rrap_runner.values.limits import MAX_DESIGNS
 from rrap_runner.values.messages import Log, nearest, refusal, tidy, too_many, unknown
 from rrap_runner.values.numerals import read_numeral
+from rrap_runner.values.scalars import read_name
 
 # These mark a header as a design's. Another decision's prefix may start any word, as in running_cost.
 _PREFIXES = tuple(family.prefix for family in (COUNT, R, PART, DECIDED[Spread.name]))

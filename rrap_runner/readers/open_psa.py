@@ -14,9 +14,9 @@ from rrap_runner.formats.xml_file import XmlElement, read_xml
 from rrap_runner.schema.structure.fault_tree import GATES, NOT_COHERENT, in_order, top_of
 from rrap_runner.schema.structure.form import reachable
 from rrap_runner.text import counted, listed, shown
-from rrap_runner.values.fields import read_flag, read_name, read_typed, read_whole
 from rrap_runner.values.limits import MAX_GATES, MAX_MENTIONS, MAX_NESTING
 from rrap_runner.values.messages import Log, refusal, refusing, too_many, unknown
+from rrap_runner.values.scalars import read_flag, read_name, read_typed, read_whole
 from rrap_runner.values.time_units import HOURS, time_ratio
 
 _GATE, _BASIC, _HOUSE, _PARAMETER = "gate", "basic-event", "house-event", "parameter"

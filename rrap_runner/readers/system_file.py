@@ -15,10 +15,12 @@ from typing import Any, NamedTuple, TypeAlias
 from rrap_runner.formats.graph import GRAPH_SUFFIXES
 from rrap_runner.formats.table import TABLE_SUFFIXES
 from rrap_runner.formats.yaml_file import read_yaml, typed_scalar
+from rrap_runner.readers.fault_tree import TreeSource
 from rrap_runner.readers.location import TREE_SUFFIXES, locate, named_file
+from rrap_runner.readers.merging import merged
+from rrap_runner.readers.network import NetworkSource
 from rrap_runner.readers.parts.catalogue import Catalogues, Shared, Subsystems, TableSettings
 from rrap_runner.readers.parts.layout import Purpose
-from rrap_runner.readers.structures import NetworkSource, StructureSource, TreeSource, merged
 from rrap_runner.schema.part import DOWN_KEYS, FAILURE_KEYS
 from rrap_runner.schema.settings import MODEL_GROUPS, validate
 from rrap_runner.schema.structure import FORMS
@@ -26,13 +28,14 @@ from rrap_runner.schema.subsystem import describes_units
 from rrap_runner.schema.system import SystemSchema, read_schema, units_of
 from rrap_runner.text import shown
 from rrap_runner.values.dotted_keys import Tree, assign, entry_at, leaves, map_leaves
-from rrap_runner.values.fields import NULLS, is_stated, unknown_key
 from rrap_runner.values.limits import MAX_TOTAL_PARTS
 from rrap_runner.values.messages import Log, refusal, tidy, too_many, unknown
 from rrap_runner.values.numerals import read_numeral
+from rrap_runner.values.scalars import NULLS, is_stated, unknown_key
 
 Change: TypeAlias = tuple[str, Any, bool]
 """A key below `system`, its value, and whether it may add entries."""
+StructureSource: TypeAlias = TreeSource | NetworkSource
 
 _FIGURES = (*FAILURE_KEYS, *DOWN_KEYS)
 

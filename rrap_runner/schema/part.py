@@ -14,10 +14,10 @@ from rrap_runner.model.subsystem import CommonCause, LifeCycle, Service
 from rrap_runner.model.tolerance import agree
 from rrap_runner.schema.variants import with_keys
 from rrap_runner.text import shown
-from rrap_runner.values import fields, limits, quantities
-from rrap_runner.values.fields import BelowOne, Fraction, Name, Section, at_most, read_fraction
+from rrap_runner.values import limits, quantities, scalars
 from rrap_runner.values.numerals import lossless
 from rrap_runner.values.quantities import AS_TYPED, Hours, Measured, Money, Ranged, Time, or_ranged, read_by
+from rrap_runner.values.scalars import BelowOne, Fraction, Name, Section, at_most, read_fraction
 from rrap_runner.values.time_units import HOURS
 
 SERVICE_KEYS = Service._fields
@@ -30,7 +30,7 @@ FUZZY_KEYS = (*FAILURE_KEYS, *DOWN_KEYS, "mttr", "price")
 
 
 def _read_shape(value: object) -> float:
-    if not MIN_SHAPE <= (shape := fields.read_amount(value)) <= MAX_SHAPE:
+    if not MIN_SHAPE <= (shape := scalars.read_amount(value)) <= MAX_SHAPE:
         raise ValueError(f"{shape:g} is out of range. Write a shape from {MIN_SHAPE} to {MAX_SHAPE}.")
     return shape
 
@@ -38,7 +38,7 @@ def _read_shape(value: object) -> float:
 def read_strategies(value: object) -> str | list[str]:
     """Read one redundancy model, or several to choose from: a list or, as in a table's cell, `active or cold`."""
     words = value if isinstance(value, list | tuple) else re.split(r"[,;/|]| or ", str(value).strip("[]"), flags=re.I)
-    names = list(dict.fromkeys(fields.read_word(word, MODELS) for word in words))
+    names = list(dict.fromkeys(scalars.read_word(word, MODELS) for word in words))
     if not names:
         raise ValueError(f"{shown(value)} names no strategy. Write one or more of {', '.join(MODELS)}.")
     return names if len(names) > 1 else names[0]
@@ -103,7 +103,7 @@ class LifeCycleSchema(Section):
 
 _Works = Annotated[float | str, or_ranged(lambda value, _: lossless(read_fraction(value, zero=False))), AS_TYPED]
 _Fails = Annotated[float, or_ranged(lambda value, _: float(read_fraction(value, one=False))), AS_TYPED]
-Uses = Annotated[dict[str, quantities.Use], BeforeValidator(fields.by_name)]
+Uses = Annotated[dict[str, quantities.Use], BeforeValidator(scalars.by_name)]
 
 
 def rounding_of(number: float | str) -> float:

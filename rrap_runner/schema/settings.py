@@ -16,9 +16,9 @@ from rrap_runner.schema.subsystem import DiscountSchema
 from rrap_runner.schema.variants import Registry, built, misfit, stated_in, with_parameters
 from rrap_runner.solvers import SOLVERS, is_a_subject
 from rrap_runner.solvers.protocol import Solver
-from rrap_runner.values.fields import Flag, Section, one_of, read_fraction, read_whole
 from rrap_runner.values.messages import explain
 from rrap_runner.values.quantities import Money, Units
+from rrap_runner.values.scalars import Flag, Section, one_of, read_fraction, read_whole
 
 Schema = TypeVar("Schema", bound=Section)
 

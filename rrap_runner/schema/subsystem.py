@@ -15,13 +15,13 @@ from rrap_runner.schema import part as part_keys
 from rrap_runner.schema.part import FIGURE_KEYS, PLANT_KEYS, CommonCauseSchema, PartSchema, Uses
 from rrap_runner.schema.variants import shipped_options, with_keys, with_parameters
 from rrap_runner.text import shown
-from rrap_runner.values import fields, limits
-from rrap_runner.values.fields import BelowOne, Count, Flag, Fraction, Positive, Section, at_most, read_whole
+from rrap_runner.values import limits, scalars
 from rrap_runner.values.messages import unknown
 from rrap_runner.values.quantities import ENDS, Measured, is_ranged
+from rrap_runner.values.scalars import BelowOne, Count, Flag, Fraction, Positive, Section, at_most, read_whole
 
 _Bound = Annotated[int, BeforeValidator(lambda value: read_whole(value, most=10**9))]
-_Factor = Annotated[float, BeforeValidator(lambda value: float(fields.read_fraction(value, zero=False)))]
+_Factor = Annotated[float, BeforeValidator(lambda value: float(scalars.read_fraction(value, zero=False)))]
 _SEARCH_KEYS = ("alpha", "beta", *parameters_of(*LAWS.values()))
 _COMPONENT_KEYS = ("reliability", *_SEARCH_KEYS, "capacity", "uses", *part_keys.SERVICE_KEYS)
 _COUNT_HINT = "Give the units that are installed as `count`, and those that have to work as `needed`."
@@ -29,7 +29,7 @@ _ON_COUNTS = dict.fromkeys(("qty", "quantity", "voting"), _COUNT_HINT)
 
 
 class DiscountSchema(Section):
-    kind: Annotated[str, fields.one_of("none", "all_units", "incremental")] = "all_units"
+    kind: Annotated[str, scalars.one_of("none", "all_units", "incremental")] = "all_units"
     up_to: Annotated[list[_Bound], at_most(limits.MAX_TIERS, "tiers")] = []  # noqa: RUF012
     factors: Annotated[list[_Factor], at_most(limits.MAX_TIERS + 1, "factors")] = [1.0]  # noqa: RUF012
 
@@ -66,7 +66,7 @@ class DiscountSchema(Section):
 
 
 _Units = Annotated[int, BeforeValidator(lambda value: read_whole(value, least=0))]
-_Beta = Annotated[float, BeforeValidator(lambda value: fields.read_amount(value, zero=False, most=limits.MAX_BETA))]
+_Beta = Annotated[float, BeforeValidator(lambda value: scalars.read_amount(value, zero=False, most=limits.MAX_BETA))]
 
 
 class _Range(Section):
@@ -212,7 +212,7 @@ def describes_units(entry: object) -> bool:
 
 
 def _stated(entry: Mapping[str, Any]) -> set[str]:
-    return {key for key, value in entry.items() if fields.is_stated(value)}
+    return {key for key, value in entry.items() if scalars.is_stated(value)}
 
 
 def _read_entry(entry: object, info: ValidationInfo) -> SubsystemEntry:

@@ -13,9 +13,9 @@ from rrap_runner.schema.subsystem import AnyEntry
 from rrap_runner.schema.variants import with_keys
 from rrap_runner.text import shown
 from rrap_runner.values import limits
-from rrap_runner.values.fields import NULLS, BelowOne, Fraction, Name, Section, at_most, by_name, one_of
 from rrap_runner.values.messages import explain, refusal
 from rrap_runner.values.quantities import Duration, Limit, Measured, Time, Units, read_by, read_money
+from rrap_runner.values.scalars import NULLS, BelowOne, Fraction, Name, Section, at_most, by_name, one_of
 from rrap_runner.values.time_units import base_named
 from rrap_runner.values.units import currency
 

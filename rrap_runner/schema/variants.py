@@ -10,8 +10,8 @@ from rrap_runner.formats.yaml_file import read_yaml
 from rrap_runner.model.parameters import Allowed, Real, Share, Whole, parameters_of, required_of
 from rrap_runner.schema.shipped import shipped_files
 from rrap_runner.values.dotted_keys import Tree
-from rrap_runner.values.fields import Section, read_amount, read_fraction, read_whole
 from rrap_runner.values.limits import MAX_UNITS
+from rrap_runner.values.scalars import Section, read_amount, read_fraction, read_whole
 
 Registry: TypeAlias = Mapping[str, Any]
 SomeSection = TypeVar("SomeSection", bound=Section)

@@ -17,9 +17,9 @@ from pydantic import PlainSerializer, PlainValidator, ValidationInfo
 
 from rrap_runner.model.system import System
 from rrap_runner.text import shown
-from rrap_runner.values.fields import NULLS, is_stated, read_amount, read_typed, unknown_key
 from rrap_runner.values.limits import MAX_NUMBER
 from rrap_runner.values.numerals import Quantity, split_unit
+from rrap_runner.values.scalars import NULLS, is_stated, read_amount, read_typed, unknown_key
 from rrap_runner.values.time_units import EXAMPLES, HOURS, TimeUnit, rate_unit, stated_rate_unit, time_ratio, time_unit
 from rrap_runner.values.units import Currency, currency, looks_like_unit
 

@@ -16,7 +16,7 @@ from rrap_runner.model.redundancy.protocol import MAX_SPARES
 from rrap_runner.model.structure.diagram import MAX_NODES, MAX_STEPS
 from rrap_runner.model.subsystem_model import MAX_TOTALS
 from rrap_runner.proof.whole_front import MAX_WORK
-from rrap_runner.readers.structures import MAX_FILES
+from rrap_runner.readers.fault_tree import MAX_FILES
 from rrap_runner.schema.settings import MAX_SEED
 from rrap_runner.solvers.protocol import MAX_ARCHIVE, MAX_EVALUATIONS, MAX_PARTICLES
 from rrap_runner.values import limits

@@ -10,7 +10,7 @@ from rrap_runner.model.subsystem import Component, Discount, Part, Subsystem
 from rrap_runner.model.system import Demand, Resource
 from rrap_runner.readers.system_file import read_system
 from rrap_runner.schema.build import parse_system
-from rrap_runner.values.fields import read_name
+from rrap_runner.values.scalars import read_name
 from tests.user_files import assert_refused, catalogue, part, system
 
 STATES = [{"capacity": 0, "probability": 0.1}, {"capacity": 50, "probability": 0.9}]

@@ -21,10 +21,10 @@ from rrap_runner.readers.parts.rows import PartRow, group_rows, warn_of_implied_
 from rrap_runner.schema.part import FIGURE_KEYS, FUZZY_KEYS, LIFE_KEYS, CommonCauseSchema, PartSchema
 from rrap_runner.schema.subsystem import SubsystemSchema
 from rrap_runner.text import counted, listed, shown
-from rrap_runner.values.fields import Name, Section, by_name, one_of
 from rrap_runner.values.limits import MAX_TOTAL_PARTS
 from rrap_runner.values.messages import Log, complaint, refusal, rows_named, too_many, unknown
 from rrap_runner.values.quantities import Units
+from rrap_runner.values.scalars import Name, Section, by_name, one_of
 
 _QUANTITY_KEYS = ("count", "quantity")
 _IN_WORDS = {

@@ -15,8 +15,8 @@ from rrap_runner.model.decisions import DECISIONS
 from rrap_runner.model.parameters import Share, parameters_of
 from rrap_runner.model.redundancy import MODELS
 from rrap_runner.schema.part import DOWN_KEYS, FAILURE_KEYS, SERVICE_KEYS
-from rrap_runner.values.fields import read_word
 from rrap_runner.values.numerals import is_numeral
+from rrap_runner.values.scalars import read_word
 
 LIFE_COLUMNS = ("shape", "scale", "rate", "distribution")
 PLANT_PART_KEYS = (*DOWN_KEYS, *SERVICE_KEYS, *LIFE_COLUMNS)

@@ -17,10 +17,10 @@ from rrap_runner.readers.parts import keys
 from rrap_runner.readers.parts.keys import IGNORED, NAME_KEYS
 from rrap_runner.schema.part import FUZZY_KEYS
 from rrap_runner.text import shown
-from rrap_runner.values.fields import read_name
 from rrap_runner.values.limits import MAX_COLUMNS, MAX_NAME_LENGTH
 from rrap_runner.values.messages import refusal
 from rrap_runner.values.quantities import ENDS, money_unit
+from rrap_runner.values.scalars import read_name
 from rrap_runner.values.time_units import rate_unit, time_unit
 from rrap_runner.values.units import currency
 

@@ -12,10 +12,10 @@ from rrap_runner.readers.parts.counts import is_vote, mentions_redundancy
 from rrap_runner.readers.parts.layout import PIECES, Column, Layout, Title, is_unit_of, read_end
 from rrap_runner.schema.part import FUZZY_KEYS
 from rrap_runner.text import listed, shown
-from rrap_runner.values.fields import read_name
 from rrap_runner.values.limits import MAX_RESOURCES
 from rrap_runner.values.messages import nearest, refusal, refusing, too_many
 from rrap_runner.values.numerals import is_numeral, split_unit
+from rrap_runner.values.scalars import read_name
 from rrap_runner.values.time_units import rate_unit, time_unit
 from rrap_runner.values.units import is_known, largest, looks_like_unit
 

@@ -14,9 +14,9 @@ from rrap_runner.schema.structure.network import NETWORK
 from rrap_runner.schema.structure.paths import PATHS
 from rrap_runner.schema.variants import with_keys
 from rrap_runner.text import listed, shown
-from rrap_runner.values.fields import Section
 from rrap_runner.values.limits import MAX_MENTIONS
 from rrap_runner.values.messages import nearest, refusal, too_many, unknown
+from rrap_runner.values.scalars import Section
 
 FORMS: dict[str, Form] = registry(PATHS, BLOCKS, NETWORK, FAULT_TREE)
 

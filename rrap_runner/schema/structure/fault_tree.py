@@ -11,9 +11,9 @@ from rrap_runner.model.structure.blocks import FaultTree, Gate
 from rrap_runner.schema.structure import form
 from rrap_runner.schema.structure.form import Form, GroupSyntax, Reviewed
 from rrap_runner.text import listed, shown
-from rrap_runner.values.fields import Name, Section, at_most, by_name
 from rrap_runner.values.limits import MAX_GATES
 from rrap_runner.values.messages import refusal, unknown
+from rrap_runner.values.scalars import Name, Section, at_most, by_name
 
 NOT_COHERENT = "has no meaning here: a failure must never make the system work. Remove it, or the branch that holds it."
 _OTHER_GATES = {kind: f"the gate {kind.upper()} {NOT_COHERENT}" for kind in ("not", "xor", "nand", "nor")}

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 from rrap_runner.model.structure.diagram import Structure
 from rrap_runner.text import listed, shown
-from rrap_runner.values.fields import read_name, read_whole
 from rrap_runner.values.limits import MAX_MENTIONS, MAX_NESTING
 from rrap_runner.values.messages import unknown
+from rrap_runner.values.scalars import read_name, read_whole
 
 Reviewed: TypeAlias = tuple[Structure, list[str]]
 """A structure with its irrelevant parts removed, and the warnings about it."""

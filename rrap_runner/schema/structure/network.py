@@ -11,8 +11,8 @@ from pydantic import BeforeValidator
 from rrap_runner.model.structure.network import Link, Network
 from rrap_runner.schema.structure.form import Form, Reviewed, reachable
 from rrap_runner.text import listed, shown
-from rrap_runner.values.fields import Flag, Name, Section, by_name, read_name
 from rrap_runner.values.messages import nearest, refusal, unknown
+from rrap_runner.values.scalars import Flag, Name, Section, by_name, read_name
 
 _KEY = "structure.network"
 

@@ -6,8 +6,8 @@ from pydantic import AfterValidator
 
 from rrap_runner.model.structure.blocks import Paths
 from rrap_runner.schema.structure.form import Form, Reviewed, repeat_warnings, repeated
-from rrap_runner.values.fields import Name, at_most
 from rrap_runner.values.limits import MAX_MENTIONS
+from rrap_runner.values.scalars import Name, at_most
 
 
 def _filled(paths: list[list[str]]) -> list[list[str]]:

@@ -2,7 +2,7 @@
 
 from rrap_runner.model.structure.blocks import Vote
 from rrap_runner.schema.structure.form import Form
-from rrap_runner.values.fields import Name
+from rrap_runner.values.scalars import Name
 
 
 def _build(cuts: list[list[str]]) -> Vote:

@@ -1,17 +1,15 @@
-"""Reads the fault trees and networks that a system takes from files of their own."""
+"""Takes a system's network from a graph file, and gives its links and nodes their subsystems."""
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import replace
 from pathlib import Path
-from typing import Any, Self, TypeAlias
+from typing import Self
 
 from pydantic import TypeAdapter, ValidationError
 
 from rrap_runner.formats.graph import GRAPH_SUFFIXES, Edge, read_graph
-from rrap_runner.model.subsystem import HOURS_PER_YEAR
-from rrap_runner.readers.location import TREE_SUFFIXES, named_file
-from rrap_runner.readers.open_psa import OpenPsa
+from rrap_runner.readers.location import named_file
+from rrap_runner.readers.merging import require_known, with_defaults
 from rrap_runner.readers.parts.layout import read_title
 from rrap_runner.schema.part import DOWN_KEYS, FAILURE_KEYS, FIGURE_KEYS
 from rrap_runner.schema.settings import validate
@@ -20,122 +18,15 @@ from rrap_runner.schema.subsystem import AnyEntry, describes_units
 from rrap_runner.schema.system import units_of
 from rrap_runner.text import counted, listed, shown
 from rrap_runner.values.dotted_keys import Tree
-from rrap_runner.values.fields import is_stated, read_flag, unknown_key
-from rrap_runner.values.limits import MAX_SUBSYSTEMS
-from rrap_runner.values.messages import Log, explain, refusal, refusing, tidy, too_many, unknown
+from rrap_runner.values.messages import Log, explain, refusal, refusing, tidy, unknown
 from rrap_runner.values.numerals import is_numeral
-from rrap_runner.values.quantities import read_time
-from rrap_runner.values.time_units import HOURS, time_unit
-
-_TREE = "structure.fault_tree"
-MAX_FILES = 10
+from rrap_runner.values.scalars import read_flag
+from rrap_runner.values.time_units import time_unit
 
 _ATTRIBUTE_KEYS = (*FAILURE_KEYS, *DOWN_KEYS, "mttr", "price")  # the keys that attributes can give
 _NAME_ATTRIBUTES = ("label", "name", "id")
 _MAX_LABEL_LENGTH = 80  # characters of a node's name
 _SHORT_NAME_LENGTH = 20  # with longer node names, links are named after the ids of their ends
-
-
-def _require_known(entry: Tree, known: Collection[str], source: str, key: str) -> None:
-    for name in entry:
-        if name not in known:
-            raise refusal(source, key, unknown_key(name, known))
-
-
-def merged(below: Mapping[str, Any], entry: Mapping[str, Any]) -> Tree:
-    """Merge a subsystem's `entry` over the settings `below` it. Ranges of counts are merged bound by bound."""
-    both = {**below, **entry}
-    if isinstance(below.get("count"), dict) and isinstance(entry.get("count"), dict):
-        both["count"] = below["count"] | entry["count"]
-    return both
-
-
-def _with_defaults(subsystems: Tree, defaults: Mapping[str, Tree]) -> Tree:
-    """Merge each default into the subsystem of its name, unless that subsystem describes its own units."""
-    names, filled = {tidy(name): name for name in subsystems}, dict(subsystems)
-    for name, default in defaults.items():
-        if not describes_units(entry := filled.get(own := names.get(name, name)) or {}):
-            filled[own] = merged(default, entry)
-    return filled
-
-
-class TreeSource:
-    """A fault tree that is read from Open-PSA files."""
-
-    def __init__(self, tree: OpenPsa) -> None:
-        self._tree, self._log, self.figure_of = tree, tree.log, tree.figure
-
-    @classmethod
-    def opened(cls, entry: Tree, data: Tree, folder: Path, source: str) -> Self | None:
-        """Open the files that the `fault_tree` entry names, or return None if it names none."""
-        _require_known(entry, ("top", "gates", "file"), source, _TREE)
-        if "file" not in entry:
-            return None
-        if "gates" in entry:
-            raise refusal(source, _TREE, "it has both gates and a file. Keep one of them.")
-        names = entry["file"] if isinstance(entry["file"], list) and entry["file"] else [entry["file"]]
-        if len(names) > MAX_FILES:
-            raise refusal(source, f"{_TREE}.file", f"{too_many(len(names), 'files', MAX_FILES)} Merge some.")
-        paths = [named_file(name, TREE_SUFFIXES, folder, source, f"{_TREE}.file") for name in names]
-        return cls(OpenPsa(paths, tidy(str(entry["top"])) if "top" in entry else None, _mission_hours(data, source)))
-
-    @property
-    def time_unit(self) -> str:
-        """The unit of bare times: hours if the tree uses the mission time, whatever a parts table is in."""
-        return HOURS if self._tree.mentions_the_mission else ""
-
-    def joined(self, subsystems: Tree, data: Tree) -> tuple[Tree, Tree]:
-        """Return the system keys that the tree sets, and the subsystems with its events added."""
-        described = {tidy(name) for name, entry in subsystems.items() if describes_units(entry or {})}
-        gates, events = self._tree.gates(described)
-        if len(events) > MAX_SUBSYSTEMS:
-            raise refusal(self._log.source, "", f"{too_many(len(events), 'events', MAX_SUBSYSTEMS)} Split the tree.")
-        figures = {name: self.figure_of(name) or {} for name in events if name not in described}
-        if missing := [shown(name) for name, figure in figures.items() if not figure]:
-            fix = "Define each in the file, or describe it in a parts table or as a subsystem."
-            raise refusal(self._log.source, "", f"no probability is given for {listed(missing, 6)}. {fix}")
-        left = set(events)
-        if irrelevant := [name for name in subsystems if self._tree.defines(tidy(name)) and tidy(name) not in left]:
-            self._log.warn(f"Left out, as they cannot matter to the top event: {listed(map(shown, irrelevant), 8)}.")
-        self._describe(figures, len(events) - len(figures))
-        stated: Tree = {"structure": data["structure"] | {"fault_tree": {"top": self._tree.top, "gates": gates}}}
-        repaired = any(map(_is_repaired, subsystems.values()))
-        if self._tree.is_timed and not is_stated(data.get("mission_time")) and not repaired:
-            stated["mission_time"] = f"{HOURS_PER_YEAR} h"
-            self._log.warn(f"It states no mission time, so {HOURS_PER_YEAR:,} h is taken. Set system.mission_time.")
-        kept = {name: each for name, each in subsystems.items() if name not in irrelevant}
-        return stated, _with_defaults(kept, figures)
-
-    def _describe(self, figures: dict[str, Tree], replaced: int) -> None:
-        kinds = {
-            "unreliability": "a constant probability",
-            "failure_rate": "a failure rate",
-            "weibull": "a Weibull life",
-        }
-        for key, words in kinds.items():
-            if number := sum(key in figure for figure in figures.values()):
-                self._log.read(counted(number, "event"), f"plain blocks, each with {words}")
-        if replaced:
-            self._log.read(counted(replaced, "event"), "the subsystems of the same names")
-        self._tree.expressions.warn_of_approximations(self._log)
-
-    def logs(self) -> list[Log]:
-        return [self._log]
-
-
-def _mission_hours(data: Tree, source: str) -> float:
-    if not is_stated(stated := data.get("mission_time")):
-        return HOURS_PER_YEAR
-    units = replace(units_of(data, source), wanted_time=HOURS)
-    with refusing(source, "mission_time"):
-        return float(read_time(stated, units))
-
-
-def _is_repaired(entry: object) -> bool:
-    """Return whether a subsystem has an MTTR, in which case adding a mission time would change the measure."""
-    parts = entry.get("parts") if isinstance(entry, dict) else None
-    units = [entry, *(parts if isinstance(parts, list) else ())]
-    return any(isinstance(unit, dict) and is_stated(unit.get("mttr")) for unit in units)
 
 
 class _NetworkFile:
@@ -272,7 +163,7 @@ class NetworkSource:
     @classmethod
     def opened(cls, entry: Tree, data: Tree, folder: Path, source: str) -> Self | None:
         """Open the graph that the `network` entry names, if any. Return None if the entry is written out already."""
-        _require_known(entry, (*NetworkSchema.model_fields, *_GENERATOR_KEYS), source, _NETWORK)
+        require_known(entry, (*NetworkSchema.model_fields, *_GENERATOR_KEYS), source, _NETWORK)
         if entry.keys().isdisjoint(_GENERATOR_KEYS):
             return None
         if "file" not in entry:
@@ -299,7 +190,7 @@ class NetworkSource:
                 nodes[node] = f"node {node}"[:200] if node in network.links else node
             if node in nodes and (usual or own):
                 defaults.setdefault(nodes[node], self._with_figures(usual, own))
-        filled = _with_defaults(subsystems, defaults)
+        filled = with_defaults(subsystems, defaults)
         self._require_descriptions(filled, defaults, subsystems)
         return {"structure": data["structure"] | {"network": network.model_dump() | {"nodes": nodes or None}}}, filled
 
@@ -333,6 +224,3 @@ class NetworkSource:
         if self._file and self._file.overruled:
             self._file.log.warn(f"What it says of a link or node {self._file.overruled} each_link and each_node.")
         return [self._file.log] if self._file else []
-
-
-StructureSource: TypeAlias = TreeSource | NetworkSource

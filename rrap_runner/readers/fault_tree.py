@@ -1,0 +1,101 @@
+"""Takes a system's fault tree, and the figures of its events, from Open-PSA files."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Self
+
+from rrap_runner.model.subsystem import HOURS_PER_YEAR
+from rrap_runner.readers.location import TREE_SUFFIXES, named_file
+from rrap_runner.readers.merging import require_known, with_defaults
+from rrap_runner.readers.open_psa import OpenPsa
+from rrap_runner.schema.subsystem import describes_units
+from rrap_runner.schema.system import units_of
+from rrap_runner.text import counted, listed, shown
+from rrap_runner.values.dotted_keys import Tree
+from rrap_runner.values.limits import MAX_SUBSYSTEMS
+from rrap_runner.values.messages import Log, refusal, refusing, tidy, too_many
+from rrap_runner.values.quantities import read_time
+from rrap_runner.values.scalars import is_stated
+from rrap_runner.values.time_units import HOURS
+
+_TREE = "structure.fault_tree"
+MAX_FILES = 10
+
+
+class TreeSource:
+    """A fault tree that is read from Open-PSA files."""
+
+    def __init__(self, tree: OpenPsa) -> None:
+        self._tree, self._log, self.figure_of = tree, tree.log, tree.figure
+
+    @classmethod
+    def opened(cls, entry: Tree, data: Tree, folder: Path, source: str) -> Self | None:
+        """Open the files that the `fault_tree` entry names, or return None if it names none."""
+        require_known(entry, ("top", "gates", "file"), source, _TREE)
+        if "file" not in entry:
+            return None
+        if "gates" in entry:
+            raise refusal(source, _TREE, "it has both gates and a file. Keep one of them.")
+        names = entry["file"] if isinstance(entry["file"], list) and entry["file"] else [entry["file"]]
+        if len(names) > MAX_FILES:
+            raise refusal(source, f"{_TREE}.file", f"{too_many(len(names), 'files', MAX_FILES)} Merge some.")
+        paths = [named_file(name, TREE_SUFFIXES, folder, source, f"{_TREE}.file") for name in names]
+        return cls(OpenPsa(paths, tidy(str(entry["top"])) if "top" in entry else None, _mission_hours(data, source)))
+
+    @property
+    def time_unit(self) -> str:
+        """The unit of bare times: hours if the tree uses the mission time, whatever a parts table is in."""
+        return HOURS if self._tree.mentions_the_mission else ""
+
+    def joined(self, subsystems: Tree, data: Tree) -> tuple[Tree, Tree]:
+        """Return the system keys that the tree sets, and the subsystems with its events added."""
+        described = {tidy(name) for name, entry in subsystems.items() if describes_units(entry or {})}
+        gates, events = self._tree.gates(described)
+        if len(events) > MAX_SUBSYSTEMS:
+            raise refusal(self._log.source, "", f"{too_many(len(events), 'events', MAX_SUBSYSTEMS)} Split the tree.")
+        figures = {name: self.figure_of(name) or {} for name in events if name not in described}
+        if missing := [shown(name) for name, figure in figures.items() if not figure]:
+            fix = "Define each in the file, or describe it in a parts table or as a subsystem."
+            raise refusal(self._log.source, "", f"no probability is given for {listed(missing, 6)}. {fix}")
+        left = set(events)
+        if irrelevant := [name for name in subsystems if self._tree.defines(tidy(name)) and tidy(name) not in left]:
+            self._log.warn(f"Left out, as they cannot matter to the top event: {listed(map(shown, irrelevant), 8)}.")
+        self._describe(figures, len(events) - len(figures))
+        stated: Tree = {"structure": data["structure"] | {"fault_tree": {"top": self._tree.top, "gates": gates}}}
+        repaired = any(map(_is_repaired, subsystems.values()))
+        if self._tree.is_timed and not is_stated(data.get("mission_time")) and not repaired:
+            stated["mission_time"] = f"{HOURS_PER_YEAR} h"
+            self._log.warn(f"It states no mission time, so {HOURS_PER_YEAR:,} h is taken. Set system.mission_time.")
+        kept = {name: each for name, each in subsystems.items() if name not in irrelevant}
+        return stated, with_defaults(kept, figures)
+
+    def _describe(self, figures: dict[str, Tree], replaced: int) -> None:
+        kinds = {
+            "unreliability": "a constant probability",
+            "failure_rate": "a failure rate",
+            "weibull": "a Weibull life",
+        }
+        for key, words in kinds.items():
+            if number := sum(key in figure for figure in figures.values()):
+                self._log.read(counted(number, "event"), f"plain blocks, each with {words}")
+        if replaced:
+            self._log.read(counted(replaced, "event"), "the subsystems of the same names")
+        self._tree.expressions.warn_of_approximations(self._log)
+
+    def logs(self) -> list[Log]:
+        return [self._log]
+
+
+def _mission_hours(data: Tree, source: str) -> float:
+    if not is_stated(stated := data.get("mission_time")):
+        return HOURS_PER_YEAR
+    units = replace(units_of(data, source), wanted_time=HOURS)
+    with refusing(source, "mission_time"):
+        return float(read_time(stated, units))
+
+
+def _is_repaired(entry: object) -> bool:
+    """Return whether a subsystem has an MTTR, in which case adding a mission time would change the measure."""
+    parts = entry.get("parts") if isinstance(entry, dict) else None
+    units = [entry, *(parts if isinstance(parts, list) else ())]
+    return any(isinstance(unit, dict) and is_stated(unit.get("mttr")) for unit in units)
