@@ -9,7 +9,7 @@ PY := $(VENV)/bin/python
 NO_PYTHON = $(error Python 3.11, 3.12 or 3.13 is needed. Name it: make PYTHON=/path/to/python)
 INSTALL = $(or $(PYTHON),$(wildcard $(PY)),$(NO_PYTHON)) scripts/install.py --venv $(VENV)
 
-.PHONY: run test ui lint smoke bench pins
+.PHONY: run test ui lint smoke bench pins reference
 
 run: $(VENV)/.has-core
 	$(PY) -m rrap_runner system=bridge fuzzy.I=0.01,0.02,...,0.1 -m
@@ -32,6 +32,10 @@ smoke: $(VENV)/.has-core
 bench: $(VENV)/.has-bench
 	$(PY) -m scripts.bench
 	$(PY) -m scripts.time_sweeps
+
+# Writes docs/fields.md and docs/system.schema.json from the table of fields.
+reference: $(VENV)/.has-core
+	$(PY) -m scripts.write_reference
 
 # Adds what pyproject.toml newly needs. ARGS=--upgrade moves every pin.
 pins: $(VENV)/.has-core

@@ -18,6 +18,11 @@ def printable(text: str) -> str:
     return _UNPRINTABLE.sub(lambda match: ascii(match[0])[1:-1], text)
 
 
+def folded(title: str) -> str:
+    """Normalize a header: lower case, with underscores between its words."""
+    return re.sub(r"[\s_-]+", "_", title.casefold()).strip("_")
+
+
 def is_missing(value: float | None) -> bool:
     return value is None or not math.isfinite(value)
 

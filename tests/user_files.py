@@ -52,7 +52,16 @@ def system(pump=None, **more):
 
 
 def top_event(path, **overrides):
-    """The unreliability of a system that has one design."""
+    """The unreliability, or unavailability, of a system that has one design."""
     problem = rrap_runner.load(path, overrides={key.replace("__", "."): each for key, each in overrides.items()})
-    (unreliability,) = rrap_runner.solve(problem).to_dataframe().unreliability
+    (unreliability,) = rrap_runner.solve(problem).to_dataframe()[problem.system.measure.keys.unreliability]
     return unreliability
+
+
+def notes_of(path, **overrides):
+    return rrap_runner.load(path, overrides={k.replace("__", "."): each for k, each in overrides.items()}).system.notes
+
+
+def assert_noted(words, notes):
+    """One warning holds all the words."""
+    assert [note for note in notes if all(word in note for word in words)], notes

@@ -103,6 +103,7 @@ class Arguments:
     overrides: Sequence[str]
     multirun: bool
     check: bool
+    schema: bool
     cfg: str | None
     package: str | None
     info: str | None
@@ -134,6 +135,7 @@ def parse_arguments(argv: Sequence[str]) -> Arguments:
     add("overrides", nargs="*", help=argparse.SUPPRESS)
     add("-m", "--multirun", action="store_true", help="sweep over the settings that have several values")
     add("--check", action="store_true", help="show how the system was read, and solve nothing")
+    add("--schema", action="store_true", help="print the JSON Schema of a system file, for an editor")
     add("-c", "--cfg", choices=["job", "hydra", "all"], help="show the configuration, and do not run")
     add("-p", "--package", metavar="KEY", help="with --cfg, show only this part")
     add("--repeat", metavar="RUN", help="start from a run's config.yaml, or its folder")

@@ -24,7 +24,7 @@ from rrap_runner.errors import InputError
 from rrap_runner.runner.folders import OWN_NAMES
 from rrap_runner.schema.shipped import CONF
 from rrap_runner.values.dotted_keys import Tree, map_leaves
-from rrap_runner.values.messages import refusal, unknown
+from rrap_runner.values.messages import refusal, unknown_key
 
 GROUPS = ("cost", "discount", "fuzzy", "solver", "proof", "tracking", "experiment")
 
@@ -108,7 +108,7 @@ class Composer:
             if group == "fuzzy" and isinstance(choice, int | float):
                 raise InputError(f"fuzzy={choice} names no option. For a spread, write fuzzy.I={choice}.")
             if choice not in self.options(group):
-                raise refusal("", group, unknown("option", str(choice), self.options(group)))
+                raise refusal("", group, unknown_key(str(choice), self.options(group), kind="option"))
         return tuple(f"{group}={choice}" for group, choice in sorted(choices.items()))
 
     def _compose(self, choices: tuple[str, ...]) -> tuple[DictConfig, Tree]:

@@ -46,6 +46,11 @@ def _dispatch(argv: Sequence[str]) -> str:
     from rrap_runner.cli.arguments import parse_arguments
 
     arguments = parse_arguments(argv)
+    if arguments.schema:
+        from rrap_runner.schema.json_schema import json_schema
+
+        sys.stdout.write(f"{json_schema()}\n")
+        return "finished"
 
     from rrap_runner.runner import display
 

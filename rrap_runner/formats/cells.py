@@ -70,11 +70,6 @@ def as_seen(cell: Cell) -> str:
     return f"{cell} {cell.unit}" if isinstance(cell, Formatted) else str(cell)
 
 
-def folded(title: str) -> str:
-    """Normalize a header: lower case, with underscores between its words."""
-    return re.sub(r"[\s_-]+", "_", title.casefold()).strip("_")
-
-
 def filled_rows(records: Iterable[Sequence[Cell]], source: str) -> list[Row]:
     """Number and tidy the records, and drop the empty ones. Raise InputError if the table is too large."""
     rows: list[Row] = []

@@ -14,10 +14,18 @@ from rrap_runner.values.limits import MAX_GRAPH_KEYS, MAX_NESTING, MAX_SUBSYSTEM
 from rrap_runner.values.messages import refusal, tidy, too_many, unknown
 
 # We add these attributes, as networkx loses the order of links and, in an undirected graph, the order of their ends.
-_POSITION, _DIRECTED = "place_in_file", "directed_in_file"
+_POSITION, _DIRECTED, _ARROWS = "place_in_file", "directed_in_file", "arrows_in_file"
+_HEADS = {
+    (False, False): "none",
+    (False, True): "last",
+    (True, False): "first",
+    (True, True): "both",
+}  # as GML has them
+_DRAWING = re.compile("graphics|labelgraphics|.*anchor", re.IGNORECASE)
 
 _TOKEN = re.compile(r'"[^"]*"?|#.*|[][]|[^][\s"]+')
 _GML_KEYWORDS = ("graph", "node", "edge", "id", "label", "source", "target", "directed", "multigraph")
+_GRAPHML_ATTRIBUTES = ("id", "source", "target", "directed", "sourceport", "targetport", "edgedefault")
 
 GRAPH_SUFFIXES = (".graphml", ".gml")
 _XML = re.compile(rb"[\s\0\xef\xbb\xbf\xfe\xff]*<")  # in any encoding
@@ -72,7 +80,7 @@ class _GmlNormalizer:
             self.refuse(match, "a target stands outside the graph's edges. Write each link as edge [ ... ].")
         if self.lists == ["graph"] and key in ("directed", "multigraph"):
             return _DIRECTED if key == "directed" else f"{key}_"
-        return f"{key}_" if key in ("key", _POSITION, _DIRECTED) else key
+        return f"{key}_" if key in ("key", _POSITION, _DIRECTED, _ARROWS) else key
 
     def refuse(self, match: re.Match[str], problem: str) -> NoReturn:
         line = match.string.count("\n", 0, match.start()) + 1
@@ -105,14 +113,15 @@ def _flat_graphml(root: Element, source: str) -> str:
     flat = Element("graphml", xmlns="http://graphml.graphdrawing.org/xmlns")
     graph, keys = Element("graph", edgedefault="directed"), dict[str, str]()
     ways = {edge: each.get("edgedefault") == "directed" for each in root.iter("graph") for edge in each.findall("edge")}
-    for place, element in enumerate([*nodes, *edges]):
+    for place, element in enumerate([*nodes, *edges, graphs[0]]):
         data = _data_of(element, declared)
         if element.tag == "edge":
-            way = element.get("directed", str(ways.get(element, False)))
+            way = element.get("directed") or data.pop("isDirect", None) or str(ways.get(element, False))
             data |= {_POSITION: str(place), "directed": way, "id": data.get("id") or element.get("id", "")}
             data.pop("key", None)
         own = ("source", "target") if element.tag == "edge" else ("id",)
-        copy = SubElement(graph, element.tag, {name: element.attrib[name] for name in own})
+        is_whole = element is graphs[0]
+        copy = graph if is_whole else SubElement(graph, element.tag, {name: element.attrib[name] for name in own})
         for name, text in data.items():
             SubElement(copy, "data", key=keys.setdefault(name, str(len(keys)))).text = text
     flat.extend([*(Element("key", {"attr.name": name, "id": key}) for name, key in keys.items()), graph])
@@ -123,7 +132,10 @@ def _data_of(element: Element, declared: list[Element]) -> dict[str, str]:
     keys = [key for key in declared if key.get("for", "all") in (element.tag, "all")]
     names = {key.get("id"): key.get("attr.name") or key.get("id", "") for key in keys}
     data = {names[key.get("id")]: default[:400] for key in keys if (default := key.findtext("default"))}
+    data |= {name: text for name, text in element.items() if name not in _GRAPHML_ATTRIBUTES and "." not in name}
     for each in element.findall("data"):
+        for arrows in each.iter("Arrows"):
+            data[_ARROWS] = _HEADS[arrows.get("source", "none") != "none", arrows.get("target", "none") != "none"]
         if len(each):  # yEd's drawing, which holds the label
             labels = (label.text.strip() for label in each.iter(f"{element.tag.title()}Label") if label.text)
             data.setdefault("label", next(filter(None, labels), ""))
@@ -146,17 +158,20 @@ class Edge(NamedTuple):
 class Graph(NamedTuple):
     nodes: dict[str, dict[str, str]]  # the attributes of each, by its id
     edges: list[Edge]
+    attributes: dict[str, str]  # of the graph as a whole
+    redrawn: int  # the links whose arrowheads say something else than the file declares
 
 
 def read_graph(path: Path) -> Graph:
     """Return the file's nodes, and its edges in file order. Raise InputError if it is invalid or too large."""
     import networkx
 
-    source, content = str(path), read_bytes(path)
+    source, content, is_from_yed = str(path), read_bytes(path), False
     if _XML.match(content):  # whatever the suffix, as GraphML is often saved as .gml
         parse = partial(networkx.parse_graphml, _flat_graphml(read_xml(path), source), force_multigraph=True)
     else:
         text = _TOKEN.sub(_GmlNormalizer(source).rewrite, decode(content, source))
+        is_from_yed = bool(re.search(r'Creator\s+"yFiles', text[:400]))
         parse = partial(networkx.parse_gml, text, label=None)
     try:
         with warnings.catch_warnings(action="ignore"):
@@ -167,15 +182,36 @@ def read_graph(path: Path) -> Graph:
     nodes = {tidy(str(node)): _texts(data) for node, data in graph.nodes(data=True)}
     if len(nodes) < len(graph):
         raise refusal(source, "", "two nodes have ids that look the same. Change one.")
-    edges, usual = [], str(graph.graph.get(_DIRECTED, 0))
+    edges, redrawn, whole = [], 0, _texts(graph.graph)
+    usual = whole.pop(_DIRECTED, "0")
     for start, end, data in sorted(graph.edges(data=True), key=lambda edge: int(edge[2].get(_POSITION, 0))):
         attributes = _texts(data)
-        directed = attributes.pop("directed", usual).casefold() in ("1", "true")
-        edges.append(Edge(tidy(str(start)), tidy(str(end)), directed, attributes))
-    return Graph(nodes, edges)
+        declared = "last" if attributes.pop("directed", usual).casefold() in ("1", "true") else "none"
+        heads = attributes.pop(_ARROWS, "") or _drawn_heads(data.get("graphics"), is_from_yed=is_from_yed) or declared
+        redrawn += heads.replace("both", "none") != declared
+        ends = (end, start) if heads == "first" else (start, end)
+        edges.append(Edge(tidy(str(ends[0])), tidy(str(ends[1])), heads in ("first", "last"), attributes))
+    return Graph(nodes, edges, whole, redrawn)
 
 
-def _texts(data: dict[str, Any]) -> dict[str, str]:
-    """Return the attributes as text, without empty ones and without the nested ones in which GML keeps its drawing."""
-    texts = {name: tidy(str(value)) for name, value in data.items() if not isinstance(value, dict)}
-    return {name: text for name, text in texts.items() if text and name != _POSITION}
+def _drawn_heads(graphics: object, *, is_from_yed: bool) -> str:
+    """Return the arrowheads of a link in GML, or "" if they are not drawn. yEd names only those that there are."""
+    if not isinstance(graphics, dict):
+        return ""
+    if graphics.get("arrow") in _HEADS.values():
+        return str(graphics["arrow"])
+    heads = [graphics.get(f"{end}Arrow") for end in ("source", "target")]
+    return _HEADS[heads[0] not in (None, "none"), heads[1] not in (None, "none")] if is_from_yed or any(heads) else ""
+
+
+def _texts(data: dict[str, Any], above: str = "") -> dict[str, str]:
+    """Return the attributes as text, with nested ones as `outer.inner`. Empty ones and GML's drawing are left out."""
+    texts: dict[str, str] = {}
+    for name, value in data.items():
+        if _DRAWING.fullmatch(name) or name == _POSITION:
+            continue
+        if isinstance(value, dict):
+            texts |= _texts(value, f"{above}{name}.")
+        elif text := tidy(str(value)):
+            texts[above + name] = text
+    return texts

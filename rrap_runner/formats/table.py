@@ -19,14 +19,15 @@ from rrap_runner.formats.cells import (
     Titles,
     filled_rows,
     find_header,
-    folded,
     is_blank,
+    starts_with_number,
 )
 from rrap_runner.formats.decoding import decode, read_bytes
 from rrap_runner.formats.workbook import Sheet, column_letters, read_sheets
-from rrap_runner.text import listed, shown
+from rrap_runner.text import folded, listed, shown
 from rrap_runner.values.messages import Log, refusal, rows_named, tidy, unknown
 from rrap_runner.values.numerals import Quantity, decimal_marks, is_numeral, read_numeral, split_unit
+from rrap_runner.values.relevance import could_matter, states_a_figure
 
 Value = TypeVar("Value")
 
@@ -121,7 +122,7 @@ class InputTable:
 def leave_out_remarks(log: Log, rows: Sequence[Row], why: str) -> None:
     """Log the rows as left out, and warn of those that mention a setting or a unit."""
     log.leave_out_rows({row.number: row.text for row in rows}, why)
-    for row in [row for row in rows if _SETTING_OR_UNIT.search(row.text[:400])][:3]:
+    for row in [row for row in rows if _SETTING_OR_UNIT.search(row.text[:400]) or states_a_figure(row.text)][:3]:
         log.warn(f"Row {row.number}, {shown(row.text)}, is left out. If it states a setting or a unit, give that too.")
 
 
@@ -157,11 +158,24 @@ class _Workbook:
         for sheet in sheets:
             if sheet.name not in chosen:
                 has_table = scores.get(sheet.name, (0, 0))[0] > 0
-                why = "hidden" if sheet.hidden else "not chosen" if has_table else "holds no such table"
+                why = "hidden" if sheet.hidden else "not chosen" if has_table else "no header of such a table is found"
                 tables[0].log.leave_out(f"sheet {shown(sheet.name)}", why)
                 if has_table and not wanted:
                     tables[0].log.warn(f"The sheet {shown(sheet.name)} holds a table too. {how_to_choose}")
+                elif not has_table and list(wanted) in ([], [_ALL_SHEETS]) and (sign := self.sign_of_figures(sheet)):
+                    tables[0].log.warn(
+                        f"The sheet {shown(sheet.name)} is left out, though {sign}. If it holds such a table, it needs "
+                        f"the columns {self.kind.expected}. {how_to_choose}".strip()
+                    )
         return tables
+
+    def sign_of_figures(self, sheet: Sheet) -> str:
+        """Say what suggests that a sheet with no known header could change the result, or return "" if nothing does."""
+        texts = (cell for row in sheet.rows[:HEADER_WITHIN] for cell in row.cells if isinstance(cell, str))
+        telling = sorted((text for text in texts if could_matter(text) or self.kind.knows(text)), key=could_matter)
+        if telling and any(starts_with_number(cell) for row in sheet.rows for cell in row.cells):
+            return f"it has numbers, and says {shown(telling[-1])}"
+        return "its name suggests that it could matter" if could_matter(sheet.name) else ""
 
     def named(self, wanted: Sequence[str], names: list[str], scores: dict[str, tuple[int, int]]) -> list[str]:
         by_folded = {folded(name): name for name in names} | {name: name for name in names}

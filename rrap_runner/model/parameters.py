@@ -32,18 +32,23 @@ class Whole(NamedTuple):
 Allowed: TypeAlias = Share | Real | Whole
 
 
-def parameter(default: Default, allowed: Allowed, *, kw_only: bool = False) -> Default:
-    return field(default=default, kw_only=kw_only, metadata={"allowed": allowed})
+def parameter(default: Default, allowed: Allowed, about: str = "", *, kw_only: bool = False) -> Default:
+    """Declare a parameter. `about` is its help in editors and on the reference page."""
+    return field(default=default, kw_only=kw_only, metadata={"allowed": allowed, "about": about})
 
 
-def required(allowed: Allowed) -> Any:
+def required(allowed: Allowed, about: str = "") -> Any:
     """Declare a parameter with no default that would be safe to assume."""
-    return field(kw_only=True, metadata={"allowed": allowed})
+    return field(kw_only=True, metadata={"allowed": allowed, "about": about})
 
 
 def parameters_of(*variants: Any) -> dict[str, Allowed]:
     """Return the parameters of variants or their classes. In one registry, a name has one meaning and one range."""
     return {each.name: each.metadata["allowed"] for variant in variants for each in fields(variant)}
+
+
+def about_of(name: str, *variants: Any) -> str:
+    return max(str(each.metadata["about"]) for variant in variants for each in fields(variant) if each.name == name)
 
 
 def required_of(variant: Any) -> list[str]:

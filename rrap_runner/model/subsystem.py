@@ -1,10 +1,10 @@
 """A subsystem, its units and what they cost, as the engineer states them, in plain values that `schema` has checked."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -49,6 +49,17 @@ class Service(NamedTuple):
     mttr: float | None = None
     repair_cost: float = 0.0
     running_cost: float = 0.0  # by the year, whether it runs or stands by
+    further: tuple[tuple[str, float], ...] = ()  # the other fields of the group `service`, by name
+
+    @classmethod
+    def of(cls, figures: Mapping[str, float]) -> "Service":
+        own: dict[str, Any] = {key: figure for key, figure in figures.items() if key in cls._fields}
+        return cls(**own, further=tuple(each for each in figures.items() if each[0] not in own))
+
+    @property
+    def figures(self) -> dict[str, float]:
+        """Its figures by the names of their fields. One that is not stated is missing, or 0."""
+        return {key: figure for key, figure in (*self._asdict().items(), *self.further) if isinstance(figure, float)}
 
     @property
     def cost_while_repaired(self) -> float:

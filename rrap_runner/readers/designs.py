@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from rrap_runner.arrays import Floats, Ints, Mask
-from rrap_runner.formats.cells import Cell, Formatted, Row, Titles, folded, is_blank
+from rrap_runner.formats.cells import Cell, Formatted, Row, Titles, is_blank
 from rrap_runner.formats.table import InputTable, read_tables
 from rrap_runner.model.columns import COUNT, DECIDED, NAME, PART, R, decision_columns, design_columns, type_of
 from rrap_runner.model.decisions import decisions_of
@@ -20,8 +20,8 @@ from rrap_runner.model.designs import Allocation, Designs
 from rrap_runner.model.parameters import Allowed, Share, Whole
 from rrap_runner.model.subsystem import Subsystem
 from rrap_runner.model.system import System
-from rrap_runner.schema.variants import read_allowed
-from rrap_runner.text import counted, listed, shown
+from rrap_runner.schema.dimensions import read_allowed
+from rrap_runner.text import counted, folded, listed, shown
 from rrap_runner.values.limits import MAX_DESIGNS
 from rrap_runner.values.messages import Log, nearest, refusal, tidy, too_many, unknown
 from rrap_runner.values.numerals import read_numeral

@@ -5,8 +5,7 @@ from typing import Any
 
 from rrap_runner.schema.subsystem import describes_units
 from rrap_runner.values.dotted_keys import Tree
-from rrap_runner.values.messages import refusal, tidy
-from rrap_runner.values.scalars import unknown_key
+from rrap_runner.values.messages import refusal, tidy, unknown_key
 
 
 def require_known(entry: Tree, known: Collection[str], source: str, key: str) -> None:

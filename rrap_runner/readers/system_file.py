@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
@@ -19,9 +19,10 @@ from rrap_runner.readers.fault_tree import TreeSource
 from rrap_runner.readers.location import TREE_SUFFIXES, locate, named_file
 from rrap_runner.readers.merging import merged
 from rrap_runner.readers.network import NetworkSource
-from rrap_runner.readers.parts.catalogue import Catalogues, Shared, Subsystems, TableSettings
+from rrap_runner.readers.parts.catalogue import Catalogues, Shared, Subsystems
 from rrap_runner.readers.parts.layout import Purpose
-from rrap_runner.schema.part import DOWN_KEYS, FAILURE_KEYS
+from rrap_runner.readers.stated_columns import StatedColumns
+from rrap_runner.schema.fields import DOWN_KEYS, FAILURE_KEYS, NetworkFileFields, TableFields
 from rrap_runner.schema.settings import MODEL_GROUPS, validate
 from rrap_runner.schema.structure import FORMS
 from rrap_runner.schema.subsystem import describes_units
@@ -29,9 +30,9 @@ from rrap_runner.schema.system import SystemSchema, read_schema, units_of
 from rrap_runner.text import shown
 from rrap_runner.values.dotted_keys import Tree, assign, entry_at, leaves, map_leaves
 from rrap_runner.values.limits import MAX_TOTAL_PARTS
-from rrap_runner.values.messages import Log, refusal, tidy, too_many, unknown
+from rrap_runner.values.messages import Log, refusal, tidy, too_many, unknown, unknown_key
 from rrap_runner.values.numerals import read_numeral
-from rrap_runner.values.scalars import NULLS, is_stated, unknown_key
+from rrap_runner.values.scalars import NULLS, is_stated
 
 Change: TypeAlias = tuple[str, Any, bool]
 """A key below `system`, its value, and whether it may add entries."""
@@ -39,11 +40,11 @@ StructureSource: TypeAlias = TreeSource | NetworkSource
 
 _FIGURES = (*FAILURE_KEYS, *DOWN_KEYS)
 
-_KEYS = (*SystemSchema.model_fields, *MODEL_GROUPS, "parts", *TableSettings.model_fields)
-_TABLE_KEYS = rf"(parts|{'|'.join(TableSettings.model_fields)})(\..*)?|subsystems\..*\.sheet"
+_KEYS = (*SystemSchema.model_fields, *MODEL_GROUPS, *TableFields.model_fields)
+_TABLE_KEYS = rf"({'|'.join(TableFields.model_fields)})(\..*)?|subsystems\..*\.sheet"
 _UNIT_KEYS = re.compile(r"time_unit|currency|capacity_unit|resources\..*\.unit")
 _READING_KEYS = re.compile(f"{_TABLE_KEYS}|{_UNIT_KEYS.pattern}")
-_GENERATOR_KEYS = re.compile(r"structure\.\w+\.(file|each_link|each_node)(\..*)?")
+_GENERATOR_KEYS = re.compile(rf"structure\.\w+\.({'|'.join(NetworkFileFields.model_fields)})(\..*)?")
 _GENERATOR_INPUT_KEYS = re.compile(r"mission_time|structure(?!\.\w+\.(gates|links)\b)(\..*)?")
 _FILE_KEYS = re.compile(r"parts|subsystems\..*\.parts|structure\.\w+\.file")
 
@@ -66,9 +67,11 @@ def override_system(data: Tree, changes: Iterable[Change]) -> Tree:
 
 def _with_files(content: Tree, folder: Path, source: str, limited: Sequence[str]) -> tuple[Tree, list[Log]]:
     """Merge in the files that `content` names, and return their logs too. `limited` lists overridden resources."""
-    data = {key: value for key, value in content.items() if key not in ("parts", *TableSettings.model_fields)}
-    structure = _structure_source(data, folder, source)
-    tables = _Tables(content, folder, source, limited, structure)
+    data = {key: value for key, value in content.items() if key not in TableFields.model_fields}
+    settings = validate(TableFields, {key: value for key, value in content.items() if key not in data}, source)
+    columns = StatedColumns(settings.columns, source)
+    structure = _structure_source(data, folder, source, columns)
+    tables = _Tables(data, settings, columns, folder, source, limited, structure)
     subsystems = tables.with_system_table(data.get("subsystems", {}), content.get("parts"))
     if structure:
         stated, subsystems = structure.joined(subsystems, data)
@@ -78,13 +81,17 @@ def _with_files(content: Tree, folder: Path, source: str, limited: Sequence[str]
     if (total := sum(len(each) for each in parts if isinstance(each, list))) > MAX_TOTAL_PARTS:
         raise refusal(source, "subsystems", f"{too_many(total, 'parts', MAX_TOTAL_PARTS)} Remove some.")
     tables.require_effect()
+    columns.require_effect()
     data |= tables.units(data["resources"]) | ({"subsystems": subsystems} if subsystems or "subsystems" in data else {})
     return data, [*(structure.logs() if structure else ()), *tables.catalogues.logs]
 
 
-def _structure_source(data: Tree, folder: Path, source: str) -> StructureSource | None:
+def _structure_source(data: Tree, folder: Path, source: str, columns: StatedColumns) -> StructureSource | None:
     structure = data.get("structure")
-    for form, open_source in ("fault_tree", TreeSource.opened), ("network", NetworkSource.opened):
+    for form, open_source in (
+        ("fault_tree", TreeSource.opened),
+        ("network", partial(NetworkSource.opened, columns=columns)),
+    ):
         if isinstance(structure, dict) and isinstance(entry := structure.get(form), dict):
             stated = {key: value for key, value in entry.items() if is_stated(value) or key in ("source", "sink")}
             return open_source(stated, data, folder, source)
@@ -93,16 +100,21 @@ def _structure_source(data: Tree, folder: Path, source: str) -> StructureSource 
 
 class _Tables:
     def __init__(
-        self, content: Tree, folder: Path, source: str, limited: Sequence[str], structure: StructureSource | None
+        self,
+        content: Tree,
+        settings: TableFields,
+        columns: StatedColumns,
+        folder: Path,
+        source: str,
+        limited: Sequence[str],
+        structure: StructureSource | None,
     ) -> None:
-        self.folder, self.source = folder, source
-        stated = {key: content[key] for key in TableSettings.model_fields if key in content}
-        self.settings = validate(TableSettings, stated, source)
+        self.folder, self.source, self.settings = folder, source, settings
         resources = {tidy(name): _text(entry.get("unit")) for name, entry in content["resources"].items()}
         self.purpose = Purpose(tuple(resources), limited, has_structure=is_stated(content.get("structure")))
         capacity_unit = _text(content.get("capacity_unit"))
         self.shared = Shared(units_of(content, source), resources, capacity_unit, self.settings.quantity)
-        self.catalogues = Catalogues(self.settings, self.shared)
+        self.catalogues = Catalogues(settings, columns, self.shared)
         if isinstance(structure, TreeSource):
             self.purpose, self.shared.figure_of = self.purpose._replace(has_figures=True), structure.figure_of
             self.shared.units.time = self.shared.units.time or structure.time_unit
@@ -146,15 +158,12 @@ class _Tables:
 
     def require_effect(self) -> None:
         """Raise InputError if a setting for parts tables had no effect."""
-        stated = [key for key in TableSettings.model_fields if getattr(self.settings, key)]
+        stated = [key for key in ("sheet", "rows", "quantity") if getattr(self.settings, key)]
         if stated and not self.catalogues.logs:
             raise refusal(self.source, stated[0], "it says how a parts table is read, but none is read. Remove it.")
-        if self.settings.quantity and "quantity" not in self.catalogues.used:
+        if self.settings.quantity and not self.catalogues.has_quantities:
             fix = "Remove it, or name the column, as in system.columns.<header>=quantity."
             raise refusal(self.source, "quantity", f"the table has no column of quantities. {fix}")
-        for name in self.settings.columns:
-            if f"columns.{name}" not in self.catalogues.used:
-                raise refusal(self.source, "columns", unknown("column", name, self.catalogues.headers))
 
     def units(self, resources: Tree) -> Tree:
         """Return the system's keys for its units and resources, including what the tables added."""
@@ -221,7 +230,7 @@ class Document:
         content = {key: value for key, value in self.content.items() if not key.startswith("x-")}
         for key in content:
             if key not in (*_KEYS, *SystemSchema.hints):
-                raise refusal(self.source, "", unknown_key(key, _KEYS))
+                raise refusal(self.source, "", unknown_key(key, _KEYS, SystemSchema.advice(key)))
         for key in ("resources", "subsystems"):
             if content.get(key) in (None, *NULLS):
                 content.pop(key, None)

@@ -18,6 +18,7 @@ from rrap_runner.model.system import Meaning, Omission, Readout, System
 from rrap_runner.report.pick_words import basis, figure_name, unit_of
 from rrap_runner.report.tables import Table, heading, say, show, table
 from rrap_runner.results.summary import Outline
+from rrap_runner.schema.fields import PART, SERVICE_KEYS
 from rrap_runner.text import TIMES, chance, counted, listed, money, number, printable, with_unit
 
 _IN_BRIEF, _FEW = 16, 6
@@ -179,7 +180,7 @@ def _parts_tables(system: System, outline: Outline) -> Iterator[Table]:
 
 
 def _failures(system: System, outline: Outline, kind: Component | Part) -> dict[str, str]:
-    mttr, life, states = kind.service.mttr, None, ""
+    life, states = None, ""
     if isinstance(kind, Component):
         least, most = (number(1 - likeliest_failure(system, kind, r), 10) for r in (kind.r_min, kind.r_max))
         figure = f"searched, {least} to {most}"
@@ -192,20 +193,32 @@ def _failures(system: System, outline: Outline, kind: Component | Part) -> dict[
         outline.measure_label: figure,
         with_unit("MTBF", outline.unit_of_time): number(life.mean if life else None),
         "Life": f"{life.name.title()}, shape {life.shape:g}" if life and life.shape != 1 else "",
-        "MTTR (h)": number(mttr),
+        **_service(outline, kind, of_money=False),
         with_unit("Capacity", system.capacity_unit): number(kind.capacity),
         "States (capacity: chance)": states,
     }
 
 
-def _amounts(system: System, _: Outline, kind: Component | Part) -> dict[str, str]:
-    costs = {"Running cost a year": kind.service.running_cost, "Cost of a repair": kind.service.repair_cost}
+def _amounts(system: System, outline: Outline, kind: Component | Part) -> dict[str, str]:
     law = {"Alpha": kind.alpha, "Beta": kind.beta} if isinstance(kind, Component) else {}
     uses = zip(system.resources, kind.uses, strict=True)
     cells = {with_unit("Price", system.currency): money(kind.price) if isinstance(kind, Part) else ""}
     cells |= {name: number(law.get(name)) for name in ("Alpha", "Beta")}
-    cells |= {with_unit(name, system.currency): money(cost or None) for name, cost in costs.items()}
+    cells |= _service(outline, kind, of_money=True)
     return cells | {with_unit(f"Uses {each.name}", each.unit): number(used) for each, used in uses}
+
+
+def _service(outline: Outline, kind: Component | Part, *, of_money: bool) -> dict[str, str]:
+    """Return a unit's costs of service, or else its other figures of service, by their labels."""
+    cells, figures = {}, kind.service.figures
+    for key in SERVICE_KEYS:
+        label, dimension = PART[key].label or key.replace("_", " ").capitalize(), PART[key].dimension
+        if of_money and dimension.kind == "money":
+            cells[with_unit(label, outline.currency)] = money(figures.get(key) or None)
+        elif not of_money and dimension.kind != "money":
+            unit = {"time": dimension.period or outline.unit_of_time, "rate": f"/{outline.unit_of_time}"}
+            cells[with_unit(label, unit.get(dimension.kind))] = number(figures.get(key))
+    return cells
 
 
 def _fuzzy_table(system: System, outline: Outline) -> Table:

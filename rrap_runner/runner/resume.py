@@ -13,6 +13,7 @@ from rrap_runner.runner.folders import EARLIER, PERMIT, RECORD, Record, inside, 
 from rrap_runner.runner.interrupt import SAVE_BY
 from rrap_runner.runner.plan import Plan
 from rrap_runner.schema.checks import across_parallel
+from rrap_runner.schema.plausibility import implausible_figures
 from rrap_runner.settings.job import JobSpec
 from rrap_runner.settings.saved import renewed
 from rrap_runner.version import __version__
@@ -119,7 +120,7 @@ def _has_a_pick_out_of_reach(_: System, summary: Any) -> bool:
 
 
 def _lacks_a_warning(system: System, _: Any) -> bool:
-    return any(across_parallel(system))
+    return any(across_parallel(system)) or any(implausible_figures(system))
 
 
 _CORRECTED_IN: dict[str, tuple[Callable[[System, Any], bool], ...]] = {

@@ -16,8 +16,8 @@ from rrap_runner.model.redundancy.hybrid import Choice
 from rrap_runner.model.redundancy.protocol import Redundancy
 from rrap_runner.model.subsystem import Component, Part, Service, Subsystem
 from rrap_runner.model.system import Demand, System
-from rrap_runner.schema import part as part_keys
 from rrap_runner.schema.checks import check_columns, check_features, warnings_on
+from rrap_runner.schema.fields import DOWN_KEYS, FAILURE_KEYS, FUZZY_KEYS
 from rrap_runner.schema.part import PartSchema, require_sum_of_one, rounding_of, service_of
 from rrap_runner.schema.structure import build_structure
 from rrap_runner.schema.subsystem import BlockSchema, SubsystemEntry, SubsystemSchema
@@ -161,8 +161,8 @@ class _Builder:
 
     def kept(self, service: Service) -> Service:
         """Drop the figures that have no effect under the measure, which warns of them."""
-        read = {"running_cost", *self.measure.reads}
-        return Service(**{key: value for key, value in service._asdict().items() if key in read})
+        unread = {key for each in MEASURES.values() for key in each.reads} - self.measure.reads
+        return Service.of({key: figure for key, figure in service.figures.items() if key not in unread})
 
     def demand(self) -> tuple[Demand, ...]:
         if not (levels := self.schema.demand):
@@ -193,12 +193,12 @@ def _stated_unit(part: PartSchema | SubsystemSchema, *, has_time_unit: bool) -> 
     if not isinstance(part, PartSchema):
         return StatedUnit(service_of(part), is_searched=True)
     key = "unreliability" if part.reliability is None else "reliability"
-    chance, life = part.chance(part_keys.FAILURE_KEYS), part.life()
+    chance, life = part.chance(FAILURE_KEYS), part.life()
     return StatedUnit(
         service=service_of(part),
         has_states=bool(part.states),
         unreliability=chance,
-        unavailability=part.chance(part_keys.DOWN_KEYS),
+        unavailability=part.chance(DOWN_KEYS),
         life=life,
         failure_rate=part.failure_rate,
         has_time_unit=has_time_unit or any(isinstance(figure, Stated) for _, figure in times_of(part)),
@@ -219,7 +219,7 @@ def _life_text(part: PartSchema) -> str:
 
 
 def _fuzzy_figures(part: PartSchema, measure: Measure) -> FuzzyFigures:
-    values = {key: getattr(part, key) for key in part_keys.FUZZY_KEYS}
+    values = {key: getattr(part, key) for key in FUZZY_KEYS}
     stated = {key: _figure(key, value) for key, value in values.items() if isinstance(value, Ranged)}
     mttr, price = stated.pop("mttr", None), stated.pop("price", None)
     return FuzzyFigures(next(iter(stated.values()), None), mttr if "mttr" in measure.reads else None, price)

@@ -17,10 +17,13 @@ from rrap_runner.model.structure.diagram import members, modules_in
 from rrap_runner.model.structure.splitting import refined
 from rrap_runner.model.subsystem import Component, Part, Subsystem
 from rrap_runner.model.system import System
+from rrap_runner.schema.part import PartSchema
+from rrap_runner.schema.plausibility import implausible_figures
 from rrap_runner.schema.system import SystemSchema
 from rrap_runner.schema.units import bare_times
 from rrap_runner.text import listed, shown
 from rrap_runner.values.messages import refusal, refusing, too_many
+from rrap_runner.values.time_units import is_by_length
 
 _NAMED = 4  # subsystems in a note
 _SHORT = 1 - 1e-9  # an output below this share of a demand falls short of it
@@ -146,6 +149,7 @@ def check_columns(system: System, source: str) -> None:
 
 def warnings_on(schema: SystemSchema, stated: StatedSystem, system: System) -> Iterator[str]:
     yield from bare_times(schema)
+    yield from implausible_figures(system)
     yield from system.measure.warnings(stated)
     yield from _on_doubtful_figures(schema, system)
     yield from across_parallel(system)
@@ -166,6 +170,8 @@ def _on_doubtful_figures(schema: SystemSchema, system: System) -> Iterator[str]:
             f"The beta of {listed(names, _NAMED)} is read as the exponent of the cost law, which is seldom so small. "
             "A beta factor, the share of failures that strike all units at once, is written as common_cause."
         )
+    if names := [shown(name) for name, each in entries if any(map(_has_idle_length, each.catalogue))]:
+        yield f"The length of {listed(names, _NAMED)} is not used, as its failure rate is not by length."
     for resource in schema.resources:
         unknown = (name for name, each in entries if any(kind.uses.get(resource, 0) is None for kind in each.kinds))
         if text := listed(map(shown, unknown), _NAMED):
@@ -173,6 +179,10 @@ def _on_doubtful_figures(schema: SystemSchema, system: System) -> Iterator[str]:
     chooses = any(len(each.parts) > 1 or len(each.counts()) > 1 for each in system.subsystems)
     if chooses and not any(entry.is_priced for _, entry in entries):
         yield "Nothing has a price, so every cost is 0, and the front is the one best design within the limits."
+
+
+def _has_idle_length(part: PartSchema) -> bool:
+    return bool(part.length) and not is_by_length(getattr(part.failure_rate, "unit", ""))
 
 
 def across_parallel(system: System) -> Iterator[str]:

@@ -1,109 +1,35 @@
-"""The keys of a catalogue part, with its life, its upkeep, a common cause and the life cycle."""
+"""A catalogue part, with the checks that its figures agree, and the way in which columns give it a life."""
 
 import math
-import re
 from collections.abc import Mapping
 from decimal import Decimal
-from typing import Annotated, ClassVar, Self
+from typing import Any, ClassVar, Self
 
-from pydantic import BeforeValidator, Field, ValidationInfo, model_validator
+from pydantic import ValidationInfo, model_validator
 
-from rrap_runner.model.lives import MAX_SHAPE, MIN_SHAPE, Gamma, Life, Weibull
-from rrap_runner.model.redundancy import MODELS
-from rrap_runner.model.subsystem import CommonCause, LifeCycle, Service
+from rrap_runner.model.lives import Life, Weibull
+from rrap_runner.model.subsystem import Service
 from rrap_runner.model.tolerance import agree
-from rrap_runner.schema.variants import with_keys
-from rrap_runner.text import shown
-from rrap_runner.values import limits, quantities, scalars
-from rrap_runner.values.numerals import lossless
-from rrap_runner.values.quantities import AS_TYPED, Hours, Measured, Money, Ranged, Time, or_ranged, read_by
-from rrap_runner.values.scalars import BelowOne, Fraction, Name, Section, at_most, read_fraction
+from rrap_runner.schema.fields import (
+    DOWN_KEYS,
+    FAILURE_KEYS,
+    FIGURE_KEYS,
+    LIFE_COLUMNS,
+    LIFE_KEYS,
+    SERVICE_KEYS,
+    PartFields,
+)
+from rrap_runner.schema.headers import advice_on
+from rrap_runner.schema.section import Section, units_in
+from rrap_runner.values.quantities import Ranged
+from rrap_runner.values.scalars import read_word
 from rrap_runner.values.time_units import HOURS
 
-SERVICE_KEYS = Service._fields
-FAILURE_KEYS = ("reliability", "unreliability", "failure_rate", "mtbf")
-DOWN_KEYS, LIFE_KEYS = ("availability", "unavailability"), ("weibull", "gamma")
-PLANT_KEYS = (*DOWN_KEYS, *LIFE_KEYS, *SERVICE_KEYS)
-FIGURE_KEYS = (*FAILURE_KEYS, *LIFE_KEYS, *DOWN_KEYS, "states")
-"""Each of these keys says how a unit fails."""
-FUZZY_KEYS = (*FAILURE_KEYS, *DOWN_KEYS, "mttr", "price")
-
-
-def _read_shape(value: object) -> float:
-    if not MIN_SHAPE <= (shape := scalars.read_amount(value)) <= MAX_SHAPE:
-        raise ValueError(f"{shape:g} is out of range. Write a shape from {MIN_SHAPE} to {MAX_SHAPE}.")
-    return shape
-
-
-def read_strategies(value: object) -> str | list[str]:
-    """Read one redundancy model, or several to choose from: a list or, as in a table's cell, `active or cold`."""
-    words = value if isinstance(value, list | tuple) else re.split(r"[,;/|]| or ", str(value).strip("[]"), flags=re.I)
-    names = list(dict.fromkeys(scalars.read_word(word, MODELS) for word in words))
-    if not names:
-        raise ValueError(f"{shown(value)} names no strategy. Write one or more of {', '.join(MODELS)}.")
-    return names if len(names) > 1 else names[0]
-
-
-_Shape = Annotated[float, BeforeValidator(_read_shape)]
-
-
-class WeibullSchema(Section):
-    shape: _Shape
-    scale: Time
-
-    def build(self) -> Weibull:
-        return Weibull(self.shape, float(self.scale))
-
-
-class GammaSchema(Section):
-    hints: ClassVar = {"scale": "Give its inverse, the `rate`."}
-
-    shape: _Shape
-    rate: Annotated[float, read_by(quantities.read_rate, zero=False), AS_TYPED]
-
-    def build(self) -> Gamma:
-        return Gamma(self.shape, 1 / self.rate)
-
-
-_Yearly = Annotated[float, read_by(quantities.read_money, by="years")]
-SERVICE = {"mttr": Hours | None, "repair_cost": Money | None, "running_cost": _Yearly | None}
-"""The keys that a part has, or a searched component."""
+_MIN_SHAPE = 0.01  # below this Weibull shape, the mean overflows
 
 
 def service_of(unit: Section) -> Service:
-    return Service(**{key: float(value) for key in SERVICE_KEYS if (value := getattr(unit, key)) is not None})
-
-
-class CommonCauseSchema(Section):
-    beta: BelowOne
-    diverse: BelowOne | None = None
-
-    @classmethod
-    def expand(cls, value: object) -> object:
-        return value if isinstance(value, Mapping | CommonCauseSchema) else {"beta": value}
-
-    @model_validator(mode="after")
-    def _within_beta(self) -> Self:
-        if (self.diverse or 0) > self.beta:
-            raise ValueError(f"diverse ({self.diverse}) is a part of beta ({self.beta}), and cannot be more. Lower it.")
-        return self
-
-    def build(self) -> CommonCause:
-        return CommonCause(self.beta, self.beta if self.diverse is None else self.diverse)
-
-
-class LifeCycleSchema(Section):
-    years: Annotated[float, read_by(quantities.read_years, most=limits.MAX_YEARS), AS_TYPED]
-    interest: BelowOne = 0.0
-    downtime_cost: Annotated[float, read_by(quantities.read_money, by=HOURS)] = 0.0
-
-    def build(self) -> LifeCycle:
-        return LifeCycle(float(self.years), self.interest, self.downtime_cost)
-
-
-_Works = Annotated[float | str, or_ranged(lambda value, _: lossless(read_fraction(value, zero=False))), AS_TYPED]
-_Fails = Annotated[float, or_ranged(lambda value, _: float(read_fraction(value, one=False))), AS_TYPED]
-Uses = Annotated[dict[str, quantities.Use], BeforeValidator(scalars.by_name)]
+    return Service.of({key: float(value) for key in SERVICE_KEYS if (value := getattr(unit, key)) is not None})
 
 
 def rounding_of(number: float | str) -> float:
@@ -116,30 +42,12 @@ def require_sum_of_one(values: list[float], things: str, fix: str) -> None:
         raise ValueError(f"the {things} add up to {total:.10g}, not to 1. {fix}")
 
 
-class StateSchema(Section):
-    capacity: Measured
-    probability: Fraction
+class PartSchema(PartFields):
+    hints: ClassVar = {"cost": "A unit's cost is its `price`."}
 
-
-@with_keys(SERVICE | {"mttr": Annotated[float, or_ranged(quantities.read_hours, zero=True), AS_TYPED] | None})
-class PartSchema(Section):
-    hints: ClassVar = {"cost": "A unit's cost is its `price`."} | dict.fromkeys(
-        ("shape", "scale"), "Write weibull: {shape: 1.5, scale: 9000}, or gamma: {shape: 2, rate: 0.001}."
-    )
-
-    name: Name
-    reliability: _Works | None = None
-    unreliability: _Fails | None = None
-    failure_rate: Annotated[float, or_ranged(quantities.read_rate), AS_TYPED] | None = None
-    mtbf: Annotated[float, or_ranged(quantities.read_time, most=1e300), AS_TYPED] | None = None
-    availability: _Works | None = None
-    unavailability: _Fails | None = None
-    weibull: WeibullSchema | None = None
-    gamma: GammaSchema | None = None
-    price: Annotated[float, or_ranged(quantities.read_money), AS_TYPED] | None = None
-    capacity: Measured | None = None
-    states: Annotated[list[StateSchema], at_most(limits.MAX_STATES, "states")] | None = None
-    uses: Uses = Field(default_factory=dict)
+    @classmethod
+    def advice(cls, key: str) -> str:
+        return advice_on(key, cls.model_fields)
 
     @model_validator(mode="after")
     def _fails_one_way(self, info: ValidationInfo) -> Self:
@@ -153,8 +61,8 @@ class PartSchema(Section):
                 raise ValueError(f"its mtbf is {self.mtbf:g}, but its life has a mean of {mean:.6g}. Keep one of them.")
         if given and given[0] in FAILURE_KEYS[:2] and self.life():
             del given[0]
-        if len(given) == 2 and given[1] in DOWN_KEYS and (mttr := service_of(self).mttr) and (life := self.life()):
-            mttr *= float(quantities.units_in(info).ratio(HOURS))
+        if len(given) == 2 and given[1] in DOWN_KEYS and (mttr := self.mttr) and (life := self.life()):
+            mttr *= float(units_in(info).ratio(HOURS))
             key, down = given.pop(), mttr / (life.mean + mttr)
             if not agree(self.chance(DOWN_KEYS) or 0.0, down, rounding_of(getattr(self, key))):
                 raise ValueError(
@@ -179,7 +87,7 @@ class PartSchema(Section):
         others = [key for key in (*fuzzy, *given) if key not in allowed]
         if fuzzy and others:
             raise ValueError(f"the part has both a fuzzy {fuzzy[0]} and {others[0]}. Keep one of them.")
-        if isinstance(mttr := getattr(self, "mttr"), Ranged) and not mttr.corners[0]:  # noqa: B009 (an added key)
+        if isinstance(self.mttr, Ranged) and not self.mttr.corners[0]:
             raise ValueError("its mttr has a low of 0. Write a time above 0.")
 
     def _coarser_rate(self) -> set[str]:
@@ -220,3 +128,45 @@ class PartSchema(Section):
         """Return its chance of failure, from the first of two keys or from the second, which is its complement."""
         works, fails = (getattr(self, key) for key in keys[:2])
         return fails if works is None else float(1 - Decimal(str(works)))
+
+
+def from_columns(values: Mapping[str, Any]) -> dict[str, Any]:
+    """Turn a row's repair rate into an `mttr`, and its lifetime columns into a life, or raise ValueError."""
+    life = {key: values[key] for key in LIFE_COLUMNS if key in values}
+    rest = {key: value for key, value in values.items() if key not in life}
+    if "repair_rate" in rest:
+        rest.setdefault("mttr", _inverse(rest.pop("repair_rate")))
+    default = "gamma" if "rate" in life else "weibull"
+    law = read_word(life.pop("distribution", default), (*LIFE_KEYS, "exponential"))
+    if not life or (law == "exponential" and life == {"shape": 1}):
+        return rest
+    if law == "weibull" and set(life) == {"shape"} and "mtbf" in rest and life["shape"] > _MIN_SHAPE:
+        mean, unit = _mode(rest["mtbf"])
+        life["scale"] = f"{mean / math.gamma(1 + 1 / float(life['shape']))!r} {unit}".strip()
+    if law == "exponential" or set(life) not in ({"shape", "scale"}, {"shape", "rate"}):
+        raise ValueError(
+            "a Weibull life has a shape and a scale or an mtbf, and a gamma life a shape and a rate. Give such a pair."
+        )
+    stated, wanted = "scale" if "scale" in life else "rate", "scale" if law == "weibull" else "rate"
+    value = life[stated] if stated == wanted else _inverse(life[stated])
+    return rest | {law: {"shape": life["shape"], wanted: value}}
+
+
+def _mode(time: Any) -> tuple[float, str]:
+    """Return the most likely value of a crisp or fuzzy time, and its unit."""
+    middle = time.get("likely", [time["low"], time["high"]]) if isinstance(time, dict) else time
+    pairs = [str(each).partition(" ") for each in (middle if isinstance(middle, list) else [middle])]
+    return sum(float(number) for number, _, _ in pairs) / len(pairs), pairs[0][2]
+
+
+def _inverse(figure: Decimal | str) -> Decimal | str:
+    """Turn a time into a rate, or a rate into a time. The figure may be text with a unit.
+
+    >>> _inverse("4 /years"), _inverse("2 h")
+    ('0.25 years', '0.5 /h')
+    """
+    number, _, unit = str(figure).partition(" ")
+    if not Decimal(number):
+        raise ValueError("a time or rate is 0. Write a number above 0.")
+    inverse_unit = unit[1:] if unit.startswith("/") else f"/{unit}"
+    return f"{1 / Decimal(number)} {inverse_unit}" if unit else 1 / Decimal(number)

@@ -11,14 +11,16 @@ from rrap_runner.model.fuzzy import SHAPES
 from rrap_runner.model.fuzzy.figure import CORE
 from rrap_runner.model.parameters import default_of, values_of
 from rrap_runner.proof.question import DEFAULT_GAP, Effort
+from rrap_runner.schema.dimensions import money, word
+from rrap_runner.schema.section import Field, Section, field
+from rrap_runner.schema.sections import DiscountSchema
 from rrap_runner.schema.shipped import DEFAULTS
-from rrap_runner.schema.subsystem import DiscountSchema
 from rrap_runner.schema.variants import Registry, built, misfit, stated_in, with_parameters
 from rrap_runner.solvers import SOLVERS, is_a_subject
 from rrap_runner.solvers.protocol import Solver
 from rrap_runner.values.messages import explain
-from rrap_runner.values.quantities import Money, Units
-from rrap_runner.values.scalars import Flag, Section, one_of, read_fraction, read_whole
+from rrap_runner.values.quantities import Units
+from rrap_runner.values.scalars import Flag, one_of, read_fraction, read_whole
 
 Schema = TypeVar("Schema", bound=Section)
 
@@ -55,15 +57,15 @@ class _Choice(Section):
 class CostSchema(_Choice):
     group: ClassVar = "cost"
     variants: ClassVar = LAWS
-    kind: Annotated[str, one_of(*LAWS)] = default_of(LAWS)
+    kind: str = field(word(*LAWS), "The cost law of searched components.", default_of(LAWS))
 
 
 @with_parameters(SHAPES)
 class FuzzySchema(_Choice):
     group: ClassVar = "fuzzy"
     variants: ClassVar = SHAPES
-    kind: Annotated[str, one_of(*SHAPES)] = default_of(SHAPES)
-    expectation: Annotated[str, one_of(*EXPECTATIONS)] = default_of(EXPECTATIONS)
+    kind: str = field(word(*SHAPES), "The shape of the spread.", default_of(SHAPES))
+    expectation: str = field(word(*EXPECTATIONS), "The rule for expected values.", default_of(EXPECTATIONS))
 
     def plain(self) -> dict[str, Any]:
         return super().plain() | {"expectation": self.expectation}
@@ -100,7 +102,7 @@ def _read_credibility(value: object) -> float:
 
 
 class PickSchema(Section):
-    budget: Money | None = None
+    budget: Annotated[float | None, Field(money(), "")] = None
     target: _Target | None = None
     pessimistic: Flag = False
     credibility: Annotated[float, BeforeValidator(_read_credibility)] | None = None

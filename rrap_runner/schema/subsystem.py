@@ -1,109 +1,37 @@
-"""The keys of a subsystem (one with a catalogue, a searched one, or a plain block) and of its discount."""
+"""The three kinds of subsystem: one with a catalogue, a searched one, and a plain block."""
 
 from collections.abc import Mapping, Sequence
-from itertools import pairwise
-from typing import Annotated, Any, ClassVar, Self
+from copy import copy
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
 
-from pydantic import BeforeValidator, Field, PlainValidator, SerializeAsAny, ValidationInfo, model_validator
+from pydantic import Field, PlainValidator, SerializeAsAny, ValidationInfo, model_validator
 
 from rrap_runner.model.cost import LAWS
-from rrap_runner.model.decisions import DECISIONS
-from rrap_runner.model.parameters import default_of, parameters_of
-from rrap_runner.model.redundancy import MODELS
-from rrap_runner.model.subsystem import Component, Discount, Subsystem
-from rrap_runner.schema import part as part_keys
-from rrap_runner.schema.part import FIGURE_KEYS, PLANT_KEYS, CommonCauseSchema, PartSchema, Uses
-from rrap_runner.schema.variants import shipped_options, with_keys, with_parameters
-from rrap_runner.text import shown
+from rrap_runner.model.parameters import parameters_of
+from rrap_runner.schema.dimensions import TEXT, nested
+from rrap_runner.schema.fields import FAILURE_KEYS, FIGURE_KEYS, PART, SERVICE_KEYS, SearchedFields, SubsystemFields
+from rrap_runner.schema.headers import advice_on
+from rrap_runner.schema.part import PartSchema
+from rrap_runner.schema.section import field, with_keys
+from rrap_runner.schema.variants import with_parameters
 from rrap_runner.values import limits, scalars
-from rrap_runner.values.messages import unknown
-from rrap_runner.values.quantities import ENDS, Measured, is_ranged
-from rrap_runner.values.scalars import BelowOne, Count, Flag, Fraction, Positive, Section, at_most, read_whole
+from rrap_runner.values.messages import unknown_key
+from rrap_runner.values.quantities import is_ranged
+from rrap_runner.values.scalars import at_most
 
-_Bound = Annotated[int, BeforeValidator(lambda value: read_whole(value, most=10**9))]
-_Factor = Annotated[float, BeforeValidator(lambda value: float(scalars.read_fraction(value, zero=False)))]
 _SEARCH_KEYS = ("alpha", "beta", *parameters_of(*LAWS.values()))
-_COMPONENT_KEYS = ("reliability", *_SEARCH_KEYS, "capacity", "uses", *part_keys.SERVICE_KEYS)
-_COUNT_HINT = "Give the units that are installed as `count`, and those that have to work as `needed`."
-_ON_COUNTS = dict.fromkeys(("qty", "quantity", "voting"), _COUNT_HINT)
+SHARED_KEYS = ("capacity", "uses", *SERVICE_KEYS)
+"""The keys of a part that a searched component has too."""
+_COMPONENT_KEYS = ("reliability", *_SEARCH_KEYS, *SHARED_KEYS)
+_ALWAYS_WRITTEN = ("name", *FAILURE_KEYS, "price", "capacity")
 
 
-class DiscountSchema(Section):
-    kind: Annotated[str, scalars.one_of("none", "all_units", "incremental")] = "all_units"
-    up_to: Annotated[list[_Bound], at_most(limits.MAX_TIERS, "tiers")] = []  # noqa: RUF012
-    factors: Annotated[list[_Factor], at_most(limits.MAX_TIERS + 1, "factors")] = [1.0]  # noqa: RUF012
-
-    @classmethod
-    def expand(cls, value: object) -> object:
-        if not isinstance(value, str):
-            return value
-        complete = {name: each for name, each in shipped_options("discount").items() if None not in each.values()}
-        if value not in complete:
-            raise ValueError(
-                f"{unknown('discount', value, complete)} Tiers of your own are written "
-                "{kind: all_units, up_to: [5, 10], factors: [1, 0.95, 0.85]}."
-            )
-        return complete[value]
-
-    @model_validator(mode="after")
-    def _tiers_fit(self) -> Self:
-        if any(low >= high for low, high in pairwise(self.up_to)):
-            raise ValueError(f"the tiers up_to={self.up_to} are out of order. Write rising counts, as in [2, 4].")
-        if len(self.factors) != len(self.up_to) + 1:
-            raise ValueError(
-                f"up_to={self.up_to} makes {len(self.up_to) + 1} tier(s), but factors={self.factors} has "
-                f"{len(self.factors)}. Give a factor for each bound, and one for the counts above the last."
-            )
-        if self.kind == "none" and set(self.factors) != {1}:
-            advice = "Choose all_units or incremental."
-            raise ValueError(f"factors={self.factors} has no effect on a discount of kind none. {advice}")
-        return self
-
-    def build(self) -> Discount:
-        if self.kind == "none":
-            return Discount()
-        return Discount(tuple(self.up_to), tuple(self.factors), incremental=self.kind == "incremental")
-
-
-_Units = Annotated[int, BeforeValidator(lambda value: read_whole(value, least=0))]
-_Beta = Annotated[float, BeforeValidator(lambda value: scalars.read_amount(value, zero=False, most=limits.MAX_BETA))]
-
-
-class _Range(Section):
-    @classmethod
-    def expand(cls, value: object) -> object:
-        if isinstance(value, list | tuple):
-            raise ValueError(f"{shown(value)} is a list. Write one number, or {{min: ..., max: ...}}.")
-        return value if isinstance(value, Mapping | _Range) else {"min": value, "max": value}
-
-
-class CountRange(_Range):
-    min: _Units = Subsystem.min_count
-    max: _Units = Subsystem.max_count
-
-
-class ReliabilityRange(_Range):
-    hints: ClassVar = dict.fromkeys(
-        ENDS, "A searched reliability lies from `min` to `max`, and is fuzzy by fuzzy.I_low and fuzzy.I_high."
-    )
-
-    min: Fraction = Component.r_min
-    max: Fraction = Component.r_max
-
-
-@with_parameters(DECISIONS)
-@with_parameters(MODELS)
-class SubsystemEntry(Section):
+class SubsystemEntry(SubsystemFields):
     """What any subsystem may state."""
 
-    count: CountRange = Field(default_factory=CountRange)
-    needed: Count = 1
-    redundancy: Annotated[str | list[str], BeforeValidator(part_keys.read_strategies)] = default_of(MODELS)
-    crews: Count | None = None
-    common_cause: CommonCauseSchema | None = None
-    mixing: Flag = False
-    spread: BelowOne | None = None
-    discount: DiscountSchema | None = None
+    @classmethod
+    def advice(cls, key: str) -> str:
+        return advice_on(key, cls.model_fields)
 
     @property
     def catalogue(self) -> Sequence[PartSchema]:
@@ -134,19 +62,22 @@ class SubsystemEntry(Section):
 
 
 @with_parameters(LAWS)
-@with_keys(part_keys.SERVICE)
-class SubsystemSchema(SubsystemEntry):
-    hints: ClassVar = _ON_COUNTS | dict.fromkeys(
-        {"price", *FIGURE_KEYS} - {"reliability"},
+@with_keys({key: (PartSchema.model_fields[key].annotation, copy(PartSchema.model_fields[key])) for key in SHARED_KEYS})
+class SubsystemSchema(SearchedFields, SubsystemEntry):
+    hints: ClassVar = dict.fromkeys(
+        set(PART) - {"reliability", *SHARED_KEYS},
         "It describes a part or a plain block. Move it into each part, or remove `alpha` and `beta`.",
     )
 
-    parts: Annotated[list[PartSchema], at_most(limits.MAX_PARTS, "parts")] | None = None
-    reliability: ReliabilityRange = Field(default_factory=ReliabilityRange)
-    alpha: Positive | None = None
-    beta: _Beta = Component.beta
-    capacity: Measured | None = None
-    uses: Uses = Field(default_factory=dict)
+    parts: list[PartSchema] | None = field(
+        nested("A list of parts, or the path of a table", TEXT),
+        "The catalogue that the subsystem chooses from.",
+        None,
+        at_most(limits.MAX_PARTS, "parts"),
+    )
+    if TYPE_CHECKING:
+        capacity: float | None
+        uses: dict[str, float | None]
 
     @model_validator(mode="after")
     def _searched_or_chosen(self) -> Self:
@@ -175,7 +106,7 @@ class SubsystemSchema(SubsystemEntry):
         if not parts:
             return data
         # Last, as they are long. So the keys that few parts have are left out.
-        parts = [{key: x for key, x in part.items() if x is not None or key not in PLANT_KEYS} for part in parts]
+        parts = [{key: x for key, x in part.items() if x is not None or key in _ALWAYS_WRITTEN} for part in parts]
         return {key: value for key, value in data.items() if key not in _COMPONENT_KEYS} | {"parts": parts}
 
 
@@ -184,7 +115,6 @@ class BlockSchema(PartSchema, SubsystemEntry):
 
     hints: ClassVar = {
         **PartSchema.hints,
-        **_ON_COUNTS,
         **dict.fromkeys(_SEARCH_KEYS, "It describes a searched component, which needs `alpha` and no other figure."),
         "beta": "A beta factor is written as common_cause. The exponent of a cost law goes with `alpha`.",
     }
@@ -203,7 +133,8 @@ class BlockSchema(PartSchema, SubsystemEntry):
         return (self,)
 
     def plain(self) -> dict[str, Any]:
-        return {key: each for key, each in super().plain().items() if each is not None or key not in FIGURE_KEYS}
+        data = super().plain()
+        return {key: x for key, x in data.items() if x is not None or key not in (*FIGURE_KEYS, "length")}
 
 
 def describes_units(entry: object) -> bool:
@@ -215,8 +146,14 @@ def _stated(entry: Mapping[str, Any]) -> set[str]:
     return {key for key, value in entry.items() if scalars.is_stated(value)}
 
 
+_ANY_KEYS = SubsystemSchema.model_fields | BlockSchema.model_fields
+
+
 def _read_entry(entry: object, info: ValidationInfo) -> SubsystemEntry:
     keys = _stated(entry) if isinstance(entry, Mapping) else set()
+    if isinstance(entry, Mapping) and not keys & {"parts", "alpha"}:  # it could be meant as any of the three kinds
+        for key in (str(key) for key in entry if key not in (*_ANY_KEYS, *BlockSchema.hints)):
+            raise ValueError(unknown_key(key, _ANY_KEYS, advice_on(key, _ANY_KEYS)))
     is_block = keys & set(FIGURE_KEYS) and not keys & {"parts", "alpha"}
     stated = entry.get("reliability") if isinstance(entry, Mapping) else None
     is_range = isinstance(stated, Mapping) and not is_ranged(stated)

@@ -1,76 +1,40 @@
-"""The keys of a system file."""
+"""A whole system, with its structure and its subsystems."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, ClassVar
+from typing import Any, ClassVar
 
-from pydantic import BeforeValidator, Field, ValidationError
+from pydantic import ValidationError
 
-from rrap_runner.model.measures import MEASURES
-from rrap_runner.model.system import GROWTHS, Resource
-from rrap_runner.schema.part import CommonCauseSchema, LifeCycleSchema
+from rrap_runner.schema.dimensions import nested
+from rrap_runner.schema.fields import SystemFields
+from rrap_runner.schema.section import field
 from rrap_runner.schema.structure import FORMS, StructureSchema
 from rrap_runner.schema.subsystem import AnyEntry
-from rrap_runner.schema.variants import with_keys
 from rrap_runner.text import shown
-from rrap_runner.values import limits
+from rrap_runner.values.limits import MAX_SUBSYSTEMS
 from rrap_runner.values.messages import explain, refusal
-from rrap_runner.values.quantities import Duration, Limit, Measured, Time, Units, read_by, read_money
-from rrap_runner.values.scalars import NULLS, BelowOne, Fraction, Name, Section, at_most, by_name, one_of
+from rrap_runner.values.quantities import Units
+from rrap_runner.values.scalars import BY_NAME, NULLS, at_most
 from rrap_runner.values.time_units import base_named
 from rrap_runner.values.units import currency
 
 
-class ResourceSchema(Section):
-    limit: Limit = None
-    growth: Annotated[str, one_of(*GROWTHS)] = Resource.growth
-    unit: Name | None = None
-
-    @classmethod
-    def expand(cls, value: object) -> object:
-        return value if isinstance(value, Mapping) else {"limit": value}
-
-
-class DemandSchema(Section):
-    level: Measured
-    share: Fraction | None = None
-    duration: Duration | None = None
-
-
-def _levels(value: object) -> object:
-    """Read a demand's levels. One number is a constant demand."""
-    if isinstance(value, list | tuple):
-        return value
-    return [value if isinstance(value, Mapping) else {"level": value, "share": 1}]
-
-
-_Resources = Annotated[dict[str, ResourceSchema], BeforeValidator(by_name), at_most(limits.MAX_RESOURCES, "resources")]
-_Demand = Annotated[list[DemandSchema], BeforeValidator(_levels), at_most(limits.MAX_DEMAND_LEVELS, "levels")]
-
-
-@with_keys({measure.keys.min_reliability: BelowOne | None for measure in MEASURES.values()})
-class _Objectives(Section):
-    """The first keys of a system, which end in each measure's floor. Their order is part of a job's hash."""
-
-    name: Name = "system"
-    measure: Annotated[str, one_of(*MEASURES)] | None = None
-    time_unit: str | None = None
-    currency: str | None = None
-    capacity_unit: Name | None = None
-    mission_time: Time | None = None
-    max_cost: Annotated[float, read_by(read_money, zero=False)] | None = None
-
-
-class SystemSchema(_Objectives):
+class SystemSchema(SystemFields):
     hints: ClassVar = dict.fromkeys(FORMS, "Put it under `structure:`.") | {
         "budget": "The most that the system may cost is `max_cost`."
     }
 
-    common_cause: CommonCauseSchema | None = None
-    life_cycle: LifeCycleSchema | None = None
-    resources: _Resources = Field(default_factory=dict)
-    demand: _Demand | None = None
-    structure: StructureSchema | None = None
-    subsystems: Annotated[dict[str, AnyEntry], BeforeValidator(by_name), at_most(limits.MAX_SUBSYSTEMS, "subsystems")]
+    structure: StructureSchema | None = field(
+        nested(f"One of `{'`, `'.join(FORMS)}`"),
+        "The way in which the subsystems are connected. By default, in series.",
+    )
+    subsystems: dict[str, AnyEntry] = field(
+        nested("By name, a subsystem"),
+        "The subsystems. A table, a tree or a graph may give them instead.",
+        ...,
+        BY_NAME,
+        at_most(MAX_SUBSYSTEMS, "subsystems"),
+    )
 
     def plain(self) -> dict[str, Any]:
         """Return the system as plain data."""

@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from rrap_runner.errors import InputError
 from rrap_runner.model.system import Resource
+from rrap_runner.schema.fields import PART, SERVICE_KEYS
 from rrap_runner.schema.part import PartSchema
 from rrap_runner.schema.subsystem import SubsystemEntry
 from rrap_runner.schema.system import SystemSchema, read_schema
@@ -14,6 +15,8 @@ from rrap_runner.values.messages import Log, nearest, refusal, refusing, unknown
 from rrap_runner.values.quantities import Ranged, Stated
 from rrap_runner.values.time_units import HOURS, rate_unit
 from rrap_runner.values.units import largest, per
+
+_TIMES_IN_HOURS = [key for key in SERVICE_KEYS if PART[key].dimension.period == HOURS]
 
 
 def times_of(part: PartSchema) -> Iterator[tuple[str, float]]:
@@ -38,9 +41,9 @@ def in_hours(schema: SystemSchema, source: str) -> SystemSchema:
     if schema.time_unit in (None, HOURS):
         return schema
     for name, entry in schema.subsystems.items():
-        for mttr in (getattr(kind, "mttr", None) for kind in entry.kinds):
-            if mttr and not isinstance(mttr, Stated):
-                problem = f"its mttr of {mttr:g} could be in hours or, like the other times, in {schema.time_unit}."
+        for key, time in ((key, getattr(kind, key)) for kind in entry.kinds for key in _TIMES_IN_HOURS):
+            if time and not isinstance(time, Stated):
+                problem = f"its {key} of {time:g} could be in hours or, like the other times, in {schema.time_unit}."
                 raise refusal(source, f"subsystems.{name}", f"{problem} Add its unit, in a table as in MTTR (h).")
     return read_schema(schema.plain(), source, HOURS)
 
@@ -58,10 +61,16 @@ def bare_times(schema: SystemSchema) -> Iterator[str]:
     parts = ((name, part) for name, entry in schema.subsystems.items() for part in entry.catalogue)
     bare = [(key, name) for name, part in parts for key, figure in times_of(part) if not isinstance(figure, Stated)]
     in_lives = any(isinstance(each, Stated) for key, each in _times_in(schema) if key != "mission_time")
-    if bare and (in_lives and unit != HOURS if schema.time_unit else others):
-        keys, names = map(dict.fromkeys, zip(*bare, strict=True))
+    repairs = [(name, part.mttr) for name, entry in schema.subsystems.items() for part in entry.catalogue if part.mttr]
+    names = {shown(name): None for name, mttr in repairs if not isinstance(mttr, Stated)}
+    if names and others and not schema.time_unit:
+        yield f"Without a unit, the mttr of {listed(names, 4)} is read in h. To say which is meant, add it."
+    # Rates are often by the year, where the repair times beside them are in hours.
+    beside_repair = any(key == "failure_rate" for key, _ in bare) and any(isinstance(x, Stated) for _, x in repairs)
+    if bare and (in_lives and unit != HOURS if schema.time_unit else others or beside_repair):
+        keys, owners = map(dict.fromkeys, zip(*bare, strict=True))
         yield (
-            f"Without a unit, the {' and '.join(keys)} of {listed(map(shown, names), 4)} is read in {unit}. "
+            f"Without a unit, the {' and '.join(keys)} of {listed(map(shown, owners), 4)} is read in {unit}. "
             "To say which is meant, add it, or set system.time_unit."
         )
     if unit != HOURS and (searched := [shown(name) for name, each in schema.subsystems.items() if each.searched]):

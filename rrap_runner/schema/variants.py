@@ -1,43 +1,23 @@
 """Keys for the variants of a registry, made from the parameters that they declare."""
 
 from collections.abc import Callable, Mapping
-from functools import cache, partial
-from typing import Annotated, Any, NamedTuple, TypeAlias, TypeVar
+from typing import Any, NamedTuple, TypeAlias
 
-from pydantic import BeforeValidator, create_model
-
-from rrap_runner.formats.yaml_file import read_yaml
-from rrap_runner.model.parameters import Allowed, Real, Share, Whole, parameters_of, required_of
-from rrap_runner.schema.shipped import shipped_files
-from rrap_runner.values.dotted_keys import Tree
-from rrap_runner.values.limits import MAX_UNITS
-from rrap_runner.values.scalars import Section, read_amount, read_fraction, read_whole
+from rrap_runner.model.parameters import about_of, parameters_of, required_of
+from rrap_runner.schema.dimensions import of_parameter
+from rrap_runner.schema.section import Section, SomeSection, field, with_keys
 
 Registry: TypeAlias = Mapping[str, Any]
-SomeSection = TypeVar("SomeSection", bound=Section)
-
-
-def with_keys(types: Mapping[str, Any]) -> Callable[[type[SomeSection]], type[SomeSection]]:
-    """Give a section more keys. An unstated one is None."""
-    keys: dict[str, Any] = {name: (annotation, None) for name, annotation in types.items()}
-    return lambda section: create_model(section.__name__, __base__=section, __module__=section.__module__, **keys)
 
 
 def with_parameters(variants: Registry) -> Callable[[type[SomeSection]], type[SomeSection]]:
-    """Give a section a key for each parameter of any of the variants."""
-    declared = parameters_of(*variants.values())
-    readers = {name: BeforeValidator(partial(read_allowed, allowed)) for name, allowed in declared.items()}
-    return with_keys({name: Annotated[Any, reader] for name, reader in readers.items()})
-
-
-def read_allowed(allowed: Allowed, value: object) -> float:
-    match allowed:
-        case Share(with_one):
-            return float(read_fraction(value, one=with_one))
-        case Real(most):
-            return read_amount(value, most=most)
-        case Whole(most, least):
-            return read_whole(value, least=least, most=most or MAX_UNITS)
+    """Give a section a key for each parameter of any of the variants. An unstated one is None."""
+    keys = {}
+    for name, allowed in parameters_of(*variants.values()).items():
+        owners = {key: variant for key, variant in variants.items() if name in parameters_of(variant)}
+        about = about_of(name, *owners.values()) or f"The {name.replace('_', ' ')}."
+        keys[name] = Any, field(of_parameter(allowed), f"{about} It goes with `{'`, `'.join(owners)}`.")
+    return with_keys(keys)
 
 
 def stated_in(section: Section, *variants: Any) -> dict[str, Any]:
@@ -66,9 +46,3 @@ def built(section: Section, variants: Registry, chosen: str) -> Any:
     if missing := [name for name in required_of(variants[chosen]) if name not in stated]:
         raise ValueError(f"{chosen} needs {missing[0]}, which has no default. Give it a value.")
     return variants[chosen](**stated)
-
-
-@cache
-def shipped_options(group: str) -> dict[str, Tree]:
-    """Return the settings of each option in conf/<group>, by name. The result is cached: do not change it."""
-    return {name: read_yaml(path) for name, path in shipped_files(group).items()}

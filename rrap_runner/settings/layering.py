@@ -7,13 +7,12 @@ from rrap_runner.errors import InputError
 from rrap_runner.model.parameters import parameters_of, values_of
 from rrap_runner.readers.system_file import SystemFile
 from rrap_runner.schema.settings import MODEL_GROUPS, ModelSettings, validate
-from rrap_runner.schema.shipped import DEFAULTS
-from rrap_runner.schema.variants import shipped_options
+from rrap_runner.schema.shipped import DEFAULTS, shipped_options
 from rrap_runner.solvers import SOLVERS
 from rrap_runner.solvers.protocol import Solver
 from rrap_runner.text import listed, shown
 from rrap_runner.values.dotted_keys import Tree
-from rrap_runner.values.messages import refusal, unknown
+from rrap_runner.values.messages import refusal, unknown_key
 
 
 def option(group: str, choice: object, source: str = "") -> Tree:
@@ -25,7 +24,7 @@ def option(group: str, choice: object, source: str = "") -> Tree:
         example = "{I: 0.05}" if group == "fuzzy" else next(iter(options))
         raise refusal(source, group, f"{shown(choice)} is neither a name nor entries. Write {example}, say.")
     if choice not in options:
-        raise refusal(source, group, unknown("option", choice, options))
+        raise refusal(source, group, unknown_key(choice, options, kind="option"))
     return dict(options[choice])
 
 

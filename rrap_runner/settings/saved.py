@@ -22,7 +22,7 @@ from rrap_runner.values.messages import refusal
 from rrap_runner.version import __version__
 
 FORMAT = 1
-_RECIPE = "5:"  # starts each key. Count it up when a key is made differently, and earlier ones are made again.
+_RECIPE = "6:"  # starts each key. Count it up when a key is made differently, and earlier ones are made again.
 
 
 def config_bytes(config: Tree) -> bytes:
@@ -61,7 +61,10 @@ class JobKeys(NamedTuple):
 
 def system_key(schema: SystemSchema) -> str:
     data = schema.model_dump(exclude_defaults=True, exclude={"subsystems"})
-    data["subsystems"] = {name: entry.plain() for name, entry in schema.subsystems.items()}
+    data["subsystems"] = {  # a key that is not stated does not count, so that a new field changes no hash
+        name: {key: value for key, value in entry.plain().items() if value is not None}
+        for name, entry in schema.subsystems.items()
+    }
     if data.get("common_cause") == {"beta": 0}:  # it says outright what is taken otherwise
         del data["common_cause"]
     return _digest(data)

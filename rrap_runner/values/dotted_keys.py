@@ -5,7 +5,7 @@ from typing import Any, TypeAlias
 
 from rrap_runner.errors import InputError
 from rrap_runner.text import listed
-from rrap_runner.values.messages import nearest
+from rrap_runner.values.messages import is_slip, nearest
 
 Tree: TypeAlias = dict[str, Any]
 
@@ -50,8 +50,8 @@ def entry_at(node: Any, key: str) -> Any:
 
 def unknown_key(above: str, name: str, names: list[str]) -> InputError:
     close = nearest(name, names)
-    fix = f"Did you mean {above}{close}?" if close else f"Choose from: {listed(names) or 'nothing'}."
-    return InputError(f"Unknown key '{above}{name}'. {fix}")
+    guess = f" Did you mean {above}{close}?" if close and is_slip(name.casefold(), close.casefold()) else ""
+    return InputError(f"Unknown key '{above}{name}'.{guess} Choose from: {listed(names, 30) or 'nothing'}.")
 
 
 def leaves(node: Mapping[str, Any], above: str = "") -> Iterator[tuple[str, Any]]:

@@ -1,10 +1,10 @@
 """What readers tell the user: refusals that name the place, the value and the fix, and the log of one file."""
 
 import unicodedata
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from difflib import get_close_matches
+from difflib import SequenceMatcher, get_close_matches
 from itertools import groupby
 
 from pydantic import ValidationError
@@ -41,11 +41,29 @@ def nearest(word: str, names: Iterable[str], cutoff: float = 0.6) -> str | None:
 
 
 def unknown(kind: str, word: str, names: Iterable[str]) -> str:
-    """Say that `word` is no known key, subsystem or the like, and offer the nearest."""
+    """Say that `word` is no known subsystem, node or the like, and offer the nearest."""
     names = list(names)
     if match := nearest(word, names):
         return f"unknown {kind} {shown(word)}. Did you mean {shown(match)}?"
     return f"unknown {kind} {shown(word)}." + (f" Choose from: {listed(names)}." if names else "")
+
+
+def unknown_key(word: str, names: Collection[str], advice: str = "", kind: str = "key") -> str:
+    """Say that `word` is none of a fixed set of keys or values, and list them all.
+
+    Only a slip of one letter gets a suggestion, as a word that is merely alike may well mean something else.
+    """
+    if not advice and (match := nearest(word, names)) and is_slip(word.casefold(), match.casefold()):
+        advice = f"Did you mean {shown(match)}?"
+    advice = advice or ("Put a space after the colon." if ":" in word else "")
+    return " ".join(filter(None, (f"unknown {kind} {shown(word)}.", advice, f"Choose from: {listed(names, 60)}.")))
+
+
+def is_slip(word: str, meant: str) -> bool:
+    """Tell whether one letter is missing, added, wrong or out of place. In an acronym, a wrong one is no slip."""
+    shared = sum(block.size for block in SequenceMatcher(None, word, meant).get_matching_blocks())
+    is_acronym = len(word) == len(meant) <= 4 and sorted(word) != sorted(meant)
+    return shared >= max(len(word), len(meant)) - 1 and not is_acronym
 
 
 def too_many(count: int, things: str, limit: int) -> str:

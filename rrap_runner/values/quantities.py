@@ -6,21 +6,28 @@ an interval. Each `read_` function takes a value as it was typed, and raises Val
 
 import math
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
-from functools import partial
 from itertools import pairwise
-from typing import Annotated, Any, Self
-
-from pydantic import PlainSerializer, PlainValidator, ValidationInfo
+from typing import Any, Self
 
 from rrap_runner.model.system import System
 from rrap_runner.text import shown
 from rrap_runner.values.limits import MAX_NUMBER
+from rrap_runner.values.messages import unknown_key
 from rrap_runner.values.numerals import Quantity, split_unit
-from rrap_runner.values.scalars import NULLS, is_stated, read_amount, read_typed, unknown_key
-from rrap_runner.values.time_units import EXAMPLES, HOURS, TimeUnit, rate_unit, stated_rate_unit, time_ratio, time_unit
+from rrap_runner.values.scalars import NULLS, is_stated, read_amount, read_typed
+from rrap_runner.values.time_units import (
+    EXAMPLES,
+    HOURS,
+    TimeUnit,
+    length_unit,
+    rate_unit,
+    stated_rate_unit,
+    time_ratio,
+    time_unit,
+)
 from rrap_runner.values.units import Currency, currency, looks_like_unit
 
 UNKNOWNS = frozenset(("?", "??", "???", "tbd", "tbc", "tba", "t.b.d.", "unknown", "#n/a"))
@@ -34,6 +41,7 @@ class Units:
     time: str = ""  # if empty, conversions assume hours
     currency: Currency | None = None
     wanted_time: str = ""  # the unit to return times in, if that is not `time`
+    length: float | None = None  # of the part that is being read, in km, for a rate by length
 
     @classmethod
     def of(cls, system: System) -> Self:
@@ -84,6 +92,10 @@ def _in_time(value: object, units: Units, *, is_rate: bool, zero: bool, most: fl
         raise ValueError(f"{shown(value)} cannot be in {shown(sign + text)} here. Write it in {examples}.")
     ratio = units.ratio(unit.base)
     factor = unit.factor / ratio if is_rate else unit.factor * ratio
+    if unit.by_length:
+        if units.length is None:
+            raise ValueError(f"{shown(value)} is a rate by length. Give the part's `length` too, such as 12 km.")
+        factor *= Decimal(repr(float(units.length)))
     scaled = number if factor == 1 else Decimal(f"{number * factor:.20g}")  # rounded, so that 3 times a third is 1
     converted = read_amount(scaled, zero=zero, most=most)
     return Stated.of(converted, number, text) if text else converted
@@ -97,6 +109,14 @@ def read_time(value: object, units: Units, *, zero: bool = False, most: float = 
 def read_rate(value: object, units: Units, *, zero: bool = True) -> float:
     """Read a rate such as `200 FIT`, and convert it to the time unit of `units`."""
     return _in_time(value, units, is_rate=True, zero=zero)
+
+
+def read_length(value: object, _: Units) -> float:
+    """Read a length such as `800 m`, and convert it to kilometres."""
+    number, sign, text = _quantity(value)
+    if sign or not (kilometres := length_unit(text)):
+        raise ValueError(f"{shown(value)} has no known unit of length. Write it in km, m, miles or ft.")
+    return Stated.of(read_amount(number * kilometres), number, text)
 
 
 def read_money(value: object, units: Units, *, zero: bool = True, by: str = "") -> float:
@@ -123,43 +143,16 @@ def money_unit(text: str, by: str) -> tuple[Currency | None, Decimal] | None:
     return stated, unit.factor * time_ratio(by, unit.base) if unit else Decimal(1)
 
 
-def _read_measured(value: object, _: object = None) -> float:
+def read_measured(value: object, blanks: Collection[str] = ()) -> float | None:
     """Read an amount such as `5 kg`. It is converted later, when the unit of its resource is known."""
+    if blanks and str(value).lower() in ("none", *NULLS, *blanks):
+        return None
     number, sign, text = _quantity(value)
     if not (unit := sign + text):
         return read_amount(number)
     if not looks_like_unit(unit):
         raise ValueError(f"{shown(value)} cannot be in {shown(unit)} here. Write a number, or one such as 5 kg.")
     return Stated.of(read_amount(number), number, unit)
-
-
-def _or_none(*blanks: str) -> Callable[[object, Units], float | None]:
-    return lambda value, _: None if str(value).lower() in ("none", *NULLS, *blanks) else _read_measured(value)
-
-
-def units_in(info: ValidationInfo) -> Units:
-    return info.context if isinstance(info.context, Units) else Units()
-
-
-def read_by(read: Callable[..., object], **options: Any) -> PlainValidator:
-    """Return a validator that calls `read` with the value, the system's units and the `options`."""
-    return PlainValidator(lambda value, info: read(value, units_in(info), **options))
-
-
-def _in_base(base: str, value: object, _: Units, **options: Any) -> float:
-    return read_time(value, Units(base), **options)
-
-
-AS_TYPED = PlainSerializer(lambda value: getattr(value, "text", value))
-read_hours, read_years = partial(_in_base, HOURS), partial(_in_base, "years")
-
-Time = Annotated[float, read_by(read_time), AS_TYPED]
-Duration = Annotated[float, read_by(read_time, zero=True), AS_TYPED]
-Hours = Annotated[float, read_by(read_hours, zero=True), AS_TYPED]
-Money = Annotated[float, read_by(read_money)]
-Measured = Annotated[float, read_by(_read_measured), AS_TYPED]
-Use = Annotated[float | None, read_by(_or_none(*UNKNOWNS)), AS_TYPED]
-Limit = Annotated[float | None, read_by(_or_none("inf", ".inf")), AS_TYPED]
 
 
 ENDS = ("low", "likely", "high")
@@ -181,17 +174,11 @@ def is_ranged(value: object) -> bool:
     return isinstance(value, Mapping) and not value.keys().isdisjoint(ENDS)
 
 
-def or_ranged(read: Callable[..., float | str], **options: Any) -> PlainValidator:
-    """Return a validator for one number that `read` accepts, or for a fuzzy figure of such numbers."""
-
-    def read_either(value: object, units: Units) -> float | str:
-        if isinstance(value, list | tuple):
-            raise ValueError(f"{shown(value)} is a list. Write one number or, for a fuzzy figure, {_FUZZY_EXAMPLE}.")
-        if isinstance(value, Mapping):
-            return _read_ranged(value, lambda each: read(each, units, **options))
-        return read(value, units, **options)
-
-    return read_by(read_either)
+def read_fuzzy(value: object, read: Callable[[object], float | str]) -> float | str:
+    """Read one number that `read` accepts, or a fuzzy figure of such numbers."""
+    if isinstance(value, list | tuple):
+        raise ValueError(f"{shown(value)} is a list. Write one number or, for a fuzzy figure, {_FUZZY_EXAMPLE}.")
+    return _read_ranged(value, read) if isinstance(value, Mapping) else read(value)
 
 
 def _read_ranged(entries: Mapping[Any, object], read: Callable[[object], float | str]) -> float | str:
@@ -230,7 +217,7 @@ def _read_ranged(entries: Mapping[Any, object], read: Callable[[object], float |
 def _in_order(entries: Mapping[Any, object]) -> list[tuple[str, object]]:
     for key in entries:
         if key not in ENDS:
-            raise ValueError(f"{unknown_key(str(key), ENDS)} A fuzzy figure is written {_FUZZY_EXAMPLE}.")
+            raise ValueError(unknown_key(str(key), ENDS))
     low, likely, high = (entries.get(end) for end in ENDS)
     for end, value in ("low", low), ("high", high):
         if not is_stated(value):

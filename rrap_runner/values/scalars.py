@@ -6,16 +6,14 @@ Each `read_` function takes a value as it was typed, and raises ValueError with 
 import unicodedata
 from collections.abc import Collection, Mapping
 from decimal import Decimal
-from typing import Annotated, Any, ClassVar
+from typing import Annotated
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, model_validator
+from pydantic import BeforeValidator
 
 from rrap_runner.text import shown
 from rrap_runner.values.limits import MAX_NAME_LENGTH, MAX_NUMBER, MAX_UNITS
-from rrap_runner.values.messages import tidy, too_many, unknown
+from rrap_runner.values.messages import tidy, too_many, unknown_key
 from rrap_runner.values.numerals import Numeral, read_numeral
-from rrap_runner.values.time_units import rate_unit, time_unit
-from rrap_runner.values.units import currency
 
 NULLS = ("", "~", "null", "Null", "NULL")
 _TRUE = ("true", "yes", "y", "on", "1", "x", "wahr", "vrai")
@@ -97,7 +95,7 @@ def read_word(value: object, options: Collection[str]) -> str:
     """Return the option that the value spells, ignoring letter case and taking spaces and hyphens as underscores."""
     word = "_".join(tidy(str(value)).casefold().replace("-", " ").split())
     if word not in options:
-        raise ValueError(unknown("value", str(value), options))
+        raise ValueError(unknown_key(str(value), options, kind="value"))
     return word
 
 
@@ -129,48 +127,6 @@ def by_name(value: object) -> object:
     return named
 
 
-def unknown_key(key: str, known: Collection[str]) -> str:
-    """Word the error for an unknown key. For a key with a unit, such as `mtbf_years`, say where the unit goes."""
-    for name in sorted(known, key=len, reverse=True):
-        unit = key.casefold().removeprefix(name).strip("_ ()[]").removeprefix("in_").replace("_", " ")
-        if key.casefold().startswith(name) and (time_unit(unit) or rate_unit(unit) or currency(unit)):
-            return f"unknown key {shown(key)}. Write {name}, with the unit after its value, as in `{name}: 5 {unit}`."
-    return unknown("key", key, known) + (" Put a space after the colon." if ":" in key else "")
-
-
 Name = Annotated[str, BeforeValidator(read_name)]
+BY_NAME = BeforeValidator(by_name)
 Flag = Annotated[bool, BeforeValidator(read_flag)]
-Count = Annotated[int, BeforeValidator(read_whole)]
-Positive = Annotated[float, BeforeValidator(lambda value: read_amount(value, zero=False))]
-Fraction = Annotated[float, BeforeValidator(lambda value: float(read_fraction(value)))]
-BelowOne = Annotated[float, BeforeValidator(lambda value: float(read_fraction(value, one=False)))]
-
-
-class Section(BaseModel):
-    """A mapping with fixed keys. A misspelt key is refused, and an empty value stands for the default."""
-
-    model_config = ConfigDict(frozen=True, defer_build=True)
-    hints: ClassVar[Mapping[str, str]] = {}  # advice for each key that belongs in another section
-
-    @classmethod
-    def expand(cls, value: object) -> object:
-        """Convert the section's short form, if it has one, to the full mapping."""
-        return value
-
-    @model_validator(mode="before")
-    @classmethod
-    def _known_keys(cls, value: object) -> Any:
-        value = cls.expand(value)
-        if not isinstance(value, Mapping):
-            return {} if value is None else value
-        known = cls.model_fields
-        for key in value:
-            if key in cls.hints:
-                raise ValueError(f"{shown(key)} does not belong here. {cls.hints[key]}")
-            if key not in known:
-                raise ValueError(unknown_key(str(key), known))
-        return {
-            key: entry
-            for key, entry in value.items()
-            if is_stated(entry) or (entry is not None and key in ("name", "source", "sink"))
-        }

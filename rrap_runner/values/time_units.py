@@ -1,4 +1,4 @@
-"""Units of time and of rates.
+"""Units of time and of rates, and the lengths that a rate may be per.
 
 They are parsed here because no library reads the trade's notations (FIT, `f/10^6 h`) or has its year of 8,760 hours.
 """
@@ -38,6 +38,16 @@ _RATE = re.compile(
     r"(?:(?:/|per |pro |par ) ?\(?(.+?)\)?|(.+?) ?\^?-1|(.*))"
 )
 _NAMED_RATES = {"fit": "/1e9 h", "fits": "/1e9 h", "fpbh": "/1e9 h", "fpmh": "/1e6 h", "fpy": "/year", "p.a.": "/year"}
+_KILOMETRES = {
+    "1": "km|kilomet(?:er|re)s?",
+    "0.001": "m|met(?:er|re)s?",
+    "1.609344": "mi|miles?",
+    "0.0003048": "ft|feet|foot",
+}
+_BY_LENGTH = re.compile(
+    rf"(.*?)(?<![a-z0-9])(10{{1,3}})? ?(?:circuit[ -])?({'|'.join(_KILOMETRES.values())})\b"
+    r"(?:\^?-1)?[ .*/-]*(?:per )?(.*)"
+)
 
 
 class TimeUnit(NamedTuple):
@@ -45,14 +55,15 @@ class TimeUnit(NamedTuple):
 
     base: str  # empty for the system's own time unit
     factor: Decimal = Decimal(1)
+    by_length: bool = False  # a rate per `base` and kilometre
 
 
 @lru_cache(maxsize=256)
 def time_unit(text: str) -> TimeUnit | None:
     """Parse a unit of time, or return None if the text is not one.
 
-    >>> time_unit("Hrs"), time_unit("million hours").factor, time_unit("kg")
-    (TimeUnit(base='h', factor=Decimal('1')), Decimal('1000000'), None)
+    >>> time_unit("Hrs").base, time_unit("million hours").factor, time_unit("kg")
+    ('h', Decimal('1000000'), None)
     """
     if not (match := _SPAN.fullmatch(_normalized(text))):
         return None
@@ -68,8 +79,35 @@ def rate_unit(text: str) -> TimeUnit | None:
     """Parse the unit of a rate, or return None if the text is not one.
 
     >>> {rate_unit(each) for each in ("FPMH", "per million hours", "f/10^6 h", "x10-6/h", "1E-6 h^-1")}
-    {TimeUnit(base='h', factor=Decimal('0.000001'))}
+    {TimeUnit(base='h', factor=Decimal('0.000001'), by_length=False)}
+    >>> rate_unit("f/100 km.yr")
+    TimeUnit(base='years', factor=Decimal('0.01'), by_length=True)
     """
+    return _rate_by_time(text) or _rate_by_length(_normalized(text))
+
+
+def _rate_by_length(plain: str) -> TimeUnit | None:
+    if not (match := _BY_LENGTH.fullmatch(re.sub("[()]", "", plain))):
+        return None
+    before, number, length, after = match.groups()
+    unit = _rate_by_time(before + after if after else re.sub(r"[ .*/-]*(per )?$", "", before))
+    if not (unit and unit.base in _SECONDS and (kilometres := length_unit(length))):
+        return None
+    return TimeUnit(unit.base, unit.factor / kilometres / int(number or 1), by_length=True)
+
+
+def is_by_length(text: object) -> bool:
+    """Tell whether a text is, or ends in, the unit of a rate by length."""
+    unit = rate_unit(re.sub(r"^[-+0-9.,]+(e[-+]?[0-9]+)? ?", "", str(text), flags=re.IGNORECASE) or "?")
+    return bool(unit and unit.by_length)
+
+
+def length_unit(text: str) -> Decimal | None:
+    """Return the kilometres in a unit of length, or None if the text is not one."""
+    return next((Decimal(size) for size, names in _KILOMETRES.items() if re.fullmatch(names, _normalized(text))), None)
+
+
+def _rate_by_time(text: str) -> TimeUnit | None:
     plain = _normalized(text)
     if not (match := _RATE.fullmatch(_NAMED_RATES.get(plain, plain))):
         return None

@@ -14,7 +14,7 @@ import rrap_runner
 from rrap_runner.errors import InputError
 from rrap_runner.formats.workbook import shown_with
 from rrap_runner.readers.parts.counts import read_vote
-from rrap_runner.readers.parts.layout import read_title
+from rrap_runner.schema.headers import read_title
 from rrap_runner.values import quantities, units
 from tests.user_files import load, save
 

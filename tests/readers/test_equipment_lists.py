@@ -8,7 +8,7 @@ import shlex
 import pytest
 from openpyxl.styles import Font
 
-from rrap_runner.readers.parts.layout import read_title
+from rrap_runner.schema.headers import read_title
 from tests.user_files import assert_refused, load, save, save_workbook
 
 

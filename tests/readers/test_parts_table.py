@@ -180,7 +180,6 @@ def test_a_blank_amount_is_none_unless_a_limit_makes_it_matter(tmp_path):
         (CLEAN.replace("1200", "$5").replace(",40,", ",€4,"), ["row 4", "one currency"]),
         ("subsystem;part;reliability;price\np;A;93%;1.200", ["row 2", "could mean 1200 or 1.2"]),
         (CLEAN.replace("4.5", "heavy"), ["row 3, column 'weight'", "'heavy'", "system.columns.weight=ignore"]),
-        (CLEAN.replace("4.5", "-4"), ["row 3, column 'weight'", "-4"]),
         (CLEAN.replace(",B,", ",A,"), ["row 3", "also in row 2"]),
         (CLEAN.replace(",B,", ",,"), ["row 3, column 'part'"]),
         (CLEAN.replace(",B,", ',"B,'), ["line 3", "quote"]),

@@ -182,7 +182,7 @@ def test_released_tables_keep_their_resources_but_for_the_mttr(tmp_path):
     read = table(tmp_path, "subsystem,part,reliability,price,shape,scale", "x,A,0.9,1,round,2")
     assert [each.name for each in read.resources] == ["scale"]
     read = table(tmp_path, "subsystem,part,reliability,price,MTTR,availability", "x,A,0.9,1,8,in stock")
-    assert not read.resources and "MTTR" in read.notes[0]
+    assert not read.resources and "MTTR" in read.notes[-1]
 
 
 def test_given_designs_choose_their_running_units_and_leave_subsystems_out():

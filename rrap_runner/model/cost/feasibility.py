@@ -26,7 +26,11 @@ def _exponential(r: float, steepness: float, r_min: float, r_max: float) -> floa
 class Feasibility(CostLaw):
     name: ClassVar = "feasibility"
 
-    feasibility: float = parameter(0.5, Share(with_one=False))  # from hard to improve, at 0, to easy
+    feasibility: float = parameter(
+        0.5,
+        Share(with_one=False),
+        "The ease of improving a unit. At 0 it is hard. By default, it is `cost.feasibility`.",
+    )
 
     def formula(self, component: Component, mission_time: float) -> Formula:
         return Formula(_exponential, (1 - self.feasibility, component.r_min, component.r_max))

@@ -21,8 +21,8 @@ class Priced(Triangular):
     sells_spreads: ClassVar = True
 
     I: float = parameter(0.05, HALF_WIDTH)  # noqa: E741
-    I_min: float = parameter(math.nan, HALF_WIDTH)
-    gamma: float = parameter(0.5, Real(10))
+    I_min: float = parameter(math.nan, HALF_WIDTH, "The narrowest spread on offer.")
+    gamma: float = parameter(0.5, Real(10), "The steepness of the price of a narrower spread.")
 
     def __post_init__(self) -> None:
         if math.isnan(self.I_min):

@@ -16,9 +16,9 @@ HALF_WIDTH = Share(with_one=False)
 class Triangular(Shape):
     name: ClassVar = "triangular"
 
-    I: float = parameter(0.0, HALF_WIDTH)  # noqa: E741
-    I_low: float | None = parameter(None, HALF_WIDTH, kw_only=True)
-    I_high: float | None = parameter(None, HALF_WIDTH, kw_only=True)
+    I: float = parameter(0.0, HALF_WIDTH, "The spread of each reliability to either side.")  # noqa: E741
+    I_low: float | None = parameter(None, HALF_WIDTH, "The spread downwards.", kw_only=True)
+    I_high: float | None = parameter(None, HALF_WIDTH, "The spread upwards.", kw_only=True)
 
     @property
     def sides(self) -> tuple[float, float]:

@@ -58,7 +58,7 @@ class Cold(Redundancy):
     label: ClassVar = "cold standby"
     independent: ClassVar = False
 
-    switch: float = parameter(1.0, Share())
+    switch: float = parameter(1.0, Share(), "The reliability of a standby's switch. It is 1 by default.")
 
     def formula(self, needed: int, most_units: int, running: Floats) -> Formula:
         return Formula(_of_chance, (self.switch,))

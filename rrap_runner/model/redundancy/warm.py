@@ -65,7 +65,7 @@ class Warm(Redundancy):
     label: ClassVar = "warm standby"
     independent: ClassVar = False
 
-    dormancy: float = required(Share())
+    dormancy: float = required(Share(), "The failure rate of an idle spare, as a share of a running unit's.")
     switch: float = parameter(1.0, Share())
 
     def formula(self, needed: int, most_units: int, running: Floats) -> Formula:

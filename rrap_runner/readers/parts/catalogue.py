@@ -1,50 +1,40 @@
 """Reads a system's parts tables as the `subsystems` of a system file, with the settings and units that it states."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
-from pydantic import BaseModel, BeforeValidator, Field, ValidationError
+from pydantic import BaseModel, ValidationError
 
-from rrap_runner.formats.cells import Row, folded, is_unknown
-from rrap_runner.formats.table import InputTable, read_tables
+from rrap_runner.formats.cells import Row, is_unknown
+from rrap_runner.formats.table import read_tables
 from rrap_runner.model.system import Meaning
-from rrap_runner.readers.parts import keys
 from rrap_runner.readers.parts.counts import Counts, is_vote, read_vote
 from rrap_runner.readers.parts.figures import FigureReader
-from rrap_runner.readers.parts.keys import IGNORED, NAME_KEYS, ONLY_IN_TABLES, PART_KEYS, RESOURCE, SUBSYSTEM_KEYS
-from rrap_runner.readers.parts.layout import Layout, Purpose, Title, read_end, read_title, setting_name, titles_for
+from rrap_runner.readers.parts.layout import (
+    FIGURES,
+    NAME_KEYS,
+    PART_KEYS,
+    TEXT_KEYS,
+    Layout,
+    Purpose,
+    titles_for,
+)
 from rrap_runner.readers.parts.matching import ColumnMatcher
 from rrap_runner.readers.parts.rows import PartRow, group_rows, warn_of_implied_redundancy
-from rrap_runner.schema.part import FIGURE_KEYS, FUZZY_KEYS, LIFE_KEYS, CommonCauseSchema, PartSchema
+from rrap_runner.readers.stated_columns import StatedColumns
+from rrap_runner.schema.fields import COLUMNS, FIGURE_KEYS, LIFE_KEYS, TableFields
+from rrap_runner.schema.part import PartSchema, from_columns
+from rrap_runner.schema.sections import CommonCauseSchema
 from rrap_runner.schema.subsystem import SubsystemSchema
 from rrap_runner.text import counted, listed, shown
 from rrap_runner.values.limits import MAX_TOTAL_PARTS
-from rrap_runner.values.messages import Log, complaint, refusal, rows_named, too_many, unknown
+from rrap_runner.values.messages import Log, complaint, refusal, rows_named, too_many
 from rrap_runner.values.quantities import Units
-from rrap_runner.values.scalars import Name, Section, by_name, one_of
 
-_QUANTITY_KEYS = ("count", "quantity")
-_IN_WORDS = {
-    "device": "name of the unit",
-    "reliability": "reliability of one unit over the mission",
-    "unreliability": "chance that one unit fails within the mission",
-    "failure_rate": "failure rate of one unit",
-    "mtbf": "mean time between failures of one unit",
-    "mttr": "mean time to repair",
-    "repair_rate": "inverse of the mean time to repair",
-    "price": "price of one unit",
-    "running_cost": "running cost of one unit",
-    **dict.fromkeys(_QUANTITY_KEYS, "units installed, of which one is needed unless stated"),
-    "min_count": "fewest units",
-    "max_count": "most units",
-    "needed": "units that have to work",
-    "voting": "units needed, and units installed",
-    "common_cause": "beta factor of common cause",
-}
-
+_SETTING_KEYS = [key for key in COLUMNS if key not in (*NAME_KEYS, *PART_KEYS, "repair_rate")]
 
 Subsystems = dict[str, dict[str, Any]]
 
@@ -129,11 +119,9 @@ class _Reader:
     def part(self, subsystem: str, name: str, row: Row) -> dict[str, Any]:
         if "price" in self.layout.known and not self.layout.fills(row, ("price",)):
             raise self.layout.refusal(row, "price", "a value is missing. Add it, with 0 for a part that costs nothing.")
-        values = self.values(row, (*keys.PART_KEYS, "repair_rate"))
+        values = self.values(row, (*PART_KEYS, "repair_rate"))
         try:
-            if (rate := values.pop("repair_rate", None)) is not None:
-                values.setdefault("mttr", keys.inverse(rate))
-            entry = {"name": name, **keys.with_life(values)}
+            entry = {"name": name, **from_columns(values)}
         except ValueError as error:
             raise self.layout.refusal(row, "", str(error)) from None
         if entry.keys().isdisjoint(FIGURE_KEYS) and (figure := self.shared.figure_of(subsystem)):
@@ -147,7 +135,7 @@ class _Reader:
         settings: dict[str, Any] = {}
         origins: dict[str, Row] = {}
         for row in rows:
-            for column, typed in self.values(row, (*keys.SUBSYSTEM_KEYS, "quantity", "spares", "voting")).items():
+            for column, typed in self.values(row, _SETTING_KEYS).items():
                 for key, value in self.setting(row, column, typed).items():
                     origin = origins.setdefault(key, row)
                     if settings.setdefault(key, value) != value:
@@ -172,9 +160,9 @@ class _Reader:
         value = self.checked(SubsystemSchema, {"alpha": 1, field: typed}, row, {field: key})[field]
         return {key: value[entry] if entry else value}
 
-    def values(self, row: Row, wanted: tuple[str, ...]) -> dict[str, Any]:
+    def values(self, row: Row, wanted: Iterable[str]) -> dict[str, Any]:
         return {
-            key: str(self.layout.cell(row, key)) if key in keys.TEXT_KEYS else self.figures[key].values[row.number]
+            key: str(self.layout.cell(row, key)) if key in TEXT_KEYS else self.figures[key].values[row.number]
             for key in wanted
             if key in self.layout.known and self.layout.fills(row, (key,))
         }
@@ -190,10 +178,9 @@ class _Reader:
             first, *rest = (*map(str, detail["loc"]), "")
             if first == "uses":
                 position = self.layout.resources[rest[0]].position
-                raise self.layout.table.refusal(row, position, complaint(detail)) from None
+                raise self.layout.refusal_of(position, complaint(detail), row) from None
             field = rest[0] if first in LIFE_KEYS else first
-            clash = not field and sum(self.layout.fills(row, (key,)) for key in keys.FIGURES) > 1
-            fix = " To leave a column out, set system.columns.<header>=ignore." if clash else ""
+            fix = "" if field else " To ignore a column, set system.columns.<header>=ignore."
             raise self.layout.refusal(row, columns.get(field, field), complaint(detail) + fix) from None
 
     def log_columns(self) -> None:
@@ -203,11 +190,11 @@ class _Reader:
         log.gist = f"{counted(parts, 'part')} in {counted(len(subsystems), 'subsystem')}"
         if parts > len(subsystems):
             log.gist += ", each of which chooses among its rows"
-        words = dict(_IN_WORDS)
+        words = {key: row.in_words for key, row in COLUMNS.items()}
         if self.shared.quantity == "needed":
-            words |= dict.fromkeys(_QUANTITY_KEYS, "units that all have to work, unless stated")
+            words |= dict.fromkeys(("count", "quantity"), "units that all have to work, unless stated")
         meanings = [
-            (each, f"{each.end} {words.get(key, key)}".strip().replace("_", " "), self.figures.get(key))
+            (each, f"{each.end} {words[key]}".strip().replace("_", " "), self.figures.get(key))
             for key in layout.known
             for each in layout.columns(key)
         ]
@@ -220,65 +207,39 @@ class _Reader:
     def log_assumptions(self) -> None:
         """Log what was assumed where the table leaves a value unknown, blank or ambiguous."""
         layout, log, rows = self.layout, self.log, [line.row for line in self.lines]
-        for key in [key for key in layout.known if key not in (*keys.NAME_KEYS, *keys.FIGURES)]:
+        for key in [key for key in layout.known if key not in (*NAME_KEYS, *FIGURES)]:
             blank = [row for row in rows if not layout.fills(row, (key,))]
             if at := [row.number for row in blank if is_unknown(layout.cell(row, key))]:
-                log.warn(f"In {rows_named(at)}, the column {layout.title(key)} is not known, and its default is used.")
+                layout.warn_of(layout.known[key].position, f"is not known in {rows_named(at)}, so its default is used.")
         for key, ends in layout.ends.items():
             unknown = (row for row in rows if any(is_unknown(row.cells[each.position]) for each in ends.values()))
             if at := [row.number for row in unknown if row.number in self.figures[key].values]:
                 log.warn(f"In {rows_named(at)}, a number of the fuzzy {key} is not known, and the others are used.")
+        if at := [row.number for row in rows if layout.fills(row, ("mttr",)) and layout.fills(row, ("repair_rate",))]:
+            layout.warn_of(layout.known["repair_rate"].position, f"gives way to the MTTR in {rows_named(at)}.")
         if self.rows_from_tree:
             log.read(rows_named(self.rows_from_tree), "parts that fail as the fault tree says")
         self.counts.warn()
         for resource, names in self.zeroed.items():
-            column = layout.table.column(layout.resources[resource].position)
-            log.warn(f"The {column} is blank for {listed(names, 4)}, which counts as 0.")
+            layout.warn_of(layout.resources[resource].position, f"is blank for {listed(names, 4)}, which counts as 0.")
 
 
-def _read_meaning(value: object) -> Title:
-    """Read a value of `system.columns`. It is parsed like a header, so that it can have a unit."""
-    title, end = read_title(str(value)), read_end(str(value))
-    if end and end.key in FUZZY_KEYS and not title.key:
-        return end._replace(word="")
-    if title.name in (RESOURCE, IGNORED):
-        return title._replace(key=title.name)
-    if not title.key:
-        meanings = (RESOURCE, IGNORED, *NAME_KEYS, *PART_KEYS, *SUBSYSTEM_KEYS, *ONLY_IN_TABLES)
-        raise ValueError(unknown("meaning", str(value), meanings))
-    return title._replace(word="")
-
-
-def _several(value: object) -> object:
-    return value if isinstance(value, list | tuple | Mapping) else [value]
-
-
-_Meaning = Annotated[Title, BeforeValidator(_read_meaning)]
-
-
-class TableSettings(Section):
-    sheet: Annotated[list[Name], BeforeValidator(_several)] = Field(default_factory=list)
-    rows: Annotated[str, one_of("series", "alternatives")] | None = None
-    quantity: Annotated[str, one_of("needed", "installed")] | None = None
-    columns: Annotated[dict[str, _Meaning], BeforeValidator(by_name)] = Field(default_factory=dict)
-
-
-_CHOOSE_SHEET = "Choose one, as with system.sheet=<name>, or read them all with system.sheet=all."
+_CHOOSE_SHEET = "Choose a sheet with system.sheet=<name>, or read them all with system.sheet=all."
 
 
 @dataclass
 class Catalogues:
-    settings: TableSettings
+    settings: TableFields
+    columns: StatedColumns
     shared: Shared
     logs: list[Log] = field(default_factory=list)
-    headers: list[str] = field(default_factory=list)
-    used: set[str] = field(default_factory=set)  # the settings that have had an effect
+    has_quantities: bool = False
 
     def read(self, path: Path, purpose: Purpose, sheets: list[str]) -> Subsystems:
         """Return a file's subsystems by name. If a table of one subsystem does not name it, the name is ""."""
         subsystems: Subsystems = {}
         for table in read_tables(path, titles_for(purpose, self.settings.columns), sheets, _CHOOSE_SHEET):
-            layout = ColumnMatcher(table, purpose, self._stated_meanings(table)).layout()
+            layout = ColumnMatcher(table, purpose, self.columns.among(table.header)).layout()
             lines = group_rows(layout, purpose, self.settings.rows)
             if (parts := sum(bool(line.part) for line in lines)) > MAX_TOTAL_PARTS:
                 raise refusal(table.source, "", f"{too_many(parts, 'parts', MAX_TOTAL_PARTS)} Remove some.")
@@ -292,23 +253,5 @@ class Catalogues:
                 raise refusal(table.source, "", problem)
             subsystems |= found
             self.logs.append(table.log)
-            self.used |= {"quantity"} if layout.known.keys() & {"quantity", "count"} else set()
+            self.has_quantities |= bool(layout.known.keys() & {"quantity", "count"})
         return subsystems
-
-    def _stated_meanings(self, table: InputTable) -> dict[int, Title]:
-        stated = {}
-        self.headers += filter(None, table.header)
-        titles = list(map(read_title, table.header))
-        names = (  # from the most exact match to the loosest
-            list(map(folded, table.header)),
-            list(map(setting_name, table.header)),
-            [setting_name(title.name) for title in titles],
-            [title.key for title in titles],
-        )
-        for name, meaning in self.settings.columns.items():
-            spellings = folded(name), setting_name(name)
-            matches = ([at for at, own in enumerate(each) if own in spellings] for each in names)
-            for at in next(filter(None, matches), []):
-                stated[at] = meaning
-                self.used.add(f"columns.{name}")
-        return stated

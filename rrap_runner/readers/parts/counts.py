@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 
 from rrap_runner.formats.cells import Row
 from rrap_runner.model.subsystem import Subsystem
-from rrap_runner.readers.parts.keys import COUNT_KEYS
 from rrap_runner.readers.parts.layout import Layout
 from rrap_runner.text import shown
 from rrap_runner.values.messages import rows_named
 
+COUNT_KEYS = ("count", "min_count", "max_count", "needed")
 _N = r"([0-9]{1,4})"
 _K_OF_N = re.compile(rf"{_N} ?(?:oo|-?out[ -]of-?|-?of-?|von|aus|v|sur) ?{_N}(?: ?: ?g)?")
 _FRACTION = re.compile(rf"{_N} ?/ ?{_N}")

@@ -8,8 +8,14 @@ from typing import Any, NamedTuple
 
 from rrap_runner.errors import InputError
 from rrap_runner.formats.cells import Cell, Formatted, Row, as_seen, is_blank
-from rrap_runner.readers.parts import keys
-from rrap_runner.readers.parts.layout import CORE, HIGH, LIKELY, LOW, PIECES, SHARES, Column, Layout, is_unit_of
+from rrap_runner.model.decisions import DECISIONS
+from rrap_runner.model.fuzzy.figure import WORKING
+from rrap_runner.model.parameters import parameters_of
+from rrap_runner.model.redundancy import MODELS
+from rrap_runner.readers.parts.layout import FIGURES, PIECES, TEXT_KEYS, Column, Layout, kind_of
+from rrap_runner.schema.dimensions import SHARES
+from rrap_runner.schema.fields import COLUMNS, SERVICE_KEYS
+from rrap_runner.schema.headers import CORE, HIGH, LIKELY, LOW, is_unit_of, on_no_unit
 from rrap_runner.text import listed, shown
 from rrap_runner.values.numerals import Quantity
 from rrap_runner.values.quantities import Units, money_unit
@@ -17,8 +23,10 @@ from rrap_runner.values.time_units import EXAMPLES, HOURS, TimeUnit, rate_unit, 
 from rrap_runner.values.units import CURRENCY, Currency, currency, is_known, looks_like_unit, per
 
 _CLOCK = re.compile(r"([0-9]{1,6}):([0-5][0-9])(?::([0-5][0-9]))?")
-
 _PER_SOMETHING = re.compile(r"/|\bper\b", re.IGNORECASE)
+_REPAIR_KEYS = (*SERVICE_KEYS, "repair_rate")  # their times do not set the system's unit
+_SELDOM_SMALL = (*WORKING, *parameters_of(*MODELS.values(), *DECISIONS.values()))
+"""Fractions for which 0.9, under a header in %, is as likely to mean 90% as 0.9%."""
 
 
 class _Number(NamedTuple):
@@ -49,24 +57,20 @@ class _NumberColumn:
             self.warn(f"is formatted as {listed(map(shown, sorted(self._odd_formats)), 3)}, which is not used.")
 
     def _number(self, row: Row) -> _Number:
-        if self.key in keys.TIME_KEYS and (hours := _clock_hours(row.cells[self.column.position], self.column.unit)):
+        if kind_of(self.key) == "time" and (hours := _clock_hours(row.cells[self.column.position], self.column.unit)):
             return _Number(hours, HOURS)
         try:
             value, sign, unit = self._read(row, self.column.position)
         except InputError as error:
-            raise InputError(f"{error}{self._how_to_ignore}") from None
+            raise InputError(f"{error} {self.layout.how_to_ignore(self.column.position)}") from None
         if self.key and self.is_formatted(row.number) and not is_unit_of(self.key, unit):
             self._odd_formats |= set() if PIECES.fullmatch(unit) else {unit}
             unit = ""
         own = sign.strip("%") + unit
         if unit and not self.key and not looks_like_unit(own):
-            raise self.refusal(row.number, f"is not a number. Write one, such as 12 or 5 kg.{self._how_to_ignore}")
+            raise self.refusal(row.number, "is not a number. Write one, such as 12 or 5 kg.")
         beside = "" if self.column.units_at is None else row.cells[self.column.units_at]
         return _Number(value, own or ("" if is_blank(beside) else str(beside)), sign == "%")
-
-    @property
-    def _how_to_ignore(self) -> str:
-        return "" if self.key else f" To leave the column out, set {self.setting(keys.IGNORED)}."
 
     def common_unit(self) -> str:
         """Return the one unit that the cells share, or "". Refuse a bare number among numbers with units."""
@@ -94,14 +98,14 @@ class _NumberColumn:
         return f"{self.key}_{self.column.end}" if self.column.end else self.key
 
     def warn(self, text: str) -> None:
-        self.layout.table.log.warn(f"The {self.layout.table.column(self.column.position)} {text}")
+        self.layout.warn_of(self.column.position, text)
 
     def refusal(self, number: int, text: str) -> InputError:
         row, at = self._rows[number], self.column.position
-        return self.layout.table.refusal(row, at, f"{shown(as_seen(row.cells[at]))} {text}")
+        return self.layout.refusal_of(at, f"{shown(as_seen(row.cells[at]))} {text}", row)
 
     def missing(self, row: int, fix: str) -> InputError:
-        return self.layout.table.refusal(self._rows[row], self.column.position, f"a value is missing. {fix}")
+        return self.layout.refusal_of(self.column.position, f"a value is missing. {fix}", self._rows[row])
 
     def wrong_unit(self, row: int, fix: str = "Write a plain number.") -> InputError:
         return self.refusal(row, f"cannot be in {shown(self.by_row[row].unit or '%')} here. {fix}")
@@ -157,7 +161,7 @@ def _fuzzy_figures(columns: Mapping[_NumberColumn, ColumnFigures]) -> ColumnFigu
 
 def _read_costs(numbers: _NumberColumn, units: Units) -> ColumnFigures:
     """Convert costs to the system's currency. If it has none yet, it takes this column's."""
-    by = "years" if numbers.key == "running_cost" else ""
+    by = COLUMNS[numbers.key].dimension.period
     in_header, header_factor = _header_unit(numbers, by)
     usual = _usual_currency(numbers, in_header, by)
     if usual and usual.scale > 1 and not units.currency:
@@ -207,14 +211,14 @@ def _read_fractions(numbers: _NumberColumn) -> ColumnFigures:
     if rate_unit(header) and not time_unit(header):
         fix = f"For a rate, set {numbers.setting('failure_rate')}."
         raise numbers.layout.refusal_of(numbers.column.position, f"a chance has no unit such as {shown(header)}. {fix}")
-    if numbers.key in keys.FIGURES and re.search(r"[0-9] ?[a-zA-Z]|year", header):
+    if numbers.key in FIGURES and re.search(r"[0-9] ?[a-zA-Z]|year", header):
         numbers.warn("is used as it stands, whatever the mission time.")
     values: dict[int, Decimal | str] = {}
     for row, (value, own, is_share) in numbers.by_row.items():
         unit = "" if is_share else (own or header).casefold()
         if own and unit not in SHARES:
             raise numbers.wrong_unit(row)
-        if SHARES.get(unit) == SHARES["%"] and not own and numbers.key in keys.SELDOM_SMALL and 0 < value <= 1:
+        if SHARES.get(unit) == SHARES["%"] and not own and numbers.key in _SELDOM_SMALL and 0 < value <= 1:
             problem = f"is under a header in %, and could mean {value}% or {value.scaleb(2):f}%."
             raise numbers.refusal(row, f"{problem} Write the one that is meant.")
         values[row] = value.scaleb(SHARES.get(unit, 0))
@@ -228,8 +232,14 @@ def _read_plain(numbers: _NumberColumn) -> ColumnFigures:
     return ColumnFigures({row: each.value for row, each in numbers.by_row.items()}, "")
 
 
+def _read_lengths(numbers: _NumberColumn) -> ColumnFigures:
+    header = numbers.column.unit or numbers.common_unit()
+    values = {row: f"{each.value} {each.unit or header}".strip() for row, each in numbers.by_row.items()}
+    return ColumnFigures(values, numbers.stated(header))
+
+
 class _Times(NamedTuple):
-    by_row: dict[int, tuple[Decimal, str]]  # each with its base of time, if it has one
+    by_row: dict[int, TimeUnit]  # each figure as a multiple of its base unit, if it has one
     stated: str
 
 
@@ -240,7 +250,7 @@ def _read_times(columns: Sequence[_NumberColumn], units: Units) -> dict[_NumberC
         ends = [each for each in columns if each.key == key]
         if len(_bases(read[each] for each in ends)) > 1:
             read |= {each: _in_hours(key, read[each]) for each in ends}
-    bases = _bases(times for each, times in read.items() if each.key not in keys.REPAIR_KEYS)
+    bases = _bases(times for each, times in read.items() if each.key not in _REPAIR_KEYS)
     if not units.time:
         _warn_of_bare_times([each for each in columns if not read[each].stated and each.by_row])
     if bases and not units.time:
@@ -249,15 +259,15 @@ def _read_times(columns: Sequence[_NumberColumn], units: Units) -> dict[_NumberC
 
 
 def _bases(columns: Iterable[_Times]) -> set[str]:
-    return {base for each in columns for _, base in each.by_row.values() if base}
+    return {base for each in columns for base, *_ in each.by_row.values() if base}
 
 
 def _in_hours(key: str, times: _Times) -> _Times:
     """Convert one column of a fuzzy figure to hours, as all its columns need the same unit."""
-    power = -1 if key in keys.RATE_KEYS else 1
+    power = -1 if kind_of(key) == "rate" else 1
     by_row = {
-        row: (value * time_ratio(base or HOURS, HOURS) ** power, HOURS if base else "")
-        for row, (value, base) in times.by_row.items()
+        row: TimeUnit(HOURS if base else "", value * time_ratio(base or HOURS, HOURS) ** power, by_length)
+        for row, (base, value, by_length) in times.by_row.items()
     }
     return times._replace(by_row=by_row)
 
@@ -266,15 +276,12 @@ def _warn_of_bare_times(columns: Sequence[_NumberColumn]) -> None:
     """Warn of times without a unit in a non-standard table, which may well be in years or FIT."""
     for each in columns:
         stands_for_figure = each.column.position == each.layout.known[each.key].position
-        if not each.layout.is_standard and each.key not in keys.REPAIR_KEYS and stands_for_figure:
-            each.warn(
-                "has no unit. It is read in that of the other times, which is hours unless they say otherwise. "
-                f"To give it one, set {each.setting(f'{each.meaning} (<unit>)')}."
-            )
+        if not each.layout.is_standard and each.key not in _REPAIR_KEYS and stands_for_figure:
+            each.warn(on_no_unit(each.setting(f"{each.meaning} (<unit>)")))
 
 
 def _in_bases(numbers: _NumberColumn) -> _Times:
-    is_rate = numbers.key in keys.RATE_KEYS
+    is_rate = kind_of(numbers.key) == "rate"
     find, examples = (rate_unit, EXAMPLES["rate"]) if is_rate else (time_unit, EXAMPLES["time"])
     header, times = numbers.column.unit or numbers.common_unit(), {}
     for row, (value, own, is_share) in numbers.by_row.items():
@@ -282,20 +289,25 @@ def _in_bases(numbers: _NumberColumn) -> _Times:
         unit = find(text) if text else TimeUnit("")
         if unit is None and not own:
             setting = numbers.setting(f"{numbers.meaning} (<unit>)")
-            fix = f"Give that of one whole unit there or with {setting}, such as {examples}, with any factor."
+            fix = (
+                f"If the figures are those of one whole unit, write {examples}, with any factor, there or in {setting}."
+            )
+            fix += " If they are per something else too, such as an area, multiply them by it first." if is_rate else ""
             raise numbers.layout.refusal_of(numbers.column.position, f"the unit {shown(header)} is not known. {fix}")
         is_a_time = is_rate and own and numbers.column.units_at is None and not stated_rate_unit(own)
         if unit is None or is_a_time or (is_share and not (unit.base and is_rate)):
             raise numbers.wrong_unit(row, f"Write it in {examples}.")
-        times[row] = value * unit.factor, unit.base
+        times[row] = unit._replace(factor=value * unit.factor)
     return _Times(times, numbers.stated(header))
 
 
 def _as_figures(key: str, times: _Times, usual: str) -> ColumnFigures:
     """Attach each figure's unit, so that it differs from a bare time. Hours need none in a system that is in hours."""
     bare = ("", HOURS) if usual == HOURS else ("",)
-    by = "/" if key in keys.RATE_KEYS else ""
-    values = {row: value if base in bare else f"{value} {by}{base}" for row, (value, base) in times.by_row.items()}
+    values: dict[int, Decimal | str] = {}
+    for row, (base, value, by_length) in times.by_row.items():
+        by = "/km/" if by_length else "/" if kind_of(key) == "rate" else ""
+        values[row] = value if base in bare and not by_length else f"{value} {by}{base}"
     return ColumnFigures(values, times.stated)
 
 
@@ -305,7 +317,7 @@ class FigureReader:
         self._known = {
             key: [each._replace(units_at=column.units_at) for each in layout.columns(key)]
             for key, column in layout.known.items()
-            if key not in keys.TEXT_KEYS
+            if key not in TEXT_KEYS
         }
         columns = chain(*self._known.values(), layout.resources.values())
         self._read = layout.table.number_reader(each.position for each in columns)
@@ -313,10 +325,11 @@ class FigureReader:
     def known(self, units: Units) -> dict[str, ColumnFigures]:
         """Read every known column but capacity, which is an amount. Units that `units` lacks are set from the table."""
         every = [self._numbers(each, key) for key, own in self._known.items() if key != "capacity" for each in own]
-        read = _read_times([each for each in every if each.key in keys.TIME_KEYS + keys.RATE_KEYS], units)
-        read |= {each: _read_costs(each, units) for key in keys.MONEY_KEYS for each in every if each.key == key}
-        read |= {each: _read_fractions(each) for each in every if each.key in keys.FRACTION_KEYS}
-        read |= {each: _read_plain(each) for each in every if each not in read}
+        read = _read_times([each for each in every if kind_of(each.key) in ("time", "rate")], units)
+        costs = sorted((each for each in every if kind_of(each.key) == "money"), key=lambda each: each.key != "price")
+        read |= {each: _read_costs(each, units) for each in costs}
+        readers = {"fraction": _read_fractions, "length": _read_lengths}
+        read |= {each: readers.get(kind_of(each.key), _read_plain)(each) for each in every if each not in read}
         crisp = {each.key: figures for each, figures in read.items() if not each.column.end}
         fuzzy = {key: {each: read[each] for each in every if each.key == key} for key in self._layout.ends}
         return crisp | {key: _fuzzy_figures(ends) for key, ends in fuzzy.items()}

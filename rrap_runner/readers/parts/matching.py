@@ -5,42 +5,83 @@ standard form, any further column of numbers is a resource, so that tables writt
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
-from rrap_runner.formats.cells import folded, is_blank, mostly, starts_with_number
+from rrap_runner.formats.cells import Cell, is_blank, mostly, starts_with_number
 from rrap_runner.formats.table import InputTable
-from rrap_runner.readers.parts import keys
 from rrap_runner.readers.parts.counts import is_vote
 from rrap_runner.readers.parts.layout import (
+    FIGURES,
+    NAME_KEYS,
+    ROW_LABELS,
+    TEXT_KEYS,
     Column,
     Layout,
     Purpose,
+    is_standard_form,
+    kind_of,
+)
+from rrap_runner.readers.parts.other_columns import UNIT_HEADER, holds_times, numbers_in, place_others
+from rrap_runner.schema.fields import COLUMNS, DOWN_KEYS, FAILURE_KEYS, SERVICE_KEYS
+from rrap_runner.schema.headers import (
+    IGNORED,
+    RESOURCE,
+    STAND_INS,
+    STANDARD_HEADERS,
+    SYNONYMS,
     Title,
     ends_among,
-    is_standard_form,
+    is_unit_of,
     likely_alone,
     read_title,
 )
-from rrap_runner.readers.parts.other_columns import holds_times, place_others
-from rrap_runner.schema.part import DOWN_KEYS, FAILURE_KEYS
-from rrap_runner.text import listed, shown
+from rrap_runner.text import folded, listed, shown
+from rrap_runner.values.limits import MAX_UNITS
 from rrap_runner.values.messages import refusal
 from rrap_runner.values.numerals import is_numeral
+from rrap_runner.values.time_units import HOURS, is_by_length
 
-_MAY_BE_DECLARED = {*keys.LIFE_COLUMNS, *DOWN_KEYS, "crews", "repair_cost"}  # may be declared as resources instead
-_PLANT_KEYS = {*keys.PLANT_PART_KEYS, *keys.PLANT_SETTING_KEYS}  # for repair, common cause and lifetimes
+_UNAMBIGUOUS_KEYS = (*(key for key in SERVICE_KEYS if not COLUMNS[key].beside), "common_cause")
+_PLANT_KEYS = {*_UNAMBIGUOUS_KEYS, "shape", *(key for key, row in COLUMNS.items() if row.beside)}
+"""These columns may be resources, as `scale` or `crews` are in a table that has no lives and no repair."""
+_MAY_BE_DECLARED = _PLANT_KEYS - {"mttr", "running_cost", "common_cause", "diverse"}  # as resources instead
 _COUNTING_KEYS = ("quantity", "needed", "min_count", "max_count")
+_CONTEXT_KEYS = {"m": ("needed", "n"), "total": ("quantity", "needed")}
+_CONTEXT_KEYS |= {"duty": ("needed", "standby"), "standby": ("spares", "duty")}
+"""For each of these headers: its meaning, and the word or meaning that another column must have for that to apply."""
+
+_RANKS = {word: rank for rank, word in enumerate(SYNONYMS)}
+_MALFORMED = re.compile(r"\d|^#")  # a number gone wrong, as in "about 8" and "#REF!"
+_SHAPE_IN_WORDS = re.compile(r"[^\d#]{4,}")  # as in "round"
+
+
+def _numeric_keys(columns: Mapping[str, Sequence[Cell]]) -> set[str]:
+    """Return the keys whose columns hold numbers, even malformed ones, which must be refused and not skipped."""
+    keys = set()
+    for key, cells in columns.items():
+        has_number = any(map(is_numeral if key in DOWN_KEYS else starts_with_number, cells))
+        if has_number or (key in _UNAMBIGUOUS_KEYS and any(_MALFORMED.search(str(cell)) for cell in cells)):
+            keys.add(key)
+    in_words = any(_SHAPE_IN_WORDS.fullmatch(str(cell)) and not is_blank(cell) for cell in columns.get("shape", ()))
+    return keys | ({"shape"} if "shape" in columns and keys & {"scale", "rate"} and not in_words else set())
+
+
+def _inapplicable(filled: set[str]) -> set[str]:
+    """Return the keys that do not apply in a table with numbers under the keys `filled`."""
+    present = filled | ({"mttr"} if filled.isdisjoint((*FAILURE_KEYS, "shape")) else set())
+    present |= {"running_cost"} if "mttr" in present else set()
+    return {key for key in _PLANT_KEYS if (COLUMNS[key].beside or key) not in present}
 
 
 def _titles_of(header: Sequence[str], purpose: Purpose) -> list[Title]:
     """Parse the header row, which may be written as a comment, as in `# Format: name,mtbf`."""
     titles, first = list(map(read_title, header)), read_title(re.sub(r"^# ?(\w+: )?", "", header[0]))
-    is_needed = first.key in keys.NAME_KEYS and first.key not in (each.key for each in titles)
+    is_needed = first.key in NAME_KEYS and first.key not in (each.key for each in titles)
     if is_needed and not is_standard_form(titles, of_one_subsystem=purpose.of_one_subsystem):
         titles[0] = first
     # Some headers have a meaning only beside another column: M beside N, and Total beside Required.
     present = {title.key for title in titles} | {title.word or title.name for title in titles}
-    implied = {name: key for name, (key, other) in keys.CONTEXT_KEYS.items() if other in present and key not in present}
+    implied = {name: key for name, (key, other) in _CONTEXT_KEYS.items() if other in present and key not in present}
     return [title._replace(key=title.key or implied.get(title.name)) for title in titles]
 
 
@@ -49,9 +90,7 @@ class ColumnMatcher:
 
     def __init__(self, table: InputTable, purpose: Purpose, stated: dict[int, Title]) -> None:
         self.table, self.purpose, self.stated = table, purpose, stated
-        self.titles = dict(enumerate(_titles_of(table.header, purpose)))
-        for at, meaning in stated.items():
-            self.titles[at] = meaning._replace(name=self.titles[at].name, unit=meaning.unit or self.titles[at].unit)
+        self.titles = dict(enumerate(_titles_of(table.header, purpose))) | stated
         by_folded = {folded(name): name for name in purpose.resources}
         self.declared = {
             at: header if header in purpose.resources else by_folded.get(folded(header)) or by_folded.get(title.name)
@@ -66,7 +105,24 @@ class ColumnMatcher:
         self.found.is_standard = is_standard_form(own, of_one_subsystem=purpose.of_one_subsystem)
         if not self.found.is_standard:
             self.titles |= likely_alone({at: header for at, header in headers.items() if not self.titles[at].end})
+        self.titles |= {at: self.in_context(at) for at in self.titles if at not in stated}
         self.left = dict(self.titles)  # the columns that have no meaning yet
+
+    def in_context(self, at: int) -> Title:
+        """Correct a title by the other columns: a length needs a rate by length, and r may be a repair time."""
+        title, present = self.titles[at], {each.key for each in self.titles.values()}
+        if title.key == "length" and not self.has_rate_by_length():
+            return title._replace(key=None)
+        is_r = self.table.header[at] == "r" and "failure_rate" in present and "mttr" not in present
+        if is_r and not self.declared[at] and max(numbers_in(self.table.filled(at)), default=0) > 1:
+            self.found.warn_of(at, "is read as the repair time in hours, as it stands beside a failure rate.")
+            return Title(title.name, HOURS, "mttr")
+        return title
+
+    def has_rate_by_length(self) -> bool:
+        rates = [at for at, each in self.titles.items() if each.key in ("failure_rate", "rate")]
+        rates += [at for at, each in self.titles.items() if UNIT_HEADER.fullmatch(each.name)]
+        return any(is_by_length(text) for at in rates for text in {self.titles[at].unit, *self.table.filled(at)})
 
     def layout(self) -> Layout:
         """Run the matching steps in order of priority. Each takes its columns from those that are left."""
@@ -78,8 +134,8 @@ class ColumnMatcher:
         self.place_names()
         self.place_votes()
         for at in [at for at in self.left if self.declared[at]]:
-            self.claim(keys.RESOURCE, at)
-        absent = {*keys.PART_KEYS, *keys.SUBSYSTEM_KEYS, "subsystem", "part"} - set(self.found.known) - inapplicable
+            self.claim(RESOURCE, at)
+        absent = set(STANDARD_HEADERS.values()) - set(self.found.known) - inapplicable
         absent |= set(self.purpose.resources) - set(self.found.resources)
         place_others(self.found, self.left, sorted(absent), self.purpose.limited)
         self.require_columns()
@@ -88,33 +144,36 @@ class ColumnMatcher:
     def place_figures(self) -> set[str]:
         """Claim the columns of figures and settings. Return the repair and lifetime keys that do not apply here."""
         chosen = self.by_standard_headers() | self.by_synonyms()
-        filled = keys.numeric_keys({key: [row.cells[at] for row in self.table.rows] for at, key in chosen.items()})
+        filled = _numeric_keys({key: [row.cells[at] for row in self.table.rows] for at, key in chosen.items()})
         filled |= {*self.found.known, *self.found.ends}
         if "repair_rate" in (*chosen.values(), *self.found.known):
             filled.add("mttr")
-        inapplicable = _PLANT_KEYS - keys.applicable_keys(filled)
+        inapplicable = _inapplicable(filled)
         for at, key in chosen.items():
             in_words = key in DOWN_KEYS and key not in filled  # as in "ex stock"
             if key not in inapplicable and not in_words and not (self.declared[at] and key in _MAY_BE_DECLARED):
                 self.claim(key, at)
-                if key == "running_cost" and (self.declared[at] or "mttr" in inapplicable):  # also summed as a resource
+                is_also_summed = key == "running_cost" and "mttr" in inapplicable
+                if is_also_summed or (key in ("running_cost", "length") and self.declared[at]):
                     self.found.resources[self.declared[at] or self.titles[at].name] = self.found.known[key]
         return inapplicable if "mttr" in filled else _PLANT_KEYS
 
     def claim(self, key: str, at: int) -> None:
-        title, columns = self.left.pop(at), self.found.resources if key == keys.RESOURCE else self.found.known
-        key = self.declared[at] or title.name if key == keys.RESOURCE else key
+        title, columns = self.left.pop(at), self.found.resources if key == RESOURCE else self.found.known
+        key = self.declared[at] or title.name if key == RESOURCE else key
         if title.end:
             columns = self.found.ends.setdefault(key, {})
         if other := columns.get(title.end or key):
             raise self.found.given_twice(f"the {title.end} {key}" if title.end else key, other.position, at)
         columns[title.end or key] = Column(at, title.unit, title.word, end=title.end)
-        if columns is not self.found.resources and (caveat := keys.CAVEATS.get(title.word)):
-            self.table.log.warn(f"The {self.table.column(at)} {caveat}.")
+        if columns is not self.found.resources and title.doubt:
+            self.found.warn_of(at, f"{title.doubt}.")
+        if at in self.stated and is_by_length(read_title(self.table.header[at]).unit) and not is_by_length(title.unit):
+            self.found.warn_of(at, "is by length, but is read as the figure of a whole unit, as system.columns says.")
 
     def place_stated(self) -> None:
         for at, title in list(self.left.items()):
-            if at in self.stated and title.key != keys.IGNORED:
+            if at in self.stated and title.key != IGNORED:
                 self.claim(title.key or "", at)
             elif at in self.stated or (title.name.startswith("#") and not self.declared[at]):
                 del self.left[at]
@@ -122,7 +181,7 @@ class ColumnMatcher:
                 self.table.log.leave_out(self.table.column(at), why)
                 if at not in self.stated and re.match("#_?(of_|units)", title.name):
                     fix = self.found.setting(at, "quantity")
-                    self.table.log.warn(f"The {self.table.column(at)} is left out. If it counts units, set {fix}.")
+                    self.found.warn_of(at, f"is left out. If it counts units, set {fix}.")
 
     def by_standard_headers(self) -> dict[int, str]:
         standard = {at: title.key for at, title in self.left.items() if title.is_standard and title.key}
@@ -131,39 +190,61 @@ class ColumnMatcher:
     def by_synonyms(self) -> dict[int, str]:
         """Return the keys that synonyms give to columns of figures and settings, by position."""
         taken = {*self.found.known, *self.by_standard_headers().values()}
+        standard = [at for at, title in self.titles.items() if title.is_standard and title.key in FIGURES]
         chosen: dict[int, str] = {}
         for at, title in self.left.items():
             key, cells = title.key, self.table.filled(at)
-            if title.is_standard and key == "rate" and {*taken, *self.found.ends}.isdisjoint(keys.FIGURES):
+            if title.is_standard and key == "rate" and {*taken, *self.found.ends}.isdisjoint(FIGURES):
                 key = "failure_rate"
-            elif title.is_standard or not key or key in (*keys.NAME_KEYS, "voting") or self.declared[at]:
+            elif (
+                title.is_standard
+                or not key
+                or key in (*NAME_KEYS, "voting")
+                or (self.declared[at] and key != "length")
+                or self.gives_way(at)
+            ):
                 continue
             numeric = title.is_stand_in or mostly(starts_with_number, cells)
             # A column `Installed` may be a resource, such as installed power.
             may_be_resource = key == "quantity" and ("count" in taken or title.word in ("installed", ""))
             counts = key in _COUNTING_KEYS and not may_be_resource
-            free = not self.found.is_standard or title.is_stand_in or counts or self.fills_a_gap(at)
-            free |= key in self.found.ends
-            if key not in taken and (free and numeric if key not in keys.TEXT_KEYS else cells):
+            free = not self.found.is_standard or title.is_stand_in or counts or self.fills_a_gap(at, standard)
+            free |= key in self.found.ends or key == "length"
+            if key not in taken and (free and numeric if key not in TEXT_KEYS else cells):
                 chosen[at] = key
-        if stand_ins := [at for at, key in chosen.items() if key == "price" and self.titles[at].word in keys.STAND_INS]:
+        if stand_ins := [at for at, key in chosen.items() if key == "price" and self.titles[at].word in STAND_INS]:
             chosen = {at: key for at, key in chosen.items() if key != "price" or at == stand_ins[0]}
         return chosen
 
-    def fills_a_gap(self, at: int) -> bool:
-        """Return whether the column has a failure figure for a row that has none under a standard header."""
-        own = [other for other, title in self.titles.items() if title.is_standard and title.key in keys.FIGURES]
-        rows = (row for row in self.table.rows if len(row.cells) - row.cells.count("") >= 3)
+    def gives_way(self, at: int) -> bool:
+        """Tell whether there is better evidence than a header of one letter, as where R is a resistance."""
+        title, numbers = self.titles[at], numbers_in(self.table.filled(at))
+        if len(title.word) != 1 or not title.key:
+            return False
+        if any(each.key == title.key and len(each.word) != 1 for each in self.titles.values()):
+            return True
+        if kind_of(title.key) == "number":
+            return 2 * sum(bool(each % 1) or not 0 <= each <= MAX_UNITS for each in numbers) > len(numbers)
+        if title.unit:
+            is_odd = not is_unit_of(title.key, title.unit)
+        else:
+            is_odd = any(each < 0 or (title.key == "reliability" and not 0.5 < each <= 1) for each in numbers)
+        others = [other for other, each in self.titles.items() if other != at and each.key in FIGURES]
+        return is_odd and not self.fills_a_gap(at, others)
+
+    def fills_a_gap(self, at: int, others: Sequence[int]) -> bool:
+        """Return whether the column has a failure figure for a row that has none in the `others`."""
+        rows = (row for row in self.table.rows if len(row.cells) - row.cells.count("") >= min(3, len(row.cells)))
         rows = (row for row in rows if is_numeral(row.cells[at]))
-        return self.titles[at].key in FAILURE_KEYS and any(all(is_blank(row.cells[k]) for k in own) for row in rows)
+        return self.titles[at].key in FAILURE_KEYS and any(all(is_blank(row.cells[k]) for k in others) for row in rows)
 
     def place_names(self) -> None:
-        for key in keys.NAME_KEYS:
+        for key in NAME_KEYS:
             unwanted = key == "subsystem" and self.purpose.of_one_subsystem
             if key not in self.found.known and not unwanted and (found := self.names_for(key)):
                 self.claim(key, found[0])
         if self.found.known.keys().isdisjoint(("device", "part")):
-            fallbacks = [at for name in keys.ROW_LABELS for at, title in self.left.items() if title.name == name]
+            fallbacks = [at for name in ROW_LABELS for at, title in self.left.items() if title.name == name]
             if "subsystem" not in self.found.known:
                 fallbacks += [at for at in list(self.left)[:1] if at == 0 and self.is_text(at)]
             if found := [at for at in fallbacks if self.table.filled(at)]:
@@ -175,11 +256,11 @@ class ColumnMatcher:
         if self.found.is_standard and key == "part":
             return [at for at in stand_ins if self.titles[at].key == key]
         found = [at for at, title in self.left.items() if title.key == key and self.table.filled(at)]
-        others = any(self.titles[at].key in keys.NAME_KEYS and self.is_text(at) for at in self.titles)
+        others = any(self.titles[at].key in NAME_KEYS and self.is_text(at) for at in self.titles)
         found = [at for at in found if self.is_text(at) or not (others and key != "subsystem")]
         found = [at for at in found if not self.holds_units(at) and not (self.found.is_standard and self.declared[at])]
         vague = {at: key != "subsystem" and not self.is_distinct(at) for at in found}
-        return sorted(found, key=lambda at: (vague[at], keys.RANKS.get(self.titles[at].word, -1)))
+        return sorted(found, key=lambda at: (vague[at], _RANKS.get(self.titles[at].word, -1)))
 
     def is_text(self, at: int) -> bool:
         return bool(cells := self.table.filled(at)) and not mostly(is_numeral, cells)
@@ -189,7 +270,7 @@ class ColumnMatcher:
 
     def holds_units(self, at: int) -> bool:
         """Return whether a column `Unit` holds units of measure: it follows a figure, or has units of time."""
-        figures = (column.position for key, column in self.found.known.items() if key not in keys.TEXT_KEYS)
+        figures = (column.position for key, column in self.found.known.items() if key not in TEXT_KEYS)
         first = min(figures, default=at)
         return self.titles[at].word == "unit" and (at > first or holds_times(self.table, at))
 
@@ -205,9 +286,9 @@ class ColumnMatcher:
 
     def require_columns(self) -> None:
         known, headers = self.found.known, listed(shown(header) for header in self.table.header if header)
-        if known.keys().isdisjoint(keys.FIGURES) and not self.purpose.has_figures:
+        if known.keys().isdisjoint(FIGURES) and not self.purpose.has_figures:
             what, example = "reliability, unreliability, failure_rate or mtbf", "<meaning>"
-        elif known.keys().isdisjoint(keys.NAME_KEYS):
+        elif known.keys().isdisjoint(NAME_KEYS):
             what, example = "subsystem or part", "subsystem"
         else:
             return

@@ -1,137 +1,27 @@
-"""Groups the rows of a parts table into subsystems, and leaves out totals, headings and remarks."""
+"""Groups the rows of a parts table into subsystems, and leaves out headings and remarks."""
 
-import math
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
-from contextlib import suppress
+from collections.abc import Sequence
 from itertools import groupby
 from typing import NamedTuple
 
-from rrap_runner.errors import InputError
-from rrap_runner.formats.cells import Row, folded, starts_with_number
+from rrap_runner.formats.cells import Row, starts_with_number
 from rrap_runner.formats.table import leave_out_remarks
-from rrap_runner.readers.parts import keys
-from rrap_runner.readers.parts.layout import Layout, Purpose
-from rrap_runner.text import shown
+from rrap_runner.readers.parts.counts import COUNT_KEYS
+from rrap_runner.readers.parts.layout import FIGURES, NAME_KEYS, PART_KEYS, Layout, Purpose
+from rrap_runner.readers.parts.no_parts import only_parts
+from rrap_runner.schema.fields import CHOICES, EQUIPMENT
+from rrap_runner.text import folded, shown
 from rrap_runner.values.messages import nearest, rows_named
 from rrap_runner.values.numerals import is_numeral
-
-_TOTAL = re.compile(
-    r"(sub-?|.* )?totals?:?|(zwischen|teil)?summe:?|sum:?|gesamt:?|sous-totale?|\u03a3|\u2211", re.IGNORECASE
-)
-_TOTALLED = r"system|plant|reliab|avail|mtbf|mttf|fail|rate|fit\b|cost|price|weight|mass|of\b|for\b|\(.*"
-_SUMMARY = re.compile(
-    r"(the |whole |entire |complete |overall )?system( reliability| mtbf| level| failure rate| cost| \(.*\))?:?"
-    rf"|(overall|(sub-?|grand )?totals?)\b[ :-]*(({_TOTALLED}).*)?"
-    r"|all|average|mean|results?:?|summary:?|gesamt\w*:?|(sum of|summe|zwischensumme|sous-total) .*",
-    re.IGNORECASE,
-)
-_MAYBE_TOTAL = re.compile(r"(overall|(sub-?|grand )?totals?)\b.*", re.IGNORECASE)  # as in "Total pressure probe"
-_MAX_SUMS_TRIED, _SUM_TOLERANCE = 20, 0.005
-_MIN_ROWS_FOR_SUM = 4  # in fewer rows, one column may add up by chance
-_COMBINED: dict[str, Callable[[Iterable[float]], float]] = {
-    "price": sum,
-    "failure_rate": sum,
-    "reliability": math.prod,
-    "mtbf": lambda times: 1 / sum(1 / time for time in times),
-}
 
 _FOOTNOTE = re.compile(
     r"[#*\u2020].*|.*:( .*)?|.* .* .*\.|(notes?|legend|remarks|sources?)\b.*|\(?[0-9][.)] .* .*", re.I
 )
 _IN_SERIES = "If each is a subsystem of its own, and all are needed, set system.rows=series."
 _ALTERNATIVES = "If one of them is to be chosen, set system.rows=alternatives."
-
-
-def _without_summaries(layout: Layout, rows: Sequence[Row]) -> list[Row]:
-    """Drop the rows that sum up others. One that could just as well be a part is kept, with a warning."""
-    log, sums, left_out = layout.table.log, _Sums(layout), {}
-    times = Counter(_labels(layout, row)[:1] for row in rows)
-    parts = [row for row in rows if layout.fills(row, (*keys.PART_KEYS, "quantity"))]
-    labelled = {row.number: row for row in parts if any(map(_is_total_label, _labels(layout, row)))}
-    others = [row for row in parts if row.number not in labelled]
-    for tried, row in enumerate(labelled.values()):
-        labels = _labels(layout, row)
-        has_names = len(labels) > 1 or (layout.is_standard and layout.fills(row, ("part",)))
-        has_names |= not layout.is_standard and not _is_total_label(labels[0], surely=True)
-        could_be_part = has_names and layout.fills(row, keys.FIGURES)
-        proof = 2 if layout.is_standard and not any(_is_total_label(each, surely=True) for each in labels) else 1
-        if len(labels) == 1 and _TOTAL.fullmatch(labels[0]) and not could_be_part:
-            left_out[row.number] = row.text
-        elif could_be_part and (tried >= _MAX_SUMS_TRIED or (len(labels) == 1 and times[labels] > 1)):
-            continue
-        elif not could_be_part or sums.matching_columns(row, others) >= proof:
-            left_out[row.number] = row.text
-            log.warn(f"Row {row.number}, {shown(row.text)}, is left out as a summary. If it is a part, rename it.")
-        else:
-            _warn_of_possible_total(layout, row)
-    least = 2 if layout.is_standard or len(others) < _MIN_ROWS_FOR_SUM else 1
-    if not layout.is_standard and (subtotals := sums.subtotals(others)):
-        log.warn(f"In {rows_named(subtotals)}, the rate adds up its neighbours'. Start a row of sums with '# '.")
-    elif others and sums.matching_columns(others[-1], others[:-1]) >= least:
-        _warn_of_possible_total(layout, others[-1])
-    log.leave_out_rows(left_out, "sums up other rows")
-    return [row for row in rows if row.number not in left_out]
-
-
-def _labels(layout: Layout, row: Row) -> tuple[str, ...]:
-    return tuple(str(layout.cell(row, key)) for key in keys.NAME_KEYS if layout.fills(row, (key,)))
-
-
-def _is_total_label(text: str, *, surely: bool = False) -> bool:
-    patterns = (_TOTAL, _SUMMARY) if surely else (_TOTAL, _SUMMARY, _MAYBE_TOTAL)
-    return any(pattern.fullmatch(text[:200]) for pattern in patterns)
-
-
-def _warn_of_possible_total(layout: Layout, row: Row) -> None:
-    layout.table.log.warn(
-        f"Row {row.number}, {shown(row.text)}, is read as a part. If it sums up others, start it with '# '."
-    )
-
-
-def _subtotal_rows(rates: Sequence[tuple[int, float]]) -> list[int]:
-    """Return the rows that each hold the sum of the rates after them, or [] if the rates do not split up that way."""
-    subtotals, whole, left = [], 0.0, 0.0
-    for row, rate in rates:
-        if abs(left) <= _SUM_TOLERANCE * whole:
-            subtotals.append(row)
-            whole = left = rate
-        else:
-            left -= rate
-    return subtotals if abs(left) <= _SUM_TOLERANCE * whole else []
-
-
-class _Sums:
-    def __init__(self, layout: Layout) -> None:
-        self._layout = layout
-        self._columns = {key: layout.known[key].position for key in _COMBINED if key in layout.known}
-        self._read = layout.table.number_reader(self._columns.values())
-
-    def matching_columns(self, row: Row, others: Sequence[Row]) -> int:
-        """Count the columns in which the row is the total of all the others, or of the first row of each subsystem."""
-        firsts = {str(self._layout.cell(each, "subsystem")): each for each in reversed(others)}
-        choices = [each for each in (others, [each for name, each in firsts.items() if name]) if len(each) > 1]
-        return sum(any(self._combines(row, each, key) for each in choices) for key in _COMBINED if key in self._columns)
-
-    def subtotals(self, rows: Sequence[Row]) -> list[int]:
-        """Return the subtotal rows, if all rates fall into groups that each start, or each end, with their sum."""
-        try:
-            rates = [(row.number, float(self._read(row, self._columns["failure_rate"]).value)) for row in rows]
-        except (InputError, KeyError):
-            return []
-        subtotals = _subtotal_rows(rates) or _subtotal_rows(rates[::-1])
-        return subtotals if len(rows) >= max(2 * len(subtotals) + 1, _MIN_ROWS_FOR_SUM) else []
-
-    def _combines(self, row: Row, others: Sequence[Row], key: str) -> bool:
-        with suppress(InputError, ArithmeticError):
-            stated, *figures = (self._read(each, self._columns[key]) for each in (row, *others))
-            combined = _COMBINED[key]([float(each.value) for each in figures])
-            scale = 1 - combined if key == "reliability" else combined
-            alike = len({each.unit for each in figures}) == 1
-            return alike and abs(float(stated.value) - combined) < _SUM_TOLERANCE * scale
-        return False
 
 
 class PartRow(NamedTuple):
@@ -142,12 +32,12 @@ class PartRow(NamedTuple):
 
 def group_rows(layout: Layout, purpose: Purpose, setting: str | None) -> list[PartRow]:
     """Assign each row its subsystem and part. `setting` is `system.rows`: "alternatives", "series" or None."""
-    table, names = layout.table, [key for key in keys.NAME_KEYS if key in layout.known]
+    table, names = layout.table, [key for key in NAME_KEYS if key in layout.known]
     comments = [row for row in table.rows if row.is_comment]
     table.log.leave_out_rows({row.number: row.text for row in comments}, "starts with #")
     rows = [row for row in table.rows if not row.is_comment]
     remarks = {row.number: row for row in rows if not layout.fills(row, layout.known) or _is_footnote(layout, row)}
-    rows = _without_summaries(layout, [row for row in rows if row.number not in remarks])
+    rows = only_parts(layout, [row for row in rows if row.number not in remarks], setting)
     leave_out_remarks(table.log, list(remarks.values()), "a remark")
     amounts = [each.position for each in layout.resources.values()]
     if lost := [at for at, row in remarks.items() if any(starts_with_number(row.cells[each]) for each in amounts)]:
@@ -184,7 +74,7 @@ def _are_distinct(layout: Layout, rows: list[Row], key: str) -> bool:
 
 
 def _has_figures(layout: Layout, row: Row) -> bool:
-    return layout.fills(row, set(layout.known) - set(keys.NAME_KEYS))
+    return layout.fills(row, set(layout.known) - set(NAME_KEYS))
 
 
 class _Grouper(NamedTuple):
@@ -206,7 +96,7 @@ class _Grouper(NamedTuple):
             if self.subsystem and not current:
                 raise layout.refusal(row, self.subsystem, "the cell is empty. Name the part's subsystem.")
             part = layout.name(row, self.part) if self.part else current if _has_figures(layout, row) else ""
-            if not part and layout.fills(row, keys.PART_KEYS):
+            if not part and layout.fills(row, PART_KEYS):
                 if layout.is_standard or not name:
                     raise layout.refusal(row, self.part or "", "the cell is empty. Name the part.")
                 part = name
@@ -275,7 +165,7 @@ def _check_alternatives(layout: Layout, lines: list[PartRow], purpose: Purpose) 
     rows = [line.row for line in lines if line.subsystem == name and line.part]
     place = f"{rows_named(row.number for row in rows)} belong to {shown(name)}"
     has_devices = "device" in known and "subsystem" in known
-    of_equipment = has_devices and (known["device"].word in keys.EQUIPMENT.split() or "price" not in known)
+    of_equipment = has_devices and (known["device"].word in EQUIPMENT.split() or "price" not in known)
     if (
         "quantity" in known
         or known.keys().isdisjoint(("device", "part"))
@@ -283,7 +173,9 @@ def _check_alternatives(layout: Layout, lines: list[PartRow], purpose: Purpose) 
         or (of_equipment and not layout.is_standard)
     ):
         raise layout.refusal(rows[1], "", f"{place}, which has two meanings. {_IN_SERIES} {_ALTERNATIVES}")
-    if "device" in known or "price" not in known:
+    offers_choice = "max_count" in known or any(each.word in CHOICES.split() for each in known.values())
+    is_catalogue = layout.is_standard or offers_choice or purpose.has_structure or purpose.of_one_subsystem
+    if "device" in known or "price" not in known or not is_catalogue:
         layout.table.log.warn(f"As {place}, they are read as alternatives to choose from. {_IN_SERIES}")
 
 
@@ -314,7 +206,7 @@ def warn_of_implied_redundancy(layout: Layout, lines: Sequence[PartRow]) -> None
     """Warn of names that imply redundancy, such as `Pump x2`, or `Pump A` beside `Pump B`."""
     if layout.is_standard:
         return
-    log, counted = layout.table.log, (*keys.COUNT_KEYS, "quantity", "voting", "redundancy")
+    log, counted = layout.table.log, (*COUNT_KEYS, "quantity", "voting", "redundancy")
     named_as_several = [each for each in lines if _SEVERAL_UNITS.search(each.subsystem)]
     if several := [each for each in named_as_several if not layout.fills(each.row, counted)]:
         log.warn(
@@ -323,7 +215,7 @@ def warn_of_implied_redundancy(layout: Layout, lines: Sequence[PartRow]) -> None
         )
 
     def kind(line: PartRow) -> tuple[object, ...]:
-        return _TRAIN_LETTER.sub("", line.subsystem), *(layout.cell(line.row, key) for key in keys.FIGURES)
+        return _TRAIN_LETTER.sub("", line.subsystem), *(layout.cell(line.row, key) for key in FIGURES)
 
     runs = ([*run] for _, run in groupby(lines, kind))
     if twins := [run for run in runs if len({each.subsystem for each in run}) > 1]:

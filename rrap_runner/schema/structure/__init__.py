@@ -1,27 +1,26 @@
 """The forms in which a structure can be written, and the building of a structure from any of them."""
 
 from collections.abc import Mapping, Sequence
-from typing import Self
+from typing import Annotated, Self
 
 from pydantic import model_validator
 
 from rrap_runner.model.parameters import registry
 from rrap_runner.model.structure.blocks import Vote
+from rrap_runner.schema.section import Section, with_keys
 from rrap_runner.schema.structure.blocks import BLOCKS
 from rrap_runner.schema.structure.fault_tree import FAULT_TREE
 from rrap_runner.schema.structure.form import Form, Reviewed
 from rrap_runner.schema.structure.network import NETWORK
 from rrap_runner.schema.structure.paths import PATHS
-from rrap_runner.schema.variants import with_keys
 from rrap_runner.text import listed, shown
 from rrap_runner.values.limits import MAX_MENTIONS
 from rrap_runner.values.messages import nearest, refusal, too_many, unknown
-from rrap_runner.values.scalars import Section
 
 FORMS: dict[str, Form] = registry(PATHS, BLOCKS, NETWORK, FAULT_TREE)
 
 
-@with_keys({name: form.entry | None for name, form in FORMS.items()})
+@with_keys({name: (Annotated[form.entry | None, form.row], None) for name, form in FORMS.items()})
 class StructureSchema(Section):
     @classmethod
     def expand(cls, value: object) -> object:

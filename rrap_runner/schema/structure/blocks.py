@@ -6,6 +6,7 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator
 
 from rrap_runner.model.structure.blocks import Vote
+from rrap_runner.schema.section import Field
 from rrap_runner.schema.structure.form import Form, GroupSyntax, Reviewed, read_group, repeat_warnings, repeated
 
 _SYNTAX = GroupSyntax("block", all="series", any="parallel")
@@ -38,4 +39,5 @@ def _review(whole: Vote, *_: object) -> Reviewed:
     return whole, repeat_warnings(twice)
 
 
-BLOCKS = Form("blocks", Annotated[Any, BeforeValidator(lambda block: read_group(block, _SYNTAX))], _build, _review)
+_Entry = Annotated[Any, BeforeValidator(lambda block: read_group(block, _SYNTAX))]
+BLOCKS = Form("blocks", _Entry, _build, _review, row=Field(_SYNTAX.dimension("blocks"), "The block diagram."))

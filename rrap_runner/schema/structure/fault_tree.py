@@ -8,12 +8,14 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, model_validator
 
 from rrap_runner.model.structure.blocks import FaultTree, Gate
+from rrap_runner.schema.dimensions import TEXT, nested
+from rrap_runner.schema.section import Field, Section, field
 from rrap_runner.schema.structure import form
 from rrap_runner.schema.structure.form import Form, GroupSyntax, Reviewed
 from rrap_runner.text import listed, shown
 from rrap_runner.values.limits import MAX_GATES
 from rrap_runner.values.messages import refusal, unknown
-from rrap_runner.values.scalars import Name, Section, at_most, by_name
+from rrap_runner.values.scalars import BY_NAME, at_most
 
 NOT_COHERENT = "has no meaning here: a failure must never make the system work. Remove it, or the branch that holds it."
 _OTHER_GATES = {kind: f"the gate {kind.upper()} {NOT_COHERENT}" for kind in ("not", "xor", "nand", "nor")}
@@ -26,11 +28,18 @@ def _read_gate(gate: object) -> Any:
     return {"or": [read]} if isinstance(read, str) else read
 
 
+_GATE = Field(GATES.dimension("fault_tree/properties/gates/additionalProperties"), "")
+
+
 class FaultTreeSchema(Section):
-    top: Name | None = None
-    gates: Annotated[
-        dict[str, Annotated[Any, BeforeValidator(_read_gate)]], BeforeValidator(by_name), at_most(MAX_GATES, "gates")
-    ]
+    top: str | None = field(TEXT, "The top event. It is needed if several gates are no input of another.")
+    gates: dict[str, Annotated[Any, BeforeValidator(_read_gate), _GATE]] = field(
+        nested(f"By name, {_GATE.dimension.words}"),
+        "The gates, unless a `file` gives them.",
+        ...,
+        BY_NAME,
+        at_most(MAX_GATES, "gates"),
+    )
 
     @model_validator(mode="after")
     def _is_a_tree(self) -> Self:
@@ -102,4 +111,7 @@ def _review(tree: FaultTree, subsystems: set[str], source: str) -> Reviewed:
     return kept, notes
 
 
-FAULT_TREE = Form("fault_tree", FaultTreeSchema, FaultTreeSchema.build, _review, lambda *_: "gates", place="a gate")
+_ROW = Field(nested("The keys of a fault tree"), "The system fails when the top event occurs.")
+FAULT_TREE = Form(
+    "fault_tree", FaultTreeSchema, FaultTreeSchema.build, _review, lambda *_: "gates", place="a gate", row=_ROW
+)

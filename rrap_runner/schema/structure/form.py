@@ -5,9 +5,11 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 from rrap_runner.model.structure.diagram import Structure
+from rrap_runner.schema.dimensions import TEXT, Dimension, nested, whole
+from rrap_runner.schema.section import Field
 from rrap_runner.text import listed, shown
 from rrap_runner.values.limits import MAX_MENTIONS, MAX_NESTING
-from rrap_runner.values.messages import unknown
+from rrap_runner.values.messages import unknown_key
 from rrap_runner.values.scalars import read_name, read_whole
 
 Reviewed: TypeAlias = tuple[Structure, list[str]]
@@ -21,6 +23,7 @@ class Form(NamedTuple):
     review: Callable[[Any, set[str], str], Reviewed] | None = None  # takes structure, subsystems and source
     key_of: Callable[[Any, str | None], str] | None = None  # the sub-key to name in an error about a subsystem
     place: str = "it"  # where an error tells the user to add a missing subsystem
+    row: Field = Field(nested("As its form says"), "A form of structure.")  # describes its key
 
 
 class GroupSyntax(NamedTuple):
@@ -33,6 +36,14 @@ class GroupSyntax(NamedTuple):
         """Return a group's threshold k, as in k out of n, and its members."""
         members = group.get(self.all) or group.get(self.any) or group["of"]
         return len(members) if self.all in group else group.get("at_least", 1), members
+
+    def dimension(self, place: str) -> Dimension:
+        """Describe a name or a group. `place` is where that stands under `structure` in the JSON Schema."""
+        members = {"type": "array", "items": {"$ref": f"#/properties/structure/properties/{place}"}}
+        keys = {self.all: members, self.any: members, "at_least": whole(most=MAX_MENTIONS).json, "of": members}
+        words = f"`{{{self.all}: [...]}}`, `{{{self.any}: [...]}}` or `{{at_least: 2, of: [...]}}`, nested as you like"
+        json = {"type": ["object", *TEXT.json["type"]], "properties": keys, "additionalProperties": False}
+        return Dimension("", words, json)
 
     def names_in(self, group: Any) -> Iterator[str]:
         for member in self.vote(group)[1]:
@@ -51,7 +62,7 @@ def read_group(group: object, syntax: GroupSyntax, depth: int = 1) -> Any:
     entries = {str(key).casefold(): value for key, value in group.items()}
     for key in entries:
         if key not in (keys := (syntax.all, syntax.any, "at_least", "of")):
-            raise ValueError(syntax.refused.get(key) or unknown("key", key, keys))
+            raise ValueError(syntax.refused.get(key) or unknown_key(key, keys))
     if len(entries) < len(group) or set(entries) not in ({syntax.all}, {syntax.any}, {"at_least", "of"}):
         raise ValueError(f"{shown(group)} is not one {syntax.group}. Write {forms}.")
     (key,) = set(entries) - {"at_least"}

@@ -9,10 +9,12 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator
 
 from rrap_runner.model.structure.network import Link, Network
+from rrap_runner.schema.dimensions import FLAG, TEXT, nested
+from rrap_runner.schema.section import Field, Section, field
 from rrap_runner.schema.structure.form import Form, Reviewed, reachable
 from rrap_runner.text import listed, shown
 from rrap_runner.values.messages import nearest, refusal, unknown
-from rrap_runner.values.scalars import Flag, Name, Section, by_name, read_name
+from rrap_runner.values.scalars import BY_NAME, Name, read_name
 
 _KEY = "structure.network"
 
@@ -51,12 +53,13 @@ def _review(network: Network, _: object, source: str) -> Reviewed:
         return network, []
     touched = {node for link in live for node in link[1:]}
     kept = replace(network, links=tuple(live), nodes=tuple(each for each in network.nodes if each[0] in touched))
-    return kept, [_dead_end_warning(network, kept, touched)]
+    in_use = {*live, *(Link(name, end, start) for name, start, end in live)}  # a two-way link may serve one way only
+    dead = [link for link in network.links if link not in in_use]
+    return kept, [_dead_end_warning(network, kept, dead, touched)] if dead else []
 
 
-def _dead_end_warning(network: Network, kept: Network, touched: set[str]) -> str:
-    live, used = set(kept.links), set(kept.mentions())
-    dead = [link for link in network.links if link not in live]
+def _dead_end_warning(network: Network, kept: Network, dead: Sequence[Link], touched: set[str]) -> str:
+    used = set(kept.mentions())
     note = f"Left out, as they lie on no route from {shown(network.source)} to {shown(network.sink)}: the links "
     note += listed(map(_in_words, dead), 8)
     if nodes := [shown(subsystem) for _, subsystem in network.nodes if subsystem not in used]:
@@ -127,11 +130,18 @@ def _read_ends(value: object) -> Any:
 
 
 class NetworkSchema(Section):
-    source: Name
-    sink: Name
-    directed: Flag = False
-    links: Annotated[dict[str, Annotated[Any, BeforeValidator(_read_ends)]], BeforeValidator(by_name)]
-    nodes: Annotated[dict[str, Name], BeforeValidator(by_name)] | None = None
+    source: str = field(TEXT, "The node at which routes start. In a graph file, its id or else its label.", ...)
+    sink: str = field(TEXT, "The node at which routes end.", ...)
+    directed: bool = field(FLAG, "The direction of links: `true` is one way. It overrides a graph file's own.", False)
+    links: dict[str, Annotated[Any, BeforeValidator(_read_ends)]] = field(
+        nested("By subsystem, a pair of nodes or a list of pairs"),
+        "The links, unless a `file` gives them.",
+        ...,
+        BY_NAME,
+    )
+    nodes: dict[str, Name] | None = field(
+        nested("By node, a subsystem's name"), "The nodes that can fail. Each fails with its subsystem.", None, BY_NAME
+    )
 
     def build(self) -> Network:
         pairs = {name: ends if isinstance(ends[0], list) else [ends] for name, ends in self.links.items()}
@@ -143,4 +153,7 @@ def _key_of(network: Network, subsystem: str | None) -> str:
     return "nodes" if any(subsystem == each for _, each in network.nodes) else "links"
 
 
-NETWORK = Form("network", NetworkSchema, NetworkSchema.build, _review, _key_of, place="its links or its nodes")
+_ROW = Field(nested("The keys of a network"), "The system works while working links lead from the source to the sink.")
+NETWORK = Form(
+    "network", NetworkSchema, NetworkSchema.build, _review, _key_of, place="its links or its nodes", row=_ROW
+)

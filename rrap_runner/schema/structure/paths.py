@@ -5,6 +5,8 @@ from typing import Annotated
 from pydantic import AfterValidator
 
 from rrap_runner.model.structure.blocks import Paths
+from rrap_runner.schema.dimensions import nested
+from rrap_runner.schema.section import Field
 from rrap_runner.schema.structure.form import Form, Reviewed, repeat_warnings, repeated
 from rrap_runner.values.limits import MAX_MENTIONS
 from rrap_runner.values.scalars import Name, at_most
@@ -23,4 +25,5 @@ def _review(paths: Paths, *_: object) -> Reviewed:
 
 
 _Entry = Annotated[list[list[Name]], at_most(MAX_MENTIONS, "paths"), AfterValidator(_filled)]
-PATHS = Form("paths", _Entry, lambda paths: Paths(tuple(map(tuple, paths))), _review)
+_ROW = Field(nested("Lists of names"), "The path sets. The system works while all the subsystems of some path do.")
+PATHS = Form("paths", _Entry, lambda paths: Paths(tuple(map(tuple, paths))), _review, row=_ROW)

@@ -1,0 +1,49 @@
+"""Tells whether a name or a text that a reader leaves out could change the result, so that it needs a warning."""
+
+import re
+
+_FAILURE_OR_REPAIR = (
+    r"fail|fault(?<!default)|outage|hazard(?!ous)|\u03bb|lambda|mtb|mtt|reliab|availab|probab|surviv|weibull|repair"
+    r"|restor|downtime|uptime|\b(fits?|fpmh|afr|pf[dh](avg)?|sil|mdt)\b"
+    r"|ausfall|fehler|reparatur|zuverl|verf(\xfc|ue?)gbar|panne|d.faillance|fiabil|disponib|\bfall[oa]"
+)
+_OPERATION = (
+    r"duty|utili[sz]|coverage|^dc$|^sff$|test ?interval|proof|spare|standby|parallel|series|redundan|parent|connect"
+    r"|topology|derat|factor|^(pi|\u03c0) |mission(?<![es]mission)|operating (hours|time)|lifetime|distribution|delay"
+)
+_STATUS = (
+    r"status|^state$|\b(in ?service|active|enabled|operational|planned|built|existing|zustand|[\xe9e]tat|estado)\b"
+)
+_SUBJECTS = re.compile("|".join((_FAILURE_OR_REPAIR, _OPERATION, _STATUS)))
+_FIGURE = re.compile(rf"({_FAILURE_OR_REPAIR})\D{{0,12}}\d|\d ?(fits?|fpmh)\b")
+_OUT_OF_USE = re.compile(
+    r"\b(planned|proposed|future(?![ -]proof)|projected|(under|in) (construction|development)|to be (built|installed)"
+    r"|decommissioned|retired|mothballed|abandoned|dismantled|deleted|removed|inactive|disabled|offline|dn[pfi]"
+    r"|out of (service|order|use)|normally open"
+    r"|not (yet )?(fitted|installed|populated|used|built|active|in (use|service))"
+    r"|geplant|im bau|stillgelegt|ausser betrieb|nicht best\w+|hors service|en projet)\b"
+)
+_GAPS = re.compile(r"[\s_.]+|(?<=[a-z])(?=[A-Z])")
+
+
+def _in_words(text: object) -> str:
+    return _GAPS.sub(" ", str(text)[:400]).casefold()
+
+
+def could_matter(name: str) -> bool:
+    """Tell whether the name of a column, a sheet or an attribute speaks of failure, repair, operation or status."""
+    return bool(_SUBJECTS.search(_in_words(name)))
+
+
+def is_status(name: str) -> bool:
+    return bool(re.search(_STATUS, _in_words(name)))
+
+
+def states_a_figure(text: object) -> bool:
+    """Tell whether a remark gives a figure of failure or repair, as `MTBF 5 years` does."""
+    return bool(_FIGURE.search(_in_words(text)))
+
+
+def says_out_of_use(text: object) -> bool:
+    """Tell whether a text says that something is not in service, as `Planned` and `not fitted` do."""
+    return bool(_OUT_OF_USE.search(_in_words(text)))

@@ -1,0 +1,188 @@
+"""Small files that can be given another meaning. Their figures are from closed formulas or brute force."""
+
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+import rrap_runner
+from rrap_runner.errors import InputError
+from tests.user_files import assert_noted, assert_refused, load, notes_of, save, top_event
+
+CASES = Path(__file__).parent / "cases"
+YEAR = {"mission_time": "1year"}
+
+
+def between(source, sink, reliability=None, **more):
+    keys = {"source": source, "sink": sink} | ({"each_link__reliability": reliability} if reliability else {}) | more
+    return {f"structure__network__{key}": value for key, value in keys.items()}
+
+
+FIGURES = [  # the file, its settings, its figure, and the words of a warning or None if it must have none
+    ("mission_row.csv", YEAR, "0.851988", ["Row 5", "Mission time", "left out", "system.mission_time"]),
+    ("target_row.csv", {}, "0.9702", ["Row 4", "Target", "left out"]),
+    ("mtbf_below_total.csv", YEAR, "0.999256", ["Row 6", "MTBF (years)", "left out"]),
+    ("mode_ratio.csv", YEAR, "0.974062", ["failure modes", "rows 3, 5"]),
+    ("mode_ratio.csv", YEAR | {"rows": "series"}, "0.974062", ["failure modes"]),
+    ("all_modes_row.csv", {}, "0.998004", ["failure modes", "rows 3 to 4"]),
+    ("all_modes_row.csv", {"rows": "series"}, "0.998004", ["failure modes"]),
+    ("rate_per_km.csv", {}, "0.999486523", []),
+    ("negative_side_column.csv", {}, "0.881443", ["'Initial state (h)'", "-24", "initial_state=ignore"]),
+    ("resistance_column.csv", {}, "0.997931", ["'R'", "only summed", "system.columns.r=reliability"]),
+    ("repair_hours_r.csv", {}, "0.999971576", ["'r'", "repair time in hours"]),
+    ("pfdavg_header.csv", {}, "0.9999", ["'PFDavg'", "no proof tests", "tested together"]),
+    ("second_sheet.xlsx", YEAR, "0.851988", ["sheet 'Cooling'", "'MTBF at 40 C (h)'"]),
+    ("second_sheet.xlsx", YEAR | {"sheet": "all"}, "0.851988", ["sheet 'Cooling'"]),
+    ("second_sheet.xlsx", YEAR | {"sheet": "all", "columns__mtbf_at_40_c": "mtbf"}, "0.636238", None),
+    ("link_chance.gml", between(0, 2), "0.005", ["'probability'", "chance of failure, not of success"]),
+    ("link_chance.gml", between(0, 2) | {"columns__probability": "reliability"}, "0.855", None),
+    ("link_afr.gml", between(0, 1) | YEAR, "0.223130", ["'AFR'", "failures a year", "%"]),
+    ("link_afr.gml", between(0, 1) | YEAR | {"columns__afr": "failure_rate (%/year)"}, "0.985112", None),
+    ("feeder_bare_rate.gml", between(0, 2), "0.196078", ["'failure_rate' has no unit", "failure_rate (<unit>)"]),
+    ("feeder_bare_rate.gml", between(0, 2) | {"columns__failure_rate": "failure_rate (/year)"}, "0.999669", None),
+    ("line_bare_rate.yaml", {}, "0.294118", ["Without a unit, the failure_rate of 'overhead_line'"]),
+    ("line_bare_rate.yaml", {}, "0.294118", ["fails after 5 h", "a rate by the year"]),
+    ("node_availability.gml", between(0, 2), "0.948101", []),
+    ("link_reliability.gml", between(0, 2, 0.99), "0.693", ["takes the place of each_link"]),
+    ("third_route.gml", between(0, 2, 0.99), "0.999801", ["'Harbour-Campus'", "without.linkstatus=planned"]),
+    ("third_route.gml", between(0, 2, 0.99, without__linkstatus="planned"), "0.9801", None),
+    ("mirrored_arcs.gml", between(0, 2, 0.9, directed=False), "0.81", None),
+    ("mirrored_undirected.gml", between(0, 2, 0.9), "0.81", ["from both its ends", "counts once"]),
+    ("yed_no_arrows.graphml", between("In", "Out", 0.9), "0.97848", ["arrowheads"]),
+    ("is_direct.graphml", between("Pit", "Drain", 0.9), "0.9", ["no route", "'Pit-Sump'"]),
+    ("mixed_directions.graphml", between("s", "t"), "0.72", None),
+]
+
+
+@pytest.mark.parametrize(("file", "settings", "figure", "words"), FIGURES, ids=[each[0] for each in FIGURES])
+def test_the_figure_and_its_warning(file, settings, figure, words):
+    assert f"{1 - top_event(CASES / file, **settings):.{len(figure) - 2}f}" == figure
+    notes = notes_of(CASES / file, **settings)
+    if words is None:
+        assert not notes
+    elif words:
+        assert_noted(words, notes)
+
+
+def test_a_priced_bill_is_no_catalogue_in_silence():
+    assert_noted(["rows 2 to 3", "system.rows=series"], notes_of(CASES / "bill_by_assembly.csv", **YEAR))
+    problem = rrap_runner.load(CASES / "bill_by_assembly.csv", overrides=YEAR | {"rows": "series"})
+    assert rrap_runner.solve(problem, "exact").to_dataframe().reliability[0] == pytest.approx(0.987032, abs=5e-7)
+
+
+def test_a_warning_reaches_the_terminal_the_summary_and_the_report(rrap, tmp_path):
+    network = ["source=0", "sink=2", "each_link.reliability=0.99"]
+    settings = [f"system={CASES / 'third_route.gml'}", *(f"system.structure.network.{each}" for each in network)]
+    done = rrap(*settings, "tracking=none", "hydra.run.dir=run")
+    (hint,) = set(re.findall(r"system\.structure\.network\.without\S+\w", done.stdout + done.stderr))
+    for name in "summary.json", "report.html":
+        assert hint in (tmp_path / "run" / name).read_text(encoding="utf-8")
+    assert "0.9801" in rrap(*settings, hint, "tracking=none").stdout
+
+
+@pytest.mark.parametrize(
+    "rate", ["0.06 /km/year", "6 per 100 km per year", "0.06 f/(km*a)", "0.09656064 /mile-yr", "6849.315068 FIT/km"]
+)
+def test_a_rate_by_length_in_a_system_file(tmp_path, rate):
+    file = save(
+        tmp_path / "line.yaml", str({"subsystems": {"a": {"failure_rate": rate, "length": "12 km", "mttr": 5}}})
+    )
+    for length, load_ in ({}, 0.72 * 5 / 8760), ({"subsystems__a__length": "500 m"}, 0.03 * 5 / 8760):
+        assert top_event(file, **length) == pytest.approx(load_ / (1 + load_), rel=1e-9)
+    assert_refused(["failure_rate", "`length`"], lambda: load(file, subsystems__a__length=None))
+    assert_refused(["length", "no known unit"], lambda: load(file, subsystems__a__length=12))
+
+
+def test_each_link_has_a_rate_by_the_length_that_the_graph_gives(tmp_path):
+    links = "edge [ source 0 target 1 length_km 12 ] edge [ source 1 target 2 length_km 3 ]"
+    file = save(tmp_path / "net.gml", f"graph [ node [ id 0 ] node [ id 1 ] node [ id 2 ] {links} ]")
+    cable = between(0, 2, each_link={"failure_rate": "0.06 /km/yr", "mttr": "5 h"})
+    assert 1 - top_event(file, **cable) == pytest.approx(0.999486523, abs=5e-10)
+    assert not notes_of(file, **between(0, 2, 0.9))
+
+
+def test_a_length_stays_a_resource_without_a_rate_by_length(tmp_path):
+    system = load(save(tmp_path / "t.csv", "subsystem,part,reliability,price,length\na,A,0.9,1,3"))
+    assert ([each.name for each in system.resources], system.notes) == (["length"], ())
+
+
+@pytest.mark.parametrize("name", ["Mission computer", "Limit switch", "FIT-101", "Target 2", "Level", "Scale", "Timer"])
+def test_a_last_part_with_a_word_of_a_setting_is_a_part(tmp_path, name):
+    assert top_event(save(tmp_path / "t.csv", f"Component,Reliability\nPump,0.9\n{name},0.8")) == pytest.approx(0.28)
+
+
+@pytest.mark.parametrize(
+    "label", ["Required reliability", "Design life (years)", "R(t)", "Operating hours per year", "Budget:", "Zielwert"]
+)
+def test_a_setting_below_the_table_is_no_part(tmp_path, label):
+    file = save(tmp_path / "t.csv", f"Component,Reliability\nPump,0.9\nValve,0.8\n{label},0.5\nSource: a datasheet,")
+    assert top_event(file) == pytest.approx(0.28)
+    assert_noted([label, "left out"], notes_of(file))
+
+
+@pytest.mark.parametrize("shares", [("60%", "20%"), ("", "")], ids=["a mode is missing", "no shares"])
+def test_failure_modes_that_give_no_whole_part_are_refused(tmp_path, shares):
+    text = "Component,Failure mode,FIT,Mode ratio\nR7,open,1000,{}\nR7,short,1000,{}".format(*shares)
+    assert_refused(["rows 2 to 3", "failure modes"], lambda: load(save(tmp_path / "t.csv", text), **YEAR))
+
+
+def test_a_side_column_with_a_limit_is_still_refused_for_its_sign(tmp_path):
+    file = save(tmp_path / "t.csv", "subsystem,part,reliability,price,weight\na,A,0.9,1,-4\na,B,0.8,1,2")
+    assert_noted(["'weight'", "-4"], load(file).notes)
+    file = save(tmp_path / "s.yaml", "parts: t.csv\nresources: {weight: 9}")
+    assert_refused(["row 2, column 'weight'", "-4"], load, file)
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        ("Status", "planned,built"),
+        ("Repair strategy", "swap,mend"),
+        ("Notes", "MTBF 5 years,"),
+        ("Duty factor", "0.5,1"),
+        ("Colour code 2", "7,9"),
+        ("Probability", "0.1,0.2"),
+        ("Qty", "2,3"),
+        ("Unit cost", "5,"),
+        ("max_cuont", "2,3"),
+        ("Weight", "5 kg,heavy"),
+        ("MTTR (fortnights)", "1,2"),
+        ("n", "1450,2900"),
+    ],
+)
+def test_a_message_about_a_column_offers_to_ignore_it_and_that_works(tmp_path, header, cells):
+    first, second = cells.split(",")
+    file = save(tmp_path / "t.csv", f"Component,Reliability,{header}\nPump,0.9,{first}\nValve,0.8,{second}")
+    try:
+        said = " ".join(load(file).notes)
+    except InputError as error:
+        said = str(error)
+    hint = re.search(r"system\.(columns\.\S+)=ignore", said)
+    assert hint, said
+    ignored = {shlex.split(hint[1])[0].replace("<header>", header): "ignore"}
+    assert (top_event(file, **ignored), notes_of(file, **ignored)) == (pytest.approx(0.28), ())
+
+
+@pytest.mark.parametrize(
+    ("entries", "said", "unsaid"),
+    [
+        ({"common_causes": {}}, ["life_cycle", "subsystems", "discount"], ["5 s"]),
+        ({"measure": "durability"}, ["reliability, availability"], ["Did you mean", "<"]),
+        ({"max_unavailability": 0.01}, ["min_availability"], ["Did you mean"]),
+        ({"mission_time_years": 5}, ["`mission_time: 5 years`"], []),
+        ({"subsystems": {"a": {"mttf": 9000}}}, ["write `mtbf`", "alpha", "failure_rate"], ["Did you mean"]),
+        ({"subsystems": {"a": {"fit": 200}}}, ["`failure_rate: 5 FIT`"], []),
+        ({"subsystems": {"a": {"failure_rate_years": 2}}}, ["`failure_rate: 5 /years`"], []),
+        ({"subsystems": {"a": {"afr": 2}}}, ["/year", "percentage"], []),
+        ({"subsystems": {"a": {"mtbf": 900, "repair_rate": 2}}}, ["inverse"], ["Did you mean"]),
+        ({"subsystems": {"a": {"mtbf": 900, "price_total": 2}}}, ["price,"], ["Did you mean"]),
+        ({"subsystems": {"a": {"mtbf": 900, "mtbf_high": 990}}}, ["{low:"], []),
+        ({"subsystems": {"a": {"relability": 0.9}}}, ["Did you mean 'reliability'?", "mtbf"], []),
+    ],
+)
+def test_an_unknown_key_lists_the_valid_ones_and_gets_no_misleading_hint(tmp_path, entries, said, unsaid):
+    file = save(tmp_path / "s.yaml", str({"subsystems": {"a": {"reliability": 0.9}}} | entries))
+    with pytest.raises(InputError) as refusal:
+        load(file)
+    assert [word in str(refusal.value) for word in said + unsaid] == [word in said for word in said + unsaid], refusal
