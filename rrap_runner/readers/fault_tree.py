@@ -7,6 +7,7 @@ from typing import Self
 from rrap_runner.model.subsystem import HOURS_PER_YEAR
 from rrap_runner.readers.location import TREE_SUFFIXES, named_file
 from rrap_runner.readers.merging import require_known, with_defaults
+from rrap_runner.readers.open_psa.files import read_models
 from rrap_runner.readers.open_psa.gates import OpenPsa
 from rrap_runner.schema.subsystem import describes_units
 from rrap_runner.schema.system import units_of
@@ -40,7 +41,8 @@ class TreeSource:
         if len(names) > MAX_FILES:
             raise refusal(source, f"{_TREE}.file", f"{too_many(len(names), 'files', MAX_FILES)} Merge some.")
         paths = [named_file(name, TREE_SUFFIXES, folder, source, f"{_TREE}.file") for name in names]
-        return cls(OpenPsa(paths, tidy(str(entry["top"])) if "top" in entry else None, _mission_hours(data, source)))
+        top = tidy(str(entry["top"])) if "top" in entry else None
+        return cls(OpenPsa(read_models(paths, MAX_FILES), top, _mission_hours(data, source)))
 
     @property
     def time_unit(self) -> str:
@@ -50,7 +52,9 @@ class TreeSource:
     def joined(self, subsystems: Tree, data: Tree) -> tuple[Tree, Tree]:
         """Return the system keys that the tree sets, and the subsystems with its events added."""
         described = {tidy(name) for name, entry in subsystems.items() if describes_units(entry or {})}
-        gates, events = self._tree.gates(described)
+        # Repairs and waiting spares keep a subsystem going, even if each unit is sure to fail.
+        renewed = {tidy(name) for name, entry in subsystems.items() if _is_repaired(entry) or _has_spares(entry)}
+        gates, events = self._tree.gates(described | renewed)
         if len(events) > MAX_SUBSYSTEMS:
             raise refusal(self._log.source, "", f"{too_many(len(events), 'events', MAX_SUBSYSTEMS)} Split the tree.")
         figures = {name: self.figure_of(name) or {} for name in events if name not in described}
@@ -80,7 +84,7 @@ class TreeSource:
                 self._log.read(counted(number, "event"), f"plain blocks, each with {words}")
         if replaced:
             self._log.read(counted(replaced, "event"), "the subsystems of the same names")
-        self._tree.expressions.warn_of_approximations(self._log)
+        self._tree.warn_of_doubts()
 
     def logs(self) -> list[Log]:
         return [self._log]
@@ -92,6 +96,10 @@ def _mission_hours(data: Tree, source: str) -> float:
     units = replace(units_of(data, source), wanted_time=HOURS)
     with refusing(source, "mission_time"):
         return float(read_time(stated, units))
+
+
+def _has_spares(entry: object) -> bool:
+    return isinstance(entry, dict) and entry.get("redundancy") not in (None, "active")
 
 
 def _is_repaired(entry: object) -> bool:

@@ -7,38 +7,16 @@ from itertools import product
 import pytest
 
 import rrap_runner
+from tests.readers.open_psa_text import MISSION, event, gate, numbers, of, save_tree
 from tests.user_files import assert_refused, load, save, top_event
-
-
-def event(name, expression):
-    content = expression if isinstance(expression, str) else f'<float value="{expression}"/>'
-    return f'<define-basic-event name="{name}">{content}</define-basic-event>'
-
-
-def gate(name, formula):
-    return f'<define-gate name="{name}">{formula}</define-gate>'
-
-
-def of(kind, *inputs, **attributes):
-    listed = "".join(each if each[0] == "<" else f'<event name="{each}"/>' for each in inputs)
-    stated = "".join(f' {key}="{value}"' for key, value in attributes.items())
-    return f"<{kind}{stated}>{listed}</{kind}>"
-
-
-def numbers(kind, *values):
-    return of(kind, *(each if isinstance(each, str) else f'<float value="{each}"/>' for each in values))
 
 
 @pytest.fixture
 def tree(tmp_path):
-    def tree(*definitions, name="tree.xml"):
-        body = "\n".join(definitions)
-        return save(tmp_path / name, f'<opsa-mef><define-fault-tree name="t">\n{body}\n</define-fault-tree></opsa-mef>')
-
-    return tree
+    return lambda *definitions, name="tree.xml": save_tree(tmp_path / name, *definitions)
 
 
-A_AND_B, MISSION = (event("a", 0.1), event("b", 0.2)), "<system-mission-time/>"
+A_AND_B = event("a", 0.1), event("b", 0.2)
 
 
 @pytest.mark.parametrize("seed", range(25))
@@ -118,6 +96,20 @@ def test_private_names_do_not_clash(tree):
     assert top_event(path) == pytest.approx(0.02)
 
 
+def test_names_that_scram_would_not_find_are_still_read(tree):
+    """One is private to an outer container, and the other is a gate that is called a basic event."""
+    inner = of("define-component", gate("g", of("or", "a", "b")), name="inner")
+    outer = of("define-component", gate("h", '<basic-event name="g"/>'), inner, *A_AND_B, name="outer", role="private")
+    path = tree(gate("top", of("or", "outer.h")), outer.replace('name="inner"', 'name="inner" role="public"'))
+    assert top_event(path) == pytest.approx(0.28)
+
+
+def test_an_event_that_is_sure_to_occur_stays_if_spares_follow_it(tree, tmp_path):
+    tree(gate("top", of("and", "a", "c")), event("a", 0.1), event("c", numbers("Weibull", 6000, 10, 0, MISSION)))
+    text = "structure: {fault_tree: {file: tree.xml}}\nsubsystems: {c: {count: 2, redundancy: cold}}"
+    assert 0 < top_event(save(tmp_path / "s.yaml", text)) < 0.01
+
+
 def test_several_files_and_several_tops(tree, tmp_path):
     tree(gate("either", of("or", "a", "b")), gate("both", of("and", "a", "b")))
     tree(*A_AND_B, name="data.xml")
@@ -179,8 +171,9 @@ def test_a_misspelt_event_in_the_table_is_refused(tree, tmp_path):
         ([gate("top", of("or", "a", '<gate name="tpo"/>'))], ["gate 'top'", "'tpo'"]),
         ([gate("top", of("or", "a", "c"))], ["no probability", "'c'"]),
         ([gate("top", of("or", "c")), event("c", 1.5)], ["'c'", "1.5 is no probability"]),
-        ([gate("top", of("or", "c")), event("c", numbers("sin", 1))], ["'c'", "'sin'"]),
+        ([gate("top", of("or", "c")), event("c", numbers("sine", 1))], ["'c'", "'sine'", "'sin'"]),
         ([gate("top", of("or", "c")), event("c", numbers("Weibull", 9, 2, MISSION))], ["'c'", "arguments"]),
+        ([gate("top", of("or", "a", "c")), event("c", numbers("exponential", 1, MISSION))], ["always occurs", "'c'"]),
         ([gate("top", of("atleast", "a", "b", min=3))], ["min is 3", "2 inputs"]),
         ([gate("top", of("or", "a")), event("a", 0.3)], ["'a'", "also defined"]),
     ],

@@ -1,192 +1,193 @@
 """Works out the failure figure of a basic event from its Open-PSA expression."""
 
 import math
-from collections.abc import Callable
-from functools import reduce
-from itertools import pairwise
-from operator import sub, truediv
-from statistics import fmean
-from typing import Any, NamedTuple
+from typing import Any
 
 from rrap_runner.errors import InputError
 from rrap_runner.formats.xml_file import XmlElement
+from rrap_runner.model.lives import MAX_SHAPE, MIN_SHAPE
 from rrap_runner.readers.open_psa.definitions import PARAMETER, Definition, Definitions, children
+from rrap_runner.readers.open_psa.functions import BY_THE_TEXT, CHANCE, LAWS, MEANS, OPERATORS, RATE, SHIFT, TIME
+from rrap_runner.readers.open_psa.quantity import UNITS, Quantity, combined
 from rrap_runner.text import listed, shown
 from rrap_runner.values.limits import MAX_NESTING
-from rrap_runner.values.messages import Log, unknown
-from rrap_runner.values.scalars import read_typed
-from rrap_runner.values.time_units import HOURS, time_ratio
+from rrap_runner.values.messages import unknown
+from rrap_runner.values.scalars import read_flag, read_typed
 
 MISSION = ("system-mission-time", "mission-time")
-_LIVES = ("exponential", "Weibull")
-_IN_HOURS = {"years": float(time_ratio("years", HOURS)), "years-1": float(time_ratio(HOURS, "years")), "fit": 1e-9}
+_NO_UNIT = ("", "bool", "int", "float", "demands")
+_YEARLY = {RATE: "years-1", TIME: "years", SHIFT: "years"}
+_PAIRS = {"histogram": "bin", "switch": "case"}
 
-
-def _lognormal(*arguments: float) -> float:
-    """Return the mean of a lognormal given by its mean, error factor and confidence level, or by mu and sigma."""
-    mu, sigma, *level = arguments
-    return mu if len(level) == 1 else math.exp(mu + sigma**2 / 2)
-
-
-def _glm(on_demand: float, failure: float, repair: float, time: float) -> float:
-    """Return the unavailability of a repairable unit, by Open-PSA's GLM formula."""
-    both = failure + repair
-    return on_demand * math.exp(-both * time) - failure / both * math.expm1(-both * time)
-
-
-def _periodic_test(rate: float, interval: float, first: float, time: float) -> float:
-    """Return the unavailability of a periodically tested unit. Each test renews it instantly."""
-    return -math.expm1(-rate * (time if time <= first else (time - first) % interval or interval))
-
-
-_MEANS: dict[str, Callable[..., float]] = {
-    "uniform-deviate": lambda low, high: (low + high) / 2,
-    "normal-deviate": lambda mean, sigma: mean,
-    "lognormal-deviate": _lognormal,
-    "gamma-deviate": lambda shape, scale: shape * scale,
-    "beta-deviate": lambda alpha, beta: alpha / (alpha + beta),
-}
-_FUNCTIONS: dict[str, Callable[..., float]] = {
-    "neg": lambda x: -x,
-    "add": lambda *terms: math.fsum(terms),
-    "sub": lambda *terms: reduce(sub, terms),
-    "mul": lambda *factors: math.prod(factors),
-    "div": lambda *terms: reduce(truediv, terms),
-    "min": lambda *values: min(values),
-    "max": lambda *values: max(values),
-    "mean": lambda *values: fmean(values),
-    "pi": lambda: math.pi,
-    "abs": abs,
-    **{name: getattr(math, name) for name in ("pow", "exp", "log", "log10", "sqrt")},
-    "GLM": _glm,
-    "periodic-test": _periodic_test,
-    "exponential": lambda rate, time: -math.expm1(-rate * time),
-    "Weibull": lambda scale, shape, start, time: -math.expm1(-math.pow(max(time - start, 0) / scale, shape)),
-}
-
-
-class _Value(NamedTuple):
-    number: float
-    unit: str = ""  # the unit attribute of a parameter
-    is_timed: bool = False  # it depends on the mission time
-    missions: float = 0.0  # the value as a multiple of the mission time, if it is one
-    life: dict[str, Any] | None = None  # the lifetime distribution whose unreliability this is
-
-    @property
-    def in_hours(self) -> float:
-        return self.number * _IN_HOURS.get(self.unit, 1.0)
+_CONVERTED = (
+    "Parameters in {} are converted to hours, which SCRAM does not do. A time or rate without a unit is in hours "
+    "even beside them, where earlier releases took their unit. For another unit, make it a parameter that states it."
+)
+_IN_YEARS = "The law of {} takes the mission time in years, so its rates and times without a unit are in years too."
+_NOT_A_UNIT = f"The unit of {{}} is ignored, as it is none of {listed(UNITS)}. Convert it, and state one of these."
+_TWO_UNITS = "The unit on the reference to {} is ignored, as the parameter has another. Check which one is right."
+_MISUSED = (
+    "The unit does not fit its use in {}. Check the unit and the order of the arguments. "
+    "To make a probability of a failure rate, put it in <exponential> with a time."
+)
+_TWO_READINGS = "SCRAM and the format's text differ on {}. SCRAM's reading is used. For the other, write that number."
 
 
 class Expressions:
     def __init__(self, definitions: Definitions, mission_hours: float) -> None:
-        self._definitions, self._mission = definitions, mission_hours
-        self.fixed: dict[str, None] = {}  # time-dependent events that have no lifetime distribution
-        self._known: dict[str, _Value] = {}
-        self.averaged: dict[str, None] = {}  # the events and parameters that have a distribution
-        self.converted: dict[str, None] = {}  # the units that were converted to hours
+        self._definitions, self._doubt, self._mission = definitions, definitions.doubt, mission_hours
+        self._parameters: dict[str, Quantity] = {}
+        self._both_readings = ""  # of the event that is being read, as they may explain why it is refused
+        self.events: dict[str, Quantity] = {}  # those that have been read
 
     def figure(self, event: Definition) -> dict[str, Any] | None:
         """Return the event's failure figure as a plain block's keys, or None if it has no expression."""
         if (node := event.content) is None:
             return None
-        value = self._value(node, event, 0)
-        if value.life:
-            return value.life
-        if not 0 <= value.number <= 1:
-            raise event.refusal(node, f"{value.number:g} is no probability. Give one from 0 to 1.")
-        if value.is_timed:
-            self.fixed[event.name] = None
-        return {"unreliability": value.number}
+        if event.name not in self.events:
+            self._both_readings = ""
+            value = self._value(node, event, 0)
+            try:
+                self.events[event.name] = value._replace(number=self._argument(value, CHANCE, event))
+            except ValueError as error:
+                raise event.refusal(node, f"{error}. Give one from 0 to 1.{self._both_readings}") from None
+        value = self.events[event.name]
+        if value.is_timed and not value.life:
+            constant = f"It is read as a constant, with its value after {self._mission:,.10g} h."
+            self._doubt(f"The probability of {{}} follows no plain life. {constant}", shown(event.name))
+        return value.life or {"unreliability": value.number}
 
-    def warn_of_approximations(self, log: Log) -> None:
-        """Warn of the approximations made in reading figures. Call it after the last figure is read."""
-        if self.averaged:
-            log.warn(f"Only the mean of the distribution of {listed(map(shown, self.averaged), 6)} is used.")
-        if self.fixed:
-            log.warn(
-                f"The probability of {listed(map(shown, self.fixed), 6)} follows no plain life. "
-                f"It is read as a constant, with its value after {self._mission:,.10g} h."
-            )
-        if units := " and ".join(self.converted):
-            log.warn(f"Parameters in {units} are converted to hours, which some tools do not do.")
-
-    def _value(self, node: XmlElement, owner: Definition, depth: int) -> _Value:
+    def _value(self, node: XmlElement, owner: Definition, depth: int) -> Quantity:
         if depth > 2 * MAX_NESTING:
             raise owner.refusal(node, "its parameters refer to each other in a circle, or too deeply. Write it out.")
-        if node.tag == PARAMETER:
-            return self._parameter(node, owner, depth)
         try:
-            value = self._computed(node, owner, depth)
+            value = self._computed(node, owner, depth + 1)
         except InputError:
             raise
         except (TypeError, IndexError):
             raise owner.refusal(node, f"<{node.tag}> is not read with this many arguments. Correct it.") from None
-        except (ArithmeticError, ValueError) as error:
-            raise owner.refusal(node, f"<{node.tag}> cannot be computed: {error}") from None
+        except ValueError as error:
+            raise owner.refusal(node, f"<{node.tag}>: {error}") from None
         if not math.isfinite(value.number):
             raise owner.refusal(node, f"<{node.tag}> is not finite. Correct it.")
         return value
 
-    def _parameter(self, node: XmlElement, owner: Definition, depth: int) -> _Value:
+    def _computed(self, node: XmlElement, owner: Definition, depth: int) -> Quantity:
+        tag, typed = node.tag, node.get("value")
+        if tag in ("float", "int", "bool"):
+            number = float(read_flag(typed) if tag == "bool" else read_typed(typed).value)
+            return self._with_unit(Quantity(number, number), node, owner)
+        if tag in MISSION:
+            unit = "years" if self._unit(node, owner) == "years" else "hours"
+            written = self._mission / UNITS[unit].in_hours
+            return Quantity(self._mission, written, unit, frozenset([unit]), is_timed=True, is_multiple=True)
+        if tag == PARAMETER:
+            return self._parameter(node, owner, depth)
+        pair = _PAIRS.get(tag)
+        inner = [part for each in children(node) for part in (children(each) if each.tag == pair else [each])]
+        if pair and any(len(children(each)) != 2 for each in children(node) if each.tag == pair):
+            raise ValueError(f"each <{pair}> takes two arguments. Correct it.")
+        if tag in ("ite", "switch"):
+            return self._chosen(tag, inner, owner, depth)
+        if tag not in OPERATORS and tag not in LAWS:
+            names = *OPERATORS, *LAWS, *MISSION, PARAMETER, "ite", "switch", "float", "int", "bool"
+            raise owner.refusal(node, f"{unknown('expression', tag, names)} Or write its value as a <float>.")
+        values = [self._value(each, owner, depth) for each in inner]
+        try:
+            value = self._law(tag, values, owner) if tag in LAWS else self._operation(tag, values, owner)
+        except (ArithmeticError, ValueError) as error:
+            arguments = listed(f"{value.number:g}" for value in values) or "nothing"
+            raise ValueError(f"it cannot be computed from {arguments}: {error}. Correct its arguments.") from None
+        by_hand = value.by_hand.union(*(each.by_hand for each in values))
+        twice = [base for each in values for base in each.bases & by_hand]
+        if twice and owner.node.get("unit") not in UNITS:
+            raise ValueError(
+                f"a factor such as 8760 or 1e9 seems to convert {twice[0]}, which would then be converted twice. "
+                "If so, take the whole conversion out. If not, make that factor a parameter with a unit."
+            )
+        return value
+
+    def _parameter(self, node: XmlElement, owner: Definition, depth: int) -> Quantity:
         name, parameter = self._definitions.find(node, owner)
         if parameter is None or (content := parameter.content) is None:
             raise owner.refusal(node, f"{unknown('parameter', name, self._definitions.parameters)} Define its value.")
-        if name not in self._known:
-            value = self._value(content, parameter, depth + 1)
-            self._known[name] = value._replace(unit=parameter.node.get("unit") or value.unit)
-        return self._known[name]
+        if name not in self._parameters:
+            self._parameters[name] = self._with_unit(self._value(content, parameter, depth), parameter.node, parameter)
+        value = self._parameters[name]
+        if not value.unit:
+            return self._with_unit(value, node, owner)
+        if self._unit(node, owner) not in ("", value.unit):
+            self._doubt(_TWO_UNITS, shown(name))
+        return value
 
-    def _computed(self, node: XmlElement, owner: Definition, depth: int) -> _Value:
-        tag = node.tag
-        if tag in ("float", "int"):
-            return _Value(float(read_typed(node.get("value")).value))
-        if tag in MISSION:
-            unit = node.get("unit", "")
-            return _Value(self._mission / _IN_HOURS.get(unit, 1.0), unit, is_timed=True, missions=1.0)
-        if tag not in (*_FUNCTIONS, *_MEANS, "histogram"):
-            fix = "Give a constant, an exponential or a Weibull law, or describe the event as a subsystem."
-            raise owner.refusal(node, f"the expression {shown(tag)} is not read. {fix}")
-        inner = [part for each in children(node) for part in (children(each) if each.tag == "bin" else [each])]
-        values = [self._value(each, owner, depth + 1) for each in inner]
-        if tag in _LIVES:
-            return self._law(tag, values)
-        other_unit = next((value.unit for value in values if value.unit in _IN_HOURS), "")
-        if other_unit and tag in _FUNCTIONS:  # the formula may be there to convert it
-            raise ValueError(f"it is not clear what unit comes of one in {other_unit}. Remove the unit, or use hours.")
-        if tag not in _FUNCTIONS:
-            self.averaged[owner.name] = None
-        mean_or_result = _histogram if tag == "histogram" else _MEANS.get(tag) or _FUNCTIONS[tag]
-        result = mean_or_result(*(value.number for value in values))
-        return _Value(result, other_unit, any(value.is_timed for value in values), _mission_multiple(tag, values))
+    def _unit(self, node: XmlElement, owner: Definition) -> str:
+        """Return the unit of time or of rate that the element states, or else an empty text."""
+        unit = node.get("unit", "").strip().casefold()
+        if unit not in UNITS and unit not in _NO_UNIT:
+            self._doubt(_NOT_A_UNIT, f"{shown(owner.name)}, {shown(unit)},")
+        return unit if unit in UNITS else ""
 
-    def _law(self, tag: str, values: list[_Value]) -> _Value:
+    def _with_unit(self, value: Quantity, node: XmlElement, owner: Definition) -> Quantity:
+        if not (unit := self._unit(node, owner)):
+            return value
+        if UNITS[unit].in_hours != 1:
+            self._doubt(_CONVERTED, unit)
+        return value.stated_in(unit)
+
+    def _chosen(self, tag: str, inner: list[XmlElement], owner: Definition, depth: int) -> Quantity:
+        """Return the value after the first condition that holds, or else the last. No other value is worked out."""
+        if len(inner) % 2 == 0 or (tag == "ite" and len(inner) != 3):
+            raise ValueError("it takes a value after each condition, and a last value for when none holds. Correct it.")
+        chosen, is_timed = inner[-1], False
+        for condition, then in zip(inner[::2], inner[1::2], strict=False):
+            holds = self._value(condition, owner, depth)
+            is_timed |= holds.is_timed
+            if holds.number:
+                chosen = then
+                break
+        value = self._value(chosen, owner, depth)
+        return value._replace(is_timed=True, is_multiple=False, life=None) if is_timed else value
+
+    def _operation(self, tag: str, values: list[Quantity], owner: Definition) -> Quantity:
+        value = combined(tag, values)
+        if tag in MEANS:
+            self._doubt("Only the mean of the distribution of {} is used.", shown(owner.name))
+        other = BY_THE_TEXT[tag](*(each.number for each in values)) if tag in BY_THE_TEXT else value.number
+        if not math.isclose(other, value.number):
+            both = f"the <{tag}> of {shown(owner.name)} ({value.number:g} in SCRAM, {other:g} by the text)"
+            self._doubt(_TWO_READINGS, both)
+            self._both_readings = f" {_TWO_READINGS.format(both)}"
+        return value
+
+    def _law(self, tag: str, values: list[Quantity], owner: Definition) -> Quantity:
+        if (kinds := next((each for each in LAWS[tag] if len(each) == len(values)), None)) is None:
+            raise TypeError
         *figures, time = values
-        if not time.unit and not time.is_timed:  # a bare time is in the unit of the other arguments
-            chance = _FUNCTIONS[tag](*(value.number for value in values))
-            return _Value(chance, is_timed=any(value.is_timed for value in figures))
-        if time.unit in _IN_HOURS and not figures[0].unit:
-            figures[0] = figures[0]._replace(unit=f"{time.unit}-1" if tag == "exponential" else time.unit)
-        self.converted |= dict.fromkeys(value.unit for value in (*figures, time) if value.unit in _IN_HOURS)
-        hours = [value.in_hours for value in figures]
-        law = _Value(_FUNCTIONS[tag](*hours, time.in_hours), is_timed=any(value.is_timed for value in values))
-        if time.missions <= 0 or any(value.is_timed for value in figures):
-            return law
-        if tag == "exponential":
-            return law._replace(life={"failure_rate": f"{hours[0] * time.missions!r} /h"})
-        scale, shape, start = hours
-        life = {"weibull": {"shape": shape, "scale": f"{scale / time.missions!r} h"}}
-        return law if start else law._replace(life=life)
+        if time.is_timed and time.unit == "years" and not any(each.bases for each in figures):
+            self._doubt(_IN_YEARS, shown(owner.name))
+            units = map(_YEARLY.get, kinds)
+            figures = [each.stated_in(unit) if unit else each for each, unit in zip(figures, units, strict=False)]
+        numbers = [self._argument(each, kind, owner) for each, kind in zip((*figures, time), kinds, strict=True)]
+        chance = LAWS[tag][kinds](*numbers)
+        is_life = time.is_multiple and time.number > 0 and not any(each.is_timed for each in figures)
+        life = _life(tag, numbers[:-1], time.number / self._mission) if is_life else None
+        return Quantity(chance, chance, is_timed=any(each.is_timed for each in values), life=life)
+
+    def _argument(self, value: Quantity, kind: str, owner: Definition) -> float:
+        """Return the number that the value is as a rate, a time or the like. Raise ValueError if it is out of range."""
+        fits = not value.unit or UNITS[value.unit].kind == (TIME if kind == SHIFT else kind)
+        if not fits:
+            self._doubt(_MISUSED, f"{shown(owner.name)} ({value.written:g} {value.unit} is used as a {kind})")
+        number = value.number if fits or kind in _YEARLY else value.written
+        if (number < 0 and kind != SHIFT) or (number > 1 and kind == CHANCE):
+            raise ValueError(f"{number:g} is no {kind}")
+        return number
 
 
-def _mission_multiple(tag: str, values: list[_Value]) -> float:
-    """Return an operation's result as a multiple of the mission time, or 0 if it is not one."""
-    timed = [value for value in values if value.is_timed]
-    if len(timed) == 1 and (tag == "mul" or (tag == "div" and values[0].is_timed)):
-        return _FUNCTIONS[tag](*(value.missions if value.is_timed else value.number for value in values))
-    return 0.0
-
-
-def _histogram(lowest: float, *bins: float) -> float:
-    """Return the mean of a histogram. `bins` alternates upper bounds and weights."""
-    bounds, weights = (lowest, *bins[::2]), bins[1::2]
-    return fmean([(low + high) / 2 for low, high in pairwise(bounds)], weights)
+def _life(tag: str, figures: list[float], missions: float) -> dict[str, Any] | None:
+    """Return the keys of a law that runs for so many missions, or None if it is no life that a subsystem can have."""
+    if tag == "exponential" and len(figures) == 1:
+        return {"failure_rate": f"{figures[0] * missions!r} /h"}
+    if tag == "Weibull" and MIN_SHAPE <= figures[1] <= MAX_SHAPE and not figures[2]:
+        return {"weibull": {"shape": figures[1], "scale": f"{figures[0] / missions!r} h"}}
+    return None

@@ -1,13 +1,12 @@
 """Turns the gates of an Open-PSA fault tree into those of a system file."""
 
 from collections.abc import Collection, Iterator, Sequence
-from pathlib import Path
 from typing import Any
 
 from rrap_runner.formats.xml_file import XmlElement
 from rrap_runner.readers.open_psa.definitions import BASIC, GATE, HOUSE, Definition, Definitions, children
 from rrap_runner.readers.open_psa.expressions import MISSION, Expressions
-from rrap_runner.schema.structure.fault_tree import GATES, NOT_COHERENT, in_order, top_of
+from rrap_runner.schema.structure.fault_tree import GATES, in_order, top_of
 from rrap_runner.schema.structure.form import reachable
 from rrap_runner.text import counted, listed, shown
 from rrap_runner.values.limits import MAX_GATES, MAX_MENTIONS
@@ -16,15 +15,16 @@ from rrap_runner.values.scalars import read_flag, read_whole
 
 _REFERENCES = ("event", GATE, BASIC, HOUSE)
 _NOT_COHERENT = ("not", "xor", "nand", "nor", "iff", "imply", "cardinality")
+_NO_MEANING = "has no meaning here: a failure must never make the system work. A program such as SCRAM can evaluate it."
 
 
 class OpenPsa:
     """An Open-PSA fault tree. Its figures are read before the parts table, and its gates after it."""
 
-    def __init__(self, paths: Sequence[Path], top: str | None, mission_hours: float) -> None:
-        self.log = Log(", ".join(map(str, paths)))
-        self._definitions = Definitions(paths)
-        self.expressions = Expressions(self._definitions, mission_hours)
+    def __init__(self, roots: Sequence[XmlElement], top: str | None, mission_hours: float) -> None:
+        self.log = Log(", ".join(root.source for root in roots))
+        self._definitions, self._mission = Definitions(roots), mission_hours
+        self._expressions = Expressions(self._definitions, mission_hours)
         self._gates = {name: each for name, each in self._definitions.events.items() if each.kind == GATE}
         if len(self._gates) > MAX_GATES:
             raise refusal(self.log.source, "", f"{too_many(len(self._gates), 'gates', MAX_GATES)} Split the tree.")
@@ -34,14 +34,13 @@ class OpenPsa:
             self.top = top_of(top, inputs)
         self._reached = reachable(self.top, inputs)
         self.events = [name for name in self._reached if name not in inputs and not self._is_house(name)]
+        self._used = {name for each in inputs.values() for name in each}
         self._folded: dict[str, Any] = {}
-        self._figures: dict[str, dict[str, Any] | None] = {}
 
     @property
     def is_timed(self) -> bool:
         """Whether a figure that has been read depends on the mission time."""
-        lives = (each for each in self._figures.values() if each and "unreliability" not in each)
-        return bool(self.expressions.fixed) or any(lives)
+        return any(value.is_timed for value in self._expressions.events.values())
 
     @property
     def mentions_the_mission(self) -> bool:
@@ -53,14 +52,13 @@ class OpenPsa:
 
     def figure(self, event: str) -> dict[str, Any] | None:
         """Return the failure figure that the file gives the event, or None."""
-        if event not in self._figures:
-            defined = self._definitions.events.get(event)
-            self._figures[event] = self.expressions.figure(defined) if defined and defined.kind == BASIC else None
-        return self._figures[event]
+        defined = self._definitions.events.get(event)
+        return self._expressions.figure(defined) if defined and defined.kind == BASIC else None
 
     def gates(self, described: Collection[str]) -> tuple[dict[str, Any], list[str]]:
         """Return the gates, with constants folded, and the remaining events. `described` events are never constant."""
-        certain = [name for name in self.events if name not in described and self.figure(name) == {"unreliability": 1}]
+        with_figures = [name for name in self.events if name not in described and self.figure(name)]
+        certain = [name for name in with_figures if self._expressions.events[name].number == 1]
         self._folded = dict.fromkeys(certain, True)
         for name in self._reached:
             if self._is_house(name):
@@ -71,7 +69,8 @@ class OpenPsa:
                 self._folded[name] = self._formula(self._content(self._gates[name]), self._gates[name])
         if isinstance(always := self._folded[self.top], bool):
             problem = f"as its house events and constants stand, it {'always' if always else 'never'} occurs."
-            raise refusal(self.log.source, f"gate {shown(self.top)}", f"{problem} Change one of them.")
+            fix = f"Check the data of {listed(map(shown, certain), 6)}, whose probability is 1." if certain else ""
+            raise refusal(self.log.source, f"gate {shown(self.top)}", f"{problem} {fix or 'Check their values.'}")
         gates = {name: each for name, each in self._folded.items() if not isinstance(each, bool)}
         gates = {name: {"or": [each]} if isinstance(each, str) else each for name, each in gates.items()}
         left = reachable(self.top, {name: list(GATES.names_in(each)) for name, each in gates.items()})
@@ -81,9 +80,19 @@ class OpenPsa:
         self.log.gist = f"the top event {shown(self.top)}, with {size}"
         return gates, events
 
+    def warn_of_doubts(self) -> None:
+        """Log the warnings. Call it after the last figure is read."""
+        for warning, subjects in self._definitions.doubts.items():
+            self.log.warn(warning.format(listed(subjects, 6)))
+
     def _note(self, certain: list[str], left: Collection[str]) -> None:
-        if certain:
-            self.log.warn(f"With a probability of 1, {listed(map(shown, certain), 6)} is taken to have occurred.")
+        doubt = self._definitions.doubt
+        for name in certain:
+            when = f" within {self._mission:,.10g} h" if self._expressions.events[name].is_timed else ""
+            doubt(f"With a probability of 1{when}, {{}} is taken to have occurred.", shown(name))
+        for name, each in self._definitions.events.items():
+            if each.kind == BASIC and name not in self._used:
+                doubt("No gate has {} as an input, so it is left out. If it can fail the system, add it.", shown(name))
         unused = [name for name in self._definitions.events if name not in self._reached]
         masked = [name for name in self._reached if name not in left and not self._is_house(name)]
         for names, why in (unused, "does not lead to the top event"), (masked, "cannot matter, as the constants stand"):
@@ -111,6 +120,7 @@ class OpenPsa:
     def _state(self, owner: Definition, constant: XmlElement | None = None) -> bool:
         """Return the value of `constant`, or else of the house event `owner`, which is false by default."""
         if constant is None and (constant := owner.content) is None:
+            self._definitions.doubt("The house event {} has no value, so it is false.", shown(owner.name))
             return False
         try:
             return read_flag(constant.get("value"))
@@ -141,7 +151,7 @@ class OpenPsa:
     def _at_least(self, node: XmlElement, inputs: int, gate: Definition) -> int:
         unbounded = node.tag == "cardinality" and node.get("max") == str(inputs)
         if node.tag in _NOT_COHERENT and not unbounded:
-            raise gate.refusal(node, f"the gate {node.tag.upper()} {NOT_COHERENT}")
+            raise gate.refusal(node, f"the gate {node.tag.upper()} {_NO_MEANING}")
         if node.tag not in ("atleast", "cardinality"):
             return inputs if node.tag == "and" else 1
         try:
@@ -149,5 +159,5 @@ class OpenPsa:
         except ValueError as error:
             raise gate.refusal(node, f"min: {error}") from None
         if at_least > inputs:
-            raise gate.refusal(node, f"min is {at_least}, but it has only {inputs} inputs. Lower it.")
+            raise gate.refusal(node, f"min is {at_least}, but it has only {inputs} inputs. Correct min or the inputs.")
         return at_least
