@@ -82,8 +82,9 @@ class Definitions:
         """
         name, stated = _name(reference), reference.get("type", reference.tag)
         any_kind = (PARAMETER,) if reference.tag == PARAMETER else EVENTS
+        own_kind = (stated,) if stated in any_kind else any_kind
         paths = [".".join((*user.scope[:depth], name)) for depth in range(len(user.scope), -1, -1)]
-        for places, kinds in ((paths[0], name), (stated,) if stated in any_kind else any_kind), (paths, any_kind):
+        for places, kinds in ((paths[0], name), own_kind), (paths, own_kind + any_kind):
             for key in ((kind, place) for place in places for kind in kinds):
                 if found := self._index.get(key):
                     return found.name, found
