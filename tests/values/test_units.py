@@ -6,7 +6,7 @@ import pint
 import pytest
 
 from rrap_runner.schema.build import parse_system
-from rrap_runner.values import time_units
+from rrap_runner.values import time_units, units
 from tests.user_files import assert_refused, load, save
 
 YEAR = 8760
@@ -176,3 +176,72 @@ def test_a_bare_figure_that_takes_the_unit_of_a_table_says_so(tmp_path, monkeypa
     save(tmp_path / "bare.csv", "part,MTBF,price,Mass\nB,87600,1,20")
     file = save(tmp_path / "s.yaml", f"mission_time: 1 year\nsubsystems: {{a: {{parts: years.csv}}, b: {entry}}}")
     assert any(words in note for note in load(file, **overrides).notes)
+
+
+FOOT, POUND, BTU = 0.3048, 0.45359237, 1055.056
+SIZES = {
+    "kg": {"g": 1e-3, "\xb5g": 1e-9, "KG": 1, "Kgs": 1, "grammes": 1e-3, "kt": 1e6, "LBS": POUND, "oz": POUND / 16},
+    "m": {"mm": 1e-3, "Km": 1000, "inches": 0.0254, "feet": FOOT, "miles": 5280 * FOOT, "millimetres": 1e-3},
+    "m2": {"sq ft": FOOT**2, "sqm": 1, "cm^2": 1e-4, "ha": 1e4, "square metres": 1},
+    "l": {"cc": 1e-3, "cbm": 1000, "hl": 100, "mL": 1e-3, "cu ft": 1000 * FOOT**3, "M3": 1000},
+    "m3/h": {"l/s": 3.6, "CFM": 60 * FOOT**3, "ML/d": 1000 / 24, "cubic metres per day": 1 / 24, "m3 h-1": 1},
+    "t/h": {"t/pa": 1 / YEAR, "t p.a.": 1 / YEAR, "kt/a": 1000 / YEAR, "tonnes per month": 12 / YEAR},
+    "W": {"MW": 1e6, "mW": 1e-3, "KW": 1000, "hp": 550 * FOOT * POUND * 9.80665, "PS": 75 * 9.80665, "kcal/h": 1.163},
+    "J": {"KWH": 3.6e6, "kilowatt hours": 3.6e6, "BTU": BTU, "MMBtu": 1e6 * BTU, "MJ": 1e6},
+    "Ah": {"mAh": 1e-3, "MAH": 1e-3, "amp hours": 1},
+    "kVA": {"MVA": 1000, "kva": 1},
+    "Mbit/s": {"mbps": 1, "Mbps": 1, "Gb/s": 1000, "MB/s": 8, "Kbps": 1e-3},
+    "GB": {"TB": 1000, "GiB": 2**30 / 1e9, "megabytes": 1e-3},
+    "Nm3/h": {"Nl/min": 0.06, "nm3/h": 1, "Nm\xb3/d": 1 / 24, "Nm^3/h": 1},
+    "MMSCFD": {"scfm": 1440e-6},
+    "bbl/d": {"bbl/h": 24, "bbls/day": 1},
+    "pcs/h": {"PCS/min": 60},
+}
+
+
+@pytest.mark.parametrize("target", SIZES)
+def test_units_have_the_size_that_the_trade_means(target):
+    assert {unit: float(units.per(unit, target)) for unit in SIZES[target]} == pytest.approx(SIZES[target], rel=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("one", "other", "why"),
+    [
+        ("bbl/d", "m3/d", "oil barrels of 159 l, or"),
+        ("gr", "kg", "grams or grains"),
+        ("Nl/min", "l/min", "pressure and temperature"),
+        ("nm3/h", "m3/h", "pressure and temperature"),
+        ("Sm3/h", "Nm3/h", "pressure and temperature"),
+        ("MMSCFD", "Sm3/d", "pressure and temperature"),
+        ("mw", "kW", "mW or MW"),
+        ("MWH", "kWh", "mWh or MWh"),
+        ("Mm3", "m3", "(milli) or millions"),
+        ("ML", "l", "(milli) or millions"),
+        ("Gb", "TB", "bits or bytes"),
+        ("MBps", "Mbps", "bits or bytes"),
+        ("mil", "mm", "thousandths of an inch"),
+        ("pt", "l", "US or the imperial"),
+        ("fl oz", "ml", "US or the imperial"),
+        ("Cal", "cal", "calories or kilocalories"),
+        ("MBtu/h", "kW", "a thousand or a million"),
+        ("MT", "kg", "tonnes or millions"),
+        ("kvar", "kVA", "power factor"),
+        ("pcs", "m", "'pcs' is only a label"),
+        ("U", "kg", "'U' is only a label"),
+        ("rpm", "Hz", "'rpm' is only a label"),
+        ("BTU", "kW", "different things"),
+        ("Mbps", "MHz", "different things"),
+    ],
+)
+def test_a_refusal_names_both_units_and_says_why(one, other, why):
+    assert_refused([repr(one), repr(other), why], parse_system, using(f"2 {one}", f"5 {other}"))
+    assert parse_system(using(f"2 {one}", f"5 {one}")).resources[0].limit == 5
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["Tag,Reliability,Weight,Unit\na,0.9,2,ton\nb,0.9,5,kg", "Tag,Reliability,Weight (gr)\na,0.9,900\nb,0.9,1 kg"],
+)
+def test_a_unit_with_two_meanings_is_not_taken_for_a_remark(tmp_path, text):
+    path = save(tmp_path / "t.csv", text)
+    assert_refused(["'kg'", "could mean"], lambda: load(path, resources__weight__limit=1000))
