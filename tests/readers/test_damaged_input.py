@@ -122,7 +122,7 @@ PHRASES = {
     "time": (lambda text: quantities.read_time(text, quantities.Units()), "2.5 x10^6 operating hours"),
     "rate": (lambda text: quantities.read_rate(text, quantities.Units()), "12 failures per 10^6 h"),
     "money": (lambda text: quantities.read_money(text, quantities.Units(), by="years"), "1.25 k EUR per month"),
-    "amount": (lambda text: units.per(text, "l/s"), "m3 per h"),
+    "amount": (lambda text: units.per(text, "m2"), "ft*m"),
     "vote": (read_vote, "2 out of 3 (cold standby)"),
     "header": (read_title, "Predicted failure rate, lambda (per 10^6 h)"),
     "format": (shown_with, '[$EUR-407] #,##0.00" /h";[Red]-0'),
