@@ -6,6 +6,7 @@ import os
 import re
 import reprlib
 import shlex
+import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -92,6 +93,14 @@ def require_short_path(key: str, path: Path) -> None:
         if error.errno == errno.ENAMETOOLONG:
             shown = reprlib.repr(str(path))
             raise InputError(f"{key}: {shown} is too long a path for this system. Shorten it.") from None
+    except UnicodeEncodeError:
+        problem = f"{reprlib.repr(str(path))} has letters that this locale cannot put in the name of a file."
+        raise InputError(f"{key}: {problem} Choose another name, or set PYTHONUTF8=1.") from None
+
+
+def writable_name(name: str) -> str:
+    """Return the name with a question mark for each letter that the locale cannot put in the name of a file."""
+    return name.encode(encoding := sys.getfilesystemencoding(), "replace").decode(encoding)
 
 
 def name_size(name: str) -> int:

@@ -18,7 +18,7 @@ from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 from yaml import YAMLError
 
-from rrap_runner.cli.arguments import MAX_NAME_BYTES, name_size, require_short_names, typed_path
+from rrap_runner.cli.arguments import MAX_NAME_BYTES, name_size, require_short_names, typed_path, writable_name
 from rrap_runner.cli.hydra_adapter import HydraError, Loader
 from rrap_runner.errors import InputError
 from rrap_runner.runner.folders import OWN_NAMES
@@ -38,6 +38,7 @@ _KEPT_BYTES = 80
 
 _REFERENCE = r"\$\{(?:[^{}]|\{[^{}]*\})*\}"
 _VARYING = re.compile(rf"(?!\$\{{\s*(?:oc\.env:|hydra\.runtime\.cwd)[^{{}}]*\}}){_REFERENCE}")
+_ANY = "@any-value@"  # stands for what varies in a path; in ASCII, which every locale can write
 
 
 class Template(str):
@@ -154,9 +155,9 @@ def folder_of(template: str, key: str, values: Tree) -> Path:
 
 def folders_like(template: str, key: str, folder: Path) -> list[str]:
     """Return globs for the folders that the template can give with any values. `folder` is one such folder."""
-    marked = mark_templates(_VARYING.sub("\ufffe", template))
+    marked = mark_templates(_VARYING.sub(_ANY, template))
     parts = typed_path(key, str(folder_of(marked, key, {}))).absolute().parts
-    pattern = Path(*("*" if "\ufffe" in part else glob.escape(part) for part in parts))
+    pattern = Path(*("*" if _ANY in part else glob.escape(part) for part in parts))
     return [str(pattern), f"{glob.escape(str(folder.parent))}/*"]
 
 
@@ -178,7 +179,8 @@ def _safe_value(value: Any) -> Any:
     if not isinstance(value, str) or isinstance(value, Template):
         return value
     is_reserved = _DEVICE.match(value) or value.lower() in OWN_NAMES
-    return _sanitized(value) if is_reserved or _UNSAFE.search(value) or name_size(value) > _MAX_TEXT_BYTES else value
+    is_unsafe = _UNSAFE.search(value) or writable_name(value) != value
+    return _sanitized(value) if is_reserved or is_unsafe or name_size(value) > _MAX_TEXT_BYTES else value
 
 
 def _safe_key(key: Any) -> Any:
@@ -188,6 +190,6 @@ def _safe_key(key: Any) -> Any:
 
 def _sanitized(text: str) -> str:
     """Return a safe folder name: the safe part of the text, and a hash that keeps different texts apart."""
-    kept = _UNSAFE.sub("_", text).encode()[:_KEPT_BYTES].decode(errors="ignore")
+    kept = _UNSAFE.sub("_", writable_name(text)).encode()[:_KEPT_BYTES].decode(errors="ignore")
     digest = hashlib.sha256(text.encode(errors="surrogatepass")).hexdigest()[:10]
     return f"{'_' if _DEVICE.match(kept) else ''}{kept}-{digest}"

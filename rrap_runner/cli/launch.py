@@ -179,7 +179,7 @@ class _SlurmLaunch(_SubmititLaunch):
 
 def _run(*command: str, timeout: float) -> subprocess.CompletedProcess[str] | None:
     """Run a command. Return None if it cannot start or outlasts the timeout, in which case it is left running."""
-    work = in_background(lambda: subprocess.run(command, capture_output=True, text=True, check=False))
+    work = in_background(lambda: subprocess.run(command, capture_output=True, errors="replace", check=False))
     wait([work], timeout=timeout)
     return work.result() if work.done() and not work.exception() else None
 

@@ -21,7 +21,7 @@ from rrap_runner.runner.tracking import content, search
 from rrap_runner.runner.tracking.destination import Assignment, is_database, sqlite_file
 from rrap_runner.runner.tracking.patience import transfer
 from rrap_runner.runner.tracking.search import ID, OWNER, PARENT, RunIndex, active_run, every, find_experiment
-from rrap_runner.runner.tracking.store import ARTIFACTS, SERVED, served_from
+from rrap_runner.runner.tracking.store import ARTIFACTS, SERVED, file_uri, served_from
 
 _STATUS = {"finished": "FINISHED", "failed": "FAILED", "infeasible": "FAILED", "killed": "KILLED"}
 
@@ -58,7 +58,7 @@ def _pid_space() -> str:
 class Mirror:
     def __init__(self, client: MlflowClient, task: Assignment, on_answer: Callable[[], None]) -> None:
         self._client, self._task, self._root, self._on_answer = client, task, Path(task.root), on_answer
-        artifacts = ARTIFACTS.absolute().as_uri() if is_database(task.uri) else None  # MLflow misreads % in a path
+        artifacts = file_uri(ARTIFACTS.absolute()) if is_database(task.uri) else None  # MLflow misreads % in a path
         self.experiment = find_experiment(client, task.experiment, artifacts)
         self.page = ""  # of the UI, that shows what has been mirrored
         self._index = RunIndex(client, self.experiment.experiment_id, on_answer)

@@ -15,6 +15,7 @@ from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
+from urllib.request import pathname2url
 
 from filelock import FileLock
 from mlflow import MlflowClient, __version__
@@ -34,6 +35,11 @@ _MOVE_RUN = text("UPDATE runs SET artifact_uri = :place WHERE run_uuid = :id")
 _MOVE_EXPERIMENT = text("UPDATE experiments SET artifact_location = :place WHERE experiment_id = :id")
 
 
+def file_uri(path: Path) -> str:
+    """Return the address that MLflow turns back into this path, whatever the locale's encoding."""
+    return path.as_uri() if sys.getfilesystemencoding() == "utf-8" else f"file://{pathname2url(str(path))}"
+
+
 def follow_move(database: Engine, here: Path, *, is_shared: bool) -> None:
     """Point experiments and runs at the folder `here`, where their artifacts are now.
 
@@ -49,13 +55,13 @@ def follow_move(database: Engine, here: Path, *, is_shared: bool) -> None:
                     continue
                 is_gone = not (is_shared or os.path.exists(old.parent if match[1] else old))  # noqa: PTH110
                 if _move_runs(connection, number, new) or is_gone:
-                    connection.execute(_MOVE_EXPERIMENT, {"id": number, "place": new.as_uri()})
+                    connection.execute(_MOVE_EXPERIMENT, {"id": number, "place": file_uri(new)})
 
 
 def _move_runs(connection: Connection, experiment: int, new: Path) -> bool:
     present = {each.name for each in new.glob("*")}
     runs = [run for run in connection.scalars(_RUNS, {"id": experiment}) if run in present]
-    moves = [{"id": run, "place": (new / run / "artifacts").as_uri()} for run in runs]
+    moves = [{"id": run, "place": file_uri(new / run / "artifacts")} for run in runs]
     if moves:
         connection.execute(_MOVE_RUN, moves)
     return bool(moves)
@@ -116,7 +122,7 @@ def _revisions() -> list[str]:
 
 def served_from() -> str:
     """Return where a server that runs in the current folder keeps the artifacts that it serves."""
-    return os.environ.get("MLFLOW_ARTIFACTS_DESTINATION") or Path("mlartifacts").absolute().as_uri()
+    return os.environ.get("MLFLOW_ARTIFACTS_DESTINATION") or file_uri(Path("mlartifacts").absolute())
 
 
 def open_store(uri: str, on_answer: Callable[[], None], remark: Callable[[str], None]) -> MlflowClient:
