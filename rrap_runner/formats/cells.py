@@ -10,9 +10,9 @@ from typing import NamedTuple, Self, TypeAlias
 from rrap_runner.values.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS
 from rrap_runner.values.messages import refusal, tidy, too_many
 from rrap_runner.values.numerals import is_numeral, split_unit
-from rrap_runner.values.quantities import UNKNOWNS
+from rrap_runner.values.quantities import UNKNOWNS, money_unit
 from rrap_runner.values.time_units import rate_unit, time_unit
-from rrap_runner.values.units import currency
+from rrap_runner.values.units import currency, is_known
 
 _BLANKS = frozenset(("", "-", "--", "\u2013", "\u2014", "n/a", "n.a.", "na", "nan", "null", *UNKNOWNS))
 
@@ -20,19 +20,51 @@ Cell: TypeAlias = str | Decimal  # a workbook's numbers need no decimal mark
 
 HEADER_WITHIN = 100  # rows
 _UNIT_AT_END = re.compile(r"(?:[(\[]|\bin )([^()\[\]]{1,40})[)\]]?$")
+_LARGE_UNIT = re.compile(r"[MGT][WVJB]|(?i:k.|mega|giga|ton|t\b)")
 _UNIT_ROW_LABELS = ("unit", "units", "unit:", "units:", "[-]", "(-)")  # how a row of units labels itself
 
 
 class Formatted(Decimal):
-    """A workbook's number whose format shows a unit or a currency."""
+    """A workbook's stored number whose format shows a unit or a currency, or shows the number divided by `scale`."""
 
     unit: str
+    scale: int
+    names_scale: bool  # as in 250k
+    scale_varies: bool  # with the size of the number
 
     @classmethod
-    def of(cls, number: Decimal, unit: str) -> Self:
+    def of(cls, number: Decimal, unit: str, scale: int = 1, *, named: bool = False, varies: bool = False) -> Self:
         cell = cls(number)
-        cell.unit = unit
+        cell.unit, cell.scale, cell.names_scale, cell.scale_varies = unit, scale, named, varies
         return cell
+
+    def meant(self, unit: str, header: str) -> tuple[Decimal | None, bool]:
+        """Choose between the stored and the shown number, or None, and return whether that is sure.
+
+        `unit` is the cell's own, if that is used, and `header` is the column's.
+        """
+        stored, seen = Decimal(self), self / self.scale
+        if unit and self.names_scale:
+            return stored, True
+        if unit and _scale_of(unit) > 1:
+            return seen, True
+        if unit:  # $250 for 250000 is in thousands, but 1.5 m for 1500 is in metres
+            is_money = money_unit(unit, "years")
+            return (stored, _scale_of(header) == self.scale) if is_money else (seen, not time_unit(unit))
+        if _scale_of(header) == 1:
+            return stored, self.names_scale
+        # 250k under (kh) is 250 kh, but under (kg) it may well be 250,000 kg.
+        repeats_scale = _scale_of(header) == self.scale and (time_unit(header) or money_unit(header, "years"))
+        return None if self.scale_varies or (self.names_scale and not repeats_scale) else seen, True
+
+
+def _scale_of(unit: str) -> Decimal | int:
+    """Return the factor that a unit carries, such as 1,000 for kh or kEUR. Any large physical unit counts as 1,000."""
+    if (money := money_unit(unit, "years")) and money[0]:
+        return money[0].scale
+    if span := time_unit(unit):
+        return span.factor
+    return 1000 if _LARGE_UNIT.match(unit) and is_known(unit) else 1
 
 
 class Row(NamedTuple):
@@ -67,7 +99,7 @@ def mostly(test: Callable[[Cell], bool], cells: Sequence[Cell]) -> bool:
 
 
 def as_seen(cell: Cell) -> str:
-    return f"{cell} {cell.unit}" if isinstance(cell, Formatted) else str(cell)
+    return f"{cell} {cell.unit}".strip() if isinstance(cell, Formatted) else str(cell)
 
 
 def filled_rows(records: Iterable[Sequence[Cell]], source: str) -> list[Row]:
