@@ -50,7 +50,7 @@ class _NumberColumn:
         self, layout: Layout, column: Column, key: str, rows: Mapping[int, Row], read: Callable[[Row, int], Quantity]
     ) -> None:
         self.layout, self.column, self.key, self._rows, self._read = layout, column, key, rows, read
-        self._odd_formats: set[str] = set()
+        self._odd_formats, self._on_scale = set[str](), ""
         self.by_row = {at: self._number(row) for at, row in rows.items() if not is_blank(row.cells[column.position])}
         self.units = list(dict.fromkeys(each.unit for each in self.by_row.values() if each.unit))
         if self._odd_formats:
@@ -63,14 +63,29 @@ class _NumberColumn:
             value, sign, unit = self._read(row, self.column.position)
         except InputError as error:
             raise InputError(f"{error} {self.layout.how_to_ignore(self.column.position)}") from None
-        if self.key and self.is_formatted(row.number) and not is_unit_of(self.key, unit):
+        if self.key and unit and self.is_formatted(row.number) and not is_unit_of(self.key, unit):
             self._odd_formats |= set() if PIECES.fullmatch(unit) else {unit}
             unit = ""
         own = sign.strip("%") + unit
         if unit and not self.key and not looks_like_unit(own):
             raise self.refusal(row.number, "is not a number. Write one, such as 12 or 5 kg.")
         beside = "" if self.column.units_at is None else row.cells[self.column.units_at]
-        return _Number(value, own or ("" if is_blank(beside) else str(beside)), sign == "%")
+        beside = "" if is_blank(beside) else str(beside)
+        if isinstance(cell := row.cells[self.column.position], Formatted) and cell.scale > 1:
+            value = self._scaled(row, cell, unit, beside or self.column.unit)
+        return _Number(value, own or beside, sign == "%")
+
+    def _scaled(self, row: Row, cell: Formatted, unit: str, header: str) -> Decimal:
+        """Choose between the stored and the shown number of a cell whose format scales it."""
+        meant, is_sure = cell.meant(unit, header)
+        both = f"is stored as {cell:f} but shown as {cell / cell.scale:f}"
+        fix = "Give the column a plain number format, and the unit that its stored numbers are in."
+        if meant is None:
+            raise self.layout.refusal_of(self.column.position, f"the number {both}. {fix}", row)
+        if cell and not is_sure and not self._on_scale:
+            self._on_scale = f"is scaled by its format: row {row.number} {both}, and is read as {meant:f}. {fix}"
+            self.warn(self._on_scale)
+        return meant
 
     def common_unit(self) -> str:
         """Return the one unit that the cells share, or "". Refuse a bare number among numbers with units."""
@@ -172,7 +187,9 @@ def _read_costs(numbers: _NumberColumn, units: Units) -> ColumnFigures:
         if is_share or not (found := money_unit(unit, by)):
             raise numbers.wrong_unit(row)
         money = found[0] or usual
-        if usual and money and money.scale == 1 and usual.codes & money.codes and numbers.is_formatted(row):
+        cell = numbers._rows[row].cells[numbers.column.position]
+        is_unscaled = isinstance(cell, Formatted) and cell.scale == 1 and not cell.scale_varies
+        if usual and money and money.scale == 1 and usual.codes & money.codes and is_unscaled:
             money = usual  # a format knows the sign, but not the header's thousands
         try:
             value = units.in_currency(value, money) if money else value
