@@ -198,6 +198,8 @@ class _Workbook:
         width = max(len(row.cells) for row in sheet.rows[header.start :])
         header = header._replace(titles=header.titles + [""] * (width - len(header.titles)))
         table = _table(log, header, sheet.rows, "", sheet.name if sheets > 1 else self.path.stem)
+        for doubt in sheet.doubts:
+            log.warn(doubt)
         body = {row.number for row in table.rows}
         for numbers, state in (sheet.hidden_rows, "hidden"), (sheet.struck_rows, "struck through"):
             if numbers & body:

@@ -108,7 +108,8 @@ def read_numeral(value: object, mark: str | None = None) -> Numeral:
         if exact.is_finite():
             return Numeral(exact)
     if isinstance(value, str) and value.startswith("="):
-        raise ValueError(f"the formula {shown(value)} has no saved value. Open and save it in a spreadsheet.")
+        fix = "Open the workbook, recalculate it (Ctrl+Shift+F9 in LibreOffice), and save it."
+        raise ValueError(f"the formula {shown(value)} has no saved value. {fix}")
     match = _match(value) if isinstance(value, str) else None
     if not match or not (readings := _readings(match)):
         raise ValueError(f"{shown(value)} is not a number. Write a finite one, such as 12, 0.93 or 1e-5.")

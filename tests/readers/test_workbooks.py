@@ -13,7 +13,6 @@ from openpyxl.styles.differential import DifferentialStyle
 from openpyxl.styles.numbers import NumberFormat
 from openpyxl.worksheet.formula import ArrayFormula
 
-from rrap_runner.formats.workbook import read_sheets
 from rrap_runner.values.limits import MAX_ROWS
 from tests.user_files import assert_refused, load, save_workbook, top_event
 
@@ -53,7 +52,7 @@ def calculated(path, settings, *values):
 
 
 def doubts(path):
-    return " ".join(read_sheets(path.read_bytes(), path.name, bool)[0].doubts)
+    return " ".join(note for note in load(path, mission_time=1).notes if "formula" in note or "formatting" in note)
 
 
 def parts(system):
