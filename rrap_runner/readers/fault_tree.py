@@ -4,11 +4,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Self
 
+from rrap_runner.formats.open_psa.files import read_models
 from rrap_runner.model.subsystem import HOURS_PER_YEAR
+from rrap_runner.readers.gates import OpenPsa
 from rrap_runner.readers.location import TREE_SUFFIXES, named_file
 from rrap_runner.readers.merging import require_known, with_defaults
-from rrap_runner.readers.open_psa.files import read_models
-from rrap_runner.readers.open_psa.gates import OpenPsa
 from rrap_runner.schema.subsystem import describes_units
 from rrap_runner.schema.system import units_of
 from rrap_runner.text import counted, listed, shown

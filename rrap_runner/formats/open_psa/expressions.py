@@ -4,11 +4,11 @@ import math
 from typing import Any
 
 from rrap_runner.errors import InputError
+from rrap_runner.formats.open_psa.definitions import PARAMETER, Definition, Definitions, children
+from rrap_runner.formats.open_psa.functions import BY_THE_TEXT, CHANCE, LAWS, MEANS, OPERATORS, RATE, SHIFT, TIME
+from rrap_runner.formats.open_psa.quantity import UNITS, Quantity, combined
 from rrap_runner.formats.xml_file import XmlElement
 from rrap_runner.model.lives import MAX_SHAPE, MIN_SHAPE
-from rrap_runner.readers.open_psa.definitions import PARAMETER, Definition, Definitions, children
-from rrap_runner.readers.open_psa.functions import BY_THE_TEXT, CHANCE, LAWS, MEANS, OPERATORS, RATE, SHIFT, TIME
-from rrap_runner.readers.open_psa.quantity import UNITS, Quantity, combined
 from rrap_runner.text import listed, shown
 from rrap_runner.values.limits import MAX_NESTING
 from rrap_runner.values.messages import unknown

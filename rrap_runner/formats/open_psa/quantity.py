@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from rrap_runner.formats.open_psa.functions import OPERATORS, PRODUCTS, RATE, TIME, UNIT_KEEPING
 from rrap_runner.model.subsystem import HOURS_PER_YEAR
-from rrap_runner.readers.open_psa.functions import OPERATORS, PRODUCTS, RATE, TIME, UNIT_KEEPING
 
 
 class Unit(NamedTuple):

@@ -3,9 +3,9 @@
 from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
+from rrap_runner.formats.open_psa.definitions import BASIC, GATE, HOUSE, Definition, Definitions, children
+from rrap_runner.formats.open_psa.expressions import MISSION, Expressions
 from rrap_runner.formats.xml_file import XmlElement
-from rrap_runner.readers.open_psa.definitions import BASIC, GATE, HOUSE, Definition, Definitions, children
-from rrap_runner.readers.open_psa.expressions import MISSION, Expressions
 from rrap_runner.schema.structure.fault_tree import GATES, in_order, top_of
 from rrap_runner.schema.structure.form import reachable
 from rrap_runner.text import counted, listed, shown
