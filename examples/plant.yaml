@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../docs/system.schema.json
 # Illustrative: the cooling loop of a small plant. The figures are made up, and describe no real product.
 name: plant
 mission_time: 8760 h      # one year

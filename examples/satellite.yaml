@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../docs/system.schema.json
 # Illustrative: a small satellite on a mission of five years. The figures are made up, and describe no real product.
 # Times are in the unit of the mission time, and prices in thousands.
 name: satellite

@@ -1,5 +1,6 @@
 """Takes a system's fault tree, and the figures of its events, from Open-PSA files."""
 
+from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path
 from typing import Self
@@ -9,6 +10,8 @@ from rrap_runner.model.subsystem import HOURS_PER_YEAR
 from rrap_runner.readers.gates import OpenPsa
 from rrap_runner.readers.location import TREE_SUFFIXES, named_file
 from rrap_runner.readers.merging import require_known, with_defaults
+from rrap_runner.schema.fields import TreeFileFields
+from rrap_runner.schema.structure.fault_tree import FaultTreeSchema
 from rrap_runner.schema.subsystem import describes_units
 from rrap_runner.schema.system import units_of
 from rrap_runner.text import counted, listed, shown
@@ -26,13 +29,17 @@ MAX_FILES = 10
 class TreeSource:
     """A fault tree that is read from Open-PSA files."""
 
-    def __init__(self, tree: OpenPsa) -> None:
+    def __init__(self, tree: OpenPsa, overridden: Collection[str]) -> None:
+        self._overridden = set(map(tidy, overridden))
         self._tree, self._log, self.figure_of = tree, tree.log, tree.figure
 
     @classmethod
-    def opened(cls, entry: Tree, data: Tree, folder: Path, source: str) -> Self | None:
-        """Open the files that the `fault_tree` entry names, or return None if it names none."""
-        require_known(entry, ("top", "gates", "file"), source, _TREE)
+    def opened(cls, entry: Tree, data: Tree, folder: Path, source: str, overridden: Collection[str]) -> Self | None:
+        """Open the files that the `fault_tree` entry names, or return None if it names none.
+
+        The `overridden` events get another figure later, so their own is no constant even if it is certain.
+        """
+        require_known(entry, (*FaultTreeSchema.model_fields, *TreeFileFields.model_fields), source, _TREE)
         if "file" not in entry:
             return None
         if "gates" in entry:
@@ -42,7 +49,7 @@ class TreeSource:
             raise refusal(source, f"{_TREE}.file", f"{too_many(len(names), 'files', MAX_FILES)} Merge some.")
         paths = [named_file(name, TREE_SUFFIXES, folder, source, f"{_TREE}.file") for name in names]
         top = tidy(str(entry["top"])) if "top" in entry else None
-        return cls(OpenPsa(read_models(paths, MAX_FILES), top, _mission_hours(data, source)))
+        return cls(OpenPsa(read_models(paths, MAX_FILES), top, _mission_hours(data, source)), overridden)
 
     @property
     def time_unit(self) -> str:
@@ -54,7 +61,7 @@ class TreeSource:
         described = {tidy(name) for name, entry in subsystems.items() if describes_units(entry or {})}
         # Repairs and waiting spares keep a subsystem going, even if each unit is sure to fail.
         renewed = {tidy(name) for name, entry in subsystems.items() if _is_repaired(entry) or _has_spares(entry)}
-        gates, events = self._tree.gates(described | renewed)
+        gates, events = self._tree.gates(described | renewed | self._overridden)
         if len(events) > MAX_SUBSYSTEMS:
             raise refusal(self._log.source, "", f"{too_many(len(events), 'events', MAX_SUBSYSTEMS)} Split the tree.")
         figures = {name: self.figure_of(name) or {} for name in events if name not in described}

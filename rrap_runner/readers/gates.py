@@ -6,7 +6,7 @@ from typing import Any
 from rrap_runner.formats.open_psa.definitions import BASIC, GATE, HOUSE, Definition, Definitions, children
 from rrap_runner.formats.open_psa.expressions import MISSION, Expressions
 from rrap_runner.formats.xml_file import XmlElement
-from rrap_runner.schema.structure.fault_tree import GATES, in_order, top_of
+from rrap_runner.schema.structure.fault_tree import GATES, NOT_COHERENT, in_order, top_of
 from rrap_runner.schema.structure.form import reachable
 from rrap_runner.text import counted, listed, shown
 from rrap_runner.values.limits import MAX_GATES, MAX_MENTIONS
@@ -15,7 +15,6 @@ from rrap_runner.values.scalars import read_flag, read_whole
 
 _REFERENCES = ("event", GATE, BASIC, HOUSE)
 _NOT_COHERENT = ("not", "xor", "nand", "nor", "iff", "imply", "cardinality")
-_NO_MEANING = "has no meaning here: a failure must never make the system work. A program such as SCRAM can evaluate it."
 
 
 class OpenPsa:
@@ -51,9 +50,15 @@ class OpenPsa:
         return event not in self._gates and (event in self._reached or event in self._definitions.events)
 
     def figure(self, event: str) -> dict[str, Any] | None:
-        """Return the failure figure that the file gives the event, or None."""
+        """Return the failure figure that the file gives the event, as a plain block's keys, or None."""
         defined = self._definitions.events.get(event)
-        return self._expressions.figure(defined) if defined and defined.kind == BASIC else None
+        if not (defined and defined.kind == BASIC and (value := self._expressions.probability(defined))):
+            return None
+        if not (life := value.life):
+            return {"unreliability": value.number}
+        if life.shape:
+            return {"weibull": {"shape": life.shape, "scale": f"{life.scale!r} h"}}
+        return {"failure_rate": f"{life.rate!r} /h"}
 
     def gates(self, described: Collection[str]) -> tuple[dict[str, Any], list[str]]:
         """Return the gates, with constants folded, and the remaining events. `described` events are never constant."""
@@ -151,7 +156,7 @@ class OpenPsa:
     def _at_least(self, node: XmlElement, inputs: int, gate: Definition) -> int:
         unbounded = node.tag == "cardinality" and node.get("max") == str(inputs)
         if node.tag in _NOT_COHERENT and not unbounded:
-            raise gate.refusal(node, f"the gate {node.tag.upper()} {_NO_MEANING}")
+            raise gate.refusal(node, f"the gate {node.tag.upper()} {NOT_COHERENT}")
         if node.tag not in ("atleast", "cardinality"):
             return inputs if node.tag == "and" else 1
         try:

@@ -46,7 +46,16 @@ _UNIT_KEYS = re.compile(r"time_unit|currency|capacity_unit|resources\..*\.unit")
 _READING_KEYS = re.compile(f"{_TABLE_KEYS}|{_UNIT_KEYS.pattern}")
 _GENERATOR_KEYS = re.compile(rf"structure\.\w+\.({'|'.join(NetworkFileFields.model_fields)})(\..*)?")
 _GENERATOR_INPUT_KEYS = re.compile(r"mission_time|structure(?!\.\w+\.(gates|links)\b)(\..*)?")
+_FIGURE_KEYS = re.compile(rf"subsystems\.(.*)\.({'|'.join(_FIGURES)})")
 _FILE_KEYS = re.compile(r"parts|subsystems\..*\.parts|structure\.\w+\.file")
+
+
+class ReaderOptions(NamedTuple):
+    """The overrides that affect how the files are read."""
+
+    changes: Sequence[Change] = ()
+    resources: Sequence[str] = ()  # the resources that the other overrides name
+    subsystems: Sequence[str] = ()  # and the subsystems to which they give a figure of failure
 
 
 def override_system(data: Tree, changes: Iterable[Change]) -> Tree:
@@ -65,13 +74,13 @@ def override_system(data: Tree, changes: Iterable[Change]) -> Tree:
     return data
 
 
-def _with_files(content: Tree, folder: Path, source: str, limited: Sequence[str]) -> tuple[Tree, list[Log]]:
-    """Merge in the files that `content` names, and return their logs too. `limited` lists overridden resources."""
+def _with_files(content: Tree, folder: Path, source: str, reading: ReaderOptions) -> tuple[Tree, list[Log]]:
+    """Merge in the files that `content` names, and return their logs too."""
     data = {key: value for key, value in content.items() if key not in TableFields.model_fields}
     settings = validate(TableFields, {key: value for key, value in content.items() if key not in data}, source)
     columns = StatedColumns(settings.columns, source)
-    structure = _structure_source(data, folder, source, columns)
-    tables = _Tables(data, settings, columns, folder, source, limited, structure)
+    structure = _structure_source(data, folder, source, columns, reading.subsystems)
+    tables = _Tables(data, settings, columns, folder, source, reading.resources, structure)
     subsystems = tables.with_system_table(data.get("subsystems", {}), content.get("parts"))
     if structure:
         stated, subsystems = structure.joined(subsystems, data)
@@ -86,12 +95,12 @@ def _with_files(content: Tree, folder: Path, source: str, limited: Sequence[str]
     return data, [*(structure.logs() if structure else ()), *tables.catalogues.logs]
 
 
-def _structure_source(data: Tree, folder: Path, source: str, columns: StatedColumns) -> StructureSource | None:
+def _structure_source(
+    data: Tree, folder: Path, source: str, columns: StatedColumns, overridden: Sequence[str]
+) -> StructureSource | None:
     structure = data.get("structure")
-    for form, open_source in (
-        ("fault_tree", TreeSource.opened),
-        ("network", partial(NetworkSource.opened, columns=columns)),
-    ):
+    tree, network = partial(TreeSource.opened, overridden=overridden), partial(NetworkSource.opened, columns=columns)
+    for form, open_source in ("fault_tree", tree), ("network", network):
         if isinstance(structure, dict) and isinstance(entry := structure.get(form), dict):
             stated = {key: value for key, value in entry.items() if is_stated(value) or key in ("source", "sink")}
             return open_source(stated, data, folder, source)
@@ -187,13 +196,6 @@ class SystemFile:
     logs: Sequence[Log] = ()
 
 
-class ReaderOptions(NamedTuple):
-    """The overrides that affect how the files are read."""
-
-    changes: Sequence[Change] = ()
-    resources: Sequence[str] = ()  # the resources that the other overrides name
-
-
 @dataclass(frozen=True)
 class Document:
     """The content of a system file, before the files that it names are read."""
@@ -215,7 +217,8 @@ class Document:
         ]
         late = [change for change in changes if change not in early]
         resources = [key.split(".")[1] for key, _, _ in late if key.startswith("resources.")]
-        return ReaderOptions(early, resources), late
+        subsystems = [match[1] for key, _, _ in late if generates and (match := _FIGURE_KEYS.fullmatch(key))]
+        return ReaderOptions(early, resources, subsystems), late
 
     def read(self, reading: ReaderOptions) -> SystemFile:
         """Read the files that the document names, and validate the result. Raise InputError for bad input."""
@@ -223,7 +226,7 @@ class Document:
         content = override_system(self._checked(), changes)
         settings = {key: value for key in MODEL_GROUPS if (value := map_leaves(_typed, content.get(key))) is not None}
         content = {key: value for key, value in content.items() if key not in MODEL_GROUPS}
-        data, logs = _with_files(content, self.folder, self.source, reading.resources)
+        data, logs = _with_files(content, self.folder, self.source, reading)
         return SystemFile(self.source, read_schema(data, self.source).plain(), settings, logs)
 
     def _checked(self) -> Tree:

@@ -155,6 +155,14 @@ def largest(units: Iterable[str]) -> str:
     return max((first, *others), key=lambda unit: per(unit, first))
 
 
+def seem_alike(units: Iterable[str]) -> bool:
+    """Tell whether the units measure one thing, as gr and kg do, even if one of them has no sure size."""
+    with suppress(Exception):  # Pint's parser raises exceptions of many types
+        first, *others = (_registry().parse_units(re.sub(r"(?<=[a-z])([23])", r"**\1", each)) for each in units)
+        return all(map(first.is_compatible_with, others))
+    return False
+
+
 def _obstacles(*units: str) -> Iterator[str]:
     """Yield the reasons why the units may not convert, the most telling first."""
     labels = [word for unit in units for word, _ in _factors(unit) or [(unit, 1)] if not _pint_name(word)]

@@ -71,6 +71,29 @@ def test_a_priced_bill_is_no_catalogue_in_silence():
     assert rrap_runner.solve(problem, "exact").to_dataframe().reliability[0] == pytest.approx(0.987032, abs=5e-7)
 
 
+@pytest.mark.parametrize(
+    ("file", "words"),
+    [
+        ("barrels.csv", ["'bbl/d'", "'m3/d'", "159 l", "119 l"]),
+        ("grams_as_gr.csv", ["'gr'", "'kg'", "grams or grains", "weight=ignore"]),
+        ("normal_litres.csv", ["'Nl/min'", "'l/min'", "normal"]),
+    ],
+)
+def test_a_unit_with_two_meanings_is_not_converted(file, words):
+    assert_refused([file, *words], load, CASES / file)
+
+
+@pytest.mark.parametrize("cells", [("5 kW", "200 Nl/min"), ("5 kW", "7 kVA"), ("2 tons", "50 kg")])
+def test_a_column_of_unlike_ratings_does_not_stop_a_run(tmp_path, cells):
+    text = "subsystem,part,reliability,price,rating\na,A,0.9,1,{}\nb,B,0.8,1,{}".format(*cells)
+    assert_noted(["'rating' is left out", "cannot be converted"], load(save(tmp_path / "t.csv", text)).notes)
+
+
+def test_an_event_that_is_sure_to_occur_can_be_given_another_figure():
+    found = top_event(CASES / "event_sure_to_occur.xml", subsystems__sensor_drift__reliability=0.5)
+    assert found == pytest.approx(0.5 * (1 - 0.991278), abs=5e-7)
+
+
 def test_a_warning_reaches_the_terminal_the_summary_and_the_report(rrap, tmp_path):
     network = ["source=0", "sink=2", "each_link.reliability=0.99"]
     settings = [f"system={CASES / 'third_route.gml'}", *(f"system.structure.network.{each}" for each in network)]

@@ -1,12 +1,11 @@
-"""Works out the failure figure of a basic event from its Open-PSA expression."""
+"""Works out the probability of a basic event from its Open-PSA expression."""
 
 import math
-from typing import Any
 
 from rrap_runner.errors import InputError
 from rrap_runner.formats.open_psa.definitions import PARAMETER, Definition, Definitions, children
 from rrap_runner.formats.open_psa.functions import BY_THE_TEXT, CHANCE, LAWS, MEANS, OPERATORS, RATE, SHIFT, TIME
-from rrap_runner.formats.open_psa.quantity import UNITS, Quantity, combined
+from rrap_runner.formats.open_psa.quantity import UNITS, Life, Quantity, combined
 from rrap_runner.formats.xml_file import XmlElement
 from rrap_runner.model.lives import MAX_SHAPE, MIN_SHAPE
 from rrap_runner.text import listed, shown
@@ -21,7 +20,7 @@ _PAIRS = {"histogram": "bin", "switch": "case"}
 
 _CONVERTED = (
     "Parameters in {} are converted to hours, which SCRAM does not do. A time or rate without a unit is in hours "
-    "even beside them, where earlier releases took their unit. For another unit, make it a parameter that states it."
+    "even beside them. For another unit, make it a parameter that states it."
 )
 _IN_YEARS = "The law of {} takes the mission time in years, so its rates and times without a unit are in years too."
 _NOT_A_UNIT = f"The unit of {{}} is ignored, as it is none of {listed(UNITS)}. Convert it, and state one of these."
@@ -40,8 +39,8 @@ class Expressions:
         self._both_readings = ""  # of the event that is being read, as they may explain why it is refused
         self.events: dict[str, Quantity] = {}  # those that have been read
 
-    def figure(self, event: Definition) -> dict[str, Any] | None:
-        """Return the event's failure figure as a plain block's keys, or None if it has no expression."""
+    def probability(self, event: Definition) -> Quantity | None:
+        """Return the event's probability, or None if it has no expression."""
         if (node := event.content) is None:
             return None
         if event.name not in self.events:
@@ -55,7 +54,7 @@ class Expressions:
         if value.is_timed and not value.life:
             constant = f"It is read as a constant, with its value after {self._mission:,.10g} h."
             self._doubt(f"The probability of {{}} follows no plain life. {constant}", shown(event.name))
-        return value.life or {"unreliability": value.number}
+        return value
 
     def _value(self, node: XmlElement, owner: Definition, depth: int) -> Quantity:
         if depth > 2 * MAX_NESTING:
@@ -184,10 +183,10 @@ class Expressions:
         return number
 
 
-def _life(tag: str, figures: list[float], missions: float) -> dict[str, Any] | None:
-    """Return the keys of a law that runs for so many missions, or None if it is no life that a subsystem can have."""
+def _life(tag: str, figures: list[float], missions: float) -> Life | None:
+    """Return the life of a law that runs for so many missions, or None if it is no plain one."""
     if tag == "exponential" and len(figures) == 1:
-        return {"failure_rate": f"{figures[0] * missions!r} /h"}
+        return Life(rate=figures[0] * missions)
     if tag == "Weibull" and MIN_SHAPE <= figures[1] <= MAX_SHAPE and not figures[2]:
-        return {"weibull": {"shape": figures[1], "scale": f"{figures[0] / missions!r} h"}}
+        return Life(shape=figures[1], scale=figures[0] / missions)
     return None

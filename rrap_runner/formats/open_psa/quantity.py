@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from rrap_runner.formats.open_psa.functions import OPERATORS, PRODUCTS, RATE, TIME, UNIT_KEEPING
 from rrap_runner.model.subsystem import HOURS_PER_YEAR
@@ -25,6 +25,14 @@ UNITS = {
 _CONVERSIONS = ((8700, 8800, "years"), (364, 367, "years"), (0.999e9, 1.001e9, "fit"))
 
 
+class Life(NamedTuple):
+    """A constant rate or, if it has a shape, a Weibull law. Its times are in hours."""
+
+    rate: float = 0.0
+    shape: float = 0.0
+    scale: float = 0.0
+
+
 class Quantity(NamedTuple):
     number: float  # with times in hours, and rates per hour
     written: float  # with no unit converted
@@ -33,7 +41,7 @@ class Quantity(NamedTuple):
     by_hand: frozenset[str] = frozenset()  # the bases that a factor in its formula seems to convert
     is_timed: bool = False  # it depends on the mission time
     is_multiple: bool = False  # of the mission time
-    life: dict[str, Any] | None = None  # the lifetime distribution whose unreliability this is
+    life: Life | None = None  # the lifetime distribution whose unreliability this is
 
     def stated_in(self, unit: str) -> "Quantity":
         """Return the quantity of a parameter that has this value, and states the unit."""

@@ -18,7 +18,7 @@ from rrap_runner.values.numerals import is_numeral, read_numeral, split_unit
 from rrap_runner.values.relevance import could_matter, says_out_of_use, states_a_figure
 from rrap_runner.values.scalars import read_name
 from rrap_runner.values.time_units import rate_unit, time_unit
-from rrap_runner.values.units import is_known, largest, looks_like_unit
+from rrap_runner.values.units import is_known, largest, looks_like_unit, seem_alike
 
 _MAX_DISTINCT_UNITS = 20  # different units in one column
 UNIT_HEADER = re.compile(r"(?:(.+?)_)?(units?|uom|unit_of_measure|currency|einheit)")
@@ -29,6 +29,9 @@ _NOTES = re.compile(
 )
 _ASSEMBLY_LEVEL = re.compile(r"(bom_|indenture_)?(level|lvl|indenture)")
 _RESOURCE = re.compile(r"weight|mass|vol|power|area|space|footprint|size|energy|rack|co2|gewicht|leistung|poids|peso")
+_LEFT_OUT = re.compile(
+    r"\b(tons?|gal(lons?)?|mt|deg[CF]|[CF]|dBm?)\b|va\b", re.I
+)  # released tables with these still run
 _ONLY_SUMMED = "is only summed, as a resource, and changes no reliability or cost"
 _OTHER_MEANING = "To give a column another meaning, set system.columns.<header>=<meaning>, or =ignore."
 
@@ -170,6 +173,7 @@ def place_others(layout: Layout, left: Mapping[int, Title], absent: Sequence[str
                 table.log.leave_out(table.column(at), "is empty")
             continue
         numeric = mostly(is_numeral, cells) or not _why_no_amounts(cells, title.unit)
+        numeric = numeric or (layout.is_standard and _are_of_one_kind(cells))
         may_give_units = UNIT_HEADER.fullmatch(title.name) and not mostly(is_numeral, cells)
         is_text = not title.name or _NOTES.fullmatch(title.name) or may_give_units
         if title.name not in wanted and (is_text or _out_of_range(cells)):
@@ -197,6 +201,15 @@ def numbers_in(cells: Sequence[Cell]) -> list[Decimal]:
 
 def _out_of_range(cells: Sequence[Cell]) -> list[Decimal]:
     return [each for each in numbers_in(list(dict.fromkeys(cells))) if not 0 <= each <= MAX_NUMBER]
+
+
+def _are_of_one_kind(cells: Sequence[Cell]) -> bool:
+    """Tell whether the cells are plainly one resource, so that units which do not convert are refused."""
+    units = {unit for _, unit in map(split_unit, cells)}
+    is_plain = all(map(starts_with_number, cells)) and len(units) <= _MAX_DISTINCT_UNITS
+    return (
+        is_plain and all(looks_like_unit(each) and not _LEFT_OUT.search(each) for each in units) and seem_alike(units)
+    )
 
 
 def _why_no_amounts(cells: Sequence[Cell], in_header: str) -> str:

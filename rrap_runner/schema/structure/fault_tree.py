@@ -17,7 +17,7 @@ from rrap_runner.values.limits import MAX_GATES
 from rrap_runner.values.messages import refusal, unknown
 from rrap_runner.values.scalars import BY_NAME, at_most
 
-NOT_COHERENT = "has no meaning here: a failure must never make the system work. Remove it, or the branch that holds it."
+NOT_COHERENT = "has no meaning here: a failure must never make the system work. Use a program such as SCRAM for it."
 _OTHER_GATES = {kind: f"the gate {kind.upper()} {NOT_COHERENT}" for kind in ("not", "xor", "nand", "nor")}
 GATES = GroupSyntax("gate", all="and", any="or", refused=_OTHER_GATES)
 
