@@ -24,7 +24,7 @@ def implausible_figures(system: System) -> Iterator[str]:
             found.setdefault(advice, {}).setdefault(shown(subsystem.name), figure)
     for advice, figures in found.items():
         first, *others = figures
-        alike = f" Those of {listed(others, _NAMED)} are as doubtful." if others else ""
+        alike = f" The figures of {listed(others, _NAMED)} are as doubtful." if others else ""
         yield f"A unit of {first} {figures[first]}.{alike} {advice}"
 
 

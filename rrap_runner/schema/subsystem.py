@@ -23,7 +23,7 @@ _SEARCH_KEYS = ("alpha", "beta", *parameters_of(*LAWS.values()))
 SHARED_KEYS = ("capacity", "uses", *SERVICE_KEYS)
 """The keys of a part that a searched component has too."""
 _COMPONENT_KEYS = ("reliability", *_SEARCH_KEYS, *SHARED_KEYS)
-_ALWAYS_WRITTEN = ("name", *FAILURE_KEYS, "price", "capacity")
+_ALWAYS_WRITTEN = ("name", *FAILURE_KEYS, "price", "capacity", "states")
 
 
 class SubsystemEntry(SubsystemFields):

@@ -50,6 +50,7 @@ _CONTEXT_KEYS = {"m": ("needed", "n"), "total": ("quantity", "needed")}
 _CONTEXT_KEYS |= {"duty": ("needed", "standby"), "standby": ("spares", "duty")}
 """For each of these headers: its meaning, and the word or meaning that another column must have for that to apply."""
 
+_LOW_RELIABILITY = 0.5
 _RANKS = {word: rank for rank, word in enumerate(SYNONYMS)}
 _MALFORMED = re.compile(r"\d|^#")  # a number gone wrong, as in "about 8" and "#REF!"
 _SHAPE_IN_WORDS = re.compile(r"[^\d#]{4,}")  # as in "round"
@@ -227,14 +228,16 @@ class ColumnMatcher:
             return 2 * sum(bool(each % 1) or not 0 <= each <= MAX_UNITS for each in numbers) > len(numbers)
         if title.unit:
             is_odd = not is_unit_of(title.key, title.unit)
+        elif title.key == "reliability":
+            is_odd = any(not 0 < each <= 1 for each in numbers) or max(numbers, default=1) < _LOW_RELIABILITY
         else:
-            is_odd = any(each < 0 or (title.key == "reliability" and not 0.5 < each <= 1) for each in numbers)
+            is_odd = min(numbers, default=0) < 0
         others = [other for other, each in self.titles.items() if other != at and each.key in FIGURES]
         return is_odd and not self.fills_a_gap(at, others)
 
     def fills_a_gap(self, at: int, others: Sequence[int]) -> bool:
         """Return whether the column has a failure figure for a row that has none in the `others`."""
-        rows = (row for row in self.table.rows if len(row.cells) - row.cells.count("") >= min(3, len(row.cells)))
+        rows = (row for row in self.table.rows if len(row.cells) - row.cells.count("") >= (3 if self.found.is_standard else 2))
         rows = (row for row in rows if is_numeral(row.cells[at]))
         return self.titles[at].key in FAILURE_KEYS and any(all(is_blank(row.cells[k]) for k in others) for row in rows)
 
