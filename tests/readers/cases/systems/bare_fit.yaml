@@ -1,0 +1,3 @@
+mission_time: 1 year
+subsystems:
+  mcu: {failure_rate: 35}

@@ -1,0 +1,3 @@
+mission_time: 1 year
+subsystems:
+  pump: {lambda: 2e-5}
