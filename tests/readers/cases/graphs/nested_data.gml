@@ -1,0 +1,7 @@
+graph [
+  node [ id 0 label "Quay" ]
+  node [ id 1 label "Mill" ]
+  node [ id 2 label "Farm" ]
+  edge [ source 0 target 1 data [ reliability 0.7 ] ]
+  edge [ source 1 target 2 attrs [ mtbf 1000 status "planned" ] ]
+]

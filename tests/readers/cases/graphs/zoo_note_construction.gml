@@ -1,0 +1,8 @@
+graph [
+  node [ id 0 label "Quay" ]
+  node [ id 1 label "Mill" ]
+  node [ id 2 label "Farm" ]
+  edge [ source 0 target 1 LinkNote "Leased" ]
+  edge [ source 1 target 2 ]
+  edge [ source 0 target 2 LinkNote "Under construction (2031)" ]
+]
