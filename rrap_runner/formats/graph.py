@@ -133,12 +133,14 @@ def _data_of(element: Element, declared: list[Element]) -> dict[str, str]:
     names = {key.get("id"): key.get("attr.name") or key.get("id", "") for key in keys}
     data = {names[key.get("id")]: default[:400] for key in keys if (default := key.findtext("default"))}
     data |= {name: text for name, text in element.items() if name not in _GRAPHML_ATTRIBUTES and "." not in name}
+    data |= {"desc": element.findtext("desc", "")}
     for each in element.findall("data"):
         for arrows in each.iter("Arrows"):
             data[_ARROWS] = _HEADS[arrows.get("source", "none") != "none", arrows.get("target", "none") != "none"]
         if len(each):  # yEd's drawing, which holds the label
             labels = (label.text.strip() for label in each.iter(f"{element.tag.title()}Label") if label.text)
-            data.setdefault("label", next(filter(None, labels), ""))
+            first, *others = [*filter(None, labels)] or [""]
+            data = {"label": first, "further labels": "; ".join(others)} | data
         else:
             data[names.get(each.get("key")) or each.get("key", "")] = each.text or ""
     return data
@@ -186,7 +188,9 @@ def read_graph(path: Path) -> Graph:
     usual = whole.pop(_DIRECTED, "0")
     for start, end, data in sorted(graph.edges(data=True), key=lambda edge: int(edge[2].get(_POSITION, 0))):
         attributes = _texts(data)
-        declared = "last" if attributes.pop("directed", usual).casefold() in ("1", "true") else "none"
+        is_directed = attributes.pop("directed", usual).casefold() in ("1", "true")
+        kind = attributes.get("Type", attributes.get("type", ""))  # as in Gephi's table of edges
+        declared = "last" if is_directed and kind.casefold() != "undirected" else "none"
         heads = attributes.pop(_ARROWS, "") or _drawn_heads(data.get("graphics"), is_from_yed=is_from_yed) or declared
         redrawn += heads.replace("both", "none") != declared
         ends = (end, start) if heads == "first" else (start, end)

@@ -1,15 +1,13 @@
 """Reads a graph file as a network: the names of its nodes and links, and which links count."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from pathlib import Path
 
 from rrap_runner.formats.graph import Edge, read_graph
-from rrap_runner.readers.attributes import NAME_ATTRIBUTES, AttributeReader
+from rrap_runner.readers.attributes import NAME_ATTRIBUTES, AttributeReader, Selection
 from rrap_runner.readers.stated_columns import StatedColumns
-from rrap_runner.schema.headers import (
-    setting_name,
-)
 from rrap_runner.text import counted, listed, shown
 from rrap_runner.values.dotted_keys import Tree
 from rrap_runner.values.messages import Log, refusal, tidy, unknown
@@ -32,28 +30,27 @@ class GraphFile:
         )
         self._names = dict(zip(self._labels, _distinct(names), strict=True))
         self._has_short_names = all(len(name) <= _SHORT_NAME_LENGTH for name in self._names.values())
-        self._edges = self._in_use(without)
-        self._selecting = set(map(setting_name, without))
+        self._selection = Selection(without)
         self.of_nodes: dict[str, Tree] = {}
         self.of_links: dict[str, Tree] = {}
+        self.unread: list[str] = []  # the attributes that are left out though they could matter
 
-    def _in_use(self, without: Mapping[str, Sequence[str]]) -> list[Edge]:
-        """Return the links that `without` leaves. Raise InputError if one of its values is found nowhere."""
-        nodes, edges = self._graph.nodes, self._graph.edges
-        everything = [*nodes.values(), *(edge.attributes for edge in edges)]
-        found = {(setting_name(name), setting_name(text)) for each in everything for name, text in each.items()}
-        unwanted = {(setting_name(name), setting_name(text)) for name, texts in without.items() for text in texts}
-        for name, text in sorted(unwanted - found):
-            problem = f"no link or node has {shown(name)} with the value {shown(text)}. Correct or remove it."
+    def _deselected(self) -> set[int]:
+        """Return the places of the links that `without` leaves out. Raise InputError for a value that none has."""
+        of_nodes = {node: self._selection.matches(each) for node, each in self._graph.nodes.items()}
+        edges = self._graph.edges
+        matches = [[*self._selection.matches(own), *of_nodes[start], *of_nodes[end]] for start, end, _, own in edges]
+        wanted = {(name, value) for name, values in self._selection.values.items() for value in values}
+        for name, value in sorted(wanted.difference(*matches, *of_nodes.values())):
+            problem = f"no link or node has {shown(name)} with the value {shown(value)}. Correct or remove it."
             raise refusal(self.log.source, "structure.network.without", problem)
+        out = {at for at, each in enumerate(matches) if each}
+        self._leave_out(out, "as the setting `without` says")
+        return out
 
-        def is_out(edge: Edge) -> bool:
-            pairs = (*edge.attributes.items(), *nodes[edge.start].items(), *nodes[edge.end].items())
-            return any((setting_name(name), setting_name(text)) in unwanted for name, text in pairs)
-
-        if out := [shown(self._aliases(edge)[0]) for edge in edges if is_out(edge)]:
-            self.log.leave_out(f"links {listed(out, len(out))}", "as the setting `without` says")
-        return [edge for edge in edges if not is_out(edge)]
+    def _leave_out(self, places: Collection[int], why: str) -> None:
+        if names := [shown(self._aliases(self._graph.edges[at])[0]) for at in sorted(places)]:
+            self.log.leave_out(f"links {listed(names, len(names))}", why)
 
     def written_out(self, stated: Tree, subsystems: Collection[str], *, has_time_unit: bool, by_length: bool) -> Tree:
         """Return the network as a system file writes it, naming links to match `subsystems`, or raise ValueError.
@@ -65,29 +62,29 @@ class GraphFile:
                 f"a graph does not say where it starts and ends. Set system.structure.network.{missing[0]} to one of "
                 f"{listed(f'{node} ({label})' if label else node for node, label in self._labels.items())}."
             )
-        names, attributes = (
-            self._names,
-            AttributeReader(self.log, self._columns, self._selecting, has_time_unit, by_length),
-        )
-        edges = [each._replace(directed=read_flag(stated.get("directed", each.directed))) for each in self._edges]
-        linked = {names[end]: self._graph.nodes[end] for edge in edges for end in edge[:2]}
-        self.of_nodes = dict(zip(linked, attributes.figures("node", list(linked.items())), strict=True))
-        of_links = attributes.figures("link", [(self._aliases(each)[0], each.attributes) for each in edges])
-        attributes.figures("graph", [("", self._graph.attributes)])
-        twice = self._listed_twice(edges, of_links)
-        kept = [at for at in range(len(edges)) if at not in twice]
-        links, one_way = {}, sum(edge.directed for edge in edges)
-        for name, at in zip(self._link_names([edges[at] for at in kept], subsystems), kept, strict=True):
-            ends = [names[edges[at].start], names[edges[at].end]]
-            links[name] = [ends, ends[::-1]] if one_way and not edges[at].directed else ends
-            self.of_links[name] = of_links[at]
+        edges = [each._replace(directed=read_flag(stated.get("directed", each.directed))) for each in self._graph.edges]
+        out, twice = self._deselected(), self._listed_twice(edges)
+        distinct = {at: edge for at, edge in enumerate(edges) if at not in twice}
+        names = self._link_names(list(distinct.values()), subsystems)  # so `without` changes no other link's name
+        kept = {name: edge for name, (at, edge) in zip(names, distinct.items(), strict=True) if at not in out}
+        nodes = {self._names[end]: self._graph.nodes[end] for edge in kept.values() for end in edge[:2]}
+        reader = AttributeReader(self.log, self._columns, self._selection, has_time_unit, by_length, self.unread)
+        self.of_nodes = reader.figures("node", nodes)
+        self.of_links = reader.figures("link", {name: edge.attributes for name, edge in kept.items()})
+        reader.figures("graph", {"": self._graph.attributes})
+        links, one_way = {}, sum(edge.directed for edge in kept.values())
+        for name, edge in kept.items():
+            ends = [self._names[edge.start], self._names[edge.end]]
+            links[name] = [ends, ends[::-1]] if one_way and not edge.directed else ends
         self._describe(len(links), one_way, follows_drawing="directed" not in stated)
         terminals = {role: self._node(stated[role], role) for role in ("source", "sink")}
-        if isinstance(nodes := stated.get("nodes"), dict):
-            nodes = {self._node(node, "nodes"): each for node, each in nodes.items()}
-        return {**terminals, "directed": bool(one_way), "links": links, "nodes": nodes}
+        if out and (cut_off := [shown(node) for node in terminals.values() if node not in nodes]):
+            raise ValueError(f"`without` leaves no link at {cut_off[0]}. Choose another node, or leave out less.")
+        if isinstance(failing := stated.get("nodes"), dict):
+            failing = {self._node(node, "nodes"): each for node, each in failing.items()}
+        return {**terminals, "directed": bool(one_way), "links": links, "nodes": failing}
 
-    def _listed_twice(self, edges: Sequence[Edge], figures: Sequence[Tree]) -> set[int]:
+    def _listed_twice(self, edges: Sequence[Edge]) -> set[int]:
         """Return the places of the two-way links that only repeat an earlier one from its other end."""
         unpaired: dict[tuple[str, str], list[int]] = defaultdict(list)
         pairs = []
@@ -96,16 +93,13 @@ class GraphFile:
                 pairs.append((unpaired[end, start].pop(0), at))
             elif not directed and start != end:
                 unpaired[start, end].append(at)
-        alike = [(first, at) for first, at in pairs if figures[first] == figures[at]]
-        arcs = {at for first, at in alike if self._edges[first].directed and self._edges[at].directed}
-        is_every_link = len(alike) == len(pairs) and not any(unpaired.values())
-        twice = {at for _, at in alike} if is_every_link else arcs
-        if twice:
-            names = [shown(self._aliases(edges[at])[0]) for at in sorted(twice)]
-            self.log.leave_out(f"links {listed(names, len(names))}", "the same as those from their other ends")
+        alike = [(first, at) for first, at in pairs if _identity(edges[first]) == _identity(edges[at])]
+        arcs = {at for first, at in alike if self._graph.edges[first].directed and self._graph.edges[at].directed}
+        twice = arcs if any(unpaired.values()) else {at for _, at in alike}
+        self._leave_out(twice, "the same as those from their other ends")
         if twice - arcs:
-            fix = "If each is two links side by side, list both from the same end."
-            self.log.warn(f"Every link is listed from both its ends, and counts once. {fix}")
+            fix = "If it is two links side by side, give them different labels."
+            self.log.warn(f"Every link is listed from both its ends, and counts once where the two are alike. {fix}")
         if others := [shown(self._aliases(edges[first])[0]) for first, at in pairs if at not in twice]:
             self.log.warn(
                 f"The link {listed(others, 6)} is listed from both its ends, and counts as two links that back each "
@@ -158,8 +152,16 @@ class GraphFile:
             self.log.leave_out(f"nodes {listed(alone, len(alone))}", "have no link")
 
 
+def _identity(edge: Edge) -> dict[str, list[str]]:
+    """Return what tells a link from one beside it. Its id, and the order of the words in its label, do not."""
+    own = ((name, text) for name, text in edge.attributes.items() if name not in ("id", "reversed", "geometry"))
+    return {name: sorted(re.findall(r"\w+", text)) if name in NAME_ATTRIBUTES else [text] for name, text in own}
+
+
 def _label(attributes: Mapping[str, str]) -> str:
-    label = attributes.get("label") or attributes.get("name") or attributes.get("Label", "")
+    label = (
+        attributes.get("label") or attributes.get("name") or attributes.get("Label") or attributes.get("mainText", "")
+    )
     return label[:_MAX_LABEL_LENGTH].strip()
 
 

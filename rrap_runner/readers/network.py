@@ -97,6 +97,9 @@ class NetworkSource:
     def _require_descriptions(self, filled: Tree, defaults: Mapping[str, Tree], given: Tree) -> None:
         if bare := [shown(name) for name in defaults if not describes_units(filled.get(name, {"alpha": 1}))]:
             fix = f"Describe each as a subsystem, or all at once, as with system.{_NETWORK}.each_link.reliability=0.99."
+            if self._file and self._file.unread:
+                own = f"The attribute {listed(self._file.unread, 4)} is not read. If it gives such a figure, name it"
+                fix = f"{own} with system.columns.<attribute>=<meaning>. If not: {fix[0].lower()}{fix[1:]}"
             raise refusal(self._source, _NETWORK, f"nothing says how {listed(bare, 4)} can fail. {fix}")
         if "each_link" in self._entry and "each_node" not in self._entry and filled == given:
             raise refusal(self._source, f"{_NETWORK}.each_link", "every link has its own subsystem. Remove it.")

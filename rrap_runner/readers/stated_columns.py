@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from rrap_runner.schema.headers import Title, read_meaning, read_title, setting_name
+from rrap_runner.schema.headers import Title, read_meaning, read_title, setting_name, unit_in
 from rrap_runner.text import folded
 from rrap_runner.values.messages import refusal, refusing, unknown
 
@@ -30,7 +30,7 @@ class StatedColumns:
             spellings = folded(name), setting_name(name)
             matches = ([at for at, own in enumerate(each) if own in spellings] for each in names)
             for at in next(filter(None, matches), []):
-                stated[at] = meaning._replace(name=titles[at].name, unit=meaning.unit or titles[at].unit)
+                stated[at] = meaning._replace(name=titles[at].name, unit=meaning.unit or unit_in(headers[at], meaning))
                 self._unused.pop(name, None)
         return stated
 

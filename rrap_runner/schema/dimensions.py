@@ -35,6 +35,7 @@ class Dimension(NamedTuple):
 
     def with_unit(self, value: str, unit: str) -> str:
         """Write a value with the unit that its key or its header names. There, `h` on a rate means per hour."""
+        unit = "%" if SHARES.get(unit.casefold()) == SHARES["%"] else unit
         return f"{value} {'/' if self.kind == 'rate' and time_unit(unit) else ''}{unit}".strip()
 
 

@@ -70,7 +70,8 @@ class PartFields(Section):
     name: str = field(TEXT, "The name of the part. It is unique in its subsystem.", ...)
     length: float | None = field(
         LENGTH, "The length of one unit. It multiplies a failure rate by length, such as `0.06 /km/year`.",
-        synonyms="length linelength circuitlength cablelength pipelength distance lange laenge longueur longitud")
+        synonyms="length linelength circuitlength cablelength pipelength distance lange laenge longueur longitud",
+        implied_units={"km": "km", "miles": "miles"})
     reliability: float | str | None = field(
         _WORKS, "The reliability of one unit over the mission. All the digits that you type are kept.",
         group="failure", fuzzy=True, doubts={"r": "is read as the reliability"},
@@ -85,7 +86,7 @@ class PartFields(Section):
     failure_rate: float | None = field(
         rate(), "The failure rate of one unit. It needs a mission time or an MTTR.", group="failure", fuzzy=True,
         synonyms="\u03bb lambda \u03bbp lambdap failrate failurefrequency hazardrate faultrate outagerate fr failures "
-        "outages ausfallrate tauxdedefaillance tauxdepanne tasadefallo tasadefalla",
+        "faults outages ausfallrate tauxdedefaillance tauxdepanne tasadefallo tasadefalla",
         implied_units={"fit": "FIT", "fitrate": "FIT", "fpmh": "FPMH"} | dict.fromkeys(_YEARLY, "/year"),
         doubts=dict.fromkeys(_YEARLY, "is read as failures a year. A percentage needs a % on its values or its name"))
     mtbf: float | None = field(
@@ -118,8 +119,8 @@ class PartFields(Section):
         time(HOURS, zero=True), "The mean time to repair.", group="service", fuzzy=True, label="MTTR",
         headers="meantimetorepair repairtime",
         synonyms="timetorepair meantimetorestore meantimetorecovery meantimetorestoration restorationtime "
-        "repairduration meanrepairtime activerepairtime repairhour mdt meandowntime outageduration outagetime "
-        "reparaturzeit reparaturdauer")
+        "repairduration meanrepairtime activerepairtime repairhour activerepairhour mdt meandowntime outageduration "
+        "outagetime reparaturzeit reparaturdauer tempsdereparation tiempodereparacion")
     repair_cost: float | None = field(
         money(), "The cost of one repair. It counts in a `life_cycle`.", group="service", label="Cost of a repair",
         beside="mttr")

@@ -13,7 +13,7 @@ from rrap_runner.text import folded
 from rrap_runner.values.limits import MAX_COLUMNS, MAX_NAME_LENGTH
 from rrap_runner.values.messages import unknown_key
 from rrap_runner.values.quantities import ENDS
-from rrap_runner.values.time_units import time_unit
+from rrap_runner.values.time_units import is_by_length, time_unit
 from rrap_runner.values.units import currency
 
 RESOURCE, IGNORED = "resource", "ignore"
@@ -33,7 +33,7 @@ SYNONYMS = {word: key for key, row in COLUMNS.items() for word in row.other_word
 STAND_INS = ("cost", "unitcost", "name", "partnumber", "model")
 """With these in place of `price` and `part`, a table still has the standard form."""
 
-_NEED_A_UNIT = ("failures", "outages")
+_NEED_A_UNIT = ("failures", "faults", "outages")
 _QUALIFIERS = frozenset(  # these words add nothing to a header's meaning
     "unit component part item device equipment name each predicted estimated est assumed nominal "  # noqa: SIM905
     "average avg constant value datasheet quoted the".split()
@@ -101,6 +101,8 @@ def read_title(header: str) -> Title:
         key, word, stated = found
         if word == "r" and (span := time_unit(groups[0])) and span.factor == 1:  # as in power systems
             return Title(name, groups[0], "mttr")
+        whole = f"{stated} {_unit_among(groups, key)}"  # as in "Failure rate per km (/year)"
+        stated = whole.strip() if is_by_length(whole) else stated
         stated, implied = stated or _unit_among(groups, key), (COLUMNS[key].implied_units or {}).get(word, "")
         return Title(name, f"%{implied}" if stated == "%" and implied.startswith("/") else stated or implied, key, word)
     at_end = None if match else _AMOUNT_AT_END.search(text)
@@ -226,6 +228,13 @@ def read_meaning(text: str) -> Title:
     if not title.key:
         raise ValueError(unknown_key(text, meanings, kind="meaning"))
     return title._replace(word="")
+
+
+def unit_in(header: str, meaning: Title) -> str:
+    """Return the unit that a header names for a stated meaning, even if its other words are not known."""
+    unit, per = read_title(header).unit, re.search(r"(?<![^\W_])per[ _].*", header[:300], re.IGNORECASE)
+    whole = re.sub(r"[_()\[\]]", " ", per[0]).strip() if per else ""
+    return whole if meaning.key in COLUMNS and whole and is_unit_of(meaning.key, whole) else unit
 
 
 _ON_COUNTS = "Give the units that are installed as `count`, and those that have to work as `needed`."

@@ -4,25 +4,29 @@ import re
 
 _FAILURE_OR_REPAIR = (
     r"fail|fault(?<!default)|outage|hazard(?!ous)|\u03bb|lambda|mtb|mtt|reliab|availab|probab|surviv|weibull|repair"
-    r"|restor|downtime|uptime|\b(fits?|fpmh|afr|pf[dh](avg)?|sil|mdt)\b"
+    r"|restor|breaks|\bsla\b|downtime|uptime|\b(fits?|fpmh|afr|pf[dh](avg)?|sil|mdt)\b"
     r"|ausfall|fehler|reparatur|zuverl|verf(\xfc|ue?)gbar|panne|d.faillance|fiabil|disponib|\bfall[oa]"
 )
 _OPERATION = (
     r"duty|utili[sz]|coverage|^dc$|^sff$|test ?interval|proof|spare|standby|parallel|series|redundan|parent|connect"
     r"|topology|derat|factor|^(pi|\u03c0) |mission(?<![es]mission)|operating (hours|time)|lifetime|distribution|delay"
+    r"|circuits|srlg|shared risk|^(bi)?direction"
 )
 _STATUS = (
-    r"status|^state$|\b(in ?service|active|enabled|operational|planned|built|existing|zustand|[\xe9e]tat|estado)\b"
+    r"status|^state$|^(is )?(up|down|open|closed|used|include[ds]?)$|\b(in ?service|(in)?active|(en|dis)abled"
+    r"|operational|existing|built|fitted|working|online|healthy|energi[sz]ed|failed|broken|damaged"
+    r"|zustand|[\xe9e]tat|estado)\b"
 )
-_SUBJECTS = re.compile("|".join((_FAILURE_OR_REPAIR, _OPERATION, _STATUS)))
 _FIGURE = re.compile(rf"({_FAILURE_OR_REPAIR})\D{{0,12}}\d|\d ?(fits?|fpmh)\b")
 _OUT_OF_USE = re.compile(
-    r"\b(planned|proposed|future(?![ -]proof)|projected|(under|in) (construction|development)|to be (built|installed)"
+    r"\b(planned|proposed|future(?![ -]proof)|projected|(under|in) (construction|development)|in (progress|design)"
+    r"|construction$|to be (built|installed|deployed)"
     r"|decommissioned|retired|mothballed|abandoned|dismantled|deleted|removed|inactive|disabled|offline|dn[pfi]"
     r"|out of (service|order|use)|normally open"
     r"|not (yet )?(fitted|installed|populated|used|built|active|in (use|service))"
     r"|geplant|im bau|stillgelegt|ausser betrieb|nicht best\w+|hors service|en projet)\b"
 )
+_SUBJECTS = re.compile("|".join((_FAILURE_OR_REPAIR, _OPERATION, _STATUS, _OUT_OF_USE.pattern)))
 _GAPS = re.compile(r"[\s_.]+|(?<=[a-z])(?=[A-Z])")
 
 
@@ -36,7 +40,11 @@ def could_matter(name: str) -> bool:
 
 
 def is_status(name: str) -> bool:
-    return bool(re.search(_STATUS, _in_words(name)))
+    return bool(re.search(_STATUS, _in_words(name))) or says_out_of_use(name)
+
+
+def speaks_of_failure(name: str) -> bool:
+    return bool(re.search(_FAILURE_OR_REPAIR, _in_words(name)))
 
 
 def states_a_figure(text: object) -> bool:

@@ -129,7 +129,9 @@ def time_ratio(source: str, target: str) -> Decimal:
     if source == target:
         return Decimal(1)
     if source not in _SECONDS or target not in _SECONDS:
-        raise ValueError(f"{source} cannot be converted to {target}. Give all times in one of the two.")
+        fix = "Give all times in one of the two."
+        fix += " A rate by length names its time too, as in /km/year." if "km" in (source, target) else ""
+        raise ValueError(f"{source} cannot be converted to {target}. {fix}")
     return Decimal(_SECONDS[source]) / _SECONDS[target]
 
 

@@ -158,7 +158,7 @@ def largest(units: Iterable[str]) -> str:
 def seem_alike(units: Iterable[str]) -> bool:
     """Tell whether the units measure one thing, as gr and kg do, even if one of them has no sure size."""
     with suppress(Exception):  # Pint's parser raises exceptions of many types
-        first, *others = (_registry().parse_units(re.sub(r"(?<=[a-z])([23])", r"**\1", each)) for each in units)
+        first, *others = (_registry().parse_units(re.sub(r"(?<=[a-z])([23])", r"**\1", each.lower())) for each in units)
         return all(map(first.is_compatible_with, others))
     return False
 

@@ -36,6 +36,7 @@ FIGURES = [  # the file, its settings, its figure, and the words of a warning or
     ("cytoscape_units.graphml", NAMES, repaired(1 / 2, 36) * repaired(1 / 4, 12), None),
     ("graphonline.graphml", IDS | LINKS, CHAIN, ["no route"]),
     ("xml_attribute_figures.graphml", NAMES | LINKS, 0.7 * 0.6, ["takes the place of each_link"]),
+    ("rate_by_km.gml", IDS, repaired(0.05 * 8, 6) * repaired(0.1 * 2, 6), None),
     ("decimal_comma.graphml", NAMES, 0.95 * 0.9, None),
 ]
 WARNINGS = [  # the file, its settings, the words of a warning, the setting that answers it, and the figure then
@@ -62,13 +63,6 @@ WARNINGS = [  # the file, its settings, the words of a warning, the setting that
 ]
 REFUSALS = [  # the same, with the words of a refusal
     ("percent_availability.gml", IDS, ["99.5", "%"], {"columns__availability": "availability (%)"}, 0.995 * 0.999),
-    (
-        "rate_by_km.gml",
-        IDS,
-        ["'Quay-Mill'", "fail"],
-        {"columns__faults_per_km_year": "failure_rate (/km/year)"},
-        repaired(0.05 * 8, 6) * repaired(0.1 * 2, 6),
-    ),
 ]
 
 

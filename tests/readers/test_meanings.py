@@ -1,5 +1,6 @@
 """Small files that can be given another meaning. Their figures are from closed formulas or brute force."""
 
+import math
 import re
 import shlex
 from pathlib import Path
@@ -89,8 +90,72 @@ def test_a_column_of_unlike_ratings_does_not_stop_a_run(tmp_path, cells):
     assert_noted(["'rating' is left out", "cannot be converted"], load(save(tmp_path / "t.csv", text)).notes)
 
 
+TABLES = [  # its lines, its figure over a year, and a word of a warning
+    ("Component,Unavailability (h/yr)|Breaker,0.12|Cable,0.3", (1 - 0.12 / 8760) * (1 - 0.3 / 8760), ""),
+    ("Component,PFD (x10-3)|Sensor,0.4|Valve,0.2", 0.9996 * 0.9998, "no proof tests"),
+    ("Component,Reliability,Min (V),Max (\xb0C),k (W/mK)|Router,0.9,9,9,2|Modem,0.8,5,5,3", 0.72, "only summed"),
+    ("Component,Reliability,K|Laser,0.9,2|Driver,0.8,1", 0.81 * 0.8, "units that have to work"),
+    ("Component,Reliability,K|Laser,0.9,1.5|Driver,0.8,2", 0.72, "only summed"),
+    ("Component,Reliability,Required|Pump,0.9,0.9|Valve,0.8,0.97", 0.72, "only summed"),
+    ("Component,Reliability,Footprint|R1,0.9,0603|R2,1,0603|U1,0.8,QFN", 0.72, "'QFN'"),
+    ("Component,Reliability,Include|MCU,0.9,Y|LED,0.8,N", 0.72, "'Include'"),
+    ("Component,Reliability,Remarks|Pump,0.9,2 x 100% installed|Valve,0.8,", 0.72, "2 x 100%"),
+    ("Component,Reliability|Pompa,0.9|Valvola,0.8|Totale,0.72", 0.72, ""),
+    ("Service,Availability (%)|DNS,90|Store,80|End-to-end,72", 0.72, "left out as a summary"),
+    ("Tag,PoF|PT,0.002|LS,0.001|XV,0.008|SIF-1,0.011", 0.998 * 0.999 * 0.992 * 0.989, "sums up others"),
+    ("subsystem,part,reliability,price,count|pump,Fine,0.9,9,1|life,1,0.8,5,1", 0.72, ""),
+    ("Component,Fault,PoF,Distribution|Relay,open,0.2,60%|Relay,short,0.2,40%", 0.8, "failure modes"),
+    ("Section,km,Faults per 100 km per year|North,14,5", math.exp(-0.7), ""),
+    ("Section,Length (m),Failure rate per km (/year)|Inlet,1400,0.5", math.exp(-0.7), ""),
+]
+
+
+@pytest.mark.parametrize(("lines", "figure", "word"), TABLES, ids=[each[0].partition("|")[0] for each in TABLES])
+def test_more_tables_of_these_kinds(tmp_path, lines, figure, word):
+    file = save(tmp_path / "t.csv", lines.replace("|", "\n"))
+    assert top_event(file, **YEAR) == pytest.approx(1 - figure, rel=1e-9)
+    assert word in " ".join(notes_of(file, **YEAR))
+
+
+CHAIN = "edge [ source 0 target 1 ] edge [ source 1 target 2 ]"
+GRAPHS = [  # the attributes of the links from 0 to 2 beside a chain, the settings, the figure and a word of a warning
+    (["status -1", "status 1"], {"without__status": -1}, 0.981, ""),
+    (["enabled 0.0"], {"without__enabled": 0}, 0.81, ""),
+    (["isUp 0"], {}, 0.981, "without.isup=<value>"),
+    (["circuits 2"], {}, 0.981, "'circuits'"),
+    (["reliability NaN"], {}, 0.981, ""),
+    (["reliability_pct 50"], {}, 0.905, ""),
+    (['reliability 50 reliability_unit "%"'], {}, 0.905, ""),
+    (['status "planned"', 'status "In progress"'], {}, 0.9981, "without.status=[planned,in_progress]"),
+    (['status "planned"', 'status "retired"'], {"without__status": "planned"}, 0.981, "[planned,retired]"),
+    (['status "planned"', 'status "cut"', 'status "up"'], {"without__status": "planned"}, 0.9981, "'cut'"),
+]
+
+
+@pytest.mark.parametrize(("links", "more", "figure", "word"), GRAPHS, ids=[str(each[:2]) for each in GRAPHS])
+def test_more_graphs_of_these_kinds(tmp_path, links, more, figure, word):
+    edges = " ".join(f"edge [ source 0 target 2 {each} ]" for each in links)
+    file = save(tmp_path / "n.gml", f"graph [ node [ id 0 ] node [ id 1 ] node [ id 2 ] {CHAIN} {edges} ]")
+    assert 1 - top_event(file, **between(0, 2, 0.9, **more)) == pytest.approx(figure)
+    assert word in " ".join(notes_of(file, **between(0, 2, 0.9, **more)))
+
+
+@pytest.mark.parametrize("directed", [0, 1])
+def test_opposite_links_that_differ_are_two(tmp_path, directed):
+    links = 'edge [ source 0 target 1 label "east" ] edge [ source 1 target 0 label "west" ]'
+    file = save(tmp_path / "n.gml", f"graph [ directed {directed} node [ id 0 ] node [ id 1 ] {links} ]")
+    assert top_event(file, **between(0, 1, 0.9, directed=False)) == pytest.approx(0.01)
+    assert_noted(["counts as two links"], notes_of(file, **between(0, 1, 0.9, directed=False)))
+
+
+def test_leaving_a_link_out_renames_no_other(tmp_path):
+    links = 'edge [ source 0 target 1 status "planned" ] edge [ source 0 target 1 ]'
+    file = save(tmp_path / "n.gml", f"graph [ node [ id 0 ] node [ id 1 ] {links} ]")
+    assert [each.name for each in load(file, **between(0, 1, 0.9, without__status="planned")).subsystems] == ["0-1 #2"]
+
+
 def test_an_event_that_is_sure_to_occur_can_be_given_another_figure():
-    found = top_event(CASES / "event_sure_to_occur.xml", subsystems__sensor_drift__reliability=0.5)
+    found = top_event(CASES / "trees/event_sure_to_occur.xml", subsystems__sensor_drift__reliability=0.5)
     assert found == pytest.approx(0.5 * (1 - 0.991278), abs=5e-7)
 
 

@@ -13,7 +13,7 @@ BY_HAND = ["'repairable' in 'level switch'", CONVERTED, "'watch', 'days'", "'byp
 READ = {
     "yearly_rate_literal_time": (-0.5 * expm1(-0.05 * 24 / 8760), [CONVERTED]),
     "rate_as_probability": (0.00101998, ["'motor' (2e-05 hours-1 is used as a probability)"]),
-    "histogram": (0.3125, [MEAN, "0.625 in SCRAM, 0.002 by the text"]),
+    "histogram": (0.3125, [MEAN, "0.625 in SCRAM, 0.002 by the text", "more likely to fail"]),
     "outer_private_name": (0.001099, []),
     "reference_kind": (0.0019, []),
     "event_sure_to_occur": (1 - 0.99127826, ["'sensor_drift' is taken to have occurred"]),

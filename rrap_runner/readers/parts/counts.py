@@ -26,7 +26,9 @@ _WORDS = {
     "tmr": "2oo3",
 }
 _STRATEGY = re.compile(r"[ ,(]*\b(active|hot|parallel|cold|warm)\b(?: standby| spares?| redundancy)?\)?")
-_IN_TEXT = re.compile(r"\b(\d ?oo ?\d|\d[ -]out[ -]of[ -]\d|N ?\+ ?\d|redundant|standby|parallel)", re.IGNORECASE)
+_IN_TEXT = re.compile(
+    r"\b(\d ?oo ?\d|\d[ -]out[ -]of[ -]\d|N ?\+ ?\d|\d ?[x\xd7] ?\d+ ?%|redundant|standby|parallel)", re.IGNORECASE
+)
 
 
 class Voting(NamedTuple):

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from decimal import Decimal
 from itertools import chain
 from typing import Any, NamedTuple
@@ -24,6 +25,7 @@ from rrap_runner.values.units import CURRENCY, Currency, currency, is_known, loo
 
 _CLOCK = re.compile(r"([0-9]{1,6}):([0-5][0-9])(?::([0-5][0-9]))?")
 _PER_SOMETHING = re.compile(r"/|\bper\b", re.IGNORECASE)
+_AT_A_TIME = re.compile(r"\b(at|after|over|for) [0-9]", re.IGNORECASE)
 _REPAIR_KEYS = (*SERVICE_KEYS, "repair_rate")  # their times do not set the system's unit
 _SELDOM_SMALL = (*WORKING, *parameters_of(*MODELS.values(), *DECISIONS.values()))
 """Fractions for which 0.9, under a header in %, is as likely to mean 90% as 0.9%."""
@@ -223,12 +225,28 @@ def _usual_currency(numbers: _NumberColumn, in_header: Currency | None, by: str)
     return in_header or in_cells
 
 
+def _factor_of_fraction(unit: str) -> Decimal | None:
+    """Return the factor of a unit such as `x10-3` or `h/year`, or None for any other."""
+    if (power := rate_unit(unit)) and not power.base:
+        return power.factor
+    spans = [time_unit(each) for each in _PER_SOMETHING.split(unit) if each.strip()]
+    if len(spans) == 2 and (part := spans[0]) and (whole := spans[1]):
+        with suppress(ValueError):
+            return part.factor * time_ratio(part.base, whole.base) / whole.factor
+    return None
+
+
 def _read_fractions(numbers: _NumberColumn) -> ColumnFigures:
-    header = numbers.column.unit
-    if rate_unit(header) and not time_unit(header):
-        fix = f"For a rate, set {numbers.setting('failure_rate')}."
+    header, text = numbers.column.unit, numbers.layout.table.header[numbers.column.position]
+    factor = _factor_of_fraction(header)
+    if factor is None and rate_unit(header) and not time_unit(header):
+        fix = f"If it is a failure rate, set {numbers.setting('failure_rate')}."
         raise numbers.layout.refusal_of(numbers.column.position, f"a chance has no unit such as {shown(header)}. {fix}")
-    if numbers.key in FIGURES and re.search(r"[0-9] ?[a-zA-Z]|year", header):
+    if (
+        factor is None
+        and numbers.key in FIGURES
+        and (re.search(r"[0-9] ?[a-zA-Z]|year", header) or _AT_A_TIME.search(text))
+    ):
         numbers.warn("is used as it stands, whatever the mission time.")
     values: dict[int, Decimal | str] = {}
     for row, (value, own, is_share) in numbers.by_row.items():
@@ -238,7 +256,7 @@ def _read_fractions(numbers: _NumberColumn) -> ColumnFigures:
         if SHARES.get(unit) == SHARES["%"] and not own and numbers.key in _SELDOM_SMALL and 0 < value <= 1:
             problem = f"is under a header in %, and could mean {value}% or {value.scaleb(2):f}%."
             raise numbers.refusal(row, f"{problem} Write the one that is meant.")
-        values[row] = value.scaleb(SHARES.get(unit, 0))
+        values[row] = value * factor if factor and not (own or is_share) else value.scaleb(SHARES.get(unit, 0))
     return ColumnFigures(values, numbers.stated(header))
 
 

@@ -13,13 +13,13 @@ from rrap_runner.readers.parts.counts import is_vote
 from rrap_runner.readers.parts.layout import (
     FIGURES,
     NAME_KEYS,
+    PIECES,
     ROW_LABELS,
     TEXT_KEYS,
     Column,
     Layout,
     Purpose,
     is_standard_form,
-    kind_of,
 )
 from rrap_runner.readers.parts.other_columns import UNIT_HEADER, holds_times, numbers_in, place_others
 from rrap_runner.schema.fields import COLUMNS, DOWN_KEYS, FAILURE_KEYS, SERVICE_KEYS
@@ -34,12 +34,14 @@ from rrap_runner.schema.headers import (
     is_unit_of,
     likely_alone,
     read_title,
+    unit_in,
 )
 from rrap_runner.text import folded, listed, shown
 from rrap_runner.values.limits import MAX_UNITS
 from rrap_runner.values.messages import refusal
 from rrap_runner.values.numerals import is_numeral
 from rrap_runner.values.time_units import HOURS, is_by_length
+from rrap_runner.values.units import is_known
 
 _UNAMBIGUOUS_KEYS = (*(key for key in SERVICE_KEYS if not COLUMNS[key].beside), "common_cause")
 _PLANT_KEYS = {*_UNAMBIGUOUS_KEYS, "shape", *(key for key, row in COLUMNS.items() if row.beside)}
@@ -54,6 +56,12 @@ _LOW_RELIABILITY = 0.5
 _RANKS = {word: rank for rank, word in enumerate(SYNONYMS)}
 _MALFORMED = re.compile(r"\d|^#")  # a number gone wrong, as in "about 8" and "#REF!"
 _SHAPE_IN_WORDS = re.compile(r"[^\d#]{4,}")  # as in "round"
+
+
+def _is_physical(unit: str) -> bool:
+    return (
+        bool(unit) and unit not in ("min", "max") and not PIECES.fullmatch(unit) and ("\xb0" in unit or is_known(unit))
+    )
 
 
 def _numeric_keys(columns: Mapping[str, Sequence[Cell]]) -> set[str]:
@@ -110,15 +118,20 @@ class ColumnMatcher:
         self.left = dict(self.titles)  # the columns that have no meaning yet
 
     def in_context(self, at: int) -> Title:
-        """Correct a title by the other columns: a length needs a rate by length, and r may be a repair time."""
+        """Correct a title by the evidence: a length needs a rate by length, a count has no unit, r may be hours."""
         title, present = self.titles[at], {each.key for each in self.titles.values()}
         if title.key == "length" and not self.has_rate_by_length():
+            return title._replace(key=None)
+        if title.key in _COUNTING_KEYS and _is_physical(title.unit):  # as in "Max (V)"
             return title._replace(key=None)
         is_r = self.table.header[at] == "r" and "failure_rate" in present and "mttr" not in present
         if is_r and not self.declared[at] and max(numbers_in(self.table.filled(at)), default=0) > 1:
             self.found.warn_of(at, "is read as the repair time in hours, as it stands beside a failure rate.")
             return Title(title.name, HOURS, "mttr")
         return title
+
+    def has_counts(self) -> bool:
+        return any(each.key in ("quantity", "count", "max_count", "voting") for each in self.titles.values())
 
     def has_rate_by_length(self) -> bool:
         rates = [at for at, each in self.titles.items() if each.key in ("failure_rate", "rate")]
@@ -169,7 +182,10 @@ class ColumnMatcher:
         columns[title.end or key] = Column(at, title.unit, title.word, end=title.end)
         if columns is not self.found.resources and title.doubt:
             self.found.warn_of(at, f"{title.doubt}.")
-        if at in self.stated and is_by_length(read_title(self.table.header[at]).unit) and not is_by_length(title.unit):
+        is_bare = title.word in ("min", "max") or (title.word == "k" and not self.has_counts())
+        if is_bare and not self.found.is_standard and columns is not self.found.resources:
+            self.found.warn_of(at, f"is read as the {COLUMNS[key].in_words}.")
+        if at in self.stated and is_by_length(unit_in(self.table.header[at], title)) and not is_by_length(title.unit):
             self.found.warn_of(at, "is by length, but is read as the figure of a whole unit, as system.columns says.")
 
     def place_stated(self) -> None:
@@ -205,7 +221,8 @@ class ColumnMatcher:
                 or self.gives_way(at)
             ):
                 continue
-            numeric = title.is_stand_in or mostly(starts_with_number, cells)
+            is_only_figure = [each.key for each in self.titles.values() if each.key in FIGURES] == [key]
+            numeric = title.is_stand_in or mostly(starts_with_number, cells) or (is_only_figure and bool(cells))
             # A column `Installed` may be a resource, such as installed power.
             may_be_resource = key == "quantity" and ("count" in taken or title.word in ("installed", ""))
             counts = key in _COUNTING_KEYS and not may_be_resource
@@ -220,12 +237,13 @@ class ColumnMatcher:
     def gives_way(self, at: int) -> bool:
         """Tell whether there is better evidence than a header of one letter, as where R is a resistance."""
         title, numbers = self.titles[at], numbers_in(self.table.filled(at))
+        misfits = [not 0 <= each <= MAX_UNITS or bool(each % 1) for each in numbers if title.key in _COUNTING_KEYS]
         if len(title.word) != 1 or not title.key:
-            return False
+            return bool(misfits) and all(misfits) and title.key == "needed"  # as a `Required` reliability
         if any(each.key == title.key and len(each.word) != 1 for each in self.titles.values()):
             return True
-        if kind_of(title.key) == "number":
-            return 2 * sum(bool(each % 1) or not 0 <= each <= MAX_UNITS for each in numbers) > len(numbers)
+        if title.key in _COUNTING_KEYS:
+            return any(misfits)
         if title.unit:
             is_odd = not is_unit_of(title.key, title.unit)
         elif title.key == "reliability":
@@ -237,7 +255,11 @@ class ColumnMatcher:
 
     def fills_a_gap(self, at: int, others: Sequence[int]) -> bool:
         """Return whether the column has a failure figure for a row that has none in the `others`."""
-        rows = (row for row in self.table.rows if len(row.cells) - row.cells.count("") >= (3 if self.found.is_standard else 2))
+        rows = (
+            row
+            for row in self.table.rows
+            if len(row.cells) - row.cells.count("") >= (3 if self.found.is_standard else 2)
+        )
         rows = (row for row in rows if is_numeral(row.cells[at]))
         return self.titles[at].key in FAILURE_KEYS and any(all(is_blank(row.cells[k]) for k in others) for row in rows)
 

@@ -1,4 +1,4 @@
-"""Finds the rows of a parts table that are no parts: totals, settings below the table, and a part's failure modes."""
+"""Finds the rows of a parts table that are no parts: totals, and the settings and results below the table."""
 
 import math
 import re
@@ -8,21 +8,22 @@ from contextlib import suppress
 from itertools import takewhile
 
 from rrap_runner.errors import InputError
-from rrap_runner.formats.cells import Row, is_blank, starts_with_number
+from rrap_runner.formats.cells import Row, starts_with_number
+from rrap_runner.model.fuzzy.figure import WORKING
 from rrap_runner.readers.parts.layout import FIGURES, NAME_KEYS, PART_KEYS, Layout
 from rrap_runner.readers.parts.other_columns import numbers_in
-from rrap_runner.schema.headers import read_title
 from rrap_runner.text import shown
 from rrap_runner.values.messages import rows_named
 
 _TOTAL = re.compile(
-    r"(sub-?|.* )?totals?:?|(zwischen|teil)?summe:?|sum:?|gesamt:?|sous-totale?|\u03a3|\u2211", re.IGNORECASE
+    r"(sub-?|.* )?tota(ls?|le|al):?|suma:?|(zwischen|teil)?summe:?|sum:?|gesamt:?|sous-totale?|\u03a3|\u2211",
+    re.IGNORECASE,
 )
 _TOTALLED = r"system|plant|reliab|avail|mtbf|mttf|fail|rate|fit\b|cost|price|weight|mass|of\b|for\b|\(.*"
 _SUMMARY = re.compile(
     r"(the |whole |entire |complete |overall )?system( reliability| mtbf| level| failure rate| cost| \(.*\))?:?"
     rf"|(overall|(sub-?|grand )?totals?)\b[ :-]*(({_TOTALLED}).*)?"
-    r"|all|average|mean|results?:?|summary:?|gesamt\w*:?|(sum of|summe|zwischensumme|sous-total) .*",
+    r"|all|end.to.end|average|mean|results?:?|summary:?|gesamt\w*:?|(sum of|summe|zwischensumme|sous-total) .*",
     re.IGNORECASE,
 )
 _MAYBE_TOTAL = re.compile(r"(overall|(sub-?|grand )?totals?)\b.*", re.IGNORECASE)  # as in "Total pressure probe"
@@ -31,7 +32,8 @@ _MIN_ROWS_FOR_SUM = 4  # in fewer rows, one column may add up by chance
 _COMBINED: dict[str, Callable[[Iterable[float]], float]] = {
     "price": sum,
     "failure_rate": sum,
-    "reliability": math.prod,
+    **dict.fromkeys(("reliability", "availability"), math.prod),
+    **dict.fromkeys(("unreliability", "unavailability"), sum),
     "mtbf": lambda times: 1 / sum(1 / time for time in times),
 }
 
@@ -49,97 +51,34 @@ _SETTING_FILLERS = (
 _SETTING_WORD = re.compile(f"({_SETTING_NOUNS})|{_SETTING_FILLERS}")
 _AFTER_A_LABEL = re.compile(r"[(\[].*|\b(at|for|after|over|in|per) .*|[@,].*")  # as in "Reliability at 5 years"
 
-_MODES = re.compile(
-    r"((failure|fault|fail)_?)?modes?(_of_failure|_name|_description)?|fehlerart|ausfallart|mode_de_d.faillance"
-    r"|(failure_?)?severity(_class)?|failure_?(type|class|category|mechanism|cause)|modo_de_fall[oa]"
-)
-_SHARE_OF_MODE = re.compile(r"ratio\b|share|fraction|percent|distribution|split|anteil|alpha|\u03b1|fmd|%|mode", re.I)
-_ALL_MODES = re.compile(r"(all|any|total|overall|sum|alle|gesamt|tous)\b( ?(failures?|modes?))*", re.IGNORECASE)
 
-
-def only_parts(layout: Layout, rows: Sequence[Row], setting: str | None) -> list[Row]:
-    """Return the rows without those that are no parts. `setting` is `system.rows`."""
-    return _without_summaries(layout, _without_settings(layout, _without_modes(layout, rows, setting)))
-
-
-def _without_modes(layout: Layout, rows: Sequence[Row], setting: str | None) -> Sequence[Row]:
-    """Keep one row of a part that has a row for each failure mode, if that row has the figure of the whole part."""
-    table, names = layout.table, [key for key in NAME_KEYS if key in layout.known]
-    found = (at for at, header in enumerate(table.header) if _MODES.fullmatch(read_title(header).name))
-    if (modes := next((at for at in found if not numbers_in(table.filled(at))), None)) is None:
-        return rows
-    groups: dict[tuple[object, ...], list[Row]] = {}
-    own = [key for key in names if layout.known[key].word] or names  # a mere row label differs from mode to mode
-    part = tuple[object, ...]("" for _ in own)
-    for row in (row for row in rows if not is_blank(row.cells[modes])):
-        part = tuple(layout.cell(row, key) or above for key, above in zip(own, part, strict=True))
-        groups.setdefault(part, []).append(row)
-    left_out, unclear = dict[int, str](), []
-    for group in (each for each in groups.values() if len({row.cells[modes] for row in each}) > 1):
-        if whole := _row_of_whole_part(layout, group, modes):
-            left_out |= {row.number: row.text for row in group if row is not whole}
-            rows = [_named_as(layout, row, group[0]) if row is whole else row for row in rows]
-        else:
-            unclear.append(group)
-    if left_out:
-        table.log.leave_out_rows(left_out, "a failure mode of a part that is read once")
-        table.log.warn(
-            f"The failure modes in {rows_named(left_out)} are left out. Each part counts once, with all modes."
-        )
-    if unclear:
-        text = (
-            f"{rows_named(row.number for row in unclear[0])} are failure modes of one part, by the "
-            f"{table.column(modes)}. Keep one row for each part, with the figure of all its modes together."
-        )
-        if not setting and names != ["part"]:
-            raise layout.refusal(unclear[0][0], "", text)
-        table.log.warn(f"Each row is read as a part of its own, but {text}")
-    return [row for row in rows if row.number not in left_out]
-
-
-def _row_of_whole_part(layout: Layout, rows: Sequence[Row], modes: int) -> Row | None:
-    """Return the row of all modes, or else the first if the others repeat its figures and their shares make 100%."""
-    if len(of_all := [row for row in rows if _ALL_MODES.fullmatch(str(row.cells[modes]))]) == 1:
-        return of_all[0]
-    figures = [key for key in layout.known if key not in NAME_KEYS]
-    if any(layout.cell(row, key) not in ("", layout.cell(rows[0], key)) for row in rows for key in figures):
-        return None
-    shares = (at for at, header in enumerate(layout.table.header) if _SHARE_OF_MODE.search(header))
-    sums = (float(sum(numbers_in([row.cells[at] for row in rows]))) for at in shares)
-    return rows[0] if any(math.isclose(each, whole, rel_tol=0.02) for each in sums for whole in (1, 100)) else None
-
-
-def _named_as(layout: Layout, row: Row, first: Row) -> Row:
-    """Fill the row's empty names from the first row of its part."""
-    names = {layout.known[key].position for key in NAME_KEYS if key in layout.known}
-    return row._replace(cells=[cell or first.cells[at] if at in names else cell for at, cell in enumerate(row.cells)])
-
-
-def _without_settings(layout: Layout, rows: Sequence[Row]) -> list[Row]:
+def without_settings(layout: Layout, rows: Sequence[Row]) -> list[Row]:
     """Drop the settings, targets and results below the last part. Warn of other rows that may be such."""
     log, labels = layout.table.log, {row.number: str(next(filter(None, row.cells), "")) for row in rows}
     named = {row.number for row in rows if _is_setting_label(labels[row.number]) and numbers_in(row.cells)}
-    totals = [row.number for row in rows if _is_total_label(labels[row.number], surely=True)]
+    totals = {row.number for row in rows if _is_total_label(labels[row.number], surely=True)}
 
     def is_no_part(row: Row) -> bool:
         has_names = sum(not starts_with_number(each) for each in _labels(layout, row)) > 1
+        is_whole = layout.fills(row, FIGURES) and layout.fills(row, ("price",))  # as a part named Budget is
         is_labelled = row.number in named or row.number in totals
-        return not layout.fills(row, FIGURES) or (is_labelled and not has_names)
+        return is_labelled and not (has_names or is_whole)
 
-    below = list(takewhile(is_no_part, reversed(rows)))
-    settings = [row for row in below if row.number in named and row.number not in totals and len(below) < len(rows)]
-    log.leave_out_rows({row.number: row.text for row in reversed(settings)}, "a setting or a result below the table")
-    for row in reversed(settings):
+    below = list(takewhile(lambda row: is_no_part(row) or not layout.fills(row, FIGURES), reversed(rows)))
+    found = (row for row in reversed(below) if is_no_part(row) and row.number not in totals)
+    settings = {row.number: row.text for row in found if len(below) < len(rows)}
+    log.leave_out_rows(settings, "a setting or a result below the table")
+    for number, text in settings.items():
         fix = "Give a setting as one, such as system.mission_time or pick.target. If it is a part, rename it."
-        log.warn(f"Row {row.number}, {shown(row.text)}, is left out. {fix}")
-    end = totals[0] if len(totals) == 1 and totals[0] != rows[0].number else math.inf
+        log.warn(f"Row {number}, {shown(text)}, is left out. {fix}")
+    end = min(totals) if len(totals) == 1 and rows[0].number not in totals else math.inf
     for row in rows[: len(rows) - len(below)]:
         is_doubtful = (
             row.number in named or row.number > end or (row is rows[-1] and _ends_as_setting(labels[row.number]))
         )
         if is_doubtful and row.number not in totals and not layout.is_standard and layout.fills(row, FIGURES):
             log.warn(f"Row {row.number}, {shown(row.text)}, is read as a part. If it is none, start it with '# '.")
-    return [row for row in rows if row not in settings]
+    return [row for row in rows if row.number not in settings]
 
 
 def _is_setting_label(text: str) -> bool:
@@ -157,7 +96,7 @@ def _words_of(text: str) -> list[str]:
     return re.findall(r"[^\s_:./-]+", _AFTER_A_LABEL.sub("", text[:200].casefold()))
 
 
-def _without_summaries(layout: Layout, rows: Sequence[Row]) -> list[Row]:
+def without_summaries(layout: Layout, rows: Sequence[Row]) -> list[Row]:
     """Drop the rows that sum up others. One that could just as well be a part is kept, with a warning."""
     log, sums, left_out = layout.table.log, _Sums(layout), {}
     times = Counter(_labels(layout, row)[:1] for row in rows)
@@ -240,7 +179,7 @@ class _Sums:
         with suppress(InputError, ArithmeticError):
             stated, *figures = (self._read(each, self._columns[key]) for each in (row, *others))
             combined = _COMBINED[key]([float(each.value) for each in figures])
-            scale = 1 - combined if key == "reliability" else combined
+            scale = 1 - combined if key in WORKING else combined
             alike = len({each.unit for each in figures}) == 1
             return alike and abs(float(stated.value) - combined) < _SUM_TOLERANCE * scale
         return False

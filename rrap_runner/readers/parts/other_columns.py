@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 from decimal import Decimal
 
-from rrap_runner.formats.cells import Cell, mostly, starts_with_number
+from rrap_runner.formats.cells import Cell, is_blank, mostly, starts_with_number
 from rrap_runner.formats.table import InputTable
 from rrap_runner.model.columns import FIXED
 from rrap_runner.readers.parts.counts import is_vote, mentions_redundancy
@@ -167,12 +167,16 @@ def _if_it_counts(layout: Layout, at: int) -> str:
 def place_others(layout: Layout, left: Mapping[int, Title], absent: Sequence[str], limited: Collection[str]) -> None:
     """Place the `left` columns. `absent` has the meanings and resources that no column has, to catch misspellings."""
     table, wanted, texts, summed = layout.table, set(map(folded, limited)), {}, {}
+    parts = [row for row in table.rows if not row.is_comment and layout.fills(row, FIGURES)]
     for at, title in left.items():
         if not (cells := table.filled(at)) and title.name not in wanted:
             if table.header[at]:
                 table.log.leave_out(table.column(at), "is empty")
             continue
-        numeric = mostly(is_numeral, cells) or not _why_no_amounts(cells, title.unit)
+        is_side_column = not layout.is_standard and title.name not in wanted  # a word in it then stops no run
+        of_parts = [row.cells[at] for row in parts if not is_blank(row.cells[at])] if is_side_column else []
+        numeric = mostly(is_numeral, cells) and all(map(starts_with_number, of_parts))
+        numeric = numeric or not _why_no_amounts(cells, title.unit)
         numeric = numeric or (layout.is_standard and _are_of_one_kind(cells))
         may_give_units = UNIT_HEADER.fullmatch(title.name) and not mostly(is_numeral, cells)
         is_text = not title.name or _NOTES.fullmatch(title.name) or may_give_units

@@ -10,8 +10,9 @@ from typing import NamedTuple
 from rrap_runner.formats.cells import Row, starts_with_number
 from rrap_runner.formats.table import leave_out_remarks
 from rrap_runner.readers.parts.counts import COUNT_KEYS
+from rrap_runner.readers.parts.failure_modes import without_modes
 from rrap_runner.readers.parts.layout import FIGURES, NAME_KEYS, PART_KEYS, Layout, Purpose
-from rrap_runner.readers.parts.no_parts import only_parts
+from rrap_runner.readers.parts.no_parts import without_settings, without_summaries
 from rrap_runner.schema.fields import CHOICES, EQUIPMENT
 from rrap_runner.text import folded, shown
 from rrap_runner.values.messages import nearest, rows_named
@@ -37,7 +38,8 @@ def group_rows(layout: Layout, purpose: Purpose, setting: str | None) -> list[Pa
     table.log.leave_out_rows({row.number: row.text for row in comments}, "starts with #")
     rows = [row for row in table.rows if not row.is_comment]
     remarks = {row.number: row for row in rows if not layout.fills(row, layout.known) or _is_footnote(layout, row)}
-    rows = only_parts(layout, [row for row in rows if row.number not in remarks], setting)
+    rows = without_modes(layout, [row for row in rows if row.number not in remarks], setting)
+    rows = without_summaries(layout, without_settings(layout, rows))
     leave_out_remarks(table.log, list(remarks.values()), "a remark")
     amounts = [each.position for each in layout.resources.values()]
     if lost := [at for at, row in remarks.items() if any(starts_with_number(row.cells[each]) for each in amounts)]:
