@@ -18,7 +18,7 @@ _SHARE_OF_MODE = re.compile(r"ratio\b|share|fraction|percent|distribution|split|
 _ALL_MODES = re.compile(r"(all|any|total|overall|sum|alle|gesamt|tous)\b( ?(failures?|modes?))*", re.IGNORECASE)
 
 
-def without_modes(layout: Layout, rows: Sequence[Row], setting: str | None) -> Sequence[Row]:
+def without_modes(layout: Layout, rows: list[Row], setting: str | None) -> list[Row]:
     """Keep one row of a part that has a row for each failure mode, if that row has the figure of the whole part."""
     table, names = layout.table, [key for key in NAME_KEYS if key in layout.known]
     found = (at for at, header in enumerate(table.header) if _MODES.fullmatch(read_title(header).name))
