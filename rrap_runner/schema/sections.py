@@ -11,7 +11,7 @@ from rrap_runner.model.subsystem import CommonCause, Component, Discount, LifeCy
 from rrap_runner.model.system import GROWTHS, Resource
 from rrap_runner.schema.dimensions import TEXT, amount, fraction, money, nested, number, rate, time, whole, word
 from rrap_runner.schema.section import Field, Section, field
-from rrap_runner.schema.shipped import shipped_options
+from rrap_runner.schema.variants import shipped_options
 from rrap_runner.text import shown
 from rrap_runner.values import limits
 from rrap_runner.values.messages import unknown_key

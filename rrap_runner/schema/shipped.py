@@ -1,10 +1,6 @@
 """The files in conf/: the shipped systems, and the options of each group of settings."""
 
-from functools import cache
 from pathlib import Path
-
-from rrap_runner.formats.yaml_file import read_yaml
-from rrap_runner.values.dotted_keys import Tree
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 
@@ -25,9 +21,3 @@ DEFAULTS = {
 
 def shipped_files(group: str) -> dict[str, Path]:
     return {path.stem: path for path in sorted((CONF / group).glob("*.yaml"))}
-
-
-@cache
-def shipped_options(group: str) -> dict[str, Tree]:
-    """Return the settings of each option in conf/<group>, by name. The result is cached: do not change it."""
-    return {name: read_yaml(path) for name, path in shipped_files(group).items()}

@@ -1,11 +1,15 @@
 """Keys for the variants of a registry, made from the parameters that they declare."""
 
 from collections.abc import Callable, Mapping
+from functools import cache
 from typing import Any, NamedTuple, TypeAlias
 
+from rrap_runner.formats.yaml_file import read_yaml
 from rrap_runner.model.parameters import about_of, parameters_of, required_of
 from rrap_runner.schema.dimensions import of_parameter
 from rrap_runner.schema.section import Section, SomeSection, field, with_keys
+from rrap_runner.schema.shipped import shipped_files
+from rrap_runner.values.dotted_keys import Tree
 
 Registry: TypeAlias = Mapping[str, Any]
 
@@ -46,3 +50,9 @@ def built(section: Section, variants: Registry, chosen: str) -> Any:
     if missing := [name for name in required_of(variants[chosen]) if name not in stated]:
         raise ValueError(f"{chosen} needs {missing[0]}, which has no default. Give it a value.")
     return variants[chosen](**stated)
+
+
+@cache
+def shipped_options(group: str) -> dict[str, Tree]:
+    """Return the settings of each option in conf/<group>, by name. The result is cached: do not change it."""
+    return {name: read_yaml(path) for name, path in shipped_files(group).items()}

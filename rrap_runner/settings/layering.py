@@ -7,7 +7,8 @@ from rrap_runner.errors import InputError
 from rrap_runner.model.parameters import parameters_of, values_of
 from rrap_runner.readers.system_file import SystemFile
 from rrap_runner.schema.settings import MODEL_GROUPS, ModelSettings, validate
-from rrap_runner.schema.shipped import DEFAULTS, shipped_options
+from rrap_runner.schema.shipped import DEFAULTS
+from rrap_runner.schema.variants import shipped_options
 from rrap_runner.solvers import SOLVERS
 from rrap_runner.solvers.protocol import Solver
 from rrap_runner.text import listed, shown

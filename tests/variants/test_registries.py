@@ -5,7 +5,8 @@ from rrap_runner.model.cost import LAWS
 from rrap_runner.model.fuzzy import SHAPES
 from rrap_runner.model.parameters import default_of, parameters_of
 from rrap_runner.model.redundancy import MODELS
-from rrap_runner.schema.shipped import CONF, DEFAULTS, shipped_options
+from rrap_runner.schema.shipped import CONF, DEFAULTS
+from rrap_runner.schema.variants import shipped_options
 from rrap_runner.solvers import SOLVERS
 
 GROUPS = {"cost": LAWS, "fuzzy": SHAPES, "solver": SOLVERS}
