@@ -4,11 +4,12 @@ import math
 import re
 from collections.abc import Sequence
 
-from rrap_runner.formats.cells import Row, is_blank
+from rrap_runner.formats.cells import Row, is_blank, mostly
 from rrap_runner.readers.parts.layout import NAME_KEYS, Layout
 from rrap_runner.readers.parts.other_columns import numbers_in
 from rrap_runner.schema.headers import read_title
 from rrap_runner.values.messages import rows_named
+from rrap_runner.values.numerals import is_numeral
 
 _MODES = re.compile(
     r"((failure|fault|fail)_?)?modes?(_of_failure|_name|_description)?|faults?|failures?|defects?|fehler(art)?|ausfallart|mode_de_d.faillance"
@@ -22,7 +23,7 @@ def without_modes(layout: Layout, rows: list[Row], setting: str | None) -> list[
     """Keep one row of a part that has a row for each failure mode, if that row has the figure of the whole part."""
     table, names = layout.table, [key for key in NAME_KEYS if key in layout.known]
     found = (at for at, header in enumerate(table.header) if _MODES.fullmatch(read_title(header).name))
-    if (modes := next((at for at in found if not numbers_in(table.filled(at))), None)) is None:
+    if (modes := next((at for at in found if not mostly(is_numeral, table.filled(at))), None)) is None:
         return rows
     groups: dict[tuple[object, ...], list[Row]] = {}
     own = [key for key in names if layout.known[key].word] or names  # a mere row label differs from mode to mode

@@ -14,6 +14,7 @@ from rrap_runner.readers.parts.layout import FIGURES, NAME_KEYS, PART_KEYS, Layo
 from rrap_runner.readers.parts.other_columns import numbers_in
 from rrap_runner.text import shown
 from rrap_runner.values.messages import rows_named
+from rrap_runner.values.numerals import is_numeral
 
 _TOTAL = re.compile(
     r"(sub-?|.* )?tota(ls?|le|al):?|suma:?|(zwischen|teil)?summe:?|sum:?|gesamt:?|sous-totale?|\u03a3|\u2211",
@@ -54,7 +55,7 @@ _AFTER_A_LABEL = re.compile(r"[(\[].*|\b(at|for|after|over|in|per) .*|[@,].*")  
 
 def without_settings(layout: Layout, rows: Sequence[Row]) -> list[Row]:
     """Drop the settings, targets and results below the last part. Warn of other rows that may be such."""
-    log, labels = layout.table.log, {row.number: str(next(filter(None, row.cells), "")) for row in rows}
+    log, labels = layout.table.log, {row.number: _label_of(layout, row) for row in rows}
     named = {row.number for row in rows if _is_setting_label(labels[row.number]) and numbers_in(row.cells)}
     totals = {row.number for row in rows if _is_total_label(labels[row.number], surely=True)}
 
@@ -79,6 +80,12 @@ def without_settings(layout: Layout, rows: Sequence[Row]) -> list[Row]:
         if is_doubtful and row.number not in totals and not layout.is_standard and layout.fills(row, FIGURES):
             log.warn(f"Row {row.number}, {shown(row.text)}, is read as a part. If it is none, start it with '# '.")
     return [row for row in rows if row.number not in settings]
+
+
+def _label_of(layout: Layout, row: Row) -> str:
+    """Return the row's first name or, if it has none, its first other text."""
+    texts = (cell for cell in (*_labels(layout, row), *row.cells) if isinstance(cell, str))
+    return next((text for text in texts if text and not is_numeral(text)), "")
 
 
 def _is_setting_label(text: str) -> bool:
