@@ -105,6 +105,7 @@ TABLES = [  # its lines, its figure over a year, and a word of a warning
     ("Tag,PoF|PT,0.002|LS,0.001|XV,0.008|SIF-1,0.011", 0.998 * 0.999 * 0.992 * 0.989, "sums up others"),
     ("subsystem,part,reliability,price,count|pump,Fine,0.9,9,1|life,1,0.8,5,1", 0.72, ""),
     ("No.,Reliability,Component|1,0.9,Pump|2,0.8,Valve|3,0.95,Target", 0.72, "is left out"),
+    ("Component,Reliability,Qty|Pump,0.9,1|Valve,0.8,n/a", 0.72, "is blank in row 3"),
     ("Component,Fault,PoF,Distribution|Relay,open,0.2,60%|Relay,short,0.2,40%", 0.8, "failure modes"),
     ("Section,km,Faults per 100 km per year|North,14,5", math.exp(-0.7), ""),
     ("Section,Length (m),Failure rate per km (/year)|Inlet,1400,0.5", math.exp(-0.7), ""),

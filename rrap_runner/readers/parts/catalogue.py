@@ -11,7 +11,7 @@ from pydantic import BaseModel, ValidationError
 from rrap_runner.formats.cells import Row, is_unknown
 from rrap_runner.formats.table import read_tables
 from rrap_runner.model.system import Meaning
-from rrap_runner.readers.parts.counts import Counts, is_vote, read_vote
+from rrap_runner.readers.parts.counts import STATING_COUNTS, Counts, is_vote, read_vote
 from rrap_runner.readers.parts.figures import FigureReader
 from rrap_runner.readers.parts.layout import (
     FIGURES,
@@ -217,6 +217,12 @@ class _Reader:
                 log.warn(f"In {rows_named(at)}, a number of the fuzzy {key} is not known, and the others are used.")
         if at := [row.number for row in rows if layout.fills(row, ("mttr",)) and layout.fills(row, ("repair_rate",))]:
             layout.warn_of(layout.known["repair_rate"].position, f"gives way to the MTTR in {rows_named(at)}.")
+        if "quantity" in layout.known:
+            with_count = {line.subsystem for line in self.lines if layout.fills(line.row, STATING_COUNTS)}
+            if at := [line.row.number for line in self.lines if line.subsystem not in with_count]:
+                layout.warn_of(
+                    layout.known["quantity"].position, f"is blank in {rows_named(at)}, so no number of units is set."
+                )
         if self.rows_from_tree:
             log.read(rows_named(self.rows_from_tree), "parts that fail as the fault tree says")
         self.counts.warn()

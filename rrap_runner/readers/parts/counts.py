@@ -12,6 +12,7 @@ from rrap_runner.text import shown
 from rrap_runner.values.messages import rows_named
 
 COUNT_KEYS = ("count", "min_count", "max_count", "needed")
+STATING_COUNTS = (*COUNT_KEYS, "quantity", "voting", "redundancy")  # the columns that can say how many there are
 _N = r"([0-9]{1,4})"
 _K_OF_N = re.compile(rf"{_N} ?(?:oo|-?out[ -]of-?|-?of-?|von|aus|v|sur) ?{_N}(?: ?: ?g)?")
 _FRACTION = re.compile(rf"{_N} ?/ ?{_N}")

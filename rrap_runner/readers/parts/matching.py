@@ -10,10 +10,10 @@ from collections.abc import Mapping, Sequence
 from rrap_runner.formats.cells import Cell, is_blank, mostly, starts_with_number
 from rrap_runner.formats.table import InputTable
 from rrap_runner.readers.parts.counts import is_vote
+from rrap_runner.readers.parts.evidence import COUNTING_KEYS, Evidence
 from rrap_runner.readers.parts.layout import (
     FIGURES,
     NAME_KEYS,
-    PIECES,
     ROW_LABELS,
     TEXT_KEYS,
     Column,
@@ -21,7 +21,7 @@ from rrap_runner.readers.parts.layout import (
     Purpose,
     is_standard_form,
 )
-from rrap_runner.readers.parts.other_columns import UNIT_HEADER, holds_times, numbers_in, place_others
+from rrap_runner.readers.parts.other_columns import holds_times, place_others
 from rrap_runner.schema.fields import COLUMNS, DOWN_KEYS, FAILURE_KEYS, SERVICE_KEYS
 from rrap_runner.schema.headers import (
     IGNORED,
@@ -31,37 +31,26 @@ from rrap_runner.schema.headers import (
     SYNONYMS,
     Title,
     ends_among,
-    is_unit_of,
     likely_alone,
     read_title,
     unit_in,
 )
 from rrap_runner.text import folded, listed, shown
-from rrap_runner.values.limits import MAX_UNITS
 from rrap_runner.values.messages import refusal
 from rrap_runner.values.numerals import is_numeral
-from rrap_runner.values.time_units import HOURS, is_by_length
-from rrap_runner.values.units import is_known
+from rrap_runner.values.time_units import is_by_length
 
 _UNAMBIGUOUS_KEYS = (*(key for key in SERVICE_KEYS if not COLUMNS[key].beside), "common_cause")
 _PLANT_KEYS = {*_UNAMBIGUOUS_KEYS, "shape", *(key for key, row in COLUMNS.items() if row.beside)}
 """These columns may be resources, as `scale` or `crews` are in a table that has no lives and no repair."""
 _MAY_BE_DECLARED = _PLANT_KEYS - {"mttr", "running_cost", "common_cause", "diverse"}  # as resources instead
-_COUNTING_KEYS = ("quantity", "needed", "min_count", "max_count")
 _CONTEXT_KEYS = {"m": ("needed", "n"), "total": ("quantity", "needed")}
 _CONTEXT_KEYS |= {"duty": ("needed", "standby"), "standby": ("spares", "duty")}
 """For each of these headers: its meaning, and the word or meaning that another column must have for that to apply."""
 
-_LOW_RELIABILITY = 0.5
 _RANKS = {word: rank for rank, word in enumerate(SYNONYMS)}
 _MALFORMED = re.compile(r"\d|^#")  # a number gone wrong, as in "about 8" and "#REF!"
 _SHAPE_IN_WORDS = re.compile(r"[^\d#]{4,}")  # as in "round"
-
-
-def _is_physical(unit: str) -> bool:
-    return (
-        bool(unit) and unit not in ("min", "max") and not PIECES.fullmatch(unit) and ("\xb0" in unit or is_known(unit))
-    )
 
 
 def _numeric_keys(columns: Mapping[str, Sequence[Cell]]) -> set[str]:
@@ -114,29 +103,9 @@ class ColumnMatcher:
         self.found.is_standard = is_standard_form(own, of_one_subsystem=purpose.of_one_subsystem)
         if not self.found.is_standard:
             self.titles |= likely_alone({at: header for at, header in headers.items() if not self.titles[at].end})
-        self.titles |= {at: self.in_context(at) for at in self.titles if at not in stated}
+        self.evidence = Evidence(self.found, self.titles)
+        self.titles |= {at: self.evidence.corrected(at) for at in self.titles if at not in stated}
         self.left = dict(self.titles)  # the columns that have no meaning yet
-
-    def in_context(self, at: int) -> Title:
-        """Correct a title by the evidence: a length needs a rate by length, a count has no unit, r may be hours."""
-        title, present = self.titles[at], {each.key for each in self.titles.values()}
-        if title.key == "length" and not self.has_rate_by_length():
-            return title._replace(key=None)
-        if title.key in _COUNTING_KEYS and _is_physical(title.unit):  # as in "Max (V)"
-            return title._replace(key=None)
-        is_r = self.table.header[at] == "r" and "failure_rate" in present and "mttr" not in present
-        if is_r and not self.declared[at] and max(numbers_in(self.table.filled(at)), default=0) > 1:
-            self.found.warn_of(at, "is read as the repair time in hours, as it stands beside a failure rate.")
-            return Title(title.name, HOURS, "mttr")
-        return title
-
-    def has_counts(self) -> bool:
-        return any(each.key in ("quantity", "count", "max_count", "voting") for each in self.titles.values())
-
-    def has_rate_by_length(self) -> bool:
-        rates = [at for at, each in self.titles.items() if each.key in ("failure_rate", "rate")]
-        rates += [at for at, each in self.titles.items() if UNIT_HEADER.fullmatch(each.name)]
-        return any(is_by_length(text) for at in rates for text in {self.titles[at].unit, *self.table.filled(at)})
 
     def layout(self) -> Layout:
         """Run the matching steps in order of priority. Each takes its columns from those that are left."""
@@ -182,7 +151,8 @@ class ColumnMatcher:
         columns[title.end or key] = Column(at, title.unit, title.word, end=title.end)
         if columns is not self.found.resources and title.doubt:
             self.found.warn_of(at, f"{title.doubt}.")
-        is_bare = title.word in ("min", "max") or (title.word == "k" and not self.has_counts())
+        has_counts = any(self.evidence.keys[each] for each in ("quantity", "count", "max_count", "voting"))
+        is_bare = title.word in ("min", "max") or (title.word == "k" and not has_counts)
         if is_bare and not self.found.is_standard and columns is not self.found.resources:
             self.found.warn_of(at, f"is read as the {COLUMNS[key].in_words}.")
         if at in self.stated and is_by_length(unit_in(self.table.header[at], title)) and not is_by_length(title.unit):
@@ -207,61 +177,29 @@ class ColumnMatcher:
     def by_synonyms(self) -> dict[int, str]:
         """Return the keys that synonyms give to columns of figures and settings, by position."""
         taken = {*self.found.known, *self.by_standard_headers().values()}
-        standard = [at for at, title in self.titles.items() if title.is_standard and title.key in FIGURES]
         chosen: dict[int, str] = {}
         for at, title in self.left.items():
             key, cells = title.key, self.table.filled(at)
             if title.is_standard and key == "rate" and {*taken, *self.found.ends}.isdisjoint(FIGURES):
                 key = "failure_rate"
-            elif (
-                title.is_standard
-                or not key
-                or key in (*NAME_KEYS, "voting")
-                or (self.declared[at] and key != "length")
-                or self.gives_way(at)
+            elif title.is_standard or not key or key in (*NAME_KEYS, "voting"):
+                continue
+            if (self.declared[at] and key != "length" and not title.is_standard) or self.evidence.speaks_against(
+                at, title
             ):
                 continue
-            is_only_figure = [each.key for each in self.titles.values() if each.key in FIGURES] == [key]
-            numeric = title.is_stand_in or mostly(starts_with_number, cells) or (is_only_figure and bool(cells))
+            numeric = title.is_stand_in or mostly(starts_with_number, cells)
+            numeric |= bool(cells) and self.evidence.is_only_figure(at)  # so that its cells are refused by name
             # A column `Installed` may be a resource, such as installed power.
             may_be_resource = key == "quantity" and ("count" in taken or title.word in ("installed", ""))
-            counts = key in _COUNTING_KEYS and not may_be_resource
-            free = not self.found.is_standard or title.is_stand_in or counts or self.fills_a_gap(at, standard)
-            free |= key in self.found.ends or key == "length"
+            counts = key in COUNTING_KEYS and not may_be_resource
+            free = not self.found.is_standard or title.is_stand_in or counts
+            free = free or key in (*self.found.ends, "length") or self.evidence.completes_standard_figures(at)
             if key not in taken and (free and numeric if key not in TEXT_KEYS else cells):
                 chosen[at] = key
         if stand_ins := [at for at, key in chosen.items() if key == "price" and self.titles[at].word in STAND_INS]:
             chosen = {at: key for at, key in chosen.items() if key != "price" or at == stand_ins[0]}
         return chosen
-
-    def gives_way(self, at: int) -> bool:
-        """Tell whether there is better evidence than a header of one letter, as where R is a resistance."""
-        title, numbers = self.titles[at], numbers_in(self.table.filled(at))
-        misfits = [not 0 <= each <= MAX_UNITS or bool(each % 1) for each in numbers if title.key in _COUNTING_KEYS]
-        if len(title.word) != 1 or not title.key:
-            return bool(misfits) and all(misfits) and title.key == "needed"  # as a `Required` reliability
-        if any(each.key == title.key and len(each.word) != 1 for each in self.titles.values()):
-            return True
-        if title.key in _COUNTING_KEYS:
-            return any(misfits)
-        if title.unit:
-            is_odd = not is_unit_of(title.key, title.unit)
-        elif title.key == "reliability":
-            is_odd = any(not 0 < each <= 1 for each in numbers) or max(numbers, default=1) < _LOW_RELIABILITY
-        else:
-            is_odd = min(numbers, default=0) < 0
-        others = [other for other, each in self.titles.items() if other != at and each.key in FIGURES]
-        return is_odd and not self.fills_a_gap(at, others)
-
-    def fills_a_gap(self, at: int, others: Sequence[int]) -> bool:
-        """Return whether the column has a failure figure for a row that has none in the `others`."""
-        rows = (
-            row
-            for row in self.table.rows
-            if len(row.cells) - row.cells.count("") >= (3 if self.found.is_standard else 2)
-        )
-        rows = (row for row in rows if is_numeral(row.cells[at]))
-        return self.titles[at].key in FAILURE_KEYS and any(all(is_blank(row.cells[k]) for k in others) for row in rows)
 
     def place_names(self) -> None:
         for key in NAME_KEYS:

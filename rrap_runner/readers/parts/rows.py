@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from rrap_runner.formats.cells import Row, starts_with_number
 from rrap_runner.formats.table import leave_out_remarks
-from rrap_runner.readers.parts.counts import COUNT_KEYS
+from rrap_runner.readers.parts.counts import STATING_COUNTS
 from rrap_runner.readers.parts.failure_modes import without_modes
 from rrap_runner.readers.parts.layout import FIGURES, NAME_KEYS, PART_KEYS, Layout, Purpose
 from rrap_runner.readers.parts.no_parts import without_settings, without_summaries
@@ -208,9 +208,9 @@ def warn_of_implied_redundancy(layout: Layout, lines: Sequence[PartRow]) -> None
     """Warn of names that imply redundancy, such as `Pump x2`, or `Pump A` beside `Pump B`."""
     if layout.is_standard:
         return
-    log, counted = layout.table.log, (*COUNT_KEYS, "quantity", "voting", "redundancy")
+    log = layout.table.log
     named_as_several = [each for each in lines if _SEVERAL_UNITS.search(each.subsystem)]
-    if several := [each for each in named_as_several if not layout.fills(each.row, counted)]:
+    if several := [each for each in named_as_several if not layout.fills(each.row, STATING_COUNTS)]:
         log.warn(
             f"In {rows_named(each.row.number for each in several)}, a name such as {shown(several[0].subsystem)} "
             "is read as only a name. To say how many units there are, add a column `quantity` or `voting`."

@@ -1,0 +1,90 @@
+"""Weighs what a header says against the cells of its column, and against the other columns."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+
+from rrap_runner.formats.cells import is_blank
+from rrap_runner.readers.parts.layout import (
+    FIGURES,
+    PIECES,
+    Layout,
+)
+from rrap_runner.readers.parts.other_columns import UNIT_HEADER, numbers_in
+from rrap_runner.schema.fields import FAILURE_KEYS
+from rrap_runner.schema.headers import (
+    Title,
+    is_unit_of,
+)
+from rrap_runner.values.limits import MAX_UNITS
+from rrap_runner.values.numerals import is_numeral
+from rrap_runner.values.time_units import HOURS, is_by_length
+from rrap_runner.values.units import is_known
+
+COUNTING_KEYS = ("quantity", "needed", "min_count", "max_count")
+_LOW_RELIABILITY = 0.5
+
+
+class Evidence:
+    def __init__(self, layout: Layout, titles: Mapping[int, Title]) -> None:
+        self._layout, self._table, self._titles = layout, layout.table, dict(titles)
+        self.keys = Counter(title.key for title in titles.values())
+        self._spelt_out = {title.key for title in titles.values() if len(title.word) != 1}
+        self._figures = [at for at, title in titles.items() if title.key in FIGURES]
+
+    def corrected(self, at: int) -> Title:
+        """Return a column's title. A length needs a rate by length, a count has no unit, and r may be a repair time."""
+        title = self._titles[at]
+        if title.key == "length" and not self._has_rate_by_length:
+            return title._replace(key=None)
+        if title.key in COUNTING_KEYS and _is_physical(title.unit):  # as in "Max (V)"
+            return title._replace(key=None)
+        lacks_mttr = self.keys["failure_rate"] and not self.keys["mttr"] and not self._layout.is_standard
+        if lacks_mttr and self._table.header[at] == "r" and max(numbers_in(self._table.filled(at)), default=0) > 1:
+            self._layout.warn_of(at, "is read as the repair time in hours, as it stands beside a failure rate.")
+            return Title(title.name, HOURS, "mttr")
+        return title
+
+    @cached_property
+    def _has_rate_by_length(self) -> bool:
+        rates = [at for at, each in self._titles.items() if each.key in ("failure_rate", "rate")]
+        rates += [at for at, each in self._titles.items() if UNIT_HEADER.fullmatch(each.name)]
+        return any(is_by_length(text) for at in rates for text in {self._titles[at].unit, *self._table.filled(at)})
+
+    def is_only_figure(self, at: int) -> bool:
+        return self._figures == [at]
+
+    def speaks_against(self, at: int, title: Title) -> bool:
+        """Tell whether a synonym means something else here, as R does if it is a resistance."""
+        if len(title.word) != 1 and title.key != "needed":
+            return False
+        numbers = numbers_in(self._table.filled(at))
+        misfits = [not 0 <= each <= MAX_UNITS or bool(each % 1) for each in numbers]
+        if len(title.word) != 1:
+            return bool(misfits) and all(misfits)  # as a `Required` reliability
+        if title.key in self._spelt_out or title.key in COUNTING_KEYS:
+            return title.key in self._spelt_out or any(misfits)
+        if title.unit:
+            is_odd = not is_unit_of(title.key or "", title.unit)
+        elif title.key == "reliability":
+            is_odd = any(not 0 < each <= 1 for each in numbers) or max(numbers, default=1) < _LOW_RELIABILITY
+        else:
+            is_odd = min(numbers, default=0) < 0
+        return is_odd and not self._fills_a_gap(at, [other for other in self._figures if other != at], cells=2)
+
+    def completes_standard_figures(self, at: int) -> bool:
+        """Tell whether the column has a failure figure for a row that has none under a standard header."""
+        return self._fills_a_gap(at, [other for other in self._figures if self._titles[other].is_standard], cells=3)
+
+    def _fills_a_gap(self, at: int, others: Sequence[int], cells: int) -> bool:
+        """Look at the rows that fill at least this many `cells`, as those with fewer are no parts."""
+        rows = (row for row in self._table.rows if is_numeral(row.cells[at]))
+        gaps = (row for row in rows if all(is_blank(row.cells[other]) for other in others))
+        return self._titles[at].key in FAILURE_KEYS and any(
+            len(row.cells) - row.cells.count("") >= cells for row in gaps
+        )
+
+
+def _is_physical(unit: str) -> bool:
+    is_remark = unit in ("", "min", "max") or PIECES.fullmatch(unit)
+    return not is_remark and ("\xb0" in unit or is_known(unit))
