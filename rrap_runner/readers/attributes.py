@@ -27,7 +27,7 @@ from rrap_runner.values.relevance import could_matter, is_status, says_out_of_us
 from rrap_runner.values.time_units import is_by_length
 
 _ATTRIBUTE_KEYS = (*FAILURE_KEYS, *DOWN_KEYS, *SERVICE_KEYS, "price", "length")  # the keys that attributes can give
-_OWNER = re.compile(r"^(?i:link|edge|line|branch|arc|node|vertex)(?:[ _.-]+|(?=[A-Z]))")  # as in link_reliability
+_OWNERS = {"link": "link|edge|line|branch|arc", "node": "node|vertex", "graph": "graph"}
 NAME_ATTRIBUTES = ("label", "name", "id")
 
 
@@ -94,7 +94,7 @@ class AttributeReader(NamedTuple):
         """Join each attribute such as `mttr_unit` to the numbers of the one that it names."""
         for name in list(texts):
             named = re.sub(r"[ _.]?(units?|uom)$", "", name, flags=re.IGNORECASE)
-            title = read_title(_OWNER.sub("", named))
+            title = read_title(_without_owner(named, owner))
             if named != name and named in texts and _is_clear(title) and not any(map(is_numeral, texts[name].values())):
                 self.log.read(f"{owner} attribute {shown(name)}", f"the units of {shown(named)}")
                 for element, unit in texts.pop(name).items():
@@ -104,8 +104,10 @@ class AttributeReader(NamedTuple):
     def _titles(self, owner: str, texts: Mapping[str, Mapping[str, str]]) -> dict[str, Title]:
         """Return what each attribute means. One that gives no figure has no key."""
         names = list(texts)
-        stated = self.columns.among(names)
-        plain = {at: _OWNER.sub("", name) for at, name in enumerate(names) if at not in stated and owner != "graph"}
+        stated = self.columns.among(names, (IGNORED,) if owner == "graph" else (IGNORED, *_ATTRIBUTE_KEYS))
+        plain = {
+            at: _without_owner(name, owner) for at, name in enumerate(names) if at not in stated and owner != "graph"
+        }
         titles = {at: title for at, name in plain.items() if _is_clear(title := read_title(name))}
         titles |= ends_among(plain, stated) | stated
         rates = [at for at, title in titles.items() if title.key == "failure_rate"]
@@ -114,9 +116,6 @@ class AttributeReader(NamedTuple):
         for at, title in list(titles.items()):
             beside = PART[title.key].beside if title.key in SERVICE_KEYS else ""
             has_use = by_length or self.by_length if title.key == "length" else not beside or beside in present
-            if at in stated and title.key != IGNORED and (title.key not in _ATTRIBUTE_KEYS or owner == "graph"):
-                problem = f"only those of links and nodes are read, as one of {listed(_ATTRIBUTE_KEYS)}."
-                raise refusal(self.log.source, f"{owner} attribute {shown(names[at])}", f"{problem} Choose one.")
             if at not in stated and not has_use:
                 del titles[at]
         return {name: titles.get(at, Title(name)) for at, name in enumerate(names)}
@@ -160,6 +159,11 @@ class AttributeReader(NamedTuple):
             elif owner != "graph" and speaks_of_failure(name) and all(map(is_numeral, values)):
                 fix = f" If it is a figure of one {owner}, name it with {setting(setting_name(name), '<meaning>')}."
             self.log.warn(f"The {found} is left out, though it could matter. {says}{fix} {_how_to_ignore(name)}")
+
+
+def _without_owner(name: str, owner: str) -> str:
+    """Return `reliability` for a link's `link_reliability`."""
+    return re.sub(rf"^(?i:{_OWNERS[owner]})(?:[ _.-]+|(?=[A-Z]))", "", name)
 
 
 def _is_clear(title: Title) -> bool:

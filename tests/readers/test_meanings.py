@@ -150,6 +150,16 @@ def test_opposite_links_that_differ_are_two(tmp_path, directed):
     assert_noted(["counts as two links"], notes_of(file, **between(0, 1, 0.9, directed=False)))
 
 
+def test_the_columns_of_a_table_are_not_the_attributes_of_a_graph(tmp_path):
+    links = 'edge [ source 0 target 1 label "a" ] edge [ source 1 target 2 reliability 0.5 node_reliability 0.1 ]'
+    file = save(tmp_path / "n.gml", f"graph [ node [ id 0 ] node [ id 1 ] node [ id 2 ] {links} ]")
+    table = save(tmp_path / "t.csv", "label,reliability,PoF\na,0.3,0.2")
+    settings = between(0, 2) | {"parts": str(table), "columns": {"label": "subsystem", "reliability": "ignore"}}
+    assert top_event(file, **settings) == pytest.approx(1 - 0.8 * 0.5)
+    assert_noted(["'node_reliability' is left out"], notes_of(file, **settings))
+    assert_refused(["columns.label", "as count"], lambda: load(file, **between(0, 2, 0.9), columns__label="count"))
+
+
 def test_leaving_a_link_out_renames_no_other(tmp_path):
     links = 'edge [ source 0 target 1 status "planned" ] edge [ source 0 target 1 ]'
     file = save(tmp_path / "n.gml", f"graph [ node [ id 0 ] node [ id 1 ] {links} ]")
