@@ -101,9 +101,9 @@ def read_title(header: str) -> Title:
         key, word, stated = found
         if word == "r" and (span := time_unit(groups[0])) and span.factor == 1:  # as in power systems
             return Title(name, groups[0], "mttr")
-        whole = f"{stated} {_unit_among(groups, key)}"  # as in "Failure rate per km (/year)"
-        stated = whole.strip() if is_by_length(whole) else stated
-        stated, implied = stated or _unit_among(groups, key), (COLUMNS[key].implied_units or {}).get(word, "")
+        bracketed, implied = _unit_among(groups, key), (COLUMNS[key].implied_units or {}).get(word, "")
+        whole = f"{stated} {bracketed}"  # as in "Failure rate per km (/year)"
+        stated = whole.strip() if is_by_length(whole) else stated or bracketed
         return Title(name, f"%{implied}" if stated == "%" and implied.startswith("/") else stated or implied, key, word)
     at_end = None if match else _AMOUNT_AT_END.search(text)
     return Title(name, at_end[1] if at_end else next(filter(None, reversed(groups)), ""))

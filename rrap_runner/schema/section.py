@@ -45,7 +45,7 @@ class Field:
 
         def validate(value: object, info: pydantic.ValidationInfo) -> Any:
             units = units_in(info)
-            if self.dimension.kind == "rate" and "length" in info.data:
+            if self.dimension.kind == "rate" and info.data.get("length") is not None:
                 units = replace(units, length=info.data["length"])
             return read_fuzzy(value, lambda each: read(each, units)) if self.fuzzy else read(value, units)
 

@@ -5,7 +5,7 @@ from typing import Any, TypeAlias
 
 from rrap_runner.errors import InputError
 from rrap_runner.text import listed
-from rrap_runner.values.messages import is_slip, nearest
+from rrap_runner.values.messages import slip_of
 
 Tree: TypeAlias = dict[str, Any]
 
@@ -49,8 +49,7 @@ def entry_at(node: Any, key: str) -> Any:
 
 
 def unknown_key(above: str, name: str, names: list[str]) -> InputError:
-    close = nearest(name, names)
-    guess = f" Did you mean {above}{close}?" if close and is_slip(name.casefold(), close.casefold()) else ""
+    guess = f" Did you mean {above}{close}?" if (close := slip_of(name, names)) else ""
     return InputError(f"Unknown key '{above}{name}'.{guess} Choose from: {listed(names, 30) or 'nothing'}.")
 
 

@@ -53,17 +53,20 @@ def unknown_key(word: str, names: Collection[str], advice: str = "", kind: str =
 
     Only a slip of one letter gets a suggestion, as a word that is merely alike may well mean something else.
     """
-    if not advice and (match := nearest(word, names)) and is_slip(word.casefold(), match.casefold()):
+    if not advice and (match := slip_of(word, names)):
         advice = f"Did you mean {shown(match)}?"
     advice = advice or ("Put a space after the colon." if ":" in word else "")
     return " ".join(filter(None, (f"unknown {kind} {shown(word)}.", advice, f"Choose from: {listed(names, 60)}.")))
 
 
-def is_slip(word: str, meant: str) -> bool:
-    """Tell whether one letter is missing, added, wrong or out of place. In an acronym, a wrong one is no slip."""
-    shared = sum(block.size for block in SequenceMatcher(None, word, meant).get_matching_blocks())
-    is_acronym = len(word) == len(meant) <= 4 and sorted(word) != sorted(meant)
-    return shared >= max(len(word), len(meant)) - 1 and not is_acronym
+def slip_of(word: str, names: Iterable[str]) -> str | None:
+    """Return the nearest name if one letter is missing, added, wrong or out of place, but not wrong in an acronym."""
+    if not (match := nearest(word, names)):
+        return None
+    typed, meant = word.casefold(), match.casefold()
+    shared = sum(block.size for block in SequenceMatcher(None, typed, meant).get_matching_blocks())
+    is_acronym = len(typed) == len(meant) <= 4 and sorted(typed) != sorted(meant)
+    return match if shared >= max(len(typed), len(meant)) - 1 and not is_acronym else None
 
 
 def too_many(count: int, things: str, limit: int) -> str:

@@ -1,6 +1,5 @@
 """Weighs what a header says against the cells of its column, and against the other columns."""
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 
@@ -28,7 +27,7 @@ _LOW_RELIABILITY = 0.5
 class Evidence:
     def __init__(self, layout: Layout, titles: Mapping[int, Title]) -> None:
         self._layout, self._table, self._titles = layout, layout.table, dict(titles)
-        self.keys = Counter(title.key for title in titles.values())
+        self.keys = {title.key for title in titles.values()}
         self._spelt_out = {title.key for title in titles.values() if len(title.word) != 1}
         self._figures = [at for at, title in titles.items() if title.key in FIGURES]
 
@@ -39,7 +38,7 @@ class Evidence:
             return title._replace(key=None)
         if title.key in COUNTING_KEYS and _is_physical(title.unit):  # as in "Max (V)"
             return title._replace(key=None)
-        lacks_mttr = self.keys["failure_rate"] and not self.keys["mttr"] and not self._layout.is_standard
+        lacks_mttr = "failure_rate" in self.keys and "mttr" not in self.keys and not self._layout.is_standard
         if lacks_mttr and self._table.header[at] == "r" and max(numbers_in(self._table.filled(at)), default=0) > 1:
             self._layout.warn_of(at, "is read as the repair time in hours, as it stands beside a failure rate.")
             return Title(title.name, HOURS, "mttr")

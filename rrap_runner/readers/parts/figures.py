@@ -52,7 +52,7 @@ class _NumberColumn:
         self, layout: Layout, column: Column, key: str, rows: Mapping[int, Row], read: Callable[[Row, int], Quantity]
     ) -> None:
         self.layout, self.column, self.key, self._rows, self._read = layout, column, key, rows, read
-        self._odd_formats, self._on_scale = set[str](), ""
+        self._odd_formats, self._has_warned_of_scale = set[str](), False
         self.by_row = {at: self._number(row) for at, row in rows.items() if not is_blank(row.cells[column.position])}
         self.units = list(dict.fromkeys(each.unit for each in self.by_row.values() if each.unit))
         if self._odd_formats:
@@ -84,9 +84,9 @@ class _NumberColumn:
         fix = "Give the column a plain number format, and the unit that its stored numbers are in."
         if meant is None:
             raise self.layout.refusal_of(self.column.position, f"the number {both}. {fix}", row)
-        if cell and not is_sure and not self._on_scale:
-            self._on_scale = f"is scaled by its format: row {row.number} {both}, and is read as {meant:f}. {fix}"
-            self.warn(self._on_scale)
+        if cell and not is_sure and not self._has_warned_of_scale:
+            self._has_warned_of_scale = True
+            self.warn(f"is scaled by its format: row {row.number} {both}, and is read as {meant:f}. {fix}")
         return meant
 
     def common_unit(self) -> str:
@@ -104,8 +104,11 @@ class _NumberColumn:
         is_used = header and (not self.units or any(not each.unit for each in self.by_row.values()))
         return listed(dict.fromkeys([header, *self.units] if is_used else self.units))
 
+    def cell(self, row: int) -> Cell:
+        return self._rows[row].cells[self.column.position]
+
     def is_formatted(self, row: int) -> bool:
-        return isinstance(self._rows[row].cells[self.column.position], Formatted)
+        return isinstance(self.cell(row), Formatted)
 
     def setting(self, meaning: str) -> str:
         return self.layout.setting(self.column.position, meaning)
@@ -189,7 +192,7 @@ def _read_costs(numbers: _NumberColumn, units: Units) -> ColumnFigures:
         if is_share or not (found := money_unit(unit, by)):
             raise numbers.wrong_unit(row)
         money = found[0] or usual
-        cell = numbers._rows[row].cells[numbers.column.position]
+        cell = numbers.cell(row)
         is_unscaled = isinstance(cell, Formatted) and cell.scale == 1 and not cell.scale_varies
         if usual and money and money.scale == 1 and usual.codes & money.codes and is_unscaled:
             money = usual  # a format knows the sign, but not the header's thousands

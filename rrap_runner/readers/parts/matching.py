@@ -151,7 +151,7 @@ class ColumnMatcher:
         columns[title.end or key] = Column(at, title.unit, title.word, end=title.end)
         if columns is not self.found.resources and title.doubt:
             self.found.warn_of(at, f"{title.doubt}.")
-        has_counts = any(self.evidence.keys[each] for each in ("quantity", "count", "max_count", "voting"))
+        has_counts = self.evidence.keys & {"quantity", "count", "max_count", "voting"}
         is_bare = title.word in ("min", "max") or (title.word == "k" and not has_counts)
         if is_bare and not self.found.is_standard and columns is not self.found.resources:
             self.found.warn_of(at, f"is read as the {COLUMNS[key].in_words}.")

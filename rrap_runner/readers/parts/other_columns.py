@@ -29,9 +29,8 @@ _NOTES = re.compile(
 )
 _ASSEMBLY_LEVEL = re.compile(r"(bom_|indenture_)?(level|lvl|indenture)")
 _RESOURCE = re.compile(r"weight|mass|vol|power|area|space|footprint|size|energy|rack|co2|gewicht|leistung|poids|peso")
-_LEFT_OUT = re.compile(
-    r"\b(tons?|gal(lons?)?|mt|deg[CF]|[CF]|dBm?)\b|va\b", re.I
-)  # released tables with these still run
+# A column that mixes one of these units with another is left out and not refused, so that released tables still run.
+_LEFT_OUT = re.compile(r"\b(tons?|gal(lons?)?|mt|deg[CF]|[CF]|dBm?)\b|va\b", re.IGNORECASE)
 _ONLY_SUMMED = "is only summed, as a resource, and changes no reliability or cost"
 _OTHER_MEANING = "To give a column another meaning, set system.columns.<header>=<meaning>, or =ignore."
 
@@ -125,9 +124,9 @@ def _warn_of_doubtful_resources(layout: Layout, titles: Mapping[int, Title]) -> 
 
 def _leave_out(layout: Layout, at: int, title: Title) -> None:
     """Log a column as left out, and warn if its header or its cells mention something that could matter."""
-    table, cells = layout.table, list(dict.fromkeys(layout.table.filled(at)))
-    is_note, numbers = bool(_NOTES.fullmatch(title.name)), sum(map(starts_with_number, table.filled(at)))
-    is_numeric = 2 * numbers >= len(table.filled(at))
+    table, filled = layout.table, layout.table.filled(at)
+    cells, numbers = list(dict.fromkeys(filled)), sum(map(starts_with_number, filled))
+    is_note, is_numeric = bool(_NOTES.fullmatch(title.name)), 2 * numbers >= len(filled)
     why = "a note or a number for reference" if is_note else "not plain amounts" if is_numeric else "text"
     table.log.leave_out(table.column(at), why if title.name else "has no header")
     if remark := next(filter(mentions_redundancy, cells), None):
@@ -138,7 +137,7 @@ def _leave_out(layout: Layout, at: int, title: Title) -> None:
     elif remark := next(filter(states_a_figure, cells), None):
         layout.warn_of(at, f"is left out, but says {shown(remark)}. A figure is read only from a column of its own.")
     elif title.name.rstrip(".") in ("no", "nr", "number") and _may_count_units(layout, at):
-        if not _is_index(table.filled(at)):
+        if not _is_index(filled):
             layout.warn_of(at, f"is left out. {_if_it_counts(layout, at)}")
     elif not title.name and numbers and at:
         layout.warn_of(at, "has numbers but no header, and is left out.")
