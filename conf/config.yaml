@@ -21,7 +21,7 @@ pick:
   credibility: null  # from 0.5 to 1: how surely both have to hold, where figures are fuzzy
   pessimistic: false  # true is a credibility of 1
   from_front: null  # whether picks are rows of the front, and not solved for. null: where solvers are studied
-plots: true
+plots: true  # false, or {format: svg} or pdf in place of png
 resume: false  # true, or a folder to take finished jobs from
 
 hydra:

@@ -1,12 +1,12 @@
 """Reliability-redundancy allocation: the whole trade-off of cost against reliability.
 
-`load` a problem, then `evaluate` designs or `solve` it. Only the names in `__all__` are a stable interface.
+`load` a problem, then `evaluate` designs, or `solve` or `run` it. Only the names in `__all__` are a stable interface.
 
 Inside, imports run down this list. docs/architecture.md has the flow, and how to add a variant.
 
     cli         arguments, the sweep syntax and Hydra: from a command to a plan
+    api         the functions and classes for Python
     runner      carries out a plan: one run or one sweep, its files, and MLflow
-    api         load, evaluate, solve and run
     report      draws results as sentences, tables, plots and pages
     results     what runs and sweeps have found, as typed values
     settings    a job's settings
@@ -19,6 +19,7 @@ Inside, imports run down this list. docs/architecture.md has the flow, and how t
     proof       bounds on cost and unreliability, and whole fronts
     model       systems, measures, decisions and other variants, and the evaluator
     jit         Numba, and its cache
+    own_code    users' own functions: finding, hashing and calling them
 """
 
 import warnings
@@ -29,10 +30,22 @@ from typing import TYPE_CHECKING
 from rrap_runner.errors import InfeasibleError, InputError
 from rrap_runner.version import __version__ as __version__
 
-__all__ = ["Front", "InfeasibleError", "InputError", "Problem", "evaluate", "load", "solve"]
+__all__ = [
+    "Evaluator",
+    "Front",
+    "InfeasibleError",
+    "InputError",
+    "Problem",
+    "Result",
+    "evaluate",
+    "load",
+    "run",
+    "solve",
+    "to_pymoo",
+]
 
 if TYPE_CHECKING:
-    from rrap_runner.api import Front, Problem, evaluate, load, solve
+    from rrap_runner.api import Evaluator, Front, Problem, Result, evaluate, load, run, solve, to_pymoo
 else:
 
     def __getattr__(name: str) -> object:

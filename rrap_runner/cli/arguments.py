@@ -33,7 +33,7 @@ examples:
   {PROGRAM} system=parts.csv solver=exact system.mission_time=5years
   {PROGRAM} system=tree.xml system.parts=events.csv
   {PROGRAM} solver=mopso,nsga2 'seed=range(30)' -m hydra/launcher=joblib
-  {PROGRAM} experiment=paper
+  {PROGRAM} experiment=benchmark solver=mopso,my_module:search
 
 rrap is short for {PROGRAM}."""
 
@@ -45,11 +45,12 @@ settings (the default comes first):
   system.<field>=  any field of the system, as in system.max_cost=175, system.common_cause=0.05,
                    system.measure=availability or system.life_cycle.years=15
   system.sheet=, system.rows=, system.quantity=, system.columns.<header>=  how a table is read
-  cost=            {cost}
+  cost=            {cost}, or your own function as my_module:law
   discount=        {discount}; discount.up_to=[5,10] discount.factors=[1,0.95,0.85]
   fuzzy=           {fuzzy}; fuzzy.I (0 is crisp), .I_low, .I_high, and for priced .I_min, .gamma;
                    fuzzy.expectation (corners, integral)
-  solver=          {solver};
+  solver=          {solver},
+                   or your own function as my_module:search, whose keywords are settings too;
                    solver.evaluations, .archive, and for the swarms .particles, .inertia, .c1, .c2
   proof=           {proof}: how far to prove that no design is cheaper;
                    proof.gap (0.001), proof.improve
@@ -59,7 +60,7 @@ settings (the default comes first):
   pick.target=     pick the cheapest design that is at least this reliable
   pick.credibility=from 0.5 to 1: how surely both have to hold; pick.pessimistic=true is 1
   tracking=        {tracking}; tracking.uri (or MLFLOW_TRACKING_URI), tracking.experiment
-  plots=           true, false
+  plots=           true, false; plots.format (png, svg, pdf)
   resume=          false, true (skip jobs that have finished before), or a folder to look in
   experiment=      a ready-made sweep: {experiment}
   hydra.run.dir=   the folder of a run; hydra.sweep.dir= that of a sweep

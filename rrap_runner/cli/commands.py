@@ -12,6 +12,7 @@ from omegaconf import DictConfig, OmegaConf
 from rrap_runner.cli.arguments import PROGRAM
 from rrap_runner.errors import InputError
 from rrap_runner.formats.yaml_file import to_yaml
+from rrap_runner.own_code import own_traceback
 from rrap_runner.report import stated
 from rrap_runner.results.csv_files import SWEEP_TABLE, with_run_ids
 from rrap_runner.runner import display, folders
@@ -218,7 +219,12 @@ def _check_problems(plan: Plan) -> None:
     distinct = {(job.problem_key, str(job.config["solver"])): job for job in plan.jobs}
     try:
         for _, job in sorted(distinct.items(), key=lambda item: item[0]):
-            problem = job.problem()
+            try:
+                problem = job.problem()
+            except Exception as fault:
+                if own_traceback(fault):  # its own jobs will show it, and the others still run
+                    continue
+                raise
             warnings |= dict.fromkeys(problem.system.notes)
             check(problem, job.settings().solver.build())
             if not plan.sweeps:

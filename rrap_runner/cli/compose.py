@@ -21,6 +21,7 @@ from yaml import YAMLError
 from rrap_runner.cli.arguments import MAX_NAME_BYTES, name_size, require_short_names, typed_path, writable_name
 from rrap_runner.cli.hydra_adapter import HydraError, Loader
 from rrap_runner.errors import InputError
+from rrap_runner.own_code import OwnFunction
 from rrap_runner.runner.folders import OWN_NAMES
 from rrap_runner.schema.shipped import CONF
 from rrap_runner.values.dotted_keys import Tree, map_leaves
@@ -76,7 +77,7 @@ def escape(text: str) -> str:
 def _escaped(value: Any) -> Any:
     if isinstance(value, str):
         return str(value) if isinstance(value, Template) else escape(value)
-    return value
+    return str(value) if isinstance(value, OwnFunction) else value
 
 
 class Composer:

@@ -15,21 +15,24 @@ from rrap_runner.cli.arguments import Arguments, require_short_path, typed_path
 from rrap_runner.cli.compose import FOLDER_KEYS, GROUPS, RUN_DIR, SUBDIR, SWEEP_DIR, Composer, Template, resolve
 from rrap_runner.cli.hydra_adapter import asks_for_sweep
 from rrap_runner.cli.launch import check_launcher, launch
+from rrap_runner.cli.own_functions import names_a_function, own_sections, repeats
 from rrap_runner.cli.sweep_syntax import SweepAxis, parse_axis, require_size
 from rrap_runner.errors import InputError
+from rrap_runner.model.parameters import parameters_of
 from rrap_runner.model.system import System
 from rrap_runner.readers.designs import DesignsFile, designs_from_rows, read_designs
-from rrap_runner.readers.system_file import Change, Document, SavedDocument, SystemFile, open_system, override_system
+from rrap_runner.readers.system_file import Change, Document, SavedDocument, SystemFile, open_system
 from rrap_runner.runner import display
 from rrap_runner.runner.plan import Plan
 from rrap_runner.runner.tracking.destination import Destination, public
-from rrap_runner.schema.build import build_system
 from rrap_runner.schema.settings import MODEL_GROUPS, SearchSettings, TrackingSchema, settings_in, validate
 from rrap_runner.schema.shipped import DEFAULTS
-from rrap_runner.schema.system import read_schema
-from rrap_runner.settings.job import JobSpec, ProblemSpec, Scalar
+from rrap_runner.settings import benchmarks
+from rrap_runner.settings.job import JobSpec, ProblemSpec, ReadSystem, Scalar
 from rrap_runner.settings.layering import layered_settings, require_solver_key, with_solver_defaults
-from rrap_runner.settings.saved import design_rows, job_keys, read_saved, system_key
+from rrap_runner.settings.saved import design_rows, read_saved
+from rrap_runner.solvers import SOLVERS
+from rrap_runner.solvers.protocol import DEFAULT_ARCHIVE
 from rrap_runner.text import shown
 from rrap_runner.values.dotted_keys import Tree, assign, leaves, unknown_key
 from rrap_runner.values.messages import refusal
@@ -45,12 +48,12 @@ _UNSWEEPABLE = ("experiment", "tracking", "resume")
 class _JobBuilder:
     """Builds the jobs of one command, reading each file once however many jobs use it."""
 
-    def __init__(self, composer: Composer, repeat: Path | None) -> None:
-        self._composer, self._repeat = composer, repeat
+    def __init__(self, composer: Composer, repeat: Path | None, *, compares: bool) -> None:
+        self._composer, self._repeat, self._compares = composer, repeat, compares
         self._saved = read_saved(repeat) if repeat else {}
         self._document = cache(self._open)
         self._files: dict[str, SystemFile] = {}
-        self._systems: dict[str, tuple[Tree, System, str]] = {}
+        self._systems: dict[str, ReadSystem] = {}
         self._checked: set[tuple[str, str]] = set()
         self._designs: dict[tuple[str, str], tuple[DesignsFile, list[Tree]]] = {}
 
@@ -59,11 +62,13 @@ class _JobBuilder:
         choices = _choices_of(settings)
         saved = {key: value for key, value in self._saved.items() if key not in (*MODEL_GROUPS, "system", *choices)}
         defaults = self._composer.settings(choices)
-        tree: Tree = dict.fromkeys(MODEL_GROUPS) | defaults | saved
+        own = own_sections({axis.key: value for axis, value in settings}, defaults, self._saved)
+        tree: Tree = dict.fromkeys(MODEL_GROUPS) | defaults | saved | own
         tree["pick"] = defaults["pick"] | tree["pick"]  # an earlier release saved fewer
         tree["solver"] = with_solver_defaults(tree["solver"])
         of_solver = [axis for axis, _ in settings if axis.key.partition(".")[0] == "solver"]
-        for key in _IN_A_COMPARISON.keys() & dict(leaves(saved)) if of_solver else ():
+        is_retyped = len(of_solver) == 1 and "solver" in own and repeats(own["solver"]["name"], "solver", self._saved)
+        for key in _IN_A_COMPARISON.keys() & dict(leaves(saved)) if of_solver and not is_retyped else ():
             tree = assign(tree, key, None)  # it was decided for the saved solver
         system, changes = tree["system"], []
         if isinstance(system, dict):  # an experiment's overrides, which apply to whichever system is chosen
@@ -75,17 +80,21 @@ class _JobBuilder:
                 changes.append((rest, value, axis.adds))
             elif head == "system":
                 system = value
-            elif axis.key not in choices and axis.key != "experiment":
+            elif axis.is_preset and head == "solver" and rest in parameters_of(*SOLVERS.values()).keys() - tree[head]:
+                continue  # an experiment is for any solver, and exact counts no evaluations
+            elif not (axis.key in (*choices, "experiment") or names_a_function(axis.key, value)):
                 _require_known(tree, axis.key)
-                tree = assign(tree, axis.key, value)
-        if any(len(axis.values) > 1 for axis in of_solver):
+                tree = assign(tree, axis.key, value, adds=head == "plots")
+        if self._compares or any(len(axis.values) > 1 for axis in of_solver):
             for key in (key for key, value in list(leaves(tree)) if key in _IN_A_COMPARISON and value is None):
                 tree = assign(tree, key, _IN_A_COMPARISON[key])
+            if tree["solver"].get("archive", 0) is None:  # more rows would flatter its hypervolume
+                tree = assign(tree, "solver.archive", DEFAULT_ARCHIVE)
         for key in tree:
             _require_known(dict.fromkeys(_KEYS), key)
 
-        repeats = self._saved and all(axis.key != "system" for axis, _ in settings)
-        name = None if repeats else _file_name("system", resolve(system, "system", tree))
+        is_saved = self._saved and all(axis.key != "system" for axis, _ in settings)
+        name = None if is_saved else _file_name("system", resolve(system, "system", tree))
         reading, changes = self._document(name).split(changes)
         reading = reading._replace(changes=_resolved(reading.changes, tree))
         if (variant := repr((name, reading))) not in self._files:
@@ -102,20 +111,16 @@ class _JobBuilder:
         tree, file, changes = self.compose(settings)
         variant = repr((id(file), changes))
         if variant not in self._systems:
-            data = override_system(file.data, changes)
-            schema = read_schema(data, file.source)
-            self._systems[variant] = data, build_system(schema, file.source, file.logs), system_key(schema)
-        data, system, hashed = self._systems[variant]
+            self._systems[variant] = ReadSystem.of(file, changes)
+        system = self._systems[variant].system
         model = layered_settings(file, tree)
         search = settings_in(tree, SearchSettings, Units.of(system))
         if (problem := (variant, str(model.plain()))) not in self._checked:
             ProblemSpec.of(system, model, file.source)  # refuses what does not go together
             self._checked.add(problem)
         given, designs = self._given(tree["designs"], variant, system)
-        config = {**model.plain(), **search.plain(), "tracking": tracking, "designs": designs, "system": data}
-        keys = job_keys(hashed, model, search, designs, has_life_cycle=bool(system.life_cycle))
         logs = [*file.logs, given.log] if given and not isinstance(tree["designs"], list) else file.logs
-        return JobSpec(config, system, file.source, keys.results, keys.problem, given=given, logs=logs)
+        return replace(JobSpec.of(self._systems[variant], model, search, tracking, designs), given=given, logs=logs)
 
     def _open(self, name: str | None) -> Document:
         if name is not None:
@@ -143,6 +148,7 @@ def _resolved(changes: Sequence[Change], context: Tree) -> list[Change]:
 def _choices_of(settings: Sequence[Setting]) -> dict[str, object]:
     """Return the settings that choose an option of a Hydra group, such as `solver=exact`."""
     stated = {axis.key: value for axis, value in settings if axis.key in GROUPS and not isinstance(value, dict)}
+    stated = {key: value for key, value in stated.items() if not names_a_function(key, value)}
     return {key: value for key, value in stated.items() if value is not None or key in {"solver", "proof", "tracking"}}
 
 
@@ -171,15 +177,17 @@ class Planner:
         self._arguments = arguments
         hydra_overrides = [word for word in arguments.overrides if _is_hydra_override(word)]
         self.composer = Composer(arguments.config_dir, hydra_overrides)
-        self._builder = _JobBuilder(self.composer, arguments.repeat)
         axes = self._parse([word for word in arguments.overrides if word not in hydra_overrides])
         self._folders = {key: axes.pop(key).values[0] for key in FOLDER_KEYS if key in axes}
         self.choices = _choices_of([(axis, axis.values[0]) for axis in axes.values()])
         self.hydra = self.composer.hydra(self.choices)
+        self._experiment = self.hydra.hydra.runtime.choices.get("experiment")
+        self._builder = _JobBuilder(self.composer, arguments.repeat, compares=self._experiment == benchmarks.EXPERIMENT)
         self._sweeps = arguments.multirun or asks_for_sweep(self.hydra)
         if self._sweeps:
             preset: Any = OmegaConf.to_container(self.hydra.hydra.sweeper)
-            axes = self._parse([f"{key}={text}" for key, text in (preset.get("params") or {}).items()]) | axes
+            presets = self._parse([f"{key}={text}" for key, text in (preset.get("params") or {}).items()])
+            axes = {key: replace(axis, is_preset=True) for key, axis in presets.items()} | axes
         self._axes = list(axes.values())
         self._check_axes()
 
@@ -204,12 +212,11 @@ class Planner:
             require_short_path(SUBDIR, folder / max((job.folder for job in jobs), key=len))
         swept = [axis.key for axis in self._axes if len(axis.values) > 1]
         systems = ", ".join(itertools.islice(dict.fromkeys(job.config["system"]["name"] for job in jobs), 3))
-        experiment = self.hydra.hydra.runtime.choices.get("experiment")
         return Plan(
             jobs=jobs,
             sweeps=self._sweeps,
-            name=experiment or f"{systems} sweep" + (f" of {', '.join(swept)}" if swept else ""),
-            experiment=experiment,
+            name=self._experiment or f"{systems} sweep" + (f" of {', '.join(swept)}" if swept else ""),
+            experiment=self._experiment,
             command=self._arguments.command,
             stated={axis.key: ",".join(str(_scalar(value)) for value in axis.values) for axis in self._job_axes()},
             folder=folder,
@@ -244,7 +251,10 @@ class Planner:
         require_size(math.prod(len(axis.values) for axis in self._axes), sizes)
 
     def _combinations(self) -> Iterator[Sequence[Setting]]:
-        return itertools.product(*([(axis, value) for value in axis.values] for axis in self._axes))
+        for settings in itertools.product(*([(axis, value) for value in axis.values] for axis in self._axes)):
+            stated = {axis.key: value for axis, value in settings}
+            added = benchmarks.usual_settings(stated) if self._experiment == benchmarks.EXPERIMENT else {}
+            yield [*((SweepAxis(key, [value]), value) for key, value in added.items()), *settings]
 
     def _job_axes(self) -> list[SweepAxis]:
         return [axis for axis in self._axes if axis.key.partition(".")[0] not in {"tracking", "resume"}]

@@ -35,6 +35,7 @@ class SweepAxis:
     values: Sequence[Any]
     adds: bool = False  # written +key=value
     sweeps: bool = False  # written as a sweep, even if of one value
+    is_preset: bool = False  # by the experiment, and not typed
 
 
 def parse_axis(argument: str, options: Callable[[str], Sequence[str]]) -> SweepAxis:

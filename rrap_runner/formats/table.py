@@ -1,4 +1,4 @@
-"""Finds and reads a table in a CSV or xlsx file, among whatever else a spreadsheet holds."""
+"""Finds and reads a table in a CSV or xlsx file or in memory, among whatever else a spreadsheet holds."""
 
 import csv
 import io
@@ -126,12 +126,30 @@ def leave_out_remarks(log: Log, rows: Sequence[Row], why: str) -> None:
         log.warn(f"Row {row.number}, {shown(row.text)}, is left out. If it states a setting or a unit, give that too.")
 
 
-def read_tables(path: Path, kind: Titles, sheets: Sequence[str] = (), how_to_choose: str = "") -> list[InputTable]:
+@dataclass(frozen=True, eq=False)
+class HeldTable:
+    """The cells of a table that is in memory, with its header."""
+
+    source: str
+    records: Sequence[Sequence[Cell]]
+
+    def __repr__(self) -> str:
+        return self.source
+
+
+def read_tables(
+    path: Path | HeldTable, kind: Titles, sheets: Sequence[str] = (), how_to_choose: str = ""
+) -> list[InputTable]:
     """Return the table on each of the named `sheets`, or else the file's one table.
 
     `kind` recognizes the header. Raise InputError if the file is unreadable or has no such table, or if several sheets
     have one; `how_to_choose` ends that message.
     """
+    if isinstance(path, HeldTable):
+        if sheets:
+            raise refusal(path.source, "", f"it has no sheet {shown(sheets[0])}. Remove the setting `sheet`.")
+        rows = filled_rows(path.records, path.source)
+        return [_table(Log(path.source), _required(find_header(rows, kind), path.source, kind), rows, "", "parts")]
     content, source = read_bytes(path), str(path)
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise refusal(source, "", "this is an old or password-protected workbook. Save it as xlsx or CSV.")

@@ -50,6 +50,13 @@ def kernel(function: Function) -> Function:
     return cast(Function, compiler.kernel(function, cache_folder(function.__module__), name, **_OPTIONS))
 
 
+def for_arguments_like(compiled: Function, *arguments: object) -> Function:
+    """Return a kernel for just these types. It skips Numba's look at them, which is slow for a tuple of arrays."""
+    if not COMPILES:
+        return compiled
+    return cast(Function, cast(Any, compiled).compile(tuple(map(numba.typeof, arguments))))
+
+
 def routine(function: Function) -> Function:
     """Compile a function that only kernels call, and keep it a function: long ones are slow to optimise."""
     return cast(Function, compiler.piece(**_OPTIONS)(function))

@@ -6,6 +6,7 @@ so it is compiled only once a problem has that formula.
 """
 
 import inspect
+import threading
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple, TypeAlias, TypeVar, cast, get_type_hints
 
@@ -51,18 +52,20 @@ class Switch:
         self._make_loop, self._variables = make_loop, variables
         self._numbers: dict[Function, int] = {}
         self._addresses: dict[int, int] = {}
+        self._registering = threading.Lock()
         self.loops: list[Any] = []
         hints = get_type_hints(make_loop(float, tuple, 0))
         self._types = tuple(_TYPES[hint] for name, hint in hints.items() if name != "return")
         self.run: Function = compiler.caller(self._types) if COMPILES else lambda at, *given: self.loops[at](*given)
 
-    def formula(self, function: SomeFunction) -> SomeFunction:
-        """Register a compiled function. This happens at import, so its number is the same in every process."""
+    def formula(self, function: SomeFunction, compile_loop: Callable[[Function], Function] = kernel) -> SomeFunction:
+        """Register a compiled function. Ours are registered at import, so their numbers hold in every process."""
         count = len(inspect.signature(function).parameters) - self._variables
         loop = self._make_loop(function, _reader(count), count)
         loop.__qualname__ = f"{function.__module__}.{function.__name__}.loop"  # code is stored and linked by name
-        self._numbers[function] = len(self.loops)
-        self.loops.append(kernel(loop))
+        with self._registering:
+            self._numbers[function] = len(self.loops)
+            self.loops.append(compile_loop(loop))
         return function
 
     def loop_of(self, function: Function) -> Any:

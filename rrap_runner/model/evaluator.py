@@ -66,7 +66,10 @@ def new_batch(tables: Tables, lanes: int) -> Batch:
     size, (cost, unreliability, reliability) = len(tables.searched), lanes_of(3, lanes)
     choice, failures = lanes_of(size, lanes, dtype=np.int64), lanes_of(size, len(tables.weights), lanes)
     choice[:] = tables.first[:-1, None]
-    return Batch(choice, lanes_of(size, lanes), lanes_of(size, lanes), failures, cost, unreliability, reliability)
+    r = lanes_of(size, lanes)
+    if len(tables.r_low):  # an idle lane is evaluated too, and a user's cost law may refuse an r out of range
+        r[:] = tables.r_low[choice]
+    return Batch(choice, r, lanes_of(size, lanes), failures, cost, unreliability, reliability)
 
 
 def new_scratch(tables: Tables, lanes: int) -> Scratch:
@@ -259,15 +262,15 @@ def objectives(tables: Tables, choice: Ints, r: Floats) -> Objectives:
     """Evaluate designs whose `choice` and `r` are [subsystem, design]."""
     choice, r = np.ascontiguousarray(choice, dtype=np.int64), np.ascontiguousarray(r, dtype=np.float64)
     out = np.empty((len(Objectives._fields), choice.shape[1]))
-    lanes = _lanes(tables)
+    lanes = lanes_for(tables)
     _evaluate_all(tables, new_batch(tables, lanes), new_scratch(tables, lanes), choice, r, out)
     return Objectives(*out)
 
 
 def importances(tables: Tables, choice: Ints, r: Floats) -> Iterator[tuple[Ints, Batch, Floats]]:
     """Yield some designs at a time: their numbers, their batch, and each failure's weighted Birnbaum importance."""
-    for start in range(0, choice.shape[1], _lanes(tables)):
-        rows = np.arange(start, min(start + _lanes(tables), choice.shape[1]))
+    for start in range(0, choice.shape[1], lanes_for(tables)):
+        rows = np.arange(start, min(start + lanes_for(tables), choice.shape[1]))
         batch = new_batch(tables, len(rows))
         batch.choice[:], batch.r[:] = choice[:, rows], r[:, rows]
         importance = np.zeros_like(batch.failures)
@@ -275,7 +278,7 @@ def importances(tables: Tables, choice: Ints, r: Floats) -> Iterator[tuple[Ints,
         yield rows, batch, importance
 
 
-def _lanes(tables: Tables) -> int:
+def lanes_for(tables: Tables) -> int:
     """Return the size of a batch that stays in the processor's cache."""
     return 256 if len(tables.diagram.subsystem) < 200 else 32
 

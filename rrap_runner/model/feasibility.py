@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from rrap_runner.arrays import Floats, Ints
+from rrap_runner.arrays import Floats, Ints, Mask
 from rrap_runner.errors import InfeasibleError
 from rrap_runner.model.cost.protocol import CostLaw
 from rrap_runner.model.evaluator import evaluate_subsystems, new_batch, new_scratch, objectives
@@ -33,22 +33,28 @@ def option_costs(tables: Tables, r: Floats) -> Floats:
     return costs
 
 
-def fitting_design(first: Ints, needs: Floats, limits: Floats, keys: Sequence[str], *, all_listed: bool) -> Ints:
+def fitting_design(
+    first: Ints, needs: Floats, limits: Floats, keys: Sequence[str], *, all_listed: bool, are_least: bool = True
+) -> Ints:
     """Return an option per subsystem, such that `needs` [option, limit] add up to no more than `limits`.
 
     Raises InfeasibleError, which names the `keys` of the limits that are missed. Unless the options are `all_listed`,
-    a mix that is not among them might meet several limits together.
+    a mix that is not among them might meet several limits together. Unless their costs `are_least`, an r that was not
+    tried might be cheaper.
     """
     least = np.minimum.reduceat(needs, first[:-1])
     room = upper_edge(limits) - least.sum(axis=0)
     if (room < 0).any():
+        none, every = "No design is feasible", "every design"
+        if not are_least and room[-1] < 0:
+            none, every = "No feasible design was found", "every design that was tried"
         misses = (
-            f"{key} is {limit:.10g}, but every design needs at least {need:.10g}, which misses it by {need - limit:.6g}"
+            f"{key} is {limit:.10g}, but {every} needs at least {need:.10g}, which misses it by {need - limit:.6g}"
             for key, limit, need, left in zip(keys, limits, least.sum(axis=0), room, strict=True)
             if left < 0
         )
         advice = "Raise the limit, or lower the least counts."
-        raise InfeasibleError(f"No design is feasible. {'. '.join(misses)}. {advice}")
+        raise InfeasibleError(f"{none}. {'. '.join(misses)}. {advice}")
     extras = [(needs[a:b] - low) / np.maximum(room, 1e-30) for (a, b), low in zip(pairwise(first), least, strict=True)]
     # Cost comes last. Of the designs that fit, prefer the one of least resources: repairs lead to it.
     for weighed in (slice(-1), slice(None)):
@@ -64,7 +70,7 @@ def fitting_design(first: Ints, needs: Floats, limits: Floats, keys: Sequence[st
         if total > upper_edge(limit)
     ]
     if missed:
-        verdict = "No design is feasible" if proved and all_listed else "No feasible design was found"
+        verdict = "No design is feasible" if proved and all_listed and are_least else "No feasible design was found"
         raise InfeasibleError(
             f"{verdict}: each limit can be met, but not all together. The closest design misses "
             f"{' and '.join(missed)}. Raise that limit."
@@ -91,13 +97,16 @@ def _least_excess(extras: Sequence[Floats]) -> tuple[list[int], bool]:
     return picks[::-1], proved
 
 
-def from_least_cost(tables: Tables) -> Tables:
-    """Start each option's range at the r of least cost. Below it, dear repairs make a design worse in both ways."""
-    if not tables.repair_price.any():
+def from_least_cost(tables: Tables, may_fall: Mask) -> Tables:
+    """Start the ranges of the subsystems whose cost `may_fall` with r, as by dear repairs, at the r of least cost.
+
+    Below it, a design is worse in both ways.
+    """
+    if not may_fall.any():
         return tables
-    repaired, top = (tables.repair_price > 0).repeat(np.diff(tables.first)), tables.top()
+    moved, top = may_fall.repeat(np.diff(tables.first)), tables.top()
     options, least = np.arange(len(top)), tables.r_low
-    near, far = np.zeros(len(top)), np.log((top - tables.r_high) / (top - least)) * repaired
+    near, far = np.zeros(len(top)), np.log((top - tables.r_high) / (top - least)) * moved
     for _ in range(_ROUNDS):
         shifts = np.linspace(near, far, _POINTS)
         r = np.clip(least - (top - least) * np.expm1(shifts), least, tables.r_high)

@@ -138,8 +138,8 @@ class MenuBuilder:
     def price(self, subsystem: Subsystem, units: Ints) -> Floats:
         factors = (subsystem.discount or self.discount).factor(units)
         if subsystem.component:
-            paid = self.cost.for_component(subsystem.component).units_paid(units) * (units > 0)
-            prices = subsystem.component.alpha * paid
+            law = self.cost.for_component(subsystem.component)
+            prices = law.factor(subsystem.component) * (law.units_paid(units) * (units > 0))
         else:
             prices = units * np.array([part.price for part in subsystem.parts], dtype=float)
         total: Floats = (factors * prices).sum(axis=1)

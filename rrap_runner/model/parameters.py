@@ -1,6 +1,6 @@
 """How a variant declares what users can set on it. `schema` makes its keys, checks and messages from this.
 
-A variant is a frozen dataclass whose fields are all made by `parameter` or `required`.
+A variant is a frozen dataclass whose parameters are the fields that `parameter` or `required` made.
 """
 
 from collections.abc import Mapping
@@ -44,7 +44,7 @@ def required(allowed: Allowed, about: str = "") -> Any:
 
 def parameters_of(*variants: Any) -> dict[str, Allowed]:
     """Return the parameters of variants or their classes. In one registry, a name has one meaning and one range."""
-    return {each.name: each.metadata["allowed"] for variant in variants for each in fields(variant)}
+    return {each.name: each.metadata["allowed"] for variant in variants for each in fields(variant) if each.metadata}
 
 
 def about_of(name: str, *variants: Any) -> str:

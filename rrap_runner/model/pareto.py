@@ -52,6 +52,21 @@ def log_points(cost: Floats, unreliability: Floats) -> Floats:
     return np.log10(np.maximum(np.column_stack([cost, unreliability]), FLOOR))
 
 
+def thinned(cost: Floats, failure: Floats, most: int) -> Ints:
+    """Return at most so many rows of a staircase: its ends, and those that add most to its hypervolume.
+
+    >>> thinned(np.array([1.0, 2.0, 2.1, 4.0]), np.array([0.1, 0.01, 0.0099, 0.001]), 3).tolist()
+    [0, 1, 3]
+    """
+    rows, (x, y) = np.arange(len(cost)), log_points(cost, failure).T
+    while len(rows) > max(most, 2):
+        areas = np.concatenate([[np.inf], np.diff(x[rows])[1:] * -np.diff(y[rows])[:-1], [np.inf]])
+        # No two neighbours go at once, as each adds more once the other is gone.
+        least = 1 + np.flatnonzero((areas[1:-1] < areas[:-2]) & (areas[1:-1] <= areas[2:]))
+        rows = np.delete(rows, least[np.argsort(areas[least], kind="stable")[: 1 + (len(rows) - most) // 8]])
+    return rows[-most:]
+
+
 def corner(window: Window) -> Floats:
     return np.log10(np.maximum([window.max_cost, 1 - window.min_reliability], FLOOR))
 

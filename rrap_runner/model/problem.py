@@ -46,6 +46,26 @@ class Task(NamedTuple):
         return self._replace(tables=tables, needs=self.needs[[*limited, True]])
 
 
+class Decoder(NamedTuple):
+    """All that it takes to tell what a solver's numbers mean. It does not name the system."""
+
+    subsystems: tuple[Subsystem, ...]
+    menus: tuple[Menu, ...]
+    groups: tuple[Module, ...]
+    tables: Tables
+
+    def decode(self, choice: Ints, r: Floats) -> Designs:
+        """Return the designs of a solver's arrays [subsystem, design]."""
+        rows = choice - self.tables.first[:-1, None]
+        for first, *others in map(members, self.groups):
+            rows[others] = rows[first]
+        r = np.where(self.tables.searched[:, None] & (self.tables.units[choice] > 0), r, np.nan)
+        return tuple(
+            menu.take(row).allocation(len(subsystem.kinds))._replace(r=each)
+            for subsystem, menu, row, each in zip(self.subsystems, self.menus, rows, r, strict=True)
+        )
+
+
 @dataclass(frozen=True, eq=False)
 class Problem:
     """A system ready to be solved or to have designs evaluated. Its attributes are not a stable interface."""
@@ -97,7 +117,7 @@ class Problem:
             notes += filter(None, [measure.note_on_spread(self.system.mission_time)])
         if self.shape.spread and all(p.fuzzy.failure for _, p in parts) and not self.tables.searched.any():
             notes.append("The spread has no effect, as every part has a fuzzy figure of failure of its own.")
-        return tuple(notes)
+        return (*notes, *self.cost.notes)
 
     @property
     def bound_column(self) -> str:
@@ -117,13 +137,16 @@ class Problem:
         needs = np.column_stack([tables.uses, feasibility.option_costs(tables, tables.r_low)])
         limits = np.array([*(resource.limit for resource in resources), window.max_cost])
         keys = [*(f"system.resources.{resource.name}.limit" for resource in resources), "system.max_cost"]
-        anchor = feasibility.fitting_design(tables.first, needs, limits, keys, all_listed=not self.sampled)
+        known = {"all_listed": not self.sampled, "are_least": self.cost.never_falls}
+        anchor = feasibility.fitting_design(tables.first, needs, limits, keys, **known)
         return Task(tables, window, needs.T.copy(), anchor, self.modules)
 
     def read_as(self, cost: Position = EXPECTED, reliability: Position = EXPECTED) -> Tables:
         """Return the tables that a search gets, with each objective at a position or as expected."""
-        menus = as_searched(self.builder, self.menus)
-        return feasibility.from_least_cost(read_as(self.tables, self.builder, menus, cost, reliability))
+        tables = read_as(self.tables, self.builder, as_searched(self.builder, self.menus), cost, reliability)
+        return feasibility.from_least_cost(
+            tables, tables.repair_price > 0 if self.cost.never_falls else tables.searched
+        )
 
     def with_corner(self, position: float) -> "Problem":
         """Return the problem with menus that also hold the options that are best at this position or its opposite."""
@@ -137,16 +160,12 @@ class Problem:
     def modules(self) -> Module:
         return refined(self.known_modules)
 
+    @property
+    def decoder(self) -> Decoder:
+        return Decoder(self.system.subsystems, self.menus, self.builder.groups, self.tables)
+
     def decode(self, choice: Ints, r: Floats) -> Designs:
-        """Return the designs of a solver's arrays [subsystem, design]."""
-        rows = choice - self.tables.first[:-1, None]
-        for first, *others in map(members, self.builder.groups):
-            rows[others] = rows[first]
-        r = np.where(self.tables.searched[:, None] & (self.tables.units[choice] > 0), r, np.nan)
-        return tuple(
-            menu.take(row).allocation(len(subsystem.kinds))._replace(r=each)
-            for subsystem, menu, row, each in zip(self.system.subsystems, self.menus, rows, r, strict=True)
-        )
+        return self.decoder.decode(choice, r)
 
 
 def compile_problem(
@@ -162,6 +181,7 @@ def compile_problem(
         top = _with_groups(refined(tree), grouping, groups)
         tree = series([top]) if isinstance(top, int) else top
     diagram = diagram_of(tree)
+    cost = cost.fitted(system.subsystems, system.mission_time, shape)
     builder = MenuBuilder(system, cost, discount, shape, Scenarios.crisp(system), tuple(groups))
     check_size(builder)
     return listed_problem(with_expectation(builder, diagram, expectation), tree, diagram, expectation)

@@ -5,7 +5,7 @@ Most overrides change the resulting data. Those that say which files are read, a
 
 import os
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache, partial
@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
 from rrap_runner.formats.graph import GRAPH_SUFFIXES
-from rrap_runner.formats.table import TABLE_SUFFIXES
+from rrap_runner.formats.table import TABLE_SUFFIXES, HeldTable
 from rrap_runner.formats.yaml_file import read_yaml, typed_scalar
 from rrap_runner.readers.fault_tree import TreeSource
 from rrap_runner.readers.location import TREE_SUFFIXES, locate, named_file
@@ -21,6 +21,7 @@ from rrap_runner.readers.merging import merged
 from rrap_runner.readers.network import NetworkSource
 from rrap_runner.readers.parts.catalogue import Catalogues, Shared, Subsystems
 from rrap_runner.readers.parts.layout import Purpose
+from rrap_runner.readers.python_values import as_document, held_table, is_frame
 from rrap_runner.readers.stated_columns import StatedColumns
 from rrap_runner.schema.fields import DOWN_KEYS, FAILURE_KEYS, NetworkFileFields, TableFields
 from rrap_runner.schema.settings import MODEL_GROUPS, validate
@@ -38,6 +39,7 @@ Change: TypeAlias = tuple[str, Any, bool]
 """A key below `system`, its value, and whether it may add entries."""
 StructureSource: TypeAlias = TreeSource | NetworkSource
 
+_Named = str | Path | HeldTable  # a table, or another file
 _FIGURES = (*FAILURE_KEYS, *DOWN_KEYS)
 
 _KEYS = (*SystemSchema.model_fields, *MODEL_GROUPS, *TableFields.model_fields)
@@ -130,7 +132,12 @@ class _Tables:
         self.in_table: Subsystems | None = None
         self.read = cache(self._read)
 
-    def _read(self, path: Path, sheet: str, of_one_subsystem: bool) -> Subsystems:
+    def _named(self, table: object, key: str) -> Path | HeldTable:
+        return (
+            table if isinstance(table, HeldTable) else named_file(table, TABLE_SUFFIXES, self.folder, self.source, key)
+        )
+
+    def _read(self, path: Path | HeldTable, sheet: str, of_one_subsystem: bool) -> Subsystems:
         purpose = self.purpose._replace(of_one_subsystem=of_one_subsystem)
         return self.catalogues.read(path, purpose, [sheet] if sheet else self.settings.sheet)
 
@@ -138,7 +145,7 @@ class _Tables:
         """Return the parts table's subsystems, in its order, with the system file's `entries` merged over them."""
         if not is_stated(table):
             return entries
-        self.in_table = self.read(named_file(table, TABLE_SUFFIXES, self.folder, self.source, "parts"), "", False)
+        self.in_table = self.read(self._named(table, "parts"), "", False)
         subsystems: Tree = dict(self.in_table)
         for name, entry in entries.items():
             entry = {} if entry is None else entry
@@ -157,10 +164,9 @@ class _Tables:
         if self.in_table is not None and not describes_units(entry):
             problem = unknown("subsystem", name, self.in_table)
             raise refusal(self.source, key, f"{problem} One that the table lacks needs its own parts, figure or alpha.")
-        if not (isinstance(entry, dict) and isinstance(table := entry.get("parts"), str | Path) and is_stated(table)):
+        if not (isinstance(entry, dict) and isinstance(table := entry.get("parts"), _Named) and is_stated(table)):
             return entry
-        path = named_file(table, TABLE_SUFFIXES, self.folder, self.source, f"{key}.parts")
-        groups = self.read(path, _text(entry.get("sheet")), True)
+        groups = self.read(self._named(table, f"{key}.parts"), _text(entry.get("sheet")), True)
         if not (rows := groups.get("") or groups.get(tidy(name))):
             raise refusal(self.source, f"{key}.parts", f"in {table}, {unknown('subsystem', name, groups)}")
         return merged(rows, {key: value for key, value in entry.items() if key not in ("parts", "sheet")})
@@ -212,7 +218,7 @@ class Document:
             change
             for change in changes
             if _READING_KEYS.fullmatch(change[0])
-            or (_FILE_KEYS.fullmatch(change[0]) and isinstance(change[1], str))
+            or (_FILE_KEYS.fullmatch(change[0]) and isinstance(change[1], _Named))
             or (generates and _GENERATOR_INPUT_KEYS.fullmatch(change[0]))
         ]
         late = [change for change in changes if change not in early]
@@ -276,9 +282,22 @@ def open_system(name_or_path: str | Path) -> Document:
     return Document(source, content | {"name": content.get("name") or path.stem[:200]}, path.parent)
 
 
-def read_system(name_or_path: str | Path, changes: Sequence[Change] = ()) -> SystemFile:
-    """Read a shipped system by name or a file by path, and apply `changes`. Raise InputError for bad input."""
-    document = open_system(name_or_path)
+def _document_of(system: object) -> Document:
+    if isinstance(system, str | os.PathLike):
+        return open_system(system if isinstance(system, str) else Path(system))
+    if is_frame(system):
+        return Document("the DataFrame", {"name": "system", "parts": held_table(system, "the DataFrame")})
+    if not isinstance(system, Mapping):
+        expected = "a shipped system's name, a path, a mapping with `subsystems`, or a DataFrame of parts"
+        raise refusal("", "system", f"expected {expected}, but found the {type(system).__name__} {shown(system)}.")
+    content = as_document(system, "the mapping")
+    return Document("the mapping", content | {"name": content.get("name") or "system"})
+
+
+def read_system(system: object, changes: Sequence[Change] = ()) -> SystemFile:
+    """Read a shipped system, a file, a mapping or a DataFrame, and apply `changes`. Raise InputError for bad input."""
+    document = _document_of(system)
+    changes = [(key, held_table(x, f"the DataFrame of {key}") if is_frame(x) else x, adds) for key, x, adds in changes]
     reading, late = document.split(changes)
     file = document.read(reading)
     return replace(file, data=override_system(file.data, late))

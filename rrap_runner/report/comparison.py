@@ -53,7 +53,7 @@ _SIZE = 11.0, 5.0
 _MAX_LEGEND = 28  # past that, colours and dashes repeat
 
 
-def comparison_files(jobs: Sequence[Job], *, plots: bool) -> dict[str, bytes]:
+def comparison_files(jobs: Sequence[Job], *, plots: str | None) -> dict[str, bytes]:
     """Return the files of the folder `comparison`, or none if no problem has two contenders."""
     files: dict[str, bytes] = {}
     rows: dict[str, list[Row]] = {"summary": [], "runs": [], "picks": [], "tests": []}
@@ -73,8 +73,8 @@ def comparison_files(jobs: Sequence[Job], *, plots: bool) -> dict[str, bytes]:
                 rows["tests"] += (_test_row(problem, indicator, test) for test in tests)
                 groups["tests"].append((f"{problem}: {_TITLES[indicator]}", [_test_latex(indicator, t) for t in tests]))
         if plots and (few_problems or contest.has_seeds()):
-            files[f"convergence_{count}.png"] = _convergence_png(contest)
-            files[f"attainment_{count}.png"] = _attainment_png(contest)
+            files[f"convergence_{count}.{plots}"] = style.figure_bytes(_convergence_figure(contest), plots)
+            files[f"attainment_{count}.{plots}"] = style.figure_bytes(_attainment_figure(contest), plots)
     files |= {f"{name}.csv": rows_csv(each) for name, each in rows.items() if each}
     files |= {f"{name}.tex": latex.table(*_LATEX[name], each) for name, each in groups.items() if each}
     return {f"comparison/{name}": content for name, content in files.items()}
@@ -176,7 +176,7 @@ def _texts(picks: PickRange) -> list[str]:
     return ["none" if figure is None else show(figure) for figure in picks.figures()[1]]
 
 
-def _convergence_png(contest: Contest) -> bytes:
+def _convergence_figure(contest: Contest) -> "Figure":
     """Draw the shortfall in hypervolume, as good searches end too close together in the figure itself."""
     drawn, panels = style.figure(1, 2, _SIZE)
     least = 100.0
@@ -198,7 +198,7 @@ def _convergence_png(contest: Contest) -> bytes:
     return _finish(drawn, contest, "along the search")
 
 
-def _attainment_png(contest: Contest) -> bytes:
+def _attainment_figure(contest: Contest) -> "Figure":
     drawn, (fronts, excess) = style.figure(1, 2, _SIZE)
     points = np.vstack([run.points for runs in contest.runs.values() for run in runs])
     costs, failures = (column[column > np.log10(FLOOR)] for column in points.T)  # a 0 lies beyond the axis
@@ -239,7 +239,7 @@ def _looks() -> Iterator[dict[str, Any]]:
         yield {"color": colour, "linestyle": (0, dashes) if dashes else "-", "linewidth": 1.4}
 
 
-def _finish(drawn: "Figure", contest: Contest, subject: str) -> bytes:
+def _finish(drawn: "Figure", contest: Contest, subject: str) -> "Figure":
     from matplotlib.lines import Line2D
 
     band = " (bands: quartiles)" if contest.has_seeds() else ""
@@ -252,4 +252,4 @@ def _finish(drawn: "Figure", contest: Contest, subject: str) -> bytes:
     )
     for label in legend.get_texts():
         label.set_parse_math(False)
-    return style.png_bytes(drawn)
+    return drawn

@@ -1,4 +1,4 @@
-"""Writes tables for a LaTeX document that loads the `longtable` package."""
+"""Writes tables that compile as they are, and can be put in a LaTeX document that loads `longtable`."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -29,7 +29,10 @@ def figure(value: float | None, digits: int = 4) -> str:
 def table(caption: str, alignment: str, header: Sequence[str], groups: Iterable[Group]) -> bytes:
     """Write groups of rows, each under a heading. All text but those headings must be LaTeX already."""
     lines = [
-        r"% Needs \usepackage{longtable}.",
+        r"% In a document of your own, this needs \usepackage{longtable}. The next lines let it compile by itself.",
+        r"\expandafter\ifx\csname @nodocument\endcsname\relax \let\rrapend\relax \else",
+        r"\documentclass{article}\usepackage{longtable}\addtolength{\textwidth}{4cm}\addtolength{\hoffset}{-2cm}",
+        r"\def\rrapend{\end{document}}\begin{document}\fi",
         r"\begingroup\footnotesize\setlength{\tabcolsep}{3pt}",
         rf"\begin{{longtable}}{{{alignment}}}",
         rf"\caption{{{caption}}} \\",
@@ -39,4 +42,4 @@ def table(caption: str, alignment: str, header: Sequence[str], groups: Iterable[
         lines += [r"\hline"] if i else []
         lines.append(rf"\multicolumn{{{len(header)}}}{{l}}{{\textit{{{text(heading)}}}}} \\*")
         lines += [rf"{' & '.join(row)} \\" for row in rows]
-    return "\n".join([*lines, r"\hline", r"\end{longtable}", r"\endgroup", ""]).encode()
+    return "\n".join([*lines, r"\hline", r"\end{longtable}", r"\endgroup\rrapend", ""]).encode()

@@ -7,7 +7,7 @@ paper reads its own.
 
 from collections.abc import Sequence
 from itertools import cycle
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -23,6 +23,9 @@ from rrap_runner.results.csv_files import Row, rows_csv
 from rrap_runner.results.jobs import Job, StoredFront, finished
 from rrap_runner.results.summary import Summary
 from rrap_runner.text import printable
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _VERY_COSTLY = 1000.0  # the paper leaves out designs with "very high costs (such as thousands and more)"
 _EXAMPLES = {"bridge": (1, 5), "overspeed": (2, 6)}  # the numbers of each one's table and figure
@@ -126,7 +129,7 @@ def _our_column(job: Job, summary: Summary, front: StoredFront) -> _Column:
     return _Column(spread, source, figures, True if typical else None, gap, cost, reliability, unreliability)
 
 
-def paper_files(jobs: Sequence[Job], *, plots: bool) -> dict[str, bytes]:
+def paper_files(jobs: Sequence[Job], *, plots: str | None) -> dict[str, bytes]:
     """Return the files of the folder `paper`."""
     files = {}
     for system, (table, figure) in _EXAMPLES.items():
@@ -137,8 +140,9 @@ def paper_files(jobs: Sequence[Job], *, plots: bool) -> dict[str, bytes]:
         files[f"table{table}.csv"] = rows_csv([_row(each) for each in sorted(rows, key=lambda each: each.spread)])
         files[f"table{table}.tex"] = _latex(f"example {table} ({system})", rows)
         if plots:
-            files[f"table{table}.png"] = _table_png(f"Example {table} ({system})", rows)
-            files[f"figure{figure}.png"] = _fronts_png(f"Example {table} ({system})", own)
+            example = f"Example {table} ({system})"
+            drawn = {f"table{table}": _table_figure(example, rows), f"figure{figure}": _fronts_figure(example, own)}
+            files |= {f"{name}.{plots}": style.figure_bytes(each, plots) for name, each in drawn.items()}
     return {f"paper/{name}": content for name, content in files.items()}
 
 
@@ -179,7 +183,7 @@ def _latex(example: str, columns: Sequence[_Column]) -> bytes:
     )
 
 
-def _fronts_png(example: str, fronts: Sequence[_Column]) -> bytes:
+def _fronts_figure(example: str, fronts: Sequence[_Column]) -> "Figure":
     """Draw each swarm's fronts: above on linear axes, and below on axes that tell the reliable designs apart."""
     sources = list(dict.fromkeys(front.source for front in fronts))[:_MAX_SOURCES]
     spreads = sorted({front.spread for front in fronts})
@@ -200,10 +204,10 @@ def _fronts_png(example: str, fronts: Sequence[_Column]) -> bytes:
     labels = [f"{spread:g}" for spread in keys]
     drawn.legend(list(keys.values()), labels, title="I", loc="outside right center", frameon=False, markerscale=2)
     drawn.suptitle(f"{example}: non-dominated designs for each spread")
-    return style.png_bytes(drawn)
+    return drawn
 
 
-def _table_png(example: str, rows: Sequence[_Column]) -> bytes:
+def _table_figure(example: str, rows: Sequence[_Column]) -> "Figure":
     drawn, panels = style.figure(2, 2, (11, 7))
     sources = list(dict.fromkeys(row.source for row in rows))[: _MAX_SOURCES + 1]
     for axes, (key, label) in zip(panels, _CHARTED.items(), strict=True):
@@ -218,4 +222,4 @@ def _table_png(example: str, rows: Sequence[_Column]) -> bytes:
     for text in legend.get_texts():
         text.set_parse_math(False)
     drawn.suptitle(f"{example}, without designs that cost over {_VERY_COSTLY:g}")
-    return style.png_bytes(drawn)
+    return drawn

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from rrap_runner.analysis.explanation import Importance
 from rrap_runner.results.summary import Design, Outline, Reasons, Summary
-from rrap_runner.solvers import SOLVERS
+from rrap_runner.solvers import kind_of
 from rrap_runner.text import chance, counted, is_missing, listed, money, number, percent, pick_name, printable
 
 _LEAST_SHARE = 0.0005  # that does not round to 0.0%
@@ -20,7 +20,7 @@ _LIMITS = {
 
 
 def headline(summary: Summary) -> str:
-    searched = "" if SOLVERS[summary.solver].proves else f"{counted(summary.evaluations, 'evaluation')} in "
+    searched = "" if kind_of(summary.solver).proves else f"{counted(summary.evaluations, 'evaluation')} in "
     return (
         f"{counted(summary.front_size, 'design')} on the {'partial front' if summary.partial else 'front'}. "
         f"The solver {summary.solver} took {searched}{number(summary.solve_seconds, 3)} s."

@@ -62,7 +62,7 @@ def of_run(result: RunResult) -> str:
     elif bound > 0:
         gap = above(gap_of(last, bound))
         sentences.append(f"The last row's {words.unreliability} is {gap} within a cost of {money(budget)}.")
-    return " ".join([*sentences, *_causes([proof])])
+    return " ".join([*sentences, *_assumptions([proof]), *_causes([proof])])
 
 
 def of_sweep(summaries: Iterable[Summary | None]) -> str:
@@ -74,7 +74,7 @@ def of_sweep(summaries: Iterable[Summary | None]) -> str:
     fronts = "every front" if len(proofs) == len(found) else f"{len(proofs):,} of the {len(found):,} fronts"
     words = common_measure(measure for _, measure in found).words
     sentence = _of_rows(f" for {fronts}", worst, words) if worst else f"All rows of {fronts} are {_OPTIMAL}."
-    return " ".join([sentence, *_causes(proofs)])
+    return " ".join([sentence, *_assumptions(proofs), *_causes(proofs)])
 
 
 def _gap_of_pick(summary: Summary, name: str) -> float | None:
@@ -121,6 +121,10 @@ def _of_rows(fronts: str, gap: float, words: Words) -> str:
     if is_missing(gap):
         return "The proof reached no bound on the cost of some rows."
     return f"Proved{fronts}: each row's cost is {above(gap)} for its {words.reliability}."
+
+
+def _assumptions(proofs: Sequence[ProofSummary]) -> list[str]:
+    return list(dict.fromkeys(f"The proof assumes {each.assumes}." for each in proofs if each.assumes))
 
 
 def _causes(proofs: Sequence[ProofSummary]) -> list[str]:

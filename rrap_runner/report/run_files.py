@@ -8,10 +8,11 @@ from rich.console import Console
 from rrap_runner.analysis.explanation import BillLine
 from rrap_runner.analysis.uncertainty import Credible
 from rrap_runner.arrays import evenly
-from rrap_runner.model.columns import NAME, VERDICTS, further_columns
+from rrap_runner.model.columns import NAME, VERDICTS, Cell, further_columns
 from rrap_runner.model.structure.blocks import FaultTree
 from rrap_runner.report import markdown, pick_tables, pick_words, proof_words, stated
 from rrap_runner.report.html import Selectable, explorer, of_picks, page, room_for
+from rrap_runner.report.plot.files import chart_files
 from rrap_runner.report.run_charts import convergence_chart, front_chart, heights_of, plant_charts
 from rrap_runner.report.tables import heading, say, show
 from rrap_runner.results.csv_files import csv_bytes, rows_csv
@@ -164,25 +165,37 @@ def front_files(front: SolvedFront) -> dict[str, bytes]:
     return {"front.csv": csv_bytes(front.columns())}
 
 
+def given_columns(result: RunResult) -> dict[str, list[Cell]]:
+    """Return the columns of designs.csv."""
+    assert result.given is not None
+    designs, key = result.summary.designs, result.summary.system.measure.key
+    verdicts = {name: [design[name] for design in designs] for name in map(key, VERDICTS)}
+    return {NAME: [design.name for design in designs], **result.given.columns(), **verdicts}
+
+
 def data_files(result: RunResult) -> dict[str, bytes]:
     summary, key = result.summary, result.summary.system.measure.key
     history = {name: [getattr(step, name) for step in result.front.history] for name in Checkpoint._fields}
     files = {"convergence.csv": csv_bytes(history)}
     if result.given is not None:
-        verdicts = {name: [design[name] for design in summary.designs] for name in map(key, VERDICTS)}
-        names = [design.name for design in summary.designs]
-        files["designs.csv"] = csv_bytes({NAME: names, **result.given.columns(), **verdicts})
+        files["designs.csv"] = csv_bytes(given_columns(result))
     if curves := result.lifetimes:
         points = ((pick, *point) for pick, (_, *columns) in curves.items() for point in zip(*columns, strict=True))
         files["lifetime.csv"] = rows_csv([{"pick": pick, "time": t, key("reliability"): r} for pick, t, r in points])
     return files | {"summary.json": summary.to_json()}
 
 
-def plot_files(result: RunResult) -> dict[str, bytes]:
-    from rrap_runner.report.plot.png import png  # late, as it loads matplotlib
-
+def plot_files(result: RunResult, file_format: str) -> dict[str, bytes]:
     charts = {"front": front_chart(result), "convergence": convergence_chart(result.front), **plant_charts(result)}
-    return {f"{name}.png": png(chart) for name, chart in charts.items()}
+    return chart_files(charts, file_format)
+
+
+def for_notebook(result: RunResult, report: str) -> str:
+    """Write the answer, the picks and the front as a piece of HTML that needs no script, with the report folded in."""
+    summary, verdict, chart = result.summary, proof_words.of_run(result), front_chart(result).for_page()
+    return page(
+        "notebook.html", summary=summary, answers=answers(summary), verdict=verdict, chart=chart, report=report
+    ).decode()
 
 
 def report_files(result: RunResult, command: str) -> dict[str, bytes]:

@@ -1,7 +1,7 @@
 """Shows what the user has stated, as it was understood: how the files were read, and what an answer rests on."""
 
 import math
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterator, Mapping
 from typing import NamedTuple
 
 from rich.console import Console
@@ -109,12 +109,14 @@ def _limits(system: System) -> Iterator[str]:
 def _settings(problem: Problem) -> Iterator[str]:
     system, window = problem.system, problem.window
     if problem.tables.searched.any():
-        yield f"A searched unit is priced by the cost law {_with_values(problem.cost)}, with its alpha and beta."
+        law = _with_values(problem.cost.name, problem.cost.settings())
+        yield f"A searched unit is priced by the cost law {law}, with its alpha and beta."
     unless = ", unless a subsystem has its own" if any(each.discount for each in system.subsystems) else ""
     tiers = _discount(problem.discount)
     yield f"There is no quantity discount{unless}." if tiers == "none" else f"The quantity discount is {tiers}{unless}."
     if problem.shape.spread:
-        yield f"A unit with no range of its own has a spread: {_with_values(problem.shape)}."
+        spread = _with_values(problem.shape.name, values_of(problem.shape))
+        yield f"A unit with no range of its own has a spread: {spread}."
     if not problem.builder.scenarios.is_crisp:
         yield (
             f"Costs and {system.measure.words.reliabilities} are expected values over the fuzzy figures, by the rule "
@@ -125,9 +127,9 @@ def _settings(problem: Problem) -> Iterator[str]:
     yield f"The front covers designs with a cost of at most {most}{floor if window.min_reliability else ''}."
 
 
-def _with_values(variant: object) -> str:
-    values = ", ".join(f"{key}={value:g}" for key, value in values_of(variant).items() if value is not None)
-    return with_unit(getattr(variant, "name"), values)  # noqa: B009 (variants share no type)
+def _with_values(name: str, values: Mapping[str, object]) -> str:
+    texts = {key: f"{x:g}" if isinstance(x, float) else x for key, x in values.items() if x is not None}
+    return with_unit(name, ", ".join(f"{key}={text}" for key, text in texts.items()))
 
 
 def _discount(discount: Discount) -> str:
@@ -161,7 +163,9 @@ def _of_subsystem(subsystem: Subsystem, reads: Container[str]) -> dict[str, str]
         "Of it across makes": number(cause.diverse if cause and cause.beta and subsystem.mixing else None),
         "Own spread": number(subsystem.spread),
         "Own discount": _discount(subsystem.discount) if subsystem.discount else "",
-        "Decisions": "; ".join(_with_values(each) for each in decisions_of(subsystem) if values_of(each)),
+        "Decisions": "; ".join(
+            _with_values(each.name, own) for each in decisions_of(subsystem) if (own := values_of(each))
+        ),
     }
 
 

@@ -92,7 +92,7 @@ class Contest(NamedTuple):
             first = next(filter(None, map(read_summary, jobs)), None)
             for name, key in _LEAST.items():
                 if first and name in first.picks and (name == "life_cycle" or name in first.asked_for):
-                    for contender, own in grouped(jobs, _contender_of).items():
+                    for contender, own in grouped(jobs, contender_of).items():
                         picks = (summary and summary.picks.get(name) for summary in map(read_summary, own))
                         least = [pick.figure(key) if pick else math.inf for pick in picks]
                         yield PickRange(self.problem, first, name, contender, least)
@@ -107,7 +107,7 @@ def contests(jobs: Sequence[Job]) -> Iterator[Contest]:
     names: Counter[str] = Counter()
     for group in grouped(ended, lambda job: job.problem_key).values():
         # Jobs that differ only in, say, a pick are one and the same search.
-        searches = {(_contender_of(job), job.seed): job for job in group}
+        searches = {(contender_of(job), job.seed): job for job in group}
         if len({contender for contender, _ in searches}) < 2:
             continue
         runs = [_read(job) for job in searches.values()]
@@ -118,10 +118,8 @@ def contests(jobs: Sequence[Job]) -> Iterator[Contest]:
             runs = [run._replace(gap=None) for run in runs]
         entered: dict[str, list[Run]] = {}
         for run in runs:
-            entered.setdefault(_contender_of(run.job), []).append(
-                run._replace(igd_plus=igd_plus(run.points, reference))
-            )
-        names[name := _problem(group)] += 1
+            entered.setdefault(contender_of(run.job), []).append(run._replace(igd_plus=igd_plus(run.points, reference)))
+        names[name := problem_name(group)] += 1
         name += f" ({names[name]})" if names[name] > 1 else ""
         window = next(summary.window for job in group if (summary := read_summary(job)))
         volume = hypervolume(10 ** reference[:, 0], 10 ** reference[:, 1], window)
@@ -132,13 +130,13 @@ def settings(job: Job, keys: Sequence[str]) -> list[str]:
     return [f"{key.removeprefix('solver.')}={swept_text(job.swept[key])}" for key in keys]
 
 
-def _contender_of(job: Job) -> str:
+def contender_of(job: Job) -> str:
     """Name a job's solver with its swept settings. A proof may improve the front, so its settings count too."""
     keys = [key for key in job.swept if key == "proof" or key.startswith(("proof.", "solver."))]
     return " ".join([job.solver, *settings(job, [key for key in keys if key != "solver.name"])])
 
 
-def _problem(jobs: Sequence[Job]) -> str:
+def problem_name(jobs: Sequence[Job]) -> str:
     first = jobs[0]
     shared = [key for key, value in first.swept.items() if all(job.swept.get(key) == value for job in jobs)]
     keys = [key for key in shared if key not in ("system", "seed") and key.partition(".")[0] != "solver"]

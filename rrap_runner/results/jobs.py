@@ -33,6 +33,7 @@ class Job:
     error: str = ""
     run_id: str = ""
     spec: JobSpec | None = None  # with which its problem can be solved again
+    experiment: str | None = None
 
 
 class StoredFront(NamedTuple):

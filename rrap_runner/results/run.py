@@ -15,7 +15,6 @@ from rrap_runner.analysis.picks import Pick, Picks
 from rrap_runner.analysis.uncertainty import Credible, Cut, Uncertain
 from rrap_runner.model.columns import NAME, OBJECTIVES, Cell, further_columns
 from rrap_runner.model.evaluation import Evaluation, evaluate, split_costs
-from rrap_runner.model.measures.protocol import Measure
 from rrap_runner.model.problem import Problem
 from rrap_runner.proof.front import Proof
 from rrap_runner.proof.question import Stop
@@ -66,7 +65,7 @@ def explain(
         hypervolume=front.hypervolume,
         mean_cost=float(designs.cost.mean()) if len(designs) else math.nan,
         mean_reliability=float(designs.reliability.mean()) if len(designs) else math.nan,
-        proof=_proof(front.proof, found, system.measure) if front.proof else None,
+        proof=_proof(front.proof, found, problem) if front.proof else None,
         window=problem.window,
         notes=problem.notes,
         input=problem.system.readouts,
@@ -98,7 +97,8 @@ def _compared(system: Outline, given: Evaluation, names: Sequence[str], best: Se
         yield GivenDesign(system, {NAME: name} | {key: columns[key][row] for key in keys} | verdicts)
 
 
-def _proof(proof: Proof, picks: Mapping[str, Pick], measure: Measure) -> ProofSummary:
+def _proof(proof: Proof, picks: Mapping[str, Pick], problem: Problem) -> ProofSummary:
+    measure = problem.system.measure
     bounds = {name: {measure.key(key): picks[name].bound} if name in picks else None for name, key in _BOUNDS.items()}
     stated: dict[str, Any] = {name: getattr(proof, name) for name in ProofSummary._fields if hasattr(proof, name)} | {
         "effort": "full" if proof.effort.persists else "quick",
@@ -106,6 +106,7 @@ def _proof(proof: Proof, picks: Mapping[str, Pick], measure: Measure) -> ProofSu
         "improve": proof.effort.improves,
         "mean_gap": float(proof.gaps.mean()),
         "picks": {name: bound for name, bound in bounds.items() if bound or name != "life_cycle"},
+        "assumes": problem.cost.assumption or None,
     }
     return ProofSummary(**stated)
 

@@ -25,7 +25,7 @@ from rrap_runner.readers.designs import designs_from_rows
 from rrap_runner.results.jobs import Job, StoredFront, finished, grouped, read_front, read_summary, swept_keys
 from rrap_runner.results.summary import Design, Outline
 from rrap_runner.settings.job import JobSpec, Scalar
-from rrap_runner.solvers import SOLVERS
+from rrap_runner.solvers import kind_of
 from rrap_runner.solvers.front import SolvedFront
 from rrap_runner.text import is_missing
 
@@ -46,7 +46,7 @@ class Case:
 
     @classmethod
     def of(cls, value: Scalar, jobs: Sequence[Job]) -> "Case":
-        exact = [job for job in jobs if SOLVERS[job.solver].proves]
+        exact = [job for job in jobs if kind_of(job.solver).proves]
         return cls(value, exact[:1] or [jobs[at] for at in evenly(len(jobs), _MAX_POOLED)])
 
     @property
@@ -83,7 +83,7 @@ class Case:
         designs = evaluate(problem, designs_from_rows(rows, problem.system).designs)
         designs = designs.take(staircase(designs.cost, designs.unreliability))
         front = SolvedFront(problem, designs, settings.solver.build(), settings.seed, 0, 0.0, 0.0, ())
-        effort = settings.effort()
+        effort = settings.effort() if problem.cost.never_falls else None
         return GoalSolver(front, effort and effort._replace(improves=True), stop=stop).at(self.credibility)
 
 

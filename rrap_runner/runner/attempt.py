@@ -7,16 +7,17 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from rrap_runner.api import Front, run
 from rrap_runner.errors import InfeasibleError, InputError
-from rrap_runner.model.parameters import values_of
+from rrap_runner.own_code import own_traceback
 from rrap_runner.proof.question import Progress, Stop
 from rrap_runner.report import run_files
 from rrap_runner.report.proof_words import of_run
 from rrap_runner.results.run import RunResult, explain
-from rrap_runner.runner.folders import Record, Status, StorageError, write_all
+from rrap_runner.runner import pipeline
+from rrap_runner.runner.folders import STOPPED, Record, Status, StorageError, write_all
 from rrap_runner.settings.job import JobSpec
 from rrap_runner.settings.saved import config_bytes
+from rrap_runner.solvers.front import SolvedFront
 from rrap_runner.values.dotted_keys import leaves
 
 
@@ -60,7 +61,7 @@ class Attempt:
             result = self._solve(stop, progress)
             self._save(result, stop, progress, report)
             whole = result.picks is not None and not stop()  # a stop may have cut any later step short
-            status, error = ("finished", "") if whole else ("killed", "Stopped before the end.")
+            status, error = ("finished", "") if whole else ("killed", STOPPED)
         except StorageError as refusal:
             with suppress(StorageError):
                 self.record.end(self.folder, "failed", str(refusal))
@@ -71,38 +72,45 @@ class Attempt:
             status, error, self.record.refused = "failed", str(refusal), True
         except Exception as fault:
             self._keep({"error.log": traceback.format_exc().encode(errors="replace")})
+            self.record.traceback = own_traceback(fault)
             status, error = "failed", f"{type(fault).__name__}: {fault} (see {self.folder / 'error.log'})"
         finally:
             self._unsaved.clear()
         self.record.end(self.folder, status, error)
         return result
 
+    def store(self, result: RunResult, *, is_whole: bool) -> None:
+        """Write the folder of a run that has ended already."""
+        self.begin()
+        self._keep(run_files.front_files(result.front))
+        self._save(result, lambda: False, lambda *_: None, report=True)
+        self.record.end(self.folder, "finished" if is_whole else "killed", "" if is_whole else STOPPED)
+
     def _solve(self, stop: Stop, progress: Progress) -> RunResult:
         def tell(done: int, total: int, unit: str) -> None:
             self._unsaved.set()
             progress(done, total, unit)
 
-        def keep_front(front: Front) -> None:
+        def keep_front(front: SolvedFront) -> None:
             self._keep(run_files.front_files(front))
             self._keep(run_files.data_files(explain(front, None)))  # until the picks are made
 
         progress(0, 0, "Preparing the search")
-        problem = self.job.problem()
-        settings = {key: self.job.config[key] for key in ("solver", "seed", "proof", "pick")}
-        return run(problem, **settings, designs=self.job.given, progress=tell, stop=stop, on_front=keep_front)
+        job = self.job
+        return pipeline.run(job.problem(), job.settings(), job.given, progress=tell, stop=stop, on_front=keep_front)
 
     def _save(self, result: RunResult, stop: Stop, progress: Progress, report: bool) -> None:
         self._keep(run_files.data_files(result))
         self.record.metrics = self.record.metrics | run_files.metrics(result.summary)
-        used = {f"solver.{key}": value for key, value in values_of(result.front.solver).items()}
+        used = {f"solver.{key}": value for key, value in result.front.solver.settings().items() if value is not None}
         self.record.description = of_run(result)
         self.record.overview = run_files.run_overview(result.summary, self.record.description)
         self.record.params = used | self.record.params
-        if self.job.config["plots"] and not stop():
+        if (plots := self.job.plots) and not stop():
             self.record.save(self.folder)  # drawing may outlast the deadline of a stop
             self._unsaved.clear()
             progress(0, 0, "Drawing")
-            self._keep(run_files.plot_files(result))
+            self._keep(run_files.plot_files(result, plots))
             if report and not stop():
                 self._keep(run_files.report_files(result, self.record.command))
 

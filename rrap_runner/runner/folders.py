@@ -22,6 +22,7 @@ from rrap_runner.version import __version__
 RECORD = "run.json"
 FORMAT = 1
 ABANDONED = "Its command was killed."
+STOPPED = "Stopped before the end."
 
 Status: TypeAlias = Literal["running", "finished", "failed", "infeasible", "killed"]
 Ending: TypeAlias = Status | Literal["refused"]
@@ -33,7 +34,7 @@ PERMIT = ".active-"  # a sweep's id follows. Its workers go on while this file e
 _RESULTS = (
     *(RECORD, "config.yaml", "summary.json", "report.html", "error.log"),
     *("front.csv", "designs.csv", "convergence.csv", "sweep.csv", "counts.csv"),
-    *("front.png", "convergence.png", "fronts.png"),
+    *(f"{name}.{suffix}" for name in ("front", "convergence", "fronts") for suffix in ("png", "svg", "pdf")),
 )
 OWN_NAMES = (*_RESULTS, EARLIER)  # which no job's folder may take
 
@@ -51,7 +52,7 @@ def writing(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise StorageError(f"Cannot write {path}: {error.strerror or error}. {_advice(error)}") from None
+        raise StorageError(f"Cannot write {path}: {error.strerror or error}. {_advice(error)}") from error
 
 
 def write(path: Path, content: bytes) -> None:
@@ -134,6 +135,7 @@ class Record:
     files: dict[str, str] = field(default_factory=dict)  # SHA-256 by name
     jobs: list[str] = field(default_factory=list)  # a sweep's job folders
     job_metrics: dict[str, dict[str, float]] = field(default_factory=dict)  # its answer, by job folder
+    traceback: str = ""  # of an exception in the user's own code
 
     @classmethod
     def load(cls, folder: Path) -> Self | None:

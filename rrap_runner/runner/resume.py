@@ -61,8 +61,8 @@ def _load(folder: Path) -> Record | None:
 def _is_reusable(record: Record, source: Path, job: JobSpec, plan: Plan) -> bool:
     if record.status != "finished" or record.key != job.key:
         return False
-    picture = "front.png" if plan.sweeps else "report.html"
-    is_whole = (picture in record.files or not job.config["plots"]) and record.is_intact(source)
+    pictures = {f"front.{job.plots}", *([] if plan.sweeps else ["report.html"])}
+    is_whole = (pictures <= record.files.keys() or not job.plots) and record.is_intact(source)
     return is_whole and _still_holds(record.version, job.system, source)
 
 

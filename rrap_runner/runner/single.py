@@ -8,7 +8,7 @@ from rrap_runner.report.run_files import show_run
 from rrap_runner.results.run import RunResult
 from rrap_runner.runner import display
 from rrap_runner.runner.attempt import Attempt
-from rrap_runner.runner.folders import Ending, Record
+from rrap_runner.runner.folders import STOPPED, Ending, Record
 from rrap_runner.runner.interrupt import Interrupt, in_background
 from rrap_runner.runner.plan import Plan
 from rrap_runner.runner.tracking.tracker import Tracker
@@ -36,14 +36,14 @@ def run_single(plan: Plan, folder: Path, tracker: Tracker, stop: Interrupt, *, a
                 stop.extend_while(attempt.has_unsaved_results)
             result = work.result() if stop.wait(work) else None
         if record.status == "running":
-            record.end(folder, "killed", "Stopped before the end.")
+            record.end(folder, "killed", STOPPED)
     finally:
         tracker.sync(".", record.id)
 
     if record.status == "finished" and result is not None:
         show_run(display.results, result)
     elif record.status != "killed":
-        display.remark(f"Error: {record.error}")
+        display.remark(f"{record.traceback}\nError: {record.error}".lstrip())
     elif result is not None and result.front.partial:
         display.remark(f"Stopped. front.csv holds the partial front: {len(result.front.designs)} designs.")
     elif result is not None and result.front.proof:

@@ -13,6 +13,7 @@ from functools import partial
 from pathlib import Path
 
 from rrap_runner.proof.question import Progress
+from rrap_runner.report.benchmark import benchmark_files
 from rrap_runner.report.comparison import comparison_files
 from rrap_runner.report.sweep.answer import answer_files, describe, job_metrics
 from rrap_runner.report.sweep.files import count_files, sweep_files
@@ -21,11 +22,12 @@ from rrap_runner.results.jobs import Job
 from rrap_runner.results.sweep import NO_FINDINGS, findings_of
 from rrap_runner.runner import display
 from rrap_runner.runner.attempt import Attempt
-from rrap_runner.runner.folders import PERMIT, Ending, Record, Status, StorageError, write, write_all
+from rrap_runner.runner.folders import PERMIT, STOPPED, Ending, Record, Status, StorageError, write, write_all
 from rrap_runner.runner.interrupt import SAVE_BY, Interrupt, in_background
 from rrap_runner.runner.plan import Plan
 from rrap_runner.runner.tracking.tracker import Tracker
 from rrap_runner.runner.worker import Worker, load_kernels
+from rrap_runner.settings import benchmarks
 from rrap_runner.settings.job import JobSpec
 
 _BRIEF_SECONDS = 0.5  # a shorter job is logged only once, when it has ended
@@ -39,6 +41,7 @@ class _Ledger:
         self._untaken: deque[JobSpec] = deque()
         self._taken: list[JobSpec] = []
         self._due: dict[int, float] = {}  # when to tell MLflow that a job is running
+        self._tracebacks = {""}  # each is shown once, however many seeds meet it
         self.ends: dict[int, tuple[Status, str]] = {}  # the status and the error of each job that has ended
 
     def expect(self, batch: Sequence[JobSpec]) -> None:
@@ -72,6 +75,9 @@ class _Ledger:
         self.ends[job.number] = record.status, record.error
         self._tracker.sync(job.folder, record.id)
         if record.status in {"failed", "infeasible"}:
+            if record.traceback not in self._tracebacks:
+                self._tracebacks.add(record.traceback)
+                display.remark(record.traceback)
             verdict = "failed" if record.status == "failed" else "is infeasible"
             display.remark(f"Job {job.number} ({job.name}) {verdict}: {record.error}")
         return True
@@ -83,7 +89,7 @@ class _Ledger:
             record.end(attempt.folder, status, error)
         self.read(attempt.job)
 
-    def result(self, job: JobSpec) -> Job:
+    def result(self, job: JobSpec, experiment: str | None) -> Job:
         status, error = self.ends.get(job.number, ("running", ""))
         return Job(
             number=job.number,
@@ -97,6 +103,7 @@ class _Ledger:
             problem_key=job.problem_key,
             error=error,
             spec=job,
+            experiment=experiment,
         )
 
 
@@ -150,7 +157,7 @@ class Sweep:
             lost, untaken = self._ledger.unsettled()
             if self._stop() or not self._permit.exists():
                 for job in lost:
-                    self._ledger.close(worker.attempt(job), "killed", "Stopped before the end.")
+                    self._ledger.close(worker.attempt(job), "killed", STOPPED)
                 if isinstance(error, StorageError):
                     raise error
                 return
@@ -187,7 +194,7 @@ class Sweep:
         return workers.error()
 
     def _conclude(self) -> None:
-        jobs = list(map(self._ledger.result, self._plan.jobs))
+        jobs = [self._ledger.result(job, self._plan.experiment) for job in self._plan.jobs]
         self._write_table(jobs)
         if not self._stop():
             with display.progress("Writing the sweep's report") as progress:
@@ -207,7 +214,7 @@ class Sweep:
             status = "failed"
             failed = [Record.load(job.folder) for job in jobs if job.status == "failed"]
             self._record.refused = 0 < unfinished == sum(bool(each and each.refused) for each in failed)
-        elif counts["infeasible"]:
+        elif counts["infeasible"] and self._plan.experiment != benchmarks.EXPERIMENT:  # where a miss is a result
             status = "infeasible"
         self._record.end(self._folder, status, self._record.error)
 
@@ -221,19 +228,20 @@ class Sweep:
             display.remark(f"{'Stopped. ' if self._stop() else ''}Of {len(jobs):,} jobs: {tally}.{again}")
 
     def _write_table(self, jobs: Sequence[Job]) -> None:
-        self._keep(sweep_files(jobs, command=self._plan.command, plots=False))
+        self._keep(sweep_files(jobs, command=self._plan.command, plots=None))
 
     def _write_reports(self, jobs: Sequence[Job], progress: Progress) -> None:
-        plots = any(job.config["plots"] for job in self._plan.jobs)
+        plots = next(filter(None, (job.plots for job in self._plan.jobs)), None)
         try:
-            self._keep(count_files(jobs))
-            self._findings = findings_of(jobs, self._stop, progress)
+            self._keep(count_files(jobs) | benchmark_files(jobs))
+            if self._plan.experiment != benchmarks.EXPERIMENT:  # whose systems are no alternatives to choose from
+                self._findings = findings_of(jobs, self._stop, progress)
             self._keep(answer_files(self._findings))
             self._record.description, answered = describe(self._findings), job_metrics(self._findings, jobs)
             self._record.job_metrics = {self._record.jobs[number]: each for number, each in answered.items()}
             self._record.overview = sweep_overview(jobs, self._findings)
             if plots:
-                self._keep(sweep_files(jobs, command=self._plan.command, plots=True, findings=self._findings))
+                self._keep(sweep_files(jobs, command=self._plan.command, plots=plots, findings=self._findings))
             if any(key.partition(".")[0] == "solver" for key in jobs[0].swept):
                 self._keep(comparison_files(jobs, plots=plots))
             if self._plan.experiment == "paper":

@@ -25,7 +25,7 @@ from rrap_runner.runner.attempt import Attempt
 from rrap_runner.runner.folders import StorageError, claim
 from rrap_runner.runner.interrupt import SAVE_BY, Interrupt, on_stop_signals, signals_named
 from rrap_runner.settings.job import JobSpec
-from rrap_runner.solvers import SOLVERS, driver
+from rrap_runner.solvers import driver, kind_of
 from rrap_runner.solvers.protocol import Solver
 
 
@@ -66,7 +66,7 @@ def load_kernels(jobs: Sequence[JobSpec]) -> None:
 
 def _needs(job: JobSpec) -> tuple[type[Solver], bool]:
     """Return a job's solver, and whether a proof follows its search."""
-    kind = SOLVERS[job.config["solver"]["name"]]
+    kind = kind_of(job.config["solver"]["name"])
     return kind, job.config["proof"]["kind"] != "none" and not kind.proves
 
 

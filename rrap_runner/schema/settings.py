@@ -1,9 +1,10 @@
 """The settings of a job, apart from its system: their types and ranges."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Annotated, Any, ClassVar, Self, TypeVar
 
-from pydantic import BeforeValidator, ValidationError, model_validator
+from pydantic import BeforeValidator, PlainValidator, ValidationError, model_validator
 
 from rrap_runner.model.cost import LAWS
 from rrap_runner.model.expectation import EXPECTATIONS
@@ -12,20 +13,23 @@ from rrap_runner.model.fuzzy.figure import CORE
 from rrap_runner.model.parameters import default_of, values_of
 from rrap_runner.proof.question import DEFAULT_GAP, Effort
 from rrap_runner.schema.dimensions import money, word
+from rrap_runner.schema.own import OWN_KINDS
 from rrap_runner.schema.section import Field, Section, field
 from rrap_runner.schema.sections import DiscountSchema
 from rrap_runner.schema.shipped import DEFAULTS
-from rrap_runner.schema.variants import Registry, built, misfit, stated_in, with_parameters
+from rrap_runner.schema.variants import Registry, built, misfit, with_parameters
 from rrap_runner.solvers import SOLVERS, is_a_subject
 from rrap_runner.solvers.protocol import Solver
-from rrap_runner.values.messages import explain
+from rrap_runner.text import listed, shown
+from rrap_runner.values.messages import explain, unknown_key
 from rrap_runner.values.quantities import Units
-from rrap_runner.values.scalars import Flag, one_of, read_fraction, read_whole
+from rrap_runner.values.scalars import Flag, one_of, read_flag, read_fraction, read_whole, read_word
 
 Schema = TypeVar("Schema", bound=Section)
 
 DEFAULT_SEED = 0
 MAX_SEED = 2**32 - 1
+PLOT_FORMATS = ("png", "svg", "pdf")
 
 
 _Target = Annotated[float, BeforeValidator(lambda value: float(read_fraction(value, zero=False)))]
@@ -122,7 +126,7 @@ class TrackingSchema(Section):
 
 
 class ModelSettings(Section):
-    cost: CostSchema
+    cost: Annotated[CostSchema, OWN_KINDS["cost"].validator()]
     discount: DiscountSchema
     fuzzy: FuzzySchema
 
@@ -135,17 +139,30 @@ class ModelSettings(Section):
 MODEL_GROUPS = tuple(ModelSettings.model_fields)
 
 
+def read_plots(value: object) -> str | None:
+    """Read `plots` as the format of the figures, or as None if there are to be none."""
+    if isinstance(value, Mapping):
+        if stray := [key for key in value if key != "format"]:
+            raise ValueError(unknown_key(stray[0], ["format"]))
+        return read_word(value.get("format") or PLOT_FORMATS[0], PLOT_FORMATS)
+    with suppress(ValueError):
+        return PLOT_FORMATS[0] if read_flag(value) else None
+    with suppress(ValueError):
+        return read_word(value, PLOT_FORMATS)
+    raise ValueError(f"{shown(value)} is neither true nor false, nor a format. Those are {listed(PLOT_FORMATS)}.")
+
+
 class SearchSettings(Section):
-    solver: SolverSchema
+    solver: Annotated[SolverSchema, OWN_KINDS["solver"].validator()]
     seed: Annotated[int, BeforeValidator(lambda value: read_whole(value, least=0, most=MAX_SEED))] = DEFAULT_SEED
     proof: ProofSchema = ProofSchema()
     pick: PickSchema = PickSchema()
-    plots: Flag = True
+    plots: Annotated[str | None, PlainValidator(read_plots)] = PLOT_FORMATS[0]
 
     def effort(self) -> Effort | None:
         """Return the proof's effort. Unless told to, it improves only the default search: others are under study."""
-        proof, stated = self.proof, stated_in(self.solver, *SOLVERS.values())
-        usual = self.solver.name == DEFAULTS["solver"] and "evaluations" not in stated
+        proof = self.proof
+        usual = self.solver.name == DEFAULTS["solver"] and self.solver.plain()["evaluations"] is None
         improves = usual if proof.improve is None else proof.improve
         return None if proof.kind == "none" else Effort(proof.kind == "full", proof.gap, improves)
 
@@ -154,7 +171,8 @@ class SearchSettings(Section):
         proof = self.proof.model_dump() | {"improve": effort.improves} if effort else {"kind": "none"}
         own = is_a_subject(self.solver.name) if self.pick.from_front is None else self.pick.from_front
         pick = self.pick.model_dump() | {"from_front": own}
-        return self.model_dump() | {"solver": self.solver.plain(), "proof": proof, "pick": pick}
+        plots = bool(self.plots) if self.plots in (None, PLOT_FORMATS[0]) else {"format": self.plots}
+        return {"solver": self.solver.plain(), "seed": self.seed, "proof": proof, "pick": pick, "plots": plots}
 
 
 def validate(

@@ -1,4 +1,4 @@
-"""A checked problem, and one job as it goes to a worker."""
+"""A system as it was read, a checked problem, and one job as it goes to a worker."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -10,11 +10,33 @@ from rrap_runner.model.fuzzy.protocol import Shape
 from rrap_runner.model.problem import Problem, compile_problem
 from rrap_runner.model.subsystem import Discount
 from rrap_runner.model.system import System
+from rrap_runner.own_code import OwnFunction
 from rrap_runner.readers.designs import DesignsFile
+from rrap_runner.readers.system_file import Change, SystemFile, override_system
+from rrap_runner.schema.build import build_system
 from rrap_runner.schema.checks import check_combination
-from rrap_runner.schema.settings import ModelSettings, SearchSettings, settings_in
+from rrap_runner.schema.own import OWN_KINDS, OwnChoice
+from rrap_runner.schema.settings import ModelSettings, SearchSettings, read_plots, settings_in
+from rrap_runner.schema.system import read_schema
+from rrap_runner.settings.saved import job_keys, system_key
 from rrap_runner.values.dotted_keys import Tree
 from rrap_runner.values.messages import Log
+
+
+@dataclass(frozen=True)
+class ReadSystem:
+    """A system with the data that it was built from."""
+
+    data: Tree  # as config.yaml holds it
+    system: System
+    key: str
+    source: str  # for messages
+    logs: Sequence[Log]
+
+    @classmethod
+    def of(cls, file: SystemFile, changes: Sequence[Change] = ()) -> "ReadSystem":
+        schema = read_schema(data := override_system(file.data, changes), file.source)
+        return cls(data, build_system(schema, file.source, file.logs), system_key(schema), file.source, file.logs)
 
 
 @dataclass(frozen=True)
@@ -56,12 +78,33 @@ class JobSpec:
     stated: Mapping[str, Scalar] = field(default_factory=dict)
     given: DesignsFile | None = None  # the designs to evaluate
     logs: Sequence[Log] = ()  # of the files that it was read from
+    functions: Mapping[str, OwnFunction] = field(default_factory=dict)  # the user's own, by group
+
+    @classmethod
+    def of(
+        cls, read: ReadSystem, model: ModelSettings, search: SearchSettings, tracking: Tree, designs: list[Tree] | None
+    ) -> "JobSpec":
+        """Make a job. `designs` are the rows of those to evaluate."""
+        config = {**model.plain(), **search.plain(), "tracking": tracking, "designs": designs, "system": read.data}
+        keys = job_keys(read.key, model, search, designs, has_life_cycle=bool(read.system.life_cycle))
+        chosen = {"solver": search.solver, "cost": model.cost}
+        own = {group: each.variant.function for group, each in chosen.items() if isinstance(each, OwnChoice)}
+        return cls(config, read.system, read.source, keys.results, keys.problem, logs=read.logs, functions=own)
+
+    @property
+    def plots(self) -> str | None:
+        """This is the format of its figures, if it has any."""
+        return read_plots(self.config["plots"])
 
     def settings(self) -> SearchSettings:
-        return settings_in(self.config, SearchSettings)
+        return settings_in(self._with_functions(), SearchSettings)
 
     def problem(self) -> Problem:
-        return _compile(ProblemSpec.of(self.system, settings_in(self.config, ModelSettings), self.source))
+        return _compile(ProblemSpec.of(self.system, settings_in(self._with_functions(), ModelSettings), self.source))
+
+    def _with_functions(self) -> Tree:
+        own = {group: self.config[group] | {OWN_KINDS[group].key: each} for group, each in self.functions.items()}
+        return self.config | own
 
 
 _compile = lru_cache(maxsize=4)(ProblemSpec.compile)

@@ -70,11 +70,15 @@ def system_key(schema: SystemSchema) -> str:
     return _digest(data)
 
 
+def problem_key(system: str, model: ModelSettings) -> str:
+    return _digest([system, model.plain()])
+
+
 def job_keys(
     system: str, model: ModelSettings, search: SearchSettings, designs: list[Tree] | None, *, has_life_cycle: bool
 ) -> JobKeys:
     """Return a job's two hashes. `system` is its `system_key`."""
-    problem = _digest([system, model.plain()])
+    problem = problem_key(system, model)
     searching = {key: value for key, value in search.plain().items() if key != "plots"}
     if search.pick.budget is None and search.pick.target is None and not has_life_cycle:
         del searching["pick"]["from_front"]  # the knee is a row either way

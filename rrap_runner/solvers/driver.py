@@ -1,7 +1,6 @@
 """Runs any solver on a problem: times it, follows its progress, and turns what it found into a front."""
 
 import time
-from collections.abc import Generator
 from functools import cache
 from typing import NamedTuple
 
@@ -12,7 +11,6 @@ from rrap_runner.errors import InfeasibleError, InputError
 from rrap_runner.jit.waiting import ahead
 from rrap_runner.model.evaluation import Evaluation, break_down, evaluate, evaluate_encoded
 from rrap_runner.model.evaluator import EncodedDesigns, objectives
-from rrap_runner.model.parameters import values_of
 from rrap_runner.model.pareto import hypervolume, staircase
 from rrap_runner.model.problem import Problem, Task, tiny_problem
 from rrap_runner.model.tables import Tables
@@ -23,7 +21,7 @@ from rrap_runner.proof.picks import across_window, prove_reach
 from rrap_runner.proof.question import Effort, Progress, Stop
 from rrap_runner.proof.relaxed.build import lists_every_design
 from rrap_runner.solvers.front import Checkpoint, SolvedFront
-from rrap_runner.solvers.protocol import Solver, Step
+from rrap_runner.solvers.protocol import Interrupted, Solver, Step
 
 _MAX_CHECKPOINTS = 60
 
@@ -58,7 +56,7 @@ def compile_ahead(kind: type[Solver], *, proved: bool) -> None:
 def warm_up(kind: type[Solver]) -> None:
     """Load a solver's kernels, by one step on a tiny problem, so that no clock runs meanwhile."""
     problem = tiny_problem(searched=kind.searches_reliabilities)
-    run_search(problem.task, kind().with_defaults(problem.task), 0, stop=lambda: True)
+    run_search(problem.task, kind().for_problem(problem), 0, stop=lambda: True)
     anchor = problem.task.anchor[:, None]
     break_down(evaluate(problem, problem.decode(anchor, problem.tables.r_low[anchor])), 0)
 
@@ -71,10 +69,10 @@ def _has_one_design(tables: Tables) -> bool:
     return len(tables.price) == len(tables.searched) and not tables.searched.any()
 
 
-def _the_one_design(task: Task) -> Generator[Step, None, None]:
+def _the_one_design(task: Task) -> Step:
     choice, r = task.anchor[:, None], np.zeros((len(task.anchor), 1))
     found = EncodedDesigns(choice, r, *objectives(task.tables, choice, r)[:2])
-    yield Step(1, 1, lambda: found)
+    return Step(1, 1, lambda: found)
 
 
 def solve(
@@ -92,15 +90,16 @@ def solve(
     problem, and InfeasibleError if no design was found in the window.
     """
     check(problem, solver)
+    effort = effort if problem.cost.never_falls else None
     if not (is_fixed := leaves_no_choice(problem)):
         compile_ahead(type(solver), proved=(proved := bool(effort) and not solver.proves))
         warm_up(type(solver))
         if proved:  # now, so that a stop never has to wait for the compiler with a front in hand
             scheduler.warm_up()
-    solver = solver.with_defaults(problem.task)
+    solver = solver.for_problem(problem)
     outcome = run_search(problem.task, solver, seed, progress=progress, stop=stop)
     found, designs = _front_of(problem, solver, outcome.found)
-    is_whole, most_rows = solver.proves or is_fixed, values_of(solver).get("archive", 0)
+    is_whole, most_rows = solver.proves or is_fixed, solver.settings().get("archive") or 0
     if not (len(designs) or outcome.partial):
         if is_whole:
             raise none_exists(problem, outcome.found)
@@ -148,28 +147,53 @@ def run_search(
     progress: Progress | None = None,
     stop: Stop | None = None,
 ) -> SearchRun:
-    """Run a search to its end. The clock runs for it and for its last choice of designs, not for its history."""
-    history: list[Checkpoint] = []
-    searching, steps = 0.0, _the_one_design(task) if _has_one_design(task.tables) else solver.search(task, seed)
-    while True:
-        start = time.perf_counter()
-        step = next(steps)
-        searching += time.perf_counter() - start
-        if progress:
-            progress(step.evaluations, step.budget, "evaluations")
+    """Run a search to its end. A caller that can `stop` it also gets what was found before a Ctrl-C inside it."""
+    watch = _Watch(task.window, solver, progress, stop or (lambda: False))
+    try:
+        if _has_one_design(task.tables):
+            watch.tell(_the_one_design(task))
+        else:
+            solver.run(task, seed, watch.tell, watch.stop)
+    except Interrupted as cut:
+        if not stop:
+            raise KeyboardInterrupt from None
+        watch.stop = lambda: True
+        watch.tell(cut.step)
+    return watch.outcome
+
+
+class _Watch:
+    """Follows a search. The clock runs for it and for its last choice of designs, and not for its history."""
+
+    outcome: SearchRun
+
+    def __init__(self, window: Window, solver: Solver, progress: Progress | None, stop: Stop) -> None:
+        self._window, self._solver, self._progress, self.stop = window, solver, progress, stop
+        self._history: list[Checkpoint] = []
+        self._searching, self._resumed = 0.0, time.perf_counter()
+
+    def tell(self, step: Step) -> bool:
+        self._searching += time.perf_counter() - self._resumed
+        if self._progress:
+            self._progress(step.evaluations, step.budget, "evaluations")
         finished = step.evaluations >= step.budget
-        last = finished or bool(stop and stop())
-        recorded = history[-1].evaluations if history else 0
+        last = finished or self.stop()
+        recorded = self._history[-1].evaluations if self._history else 0
         if last or step.evaluations - recorded >= min(recorded / 4, step.budget / _MAX_CHECKPOINTS):
-            start = time.perf_counter()
-            found = step.found()
-            seconds = searching + time.perf_counter() - start
-            rows = _rows_of_front(solver, found.cost, found.unreliability, task.window)
-            volume = hypervolume(found.cost[rows], found.unreliability[rows], task.window)
-            history.append(Checkpoint(step.evaluations, seconds, volume, len(rows)))
-        if last:
-            steps.close()
-            return SearchRun(found, step.evaluations, seconds, tuple(history), not finished)
+            self._record(step, partial=not finished)
+        self._resumed = time.perf_counter()
+        return last
+
+    def _record(self, step: Step, *, partial: bool) -> None:
+        start = time.perf_counter()
+        found = step.found()
+        seconds = self._searching + time.perf_counter() - start
+        rows = _rows_of_front(self._solver, found.cost, found.unreliability, self._window)
+        volume = hypervolume(found.cost[rows], found.unreliability[rows], self._window)
+        if self._history and self._history[-1].evaluations == step.evaluations:  # a search has ended of its own accord
+            self._history.pop()
+        self._history.append(Checkpoint(step.evaluations, seconds, volume, len(rows)))
+        self.outcome = SearchRun(found, step.evaluations, seconds, tuple(self._history), partial)
 
 
 def _rows_of_front(
@@ -186,7 +210,8 @@ def found_by_proof(
 ) -> EncodedDesigns:
     """Have the proof look for designs in a window where the search found none. Raises InfeasibleError."""
     if effort is None:
-        raise InfeasibleError(_none_found(problem, nearest, "Without proof=none, the proof looks for one."))
+        advice = ["Without proof=none, the proof looks for one."] if problem.cost.never_falls else []
+        raise InfeasibleError(_none_found(problem, nearest, *advice))
     known = nearest.unreliability[within(nearest.cost, problem.window.max_cost)].min(initial=1.0)
     shown = prove_reach(problem, problem.task, float(known), effort, stop=stop, progress=progress)
     found = EncodedDesigns.joined([nearest, *shown.designs])

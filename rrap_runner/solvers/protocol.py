@@ -1,15 +1,17 @@
 """What a solver has to offer, the settings that searches share, and how much work and memory they may ask for."""
 
 from collections.abc import Callable, Generator
-from typing import ClassVar, NamedTuple, Protocol, Self
+from contextlib import closing
+from typing import Any, ClassVar, NamedTuple, Protocol, Self, TypeAlias
 
 import numpy as np
 
 from rrap_runner.errors import InputError
 from rrap_runner.model.evaluator import EncodedDesigns
-from rrap_runner.model.parameters import Real, Whole
+from rrap_runner.model.parameters import Real, Whole, values_of
 from rrap_runner.model.problem import Problem, Task
 from rrap_runner.model.tables import Tables
+from rrap_runner.proof.question import Stop
 
 
 class Step(NamedTuple):
@@ -19,11 +21,22 @@ class Step(NamedTuple):
     found: Callable[[], EncodedDesigns]
 
 
+Tell: TypeAlias = Callable[[Step], bool]
+"""Takes a search's step, and returns whether that is to be its last."""
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C has cut a search short, at this step."""
+
+    def __init__(self, step: Step) -> None:
+        self.step = step
+
+
 class Solver(Protocol):
     """A search for a front, as a frozen dataclass. Its fields are its settings, each a `parameter` with a range.
 
-    The driver calls `check` before any job starts, and then `with_defaults` and `search` for each front. Only `check`
-    sees the problem's names, for its messages.
+    The driver calls `check` before any job starts, and then `for_problem` and `run` for each front. Most solvers leave
+    these two as they are, and write `with_defaults` and `search`, which see no names.
     """
 
     name: ClassVar[str]
@@ -44,6 +57,18 @@ class Solver(Protocol):
 
         The last step has spent its budget. Raise InputError if the task turns out to be too large for the solver.
         """
+
+    def settings(self) -> dict[str, Any]:
+        return values_of(self)
+
+    def for_problem(self, problem: Problem) -> Self:
+        return self.with_defaults(problem.task)
+
+    def run(self, task: Task, seed: int, tell: Tell, stop: Stop) -> None:
+        """Search, and `tell` each step. A solver that can end between two steps may also ask `stop`."""
+        with closing(self.search(task, seed)) as steps:
+            while not tell(next(steps)):
+                pass
 
 
 MAX_EVALUATIONS = 10**10

@@ -10,6 +10,7 @@ SECTIONS = {
     "fronts": "quality",
     "race": "speed",
     "throughput": "speed",
+    "own_code": "own_code",
     "optima": "single_budget",
     "scale": "scale",
     "harder": "quality",

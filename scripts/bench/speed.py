@@ -15,7 +15,7 @@ from rrap_runner.model.tables import Tables
 from rrap_runner.solvers.pymoo.genes import decode
 from scripts.bench.cases import PAPER_SYSTEMS, Reference, reference
 from scripts.bench.contenders import OURS, PAPER, PEERS, PYGMO_MOEAD, Contender, coding_of
-from scripts.bench.numpy_evaluator import numpy_objectives
+from scripts.bench.numpy_evaluator import best_chunk, numpy_evaluator
 from scripts.bench.page import Effort, Verdict, duration, paragraph, table
 from scripts.bench.quality import EVALUATIONS
 
@@ -128,9 +128,8 @@ def _batch(name: str, designs: int, effort: Effort, verdict: Verdict) -> tuple[o
     coding = coding_of(problem)
     found, _ = decode(coding, np.random.default_rng(0).random((designs, len(coding.upper))) * coding.upper)
     tables, given = problem.tables, (found.choice, np.ascontiguousarray(found.r))
-    np.testing.assert_allclose(numpy_objectives(problem, *given, 4096), objectives(tables, *given)[:2], rtol=1e-9)
-    chunked = [partial(numpy_objectives, problem, *given, chunk) for chunk in (1024, 2048, 4096, 8192, 16384, 65536)]
-    best = min(chunked, key=lambda call: min(timeit.repeat(call, number=1, repeat=3)))
+    best = best_chunk(numpy_evaluator(problem), *given)
+    np.testing.assert_allclose(best(), objectives(tables, *given)[:2], rtol=1e-9)
     halves: list[list[Any]] = [[half.copy() for half in np.hsplit(each, 2)] for each in given]
     ours = partial(objectives, tables, *given), partial(_on_two_threads, tables, *halves)
     calls = best, *ours, partial(_hash_on, 1), partial(_hash_on, 2)

@@ -51,7 +51,7 @@ def two_solvers(job, **fields):
 
 def test_the_tables_hold_the_figures_worked_out_by_hand(job):
     jobs = two_solvers(job)
-    files = comparison_files(jobs, plots=False)
+    files = comparison_files(jobs, plots=None)
     good, poor = rows(files["comparison/summary.csv"])
     assert (good["problem"], good["contender"], good["runs"], good["evaluations"]) == ("plant", "good", "5", "50")
     keys = "hypervolume_median", "hypervolume_iqr", "igd_plus_median", "seconds_median"
@@ -75,16 +75,16 @@ def test_problems_are_kept_apart(job):
         for spread, cost in ((0.01, 10), (0.05, 100))
         for solver in "xy"
     ]
-    files = comparison_files(jobs, plots=False)
+    files = comparison_files(jobs, plots=None)
     found = [(row["problem"], row["igd_plus_median"]) for row in rows(files["comparison/summary.csv"])]
     assert found == [("plant fuzzy.I=0.01", "0.0")] * 2 + [("plant fuzzy.I=0.05", "0.0")] * 2
     assert "comparison/tests.csv" not in files and not comparison_tables(jobs, 30)
-    assert comparison_files([jobs[0], jobs[3]], plots=True) == {}
+    assert comparison_files([jobs[0], jobs[3]], plots="png") == {}
 
 
 def test_two_files_with_one_system_name_get_different_labels(job):
     jobs = [job(solver, 0, problem=key) for key in "ab" for solver in "xy"]
-    summary = rows(comparison_files(jobs, plots=False)["comparison/summary.csv"])
+    summary = rows(comparison_files(jobs, plots=None)["comparison/summary.csv"])
     assert [row["problem"] for row in summary] == ["plant", "plant", "plant (2)", "plant (2)"]
 
 
@@ -95,7 +95,7 @@ def test_settings_are_contenders_and_a_repeated_search_counts_once(job):
         for budget in (1, 2)
         for seed in range(3)
     ]
-    summary = rows(comparison_files(jobs, plots=False)["comparison/summary.csv"])
+    summary = rows(comparison_files(jobs, plots=None)["comparison/summary.csv"])
     assert [(row["problem"], row["contender"], row["runs"]) for row in summary] == [
         ("plant", "mopso particles=8", "3"),
         ("plant", "mopso particles=16", "3"),
@@ -104,29 +104,29 @@ def test_settings_are_contenders_and_a_repeated_search_counts_once(job):
 
 def test_the_settings_of_a_proof_make_contenders(job):
     jobs = [job("mopso", seed, **{"proof.improve": improve}) for improve in (True, False) for seed in range(3)]
-    summary = rows(comparison_files(jobs, plots=False)["comparison/summary.csv"])
+    summary = rows(comparison_files(jobs, plots=None)["comparison/summary.csv"])
     assert [row["contender"] for row in summary] == ["mopso proof.improve=true", "mopso proof.improve=false"]
 
 
 def test_designs_outside_the_window_do_not_count(job):
     jobs = [job("within", 0), job("beyond", 0, more=[(1, 0.5), (5000, 1e-9)])]
-    assert [row["igd_plus"] for row in rows(comparison_files(jobs, plots=False)["comparison/runs.csv"])] == ["0.0"] * 2
+    assert [row["igd_plus"] for row in rows(comparison_files(jobs, plots=None)["comparison/runs.csv"])] == ["0.0"] * 2
 
 
 def test_a_run_that_finds_nothing_scores_zero_and_one_that_failed_is_left_out(job):
     statuses = ["finished", "infeasible", "infeasible", "failed", "killed", "not_run"]
     jobs = [*two_solvers(job), *(job("weak", seed, status=status) for seed, status in enumerate(statuses))]
-    files = comparison_files([*jobs, job("hopeless", 0, status="infeasible")], plots=True)
+    files = comparison_files([*jobs, job("hopeless", 0, status="infeasible")], plots="png")
     weak, hopeless = rows(files["comparison/summary.csv"])[2:]
     keys = "runs", "empty_runs", "hypervolume_median", "igd_plus_median", "seconds_median"
     assert [weak[key] for key in keys] == ["3", "2", "0.0", "inf", "10.0"]
     assert [hopeless[key] for key in keys] == ["1", "1", "0.0", "inf", ""]
-    assert comparison_files([job(x, 0, status="infeasible") for x in "xy"], plots=True) == {}
+    assert comparison_files([job(x, 0, status="infeasible") for x in "xy"], plots="png") == {}
 
 
 @pytest.mark.filterwarnings("error")
 def test_users_text_stays_text(job):
-    files = comparison_files(two_solvers(job, system=ODD_NAME, more=[(900, 0)]), plots=True)
+    files = comparison_files(two_solvers(job, system=ODD_NAME, more=[(900, 0)]), plots="png")
     assert rows(files["comparison/summary.csv"])[0]["problem"] == f"'{ODD_NAME}"
     escaped = r"={[}a\_b{]} \& 50\% \$\textbackslash{}input\{x\}\$ \#1 \textasciitilde{}\textasciicircum{}"
     assert all(escaped in files[f"comparison/{name}.tex"].decode() for name in ("summary", "tests"))
@@ -135,7 +135,7 @@ def test_users_text_stays_text(job):
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs LaTeX")
 def test_latex_typesets_the_tables(job, tmp_path):
-    files = comparison_files(two_solvers(job, system=ODD_NAME), plots=False)
+    files = comparison_files(two_solvers(job, system=ODD_NAME), plots=None)
     tables = b"".join(content for name, content in files.items() if name.endswith(".tex"))
     document = rb"\documentclass{article}\usepackage{longtable}\begin{document}%b\end{document}" % tables
     (tmp_path / "all.tex").write_bytes(document)

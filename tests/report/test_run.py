@@ -37,7 +37,7 @@ def printed(result, encoding="utf-8", **options):
 @pytest.mark.parametrize("name", CASES)
 def test_every_kind_of_result_leaves_sound_files(case, name, tmp_path):
     result = case(name)
-    files = run.front_files(result.front) | run.data_files(result) | run.plot_files(result)
+    files = run.front_files(result.front) | run.data_files(result) | run.plot_files(result, "png")
     summary = json.loads(files["summary.json"], parse_constant=pytest.fail)
     columns = result.front.columns()
     stored = Summary.from_json(files["summary.json"])
@@ -78,7 +78,7 @@ def test_given_designs_keep_their_order_and_get_a_verdict(case):
 
 def test_the_png_has_each_pick_where_its_figures_put_it(case):
     result = case("bridge")
-    chart, image = front_chart(result), Image.open(io.BytesIO(run.plot_files(result)["front.png"]))
+    chart, image = front_chart(result), Image.open(io.BytesIO(run.plot_files(result, "png")["front.png"]))
     for name in ("budget", "target"):
         pick = result.summary.picks[name]
         (place,) = chart.place(np.array([pick["cost"]]), -np.log10([pick["unreliability"]])) * image.width / chart.width

@@ -36,7 +36,7 @@ def printed(jobs):
 
 
 def test_sweep_csv_has_a_row_per_job_with_its_picks(jobs):
-    files = sweep_files(jobs, command="", plots=False)
+    files = sweep_files(jobs, command="", plots=None)
     rows = pd.read_csv(io.BytesIO(files.pop("sweep.csv"))).astype(object).fillna("")
     assert not files
     assert rows["status"].tolist() == ["finished"] * 3 + ["infeasible", "killed", "not_run"]
@@ -58,12 +58,12 @@ def test_the_terminal_shows_how_the_picks_move(jobs):
     text = printed(jobs)
     assert "3 finished, 1 infeasible, 1 killed, 1 not run" in text
     assert "0 2 - - none found 1 3 30.00 0.9990000 3 x p 2 4 30.00 0.9990000 3 x p Job 0: pick.target=0.999 is" in text
-    assert b"2 count vectors on all 3 fronts" in sweep_files(jobs, command="", plots=True)["report.html"]
+    assert b"2 count vectors on all 3 fronts" in sweep_files(jobs, command="", plots="png")["report.html"]
 
 
 @pytest.mark.parametrize("kept", [slice(3, None), slice(1), slice(None)])
 def test_any_part_of_a_sweep_has_a_report(jobs, kept):
-    files = sweep_files(jobs[kept], command="python -m rrap_runner -m", plots=True)
+    files = sweep_files(jobs[kept], command="python -m rrap_runner -m", plots="png")
     assert files["fronts.png"].startswith(b"\x89PNG")
     assert f"{len(jobs[kept])} job".encode() in files["report.html"]
     assert f"{len(jobs[kept])} job" in printed(jobs[kept])
@@ -77,14 +77,14 @@ def test_solvers_are_compared_when_they_are_swept(jobs, tmp_path):
         for number, (name, seed) in enumerate(runs)
     ]
     assert f"mopso 5 {results['mopso'].front.hypervolume:.5g} (0)" in printed(contest).split("Comparison")[1]
-    assert b"<h2>Comparison" in sweep_files(contest, command="", plots=True)["report.html"]
+    assert b"<h2>Comparison" in sweep_files(contest, command="", plots="png")["report.html"]
     assert "Comparison" not in printed(jobs)
 
 
 def test_a_sweep_over_unlike_systems(case, tmp_path):
     names = [name for name in CASES if name != "stopped"]
     jobs = [job(tmp_path, number, {"system": name}, case(name)) for number, name in enumerate(names)]
-    page = sweep_files(jobs, command="", plots=True)["report.html"].decode()
+    page = sweep_files(jobs, command="", plots="png")["report.html"].decode()
     assert all(f">{name}</td>" in page for name in names)
     assert "<b>" not in page
 
@@ -92,6 +92,6 @@ def test_a_sweep_over_unlike_systems(case, tmp_path):
 def test_the_report_of_a_long_sweep_stays_small(case, tmp_path):
     first = job(tmp_path, 0, {}, case("bridge"))
     jobs = [replace(first, number=n, swept={"seed": n}, seed=n) for n in range(1000)]
-    short, long = (sweep_files(each, command="", plots=True) for each in (jobs[:200], jobs))
+    short, long = (sweep_files(each, command="", plots="png") for each in (jobs[:200], jobs))
     assert long["sweep.csv"].count(b"\n") == 1001
     assert len(long["report.html"]) < min(2e6, 1.1 * len(short["report.html"]))

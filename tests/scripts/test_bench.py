@@ -9,7 +9,7 @@ from rrap_runner.model.pareto import corner
 from rrap_runner.model.subsystem import CommonCause
 from rrap_runner.solvers.pymoo.genes import decode, encode
 from scripts.bench import cases
-from scripts.bench.numpy_evaluator import numpy_objectives
+from scripts.bench.numpy_evaluator import numpy_evaluator
 from tests import systems
 
 
@@ -51,7 +51,7 @@ def test_the_numpy_evaluator_agrees(name):
     coding = encode(problem.task)
     designs, _ = decode(coding, np.random.default_rng(0).random((100, len(coding.upper))) * coding.upper)
     given = designs.choice, designs.r
-    assert numpy_objectives(problem, *given, 32) == pytest.approx(
+    assert numpy_evaluator(problem)(*given, 32) == pytest.approx(
         np.array(objectives(problem.tables, *given)[:2]), rel=1e-9
     )
 

@@ -7,8 +7,7 @@ import numpy as np
 import pytest
 from rich.console import Console
 
-from rrap_runner import evaluate
-from rrap_runner.api import run
+from rrap_runner import evaluate, run
 from rrap_runner.errors import InputError
 from rrap_runner.model.measures import MEASURES
 from rrap_runner.report.stated import show_check
@@ -73,7 +72,7 @@ def test_a_part_with_two_states_fails_as_a_plain_one(measure):
 def test_bills_and_tables_show_what_one_unit_gives_on_its_own(measure):
     alone = 1 - failures(measure, catalogue(reliability=0.9, **REPAIRED), COUNTS)[0]
     result = run(one_subsystem(measure, catalogue(reliability=0.9, **REPAIRED)), "exact")
-    assert result.summary.reasons["knee"].bill[0].reliability == pytest.approx(alone, rel=1e-12)
+    assert result.picks.knee.bill[0].reliability == pytest.approx(alone, rel=1e-12)
 
     searched = {"alpha": 1e-5, "reliability": {"min": 0.9, "max": 0.99}} | REPAIRED
     console = Console(record=True, width=200)

@@ -9,7 +9,7 @@ from typing import Any
 from pydantic import BaseModel, ValidationError
 
 from rrap_runner.formats.cells import Row, is_unknown
-from rrap_runner.formats.table import read_tables
+from rrap_runner.formats.table import HeldTable, read_tables
 from rrap_runner.model.system import Meaning
 from rrap_runner.readers.parts.counts import STATING_COUNTS, Counts, is_vote, read_vote
 from rrap_runner.readers.parts.figures import FigureReader
@@ -241,7 +241,7 @@ class Catalogues:
     logs: list[Log] = field(default_factory=list)
     has_quantities: bool = False
 
-    def read(self, path: Path, purpose: Purpose, sheets: list[str]) -> Subsystems:
+    def read(self, path: Path | HeldTable, purpose: Purpose, sheets: list[str]) -> Subsystems:
         """Return a file's subsystems by name. If a table of one subsystem does not name it, the name is ""."""
         subsystems: Subsystems = {}
         for table in read_tables(path, titles_for(purpose, self.settings.columns), sheets, _CHOOSE_SHEET):

@@ -84,9 +84,9 @@ def _ascent(size: float) -> int:
 @lru_cache(maxsize=1024)
 def _text_mask(text: str, size: float) -> Image.Image:
     """Render text as a mask, with `$x$` as it is typed. It is cached, as the jobs of a sweep share most labels."""
-    font = FontProperties(family=_families(), size=size)
+    font = FontProperties(family=font_families(), size=size)
     with _fonts_in_use, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        warnings.filterwarnings("ignore", style.MISSING_GLYPH)
         width = _Renderer(1, 1, _DPI).get_text_width_height_descent(text, font, False)[0]
         renderer = _Renderer(round(width) + 3, round(1.5 * _ascent(size)), _DPI)
         renderer.draw_text(renderer.new_gc(), 1, _ascent(size), text, font, 0)
@@ -94,7 +94,7 @@ def _text_mask(text: str, size: float) -> Image.Image:
 
 
 @cache
-def _families() -> list[str]:
+def font_families() -> list[str]:
     installed = set(fontManager.get_font_names())
     return ["DejaVu Sans", *(name for name in _FALLBACKS if name in installed)]
 

@@ -1,6 +1,8 @@
 """Sets the look of every plot. The colours are Okabe and Ito's, and no meaning rests on colour alone."""
 
 import io
+import threading
+import warnings
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -23,6 +25,16 @@ PICK_MARKS = {
     "life_cycle": ("dot", PURPLE),
 }
 
+MISSING_GLYPH = "Glyph .* missing|Matplotlib currently does not support"
+
+# Publishers refuse Type 3 fonts, and an SVG's text stays text. With no date or random id, one figure gives one file.
+_VECTOR_STYLE: Any = {"pdf.fonttype": 42, "svg.fonttype": "none", "svg.hashsalt": "rrap_runner"}
+_SAVED_WITH: dict[str, Any] = {
+    "png": {"pil_kwargs": {"compress_level": 1}},
+    "svg": {"metadata": {"Date": None}},
+    "pdf": {"metadata": {"CreationDate": None}},
+}
+_saving = threading.Lock()  # as that style is global
 _RAMP = np.array([(68, 1, 84), (62, 73, 137), (38, 130, 142), (53, 183, 121), (181, 205, 43)])  # after viridis
 
 
@@ -61,7 +73,11 @@ def figure(rows: int, columns: int, size: tuple[float, float]) -> tuple["Figure"
     return drawn, list(grid.flat)
 
 
-def png_bytes(drawn: "Figure") -> bytes:
+def figure_bytes(drawn: "Figure", file_format: str) -> bytes:
+    from matplotlib import rc_context
+
     file = io.BytesIO()
-    drawn.savefig(file, format="png", pil_kwargs={"compress_level": 1})
+    with _saving, rc_context(_VECTOR_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", MISSING_GLYPH)
+        drawn.savefig(file, format=file_format, **_SAVED_WITH[file_format])
     return file.getvalue()

@@ -8,8 +8,10 @@ from rrap_runner.model.columns import OBJECTIVES, further_columns
 from rrap_runner.model.measures import DEFAULT_MEASURE, common_measure
 from rrap_runner.model.measures.protocol import Measure
 from rrap_runner.report import proof_words, stated
+from rrap_runner.report.benchmark import benchmark_tables
 from rrap_runner.report.comparison import comparison_tables
 from rrap_runner.report.html import Selectable, explorer, of_picks, page, room_for
+from rrap_runner.report.plot.files import chart_files
 from rrap_runner.report.sweep import views
 from rrap_runner.report.sweep.answer import AnswerViews, on_resources
 from rrap_runner.report.sweep.charts import SweepCharts, answer_charts
@@ -25,18 +27,16 @@ _MAX_BILL_LINES, _MAX_WITH_MEMBERSHIP, _MAX_ASSUMED = 3_000, 12, 6
 
 
 def sweep_files(
-    jobs: Sequence[Job], *, command: str, plots: bool, findings: Findings = NO_FINDINGS
+    jobs: Sequence[Job], *, command: str, plots: str | None, findings: Findings = NO_FINDINGS
 ) -> dict[str, bytes]:
-    """Return sweep.csv, for which no front is read, and with `plots` the charts and report.html."""
+    """Return sweep.csv, for which no front is read, and with a format in `plots` the charts and report.html."""
     files = {"sweep.csv": _sweep_table(jobs)}
     if plots:
-        from rrap_runner.report.plot.png import png
-
         charts = SweepCharts(jobs)
-        files |= {"fronts.png": png(charts.fronts()), "report.html": _sweep_page(jobs, charts, findings, command)}
+        drawn = {"fronts": charts.fronts()}
         for count, answer in enumerate(map(AnswerViews, findings.answers), 1):
-            suffix = f"_{count}" if count > 1 else ""
-            files |= {f"{name}{suffix}.png": png(chart) for name, chart in answer_charts(answer)}
+            drawn |= {f"{name}_{count}" if count > 1 else name: chart for name, chart in answer_charts(answer)}
+        files |= chart_files(drawn, plots) | {"report.html": _sweep_page(jobs, charts, findings, command)}
     return files
 
 
@@ -112,7 +112,7 @@ def _sweep_page(jobs: Sequence[Job], charts: SweepCharts, findings: Findings, co
             assumed[job.system] = stated.of_problem(problem)._replace(name=printable(group))
         explained.append((group, summary))
 
-    drawn = f"{_MAX_DRAWN} of {len(done):,} fronts are drawn, and fronts.png has them all. "
+    drawn = f"{_MAX_DRAWN} of {len(done):,} fronts are drawn, and the sweep's figure fronts has them all. "
     note = drawn if len(done) > _MAX_DRAWN else ""
     note += "A sample of the designs can be selected. Each job's front.csv has them all." if thinned else ""
     shown, summaries, sampled = views.sample(jobs, _MAX_LISTED)
@@ -139,7 +139,7 @@ def _sweep_page(jobs: Sequence[Job], charts: SweepCharts, findings: Findings, co
         draws_membership=len(explained) <= _MAX_WITH_MEMBERSHIP,
         bill_lines=_MAX_BILL_LINES // (3 * len(explained) or 1),
         convergence=charts.convergence(selectable) if entries else None,
-        comparison=comparison_tables(jobs, _MAX_COMPARED),
+        comparison=[*benchmark_tables(jobs, _MAX_LISTED), *comparison_tables(jobs, _MAX_COMPARED)],
         measure=common_measure(each.system.measure for each in summaries if each),
         command=command,
     )

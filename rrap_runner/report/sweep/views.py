@@ -9,6 +9,7 @@ from rrap_runner.arrays import evenly
 from rrap_runner.model.measures import DEFAULT_MEASURE, MEASURES
 from rrap_runner.model.measures.protocol import Measure
 from rrap_runner.report import markdown, proof_words
+from rrap_runner.report.benchmark import benchmark_tables
 from rrap_runner.report.comparison import comparison_tables
 from rrap_runner.report.pick_tables import MAX_COUNTS, further_figures, in_brief
 from rrap_runner.report.sweep.answer import AnswerViews, on_resources
@@ -23,7 +24,7 @@ _TERMS = (
     "The gap is the most by which a row's cost may lie above the least possible. The hypervolume is the area that a "
     "front dominates: more is better."
 )
-_ROWS, _ERRORS = 12, 3
+_ROWS, _BENCHMARK_ROWS, _ERRORS = 12, 40, 3
 
 
 def headline(jobs: Sequence[Job]) -> str:
@@ -123,7 +124,8 @@ def show_sweep(console: Console, jobs: Sequence[Job], findings: Findings = NO_FI
     """Print what closes a sweep on a terminal, in no more than fits on a screen."""
     shown, summaries, note = sample(jobs, _ROWS)
     answers = list(map(AnswerViews, findings.answers))
-    tables = [("" if at else "Comparison", each) for at, each in enumerate(comparison_tables(jobs, _ROWS))]
+    tables = [("Benchmark", each) for each in benchmark_tables(jobs, _BENCHMARK_ROWS)]
+    tables = tables or [("" if at else "Comparison", each) for at, each in enumerate(comparison_tables(jobs, _ROWS))]
     tables = tables or list(_asked_tables(shown, summaries, findings, note))
     for answer in answers:
         say(console, answer.heading, "bold")
@@ -171,6 +173,7 @@ def sweep_overview(jobs: Sequence[Job], findings: Findings) -> str:
     blocks.append(markdown.paragraph(on_resources(findings)))
     blocks.append(markdown.paragraph(f"{headline(jobs)} {proof_words.of_sweep(map(read_summary, jobs))}".strip()))
     blocks.append(markdown.grid(errors_table(jobs, _ERRORS)))
+    blocks += (markdown.grid(each, "Benchmark") for each in benchmark_tables(jobs, _BENCHMARK_ROWS))
     for answer in answers:
         blocks += (markdown.grid(grid, caption) for caption, grid in answer.tables(_ROWS))
         blocks.append(markdown.paragraph(answer.notes(_ROWS)))

@@ -11,6 +11,8 @@ from rrap_runner.model.problem import Problem, Task
 from rrap_runner.solvers.protocol import ARCHIVE, DEFAULT_ARCHIVE, EVALUATIONS, Solver, Step, default_evaluations
 from rrap_runner.solvers.pymoo.genes import encode
 
+HOW_TO_INSTALL = "Install the extra with pip install 'rrap-runner[pymoo]' (in a checkout: pip install -e '.[pymoo]')"
+
 
 @dataclass(frozen=True)
 class Evolutionary(Solver):
@@ -21,10 +23,8 @@ class Evolutionary(Solver):
 
     def check(self, problem: Problem) -> None:
         if find_spec("pymoo") is None:
-            raise InputError(
-                f"solver={self.name} needs pymoo, which is not installed. Install the extra with "
-                "pip install 'rrap-runner[pymoo]' (in a checkout: pip install -e '.[pymoo]'), or use solver=mopso."
-            )
+            missing = f"solver={self.name} needs pymoo, which is not installed."
+            raise InputError(f"{missing} {HOW_TO_INSTALL}, or use solver=mopso.")
 
     def with_defaults(self, task: Task) -> Self:
         return replace(self, evaluations=self.evaluations or default_evaluations(task.tables))
