@@ -97,7 +97,7 @@ def shown(value: object) -> str:
     if isinstance(value, dict | list | tuple):
         text = reprlib.repr(value)
     else:
-        text = "nothing" if value is None else repr(value) if isinstance(value, str) else str(value)
+        text = "nothing" if value is None else repr(value) if isinstance(value, str) else " ".join(str(value).split())
     return text if len(text) <= 80 else f"{text[:77]}..."
 
 

@@ -7,6 +7,8 @@ Each page gets an empty folder with `examples/` in it, and one namespace.
 - `sh`, `bash`: the `python -m rrap_runner` lines are only run.
 - `csv`: must be part of a file in `examples/`.
 
+The page on one's own solver runs outside the checkout, with the package installed from a wheel.
+
 `...` stands for any text, and a number has to agree to the digits shown.
 `<!-- not run: why -->` on the line before a block leaves it out.
 """
@@ -17,6 +19,10 @@ import json
 import re
 import shlex
 import shutil
+import subprocess
+import sys
+import sysconfig
+import venv
 from contextlib import redirect_stdout
 from decimal import Decimal
 from pathlib import Path
@@ -24,11 +30,13 @@ from pathlib import Path
 import pytest
 
 from rrap_runner import evaluate, load
+from scripts import harness
 
 ROOT = Path(__file__).parents[1]
-PAGES = ("tutorial", "spares", "fuzzy", "sweeps", "tables", "trees-and-networks", "results", "proof", "api")
+PAGES = "tutorial spares fuzzy sweeps tables trees-and-networks results proof api own-cost-law"
 BLOCK = re.compile(r"(<!-- not run:[^\n]*\n+)?^```(\w*)\n(.*?)^```$", re.DOTALL | re.MULTILINE)
 COMMAND = re.compile(r"(?:\S*/)?python3? -m rrap_runner\b(.*)")
+TYPED = re.compile(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", re.MULTILINE)
 NUMBER = r"\d+(?:,\d{3})*(?:\.\d+)?(?:e[-+]?\d+)?"
 
 
@@ -58,7 +66,7 @@ def run_shell(text, rrap):
 
 
 def run_console(text, rrap):
-    for line, expected in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", text, re.MULTILINE):
+    for line, expected in TYPED.findall(text):
         if command := COMMAND.match(line):
             done = rrap(*shlex.split(command[1], comments=True))
             assert_shown(expected, done.stderr + done.stdout)
@@ -71,12 +79,12 @@ def run_session(text, namespace):
         assert_shown(example.want, output.getvalue())
 
 
-@pytest.mark.parametrize("page", ["README.md", *(f"docs/{name}.md" for name in PAGES)])
+@pytest.mark.parametrize("page", ["README.md", *(f"docs/{name}.md" for name in PAGES.split())])
 def test_the_examples_run_and_show_true_numbers(page, rrap, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("MPLBACKEND", "agg")
-    namespace = {}
+    namespace = {"__name__": "__main__"}
     for left_out, language, text in BLOCK.findall((ROOT / page).read_text(encoding="utf-8")):
         match None if left_out else language:
             case "sh" | "bash":
@@ -89,7 +97,46 @@ def test_the_examples_run_and_show_true_numbers(page, rrap, tmp_path, monkeypatc
                 exec(text, namespace)
             case "csv":
                 assert any(text in each.read_text(encoding="utf-8") for each in tmp_path.glob("examples/*.csv"))
-    assert namespace or (tmp_path / "outputs").exists() or (tmp_path / "multirun").exists(), "nothing was run"
+    assert len(namespace) > 1 or (tmp_path / "outputs").exists() or (tmp_path / "multirun").exists(), "nothing was run"
+
+
+@pytest.fixture
+def installed(tmp_path):
+    """The Python of a new environment with our wheel in it. It borrows the dependencies from this one."""
+    venv.create(home := tmp_path / "venv")
+    python, libraries = home / "bin/python", sysconfig.get_path("purelib", vars={"base": home})
+    Path(libraries, "dependencies.pth").write_text(sysconfig.get_path("purelib"))
+    subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True)
+    pip = sys.executable, "-m", "pip", "--python", python, "--disable-pip-version-check"
+    subprocess.run([*pip, "install", "--no-index", "--no-deps", "-I", *tmp_path.glob("*.whl")], check=True)
+    return python
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs LaTeX")
+def test_ones_own_solver_goes_from_a_file_to_the_table_of_a_paper(installed, tmp_path):
+    (folder := tmp_path / "paper").mkdir()
+    page = (ROOT / "docs/own-solver.md").read_text(encoding="utf-8")
+    blocks = [(language, text) for left_out, language, text in BLOCK.findall(page) if not left_out]
+
+    def output_of(program, *words):
+        done = harness.rrap(folder, *words, command=[installed if program == "python" else program])
+        return done.stderr + done.stdout
+
+    assert str(tmp_path) in output_of("python", "-c", "import rrap_runner; print(rrap_runner.__file__)")
+    for language, text in blocks:
+        if language == "python":
+            assert text == (ROOT / "examples/de.py").read_text()
+            (folder / "de.py").write_text(text)
+        elif language == "console":
+            for line, expected in TYPED.findall(text.replace("\\\n", " ")):
+                assert_shown(expected, output_of(*shlex.split(line)))
+        else:
+            *steps, last = doctest.DocTestParser().get_examples(text)
+            script = "".join(each.source for each in steps) + f"print({last.source})"
+            assert_shown(last.want, output_of("python", "-c", script))
+    tests = [row for row in harness.rows(folder / "study/comparison/tests.csv") if row["measure"] == "hypervolume"]
+    assert [row["better"] for row in tests if row["first"] == "de:search"] == ["mopso", "nsga2"] * 2
+    assert len(harness.children(folder)) == 36 and (folder / "table.pdf").exists()
 
 
 UNIT = {"reliability": 0.9}

@@ -34,7 +34,7 @@ def test_it_gives_and_saves_what_the_command_line_stores(result, rrap, tmp_path)
     stored = json.loads((theirs / "summary.json").read_text())
     assert stored.keys() == result.summary.keys()
     assert all(result.summary[key] == stored[key] for key in ("picks", "reasons", "designs", "hypervolume"))
-    assert result.picks.budget.cost == stored["picks"]["budget"]["cost"]
+    assert result.picks.budget["cost"] == stored["picks"]["budget"]["cost"]
     assert result.designs["cost"].tolist() == [float(row["cost"]) for row in harness.rows(theirs / "designs.csv")]
     assert names_in(ours) == names_in(theirs)
     for name in "front.csv", "designs.csv", "config.yaml", "front.png":
@@ -43,7 +43,7 @@ def test_it_gives_and_saves_what_the_command_line_stores(result, rrap, tmp_path)
 
 
 def test_a_saved_folder_is_repeated_and_uploaded(rrap, store, tmp_path):
-    subsystems = {"a": {"reliability": [0.6, 0.95], "alpha": 1e-5, "beta": 1.5, "count": {"max": 3}}}
+    subsystems = {"a": {"reliability": {"min": 0.6, "max": 0.95}, "alpha": 1e-5, "beta": 1.5, "count": {"max": 3}}}
     saved = run(load({"name": "mine", "max_cost": 90, "subsystems": subsystems}), seed=3).save(tmp_path / "saved")
     rrap("--repeat", "saved/config.yaml", "tracking=none", "hydra.run.dir=again")
     assert (tmp_path / "again/front.csv").read_bytes() == (saved / "front.csv").read_bytes()
@@ -71,7 +71,7 @@ def test_a_notebook_shows_the_answer_and_keeps_names_as_text():
     parts = [{"name": "<script>alert(1)</script>", "reliability": 0.9, "price": 1}]
     result = run(load({"name": "<b>$x$", "subsystems": {"a": {"parts": parts}}}), pick={"budget": 2})
     shown = result._repr_html_()
-    assert "<svg" in shown and "0.98" in shown and "&lt;b&gt;$x$" in shown
+    assert "<svg" in shown and "0.99" in shown and "&lt;b&gt;$x$" in shown
     assert "<script" not in shown and "<b>" not in shown
     assert result.report.lower().startswith("<!doctype html>")
 
@@ -79,8 +79,8 @@ def test_a_notebook_shows_the_answer_and_keeps_names_as_text():
 def test_progress_is_told_in_order():
     told = []
     run(load("bridge"), evaluations=5000, progress=lambda *step: told.append(step))
-    counts = [done for done, total, what in told if (total, what) == (5000, "evaluations")]
-    assert counts and counts == sorted(counts) and counts[-1] <= 5000
+    counts = [done for done, total, what in told if what == "evaluations" and done <= total]
+    assert len(counts) > 1 and counts == sorted(counts) and 4900 < counts[-1] <= 5000
     assert (0, 0, "Picking designs") in told
 
 

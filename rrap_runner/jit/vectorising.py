@@ -34,7 +34,7 @@ def exp(x: float) -> float:
 @inline
 def power(x: float, y: float) -> float:
     size = 1.0 if (y == 0) | (abs(x) == 1) else exp(y * log(abs(x)))
-    sign = 1.0 if np.floor(y / 2) == y / 2 else -1.0 if np.floor(y) == y else np.nan
+    sign = np.nan if np.floor(y) != y else 1.0 if np.floor(y / 2) == y / 2 else -1.0
     return size * sign if x < 0 else size
 
 

@@ -44,12 +44,15 @@ def benchmark_tables(jobs: Sequence[Job], most: int) -> list[Table]:
 
 
 def _terms(boards: Sequence[Scoreboard]) -> str:
-    return " ".join([_TERMS, *dict.fromkeys(f"The proof assumes {each.assumes}." for each in boards if each.assumes)])
+    caveats = [f"The proof assumes {each.assumes}." for each in boards if each.assumes]
+    if recalled := ", ".join(dict.fromkeys(each.problem for each in boards if each.recalled)):
+        caveats.append(f"The data of {recalled} are recalled, and were not checked against the printed papers.")
+    return " ".join([_TERMS, *dict.fromkeys(caveats)])
 
 
 def _row(board: Scoreboard, score: Score) -> Row:
     asked = {"problem": board.problem, "pick": board.pick, "value": board.value, "figure": board.figure}
-    return asked | score._asdict() | {"best_known": board.best_known, "bound": board.bound}
+    return asked | score._asdict() | {"best_known": board.best_known, "bound": board.bound, "recalled": board.recalled}
 
 
 def _heading(board: Scoreboard) -> str:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from rrap_runner.results.contests import contender_of, problem_name
 from rrap_runner.results.jobs import Job, grouped, read_summary
 from rrap_runner.results.summary import Summary
-from rrap_runner.settings.benchmarks import EXPERIMENT, WINDOW_ENDS, best_known
+from rrap_runner.settings.benchmarks import EXPERIMENT, WINDOW_ENDS, best_known, is_recalled
 
 
 class Score(NamedTuple):
@@ -33,6 +33,7 @@ class Scoreboard(NamedTuple):
     best_known: float | None
     bound: float | None  # that no design passes: the tightest that the proof of any run has shown
     assumes: str | None  # what that proof takes on trust
+    recalled: bool  # the system's figures were not checked against the printed paper
 
 
 def scoreboards(jobs: Sequence[Job]) -> Iterator[Scoreboard]:
@@ -56,6 +57,7 @@ def scoreboards(jobs: Sequence[Job]) -> Iterator[Scoreboard]:
             None if _question_of(group[0])[-1] else best_known(group[0].system, key, pick, value),
             _as_asked(max(bounds), pick) if bounds else None,
             proofs[0].assumes if proofs else None,
+            is_recalled(group[0].system),
         )
 
 

@@ -22,12 +22,22 @@ class Benchmark(NamedTuple):
     pick: str
     value: float
     best_known: float
+    recalled: bool
 
 
 @cache
 def _benchmarks() -> dict[str, Benchmark]:
     entries = read_yaml(CONF / "benchmarks.yaml").items()
-    return {name: Benchmark(key, x[key], x["best_known"]) for name, x in entries for key in WINDOW_ENDS if key in x}
+    return {
+        name: Benchmark(pick, entry[pick], entry["best_known"], entry.get("recalled", False))
+        for name, entry in entries
+        for pick in WINDOW_ENDS
+        if pick in entry
+    }
+
+
+def is_recalled(system: str) -> bool:
+    return system in _benchmarks() and _benchmarks()[system].recalled
 
 
 def usual_settings(stated: Mapping[str, Any]) -> dict[str, Any]:

@@ -12,6 +12,7 @@ import socket
 import sys
 import threading
 import traceback
+import warnings
 from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
@@ -39,7 +40,8 @@ def warm_up():
     sqlalchemy.orm.configure_mappers()
     Planner(parse_arguments(["seed=0,1", "-m"])).plan()
     rrap_runner.solve(rrap_runner.load("bridge")).picks(budget=175)
-    equipment = rrap_runner.load(EXAMPLES / "equipment.csv", overrides={"mission_time": "1year"})
+    with warnings.catch_warnings(action="ignore"):
+        equipment = rrap_runner.load(EXAMPLES / "equipment.csv", overrides={"mission_time": "1year"})
     rrap_runner.solve(equipment, "exact").picks()
 
 
