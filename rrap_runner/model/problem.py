@@ -28,6 +28,7 @@ from rrap_runner.model.subsystem import Component, Discount, Part, Subsystem
 from rrap_runner.model.system import System
 from rrap_runner.model.tables import Tables, read_as, tabulate
 from rrap_runner.model.tolerance import Window
+from rrap_runner.text import counted
 
 
 class Task(NamedTuple):
@@ -82,7 +83,7 @@ class Problem:
     expectation: str = field(repr=False)  # the rule by which fuzzy figures are weighed
 
     def __repr__(self) -> str:
-        return f"<Problem {self.system.name!r}: {len(self.system.subsystems)} subsystems>"
+        return f"<Problem {self.system.name!r}: {counted(len(self.system.subsystems), 'subsystem')}>"
 
     @cached_property
     def window(self) -> Window:

@@ -77,7 +77,8 @@ def test_what_is_doubtful_is_a_warning():
 
 
 def holding_itself():
-    (data := system())["subsystems"]["again"] = data
+    data = system()
+    data["subsystems"]["again"] = data
     return data
 
 

@@ -65,7 +65,7 @@ def test_the_figures_are_those_of_the_runs(rrap, tmp_path):
 def test_another_question_has_no_best_known_value(rrap, tmp_path, change):
     rrap(*BENCHMARK, "system=series", "seed=0", harness.LOOSE_PROOF, change)
     (row,) = table_in(tmp_path)
-    assert row["best_known"] == "" and float(row["best"]) <= float(row["bound"]) < 0.93168
+    assert row["best_known"] == "" and float(row["best"]) <= float(row["bound"]) < float(row["best"]) + 0.01
 
 
 def test_runs_that_find_nothing_are_counted(rrap, tmp_path):
