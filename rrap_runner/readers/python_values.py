@@ -76,6 +76,9 @@ def held_table(frame: Any, source: str) -> HeldTable:
     is_data = any(index.names) or not all(isinstance(label, Integral) for label in index)
     if is_data and not all(name in frame.columns for name in index.names):
         frame = frame.reset_index(allow_duplicates=True, names=[name or "" for name in index.names])
+    if len(frame.columns) == 1 and (separator := re.search(r"[;\t|,]", str(frame.columns[0]))):
+        fix = f"Read its file with sep={separator[0]!r}, or pass the file's path."
+        raise refusal(source, "", f"it has only the column {shown(frame.columns[0])}. {fix}")
     headers = [] if frame.columns.dtype.kind in "iu" else range(frame.columns.nlevels)  # or it has only positions
     titles = [[_title(each) for each in frame.columns.get_level_values(level)] for level in headers]
     columns = (zip(column.array, column.isna(), strict=True) for _, column in frame.items())

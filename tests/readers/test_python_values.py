@@ -97,6 +97,7 @@ def holding_itself():
         ({}, ["subsystems"]),
         (pd.DataFrame(), ["DataFrame"]),
         (pd.DataFrame({"subsystem": ["a"], "reliability": [0.9], "price": [np.inf]}), ["price", "inf"]),
+        (pd.read_csv(io.StringIO(TABLE.replace(",", ";"))), ["only the column", "sep=';'"]),
         ([part()], ["mapping", "DataFrame"]),
     ],
 )
