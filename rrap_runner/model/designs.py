@@ -36,6 +36,11 @@ class Allocation(NamedTuple):
     def values(self) -> dict[str, Floats]:
         return {name: self.decided[name] for name in self.decided.dtype.names or ()}
 
+    def value(self, decision: str, otherwise: int) -> Ints:
+        """Return a whole-numbered decision's values, or `otherwise` for a subsystem that does not make it."""
+        made = decision in (self.decided.dtype.names or ())
+        return self.decided[decision].astype(np.int64) if made else np.full(len(self.units), otherwise)
+
     def with_values(self, **decided: Floats | Ints | float) -> "Allocation":
         return Allocation.of(self.units, self.r, **(self.values() | decided))
 

@@ -146,6 +146,7 @@ class Subsystem:
     crews: int | None = None  # or else one for each unit
     common_cause: CommonCause | None = None
     decision_parameters: tuple[tuple[str, float], ...] = ()  # the keys of decisions that it states
+    is_cause: bool = False  # it is no equipment, but stands for a common cause that has a figure of its own
 
     @property
     def kinds(self) -> tuple[Component] | tuple[Part, ...]:
