@@ -15,10 +15,11 @@ import traceback
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import cache, partial, reduce
+from functools import cache, partial
 from importlib import import_module, invalidate_caches
 from importlib.util import cache_from_source, find_spec, resolve_name
 from pathlib import Path
+from types import ModuleType
 from typing import Any, TypeAlias, TypeGuard
 
 from rrap_runner.errors import InputError
@@ -40,7 +41,7 @@ class OwnFunction:
     """A function of the user's. One that was imported goes to other processes by its name, and is imported again."""
 
     name: str
-    source_hash: str = ""
+    source_hash: str = ""  # empty if it was passed, as a function in memory need not be what its file says
     folder: str = ""  # from which it was imported
     passed: Callable[..., Any] | None = field(default=None, repr=False)
     keywords: tuple[tuple[str, Setting], ...] = ()  # for each call
@@ -52,8 +53,7 @@ class OwnFunction:
     def of(cls, function: Callable[..., Any]) -> "OwnFunction":
         named: Any = function.func if isinstance(function, partial) else function
         named = named if hasattr(named, "__qualname__") else type(named)
-        module = str(named.__module__)
-        return cls(f"{module}:{named.__qualname__}", _hash(_sources(module)), passed=function)
+        return cls(f"{named.__module__}:{named.__qualname__}", passed=function)
 
     @property
     def function(self) -> Callable[..., Any]:
@@ -77,12 +77,14 @@ class OwnFunction:
         try:
             taken = signature.bind(*arguments).arguments
         except TypeError:
-            fix = "Give any further parameter a default."
+            is_short = len(signature.parameters) < len(arguments)
+            fix = "Give it all of these." if is_short else "Give any further parameter a default."
             raise ValueError(f"{self} takes {signature}, but it is called with {usual}. {fix}") from None
         if any(name in arguments and name != meant for name, meant in taken.items()):
             raise ValueError(f"{self} takes {signature}, but it is called with {usual}. Put them in that order.")
         further = (each for each in signature.parameters.values() if each.kind is not each.POSITIONAL_ONLY)
-        return {each.name: each.default for each in further if each.name not in taken and _is_setting(each.default)}
+        defaults = {each.name: _plain(each.default) for each in further if each.name not in taken}
+        return {name: each for name, each in defaults.items() if each is None or type(each) in (bool, int, float, str)}
 
     def with_keywords(self, keywords: Mapping[str, Setting]) -> "OwnFunction":
         return replace(self, keywords=tuple(keywords.items()))
@@ -91,8 +93,8 @@ class OwnFunction:
         return _call(self.function, *arguments, **dict(self.keywords))
 
 
-def _is_setting(value: object) -> bool:
-    return value is None or type(value) in (bool, int, float, str)
+def _plain(value: Any) -> Any:
+    return value.item() if type(value).__module__ == "numpy" and not getattr(value, "ndim", 1) else value
 
 
 def _call(function: Callable[..., Any], /, *arguments: object, **keywords: object) -> Any:
@@ -136,10 +138,21 @@ def imported(key: str, name: str) -> OwnFunction:
         raise InputError(f"{key}={name}: {error}") from None
 
 
-@cache
 def _import(name: str, folder: str) -> tuple[Callable[..., Any], str]:
     """Return the function, and the hash of its source as it was imported."""
     module_name, _, path = name.partition(":")
+    module, source_hash = _import_module(module_name, folder)
+    function: Any = module
+    for attribute in path.split("."):
+        function = getattr(function, attribute, None)
+    if not callable(function):
+        own = [key for key, each in vars(module).items() if getattr(each, "__module__", "") == module_name]
+        raise InputError(f"{module_name} has no function {path}. It defines {listed(own) or 'none'}.")
+    return function, source_hash
+
+
+@cache
+def _import_module(module_name: str, folder: str) -> tuple[ModuleType, str]:
     if folder not in sys.path:
         sys.path.insert(0, folder)
     invalidate_caches()
@@ -147,7 +160,6 @@ def _import(name: str, folder: str) -> tuple[Callable[..., Any], str]:
     local = Path(folder, f"{module_name}.py")
     if local.is_file() and not (module_name in sources and local.samefile(sources[module_name])):
         raise InputError(f"Python has another module named {module_name}. Rename {local.name}.")
-    source_hash = _hash(sources)
     for source in sources.values():  # Python would miss an edit that keeps a file's size, and its time to the second
         with suppress(OSError):
             Path(cache_from_source(str(source))).unlink()
@@ -159,11 +171,7 @@ def _import(name: str, folder: str) -> tuple[Callable[..., Any], str]:
             fix = f"Run the command in the folder that has {file}, or install it."
             raise InputError(f"there is no module {module_name} in {folder} or on Python's path. {fix}") from None
         raise InputError(f"the module could not be imported.\n{own_traceback(fault)}") from None
-    function: Any = reduce(lambda owner, each: getattr(owner, each, None), path.split("."), module)
-    if not callable(function):
-        own = [key for key, each in vars(module).items() if getattr(each, "__module__", "") == module_name]
-        raise InputError(f"{module_name} has no function {path}. It defines {listed(own) or 'none'}.")
-    return function, source_hash
+    return module, _hash(_sources(module_name))  # found anew, as the module may have added to Python's path
 
 
 def is_library(file: str) -> bool:

@@ -90,6 +90,7 @@ class Pick(Mapping[str, Cell]):
         """
         if not CORE <= credibility <= HIGH:
             raise InputError(f"credibility: {credibility} is out of range. Write a number from 0.5 to 1.")
+        self._design.problem.require_cost_ranges()
         credible: uncertainty.Credible = self._named((uncertainty.credible(self._design, credibility),))[0]
         return credible
 

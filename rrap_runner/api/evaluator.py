@@ -49,4 +49,6 @@ def to_pymoo(problem: Problem | BaseEvaluator) -> Any:
         raise InputError(f"to_pymoo needs pymoo, which is not installed. {HOW_TO_INSTALL}.")
     from rrap_runner.solvers.pymoo.wrapper import EvaluatorProblem
 
-    return EvaluatorProblem(problem if isinstance(problem, BaseEvaluator) else Evaluator(problem))
+    if not (evaluator := problem if isinstance(problem, BaseEvaluator) else Evaluator(problem)).names:
+        raise InputError("problem: it has only one design, so pymoo has nothing to vary. Use solve or evaluate.")
+    return EvaluatorProblem(evaluator)

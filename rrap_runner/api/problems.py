@@ -74,7 +74,7 @@ def load(
     read = ReadSystem.of(file)
     stated = {"cost": chosen("cost", cost), "discount": discount, "fuzzy": fuzzy}
     problem = LoadedProblem.of(read, layered_settings(file, stated))
-    for note in (*problem.system.notes, *(() if problem.cost.never_falls else problem.cost.notes)):
+    for note in (*problem.system.notes, *(() if problem.cost.assumption else problem.cost.notes)):
         warnings.warn(note, stacklevel=2)
     return problem
 

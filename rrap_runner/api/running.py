@@ -139,6 +139,8 @@ def run(
 
     Raises InputError for a bad setting, and InfeasibleError if no design was found within the limits.
     """
+    if (key := next((each for each in ("budget", "target") if each in settings), None)) and not callable(solver):
+        raise InputError(f"{key} is no setting of the solver. Write pick={{{key!r}: {shown(settings[key])}}}.")
     checked = search_settings(problem, solver, settings, seed=seed, proof=option("proof", proof), pick=pick)
     given, started = None if designs is None else read_given(problem, designs), folders.now()
     with _interruptible() as stop, _shown(progress, stop) as tell:

@@ -1,4 +1,4 @@
-"""Imports the solver and the cost law that a command, or its own experiment file, names as `module:function`.
+"""Imports the solver and the cost law that a command, or a file of its configuration, names as `module:function`.
 
 Nothing else imports a user's code for the command line. A name in a system file or in a saved config.yaml stays text,
 and the settings refuse it.
@@ -47,5 +47,10 @@ def repeats(function: OwnFunction, group: str, saved: Tree) -> bool:
 
 @cache
 def _remark_on_edit(function: OwnFunction, source_hash: object) -> None:
-    if source_hash and source_hash != function.source_hash:
+    if not source_hash:
+        display.remark(
+            f"Warning: {function} was run from Python. What was bound to it or changed in memory is not saved, "
+            "apart from its settings, so the results may differ."
+        )
+    elif source_hash != function.source_hash:
         display.remark(f"Warning: The source of {function} is not the one that was run, so the results may differ.")

@@ -122,10 +122,8 @@ class _Copier:
         cells = tuple(CellType() for _ in code.co_freevars)
         copy = FunctionType(by_position, scope, function.__name__, closure=cells)
         names = dict.fromkeys(each.argval for each in _instructions(code) if each.opcode in dis.hasname)
-        defaults = {
-            name: each.default for name, each in _parameters(function).items() if each.default is not each.empty
-        }
-        copy.__defaults__ = tuple(self._of(each, names) for each in (defaults | dict(keywords)).values())
+        defaults = (keywords.get(name, each.default) for name, each in _parameters(function).items())
+        copy.__defaults__ = tuple(self._of(each, names) for each in defaults if each is not inspect.Parameter.empty)
         self._copies[function] = numba.njit(copy, **_OPTIONS, **self._options, boundscheck=True)
         scope |= {name: self._of(function.__globals__[name], names) for name in names if name in function.__globals__}
         for cell, original in zip(cells, function.__closure__ or (), strict=True):

@@ -185,9 +185,10 @@ def integral(builder: MenuBuilder, diagram: Diagram) -> tuple[Quadrature, Quadra
             worst = [sides(each[objective]).max() for each in errors]
             if min(worst) <= 1:
                 return _nodes(size, _GRADINGS[next(at for at, each in enumerate(worst) if each <= 1)], breaks)
+        kink = "" if builder.cost.is_smooth or objective else ", or its law has a kink"
         raise InputError(
-            f"fuzzy.expectation=integral cannot be held to five digits here, as {name} is "
-            "too steep in the fuzzy figures. Narrow the widest one, lower count.max, or use fuzzy.expectation=corners."
+            f"fuzzy.expectation=integral cannot be held to five digits here, as {name} is too steep in the fuzzy "
+            f"figures{kink}. Narrow the widest one, lower count.max, or use fuzzy.expectation=corners."
         )
 
     cost = fewest(0, "cost", np.asarray)

@@ -15,7 +15,7 @@ from rrap_runner.model.tables import Tables
 from rrap_runner.model.tolerance import upper_edge
 
 _MAX_PAIRS = 5_000_000  # of a partial design and an option, over the whole system
-_POINTS, _ROUNDS = 17, 9  # of a scan over ln(top - r), which each round narrows eightfold
+_POINTS, _MANY_POINTS, _ROUNDS = 17, 1025, 9  # of a scan over ln(top - r), which each round narrows eightfold
 
 
 def option_costs(tables: Tables, r: Floats) -> Floats:
@@ -97,21 +97,21 @@ def _least_excess(extras: Sequence[Floats]) -> tuple[list[int], bool]:
     return picks[::-1], proved
 
 
-def from_least_cost(tables: Tables, may_fall: Mask) -> Tables:
+def from_least_cost(tables: Tables, may_fall: Mask, *, is_smooth: bool) -> Tables:
     """Start the ranges of the subsystems whose cost `may_fall` with r, as by dear repairs, at the r of least cost.
 
-    Below it, a design is worse in both ways.
+    Below it, a design is worse in both ways. Unless the cost law `is_smooth`, the cost may have several dips.
     """
     if not may_fall.any():
         return tables
     moved, top = may_fall.repeat(np.diff(tables.first)), tables.top()
     options, least = np.arange(len(top)), tables.r_low
     near, far = np.zeros(len(top)), np.log((top - tables.r_high) / (top - least)) * moved
-    for _ in range(_ROUNDS):
-        shifts = np.linspace(near, far, _POINTS)
+    for points in [_POINTS if is_smooth else _MANY_POINTS] + [_POINTS] * (_ROUNDS - 1):
+        shifts = np.linspace(near, far, points)
         r = np.clip(least - (top - least) * np.expm1(shifts), least, tables.r_high)
         best = np.argmin([option_costs(tables, each) for each in r], axis=0)
-        near, far = (shifts[np.clip(best + side, 0, _POINTS - 1), options] for side in (-1, 1))
+        near, far = (shifts[np.clip(best + side, 0, points - 1), options] for side in (-1, 1))
     return tables._replace(r_low=r[best, options])
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rrap_runner.arrays import Floats, Ints
-from rrap_runner.errors import InfeasibleError
+from rrap_runner.errors import InfeasibleError, InputError
 from rrap_runner.model import feasibility
 from rrap_runner.model.columns import bound_column
 from rrap_runner.model.cost.classic import Classic
@@ -118,6 +118,8 @@ class Problem:
             notes += filter(None, [measure.note_on_spread(self.system.mission_time)])
         if self.shape.spread and all(p.fuzzy.failure for _, p in parts) and not self.tables.searched.any():
             notes.append("The spread has no effect, as every part has a fuzzy figure of failure of its own.")
+        if not (self.cost.never_falls or self.builder.scenarios.is_crisp):
+            notes.append("The low and the high cost are those at the two ends of the spread, and need not be a range.")
         return (*notes, *self.cost.notes)
 
     @property
@@ -127,6 +129,14 @@ class Problem:
     def require_feasible(self) -> None:
         """Raise InfeasibleError unless some design fits the resource limits and `max_cost`."""
         _ = self.task
+
+    def require_cost_ranges(self) -> None:
+        """Raise InputError unless the highest cost is that at the highest corner, as a credibility takes it to be."""
+        if not (self.cost.never_falls or self.builder.scenarios.is_crisp):
+            raise InputError(
+                f"A credibility has no meaning under cost={self.cost.name}, whose price falls as r rises. "
+                "Remove pick.credibility and pick.pessimistic, or change the law."
+            )
 
     @cached_property
     def task(self) -> Task:
@@ -138,19 +148,20 @@ class Problem:
         needs = np.column_stack([tables.uses, feasibility.option_costs(tables, tables.r_low)])
         limits = np.array([*(resource.limit for resource in resources), window.max_cost])
         keys = [*(f"system.resources.{resource.name}.limit" for resource in resources), "system.max_cost"]
-        known = {"all_listed": not self.sampled, "are_least": self.cost.never_falls}
+        is_scanned = not self.cost.is_smooth and tables.repair_price.any()  # and a scan can miss a dip
+        known = {"all_listed": not self.sampled, "are_least": self.cost.never_falls and not is_scanned}
         anchor = feasibility.fitting_design(tables.first, needs, limits, keys, **known)
         return Task(tables, window, needs.T.copy(), anchor, self.modules)
 
     def read_as(self, cost: Position = EXPECTED, reliability: Position = EXPECTED) -> Tables:
         """Return the tables that a search gets, with each objective at a position or as expected."""
         tables = read_as(self.tables, self.builder, as_searched(self.builder, self.menus), cost, reliability)
-        return feasibility.from_least_cost(
-            tables, tables.repair_price > 0 if self.cost.never_falls else tables.searched
-        )
+        may_fall = tables.repair_price > 0 if self.cost.never_falls else tables.searched
+        return feasibility.from_least_cost(tables, may_fall, is_smooth=self.cost.is_smooth)
 
     def with_corner(self, position: float) -> "Problem":
         """Return the problem with menus that also hold the options that are best at this position or its opposite."""
+        self.require_cost_ranges()
         scenarios = self.builder.scenarios
         if scenarios.is_crisp or {position, -position} <= set(scenarios.positions):
             return self

@@ -37,12 +37,12 @@ class Scoreboard(NamedTuple):
 
 
 def scoreboards(jobs: Sequence[Job]) -> Iterator[Scoreboard]:
-    """Yield one for each problem and question, if the sweep is the benchmark. A job that failed is left out."""
-    ended = [job for job in jobs if job.experiment == EXPERIMENT and job.status in ("finished", "infeasible")]
+    """Yield one for each problem and question, if the sweep is the benchmark. A job that failed found no design."""
+    ended = [job for job in jobs if job.experiment == EXPERIMENT and job.status in ("finished", "infeasible", "failed")]
     for (key, pick, value, _), group in grouped(ended, _question_of).items():
         scores, summaries = [], list[Summary]()
         for name, own in grouped(group, contender_of).items():
-            found = list(filter(None, map(read_summary, own)))
+            found = list(filter(None, (read_summary(job) for job in own if job.status == "finished")))
             scores.append(_score(name, len(own), found, pick))
             summaries += found
         proofs = [each.proof for each in summaries if each.proof]

@@ -43,14 +43,17 @@ def is_recalled(system: str) -> bool:
 def usual_settings(stated: Mapping[str, Any]) -> dict[str, Any]:
     """Return what the benchmark adds to a job's `stated` settings. Raise InputError if they leave it no question."""
     system = str(stated["system"])
+    if stated.get("pick.from_front") not in (None, True):
+        raise InputError(f"experiment={EXPERIMENT} scores each solver's own designs. Remove pick.from_front.")
     asked = {pick: stated[f"pick.{pick}"] for pick in WINDOW_ENDS if stated.get(f"pick.{pick}") is not None}
     added = {}
     if usual := _benchmarks().get(system):
         groups = {key.partition(".")[0] for key in stated}
         added = {group: choice for group, choice in _CRISP.items() if group not in groups}
-        asked = asked or {usual.pick: stated.get(f"system.{WINDOW_ENDS[usual.pick]}") or usual.value}
+        if not (asked or f"pick.{usual.pick}" in stated):
+            asked = {usual.pick: stated.get(f"system.{WINDOW_ENDS[usual.pick]}") or usual.value}
     if len(asked) != 1:
-        problem = "asks one question" if asked else f"has no usual budget for {system}"
+        problem = "asks one question" if asked or usual else f"has no usual budget for {system}"
         raise InputError(f"experiment={EXPERIMENT} {problem}. Give either pick.budget or pick.target.")
     ((pick, value),) = asked.items()
     added |= {f"pick.{pick}": value, f"system.{WINDOW_ENDS[pick]}": value}

@@ -2,12 +2,14 @@
 
 import math
 import pickle
+from dataclasses import replace
+from functools import partial
 
 import numba
 import numpy as np
 import pytest
 
-from rrap_runner import Evaluator, evaluate, load, run, solve
+from rrap_runner import Evaluator, InfeasibleError, evaluate, load, run, solve
 from tests.proof.truth import on_a_grid, undercuts
 from tests.user_files import assert_refused
 
@@ -123,6 +125,7 @@ PRICES = {"low": 1.0}
         (lambda r: r, ["(r, alpha, beta, mission_time)"]),
         (lambda r, a, b, t: PRICES["low"] * r, ["Numba cannot compile", "PRICES", "test_own_law.py, line"]),
         (lambda r, a, b, t: None, ["returns nothing", "one number"]),
+        (lambda r, a, b, t: np.where(r < 0.8, 1.0, 2.0), ["an array", "np.where"]),
         (lambda r, a, b, t: r - 0.7, ["gives -0.", "from 0 to", "s1"]),
         (lambda r, a, b, t: math.nan if r > 0.99 else r, ["gives nan", "r=0.99"]),
         (lambda r, a, b, t: 1 + 10 ** -int(3 * r) * r, ["in Python", "when compiled"]),
@@ -135,3 +138,41 @@ def test_a_function_that_is_no_law_is_refused(law, words):
 def test_its_own_exception_comes_through():
     with pytest.raises(IndexError):
         load("bridge", cost=lambda r, a, b, t: GRADES[int(2.1 * r)])
+
+
+def test_a_partial_keeps_its_parameters_apart():
+    def law(r, alpha, beta, mission_time, scale, power=2.0):
+        return scale * r**power
+
+    assert cost_of(partial(law, scale=3.0)) == pytest.approx(10 * 3 * 0.64)
+
+
+def test_it_is_not_asked_outside_the_range_that_was_checked():
+    unit = {"alpha": 1, "reliability": {"min": 0.6, "max": 0.9}}
+    problem = load({"subsystems": {"a": unit}}, cost=lambda r, a, b, t: GRADES[int(2.1 * r)])
+    (row,) = evaluate(problem, {"n_a": 1, "r_a": 0.99}).to_dict("records")
+    assert math.isnan(row["cost"]) and "outside 0.6 to 0.9" in row["reason"]
+
+
+def test_the_cheapest_of_several_dips_is_found_where_repairs_cost():
+    knots, prices = np.array([0.5, 0.9, 0.91, 0.999999]), np.array([100.0, 110, 260, 270])
+    unit = {"alpha": 1, "mttr": 100, "repair_cost": 120, "count": 1}
+    plant = {"measure": "availability", "mission_time": 8760, "life_cycle": {"years": 10}, "subsystems": {"a": unit}}
+    problem = load(plant | {"max_cost": 250}, cost=lambda r, a, b, t: np.interp(r, knots, prices))
+    assert solve(problem).designs.cost[0] == pytest.approx(evaluate(problem, {"r_a": 0.9})["cost"][0], rel=1e-4)
+    with pytest.raises(InfeasibleError, match="No feasible design was found"):
+        solve(load(plant | {"max_cost": 200}, cost=lambda r, a, b, t: np.interp(r, knots, prices)))
+
+
+def test_a_law_that_falls_has_no_worst_case():
+    problem = load("bridge", cost=lambda r, a, b, t: 11 - 10 * r)
+    assert_refused(["credibility", "falls"], lambda: run(problem, pick={"budget": 32, "pessimistic": True}))
+
+
+@pytest.mark.parametrize("free_up_to", [0.8, 1.0])
+def test_the_bound_covers_all_that_is_free(free_up_to):
+    subsystems = {name: {"alpha": 1, "count": 1, "reliability": {"min": 0.5, "max": 0.99}} for name in "ab"}
+    problem = load({"subsystems": subsystems}, cost=lambda r, a, b, t: max(0.0, r - free_up_to))
+    problem = replace(problem, system=replace(problem.system, max_cost=0.0, min_reliability=0.0))
+    front = solve(problem, lambda evaluator, _: evaluator([0.6, 0.6]))
+    assert front.proof.unreliability_bound <= 1 - min(free_up_to, 0.99) ** 2

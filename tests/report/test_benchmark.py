@@ -68,10 +68,15 @@ def test_another_question_has_no_best_known_value(rrap, tmp_path, change):
     assert row["best_known"] == "" and float(row["best"]) <= float(row["bound"]) < float(row["best"]) + 0.01
 
 
-def test_runs_that_find_nothing_are_counted(rrap, tmp_path):
-    (tmp_path / "idle.py").write_text("def search(evaluator, seed):\n    evaluator(evaluator.upper)\n")
-    rrap(*BENCHMARK, "system=series", "seed=0,1", "solver=idle:search", harness.LOOSE_PROOF)
+def test_runs_that_fail_or_find_nothing_are_counted(rrap, tmp_path):
+    (tmp_path / "idle.py").write_text("def search(evaluator, seed):\n    evaluator(evaluator.upper * (1 // seed))\n")
+    rrap(*BENCHMARK, "system=series", "seed=0,1", "solver=idle:search", harness.LOOSE_PROOF, status=1)
     assert [(row["runs"], row["runs_without"], row["best"]) for row in table_in(tmp_path)] == [("2", "2", "")]
+
+
+@pytest.mark.parametrize("setting", ["pick.budget=null", "pick.from_front=false"])
+def test_a_setting_that_leaves_nothing_to_score_is_refused(rrap, setting):
+    assert setting.partition("=")[0] in rrap(*BENCHMARK, "system=series", setting, status=2).stderr
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs LaTeX")

@@ -11,7 +11,7 @@ from rrap_runner.report.comparison import comparison_files, comparison_tables
 from rrap_runner.results.csv_files import csv_bytes
 from rrap_runner.results.jobs import Job
 
-ODD_NAME = "=[a_b] & 50% $\\input{x}$ #1 ~^"
+ODD_NAME = "=[a_b] & 50% $\\input{x}$ #1 ~^ \N{GREEK SMALL LETTER ALPHA} S\xfcd \u0105\u6cf5"
 
 
 def rows(content):

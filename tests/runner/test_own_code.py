@@ -6,6 +6,7 @@ import shutil
 
 import pytest
 
+from rrap_runner import load, run
 from scripts import harness
 
 pytestmark = pytest.mark.usefixtures("mine")
@@ -169,3 +170,25 @@ def test_an_experiment_may_name_code(rrap, tmp_path):
 def test_a_module_that_python_already_has_is_refused(rrap, tmp_path):
     shutil.copy(tmp_path / "mine.py", tmp_path / "time.py")
     assert "Rename time.py" in rrap("solver=time:search", status=2).stderr
+
+
+def test_the_hash_covers_a_helper_on_a_path_that_the_module_adds(rrap, tmp_path):
+    def source_hashes(folder):
+        rrap("solver=mine:search", "cost=mine:law", *LOCAL, f"hydra.run.dir={folder}")
+        return {record(tmp_path / folder)["params"][f"{group}.source_hash"] for group in ("solver", "cost")}
+
+    (tmp_path / "lib").mkdir()
+    helper = (tmp_path / "helping.py").rename(tmp_path / "lib/helping.py")
+    (tmp_path / "mine.py").write_text(f"import sys; sys.path.insert(0, 'lib'){MINE}")
+    (first,) = source_hashes("first")
+    helper.write_text("SCALE = 1.25")
+    assert first not in source_hashes("second")
+
+
+def test_repeating_a_run_from_python_warns_of_what_is_not_saved(rrap, tmp_path):
+    def law(r, alpha, beta, mission_time):
+        return 5 / (1 - r)
+
+    law.__module__, law.__qualname__ = "mine", "law"
+    run(load("bridge", cost=law), proof="none").save(tmp_path / "saved", plots=False)
+    assert "was run from Python" in rrap("--repeat", "saved", "cost=mine:law", "tracking=none").stderr

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cache
 from numbers import Real
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -34,15 +34,16 @@ _DEAREST = 1e250  # so that no sum overflows
 @cache
 def _formula_of(law: Callable[..., float]) -> Callable[..., float]:
     def price(r: float, alpha: float, beta: float, mission_time: float, low: float, high: float) -> float:
-        inside, is_chance = min(max(r, low), high), (r > 0.0) & (r < 1.0)
-        asked = low if not is_chance else inside if abs(inside - r) < _ROUNDING else r
-        return float(law(asked, alpha, beta, mission_time)) + (0.0 if is_chance else np.nan)
+        inside = min(max(r, low), high)  # the law was checked only there
+        return float(law(inside, alpha, beta, mission_time)) + (0.0 if abs(inside - r) < _ROUNDING else np.nan)
 
     return COSTS.formula(own.uncached(price), own.uncached)
 
 
 @dataclass(frozen=True)
 class OwnLaw(CostLaw):
+    is_smooth: ClassVar = False
+
     function: OwnFunction
     # What `fitted` finds out.
     price: Callable[..., float] | None = field(default=None, compare=False, repr=False)
@@ -63,10 +64,12 @@ class OwnLaw(CostLaw):
 
     @property
     def notes(self) -> tuple[str, ...]:
+        if not self.ranges:
+            return (f"cost={self.name} is not used, as no subsystem has a searched reliability.",)
         if self.fall:
             return (f"Nothing is proved, because the price by {self.name} falls as r rises: {self.fall}.",)
         checked = f"It did not at {2 * _POINTS:,} values of r for each subsystem."
-        return (f"A proof assumes {self.assumption}. {checked}",) if self.assumption else ()
+        return (f"A proof assumes {self.assumption}. {checked}",)
 
     def settings(self) -> dict[str, Any]:
         return dict(self.function.keywords)
@@ -113,15 +116,15 @@ class OwnLaw(CostLaw):
         except own.NotCompilable as cause:
             raise InputError(
                 f"cost={self.name}: Numba cannot compile it: {cause}. A cost law is a plain function of numbers. "
-                "It may use math, NumPy, constant numbers and arrays, and other such functions, but nothing else."
+                "It may use math, the part of NumPy that Numba supports, constants, and other such functions."
             ) from None
 
     def _in_python(self, r: float, component: Component, mission_time: float) -> float:
         price = self.function(r, component.alpha, component.beta, mission_time)
         if not isinstance(price, Real):
-            raise InputError(
-                f"cost={self.name}: it returns {shown(price)} at r={r:.10g}. Return a price as one number."
-            )
+            found = "an array" if isinstance(price, np.ndarray) else shown(price)
+            hint = " In place of np.where, write `a if condition else b`." if isinstance(price, np.ndarray) else ""
+            raise InputError(f"cost={self.name}: it returns {found} at r={r:.10g}. Return a price as one number.{hint}")
         return float(price)
 
     def _prices(self, component: Component, mission_time: float) -> tuple[Floats, Floats]:
@@ -151,7 +154,8 @@ class OwnLaw(CostLaw):
                 raise InputError(
                     f"cost={self.name}: for {name} at r={r[at]:.10g} it gives {meant:.10g} in Python, but "
                     f"{prices[at]:.10g} when compiled. It has to give one price for one r. Write whole numbers as "
-                    "floats, as in 10.0 ** -k, because Numba's overflow and take no negative power."
+                    "floats, as in 10.0 ** -k, because Numba's overflow and take no negative power. Define again "
+                    "any @njit helper whose constants have changed."
                 )
         highest = np.maximum.accumulate(prices)
         if not len(falls := np.flatnonzero(prices < highest * (1 - TOLERANCE))):

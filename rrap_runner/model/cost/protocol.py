@@ -24,6 +24,7 @@ class CostLaw(Protocol):
     """
 
     name: ClassVar[str]
+    is_smooth: ClassVar[bool] = True  # with the worth of repairs added, the cost has at most one dip
 
     def formula(self, component: Component, mission_time: float) -> Formula:
         """Return g, a `COSTS` formula, with its parameters. It must not fall as r rises."""

@@ -62,7 +62,7 @@ def curves_of(
         corners = np.clip((1 - r) - offsets.max(axis=0)[:, None], 0, 1)
         steps = {k: _packed(formulas_of(builder, subsystem, options, k), len(counts)) for k in set(tables.needed[i])}
         for row, price in zip(fits.tolist(), prices.tolist(), strict=True):
-            size = min(len(r), int(np.searchsorted(unit, costs[1] / price)) + 1) if counts[row] else 1
+            size = min(len(r), int(np.searchsorted(unit, costs[1] / price, side="right")) + 1) if counts[row] else 1
             start, cost, option = 0, menu.price[row] * unit[:size], _Option(steps, row, counts[row], tables.needed[i])
             if tables.has_upkeep[i]:
                 start, cost = _with_repairs(tables, i, cost + menu.fixed_cost[row], corners[:, :size], option)

@@ -112,7 +112,7 @@ def _sweep_page(jobs: Sequence[Job], charts: SweepCharts, findings: Findings, co
             assumed[job.system] = stated.of_problem(problem)._replace(name=printable(group))
         explained.append((group, summary))
 
-    drawn = f"{_MAX_DRAWN} of {len(done):,} fronts are drawn, and the sweep's figure fronts has them all. "
+    drawn = f"{_MAX_DRAWN} of {len(done):,} fronts are drawn, and the figure in the sweep's folder has them all. "
     note = drawn if len(done) > _MAX_DRAWN else ""
     note += "A sample of the designs can be selected. Each job's front.csv has them all." if thinned else ""
     shown, summaries, sampled = views.sample(jobs, _MAX_LISTED)
