@@ -106,7 +106,9 @@ class GoalSolver:
         return 1 - self.reliability(designs) if self.credibility else designs.unreliability
 
     def for_budget(self, budget: float) -> Shortlist:
-        front, rows = self.front, self.front.designs
+        front, rows, system = self.front, self.front.designs, self.front.problem.system
+        if system.max_purchase is not None and front.problem.tables.searched.any():  # where it limits the cost
+            budget = min(budget, system.max_purchase)
         if self.is_whole() and rows.cost[0] <= budget <= front.problem.window.max_cost:
             return Shortlist([rows], float(rows.unreliability[within(rows.cost, budget)].min()))
         if (task := budget_task(front.problem, budget, self.credibility)) is None:

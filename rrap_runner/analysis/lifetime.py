@@ -11,7 +11,7 @@ from rrap_runner.model.designs import Allocation
 from rrap_runner.model.evaluation import Evaluation
 from rrap_runner.model.evaluator import failures_through
 from rrap_runner.model.fuzzy.figure import MODE
-from rrap_runner.model.menu import MenuBuilder
+from rrap_runner.model.menu import MenuBuilder, likeliest_unit
 from rrap_runner.model.subsystem import Part, Subsystem
 from rrap_runner.model.subsystem_model import UnitFigures
 
@@ -28,13 +28,20 @@ class Lifetime(NamedTuple):
 
 
 def lifetime(design: Evaluation) -> Lifetime | None:
-    """Return a design's curve and MTTF, if the measure has one, a part has a life, and no states or groups occur."""
+    """Return a design's curve and MTTF, if the measure has one and a part has a life.
+
+    A system with states, groups or draws has none.
+    """
     system = design.problem.system
     parts = [part for subsystem in system.subsystems for part in subsystem.parts]
     aged = next((part for part in parts if part.life), None)
     if not (aged and system.measure.unit_by(aged, np.ones(1), system.mission_time)):
         return None
-    if design.problem.builder.groups or any(part.states for part in parts):
+    if (
+        design.problem.builder.groups
+        or design.problem.builder.scenarios.draws.size
+        or any(part.states for part in parts)
+    ):
         return None
     mission, coarse = system.mission_time, system.mission_time * np.logspace(-_DECADES, _DECADES, 4 * _DECADES + 1)
     failure = _failure_by(design, coarse)
@@ -75,13 +82,14 @@ def _failure_by(design: Evaluation, time: Floats) -> Floats:
 def _of_subsystem(builder: MenuBuilder, subsystem: Subsystem, option: Allocation, time: Floats, levels: Ints) -> Floats:
     """Return a subsystem's failure as [time, scenario], for scenarios at these levels of demand."""
     if component := subsystem.component:
-        part = Part("", float(np.nan_to_num(1 - option.r[0])), 0.0, capacity=component.capacity)
+        failure = likeliest_unit(builder.system, component, option.r[0]).chance
+        part = Part("", float(failure[0]), 0.0, capacity=component.capacity)
         subsystem = replace(subsystem, component=None, parts=(part,))
 
     def unit_of(part: Part) -> UnitFigures:
         unit = builder.system.measure.unit_by(part, time, builder.system.mission_time)
         assert unit
-        return unit
+        return unit.share(subsystem.own_share, builder.system.measure.chance)
 
     ((_, model),) = builder.models(subsystem, option, np.ones(1, dtype=bool), unit_of)
     failure = model.failure()[0][:, levels]

@@ -109,7 +109,7 @@ def evaluate(problem: Problem, designs: GivenDesigns) -> "pd.DataFrame":
     given = read_given(problem, designs)
     figures = evaluation.evaluate(problem, given.designs)
     verdicts = {"feasible": [not reason for reason in figures.reasons], "reason": figures.reasons}
-    return pd.DataFrame({NAME: given.names, **figures.columns(), **verdicts})
+    return pd.DataFrame({NAME: given.names, **figures.columns(), **verdicts, **figures.last_columns()})
 
 
 def read_given(problem: Problem, designs: Any) -> DesignsFile:

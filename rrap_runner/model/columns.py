@@ -21,6 +21,7 @@ Cell: TypeAlias = float | int | str
 OBJECTIVES = ("cost", "reliability", "unreliability")
 CORNERS = {figure: tuple(f"{figure}_{end}" for end in ("low", "mode", "high")) for figure in ("cost", "reliability")}
 LIFE_CYCLE_COST = "life_cycle_cost"
+PURCHASE = "purchase"
 NAME = "name"  # of a given design
 VERDICTS = {"feasible": bool, "reason": str, "saving_at_equal_reliability": float, "gain_at_equal_cost": float}
 """What designs.csv says of a given design."""
@@ -86,12 +87,15 @@ def design_cells(subsystem: Subsystem, allocation: Allocation) -> dict[str, list
 
 
 def bound_column(resources: Container[str]) -> str:
-    """Return the name of front.csv's last column. A resource that has that name keeps it.
+    """Return the name of front.csv's column of bounds. A resource that has that name keeps it.
 
     >>> bound_column(["weight"]), bound_column(["cost_bound"])
     ('cost_bound', 'cost_bound_')
     """
-    name = "cost_bound"
+    return apart_from(resources, "cost_bound")
+
+
+def apart_from(resources: Container[str], name: str) -> str:
     while name in resources:
         name += "_"
     return name

@@ -12,7 +12,7 @@ from rrap_runner.arrays import Floats, Ints, Mask
 class Allocation(NamedTuple):
     """What one subsystem gets in each of several designs, or in each option of its menu."""
 
-    units: Ints  # [design, part]; one column for a searched component
+    units: Ints  # [design, part], in each train; one column for a searched component
     r: Floats  # [design]; NaN for catalogue parts
     decided: NDArray[Any]  # [design], with a field for each decision. NaN stands for the first value on offer.
 
@@ -32,6 +32,15 @@ class Allocation(NamedTuple):
     def counts(self) -> Ints:
         total: Ints = self.units.sum(axis=1)
         return total
+
+    @property
+    def trains(self) -> Ints:
+        return np.maximum(self.value("trains", 1), 1)
+
+    @property
+    def installed(self) -> Ints:
+        """The units in all trains together, as [design, part]."""
+        return self.units * self.trains[:, None]
 
     def values(self) -> dict[str, Floats]:
         return {name: self.decided[name] for name in self.decided.dtype.names or ()}

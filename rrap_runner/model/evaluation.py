@@ -1,5 +1,6 @@
 """Everything that is reported about given designs: their figures at full precision, and why any is infeasible."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -15,7 +16,9 @@ from rrap_runner.model.decisions.spread import Spread
 from rrap_runner.model.designs import Allocation, Designs
 from rrap_runner.model.evaluator import EncodedDesigns, GivenTables, Objectives, importances, tabulate_given
 from rrap_runner.model.fuzzy.figure import HIGH, LOW, MODE
+from rrap_runner.model.listing import is_arranged
 from rrap_runner.model.problem import Problem
+from rrap_runner.model.rules.limits import MAX_PURCHASE
 from rrap_runner.model.subsystem import Subsystem
 from rrap_runner.model.subsystem_model import FigureOf
 from rrap_runner.model.tolerance import outside, upper_edge
@@ -35,6 +38,7 @@ class Evaluation:
     unreliability_corners: Floats  # in the order of reliability's: the worst comes first
     resources: Floats  # [design, resource]
     further: Floats  # [design, column of the measure]
+    purchase: Floats  # expected
     reasons: tuple[str, ...]  # why each design is infeasible, or ""
 
     def __len__(self) -> int:
@@ -60,8 +64,17 @@ class Evaluation:
         return self.cost + (life_cycle.downtime_worth if life_cycle else 0.0) * self.unreliability
 
     def columns(self) -> dict[str, list[Cell]]:
-        """Return the columns of front.csv, but for the bound."""
+        """Return the columns of front.csv, up to the bound."""
         return {name: list(column) for name, column in self._columns.items()}
+
+    def last_columns(self) -> dict[str, list[Cell]]:
+        """Return the columns that end each table of designs."""
+        system = self.problem.system
+        name = columns.apart_from([each.name for each in system.resources], columns.PURCHASE)
+        return {name: self.purchase.tolist()} if system.life_cycle else {}
+
+    def last_cells(self, index: int) -> dict[str, Cell]:
+        return {name: column[0] for name, column in self.take([index]).last_columns().items()}
 
     def row(self, index: int) -> dict[str, Cell]:
         return {name: column[index] for name, column in self._columns.items()}
@@ -95,6 +108,7 @@ def evaluate(problem: Problem, designs: Designs) -> Evaluation:
     figures[:, ~defined] = np.nan
     cost, unreliability, reliability = _with_digits(Objectives(*figures))
     resources = tables.usage(choice)
+    purchase = np.where(defined, _purchase(given, designs), np.nan) if builder.system.pays_later else cost[:, 0]
     further = builder.system.measure.further_figures(unreliability[:, 0], partial(_when_critical, given, designs))
     return Evaluation(
         problem=problem,
@@ -107,8 +121,22 @@ def evaluate(problem: Problem, designs: Designs) -> Evaluation:
         unreliability_corners=unreliability[:, 1:],
         resources=resources,
         further=np.where(defined, np.reshape(further, (len(further), len(defined))), np.nan).T,
-        reasons=_reasons_against(problem, designs, resources),
+        purchase=purchase,
+        reasons=_reasons_against(problem, designs, resources, purchase),
     )
+
+
+def _purchase(given: GivenTables, designs: Designs) -> Floats:
+    builder, _, tables, choice, r = given
+    total: Floats = np.sum(
+        [builder.purchase(*each) for each in zip(builder.system.subsystems, designs, strict=True)], axis=0
+    )
+    if tables.searched.any():
+        price = tables.price * tables.searched.repeat(np.diff(tables.first))
+        total += evaluator.objectives(
+            tables._replace(price=price, has_upkeep=0 * tables.has_upkeep > 0), choice, r
+        ).cost
+    return total
 
 
 def evaluate_encoded(problem: Problem, designs: EncodedDesigns) -> Evaluation:
@@ -124,7 +152,7 @@ def _with_digits(figures: Objectives) -> Objectives:
 def _when_critical(given: GivenTables, designs: Designs, of: FigureOf) -> Floats:
     """Return a figure of each subsystem's units times its Birnbaum importance, as [subsystem, design].
 
-    It is not known, and so NaN, for units whose failure a group or a decision's formula changes.
+    It is not known, and so NaN, for units whose failure a group, a draw or a decision's formula changes.
     """
     builder, _, tables, choice, r = given
     figures, subsystems = np.empty(choice.shape), builder.system.subsystems
@@ -133,7 +161,7 @@ def _when_critical(given: GivenTables, designs: Designs, of: FigureOf) -> Floats
             own = builder.figure(subsystem, each.take(rows), of).T
             figures[i, rows] = np.where(importance[i] > 0, importance[i] * own, 0.0).sum(axis=0)
     figures[[bool(builder.decision_formulas(*each)) for each in zip(subsystems, designs, strict=True)]] = np.nan
-    figures[builder.grouped] = np.nan
+    figures[builder.grouped] = figures[[bool(each.draws) for each in subsystems]] = np.nan
     return figures
 
 
@@ -153,7 +181,7 @@ def split_costs(evaluation: Evaluation) -> Costs:
         whole[:, rows] = batch.costs[:, : len(rows)]
     if builder.hours:
         for i, (subsystem, each) in enumerate(zip(builder.system.subsystems, designs, strict=True)):
-            running[i] = builder.running_worth(subsystem, each.units)
+            running[i] = builder.running_worth(subsystem, each)
             repairs[i] = (builder.repair_worth(subsystem, each) * tables.cost_weights).sum(axis=1)
     whole[:, np.isnan(evaluation.cost)] = np.nan
     return Costs((whole - running - repairs).clip(min=0.0), running, repairs)
@@ -183,7 +211,7 @@ def break_down(evaluation: Evaluation, row: int) -> Breakdown:
     )
 
 
-def _reasons_against(problem: Problem, designs: Designs, resources: Floats) -> tuple[str, ...]:
+def _reasons_against(problem: Problem, designs: Designs, resources: Floats, purchase: Floats) -> tuple[str, ...]:
     """Return a text per design, which is empty for a feasible one. The window is no part of feasibility."""
     reasons: list[list[str]] = [[] for _ in resources]
     for subsystem, allocation in zip(problem.system.subsystems, designs, strict=True):
@@ -194,7 +222,26 @@ def _reasons_against(problem: Problem, designs: Designs, resources: Floats) -> t
         for row in np.flatnonzero(used > upper_edge(upper_edge(resource.limit))).tolist():
             excess = f"over its limit of {resource.limit:.6g} by {used[row] - resource.limit:.6g}"
             reasons[row].append(f"{resource.name} is {used[row]:.6g}, {excess}")
+    if (most := problem.system.max_purchase) is not None:
+        for row in np.flatnonzero(purchase > upper_edge(upper_edge(most))).tolist():
+            reasons[row].append(f"its purchase is {purchase[row]:.6g}, over max_purchase by {purchase[row] - most:.6g}")
+    for row, reason in _broken_rules(problem, designs):
+        reasons[row].append(reason)
     return tuple("; ".join(each) for each in reasons)
+
+
+def _broken_rules(problem: Problem, designs: Designs) -> Iterator[tuple[int, str]]:
+    rules = [rule for rule in problem.system.rules if rule.key != MAX_PURCHASE]
+    pairs = zip(problem.system.subsystems, designs, strict=True) if rules else ()
+    offers = {subsystem.name: problem.builder.offer(subsystem, each) for subsystem, each in pairs}
+    for rule in rules:
+        breaches: dict[int, str] = {}
+        for limit in rule.limits:
+            breaches = (
+                dict.fromkeys(np.flatnonzero(limit.is_passed(limit.total(offers))).tolist(), limit.breach) | breaches
+            )
+        for row, breach in breaches.items():
+            yield row, f"it breaks {rule.key} ({rule.says}){breach and f': {breach}'}"
 
 
 def _out_of_range(problem: Problem, subsystem: Subsystem, allocation: Allocation) -> Iterator[tuple[int, str]]:
@@ -203,6 +250,14 @@ def _out_of_range(problem: Problem, subsystem: Subsystem, allocation: Allocation
     least = 0 if from_zero else subsystem.min_count
     for row in np.flatnonzero(~np.isin(count, subsystem.counts())).tolist():
         yield row, f"{COUNT.of(name)} is {count[row]}, outside {least} to {subsystem.max_count}"
+    for row in np.flatnonzero(~is_arranged(subsystem, allocation)).tolist():
+        yield row, f"{name} is not arranged as {' or '.join(map(str, subsystem.arrangements))}"
+    for part, installed in zip(subsystem.parts, allocation.installed.T, strict=False) if subsystem.has_caps else ():
+        for row in np.flatnonzero(installed > (math.inf if part.max_count is None else part.max_count)).tolist():
+            yield (
+                row,
+                f"{name} has {installed[row]} of {part.name or 'its units'}, but only {part.max_count} can be had",
+            )
     if not subsystem.mixing:
         for row in np.flatnonzero((units > 0).sum(axis=1) > 1).tolist():
             yield row, f"{name} mixes parts, but mixing is off"

@@ -18,7 +18,6 @@ run along it with no calls or branches, so that they compile to vector instructi
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -28,6 +27,7 @@ from rrap_runner.jit import by_reference, inline, kernel, routine
 from rrap_runner.jit.dispatch import NO_FORMULA
 from rrap_runner.jit.vector_math import add, copy
 from rrap_runner.model.designs import Designs
+from rrap_runner.model.draws import with_scenarios
 from rrap_runner.model.formulas import COSTS, FAILURES, add_cost, set_failure
 from rrap_runner.model.fuzzy.figure import MODE
 from rrap_runner.model.menu import Menu, MenuBuilder
@@ -280,7 +280,7 @@ def importances(tables: Tables, choice: Ints, r: Floats) -> Iterator[tuple[Ints,
 
 def lanes_for(tables: Tables) -> int:
     """Return the size of a batch that stays in the processor's cache."""
-    return 256 if len(tables.diagram.subsystem) < 200 else 32
+    return 256 if len(tables.diagram.subsystem) < 200 and len(tables.weights) < 200 else 32
 
 
 def failures_through(diagram: Diagram, first: Ints, failure: Floats, weights: Floats, choice: Ints) -> Floats:
@@ -351,5 +351,6 @@ def profile(builder: MenuBuilder, diagram: Diagram, designs: Designs, positions:
 
 def with_corners(builder: MenuBuilder, positions: Sequence[float]) -> MenuBuilder:
     """Return a builder with these corners in place of those that the expected values need."""
-    crisp = builder.scenarios.is_crisp
-    return builder if crisp else replace(builder, scenarios=builder.scenarios.under().including(positions))
+    if builder.scenarios.is_crisp:
+        return builder
+    return with_scenarios(builder, builder.scenarios.without_draws().under().including(positions))

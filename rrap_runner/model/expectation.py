@@ -10,15 +10,16 @@ nodes towards h = 0. That is where a cost law has its pole, and where 1 / MTBF i
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from functools import cache, partial
 from itertools import chain, product
+from typing import TypeAlias
 
 import numpy as np
 
 from rrap_runner.arrays import Floats, Ints
 from rrap_runner.errors import InputError
 from rrap_runner.model.designs import Allocation, Designs
+from rrap_runner.model.draws import with_scenarios
 from rrap_runner.model.evaluator import profile
 from rrap_runner.model.fuzzy.figure import CORE, HIGH, LOW, MODE, position_of
 from rrap_runner.model.listing import catalogue_pieces, like_options
@@ -28,6 +29,8 @@ from rrap_runner.model.scenarios import AT_MODE, Quadrature
 from rrap_runner.model.structure.diagram import Diagram
 from rrap_runner.model.subsystem import Part, Subsystem
 from rrap_runner.model.system import System
+
+_Curve: TypeAlias = Callable[[Floats], Floats]  # a figure along the levels of membership
 
 MAX_KINKS = 30
 _GRID = np.linspace(0, 1, 257)
@@ -62,40 +65,50 @@ def kinks(builder: MenuBuilder) -> tuple[float, ...]:
     """Return the levels at which an objective is not smooth along its cuts, where an integral has to end a piece.
 
     In a mix, the shock across makes strikes them in the order of their exposures, and is charged the dearest of their
-    repairs. Where two makes change places in either, there is a kink.
+    repairs. A draw across subsystems has such an order too. Where two parts change places in any, there is a kink.
     """
     found: set[float] = set()
-    for subsystem in builder.system.subsystems:
-        if subsystem.mixing and subsystem.beta and subsystem.common_cause and subsystem.common_cause.diverse:
-            for level in _crossings(builder, subsystem):
-                found.add(round(level, 10))
-                if len(found) > MAX_KINKS:
-                    raise InputError(
-                        f"fuzzy.expectation=integral takes at most {MAX_KINKS} levels at which the parts of a mix "
-                        f"with a common cause change places, and {subsystem.name} passes that. List fewer parts, or "
-                        "use fuzzy.expectation=corners."
-                    )
+    for name, curves in _rankings(builder):
+        for level in _crossings(curves):
+            found.add(round(level, 10))
+            if len(found) > MAX_KINKS:
+                raise InputError(
+                    f"fuzzy.expectation=integral takes at most {MAX_KINKS} levels at which parts that share a "
+                    f"common cause change places, and {name} passes that. List fewer parts, or "
+                    "use fuzzy.expectation=corners."
+                )
     return tuple(sorted(found))
 
 
-def _crossings(builder: MenuBuilder, subsystem: Subsystem) -> Iterator[float]:
+def _rankings(builder: MenuBuilder) -> Iterator[tuple[str, list[_Curve]]]:
+    """Yield each set of curves whose order matters, with the name of a subsystem that it concerns."""
+    system, drawn = builder.system, dict[tuple[int, int], tuple[str, list[_Curve]]]()
+    for subsystem in system.subsystems:
+        spreads = subsystem.offsets(builder.shape, subsystem.spreads_on_offer(builder.shape))
+        for (cause, _), side, part in product(subsystem.draws, (-1, 1), subsystem.parts):
+            curves = drawn.setdefault((cause, side), (subsystem.name, []))[1]
+            curves.append(partial(_exposure, system, subsystem, part, spreads[0], side))
+        if subsystem.mixing and subsystem.beta and subsystem.common_cause and subsystem.common_cause.diverse:
+            repairs_cost = builder.hours and any(part.service.cost_while_repaired for part in subsystem.parts)
+            figures = (_exposure, _repair_cost) if repairs_cost else (_exposure,)
+            for offsets, side, figure in product(spreads, (-1, 1), figures):
+                yield subsystem.name, [partial(figure, system, subsystem, x, offsets, side) for x in subsystem.parts]
+    yield from drawn.values()
+
+
+def _crossings(curves: list[_Curve]) -> Iterator[float]:
     from scipy.optimize import brentq  # late, as it is slow to load and seldom needed
 
-    def gap(level: float, one: Callable[[Floats], Floats], other: Callable[[Floats], Floats]) -> float:
+    def gap(level: float, one: _Curve, other: _Curve) -> float:
         return float((one(np.array([level])) - other(np.array([level])))[0])
 
-    spreads = subsystem.offsets(builder.shape, subsystem.spreads_on_offer(builder.shape))
-    repairs_cost = builder.hours and any(part.service.cost_while_repaired for part in subsystem.parts)
-    figures = (_exposure, _repair_cost) if repairs_cost else (_exposure,)
-    for offsets, side, figure in product(spreads, (-1, 1), figures):
-        curves = [partial(figure, builder.system, subsystem, part, offsets, side) for part in subsystem.parts]
-        values = np.array([curve(_GRID) for curve in curves])
-        for first, own in enumerate(values):
-            above = values[:first] > own
-            for second, at in np.argwhere(above[:, 1:] != above[:, :-1]).tolist():
-                level = brentq(gap, *_GRID[at : at + 2], (curves[first], curves[second]))
-                if 0 < level < 1:
-                    yield level
+    values = np.array([curve(_GRID) for curve in curves])
+    for first, own in enumerate(values):
+        above = values[:first] > own
+        for second, at in np.argwhere(above[:, 1:] != above[:, :-1]).tolist():
+            level = brentq(gap, *_GRID[at : at + 2], (curves[first], curves[second]))
+            if 0 < level < 1:
+                yield level
 
 
 def _exposure(system: System, _: Subsystem, part: Part, offsets: Floats, side: int, levels: Floats) -> Floats:
@@ -107,7 +120,7 @@ def _repair_cost(system: System, subsystem: Subsystem, part: Part, offsets: Floa
     """Return the cost of the shock across makes at the levels h. Repairs cost most with the MTTR on the other side."""
     assert subsystem.common_cause
     positions = side * position_of(h)
-    unit = listed_unit(system, part, offsets, positions, -positions)
+    unit = listed_unit(system, part, offsets, positions, -positions).share(subsystem.own_share, system.measure.chance)
     return system.measure.chance(subsystem.common_cause.diverse * unit.exposure) * unit.cost_while_repaired
 
 
@@ -220,5 +233,5 @@ def with_expectation(builder: MenuBuilder, diagram: Diagram, name: str) -> MenuB
     fails = any(each.failure or each.mttr for each in figures) or any(map(np.any, _stated_offsets(builder)))
     if not (fails or any(each.price for each in figures)):
         return builder
-    cost_rule, failure_rule = EXPECTATIONS[name](replace(builder, scenarios=builder.scenarios.under()), diagram)
-    return replace(builder, scenarios=builder.scenarios.under(cost_rule, failure_rule if fails else AT_MODE))
+    cost_rule, failure_rule = EXPECTATIONS[name](with_scenarios(builder, builder.scenarios.under()), diagram)
+    return with_scenarios(builder, builder.scenarios.under(cost_rule, failure_rule if fails else AT_MODE))

@@ -11,6 +11,7 @@ from rrap_runner.errors import InfeasibleError
 from rrap_runner.model.cost.protocol import CostLaw
 from rrap_runner.model.evaluator import evaluate_subsystems, new_batch, new_scratch, objectives
 from rrap_runner.model.pareto import undominated
+from rrap_runner.model.rules.satisfying import satisfy, smallest_conflict
 from rrap_runner.model.tables import Tables
 from rrap_runner.model.tolerance import upper_edge
 
@@ -76,6 +77,27 @@ def fitting_design(
             f"{' and '.join(missed)}. Raise that limit."
         )
     return choice
+
+
+def name_conflict(
+    first: Ints, needs: Floats, limits: Floats, owner: Ints, names: Sequence[str], is_whole: bool
+) -> None:
+    """Raise InfeasibleError if the limits cannot all hold. `owner` has the number in `names` of each limit's rule.
+
+    Unless the list of options `is_whole`, a design that is not on it might keep them all.
+    """
+
+    def conflicts(rules: Sequence[int]) -> bool:
+        return satisfy(first, needs, np.where(np.isin(owner, rules), limits, np.inf)).is_ruled_out
+
+    if conflicts(range(len(names))):
+        rules, is_smallest = smallest_conflict(len(names), conflicts)
+        verdict = "No design is feasible" if is_whole else "No feasible design was found"
+        if len(rules) == 1:
+            raise InfeasibleError(f"{verdict}: none keeps {names[rules[0]]}. Relax it, or allow more units or parts.")
+        which = "a smallest set in conflict" if is_smallest else "in conflict, and any fewer of them are not"
+        listing = "; ".join(names[rule] for rule in rules)
+        raise InfeasibleError(f"{verdict}. These {len(rules)} are {which}: {listing}. Relax or remove one of them.")
 
 
 def _least_excess(extras: Sequence[Floats]) -> tuple[list[int], bool]:

@@ -29,7 +29,7 @@ def failures_to_stop(subsystem: Subsystem, allocation: Allocation, levels: Seque
             if sizes[kind]:
                 lost = np.minimum(units[:, kind], np.maximum(spare // sizes[kind] + 1, 0))
                 spare, in_a_train = spare - lost * sizes[kind], in_a_train + lost.astype(np.int64)
-    stopping: Ints = in_a_train * allocation.value("trains", 1)
+    stopping: Ints = in_a_train * allocation.trains
     return stopping
 
 

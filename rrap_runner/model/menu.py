@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from itertools import compress
 from operator import methodcaller
 from typing import Any, NamedTuple, TypeAlias
 
@@ -14,6 +15,7 @@ from rrap_runner.arrays import Floats, Ints, Mask
 from rrap_runner.jit.dispatch import Formula
 from rrap_runner.model.cost.protocol import CostLaw, reliability_range
 from rrap_runner.model.decisions import decisions_of
+from rrap_runner.model.decisions.needed import Needed
 from rrap_runner.model.decisions.protocol import Context
 from rrap_runner.model.decisions.running import Running
 from rrap_runner.model.decisions.spread import Spread
@@ -21,10 +23,11 @@ from rrap_runner.model.designs import Allocation, Designs
 from rrap_runner.model.formulas import CERTAIN, apply_formula, hazards_of
 from rrap_runner.model.fuzzy.figure import MODE, FuzzyFigure, at
 from rrap_runner.model.fuzzy.protocol import Shape
+from rrap_runner.model.rules.limits import Offer, RuleColumns
 from rrap_runner.model.scenarios import Scenarios
 from rrap_runner.model.structure.diagram import Module, members
 from rrap_runner.model.subsystem import HOURS_PER_YEAR, Component, Discount, Part, Subsystem, exact
-from rrap_runner.model.subsystem_model import FigureOf, MixedUnits, SubsystemModel, UnitFigures
+from rrap_runner.model.subsystem_model import FigureOf, InTrains, MixedUnits, SubsystemModel, UnitFigures
 from rrap_runner.model.system import GROWTHS, System
 
 UnitOf: TypeAlias = Callable[[Part], UnitFigures]
@@ -40,7 +43,7 @@ class Menu(NamedTuple):
     price: Floats  # of the purchase at the mode or, for a searched component, the factor before the law's term in r
     fixed_cost: Floats  # what a searched component costs whatever its r
     surcharge: Floats  # [option, corner]: all that catalogue parts cost beside `price`
-    uses: Floats  # [option, resource]
+    uses: Floats  # [option, resource]. On a solver's menu, the columns of the rules follow.
     failure: Floats  # [option, scenario]; NaN for a searched component
 
     def take(self, rows: Ints) -> "Menu":
@@ -75,6 +78,7 @@ class MenuBuilder:
     shape: Shape
     scenarios: Scenarios
     groups: tuple[Module, ...] = ()  # of subsystems that the measure assesses together
+    lists_breaches: bool = False  # menus keep the options that break a rule, so that it can be lifted
 
     @cached_property
     def context(self) -> Context:
@@ -83,6 +87,15 @@ class MenuBuilder:
     @cached_property
     def positions(self) -> Floats:
         return np.array(self.scenarios.positions)
+
+    @cached_property
+    def rules(self) -> RuleColumns:
+        return RuleColumns.of(self.system.rules)
+
+    @property
+    def limits(self) -> Floats:
+        """The limit of each resource, and then of each column of the rules."""
+        return np.array([*(resource.limit for resource in self.system.resources), *self.rules.limits], dtype=float)
 
     @property
     def grouped(self) -> list[int]:
@@ -117,11 +130,8 @@ class MenuBuilder:
 
     def menu(self, subsystem: Subsystem, options: Allocation, failure: Floats | None = None) -> Menu:
         """Return the menu of these options. Pass the `failure` of their units where it is known already."""
-        units, factor, fixed = options.units, np.ones(len(options.r)), np.zeros(len(options.r))
-        for decision in decisions_of(subsystem):
-            factor *= decision.price_factor(self.context, subsystem, options.decided[decision.name])
-            fixed += decision.added_cost(options.decided[decision.name])
-        fixed += self.running_worth(subsystem, units) if self.hours else 0.0
+        units, (factor, fixed) = options.units, self._decided_costs(subsystem, options)
+        fixed += self.running_worth(subsystem, options) if self.hours else 0.0
         surcharge = np.zeros((len(units), len(self.positions)))
         if subsystem.component:
             failure = np.full((len(units), len(self.scenarios)), np.nan)
@@ -129,47 +139,88 @@ class MenuBuilder:
             failure = self.figure(subsystem, options) if failure is None else failure
             failure = self.after_decisions(subsystem, options, failure)
             if any(part.fuzzy.price for part in subsystem.parts):
-                paid = (subsystem.discount or self.discount).factor(units) * units * factor[:, None]
+                paid = self.paid(subsystem, options) * factor[:, None]
                 surcharge += np.einsum("ok,kc->oc", paid, self.markups(subsystem))
             surcharge += fixed[:, None] + (self.repair_worth(subsystem, options) if self.hours else 0.0)
-        parts, price = np.broadcast_to(np.arange(units.shape[1]), units.shape), self.price(subsystem, units) * factor
+        parts, price = np.broadcast_to(np.arange(units.shape[1]), units.shape), self.price(subsystem, options) * factor
         return Menu(units, parts, options.decided, price, fixed, surcharge, self.uses(subsystem, options), failure)
 
-    def price(self, subsystem: Subsystem, units: Ints) -> Floats:
-        factors = (subsystem.discount or self.discount).factor(units)
+    def _decided_costs(self, subsystem: Subsystem, options: Allocation) -> tuple[Floats, Floats]:
+        """Return the factor that the decisions put on each option's price, and the cost that they add."""
+        factor, added = np.ones(len(options.r)), np.zeros(len(options.r))
+        for decision in decisions_of(subsystem):
+            factor *= decision.price_factor(self.context, subsystem, options.decided[decision.name])
+            added += decision.added_cost(options.decided[decision.name])
+        return factor, added
+
+    def bought(self, subsystem: Subsystem, options: Allocation) -> tuple[Ints, Ints]:
+        """Return as [option, part] the units that are bought, and the count that decides their discount: a train's."""
+        units = (options.installed - ([part.owned for part in subsystem.parts] or 0)).clip(min=0)
+        return units, -(-units // options.trains[:, None])
+
+    def paid(self, subsystem: Subsystem, options: Allocation) -> Floats:
+        """Return as [option, part] how many times a unit's price is paid."""
+        units, order = self.bought(subsystem, options)
+        return (subsystem.discount or self.discount).factor(order) * units
+
+    def price(self, subsystem: Subsystem, options: Allocation) -> Floats:
+        units, order = self.bought(subsystem, options)
         if subsystem.component:
             law = self.cost.for_component(subsystem.component)
-            prices = law.factor(subsystem.component) * (law.units_paid(units) * (units > 0))
+            prices = law.factor(subsystem.component) * (law.units_paid(order) * (order > 0)) * options.trains[:, None]
         else:
             prices = units * np.array([part.price for part in subsystem.parts], dtype=float)
-        total: Floats = (factors * prices).sum(axis=1)
+        total: Floats = ((subsystem.discount or self.discount).factor(order) * prices).sum(axis=1)
         return total
+
+    def purchase(self, subsystem: Subsystem, options: Allocation) -> Floats:
+        """Return what each option is expected to cost to buy. That of a searched component lacks the units' price."""
+        factor, added = self._decided_costs(subsystem, options)
+        if subsystem.component:
+            return added
+        markup = self.paid(subsystem, options) * (self.markups(subsystem) * self.scenarios.cost_weights()).sum(axis=1)
+        total: Floats = (self.price(subsystem, options) + markup.sum(axis=1)) * factor + added
+        return total
+
+    def offer(self, subsystem: Subsystem, options: Allocation) -> Offer:
+        return Offer(subsystem, options, self.scenarios.levels, partial(self.purchase, subsystem, options))
 
     def markups(self, subsystem: Subsystem) -> Floats:
         """Return how far a unit's price lies above its mode, as [part, corner]."""
         corners = [part.fuzzy.price.corners if part.fuzzy.price else (part.price,) * 4 for part in subsystem.parts]
         return at(np.array(corners), -self.positions) - [[part.price] for part in subsystem.parts]
 
-    def running_worth(self, subsystem: Subsystem, units: Ints) -> Floats:
-        yearly: Floats = (units * np.array([kind.service.running_cost for kind in subsystem.kinds])).sum(axis=1)
+    def running_worth(self, subsystem: Subsystem, options: Allocation) -> Floats:
+        yearly: Floats = (options.installed * [kind.service.running_cost for kind in subsystem.kinds]).sum(axis=1)
         return yearly * (self.hours / HOURS_PER_YEAR)
 
     def repair_worth(self, subsystem: Subsystem, options: Allocation) -> Floats:
         """Return the repairs' worth as [option, corner]. They cost most where units fail most, and are back soonest."""
         if not any(kind.service.cost_while_repaired for kind in subsystem.kinds):
             return np.zeros((len(options.units), len(self.positions)))
-        hourly = self.figure(subsystem, options, lambda model: model.repair_costs(), -self.positions)
-        return self.hours * self.scenarios.by_corner(hourly)
+        hourly = self.figure(replace(subsystem, draws=()), options, methodcaller("repair_costs"), -self.positions)
+        total = self.scenarios.by_corner(hourly)
+        if subsystem.own_share < 1:  # a cause across subsystems takes one repair of each part that it strikes
+            unit_of = self.unit_of(
+                replace(subsystem, own_share=1 - subsystem.own_share), self.spread_of(subsystem), -self.positions
+            )
+            costs = [unit.chance * unit.cost_while_repaired for unit in map(unit_of, subsystem.parts)]
+            total += np.einsum("ok,kc->oc", options.units > 0, np.array(costs))
+        return self.hours * total
+
+    def spread_of(self, subsystem: Subsystem) -> float:
+        return subsystem.stated_spread(self.shape)
 
     def uses(self, subsystem: Subsystem, options: Allocation) -> Floats:
         """Return [option, resource]. A mix grows with its whole count, so that mixing like parts changes nothing."""
         units, counts, running = options.units, options.counts, options.decided[Running.name].astype(np.int64)
+        running = np.minimum(counts, np.maximum(running, options.value(Needed.name, 0)))
         if self.scenarios.levels and not subsystem.redundancy.independent:  # a limit has to hold at the top demand
             running = np.minimum(counts, np.maximum(running, subsystem.kept_running(self.scenarios.levels[-1:], units)))
         uses = np.zeros((len(units), len(self.system.resources)))
         for column, resource in enumerate(self.system.resources):
             each = np.array([kind.uses[column] for kind in subsystem.kinds], dtype=float)
-            uses[:, column] = (units * each).sum(axis=1) * GROWTHS[resource.growth](counts, running)
+            uses[:, column] = (units * each).sum(axis=1) * GROWTHS[resource.growth](counts, running) * options.trains
         return uses
 
     def reliability_range(self, subsystem: Subsystem, spreads: Floats) -> tuple[Floats, Floats]:
@@ -194,10 +245,26 @@ class MenuBuilder:
             return self.scenarios.select(of(self._like_units(subsystem, unit, options)))
         figures = np.full((len(options.units), len(self.scenarios)), np.nan)
         for spread in set(spreads.tolist()):
-            unit_of = self.unit_of(subsystem, spread, positions)
-            for rows, model in self.models(subsystem, options, spreads == spread, unit_of):
-                figures[rows] = self.scenarios.select(of(model))
+            for scenarios, unit_of in self._strikes(subsystem, self.unit_of(subsystem, spread, positions)):
+                for rows, model in self.models(subsystem, options, spreads == spread, unit_of):
+                    figures[np.ix_(rows, scenarios)] = self.scenarios.select(of(model))[:, scenarios]
         return figures
+
+    def thresholds(self, subsystem: Subsystem, beta: float) -> Floats:
+        """Return as [part, corner] the chance that a cause with this beta strikes the part."""
+        unit_of = self.unit_of(replace(subsystem, own_share=beta), self.spread_of(subsystem))
+        return np.array([unit_of(part).chance for part in subsystem.parts])
+
+    def _strikes(self, subsystem: Subsystem, unit_of: UnitOf) -> Iterator[tuple[Mask, UnitOf]]:
+        """Yield the scenarios in which the draws strike the same parts, with units that are then sure to be down."""
+        if not subsystem.draws:
+            yield np.ones(len(self.scenarios), dtype=bool), unit_of
+            return
+        corner, draws = self.scenarios.corner, self.scenarios.draws
+        hits = [draws[:, cause] < self.thresholds(subsystem, beta)[:, corner] for cause, beta in subsystem.draws]
+        patterns, among = np.unique(np.any(hits, axis=0), axis=1, return_inverse=True)
+        for number, pattern in enumerate(patterns.T):
+            yield among.ravel() == number, partial(_unless_struck, unit_of, set(compress(subsystem.parts, pattern)))
 
     def decision_formulas(self, subsystem: Subsystem, options: Allocation) -> list[Formula]:
         return [f for each in decisions_of(subsystem) if (f := each.formula(options.decided[each.name]))]
@@ -225,50 +292,80 @@ class MenuBuilder:
         """Yield some options of a catalogue subsystem in batches, each with the model that answers for it."""
         units, levels, chance = options.units, self.scenarios.levels, self.system.measure.chance
         kinds = np.where((units > 0).sum(axis=1) <= 1, units.argmax(axis=1), -1)
-        for kind in set(kinds[among].tolist()):
-            rows = among & (kinds == kind)
+        needed = options.value(Needed.name, subsystem.needed)
+        for kind, k in set(zip(kinds[among].tolist(), needed[among].tolist(), strict=True)):
+            rows = among & (kinds == kind) & (needed == k)
+            voted = subsystem if k == subsystem.needed else replace(subsystem, needed=k)
             if kind >= 0 and not subsystem.parts[kind].states:
-                yield rows, self._like_units(subsystem, unit_of(subsystem.parts[kind]), options.take(rows))
+                yield rows, self._like_units(voted, unit_of(subsystem.parts[kind]), options.take(rows))
             elif kind >= 0 or (subsystem.redundancy.independent and not subsystem.queues):
                 present = np.flatnonzero(units[rows].any(axis=0)) if kind < 0 else np.array([kind])
                 kept = [unit_of(subsystem.parts[each]) for each in present]
-                yield rows, MixedUnits(subsystem, kept, units[rows][:, present], levels, chance)
+                mix = MixedUnits(voted, kept, units[rows][:, present], levels, chance)
+                yield rows, InTrains(mix, mix, options.trains[rows]) if subsystem.trains else mix
 
     def unit_of(self, subsystem: Subsystem, spread: float, failing_at: Floats | None = None) -> UnitOf:
         (offsets,) = subsystem.offsets(self.shape, np.array([spread]))
-        positions = self.positions if failing_at is None else failing_at
-        return lambda part: listed_unit(self.system, part, offsets, positions, self.positions)
+        positions, share = self.positions if failing_at is None else failing_at, subsystem.own_share
+        system = self.system
+        return lambda part: listed_unit(system, part, offsets, positions, self.positions).share(
+            share, system.measure.chance
+        )
 
     def _like_units(self, subsystem: Subsystem, unit: UnitFigures, options: Allocation) -> SubsystemModel:
-        needed = subsystem.needed_at(self.scenarios.levels, unit.part.capacity)
-        return self.system.measure.like_units(subsystem, unit, options, needed)
+        measure, needed = self.system.measure, subsystem.needed_at(self.scenarios.levels, unit.part.capacity)
+        single = measure.like_units(subsystem, unit, options, needed)
+        if not subsystem.trains:
+            return single
+        if not subsystem.beta:
+            return InTrains(single, single, options.trains)
+        alone, shock = unit.share(1 - subsystem.beta, measure.chance), unit.share(subsystem.beta, measure.chance)
+        train = measure.like_units(replace(subsystem, common_cause=None), alone, options, needed)
+        chance = shock.chance[..., None] * (np.array(needed) > 0)
+        rate = np.where(chance > 0, chance * shock.repair_rate[:, None], 0.0)
+        return InTrains(
+            single, train, options.trains, chance, rate, (shock.chance * shock.cost_while_repaired)[..., None]
+        )
+
+
+def _unless_struck(unit_of: UnitOf, struck: set[Part], part: Part) -> UnitFigures:
+    unit = unit_of(part)
+    ones = np.ones_like(unit.chance)
+    return unit._replace(chance=ones, exposure=CERTAIN * ones) if part in struck else unit
 
 
 def listed_unit(system: System, part: Part, offsets: Floats, positions: Floats, mttr_at: Floats) -> UnitFigures:
     """Return how a part fails at each corner. A spread's `offsets` move its chance, unless it has a range itself."""
-    figure, time = part.fuzzy.failure, system.mission_time
+    figure, measure, time = part.fuzzy.failure, system.measure, system.mission_time
     mttr = np.full(len(positions), part.service.mttr or 0.0)
     if part.fuzzy.mttr:
         mttr = at(part.fuzzy.mttr.corners, mttr_at)
     if figure and not figure.is_chance:
-        hazard = _hazard(part, figure, positions, time).clip(max=CERTAIN)
-        return system.measure.unit(UnitFigures(part, -np.expm1(-hazard), hazard, mttr), time)
+        hazard = _hazard(part, figure, positions, time * part.duty_cycle).clip(max=CERTAIN)
+        return measure.unit(UnitFigures(part, -np.expm1(-hazard), hazard, mttr), time)
     if figure or offsets.any():
         chance = at(figure.corners if figure else _spread_corners(part, offsets), positions)
     else:
         chance = np.full(len(positions), part.unreliability)
+    duty = part.duty_cycle if figure else 1.0
     if not part.life:
-        return UnitFigures(part, chance, system.measure.exposure(chance), mttr)
+        return UnitFigures(part, chance, measure.exposure(chance), mttr).share(duty, measure.chance)
     hazard = hazards_of(chance)
-    hazard[chance == part.unreliability] = part.life.hazard(np.array(time)).clip(max=CERTAIN)
-    return system.measure.unit(UnitFigures(part, chance, hazard, mttr), time)
+    if not figure or part.duty_cycle == 1:
+        hazard[chance == part.unreliability] = part.life.hazard(np.array(time * part.duty_cycle)).clip(max=CERTAIN)
+    return measure.unit(UnitFigures(part, chance, hazard, mttr).share(duty, _in_a_mission), time)
+
+
+def _in_a_mission(hazard: Floats) -> Floats:
+    return -np.expm1(-hazard)
 
 
 def _searched_unit(system: System, component: Component, chance: Floats) -> UnitFigures:
     part = Part("", 0.0, 0.0, capacity=component.capacity, service=component.service)
     chance = np.nan_to_num(chance).clip(0, 1)
     mttr = np.full(chance.shape[-1], component.service.mttr or 0.0)
-    return system.measure.unit(UnitFigures(part, chance, hazards_of(chance), mttr), system.mission_time)
+    unit = UnitFigures(part, chance, hazards_of(chance), mttr).share(component.duty_cycle, _in_a_mission)
+    return system.measure.unit(unit, system.mission_time)
 
 
 def _spread_corners(part: Part, offsets: Floats) -> list[float]:

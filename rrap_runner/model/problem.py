@@ -13,6 +13,7 @@ from rrap_runner.model.columns import bound_column
 from rrap_runner.model.cost.classic import Classic
 from rrap_runner.model.cost.protocol import CostLaw
 from rrap_runner.model.designs import Designs
+from rrap_runner.model.draws import with_scenarios
 from rrap_runner.model.expectation import EXPECTATIONS, with_expectation
 from rrap_runner.model.fuzzy.protocol import Shape
 from rrap_runner.model.fuzzy.triangular import Triangular
@@ -20,6 +21,7 @@ from rrap_runner.model.listing import as_searched, check_size, list_menus
 from rrap_runner.model.measures.protocol import Grouping
 from rrap_runner.model.menu import Menu, MenuBuilder
 from rrap_runner.model.parameters import default_of
+from rrap_runner.model.rules.satisfying import satisfy
 from rrap_runner.model.scenarios import EXPECTED, Position, Scenarios
 from rrap_runner.model.structure.blocks import Vote
 from rrap_runner.model.structure.diagram import Block, Diagram, Module, diagram_of, members, series
@@ -27,7 +29,7 @@ from rrap_runner.model.structure.splitting import refined
 from rrap_runner.model.subsystem import Component, Discount, Part, Subsystem
 from rrap_runner.model.system import System
 from rrap_runner.model.tables import Tables, read_as, tabulate
-from rrap_runner.model.tolerance import Window
+from rrap_runner.model.tolerance import Window, upper_edge
 from rrap_runner.text import counted
 
 
@@ -36,7 +38,7 @@ class Task(NamedTuple):
 
     tables: Tables
     window: Window
-    needs: Floats  # [limit, option]: the use of each resource, then the cost at the least r
+    needs: Floats  # [limit, option]: the use of each resource, the amounts of the rules, then the cost at the least r
     anchor: Ints  # a choice that fits the resource limits and, at its lowest r, the window's cost
     modules: Module
 
@@ -44,6 +46,7 @@ class Task(NamedTuple):
         """Return the task without the resources that are only reported."""
         tables, limited = self.tables, np.isfinite(self.tables.limits)
         tables = tables._replace(uses=tables.uses.compress(limited, axis=1), limits=tables.limits[limited])
+        tables = tables._replace(resources=int(limited[: tables.resources].sum()))
         return self._replace(tables=tables, needs=self.needs[[*limited, True]])
 
 
@@ -140,18 +143,78 @@ class Problem:
 
     @cached_property
     def task(self) -> Task:
-        return self.variant(self.window)
+        try:
+            return self.variant(self.window)
+        except InfeasibleError as refusal:
+            if self.system.rules:
+                self.with_breaches.explain_infeasibility()
+            raise refusal from None
 
     def variant(self, window: Window, cost: Position = EXPECTED, reliability: Position = EXPECTED) -> Task:
         """Return the task with another window, or with either objective at a position. Raises InfeasibleError."""
-        tables, resources = self.read_as(cost, reliability), self.system.resources
-        needs = np.column_stack([tables.uses, feasibility.option_costs(tables, tables.r_low)])
-        limits = np.array([*(resource.limit for resource in resources), window.max_cost])
-        keys = [*(f"system.resources.{resource.name}.limit" for resource in resources), "system.max_cost"]
-        is_scanned = not self.cost.is_smooth and tables.repair_price.any()  # and a scan can miss a dip
-        known = {"all_listed": not self.sampled, "are_least": self.cost.never_falls and not is_scanned}
-        anchor = feasibility.fitting_design(tables.first, needs, limits, keys, **known)
+        tables = self.read_as(cost, reliability)
+        needs, limits = _needs_of(tables), np.append(self._limits, window.max_cost)
+        if not np.isfinite(tables.limits[tables.resources :]).any():
+            anchor: Ints | None = self._within_resources(tables, needs, limits)
+        else:
+            anchor = self._within_rules(needs, limits)
+        if anchor is None:
+            raise InfeasibleError("No design was found that keeps all rules and limits. Relax one of them.")
         return Task(tables, window, needs.T.copy(), anchor, self.modules)
+
+    @property
+    def _limits(self) -> Floats:
+        return np.where(np.isfinite(self.tables.limits), self.builder.limits, np.inf)
+
+    def _lists_the_least(self, tables: Tables) -> dict[str, bool]:
+        is_scanned = not self.cost.is_smooth and tables.repair_price.any()  # and a scan can miss a dip
+        return {"all_listed": not self.sampled, "are_least": self.cost.never_falls and not is_scanned}
+
+    def _within_resources(self, tables: Tables, needs: Floats, limits: Floats) -> Ints:
+        keys = [*(f"system.resources.{resource.name}.limit" for resource in self.system.resources), "system.max_cost"]
+        own = [*range(tables.resources), -1]
+        return feasibility.fitting_design(
+            tables.first, needs[:, own], limits[own], keys, **self._lists_the_least(tables)
+        )
+
+    def _within_rules(self, needs: Floats, limits: Floats) -> Ints | None:
+        plain = self._plain_design
+        if plain is None or (needs[plain].sum(axis=0) <= upper_edge(limits)).all():
+            return plain
+        return satisfy(self.tables.first, needs, limits).choice
+
+    @cached_property
+    def _plain_design(self) -> Ints | None:
+        """A cheap design that keeps the rules and the resource limits. It serves most windows, and is slow to find."""
+        return satisfy(self.tables.first, _needs_of(self.read_as()), np.append(self._limits, np.inf)).choice
+
+    def explain_infeasibility(self) -> None:
+        """Raise InfeasibleError with a smallest set of rules and limits in conflict, if such a set can be shown."""
+        tables, system = self.read_as(), self.system
+        needs, limits = _needs_of(tables), np.append(self._limits, system.max_cost or np.inf)
+        names = [f"system.resources.{each.name}.limit={each.limit:.10g}" for each in system.resources]
+        names += [*(f"{rule.key} ({rule.says})" for rule in system.rules), f"system.max_cost={limits[-1]:.10g}"]
+        owner = np.array([*range(tables.resources), *(tables.resources + self.builder.rules.rule), len(names) - 1])
+        self._within_resources(tables, needs, limits)
+        feasibility.name_conflict(
+            tables.first, needs, limits, owner, names, all(self._lists_the_least(tables).values())
+        )
+
+    @cached_property
+    def with_breaches(self) -> "Problem":
+        """The same problem with menus that keep the options which break a rule, so that any rule can be lifted."""
+        builder = replace(self.builder, lists_breaches=True)
+        listed = listed_problem(builder, self.known_modules, self.tables.diagram, self.expectation)
+        return replace(listed, system=self.system)
+
+    def without_rule(self, number: int) -> "Problem":
+        whole = self.with_breaches
+        limits = whole.tables.limits.copy()
+        limits[whole.tables.resources + np.flatnonzero(self.builder.rules.rule == number)] = np.inf
+        system = replace(self.system, rules=self.system.rules[:number] + self.system.rules[number + 1 :])
+        lifted = replace(whole, system=system, tables=whole.tables._replace(limits=limits))
+        vars(lifted).update(_plain_design=whole._plain_design, modules=self.modules)  # these still hold
+        return lifted
 
     def read_as(self, cost: Position = EXPECTED, reliability: Position = EXPECTED) -> Tables:
         """Return the tables that a search gets, with each objective at a position or as expected."""
@@ -165,7 +228,7 @@ class Problem:
         scenarios = self.builder.scenarios
         if scenarios.is_crisp or {position, -position} <= set(scenarios.positions):
             return self
-        builder = replace(self.builder, scenarios=scenarios.including([position, -position]))
+        builder = with_scenarios(self.builder, scenarios.without_draws().including([position, -position]))
         return listed_problem(builder, self.known_modules, self.tables.diagram, self.expectation)
 
     @cached_property
@@ -196,7 +259,12 @@ def compile_problem(
     cost = cost.fitted(system.subsystems, system.mission_time, shape)
     builder = MenuBuilder(system, cost, discount, shape, Scenarios.crisp(system), tuple(groups))
     check_size(builder)
-    return listed_problem(with_expectation(builder, diagram, expectation), tree, diagram, expectation)
+    builder = with_expectation(builder, diagram, expectation)
+    return listed_problem(with_scenarios(builder, builder.scenarios), tree, diagram, expectation)
+
+
+def _needs_of(tables: Tables) -> Floats:
+    return np.column_stack([tables.uses, feasibility.option_costs(tables, tables.r_low)])
 
 
 def _with_groups(block: Block, grouping: Grouping, groups: list[Module]) -> Block:

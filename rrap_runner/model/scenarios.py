@@ -4,6 +4,7 @@ A **corner** has every fuzzy figure at one position, as `fuzzy/figure.py` counts
 with it: at the last corner, units are at their most reliable for the one, and at their dearest for the other.
 """
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -29,6 +30,7 @@ class Scenario(NamedTuple):
     position: float  # of its corner
     level: int  # the number of its level of demand
     share: float  # of its corner's weight
+    draws: tuple[float, ...] = ()  # for each common cause that is drawn, a value from this scenario's stretch
 
 
 @dataclass(frozen=True)
@@ -60,6 +62,13 @@ class Scenarios:
         rows = [*self.rows, *(row._replace(position=position) for position in added for row in at_mode)]
         return replace(self, rows=tuple(sorted(rows, key=lambda row: row.position)))
 
+    def without_draws(self) -> "Scenarios":
+        """Return the scenarios with those joined that differ only in their draws."""
+        shares: dict[tuple[float, int], float] = defaultdict(float)
+        for row in self.rows:
+            shares[row.position, row.level] += row.share
+        return replace(self, rows=tuple(Scenario(*key, x) for key, x in shares.items())) if self.rows[0].draws else self
+
     def _at_mode(self) -> tuple[Scenario, ...]:
         return tuple(row for row in self.rows if row.position == MODE)
 
@@ -80,6 +89,11 @@ class Scenarios:
     @cached_property
     def shares(self) -> Floats:
         return np.array([row.share for row in self.rows], dtype=float)
+
+    @cached_property
+    def draws(self) -> Floats:
+        """The draws as [scenario, cause]."""
+        return np.array([row.draws for row in self.rows], dtype=float)
 
     @property
     def is_crisp(self) -> bool:

@@ -101,6 +101,7 @@ class Component:
     uses: tuple[float, ...] = ()  # one per resource of the system
     capacity: float | None = None
     service: Service = Service()  # noqa: RUF009 (a tuple)
+    duty_cycle: float = 1.0  # r is its reliability if it ran throughout
 
 
 @dataclass(frozen=True)
@@ -119,6 +120,10 @@ class Part:
     life: Life | None = None
     service: Service = Service()  # noqa: RUF009 (a tuple)
     fuzzy: FuzzyFigures = FuzzyFigures()  # noqa: RUF009
+    duty_cycle: float = 1.0  # `unreliability` has it applied already, but `life` and `fuzzy` do not
+    owned: int = 0  # so many units cost nothing to buy
+    max_count: int | None = None  # in all trains together
+    tags: tuple[tuple[str, str], ...] = ()
 
 
 class CommonCause(NamedTuple):
@@ -126,6 +131,18 @@ class CommonCause(NamedTuple):
 
     beta: float = 0.0
     diverse: float = 0.0  # the part of beta that strikes unlike makes together
+
+
+class Arrangement(NamedTuple):
+    """One way to arrange a subsystem's units, such as N+1 or 2N."""
+
+    needed: int
+    count: int  # type: ignore[assignment]  # in each train
+    trains: int = 1
+
+    def __str__(self) -> str:
+        vote = f"{self.needed} of {self.count}"
+        return vote if self.trains == 1 else f"{self.trains} trains with {vote}"
 
 
 @dataclass(frozen=True)
@@ -146,7 +163,11 @@ class Subsystem:
     crews: int | None = None  # or else one for each unit
     common_cause: CommonCause | None = None
     decision_parameters: tuple[tuple[str, float], ...] = ()  # the keys of decisions that it states
-    is_cause: bool = False  # it is no equipment, but stands for a common cause that has a figure of its own
+    trains: tuple[int, ...] = ()  # the numbers of like trains on offer, if it states any
+    arrangements: tuple[Arrangement, ...] = ()  # if there are any, no other is allowed
+    is_cause: bool = False  # it is no equipment, but stands for a common cause across subsystems
+    own_share: float = 1.0  # of a unit's exposure, that such causes leave to this subsystem
+    draws: tuple[tuple[int, float], ...] = ()  # the number and the beta of each draw that can strike its parts
 
     @property
     def kinds(self) -> tuple[Component] | tuple[Part, ...]:
@@ -170,6 +191,14 @@ class Subsystem:
         counts = np.arange(self.min_count, self.max_count + 1, dtype=np.int64)
         return np.append(0, counts) if self.optional else counts
 
+    @property
+    def has_trains(self) -> bool:
+        return max(self.trains, default=1) > 1
+
+    @property
+    def has_caps(self) -> bool:
+        return any(part.max_count is not None for part in self.parts)
+
     def needed_at(self, levels: Sequence[float], capacity: float | None) -> list[int]:
         """Return how many units of one capacity have to work at each level of demand, or `needed` if there is none."""
         most = 10**9
@@ -188,7 +217,8 @@ class Subsystem:
         return shape.spread if self.spread is None else self.spread
 
     def spreads_on_offer(self, shape: Shape) -> Floats:
-        return shape.spreads(self.stated_spread(shape))
+        stated = self.stated_spread(shape)
+        return np.array([stated]) if self.is_cause else shape.spreads(stated)
 
     def offsets(self, shape: Shape, spreads: Floats) -> Floats:
         return shape.offsets(spreads) if self.spread is None else shape.own_offsets(spreads)

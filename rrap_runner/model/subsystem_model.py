@@ -49,6 +49,11 @@ class UnitFigures(NamedTuple):
     def cost_while_repaired(self) -> Floats:
         return self.part.service.repair_cost / np.where(self.mttr > 0, self.mttr, np.inf)
 
+    def share(self, share: float, chance: Callable[[Floats], Floats]) -> "UnitFigures":
+        """Return the figures of a share of its exposure. `chance` is the measure's."""
+        exposure = share * self.exposure
+        return self if share == 1 else UnitFigures(self.part, chance(exposure), exposure, self.mttr)
+
 
 class SubsystemModel(Protocol):
     """How the units of several options behave together. Each figure is [option, corner, level of demand]."""
@@ -92,6 +97,37 @@ class LikeUnits(SubsystemModel):
     @property
     def running(self) -> Ints:
         return self.options.decided[Running.name].astype(np.int64)
+
+
+@dataclass(frozen=True)
+class InTrains(SubsystemModel):
+    """Like trains, of which one has to work. Each has crews of its own, and a common cause takes them all."""
+
+    single: SubsystemModel  # of the options that have one train
+    train: SubsystemModel  # of each of several, without the common cause
+    trains: Ints
+    shock: Floats | float = 0.0  # the chance of the common cause, as [option, corner, level] or a part of that
+    shock_rate: Floats | float = 0.0  # how often in an hour it strikes
+    shock_cost: Floats | float = 0.0  # of its repairs, in an hour
+
+    def failure(self) -> Floats:
+        return self._where_several(self.shock + (1 - self.shock) * self._all_down(0), self.single.failure())
+
+    def outages(self) -> Floats:
+        last_one = self.trains[:, None, None] * self._all_down(1) * self.train.outages()
+        several = (1 - self.shock) * last_one + self.shock_rate * (1 - self._all_down(0))
+        return self._where_several(several, self.single.outages())
+
+    def repair_costs(self) -> Floats:
+        several = self.trains[:, None, None] * self.train.repair_costs() + self.shock_cost
+        return self._where_several(several, self.single.repair_costs())
+
+    def _all_down(self, but: int) -> Floats:
+        down: Floats = self.train.failure() ** (self.trains[:, None, None] - but)
+        return down
+
+    def _where_several(self, several: Floats, single: Floats) -> Floats:
+        return np.where(self.trains[:, None, None] > 1, several, single)
 
 
 class Delivery:

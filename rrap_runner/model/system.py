@@ -9,6 +9,7 @@ import numpy as np
 from rrap_runner.arrays import Floats, Ints
 from rrap_runner.model.measures import DEFAULT_MEASURE
 from rrap_runner.model.measures.protocol import DEFAULT_MISSION_TIME, Measure
+from rrap_runner.model.rules.limits import Rule
 from rrap_runner.model.structure.diagram import Structure
 from rrap_runner.model.subsystem import LifeCycle, Subsystem
 
@@ -55,6 +56,14 @@ class Demand:
     share: float  # the shares of a system add up to 1
 
 
+class SharedCause(NamedTuple):
+    """A common cause across subsystems, as it was stated. Their own fields and the structure say what it does."""
+
+    name: str
+    of: tuple[str, ...]
+    beta: float | None  # None if it has a figure of its own
+
+
 @dataclass(frozen=True)
 class System:
     name: str
@@ -72,3 +81,12 @@ class System:
     capacity_unit: str = ""
     readouts: tuple[Readout, ...] = ()
     notes: tuple[str, ...] = ()  # warnings on how it was read
+    max_purchase: float | None = None
+    rules: tuple[Rule, ...] = ()
+    shared_causes: tuple[SharedCause, ...] = ()
+
+    @property
+    def pays_later(self) -> bool:
+        """Whether a design's cost has running costs or repairs in it, beside its purchase."""
+        services = (kind.service for each in self.subsystems for kind in each.kinds)
+        return bool(self.life_cycle) and any(each.running_cost or each.cost_while_repaired for each in services)

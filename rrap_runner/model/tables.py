@@ -60,6 +60,7 @@ class Tables(NamedTuple):
     cost_parameters: Floats
     parameters: Floats  # of `formulas`: from each START on, a row for each of the subsystem's options
     limits: Floats
+    resources: int  # so many of the limits come before those of the rules
     diagram: Diagram
 
     @classmethod
@@ -69,7 +70,7 @@ class Tables(NamedTuple):
         one, two, pairs = np.zeros(len(failure)), np.zeros((0, 0)), whole.reshape(0, 0)
         by_subsystem = first, searched, whole, searched, one, pairs, pairs, whole.reshape(0, 0, 0, 2), one
         by_option = whole, one, one, two, one, one, two, _joined([failure])
-        return cls(*by_subsystem, *by_option, whole, whole, one, weights, one, one, one, one, diagram)
+        return cls(*by_subsystem, *by_option, whole, whole, one, weights, one, one, one, one, 0, diagram)
 
     def counted_corners(self) -> Ints:
         """Return the corners that have a weight in the unreliability."""
@@ -96,6 +97,8 @@ def tabulate(builder: MenuBuilder, menus: Sequence[Menu], diagram: Diagram) -> T
     repair_price = np.array([each.service.cost_while_repaired * builder.hours if each else 0.0 for each in components])
     offset, r_low, r_high = map(_joined, zip(*(_ranges(builder, *pair) for pair in pairs), strict=True))
     searched = np.array([each is not None for each in components])
+    limits, most = builder.limits[: menus[0].uses.shape[1]], sum(menu.uses.max(axis=0, initial=0) for menu in menus)
+    limits[(most <= limits) & (np.arange(len(limits)) >= len(system.resources))] = np.inf  # no design breaks these
     return Tables(
         first=np.cumsum([0, *(len(menu.price) for menu in menus)]),
         searched=searched,
@@ -121,7 +124,8 @@ def tabulate(builder: MenuBuilder, menus: Sequence[Menu], diagram: Diagram) -> T
         cost_weights=scenarios.cost_weights(),
         cost_parameters=cost_parameters,
         parameters=parameters,
-        limits=upper_edge(np.array([resource.limit for resource in system.resources], dtype=float)),
+        limits=upper_edge(limits),
+        resources=len(system.resources),
         diagram=diagram,
     )
 

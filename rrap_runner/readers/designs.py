@@ -40,7 +40,8 @@ class DesignsFile:
 
 def read_designs(path: str | Path, system: System) -> DesignsFile:
     """Read the designs of a CSV or xlsx file. Raises InputError."""
-    optional = {name for each in system.subsystems for name, d in decision_columns(each).items() if not d.is_required}
+    decided = ((name, d.is_required(each)) for each in system.subsystems for name, d in decision_columns(each).items())
+    optional = {name for name, is_required in decided if not is_required}
     expected = listed((name for each in system.subsystems for name in design_columns(each) if name not in optional), 6)
     titles = Titles(expected, lambda title: folded(title).startswith(_PREFIXES), len)
     (table,) = read_tables(Path(path).expanduser(), titles, how_to_choose="Hide or remove the ones that are not meant.")
@@ -147,8 +148,9 @@ class _Reader:
         )
         decided = dict.fromkeys((each.name for each in decisions_of(subsystem)), np.full(len(counts), np.nan))
         for column, each in decision_columns(subsystem).items():
-            default = 0 if each.is_required else math.nan
-            decided[each.name] = self.numbers(column, each.allowed, default, (counts > 0) & each.is_required)
+            decided[each.name] = self.numbers(
+                column, each.allowed, math.nan, (counts > 0) & each.is_required(subsystem)
+            )
         return Allocation.of(units, r, **decided)
 
     def units(self, subsystem: Subsystem) -> Ints:

@@ -6,26 +6,31 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from rrap_runner.model.cost import LAWS
 from rrap_runner.model.decisions import DECISIONS
 from rrap_runner.model.fuzzy.figure import WORKING, FuzzyFigure, FuzzyFigures
+from rrap_runner.model.lives import Life
 from rrap_runner.model.measures import DEFAULT_MEASURE, MEASURES
 from rrap_runner.model.measures.protocol import Measure, StatedSubsystem, StatedSystem, StatedUnit
 from rrap_runner.model.redundancy import MODELS
 from rrap_runner.model.redundancy.hybrid import Choice
 from rrap_runner.model.redundancy.protocol import Redundancy
-from rrap_runner.model.subsystem import Component, Part, Service, Subsystem
+from rrap_runner.model.subsystem import Arrangement, Component, Part, Service, Subsystem
 from rrap_runner.model.system import Demand, System
 from rrap_runner.schema.checks import check_columns, check_features, warnings_on
+from rrap_runner.schema.common_causes import in_use, with_causes
 from rrap_runner.schema.fields import DOWN_KEYS, FAILURE_KEYS, FUZZY_KEYS
 from rrap_runner.schema.part import PartSchema, require_sum_of_one, rounding_of, service_of
+from rrap_runner.schema.rules import build_rules
 from rrap_runner.schema.structure import build_structure
 from rrap_runner.schema.subsystem import BlockSchema, SubsystemEntry, SubsystemSchema
 from rrap_runner.schema.system import SystemSchema, read_schema
 from rrap_runner.schema.units import Amounts, in_hours, time_unit_of, times_of
 from rrap_runner.schema.variants import built, misfit, stated_in
 from rrap_runner.text import shown
-from rrap_runner.values.limits import MAX_TOTAL_PARTS
+from rrap_runner.values.limits import MAX_TOTAL_PARTS, MAX_UNITS
 from rrap_runner.values.messages import Log, refusal, refusing, too_many
 from rrap_runner.values.quantities import Ranged, Stated
 from rrap_runner.values.time_units import HOURS
@@ -43,7 +48,9 @@ def build_system(stated: SystemSchema, source: str, logs: Sequence[Log] = ()) ->
         raise refusal(source, "subsystems", f"{too_many(parts, 'parts', MAX_TOTAL_PARTS)} Remove some.")
     structure, on_structure = build_structure(stated.structure, list(stated.subsystems), source)
     used = set(structure.mentions())
-    stated = stated.model_copy(update={"subsystems": {k: each for k, each in stated.subsystems.items() if k in used}})
+    causes = in_use(stated.common_causes or {}, list(stated.subsystems), used, source)
+    kept = {name: each for name, each in stated.subsystems.items() if name in used}
+    stated = stated.model_copy(update={"subsystems": kept, "common_causes": causes})
     figures = _stated_system(stated)
     implied = (each() for each in MEASURES.values() if each().is_implied(figures))
     measure = MEASURES[stated.measure]() if stated.measure else next(implied, DEFAULT_MEASURE)
@@ -53,7 +60,7 @@ def build_system(stated: SystemSchema, source: str, logs: Sequence[Log] = ()) ->
     floors = (getattr(schema, keys.min_reliability) for keys in (measure.keys, *(m.keys for m in MEASURES.values())))
     system = System(
         name=schema.name,
-        subsystems=tuple(map(builder.subsystem, figures.subsystems, schema.subsystems.values())),
+        subsystems=tuple(map(builder.subsystem, figures.subsystems, schema.entries.values())),
         structure=structure,
         resources=builder.amounts.resources(),
         demand=builder.demand(),
@@ -66,11 +73,26 @@ def build_system(stated: SystemSchema, source: str, logs: Sequence[Log] = ()) ->
         currency=schema.currency or "",
         capacity_unit=builder.amounts.capacity_unit,
         readouts=tuple(log.readout() for log in logs),
+        max_purchase=schema.max_purchase,
     )
+    system = _with_purchase_limit(with_causes(system, causes, source), source)
     check_features(system, source)
+    system = replace(system, rules=tuple(build_rules(schema.rules or (), system, source)))
     check_columns(system, source)
     on_files = (warning for log in logs for warning in log.warnings)
     return replace(system, notes=(*on_files, *on_structure, *warnings_on(stated, figures, system)))
+
+
+def _with_purchase_limit(system: System, source: str) -> System:
+    """A searched unit's price is no amount of its option. So there, `max_purchase` has to be a limit on the cost."""
+    searched = next((each.name for each in system.subsystems if each.component), None)
+    if system.max_purchase is None or not searched:
+        return system
+    if system.pays_later or not system.max_purchase:
+        problem = f"it cannot be {'told from running costs and repairs' if system.max_purchase else 0} where a"
+        fix = f"List catalogue parts for {shown(searched)}, or limit the whole cost by max_cost."
+        raise refusal(source, "max_purchase", f"{problem} reliability is searched. {fix}")
+    return replace(system, max_cost=min(system.max_cost or math.inf, system.max_purchase))
 
 
 class _Builder:
@@ -80,10 +102,15 @@ class _Builder:
 
     def subsystem(self, stated: StatedSubsystem, entry: SubsystemEntry) -> Subsystem:
         name, units = stated.name, stated.units
-        key, least, most = f"subsystems.{name}", entry.count.min, self.most_units(entry)
+        key, arrangements = self.key_of(name), self.arrangements(name, entry)
+        least, most, needed = entry.count.min, self.most_units(entry), entry.needed
+        trains: Sequence[int] = range(entry.trains.min, entry.trains.max + 1) if entry.trains else ()
+        if arrangements:
+            votes, counts, trains = zip(*arrangements, strict=True)
+            least, most, needed, trains = least and min(counts), max(counts), min(votes), trains * (max(trains) > 1)
         if least > most:
             raise refusal(self.source, f"{key}.count", f"min {least} is above max {most}. Raise max.")
-        if entry.needed > most > 0:
+        if needed > most > 0:
             problem = f"{entry.needed} units are needed, but count.max is {most}. Raise count.max."
             raise refusal(self.source, f"{key}.needed", problem)
         for part, times in Counter(part.name for part in entry.catalogue).items():
@@ -94,9 +121,9 @@ class _Builder:
             name=name,
             component=self.component(name, entry.searched, units[0]) if entry.searched else None,
             parts=tuple(self.part(name, *each, redundancy) for each in zip(entry.catalogue, units, strict=False)),
-            min_count=max(least, entry.needed),
+            min_count=max(least, needed),
             max_count=most,
-            needed=entry.needed,
+            needed=needed,
             redundancy=redundancy,
             mixing=entry.mixing,
             spread=entry.spread,
@@ -105,7 +132,26 @@ class _Builder:
             crews=entry.crews if "crews" in self.measure.reads else None,
             common_cause=cause.build() if cause else None,
             decision_parameters=self.decision_parameters(key, entry),
+            trains=tuple(sorted(set(trains))),
+            arrangements=arrangements,
         )
+
+    def key_of(self, name: str) -> str:
+        return f"{'subsystems' if name in self.schema.subsystems else 'common_causes'}.{name}"
+
+    def arrangements(self, name: str, entry: SubsystemEntry) -> tuple[Arrangement, ...]:
+        found = [Arrangement(each.needed or entry.needed, each.count, each.trains) for each in entry.arrangements or ()]
+        with refusing(self.source, f"{self.key_of(name)}.arrangements"):
+            if found and entry.searched:
+                raise ValueError("they take catalogue parts, but this reliability is searched. Use count and trains.")
+            if found and entry.trains:
+                raise ValueError("the subsystem has trains too. Remove that, as each arrangement states its own.")
+            for each in found:
+                if each.needed > each.count:
+                    raise ValueError(f"{each} has fewer units than it needs. Raise its count.")
+                if each.count < entry.count.min or (entry.states_most and each.count > entry.count.max):
+                    raise ValueError(f"{each} is outside the subsystem's count. Remove one of the two.")
+        return tuple(dict.fromkeys(found))
 
     def decision_parameters(self, key: str, entry: SubsystemEntry) -> tuple[tuple[str, float], ...]:
         with refusing(self.source, key):
@@ -116,7 +162,8 @@ class _Builder:
     def most_units(self, entry: SubsystemEntry) -> int:
         """Return count.max. By default a plain block has no spares, nor has what no price or limit holds back."""
         has_spares = (entry.is_priced or self.amounts.is_limited(entry)) and not isinstance(entry, BlockSchema)
-        return entry.count.max if entry.states_most or has_spares else entry.needed
+        owned = min(MAX_UNITS, sum(part.owned or 0 for part in entry.catalogue))
+        return entry.count.max if entry.states_most else max(owned, entry.count.max if has_spares else entry.needed)
 
     def redundancy(self, key: str, entry: SubsystemEntry) -> Redundancy:
         names = entry.redundancy if isinstance(entry.redundancy, list) else [entry.redundancy]
@@ -139,11 +186,13 @@ class _Builder:
         with refusing(self.source, key):
             self.measure.check_unit(unit)
             capacity = self.amounts.capacity(entry.capacity)
-        return Component(entry.alpha or 0.0, entry.beta, low, high, own, uses, capacity, self.kept(unit.service))
+        return Component(
+            entry.alpha or 0.0, entry.beta, low, high, own, uses, capacity, self.kept(unit.service), unit.duty_cycle
+        )
 
     def part(self, name: str, part: PartSchema, unit: StatedUnit, redundancy: Redundancy) -> Part:
-        key = f"subsystems.{name}" + (f".parts[{shown(part.name)}]" if part.name else "")
-        if part.price is None and part.name and self.priced:
+        key = self.key_of(name) + (f".parts[{shown(part.name)}]" if part.name else "")
+        if part.price is None and part.name and self.priced and not part.owned:
             raise refusal(self.source, f"{key}.price", "a value is missing, and other parts have one. Add it, or 0.")
         stated, time = part.states or (), self.schema.mission_time
         total = math.fsum(state.probability for state in stated)
@@ -156,8 +205,30 @@ class _Builder:
                 failure, life = self.measure.read_part(unit, time, in_standby=not redundancy.independent)
             self.measure.check_unit(unit)
         uses, fuzzy = self.amounts.uses(key, part.uses, (name, part.name)), _fuzzy_figures(part, self.measure)
-        service = self.kept(unit.service)
-        return Part(part.name, failure, float(part.price or 0), uses, capacity, states, life, service, fuzzy)
+        caps = [part.max_count, part.owned if part.owned and part.price is None else None]
+        return Part(
+            name=part.name,
+            unreliability=self.on_duty(failure, life, unit.duty_cycle),
+            price=float(part.price or 0),
+            uses=uses,
+            capacity=capacity,
+            states=states,
+            life=life,
+            service=self.kept(unit.service),
+            fuzzy=fuzzy,
+            duty_cycle=unit.duty_cycle,
+            owned=part.owned or 0,
+            max_count=min((each for each in caps if each is not None), default=None),
+            tags=tuple((part.tags or {}).items()),
+        )
+
+    def on_duty(self, failure: float, life: Life | None, duty_cycle: float) -> float:
+        """Return a part's unreliability if it runs for this share of the time."""
+        if duty_cycle == 1:
+            return failure
+        if life:
+            return -math.expm1(-life.hazard(np.array(duty_cycle * (self.schema.mission_time or System.mission_time))))
+        return float(self.measure.chance(duty_cycle * self.measure.exposure(np.array(failure))))
 
     def kept(self, service: Service) -> Service:
         """Drop the figures that have no effect under the measure, which warns of them."""
@@ -182,8 +253,9 @@ class _Builder:
 def _stated_system(schema: SystemSchema) -> StatedSystem:
     """Return what the system says of failure and repair, as measures take it."""
     subsystems = []
-    for name, entry in schema.subsystems.items():
+    for name, entry in schema.entries.items():
         units = [_stated_unit(kind, has_time_unit=bool(schema.time_unit)) for kind in entry.kinds]
+        units = [each._replace(duty_cycle=entry.duty_cycle or 1.0) for each in units]
         may_wait = entry.redundancy != "active" or (entry.crews or entry.count.max) < entry.count.max
         subsystems.append(StatedSubsystem(name, units, entry.crews, may_wait))
     return StatedSystem(subsystems, schema.mission_time, schema.life_cycle.build() if schema.life_cycle else None)

@@ -17,6 +17,7 @@ from rrap_runner.model.structure.diagram import members, modules_in
 from rrap_runner.model.structure.splitting import refined
 from rrap_runner.model.subsystem import Component, Part, Subsystem
 from rrap_runner.model.system import System
+from rrap_runner.schema.common_causes import waits_with_gamma_life
 from rrap_runner.schema.part import PartSchema
 from rrap_runner.schema.plausibility import implausible_figures
 from rrap_runner.schema.system import SystemSchema
@@ -28,6 +29,7 @@ from rrap_runner.values.time_units import is_by_length
 _NAMED = 4  # subsystems in a note
 _SHORT = 1 - 1e-9  # an output below this share of a demand falls short of it
 _AS_ONE = "state them as the units of one subsystem, with mixing: true if they are unlike"
+LATER_COSTS = "covers running costs and repairs too. To limit only what is bought, set system.max_purchase."
 _LEAST_EXPONENT = 0.5  # of a cost law in use. A beta factor is below it.
 
 
@@ -53,9 +55,14 @@ def _clashes(subsystem: Subsystem, *, multi_state: bool) -> Iterator[str]:
             yield f"{model.label} of a part with states is not defined. Set redundancy: active."
         if subsystem.beta:
             yield "a common cause of a part with states is not defined. Give this subsystem common_cause: 0."
-    if multi_state and subsystem.needed > 1:
+        if subsystem.parts[0].duty_cycle < 1:
+            yield "a duty_cycle of a part with states is not defined. Remove it."
+    if subsystem.has_trains and subsystem.beta and (subsystem.mixing or waits_with_gamma_life(subsystem)):
+        feature = "mixing" if subsystem.mixing else "standby of a gamma life"
+        yield f"a common cause across trains is not defined with {feature}. Give this subsystem common_cause: 0."
+    if multi_state and (needed := max((x.needed for x in subsystem.arrangements), default=subsystem.needed)) > 1:
         yield (
-            f"needed: {subsystem.needed} is not defined in a multi-state system, where capacity and demand "
+            f"needed: {needed} is not defined in a multi-state system, where capacity and demand "
             "decide how many units are needed. Remove it."
         )
     units = {f"the part {shown(part.name)}": part.capacity is not None or bool(part.states) for part in subsystem.parts}
@@ -77,6 +84,8 @@ def _plant_clashes(subsystem: Subsystem, system: System) -> Iterator[str]:
     model, spares = subsystem.redundancy, subsystem.redundancy.spares()
     ageing = list(filter(_ages, subsystem.parts))
     if not spares:
+        if subsystem.has_trains or subsystem.kinds[0].duty_cycle < 1:
+            yield f"{model.label} is not defined with trains or a duty_cycle. Use another model."
         if subsystem.beta or ageing or system.demand:
             yield f"{model.label} is not defined with common cause, lifetimes or a demand. Use another model."
         return
@@ -88,7 +97,8 @@ def _plant_clashes(subsystem: Subsystem, system: System) -> Iterator[str]:
     hybrid = any(isinstance(each, Hybrid) for each in getattr(model, "models", [model]))
     levels = [each.level for each in system.demand]
     for kind in subsystem.kinds if hybrid else ageing if not model.independent else ():
-        needed = [k for k in subsystem.needed_at(levels, kind.capacity) if 0 < k < subsystem.max_count]
+        votes = [*subsystem.needed_at(levels, kind.capacity), *(each.needed for each in subsystem.arrangements)]
+        needed = [k for k in votes if 0 < k < subsystem.max_count]
         if _ages(kind) and (hybrid or spares.dormancy) and max(needed, default=1) > 1:
             yield (
                 f"{'hybrid' if hybrid else 'warm'} standby of a Weibull or gamma life is defined only where one unit "
@@ -114,6 +124,9 @@ def check_combination(system: System, cost: CostLaw, shape: Shape, source: str =
         spread = subsystem.stated_spread(shape)
         if spread > 0 and any(part.states for part in subsystem.parts):
             problem = f"states under a spread ({setting}={spread:g}) are not defined. Give it spread: 0."
+            raise refusal(source, key, problem)
+        if subsystem.own_share < 1 and len(subsystem.spreads_on_offer(shape)) > 1:
+            problem = f"a beta across subsystems is not defined under fuzzy={shape.name}. Give its members spread: 0."
             raise refusal(source, key, problem)
         if (narrowest := float(subsystem.spreads_on_offer(shape)[-1])) < spread:
             setting, spread = f"fuzzy.{shape.narrowest_key}", narrowest
@@ -153,6 +166,11 @@ def warnings_on(schema: SystemSchema, stated: StatedSystem, system: System) -> I
     yield from system.measure.warnings(stated)
     yield from _on_doubtful_figures(schema, system)
     yield from across_parallel(system)
+    yield from _on_purchases(schema, system)
+    if "mttr" in system.measure.reads and (
+        names := listed((shown(x.name) for x in system.subsystems if x.draws), _NAMED)
+    ):
+        yield f"Outages are left empty, as they are not worked out under a beta across the unlike parts of {names}."
     if not system.life_cycle and (names := stated.with_unit(lambda unit: unit.service.running_cost)):
         yield f"The running cost of {names} is no part of the cost. To count it, set system.life_cycle.years."
     own = system.measure.keys.min_reliability
@@ -181,17 +199,37 @@ def _on_doubtful_figures(schema: SystemSchema, system: System) -> Iterator[str]:
         yield "Nothing has a price, so every cost is 0, and the front is the one best design within the limits."
 
 
+def _on_purchases(schema: SystemSchema, system: System) -> Iterator[str]:
+    varies = {each.name for each in system.subsystems if len(each.counts()) > 1 or each.mixing}
+    free = (name for name, each in schema.subsystems.items() if name in varies and any(map(_is_free, each.catalogue)))
+    is_priced = any(each.component or any(part.price for part in each.parts) for each in system.subsystems)
+    if is_priced and (names := listed(map(shown, free), _NAMED)):
+        yield (
+            f"A part of {names} has a price of 0, so a design may take more of it for nothing. "
+            "If those are units that you have, write how many as `owned`, and leave out the price."
+        )
+    if system.max_cost is not None and system.max_purchase is None and system.pays_later:
+        yield f"max_cost {LATER_COSTS}"
+    if system.max_purchase is not None and any(each.component for each in system.subsystems):
+        yield f"Nothing is paid after the purchase, so max_purchase acts as max_cost={system.max_cost:.10g}."
+
+
+def _is_free(part: PartSchema) -> bool:
+    return part.price == 0 and not (part.owned or part.max_count)
+
+
 def _has_idle_length(part: PartSchema) -> bool:
     return bool(part.length) and not is_by_length(getattr(part.failure_rate, "unit", ""))
 
 
 def across_parallel(system: System) -> Iterator[str]:
     """Warn of what does not reach across subsystems that back each other up: a common cause, and capacity."""
-    if names := _backing_each_other(system, lambda each: bool(each.beta)):
+    covered = {name for cause in system.shared_causes for name in cause.of}
+    if names := _backing_each_other(system, lambda each: bool(each.beta) and each.name not in covered):
         yield (
             f"The common cause does not reach across subsystems, so {names} are taken to fail independently, which "
-            f"flatters the system if one cause can strike them together. For that, {_AS_ONE}. Or add the cause as a "
-            "block in series with them."
+            f"flatters the system if one cause can strike them together. For that, name them in `common_causes`, as in "
+            "{seals: {of: [a, b], beta: 0.1}}."
         )
     peak = max((each.level for each in system.demand), default=0.0)
     level = f"{peak:g} {system.capacity_unit}".strip()

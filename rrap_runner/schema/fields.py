@@ -31,6 +31,7 @@ from rrap_runner.schema.dimensions import (
     whole,
     word,
 )
+from rrap_runner.schema.rules import RULES
 from rrap_runner.schema.section import Field, Section, field, fields_of, with_keys
 from rrap_runner.schema.variants import with_parameters
 from rrap_runner.text import shown
@@ -127,6 +128,13 @@ class PartFields(Section):
     running_cost: float | None = field(
         money(per="years"), "The running cost of one unit. It is by the year, and counts in a `life_cycle`.",
         group="service", label="Running cost a year", synonyms="operatingcost opex")
+    owned: int | None = field(
+        whole(least=0), "The units that you have already. They are free. With no `price`, there are no more.")
+    max_count: int | None = field(
+        whole(least=0)._replace(kind=""), "The most units of this part, in all trains together.")
+    tags: dict[str, Name] | None = field(
+        nested("Text by name"), "What else is known of the part, such as its vendor, for `rules`.", None, BY_NAME,
+        at_most(limits.MAX_TAGS, "tags"))
 
 
 @with_parameters(DECISIONS)
@@ -153,6 +161,13 @@ class SubsystemFields(Section):
     spread: float | None = field(_FAILS, "The spread of a unit's reliability. It takes the place of `fuzzy.I`.")
     discount: sections.DiscountSchema | None = field(
         nested("`none`, `paper`, or `{kind, up_to, factors}`"), "The quantity discount, in place of the system's.")
+    trains: sections.TrainsRange | None = field(
+        nested("A whole number, or `{min, max}`", whole(most=limits.MAX_TRAINS)),
+        "The like trains, of which one has to work. `count` and `needed` are then those of each train.")
+    arrangements: list[sections.ArrangementSchema] | None = field(
+        nested("A list of `{needed, count, trains}`"), "The only ways to arrange its units, such as N+1 and 2N.", None,
+        at_most(limits.MAX_ARRANGEMENTS, "arrangements"))
+    duty_cycle: float | None = field(fraction(zero=False), "The share of the time that its units run.")
 
 
 class SearchedFields(Section):
@@ -193,6 +208,8 @@ class SystemFields(_Objectives):
     demand: list[sections.DemandSchema] | None = field(
         nested("An amount, or a list of `{level, share}`", amount()), "The demand, which makes the system multi-state.",
         None, BeforeValidator(sections.levels), at_most(limits.MAX_DEMAND_LEVELS, "levels"))
+    max_purchase: float | None = field(money(), "The capital budget: the most that may be spent on buying units.")
+    rules: list[Any] | None = field(RULES, "The rules that a design has to keep.")
 
 
 class TableFields(Section):

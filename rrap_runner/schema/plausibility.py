@@ -41,7 +41,7 @@ def _doubts(part: Part, subsystem: Subsystem, system: System) -> Iterator[tuple[
         yield f"survives the mission with a chance of only {number(1 - failure, 3)}", _CHECK_UNITS
     if part.life and _LONGEST_MTBF < (hours := _in_hours(part.life.mean, system)) < float("inf"):
         yield f"fails only once in {number(hours, 3)} h", "Check that its figure has not been scaled twice, as by FIT."
-    if not (failure or part.price or part.states) and any(each.price for each in subsystem.parts):
+    if not (failure or part.price or part.states or part.owned) and any(each.price for each in subsystem.parts):
         yield "never fails and costs nothing", "Check that its figures are filled in."
     if subsystem.beta > _LARGEST_BETA:
         yield f"owes {subsystem.beta:.0%} of its failures to a common cause", "A beta factor is seldom above 20%."

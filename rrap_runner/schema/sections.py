@@ -131,6 +131,23 @@ class CountRange(_Range):
     max: int = field(whole(least=0), "The most units.", Subsystem.max_count)
 
 
+class TrainsRange(_Range):
+    min: int = field(whole(most=limits.MAX_TRAINS), "The fewest trains.", 1)
+    max: int = field(whole(most=limits.MAX_TRAINS), "The most trains.", ...)
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.min > self.max:
+            raise ValueError(f"min {self.min} is above max {self.max}. Raise max.")
+        return self
+
+
+class ArrangementSchema(Section):
+    needed: int | None = field(whole(), "The units of a train that have to work. By default, the subsystem's `needed`.")
+    count: int = field(whole(), "The units in each train.", ...)
+    trains: int = field(whole(most=limits.MAX_TRAINS), "The like trains, of which one has to work.", 1)
+
+
 class ReliabilityRange(_Range):
     hints: ClassVar = dict.fromkeys(
         ENDS, "A searched reliability lies from `min` to `max`, and is fuzzy by fuzzy.I_low and fuzzy.I_high."

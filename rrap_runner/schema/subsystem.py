@@ -23,6 +23,7 @@ _SEARCH_KEYS = ("alpha", "beta", *parameters_of(*LAWS.values()))
 SHARED_KEYS = ("capacity", "uses", *SERVICE_KEYS)
 """The keys of a part that a searched component has too."""
 _COMPONENT_KEYS = ("reliability", *_SEARCH_KEYS, *SHARED_KEYS)
+_COUNT_MAX = "The most units of a subsystem are written as count: {max: 4}."
 _ALWAYS_WRITTEN = ("name", *FAILURE_KEYS, "price", "capacity", "states")
 
 
@@ -56,7 +57,8 @@ class SubsystemEntry(SubsystemFields):
     def plain(self) -> dict[str, Any]:
         """Return the entry as plain data with every key that applies, so that any of them can be overridden."""
         data = self.model_dump()
-        if not (self.states_most or (self.is_priced and not isinstance(self, BlockSchema))):
+        follows = self.arrangements or any(part.owned for part in self.catalogue) or isinstance(self, BlockSchema)
+        if not self.states_most and (follows or not self.is_priced):
             data["count"]["max"] = None  # it follows from what else is stated
         return data
 
@@ -67,7 +69,7 @@ class SubsystemSchema(SearchedFields, SubsystemEntry):
     hints: ClassVar = dict.fromkeys(
         set(PART) - {"reliability", *SHARED_KEYS},
         "It describes a part or a plain block. Move it into each part, or remove `alpha` and `beta`.",
-    )
+    ) | {"max_count": _COUNT_MAX}
 
     parts: list[PartSchema] | None = field(
         nested("A list of parts, or the path of a table", TEXT),
@@ -117,6 +119,7 @@ class BlockSchema(PartSchema, SubsystemEntry):
         **PartSchema.hints,
         **dict.fromkeys(_SEARCH_KEYS, "It describes a searched component, which needs `alpha` and no other figure."),
         "beta": "A beta factor is written as common_cause. The exponent of a cost law goes with `alpha`.",
+        "max_count": _COUNT_MAX,
     }
 
     name: Annotated[str, Field(exclude=True)] = ""
@@ -134,7 +137,7 @@ class BlockSchema(PartSchema, SubsystemEntry):
 
     def plain(self) -> dict[str, Any]:
         data = super().plain()
-        return {key: x for key, x in data.items() if x is not None or key not in (*FIGURE_KEYS, "length")}
+        return {key: x for key, x in data.items() if x is not None or key not in (*FIGURE_KEYS, "length", "max_count")}
 
 
 def describes_units(entry: object) -> bool:

@@ -5,13 +5,14 @@ from typing import Any, ClassVar
 
 from pydantic import ValidationError
 
+from rrap_runner.schema.common_causes import CauseSchema
 from rrap_runner.schema.dimensions import nested
 from rrap_runner.schema.fields import SystemFields
 from rrap_runner.schema.section import field
 from rrap_runner.schema.structure import FORMS, StructureSchema
-from rrap_runner.schema.subsystem import AnyEntry
+from rrap_runner.schema.subsystem import AnyEntry, SubsystemEntry
 from rrap_runner.text import shown
-from rrap_runner.values.limits import MAX_SUBSYSTEMS
+from rrap_runner.values.limits import MAX_CAUSES, MAX_SUBSYSTEMS
 from rrap_runner.values.messages import explain, refusal
 from rrap_runner.values.quantities import Units
 from rrap_runner.values.scalars import BY_NAME, NULLS, at_most
@@ -21,7 +22,7 @@ from rrap_runner.values.units import currency
 
 class SystemSchema(SystemFields):
     hints: ClassVar = dict.fromkeys(FORMS, "Put it under `structure:`.") | {
-        "budget": "The most that the system may cost is `max_cost`."
+        "budget": "The most that the system may cost is `max_cost`, and the most to buy it `max_purchase`."
     }
 
     structure: StructureSchema | None = field(
@@ -36,10 +37,24 @@ class SystemSchema(SystemFields):
         at_most(MAX_SUBSYSTEMS, "subsystems"),
     )
 
+    common_causes: dict[str, CauseSchema] | None = field(
+        nested("By name, `{of, beta}`, or `of` with the figures of a plain block"),
+        "The common causes that reach across subsystems.",
+        None,
+        BY_NAME,
+        at_most(MAX_CAUSES, "common causes"),
+    )
+
+    @property
+    def entries(self) -> dict[str, SubsystemEntry]:
+        """The subsystems, and then each common cause that has a figure of its own, as a plain block."""
+        return self.subsystems | {name: x.block() for name, x in (self.common_causes or {}).items() if x.beta is None}
+
     def plain(self) -> dict[str, Any]:
         """Return the system as plain data."""
         subsystems = {name: entry.plain() for name, entry in self.subsystems.items()}
-        return self.model_dump(exclude={"subsystems"}) | {"subsystems": subsystems}
+        causes = {name: each.model_dump(exclude_none=True) for name, each in (self.common_causes or {}).items()}
+        return self.model_dump(exclude={"subsystems"}) | {"common_causes": causes or None, "subsystems": subsystems}
 
 
 def units_of(data: object, source: str) -> Units:

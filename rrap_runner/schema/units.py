@@ -27,7 +27,7 @@ def times_of(part: PartSchema) -> Iterator[tuple[str, float]]:
 
 
 def _times_in(schema: SystemSchema) -> list[tuple[str, float]]:
-    lives = [each for entry in schema.subsystems.values() for part in entry.catalogue for each in times_of(part)]
+    lives = [each for entry in schema.entries.values() for part in entry.catalogue for each in times_of(part)]
     return [("mission_time", schema.mission_time), *lives] if schema.mission_time else lives
 
 
@@ -40,7 +40,7 @@ def in_hours(schema: SystemSchema, source: str) -> SystemSchema:
     """Convert a repairable system to hours, which its model needs. Raise InputError if an MTTR's unit is unclear."""
     if schema.time_unit in (None, HOURS):
         return schema
-    for name, entry in schema.subsystems.items():
+    for name, entry in schema.entries.items():
         for key, time in ((key, getattr(kind, key)) for kind in entry.kinds for key in _TIMES_IN_HOURS):
             if time and not isinstance(time, Stated):
                 problem = f"its {key} of {time:g} could be in hours or, like the other times, in {schema.time_unit}."
@@ -58,10 +58,10 @@ def bare_times(schema: SystemSchema) -> Iterator[str]:
             f"The mission_time has no unit, so it is read as {mission:,.10g} {unit}. "
             f"To say which is meant, write {mission:.10g} h or {mission:.10g} {'years' if unit == HOURS else unit}."
         )
-    parts = ((name, part) for name, entry in schema.subsystems.items() for part in entry.catalogue)
+    parts = ((name, part) for name, entry in schema.entries.items() for part in entry.catalogue)
     bare = [(key, name) for name, part in parts for key, figure in times_of(part) if not isinstance(figure, Stated)]
     in_lives = any(isinstance(each, Stated) for key, each in _times_in(schema) if key != "mission_time")
-    repairs = [(name, part.mttr) for name, entry in schema.subsystems.items() for part in entry.catalogue if part.mttr]
+    repairs = [(name, part.mttr) for name, entry in schema.entries.items() for part in entry.catalogue if part.mttr]
     names = {shown(name): None for name, mttr in repairs if not isinstance(mttr, Stated)}
     if names and others and not schema.time_unit:
         yield f"Without a unit, the mttr of {listed(names, 4)} is read in h. To say which is meant, add it."
@@ -73,7 +73,7 @@ def bare_times(schema: SystemSchema) -> Iterator[str]:
             f"Without a unit, the {' and '.join(keys)} of {listed(map(shown, owners), 4)} is read in {unit}. "
             "To say which is meant, add it, or set system.time_unit."
         )
-    if unit != HOURS and (searched := [shown(name) for name, each in schema.subsystems.items() if each.searched]):
+    if unit != HOURS and (searched := [shown(name) for name, each in schema.entries.items() if each.searched]):
         yield (
             f"The cost law of {listed(searched, 4)} counts the mission time in {unit}. "
             "If its alpha is for hours, set system.time_unit=h."

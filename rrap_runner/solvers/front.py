@@ -41,8 +41,8 @@ class SolvedFront:
     def columns(self) -> dict[str, list[Cell]]:
         """Return the columns of front.csv."""
         bounds = self.proof.cost_bound.tolist() if self.proof else [math.nan] * len(self)
-        return self.designs.columns() | {self.problem.bound_column: list(bounds)}
+        return self.designs.columns() | {self.problem.bound_column: list(bounds)} | self.designs.last_columns()
 
     def row(self, index: int) -> dict[str, Cell]:
         bound = float(self.proof.cost_bound[index]) if self.proof else math.nan
-        return self.designs.row(index) | {self.problem.bound_column: bound}
+        return self.designs.row(index) | {self.problem.bound_column: bound} | self.designs.last_cells(index)

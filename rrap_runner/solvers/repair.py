@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rrap_runner.arrays import Floats, Ints
-from rrap_runner.jit import inline, kernel
+from rrap_runner.jit import inline, kernel, routine
 from rrap_runner.model.tables import Tables
 
 State: TypeAlias = NDArray[np.uint64]
@@ -49,6 +49,7 @@ def fill_uniform(state: State, out: Floats) -> None:
 
 
 _STEPS_ACROSS = 11  # a catalogue's menu can be long
+_STEPS_PER_RULE = 2
 _HUGE = 1e3  # times the limit. The difference of two such uses has no digits for the total, which is added up again.
 
 
@@ -56,9 +57,11 @@ _HUGE = 1e3  # times the limit. The difference of two such uses has no digits fo
 def repair(tables: Tables, anchor: Ints, choice: Ints, random: State, used: Floats) -> None:
     """Make each design of `choice` [subsystem, design] fit. `used` is room for a figure per resource.
 
-    In general a step goes towards `anchor`, a design that is known to fit, so the loop always ends.
+    In general a step goes towards `anchor`, a design that is known to fit, so the loop always ends. For a broken rule,
+    the first few steps go to the nearest option that helps.
     """
     for lane in range(choice.shape[1]):
+        patience = _STEPS_PER_RULE * (len(used) - tables.resources) + len(anchor)
         while not _fits(tables, choice, lane, used):
             away = 0
             for i in range(len(anchor)):
@@ -66,20 +69,46 @@ def repair(tables: Tables, anchor: Ints, choice: Ints, random: State, used: Floa
             if not away:
                 break
             while away and _over(tables, used):
-                i = below(random, len(anchor))
+                i, rule = below(random, len(anchor)), _broken_rule(tables, used)
+                for _ in range(len(anchor) if rule >= 0 else 0):
+                    if tables.uses[choice[i, lane], rule] <= tables.uses[anchor[i], rule]:
+                        i = (i + 1) % len(anchor)
                 before = choice[i, lane]
                 gap = anchor[i] - before
                 if gap == 0:
                     continue
                 options = tables.first[i + 1] - tables.first[i]
                 step = tables.variants[i] if tables.searched[i] else 1 + options // _STEPS_ACROSS
-                after = choice[i, lane] = before + min(step, max(-step, gap))
+                after = before + min(step, max(-step, gap))
+                if rule >= 0:
+                    patience -= 1
+                    after = _nearest_lower(tables, i, before, rule, anchor[i], random) if patience > 0 else anchor[i]
+                choice[i, lane] = after
                 away -= after == anchor[i]
                 for j in range(len(used)):
                     if tables.uses[before, j] > _HUGE * tables.limits[j]:
                         _fits(tables, choice, lane, used)
                         break
                     used[j] += tables.uses[after, j] - tables.uses[before, j]
+
+
+@inline
+def _broken_rule(tables: Tables, used: Floats) -> int:
+    """Return the column of a rule that is broken, or -1."""
+    rule = -1
+    for j in range(tables.resources, len(used)):
+        rule = j if used[j] > tables.limits[j] else rule
+    return rule
+
+
+@routine
+def _nearest_lower(tables: Tables, i: int, option: int, rule: int, otherwise: int, random: State) -> int:
+    side = 1 if uniform(random) < 0.5 else -1
+    for distance in range(1, tables.first[i + 1] - tables.first[i]):
+        for other in (option + side * distance, option - side * distance):
+            if tables.first[i] <= other < tables.first[i + 1] and tables.uses[other, rule] < tables.uses[option, rule]:
+                return other
+    return otherwise
 
 
 @inline

@@ -63,3 +63,11 @@ def unreliability(structure, failures):
 def birnbaum(structure, failures, name):
     """Give the chance that this subsystem decides whether the system works."""
     return slope(_truth_table(structure, tuple(failures)), list(failures.values()), list(failures).index(name))
+
+
+def minimal_cut_sets(structure, names, down=()):
+    """Every set whose failure stops the system once those `down` have failed, and from which none can be spared."""
+    rest = [name for name in names if name not in down]
+    subsets = (each for size in range(len(rest) + 1) for each in itertools.combinations(rest, size))
+    cuts = {each for each in subsets if not works(structure, set(rest) - set(each))}
+    return {each for each in cuts if not each or cuts.isdisjoint(itertools.combinations(each, len(each) - 1))}

@@ -2,13 +2,15 @@
 
 from functools import cache
 
+from rrap_runner.model.decisions.needed import Needed
 from rrap_runner.model.decisions.protocol import Decision
 from rrap_runner.model.decisions.running import Running
 from rrap_runner.model.decisions.spread import Spread
+from rrap_runner.model.decisions.trains import Trains
 from rrap_runner.model.parameters import parameters_of, registry
 from rrap_runner.model.subsystem import Subsystem
 
-DECISIONS: dict[str, type[Decision]] = registry(Running, Spread)
+DECISIONS: dict[str, type[Decision]] = registry(Running, Spread, Trains, Needed)
 
 
 @cache
@@ -19,4 +21,4 @@ def _decisions_with(parameters: tuple[tuple[str, float], ...]) -> tuple[Decision
 
 
 def decisions_of(subsystem: Subsystem) -> tuple[Decision, ...]:
-    return _decisions_with(subsystem.decision_parameters)
+    return tuple(each for each in _decisions_with(subsystem.decision_parameters) if each.applies_to(subsystem))

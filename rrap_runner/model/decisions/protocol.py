@@ -32,7 +32,6 @@ class Decision(Protocol):
 
     name: ClassVar[str]
     allowed: ClassVar[Allowed]  # the numbers that a cell of its column may hold
-    is_required: ClassVar[bool] = True  # a given design has to state it, and does not get the first value on offer
 
     def offered(self, context: Context, subsystem: Subsystem, units: Ints) -> Floats:
         """Return its values as [option, value], for `units` [option, part]. An option with fewer repeats one."""
@@ -40,6 +39,14 @@ class Decision(Protocol):
     def searched(self, context: Context, subsystem: Subsystem, units: Ints) -> Floats:
         """Return those of the offered values that are worth a place on the menu. Raises InputError if none is."""
         return self.offered(context, subsystem, units)
+
+    def applies_to(self, subsystem: Subsystem) -> bool:
+        """Tell whether a subsystem makes it. This is for a decision that has no parameters to tell by."""
+        return True
+
+    def is_required(self, subsystem: Subsystem) -> bool:
+        """Tell whether a given design has to state it. If not, one that does not gets the first value on offer."""
+        return True
 
     def has_column(self, subsystem: Subsystem) -> bool:
         """Tell whether a design of this subsystem states the decision. If not, it takes the first value on offer."""

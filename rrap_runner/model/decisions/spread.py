@@ -23,7 +23,6 @@ from rrap_runner.model.tolerance import outside
 class Spread(Decision):
     name: ClassVar = "spread"
     allowed: ClassVar = Share()
-    is_required: ClassVar = False
 
     def offered(self, context: Context, subsystem: Subsystem, units: Ints) -> Floats:
         return subsystem.spreads_on_offer(context.shape)[None].repeat(len(units), axis=0)
@@ -39,6 +38,9 @@ class Spread(Decision):
                     "no room for its reliability. Lower the spread, or widen the range."
                 )
         return spreads[None].repeat(len(units), axis=0)
+
+    def is_required(self, subsystem: Subsystem) -> bool:
+        return False
 
     def is_reported(self, shape: Shape) -> bool:
         return shape.sells_spreads

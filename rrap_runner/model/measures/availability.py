@@ -70,6 +70,33 @@ def _repairs(
     return _steady_state(hazard_of(q) * mttr, n, k, int(running), dormancy, crews, beta)[2]
 
 
+@routine
+def _in_trains(
+    load: float, n: int, k: int, running: int, dormancy: float, crews: float, beta: float, trains: float
+) -> tuple[float, float]:
+    """Return the unavailability of like trains, and their repairs in one MTTR."""
+    shared = beta * load if trains > 1 else 0.0
+    down, _, repairs = _steady_state(load - shared, n, k, running, dormancy, crews, 0.0 if trains > 1 else beta)
+    shock = shared / (1.0 + shared)
+    return shock + (1.0 - shock) * down**trains if k > 0 else 0.0, trains * repairs + shock
+
+
+@FAILURES.formula
+@routine
+def _trains_down(
+    q: float, n: int, k: int, running: float, dormancy: float, crews: float, beta: float, mttr: float, trains: float
+) -> float:
+    return _in_trains(hazard_of(q) * mttr, n, k, int(running), dormancy, crews, beta, trains)[0]
+
+
+@FAILURES.formula
+@inline
+def _trains_repairs(
+    q: float, n: int, k: int, running: float, dormancy: float, crews: float, beta: float, mttr: float, trains: float
+) -> float:
+    return _in_trains(hazard_of(q) * mttr, n, k, int(running), dormancy, crews, beta, trains)[1]
+
+
 @kernel
 def _set_steady_states(load: Floats, units: Ints, running: Ints, k: int, parameters: Floats, figures: Floats) -> None:
     dormancy, crews, beta = parameters[0], parameters[1], parameters[2]
@@ -214,11 +241,15 @@ class Availability(Measure):
         return over_mission._replace(chance=self.chance(load), exposure=load)
 
     def formula(self, subsystem: Subsystem, options: Allocation, needed: int, mission_time: float) -> Formula:
-        mttr = (subsystem.kinds[0].service.mttr or 0.0) / mission_time
-        return Formula(_down, (options.decided[Running.name], *_parameters(subsystem), mttr))
+        mttr = (subsystem.kinds[0].service.mttr or 0.0) * subsystem.kinds[0].duty_cycle / mission_time
+        running, others = options.decided[Running.name], (*_parameters(subsystem), mttr)
+        if subsystem.has_trains:
+            return Formula(_trains_down, (running, *others, options.trains.astype(float)))
+        return Formula(_down, (running, *others))
 
     def repairs_formula(self, subsystem: Subsystem, options: Allocation, mission_time: float) -> Formula | None:
-        return self.formula(subsystem, options, subsystem.needed, mission_time)._replace(function=_repairs)
+        formula = self.formula(subsystem, options, subsystem.needed, mission_time)
+        return formula._replace(function=_trains_repairs if subsystem.has_trains else _repairs)
 
     def outages(self, when_critical: WhenCritical) -> Floats | None:
         return HOURS_PER_YEAR * when_critical(lambda model: model.outages())

@@ -30,6 +30,7 @@ class StatedUnit(NamedTuple):
     life: Life | None = None
     failure_rate: float | None = None
     has_time_unit: bool = False  # the system names one, or its life does
+    duty_cycle: float = 1.0
     # For messages: its life in words, and the key and the value of its reliability or unreliability, as typed.
     life_text: str = ""
     chance_key: str = ""
@@ -188,7 +189,10 @@ class Measure(Protocol):
         return None
 
     def formula(self, subsystem: Subsystem, options: Allocation, needed: int, mission_time: float) -> Formula:
-        """Return the `FAILURES` formula of a searched subsystem. Its q is 1 - r, and it must not fall as q rises."""
+        """Return the `FAILURES` formula of a searched subsystem. Its q is 1 - r, and it must not fall as q rises.
+
+        It has to allow for `options.trains` and the component's `duty_cycle`, which `like_units` is spared.
+        """
 
     def repairs_formula(self, subsystem: Subsystem, options: Allocation, mission_time: float) -> Formula | None:
         """Return the `FAILURES` formula of a searched subsystem's mean number of repairs under way, if it has any."""

@@ -45,6 +45,22 @@ def _with_common_cause(q: float, n: int, k: int, running: float, dormancy: float
     return with_shock(hazard_of(q), n, k, int(running), dormancy, switch, beta)
 
 
+@FAILURES.formula
+@routine
+def _in_service(
+    q: float, n: int, k: int, running: float, dormancy: float, switch: float, beta: float, duty: float, trains: float
+) -> float:
+    """Return the failure of like units that run for a share of the mission, in one train or in several."""
+    hazard = duty * hazard_of(q)
+    if trains < 2 or k <= 0:
+        return with_shock(hazard, n, k, int(running), dormancy, switch, beta)
+    shock, train = (
+        -math.expm1(-beta * hazard),
+        with_shock((1 - beta) * hazard, n, k, int(running), dormancy, switch, 0.0),
+    )
+    return float(shock + (1.0 - shock) * train**trains)
+
+
 @kernel
 def _set_failures(hazard: Floats, units: Ints, running: Ints, k: int, parameters: Floats, failures: Floats) -> None:
     dormancy, switch, beta = parameters[0], parameters[1], parameters[2]
@@ -139,7 +155,8 @@ class Reliability(Measure):
                 f"system.columns.{unit.chance_key}=ignore does that."
             )
         # A unit that is sure to fail points to two units of time, unless it wears out and a spare follows it.
-        if failure == 1 and not (in_standby and life.shape > 1):
+        is_sure = math.expm1(-float(life.hazard(np.array(time * unit.duty_cycle)))) == -1
+        if is_sure and not (in_standby and life.shape > 1):
             advice = "Give each its unit."
             raise ValueError(f"with {unit.life_text}, it never survives a mission_time of {time:g}. {advice}")
         return failure, life
@@ -171,10 +188,13 @@ class Reliability(Measure):
     def unit_by(self, part: Part, time: Floats, mission_time: float) -> UnitFigures | None:
         """Take a unit that has only a reliability over the mission to fail at a constant rate."""
         life = part.life or Weibull.of_rate(-math.log1p(-part.unreliability) / mission_time)
-        hazard = life.hazard(time).clip(max=CERTAIN)
-        return UnitFigures(part, self.chance(hazard), hazard, np.zeros(len(time)), life.age(time))
+        hazard = life.hazard(running := time * part.duty_cycle if part.life else time).clip(max=CERTAIN)
+        return UnitFigures(part, self.chance(hazard), hazard, np.zeros(len(time)), life.age(running))
 
     def formula(self, subsystem: Subsystem, options: Allocation, needed: int, mission_time: float) -> Formula:
+        if (duty := subsystem.kinds[0].duty_cycle) < 1 or subsystem.has_trains:
+            running = options.decided[Running.name]
+            return Formula(_in_service, (running, *shock_parameters(subsystem), duty, options.trains.astype(float)))
         return _formula(subsystem, options, needed)
 
     def basis(self, mission: str, *, has_time_unit: bool) -> Iterator[str]:

@@ -15,7 +15,7 @@ from rrap_runner.model.menu import Menu, MenuBuilder, likeliest_unit
 from rrap_runner.model.pareto import undominated
 from rrap_runner.model.problem import Problem, Task
 from rrap_runner.model.structure.diagram import Block, Module, members, series
-from rrap_runner.model.subsystem import Part, Service, Subsystem
+from rrap_runner.model.subsystem import Discount, Part, Service, Subsystem
 from rrap_runner.model.tables import Tables, counted_scenarios, prices_of
 from rrap_runner.model.tolerance import upper_edge
 from rrap_runner.proof.question import Working
@@ -133,13 +133,14 @@ def _covering_menu(subsystem: Subsystem, builder: MenuBuilder, *, sampled: bool)
         menu, whole = catalogue_menu(subsystem, _between_spreads(subsystem, builder))
         if whole:
             return menu
-    if subsystem.beta or not all(_is_plain(part, builder) for part in subsystem.parts):
+    if subsystem.beta or subsystem.own_share < 1 or not all(_is_plain(part, builder) for part in subsystem.parts):
         subsystem = _at_its_best(subsystem, builder)
+    unruled = replace(builder, system=replace(builder.system, rules=()))  # no rule knows the parts that stand in
     while True:
         subsystem = _with_half_the_parts(subsystem, builder)
-        menu, whole = catalogue_menu(subsystem, _between_spreads(subsystem, builder))
+        menu, whole = catalogue_menu(subsystem, _between_spreads(subsystem, unruled))
         if whole:
-            return menu
+            return menu._replace(uses=np.pad(menu.uses, [(0, 0), (0, len(builder.rules.limits))]))
 
 
 def _is_plain(part: Part, builder: MenuBuilder) -> bool:
@@ -190,7 +191,8 @@ def _at_its_best(subsystem: Subsystem, builder: MenuBuilder) -> Subsystem:
         service = Service(running_cost=part.service.running_cost)
         return replace(part, unreliability=chance, price=price, life=None, service=service, fuzzy=FuzzyFigures())
 
-    return replace(subsystem, parts=tuple(map(plain, subsystem.parts)), spread=0.0, common_cause=None)
+    parts = tuple(map(plain, subsystem.parts))
+    return replace(subsystem, parts=parts, spread=0.0, common_cause=None, own_share=1.0, draws=())
 
 
 def _with_half_the_parts(subsystem: Subsystem, builder: MenuBuilder) -> Subsystem:
@@ -198,6 +200,8 @@ def _with_half_the_parts(subsystem: Subsystem, builder: MenuBuilder) -> Subsyste
     parts, discount = sorted(subsystem.parts, key=lambda part: part.price), subsystem.discount or builder.discount
     paired = tuple(_best_of(parts[k : k + 2]) for k in range(0, len(parts), 2))
     falling = replace(discount, factors=tuple(accumulate(discount.factors, min)))
+    if any(part.owned for part in parts):  # a pair then buys fewer than its parts may
+        falling = Discount(factors=(min(discount.factors),))
     return replace(subsystem, parts=paired, discount=falling)
 
 
@@ -208,4 +212,6 @@ def _best_of(parts: list[Part]) -> Part:
     capacities = [capacity for part in parts for capacity, _ in part.states or [(part.capacity or 0.0, 1.0)]]
     uses = tuple(map(min, zip(*(part.uses for part in parts), strict=True)))
     price, service = min(part.price for part in parts), Service(running_cost=min(p.service.running_cost for p in parts))
-    return Part("", min(map(failure, parts)), price, uses, max(capacities), service=service)
+    return Part(
+        "", min(map(failure, parts)), price, uses, max(capacities), service=service, owned=sum(p.owned for p in parts)
+    )

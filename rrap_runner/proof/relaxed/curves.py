@@ -19,7 +19,7 @@ from rrap_runner.jit import inline, kernel
 from rrap_runner.jit.dispatch import Formula, Function
 from rrap_runner.jit.vector_math import least_of
 from rrap_runner.model.formulas import COSTS, FAILURES
-from rrap_runner.model.listing import like_options
+from rrap_runner.model.listing import like_options, uses_in_all_columns
 from rrap_runner.model.problem import Problem
 from rrap_runner.model.subsystem import MARGIN
 from rrap_runner.model.tables import FAILURE, Tables, counted_scenarios, formulas_of
@@ -50,10 +50,11 @@ def curves_of(
     for wide, narrow in _spread_cells(subsystem.spreads_on_offer(problem.shape)):
         options = like_options(subsystem, builder, wide)
         menu, counts = builder.menu(subsystem, options), options.counts
+        uses = uses_in_all_columns(subsystem, builder, options)
         offsets = builder.offsets(subsystem, np.array([wide, narrow]))
         low, high = _range(problem, i, wide, narrow)
         distinct = np.append(True, (counts[1:] != counts[:-1]) | (menu.decided[1:] != menu.decided[:-1]))
-        fits = np.flatnonzero((menu.uses <= tables.limits).all(axis=1) & distinct)
+        fits = np.flatnonzero((uses <= tables.limits).all(axis=1) & distinct)
         if low > high or not len(fits):
             continue
         prices = menu.price[fits].clip(min=LEAST_FAILURE)
@@ -68,7 +69,7 @@ def curves_of(
                 start, cost = _with_repairs(tables, i, cost + menu.fixed_cost[row], corners[:, :size], option)
             failure = option.figures(tables, scenarios, corners[:, start:size], slice(FAILURE, None))
             points, cost, failure = _polyline(cost, failure, _SAG * cell, costs[0], by_hazard)
-            needs = np.column_stack([cost, np.tile(menu.uses[row], (len(cost), 1))])
+            needs = np.column_stack([cost, np.tile(uses[row], (len(cost), 1))])
             pieces.append((needs, failure.T, np.full(len(cost), tables.first[i] + row), r[start + points]))
             yield CELL_WORK * size * len(failure) + CURVE_WORK
     pieces.sort(key=lambda piece: piece[2][0])  # by count, so that a search tells counts apart before spreads
