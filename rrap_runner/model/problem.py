@@ -44,10 +44,8 @@ class Task(NamedTuple):
 
     def with_limits_only(self) -> "Task":
         """Return the task without the resources that are only reported."""
-        tables, limited = self.tables, np.isfinite(self.tables.limits)
-        tables = tables._replace(uses=tables.uses.compress(limited, axis=1), limits=tables.limits[limited])
-        tables = tables._replace(resources=int(limited[: tables.resources].sum()))
-        return self._replace(tables=tables, needs=self.needs[[*limited, True]])
+        needs = self.needs[[*np.isfinite(self.tables.limits), True]]
+        return self._replace(tables=self.tables.with_limits_only(), needs=needs)
 
 
 class Decoder(NamedTuple):

@@ -19,6 +19,7 @@ from rrap_runner.model.tolerance import upper_edge
 
 NUMBER, START = range(2)
 """The last axis of a table of formulas: which one it is, and where its parameters start."""
+COLUMN, SUBSYSTEM = range(2)
 REPAIRS, FAILURE = range(2)
 """The first steps of a searched subsystem's formulas. Those of its decisions follow."""
 
@@ -61,6 +62,7 @@ class Tables(NamedTuple):
     parameters: Floats  # of `formulas`: from each START on, a row for each of the subsystem's options
     limits: Floats
     resources: int  # so many of the limits come before those of the rules
+    rule_terms: Ints  # [term, (COLUMN, SUBSYSTEM)]: where a rule has amounts at all, by column
     diagram: Diagram
 
     @classmethod
@@ -70,7 +72,9 @@ class Tables(NamedTuple):
         one, two, pairs = np.zeros(len(failure)), np.zeros((0, 0)), whole.reshape(0, 0)
         by_subsystem = first, searched, whole, searched, one, pairs, pairs, whole.reshape(0, 0, 0, 2), one
         by_option = whole, one, one, two, one, one, two, _joined([failure])
-        return cls(*by_subsystem, *by_option, whole, whole, one, weights, one, one, one, one, 0, diagram)
+        return cls(
+            *by_subsystem, *by_option, whole, whole, one, weights, one, one, one, one, 0, whole.reshape(0, 2), diagram
+        )
 
     def counted_corners(self) -> Ints:
         """Return the corners that have a weight in the unreliability."""
@@ -79,6 +83,14 @@ class Tables(NamedTuple):
     def top(self) -> Floats:
         """Return each option's r whose highest corner is at the pole."""
         return self.pole.repeat(np.diff(self.first)) - self.offset[:, -1]
+
+    def with_limits_only(self) -> "Tables":
+        """Return the tables without the columns that have no limit."""
+        limited = np.isfinite(self.limits)
+        terms = self.rule_terms[limited[self.rule_terms[:, COLUMN]]]
+        terms[:, COLUMN] = (limited.cumsum() - 1)[terms[:, COLUMN]]
+        uses, resources = self.uses.compress(limited, axis=1), int(limited[: self.resources].sum())
+        return self._replace(uses=uses, limits=self.limits[limited], resources=resources, rule_terms=terms)
 
     def usage(self, choice: Ints) -> Floats:
         """Return [design, resource] for choices [subsystem, design]."""
@@ -126,8 +138,14 @@ def tabulate(builder: MenuBuilder, menus: Sequence[Menu], diagram: Diagram) -> T
         parameters=parameters,
         limits=upper_edge(limits),
         resources=len(system.resources),
+        rule_terms=_rule_terms(menus, limits, len(system.resources)),
         diagram=diagram,
     )
+
+
+def _rule_terms(menus: Sequence[Menu], limits: Floats, resources: int) -> Ints:
+    binds = np.isfinite(limits) & (np.arange(len(limits)) >= resources)
+    return np.ascontiguousarray(np.argwhere((np.array([menu.uses.any(axis=0) for menu in menus]) & binds).T))
 
 
 def read_as(

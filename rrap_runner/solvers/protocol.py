@@ -97,7 +97,11 @@ def work_per_evaluation(tables: Tables) -> int:
 
 def _work_of_search(tables: Tables) -> int:
     """Return the work of one evaluation in a search, which also checks every move against every limit."""
-    return work_per_evaluation(tables) + _WORK_PER_LIMIT * len(tables.searched) * int(np.isfinite(tables.limits).sum())
+    return work_per_evaluation(tables) + _WORK_PER_LIMIT * _terms_of_limits(tables)
+
+
+def _terms_of_limits(tables: Tables) -> int:
+    return len(tables.searched) * int(np.isfinite(tables.limits[: tables.resources]).sum()) + len(tables.rule_terms)
 
 
 def counts_only(tables: Tables) -> bool:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from rrap_runner.arrays import Floats, Ints
 from rrap_runner.jit import inline, kernel, routine
-from rrap_runner.model.tables import Tables
+from rrap_runner.model.tables import COLUMN, SUBSYSTEM, Tables
 
 State: TypeAlias = NDArray[np.uint64]
 
@@ -85,7 +85,11 @@ def repair(tables: Tables, anchor: Ints, choice: Ints, random: State, used: Floa
                     after = _nearest_lower(tables, i, before, rule, anchor[i], random) if patience > 0 else anchor[i]
                 choice[i, lane] = after
                 away -= after == anchor[i]
-                for j in range(len(used)):
+                for term in range(len(tables.rule_terms)):
+                    if tables.rule_terms[term, SUBSYSTEM] == i:
+                        column = tables.rule_terms[term, COLUMN]
+                        used[column] += tables.uses[after, column] - tables.uses[before, column]
+                for j in range(tables.resources):
                     if tables.uses[before, j] > _HUGE * tables.limits[j]:
                         _fits(tables, choice, lane, used)
                         break
@@ -113,7 +117,11 @@ def _nearest_lower(tables: Tables, i: int, option: int, rule: int, otherwise: in
 
 @inline
 def _fits(tables: Tables, choice: Ints, lane: int, used: Floats) -> bool:
-    for j in range(len(used)):
+    used[tables.resources :] = 0.0
+    for term in range(len(tables.rule_terms)):
+        column, i = tables.rule_terms[term, COLUMN], tables.rule_terms[term, SUBSYSTEM]
+        used[column] += tables.uses[np.uint64(choice[i, lane]), column]
+    for j in range(tables.resources):
         total = 0.0
         for i in range(len(choice)):
             total += tables.uses[np.uint64(choice[i, lane]), j]

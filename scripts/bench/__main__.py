@@ -20,6 +20,7 @@ SECTIONS = {
     "highs": "proofs",
     "scip": "proofs",
     "life_cycle": "life_cycle",
+    "rules": "rules",
 }
 """Each section's function, and its module."""
 

@@ -86,8 +86,8 @@ def _assembled(task: Task, items: list[Item]) -> Relaxation:
     for i in idle:
         items[i] = _never_failing(items[i])
     tree = _in_series_with(task.modules, idle) if idle else task.modules
-    weights = tables.weights[counted_scenarios(tables)]
-    return Relaxation(tuple(items), tree, limits[binding], weights, _levels_in_grid(tables), len(items))
+    weights, rules = tables.weights[counted_scenarios(tables)], int(binding[1 + tables.resources :].sum())
+    return Relaxation(tuple(items), tree, limits[binding], weights, _levels_in_grid(tables), len(items), rules)
 
 
 def _never_failing(item: Item) -> Item:

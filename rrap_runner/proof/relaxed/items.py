@@ -64,6 +64,7 @@ class Relaxation(NamedTuple):
     weights: Floats  # by scenario
     levels: int  # of demand in each corner, or 0 unless the scenarios are a grid of corners and levels
     subsystems: int
+    rules: int = 0  # so many of the needs, at their end, are those of rules
 
     def least_needs(self) -> Floats:
         """Return each item's least needs, as [item, need]."""

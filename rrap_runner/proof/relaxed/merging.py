@@ -19,11 +19,14 @@ from rrap_runner.model.pareto import staircase, undominated
 from rrap_runner.model.structure.diagram import Block, Module, diagram_of, members, series
 from rrap_runner.proof.question import Working
 from rrap_runner.proof.relaxed.items import COST, Item, Leaf, Relaxation
+from rrap_runner.proof.relaxed.ties import like, tied_children
 
 _CHUNK = 50_000  # designs that are compared at once
 _MOST_CORNERS = 4  # for the bounds between corners, whose extremes double with each
 _SORT_WORK = 60, 60, 200, 700, 1_500  # for each design that is compared, by its figures. More figures go on like that.
 _BITS = 47  # of each need that are compared: 14 digits of its own, however large the others are
+_OPEN_RULES = 2  # at a time, as a forecast takes it. The others are the same in all states, and cost nothing.
+_TIED_WORTH = 20  # times its share of the work, as a rule that is left to the search costs far more
 _GROWING = 3  # needs that a forecast counts
 _STEP_WORK, _SETTLED_WORK = 100_000, 200_000_000
 
@@ -38,34 +41,72 @@ class _Room(NamedTuple):
 
 
 def merged(relaxation: Relaxation, work: int) -> Working[Relaxation]:
-    """Make each module below the top one item, as far as its items are listed and the work allows."""
-    items = list(relaxation.items)
-    needs = relaxation.least_needs(), np.array([item.needs.max(axis=0) for item in items])
-    tree = yield from _merged_block(relaxation.tree, work, relaxation, needs, items)
+    """Make one item of each module below the top and each set that rules tie, if they are listed and work allows."""
+    merger = _Merger(relaxation)
+    tree = yield from merger.merge(relaxation.tree, work)
     numbers = {old: new for new, old in enumerate(members(tree))}
-    return relaxation._replace(items=tuple(items[old] for old in numbers), tree=_renumbered(tree, numbers))
+    items = [merger.items[old] for old in numbers]
+    kept = (sum(item.needs.max(axis=0) for item in items) > relaxation.limits) | ~merger.is_rule
+    return relaxation._replace(
+        items=tuple(item._replace(needs=item.needs[:, kept]) for item in items),
+        tree=_renumbered(tree, numbers),
+        limits=relaxation.limits[kept],
+        rules=int(merger.is_rule[kept].sum()),
+    )
 
 
-def _merged_block(
-    block: Block, work: float, whole: Relaxation, needs: tuple[Floats, Floats], items: list[Item]
-) -> Working[Block]:
-    """Merge a tree from below. A merged module joins `items`, whose least and most are `needs`, as its number."""
-    if isinstance(block, int):
-        return block
-    inside, children = members(block), []
-    for child in block.children:
-        share = work * len(members(child)) / len(inside)
-        children.append((yield from _merged_block(child, share, whole, needs, items)))
-    module, parts = block._replace(children=tuple(children)), [items[i] for i in children if isinstance(i, int)]
-    if block is whole.tree or len(parts) < len(children) or any(part.is_curve for part in parts):
-        return module
-    # The rest is summed by itself. To take the module from the whole would lose it beside one huge need.
-    room = _Room(*(whole.limits - np.delete(each, inside, axis=0).sum(axis=0) for each in needs))
-    item = yield from _merge(module, parts, room, whole, int(work), final=False)
-    if item is None or not item.size:
-        return module
-    items.append(item)
-    return len(items) - 1
+class _Merger:
+    """Merges a tree from below. A merged module joins `items`, and its number takes its place."""
+
+    def __init__(self, whole: Relaxation) -> None:
+        self.items, self._whole = list(whole.items), whole
+        self.is_rule = np.arange(len(whole.limits)) >= len(whole.limits) - whole.rules
+        self._least, self._most = whole.least_needs(), np.array([item.needs.max(axis=0) for item in whole.items])
+        self._ties = [set(np.flatnonzero(column).tolist()) for column in self._most.T[self.is_rule]]
+
+    def merge(self, block: Block, work: float) -> Working[Block]:
+        if isinstance(block, int):
+            return block
+        size, children = len(members(block)), list[Block]()
+        tied = list(tied_children(block, self._ties)) if self._ties else []
+        for each in tied if len(tied) > 1 or (tied and len(tied[0]) < len(block.children)) else ():
+            share = min(1.0, _TIED_WORTH * len(members(like(block, each))) / size)
+            joined = yield from self._merge_whole(like(block, each), work * share)
+            children += [joined] if isinstance(joined, int) else joined.children
+        if not children:
+            return (yield from self._merge_whole(block, work))
+        gone = {members(child)[0] for each in tied for child in each}
+        for child in (each for each in block.children if members(each)[0] not in gone):
+            children.append((yield from self.merge(child, work * len(members(child)) / size)))
+        return (yield from self._as_one(like(block, children), block, work))
+
+    def _merge_whole(self, block: Module, work: float) -> Working[Block]:
+        children = []
+        for child in block.children:
+            children.append((yield from self.merge(child, work * len(members(child)) / len(members(block)))))
+        return (yield from self._as_one(block._replace(children=tuple(children)), block, work))
+
+    def _as_one(self, module: Module, original: Module, work: float) -> Working[Block]:
+        """Merge a module whose children have been merged. `original` is what it was before that."""
+        whole, inside = self._whole, members(original)
+        parts = [self.items[i] for i in module.children if isinstance(i, int)]
+        if original is whole.tree or len(parts) < len(module.children) or any(part.is_curve for part in parts):
+            return module
+        own = ~self.is_rule | self._most[inside].any(axis=0)
+        # The rest is summed by itself. To take the module from the whole would lose it beside one huge need.
+        room = _Room(
+            *((whole.limits - np.delete(x, inside, axis=0).sum(axis=0))[own] for x in (self._least, self._most))
+        )
+        narrow = [part._replace(needs=part.needs[:, own]) for part in parts]
+        item = yield from _merge(
+            module, narrow, room, whole._replace(rules=int(self.is_rule[own].sum())), int(work), final=False
+        )
+        if item is None or not item.size:
+            return module
+        needs = np.zeros((item.size, len(own)))
+        needs[:, own] = item.needs
+        self.items.append(item._replace(needs=needs))
+        return len(self.items) - 1
 
 
 def listed_front(relaxation: Relaxation, work: int) -> Working[Floats | None]:
@@ -132,11 +173,14 @@ def _one_by_one(parts: list[Item], in_series: bool, room: _Room, whole: Relaxati
     completions = _completions(parts, whole) if final and in_series else repeat(np.eye(scenarios))
     states, trail, done = np.zeros((1, width + scenarios)), [], 0
     states[:, width:] = not in_series
+    figures = width + scenarios - max(0, whole.rules - _OPEN_RULES)
     for stage, part in enumerate(parts):
         ends = final and stage == len(parts) - 1
         # Their number seldom falls, and grows with the range of each need. So a hopeless module shows early.
-        growth = ((1 + len(parts) / max(stage, 1)) / 2) ** min(width, _GROWING) if done > _SETTLED_WORK else 1
-        each, last = _sort_work(width + scenarios), _sort_work(2 if final else width + scenarios)
+        growth = (
+            ((1 + len(parts) / max(stage, 1)) / 2) ** min(width - whole.rules, _GROWING) if done > _SETTLED_WORK else 1
+        )
+        each, last = _sort_work(figures), _sort_work(2 if final else figures)
         if done + growth * len(states) * (each * sum(sizes[stage:-1]) + last * sizes[-1]) > work:
             return None
         left = _Room(room.most - least[stage], room.ample - most[stage])

@@ -28,8 +28,8 @@ import numpy as np
 
 from rrap_runner.arrays import Floats, Ints
 from rrap_runner.jit import inline, routine
-from rrap_runner.jit.vector_math import exp, log
-from rrap_runner.model.tables import Tables
+from rrap_runner.jit.vector_math import copy, exp, log
+from rrap_runner.model.tables import COLUMN, SUBSYSTEM, Tables
 from rrap_runner.solvers.mopso.archive import Archive, first_within, near
 from rrap_runner.solvers.mopso.newton import clip_step
 from rrap_runner.solvers.mopso.state import (
@@ -119,8 +119,34 @@ def list_moves(tables: Tables, space: SearchSpace, swarm: Swarm, moves: Moves, a
         for j in range(len(tables.limits)):
             moves.slack[j, lane] = min(tables.limits[j], _UNLIMITED)
         moves.slack[-1, lane] = cheapest * UNDERCUT if swarm.goal[lane] == FLOOR_GOAL else swarm.goal[lane]
-    for j in range(len(moves.slack)):
-        _list_needs(swarm, moves, space.needs[j], j)
+    for at in range(tables.resources + 1):
+        j = _limit_at(tables, moves, at)
+        _list_needs(swarm, moves, space.needs[j], at, j)
+    _list_rule_needs(tables, space, swarm, moves)
+
+
+@inline
+def _limit_at(tables: Tables, moves: Moves, at: int) -> int:
+    """Return the number of the limit at this place in `moves.need`, which has the resources and then the cost."""
+    return at if at < tables.resources else len(moves.slack) - 1
+
+
+@inline
+def _list_rule_needs(tables: Tables, space: SearchSpace, swarm: Swarm, moves: Moves) -> None:
+    """Set the slack of the rules and each move's need of them, on the scale that the other limits have on average."""
+    choice = swarm.candidates.choice
+    candidates, size, lanes = choice.shape
+    for j in range(tables.resources, len(tables.limits)):
+        moves.slack[j][:] = size if tables.limits[j] > 0 else 0.0
+    for term in range(len(tables.rule_terms)):
+        j, i = tables.rule_terms[term, COLUMN], tables.rule_terms[term, SUBSYSTEM]
+        needs, own, weight = space.needs[j], choice[POSITION, i], size / (tables.limits[j] or 1.0)
+        for lane in range(lanes):
+            moves.slack[j, lane] -= needs[np.uint64(own[lane])] * weight
+        for candidate in range(1, candidates):
+            need, other = moves.rule_need[term, candidate - 1], choice[candidate, i]
+            for lane in range(lanes):
+                need[lane] = (needs[np.uint64(other[lane])] - needs[np.uint64(own[lane])]) * weight
 
 
 @inline
@@ -165,7 +191,7 @@ def _least_term(at: Candidates, candidate: int, i: int, log_multiplier: Floats, 
 
 
 @inline
-def _list_needs(swarm: Swarm, moves: Moves, needs: Floats, j: int) -> None:
+def _list_needs(swarm: Swarm, moves: Moves, needs: Floats, at: int, j: int) -> None:
     """Set the slack of limit j and each move's need of it, weighted at random, as it is unknown which limit binds."""
     choice, slack = swarm.candidates.choice, moves.slack[j]
     weight, held = swarm.scratch[:2]
@@ -179,7 +205,7 @@ def _list_needs(swarm: Swarm, moves: Moves, needs: Floats, j: int) -> None:
             held[lane] = needs[np.uint64(own[lane])]
             slack[lane] -= held[lane]
         for candidate in range(1, candidates):
-            need, other = moves.need[(candidate - 1) * size + i, j], choice[candidate, i]
+            need, other = moves.need[(candidate - 1) * size + i, at], choice[candidate, i]
             for lane in range(lanes):
                 need[lane] = (needs[np.uint64(other[lane])] - held[lane]) * weight[lane]
     for lane in range(lanes):
@@ -187,7 +213,7 @@ def _list_needs(swarm: Swarm, moves: Moves, needs: Floats, j: int) -> None:
 
 
 @routine
-def exchange(swarm: Swarm, moves: Moves, mutation: float) -> None:
+def exchange(tables: Tables, swarm: Swarm, moves: Moves, mutation: float) -> None:
     """Build each particle's chain of moves by (6) and (7), and make the best feasible prefix of it."""
     size, overshoot = len(swarm.velocity), moves.overshoot
     total, best_total, best_length, overshoot_after, room_taken, scores = swarm.scratch[:6]
@@ -197,7 +223,8 @@ def exchange(swarm: Swarm, moves: Moves, mutation: float) -> None:
     best_length[:] = 0.0
     _measure_slack(moves)
     for step in range(len(moves.chain)):
-        _choose_next(moves, overshoot_after, room_taken, scores)
+        _weigh_rules(tables, moves, size)
+        _choose_next(tables, moves, overshoot_after, room_taken, scores)
         for lane in range(lanes):
             move = int(moves.next_move[lane]) if moves.next_score[lane] < NEVER else _NO_MOVE
             if step == 0 and uniform(swarm.random) < _RANDOM_START * mutation:
@@ -207,8 +234,11 @@ def exchange(swarm: Swarm, moves: Moves, mutation: float) -> None:
                 continue
             moves.chain[step, lane] = move
             total[lane] += moves.value[move, lane]
-            for j in range(limits):
-                moves.slack[j, lane] -= moves.need[move, j, lane]
+            for at in range(limits):
+                moves.slack[_limit_at(tables, moves, at), lane] -= moves.need[move, at, lane]
+            for term in range(len(tables.rule_terms)):
+                if tables.rule_terms[term, SUBSYSTEM] == move % size:
+                    moves.slack[tables.rule_terms[term, COLUMN], lane] -= moves.rule_need[term, move // size, lane]
             for other in range(move % size, count, size):  # the moves of the same subsystem
                 moves.value[other, lane] = NEVER
         _measure_slack(moves)
@@ -237,15 +267,38 @@ def _measure_slack(moves: Moves) -> None:
 
 
 @inline
-def _choose_next(moves: Moves, overshoot_after: Floats, room_taken: Floats, scores: Floats) -> None:
+def _weigh_rules(tables: Tables, moves: Moves, size: int) -> None:
+    """Set `rule_effect`: the overshoot of all rules after each move, and the room that the move takes of them."""
+    broken = moves.next_score
+    broken[:] = 0.0
+    for j in range(tables.resources, len(tables.limits)):
+        for lane in range(len(broken)):
+            broken[lane] += max(-moves.slack[j, lane], 0.0)
+    for move in range(len(moves.value) if len(tables.rule_terms) else 0):
+        copy(broken, moves.rule_effect[0, move])
+        moves.rule_effect[1, move][:] = 0.0
+    for term in range(len(tables.rule_terms)):
+        j, i = tables.rule_terms[term, COLUMN], tables.rule_terms[term, SUBSYSTEM]
+        slack, scarcity = moves.slack[j], moves.scarcity[j]
+        for alternative in range(moves.rule_need.shape[1]):
+            need, move = moves.rule_need[term, alternative], alternative * size + i
+            overshoot, room = moves.rule_effect[0, move], moves.rule_effect[1, move]
+            for lane in range(len(need)):
+                overshoot[lane] += max(need[lane] - slack[lane], 0.0) - max(-slack[lane], 0.0)
+                room[lane] += max(need[lane], 0.0) * scarcity[lane]
+
+
+@inline
+def _choose_next(tables: Tables, moves: Moves, overshoot_after: Floats, room_taken: Floats, scores: Floats) -> None:
     overshoot, next_move, next_score = moves.overshoot, moves.next_move, moves.next_score
     next_score[:] = NEVER
     for move in range(len(moves.value)):
         values = moves.value[move]
-        overshoot_after[:] = 0.0
-        room_taken[:] = 0.0
-        for j in range(len(moves.slack)):
-            need, slack, scarcity = moves.need[move, j], moves.slack[j], moves.scarcity[j]
+        copy(moves.rule_effect[0, move], overshoot_after)
+        copy(moves.rule_effect[1, move], room_taken)
+        for at in range(tables.resources + 1):
+            j = _limit_at(tables, moves, at)
+            need, slack, scarcity = moves.need[move, at], moves.slack[j], moves.scarcity[j]
             for lane in range(len(values)):
                 overshoot_after[lane] += max(need[lane] - slack[lane], 0.0)
                 room_taken[lane] += max(need[lane], 0.0) * scarcity[lane]

@@ -66,7 +66,7 @@ def advance(
                 done += evaluate_candidate(tables, space, swarm, batch, scratch, candidate)
             list_moves(tables, space, swarm, moves, archive)
             hold_modules(space, swarm, moves)
-            exchange(swarm, moves, mutation)
+            exchange(tables, swarm, moves, mutation)
             if searched:
                 newton_step(tables, space, swarm, _SHORT)
                 done += linearise(tables, space, swarm, batch, scratch, archive, exploring)

@@ -28,7 +28,7 @@ from rrap_runner.arrays import Floats
 from rrap_runner.jit import inline, routine
 from rrap_runner.jit.vector_math import add, copy, exp, log
 from rrap_runner.model.evaluator import Batch, Scratch, evaluate_subsystems, evaluate_with_importance
-from rrap_runner.model.tables import Tables
+from rrap_runner.model.tables import COLUMN, SUBSYSTEM, Tables
 from rrap_runner.solvers.mopso.archive import BEATEN, Archive, admit, thin
 from rrap_runner.solvers.mopso.state import FLOOR_GOAL, POSITION, TINY, TINY_DIVISOR, TINY_FACTOR, SearchSpace, Swarm
 from rrap_runner.solvers.repair import fill_uniform
@@ -149,11 +149,14 @@ def _update_archive(tables: Tables, space: SearchSpace, swarm: Swarm, batch: Bat
     overshoot, used = swarm.scratch[:2]
     for lane in range(lanes):
         overshoot[lane] = batch.cost[lane] - space.max_cost
+    term = 0
     for j in range(len(tables.limits)):
-        needs = space.needs[j]
+        needs, first = space.needs[j], term
         used[:] = 0.0
-        for i in range(size):
-            options = batch.choice[i]
+        while term < len(tables.rule_terms) and tables.rule_terms[term, COLUMN] == j:
+            term += 1
+        for at in range(size if j < tables.resources else term - first):
+            options = batch.choice[at if j < tables.resources else tables.rule_terms[first + at, SUBSYSTEM]]
             for lane in range(lanes):
                 used[lane] += needs[np.uint64(options[lane])]
         for lane in range(lanes):

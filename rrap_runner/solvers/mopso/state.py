@@ -121,7 +121,9 @@ class Moves(NamedTuple):
     """The moves that `exchange` chooses from. A move changes one subsystem to one alternative."""
 
     value: Floats  # [move, particle]: the change of the Lagrangian, so that a gain is negative
-    need: Floats  # [move, limit, particle]; cost is the last limit
+    need: Floats  # [move, limit, particle]: of each resource, and then of cost
+    rule_need: Floats  # [term, alternative, particle]: the same for the few subsystems that each rule concerns
+    rule_effect: Floats  # [figure, move, particle]: the overshoot that a move adds there, and the room that it takes
     slack: Floats  # [limit, particle]
     scarcity: Floats  # 1 / |slack|
     chain: Ints  # [step, particle]
@@ -200,7 +202,9 @@ def new_swarm(tables: Tables, particles: int, goals: int, seed: int) -> tuple[Sw
     )
     moves = Moves(
         value=lanes_of(alternatives * size, particles),
-        need=lanes_of(alternatives * size, limits, particles),
+        need=lanes_of(alternatives * size, tables.resources + 1, particles),
+        rule_need=lanes_of(len(tables.rule_terms), alternatives, particles),
+        rule_effect=lanes_of(2, alternatives * size, particles),
         slack=lanes_of(limits, particles),
         scarcity=lanes_of(limits, particles),
         chain=lanes_of(min(size // 2 + 2, _LONGEST_CHAIN), particles, dtype=np.int64),
