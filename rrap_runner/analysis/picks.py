@@ -13,7 +13,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from rrap_runner.analysis import explanation, out_of_reach, uncertainty
+from rrap_runner.analysis import cut_sets, explanation, out_of_reach, uncertainty
+from rrap_runner.analysis.cut_sets import LikelyCutSet
 from rrap_runner.analysis.goal_solver import GoalSolver, best, effort_for, least_life_cycle_cost
 from rrap_runner.analysis.lifetime import Lifetime, lifetime
 from rrap_runner.analysis.nines import nines
@@ -82,6 +83,17 @@ class Pick(Mapping[str, Cell]):
     def uncertain(self) -> tuple[uncertainty.Uncertain, ...]:
         """Its fuzzy figures, by how much of those ranges each causes."""
         return self._named(uncertainty.uncertain_figures(self._design))
+
+    @cached_property
+    def cut_sets(self) -> tuple[LikelyCutSet, ...] | None:
+        """Its likeliest minimal cut sets. None past the limits on work, or where subsystems are assessed as a group."""
+        return cut_sets.likeliest(self._design)
+
+    @cached_property
+    def single_points_of_failure(self) -> tuple[str, ...]:
+        """The subsystems in which the failure of one unit stops the system."""
+        subsystems = self._design.problem.system.subsystems
+        return tuple(subsystems[i].name for i in cut_sets.single_points_of_failure(self._design)[0])
 
     def at_credibility(self, credibility: float) -> uncertainty.Credible:
         """Return the most that it costs, and the least that it gives, with this credibility.

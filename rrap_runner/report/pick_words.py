@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from rrap_runner.analysis.explanation import Importance
+from rrap_runner.report.cut_sets import on_single_points
 from rrap_runner.results.summary import Design, Outline, Reasons, Summary
 from rrap_runner.solvers import kind_of
 from rrap_runner.text import chance, counted, is_missing, listed, money, number, percent, pick_name, printable
@@ -76,6 +77,7 @@ def pick_sentences(summary: Summary, name: str) -> list[str]:
         *_over_its_life(pick, reasons),
         *_on_fuzzy_figures(pick, reasons, summary.asked.credibility),
         *_weak_spots(pick, reasons),
+        *on_single_points(reasons),
         f"Limits that bind: {'; '.join(limits)}." if limits else "No limit on a resource or a count binds.",
     ]
     return list(map(printable, sentences))

@@ -11,6 +11,7 @@ from rrap_runner.arrays import evenly
 from rrap_runner.model.columns import NAME, VERDICTS, Cell, further_columns
 from rrap_runner.model.structure.blocks import FaultTree
 from rrap_runner.report import markdown, pick_tables, pick_words, proof_words, stated
+from rrap_runner.report.cut_sets import cut_sets_csv, on_single_points
 from rrap_runner.report.html import Selectable, explorer, of_picks, page, room_for
 from rrap_runner.report.plot.files import chart_files
 from rrap_runner.report.run_charts import convergence_chart, front_chart, heights_of, plant_charts
@@ -19,7 +20,7 @@ from rrap_runner.results.csv_files import csv_bytes, rows_csv
 from rrap_runner.results.run import RunResult, bills_of, bills_of_rows, warnings_on_picks
 from rrap_runner.results.summary import FIGURES, Design, Summary
 from rrap_runner.solvers.front import Checkpoint, SolvedFront
-from rrap_runner.text import TIMES, counted, is_missing, listed, number, printable
+from rrap_runner.text import TIMES, counted, is_missing, listed, number, pick_name, printable
 
 _NAMED = 12  # lines of a bill that one sentence can hold
 _DESIGNS, _LINES, _GIVEN, _WARNINGS = 7, 10, 6, 8  # the most of each that the answer in brief shows
@@ -93,6 +94,7 @@ def show_run(console: Console, result: RunResult) -> None:
         say(console, line, "bold")
     if summary.designs:
         show(console, pick_tables.given_table(summary, _GIVEN))
+        _show_single_points(console, summary, asked)
     elif len(asked) == 1 and not summary.out_of_reach:
         _show_pick(console, summary, asked[0])
     elif asked:
@@ -100,10 +102,13 @@ def show_run(console: Console, result: RunResult) -> None:
             heading(console, f"{pick_words.pick_title(summary, name)}:")
             bought = _what_to_buy(summary.reasons[name].bill), *pick_words.on_decisions(summary.found[name])
             say(console, " ".join([*bought, *proof_words.of_pick(summary, name)]))
+            for line in on_single_points(summary.reasons[name]):
+                say(console, line)
     elif summary.front_size > 1:  # with the knee, as the answer and the warnings speak of it
         rows = [*map(result.design, evenly(summary.front_size, _DESIGNS)), summary.picks["knee"]]
         by_cost = {row.cost: row for row in rows if row}
         show(console, pick_tables.front_table([by_cost[cost] for cost in sorted(by_cost)]))
+        _show_single_points(console, summary, [])
     elif summary.picks["knee"]:
         _show_pick(console, summary, "knee")
     console.print()
@@ -112,6 +117,13 @@ def show_run(console: Console, result: RunResult) -> None:
     say(console, f"{summary.system.name}: {pick_words.headline(summary)} {proof_words.of_run(result)}".rstrip())
     if basis := pick_words.basis(summary.system):
         say(console, " ".join(basis))
+
+
+def _show_single_points(console: Console, summary: Summary, asked: Sequence[str]) -> None:
+    """Name those of the picks that the answer speaks of, where it shows no more of them."""
+    for name in asked or ([] if summary.out_of_reach else summary.advised.keys() & {"knee"}):
+        for line in on_single_points(summary.reasons[name], f" in the {pick_name(name)} pick"):
+            say(console, line)
 
 
 def _show_pick(console: Console, summary: Summary, name: str) -> None:
@@ -182,6 +194,8 @@ def data_files(result: RunResult) -> dict[str, bytes]:
     if curves := result.lifetimes:
         points = ((pick, *point) for pick, (_, *columns) in curves.items() for point in zip(*columns, strict=True))
         files["lifetime.csv"] = rows_csv([{"pick": pick, "time": t, key("reliability"): r} for pick, t, r in points])
+    if summary.reasons:
+        files["cut_sets.csv"] = cut_sets_csv(summary)
     return files | {"summary.json": summary.to_json()}
 
 

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from rrap_runner.analysis.cut_sets import counts_by_order, single_points_of_failure
 from rrap_runner.analysis.explanation import USUAL_BETA, BillLine, Importance, bills_of_materials
 from rrap_runner.analysis.goal_solver import Gain, gains
 from rrap_runner.analysis.lifetime import Lifetime
@@ -22,7 +23,7 @@ from rrap_runner.readers.designs import designs_from_rows
 from rrap_runner.results.summary import Asked, Design, GivenDesign, Outline, ProofSummary, Reasons, ResourceUse, Summary
 from rrap_runner.solvers.driver import leaves_no_choice
 from rrap_runner.solvers.front import SolvedFront
-from rrap_runner.text import chance
+from rrap_runner.text import chance, pick_name
 
 _BOUNDS = {"budget": "unreliability_bound", "target": "cost_bound", "life_cycle": "life_cycle_cost_bound"}
 
@@ -76,8 +77,9 @@ def explain(
         reasons={name: _reasons(pick, system, asked.credibility) for name, pick in found.items()},
         designs=tuple(_compared(system, given, names, against)) if given else (),
         system=system,
+        cut_sets_by_order=counts_by_order(problem),
     )
-    summary = replace(summary, notes=(*summary.notes, *warnings_on_picks(summary)))
+    summary = replace(summary, notes=(*summary.notes, *warnings_on_picks(summary), *_on_cut_sets(summary, problem)))
     lifetimes = {name: pick.lifetime for name, pick in found.items() if pick.lifetime}
     return RunResult(front, picks, given, summary, lifetimes, leaves_no_choice(problem))
 
@@ -127,7 +129,18 @@ def _reasons(pick: Pick, system: Outline, credibility: float | None) -> Reasons:
         uncertain=tuple(map(Uncertain._make, pick.uncertain)),
         credible=Credible._make(pick.at_credibility(credibility)) if credibility else None,
         mttf=pick.lifetime.mttf if pick.lifetime else None,
+        single_points_of_failure=pick.single_points_of_failure,
+        cut_sets=pick.cut_sets,
     )
+
+
+def _on_cut_sets(summary: Summary, problem: Problem) -> Iterator[str]:
+    """Yield a note if cut sets are missing because they took too much work."""
+    missing = ["count its minimal cut sets"] if summary.cut_sets_by_order is None else []
+    if not problem.builder.groups and (picks := [x for x, each in summary.reasons.items() if each.cut_sets is None]):
+        missing.append(f"find the likeliest cut sets of the {' or '.join(map(pick_name, picks))} pick")
+    if missing:
+        yield f"The structure is too interwoven to {', or to '.join(missing)}. No other figure depends on them."
 
 
 def warnings_on_picks(summary: Summary) -> Iterator[str]:
@@ -162,6 +175,7 @@ class Bill(NamedTuple):
     purchase: float
     running: float
     repairs: float
+    single_points: tuple[int, ...]  # the subsystems in which what it buys leaves a single point of failure
 
 
 def bills_of(designs: Evaluation) -> Iterator[Bill]:
@@ -174,8 +188,10 @@ def bills_of(designs: Evaluation) -> Iterator[Bill]:
             return None
         return system.measure.mtbf(float(system.measure.exposure(np.array(1 - line.reliability))), mttr)
 
+    single_points = single_points_of_failure(designs)
     for row, lines in enumerate(bills_of_materials(designs, costs.purchase)):
-        yield Bill([(line, mtbf(line)) for line in lines], *(float(each[:, row].sum()) for each in costs))
+        purchase, running, repairs = (float(each[:, row].sum()) for each in costs)
+        yield Bill([(line, mtbf(line)) for line in lines], purchase, running, repairs, single_points[row])
 
 
 def bills_of_rows(problem: Problem, rows: Sequence[Design]) -> Iterator[Bill]:

@@ -12,6 +12,7 @@ from functools import cache, cached_property
 from itertools import repeat
 from typing import Any, NamedTuple, cast, get_args, get_origin, get_type_hints
 
+from rrap_runner.analysis.cut_sets import LikelyCutSet
 from rrap_runner.analysis.explanation import BillLine, Duty, Importance
 from rrap_runner.analysis.out_of_reach import OutOfReach
 from rrap_runner.analysis.uncertainty import Credible, Cut, Uncertain
@@ -269,6 +270,8 @@ class Reasons:
     uncertain: tuple[Uncertain, ...]
     credible: Credible | None
     mttf: float | None = _if_stated()  # not finite if it may last for ever
+    single_points_of_failure: tuple[str, ...] = ()
+    cut_sets: tuple[LikelyCutSet, ...] | None = None  # the likeliest
 
 
 @dataclass(frozen=True)
@@ -294,6 +297,7 @@ class Summary:
     reasons: dict[str, Reasons]
     designs: tuple[GivenDesign, ...]
     system: Outline
+    cut_sets_by_order: tuple[int, ...] | None = None  # of the structure, from order 1
 
     @classmethod
     def from_json(cls, content: bytes) -> "Summary":

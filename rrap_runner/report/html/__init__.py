@@ -8,7 +8,7 @@ import numpy as np
 
 from rrap_runner.analysis.explanation import BillLine
 from rrap_runner.arrays import Floats
-from rrap_runner.report import pick_tables, pick_words, proof_words, stated
+from rrap_runner.report import cut_sets, pick_tables, pick_words, proof_words, stated
 from rrap_runner.report.diagram.drawing import NODE_HEIGHT
 from rrap_runner.report.diagram.system import LINE, LabelledDiagram, diagram
 from rrap_runner.report.pick_tables import count_list, figures, further_figures, in_short
@@ -43,7 +43,7 @@ def _templates() -> Any:
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False, "allow_nan": False}
     templates.globals |= {"version": __version__, "style": style, "LINE": LINE, "NODE": NODE_HEIGHT, "stated": stated}
     templates.globals |= {"pick_tables": pick_tables, "pick_words": pick_words, "proof_words": proof_words}
-    templates.globals |= {"membership_charts": membership_charts, "pick_name": pick_name}
+    templates.globals |= {"membership_charts": membership_charts, "pick_name": pick_name, "cut_sets": cut_sets}
     templates.filters |= {"svg": svg, "printable": printable, "number": number}
     templates.filters["px"] = lambda value: f"{round(value, 1):g}"
     return templates
@@ -132,6 +132,7 @@ def explorer(chart: Chart, heights: Heights, entries: Sequence[Selectable], note
             "facts": [(printable(name), printable(text)) for name, text in _facts(entry, units) if text],
             "diagram": shape,
             "blocks": [text if fits(text) else counted(n, "unit") for text, n in zip(chosen, units, strict=True)],
+            "single": entry.bill.single_points,
         }
         designs.append(shown)
     return Explorer(chart, diagrams, designs, list(lines), note)
@@ -147,7 +148,7 @@ def _line_text(line: BillLine, mtbf: float | None, measure: str) -> tuple[str, s
 
 
 def _totals(entry: Selectable) -> list[tuple[str, float]]:
-    design, (_, purchase, running, repairs) = entry.design, entry.bill
+    design, (_, purchase, running, repairs, _) = entry.design, entry.bill
     if not design.system.life_cycle:
         return [("Total cost", design.cost)]
     totals = [("Purchase", purchase), *(each for each in (("Running", running), ("Repairs", repairs)) if each[1])]

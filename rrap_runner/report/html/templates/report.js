@@ -42,8 +42,11 @@ function show(index) {
   const diagram = diagrams[design.diagram];
   for (const each of diagrams) each.hidden = each !== diagram;
   diagram.querySelector(".of").textContent = `(${job ? `${design.group}, ` : ""}${design.title})`;
+  const single = new Set(design.single);
+  diagram.querySelector(".legend").classList.toggle("unused", !single.size);
   for (const block of diagram.querySelectorAll(".block")) {
     block.querySelector(".choice").textContent = design.blocks[block.dataset.subsystem];
+    block.classList.toggle("single", single.has(Number(block.dataset.subsystem)));
   }
 }
 
