@@ -233,3 +233,16 @@ def test_names_stay_text_inside_a_sandboxed_frame_like_mlflows(case, page):
     assert frame.locator("h1").text_content().startswith(" ".join(NAMES[:7]))
     assert "=<b>[red]" in facts(frame)
     assert frame.locator("b").count() == 0
+
+
+def test_the_diagram_marks_the_single_points_of_the_selected_design(tmp_path, page):
+    result = example("examples/data_hall.csv")
+    opened(page, tmp_path, result)
+    marked = []
+    for row in 0, len(result.front.designs) - 1:
+        page.select_option("#select", index=len(result.summary.advised) + row)
+        counts = zip(result.summary.system.subsystems, result.design(row).counts(), strict=True)
+        marked.append(page.locator(".block:has(.corner:visible) title").all_text_contents())
+        assert marked[-1] == [each.name for each, count in counts if count == each.needed]
+        assert page.locator(".legend").is_visible() == bool(marked[-1])
+    assert marked[0] != marked[1]
