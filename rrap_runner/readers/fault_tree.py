@@ -1,15 +1,17 @@
 """Takes a system's fault tree, and the figures of its events, from Open-PSA files."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Self
 
 from rrap_runner.formats.open_psa.files import read_models
+from rrap_runner.model.measures import MEASURES
 from rrap_runner.model.subsystem import HOURS_PER_YEAR
 from rrap_runner.readers.gates import OpenPsa
 from rrap_runner.readers.location import TREE_SUFFIXES, named_file
 from rrap_runner.readers.merging import require_known, with_defaults
+from rrap_runner.readers.tree_causes import causes_of, require_no_lives, warn_of_betas, warn_of_changes, with_stated
 from rrap_runner.schema.fields import TreeFileFields
 from rrap_runner.schema.structure.fault_tree import FaultTreeSchema
 from rrap_runner.schema.subsystem import describes_units
@@ -29,15 +31,18 @@ MAX_FILES = 10
 class TreeSource:
     """A fault tree that is read from Open-PSA files."""
 
-    def __init__(self, tree: OpenPsa, overridden: Collection[str]) -> None:
-        self._overridden = set(map(tidy, overridden))
+    def __init__(self, tree: OpenPsa, source: str, overridden: Collection[str], later: Sequence[str]) -> None:
+        self._source, self._overridden, self._later = source, set(map(tidy, overridden)), later
         self._tree, self._log, self.figure_of = tree, tree.log, tree.figure
 
     @classmethod
-    def opened(cls, entry: Tree, data: Tree, folder: Path, source: str, overridden: Collection[str]) -> Self | None:
+    def opened(
+        cls, entry: Tree, data: Tree, folder: Path, source: str, overridden: Collection[str], later: Sequence[str]
+    ) -> Self | None:
         """Open the files that the `fault_tree` entry names, or return None if it names none.
 
         The `overridden` events get another figure later, so their own is no constant even if it is certain.
+        `later` has the keys of all overrides that are yet to be applied.
         """
         require_known(entry, (*FaultTreeSchema.model_fields, *TreeFileFields.model_fields), source, _TREE)
         if "file" not in entry:
@@ -49,7 +54,7 @@ class TreeSource:
             raise refusal(source, f"{_TREE}.file", f"{too_many(len(names), 'files', MAX_FILES)} Merge some.")
         paths = [named_file(name, TREE_SUFFIXES, folder, source, f"{_TREE}.file") for name in names]
         top = tidy(str(entry["top"])) if "top" in entry else None
-        return cls(OpenPsa(read_models(paths, MAX_FILES), top, _mission_hours(data, source)), overridden)
+        return cls(OpenPsa(read_models(paths, MAX_FILES), top, mission_hours(data, source)), source, overridden, later)
 
     @property
     def time_unit(self) -> str:
@@ -71,14 +76,26 @@ class TreeSource:
         left = set(events)
         if irrelevant := [name for name in subsystems if self._tree.defines(tidy(name)) and tidy(name) not in left]:
             self._log.warn(f"Left out, as they cannot matter to the top event: {listed(map(shown, irrelevant), 8)}.")
-        self._describe(figures, len(events) - len(figures))
         stated: Tree = {"structure": data["structure"] | {"fault_tree": {"top": self._tree.top, "gates": gates}}}
+        stated |= self._with_causes(left, subsystems, data)
+        self._describe(figures, len(events) - len(figures))
         repaired = any(map(_is_repaired, subsystems.values()))
         if self._tree.is_timed and not is_stated(data.get("mission_time")) and not repaired:
             stated["mission_time"] = f"{HOURS_PER_YEAR} h"
             self._log.warn(f"It states no mission time, so {HOURS_PER_YEAR:,} h is taken. Set system.mission_time.")
         kept = {name: each for name, each in subsystems.items() if name not in irrelevant}
         return stated, with_defaults(kept, figures)
+
+    def _with_causes(self, events: Collection[str], subsystems: Tree, data: Tree) -> Tree:
+        """Return the key `common_causes` with the events of the tree's groups added, if there are any."""
+        groups, stated = self._tree.groups_of(events), data.get("common_causes")
+        if not (causes := causes_of(groups, events, self._log)):
+            return {}
+        if _measures_repair(subsystems, data):
+            require_no_lives(groups, self._log.source)
+        warn_of_changes(causes, subsystems, self._later, self._log)
+        warn_of_betas(causes, stated, self._log)
+        return {"common_causes": with_stated(causes, stated, self._source)}
 
     def _describe(self, figures: dict[str, Tree], replaced: int) -> None:
         kinds = {
@@ -97,12 +114,18 @@ class TreeSource:
         return [self._log]
 
 
-def _mission_hours(data: Tree, source: str) -> float:
+def mission_hours(data: Tree, source: str) -> float:
     if not is_stated(stated := data.get("mission_time")):
         return HOURS_PER_YEAR
     units = replace(units_of(data, source), wanted_time=HOURS)
     with refusing(source, "mission_time"):
         return float(read_time(stated, units))
+
+
+def _measures_repair(subsystems: Tree, data: Tree) -> bool:
+    if measure := MEASURES.get(str(data.get("measure")).strip().casefold()):
+        return "mttr" in measure.reads
+    return not is_stated(data.get("mission_time")) and any(map(_is_repaired, subsystems.values()))
 
 
 def _has_spares(entry: object) -> bool:

@@ -1,10 +1,12 @@
 """Turns the gates of an Open-PSA fault tree into those of a system file."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any
 
+from rrap_runner.formats.open_psa.ccf_groups import Group, read_group
 from rrap_runner.formats.open_psa.definitions import BASIC, GATE, HOUSE, Definition, Definitions, children
 from rrap_runner.formats.open_psa.expressions import MISSION, Expressions
+from rrap_runner.formats.open_psa.quantity import Quantity
 from rrap_runner.formats.xml_file import XmlElement
 from rrap_runner.schema.structure.fault_tree import GATES, NOT_COHERENT, in_order, top_of
 from rrap_runner.schema.structure.form import reachable
@@ -15,6 +17,11 @@ from rrap_runner.values.scalars import read_flag, read_whole
 
 _REFERENCES = ("event", GATE, BASIC, HOUSE)
 _NOT_COHERENT = ("not", "xor", "nand", "nor", "iff", "imply", "cardinality")
+_UNUSED = "No gate has {} as an input, so it is left out. If it can fail the system, add it."
+_UNUSED_MEMBER = (
+    "No gate has {} as an input. It still counts as a member of its common-cause group, whose size sets the "
+    "probabilities of the events. If it can fail the system, add it."
+)
 
 
 class OpenPsa:
@@ -35,24 +42,25 @@ class OpenPsa:
         self.events = [name for name in self._reached if name not in inputs and not self._is_house(name)]
         self._used = {name for each in inputs.values() for name in each}
         self._folded: dict[str, Any] = {}
+        self._groups: dict[str, Group] = {}  # those that have been read
 
     @property
     def is_timed(self) -> bool:
         """Whether a figure that has been read depends on the mission time."""
-        return any(value.is_timed for value in self._expressions.events.values())
+        values = *self._expressions.events.values(), *(group.own for group in self._groups.values())
+        return any(value.is_timed for value in values)
 
     @property
     def mentions_the_mission(self) -> bool:
-        defined = *self._definitions.events.values(), *self._definitions.parameters.values()
-        return any(node.tag in MISSION for each in defined for node in each.node.iter())
+        kinds = self._definitions.events, self._definitions.parameters, self._definitions.groups
+        return any(node.tag in MISSION for kind in kinds for each in kind.values() for node in each.node.iter())
 
     def defines(self, event: str) -> bool:
         return event not in self._gates and (event in self._reached or event in self._definitions.events)
 
     def figure(self, event: str) -> dict[str, Any] | None:
         """Return the failure figure that the file gives the event, as a plain block's keys, or None."""
-        defined = self._definitions.events.get(event)
-        if not (defined and defined.kind == BASIC and (value := self._expressions.probability(defined))):
+        if not (value := self._probability(event)):
             return None
         if not (life := value.life):
             return {"unreliability": value.number}
@@ -60,10 +68,29 @@ class OpenPsa:
             return {"weibull": {"shape": life.shape, "scale": f"{life.scale!r} h"}}
         return {"failure_rate": f"{life.rate!r} /h"}
 
+    def groups_of(self, events: Collection[str]) -> list[Group]:
+        """Return the common-cause groups that have a member among the events, and log the others as left out."""
+        members = self._definitions.members
+        used = {name: self._group(name) for name in members if any(each in events for each in members[name])}
+        for name in (each for each in members if each not in used):
+            self.log.leave_out(f"common-cause group {shown(name)}", "has no member that can matter to the top event")
+        return list(used.values())
+
+    def _group(self, name: str) -> Group:
+        if name not in self._groups:
+            self._groups[name] = read_group(self._definitions.groups[name], self._definitions, self._expressions)
+        return self._groups[name]
+
+    def _probability(self, event: str) -> Quantity | None:
+        """For a member of a common-cause group, this is the probability that it fails on its own."""
+        if not (defined := self._definitions.events.get(event)) or defined.kind != BASIC:
+            return None
+        return self._group(defined.group).own if defined.group else self._expressions.probability(defined)
+
     def gates(self, described: Collection[str]) -> tuple[dict[str, Any], list[str]]:
         """Return the gates, with constants folded, and the remaining events. `described` events are never constant."""
-        with_figures = [name for name in self.events if name not in described and self.figure(name)]
-        certain = [name for name in with_figures if self._expressions.events[name].number == 1]
+        values = {name: self._probability(name) for name in self.events if name not in described}
+        certain = {name: value for name, value in values.items() if value and value.number == 1}
         self._folded = dict.fromkeys(certain, True)
         for name in self._reached:
             if self._is_house(name):
@@ -90,14 +117,14 @@ class OpenPsa:
         for warning, subjects in self._definitions.doubts.items():
             self.log.warn(warning.format(listed(subjects, 6)))
 
-    def _note(self, certain: list[str], left: Collection[str]) -> None:
+    def _note(self, certain: Mapping[str, Quantity], left: Collection[str]) -> None:
         doubt = self._definitions.doubt
-        for name in certain:
-            when = f" within {self._mission:,.10g} h" if self._expressions.events[name].is_timed else ""
+        for name, value in certain.items():
+            when = f" within {self._mission:,.10g} h" if value.is_timed else ""
             doubt(f"With a probability of 1{when}, {{}} is taken to have occurred.", shown(name))
         for name, each in self._definitions.events.items():
             if each.kind == BASIC and name not in self._used:
-                doubt("No gate has {} as an input, so it is left out. If it can fail the system, add it.", shown(name))
+                doubt(_UNUSED_MEMBER if each.group else _UNUSED, shown(name))
         unused = [name for name in self._definitions.events if name not in self._reached]
         masked = [name for name in self._reached if name not in left and not self._is_house(name)]
         for names, why in (unused, "does not lead to the top event"), (masked, "cannot matter, as the constants stand"):

@@ -3,6 +3,7 @@
 Most overrides change the resulting data. Those that say which files are read, and how, are applied before reading.
 """
 
+import math
 import os
 import re
 from collections.abc import Iterable, Mapping, Sequence
@@ -15,7 +16,7 @@ from typing import Any, NamedTuple, TypeAlias
 from rrap_runner.formats.graph import GRAPH_SUFFIXES
 from rrap_runner.formats.table import TABLE_SUFFIXES, HeldTable
 from rrap_runner.formats.yaml_file import read_yaml, typed_scalar
-from rrap_runner.readers.fault_tree import TreeSource
+from rrap_runner.readers.fault_tree import TreeSource, mission_hours
 from rrap_runner.readers.location import TREE_SUFFIXES, locate, named_file
 from rrap_runner.readers.merging import merged
 from rrap_runner.readers.network import NetworkSource
@@ -23,12 +24,13 @@ from rrap_runner.readers.parts.catalogue import Catalogues, Shared, Subsystems
 from rrap_runner.readers.parts.layout import Purpose
 from rrap_runner.readers.python_values import as_document, held_table, is_frame
 from rrap_runner.readers.stated_columns import StatedColumns
+from rrap_runner.readers.tree_causes import timed_groups, warn_of_changes
 from rrap_runner.schema.fields import DOWN_KEYS, FAILURE_KEYS, NetworkFileFields, TableFields
 from rrap_runner.schema.settings import MODEL_GROUPS, validate
 from rrap_runner.schema.structure import FORMS
 from rrap_runner.schema.subsystem import describes_units
 from rrap_runner.schema.system import SystemSchema, read_schema, units_of
-from rrap_runner.text import shown
+from rrap_runner.text import listed, shown
 from rrap_runner.values.dotted_keys import Tree, assign, entry_at, leaves, map_leaves
 from rrap_runner.values.limits import MAX_TOTAL_PARTS
 from rrap_runner.values.messages import Log, refusal, tidy, too_many, unknown, unknown_key
@@ -47,8 +49,9 @@ _TABLE_KEYS = rf"({'|'.join(TableFields.model_fields)})(\..*)?|subsystems\..*\.s
 _UNIT_KEYS = re.compile(r"time_unit|currency|capacity_unit|resources\..*\.unit")
 _READING_KEYS = re.compile(f"{_TABLE_KEYS}|{_UNIT_KEYS.pattern}")
 _GENERATOR_KEYS = re.compile(rf"structure\.\w+\.({'|'.join(NetworkFileFields.model_fields)})(\..*)?")
-_GENERATOR_INPUT_KEYS = re.compile(r"mission_time|structure(?!\.\w+\.(gates|links)\b)(\..*)?")
+_GENERATOR_INPUT_KEYS = re.compile(r"mission_time|measure|structure(?!\.\w+\.(gates|links)\b)(\..*)?")
 _FIGURE_KEYS = re.compile(rf"subsystems\.(.*)\.({'|'.join(_FIGURES)})")
+_GROUP_KEYS = re.compile(r"subsystems\..*|common_causes(\..*)?")
 _FILE_KEYS = re.compile(r"parts|subsystems\..*\.parts|structure\.\w+\.file")
 
 
@@ -58,6 +61,7 @@ class ReaderOptions(NamedTuple):
     changes: Sequence[Change] = ()
     resources: Sequence[str] = ()  # the resources that the other overrides name
     subsystems: Sequence[str] = ()  # and the subsystems to which they give a figure of failure
+    keys: Sequence[str] = ()  # and all that they set of subsystems and common causes, if a tree may have groups
 
 
 def override_system(data: Tree, changes: Iterable[Change]) -> Tree:
@@ -81,7 +85,7 @@ def _with_files(content: Tree, folder: Path, source: str, reading: ReaderOptions
     data = {key: value for key, value in content.items() if key not in TableFields.model_fields}
     settings = validate(TableFields, {key: value for key, value in content.items() if key not in data}, source)
     columns = StatedColumns(settings.columns, source)
-    structure = _structure_source(data, folder, source, columns, reading.subsystems)
+    structure = _structure_source(data, folder, source, columns, reading)
     tables = _Tables(data, settings, columns, folder, source, reading.resources, structure)
     subsystems = tables.with_system_table(data.get("subsystems", {}), content.get("parts"))
     if structure:
@@ -98,10 +102,11 @@ def _with_files(content: Tree, folder: Path, source: str, reading: ReaderOptions
 
 
 def _structure_source(
-    data: Tree, folder: Path, source: str, columns: StatedColumns, overridden: Sequence[str]
+    data: Tree, folder: Path, source: str, columns: StatedColumns, reading: ReaderOptions
 ) -> StructureSource | None:
     structure = data.get("structure")
-    tree, network = partial(TreeSource.opened, overridden=overridden), partial(NetworkSource.opened, columns=columns)
+    tree = partial(TreeSource.opened, overridden=reading.subsystems, later=reading.keys)
+    network = partial(NetworkSource.opened, columns=columns)
     for form, open_source in ("fault_tree", tree), ("network", network):
         if isinstance(structure, dict) and isinstance(entry := structure.get(form), dict):
             stated = {key: value for key, value in entry.items() if is_stated(value) or key in ("source", "sink")}
@@ -214,17 +219,20 @@ class Document:
         """Split overrides into those that `read` takes and those that are applied to its result."""
         stated = [("structure", self.content.get("structure")), *(change[:2] for change in changes)]
         generates = any(_GENERATOR_KEYS.fullmatch(key) for head, value in stated for key, _ in leaves({head: value}))
+        causes = self.content.get("common_causes")
         early = [
             change
             for change in changes
             if _READING_KEYS.fullmatch(change[0])
             or (_FILE_KEYS.fullmatch(change[0]) and isinstance(change[1], _Named))
             or (generates and _GENERATOR_INPUT_KEYS.fullmatch(change[0]))
+            or (change[0] == "mission_time" and timed_groups(causes))
         ]
         late = [change for change in changes if change not in early]
         resources = [key.split(".")[1] for key, _, _ in late if key.startswith("resources.")]
         subsystems = [match[1] for key, _, _ in late if generates and (match := _FIGURE_KEYS.fullmatch(key))]
-        return ReaderOptions(early, resources, subsystems), late
+        keys = [key for head, value, _ in late for key, _ in leaves({head: value}) if _GROUP_KEYS.fullmatch(key)]
+        return ReaderOptions(early, resources, subsystems, keys if generates or causes else ()), late
 
     def read(self, reading: ReaderOptions) -> SystemFile:
         """Read the files that the document names, and validate the result. Raise InputError for bad input."""
@@ -259,12 +267,22 @@ class SavedDocument(Document):
         for key, value in leaves({key: value for key, value, _ in reading.changes}):
             if _UNIT_KEYS.fullmatch(key) and saved.get(key) not in (None, value):
                 problem = f"its figures are saved in {saved[key]}, and {shown(value)} would only rename that."
+            elif key == "mission_time" and (groups := self._groups_outdated_by(value)):
+                problem = f"the common-cause group {groups} is saved as constants, which do not hold for {shown(value)}."
             elif re.fullmatch(_TABLE_KEYS, key) or _GENERATOR_KEYS.fullmatch(key):
                 problem = "it has the system written out, so no file is read."
             else:
                 continue
             raise refusal(self.source, f"system.{key}", f"{problem} Give the original file too, with system=<file>.")
-        return super().read(reading)
+        file, log = super().read(reading), Log(self.source, "a saved system")
+        warn_of_changes(file.data["common_causes"] or {}, {}, reading.keys, log)
+        return replace(file, logs=[*file.logs, log]) if log.warnings else file
+
+    def _groups_outdated_by(self, mission_time: object) -> str:
+        if not (groups := timed_groups(self.content.get("common_causes"))):
+            return ""
+        saved, new = (mission_hours(self.content | x, self.source) for x in ({}, {"mission_time": mission_time}))
+        return "" if math.isclose(saved, new) else listed(map(shown, groups), 6)
 
 
 def open_system(name_or_path: str | Path) -> Document:

@@ -36,3 +36,16 @@ def named(name):
 def save_tree(path, *definitions):
     body = "\n".join(definitions)
     return save(path, f'<opsa-mef><define-fault-tree name="t">\n{body}\n</define-fault-tree></opsa-mef>')
+
+
+def group(name, model, members, distribution, *factors):
+    """A factor is an expression, or a pair of its level and that. A text that starts with <factor stays as it is."""
+
+    def factor(stated):
+        if isinstance(stated, tuple):
+            return numbers("factor", stated[1]).replace("<factor>", f'<factor level="{stated[0]}">')
+        return stated if str(stated).startswith("<factor") else numbers("factor", stated)
+
+    listed = of("members", *(f'<basic-event name="{each}"/>' for each in members))
+    written = factor(factors[0]) if len(factors) == 1 else of("factors", *map(factor, factors))
+    return of("define-CCF-group", listed, numbers("distribution", distribution), written, name=name, model=model)

@@ -165,7 +165,6 @@ def test_a_misspelt_event_in_the_table_is_refused(tree, tmp_path):
     [
         ([gate("top", of("and", "a", of("not", "b")))], ["line 2, gate 'top'", "NOT"]),
         ([gate("top", of("xor", "a", "b"))], ["gate 'top'", "XOR"]),
-        ([gate("top", of("or", "a")), '<define-CCF-group name="pumps"/>'], ["line 3", "'pumps'", "common-cause"]),
         ([gate("top", of("or", "a")), '<define-event-tree name="fire"/>'], ["'fire'", "event tree"]),
         ([gate("top", of("or", "a", "g")), gate("g", of("or", "top", "b"))], ["circle", "'top'", "'g'"]),
         ([gate("top", of("or", "a", '<gate name="tpo"/>'))], ["gate 'top'", "'tpo'"]),

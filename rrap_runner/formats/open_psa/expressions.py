@@ -34,7 +34,7 @@ _TWO_READINGS = "SCRAM and the format's text differ on {}. SCRAM's reading is us
 
 class Expressions:
     def __init__(self, definitions: Definitions, mission_hours: float) -> None:
-        self._definitions, self._doubt, self._mission = definitions, definitions.doubt, mission_hours
+        self._definitions, self._doubt, self.mission = definitions, definitions.doubt, mission_hours
         self._parameters: dict[str, Quantity] = {}
         self._both_readings = ""  # of the event that is being read, as they may explain why it is refused
         self.events: dict[str, Quantity] = {}  # those that have been read
@@ -44,17 +44,21 @@ class Expressions:
         if (node := event.content) is None:
             return None
         if event.name not in self.events:
-            self._both_readings = ""
-            value = self._value(node, event, 0)
-            try:
-                self.events[event.name] = value._replace(number=self._argument(value, CHANCE, event))
-            except ValueError as error:
-                raise event.refusal(node, f"{error}. Give one from 0 to 1.{self._both_readings}") from None
+            self.events[event.name] = self.chance(node, event)
         value = self.events[event.name]
         if value.is_timed and not value.life:
-            constant = f"It is read as a constant, with its value after {self._mission:,.10g} h."
+            constant = f"It is read as a constant, with its value after {self.mission:,.10g} h."
             self._doubt(f"The probability of {{}} follows no plain life. {constant}", shown(event.name))
         return value
+
+    def chance(self, node: XmlElement, owner: Definition) -> Quantity:
+        """Return the value of an expression that has to lie between 0 and 1."""
+        self._both_readings = ""
+        value = self._value(node, owner, 0)
+        try:
+            return value._replace(number=self._argument(value, CHANCE, owner))
+        except ValueError as error:
+            raise owner.refusal(node, f"{error}. Give one from 0 to 1.{self._both_readings}") from None
 
     def _value(self, node: XmlElement, owner: Definition, depth: int) -> Quantity:
         if depth > 2 * MAX_NESTING:
@@ -78,8 +82,8 @@ class Expressions:
             return self._with_unit(Quantity(number, number), node, owner)
         if tag in MISSION:
             unit = "years" if self._unit(node, owner) == "years" else "hours"
-            written = self._mission / UNITS[unit].in_hours
-            return Quantity(self._mission, written, unit, frozenset([unit]), is_timed=True, is_multiple=True)
+            written = self.mission / UNITS[unit].in_hours
+            return Quantity(self.mission, written, unit, frozenset([unit]), is_timed=True, is_multiple=True)
         if tag == PARAMETER:
             return self._parameter(node, owner, depth)
         pair = _PAIRS.get(tag)
@@ -169,7 +173,7 @@ class Expressions:
         numbers = [self._argument(each, kind, owner) for each, kind in zip((*figures, time), kinds, strict=True)]
         chance = LAWS[tag][kinds](*numbers)
         is_life = time.is_multiple and time.number > 0 and not any(each.is_timed for each in figures)
-        life = _life(tag, numbers[:-1], time.number / self._mission) if is_life else None
+        life = _life(tag, numbers[:-1], time.number / self.mission) if is_life else None
         return Quantity(chance, chance, is_timed=any(each.is_timed for each in values), life=life)
 
     def _argument(self, value: Quantity, kind: str, owner: Definition) -> float:
