@@ -12,7 +12,7 @@ from rrap_runner.readers.gates import OpenPsa
 from rrap_runner.readers.location import TREE_SUFFIXES, named_file
 from rrap_runner.readers.merging import require_known, with_defaults
 from rrap_runner.readers.tree_causes import causes_of, require_no_lives, warn_of_betas, warn_of_changes, with_stated
-from rrap_runner.schema.fields import TreeFileFields
+from rrap_runner.schema.fields import DOWN_KEYS, FAILURE_KEYS, LIFE_KEYS, TreeFileFields
 from rrap_runner.schema.structure.fault_tree import FaultTreeSchema
 from rrap_runner.schema.subsystem import describes_units
 from rrap_runner.schema.system import units_of
@@ -123,8 +123,12 @@ def mission_hours(data: Tree, source: str) -> float:
 
 
 def _measures_repair(subsystems: Tree, data: Tree) -> bool:
+    """Tell whether the stated measure, or else the one that the subsystems imply, is that of repaired plant."""
     if measure := MEASURES.get(str(data.get("measure")).strip().casefold()):
         return "mttr" in measure.reads
+    units = [unit for entry in subsystems.values() for unit in _units(entry)]
+    if any(_states(unit, *DOWN_KEYS) and not _states(unit, *FAILURE_KEYS, *LIFE_KEYS) for unit in units):
+        return True
     return not is_stated(data.get("mission_time")) and any(map(_is_repaired, subsystems.values()))
 
 
@@ -134,6 +138,13 @@ def _has_spares(entry: object) -> bool:
 
 def _is_repaired(entry: object) -> bool:
     """Return whether a subsystem has an MTTR, in which case adding a mission time would change the measure."""
+    return any(_states(unit, "mttr") for unit in _units(entry))
+
+
+def _units(entry: object) -> list[object]:
     parts = entry.get("parts") if isinstance(entry, dict) else None
-    units = [entry, *(parts if isinstance(parts, list) else ())]
-    return any(isinstance(unit, dict) and is_stated(unit.get("mttr")) for unit in units)
+    return [entry, *(parts if isinstance(parts, list) else ())]
+
+
+def _states(unit: object, *keys: str) -> bool:
+    return isinstance(unit, dict) and any(is_stated(unit.get(key)) for key in keys)

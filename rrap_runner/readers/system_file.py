@@ -268,7 +268,9 @@ class SavedDocument(Document):
             if _UNIT_KEYS.fullmatch(key) and saved.get(key) not in (None, value):
                 problem = f"its figures are saved in {saved[key]}, and {shown(value)} would only rename that."
             elif key == "mission_time" and (groups := self._groups_outdated_by(value)):
-                problem = f"the common-cause group {groups} is saved as constants, which do not hold for {shown(value)}."
+                problem = (
+                    f"the common-cause group {groups} is saved as constants, which do not hold for {shown(value)}."
+                )
             elif re.fullmatch(_TABLE_KEYS, key) or _GENERATOR_KEYS.fullmatch(key):
                 problem = "it has the system written out, so no file is read."
             else:

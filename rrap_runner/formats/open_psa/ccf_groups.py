@@ -17,7 +17,7 @@ from rrap_runner.values.messages import too_many, unknown_key
 from rrap_runner.values.scalars import read_whole
 
 BETA, MGL, ALPHA, PHI = MODELS = "beta-factor", "MGL", "alpha-factor", "phi-factor"
-FULL_GROUP = 8  # members, with an event for every subset
+FULL_GROUP = 10  # members, with an event for every subset. The decision diagram of more grows too large.
 MAX_SHARED_EVENTS = 2**FULL_GROUP - FULL_GROUP - 1  # of one group
 _PARTS = ("members", "distribution", "factors", "factor")
 _ROUNDING = 1e-4  # of a sum of factors, as in SCRAM
