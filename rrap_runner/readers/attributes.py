@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from rrap_runner.readers.stated_columns import StatedColumns
-from rrap_runner.schema.fields import DOWN_KEYS, FAILURE_KEYS, PART, SERVICE_KEYS
+from rrap_runner.schema.fields import DOWN_KEYS, FAILURE_KEYS, PART, SERVICE_KEYS, YIELDING_COLUMNS
 from rrap_runner.schema.headers import (
     IGNORED,
     LIKELY,
@@ -150,6 +150,9 @@ class AttributeReader(NamedTuple):
             self.log.warn(f"The {owner} {names} counts as in service, {though}. {fix}")
         elif selects and values[1:] and is_status(name):
             self.log.warn(f"Every {owner} that is left counts as in service, whatever its {shown(name)}. {says}")
+        elif not (selects or is_status(name)) and read_title(_without_owner(name, owner)).key in YIELDING_COLUMNS:
+            fix = "A graph cannot give that. State it in a system file, in each_link, each_node or a subsystem."
+            self.log.warn(f"The {found} is left out. {says} {fix} {_how_to_ignore(name)}")
         elif not selects and (could_matter(name) or any(map(states_a_figure, values))):
             self.unread.append(shown(name))
             if owner != "graph" and is_status(name):

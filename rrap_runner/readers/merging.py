@@ -15,10 +15,11 @@ def require_known(entry: Tree, known: Collection[str], source: str, key: str) ->
 
 
 def merged(below: Mapping[str, Any], entry: Mapping[str, Any]) -> Tree:
-    """Merge a subsystem's `entry` over the settings `below` it. Ranges of counts are merged bound by bound."""
+    """Merge a subsystem's `entry` over the settings `below` it. Ranges are merged bound by bound."""
     both = {**below, **entry}
-    if isinstance(below.get("count"), dict) and isinstance(entry.get("count"), dict):
-        both["count"] = below["count"] | entry["count"]
+    for key in "count", "trains":
+        if isinstance(below.get(key), dict) and isinstance(entry.get(key), dict):
+            both[key] = below[key] | entry[key]
     return both
 
 

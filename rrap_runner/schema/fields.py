@@ -64,6 +64,8 @@ _WORKS, _FAILS = fraction(zero=False, exact=True), fraction(one=False)
 _A_SUBSYSTEM = Dimension("", "A subsystem", {"$ref": "#/definitions/subsystem"})
 _YEARLY = ("afr", "annualfailurerate", "annualizedfailurerate", "annualisedfailurerate")
 _UNTESTED = "is read as the chance of failure, with no proof tests. Units that are tested together fail more often"
+_FREE = "is read as the units that you have already, which cost nothing. If that is right, head it `owned`"
+_RUNS = "is read as the share of the time that the units run. If that is right, head it `duty_cycle`"
 
 
 # fmt: off
@@ -129,7 +131,11 @@ class PartFields(Section):
         money(per="years"), "The running cost of one unit. It is by the year, and counts in a `life_cycle`.",
         group="service", label="Running cost a year", synonyms="operatingcost opex")
     owned: int | None = field(
-        whole(least=0), "The units that you have already. They are free. With no `price`, there are no more.")
+        whole(least=0), "The units that you have already. They are free. With no `price`, there are no more.",
+        headers="unitsowned ownedunits qtyowned ownedqty quantityowned numberowned alreadyowned",
+        doubts=dict.fromkeys(
+            ("existing", "existingunits", "existingqty", "qtyexisting", "existingquantity", "onhand", "unitsonhand",
+             "qtyonhand", "onhandqty", "quantityonhand", "inplace", "unitsinplace", "qtyinplace", "vorhanden"), _FREE))
     max_count: int | None = field(
         whole(least=0)._replace(kind=""), "The most units of this part, in all trains together.")
     tags: dict[str, Name] | None = field(
@@ -167,7 +173,9 @@ class SubsystemFields(Section):
     arrangements: list[sections.ArrangementSchema] | None = field(
         nested("A list of `{needed, count, trains}`"), "The only ways to arrange its units, such as N+1 and 2N.", None,
         at_most(limits.MAX_ARRANGEMENTS, "arrangements"))
-    duty_cycle: float | None = field(fraction(zero=False), "The share of the time that its units run.")
+    duty_cycle: float | None = field(
+        fraction(zero=False), "The share of the time that its units run.",
+        doubts=dict.fromkeys(("dutyfactor", "dutyratio"), _RUNS))
 
 
 class SearchedFields(Section):
@@ -227,7 +235,7 @@ class TableFields(Section):
         "in a bill of materials. With `installed`, they are redundant.")
     columns: dict[str, Name] = field(
         nested("By header, a meaning"), "The meanings of columns, or of a graph's attributes: the name of a column, "
-        "with a unit if you like, or `resource`, or `ignore`.", dict, BY_NAME)
+        "with a unit if you like, or `resource`, `tag` or `ignore`.", dict, BY_NAME)
 
 
 class TreeFileFields(Section):
@@ -270,6 +278,14 @@ ONLY_COLUMNS = {  # of two synonyms for a name, the earlier one wins
     "max_count": Field(
         whole(least=0), "The most units.", headers="max countmax maxunits",
         synonyms="maximum nmax maxn maxqty maxquantity maximumcount maximumqty maximumquantity maximumunits qtymax"),
+    "max_per_part": Field(
+        whole(least=0), "The most units of this part. It is the part's `max_count`, as the column of that name is the "
+        "subsystem's.", headers="maxofpart maxcountperpart maxunitsperpart maxqtyperpart"),
+    "trains": Field(
+        TEXT, "The like trains, of which one has to work. Write `2`, `1-2` or `1 or 2`.",
+        headers="numberoftrains nooftrains traincount"),
+    "min_trains": Field(whole(most=limits.MAX_TRAINS), "The fewest trains.", headers="trainsmin minimumtrains"),
+    "max_trains": Field(whole(most=limits.MAX_TRAINS), "The most trains.", headers="trainsmax maximumtrains"),
     "quantity": Field(
         whole(least=0), "The units installed, of which one is needed unless stated. Above 1, it takes a column "
         "`needed` or the setting `quantity`. A row with a quantity of 0 is left out.",
@@ -279,7 +295,8 @@ ONLY_COLUMNS = {  # of two synonyms for a name, the earlier one wins
         "cantidad"),
     "voting": Field(
         TEXT, "The units needed, and units installed. Write `2oo3`, `N+1`, `2N`, `3 x 50%`, `duty/standby` or "
-        "`1oo2 (cold)`. N comes from `needed` or a quantity, and is otherwise 1, with a warning.",
+        "`1oo2 (cold)`. N comes from `needed` or a quantity, and is otherwise 1, with a warning. `2N trains` asks "
+        "for whole trains, and `N+1 or 2N` offers a choice.",
         synonyms="voting vote votinglogic votingarchitecture moon koon koutofn moutofn kofn architecture configuration "
         "config arrangement redundancylevel redundancyscheme redundancyconfiguration redundanz sparing"),
     "spares": Field(
@@ -310,5 +327,8 @@ def _in_group(group: str) -> tuple[str, ...]:
 FAILURE_KEYS, DOWN_KEYS, LIFE_KEYS, SERVICE_KEYS = map(_in_group, ("failure", "downtime", "life", "service"))
 FIGURE_KEYS = (*FAILURE_KEYS, *LIFE_KEYS, *DOWN_KEYS, *_in_group("states"))
 """Each of these keys says how a unit fails."""
+TRAIN_COLUMNS = ("trains", "min_trains", "max_trains")
+YIELDING_COLUMNS = ("owned", "max_per_part", *TRAIN_COLUMNS, "duty_cycle")
+"""Earlier releases read these as resources or as text. So each gives way where a table plainly means it like that."""
 LIFE_COLUMNS = ("shape", *(name for name, row in COLUMNS.items() if row.beside == "shape"))
 FUZZY_KEYS = tuple(name for name, row in PART.items() if row.fuzzy)

@@ -16,7 +16,7 @@ from rrap_runner.values.quantities import ENDS
 from rrap_runner.values.time_units import is_by_length, time_unit
 from rrap_runner.values.units import currency
 
-RESOURCE, IGNORED = "resource", "ignore"
+RESOURCE, TAG, IGNORED = "resource", "tag", "ignore"
 
 _MAX_HEADER_LENGTH, _MAX_SYNONYM_WORDS = 120, 6  # characters in a header, and words in a synonym
 _UNIT_IN_TITLE = re.compile(r"(.+?) ?(?:[(\[](.*)[)\]]|([%$\xa3\u20ac])|[ _](usd|eur|gbp|h|hours))", re.IGNORECASE)
@@ -223,8 +223,9 @@ def read_meaning(text: str) -> Title:
     title, end = read_title(text), read_end(text)
     if end and end.key in FUZZY_KEYS and not title.key:
         return end._replace(word="")
-    if title.name in (meanings := (RESOURCE, IGNORED, *COLUMNS)) and not title.key:
-        return title._replace(key=title.name)
+    meanings = (RESOURCE, TAG, IGNORED, *COLUMNS)
+    if title.name == TAG or (title.name in meanings and not title.key):  # as a header, Tag names a device
+        return title._replace(key=title.name, word="")
     if not title.key:
         raise ValueError(unknown_key(text, meanings, kind="meaning"))
     return title._replace(word="")
@@ -243,6 +244,8 @@ _IN_SYSTEM_FILES = {  # how they write what tables have columns for
     **dict.fromkeys(("quantity", "voting"), _ON_COUNTS),
     **dict.fromkeys(("min_count", "max_count"), "The range of the units is written count: {min: 1, max: 4}."),
     **dict.fromkeys(("shape", "scale"), _ON_LIVES),
+    **dict.fromkeys(("min_trains", "max_trains"), "The range of the trains is written trains: {min: 1, max: 2}."),
+    "max_per_part": "The most units of one part are that part's `max_count`.",
     "repair_rate": "Give its inverse, the `mttr`.",
 }
 

@@ -6,9 +6,9 @@ job's data, never from our classes, so that rebuilding the code does not lose a 
 
 import hashlib
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from rrap_runner.errors import InputError
 from rrap_runner.formats.yaml_file import read_written, to_yaml
@@ -17,8 +17,9 @@ from rrap_runner.model.system import System
 from rrap_runner.readers.designs import DesignsFile
 from rrap_runner.schema.settings import ModelSettings, SearchSettings, settings_in
 from rrap_runner.schema.system import SystemSchema, read_schema
+from rrap_runner.text import folded
 from rrap_runner.values.dotted_keys import Tree
-from rrap_runner.values.messages import refusal
+from rrap_runner.values.messages import refusal, tidy
 from rrap_runner.version import __version__
 
 FORMAT = 1
@@ -29,6 +30,8 @@ def config_bytes(config: Tree) -> bytes:
     """Write config.yaml. Each entry stands on its own, as the text of `system` identifies it in MLflow."""
     header = "# To repeat this run: python -m rrap_runner --repeat config.yaml\n"
     entries = {"format": FORMAT, "version": __version__, **config}
+    if "system" in config:
+        entries["system"] = _without_idle_tags(config["system"])
     return "".join([header, *(to_yaml({key: value}, anchors=key) for key, value in entries.items())]).encode()
 
 
@@ -67,7 +70,36 @@ def system_key(schema: SystemSchema) -> str:
     }
     if data.get("common_cause") == {"beta": 0}:  # it says outright what is taken otherwise
         del data["common_cause"]
-    return _digest(data)
+    return _digest(_without_idle_tags(data))
+
+
+def _without_idle_tags(system: Tree) -> Tree:
+    """Drop the tags that no rule mentions. They change no result, and each column of text in a table is one."""
+    mentioned = set(_words_in(system.get("rules")))
+
+    def pruned(entry: Any) -> Any:
+        if not isinstance(entry, dict):
+            return entry
+        if isinstance(parts := entry.get("parts"), list):
+            return entry | {"parts": list(map(pruned, parts))}
+        if not isinstance(tags := entry.get("tags"), dict):
+            return entry
+        kept = {name: text for name, text in tags.items() if _as_word(name) in mentioned}
+        return entry | {"tags": kept} if kept else {key: value for key, value in entry.items() if key != "tags"}
+
+    return system | {"subsystems": {name: pruned(entry) for name, entry in system["subsystems"].items()}}
+
+
+def _words_in(rules: object) -> Iterator[str]:
+    if isinstance(rules, Mapping | list | tuple):
+        for each in rules.items() if isinstance(rules, Mapping) else rules:
+            yield from _words_in(each)
+    elif rules is not None:
+        yield _as_word(rules)
+
+
+def _as_word(name: object) -> str:
+    return folded(tidy(str(name)))
 
 
 def problem_key(system: str, model: ModelSettings) -> str:

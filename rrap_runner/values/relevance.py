@@ -10,7 +10,7 @@ _FAILURE_OR_REPAIR = (
 _OPERATION = (
     r"duty|utili[sz]|coverage|^dc$|^sff$|test ?interval|proof|spare|standby|parallel|series|redundan|parent|connect"
     r"|topology|derat|factor|^(pi|\u03c0) |mission(?<![es]mission)|operating (hours|time)|lifetime|distribution|delay"
-    r"|circuits|srlg|shared risk|^(bi)?direction"
+    r"|circuits|srlg|shared risk|^(bi)?direction|\b(trains|owned|on hand|in place)\b"
 )
 _STATUS = (
     r"status|^state$|^(is )?(up|down|open|closed|used|include[ds]?)$|\b(in ?service|(in)?active|(en|dis)abled"

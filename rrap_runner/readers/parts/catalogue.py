@@ -11,7 +11,7 @@ from pydantic import BaseModel, ValidationError
 from rrap_runner.formats.cells import Row, is_unknown
 from rrap_runner.formats.table import HeldTable, read_tables
 from rrap_runner.model.system import Meaning
-from rrap_runner.readers.parts.counts import STATING_COUNTS, Counts, is_vote, read_vote
+from rrap_runner.readers.parts.counts import STATING_COUNTS, Counts, read_trains
 from rrap_runner.readers.parts.figures import FigureReader
 from rrap_runner.readers.parts.layout import (
     FIGURES,
@@ -24,6 +24,8 @@ from rrap_runner.readers.parts.layout import (
 )
 from rrap_runner.readers.parts.matching import ColumnMatcher
 from rrap_runner.readers.parts.rows import PartRow, group_rows, warn_of_implied_redundancy
+from rrap_runner.readers.parts.tags import tags_of
+from rrap_runner.readers.parts.votes import is_vote, read_votes
 from rrap_runner.readers.stated_columns import StatedColumns
 from rrap_runner.schema.fields import COLUMNS, FIGURE_KEYS, LIFE_KEYS, TableFields
 from rrap_runner.schema.part import PartSchema, from_columns
@@ -41,6 +43,7 @@ Subsystems = dict[str, dict[str, Any]]
 _CHECKED_AS = {  # a field of a subsystem, and the entry of it that one number sets
     **dict.fromkeys(("count", "min_count", "max_count", "quantity", "spares"), ("count", "max")),
     **dict.fromkeys(("common_cause", "diverse"), ("common_cause", "beta")),
+    **dict.fromkeys(("min_trains", "max_trains"), ("trains", "max")),
 }
 _VOTE_OR_STRATEGY = re.compile(r"[0-9]|hot|parallel|\w+ s[tp]", re.IGNORECASE)  # as in "cold standby"
 
@@ -117,9 +120,11 @@ class _Reader:
         return {"parts": list(parts.values())}
 
     def part(self, subsystem: str, name: str, row: Row) -> dict[str, Any]:
-        if "price" in self.layout.known and not self.layout.fills(row, ("price",)):
-            raise self.layout.refusal(row, "price", "a value is missing. Add it, with 0 for a part that costs nothing.")
+        if "price" in self.layout.known and not (self.layout.fills(row, ("price",)) or self.layout.owns(row)):
+            fix = "Add it, with 0 for a part that costs nothing. If you have such units, give how many under `owned`."
+            raise self.layout.refusal(row, "price", f"a value is missing. {fix}")
         values = self.values(row, (*PART_KEYS, "repair_rate"))
+        values |= {"max_count": values.pop("max_per_part", None), "tags": tags_of(self.layout, row) or None}
         try:
             entry = {"name": name, **from_columns(values)}
         except ValueError as error:
@@ -128,7 +133,7 @@ class _Reader:
             entry |= figure
             self.rows_from_tree.append(row.number)
         entry["uses"] = {resource: each.values.get(row.number) for resource, each in self.amounts.items()}
-        return self.checked(PartSchema, entry, row, {"name": "part"})
+        return self.checked(PartSchema, entry, row, {"name": "part", "max_count": "max_per_part"})
 
     def settings(self, rows: list[Row]) -> dict[str, Any]:
         """Read a subsystem's settings, which any of its rows may give. Raise InputError if two rows disagree."""
@@ -150,12 +155,14 @@ class _Reader:
 
     def setting(self, row: Row, key: str, typed: Any) -> dict[str, Any]:
         """Return the settings that one cell gives, validated as part of an otherwise valid subsystem."""
-        if key == "voting" or (key == "redundancy" and (is_vote(typed) or _VOTE_OR_STRATEGY.match(typed))):
-            try:
-                vote, strategy = read_vote(typed)
-            except ValueError as error:
-                raise self.layout.refusal(row, key, str(error)) from None
-            return {name: value for name, value in {"voting": vote, "redundancy": strategy}.items() if value}
+        try:
+            if key == "trains":
+                return {key: read_trains(typed)}
+            if key == "voting" or (key == "redundancy" and (is_vote(typed) or _VOTE_OR_STRATEGY.match(typed))):
+                votes, strategy = read_votes(typed)
+                return {name: value for name, value in {"voting": votes, "redundancy": strategy}.items() if value}
+        except ValueError as error:
+            raise self.layout.refusal(row, key, str(error)) from None
         field, entry = _CHECKED_AS.get(key, (key, ""))
         value = self.checked(SubsystemSchema, {"alpha": 1, field: typed}, row, {field: key})[field]
         return {key: value[entry] if entry else value}
@@ -199,6 +206,7 @@ class _Reader:
             for each in layout.columns(key)
         ]
         meanings += [(each, f"resource {name}", self.amounts[name]) for name, each in layout.resources.items()]
+        meanings += [(each, f"tag {name}, which only rules use", None) for name, each in layout.tags.items()]
         log.meanings[:0] = [
             Meaning(layout.table.column(column.position), meaning, read.stated if read else "")
             for column, meaning, read in sorted(meanings, key=lambda each: each[0].position)

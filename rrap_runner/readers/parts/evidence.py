@@ -4,20 +4,21 @@ from collections.abc import Mapping, Sequence
 from functools import cached_property
 
 from rrap_runner.formats.cells import is_blank
+from rrap_runner.readers.parts.figures import factor_of_fraction
 from rrap_runner.readers.parts.layout import (
     FIGURES,
     PIECES,
     Layout,
 )
 from rrap_runner.readers.parts.other_columns import UNIT_HEADER, numbers_in
-from rrap_runner.schema.fields import FAILURE_KEYS
+from rrap_runner.schema.fields import FAILURE_KEYS, YIELDING_COLUMNS
 from rrap_runner.schema.headers import (
     Title,
     is_unit_of,
 )
 from rrap_runner.values.limits import MAX_UNITS
 from rrap_runner.values.numerals import is_numeral
-from rrap_runner.values.time_units import HOURS, is_by_length
+from rrap_runner.values.time_units import HOURS, is_by_length, rate_unit
 from rrap_runner.values.units import is_known
 
 COUNTING_KEYS = ("quantity", "needed", "min_count", "max_count")
@@ -38,6 +39,10 @@ class Evidence:
             return title._replace(key=None)
         if title.key in COUNTING_KEYS and _is_physical(title.unit):  # as in "Max (V)"
             return title._replace(key=None)
+        if title.key == "trains" and (bound := title.unit.casefold()[:3]) in ("min", "max"):  # as in "Trains (max)"
+            return Title(f"{bound}_trains", key=f"{bound}_trains")
+        if title.key in YIELDING_COLUMNS and _is_of_another_kind(title):
+            return title._replace(key=None)
         lacks_mttr = "failure_rate" in self.keys and "mttr" not in self.keys and not self._layout.is_standard
         if lacks_mttr and self._table.header[at] == "r" and max(numbers_in(self._table.filled(at)), default=0) > 1:
             self._layout.warn_of(at, "is read as the repair time in hours, as it stands beside a failure rate.")
@@ -55,7 +60,7 @@ class Evidence:
 
     def speaks_against(self, at: int, title: Title) -> bool:
         """Tell whether a synonym means something else here, as R does if it is a resistance."""
-        if len(title.word) != 1 and title.key != "needed":
+        if len(title.word) != 1 and title.key not in ("needed", "owned"):
             return False
         numbers = numbers_in(self._table.filled(at))
         misfits = [not 0 <= each <= MAX_UNITS or bool(each % 1) for each in numbers]
@@ -82,6 +87,13 @@ class Evidence:
         return self._titles[at].key in FAILURE_KEYS and any(
             len(row.cells) - row.cells.count("") >= cells for row in gaps
         )
+
+
+def _is_of_another_kind(title: Title) -> bool:
+    """Tell whether the unit rules the meaning out, as in `Existing (kW)`, `Trains (per day)` and `Duty cycle (s)`."""
+    if title.key == "duty_cycle":
+        return _is_physical(title.unit) and not (is_unit_of(title.key, title.unit) or factor_of_fraction(title.unit))
+    return title.unit == "%" or _is_physical(title.unit) or bool(rate_unit(title.unit))
 
 
 def _is_physical(unit: str) -> bool:

@@ -27,7 +27,7 @@ _CLOCK = re.compile(r"([0-9]{1,6}):([0-5][0-9])(?::([0-5][0-9]))?")
 _PER_SOMETHING = re.compile(r"/|\bper\b", re.IGNORECASE)
 _AT_A_TIME = re.compile(r"\b(at|after|over|for) [0-9]", re.IGNORECASE)
 _REPAIR_KEYS = (*SERVICE_KEYS, "repair_rate")  # their times do not set the system's unit
-_SELDOM_SMALL = (*WORKING, *parameters_of(*MODELS.values(), *DECISIONS.values()))
+_SELDOM_SMALL = (*WORKING, "duty_cycle", *parameters_of(*MODELS.values(), *DECISIONS.values()))
 """Fractions for which 0.9, under a header in %, is as likely to mean 90% as 0.9%."""
 
 
@@ -228,7 +228,7 @@ def _usual_currency(numbers: _NumberColumn, in_header: Currency | None, by: str)
     return in_header or in_cells
 
 
-def _factor_of_fraction(unit: str) -> Decimal | None:
+def factor_of_fraction(unit: str) -> Decimal | None:
     """Return the factor of a unit such as `x10-3` or `h/year`, or None for any other."""
     if (power := rate_unit(unit)) and not power.base:
         return power.factor
@@ -241,7 +241,7 @@ def _factor_of_fraction(unit: str) -> Decimal | None:
 
 def _read_fractions(numbers: _NumberColumn) -> ColumnFigures:
     header, text = numbers.column.unit, numbers.layout.table.header[numbers.column.position]
-    factor = _factor_of_fraction(header)
+    factor = factor_of_fraction(header)
     if factor is None and rate_unit(header) and not time_unit(header):
         fix = f"If it is a failure rate, set {numbers.setting('failure_rate')}."
         raise numbers.layout.refusal_of(numbers.column.position, f"a chance has no unit such as {shown(header)}. {fix}")

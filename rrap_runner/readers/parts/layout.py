@@ -30,7 +30,8 @@ from rrap_runner.values.messages import refusal
 from rrap_runner.values.scalars import read_name
 
 NAME_KEYS = ("subsystem", "device", "part")
-PART_KEYS = (*(key for key in PART if key in COLUMNS), *LIFE_COLUMNS)
+PART_KEYS = (*(key for key in PART if key in COLUMNS and key != "max_count"), "max_per_part", *LIFE_COLUMNS)
+"""The columns that describe a row's own part. The column `max_count` is the subsystem's."""
 TEXT_KEYS = tuple(key for key, row in COLUMNS.items() if row.dimension.kind == "text")
 FIGURES = (*FAILURE_KEYS, *DOWN_KEYS, "shape")
 """The failure figures, of which a table needs at least one."""
@@ -39,6 +40,7 @@ ROW_LABELS = ("description", "bezeichnung", "designation", "label", "id", "ref",
 """These headers name the rows of a table that has no other column of names."""
 
 PIECES = re.compile(r"x|\xd7|(pcs?|pieces?|units?|ea|each|off|nos?|st(k|\xfcck)?|nr)\.?", re.IGNORECASE)
+_ZERO = re.compile(r"[0.,]+(?![0-9.,])")
 
 
 def kind_of(key: str) -> str:
@@ -97,6 +99,7 @@ class Layout:
     table: InputTable
     known: dict[str, Column] = field(default_factory=dict)
     resources: dict[str, Column] = field(default_factory=dict)
+    tags: dict[str, Column] = field(default_factory=dict)
     ends: dict[str, dict[str, Column]] = field(default_factory=dict)
     """The columns of each fuzzy figure. `known` has its likely column too, or else its low one."""
     is_standard: bool = False
@@ -118,6 +121,10 @@ class Layout:
             return read_name(self.cell(row, key)) if self.fills(row, (key,)) else ""
         except ValueError as error:
             raise self.refusal(row, key, str(error)) from None
+
+    def owns(self, row: Row) -> bool:
+        """Return whether the row states units that are owned already."""
+        return self.fills(row, ("owned",)) and not _ZERO.match(str(self.cell(row, "owned")))
 
     def title(self, key: str) -> str:
         return shown(self.table.header[self.known[key].position])
@@ -141,10 +148,10 @@ class Layout:
         return f"To ignore the column, set {self.setting(position, IGNORED)}."
 
     def setting(self, position: int, meaning: str) -> str:
-        return setting(self._setting_names[position], meaning)
+        return setting(self.setting_names[position], meaning)
 
     @cached_property
-    def _setting_names(self) -> list[str]:
+    def setting_names(self) -> list[str]:
         """The columns' names in `system.columns`. They include the unit only where it tells two columns apart."""
         names = [setting_name(read_title(header).name) for header in self.table.header]
         times = Counter(names)

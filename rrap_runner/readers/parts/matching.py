@@ -9,7 +9,6 @@ from collections.abc import Mapping, Sequence
 
 from rrap_runner.formats.cells import Cell, is_blank, mostly, starts_with_number
 from rrap_runner.formats.table import InputTable
-from rrap_runner.readers.parts.counts import is_vote
 from rrap_runner.readers.parts.evidence import COUNTING_KEYS, Evidence
 from rrap_runner.readers.parts.layout import (
     FIGURES,
@@ -22,13 +21,16 @@ from rrap_runner.readers.parts.layout import (
     is_standard_form,
 )
 from rrap_runner.readers.parts.other_columns import holds_times, place_others
-from rrap_runner.schema.fields import COLUMNS, DOWN_KEYS, FAILURE_KEYS, SERVICE_KEYS
+from rrap_runner.readers.parts.tags import add_stated_tag
+from rrap_runner.readers.parts.votes import is_vote
+from rrap_runner.schema.fields import COLUMNS, DOWN_KEYS, FAILURE_KEYS, SERVICE_KEYS, YIELDING_COLUMNS
 from rrap_runner.schema.headers import (
     IGNORED,
     RESOURCE,
     STAND_INS,
     STANDARD_HEADERS,
     SYNONYMS,
+    TAG,
     Title,
     ends_among,
     likely_alone,
@@ -57,7 +59,8 @@ def _numeric_keys(columns: Mapping[str, Sequence[Cell]]) -> set[str]:
     """Return the keys whose columns hold numbers, even malformed ones, which must be refused and not skipped."""
     keys = set()
     for key, cells in columns.items():
-        has_number = any(map(is_numeral if key in DOWN_KEYS else starts_with_number, cells))
+        has_number = any(map(is_numeral if key in (*DOWN_KEYS, "duty_cycle") else starts_with_number, cells))
+        has_number |= key == "trains" and any(re.search(r"(?<![\w-])\d", str(cell)) for cell in cells)  # as in 1-2
         if has_number or (key in _UNAMBIGUOUS_KEYS and any(_MALFORMED.search(str(cell)) for cell in cells)):
             keys.add(key)
     in_words = any(_SHAPE_IN_WORDS.fullmatch(str(cell)) and not is_blank(cell) for cell in columns.get("shape", ()))
@@ -96,6 +99,9 @@ class ColumnMatcher:
         }
         limited = set(map(folded, purpose.limited))
         free = [at for at, title in self.titles.items() if not (self.declared[at] or title.name in limited)]
+        for at in self.titles.keys() - {*free, *stated}:  # what the user names as a resource stays one
+            if self.titles[at].key in YIELDING_COLUMNS:
+                self.titles[at] = self.titles[at]._replace(key=None)
         headers = {at: table.header[at] for at in free if at not in stated}
         self.titles |= ends_among(headers, stated)
         self.found = Layout(table)
@@ -118,7 +124,7 @@ class ColumnMatcher:
         self.place_votes()
         for at in [at for at in self.left if self.declared[at]]:
             self.claim(RESOURCE, at)
-        absent = set(STANDARD_HEADERS.values()) - set(self.found.known) - inapplicable
+        absent = set(STANDARD_HEADERS.values()) - {*self.found.known, *inapplicable, *YIELDING_COLUMNS}
         absent |= set(self.purpose.resources) - set(self.found.resources)
         place_others(self.found, self.left, sorted(absent), self.purpose.limited)
         self.require_columns()
@@ -133,7 +139,7 @@ class ColumnMatcher:
             filled.add("mttr")
         inapplicable = _inapplicable(filled)
         for at, key in chosen.items():
-            in_words = key in DOWN_KEYS and key not in filled  # as in "ex stock"
+            in_words = key in (*DOWN_KEYS, *YIELDING_COLUMNS) and key not in filled  # as in "ex stock"
             if key not in inapplicable and not in_words and not (self.declared[at] and key in _MAY_BE_DECLARED):
                 self.claim(key, at)
                 is_also_summed = key == "running_cost" and "mttr" in inapplicable
@@ -160,7 +166,10 @@ class ColumnMatcher:
 
     def place_stated(self) -> None:
         for at, title in list(self.left.items()):
-            if at in self.stated and title.key != IGNORED:
+            if at in self.stated and title.key == TAG:
+                del self.left[at]
+                add_stated_tag(self.found, at)
+            elif at in self.stated and title.key != IGNORED:
                 self.claim(title.key or "", at)
             elif at in self.stated or (title.name.startswith("#") and not self.declared[at]):
                 del self.left[at]
@@ -194,7 +203,7 @@ class ColumnMatcher:
             may_be_resource = key == "quantity" and ("count" in taken or title.word in ("installed", ""))
             counts = key in COUNTING_KEYS and not may_be_resource
             free = not self.found.is_standard or title.is_stand_in or counts
-            free = free or key in (*self.found.ends, "length") or self.evidence.completes_standard_figures(at)
+            free = free or key in (*self.found.ends, "length", "owned") or self.evidence.completes_standard_figures(at)
             if key not in taken and (free and numeric if key not in TEXT_KEYS else cells):
                 chosen[at] = key
         if stand_ins := [at for at, key in chosen.items() if key == "price" and self.titles[at].word in STAND_INS]:

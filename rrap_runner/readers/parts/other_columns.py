@@ -7,9 +7,10 @@ from decimal import Decimal
 from rrap_runner.formats.cells import Cell, is_blank, mostly, starts_with_number
 from rrap_runner.formats.table import InputTable
 from rrap_runner.model.columns import FIXED
-from rrap_runner.readers.parts.counts import is_vote, mentions_redundancy
 from rrap_runner.readers.parts.layout import FIGURES, NAME_KEYS, PIECES, TEXT_KEYS, Column, Layout, kind_of
-from rrap_runner.schema.fields import COLUMNS, FUZZY_KEYS
+from rrap_runner.readers.parts.tags import add_tag
+from rrap_runner.readers.parts.votes import is_vote, mentions_redundancy
+from rrap_runner.schema.fields import COLUMNS, FUZZY_KEYS, YIELDING_COLUMNS
 from rrap_runner.schema.headers import IGNORED, Title, is_unit_of, read_end
 from rrap_runner.text import folded, listed, shown
 from rrap_runner.values.limits import MAX_NUMBER, MAX_RESOURCES
@@ -27,6 +28,7 @@ _NOTES = re.compile(
     r"(notes?|comments?|remarks?|description|supplier|vendor|manufacturer|source|model|date|year"
     r"|index|row|item|unnamed.*|(.*_)?(id|no|nr|code|sku|ref)|(part_|item_)?number)\.?"
 )
+_REMARKS = re.compile(r"(notes?|comments?|remarks?|description|unnamed.*)\.?")  # no rule compares these
 _ASSEMBLY_LEVEL = re.compile(r"(bom_|indenture_)?(level|lvl|indenture)")
 _RESOURCE = re.compile(r"weight|mass|vol|power|area|space|footprint|size|energy|rack|co2|gewicht|leistung|poids|peso")
 # A column that mixes one of these units with another is left out and not refused, so that released tables still run.
@@ -97,8 +99,8 @@ def _warn_of_doubtful_resources(layout: Layout, titles: Mapping[int, Title]) -> 
     """Warn of columns that are summed as resources, but were probably meant as something else."""
     table, others = layout.table, []
     for at, title in titles.items():
-        if title.key and title.key not in (*NAME_KEYS, "voting"):
-            fix = f" If it is the {COLUMNS[title.key].in_words}, set {layout.setting(at, title.key)}."
+        if (key := title.key or _resembled(layout, title)) and key not in (*NAME_KEYS, "voting"):
+            fix = f" If it is the {COLUMNS[key].in_words}, set {layout.setting(at, key)}."
         elif (end := read_end(table.header[at])) and end.key not in FUZZY_KEYS:
             fix = f" Its figure, {end.key}, cannot be fuzzy."
         elif end:
@@ -122,20 +124,31 @@ def _warn_of_doubtful_resources(layout: Layout, titles: Mapping[int, Title]) -> 
         table.log.warn(f"Each of the columns {names} {_ONLY_SUMMED}.{fix} {_OTHER_MEANING}")
 
 
-def _leave_out(layout: Layout, at: int, title: Title) -> None:
-    """Log a column as left out, and warn if its header or its cells mention something that could matter."""
+def _resembled(layout: Layout, title: Title) -> str | None:
+    """Return the column that this one may stand for. It is not refused as misspelt, as `Drains` is a fair resource."""
+    absent = [key for key in YIELDING_COLUMNS if key not in layout.known and key != title.name]
+    return "duty_cycle" if title.name == "duty" and "duty_cycle" in absent else nearest(title.name, absent, 0.8)
+
+
+def _tag_or_leave_out(layout: Layout, at: int, title: Title) -> None:
+    """Make a column of text a tag, or leave it out. Warn if its header or its cells mention what could matter."""
     table, filled = layout.table, layout.table.filled(at)
     cells, numbers = list(dict.fromkeys(filled)), sum(map(starts_with_number, filled))
     is_note, is_numeric = bool(_NOTES.fullmatch(title.name)), 2 * numbers >= len(filled)
     why = "a note or a number for reference" if is_note else "not plain amounts" if is_numeric else "text"
-    table.log.leave_out(table.column(at), why if title.name else "has no header")
+    is_text = not mostly(is_numeral, filled) if is_note else not is_numeric
+    if title.name and is_text and not _REMARKS.fullmatch(title.name):
+        why = add_tag(layout, at)
+    if why:
+        table.log.leave_out(table.column(at), why if title.name else "has no header")
+    fate = "is left out" if why else "is only a tag"
     if remark := next(filter(mentions_redundancy, cells), None):
         fix = "Redundancy is read only from the columns voting, count, needed and redundancy."
-        layout.warn_of(at, f"is left out, but says {shown(remark)}. {fix}")
+        layout.warn_of(at, f"{fate}, but says {shown(remark)}. {fix}")
     elif remark := next(filter(says_out_of_use, cells), None):
-        layout.warn_of(at, f"is left out, but says {shown(remark)}. To leave a row out, delete it.")
+        layout.warn_of(at, f"{fate}, but says {shown(remark)}. To leave a row out, delete it.")
     elif remark := next(filter(states_a_figure, cells), None):
-        layout.warn_of(at, f"is left out, but says {shown(remark)}. A figure is read only from a column of its own.")
+        layout.warn_of(at, f"{fate}, but says {shown(remark)}. A figure is read only from a column of its own.")
     elif title.name.rstrip(".") in ("no", "nr", "number") and _may_count_units(layout, at):
         if not _is_index(filled):
             layout.warn_of(at, f"is left out. {_if_it_counts(layout, at)}")
@@ -145,7 +158,7 @@ def _leave_out(layout: Layout, at: int, title: Title) -> None:
         fix = f" To read it as votes, set {layout.setting(at, 'voting')}." if any(map(is_vote, cells)) else ""
         layout.warn_of(at, f"is left out, as {_why_no_amounts(cells, title.unit) or 'a result has its name.'}{fix}")
     elif could_matter(table.header[at]) or (title.key and title.key not in (*NAME_KEYS, "distribution", "shape")):
-        layout.warn_of(at, f"is left out, though it could matter. It says {listed(map(shown, cells), 3)}.")
+        layout.warn_of(at, f"{fate}, though it could matter. It says {listed(map(shown, cells), 3)}.")
 
 
 def _is_index(cells: Sequence[Cell]) -> bool:
@@ -194,7 +207,7 @@ def place_others(layout: Layout, left: Mapping[int, Title], absent: Sequence[str
     _warn_of_doubtful_resources(layout, summed)
     for at, title in texts.items():
         if not _attach_units(layout, at, title):
-            _leave_out(layout, at, title)
+            _tag_or_leave_out(layout, at, title)
 
 
 def numbers_in(cells: Sequence[Cell]) -> list[Decimal]:

@@ -13,7 +13,7 @@ from rrap_runner.readers.parts.counts import STATING_COUNTS
 from rrap_runner.readers.parts.failure_modes import without_modes
 from rrap_runner.readers.parts.layout import FIGURES, NAME_KEYS, PART_KEYS, Layout, Purpose
 from rrap_runner.readers.parts.no_parts import without_settings, without_summaries
-from rrap_runner.schema.fields import CHOICES, EQUIPMENT
+from rrap_runner.schema.fields import CHOICES, COLUMNS, EQUIPMENT
 from rrap_runner.text import folded, shown
 from rrap_runner.values.messages import nearest, rows_named
 from rrap_runner.values.numerals import is_numeral
@@ -162,7 +162,8 @@ def _one_subsystem_per_row(layout: Layout, rows: list[Row], names: list[str]) ->
 def _check_alternatives(layout: Layout, lines: list[PartRow], purpose: Purpose) -> None:
     """Refuse or warn if a subsystem's rows could be installed equipment as well as alternatives to choose from."""
     times, known = Counter(line.subsystem for line in lines if line.part), layout.known
-    if not (name := next((name for name, rows in times.items() if rows > 1), None)):
+    upgraded = _with_offers_beside_owned(layout, lines)
+    if not (name := next((name for name, rows in times.items() if rows > 1 and name not in upgraded), None)):
         return
     rows = [line.row for line in lines if line.subsystem == name and line.part]
     place = f"{rows_named(row.number for row in rows)} belong to {shown(name)}"
@@ -179,6 +180,18 @@ def _check_alternatives(layout: Layout, lines: list[PartRow], purpose: Purpose) 
     is_catalogue = layout.is_standard or offers_choice or purpose.has_structure or purpose.of_one_subsystem
     if "device" in known or "price" not in known or not is_catalogue:
         layout.table.log.warn(f"As {place}, they are read as alternatives to choose from. {_IN_SERIES}")
+
+
+def _with_offers_beside_owned(layout: Layout, lines: list[PartRow]) -> set[str]:
+    """Return the subsystems that have both an owned row and an offer, which are alternatives."""
+    if "owned" not in layout.known or "quantity" in layout.known:
+        return set()
+    priced = {line.row.number for line in lines if layout.fills(line.row, ("price",))}
+    # A bill of materials may list its stock as `On hand`, but then it has a price in every row.
+    may_be_stock = layout.known["owned"].word in COLUMNS["owned"].other_words
+    owned = (line for line in lines if layout.owns(line.row) and not (may_be_stock and line.row.number in priced))
+    offers = (line for line in lines if line.row.number in priced and not layout.owns(line.row))
+    return {line.subsystem for line in owned} & {line.subsystem for line in offers}
 
 
 def _check_spelling(layout: Layout, key: str, lines: list[PartRow]) -> None:
