@@ -13,7 +13,7 @@ import pytest
 import rrap_runner
 from rrap_runner.errors import InputError
 from rrap_runner.formats.workbook import shown_with
-from rrap_runner.readers.parts.counts import read_vote
+from rrap_runner.readers.parts.votes import read_votes
 from rrap_runner.schema.headers import read_title
 from rrap_runner.values import quantities, units
 from tests.user_files import load, save
@@ -76,6 +76,11 @@ SAMPLES = {
         "Tag;MTBF;Unit;Qty;Mass\n;;;;kg\na;1,5;years;2;3\nb;9000;h;1;-",
         {"mission_time": 9, "quantity": "needed"},
     ),
+    "upgrade.csv": (
+        "subsystem,part,vendor,owned,max_per_part,mtbf,mttr,price,needed,voting,trains,duty_cycle\n"
+        "a,old,X,2,,2000,72,,2,N+1 or 2N,,10%\na,new,Y,,4,9000,48,180,,,,\nb,new,X,,,7000,8,50,2,2N,2,\n",
+        {},
+    ),
     "cooling.xml": ((EXAMPLES / "cooling.xml").read_text(), {}),
     "tree.yaml": (TREE, {}),
     "ring.gml": ((EXAMPLES / "ring.gml").read_text(), NETWORK),
@@ -123,7 +128,8 @@ PHRASES = {
     "rate": (lambda text: quantities.read_rate(text, quantities.Units()), "12 failures per 10^6 h"),
     "money": (lambda text: quantities.read_money(text, quantities.Units(), by="years"), "1.25 k EUR per month"),
     "amount": (lambda text: units.per(text, "m2"), "ft*m"),
-    "vote": (read_vote, "2 out of 3 (cold standby)"),
+    "vote": (read_votes, "2 out of 3 (cold standby)"),
+    "choice": (read_votes, "N+1, 2N or 3 trains of 2oo3"),
     "header": (read_title, "Predicted failure rate, lambda (per 10^6 h)"),
     "format": (shown_with, '[$EUR-407] #,##0.00" /h";[Red]-0'),
 }

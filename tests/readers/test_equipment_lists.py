@@ -188,14 +188,15 @@ def test_what_is_left_out_is_listed(read):
         "1,pump,Acme,0.9,1,10,10\n2,spare,Acme,0.9,0,5,0\n3,valve,Acme,0.8,1,5,5\n,Total,,,,,15\nNote: before tax."
     )
     assert (list(counts(system)), system.resources) == (["pump", "valve"], ())
-    expected = "row 1", "row 4", "row 6", "row 7", "'Vendor'", "'Total price'"
+    expected = "row 1", "row 4", "row 6", "row 7", "'Total price'"
+    assert [name for name, _ in system.subsystems[0].parts[0].tags] == ["vendor"]
     assert [each for each in expected if each not in left_out(system)] == []
 
 
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("Tag,Reliability,Duty cycle\nP,0.9,0.5", ["'Duty cycle' is only summed"]),
+        ("Tag,Reliability,Utilisation\nP,0.9,0.5", ["'Utilisation' is only summed"]),
         ("Tag,Reliability,Mass\nP,0.9,TBD\nQ,0.9,4", ["mass", "not known"]),
         ("Tag,Reliability\nP,0.9\nQ,\nR,0.8", ["row 3", "left out"]),
         ("Rates in FIT\nTag,Reliability\nP,0.9", ["Row 1", "states a setting or a unit"]),

@@ -107,7 +107,7 @@ class Counts:
 
         for key in (key for key in (*TRAIN_COLUMNS, "spares") if key in stated):
             raise misfit(key)
-        amounts = {key: stated[key] for key in ("count", "quantity") if key in stated}
+        amounts: dict[str, int] = {key: stated[key] for key in ("count", "quantity") if key in stated}
         if amounts.get("quantity") == 1:  # one set of the vote
             del amounts["quantity"]
         source = "needed" if "needed" in stated or self._meaning != "needed" else next(iter(amounts), "needed")

@@ -1,5 +1,6 @@
 """Weighs what a header says against the cells of its column, and against the other columns."""
 
+import re
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 
@@ -23,6 +24,7 @@ from rrap_runner.values.units import is_known
 
 COUNTING_KEYS = ("quantity", "needed", "min_count", "max_count")
 _LOW_RELIABILITY = 0.5
+_BOUND = re.compile(r"(min|max)(?:imum|\.)?")
 
 
 class Evidence:
@@ -39,8 +41,8 @@ class Evidence:
             return title._replace(key=None)
         if title.key in COUNTING_KEYS and _is_physical(title.unit):  # as in "Max (V)"
             return title._replace(key=None)
-        if title.key == "trains" and (bound := title.unit.casefold()[:3]) in ("min", "max"):  # as in "Trains (max)"
-            return Title(f"{bound}_trains", key=f"{bound}_trains")
+        if title.key == "trains" and (bound := _BOUND.fullmatch(title.unit.casefold())):  # as in "Trains (max)"
+            return Title(f"{bound[1]}_trains", key=f"{bound[1]}_trains")
         if title.key in YIELDING_COLUMNS and _is_of_another_kind(title):
             return title._replace(key=None)
         lacks_mttr = "failure_rate" in self.keys and "mttr" not in self.keys and not self._layout.is_standard
