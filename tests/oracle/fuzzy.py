@@ -9,7 +9,8 @@ from tests.oracle.model import expected
 from tests.oracle.reading import of_data
 
 WORSE, BETTER = 0, 1
-KEYS = ("reliability", "mtbf", "failure_rate", "mttr", "price")
+FAILURE_KEYS = ("reliability", "availability", "mtbf", "failure_rate")
+KEYS = (*FAILURE_KEYS, "mttr", "price")
 
 
 def cut(figure, level):
@@ -24,9 +25,9 @@ def crisp(data, value_of):
     """`value_of(subsystem, part, key, figure)` settles each fuzzy figure."""
 
     def settled(name, part):
-        part = part | {
-            key: value_of(name, part["name"], key, part[key]) for key in KEYS if isinstance(part.get(key), dict)
-        }
+        fuzzy = [key for key in KEYS if isinstance(part.get(key), dict)]
+        part = part | {key: value_of(name, part.get("name"), key, part[key]) for key in fuzzy}
+        part["was_fuzzy"] = any(key in FAILURE_KEYS for key in fuzzy)
         if "weibull" in part and "mtbf" in part:
             shape = part["weibull"]["shape"]
             part["weibull"] = {"shape": shape, "scale": part["mtbf"] / math.gamma(1 + 1 / shape)}
@@ -36,7 +37,11 @@ def crisp(data, value_of):
     parts = {
         name: {"parts": [settled(name, part) for part in entry["parts"]]} for name, entry in entries if "parts" in entry
     }
-    return data | {"subsystems": {name: entry | parts.get(name, {}) for name, entry in entries}}
+    causes = {name: settled(name, cause) for name, cause in data.get("common_causes", {}).items()}
+    return data | {
+        "subsystems": {name: entry | parts.get(name, {}) for name, entry in entries},
+        "common_causes": causes,
+    }
 
 
 class FuzzyModel(NamedTuple):

@@ -34,6 +34,11 @@ class Unit(NamedTuple):
     mttr: Decimal = ZERO
     running_cost: Decimal = ZERO
     repair_cost: Decimal = ZERO
+    availability: Decimal | None = None  # if that is what it states, and so what a spread moves
+    takes_spread: bool = True
+    owned: int = 0
+    most: float = math.inf  # in all trains
+    tags: tuple = ()  # (tag, value)
 
 
 class State(NamedTuple):
@@ -56,6 +61,10 @@ class Group(NamedTuple):
     crews: int | None = None
     beta: Decimal = ZERO
     diverse: Decimal = ZERO
+    trains: tuple[int, ...] = (1,)
+    arrangements: tuple = ()  # (needed, count, trains)
+    duty: Decimal = ONE  # of a searched unit; a part's r allows for it already
+    own_share: Decimal = ONE  # of its units' hazard, which is what betas across subsystems leave
 
     @property
     def is_searched(self):
@@ -64,8 +73,23 @@ class Group(NamedTuple):
     def needs(self, unit, level):
         return self.needed if level is None else math.ceil(level / unit.capacity)
 
+    def ways(self):
+        """List each (needed, count, trains) that is allowed."""
+        there = self.arrangements or [(self.needed, n, m) for n in self.counts for m in self.trains if n]
+        return [(there[0][0] if there else self.needed, 0, 0)] * (0 in self.counts) + list(there)
+
     def choices(self, lowest_level=None):
         """List every way to build it, as columns of front.csv. A searched one still lacks its r."""
+        if self.trains == (1,) and not self.arrangements:
+            return self._of_one_train(lowest_level)
+        ways, found = self.ways(), []
+        for k, n, m in ways:
+            columns = {f"trains_{self.name}": m} if any(way[2] > 1 for way in ways) else {}
+            columns |= {f"needed_{self.name}": k} if n and len({way[0] for way in ways}) > 1 else {}
+            found += [row | columns for row in self._replace(needed=k, counts=(n,))._of_one_train(lowest_level)]
+        return found
+
+    def _of_one_train(self, lowest_level):
         name, models = self.name, self.models
         if self.mixing:
             mixes = itertools.product(range(self.counts[-1] + 1), repeat=len(self.units))
@@ -92,7 +116,10 @@ class Group(NamedTuple):
         else:
             kinds = [(unit, row[f"n_{name}"]) for unit in self.units if unit.name == row[f"part_{name}"]]
         spread = dec(row[f"spread_{name}"]) if f"spread_{name}" in row else self.spread
-        return Built(self, tuple((unit, n) for unit, n in kinds if n), spread, row.get(f"running_{name}"))
+        kinds, (needed, _, trains) = tuple((unit, n) for unit, n in kinds if n), (self.ways() or [(1, 0, 0)])[-1]
+        if kinds:
+            needed, trains = row.get(f"needed_{name}", needed), row.get(f"trains_{name}", trains)
+        return Built(self._replace(needed=needed), kinds, spread, row.get(f"running_{name}"), trains if kinds else 0)
 
 
 class Built(NamedTuple):
@@ -102,13 +129,35 @@ class Built(NamedTuple):
     kinds: tuple[tuple[Unit, int], ...]
     spread: Decimal
     chosen_running: int | None
+    trains: int = 1
 
     @property
     def count(self):
+        """In each train."""
         return sum(n for _, n in self.kinds)
+
+    @property
+    def is_allowed(self):
+        """Tell whether the subsystem may be built so, whatever the others are."""
+        is_listed = any(
+            (n, m) == (self.count, self.trains) and (k == self.group.needed or not n) for k, n, m in self.group.ways()
+        )
+        return is_listed and all(n * self.trains <= unit.most for unit, n in self.kinds)
 
     def at(self, side):
         return [(unit._replace(r=min(ONE, max(ZERO, unit.r + side * self.spread))), n) for unit, n in self.kinds]
+
+    def in_service(self, side, time):
+        """Give its units with the r that they have as they are run."""
+
+        def r_of(unit, moved):
+            if unit.availability is None:
+                return power(moved.r, self.group.duty) if unit.takes_spread else unit.r
+            up = min(ONE, unit.availability + side * self.spread * unit.takes_spread)
+            return exp(-(1 - up) / up * time / unit.mttr)
+
+        both = zip(self.kinds, self.at(side), strict=True)
+        return [(unit._replace(r=r_of(unit, moved)), n) for (unit, n), (moved, _) in both]
 
     def running(self, unit, n, level):
         if self.chosen_running is None and self.group.models == ("active",):
@@ -116,24 +165,38 @@ class Built(NamedTuple):
         return min(n, max(self.group.needs(unit, level), self.chosen_running or 0))
 
     def purchase(self, side, time, gamma):
-        prices = (_discount_factor(self.group.discount, n) * _price(unit, n, time) for unit, n in self.at(side))
+        def paid(unit, n):
+            if self.group.is_searched:
+                return self.trains * _discount_factor(self.group.discount, n) * _price(unit, n, time)
+            bought = max(n * self.trains - unit.owned, 0)
+            order = math.ceil(bought / self.trains)
+            return _discount_factor(self.group.discount, order) * _price(unit, bought, time) if bought else ZERO
+
+        prices = itertools.starmap(paid, self.at(side))
         return sum(prices) * (power(self.group.spread / self.spread, gamma) if self.spread != self.group.spread else 1)
 
-    def state(self, side, level, time, repairs):
-        group, kinds = self.group, self.at(side)
-        if not kinds:
+    def state(self, side, level, time, repairs, struck=frozenset()):
+        """`struck` names the parts that a cause across subsystems has failed."""
+        group, trains = self.group, self.trains
+        kinds = [(unit._replace(r=power(unit.r, group.own_share)), n) for unit, n in self.in_service(side, time)]
+        if all(unit.name in struck for unit, _ in kinds):
             return State(ONE)
         if len(kinds) > 1 or kinds[0][0].states:
             sized = kinds if level else [(unit._replace(capacity=ONE), n) for unit, n in kinds]
-            return _mixed(group, sized, level or group.needed, time, repairs)
+            return _in_parallel(_mixed(group, sized, level or group.needed, time, repairs, struck), trains)
         ((unit, n),) = kinds
         k, running = group.needs(unit, level), self.running(unit, n, level)
-        beta = group.beta if n > k else ZERO  # with no unit to spare, any failure is the group's
+        beta = group.beta if n > k or trains > 1 else ZERO  # with no unit to spare, any failure is the group's
         if repairs:
-            return _repaired(unit, time, beta, n, k, running, group.dormancy, group.crews or n)
+            return _repaired(unit, time, beta, n, k, running, group.dormancy, group.crews or n, trains)
         shock = 1 - power(unit.r, beta)
         own = standby_failure(unit.r, n, k, running, group.dormancy, group.switch, beta, unit.ageing)
-        return State(shock + (1 - shock) * own)
+        return State(shock + (1 - shock) * own**trains)
+
+
+def _in_parallel(train, m):
+    """An outage starts when one train fails while all the others are down."""
+    return State(train.down**m, m * power(train.down, m - 1) * train.outages, m * train.repair_cost)
 
 
 def _discount_factor(discount, n):
@@ -257,7 +320,12 @@ def _unavailability(unit, share, time):
     return load / (1 + load)
 
 
-def _repaired(unit, time, beta, n, k, running, dormancy, crews):
+def chance_of(unit, share, time, repairs):
+    """Give the chance that this share of a unit's failures has it down."""
+    return _unavailability(unit, share, time) if repairs else 1 - power(unit.r, share)
+
+
+def _repaired(unit, time, beta, n, k, running, dormancy, crews, trains):
     rate = hazard_of(unit.r) / time
     # Under repair, a spare comes in as soon as any running unit fails.
     failing = [(1 - beta) * rate * each for each in _failing(n, running, running, dormancy)]
@@ -265,15 +333,16 @@ def _repaired(unit, time, beta, n, k, running, dormancy, crews):
     chances = _stationary(failing, repairing)
     ends = [chance * each for chance, each in zip(chances[1:], repairing, strict=True)]
     down, outages = (sum(chances[n - k + 1 :]), ends[n - k]) if n >= k else (ONE, ZERO)
+    down, outages, repaired = _in_parallel(State(down, outages, sum(ends)), trains)
     shock = _unavailability(unit, beta, time)
     return State(
         shock + (1 - shock) * down,
         (1 - shock) * (outages + (1 - down) * beta * rate),
-        (sum(ends) + shock / unit.mttr) * unit.repair_cost,
+        (repaired + shock / unit.mttr) * unit.repair_cost,
     )
 
 
-def _mixed(group, kinds, level, time, repairs):
+def _mixed(group, kinds, level, time, repairs, struck):
     """Each block is (its chance, the unit whose repair it takes, the makes that it fails).
 
     The draw across makes is a block for each make, which fails it and the poorer ones. Its chance is that of the
@@ -284,7 +353,7 @@ def _mixed(group, kinds, level, time, repairs):
     beta, diverse = (group.beta, group.diverse) if sum(sizes) - min(sizes) >= level else (ZERO, ZERO)
 
     def chance(share, unit):
-        return _unavailability(unit, share, time) if repairs else 1 - power(unit.r, share)
+        return chance_of(unit, share, time, repairs)
 
     makes, below = sorted((make for make, _ in kinds), key=lambda make: chance(ONE, make)), ZERO
     singles = [(chance(1 - beta, unit), unit) for unit in units]
@@ -298,8 +367,9 @@ def _mixed(group, kinds, level, time, repairs):
     def table(singles):
         """List the chance of failure in each state of the shocks."""
         each = [(unit, unit.states or ((0, q), (unit.capacity, 1 - q))) for q, unit in singles]
-        struck = (itertools.compress(shocks, state) for state in itertools.product([0, 1], repeat=len(shocks)))
-        losses = [frozenset(make for *_, failed in down for make in failed) for down in struck]
+        each = [(unit, own) for unit, own in each if unit.name not in struck]
+        active = (itertools.compress(shocks, state) for state in itertools.product([0, 1], repeat=len(shocks)))
+        losses = [frozenset(make for *_, failed in down for make in failed) for down in active]
         known = {lost: _shortfall([own for unit, own in each if unit not in lost], level) for lost in set(losses)}
         return [known[lost] for lost in losses]
 

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 from scipy import integrate
 
-from tests.oracle import structures
+from tests.oracle import rules, structures
+from tests.oracle.causes import Cause
 from tests.oracle.decimals import ONE, ZERO, dec
 from tests.oracle.groups import Built, Group
 
@@ -51,6 +52,8 @@ class Model(NamedTuple):
     gamma: Decimal = ZERO  # how fast the price of a narrower spread grows
     repairs: bool = False
     life: LifeCycle | None = None
+    causes: tuple[Cause, ...] = ()
+    rules: tuple[dict, ...] = ()  # as a system file states them
 
     def choices(self):
         """List for each subsystem every way to build it."""
@@ -68,24 +71,56 @@ class Model(NamedTuple):
     def built(self, row):
         return [group.built(row) for group in self.groups]
 
-    def states(self, design, side, level):
-        return {each.group.name: _state(each, side, level, self.time, self.repairs) for each in design}
+    def states(self, design, side, level, struck=()):
+        """`struck` has each (subsystem, part) that a cause across subsystems has failed."""
+
+        def state(built):
+            parts = frozenset(part for name, part in struck if name == built.group.name)
+            return _state(built, side, level, self.time, self.repairs, parts)
+
+        return {each.group.name: state(each) for each in design}
 
     def purchase(self, design, side):
         return sum(_purchase(each, side, self.time, self.gamma) for each in design)
 
-    def _at(self, design, side):
-        """Give the chance of being down, and the outages and the cost of repairs by the hour."""
-        down = outages = repair_cost = ZERO
+    def _given(self, design, side, struck):
+        """Give the chance of being down and the outages by the hour, while just these parts are struck."""
+        down = outages = ZERO
         whole = sum(share for _, share in self.demand)
         for level, share in self.demand:
-            states, weight = self.states(design, side, level), share / whole
+            states, weight = self.states(design, side, level, struck), share / whole
             failures = {name: state.down for name, state in states.items()}
             down += weight * structures.unreliability(self.structure, failures)
             for name, state in states.items() if self.repairs else ():
                 outages += weight * state.outages * structures.birnbaum(self.structure, failures, name)
-                repair_cost += weight * state.repair_cost
-        return down, outages, repair_cost
+        return down, outages
+
+    def at(self, design, side):
+        """Give the chance of being down, and the outages by the hour, over every outcome of the causes."""
+        given = cache(lambda struck: self._given(design, side, struck))
+        draws = [cause.outcomes(design, side, self.time, self.repairs) for cause in self.causes]
+        down = outages = ZERO
+        for outcomes in itertools.product(*draws):
+            chance, struck = math.prod(each.chance for each in outcomes), [each.struck for each in outcomes]
+            own_down, own_outages = given(frozenset().union(*struck))
+            down, outages = down + chance * own_down, outages + chance * own_outages
+            for at, outcome in enumerate(outcomes):  # as many outages end with a cause's repair as start with it
+                without, _ = given(frozenset().union(*struck[:at], *struck[at + 1 :]))
+                outages += chance * outcome.repair_rate * (own_down - without)
+        return down, outages
+
+    def later_cost(self, design, side):
+        """Give the present worth of running and repairs."""
+        hourly = sum((each.trains * n * unit.running_cost for each in design for unit, n in each.kinds), ZERO) / YEAR
+        if self.repairs:
+            whole = sum(share for _, share in self.demand)
+            for level, share in self.demand:
+                hourly += share / whole * sum(each.repair_cost for each in self.states(design, side, level).values())
+            hourly += sum(cause.repair_cost(design, side, self.time) for cause in self.causes)
+        return _present_hours(self.life) * hourly
+
+    def downtime_worth(self):
+        return _present_hours(self.life) * dec(self.life.downtime_cost)
 
     def _use(self, built, number):
         growth, n = self.resources[number].growth, built.count
@@ -97,20 +132,23 @@ class Model(NamedTuple):
 
     def uses(self, row):
         design = self.built(row)
-        return {each.name: sum(self._use(built, j) for built in design) for j, each in enumerate(self.resources)}
+        return {
+            each.name: sum(built.trains * self._use(built, j) for built in design)
+            for j, each in enumerate(self.resources)
+        }
+
+    def broken_rules(self, row):
+        """List the positions of the rules that a design breaks."""
+        design, peak = {each.group.name: each for each in self.built(row)}, max(level for level, _ in self.demand)
+        return [at for at, rule in enumerate(self.rules) if not rules.keeps(rule, design, self.structure, peak)]
 
     def figures(self, row):
         """Give the figures of front.csv from a design's columns. Availability is called reliability here too."""
-        design, hours = self.built(row), _present_hours(self.life)
+        design = self.built(row)
         sides = SIDES.values() if any(each.spread for each in design) else [0]
-        at = [self._at(design, side) for side in sides] * (3 // len(sides))
-        down, outages, repair_cost = zip(*at, strict=True)
-        running = hours / YEAR * sum(n * unit.running_cost for each in design for unit, n in each.kinds)
+        down, outages = zip(*[self.at(design, side) for side in sides] * (3 // len(sides)), strict=True)
         # Units are dearest to buy where they are best, and dearest to repair where they are worst.
-        cost = [
-            self.purchase(design, side) + running + hours * repairs
-            for side, repairs in zip(SIDES.values(), reversed(repair_cost), strict=True)
-        ]
+        cost = [self.purchase(design, side) + self.later_cost(design, -side) for side in SIDES.values()]
 
         def mean(low, mode, high):
             return expected(low, mode, mode, high)
@@ -121,7 +159,7 @@ class Model(NamedTuple):
         if self.repairs:
             figures["outages_per_year"] = YEAR * mean(*outages)
         if self.life:
-            figures["life_cycle_cost"] = mean(*cost) + hours * dec(self.life.downtime_cost) * mean(*down)
+            figures["life_cycle_cost"] = mean(*cost) + self.downtime_worth() * mean(*down)
         return {name: float(value) for name, value in (figures | self.uses(row)).items()}
 
     def fits(self, figures):
