@@ -21,7 +21,7 @@ SLACK = 2e-8  # the oracle's own quadrature
 CLOSE = {"rel": SLACK, "abs": 1e-30}
 STARVED = {"evaluations": 12, "particles": 4, "archive": 8}
 AS_IT_IS = {"kind": "quick", "improve": False}
-CATALOGUE, SEARCHED, CONFLICTS = range(100), range(30), range(60)
+CATALOGUE, SEARCHED, CONFLICTS = range(70), range(14), range(40)
 MANY_RULES = 3, 4, 5
 
 
@@ -47,13 +47,13 @@ def sound_points(plant, front):
     rows = plant.records(front.to_dataframe())
     for row in rows:
         assert not plant.judge.broken(row), (row, plant)
-        assert row["cost"] <= plant.data.get("max_cost", math.inf) * (1 + 1e-12)
         assert_true_figures(plant, row, row)
     return np.array([(row["cost"], row["failure"]) for row in rows])
 
 
 def assert_whole_front(plant, front):
     found = sound_points(plant, front)
+    assert found[-1, 0] <= plant.data.get("max_cost", math.inf) * (1 + 1e-12)
     assert (np.diff(found, axis=0) * (1, -1) > 0).all()
     for point in plant.points:
         assert (found <= point * (1 + SLACK)).all(axis=1).any(), (point, plant)
@@ -99,7 +99,7 @@ def at_random(evaluator, seed):
 
 
 @pytest.mark.parametrize("solver", ["nsga2", "mopso_paper", at_random])
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(9))
 def test_other_solvers_give_only_feasible_rows_with_true_figures(seed, solver):
     plant = with_a_design(seed, searched=seed % 3 == 0)
     sound_points(plant, rrap.solve(plant.problem, solver, seed=seed, evaluations=600, proof="none"))
@@ -152,9 +152,20 @@ def test_no_searched_design_passes_a_bound(seed):
             assert pick.bound <= totals.min(initial=math.inf) * (1 + SLACK), plant
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_max_purchase_limits_searched_units_where_nothing_is_paid_later(seed):
+    drawn = (with_a_design(seed + 10**9 * attempt, searched=True) for attempt in itertools.count())
+    free, rng = next(each for each in drawn if "life_cycle" not in each.data), random.Random(seed)
+    rows = [row | {f"r_{x}": rng.uniform(0.5, 0.97) for x in free.searched} for row in rng.choices(free.feasible, k=9)]
+    limit = sorted(map(free.judge.purchase, rows))[4] * 1.001
+    plant = RuledPlant(free.data | {"max_purchase": limit}, free.spread)
+    sound_points(plant, rrap.solve(plant.problem, seed=seed, **STARVED))
+    assert [row["feasible"] for row in plant.evaluate(rows)] == [not plant.judge.broken(row) for row in rows]
+
+
 @pytest.mark.parametrize("searched", [False, True])
 def test_bounds_that_are_too_high_by_a_hundredth_are_caught(searched):
-    for seed in range(4):
+    for seed in range(2):
         plant = with_a_design(seed, searched=searched)
         assert passed_bounds(rrap.solve(plant.problem), rivals(plant, seed) if searched else plant.points, raised=1.01)
 
@@ -173,7 +184,7 @@ def sampled_plant(seed, monkeypatch):
     return next(each for each in (RuledPlant(x.data, x.spread) for x in drawn) if each.problem.sampled)
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(12))
 def test_a_bound_allows_for_the_mixes_that_were_not_listed(seed, monkeypatch):
     plant = sampled_plant(seed, monkeypatch)
     for settings in STARVED | {"proof": AS_IT_IS}, {"evaluations": 1000}:

@@ -142,7 +142,8 @@ class Built(NamedTuple):
         is_listed = any(
             (n, m) == (self.count, self.trains) and (k == self.group.needed or not n) for k, n, m in self.group.ways()
         )
-        return is_listed and all(n * self.trains <= unit.most for unit, n in self.kinds)
+        runs_enough = self.chosen_running is None or self.chosen_running >= min(self.count, self.group.needed)
+        return is_listed and runs_enough and all(n * self.trains <= unit.most for unit, n in self.kinds)
 
     def at(self, side):
         return [(unit._replace(r=min(ONE, max(ZERO, unit.r + side * self.spread))), n) for unit, n in self.kinds]
