@@ -17,6 +17,7 @@ from rrap_runner.model.problem import Problem
 from rrap_runner.model.subsystem import CommonCause, Subsystem
 from rrap_runner.model.tolerance import upper_edge
 
+CAUSE = "common cause"  # as the strategy of a block that stands for one
 USUAL_BETA = 0.05
 _USUAL_CAUSE = CommonCause(USUAL_BETA, USUAL_BETA)
 _MANY = 3  # like units, from which independence is much to ask
@@ -27,7 +28,7 @@ class BillLine(NamedTuple):
 
     subsystem: str
     part: str | None  # None where the reliability is searched
-    count: int  # type: ignore[assignment]  # hides tuple.count
+    count: int  # type: ignore[assignment]  # in all trains, with those that are owned
     reliability: float | None  # of one unit; None for a part with several states
     spread: float
     discount_tier: int  # from 1
@@ -39,9 +40,9 @@ class Duty(NamedTuple):
     """How a subsystem is run, and what that takes."""
 
     subsystem: str
-    running: int  # units, at the lowest demand
+    running: int  # units of a train, at the lowest demand
     strategy: str
-    mtbf: float | None  # of one unit under repair; None for a mix
+    mtbf: float | None  # of one unit under repair, in running time; None for a mix
     mttr: float | None
     outages_per_year: float | None  # of the system, that this subsystem causes
     running_cost: float  # at its present worth
@@ -68,7 +69,7 @@ class Importance(NamedTuple):
 def bills_of_materials(designs: Evaluation, purchase: Floats) -> list[tuple[BillLine, ...]]:
     """Return each design's bill, given the `purchase` [subsystem, design]. Equal lines are worked out once."""
     problem, by_subsystem = designs.problem, []
-    for subsystem, each, costs in zip(problem.system.subsystems, designs.designs, purchase, strict=True):
+    for subsystem, each, costs in zip(problem.system.equipment, designs.designs, purchase, strict=False):
         ways = np.nan_to_num(np.column_stack([each.units, each.r, *each.values().values(), costs]), nan=-1.0)
         _, first, among = np.unique(ways, axis=0, return_index=True, return_inverse=True)
         lines = [tuple(_lines(problem, subsystem, each.take(row[None]), float(costs[row]))) for row in first]
@@ -77,23 +78,25 @@ def bills_of_materials(designs: Evaluation, purchase: Floats) -> list[tuple[Bill
 
 
 def _lines(problem: Problem, subsystem: Subsystem, allocation: Allocation, cost: float) -> Iterator[BillLine]:
-    discount, counts = subsystem.discount or problem.discount, allocation.units[0]
-    factors = discount.factor(counts)
-    prices = counts * factors * ([part.price for part in subsystem.parts] or 1.0)
+    discount, counts = subsystem.discount or problem.discount, allocation.installed[0]
+    (paid,), (order,) = problem.builder.paid(subsystem, allocation), problem.builder.bought(subsystem, allocation)[1]
+    prices = paid * ([part.price for part in subsystem.parts] or 1.0)
     if any(part.fuzzy.price for part in subsystem.parts):
-        prices += counts * factors * (problem.builder.markups(subsystem) @ problem.tables.cost_weights)
+        prices += paid * (problem.builder.markups(subsystem) @ problem.tables.cost_weights)
+    prices = prices if prices.any() else counts  # what is left of the cost is that of its decisions
     for kind in np.flatnonzero(counts).tolist():
         part = subsystem.parts[kind] if subsystem.parts else None
-        reliability = 1 - likeliest_failure(problem.system, subsystem.kinds[kind], allocation.r[0])
+        ordered = part or replace(subsystem.kinds[0], duty_cycle=1.0)  # a searched unit is specified in full running
+        reliability = 1 - likeliest_failure(problem.system, ordered, allocation.r[0])
         yield BillLine(
             subsystem=subsystem.name,
             part=part.name if part else None,
             count=int(counts[kind]),
             reliability=None if part and part.states else reliability,
             spread=0.0 if part and part.fuzzy.failure else float(allocation.decided[Spread.name][0]),
-            discount_tier=bisect_left(discount.up_to, counts[kind]) + 1,
-            discount_factor=float(factors[kind]),
-            cost=cost * float(prices[kind] / (prices.sum() or 1.0)),
+            discount_tier=bisect_left(discount.up_to, order[kind]) + 1,
+            discount_factor=float(discount.factor(order)[kind]),
+            cost=cost * float(prices[kind] / prices.sum()),
         )
 
 
@@ -106,6 +109,7 @@ def _duty(design: Evaluation, i: int, breakdown: Breakdown, costs: Costs) -> Dut
     subsystem, used = system.subsystems[i], np.flatnonzero(allocation.units[0])
     mttr = subsystem.kinds[used[0]].service.mttr if len(used) == 1 else None
     exposure = likeliest_unit(system, subsystem.kinds[used[0]], allocation.r[0]).exposure[0] if mttr else 0.0
+    exposure *= subsystem.own_share if subsystem.is_cause else 1 / subsystem.kinds[0].duty_cycle
     return Duty(
         subsystem=subsystem.name,
         running=int(allocation.decided[Running.name][0]),
@@ -120,6 +124,8 @@ def _duty(design: Evaluation, i: int, breakdown: Breakdown, costs: Costs) -> Dut
 
 def _strategy(problem: Problem, subsystem: Subsystem, allocation: Allocation) -> str:
     model, running = subsystem.redundancy, allocation.decided[Running.name][0]
+    if subsystem.is_cause:
+        return CAUSE
     if not (spares := model.spares()):
         return model.name
     if running >= allocation.units.sum():
@@ -134,7 +140,7 @@ def resource_usage(design: Evaluation) -> tuple[Usage, ...]:
     if not problem.system.resources:
         return ()
     pairs = zip(problem.system.subsystems, design.designs, strict=True)
-    extra = {each.name: _one_more_unit(problem, each, own) for each, own in pairs if own.units.sum() < each.max_count}
+    extra = {each.name: _one_more_unit(problem, each, own) for each, own in pairs if _can_grow(each, own)}
     usages = []
     for column, resource in enumerate(problem.system.resources):
         used, limit = float(design.resources[0, column]), float(resource.limit)
@@ -142,6 +148,12 @@ def resource_usage(design: Evaluation) -> tuple[Usage, ...]:
         used_up = upper_edge(used) >= limit
         usages.append(Usage(resource.name, used, limit, 0.0 if used_up else limit - used, used_up or bool(full), full))
     return tuple(usages)
+
+
+def _can_grow(subsystem: Subsystem, allocation: Allocation) -> bool:
+    pairs = zip(subsystem.parts, allocation.installed[0], strict=False)
+    is_sold_out = subsystem.has_caps and all(part.max_count is not None and n >= part.max_count for part, n in pairs)
+    return bool(allocation.counts[0] < subsystem.max_count) and not is_sold_out
 
 
 def _one_more_unit(problem: Problem, subsystem: Subsystem, allocation: Allocation) -> Floats:
@@ -160,8 +172,14 @@ def ranges_reached(design: Evaluation) -> Iterator[str]:
     problem = design.problem
     for subsystem, allocation in zip(problem.system.subsystems, design.designs, strict=True):
         key = f"system.subsystems.{subsystem.name}"
-        if subsystem.counts()[0] < subsystem.max_count == allocation.units.sum():
-            yield f"{key}.count.max"
+        if not subsystem.arrangements:
+            if subsystem.counts()[0] < subsystem.max_count == allocation.units.sum():
+                yield f"{key}.count.max"
+            if len(subsystem.trains) > 1 and allocation.trains[0] == subsystem.trains[-1]:
+                yield f"{key}.trains.max"
+        for number, (part, units) in enumerate(zip(subsystem.parts, allocation.installed[0], strict=False)):
+            if part.owned < units == part.max_count:
+                yield f"{key}.parts.{number}.max_count"
         if component := subsystem.component:
             low, high = problem.builder.reliability_range(subsystem, allocation.decided[Spread.name])
             if low[0] < high[0] == component.r_max and allocation.r[0] >= high[0] - 1e-6 * (1 - high[0]):
@@ -176,36 +194,40 @@ def importances(design: Evaluation, breakdown: Breakdown) -> tuple[Importance, .
 
 
 def share_of_common_cause(design: Evaluation) -> float | None:
-    """Return the share of a design's failure that would go if units failed independently, or None if they do."""
-    if not any(subsystem.beta for subsystem in design.problem.system.subsystems):
+    """Return the share of a design's failure that would go if no common cause struck, or None if there is none."""
+    system = design.problem.system
+    if not (system.shared_causes or any(subsystem.beta for subsystem in system.subsystems)):
         return None
-    failure = float(design.unreliability[0])
-    return max(0.0, 1 - _unreliability_with(design, None) / failure) if failure else 0.0
+    failure, rest = (float(each.unreliability[0]) for each in (design, with_subsystems(design, without_common_cause)))
+    return max(0.0, 1 - rest / failure) if failure else 0.0
+
+
+def without_common_cause(subsystem: Subsystem) -> Subsystem:
+    """Let units fail independently, with the shares that betas took from them. A cause's block then never fails."""
+    return replace(subsystem, common_cause=None, own_share=0.0 if subsystem.is_cause else 1.0, draws=())
 
 
 def with_usual_common_cause(design: Evaluation) -> float | None:
     """Return a design's unreliability under `USUAL_BETA`, if it rests on many like units and states no common cause."""
-    subsystems = design.problem.system.subsystems
+    system = design.problem.system
     exposed = any(
-        each.units.max() >= _MANY and each.units.sum() > subsystem.needed and _can_have_one(design, subsystem)
-        for subsystem, each in zip(subsystems, design.designs, strict=True)
+        each.installed.max() >= _MANY and each.installed.sum() > subsystem.needed and _can_have_one(design, subsystem)
+        for subsystem, each in zip(system.subsystems, design.designs, strict=True)
     )
-    if not exposed or any(subsystem.common_cause for subsystem in subsystems):
+    if not exposed or system.shared_causes or any(subsystem.common_cause for subsystem in system.subsystems):
         return None
-    failure = _unreliability_with(design, _USUAL_CAUSE)
+
+    def change(subsystem: Subsystem) -> Subsystem:
+        return replace(subsystem, common_cause=_USUAL_CAUSE) if _can_have_one(design, subsystem) else subsystem
+
+    failure = float(with_subsystems(design, change).unreliability[0])
     return failure if failure > design.unreliability[0] else None
 
 
 def _can_have_one(design: Evaluation, subsystem: Subsystem) -> bool:
     refused = any(design.problem.system.measure.refusals(replace(subsystem, common_cause=_USUAL_CAUSE)))
+    refused |= subsystem.has_trains and (subsystem.mixing or subsystem.waits_with_gamma_life)
     return bool(subsystem.redundancy.spares()) and not (refused or any(part.states for part in subsystem.parts))
-
-
-def _unreliability_with(design: Evaluation, cause: CommonCause | None) -> float:
-    def change(subsystem: Subsystem) -> Subsystem:
-        return replace(subsystem, common_cause=cause) if _can_have_one(design, subsystem) else subsystem
-
-    return float(with_subsystems(design, change).unreliability[0])
 
 
 def with_subsystems(design: Evaluation, change: Callable[[Subsystem], Subsystem]) -> Evaluation:

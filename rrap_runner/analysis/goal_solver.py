@@ -1,7 +1,7 @@
 """Solves for one goal: the best design for a budget or a target, or that of least life-cycle cost."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import NamedTuple, TypeAlias
@@ -199,6 +199,11 @@ class GoalSolver:
     def with_max_cost(self, max_cost: float | None) -> "GoalSolver":
         return replace(self, front=replace(self.front, problem=_capped(self.front.problem, max_cost)))
 
+    def without_rules(self, numbers: Collection[int], known: Evaluation) -> "GoalSolver":
+        """Return a solver for the problem with these rules lifted. The `known` designs are all that it starts from."""
+        problem = self.front.problem.without_rules(numbers) if numbers else self.front.problem
+        return replace(self, front=replace(self.front, problem=problem, designs=known, partial=True))
+
     @property
     def leads_with_proof(self) -> bool:
         """Whether a proof runs before any swarm, as among catalogue parts it finds the best design sooner."""
@@ -268,6 +273,13 @@ def best(candidates: Sequence[Evaluation], allowed: Callable[[Evaluation], Mask]
     return designs.take([row])
 
 
+def cheapest_as_reliable(candidates: Sequence[Evaluation], design: Evaluation) -> Evaluation | None:
+    """Return the cheapest of the candidates that are as reliable as the design."""
+    # Near 1 only the unreliability has the digits, and near 0 only the reliability.
+    most, least = float(design.unreliability[0]), float(design.reliability[0])
+    return best(candidates, lambda d: within(d.unreliability, most) & reaches(d.reliability, least), lambda d: d.cost)
+
+
 def least_life_cycle_cost(solver: GoalSolver) -> tuple[Evaluation | None, float]:
     """Return the design of least life-cycle cost within any window that the system states, and a bound on that cost."""
     front, system = solver.front, solver.front.problem.system
@@ -325,7 +337,7 @@ def _promising(candidates: list[Evaluation], total: float, worth: float) -> tupl
 class Gain(NamedTuple):
     """The best that was found against one design. A figure is None where nothing was."""
 
-    cost: float | None  # of the cheapest design that is as reliable
+    cheapest: Evaluation | None  # the cheapest design that is as reliable
     unreliability: float | None  # of the most reliable design that costs no more
 
 
@@ -345,13 +357,8 @@ def _gain(solver: GoalSolver, given: Evaluation, row: int, *, solve: bool) -> Ga
     if solve:
         as_reliable = solver.for_target(float(reliability)).candidates
         as_cheap = solver.for_budget(float(cost)).candidates
-    # Near 1 only the unreliability has the digits, and near 0 only the reliability.
-    most = upper_edge(unreliability)
-    costs = [each.cost[(each.unreliability <= most) & reaches(each.reliability, reliability)] for each in as_reliable]
-    failures = [each.unreliability[within(each.cost, cost)] for each in as_cheap]
-    window = solver.front.problem.window
-    if not given.reasons[row] and len(window.rows_within(cost, reliability)):
-        costs.append(given.cost[[row]])  # it is a candidate itself
-        failures.append(given.unreliability[[row]])
-    least = (np.concatenate(each) for each in (costs, failures))
-    return Gain(*(float(each.min()) if len(each) else None for each in least))
+    design, window = given.take([row]), solver.front.problem.window
+    if not given.reasons[row] and len(window.rows_within(cost, reliability)):  # it is a candidate itself
+        as_reliable, as_cheap = [design, *as_reliable], [design, *as_cheap]
+    surest = best(as_cheap, lambda d: within(d.cost, cost), lambda d: d.unreliability)
+    return Gain(cheapest_as_reliable(as_reliable, design), float(surest.unreliability[0]) if surest else None)

@@ -10,6 +10,7 @@ import numpy as np
 from rrap_runner.analysis import explanation
 from rrap_runner.analysis.goal_solver import Figure, GoalSolver, Shortlist, best
 from rrap_runner.analysis.nines import budget_for, ceiling_of, target_for
+from rrap_runner.analysis.rule_costs import at_target, broken_rules
 from rrap_runner.arrays import Mask
 from rrap_runner.model.evaluation import Evaluation, break_down
 from rrap_runner.model.fuzzy.figure import HIGH
@@ -17,6 +18,7 @@ from rrap_runner.model.redundancy.hybrid import Choice
 from rrap_runner.model.redundancy.protocol import Redundancy
 from rrap_runner.model.subsystem import Subsystem
 from rrap_runner.model.tolerance import TOLERANCE, reaches, upper_edge, within
+from rrap_runner.text import listed
 
 _OWN_ROWS = "Picks are rows of this solver's front. To solve for them, add pick.from_front=false."
 _BARELY = 1e-9  # a reliability that only keeps out the designs which never work
@@ -97,9 +99,23 @@ def of_target(solver: GoalSolver, target: float, shortlist: Shortlist, at_any_co
         sentences.append(_OWN_ROWS)
     elif dearer:
         sentences.append(f"To reach it, raise system.max_cost to {budget_for(float(dearer.cost[0]))}.")
+    elif in_the_way := _rules_in_the_way(solver, target):
+        sentences.append(in_the_way)
     elif not solver.rows_only and (utmost := best(at_any_cost.candidates, _any, solver.failure)):
         sentences += _obstacles(utmost, 1 - target, solver.failure)
     return OutOfReach(" ".join(sentences), float(solver.reliability(nearest)[0]) if nearest else None)
+
+
+def _rules_in_the_way(solver: GoalSolver, target: float) -> str:
+    """Say which rules the cheapest design at the target breaks, if there is one once all rules are lifted."""
+    problem, rules = solver.front.problem, solver.front.problem.system.rules
+    if solver.rows_only or not rules:
+        return ""
+    design, _ = at_target(target).solve(solver.in_passing().without_rules(range(len(rules)), solver.front.designs))
+    broken = (
+        [f"{rules[number].key} ({rules[number].says})" for number in broken_rules(problem, design)] if design else []
+    )
+    return f"A design was found that reaches it, but breaks {listed(broken, _NAMED, '; ')}." if broken else ""
 
 
 def _any(designs: Evaluation) -> Mask:
@@ -127,8 +143,17 @@ def _without_switching_failures(subsystem: Subsystem) -> Subsystem:
     return replace(subsystem, redundancy=_with_sure_switch(subsystem.redundancy))
 
 
+def _without_own_cause(subsystem: Subsystem) -> Subsystem:
+    return replace(subsystem, common_cause=None)
+
+
+def _without_shared_causes(subsystem: Subsystem) -> Subsystem:
+    return replace(explanation.without_common_cause(subsystem), common_cause=subsystem.common_cause)
+
+
 _CAUSES: tuple[tuple[str, str, Callable[[Subsystem], Subsystem]], ...] = (
-    ("common cause", "Lower common_cause, or use units that fail less often", partial(replace, common_cause=None)),
+    ("common cause", "Lower common_cause, or use units that fail less often", _without_own_cause),
+    ("a cause across subsystems", "Lower its figure under common_causes", _without_shared_causes),
     ("the switch to standby units", "Raise switch, or let more units run", _without_switching_failures),
     ("the wait for a crew", "Raise crews", partial(replace, crews=None)),
 )
@@ -166,7 +191,9 @@ def _limits(design: Evaluation, *, also: bool) -> str:
     binding = (usage.resource for usage in usages if set(usage.no_room_in) & set(weakest) or not usage.slack)
     keys = [f"system.resources.{resource}.limit" for resource in binding]
     reached = set(explanation.ranges_reached(design))
-    ranges = (f"system.subsystems.{name}.{key}" for name in weakest for key in ("count.max", "reliability.max"))
+    ranges = (
+        f"system.subsystems.{name}.{key}" for name in weakest for key in ("count.max", "trains.max", "reliability.max")
+    )
     keys += [key for key in ranges if key in reached]
     advice = f"Raise {' or '.join(keys[:_NAMED])}, or list better parts" if keys else "List better parts, or more units"
     blame = f"It is {'also held' if also else 'held'} back most by {', '.join(weakest)}. " if weakest else ""

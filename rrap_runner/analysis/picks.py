@@ -13,12 +13,21 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from rrap_runner.analysis import cut_sets, explanation, out_of_reach, uncertainty
+from rrap_runner.analysis import changes, cut_sets, explanation, out_of_reach, uncertainty
 from rrap_runner.analysis.cut_sets import LikelyCutSet
 from rrap_runner.analysis.goal_solver import GoalSolver, best, effort_for, least_life_cycle_cost
 from rrap_runner.analysis.lifetime import Lifetime, lifetime
 from rrap_runner.analysis.nines import nines
 from rrap_runner.analysis.out_of_reach import OutOfReach
+from rrap_runner.analysis.rule_costs import (
+    ALL_RULES,
+    OVER_LIFE_CYCLE,
+    RuleCost,
+    as_reliable_as,
+    at_target,
+    rule_costs,
+    within_budget,
+)
 from rrap_runner.arrays import Floats, Mask
 from rrap_runner.errors import InputError
 from rrap_runner.model.columns import Cell
@@ -46,18 +55,25 @@ class Pick(Mapping[str, Cell]):
     """
 
     def __init__(
-        self, design: Evaluation, cost_bound: float, binding: tuple[str, ...] = (), bound: float = math.nan
+        self,
+        design: Evaluation,
+        cost_bound: float,
+        binding: tuple[str, ...] = (),
+        bound: float = math.nan,
+        rules: tuple[RuleCost, ...] = (),
     ) -> None:
         breakdown, costs = break_down(design, 0), split_costs(design)
-        self._row = design.row(0) | {design.problem.bound_column: cost_bound}
+        self._row = design.row(0) | {design.problem.bound_column: cost_bound} | design.last_cells(0)
         self._design, self._measure, self.bound = design, design.problem.system.measure, bound
-        self.counts = tuple(int(allocation.units.sum()) for allocation in design.designs)
+        self.counts = tuple(int(each.units.sum()) for each in design.designs[: len(design.problem.system.equipment)])
+        self.changes, self.rules = changes.from_owned(design), self._named(rules)
         self.bill = self._named(explanation.bills_of_materials(design, costs.purchase)[0])
         self.resources = explanation.resource_usage(design)
         self.importance = self._named(explanation.importances(design, breakdown))
         self.duties = explanation.duties(design, breakdown, costs)
         full = (f"system.resources.{usage.resource}.limit" for usage in self.resources if usage.binds)
-        self.binding = (*binding, *full, *explanation.ranges_reached(design))
+        held = (each.rule for each in rules if each.binds and each.rule != ALL_RULES)
+        self.binding = (*binding, *full, *explanation.ranges_reached(design), *held)
 
     @cached_property
     def lifetime(self) -> Lifetime | None:
@@ -66,7 +82,7 @@ class Pick(Mapping[str, Cell]):
 
     @cached_property
     def common_cause_share(self) -> float | None:
-        """The share of its failure that would go if units failed independently."""
+        """The share of its failure that would go if no common cause struck."""
         return explanation.share_of_common_cause(self._design)
 
     @cached_property
@@ -179,7 +195,7 @@ def choose(
     effort = effort_for(front, rows_only=rows_only)
     expected = GoalSolver(front, effort, stop=stop, progress=progress, rows_only=rows_only)
     solver = expected if budget is None and target is None else expected.at(credibility)
-    bend, cost_of_a_nine = _knee_of(front)
+    bend, cost_of_a_nine = _knee_of(expected)
     answers = {
         "knee": bend,
         "budget": None if budget is None else _for_budget(solver, budget),
@@ -213,12 +229,13 @@ def _over_life_cycle(solver: GoalSolver) -> Pick | OutOfReach | None:
     # A design that is as available and cheaper would have a lower total by as much, unless rounding hides that.
     cost = float(design.cost[0])
     own = cost - (total - bound) if total <= _TELLS_COSTS_APART * cost else math.nan
-    return Pick(design, _cost_bound(solver.front, design, own), (), bound)
+    rules = rule_costs(solver, design, OVER_LIFE_CYCLE)
+    return Pick(design, _cost_bound(solver.front, design, own), (), bound, rules)
 
 
-def _knee_of(front: SolvedFront) -> tuple[Pick | OutOfReach | None, float | None]:
+def _knee_of(solver: GoalSolver) -> tuple[Pick | OutOfReach | None, float | None]:
     """Return the knee, and the cost of a nine if the front is straight but for where the units run out."""
-    designs = front.designs
+    front, designs = solver.front, solver.front.designs
     rows = front.problem.window.rows_within(designs.cost, designs.reliability)
     if not len(rows):  # a solver may ignore the window
         rows = np.arange(len(designs))
@@ -230,7 +247,8 @@ def _knee_of(front: SolvedFront) -> tuple[Pick | OutOfReach | None, float | None
         return OutOfReach(f"No design {which} can work: each has {words.a_reliability} of 0.", None), None
     cost, unreliability = designs.cost[working], designs.unreliability[working]
     design = designs.take([working[at := knee(cost, unreliability)]])
-    pick = Pick(design, _cost_bound(front, design))
+    rules = rule_costs(solver, design, as_reliable_as(design))
+    pick = Pick(design, _cost_bound(front, design), rules=rules)
     stop = at + 1 if any(key.endswith(".count.max") for key in pick.binding) else len(cost)
     return pick, steady_cost_of_a_nine(cost, unreliability) or steady_cost_of_a_nine(cost[:stop], unreliability[:stop])
 
@@ -257,7 +275,8 @@ def _for_budget(solver: GoalSolver, budget: float) -> Pick | OutOfReach:
         bought = best(equals.candidates, lambda d: within(solver.cost(d), budget), lambda d: d.cost) or bought
     binding = ("pick.budget",) if solver.cost(bought)[0] >= budget * (1 - _MET_EXACTLY) else ()
     bound = float(snapped(np.array([shortlist.bound]), bought.unreliability)[0])
-    return Pick(bought, _cost_bound(solver.front, bought, equals.bound), binding, bound)
+    rules = rule_costs(solver, bought, within_budget(budget))
+    return Pick(bought, _cost_bound(solver.front, bought, equals.bound), binding, bound, rules)
 
 
 def _for_target(solver: GoalSolver, target: float) -> Pick | OutOfReach:
@@ -275,7 +294,8 @@ def _for_target(solver: GoalSolver, target: float) -> Pick | OutOfReach:
         design = best(rivals, lambda d: within(d.cost, cost), lambda d: d.unreliability) or design
     binding = ("pick.target",) if solver.reliability(design)[0] - target <= (1 - target) * _MET_EXACTLY else ()
     bound = float(snapped(np.array([shortlist.bound]), design.cost)[0])
-    return Pick(design, _cost_bound(solver.front, design, math.nan if solver.credibility else bound), binding, bound)
+    cost_bound = _cost_bound(solver.front, design, math.nan if solver.credibility else bound)
+    return Pick(design, cost_bound, binding, bound, rule_costs(solver, design, at_target(target)))
 
 
 def knee(cost: Floats, unreliability: Floats) -> int:

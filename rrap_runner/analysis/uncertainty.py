@@ -72,9 +72,10 @@ def uncertain_figures(design: Evaluation) -> tuple[Uncertain, ...]:
 
     A system's failure is linear in each subsystem's, with the Birnbaum importance as its slope. So a figure of every
     subsystem can be pinned at once, and the effect of each be read off exactly. That does not hold within a
-    group, so a system with one gets none.
+    group, or where a beta across subsystems makes one figure act in several. Such a system gets none.
     """
-    if design.problem.builder.scenarios.is_crisp or design.problem.builder.groups:
+    is_shared = any(each.beta for each in design.problem.system.shared_causes)
+    if design.problem.builder.scenarios.is_crisp or design.problem.builder.groups or is_shared:
         return ()
     builder, found = with_corners(design.problem.builder, ()), []
     low, high = _ends(design, builder)

@@ -21,7 +21,7 @@ Cell: TypeAlias = float | int | str
 OBJECTIVES = ("cost", "reliability", "unreliability")
 CORNERS = {figure: tuple(f"{figure}_{end}" for end in ("low", "mode", "high")) for figure in ("cost", "reliability")}
 LIFE_CYCLE_COST = "life_cycle_cost"
-PURCHASE = "purchase"
+PURCHASE, CHANGES = "purchase", "changes"  # a resource of either name keeps it, as `apart_from` says
 NAME = "name"  # of a given design
 VERDICTS = {"feasible": bool, "reason": str, "saving_at_equal_reliability": float, "gain_at_equal_cost": float}
 """What designs.csv says of a given design."""
@@ -64,6 +64,8 @@ def decision_columns(subsystem: Subsystem) -> dict[str, Decision]:
 
 def design_columns(subsystem: Subsystem) -> list[str]:
     """Return the columns that state a subsystem's part of a design."""
+    if subsystem.is_cause:
+        return []
     if subsystem.mixing:
         units = [COUNT.of_part(subsystem.name, part.name) for part in subsystem.parts]
     elif subsystem.is_block:
@@ -75,6 +77,8 @@ def design_columns(subsystem: Subsystem) -> list[str]:
 
 def design_cells(subsystem: Subsystem, allocation: Allocation) -> dict[str, list[Cell]]:
     """Return a subsystem's design columns, with a cell for each design. A decision that is left open is NaN."""
+    if subsystem.is_cause:
+        return {}
     cells: list[list[Any]] = allocation.units.T.tolist() if subsystem.mixing else [allocation.counts.tolist()]
     if subsystem.component:
         cells.append(allocation.r.tolist())
@@ -96,6 +100,7 @@ def bound_column(resources: Container[str]) -> str:
 
 
 def apart_from(resources: Container[str], name: str) -> str:
+    """Return a column's name, with underscores after it for as long as a resource has that name."""
     while name in resources:
         name += "_"
     return name

@@ -18,7 +18,7 @@ from rrap_runner.model.evaluator import EncodedDesigns, GivenTables, Objectives,
 from rrap_runner.model.fuzzy.figure import HIGH, LOW, MODE
 from rrap_runner.model.listing import is_arranged
 from rrap_runner.model.problem import Problem
-from rrap_runner.model.rules.limits import MAX_PURCHASE
+from rrap_runner.model.rules.limits import MAX_PURCHASE, Rule
 from rrap_runner.model.subsystem import Subsystem
 from rrap_runner.model.subsystem_model import FigureOf
 from rrap_runner.model.tolerance import outside, upper_edge
@@ -225,23 +225,23 @@ def _reasons_against(problem: Problem, designs: Designs, resources: Floats, purc
     if (most := problem.system.max_purchase) is not None:
         for row in np.flatnonzero(purchase > upper_edge(upper_edge(most))).tolist():
             reasons[row].append(f"its purchase is {purchase[row]:.6g}, over max_purchase by {purchase[row] - most:.6g}")
-    for row, reason in _broken_rules(problem, designs):
-        reasons[row].append(reason)
+    rules = [rule for rule in problem.system.rules if rule.key != MAX_PURCHASE]
+    for rule, breaches in zip(rules, breaches_of(rules, problem, designs), strict=True):
+        for row, breach in breaches.items():
+            reasons[row].append(f"it breaks {rule.key} ({rule.says}){breach and f': {breach}'}")
     return tuple("; ".join(each) for each in reasons)
 
 
-def _broken_rules(problem: Problem, designs: Designs) -> Iterator[tuple[int, str]]:
-    rules = [rule for rule in problem.system.rules if rule.key != MAX_PURCHASE]
+def breaches_of(rules: Sequence[Rule], problem: Problem, designs: Designs) -> Iterator[dict[int, str]]:
+    """Yield for each rule the designs that break it, each with the words of the first limit that it passes."""
     pairs = zip(problem.system.subsystems, designs, strict=True) if rules else ()
     offers = {subsystem.name: problem.builder.offer(subsystem, each) for subsystem, each in pairs}
     for rule in rules:
         breaches: dict[int, str] = {}
         for limit in rule.limits:
-            breaches = (
-                dict.fromkeys(np.flatnonzero(limit.is_passed(limit.total(offers))).tolist(), limit.breach) | breaches
-            )
-        for row, breach in breaches.items():
-            yield row, f"it breaks {rule.key} ({rule.says}){breach and f': {breach}'}"
+            for row in np.flatnonzero(limit.is_passed(limit.total(offers))).tolist():
+                breaches.setdefault(row, limit.breach)
+        yield breaches
 
 
 def _out_of_range(problem: Problem, subsystem: Subsystem, allocation: Allocation) -> Iterator[tuple[int, str]]:

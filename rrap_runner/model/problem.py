@@ -1,5 +1,6 @@
 """A problem: a system with its cost law, discount and spread, compiled for the solvers."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -84,7 +85,7 @@ class Problem:
     expectation: str = field(repr=False)  # the rule by which fuzzy figures are weighed
 
     def __repr__(self) -> str:
-        return f"<Problem {self.system.name!r}: {counted(len(self.system.subsystems), 'subsystem')}>"
+        return f"<Problem {self.system.name!r}: {counted(len(self.system.equipment), 'subsystem')}>"
 
     @cached_property
     def window(self) -> Window:
@@ -205,12 +206,12 @@ class Problem:
         listed = listed_problem(builder, self.known_modules, self.tables.diagram, self.expectation)
         return replace(listed, system=self.system)
 
-    def without_rule(self, number: int) -> "Problem":
+    def without_rules(self, numbers: Collection[int]) -> "Problem":
         whole = self.with_breaches
         limits = whole.tables.limits.copy()
-        limits[whole.tables.resources + np.flatnonzero(self.builder.rules.rule == number)] = np.inf
-        system = replace(self.system, rules=self.system.rules[:number] + self.system.rules[number + 1 :])
-        lifted = replace(whole, system=system, tables=whole.tables._replace(limits=limits))
+        limits[whole.tables.resources + np.flatnonzero(np.isin(self.builder.rules.rule, list(numbers)))] = np.inf
+        kept = tuple(rule for number, rule in enumerate(self.system.rules) if number not in numbers)
+        lifted = replace(whole, system=replace(self.system, rules=kept), tables=whole.tables._replace(limits=limits))
         vars(lifted).update(_plain_design=whole._plain_design, modules=self.modules)  # these still hold
         return lifted
 

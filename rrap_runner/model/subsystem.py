@@ -11,7 +11,7 @@ import numpy as np
 from rrap_runner.arrays import Floats, Ints
 from rrap_runner.model.fuzzy.figure import FuzzyFigures
 from rrap_runner.model.fuzzy.protocol import Shape
-from rrap_runner.model.lives import Life
+from rrap_runner.model.lives import Gamma, Life
 from rrap_runner.model.redundancy.active import Active
 from rrap_runner.model.redundancy.protocol import Redundancy
 
@@ -198,6 +198,12 @@ class Subsystem:
     @property
     def has_caps(self) -> bool:
         return any(part.max_count is not None for part in self.parts)
+
+    @property
+    def waits_with_gamma_life(self) -> bool:
+        """Whether spares of a gamma life stand by. No model takes a share of such a life's hazard."""
+        lives = (part.life for part in self.parts)
+        return not self.redundancy.independent and any(isinstance(x, Gamma) and x.shape != 1 for x in lives)
 
     def needed_at(self, levels: Sequence[float], capacity: float | None) -> list[int]:
         """Return how many units of one capacity have to work at each level of demand, or `needed` if there is none."""

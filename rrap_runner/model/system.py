@@ -21,6 +21,9 @@ GROWTHS: dict[str, Callable[[Ints, Ints], Floats]] = {
 }
 """n units, of which some are running, use n times this multiple of what is stated for one."""
 
+LATER_COSTS = "covers running costs and repairs too. To limit only what is bought, set system.max_purchase."
+"""What is said of a limit on the cost, where a system `pays_later`."""
+
 
 @dataclass(frozen=True)
 class Resource:
@@ -84,6 +87,11 @@ class System:
     max_purchase: float | None = None
     rules: tuple[Rule, ...] = ()
     shared_causes: tuple[SharedCause, ...] = ()
+
+    @property
+    def equipment(self) -> tuple[Subsystem, ...]:
+        """The subsystems that the user has stated. The blocks that stand for common causes come after them."""
+        return tuple(each for each in self.subsystems if not each.is_cause)
 
     @property
     def pays_later(self) -> bool:

@@ -4,21 +4,25 @@ import math
 from collections.abc import Mapping, Sequence
 from operator import attrgetter
 
-from rrap_runner.analysis.explanation import BillLine, Duty, Importance
+from rrap_runner.analysis.changes import by_subsystem
+from rrap_runner.analysis.explanation import CAUSE, BillLine, Duty, Importance
 from rrap_runner.report.pick_words import figure_name, pick_title, unit_of
-from rrap_runner.report.proof_words import verdict
+from rrap_runner.report.proof_words import verdict_on_pick
 from rrap_runner.report.tables import Table, table
 from rrap_runner.results.summary import Design, GivenDesign, Outline, Reasons, ResourceUse, Summary
 from rrap_runner.text import NOTHING, TIMES, chance, counted, is_missing, listed, money, number, percent, with_unit
 
 MAX_COUNTS = 20  # more make a list that nobody reads
 _MAX_BRIEF = 100  # characters
+_MAX_STEPS = 6  # subsystems to change, in a sentence
 
 
 def figures(design: Design) -> dict[str, str]:
     """Return the main figures of a design by their labels. A measure with no columns of its own shows nines."""
     system = design.system
     shown = {system.in_currency("Cost"): money(design.cost), system.measure_label: design.reliability_text}
+    if system.pays_later and system.max_purchase is not None:
+        shown = {system.in_currency("Purchase"): money(design.purchase)} | shown
     shown |= further_figures(design, slice(2)) or {"Nines": _in_nines(design.unreliability)}
     return shown | ({system.in_currency("Life-cycle cost"): money(design.life_cycle_cost)} if system.life_cycle else {})
 
@@ -57,7 +61,9 @@ def front_table(designs: Sequence[Design]) -> Table:
 
 def picks_table(summary: Summary) -> Table:
     rows = [
-        {"Pick": pick_title(summary, name)} | figures(pick) | {"Design": in_brief(pick), "Cost proved": verdict(pick)}
+        {"Pick": pick_title(summary, name)}
+        | figures(pick)
+        | {"Design": in_brief(pick), "Cost proved": verdict_on_pick(summary, name)}
         for name, pick in summary.advised.items()
     ]
     return table(rows, ["Pick", "Cost proved", "Design"], _order_of_units(summary.system) if rows else "")
@@ -74,7 +80,12 @@ def given_table(summary: Summary, most: int) -> Table:
     ]
     note = f"The first {most} of {len(designs):,}. designs.csv has them all." if len(designs) > most else ""
     reasons = (f"{each.name} is infeasible: {in_short(each.reason)}." for each in designs[:most] if each.reason)
-    return table(rows, ["Design", "Feasible"], *reasons, note)
+    return table(rows, ["Design", "Feasible"], *reasons, *map(_what_to_change, designs[:most]), note)
+
+
+def _what_to_change(design: GivenDesign) -> str:
+    steps = listed(design.changes.split("; "), _MAX_STEPS, "; ")
+    return design.changes and f"{design.name} becomes the cheapest design found that is as good with this. {steps}."
 
 
 def in_short(reason: str) -> str:
@@ -101,47 +112,63 @@ def _gain(design: GivenDesign) -> str:
     return f"{reached} ({number(ratio, 2)} times the {words.failures})"
 
 
-def purchase_table(system: Outline, reasons: Reasons, most: int) -> Table:
+def purchase_table(pick: Design, reasons: Reasons, most: int) -> Table:
     """Show what to buy in short: at most so many lines, and the total."""
     dearest = sorted(reasons.bill, key=lambda line: -line.cost)[:most]
     lines = [line for line in reasons.bill if line in dearest]
     note = f"The {most} dearest of {len(reasons.bill):,} lines, and the total of all."
     shown = dict.fromkeys(line.subsystem for line in lines)
-    return _bill(system, reasons, shown, lines, note if len(reasons.bill) > most else "")
+    return _bill(pick, reasons, shown, lines, note if len(reasons.bill) > most else "")
 
 
-def bill_table(system: Outline, reasons: Reasons, most: int | None = None) -> Table:
+def plan_table(system: Outline, reasons: Reasons, most: int) -> Table:
+    """Show what to do with the owned units, and what to buy. Where there is no room, the dearest steps are shown."""
+    plan, costs = by_subsystem(reasons.changes), dict.fromkeys((each.name for each in system.subsystems), 0.0)
+    for line in reasons.bill:
+        costs[line.subsystem] += line.cost
+    shown, purchase = set(sorted(plan, key=lambda name: -costs[name])[:most]), system.in_currency("Purchase")
+    rows = [
+        {"Subsystem": name, "What to do": plan[name], purchase: money(costs[name])} for name in plan if name in shown
+    ]
+    if len(plan) > 1:
+        rows.append({"Subsystem": "Total", "What to do": "", purchase: money(sum(costs.values()))})
+    note = f"The {most} dearest of {len(plan):,} subsystems, and the total of all. summary.json has each."
+    return table(rows, ["Subsystem", "What to do"], note if len(plan) > most else "")
+
+
+def bill_table(pick: Design, reasons: Reasons, most: int | None = None) -> Table:
     """Show what to buy, with each subsystem's importance. With `most`, only so many of the most critical are shown."""
     shown, note = list(reasons.importance), ""
     if most is not None and len(shown) > most:
         note = f"The {most} most critical of {len(shown):,} subsystems, and the total of all. summary.json has each."
         shown = sorted(shown, key=lambda each: -each.criticality)[:most]
-    return _bill(system, reasons, {each.subsystem: each for each in shown}, reasons.bill, note)
+    return _bill(pick, reasons, {each.subsystem: each for each in shown}, reasons.bill, note)
 
 
 def _bill(
-    system: Outline, reasons: Reasons, shown: Mapping[str, Importance | None], bill: Sequence[BillLine], note: str
+    pick: Design, reasons: Reasons, shown: Mapping[str, Importance | None], bill: Sequence[BillLine], note: str
 ) -> Table:
-    lines: dict[str, list[BillLine]] = {}
+    system, lines = pick.system, dict[str, list[BillLine]]()
     for line in bill:
         lines.setdefault(line.subsystem, []).append(line)
     duties = {each.subsystem: each for each in reasons.duties}
     cost = system.in_currency("Purchase" if system.life_cycle else "Cost")
-    standby = any(duty.strategy != "active" for duty in reasons.duties)
+    trains = pick.trains()
+    standby = any(duty.strategy != "active" for duty in reasons.duties) or max(trains.values()) > 1
     tiers = any(line.discount_factor != 1 or line.discount_tier > 1 for line in reasons.bill)
     spreads_differ = len({line.spread for line in reasons.bill}) > 1
     rows = [
         {
             "Subsystem": "" if index else name,
-            "Count": str(line.count),
+            "Count": "" if duties[name].strategy == CAUSE else str(line.count),
             "Part": line.part or "",
-            "How it runs": _how_it_runs(duties[name], line.count) if standby and not index else "",
+            "How it runs": _how_it_runs(duties[name], line.count, trains.get(name, 1)) if standby and not index else "",
             f"Unit {system.measure}": _unit_reliability(line),
             "Spread": number(line.spread, 3) if spreads_differ else "",
             "Discount tier": f"{line.discount_tier} ({TIMES} {line.discount_factor:.3g})"
             if tiers and line.count
             else "",
-            cost: money(line.cost),
+            cost: "" if duties[name].strategy == CAUSE else money(line.cost),
             "Birnbaum": number(each.birnbaum, 4) if each and not index and system.measure.shows_birnbaum else "",
             "Criticality": percent(each.criticality) if each and not index else "",
         }
@@ -154,7 +181,9 @@ def _bill(
     return table(rows, ["Subsystem", "Part", "How it runs"], note)
 
 
-def _how_it_runs(duty: Duty, count: int) -> str:
+def _how_it_runs(duty: Duty, count: int, trains: int) -> str:
+    if trains > 1:
+        return f"{trains} trains, each with {_how_it_runs(duty, count // trains, 1)}"
     if duty.strategy in ("cold", "warm", "hybrid"):
         return f"{duty.running} running, {count - duty.running} {'warm' if duty.strategy == 'warm' else 'cold'} standby"
     return "all running" if duty.strategy == "active" else duty.strategy

@@ -16,6 +16,8 @@ _LIMITS = {
     r"pick\.(.+)": "the",
     r"system\.resources\.(.+)\.limit": "the limit on",
     r"system\.subsystems\.(.+)\.count\.max": "the highest count of",
+    r"system\.subsystems\.(.+)\.trains\.max": "the most trains of",
+    r"system\.subsystems\.(.+)\.parts\.\d+\.max_count": "the most units of a part of",
     r"system\.subsystems\.(.+)\.reliability\.max": "the highest unit reliability of",
 }
 
@@ -31,6 +33,10 @@ def headline(summary: Summary) -> str:
 def basis(system: Outline) -> list[str]:
     """Say what the figures mean, and what they take for granted."""
     sentences = []
+    kept = [f"the system's {counted(system.rules, 'rule')}"] if system.rules else []
+    kept += [] if system.max_purchase is None else [f"a purchase of at most {system.money(system.max_purchase)}"]
+    if kept:
+        sentences.append(f"Only the designs count that keep to {' and to '.join(kept)}.")
     if life := system.life_cycle:
         worth = f", at its present worth with {100 * life.interest:.4g}% interest" if life.interest else ""
         upkeep = f"{number(life.years)} years of {system.measure.words.running}"

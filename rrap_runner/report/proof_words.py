@@ -46,6 +46,15 @@ def verdict(design: Design) -> str:
     return "" if gap is None or gap == math.inf else f"within {share(gap)}" if gap else "optimal"
 
 
+def verdict_on_pick(summary: Summary, name: str) -> str:
+    """Say the same of a pick. A budget's may be the cheapest of its kind, and yet not the best within the budget."""
+    text, gap = verdict(summary.found[name]), _gap_of_pick(summary, name)
+    if name != "budget" or not text or gap == 0:
+        return text
+    bound = "not bounded" if gap is None or gap == math.inf else f"within {share(gap)}"
+    return f"{text}; {summary.system.measure.words.unreliability} {bound}"
+
+
 def of_run(result: RunResult) -> str:
     """Say what the proof has shown of a run's front."""
     proof, words, designs = result.summary.proof, result.summary.system.measure.words, result.front.designs

@@ -5,20 +5,21 @@ from collections.abc import Sequence
 
 from rich.console import Console
 
-from rrap_runner.analysis.explanation import BillLine
+from rrap_runner.analysis.changes import by_subsystem
 from rrap_runner.analysis.uncertainty import Credible
 from rrap_runner.arrays import evenly
-from rrap_runner.model.columns import NAME, VERDICTS, Cell, further_columns
+from rrap_runner.model.columns import CHANGES, NAME, VERDICTS, Cell, apart_from, further_columns
 from rrap_runner.model.structure.blocks import FaultTree
 from rrap_runner.report import markdown, pick_tables, pick_words, proof_words, stated
 from rrap_runner.report.cut_sets import cut_sets_csv, on_single_points
 from rrap_runner.report.html import Selectable, explorer, of_picks, page, room_for
 from rrap_runner.report.plot.files import chart_files
+from rrap_runner.report.rule_costs import on_rules
 from rrap_runner.report.run_charts import convergence_chart, front_chart, heights_of, plant_charts
 from rrap_runner.report.tables import heading, say, show
 from rrap_runner.results.csv_files import csv_bytes, rows_csv
 from rrap_runner.results.run import RunResult, bills_of, bills_of_rows, warnings_on_picks
-from rrap_runner.results.summary import FIGURES, Design, Summary
+from rrap_runner.results.summary import FIGURES, Design, Reasons, Summary
 from rrap_runner.solvers.front import Checkpoint, SolvedFront
 from rrap_runner.text import TIMES, counted, is_missing, listed, number, pick_name, printable
 
@@ -79,7 +80,10 @@ def _of_front(summary: Summary, knee: Design) -> str:
     return printable(f"{cost} buys {_reliability(knee)}. {meaning} {choose}")
 
 
-def _what_to_buy(bill: Sequence[BillLine]) -> str:
+def _what_to_buy(reasons: Reasons) -> str:
+    bill, plan = reasons.bill, by_subsystem(reasons.changes)
+    if plan:
+        return printable(f"{listed((f'{name}: {steps}' for name, steps in plan.items()), _NAMED, '; ')}.")
     if not 0 < len(bill) <= _NAMED:
         return f"It has {counted(sum(line.count for line in bill), 'unit')}."
     lines = [f"{line.count} {TIMES} {line.subsystem} {line.part or ''}".rstrip() for line in bill]
@@ -100,9 +104,9 @@ def show_run(console: Console, result: RunResult) -> None:
     elif asked:
         for name in asked:
             heading(console, f"{pick_words.pick_title(summary, name)}:")
-            bought = _what_to_buy(summary.reasons[name].bill), *pick_words.on_decisions(summary.found[name])
+            bought = _what_to_buy(summary.reasons[name]), *pick_words.on_decisions(summary.found[name])
             say(console, " ".join([*bought, *proof_words.of_pick(summary, name)]))
-            for line in on_single_points(summary.reasons[name]):
+            for line in *on_single_points(summary.reasons[name]), *on_rules(summary, name):
                 say(console, line)
     elif summary.front_size > 1:  # with the knee, as the answer and the warnings speak of it
         rows = [*map(result.design, evenly(summary.front_size, _DESIGNS)), summary.picks["knee"]]
@@ -129,10 +133,16 @@ def _show_single_points(console: Console, summary: Summary, asked: Sequence[str]
 def _show_pick(console: Console, summary: Summary, name: str) -> None:
     if name != "knee" and (proved := proof_words.of_pick(summary, name)):
         say(console, " ".join(proved))
-    if name != "knee" or summary.found[name].cost:  # a system that is only evaluated seldom has prices
-        show(console, pick_tables.purchase_table(summary.system, summary.reasons[name], _LINES))
+    if summary.reasons[name].changes:
+        show(console, pick_tables.plan_table(summary.system, summary.reasons[name], _LINES))
+    elif name != "knee" or summary.found[name].cost:  # a system that is only evaluated seldom has prices
+        show(console, pick_tables.purchase_table(summary.found[name], summary.reasons[name], _LINES))
     console.print()
-    for sentence in [*pick_words.pick_sentences(summary, name), *pick_words.to_pin_down(summary, name)]:
+    for sentence in (
+        *pick_words.pick_sentences(summary, name),
+        *on_rules(summary, name),
+        *pick_words.to_pin_down(summary, name),
+    ):
         say(console, sentence)
 
 
@@ -166,7 +176,11 @@ def metrics(summary: Summary) -> dict[str, float]:
         design = summary.found[pick]
         own: dict[str, float | None] = {key(name): design.figure(name) for name in logged}
         own["nines"] = abs(math.log10(design.unreliability)) if design.unreliability else None
-        own |= {"units": sum(reasons.counts), "mttf": reasons.mttf, "common_cause_share": reasons.common_cause_share}
+        own |= {
+            "units": sum(line.count for line in reasons.bill),
+            "mttf": reasons.mttf,
+            "common_cause_share": reasons.common_cause_share,
+        }
         own |= {f"credible_{key(name)}": x for name, x in zip(Credible._fields, reasons.credible or (), strict=False)}
         figures |= {f"picks.{pick}.{name}": value for name, value in own.items()}
     figures |= {f"picks.{pick}.nearest": miss.nearest for pick, miss in summary.out_of_reach.items()}
@@ -182,7 +196,9 @@ def given_columns(result: RunResult) -> dict[str, list[Cell]]:
     assert result.given is not None
     designs, key = result.summary.designs, result.summary.system.measure.key
     verdicts = {name: [design[name] for design in designs] for name in map(key, VERDICTS)}
-    return {NAME: [design.name for design in designs], **result.given.columns(), **verdicts}
+    changes = {apart_from(result.summary.system.resource_names, CHANGES): [design[CHANGES] for design in designs]}
+    names: list[Cell] = [design.name for design in designs]
+    return {NAME: names, **result.given.columns(), **verdicts, **result.given.last_columns(), **changes}
 
 
 def data_files(result: RunResult) -> dict[str, bytes]:
@@ -222,7 +238,7 @@ def report_files(result: RunResult, command: str) -> dict[str, bytes]:
     if result.given:
         shown = result.given.take(range(min(len(result.given), _MAX_GIVEN, room)))
         for row, (given, bill) in enumerate(zip(summary.designs, bills_of(shown), strict=False)):
-            design = Design(summary.system, shown.row(row))
+            design = Design(summary.system, shown.row(row) | shown.last_cells(row))
             entries.append(Selectable("Given", given.name, design, bill, given.reason, marked=True))
     note = f"{room:,} of the {len(designs):,} designs can be selected. front.csv has them all."
     chart = front_chart(result).for_page()

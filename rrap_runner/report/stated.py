@@ -23,6 +23,7 @@ from rrap_runner.text import TIMES, chance, counted, listed, money, number, prin
 
 _IN_BRIEF, _FEW = 16, 6
 _MOST_LINES = 200
+_NO_PART = Part("", 0.0, 0.0)
 _LEVELS = 50  # of demand
 _GROWTHS = {
     "square": "n units use n squared times the stated amount",
@@ -75,10 +76,18 @@ def _of_system(system: System) -> Assumptions:
     outline = Outline.of(system)
     mission, has_unit = outline.time(system.mission_time), bool(system.time_unit)
     on_measure = system.measure.assumptions(system.subsystems, mission, has_time_unit=has_unit)
-    sentences = [*basis(outline), *on_measure, *_demand(system), _dependence(system), *_limits(system)]
-    rows = [_of_subsystem(each, system.measure.reads) for each in system.subsystems]
-    subsystems = _first(rows, ["Subsystem", "Spares", "Own discount", "Decisions"], "subsystems")
-    tables = [subsystems, *_parts_tables(system, outline), _fuzzy_table(system, outline)]
+    sentences = [*basis(outline), *on_measure, *_demand(system), *_dependence(system), *_limits(system)]
+    rows = [_of_subsystem(each, system.measure.reads) for each in system.equipment]
+    subsystems = _first(rows, ["Subsystem", "Arrangements", "Spares", "Own discount", "Decisions"], "subsystems")
+    tables = [
+        subsystems,
+        *_parts_tables(system, outline),
+        _causes_table(system, outline),
+        _fuzzy_table(system, outline),
+    ]
+    tables.append(
+        _first([{"Rule": each.key, "It says": each.says} for each in system.rules], ["Rule", "It says"], "rules")
+    )
     return Assumptions(printable(system.name), list(map(printable, sentences)), tables)
 
 
@@ -92,11 +101,31 @@ def _demand(system: System) -> Iterator[str]:
         yield f"The demand is {listed(levels, _LEVELS)}. {rule}"
 
 
-def _dependence(system: System) -> str:
-    if not any(each.beta for each in system.subsystems):
-        return "There is no common cause: all units fail independently."
-    meaning = "A subsystem's common cause is the share of a unit's failures that strikes all its units at once."
-    return f"{meaning} Subsystems fail independently of each other."
+def _dependence(system: System) -> Iterator[str]:
+    if has_own := any(each.beta for each in system.subsystems):
+        yield "A subsystem's common cause is the share of a unit's failures that strikes all its units at once."
+    if system.shared_causes:
+        yield (
+            "A cause across subsystems stops those that it strikes. A beta is its share of their failures, "
+            "and a figure of its own comes on top of theirs."
+        )
+    elif has_own:
+        yield "Subsystems fail independently of each other."
+    else:
+        yield "There is no common cause: all units fail independently."
+
+
+def _causes_table(system: System, outline: Outline) -> Table:
+    blocks = {each.name: each.parts[0] for each in system.subsystems if each.is_cause}
+    rows = [
+        {"Common cause": name, "Strikes": listed(members), "Beta": number(beta)}
+        | {
+            label: text if beta is None else ""
+            for label, text in _failures(system, outline, blocks.get(name, _NO_PART)).items()
+        }
+        for name, members, beta in system.shared_causes
+    ]
+    return _first(rows, ["Common cause", "Strikes", "Life"], "causes")
 
 
 def _limits(system: System) -> Iterator[str]:
@@ -154,7 +183,12 @@ def _of_subsystem(subsystem: Subsystem, reads: Container[str]) -> dict[str, str]
     return {
         "Subsystem": subsystem.name,
         "Units": units,
-        "Needed": "" if by_capacity else str(subsystem.needed),
+        "Needed": "" if by_capacity or subsystem.arrangements else str(subsystem.needed),
+        "Trains": ""
+        if subsystem.arrangements
+        else " to ".join(map(str, dict.fromkeys((*subsystem.trains[:1], *subsystem.trains[-1:])))),
+        "Arrangements": listed(subsystem.arrangements, _FEW, " or "),
+        "Duty cycle": number(duty) if (duty := subsystem.kinds[0].duty_cycle) < 1 else "",
         "Spares": kind if most > subsystem.needed else "",
         "Switch works": number(spares.switch if spares and "switch" in reads else None),
         "Dormancy": number(spares.dormancy or None if spares else None),
@@ -171,14 +205,14 @@ def _of_subsystem(subsystem: Subsystem, reads: Container[str]) -> dict[str, str]
 
 def _parts_tables(system: System, outline: Outline) -> Iterator[Table]:
     """Yield a table of how the parts fail, and one of what they take. As one they would not fit on a page."""
-    kinds = [(each, kind) for each in system.subsystems for kind in list[Component | Part](each.kinds)]
+    kinds = [(each, kind) for each in system.equipment for kind in list[Component | Part](each.kinds)]
     for figures in _failures, _amounts:
         rows = [
             {"Subsystem": each.name, "Part": "" if isinstance(kind, Component) else kind.name}
             | figures(system, outline, kind)
             for each, kind in kinds
         ]
-        shown = _first(rows, ["Subsystem", "Part", "Life", "States (capacity: chance)"], "parts")
+        shown = _first(rows, ["Subsystem", "Part", "Life", "States (capacity: chance)", "Tags"], "parts")
         if set(shown.header) - {"Subsystem", "Part"}:
             yield shown
 
@@ -209,7 +243,10 @@ def _amounts(system: System, outline: Outline, kind: Component | Part) -> dict[s
     cells = {with_unit("Price", system.currency): money(kind.price) if isinstance(kind, Part) else ""}
     cells |= {name: number(law.get(name)) for name in ("Alpha", "Beta")}
     cells |= _service(outline, kind, of_money=True)
-    return cells | {with_unit(f"Uses {each.name}", each.unit): number(used) for each, used in uses}
+    cells |= {with_unit(f"Uses {each.name}", each.unit): number(used) for each, used in uses}
+    part = kind if isinstance(kind, Part) else _NO_PART
+    cells |= {"Owned": str(part.owned or ""), "At most": number(part.max_count)}
+    return cells | {"Tags": listed((f"{name}: {value}" for name, value in part.tags), _FEW)}
 
 
 def _service(outline: Outline, kind: Component | Part, *, of_money: bool) -> dict[str, str]:
@@ -227,7 +264,8 @@ def _service(outline: Outline, kind: Component | Part, *, of_money: bool) -> dic
 
 def _fuzzy_table(system: System, outline: Outline) -> Table:
     rows = []
-    for subsystem, part in ((each, part) for each in system.subsystems for part in each.parts):
+    stated = (each for each in system.subsystems if not each.is_cause or each.own_share == 1)
+    for subsystem, part in ((each, part) for each in stated for part in each.parts):
         for figure in filter(None, part.fuzzy):
             a, b, c, d = figure.stated
             likely = "" if a == b and c == d else " to ".join(dict.fromkeys(number(x, 10) for x in (b, c)))
@@ -243,7 +281,7 @@ def show_check(console: Console, system: System) -> None:
         show(console, meanings_table(readout))
         show(console, left_out_table(readout))
         console.print()
-    say(console, f"{system.name}: {system.measure} of {counted(len(system.subsystems), 'subsystem')}", "bold")
+    say(console, f"{system.name}: {system.measure} of {counted(len(system.equipment), 'subsystem')}", "bold")
     stated = _of_system(system)
     for sentence in stated.sentences:
         say(console, sentence)

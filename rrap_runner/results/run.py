@@ -8,15 +8,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from rrap_runner.analysis import changes
 from rrap_runner.analysis.cut_sets import counts_by_order, single_points_of_failure
 from rrap_runner.analysis.explanation import USUAL_BETA, BillLine, Importance, bills_of_materials
 from rrap_runner.analysis.goal_solver import Gain, gains
 from rrap_runner.analysis.lifetime import Lifetime
 from rrap_runner.analysis.picks import Pick, Picks
+from rrap_runner.analysis.rule_costs import RuleCost
 from rrap_runner.analysis.uncertainty import Credible, Cut, Uncertain
-from rrap_runner.model.columns import NAME, OBJECTIVES, Cell, further_columns
+from rrap_runner.model.columns import CHANGES, NAME, OBJECTIVES, Cell, further_columns
 from rrap_runner.model.evaluation import Evaluation, evaluate, split_costs
 from rrap_runner.model.problem import Problem
+from rrap_runner.model.system import LATER_COSTS
+from rrap_runner.model.tolerance import within
 from rrap_runner.proof.front import Proof
 from rrap_runner.proof.question import Stop
 from rrap_runner.readers.designs import designs_from_rows
@@ -85,16 +89,22 @@ def explain(
 
 
 def _compared(system: Outline, given: Evaluation, names: Sequence[str], best: Sequence[Gain]) -> Iterator[GivenDesign]:
-    measure, columns = system.measure, given.columns()
-    keys = *map(measure.key, OBJECTIVES), *further_columns(measure, system.life_cycle)
+    measure, last = system.measure, given.last_columns()
+    columns = given.columns() | last
+    keys = *map(measure.key, OBJECTIVES), *further_columns(measure, system.life_cycle), *last
     for row, (name, reason, gain) in enumerate(zip(names, given.reasons, best, strict=True)):
-        cost, failure = (math.nan if each is None else each for each in gain)
+        cost = float(gain.cheapest.cost[0]) if gain.cheapest else math.nan
+        failure = math.nan if gain.unreliability is None else gain.unreliability
+        steps = {}
+        if gain.cheapest and (reason or not within(given.cost[[row]], cost)[0]):
+            steps = changes.by_subsystem(list(changes.between(given.take([row]), gain.cheapest)))
         verdicts: dict[str, Cell] = {
             "feasible": not reason,
             "reason": reason,
             measure.keys.saving_at_equal_reliability: float(given.cost[row]) - cost,
             "gain_at_equal_cost": float(given.unreliability[row]) - failure,
             measure.keys.unreliability_at_equal_cost: failure,
+            CHANGES: "; ".join(f"{subsystem}: {words}" for subsystem, words in steps.items()),
         }
         yield GivenDesign(system, {NAME: name} | {key: columns[key][row] for key in keys} | verdicts)
 
@@ -131,6 +141,8 @@ def _reasons(pick: Pick, system: Outline, credibility: float | None) -> Reasons:
         mttf=pick.lifetime.mttf if pick.lifetime else None,
         single_points_of_failure=pick.single_points_of_failure,
         cut_sets=pick.cut_sets,
+        changes=pick.changes,
+        rules=tuple(map(RuleCost._make, pick.rules)),
     )
 
 
@@ -149,6 +161,8 @@ def warnings_on_picks(summary: Summary) -> Iterator[str]:
         nine = f"each further nine, which leaves a tenth of the {system.measure.words.failures}"
         cost = system.money(float(f"{summary.cost_of_a_nine:.3g}"))
         yield f"This front has no bend: {nine}, costs about {cost}, for as long as count.max allows more units."
+    if summary.asked.budget is not None and system.pays_later and system.max_purchase is None:
+        yield f"pick.budget {LATER_COSTS}"
     yield from warning_on_common_cause(summary)
     if summary.asked.credibility and summary.reasons and not any(each.membership for each in summary.reasons.values()):
         yield "No figure is fuzzy, so every credibility gives the same picks. Set fuzzy.I, or give parts their ranges."
@@ -169,9 +183,12 @@ def warning_on_common_cause(summary: Summary) -> Iterator[str]:
 
 
 class Bill(NamedTuple):
-    """Tells what a design costs, in all and by line. A line comes with the MTBF to order its units by, if any."""
+    """Tells what a design costs, in all and by line.
 
-    lines: list[tuple[BillLine, float | None]]
+    A line comes with the MTBF to order its units by, if any, and with how many of its part are owned.
+    """
+
+    lines: list[tuple[BillLine, float | None, int]]
     purchase: float
     running: float
     repairs: float
@@ -181,6 +198,7 @@ class Bill(NamedTuple):
 def bills_of(designs: Evaluation) -> Iterator[Bill]:
     costs, system = split_costs(designs), designs.problem.system
     mttrs = {each.name: each.component.service.mttr for each in system.subsystems if each.component}
+    owned = {(each.name, part.name): part.owned for each in system.subsystems for part in each.parts}
 
     @cache
     def mtbf(line: BillLine) -> float | None:
@@ -191,7 +209,8 @@ def bills_of(designs: Evaluation) -> Iterator[Bill]:
     single_points = single_points_of_failure(designs)
     for row, lines in enumerate(bills_of_materials(designs, costs.purchase)):
         purchase, running, repairs = (float(each[:, row].sum()) for each in costs)
-        yield Bill([(line, mtbf(line)) for line in lines], purchase, running, repairs, single_points[row])
+        known = [(line, mtbf(line), owned.get((line.subsystem, line.part or ""), 0)) for line in lines]
+        yield Bill(known, purchase, running, repairs, single_points[row])
 
 
 def bills_of_rows(problem: Problem, rows: Sequence[Design]) -> Iterator[Bill]:

@@ -12,15 +12,32 @@ from functools import cache, cached_property
 from itertools import repeat
 from typing import Any, NamedTuple, cast, get_args, get_origin, get_type_hints
 
+from rrap_runner.analysis.changes import Change
 from rrap_runner.analysis.cut_sets import LikelyCutSet
 from rrap_runner.analysis.explanation import BillLine, Duty, Importance
 from rrap_runner.analysis.out_of_reach import OutOfReach
+from rrap_runner.analysis.rule_costs import RuleCost
 from rrap_runner.analysis.uncertainty import Credible, Cut, Uncertain
-from rrap_runner.model.columns import COUNT, DECIDED, LIFE_CYCLE_COST, NAME, OBJECTIVES, PART, Cell, R, bound_column
+from rrap_runner.model.columns import (
+    CHANGES,
+    COUNT,
+    DECIDED,
+    LIFE_CYCLE_COST,
+    NAME,
+    OBJECTIVES,
+    PART,
+    PURCHASE,
+    Cell,
+    R,
+    apart_from,
+    bound_column,
+)
 from rrap_runner.model.decisions import DECISIONS
+from rrap_runner.model.decisions.trains import Trains
 from rrap_runner.model.measures import DEFAULT_MEASURE, MEASURES
 from rrap_runner.model.measures.protocol import Keys, Measure
 from rrap_runner.model.parameters import parameters_of
+from rrap_runner.model.rules.limits import MAX_PURCHASE
 from rrap_runner.model.structure.blocks import FaultTree, Gate, Paths, Vote
 from rrap_runner.model.structure.diagram import Structure
 from rrap_runner.model.structure.network import Link, Network
@@ -72,18 +89,22 @@ class Outline:
     resources: tuple[ResourceOutline, ...]
     subsystems: tuple[SubsystemOutline, ...]
     structure: Structure  # a Vote, Paths, a Network or a FaultTree
+    max_purchase: float | None = _if_stated()
+    pays_later: bool = _if_stated(False)  # the cost has running costs or repairs in it
+    rules: int = _if_stated(0)  # how many there are, beside `max_purchase`
 
     @classmethod
     def of(cls, system: System) -> "Outline":
         subsystems = (
             SubsystemOutline(s.name, s.needed, s.redundancy.name, tuple(p.name for p in s.parts if s.mixing))
-            for s in system.subsystems
+            for s in system.equipment
         )
         stated: dict[str, Any] = {each.name: getattr(system, each.name) for each in fields(cls)} | {
             "min_reliability": system.min_reliability or None,
             "resources": tuple(ResourceOutline(each.name, each.limit, each.unit) for each in system.resources),
             "subsystems": tuple(subsystems),
             "structure": _structure(system.structure.outline()),
+            "rules": sum(rule.key != MAX_PURCHASE for rule in system.rules),
         }
         return cls(**stated)
 
@@ -115,24 +136,35 @@ class Outline:
         return f"{number(value)} {unit.removesuffix('s') if value == 1 and len(unit) > 2 else unit}"
 
     def within_window(self) -> str:
-        """Name the ends of the window that the system states, for a claim that holds only between them."""
-        ends = {"max_cost": self.max_cost, self.measure.keys.min_reliability: self.min_reliability}
-        stated = " and ".join(f"system.{key}={value:.15g}" for key, value in ends.items() if value)
+        """Name the ends of the window and the capital budget, for a claim that holds only within them."""
+        max_cost = None if self.max_cost == self.max_purchase else self.max_cost  # which may have been made of it
+        ends = {"max_cost": max_cost or None, self.measure.keys.min_reliability: self.min_reliability}
+        ends["max_purchase"] = self.max_purchase
+        stated = " and ".join(f"system.{key}={value:.15g}" for key, value in ends.items() if value is not None)
         return stated and f" within {stated}"
 
     def unit_lists(self, columns: Mapping[str, Sequence[Cell]]) -> list[tuple[str, ...]]:
-        """Return the counts and parts of each subsystem in words, for each design of these columns."""
+        """Return each subsystem's counts, parts and arrangement in words, for each design of these columns."""
 
-        def in_words(subsystem: SubsystemOutline) -> list[str]:
-            counts = zip(*(columns[key] for key in subsystem.count_columns()), strict=True)
-            part = PART.of(subsystem.name)
-            if not subsystem.mixes and (part not in columns or part in self.resource_names):
-                return [str(count) for (count,) in counts]
-            parts = repeat(subsystem.mixes) if subsystem.mixes else zip(columns[part], strict=True)
-            pairs = (zip(*each, strict=True) for each in zip(counts, parts, strict=False))
-            return [" + ".join(f"{n} {TIMES} {name}" for n, name in mix if n) or "0" for mix in pairs]
+        def arranged(subsystem: SubsystemOutline) -> list[str]:
+            texts = self.units_in_words(subsystem, columns)
+            for name in (name for name, decision in DECISIONS.items() if decision.arranges):
+                if (key := DECIDED[name].of(subsystem.name)) in columns and key not in self.resource_names:
+                    words = (DECISIONS[name].describe(float(value), True) for value in columns[key])
+                    texts = [text if text == "0" else text + more for text, more in zip(texts, words, strict=True)]
+            return texts
 
-        return list(zip(*map(in_words, self.subsystems), strict=True))
+        return list(zip(*map(arranged, self.subsystems), strict=True))
+
+    def units_in_words(self, subsystem: SubsystemOutline, columns: Mapping[str, Sequence[Cell]]) -> list[str]:
+        """Return the counts and parts of one subsystem's train, for each design of these columns."""
+        counts = zip(*(columns[key] for key in subsystem.count_columns()), strict=True)
+        part = PART.of(subsystem.name)
+        if not subsystem.mixes and (part not in columns or part in self.resource_names):
+            return [str(count) for (count,) in counts]
+        parts = repeat(subsystem.mixes) if subsystem.mixes else zip(columns[part], strict=True)
+        pairs = (zip(*each, strict=True) for each in zip(counts, parts, strict=False))
+        return [" + ".join(f"{n} {TIMES} {name}" for n, name in mix if n) or "0" for mix in pairs]
 
 
 class Design(Mapping[str, Cell]):
@@ -155,6 +187,10 @@ class Design(Mapping[str, Cell]):
         return self.figure(bound_column(self.system.resource_names))
 
     @property
+    def purchase(self) -> float:
+        return self.figure(apart_from(self.system.resource_names, PURCHASE))
+
+    @property
     def reliability_text(self) -> str:
         return chance(self.reliability, self.unreliability)
 
@@ -168,14 +204,20 @@ class Design(Mapping[str, Cell]):
     def counts(self) -> list[int]:
         return [sum(int(self[key]) for key in each.count_columns()) for each in self.system.subsystems]
 
+    def trains(self) -> dict[str, int]:
+        """Return each subsystem's number of trains. One that is left out may have 0."""
+        own = {key: cell for key, cell in self.items() if key not in self.system.resource_names}
+        return {each.name: int(own.get(DECIDED[Trains.name].of(each.name), 1)) for each in self.system.subsystems}
+
     def unit_list(self) -> tuple[str, ...]:
         return self.system.unit_lists({key: [cell] for key, cell in self.items()})[0]
 
     def choices(self) -> list[str]:
         """Return each subsystem's units in words, with any searched reliability and its decisions."""
         own = {key: cell for key, cell in self.items() if key not in self.system.resource_names}
-        texts = []
-        for subsystem, count, text in zip(self.system.subsystems, self.counts(), self.unit_list(), strict=True):
+        texts, columns = [], {key: [cell] for key, cell in self.items()}
+        for subsystem, count in zip(self.system.subsystems, self.counts(), strict=True):
+            (text,) = self.system.units_in_words(subsystem, columns)
             if R.of(subsystem.name) in own:
                 text += f" {TIMES} {chance(float(own[R.of(subsystem.name)]))}"
             elif text == str(count):  # a plain block
@@ -215,6 +257,7 @@ class GivenDesign(Design):
         self.name, self.reason = str(self[NAME]), str(self["reason"])  # why it is infeasible, or ""
         self.saving = self.figure("saving_at_equal_reliability")
         self.unreliability_at_equal_cost = self.figure("unreliability_at_equal_cost")
+        self.changes = str(self.get(CHANGES, ""))  # that lead to the design which gives the saving
 
 
 class ProofSummary(NamedTuple):
@@ -272,6 +315,8 @@ class Reasons:
     mttf: float | None = _if_stated()  # not finite if it may last for ever
     single_points_of_failure: tuple[str, ...] = ()
     cut_sets: tuple[LikelyCutSet, ...] | None = None  # the likeliest
+    changes: tuple[Change, ...] = ()  # from the owned units
+    rules: tuple[RuleCost, ...] = ()
 
 
 @dataclass(frozen=True)

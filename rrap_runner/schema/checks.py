@@ -16,8 +16,7 @@ from rrap_runner.model.redundancy.protocol import MAX_SPARES
 from rrap_runner.model.structure.diagram import members, modules_in
 from rrap_runner.model.structure.splitting import refined
 from rrap_runner.model.subsystem import Component, Part, Subsystem
-from rrap_runner.model.system import System
-from rrap_runner.schema.common_causes import waits_with_gamma_life
+from rrap_runner.model.system import LATER_COSTS, System
 from rrap_runner.schema.part import PartSchema
 from rrap_runner.schema.plausibility import implausible_figures
 from rrap_runner.schema.system import SystemSchema
@@ -29,7 +28,6 @@ from rrap_runner.values.time_units import is_by_length
 _NAMED = 4  # subsystems in a note
 _SHORT = 1 - 1e-9  # an output below this share of a demand falls short of it
 _AS_ONE = "state them as the units of one subsystem, with mixing: true if they are unlike"
-LATER_COSTS = "covers running costs and repairs too. To limit only what is bought, set system.max_purchase."
 _LEAST_EXPONENT = 0.5  # of a cost law in use. A beta factor is below it.
 
 
@@ -57,7 +55,7 @@ def _clashes(subsystem: Subsystem, *, multi_state: bool) -> Iterator[str]:
             yield "a common cause of a part with states is not defined. Give this subsystem common_cause: 0."
         if subsystem.parts[0].duty_cycle < 1:
             yield "a duty_cycle of a part with states is not defined. Remove it."
-    if subsystem.has_trains and subsystem.beta and (subsystem.mixing or waits_with_gamma_life(subsystem)):
+    if subsystem.has_trains and subsystem.beta and (subsystem.mixing or subsystem.waits_with_gamma_life):
         feature = "mixing" if subsystem.mixing else "standby of a gamma life"
         yield f"a common cause across trains is not defined with {feature}. Give this subsystem common_cause: 0."
     if multi_state and (needed := max((x.needed for x in subsystem.arrangements), default=subsystem.needed)) > 1:

@@ -12,7 +12,6 @@ from typing import ClassVar, Self
 
 from pydantic import ValidationInfo, model_validator
 
-from rrap_runner.model.lives import Gamma
 from rrap_runner.model.structure.struck import Struck
 from rrap_runner.model.subsystem import Part, Service, Subsystem
 from rrap_runner.model.system import SharedCause, System
@@ -131,13 +130,7 @@ def _clashes(members: Sequence[Subsystem], beta: float) -> Iterator[str]:
         yield f"a beta across subsystems takes catalogue parts, but {names} is searched. {instead}"
     if names := listed(shown(each.name) for each in members if any(part.states for part in each.parts)):
         yield f"a beta is not defined for the parts with states of {names}. {instead}"
-    if names := listed(shown(each.name) for each in members if waits_with_gamma_life(each)):
+    if names := listed(shown(each.name) for each in members if each.waits_with_gamma_life):
         yield f"a beta across subsystems is not defined for the standby of a gamma life in {names}. {instead}"
     if names := listed(shown(each.name) for each in members if each.own_share - beta < 1e-9):
         yield f"with its beta of {beta:g}, those of {names} add up to 1 or more. Lower them."
-
-
-def waits_with_gamma_life(subsystem: Subsystem) -> bool:
-    """A share of a gamma life's hazard is no gamma life, and a spare's wait depends on more than its reliability."""
-    lives = (part.life for part in subsystem.parts)
-    return not subsystem.redundancy.independent and any(isinstance(x, Gamma) and x.shape != 1 for x in lives)

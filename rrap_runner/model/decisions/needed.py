@@ -15,6 +15,7 @@ from rrap_runner.model.subsystem import Subsystem
 class Needed(Decision):
     name: ClassVar = "needed"
     allowed: ClassVar = Whole()
+    arranges: ClassVar = True
 
     def applies_to(self, subsystem: Subsystem) -> bool:
         return any(each.needed != subsystem.needed for each in subsystem.arrangements)
@@ -25,4 +26,4 @@ class Needed(Decision):
 
     @classmethod
     def describe(cls, value: float, has_spares: bool) -> str:
-        return f", {value:g} needed"
+        return f" ({value:g} needed)"

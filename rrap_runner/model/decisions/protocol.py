@@ -32,6 +32,7 @@ class Decision(Protocol):
 
     name: ClassVar[str]
     allowed: ClassVar[Allowed]  # the numbers that a cell of its column may hold
+    arranges: ClassVar[bool] = False  # a count means little without it, so even the shortest list of units has it
 
     def offered(self, context: Context, subsystem: Subsystem, units: Ints) -> Floats:
         """Return its values as [option, value], for `units` [option, part]. An option with fewer repeats one."""

@@ -20,6 +20,7 @@ from rrap_runner.model.subsystem import Subsystem
 class Trains(Decision):
     name: ClassVar = "trains"
     allowed: ClassVar = Whole(least=0)
+    arranges: ClassVar = True
 
     def applies_to(self, subsystem: Subsystem) -> bool:
         return bool(subsystem.trains)

@@ -8,7 +8,7 @@ import numpy as np
 
 from rrap_runner.analysis.explanation import BillLine
 from rrap_runner.arrays import Floats
-from rrap_runner.report import cut_sets, pick_tables, pick_words, proof_words, stated
+from rrap_runner.report import cut_sets, pick_tables, pick_words, proof_words, rule_costs, stated
 from rrap_runner.report.diagram.drawing import NODE_HEIGHT
 from rrap_runner.report.diagram.system import LINE, LabelledDiagram, diagram
 from rrap_runner.report.pick_tables import count_list, figures, further_figures, in_short
@@ -44,6 +44,7 @@ def _templates() -> Any:
     templates.globals |= {"version": __version__, "style": style, "LINE": LINE, "NODE": NODE_HEIGHT, "stated": stated}
     templates.globals |= {"pick_tables": pick_tables, "pick_words": pick_words, "proof_words": proof_words}
     templates.globals |= {"membership_charts": membership_charts, "pick_name": pick_name, "cut_sets": cut_sets}
+    templates.globals["rule_costs"] = rule_costs
     templates.filters |= {"svg": svg, "printable": printable, "number": number}
     templates.filters["px"] = lambda value: f"{round(value, 1):g}"
     return templates
@@ -138,12 +139,14 @@ def explorer(chart: Chart, heights: Heights, entries: Sequence[Selectable], note
     return Explorer(chart, diagrams, designs, list(lines), note)
 
 
-def _line_text(line: BillLine, mtbf: float | None, measure: str) -> tuple[str, str, str]:
+def _line_text(line: BillLine, mtbf: float | None, owned: int, measure: str) -> tuple[str, str, str]:
     """Return the subsystem, what is bought at what price, and the cost."""
     kind = line.part or "unit"
     if line.part is None:
         kind = f"MTBF {number(mtbf, 4)} h" if mtbf else f"{measure} {chance(line.reliability)}"
     price = f" at {money(line.cost / line.count)}" if line.count > 1 and line.cost > 0 else ""
+    if owned:
+        price = ", owned" if owned >= line.count else f", {owned} of them owned"
     return printable(line.subsystem), printable(f"{line.count} {TIMES} {kind}{price}"), money(line.cost)
 
 
