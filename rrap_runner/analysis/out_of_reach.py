@@ -184,7 +184,8 @@ def _most_relieved(design: Evaluation, relieved: Evaluation) -> str:
 
 def _limits(design: Evaluation, *, also: bool) -> str:
     """Name the subsystems that matter most, and the limits that bind in them."""
-    subsystems, criticality = design.problem.system.subsystems, break_down(design, 0).criticality
+    subsystems = design.problem.system.equipment
+    criticality = break_down(design, 0).criticality[: len(subsystems)]
     order = np.argsort(-criticality, kind="stable")[:_NAMED]
     weakest = [subsystems[at].name for at in order if criticality[at] >= _MATTERS * criticality[order[0]]]
     usages = explanation.resource_usage(design)

@@ -61,7 +61,7 @@ def _form_of(problem: Problem) -> object:
     """Return a value that is equal for problems whose designs make sense in each other."""
     return problem.shape.sells_spreads, [
         (each.name, [part.name for part in each.parts], [d.name for d in decisions_of(each)])
-        for each in problem.system.subsystems
+        for each in problem.system.equipment
     ]
 
 
@@ -88,7 +88,9 @@ def _carried_over(problem: Problem, designs: Designs) -> Designs:
         values = {d.name: d.carried_over(context, subsystem, decided[d.name]) for d in decisions_of(subsystem)}
         return given.with_values(**values)
 
-    return tuple(map(kept, problem.system.subsystems, designs))
+    # Cases may differ in the blocks that stand for common causes. Each has one unit in every design.
+    equipment, one = problem.system.equipment, Allocation.of(np.ones((len(designs[0].r), 1), dtype=np.int64))
+    return (*map(kept, equipment, designs), *[one] * (len(problem.system.subsystems) - len(equipment)))
 
 
 def _within_ranges(problem: Problem, designs: Designs) -> Designs:
@@ -264,7 +266,9 @@ def _solve_for(solver: GoalSolver, goals: Sequence[Goal]) -> CaseDesigns:
         found += [each for each in shortlist.candidates if each is not rows]
         if shortlist.ruled_out:
             ruled_out.add(goal)
-    return CaseDesigns(_pooled([each.designs for each in found]), bounds, ruled_out, _form_of(solver.front.problem))
+    problem = solver.front.problem
+    pool = _pooled([each.designs[: len(problem.system.equipment)] for each in found])
+    return CaseDesigns(pool, bounds, ruled_out, _form_of(problem))
 
 
 def _joint_proofs(solver: GoalSolver, goals: Sequence[Goal]) -> Iterator[tuple[dict[Goal, Question], list[Evaluation]]]:

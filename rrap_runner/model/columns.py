@@ -58,7 +58,7 @@ def further_columns(measure: Measure, life_cycle: LifeCycle | None) -> list[str]
 
 def decision_columns(subsystem: Subsystem) -> dict[str, Decision]:
     """Return the decisions that a design states for this subsystem, by their columns."""
-    decisions = (each for each in decisions_of(subsystem) if each.has_column(subsystem))
+    decisions = (each for each in decisions_of(subsystem) if each.has_column(subsystem) and not subsystem.is_cause)
     return {DECIDED[each.name].of(subsystem.name): each for each in decisions}
 
 

@@ -200,10 +200,8 @@ class MenuBuilder:
             return np.zeros((len(options.units), len(self.positions)))
         hourly = self.figure(replace(subsystem, draws=()), options, methodcaller("repair_costs"), -self.positions)
         total = self.scenarios.by_corner(hourly)
-        if subsystem.own_share < 1:  # a cause across subsystems takes one repair of each part that it strikes
-            unit_of = self.unit_of(
-                replace(subsystem, own_share=1 - subsystem.own_share), self.spread_of(subsystem), -self.positions
-            )
+        for beta in subsystem.shared_betas:  # a cause across subsystems takes one repair of each part that it strikes
+            unit_of = self.unit_of(replace(subsystem, own_share=beta), self.spread_of(subsystem), -self.positions)
             costs = [unit.chance * unit.cost_while_repaired for unit in map(unit_of, subsystem.parts)]
             total += np.einsum("ok,kc->oc", options.units > 0, np.array(costs))
         return self.hours * total

@@ -167,6 +167,7 @@ class Subsystem:
     arrangements: tuple[Arrangement, ...] = ()  # if there are any, no other is allowed
     is_cause: bool = False  # it is no equipment, but stands for a common cause across subsystems
     own_share: float = 1.0  # of a unit's exposure, that such causes leave to this subsystem
+    shared_betas: tuple[float, ...] = ()  # the shares that they take
     draws: tuple[tuple[int, float], ...] = ()  # the number and the beta of each draw that can strike its parts
 
     @property

@@ -85,7 +85,7 @@ def given_table(summary: Summary, most: int) -> Table:
 
 def _what_to_change(design: GivenDesign) -> str:
     steps = listed(design.changes.split("; "), _MAX_STEPS, "; ")
-    return design.changes and f"{design.name} becomes the cheapest design found that is as good with this. {steps}."
+    return design.changes and f"The saving on {design.name} takes these changes. {steps}."
 
 
 def in_short(reason: str) -> str:
@@ -183,7 +183,7 @@ def _bill(
 
 def _how_it_runs(duty: Duty, count: int, trains: int) -> str:
     if trains > 1:
-        return f"{trains} trains, each with {_how_it_runs(duty, count // trains, 1)}"
+        return f"{trains} trains, in each {_how_it_runs(duty, count // trains, 1)}"
     if duty.strategy in ("cold", "warm", "hybrid"):
         return f"{duty.running} running, {count - duty.running} {'warm' if duty.strategy == 'warm' else 'cold'} standby"
     return "all running" if duty.strategy == "active" else duty.strategy

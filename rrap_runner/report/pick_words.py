@@ -33,10 +33,10 @@ def headline(summary: Summary) -> str:
 def basis(system: Outline) -> list[str]:
     """Say what the figures mean, and what they take for granted."""
     sentences = []
-    kept = [f"the system's {counted(system.rules, 'rule')}"] if system.rules else []
+    kept = [f"the {system.rules:,} rules" if system.rules > 1 else "the rule"] if system.rules else []
     kept += [] if system.max_purchase is None else [f"a purchase of at most {system.money(system.max_purchase)}"]
     if kept:
-        sentences.append(f"Only the designs count that keep to {' and to '.join(kept)}.")
+        sentences.append(f"Every design has to keep to {' and to '.join(kept)}.")
     if life := system.life_cycle:
         worth = f", at its present worth with {100 * life.interest:.4g}% interest" if life.interest else ""
         upkeep = f"{number(life.years)} years of {system.measure.words.running}"

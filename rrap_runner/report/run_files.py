@@ -97,6 +97,9 @@ def show_run(console: Console, result: RunResult) -> None:
     for line in answers(summary):
         say(console, line, "bold")
     if summary.designs:
+        for name in asked:
+            plan = pick_tables.plan_table(summary.system, summary.reasons[name], _LINES)
+            show(console, plan, f"{pick_words.pick_title(summary, name)}:" if len(asked) > 1 else None)
         show(console, pick_tables.given_table(summary, _GIVEN))
         _show_single_points(console, summary, asked)
     elif len(asked) == 1 and not summary.out_of_reach:

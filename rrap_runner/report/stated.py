@@ -245,7 +245,7 @@ def _amounts(system: System, outline: Outline, kind: Component | Part) -> dict[s
     cells |= _service(outline, kind, of_money=True)
     cells |= {with_unit(f"Uses {each.name}", each.unit): number(used) for each, used in uses}
     part = kind if isinstance(kind, Part) else _NO_PART
-    cells |= {"Owned": str(part.owned or ""), "At most": number(part.max_count)}
+    cells |= {"Owned": str(part.owned or ""), "At most": "" if part.max_count is None else str(part.max_count)}
     return cells | {"Tags": listed((f"{name}: {value}" for name, value in part.tags), _FEW)}
 
 

@@ -33,6 +33,7 @@ from rrap_runner.model.columns import (
     bound_column,
 )
 from rrap_runner.model.decisions import DECISIONS
+from rrap_runner.model.decisions.needed import Needed
 from rrap_runner.model.decisions.trains import Trains
 from rrap_runner.model.measures import DEFAULT_MEASURE, MEASURES
 from rrap_runner.model.measures.protocol import Keys, Measure
@@ -65,7 +66,7 @@ class ResourceOutline:
 
 class SubsystemOutline(NamedTuple):
     name: str
-    needed: int
+    needed: int | None  # None where designs choose it
     redundancy: str
     mixes: tuple[str, ...]  # its parts, if it may mix them
 
@@ -92,11 +93,17 @@ class Outline:
     max_purchase: float | None = _if_stated()
     pays_later: bool = _if_stated(False)  # the cost has running costs or repairs in it
     rules: int = _if_stated(0)  # how many there are, beside `max_purchase`
+    shared_causes: int = _if_stated(0)
 
     @classmethod
     def of(cls, system: System) -> "Outline":
         subsystems = (
-            SubsystemOutline(s.name, s.needed, s.redundancy.name, tuple(p.name for p in s.parts if s.mixing))
+            SubsystemOutline(
+                s.name,
+                None if Needed().applies_to(s) else s.needed,
+                s.redundancy.name,
+                tuple(p.name for p in s.parts if s.mixing),
+            )
             for s in system.equipment
         )
         stated: dict[str, Any] = {each.name: getattr(system, each.name) for each in fields(cls)} | {
@@ -105,6 +112,7 @@ class Outline:
             "subsystems": tuple(subsystems),
             "structure": _structure(system.structure.outline()),
             "rules": sum(rule.key != MAX_PURCHASE for rule in system.rules),
+            "shared_causes": len(system.shared_causes),
         }
         return cls(**stated)
 
@@ -223,7 +231,8 @@ class Design(Mapping[str, Cell]):
             elif text == str(count):  # a plain block
                 text = counted(count, "unit")
             values = {DECISIONS[name]: own.get(family.of(subsystem.name)) for name, family in DECIDED.items()}
-            words = [each.describe(float(x), count > subsystem.needed) for each, x in values.items() if x is not None]
+            needed = subsystem.needed or float(own[DECIDED[Needed.name].of(subsystem.name)])
+            words = [each.describe(float(x), count > needed) for each, x in values.items() if x is not None]
             words.sort(key=lambda each: each.startswith(","))  # what qualifies the units comes before any clause
             texts.append(text + "".join(words) if count else "left out")
         return texts
@@ -235,7 +244,7 @@ class Design(Mapping[str, Cell]):
         for name, decision in DECISIONS.items():
             columns = {each.name: DECIDED[name].of(each.name) for each in self.system.subsystems}
             values = [f"{own}: {self[key]:g}" for own, key in columns.items() if key in known]
-            if values and parameters_of(decision):
+            if values and (parameters_of(decision) or decision.arranges):
                 found[name.replace("_", " ").capitalize()] = listed(values)
         return found
 

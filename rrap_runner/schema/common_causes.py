@@ -89,7 +89,10 @@ def with_causes(system: System, causes: Mapping[str, CauseSchema], source: str) 
             kinds = {(each.spread, _how_it_fails(part)) for each in members for part in each.parts}
             draw = ((len(stretches), cause.beta),) if len(kinds) > 1 else ()
             for each in members:
-                subsystems[each.name] = replace(each, own_share=each.own_share - cause.beta, draws=each.draws + draw)
+                betas = (*each.shared_betas, cause.beta)
+                subsystems[each.name] = replace(
+                    each, own_share=1 - sum(betas), shared_betas=betas, draws=each.draws + draw
+                )
             if draw:
                 stretches.append(len(kinds) + 1)
             else:

@@ -51,9 +51,11 @@ def test_a_better_unit_never_makes_a_subsystem_worse(measure):
     assert (steps <= 0).all() and (steps < 0).any()
 
 
-def test_a_searched_unit_fails_as_a_catalogue_part_of_its_reliability(measure):
-    searched = failures(measure, {"alpha": 1e-5} | REPAIRED, [each | {"r_a": 0.9} for each in COUNTS])
-    assert searched == pytest.approx(failures(measure, catalogue(reliability=0.9, **REPAIRED), COUNTS), rel=1e-12)
+@pytest.mark.parametrize("service", [{}, {"trains": 2}, {"duty_cycle": 0.3}], ids=str)
+def test_a_searched_unit_fails_as_a_catalogue_part_of_its_reliability(measure, service):
+    searched = failures(measure, {"alpha": 1e-5} | REPAIRED | service, [each | {"r_a": 0.9} for each in COUNTS])
+    listed = failures(measure, catalogue(reliability=0.9, **REPAIRED) | service, COUNTS)
+    assert searched == pytest.approx(listed, rel=1e-12)
 
 
 def test_a_mix_of_equal_parts_fails_as_like_units(measure):
@@ -72,7 +74,7 @@ def test_a_part_with_two_states_fails_as_a_plain_one(measure):
 def test_bills_and_tables_show_what_one_unit_gives_on_its_own(measure):
     alone = 1 - failures(measure, catalogue(reliability=0.9, **REPAIRED), COUNTS)[0]
     result = run(one_subsystem(measure, catalogue(reliability=0.9, **REPAIRED)), "exact")
-    assert result.picks.knee.bill[0].reliability == pytest.approx(alone, rel=1e-12)
+    assert getattr(result.picks.knee.bill[0], measure.keys.reliability) == pytest.approx(alone, rel=1e-12)
 
     searched = {"alpha": 1e-5, "reliability": {"min": 0.9, "max": 0.99}} | REPAIRED
     console = Console(record=True, width=200)

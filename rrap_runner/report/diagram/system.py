@@ -54,6 +54,8 @@ def diagram(system: Outline, choices: Sequence[str]) -> LabelledDiagram:
     lines = max(len(label.name) + (2 if label.rule else 1) for label in labels.values())
     size = Size(2 * round(max(_NARROWEST, *widths) / 2 + 0.5 + _PADDING), lines * LINE + 10)
     drawing, caption = _drawn(system.structure, list(labels), size)
+    if system.shared_causes:
+        caption += " Common causes across subsystems are not drawn."
     heading = "Fault tree" if isinstance(system.structure, FaultTree) else "Block diagram"
     return LabelledDiagram(drawing, size, labels, heading, printable(caption))
 
@@ -114,7 +116,7 @@ def _ends(network: Network) -> dict[str, list[str]]:
 
 
 def _rule(subsystem: SubsystemOutline, ends: list[str]) -> str:
-    needed = [f"{subsystem.needed} needed"] if subsystem.needed > 1 else []
+    needed = [f"{subsystem.needed} needed"] if (subsystem.needed or 1) > 1 else []
     label = model.label if (model := MODELS.get(subsystem.redundancy)) else ""  # a choice differs by design
     words = [*needed, label.partition(" ")[0] if needed or ends else label, *ends]  # both words only if there is room
     return shortened(", ".join(filter(None, words)), _WIDEST, FONT - 1)

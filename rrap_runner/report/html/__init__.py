@@ -132,11 +132,18 @@ def explorer(chart: Chart, heights: Heights, entries: Sequence[Selectable], note
             "at": place.tolist() if np.isfinite(place).all() else None,
             "facts": [(printable(name), printable(text)) for name, text in _facts(entry, units) if text],
             "diagram": shape,
-            "blocks": [text if fits(text) else counted(n, "unit") for text, n in zip(chosen, units, strict=True)],
+            "blocks": [
+                text if fits(text) else brief for text, brief in zip(chosen, _briefly(entry.design), strict=True)
+            ],
             "single": entry.bill.single_points,
         }
         designs.append(shown)
     return Explorer(chart, diagrams, designs, list(lines), note)
+
+
+def _briefly(design: Design) -> list[str]:
+    pairs = zip(design.counts(), design.trains().values(), strict=True)
+    return [f"{trains} trains of {count}" if trains > 1 else counted(count, "unit") for count, trains in pairs]
 
 
 def _line_text(line: BillLine, mtbf: float | None, owned: int, measure: str) -> tuple[str, str, str]:

@@ -84,6 +84,10 @@ def _figures(summary: Summary | None, measure: Measure = DEFAULT_MEASURE) -> Row
         if pick := picks.get(name):
             row |= {f"{name}_{key}": pick[key] for key in further_columns(measure, summary.system.life_cycle)}
             row |= {} if summary.reasons[name].mttf is None else {f"{name}_mttf": summary.reasons[name].mttf}
+            if max((trains := pick.trains()).values()) > 1:
+                row[f"{name}_trains"] = " ".join(map(str, trains.values()))
+            if summary.system.pays_later and summary.system.max_purchase is not None:
+                row[f"{name}_purchase"] = pick.purchase
     return row | {key: unit for key in ("currency", "time_unit") if (unit := getattr(summary.system, key))}
 
 

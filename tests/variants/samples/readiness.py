@@ -90,6 +90,8 @@ class Readiness(Reliability):
     def refusals(self, subsystem: Subsystem) -> Iterator[str]:
         if subsystem.mixing or subsystem.beta or not subsystem.redundancy.independent:
             yield "readiness is defined only for like units that all run and fail independently."
+        if subsystem.has_trains or subsystem.kinds[0].duty_cycle < 1:
+            yield "readiness is not defined with trains or a duty_cycle."
         if any(part.states or (part.life and part.life.shape != 1) for part in subsystem.parts):
             yield "readiness needs a constant failure rate. Give each part a reliability or an mtbf."
 
