@@ -130,7 +130,7 @@ def _strategy(problem: Problem, subsystem: Subsystem, allocation: Allocation) ->
         return model.name
     if running >= allocation.units.sum():
         return "active"
-    if running > Running().offered(problem.builder.context, subsystem, allocation.units)[0, 0]:
+    if running > Running().offered(problem.builder.context, subsystem, allocation)[0, 0]:
         return "hybrid"
     return "warm" if spares.dormancy else "cold"
 
@@ -161,8 +161,9 @@ def _one_more_unit(problem: Problem, subsystem: Subsystem, allocation: Allocatio
     units = allocation.units
     builder, added = problem.builder, np.eye(units.shape[1], dtype=np.int64)
     grown = units + (added[units[0] > 0] if units.any() else subsystem.min_count * added)
-    running = np.maximum(allocation.decided[Running.name], Running().offered(builder.context, subsystem, grown)[:, 0])
-    after = allocation.take(np.zeros(len(grown), dtype=np.int64))._replace(units=grown).with_values(running=running)
+    after = allocation.take(np.zeros(len(grown), dtype=np.int64))._replace(units=grown)
+    running = np.maximum(allocation.decided[Running.name], Running().offered(builder.context, subsystem, after)[:, 0])
+    after = after.with_values(running=running)
     extra: Floats = (builder.uses(subsystem, after) - builder.uses(subsystem, allocation)).min(axis=0)
     return extra
 

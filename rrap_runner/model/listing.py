@@ -63,7 +63,10 @@ def check_size(builder: MenuBuilder) -> None:
     size = 0  # without mixes, and from above
     for subsystem in builder.system.subsystems:
         fullest = subsystem.max_count * np.eye(len(subsystem.kinds), dtype=np.int64)
-        variants = (each.searched(builder.context, subsystem, fullest).shape[1] for each in decisions_of(subsystem))
+        variants = (
+            each.searched(builder.context, subsystem, Allocation.of(fullest)).shape[1]
+            for each in decisions_of(subsystem)
+        )
         size += len(subsystem.counts()) * len(subsystem.kinds) * math.prod(variants)
     _check_size(size, builder)
 

@@ -114,16 +114,16 @@ class MenuBuilder:
             if decision.name == Spread.name and spread is not None:
                 values = np.full((len(rows), 1), spread)
             else:
-                values = decision.searched(self.context, subsystem, units)[rows]
+                values = decision.searched(self.context, subsystem, Allocation.of(units[rows], None, **decided))
             decided = {name: each.repeat(values.shape[1]) for name, each in decided.items()}
             rows, decided[decision.name] = rows.repeat(values.shape[1]), values.ravel()
         return Allocation.of(units[rows], None, **decided)
 
     def filled_in(self, subsystem: Subsystem, given: Allocation) -> Allocation:
         """Give each decision that the designs leave open its first value on offer."""
-        stated, decided = given.values(), {}
+        stated, decided = given.values(), dict[str, Floats]()
         for decision in decisions_of(subsystem):
-            first = decision.offered(self.context, subsystem, given.units)[:, 0]
+            first = decision.offered(self.context, subsystem, Allocation.of(given.units, None, **decided))[:, 0]
             values = stated.get(decision.name, first) if decision.has_column(subsystem) else first
             decided[decision.name] = np.where(np.isnan(values), first, values)
         return Allocation.of(given.units, np.where(given.units.any(axis=1), given.r, np.nan), **decided)
@@ -212,7 +212,6 @@ class MenuBuilder:
     def uses(self, subsystem: Subsystem, options: Allocation) -> Floats:
         """Return [option, resource]. A mix grows with its whole count, so that mixing like parts changes nothing."""
         units, counts, running = options.units, options.counts, options.decided[Running.name].astype(np.int64)
-        running = np.minimum(counts, np.maximum(running, options.value(Needed.name, 0)))
         if self.scenarios.levels and not subsystem.redundancy.independent:  # a limit has to hold at the top demand
             running = np.minimum(counts, np.maximum(running, subsystem.kept_running(self.scenarios.levels[-1:], units)))
         uses = np.zeros((len(units), len(self.system.resources)))

@@ -264,6 +264,63 @@ def _fuzzy(folder: Path, count: int) -> Words:
     return system(folder, subsystems)
 
 
+def _rules(folder: Path, count: int) -> Words:
+    """There are twice as many subsystems as rules, and any two of them may be tied."""
+    draw, subsystems = random.Random(0), listed(2 * count, count={"max": 4})
+    names = [part["name"] for part in subsystems["s0"]["parts"]]
+    pairs = (draw.sample(list(subsystems), 2) for _ in range(count))
+    return system(
+        folder, subsystems, rules=[{"not_together": [{x: draw.choice(names)} for x in pair]} for pair in pairs]
+    )
+
+
+def _rule_limits(folder: Path, count: int) -> Words:
+    """In a vote that one failed subsystem leaves working, each pair of subsystems is a minimal cut set."""
+    subsystems = listed(max(n for n in range(99) if math.comb(n, 2) <= count), count={"max": 3})
+    vote = {"at_least": len(subsystems) - 1, "of": list(subsystems)}
+    return system(folder, subsystems, structure={"blocks": vote}, rules=[{"tolerates": 2}])
+
+
+def _tolerated(folder: Path, count: int) -> Words:
+    subsystems = listed(20, count={"max": 2 * limits.MAX_TOLERATED})
+    pairs = [{"parallel": [f"s{i}", f"s{i + 1}"]} for i in range(0, 20, 2)]
+    return system(folder, subsystems, structure={"blocks": {"series": pairs}}, rules=[{"tolerates": count}])
+
+
+def _tags(folder: Path, count: int) -> Words:
+    subsystems = listed(20)
+    for at, part in enumerate(part for each in subsystems.values() for part in each["parts"]):
+        part["tags"] = {f"t{tag}": f"v{(at + tag) % 3}" for tag in range(count)}
+    return system(folder, subsystems, rules=[{"same": f"t{count - 1}", "of": list(subsystems)}])
+
+
+def _arrangements(folder: Path, count: int) -> Words:
+    ways = [{"needed": 1 + at % 5, "count": 5 + at // 20, "trains": 1 + at // 5 % 4} for at in range(count)]
+    return system(folder, listed(20, arrangements=ways))
+
+
+def _causes(folder: Path, count: int) -> Words:
+    """Each strikes two neighbours in a series of parallel pairs."""
+    subsystems = listed(count // 10, count={"max": 3})
+    names = list(subsystems)
+    pairs = [{"parallel": names[at : at + 2]} for at in range(0, len(names), 2)]
+    causes = {f"c{at}": {"of": names[at // 10 : at // 10 + 2], "unreliability": 1e-6} for at in range(count)}
+    return system(folder, subsystems, structure={"blocks": {"series": pairs}}, common_causes=causes)
+
+
+def _stretches(folder: Path, count: int) -> Words:
+    """A pair with six different parts has seven cases."""
+    subsystems = listed(2 * int(math.log(count, 7)), count={"max": 3})
+    pairs = [[f"s{i}", f"s{i + 1}"] for i in range(0, len(subsystems), 2)]
+    causes = {f"c{at}": {"of": pair, "beta": 0.05} for at, pair in enumerate(pairs)}
+    if 4 * 7 ** len(pairs) <= count:
+        subsystems |= {"x": subsystems["s0"], "y": subsystems["s0"]}
+        pairs.append(["x", "y"])
+        causes["last"] = {"of": pairs[-1], "beta": 0.05}
+    structure = {"blocks": {"series": [{"parallel": pair} for pair in pairs]}}
+    return system(folder, subsystems, structure=structure, common_causes=causes)
+
+
 CASES = {
     "file bytes": Case(limits.MAX_FILE_BYTES, _file_bytes),
     "saved bytes": Case(limits.MAX_SAVED_BYTES, _saved_bytes),
@@ -292,6 +349,14 @@ CASES = {
     "parts, mixed": Case(limits.MAX_PARTS, _mixed_parts),
     "parts in all": Case(limits.MAX_TOTAL_PARTS, lambda folder, n: table(folder, [HEADER, *part_rows(n // 10, 10)])),
     "resources": Case(limits.MAX_RESOURCES, _resources),
+    "rules": Case(limits.MAX_RULES, _rules),
+    "limits of rules": Case(limits.MAX_RULE_LIMITS, _rule_limits),
+    "tolerated": Case(limits.MAX_TOLERATED, _tolerated),
+    "tags": Case(limits.MAX_TAGS, _tags),
+    "trains": Case(limits.MAX_TRAINS, lambda folder, n: system(folder, listed(20, trains={"min": 1, "max": n}))),
+    "arrangements": Case(limits.MAX_ARRANGEMENTS, _arrangements),
+    "causes": Case(limits.MAX_CAUSES, _causes),
+    "cases of betas": Case(limits.MAX_STRETCHES, _stretches),
     "discount tiers": Case(limits.MAX_TIERS, _tiers),
     "demand levels": Case(limits.MAX_DEMAND_LEVELS, _demand_levels),
     "states": Case(limits.MAX_STATES, _states),

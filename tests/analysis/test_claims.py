@@ -67,7 +67,7 @@ def test_the_nearest_budget_holds_with_the_credibility(run):
 @pytest.mark.parametrize(
     ("file", "words"),
     [
-        ("common_cause_in_parallel.yaml", ["does not reach across subsystems", "pump_a", "units of one subsystem"]),
+        ("common_cause_in_parallel.yaml", ["does not reach across subsystems", "pump_a", "`common_causes`"]),
         ("capacities_in_parallel.yaml", ["do not add their capacities", "diesel", "mixing: true"]),
     ],
 )

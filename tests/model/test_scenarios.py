@@ -24,7 +24,7 @@ def with_rows(subsystems, **fields):
     grid = compile_problem(
         parse_system({"demand": demand, "subsystems": subsystems, **fields}), shape=Triangular(SPREAD)
     )
-    scenarios = replace(grid.builder.scenarios, rows=tuple(map(Scenario._make, ROWS)))
+    scenarios = replace(grid.builder.scenarios, rows=tuple(Scenario(*row) for row in ROWS))
     return listed_problem(
         replace(grid.builder, scenarios=scenarios), grid.known_modules, grid.tables.diagram, "corners"
     )

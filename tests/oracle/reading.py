@@ -79,7 +79,7 @@ def of_data(data, structure=None, spread=0):
 
     return Model(
         tuple(group(name, entry) for name, entry in data["subsystems"].items()),
-        structure or _structure(data.get("structure", {"blocks": {"series": list(data["subsystems"])}})),
+        structure or _structure(data.get("structure") or {"blocks": {"series": list(data["subsystems"])}}),
         tuple(Resource(name, each["limit"], each["growth"]) for name, each in resources.items()),
         tuple((dec(each["level"]), dec(each["share"])) for each in data.get("demand", ())) or _NO_DEMAND,
         dec(time),

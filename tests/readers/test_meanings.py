@@ -267,7 +267,7 @@ def test_a_message_about_a_column_offers_to_ignore_it_and_that_works(tmp_path, h
 @pytest.mark.parametrize(
     ("entries", "said", "unsaid"),
     [
-        ({"common_causes": {}}, ["life_cycle", "subsystems", "discount"], ["5 s"]),
+        ({"maintenance_crews": {}}, ["life_cycle", "subsystems", "discount"], ["5 s"]),
         ({"measure": "durability"}, ["reliability, availability"], ["Did you mean", "<"]),
         ({"max_unavailability": 0.01}, ["min_availability"], ["Did you mean"]),
         ({"mission_time_years": 5}, ["`mission_time: 5 years`"], []),

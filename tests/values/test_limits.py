@@ -78,6 +78,25 @@ def designs(rows, units=1):
     return designs_from_rows([{"n_pump": units}] * rows, parse_system(system()))
 
 
+def pairs_that_tolerate(cut_sets):
+    """Two series in parallel have a cut set for each pair. One more pair in series makes up the number."""
+    sides = [[f"a{at}" for at in range(40)], [f"b{at}" for at in range(50)]]
+    blocks = [{"parallel": [{"series": side} for side in sides]}]
+    blocks += [{"parallel": pair} for pair in [["x", "y"]] * (cut_sets - 40 * 50)]
+    names = [*sides[0], *sides[1], *"xy" * (len(blocks) - 1)]
+    subsystems = {name: catalogue() for name in names}
+    return parse_system(
+        {"subsystems": subsystems, "structure": {"blocks": {"series": blocks}}, "rules": [{"tolerates": 2}]}
+    )
+
+
+def unlike_parts(cases):
+    """A beta has one case more than there are different parts."""
+    figures = [part(f"p{at}", reliability=0.5 + at / 10_000) for at in range(cases - 1)]
+    subsystems = {f"s{at}": {"parts": figures[at::3]} for at in range(3)}
+    return parse_system({"subsystems": subsystems, "common_causes": {"c": {"of": list(subsystems), "beta": 0.1}}})
+
+
 FILES = {
     "MAX_FILE_BYTES": lambda folder, n: yaml_file(folder, "a: 1 #".ljust(n)),
     "MAX_SAVED_BYTES": padded_config,
@@ -104,6 +123,16 @@ DATA = {
     "MAX_DEMAND_LEVELS": lambda n: parse_system(system(graded(1), demand=[{"level": 1, "duration": 1}] * n)),
     "MAX_STATES": lambda n: parse_system(system(graded(n), demand=1)),
     "MAX_MENTIONS": lambda n: parse_system(system(structure={"paths": [["pump"] * n]})),
+    "MAX_RULES": lambda n: parse_system(system(rules=[{"tolerates": 0}] * n)),
+    "MAX_TOLERATED": lambda n: parse_system(system(rules=[{"tolerates": n}])),
+    "MAX_RULE_LIMITS": pairs_that_tolerate,
+    "MAX_TRAINS": lambda n: parse_system(system(catalogue(trains=n))),
+    "MAX_ARRANGEMENTS": lambda n: parse_system(system(catalogue(arrangements=[{"count": 1}] * n))),
+    "MAX_TAGS": lambda n: parse_system(system({"parts": [part(tags={f"t{at}": "x" for at in range(n)})]})),
+    "MAX_CAUSES": lambda n: parse_system(
+        system(common_causes={f"c{at}": {"of": ["pump"], "reliability": 0.9} for at in range(n)})
+    ),
+    "MAX_STRETCHES": unlike_parts,
     "MAX_DESIGNS": designs,
     "MAX_YEARS": lambda n: parse_system(system(life_cycle={"years": n})),
 }

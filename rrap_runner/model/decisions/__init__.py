@@ -10,7 +10,7 @@ from rrap_runner.model.decisions.trains import Trains
 from rrap_runner.model.parameters import parameters_of, registry
 from rrap_runner.model.subsystem import Subsystem
 
-DECISIONS: dict[str, type[Decision]] = registry(Running, Spread, Trains, Needed)
+DECISIONS: dict[str, type[Decision]] = registry(Trains, Needed, Running, Spread)
 
 
 @cache

@@ -5,7 +5,7 @@ from typing import ClassVar, NamedTuple, Protocol
 
 import numpy as np
 
-from rrap_runner.arrays import Floats, Ints
+from rrap_runner.arrays import Floats
 from rrap_runner.jit.dispatch import Formula
 from rrap_runner.model.cost.protocol import CostLaw
 from rrap_runner.model.designs import Allocation
@@ -34,12 +34,15 @@ class Decision(Protocol):
     allowed: ClassVar[Allowed]  # the numbers that a cell of its column may hold
     arranges: ClassVar[bool] = False  # a count means little without it, so even the shortest list of units has it
 
-    def offered(self, context: Context, subsystem: Subsystem, units: Ints) -> Floats:
-        """Return its values as [option, value], for `units` [option, part]. An option with fewer repeats one."""
+    def offered(self, context: Context, subsystem: Subsystem, options: Allocation) -> Floats:
+        """Return its values as [option, value]. An option with fewer repeats one.
 
-    def searched(self, context: Context, subsystem: Subsystem, units: Ints) -> Floats:
+        The options have their units, and the decisions that stand before this one in the registry.
+        """
+
+    def searched(self, context: Context, subsystem: Subsystem, options: Allocation) -> Floats:
         """Return those of the offered values that are worth a place on the menu. Raises InputError if none is."""
-        return self.offered(context, subsystem, units)
+        return self.offered(context, subsystem, options)
 
     def applies_to(self, subsystem: Subsystem) -> bool:
         """Tell whether a subsystem makes it. This is for a decision that has no parameters to tell by."""
@@ -74,7 +77,7 @@ class Decision(Protocol):
 
     def violations(self, context: Context, subsystem: Subsystem, designs: Allocation) -> Iterator[tuple[int, str]]:
         """Yield each design whose value is not allowed, with the end of the sentence "<column> is <value>, ..."."""
-        offered = self.offered(context, subsystem, designs.units)
+        offered = self.offered(context, subsystem, designs)
         for row in np.flatnonzero((offered != designs.decided[self.name][:, None]).all(axis=1)).tolist():
             yield row, self.instead(" or ".join(f"{value:.10g}" for value in np.unique(offered[row])))
 

@@ -6,8 +6,12 @@ The redundancy model says which numbers are on offer, and its formula reads the 
 from dataclasses import dataclass
 from typing import ClassVar
 
-from rrap_runner.arrays import Floats, Ints
+import numpy as np
+
+from rrap_runner.arrays import Floats
+from rrap_runner.model.decisions.needed import Needed
 from rrap_runner.model.decisions.protocol import Context, Decision
+from rrap_runner.model.designs import Allocation
 from rrap_runner.model.parameters import Whole
 from rrap_runner.model.subsystem import Subsystem
 
@@ -17,13 +21,13 @@ class Running(Decision):
     name: ClassVar = "running"
     allowed: ClassVar = Whole(least=0)
 
-    def offered(self, context: Context, subsystem: Subsystem, units: Ints) -> Floats:
-        fewest = subsystem.kept_running(context.levels, units)
-        return subsystem.redundancy.running(units.sum(axis=1), fewest).astype(float)
+    def offered(self, context: Context, subsystem: Subsystem, options: Allocation) -> Floats:
+        fewest = np.maximum(subsystem.kept_running(context.levels, options.units), options.value(Needed.name, 0))
+        return subsystem.redundancy.running(options.counts, fewest).astype(float)
 
-    def searched(self, context: Context, subsystem: Subsystem, units: Ints) -> Floats:
+    def searched(self, context: Context, subsystem: Subsystem, options: Allocation) -> Floats:
         """Offer only the fewest running units if the switch cannot fail, as they are then the best in every way."""
-        offered, spares = self.offered(context, subsystem, units), subsystem.redundancy.spares()
+        offered, spares = self.offered(context, subsystem, options), subsystem.redundancy.spares()
         return offered[:, :1] if spares and spares.switch == 1 else offered
 
     def has_column(self, subsystem: Subsystem) -> bool:

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import ClassVar
 
-from rrap_runner.arrays import Floats, Ints
+from rrap_runner.arrays import Floats
 from rrap_runner.errors import InputError
 from rrap_runner.model.cost.protocol import reliability_range
 from rrap_runner.model.decisions.protocol import Context, Decision
@@ -24,10 +24,10 @@ class Spread(Decision):
     name: ClassVar = "spread"
     allowed: ClassVar = Share()
 
-    def offered(self, context: Context, subsystem: Subsystem, units: Ints) -> Floats:
-        return subsystem.spreads_on_offer(context.shape)[None].repeat(len(units), axis=0)
+    def offered(self, context: Context, subsystem: Subsystem, options: Allocation) -> Floats:
+        return subsystem.spreads_on_offer(context.shape)[None].repeat(len(options.r), axis=0)
 
-    def searched(self, context: Context, subsystem: Subsystem, units: Ints) -> Floats:
+    def searched(self, context: Context, subsystem: Subsystem, options: Allocation) -> Floats:
         """Leave out the spreads that leave a searched reliability no room."""
         spreads = subsystem.spreads_on_offer(context.shape)
         if subsystem.component:
@@ -37,7 +37,7 @@ class Spread(Decision):
                     f"system.subsystems.{subsystem.name}: a spread of {subsystem.stated_spread(context.shape)} leaves "
                     "no room for its reliability. Lower the spread, or widen the range."
                 )
-        return spreads[None].repeat(len(units), axis=0)
+        return spreads[None].repeat(len(options.r), axis=0)
 
     def is_required(self, subsystem: Subsystem) -> bool:
         return False

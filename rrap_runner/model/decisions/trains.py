@@ -9,7 +9,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from rrap_runner.arrays import Floats, Ints
+from rrap_runner.arrays import Floats
 from rrap_runner.model.decisions.protocol import Context, Decision
 from rrap_runner.model.designs import Allocation
 from rrap_runner.model.parameters import Whole
@@ -28,8 +28,8 @@ class Trains(Decision):
     def is_required(self, subsystem: Subsystem) -> bool:
         return len(subsystem.trains) > 1
 
-    def offered(self, context: Context, subsystem: Subsystem, units: Ints) -> Floats:
-        return np.outer(units.any(axis=1), subsystem.trains).astype(float)
+    def offered(self, context: Context, subsystem: Subsystem, options: Allocation) -> Floats:
+        return np.outer(options.units.any(axis=1), subsystem.trains).astype(float)
 
     def violations(self, context: Context, subsystem: Subsystem, designs: Allocation) -> Iterator[tuple[int, str]]:
         return (each for each in super().violations(context, subsystem, designs) if designs.counts[each[0]])

@@ -5,10 +5,11 @@ from typing import ClassVar
 
 import numpy as np
 
-from rrap_runner.arrays import Floats, Ints
+from rrap_runner.arrays import Floats
 from rrap_runner.jit import routine
 from rrap_runner.jit.dispatch import Formula
 from rrap_runner.model.decisions.protocol import Context, Decision
+from rrap_runner.model.designs import Allocation
 from rrap_runner.model.formulas import FAILURES
 from rrap_runner.model.parameters import Real, Share, Whole, parameter, required
 from rrap_runner.model.subsystem import Subsystem
@@ -29,8 +30,8 @@ class Bypass(Decision):
     bypass_works: float = required(Share())
     bypass_price: float = required(Real(1e6))
 
-    def offered(self, context: Context, subsystem: Subsystem, units: Ints) -> Floats:
-        return np.tile(np.arange(self.max_bypasses + 1.0), (len(units), 1))
+    def offered(self, context: Context, subsystem: Subsystem, options: Allocation) -> Floats:
+        return np.tile(np.arange(self.max_bypasses + 1.0), (len(options.r), 1))
 
     def added_cost(self, values: Floats) -> Floats:
         return self.bypass_price * values
