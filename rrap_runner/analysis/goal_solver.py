@@ -76,6 +76,12 @@ class Shortlist(NamedTuple):
     ruled_out: bool = False  # a bound has shown that no design reaches the target
     least_failure: float = math.nan  # of any design, where none was found for the target
 
+    def within(self, most: float | None) -> "Shortlist":
+        """Return it without the designs whose expected cost is above `most`."""
+        if most is None:
+            return self
+        return self._replace(candidates=[x.take(np.flatnonzero(within(x.cost, most))) for x in self.candidates])
+
 
 @dataclass(frozen=True)
 class GoalSolver:
@@ -106,9 +112,15 @@ class GoalSolver:
         return 1 - self.reliability(designs) if self.credibility else designs.unreliability
 
     def for_budget(self, budget: float) -> Shortlist:
-        front, rows, system = self.front, self.front.designs, self.front.problem.system
-        if system.max_purchase is not None and front.problem.tables.searched.any():  # where it limits the cost
-            budget = min(budget, system.max_purchase)
+        """Solve for a budget. A `cost_ceiling` holds beside it, and is on the expected cost at any credibility."""
+        ceiling = self.front.problem.system.cost_ceiling
+        if ceiling is None or not self.credibility:
+            return self._for_budget(budget if ceiling is None else min(budget, ceiling)).within(ceiling)
+        one, other = self._for_budget(budget), self.at(None)._for_budget(ceiling)  # each bound holds for both caps
+        return Shortlist(one.candidates + other.candidates, float(np.fmax(one.bound, other.bound))).within(ceiling)
+
+    def _for_budget(self, budget: float) -> Shortlist:
+        front, rows = self.front, self.front.designs
         if self.is_whole() and rows.cost[0] <= budget <= front.problem.window.max_cost:
             return Shortlist([rows], float(rows.unreliability[within(rows.cost, budget)].min()))
         if (task := budget_task(front.problem, budget, self.credibility)) is None:

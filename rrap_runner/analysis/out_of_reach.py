@@ -16,11 +16,14 @@ from rrap_runner.model.evaluation import Evaluation, break_down
 from rrap_runner.model.fuzzy.figure import HIGH
 from rrap_runner.model.redundancy.hybrid import Choice
 from rrap_runner.model.redundancy.protocol import Redundancy
+from rrap_runner.model.rules.limits import MAX_PURCHASE
 from rrap_runner.model.subsystem import Subsystem
+from rrap_runner.model.system import System
 from rrap_runner.model.tolerance import TOLERANCE, reaches, upper_edge, within
 from rrap_runner.text import listed
 
 _OWN_ROWS = "Picks are rows of this solver's front. To solve for them, add pick.from_front=false."
+_SHARED = "a cause across subsystems"
 _BARELY = 1e-9  # a reliability that only keeps out the designs which never work
 _NAMED = 3  # subsystems, or keys, in a message
 _MATTERS = 0.1  # of the criticality of the subsystem that has most
@@ -58,7 +61,7 @@ def of_budget(solver: GoalSolver, budget: float, bought: Evaluation | None, serv
     cheapest, shortlist, condition = serving
     proved = shortlist.ruled_out or shortlist.bound > upper_edge(budget)
     if proved:
-        sentences = [f"{asked} buys no design{condition}{standard}."]
+        sentences = [f"{asked} buys no design{condition}{standard}{system.under_rules}."]
     else:
         sentences = [f"For {asked}{standard}, none was found{condition}, but such a design is not ruled out."]
     if bought:
@@ -78,14 +81,15 @@ def of_budget(solver: GoalSolver, budget: float, bought: Evaluation | None, serv
 
 def of_target(solver: GoalSolver, target: float, shortlist: Shortlist, at_any_cost: Shortlist) -> OutOfReach:
     """Explain a target, for which `shortlist` was found within `max_cost`, and `at_any_cost` without it."""
-    ceiling, asked = solver.front.problem.system.max_cost, f"pick.target={target:.15g}"
-    affordable = "" if ceiling is None else f" within system.max_cost={ceiling:.15g}"
+    system, asked = solver.front.problem.system, f"pick.target={target:.15g}"
+    ceiling, under = system.max_cost, system.under_rules if system.rules else ""
+    affordable = "" if ceiling is None else f" within {system.max_cost_key}={ceiling:.15g}"
     dearer = best(at_any_cost.candidates, lambda d: reaches(solver.reliability(d), target), lambda d: d.cost)
-    standard = _standard(solver, f"the lowest {solver.front.problem.system.measure}")
+    standard = _standard(solver, f"the lowest {system.measure}")
     if at_any_cost.ruled_out:
-        sentences = [f"{asked} is out of reach{standard}{' at any cost' if affordable else ''}."]
+        sentences = [f"{asked} is out of reach{standard}{under or (' at any cost' if affordable else '')}."]
     elif shortlist.ruled_out:
-        sentences = [f"{asked} is out of reach{standard}{affordable}."]
+        sentences = [f"{asked} is out of reach{standard}{affordable}{under}."]
     else:
         sentences = [f"For {asked}{standard}, none was found{affordable}, but such a design is not ruled out."]
         if 1 - shortlist.least_failure < 1:
@@ -98,12 +102,21 @@ def of_target(solver: GoalSolver, target: float, shortlist: Shortlist, at_any_co
     if solver.rows_only and not at_any_cost.ruled_out:
         sentences.append(_OWN_ROWS)
     elif dearer:
-        sentences.append(f"To reach it, raise system.max_cost to {budget_for(float(dearer.cost[0]))}.")
+        sentences.append(
+            f"To reach it, raise {' and '.join(_caps_below(system, dearer))} to {budget_for(float(dearer.cost[0]))}."
+        )
     elif in_the_way := _rules_in_the_way(solver, target):
         sentences.append(in_the_way)
     elif not solver.rows_only and (utmost := best(at_any_cost.candidates, _any, solver.failure)):
         sentences += _obstacles(utmost, 1 - target, solver.failure)
     return OutOfReach(" ".join(sentences), float(solver.reliability(nearest)[0]) if nearest else None)
+
+
+def _caps_below(system: System, design: Evaluation) -> list[str]:
+    """Name the limits on the cost that a design passes. A `max_cost` above `max_purchase` is no longer known."""
+    if system.max_cost_key == MAX_PURCHASE:
+        return [f"{MAX_PURCHASE}, and any lower system.max_cost,"]
+    return ["system.max_cost", *([] if within(design.cost, system.cost_ceiling)[0] else [MAX_PURCHASE])]
 
 
 def _rules_in_the_way(solver: GoalSolver, target: float) -> str:
@@ -153,7 +166,7 @@ def _without_shared_causes(subsystem: Subsystem) -> Subsystem:
 
 _CAUSES: tuple[tuple[str, str, Callable[[Subsystem], Subsystem]], ...] = (
     ("common cause", "Lower common_cause, or use units that fail less often", _without_own_cause),
-    ("a cause across subsystems", "Lower its figure under common_causes", _without_shared_causes),
+    (_SHARED, "Make it rarer under system.common_causes", _without_shared_causes),
     ("the switch to standby units", "Raise switch, or let more units run", _without_switching_failures),
     ("the wait for a crew", "Raise crews", partial(replace, crews=None)),
 )
@@ -167,8 +180,13 @@ def _obstacles(design: Evaluation, allowed: float, failure_of: Figure) -> Iterat
         relieved = explanation.with_subsystems(design, remove)
         if (own := failure - float(failure_of(relieved)[0])) > allowed:
             which, rest = "The" if rest == failure else "Another", rest - own
+            name = _most_relieved(design, relieved)
+            causes = (
+                x.name for x in design.problem.system.shared_causes if name == x.name or (x.beta and name in x.of)
+            )
+            where = listed(causes, _NAMED, " or ") if cause == _SHARED else f"in {name}"
             yield (
-                f"{which} obstacle is {cause}, most of all in {_most_relieved(design, relieved)}: it adds "
+                f"{which} obstacle is {cause}, most of all {where}: it adds "
                 f"{own:.2g} to the {design.problem.system.measure.words.unreliability}, where the target allows "
                 f"{allowed:.2g} in all. More spares do not remove it. {advice}."
             )

@@ -34,6 +34,7 @@ from rrap_runner.model.columns import Cell
 from rrap_runner.model.evaluation import Evaluation, break_down, split_costs
 from rrap_runner.model.fuzzy.figure import CORE, HIGH
 from rrap_runner.model.measures.protocol import Keys
+from rrap_runner.model.rules.limits import MAX_PURCHASE
 from rrap_runner.model.tolerance import reaches, within
 from rrap_runner.proof.question import Progress, Stop, snapped
 from rrap_runner.solvers import is_a_subject
@@ -72,7 +73,9 @@ class Pick(Mapping[str, Cell]):
         self.importance = self._named(explanation.importances(design, breakdown))
         self.duties = explanation.duties(design, breakdown, costs)
         full = (f"system.resources.{usage.resource}.limit" for usage in self.resources if usage.binds)
-        held = (each.rule for each in rules if each.binds and each.rule != ALL_RULES)
+        held = [each.rule for each in rules if each.binds and each.rule != ALL_RULES]
+        if (ceiling := design.problem.system.cost_ceiling) and design.cost[0] >= ceiling * (1 - _MET_EXACTLY):
+            held.append(MAX_PURCHASE)
         self.binding = (*binding, *full, *explanation.ranges_reached(design), *held)
 
     @cached_property

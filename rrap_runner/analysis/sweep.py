@@ -255,7 +255,7 @@ def _solve_for(solver: GoalSolver, goals: Sequence[Goal]) -> CaseDesigns:
     """Solve one case. One proof from the rows of the front serves most goals, and each of the others gets a search."""
     rows, bounds = solver.front.designs, dict.fromkeys(goals, math.nan)
     found, left, ruled_out = [rows], list(goals), set()
-    if solver.effort and not solver.is_whole():
+    if solver.effort and not (solver.is_whole() or solver.front.problem.system.cost_ceiling):  # which they lack
         for questions, designs in _joint_proofs(solver, goals):
             bounds |= {goal: each.bound for goal, each in questions.items()}
             left = [goal for goal in left if goal not in questions or questions[goal].gap > solver.effort.gap]

@@ -170,7 +170,10 @@ class Problem:
         return {"all_listed": not self.sampled, "are_least": self.cost.never_falls and not is_scanned}
 
     def _within_resources(self, tables: Tables, needs: Floats, limits: Floats) -> Ints:
-        keys = [*(f"system.resources.{resource.name}.limit" for resource in self.system.resources), "system.max_cost"]
+        keys = [
+            *(f"system.resources.{resource.name}.limit" for resource in self.system.resources),
+            self.system.max_cost_key,
+        ]
         own = [*range(tables.resources), -1]
         return feasibility.fitting_design(
             tables.first, needs[:, own], limits[own], keys, **self._lists_the_least(tables)
@@ -192,7 +195,7 @@ class Problem:
         tables, system = self.read_as(), self.system
         needs, limits = _needs_of(tables), np.append(self._limits, system.max_cost or np.inf)
         names = [f"system.resources.{each.name}.limit={each.limit:.10g}" for each in system.resources]
-        names += [*(f"{rule.key} ({rule.says})" for rule in system.rules), f"system.max_cost={limits[-1]:.10g}"]
+        names += [*(f"{rule.key} ({rule.says})" for rule in system.rules), f"{system.max_cost_key}={limits[-1]:.10g}"]
         owner = np.array([*range(tables.resources), *(tables.resources + self.builder.rules.rule), len(names) - 1])
         self._within_resources(tables, needs, limits)
         feasibility.name_conflict(

@@ -9,7 +9,7 @@ import numpy as np
 from rrap_runner.arrays import Floats, Ints
 from rrap_runner.model.measures import DEFAULT_MEASURE
 from rrap_runner.model.measures.protocol import DEFAULT_MISSION_TIME, Measure
-from rrap_runner.model.rules.limits import Rule
+from rrap_runner.model.rules.limits import MAX_PURCHASE, Rule, under_rules
 from rrap_runner.model.structure.diagram import Structure
 from rrap_runner.model.subsystem import LifeCycle, Subsystem
 
@@ -92,6 +92,25 @@ class System:
     def equipment(self) -> tuple[Subsystem, ...]:
         """The subsystems that the user has stated. The blocks that stand for common causes come after them."""
         return tuple(each for each in self.subsystems if not each.is_cause)
+
+    @property
+    def cost_ceiling(self) -> float | None:
+        """`max_purchase`, where a searched reliability makes it a limit on the cost and not a rule."""
+        return self.max_purchase if any(each.component for each in self.subsystems) else None
+
+    @property
+    def max_cost_key(self) -> str:
+        """The setting that `max_cost` comes from."""
+        return MAX_PURCHASE if self.cost_ceiling and self.cost_ceiling == self.max_cost else "system.max_cost"
+
+    @property
+    def under_rules(self) -> str:
+        return under_rules(self.stated_rules, self.max_purchase)
+
+    @property
+    def stated_rules(self) -> int:
+        """The number of rules, without `max_purchase`."""
+        return sum(rule.key != MAX_PURCHASE for rule in self.rules)
 
     @property
     def pays_later(self) -> bool:

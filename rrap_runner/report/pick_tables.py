@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from operator import attrgetter
 
-from rrap_runner.analysis.changes import by_subsystem
+from rrap_runner.analysis.changes import KEEP, by_subsystem
 from rrap_runner.analysis.explanation import CAUSE, BillLine, Duty, Importance
 from rrap_runner.report.pick_words import figure_name, pick_title, unit_of
 from rrap_runner.report.proof_words import verdict_on_pick
@@ -85,7 +85,12 @@ def given_table(summary: Summary, most: int) -> Table:
 
 def _what_to_change(design: GivenDesign) -> str:
     steps = listed(design.changes.split("; "), _MAX_STEPS, "; ")
-    return design.changes and f"The saving on {design.name} takes these changes. {steps}."
+    if design.saving > 0:
+        return design.changes and f"The saving on {design.name} takes these changes. {steps}."
+    return (
+        design.changes
+        and f"These changes make {design.name} the cheapest feasible design found that is as good. {steps}."
+    )
 
 
 def in_short(reason: str) -> str:
@@ -126,7 +131,11 @@ def plan_table(system: Outline, reasons: Reasons, most: int) -> Table:
     plan, costs = by_subsystem(reasons.changes), dict.fromkeys((each.name for each in system.subsystems), 0.0)
     for line in reasons.bill:
         costs[line.subsystem] += line.cost
-    shown, purchase = set(sorted(plan, key=lambda name: -costs[name])[:most]), system.in_currency("Purchase")
+    changed = {each.subsystem for each in reasons.changes if each.action != KEEP}
+    shown, purchase = (
+        set(sorted(plan, key=lambda name: (-costs[name], name not in changed))[:most]),
+        system.in_currency("Purchase"),
+    )
     rows = [
         {"Subsystem": name, "What to do": plan[name], purchase: money(costs[name])} for name in plan if name in shown
     ]

@@ -14,6 +14,7 @@ _FEW = 0.005  # of the failures: a share that rounds to 0%
 _FIGURE_NAMES = {"mtbf": "MTBF", "mttr": "MTTR", "failure_rate": "failure rate"}
 _LIMITS = {
     r"pick\.(.+)": "the",
+    r"system\.max_(purchase)": "the limit on the",
     r"system\.resources\.(.+)\.limit": "the limit on",
     r"system\.subsystems\.(.+)\.count\.max": "the highest count of",
     r"system\.subsystems\.(.+)\.trains\.max": "the most trains of",

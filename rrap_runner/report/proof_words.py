@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 
 from rrap_runner.model.measures import common_measure
 from rrap_runner.model.measures.protocol import Words
+from rrap_runner.model.rules.limits import under_rules
 from rrap_runner.model.tolerance import within
 from rrap_runner.results.run import RunResult
 from rrap_runner.results.summary import Design, ProofSummary, Summary
@@ -62,12 +63,14 @@ def of_run(result: RunResult) -> str:
         return ""
     if result.leaves_no_choice:
         return "Nothing is left to choose, so the one design is evaluated."
-    all_optimal = f"Every row is {_OPTIMAL}: no cheaper design is as {words.reliable}."
-    sentences = [all_optimal if proof.gap == 0 else _of_rows("", proof.gap, words)]
+    under = result.summary.system.under_rules
+    all_optimal = f"Every row is {_OPTIMAL}{under}: no cheaper design is as {words.reliable}."
+    sentences = [all_optimal if proof.gap == 0 else _of_rows(under, proof.gap, words)]
     budget, bound = result.summary.window.max_cost, proof.unreliability_bound
     last = float(designs.unreliability[within(designs.cost, budget)].min(initial=1.0))
     if bound >= last:
-        sentences.append(f"No design within a cost of {money(budget)} is more {words.reliable} than the last row.")
+        which = "such design" if under else "design"
+        sentences.append(f"No {which} within a cost of {money(budget)} is more {words.reliable} than the last row.")
     elif bound > 0:
         gap = above(gap_of(last, bound))
         sentences.append(f"The last row's {words.unreliability} is {gap} within a cost of {money(budget)}.")
@@ -112,7 +115,11 @@ def of_pick(summary: Summary, name: str) -> list[str]:
         "target": ("cost", f" for the target{surely}", f"no design that reaches the target{surely} is cheaper"),
         "knee": ("cost", f" for its {words.reliability}", f"no design as {words.reliable} is cheaper"),
     }[name]
-    sentence = f"Proved: its {figure} is {above(gap)}{scope}." if gap else f"This is {_OPTIMAL}: {optimal}."
+    system = summary.system  # the window has max_purchase
+    under = under_rules(system.rules, None) if name == "life_cycle" else system.under_rules
+    sentence = (
+        f"Proved{under}: its {figure} is {above(gap)}{scope}." if gap else f"This is {_OPTIMAL}{under}: {optimal}."
+    )
     sentence = sentence if gap < math.inf else "The proof reached no bound on it."
     is_loose = gap > proof.asked_gap and proof.improve and proof.effort == "quick"
     return [f"{sentence} {_loose(proof.limit or 'work')}" if is_loose else sentence]

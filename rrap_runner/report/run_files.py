@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from rich.console import Console
 
-from rrap_runner.analysis.changes import by_subsystem
+from rrap_runner.analysis.changes import KEEP, by_subsystem
 from rrap_runner.analysis.uncertainty import Credible
 from rrap_runner.arrays import evenly
 from rrap_runner.model.columns import CHANGES, NAME, VERDICTS, Cell, apart_from, further_columns
@@ -81,9 +81,14 @@ def _of_front(summary: Summary, knee: Design) -> str:
 
 
 def _what_to_buy(reasons: Reasons) -> str:
-    bill, plan = reasons.bill, by_subsystem(reasons.changes)
-    if plan:
-        return printable(f"{listed((f'{name}: {steps}' for name, steps in plan.items()), _NAMED, '; ')}.")
+    bill, steps = reasons.bill, by_subsystem([each for each in reasons.changes if each.action != KEEP])
+    if steps:
+        plan = listed((f"{name}: {words}" for name, words in steps.items()), _NAMED, "; ")
+        return printable(
+            f"{plan}. Other owned units stay." if any(x.action == KEEP for x in reasons.changes) else f"{plan}."
+        )
+    if reasons.changes:
+        return "It keeps the plant as it is."
     if not 0 < len(bill) <= _NAMED:
         return f"It has {counted(sum(line.count for line in bill), 'unit')}."
     lines = [f"{line.count} {TIMES} {line.subsystem} {line.part or ''}".rstrip() for line in bill]

@@ -38,7 +38,7 @@ from rrap_runner.model.decisions.trains import Trains
 from rrap_runner.model.measures import DEFAULT_MEASURE, MEASURES
 from rrap_runner.model.measures.protocol import Keys, Measure
 from rrap_runner.model.parameters import parameters_of
-from rrap_runner.model.rules.limits import MAX_PURCHASE
+from rrap_runner.model.rules.limits import under_rules
 from rrap_runner.model.structure.blocks import FaultTree, Gate, Paths, Vote
 from rrap_runner.model.structure.diagram import Structure
 from rrap_runner.model.structure.network import Link, Network
@@ -111,7 +111,7 @@ class Outline:
             "resources": tuple(ResourceOutline(each.name, each.limit, each.unit) for each in system.resources),
             "subsystems": tuple(subsystems),
             "structure": _structure(system.structure.outline()),
-            "rules": sum(rule.key != MAX_PURCHASE for rule in system.rules),
+            "rules": system.stated_rules,
             "shared_causes": len(system.shared_causes),
         }
         return cls(**stated)
@@ -142,6 +142,10 @@ class Outline:
     def time(self, value: float) -> str:
         unit = self.unit_of_time
         return f"{number(value)} {unit.removesuffix('s') if value == 1 and len(unit) > 2 else unit}"
+
+    @property
+    def under_rules(self) -> str:
+        return under_rules(self.rules, self.max_purchase)
 
     def within_window(self) -> str:
         """Name the ends of the window and the capital budget, for a claim that holds only within them."""

@@ -136,6 +136,7 @@ class Answer(NamedTuple):
     family: Family
     study: Study
     note: str  # on what is left out
+    has_every_value: bool  # that was swept. One whose jobs are infeasible has no case.
 
     def best(self, case: int, goal: Goal) -> Design | None:
         found = self.study.best[case].get(goal)
@@ -164,7 +165,8 @@ def answers(jobs: Sequence[Job], stop: Stop | None = None, progress: Progress | 
             targets = [goal for goal in goals if isinstance(goal, Target)]
             main = (_stated(cases) or targets[-1:] or goals[-1:])[0]  # the user's own goal, or else the highest target
             studied = sweep.study(solvers, goals, main)
-            found.append(Answer(family._replace(cases=cases), studied, " ".join(_omissions(every, family))))
+            is_whole = len(cases) == len({job.swept.get(family.key) for job in jobs})
+            found.append(Answer(family._replace(cases=cases), studied, " ".join(_omissions(every, family)), is_whole))
     return found
 
 

@@ -192,7 +192,7 @@ class _Builder:
 
     def part(self, name: str, part: PartSchema, unit: StatedUnit, redundancy: Redundancy) -> Part:
         key = self.key_of(name) + (f".parts[{shown(part.name)}]" if part.name else "")
-        if part.price is None and part.name and self.priced and not part.owned:
+        if part.price is None and part.name and self.priced and part.owned is None:
             raise refusal(self.source, f"{key}.price", "a value is missing, and other parts have one. Add it, or 0.")
         stated, time = part.states or (), self.schema.mission_time
         total = math.fsum(state.probability for state in stated)
@@ -205,7 +205,10 @@ class _Builder:
                 failure, life = self.measure.read_part(unit, time, in_standby=not redundancy.independent)
             self.measure.check_unit(unit)
         uses, fuzzy = self.amounts.uses(key, part.uses, (name, part.name)), _fuzzy_figures(part, self.measure)
-        caps = [part.max_count, part.owned if part.owned and part.price is None else None]
+        caps = [
+            part.max_count,
+            part.owned if part.price is None and (part.owned or (self.priced and part.name)) else None,
+        ]
         return Part(
             name=part.name,
             unreliability=self.on_duty(failure, life, unit.duty_cycle),

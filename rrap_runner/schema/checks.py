@@ -206,9 +206,11 @@ def _on_purchases(schema: SystemSchema, system: System) -> Iterator[str]:
             f"A part of {names} has a price of 0, so a design may take more of it for nothing. "
             "If those are units that you have, write how many as `owned`, and leave out the price."
         )
+    if names := listed((shown(x.name) for x in system.subsystems if any(p.max_count == 0 for p in x.parts)), _NAMED):
+        yield f"A part of {names} is never used, as none of it is owned or can be bought."
     if system.max_cost is not None and system.max_purchase is None and system.pays_later:
         yield f"max_cost {LATER_COSTS}"
-    if system.max_purchase is not None and any(each.component for each in system.subsystems):
+    if system.cost_ceiling:
         yield f"Nothing is paid after the purchase, so max_purchase acts as max_cost={system.max_cost:.10g}."
 
 

@@ -172,7 +172,7 @@ class SubsystemFields(Section):
         "The like trains, of which one has to work. `count` and `needed` are then those of each train.")
     arrangements: list[sections.ArrangementSchema] | None = field(
         nested("A list of `{needed, count, trains}`"), "The only ways to arrange its units, such as N+1 and 2N.", None,
-        at_most(limits.MAX_ARRANGEMENTS, "arrangements"))
+        at_most(limits.MAX_ARRANGEMENTS, "arrangements"), sections.AS_ARRANGEMENTS)
     duty_cycle: float | None = field(
         fraction(zero=False), "The share of the time that its units run.",
         doubts=dict.fromkeys(("dutyfactor", "dutyratio"), _RUNS))

@@ -1,5 +1,7 @@
 """The rules of a system file: how each kind is written, and what its names stand for."""
 
+import re
+import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import islice
 from typing import Any, NamedTuple, TypeAlias
@@ -61,6 +63,13 @@ _READERS: dict[str, Callable[[object], Any]] = {
 }
 
 
+def _compared(value: str) -> str:
+    """Return a tag's value without what depends on how it was typed: case, width, a last period, a number's form."""
+    text = " ".join(unicodedata.normalize("NFKC", value).casefold().split())
+    text = text.removesuffix(".") or text
+    return text.rstrip("0").removesuffix(".") if re.fullmatch(r"-?\d+\.\d+", text) else text
+
+
 class _Names:
     """Finds what a rule's names stand for. Its methods raise ValueError."""
 
@@ -89,15 +98,15 @@ class _Names:
             return list(wanted)
         for tag, allowed in wanted.items():
             values = self.values(subsystem, tag)
-            for value in (each for each in allowed if each.casefold() not in values.values()):
+            for value in (each for each in allowed if _compared(each) not in values.values()):
                 raise ValueError(f"in {subsystem.name}, {unknown(tag, value, dict.fromkeys(values.values()))}")
-            names = [name for name in names if values[name] in {each.casefold() for each in allowed}]
+            names = [name for name in names if values[name] in set(map(_compared, allowed))]
         if not names:
             raise ValueError(f"no part of {subsystem.name} has all of {shown(wanted)}. Correct the tags.")
         return names
 
     def values(self, subsystem: Subsystem, tag: str) -> dict[str, str]:
-        """Return each part's value of a tag, in which letter case makes no difference."""
+        """Return each part's value of a tag, in the form in which values are compared."""
 
         def value(part: Part) -> str:
             tags = {folded(name): text for name, text in (("part", part.name), *part.tags) if text}
@@ -106,7 +115,7 @@ class _Names:
                 raise ValueError(
                     f"{which} has no {shown(tag)}. It has {listed(tags) or 'no tags'}. Add it to its tags."
                 )
-            return tags[folded(tag)].casefold()
+            return _compared(tags[folded(tag)])
 
         if not subsystem.parts:
             raise ValueError(
@@ -185,14 +194,17 @@ def _read_rule(value: object) -> dict[str, Any]:
     return {key: _READERS[key](each) for key, each in entry.items()}
 
 
-def _read_rules(value: object, _: object) -> list[dict[str, Any]] | None:
+def _read_rules(value: object, _: object) -> list[dict[str, Any] | None] | None:
     entries = value if isinstance(value, list | tuple) else [value]
     if len(entries) > MAX_RULES:
         raise ValueError(f"{too_many(len(entries), 'rules', MAX_RULES)} Remove or merge some.")
-    rules = []
+    rules, keys = list[dict[str, Any] | None](), set[str]()
     for number, entry in enumerate(entries):
         try:
-            rules.append(_read_rule(entry))
+            rules.append(rule := _read_rule(entry) if is_stated(entry) else None)  # the others keep their numbers
+            if (key := str((rule or {}).get("name", number))) in keys:
+                raise ValueError(f"an earlier rule goes by {shown(key)} too. Give each a name of its own.")
+            keys.add(key)
         except ValueError as error:
             raise ValueError(f"rule {number}, counted from 0: {error}") from None
     return rules or None
@@ -206,10 +218,12 @@ RULES = Dimension(
 )
 
 
-def build_rules(entries: Sequence[_Entry], system: System, source: str) -> Iterator[Rule]:
+def build_rules(entries: Sequence[_Entry | None], system: System, source: str) -> Iterator[Rule]:
     """Yield the system's rules, with `max_purchase` as the last. Raise InputError for a name that is not known."""
     names, room = _Names(system), MAX_RULE_LIMITS
     for number, entry in enumerate(entries):
+        if entry is None:
+            continue
         with refusing(source, key := f"rules.{entry.get('name', number)}"):
             says, found = next(kind for name, kind in _KINDS.items() if name in entry).build(entry, names)
             limits = tuple(islice(found, room + MAX_SUBSYSTEMS + 1))
@@ -219,6 +233,6 @@ def build_rules(entries: Sequence[_Entry], system: System, source: str) -> Itera
                     "Name fewer subsystems under `of`, or tolerate fewer failures."
                 )
         yield Rule(f"system.{key}", says, limits)
-    if system.max_purchase is not None and not any(each.component for each in system.subsystems):
+    if system.max_purchase is not None and system.cost_ceiling is None:
         limit = Limit(tuple((name, kinds.Purchase()) for name in names.subsystems), system.max_purchase)
         yield Rule(MAX_PURCHASE, f"the purchase is at most {system.max_purchase:,.10g}", (limit,))

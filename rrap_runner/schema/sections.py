@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from itertools import pairwise
 from typing import Annotated, ClassVar, Self
 
-from pydantic import model_validator
+from pydantic import BeforeValidator, model_validator
 
 from rrap_runner.model.lives import MAX_SHAPE, MIN_SHAPE, Gamma, Weibull
 from rrap_runner.model.subsystem import CommonCause, Component, Discount, LifeCycle, Subsystem
@@ -140,6 +140,16 @@ class TrainsRange(_Range):
         if self.min > self.max:
             raise ValueError(f"min {self.min} is above max {self.max}. Raise max.")
         return self
+
+
+def _require_arrangements(value: object) -> object:
+    if isinstance(value, str) or (isinstance(value, list | tuple) and any(isinstance(x, str) for x in value)):
+        example = "[{count: 5}, {count: 4, trains: 2}]"
+        raise ValueError(f"{shown(value)} is no list of arrangements. With 4 needed, N+1 or 2N is written {example}.")
+    return value
+
+
+AS_ARRANGEMENTS = BeforeValidator(_require_arrangements)
 
 
 class ArrangementSchema(Section):

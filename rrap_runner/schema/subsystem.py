@@ -68,7 +68,7 @@ class SubsystemEntry(SubsystemFields):
 class SubsystemSchema(SearchedFields, SubsystemEntry):
     hints: ClassVar = dict.fromkeys(
         set(PART) - {"reliability", *SHARED_KEYS},
-        "It describes a part or a plain block. Move it into each part, or remove `alpha` and `beta`.",
+        "It describes a part or a plain block. Move it into each part, or remove `parts`, `alpha` and `beta`.",
     ) | {"max_count": _COUNT_MAX}
 
     parts: list[PartSchema] | None = field(

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, ClassVar
 
-from pydantic import ValidationError
+from pydantic import BeforeValidator, ValidationError
 
 from rrap_runner.schema.common_causes import CauseSchema
 from rrap_runner.schema.dimensions import nested
@@ -15,9 +15,14 @@ from rrap_runner.text import shown
 from rrap_runner.values.limits import MAX_CAUSES, MAX_SUBSYSTEMS
 from rrap_runner.values.messages import explain, refusal
 from rrap_runner.values.quantities import Units
-from rrap_runner.values.scalars import BY_NAME, NULLS, at_most
+from rrap_runner.values.scalars import BY_NAME, NULLS, at_most, is_stated
 from rrap_runner.values.time_units import base_named
 from rrap_runner.values.units import currency
+
+
+def _without_nulls(entries: object) -> object:
+    """Let `common_causes.flood=null` remove a cause."""
+    return {name: x for name, x in entries.items() if is_stated(x)} if isinstance(entries, Mapping) else entries
 
 
 class SystemSchema(SystemFields):
@@ -42,6 +47,7 @@ class SystemSchema(SystemFields):
         "The common causes that reach across subsystems.",
         None,
         BY_NAME,
+        BeforeValidator(_without_nulls),
         at_most(MAX_CAUSES, "common causes"),
     )
 

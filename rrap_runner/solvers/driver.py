@@ -13,6 +13,7 @@ from rrap_runner.model.evaluation import Evaluation, break_down, evaluate, evalu
 from rrap_runner.model.evaluator import EncodedDesigns, objectives
 from rrap_runner.model.pareto import hypervolume, staircase
 from rrap_runner.model.problem import Problem, Task, tiny_problem
+from rrap_runner.model.rules.limits import MAX_PURCHASE
 from rrap_runner.model.tables import Tables
 from rrap_runner.model.tolerance import Window, within
 from rrap_runner.proof import scheduler
@@ -135,6 +136,7 @@ def solve(
 def _front_of(problem: Problem, solver: Solver, found: EncodedDesigns) -> tuple[EncodedDesigns, Evaluation]:
     designs = evaluate_encoded(problem, found)
     rows = _rows_of_front(solver, designs.cost, designs.unreliability, problem.window, designs.reliability)
+    rows = rows[within(designs.cost[rows], problem.system.cost_ceiling)]  # even a solver that ignores the window
     designs = designs.take(rows)
     return EncodedDesigns(found.choice[:, rows], found.r[:, rows], designs.cost, designs.unreliability), designs
 
@@ -247,12 +249,15 @@ def _floor(problem: Problem) -> str:
 
 
 def _advice(problem: Problem) -> str:
-    return f"Lower system.{problem.system.measure.keys.min_reliability}, or raise system.max_cost or a limit."
+    system = problem.system
+    limits = dict.fromkeys([system.max_cost_key, *([] if system.max_purchase is None else [MAX_PURCHASE]), "a limit"])
+    relax = ", or relax a rule" if system.stated_rules else ""
+    return f"Lower system.{system.measure.keys.min_reliability}, or raise {' or '.join(limits)}{relax}."
 
 
 def _nearest(problem: Problem, found: EncodedDesigns) -> str:
     window, designs = problem.window, evaluate_encoded(problem, found)
-    limits = f"Within the resource limits and a cost of {window.max_cost:.10g}"
+    limits = f"Within the resource limits and a cost of {window.max_cost:.10g}{problem.system.under_rules}"
     if not len(affordable := designs.reliability[within(designs.cost, window.max_cost)]):
         return f"{limits}, the search found no design at all, although one exists: raise solver.evaluations."
     return (

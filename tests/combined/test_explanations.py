@@ -209,3 +209,90 @@ subsystems:
     rrap("system=pair.yaml", swept, "pick.target=0.9989", "-m", "hydra.sweep.dir=s", "tracking=none", "plots=false")
     regret = harness.rows(tmp_path / "s/regret.csv")
     assert [(float(row["cost"]), row["met"]) for row in regret] == [(3, "True"), (3, "False"), (4, "True"), (4, "True")]
+
+
+def test_claims_name_the_rules_that_they_rest_on():
+    said = str(rrap.run(load("rules", max_purchase=1700), pick={"budget": 2000, "target": 0.999}, progress=False))
+    under = "under the rules and system.max_purchase"
+    for words in (f"is out of reach {under}.", f"This is proved optimal {under}:", f"row is proved optimal {under}:"):
+        assert words in said
+    with pytest.raises(rrap.InfeasibleError, match=f"{under}, the most.*system.max_purchase.*relax a rule"):
+        rrap.solve(load("rules", max_purchase=1700, min_reliability=0.999))
+
+
+@pytest.mark.parametrize("solver", ["mopso", "mopso_paper"])
+@pytest.mark.parametrize("credibility", [None, 1])
+def test_max_purchase_limits_the_expected_cost_of_searched_units_beside_a_budget(solver, credibility):
+    with pytest.warns(UserWarning, match="acts as max_cost"):
+        front = rrap.solve(rrap.load("bridge", overrides={"max_purchase": 100}), solver)
+    assert front.to_dataframe()["cost"].max() <= 100 * (1 + 1e-9)
+    free = rrap.solve(rrap.load("bridge"))
+    for budget in 130, 175:
+        pick = front.picks(budget=budget, credibility=credibility).budget
+        rivals = free.picks(budget=budget, credibility=credibility).budget, free.picks(budget=100).budget
+        fitting = [
+            x for x in rivals if x["cost"] <= 100.0001 and x["cost_high" if credibility else "cost"] <= budget * 1.0001
+        ]
+        least = min(x["unreliability"] for x in fitting)
+        assert pick["cost"] <= 100 * (1 + 1e-9) and 0.99 * least <= pick.bound <= least * (1 + 1e-6)
+        if solver == "mopso":
+            assert pick["unreliability"] == pytest.approx(least, rel=2e-3)
+            assert ("system.max_purchase" in pick.binding) == (pick["cost"] > 99.99)
+    assert "within system.max_purchase=100" in front.picks(target=0.9999).out_of_reach["target"].message
+
+
+def test_a_sweep_of_max_purchase_bounds_each_value_and_speaks_only_of_those_with_a_design(rrap, tmp_path):
+    quiet = "-m", "tracking=none", "plots=false"
+    rrap("system.max_purchase=50,100", "pick.budget=175", "hydra.sweep.dir=s", *quiet)
+    rows = [row for row in harness.rows(tmp_path / "s/answer.csv") if row["pick.budget"]]
+    assert rows and all(1 <= float(x["unreliability"]) / float(x["proof.bound"]) < 1.01 for x in rows)
+    done = rrap(
+        f"system={CASES / 'rules.yaml'}", "system.max_purchase=10,1000,2000", "pick.target=0.9", *quiet, status=3
+    )
+    assert "costs 660.00 at max_purchase=1000, 2000." in done.stdout
+
+
+def test_the_obstacle_to_a_target_names_the_cause_across_subsystems():
+    pump = {"count": {"max": 4}, "price": 1}
+    system = {
+        "structure": {"blocks": {"parallel": ["a", "b"]}},
+        "common_causes": {"bus": {"of": ["a", "b"], "beta": 0.2}},
+        "subsystems": {"a": pump | {"reliability": 0.9}, "b": pump | {"reliability": 0.95}},
+    }
+    message = rrap.solve(problem_of(system)).picks(target=0.999).out_of_reach["target"].message
+    assert "The obstacle is a cause across subsystems, most of all bus:" in message
+
+
+def test_a_rule_a_cause_and_owned_units_can_each_be_set_to_nothing():
+    rules = rrap.solve(load("rules", **{"rules.0": None})).picks(target=0.99).target.rules
+    assert [each.rule for each in rules] == ["system.rules.1", "system.rules.2", "all rules"]
+    dry = rrap.solve(load("shared_causes", **{"common_causes.flood": None})).picks().knee
+    assert dry["unreliability"] == pytest.approx(1.085529e-3)
+    with pytest.warns(UserWarning) as caught:
+        problem = load("upgrade", **{"subsystems.pump.parts.old.owned": 0})
+    assert any("'pump' is never used" in str(each.message) for each in caught)
+    assert not rrap.solve(problem).to_dataframe()["n_pump.old"].any()
+
+
+@pytest.mark.parametrize(
+    ("one", "other", "is_same"),
+    [(24, "24.0", True), ("Bolt", "\uff22olt.", True), ("1.5", "15", False), (10, 100, False), ("C", "C+", False)],
+)
+def test_how_a_tag_is_typed_makes_no_difference(one, other, is_same):
+    parts = ({"parts": [{"name": "P", "reliability": 0.9, "price": 1, "tags": {"t": x}}]} for x in (one, other))
+    problem = problem_of(
+        {"subsystems": dict(zip("ab", parts, strict=True)), "rules": [{"same": "t", "of": ["a", "b"]}]}
+    )
+    assert rrap.evaluate(problem, {"n_a": 1, "n_b": 1})["feasible"][0] == is_same
+
+
+@pytest.mark.parametrize(
+    ("overrides", "words"),
+    [
+        ({"rules": [{"tolerates": 1, "name": "x"}] * 2}, "an earlier rule goes by 'x' too"),
+        ({"subsystems.radio.arrangements": "N+1 or 2N"}, r"is written \[{count: 5}"),
+    ],
+)
+def test_a_refusal_says_how_to_write_it(overrides, words):
+    with pytest.raises(rrap.InputError, match=words):
+        load("rules", **overrides)

@@ -19,6 +19,12 @@ MAX_PURCHASE = "system.max_purchase"
 """The key of the one rule that has a setting of its own."""
 
 
+def under_rules(rules: int, max_purchase: float | None) -> str:
+    """Return the words that narrow a claim to the designs which keep the rules and the capital budget, if any."""
+    kept = [*(["the rules"] if rules else []), *([] if max_purchase is None else [MAX_PURCHASE])]
+    return f" under {' and '.join(kept)}" if kept else ""
+
+
 class Offer(NamedTuple):
     """Some options of one subsystem, as a rule sees them. The subsystem may list only a piece of its catalogue."""
 

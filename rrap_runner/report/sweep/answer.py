@@ -158,11 +158,14 @@ class AnswerViews:
             yield from self._of_change(goal, named, figures)
         for kind in dict.fromkeys(missed.values()):
             values = [self.values[at] for at, each in missed.items() if each == kind]
-            where = f"every {self.key}" if len(values) == len(self.study.best) else listed(values, 4)
+            where = f"every {self.key}" if self._is_every(len(values)) else listed(values, 4)
             if kind == _OUT_OF_REACH:
                 yield f"{'It' if figures else named} is {kind} at {where}."
             else:
                 yield f"No design was found for {'it' if figures else named[0].lower() + named[1:]} at {where}."
+
+    def _is_every(self, cases: int) -> bool:
+        return self.answer.has_every_value and cases == len(self.values)
 
     def _missed(self, goal: Goal, case: int) -> str:
         return _OUT_OF_REACH if goal in self.study.ruled_out[case] else _NONE_FOUND
@@ -174,7 +177,7 @@ class AnswerViews:
         (_, before), (_, after) = (words.figure(self._designs[goal][at]) for at in (first, last))
         if len(set(figures.values())) == 1:
             some = f"{key}={listed([values[at] for at in figures], 4)}"
-            yield f"{named} {words.verb} {before} at {f'every {key}' if len(figures) == len(values) else some}."
+            yield f"{named} {words.verb} {before} at {f'every {key}' if self._is_every(len(figures)) else some}."
             return
         ending = f" ({words.compared(figures[last] / figures[first])[1]})" if figures[first] else ""
         yield f"{named} {words.verb} {before} at {key}={values[first]}, and {after} at {values[last]}{ending}."
