@@ -11,7 +11,7 @@ from rrap_runner.errors import InputError
 from rrap_runner.jit import for_arguments_like
 from rrap_runner.model.columns import design_cells
 from rrap_runner.model.evaluator import lanes_for, new_batch, new_scratch
-from rrap_runner.model.tolerance import TOLERANCE, Window
+from rrap_runner.model.tolerance import Window
 from rrap_runner.solvers.own.variables import ALL_VALID, Variables, evaluate_rows, first_invalid
 from rrap_runner.text import counted, listed, shown
 
@@ -123,8 +123,8 @@ class BaseEvaluator:
 
     def _require_valid(self, rows: Floats, bad: int) -> None:
         if bad != ALL_VALID:
-            (lower, upper, *_), row = self._variables.coding, rows[bad]
-            at = int(((row >= lower - TOLERANCE * upper) & (row <= upper + TOLERANCE * upper)).argmin())
+            (lower, upper, low_edge, high_edge, *_), row = self._variables.coding, rows[bad]
+            at = int(((row >= low_edge[: len(row)]) & (row <= high_edge[: len(row)])).argmin())
             fix = "" if np.isnan(row[at]) else " Use np.clip(x, evaluator.lower, evaluator.upper)."
             raise InputError(
                 f"x[{bad}, {at}] is {'NaN' if np.isnan(row[at]) else format(row[at], '.15g')}, but "

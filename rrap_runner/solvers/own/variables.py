@@ -26,12 +26,15 @@ ALL_VALID = -1
 
 _COUNT, _R, _OPTION = range(3)
 _FIXED = -1
+_ROWS_AT_ONCE = 32  # whose bounds are checked in one loop
 
 
 @by_reference
 class Coding(NamedTuple):
     lower: Floats
     upper: Floats
+    low_edge: Floats  # the bounds with room for rounding, repeated for several rows
+    high_edge: Floats
     columns: Ints  # [subsystem, (_COUNT, _R, _OPTION)], or _FIXED
     starts: Ints  # of each subsystem's entries in `by_count`
     by_count: Ints  # for each count from the least on, the first option of the nearest count that is allowed
@@ -60,7 +63,8 @@ class Variables(NamedTuple):
             by_count.append(tables.first[i] + nearest * tables.variants[i])
         lower, upper, integer = np.array(bounds, dtype=float).reshape(-1, 3).T.copy()
         starts, limited = np.cumsum([0, *map(len, by_count)]), np.flatnonzero(np.isfinite(tables.limits))
-        coding = Coding(lower, upper, columns, starts, np.concatenate(by_count), limited)
+        edges = np.tile([lower - TOLERANCE * upper, upper + TOLERANCE * upper], _ROWS_AT_ONCE)
+        coding = Coding(lower, upper, edges[0], edges[1], columns, starts, np.concatenate(by_count), limited)
         return cls(tuple(names), integer > 0, coding, decoder)
 
     def encoded(self, x: Floats) -> tuple[Ints, Floats]:
@@ -100,14 +104,17 @@ def evaluate_rows(tables: Tables, coding: Coding, batch: Batch, scratch: Scratch
 
 @kernel
 def first_invalid(coding: Coding, x: Floats) -> int:
-    """Return the first row with NaN or with a value out of bounds. A value may pass a bound by rounding."""
-    for row in range(len(x)):
-        inside = True
-        for column in range(x.shape[1]):
-            value, slack = x[row, column], TOLERANCE * coding.upper[column]
-            inside &= (value >= coding.lower[column] - slack) & (value <= coding.upper[column] + slack)
-        if not inside:
-            return row
+    """Return the first row with NaN or with a value out of bounds."""
+    low, high, values = coding.low_edge, coding.high_edge, x.reshape(-1)
+    for at in range(0, len(values), max(1, len(low))):
+        some, valid = values[at : at + len(low)], 0
+        for k in range(len(some)):  # with no early exit, so that it vectorises
+            valid += (some[k] >= low[k]) & (some[k] <= high[k])
+        if valid < len(some):
+            valid = 0
+            while low[valid] <= some[valid] <= high[valid]:
+                valid += 1
+            return (at + valid) // len(coding.lower)
     return ALL_VALID
 
 
@@ -116,15 +123,23 @@ def _encode(tables: Tables, coding: Coding, x: Floats, choices: Ints, reliabilit
     for i in range(len(choices)):
         choice, r, by_count = choices[i], reliabilities[i], coding.by_count[coding.starts[i] :]
         of_count, of_r, of_option = coding.columns[i, _COUNT], coding.columns[i, _R], coding.columns[i, _OPTION]
-        least = 0.0 if of_count == _FIXED else coding.lower[of_count]
-        for row in range(len(x)):
-            choice[row] = by_count[0 if of_count == _FIXED else int(np.rint(x[row, of_count]) - least)]
+        if of_count == _FIXED:
+            choice[: len(x)] = by_count[0]
+        else:
+            counts, least = x[:, of_count], coding.lower[of_count]
+            for row in range(len(x)):
+                choice[row] = by_count[np.uint64(np.int64(np.rint(counts[row]) - least))]
         if of_option != _FIXED:
             for row in range(len(x)):
                 choice[row] += int(np.rint(x[row, of_option]))
-        for row in range(len(x)):
-            option, stated = np.uint64(choice[row]), 0.0 if of_r == _FIXED else x[row, of_r]
-            r[row] = min(max(stated, tables.r_low[option]), tables.r_high[option])  # a wider spread leaves less room
+        if of_r == _FIXED:
+            for row in range(len(x)):
+                r[row] = tables.r_low[np.uint64(choice[row])]
+        else:
+            stated = x[:, of_r]
+            for row in range(len(x)):  # a wider spread leaves less room
+                option = np.uint64(choice[row])
+                r[row] = min(max(stated[row], tables.r_low[option]), tables.r_high[option])
 
 
 @inline
@@ -132,11 +147,11 @@ def _violations(tables: Tables, coding: Coding, choices: Ints, used: Floats, vio
     """Add up the share by which each limit is passed."""
     violation[:] = 0.0
     for resource in coding.limited:
-        used[:] = 0.0
+        used[:], uses = 0.0, tables.uses[:, resource]
         for i in range(len(choices)):
             choice = choices[i]
             for lane in range(len(violation)):
-                used[lane] += tables.uses[np.uint64(choice[lane]), resource]
+                used[lane] += uses[np.uint64(choice[lane])]
         limit = tables.limits[resource]
         scale = 1 / limit if limit > 0 else 1.0
         for lane in range(len(violation)):
