@@ -8,7 +8,7 @@ from typing import Any
 from rrap_runner import load, run
 from scripts.bench.page import Effort, Verdict, duration, paragraph, table
 
-_SUBSYSTEMS, _RULES, _PARTS = 100, 30, "ABCD"
+_SUBSYSTEMS, _RULES, _PARTS, _SEEDS = 100, 30, "ABCD", 5
 KINDS = ("series", "weight limit", "parallel pairs")
 
 
@@ -54,28 +54,24 @@ def drawn_rules(seed: int, size: int = _SUBSYSTEMS, count: int = _RULES) -> list
 def rules(effort: Effort, verdict: Verdict) -> None:
     """Rules"""
     paragraph(
-        f"{_SUBSYSTEMS} catalogue subsystems, with no rule, and with {_RULES} rules and `tolerates: 1`. The time is "
-        "the processor's, from loading to the explained knee, with default settings. "
-        "Targets: a gap within 0.1%, in at most three times the time."
+        f"{_SUBSYSTEMS} catalogue subsystems, with no rule, and with {_RULES} rules and `tolerates: 1`, under default "
+        "settings. A whole run goes on from the proved front to the knee, and to what each rule costs it. "
+        "Targets: a gap within 0.1%, and a whole run in at most three times the time."
     )
     run(load(plant("series", 0, 6) | {"rules": drawn_rules(0, 6, 2)}), progress=False)  # loads all that is needed
-    header = "system", "seed", "no rule", "gap", "with rules", "gap", "times", "target"
-    table(header, (_compared(kind, seed, verdict) for kind in KINDS for seed in range(min(3, effort.seeds))))
+    header = "system", "seed", "gap with rules", "search and proof", "with rules", "times"
+    rows = (_compared(kind, seed, verdict) for kind in KINDS for seed in range(min(_SEEDS, effort.seeds)))
+    table((*header, "whole run", "with rules", "times", "target"), rows)
 
 
 def _compared(kind: str, seed: int, verdict: Verdict) -> tuple[object, ...]:
-    seconds, gaps = [], []
+    to_proof, whole = [], []
     for stated in None, drawn_rules(seed):
-        start = time.process_time()
-        proof = run(load(plant(kind, seed) | {"rules": stated}), progress=False).front.proof
-        assert proof
-        seconds.append(time.process_time() - start)
-        gaps.append(proof.gap)
-    cells = (text for each, gap in zip(seconds, gaps, strict=True) for text in (duration(each), f"{gap:.3%}"))
-    return (
-        kind,
-        seed,
-        *cells,
-        f"{seconds[1] / seconds[0]:.2f}",
-        verdict(gaps[1] <= 0.001 and seconds[1] <= 3 * seconds[0]),
-    )
+        start = time.perf_counter()
+        front = run(load(plant(kind, seed) | {"rules": stated}), progress=False).front
+        whole.append(time.perf_counter() - start)
+        assert front.proof
+        to_proof.append(front.solve_seconds + front.proof.seconds)
+        gap = front.proof.gap
+    cells = (text for a, b in (to_proof, whole) for text in (duration(a), duration(b), f"{b / a:.2f}"))
+    return kind, seed, f"{gap:.3%}", *cells, verdict(gap <= 0.001 and whole[1] <= 3 * whole[0])

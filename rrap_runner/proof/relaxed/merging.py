@@ -25,7 +25,7 @@ _CHUNK = 50_000  # designs that are compared at once
 _MOST_CORNERS = 4  # for the bounds between corners, whose extremes double with each
 _SORT_WORK = 60, 60, 200, 700, 1_500  # for each design that is compared, by its figures. More figures go on like that.
 _BITS = 47  # of each need that are compared: 14 digits of its own, however large the others are
-_OPEN_RULES = 2  # at a time, as a forecast takes it. The others are the same in all states, and cost nothing.
+_OPEN_RULES = 1  # all rules count as so many figures: few are open at a time, and those take few values
 _TIED_WORTH = 20  # times its share of the work, as a rule that is left to the search costs far more
 _GROWING = 3  # needs that a forecast counts
 _STEP_WORK, _SETTLED_WORK = 100_000, 200_000_000
@@ -184,15 +184,17 @@ def _one_by_one(parts: list[Item], in_series: bool, room: _Room, whole: Relaxati
         if done + growth * len(states) * (each * sum(sizes[stage:-1]) + last * sizes[-1]) > work:
             return None
         left = _Room(room.most - least[stage], room.ample - most[stage])
-        merits: Callable[[Floats], Floats] = _objectives if ends else partial(_merits, left, next(completions))
+        tight, told = _needs_that_matter(states[:, :width], part.needs, left)
+        narrow = _Room(left.most[told], left.ample[told])
+        merits: Callable[[Floats], Floats] = _objectives if ends else partial(_merits, narrow, next(completions))
         kept, origins = [], []
         for start in range(0, len(states), step := max(1, _CHUNK // part.size)):
             block = states[start : start + step]
-            parent, point = np.nonzero((block[:, None, :width] + part.needs <= left.most).all(axis=2))
+            parent, point = np.nonzero((block[:, None, tight] + part.needs[:, tight] <= left.most[tight]).all(axis=2))
             before, added = block[parent, width:], part.failure[point]
             failure = before + (1 - before) * added if in_series else before * added
             failure = (failure * whole.weights).sum(axis=1) if ends else failure
-            grown = np.column_stack([block[parent, :width] + part.needs[point], failure])
+            grown = np.column_stack([block[:, told][parent] + part.needs[:, told][point], failure])
             rows = undominated(merits(grown))
             kept.append(grown[rows])
             origins.append(np.column_stack([start + parent, point])[rows])
@@ -200,13 +202,24 @@ def _one_by_one(parts: list[Item], in_series: bool, room: _Room, whole: Relaxati
             yield spent
         if not kept:
             return None
-        states = np.vstack(kept)
-        rows = undominated(merits(states)) if len(kept) > 1 else np.arange(len(states))
-        rows = rows[np.lexsort(states[rows, :width].T)]  # like states in one chunk beat each other early
-        states = states[rows]
-        trail.append(np.vstack(origins)[rows])
+        grown = np.vstack(kept)
+        rows = undominated(merits(grown)) if len(kept) > 1 else np.arange(len(grown))
+        pairs = np.vstack(origins)[rows]
+        needs = states[pairs[:, 0], :width] + part.needs[pairs[:, 1]]
+        order = np.lexsort(needs.T)  # like states in one chunk beat each other early
+        states = np.column_stack([needs, grown[rows, len(told) :]])[order]
+        trail.append(pairs[order])
     origin = tuple(zip(parts, _traced(trail, np.arange(len(states))), strict=True))
     return Item.listed(states[:, :width], states[:, width:], origin)
+
+
+def _needs_that_matter(before: Floats, added: Floats, room: _Room) -> tuple[Ints, Ints]:
+    """Return the needs whose sums can exceed their room, and those in which one sum can beat another."""
+    low = before.min(axis=0, initial=np.inf) + added.min(axis=0)
+    high = before.max(axis=0, initial=0.0) + added.max(axis=0)
+    tells = np.maximum(low, room.ample) < np.minimum(high, room.most)
+    tells[COST] = True
+    return np.flatnonzero(high > room.most), np.flatnonzero(tells)
 
 
 def _traced(trail: Sequence[Ints], rows: Ints) -> list[Ints]:
