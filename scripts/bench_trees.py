@@ -25,11 +25,12 @@ from rrap_runner.analysis.cut_sets import counts_by_order
 from rrap_runner.errors import InputError
 from rrap_runner.model.evaluator import objectives
 
-SCRAM = "scram", "--bdd", "--probability", "true", "-l", "1"  # cut sets of one event alone, as we list none
+ANALYSIS = "scram", "--bdd", "--ccf", "true"  # by default it ignores common-cause groups
+SCRAM = *ANALYSIS, "--probability", "true", "-l", "1"  # cut sets of one event alone, as we list none
 SCRAM_SECONDS = 120
 SIX_DIGITS = 1e-5  # as many as SCRAM prints
 HEADER = "Tree", "Events", "Top event", "SCRAM's", "Nodes", "Time", "SCRAM's", "Ratio"
-LISTING = "scram", "--bdd", "--limit-order", "100000"  # its default leaves out the sets of more than 20 events
+LISTING = *ANALYSIS, "--limit-order", "100000"  # its default leaves out the sets of more than 20 events
 CUT_SETS_HEADER = "Tree", "Cut sets", "By order", "Time", "Counting", "SCRAM counts", "SCRAM lists", "Ratio"
 LONG_SECONDS = 5  # a listing that takes longer is timed only once
 
