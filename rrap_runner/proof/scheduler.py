@@ -3,6 +3,7 @@
 import heapq
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import cache
 from typing import Literal, TypeAlias
 
@@ -15,6 +16,7 @@ from rrap_runner.model.structure.diagram import TooLargeError
 from rrap_runner.model.tables import Tables
 from rrap_runner.model.tolerance import TOLERANCE
 from rrap_runner.proof.branching import Brancher, TreeSearch
+from rrap_runner.proof.branching.state import fits_in_memory
 from rrap_runner.proof.question import Effort, Least, Question, Working, work_through
 from rrap_runner.proof.relaxed.build import affordable_cell, answerable_cell, lists_every_design, relax
 from rrap_runner.proof.relaxed.items import LEAST_PROVED
@@ -171,14 +173,14 @@ class ProofScheduler:
         if open_ and all(each.cap < LEAST_PROVED for each in open_):
             return "precision"
         if not all(each.exhausted for each in open_):
-            return "size" if self._effort.persists else "work"
+            return "size" if self._effort.persists or self._too_large else "work"
         return "relaxation" if not self._lists_every_design else "precision" if self._effort.persists else "work"
 
     def answer(self, questions: Sequence[Question], share: float = 1.0) -> Working[None]:
         """Work on the questions with this share of the work that is left. The widest gaps get most of it."""
         for question in questions:
             question.bound = max(question.bound, self._trivial_bound(question))
-        if self._brancher is None:
+        if self._brancher is None and not self._too_large:
             yield from self._counted(self._prepare())
         if self._brancher is None or not questions:
             return
@@ -212,10 +214,10 @@ class ProofScheduler:
         if (cell := max(self._cell, affordable_cell(self._task, work))) < math.inf:
             self._cell, relaxation = cell, (yield from relax(self._problem, self._task, cell, self._least_cost))
             relaxation = yield from merged(relaxation, int(work))
-            try:
-                self._brancher = Brancher(relaxation, _STEP * _CELLS_PER_GAP * cell)
-            except TooLargeError:  # the diagram, rebuilt in the order of the modules, can outgrow the original
-                self._too_large = True
+            if fits_in_memory(relaxation):
+                with suppress(TooLargeError):  # the diagram, rebuilt in the order of the modules, can outgrow its limit
+                    self._brancher = Brancher(relaxation, _STEP * _CELLS_PER_GAP * cell)
+            self._too_large = self._brancher is None
 
     def _trivial_bound(self, question: Question) -> float:
         """Return the sum of the subsystems' least costs, or 0 where that is no proved bound for the question."""

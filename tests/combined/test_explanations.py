@@ -296,3 +296,14 @@ def test_how_a_tag_is_typed_makes_no_difference(one, other, is_same):
 def test_a_refusal_says_how_to_write_it(overrides, words):
     with pytest.raises(rrap.InputError, match=words):
         load("rules", **overrides)
+
+
+def test_too_many_limits_for_a_proof_leave_the_front_and_say_so():
+    """Each of the 1,035 pairs in this vote is a cut set, and a cut for each would take most of a gigabyte."""
+    subsystems = {f"s{i}": {"count": {"max": 2}, "unreliability": 0.01, "price": 1 + i} for i in range(46)}
+    vote = {"blocks": {"at_least": 45, "of": list(subsystems)}}
+    problem = rrap.load({"subsystems": subsystems, "structure": vote, "rules": [{"tolerates": 2}], "common_cause": 0})
+    front = rrap.solve(problem, evaluations=2000)
+    assert front.proof.limit == "size"
+    assert not front.proof.closed
+    assert (front.to_dataframe().filter(regex="^n_s").to_numpy() == 1).sum(axis=1).max() <= 1

@@ -23,6 +23,7 @@ VISITS, WORK = range(2)
 
 _FEWEST_CUTS, _MOST_CUTS = 6, 32
 _FEW_SCENARIOS = 3  # up to this many, splitting each range in turn is fast enough
+_MOST_ENTRIES = 30_000_000  # of the cuts of the needs. The most subsystems with the most resources stay below it.
 
 
 @by_reference
@@ -95,6 +96,11 @@ class Stack(NamedTuple):
     bounds: Floats
     depth: Ints  # one entry
     best: Floats  # the position of each item in the best design, and then its figure
+
+
+def fits_in_memory(relaxation: Relaxation) -> bool:
+    """Tell whether a search can hold a cut for each need. Hundreds of limits of rules can be too many."""
+    return len(relaxation.limits) ** 2 * len(relaxation.items) <= _MOST_ENTRIES
 
 
 def new_point_tables(relaxation: Relaxation) -> PointTables:
