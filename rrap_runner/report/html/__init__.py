@@ -135,9 +135,8 @@ def explorer(chart: Chart, heights: Heights, entries: Sequence[Selectable], note
             "blocks": [
                 text if fits(text) else brief for text, brief in zip(chosen, _briefly(entry.design), strict=True)
             ],
-            "single": entry.bill.single_points,
         }
-        designs.append(shown)
+        designs.append(shown | {"single": entry.bill.single_points} if entry.bill.single_points else shown)
     return Explorer(chart, diagrams, designs, list(lines), note)
 
 
