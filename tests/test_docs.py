@@ -41,7 +41,7 @@ NUMBER = r"\d+(?:,\d{3})*(?:\.\d+)?(?:e[-+]?\d+)?"
 
 
 def agrees(shown, line):
-    pieces = re.split(rf"({NUMBER})(?![\d,.]*\.\.\.)", " ".join(shown.split()))
+    pieces = re.split(rf"(?<![\d.,])({NUMBER})(?![\d,.]*\.\.\.)", " ".join(shown.split()))
     texts = (".*?".join(map(re.escape, re.split(r" ?\.\.\. ?", text))) for text in pieces[::2])
     match = re.fullmatch(rf"(?<![\d.,])({NUMBER})(?!\d|[.,]\d)".join(texts), " ".join(line.split()))
     return bool(match) and all(map(rounds_to, match.groups(), pieces[1::2]))

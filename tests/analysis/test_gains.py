@@ -26,7 +26,8 @@ def test_gains_of_a_catalogue_design(units, gain):
     unit = Subsystem("a", parts=(systems.part("good", 0.9, 10), systems.part("poor", 0.8, 20)), max_count=6)
     problem = compile_problem(systems.series([unit], min_reliability=0.95))
     given = evaluate(problem, (systems.allocation(units),))
-    assert gains(solve(problem, Exact(), 0), given) == (pytest.approx(gain),)
+    ((cheapest, unreliability),) = gains(solve(problem, Exact(), 0), given)
+    assert (cheapest and cheapest.cost[0], unreliability) == pytest.approx(gain)
 
 
 def test_the_first_designs_are_solved_for_and_the_rest_read_off_the_front():
@@ -37,9 +38,10 @@ def test_the_first_designs_are_solved_for_and_the_rest_read_off_the_front():
 
     log_cost, log_failure = systems.reference_front("bridge", 0.01).T
     cost = 10 ** np.interp(-np.log10(design.unreliability[0]), -log_failure, log_cost)
-    assert first.cost == pytest.approx(cost, rel=1e-3)
+    assert first.cheapest.cost[0] == pytest.approx(cost, rel=1e-3)
     assert first.unreliability == pytest.approx(10 ** np.interp(np.log10(design.cost[0]), log_cost, log_failure), 3e-3)
-    assert last.cost in front.designs.cost and first.cost < last.cost < design.cost[0]
+    assert last.cheapest.cost[0] in front.designs.cost
+    assert first.cheapest.cost[0] < last.cheapest.cost[0] < design.cost[0]
 
 
 def test_a_design_without_figures_has_no_gains():
