@@ -123,10 +123,10 @@ class BaseEvaluator:
 
     def _require_valid(self, rows: Floats, bad: int) -> None:
         if bad != ALL_VALID:
-            (lower, upper, low_edge, high_edge, *_), row = self._variables.coding, rows[bad]
-            at = int(((row >= low_edge[: len(row)]) & (row <= high_edge[: len(row)])).argmin())
-            fix = "" if np.isnan(row[at]) else " Use np.clip(x, evaluator.lower, evaluator.upper)."
+            (lower, upper, *_), (row, at) = self._variables.coding, divmod(bad, rows.shape[1])
+            value = rows[row, at]
+            fix = "" if np.isnan(value) else " Use np.clip(x, evaluator.lower, evaluator.upper)."
             raise InputError(
-                f"x[{bad}, {at}] is {'NaN' if np.isnan(row[at]) else format(row[at], '.15g')}, but "
+                f"x[{row}, {at}] is {'NaN' if np.isnan(value) else format(value, '.15g')}, but "
                 f"{self._variables.names[at]} has to be a number from {lower[at]:.15g} to {upper[at]:.15g}.{fix}"
             )

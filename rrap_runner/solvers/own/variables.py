@@ -87,13 +87,13 @@ def _variables_of(decoder: Decoder, i: int) -> Iterator[tuple[int, str, float, f
 
 @kernel
 def evaluate_rows(tables: Tables, coding: Coding, batch: Batch, scratch: Scratch, x: Floats, out: Floats) -> int:
-    """Fill in `out` [figure, design] for `x` [design, variable]. Return the first row that is out of bounds, if any."""
+    """Fill in `out` [figure, design] for `x` [design, variable]. Return what `first_invalid` does."""
     lanes = len(batch.cost)
     for at in range(0, len(x), lanes):
         rows = x[at : at + lanes]
         bad = first_invalid(coding, rows)
         if bad != ALL_VALID:
-            return at + bad
+            return at * len(coding.lower) + bad
         _encode(tables, coding, rows, batch.choice, batch.r)
         evaluate_batch(tables, batch, scratch)
         copy(batch.cost, out[COST][at:])
@@ -104,7 +104,7 @@ def evaluate_rows(tables: Tables, coding: Coding, batch: Batch, scratch: Scratch
 
 @kernel
 def first_invalid(coding: Coding, x: Floats) -> int:
-    """Return the first row with NaN or with a value out of bounds."""
+    """Return the position of the first NaN or value out of bounds, counted row by row, or ALL_VALID."""
     low, high, values = coding.low_edge, coding.high_edge, x.reshape(-1)
     for at in range(0, len(values), max(1, len(low))):
         some, valid = values[at : at + len(low)], 0
@@ -114,7 +114,7 @@ def first_invalid(coding: Coding, x: Floats) -> int:
             valid = 0
             while low[valid] <= some[valid] <= high[valid]:
                 valid += 1
-            return (at + valid) // len(coding.lower)
+            return at + valid
     return ALL_VALID
 
 
