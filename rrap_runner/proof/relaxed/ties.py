@@ -20,10 +20,10 @@ def tied_children(module: Module, ties: Sequence[set[int]]) -> Iterator[list[Blo
     if not (module.in_series() or module.in_parallel()):
         return
     child_of = {item: at for at, child in enumerate(module.children) for item in members(child)}
-    spans = [{child_of[item] for item in tie} for tie in ties if len(tie) <= _WIDEST and tie <= child_of.keys()]
     ties_of: dict[int, list[frozenset[int]]] = {}
-    for span in (frozenset(each) for each in spans if len(each) > 1):
-        for at in span:
+    for tie in (each for each in ties if len(each) <= _WIDEST and each <= child_of.keys()):
+        span = frozenset(child_of[item] for item in tie)
+        for at in span if len(span) > 1 else ():
             ties_of.setdefault(at, []).append(span)
     left = set(ties_of)
     while left:
@@ -49,7 +49,7 @@ def _greedy_order(start: int, ties_of: Mapping[int, Sequence[frozenset[int]]]) -
         for other in sorted(set().union(*ties_of[at]) - placed):
             opens.pop(other, None)
             opens[other] = sum(tie.isdisjoint(placed) - (len(tie - placed) == 1) for tie in ties_of[other])
-        work += len(order) * _PER_OPEN_TIE ** min(open_ties, 100)
+        work += len(order) * _PER_OPEN_TIE ** min(open_ties, 100)  # capped, so that the power cannot overflow
     return work, order
 
 
