@@ -133,5 +133,5 @@ def test_plant_fuzzy_figures_and_trees_repeat_with_their_picks(study, rrap, name
     assert now.keys() >= then.keys()
     for pick, figures in then["picks"].items():
         close = {key: pytest.approx(x, rel=1e-9) if type(x) is float else x for key, x in (figures or {}).items()}
-        again = now["picks"][pick]
-        assert (again and {key: again[key] for key in close}) == (figures and close)  # it may have further keys
+        (now["picks"][pick] or {}).pop("purchase", None)  # the one key that this release lacks
+        assert now["picks"][pick] == (figures and close)
