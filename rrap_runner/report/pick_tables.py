@@ -9,7 +9,9 @@ from rrap_runner.analysis.explanation import CAUSE, BillLine, Duty, Importance
 from rrap_runner.report.pick_words import figure_name, pick_title, unit_of
 from rrap_runner.report.proof_words import verdict_on_pick
 from rrap_runner.report.tables import Table, table
-from rrap_runner.results.summary import Design, GivenDesign, Outline, Reasons, ResourceUse, Summary
+from rrap_runner.results.design import Design, GivenDesign
+from rrap_runner.results.outline import Outline
+from rrap_runner.results.summary import Reasons, ResourceUse, Summary
 from rrap_runner.text import NOTHING, TIMES, chance, counted, is_missing, listed, money, number, percent, with_unit
 
 MAX_COUNTS = 20  # more make a list that nobody reads

@@ -5,7 +5,9 @@ from collections.abc import Iterator, Sequence
 
 from rrap_runner.analysis.explanation import Importance
 from rrap_runner.report.cut_sets import on_single_points
-from rrap_runner.results.summary import Design, Outline, Reasons, Summary
+from rrap_runner.results.design import Design
+from rrap_runner.results.outline import Outline
+from rrap_runner.results.summary import Reasons, Summary
 from rrap_runner.solvers import kind_of
 from rrap_runner.text import chance, counted, is_missing, listed, money, number, percent, pick_name, printable
 

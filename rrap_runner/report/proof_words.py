@@ -7,8 +7,9 @@ from rrap_runner.model.measures import common_measure
 from rrap_runner.model.measures.protocol import Words
 from rrap_runner.model.rules.limits import under_rules
 from rrap_runner.model.tolerance import within
+from rrap_runner.results.design import Design
 from rrap_runner.results.run import RunResult
-from rrap_runner.results.summary import Design, ProofSummary, Summary
+from rrap_runner.results.summary import ProofSummary, Summary
 from rrap_runner.text import NOTHING, is_missing, money, number
 
 _OPTIMAL = "proved optimal"

@@ -13,8 +13,9 @@ from rrap_runner.report.pick_words import pick_title
 from rrap_runner.report.plot import style
 from rrap_runner.report.plot.axis import Heights, nines_axis, number_axis
 from rrap_runner.report.plot.chart import Chart, Series
+from rrap_runner.results.design import Design
 from rrap_runner.results.run import RunResult
-from rrap_runner.results.summary import Design, Summary
+from rrap_runner.results.summary import Summary
 from rrap_runner.solvers.front import SolvedFront
 from rrap_runner.text import counted, is_missing, with_unit
 

@@ -18,8 +18,9 @@ from rrap_runner.report.rule_costs import on_rules
 from rrap_runner.report.run_charts import convergence_chart, front_chart, heights_of, plant_charts
 from rrap_runner.report.tables import heading, say, show
 from rrap_runner.results.csv_files import csv_bytes, rows_csv
+from rrap_runner.results.design import Design
 from rrap_runner.results.run import RunResult, bills_of, bills_of_rows, warnings_on_picks
-from rrap_runner.results.summary import FIGURES, Design, Reasons, Summary
+from rrap_runner.results.summary import FIGURES, Reasons, Summary
 from rrap_runner.solvers.front import Checkpoint, SolvedFront
 from rrap_runner.text import TIMES, counted, is_missing, listed, number, pick_name, printable
 

@@ -17,7 +17,7 @@ from rrap_runner.model.subsystem import Component, Discount, Part, Subsystem
 from rrap_runner.model.system import Meaning, Omission, Readout, System
 from rrap_runner.report.pick_words import basis, figure_name, unit_of
 from rrap_runner.report.tables import Table, heading, say, show, table
-from rrap_runner.results.summary import Outline
+from rrap_runner.results.outline import Outline
 from rrap_runner.schema.fields import PART, SERVICE_KEYS
 from rrap_runner.text import TIMES, chance, counted, listed, money, number, printable, with_unit
 

@@ -11,7 +11,9 @@ from rrap_runner.arrays import Floats, Ints
 from rrap_runner.model.columns import Cell, bound_column, type_of
 from rrap_runner.proof.question import gaps
 from rrap_runner.results.csv_files import read_columns
-from rrap_runner.results.summary import Design, Outline, Summary
+from rrap_runner.results.design import Design
+from rrap_runner.results.outline import Outline
+from rrap_runner.results.summary import Summary
 from rrap_runner.settings.job import JobSpec
 
 Key = TypeVar("Key")

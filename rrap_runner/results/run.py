@@ -24,7 +24,9 @@ from rrap_runner.model.tolerance import within
 from rrap_runner.proof.front import Proof
 from rrap_runner.proof.question import Stop
 from rrap_runner.readers.designs import designs_from_rows
-from rrap_runner.results.summary import Asked, Design, GivenDesign, Outline, ProofSummary, Reasons, ResourceUse, Summary
+from rrap_runner.results.design import Design, GivenDesign
+from rrap_runner.results.outline import Outline
+from rrap_runner.results.summary import Asked, ProofSummary, Reasons, ResourceUse, Summary
 from rrap_runner.solvers.driver import leaves_no_choice
 from rrap_runner.solvers.front import SolvedFront
 from rrap_runner.text import chance, pick_name

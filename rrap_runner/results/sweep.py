@@ -22,8 +22,9 @@ from rrap_runner.model.structure.blocks import Paths
 from rrap_runner.model.tolerance import reaches, within
 from rrap_runner.proof.question import Progress, Stop
 from rrap_runner.readers.designs import designs_from_rows
+from rrap_runner.results.design import Design
 from rrap_runner.results.jobs import Job, StoredFront, finished, grouped, read_front, read_summary, swept_keys
-from rrap_runner.results.summary import Design, Outline
+from rrap_runner.results.outline import Outline
 from rrap_runner.settings.job import JobSpec, Scalar
 from rrap_runner.solvers import kind_of
 from rrap_runner.solvers.front import SolvedFront

@@ -13,7 +13,7 @@ from rrap_runner.model.system import System
 from rrap_runner.report.diagram.blocks import as_bridge, draw_bridge
 from rrap_runner.report.diagram.drawing import NODE_HEIGHT, WIDTH, Size
 from rrap_runner.report.diagram.system import diagram
-from rrap_runner.results.summary import Outline
+from rrap_runner.results.outline import Outline
 from tests import oracle, systems
 
 

@@ -13,7 +13,7 @@ from rrap_runner.report.diagram.blocks import as_bridge, draw_blocks, draw_bridg
 from rrap_runner.report.diagram.drawing import FONT, WIDTH, Block, Drawing, Size
 from rrap_runner.report.diagram.fault_tree import draw_tree
 from rrap_runner.report.diagram.network import draw_links, draw_network
-from rrap_runner.results.summary import Outline, SubsystemOutline
+from rrap_runner.results.outline import Outline, SubsystemOutline
 from rrap_runner.text import printable, shortened, text_width
 
 LINE = 15

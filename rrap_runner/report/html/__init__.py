@@ -15,8 +15,9 @@ from rrap_runner.report.pick_tables import count_list, figures, further_figures,
 from rrap_runner.report.plot import style
 from rrap_runner.report.plot.axis import Axis, Heights, number_axis
 from rrap_runner.report.plot.chart import Chart, Series, svg
+from rrap_runner.results.design import Design
 from rrap_runner.results.run import Bill
-from rrap_runner.results.summary import Design, Summary
+from rrap_runner.results.summary import Summary
 from rrap_runner.text import TIMES, chance, counted, is_missing, money, number, pick_name, printable
 from rrap_runner.version import __version__
 

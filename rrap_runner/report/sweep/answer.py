@@ -13,8 +13,9 @@ from rrap_runner.report import proof_words
 from rrap_runner.report.pick_tables import MAX_COUNTS
 from rrap_runner.report.tables import Table, table
 from rrap_runner.results.csv_files import Row, rows_csv
+from rrap_runner.results.design import Design
 from rrap_runner.results.jobs import Job, read_summary, swept_text
-from rrap_runner.results.summary import Design, Outline
+from rrap_runner.results.outline import Outline
 from rrap_runner.results.sweep import LIMIT, Answer, Findings, designs_by_job
 from rrap_runner.text import TIMES, chance, is_missing, listed, money, number, printable
 

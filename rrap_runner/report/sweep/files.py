@@ -16,9 +16,11 @@ from rrap_runner.report.sweep import views
 from rrap_runner.report.sweep.answer import AnswerViews, on_resources
 from rrap_runner.report.sweep.charts import SweepCharts, answer_charts
 from rrap_runner.results.csv_files import Row, csv_bytes
+from rrap_runner.results.design import Design
 from rrap_runner.results.jobs import Job, finished, read_summary, swept_keys
+from rrap_runner.results.outline import PICKS
 from rrap_runner.results.run import bills_of_rows
-from rrap_runner.results.summary import FIGURES, PICKS, Design, Summary
+from rrap_runner.results.summary import FIGURES, Summary
 from rrap_runner.results.sweep import NO_FINDINGS, Findings, designs_by_job, stable_counts
 from rrap_runner.text import number, printable
 
