@@ -11,7 +11,7 @@ from rrap_runner.model.measures import DEFAULT_MEASURE
 from rrap_runner.model.measures.protocol import DEFAULT_MISSION_TIME, Measure
 from rrap_runner.model.rules.limits import MAX_PURCHASE, Rule, under_rules
 from rrap_runner.model.structure.diagram import Structure
-from rrap_runner.model.subsystem import LifeCycle, Subsystem
+from rrap_runner.model.subsystem import HOURS_PER_YEAR, LifeCycle, Subsystem
 
 GROWTHS: dict[str, Callable[[Ints, Ints], Floats]] = {
     "linear": lambda counts, running: np.ones(counts.shape),
@@ -87,6 +87,8 @@ class System:
     max_purchase: float | None = None
     rules: tuple[Rule, ...] = ()
     shared_causes: tuple[SharedCause, ...] = ()
+    adds_capacities: bool = False  # across subsystems in parallel
+    hours_a_year: int = HOURS_PER_YEAR  # or those of a year of hourly loads, if the demand is one
 
     @property
     def equipment(self) -> tuple[Subsystem, ...]:

@@ -74,6 +74,7 @@ def build_system(stated: SystemSchema, source: str, logs: Sequence[Log] = ()) ->
         capacity_unit=builder.amounts.capacity_unit,
         readouts=tuple(log.readout() for log in logs),
         max_purchase=schema.max_purchase,
+        adds_capacities=schema.flow == "add",
     )
     system = _with_purchase_limit(with_causes(system, causes, source), source)
     check_features(system, source)

@@ -218,6 +218,9 @@ class SystemFields(_Objectives):
         None, BeforeValidator(sections.levels), at_most(limits.MAX_DEMAND_LEVELS, "levels"))
     max_purchase: float | None = field(money(), "The capital budget: the most that may be spent on buying units.")
     rules: list[Any] | None = field(RULES, "The rules that a design has to keep.")
+    flow: str | None = field(
+        word("separate", "add"), "The meaning of capacities in parallel. With `add` they add up, as they always do "
+        "under `measure: production`. By default, each subsystem has to meet the demand alone.")
 
 
 class TableFields(Section):
