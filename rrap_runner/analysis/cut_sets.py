@@ -7,6 +7,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from rrap_runner.analysis.output import single_points_in_flow
 from rrap_runner.arrays import Mask
 from rrap_runner.model.evaluation import Evaluation
 from rrap_runner.model.evaluator import importances, tabulate_given
@@ -28,18 +29,22 @@ class LikelyCutSet(NamedTuple):
 
 
 def counts_by_order(problem: Problem) -> tuple[int, ...] | None:
-    """Return how many minimal cut sets of each order the structure has, or None past the limit on work."""
-    found = _cut_sets(problem, ())
+    """Return how many minimal cut sets of each order the structure has, or None past the limit on work.
+
+    Where capacities add there are none to count, as it takes no whole subsystems to fall short.
+    """
+    found = None if problem.builder.flow else _cut_sets(problem, ())
     return found.by_order() if found else None
 
 
 def likeliest(design: Evaluation) -> tuple[LikelyCutSet, ...] | None:
     """Return a design's likeliest minimal cut sets, with the subsystems that it leaves out taken as failed.
 
-    Return None past the limits on work, and for a system with a group, whose members have no chance of their own.
+    Return None past the limits on work, where capacities add, and for a system with a group, whose members have no
+    chance of their own.
     """
     problem, left_out = design.problem, tuple(i for i, each in enumerate(design.designs) if not each.units.any())
-    if problem.builder.groups or not (found := _cut_sets(problem, left_out)):
+    if problem.builder.groups or problem.builder.flow or not (found := _cut_sets(problem, left_out)):
         return None
     _, _, tables, choice, r = tabulate_given(problem.builder, problem.tables.diagram, design.designs)
     ((_, batch, _),) = importances(tables, choice, r)
@@ -78,6 +83,8 @@ def single_points_of_failure(designs: Evaluation) -> list[tuple[int, ...]]:
     This needs no cut sets, and so has no limit.
     """
     problem = designs.problem
+    if problem.builder.flow:
+        return single_points_in_flow(designs)
     subsystems, levels = problem.system.subsystems, problem.builder.scenarios.levels
     margins = np.array([failures_to_stop(*each, levels) for each in zip(subsystems, designs.designs, strict=True)])
     is_single = np.zeros(margins.shape, dtype=bool)

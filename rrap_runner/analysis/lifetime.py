@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rrap_runner.arrays import Floats, Ints
+from rrap_runner.arrays import Floats
+from rrap_runner.model.demand import covering
 from rrap_runner.model.designs import Allocation
 from rrap_runner.model.evaluation import Evaluation
-from rrap_runner.model.evaluator import failures_through
-from rrap_runner.model.fuzzy.figure import MODE
+from rrap_runner.model.evaluator import failures_of_system
 from rrap_runner.model.menu import MenuBuilder, likeliest_unit
 from rrap_runner.model.subsystem import Part, Subsystem
 from rrap_runner.model.subsystem_model import UnitFigures
@@ -71,16 +71,15 @@ def _integral(design: Evaluation, start: float, end: float) -> float:
 
 
 def _failure_by(design: Evaluation, time: Floats) -> Floats:
-    problem, scenarios = design.problem, design.problem.builder.scenarios
-    at_mode = np.array([row.position == MODE for row in scenarios.rows])
-    pairs = zip(problem.system.subsystems, design.designs, strict=True)
-    failure = np.vstack([_of_subsystem(problem.builder, *pair, time, scenarios.level[at_mode]) for pair in pairs])
-    first, shares = len(time) * np.arange(len(design.designs) + 1), scenarios.shares[at_mode]
-    return failures_through(problem.tables.diagram, first, failure, shares, first[:-1, None] + np.arange(len(time)))
+    builder = covering(design.problem.builder, design.designs)
+    builder = replace(builder, scenarios=builder.scenarios.at_mode())
+    pairs = zip(builder.system.subsystems, design.designs, strict=True)
+    failures = [_of_subsystem(builder, *pair, time) for pair in pairs]
+    return failures_of_system(builder, design.problem.tables.diagram, failures, builder.scenarios.shares)
 
 
-def _of_subsystem(builder: MenuBuilder, subsystem: Subsystem, option: Allocation, time: Floats, levels: Ints) -> Floats:
-    """Return a subsystem's failure as [time, scenario], for scenarios at these levels of demand."""
+def _of_subsystem(builder: MenuBuilder, subsystem: Subsystem, option: Allocation, time: Floats) -> Floats:
+    """Return a subsystem's failure as [time, scenario]."""
     if component := subsystem.component:
         failure = likeliest_unit(builder.system, component, option.r[0]).chance
         part = Part("", float(failure[0]), 0.0, capacity=component.capacity)
@@ -92,5 +91,5 @@ def _of_subsystem(builder: MenuBuilder, subsystem: Subsystem, option: Allocation
         return unit.share(subsystem.own_share, builder.system.measure.chance)
 
     ((_, model),) = builder.models(subsystem, option, np.ones(1, dtype=bool), unit_of)
-    failure = model.failure()[0][:, levels]
+    failure = model.failure()[0][:, builder.scenarios.level]
     return builder.after_decisions(subsystem, option, failure.reshape(1, -1)).reshape(failure.shape)

@@ -19,6 +19,7 @@ from rrap_runner.analysis.goal_solver import GoalSolver, best, effort_for, least
 from rrap_runner.analysis.lifetime import Lifetime, lifetime
 from rrap_runner.analysis.nines import nines
 from rrap_runner.analysis.out_of_reach import OutOfReach
+from rrap_runner.analysis.output import output_of
 from rrap_runner.analysis.rule_costs import (
     ALL_RULES,
     OVER_LIFE_CYCLE,
@@ -72,6 +73,7 @@ class Pick(Mapping[str, Cell]):
         self.resources = explanation.resource_usage(design)
         self.importance = self._named(explanation.importances(design, breakdown))
         self.duties = explanation.duties(design, breakdown, costs)
+        self.output = output_of(design, breakdown)
         full = (f"system.resources.{usage.resource}.limit" for usage in self.resources if usage.binds)
         held = [each.rule for each in rules if each.binds and each.rule != ALL_RULES]
         if (ceiling := design.problem.system.cost_ceiling) and design.cost[0] >= ceiling * (1 - _MET_EXACTLY):

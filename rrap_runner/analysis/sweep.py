@@ -20,9 +20,10 @@ from rrap_runner.arrays import Floats, Mask
 from rrap_runner.model.columns import Cell
 from rrap_runner.model.decisions import decisions_of
 from rrap_runner.model.decisions.spread import Spread
+from rrap_runner.model.demand import covering
 from rrap_runner.model.designs import Allocation, Designs
 from rrap_runner.model.evaluation import Evaluation, evaluate
-from rrap_runner.model.evaluator import failures_through
+from rrap_runner.model.evaluator import failures_of_system
 from rrap_runner.model.problem import Problem, Task
 from rrap_runner.model.scenarios import EXPECTED, Position
 from rrap_runner.model.structure.diagram import members
@@ -104,13 +105,11 @@ def _within_ranges(problem: Problem, designs: Designs) -> Designs:
 
 def _failure_as_built(problem: Problem, designs: Designs, reading: Position) -> Floats:
     """Return the unreliability with each r cut at 0 and 1, where a cost law has no value but the structure has."""
-    builder, size = problem.builder, len(designs[0].r)
+    builder = covering(problem.builder, designs)
     failures = [builder.failure(i, each) for i, each in enumerate(designs)]
     for group in builder.groups:
         failures[members(group)[0]] = builder.joint_failure(group, designs)
-    first = np.arange(len(designs) + 1) * size
-    choice, weights = first[:-1, None] + np.arange(size), builder.scenarios.weights(reading)
-    return failures_through(problem.tables.diagram, first, np.concatenate(failures), weights, choice)
+    return failures_of_system(builder, problem.tables.diagram, failures, builder.scenarios.weights(reading))
 
 
 class Goal(Protocol):

@@ -12,9 +12,12 @@ from itertools import product
 import numpy as np
 
 from rrap_runner.arrays import Floats
+from rrap_runner.errors import InputError
 from rrap_runner.model.menu import MenuBuilder
 from rrap_runner.model.scenarios import Scenario, Scenarios
 from rrap_runner.model.tolerance import TOLERANCE
+
+MAX_SCENARIOS = 500_000
 
 
 def with_scenarios(builder: MenuBuilder, scenarios: Scenarios) -> MenuBuilder:
@@ -27,10 +30,17 @@ def with_scenarios(builder: MenuBuilder, scenarios: Scenarios) -> MenuBuilder:
     if not thresholds:
         return builder
     by_cause, rows = [np.vstack(thresholds[cause]) for cause in range(len(thresholds))], []
-    for row, corner in zip(builder.scenarios.rows, builder.scenarios.corner.tolist(), strict=True):
+    plain, steps = builder.scenarios.rows, builder.scenarios.steps
+    if (total := len(plain) * math.prod(len(np.unique(each, axis=0)) + 1 for each in by_cause)) > MAX_SCENARIOS:
+        raise InputError(
+            f"system.common_causes: with the demand, the beta factors over unlike parts make {total:,} scenarios, and "
+            f"the limit is {MAX_SCENARIOS:,}. List fewer parts, or give some causes a figure of their own."
+        )
+    for start, corner in list(enumerate(builder.scenarios.corner.tolist()))[::steps]:
         for stretches in product(*(_stretches(each[:, corner]) for each in by_cause)):
             draws, lengths = zip(*stretches, strict=True)
-            rows.append(Scenario(row.position, row.level, row.share * math.prod(lengths), draws))
+            case = plain[start : start + steps]
+            rows += [Scenario(row.position, row.level, row.share * math.prod(lengths), draws) for row in case]
     return replace(builder, scenarios=replace(builder.scenarios, rows=tuple(rows)))
 
 

@@ -1,6 +1,7 @@
 """Everything that is reported about given designs: their figures at full precision, and why any is infeasible."""
 
 import math
+from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -13,10 +14,22 @@ from rrap_runner.arrays import Floats, Ints
 from rrap_runner.model import columns, evaluator
 from rrap_runner.model.columns import CORNERS, COUNT, OBJECTIVES, Cell, R
 from rrap_runner.model.decisions.spread import Spread
+from rrap_runner.model.demand import covering
 from rrap_runner.model.designs import Allocation, Designs
-from rrap_runner.model.evaluator import EncodedDesigns, GivenTables, Objectives, importances, tabulate_given
+from rrap_runner.model.evaluator import (
+    EncodedDesigns,
+    GivenTables,
+    Objectives,
+    failures_of_system,
+    importances,
+    tabulate_given,
+)
+from rrap_runner.model.flow.joins import go_up
 from rrap_runner.model.fuzzy.figure import HIGH, LOW, MODE
 from rrap_runner.model.listing import is_arranged
+from rrap_runner.model.margin import output_left
+from rrap_runner.model.measures.protocol import Assessed
+from rrap_runner.model.menu import MenuBuilder
 from rrap_runner.model.problem import Problem
 from rrap_runner.model.rules.limits import MAX_PURCHASE, Rule
 from rrap_runner.model.subsystem import Subsystem
@@ -109,7 +122,9 @@ def evaluate(problem: Problem, designs: Designs) -> Evaluation:
     cost, unreliability, reliability = _with_digits(Objectives(*figures))
     resources = tables.usage(choice)
     purchase = np.where(defined, _purchase(given, designs), np.nan) if builder.system.pays_later else cost[:, 0]
-    further = builder.system.measure.further_figures(unreliability[:, 0], partial(_when_critical, given, designs))
+    on_demand = partial(_loss_of_load, given), builder.system.mean_demand, builder.system.hours_a_year
+    assessed = Assessed(unreliability[:, 0], partial(_when_critical, given, designs), *on_demand)
+    further = builder.system.measure.further_figures(assessed)
     return Evaluation(
         problem=problem,
         designs=designs,
@@ -137,6 +152,12 @@ def _purchase(given: GivenTables, designs: Designs) -> Floats:
             tables._replace(price=price, has_upkeep=0 * tables.has_upkeep > 0), choice, r
         ).cost
     return total
+
+
+def _loss_of_load(given: GivenTables) -> Floats:
+    builder, _, tables, choice, r = given
+    counted = tables._replace(joins=builder.flow.loss_of_load) if builder.flow else tables
+    return _with_digits(evaluator.objectives(counted, choice, r)).unreliability
 
 
 def evaluate_encoded(problem: Problem, designs: EncodedDesigns) -> Evaluation:
@@ -198,17 +219,51 @@ class Breakdown(NamedTuple):
 
 def break_down(evaluation: Evaluation, row: int) -> Breakdown:
     builder, designs = evaluation.problem.builder, evaluation.take([row]).designs
-    _, _, tables, choice, r = given = tabulate_given(builder, evaluation.problem.tables.diagram, designs)
+    builder, _, tables, choice, r = given = tabulate_given(builder, evaluation.problem.tables.diagram, designs)
     ((_, batch, importance),) = importances(tables, choice, r)
-    failures, importance = batch.failures[:, :, 0], importance[:, :, 0]
-    failures[builder.grouped] = importance[builder.grouped] = np.nan
+    failures, importance, weights = batch.failures[:, :, 0], importance[:, :, 0], tables.weights
+    unreliability = failures @ weights
+    if builder.flow:  # a subsystem has failed while it has less than its full output, and is not to blame for more
+        step, reached = tables.level % tables.joins.steps, _steps_reached(builder, designs)[:, None]
+        at_full = (failures * (step == reached - 1)) @ weights * tables.joins.steps
+        importance, unreliability = importance * (step < reached), np.where(reached[:, 0] > 0, at_full, 1.0)
+    unreliability[builder.grouped] = importance[builder.grouped] = np.nan
     outages = builder.system.measure.outages(partial(_when_critical, given, designs))
     return Breakdown(
         outages=None if outages is None else outages[:, 0],
-        unreliability=failures @ tables.weights,
+        unreliability=unreliability,
         birnbaum=importance.sum(axis=1),
         criticality=(importance * failures).sum(axis=1) / (batch.unreliability[0] or 1.0),
     )
+
+
+def _steps_reached(builder: MenuBuilder, design: Designs) -> Ints:
+    """Return how many of its steps each subsystem of one design reaches with all its units working."""
+    assert builder.flow
+    pairs, steps = zip(builder.system.subsystems, design, strict=True), builder.flow.steps
+    return np.array(
+        [bisect_right(steps[subsystem.name], output_left(subsystem, each, 0)[0]) for subsystem, each in pairs]
+    )
+
+
+def loss_with_all_working(design: Evaluation) -> float:
+    """Return the unreliability that one design of a flow would have if none of its units ever failed."""
+    builder = covering(design.problem.builder, design.designs)
+    scenarios, reached = builder.scenarios, _steps_reached(builder, design.designs)
+    failures = [np.array([scenarios.level % scenarios.steps >= each], dtype=float) for each in reached]
+    return float(failures_of_system(builder, design.problem.tables.diagram, failures, scenarios.weights())[0])
+
+
+def chances_of_output(design: Evaluation) -> tuple[Floats, Floats]:
+    """Return the outputs of a flow up to its peak demand, and the chance of each in one design."""
+    _, _, tables, choice, r = tabulate_given(design.problem.builder, design.problem.tables.diagram, design.designs)
+    ((_, batch, _),) = importances(tables, choice, r)
+    joins, total = tables.joins, np.zeros(len(tables.joins.output))
+    chances = np.zeros((len(total), 1))
+    for scenario in np.flatnonzero(tables.weights)[:: joins.steps].tolist():
+        go_up(joins, batch.failures, scenario, chances, np.zeros(1))
+        total += tables.weights[scenario] * joins.steps * chances[:, 0]
+    return joins.output[joins.states(joins.root)], total[joins.states(joins.root)]
 
 
 def _reasons_against(problem: Problem, designs: Designs, resources: Floats, purchase: Floats) -> tuple[str, ...]:

@@ -12,6 +12,7 @@ Under the classic law, with the discount d and mission time T:
 
 The system's cost is the sum over its subsystems. In each scenario its unreliability comes up the decision diagram,
 node by node, as Q = q * Q[if_down] + (1 - q) * Q[if_up], and the scenarios are then summed with their weights.
+Where capacities add, the joins of `flow/joins.py` take the diagram's place.
 
 Designs are evaluated in batches. The last axis of every array is the design, or lane, and the innermost loops
 run along it with no calls or branches, so that they compile to vector instructions.
@@ -26,8 +27,10 @@ from rrap_runner.arrays import Floats, Ints, lanes_of
 from rrap_runner.jit import by_reference, inline, kernel, routine
 from rrap_runner.jit.dispatch import NO_FORMULA
 from rrap_runner.jit.vector_math import add, copy
+from rrap_runner.model.demand import covering
 from rrap_runner.model.designs import Designs
 from rrap_runner.model.draws import with_scenarios
+from rrap_runner.model.flow.joins import go_down, go_up
 from rrap_runner.model.formulas import COSTS, FAILURES, add_cost, set_failure
 from rrap_runner.model.fuzzy.figure import MODE
 from rrap_runner.model.menu import Menu, MenuBuilder
@@ -35,6 +38,7 @@ from rrap_runner.model.structure.diagram import FAILS, WORKS, Diagram, members
 from rrap_runner.model.tables import FAILURE, NUMBER, REPAIRS, START, Tables, tabulate
 
 _NEARLY_SURE = 0.999  # above this unreliability, reliability is summed by itself to keep its digits
+_MANY_STATES = 5_000
 
 
 @by_reference
@@ -58,6 +62,8 @@ class Scratch(NamedTuple):
     fails: Floats  # [node, lane]: the chance that the system fails from this node on
     works: Floats  # [node, lane]
     reached: Floats  # [node, lane]: the chance that this node is asked at all
+    chances: Floats  # [state of a block, lane], where capacities add
+    losses: Floats  # [state of a block, lane]
     cost_loops: Ints  # addresses, by the number of the formula
     failure_loops: Ints
 
@@ -78,7 +84,8 @@ def new_scratch(tables: Tables, lanes: int) -> Scratch:
     fails[FAILS] = works[WORKS] = 1.0
     searched = tables.searched.nonzero()[0]
     loops = COSTS.addresses(tables.cost_formula[searched, :1]), FAILURES.addresses(tables.formulas[searched, ..., :1])
-    return Scratch(units, options, results, corner_r, corner_q, fails, works, reached, *loops)
+    by_state = lanes_of(2, len(tables.joins.output), lanes)
+    return Scratch(units, options, results, corner_r, corner_q, fails, works, reached, by_state[0], by_state[1], *loops)
 
 
 @inline
@@ -95,6 +102,9 @@ def evaluate_with_importance(tables: Tables, batch: Batch, scratch: Scratch, imp
     failure[:] = 0.0
     reliability[:] = 0.0
     clear(importance)
+    if tables.joins.steps:
+        _through_joins(tables, batch, scratch, importance)
+        return
     for scenario in range(len(tables.weights)):
         if tables.weights[scenario] == 0:
             continue
@@ -111,6 +121,28 @@ def evaluate_with_importance(tables: Tables, batch: Batch, scratch: Scratch, imp
             reliability[lane] += weight * (p if q > _NEARLY_SURE else 1.0 - q)
         if len(importance):
             _descend(tables, batch, scratch, scenario, hopeless > 0, importance)
+
+
+@routine
+def _through_joins(tables: Tables, batch: Batch, scratch: Scratch, importance: Floats) -> None:
+    joins, failure, reliability = tables.joins, batch.unreliability, batch.reliability
+    for scenario in range(0, len(tables.weights), joins.steps):
+        weight, level = tables.weights[scenario] * joins.steps, tables.level[scenario] // joins.steps
+        if weight == 0:
+            continue
+        go_up(joins, batch.failures, scenario, scratch.chances, scratch.results)
+        for state in range(joins.loss.shape[1]):
+            lost, kept = weight * joins.loss[level, state], weight * joins.kept[level, state]
+            chance, loss = (
+                scratch.chances[joins.first[joins.root] + state],
+                scratch.losses[joins.first[joins.root] + state],
+            )
+            for lane in range(len(failure)):
+                failure[lane] += lost * chance[lane]
+                reliability[lane] += kept * chance[lane]
+                loss[lane] = lost
+        if len(importance):
+            go_down(joins, scratch.chances, scenario, scratch.losses, importance, scratch.results)
 
 
 @inline
@@ -262,7 +294,7 @@ def objectives(tables: Tables, choice: Ints, r: Floats) -> Objectives:
     """Evaluate designs whose `choice` and `r` are [subsystem, design]."""
     choice, r = np.ascontiguousarray(choice, dtype=np.int64), np.ascontiguousarray(r, dtype=np.float64)
     out = np.empty((len(Objectives._fields), choice.shape[1]))
-    lanes = lanes_for(tables)
+    lanes = min(lanes_for(tables), max(1, choice.shape[1])) if tables.joins.steps else lanes_for(tables)
     _evaluate_all(tables, new_batch(tables, lanes), new_scratch(tables, lanes), choice, r, out)
     return Objectives(*out)
 
@@ -280,12 +312,24 @@ def importances(tables: Tables, choice: Ints, r: Floats) -> Iterator[tuple[Ints,
 
 def lanes_for(tables: Tables) -> int:
     """Return the size of a batch that stays in the processor's cache."""
-    return 256 if len(tables.diagram.subsystem) < 200 and len(tables.weights) < 200 else 32
+    size = max(len(tables.diagram.subsystem), len(tables.weights), len(tables.joins.output))
+    return 256 if size < 200 else 32 if len(tables.joins.output) < _MANY_STATES else 8
 
 
 def failures_through(diagram: Diagram, first: Ints, failure: Floats, weights: Floats, choice: Ints) -> Floats:
     """Return the unreliability of designs whose subsystems are no more than lists of `failure` [option, scenario]."""
     return objectives(Tables.of_failures(diagram, first, failure, weights), choice, np.zeros(choice.shape))[1]
+
+
+def failures_of_system(builder: MenuBuilder, diagram: Diagram, failures: Sequence[Floats], weights: Floats) -> Floats:
+    """Return the unreliability of designs whose subsystems each fail as [design, scenario of the builder]."""
+    size = len(failures[0])
+    first = size * np.arange(len(failures) + 1)
+    tables = Tables.of_failures(diagram, first, np.concatenate(failures), weights)
+    if builder.flow:
+        tables = tables._replace(joins=builder.flow.joins, level=builder.scenarios.level)
+    choice = first[:-1, None] + np.arange(size)
+    return objectives(tables, choice, np.zeros(choice.shape)).unreliability
 
 
 @kernel
@@ -333,6 +377,7 @@ class GivenTables(NamedTuple):
 
 
 def tabulate_given(builder: MenuBuilder, diagram: Diagram, designs: Designs) -> GivenTables:
+    builder = covering(builder, designs)
     with np.errstate(all="ignore"):  # a design out of range gets a reason, not a warning
         menus = [builder.menu(*each) for each in zip(builder.system.subsystems, designs, strict=True)]
         for group in builder.groups:

@@ -28,6 +28,7 @@ from rrap_runner.model.tolerance import upper_edge
 MAX_OPTIONS = 2_000_000
 MAX_MIXES = 50_000
 _USUAL_CORNERS = 7  # the most that the paper's rule takes, with a credibility
+_USUAL_LEVELS = 100
 _MAX_FLOATS = 30_000_000  # of one step of listing mixes, and also the rows of all steps
 _MAX_CELLS = 50_000_000  # options, times the columns of rules and the scenarios of draws
 _SHELF = 50_000  # the cells of units [option, part] in one piece of a long catalogue
@@ -90,6 +91,14 @@ def _check_size(options: int, builder: MenuBuilder) -> None:
         raise InputError(
             f"system.subsystems offer {options:,} choices, and with these rules and common causes the limit is "
             f"{_MAX_CELLS // width:,}. Lower count.max, or list fewer parts, rules or causes."
+        )
+    if (
+        len(builder.scenarios.levels) * builder.scenarios.steps > _USUAL_LEVELS
+        and options * len(builder.scenarios) > _MAX_CELLS
+    ):
+        raise InputError(
+            f"system.subsystems offer {options:,} choices, and with so many different capacities the limit is "
+            f"{_MAX_CELLS // len(builder.scenarios):,}. Round the capacities, lower count.max, or list fewer parts."
         )
     if options > (most := MAX_OPTIONS * _USUAL_CORNERS // max(corners, _USUAL_CORNERS)):
         where = f" at the {corners} corners that their fuzzy figures take" if most < MAX_OPTIONS else ""
@@ -191,7 +200,7 @@ def _useful_rows(menu: Menu, builder: MenuBuilder, limits: Floats) -> Ints:
     """Return the options that no other beats in every figure, cheapest first. None breaks a rule by itself."""
     keeps = (menu.uses <= upper_edge(limits))[:, len(builder.system.resources) :].all(axis=1)
     rows = np.flatnonzero(keeps | builder.lists_breaches | (not keeps.any()))
-    failure = np.unique(menu.failure, axis=1) if builder.scenarios.draws.size else menu.failure
+    failure = np.unique(menu.failure, axis=1) if builder.scenarios.draws.size or builder.flow else menu.failure
     rows = rows[undominated(np.column_stack([menu.costs(), menu.uses[:, np.isfinite(limits)], failure])[rows])]
     cost = menu.price + menu.surcharge.mean(axis=1)
     return rows[np.lexsort((-menu.failure[rows].sum(axis=1), cost[rows]))]
@@ -243,7 +252,9 @@ class _Sums(NamedTuple):
 def _mixes(subsystem: Subsystem, builder: MenuBuilder, spread: float, most: int) -> tuple[Ints, Floats | None, bool]:
     """List up to `most` useful mixes: their units [mix, part], their failure if known, and whether that is all."""
     top, parts = subsystem.max_count, subsystem.parts
-    delivery = Delivery(subsystem, list(map(builder.unit_of(subsystem, spread), parts)), builder.scenarios.levels, top)
+    delivery = Delivery(
+        subsystem, list(map(builder.unit_of(subsystem, spread), parts)), builder.asked_of(subsystem), top
+    )
     limited = [at for at, resource in enumerate(builder.system.resources) if np.isfinite(resource.limit)]
     costs = np.stack(np.broadcast_arrays(*(_costs(subsystem, part, builder, spread) for part in parts)))
     costs = costs.reshape(len(parts), top + 1, -1)
@@ -267,7 +278,8 @@ def _mixes(subsystem: Subsystem, builder: MenuBuilder, spread: float, most: int)
             sums, whole = sums.take(rows[plainest]), whole and len(plainest) == len(rows)
         steps.append((part, sums.origin.astype(np.int32), sums.added.astype(np.int16)))
     rows = np.flatnonzero((sums.kinds > 1) & (sums.size >= subsystem.min_count))
-    failure = None if keeps_all or subsystem.trains else builder.scenarios.select(delivery.failure(sums.chances[rows]))
+    is_final = not (keeps_all or subsystem.trains or builder.flow)
+    failure = builder.scenarios.select(delivery.failure(sums.chances[rows])) if is_final else None
     units = np.zeros((len(rows), len(parts)), dtype=np.int64)
     for part, origin, added in reversed(steps):
         units[:, part], rows = added[rows], origin[rows]

@@ -1,12 +1,15 @@
-"""How many unit failures a subsystem can take."""
+"""How many unit failures a subsystem can take, and what they leave of its output."""
 
+import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rrap_runner.arrays import Ints
 from rrap_runner.model.designs import Allocation
-from rrap_runner.model.subsystem import Component, Part, Subsystem, exact
+from rrap_runner.model.subsystem import Subsystem, exact
 
 NEVER = 10**6
 """This stands for the count where no failures stop a subsystem, as nothing is demanded of it."""
@@ -17,12 +20,12 @@ def failures_to_stop(subsystem: Subsystem, allocation: Allocation, levels: Seque
 
     With `levels` of demand, it is stopped once it falls short of the highest, and the largest units fail first.
     """
-    if not levels:
+    if not (levels and subsystem.has_capacity):
         in_a_train = (allocation.counts - allocation.value("needed", subsystem.needed) + 1).clip(min=0)
     elif not max(levels):
         return np.full(len(allocation.units), NEVER)
     else:
-        sizes, demand = [exact(_highest_capacity(kind)) for kind in subsystem.kinds], exact(max(levels))
+        sizes, demand = [exact(max(kind.outputs)) for kind in subsystem.kinds], exact(max(levels))
         units, in_a_train = allocation.units, np.zeros(len(allocation.units), dtype=np.int64)
         spare = (units * np.array(sizes, dtype=object)).sum(axis=1) - demand
         for kind in sorted(range(len(sizes)), key=sizes.__getitem__, reverse=True):
@@ -33,6 +36,16 @@ def failures_to_stop(subsystem: Subsystem, allocation: Allocation, levels: Seque
     return stopping
 
 
-def _highest_capacity(kind: Component | Part) -> float:
-    states = kind.states if isinstance(kind, Part) else ()
-    return max((capacity for capacity, chance in states if chance), default=kind.capacity or 0.0)
+def output_left(subsystem: Subsystem, allocation: Allocation, failures: int) -> NDArray[Any]:
+    """Return each design's output as an exact fraction, after its largest units have failed.
+
+    With no capacity, it is infinite for as long as the subsystem works.
+    """
+    if subsystem.is_cause or not subsystem.has_capacity:
+        return np.where(failures_to_stop(subsystem, allocation, ()) > failures, math.inf, 0).astype(object)
+    sizes, units = [exact(max(kind.outputs)) for kind in subsystem.kinds], allocation.units
+    left, to_fail = np.zeros(len(units), dtype=object), np.full(len(units), failures)
+    for kind in sorted(np.flatnonzero(units.any(axis=0)).tolist(), key=sizes.__getitem__, reverse=True):
+        lost = np.minimum(units[:, kind], to_fail)
+        left, to_fail = left + (units[:, kind] - lost).astype(object) * sizes[kind], to_fail - lost
+    return left

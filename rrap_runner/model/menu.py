@@ -1,7 +1,7 @@
 """A subsystem's menu: each discrete way to build it, or **option**, with all that follows from that choice alone."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from itertools import compress
@@ -20,18 +20,24 @@ from rrap_runner.model.decisions.protocol import Context
 from rrap_runner.model.decisions.running import Running
 from rrap_runner.model.decisions.spread import Spread
 from rrap_runner.model.designs import Allocation, Designs
+from rrap_runner.model.flow.compiled import Flow
 from rrap_runner.model.formulas import CERTAIN, apply_formula, hazards_of
 from rrap_runner.model.fuzzy.figure import MODE, FuzzyFigure, at
 from rrap_runner.model.fuzzy.protocol import Shape
 from rrap_runner.model.rules.limits import Offer, RuleColumns
 from rrap_runner.model.scenarios import Scenarios
 from rrap_runner.model.structure.diagram import Module, members
-from rrap_runner.model.subsystem import HOURS_PER_YEAR, Component, Discount, Part, Subsystem, exact
-from rrap_runner.model.subsystem_model import FigureOf, InTrains, MixedUnits, SubsystemModel, UnitFigures
+from rrap_runner.model.subsystem import HOURS_PER_YEAR, Amount, Component, Discount, Part, Subsystem, exact
+from rrap_runner.model.subsystem_model import BySteps, FigureOf, InTrains, MixedUnits, SubsystemModel, UnitFigures
 from rrap_runner.model.system import GROWTHS, System
 
 UnitOf: TypeAlias = Callable[[Part], UnitFigures]
 _FAILURE: FigureOf = methodcaller("failure")
+
+
+class UnitsAsked(NamedTuple):
+    needed: int  # the units that have to work
+    demanded: int  # as in a Subsystem
 
 
 class Menu(NamedTuple):
@@ -79,6 +85,7 @@ class MenuBuilder:
     scenarios: Scenarios
     groups: tuple[Module, ...] = ()  # of subsystems that the measure assesses together
     lists_breaches: bool = False  # menus keep the options that break a rule, so that it can be lifted
+    flow: Flow | None = None  # where it makes a difference that capacities add
 
     @cached_property
     def context(self) -> Context:
@@ -239,7 +246,7 @@ class MenuBuilder:
         if subsystem.component:
             chance = (1 - options.r[:, None]) - at(subsystem.offsets(self.shape, spreads), positions)
             unit = _searched_unit(self.system, subsystem.component, chance)
-            return self.scenarios.select(of(self._like_units(subsystem, unit, options)))
+            return self.scenarios.select(of(self._at_each_level(subsystem, unit, options)))
         figures = np.full((len(options.units), len(self.scenarios)), np.nan)
         for spread in set(spreads.tolist()):
             for scenarios, unit_of in self._strikes(subsystem, self.unit_of(subsystem, spread, positions)):
@@ -287,19 +294,54 @@ class MenuBuilder:
         self, subsystem: Subsystem, options: Allocation, among: Mask, unit_of: UnitOf
     ) -> Iterator[tuple[Mask, SubsystemModel]]:
         """Yield some options of a catalogue subsystem in batches, each with the model that answers for it."""
-        units, levels, chance = options.units, self.scenarios.levels, self.system.measure.chance
+        units = options.units
         kinds = np.where((units > 0).sum(axis=1) <= 1, units.argmax(axis=1), -1)
         needed = options.value(Needed.name, subsystem.needed)
         for kind, k in set(zip(kinds[among].tolist(), needed[among].tolist(), strict=True)):
             rows = among & (kinds == kind) & (needed == k)
             voted = subsystem if k == subsystem.needed else replace(subsystem, needed=k)
             if kind >= 0 and not subsystem.parts[kind].states:
-                yield rows, self._like_units(voted, unit_of(subsystem.parts[kind]), options.take(rows))
+                yield rows, self._at_each_level(voted, unit_of(subsystem.parts[kind]), options.take(rows))
             elif kind >= 0 or (subsystem.redundancy.independent and not subsystem.queues):
                 present = np.flatnonzero(units[rows].any(axis=0)) if kind < 0 else np.array([kind])
                 kept = [unit_of(subsystem.parts[each]) for each in present]
-                mix = MixedUnits(voted, kept, units[rows][:, present], levels, chance)
-                yield rows, InTrains(mix, mix, options.trains[rows]) if subsystem.trains else mix
+                yield rows, self._mixed(voted, kept, units[rows][:, present], options.trains[rows])
+
+    def asked_of(self, subsystem: Subsystem) -> Sequence[Amount]:
+        """Return the outputs that a subsystem's model is asked about: the levels of demand, or else its own steps."""
+        if not self.flow:
+            return self.scenarios.levels
+        return self.flow.steps[subsystem.name] if subsystem.has_capacity else ()
+
+    def demanded_of(self, subsystem: Subsystem, capacity: float | None) -> list[int]:
+        """Return the subsystem's `demanded` at each level of demand, where capacities add."""
+        levels = self.scenarios.levels
+        if subsystem.has_capacity and not subsystem.redundancy.independent:
+            return [max(1, each) for each in subsystem.needed_at(levels, capacity)]
+        return [int(subsystem.has_capacity)] * len(levels)
+
+    def units_asked(self, subsystem: Subsystem) -> list[UnitsAsked]:
+        """Return what each level of the scenarios asks of a subsystem's first kind of unit."""
+        capacity = subsystem.kinds[0].capacity
+        needed = subsystem.needed_at(self.asked_of(subsystem), capacity)
+        if not self.flow:
+            return [UnitsAsked(each, 0) for each in needed]
+        needed += needed[-1:] * (self.scenarios.steps - len(needed))
+        return [UnitsAsked(each, demanded) for demanded in self.demanded_of(subsystem, capacity) for each in needed]
+
+    def _at_each_level(self, subsystem: Subsystem, unit: UnitFigures, options: Allocation) -> SubsystemModel:
+        if not self.flow:
+            return self._like_units(subsystem, unit, options)
+        demanded = self.demanded_of(subsystem, unit.part.capacity)
+        models = {k: self._like_units(replace(subsystem, demanded=k), unit, options) for k in set(demanded)}
+        return BySteps([models[k] for k in demanded], self.scenarios.steps)
+
+    def _mixed(self, subsystem: Subsystem, units: list[UnitFigures], counts: Ints, trains: Ints) -> SubsystemModel:
+        if self.flow:
+            subsystem = replace(subsystem, demanded=int(subsystem.has_capacity))
+        mix = MixedUnits(subsystem, units, counts, self.asked_of(subsystem), self.system.measure.chance)
+        model = InTrains(mix, mix, trains) if subsystem.trains else mix
+        return BySteps([model] * len(self.scenarios.levels), self.scenarios.steps) if self.flow else model
 
     def unit_of(self, subsystem: Subsystem, spread: float, failing_at: Floats | None = None) -> UnitOf:
         (offsets,) = subsystem.offsets(self.shape, np.array([spread]))
@@ -310,7 +352,7 @@ class MenuBuilder:
         )
 
     def _like_units(self, subsystem: Subsystem, unit: UnitFigures, options: Allocation) -> SubsystemModel:
-        measure, needed = self.system.measure, subsystem.needed_at(self.scenarios.levels, unit.part.capacity)
+        measure, needed = self.system.measure, subsystem.needed_at(self.asked_of(subsystem), unit.part.capacity)
         single = measure.like_units(subsystem, unit, options, needed)
         if not subsystem.trains:
             return single

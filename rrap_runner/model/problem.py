@@ -13,6 +13,7 @@ from rrap_runner.model import feasibility
 from rrap_runner.model.columns import bound_column
 from rrap_runner.model.cost.classic import Classic
 from rrap_runner.model.cost.protocol import CostLaw
+from rrap_runner.model.demand import with_demand
 from rrap_runner.model.designs import Designs
 from rrap_runner.model.draws import with_scenarios
 from rrap_runner.model.expectation import EXPECTATIONS, with_expectation
@@ -260,6 +261,7 @@ def compile_problem(
     diagram = diagram_of(tree)
     cost = cost.fitted(system.subsystems, system.mission_time, shape)
     builder = MenuBuilder(system, cost, discount, shape, Scenarios.crisp(system), tuple(groups))
+    builder = with_demand(builder, system.subsystems)
     check_size(builder)
     builder = with_expectation(builder, diagram, expectation)
     return listed_problem(with_scenarios(builder, builder.scenarios), tree, diagram, expectation)

@@ -2,10 +2,13 @@
 
 A **corner** has every fuzzy figure at one position, as `fuzzy/figure.py` counts them. Reliability and cost each rise
 with it: at the last corner, units are at their most reliable for the one, and at their dearest for the other.
+
+Where capacities add, a subsystem has a distribution of output and not one chance of failure. Each **case**, which is a
+corner with a level of demand and its draws, then takes `steps` scenarios in a row: the chances to miss each step.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple, TypeAlias
@@ -14,7 +17,7 @@ import numpy as np
 
 from rrap_runner.arrays import Floats, Ints
 from rrap_runner.model.fuzzy.figure import HIGH, LOW, MODE
-from rrap_runner.model.system import System
+from rrap_runner.model.system import Demand, System
 
 Quadrature: TypeAlias = Mapping[float, float]
 """An expected value, as a weight for each of some positions."""
@@ -28,7 +31,7 @@ AT_MODE: Quadrature = {MODE: 1.0}
 
 class Scenario(NamedTuple):
     position: float  # of its corner
-    level: int  # the number of its level of demand
+    level: int  # the number of its level of demand, times `steps`, plus that of its step
     share: float  # of its corner's weight
     draws: tuple[float, ...] = ()  # for each common cause that is drawn, a value from this scenario's stretch
 
@@ -42,22 +45,28 @@ class Scenarios:
     mirrored: bool  # each corner has its opposite, where the kernel takes a searched unit's repairs
     cost_rule: Quadrature = field(default_factory=lambda: AT_MODE)
     failure_rule: Quadrature = field(default_factory=lambda: AT_MODE)
+    steps: int = 1
 
     @classmethod
     def crisp(cls, system: System) -> "Scenarios":
-        demands = sorted(system.demand, key=lambda demand: demand.level)
-        rows = tuple(Scenario(MODE, level, each.share) for level, each in enumerate(demands))
+        """Return the one scenario of a system, before it has its levels of demand."""
         mirrored = bool(system.life_cycle) and any(each.component for each in system.subsystems)
-        return cls(rows or (Scenario(MODE, 0, 1.0),), tuple(each.level for each in demands), mirrored)
+        return cls((Scenario(MODE, 0, 1.0),), (), mirrored)
+
+    def at_levels(self, demand: Sequence[Demand], steps: int) -> "Scenarios":
+        """Return the same corners with these rising levels of demand, and with no draws."""
+        shares = [each.share / steps for each in demand for _ in range(steps)] or [1.0]
+        rows = tuple(Scenario(position, *each) for position in self.positions for each in enumerate(shares))
+        return replace(self, rows=rows, levels=tuple(each.level for each in demand), steps=steps)
 
     def under(self, cost_rule: Quadrature = AT_MODE, failure_rule: Quadrature = AT_MODE) -> "Scenarios":
         """Return the scenarios with the fewest corners that fuzzy figures can have under these rules."""
-        ruled = replace(self, rows=self._at_mode(), cost_rule=cost_rule, failure_rule=failure_rule)
+        ruled = replace(self.at_mode(), cost_rule=cost_rule, failure_rule=failure_rule)
         return ruled.including([*cost_rule, *failure_rule])
 
     def including(self, positions: Iterable[float]) -> "Scenarios":
         """Add corners, with the rows of the mode. They have no weight in the expected values."""
-        every, at_mode = {LOW, MODE, HIGH, *self.positions, *positions}, self._at_mode()
+        every, at_mode = {LOW, MODE, HIGH, *self.positions, *positions}, self.at_mode().rows
         added = (every | {-each for each in every if self.mirrored}) - set(self.positions)
         rows = [*self.rows, *(row._replace(position=position) for position in added for row in at_mode)]
         return replace(self, rows=tuple(sorted(rows, key=lambda row: row.position)))
@@ -69,8 +78,9 @@ class Scenarios:
             shares[row.position, row.level] += row.share
         return replace(self, rows=tuple(Scenario(*key, x) for key, x in shares.items())) if self.rows[0].draws else self
 
-    def _at_mode(self) -> tuple[Scenario, ...]:
-        return tuple(row for row in self.rows if row.position == MODE)
+    def at_mode(self) -> "Scenarios":
+        """Return only the scenarios in which every fuzzy figure is at its likeliest."""
+        return replace(self, rows=tuple(row for row in self.rows if row.position == MODE))
 
     @cached_property
     def positions(self) -> tuple[float, ...]:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -18,6 +18,9 @@ from rrap_runner.model.redundancy.protocol import Redundancy
 HOURS_PER_YEAR = 8760
 MARGIN = 1e-6
 """How far the corners of a searched reliability stay from 0 and from the pole of the cost law."""
+
+Amount: TypeAlias = float | Fraction
+"""A capacity or a demand. A sum of capacities is kept as a fraction, since no float may hold it."""
 
 
 @dataclass(frozen=True)
@@ -103,6 +106,10 @@ class Component:
     service: Service = Service()  # noqa: RUF009 (a tuple)
     duty_cycle: float = 1.0  # r is its reliability if it ran throughout
 
+    @property
+    def outputs(self) -> tuple[float, ...]:
+        return () if self.capacity is None else (self.capacity,)
+
 
 @dataclass(frozen=True)
 class Part:
@@ -124,6 +131,12 @@ class Part:
     owned: int = 0  # so many units cost nothing to buy
     max_count: int | None = None  # in all trains together
     tags: tuple[tuple[str, str], ...] = ()
+
+    @property
+    def outputs(self) -> tuple[float, ...]:
+        """What one unit may deliver: its capacity, or those of its states. There are none if it states neither."""
+        stated = () if self.capacity is None else (self.capacity,)
+        return tuple(capacity for capacity, chance in self.states if chance) or stated
 
 
 class CommonCause(NamedTuple):
@@ -169,6 +182,7 @@ class Subsystem:
     own_share: float = 1.0  # of a unit's exposure, that such causes leave to this subsystem
     shared_betas: tuple[float, ...] = ()  # the shares that they take
     draws: tuple[tuple[int, float], ...] = ()  # the number and the beta of each draw that can strike its parts
+    demanded: int = 0  # the units that run for the demand, where fewer than that are of use too; otherwise 0
 
     @property
     def kinds(self) -> tuple[Component] | tuple[Part, ...]:
@@ -178,6 +192,10 @@ class Subsystem:
     def is_block(self) -> bool:
         """Whether it describes its one kind of unit itself, with no part to name."""
         return bool(self.parts) and not self.parts[0].name
+
+    @property
+    def has_capacity(self) -> bool:
+        return bool(self.kinds[0].outputs)
 
     @property
     def beta(self) -> float:
@@ -206,8 +224,10 @@ class Subsystem:
         lives = (part.life for part in self.parts)
         return not self.redundancy.independent and any(isinstance(x, Gamma) and x.shape != 1 for x in lives)
 
-    def needed_at(self, levels: Sequence[float], capacity: float | None) -> list[int]:
+    def needed_at(self, levels: Sequence[Amount], capacity: float | None) -> list[int]:
         """Return how many units of one capacity have to work at each level of demand, or `needed` if there is none."""
+        if not self.has_capacity:
+            return [self.needed] * max(1, len(levels))
         most = 10**9
         needed = [min(most, math.ceil(exact(level) / exact(capacity))) if capacity else most for level in levels]
         return needed or [self.needed]
@@ -231,6 +251,6 @@ class Subsystem:
         return shape.offsets(spreads) if self.spread is None else shape.own_offsets(spreads)
 
 
-def exact(number: float) -> Fraction:
+def exact(number: Amount) -> Fraction:
     """Return the decimal that was typed, so that three capacities of 0.1 meet a demand of 0.3 and no more."""
-    return Fraction(repr(float(number)))
+    return number if isinstance(number, Fraction) else Fraction(repr(float(number)))

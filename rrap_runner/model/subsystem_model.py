@@ -16,8 +16,10 @@ exposure x fails x / MTTR times in an hour that it works, and then the subsystem
 """
 
 import math
-from collections.abc import Callable, Sequence
+from bisect import bisect_left
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple, Protocol, TypeAlias
 
@@ -27,9 +29,10 @@ from rrap_runner.arrays import Floats, Ints, Mask
 from rrap_runner.errors import InputError
 from rrap_runner.model.decisions.running import Running
 from rrap_runner.model.designs import Allocation
-from rrap_runner.model.subsystem import CommonCause, Part, Subsystem, exact
+from rrap_runner.model.subsystem import Amount, CommonCause, Part, Subsystem, exact
 
-MAX_TOTALS = 20_000  # of capacity, that a mix may deliver below the top demand
+MAX_TOTALS = 20_000  # of capacity, that a subsystem may deliver below the top demand
+_FEW_LEVELS = 100
 
 
 class UnitFigures(NamedTuple):
@@ -130,21 +133,40 @@ class InTrains(SubsystemModel):
         return np.where(self.trains[:, None, None] > 1, several, single)
 
 
+@dataclass(frozen=True)
+class BySteps(SubsystemModel):
+    """Where capacities add: a model for each level of demand, which gives its figures at the subsystem's own steps."""
+
+    models: Sequence[SubsystemModel]  # levels may share one
+    steps: int  # the most of any subsystem. The last of its own is repeated up to that.
+
+    def failure(self) -> Floats:
+        return self._side_by_side(lambda model: model.failure())
+
+    def outages(self) -> Floats:
+        return self._side_by_side(lambda model: model.outages())
+
+    def repair_costs(self) -> Floats:
+        return self._side_by_side(lambda model: model.repair_costs())
+
+    def _side_by_side(self, of: FigureOf) -> Floats:
+        found = {key: of(model) for key, model in {id(each): each for each in self.models}.items()}
+        steps = np.arange(self.steps)
+        return np.concatenate([found[id(each)].take(steps, axis=2, mode="clip") for each in self.models], axis=2)
+
+
 class Delivery:
     """Works out the chance that a mix delivers each total, in arrays [mix, corner, total]."""
 
-    def __init__(self, subsystem: Subsystem, units: Sequence[UnitFigures], demands: Sequence[float], most: int) -> None:
+    def __init__(
+        self, subsystem: Subsystem, units: Sequence[UnitFigures], demands: Sequence[Amount], most: int
+    ) -> None:
         self._corners = len(units[0].chance)
         levels = [exact(level) for level in demands or (subsystem.needed,)]
         states = [_states(unit, by_capacity=bool(demands)) for unit in units]
         capacities = {exact(capacity) for part in states for capacity, _ in part}
         scale = math.lcm(*(number.denominator for number in (*levels, *capacities)))
-        totals = _totals({int(each * scale) for each in capacities}, int(max(levels) * scale), most)
-        if len(totals) > MAX_TOTALS:
-            raise InputError(
-                f"system.subsystems.{subsystem.name}: its capacities add up to more than {MAX_TOTALS:,} "
-                "different totals below the top demand. Round the capacities, or lower count.max."
-            )
+        totals = [int(each * scale) for each in totals_below(subsystem, capacities, max(levels), most)]
         place = {total: i for i, total in enumerate(totals)}
         shifts = {}
         for capacity in capacities:
@@ -152,7 +174,7 @@ class Delivery:
             moves = [(i, place[total + step]) for total, i in place.items() if total + step in place]
             shifts[capacity] = np.array(moves, dtype=np.int64).reshape(-1, 2).T
         self._steps = [[(shifts[exact(capacity)], chance) for capacity, chance in part] for part in states]
-        self._short = [sum(total < level * scale for total in totals) for level in levels]
+        self._short = [bisect_left(totals, int(level * scale)) for level in levels]
         self.size = self._corners * len(totals)
 
     def nothing(self, mixes: int) -> Floats:
@@ -179,7 +201,10 @@ class Delivery:
 
     def failure(self, chances: Floats) -> Floats:
         """Return the chance to fall short, as [mix, corner, level]."""
-        short: Floats = np.stack([chances[:, :, :count].sum(axis=2) for count in self._short], axis=2)
+        if len(self._short) > _FEW_LEVELS:
+            short: Floats = np.pad(chances.cumsum(axis=2), [(0, 0), (0, 0), (1, 0)])[:, :, self._short]
+        else:
+            short = np.stack([chances[:, :, :count].sum(axis=2) for count in self._short], axis=2)
         return short.clip(max=1.0)
 
 
@@ -191,14 +216,22 @@ def _states(unit: UnitFigures, *, by_capacity: bool) -> list[tuple[float, Floats
     return [(0.0, q), (part.capacity or 0.0 if by_capacity else 1.0, 1 - q)]
 
 
-def _totals(capacities: set[int], top: int, most: int) -> list[int]:
-    totals, fresh = {0}, {0}
+def totals_below(
+    subsystem: Subsystem, capacities: Collection[Fraction], top: Fraction, most: int, known: int = 0
+) -> list[Fraction]:
+    """Return the totals of up to `most` units, rising from 0. Raises InputError if these and `known` are too many."""
+    scale = math.lcm(top.denominator, *(each.denominator for each in capacities))
+    steps, end, totals, fresh = [int(each * scale) for each in capacities], int(top * scale), {0}, {0}
     for _ in range(most):
-        fresh = {total + step for total in fresh for step in capacities if total + step < top} - totals
-        totals |= fresh
-        if not fresh or len(totals) > MAX_TOTALS:
+        if not (fresh := {total + step for total in fresh for step in steps if total + step < end} - totals):
             break
-    return sorted(totals)
+        totals |= fresh
+        if known + len(totals) > MAX_TOTALS:
+            raise InputError(
+                f"system.subsystems.{subsystem.name}: its capacities add up to more than {MAX_TOTALS:,} "
+                "different totals below the top demand. Round the capacities, or lower count.max."
+            )
+    return [Fraction(each, scale) for each in sorted(totals)]
 
 
 @dataclass(frozen=True)
@@ -206,7 +239,7 @@ class MixedUnits(SubsystemModel):
     subsystem: Subsystem
     units: Sequence[UnitFigures]
     counts: Ints  # [option, kind]
-    demands: Sequence[float]
+    demands: Sequence[Amount]
     chance: Callable[[Floats], Floats]  # of an exposure, as the measure has it
 
     def failure(self) -> Floats:
@@ -231,7 +264,9 @@ class MixedUnits(SubsystemModel):
         return np.where(self._has_spare()[:, None], split, whole)
 
     def _has_spare(self) -> Mask:
-        """Tell for each [option, level] whether it can lose its smallest unit."""
+        """Tell for each [option, level] whether it can lose its smallest unit, and still be of use."""
+        if self.subsystem.demanded:
+            return np.array(self.counts.sum(axis=1, keepdims=True) > 1)
         sizes = np.array([exact(unit.part.capacity or 0) if self.demands else 1 for unit in self.units], dtype=object)
         left = (self.counts * sizes).sum(axis=1) - np.where(self.counts > 0, sizes, sizes.max()).min(axis=1)
         levels = [exact(level) for level in self.demands or (self.subsystem.needed,)]

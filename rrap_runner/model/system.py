@@ -1,7 +1,9 @@
 """A system as the engineer states it, in plain values that `schema` has checked."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -94,6 +96,14 @@ class System:
     def equipment(self) -> tuple[Subsystem, ...]:
         """The subsystems that the user has stated. The blocks that stand for common causes come after them."""
         return tuple(each for each in self.subsystems if not each.is_cause)
+
+    @cached_property
+    def peak_demand(self) -> float:
+        return max((each.level for each in self.demand), default=0.0)
+
+    @cached_property
+    def mean_demand(self) -> float:
+        return math.fsum(each.level * each.share for each in self.demand)
 
     @property
     def cost_ceiling(self) -> float | None:

@@ -1,6 +1,7 @@
 """A problem as the flat arrays that kernels read. Nothing here names the system."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,8 +11,9 @@ from rrap_runner.jit import by_reference
 from rrap_runner.jit.dispatch import NO_FORMULA, Formula
 from rrap_runner.model.decisions.spread import Spread
 from rrap_runner.model.designs import Allocation
+from rrap_runner.model.flow.joins import Joins
 from rrap_runner.model.formulas import COSTS, FAILURES
-from rrap_runner.model.menu import Menu, MenuBuilder
+from rrap_runner.model.menu import Menu, MenuBuilder, UnitsAsked
 from rrap_runner.model.scenarios import Position
 from rrap_runner.model.structure.diagram import Diagram
 from rrap_runner.model.subsystem import Subsystem
@@ -64,6 +66,7 @@ class Tables(NamedTuple):
     resources: int  # so many of the limits come before those of the rules
     rule_terms: Ints  # [term, (COLUMN, SUBSYSTEM)]: where a rule has amounts at all, by column
     diagram: Diagram
+    joins: Joins  # where capacities add, they take the diagram's place
 
     @classmethod
     def of_failures(cls, diagram: Diagram, first: Ints, failure: Floats, weights: Floats) -> "Tables":
@@ -72,9 +75,8 @@ class Tables(NamedTuple):
         one, two, pairs = np.zeros(len(failure)), np.zeros((0, 0)), whole.reshape(0, 0)
         by_subsystem = first, searched, whole, searched, one, pairs, pairs, whole.reshape(0, 0, 0, 2), one
         by_option = whole, one, one, two, one, one, two, _joined([failure])
-        return cls(
-            *by_subsystem, *by_option, whole, whole, one, weights, one, one, one, one, 0, whole.reshape(0, 2), diagram
-        )
+        by_scenario, no_limits = (whole, whole, one, weights), (one, 0, whole.reshape(0, 2))
+        return cls(*by_subsystem, *by_option, *by_scenario, one, one, one, *no_limits, diagram, Joins.none())
 
     def counted_corners(self) -> Ints:
         """Return the corners that have a weight in the unreliability."""
@@ -104,8 +106,8 @@ def tabulate(builder: MenuBuilder, menus: Sequence[Menu], diagram: Diagram) -> T
     pairs, components = list(zip(system.subsystems, menus, strict=True)), [each.component for each in system.subsystems]
     laws = [(builder.cost.for_component(each), each) if each else (builder.cost, None) for each in components]
     cost_formula, cost_parameters = COSTS.tabulate((law.formula(each, time) if each else None, 1) for law, each in laws)
-    needed = [each.needed_at(scenarios.levels, each.kinds[0].capacity) for each in system.subsystems]
-    formulas, parameters = _formula_table(builder, menus, needed)
+    asked = list(map(builder.units_asked, system.subsystems))
+    formulas, parameters = _formula_table(builder, menus, asked)
     repair_price = np.array([each.service.cost_while_repaired * builder.hours if each else 0.0 for each in components])
     offset, r_low, r_high = map(_joined, zip(*(_ranges(builder, *pair) for pair in pairs), strict=True))
     searched = np.array([each is not None for each in components])
@@ -118,7 +120,7 @@ def tabulate(builder: MenuBuilder, menus: Sequence[Menu], diagram: Diagram) -> T
         has_upkeep=searched & ((repair_price > 0) | [menu.fixed_cost.any() for menu in menus]),
         pole=np.array([law.pole(each) if each else 1.0 for law, each in laws], dtype=float),
         cost_formula=cost_formula,
-        needed=np.array(needed, dtype=np.int64),
+        needed=np.array([[each.needed for each in own] for own in asked], dtype=np.int64),
         formulas=formulas,
         repair_price=repair_price,
         units=np.concatenate([menu.units.sum(axis=1) for menu in menus]).astype(np.int64),
@@ -140,6 +142,7 @@ def tabulate(builder: MenuBuilder, menus: Sequence[Menu], diagram: Diagram) -> T
         resources=len(system.resources),
         rule_terms=_rule_terms(menus, limits, len(system.resources)),
         diagram=diagram,
+        joins=builder.flow.joins if builder.flow else Joins.none(),
     )
 
 
@@ -162,24 +165,27 @@ def prices_of(menus: Sequence[Menu], corner_weights: Floats) -> Floats:
     return _joined([menu.price for menu in menus]) + surcharge
 
 
-def formulas_of(builder: MenuBuilder, subsystem: Subsystem, options: Allocation, needed: int) -> list[Formula | None]:
+def formulas_of(
+    builder: MenuBuilder, subsystem: Subsystem, options: Allocation, asked: UnitsAsked
+) -> list[Formula | None]:
     """Return the steps of a searched subsystem: its repairs, its units' failure, and what decisions make of that."""
-    measure, time = builder.system.measure, builder.system.mission_time
+    measure, time, (needed, demanded) = builder.system.measure, builder.system.mission_time, asked
+    subsystem = replace(subsystem, demanded=demanded) if demanded else subsystem
     repairs = measure.repairs_formula(subsystem, options, time) if builder.hours else None
     return [repairs, measure.formula(subsystem, options, needed, time), *builder.decision_formulas(subsystem, options)]
 
 
-def _formula_table(builder: MenuBuilder, menus: Sequence[Menu], needed: list[list[int]]) -> tuple[Ints, Floats]:
+def _formula_table(builder: MenuBuilder, menus: Sequence[Menu], asked: list[list[UnitsAsked]]) -> tuple[Ints, Floats]:
     steps = {
-        (i, k): formulas_of(builder, subsystem, menu.allocation(1), k)
+        (i, units): formulas_of(builder, subsystem, menu.allocation(1), units)
         for i, (subsystem, menu) in enumerate(zip(builder.system.subsystems, menus, strict=True))
         if subsystem.component
-        for k in dict.fromkeys(needed[i])
+        for units in dict.fromkeys(asked[i])
     }
     rows, parameters = FAILURES.tabulate((each, len(menus[i].price)) for (i, _), own in steps.items() for each in own)
-    table = np.full((len(needed), len(needed[0]), max(map(len, steps.values()), default=0), 2), NO_FORMULA)
-    for (i, k), own in steps.items():
-        table[i, np.equal(needed[i], k), : len(own)], rows = rows[: len(own)], rows[len(own) :]
+    table = np.full((len(asked), len(asked[0]), max(map(len, steps.values()), default=0), 2), NO_FORMULA)
+    for (i, units), own in steps.items():
+        table[i, [each == units for each in asked[i]], : len(own)], rows = rows[: len(own)], rows[len(own) :]
     return table.astype(np.int64), parameters
 
 

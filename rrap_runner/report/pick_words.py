@@ -82,7 +82,7 @@ def pick_sentences(summary: Summary, name: str) -> list[str]:
     ]
     sentences = [
         *on_decisions(pick),
-        *summary.system.measure.describe(pick.further),
+        *summary.system.measure.describe(pick.further, summary.system.capacity_unit),
         *_over_its_life(pick, reasons),
         *_on_fuzzy_figures(pick, reasons, summary.asked.credibility),
         *_weak_spots(pick, reasons),

@@ -68,6 +68,8 @@ class Outline:
     pays_later: bool = if_stated(False)  # the cost has running costs or repairs in it
     rules: int = if_stated(0)  # how many there are, beside `max_purchase`
     shared_causes: int = if_stated(0)
+    adds_capacities: bool = if_stated(False)
+    measure_variant: str = if_stated("")
 
     @classmethod
     def of(cls, system: System) -> "Outline":
@@ -80,13 +82,14 @@ class Outline:
             )
             for s in system.equipment
         )
-        stated: dict[str, Any] = {each.name: getattr(system, each.name) for each in fields(cls)} | {
+        stated: dict[str, Any] = {each.name: getattr(system, each.name, None) for each in fields(cls)} | {
             "min_reliability": system.min_reliability or None,
             "resources": tuple(ResourceOutline(each.name, each.limit, each.unit) for each in system.resources),
             "subsystems": tuple(subsystems),
             "structure": structure_of(system.structure.outline()),
             "rules": system.stated_rules,
             "shared_causes": len(system.shared_causes),
+            "measure_variant": system.measure.variant,
         }
         return cls(**stated)
 

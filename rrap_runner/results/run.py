@@ -145,11 +145,14 @@ def _reasons(pick: Pick, system: Outline, credibility: float | None) -> Reasons:
         cut_sets=pick.cut_sets,
         changes=pick.changes,
         rules=tuple(map(RuleCost._make, pick.rules)),
+        output=pick.output,
     )
 
 
 def _on_cut_sets(summary: Summary, problem: Problem) -> Iterator[str]:
     """Yield a note if cut sets are missing because they took too much work."""
+    if problem.builder.flow:
+        return
     missing = ["count its minimal cut sets"] if summary.cut_sets_by_order is None else []
     if not problem.builder.groups and (picks := [x for x, each in summary.reasons.items() if each.cut_sets is None]):
         missing.append(f"find the likeliest cut sets of the {' or '.join(map(pick_name, picks))} pick")

@@ -15,9 +15,10 @@ from rrap_runner.analysis.changes import Change
 from rrap_runner.analysis.cut_sets import LikelyCutSet
 from rrap_runner.analysis.explanation import BillLine, Duty, Importance
 from rrap_runner.analysis.out_of_reach import OutOfReach
+from rrap_runner.analysis.output import Output
 from rrap_runner.analysis.rule_costs import RuleCost
 from rrap_runner.analysis.uncertainty import Credible, Cut, Uncertain
-from rrap_runner.model.measures import DEFAULT_MEASURE, MEASURES
+from rrap_runner.model.measures import DEFAULT_MEASURE, measure_named
 from rrap_runner.model.measures.protocol import Keys, Measure
 from rrap_runner.model.structure.diagram import Structure
 from rrap_runner.model.system import Readout
@@ -86,6 +87,7 @@ class Reasons:
     cut_sets: tuple[LikelyCutSet, ...] | None = None  # the likeliest
     changes: tuple[Change, ...] = ()  # from the owned units
     rules: tuple[RuleCost, ...] = ()
+    output: Output | None = if_stated()  # where capacities add
 
 
 @dataclass(frozen=True)
@@ -117,8 +119,9 @@ class Summary:
     def from_json(cls, content: bytes) -> "Summary":
         """Read summary.json, of this release or an earlier one. Raises ValueError, LookupError or TypeError."""
         data = json.loads(content)
-        measure = MEASURES[data["system"].get("measure", DEFAULT_MEASURE.name)]
-        system = _reader(Outline, measure.keys)(data["system"] | {"measure": measure.name}, None)
+        stated = data["system"]
+        measure = measure_named(stated.get("measure", DEFAULT_MEASURE.name), stated.get("measure_variant", ""))
+        system = _reader(Outline, measure.keys)(stated | {"measure": measure}, None)
         return cast(Summary, _reader(Summary, measure.keys)(data, system))
 
     def to_json(self) -> bytes:
@@ -173,7 +176,7 @@ def _reader(kind: Any, keys: Keys) -> Callable[[Any, Any], Any]:
     if kind in (Design, GivenDesign):
         return lambda data, system: kind(system, data)
     if kind in (Measure, Structure):
-        return lambda data, _: MEASURES[data]() if kind is Measure else structure_of(data)
+        return lambda data, _: data if kind is Measure else structure_of(data)
     optional = {each.name for each in fields(kind) if each.metadata} if is_dataclass(kind) else set()
     hints = get_type_hints(kind)
     hints |= {name: types[0] for name in optional if (types := get_args(hints[name]))}  # a null that is there is NaN

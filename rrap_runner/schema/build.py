@@ -22,6 +22,7 @@ from rrap_runner.model.system import Demand, System
 from rrap_runner.schema.checks import check_columns, check_features, warnings_on
 from rrap_runner.schema.common_causes import in_use, with_causes
 from rrap_runner.schema.fields import DOWN_KEYS, FAILURE_KEYS, FUZZY_KEYS
+from rrap_runner.schema.flow import adds_capacities
 from rrap_runner.schema.part import PartSchema, require_sum_of_one, rounding_of, service_of
 from rrap_runner.schema.rules import build_rules
 from rrap_runner.schema.structure import build_structure
@@ -53,7 +54,7 @@ def build_system(stated: SystemSchema, source: str, logs: Sequence[Log] = ()) ->
     stated = stated.model_copy(update={"subsystems": kept, "common_causes": causes})
     figures = _stated_system(stated)
     implied = (each() for each in MEASURES.values() if each().is_implied(figures))
-    measure = MEASURES[stated.measure]() if stated.measure else next(implied, DEFAULT_MEASURE)
+    measure = (MEASURES[stated.measure]() if stated.measure else next(implied, DEFAULT_MEASURE)).for_system(figures)
     schema = in_hours(stated, source) if measure.time_unit == HOURS else stated
     figures = figures if schema is stated else _stated_system(schema)
     builder = _Builder(schema, measure, source, Amounts(schema, source, logs))
@@ -74,7 +75,7 @@ def build_system(stated: SystemSchema, source: str, logs: Sequence[Log] = ()) ->
         capacity_unit=builder.amounts.capacity_unit,
         readouts=tuple(log.readout() for log in logs),
         max_purchase=schema.max_purchase,
-        adds_capacities=schema.flow == "add",
+        adds_capacities=adds_capacities(schema, measure, source),
     )
     system = _with_purchase_limit(with_causes(system, causes, source), source)
     check_features(system, source)

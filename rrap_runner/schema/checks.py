@@ -17,6 +17,7 @@ from rrap_runner.model.structure.diagram import members, modules_in
 from rrap_runner.model.structure.splitting import refined
 from rrap_runner.model.subsystem import Component, Part, Subsystem
 from rrap_runner.model.system import LATER_COSTS, System
+from rrap_runner.schema.flow import check_flow, could_add
 from rrap_runner.schema.part import PartSchema
 from rrap_runner.schema.plausibility import implausible_figures
 from rrap_runner.schema.system import SystemSchema
@@ -33,8 +34,11 @@ _LEAST_EXPONENT = 0.5  # of a cost law in use. A beta factor is below it.
 
 def check_features(system: System, source: str) -> None:
     """Raise InputError for features of the system that do not go together."""
+    if system.adds_capacities:
+        check_flow(system, source)
     for subsystem in system.subsystems:
-        clashes = chain(_clashes(subsystem, multi_state=bool(system.demand)), _plant_clashes(subsystem, system))
+        multi_state = subsystem.has_capacity if system.adds_capacities else bool(system.demand)
+        clashes = chain(_clashes(subsystem, multi_state=multi_state), _plant_clashes(subsystem, system))
         if problem := next(clashes, None):
             raise refusal(source, f"subsystems.{subsystem.name}", problem)
     if system.life_cycle and system.life_cycle.downtime_cost:
@@ -68,7 +72,10 @@ def _clashes(subsystem: Subsystem, *, multi_state: bool) -> Iterator[str]:
         units["the component"] = subsystem.component.capacity is not None
     for unit, delivers in units.items():
         if multi_state and not delivers:
-            yield f"the system has a demand, but {unit} has no capacity. Give it one, or remove demand."
+            yield (
+                f"the system has a demand, but {unit} has no capacity. Give it one, or remove demand. "
+                "With flow: add, a subsystem that has none passes everything while it works."
+            )
         if delivers and not multi_state:
             yield (
                 f"{unit} has a capacity, but the system has no demand. Add one, such as "
@@ -93,8 +100,8 @@ def _plant_clashes(subsystem: Subsystem, system: System) -> Iterator[str]:
             f"Remove it, or raise it to count.max, {subsystem.max_count}."
         )
     hybrid = any(isinstance(each, Hybrid) for each in getattr(model, "models", [model]))
-    levels = [each.level for each in system.demand]
     for kind in subsystem.kinds if hybrid else ageing if not model.independent else ():
+        levels = [each.level for each in system.demand]
         votes = [*subsystem.needed_at(levels, kind.capacity), *(each.needed for each in subsystem.arrangements)]
         needed = [k for k in votes if 0 < k < subsystem.max_count]
         if _ages(kind) and (hybrid or spares.dormancy) and max(needed, default=1) > 1:
@@ -163,9 +170,9 @@ def warnings_on(schema: SystemSchema, stated: StatedSystem, system: System) -> I
     yield from implausible_figures(system)
     yield from system.measure.warnings(stated)
     yield from _on_doubtful_figures(schema, system)
-    yield from across_parallel(system)
+    yield from across_parallel(system, states_flow=schema.flow is not None)
     yield from _on_purchases(schema, system)
-    if "mttr" in system.measure.reads and (
+    if system.measure.counts_outages and (
         names := listed((shown(x.name) for x in system.subsystems if x.draws), _NAMED)
     ):
         yield f"Outages are left empty, as they are not worked out under a beta across the unlike parts of {names}."
@@ -222,7 +229,7 @@ def _has_idle_length(part: PartSchema) -> bool:
     return bool(part.length) and not is_by_length(getattr(part.failure_rate, "unit", ""))
 
 
-def across_parallel(system: System) -> Iterator[str]:
+def across_parallel(system: System, *, states_flow: bool = False) -> Iterator[str]:
     """Warn of what does not reach across subsystems that back each other up: a common cause, and capacity."""
     covered = {name for cause in system.shared_causes for name in cause.of}
     if names := _backing_each_other(system, lambda each: bool(each.beta) and each.name not in covered):
@@ -231,26 +238,34 @@ def across_parallel(system: System) -> Iterator[str]:
             f"flatters the system if one cause can strike them together. For that, name them in `common_causes`, as in "
             "{seals: {of: [a, b], beta: 0.1}}."
         )
-    peak = max((each.level for each in system.demand), default=0.0)
+    if not system.adds_capacities:
+        yield from _on_separate_capacities(system, is_meant=states_flow)
+
+
+def _on_separate_capacities(system: System, *, is_meant: bool) -> Iterator[str]:
+    peak = system.peak_demand
     level = f"{peak:g} {system.capacity_unit}".strip()
-    short = [shown(each.name) for each in system.subsystems if each.max_count * max(_outputs(each)) < peak * _SHORT]
+    short = [shown(x.name) for x in system.subsystems if x.max_count * max(_outputs(x), default=0) < peak * _SHORT]
+    sharing = _backing_each_other(system, lambda each: any(0 < size < peak * _SHORT for size in _outputs(each)))
+    can_add = bool(sharing) and could_add(system)
     if short:
         yield (
             f"No design of {listed(short, _NAMED)} meets the demand of {level}. Each subsystem has to meet it "
-            "alone, as subsystems in parallel do not add their capacities. The units of one subsystem do: raise "
+            "alone, as subsystems in parallel do not add their capacities"
+            f"{' unless you set system.flow=add' if can_add else ''}. The units of one subsystem do: raise "
             "its count, or list unlike units as its parts, with mixing: true."
         )
-    elif names := _backing_each_other(system, lambda each: any(0 < size < peak * _SHORT for size in _outputs(each))):
+    elif sharing and not is_meant:
         yield (
-            f"Subsystems in parallel do not add their capacities, so each of {names} has to meet the demand of "
-            f"{level} alone. If they share the load, {_AS_ONE}."
+            f"Subsystems in parallel do not add their capacities, so each of {sharing} has to meet the demand of "
+            f"{level} alone. If they share the load, {'set system.flow=add' if can_add else _AS_ONE}. "
+            "If not, set system.flow=separate."
         )
 
 
 def _outputs(subsystem: Subsystem) -> list[float]:
     """Return each capacity that one unit may deliver."""
-    states = (capacity for part in subsystem.parts for capacity, _ in part.states)
-    return [*(kind.capacity or 0.0 for kind in subsystem.kinds), *states]
+    return [each for kind in subsystem.kinds for each in kind.outputs]
 
 
 def _backing_each_other(system: System, concerned: Callable[[Subsystem], bool]) -> str:

@@ -122,7 +122,7 @@ def _how_it_fails(part: Part) -> Part:
 
 def _as_cause(block: Subsystem, system: System) -> Subsystem:
     """While it does not strike, a cause meets any demand."""
-    capacity = max((each.level or 1.0 for each in system.demand), default=None)
+    capacity = (system.peak_demand or 1.0) if system.demand else None
     part = replace(block.parts[0], capacity=capacity, uses=(0.0,) * len(system.resources))
     return replace(block, parts=(part,), max_count=1, common_cause=None, is_cause=True)
 

@@ -9,7 +9,6 @@ from typing import Any, NamedTuple, TypeAlias
 from rrap_runner.model.rules import kinds
 from rrap_runner.model.rules.kinds import Condition, Uses
 from rrap_runner.model.rules.limits import MAX_PURCHASE, Limit, Rule
-from rrap_runner.model.structure.struck import Struck
 from rrap_runner.model.subsystem import Part, Subsystem
 from rrap_runner.model.system import System
 from rrap_runner.schema.dimensions import Dimension
@@ -157,12 +156,10 @@ def _exactly_one(entry: _Entry, names: _Names) -> _Built:
 def _tolerance(entry: _Entry, names: _Names) -> _Built:
     system, failures = names.system, entry["tolerates"]
     among = {names.subsystem(name).name for name in entry.get("of", names.subsystems)}
-    structure = system.structure.plain if isinstance(system.structure, Struck) else system.structure
-    limits = kinds.tolerance(
-        failures, among, list(names.subsystems.values()), structure, [x.level for x in system.demand]
-    )
     where = f" in {listed(entry['of'], _NAMED)}" if "of" in entry else ""
-    return f"the system works with any {counted(failures, 'unit')} failed{where}", limits
+    holds = "meets its peak demand" if system.adds_capacities else "works"
+    says = f"the system {holds} with any {counted(failures, 'unit')} failed{where}"
+    return says, kinds.tolerance(failures, among, system)
 
 
 class _Kind(NamedTuple):

@@ -92,6 +92,9 @@ _MOST_WORK, _FEWEST_EVALUATIONS = 15_000_000_000, 30_000  # these bind on huge s
 
 
 def work_per_evaluation(tables: Tables) -> int:
+    if joins := tables.joins if tables.joins.steps else None:
+        by_case = len(joins.leads_to) + len(joins.output) + _WORK_PER_SUBSYSTEM * len(tables.searched)
+        return len(tables.weights) // joins.steps * by_case + len(tables.weights) * len(tables.searched)
     return len(tables.weights) * (len(tables.diagram.subsystem) + _WORK_PER_SUBSYSTEM * len(tables.searched))
 
 
@@ -123,7 +126,9 @@ def next_pause(done: int, budget: int, tables: Tables, shortest: int) -> int:
 
 
 def check_swarm_size(tables: Tables, particles: int) -> None:
-    per_particle = len(tables.diagram.subsystem) + 8 * len(tables.searched) * (len(tables.weights) + 2)
+    per_particle = (
+        len(tables.diagram.subsystem) + len(tables.joins.output) + 8 * len(tables.searched) * (len(tables.weights) + 2)
+    )
     if particles * per_particle > _MAX_SWARM_FLOATS:
         raise InputError(
             f"solver.particles={particles} would take too much memory on a system of this size. "

@@ -25,7 +25,7 @@ from rrap_runner.model.designs import Allocation
 from rrap_runner.model.formulas import CERTAIN, FAILURES, hazard_of
 from rrap_runner.model.lives import Life, Weibull
 from rrap_runner.model.measures import protocol
-from rrap_runner.model.measures.protocol import Column, Measure, StatedSystem, StatedUnit, WhenCritical
+from rrap_runner.model.measures.protocol import Assessed, Column, Measure, StatedSystem, StatedUnit, WhenCritical
 from rrap_runner.model.redundancy.protocol import RESCALE, Spares
 from rrap_runner.model.subsystem import HOURS_PER_YEAR, Subsystem
 from rrap_runner.model.subsystem_model import LikeUnits, UnitFigures
@@ -34,14 +34,14 @@ from rrap_runner.text import duration, is_missing, number
 
 @routine
 def _steady_state(
-    load: float, n: int, k: int, running: int, dormancy: float, crews: float, beta: float
+    load: float, n: int, k: int, running: int, dormancy: float, crews: float, beta: float, demanded: int
 ) -> tuple[float, float, float]:
-    """Return the unavailability, and the outages and the repairs in one MTTR."""
-    shared = beta * load if n > k else 0.0
+    """Return the chance that fewer than k units work, how often that begins in one MTTR, and the repairs in one."""
+    shared = beta * load if n > (1 if demanded else k) else 0.0
     chance = total = 1.0
     down, outages, repairs = 1.0 if n < k else 0.0, 0.0, 0.0
     for j in range(n):
-        run = min(n - j, max(running, k))
+        run = min(n - j, max(running, demanded or k))
         flow = chance * (load - shared) * (run + dormancy * (n - j - run))
         chance = flow / min(j + 1.0, crews)
         total, repairs = total + chance, repairs + flow
@@ -57,17 +57,19 @@ def _steady_state(
 
 @FAILURES.formula
 @routine
-def _down(q: float, n: int, k: int, running: float, dormancy: float, crews: float, beta: float, mttr: float) -> float:
+def _down(
+    q: float, n: int, k: int, running: float, dormancy: float, crews: float, beta: float, demanded: float, mttr: float
+) -> float:
     """Return the unavailability. q is a unit's chance to fail in one mission time, which is the unit of `mttr`."""
-    return _steady_state(hazard_of(q) * mttr, n, k, int(running), dormancy, crews, beta)[0]
+    return _steady_state(hazard_of(q) * mttr, n, k, int(running), dormancy, crews, beta, int(demanded))[0]
 
 
 @FAILURES.formula
 @inline
 def _repairs(
-    q: float, n: int, k: int, running: float, dormancy: float, crews: float, beta: float, mttr: float
+    q: float, n: int, k: int, running: float, dormancy: float, crews: float, beta: float, demanded: float, mttr: float
 ) -> float:
-    return _steady_state(hazard_of(q) * mttr, n, k, int(running), dormancy, crews, beta)[2]
+    return _steady_state(hazard_of(q) * mttr, n, k, int(running), dormancy, crews, beta, int(demanded))[2]
 
 
 @routine
@@ -76,7 +78,7 @@ def _in_trains(
 ) -> tuple[float, float]:
     """Return the unavailability of like trains, and their repairs in one MTTR."""
     shared = beta * load if trains > 1 else 0.0
-    down, _, repairs = _steady_state(load - shared, n, k, running, dormancy, crews, 0.0 if trains > 1 else beta)
+    down, _, repairs = _steady_state(load - shared, n, k, running, dormancy, crews, 0.0 if trains > 1 else beta, 0)
     shock = shared / (1.0 + shared)
     return shock + (1.0 - shock) * down**trains if k > 0 else 0.0, trains * repairs + shock
 
@@ -99,9 +101,9 @@ def _trains_repairs(
 
 @kernel
 def _set_steady_states(load: Floats, units: Ints, running: Ints, k: int, parameters: Floats, figures: Floats) -> None:
-    dormancy, crews, beta = parameters[0], parameters[1], parameters[2]
+    dormancy, crews, beta, demanded = parameters[0], parameters[1], parameters[2], int(parameters[3])
     for lane in range(len(load)):
-        state = _steady_state(load[lane], units[lane], k, running[lane], dormancy, crews, beta)
+        state = _steady_state(load[lane], units[lane], k, running[lane], dormancy, crews, beta, demanded)
         figures[0, lane], figures[1, lane], figures[2, lane] = state
 
 
@@ -127,10 +129,11 @@ class Repaired(LikeUnits):
     @cached_property
     def _steady_states(self) -> Floats:
         load, counts, running = self.lanes(self.unit.exposure, self.options.counts, self.running)
+        parameters = np.array([*_parameters(self.subsystem), self.subsystem.demanded], dtype=float)
 
         def at_level(k: int) -> Floats:
             figures = np.empty((3, len(load)))
-            _set_steady_states(load, counts, running, k, np.array(_parameters(self.subsystem)), figures)
+            _set_steady_states(load, counts, running, k, parameters, figures)
             return figures.reshape(3, len(self.options.r), -1)
 
         return self.by_level(at_level)
@@ -168,13 +171,15 @@ class Availability(Measure):
     )
     reads: ClassVar = frozenset({"mttr", "repair_cost", "crews"})
     like_units: ClassVar[type[LikeUnits]] = Repaired
-    columns: ClassVar = (
+    columns: ClassVar[tuple[Column, ...]] = (
         Column("downtime_hours_per_year", "Downtime a year", duration),
         Column("outages_per_year", "Outages a year", partial(number, digits=3)),
         Column("mean_down_time", "Mean down time", duration),
     )
     time_unit: ClassVar = "h"
     shows_birnbaum: ClassVar = False
+    counts_outages: ClassVar = True
+    under_repair: ClassVar[str] = "availability"  # what a message says the measure is
 
     def is_implied(self, system: StatedSystem) -> bool:
         """Tell whether the system states an availability, or an MTTR with a failure rate and no mission time."""
@@ -189,12 +194,17 @@ class Availability(Measure):
             return chance, Weibull.of_rate(-math.log1p(-chance) / mission_time)
         if not life:
             return (unit.unavailability if chance is None else chance) or 0.0, None
-        _require_mttr(unit, unit.life_text)
+        self._require_mttr(unit, unit.life_text)
         return -math.expm1(-(mission_time or protocol.DEFAULT_MISSION_TIME) / life.mean), Weibull(scale=life.mean)
 
     def check_unit(self, unit: StatedUnit) -> None:
         if unit.is_searched or unit.service.repair_cost:
-            _require_mttr(unit, "a searched component" if unit.is_searched else "a repair_cost")
+            self._require_mttr(unit, "a searched component" if unit.is_searched else "a repair_cost")
+
+    def _require_mttr(self, unit: StatedUnit, reason: str) -> None:
+        if not unit.service.mttr:
+            advice = "Give its mean time to repair, in hours."
+            raise ValueError(f"{reason} needs an mttr above 0, as the measure is {self.under_repair}. {advice}")
 
     def refusals(self, subsystem: Subsystem) -> Iterator[str]:
         if not (spares := subsystem.redundancy.spares()):
@@ -211,7 +221,7 @@ class Availability(Measure):
             )
         if names := system.with_unit(lambda unit: unit.life and unit.unreliability is not None):
             yield f"The stated reliability of {names} is not used. Its availability follows from its MTBF and MTTR."
-        if names := system.with_unit(lambda unit: unit.has_states or not unit.service.mttr):
+        if self.counts_outages and (names := system.with_unit(lambda unit: unit.has_states or not unit.service.mttr)):
             yield f"How often a unit of {names} fails is not known, so outages are left empty where they depend on it."
         if names := system.having(lambda each: each.may_wait and any(u.life and u.life.shape != 1 for u in each.units)):
             yield (
@@ -242,10 +252,10 @@ class Availability(Measure):
 
     def formula(self, subsystem: Subsystem, options: Allocation, needed: int, mission_time: float) -> Formula:
         mttr = (subsystem.kinds[0].service.mttr or 0.0) * subsystem.kinds[0].duty_cycle / mission_time
-        running, others = options.decided[Running.name], (*_parameters(subsystem), mttr)
+        running, others = options.decided[Running.name], _parameters(subsystem)
         if subsystem.has_trains:
-            return Formula(_trains_down, (running, *others, options.trains.astype(float)))
-        return Formula(_down, (running, *others))
+            return Formula(_trains_down, (running, *others, mttr, options.trains.astype(float)))
+        return Formula(_down, (running, *others, subsystem.demanded, mttr))
 
     def repairs_formula(self, subsystem: Subsystem, options: Allocation, mission_time: float) -> Formula | None:
         formula = self.formula(subsystem, options, subsystem.needed, mission_time)
@@ -254,25 +264,27 @@ class Availability(Measure):
     def outages(self, when_critical: WhenCritical) -> Floats | None:
         return HOURS_PER_YEAR * when_critical(lambda model: model.outages())
 
-    def further_figures(self, unreliability: Floats, when_critical: WhenCritical) -> Sequence[Floats]:
-        hourly = when_critical(lambda model: model.outages()).sum(axis=0)
-        mean_down_time = unreliability / np.where(hourly > 0, hourly, np.nan)
-        return HOURS_PER_YEAR * unreliability, HOURS_PER_YEAR * hourly, mean_down_time
+    def further_figures(self, designs: Assessed) -> Sequence[Floats]:
+        hourly = designs.when_critical(lambda model: model.outages()).sum(axis=0)
+        mean_down_time = designs.unreliability / np.where(hourly > 0, hourly, np.nan)
+        return HOURS_PER_YEAR * designs.unreliability, HOURS_PER_YEAR * hourly, mean_down_time
 
     def mtbf(self, exposure: float, mttr: float) -> float | None:
         return mttr / exposure if exposure else None
 
     def basis(self, mission: str, *, has_time_unit: bool) -> Iterator[str]:
-        yield (
-            "Availability is the share of the time that the system works, in the long run. Times "
-            f"{'are' if has_time_unit else 'are taken to be'} in hours, and each subsystem has repair crews of its own."
-        )
+        meaning = "Availability is the share of the time that the system works, in the long run."
+        yield f"{meaning} {self._on_repair(has_time_unit)}"
+
+    def _on_repair(self, has_time_unit: bool) -> str:
+        are = "are" if has_time_unit else "are taken to be"
+        return f"Times {are} in hours, and each subsystem has repair crews of its own."
 
     def assumptions(self, subsystems: Sequence[Subsystem], mission: str, *, has_time_unit: bool) -> Iterator[str]:
         if any(each.component for each in subsystems):
             yield f"A searched reliability is a unit's chance to run for {mission} without a failure."
 
-    def describe(self, figures: Sequence[float]) -> Iterator[str]:
+    def describe(self, figures: Sequence[float], capacity_unit: str) -> Iterator[str]:
         downtime, outages, mean = figures
         sentence = f"It is down for {duration(downtime)} a year on average"
         if not outages or is_missing(mean):
@@ -284,9 +296,3 @@ class Availability(Measure):
 
     def in_brief(self, figures: Sequence[float]) -> str:
         return f"{duration(figures[0])} of downtime a year"
-
-
-def _require_mttr(unit: StatedUnit, reason: str) -> None:
-    if not unit.service.mttr:
-        advice = "Give its mean time to repair, in hours."
-        raise ValueError(f"{reason} needs an mttr above 0, as the measure is availability. {advice}")

@@ -90,6 +90,7 @@ class Words(NamedTuple):
     chance_to_fail: str  # as in "common cause makes up 5% of its chance to fail"
     running: str  # what a life cycle pays for beside the purchase
     glossary: str = ""  # a sentence on the terms that only its reports use
+    of_a_unit: str = ""  # what `Measure.unit_failure` is 1 less, where that is not the measure itself
 
 
 class Column(NamedTuple):
@@ -102,6 +103,16 @@ class Column(NamedTuple):
 
 WhenCritical: TypeAlias = Callable[[FigureOf], Floats]
 """Gives a figure of each subsystem's model as [subsystem, design], times the chance that the system hangs on it."""
+
+
+class Assessed(NamedTuple):
+    """Some designs, as a measure gets them for its further figures."""
+
+    unreliability: Floats
+    when_critical: WhenCritical
+    loss_of_load: Callable[[], Floats]  # the share of the time that each falls short of the demand
+    mean_demand: float
+    hours_a_year: int
 
 
 class Grouping(Protocol):
@@ -128,6 +139,10 @@ class Measure(Protocol):
     columns: ClassVar[tuple[Column, ...]] = ()
     time_unit: ClassVar[str] = ""  # that all times are converted to
     shows_birnbaum: ClassVar[bool] = True
+    counts_outages: ClassVar[bool] = False
+    weighs_output: ClassVar[bool] = False  # a shortfall counts by its size, and capacities add
+    variants: ClassVar[tuple[type["Measure"], ...]] = ()  # of the same name, which `for_system` may give
+    variant: ClassVar[str] = ""  # tells those apart in a summary
 
     def __str__(self) -> str:
         return self.words.reliability
@@ -141,6 +156,10 @@ class Measure(Protocol):
     def is_implied(self, system: StatedSystem) -> bool:
         """Tell whether a system that names no measure has this one."""
         return False
+
+    def for_system(self, system: StatedSystem) -> "Measure":
+        """Return itself, or the one of its `variants` that the system's figures call for."""
+        return self
 
     def read_part(self, unit: StatedUnit, mission_time: float | None, *, in_standby: bool) -> tuple[float, Life | None]:
         """Return the `unreliability` and the `life` of a `Part` without states. Raises ValueError with the fix."""
@@ -206,7 +225,7 @@ class Measure(Protocol):
         """Return the system's outages a year that each subsystem causes, as [subsystem, design], if it has any."""
         return None
 
-    def further_figures(self, unreliability: Floats, when_critical: WhenCritical) -> Sequence[Floats]:
+    def further_figures(self, designs: Assessed) -> Sequence[Floats]:
         """Return the figures of its `columns`, each by design."""
         return ()
 
@@ -223,7 +242,7 @@ class Measure(Protocol):
         """Yield the sentences on what a reviewer needs to know beside the `basis`."""
         return ()
 
-    def describe(self, figures: Sequence[float]) -> Iterable[str]:
+    def describe(self, figures: Sequence[float], capacity_unit: str) -> Iterable[str]:
         """Yield sentences on the further figures of a pick."""
         return ()
 

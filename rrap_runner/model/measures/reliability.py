@@ -5,6 +5,7 @@ A common cause takes the share beta of that as a shock that fails every unit of 
     q_c = 1 - r^beta        Q = q_c + (1 - q_c) * h(1 - r^(1 - beta))
 
 With no spare, any failure is the subsystem's, and the split would only flatter it. So it is made where n > k.
+Where capacities add, even one unit that is left is of use, so it is made where n > 1.
 """
 
 import math
@@ -22,7 +23,7 @@ from rrap_runner.model.designs import Allocation
 from rrap_runner.model.formulas import CERTAIN, FAILURES, apply_formula, hazard_of, hazards_of
 from rrap_runner.model.lives import Life, Weibull, exhausted, succession
 from rrap_runner.model.measures.protocol import Keys, Measure, StatedSystem, StatedUnit, Words
-from rrap_runner.model.redundancy.hybrid import by_strategy
+from rrap_runner.model.redundancy.hybrid import by_strategy, short_of
 from rrap_runner.model.redundancy.protocol import MAX_SPARES, Spares
 from rrap_runner.model.subsystem import Part, Subsystem
 from rrap_runner.model.subsystem_model import LikeUnits, UnitFigures
@@ -37,6 +38,31 @@ def with_shock(hazard: float, n: int, k: int, running: int, dormancy: float, swi
     shared = beta * hazard if n > k > 0 else 0.0
     shock = -math.expm1(-shared)
     return shock + (1.0 - shock) * by_strategy(hazard - shared, n, k, running, dormancy, switch)
+
+
+@routine
+def _partly(
+    hazard: float, n: int, k: int, running: int, dormancy: float, switch: float, beta: float, demanded: int
+) -> float:
+    """Return the chance that fewer than k of them can work, where capacities add."""
+    shared = beta * hazard if n > 1 else 0.0
+    shock = -math.expm1(-shared)
+    return shock + (1.0 - shock) * short_of(hazard - shared, n, k, running, dormancy, switch, demanded)
+
+
+@FAILURES.formula
+@routine
+def _in_a_flow(
+    q: float, n: int, k: int, running: float, dormancy: float, switch: float, beta: float, duty: float, demanded: float
+) -> float:
+    return _partly(duty * hazard_of(q), n, k, int(running), dormancy, switch, beta, int(demanded))
+
+
+@kernel
+def _set_shortfalls(hazard: Floats, units: Ints, running: Ints, k: int, parameters: Floats, failures: Floats) -> None:
+    dormancy, switch, beta, demanded = parameters[0], parameters[1], parameters[2], int(parameters[3])
+    for lane in range(len(hazard)):
+        failures[lane] = _partly(hazard[lane], units[lane], k, running[lane], dormancy, switch, beta, demanded)
 
 
 @FAILURES.formula
@@ -86,7 +112,18 @@ class Unrepaired(LikeUnits):
     def failure(self) -> Floats:
         life = self.unit.part.life
         ages = life and life.shape != 1 and not self.subsystem.redundancy.independent  # else its law does not matter
-        return self.by_level(self._ageing if ages else self._memoryless)
+        return self.by_level(self._ageing if ages else self._flowing if self.subsystem.demanded else self._memoryless)
+
+    def _flowing(self, k: int) -> Floats:
+        lanes, parameters = (
+            self.lanes(self.unit.exposure, self.options.counts, self.running),
+            shock_parameters(self.subsystem),
+        )
+        failures = np.empty(len(lanes[0]))
+        _set_shortfalls(
+            lanes[0], lanes[1], lanes[2], k, np.array([*parameters, self.subsystem.demanded], float), failures
+        )
+        return failures.reshape(len(self.options.r), -1)
 
     def _memoryless(self, k: int) -> Floats:
         subsystem, unit, counts = self.subsystem, self.unit, self.options.counts
@@ -133,6 +170,7 @@ class Reliability(Measure):
     )
     reads: ClassVar = frozenset({"switch"})
     like_units: ClassVar[type[LikeUnits]] = Unrepaired
+    for_repair: ClassVar[str] = "set system.measure=availability"  # as a warning advises
 
     def read_part(self, unit: StatedUnit, mission_time: float | None, *, in_standby: bool) -> tuple[float, Life | None]:
         chance, life, time = unit.unreliability, unit.life, mission_time
@@ -174,7 +212,7 @@ class Reliability(Measure):
         if things := [f"{thing} of {names}" for thing, names in unused.items() if names]:
             yield (
                 f"Not used: {'; '.join(things)}. The measure is {self}, over a mission without repair. "
-                "For plant that is repaired, set system.measure=availability."
+                f"For plant that is repaired, {self.for_repair}."
             )
         if not system.mission_time and (names := system.with_unit(lambda u: u.life and u.unreliability is not None)):
             yield f"With no mission_time, the stated reliability of {names} is used, and its MTBF or life is not."
@@ -192,8 +230,10 @@ class Reliability(Measure):
         return UnitFigures(part, self.chance(hazard), hazard, np.zeros(len(time)), life.age(running))
 
     def formula(self, subsystem: Subsystem, options: Allocation, needed: int, mission_time: float) -> Formula:
-        if (duty := subsystem.kinds[0].duty_cycle) < 1 or subsystem.has_trains:
-            running = options.decided[Running.name]
+        duty, running = subsystem.kinds[0].duty_cycle, options.decided[Running.name]
+        if subsystem.demanded:
+            return Formula(_in_a_flow, (running, *shock_parameters(subsystem), duty, subsystem.demanded))
+        if duty < 1 or subsystem.has_trains:
             return Formula(_in_service, (running, *shock_parameters(subsystem), duty, options.trains.astype(float)))
         return _formula(subsystem, options, needed)
 

@@ -26,11 +26,13 @@ _stages = stack_floats(MAX_SPARES + 1)
 
 
 @routine
-def _chain_tail(hazard: float, n: int, k: int, running: int) -> float:
-    last, mean = n - k, running * hazard
+def _chain_tail(hazard: float, n: int, k: int, running: int, kept: int, dormancy: float) -> float:
+    """Return the chance that fewer than k units are left, if spares keep `kept` running for as long as they last."""
+    last, highest = n - k, running + dormancy * (n - running)
+    mean = highest * hazard
     if last > MAX_SPARES:
         return math.nan
-    if k * hazard > _SPENT:
+    if min(k, kept) * hazard > _SPENT:
         return 1.0
     within = _stages()  # after so many steps, the chance of each number of failures
     for failures in range(last + 1):
@@ -39,7 +41,8 @@ def _chain_tail(hazard: float, n: int, k: int, running: int) -> float:
     while steps <= max(last, mean) or term > NEGLIGIBLE * tail:
         steps, arriving = steps + 1, 0.0
         for failures in range(min(steps, last) + 1):
-            leaving = within[failures] * (max(running - failures, k) / running)
+            run = min(n - failures, max(running - failures, kept))
+            leaving = within[failures] * ((run + dormancy * (n - failures - run)) / highest)
             within[failures], arriving = (within[failures] - leaving) + arriving, leaving
         past, term = past + arriving, term * mean / steps
         total, tail = total + term, tail + term * past
@@ -58,7 +61,19 @@ def by_strategy(hazard: float, n: int, k: int, running: int, dormancy: float, sw
     if running <= k:
         return poisson_tail(hazard, n, k, switch)
     unaided = binomial_tail(-math.expm1(-hazard), running, k)
-    return switch * _chain_tail(hazard, n, k, running) + (1.0 - switch) * unaided
+    return switch * _chain_tail(hazard, n, k, running, k, 0.0) + (1.0 - switch) * unaided
+
+
+@routine
+def short_of(hazard: float, n: int, k: int, running: int, dormancy: float, switch: float, demanded: int) -> float:
+    """Return the chance that fewer than k units can work, where the demand keeps `demanded` of them running."""
+    running = min(n, max(running, demanded))
+    if running >= n or k == demanded or k > n:
+        return by_strategy(hazard, n, k, running, dormancy, switch)
+    unaided = binomial_tail(-math.expm1(-hazard), running, k)
+    if running > demanded:  # hybrid standby has cold spares
+        dormancy = 0.0
+    return switch * _chain_tail(hazard, n, k, running, demanded, dormancy) + (1.0 - switch) * unaided
 
 
 @FAILURES.formula

@@ -3,18 +3,19 @@
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import chain, combinations, permutations
+from itertools import chain, combinations, combinations_with_replacement, permutations
 from typing import TypeAlias
 
 import numpy as np
 
 from rrap_runner.arrays import Floats, Mask
 from rrap_runner.model.designs import Allocation
-from rrap_runner.model.margin import failures_to_stop
+from rrap_runner.model.margin import failures_to_stop, output_left
 from rrap_runner.model.rules.limits import Amount, Limit, Offer
 from rrap_runner.model.structure.cut_sets import cut_sets_of
-from rrap_runner.model.structure.diagram import Structure
-from rrap_runner.model.subsystem import Subsystem
+from rrap_runner.model.structure.struck import Struck
+from rrap_runner.model.subsystem import Subsystem, exact
+from rrap_runner.model.system import System
 from rrap_runner.text import listed
 
 
@@ -143,25 +144,51 @@ class _Weakness(Amount):
         return offer_has_levels
 
 
-def tolerance(
-    failures: int,
-    among: Collection[str],
-    subsystems: Sequence[Subsystem],
-    structure: Structure,
-    levels: Sequence[float],
-) -> Iterator[Limit]:
-    """In each minimal cut set, it takes more than so many failures `among` these subsystems to stop all its members."""
-    enough, names = failures + 1, [each.name for each in subsystems]
-    amounts, least = [_Weakness(enough, name in among) for name in names], []
-    for subsystem, amount in zip(subsystems, amounts, strict=True):
-        units = subsystem.counts()[0] * np.eye(len(subsystem.kinds), dtype=np.int64)
-        needed = max((each.needed for each in subsystem.arrangements), default=subsystem.needed)
-        fewest = Allocation.of(units, trains=min(subsystem.trains, default=1), needed=needed)
-        stopping = max(int(failures_to_stop(subsystem, fewest, levels).min()), 0 if subsystem.optional or levels else 1)
-        least.append(min(enough, stopping * (1 if amount.count else enough)))
+@dataclass(frozen=True)
+class _Shortfall(Amount):
+    """The share of the peak demand that an option cannot pass, once so many of its units have failed."""
+
+    failures: int
+
+    def __call__(self, offer: Offer) -> Floats:
+        left = output_left(offer.subsystem, offer.options, self.failures) / exact(max(offer.levels))
+        return np.array(1 - left, dtype=float).clip(min=0)
+
+
+def tolerance(failures: int, among: Collection[str], system: System) -> Iterator[Limit]:
+    """In each minimal cut set, it takes more than so many failures `among` these subsystems to stop all its members.
+
+    Where capacities add, those that its members have left still have to meet the peak demand together.
+    """
+    structure = system.structure.plain if isinstance(system.structure, Struck) else system.structure
+    enough, names = failures + 1, [each.name for each in system.equipment]
+    amounts, levels = [_Weakness(enough, name in among) for name in names], [system.peak_demand] * bool(system.demand)
+    least = [
+        min(enough, _fewest_to_stop(subsystem, levels) * (1 if amount.count else enough))
+        for subsystem, amount in zip(system.equipment, amounts, strict=True)
+    ]
     for members in cut_sets_of(structure.decompose(names)).up_to(least, failures):
         where = f"too few failures in {listed(names[i] for i in members)} stop it"
-        yield Limit(tuple((names[i], amounts[i]) for i in members), enough * (len(members) - 1), where)
+        if not system.adds_capacities:
+            yield Limit(tuple((names[i], amounts[i]) for i in members), enough * (len(members) - 1), where)
+            continue
+        where, exposed = (
+            f"{listed(names[i] for i in members)} would pass too little",
+            [i for i in members if amounts[i].count],
+        )
+        further = failures - sum(least[i] for i in members) if exposed else 0
+        for struck in combinations_with_replacement(exposed, further):
+            yield Limit(
+                tuple((names[i], _Shortfall(least[i] + struck.count(i))) for i in members), len(members) - 1, where
+            )
+
+
+def _fewest_to_stop(subsystem: Subsystem, levels: Sequence[float]) -> int:
+    """Return the fewest unit failures that stop any option of a subsystem."""
+    units = subsystem.counts()[0] * np.eye(len(subsystem.kinds), dtype=np.int64)
+    needed = max((each.needed for each in subsystem.arrangements), default=subsystem.needed)
+    fewest = Allocation.of(units, trains=min(subsystem.trains, default=1), needed=needed)
+    return max(int(failures_to_stop(subsystem, fewest, levels).min()), 0 if subsystem.optional or levels else 1)
 
 
 @dataclass(frozen=True)

@@ -120,7 +120,7 @@ def affordable_cell(task: Task, work: float) -> float:
     sizes, scenarios = np.diff(tables.first), len(counted_scenarios(tables))
     curves, features = int(sizes[tables.searched].sum()), 1 + len(tables.limits) + 3 * scenarios
     work, room = work - CURVE_WORK * curves, _MOST_FLOATS / features - sizes.sum() - _POOL_LINES * len(sizes)
-    if min(work, room) <= 0:
+    if min(work, room) <= 0 or tables.joins.steps:
         return math.inf
     cell = max(_SPAN * CELL_WORK * scenarios * curves / work, (_CORNERS * curves / room) ** 2)
     cell = max(cell, _SPAN * scenarios / MOST_CELLS)
@@ -209,9 +209,7 @@ def _best_of(parts: list[Part]) -> Part:
     def failure(part: Part) -> float:
         return sum(chance for capacity, chance in part.states if not capacity) if part.states else part.unreliability
 
-    capacities = [capacity for part in parts for capacity, _ in part.states or [(part.capacity or 0.0, 1.0)]]
+    capacity = max((each for part in parts for each in part.outputs), default=None)
     uses = tuple(map(min, zip(*(part.uses for part in parts), strict=True)))
     price, service = min(part.price for part in parts), Service(running_cost=min(p.service.running_cost for p in parts))
-    return Part(
-        "", min(map(failure, parts)), price, uses, max(capacities), service=service, owned=sum(p.owned for p in parts)
-    )
+    return Part("", min(map(failure, parts)), price, uses, capacity, service=service, owned=sum(p.owned for p in parts))

@@ -20,6 +20,7 @@ from rrap_runner.jit.dispatch import Formula, Function
 from rrap_runner.jit.vector_math import least_of
 from rrap_runner.model.formulas import COSTS, FAILURES
 from rrap_runner.model.listing import like_options, uses_in_all_columns
+from rrap_runner.model.menu import UnitsAsked
 from rrap_runner.model.problem import Problem
 from rrap_runner.model.subsystem import MARGIN
 from rrap_runner.model.tables import FAILURE, Tables, counted_scenarios, formulas_of
@@ -46,7 +47,7 @@ def curves_of(
     straight in cost and hazard or, unless `by_hazard`, in cost and ln(failure).
     """
     subsystem, builder = problem.system.subsystems[i], problem.builder
-    pieces, scenarios = [], counted_scenarios(tables)
+    pieces, scenarios, asked = [], counted_scenarios(tables), builder.units_asked(subsystem)
     for wide, narrow in _spread_cells(subsystem.spreads_on_offer(problem.shape)):
         options = like_options(subsystem, builder, wide)
         menu, counts = builder.menu(subsystem, options), options.counts
@@ -61,10 +62,10 @@ def curves_of(
         paid = prices[counts[fits] > 0] if counts[fits].any() else np.ones(1)
         r, unit = _grid(tables, i, offsets.min(axis=0), low, high, cell, costs[0] / paid.max(), costs[1] / paid.min())
         corners = np.clip((1 - r) - offsets.max(axis=0)[:, None], 0, 1)
-        steps = {k: _packed(formulas_of(builder, subsystem, options, k), len(counts)) for k in set(tables.needed[i])}
+        steps = {each: _packed(formulas_of(builder, subsystem, options, each), len(counts)) for each in set(asked)}
         for row, price in zip(fits.tolist(), prices.tolist(), strict=True):
             size = min(len(r), int(np.searchsorted(unit, costs[1] / price, side="right")) + 1) if counts[row] else 1
-            start, cost, option = 0, menu.price[row] * unit[:size], _Option(steps, row, counts[row], tables.needed[i])
+            start, cost, option = 0, menu.price[row] * unit[:size], _Option(steps, row, counts[row], asked)
             if tables.has_upkeep[i]:
                 start, cost = _with_repairs(tables, i, cost + menu.fixed_cost[row], corners[:, :size], option)
             failure = option.figures(tables, scenarios, corners[:, start:size], slice(FAILURE, None))
@@ -134,19 +135,19 @@ def _packed(formulas: list[Formula | None], options: int) -> list[tuple[Function
 
 
 class _Option(NamedTuple):
-    steps: dict[int, list[tuple[Function, Floats] | None]]  # by the units that are needed: loops, and their parameters
+    steps: dict[UnitsAsked, list[tuple[Function, Floats] | None]]  # loops, and their parameters
     row: int
     units: int
-    needed: Ints  # by level
+    asked: list[UnitsAsked]  # by level
 
     def figures(self, tables: Tables, scenarios: Ints, corners: Floats, steps: slice) -> Floats:
         """Return what some steps of its formulas give as [scenario, point], for a unit's q as [corner, point]."""
         figures, size = np.zeros((len(scenarios), corners.shape[1])), corners.shape[1]  # a measure may have no repairs
         first, units = np.zeros(size, dtype=np.int64), np.full(size, self.units)
         for scenario, results in zip(scenarios.tolist(), figures, strict=True):
-            q, k = corners[tables.corner[scenario]], self.needed[tables.level[scenario]]
-            for loop, parameters in filter(None, self.steps[k][steps]):
-                loop(parameters[self.row], first, q, units, k, results)
+            q, asked = corners[tables.corner[scenario]], self.asked[tables.level[scenario]]
+            for loop, parameters in filter(None, self.steps[asked][steps]):
+                loop(parameters[self.row], first, q, units, asked.needed, results)
                 q = results
         return figures
 

@@ -15,7 +15,7 @@ from rrap_runner.jit import routine
 from rrap_runner.jit.dispatch import Formula
 from rrap_runner.model.designs import Allocation
 from rrap_runner.model.formulas import FAILURES, apply_formula, hazard_of
-from rrap_runner.model.measures.protocol import Column, Grouping, Keys, WhenCritical, Words
+from rrap_runner.model.measures.protocol import Assessed, Column, Grouping, Keys, Words
 from rrap_runner.model.measures.reliability import Reliability
 from rrap_runner.model.redundancy.active import binomial_tail
 from rrap_runner.model.structure.diagram import Module, members
@@ -107,8 +107,8 @@ class Readiness(Reliability):
     def grouping(self) -> Grouping:
         return _AgeingTogether()
 
-    def further_figures(self, unreliability: Floats, when_critical: WhenCritical) -> list[Floats]:
-        return [1000 * unreliability]
+    def further_figures(self, designs: Assessed) -> list[Floats]:
+        return [1000 * designs.unreliability]
 
     def assumptions(self, subsystems: Sequence[Subsystem], mission: str, *, has_time_unit: bool) -> Iterator[str]:
         yield f"Readiness is the chance to work at a call, which comes at one of five moments within {mission}."
