@@ -44,6 +44,11 @@ class Task(NamedTuple):
     anchor: Ints  # a choice that fits the resource limits and, at its lowest r, the window's cost
     modules: Module
 
+    @property
+    def least_cost(self) -> float:
+        """About the least that a design costs."""
+        return float(self.needs[-1][self.anchor].sum())
+
     def with_limits_only(self) -> "Task":
         """Return the task without the resources that are only reported."""
         needs = self.needs[[*np.isfinite(self.tables.limits), True]]

@@ -13,6 +13,7 @@ from rrap_runner.model.tolerance import TOLERANCE, reaches, upper_edge, within
 from rrap_runner.proof.question import (
     Effort,
     Least,
+    Limit,
     Progress,
     Question,
     Stop,
@@ -22,7 +23,7 @@ from rrap_runner.proof.question import (
     snapped,
     work_through,
 )
-from rrap_runner.proof.scheduler import Limit, ProofScheduler, warm_up
+from rrap_runner.proof.scheduler import ProofScheduler, warm_up
 
 _END_SHARE = 0.2  # of the work
 _ROW_SHARE = 0.9  # of the rest. What remains makes sure that no design is more reliable at a row's cost.

@@ -65,7 +65,7 @@ def prove_reach(
     most = upper_edge(task.window.max_cost)
     cheapest = Question.of_target(task.window.min_reliability, 2 * most + 1)
     best = Question(Least.FAILURE, most, known)
-    prove(problem, task, [cheapest, best], effort, _least_cost(task), share, stop, progress)
+    prove(problem, task, [cheapest, best], effort, task.least_cost, share, stop, progress)
     too_costly = not cheapest.design and cheapest.bound >= most
     designs = [each.design for each in (cheapest, best) if each.design]
     bound = max(best.bound, min(known, 1 - task.window.min_reliability) if too_costly else 0.0)
@@ -79,12 +79,8 @@ def across_window(
     task, known = problem.task, 2 * problem.window.max_cost + 1
     levels = np.geomspace(max(1 - task.window.min_reliability, LEAST_PROVED), max(least, LEAST_PROVED), _LEVELS)
     questions = [Question.of_cost(level, known) for level in levels[1:].tolist()]
-    prove(problem, task, questions, effort._replace(persists=False), _least_cost(task), stop=stop, progress=progress)
+    prove(problem, task, questions, effort._replace(persists=False), task.least_cost, stop=stop, progress=progress)
     return [each.design for each in questions if each.design]
-
-
-def _least_cost(task: Task) -> float:
-    return float(task.needs[-1][task.anchor].sum())
 
 
 _OWN_GAP, _AIM = 0.4, 0.98  # shares of the gap, for a question and for the walk: the difference lengthens its steps
@@ -106,7 +102,7 @@ class LifeCycleProver:
         self._worth, self._known, self._effort, self._searched = worth, known, effort, task.tables.searched.any()
         self._max_cost = min(problem.system.max_cost or math.inf, upper_edge(known))
         task = task._replace(window=task.window._replace(max_cost=self._max_cost))
-        self._scheduler = ProofScheduler(problem, task, effort._replace(gap=_OWN_GAP * effort.gap), _least_cost(task))
+        self._scheduler = ProofScheduler(problem, task, effort._replace(gap=_OWN_GAP * effort.gap), task.least_cost)
         self._cap = Question.of_target(task.window.min_reliability, known).cap
         self._passed, self._cost = math.inf, 0.0  # bounds: on the total of all above the cap, and on the cost within it
 

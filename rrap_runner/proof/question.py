@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Generator
 from dataclasses import dataclass
 from enum import Enum, auto
-from typing import NamedTuple, TypeAlias, TypeVar
+from typing import Literal, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -17,6 +17,7 @@ Working: TypeAlias = Generator[int, None, Value]
 
 Stop: TypeAlias = Callable[[], bool]
 Progress: TypeAlias = Callable[[int, int, str], object]  # called with (done, total, unit)
+Limit: TypeAlias = Literal["work", "stopped", "relaxation", "precision", "size"]  # what has kept a gap open
 
 DEFAULT_GAP = 0.001
 _WORK_PER_REPORT = 50_000_000

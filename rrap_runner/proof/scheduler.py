@@ -5,7 +5,8 @@ import math
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import cache
-from typing import Literal, TypeAlias
+from typing import cast
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -14,12 +15,13 @@ from rrap_runner.model.evaluator import EncodedDesigns, objectives
 from rrap_runner.model.problem import Problem, Task, tiny_problem
 from rrap_runner.model.structure.diagram import TooLargeError
 from rrap_runner.model.tables import Tables
-from rrap_runner.model.tolerance import TOLERANCE
+from rrap_runner.model.tolerance import TOLERANCE, upper_edge
 from rrap_runner.proof.branching import Brancher, TreeSearch
 from rrap_runner.proof.branching.state import fits_in_memory
-from rrap_runner.proof.question import Effort, Least, Question, Working, work_through
+from rrap_runner.proof.flow import of_flow
+from rrap_runner.proof.question import Effort, Least, Limit, Question, Value, Working, work_through
 from rrap_runner.proof.relaxed.build import affordable_cell, answerable_cell, lists_every_design, relax
-from rrap_runner.proof.relaxed.items import LEAST_PROVED
+from rrap_runner.proof.relaxed.items import LEAST_PROVED, Relaxation
 from rrap_runner.proof.relaxed.merging import merged
 
 _QUICK_WORK, _PER_OPTION, _PER_SUBSYSTEM, _MOST_QUICK_WORK = 3e9, 2e5, 6e7, 2e10
@@ -36,7 +38,8 @@ _REACH, _POINTS, _ROUNDS = 0.5, 129, 4  # of the scan over ln(top - r) in `_shif
 _LAST_BITS = 1e-15  # of a reliability near 1
 _NEGLIGIBLE = 1e-5  # the share by which a design may be worse for staying clear of the cap
 
-Limit: TypeAlias = Literal["work", "stopped", "relaxation", "precision", "size"]
+# The picks of a run ask about the same flow as its front did, and its relaxation is most of their work.
+_FLOWS: WeakKeyDictionary[Problem, dict[object, Relaxation]] = WeakKeyDictionary()
 
 
 @cache
@@ -146,6 +149,7 @@ class ProofScheduler:
         self._gap = min(max(effort.gap, _CELLS_PER_GAP * within_reach), _WIDEST_GAP)
         self._cell = max(self._gap / _CELLS_PER_GAP, 0.0 if self._lists_every_design else _COARSE_CELL)
         self._brancher: Brancher | None = None
+        self._lack: Limit | None = None
         self._refinements = 0
 
     def is_closed(self, question: Question) -> bool:
@@ -156,7 +160,7 @@ class ProofScheduler:
         persists, open_ = self._effort.persists, [each for each in questions if not self.is_closed(each)]
         if persists:
             self._allowed = self._left = _LONGER * self._allowed
-        if persists and not all(each.exhausted for each in open_):
+        if persists and open_ and (self._lack == "work" or not all(each.exhausted for each in open_)):
             self._brancher = None  # more modules may be merged now
             return affordable_cell(self._task, math.inf) < math.inf and not self._too_large
         can_refine = self._brancher and self._brancher.is_curved and self._lists_every_design
@@ -174,14 +178,16 @@ class ProofScheduler:
             return "precision"
         if not all(each.exhausted for each in open_):
             return "size" if self._effort.persists or self._too_large else "work"
-        return "relaxation" if not self._lists_every_design else "precision" if self._effort.persists else "work"
+        if not self._lists_every_design:
+            return "relaxation"
+        return self._lack or ("precision" if self._effort.persists else "work")
 
     def answer(self, questions: Sequence[Question], share: float = 1.0) -> Working[None]:
         """Work on the questions with this share of the work that is left. The widest gaps get most of it."""
         for question in questions:
             question.bound = max(question.bound, self._trivial_bound(question))
         if self._brancher is None and not self._too_large:
-            yield from self._counted(self._prepare())
+            yield from self._prepare()
         if self._brancher is None or not questions:
             return
         work = share * self._left
@@ -204,20 +210,43 @@ class ProofScheduler:
             for search in searches:
                 self._take_design(search)
 
-    def _counted(self, steps: Working[None]) -> Working[None]:
-        for done in steps:
+    def _counted(self, steps: Working[Value]) -> Working[Value]:
+        while True:
+            try:
+                done = next(steps)
+            except StopIteration as end:
+                return cast(Value, end.value)
             self._left -= done
             yield done
 
     def _prepare(self) -> Working[None]:
         work = _SETUP_SHARE * self._left
         if (cell := max(self._cell, affordable_cell(self._task, work))) < math.inf:
-            self._cell, relaxation = cell, (yield from relax(self._problem, self._task, cell, self._least_cost))
-            relaxation = yield from merged(relaxation, int(work))
+            self._cell = cell
+            if self._task.tables.joins.steps:
+                relaxation = yield from self._of_flow()
+            else:
+                relaxation = yield from self._counted(relax(self._problem, self._task, cell, self._least_cost))
+            self._lack, relaxation = relaxation.lack, (yield from self._counted(merged(relaxation, int(work))))
             if fits_in_memory(relaxation):
                 with suppress(TooLargeError):  # the diagram, rebuilt in the order of the modules, can outgrow its limit
                     self._brancher = Brancher(relaxation, _STEP * _CELLS_PER_GAP * cell)
             self._too_large = self._brancher is None
+
+    def _of_flow(self) -> Working[Relaxation]:
+        """Return a flow's relaxation, which has an allowance of work of its own. It covers the problem's window too."""
+        problem, tables = self._problem, self._task.tables
+        most, is_curved = max(self._task.window.max_cost, problem.window.max_cost), tables.searched.any()
+        if not is_curved:
+            most = min(most, float(np.maximum.reduceat(tables.price, tables.first[:-1]).sum()))
+        readings = (each.tobytes() for each in (tables.weights, tables.cost_weights, tables.limits))
+        key, known = (*readings, most, self._allowed, is_curved and self._cell), _FLOWS.setdefault(problem, {})
+        if key not in known:
+            task = self._task._replace(window=self._task.window._replace(max_cost=most))
+            separate = yield from relax(problem, task, self._cell, task.least_cost)
+            known[key] = yield from of_flow(task, separate, self._allowed)
+        limits = known[key].limits
+        return known[key]._replace(limits=np.append(upper_edge(self._task.window.max_cost), limits[1:]))
 
     def _trivial_bound(self, question: Question) -> float:
         """Return the sum of the subsystems' least costs, or 0 where that is no proved bound for the question."""

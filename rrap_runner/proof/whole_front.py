@@ -14,6 +14,7 @@ from rrap_runner.errors import InputError
 from rrap_runner.model.problem import Task
 from rrap_runner.model.tolerance import TOLERANCE, lower_edge
 from rrap_runner.proof.branching import Brancher, TreeSearch
+from rrap_runner.proof.flow import of_flow
 from rrap_runner.proof.question import Least, Question, Working
 from rrap_runner.proof.relaxed.build import of_menus
 from rrap_runner.proof.relaxed.items import COST, LEAST_PROVED, hazard_of
@@ -22,6 +23,7 @@ from rrap_runner.proof.scheduler import BoundSearch, warm_up
 
 MAX_WORK = 100_000_000_000
 _SHORT_WORK = 1_000_000_000  # for merging, and for a first try at listing
+_FLOW_WORK = MAX_WORK / 2
 _PROBES, _PROBE_STEPS, _PROBE_WORK = 6, 8, 300_000_000
 _FIRST_ROUND = 2_000_000
 _BEGIN_WORK, _ALL_PROBES_WORK = 2_000_000_000, 5_000_000_000
@@ -43,8 +45,13 @@ class WholeFront:
 
     def find(self) -> Working[None]:
         """Find the front, yielding the work as it is done. Raise InputError if it would take too much."""
+        if self._task.tables.joins.steps:
+            self.expected = _FLOW_WORK
+            self._relaxation = yield from of_flow(self._task, self._relaxation, _FLOW_WORK)
         self._relaxation = yield from merged(self._relaxation, _SHORT_WORK)
-        if not ((yield from self._list(_SHORT_WORK)) or (yield from self._walk()) or (yield from self._list(MAX_WORK))):
+        if self._relaxation.lack or not (
+            (yield from self._list(_SHORT_WORK)) or (yield from self._walk()) or (yield from self._list(MAX_WORK))
+        ):
             raise InputError(
                 "solver=exact would pass its limit of work, about two minutes, on the whole front of this system. Use "
                 "solver=mopso, which proves how near to optimal its rows are, or lower system.max_cost or the counts."

@@ -26,8 +26,6 @@ class Exact(Solver):
                 f"solver=exact cannot prove a front under fuzzy={problem.shape.name}, as spreads are continuous. "
                 "Use solver=mopso."
             )
-        if problem.builder.flow:
-            raise InputError("solver=exact does not take capacities that add. Use solver=mopso.")
         if problem.sampled:
             raise InputError(
                 f"solver=exact: {problem.sampled[0]} has too many useful mixes to list. Use solver=mopso, or lower the "

@@ -68,7 +68,7 @@ def test_the_nearest_budget_holds_with_the_credibility(run):
     ("file", "words"),
     [
         ("common_cause_in_parallel.yaml", ["does not reach across subsystems", "pump_a", "`common_causes`"]),
-        ("capacities_in_parallel.yaml", ["do not add their capacities", "diesel", "mixing: true"]),
+        ("capacities_in_parallel.yaml", ["do not add their capacities", "diesel", "system.flow=add"]),
     ],
 )
 def test_what_does_not_reach_across_parallel_subsystems_is_warned_of(run, tmp_path, file, words):

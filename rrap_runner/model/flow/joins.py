@@ -48,6 +48,14 @@ class Joins(NamedTuple):
     def states(self, block: int) -> slice:
         return slice(int(self.first[block]), int(self.first[block + 1]))
 
+    def stages(self) -> tuple[int, ...]:
+        """Return the blocks that stand in series at the top, or else the root."""
+        stages, block = [], self.root
+        while block >= self.subsystems and self.in_series[block - self.subsystems]:
+            block, last = self.sides[block - self.subsystems].tolist()
+            stages.append(last)
+        return block, *reversed(stages)
+
 
 @kernel
 def combine(joins: Joins, join: int, left: Floats, right: Floats, out: Floats, spare: Floats) -> None:

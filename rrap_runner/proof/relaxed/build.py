@@ -45,11 +45,12 @@ def relax(problem: Problem, task: Task, cell: float, least_cost: float) -> Worki
     """Relax all designs within the task's `max_cost`. A cost above `least_cost` is understated by about 3 * `cell`."""
     tables, items, scenarios = task.tables, [], counted_scenarios(task.tables)
     costs = _FLOOR_SHARE * least_cost / len(task.anchor), upper_edge(task.window.max_cost)
+    in_series = task.modules.children if task.modules.in_series() else ()
+    in_series = tables.joins.stages() if tables.joins.steps else in_series
     for i, subsystem in enumerate(problem.system.subsystems):
         sampled = subsystem.name in problem.sampled
         if subsystem.component:
-            by_hazard = task.modules.in_series() and i in task.modules.children
-            item = yield from curves_of(problem, tables, i, cell, costs, by_hazard=by_hazard)
+            item = yield from curves_of(problem, tables, i, cell, costs, by_hazard=i in in_series)
         elif sampled or len(subsystem.spreads_on_offer(problem.shape)) > 1:
             menu = _covering_menu(subsystem, problem.builder, sampled=sampled)
             leaf = Leaf(i, np.full(len(menu.price), tables.first[i]), np.zeros(len(menu.price)))
@@ -82,7 +83,7 @@ def _assembled(task: Task, items: list[Item]) -> Relaxation:
     binding = sum(item.needs.max(axis=0) for item in items) > limits
     binding[COST] = True
     items = [item._replace(needs=item.needs[:, binding]) for item in items]
-    idle = sorted(set(range(len(items))) - set(members(task.modules)))
+    idle = [] if tables.joins.steps else sorted(set(range(len(items))) - set(members(task.modules)))
     for i in idle:
         items[i] = _never_failing(items[i])
     tree = _in_series_with(task.modules, idle) if idle else task.modules
@@ -120,7 +121,9 @@ def affordable_cell(task: Task, work: float) -> float:
     sizes, scenarios = np.diff(tables.first), len(counted_scenarios(tables))
     curves, features = int(sizes[tables.searched].sum()), 1 + len(tables.limits) + 3 * scenarios
     work, room = work - CURVE_WORK * curves, _MOST_FLOATS / features - sizes.sum() - _POOL_LINES * len(sizes)
-    if min(work, room) <= 0 or tables.joins.steps:
+    if tables.joins.steps and not curves:  # its lists keep within limits of their own
+        return 0.0
+    if min(work, room) <= 0:
         return math.inf
     cell = max(_SPAN * CELL_WORK * scenarios * curves / work, (_CORNERS * curves / room) ** 2)
     cell = max(cell, _SPAN * scenarios / MOST_CELLS)

@@ -26,7 +26,7 @@ from rrap_runner.model.subsystem import MARGIN
 from rrap_runner.model.tables import FAILURE, Tables, counted_scenarios, formulas_of
 from rrap_runner.model.tolerance import RANGE_TOLERANCE
 from rrap_runner.proof.question import Working
-from rrap_runner.proof.relaxed.items import LEAST_FAILURE, Item, Leaf, failure_of, hazard_of
+from rrap_runner.proof.relaxed.items import COST, LEAST_FAILURE, Item, Leaf, failure_of, hazard_of
 
 CELL_WORK, CURVE_WORK = 6, 60_000
 MOST_CELLS = 12_000_000  # of a grid, times the scenarios
@@ -35,6 +35,7 @@ _SKETCH = 400  # points of the coarse grid that shows where the fine one needs i
 _SAG = 3.0  # how far a chord may be lowered, in the cost of one cell
 _NOISE, _ALLOWANCE = 1e-11, 1e-10  # of a formula's rounding, and the share by which each figure is lowered for it
 _GROWTH = 1.1  # of a chord's length, from one to the next
+_PIECE, _MOST_PIECES = 0.01, 100  # the share by which cost rises along a piece of a line, and the pieces of one
 _LEAST_CORNER = MARGIN / 2
 
 
@@ -77,6 +78,28 @@ def curves_of(
     needs, failure, numbers, r = (np.concatenate(each) for each in zip(*pieces, strict=True))
     piece = np.repeat(np.arange(len(pieces)), [len(each[-1]) for each in pieces])
     return Item(needs, failure, piece, Leaf(i, numbers, r))
+
+
+def as_points(item: Item, *, by_hazard: bool) -> Item:
+    """Cut polylines into short pieces, and return a point for each with the least cost and failure along it."""
+    assert isinstance(item.origin, Leaf)
+    start = np.arange(item.size)
+    end = np.where(np.append(item.piece[1:] == item.piece[:-1], False), start + 1, start)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        rise = np.nan_to_num(np.log(item.needs[end, COST] / item.needs[start, COST]))
+    counts = np.ceil(rise / _PIECE).clip(1, _MOST_PIECES).astype(np.int64)
+    start, end = start.repeat(counts), end.repeat(counts)
+    place = np.arange(len(start)) - (counts.cumsum() - counts).repeat(counts)
+    height = hazard_of(item.failure) if by_hazard else np.log(np.maximum(item.failure, LEAST_FAILURE))
+
+    def least(figures: Floats) -> Floats:
+        shares = (place + np.arange(2)[:, None]) / counts.repeat(counts)
+        lower: Floats = (figures[start] + shares[:, :, None] * (figures[end] - figures[start])).min(axis=0)
+        return lower
+
+    failure = failure_of(least(height)) if by_hazard else np.exp(least(height))
+    subsystem, option, r = item.origin
+    return Item.listed(least(item.needs), failure, Leaf(subsystem, option[start], r[start]))
 
 
 def _spread_cells(spreads: Floats) -> Iterator[tuple[float, float]]:

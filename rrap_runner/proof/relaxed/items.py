@@ -6,6 +6,7 @@ import numpy as np
 
 from rrap_runner.arrays import Floats, Ints
 from rrap_runner.model.structure.diagram import Module
+from rrap_runner.proof.question import Limit
 
 _CERTAIN_HAZARD = 50.0
 """The hazard that stands for certain failure: from 37 on, the unreliability rounds to 1."""
@@ -65,6 +66,7 @@ class Relaxation(NamedTuple):
     levels: int  # of demand in each corner, or 0 unless the scenarios are a grid of corners and levels
     subsystems: int
     rules: int = 0  # so many of the needs, at their end, are those of rules
+    lack: Limit | None = None  # why it has points that are no designs, where it is made of a flow
 
     def least_needs(self) -> Floats:
         """Return each item's least needs, as [item, need]."""
