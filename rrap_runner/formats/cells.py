@@ -129,6 +129,8 @@ class Titles(NamedTuple):
     knows: Callable[[str], bool]
     rank: Callable[[Sequence[str]], int]  # how surely these known titles make a header; 0 if they do not
     is_name_column: Callable[[str], bool] | None = None  # whether a title heads names; None if headers have one row
+    find: "Callable[[Sequence[Row]], Header] | None" = None  # finds a header that is not known by its titles
+    dialect: Callable[[str, str], tuple[str, str]] | None = None  # and the delimiter and decimal mark of such a file
 
     def score(self, cells: Sequence[object]) -> tuple[int, int]:
         known = [cell for cell in dict.fromkeys(cells) if cell and isinstance(cell, str) and self.knows(cell)]
@@ -144,6 +146,8 @@ class Header(NamedTuple):
 
 def find_header(rows: Sequence[Row], kind: Titles) -> Header | None:
     """Find the best header among the first rows, joined with any rows of groups or units around it."""
+    if kind.find:
+        return kind.find(rows)
     scores = [kind.score(row.cells) for row in rows[:HEADER_WITHIN]]
     if max(scores, default=(0, 0)) == (0, 0):
         return None

@@ -38,8 +38,10 @@ _SETTING_OR_UNIT = re.compile(
 )
 
 
-def _read_delimited(text: str, source: str, kind: Titles) -> tuple[list[Row], str]:
-    """Return the rows of CSV text and its delimiter, which is the one that gives the best header."""
+def _dialect(text: str, source: str, kind: Titles) -> tuple[str, str]:
+    """Return the delimiter of CSV text, which is the one that gives the best header, and its usual decimal mark."""
+    if kind.dialect:
+        return kind.dialect(text, source)
 
     def score(delimiter: str) -> tuple[int, int]:
         try:
@@ -49,7 +51,7 @@ def _read_delimited(text: str, source: str, kind: Titles) -> tuple[list[Row], st
             return 0, 0
 
     delimiter = max(",;\t|", key=score)
-    return filled_rows(_records(text, delimiter, source, strict=True), source), delimiter
+    return delimiter, "." if delimiter == "," else ""
 
 
 def _check_widths(width: int, rows: Sequence[Row], delimiter: str, source: str) -> None:
@@ -157,10 +159,11 @@ def read_tables(
         return _Workbook(content, path, kind).tables(sheets, how_to_choose)
     if sheets:
         raise refusal(source, "", f"a CSV file has no sheet {shown(sheets[0])}. Remove the setting `sheet`.")
-    rows, delimiter = _read_delimited(decode(content, source), source, kind)
+    delimiter, usual_mark = _dialect(text := decode(content, source), source, kind)
+    rows = filled_rows(_records(text, delimiter, source, strict=True), source)
     header = _required(find_header(rows, kind), source, kind)
     _check_widths(len(header.titles), rows[header.stop :], delimiter, source)
-    return [_table(Log(source), header, rows, "." if delimiter == "," else "", path.stem)]
+    return [_table(Log(source), header, rows, usual_mark, path.stem)]
 
 
 class _Workbook:

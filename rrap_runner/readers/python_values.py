@@ -23,6 +23,18 @@ def is_frame(value: object) -> bool:
     return hasattr(type(value), "itertuples")  # so that pandas need not be imported
 
 
+def held(value: Any, key: str) -> Any:
+    """Return the DataFrame of a key as a table. Under `demand`, a Series is one too, and an array is a list."""
+    if key.partition(".")[0] == "demand":
+        if isinstance(value, Mapping):
+            return {name: held(each, f"{key}.{name}") for name, each in value.items()}
+        if isinstance(value, np.ndarray):
+            return as_document({key: value}, "overrides")[key]
+        if hasattr(type(value), "to_frame"):
+            return held_table(value.to_frame(str(value.name or "load")), f"the Series of {key}")
+    return held_table(value, f"the DataFrame of {key}") if is_frame(value) else value
+
+
 def as_document(mapping: Mapping[Any, Any], source: str) -> Any:
     """Return nested mappings and lists as YAML is read: with text for each key and value. Raise InputError."""
     room = MAX_YAML_VALUES
@@ -34,8 +46,8 @@ def as_document(mapping: Mapping[Any, Any], source: str) -> Any:
         if len(path) > MAX_NESTING:
             raise refusal(source, path[0], f"it holds itself, or nests deeper than {MAX_NESTING} levels. Flatten it.")
         key = ".".join(path)
-        if is_frame(value):
-            return held_table(value, f"the DataFrame of {key}")
+        if (is_frame(value) or hasattr(type(value), "to_frame")) and (table := held(value, key)) is not value:
+            return table
         if isinstance(value, Mapping):
             names = [_text(name) or str(name) for name in value]
             if len(set(names)) < len(names):

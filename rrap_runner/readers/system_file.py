@@ -16,13 +16,14 @@ from typing import Any, NamedTuple, TypeAlias
 from rrap_runner.formats.graph import GRAPH_SUFFIXES
 from rrap_runner.formats.table import TABLE_SUFFIXES, HeldTable
 from rrap_runner.formats.yaml_file import read_yaml, typed_scalar
+from rrap_runner.readers.demand import as_entry, names_a_file, with_loads, without_old_demand
 from rrap_runner.readers.fault_tree import TreeSource, mission_hours
 from rrap_runner.readers.location import TREE_SUFFIXES, locate, named_file
 from rrap_runner.readers.merging import merged
 from rrap_runner.readers.network import NetworkSource
 from rrap_runner.readers.parts.catalogue import Catalogues, Shared, Subsystems
 from rrap_runner.readers.parts.layout import Purpose
-from rrap_runner.readers.python_values import as_document, held_table, is_frame
+from rrap_runner.readers.python_values import as_document, held, held_table, is_frame
 from rrap_runner.readers.stated_columns import StatedColumns
 from rrap_runner.readers.tree_causes import timed_groups, warn_of_changes
 from rrap_runner.schema.fields import DOWN_KEYS, FAILURE_KEYS, NetworkFileFields, TableFields
@@ -52,7 +53,8 @@ _GENERATOR_KEYS = re.compile(rf"structure\.\w+\.({'|'.join(NetworkFileFields.mod
 _GENERATOR_INPUT_KEYS = re.compile(r"mission_time|measure|structure(?!\.\w+\.(gates|links)\b)(\..*)?")
 _FIGURE_KEYS = re.compile(rf"subsystems\.(.*)\.({'|'.join(_FIGURES)})")
 _GROUP_KEYS = re.compile(r"subsystems\..*|common_causes(\..*)?")
-_FILE_KEYS = re.compile(r"parts|subsystems\..*\.parts|structure\.\w+\.file")
+_FILE_KEYS = re.compile(r"parts|subsystems\..*\.parts|structure\.\w+\.file|demand\.file")
+_DEMAND_KEYS = re.compile(r"demand(?!\.scale$)(\..*)?")  # a sweep of the scale reads the file only once
 
 
 class ReaderOptions(NamedTuple):
@@ -65,9 +67,11 @@ class ReaderOptions(NamedTuple):
 
 
 def override_system(data: Tree, changes: Iterable[Change]) -> Tree:
-    """Return a copy of `data` with the changes. A new form of structure, or failure figure, replaces the old one."""
+    """Return a copy of `data` with the changes. A new form of structure, demand or figure replaces the old one."""
     changed = set()
     for key, value, adds in changes:
+        if key.partition(".")[0] == "demand":
+            data, value = without_old_demand(data, key, value), as_entry(value) if key == "demand" else value
         data = assign(data, key, value, adds=adds, above="system.")
         changed.add(key)
         forms = set(value) if key == "structure" and isinstance(value, dict) else {key.removeprefix("structure.")}
@@ -98,7 +102,8 @@ def _with_files(content: Tree, folder: Path, source: str, reading: ReaderOptions
     tables.require_effect()
     columns.require_effect()
     data |= tables.units(data["resources"]) | ({"subsystems": subsystems} if subsystems or "subsystems" in data else {})
-    return data, [*(structure.logs() if structure else ()), *tables.catalogues.logs]
+    data, of_loads = with_loads(data, folder, source)
+    return data, [*(structure.logs() if structure else ()), *tables.catalogues.logs, *of_loads]
 
 
 def _structure_source(
@@ -220,12 +225,15 @@ class Document:
         stated = [("structure", self.content.get("structure")), *(change[:2] for change in changes)]
         generates = any(_GENERATOR_KEYS.fullmatch(key) for head, value in stated for key, _ in leaves({head: value}))
         causes = self.content.get("common_causes")
+        demands = [self.content.get("demand"), *(value for key, value, _ in changes if key == "demand")]
+        has_loads = any(map(names_a_file, demands)) or any(key == "demand.file" for key, _, _ in changes)
         early = [
             change
             for change in changes
             if _READING_KEYS.fullmatch(change[0])
             or (_FILE_KEYS.fullmatch(change[0]) and isinstance(change[1], _Named))
             or (generates and _GENERATOR_INPUT_KEYS.fullmatch(change[0]))
+            or (has_loads and _DEMAND_KEYS.fullmatch(change[0]))
             or (change[0] == "mission_time" and timed_groups(causes))
         ]
         late = [change for change in changes if change not in early]
@@ -256,7 +264,8 @@ class Document:
                 raise refusal(self.source, key, problem)
         resources = content.get("resources", {})
         expanded = {name: each if isinstance(each, dict) else {"limit": each} for name, each in resources.items()}
-        return content | {"resources": expanded}
+        demand = {"demand": as_entry(content["demand"])} if "demand" in content else {}
+        return content | {"resources": expanded} | demand
 
 
 class SavedDocument(Document):
@@ -317,7 +326,7 @@ def _document_of(system: object) -> Document:
 def read_system(system: object, changes: Sequence[Change] = ()) -> SystemFile:
     """Read a shipped system, a file, a mapping or a DataFrame, and apply `changes`. Raise InputError for bad input."""
     document = _document_of(system)
-    changes = [(key, held_table(x, f"the DataFrame of {key}") if is_frame(x) else x, adds) for key, x, adds in changes]
+    changes = [(key, held(value, key), adds) for key, value, adds in changes]
     reading, late = document.split(changes)
     file = document.read(reading)
     return replace(file, data=override_system(file.data, late))
@@ -325,6 +334,8 @@ def read_system(system: object, changes: Sequence[Change] = ()) -> SystemFile:
 
 def _with_paths(key: str, value: Any) -> Any:
     """Turn an override's file names into Paths, which are relative to the current folder and not to the system file."""
+    if key == "demand" and isinstance(value, str) and names_a_file(value):
+        return _with_paths("demand.file", value)
     if isinstance(value, dict):
         return {name: _with_paths(f"{key}.{name}", each) for name, each in value.items()}
     if isinstance(value, list):

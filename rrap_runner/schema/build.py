@@ -18,12 +18,13 @@ from rrap_runner.model.redundancy import MODELS
 from rrap_runner.model.redundancy.hybrid import Choice
 from rrap_runner.model.redundancy.protocol import Redundancy
 from rrap_runner.model.subsystem import Arrangement, Component, Part, Service, Subsystem
-from rrap_runner.model.system import Demand, System
+from rrap_runner.model.system import System
 from rrap_runner.schema.checks import check_columns, check_features, warnings_on
 from rrap_runner.schema.common_causes import in_use, with_causes
+from rrap_runner.schema.demand import build_demand, hours_a_year
 from rrap_runner.schema.fields import DOWN_KEYS, FAILURE_KEYS, FUZZY_KEYS
 from rrap_runner.schema.flow import adds_capacities
-from rrap_runner.schema.part import PartSchema, require_sum_of_one, rounding_of, service_of
+from rrap_runner.schema.part import PartSchema, rounding_of, service_of
 from rrap_runner.schema.rules import build_rules
 from rrap_runner.schema.structure import build_structure
 from rrap_runner.schema.subsystem import BlockSchema, SubsystemEntry, SubsystemSchema
@@ -64,7 +65,8 @@ def build_system(stated: SystemSchema, source: str, logs: Sequence[Log] = ()) ->
         subsystems=tuple(map(builder.subsystem, figures.subsystems, schema.entries.values())),
         structure=structure,
         resources=builder.amounts.resources(),
-        demand=builder.demand(),
+        demand=build_demand(schema, builder.amounts, source),
+        hours_a_year=hours_a_year(schema),
         mission_time=float(schema.mission_time or System.mission_time),
         max_cost=schema.max_cost,
         min_reliability=next((floor for floor in floors if floor is not None), None),
@@ -239,20 +241,6 @@ class _Builder:
         """Drop the figures that have no effect under the measure, which warns of them."""
         unread = {key for each in MEASURES.values() for key in each.reads} - self.measure.reads
         return Service.of({key: figure for key, figure in service.figures.items() if key not in unread})
-
-    def demand(self) -> tuple[Demand, ...]:
-        if not (levels := self.schema.demand):
-            return ()
-        shares = [level.share for level in levels if level.share is not None]
-        durations = [level.duration for level in levels if level.duration is not None]
-        weights = shares or durations or [1.0]
-        with refusing(self.source, "demand"):
-            if (shares and durations) or len(weights) != len(levels) or not any(weights):
-                raise ValueError("give every level a share, or every level a duration, not all of them 0.")
-            if shares:
-                require_sum_of_one(shares, "shares", "Correct them, or give each level a duration instead.")
-            total, amounts = math.fsum(weights), [self.amounts.demand(level.level) for level in levels]
-        return tuple(Demand(amount, weight / total) for amount, weight in zip(amounts, weights, strict=True))
 
 
 def _stated_system(schema: SystemSchema) -> StatedSystem:

@@ -101,7 +101,7 @@ def with_causes(system: System, causes: Mapping[str, CauseSchema], source: str) 
                     Subsystem(name, parts=(part,), spread=spread, own_share=cause.beta), system
                 )
                 blocks.append((name, tuple(cause.of)))
-    if (total := math.prod(stretches) * max(1, len(system.demand))) > MAX_STRETCHES:
+    if stretches and (total := math.prod(stretches) * max(1, len(system.demand))) > MAX_STRETCHES:
         problem = f"the beta factors over unlike parts make {total:,} cases, and the limit is {MAX_STRETCHES:,}."
         raise refusal(
             source, "common_causes", f"{problem} List fewer parts, or give some causes a figure of their own."

@@ -111,7 +111,7 @@ class PartFields(Section):
         "investmentcost investment initialcost preis stuckpreis einzelpreis kosten prix prixunitaire cout precio "
         "coste costo")
     capacity: float | None = field(
-        amount(), "The capacity of one unit. It goes with the system's `demand`.",
+        sections.OUTPUT, "The capacity of one unit. It goes with the system's `demand`.",
         synonyms="ratedcapacity throughput kapazitat capacite capacidad")
     states: list[sections.StateSchema] | None = field(
         nested("A list of `{capacity, probability}`"), "The outputs that one unit can have, with 0 for its failure.",
@@ -213,9 +213,9 @@ class SystemFields(_Objectives):
     resources: dict[str, sections.ResourceSchema] = field(
         nested("By name, a limit or `{limit, growth, unit}`"), "The things that units use, such as weight or power.",
         dict, BY_NAME, at_most(limits.MAX_RESOURCES, "resources"))
-    demand: list[sections.DemandSchema] | None = field(
-        nested("An amount, or a list of `{level, share}`", amount()), "The demand, which makes the system multi-state.",
-        None, BeforeValidator(sections.levels), at_most(limits.MAX_DEMAND_LEVELS, "levels"))
+    demand: list[sections.DemandSchema] | sections.LoadsSchema | None = field(
+        sections.DEMAND, "The demand, which makes the system multi-state. A table gives loads that last equally long, "
+        "and `scale` multiplies them. `loads` lists them in place of a `file`.", None, sections.AS_DEMAND)
     max_purchase: float | None = field(money(), "The capital budget: the most that may be spent on buying units.")
     rules: list[Any] | None = field(RULES, "The rules that a design has to keep.")
     flow: str | None = field(

@@ -14,13 +14,14 @@ from rrap_runner.values.limits import MAX_COLUMNS, MAX_NAME_LENGTH
 from rrap_runner.values.messages import unknown_key
 from rrap_runner.values.quantities import ENDS
 from rrap_runner.values.time_units import is_by_length, time_unit
-from rrap_runner.values.units import currency
+from rrap_runner.values.units import currency, is_known
 
 RESOURCE, TAG, IGNORED = "resource", "tag", "ignore"
 
 _MAX_HEADER_LENGTH, _MAX_SYNONYM_WORDS = 120, 6  # characters in a header, and words in a synonym
 _UNIT_IN_TITLE = re.compile(r"(.+?) ?(?:[(\[](.*)[)\]]|([%$\xa3\u20ac])|[ _](usd|eur|gbp|h|hours))", re.IGNORECASE)
 _AMOUNT_AT_END = re.compile(r"[\s_,/]+(k?g|lbs?|k?w|kva|kwh|[cm]?m[23\xb2\xb3]?|l)$", re.IGNORECASE)
+_POWER = re.compile(r"([kmg]?)(wh?|va)", re.IGNORECASE)
 _BRACKETS = re.compile(r"\((?:[^()]|\([^()]*\))*\)|\[[^\]]*\]")
 _PER_PIECE = re.compile(r" ?(?:/ ?|\bper |\b(?=each))(?:unit|piece|pc|item|each|ea)\b\.?", re.IGNORECASE)
 
@@ -135,6 +136,27 @@ def is_unit_of(key: str, text: str) -> bool:
     if key == "capacity":
         return bool(re.fullmatch(r"[kM]?(W|VA)|m[3\xb3][/ ]h", text, re.IGNORECASE))
     return COLUMNS[key].dimension.takes(text)
+
+
+def output_unit(text: str, *, in_name: bool = False) -> str:
+    """Return the unit of a capacity or a load that the text is, or else "". With `in_name`, it may follow a name.
+
+    >>> [output_unit(each, in_name=True) for each in ("load_mw", "Flow [t/h] - A", "flow_m3_per_h", "Load (net)")]
+    ['MW', 't/h', 'm3/h', '']
+    """
+    if in_name:
+        name = re.sub("[ _]per[ _]", "/", _CAMEL_CASE_GAP.sub(" ", text[:_MAX_HEADER_LENGTH]))
+        last = re.split("[ _,]", re.sub("(?<=m3)_?(?=[hsd]$)", "/", name))[-1]
+        # A last word such as the A of `Zone A` is a unit only by chance.
+        is_plain = "/" in last or _POWER.fullmatch(last) or last.casefold().endswith("bps")
+        pieces = [*(_without_per_piece(group[1:-1]) for group in _BRACKETS.findall(text)), last if is_plain else ""]
+        return next(filter(None, map(output_unit, pieces)), "")
+    if power := _POWER.fullmatch(text):  # in a name in lower case, mw is no milliwatt
+        prefix = "m" if text.startswith("mW") else power[1].upper().replace("K", "k")
+        return prefix + power[2].upper().replace("H", "h")
+    counted, _, period = text.partition("/")
+    is_rate = counted.isalpha() and time_unit(period)  # as in requests/s
+    return text if text and not (time_unit(text) or currency(text)) and (is_rate or is_known(text)) else ""
 
 
 def _without_per_piece(unit: str) -> str:

@@ -8,15 +8,18 @@ from rrap_runner.errors import InputError
 from rrap_runner.model.system import Resource
 from rrap_runner.schema.fields import PART, SERVICE_KEYS
 from rrap_runner.schema.part import PartSchema
+from rrap_runner.schema.sections import LoadsSchema
 from rrap_runner.schema.subsystem import SubsystemEntry
 from rrap_runner.schema.system import SystemSchema, read_schema
 from rrap_runner.text import listed, shown
+from rrap_runner.values.limits import MAX_SHARE
 from rrap_runner.values.messages import Log, nearest, refusal, refusing, unknown
-from rrap_runner.values.quantities import Ranged, Stated
+from rrap_runner.values.quantities import PERCENT, Ranged, Stated
 from rrap_runner.values.time_units import HOURS, rate_unit
 from rrap_runner.values.units import largest, per
 
 _TIMES_IN_HOURS = [key for key in SERVICE_KEYS if PART[key].dimension.period == HOURS]
+_GIVE_PEAK = "Give the peak of such loads as their scale, as in system.demand.scale=2850MW."
 
 
 def times_of(part: PartSchema) -> Iterator[tuple[str, float]]:
@@ -95,15 +98,40 @@ class Amounts:
                 self._scales[name] = _Scale(resource.unit, (each.uses.get(name) for each in kinds), [resource.limit])
         states = (state for entry in entries for part in entry.catalogue for state in part.states or ())
         capacities = [*(kind.capacity for kind in kinds), *(state.capacity for state in states)]
+        demand = schema.demand or ()
+        levels = [_peak(demand, schema.capacity_unit)] if isinstance(demand, LoadsSchema) else [x.level for x in demand]
         with refusing(source, "capacity_unit"):
-            self._capacity = _Scale(schema.capacity_unit, capacities, (each.level for each in schema.demand or ()))
+            self._capacity = _Scale(schema.capacity_unit, capacities, levels)
+        self._has_shares = any(map(_is_share, (*capacities, *levels)))
+        self._levels, self._has_loads = levels, isinstance(demand, LoadsSchema)
         self.capacity_unit = self._capacity.unit
 
     def capacity(self, value: float | None) -> float | None:
-        return None if value is None else self._capacity.convert(value)
+        return None if value is None else self._output(value)
 
     def demand(self, value: float) -> float:
-        return self._capacity.convert(value, is_limit=True)
+        return self._output(value, is_limit=True)
+
+    def load_factor(self, demand: LoadsSchema) -> Decimal:
+        """Return the exact factor that takes each load to the unit of the capacities."""
+        (peak,) = self._levels
+        try:
+            self.demand(peak)
+        except ValueError as error:
+            if _is_share(peak):
+                raise ValueError(f"its loads are shares of a peak. {_GIVE_PEAK}") from None
+            raise ValueError(f"{error} To name the unit of the loads, set system.demand.unit.") from None
+        return _scale_of(demand) * (self._capacity.factor(peak.unit) if isinstance(peak, Stated) else 1)
+
+    def _output(self, value: float, *, is_limit: bool = False) -> float:
+        """Convert a capacity or a demand. Beside a percentage, a bare 0.5 is a share too, but a bare 50 is unclear."""
+        if self._has_shares and not (self.capacity_unit or isinstance(value, Stated)) and value > MAX_SHARE:
+            fix = f"Write {value:g}% if that is meant, or give the capacities and the demand in one unit."
+            if is_limit or not any(map(_is_share, self._levels)):
+                raise ValueError(f"{value:g} has no unit, but a capacity is a percentage. {fix}")
+            fix = _GIVE_PEAK if self._has_loads else fix
+            raise ValueError(f"its capacity is {value:g}, but the demand is a share of a peak. {fix}")
+        return self._capacity.convert(value, is_limit=is_limit)
 
     def is_limited(self, entry: SubsystemEntry) -> bool:
         """Return whether the subsystem uses a resource that has a limit."""
@@ -148,9 +176,17 @@ class _Scale:
         units = self.stated or _units(limits)
         self.unit = declared or (largest(units) if units else "")
 
+    def factor(self, unit: str) -> Decimal:
+        """Return the factor from a stated unit to the common one. A percentage has been read as a share of 1."""
+        if unit != PERCENT:
+            return per(unit, self.unit)
+        if self.unit not in ("", PERCENT):
+            raise ValueError(f"a percentage cannot be converted to {shown(self.unit)}. Write it in {self.unit}.")
+        return Decimal(100 if self.unit else 1)
+
     def convert(self, value: float, *, is_limit: bool = False) -> float:
         if isinstance(value, Stated):
-            return float(Decimal(repr(value)) * per(value.unit, self.unit))
+            return float(Decimal(repr(value)) * self.factor(value.unit))
         unclear = len(self.stated) > 1 if is_limit else bool(self.stated)
         if value and unclear and not self.declared:
             others = listed(map(shown, self.stated))
@@ -159,4 +195,20 @@ class _Scale:
 
 
 def _units(values: Iterable[float | None]) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(value.unit for value in values if isinstance(value, Stated)))
+    return tuple(dict.fromkeys(value.unit for value in values if isinstance(value, Stated) and not _is_share(value)))
+
+
+def _is_share(value: float | None) -> bool:
+    return isinstance(value, Stated) and value.unit == PERCENT
+
+
+def _scale_of(demand: LoadsSchema) -> Decimal:
+    return Decimal(repr(demand.scale)).scaleb(-2 if demand.unit == PERCENT else 0)
+
+
+def _peak(demand: LoadsSchema, capacity_unit: str | None) -> float:
+    """Return the highest load after scaling, with its unit. Shares stay shares, unless the scale is their peak."""
+    unit, peak = demand.scale_unit or demand.unit, Decimal(repr(max(demand.loads))) * _scale_of(demand)
+    if demand.are_shares and not demand.scale_unit:
+        unit = PERCENT if demand.scale == 1 or _is_share(demand.scale) or capacity_unit == PERCENT else None
+    return Stated.of(float(peak), peak, unit) if unit else float(peak)

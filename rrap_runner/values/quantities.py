@@ -31,6 +31,7 @@ from rrap_runner.values.time_units import (
 from rrap_runner.values.units import Currency, currency, looks_like_unit
 
 UNKNOWNS = frozenset(("?", "??", "???", "tbd", "tbc", "tba", "t.b.d.", "unknown", "#n/a"))
+PERCENT, PER_UNIT = "%", "pu"
 _PER = re.compile(r"(.*?) ?(/.*|\bper .*|\bp\.a\.|)", re.DOTALL)
 
 
@@ -147,12 +148,24 @@ def read_measured(value: object, blanks: Collection[str] = ()) -> float | None:
     """Read an amount such as `5 kg`. It is converted later, when the unit of its resource is known."""
     if blanks and str(value).lower() in ("none", *NULLS, *blanks):
         return None
+    return _measured(value)
+
+
+def _measured(value: object) -> float:
     number, sign, text = _quantity(value)
     if not (unit := sign + text):
         return read_amount(number)
     if not looks_like_unit(unit):
         raise ValueError(f"{shown(value)} cannot be in {shown(unit)} here. Write a number, or one such as 5 kg.")
     return Stated.of(read_amount(number), number, unit)
+
+
+def read_output(value: object, _: Units) -> float:
+    """Read a capacity or a demand. It is an amount, or a share of the full output such as `50%`, which is 0.5."""
+    number, sign, text = _quantity(value)
+    if sign == PERCENT and not text:
+        return Stated.of(read_amount(number), number.scaleb(2), PERCENT)
+    return _measured(value)
 
 
 ENDS = ("low", "likely", "high")

@@ -30,28 +30,29 @@ _SUBJECTS = re.compile("|".join((_FAILURE_OR_REPAIR, _OPERATION, _STATUS, _OUT_O
 _GAPS = re.compile(r"[\s_.]+|(?<=[a-z])(?=[A-Z])")
 
 
-def _in_words(text: object) -> str:
+def in_words(text: object) -> str:
+    """Return a name in lower case with spaces between its words, as `link speed` for `LinkSpeed`."""
     return _GAPS.sub(" ", str(text)[:400]).casefold()
 
 
 def could_matter(name: str) -> bool:
     """Tell whether the name of a column, a sheet or an attribute speaks of failure, repair, operation or status."""
-    return bool(_SUBJECTS.search(_in_words(name)))
+    return bool(_SUBJECTS.search(in_words(name)))
 
 
 def is_status(name: str) -> bool:
-    return bool(re.search(_STATUS, _in_words(name))) or says_out_of_use(name)
+    return bool(re.search(_STATUS, in_words(name))) or says_out_of_use(name)
 
 
 def speaks_of_failure(name: str) -> bool:
-    return bool(re.search(_FAILURE_OR_REPAIR, _in_words(name)))
+    return bool(re.search(_FAILURE_OR_REPAIR, in_words(name)))
 
 
 def states_a_figure(text: object) -> bool:
     """Tell whether a remark gives a figure of failure or repair, as `MTBF 5 years` does."""
-    return bool(_FIGURE.search(_in_words(text)))
+    return bool(_FIGURE.search(in_words(text)))
 
 
 def says_out_of_use(text: object) -> bool:
     """Tell whether a text says that something is not in service, as `Planned` and `not fitted` do."""
-    return bool(_OUT_OF_USE.search(_in_words(text)))
+    return bool(_OUT_OF_USE.search(in_words(text)))

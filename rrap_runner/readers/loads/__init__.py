@@ -1,0 +1,1 @@
+"""Reads a table of loads that last equally long, as a demand."""
