@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
+from rrap_runner.readers.capacities import CAPACITY, CapacityReader
 from rrap_runner.readers.stated_columns import StatedColumns
 from rrap_runner.schema.fields import DOWN_KEYS, FAILURE_KEYS, PART, SERVICE_KEYS, YIELDING_COLUMNS
 from rrap_runner.schema.headers import (
@@ -61,6 +62,7 @@ class AttributeReader(NamedTuple):
     selection: Selection
     has_time_unit: bool
     by_length: bool  # the system file gives a failure rate by length
+    adds_capacities: bool
     unread: list[str]  # collects the attributes that are left out though they could matter
 
     def figures(self, owner: str, elements: Mapping[str, Mapping[str, str]]) -> dict[str, Tree]:
@@ -72,7 +74,14 @@ class AttributeReader(NamedTuple):
                     texts[name][element] = text
         self._attach_units(owner, texts)
         figures: dict[str, Tree] = {element: {} for element in elements}
-        for name, title in self._titles(owner, texts).items():
+        titles = self._titles(owner, texts)
+        plain = {name: "" if owner == "graph" else _without_owner(name, owner) for name in texts}
+        reader = CapacityReader(self.log, owner, texts, plain)
+        selects = {name for name in texts if setting_name(name) in self.selection.values and not titles[name].key}
+        candidates = {name: title for name, title in titles.items() if name not in selects}
+        for element, text in reader.read(candidates, adds=self.adds_capacities).items():
+            figures[element][CAPACITY] = {LIKELY: text}
+        for name, title in (each for each in titles.items() if each[0] not in reader.handled):
             found = f"{owner} attribute {shown(name)}"
             if title.key == IGNORED:
                 self.log.leave_out(found, "as system.columns says")
@@ -104,7 +113,7 @@ class AttributeReader(NamedTuple):
     def _titles(self, owner: str, texts: Mapping[str, Mapping[str, str]]) -> dict[str, Title]:
         """Return what each attribute means. One that gives no figure has no key."""
         names = list(texts)
-        stated = self.columns.among(names, (IGNORED,) if owner == "graph" else (IGNORED, *_ATTRIBUTE_KEYS))
+        stated = self.columns.among(names, (IGNORED,) if owner == "graph" else (IGNORED, CAPACITY, *_ATTRIBUTE_KEYS))
         plain = {
             at: _without_owner(name, owner) for at, name in enumerate(names) if at not in stated and owner != "graph"
         }

@@ -52,10 +52,12 @@ class GraphFile:
         if names := [shown(self._aliases(self._graph.edges[at])[0]) for at in sorted(places)]:
             self.log.leave_out(f"links {listed(names, len(names))}", why)
 
-    def written_out(self, stated: Tree, subsystems: Collection[str], *, has_time_unit: bool, by_length: bool) -> Tree:
+    def written_out(
+        self, stated: Tree, subsystems: Collection[str], *, has_time_unit: bool, by_length: bool, adds: bool
+    ) -> Tree:
         """Return the network as a system file writes it, naming links to match `subsystems`, or raise ValueError.
 
-        `by_length` says that the system file gives links a failure rate by length.
+        `by_length` says that the system file gives links a failure rate by length, and `adds` that capacities add.
         """
         if missing := [role for role in ("source", "sink") if stated.get(role) is None]:
             raise ValueError(
@@ -68,7 +70,7 @@ class GraphFile:
         names = self._link_names(list(distinct.values()), subsystems)  # so `without` changes no other link's name
         kept = {name: edge for name, (at, edge) in zip(names, distinct.items(), strict=True) if at not in out}
         nodes = {self._names[end]: self._graph.nodes[end] for edge in kept.values() for end in edge[:2]}
-        reader = AttributeReader(self.log, self._columns, self._selection, has_time_unit, by_length, self.unread)
+        reader = AttributeReader(self.log, self._columns, self._selection, has_time_unit, by_length, adds, self.unread)
         self.of_nodes = reader.figures("node", nodes)
         self.of_links = reader.figures("link", {name: edge.attributes for name, edge in kept.items()})
         reader.figures("graph", {"": self._graph.attributes})

@@ -44,6 +44,6 @@ class StatedColumns:
         """Raise InputError for a name that no file has."""
         for name, meaning in self._unused.items():
             if setting_name(name) in map(setting_name, self._headers):
-                fix = "One of a link or a node can give failure data, repair data, a price or a length."
+                fix = "One of a link or a node can give failure data, repair data, a price, a length or a capacity."
                 raise refusal(self._source, f"columns.{name}", f"this attribute cannot be read as {meaning.key}. {fix}")
             raise refusal(self._source, "columns", unknown("column", name, self._headers))

@@ -18,6 +18,7 @@ from rrap_runner.formats.table import TABLE_SUFFIXES, HeldTable
 from rrap_runner.formats.yaml_file import read_yaml, typed_scalar
 from rrap_runner.readers.demand import as_entry, names_a_file, with_loads, without_old_demand
 from rrap_runner.readers.fault_tree import TreeSource, mission_hours
+from rrap_runner.readers.flow import FLOW_KEYS, states_flow
 from rrap_runner.readers.location import TREE_SUFFIXES, locate, named_file
 from rrap_runner.readers.merging import merged
 from rrap_runner.readers.network import NetworkSource
@@ -48,9 +49,9 @@ _FIGURES = (*FAILURE_KEYS, *DOWN_KEYS)
 _KEYS = (*SystemSchema.model_fields, *MODEL_GROUPS, *TableFields.model_fields)
 _TABLE_KEYS = rf"({'|'.join(TableFields.model_fields)})(\..*)?|subsystems\..*\.sheet"
 _UNIT_KEYS = re.compile(r"time_unit|currency|capacity_unit|resources\..*\.unit")
-_READING_KEYS = re.compile(f"{_TABLE_KEYS}|{_UNIT_KEYS.pattern}")
+_READING_KEYS = re.compile("|".join((_TABLE_KEYS, _UNIT_KEYS.pattern, *FLOW_KEYS)))
 _GENERATOR_KEYS = re.compile(rf"structure\.\w+\.({'|'.join(NetworkFileFields.model_fields)})(\..*)?")
-_GENERATOR_INPUT_KEYS = re.compile(r"mission_time|measure|structure(?!\.\w+\.(gates|links)\b)(\..*)?")
+_GENERATOR_INPUT_KEYS = re.compile(r"mission_time|structure(?!\.\w+\.(gates|links)\b)(\..*)?")
 _FIGURE_KEYS = re.compile(rf"subsystems\.(.*)\.({'|'.join(_FIGURES)})")
 _GROUP_KEYS = re.compile(r"subsystems\..*|common_causes(\..*)?")
 _FILE_KEYS = re.compile(r"parts|subsystems\..*\.parts|structure\.\w+\.file|demand\.file")
@@ -96,6 +97,8 @@ def _with_files(content: Tree, folder: Path, source: str, reading: ReaderOptions
         stated, subsystems = structure.joined(subsystems, data)
         data |= stated
     subsystems = tables.with_own_tables(subsystems)
+    if isinstance(structure, NetworkSource):
+        subsystems = structure.with_capacities(subsystems, reading.keys)
     parts = (entry.get("parts") for entry in subsystems.values() if isinstance(entry, dict))
     if (total := sum(len(each) for each in parts if isinstance(each, list))) > MAX_TOTAL_PARTS:
         raise refusal(source, "subsystems", f"{too_many(total, 'parts', MAX_TOTAL_PARTS)} Remove some.")
@@ -135,6 +138,7 @@ class _Tables:
         self.purpose = Purpose(tuple(resources), limited, has_structure=is_stated(content.get("structure")))
         capacity_unit = _text(content.get("capacity_unit"))
         self.shared = Shared(units_of(content, source), resources, capacity_unit, self.settings.quantity)
+        self.shared.adds_capacities = states_flow(content)
         self.catalogues = Catalogues(settings, columns, self.shared)
         if isinstance(structure, TreeSource):
             self.purpose, self.shared.figure_of = self.purpose._replace(has_figures=True), structure.figure_of

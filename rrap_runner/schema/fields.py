@@ -215,7 +215,7 @@ class SystemFields(_Objectives):
         dict, BY_NAME, at_most(limits.MAX_RESOURCES, "resources"))
     demand: list[sections.DemandSchema] | sections.LoadsSchema | None = field(
         sections.DEMAND, "The demand, which makes the system multi-state. A table gives loads that last equally long, "
-        "and `scale` multiplies them. `loads` lists them in place of a `file`.", None, sections.AS_DEMAND)
+        "and `scale` multiplies them. `loads` lists them in place of a `file`.", None, *sections.AS_DEMAND)
     max_purchase: float | None = field(money(), "The capital budget: the most that may be spent on buying units.")
     rules: list[Any] | None = field(RULES, "The rules that a design has to keep.")
     flow: str | None = field(

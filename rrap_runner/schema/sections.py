@@ -4,12 +4,24 @@ from collections.abc import Mapping
 from itertools import pairwise
 from typing import Annotated, Any, ClassVar, Self
 
-from pydantic import BeforeValidator, PlainValidator, TypeAdapter, ValidationInfo, model_validator
+from pydantic import BeforeValidator, PlainValidator, SerializeAsAny, TypeAdapter, ValidationInfo, model_validator
 
 from rrap_runner.model.lives import MAX_SHAPE, MIN_SHAPE, Gamma, Weibull
 from rrap_runner.model.subsystem import CommonCause, Component, Discount, LifeCycle, Subsystem
 from rrap_runner.model.system import GROWTHS, Resource
-from rrap_runner.schema.dimensions import TEXT, Dimension, amount, fraction, money, nested, number, rate, time, whole, word
+from rrap_runner.schema.dimensions import (
+    TEXT,
+    Dimension,
+    amount,
+    fraction,
+    money,
+    nested,
+    number,
+    rate,
+    time,
+    whole,
+    word,
+)
 from rrap_runner.schema.section import Field, Section, field, fields_of
 from rrap_runner.schema.variants import shipped_options
 from rrap_runner.text import shown
@@ -288,7 +300,7 @@ def _read_demand(value: object, info: ValidationInfo) -> list[DemandSchema] | Lo
     return _LEVELS.validate_python(value, context=info.context)
 
 
-AS_DEMAND = PlainValidator(_read_demand)
+AS_DEMAND = PlainValidator(_read_demand), SerializeAsAny()  # type: ignore[type-arg]
 _OF_LOADS = {key: row for each in (LoadsSchema, LoadFileFields) for key, row in fields_of(each).items()}
 DEMAND = Dimension(
     "",

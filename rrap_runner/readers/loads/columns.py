@@ -67,7 +67,7 @@ class Columns:
             return found[0]
         if not found:
             problem = f"found no column of loads in {shown(self._table.rows[0].text)} and the rows below."
-            raise refusal(self._table.source, "", f"{problem} Give one number in each row, under a header such as Load.")
+            raise refusal(self._table.source, "", f"{problem} Give a number in each row, headed Load.")
         raise self._several(found)
 
     def _several(self, found: Sequence[int]) -> InputError:

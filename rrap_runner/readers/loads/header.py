@@ -9,6 +9,7 @@ from typing import TypeVar
 from rrap_runner.formats.cells import HEADER_WITHIN, Cell, Header, Row, Titles, is_blank, mostly
 from rrap_runner.readers.loads.times import is_time
 from rrap_runner.readers.loads.words import is_hour_of_day, is_load, is_only_load, is_summary, is_unit
+from rrap_runner.schema.headers import output_unit
 from rrap_runner.schema.sections import FEWER_LOADS
 from rrap_runner.text import shown
 from rrap_runner.values.limits import MAX_LOADS, MAX_ROWS
@@ -71,8 +72,8 @@ def _dialect(text: str, source: str) -> tuple[str, str]:
 def _has_header_of_two(lines: Sequence[str], body: Sequence[str]) -> bool:
     """Tell whether the line above the numbers has two titles, unlike `Load` and `Load, MW`."""
     above = lines[lines.index(body[0]) - 1] if body and lines[0] != body[0] else ""
-    _, comma, rest = re.sub(r'"[^"]*"|\(.*?\)', "", above).partition(",")
-    return bool(comma) and not is_unit(rest.strip()) and any("," in line for line in body)
+    first, comma, rest = re.sub(r'"[^"]*"|\(.*?\)', "", above).partition(",")
+    return bool(comma) and not (is_load(first) and output_unit(rest.strip())) and any("," in line for line in body)
 
 
 def _has_decimal_commas(lines: Sequence[str], body: Sequence[str]) -> bool:

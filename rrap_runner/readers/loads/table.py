@@ -109,7 +109,9 @@ def _in_one_unit(table: InputTable, columns: Sequence[int], stated: str | None) 
                 raise ValueError(f"it has no unit, but others are in {shown(first)}. Add its unit.")
             values.append(value * per(own, unit) if own else value)
             if not 0 <= values[-1] <= MAX_NUMBER:
-                raise ValueError("it is too large. Correct it." if value > 0 else "it is below 0. For no load, write 0.")
+                raise ValueError(
+                    "it is too large. Correct it." if value > 0 else "it is below 0. For no load, write 0."
+                )
         except ValueError as error:
             raise table.refusal(row, at, f"{shown(as_seen(row.cells[at]))} is no load, as {error}") from None
     return values, unit

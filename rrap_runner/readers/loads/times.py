@@ -42,7 +42,10 @@ def steps_of(cells: Sequence[Cell]) -> Steps | None:
         with suppress(ValueError):
             times = [_hours(str(cell), order, is_packed=is_packed) for cell in cells]
             changes = sum(first != second for first, second in pairwise(times))
-            found.append(Steps(changes, _uneven(times, may_cycle=not has_dates)))
+            # The rows may be sorted by their loads, or have the latest first.
+            in_order = sorted(range(len(times)), key=times.__getitem__)
+            for places in [in_order] if has_dates else [list(range(len(times))), in_order]:
+                found.append(Steps(changes, _uneven(times, places, may_cycle=not has_dates)))
     return min(found, key=lambda each: len(each.uneven), default=None)
 
 
@@ -64,11 +67,9 @@ def _hours(text: str, order: tuple[int, int, int], *, is_packed: bool) -> float:
     return hours
 
 
-def _uneven(times: Sequence[float], *, may_cycle: bool) -> list[int]:
+def _uneven(times: Sequence[float], places: Sequence[int], *, may_cycle: bool) -> list[int]:
     """Return the places of the uneven steps. The hours of a day, and the days of a month, may start again."""
-    places, first, last = list(range(len(times))), min(times), max(times)
-    if not may_cycle or len(set(times)) == len(times):  # the rows may be sorted by load, or have the latest first
-        places.sort(key=times.__getitem__)
+    first, last = min(times), max(times)
     ends = {28, 29, 30, 31} if last == 31 else {last}
     pairs = ((at, times[before], times[at]) for before, at in pairwise(places))
     steps = {at: now - then for at, then, now in pairs if not (may_cycle and now == first != then and then in ends)}

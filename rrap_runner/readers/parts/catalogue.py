@@ -11,6 +11,7 @@ from pydantic import BaseModel, ValidationError
 from rrap_runner.formats.cells import Row, is_unknown
 from rrap_runner.formats.table import HeldTable, read_tables
 from rrap_runner.model.system import Meaning
+from rrap_runner.readers.capacities import with_capacity
 from rrap_runner.readers.parts.counts import STATING_COUNTS, Counts, read_trains
 from rrap_runner.readers.parts.figures import FigureReader
 from rrap_runner.readers.parts.layout import (
@@ -25,7 +26,7 @@ from rrap_runner.readers.parts.layout import (
 from rrap_runner.readers.parts.matching import ColumnMatcher
 from rrap_runner.readers.parts.rows import PartRow, group_rows, warn_of_implied_redundancy
 from rrap_runner.readers.parts.tags import tags_of
-from rrap_runner.readers.parts.votes import is_vote, read_votes
+from rrap_runner.readers.parts.votes import Voting, is_vote, read_shares, read_votes
 from rrap_runner.readers.stated_columns import StatedColumns
 from rrap_runner.schema.fields import COLUMNS, FIGURE_KEYS, LIFE_KEYS, TableFields
 from rrap_runner.schema.part import PartSchema, from_columns
@@ -45,6 +46,7 @@ _CHECKED_AS = {  # a field of a subsystem, and the entry of it that one number s
     **dict.fromkeys(("common_cause", "diverse"), ("common_cause", "beta")),
     **dict.fromkeys(("min_trains", "max_trains"), ("trains", "max")),
 }
+_SHARE = "size of its units"  # as in 3 x 50%, where capacities add
 _VOTE_OR_STRATEGY = re.compile(r"[0-9]|hot|parallel|\w+ s[tp]", re.IGNORECASE)  # as in "cold standby"
 
 
@@ -57,6 +59,7 @@ class Shared:
     capacity_unit: str = ""
     quantity: str | None = None  # system.quantity: "needed" or "installed"
     figure_of: Callable[[str], Mapping[str, Any] | None] = lambda _: None  # for a subsystem whose rows have none
+    adds_capacities: bool = False
 
     def __post_init__(self) -> None:
         # The resources whose unit the system file declares. "" stands for capacity.
@@ -67,7 +70,7 @@ def read_subsystems(layout: Layout, lines: list[PartRow], shared: Shared) -> Sub
     reader, groups = _Reader(shared, layout, lines), dict[str, list[PartRow]]()
     for line in reader.lines:
         groups.setdefault(line.subsystem, []).append(line)
-    found = {name: reader.settings([line.row for line in own]) | reader.parts(own) for name, own in groups.items()}
+    found = {name: reader.subsystem(own) for name, own in groups.items()}
     reader.log_columns()
     reader.log_assumptions()
     return found
@@ -89,6 +92,7 @@ class _Reader:
         shared.resources |= {name: each.unit for name, each in self.amounts.items()}
         self.counts = Counts(layout, shared.quantity)
         self.rows_from_tree: list[int] = []  # the rows that have the tree's figure
+        self.rows_of_shares: list[int] = []  # and those whose vote gives their capacity
         self.zeroed: dict[str, list[str]] = {}
 
     def without_uninstalled(self, lines: list[PartRow]) -> list[PartRow]:
@@ -96,6 +100,16 @@ class _Reader:
         absent = {row.number: row.text for row in rows if str(self.layout.cell(row, "quantity")) in ("0", "0.0")}
         self.log.leave_out_rows(absent, "its quantity is 0")
         return [line for line in lines if line.row.number not in absent]
+
+    def subsystem(self, lines: list[PartRow]) -> dict[str, Any]:
+        rows = [line.row for line in lines]
+        entry = self.settings(rows) | self.parts(lines)
+        share = entry.pop(_SHARE, None)
+        # Beside capacities in their own unit, `2 x 100%` with none is a subsystem that passes everything.
+        if not share or (share == "100%" and "capacity" in self.layout.known):
+            return entry
+        self.rows_of_shares += [row.number for row in rows if not self.layout.fills(row, ("capacity",))]
+        return with_capacity(entry, share)
 
     def parts(self, lines: list[PartRow]) -> dict[str, Any]:
         parts: dict[str, dict[str, Any]] = {}
@@ -151,7 +165,8 @@ class _Reader:
             cause = {"beta": settings.get("common_cause"), "diverse": settings.pop("diverse", None)}
             row = origins.get("diverse") or origins["common_cause"]
             settings["common_cause"] = self.checked(CommonCauseSchema, cause, row, {"beta": "common_cause"})
-        return self.counts.filled_in(settings, origins)
+        add_up = self.shared.adds_capacities and any(self.layout.fills(row, ("capacity",)) for row in rows)
+        return self.counts.filled_in(settings, origins, add_up=add_up)
 
     def setting(self, row: Row, key: str, typed: Any) -> dict[str, Any]:
         """Return the settings that one cell gives, validated as part of an otherwise valid subsystem."""
@@ -159,6 +174,10 @@ class _Reader:
             if key == "trains":
                 return {key: read_trains(typed)}
             if key == "voting" or (key == "redundancy" and (is_vote(typed) or _VOTE_OR_STRATEGY.match(typed))):
+                if self.shared.adds_capacities and (shares := read_shares(typed)):
+                    count, share, strategy = shares
+                    given = {"voting": (Voting(1, count - 1),), _SHARE: share}
+                    return given | ({"redundancy": strategy} if strategy else {})
                 votes, strategy = read_votes(typed)
                 return {name: value for name, value in {"voting": votes, "redundancy": strategy}.items() if value}
         except ValueError as error:
@@ -233,6 +252,8 @@ class _Reader:
                 )
         if self.rows_from_tree:
             log.read(rows_named(self.rows_from_tree), "parts that fail as the fault tree says")
+        if self.rows_of_shares:
+            log.read(f"the vote in {rows_named(self.rows_of_shares)}", "the units installed, and the capacity of each")
         self.counts.warn()
         for resource, names in self.zeroed.items():
             layout.warn_of(layout.resources[resource].position, f"is blank for {listed(names, 4)}, which counts as 0.")

@@ -48,11 +48,15 @@ def read_trains(cell: str) -> dict[str, int]:
 
 class Counts:
     def __init__(self, layout: Layout, quantity: str | None) -> None:
-        self._layout, self._meaning = layout, quantity
+        self._layout, self._stated_meaning, self._meaning = layout, quantity, quantity
         self._warnings: dict[str, list[int]] = {}
 
-    def filled_in(self, stated: dict[str, Any], rows: Mapping[str, Row]) -> dict[str, Any]:
-        """Convert a subsystem's counts, trains and votes to its keys. `rows` has the row that each came from."""
+    def filled_in(self, stated: dict[str, Any], rows: Mapping[str, Row], *, add_up: bool = False) -> dict[str, Any]:
+        """Convert a subsystem's counts, trains and votes to its keys. `rows` has the row that each came from.
+
+        `add_up` says that its units have capacities that add, so that a number of them has only one meaning.
+        """
+        self._meaning = self._stated_meaning or ("installed" if add_up else None)
         if "count" in stated and stated.keys() & {"min_count", "max_count"}:
             problem = "the subsystem has both a count and a range of counts. Keep one of them."
             raise self._layout.refusal(rows["count"], "count", problem)

@@ -2,6 +2,7 @@
 
 import math
 import re
+from decimal import ROUND_UP, Decimal
 from typing import NamedTuple
 
 from rrap_runner.text import shown
@@ -125,6 +126,29 @@ def _plain_vote(text: str, cell: object) -> Voting:
     if not 0 < needed <= installed:
         raise ValueError(f"{shown(cell)} needs {needed} of {installed} units. Write the needed ones first, as in 2oo3.")
     return Voting(needed, installed - needed)
+
+
+def read_shares(cell: object) -> tuple[int, str, str] | None:
+    """Return the units, the capacity of each and the strategy of a vote such as `3 x 50%`, or None for any other.
+
+    Raise ValueError for a choice that has such a vote, as the votes of a subsystem cannot differ in their capacity.
+
+    >>> read_shares("3 x 50% (cold)"), read_shares("4 x 33%"), read_shares("2oo3")
+    ((3, '50%', 'cold'), (4, '33.3333333334%', ''), None)
+    """
+    text = str(cell)[:80].casefold()
+    if not _SHARES.search(text):
+        return None
+    strategy = _STRATEGY.search(text)
+    if not (match := _SHARES.fullmatch(_STRATEGY.sub("", text).strip(" ,"))) or not (int(match[1]) and float(match[2])):
+        raise ValueError(
+            f"where capacities add, {shown(cell)} is not read, as a subsystem takes one number and size of units, "
+            "such as 3 x 50%. To choose among sizes, give each a row with its `capacity`, and a `max_count`."
+        )
+    share, needed = Decimal(match[2]), math.ceil(100 / float(match[2]) - 0.05)
+    if needed * share < 100:  # three of 33% will do
+        share = (Decimal(100) / needed).quantize(Decimal("1e-10"), ROUND_UP)
+    return int(match[1]), f"{share}%", _read_vote(strategy[0])[1] if strategy else ""
 
 
 def is_vote(cell: object, *, surely: bool = False) -> bool:
