@@ -88,6 +88,7 @@ class InputTable:
     rows: Sequence[Row]  # each as long as the header
     usual_mark: str = ""  # the decimal mark to assume where no number shows it
     name: str = ""  # the sheet's name, or else the file's
+    start: int = 1  # the number of the row below the header, even if that is empty
 
     @property
     def source(self) -> str:
@@ -247,4 +248,5 @@ def _table(log: Log, header: Header, rows: Sequence[Row], usual_mark: str, name:
     log.leave_out_rows({row.number: row.text for row in body if row.cells in own}, "repeats the header")
     if not (body := [row for row in body if row.cells not in own]):
         raise refusal(log.source, "", "the table has a header but no rows. Add at least one.")
-    return InputTable(log, header.titles, body, usual_mark, name)
+    start = rows[header.stop - 1].number + 1 if own else body[0].number
+    return InputTable(log, header.titles, body, usual_mark, name, start)

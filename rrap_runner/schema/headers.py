@@ -90,8 +90,7 @@ def read_title(header: str) -> Title:
     >>> read_title("Floor space (m2)")[:2], read_title("FailureRatePerYear")[1:3], read_title("\u03bb, FIT")[1:3]
     (('floor_space', 'm2'), ('Per Year', 'failure_rate'), ('FIT', 'failure_rate'))
     """
-    text = re.sub("[\uff01-\uff5e]", lambda wide: unicodedata.normalize("NFKC", wide[0]), header[:300])
-    text = text.translate(str.maketrans("\u3010\u3011", "[]"))
+    text = _in_narrow_letters(header)
     match = _UNIT_IN_TITLE.fullmatch(text)
     name, unit = (match[1], match[2] or match[3] or match[4] or "") if match else (text, "")
     name = folded(name.rstrip(":*"))
@@ -108,6 +107,11 @@ def read_title(header: str) -> Title:
         return Title(name, f"%{implied}" if stated == "%" and implied.startswith("/") else stated or implied, key, word)
     at_end = None if match else _AMOUNT_AT_END.search(text)
     return Title(name, at_end[1] if at_end else next(filter(None, reversed(groups)), ""))
+
+
+def _in_narrow_letters(header: str) -> str:
+    text = re.sub("[\uff01-\uff5e]", lambda wide: unicodedata.normalize("NFKC", wide[0]), header[:300])
+    return text.translate(str.maketrans("\u3010\u3011", "[]"))
 
 
 def _may_have_meaning(header: str) -> bool:
@@ -145,6 +149,7 @@ def output_unit(text: str, *, in_name: bool = False) -> str:
     ['MW', 't/h', 'm3/h', '']
     """
     if in_name:
+        text = _in_narrow_letters(text)
         name = re.sub("[ _]per[ _]", "/", _CAMEL_CASE_GAP.sub(" ", text[:_MAX_HEADER_LENGTH]))
         last = re.split("[ _,]", re.sub("(?<=m3)_?(?=[hsd]$)", "/", name))[-1]
         # A last word such as the A of `Zone A` is a unit only by chance.

@@ -42,6 +42,9 @@ def hourly(form, hours):
         "Last\n80,0\n50,5\n100,0\n80,0",
         "Plant A, hourly\n\nZone 1\n80\n50.5\n100\n80\n\n",
         "80,\n50.5,\n100,\n80,\n",
+        "1.0,80\n2.0,50.5\n3.0,100\n4.0,80",
+        "Year,Hour,Load\n-,-,-\n2024,1,80\n2024,2,50.5\n2024,3,100\n2024,4,80",
+        "Load\n\n80\n\n50.5\n\n100\n\n80",
         "1,80\n2,50.5\n3,100\n4,80",
         ",0\n0,80\n1,50.5\n2,100\n3,80",
         "Hour,2024\n1,80\n2,50.5\n3,100\n4,80",
@@ -65,6 +68,7 @@ def test_the_loads_are_found(tmp_path, text):
     ("text", "more"),
     [
         ("Load (kW)\n80000\n50500\n100000\n80000", {}),
+        ("Load\uff08kW\uff09\n80000\n50500\n100000\n80000", {}),
         ("Load, GW\n0.08\n0.0505\n0.1\n0.08", {}),
         ("hour,price,zone_mw\n1,3,80\n2,9,50.5\n3,2,100\n4,2,80", {}),
         ("Hour,Load\nh,kW\n1,80000\n2,50500\n3,100000\n4,80000", {}),
@@ -87,7 +91,8 @@ def test_units_scales_and_chosen_columns(tmp_path, text, more):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("", ["load.csv"]),
+        ("", ["load.csv", "no loads"]),
+        ("1,\n2,\n3,", ["no column of loads"]),
         ("Load\n", ["no column of loads"]),
         ("Hour\n1\n2\n3", ["no column of loads"]),
         ("Hour,North,South\n1,5,6\n2,9,8\n3,1,1", ["'North', 'South'", "system.demand.column=north"]),
@@ -126,6 +131,7 @@ def test_what_is_no_even_series_of_loads_is_refused(tmp_path, text, words):
     ("text", "words"),
     [
         ("Load\n80\n50.5\n\n100\n80", ["row 4 is empty"]),
+        ("Load\n\n80\n50.5\n100\n80", ["row 2 is empty"]),
         ("Period,Load\na,80\nb,50.5\nc,100\nd,80\nPeak,100", ["row 6", "left out"]),
         ("Load\n80\n50.5\n100\n80\n80\n50.5\n100\n80\n621", ["Row 10", "sum"]),
         ("All in kW\nLoad\n80\n50.5\n100\n80", ["All in kW", "system.demand.unit"]),

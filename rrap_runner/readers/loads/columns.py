@@ -32,15 +32,15 @@ class Columns:
         others = [at for at in numbers if at not in hours]
         self._weights = [at for at in others if words.names_a_weight(header[at]) and numbers != [at]]
         times = [at for at, kind in enumerate(self._kinds) if kind == TIME]
-        times += [at for at in others if self._counts_time(at, is_alone=numbers == [at] and not times)]
+        times += [at for at in others if self._counts_time(at)]
         rest = [at for at in others if at not in (*times, *self._weights)]
         self.loads = [self._named(wanted)] if wanted else hours or [self._plain(rest)]
         self.times = [at for at in times if at not in self.loads]
         self._passed_over = [] if wanted else [at for at in rest if at not in self.loads]
 
-    def _counts_time(self, at: int, *, is_alone: bool) -> bool:
+    def _counts_time(self, at: int) -> bool:
         title = self._table.header[at]
-        is_unnamed = not (is_alone or words.is_load(title) or words.unit_of(title))
+        is_unnamed = not (words.is_load(title) or words.unit_of(title))
         return words.names_a_time(title) or (is_unnamed and counts_up(self._table.filled(at)))
 
     def _named(self, wanted: str) -> int:
@@ -95,7 +95,7 @@ class Columns:
                 problem = f"the rows are those of {listed(map(shown, distinct), 4)}, and would be read as one series."
                 raise refusal(table.source, table.column(at), f"{problem} Keep the rows of one, or add them up.")
         finest = max(sorted(steps), key=lambda at: steps[at].changes, default=None)
-        if finest is not None and (steps[finest].changes or finest not in self._weights):
+        if finest is not None and steps[finest].changes:
             self._check_steps(finest, steps[finest].uneven, rows)
             log.read(table.column(finest), "the times, only to check that their steps are even")
         elif unread := [at for at in self.times if at not in steps]:

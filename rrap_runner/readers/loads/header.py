@@ -19,6 +19,7 @@ from rrap_runner.values.numerals import is_numeral, split_unit
 Item = TypeVar("Item")
 
 NUMBER, TIME, TEXT = "number", "time", "text"
+_WHOLE = re.compile(r"([0-9]{1,12})(?:[.,]0{1,2})?")
 _SAMPLE = 60  # rows, which tell what a column holds
 
 
@@ -41,7 +42,7 @@ def kinds_in(rows: Sequence[Row]) -> list[str]:
 
 def counts_up(cells: Sequence[Cell]) -> bool:
     """Tell whether most cells are 1 more than the one above, as the numbers of hours or of rows are."""
-    numbers = [int(text) for cell in cells[:_SAMPLE] if (text := str(cell).strip()).isdecimal() and len(text) < 12]
+    numbers = [int(whole[1]) for cell in cells[:_SAMPLE] if (whole := _WHOLE.fullmatch(str(cell).strip()))]
     return len(numbers) > 2 and 4 * sum(b - a == 1 for a, b in pairwise(numbers)) >= 3 * (len(numbers) - 1)
 
 
@@ -52,6 +53,8 @@ def _sample(items: Sequence[Item]) -> Sequence[Item]:
 def _dialect(text: str, source: str) -> tuple[str, str]:
     """Return the delimiter and the usual decimal mark. A file of one column gets a tab, which splits nothing."""
     lines = [line for line in text.split("\n") if line.strip(" \t,;|") and not line.startswith("# ")]
+    if not lines:
+        raise refusal(source, "", "it has no loads. Add one in each row.")
     if len(lines) > MAX_ROWS:
         raise refusal(source, "", f"{too_many(len(lines), 'rows', MAX_LOADS)} {FEWER_LOADS}")
     # Titles and footnotes have commas of their own, so only lines that have a number as a cell count.

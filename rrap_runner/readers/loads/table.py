@@ -66,6 +66,8 @@ def _rows_of_loads(table: InputTable, columns: Columns) -> list[Row]:
     """Return the rows without the comments, and without the totals and the notes below the loads."""
     log, rows = table.log, [row for row in table.rows if not row.is_comment]
     log.leave_out_rows({row.number: row.text for row in table.rows if row.is_comment}, "a comment")
+    if columns.times and rows[1:] and all(map(is_blank, rows[0].cells)):  # a row of units, all of them `-`
+        log.leave_out_rows({rows[0].number: rows.pop(0).text}, "has no time and no load")
     below: list[Row] = []
     while rows[1:] and _is_below_loads(rows[-1], columns):
         below.insert(0, rows.pop())
@@ -153,9 +155,10 @@ def _check_unit(table: InputTable, at: int, peak: Decimal, unit: str) -> None:
 def _warn_of_empty_rows(table: InputTable) -> None:
     """Warn of empty rows between the loads, as in a table with no times each may be a load that is missing."""
     logged = {int(each) for found, _ in table.log.left_out for each in re.findall(r"^row (\d+)", found)}
-    gaps = [range(above.number + 1, row.number) for above, row in pairwise(table.rows)]
-    if not all(gaps) and (empty := [each for gap in gaps for each in gap if each not in logged]):
+    gaps = [range(above + 1, below) for above, below in pairwise([table.start - 1, *(x.number for x in table.rows)])]
+    is_double_spaced = len(gaps) > 2 and all(gaps[1:])
+    if not is_double_spaced and (empty := [each for gap in gaps for each in gap if each not in logged]):
         table.log.warn(
-            f"Between the loads, {rows_named(empty)} is empty, and is left out. If a load is missing there, add it. "
+            f"Among the loads, {rows_named(empty)} is empty, and is left out. If a load is missing there, add it. "
             "If a total or a mean stands below it, delete that."
         )
