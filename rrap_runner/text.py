@@ -79,6 +79,15 @@ def percent(share: float | None) -> str:
     return NOTHING if is_missing(share) else f"{share:,.1%}"
 
 
+def in_percent(share: float) -> str:
+    """Write a share to three digits, however small it is, and to more where it would round to all.
+
+    >>> in_percent(0.0105541), in_percent(3.6e-6), in_percent(0.99972), in_percent(1)
+    ('1.06%', '0.00036%', '99.972%', '100%')
+    """
+    return f"{number(100 * share, 3 if share < 0.999 else 6)}%"
+
+
 def with_unit(label: str, unit: str | None) -> str:
     return f"{label} ({unit})" if unit else label
 

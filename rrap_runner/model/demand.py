@@ -29,7 +29,7 @@ def with_demand(builder: MenuBuilder, subsystems: Sequence[Subsystem]) -> MenuBu
     """Return the builder with the levels that serve any design within these subsystems' ranges. Raises InputError."""
     system, flow = builder.system, None
     demand, peak = sorted(system.demand, key=lambda each: each.level), system.peak_demand
-    if expression := builder.flow.expression if builder.flow else _expression(system):
+    if expression := builder.flow.expression if builder.flow else adding_expression(system):
         in_standby = (each for each in subsystems if each.has_capacity and not each.redundancy.independent)
         bands = _bands(demand, (step for each in in_standby for step in steps_of(each, peak)))
         flow = compile_flow(system, expression, subsystems, bands)
@@ -41,7 +41,7 @@ def with_demand(builder: MenuBuilder, subsystems: Sequence[Subsystem]) -> MenuBu
     return replace(builder, flow=flow, scenarios=builder.scenarios.at_levels(levels, flow.joins.steps if flow else 1))
 
 
-def _expression(system: System) -> Expression | None:
+def adding_expression(system: System) -> Expression | None:
     """Return the system's expression, or None if it makes no difference whether its capacities add."""
     if not system.adds_capacities:
         return None

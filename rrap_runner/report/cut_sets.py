@@ -2,8 +2,10 @@
 
 from decimal import Decimal
 
+from rrap_runner.model.measures.protocol import Measure
 from rrap_runner.report.tables import Table, table
 from rrap_runner.results.csv_files import csv_bytes
+from rrap_runner.results.outline import Outline
 from rrap_runner.results.summary import Reasons, Summary
 from rrap_runner.text import is_missing, listed, number, percent, printable
 
@@ -12,10 +14,17 @@ _NAMED, _SETS, _MEMBERS, _ORDERS = 5, 10, 12, 12  # the most of each that are sh
 _LONG = 10**15  # a count from which its digits are too many to read
 
 
-def on_single_points(reasons: Reasons, whose: str = "") -> list[str]:
+def on_single_points(system: Outline, reasons: Reasons, whose: str = "") -> list[str]:
     if not (names := reasons.single_points_of_failure):
         return []
-    return [printable(f"Single point{'s' if len(names) > 1 else ''} of failure{whose}: {listed(names, _NAMED)}.")]
+    title = f"Single point{'s' if len(names) > 1 else ''} of failure{whose}"
+    meaning = f", where {at_a_single_point(system.measure)}" if reasons.output else ""
+    return [printable(f"{title}{meaning}: {listed(names, _NAMED)}.")]
+
+
+def at_a_single_point(measure: Measure) -> str:
+    """Say what makes a single point of failure where capacities add."""
+    return f"one unit's failure {'stops all output' if measure.weighs_output else 'leaves less than the peak demand'}"
 
 
 def _count(sets: int) -> str:

@@ -30,8 +30,8 @@ def figures(design: Design) -> dict[str, str]:
 
 
 def further_figures(design: Design, which: slice) -> dict[str, str]:
-    pairs = list(zip(design.system.measure.columns, design.further, strict=True))
-    return {column.label: column.show(figure) for column, figure in pairs[which]}
+    columns = design.system.measure.shown_columns(design.system.capacity_unit)
+    return {column.label: column.show(design.figure(column.key)) for column in columns[which]}
 
 
 def _in_nines(unreliability: float) -> str:
@@ -153,7 +153,8 @@ def bill_table(pick: Design, reasons: Reasons, most: int | None = None) -> Table
     if most is not None and len(shown) > most:
         note = f"The {most} most critical of {len(shown):,} subsystems, and the total of all. summary.json has each."
         shown = sorted(shown, key=lambda each: -each.criticality)[:most]
-    return _bill(pick, reasons, {each.subsystem: each for each in shown}, reasons.bill, note)
+    importance = {each.subsystem: None if reasons.output else each for each in shown}  # a flow has its own table
+    return _bill(pick, reasons, importance, reasons.bill, note)
 
 
 def _bill(
@@ -174,7 +175,8 @@ def _bill(
             "Count": "" if duties[name].strategy == CAUSE else str(line.count),
             "Part": line.part or "",
             "How it runs": _how_it_runs(duties[name], line.count, trains.get(name, 1)) if standby and not index else "",
-            f"Unit {system.measure}": _unit_reliability(line),
+            with_unit("Unit capacity", system.capacity_unit): number(system.capacity_of(name, line.part)),
+            f"Unit {system.measure_of_a_unit}": _unit_reliability(line),
             "Spread": number(line.spread, 3) if spreads_differ else "",
             "Discount tier": f"{line.discount_tier} ({TIMES} {line.discount_factor:.3g})"
             if tiers and line.count

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from rrap_runner.analysis.explanation import Importance
 from rrap_runner.report.cut_sets import on_single_points
+from rrap_runner.report.output import on_output
 from rrap_runner.results.design import Design
 from rrap_runner.results.outline import Outline
 from rrap_runner.results.summary import Reasons, Summary
@@ -45,8 +46,14 @@ def basis(system: Outline) -> list[str]:
         upkeep = f"{number(life.years)} years of {system.measure.words.running}"
         sentences.append(f"Cost is the purchase plus {upkeep}{worth}.")
         if life.downtime_cost:
-            sentences.append(f"Life-cycle cost adds downtime, at {system.money(life.downtime_cost)} an hour.")
-    return [*sentences, *system.measure.basis(system.time(system.mission_time), has_time_unit=bool(system.time_unit))]
+            hour = "for an hour with nothing delivered" if system.measure.weighs_output else "an hour"
+            price = f"{system.money(life.downtime_cost)} {hour}"
+            sentences.append(f"Life-cycle cost adds {system.priced_loss}, at {price}.")
+    sentences += system.measure.basis(system.time(system.mission_time), has_time_unit=bool(system.time_unit))
+    if system.adds_capacities:
+        works = "" if system.measure.weighs_output else ", and the system works while its output meets the demand"
+        sentences.append(f"Capacities in parallel add up{works}.")
+    return sentences
 
 
 def pick_title(summary: Summary, name: str) -> str:
@@ -85,8 +92,8 @@ def pick_sentences(summary: Summary, name: str) -> list[str]:
         *summary.system.measure.describe(pick.further, summary.system.capacity_unit),
         *_over_its_life(pick, reasons),
         *_on_fuzzy_figures(pick, reasons, summary.asked.credibility),
-        *_weak_spots(pick, reasons),
-        *on_single_points(reasons),
+        *(on_output(summary.system, reasons.output) if reasons.output else _weak_spots(pick, reasons)),
+        *on_single_points(summary.system, reasons),
         f"Limits that bind: {'; '.join(limits)}." if limits else "No limit on a resource or a count binds.",
     ]
     return list(map(printable, sentences))
@@ -103,7 +110,7 @@ def _over_its_life(pick: Design, reasons: Reasons) -> Iterator[str]:
             "to buy": sum(line.cost for line in reasons.bill),
             "to run": sum(duty.running_cost for duty in reasons.duties),
             "to repair": sum(duty.repair_cost for duty in reasons.duties),
-            "for downtime": pick.life_cycle_cost - pick.cost,
+            f"for {system.priced_loss}": pick.life_cycle_cost - pick.cost,
         }
         parts = ", ".join(f"{money(cost)} {purpose}" for purpose, cost in shares.items() if cost)
         yield f"Its life-cycle cost is {system.money(pick.life_cycle_cost)}{parts and f': {parts}'}."

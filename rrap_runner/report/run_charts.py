@@ -6,12 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from rrap_runner.analysis.nines import nines
+from rrap_runner.analysis.output import Output, OutputLevel
 from rrap_runner.arrays import Floats
+from rrap_runner.model.tolerance import TOLERANCE
 from rrap_runner.proof.front import Proof
 from rrap_runner.report import proof_words
+from rrap_runner.report.output import outputs_of, telling_levels
 from rrap_runner.report.pick_words import pick_title
 from rrap_runner.report.plot import style
-from rrap_runner.report.plot.axis import Heights, nines_axis, number_axis
+from rrap_runner.report.plot.axis import Heights, number_axis
 from rrap_runner.report.plot.chart import Chart, Series
 from rrap_runner.results.design import Design
 from rrap_runner.results.run import RunResult
@@ -29,7 +32,7 @@ def heights_of(result: RunResult) -> Heights:
     given = result.summary.designs
     others = [each.unreliability for each in (*result.summary.found.values(), *given)]
     others += [each.unreliability_at_equal_cost for each in given]
-    return Heights.of(np.append(result.front.designs.unreliability, others), result.summary.system.measure_label)
+    return Heights.of(np.append(result.front.designs.unreliability, others), result.summary.system.measure)
 
 
 def front_chart(result: RunResult) -> Chart:
@@ -48,7 +51,7 @@ def front_chart(result: RunResult) -> Chart:
         top = levels[np.isfinite(levels)].max()
         low, high = (nines(designs.unreliability_corners[:, corner], np.inf) for corner in (0, 2))
         if top < heights.perfect:
-            y_axis = nines_axis(np.concatenate([levels, low, np.minimum(high, top + _HEADROOM)]), label=heights.label)
+            y_axis = heights.axis(np.concatenate([levels, low, np.minimum(high, top + _HEADROOM)]), marks_perfect=False)
         else:
             y_axis = heights.axis(np.concatenate([levels, np.minimum(low, top)]))
         low, high = np.minimum((low, high), y_axis.high)
@@ -71,6 +74,7 @@ def _marks(summary: Summary, height: Callable[[Design], Floats]) -> Iterator[Ser
 def plant_charts(result: RunResult) -> dict[str, Chart]:
     """Return the charts that only some systems have, by their files' names."""
     charts = {"lifetime": _lifetime_chart(result)} if result.lifetimes else {}
+    charts |= {"output": chart} if (chart := _output_chart(result.summary)) else {}
     return charts | ({"life_cycle": _life_cycle_chart(result)} if result.summary.picks.get("life_cycle") else {})
 
 
@@ -104,6 +108,34 @@ def _lifetime_chart(result: RunResult) -> Chart:
     across = number_axis(with_unit("Time", system.unit_of_time), np.concatenate([each.x for each in series]))
     up = number_axis(system.measure_label, ends)
     return Chart(f"{system.name}: {system.measure} over time", across, up, series, plot_height=260)
+
+
+def _output_chart(summary: Summary) -> Chart | None:
+    """Draw each pick's chance to deliver less than an output. There is no chart if no pick can miss any level."""
+    system, outputs, series = summary.system, outputs_of(summary), list[Series]()
+    for name, dashes in zip(
+        (each for each in summary.advised or outputs if each in outputs), style.DASHES, strict=False
+    ):
+        if levels := [each for each in telling_levels(outputs[name]) if each.missed]:
+            x, y = _steps(outputs[name], levels)
+            series.append(Series(x, y, _label(summary, name), style.PICK_MARKS[name][1], line=2, dashes=dashes))
+    if not series:
+        return None
+    up = number_axis("Chance to deliver less", np.concatenate([each.y for each in series]))
+    peak = np.full(2, next(iter(outputs.values())).peak_demand)
+    series.append(Series(peak, np.array([up.low, up.high]), "Peak demand", style.MUTED, line=1, dashes=(3, 3)))
+    amounts = np.concatenate([each.x for each in series])
+    across = number_axis(with_unit("Output", system.capacity_unit), amounts, may_log=False)
+    return Chart(f"{system.name}: how often each output is missed", across, up, series, plot_height=260)
+
+
+def _steps(output: Output, levels: Sequence[OutputLevel]) -> tuple[Floats, Floats]:
+    """Return the staircase through these levels. An output between two of them is missed as often as the higher."""
+    start = max((each.output for each in output.levels if each.output < levels[0].output), default=0.0)
+    ends, missed = [start, *(each.output for each in levels)], [each.missed for each in levels]
+    if ends[-1] < output.peak_demand * (1 - TOLERANCE):
+        ends, missed = [*ends, output.peak_demand], [*missed, 1.0]
+    return np.repeat(ends, 2)[1:-1], np.repeat(missed, 2)
 
 
 def _label(summary: Summary, name: str) -> str:

@@ -13,6 +13,7 @@ from rrap_runner.model.structure.blocks import FaultTree
 from rrap_runner.report import markdown, pick_tables, pick_words, proof_words, stated
 from rrap_runner.report.cut_sets import cut_sets_csv, on_single_points
 from rrap_runner.report.html import Selectable, explorer, of_picks, page, room_for
+from rrap_runner.report.output import on_too_little, output_csv, outputs_of
 from rrap_runner.report.plot.files import chart_files
 from rrap_runner.report.rule_costs import on_rules
 from rrap_runner.report.run_charts import convergence_chart, front_chart, heights_of, plant_charts
@@ -22,7 +23,7 @@ from rrap_runner.results.design import Design
 from rrap_runner.results.run import RunResult, bills_of, bills_of_rows, warnings_on_picks
 from rrap_runner.results.summary import FIGURES, Reasons, Summary
 from rrap_runner.solvers.front import Checkpoint, SolvedFront
-from rrap_runner.text import TIMES, counted, is_missing, listed, number, pick_name, printable
+from rrap_runner.text import TIMES, counted, in_percent, is_missing, listed, number, pick_name, printable
 
 _NAMED = 12  # lines of a bill that one sentence can hold
 _DESIGNS, _LINES, _GIVEN, _WARNINGS = 7, 10, 6, 8  # the most of each that the answer in brief shows
@@ -41,20 +42,30 @@ def answers(summary: Summary) -> list[str]:
 
 def _of_pick(summary: Summary, name: str) -> str:
     system, pick, asked = summary.system, summary.found[name], summary.asked
-    found, gives = "" if proof_words.is_optimal(summary, name) else " found", _reliability(pick)
+    found, gives = "" if proof_words.is_optimal(summary, name) else " found", _gives(pick)
     costs = f"{'is expected to cost' if pick.is_fuzzy('cost') else 'costs'} {system.money(pick.cost)}"
     held = ""
     if asked.credibility:
         held = " in the worst case" if asked.credibility == 1 else f" with a credibility of {number(asked.credibility)}"
     if name == "budget":
         best, budget = f"most {system.measure.words.reliable}", f"{number(asked.budget, 15)} {system.currency}".rstrip()
-        return printable(f"The {best} design{found} within {budget}{held} has {gives}, and {costs}.")
+        return printable(f"The {best} design{found} within {budget}{held} {gives}, and {costs}.")
     if name == "target":
         target = number(asked.target, 15)
-        return printable(f"The cheapest design{found} to reach {target}{held} {costs}, and has {gives}.")
+        return printable(f"The cheapest design{found} to reach {target}{held} {costs}, and {gives}.")
     figure = f"The {'least expected' if pick.is_fuzzy() else 'least'} life-cycle cost{found}{system.within_window()}"
     losses = system.measure.in_brief(pick.further)
-    return printable(f"{figure} is {system.money(pick.life_cycle_cost)}, with {gives}{losses and f': {losses}'}.")
+    gives = f"for a design that {gives}" if system.measure.weighs_output else f"with {_reliability(pick)}"
+    return printable(f"{figure} is {system.money(pick.life_cycle_cost)}, {gives}{losses and f': {losses}'}.")
+
+
+def _gives(pick: Design) -> str:
+    """Say what a design has, or what it loses where a shortfall counts by its size."""
+    if not pick.system.measure.weighs_output:
+        return f"has {_reliability(pick)}"
+    loses = "is expected to lose" if pick.is_fuzzy("reliability") else "loses"
+    delivered = f"it delivers {pick.reliability_text} of the demand"
+    return f"{loses} {in_percent(pick.unreliability)} of {pick.system.measure} ({delivered})"
 
 
 def _reliability(pick: Design) -> str:
@@ -65,6 +76,8 @@ def _reliability(pick: Design) -> str:
 
 def _of_one_design(design: Design) -> str:
     words, structure = design.system.measure.words, design.system.structure
+    if design.system.measure.weighs_output:
+        return f"The system {_gives(design)}."
     failure = number(design.unreliability)
     sentence = f"The {words.reliability} is {design.reliability_text}, and the {words.unreliability} {failure}."
     if isinstance(structure, FaultTree):
@@ -78,7 +91,8 @@ def _of_front(summary: Summary, knee: Design) -> str:
         return f"{counted(summary.front_size, 'design')} trade cost against {summary.system.measure}. {choose}"
     cost = f"{'An expected' if knee.is_fuzzy('cost') else 'A'} cost of {summary.system.money(knee.cost)}"
     meaning = "That is the front's knee: beyond it, money buys less than it does on average."
-    return printable(f"{cost} buys {_reliability(knee)}. {meaning} {choose}")
+    buys = f"a design that {_gives(knee)}" if summary.system.measure.weighs_output else _reliability(knee)
+    return printable(f"{cost} buys {buys}. {meaning} {choose}")
 
 
 def _what_to_buy(reasons: Reasons) -> str:
@@ -115,7 +129,12 @@ def show_run(console: Console, result: RunResult) -> None:
             heading(console, f"{pick_words.pick_title(summary, name)}:")
             bought = _what_to_buy(summary.reasons[name]), *pick_words.on_decisions(summary.found[name])
             say(console, " ".join([*bought, *proof_words.of_pick(summary, name)]))
-            for line in *on_single_points(summary.reasons[name]), *on_rules(summary, name):
+            reasons = summary.reasons[name]
+            for line in (
+                *_on_shortfall(summary, name),
+                *on_single_points(summary.system, reasons),
+                *on_rules(summary, name),
+            ):
                 say(console, line)
     elif summary.front_size > 1:  # with the knee, as the answer and the warnings speak of it
         rows = [*map(result.design, evenly(summary.front_size, _DESIGNS)), summary.picks["knee"]]
@@ -132,10 +151,18 @@ def show_run(console: Console, result: RunResult) -> None:
         say(console, " ".join(basis))
 
 
+def _on_shortfall(summary: Summary, name: str) -> list[str]:
+    """Say in one line how a pick falls short where capacities add, if no more of it is shown."""
+    system, output = summary.system, summary.reasons[name].output
+    figures = system.measure.describe(summary.found[name].further, system.capacity_unit)
+    sentences = [*figures, *on_too_little(system, output)] if output else []
+    return [" ".join(sentences)] if sentences else []
+
+
 def _show_single_points(console: Console, summary: Summary, asked: Sequence[str]) -> None:
     """Name those of the picks that the answer speaks of, where it shows no more of them."""
     for name in asked or ([] if summary.out_of_reach else summary.advised.keys() & {"knee"}):
-        for line in on_single_points(summary.reasons[name], f" in the {pick_name(name)} pick"):
+        for line in on_single_points(summary.system, summary.reasons[name], f" in the {pick_name(name)} pick"):
             say(console, line)
 
 
@@ -219,7 +246,9 @@ def data_files(result: RunResult) -> dict[str, bytes]:
     if curves := result.lifetimes:
         points = ((pick, *point) for pick, (_, *columns) in curves.items() for point in zip(*columns, strict=True))
         files["lifetime.csv"] = rows_csv([{"pick": pick, "time": t, key("reliability"): r} for pick, t, r in points])
-    if summary.reasons:
+    if outputs_of(summary):
+        files["output.csv"] = output_csv(summary)
+    elif summary.reasons:
         files["cut_sets.csv"] = cut_sets_csv(summary)
     return files | {"summary.json": summary.to_json()}
 
@@ -261,6 +290,7 @@ def report_files(result: RunResult, command: str) -> dict[str, bytes]:
         explorer=explorer(chart, heights_of(result), entries, note if len(designs) > room else ""),
         plant={name: chart.for_page() for name, chart in plant_charts(result).items()},
         measure=summary.system.measure,
+        has_flows={bool(outputs_of(summary))},
         given=pick_tables.given_table(summary, _MAX_GIVEN),
         convergence=convergence_chart(result.front).for_page(plot_height=150),
         command=command,

@@ -7,24 +7,28 @@ from typing import NamedTuple
 from rich.console import Console
 
 from rrap_runner.model.decisions import decisions_of
+from rrap_runner.model.demand import adding_expression
 from rrap_runner.model.menu import likeliest_failure
 from rrap_runner.model.parameters import values_of
 from rrap_runner.model.problem import Problem
 from rrap_runner.model.structure.blocks import FaultTree, Gate, Paths, Vote
 from rrap_runner.model.structure.diagram import Structure
 from rrap_runner.model.structure.network import Network
-from rrap_runner.model.subsystem import Component, Discount, Part, Subsystem
+from rrap_runner.model.subsystem import HOURS_PER_YEAR, Component, Discount, Part, Subsystem
 from rrap_runner.model.system import Meaning, Omission, Readout, System
 from rrap_runner.report.pick_words import basis, figure_name, unit_of
 from rrap_runner.report.tables import Table, heading, say, show, table
 from rrap_runner.results.outline import Outline
 from rrap_runner.schema.fields import PART, SERVICE_KEYS
 from rrap_runner.text import TIMES, chance, counted, listed, money, number, printable, with_unit
+from rrap_runner.values.limits import MAX_DEMAND_LEVELS
 
 _IN_BRIEF, _FEW = 16, 6
 _MOST_LINES = 200
 _NO_PART = Part("", 0.0, 0.0)
-_LEVELS = 50  # of demand
+_LEVELS, _FLOW_LEVELS = 50, 8  # of demand, that are listed
+_BLOCKS = {"all": "In series, all", "any": "In parallel, any"}
+_IN_A_FLOW = {"all": "In series, the least", "any": "In parallel, the sum"}
 _GROWTHS = {
     "square": "n units use n squared times the stated amount",
     "interconnect": "n units use n exp(n / 4) times the stated amount",
@@ -76,7 +80,8 @@ def _of_system(system: System) -> Assumptions:
     outline = Outline.of(system)
     mission, has_unit = outline.time(system.mission_time), bool(system.time_unit)
     on_measure = system.measure.assumptions(system.subsystems, mission, has_time_unit=has_unit)
-    sentences = [*basis(outline), *on_measure, *_demand(system), *_dependence(system), *_limits(system)]
+    sentences = [*basis(outline), *on_measure, *_demand(system, outline)]
+    sentences += [*_dependence(system), *_flow(system), *_limits(system)]
     rows = [_of_subsystem(each, system.measure.reads) for each in system.equipment]
     subsystems = _first(rows, ["Subsystem", "Arrangements", "Spares", "Own discount", "Decisions"], "subsystems")
     tables = [
@@ -91,14 +96,40 @@ def _of_system(system: System) -> Assumptions:
     return Assumptions(printable(system.name), list(map(printable, sentences)), tables)
 
 
-def _demand(system: System) -> Iterator[str]:
-    if system.demand:
-        levels = [
-            f"{number(each.level)} {system.capacity_unit}".rstrip() + f" for {100 * each.share:.4g}% of the time"
-            for each in system.demand
-        ]
-        rule = "A subsystem works while the capacities of its working units add up to the demand."
-        yield f"The demand is {listed(levels, _LEVELS)}. {rule}"
+def _demand(system: System, outline: Outline) -> Iterator[str]:
+    if not system.demand:
+        return
+    if len(system.demand) > (_FLOW_LEVELS if system.adds_capacities else MAX_DEMAND_LEVELS):
+        peak, mean = outline.amount(system.peak_demand), outline.amount(system.mean_demand)
+        demand = f"The demand has {len(system.demand):,} levels, with a peak of {peak} and a mean of {mean}."
+    else:
+        levels = (f"{outline.amount(each.level)} for {100 * each.share:.4g}% of the time" for each in system.demand)
+        demand = f"The demand is {listed(levels, _LEVELS)}."
+    rule = "A subsystem works while the capacities of its working units add up to the demand."
+    if system.adds_capacities:
+        rule = "A subsystem's output is the sum of its working units' capacities. Nothing is stored for later."
+    yield f"{demand} {rule}"
+    if outline.hours_a_year != HOURS_PER_YEAR and outline.is_repaired:
+        yield f"The shortfalls of a year count {outline.hours_a_year:,} hours, one for each load, and not 8,760."
+
+
+def _flow(system: System) -> Iterator[str]:
+    """Say what capacities that add mean for the subsystems that have none, stand by, or have a common cause."""
+    if not system.adds_capacities:
+        return
+    limited = [each for each in system.equipment if each.has_capacity]
+    if names := [each.name for each in system.equipment if not each.has_capacity]:
+        yield f"A subsystem with no capacity passes everything while it works: {listed(names, _FEW)}."
+    if any(not each.redundancy.independent for each in limited):
+        yield (
+            "A subsystem with standby runs as many units as the whole demand would take of it alone, "
+            "whatever others deliver."
+        )
+    if any(each.beta for each in limited) and adding_expression(system):
+        yield (
+            "In a subsystem with a capacity, the common cause is split off wherever it has more than one unit, "
+            "even if none of them is spare."
+        )
 
 
 def _dependence(system: System) -> Iterator[str]:
@@ -228,7 +259,7 @@ def _failures(system: System, outline: Outline, kind: Component | Part) -> dict[
         life, failure = kind.life, likeliest_failure(system, kind)
         figure = chance(1 - failure, failure)
     return {
-        outline.measure_label: figure,
+        outline.measure_of_a_unit.capitalize(): figure,
         with_unit("MTBF", outline.unit_of_time): number(life.mean if life else None),
         "Life": f"{life.name.title()}, shape {life.shape:g}" if life and life.shape != 1 else "",
         **_service(outline, kind, of_money=False),
@@ -288,20 +319,21 @@ def show_check(console: Console, system: System) -> None:
     for each in stated.tables:
         show(console, each)
     heading(console, "Structure")
-    lines = list(_structure(Outline.of(system).structure))
+    lines = list(_structure(Outline.of(system).structure, system.adds_capacities))
     for line in lines[:_MOST_LINES]:
         say(console, line)
     if len(lines) > _MOST_LINES:
         say(console, f"And {len(lines) - _MOST_LINES:,} more lines. --cfg job shows them all.")
 
 
-def _structure(structure: Structure) -> Iterator[str]:
+def _structure(structure: Structure, adds: bool) -> Iterator[str]:
     match structure:
         case FaultTree(gates):
             yield f"The system fails when {gates[-1].name} occurs."
             yield from (f"  {gate.name}: {_how_many(gate)} of {', '.join(gate.of)}" for gate in reversed(gates))
         case Network(source, sink, links, directed, nodes):
-            yield f"The system works while working links lead from {source} to {sink}."
+            claim = "delivers the most that its links can carry" if adds else "works while working links lead"
+            yield f"The system {claim} from {source} to {sink}."
             way = "from {} to {}" if directed else "between {} and {}"
             yield from (f"  {name}: {way.format(start, end)}" for name, start, end in links)
             yield from (f"  {name}: the node {node}" for node, name in nodes)
@@ -309,17 +341,17 @@ def _structure(structure: Structure) -> Iterator[str]:
             yield "The system works while all of one of these paths do."
             yield from (f"  {', '.join(path)}" for path in paths)
         case Vote():
-            yield from _blocks(structure, "")
+            yield from _blocks(structure, "", _IN_A_FLOW if adds else _BLOCKS)
 
 
-def _blocks(block: Vote, indent: str) -> Iterator[str]:
-    how = {"all": "In series, all", "any": "In parallel, any"}.get(_how_many(block), _how_many(block).capitalize())
+def _blocks(block: Vote, indent: str, words: Mapping[str, str]) -> Iterator[str]:
+    how = words.get(_how_many(block), _how_many(block).capitalize())
     if all(isinstance(member, str) for member in block.of):
         yield f"{indent}{how} of: {', '.join(map(str, block.of))}"
         return
     yield f"{indent}{how} of:"
     for member in block.of:
-        yield from [f"{indent}  {member}"] if isinstance(member, str) else _blocks(member, f"{indent}  ")
+        yield from [f"{indent}  {member}"] if isinstance(member, str) else _blocks(member, f"{indent}  ", words)
 
 
 def _how_many(vote: Vote | Gate) -> str:

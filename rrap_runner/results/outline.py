@@ -19,7 +19,7 @@ from rrap_runner.model.rules.limits import under_rules
 from rrap_runner.model.structure.blocks import FaultTree, Gate, Paths, Vote
 from rrap_runner.model.structure.diagram import Structure
 from rrap_runner.model.structure.network import Link, Network
-from rrap_runner.model.subsystem import LifeCycle
+from rrap_runner.model.subsystem import HOURS_PER_YEAR, LifeCycle, Part
 from rrap_runner.model.system import System
 from rrap_runner.text import TIMES, money, number, with_unit
 
@@ -48,6 +48,12 @@ class SubsystemOutline(NamedTuple):
         return [COUNT.of_part(self.name, part) for part in self.mixes] or [COUNT.of(self.name)]
 
 
+class UnitCapacity(NamedTuple):
+    subsystem: str
+    part: str  # empty for a plain block and for a searched unit
+    capacity: float  # of one unit, in its best state
+
+
 @dataclass(frozen=True, kw_only=True)
 class Outline:
     """Holds all of a system that is needed to read a row of front.csv, and to draw it."""
@@ -70,6 +76,8 @@ class Outline:
     shared_causes: int = if_stated(0)
     adds_capacities: bool = if_stated(False)
     measure_variant: str = if_stated("")
+    capacities: tuple[UnitCapacity, ...] | None = if_stated()  # where they add
+    hours_a_year: int = if_stated(HOURS_PER_YEAR)  # that the measure's yearly figures count
 
     @classmethod
     def of(cls, system: System) -> "Outline":
@@ -82,6 +90,12 @@ class Outline:
             )
             for s in system.equipment
         )
+        capacities = (
+            UnitCapacity(s.name, kind.name if isinstance(kind, Part) else "", max(kind.outputs))
+            for s in system.equipment
+            for kind in s.kinds
+            if kind.outputs
+        )
         stated: dict[str, Any] = {each.name: getattr(system, each.name, None) for each in fields(cls)} | {
             "min_reliability": system.min_reliability or None,
             "resources": tuple(ResourceOutline(each.name, each.limit, each.unit) for each in system.resources),
@@ -90,6 +104,8 @@ class Outline:
             "rules": system.stated_rules,
             "shared_causes": len(system.shared_causes),
             "measure_variant": system.measure.variant,
+            "capacities": tuple(capacities) if system.adds_capacities else None,
+            "hours_a_year": system.hours_a_year if system.measure.weighs_output else HOURS_PER_YEAR,
         }
         return cls(**stated)
 
@@ -109,6 +125,30 @@ class Outline:
     @property
     def measure_label(self) -> str:
         return str(self.measure).capitalize()
+
+    @property
+    def measure_of_a_unit(self) -> str:
+        return self.measure.words.of_a_unit or str(self.measure)
+
+    @property
+    def is_repaired(self) -> bool:
+        return "mttr" in self.measure.reads
+
+    @property
+    def priced_loss(self) -> str:
+        """This is what `downtime_cost` puts a price on."""
+        return self.measure.words.failures if self.measure.weighs_output else "downtime"
+
+    @cached_property
+    def _capacities(self) -> dict[tuple[str, str], float]:
+        return {(subsystem, part): capacity for subsystem, part, capacity in self.capacities or ()}
+
+    def capacity_of(self, subsystem: str, part: str | None) -> float | None:
+        """Return the capacity of one unit, if it has one and capacities add."""
+        return self._capacities.get((subsystem, part or ""))
+
+    def amount(self, value: float) -> str:
+        return f"{number(value)} {self.capacity_unit}".rstrip()
 
     def in_currency(self, label: str) -> str:
         return with_unit(label, self.currency)

@@ -33,7 +33,7 @@ PERMIT = ".active-"  # a sweep's id follows. Its workers go on while this file e
 
 _RESULTS = (
     *(RECORD, "config.yaml", "summary.json", "report.html", "error.log"),
-    *("front.csv", "designs.csv", "convergence.csv", "sweep.csv", "counts.csv", "cut_sets.csv"),
+    *("front.csv", "designs.csv", "convergence.csv", "sweep.csv", "counts.csv", "cut_sets.csv", "output.csv"),
     *(f"{name}.{suffix}" for name in ("front", "convergence", "fronts") for suffix in ("png", "svg", "pdf")),
 )
 OWN_NAMES = (*_RESULTS, EARLIER)  # which no job's folder may take

@@ -11,4 +11,5 @@ def test_counts_past_any_float_and_many_orders_stay_short(case):
 
 def test_a_line_names_only_the_first_of_many_single_points(case):
     reasons = replace(case("one_point").summary.reasons["knee"], single_points_of_failure=tuple("abcd\nfg"))
-    assert cut_sets.on_single_points(reasons) == [r"Single points of failure: a, b, c, d, \n and 2 more."]
+    lines = cut_sets.on_single_points(case("one_point").summary.system, reasons)
+    assert lines == [r"Single points of failure: a, b, c, d, \n and 2 more."]

@@ -16,7 +16,8 @@ from rrap_runner.model.measures.availability import Availability
 from rrap_runner.model.measures.protocol import Assessed, Column, Keys, Measure, StatedSystem, WhenCritical, Words
 from rrap_runner.model.measures.reliability import Reliability
 from rrap_runner.model.subsystem import Part, Subsystem
-from rrap_runner.text import duration, number
+from rrap_runner.model.tolerance import TOLERANCE
+from rrap_runner.text import duration, in_percent, number, with_unit
 
 _KEYS = Keys(
     reliability="production",
@@ -36,7 +37,7 @@ _KEYS = Keys(
 _WORDS = Words(
     reliability="production",
     a_reliability="a production",
-    reliabilities="productions",
+    reliabilities="production",
     unreliability="lost production",
     reliable="productive",
     failures="lost production",
@@ -45,26 +46,37 @@ _WORDS = Words(
     running=Reliability.words.running,
     of_a_unit=Reliability.words.reliability,
 )
-_COLUMNS = (
-    Column("loss_of_load", "Loss of load", partial(number, digits=4)),
-    Column("mean_shortfall", "Mean shortfall", partial(number, digits=4)),
-)
+_figure = partial(number, digits=4)
+_LOSS_OF_LOAD = Column("loss_of_load", "Chance to fall short", _figure)
+_SHORTFALL = Column("mean_shortfall", "Mean unmet demand", _figure)
+_HOURS = Column("lost_load_hours_per_year", "Time short a year", duration)
+_ENERGY = Column("energy_not_served_per_year", "Undelivered a year", _figure)
 _POWER = re.compile(r"[kMGT]?W")
 
 
-def _share(figure: float) -> str:
-    return f"{number(100 * figure, 3)}%"
-
-
 def _over_hours(unit: str) -> str:
-    """Return the unit of a capacity times hours.
+    """Return the unit of a capacity times hours, or nothing if that has no name.
 
     >>> _over_hours("MW"), _over_hours("t/h"), _over_hours("l/s")
-    ('MWh', 't', 'l/s times hours')
+    ('MWh', 't', '')
     """
     if _POWER.fullmatch(unit):
         return f"{unit}h"
-    return unit.removesuffix("/h") if unit.endswith("/h") else f"{unit or 'units of capacity'} times hours"
+    return unit.removesuffix("/h") if unit.endswith("/h") else ""
+
+
+def _labelled(column: Column, unit: str) -> Column:
+    return column._replace(label=with_unit(column.label, unit))
+
+
+def _falls_short(when: str, loss_of_load: float, shortfall: float, unit: str) -> Iterator[str]:
+    """Say how often a design falls short, if it ever does, and by how much it then does."""
+    if loss_of_load:
+        amount = f"{_figure(shortfall / loss_of_load)} {unit}".rstrip()
+        if loss_of_load > 1 - TOLERANCE:
+            yield f"It always falls short of the demand, by {amount} on average."
+        else:
+            yield f"It falls short of the demand {when}, and then by {amount} on average."
 
 
 @dataclass(frozen=True)
@@ -75,7 +87,7 @@ class ProductionOnMission(Reliability):
     variant: ClassVar = "mission"
     keys: ClassVar = _KEYS
     words: ClassVar = _WORDS
-    columns: ClassVar = _COLUMNS
+    columns: ClassVar = (_LOSS_OF_LOAD, _SHORTFALL)
     weighs_output: ClassVar = True
     shows_birnbaum: ClassVar = False
     for_repair: ClassVar = "remove system.mission_time"
@@ -85,6 +97,10 @@ class ProductionOnMission(Reliability):
 
     def further_figures(self, designs: Assessed) -> Sequence[Floats]:
         return designs.loss_of_load(), designs.mean_demand * designs.unreliability
+
+    def shown_columns(self, capacity_unit: str) -> Sequence[Column]:
+        known_as = "LOLP" if _POWER.fullmatch(capacity_unit) else ""
+        return _labelled(_LOSS_OF_LOAD, known_as), _labelled(_SHORTFALL, capacity_unit)
 
     def basis(self, mission: str, *, has_time_unit: bool) -> Iterator[str]:
         when = f"the end of a mission of {mission}" if has_time_unit else "the end of the mission"
@@ -96,8 +112,8 @@ class ProductionOnMission(Reliability):
         yield "Units fail as the mission goes on, so the mean production over it is at least that at its end."
 
     def describe(self, figures: Sequence[float], capacity_unit: str) -> Iterator[str]:
-        shortfall = f"{number(figures[1], 4)} {capacity_unit}".rstrip()
-        yield f"Its chance to fall short of the demand is {number(figures[0], 4)}, and its mean shortfall {shortfall}."
+        chance, shortfall = figures
+        yield from _falls_short(f"with a chance of {_figure(chance)}", chance, shortfall, capacity_unit)
 
 
 @dataclass(frozen=True)
@@ -112,11 +128,7 @@ class Production(Availability):
         glossary=Availability.words.glossary,
         of_a_unit=Availability.words.reliability,
     )
-    columns: ClassVar = (
-        *_COLUMNS,
-        Column("lost_load_hours_per_year", "Lost load a year", duration),
-        Column("energy_not_served_per_year", "Not served a year", partial(number, digits=4)),
-    )
+    columns: ClassVar = (_LOSS_OF_LOAD, _SHORTFALL, _HOURS, _ENERGY)
     weighs_output: ClassVar = True
     counts_outages: ClassVar = False
     under_repair: ClassVar = "production under repair"
@@ -136,17 +148,30 @@ class Production(Availability):
         figures = ProductionOnMission().further_figures(designs)
         return *figures, *(designs.hours_a_year * each for each in figures)
 
+    def shown_columns(self, capacity_unit: str) -> Sequence[Column]:
+        """Lead with the figures of a year, under the names that power engineers know if the capacity is a power."""
+        chance, shortfall = ProductionOnMission().shown_columns(capacity_unit)
+        unit = _over_hours(capacity_unit)
+        if _POWER.fullmatch(capacity_unit):
+            hours, energy = Column(_HOURS.key, "LOLE (h a year)", _figure), f"EENS ({unit} a year)"
+            return hours, _ENERGY._replace(label=energy), chance, shortfall
+        return (_HOURS, _labelled(_ENERGY, unit), chance, shortfall) if unit else (_HOURS, shortfall, chance)
+
     def basis(self, mission: str, *, has_time_unit: bool) -> Iterator[str]:
         meaning = "Production is the share of the demand that is delivered, in the long run."
         yield f"{meaning} {self._on_repair(has_time_unit)}"
 
     def describe(self, figures: Sequence[float], capacity_unit: str) -> Iterator[str]:
-        share, _, hours, energy = figures
-        amount = f"{number(energy, 4)} {_over_hours(capacity_unit)}"
+        share, shortfall, hours, energy = figures
+        unit = _over_hours(capacity_unit)
         if _POWER.fullmatch(capacity_unit):
-            yield f"A year has {number(hours, 4)} h of lost load (LOLE), and {amount} of energy not served (EENS)."
+            unserved = f"{_figure(energy)} {unit} of energy not served (EENS)"
+            yield f"A year has {_figure(hours)} h of lost load (LOLE), and {unserved}."
         else:
-            yield f"It falls short of the demand for {_share(share)} of the time, and fails to deliver {amount} a year."
+            when = f"for {duration(hours)} a year ({in_percent(share)} of the time)"
+            total = f" That leaves {_figure(energy)} {unit} a year undelivered." if unit else ""
+            yield from (sentence + total for sentence in _falls_short(when, share, shortfall, capacity_unit))
 
     def in_brief(self, figures: Sequence[float]) -> str:
-        return f"it falls short for {duration(figures[2])} a year"
+        """Add nothing, as the answer gives the loss itself."""
+        return ""

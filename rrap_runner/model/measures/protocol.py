@@ -235,6 +235,10 @@ class Measure(Protocol):
 
     # Reporting. Each `mission` is the mission time in words, and each `figures` those of its `columns`.
 
+    def shown_columns(self, capacity_unit: str) -> Sequence[Column]:
+        """Return its `columns` with the labels and in the order in which tables show them."""
+        return self.columns
+
     def basis(self, mission: str, *, has_time_unit: bool) -> Iterable[str]:
         """Yield the sentences that stand beside every answer, on what its figures mean."""
 

@@ -53,25 +53,30 @@ def diagram(system: Outline, choices: Sequence[str]) -> LabelledDiagram:
     widths += [min(_WIDEST, text_width(choice, FONT)) for choice in choices]
     lines = max(len(label.name) + (2 if label.rule else 1) for label in labels.values())
     size = Size(2 * round(max(_NARROWEST, *widths) / 2 + 0.5 + _PADDING), lines * LINE + 10)
-    drawing, caption = _drawn(system.structure, list(labels), size)
+    drawing, caption = _drawn(system.structure, list(labels), size, system.adds_capacities)
+    if system.adds_capacities:
+        caption += " In brackets is a block's capacity with every unit working. A block with none passes everything."
     if system.shared_causes:
         caption += " Common causes across subsystems are not drawn."
     heading = "Fault tree" if isinstance(system.structure, FaultTree) else "Block diagram"
     return LabelledDiagram(drawing, size, labels, heading, printable(caption))
 
 
-def _drawn(structure: Structure, names: Sequence[str], size: Size) -> tuple[Drawing, str]:
+def _drawn(structure: Structure, names: Sequence[str], size: Size, adds: bool) -> tuple[Drawing, str]:
     if isinstance(structure, FaultTree):
         return _tree(structure, names, size)
     if isinstance(structure, Network):
         way = ", each in the direction of its arrow" if structure.directed else ""
-        caption = f"The system works while working links lead from {structure.source} to {structure.sink}{way}."
+        claim = "delivers the most that its links can carry" if adds else "works while working links lead"
+        caption = f"The system {claim} from {structure.source} to {structure.sink}{way}."
         caption += " A block marked as a node has to work for any route through it." if structure.nodes else ""
         if drawing := draw_network(structure, size):
             return drawing, f"{caption} Wires join only at nodes."
         dense = "The network is too dense to draw whole, so each link stands alone."
         return draw_links(structure, size), f"{caption} {dense}"
     caption = "The system works while working blocks lead from in to out."
+    if adds:
+        caption = "Blocks in parallel add their outputs, and a series passes the least of its own."
     if isinstance(structure, Paths):
         if bridge := as_bridge(structure.paths):
             return draw_bridge(bridge, size), f"{caption} The middle block works in both directions."

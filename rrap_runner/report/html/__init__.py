@@ -8,7 +8,7 @@ import numpy as np
 
 from rrap_runner.analysis.explanation import BillLine
 from rrap_runner.arrays import Floats
-from rrap_runner.report import cut_sets, pick_tables, pick_words, proof_words, rule_costs, stated
+from rrap_runner.report import cut_sets, output, pick_tables, pick_words, proof_words, rule_costs, stated
 from rrap_runner.report.diagram.drawing import NODE_HEIGHT
 from rrap_runner.report.diagram.system import LINE, LabelledDiagram, diagram
 from rrap_runner.report.pick_tables import count_list, figures, further_figures, in_short
@@ -45,7 +45,7 @@ def _templates() -> Any:
     templates.globals |= {"version": __version__, "style": style, "LINE": LINE, "NODE": NODE_HEIGHT, "stated": stated}
     templates.globals |= {"pick_tables": pick_tables, "pick_words": pick_words, "proof_words": proof_words}
     templates.globals |= {"membership_charts": membership_charts, "pick_name": pick_name, "cut_sets": cut_sets}
-    templates.globals["rule_costs"] = rule_costs
+    templates.globals |= {"rule_costs": rule_costs, "output": output}
     templates.filters |= {"svg": svg, "printable": printable, "number": number}
     templates.filters["px"] = lambda value: f"{round(value, 1):g}"
     return templates
@@ -68,7 +68,7 @@ def membership_charts(summary: Summary, name: str) -> Iterator[Chart]:
         return Chart("", across, _MEMBERSHIP_AXIS, series, width=460, plot_height=110)
 
     if cuts and np.ptp(failure):
-        heights = Heights.of(failure, system.measure_label)
+        heights = Heights.of(failure, system.measure)
         yield chart("unreliability", failure, heights, heights.axis(heights(failure)))
     if cuts and np.ptp(cost):
         yield chart("cost", cost, np.asarray, number_axis(system.in_currency("Cost"), cost))
@@ -106,14 +106,17 @@ class Explorer(NamedTuple):
 
 
 def explorer(chart: Chart, heights: Heights, entries: Sequence[Selectable], note: str) -> Explorer:
-    texts = [list(map(printable, entry.design.choices())) for entry in entries]
+    labels = [list(_block_texts(entry)) for entry in entries]
     systems = {id(entry.design.system): entry.design.system for entry in entries}
     shapes: dict[object, int] = {}  # systems of one shape share a diagram
-    drawn_as = {key: shapes.setdefault((each.subsystems, each.structure), len(shapes)) for key, each in systems.items()}
+    drawn_as = {
+        key: shapes.setdefault((each.subsystems, each.structure, each.adds_capacities), len(shapes))
+        for key, each in systems.items()
+    }
     numbers = [drawn_as[id(entry.design.system)] for entry in entries]
     diagrams = []
     for shape in range(len(shapes)):
-        choices = {text for own, each in zip(numbers, texts, strict=True) if own == shape for text in each}
+        choices = {texts[0] for own, each in zip(numbers, labels, strict=True) if own == shape for texts in each}
         diagrams.append(diagram(entries[numbers.index(shape)].design.system, list(choices)))
 
     cost, failure = np.array([(each.design.cost, each.design.unreliability) for each in entries]).reshape(-1, 2).T
@@ -121,24 +124,36 @@ def explorer(chart: Chart, heights: Heights, entries: Sequence[Selectable], note
     designs: list[dict[str, object]] = []
     lines: dict[tuple[str, str, str], int] = {}
     line_text = cache(_line_text)
-    for entry, chosen, place, shape in zip(entries, texts, places, numbers, strict=True):
+    for entry, chosen, place, shape in zip(entries, labels, places, numbers, strict=True):
         system, units, fits = entry.design.system, entry.design.counts(), diagrams[shape].fits
         shown = {
             "group": printable(entry.group),
             "title": printable(entry.title),
             "label": printable(f"{entry.label or f'Cost {money(entry.design.cost)}'}: {entry.title}"),
             "marked": entry.marked,
-            "bill": [lines.setdefault(line_text(*each, str(system.measure)), len(lines)) for each in entry.bill.lines],
+            "bill": [
+                lines.setdefault(line_text(*each, system.measure_of_a_unit), len(lines)) for each in entry.bill.lines
+            ],
             "totals": [(printable(system.in_currency(name)), money(cost)) for name, cost in _totals(entry)],
             "at": place.tolist() if np.isfinite(place).all() else None,
             "facts": [(printable(name), printable(text)) for name, text in _facts(entry, units) if text],
             "diagram": shape,
-            "blocks": [
-                text if fits(text) else brief for text, brief in zip(chosen, _briefly(entry.design), strict=True)
-            ],
+            "blocks": [next(filter(fits, texts[:-1]), texts[-1]) for texts in chosen],
         }
         designs.append(shown | {"single": entry.bill.single_points} if entry.bill.single_points else shown)
     return Explorer(chart, diagrams, designs, list(lines), note)
+
+
+def _block_texts(entry: Selectable) -> Iterator[list[str]]:
+    """Yield for each subsystem what its block may say, from the fullest text to the shortest."""
+    system, capacities = entry.design.system, dict[str, float]()
+    for line, _, _ in entry.bill.lines if system.capacities else ():
+        if (capacity := system.capacity_of(line.subsystem, line.part)) is not None:
+            capacities[line.subsystem] = capacities.get(line.subsystem, 0.0) + line.count * capacity
+    for each, *texts in zip(system.subsystems, entry.design.choices(), _briefly(entry.design), strict=True):
+        if each.name in capacities:
+            texts = [*(f"{text} ({system.amount(capacities[each.name])})" for text in texts), texts[-1]]
+        yield list(map(printable, texts))
 
 
 def _briefly(design: Design) -> list[str]:
@@ -164,7 +179,8 @@ def _totals(entry: Selectable) -> list[tuple[str, float]]:
     totals = [("Purchase", purchase), *(each for each in (("Running", running), ("Repairs", repairs)) if each[1])]
     if not design.system.life_cycle.downtime_cost:
         return [*totals, ("Total cost", design.cost)]
-    totals += [("Cost without downtime", design.cost), ("Downtime", design.life_cycle_cost - design.cost)]
+    loss = design.system.priced_loss
+    totals += [(f"Cost without {loss}", design.cost), (loss.capitalize(), design.life_cycle_cost - design.cost)]
     return [*totals, ("Life-cycle cost", design.life_cycle_cost)]
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from rrap_runner.analysis.nines import nines
 from rrap_runner.arrays import Floats
+from rrap_runner.model.measures.protocol import Measure
 from rrap_runner.text import number
 
 _MARGIN = 0.05
@@ -57,6 +58,13 @@ def nines_axis(values: Floats, perfect: float | None = None, label: str = "Relia
     return Axis(f"{label} (scale of nines)", low, high, tuple(ticks))
 
 
+def loss_axis(values: Floats, perfect: float | None, label: str) -> Axis:
+    """Return an axis in nines, whose ticks read as the percentage that is lost."""
+    axis = nines_axis(values, perfect)
+    ticks = tuple((at, f"{number(0 if at == perfect else 100 * 10**-at, 9)}%") for at, _ in axis.ticks)
+    return Axis(f"{label} (log scale)", axis.low, axis.high, ticks)
+
+
 def _reliability(failure: float, least: float) -> str:
     if least > 1e-7 or failure >= 1e-5:
         return f"{(1 - Decimal(f'{failure:.12g}')).normalize():f}"
@@ -95,13 +103,19 @@ class Heights:
 
     perfect: float
     label: str
+    as_loss: bool = False  # its ticks give what is lost
 
     @classmethod
-    def of(cls, unreliability: Floats, label: str) -> "Heights":
-        return cls(float(nines(np.append(unreliability, 0.0))[-1]), label)
+    def of(cls, unreliability: Floats, measure: Measure, label: str = "") -> "Heights":
+        """Scale them for a measure. `label` names it where there are several."""
+        perfect, words = float(nines(np.append(unreliability, 0.0))[-1]), measure.words
+        if measure.weighs_output:
+            return cls(perfect, words.unreliability.capitalize(), as_loss=True)
+        return cls(perfect, label or words.reliability.capitalize())
 
     def __call__(self, unreliability: Floats) -> Floats:
         return np.minimum(nines(unreliability, self.perfect), self.perfect)
 
-    def axis(self, heights: Floats) -> Axis:
-        return nines_axis(heights, self.perfect if (heights == self.perfect).any() else None, self.label)
+    def axis(self, heights: Floats, *, marks_perfect: bool = True) -> Axis:
+        perfect = self.perfect if marks_perfect and (heights == self.perfect).any() else None
+        return (loss_axis if self.as_loss else nines_axis)(heights, perfect, self.label)

@@ -8,6 +8,7 @@ import numpy as np
 
 from rrap_runner.analysis.sweep import Budget, Goal, Target
 from rrap_runner.arrays import Floats, evenly
+from rrap_runner.model.measures import common_measure
 from rrap_runner.model.measures.protocol import Measure
 from rrap_runner.report.plot import style
 from rrap_runner.report.plot.axis import Axis, Heights, category_axis, number_axis
@@ -124,7 +125,8 @@ class SweepCharts:
         names = [name for name in ALL_PICKS if any(name in each.picks for each in curves)]
         picked = {name: np.array([each.picks.get(name, (np.nan, np.nan)) for each in curves]).T for name in names}
         failures = np.concatenate([[], *(each.unreliability for each in curves), *(y for _, y in picked.values())])
-        self.heights = Heights.of(failures, measure_label(each.measure for each in curves))
+        measures = [each.measure for each in curves]
+        self.heights = Heights.of(failures, common_measure(measures), measure_label(measures))
         self._costs = {name: cost for name, (cost, _) in picked.items()}
         self._levels = {name: self.heights(failure) for name, (_, failure) in picked.items()}
 
@@ -211,6 +213,6 @@ def answer_charts(views: AnswerViews) -> Iterator[tuple[str, Chart]]:
         yield "cost_of_targets", Chart(views.heading, across, up, costs)
     if budgets := views.goals(Budget.name):
         failures = np.array([figure for goal in budgets for figure in views.figures(goal).values()])
-        heights = Heights.of(failures, views.system.measure_label)
+        heights = Heights.of(failures, views.system.measure)
         series = list(lines(budgets, "Budget", heights))
         yield "worth_of_budgets", Chart(views.heading, across, heights.axis(heights(failures)), series)

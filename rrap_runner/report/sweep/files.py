@@ -147,5 +147,6 @@ def _sweep_page(jobs: Sequence[Job], charts: SweepCharts, findings: Findings, co
         convergence=charts.convergence(selectable) if entries else None,
         comparison=[*benchmark_tables(jobs, _MAX_LISTED), *comparison_tables(jobs, _MAX_COMPARED)],
         measure=common_measure(each.system.measure for each in summaries if each),
+        has_flows={bool(each.output) for _, summary in explained for each in summary.reasons.values()},
         command=command,
     )

@@ -79,7 +79,7 @@ def pick_tables(jobs: Sequence[Job], summaries: Sequence[Summary | None]) -> Ite
     label = measure_label(each.measure for each in systems)
     mttf = with_units("MTTF", (each.unit_of_time for each in systems))
     cost, total = (with_units(name, (each.currency for each in systems)) for name in ("Cost", "Life-cycle cost"))
-    further = [column.label for each in systems for column in each.measure.columns[:1]]
+    further = [column.label for each in systems for column in each.measure.shown_columns(each.capacity_unit)[:1]]
     empty = dict.fromkeys([cost, label, *further, total, mttf], NOTHING) | {"Design": "none found"}
 
     def cells(summary: Summary, name: str) -> dict[str, str]:
