@@ -163,9 +163,11 @@ def _on_cut_sets(summary: Summary, problem: Problem) -> Iterator[str]:
 def warnings_on_picks(summary: Summary) -> Iterator[str]:
     system = summary.system
     if summary.cost_of_a_nine is not None:
-        nine = f"each further nine, which leaves a tenth of the {system.measure.words.failures}"
+        nine = f"each further nine, which leaves a tenth of the {system.measure.words.failures},"
+        if system.measure.weighs_output:
+            nine = f"each further cut of the {system.measure.words.failures} to a tenth"
         cost = system.money(float(f"{summary.cost_of_a_nine:.3g}"))
-        yield f"This front has no bend: {nine}, costs about {cost}, for as long as count.max allows more units."
+        yield f"This front has no bend: {nine} costs about {cost}, for as long as count.max allows more units."
     if summary.asked.budget is not None and system.pays_later and system.max_purchase is None:
         yield f"pick.budget {LATER_COSTS}"
     yield from warning_on_common_cause(summary)

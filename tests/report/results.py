@@ -85,6 +85,32 @@ def example(path, overrides=None, **asked):
     return result_of(load(ROOT / path, overrides=overrides), "exact", **asked)
 
 
+def plant(unit="t/h", figures=lambda up: {"mtbf": round(100 * up), "mttr": round(100 - 100 * up)}, **keys):
+    """A header that works 99% of the time feeds two half-size trains, each of which works 90% of the time."""
+    sizes = {"header": (120, 0.99), "a": (50, 0.9), "b": (50, 0.9)}
+    return {
+        "measure": "production",
+        "demand": f"100 {unit}",
+        "structure": {"blocks": {"series": ["header", {"parallel": ["a", "b"]}]}},
+        "subsystems": {
+            name: {"capacity": f"{size} {unit}", "price": 1, **figures(up)} for name, (size, up) in sizes.items()
+        },
+    } | keys
+
+
+def evaluated(data, **asked):
+    problem = load(data)
+    front = solve(problem, SOLVERS["mopso"](evaluations=2000), 1)
+    return explain(front, choose(front, **asked))
+
+
+def odd_flow():
+    units = {"count": {"max": 2}, "capacity": "30 MW", "mtbf": {"low": 800, "likely": 900, "high": 990}, "mttr": 50}
+    subsystems = {name: units | {"price": 10 + index} for index, name in enumerate(NAMES[:5])}
+    structure = {"blocks": {"parallel": list(subsystems)}}
+    return evaluated(plant("MW", subsystems=subsystems, structure=structure, demand="200 MW"), budget=70, target=0.99)
+
+
 LIFE_CYCLE = {"life_cycle.years": 15, "life_cycle.downtime_cost": 4000}
 CASES = {
     "repaired": lambda: example("examples/data_hall.csv", LIFE_CYCLE, budget=4e5, target=0.9999),
@@ -92,6 +118,8 @@ CASES = {
     "lifetimes": lambda: example("examples/satellite.yaml", budget=1000, target=0.97),
     "failing_node": lambda: example("tests/model/cases/failing_node.yaml", {"structure.network.nodes.x": "x"}),
     "left_out": lambda: example("tests/model/cases/optional_subsystem.yaml", budget=3500),
+    "production": lambda: evaluated(plant()),
+    "odd_flow": odd_flow,
     "bridge": bridge,
     "paper": lambda: result_of(systems.paper_problem("overspeed", 0.1), "mopso_paper", budget=1, target=1),
     "fyffe": lambda: result_of(compile_problem(systems.fyffe())),

@@ -55,7 +55,7 @@ def diagram(system: Outline, choices: Sequence[str]) -> LabelledDiagram:
     size = Size(2 * round(max(_NARROWEST, *widths) / 2 + 0.5 + _PADDING), lines * LINE + 10)
     drawing, caption = _drawn(system.structure, list(labels), size, system.adds_capacities)
     if system.adds_capacities:
-        caption += " In brackets is a block's capacity with every unit working. A block with none passes everything."
+        caption += " In brackets is a block's capacity with every unit working, if it has one."
     if system.shared_causes:
         caption += " Common causes across subsystems are not drawn."
     heading = "Fault tree" if isinstance(system.structure, FaultTree) else "Block diagram"
@@ -76,7 +76,7 @@ def _drawn(structure: Structure, names: Sequence[str], size: Size, adds: bool) -
         return draw_links(structure, size), f"{caption} {dense}"
     caption = "The system works while working blocks lead from in to out."
     if adds:
-        caption = "Blocks in parallel add their outputs, and a series passes the least of its own."
+        caption = "Blocks in parallel add their outputs, and a series passes what its weakest block does."
     if isinstance(structure, Paths):
         if bridge := as_bridge(structure.paths):
             return draw_bridge(bridge, size), f"{caption} The middle block works in both directions."
