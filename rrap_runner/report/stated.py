@@ -101,7 +101,7 @@ def _demand(system: System, outline: Outline) -> Iterator[str]:
         return
     if len(system.demand) > (_FLOW_LEVELS if system.adds_capacities else MAX_DEMAND_LEVELS):
         peak, mean = outline.amount(system.peak_demand), outline.amount(system.mean_demand)
-        demand = f"The demand has {len(system.demand):,} levels, with a peak of {peak} and a mean of {mean}."
+        demand = f"The demand has {len(system.demand):,} distinct levels, with a peak of {peak} and a mean of {mean}."
     else:
         levels = (f"{outline.amount(each.level)} for {100 * each.share:.4g}% of the time" for each in system.demand)
         demand = f"The demand is {listed(levels, _LEVELS)}."

@@ -139,5 +139,5 @@ def test_the_check_says_what_a_flow_takes_for_granted():
     assert "In parallel, the sum of: a, b" in text and "Availability  MTBF" in text and "subsystem works" not in text
     loads = tuple(Demand(level, 1e-4) for level in range(1, 10_001))
     text = checked(replace(system, demand=loads, hours_a_year=8736))
-    assert "The demand has 10,000 levels, with a peak of 10,000 t/h and a mean of 5,000.5 t/h." in text
+    assert "The demand has 10,000 distinct levels, with a peak of 10,000 t/h and a mean of 5,000.5 t/h." in text
     assert "count 8,736 hours" in text and len(text) < 3000
