@@ -358,6 +358,9 @@ class GivenTables(NamedTuple):
         tables, scenarios, figures = self.tables, self.builder.scenarios, []
         prices = np.concatenate([menu.price[:, None] + menu.surcharge for menu in self.menus])
         for position in positions:
+            if figures and scenarios.is_crisp:
+                figures.append(figures[0])
+                continue
             corner = scenarios.positions.index(MODE if scenarios.is_crisp else position)
             pair = [corner, len(scenarios.positions) - 1 - corner]  # the opposite has the repairs of searched units
             own, opposite = (np.flatnonzero(tables.corner == each) for each in pair)

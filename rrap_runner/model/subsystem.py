@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple, TypeAlias
 
@@ -228,9 +229,9 @@ class Subsystem:
         """Return how many units of one capacity have to work at each level of demand, or `needed` if there is none."""
         if not self.has_capacity:
             return [self.needed] * max(1, len(levels))
-        most = 10**9
-        needed = [min(most, math.ceil(exact(level) / exact(capacity))) if capacity else most for level in levels]
-        return needed or [self.needed]
+        most, (times, over) = 10**9, exact(capacity or 0).as_integer_ratio()
+        ratios = (exact(level).as_integer_ratio() for level in levels)
+        return [min(most, -(-a * over // (b * times))) if times else most for a, b in ratios] or [self.needed]
 
     def kept_running(self, levels: Sequence[float], units: Ints) -> Ints:
         """Return the fewest units that each option runs at the first of these levels. One runs even with no demand."""
@@ -253,4 +254,4 @@ class Subsystem:
 
 def exact(number: Amount) -> Fraction:
     """Return the decimal that was typed, so that three capacities of 0.1 meet a demand of 0.3 and no more."""
-    return number if isinstance(number, Fraction) else Fraction(repr(float(number)))
+    return number if isinstance(number, Fraction) else Fraction(Decimal(repr(float(number))))

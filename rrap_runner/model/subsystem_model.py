@@ -94,8 +94,10 @@ class LikeUnits(SubsystemModel):
 
     def by_level(self, at_level: Callable[[int], Floats]) -> Floats:
         """Stack the figures that `at_level` gives for each number of needed units, which it is asked for once."""
-        found = {k: at_level(k) for k in set(self.needed)}
-        return np.stack([found[k] for k in self.needed], axis=-1)
+        too_many = int(self.options.counts.max(initial=0)) + 1  # all numbers from this one on fail alike
+        needed = [min(k, too_many) for k in self.needed] if len(self.needed) > _FEW_LEVELS else self.needed
+        found = {k: at_level(k) for k in set(needed)}
+        return np.stack([found[k] for k in needed], axis=-1)
 
     @property
     def running(self) -> Ints:

@@ -171,6 +171,8 @@ def warnings_on(schema: SystemSchema, stated: StatedSystem, system: System) -> I
     yield from system.measure.warnings(stated)
     yield from _on_doubtful_figures(schema, system)
     yield from across_parallel(system, states_flow=schema.flow is not None)
+    if system.adds_capacities and not schema.structure:
+        yield from _on_a_fleet_in_series(system)
     yield from _on_purchases(schema, system)
     if system.measure.counts_outages and (
         names := listed((shown(x.name) for x in system.subsystems if x.draws), _NAMED)
@@ -245,12 +247,11 @@ def across_parallel(system: System, *, states_flow: bool = False) -> Iterator[st
 def _on_separate_capacities(system: System, *, is_meant: bool) -> Iterator[str]:
     peak = system.peak_demand
     level = f"{peak:g} {system.capacity_unit}".strip()
-    short = [shown(x.name) for x in system.subsystems if x.max_count * max(_outputs(x), default=0) < peak * _SHORT]
     sharing = _backing_each_other(system, lambda each: any(0 < size < peak * _SHORT for size in _outputs(each)))
     can_add = bool(sharing) and could_add(system)
-    if short:
+    if short := _too_small(system):
         yield (
-            f"No design of {listed(short, _NAMED)} meets the demand of {level}. Each subsystem has to meet it "
+            f"No design of {short} meets the demand of {level}. Each subsystem has to meet it "
             "alone, as subsystems in parallel do not add their capacities"
             f"{' unless you set system.flow=add' if can_add else ''}. The units of one subsystem do: raise "
             "its count, or list unlike units as its parts, with mixing: true."
@@ -261,6 +262,20 @@ def _on_separate_capacities(system: System, *, is_meant: bool) -> Iterator[str]:
             f"{level} alone. If they share the load, {'set system.flow=add' if can_add else _AS_ONE}. "
             "If not, set system.flow=separate."
         )
+
+
+def _on_a_fleet_in_series(system: System) -> Iterator[str]:
+    if len(system.equipment) > 1 and (short := _too_small(system)):
+        yield (
+            f"With no structure stated, the subsystems are in series, and no design of {short} passes the peak demand. "
+            "If they stand side by side, as generators do, set system.structure=parallel."
+        )
+
+
+def _too_small(system: System) -> str:
+    """Name the subsystems that cannot meet the peak demand alone."""
+    limited, peak = (each for each in system.subsystems if each.has_capacity), system.peak_demand * _SHORT
+    return listed((shown(each.name) for each in limited if each.max_count * max(_outputs(each)) < peak), _NAMED)
 
 
 def _outputs(subsystem: Subsystem) -> list[float]:

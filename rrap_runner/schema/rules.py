@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, TypeAlias
 from rrap_runner.model.rules import kinds
 from rrap_runner.model.rules.kinds import Condition, Uses
 from rrap_runner.model.rules.limits import MAX_PURCHASE, Limit, Rule
+from rrap_runner.model.structure.struck import Struck
 from rrap_runner.model.subsystem import Part, Subsystem
 from rrap_runner.model.system import System
 from rrap_runner.schema.dimensions import Dimension
@@ -159,7 +160,9 @@ def _tolerance(entry: _Entry, names: _Names) -> _Built:
     where = f" in {listed(entry['of'], _NAMED)}" if "of" in entry else ""
     holds = "meets its peak demand" if system.adds_capacities else "works"
     says = f"the system {holds} with any {counted(failures, 'unit')} failed{where}"
-    return says, kinds.tolerance(failures, among, system)
+    structure = system.structure.plain if isinstance(system.structure, Struck) else system.structure
+    stated = system.equipment, structure, [system.peak_demand] if system.demand else []
+    return says, kinds.tolerance(failures, among, *stated, adds_capacities=system.adds_capacities)
 
 
 class _Kind(NamedTuple):

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, ClassVar
 
-from pydantic import BeforeValidator, ValidationError
+from pydantic import BeforeValidator, ValidationError, model_validator
 
 from rrap_runner.schema.common_causes import CauseSchema
 from rrap_runner.schema.dimensions import nested
@@ -32,7 +32,7 @@ class SystemSchema(SystemFields):
 
     structure: StructureSchema | None = field(
         nested(f"One of `{'`, `'.join(FORMS)}`"),
-        "The way in which the subsystems are connected. By default, in series.",
+        "The way in which the subsystems are connected. By default, in series. With `parallel`, all are side by side.",
     )
     subsystems: dict[str, AnyEntry] = field(
         nested("By name, a subsystem"),
@@ -50,6 +50,18 @@ class SystemSchema(SystemFields):
         BeforeValidator(_without_nulls),
         at_most(MAX_CAUSES, "common causes"),
     )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _all_in_parallel(cls, data: object) -> object:
+        """Write out `structure: parallel`."""
+        if (
+            isinstance(data, Mapping)
+            and data.get("structure") == "parallel"
+            and isinstance(data.get("subsystems"), Mapping)
+        ):
+            return {**data, "structure": {"blocks": {"parallel": list(data["subsystems"])}}}
+        return data
 
     @property
     def entries(self) -> dict[str, SubsystemEntry]:

@@ -21,8 +21,10 @@ SECTIONS = {
     "scip": "proofs",
     "life_cycle": "life_cycle",
     "rules": "rules",
+    "flows": "flows",
 }
 """Each section's function, and its module."""
+_PEERS = "gen_adequacy", "pymoo", "pygmo", "pyscipopt", "repyability"
 
 
 def main() -> None:
@@ -32,7 +34,7 @@ def main() -> None:
     arguments = parser.parse_args()
     if unknown := [name for name in arguments.sections if name not in SECTIONS]:
         parser.error(f"there is no section {unknown[0]!r}. Use any of {', '.join(SECTIONS)}.")
-    if missing := [name for name in ("pymoo", "pygmo", "pyscipopt", "repyability") if not find_spec(name)]:
+    if missing := [name for name in _PEERS if not find_spec(name)]:
         parser.error(f"{missing[0]} is not installed. Run `make bench`, or pip install -e '.[bench]'.")
     for library in ("OMP", "OPENBLAS", "MKL"):
         os.environ[f"{library}_NUM_THREADS"] = "1"  # read when NumPy is imported

@@ -1,8 +1,15 @@
-"""Generated systems whose capacities add."""
+"""Systems whose capacities add: their evaluation beside gen-adequacy's, and the gaps of their proofs."""
 
+from collections.abc import Callable
+from itertools import cycle
+from timeit import timeit
 from typing import Any
 
 import numpy as np
+from gen_adequacy import SingleNodeSystem, ieee_rts
+
+from rrap_runner import Problem, evaluate, load, run
+from scripts.bench.page import Effort, Verdict, duration, paragraph, table
 
 # The IEEE Reliability Test System of 1979, from GridMod/RTS-GMLC: the count, capacity in MW and forced outage rate.
 RTS_UNITS = (
@@ -37,6 +44,14 @@ def trains(
     }
 
 
+def searched(system: dict[str, Any]) -> dict[str, Any]:
+    """Return the same structure, with a searched unit of one size in each subsystem."""
+    units = cycle({"alpha": 1e-4 * at, "capacity": size} for at, size in enumerate((50, 35, 100), start=1))
+    return system | {
+        "subsystems": {name: next(units) | {"mttr": 24, "count": {"max": 4}} for name in system["subsystems"]}
+    }
+
+
 def fleet(demand: Any, kinds: int = 0, most: int = 3) -> dict[str, Any]:
     """Return the IEEE system, with up to `most` more units of each of so many generated kinds on offer."""
     random = np.random.default_rng(0)
@@ -60,3 +75,83 @@ def fleet(demand: Any, kinds: int = 0, most: int = 3) -> dict[str, Any]:
         "structure": structure,
         "subsystems": units,
     }
+
+
+def ieee_loads() -> dict[str, Any]:
+    """Return the IEEE system's 8,736 hourly loads as a demand. They come with gen-adequacy."""
+    return {"loads": ieee_rts().load_profile.round(6).tolist()}  # so that a load of 2,850 ties with that capacity
+
+
+def flows(effort: Effort, verdict: Verdict) -> None:
+    """Capacities that add"""
+    run(load(trains(0, 2, 2)), progress=False)  # loads all that is needed
+    _beside_gen_adequacy(effort, verdict)
+    paragraph(
+        "Fronts under default settings. Each train is a series of subsystems with up to three units of one of four "
+        "sizes. Target: a gap within 0.1% for the IEEE system and for three trains of five."
+    )
+    seeds = range(effort.few_seeds)
+    cases = [
+        (f"IEEE, with up to {most} more of each of 10 kinds", fleet(ieee_loads(), 10, most), True) for most in (3, 6)
+    ]
+    cases += [(f"3 trains of 5, seed {seed}", trains(seed), True) for seed in seeds]
+    cases += [
+        ("The first, by availability", trains(0) | {"measure": "availability", "flow": "add"}, True),
+        ("The first, with `fuzzy.I=0.01`", trains(0) | {"fuzzy": {"I": 0.01}}, True),
+        ("The first, with `tolerates: 1`", trains(0) | {"rules": [{"tolerates": 1}]}, True),
+        ("3 trains of 5, with 4 units of 5 sizes", trains(0, sizes=(20, 33, 45, 60, 100), most=4), True),
+        ("4 trains of 5", trains(0, 4), False),
+        ("6 trains of 8", trains(0, 6, 8), False),
+        ("1 train of 40", trains(0, 1, 40), False),
+        ("1 train of 40, with `fuzzy.I=0.01`", trains(0, 1, 40) | {"fuzzy": {"I": 0.01}}, False),
+        ("1 train of 5, searched", searched(trains(0, 1)), False),
+        ("2 trains of 2, searched", searched(trains(0, 2, 2)), False),
+        ("3 trains of 5, searched", searched(trains(0)), False),
+    ]
+    header = "system", "rows", "worst gap", "mean gap", "search", "proof", "target"
+    table(header, (_proved(name, data, verdict if has_target else None) for name, data, has_target in cases))
+
+
+def _proved(name: str, data: dict[str, Any], verdict: Verdict | None) -> tuple[object, ...]:
+    front = run(load(data), progress=False).front
+    assert (proof := front.proof)
+    times = map(duration, (front.solve_seconds, proof.seconds))
+    return (
+        name,
+        len(front),
+        f"{proof.gap:.2%}",
+        f"{proof.gaps.mean():.2%}",
+        *times,
+        verdict(proof.closed) if verdict else "",
+    )
+
+
+def _beside_gen_adequacy(effort: Effort, verdict: Verdict) -> None:
+    paragraph(
+        "The IEEE system of 1979: 32 units against 8,736 hourly loads. Each time is the least of several, taken in "
+        "turn. Target: `evaluate` is no slower than gen-adequacy's `lole` and `epns`."
+    )
+    peer, data = ieee_rts(), fleet(ieee_loads())
+    problem, design = load(data), [{f"n_u{size}": count for count, size, _ in RTS_UNITS}]
+
+    def theirs(*, on_a_grid: bool) -> tuple[float, float]:
+        system, hours = SingleNodeSystem(peer.gen_list, peer.load_profile), len(peer.load_profile)
+        return system.lolp(interpolation=False) * hours if on_a_grid else system.lole(), system.epns() * hours
+
+    def ours(of: Problem) -> tuple[float, float]:
+        row = evaluate(of, design).iloc[0]
+        return row["lost_load_hours_per_year"], row["energy_not_served_per_year"]
+
+    ways: dict[str, Callable[[], tuple[float, float]]] = {
+        "gen-adequacy, `lole` and `epns`": lambda: theirs(on_a_grid=False),
+        "gen-adequacy, `lolp` and `epns`, with loads on a grid of 1 MW": lambda: theirs(on_a_grid=True),
+        "`evaluate`": lambda: ours(problem),
+        "`load` and `evaluate`": lambda: ours(load(data)),
+    }
+    times = np.min([[timeit(way, number=1) for way in ways.values()] for _ in range(effort.seeds)], axis=0)
+    rows = (
+        (name, f"{way()[0]:.6f} h", f"{way()[1]:,.3f} MWh", duration(took), f"{took / times[0]:.2f}")
+        for (name, way), took in zip(ways.items(), times, strict=True)
+    )
+    table(("way", "lost load", "energy not served", "time", "times the first"), rows)
+    paragraph(f"The target is {verdict(times[2] <= times[0])}.")

@@ -23,7 +23,7 @@ def machine() -> str:
     info = Path("/proc/cpuinfo").read_text() if Path("/proc/cpuinfo").exists() else ""
     model = re.search(r"model name\s*: (.*)", info)
     vectors = ", AVX-512" if "avx512f" in info else ", AVX2" if "avx2" in info else ""
-    names = "numba", "numpy", "pymoo", "pygmo", "repyability", "scipy", "pyscipopt"
+    names = "numba", "numpy", "pymoo", "pygmo", "repyability", "scipy", "pyscipopt", "gen_adequacy"
     libraries = ", ".join(f"{name} {version(name)}" for name in names if find_spec(name))
     return (
         f"{model[1] if model else platform.processor()} ({os.cpu_count()} cores{vectors}), {platform.system()}, "

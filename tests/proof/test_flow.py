@@ -101,17 +101,17 @@ def test_with_too_little_work_no_design_beats_the_relaxation(shape, seed):
 
 @pytest.mark.usefixtures("starved")
 def test_boxes_that_have_no_room_still_count(monkeypatch):
-    monkeypatch.setattr(search, "_MOST_CELLS", 300)
+    monkeypatch.setattr(search, "_MOST_CELLS", 100)
     task = plant("trains", 0).task
-    relaxation, *cover = relaxed_front(task, 1e5)
+    relaxation, *cover = relaxed_front(task, 3e7)
     assert relaxation.lack == "size"
     assert beaten(true_front(task), cover) == 0
 
 
 @pytest.mark.usefixtures("starved")
 def test_an_ideal_point_that_is_no_bound_is_noticed(monkeypatch):
-    def flattered(item):
-        found = clusters.clustered(item)
+    def flattered(item, least_cost):
+        found = clusters.clustered(item, least_cost)
         return found._replace(failure=item.failure[found.sample])
 
     monkeypatch.setattr(search, "clustered", flattered)
@@ -129,7 +129,7 @@ def test_a_series_that_is_handed_over_has_the_true_front(monkeypatch, seed):
 
 
 def test_more_work_closes_what_a_quick_proof_leaves_open(monkeypatch, starved):
-    monkeypatch.setattr("rrap_runner.proof.scheduler._MOST_QUICK_WORK", 3e7)
+    monkeypatch.setattr("rrap_runner.proof.scheduler._MOST_QUICK_WORK", 1e6)
     monkeypatch.setattr(flow, "_THINNING", 0.01)
     quick, full = (rrap.run(plant("trains", 0), proof=effort).summary["proof"] for effort in ("quick", "full"))
     assert (quick["limit"], quick["closed"]) == ("work", False)

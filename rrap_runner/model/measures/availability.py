@@ -214,7 +214,7 @@ class Availability(Measure):
 
     def warnings(self, system: StatedSystem) -> Iterator[str]:
         timed, life_cycle = system.mission_time is not None, system.life_cycle
-        if names := system.with_unit(lambda u: not (u.unreliability is None or u.life or (timed and u.service.mttr))):
+        if names := system.with_unit(lambda u: u.unreliability and not (u.life or (timed and u.service.mttr))):
             yield (
                 f"The chance that is stated for a unit of {names} is read as its availability. "
                 "Write it as `availability`, or give the unit an mtbf and an mttr."

@@ -13,9 +13,8 @@ from rrap_runner.model.designs import Allocation
 from rrap_runner.model.margin import failures_to_stop, output_left
 from rrap_runner.model.rules.limits import Amount, Limit, Offer
 from rrap_runner.model.structure.cut_sets import cut_sets_of
-from rrap_runner.model.structure.struck import Struck
+from rrap_runner.model.structure.diagram import Structure
 from rrap_runner.model.subsystem import Subsystem, exact
-from rrap_runner.model.system import System
 from rrap_runner.text import listed
 
 
@@ -155,21 +154,28 @@ class _Shortfall(Amount):
         return np.array(1 - left, dtype=float).clip(min=0)
 
 
-def tolerance(failures: int, among: Collection[str], system: System) -> Iterator[Limit]:
+def tolerance(
+    failures: int,
+    among: Collection[str],
+    subsystems: Sequence[Subsystem],
+    structure: Structure,
+    levels: Sequence[float],
+    *,
+    adds_capacities: bool,
+) -> Iterator[Limit]:
     """In each minimal cut set, it takes more than so many failures `among` these subsystems to stop all its members.
 
     Where capacities add, those that its members have left still have to meet the peak demand together.
     """
-    structure = system.structure.plain if isinstance(system.structure, Struck) else system.structure
-    enough, names = failures + 1, [each.name for each in system.equipment]
-    amounts, levels = [_Weakness(enough, name in among) for name in names], [system.peak_demand] * bool(system.demand)
+    enough, names = failures + 1, [each.name for each in subsystems]
+    amounts = [_Weakness(enough, name in among) for name in names]
     least = [
         min(enough, _fewest_to_stop(subsystem, levels) * (1 if amount.count else enough))
-        for subsystem, amount in zip(system.equipment, amounts, strict=True)
+        for subsystem, amount in zip(subsystems, amounts, strict=True)
     ]
     for members in cut_sets_of(structure.decompose(names)).up_to(least, failures):
         where = f"too few failures in {listed(names[i] for i in members)} stop it"
-        if not system.adds_capacities:
+        if not adds_capacities:
             yield Limit(tuple((names[i], amounts[i]) for i in members), enough * (len(members) - 1), where)
             continue
         where, exposed = (

@@ -22,7 +22,7 @@ from rrap_runner.proof.flow.lists import Flow, Lister, useful
 from rrap_runner.proof.flow.search import FrontSearch, Points
 from rrap_runner.proof.question import Working
 from rrap_runner.proof.relaxed.curves import as_points
-from rrap_runner.proof.relaxed.items import Item, Leaf, Relaxation
+from rrap_runner.proof.relaxed.items import COST, Item, Leaf, Relaxation
 
 _FEW_LISTS = 5  # among more, ideal points are too far from any design to rule much out
 _ENOUGH = 0.01  # the gap that is left among points which are no designs anyway
@@ -75,7 +75,7 @@ def _flow(task: Task, separate: Relaxation) -> Flow:
         for item, own in zip(separate.items, steps, strict=False)
     ]
     loss = joins.loss[tables.level[cases] // joins.steps] * (joins.steps * tables.weights[cases, None])
-    return Flow(joins, subsystems, loss, separate.limits)
+    return Flow(joins, subsystems, loss, separate.limits, float(separate.least_needs()[:, COST].sum().clip(min=0)))
 
 
 def _in_series(flow: Flow, lister: Lister, separate: Relaxation) -> Working[Relaxation | None]:

@@ -21,11 +21,12 @@ class Clusters(NamedTuple):
     failure: Floats
     sample: Ints  # one of its points
     halves: Ints  # the first of its two, or 0 if it is one point
-    width: Floats  # in units of cost, so that lists compare. It is 0 just for one point.
+    width: Floats  # as a share of cost, so that lists compare. It is 0 just for one point.
 
 
-def clustered(item: Item) -> Clusters:
-    places, points, sizes = _places(item), np.arange(item.size), np.array([item.size])
+def clustered(item: Item, least_cost: float) -> Clusters:
+    """Return the clusters of a list. `least_cost` is that of a whole design."""
+    places, points, sizes = _places(item, least_cost), np.arange(item.size), np.array([item.size])
     levels, count = list[Clusters](), 0
     while len(sizes):
         starts, own = sizes.cumsum() - sizes, places[points]
@@ -40,10 +41,12 @@ def clustered(item: Item) -> Clusters:
     return Clusters._make(map(np.concatenate, zip(*levels, strict=True)))
 
 
-def _places(item: Item) -> Floats:
-    """Return where each point lies, in units of cost. Chances count by their logarithm, and share one scale."""
+def _places(item: Item, least_cost: float) -> Floats:
+    """Return where each point lies, on the scale of the logarithm of cost. Chances count by theirs, and share one scale."""
     needs, failure = (each[:, evenly(each.shape[1], _LOOKED_AT)] for each in (item.needs, item.failure))
     places = np.column_stack([needs, np.log(failure.clip(min=LEAST_FAILURE))])
+    extra = needs[:, COST] - needs[:, COST].min()
+    places[:, COST] = np.log1p(extra / (least_cost or extra.mean() or 1.0))
     spans = np.ptp(places, axis=0)
     spans[needs.shape[1] :] = spans[needs.shape[1] :].max()
     scale = (spans[COST] or 1.0) / _COST_WEIGHT / np.where(spans > 0, spans, 1.0)
@@ -52,11 +55,11 @@ def _places(item: Item) -> Floats:
     return scaled
 
 
-def thinned(item: Item, most: int) -> Item:
+def thinned(item: Item, most: int, least_cost: float) -> Item:
     """Return at most so many ideal points in place of a list's own. They need not be designs."""
     if item.size <= most:
         return item
-    clusters = clustered(item)
+    clusters = clustered(item, least_cost)
     split = np.argsort(-clusters.width, kind="stable")[: most - 1]  # none is wider than the one that it is half of
     ends = np.setdiff1d([0, *clusters.halves[split], *clusters.halves[split] + 1], split)
     return Item.listed(clusters.needs[ends], clusters.failure[ends], ((item, clusters.sample[ends]),))

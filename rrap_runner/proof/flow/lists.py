@@ -36,6 +36,7 @@ class Flow(NamedTuple):
     subsystems: Sequence[Item]  # with the chance to miss each of their own steps, case by case
     loss: Floats  # [case, state of the root], with the case's weight
     limits: Floats
+    least_cost: float
 
 
 class Remainder(NamedTuple):
@@ -162,7 +163,7 @@ class Lister:
         if self._thins:
             shorter = max(1, min(one.size, other.size, math.isqrt(most)))
             sizes = (shorter, most // shorter) if one.size < other.size else (most // shorter, shorter)
-            one, other = map(thinned, (one, other), sizes)
+            one, other = (thinned(*each, self._flow.least_cost) for each in zip((one, other), sizes, strict=True))
         elif one.size * other.size > most:
             return None
         a, b = np.nonzero((one.needs[:, None] + other.needs <= rest.room).all(axis=2))

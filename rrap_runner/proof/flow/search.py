@@ -56,7 +56,7 @@ class FrontSearch:
         self._enough = 1 + enough
         self._flow, self._remainder, self._cases = flow, remainder, len(flow.loss)
         items, self._limits = with_fewest_limits(remainder.items, flow.limits)
-        self._trees = outside, *within = [clustered(each) for each in items]
+        self._trees = outside, *within = [clustered(each, flow.least_cost) for each in items]
         self._tables = [by_state(outside.failure, self._cases), *(chances_of(x.failure, self._cases) for x in within)]
         self._leaves = [np.zeros(item.size, dtype=np.int64) for item in remainder.items]  # the cluster of each point
         for leaves, tree in zip(self._leaves, self._trees, strict=True):
