@@ -33,7 +33,10 @@ from rrap_runner import evaluate, load
 from scripts import harness
 
 ROOT = Path(__file__).parents[1]
-PAGES = "tutorial plant spares upgrade fuzzy sweeps tables trees-and-networks cut-sets results proof api own-cost-law"
+PAGES = (
+    "tutorial plant spares sizing upgrade flow fuzzy sweeps tables trees-and-networks cut-sets results proof api "
+    "own-cost-law"
+)
 BLOCK = re.compile(r"(<!-- not run:[^\n]*\n+)?^```(\w*)\n(.*?)^```$", re.DOTALL | re.MULTILINE)
 COMMAND = re.compile(r"(?:\S*/)?python3? -m rrap_runner\b(.*)")
 TYPED = re.compile(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", re.MULTILINE)

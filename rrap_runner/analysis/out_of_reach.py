@@ -10,6 +10,7 @@ import numpy as np
 from rrap_runner.analysis import explanation
 from rrap_runner.analysis.goal_solver import Figure, GoalSolver, Shortlist, best
 from rrap_runner.analysis.nines import budget_for, ceiling_of, target_for
+from rrap_runner.analysis.output import output_of
 from rrap_runner.analysis.rule_costs import at_target, broken_rules
 from rrap_runner.arrays import Mask
 from rrap_runner.model.evaluation import Evaluation, break_down
@@ -197,15 +198,22 @@ def _obstacles(design: Evaluation, allowed: float, failure_of: Figure) -> Iterat
 def _most_relieved(design: Evaluation, relieved: Evaluation) -> str:
     before, after = break_down(design, 0), break_down(relieved, 0)
     gains = before.birnbaum * (before.unreliability - after.unreliability)
+    if design.problem.builder.flow:  # one chance of failure does not describe a subsystem there
+        pairs = zip(design.problem.system.subsystems, relieved.problem.system.subsystems, strict=True)
+        avoidable = before.criticality * design.unreliability - after.criticality * relieved.unreliability
+        gains = np.where([one != other for one, other in pairs], avoidable, -np.inf)
     return design.problem.system.subsystems[int(np.nan_to_num(gains).argmax())].name
 
 
 def _limits(design: Evaluation, *, also: bool) -> str:
     """Name the subsystems that matter most, and the limits that bind in them."""
     subsystems = design.problem.system.equipment
-    criticality = break_down(design, 0).criticality[: len(subsystems)]
+    breakdown = break_down(design, 0)
+    criticality, output = breakdown.criticality[: len(subsystems)], output_of(design, breakdown)
     order = np.argsort(-criticality, kind="stable")[:_NAMED]
     weakest = [subsystems[at].name for at in order if criticality[at] >= _MATTERS * criticality[order[0]]]
+    if output and output.undersized_share > 0.5:
+        weakest = list(output.bottleneck[:_NAMED]) or weakest
     usages = explanation.resource_usage(design)
     binding = (usage.resource for usage in usages if set(usage.no_room_in) & set(weakest) or not usage.slack)
     keys = [f"system.resources.{resource}.limit" for resource in binding]

@@ -17,7 +17,7 @@ from rrap_runner.model.menu import MenuBuilder
 from rrap_runner.model.scenarios import Scenario, Scenarios
 from rrap_runner.model.tolerance import TOLERANCE
 
-MAX_SCENARIOS = 500_000
+MAX_SCENARIOS = 250_000
 
 
 def with_scenarios(builder: MenuBuilder, scenarios: Scenarios) -> MenuBuilder:

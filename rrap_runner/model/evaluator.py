@@ -292,7 +292,7 @@ class EncodedDesigns(NamedTuple):
 
 def objectives(tables: Tables, choice: Ints, r: Floats) -> Objectives:
     """Evaluate designs whose `choice` and `r` are [subsystem, design]."""
-    choice, r = np.ascontiguousarray(choice, dtype=np.int64), np.ascontiguousarray(r, dtype=np.float64)
+    choice, r = np.require(choice, np.int64, ("C", "W")), np.require(r, np.float64, ("C", "W"))  # as it was compiled
     out = np.empty((len(Objectives._fields), choice.shape[1]))
     lanes = min(lanes_for(tables), max(1, choice.shape[1])) if tables.joins.steps else lanes_for(tables)
     _evaluate_all(tables, new_batch(tables, lanes), new_scratch(tables, lanes), choice, r, out)
@@ -355,7 +355,7 @@ class GivenTables(NamedTuple):
 
     def at(self, positions: Sequence[float]) -> Objectives:
         """Return the objectives as [design, position], at some of the corners. The time grows with their number."""
-        tables, scenarios, figures = self.tables, self.builder.scenarios, []
+        tables, scenarios, figures = self.tables, self.builder.scenarios, list[Objectives]()
         prices = np.concatenate([menu.price[:, None] + menu.surcharge for menu in self.menus])
         for position in positions:
             if figures and scenarios.is_crisp:

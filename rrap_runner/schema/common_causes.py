@@ -20,7 +20,7 @@ from rrap_runner.schema.fields import DOWN_KEYS, FAILURE_KEYS, LIFE_KEYS
 from rrap_runner.schema.section import Section, field, with_keys
 from rrap_runner.schema.subsystem import BlockSchema
 from rrap_runner.text import listed, shown
-from rrap_runner.values.limits import MAX_STRETCHES
+from rrap_runner.values.limits import MAX_DEMAND_LEVELS, MAX_STRETCHES
 from rrap_runner.values.messages import refusal, unknown
 from rrap_runner.values.scalars import Name
 
@@ -101,7 +101,9 @@ def with_causes(system: System, causes: Mapping[str, CauseSchema], source: str) 
                     Subsystem(name, parts=(part,), spread=spread, own_share=cause.beta), system
                 )
                 blocks.append((name, tuple(cause.of)))
-    if stretches and (total := math.prod(stretches) * max(1, len(system.demand))) > MAX_STRETCHES:
+    # Many loads are gathered into few levels later on, where there is a limit on all scenarios.
+    levels = len(system.demand) if len(system.demand) <= MAX_DEMAND_LEVELS and not system.adds_capacities else 1
+    if (total := math.prod(stretches) * max(1, levels)) > MAX_STRETCHES:
         problem = f"the beta factors over unlike parts make {total:,} cases, and the limit is {MAX_STRETCHES:,}."
         raise refusal(
             source, "common_causes", f"{problem} List fewer parts, or give some causes a figure of their own."

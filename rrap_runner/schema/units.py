@@ -12,7 +12,7 @@ from rrap_runner.schema.sections import LoadsSchema
 from rrap_runner.schema.subsystem import SubsystemEntry
 from rrap_runner.schema.system import SystemSchema, read_schema
 from rrap_runner.text import listed, shown
-from rrap_runner.values.limits import MAX_SHARE
+from rrap_runner.values.limits import LARGEST_SHARE
 from rrap_runner.values.messages import Log, nearest, refusal, refusing, unknown
 from rrap_runner.values.quantities import PERCENT, Ranged, Stated
 from rrap_runner.values.time_units import HOURS, rate_unit
@@ -125,7 +125,7 @@ class Amounts:
 
     def _output(self, value: float, *, is_limit: bool = False) -> float:
         """Convert a capacity or a demand. Beside a percentage, a bare 0.5 is a share too, but a bare 50 is unclear."""
-        if self._has_shares and not (self.capacity_unit or isinstance(value, Stated)) and value > MAX_SHARE:
+        if self._has_shares and not (self.capacity_unit or isinstance(value, Stated)) and value > LARGEST_SHARE:
             fix = f"Write {value:g}% if that is meant, or give the capacities and the demand in one unit."
             if is_limit or not any(map(_is_share, self._levels)):
                 raise ValueError(f"{value:g} has no unit, but a capacity is a percentage. {fix}")

@@ -114,7 +114,8 @@ def flows(effort: Effort, verdict: Verdict) -> None:
 
 def _proved(name: str, data: dict[str, Any], verdict: Verdict | None) -> tuple[object, ...]:
     front = run(load(data), progress=False).front
-    assert (proof := front.proof)
+    proof = front.proof
+    assert proof
     times = map(duration, (front.solve_seconds, proof.seconds))
     return (
         name,

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from rrap_runner.cli.sweep_syntax import MAX_JOBS
 from rrap_runner.formats.cells import HEADER_WITHIN
 from rrap_runner.model.expectation import MAX_KINKS
+from rrap_runner.model.flow.joining import MAX_STATES as MAX_FLOW_TOTALS
 from rrap_runner.model.listing import MAX_MIXES, MAX_OPTIONS
 from rrap_runner.model.lives import MAX_SHAPE
 from rrap_runner.model.redundancy.protocol import MAX_SPARES
@@ -157,6 +158,23 @@ def _sized(count: int, seed: int, sizes: Callable[[int], float]) -> list[Data]:
 def _demand_levels(folder: Path, levels: int) -> Words:
     subsystems = {f"s{i}": {"parts": _sized(4, i, lambda at: 20 + 15 * at)} for i in range(10)}
     return system(folder, subsystems, demand=[{"level": 100 - n * 90 / levels, "duration": 1} for n in range(levels)])
+
+
+def _loads(folder: Path, loads: int) -> Words:
+    """All are different, and meet a plant of two trains."""
+    subsystems = {f"s{i}": {"parts": _sized(4, i, lambda at: 20 + 15 * at), "count": {"max": 3}} for i in range(6)}
+    structure = {"blocks": {"parallel": [{"series": list(subsystems)[at : at + 3]} for at in (0, 3)]}}
+    demand = {"loads": [100 - n * 90 / loads for n in range(loads)]}
+    return system(folder, subsystems, measure="production", structure=structure, demand=demand)
+
+
+def _flow_totals(folder: Path, totals: int) -> Words:
+    """A fleet of 50 kinds of generator, of which the first ten may grow, with a total for nearly every whole amount."""
+    draw, peak = random.Random(0), totals // 32
+    sizes = [draw.randint(peak // 200, peak // 55) for _ in range(50)]
+    units = ({"capacity": size, "unavailability": 0.05, "price": size} for size in sizes)
+    subsystems = {f"g{i}": unit | {"count": {"min": 2, "max": 2 + (i < 10)}} for i, unit in enumerate(units)}
+    return system(folder, subsystems, measure="production", structure="parallel", demand=peak)
 
 
 def _states(folder: Path, states: int) -> Words:
@@ -359,6 +377,8 @@ CASES = {
     "cases of betas": Case(limits.MAX_STRETCHES, _stretches),
     "discount tiers": Case(limits.MAX_TIERS, _tiers),
     "demand levels": Case(limits.MAX_DEMAND_LEVELS, _demand_levels),
+    "loads": Case(limits.MAX_LOADS, _loads),
+    "totals of a flow": Case(MAX_FLOW_TOTALS, _flow_totals),
     "states": Case(limits.MAX_STATES, _states),
     "mentions": Case(limits.MAX_MENTIONS, _mentions),
     "name length": Case(

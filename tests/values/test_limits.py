@@ -121,6 +121,7 @@ DATA = {
     "MAX_RESOURCES": lambda n: parse_system(system(resources=dict.fromkeys(range(n)))),
     "MAX_TIERS": lambda n: parse_system(system(tiers(n))),
     "MAX_DEMAND_LEVELS": lambda n: parse_system(system(graded(1), demand=[{"level": 1, "duration": 1}] * n)),
+    "MAX_LOADS": lambda n: parse_system(system(graded(1), demand={"loads": [1] * n})),
     "MAX_STATES": lambda n: parse_system(system(graded(n), demand=1)),
     "MAX_MENTIONS": lambda n: parse_system(system(structure={"paths": [["pump"] * n]})),
     "MAX_RULES": lambda n: parse_system(system(rules=[{"tolerates": 0}] * n)),

@@ -16,6 +16,7 @@ from rrap_runner.arrays import Floats, Ints, Mask
 from rrap_runner.jit import by_reference, inline, kernel, routine
 
 LEFT, RIGHT = range(2)
+_ROUNDING = 1 + 1e-14  # two losses that differ by less are the same sum in another order
 
 
 @by_reference
@@ -166,4 +167,4 @@ def go_down(joins: Joins, chances: Floats, scenario: int, losses: Floats, import
         for step in range(len(own_losses) - 1):
             below, at, rise = own_losses[step], own_losses[step + 1], importance[i, scenario + step]
             for lane in range(len(rise)):
-                rise[lane] = max(below[lane] - at[lane], 0.0)
+                rise[lane] = below[lane] - at[lane] if below[lane] > at[lane] * _ROUNDING else 0.0

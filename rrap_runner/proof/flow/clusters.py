@@ -42,7 +42,7 @@ def clustered(item: Item, least_cost: float) -> Clusters:
 
 
 def _places(item: Item, least_cost: float) -> Floats:
-    """Return where each point lies, on the scale of the logarithm of cost. Chances count by theirs, and share one scale."""
+    """Return where each point lies, on the scale of ln(cost). Chances count by their logarithm, on one scale."""
     needs, failure = (each[:, evenly(each.shape[1], _LOOKED_AT)] for each in (item.needs, item.failure))
     places = np.column_stack([needs, np.log(failure.clip(min=LEAST_FAILURE))])
     extra = needs[:, COST] - needs[:, COST].min()

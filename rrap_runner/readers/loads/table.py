@@ -15,7 +15,7 @@ from rrap_runner.readers.loads.header import LOADS, NUMBER, TEXT, TIME, kind_of
 from rrap_runner.readers.loads.words import is_summary, unit_of
 from rrap_runner.schema.sections import FEWER_LOADS, LoadFileFields
 from rrap_runner.text import counted, number, shown
-from rrap_runner.values.limits import MAX_LOADS, MAX_NUMBER, MAX_SHARE
+from rrap_runner.values.limits import LARGEST_SHARE, MAX_LOADS, MAX_NUMBER
 from rrap_runner.values.messages import Log, refusal, rows_named, too_many
 from rrap_runner.values.quantities import PER_UNIT, PERCENT
 from rrap_runner.values.units import per
@@ -142,7 +142,7 @@ def _numbers(table: InputTable, columns: Sequence[int], header: str) -> Iterator
 def _check_unit(table: InputTable, at: int, peak: Decimal, unit: str) -> None:
     """Refuse shares that do not fit their header, and warn of a unit or a factor that is named but not applied."""
     title, has_signs = table.header[at], any(PERCENT in str(row.cells[at]) for row in table.rows)
-    if (unit == PERCENT and peak <= 1 and not has_signs) or (unit == PER_UNIT and peak > MAX_SHARE):
+    if (unit == PERCENT and peak <= 1 and not has_signs) or (unit == PER_UNIT and peak > LARGEST_SHARE):
         problem = f"its peak of {peak:f} could be {peak:f}% or {peak.scaleb(2):f}%."
         raise refusal(table.source, table.column(at), f"{problem} For the first {_SET_UNIT}=%, and for the other =pu.")
     remarks = [each.found for each in table.log.left_out if each.why == "above the header"]
