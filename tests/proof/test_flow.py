@@ -130,7 +130,6 @@ def test_a_series_that_is_handed_over_has_the_true_front(monkeypatch, seed):
 
 def test_more_work_closes_what_a_quick_proof_leaves_open(monkeypatch, starved):
     monkeypatch.setattr("rrap_runner.proof.scheduler._MOST_QUICK_WORK", 1e6)
-    monkeypatch.setattr(flow, "_THINNING", 0.01)
     quick, full = (rrap.run(plant("trains", 0), proof=effort).summary["proof"] for effort in ("quick", "full"))
     assert (quick["limit"], quick["closed"]) == ("work", False)
     assert full["closed"]

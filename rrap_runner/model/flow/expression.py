@@ -63,7 +63,7 @@ def expression_of(system: System) -> Expression:
     if isinstance(plain, Network):
         ways = {(name, frozenset(ends)) for name, *ends in plain.links}  # a link may be listed in both directions
         _require_one_place([*(name for name, _ in ways), *(name for _, name in plain.nodes)], limited)
-        return draft.finish(_Cuts(draft, plain).least())
+        return draft.finish(_Cuts(draft, plain, limited).least())
     form = "path sets say" if isinstance(plain, Paths) else "a fault tree says"
     raise ValueError(
         f"{form} only whether the system works, so capacities cannot add up in it. Write it as `blocks` or a `network`."
@@ -152,9 +152,10 @@ class _Cuts:
     one. All that matters of those before is the least cut for each placing of the ones that have links yet to come.
     """
 
-    def __init__(self, draft: _Draft, network: Network) -> None:
+    def __init__(self, draft: _Draft, network: Network, limited: Collection[str]) -> None:
         self._draft, self._source, self._sink = draft, network.source, network.sink
         self._nodes = {node: draft.subsystem(name) for node, name in network.nodes}
+        self._limiting = {node for node, name in network.nodes if name in limited}
         self._arcs: dict[str, dict[str, int]] = defaultdict(dict)  # by both ends, with _NOTHING against the direction
         arcs = [(name, start, end) for name, start, end in network.links]
         arcs += [] if network.directed else [(name, end, start) for name, start, end in arcs]
@@ -167,7 +168,15 @@ class _Cuts:
         while len(self._arcs) > 2 and (stem := self._cut_off_stem()):
             in_series += stem
             self._join_links()
+        self._move_nodes_to_links()
         return self._draft.least([*in_series, self._by_placings()])
+
+    def _move_nodes_to_links(self) -> None:
+        """Let each node with no capacity stop its links instead, which leaves a cut two places for it and not three."""
+        stops = {node: self._nodes.pop(node) for node in list(self._nodes) if node not in self._limiting}
+        for start, arcs in self._arcs.items():
+            for end, operand in arcs.items():
+                arcs[end] = self._draft.least([*(stops[each] for each in (start, end) if each in stops), operand])
 
     def _lay(self, start: str, end: str, operand: int) -> None:
         self._arcs[start][end] = self._draft.total([self._arcs[start].get(end, _NOTHING), operand])

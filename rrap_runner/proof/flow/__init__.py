@@ -4,6 +4,8 @@ Where it can, it finds the whole front, which is then the relaxation's one item.
 series, with each step of output as a scenario. What is too large for both gets a front that no design beats.
 
 lists      the useful designs of each block
+sieve      drops the designs that others match
+limits     gathers the limits of rules that differ only within one block
 clusters   ideal points, which stand for many designs
 search     the front of what cannot be listed
 """
@@ -18,8 +20,9 @@ from rrap_runner.model.flow.joins import Joins, combine, expect
 from rrap_runner.model.problem import Task
 from rrap_runner.model.structure.diagram import series
 from rrap_runner.model.tables import counted_scenarios
-from rrap_runner.proof.flow.lists import Flow, Lister, useful
+from rrap_runner.proof.flow.lists import Flow, Lister, ThinningLister
 from rrap_runner.proof.flow.search import FrontSearch, Points
+from rrap_runner.proof.flow.sieve import useful
 from rrap_runner.proof.question import Working
 from rrap_runner.proof.relaxed.curves import as_points
 from rrap_runner.proof.relaxed.items import COST, Item, Leaf, Relaxation
@@ -27,7 +30,7 @@ from rrap_runner.proof.relaxed.items import COST, Item, Leaf, Relaxation
 _FEW_LISTS = 5  # among more, ideal points are too far from any design to rule much out
 _ENOUGH = 0.01  # the gap that is left among points which are no designs anyway
 _MOST_SCENARIOS = 400  # of a series that is handed over
-_LISTING, _THINNING = 0.4, 0.3  # shares of the work
+_LISTING, _LEAST_SEARCH, _IN_ALL = 0.4, 0.1, 2.0  # shares of the work. What they leave goes to thinned lists.
 
 
 @cache
@@ -50,13 +53,14 @@ def of_flow(task: Task, separate: Relaxation, work: float) -> Working[Relaxation
     if not is_short and (in_series := (yield from _in_series(flow, lister, separate))):
         return in_series._replace(lack="relaxation" if curves.keys() - stages else None)
     remainder = remainder or (yield from lister.remainder())
+    share = 1.0 if len(remainder.items) <= _FEW_LISTS else _LEAST_SEARCH
     search = FrontSearch(flow, remainder, _ENOUGH if curves else 0.0)
-    yield from search.run(work if len(remainder.items) <= _FEW_LISTS else _THINNING * work)
+    yield from search.run(share * work)
     covers, lack = [search.cover()], search.lack
     if lack and search.gap > _ENOUGH:
-        thinning = Lister(flow._replace(subsystems=pointwise), _THINNING * work, thins=True)
-        coarse = FrontSearch(flow, (yield from thinning.remainder()), _ENOUGH)
-        yield from coarse.run(_THINNING * work)
+        each = (_IN_ALL - _LISTING - share) * work / 2
+        thinned = yield from ThinningLister(flow._replace(subsystems=pointwise), each).remainder()
+        yield from (coarse := FrontSearch(flow, thinned, _ENOUGH)).run(each)
         covers.append(coarse.cover())
     cover = _highest(covers)
     choice = task.anchor[:, None].repeat(len(cover.cost), axis=1)

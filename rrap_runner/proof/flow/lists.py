@@ -8,23 +8,21 @@ many, as it tells designs apart only by what matters to the demand.
 
 import math
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from rrap_runner.arrays import Floats, Ints, Mask
-from rrap_runner.jit import inline, kernel
 from rrap_runner.model.flow.joins import LEFT, Joins, combine, expect
 from rrap_runner.proof.flow.clusters import thinned
 from rrap_runner.proof.flow.limits import highest_of_each_kind, kinds_of, patterns_of
+from rrap_runner.proof.flow.sieve import useful
 from rrap_runner.proof.question import Working
 from rrap_runner.proof.relaxed.items import COST, Item
 
 _MOST_CELLS = 20_000_000  # of the designs that one join gives, times their figures
 _CHUNK = 100_000  # states times lanes, of one call to a kernel
-_SLICE = 50_000_000  # of work, between two pauses
-_FIGURE_WORK, _NEED_WORK, _PAIR_WORK, _SCAN_WORK = 25, 12, 200, 2
-_ROUNDING = 1 + 4e-15  # the same chances in another order are equal
+_FIGURE_WORK, _NEED_WORK, _PAIR_WORK = 25, 12, 200
 _SHARE, _FEWEST = 0.3, 256  # of the work that is left, for one join; and the designs that it may always have
 _THINNED_WORK = 3_000  # to expect for each design of a join, most of it for comparing
 
@@ -68,11 +66,52 @@ def chances_of(missed: Floats, cases: int) -> Floats:
     return np.ascontiguousarray(np.diff(below, prepend=0.0, append=1.0).transpose(2, 0, 1))
 
 
-class Lister:
-    """Lists a flow's blocks with about so much `work`. If it `thins`, a list that is too long is made coarser."""
+def by_state(losses: Floats, cases: int) -> Floats:
+    """Turn losses as [point, case and state] into [state, point, case]."""
+    return np.ascontiguousarray(losses.reshape(len(losses), cases, -1).transpose(2, 0, 1))
 
-    def __init__(self, flow: Flow, work: float, *, thins: bool = False) -> None:
-        self._flow, self._left, self._thins, self._cases = flow, work, thins, len(flow.loss)
+
+def lanes_at(by_point: Floats, points: Ints) -> Floats:
+    """Return some points of [state, point, case] as [state, lane]."""
+    return by_point.take(points, axis=1).reshape(len(by_point), len(points) * by_point.shape[2])
+
+
+_ByState: TypeAlias = Callable[[Floats, int], Floats]
+_OfPairs: TypeAlias = Callable[[Floats, Floats], Floats]
+
+
+class _Pairing(NamedTuple):
+    """How one join makes a list of two. The second is always a list from below."""
+
+    first: _ByState  # lays out the figures of the first
+    figures_of: _OfPairs  # from those of both, all as [state, lane]
+    cases: int
+    rest: _Rest
+    work: int  # for each pair
+    most: int  # pairs that fit in memory
+
+    def useful_pairs(self, one: Item, other: Item, work: float) -> Working[tuple[Item | None, int]]:
+        """Return the list, or None if it takes more than `work` to sieve, and the work that was done."""
+        a, b = np.nonzero((one.needs[:, None] + other.needs <= self.rest.room).all(axis=2))
+        if not len(a):
+            return None, 0
+        left, right, pieces = self.first(one.failure, self.cases), chances_of(other.failure, self.cases), []
+        for start in range(0, len(a), step := max(8, _CHUNK // (len(left) * self.cases))):
+            rows = slice(start, start + step)
+            figures = self.figures_of(lanes_at(left, a[rows]), lanes_at(right, b[rows]))
+            pieces.append(figures.T.reshape(len(a[rows]), -1))
+            yield self.work * len(a[rows])
+        needs, failure = one.needs[a] + other.needs[b], np.concatenate(pieces)
+        kept, spent = yield from useful(self.rest.merits(needs), failure, work)
+        item = None if kept is None else Item.listed(needs[kept], failure[kept], ((one, a[kept]), (other, b[kept])))
+        return item, spent + self.work * len(a)
+
+
+class Lister:
+    """Lists a flow's blocks with about so much `work`."""
+
+    def __init__(self, flow: Flow, work: float) -> None:
+        self._flow, self._left, self._cases = flow, work, len(flow.loss)
         self._lists, self._tried = dict[int, Item](), set[int]()
         self._sides = dict(enumerate(map(tuple, flow.joins.sides.tolist()), start=len(flow.subsystems)))
         # The least and the most that is needed, as [block, (least, most), need]. Sums only: one need may be huge.
@@ -94,10 +133,10 @@ class Lister:
                 self._lists[each] = yield from self._of_subsystem(each)
                 continue
             left, right = map(self._lists.get, self._sides[each])
-            if left and right and not np.isnan(self._flow.joins.output[self._flow.joins.first[each]]):
-                figures = self._cases * (self._size(each) - 1)
-                item = yield from self._joined(each, left, right, self._from_below, figures, self._around(each))
-                self._lists |= {each: item} if item else {}
+            if left and right and self._has_outputs(each):
+                pairing = self._from_below(each)
+                if item := (yield from self._joined(left, right, pairing)):
+                    self._lists[each] = item
         return {each: self._lists[each] for each in self._below(block, lambda each: each in self._lists)[1]}
 
     def remainder(self) -> Working[Remainder]:
@@ -106,12 +145,10 @@ class Lister:
         outside = Item.listed(np.zeros((1, len(flow.limits))), flow.loss.reshape(1, -1), ())
         while top in self._sides:
             left, right = self._sides[top]
-            if not (other := (yield from self.listed(right)).get(right)):
+            other, pairing = (yield from self.listed(right)).get(right), self._from_above(top)
+            if not other or self._is_better_searched(outside, other, pairing, left):
                 break
-            figures = self._cases * self._size(left)
-            if not (
-                item := (yield from self._joined(top, outside, other, self._from_above, figures, self._within(left)))
-            ):
+            if not (item := (yield from self._joined(outside, other, pairing))):
                 break
             top, outside = left, item
         within: dict[int, Item] = {}
@@ -125,13 +162,13 @@ class Lister:
         kept, _ = yield from useful(self._around(i).merits(item.needs), item.failure, self._left * _SHARE)
         return item if kept is None else Item.listed(item.needs[kept], item.failure[kept], ((item, kept),))
 
-    def _around(self, block: int) -> "_Rest":
+    def _around(self, block: int) -> _Rest:
         return self._rest(self._outside[block], ~self._members[block])
 
-    def _within(self, block: int) -> "_Rest":
+    def _within(self, block: int) -> _Rest:
         return self._rest(self._inside[block], self._members[block])
 
-    def _rest(self, needs: Floats, members: Mask) -> "_Rest":
+    def _rest(self, needs: Floats, members: Mask) -> _Rest:
         room, ample = self._flow.limits - needs
         return _Rest(room, ample, kinds_of(self._flow.limits, self._patterns[members])[1])
 
@@ -146,124 +183,65 @@ class Lister:
     def _size(self, block: int) -> int:
         return int(self._flow.joins.first[block + 1] - self._flow.joins.first[block])
 
-    def _joined(
-        self, block: int, one: Item, other: Item, figures_of: "_Figures", figures: int, rest: "_Rest"
-    ) -> Working[Item | None]:
+    def _has_outputs(self, block: int) -> bool:
+        """Tell whether a block's states are outputs, so that one of them is better than another."""
+        return not np.isnan(self._flow.joins.output[self._flow.joins.first[block]])
+
+    def _most_pairs(self, pairing: _Pairing) -> int:
+        return min(pairing.most, max(_FEWEST, int(self._left * _SHARE / pairing.work)))
+
+    def _is_better_searched(self, outside: Item, other: Item, pairing: _Pairing, rest: int) -> bool:
+        return False
+
+    def _joined(self, one: Item, other: Item, pairing: _Pairing) -> Working[Item | None]:
         """Return the useful pairs of two lists, or None past the work."""
+        if one.size * other.size > self._most_pairs(pairing):
+            return None
+        item, spent = yield from pairing.useful_pairs(one, other, self._left * _SHARE)
+        self._left -= spent
+        return item
+
+    def _from_below(self, block: int) -> _Pairing:
+        """Pair the lists of a block's two sides, for the chances that it misses each of its steps."""
         joins, join = self._flow.joins, block - len(self._flow.subsystems)
-        each = (
-            _PAIR_WORK
-            + _FIGURE_WORK * figures
-            + _NEED_WORK * len(rest.room)
-            + self._cases * int(joins.start[join + 1] - joins.start[join])
-        )
-        work = self._left / len(self._sides) if self._thins else self._left * _SHARE
-        most = max(_FEWEST, int(work / (each + _THINNED_WORK if self._thins else each)))
-        most = max(1, min(most, _MOST_CELLS // (figures + len(rest.room))))
-        if self._thins:
-            shorter = max(1, min(one.size, other.size, math.isqrt(most)))
-            sizes = (shorter, most // shorter) if one.size < other.size else (most // shorter, shorter)
-            one, other = (thinned(*each, self._flow.least_cost) for each in zip((one, other), sizes, strict=True))
-        elif one.size * other.size > most:
-            return None
-        a, b = np.nonzero((one.needs[:, None] + other.needs <= rest.room).all(axis=2))
-        if not len(a):
-            return None
-        needs, failure, of_pairs = (
-            one.needs[a] + other.needs[b],
-            np.empty((len(a), figures)),
-            figures_of(join, one, other),
-        )
-        for start in range(0, len(a), step := max(8, _CHUNK // (figures + one.failure.shape[1]))):
-            rows = slice(start, start + step)
-            failure[rows] = of_pairs(a[rows], b[rows]).transpose(1, 2, 0).reshape(-1, figures)
-            yield each * len(a[rows])
-        kept, spent = yield from useful(rest.merits(needs), failure, math.inf if self._thins else max(work, _SLICE))
-        self._left -= 0 if self._thins else spent + each * len(a)
-        return None if kept is None else Item.listed(needs[kept], failure[kept], ((one, a[kept]), (other, b[kept])))
 
-    def _from_below(self, join: int, left: Item, right: Item) -> Callable[[Ints, Ints], Floats]:
-        sides, size = (
-            [chances_of(each.failure, self._cases) for each in (left, right)],
-            self._size(join + len(self._flow.subsystems)),
-        )
+        def missed(left: Floats, right: Floats) -> Floats:
+            chances = np.empty((self._size(block), left.shape[1]))
+            combine(joins, join, left, right, chances, np.empty(left.shape[1]))
+            return chances[:-1].cumsum(axis=0)
 
-        def missed(*points: Ints) -> Floats:
-            one, other = (_lanes(*each) for each in zip(sides, points, strict=True))
-            chances = np.empty((size, one.shape[1]))
-            combine(self._flow.joins, join, one, other, chances, np.empty(one.shape[1]))
-            return chances[:-1].cumsum(axis=0).reshape(size - 1, -1, self._cases)
+        return self._pairing(join, chances_of, missed, self._size(block) - 1, self._around(block))
 
-        return missed
+    def _from_above(self, block: int) -> _Pairing:
+        """Pair the list outside a block with that of its right side, for the loss in each state of its left."""
+        joins, join, (left, _) = self._flow.joins, block - len(self._flow.subsystems), self._sides[block]
 
-    def _from_above(self, join: int, outside: Item, right: Item) -> Callable[[Ints, Ints], Floats]:
-        losses, chances = by_state(outside.failure, self._cases), chances_of(right.failure, self._cases)
-        size = self._size(int(self._flow.joins.sides[join, LEFT]))
+        def lost(loss: Floats, right: Floats) -> Floats:
+            out = np.empty((self._size(left), loss.shape[1]))
+            expect(joins, join, LEFT, right, loss, out, np.empty(loss.shape[1]))
+            return out
 
-        def lost(of_outside: Ints, of_right: Ints) -> Floats:
-            loss, other = _lanes(losses, of_outside), _lanes(chances, of_right)
-            out = np.empty((size, loss.shape[1]))
-            expect(self._flow.joins, join, LEFT, other, loss, out, np.empty(loss.shape[1]))
-            return out.reshape(size, -1, self._cases)
+        return self._pairing(join, by_state, lost, self._size(left), self._within(left))
 
-        return lost
+    def _pairing(self, join: int, first: _ByState, figures_of: _OfPairs, states: int, rest: _Rest) -> _Pairing:
+        figures, ways = self._cases * states, int(np.diff(self._flow.joins.start[join : join + 2])[0])
+        work = _PAIR_WORK + _FIGURE_WORK * figures + _NEED_WORK * len(rest.room) + self._cases * ways
+        return _Pairing(first, figures_of, self._cases, rest, work, max(1, _MOST_CELLS // (figures + len(rest.room))))
 
 
-_Figures = Callable[[int, Item, Item], Callable[[Ints, Ints], Floats]]
-"""Takes a join and two lists. Its result takes points of each, and gives their figures as [figure, pair, case]."""
+class ThinningLister(Lister):
+    """Gives each join an equal share of the work, and makes lists that are too long for it coarser."""
 
+    def _most_pairs(self, pairing: _Pairing) -> int:
+        return min(pairing.most, max(_FEWEST, int(self._left / len(self._sides) / (pairing.work + _THINNED_WORK))))
 
-def by_state(losses: Floats, cases: int) -> Floats:
-    """Turn [point, case and state] into [state, point, case]."""
-    return np.ascontiguousarray(losses.reshape(len(losses), cases, -1).transpose(2, 0, 1))
+    def _is_better_searched(self, outside: Item, other: Item, pairing: _Pairing, rest: int) -> bool:
+        """Leave two long lists to the search, which need not thin them, if the `rest` can be listed from below."""
+        return min(outside.size, other.size) ** 2 > self._most_pairs(pairing) and self._has_outputs(rest)
 
-
-def _lanes(by_point: Floats, points: Ints) -> Floats:
-    return by_point.take(points, axis=1).reshape(len(by_point), -1)
-
-
-def useful(needs: Floats, failure: Floats, work: float) -> Working[tuple[Ints | None, int]]:
-    """Return the points that no other matches in every figure, cheapest first, and the work that took.
-
-    There are None if it would take more than `work`.
-    """
-    merits = np.column_stack([needs[:, COST + 1 :], failure])
-    merits = merits[:, (merits != merits[0]).any(axis=0)]
-    scattered = np.argsort(np.arange(merits.shape[1]) * 0.618034 % 1)  # neighbours are alike, and seldom settle it
-    key = np.log(merits.clip(min=1e-300)).sum(axis=1)
-    order = np.lexsort((key, needs[:, COST]))
-    merits, key = np.ascontiguousarray(merits[order][:, scattered]), key[order]
-    kept, state, done = np.zeros(len(key), dtype=np.int64), np.zeros(2, dtype=np.int64), 0
-    while state[0] < len(key):
-        done += (spent := _SCAN_WORK * _sieve(merits, key, kept, state, _SLICE // _SCAN_WORK))
-        yield spent
-        if done * len(key) / state[0] > work:
-            return None, done
-    return order[kept[: state[1]]], done
-
-
-@kernel
-def _sieve(merits: Floats, key: Floats, kept: Ints, state: Ints, most: int) -> int:
-    """Go on with the rows from `state[0]`, and move each that no earlier one matches to the front. Return the steps."""
-    row, size, steps, slack = state[0], state[1], 0, 1e-9
-    while row < len(key) and steps < most:
-        own, other = merits[row], size - 1
-        while other >= 0 and not (key[other] <= key[row] + slack and _matches(merits[other], own)):
-            other -= 1
-        steps += size - other
-        if other < 0:
-            for column in range(len(own)):
-                merits[size, column] = own[column]
-            kept[size], key[size] = row, key[row]
-            size += 1
-        row += 1
-    state[0], state[1] = row, size
-    return int(steps)
-
-
-@inline
-def _matches(one: Floats, other: Floats) -> bool:
-    column = 0
-    while column < len(one) and one[column] <= other[column] * _ROUNDING:
-        column += 1
-    return column == len(one)
+    def _joined(self, one: Item, other: Item, pairing: _Pairing) -> Working[Item | None]:
+        most = self._most_pairs(pairing)
+        shorter = min(one.size, other.size, math.isqrt(most))
+        sizes = (shorter, most // shorter) if one.size < other.size else (most // shorter, shorter)
+        one, other = (thinned(*each, self._flow.least_cost) for each in zip((one, other), sizes, strict=True))
+        return (yield from pairing.useful_pairs(one, other, math.inf))[0]

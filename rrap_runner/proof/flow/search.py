@@ -15,7 +15,7 @@ from rrap_runner.model.pareto import undominated
 from rrap_runner.model.tolerance import TOLERANCE
 from rrap_runner.proof.flow.clusters import clustered
 from rrap_runner.proof.flow.limits import with_fewest_limits
-from rrap_runner.proof.flow.lists import Flow, Remainder, by_state, chances_of
+from rrap_runner.proof.flow.lists import Flow, Remainder, by_state, chances_of, lanes_at
 from rrap_runner.proof.question import Limit, Working
 from rrap_runner.proof.relaxed.items import COST
 
@@ -153,9 +153,7 @@ class FrontSearch:
 
     def _loss(self, boxes: Ints) -> Floats:
         joins, lanes = self._flow.joins, boxes.shape[1] * self._cases
-        loss, *own = (
-            table.take(each, axis=1).reshape(len(table), lanes) for table, each in zip(self._tables, boxes, strict=True)
-        )
+        loss, *own = map(lanes_at, self._tables, boxes)
         chances, spare = dict(zip(self._remainder.within, own, strict=True)), np.empty(lanes)
         for join in self._joins:
             block, (left, right) = joins.subsystems + join, joins.sides[join].tolist()
