@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from rrap_runner.model.measures import MEASURES
-from rrap_runner.schema import fields, sections
+from rrap_runner.schema import demand_sections, fields, sections
 from rrap_runner.schema.headers import STANDARD_HEADERS
 from rrap_runner.schema.json_schema import FILE_KEYS, json_schema
 from rrap_runner.schema.section import Field, Section, fields_of
@@ -25,7 +25,9 @@ SMALL_SECTIONS: dict[str, type[Section]] = {
     "`discount`": sections.DiscountSchema,
     "`life_cycle`": sections.LifeCycleSchema,
     "each of `resources`": sections.ResourceSchema,
-    "each level of `demand`": sections.DemandSchema,
+    "each level of `demand`": demand_sections.DemandSchema,
+    "a `demand` of loads": demand_sections.LoadsSchema,
+    "a `demand` from a file, with `scale` too": demand_sections.LoadFileFields,
 }
 PAGE = """\
 # Fields

@@ -8,7 +8,7 @@ from rrap_runner.formats.table import TABLE_SUFFIXES, HeldTable
 from rrap_runner.readers.loads.table import read_loads
 from rrap_runner.readers.location import named_file
 from rrap_runner.readers.merging import require_known
-from rrap_runner.schema.sections import LOAD_KEYS, LoadFileFields, lists_loads
+from rrap_runner.schema.demand_sections import LOAD_KEYS, LoadFileFields, lists_loads
 from rrap_runner.schema.settings import validate
 from rrap_runner.values.dotted_keys import Tree
 from rrap_runner.values.messages import Log, refusal

@@ -12,7 +12,7 @@ from rrap_runner.model.system import System
 from rrap_runner.runner.folders import EARLIER, PERMIT, RECORD, Record, inside, results_in, set_aside, write, writing
 from rrap_runner.runner.interrupt import SAVE_BY
 from rrap_runner.runner.plan import Plan
-from rrap_runner.schema.checks import across_parallel
+from rrap_runner.schema.in_parallel import across_parallel
 from rrap_runner.schema.plausibility import implausible_figures
 from rrap_runner.settings.job import JobSpec
 from rrap_runner.settings.saved import renewed

@@ -1,6 +1,6 @@
 """Checks across a system's entries: refusals of what has no meaning, and warnings on what may mean something else."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from itertools import chain
 
 import numpy as np
@@ -13,11 +13,10 @@ from rrap_runner.model.measures import MEASURES
 from rrap_runner.model.measures.protocol import StatedSystem
 from rrap_runner.model.redundancy.hybrid import Hybrid
 from rrap_runner.model.redundancy.protocol import MAX_SPARES
-from rrap_runner.model.structure.diagram import members, modules_in
-from rrap_runner.model.structure.splitting import refined
 from rrap_runner.model.subsystem import Component, Part, Subsystem
 from rrap_runner.model.system import LATER_COSTS, System
-from rrap_runner.schema.flow import check_flow, could_add
+from rrap_runner.schema.flow import check_flow
+from rrap_runner.schema.in_parallel import across_parallel, on_a_fleet_in_series
 from rrap_runner.schema.part import PartSchema
 from rrap_runner.schema.plausibility import implausible_figures
 from rrap_runner.schema.system import SystemSchema
@@ -27,8 +26,6 @@ from rrap_runner.values.messages import refusal, refusing, too_many
 from rrap_runner.values.time_units import is_by_length
 
 _NAMED = 4  # subsystems in a note
-_SHORT = 1 - 1e-9  # an output below this share of a demand falls short of it
-_AS_ONE = "state them as the units of one subsystem, with mixing: true if they are unlike"
 _LEAST_EXPONENT = 0.5  # of a cost law in use. A beta factor is below it.
 
 
@@ -172,7 +169,7 @@ def warnings_on(schema: SystemSchema, stated: StatedSystem, system: System) -> I
     yield from _on_doubtful_figures(schema, system)
     yield from across_parallel(system, states_flow=schema.flow is not None)
     if system.adds_capacities and not schema.structure:
-        yield from _on_a_fleet_in_series(system)
+        yield from on_a_fleet_in_series(system)
     yield from _on_purchases(schema, system)
     if system.measure.counts_outages and (
         names := listed((shown(x.name) for x in system.subsystems if x.draws), _NAMED)
@@ -229,68 +226,3 @@ def _is_free(part: PartSchema) -> bool:
 
 def _has_idle_length(part: PartSchema) -> bool:
     return bool(part.length) and not is_by_length(getattr(part.failure_rate, "unit", ""))
-
-
-def across_parallel(system: System, *, states_flow: bool = False) -> Iterator[str]:
-    """Warn of what does not reach across subsystems that back each other up: a common cause, and capacity."""
-    covered = {name for cause in system.shared_causes for name in cause.of}
-    if names := _backing_each_other(system, lambda each: bool(each.beta) and each.name not in covered):
-        yield (
-            f"The common cause does not reach across subsystems, so {names} are taken to fail independently, which "
-            f"flatters the system if one cause can strike them together. For that, name them in `common_causes`, as in "
-            "{seals: {of: [a, b], beta: 0.1}}."
-        )
-    if not system.adds_capacities:
-        yield from _on_separate_capacities(system, is_meant=states_flow)
-
-
-def _on_separate_capacities(system: System, *, is_meant: bool) -> Iterator[str]:
-    peak = system.peak_demand
-    level = f"{peak:g} {system.capacity_unit}".strip()
-    sharing = _backing_each_other(system, lambda each: any(0 < size < peak * _SHORT for size in _outputs(each)))
-    can_add = bool(sharing) and could_add(system)
-    if short := _too_small(system):
-        yield (
-            f"No design of {short} meets the demand of {level}. Each subsystem has to meet it "
-            "alone, as subsystems in parallel do not add their capacities"
-            f"{' unless you set system.flow=add' if can_add else ''}. The units of one subsystem do: raise "
-            "its count, or list unlike units as its parts, with mixing: true."
-        )
-    elif sharing and not is_meant:
-        yield (
-            f"Subsystems in parallel do not add their capacities, so each of {sharing} has to meet the demand of "
-            f"{level} alone. If they share the load, {'set system.flow=add' if can_add else _AS_ONE}. "
-            "If not, set system.flow=separate."
-        )
-
-
-def _on_a_fleet_in_series(system: System) -> Iterator[str]:
-    if len(system.equipment) > 1 and (short := _too_small(system)):
-        yield (
-            f"With no structure stated, the subsystems are in series, and no design of {short} passes the peak demand. "
-            "If they stand side by side, as generators do, set system.structure=parallel."
-        )
-
-
-def _too_small(system: System) -> str:
-    """Name the subsystems that cannot meet the peak demand alone."""
-    limited, peak = (each for each in system.subsystems if each.has_capacity), system.peak_demand * _SHORT
-    return listed((shown(each.name) for each in limited if each.max_count * max(_outputs(each)) < peak), _NAMED)
-
-
-def _outputs(subsystem: Subsystem) -> list[float]:
-    """Return each capacity that one unit may deliver."""
-    return [each for kind in subsystem.kinds for each in kind.outputs]
-
-
-def _backing_each_other(system: System, concerned: Callable[[Subsystem], bool]) -> str:
-    """Name the subsystems that are concerned, and stand beside another such one in a block that is no series."""
-    among = {at for at, each in enumerate(system.subsystems) if concerned(each)}
-    if len(among) < 2:
-        return ""
-    found: set[int] = set()
-    for module in modules_in(refined(system.structure.decompose([each.name for each in system.subsystems]))):
-        sides = [side for child in module.children if (side := among.intersection(members(child)))]
-        if len(sides) > 1 and not module.in_series():
-            found.update(*sides)
-    return listed((shown(system.subsystems[at].name) for at in sorted(found)), _NAMED)

@@ -5,8 +5,8 @@ from collections import Counter
 from decimal import Decimal
 
 from rrap_runner.model.system import Demand, System
+from rrap_runner.schema.demand_sections import DemandSchema, LoadsSchema
 from rrap_runner.schema.part import require_sum_of_one
-from rrap_runner.schema.sections import DemandSchema, LoadsSchema
 from rrap_runner.schema.system import SystemSchema
 from rrap_runner.schema.units import Amounts
 from rrap_runner.values.messages import refusing

@@ -16,6 +16,7 @@ from rrap_runner.model.parameters import default_of
 from rrap_runner.model.redundancy import MODELS
 from rrap_runner.model.subsystem import Component
 from rrap_runner.schema import sections
+from rrap_runner.schema.demand_sections import AS_DEMAND, DEMAND, DemandSchema, LoadsSchema
 from rrap_runner.schema.dimensions import (
     FLAG,
     LENGTH,
@@ -213,9 +214,9 @@ class SystemFields(_Objectives):
     resources: dict[str, sections.ResourceSchema] = field(
         nested("By name, a limit or `{limit, growth, unit}`"), "The things that units use, such as weight or power.",
         dict, BY_NAME, at_most(limits.MAX_RESOURCES, "resources"))
-    demand: list[sections.DemandSchema] | sections.LoadsSchema | None = field(
-        sections.DEMAND, "The demand, which makes the system multi-state. A table gives loads that last equally long, "
-        "and `scale` multiplies them. `loads` lists them in place of a `file`.", None, *sections.AS_DEMAND)
+    demand: list[DemandSchema] | LoadsSchema | None = field(
+        DEMAND, "The demand, which makes the system multi-state. A table gives loads that last equally long, "
+        "and `scale` multiplies them. `loads` lists them in place of a `file`.", None, *AS_DEMAND)
     max_purchase: float | None = field(money(), "The capital budget: the most that may be spent on buying units.")
     rules: list[Any] | None = field(RULES, "The rules that a design has to keep.")
     flow: str | None = field(

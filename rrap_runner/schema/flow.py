@@ -1,4 +1,4 @@
-"""Checks on capacities: what has no meaning where they add up, and a warning where they do not but might."""
+"""Refuses what has no meaning where capacities add up."""
 
 from collections.abc import Iterator
 
@@ -55,12 +55,3 @@ def _clashes(subsystem: Subsystem, system: System, setting: str) -> Iterator[str
             f"under {setting}, standby on a mission takes at most {MAX_SPARES + 1} units, and count.max is "
             f"{subsystem.max_count}. Lower it, or set redundancy: active."
         )
-
-
-def could_add(system: System) -> bool:
-    """Tell whether the system's structure is one in which capacities can add up."""
-    try:
-        expression_of(system)
-    except ValueError:
-        return False
-    return True

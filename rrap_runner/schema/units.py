@@ -6,9 +6,9 @@ from decimal import Decimal
 
 from rrap_runner.errors import InputError
 from rrap_runner.model.system import Resource
+from rrap_runner.schema.demand_sections import LoadsSchema
 from rrap_runner.schema.fields import PART, SERVICE_KEYS
 from rrap_runner.schema.part import PartSchema
-from rrap_runner.schema.sections import LoadsSchema
 from rrap_runner.schema.subsystem import SubsystemEntry
 from rrap_runner.schema.system import SystemSchema, read_schema
 from rrap_runner.text import listed, shown

@@ -9,8 +9,8 @@ from typing import TypeVar
 from rrap_runner.formats.cells import HEADER_WITHIN, Cell, Header, Row, Titles, is_blank, mostly
 from rrap_runner.readers.loads.times import is_time
 from rrap_runner.readers.loads.words import is_hour_of_day, is_load, is_only_load, is_summary, is_unit
+from rrap_runner.schema.demand_sections import FEWER_LOADS
 from rrap_runner.schema.headers import output_unit
-from rrap_runner.schema.sections import FEWER_LOADS
 from rrap_runner.text import shown
 from rrap_runner.values.limits import MAX_LOADS, MAX_ROWS
 from rrap_runner.values.messages import refusal, too_many

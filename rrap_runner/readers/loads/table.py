@@ -13,7 +13,7 @@ from rrap_runner.formats.table import HeldTable, InputTable, read_tables
 from rrap_runner.readers.loads.columns import Columns
 from rrap_runner.readers.loads.header import LOADS, NUMBER, TEXT, TIME, kind_of
 from rrap_runner.readers.loads.words import is_summary, unit_of
-from rrap_runner.schema.sections import FEWER_LOADS, LoadFileFields
+from rrap_runner.schema.demand_sections import FEWER_LOADS, LoadFileFields
 from rrap_runner.text import counted, number, shown
 from rrap_runner.values.limits import LARGEST_SHARE, MAX_LOADS, MAX_NUMBER
 from rrap_runner.values.messages import Log, refusal, rows_named, too_many
