@@ -14,12 +14,14 @@ FAILURE_KEYS = "mtbf", "failure_rate", "reliability", "availability", "weibull",
 
 
 class RuledPlant:
+    judged_by = Judge
+
     def __init__(self, data, spread=0):
-        self.data, self.spread, self.judge = data, spread, Judge(data, spread)
+        self.data, self.spread, self.judge = data, spread, self.judged_by(data, spread)
         self.searched = [name for name, entry in data["subsystems"].items() if "alpha" in entry]
 
     def __repr__(self):
-        return f"RuledPlant({self.data}, {self.spread})"
+        return f"{type(self).__name__}({self.data}, {self.spread})"
 
     @cached_property
     def problem(self):
@@ -54,7 +56,7 @@ class RuledPlant:
         return self.records(rrap.evaluate(self.problem, rows))
 
 
-class _Draw:
+class Draw:
     def __init__(self, rng, searched, mixes):
         self.rng, self.mixes = rng, mixes
         self.repairs, self.multi, self.fuzzy = self.chance(0.5), self.chance(0.25), self.chance(0.3)
@@ -246,6 +248,6 @@ def ruled_plant(seed, *, searched=False, mixes=False, rules=(0, 1, 1, 2, 2, 3), 
     """One with few enough designs to list, and some way to build each subsystem. It may have no feasible design."""
     rng = random.Random(f"{seed} {searched} {mixes} {rules}")
     while True:
-        plant = RuledPlant(_Draw(rng, searched, mixes).data(rules), rng.choice([0, 0, 0.02]))
+        plant = RuledPlant(Draw(rng, searched, mixes).data(rules), rng.choice([0, 0, 0.02]))
         if 6 <= plant.judge.size() <= most and any(NOT_ON_OFFER not in broken for _, broken in plant.verdicts):
             return plant

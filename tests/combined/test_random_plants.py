@@ -250,7 +250,7 @@ def with_a_better_figure(plant, rng):
             return list(map(improved, figure)) if isinstance(figure, list) else better[key](figure)
 
         holder[key] = improved(holder[key])
-    return RuledPlant(data, plant.spread)
+    return type(plant)(data, plant.spread)
 
 
 @pytest.mark.parametrize("seed", CATALOGUE)

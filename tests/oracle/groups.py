@@ -65,13 +65,14 @@ class Group(NamedTuple):
     arrangements: tuple = ()  # (needed, count, trains)
     duty: Decimal = ONE  # of a searched unit; a part's r allows for it already
     own_share: Decimal = ONE  # of its units' hazard, which is what betas across subsystems leave
+    passes_all: bool = False  # it has no capacity, in a system whose capacities add
 
     @property
     def is_searched(self):
         return isinstance(self.units[0].price, CostLaw)
 
     def needs(self, unit, level):
-        return self.needed if level is None else math.ceil(level / unit.capacity)
+        return self.needed if level is None or self.passes_all else math.ceil(level / unit.capacity)
 
     def ways(self):
         """List each (needed, count, trains) that is allowed."""

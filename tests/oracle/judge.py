@@ -14,13 +14,15 @@ _LASTING = "reliability", "availability", "mtbf"
 
 
 class Judge:
+    read = staticmethod(of_data)
+
     def __init__(self, data, spread=0):
         known = []
 
         def model(level, upper_keys):
             settled = crisp(data, lambda _, __, key, figure: cut(figure, level)[key in upper_keys])
             if not any(settled == each for each, _ in known):
-                known.append((settled, of_data(settled, spread=spread)))
+                known.append((settled, self.read(settled, spread=spread)))
             return next(model for each, model in known if each == settled)
 
         self.data, self.failing, self.costing = data, [], []
