@@ -15,16 +15,30 @@ from tests.plants import problem_of
 
 REPAIRED = {"mttr": 20}  # a mission ignores it
 COUNTS = [{"n_a": n} for n in (1, 2, 3)]
+EVERY = [each for registered in MEASURES.values() for each in (registered, *registered.variants)]
 
 
-@pytest.fixture(params=MEASURES)
+@pytest.fixture(params=EVERY, ids=lambda each: f"{each.name} {each.variant}".strip())
 def measure(request):
-    return MEASURES[request.param]()
+    return request.param()
 
 
-def one_subsystem(measure, entry, **system):
+def in_a_flow(measure, entry, capacity):
+    """Give the keys of a system whose output counts. Trains have no capacity, so they get a feed that never fails."""
+    keys = {"demand": 1}
+    keys |= {"life_cycle": {"years": 1, "downtime_cost": 1}} if "mttr" in measure.reads else {}
+    if "trains" in entry:
+        return keys | {"subsystems": {"a": entry, "feed": {"reliability": 1, "capacity": capacity}}}
+    units = [unit if "states" in unit else {"capacity": capacity} | unit for unit in entry.get("parts", [entry])]
+    return keys | {"subsystems": {"a": entry | {"parts": units} if "parts" in entry else units[0]}}
+
+
+def one_subsystem(measure, entry, capacity=0.4, **system):
     entry = {"count": {"max": 3}} | entry
-    return problem_of({"measure": measure.name, "mission_time": 1000, "subsystems": {"a": entry}} | system)
+    keys = in_a_flow(measure, entry, capacity) if measure.weighs_output else {"subsystems": {"a": entry}}
+    problem = problem_of({"measure": measure.name, "mission_time": 1000} | keys | system)
+    assert problem.system.measure == measure
+    return problem
 
 
 def catalogue(*names, **figures):
@@ -37,6 +51,7 @@ def failures(measure, entry, designs, **system):
         problem = one_subsystem(measure, entry, **system)
     except InputError as refusal:
         assert measure.name in str(refusal), "a refusal names the measure"
+        assert not measure.weighs_output, "each of these subsystems has a production"
         pytest.skip(str(refusal))
     return evaluate(problem, designs)[measure.keys.unreliability].to_numpy()
 
@@ -72,7 +87,7 @@ def test_a_part_with_two_states_fails_as_a_plain_one(measure):
 
 
 def test_bills_and_tables_show_what_one_unit_gives_on_its_own(measure):
-    alone = 1 - failures(measure, catalogue(reliability=0.9, **REPAIRED), COUNTS)[0]
+    alone = 1 - failures(measure, catalogue(reliability=0.9, **REPAIRED), COUNTS, capacity=1)[0]
     result = run(one_subsystem(measure, catalogue(reliability=0.9, **REPAIRED)), "exact")
     assert getattr(result.picks.knee.bill[0], measure.keys.reliability) == pytest.approx(alone, rel=1e-12)
 
