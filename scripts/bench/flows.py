@@ -1,14 +1,15 @@
 """Systems whose capacities add: their evaluation beside gen-adequacy's, and the gaps of their proofs."""
 
+import math
 from collections.abc import Callable
-from itertools import cycle
+from itertools import cycle, product
 from timeit import timeit
 from typing import Any
 
 import numpy as np
 from gen_adequacy import SingleNodeSystem, ieee_rts
 
-from rrap_runner import Problem, evaluate, load, run
+from rrap_runner import Evaluator, Problem, evaluate, load, run
 from scripts.bench.page import Effort, Verdict, duration, paragraph, table
 
 # The IEEE Reliability Test System of 1979, from GridMod/RTS-GMLC: the count, capacity in MW and forced outage rate.
@@ -41,6 +42,23 @@ def trains(
         "demand": 100,
         "structure": {"blocks": {"parallel": [{"series": each} for each in names]}},
         "subsystems": {name: stage(random, sizes, most) for each in names for name in each},
+    }
+
+
+def with_mixing(system: dict[str, Any]) -> dict[str, Any]:
+    return system | {"subsystems": {name: each | {"mixing": True} for name, each in system["subsystems"].items()}}
+
+
+def grid(side: int) -> dict[str, Any]:
+    """Return a square network from corner to corner. Each link has up to two units of one of two sizes."""
+    random, nodes = np.random.default_rng(0), list(product(range(side), repeat=2))
+    pairs = ((f"n{x}{y}", f"n{x + dx}{y + 1 - dx}") for x, y in nodes for dx in (0, 1) if (x + dx, y + 1 - dx) in nodes)
+    links = {start + end: [start, end] for start, end in pairs}
+    return {
+        "measure": "production",
+        "demand": 100,
+        "structure": {"network": {"source": "n00", "sink": f"n{side - 1}{side - 1}", "links": links}},
+        "subsystems": {name: stage(random, (50, 100), 2) for name in links},
     }
 
 
@@ -100,8 +118,11 @@ def flows(effort: Effort, verdict: Verdict) -> None:
         ("The first, with `fuzzy.I=0.01`", trains(0) | {"fuzzy": {"I": 0.01}}, True),
         ("The first, with `tolerates: 1`", trains(0) | {"rules": [{"tolerates": 1}]}, True),
         ("3 trains of 5, with 4 units of 5 sizes", trains(0, sizes=(20, 33, 45, 60, 100), most=4), True),
+        ("The first, with mixing", with_mixing(trains(0)), False),
         ("4 trains of 5", trains(0, 4), False),
         ("6 trains of 8", trains(0, 6, 8), False),
+        ("A grid of 12 links", grid(3), False),
+        ("A grid of 24 links", grid(4), False),
         ("1 train of 40", trains(0, 1, 40), False),
         ("1 train of 40, with `fuzzy.I=0.01`", trains(0, 1, 40) | {"fuzzy": {"I": 0.01}}, False),
         ("1 train of 5, searched", searched(trains(0, 1)), False),
@@ -143,15 +164,26 @@ def _beside_gen_adequacy(effort: Effort, verdict: Verdict) -> None:
         row = evaluate(of, design).iloc[0]
         return row["lost_load_hours_per_year"], row["energy_not_served_per_year"]
 
+    def compiled() -> tuple[float, float]:
+        return math.nan, float(evaluator(evaluator.lower).failure * peer.load_profile.sum())
+
+    evaluator = Evaluator(problem)
     ways: dict[str, Callable[[], tuple[float, float]]] = {
         "gen-adequacy, `lole` and `epns`": lambda: theirs(on_a_grid=False),
         "gen-adequacy, `lolp` and `epns`, with loads on a grid of 1 MW": lambda: theirs(on_a_grid=True),
         "`evaluate`": lambda: ours(problem),
+        "`Evaluator`, which gives only the lost production": compiled,
         "`load` and `evaluate`": lambda: ours(load(data)),
     }
     times = np.min([[timeit(way, number=1) for way in ways.values()] for _ in range(effort.seeds)], axis=0)
     rows = (
-        (name, f"{way()[0]:.6f} h", f"{way()[1]:,.3f} MWh", duration(took), f"{took / times[0]:.2f}")
+        (
+            name,
+            f"{way()[0]:.6f} h".replace("nan h", ""),
+            f"{way()[1]:,.3f} MWh",
+            duration(took),
+            f"{took / times[0]:.2f}",
+        )
         for (name, way), took in zip(ways.items(), times, strict=True)
     )
     table(("way", "lost load", "energy not served", "time", "times the first"), rows)

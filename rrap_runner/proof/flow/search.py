@@ -12,7 +12,7 @@ import numpy as np
 from rrap_runner.arrays import Floats, Ints
 from rrap_runner.model.flow.joins import combine
 from rrap_runner.model.pareto import undominated
-from rrap_runner.model.tolerance import TOLERANCE
+from rrap_runner.model.tolerance import TOLERANCE, upper_edge
 from rrap_runner.proof.flow.clusters import clustered
 from rrap_runner.proof.flow.limits import with_fewest_limits
 from rrap_runner.proof.flow.lists import Flow, Remainder, by_state, chances_of, lanes_at
@@ -24,6 +24,7 @@ _CHUNK = 60_000  # states times lanes, of one call to a kernel
 _SHARE, _FEWEST = 0.25, 64  # of the boxes, that one round splits
 _BOX_WORK, _ITEM_WORK, _STATE_WORK, _SORT_WORK, _CALL_WORK = 150, 30, 4, 30, 20_000
 _SAMPLED = 8  # of so many boxes, one has a design of its own evaluated
+_ELASTICITY = 0.05  # about the share by which cost rises where the loss falls by the factor e
 _EQUAL = 1 + TOLERANCE / 50
 
 
@@ -90,6 +91,15 @@ class FrontSearch:
         with np.errstate(divide="ignore", invalid="ignore"):
             return np.nan_to_num(self.designs.cost_at(points.loss * _EQUAL) / points.cost, posinf=np.inf)
 
+    def _urgencies(self) -> Floats:
+        """Return `_gaps` of the boxes. Where no design is as good, a guess stands in, or those would take all work."""
+        gaps, (cost, loss, _) = self._gaps(self._boxes), self._boxes
+        if len(self.designs.cost):
+            rows = np.flatnonzero(np.isinf(gaps) & (cost > 0) & (loss > 0))
+            dearer, better = self.designs.cost[-1] / cost[rows], self.designs.loss[-1] / loss[rows]
+            gaps[rows] = upper_edge(self._enough) * dearer.clip(min=1.0) * better**_ELASTICITY
+        return gaps
+
     def cover(self) -> Points:
         """Return a front that no design beats."""
         return Points.joined(self.designs, self._aside, self._boxes).front()
@@ -102,7 +112,7 @@ class FrontSearch:
     def run(self, work: float) -> Working[None]:
         done, self._boxes = 0, self._assessed(np.zeros((len(self._trees), 1), dtype=np.int32))
         while len(self._boxes.cost) and done < work:
-            gaps = self._gaps(self._boxes)
+            gaps = self._urgencies()
             open_ = np.flatnonzero(gaps > _EQUAL)
             order = open_[np.argsort(-gaps[open_], kind="stable")]
             room = min(_MOST_CELLS // (4 + len(self._trees)), int((gaps > self._enough).sum()))

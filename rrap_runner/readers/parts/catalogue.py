@@ -219,6 +219,8 @@ class _Reader:
         words = {key: row.in_words for key, row in COLUMNS.items()}
         if self.shared.quantity == "needed":
             words |= dict.fromkeys(("count", "quantity"), "units that all have to work, unless stated")
+        elif self.shared.adds_capacities and "capacity" in layout.known:
+            words |= dict.fromkeys(("count", "quantity"), "units installed")
         meanings = [
             (each, f"{each.end} {words[key]}".strip().replace("_", " "), self.figures.get(key))
             for key in layout.known
