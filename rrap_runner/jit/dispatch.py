@@ -8,10 +8,11 @@ so it is compiled only once a problem has that formula.
 import inspect
 import threading
 from collections.abc import Callable, Iterable
+from functools import cache
 from typing import Any, NamedTuple, TypeAlias, TypeVar, cast, get_type_hints
 
 import numpy as np
-from numba import types
+from numba import typeof, types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
@@ -91,6 +92,18 @@ class Switch:
         for number in set(needed.ravel().tolist()) - {NO_FORMULA, *self._addresses}:
             self._addresses[number] = compiler.address_of(self.loops[number], self._types)
         return np.array([self._addresses.get(number, 0) for number in range(len(self.loops))], dtype=np.int64)
+
+
+class Deferred:
+    """A kernel that others call as `run(address(), *arguments)`, so that it is compiled only where it is needed.
+
+    The `examples` are of the types of its arguments.
+    """
+
+    def __init__(self, compiled: Function, *examples: object) -> None:
+        kinds = tuple(map(typeof, examples)) if COMPILES else ()
+        self.run: Function = compiler.caller(kinds) if COMPILES else lambda _, *given: compiled(*given)
+        self.address: Callable[[], int] = cache(lambda: compiler.address_of(compiled, kinds) if COMPILES else 0)
 
 
 def stack_floats(size: int) -> Callable[[], Floats]:

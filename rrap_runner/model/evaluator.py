@@ -30,7 +30,7 @@ from rrap_runner.jit.vector_math import add, copy
 from rrap_runner.model.demand import covering
 from rrap_runner.model.designs import Designs
 from rrap_runner.model.draws import with_scenarios
-from rrap_runner.model.flow.joins import go_down, go_up
+from rrap_runner.model.flow.joins import THROUGH_JOINS
 from rrap_runner.model.formulas import COSTS, FAILURES, add_cost, set_failure
 from rrap_runner.model.fuzzy.figure import MODE
 from rrap_runner.model.menu import Menu, MenuBuilder
@@ -39,6 +39,7 @@ from rrap_runner.model.tables import FAILURE, NUMBER, REPAIRS, START, Tables, ta
 
 _NEARLY_SURE = 0.999  # above this unreliability, reliability is summed by itself to keep its digits
 _MANY_STATES = 5_000
+_through_joins = THROUGH_JOINS.run
 
 
 @by_reference
@@ -66,6 +67,7 @@ class Scratch(NamedTuple):
     losses: Floats  # [state of a block, lane]
     cost_loops: Ints  # addresses, by the number of the formula
     failure_loops: Ints
+    of_joins: int  # the address of their kernel, where capacities add
 
 
 def new_batch(tables: Tables, lanes: int) -> Batch:
@@ -84,8 +86,13 @@ def new_scratch(tables: Tables, lanes: int) -> Scratch:
     fails[FAILS] = works[WORKS] = 1.0
     searched = tables.searched.nonzero()[0]
     loops = COSTS.addresses(tables.cost_formula[searched, :1]), FAILURES.addresses(tables.formulas[searched, ..., :1])
-    by_state = lanes_of(2, len(tables.joins.output), lanes)
-    return Scratch(units, options, results, corner_r, corner_q, fails, works, reached, by_state[0], by_state[1], *loops)
+    by_state, of_joins = (
+        lanes_of(2, len(tables.joins.output), lanes),
+        THROUGH_JOINS.address() if tables.joins.steps else 0,
+    )
+    return Scratch(
+        units, options, results, corner_r, corner_q, fails, works, reached, by_state[0], by_state[1], *loops, of_joins
+    )
 
 
 @inline
@@ -103,7 +110,10 @@ def evaluate_with_importance(tables: Tables, batch: Batch, scratch: Scratch, imp
     reliability[:] = 0.0
     clear(importance)
     if tables.joins.steps:
-        _through_joins(tables, batch, scratch, importance)
+        figures, room = (failure, reliability), (scratch.chances, scratch.losses, scratch.results)
+        _through_joins(
+            scratch.of_joins, tables.joins, tables.weights, tables.level, batch.failures, figures, importance, room
+        )
         return
     for scenario in range(len(tables.weights)):
         if tables.weights[scenario] == 0:
@@ -121,28 +131,6 @@ def evaluate_with_importance(tables: Tables, batch: Batch, scratch: Scratch, imp
             reliability[lane] += weight * (p if q > _NEARLY_SURE else 1.0 - q)
         if len(importance):
             _descend(tables, batch, scratch, scenario, hopeless > 0, importance)
-
-
-@routine
-def _through_joins(tables: Tables, batch: Batch, scratch: Scratch, importance: Floats) -> None:
-    joins, failure, reliability = tables.joins, batch.unreliability, batch.reliability
-    for scenario in range(0, len(tables.weights), joins.steps):
-        weight, level = tables.weights[scenario] * joins.steps, tables.level[scenario] // joins.steps
-        if weight == 0:
-            continue
-        go_up(joins, batch.failures, scenario, scratch.chances, scratch.results)
-        for state in range(joins.loss.shape[1]):
-            lost, kept = weight * joins.loss[level, state], weight * joins.kept[level, state]
-            chance, loss = (
-                scratch.chances[joins.first[joins.root] + state],
-                scratch.losses[joins.first[joins.root] + state],
-            )
-            for lane in range(len(failure)):
-                failure[lane] += lost * chance[lane]
-                reliability[lane] += kept * chance[lane]
-                loss[lane] = lost
-        if len(importance):
-            go_down(joins, scratch.chances, scenario, scratch.losses, importance, scratch.results)
 
 
 @inline

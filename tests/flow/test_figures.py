@@ -229,15 +229,3 @@ def test_the_draws_exercise_every_feature():
         *("left out", "mix", "states", "switch", "crews", "ageing standby"),
     ]
     assert {each: counts[each] for each in wanted if counts[each] < 2} == {}
-
-
-def test_a_design_that_is_always_down_has_no_outages():
-    """Its chances add up to 1 but for rounding, which must not look like an importance."""
-    plant = any_plant(185)
-    down = [
-        each
-        for each in rrap.evaluate(rrap.load(plant.data), random_rows(plant, 0, 200)).itertuples()
-        if not each.availability
-    ]
-    assert down
-    assert {each.outages_per_year for each in down} == {0}

@@ -14,6 +14,7 @@ import numpy as np
 
 from rrap_runner.arrays import Floats, Ints, Mask
 from rrap_runner.jit import by_reference, inline, kernel, routine
+from rrap_runner.jit.dispatch import Deferred
 
 LEFT, RIGHT = range(2)
 _ROUNDING = 1 + 1e-14  # two losses that differ by less are the same sum in another order
@@ -150,7 +151,7 @@ def go_up(joins: Joins, failures: Floats, scenario: int, chances: Floats, spare:
 
 
 @routine
-def go_down(joins: Joins, chances: Floats, scenario: int, losses: Floats, importance: Floats, spare: Floats) -> None:
+def _go_down(joins: Joins, chances: Floats, scenario: int, losses: Floats, importance: Floats, spare: Floats) -> None:
     """Set the `importance` of missing each step: the loss that it adds. `losses` has those of the root already."""
     first = joins.first
     for join in range(len(joins.sides) - 1, -1, -1):
@@ -168,3 +169,37 @@ def go_down(joins: Joins, chances: Floats, scenario: int, losses: Floats, import
             below, at, rise = own_losses[step], own_losses[step + 1], importance[i, scenario + step]
             for lane in range(len(rise)):
                 rise[lane] = below[lane] - at[lane] if below[lane] > at[lane] * _ROUNDING else 0.0
+
+
+@kernel
+def _through_joins(
+    joins: Joins,
+    weights: Floats,
+    levels: Ints,
+    failures: Floats,
+    figures: tuple[Floats, Floats],
+    importance: Floats,
+    scratch: tuple[Floats, Floats, Floats],
+) -> None:
+    """Add the share that is lost and the share that is kept to `figures`. Unless it is empty, set `importance`."""
+    (chances, losses, spare), (failure, reliability), root = scratch, figures, joins.first[joins.root]
+    for scenario in range(0, len(weights), joins.steps):
+        weight, level = weights[scenario] * joins.steps, levels[scenario] // joins.steps
+        if weight == 0:
+            continue
+        go_up(joins, failures, scenario, chances, spare)
+        for state in range(joins.loss.shape[1]):
+            lost, kept = weight * joins.loss[level, state], weight * joins.kept[level, state]
+            chance, loss = chances[root + state], losses[root + state]
+            for lane in range(len(failure)):
+                failure[lane] += lost * chance[lane]
+                reliability[lane] += kept * chance[lane]
+                loss[lane] = lost
+        if len(importance):
+            _go_down(joins, chances, scenario, losses, importance, spare)
+
+
+_ROW, _TABLE, _BLOCK = (np.zeros((1,) * axes) for axes in (1, 2, 3))
+THROUGH_JOINS = Deferred(
+    _through_joins, Joins.none(), _ROW, _ROW.astype(np.int64), _BLOCK, (_ROW, _ROW), _BLOCK, (_TABLE, _TABLE, _ROW)
+)
