@@ -229,3 +229,16 @@ def test_the_draws_exercise_every_feature():
         *("left out", "mix", "states", "switch", "crews", "ageing standby"),
     ]
     assert {each: counts[each] for each in wanted if counts[each] < 2} == {}
+
+
+@pytest.mark.parametrize("count", [3, 4])
+def test_a_design_that_is_always_down_has_no_outages(count):
+    """Its chances add up to 1 but for rounding, which must not look like an importance."""
+    units = {"a": (35, 300), "b": (33, 700), "c": (25, 1100)}
+    entries = {
+        name: {"count": count, "capacity": size, "mtbf": mtbf, "mttr": 20} for name, (size, mtbf) in units.items()
+    }
+    structure = {"blocks": {"series": [{"parallel": ["a", "b"]}, "c"]}}
+    problem = rrap.load({"flow": "add", "demand": 500, "structure": structure, "subsystems": entries})
+    row = rrap.evaluate(problem, {f"n_{name}": count for name in units}).iloc[0]
+    assert (row["availability"], row["outages_per_year"]) == (0, 0)

@@ -38,3 +38,11 @@ def test_the_api_warns_once_and_imports_no_internals(unknown_numba, disabled, wa
     env = os.environ | unknown_numba | {"NUMBA_DISABLE_JIT": disabled}
     done = subprocess.run([sys.executable, "-Walways", "-c", code], env=env, capture_output=True, text=True, check=True)
     assert done.stderr.count(f"<string>:1: UserWarning: {REMARK}") == done.stderr.count(REMARK) == warnings
+
+
+def test_a_kernel_that_is_compiled_late_works_too(unknown_numba):
+    units = {"count": 2, "capacity": 50, "reliability": 0.9}
+    data = {"measure": "production", "demand": 100, "subsystems": {"a": units}}
+    code = f"from rrap_runner import *; print(evaluate(load({data}), {{'n_a': 2}})['production'][0])"
+    done = subprocess.run([sys.executable, "-c", code], env=os.environ | unknown_numba, capture_output=True, check=True)
+    assert float(done.stdout) == pytest.approx(0.9, rel=1e-12)
