@@ -237,7 +237,7 @@ class ProofScheduler:
         """Return a flow's relaxation, which has an allowance of work of its own. It covers the problem's window too."""
         problem, tables = self._problem, self._task.tables
         most, is_curved = max(self._task.window.max_cost, problem.window.max_cost), tables.searched.any()
-        if not is_curved:
+        if self._lists_every_design and not is_curved:  # then all budgets that buy everything are one
             most = min(most, float(np.maximum.reduceat(tables.price, tables.first[:-1]).sum()))
         readings = (each.tobytes() for each in (tables.weights, tables.cost_weights, tables.limits))
         key, known = (*readings, most, self._allowed, is_curved and self._cell), _FLOWS.setdefault(problem, {})

@@ -92,7 +92,7 @@ _MOST_WORK, _FEWEST_EVALUATIONS = 15_000_000_000, 30_000  # these bind on huge s
 
 
 def work_per_evaluation(tables: Tables) -> int:
-    if joins := tables.joins if tables.joins.steps else None:
+    if (joins := tables.joins).steps:
         by_case = len(joins.leads_to) + len(joins.output) + _WORK_PER_SUBSYSTEM * len(tables.searched)
         return len(tables.weights) // joins.steps * by_case + len(tables.weights) * len(tables.searched)
     return len(tables.weights) * (len(tables.diagram.subsystem) + _WORK_PER_SUBSYSTEM * len(tables.searched))

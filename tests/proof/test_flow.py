@@ -133,3 +133,29 @@ def test_more_work_closes_what_a_quick_proof_leaves_open(monkeypatch, starved):
     quick, full = (rrap.run(plant("trains", 0), proof=effort).summary["proof"] for effort in ("quick", "full"))
     assert (quick["limit"], quick["closed"]) == ("work", False)
     assert full["closed"]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_mixes_that_are_not_listed_beat_no_bound(monkeypatch, seed):
+    random = np.random.default_rng(seed)
+    subsystems = {name: stage(random, (20, 30, 50, 70), 4) | {"mixing": True} for name in "ab"}
+    data = {"measure": "production", "demand": 150, "structure": "parallel", "subsystems": subsystems}
+    cost, loss = true_front(rrap.load(data).task)
+    monkeypatch.setattr("rrap_runner.model.listing.MAX_MIXES", 20)
+    problem = rrap.load(data)
+    assert problem.sampled
+    result = rrap.run(problem, pick={"budget": 2 * cost[-1]})
+    for row in result.front.to_dataframe().itertuples():
+        assert row.cost_bound <= upper_edge(cost[loss <= row.lost_production * (1 + 1e-12)].min())
+    assert 0 < result.picks.budget.bound <= upper_edge(loss[-1])
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_no_priced_spread_beats_a_bound(seed):
+    random = np.random.default_rng(seed)
+    subsystems = {name: stage(random, (50, 100), 2) for name in "ab"}
+    data = {"measure": "production", "demand": 100, "structure": "parallel", "subsystems": subsystems}
+    problem = rrap.load(data, fuzzy={"kind": "priced", "I": 0.02})
+    cost, loss = true_front(problem.task)
+    for row in rrap.run(problem, evaluations=64).front.to_dataframe().itertuples():
+        assert 0 < row.cost_bound <= upper_edge(cost[loss <= row.lost_production * (1 + 1e-12)].min())

@@ -20,7 +20,7 @@ from rrap_runner.model.flow.joins import Joins, combine, expect
 from rrap_runner.model.problem import Task
 from rrap_runner.model.structure.diagram import series
 from rrap_runner.model.tables import counted_scenarios
-from rrap_runner.proof.flow.lists import Flow, Lister, ThinningLister
+from rrap_runner.proof.flow.lists import ListedFlow, Lister, ThinningLister
 from rrap_runner.proof.flow.search import FrontSearch, Points
 from rrap_runner.proof.flow.sieve import useful
 from rrap_runner.proof.question import Working
@@ -71,7 +71,7 @@ def of_flow(task: Task, separate: Relaxation, work: float) -> Working[Relaxation
     return Relaxation((item,), series([0]), separate.limits[:1], weights, 1, len(choice), lack=lack)
 
 
-def _flow(task: Task, separate: Relaxation) -> Flow:
+def _flow(task: Task, separate: Relaxation) -> ListedFlow:
     tables, joins = task.tables, task.tables.joins
     cases, steps = counted_scenarios(tables)[:: joins.steps], np.diff(joins.first) - 1
     subsystems = [
@@ -79,10 +79,12 @@ def _flow(task: Task, separate: Relaxation) -> Flow:
         for item, own in zip(separate.items, steps, strict=False)
     ]
     loss = joins.loss[tables.level[cases] // joins.steps] * (joins.steps * tables.weights[cases, None])
-    return Flow(joins, subsystems, loss, separate.limits, float(separate.least_needs()[:, COST].sum().clip(min=0)))
+    return ListedFlow(
+        joins, subsystems, loss, separate.limits, float(separate.least_needs()[:, COST].sum().clip(min=0))
+    )
 
 
-def _in_series(flow: Flow, lister: Lister, separate: Relaxation) -> Working[Relaxation | None]:
+def _in_series(flow: ListedFlow, lister: Lister, separate: Relaxation) -> Working[Relaxation | None]:
     """Return the stages as a series, if each can be listed. It misses an output if any of them does.
 
     So each output of each case is a scenario, whose weight is the loss that missing it adds.

@@ -27,7 +27,7 @@ _SHARE, _FEWEST = 0.3, 256  # of the work that is left, for one join; and the de
 _THINNED_WORK = 3_000  # to expect for each design of a join, most of it for comparing
 
 
-class Flow(NamedTuple):
+class ListedFlow(NamedTuple):
     """A flow as proofs take it. A **case** is one corner, with one level of demand and one stretch of each draw."""
 
     joins: Joins
@@ -110,7 +110,7 @@ class _Pairing(NamedTuple):
 class Lister:
     """Lists a flow's blocks with about so much `work`."""
 
-    def __init__(self, flow: Flow, work: float) -> None:
+    def __init__(self, flow: ListedFlow, work: float) -> None:
         self._flow, self._left, self._cases = flow, work, len(flow.loss)
         self._lists, self._tried = dict[int, Item](), set[int]()
         self._sides = dict(enumerate(map(tuple, flow.joins.sides.tolist()), start=len(flow.subsystems)))

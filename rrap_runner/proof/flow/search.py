@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from rrap_runner.arrays import Floats, Ints
-from rrap_runner.model.flow.joins import combine
+from rrap_runner.model.flow.joins import Joins, combine
 from rrap_runner.model.pareto import undominated
 from rrap_runner.model.tolerance import TOLERANCE, upper_edge
 from rrap_runner.proof.flow.clusters import clustered
 from rrap_runner.proof.flow.limits import with_fewest_limits
-from rrap_runner.proof.flow.lists import Flow, Remainder, by_state, chances_of, lanes_at
+from rrap_runner.proof.flow.lists import ListedFlow, Remainder, by_state, chances_of, lanes_at
 from rrap_runner.proof.question import Limit, Working
 from rrap_runner.proof.relaxed.items import COST
 
@@ -50,10 +50,20 @@ class Points(NamedTuple):
         return np.append(self.cost, np.inf)[np.searchsorted(-self.loss, -loss)]
 
 
+def _joins_left(joins: Joins, remainder: Remainder) -> list[int]:
+    """Return the joins that lead from a remainder's lists up to its top, in the order in which they are worked out."""
+    found, waiting = [], [remainder.top]
+    while waiting:
+        if (block := waiting.pop()) not in remainder.within:
+            found.append(block - joins.subsystems)
+            waiting += joins.sides[found[-1]].tolist()
+    return sorted(found)
+
+
 class FrontSearch:
     """`designs` is the front so far. Boxes with no room, or a gap of at most `enough`, are set aside for good."""
 
-    def __init__(self, flow: Flow, remainder: Remainder, enough: float) -> None:
+    def __init__(self, flow: ListedFlow, remainder: Remainder, enough: float) -> None:
         self._enough = 1 + enough
         self._flow, self._remainder, self._cases = flow, remainder, len(flow.loss)
         items, self._limits = with_fewest_limits(remainder.items, flow.limits)
@@ -62,12 +72,7 @@ class FrontSearch:
         self._leaves = [np.zeros(item.size, dtype=np.int64) for item in remainder.items]  # the cluster of each point
         for leaves, tree in zip(self._leaves, self._trees, strict=True):
             leaves[tree.sample[tree.halves == 0]] = np.flatnonzero(tree.halves == 0)
-        joins, self._joins, waiting = flow.joins, list[int](), [remainder.top]
-        while waiting:
-            if (block := waiting.pop()) not in remainder.within:
-                self._joins.append(block - joins.subsystems)
-                waiting += joins.sides[self._joins[-1]].tolist()
-        self._joins.sort()
+        joins, self._joins = flow.joins, _joins_left(flow.joins, remainder)
         own = np.array(self._joins, dtype=np.int64)
         self._states = sum(map(len, self._tables)) + int(np.diff(joins.first)[joins.subsystems + own].sum())
         by_case = _STATE_WORK * self._states + int(np.diff(joins.start)[own].sum()) // 2
@@ -126,11 +131,8 @@ class FrontSearch:
             yield spent
             for start in range(0, chosen.shape[1], step := max(4, _CHUNK // (self._states * self._cases))):
                 boxes.append(self._assessed(halves := self._split(chosen[:, start : start + step])))
-                done += (
-                    spent := self._work * halves.shape[1]
-                    + 2 * _SORT_WORK * len(self.designs.cost)
-                    + _CALL_WORK * (len(self._trees) + 4)
-                )
+                overhead = 2 * _SORT_WORK * len(self.designs.cost) + _CALL_WORK * (len(self._trees) + 4)
+                done += (spent := self._work * halves.shape[1] + overhead)
                 yield spent
             self._boxes = Points.joined(*boxes)
 

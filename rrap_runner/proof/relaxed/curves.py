@@ -99,7 +99,7 @@ def as_points(item: Item, *, by_hazard: bool) -> Item:
 
     failure = failure_of(least(height)) if by_hazard else np.exp(least(height))
     subsystem, option, r = item.origin
-    return Item.listed(least(item.needs), failure, Leaf(subsystem, option[start], r[start]))
+    return Item.listed(least(item.needs).clip(min=0.0), failure, Leaf(subsystem, option[start], r[start]))
 
 
 def _spread_cells(spreads: Floats) -> Iterator[tuple[float, float]]:
