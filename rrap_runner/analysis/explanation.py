@@ -12,7 +12,7 @@ from rrap_runner.model.decisions.running import Running
 from rrap_runner.model.decisions.spread import Spread
 from rrap_runner.model.designs import Allocation
 from rrap_runner.model.evaluation import Breakdown, Costs, Evaluation, evaluate
-from rrap_runner.model.menu import likeliest_failure, likeliest_unit
+from rrap_runner.model.one_unit import likeliest_failure, likeliest_unit
 from rrap_runner.model.problem import Problem
 from rrap_runner.model.subsystem import CommonCause, Subsystem
 from rrap_runner.model.tolerance import upper_edge

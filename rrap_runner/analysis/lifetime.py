@@ -11,7 +11,8 @@ from rrap_runner.model.demand import covering
 from rrap_runner.model.designs import Allocation
 from rrap_runner.model.evaluation import Evaluation
 from rrap_runner.model.evaluator import failures_of_system
-from rrap_runner.model.menu import MenuBuilder, likeliest_unit
+from rrap_runner.model.menu import MenuBuilder
+from rrap_runner.model.one_unit import likeliest_unit
 from rrap_runner.model.subsystem import Part, Subsystem
 from rrap_runner.model.subsystem_model import UnitFigures
 

@@ -23,7 +23,8 @@ from rrap_runner.model.draws import with_scenarios
 from rrap_runner.model.evaluator import profile
 from rrap_runner.model.fuzzy.figure import CORE, HIGH, LOW, MODE, position_of
 from rrap_runner.model.listing import catalogue_pieces, like_options
-from rrap_runner.model.menu import MenuBuilder, listed_unit
+from rrap_runner.model.menu import MenuBuilder
+from rrap_runner.model.one_unit import listed_unit
 from rrap_runner.model.pareto import FLOOR
 from rrap_runner.model.scenarios import AT_MODE, Quadrature
 from rrap_runner.model.structure.diagram import Diagram

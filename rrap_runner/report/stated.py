@@ -8,7 +8,7 @@ from rich.console import Console
 
 from rrap_runner.model.decisions import decisions_of
 from rrap_runner.model.demand import adding_expression
-from rrap_runner.model.menu import likeliest_failure
+from rrap_runner.model.one_unit import likeliest_failure
 from rrap_runner.model.parameters import values_of
 from rrap_runner.model.problem import Problem
 from rrap_runner.model.structure.blocks import FaultTree, Gate, Paths, Vote

@@ -11,7 +11,8 @@ from rrap_runner.arrays import Floats, Ints
 from rrap_runner.model.fuzzy.figure import FuzzyFigures
 from rrap_runner.model.fuzzy.protocol import Shape
 from rrap_runner.model.listing import catalogue_menu
-from rrap_runner.model.menu import Menu, MenuBuilder, likeliest_unit
+from rrap_runner.model.menu import Menu, MenuBuilder
+from rrap_runner.model.one_unit import likeliest_unit
 from rrap_runner.model.pareto import undominated
 from rrap_runner.model.problem import Problem, Task
 from rrap_runner.model.structure.diagram import Block, Module, members, series
