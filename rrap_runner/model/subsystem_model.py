@@ -25,14 +25,14 @@ from typing import Any, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 
-from rrap_runner.arrays import Floats, Ints, Mask
+from rrap_runner.arrays import Floats, Ints, Mask, distinct_rows
 from rrap_runner.errors import InputError
 from rrap_runner.model.decisions.running import Running
 from rrap_runner.model.designs import Allocation
 from rrap_runner.model.subsystem import Amount, CommonCause, Part, Subsystem, exact
 
 MAX_TOTALS = 20_000  # of capacity, that a subsystem may deliver below the top demand
-_FEW_LEVELS = 100
+_FEW_LEVELS = 100  # with more, one running sum is quicker than a sum for each
 
 
 class UnitFigures(NamedTuple):
@@ -95,7 +95,7 @@ class LikeUnits(SubsystemModel):
     def by_level(self, at_level: Callable[[int], Floats]) -> Floats:
         """Stack the figures that `at_level` gives for each number of needed units, which it is asked for once."""
         too_many = int(self.options.counts.max(initial=0)) + 1  # all numbers from this one on fail alike
-        needed = [min(k, too_many) for k in self.needed] if len(self.needed) > _FEW_LEVELS else self.needed
+        needed = [min(k, too_many) for k in self.needed]
         found = {k: at_level(k) for k in set(needed)}
         return np.stack([found[k] for k in needed], axis=-1)
 
@@ -192,13 +192,11 @@ class Delivery:
 
     def add_units(self, chances: Floats, part: int, counts: Ints) -> Floats:
         """Add so many units to each mix. Mixes that are alike so far share the work."""
-        after = chances.copy()
-        as_bytes = after.reshape(len(after), -1).view(f"V{after[0].nbytes}")  # far quicker to compare than rows
-        _, first, among = np.unique(as_bytes, return_index=True, return_inverse=True)
+        after, (first, among) = chances.copy(), distinct_rows(chances)
         distinct = chances[first]
         for count in range(1, counts.max() + 1):
             distinct = self.add_unit(distinct, part)
-            after[counts == count] = distinct[among.ravel()[counts == count]]
+            after[counts == count] = distinct[among[counts == count]]
         return after
 
     def failure(self, chances: Floats) -> Floats:

@@ -16,6 +16,7 @@ from rrap_runner.model.structure.diagram import Structure
 from rrap_runner.model.structure.network import Network
 from rrap_runner.model.subsystem import HOURS_PER_YEAR, Component, Discount, Part, Subsystem
 from rrap_runner.model.system import Meaning, Omission, Readout, System
+from rrap_runner.report.diagram.system import what_links_do
 from rrap_runner.report.pick_words import basis, figure_name, unit_of
 from rrap_runner.report.tables import Table, heading, say, show, table
 from rrap_runner.results.outline import Outline
@@ -331,9 +332,8 @@ def _structure(structure: Structure, adds: bool) -> Iterator[str]:
         case FaultTree(gates):
             yield f"The system fails when {gates[-1].name} occurs."
             yield from (f"  {gate.name}: {_how_many(gate)} of {', '.join(gate.of)}" for gate in reversed(gates))
-        case Network(source, sink, links, directed, nodes):
-            claim = "delivers the most that its links can carry" if adds else "works while working links lead"
-            yield f"The system {claim} from {source} to {sink}."
+        case Network(_, _, links, directed, nodes):
+            yield f"{what_links_do(structure, adds)}."
             way = "from {} to {}" if directed else "between {} and {}"
             yield from (f"  {name}: {way.format(start, end)}" for name, start, end in links)
             yield from (f"  {name}: the node {node}" for node, name in nodes)

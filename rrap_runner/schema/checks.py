@@ -64,9 +64,9 @@ def _clashes(subsystem: Subsystem, *, multi_state: bool) -> Iterator[str]:
             f"needed: {needed} is not defined in a multi-state system, where capacity and demand "
             "decide how many units are needed. Remove it."
         )
-    units = {f"the part {shown(part.name)}": part.capacity is not None or bool(part.states) for part in subsystem.parts}
+    units = {f"the part {shown(part.name)}": bool(part.outputs) for part in subsystem.parts}
     if subsystem.component:
-        units["the component"] = subsystem.component.capacity is not None
+        units["the component"] = bool(subsystem.component.outputs)
     for unit, delivers in units.items():
         if multi_state and not delivers:
             yield (

@@ -12,7 +12,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from rrap_runner.arrays import Ints
+from rrap_runner.arrays import Ints, distinct_rows
 from rrap_runner.model.flow.expression import TOO_INTERWOVEN, Expression, Term
 from rrap_runner.model.flow.joins import Joins
 
@@ -133,7 +133,7 @@ class _Joiner:
         outputs, numbers = np.unique(last, return_inverse=True)
         tables.append(numbers.reshape(last.shape))
         for at in range(len(tables) - 1, 0, -1):
-            rows, among = _distinct_rows(tables[at])
+            rows, among = distinct_rows(tables[at])
             tables[at], tables[at - 1] = tables[at][rows], among[tables[at - 1]]
         block, *others = blocks.values()
         if not others:
@@ -179,7 +179,7 @@ class _Joiner:
             if known:
                 yield known[-1][1].reshape(size, -1)
                 return
-            rows, among = _distinct_rows(np.column_stack(list(held.values())))
+            rows, among = distinct_rows(np.column_stack(list(held.values())))
             yield among.reshape(size, -1)
             held, size = {number: each[rows] for number, each in held.items()}, len(rows)
 
@@ -213,10 +213,3 @@ def _users(terms: dict[int, Term]) -> dict[int, list[int]]:
         for each in term.of:
             users[each].append(number)
     return users
-
-
-def _distinct_rows(table: Ints) -> tuple[Ints, Ints]:
-    """Return the first of each set of equal rows, and the number of each row's set."""
-    as_bytes = np.ascontiguousarray(table).view(f"V{table[0].nbytes}")  # far quicker to compare than rows
-    _, rows, among = np.unique(as_bytes, return_index=True, return_inverse=True)
-    return rows, among.ravel()

@@ -15,6 +15,7 @@ import numpy as np
 from rrap_runner.arrays import Floats, Ints, Mask
 from rrap_runner.jit import by_reference, inline, kernel, routine
 from rrap_runner.jit.dispatch import Deferred
+from rrap_runner.jit.vector_math import add, copy
 
 LEFT, RIGHT = range(2)
 _ROUNDING = 1 + 1e-14  # two losses that differ by less are the same sum in another order
@@ -62,7 +63,7 @@ class Joins(NamedTuple):
 @kernel
 def combine(joins: Joins, join: int, left: Floats, right: Floats, out: Floats, spare: Floats) -> None:
     """Set the chances of a join's states from those of its sides. `spare` is one row to work in."""
-    leads_to, lanes = joins.leads_to[joins.start[join] :], len(spare)
+    leads_to = joins.leads_to[joins.start[join] :]
     for state in range(len(out)):
         out[state][:] = 0.0
     if joins.in_series[join]:
@@ -71,11 +72,8 @@ def combine(joins: Joins, join: int, left: Floats, right: Floats, out: Floats, s
         _add_where_least(right, of_right, left, leads_to, 1, out, spare)
         return
     for a in range(len(left)):
-        one = left[a]
         for b in range(len(right)):
-            other, total = right[b], out[leads_to[a * len(right) + b]]
-            for lane in range(lanes):
-                total[lane] += one[lane] * other[lane]
+            _add_product(left[a], right[b], out[leads_to[a * len(right) + b]])
 
 
 @routine
@@ -87,7 +85,7 @@ def _add_where_least(
     b = len(other) - 1
     for a in range(len(own) - 1, -1, -1):
         while b >= 0 and other_to[b] >= own_to[a] + margin:
-            _add_row(other[b], above)
+            add(other[b], above)
             b -= 1
         _add_product(own[a], above, out[own_to[a]])
 
@@ -109,20 +107,13 @@ def expect(joins: Joins, join: int, side: int, other: Floats, loss: Floats, out:
         while b < len(other) and other_to[b] < own_to[a]:
             _add_product(other[b], loss[other_to[b]], spare)
             b += 1
-        out[a][:] = 0.0
-        _add_row(spare, out[a])
+        copy(spare, out[a])
     spare[:], b = 0.0, len(other) - 1
     for a in range(len(out) - 1, -1, -1):  # and where it is not
         while b >= 0 and other_to[b] >= own_to[a]:
-            _add_row(other[b], spare)
+            add(other[b], spare)
             b -= 1
         _add_product(spare, loss[own_to[a]], out[a])
-
-
-@inline
-def _add_row(row: Floats, total: Floats) -> None:
-    for lane in range(len(total)):
-        total[lane] += row[lane]
 
 
 @inline

@@ -10,8 +10,13 @@ from rrap_runner.proof.relaxed.items import COST, Item
 
 def patterns_of(item: Item) -> Ints:
     """Number an item's needs, so that those which are equal in all its points have one number."""
+    return _numbered(item.needs.T)
+
+
+def _numbered(rows: Floats) -> Ints:
+    """Number the distinct rows in the order in which they first occur."""
     seen: dict[bytes, int] = {}
-    return np.array([seen.setdefault(column.tobytes(), len(seen)) for column in item.needs.T])
+    return np.array([seen.setdefault(row.tobytes(), len(seen)) for row in rows])
 
 
 def kinds_of(limits: Floats, patterns: Ints) -> tuple[Ints, Ints]:
@@ -19,9 +24,7 @@ def kinds_of(limits: Floats, patterns: Ints) -> tuple[Ints, Ints]:
 
     Return the first need of each kind, and the kind of each need. Cost is a kind of its own, and the first.
     """
-    rows = np.column_stack([np.arange(len(limits)) != COST, limits, patterns.T])
-    seen: dict[bytes, int] = {}
-    kinds = np.array([seen.setdefault(row.tobytes(), len(seen)) for row in rows])
+    kinds = _numbered(np.column_stack([np.arange(len(limits)) != COST, limits, patterns.T]))
     return np.unique(kinds, return_index=True)[1], kinds
 
 

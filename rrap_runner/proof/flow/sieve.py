@@ -5,7 +5,7 @@ import numpy as np
 from rrap_runner.arrays import Floats, Ints
 from rrap_runner.jit import inline, kernel
 from rrap_runner.proof.question import Working
-from rrap_runner.proof.relaxed.items import COST
+from rrap_runner.proof.relaxed.items import COST, LEAST_FAILURE
 
 _SLICE, _SCAN_WORK = 50_000_000, 2  # the work between two pauses, and that of one comparison
 _ROUNDING = 1 + 4e-15  # the same chances in another order are equal
@@ -20,7 +20,7 @@ def useful(needs: Floats, failure: Floats, work: float) -> Working[tuple[Ints | 
     merits = merits[:, (merits != merits[0]).any(axis=0)]
     scattered = np.argsort(np.arange(merits.shape[1]) * 0.618034 % 1)  # neighbours are alike, and seldom settle it
     # A point can match another only if this is no greater, which settles most comparisons.
-    key = np.log(merits.clip(min=1e-300)).sum(axis=1)
+    key = np.log(merits.clip(min=LEAST_FAILURE)).sum(axis=1)
     order = np.lexsort((key, needs[:, COST]))
     merits, key = np.ascontiguousarray(merits[order][:, scattered]), key[order]
     kept, state, done = np.zeros(len(key), dtype=np.int64), np.zeros(2, dtype=np.int64), 0

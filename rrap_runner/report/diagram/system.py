@@ -62,13 +62,18 @@ def diagram(system: Outline, choices: Sequence[str]) -> LabelledDiagram:
     return LabelledDiagram(drawing, size, labels, heading, printable(caption))
 
 
+def what_links_do(network: Network, adds: bool) -> str:
+    """Say what a network means, as a sentence without its full stop. `adds` tells whether capacities add."""
+    claim = "delivers the most that its links can carry" if adds else "works while working links lead"
+    return f"The system {claim} from {network.source} to {network.sink}"
+
+
 def _drawn(structure: Structure, names: Sequence[str], size: Size, adds: bool) -> tuple[Drawing, str]:
     if isinstance(structure, FaultTree):
         return _tree(structure, names, size)
     if isinstance(structure, Network):
         way = ", each in the direction of its arrow" if structure.directed else ""
-        claim = "delivers the most that its links can carry" if adds else "works while working links lead"
-        caption = f"The system {claim} from {structure.source} to {structure.sink}{way}."
+        caption = f"{what_links_do(structure, adds)}{way}."
         caption += " A block marked as a node has to work for any route through it." if structure.nodes else ""
         if drawing := draw_network(structure, size):
             return drawing, f"{caption} Wires join only at nodes."

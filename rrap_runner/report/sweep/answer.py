@@ -269,9 +269,8 @@ class AnswerViews:
         if math.isnan(loss.ratio):
             return "out of range"
         if loss.is_met and change(loss.ratio) == change(1):
-            return (
-                "as good" if self.system.measure.weighs_output else "no loss"
-            )  # which would read as none of production
+            # Under production, "no loss" would read as none of that.
+            return "as good" if self.system.measure.weighs_output else "no loss"
         if (self.study.main.least if loss.is_met else self.study.main.capped) == "cost":
             return f"{change(loss.ratio)} cost"
         return f"{times(loss.ratio)} {self.system.measure.words.failures}" if math.isfinite(loss.ratio) else "can fail"
