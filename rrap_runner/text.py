@@ -71,6 +71,23 @@ def duration(hours: float | None) -> str:
     return f"{number(hours * factor, 3)} {unit}"
 
 
+def period(hours: float) -> str:
+    """Write a time in the largest unit of which it is a whole number, or else in hours.
+
+    >>> period(8760), period(4380), period(336), period(500)
+    ('1 year', '6 months', '2 weeks', '500 h')
+    """
+    for unit, length in ("year", 8760), ("month", 730), ("week", 168), ("day", 24):
+        if hours >= length and hours % length == 0:
+            return counted(int(hours // length), unit)
+    return f"{number(hours)} h"
+
+
+def capitalized(words: str) -> str:
+    """Start with a capital letter, and leave the others as they are in a name such as PFDavg."""
+    return words[:1].upper() + words[1:]
+
+
 def pick_name(name: str) -> str:
     return name.replace("_", "-")
 

@@ -36,7 +36,7 @@ def assert_refused(words, function, *arguments):
     message = str(refusal.value)
     assert [word for word in words if word not in message] == [], message
     assert message.isprintable()
-    assert len(message) < 700
+    assert len(message) < 900  # a subsystem has some 60 keys to list
 
 
 def part(name="A", **more):

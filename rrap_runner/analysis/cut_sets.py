@@ -14,7 +14,7 @@ from rrap_runner.model.evaluator import importances, tabulate_given
 from rrap_runner.model.margin import failures_to_stop
 from rrap_runner.model.problem import Problem
 from rrap_runner.model.structure.cut_sets import CutSetLimitError, CutSets, cut_sets_of
-from rrap_runner.model.structure.diagram import WORKS, Block, Module, members
+from rrap_runner.model.structure.diagram import WORKS, Block
 
 LISTED = 20  # cut sets of each pick
 
@@ -62,19 +62,8 @@ def _cut_sets(problem: Problem, left_out: tuple[int, ...]) -> CutSets | None:
     if left_out not in (built := _BUILT.setdefault(problem, {})):
         built[left_out] = None
         with suppress(CutSetLimitError):
-            built[left_out] = cut_sets_of(_whole_tree(problem), left_out)
+            built[left_out] = cut_sets_of(problem.whole_tree, left_out)
     return built[left_out]
-
-
-def _whole_tree(problem: Problem) -> Module:
-    """Return the tree of modules, with each group back in the place of its first member."""
-    groups = {members(group)[0]: group for group in problem.builder.groups}
-
-    def opened(module: Module) -> Module:
-        children = (opened(each) if isinstance(each, Module) else groups.get(each, each) for each in module.children)
-        return module._replace(children=tuple(children))
-
-    return opened(problem.known_modules)
 
 
 def single_points_of_failure(designs: Evaluation) -> list[tuple[int, ...]]:
@@ -88,7 +77,7 @@ def single_points_of_failure(designs: Evaluation) -> list[tuple[int, ...]]:
     subsystems, levels = problem.system.subsystems, problem.builder.scenarios.levels
     margins = np.array([failures_to_stop(*each, levels) for each in zip(subsystems, designs.designs, strict=True)])
     is_single = np.zeros(margins.shape, dtype=bool)
-    for i, critical in _critical(_whole_tree(problem), list(map(_packed, margins > 0)))[1].items():
+    for i, critical in _critical(problem.whole_tree, list(map(_packed, margins > 0)))[1].items():
         if critical and not subsystems[i].is_cause:
             is_single[i] = _unpacked(critical, len(designs)) & (margins[i] == 1)
     return [tuple(np.flatnonzero(each).tolist()) for each in (is_single & (designs.reliability != 0)).T]

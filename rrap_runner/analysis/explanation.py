@@ -8,8 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from rrap_runner.arrays import Floats
+from rrap_runner.model.decisions import decision_of
+from rrap_runner.model.decisions.interval import Interval
 from rrap_runner.model.decisions.running import Running
 from rrap_runner.model.decisions.spread import Spread
+from rrap_runner.model.decisions.stock import Stock
 from rrap_runner.model.designs import Allocation
 from rrap_runner.model.evaluation import Breakdown, Costs, Evaluation, evaluate
 from rrap_runner.model.one_unit import likeliest_failure, likeliest_unit
@@ -18,6 +21,7 @@ from rrap_runner.model.subsystem import CommonCause, Subsystem
 from rrap_runner.model.tolerance import upper_edge
 
 CAUSE = "common cause"  # as the strategy of a block that stands for one
+IN_STORE = "(in store)"  # ends the part of a line of spares
 USUAL_BETA = 0.05
 _USUAL_CAUSE = CommonCause(USUAL_BETA, USUAL_BETA)
 _MANY = 3  # like units, from which independence is much to ask
@@ -84,6 +88,8 @@ def _lines(problem: Problem, subsystem: Subsystem, allocation: Allocation, cost:
     if any(part.fuzzy.price for part in subsystem.parts):
         prices += paid * (problem.builder.markups(subsystem) @ problem.tables.cost_weights)
     prices = prices if prices.any() else counts  # what is left of the cost is that of its decisions
+    spares = list(_spares(problem, subsystem, allocation))
+    cost = max(0.0, cost - sum(line.cost for line in spares))
     for kind in np.flatnonzero(counts).tolist():
         part = subsystem.parts[kind] if subsystem.parts else None
         ordered = part or replace(subsystem.kinds[0], duty_cycle=1.0)  # a searched unit is specified in full running
@@ -92,12 +98,20 @@ def _lines(problem: Problem, subsystem: Subsystem, allocation: Allocation, cost:
             subsystem=subsystem.name,
             part=part.name if part else None,
             count=int(counts[kind]),
-            reliability=None if part and part.states else reliability,
+            reliability=None if (part and part.states) or np.isnan(reliability) else reliability,
             spread=0.0 if part and part.fuzzy.failure else float(allocation.decided[Spread.name][0]),
             discount_tier=bisect_left(discount.up_to, order[kind]) + 1,
             discount_factor=float(discount.factor(order)[kind]),
             cost=cost * float(prices[kind] / prices.sum()),
         )
+    yield from spares
+
+
+def _spares(problem: Problem, subsystem: Subsystem, allocation: Allocation) -> Iterator[BillLine]:
+    if (stock := decision_of(subsystem, Stock)) and (count := int(allocation.decided[Stock.name][0])):
+        (cost,) = problem.builder.expected(stock.added_cost(problem.builder.costing(subsystem, allocation))).tolist()
+        part = f"{subsystem.parts[allocation.units[0].argmax()].name} {IN_STORE}".strip()
+        yield BillLine(subsystem.name, part, count, None, float(allocation.decided[Spread.name][0]), 1, 1.0, cost)
 
 
 def duties(design: Evaluation, breakdown: Breakdown, costs: Costs) -> tuple[Duty, ...]:
@@ -178,6 +192,13 @@ def ranges_reached(design: Evaluation) -> Iterator[str]:
                 yield f"{key}.count.max"
             if len(subsystem.trains) > 1 and allocation.trains[0] == subsystem.trains[-1]:
                 yield f"{key}.trains.max"
+        if (stock := decision_of(subsystem, Stock)) and stock.stock[0] < stock.stock[-1] == allocation.value(
+            Stock.name, 0
+        ):
+            yield f"{key}.stock.max"
+        intervals = tests.test_interval if (tests := decision_of(subsystem, Interval)) else ()
+        if len(intervals) > 1 and allocation.decided[Interval.name][0] == intervals[0]:
+            yield f"{key}.test_interval"
         for number, (part, units) in enumerate(zip(subsystem.parts, allocation.installed[0], strict=False)):
             if part.owned < units == part.max_count:
                 yield f"{key}.parts.{number}.max_count"

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from operator import methodcaller
 from typing import NamedTuple
 
 import numpy as np
@@ -13,8 +14,9 @@ from rrap_runner.model.evaluation import Evaluation
 from rrap_runner.model.evaluator import failures_of_system
 from rrap_runner.model.menu import MenuBuilder
 from rrap_runner.model.one_unit import likeliest_unit
+from rrap_runner.model.structure.diagram import members
 from rrap_runner.model.subsystem import Part, Subsystem
-from rrap_runner.model.subsystem_model import UnitFigures
+from rrap_runner.model.subsystem_model import FigureOf, Member, UnitFigures
 
 _POINTS = 101  # of the curve, beside the mission's end
 _DECADES = 40  # of time, on either side of the mission's, that are searched for the curve's fall
@@ -31,18 +33,14 @@ class Lifetime(NamedTuple):
 def lifetime(design: Evaluation) -> Lifetime | None:
     """Return a design's curve and MTTF, if the measure has one and a part has a life.
 
-    A system with states, groups or draws has none.
+    A system with states or draws has none.
     """
     system = design.problem.system
     parts = [part for subsystem in system.subsystems for part in subsystem.parts]
     aged = next((part for part in parts if part.life), None)
     if not (aged and system.measure.unit_by(aged, np.ones(1), system.mission_time)):
         return None
-    if (
-        design.problem.builder.groups
-        or design.problem.builder.scenarios.draws.size
-        or any(part.states for part in parts)
-    ):
+    if design.problem.builder.scenarios.draws.size or any(part.states for part in parts):
         return None
     mission, coarse = system.mission_time, system.mission_time * np.logspace(-_DECADES, _DECADES, 4 * _DECADES + 1)
     failure = _failure_by(design, coarse)
@@ -74,13 +72,25 @@ def _integral(design: Evaluation, start: float, end: float) -> float:
 def _failure_by(design: Evaluation, time: Floats) -> Floats:
     builder = covering(design.problem.builder, design.designs)
     builder = replace(builder, scenarios=builder.scenarios.at_mode())
-    pairs = zip(builder.system.subsystems, design.designs, strict=True)
-    failures = [_of_subsystem(builder, *pair, time) for pair in pairs]
+    own = [_member(builder, *pair, time) for pair in zip(builder.system.subsystems, design.designs, strict=True)]
+    grouped, grouping = builder.grouped, builder.system.measure.grouping()
+    failures = [
+        np.zeros((len(time), len(builder.scenarios))) if i in grouped else each.figure(methodcaller("failure"))
+        for i, each in enumerate(own)
+    ]
+    for group in builder.groups:
+        assert grouping
+        by_time = {i: _times_as_scenarios(own[i]) for i in members(group)}
+        failures[members(group)[0]] = grouping.failure(group, by_time, builder.system.mission_time).T
     return failures_of_system(builder, design.problem.tables.diagram, failures, builder.scenarios.shares)
 
 
-def _of_subsystem(builder: MenuBuilder, subsystem: Subsystem, option: Allocation, time: Floats) -> Floats:
-    """Return a subsystem's failure as [time, scenario]."""
+def _times_as_scenarios(member: Member) -> Member:
+    return member._replace(figure=lambda of: member.figure(of).T)
+
+
+def _member(builder: MenuBuilder, subsystem: Subsystem, option: Allocation, time: Floats) -> Member:
+    """Return a subsystem whose figures are [time, scenario]."""
     if component := subsystem.component:
         failure = likeliest_unit(builder.system, component, option.r[0]).chance
         part = Part("", float(failure[0]), 0.0, capacity=component.capacity)
@@ -92,5 +102,9 @@ def _of_subsystem(builder: MenuBuilder, subsystem: Subsystem, option: Allocation
         return unit.share(subsystem.own_share, builder.system.measure.chance)
 
     ((_, model),) = builder.models(subsystem, option, np.ones(1, dtype=bool), unit_of)
-    failure = model.failure()[0][:, builder.scenarios.level]
-    return builder.after_decisions(subsystem, option, failure.reshape(1, -1)).reshape(failure.shape)
+
+    def figure(of: FigureOf) -> Floats:
+        found = of(model)[0][:, builder.scenarios.level]
+        return builder.after_decisions(subsystem, option, found.reshape(1, -1)).reshape(found.shape)
+
+    return Member(subsystem, option, figure)

@@ -9,7 +9,7 @@ import numpy as np
 
 from rrap_runner.analysis import explanation
 from rrap_runner.analysis.goal_solver import Figure, GoalSolver, Shortlist, best
-from rrap_runner.analysis.nines import budget_for, ceiling_of, target_for
+from rrap_runner.analysis.nines import budget_for
 from rrap_runner.analysis.output import output_of
 from rrap_runner.analysis.rule_costs import at_target, broken_rules
 from rrap_runner.arrays import Mask
@@ -48,7 +48,7 @@ def cheapest_that_serves(solver: GoalSolver) -> Cheapest:
     floor = system.min_reliability
     shortlist, condition = solver.cheapest(floor or 0.0), ""
     if floor:
-        condition = f" that reaches system.{system.measure.keys.min_reliability}={floor:.15g}"
+        condition = f" that reaches {system.measure.floor_setting(floor)}"
     elif (cheapest := best(shortlist.candidates, _any, solver.cost)) and not cheapest.reliability[0]:
         shortlist, condition = solver.cheapest(_BARELY), " that can work"
     design = best(shortlist.candidates, lambda d: reaches(d.reliability, floor) & (d.reliability > 0), solver.cost)
@@ -60,21 +60,23 @@ def of_budget(solver: GoalSolver, budget: float, bought: Evaluation | None, serv
     system, asked = solver.front.problem.system, f"pick.budget={budget:.15g}"
     floor, standard = f"system.{system.measure.keys.min_reliability}", _standard(solver, "its highest cost")
     cheapest, shortlist, condition = serving
+    scale = system.measure.scale
     proved = shortlist.ruled_out or shortlist.bound > upper_edge(budget)
     if proved:
         sentences = [f"{asked} buys no design{condition}{standard}{system.under_rules}."]
     else:
         sentences = [f"For {asked}{standard}, none was found{condition}, but such a design is not ruled out."]
     if bought:
-        reached = f"{system.measure.words.a_reliability} of {target_for(bought.reliability[0])}"
+        reached = scale.goal(float(scale.reached_by(bought.reliability[0])), system.measure.words.a_reliability)
         sentences.append(f"The best that was found for it has {reached}.")
     nearest = float(solver.cost(cheapest)[0]) if cheapest else None
     if nearest is None:
-        advice = f" Lower {floor}." if system.min_reliability else ""
+        advice = f" {scale.loosen} {floor}." if system.min_reliability else ""
         sentences.append(f"None was found at a higher cost either.{advice}")
     else:
         sentences.append(f"The nearest budget {_how_near(solver, nearest, shortlist.bound)} is {budget_for(nearest)}.")
-        sentences.append(f"Raise pick.budget to that, or lower {floor}." if bought else "Raise pick.budget to that.")
+        instead = f", or {scale.loosen.lower()} {floor}" if bought else ""
+        sentences.append(f"Raise pick.budget to that{instead}.")
     if solver.rows_only and not proved:
         sentences.append(_OWN_ROWS)
     return OutOfReach(" ".join(sentences), nearest)
@@ -82,7 +84,8 @@ def of_budget(solver: GoalSolver, budget: float, bought: Evaluation | None, serv
 
 def of_target(solver: GoalSolver, target: float, shortlist: Shortlist, at_any_cost: Shortlist) -> OutOfReach:
     """Explain a target, for which `shortlist` was found within `max_cost`, and `at_any_cost` without it."""
-    system, asked = solver.front.problem.system, f"pick.target={target:.15g}"
+    system = solver.front.problem.system
+    scale, asked = system.measure.scale, f"pick.target={system.measure.scale.setting(target)}"
     ceiling, under = system.max_cost, system.under_rules if system.rules else ""
     affordable = "" if ceiling is None else f" within {system.max_cost_key}={ceiling:.15g}"
     dearer = best(at_any_cost.candidates, lambda d: reaches(solver.reliability(d), target), lambda d: d.cost)
@@ -94,12 +97,12 @@ def of_target(solver: GoalSolver, target: float, shortlist: Shortlist, at_any_co
     else:
         sentences = [f"For {asked}{standard}, none was found{affordable}, but such a design is not ruled out."]
         if 1 - shortlist.least_failure < 1:
-            sentences.append(f"Proved: none passes {ceiling_of(shortlist.least_failure)}.")
+            sentences.append(f"Proved: none passes {scale.beyond(shortlist.least_failure)}.")
     nearest = best(shortlist.candidates, lambda d: within(d.cost, ceiling), solver.failure)
     if nearest:
         how = _how_near(solver, float(solver.failure(nearest)[0]), shortlist.least_failure)
         scope = affordable if at_any_cost.ruled_out else ""
-        sentences.append(f"The nearest target {how}{scope} is {target_for(float(solver.reliability(nearest)[0]))}.")
+        sentences.append(f"The nearest target {how}{scope} is {scale.reached_by(solver.reliability(nearest)[0])}.")
     if solver.rows_only and not at_any_cost.ruled_out:
         sentences.append(_OWN_ROWS)
     elif dearer:
@@ -110,7 +113,7 @@ def of_target(solver: GoalSolver, target: float, shortlist: Shortlist, at_any_co
         sentences.append(in_the_way)
     elif not solver.rows_only and (utmost := best(at_any_cost.candidates, _any, solver.failure)):
         sentences += _obstacles(utmost, 1 - target, solver.failure)
-    return OutOfReach(" ".join(sentences), float(solver.reliability(nearest)[0]) if nearest else None)
+    return OutOfReach(" ".join(sentences), scale.stated(float(solver.reliability(nearest)[0])) if nearest else None)
 
 
 def _caps_below(system: System, design: Evaluation) -> list[str]:
@@ -218,10 +221,9 @@ def _limits(design: Evaluation, *, also: bool) -> str:
     binding = (usage.resource for usage in usages if set(usage.no_room_in) & set(weakest) or not usage.slack)
     keys = [f"system.resources.{resource}.limit" for resource in binding]
     reached = set(explanation.ranges_reached(design))
-    ranges = (
-        f"system.subsystems.{name}.{key}" for name in weakest for key in ("count.max", "trains.max", "reliability.max")
-    )
-    keys += [key for key in ranges if key in reached]
+    highest = "count.max", "trains.max", "reliability.max", "stock.max"
+    keys += [key for name in weakest for each in highest if (key := f"system.subsystems.{name}.{each}") in reached]
     advice = f"Raise {' or '.join(keys[:_NAMED])}, or list better parts" if keys else "List better parts, or more units"
+    advice += ", or test more often" if any(key.endswith(".test_interval") for key in reached) else ""
     blame = f"It is {'also held' if also else 'held'} back most by {', '.join(weakest)}. " if weakest else ""
     return f"{blame}{advice}."

@@ -6,14 +6,14 @@ states on the other axis still holds.
 
 import math
 from collections import namedtuple
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cache, cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 
-from rrap_runner.analysis import changes, cut_sets, explanation, out_of_reach, uncertainty
+from rrap_runner.analysis import changes, cut_sets, explanation, out_of_reach, uncertainty, upkeep
 from rrap_runner.analysis.cut_sets import LikelyCutSet
 from rrap_runner.analysis.goal_solver import GoalSolver, best, effort_for, least_life_cycle_cost
 from rrap_runner.analysis.lifetime import Lifetime, lifetime
@@ -29,13 +29,16 @@ from rrap_runner.analysis.rule_costs import (
     rule_costs,
     within_budget,
 )
+from rrap_runner.analysis.safety import Safety, SawTooth, safety_of, saw_tooth
 from rrap_runner.arrays import Floats, Mask
 from rrap_runner.errors import InputError
 from rrap_runner.model.columns import Cell
 from rrap_runner.model.evaluation import Evaluation, break_down, split_costs
 from rrap_runner.model.fuzzy.figure import CORE, HIGH
 from rrap_runner.model.measures.protocol import Keys
+from rrap_runner.model.measures.scales import BANDS
 from rrap_runner.model.rules.limits import MAX_PURCHASE
+from rrap_runner.model.system import System
 from rrap_runner.model.tolerance import reaches, within
 from rrap_runner.proof.question import Progress, Stop, snapped
 from rrap_runner.solvers import is_a_subject
@@ -44,6 +47,7 @@ from rrap_runner.solvers.front import SolvedFront
 if TYPE_CHECKING:
     import pandas as pd
 
+Row = TypeVar("Row")
 _MET_EXACTLY = 1e-4  # a budget or target binds when less than this share of it is left
 _TELLS_COSTS_APART = 20  # a total of more times the cost has lost some of its digits
 _STRAIGHT = 0.02  # of a stretch's nines: no row lies further above the line between its ends
@@ -84,6 +88,21 @@ class Pick(Mapping[str, Cell]):
     def lifetime(self) -> Lifetime | None:
         """Its MTTF and its reliability over time, where parts have lives."""
         return lifetime(self._design)
+
+    @cached_property
+    def maintenance(self) -> upkeep.Maintenance | None:
+        """How often its spares are there when needed, what waiting for parts costs it, and how often it is renewed."""
+        return upkeep.maintenance_of(self._design)
+
+    @cached_property
+    def safety(self) -> Safety | None:
+        """Under the measure pfd: its band, its time average, and each subsystem's inputs and share."""
+        return safety_of(self._design)
+
+    @cached_property
+    def saw_tooth(self) -> SawTooth | None:
+        """Under the measure pfd: its chance to fail on demand, over time."""
+        return saw_tooth(self._design)
 
     @cached_property
     def common_cause_share(self) -> float | None:
@@ -130,7 +149,13 @@ class Pick(Mapping[str, Cell]):
     def _named(self, rows: tuple[Any, ...]) -> tuple[Any, ...]:
         if self._measure.keys == Keys._fields:
             return rows
-        return tuple(_in_names_of(self._measure.keys, type(row).__name__, row._fields)(*row) for row in rows)
+        keys, shown = self._measure.keys, self._measure.scale.shown
+        return tuple(_in_names_of(keys, type(x).__name__, x._fields)(*map(shown, x._fields, x)) for x in rows)
+
+    def in_own_names(self, kind: type[Row], row: Iterable[Any]) -> Row:
+        """Return one of its rows of reasons as a `kind`, which has the code's own names and figures."""
+        made: Any = kind
+        return cast(Row, made._make(map(self._measure.scale.read, made._fields, row)))
 
     def __getitem__(self, column: str) -> Cell:
         return self._row[column]
@@ -187,7 +212,7 @@ def choose(
     front: SolvedFront,
     *,
     budget: float | None = None,
-    target: float | None = None,
+    target: float | str | None = None,
     pessimistic: bool = False,
     credibility: float | None = None,
     from_front: bool | None = None,
@@ -195,7 +220,7 @@ def choose(
     progress: Progress | None = None,
 ) -> Picks:
     """Make a front's picks. The settings are those of `pick`, and a `stop` cuts their searches short."""
-    credibility = HIGH if pessimistic else credibility
+    credibility, floor = HIGH if pessimistic else credibility, floor_of(front.problem.system, target)
     rows_only = is_a_subject(front.solver.name) if from_front is None else from_front
     effort = effort_for(front, rows_only=rows_only)
     expected = GoalSolver(front, effort, stop=stop, progress=progress, rows_only=rows_only)
@@ -204,7 +229,7 @@ def choose(
     answers = {
         "knee": bend,
         "budget": None if budget is None else _for_budget(solver, budget),
-        "target": None if target is None else _for_target(solver, target),
+        "target": None if floor is None else _for_target(solver, floor),
         "life_cycle": _over_life_cycle(expected) if front.problem.system.life_cycle else None,
     }
     found = {name: answer for name, answer in answers.items() if isinstance(answer, Pick)}
@@ -213,12 +238,20 @@ def choose(
         budget=found.get("budget"),
         target=found.get("target"),
         out_of_reach={name: answer for name, answer in answers.items() if isinstance(answer, OutOfReach)},
-        asked=Request(budget, target, credibility == HIGH),
+        asked=Request(budget, BANDS[target] if isinstance(target, str) else target, credibility == HIGH),
         life_cycle=found.get("life_cycle"),
         cost_of_a_nine=cost_of_a_nine,
         credibility=credibility,
         from_front=rows_only,
     )
+
+
+def floor_of(system: System, target: float | str | None) -> float | None:
+    """Return the least reliability that meets `pick.target`. Raises InputError if the measure gives it no meaning."""
+    try:
+        return None if target is None else system.measure.scale.floor(target)
+    except ValueError as error:
+        raise InputError(f"pick.target: {error}") from None
 
 
 def _over_life_cycle(solver: GoalSolver) -> Pick | OutOfReach | None:
@@ -248,8 +281,9 @@ def _knee_of(solver: GoalSolver) -> tuple[Pick | OutOfReach | None, float | None
         return None, None
     if not len(working := rows[designs.reliability[rows] > 0]):
         proved = bool(front.proof and front.proof.unreliability_bound >= 1)
-        which, words = "within the limits" if proved else "that was found", front.problem.system.measure.words
-        return OutOfReach(f"No design {which} can work: each has {words.a_reliability} of 0.", None), None
+        which, measure = "within the limits" if proved else "that was found", front.problem.system.measure
+        figure = measure.scale.goal(measure.scale.stated(0), measure.words.a_reliability)
+        return OutOfReach(f"No design {which} can work: each has {figure}.", None), None
     cost, unreliability = designs.cost[working], designs.unreliability[working]
     design = designs.take([working[at := knee(cost, unreliability)]])
     rules = rule_costs(solver, design, as_reliable_as(design))

@@ -43,7 +43,7 @@ class Front(SolvedFront):
         self,
         *,
         budget: float | None = None,
-        target: float | None = None,
+        target: float | str | None = None,
         pessimistic: bool = False,
         credibility: float | None = None,
         from_front: bool | None = None,
@@ -52,7 +52,8 @@ class Front(SolvedFront):
 
         Args:
             budget: Also pick the most reliable design that costs at most this.
-            target: Also pick the cheapest design that reaches this reliability.
+            target: Also pick the cheapest design that reaches this reliability. Under the measure pfd, it is the
+                largest PFDavg, or a band such as "SIL2".
             credibility: How surely the budget and the target have to hold, from 0.5 to 1. `pessimistic` means 1.
             from_front: Take only rows of this front. That is the default unless the solver is mopso or exact.
 

@@ -57,7 +57,7 @@ settings (the default comes first):
   seed=            a whole number
   designs=         a table of designs to evaluate, with the n_ and r_ columns of front.csv
   pick.budget=     pick the most reliable design that costs at most this
-  pick.target=     pick the cheapest design that is at least this reliable
+  pick.target=     pick the cheapest design that is at least this reliable, or within a PFDavg or a band: SIL2
   pick.credibility=from 0.5 to 1: how surely both have to hold; pick.pessimistic=true is 1
   tracking=        {tracking}; tracking.uri (or MLFLOW_TRACKING_URI), tracking.experiment
   plots=           true, false; plots.format (png, svg, pdf)

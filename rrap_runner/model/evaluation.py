@@ -95,9 +95,10 @@ class Evaluation:
     @cached_property
     def _columns(self) -> dict[str, list[Cell]]:
         system = self.problem.system
-        keys = map(system.measure.key, chain(OBJECTIVES, *CORNERS.values()))
-        figures = self.cost, self.reliability, self.unreliability, *self.cost_corners.T, *self.reliability_corners.T
-        numbers = dict(zip(keys, figures, strict=True))
+        keys, shown = map(system.measure.key, chain(OBJECTIVES, *CORNERS.values())), system.measure.scale.figure
+        objectives = self.cost, shown(self.reliability, self.unreliability), self.unreliability
+        corners = *self.cost_corners.T, *shown(self.reliability_corners, self.unreliability_corners).T
+        numbers = dict(zip(keys, (*objectives, *corners), strict=True))
         further = columns.further_columns(system.measure, system.life_cycle)
         numbers |= zip(further, [*self.further.T, self.life_cycle_cost], strict=False)
         numbers |= zip((each.name for each in system.resources), self.resources.T, strict=True)
@@ -123,7 +124,8 @@ def evaluate(problem: Problem, designs: Designs) -> Evaluation:
     resources = tables.usage(choice)
     purchase = np.where(defined, _purchase(given, designs), np.nan) if builder.system.pays_later else cost[:, 0]
     on_demand = partial(_loss_of_load, given), builder.system.mean_demand, builder.system.hours_a_year
-    assessed = Assessed(unreliability[:, 0], partial(_when_critical, given, designs), *on_demand)
+    subsystems = tuple(zip(builder.system.subsystems, designs, strict=True))
+    assessed = Assessed(unreliability[:, 0], partial(_when_critical, given, designs), *on_demand, subsystems)
     further = builder.system.measure.further_figures(assessed)
     return Evaluation(
         problem=problem,
@@ -202,7 +204,7 @@ def split_costs(evaluation: Evaluation) -> Costs:
         whole[:, rows] = batch.costs[:, : len(rows)]
     if builder.hours:
         for i, (subsystem, each) in enumerate(zip(builder.system.subsystems, designs, strict=True)):
-            running[i] = builder.running_worth(subsystem, each)
+            running[i] = builder.expected(builder.running_worth(subsystem, each))
             repairs[i] = (builder.repair_worth(subsystem, each) * tables.cost_weights).sum(axis=1)
     whole[:, np.isnan(evaluation.cost)] = np.nan
     return Costs((whole - running - repairs).clip(min=0.0), running, repairs)

@@ -12,7 +12,8 @@ Under the classic law, with the discount d and mission time T:
 
 The system's cost is the sum over its subsystems. In each scenario its unreliability comes up the decision diagram,
 node by node, as Q = q * Q[if_down] + (1 - q) * Q[if_up], and the scenarios are then summed with their weights.
-Where capacities add, the joins of `flow/joins.py` take the diagram's place.
+Where capacities add, the joins of `flow/joins.py` take the diagram's place. Under a measure that adds the failures of
+a series, their sum does.
 
 Designs are evaluated in batches. The last axis of every array is the design, or lane, and the innermost loops
 run along it with no calls or branches, so that they compile to vector instructions.
@@ -115,6 +116,9 @@ def evaluate_with_importance(tables: Tables, batch: Batch, scratch: Scratch, imp
             scratch.of_joins, tables.joins, tables.weights, tables.level, batch.failures, figures, importance, room
         )
         return
+    if tables.adds_failures:
+        _add_failures(tables, batch, importance)
+        return
     for scenario in range(len(tables.weights)):
         if tables.weights[scenario] == 0:
             continue
@@ -131,6 +135,20 @@ def evaluate_with_importance(tables: Tables, batch: Batch, scratch: Scratch, imp
             reliability[lane] += weight * (p if q > _NEARLY_SURE else 1.0 - q)
         if len(importance):
             _descend(tables, batch, scratch, scenario, hopeless > 0, importance)
+
+
+@inline
+def _add_failures(tables: Tables, batch: Batch, importance: Floats) -> None:
+    """Add up a series. A sum above 1 leaves a reliability below 0, which no window takes in."""
+    for node in range(2, len(tables.diagram.subsystem)):
+        i = tables.diagram.subsystem[node]
+        for scenario in range(len(tables.weights)):
+            weight, q = tables.weights[scenario], batch.failures[i, scenario]
+            for lane in range(len(q) if weight > 0 else 0):
+                batch.unreliability[lane] += weight * q[lane]
+                batch.reliability[lane] = 1.0 - batch.unreliability[lane]
+                if len(importance):
+                    importance[i, scenario, lane] = weight
 
 
 @inline
@@ -314,6 +332,7 @@ def failures_of_system(builder: MenuBuilder, diagram: Diagram, failures: Sequenc
     size = len(failures[0])
     first = size * np.arange(len(failures) + 1)
     tables = Tables.of_failures(diagram, first, np.concatenate(failures), weights)
+    tables = tables._replace(adds_failures=builder.system.measure.adds_failures)
     if builder.flow:
         tables = tables._replace(joins=builder.flow.joins, level=builder.scenarios.level)
     choice = first[:-1, None] + np.arange(size)

@@ -25,6 +25,7 @@ from rrap_runner.jit.vector_math import exp
 
 MIN_SHAPE, MAX_SHAPE = 0.2, 20
 _LEAST = 1e-280  # SciPy's chances underflow soon after
+_UNFELT = 1e-16  # a hazard that shortens a life by less than its last digit
 _STRAIGHT = 28.0  # this far back in age, ln F is a straight line to 12 digits
 _SPENT = 36.0  # the hazard from which failure counts as certain
 _AGE_STEP, _ODDS_STEP = 0.15, 0.3  # for one exponential life
@@ -65,6 +66,9 @@ class Life(Protocol):
 
     def age_at(self, hazard: Floats) -> Floats:
         """Return the age at which -ln reliability reaches each hazard."""
+
+    def share_survived(self, time: Floats) -> Floats:
+        """Return the share of each time, from new, that a unit lasts on average."""
 
     def age(self, time: Floats) -> Floats:
         with np.errstate(divide="ignore"):
@@ -114,6 +118,13 @@ class Weibull(Life):
         with np.errstate(over="ignore"):
             return (time / self.scale) ** self.shape
 
+    def share_survived(self, time: Floats) -> Floats:
+        from scipy.special import gammainc
+
+        hazard = self.hazard(time)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return np.where(hazard < _UNFELT, 1.0, self.mean / time * gammainc(1 / self.shape, hazard))
+
 
 @dataclass(frozen=True)
 class Gamma(Life):
@@ -153,6 +164,22 @@ class Gamma(Life):
         time: Floats = np.where(hazard < 1, early, late)
         with np.errstate(divide="ignore"):
             return np.log(time)
+
+    def share_survived(self, time: Floats) -> Floats:
+        from scipy.special import gammainc, gammaincc
+
+        stages = np.maximum(time / self.scale, _LEAST)
+        share: Floats = gammaincc(self.shape, stages) + self.shape / stages * gammainc(self.shape + 1, stages)
+        return share
+
+
+class Curve(Protocol):
+    """A unit's chance to be down at each time of a mission, in hours. It is a frozen dataclass."""
+
+    def chance(self, time: Floats) -> Floats: ...
+
+    def breaks(self, mission_time: float) -> Floats:
+        """Return the times between which it is smooth. Raises ValueError if they are too many."""
 
 
 class Succession:

@@ -15,7 +15,8 @@ from rrap_runner.jit.dispatch import Formula
 from rrap_runner.model.cost.protocol import CostLaw, reliability_range
 from rrap_runner.model.decisions import decisions_of
 from rrap_runner.model.decisions.needed import Needed
-from rrap_runner.model.decisions.protocol import Context
+from rrap_runner.model.decisions.protocol import Context, Costing
+from rrap_runner.model.decisions.replacement import Replacement
 from rrap_runner.model.decisions.running import Running
 from rrap_runner.model.decisions.spread import Spread
 from rrap_runner.model.designs import Allocation, Designs
@@ -28,7 +29,15 @@ from rrap_runner.model.rules.limits import Offer, RuleColumns
 from rrap_runner.model.scenarios import Scenarios
 from rrap_runner.model.structure.diagram import Module, members
 from rrap_runner.model.subsystem import HOURS_PER_YEAR, Amount, Discount, Part, Subsystem
-from rrap_runner.model.subsystem_model import BySteps, FigureOf, InTrains, MixedUnits, SubsystemModel, UnitFigures
+from rrap_runner.model.subsystem_model import (
+    BySteps,
+    FigureOf,
+    InTrains,
+    Member,
+    MixedUnits,
+    SubsystemModel,
+    UnitFigures,
+)
 from rrap_runner.model.system import GROWTHS, System
 
 UnitOf: TypeAlias = Callable[[Part], UnitFigures]
@@ -137,8 +146,8 @@ class MenuBuilder:
 
     def menu(self, subsystem: Subsystem, options: Allocation, failure: Floats | None = None) -> Menu:
         """Return the menu of these options. Pass the `failure` of their units where it is known already."""
-        units, (factor, fixed) = options.units, self._decided_costs(subsystem, options)
-        fixed += self.running_worth(subsystem, options) if self.hours else 0.0
+        units, (factor, added) = options.units, self._decided_costs(subsystem, options)
+        added += self.running_worth(subsystem, options) if self.hours else 0.0
         surcharge = np.zeros((len(units), len(self.positions)))
         if subsystem.component:
             failure = np.full((len(units), len(self.scenarios)), np.nan)
@@ -148,17 +157,27 @@ class MenuBuilder:
             if any(part.fuzzy.price for part in subsystem.parts):
                 paid = self.paid(subsystem, options) * factor[:, None]
                 surcharge += np.einsum("ok,kc->oc", paid, self.markups(subsystem))
-            surcharge += fixed[:, None] + (self.repair_worth(subsystem, options) if self.hours else 0.0)
+            surcharge += added + (self.repair_worth(subsystem, options) if self.hours else 0.0)
         parts, price = np.broadcast_to(np.arange(units.shape[1]), units.shape), self.price(subsystem, options) * factor
-        return Menu(units, parts, options.decided, price, fixed, surcharge, self.uses(subsystem, options), failure)
+        uses = self.uses(subsystem, options)
+        return Menu(units, parts, options.decided, price, added[:, 0], surcharge, uses, failure)
 
     def _decided_costs(self, subsystem: Subsystem, options: Allocation) -> tuple[Floats, Floats]:
-        """Return the factor that the decisions put on each option's price, and the cost that they add."""
-        factor, added = np.ones(len(options.r)), np.zeros(len(options.r))
+        """Return the factor that the decisions put on each option's price, and what they buy as [option, corner]."""
+        factor, added = np.ones(len(options.r)), np.zeros((len(options.r), len(self.positions)))
         for decision in decisions_of(subsystem):
             factor *= decision.price_factor(self.context, subsystem, options.decided[decision.name])
-            added += decision.added_cost(options.decided[decision.name])
+            added += decision.added_cost(self.costing(subsystem, options))
         return factor, added
+
+    def costing(self, subsystem: Subsystem, options: Allocation) -> Costing:
+        return Costing(subsystem, options, partial(self.unit_prices, subsystem), self.system.life_cycle)
+
+    def expected(self, costs: Floats | float) -> Floats:
+        """Return the expected value of costs [option, corner]. A cost that no corner moves keeps its last digit."""
+        by_corner = np.atleast_2d(costs)
+        mean: Floats = by_corner[:, 0] + ((by_corner - by_corner[:, :1]) * self.scenarios.cost_weights()).sum(axis=1)
+        return mean
 
     def bought(self, subsystem: Subsystem, options: Allocation) -> tuple[Ints, Ints]:
         """Return as [option, part] the units that are bought, and the count that decides their discount: a train's."""
@@ -183,6 +202,7 @@ class MenuBuilder:
     def purchase(self, subsystem: Subsystem, options: Allocation) -> Floats:
         """Return what each option is expected to cost to buy. That of a searched component lacks the units' price."""
         factor, added = self._decided_costs(subsystem, options)
+        added = self.expected(added)
         if subsystem.component:
             return added
         markup = self.paid(subsystem, options) * (self.markups(subsystem) * self.scenarios.cost_weights()).sum(axis=1)
@@ -192,21 +212,34 @@ class MenuBuilder:
     def offer(self, subsystem: Subsystem, options: Allocation) -> Offer:
         return Offer(subsystem, options, self.scenarios.levels, partial(self.purchase, subsystem, options))
 
+    def unit_prices(self, subsystem: Subsystem) -> Floats:
+        """Return a unit's price as [part, corner]."""
+        corners = [part.fuzzy.price.corners if part.fuzzy.price else (part.price,) * 4 for part in subsystem.parts]
+        return at(np.array(corners), -self.positions)
+
     def markups(self, subsystem: Subsystem) -> Floats:
         """Return how far a unit's price lies above its mode, as [part, corner]."""
-        corners = [part.fuzzy.price.corners if part.fuzzy.price else (part.price,) * 4 for part in subsystem.parts]
-        return at(np.array(corners), -self.positions) - [[part.price] for part in subsystem.parts]
+        return self.unit_prices(subsystem) - [[part.price] for part in subsystem.parts]
 
     def running_worth(self, subsystem: Subsystem, options: Allocation) -> Floats:
-        yearly: Floats = (options.installed * [kind.service.running_cost for kind in subsystem.kinds]).sum(axis=1)
+        """Return the worth of all costs that go by the year, as [option, corner] or in one column."""
+        costing, costs = self.costing(subsystem, options), [kind.service.running_cost for kind in subsystem.kinds]
+        yearly: Floats = (options.installed * costs).sum(axis=1, keepdims=True)
+        yearly = yearly + self.system.measure.yearly_cost(costing)
+        for each in decisions_of(subsystem):
+            yearly = yearly + each.yearly_cost(costing)
         return yearly * (self.hours / HOURS_PER_YEAR)
 
     def repair_worth(self, subsystem: Subsystem, options: Allocation) -> Floats:
         """Return the repairs' worth as [option, corner]. They cost most where units fail most, and are back soonest."""
-        if not any(kind.service.cost_while_repaired for kind in subsystem.kinds):
+        if not (subsystem.states("repair_cost") or subsystem.states("replacement_cost")):
             return np.zeros((len(options.units), len(self.positions)))
-        hourly = self.figure(replace(subsystem, draws=()), options, methodcaller("repair_costs"), -self.positions)
-        total = self.scenarios.by_corner(hourly)
+        hourly = partial(self.figure, replace(subsystem, draws=()), options, methodcaller("repair_costs"))
+        total = self.scenarios.by_corner(hourly(-self.positions))
+        if Replacement.name in options.values() and not self.scenarios.is_crisp:
+            # Where a replacement costs about as much as a repair, or more, it can be the better unit that costs most.
+            other = self.scenarios.by_corner(hourly(self.positions))
+            total = np.where(self.positions > 0, np.maximum(total, other), np.minimum(total, other))
         for beta in subsystem.shared_betas:  # a cause across subsystems takes one repair of each part that it strikes
             unit_of = self.unit_of(replace(subsystem, own_share=beta), self.spread_of(subsystem), -self.positions)
             costs = [unit.chance * unit.cost_while_repaired for unit in map(unit_of, subsystem.parts)]
@@ -288,7 +321,12 @@ class MenuBuilder:
         """Return a group's failure as [option, scenario], given its members' allocations by their numbers."""
         grouping = self.system.measure.grouping()
         assert grouping
-        return grouping.failure(group, lambda i, of: self.failure(i, designs[i], of))
+        return grouping.failure(
+            group, {i: self.member(i, designs[i]) for i in members(group)}, self.system.mission_time
+        )
+
+    def member(self, i: int, options: Allocation) -> Member:
+        return Member(self.system.subsystems[i], options, partial(self.failure, i, options))
 
     def models(
         self, subsystem: Subsystem, options: Allocation, among: Mask, unit_of: UnitOf
@@ -353,13 +391,13 @@ class MenuBuilder:
 
     def _like_units(self, subsystem: Subsystem, unit: UnitFigures, options: Allocation) -> SubsystemModel:
         measure, needed = self.system.measure, subsystem.needed_at(self.asked_of(subsystem), unit.part.capacity)
-        single = measure.like_units(subsystem, unit, options, needed)
-        if not subsystem.trains:
+        single = measure.model_of(subsystem, unit, options, needed)
+        if not subsystem.trains or (not subsystem.has_trains and measure.grouping()):
             return single
         if not subsystem.beta:
             return InTrains(single, single, options.trains)
         alone, shock = unit.share(1 - subsystem.beta, measure.chance), unit.share(subsystem.beta, measure.chance)
-        train = measure.like_units(replace(subsystem, common_cause=None), alone, options, needed)
+        train = measure.model_of(replace(subsystem, common_cause=None), alone, options, needed)
         chance = shock.chance[..., None] * (np.array(needed) > 0)
         rate = np.where(chance > 0, chance * shock.repair_rate[:, None], 0.0)
         return InTrains(

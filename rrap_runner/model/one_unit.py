@@ -54,7 +54,7 @@ def _spread_corners(part: Part, offsets: Floats) -> list[float]:
 
 def _hazard(part: Part, figure: FuzzyFigure, positions: Floats, time: float) -> Floats:
     """Return the hazard at each position of a fuzzy rate or MTBF. An MTBF stretches the life, and keeps its shape."""
-    if figure.key == "failure_rate":
+    if figure.key != "mtbf":
         return time * at(figure.corners, positions)
     assert part.life
     return part.life.hazard(time * (at(figure.corners, [MODE]) / at(figure.corners, positions)))

@@ -29,7 +29,19 @@ class Whole(NamedTuple):
     least: int = 1
 
 
-Allowed: TypeAlias = Share | Real | Whole
+class Time(NamedTuple):
+    """A time above 0."""
+
+    never: bool = False  # the word `never` is allowed too, and is infinite
+
+
+class Several(NamedTuple):
+    """One value or several to choose from, as a tuple. Whole numbers may be given as a range."""
+
+    each: Whole | Time
+
+
+Allowed: TypeAlias = Share | Real | Whole | Time | Several
 
 
 def parameter(default: Default, allowed: Allowed, about: str = "", *, kw_only: bool = False) -> Default:

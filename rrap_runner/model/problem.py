@@ -112,7 +112,8 @@ class Problem:
         """What the user should know about how the problem was read."""
         measure, keys = self.system.measure, zip(Window._fields, ("ends", "starts"), self.window, strict=True)
         notes = [*self.system.notes] + [
-            f"The system states no {key}, so the front {verb} at {value:g}. Set system.{key} to change that."
+            f"The system states no {key}, so the front {verb} at {measure.scale.shown(name, value):g}. "
+            f"Set system.{key} to change that."
             for name, verb, value in keys
             if getattr(self.system, name) is None and self.tables.searched.any() and (key := measure.key(name))
         ]
@@ -242,6 +243,19 @@ class Problem:
     @cached_property
     def modules(self) -> Module:
         return refined(self.known_modules)
+
+    @property
+    def whole_tree(self) -> Module:
+        """The tree of modules, with each group back in the place of its first member."""
+        groups = {members(group)[0]: group for group in self.builder.groups}
+
+        def opened(module: Module) -> Module:
+            children = (
+                opened(each) if isinstance(each, Module) else groups.get(each, each) for each in module.children
+            )
+            return module._replace(children=tuple(children))
+
+        return opened(self.known_modules)
 
     @property
     def decoder(self) -> Decoder:

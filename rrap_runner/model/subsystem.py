@@ -12,7 +12,7 @@ import numpy as np
 from rrap_runner.arrays import Floats, Ints
 from rrap_runner.model.fuzzy.figure import FuzzyFigures
 from rrap_runner.model.fuzzy.protocol import Shape
-from rrap_runner.model.lives import Gamma, Life
+from rrap_runner.model.lives import Curve, Gamma, Life
 from rrap_runner.model.redundancy.active import Active
 from rrap_runner.model.redundancy.protocol import Redundancy
 
@@ -70,12 +70,19 @@ class Service(NamedTuple):
         """The cost of an hour of repair."""
         return self.repair_cost / self.mttr if self.mttr else 0.0
 
+    def figure(self, key: str) -> float:
+        """Return one of its `further` figures, or 0 if that is not stated."""
+        return dict(self.further).get(key, 0.0)
+
 
 @dataclass(frozen=True)
 class LifeCycle:
     years: float
     interest: float = 0.0  # by the year
     downtime_cost: float = 0.0  # by the hour
+    # A summary has these two only where they are stated.
+    holding_cost: float = field(default=0.0, metadata={"optional": True})  # a year, as a share of a spare's price
+    trip_cost: float = field(default=0.0, metadata={"optional": True})
 
     @property
     def hours(self) -> float:
@@ -132,6 +139,14 @@ class Part:
     owned: int = 0  # so many units cost nothing to buy
     max_count: int | None = None  # in all trains together
     tags: tuple[tuple[str, str], ...] = ()
+    stated_life: Life | None = None  # where the measure's `life` keeps only its mean
+    curve: Curve | None = None  # its chance to be down at each time, where a fault tree's law gives that
+    evidence: str = ""  # the field data that its figure of failure comes from, in words
+
+    @property
+    def wears_out(self) -> bool:
+        life = self.stated_life or self.life
+        return life is not None and life.shape > 1
 
     @property
     def outputs(self) -> tuple[float, ...]:
@@ -145,6 +160,7 @@ class CommonCause(NamedTuple):
 
     beta: float = 0.0
     diverse: float = 0.0  # the part of beta that strikes unlike makes together
+    detected: float | None = None  # the beta factor of the failures that diagnostics find, if that is another
 
 
 class Arrangement(NamedTuple):
@@ -176,7 +192,7 @@ class Subsystem:
     optional: bool = False  # it may also have no units
     crews: int | None = None  # or else one for each unit
     common_cause: CommonCause | None = None
-    decision_parameters: tuple[tuple[str, float], ...] = ()  # the keys of decisions that it states
+    decision_parameters: tuple[tuple[str, Any], ...] = ()  # the keys of decisions that it states
     trains: tuple[int, ...] = ()  # the numbers of like trains on offer, if it states any
     arrangements: tuple[Arrangement, ...] = ()  # if there are any, no other is allowed
     is_cause: bool = False  # it is no equipment, but stands for a common cause across subsystems
@@ -201,6 +217,10 @@ class Subsystem:
     @property
     def beta(self) -> float:
         return self.common_cause.beta if self.common_cause else 0.0
+
+    def states(self, key: str) -> bool:
+        """Tell whether any of its units has this figure of service."""
+        return any(kind.service.figures.get(key) for kind in self.kinds)
 
     @property
     def queues(self) -> bool:

@@ -43,6 +43,7 @@ class UnitFigures(NamedTuple):
     exposure: Floats  # what its causes of failure share out, as the measure defines it
     mttr: Floats  # 0 where it has none
     age: Floats | None = None  # in place of the one that its exposure gives
+    time: Floats | None = None  # that is asked about, where the measure's model needs it
 
     @property
     def repair_rate(self) -> Floats:
@@ -55,7 +56,7 @@ class UnitFigures(NamedTuple):
     def share(self, share: float, chance: Callable[[Floats], Floats]) -> "UnitFigures":
         """Return the figures of a share of its exposure. `chance` is the measure's."""
         exposure = share * self.exposure
-        return self if share == 1 else UnitFigures(self.part, chance(exposure), exposure, self.mttr)
+        return self if share == 1 else self._replace(chance=chance(exposure), exposure=exposure, age=None)
 
 
 class SubsystemModel(Protocol):
@@ -77,6 +78,24 @@ FigureOf: TypeAlias = Callable[[SubsystemModel], Floats]
 """Takes one figure from a model, as `lambda model: model.failure()` does."""
 
 
+class Member(NamedTuple):
+    """A subsystem of a group, with one option for each way to build the group."""
+
+    subsystem: Subsystem
+    options: Allocation
+    figure: Callable[[FigureOf], Floats]  # gives a figure of its model, as [option, scenario]
+
+    def unit_figure(self, of: Callable[[UnitFigures], Floats]) -> Floats:
+        """Return a figure of each option's unit as [option, scenario]. Its units are all alike, and in one train."""
+
+        def of_model(model: SubsystemModel) -> Floats:
+            assert isinstance(model, LikeUnits)
+            figure = of(model.unit)
+            return np.broadcast_to(figure[..., None], (len(model.options.r), figure.shape[-1], len(model.needed)))
+
+        return self.figure(of_model)
+
+
 @dataclass(frozen=True)
 class LikeUnits(SubsystemModel):
     """The base of a measure's model for options that all have one kind of unit."""
@@ -86,8 +105,8 @@ class LikeUnits(SubsystemModel):
     options: Allocation
     needed: Sequence[int]  # by level
 
-    def lanes(self, figure: Floats, *counts: Ints) -> tuple[Any, ...]:
-        """Return a unit's figure and some counts by option, each as a flat array over [option, corner]."""
+    def lanes(self, figure: Floats, *counts: Ints | Floats) -> tuple[Any, ...]:
+        """Return a unit's figure and some numbers by option, each as a flat array over [option, corner]."""
         lanes = np.empty((len(self.options.r), figure.shape[-1]))
         lanes[:] = figure
         return lanes.ravel(), *(each.repeat(lanes.shape[1]) for each in counts)
@@ -323,7 +342,7 @@ class _Makes:
     @cached_property
     def _exposures(self) -> Floats:
         """The exposures [way, kind, corner] of one unit alone, of its make's own shock, and of that across makes."""
-        beta, diverse = self.cause
+        beta, diverse, _ = self.cause
         return np.multiply.outer([1 - beta, beta - diverse, diverse], [unit.exposure for unit in self.mix.units])
 
     @cached_property

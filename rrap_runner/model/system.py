@@ -1,7 +1,7 @@
 """A system as the engineer states it, in plain values that `schema` has checked."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rrap_runner.arrays import Floats, Ints
+from rrap_runner.model import field_data
 from rrap_runner.model.measures import DEFAULT_MEASURE
 from rrap_runner.model.measures.protocol import DEFAULT_MISSION_TIME, Measure
 from rrap_runner.model.rules.limits import MAX_PURCHASE, Rule, under_rules
@@ -91,6 +92,7 @@ class System:
     shared_causes: tuple[SharedCause, ...] = ()
     adds_capacities: bool = False  # across subsystems in parallel
     hours_a_year: int = HOURS_PER_YEAR  # or those of a year of hourly loads, if the demand is one
+    confidence: float = field_data.DEFAULT_CONFIDENCE
 
     @property
     def equipment(self) -> tuple[Subsystem, ...]:
@@ -125,7 +127,20 @@ class System:
         return sum(rule.key != MAX_PURCHASE for rule in self.rules)
 
     @property
+    def offers_values(self) -> bool:
+        """Whether a subsystem lists several values of a decision, even if one of them beats the others outright."""
+        return any(isinstance(x, tuple) and len(x) > 1 for each in self.subsystems for _, x in each.decision_parameters)
+
+    def approximations(self) -> Iterator[str]:
+        """Yield a sentence on each figure that is not exact."""
+        yield from self.measure.approximations(self.subsystems)
+        if any(part.evidence for each in self.subsystems for part in each.parts):
+            yield field_data.in_words(self.confidence)
+
+    @property
     def pays_later(self) -> bool:
         """Whether a design's cost has running costs or repairs in it, beside its purchase."""
-        services = (kind.service for each in self.subsystems for kind in each.kinds)
-        return bool(self.life_cycle) and any(each.running_cost or each.cost_while_repaired for each in services)
+        if not (life := self.life_cycle):
+            return False
+        keys = "running_cost", "repair_cost", "replacement_cost", "test_cost"
+        return bool(life.holding_cost or life.trip_cost) or any(x.states(key) for x in self.subsystems for key in keys)

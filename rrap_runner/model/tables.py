@@ -67,6 +67,7 @@ class Tables(NamedTuple):
     rule_terms: Ints  # [term, (COLUMN, SUBSYSTEM)]: where a rule has amounts at all, by column
     diagram: Diagram
     joins: Joins  # where capacities add, they take the diagram's place
+    adds_failures: bool  # the diagram is a series, whose subsystems' failures are added with no regard to overlap
 
     @classmethod
     def of_failures(cls, diagram: Diagram, first: Ints, failure: Floats, weights: Floats) -> "Tables":
@@ -76,7 +77,7 @@ class Tables(NamedTuple):
         by_subsystem = first, searched, whole, searched, one, pairs, pairs, whole.reshape(0, 0, 0, 2), one
         by_option = whole, one, one, two, one, one, two, _joined([failure])
         by_scenario, no_limits = (whole, whole, one, weights), (one, 0, whole.reshape(0, 2))
-        return cls(*by_subsystem, *by_option, *by_scenario, one, one, one, *no_limits, diagram, Joins.none())
+        return cls(*by_subsystem, *by_option, *by_scenario, one, one, one, *no_limits, diagram, Joins.none(), False)
 
     def counted_corners(self) -> Ints:
         """Return the corners that have a weight in the unreliability."""
@@ -143,6 +144,7 @@ def tabulate(builder: MenuBuilder, menus: Sequence[Menu], diagram: Diagram) -> T
         rule_terms=_rule_terms(menus, limits, len(system.resources)),
         diagram=diagram,
         joins=builder.flow.joins if builder.flow else Joins.none(),
+        adds_failures=system.measure.adds_failures,
     )
 
 

@@ -17,11 +17,12 @@ from rrap_runner.model.columns import COUNT, DECIDED, NAME, PART, R, decision_co
 from rrap_runner.model.decisions import decisions_of
 from rrap_runner.model.decisions.spread import Spread
 from rrap_runner.model.designs import Allocation, Designs
-from rrap_runner.model.parameters import Allowed, Share, Whole
+from rrap_runner.model.parameters import Allowed, Share, Time, Whole
 from rrap_runner.model.subsystem import Subsystem
 from rrap_runner.model.system import System
 from rrap_runner.schema.dimensions import read_allowed
 from rrap_runner.text import counted, folded, listed, shown
+from rrap_runner.values.choices import is_never
 from rrap_runner.values.limits import MAX_DESIGNS
 from rrap_runner.values.messages import Log, nearest, refusal, tidy, too_many, unknown
 from rrap_runner.values.numerals import read_numeral
@@ -204,8 +205,14 @@ class _Reader:
                     raise self.table.refusal(row, position, "the cell has no number. Fill it in.")
                 numbers.append(default)
                 continue
+            if isinstance(allowed, Time) and allowed.never and is_never(row.cells[position]):
+                numbers.append(math.inf)
+                continue
             value, _, unit = self.numeral(row, position)
             try:
+                if isinstance(allowed, Time):
+                    numbers.append(float(read_allowed(allowed, f"{value:f} {unit}".strip())))
+                    continue
                 if unit and not (isinstance(row.cells[position], Formatted) and unit != "%"):
                     raise ValueError(
                         f"{shown(row.cells[position])} is not a plain number. Write one, such as 2 or 0.93."

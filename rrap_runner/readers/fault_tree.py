@@ -54,7 +54,9 @@ class TreeSource:
             raise refusal(source, f"{_TREE}.file", f"{too_many(len(names), 'files', MAX_FILES)} Merge some.")
         paths = [named_file(name, TREE_SUFFIXES, folder, source, f"{_TREE}.file") for name in names]
         top = tidy(str(entry["top"])) if "top" in entry else None
-        return cls(OpenPsa(read_models(paths, MAX_FILES), top, mission_hours(data, source)), source, overridden, later)
+        averaged = "over_time" in _read_by_stated_measure(data)
+        tree = OpenPsa(read_models(paths, MAX_FILES), top, mission_hours(data, source), averaged=averaged)
+        return cls(tree, source, overridden, later)
 
     @property
     def time_unit(self) -> str:
@@ -79,7 +81,7 @@ class TreeSource:
         stated: Tree = {"structure": data["structure"] | {"fault_tree": {"top": self._tree.top, "gates": gates}}}
         stated |= self._with_causes(left, subsystems, data)
         self._describe(figures, len(events) - len(figures))
-        repaired = any(map(_is_repaired, subsystems.values()))
+        repaired = any(map(_is_repaired, subsystems.values())) and "over_time" not in _read_by_stated_measure(data)
         if self._tree.is_timed and not is_stated(data.get("mission_time")) and not repaired:
             stated["mission_time"] = f"{HOURS_PER_YEAR} h"
             self._log.warn(f"It states no mission time, so {HOURS_PER_YEAR:,} h is taken. Set system.mission_time.")
@@ -102,6 +104,7 @@ class TreeSource:
             "unreliability": "a constant probability",
             "failure_rate": "a failure rate",
             "weibull": "a Weibull life",
+            "over_time": "a law that is averaged over the mission",
         }
         for key, words in kinds.items():
             if number := sum(key in figure for figure in figures.values()):
@@ -122,10 +125,15 @@ def mission_hours(data: Tree, source: str) -> float:
         return float(read_time(stated, units))
 
 
+def _read_by_stated_measure(data: Tree) -> frozenset[str]:
+    measure = MEASURES.get(str(data.get("measure")).strip().casefold())
+    return measure.reads if measure else frozenset()
+
+
 def _measures_repair(subsystems: Tree, data: Tree) -> bool:
     """Tell whether the stated measure, or else the one that the subsystems imply, is that of repaired plant."""
-    if measure := MEASURES.get(str(data.get("measure")).strip().casefold()):
-        return "mttr" in measure.reads
+    if reads := _read_by_stated_measure(data):
+        return "mttr" in reads
     units = [unit for entry in subsystems.values() for unit in _units(entry)]
     if any(_states(unit, *DOWN_KEYS) and not _states(unit, *FAILURE_KEYS, *LIFE_KEYS) for unit in units):
         return True

@@ -27,10 +27,12 @@ _UNUSED_MEMBER = (
 class OpenPsa:
     """An Open-PSA fault tree. Its figures are read before the parts table, and its gates after it."""
 
-    def __init__(self, roots: Sequence[XmlElement], top: str | None, mission_hours: float) -> None:
+    def __init__(
+        self, roots: Sequence[XmlElement], top: str | None, mission_hours: float, *, averaged: bool = False
+    ) -> None:
         self.log = Log(", ".join(root.source for root in roots))
         self._definitions, self._mission = Definitions(roots), mission_hours
-        self._expressions = Expressions(self._definitions, mission_hours)
+        self._expressions = Expressions(self._definitions, mission_hours, averaged=averaged)
         self._gates = {name: each for name, each in self._definitions.events.items() if each.kind == GATE}
         if len(self._gates) > MAX_GATES:
             raise refusal(self.log.source, "", f"{too_many(len(self._gates), 'gates', MAX_GATES)} Split the tree.")
@@ -62,6 +64,8 @@ class OpenPsa:
         """Return the failure figure that the file gives the event, as a plain block's keys, or None."""
         if not (value := self._probability(event)):
             return None
+        if self._expressions.averaged and value.law:
+            return {"over_time": {"law": value.law[0], "arguments": list(value.law[1])}}
         if not (life := value.life):
             return {"unreliability": value.number}
         if life.shape:
@@ -79,6 +83,10 @@ class OpenPsa:
     def _group(self, name: str) -> Group:
         if name not in self._groups:
             self._groups[name] = read_group(self._definitions.groups[name], self._definitions, self._expressions)
+            if self._expressions.averaged and self._groups[name].own.is_timed:
+                problem = "under measure=pfd, a group whose probability changes with time is not defined."
+                fix = "State each common cause as an event of its own, with its share of the rate."
+                raise refusal(self.log.source, f"common-cause group {shown(name)}", f"{problem} {fix}")
         return self._groups[name]
 
     def _probability(self, event: str) -> Quantity | None:
@@ -91,6 +99,7 @@ class OpenPsa:
         """Return the gates, with constants folded, and the remaining events. `described` events are never constant."""
         values = {name: self._probability(name) for name in self.events if name not in described}
         certain = {name: value for name, value in values.items() if value and value.number == 1}
+        certain = {name: value for name, value in certain.items() if not (self._expressions.averaged and value.law)}
         self._folded = dict.fromkeys(certain, True)
         for name in self._reached:
             if self._is_house(name):

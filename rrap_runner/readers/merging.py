@@ -17,7 +17,7 @@ def require_known(entry: Tree, known: Collection[str], source: str, key: str) ->
 def merged(below: Mapping[str, Any], entry: Mapping[str, Any]) -> Tree:
     """Merge a subsystem's `entry` over the settings `below` it. Ranges are merged bound by bound."""
     both = {**below, **entry}
-    for key in "count", "trains":
+    for key in "count", "trains", "stock":
         if isinstance(below.get(key), dict) and isinstance(entry.get(key), dict):
             both[key] = below[key] | entry[key]
     return both

@@ -111,7 +111,7 @@ def _gain(design: GivenDesign) -> str:
     failure, words = design.unreliability_at_equal_cost, design.system.measure.words
     if is_missing(failure):
         return NOTHING if is_missing(design.cost) else "none found"
-    reached = chance(1 - failure, failure)
+    reached = design.system.measure.scale.text(1 - failure, failure)
     if not failure or not design.unreliability:
         return reached
     if 0.01 < (ratio := failure / design.unreliability) < 2:
@@ -176,7 +176,7 @@ def _bill(
             "Part": line.part or "",
             "How it runs": _how_it_runs(duties[name], line.count, trains.get(name, 1)) if standby and not index else "",
             with_unit("Unit capacity", system.capacity_unit): number(system.capacity_of(name, line.part)),
-            f"Unit {system.measure_of_a_unit}": _unit_reliability(line),
+            f"Unit {system.measure_of_a_unit}": _unit_reliability(system, line),
             "Spread": number(line.spread, 3) if spreads_differ else "",
             "Discount tier": f"{line.discount_tier} ({TIMES} {line.discount_factor:.3g})"
             if tiers and line.count
@@ -202,8 +202,10 @@ def _how_it_runs(duty: Duty, count: int, trains: int) -> str:
     return "all running" if duty.strategy == "active" else duty.strategy
 
 
-def _unit_reliability(line: BillLine) -> str:
+def _unit_reliability(system: Outline, line: BillLine) -> str:
     """Show a part's reliability as its catalogue has it, with no zeros added."""
+    if system.measure.scale.leads_with_loss:
+        return system.measure.scale.text(line.reliability)
     is_short = line.reliability is not None and abs(line.reliability - round(line.reliability, 6)) < 1e-15
     return number(line.reliability, 10) if line.part is not None and is_short else chance(line.reliability)
 

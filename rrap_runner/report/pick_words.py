@@ -4,23 +4,32 @@ import re
 from collections.abc import Iterator, Sequence
 
 from rrap_runner.analysis.explanation import Importance
+from rrap_runner.model.decisions.interval import Interval
+from rrap_runner.model.decisions.replacement import Replacement
+from rrap_runner.model.decisions.stock import Stock
+from rrap_runner.model.subsystem import HOURS_PER_YEAR
 from rrap_runner.report.cut_sets import on_single_points
+from rrap_runner.report.maintenance import on_maintenance
 from rrap_runner.report.output import on_output
+from rrap_runner.report.safety import on_band
 from rrap_runner.results.design import Design
 from rrap_runner.results.outline import Outline
 from rrap_runner.results.summary import Reasons, Summary
 from rrap_runner.solvers import kind_of
-from rrap_runner.text import chance, counted, is_missing, listed, money, number, percent, pick_name, printable
+from rrap_runner.text import counted, is_missing, listed, money, number, percent, pick_name, printable
 
 _LEAST_SHARE = 0.0005  # that does not round to 0.0%
 _FEW = 0.005  # of the failures: a share that rounds to 0%
-_FIGURE_NAMES = {"mtbf": "MTBF", "mttr": "MTTR", "failure_rate": "failure rate"}
+_FIGURE_NAMES = {"mtbf": "MTBF", "mttr": "MTTR", "failure_rate": "failure rate", "lambda_du": "lambda DU"}
+_OF_MAINTENANCE, _OF_SAFETY = (Stock.name, Replacement.name), (Interval.name,)  # their tables show these decisions
 _LIMITS = {
     r"pick\.(.+)": "the",
     r"system\.max_(purchase)": "the limit on the",
     r"system\.resources\.(.+)\.limit": "the limit on",
     r"system\.subsystems\.(.+)\.count\.max": "the highest count of",
     r"system\.subsystems\.(.+)\.trains\.max": "the most trains of",
+    r"system\.subsystems\.(.+)\.stock\.max": "the highest stock of",
+    r"system\.subsystems\.(.+)\.test_interval": "the shortest test interval of",
     r"system\.subsystems\.(.+)\.parts\.\d+\.max_count": "the most units of a part of",
     r"system\.subsystems\.(.+)\.reliability\.max": "the highest unit reliability of",
 }
@@ -50,6 +59,7 @@ def basis(system: Outline) -> list[str]:
             price = f"{system.money(life.downtime_cost)} {hour}"
             sentences.append(f"Life-cycle cost adds {system.priced_loss}, at {price}.")
     sentences += system.measure.basis(system.time(system.mission_time), has_time_unit=bool(system.time_unit))
+    sentences += system.approximations or ()
     if system.adds_capacities:
         works = "" if system.measure.weighs_output else ", and the system works while its output meets the demand"
         sentences.append(f"Capacities in parallel add up{works}.")
@@ -63,12 +73,16 @@ def pick_title(summary: Summary, name: str) -> str:
         return "Least life-cycle cost"
     asked = summary.asked
     standard = f", credibility {number(asked.credibility)}" if asked.credibility else ""
-    return f"{name.title()} {number(asked.value_of(name), 15)}{', worst case' if asked.pessimistic else standard}"
+    value = number(asked.budget, 15) if name == "budget" else summary.system.measure.scale.target(asked.target or 0.0)
+    return f"{name.title()} {value}{', worst case' if asked.pessimistic else standard}"
 
 
 def pick_heading(summary: Summary, name: str) -> str:
     system, pick = summary.system, summary.found[name]
-    title, gives = pick_title(summary, name), f"{system.measure} {pick.reliability_text}"
+    title, gives = (
+        pick_title(summary, name),
+        f"{system.measure} {system.measure.scale.in_full(pick.reliability, pick.unreliability)}",
+    )
     if name == "life_cycle":
         return f"{title}: {system.money(pick.life_cycle_cost)}, with {gives}"
     return f"{title}: {gives} for {system.money(pick.cost)}"
@@ -88,8 +102,10 @@ def pick_sentences(summary: Summary, name: str) -> list[str]:
         if (names := [match[1] for key in reasons.binding if (match := re.fullmatch(pattern, key, re.DOTALL))])
     ]
     sentences = [
-        *on_decisions(pick),
+        *on_decisions(pick, [*_OF_MAINTENANCE * bool(reasons.maintenance), *_OF_SAFETY * bool(reasons.safety)]),
         *summary.system.measure.describe(pick.further, summary.system.capacity_unit),
+        *on_band(pick, reasons),
+        *on_maintenance(summary.system, reasons),
         *_over_its_life(pick, reasons),
         *_on_fuzzy_figures(pick, reasons, summary.asked.credibility),
         *(on_output(summary.system, reasons.output) if reasons.output else _weak_spots(pick, reasons)),
@@ -99,8 +115,8 @@ def pick_sentences(summary: Summary, name: str) -> list[str]:
     return list(map(printable, sentences))
 
 
-def on_decisions(pick: Design) -> list[str]:
-    return [f"{name}, by subsystem: {values}." for name, values in pick.decisions().items()]
+def on_decisions(pick: Design, in_tables: Sequence[str] = ()) -> list[str]:
+    return [f"{name}, by subsystem: {values}." for name, values in pick.decisions(in_tables).items()]
 
 
 def _over_its_life(pick: Design, reasons: Reasons) -> Iterator[str]:
@@ -119,7 +135,9 @@ def _over_its_life(pick: Design, reasons: Reasons) -> Iterator[str]:
     elif reasons.mttf is not None:
         its = "With every figure at its likeliest, its" if reasons.membership else "Its"
         mttf, mission = system.time(reasons.mttf), system.time(system.mission_time)
-        yield f"{its} mean time to failure is {mttf}, against a mission time of {mission}."
+        if system.is_repaired and reasons.mttf > HOURS_PER_YEAR:
+            mttf += f" ({number(float(f'{reasons.mttf / HOURS_PER_YEAR:.3g}'))} years)"
+        yield f"{its} {system.measure.words.mttf} is {mttf}, against a mission time of {mission}."
     if (share := reasons.common_cause_share or 0) >= _LEAST_SHARE:
         lesson = " More like units do little against it." if share > 0.5 else ""
         yield f"Common cause makes up {percent(share)} of its {system.measure.words.chance_to_fail}.{lesson}"
@@ -128,7 +146,8 @@ def _over_its_life(pick: Design, reasons: Reasons) -> Iterator[str]:
 def _on_fuzzy_figures(pick: Design, reasons: Reasons, credibility: float | None) -> Iterator[str]:
     spans = [f"{name} runs from {span}" for name, span in ranges(pick).items() if span]
     if spans and (held := reasons.credible):
-        claim = f"its {pick.system.measure} is at least {chance(held.reliability, held.unreliability)}"
+        least = pick.system.measure.scale.text(held.reliability, held.unreliability)
+        claim = f"its {pick.system.measure} is at least {least}"
         if pick.is_fuzzy("cost"):
             claim += f", and its cost at most {pick.system.money(held.cost)}"
         yield f"With a credibility of {credibility:g}, {claim}."
@@ -138,7 +157,7 @@ def _on_fuzzy_figures(pick: Design, reasons: Reasons, credibility: float | None)
 
 def ranges(design: Design) -> dict[str, str]:
     """Return the range of each objective by its name in a sentence. It is empty where the objective is crisp."""
-    objectives = ("cost", "cost", money), ("reliability", str(design.system.measure), chance)
+    objectives = ("cost", "cost", money), ("reliability", str(design.system.measure), design.system.measure.scale.text)
     return {
         name: " to ".join(show(end) for end in design.range_of(key)) if design.is_fuzzy(key) else ""
         for key, name, show in objectives
@@ -179,4 +198,5 @@ def figure_name(key: str) -> str:
 def unit_of(system: Outline, key: str) -> str:
     """Return the unit that the model counts a part's figure in."""
     time = system.unit_of_time
-    return {"mtbf": time, "mttr": time, "failure_rate": f"/{time}", "price": system.currency}.get(key, "")
+    rates = dict.fromkeys(("failure_rate", "lambda_du"), f"/{time}")
+    return {"mtbf": time, "mttr": time, **rates, "price": system.currency}.get(key, "")

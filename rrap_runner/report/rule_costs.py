@@ -7,7 +7,7 @@ from rrap_runner.proof.question import DEFAULT_GAP
 from rrap_runner.report.proof_words import share
 from rrap_runner.report.tables import Table, table
 from rrap_runner.results.summary import Summary
-from rrap_runner.text import chance, counted, listed, printable
+from rrap_runner.text import counted, listed, printable
 
 _NAMED, _LINES = 4, 40  # rules in sentences, and in a table
 
@@ -18,7 +18,8 @@ def _without_it(summary: Summary, name: str, line: RuleCost) -> str:
     if line.saving is not None:
         return f"saves {system.money(line.saving)}{' over the life cycle' if name == 'life_cycle' else ''}"
     if line.unreliability is not None:
-        return f"has {system.measure.words.a_reliability} of {chance(1 - line.unreliability, line.unreliability)}"
+        figure = system.measure.scale.in_full(1 - line.unreliability, line.unreliability)
+        return f"has {system.measure.words.a_reliability} of {figure}"
     return ""
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from rrap_runner.analysis.nines import nines
 from rrap_runner.analysis.output import Output, OutputLevel
 from rrap_runner.arrays import Floats
+from rrap_runner.model.subsystem import HOURS_PER_YEAR
 from rrap_runner.model.tolerance import TOLERANCE
 from rrap_runner.proof.front import Proof
 from rrap_runner.report import proof_words
@@ -20,7 +21,7 @@ from rrap_runner.results.design import Design
 from rrap_runner.results.run import RunResult
 from rrap_runner.results.summary import Summary
 from rrap_runner.solvers.front import SolvedFront
-from rrap_runner.text import counted, is_missing, with_unit
+from rrap_runner.text import counted, is_missing, number, with_unit
 
 _MAX_GUIDED = 6  # given designs with lines to the front
 _MAX_NAMED = 25
@@ -74,6 +75,7 @@ def _marks(summary: Summary, height: Callable[[Design], Floats]) -> Iterator[Ser
 def plant_charts(result: RunResult) -> dict[str, Chart]:
     """Return the charts that only some systems have, by their files' names."""
     charts = {"lifetime": _lifetime_chart(result)} if result.lifetimes else {}
+    charts |= {"saw_tooth": _saw_tooth_chart(result)} if result.saw_teeth else {}
     charts |= {"output": chart} if (chart := _output_chart(result.summary)) else {}
     return charts | ({"life_cycle": _life_cycle_chart(result)} if result.summary.picks.get("life_cycle") else {})
 
@@ -108,6 +110,23 @@ def _lifetime_chart(result: RunResult) -> Chart:
     across = number_axis(with_unit("Time", system.unit_of_time), np.concatenate([each.x for each in series]))
     up = number_axis(system.measure_label, ends)
     return Chart(f"{system.name}: {system.measure} over time", across, up, series, plot_height=260)
+
+
+def _saw_tooth_chart(result: RunResult) -> Chart:
+    """Draw the picks that were asked for, or else the knee, each with its PFDavg. All would be a tangle."""
+    summary, series = result.summary, list[Series]()
+    asked = [name for name in summary.asked_for if name in result.saw_teeth]
+    for name in asked or list(result.saw_teeth)[:1]:
+        (time, pfd), colour, label = result.saw_teeth[name], style.PICK_MARKS[name][1], _label(summary, name)
+        years, average = np.array(time) / HOURS_PER_YEAR, np.full(2, summary.found[name].unreliability)
+        series.append(Series(years, np.array(pfd), label, colour, line=1.6))
+        series.append(
+            Series(years[[0, -1]], average, f"Its PFDavg, {number(average[0], 3)}", colour, line=1, dashes=(3, 3))
+        )
+    across = number_axis("Time (years)", np.concatenate([each.x for each in series]), may_log=False)
+    chances = np.concatenate([[0.0], *(each.y for each in series)])
+    up = number_axis("Chance to fail on demand", chances, may_log=False)
+    return Chart(f"{summary.system.name}: the chance to fail on demand, over time", across, up, series, plot_height=260)
 
 
 def _output_chart(summary: Summary) -> Chart | None:

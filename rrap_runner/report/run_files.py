@@ -13,10 +13,12 @@ from rrap_runner.model.structure.blocks import FaultTree
 from rrap_runner.report import markdown, pick_tables, pick_words, proof_words, stated
 from rrap_runner.report.cut_sets import cut_sets_csv, on_single_points
 from rrap_runner.report.html import Selectable, explorer, of_picks, page, room_for
+from rrap_runner.report.maintenance import maintenance_table, on_maintenance
 from rrap_runner.report.output import on_too_little, output_csv, outputs_of
 from rrap_runner.report.plot.files import chart_files
 from rrap_runner.report.rule_costs import on_rules
 from rrap_runner.report.run_charts import convergence_chart, front_chart, heights_of, plant_charts
+from rrap_runner.report.safety import on_band, shares_table
 from rrap_runner.report.tables import heading, say, show
 from rrap_runner.results.csv_files import csv_bytes, rows_csv
 from rrap_runner.results.design import Design
@@ -51,7 +53,7 @@ def _of_pick(summary: Summary, name: str) -> str:
         best, budget = f"most {system.measure.words.reliable}", f"{number(asked.budget, 15)} {system.currency}".rstrip()
         return printable(f"The {best} design{found} within {budget}{held} {gives}, and {costs}.")
     if name == "target":
-        target = number(asked.target, 15)
+        target = system.measure.scale.goal(asked.target or 0.0)
         return printable(f"The cheapest design{found} to reach {target}{held} {costs}, and {gives}.")
     figure = f"The {'least expected' if pick.is_fuzzy() else 'least'} life-cycle cost{found}{system.within_window()}"
     losses = system.measure.in_brief(pick.further)
@@ -71,7 +73,7 @@ def _gives(pick: Design) -> str:
 def _reliability(pick: Design) -> str:
     words = pick.system.measure.words
     figure = f"an expected {words.reliability}" if pick.is_fuzzy("reliability") else words.a_reliability
-    return f"{figure} of {pick.reliability_text}"
+    return f"{figure} of {pick.system.measure.scale.in_full(pick.reliability, pick.unreliability)}"
 
 
 def _of_one_design(design: Design) -> str:
@@ -131,7 +133,7 @@ def show_run(console: Console, result: RunResult) -> None:
             say(console, " ".join([*bought, *proof_words.of_pick(summary, name)]))
             reasons = summary.reasons[name]
             for line in (
-                *_on_shortfall(summary, name),
+                *_in_one_line(summary, name),
                 *on_single_points(summary.system, reasons),
                 *on_rules(summary, name),
             ):
@@ -141,6 +143,8 @@ def show_run(console: Console, result: RunResult) -> None:
         by_cost = {row.cost: row for row in rows if row}
         show(console, pick_tables.front_table([by_cost[cost] for cost in sorted(by_cost)]))
         _show_single_points(console, summary, [])
+        if "knee" in summary.advised and not summary.out_of_reach and (upkeep := _on_upkeep(summary, "knee")):
+            say(console, " ".join(["The knee pick:", *upkeep]))
     elif summary.picks["knee"]:
         _show_pick(console, summary, "knee")
     console.print()
@@ -151,12 +155,18 @@ def show_run(console: Console, result: RunResult) -> None:
         say(console, " ".join(basis))
 
 
-def _on_shortfall(summary: Summary, name: str) -> list[str]:
-    """Say in one line how a pick falls short where capacities add, if no more of it is shown."""
+def _in_one_line(summary: Summary, name: str) -> list[str]:
+    """Say in one line what is special to a pick, such as how it falls short, if no more of it is shown."""
     system, output = summary.system, summary.reasons[name].output
     figures = system.measure.describe(summary.found[name].further, system.capacity_unit)
     sentences = [*figures, *on_too_little(system, output)] if output else []
+    sentences += _on_upkeep(summary, name)
     return [" ".join(sentences)] if sentences else []
+
+
+def _on_upkeep(summary: Summary, name: str) -> list[str]:
+    reasons = summary.reasons[name]
+    return [*on_maintenance(summary.system, reasons), *on_band(summary.found[name], reasons)]
 
 
 def _show_single_points(console: Console, summary: Summary, asked: Sequence[str]) -> None:
@@ -173,6 +183,8 @@ def _show_pick(console: Console, summary: Summary, name: str) -> None:
         show(console, pick_tables.plan_table(summary.system, summary.reasons[name], _LINES))
     elif name != "knee" or summary.found[name].cost:  # a system that is only evaluated seldom has prices
         show(console, pick_tables.purchase_table(summary.found[name], summary.reasons[name], _LINES))
+    show(console, maintenance_table(summary.system, summary.reasons[name], _LINES))
+    show(console, shares_table(summary.system, summary.reasons[name], _LINES))
     console.print()
     for sentence in (
         *pick_words.pick_sentences(summary, name),
@@ -199,8 +211,8 @@ def run_overview(summary: Summary, verdict: str) -> str:
 
 def metrics(summary: Summary) -> dict[str, float]:
     """Return the figures for MLflow. No key holds a name of the user's, as MLflow refuses most punctuation."""
-    system, key = summary.system, summary.system.measure.key
-    figures = {key(name): getattr(summary, name) for name in FIGURES}
+    system, key, shown = summary.system, summary.system.measure.key, summary.system.measure.scale.shown
+    figures = {key(name): shown(name, getattr(summary, name)) for name in FIGURES}
     if proof := summary.proof:
         names = "gap", "mean_gap", "unreliability_bound", "closed", "seconds"
         figures |= {f"proof.{key(name)}": getattr(proof, name) for name in names}
@@ -210,14 +222,17 @@ def metrics(summary: Summary) -> dict[str, float]:
     logged += further_columns(system.measure, system.life_cycle)
     for pick, reasons in summary.reasons.items():
         design = summary.found[pick]
-        own: dict[str, float | None] = {key(name): design.figure(name) for name in logged}
+        own: dict[str, float | None] = {key(name): design.cell(name) for name in logged}
         own["nines"] = abs(math.log10(design.unreliability)) if design.unreliability else None
         own |= {
             "units": sum(line.count for line in reasons.bill),
             "mttf": reasons.mttf,
             "common_cause_share": reasons.common_cause_share,
         }
-        own |= {f"credible_{key(name)}": x for name, x in zip(Credible._fields, reasons.credible or (), strict=False)}
+        own |= {"waiting_share": reasons.maintenance.waiting_share} if reasons.maintenance else {}
+        own |= {"band": reasons.safety.band, "time_average": reasons.safety.time_average} if reasons.safety else {}
+        credible = zip(Credible._fields, reasons.credible or (), strict=False)
+        own |= {f"credible_{key(name)}": shown(name, x) for name, x in credible}
         figures |= {f"picks.{pick}.{name}": value for name, value in own.items()}
     figures |= {f"picks.{pick}.nearest": miss.nearest for pick, miss in summary.out_of_reach.items()}
     return {name: float(value) for name, value in figures.items() if not is_missing(value)}
@@ -246,6 +261,9 @@ def data_files(result: RunResult) -> dict[str, bytes]:
     if curves := result.lifetimes:
         points = ((pick, *point) for pick, (_, *columns) in curves.items() for point in zip(*columns, strict=True))
         files["lifetime.csv"] = rows_csv([{"pick": pick, "time": t, key("reliability"): r} for pick, t, r in points])
+    if teeth := result.saw_teeth:
+        points = ((pick, *point) for pick, columns in teeth.items() for point in zip(*columns, strict=True))
+        files["saw_tooth.csv"] = rows_csv([{"pick": pick, "time": time, "pfd": pfd} for pick, time, pfd in points])
     if outputs_of(summary):
         files["output.csv"] = output_csv(summary)
     elif summary.reasons:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from rich.console import Console
 
 from rrap_runner.model.decisions import decisions_of
+from rrap_runner.model.decisions.protocol import Decision
 from rrap_runner.model.demand import adding_expression
 from rrap_runner.model.one_unit import likeliest_failure
 from rrap_runner.model.parameters import values_of
@@ -21,7 +22,7 @@ from rrap_runner.report.pick_words import basis, figure_name, unit_of
 from rrap_runner.report.tables import Table, heading, say, show, table
 from rrap_runner.results.outline import Outline
 from rrap_runner.schema.fields import PART, SERVICE_KEYS
-from rrap_runner.text import TIMES, chance, counted, listed, money, number, printable, with_unit
+from rrap_runner.text import TIMES, counted, listed, money, number, printable, with_unit
 from rrap_runner.values.limits import MAX_DEMAND_LEVELS
 
 _IN_BRIEF, _FEW = 16, 6
@@ -183,7 +184,8 @@ def _settings(problem: Problem) -> Iterator[str]:
             f"Costs and {system.measure.words.reliabilities} are expected values over the fuzzy figures, by the rule "
             f"fuzzy.expectation={problem.expectation}. A unit's own figures are shown at their likeliest."
         )
-    floor = f", and {system.measure.words.a_reliability} of at least {window.min_reliability:.15g}"
+    least = system.measure.scale.to_all_digits(window.min_reliability)
+    floor = f", and {system.measure.words.a_reliability} of at least {least}"
     most = f"{money(window.max_cost)} {system.currency}".rstrip()
     yield f"The front covers designs with a cost of at most {most}{floor if window.min_reliability else ''}."
 
@@ -229,10 +231,16 @@ def _of_subsystem(subsystem: Subsystem, reads: Container[str]) -> dict[str, str]
         "Of it across makes": number(cause.diverse if cause and cause.beta and subsystem.mixing else None),
         "Own spread": number(subsystem.spread),
         "Own discount": _discount(subsystem.discount) if subsystem.discount else "",
-        "Decisions": "; ".join(
-            _with_values(each.name, own) for each in decisions_of(subsystem) if (own := values_of(each))
-        ),
+        "Beta of detected failures": number(cause.detected if cause and "detected" in reads else None),
+        "Decisions": "; ".join(_decision(each) for each in decisions_of(subsystem) if values_of(each)),
     }
+
+
+def _decision(decision: Decision) -> str:
+    """Say what a decision offers, where that is a key of its name, and then its other keys."""
+    others = {key: x for key, x in values_of(decision).items() if x != math.inf}
+    offered = listed(map(decision.in_words, others.pop(decision.name, ())), _IN_BRIEF, " or ")
+    return _with_values(f"{decision.name} {offered}".strip(), others)
 
 
 def _parts_tables(system: System, outline: Outline) -> Iterator[Table]:
@@ -244,7 +252,7 @@ def _parts_tables(system: System, outline: Outline) -> Iterator[Table]:
             | figures(system, outline, kind)
             for each, kind in kinds
         ]
-        shown = _first(rows, ["Subsystem", "Part", "Life", "States (capacity: chance)", "Tags"], "parts")
+        shown = _first(rows, ["Subsystem", "Part", "Life", "States (capacity: chance)", "Field data", "Tags"], "parts")
         if set(shown.header) - {"Subsystem", "Part"}:
             yield shown
 
@@ -253,19 +261,22 @@ def _failures(system: System, outline: Outline, kind: Component | Part) -> dict[
     life, states = None, ""
     if isinstance(kind, Component):
         least, most = (number(1 - likeliest_failure(system, kind, r), 10) for r in (kind.r_min, kind.r_max))
-        figure = f"searched, {least} to {most}"
+        figure = f"searched, {least} to {most}".removesuffix(", - to -")
     elif kind.states:
         figure, states = "", listed([f"{number(size)}: {number(share)}" for size, share in kind.states], _LEVELS, "; ")
     else:
-        life, failure = kind.life, likeliest_failure(system, kind)
-        figure = chance(1 - failure, failure)
+        life, failure = kind.stated_life or kind.life, likeliest_failure(system, kind)
+        figure = system.measure.scale.text(1 - failure, failure)
+    is_hidden = "lambda_du" in system.measure.reads
     return {
         outline.measure_of_a_unit.capitalize(): figure,
-        with_unit("MTBF", outline.unit_of_time): number(life.mean if life else None),
+        with_unit("MTBF", outline.unit_of_time): number(life.mean if life and not is_hidden else None),
+        "Lambda DU or stated rate (/h)": number(1 / life.mean if life and is_hidden else None),
         "Life": f"{life.name.title()}, shape {life.shape:g}" if life and life.shape != 1 else "",
         **_service(outline, kind, of_money=False),
         with_unit("Capacity", system.capacity_unit): number(kind.capacity),
         "States (capacity: chance)": states,
+        "Field data": kind.evidence if isinstance(kind, Part) else "",
     }
 
 

@@ -5,6 +5,8 @@ from collections.abc import Iterator, Sequence
 from statistics import mean, median, stdev
 from typing import NamedTuple
 
+from rrap_runner.model.measures.protocol import Measure
+from rrap_runner.model.measures.scales import BANDS
 from rrap_runner.results.contests import contender_of, problem_name
 from rrap_runner.results.jobs import Job, grouped, read_summary
 from rrap_runner.results.summary import Summary
@@ -55,7 +57,7 @@ def scoreboards(jobs: Sequence[Job]) -> Iterator[Scoreboard]:
             group[0].spec.system.measure.keys.reliability if pick == "budget" else "cost",
             scores,
             None if _question_of(group[0])[-1] else best_known(group[0].system, key, pick, value),
-            _as_asked(max(bounds), pick) if bounds else None,
+            _as_asked(max(bounds), pick, group[0].spec.system.measure) if bounds else None,
             proofs[0].assumes if proofs else None,
             is_recalled(group[0].system),
         )
@@ -66,7 +68,8 @@ def _question_of(job: Job) -> tuple[str, str, float, float | None]:
     assert job.spec
     asked = job.spec.config["pick"]
     pick = next(name for name in WINDOW_ENDS if asked[name] is not None)
-    return job.problem_key, pick, asked[pick], 1.0 if asked["pessimistic"] else asked["credibility"]
+    value = BANDS.get(asked[pick], asked[pick])
+    return job.problem_key, pick, value, 1.0 if asked["pessimistic"] else asked["credibility"]
 
 
 def _score(contender: str, runs: int, summaries: Sequence[Summary], pick: str) -> Score:
@@ -75,10 +78,10 @@ def _score(contender: str, runs: int, summaries: Sequence[Summary], pick: str) -
     evaluations = math.ceil(median(each.evaluations for each in summaries)) if summaries else None
     if not least:
         return Score(contender, runs, runs, evaluations)
-    figures = [_as_asked(each, pick) for each in (min(least), mean(least), max(least))]
+    figures = [_as_asked(each, pick, summaries[0].system.measure) for each in (min(least), mean(least), max(least))]
     deviation = stdev(least) if len(least) > 1 else None
     return Score(contender, runs, runs - len(least), evaluations, figures[0], figures[1], figures[2], deviation)
 
 
-def _as_asked(least: float, pick: str) -> float:
-    return 1 - least if pick == "budget" else least
+def _as_asked(least: float, pick: str, measure: Measure) -> float:
+    return float(measure.scale.figure(1 - least, least)) if pick == "budget" else least

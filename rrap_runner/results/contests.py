@@ -56,7 +56,10 @@ class PickRange(NamedTuple):
         """Return the figure's key, and its best, median and worst. One is None where so many runs found no design."""
         ranked = [x if math.isfinite(x) else None for x in (min(self.least), median(self.least), max(self.least))]
         if self.pick == "budget":
-            return self.summary.system.measure.keys.reliability, [None if x is None else 1 - x for x in ranked]
+            measure = self.summary.system.measure
+            return measure.keys.reliability, [
+                None if x is None else float(measure.scale.figure(1 - x, x)) for x in ranked
+            ]
         return _LEAST[self.pick], ranked
 
 

@@ -1,7 +1,7 @@
 """One design of a result, as the cells of its row in front.csv."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 from rrap_runner.model.columns import (
     CHANGES,
@@ -35,7 +35,11 @@ class Design(Mapping[str, Cell]):
         self.further = [self.figure(column.key) for column in system.measure.columns]
 
     def figure(self, name: str) -> float:
-        """Return a figure by the code's own name for it."""
+        """Return a figure by the code's own name for it, and with the code's own meaning."""
+        return float(self.system.measure.scale.read(name, self.cell(name)))
+
+    def cell(self, name: str) -> float:
+        """Return it as users see it."""
         return float(self._cells.get(self.system.measure.key(name), math.nan))
 
     @property
@@ -48,7 +52,7 @@ class Design(Mapping[str, Cell]):
 
     @property
     def reliability_text(self) -> str:
-        return chance(self.reliability, self.unreliability)
+        return self.system.measure.scale.text(self.reliability, self.unreliability)
 
     def range_of(self, objective: str) -> tuple[float, float]:
         return self.figure(f"{objective}_low"), self.figure(f"{objective}_high")
@@ -85,14 +89,14 @@ class Design(Mapping[str, Cell]):
             texts.append(text + "".join(words) if count else "left out")
         return texts
 
-    def decisions(self) -> dict[str, str]:
+    def decisions(self, without: Sequence[str] = ()) -> dict[str, str]:
         """List, by each one's name, the decisions that subsystems asked for by a key. A bill shows the others."""
         found: dict[str, str] = {}
         known = self.keys() - self.system.resource_names
         for name, decision in DECISIONS.items():
             columns = {each.name: DECIDED[name].of(each.name) for each in self.system.subsystems}
-            values = [f"{own}: {self[key]:g}" for own, key in columns.items() if key in known]
-            if values and (parameters_of(decision) or decision.arranges):
+            values = [f"{own}: {decision.in_words(float(self[key]))}" for own, key in columns.items() if key in known]
+            if values and name not in without and (parameters_of(decision) or decision.arranges):
                 found[name.replace("_", " ").capitalize()] = listed(values)
         return found
 

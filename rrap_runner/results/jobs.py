@@ -46,7 +46,9 @@ class StoredFront(NamedTuple):
 
     def figure(self, name: str) -> Floats:
         """Return a column by the code's own name for it."""
-        return np.array(self.columns[self.system.measure.key(name)], dtype=float)
+        measure = self.system.measure
+        figures: Floats = measure.scale.read(name, np.array(self.columns[measure.key(name)], dtype=float))
+        return figures
 
     def design(self, row: int) -> Design:
         return Design(self.system, {name: column[row] for name, column in self.columns.items()})

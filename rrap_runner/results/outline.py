@@ -78,6 +78,7 @@ class Outline:
     measure_variant: str = if_stated("")
     capacities: tuple[UnitCapacity, ...] | None = if_stated()  # where they add
     hours_a_year: int = if_stated(HOURS_PER_YEAR)  # that the measure's yearly figures count
+    approximations: tuple[str, ...] | None = if_stated()  # sentences that stand beside every answer
 
     @classmethod
     def of(cls, system: System) -> "Outline":
@@ -105,6 +106,7 @@ class Outline:
             "shared_causes": len(system.shared_causes),
             "measure_variant": system.measure.variant,
             "capacities": tuple(capacities) if system.adds_capacities else None,
+            "approximations": tuple(system.approximations()) or None,
             "hours_a_year": system.hours_a_year if system.measure.weighs_output else HOURS_PER_YEAR,
         }
         return cls(**stated)
@@ -167,7 +169,8 @@ class Outline:
     def within_window(self) -> str:
         """Name the ends of the window and the capital budget, for a claim that holds only within them."""
         max_cost = None if self.max_cost == self.max_purchase else self.max_cost  # which may have been made of it
-        ends = {"max_cost": max_cost or None, self.measure.keys.min_reliability: self.min_reliability}
+        floor = self.measure.scale.shown("min_reliability", self.min_reliability)
+        ends = {"max_cost": max_cost or None, self.measure.keys.min_reliability: floor}
         ends["max_purchase"] = self.max_purchase
         stated = " and ".join(f"system.{key}={value:.15g}" for key, value in ends.items() if value is not None)
         return stated and f" within {stated}"

@@ -15,6 +15,7 @@ from rrap_runner.analysis.goal_solver import Gain, gains
 from rrap_runner.analysis.lifetime import Lifetime
 from rrap_runner.analysis.picks import Pick, Picks
 from rrap_runner.analysis.rule_costs import RuleCost
+from rrap_runner.analysis.safety import SawTooth
 from rrap_runner.analysis.uncertainty import Credible, Cut, Uncertain
 from rrap_runner.model.columns import CHANGES, NAME, OBJECTIVES, Cell, further_columns
 from rrap_runner.model.evaluation import Evaluation, evaluate, split_costs
@@ -29,7 +30,7 @@ from rrap_runner.results.outline import Outline
 from rrap_runner.results.summary import Asked, ProofSummary, Reasons, ResourceUse, Summary
 from rrap_runner.solvers.driver import leaves_no_choice
 from rrap_runner.solvers.front import SolvedFront
-from rrap_runner.text import chance, pick_name
+from rrap_runner.text import pick_name
 
 _BOUNDS = {"budget": "unreliability_bound", "target": "cost_bound", "life_cycle": "life_cycle_cost_bound"}
 
@@ -44,6 +45,7 @@ class RunResult:
     summary: Summary
     lifetimes: dict[str, Lifetime]  # of the picks that have one
     leaves_no_choice: bool  # the system has only one design
+    saw_teeth: dict[str, SawTooth]  # of the picks of a safety function
 
     def design(self, row: int) -> Design:
         return Design(self.summary.system, self.front.row(row))
@@ -71,7 +73,7 @@ def explain(
         front_size=len(designs),
         hypervolume=front.hypervolume,
         mean_cost=float(designs.cost.mean()) if len(designs) else math.nan,
-        mean_reliability=float(designs.reliability.mean()) if len(designs) else math.nan,
+        mean_reliability=_mean_reliability(designs),
         proof=_proof(front.proof, found, problem) if front.proof else None,
         window=problem.window,
         notes=problem.notes,
@@ -87,7 +89,16 @@ def explain(
     )
     summary = replace(summary, notes=(*summary.notes, *warnings_on_picks(summary), *_on_cut_sets(summary, problem)))
     lifetimes = {name: pick.lifetime for name, pick in found.items() if pick.lifetime}
-    return RunResult(front, picks, given, summary, lifetimes, leaves_no_choice(problem))
+    saw_teeth = {name: pick.saw_tooth for name, pick in found.items() if pick.saw_tooth}
+    has_one_design = leaves_no_choice(problem) and not problem.system.offers_values
+    return RunResult(front, picks, given, summary, lifetimes, has_one_design, saw_teeth)
+
+
+def _mean_reliability(designs: Evaluation) -> float:
+    """Return the reliability that stands for the mean of the column that users see."""
+    scale = designs.problem.system.measure.scale
+    shown = scale.figure(designs.reliability, designs.unreliability)
+    return float(scale.reliability(shown.mean())) if len(designs) else math.nan
 
 
 def _compared(system: Outline, given: Evaluation, names: Sequence[str], best: Sequence[Gain]) -> Iterator[GivenDesign]:
@@ -130,22 +141,24 @@ def _reasons(pick: Pick, system: Outline, credibility: float | None) -> Reasons:
     uses = zip(pick.resources, system.resources, strict=True)
     return Reasons(
         counts=pick.counts,
-        bill=tuple(map(BillLine._make, pick.bill)),
+        bill=tuple(pick.in_own_names(BillLine, each) for each in pick.bill),
         resources=tuple(ResourceUse(*use, each.unit) for use, each in uses),
         binding=pick.binding,
         importance=tuple(map(Importance._make, pick.importance)),
         duties=pick.duties,
         common_cause_share=pick.common_cause_share,
         failure_with_usual_common_cause=pick.failure_with_usual_common_cause,
-        membership=tuple(map(Cut._make, pick.membership)),
+        membership=tuple(pick.in_own_names(Cut, each) for each in pick.membership),
         uncertain=tuple(map(Uncertain._make, pick.uncertain)),
-        credible=Credible._make(pick.at_credibility(credibility)) if credibility else None,
+        credible=pick.in_own_names(Credible, pick.at_credibility(credibility)) if credibility else None,
         mttf=pick.lifetime.mttf if pick.lifetime else None,
         single_points_of_failure=pick.single_points_of_failure,
         cut_sets=pick.cut_sets,
         changes=pick.changes,
         rules=tuple(map(RuleCost._make, pick.rules)),
         output=pick.output,
+        maintenance=pick.maintenance,
+        safety=pick.safety,
     )
 
 
@@ -164,7 +177,7 @@ def warnings_on_picks(summary: Summary) -> Iterator[str]:
     system = summary.system
     if summary.cost_of_a_nine is not None:
         nine = f"each further nine, which leaves a tenth of the {system.measure.words.failures},"
-        if system.measure.weighs_output:
+        if system.measure.weighs_output or system.measure.scale.leads_with_loss:
             nine = f"each further cut of the {system.measure.words.failures} to a tenth"
         cost = system.money(float(f"{summary.cost_of_a_nine:.3g}"))
         yield f"This front has no bend: {nine} costs about {cost}, for as long as count.max allows more units."
@@ -181,7 +194,7 @@ def warning_on_common_cause(summary: Summary) -> Iterator[str]:
     for name in [each for each in summary.asked_for if each in found] or ["knee"]:
         if name in found and (failure := summary.reasons[name].failure_with_usual_common_cause) is not None:
             which = "row of the front" if name == "knee" else "design"  # a knee that marks no bend goes by no name
-            cost, left = summary.system.money(found[name].cost), chance(1 - failure, failure)
+            cost, left = summary.system.money(found[name].cost), summary.system.measure.scale.text(1 - failure, failure)
             changes.append(f"the {which} that costs {cost} with {left} in place of {found[name].reliability_text}")
     if changes:
         effect = " and ".join(dict.fromkeys(changes))

@@ -17,9 +17,11 @@ from rrap_runner.analysis.explanation import BillLine, Duty, Importance
 from rrap_runner.analysis.out_of_reach import OutOfReach
 from rrap_runner.analysis.output import Output
 from rrap_runner.analysis.rule_costs import RuleCost
+from rrap_runner.analysis.safety import Safety
 from rrap_runner.analysis.uncertainty import Credible, Cut, Uncertain
+from rrap_runner.analysis.upkeep import Maintenance
 from rrap_runner.model.measures import DEFAULT_MEASURE, measure_named
-from rrap_runner.model.measures.protocol import Keys, Measure
+from rrap_runner.model.measures.protocol import Measure
 from rrap_runner.model.structure.diagram import Structure
 from rrap_runner.model.system import Readout
 from rrap_runner.model.tolerance import Window
@@ -88,6 +90,8 @@ class Reasons:
     changes: tuple[Change, ...] = ()  # from the owned units
     rules: tuple[RuleCost, ...] = ()
     output: Output | None = if_stated()  # where capacities add
+    maintenance: Maintenance | None = if_stated()
+    safety: Safety | None = if_stated()
 
 
 @dataclass(frozen=True)
@@ -121,8 +125,8 @@ class Summary:
         data = json.loads(content)
         stated = data["system"]
         measure = measure_named(stated.get("measure", DEFAULT_MEASURE.name), stated.get("measure_variant", ""))
-        system = _reader(Outline, measure.keys)(stated | {"measure": measure}, None)
-        return cast(Summary, _reader(Summary, measure.keys)(data, system))
+        system = _reader(Outline, measure)(stated | {"measure": measure}, None)
+        return cast(Summary, _reader(Summary, measure)(data, system))
 
     def to_json(self) -> bytes:
         return f"{json.dumps(_plain(self, self.system.measure), indent=2, allow_nan=False)}\n".encode()
@@ -151,20 +155,20 @@ def _plain(value: Any, measure: Measure) -> Any:
         value = replace(value, measure=value.measure.name, structure=value.structure.outline())  # type: ignore[arg-type]
     if is_dataclass(value):
         written = (f.name for f in fields(value) if not (f.metadata and getattr(value, f.name) == f.default))
-        value = {measure.key(name): getattr(value, name) for name in written}
+        value = {measure.key(name): measure.scale.shown(name, getattr(value, name)) for name in written}
     elif hasattr(value, "_fields"):
-        value = dict(zip(map(measure.key, value._fields), value, strict=True))
+        value = {measure.key(name): measure.scale.shown(name, x) for name, x in zip(value._fields, value, strict=True)}
     if isinstance(value, Mapping):
         return {key: _plain(each, measure) for key, each in value.items()}
     return [_plain(each, measure) for each in value] if isinstance(value, list | tuple) else value
 
 
 @cache
-def _reader(kind: Any, keys: Keys) -> Callable[[Any, Any], Any]:
+def _reader(kind: Any, measure: Measure) -> Callable[[Any, Any], Any]:
     """Make the function that turns plain data into a value of this type. It is also given the system's outline."""
     origin, arguments = get_origin(kind), get_args(kind)
     if origin:
-        read = _reader(arguments[1] if origin is dict else arguments[0], keys)
+        read = _reader(arguments[1] if origin is dict else arguments[0], measure)
         if origin is dict:
             return lambda data, system: {key: read(each, system) for key, each in (data or {}).items()}
         if origin is tuple:
@@ -180,13 +184,15 @@ def _reader(kind: Any, keys: Keys) -> Callable[[Any, Any], Any]:
     optional = {each.name for each in fields(kind) if each.metadata} if is_dataclass(kind) else set()
     hints = get_type_hints(kind)
     hints |= {name: types[0] for name in optional if (types := get_args(hints[name]))}  # a null that is there is NaN
-    readers = [(name, keys._asdict().get(name, name), _reader(hint, keys)) for name, hint in hints.items()]
+    readers = [(name, measure.key(name), _reader(hint, measure)) for name, hint in hints.items()]
 
     def read_record(data: Any, system: Any) -> Any:
         if kind is Outline and system:
             return system
         found = {
-            name: read(data.get(key), system) for name, key, read in readers if key in data or name not in optional
+            name: read(measure.scale.read(name, data.get(key)), system)
+            for name, key, read in readers
+            if key in data or name not in optional
         }
         return kind(**found)
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from rrap_runner.analysis import sweep
 from rrap_runner.analysis.goal_solver import GoalSolver
+from rrap_runner.analysis.picks import floor_of
 from rrap_runner.analysis.statistics import CountVectors
 from rrap_runner.analysis.sweep import Budget, FrontExtent, Goal, Study, Target
 from rrap_runner.arrays import evenly
@@ -175,6 +176,7 @@ def _stated(cases: Sequence[Case]) -> list[Goal]:
     """Return the target and the budget that all cases were run with."""
     picks = [case.spec.settings().pick for case in cases]
     asked = {kind: {getattr(pick, kind.name) for pick in picks} for kind in (Target, Budget)}
+    asked[Target] = {floor_of(cases[0].spec.system, each) for each in asked[Target]}
     return [kind(value) for kind, values in asked.items() for value in values if len(values) == 1 and value is not None]
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from rrap_runner.analysis.picks import choose
+from rrap_runner.analysis.picks import choose, floor_of
 from rrap_runner.model.evaluation import evaluate
 from rrap_runner.model.problem import Problem
 from rrap_runner.proof.question import Progress, Stop
@@ -31,6 +31,7 @@ def run(
         stop: Is asked between short chunks of work. If it says so, the result has what was found by then.
         on_front: Gets the front as soon as it is proved, so that it can be saved.
     """
+    floor_of(problem.system, settings.pick.target)  # refuses it before the search
     front = driver.solve(
         problem, settings.solver.build(), settings.seed, settings.effort(), progress=progress, stop=stop
     )

@@ -17,6 +17,7 @@ from rrap_runner.model.subsystem import Component, Part, Subsystem
 from rrap_runner.model.system import LATER_COSTS, System
 from rrap_runner.schema.flow import check_flow
 from rrap_runner.schema.in_parallel import across_parallel, on_a_fleet_in_series
+from rrap_runner.schema.maintenance import check_fuzzy_replacement, on_maintenance
 from rrap_runner.schema.part import PartSchema
 from rrap_runner.schema.plausibility import implausible_figures
 from rrap_runner.schema.system import SystemSchema
@@ -127,6 +128,7 @@ def check_combination(system: System, cost: CostLaw, shape: Shape, source: str =
         if spread > 0 and any(part.states for part in subsystem.parts):
             problem = f"states under a spread ({setting}={spread:g}) are not defined. Give it spread: 0."
             raise refusal(source, key, problem)
+        check_fuzzy_replacement(subsystem, shape, source)
         if subsystem.own_share < 1 and len(subsystem.spreads_on_offer(shape)) > 1:
             problem = f"a beta across subsystems is not defined under fuzzy={shape.name}. Give its members spread: 0."
             raise refusal(source, key, problem)
@@ -166,6 +168,7 @@ def warnings_on(schema: SystemSchema, stated: StatedSystem, system: System) -> I
     yield from bare_times(schema)
     yield from implausible_figures(system)
     yield from system.measure.warnings(stated)
+    yield from on_maintenance(schema, stated, system)
     yield from _on_doubtful_figures(schema, system)
     yield from across_parallel(system, states_flow=schema.flow is not None)
     if system.adds_capacities and not schema.structure:
@@ -182,7 +185,7 @@ def warnings_on(schema: SystemSchema, stated: StatedSystem, system: System) -> I
         if key != own and (floor := getattr(schema, key)) is not None:
             is_read = getattr(schema, own) is None and floor == system.min_reliability
             fate = f"is read as {own}" if is_read else "is not used"
-            yield f"The measure is {system.measure}, so {key}={floor:.15g} {fate}."
+            yield f"The measure is {system.measure.name}, so {key}={floor:.15g} {fate}."
 
 
 def _on_doubtful_figures(schema: SystemSchema, system: System) -> Iterator[str]:

@@ -24,7 +24,7 @@ from rrap_runner.values.limits import MAX_DEMAND_LEVELS, MAX_STRETCHES
 from rrap_runner.values.messages import refusal, unknown
 from rrap_runner.values.scalars import Name
 
-_FIGURES = (*FAILURE_KEYS, *DOWN_KEYS, *LIFE_KEYS)
+_FIGURES = tuple(key for key in (*FAILURE_KEYS, *DOWN_KEYS, *LIFE_KEYS) if key != "lambda_du")
 _BLOCK_KEYS = (*_FIGURES, "mttr", "repair_cost", "spread")
 
 
@@ -41,7 +41,10 @@ class _CauseFields(_Members):
 
 
 class CauseSchema(_CauseFields):
-    hints: ClassVar = dict.fromkeys(("members", "subsystems"), "The subsystems that it strikes are listed under `of`.")
+    hints: ClassVar = {
+        **dict.fromkeys(("members", "subsystems"), "The subsystems that it strikes are listed under `of`."),
+        "lambda_du": "A cause that stays hidden is a subsystem of its own, in series, with its test_interval.",
+    }
 
     @model_validator(mode="after")
     def _has_a_beta_or_a_figure(self, info: ValidationInfo) -> Self:

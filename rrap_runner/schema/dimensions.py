@@ -1,11 +1,12 @@
 """The dimensions that a field can have. Each says how a value is read, what it may be, and which units fit it."""
 
+import math
 from collections.abc import Callable, Mapping
 from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
-from rrap_runner.model.parameters import Allowed, Real, Share, Whole
-from rrap_runner.values import quantities, scalars
+from rrap_runner.model.parameters import Allowed, Real, Several, Share, Time, Whole
+from rrap_runner.values import choices, quantities, scalars
 from rrap_runner.values.limits import MAX_NUMBER, MAX_UNITS
 from rrap_runner.values.numerals import lossless
 from rrap_runner.values.quantities import Units
@@ -21,9 +22,12 @@ class Dimension(NamedTuple):
     json: Mapping[str, Any]  # the same, as JSON Schema
     read: Callable[[Any, Units], Any] | None = None  # None leaves a mapping or a list to the field's own type
     period: str = ""  # the fixed unit of a time, or the time that a cost is paid for
+    each: "Dimension | None" = None  # that of each value, where there may be several
 
     def takes(self, unit: str) -> bool:
         """Tell whether a value can be in this unit."""
+        if self.each:
+            return self.each.takes(unit)
         parsers: dict[str, Callable[[str], object]] = {
             "time": time_unit,
             "rate": rate_unit,
@@ -104,6 +108,38 @@ def nested(words: str, short: Dimension | None = None) -> Dimension:
     return short._replace(words=words, read=None) if short else Dimension("", words, {})
 
 
+def age() -> Dimension:
+    """Describe a time, or the word `never`, which is infinite."""
+    plain = time()
+
+    def read(value: object, units: Units) -> float:
+        return math.inf if choices.is_never(value) else quantities.read_time(value, units)
+
+    return plain._replace(words=f"{plain.words}, or `never`", json={"type": ["number", "string"]}, read=read)
+
+
+def several(each: Dimension) -> Dimension:
+    """Describe one value, or several that a design chooses from. In a table they are one cell of text."""
+    read, is_whole = each.read, each.kind == "number"
+    assert read
+    words = f"{each.words}. Or a list of them{', or `{min, max}`' if is_whole else ''}."
+    json = {"type": ["number", "string", "array", *(["object"] if is_whole else [])]}
+    reader = choices.read_numbers if is_whole else choices.read_times
+    return Dimension("text", words, json, lambda value, units: reader(value, lambda x: read(x, units)), each=each)
+
+
+def one_or_several(each: Dimension) -> Dimension:
+    """Describe a whole number, for which a system file may also offer several. One alone stays a plain number."""
+    many = several(each)
+
+    def read(value: object, units: Units) -> Any:
+        assert each.read and many.read
+        offered = many.read(value, units) if isinstance(value, list | tuple | Mapping) else [each.read(value, units)]
+        return offered if len(offered) > 1 else offered[0]
+
+    return each._replace(words=many.words, json={**each.json, **many.json}, read=read)
+
+
 @lru_cache(typed=True)
 def of_parameter(allowed: Allowed) -> Dimension:
     match allowed:
@@ -113,6 +149,10 @@ def of_parameter(allowed: Allowed) -> Dimension:
             return number(most=most)
         case Whole(most, least):
             return whole(least=least, most=most or MAX_UNITS)
+        case Time(never):
+            return age() if never else time()
+        case Several(each):
+            return several(of_parameter(each))
 
 
 def read_allowed(allowed: Allowed, value: object) -> Any:

@@ -6,16 +6,19 @@ The schema, the readers, `--check`, the hints, the JSON Schema and docs/fields.m
 
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator
 
 from rrap_runner.model.decisions import DECISIONS
+from rrap_runner.model.field_data import DEFAULT_CONFIDENCE
 from rrap_runner.model.measures import MEASURES
-from rrap_runner.model.parameters import default_of
+from rrap_runner.model.parameters import default_of, parameters_of
 from rrap_runner.model.redundancy import MODELS
 from rrap_runner.model.subsystem import Component
 from rrap_runner.schema import sections
+from rrap_runner.schema.curves import LawSchema
 from rrap_runner.schema.demand_sections import AS_DEMAND, DEMAND, DemandSchema, LoadsSchema
 from rrap_runner.schema.dimensions import (
     FLAG,
@@ -27,6 +30,7 @@ from rrap_runner.schema.dimensions import (
     money,
     nested,
     number,
+    one_or_several,
     rate,
     time,
     whole,
@@ -38,7 +42,7 @@ from rrap_runner.schema.variants import with_parameters
 from rrap_runner.text import shown
 from rrap_runner.values import limits
 from rrap_runner.values.quantities import UNKNOWNS
-from rrap_runner.values.scalars import BY_NAME, Name, at_most, read_word
+from rrap_runner.values.scalars import BY_NAME, Name, at_most, read_fraction, read_word
 from rrap_runner.values.time_units import HOURS
 
 
@@ -49,6 +53,21 @@ def _read_strategies(value: object, _: object) -> str | list[str]:
     if not names:
         raise ValueError(f"{shown(value)} names no strategy. Write one or more of {', '.join(MODELS)}.")
     return names if len(names) > 1 else names[0]
+
+
+def _read_measure(value: object, _: object) -> str:
+    if str(value).strip().casefold() == "pfh":
+        raise ValueError(
+            "pfh, for high or continuous demand, is not offered, as the published formulas for it conflict. "
+            "For rare demands, write pfd."
+        )
+    return read_word(value, MEASURES)
+
+
+def _read_confidence(value: object, _: object) -> float:
+    if (confidence := float(read_fraction(value, one=False))) < 0.5:
+        raise ValueError(f"{confidence:g} could leave the mean outside the range. Write 0.5 or more, such as 0.9.")
+    return confidence
 
 
 def _several(value: object) -> object:
@@ -65,6 +84,8 @@ _WORKS, _FAILS = fraction(zero=False, exact=True), fraction(one=False)
 _A_SUBSYSTEM = Dimension("", "A subsystem", {"$ref": "#/definitions/subsystem"})
 _YEARLY = ("afr", "annualfailurerate", "annualizedfailurerate", "annualisedfailurerate")
 _UNTESTED = "is read as the chance of failure, with no proof tests. Units that are tested together fail more often"
+_COUNTED = whole(least=0, most=10**15)
+_OPERATING_HOURS = "operatinghours servicehours unithours devicehours runninghours runhours totalhours betriebsstunden"
 _FREE = "is read as the units that you have already, which cost nothing. If that is right, head it `owned`"
 _RUNS = "is read as the share of the time that the units run. If that is right, head it `duty_cycle`"
 
@@ -89,8 +110,9 @@ class PartFields(Section):
         | dict.fromkeys(("pfd", "pfdavg", "pfdaverage", "probabilityoffailureondemand"), _UNTESTED))
     failure_rate: float | None = field(
         rate(), "The failure rate of one unit. It needs a mission time or an MTTR.", group="failure", fuzzy=True,
-        synonyms="\u03bb lambda \u03bbp lambdap failrate failurefrequency hazardrate faultrate outagerate fr failures "
-        "faults outages ausfallrate tauxdedefaillance tauxdepanne tasadefallo tasadefalla",
+        synonyms="\u03bb lambda \u03bbp lambdap failrate failurefrequency hazardrate faultrate outagerate fr "
+        "\u03bbd lambdad dangerousfailurerate faults outages ausfallrate tauxdedefaillance tauxdepanne "
+        "tasadefallo tasadefalla",
         implied_units={"fit": "FIT", "fitrate": "FIT", "fpmh": "FPMH"} | dict.fromkeys(_YEARLY, "/year"),
         doubts=dict.fromkeys(_YEARLY, "is read as failures a year. A percentage needs a % on its values or its name"))
     mtbf: float | None = field(
@@ -142,6 +164,54 @@ class PartFields(Section):
     tags: dict[str, Name] | None = field(
         nested("Text by name"), "What else is known of the part, such as its vendor, for `rules`.", None, BY_NAME,
         at_most(limits.MAX_TAGS, "tags"))
+    lead_time: float | None = field(
+        time(HOURS, zero=True), "The lead time. It is the mean time from the order of a unit to its delivery, and "
+        "counts where units are repaired.", group="service", beside="mttr",
+        headers="deliverytime procurementtime lieferzeit", synonyms="delivery replenishmenttime resupplytime")
+    spare_price: float | None = field(
+        money(), "The price of a spare in store. By default it is the `price`, with no discount.", group="service",
+        label="Price of a spare", beside="lead_time", headers="sparecost sparepartprice sparepartcost")
+    replacement_cost: float | None = field(
+        money(), "The cost of one planned replacement. It counts in a `life_cycle`.", group="service",
+        label="Cost of a replacement", beside="replace_after", headers="plannedreplacementcost pmcost")
+    replacement_time: float | None = field(
+        time(HOURS, zero=True), "The time that a planned replacement stops a unit for. By default, none.",
+        group="service", beside="replace_after", headers="plannedreplacementtime pmtime pmduration")
+    lambda_du: float | None = field(
+        rate(), "The rate of dangerous undetected failures. Only a proof test finds them.", group="failure", fuzzy=True,
+        headers="\u03bbdu ldu", synonyms="dangerousundetected dangerousundetectedfailurerate durate")
+    lambda_dd: float | None = field(
+        rate(), "The rate of dangerous detected failures. They last for the `mttr`.", group="service",
+        label="Lambda DD", headers="\u03bbdd ldd", synonyms="dangerousdetected dangerousdetectedfailurerate ddrate")
+    lambda_s: float | None = field(
+        rate(), "The rate of safe failures. They cause spurious trips.", group="service", label="Lambda S",
+        headers="\u03bbs", synonyms="safefailurerate lambdasafe \u03bbsafe")
+    lambda_sd: float | None = field(
+        rate(), "The rate of safe detected failures. With `lambda_su`, it stands for `lambda_s`.", group="service",
+        label="Lambda SD", headers="\u03bbsd", synonyms="safedetected")
+    lambda_su: float | None = field(
+        rate(), "The rate of safe undetected failures.", group="service", label="Lambda SU", headers="\u03bbsu",
+        synonyms="safeundetected")
+    diagnostic_coverage: float | None = field(
+        fraction(), "The diagnostic coverage. It is the share of the dangerous failures that is detected at once. "
+        "Beside it, a `failure_rate` or an `mtbf` is that of dangerous failures.", group="service",
+        synonyms="dangerouscoverage diagnosedeckungsgrad")
+    test_cost: float | None = field(
+        money(), "The cost of one proof test of one unit. It counts in a `life_cycle`.", group="service",
+        label="Cost of a test", beside="test_interval", headers="prooftestcost costpertest")
+    failures: int | None = field(
+        _COUNTED, "The failures that were counted in the field. It goes with `operating_time` or `demands`.",
+        group="field", headers="numberoffailures nooffailures failurecount observedfailures failuresobserved")
+    operating_time: float | None = field(
+        time(), "The operating time in which they were counted. It is that of all units together.",
+        synonyms="timeinservice servicetime exposure exposuretime cumulativetime",
+        implied_units=dict.fromkeys(_OPERATING_HOURS.split(), HOURS)
+        | dict.fromkeys(("operatingyears", "unityears", "serviceyears", "yearsinservice"), "years"))
+    demands: int | None = field(
+        whole(most=10**15), "The demands in which they were counted.", headers="numberofdemands noofdemands")
+    over_time: LawSchema | None = field(
+        nested("`{law, arguments}`"), "The law of an Open-PSA event. Under `measure: pfd`, a tree's file gives it.",
+        group="field")
 
 
 @with_parameters(DECISIONS)
@@ -151,8 +221,9 @@ class SubsystemFields(Section):
         nested("A whole number, or `{min, max}`", whole(least=0)),
         "The units installed, of which one is needed unless stated. With a `min` of 0, a design may leave the "
         "subsystem out, which then counts as failed.", sections.CountRange)
-    needed: int = field(
-        whole(), "The units that have to work. No design has fewer, unless it leaves the subsystem out.", 1,
+    needed: Any = field(
+        one_or_several(whole()), "The units that have to work. No design has fewer, unless it leaves the subsystem "
+        "out. Of a list, the design chooses one.", 1,
         synonyms="k required unitsneeded unitsrequired numberneeded numberrequired norequired qtyrequired qtyneeded "
         "requiredunits requiredqty quantityrequired minrequired minimumrequired minworking kmin")
     redundancy: str | list[str] = field(
@@ -162,7 +233,7 @@ class SubsystemFields(Section):
     crews: int | None = field(
         whole(), "The repair crews. By default, each unit has its own.", beside="mttr", headers="repaircrews")
     common_cause: sections.CommonCauseSchema | None = field(
-        nested("A fraction, or `{beta, diverse}`", _FAILS), "The beta factor of common cause.",
+        nested("A fraction, or `{beta, diverse, detected}`", _FAILS), "The beta factor of common cause.",
         headers="betafactor commoncausefactor ccf ccfbeta")
     mixing: bool = field(FLAG, "The mixing of parts. With `true`, different parts may be combined.", False)
     spread: float | None = field(_FAILS, "The spread of a unit's reliability. It takes the place of `fuzzy.I`.")
@@ -191,12 +262,13 @@ class SearchedFields(Section):
 
 
 @with_keys({
-    each.keys.min_reliability: (Any, field(_FAILS, f"The least {each.words.reliability} on the front."))
+    each.keys.min_reliability: (Any, field(_FAILS, f"The {each.floor_in_words()} on the front."))
     for each in MEASURES.values()
 })
 class _Objectives(Section):
     name: str = field(TEXT, "The name of the runs. By default, it is that of the file.", "system")
-    measure: str | None = field(word(*MEASURES), "The second objective. By default, it follows from the figures.")
+    measure: str | None = field(
+        word(*MEASURES)._replace(read=_read_measure), "The second objective. By default, it follows from the figures.")
     time_unit: str | None = field(TEXT, "The unit of times that are written without one, and of those in results.")
     currency: str | None = field(TEXT, "The currency of costs that are written without one, and of those in results.")
     capacity_unit: str | None = field(TEXT, "The unit of capacities and demands that are written without one.")
@@ -206,11 +278,14 @@ class _Objectives(Section):
     max_cost: float | None = field(money(zero=False), "The highest cost on the front.")
 
 
+@with_parameters(DECISIONS, "It serves each subsystem that has a use for it, and states none.")
 class SystemFields(_Objectives):
     common_cause: sections.CommonCauseSchema | None = field(
-        nested("A fraction, or `{beta, diverse}`", _FAILS), "The beta factor of each subsystem that has none.")
+        nested("A fraction, or `{beta, diverse, detected}`", _FAILS),
+        "The beta factor of each subsystem that has none.")
     life_cycle: sections.LifeCycleSchema | None = field(
-        nested("`{years, interest, downtime_cost}`"), "The time over which running, repairs and downtime are paid for.")
+        nested("`{years, interest, downtime_cost, holding_cost, trip_cost}`"),
+        "The time over which running, repairs and downtime are paid for.")
     resources: dict[str, sections.ResourceSchema] = field(
         nested("By name, a limit or `{limit, growth, unit}`"), "The things that units use, such as weight or power.",
         dict, BY_NAME, at_most(limits.MAX_RESOURCES, "resources"))
@@ -222,6 +297,10 @@ class SystemFields(_Objectives):
     flow: str | None = field(
         word("separate", "add"), "The meaning of capacities in parallel. With `add` they add up, as they always do "
         "under `measure: production`. By default, each subsystem has to meet the demand alone.")
+    max_spurious_trips: float | None = field(number(), "The most spurious trips that a design may have in a year.")
+    confidence: float = field(
+        fraction(one=False)._replace(read=_read_confidence), "The confidence of the range that field data gives a "
+        "figure. It is at least 0.5.", DEFAULT_CONFIDENCE)
 
 
 class TableFields(Section):
@@ -308,6 +387,9 @@ ONLY_COLUMNS = {  # of two synonyms for a name, the earlier one wins
         "might count those in store, so it has it only if the setting `columns` says so."),
     "repair_rate": Field(rate(zero=False), "The inverse of the mean time to repair.", synonyms="repairrate \u03bc mu"),
     "diverse": Field(_FAILS, "The part of the beta factor that strikes unlike parts.", beside="common_cause"),
+    "beta_detected": Field(
+        _FAILS, "The beta factor of detected failures.", beside="common_cause",
+        headers="\u03b2d \u03b2dd betad betadd commoncausedetected"),
     "shape": Field(
         sections.SHAPE, "The shape. With a `scale` or an `mtbf` it gives a Weibull life, and with a `rate` a gamma "
         "life.", headers="weibullshape gammashape", synonyms="weibullbeta weibull\u03b2 shapeparameter shapefactor"),
@@ -322,6 +404,14 @@ ONLY_COLUMNS = {  # of two synonyms for a name, the earlier one wins
 PART = {name: row for name, row in fields_of(PartFields).items() if name != "name"}
 COLUMNS = {name: row for name, row in (PART | dict(fields_of(SubsystemFields))).items() if row.dimension.kind}
 COLUMNS |= ONLY_COLUMNS
+_OF_DECISIONS: dict[str, dict[str, Any]] = {
+    "stock": {"beside": "lead_time", "headers": "sparesinstore sparesinstock stocklevel basestock"},
+    "replace_after": {"headers": "replacementage ageofreplacement replacementinterval pminterval"},
+    "test_interval": {"headers": "prooftestinterval prooftestperiod testperiod pti", "synonyms": "prooftest tproof"},
+    "test_coverage": {"beside": "test_interval", "headers": "prooftestcoverage ptc"},
+    "overhaul_interval": {"beside": "test_interval", "synonyms": "overhaul"},
+}
+COLUMNS |= {name: replace(COLUMNS[name], **more) for name, more in _OF_DECISIONS.items()}
 
 
 def _in_group(group: str) -> tuple[str, ...]:
@@ -329,10 +419,13 @@ def _in_group(group: str) -> tuple[str, ...]:
 
 
 FAILURE_KEYS, DOWN_KEYS, LIFE_KEYS, SERVICE_KEYS = map(_in_group, ("failure", "downtime", "life", "service"))
-FIGURE_KEYS = (*FAILURE_KEYS, *LIFE_KEYS, *DOWN_KEYS, *_in_group("states"))
+FIGURE_KEYS = (*FAILURE_KEYS, *LIFE_KEYS, *DOWN_KEYS, *_in_group("states"), *_in_group("field"))
 """Each of these keys says how a unit fails."""
 TRAIN_COLUMNS = ("trains", "min_trains", "max_trains")
-YIELDING_COLUMNS = ("owned", "max_per_part", *TRAIN_COLUMNS, "duty_cycle")
+FIELD_DATA = ("failures", "operating_time", "demands")
+DECISION_KEYS = tuple(parameters_of(*DECISIONS.values()))
+_OF_MAINTENANCE = (*SERVICE_KEYS[SERVICE_KEYS.index("lead_time") :], *_OF_DECISIONS, "lambda_du", "beta_detected")
+YIELDING_COLUMNS = ("owned", "max_per_part", *TRAIN_COLUMNS, "duty_cycle", *_OF_MAINTENANCE, *FIELD_DATA)
 """Earlier releases read these as resources or as text. So each gives way where a table plainly means it like that."""
 LIFE_COLUMNS = ("shape", *(name for name, row in COLUMNS.items() if row.beside == "shape"))
 FUZZY_KEYS = tuple(name for name, row in PART.items() if row.fuzzy)

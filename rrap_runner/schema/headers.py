@@ -34,7 +34,7 @@ SYNONYMS = {word: key for key, row in COLUMNS.items() for word in row.other_word
 STAND_INS = ("cost", "unitcost", "name", "partnumber", "model")
 """With these in place of `price` and `part`, a table still has the standard form."""
 
-_NEED_A_UNIT = ("failures", "faults", "outages")
+_NEED_A_UNIT = ("faults", "outages")
 _QUALIFIERS = frozenset(  # these words add nothing to a header's meaning
     "unit component part item device equipment name each predicted estimated est assumed nominal "  # noqa: SIM905
     "average avg constant value datasheet quoted the".split()
@@ -187,6 +187,7 @@ def _by_synonym(text: str) -> tuple[str, str, str] | None:
     for cut in (len(text), *reversed(gaps)):
         key, word = _meaning(text[:cut])
         rest = _without_per_piece(text[cut:].replace("_", " ").strip(" ,"))
+        key = "failure_rate" if key == "failures" and rest else key  # as in "Failures per year"
         if key and rest.startswith("/") and not is_unit_of(key, rest):
             rest = rest[1:].strip()  # as in MTBF / h
         if key and (is_unit_of(key, rest) if rest else word not in _NEED_A_UNIT):
@@ -274,6 +275,7 @@ _IN_SYSTEM_FILES = {  # how they write what tables have columns for
     **dict.fromkeys(("min_trains", "max_trains"), "The range of the trains is written trains: {min: 1, max: 2}."),
     "max_per_part": "The most units of one part are that part's `max_count`.",
     "repair_rate": "Give its inverse, the `mttr`.",
+    "beta_detected": "It is written common_cause: {beta: 0.1, detected: 0.05}.",
 }
 
 

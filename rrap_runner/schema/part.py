@@ -7,6 +7,7 @@ from typing import Any, ClassVar, Self
 
 from pydantic import ValidationInfo, model_validator
 
+from rrap_runner.model.field_data import chance_from, rate_from
 from rrap_runner.model.lives import Life, Weibull
 from rrap_runner.model.subsystem import Service
 from rrap_runner.model.tolerance import agree
@@ -21,7 +22,8 @@ from rrap_runner.schema.fields import (
 )
 from rrap_runner.schema.headers import advice_on
 from rrap_runner.schema.section import Section, units_in
-from rrap_runner.values.quantities import Ranged
+from rrap_runner.text import counted, number
+from rrap_runner.values.quantities import ENDS, Ranged, read_fuzzy
 from rrap_runner.values.scalars import read_word
 from rrap_runner.values.time_units import HOURS
 
@@ -29,7 +31,10 @@ _MIN_SHAPE = 0.01  # below this Weibull shape, the mean overflows
 
 
 def service_of(unit: Section) -> Service:
-    return Service.of({key: float(value) for key in SERVICE_KEYS if (value := getattr(unit, key)) is not None})
+    figures = {key: float(value) for key in SERVICE_KEYS if (value := getattr(unit, key)) is not None}
+    if (hidden := getattr(unit, "lambda_du", None)) is not None and (coverage := figures.pop("diagnostic_coverage", 0)):
+        figures.setdefault("lambda_dd", hidden * coverage / (1 - coverage) if coverage < 1 else 0.0)
+    return Service.of(figures)
 
 
 def rounding_of(number: float | str) -> float:
@@ -53,6 +58,8 @@ class PartSchema(PartFields):
     def _fails_one_way(self, info: ValidationInfo) -> Self:
         """Refuse figures of failure that disagree. A chance and a life are compared once the mission time is known."""
         coarser = self._coarser_rate() | self._coarser_chance(FAILURE_KEYS[:2]) | self._coarser_chance(DOWN_KEYS)
+        coarser |= self._beside_hidden_rate()
+        self._check_field_data()
         given = [key for key in FIGURE_KEYS if getattr(self, key) is not None and key not in coarser]
         self._require_fuzzy_alone(given)
         if self.mtbf and (law := self.weibull or self.gamma) and "mtbf" in given:
@@ -79,6 +86,58 @@ class PartSchema(PartFields):
             probabilities = [state.probability for state in self.states]
             require_sum_of_one(probabilities, "states' probabilities", "List every state, capacity 0 too.")
         return self.model_copy(update=dict.fromkeys(coarser)) if coarser else self
+
+    def _beside_hidden_rate(self) -> set[str]:
+        """Check the rates of a safety function against each other. Return the keys that only sum them up."""
+        figure = service_of(self).figure
+        detected, safe = figure("lambda_dd"), figure("lambda_sd") + figure("lambda_su")
+        if safe and self.lambda_s is not None and not agree(self.lambda_s, safe, 0):
+            raise ValueError(
+                f"its lambda_s is {self.lambda_s:g}, but lambda_sd and lambda_su add up to {safe:g}. Keep one."
+            )
+        if self.lambda_du is None:
+            if self.lambda_dd is not None:
+                raise ValueError("it has a lambda_dd, but no lambda_du. Give that, in place of any other rate.")
+            return set()
+        dangerous, coverage = self.lambda_du + detected, self.diagnostic_coverage
+        if coverage is not None and dangerous and abs(detected / dangerous - coverage) > 0.01:
+            raise ValueError(
+                f"its diagnostic_coverage is {coverage:g}, but its lambda_du and lambda_dd make that "
+                f"{detected / dangerous:.3g}. Keep the rates."
+            )
+        sums, total = (dangerous, dangerous + (self.lambda_s or safe)), self.failure_rate or 1 / (self.mtbf or math.inf)
+        return {"failure_rate", "mtbf"} if total and any(agree(total, each, 0) for each in sums) else set()
+
+    def _check_field_data(self) -> None:
+        exposures = [key for key in ("operating_time", "demands") if getattr(self, key) is not None]
+        if self.failures is None and exposures:
+            raise ValueError(f"its {exposures[0]} has no failures beside it. Give their number, with 0 for none.")
+        if self.failures is not None and len(exposures) != 1:
+            fix = "Keep one of them" if exposures else "Give one of them or, for a rate, write failure_rate"
+            raise ValueError(f"its {self.failures:,} failures go with either an operating_time or demands. {fix}.")
+        if self.demands and (self.failures or 0) > self.demands:
+            raise ValueError(
+                f"it has {self.failures:,} failures in only {self.demands:,} demands. Correct one of them."
+            )
+
+    def estimated(self, confidence: float) -> Self:
+        """Return the part with the fuzzy figure that its field data gives, if it has any."""
+        if self.failures is None:
+            return self
+        if self.demands:
+            key, ends = "unreliability", chance_from(self.failures, self.demands, confidence)
+        else:
+            key, ends = "failure_rate", rate_from(self.failures, float(self.operating_time or 0), confidence)
+        low, mean, high = ends
+        figure = dict(zip(ENDS, (min(low, mean), mean, max(mean, high)), strict=True))
+        return self.model_copy(update={key: read_fuzzy(figure, lambda each: float(str(each)))})
+
+    def evidence(self, time_unit: str) -> str:
+        """Return its field data in words, if it has any."""
+        if self.failures is None:
+            return ""
+        exposure = counted(self.demands, "demand") if self.demands else f"{number(self.operating_time, 9)} {time_unit}"
+        return f"{counted(self.failures, 'failure')} in {exposure}".rstrip()
 
     def _require_fuzzy_alone(self, given: list[str]) -> None:
         """Refuse a second figure of failure beside a fuzzy one, as it could win. Only an MTBF may stretch a life."""
@@ -122,7 +181,8 @@ class PartSchema(PartFields):
             return law.build()
         if self.mtbf:
             return Weibull(scale=float(self.mtbf))
-        return None if self.failure_rate is None else Weibull.of_rate(self.failure_rate)
+        rate = self.lambda_du if self.failure_rate is None else self.failure_rate
+        return None if rate is None else Weibull.of_rate(rate)
 
     def chance(self, keys: tuple[str, ...]) -> float | None:
         """Return its chance of failure, from the first of two keys or from the second, which is its complement."""

@@ -12,6 +12,7 @@ _LIKELIER_TO_FAIL = 0.5
 _HOPELESS = 0.95  # the chance to fail within the mission
 _SHORTEST_MTBF, _LONGEST_MTBF = 200, 1e13  # in hours: a failure in about a week, and 0.0001 FIT
 _LARGEST_BETA = 0.5
+_SAFETY_RATES = ("lambda_dd", "lambda_s", "lambda_sd", "lambda_su")
 _CHECK_UNITS = "Check the unit of each of its times and rates."
 
 
@@ -39,6 +40,8 @@ def _doubts(part: Part, subsystem: Subsystem, system: System) -> Iterator[tuple[
         yield figure, f"{_CHECK_UNITS} Without one, a rate by the year is read as a rate by the hour."
     elif part.life and not mttr and failure > _HOPELESS and subsystem.redundancy.independent:
         yield f"survives the mission with a chance of only {number(1 - failure, 3)}", _CHECK_UNITS
+    for key in (key for key in _SAFETY_RATES if part.service.figure(key) * _SHORTEST_MTBF > 1):
+        yield f"has a {key} of {number(part.service.figure(key))} an hour", _CHECK_UNITS
     if part.life and _LONGEST_MTBF < (hours := _in_hours(part.life.mean, system)) < float("inf"):
         yield f"fails only once in {number(hours, 3)} h", "Check that its figure has not been scaled twice, as by FIT."
     if not (failure or part.price or part.states or part.owned) and any(each.price for each in subsystem.parts):

@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 from itertools import pairwise
-from typing import Annotated, ClassVar, Self
+from typing import Annotated, Any, ClassVar, Self
 
-from pydantic import BeforeValidator, model_validator
+from pydantic import BeforeValidator, SerializerFunctionWrapHandler, model_serializer, model_validator
 
 from rrap_runner.model.lives import MAX_SHAPE, MIN_SHAPE, Gamma, Weibull
 from rrap_runner.model.subsystem import CommonCause, Component, Discount, LifeCycle, Subsystem
@@ -60,6 +60,14 @@ class StateSchema(Section):
 class CommonCauseSchema(Section):
     beta: float = field(fraction(one=False), "The share of a unit's failures that strikes all units at once.", ...)
     diverse: float | None = field(fraction(one=False), "The part of `beta` that strikes unlike parts. By default, all.")
+    detected: float | None = field(
+        fraction(one=False), "The beta factor of the failures that diagnostics detect. By default, it is `beta`."
+    )
+
+    @model_serializer(mode="wrap")
+    def _as_released(self, write: SerializerFunctionWrapHandler) -> Any:
+        """Write `detected` only where it is stated, so that the hashes of stored jobs still hold."""
+        return {key: value for key, value in write(self).items() if value is not None or key != "detected"}
 
     @classmethod
     def expand(cls, value: object) -> object:
@@ -72,16 +80,20 @@ class CommonCauseSchema(Section):
         return self
 
     def build(self) -> CommonCause:
-        return CommonCause(self.beta, self.beta if self.diverse is None else self.diverse)
+        return CommonCause(self.beta, self.beta if self.diverse is None else self.diverse, self.detected)
 
 
 class LifeCycleSchema(Section):
     years: float = field(time("years", most=limits.MAX_YEARS), "The time for which the system is kept.", ...)
     interest: float = field(fraction(one=False), "The yearly rate at which later costs are discounted.", 0.0)
     downtime_cost: float = field(money(per=HOURS), "The cost of an hour in which the system is down.", 0.0)
+    holding_cost: float = field(
+        fraction(), "The yearly cost of keeping a spare in store, as a share of its price.", 0.0
+    )
+    trip_cost: float = field(money(), "The cost of one spurious trip of a safety function.", 0.0)
 
     def build(self) -> LifeCycle:
-        return LifeCycle(float(self.years), self.interest, self.downtime_cost)
+        return LifeCycle(float(self.years), self.interest, self.downtime_cost, self.holding_cost, self.trip_cost)
 
 
 class DiscountSchema(Section):

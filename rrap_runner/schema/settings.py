@@ -1,5 +1,6 @@
 """The settings of a job, apart from its system: their types and ranges."""
 
+import re
 from collections.abc import Mapping
 from contextlib import suppress
 from typing import Annotated, Any, ClassVar, Self, TypeVar
@@ -10,6 +11,7 @@ from rrap_runner.model.cost import LAWS
 from rrap_runner.model.expectation import EXPECTATIONS
 from rrap_runner.model.fuzzy import SHAPES
 from rrap_runner.model.fuzzy.figure import CORE
+from rrap_runner.model.measures.scales import BANDS
 from rrap_runner.model.parameters import default_of, values_of
 from rrap_runner.proof.question import DEFAULT_GAP, Effort
 from rrap_runner.schema.dimensions import money, word
@@ -32,7 +34,15 @@ MAX_SEED = 2**32 - 1
 PLOT_FORMATS = ("png", "svg", "pdf")
 
 
-_Target = Annotated[float, BeforeValidator(lambda value: float(read_fraction(value, zero=False)))]
+def _read_target(value: object) -> float | str:
+    """Read a fraction, or a band of PFDavg. The system's measure says what either means."""
+    band = re.sub("[ _-]", "", str(value)).upper()
+    if band.startswith("SIL") and band not in BANDS:
+        raise ValueError(f"{shown(value)} is no band of PFDavg. Write one of {listed(BANDS)}.")
+    return band if band in BANDS else float(read_fraction(value, zero=False))
+
+
+_Target = Annotated[float | str, PlainValidator(_read_target)]
 
 
 class _Choice(Section):

@@ -9,7 +9,7 @@ from pydantic import Field, PlainValidator, SerializeAsAny, ValidationInfo, mode
 from rrap_runner.model.cost import LAWS
 from rrap_runner.model.parameters import parameters_of
 from rrap_runner.schema.dimensions import TEXT, nested
-from rrap_runner.schema.fields import FAILURE_KEYS, FIGURE_KEYS, PART, SERVICE_KEYS, SearchedFields, SubsystemFields
+from rrap_runner.schema.fields import FIGURE_KEYS, PART, SERVICE_KEYS, SearchedFields, SubsystemFields
 from rrap_runner.schema.headers import advice_on
 from rrap_runner.schema.part import PartSchema
 from rrap_runner.schema.section import field, with_keys
@@ -24,7 +24,7 @@ SHARED_KEYS = ("capacity", "uses", *SERVICE_KEYS)
 """The keys of a part that a searched component has too."""
 _COMPONENT_KEYS = ("reliability", *_SEARCH_KEYS, *SHARED_KEYS)
 _COUNT_MAX = "The most units of a subsystem are written as count: {max: 4}."
-_ALWAYS_WRITTEN = ("name", *FAILURE_KEYS, "price", "capacity", "states")
+_ALWAYS_WRITTEN = ("name", "reliability", "unreliability", "failure_rate", "mtbf", "price", "capacity", "states")
 
 
 class SubsystemEntry(SubsystemFields):
@@ -49,6 +49,11 @@ class SubsystemEntry(SubsystemFields):
     @property
     def is_priced(self) -> bool:
         return bool(self.searched) or any(part.price is not None for part in self.catalogue)
+
+    @property
+    def votes(self) -> tuple[int, ...]:
+        """The numbers of needed units that are on offer, rising."""
+        return tuple(self.needed) if isinstance(self.needed, tuple) else (self.needed,)
 
     @property
     def states_most(self) -> bool:

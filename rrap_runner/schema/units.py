@@ -25,6 +25,7 @@ _GIVE_PEAK = "Give the peak of such loads as their scale, as in system.demand.sc
 def times_of(part: PartSchema) -> Iterator[tuple[str, float]]:
     """Yield the key and the value of each time or rate in the part's lifetime distribution."""
     figures = {"mtbf": part.mtbf, "failure_rate": part.failure_rate}
+    figures |= {"lambda_du": part.lambda_du, "operating_time": part.operating_time}
     figures |= {"scale": part.weibull.scale} if part.weibull else {"rate": part.gamma.rate} if part.gamma else {}
     return ((key, figure) for key, figure in figures.items() if figure or isinstance(figure, Ranged))
 

@@ -14,13 +14,17 @@ from rrap_runner.values.dotted_keys import Tree
 Registry: TypeAlias = Mapping[str, Any]
 
 
-def with_parameters(variants: Registry) -> Callable[[type[SomeSection]], type[SomeSection]]:
-    """Give a section a key for each parameter of any of the variants. An unstated one is None."""
+def with_parameters(variants: Registry, remark: str = "") -> Callable[[type[SomeSection]], type[SomeSection]]:
+    """Give a section a key for each parameter of any of the variants. An unstated one is None.
+
+    `remark` ends the help of each.
+    """
     keys = {}
     for name, allowed in parameters_of(*variants.values()).items():
         owners = {key: variant for key, variant in variants.items() if name in parameters_of(variant)}
         about = about_of(name, *owners.values()) or f"The {name.replace('_', ' ')}."
-        keys[name] = Any, field(of_parameter(allowed), f"{about} It goes with `{'`, `'.join(owners)}`.")
+        goes_with = "" if name in owners else f"It goes with `{'`, `'.join(owners)}`."
+        keys[name] = Any, field(of_parameter(allowed), " ".join(filter(None, [about, goes_with, remark])))
     return with_keys(keys)
 
 
@@ -46,9 +50,13 @@ def misfit(section: Section, variants: Registry, *chosen: str) -> Misfit | None:
 
 def built(section: Section, variants: Registry, chosen: str) -> Any:
     """Build the chosen variant. Raises ValueError for parameters that are missing or do not go together."""
-    stated = stated_in(section, variants[chosen])
+    return built_of(stated_in(section, variants[chosen]), variants, chosen)
+
+
+def built_of(stated: Mapping[str, Any], variants: Registry, chosen: str) -> Any:
     if missing := [name for name in required_of(variants[chosen]) if name not in stated]:
-        raise ValueError(f"{chosen} needs {missing[0]}, which has no default. Give it a value.")
+        owner = next(iter(stated)) if missing[0] == chosen else chosen
+        raise ValueError(f"{owner} needs {missing[0]}, which has no default. Give it a value.")
     return variants[chosen](**stated)
 
 

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from rrap_runner.errors import InputError
 from rrap_runner.formats.yaml_file import read_yaml
+from rrap_runner.model.measures import MEASURES
 from rrap_runner.readers.system_file import read_system
 from rrap_runner.schema.shipped import CONF, shipped_files
 from rrap_runner.settings.job import ReadSystem
@@ -56,7 +57,10 @@ def usual_settings(stated: Mapping[str, Any]) -> dict[str, Any]:
         problem = "asks one question" if asked or usual else f"has no usual budget for {system}"
         raise InputError(f"experiment={EXPERIMENT} {problem}. Give either pick.budget or pick.target.")
     ((pick, value),) = asked.items()
-    added |= {f"pick.{pick}": value, f"system.{WINDOW_ENDS[pick]}": value}
+    added[f"pick.{pick}"] = value
+    has_floor = any(f"system.{each.keys.min_reliability}" in stated for each in MEASURES.values())
+    if pick == "budget" or not (has_floor or str(value).upper().startswith("SIL")):
+        added[f"system.{WINDOW_ENDS[pick]}"] = value
     return {key: value for key, value in added.items() if key not in stated}
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import TypeAlias
 
+from rrap_runner.analysis.picks import floor_of
 from rrap_runner.model.cost.protocol import CostLaw
 from rrap_runner.model.fuzzy.protocol import Shape
 from rrap_runner.model.problem import Problem, compile_problem
@@ -85,6 +86,7 @@ class JobSpec:
         cls, read: ReadSystem, model: ModelSettings, search: SearchSettings, tracking: Tree, designs: list[Tree] | None
     ) -> "JobSpec":
         """Make a job. `designs` are the rows of those to evaluate."""
+        floor_of(read.system, search.pick.target)  # refuses it before any job starts
         config = {**model.plain(), **search.plain(), "tracking": tracking, "designs": designs, "system": read.data}
         keys = job_keys(read.key, model, search, designs, has_life_cycle=bool(read.system.life_cycle))
         chosen = {"solver": search.solver, "cost": model.cost}

@@ -230,9 +230,9 @@ def found_by_proof(
         raise none_exists(problem, found)
     further = [] if effort.persists else ["To look further, add proof=full."]
     if shown.bound > 0:
-        further.insert(
-            0, f"Proved: none has {problem.system.measure.words.a_reliability} above {1 - shown.bound:.15g}."
-        )
+        measure = problem.system.measure
+        most = measure.scale.to_all_digits(1 - shown.bound)
+        further.insert(0, f"Proved: none has {measure.words.a_reliability} above {most}.")
     raise InfeasibleError(_none_found(problem, found, *further))
 
 
@@ -247,14 +247,15 @@ def _none_found(problem: Problem, nearest: EncodedDesigns, *further: str) -> str
 
 
 def _floor(problem: Problem) -> str:
-    return f"system.{problem.system.measure.keys.min_reliability}={problem.window.min_reliability:.15g}"
+    return problem.system.measure.floor_setting(problem.window.min_reliability)
 
 
 def _advice(problem: Problem) -> str:
     system = problem.system
     limits = dict.fromkeys([system.max_cost_key, *([] if system.max_purchase is None else [MAX_PURCHASE]), "a limit"])
     relax = ", or relax a rule" if system.stated_rules else ""
-    return f"Lower system.{system.measure.keys.min_reliability}, or raise {' or '.join(limits)}{relax}."
+    floor = f"{system.measure.scale.loosen} system.{system.measure.keys.min_reliability}"
+    return f"{floor}, or raise {' or '.join(limits)}{relax}."
 
 
 def _nearest(problem: Problem, found: EncodedDesigns) -> str:
@@ -262,15 +263,17 @@ def _nearest(problem: Problem, found: EncodedDesigns) -> str:
     limits = f"Within the resource limits and a cost of {window.max_cost:.10g}{problem.system.under_rules}"
     if not len(affordable := designs.reliability[within(designs.cost, window.max_cost)]):
         return f"{limits}, the search found no design at all, although one exists: raise solver.evaluations."
+    words, best = problem.system.measure.words, problem.system.measure.scale.to_all_digits(affordable.max())
     return (
-        f"{limits}, the most {problem.system.measure.words.reliable} one found reaches {affordable.max():.15g}, "
+        f"{limits}, the most {words.reliable} one found reaches {best}, "
         f"which misses it by {window.min_reliability - affordable.max():.3g}."
     )
 
 
 def _missed(design: Evaluation) -> str:
+    measure = design.problem.system.measure
     return (
         f"The search found no design in the window, although one exists: the proof found "
-        f"{design.problem.system.measure.words.a_reliability} of {design.reliability[0]:.15g} at a cost of "
+        f"{measure.words.a_reliability} of {measure.scale.to_all_digits(design.reliability[0])} at a cost of "
         f"{design.cost[0]:.10g}. Raise solver.evaluations, or add proof.improve=true to take the proof's designs."
     )

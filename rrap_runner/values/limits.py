@@ -25,6 +25,7 @@ MAX_TOLERATED = 20  # failures
 MAX_RULE_LIMITS = 2_000  # that the rules come to, counting those on several subsystems
 MAX_TRAINS = 20
 MAX_ARRANGEMENTS = 100
+MAX_CHOICES = 100  # in a list of times or numbers that a design chooses from
 MAX_TAGS = 100  # of one part
 MAX_CAUSES = 2_000  # across subsystems
 MAX_STRETCHES = 2_048  # of all draws together, times the levels of demand

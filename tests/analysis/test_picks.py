@@ -6,10 +6,11 @@ import numpy as np
 import pytest
 
 from rrap_runner import InfeasibleError, InputError
-from rrap_runner.analysis.nines import budget_for, target_for
+from rrap_runner.analysis.nines import budget_for
 from rrap_runner.analysis.picks import choose, knee
 from rrap_runner.api import Front
 from rrap_runner.model.fuzzy.triangular import Triangular
+from rrap_runner.model.measures.scales import Chances
 from rrap_runner.model.problem import compile_problem
 from rrap_runner.model.subsystem import Subsystem
 from rrap_runner.solvers import SOLVERS
@@ -125,7 +126,7 @@ def test_the_nearest_value_of_a_searched_system_is_within_reach(asked, pessimist
 
 def test_advice_is_rounded_to_the_safe_side():
     assert (budget_for(175.00001), budget_for(0.1 + 0.2), budget_for(1234561)) == ("175.001", "0.3", "1234570")
-    assert (target_for(0.999889639), target_for(0.5), target_for(1.0)) == ("0.99988963", "0.5", "1")
+    assert tuple(map(Chances().reached_by, (0.999889639, 0.5, 1.0))) == ("0.99988963", "0.5", "1")
 
 
 @pytest.mark.parametrize(

@@ -115,7 +115,7 @@ def test_no_room_on_the_disk_leaves_no_broken_file(rrap, tmp_path, words):
         capture_output=True,
         text=True,
         env=os.environ | {"PYTHONDONTWRITEBYTECODE": "1"},
-        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (6000, 6000)),
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (9000, 9000)),
     )
     assert done.returncode == 1
     assert re.search(r"Error: Cannot write .*front\.csv.*Free some space", done.stderr)

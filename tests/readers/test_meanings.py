@@ -268,7 +268,7 @@ def test_a_message_about_a_column_offers_to_ignore_it_and_that_works(tmp_path, h
     ("entries", "said", "unsaid"),
     [
         ({"maintenance_crews": {}}, ["life_cycle", "subsystems", "discount"], ["5 s"]),
-        ({"measure": "durability"}, ["reliability, availability"], ["Did you mean", "<"]),
+        ({"measure": "maintainability"}, ["reliability, availability"], ["Did you mean", "<"]),
         ({"max_unavailability": 0.01}, ["min_availability"], ["Did you mean"]),
         ({"mission_time_years": 5}, ["`mission_time: 5 years`"], []),
         ({"subsystems": {"a": {"mttf": 9000}}}, ["write `mtbf`", "alpha", "failure_rate"], ["Did you mean"]),

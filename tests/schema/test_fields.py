@@ -60,7 +60,7 @@ def test_the_schema_takes_the_keys_that_name_files():
 @pytest.mark.parametrize(
     "entries",
     [
-        {"measure": "durability"},
+        {"measure": "maintainability"},
         {"mision_time": 5},
         {"mission_time": "long"},
         {"life_cycle": {"interest": 0.05}},
@@ -81,11 +81,13 @@ def test_the_schema_and_the_reader_refuse_the_same_slips(tmp_path, entries):
     assert_refused(["s.yaml"], load, save(tmp_path / "s.yaml", json.dumps(content | entries)))
 
 
-NEW_ROW = 'lead_time: float | None = field(time(HOURS), "The wait for a spare.", group="service", synonyms="delivery")'
+NEW_ROW = (
+    'shelf_life: float | None = field(time(HOURS), "The time that a spare keeps.", group="service", synonyms="keeps")'
+)
 NEW_FILES = {
-    "block.yaml": "subsystems: {a: {reliability: 0.9, lead_time: 2 weeks}}",
-    "searched.yaml": "subsystems: {a: {alpha: 1e-5, lead_time: 336}}",
-    "table.csv": "Component,Reliability,Delivery (days)\na,0.9,14",
+    "block.yaml": "subsystems: {a: {reliability: 0.9, shelf_life: 2 weeks}}",
+    "searched.yaml": "subsystems: {a: {alpha: 1e-5, shelf_life: 336}}",
+    "table.csv": "Component,Reliability,Keeps (days)\na,0.9,14",
     "graph.yaml": "structure: {network: {file: net.gml, source: 0, sink: 1}}",
 }
 
@@ -95,7 +97,7 @@ def test_a_new_field_of_a_part_is_one_row(tmp_path):
         shutil.copytree(ROOT / name, tmp_path / "copy" / name)
     table = tmp_path / "copy/rrap_runner/schema/fields.py"
     save(table, table.read_text(encoding="utf-8").replace("    running_cost: ", f"    {NEW_ROW}\n    running_cost: "))
-    link = "edge [ source 0 target 1 reliability 0.9 lead_time_weeks 2 ]"
+    link = "edge [ source 0 target 1 reliability 0.9 shelf_life_weeks 2 ]"
     save(tmp_path / "net.gml", f"graph [ node [ id 0 ] node [ id 1 ] {link} ]")
 
     def run(*words):
@@ -104,9 +106,9 @@ def test_a_new_field_of_a_part_is_one_row(tmp_path):
     for name, text in NEW_FILES.items():
         save(tmp_path / name, text)
     shown = run(f"system={','.join(NEW_FILES)}", "-m", "--check")
-    assert shown.count("Lead time (h)") == shown.count("336") == len(NEW_FILES)
-    run("system=block.yaml", "system.subsystems.a.lead_time=777", "tracking=none", "hydra.run.dir=run")
+    assert shown.count("Shelf life (h)") == shown.count("336") == len(NEW_FILES)
+    run("system=block.yaml", "system.subsystems.a.shelf_life=777", "tracking=none", "hydra.run.dir=run")
     assert all(
         "777" in (tmp_path / "run" / name).read_text(encoding="utf-8") for name in ("report.html", "config.yaml")
     )
-    assert "The wait for a spare." in run("--schema")
+    assert "The time that a spare keeps." in run("--schema")

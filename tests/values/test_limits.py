@@ -134,6 +134,7 @@ DATA = {
         system(common_causes={f"c{at}": {"of": ["pump"], "reliability": 0.9} for at in range(n)})
     ),
     "MAX_STRETCHES": unlike_parts,
+    "MAX_CHOICES": lambda n: parse_system(system(catalogue(test_interval=list(range(1000, 1000 + n))))),
     "MAX_DESIGNS": designs,
     "MAX_YEARS": lambda n: parse_system(system(life_cycle={"years": n})),
 }

@@ -10,12 +10,14 @@ from rich.console import Console
 from rrap_runner import evaluate, run
 from rrap_runner.errors import InputError
 from rrap_runner.model.measures import MEASURES
+from rrap_runner.model.measures.pfd import PfdOverMission
 from rrap_runner.report.stated import show_check
 from tests.plants import problem_of
 
 REPAIRED = {"mttr": 20}  # a mission ignores it
 COUNTS = [{"n_a": n} for n in (1, 2, 3)]
 EVERY = [each for registered in MEASURES.values() for each in (registered, *registered.variants)]
+EVERY.remove(PfdOverMission)  # it takes the laws of a fault tree, and tests/maintenance has it
 
 
 @pytest.fixture(params=EVERY, ids=lambda each: f"{each.name} {each.variant}".strip())
@@ -36,6 +38,7 @@ def in_a_flow(measure, entry, capacity):
 def one_subsystem(measure, entry, capacity=0.4, **system):
     entry = {"count": {"max": 3}} | entry
     keys = in_a_flow(measure, entry, capacity) if measure.weighs_output else {"subsystems": {"a": entry}}
+    keys |= {"test_interval": 500} if "test_interval" in measure.reads else {}
     problem = problem_of({"measure": measure.name, "mission_time": 1000} | keys | system)
     assert problem.system.measure == measure
     return problem
@@ -68,8 +71,9 @@ def test_a_better_unit_never_makes_a_subsystem_worse(measure):
 
 @pytest.mark.parametrize("service", [{}, {"trains": 2}, {"duty_cycle": 0.3}], ids=str)
 def test_a_searched_unit_fails_as_a_catalogue_part_of_its_reliability(measure, service):
+    figure = {"failure_rate": -np.log(0.9) / 1000} if "test_interval" in measure.reads else {"reliability": 0.9}
     searched = failures(measure, {"alpha": 1e-5} | REPAIRED | service, [each | {"r_a": 0.9} for each in COUNTS])
-    listed = failures(measure, catalogue(reliability=0.9, **REPAIRED) | service, COUNTS)
+    listed = failures(measure, catalogue(**figure, **REPAIRED) | service, COUNTS)
     assert searched == pytest.approx(listed, rel=1e-12)
 
 
@@ -86,12 +90,17 @@ def test_a_part_with_two_states_fails_as_a_plain_one(measure):
     assert graded == pytest.approx(plain, rel=1e-12)
 
 
-def test_bills_and_tables_show_what_one_unit_gives_on_its_own(measure):
-    alone = 1 - failures(measure, catalogue(reliability=0.9, **REPAIRED), COUNTS, capacity=1)[0]
+def test_a_bill_shows_what_one_unit_gives_on_its_own(measure):
+    (failure, *_) = failures(measure, catalogue(reliability=0.9, **REPAIRED), COUNTS, capacity=1)
     result = run(one_subsystem(measure, catalogue(reliability=0.9, **REPAIRED)), "exact")
-    assert getattr(result.picks.knee.bill[0], measure.keys.reliability) == pytest.approx(alone, rel=1e-12)
+    shown = getattr(result.picks.knee.bill[0], measure.keys.reliability)
+    assert shown == pytest.approx(measure.scale.figure(1 - failure, failure), rel=1e-12)
 
+
+def test_a_table_shows_what_one_searched_unit_gives_on_its_own_if_tests_play_no_part(measure):
     searched = {"alpha": 1e-5, "reliability": {"min": 0.9, "max": 0.99}} | REPAIRED
+    alone = 1 - failures(measure, searched, [{"n_a": 1, "r_a": 0.9}], capacity=1)[0]
     console = Console(record=True, width=200)
     show_check(console, one_subsystem(measure, searched).system)
-    assert float(re.search(r"searched, (\S+) to", console.export_text())[1]) == pytest.approx(alone, rel=1e-9)
+    shown = [float(each) for each in re.findall(r"searched, (\S+) to", console.export_text())]
+    assert shown == ([] if "test_interval" in measure.reads else [pytest.approx(alone, rel=1e-9)])

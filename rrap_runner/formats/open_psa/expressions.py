@@ -33,7 +33,9 @@ _TWO_READINGS = "SCRAM and the format's text differ on {}. SCRAM's reading is us
 
 
 class Expressions:
-    def __init__(self, definitions: Definitions, mission_hours: float) -> None:
+    def __init__(self, definitions: Definitions, mission_hours: float, *, averaged: bool = False) -> None:
+        """With `averaged`, an event's whole law is wanted, and not its value at the end of the mission."""
+        self.averaged = averaged
         self._definitions, self._doubt, self.mission = definitions, definitions.doubt, mission_hours
         self._parameters: dict[str, Quantity] = {}
         self._both_readings = ""  # of the event that is being read, as they may explain why it is refused
@@ -46,8 +48,15 @@ class Expressions:
         if event.name not in self.events:
             self.events[event.name] = self.chance(node, event)
         value = self.events[event.name]
-        if value.is_timed and not value.life:
+        if self.averaged and value.is_timed and not value.law:
+            raise event.refusal(
+                node,
+                "under measure=pfd, a probability that changes with time has to be one law of the mission time, such "
+                "as <periodic-test>. Move any factor into its rate, or make it an event of its own.",
+            )
+        if value.is_timed and not (value.life or self.averaged):
             constant = f"It is read as a constant, with its value after {self.mission:,.10g} h."
+            constant += " For the average over time, set system.measure=pfd." if value.law else ""
             self._doubt(f"The probability of {{}} follows no plain life. {constant}", shown(event.name))
         return value
 
@@ -149,7 +158,7 @@ class Expressions:
                 chosen = then
                 break
         value = self._value(chosen, owner, depth)
-        return value._replace(is_timed=True, is_multiple=False, life=None) if is_timed else value
+        return value._replace(is_timed=True, is_multiple=False, life=None, law=None) if is_timed else value
 
     def _operation(self, tag: str, values: list[Quantity], owner: Definition) -> Quantity:
         value = combined(tag, values)
@@ -174,7 +183,8 @@ class Expressions:
         chance = LAWS[tag][kinds](*numbers)
         is_life = time.is_multiple and time.number > 0 and not any(each.is_timed for each in figures)
         life = _life(tag, numbers[:-1], time.number / self.mission) if is_life else None
-        return Quantity(chance, chance, is_timed=any(each.is_timed for each in values), life=life)
+        law = (tag, tuple(numbers[:-1])) if is_life and math.isclose(time.number, self.mission) else None
+        return Quantity(chance, chance, is_timed=any(each.is_timed for each in values), life=life, law=law)
 
     def _argument(self, value: Quantity, kind: str, owner: Definition) -> float:
         """Return the number that the value is as a rate, a time or the like. Raise ValueError if it is out of range."""

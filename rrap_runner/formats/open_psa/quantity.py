@@ -42,6 +42,7 @@ class Quantity(NamedTuple):
     is_timed: bool = False  # it depends on the mission time
     is_multiple: bool = False  # of the mission time
     life: Life | None = None  # the lifetime distribution whose unreliability this is
+    law: tuple[str, tuple[float, ...]] | None = None  # that gives it: a name, and all arguments but the time
 
     def stated_in(self, unit: str) -> "Quantity":
         """Return the quantity of a parameter that has this value, and states the unit."""

@@ -1,6 +1,6 @@
 """What a decision has to offer."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import ClassVar, NamedTuple, Protocol
 
 import numpy as np
@@ -11,7 +11,7 @@ from rrap_runner.model.cost.protocol import CostLaw
 from rrap_runner.model.designs import Allocation
 from rrap_runner.model.fuzzy.protocol import Shape
 from rrap_runner.model.parameters import Allowed
-from rrap_runner.model.subsystem import Subsystem
+from rrap_runner.model.subsystem import LifeCycle, Subsystem
 
 
 class Context(NamedTuple):
@@ -20,6 +20,15 @@ class Context(NamedTuple):
     shape: Shape
     cost: CostLaw
     levels: tuple[float, ...]  # of the demand, rising
+
+
+class Costing(NamedTuple):
+    """Some options of a subsystem, with what their costs may depend on."""
+
+    subsystem: Subsystem
+    options: Allocation
+    prices: Callable[[], Floats]  # gives the price of one catalogue unit before any discount, as [part, corner]
+    life_cycle: LifeCycle | None
 
 
 class Decision(Protocol):
@@ -48,6 +57,15 @@ class Decision(Protocol):
         """Tell whether a subsystem makes it. This is for a decision that has no parameters to tell by."""
         return True
 
+    @classmethod
+    def suits(cls, subsystem: Subsystem) -> bool:
+        """Tell whether a subsystem that states none of its keys takes those of the system."""
+        return True
+
+    def refusals(self, subsystem: Subsystem) -> Iterable[str]:
+        """Yield a message for each feature of the subsystem with which it is not defined."""
+        return ()
+
     def is_required(self, subsystem: Subsystem) -> bool:
         """Tell whether a given design has to state it. If not, one that does not gets the first value on offer."""
         return True
@@ -64,8 +82,12 @@ class Decision(Protocol):
         """Return the factor on the price of each option's units."""
         return 1.0
 
-    def added_cost(self, values: Floats) -> Floats | float:
-        """Return what each option costs beside its units."""
+    def added_cost(self, costing: Costing) -> Floats | float:
+        """Return what is bought beside the units, as [option, corner] or in one column."""
+        return 0.0
+
+    def yearly_cost(self, costing: Costing) -> Floats | float:
+        """Return what it costs in each year of a life cycle, in the same form."""
         return 0.0
 
     def formula(self, values: Floats) -> Formula | None:
@@ -92,4 +114,8 @@ class Decision(Protocol):
     @classmethod
     def describe(cls, value: float, has_spares: bool) -> str:
         """Return the words that follow a subsystem's units in a diagram, if any."""
-        return f", {cls.name.replace('_', ' ')} {value:g}"
+        return f", {cls.name.replace('_', ' ')} {cls.in_words(value)}"
+
+    @classmethod
+    def in_words(cls, value: float) -> str:
+        return f"{value:g}"

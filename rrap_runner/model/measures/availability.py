@@ -24,6 +24,7 @@ from rrap_runner.model.decisions.running import Running
 from rrap_runner.model.designs import Allocation
 from rrap_runner.model.formulas import CERTAIN, FAILURES, hazard_of
 from rrap_runner.model.lives import Life, Weibull
+from rrap_runner.model.maintenance import units as maintained
 from rrap_runner.model.measures import protocol
 from rrap_runner.model.measures.protocol import Assessed, Column, Measure, StatedSystem, StatedUnit, WhenCritical
 from rrap_runner.model.redundancy.protocol import RESCALE, Spares
@@ -169,7 +170,7 @@ class Availability(Measure):
         running="running and repairs",
         glossary="MTBF is a unit's mean running time between failures, and MTTR its mean time to repair.",
     )
-    reads: ClassVar = frozenset({"mttr", "repair_cost", "crews"})
+    reads: ClassVar = frozenset({"mttr", "repair_cost", "crews", *maintained.OF_A_STORE, *maintained.OF_REPLACEMENT})
     like_units: ClassVar[type[LikeUnits]] = Repaired
     columns: ClassVar[tuple[Column, ...]] = (
         Column("downtime_hours_per_year", "Downtime a year", duration),
@@ -200,6 +201,8 @@ class Availability(Measure):
     def check_unit(self, unit: StatedUnit) -> None:
         if unit.is_searched or unit.service.repair_cost:
             self._require_mttr(unit, "a searched component" if unit.is_searched else "a repair_cost")
+        for key in (key for key in ("lead_time", "replacement_cost") if unit.service.figure(key)):
+            self._require_mttr(unit, f"a {key}")
 
     def _require_mttr(self, unit: StatedUnit, reason: str) -> None:
         if not unit.service.mttr:
@@ -211,6 +214,7 @@ class Availability(Measure):
             yield f"{subsystem.redundancy.label} is not defined with repair. Use another model."
         elif spares.switch < 1:
             yield f"a switch that can fail ({spares.switch:g}) is not defined under repair. Remove it."
+        yield from maintained.refusals(subsystem)
 
     def warnings(self, system: StatedSystem) -> Iterator[str]:
         timed, life_cycle = system.mission_time is not None, system.life_cycle
@@ -250,6 +254,12 @@ class Availability(Measure):
         load = np.minimum(over_mission.exposure * (over_mission.mttr / mission_time), CERTAIN)
         return over_mission._replace(chance=self.chance(load), exposure=load)
 
+    def model_of(
+        self, subsystem: Subsystem, unit: UnitFigures, options: Allocation, needed: Sequence[int]
+    ) -> LikeUnits:
+        kind = maintained.Maintained if maintained.is_maintained(subsystem, unit.part) else self.like_units
+        return kind(subsystem, unit, options, needed)
+
     def formula(self, subsystem: Subsystem, options: Allocation, needed: int, mission_time: float) -> Formula:
         mttr = (subsystem.kinds[0].service.mttr or 0.0) * subsystem.kinds[0].duty_cycle / mission_time
         running, others = options.decided[Running.name], _parameters(subsystem)
@@ -271,6 +281,9 @@ class Availability(Measure):
 
     def mtbf(self, exposure: float, mttr: float) -> float | None:
         return mttr / exposure if exposure else None
+
+    def approximations(self, subsystems: Sequence[Subsystem]) -> Iterator[str]:
+        return maintained.approximations(subsystems)
 
     def basis(self, mission: str, *, has_time_unit: bool) -> Iterator[str]:
         meaning = "Availability is the share of the time that the system works, in the long run."

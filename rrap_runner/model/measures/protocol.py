@@ -3,16 +3,18 @@
 The code says "reliability" and "unreliability" for the two figures of any measure. Users get its `keys` and `words`.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import ClassVar, NamedTuple, Protocol, TypeAlias
 
 from rrap_runner.arrays import Floats
 from rrap_runner.jit.dispatch import Formula
+from rrap_runner.model.decisions.protocol import Costing
 from rrap_runner.model.designs import Allocation
-from rrap_runner.model.lives import Life
+from rrap_runner.model.lives import Curve, Life
+from rrap_runner.model.measures.scales import Chances
 from rrap_runner.model.structure.diagram import Module
 from rrap_runner.model.subsystem import LifeCycle, Part, Service, Subsystem
-from rrap_runner.model.subsystem_model import FigureOf, LikeUnits, UnitFigures
+from rrap_runner.model.subsystem_model import FigureOf, LikeUnits, Member, UnitFigures
 from rrap_runner.text import listed, shown
 
 _NAMED = 4  # subsystems in a warning
@@ -36,6 +38,8 @@ class StatedUnit(NamedTuple):
     chance_key: str = ""
     chance_text: str = ""
     chance_rounding: float = 0.0
+    is_hidden: bool = False  # its rate is stated as that of dangerous failures which nothing detects
+    curve: Curve | None = None
 
 
 class StatedSubsystem(NamedTuple):
@@ -43,6 +47,7 @@ class StatedSubsystem(NamedTuple):
     units: Sequence[StatedUnit]
     crews: int | None
     may_wait: bool  # a unit may stand by, or queue for a crew
+    decisions: frozenset[str] = frozenset()  # whose keys it states, or the system does
 
 
 class StatedSystem(NamedTuple):
@@ -91,6 +96,7 @@ class Words(NamedTuple):
     running: str  # what a life cycle pays for beside the purchase
     glossary: str = ""  # a sentence on the terms that only its reports use
     of_a_unit: str = ""  # what `Measure.unit_failure` is 1 less, where that is not the measure itself
+    mttf: str = "mean time to failure"
 
 
 class Column(NamedTuple):
@@ -113,6 +119,7 @@ class Assessed(NamedTuple):
     loss_of_load: Callable[[], Floats]  # the share of the time that each falls short of the demand
     mean_demand: float
     hours_a_year: int
+    subsystems: Sequence[tuple[Subsystem, Allocation]]
 
 
 class Grouping(Protocol):
@@ -121,8 +128,8 @@ class Grouping(Protocol):
     def is_group(self, module: Module) -> bool:
         """Tell whether a module of the structure is such a group. Modules are tried from the top down."""
 
-    def failure(self, module: Module, failure_of: Callable[[int, FigureOf], Floats]) -> Floats:
-        """Return its failure as [option, scenario]. `failure_of(subsystem's number, of)` gives a member's likewise."""
+    def failure(self, module: Module, members: Mapping[int, Member], mission_time: float) -> Floats:
+        """Return its failure as [option, scenario], given its members by their numbers. Raises InputError."""
 
 
 class Measure(Protocol):
@@ -134,9 +141,12 @@ class Measure(Protocol):
     name: ClassVar[str]
     keys: ClassVar[Keys]
     words: ClassVar[Words]
-    reads: ClassVar[frozenset[str]]  # which of mttr, repair_cost, crews and switch have an effect
+    reads: ClassVar[frozenset[str]]  # the figures of service, settings and decisions that have an effect
     like_units: ClassVar[type[LikeUnits]]  # its model of a subsystem with one kind of unit
     columns: ClassVar[tuple[Column, ...]] = ()
+    scale: ClassVar[Chances] = Chances()
+    adds_failures: ClassVar[bool] = False  # those of a series add up, and all else is in a group
+    takes_demand: ClassVar[bool] = True
     time_unit: ClassVar[str] = ""  # that all times are converted to
     shows_birnbaum: ClassVar[bool] = True
     counts_outages: ClassVar[bool] = False
@@ -150,6 +160,18 @@ class Measure(Protocol):
     def key(self, name: str) -> str:
         """Return the name that users see for one of the code's own."""
         return str(getattr(self.keys, name)) if name in Keys._fields else name
+
+    def __hash__(self) -> int:
+        return hash(type(self))
+
+    @classmethod
+    def floor_in_words(cls) -> str:
+        """Say what its key `min_reliability` sets."""
+        return f"largest {cls.words.unreliability}" if cls.scale.leads_with_loss else f"least {cls.words.reliability}"
+
+    def floor_setting(self, floor: float) -> str:
+        """Write the least reliability on the front as the setting that states it."""
+        return f"system.{self.keys.min_reliability}={self.scale.setting(floor)}"
 
     # Reading a system.
 
@@ -199,6 +221,15 @@ class Measure(Protocol):
         """
         return over_mission
 
+    def model_of(
+        self, subsystem: Subsystem, unit: UnitFigures, options: Allocation, needed: Sequence[int]
+    ) -> LikeUnits:
+        return self.like_units(subsystem, unit, options, needed)
+
+    def yearly_cost(self, costing: Costing) -> Floats | float:
+        """Return a cost that only it counts in each year of a life cycle, as [option, 1]."""
+        return 0.0
+
     def unit_failure(self, unit: UnitFigures) -> Floats:
         """Return the unreliability of one unit on its own, which bills and tables of parts show."""
         return unit.chance
@@ -238,6 +269,10 @@ class Measure(Protocol):
     def shown_columns(self, capacity_unit: str) -> Sequence[Column]:
         """Return its `columns` with the labels and in the order in which tables show them."""
         return self.columns
+
+    def approximations(self, subsystems: Sequence[Subsystem]) -> Iterable[str]:
+        """Yield a sentence on each figure of these subsystems that is not exact. They stand beside every answer."""
+        return ()
 
     def basis(self, mission: str, *, has_time_unit: bool) -> Iterable[str]:
         """Yield the sentences that stand beside every answer, on what its figures mean."""

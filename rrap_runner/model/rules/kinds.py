@@ -10,6 +10,7 @@ import numpy as np
 
 from rrap_runner.arrays import Floats, Mask
 from rrap_runner.model.designs import Allocation
+from rrap_runner.model.maintenance.annex_b import spurious_trips
 from rrap_runner.model.margin import failures_to_stop, output_left
 from rrap_runner.model.rules.limits import Amount, Limit, Offer
 from rrap_runner.model.structure.cut_sets import cut_sets_of
@@ -195,6 +196,12 @@ def _fewest_to_stop(subsystem: Subsystem, levels: Sequence[float]) -> int:
     needed = max((each.needed for each in subsystem.arrangements), default=subsystem.needed)
     fewest = Allocation.of(units, trains=min(subsystem.trains, default=1), needed=needed)
     return max(int(failures_to_stop(subsystem, fewest, levels).min()), 0 if subsystem.optional or levels else 1)
+
+
+@dataclass(frozen=True)
+class SpuriousTrips(Amount):
+    def __call__(self, offer: Offer) -> Floats:
+        return spurious_trips(offer.subsystem, offer.options)
 
 
 @dataclass(frozen=True)

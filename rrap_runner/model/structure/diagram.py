@@ -4,15 +4,15 @@ A node asks whether one subsystem works. The chance that the system fails from t
 `q * Q[if_down] + (1 - q) * Q[if_up]`: a sum of positive terms, so tiny values keep their digits.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from graphlib import TopologicalSorter
 from typing import Any, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 
-from rrap_runner.arrays import Ints
+from rrap_runner.arrays import Floats, Ints
 from rrap_runner.errors import InputError
-from rrap_runner.jit import by_reference
+from rrap_runner.jit import by_reference, kernel
 
 FAILS, WORKS = 0, 1
 MAX_NODES = 250_000
@@ -138,6 +138,26 @@ def modules_in(block: Block) -> Iterator[Module]:
         yield block
         for child in block.children:
             yield from modules_in(child)
+
+
+def failure_through(block: Block, failures: Mapping[int, Floats]) -> Floats:
+    """Return a block's chance of failure, given arrays of one shape with that of each of its subsystems."""
+    if isinstance(block, int):
+        return failures[block]
+    children = np.array([failure_through(child, failures) for child in block.children], dtype=float)
+    whole = np.empty(children.shape[1:])
+    _go_through(block.diagram, children.reshape(len(children), -1), np.empty(len(block.diagram.if_up)), whole.ravel())
+    return whole
+
+
+@kernel
+def _go_through(diagram: Diagram, children: Floats, fails: Floats, whole: Floats) -> None:
+    fails[FAILS], fails[WORKS] = 1.0, 0.0
+    for lane in range(len(whole)):
+        for node in range(WORKS + 1, len(fails)):
+            q = children[diagram.subsystem[node], lane]
+            fails[node] = q * fails[diagram.if_down[node]] + (1.0 - q) * fails[diagram.if_up[node]]
+        whole[lane] = fails[-1]
 
 
 def module_of(children: Sequence[Block], diagram: Diagram) -> Module:

@@ -27,6 +27,7 @@ _FLOOR_SHARE = 0.2  # of the least cost that matters, shared by all subsystems: 
 _SPAN, _CORNERS = 8, 4  # a typical polyline has this / cell cells, and this / sqrt(cell) corners
 _MOST_FLOATS, _POOL_LINES = 30_000_000, 40
 _COARSEST_CELL = 0.5
+_NO_OVERLAP = 2.0**-60  # chances that are scaled down by this add up in series, to their last digit
 _PASSES, _POINT_FEATURES = 10, 7  # over all points, to answer one question; and a point's work, beside its failures
 
 
@@ -89,6 +90,8 @@ def _assembled(task: Task, items: list[Item]) -> Relaxation:
         items[i] = _never_failing(items[i])
     tree = _in_series_with(task.modules, idle) if idle else task.modules
     weights, rules = tables.weights[counted_scenarios(tables)], int(binding[1 + tables.resources :].sum())
+    if tables.adds_failures:
+        items, weights = [item._replace(failure=item.failure * _NO_OVERLAP) for item in items], weights / _NO_OVERLAP
     return Relaxation(tuple(items), tree, limits[binding], weights, _levels_in_grid(tables), len(items), rules)
 
 

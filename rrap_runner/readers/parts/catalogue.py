@@ -12,13 +12,13 @@ from rrap_runner.formats.cells import Row, is_unknown
 from rrap_runner.formats.table import HeldTable, read_tables
 from rrap_runner.model.system import Meaning
 from rrap_runner.readers.capacities import with_capacity
+from rrap_runner.readers.parts.choices import CHOICE_KEYS, read_choices
 from rrap_runner.readers.parts.counts import STATING_COUNTS, Counts, read_trains
-from rrap_runner.readers.parts.figures import FigureReader
+from rrap_runner.readers.parts.figures import ColumnFigures, FigureReader
 from rrap_runner.readers.parts.layout import (
     FIGURES,
     NAME_KEYS,
     PART_KEYS,
-    TEXT_KEYS,
     Layout,
     Purpose,
     titles_for,
@@ -28,7 +28,7 @@ from rrap_runner.readers.parts.rows import PartRow, group_rows, warn_of_implied_
 from rrap_runner.readers.parts.tags import tags_of
 from rrap_runner.readers.parts.votes import Voting, is_vote, read_shares, read_votes
 from rrap_runner.readers.stated_columns import StatedColumns
-from rrap_runner.schema.fields import COLUMNS, FIGURE_KEYS, LIFE_KEYS, TableFields
+from rrap_runner.schema.fields import COLUMNS, FIELD_DATA, FIGURE_KEYS, LIFE_KEYS, TableFields
 from rrap_runner.schema.part import PartSchema, from_columns
 from rrap_runner.schema.sections import CommonCauseSchema
 from rrap_runner.schema.subsystem import SubsystemSchema
@@ -43,7 +43,7 @@ Subsystems = dict[str, dict[str, Any]]
 
 _CHECKED_AS = {  # a field of a subsystem, and the entry of it that one number sets
     **dict.fromkeys(("count", "min_count", "max_count", "quantity", "spares"), ("count", "max")),
-    **dict.fromkeys(("common_cause", "diverse"), ("common_cause", "beta")),
+    **dict.fromkeys(("common_cause", "diverse", "beta_detected"), ("common_cause", "beta")),
     **dict.fromkeys(("min_trains", "max_trains"), ("trains", "max")),
 }
 _SHARE = "size of its units"  # as in 3 x 50%, where capacities add
@@ -85,6 +85,9 @@ class _Reader:
         if column := layout.known.get("capacity"):
             self.figures["capacity"] = reader.amounts(column, shared.capacity_unit, is_declared="" in shared.declared)
             shared.capacity_unit = self.figures["capacity"].unit
+        for key in (key for key in CHOICE_KEYS if key in layout.known):
+            cells = read_choices(layout, key, [line.row for line in self.lines])
+            self.figures[key] = ColumnFigures(cells, layout.known[key].unit)
         self.amounts = {
             name: reader.amounts(each, shared.resources.get(name, ""), is_declared=name in shared.declared)
             for name, each in layout.resources.items()
@@ -93,6 +96,7 @@ class _Reader:
         self.counts = Counts(layout, shared.quantity)
         self.rows_from_tree: list[int] = []  # the rows that have the tree's figure
         self.rows_of_shares: list[int] = []  # and those whose vote gives their capacity
+        self.rows_with_two_figures: list[int] = []  # whose field data gives way to a stated figure
         self.zeroed: dict[str, list[str]] = {}
 
     def without_uninstalled(self, lines: list[PartRow]) -> list[PartRow]:
@@ -139,6 +143,11 @@ class _Reader:
             raise self.layout.refusal(row, "price", f"a value is missing. {fix}")
         values = self.values(row, (*PART_KEYS, "repair_rate"))
         values |= {"max_count": values.pop("max_per_part", None), "tags": tags_of(self.layout, row) or None}
+        if "failures" in values and self.layout.fills(row, set(FIGURES) - {"failures"}):
+            values = {key: value for key, value in values.items() if key not in FIELD_DATA}
+            self.rows_with_two_figures.append(row.number)
+        elif "failures" not in values and self.layout.fills(row, FIGURES):
+            values = {key: value for key, value in values.items() if key not in FIELD_DATA}
         try:
             entry = {"name": name, **from_columns(values)}
         except ValueError as error:
@@ -161,9 +170,10 @@ class _Reader:
                         problem = f"{shown(self.layout.cell(row, column))} differs from row {origin.number}."
                         fix = f"A subsystem has one {key}: give it once, or the same in each row."
                         raise self.layout.refusal(row, column, f"{problem} {fix}")
-        if "diverse" in settings or "common_cause" in settings:
+        if stated := [key for key in ("diverse", "beta_detected", "common_cause") if key in settings]:
             cause = {"beta": settings.get("common_cause"), "diverse": settings.pop("diverse", None)}
-            row = origins.get("diverse") or origins["common_cause"]
+            cause["detected"] = settings.pop("beta_detected", None)
+            row = origins[stated[0]]
             settings["common_cause"] = self.checked(CommonCauseSchema, cause, row, {"beta": "common_cause"})
         add_up = self.shared.adds_capacities and any(self.layout.fills(row, ("capacity",)) for row in rows)
         return self.counts.filled_in(settings, origins, add_up=add_up)
@@ -188,7 +198,7 @@ class _Reader:
 
     def values(self, row: Row, wanted: Iterable[str]) -> dict[str, Any]:
         return {
-            key: str(self.layout.cell(row, key)) if key in TEXT_KEYS else self.figures[key].values[row.number]
+            key: self.figures[key].values[row.number] if key in self.figures else str(self.layout.cell(row, key))
             for key in wanted
             if key in self.layout.known and self.layout.fills(row, (key,))
         }
@@ -246,6 +256,11 @@ class _Reader:
                 log.warn(f"In {rows_named(at)}, a number of the fuzzy {key} is not known, and the others are used.")
         if at := [row.number for row in rows if layout.fills(row, ("mttr",)) and layout.fills(row, ("repair_rate",))]:
             layout.warn_of(layout.known["repair_rate"].position, f"gives way to the MTTR in {rows_named(at)}.")
+        if at := self.rows_with_two_figures:
+            layout.warn_of(layout.known["failures"].position, f"gives way to the stated figure in {rows_named(at)}.")
+        if "lead_time" in layout.known and not self.figures["lead_time"].stated:
+            fix = f"To give it another, set {layout.setting(layout.known['lead_time'].position, 'lead_time (weeks)')}."
+            layout.warn_of(layout.known["lead_time"].position, f"has no unit, and is read in hours. {fix}")
         if "quantity" in layout.known:
             with_count = {line.subsystem for line in self.lines if layout.fills(line.row, STATING_COUNTS)}
             if at := [line.row.number for line in self.lines if line.subsystem not in with_count]:

@@ -12,7 +12,7 @@ from rrap_runner.readers.parts.layout import (
     Layout,
 )
 from rrap_runner.readers.parts.other_columns import UNIT_HEADER, numbers_in
-from rrap_runner.schema.fields import FAILURE_KEYS, YIELDING_COLUMNS
+from rrap_runner.schema.fields import COLUMNS, FAILURE_KEYS, FIELD_DATA, YIELDING_COLUMNS
 from rrap_runner.schema.headers import (
     Title,
     is_unit_of,
@@ -26,6 +26,15 @@ COUNTING_KEYS = ("quantity", "needed", "min_count", "max_count")
 _LOW_RELIABILITY = 0.5
 _BOUND = re.compile(r"(min|max)(?:imum|\.)?")
 
+_SAFETY_KEYS = ("lambda_du", "test_interval", "diagnostic_coverage")
+_OF_SAFETY = {  # what these headers mean beside one of those columns
+    **dict.fromkeys(("\u03b2", "beta", "\u03b2_factor", "\u03b2du", "beta_du"), "common_cause"),
+    **dict.fromkeys(("dc", "dcd", "dc_d"), "diagnostic_coverage"),
+    **dict.fromkeys(("t1", "ti", "t_1", "t_i", "t\u2081", "tp", "interval", "\u03c4", "tau"), "test_interval"),
+    **dict.fromkeys(("t2", "t_2", "t\u2082"), "overhaul_interval"),
+}
+_OF_FIELD_DATA = {"hours": HOURS, "hrs": HOURS, "years": "years", "time": ""}  # beside a count of failures
+
 
 class Evidence:
     def __init__(self, layout: Layout, titles: Mapping[int, Title]) -> None:
@@ -36,7 +45,7 @@ class Evidence:
 
     def corrected(self, at: int) -> Title:
         """Return a column's title. A length needs a rate by length, a count has no unit, and r may be a repair time."""
-        title = self._titles[at]
+        title = self._of_field_data(self._of_safety(self._titles[at]))
         if title.key == "length" and not self._has_rate_by_length:
             return title._replace(key=None)
         if title.key in COUNTING_KEYS and _is_physical(title.unit):  # as in "Max (V)"
@@ -50,6 +59,24 @@ class Evidence:
             self._layout.warn_of(at, "is read as the repair time in hours, as it stands beside a failure rate.")
             return Title(title.name, HOURS, "mttr")
         return title
+
+    def _of_safety(self, title: Title) -> Title:
+        """Give the symbols of IEC 61508 their meanings, in the table of a safety function."""
+        words = {each.word for each in self._titles.values()} | {each.name for each in self._titles.values()}
+        is_safety = self.keys & set(_SAFETY_KEYS) or words & {"\u03bbd", "lambdad", "dangerousfailurerate"}
+        key = _OF_SAFETY.get(title.name) if is_safety and not title.key else None
+        return title._replace(name=key, key=key) if key and key not in self.keys else title
+
+    def _of_field_data(self, title: Title) -> Title:
+        """Let a count of failures have its meaning only beside a time or demands, and those only beside it."""
+        is_counted = any(each.key == "failures" and not each.unit for each in self._titles.values())
+        exposures = self.keys & {"operating_time", "demands"}
+        if is_counted and not (exposures or title.key) and title.name in _OF_FIELD_DATA:
+            return Title("operating_time", title.unit or _OF_FIELD_DATA[title.name], "operating_time")
+        has_time = any(each.name in _OF_FIELD_DATA and not each.key for each in self._titles.values())
+        if title.key in FIELD_DATA and not (is_counted and (exposures or has_time)):
+            return title._replace(key=None)
+        return title._replace(name=title.key) if title.key in FIELD_DATA else title
 
     @cached_property
     def _has_rate_by_length(self) -> bool:
@@ -95,6 +122,9 @@ def _is_of_another_kind(title: Title) -> bool:
     """Tell whether the unit rules the meaning out, as in `Existing (kW)`, `Trains (per day)` and `Duty cycle (s)`."""
     if title.key == "duty_cycle":
         return _is_physical(title.unit) and not (is_unit_of(title.key, title.unit) or factor_of_fraction(title.unit))
+    dimension = COLUMNS[title.key or ""].dimension
+    if (dimension.each or dimension).kind in ("time", "rate", "money", "fraction"):
+        return False  # a unit that does not fit is refused by name
     return title.unit == "%" or _is_physical(title.unit) or bool(rate_unit(title.unit))
 
 

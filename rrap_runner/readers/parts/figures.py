@@ -9,13 +9,12 @@ from typing import Any, NamedTuple
 
 from rrap_runner.errors import InputError
 from rrap_runner.formats.cells import Cell, Formatted, Row, as_seen, is_blank
-from rrap_runner.model.decisions import DECISIONS
 from rrap_runner.model.fuzzy.figure import WORKING
 from rrap_runner.model.parameters import parameters_of
 from rrap_runner.model.redundancy import MODELS
 from rrap_runner.readers.parts.layout import FIGURES, PIECES, TEXT_KEYS, Column, Layout, kind_of
 from rrap_runner.schema.dimensions import SHARES
-from rrap_runner.schema.fields import COLUMNS, SERVICE_KEYS
+from rrap_runner.schema.fields import COLUMNS, DECISION_KEYS, SERVICE_KEYS
 from rrap_runner.schema.headers import CORE, HIGH, LIKELY, LOW, is_unit_of, on_no_unit
 from rrap_runner.text import listed, shown
 from rrap_runner.values.numerals import Quantity
@@ -26,8 +25,8 @@ from rrap_runner.values.units import CURRENCY, Currency, currency, is_known, loo
 _CLOCK = re.compile(r"([0-9]{1,6}):([0-5][0-9])(?::([0-5][0-9]))?")
 _PER_SOMETHING = re.compile(r"/|\bper\b", re.IGNORECASE)
 _AT_A_TIME = re.compile(r"\b(at|after|over|for) [0-9]", re.IGNORECASE)
-_REPAIR_KEYS = (*SERVICE_KEYS, "repair_rate")  # their times do not set the system's unit
-_SELDOM_SMALL = (*WORKING, "duty_cycle", *parameters_of(*MODELS.values(), *DECISIONS.values()))
+_REPAIR_KEYS = (*SERVICE_KEYS, *DECISION_KEYS, "repair_rate")  # their times do not set the system's unit
+_SELDOM_SMALL = (*WORKING, "duty_cycle", "diagnostic_coverage", *parameters_of(*MODELS.values()), *DECISION_KEYS)
 """Fractions for which 0.9, under a header in %, is as likely to mean 90% as 0.9%."""
 
 

@@ -33,7 +33,7 @@ NAME_KEYS = ("subsystem", "device", "part")
 PART_KEYS = (*(key for key in PART if key in COLUMNS and key != "max_count"), "max_per_part", *LIFE_COLUMNS)
 """The columns that describe a row's own part. The column `max_count` is the subsystem's."""
 TEXT_KEYS = tuple(key for key, row in COLUMNS.items() if row.dimension.kind == "text")
-FIGURES = (*FAILURE_KEYS, *DOWN_KEYS, "shape")
+FIGURES = (*FAILURE_KEYS, *DOWN_KEYS, "shape", "failures")
 """The failure figures, of which a table needs at least one."""
 
 ROW_LABELS = ("description", "bezeichnung", "designation", "label", "id", "ref", "reference", "code", "no", "number")

@@ -38,6 +38,7 @@ from rrap_runner.schema.headers import (
     unit_in,
 )
 from rrap_runner.text import folded, listed, shown
+from rrap_runner.values.choices import PERIODS, is_never
 from rrap_runner.values.messages import refusal
 from rrap_runner.values.numerals import is_numeral
 from rrap_runner.values.time_units import is_by_length
@@ -52,6 +53,7 @@ _CONTEXT_KEYS |= {"duty": ("needed", "standby"), "standby": ("spares", "duty")}
 
 _RANKS = {word: rank for rank, word in enumerate(SYNONYMS)}
 _MALFORMED = re.compile(r"\d|^#")  # a number gone wrong, as in "about 8" and "#REF!"
+_SOME_TIME = "|".join([r"\[\d", "never", *PERIODS])
 _SHAPE_IN_WORDS = re.compile(r"[^\d#]{4,}")  # as in "round"
 
 
@@ -61,6 +63,8 @@ def _numeric_keys(columns: Mapping[str, Sequence[Cell]]) -> set[str]:
     for key, cells in columns.items():
         has_number = any(map(is_numeral if key in (*DOWN_KEYS, "duty_cycle") else starts_with_number, cells))
         has_number |= key == "trains" and any(re.search(r"(?<![\w-])\d", str(cell)) for cell in cells)  # as in 1-2
+        if COLUMNS[key].dimension.each:
+            has_number |= any(is_never(cell) or re.match(_SOME_TIME, str(cell), re.IGNORECASE) for cell in cells)
         if has_number or (key in _UNAMBIGUOUS_KEYS and any(_MALFORMED.search(str(cell)) for cell in cells)):
             keys.add(key)
     in_words = any(_SHAPE_IN_WORDS.fullmatch(str(cell)) and not is_blank(cell) for cell in columns.get("shape", ()))
@@ -69,9 +73,10 @@ def _numeric_keys(columns: Mapping[str, Sequence[Cell]]) -> set[str]:
 
 def _inapplicable(filled: set[str]) -> set[str]:
     """Return the keys that do not apply in a table with numbers under the keys `filled`."""
-    present = filled | ({"mttr"} if filled.isdisjoint((*FAILURE_KEYS, "shape")) else set())
+    present = filled | ({"mttr"} if filled.isdisjoint((*FAILURE_KEYS, "shape", "failures")) else set())
     present |= {"running_cost"} if "mttr" in present else set()
-    return {key for key in _PLANT_KEYS if (COLUMNS[key].beside or key) not in present}
+    absent = {key for key in _PLANT_KEYS if (COLUMNS[key].beside or key) not in present}
+    return absent | {key for key in _PLANT_KEYS if COLUMNS[key].beside in absent & set(YIELDING_COLUMNS)}
 
 
 def _titles_of(header: Sequence[str], purpose: Purpose) -> list[Title]:
@@ -111,6 +116,9 @@ class ColumnMatcher:
             self.titles |= likely_alone({at: header for at, header in headers.items() if not self.titles[at].end})
         self.evidence = Evidence(self.found, self.titles)
         self.titles |= {at: self.evidence.corrected(at) for at in self.titles if at not in stated}
+        for at in self.titles.keys() - {*free, *stated}:
+            if self.titles[at].key in YIELDING_COLUMNS or self.titles[at].name != read_title(table.header[at]).name:
+                self.titles[at] = read_title(table.header[at])._replace(key=None)
         self.left = dict(self.titles)  # the columns that have no meaning yet
 
     def layout(self) -> Layout:

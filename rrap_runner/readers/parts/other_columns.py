@@ -101,6 +101,9 @@ def _warn_of_doubtful_resources(layout: Layout, titles: Mapping[int, Title]) -> 
     for at, title in titles.items():
         if (key := title.key or _resembled(layout, title)) and key not in (*NAME_KEYS, "voting"):
             fix = f" If it is the {COLUMNS[key].in_words}, set {layout.setting(at, key)}."
+            if key in YIELDING_COLUMNS and (other := COLUMNS[key].beside) and other not in layout.known:
+                fix = f" To be read as the {COLUMNS[key].in_words}, it takes a column `{other}` too."
+                fix += " It then counts under system.measure=availability." if other == "mttr" else ""
         elif (end := read_end(table.header[at])) and end.key not in FUZZY_KEYS:
             fix = f" Its figure, {end.key}, cannot be fuzzy."
         elif end:

@@ -109,6 +109,11 @@ def _read_vote(cell: object) -> tuple[Voting | None, str]:
 
 def _plain_vote(text: str, cell: object) -> Voting:
     text = _WORDS.get(text, text).removesuffix(" voting")
+    if text.endswith("d") and _K_OF_N.fullmatch(text[:-1].strip()):
+        raise ValueError(
+            f"{shown(cell)} is not offered, as the published formulas for votes with diagnostics conflict. "
+            f"Write {text[:-1].strip()}, which gives its diagnostics no say in the vote."
+        )
     if match := _K_OF_N.fullmatch(text) or _FRACTION.fullmatch(text):
         needed, installed = int(match[1]), int(match[2])
     elif (match := _SHARES.fullmatch(text)) and float(match[2]):

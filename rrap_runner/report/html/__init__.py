@@ -8,7 +8,17 @@ import numpy as np
 
 from rrap_runner.analysis.explanation import BillLine
 from rrap_runner.arrays import Floats
-from rrap_runner.report import cut_sets, output, pick_tables, pick_words, proof_words, rule_costs, stated
+from rrap_runner.report import (
+    cut_sets,
+    maintenance,
+    output,
+    pick_tables,
+    pick_words,
+    proof_words,
+    rule_costs,
+    safety,
+    stated,
+)
 from rrap_runner.report.diagram.drawing import NODE_HEIGHT
 from rrap_runner.report.diagram.system import LINE, LabelledDiagram, diagram
 from rrap_runner.report.pick_tables import count_list, figures, further_figures, in_short
@@ -18,7 +28,7 @@ from rrap_runner.report.plot.chart import Chart, Series, svg
 from rrap_runner.results.design import Design
 from rrap_runner.results.run import Bill
 from rrap_runner.results.summary import Summary
-from rrap_runner.text import TIMES, chance, counted, is_missing, money, number, pick_name, printable
+from rrap_runner.text import TIMES, capitalized, chance, counted, is_missing, money, number, pick_name, printable
 from rrap_runner.version import __version__
 
 _MEMBERSHIP_AXIS = Axis("Membership", 0.0, 1.05, ((0.0, "0"), (0.5, "0.5"), (1.0, "1")))
@@ -45,7 +55,7 @@ def _templates() -> Any:
     templates.globals |= {"version": __version__, "style": style, "LINE": LINE, "NODE": NODE_HEIGHT, "stated": stated}
     templates.globals |= {"pick_tables": pick_tables, "pick_words": pick_words, "proof_words": proof_words}
     templates.globals |= {"membership_charts": membership_charts, "pick_name": pick_name, "cut_sets": cut_sets}
-    templates.globals |= {"rule_costs": rule_costs, "output": output}
+    templates.globals |= {"rule_costs": rule_costs, "output": output, "maintenance": maintenance, "safety": safety}
     templates.filters |= {"svg": svg, "printable": printable, "number": number}
     templates.filters["px"] = lambda value: f"{round(value, 1):g}"
     return templates
@@ -166,6 +176,7 @@ def _line_text(line: BillLine, mtbf: float | None, owned: int, measure: str) -> 
     kind = line.part or "unit"
     if line.part is None:
         kind = f"MTBF {number(mtbf, 4)} h" if mtbf else f"{measure} {chance(line.reliability)}"
+        kind = "unit" if line.reliability is None else kind
     price = f" at {money(line.cost / line.count)}" if line.count > 1 and line.cost > 0 else ""
     if owned:
         price = ", owned" if owned >= line.count else f", {owned} of them owned"
@@ -186,10 +197,11 @@ def _totals(entry: Selectable) -> list[tuple[str, float]]:
 
 def _facts(entry: Selectable, units: Sequence[int]) -> list[tuple[str, str]]:
     design, resources = entry.design, entry.design.system.resources
+    failure = capitalized(design.system.measure.words.unreliability)
     facts = [
         *figures(design).items(),
         *further_figures(design, slice(2, None)).items(),
-        (design.system.measure.words.unreliability.capitalize(), number(design.unreliability, 5)),
+        *([] if failure in figures(design) else [(failure, number(design.unreliability, 5))]),
         ("Cost proved", proof_words.verdict(design)),
         *((f"{name.capitalize()} range", text) for name, text in pick_words.ranges(design).items()),
     ]

@@ -9,7 +9,7 @@ import numpy as np
 from rrap_runner.analysis.nines import nines
 from rrap_runner.arrays import Floats
 from rrap_runner.model.measures.protocol import Measure
-from rrap_runner.text import number
+from rrap_runner.text import capitalized, number
 
 _MARGIN = 0.05
 _LOG_FROM = 25  # an axis is logarithmic from this ratio of its ends
@@ -58,10 +58,11 @@ def nines_axis(values: Floats, perfect: float | None = None, label: str = "Relia
     return Axis(f"{label} (scale of nines)", low, high, tuple(ticks))
 
 
-def loss_axis(values: Floats, perfect: float | None, label: str) -> Axis:
-    """Return an axis in nines, whose ticks read as the percentage that is lost."""
+def loss_axis(values: Floats, perfect: float | None, label: str, *, in_percent: bool = True) -> Axis:
+    """Return an axis in nines, whose ticks read as the percentage or the share that is lost."""
     axis = nines_axis(values, perfect)
-    ticks = tuple((at, f"{number(0 if at == perfect else 100 * 10**-at, 9)}%") for at, _ in axis.ticks)
+    factor, sign = (100, "%") if in_percent else (1, "")
+    ticks = tuple((at, f"{number(0 if at == perfect else factor * 10**-at, 9)}{sign}") for at, _ in axis.ticks)
     return Axis(f"{label} (log scale)", axis.low, axis.high, ticks)
 
 
@@ -104,13 +105,14 @@ class Heights:
     perfect: float
     label: str
     as_loss: bool = False  # its ticks give what is lost
+    in_percent: bool = True
 
     @classmethod
     def of(cls, unreliability: Floats, measure: Measure, label: str = "") -> "Heights":
         """Scale them for a measure. `label` names it where there are several."""
         perfect, words = float(nines(np.append(unreliability, 0.0))[-1]), measure.words
-        if measure.weighs_output:
-            return cls(perfect, words.unreliability.capitalize(), as_loss=True)
+        if measure.weighs_output or measure.scale.leads_with_loss:
+            return cls(perfect, capitalized(words.unreliability), as_loss=True, in_percent=measure.weighs_output)
         return cls(perfect, label or words.reliability.capitalize())
 
     def __call__(self, unreliability: Floats) -> Floats:
@@ -118,4 +120,6 @@ class Heights:
 
     def axis(self, heights: Floats, *, marks_perfect: bool = True) -> Axis:
         perfect = self.perfect if marks_perfect and (heights == self.perfect).any() else None
-        return (loss_axis if self.as_loss else nines_axis)(heights, perfect, self.label)
+        if self.as_loss:
+            return loss_axis(heights, perfect, self.label, in_percent=self.in_percent)
+        return nines_axis(heights, perfect, self.label)

@@ -9,6 +9,7 @@ from operator import attrgetter
 from rrap_runner.analysis.sweep import Budget, Goal, Regret, Target
 from rrap_runner.arrays import evenly
 from rrap_runner.model.measures import common_measure
+from rrap_runner.model.measures.protocol import Measure
 from rrap_runner.report import proof_words
 from rrap_runner.report.pick_tables import MAX_COUNTS
 from rrap_runner.report.tables import Table, table
@@ -17,7 +18,7 @@ from rrap_runner.results.design import Design
 from rrap_runner.results.jobs import Job, read_summary, swept_text
 from rrap_runner.results.outline import Outline
 from rrap_runner.results.sweep import LIMIT, Answer, Findings, designs_by_job
-from rrap_runner.text import TIMES, chance, is_missing, listed, money, number, printable
+from rrap_runner.text import TIMES, is_missing, listed, money, number, printable
 
 _OF_UNCERTAINTY = re.compile(r"fuzzy\.I(_low|_high)?|system\..*\.spread|pick\.(credibility|pessimistic)", re.DOTALL)
 _PREFIX = re.compile(r"^system\.(resources\.|subsystems\.)?")
@@ -46,12 +47,18 @@ class _TargetWords:
     verb = "costs"
 
     def named(self, value: float) -> str:
-        return f"{self.system.measure.words.a_reliability} of {number(value, 15)}"
+        measure = self.system.measure
+        return measure.scale.goal(measure.scale.stated(value), measure.words.a_reliability)
+
+    def heading(self, value: float) -> str:
+        return self.system.measure.scale.setting(value)
 
     def caption(self, per: str) -> str:
         """Return the caption of the table. `per` is the unit of a swept limit, or empty."""
         beside = f"what one more {per} saves, since the row above" if per else "against the first row"
-        return f"{self.system.in_currency('Least cost')} for each {self.system.measure} (in brackets, {beside})"
+        words = self.system.measure.words
+        target = words.unreliability if self.system.measure.scale.leads_with_loss else words.reliability
+        return f"{self.system.in_currency('Least cost')} for each {target} (in brackets, {beside})"
 
     def figure(self, row: Design) -> tuple[str, str]:
         return money(row.cost), self.system.money(row.cost)
@@ -74,6 +81,9 @@ class _BudgetWords:
 
     def named(self, value: float) -> str:
         return f"a budget of {number(value, 15)} {self.system.currency}".rstrip()
+
+    def heading(self, value: float) -> str:
+        return number(value, 15)
 
     def caption(self, per: str) -> str:
         losses = self.system.measure.words.failures
@@ -153,7 +163,8 @@ class AnswerViews:
         return 1 - min(figures) / max(figures) if any(figures) else 0.0
 
     def _of_goal(self, goal: Goal) -> Iterator[str]:
-        figures, named = self.figures(goal), f"A{self._words[goal.name].named(goal.value)[1:]}"
+        figures, named = self.figures(goal), self._words[goal.name].named(goal.value)
+        named = named[0].upper() + named[1:]
         missed = {at: self._missed(goal, at) for at in range(len(self.study.best)) if at not in figures}
         if figures:
             yield from self._of_change(goal, named, figures)
@@ -205,7 +216,7 @@ class AnswerViews:
             [self.values[case], *(text for goal in goals for text in self._cells(goal, case, other))]
             for case, other in zip(cases, others, strict=True)
         ]
-        header = [self.key, *(text for goal in goals for text in (number(goal.value, 15), ""))]
+        header = [self.key, *(text for goal in goals for text in (self._words[goal.name].heading(goal.value), ""))]
         return Table(header, [False, *(True, False) * len(goals)], rows, [])
 
     def _cells(self, goal: Goal, case: int, other: int) -> tuple[str, str]:
@@ -292,7 +303,8 @@ class AnswerViews:
         figures = f"Over these values, {highest}, and {lowest}."
         if expected:
             rise = f"its cost can rise to {self.system.money(max(row.figure('cost_high') for row in rows))}"
-            fall = f"its {self.system.measure} can fall to {chance(min(row.figure('reliability_low') for row in rows))}"
+            least = self.system.measure.scale.text(min(row.figure("reliability_low") for row in rows))
+            fall = f"its {self.system.measure} can fall to {least}"
             figures += f" At the ends of its fuzzy figures, {rise}, and {fall}."
         return printable(f"The safest design{whose} is {design}. {verdict}. {figures}")
 
@@ -313,7 +325,8 @@ def job_metrics(findings: Findings, jobs: Sequence[Job]) -> dict[int, dict[str, 
 
     def metric(goal: Goal, design: Design) -> tuple[str, float]:
         name = "cost" if isinstance(goal, Target) else "reliability"
-        return f"answer.{design.system.measure.key(name)}_at_{goal.value:.15g}".replace("+", ""), design.figure(name)
+        measure = design.system.measure
+        return f"answer.{measure.key(name)}_at_{_as_stated(goal, measure):.15g}".replace("+", ""), design.cell(name)
 
     answered = designs_by_job(findings.answers, jobs)
     return {job.number: dict(metric(*each) for each in designs.items()) for job, _, designs in answered}
@@ -331,30 +344,38 @@ def answer_files(findings: Findings) -> dict[str, bytes]:
     return {name: rows_csv(each) for name, each in rows.items() if each}
 
 
-def _asked(goal: Goal) -> Row:
+def _as_stated(goal: Goal, measure: Measure) -> float:
+    return measure.scale.stated(goal.value) if isinstance(goal, Target) else goal.value
+
+
+def _asked(goal: Goal, answer: Answer) -> Row:
     """Return the goal's columns. They are dotted like the settings, so that no resource can have their names."""
-    return {"pick.target": None, "pick.budget": None, f"pick.{goal.name}": goal.value}
+    return {
+        "pick.target": None,
+        "pick.budget": None,
+        f"pick.{goal.name}": _as_stated(goal, answer.family.cases[0].system.measure),
+    }
 
 
 def _best(answer: Answer) -> Iterator[Row]:
     for goal in answer.study.goals:
         for case, best in zip(answer.family.cases, answer.study.best, strict=True):
             row, bound = best.get(goal, ({}, None))
-            yield {answer.family.key: case.value, **_asked(goal), "proof.bound": bound, **row}
+            yield {answer.family.key: case.value, **_asked(goal, answer), "proof.bound": bound, **row}
 
 
 def _regrets(answer: Answer) -> Iterator[Row]:
-    cases, goal, keys = answer.family.cases, answer.study.main, answer.family.cases[0].system.measure.keys
+    cases, goal, measure = answer.family.cases, answer.study.main, answer.family.cases[0].system.measure
     for (made_for, met), loss in answer.study.losses.items():
         yield {
             "designed_for": cases[made_for].value,
             answer.family.key: cases[met].value,
-            **_asked(goal),
+            **_asked(goal, answer),
             "fits": loss.fits,
             "met": loss.is_met,
             "cost": loss.cost,
-            keys.reliability: 1 - loss.unreliability,
-            keys.unreliability: loss.unreliability,
+            measure.keys.reliability: float(measure.scale.figure(1 - loss.unreliability, loss.unreliability)),
+            measure.keys.unreliability: loss.unreliability,
             "ratio": loss.ratio,
         }
 
@@ -362,4 +383,4 @@ def _regrets(answer: Answer) -> Iterator[Row]:
 def _safest(answer: Answer) -> Iterator[Row]:
     if safest := answer.study.safest:
         for case, row in zip(answer.family.cases, safest.rows, strict=True):
-            yield {answer.family.key: case.value, **_asked(answer.study.main), **row}
+            yield {answer.family.key: case.value, **_asked(answer.study.main, answer), **row}

@@ -73,10 +73,10 @@ def _sweep_table(jobs: Sequence[Job]) -> bytes:
 def _figures(summary: Summary | None, measure: Measure = DEFAULT_MEASURE) -> Row:
     """Return a job's figures in sweep.csv. Those that not every system has come last."""
     measure, picks = summary.system.measure if summary else measure, summary.picks if summary else {}
-    row: dict[str, object] = {measure.key(name): getattr(summary, name, None) for name in FIGURES}
+    row: dict[str, object] = {measure.key(x): measure.scale.shown(x, getattr(summary, x, None)) for x in FIGURES}
     for name in dict.fromkeys([*PICKS, *picks]):
         pick = picks.get(name)
-        row |= {f"{name}_{measure.key(key)}": pick.figure(key) if pick else None for key in OBJECTIVES}
+        row |= {f"{name}_{measure.key(key)}": pick.cell(key) if pick else None for key in OBJECTIVES}
         row[f"{name}_counts"] = " ".join(map(str, pick.counts())) if pick else None
         if name in ("budget", "target"):
             row[f"{name}_nearest"] = miss.nearest if summary and (miss := summary.out_of_reach.get(name)) else None

@@ -18,7 +18,7 @@ from rrap_runner.results.jobs import Job, read_summary, swept_keys, swept_text
 from rrap_runner.results.run import warning_on_common_cause
 from rrap_runner.results.summary import ALL_PICKS, Summary
 from rrap_runner.results.sweep import NO_FINDINGS, Findings, stable_counts
-from rrap_runner.text import NOTHING, chance, counted, listed, money, number, pick_name, printable, with_unit
+from rrap_runner.text import NOTHING, counted, listed, money, number, pick_name, printable, with_unit
 
 _TERMS = (
     "The gap is the most by which a row's cost may lie above the least possible. The hypervolume is the area that a "
@@ -60,7 +60,7 @@ def jobs_table(jobs: Sequence[Job], summaries: Sequence[Summary | None], note: s
             "Proved gap": proof_words.gap_cell(each.proof.gap if each and each.proof else None),
             "Hypervolume": number(each.hypervolume if each else None),
             "Mean cost": money(each.mean_cost if each else None),
-            f"Mean {label}": chance(each.mean_reliability if each else None),
+            f"Mean {label}": each.system.measure.scale.text(each.mean_reliability) if each else NOTHING,
         }
         for job, each in zip(jobs, summaries, strict=True)
     ]

@@ -20,6 +20,7 @@ from mlflow.exceptions import MlflowException
 from mlflow.store.entities import PagedList
 
 from rrap_runner.errors import InputError
+from rrap_runner.model.measures import MEASURES
 from rrap_runner.runner.folders import now
 from rrap_runner.runner.tracking.content import spellings
 from rrap_runner.runner.tracking.destination import BY_ID
@@ -42,8 +43,10 @@ _LATEST_FIRST = "tags.`mlflow.source.name`"
 _ANSWER_COLUMNS = 4  # more would push the proved gap off the screen
 _SETTINGS = ("fuzzy.I", "seed")
 _FIGURES = (
-    *("picks.target.cost", "picks.budget.reliability", "picks.budget.availability"),
-    *("picks.life_cycle.life_cycle_cost", "picks.knee.cost", "picks.knee.reliability", "picks.knee.availability"),
+    "picks.target.cost",
+    *(f"picks.budget.{each.keys.reliability}" for each in MEASURES.values()),
+    *("picks.life_cycle.life_cycle_cost", "picks.knee.cost"),
+    *(f"picks.knee.{each.keys.reliability}" for each in MEASURES.values()),
     *("proof.gap", "hypervolume"),
 )
 

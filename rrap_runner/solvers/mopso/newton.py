@@ -75,7 +75,7 @@ def linearise(
         for scenario in range(0 if tables.searched[i] else len(tables.weights)):
             importance = swarm.importance[i, scenario]
             for lane in range(len(importance)):
-                importance[lane] += _LEAST_IMPORTANCE * failure[lane] * (reliability[lane] + TINY_FACTOR)
+                importance[lane] += _LEAST_IMPORTANCE * failure[lane] * (max(reliability[lane], 0.0) + TINY_FACTOR)
     _take_slopes(tables, space, swarm, batch, scratch, POSITION)
     swarm.cut_size[:] = 0.0
     for i in range(len(tables.searched)):
@@ -139,8 +139,8 @@ def _take_logs(swarm: Swarm, batch: Batch) -> None:
     for lane in range(len(batch.cost)):
         swarm.log_cost[lane] = log(batch.cost[lane])
         swarm.log_failure[lane] = log(batch.unreliability[lane])
-    for lane in range(len(batch.cost)):
-        swarm.log_odds[lane] = swarm.log_failure[lane] - log(batch.reliability[lane])
+    for lane in range(len(batch.cost)):  # failures that add can pass 1, and such a design never works
+        swarm.log_odds[lane] = swarm.log_failure[lane] - log(max(batch.reliability[lane], 0.0))
 
 
 @routine

@@ -139,6 +139,7 @@ def new_space(task: Task, budget: int, inertia: float, c1: float, c2: float) -> 
     searched = any(tables.searched.tolist())
     # A catalogue design may meet the window exactly, but for rounding. A searched one can stay clear of it.
     least = floor if searched else math.nextafter(lower_edge(floor), 1)
+    no_floor = NEVER_WORKS if tables.adds_failures else _NO_FLOOR  # a sum above 1 is outside every window
     return SearchSpace(
         top=top,
         x_low=-np.log(top - tables.r_low),
@@ -148,7 +149,7 @@ def new_space(task: Task, budget: int, inertia: float, c1: float, c2: float) -> 
         anchor=task.anchor,
         modules=_flat(task.modules),
         max_cost=max_cost * (1 - _COST_MARGIN) if searched else upper_edge(max_cost),
-        max_log_odds=math.log(max(1 - least, TINY) / floor) if floor else _NO_FLOOR,
+        max_log_odds=math.log(max(1 - least, TINY) / floor) if floor else no_floor,
         searched=searched,
         inertia=float(inertia),
         c1=float(c1),

@@ -8,7 +8,7 @@ import numpy as np
 from rrap_runner.arrays import Floats
 from rrap_runner.jit import routine
 from rrap_runner.jit.dispatch import Formula
-from rrap_runner.model.decisions.protocol import Context, Decision
+from rrap_runner.model.decisions.protocol import Context, Costing, Decision
 from rrap_runner.model.designs import Allocation
 from rrap_runner.model.formulas import FAILURES
 from rrap_runner.model.parameters import Real, Share, Whole, parameter, required
@@ -33,8 +33,8 @@ class Bypass(Decision):
     def offered(self, context: Context, subsystem: Subsystem, options: Allocation) -> Floats:
         return np.tile(np.arange(self.max_bypasses + 1.0), (len(options.r), 1))
 
-    def added_cost(self, values: Floats) -> Floats:
-        return self.bypass_price * values
+    def added_cost(self, costing: Costing) -> Floats:
+        return self.bypass_price * costing.options.decided[self.name][:, None]
 
     def formula(self, values: Floats) -> Formula:
         return Formula(_and_all_bypasses, (values, self.bypass_works))

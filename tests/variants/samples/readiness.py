@@ -4,7 +4,7 @@ Subsystems in parallel age together, so their mean over the moments does not fol
 """
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -18,9 +18,9 @@ from rrap_runner.model.formulas import FAILURES, apply_formula, hazard_of
 from rrap_runner.model.measures.protocol import Assessed, Column, Grouping, Keys, Words
 from rrap_runner.model.measures.reliability import Reliability
 from rrap_runner.model.redundancy.active import binomial_tail
-from rrap_runner.model.structure.diagram import Module, members
+from rrap_runner.model.structure.diagram import Module
 from rrap_runner.model.subsystem import Part, Subsystem
-from rrap_runner.model.subsystem_model import FigureOf, LikeUnits, UnitFigures
+from rrap_runner.model.subsystem_model import LikeUnits, Member, UnitFigures
 from rrap_runner.text import number
 
 _MOMENTS = (0.1, 0.3, 0.5, 0.7, 0.9)  # as shares of the mission
@@ -43,11 +43,11 @@ class _OnCall(LikeUnits):
 
 class _AgeingTogether(Grouping):
     def is_group(self, module: Module) -> bool:
-        return len(module.children) > 1 and module.in_parallel() and list(module.children) == members(module)
+        return len(module.children) > 1 and module.in_parallel() and all(isinstance(x, int) for x in module.children)
 
-    def failure(self, module: Module, failure_of: Callable[[int, FigureOf], Floats]) -> Floats:
+    def failure(self, module: Module, members: Mapping[int, Member], mission_time: float) -> Floats:
         def all_fail_by(moment: float) -> Floats:
-            return math.prod(failure_of(i, lambda units: units.failure((moment,) * 5)) for i in members(module))
+            return math.prod(each.figure(lambda units: units.failure((moment,) * 5)) for each in members.values())
 
         return np.mean([all_fail_by(moment) for moment in _MOMENTS], axis=0)
 
