@@ -22,6 +22,7 @@ SECTIONS = {
     "life_cycle": "life_cycle",
     "rules": "rules",
     "flows": "flows",
+    "maintenance": "maintenance",
 }
 """Each section's function, and its module."""
 _PEERS = "gen_adequacy", "pymoo", "pygmo", "pyscipopt", "repyability"

@@ -3,7 +3,8 @@
 `of(problem)` reads the fields of a problem that has neither repair, common cause nor lifetimes. `of_data` reads the
 plain data of a system file, which may have them. Both give a `Model`, which has the figures of any design.
 `judge.Judge` adds the fuzzy figures of that data, and says which of its limits and rules a design breaks.
-`flow.FlowJudge` does the same where capacities add.
+`flow.FlowJudge` does the same where capacities add, and `maintenance.Twin` for stock, replacement, proof tests and
+durability. `simulation` checks those by discrete events.
 
 Chances are 60-digit decimals, and a failure is a sum of positive terms, so tiny ones keep their digits. Only the chain
 of repairs and the lives that age are solved in floats.
