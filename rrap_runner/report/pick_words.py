@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from rrap_runner.analysis.explanation import Importance
 from rrap_runner.model.decisions.interval import Interval
+from rrap_runner.model.decisions.needed import Needed
 from rrap_runner.model.decisions.replacement import Replacement
 from rrap_runner.model.decisions.stock import Stock
 from rrap_runner.model.subsystem import HOURS_PER_YEAR
@@ -21,7 +22,8 @@ from rrap_runner.text import counted, is_missing, listed, money, number, percent
 _LEAST_SHARE = 0.0005  # that does not round to 0.0%
 _FEW = 0.005  # of the failures: a share that rounds to 0%
 _FIGURE_NAMES = {"mtbf": "MTBF", "mttr": "MTTR", "failure_rate": "failure rate", "lambda_du": "lambda DU"}
-_OF_MAINTENANCE, _OF_SAFETY = (Stock.name, Replacement.name), (Interval.name,)  # their tables show these decisions
+# The tables of maintenance and of a safety function show these decisions.
+_OF_MAINTENANCE, _OF_SAFETY = (Stock.name, Replacement.name), (Interval.name, Needed.name)
 _LIMITS = {
     r"pick\.(.+)": "the",
     r"system\.max_(purchase)": "the limit on the",

@@ -167,7 +167,8 @@ class PartFields(Section):
     lead_time: float | None = field(
         time(HOURS, zero=True), "The lead time. It is the mean time from the order of a unit to its delivery, and "
         "counts where units are repaired.", group="service", beside="mttr",
-        headers="deliverytime procurementtime lieferzeit", synonyms="delivery replenishmenttime resupplytime")
+        headers="deliverytime procurementtime lieferzeit supplierleadtime spareleadtime sparesleadtime",
+        synonyms="delivery replenishmenttime resupplytime")
     spare_price: float | None = field(
         money(), "The price of a spare in store. By default it is the `price`, with no discount.", group="service",
         label="Price of a spare", beside="lead_time", headers="sparecost sparepartprice sparepartcost")

@@ -81,6 +81,14 @@ def test_a_workbook_does_too(tmp_path):
         ("MTBF,Lead time (weeks)\na,9000,40", {"mission_time": 99}, ["'Lead time (weeks)'", "only summed", "`mttr`"]),
         ("MTBF,MTTR,Lead time (weeks)\na,9000,8,40", {"mission_time": 99}, ["`lead_time`", "measure=availability"]),
         ("MTBF,MTTR,Test interval (h)\na,9e5,8,8760", {"mission_time": 99}, ["`test_interval`", "system.measure=pfd"]),
+        ("MTBF,MTTR,Lead time\na,9000,8,8-10 weeks", {}, ["'Lead time'", "a time in each", "lead_time=lead_time"]),
+        ("MTBF,MTTR,Lead time\na,9000,8,ex stock\nb,9000,8,6 weeks", {}, ["'Lead time'", "lead_time=lead_time"]),
+        ("MTBF,MTTR,Lead time (working days)\na,9000,8,60", {}, ["only summed", "lead_time=lead_time"]),
+        ("MTBF,MTTR,OEM lead time (days)\na,9000,8,60", {}, ["only summed", "oem_lead_time=lead_time"]),
+        ("MTBF,MTTR,Lead time (days),Stock\na,9000,8,40,250", {}, ["'Stock'", "only summed"]),
+        ("MTBF,MTTR,Test interval\na,9000,8,twice a year", {}, ["only a tag", "test_interval=test_interval"]),
+        ("MTBF,MTTR,Test frequency\na,9000,8,1/year", {}, ["left out", "test_frequency=test_interval"]),
+        ("MTBF,MTTR,Inspection interval (months)\na,9000,8,6", {}, ["inspection_interval=test_interval"]),
         ("PFDavg,Test interval (years)\na,0.002,1", {}, ["test_interval"]),
         ("MTBF,MTTR,Failures,Operating hours\na,9000,8,3,50000", {}, ["'Failures'", "gives way to the stated figure"]),
     ],
@@ -96,7 +104,7 @@ def test_a_lead_time_or_a_test_interval_is_never_passed_over(tmp_path, text, set
         ("Lambda DU,Test interval\na,1e-6,8760\nb,1e-6,often", ["row 3", "'Test interval'", "often"]),
         ("Lambda DU,Test interval (kg)\na,1e-6,8760", ["'Test interval (kg)'", "kg"]),
         ("Lambda DU,MTTR\na,1e-6,8", ["test_interval", "system.test_interval=1year"]),
-        ("MTBF,MTTR,Lead time (days),Stock,Price\na,9000,8,40,250,5", ["row 2", "'Stock'", "250", "100"]),
+        ("MTBF,MTTR,Lead time (days),Stock,Price\na,9000,8,40,0-250,5", ["row 2", "'Stock'", "250", "100"]),
         ("Failures,Demands\na,30,20", ["row 2", "30 failures", "20 demands"]),
         ("Failures,Operating hours,MTTR\na,3,50000,8\nb,3,,8", ["row 3", "operating_time"]),
     ],
@@ -105,7 +113,8 @@ def test_a_refusal_names_the_cause(tmp_path, text, words):
     assert_refused(words, loaded, save(tmp_path / "t.csv", f"Subsystem,{text}"))
 
 
-def test_a_limit_on_the_summed_lead_time_keeps_its_meaning(tmp_path):
-    path = save(tmp_path / "t.csv", "Subsystem,Max count,MTBF,MTTR,Lead time (weeks),Price\na,3,9000,8,10,5")
-    front = rrap.solve(loaded(path, overrides={"resources.lead_time.limit": 20})).to_dataframe()
-    assert front["lead_time"].tolist() == [10, 20] and front["unavailability"][0] == pytest.approx(8 / 9008)
+@pytest.mark.parametrize(("settings", "sums"), [({}, [10, 20, 30]), ({"resources.lead_time.limit": 20}, [10, 20])])
+def test_a_lead_time_that_is_used_is_still_summed_and_can_have_a_limit(tmp_path, settings, sums):
+    path = save(tmp_path / "t.csv", "Subsystem,Max count,MTBF (h),MTTR (h),Lead time (weeks),Price\na,3,9000,8,10,5")
+    front = rrap.solve(loaded(path, overrides=settings)).to_dataframe()
+    assert front["lead_time"].tolist() == sums and front["unavailability"][0] == pytest.approx(1688 / 10_688)

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from functools import cached_property
 
 from rrap_runner.formats.cells import is_blank
+from rrap_runner.model.decisions.stock import MAX_STOCK
 from rrap_runner.readers.parts.figures import factor_of_fraction
 from rrap_runner.readers.parts.layout import (
     FIGURES,
@@ -18,8 +19,8 @@ from rrap_runner.schema.headers import (
     is_unit_of,
 )
 from rrap_runner.values.limits import MAX_UNITS
-from rrap_runner.values.numerals import is_numeral
-from rrap_runner.values.time_units import HOURS, is_by_length, rate_unit
+from rrap_runner.values.numerals import is_numeral, split_unit
+from rrap_runner.values.time_units import HOURS, is_by_length, rate_unit, time_unit
 from rrap_runner.values.units import is_known
 
 COUNTING_KEYS = ("quantity", "needed", "min_count", "max_count")
@@ -52,13 +53,23 @@ class Evidence:
             return title._replace(key=None)
         if title.key == "trains" and (bound := _BOUND.fullmatch(title.unit.casefold())):  # as in "Trains (max)"
             return Title(f"{bound[1]}_trains", key=f"{bound[1]}_trains")
-        if title.key in YIELDING_COLUMNS and _is_of_another_kind(title):
+        if title.key in YIELDING_COLUMNS and (_is_of_another_kind(title) or self._is_a_vendors(at, title)):
             return title._replace(key=None)
         lacks_mttr = "failure_rate" in self.keys and "mttr" not in self.keys and not self._layout.is_standard
         if lacks_mttr and self._table.header[at] == "r" and max(numbers_in(self._table.filled(at)), default=0) > 1:
             self._layout.warn_of(at, "is read as the repair time in hours, as it stands beside a failure rate.")
             return Title(title.name, HOURS, "mttr")
         return title
+
+    def _is_a_vendors(self, at: int, title: Title) -> bool:
+        """Tell whether a lead time or a stock is written as price lists do, as in `8-10 weeks` or `ex stock`."""
+        cells = [cell for cell in self._table.filled(at) if not is_blank(cell)]
+        if title.key == "lead_time":
+            numbers, units = zip((0, title.unit), *map(split_unit, cells), strict=True)
+            return not (all(map(is_numeral, numbers[1:])) and all(map(time_unit, filter(None, units))))
+        if title.key == "stock":
+            return max(numbers_in(cells), default=0) > MAX_STOCK or not all(re.search(r"\d", str(x)) for x in cells)
+        return False
 
     def _of_safety(self, title: Title) -> Title:
         """Give the symbols of IEC 61508 their meanings, in the table of a safety function."""

@@ -46,7 +46,14 @@ from rrap_runner.values.time_units import is_by_length
 _UNAMBIGUOUS_KEYS = (*(key for key in SERVICE_KEYS if not COLUMNS[key].beside), "common_cause")
 _PLANT_KEYS = {*_UNAMBIGUOUS_KEYS, "shape", *(key for key, row in COLUMNS.items() if row.beside)}
 """These columns may be resources, as `scale` or `crews` are in a table that has no lives and no repair."""
-_MAY_BE_DECLARED = _PLANT_KEYS - {"mttr", "running_cost", "common_cause", "diverse"}  # as resources instead
+_MAY_BE_DECLARED = _PLANT_KEYS - {
+    "mttr",
+    "running_cost",
+    "lead_time",
+    "common_cause",
+    "diverse",
+}  # as resources instead
+_GIVE_WAY = set(YIELDING_COLUMNS) - {"lead_time"}  # to a resource of their name. A lead time is both.
 _CONTEXT_KEYS = {"m": ("needed", "n"), "total": ("quantity", "needed")}
 _CONTEXT_KEYS |= {"duty": ("needed", "standby"), "standby": ("spares", "duty")}
 """For each of these headers: its meaning, and the word or meaning that another column must have for that to apply."""
@@ -105,7 +112,7 @@ class ColumnMatcher:
         limited = set(map(folded, purpose.limited))
         free = [at for at, title in self.titles.items() if not (self.declared[at] or title.name in limited)]
         for at in self.titles.keys() - {*free, *stated}:  # what the user names as a resource stays one
-            if self.titles[at].key in YIELDING_COLUMNS:
+            if self.titles[at].key in _GIVE_WAY:
                 self.titles[at] = self.titles[at]._replace(key=None)
         headers = {at: table.header[at] for at in free if at not in stated}
         self.titles |= ends_among(headers, stated)
@@ -116,8 +123,8 @@ class ColumnMatcher:
             self.titles |= likely_alone({at: header for at, header in headers.items() if not self.titles[at].end})
         self.evidence = Evidence(self.found, self.titles)
         self.titles |= {at: self.evidence.corrected(at) for at in self.titles if at not in stated}
-        for at in self.titles.keys() - {*free, *stated}:
-            if self.titles[at].key in YIELDING_COLUMNS or self.titles[at].name != read_title(table.header[at]).name:
+        for at in self.titles.keys() - {*free, *stated}:  # whatever the other columns suggest
+            if self.titles[at].key in _GIVE_WAY or self.titles[at].name != read_title(table.header[at]).name:
                 self.titles[at] = read_title(table.header[at])._replace(key=None)
         self.left = dict(self.titles)  # the columns that have no meaning yet
 
@@ -151,7 +158,8 @@ class ColumnMatcher:
             if key not in inapplicable and not in_words and not (self.declared[at] and key in _MAY_BE_DECLARED):
                 self.claim(key, at)
                 is_also_summed = key == "running_cost" and "mttr" in inapplicable
-                if is_also_summed or (key in ("running_cost", "length") and self.declared[at]):
+                is_also_summed |= key == "lead_time" and all(is_numeral(row.cells[at]) for row in self.table.rows)
+                if is_also_summed or (key in ("running_cost", "lead_time", "length") and self.declared[at]):
                     self.found.resources[self.declared[at] or self.titles[at].name] = self.found.known[key]
         return inapplicable if "mttr" in filled else _PLANT_KEYS
 

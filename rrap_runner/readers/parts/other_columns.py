@@ -33,6 +33,12 @@ _ASSEMBLY_LEVEL = re.compile(r"(bom_|indenture_)?(level|lvl|indenture)")
 _RESOURCE = re.compile(r"weight|mass|vol|power|area|space|footprint|size|energy|rack|co2|gewicht|leistung|poids|peso")
 # A column that mixes one of these units with another is left out and not refused, so that released tables still run.
 _LEFT_OUT = re.compile(r"\b(tons?|gal(lons?)?|mt|deg[CF]|[CF]|dBm?)\b|va\b", re.IGNORECASE)
+_OF_MAINTENANCE = {
+    "lead_time": re.compile(r"lead.?time|delivery", re.IGNORECASE),
+    "test_interval": re.compile(
+        r"proof.?test|(tests?|testing|inspections?).?(interval|period|frequ|per\b)", re.IGNORECASE
+    ),
+}
 _ONLY_SUMMED = "is only summed, as a resource, and changes no reliability or cost"
 _OTHER_MEANING = "To give a column another meaning, set system.columns.<header>=<meaning>, or =ignore."
 
@@ -110,8 +116,8 @@ def _warn_of_doubtful_resources(layout: Layout, titles: Mapping[int, Title]) -> 
             fix = f" A fuzzy {end.key} takes both {end.key}_low and {end.key}_high."
         elif not layout.is_standard and _ASSEMBLY_LEVEL.fullmatch(title.name):
             fix = " If the row of an assembly sums up those below it, start it with '# '."
-        elif could_matter(table.header[at]):
-            fix = ""
+        elif (fix := _if_of_maintenance(layout, at)) or could_matter(table.header[at]):
+            pass
         else:
             is_usual = _RESOURCE.search(title.name) and not time_unit(title.unit)
             if not (layout.is_standard or is_usual):
@@ -144,24 +150,34 @@ def _tag_or_leave_out(layout: Layout, at: int, title: Title) -> None:
         why = add_tag(layout, at)
     if why:
         table.log.leave_out(table.column(at), why if title.name else "has no header")
-    fate = "is left out" if why else "is only a tag"
+    fate, hint = "is left out" if why else "is only a tag", _if_of_maintenance(layout, at)
     if remark := next(filter(mentions_redundancy, cells), None):
         fix = "Redundancy is read only from the columns voting, count, needed and redundancy."
         layout.warn_of(at, f"{fate}, but says {shown(remark)}. {fix}")
     elif remark := next(filter(says_out_of_use, cells), None):
         layout.warn_of(at, f"{fate}, but says {shown(remark)}. To leave a row out, delete it.")
     elif remark := next(filter(states_a_figure, cells), None):
-        layout.warn_of(at, f"{fate}, but says {shown(remark)}. A figure is read only from a column of its own.")
+        layout.warn_of(at, f"{fate}, but says {shown(remark)}. A figure is read only from a column of its own.{hint}")
     elif title.name.rstrip(".") in ("no", "nr", "number") and _may_count_units(layout, at):
         if not _is_index(filled):
             layout.warn_of(at, f"is left out. {_if_it_counts(layout, at)}")
     elif not title.name and numbers and at:
         layout.warn_of(at, "has numbers but no header, and is left out.")
     elif title.name and not is_note and is_numeric:
-        fix = f" To read it as votes, set {layout.setting(at, 'voting')}." if any(map(is_vote, cells)) else ""
+        fix = f" To read it as votes, set {layout.setting(at, 'voting')}." if any(map(is_vote, cells)) else hint
         layout.warn_of(at, f"is left out, as {_why_no_amounts(cells, title.unit) or 'a result has its name.'}{fix}")
-    elif could_matter(table.header[at]) or (title.key and title.key not in (*NAME_KEYS, "distribution", "shape")):
-        layout.warn_of(at, f"{fate}, though it could matter. It says {listed(map(shown, cells), 3)}.")
+    elif hint or could_matter(table.header[at]) or title.key not in (None, *NAME_KEYS, "distribution", "shape"):
+        layout.warn_of(at, f"{fate}, though it could matter. It says {listed(map(shown, cells), 3)}.{hint}")
+
+
+def _if_of_maintenance(layout: Layout, at: int) -> str:
+    """Say how to use a column that speaks of a lead time or of tests, but was not read as such."""
+    for key, words in _OF_MAINTENANCE.items():
+        if key not in layout.known and words.search(layout.table.header[at]):
+            return (
+                f" If it is the {COLUMNS[key].in_words}, write a time in each cell, and set {layout.setting(at, key)}."
+            )
+    return ""
 
 
 def _is_index(cells: Sequence[Cell]) -> bool:
