@@ -35,7 +35,7 @@ from scripts import harness
 ROOT = Path(__file__).parents[1]
 PAGES = (
     "tutorial plant spares sizing upgrade flow fuzzy sweeps tables trees-and-networks cut-sets results proof api "
-    "own-cost-law"
+    "own-cost-law safety maintenance"
 )
 BLOCK = re.compile(r"(<!-- not run:[^\n]*\n+)?^```(\w*)\n(.*?)^```$", re.DOTALL | re.MULTILINE)
 COMMAND = re.compile(r"(?:\S*/)?python3? -m rrap_runner\b(.*)")

@@ -9,10 +9,14 @@ from typing import NamedTuple
 
 from rrap_runner.cli.sweep_syntax import MAX_JOBS
 from rrap_runner.formats.cells import HEADER_WITHIN
+from rrap_runner.model.decisions.stock import MAX_STOCK
 from rrap_runner.model.expectation import MAX_KINKS
 from rrap_runner.model.flow.joining import MAX_STATES as MAX_FLOW_TOTALS
 from rrap_runner.model.listing import MAX_MIXES, MAX_OPTIONS
 from rrap_runner.model.lives import MAX_SHAPE
+from rrap_runner.model.maintenance.first_outage import MAX_STATES as MAX_CHAIN_STATES
+from rrap_runner.model.maintenance.over_time import MAX_TESTS
+from rrap_runner.model.maintenance.units import MAX_UNITS_AND_STOCK
 from rrap_runner.model.redundancy.protocol import MAX_SPARES
 from rrap_runner.model.structure.diagram import MAX_NODES, MAX_STEPS
 from rrap_runner.model.subsystem_model import MAX_TOTALS
@@ -339,6 +343,35 @@ def _stretches(folder: Path, count: int) -> Words:
     return system(folder, subsystems, structure=structure, common_causes=causes)
 
 
+def _maintained(subsystems: int, part: Data, **keys: object) -> Data:
+    """Subsystems of one part each, which is repaired."""
+    own = (part | {"name": "P", "price": 100 + i, "mttr": 20 + i % 50} for i in range(subsystems))
+    return {f"s{i}": {"parts": [each], **keys} for i, each in enumerate(own)}
+
+
+def _upkeep(folder: Path, subsystems: int, units: int = 3, stock: int = 3, ages: int = 4) -> Words:
+    part = {"weibull": {"shape": 2, "scale": 9000}, "lead_time": 900, "replacement_time": 4, "replacement_cost": 9}
+    keys = {"count": {"max": units}, "stock": {"max": stock}, "replace_after": list(range(2000, 2000 + 90 * ages, 90))}
+    return system(folder, _maintained(subsystems, part, **keys), life_cycle={"years": 10, "downtime_cost": 9})
+
+
+def _large_store(folder: Path, size: int) -> Words:
+    keys = {"count": size * 3 // 5, "needed": size // 2, "stock": [size * 2 // 5 - fewer for fewer in range(5)]}
+    return system(folder, _maintained(1, {"mtbf": 2000, "lead_time": 1500}, **keys))
+
+
+def _tests_together(folder: Path, tests: int) -> Words:
+    """Two subsystems side by side, of which one is tested so many times as often."""
+    pair = _maintained(2, {"lambda_du": 1e-6}, count={"max": 3}, test_interval=100)
+    pair["s1"]["test_interval"] = 100 * tests
+    return system(folder, pair, structure="parallel")
+
+
+def _chain_states(folder: Path, states: int) -> Words:
+    disks = _maintained(1, {"mtbf": 60}, count={"max": states - 1})
+    return system(folder, disks, measure="durability", mission_time=8760)
+
+
 CASES = {
     "file bytes": Case(limits.MAX_FILE_BYTES, _file_bytes),
     "saved bytes": Case(limits.MAX_SAVED_BYTES, _saved_bytes),
@@ -359,6 +392,7 @@ CASES = {
     "subsystems, listed": Case(limits.MAX_SUBSYSTEMS, lambda folder, n: system(folder, listed(n))),
     "subsystems, fuzzy": Case(limits.MAX_SUBSYSTEMS, _fuzzy),
     "subsystems, integral": Case(limits.MAX_SUBSYSTEMS, lambda folder, n: [*_fuzzy(folder, n), _INTEGRAL]),
+    "subsystems, maintained": Case(limits.MAX_SUBSYSTEMS, _upkeep),
     "subsystems, Weibull": Case(limits.MAX_SUBSYSTEMS, _worn),
     "gates": Case(limits.MAX_GATES, _gates),
     "units, searched": Case(limits.MAX_UNITS, lambda folder, n: system(folder, searched(5, count={"max": n}))),
@@ -388,6 +422,11 @@ CASES = {
     "spares, hybrid": Case(MAX_SPARES, lambda folder, n: _standby(folder, "hybrid", n, mtbf=400)),
     "spares, Weibull": Case(MAX_SPARES, lambda folder, n: _standby(folder, "hybrid", n, weibull=_weibull(MAX_SHAPE))),
     "shape": Case(MAX_SHAPE, lambda folder, n: _standby(folder, "cold", MAX_SPARES, weibull=_weibull(n))),
+    "stock": Case(MAX_STOCK, lambda folder, n: _upkeep(folder, 10, stock=n)),
+    "units and stock": Case(MAX_UNITS_AND_STOCK, _large_store),
+    "values on offer": Case(limits.MAX_CHOICES, lambda folder, n: _upkeep(folder, 20, ages=n)),
+    "tests": Case(MAX_TESTS, _tests_together),
+    "states of a chain": Case(MAX_CHAIN_STATES, _chain_states),
     "years": Case(limits.MAX_YEARS, _years),
     "number": Case(int(limits.MAX_NUMBER), _number),
     "nodes": Case(MAX_NODES, _nodes),
