@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rrap_runner.arrays import Floats
+from rrap_runner.errors import InputError
 from rrap_runner.model.decisions import decision_of
 from rrap_runner.model.decisions.interval import Interval
 from rrap_runner.model.decisions.running import Running
@@ -242,7 +243,10 @@ def with_usual_common_cause(design: Evaluation) -> float | None:
     def change(subsystem: Subsystem) -> Subsystem:
         return replace(subsystem, common_cause=_USUAL_CAUSE) if _can_have_one(design, subsystem) else subsystem
 
-    failure = float(with_subsystems(design, change).unreliability[0])
+    try:
+        failure = float(with_subsystems(design, change).unreliability[0])
+    except InputError:  # a common cause takes its model past a limit
+        return None
     return failure if failure > design.unreliability[0] else None
 
 

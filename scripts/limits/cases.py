@@ -368,7 +368,7 @@ def _tests_together(folder: Path, tests: int) -> Words:
 
 
 def _chain_states(folder: Path, states: int) -> Words:
-    disks = _maintained(1, {"mtbf": 60}, count={"max": states - 1})
+    disks = _maintained(1, {"mtbf": 60}, count={"min": states - 10, "max": states - 1})
     return system(folder, disks, measure="durability", mission_time=8760)
 
 

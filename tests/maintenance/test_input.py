@@ -224,3 +224,14 @@ def test_the_trips_of_two_out_of_three():
     """Without a common cause they are close to 6 * rate^2 * MTTR."""
     pick = the_pick(one(VALVE | {"count": 3, "needed": 2, "lambda_s": 1e-5}))
     assert pick["spurious_trips_per_year"] == pytest.approx(8760 * 6 * 1e-10 * 8, rel=1e-3)
+
+
+def test_a_given_design_past_the_limit_is_refused_and_one_within_it_is_infeasible():
+    problem = loaded(one(PUMP | {"count": {"max": 2}, "stock": {"max": 2}}))
+    assert_refused(["subsystems.a", "1,000 units", "250"], rrap.evaluate, problem, {"n_a": 1000, "stock_a": 100})
+    assert "stock_a is 9" in rrap.evaluate(problem, {"n_a": 1, "stock_a": 9})["reason"][0]
+
+
+def test_a_chain_that_a_common_cause_would_take_past_its_limit_is_still_answered():
+    pick = the_pick({"structure": "parallel", "subsystems": dict.fromkeys("abc", DISK | {"count": 3})} | DURABLE)
+    assert pick["loss_probability"] > 0 and pick.failure_with_usual_common_cause is None

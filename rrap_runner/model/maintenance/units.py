@@ -6,13 +6,15 @@ the share beta of the failures. It takes one repair, after as long a wait as the
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from functools import cached_property
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
 from rrap_runner.arrays import Floats
+from rrap_runner.errors import InputError
 from rrap_runner.model.decisions import decision_of
 from rrap_runner.model.decisions.replacement import Replacement
 from rrap_runner.model.decisions.stock import Stock
@@ -91,6 +93,10 @@ class Maintained(LikeUnits):
 
     def _solved(self, stops: Stops, running: Floats) -> "_Solved":
         subsystem, options, service = self.subsystem, self.options, self.unit.part.service
+        if service.figure("lead_time"):  # a given design can lie outside its subsystem's ranges
+            sizes = set(zip(options.counts.tolist(), options.value(Stock.name, 0).tolist(), strict=True))
+            for problem in _too_large(sizes):
+                raise InputError(f"subsystems.{subsystem.name}: {problem}")
         planned = stops.replacements * (service.figure("replacement_time") > 0)
         stopping, load = stops.failures + planned, stops.failures * self.unit.mttr
         load = load + planned * service.figure("replacement_time")
@@ -120,15 +126,20 @@ def refusals(subsystem: Subsystem) -> Iterator[str]:
         feature = "a searched reliability" if subsystem.component else "mixing" if subsystem.mixing else "states"
         yield f"a lead_time is not defined with {feature}. For a part that is not kept in store, add it to the mttr."
     stock, ages = decision_of(subsystem, Stock), decision_of(subsystem, Replacement)
-    stocks, most = stock.stock if stock else (0,), subsystem.max_count
-    if most + max(stocks) > MAX_UNITS_AND_STOCK:
+    sizes = list(product(subsystem.counts().tolist(), stock.stock if stock else (0,)))
+    yield from _too_large(sizes, len(subsystem.parts) * (len(ages.replace_after) if ages else 1))
+
+
+def _too_large(sizes: Collection[tuple[int, int]], times: int = 1) -> Iterator[str]:
+    """Yield a message if these counts, each with its stock, cannot be worked out so many times."""
+    units, spares = max(sizes, key=sum)
+    if units + spares > MAX_UNITS_AND_STOCK:
         yield (
-            f"with a lead_time, its {most:,} units and {max(stocks)} spares pass the limit of {MAX_UNITS_AND_STOCK} "
-            "together. Lower count.max or stock."
+            f"with a lead_time, {units:,} units and {spares:g} spares pass the limit of {MAX_UNITS_AND_STOCK} "
+            "together. Lower the count or the stock."
         )
-    kinds = len(subsystem.parts) * (len(ages.replace_after) if ages else 1)
-    if kinds * sum(work_of(n, spares) for n in subsystem.counts().tolist() for spares in stocks) > _MAX_WORK:
-        yield f"its choices of up to {most} units and {max(stocks)} spares take too long to work out. Offer fewer."
+    elif times * sum(work_of(*each) for each in sizes) > _MAX_WORK:
+        yield f"its choices of up to {units} units and {spares:g} spares take too long to work out. Offer fewer."
 
 
 def approximations(subsystems: Sequence[Subsystem]) -> Iterator[str]:
