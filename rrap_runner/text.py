@@ -114,6 +114,11 @@ def listed(items: Iterable[object], most: int = 14, between: str = ", ") -> str:
     return between.join(texts[:most]) + (f" and {len(texts) - most:,} more" if len(texts) > most else "")
 
 
+def first_few(names: Iterable[object]) -> str:
+    """Quote the first four of some names for a message. The text is empty if there are none."""
+    return listed(map(shown, names), 4)
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 

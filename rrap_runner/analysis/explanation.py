@@ -193,9 +193,8 @@ def ranges_reached(design: Evaluation) -> Iterator[str]:
                 yield f"{key}.count.max"
             if len(subsystem.trains) > 1 and allocation.trains[0] == subsystem.trains[-1]:
                 yield f"{key}.trains.max"
-        if (stock := decision_of(subsystem, Stock)) and stock.stock[0] < stock.stock[-1] == allocation.value(
-            Stock.name, 0
-        ):
+        stocks = stock.stock if (stock := decision_of(subsystem, Stock)) else ()
+        if len(stocks) > 1 and allocation.decided[Stock.name][0] == stocks[-1]:
             yield f"{key}.stock.max"
         intervals = tests.test_interval if (tests := decision_of(subsystem, Interval)) else ()
         if len(intervals) > 1 and allocation.decided[Interval.name][0] == intervals[0]:

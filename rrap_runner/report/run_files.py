@@ -71,9 +71,13 @@ def _gives(pick: Design) -> str:
 
 
 def _reliability(pick: Design) -> str:
-    words = pick.system.measure.words
-    figure = f"an expected {words.reliability}" if pick.is_fuzzy("reliability") else words.a_reliability
-    return f"{figure} of {pick.system.measure.scale.in_full(pick.reliability, pick.unreliability)}"
+    measure, is_fuzzy = pick.system.measure, pick.is_fuzzy("reliability")
+    words = measure.words
+    if is_fuzzy and measure.scale.leads_with_loss:  # the inverse of an expected value is none itself
+        loss = f"an expected {words.unreliability} of {number(pick.unreliability)}"
+        return f"{loss} ({words.a_reliability} of {pick.reliability_text})"
+    figure = f"an expected {words.reliability}" if is_fuzzy else words.a_reliability
+    return f"{figure} of {measure.scale.in_full(pick.reliability, pick.unreliability)}"
 
 
 def _of_one_design(design: Design) -> str:
@@ -83,7 +87,8 @@ def _of_one_design(design: Design) -> str:
     failure = number(design.unreliability)
     sentence = f"The {words.reliability} is {design.reliability_text}, and the {words.unreliability} {failure}."
     if isinstance(structure, FaultTree):
-        sentence += f" That is the probability of the top event {printable(structure.gates[-1].name)}."
+        average = "average " * design.system.measure.scale.leads_with_loss
+        sentence += f" That is the {average}probability of the top event {printable(structure.gates[-1].name)}."
     return sentence
 
 

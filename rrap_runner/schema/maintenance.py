@@ -1,6 +1,6 @@
 """Checks across the keys of maintenance: what they cannot be combined with, and which of them go unused."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 from rrap_runner.model.decisions import DECISIONS, decision_of, decisions_of
 from rrap_runner.model.decisions.interval import Interval
@@ -16,10 +16,9 @@ from rrap_runner.model.subsystem import Part, Subsystem
 from rrap_runner.model.system import System
 from rrap_runner.schema.system import SystemSchema
 from rrap_runner.schema.variants import stated_in
-from rrap_runner.text import listed, shown
+from rrap_runner.text import first_few
 from rrap_runner.values.messages import refusal
 
-_NAMED = 4  # subsystems in a warning
 _SHORT = 100  # hours: a time between tests or replacements that is more likely meant in another unit
 _GOES_WITH = {
     "spare_price": Stock.name,
@@ -86,7 +85,7 @@ def on_maintenance(schema: SystemSchema, stated: StatedSystem, system: System) -
     for subsystem in system.equipment:
         for doubt in _doubts(subsystem, has_life_cycle=bool(system.life_cycle)):
             found.setdefault(doubt, []).append(subsystem.name)
-    yield from (doubt.format(_named(names)) for doubt, names in found.items())
+    yield from (doubt.format(first_few(names)) for doubt, names in found.items())
 
 
 def _doubts(subsystem: Subsystem, *, has_life_cycle: bool) -> Iterator[str]:
@@ -125,9 +124,5 @@ def _unread(schema: SystemSchema, stated: StatedSystem, system: System) -> Itera
         for key in sorted({*keys, *(["detected"] if cause and cause.detected is not None else [])} & unread.keys()):
             owners.setdefault(key, []).append(subsystem.name)
     for measure in dict.fromkeys(unread[key] for key in owners):
-        things = "; ".join(f"`{key}` of {_named(names)}" for key, names in owners.items() if unread[key] == measure)
+        things = "; ".join(f"`{key}` of {first_few(names)}" for key, names in owners.items() if unread[key] == measure)
         yield f"Not used: {things}. The measure is {system.measure.name}. To use that, set system.measure={measure}."
-
-
-def _named(names: Iterable[str]) -> str:
-    return listed(map(shown, names), _NAMED)

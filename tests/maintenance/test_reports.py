@@ -66,6 +66,12 @@ def test_each_written_formula_gives_its_figure_and_the_shares_of_a_series_add_up
     assert sum(line.share for line in lines) == pytest.approx(1)
 
 
+def test_of_fuzzy_figures_it_is_the_pfd_that_is_expected(run):
+    fuzzy = "system.subsystems.logic.lambda_du={low:1e-8,likely:2e-8,high:9e-8}"
+    printed, _ = run("trip.yaml", fuzzy, "pick.target=SIL2")
+    assert "has an expected PFDavg of 0.00" in printed and "expected risk reduction" not in printed
+
+
 def test_durability_names_its_mean_time(run):
     printed, page = run("shards.yaml")
     assert "mean time to the first outage (MTTDL) is 2.98039e14 h" in printed and "Durability over time" in page

@@ -68,6 +68,10 @@ def _unless_left_out(row, choice):
 
 @cache
 def plant_of(kind, seed):
+    return next(_plants(kind, seed))
+
+
+def _plants(kind, seed):
     rng = random.Random(seed)
     for plain in plain_plants(kind, seed):
         data, columns = maintained(rng, kind, plain.data)
@@ -79,7 +83,7 @@ def plant_of(kind, seed):
             problem = loaded(data, fuzzy={"I": plain.spread})
             table = rrap.evaluate(problem, rows).query(f"feasible and cost <= {data.get('max_cost', 1e9)}")
             if len(points := table[["cost", problem.system.measure.keys.unreliability]].to_numpy()) > 1:
-                return Plant(plain, data, points, problem)
+                yield Plant(plain, data, points, problem)
 
 
 @pytest.mark.parametrize("kind", KINDS)

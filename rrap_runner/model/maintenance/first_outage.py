@@ -23,12 +23,11 @@ from rrap_runner.model.decisions.stock import Stock
 from rrap_runner.model.redundancy.protocol import Spares
 from rrap_runner.model.structure.diagram import Block, failure_through
 from rrap_runner.model.subsystem_model import Member
-from rrap_runner.text import listed, shown
+from rrap_runner.text import first_few
 
 MAX_STATES = 200
 _MAX_WORK = 4e8  # the cubes of the states, over all the chains of a subsystem or a group
 _TERMS, _MOST_TERMS = 15, 75  # of the series: so many more than there are states, and at most
-_NAMED = 4  # subsystems in a message
 
 
 class _Units(NamedTuple):
@@ -94,7 +93,7 @@ def _units_of(member: Member, row: int, rate: float, mttr: float, *, alone: bool
 
 def _check_size(states: list[int], members: Mapping[int, Member]) -> None:
     if max(states) > MAX_STATES or sum(each**3 for each in states) > _MAX_WORK:
-        names = listed((shown(each.subsystem.name) for each in members.values()), _NAMED)
+        names = first_few(each.subsystem.name for each in members.values())
         size = f"{len(states):,} such chains take too long"
         size = f"the limit is {MAX_STATES}" if max(states) > MAX_STATES else size
         raise InputError(

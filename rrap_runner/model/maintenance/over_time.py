@@ -28,12 +28,11 @@ from rrap_runner.model.redundancy.active import binomial_tail
 from rrap_runner.model.structure.diagram import Block, failure_through, modules_in
 from rrap_runner.model.subsystem import Subsystem, exact
 from rrap_runner.model.subsystem_model import Member
-from rrap_runner.text import listed, period, shown
+from rrap_runner.text import first_few, listed, period
 
 MAX_TESTS = 5_000  # at different moments, in the time that is averaged over
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 _MAX_WORK, _AT_ONCE = 3e9, 5e6  # chances that are worked out for one group, and in one step
-_NAMED = 4  # subsystems in a message
 
 
 class Channels(NamedTuple):
@@ -135,12 +134,12 @@ def nodes_for(channels: Mapping[int, Channels], mission_time: float | None) -> t
     try:
         return nodes_between(breaks_of(channels.values(), mission_time or common_period(channels.values())))
     except ValueError:
-        names = listed((shown(each.subsystem.name) for each in channels.values()), _NAMED)
+        names = first_few(each.subsystem.name for each in channels.values())
         intervals = sorted({float(each.intervals[0]) for each in channels.values()} - {math.inf})
         if mission_time:
             span, fix = f"within the mission_time of {period(mission_time)}", "Shorten that."
         else:
-            span = f"before their intervals of {listed(map(period, intervals), _NAMED)} repeat together"
+            span = f"before their intervals of {listed(map(period, intervals), 4)} repeat together"
             fix = "Round them, so that each is a whole number of months or of weeks."
         raise InputError(
             f"system.subsystems: under measure=pfd, {names} are averaged over time together, but they have more than "
@@ -157,7 +156,7 @@ def time_average(block: Block, channels: Mapping[int, Channels], mission_time: f
     nodes = [nodes_for({i: each.take(rows[:1]) for i, each in channels.items()}, mission_time) for rows in ways]
     chances = scenarios * sum(len(rows) * len(time) for rows, (time, _) in zip(ways, nodes, strict=True))
     if chances * size > _MAX_WORK:
-        names = listed((shown(each.subsystem.name) for each in channels.values()), _NAMED)
+        names = first_few(each.subsystem.name for each in channels.values())
         raise InputError(
             f"system.subsystems: under measure=pfd, {names} are averaged over time together, and their "
             f"{len(average):,} combinations take too long. Offer fewer parts, counts or test intervals."

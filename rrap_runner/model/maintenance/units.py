@@ -23,13 +23,12 @@ from rrap_runner.model.maintenance.store import Chains, steady_state, work_of
 from rrap_runner.model.redundancy.protocol import Spares
 from rrap_runner.model.subsystem import Part, Subsystem
 from rrap_runner.model.subsystem_model import LikeUnits
-from rrap_runner.text import listed, shown
+from rrap_runner.text import first_few
 
 OF_A_STORE = ("stock", "lead_time", "spare_price")
 OF_REPLACEMENT = ("replace_after", "replacement_cost", "replacement_time")
 MAX_UNITS_AND_STOCK = 250  # together, where a part has a lead time
 _MAX_WORK = 2e10  # steps, for all options of a subsystem
-_NAMED = 4  # subsystems in a sentence
 
 
 class Upkeep(NamedTuple):
@@ -159,4 +158,4 @@ def approximations(subsystems: Sequence[Subsystem]) -> Iterator[str]:
 
 
 def _named(subsystems: Sequence[Subsystem]) -> str:
-    return listed((shown(each.name) for each in subsystems), _NAMED)
+    return first_few(each.name for each in subsystems)

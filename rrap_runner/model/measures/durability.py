@@ -21,9 +21,7 @@ from rrap_runner.model.measures.reliability import Reliability
 from rrap_runner.model.structure.diagram import Module
 from rrap_runner.model.subsystem import Part, Subsystem
 from rrap_runner.model.subsystem_model import LikeUnits, Member, UnitFigures
-from rrap_runner.text import listed, shown
-
-_NAMED = 4  # subsystems in a sentence
+from rrap_runner.text import first_few
 
 
 class _UntilOutage(LikeUnits):
@@ -138,7 +136,7 @@ class Durability(Reliability):
     def approximations(self, subsystems: Sequence[Subsystem]) -> Iterator[str]:
         if any(each.states("lead_time") for each in subsystems):
             yield "The store starts full. Each failure orders one part, which comes after an exponential lead time."
-        if names := listed((shown(x.name) for x in subsystems if any(part.stated_life for part in x.parts)), _NAMED):
+        if names := first_few(x.name for x in subsystems if any(part.stated_life for part in x.parts)):
             yield f"As an approximation, a unit of {names} fails at the constant rate of its mean life."
 
     def basis(self, mission: str, *, has_time_unit: bool) -> Iterator[str]:

@@ -38,9 +38,8 @@ from rrap_runner.model.measures.scales import RiskReduction
 from rrap_runner.model.structure.diagram import Module
 from rrap_runner.model.subsystem import Component, Part, Subsystem
 from rrap_runner.model.subsystem_model import LikeUnits, Member, UnitFigures
-from rrap_runner.text import listed, number, shown
+from rrap_runner.text import first_few, number
 
-_NAMED = 4  # subsystems in a sentence
 _SMALL = 0.1  # of l_DU * T. Below it, the formula is within 12% of the time average.
 
 
@@ -293,4 +292,4 @@ def _hidden_share(subsystem: Subsystem) -> float:
 
 
 def _named(subsystems: Sequence[Subsystem]) -> str:
-    return listed((shown(each.name) for each in subsystems if not each.is_cause), _NAMED)
+    return first_few(each.name for each in subsystems if not each.is_cause)

@@ -15,9 +15,8 @@ from rrap_runner.model.measures.scales import Chances
 from rrap_runner.model.structure.diagram import Module
 from rrap_runner.model.subsystem import LifeCycle, Part, Service, Subsystem
 from rrap_runner.model.subsystem_model import FigureOf, LikeUnits, Member, UnitFigures
-from rrap_runner.text import listed, shown
+from rrap_runner.text import first_few
 
-_NAMED = 4  # subsystems in a warning
 DEFAULT_MISSION_TIME = 1000.0
 
 
@@ -57,7 +56,7 @@ class StatedSystem(NamedTuple):
 
     def having(self, test: Callable[[StatedSubsystem], object]) -> str:
         """Name the subsystems that pass a test, for a warning. The text is empty if none does."""
-        return listed((shown(each.name) for each in self.subsystems if test(each)), _NAMED)
+        return first_few(each.name for each in self.subsystems if test(each))
 
     def with_unit(self, test: Callable[[StatedUnit], object]) -> str:
         """Name the subsystems that have a unit which passes a test."""

@@ -20,7 +20,9 @@ from rrap_runner.results.outline import Outline
 from rrap_runner.results.sweep import LIMIT, Answer, Findings, designs_by_job
 from rrap_runner.text import TIMES, is_missing, listed, money, number, printable
 
-_OF_UNCERTAINTY = re.compile(r"fuzzy\.I(_low|_high)?|system\..*\.spread|pick\.(credibility|pessimistic)", re.DOTALL)
+_OF_UNCERTAINTY = re.compile(
+    r"fuzzy\.I(_low|_high)?|system\.(.*\.spread|confidence)|pick\.(credibility|pessimistic)", re.DOTALL
+)
 _PREFIX = re.compile(r"^system\.(resources\.|subsystems\.)?")
 _OUT_OF_REACH, _NONE_FOUND = "out of reach", "none found"
 
@@ -300,6 +302,8 @@ class AnswerViews:
         expected = " expected" if any(row.is_fuzzy() for row in rows) else ""
         highest = f"its highest{expected} cost is {self.system.money(cost)}"
         lowest = f"its lowest{expected} {self.system.measure} {worst.reliability_text}"
+        if self.system.measure.scale.leads_with_loss:
+            lowest = f"its highest{expected} {self.system.measure.words.unreliability} {number(worst.unreliability)}"
         figures = f"Over these values, {highest}, and {lowest}."
         if expected:
             rise = f"its cost can rise to {self.system.money(max(row.figure('cost_high') for row in rows))}"
