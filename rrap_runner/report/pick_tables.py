@@ -46,8 +46,8 @@ def count_list(units: Sequence[int]) -> str:
 
 def in_brief(design: Design) -> str:
     """List the counts of a design, with their parts if a line has room for them."""
-    text = ", ".join(design.unit_list())
-    return text if len(text) <= _MAX_BRIEF else count_list(design.counts())
+    text, lines = ", ".join(design.unit_list()), 2 if design.decisions() else 1  # counts alone hide its decisions
+    return text if len(text) <= lines * _MAX_BRIEF else count_list(design.counts())
 
 
 def _order_of_units(system: Outline) -> str:

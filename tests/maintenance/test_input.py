@@ -134,6 +134,7 @@ def test_plain_input_gets_none(data):
         ("stock", "1-3", (1, 2, 3)),
         ("replace_after", ["Never", "6 weeks", 500], (500, 1008, math.inf)),
         ("replace_after", "1, 2 or 4 years", (8760, 17520, 35040)),
+        ("replace_after", "quarterly or yearly", (2190, 8760)),
     ],
 )
 def test_the_values_on_offer(key, typed, offered):
@@ -182,6 +183,14 @@ def test_a_target_under_pfd_is_the_largest_pfd_or_a_band():
     assert [front.picks(target=each).target["n_a"] for each in (0.01, "SIL2", "sil 3", 2e-4)] == [1, 1, 2, 3]
     assert_refused(["target", "0.999", "largest PFDavg", "SIL2"], lambda: front.picks(target=0.999))
     assert_refused(["SIL2", "system.measure=pfd"], lambda: rrap.solve(loaded(one(PUMP))).picks(target="SIL2"))
+
+
+@pytest.mark.parametrize(
+    ("entry", "floor"), [(VALVE, {"max_pfd": 0.001}), (DISK | {"price": 1}, DURABLE | {"min_durability": 0.999})]
+)
+def test_the_front_starts_at_the_measures_own_floor(entry, floor):
+    front = rrap.solve(loaded(one(entry | {"count": {"max": 3}}, **floor)))
+    assert front.to_dataframe()["n_a"].tolist() == [2, 3]
 
 
 def test_a_pfd_of_exactly_a_thousandth_is_not_in_the_band_of_sil_3():

@@ -50,6 +50,7 @@ def test_a_safety_report_has_what_an_assessor_needs(run, tmp_path):
     for text in printed, page:
         assert "lies in the band of SIL 3. A band is not a SIL" in text and "IEC 61508-6, annex B" in text
         assert re.search(r"valve 1oo2 6 months 0\.0004884 56\.0%", text)
+    assert "How many spares are worth buying" not in page  # as a failure on demand has no price
     written, figure = re.search(r"valve (2 . \(1\.89e-06\)\^2 .*?\+ 24\)) (\S+)", page).groups()
     assert by_hand(written) == pytest.approx(float(figure), rel=1e-5)
     teeth = [row for row in rows(tmp_path / "run/saw_tooth.csv") if row["pick"] == "target"]
@@ -61,9 +62,16 @@ def test_a_safety_report_has_what_an_assessor_needs(run, tmp_path):
 @pytest.mark.parametrize("seed", range(10))
 def test_each_written_formula_gives_its_figure_and_the_shares_of_a_series_add_up(seed):
     data = small_plant("pfd", seed).data | {"structure": None, "max_spurious_trips": None, "max_purchase": None}
-    lines = the_pick(data).safety.subsystems
+    _, time_average, lines, _ = the_pick(data).safety
+    assert 0 < time_average < sum(line.pfd for line in lines)
     assert [by_hand(formula(line)) for line in lines] == pytest.approx([line.pfd for line in lines], rel=1e-5)
     assert sum(line.share for line in lines) == pytest.approx(1)
+
+
+def test_the_rows_of_a_front_name_their_intervals(rrap):
+    example = Path(__file__).parents[2] / "examples/trip.csv"
+    printed = rrap(f"system={example}", "system.life_cycle.years=15", *QUIET).stdout
+    assert printed.count("1 x PLC-S") == len(re.findall(r"(?m)^ *[\d,]+\.00 ", printed)) > 5
 
 
 def test_of_fuzzy_figures_it_is_the_pfd_that_is_expected(run):

@@ -183,7 +183,7 @@ def test_the_measure_keeps_what_every_measure_has_to(extended):
     words = "tests/variants/test_measures.py", "-q", "-k", "readiness", "-p", "no:cacheprovider", "-o", "pythonpath="
     paths = {"PYTHONPATH": os.pathsep.join([extended["PYTHONPATH"], str(ROOT)])}
     done = harness.rrap(ROOT, *words, env=paths, command=(sys.executable, "-P", "-m", "pytest"))
-    assert "4 passed, 4 skipped" in done.stdout  # it refuses mixes, states, trains and duty cycles
+    assert "5 passed, 4 skipped" in done.stdout  # it refuses mixes, states, trains and duty cycles
 
 
 def test_a_sweep_compares_them(run, tmp_path):

@@ -18,7 +18,7 @@ from rrap_runner.results.design import Design
 from rrap_runner.results.jobs import Job, read_summary, swept_text
 from rrap_runner.results.outline import Outline
 from rrap_runner.results.sweep import LIMIT, Answer, Findings, designs_by_job
-from rrap_runner.text import TIMES, is_missing, listed, money, number, printable
+from rrap_runner.text import TIMES, capitalized, is_missing, listed, money, number, printable
 
 _OF_UNCERTAINTY = re.compile(
     r"fuzzy\.I(_low|_high)?|system\.(.*\.spread|confidence)|pick\.(credibility|pessimistic)", re.DOTALL
@@ -165,8 +165,7 @@ class AnswerViews:
         return 1 - min(figures) / max(figures) if any(figures) else 0.0
 
     def _of_goal(self, goal: Goal) -> Iterator[str]:
-        figures, named = self.figures(goal), self._words[goal.name].named(goal.value)
-        named = named[0].upper() + named[1:]
+        figures, named = self.figures(goal), capitalized(self._words[goal.name].named(goal.value))
         missed = {at: self._missed(goal, at) for at in range(len(self.study.best)) if at not in figures}
         if figures:
             yield from self._of_change(goal, named, figures)
