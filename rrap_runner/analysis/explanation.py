@@ -220,7 +220,12 @@ def share_of_common_cause(design: Evaluation) -> float | None:
     system = design.problem.system
     if not (system.shared_causes or any(subsystem.beta for subsystem in system.subsystems)):
         return None
-    failure, rest = (float(each.unreliability[0]) for each in (design, with_subsystems(design, without_common_cause)))
+    return share_removed(design, without_common_cause)
+
+
+def share_removed(design: Evaluation, change: Callable[[Subsystem], Subsystem]) -> float:
+    """Return the share of a design's failure that would go if each subsystem were changed in this way."""
+    failure, rest = (float(each.unreliability[0]) for each in (design, with_subsystems(design, change)))
     return max(0.0, 1 - rest / failure) if failure else 0.0
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rrap_runner.analysis.explanation import with_subsystems
+from rrap_runner.analysis.explanation import share_removed
 from rrap_runner.model.decisions import decision_of
 from rrap_runner.model.decisions.needed import Needed
 from rrap_runner.model.decisions.replacement import Replacement
@@ -43,14 +43,15 @@ def maintenance_of(design: Evaluation) -> Maintenance | None:
     lines = tuple(filter(None, (_line(design, i) for i in range(len(design.problem.system.equipment)))))
     if not any(line.lead_time for line in lines):
         return Maintenance(None, lines) if lines else None
-    failure, rest = (float(each.unreliability[0]) for each in (design, with_subsystems(design, _with_no_wait)))
-    return Maintenance(max(0.0, 1 - rest / failure) if failure else 0.0, lines)
+    return Maintenance(share_removed(design, _with_no_wait), lines)
 
 
 def _with_no_wait(subsystem: Subsystem) -> Subsystem:
+    if not subsystem.states("lead_time"):
+        return subsystem
     services = (Service.of(part.service.figures | {"lead_time": 0.0}) for part in subsystem.parts)
     parts = tuple(replace(part, service=each) for part, each in zip(subsystem.parts, services, strict=True))
-    return replace(subsystem, parts=parts) if subsystem.states("lead_time") else subsystem
+    return replace(subsystem, parts=parts)
 
 
 def _line(design: Evaluation, i: int) -> MaintenanceLine | None:
@@ -71,7 +72,8 @@ def _line(design: Evaluation, i: int) -> MaintenanceLine | None:
     )
     _, _, failures, replacements, fill_rate, waiting, mean_wait = (float(each.item()) for each in model.upkeep)
     lead_time, stock, trains = part.service.figure("lead_time"), decision_of(subsystem, Stock), int(option.trains[0])
-    age = float(option.values().get(Replacement.name, [math.inf])[0])
+    age = float(option.time(Replacement.name)[0])
+    holding = stock.yearly_cost(builder.costing(subsystem, option)) if stock else 0.0
     return MaintenanceLine(
         subsystem=subsystem.name,
         part=part.name,
@@ -80,9 +82,7 @@ def _line(design: Evaluation, i: int) -> MaintenanceLine | None:
         fill_rate=fill_rate if lead_time else None,
         mean_wait=mean_wait if lead_time else None,
         backorders=trains * waiting if lead_time else None,
-        holding_cost=float(builder.expected(stock.yearly_cost(builder.costing(subsystem, option)))[0])
-        if stock
-        else 0.0,
+        holding_cost=float(builder.expected(holding)[0]),
         replace_after=age if age < math.inf else None,
         failures_per_year=HOURS_PER_YEAR * trains * failures,
         replacements_per_year=HOURS_PER_YEAR * trains * replacements,

@@ -50,6 +50,10 @@ class Allocation(NamedTuple):
         made = decision in (self.decided.dtype.names or ())
         return self.decided[decision].astype(np.int64) if made else np.full(len(self.units), otherwise)
 
+    def time(self, decision: str) -> Floats:
+        """Return a decision's times. They are infinite, which means never, for a subsystem that does not make it."""
+        return self.values().get(decision, np.full(len(self.units), np.inf))
+
     def with_values(self, **decided: Floats | Ints | float) -> "Allocation":
         return Allocation.of(self.units, self.r, **(self.values() | decided))
 

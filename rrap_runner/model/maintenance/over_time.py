@@ -56,7 +56,7 @@ class Channels(NamedTuple):
     @property
     def intervals(self) -> Floats:
         """Each option's test interval, which is infinite where nothing is tested."""
-        return self.options.values().get(Interval.name, np.full(len(self.chance), math.inf))
+        return self.options.time(Interval.name)
 
     @property
     def overhaul(self) -> float:

@@ -61,8 +61,7 @@ class Maintained(LikeUnits):
     @cached_property
     def upkeep(self) -> Upkeep:
         """Its figures, each with a last axis for the level of demand."""
-        ages = self.options.values().get(Replacement.name, np.full(len(self.options.r), math.inf))
-        stops, solved = stops_of(self.unit, ages), dict[bytes, _Solved]()
+        stops, solved = stops_of(self.unit, self.options.time(Replacement.name)), dict[bytes, _Solved]()
         return Upkeep(*self.by_level(lambda k: np.array(self._at_level(k, stops, solved))))
 
     def _at_level(self, k: int, stops: Stops, solved: "dict[bytes, _Solved]") -> Upkeep:
@@ -145,17 +144,13 @@ def approximations(subsystems: Sequence[Subsystem]) -> Iterator[str]:
     waiting = [each for each in subsystems if each.states("lead_time")]
     if waiting:
         yield "Each failure orders one part, whose lead time varies as an exponential time does."
-    if names := _named([each for each in waiting if each.beta]):
+    if names := first_few(each.name for each in waiting if each.beta):
         yield f"A common cause in {names} is taken to need one part, and to wait for it as other failures do."
-    if names := _named([each for each in waiting if each.own_share < 1 or (each.has_trains and each.beta)]):
+    if names := first_few(each.name for each in waiting if each.own_share < 1 or (each.has_trains and each.beta)):
         yield f"A common cause across subsystems or trains is repaired with no wait for parts, which flatters {names}."
-    wearing = (each for each in subsystems if any(part.stated_life for part in each.parts))
-    if names := _named([each for each in wearing if each in waiting and decision_of(each, Stock)]):
+    wearing = (each for each in waiting if any(part.stated_life for part in each.parts))
+    if names := first_few(each.name for each in wearing if decision_of(each, Stock)):
         yield f"The store of {names} is taken to meet failures at random times. For ageing units, that is approximate."
     replaced = (each for each in subsystems if decision_of(each, Replacement))
-    if names := _named([each for each in replaced if each.queues or not each.redundancy.independent]):
+    if names := first_few(each.name for each in replaced if each.queues or not each.redundancy.independent):
         yield f"With standby or too few crews, the replacement of {names} is approximate: stops come at random times."
-
-
-def _named(subsystems: Sequence[Subsystem]) -> str:
-    return first_few(each.name for each in subsystems)
