@@ -18,6 +18,9 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 COMPILES = not numba.config.DISABLE_JIT
 """This is false under NUMBA_DISABLE_JIT=1, when kernels run as plain Python, for debuggers and coverage."""
 
+THREADS = int(numba.config.NUMBA_NUM_THREADS)
+"""The cores that this process may use, unless the environment variable NUMBA_NUM_THREADS names fewer."""
+
 _KNOWN = ("0.67", "0.49"), ("0.68", "0.50")  # Numba, and its llvmlite
 IS_KNOWN = tuple(library.__version__.rpartition(".")[0] for library in (numba, llvmlite)) in _KNOWN
 

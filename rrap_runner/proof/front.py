@@ -131,10 +131,11 @@ class FrontProver:
                 self._improve([self._end])
                 self._ask()
             below = int((~reaches(1 - self.rows.unreliability, window.min_reliability)).sum())
-            yield from scheduler.answer(self._asked[below:], _ROW_SHARE)
+            polishes = self._effort.improves and not problem.tables.searched.any()
+            yield from scheduler.answer(self._asked[below:], _ROW_SHARE if polishes or below else 1.0)
             yield from scheduler.answer(self._asked[:below], _BELOW_SHARE)
             self._improve(self._asked)
-            if self._effort.improves and not problem.tables.searched.any():
+            if polishes:
                 yield from self._polish(scheduler)
             to_close = [*self._asked, self._end] if self._effort.persists else self._asked
             if not scheduler.prepare_next_pass(to_close):

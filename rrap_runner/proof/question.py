@@ -1,7 +1,7 @@
 """What a proof is asked, and how far it is to go."""
 
 import math
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 from typing import Literal, NamedTuple, TypeAlias, TypeVar
@@ -45,6 +45,7 @@ def gap_so_far(gap: float) -> str:
 
 
 _ROUNDING = 4 * TOLERANCE  # a search ignores designs that are better by less than this share
+_LEAST_COST = 1e-300
 _LAST_BIT = 1.2e-16  # of a reliability near 1
 
 
@@ -77,6 +78,14 @@ class Question:
             return 0.0
         return self.known / self.bound - 1 if self.bound > 0 else math.inf
 
+    @property
+    def cost(self) -> float:
+        return self.known if self.least is Least.COST else self.cap
+
+    @property
+    def failure(self) -> float:
+        return self.cap if self.least is Least.COST else self.known
+
     def figure_of(self, design: EncodedDesigns) -> float:
         return float((design.cost if self.least is Least.COST else design.unreliability)[0])
 
@@ -84,6 +93,20 @@ class Question:
         """Keep a design, which has to be within the cap, if it is better than the best one known."""
         if (figure := self.figure_of(design)) < self.known:
             self.known, self.design = figure, design
+
+
+def most_urgent(questions: Sequence[Question], merits: Sequence[float], most: int) -> list[int]:
+    """Return the places of the questions with the highest merits above 0, to be worked on at once.
+
+    A question gains from work on another of nearly its cost, so only one of those is taken.
+    """
+    waiting = sorted((at for at, merit in enumerate(merits) if merit > 0), key=lambda at: -merits[at])
+    costs = {at: math.log(max(questions[at].cost, _LEAST_COST)) for at in waiting}
+    apart, chosen = (max(costs.values()) - min(costs.values())) / most / 4 if waiting else 0.0, list[int]()
+    for at in waiting:
+        if len(chosen) < most and all(abs(costs[at] - costs[other]) >= apart for other in chosen):
+            chosen.append(at)
+    return chosen
 
 
 def snapped(bounds: Floats, figures: Floats) -> Floats:

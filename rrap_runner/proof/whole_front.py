@@ -14,12 +14,13 @@ from rrap_runner.errors import InputError
 from rrap_runner.model.problem import Task
 from rrap_runner.model.tolerance import TOLERANCE, lower_edge
 from rrap_runner.proof.branching import Brancher, TreeSearch
+from rrap_runner.proof.branching.bounding import BoundSearch
 from rrap_runner.proof.flow import of_flow
 from rrap_runner.proof.question import Least, Question, Working
 from rrap_runner.proof.relaxed.build import of_menus
 from rrap_runner.proof.relaxed.items import COST, LEAST_PROVED, hazard_of
 from rrap_runner.proof.relaxed.merging import listed_front, merged
-from rrap_runner.proof.scheduler import BoundSearch, warm_up
+from rrap_runner.proof.scheduler import warm_up
 
 MAX_WORK = 100_000_000_000
 _SHORT_WORK = 1_000_000_000  # for merging, and for a first try at listing
@@ -91,7 +92,7 @@ class _Walk:
         """Take the first step, of whose unreliability nothing is known. Return False if the work runs out."""
         search = BoundSearch(self._brancher, Question(Least.FAILURE, self.budget, 2.0), 0.0, _FIRST_ROUND)
         while not search.question.exhausted and self.work < work:
-            yield from self._counted(search.round(), work)
+            yield from self._counted(search.round(math.inf), work)
         if search.question.exhausted:
             self._take(search.position)
             self._failure = search.question.bound

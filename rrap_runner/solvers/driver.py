@@ -16,7 +16,7 @@ from rrap_runner.model.problem import Problem, Task, tiny_problem
 from rrap_runner.model.rules.limits import MAX_PURCHASE
 from rrap_runner.model.tables import Tables
 from rrap_runner.model.tolerance import Window, within
-from rrap_runner.proof import flow, scheduler
+from rrap_runner.proof import flow, scheduler, stepwise
 from rrap_runner.proof.front import FrontProver, Proof
 from rrap_runner.proof.picks import across_window, prove_reach
 from rrap_runner.proof.question import Effort, Progress, Stop
@@ -97,6 +97,8 @@ def solve(
         warm_up(type(solver))
         if proved:  # now, so that a stop never has to wait for the compiler with a front in hand
             scheduler.warm_up()
+        if proved and stepwise.suits(problem.task.modules):
+            stepwise.warm_up()
         if problem.builder.flow and (effort or solver.proves):
             flow.warm_up()
     solver = solver.for_problem(problem)

@@ -1,18 +1,29 @@
 """Branch and bound: find the best design of a relaxation within some caps, or show that there is none.
 
-A node is what is left of each item's points. `narrowing` drops the points that no design within the caps can take,
-`pricing` tries to close the node with a mix of `cuts`, and `loop` splits it. The constants that steer them were set by
-trial: they decide how soon a search ends, and never what it proves.
+A node is what is left of each item's points, with `ranges` for the hazards of its series. `narrowing` drops the points
+that no design within the caps can take, `pricing` tries to close the node with a mix of `cuts`, and `loop` splits it.
+`bounding` chooses the caps to search at. The constants that steer them were set by trial: they decide how soon a search
+ends, and never what it proves.
 """
 
 import math
+import threading
+from typing import cast
 
 import numpy as np
 
 from rrap_runner.arrays import Floats
 from rrap_runner.model.tolerance import TOLERANCE, upper_edge
 from rrap_runner.proof.branching.loop import explore
-from rrap_runner.proof.branching.state import new_node, new_point_tables, new_pool, new_stack, with_room
+from rrap_runner.proof.branching.state import (
+    Pool,
+    SearchNode,
+    new_node,
+    new_point_tables,
+    new_pool,
+    new_stack,
+    with_room,
+)
 from rrap_runner.proof.question import Least, Working
 from rrap_runner.proof.relaxed.items import COST, LEAST_PROVED, Relaxation
 
@@ -23,7 +34,7 @@ _PAST_CAP = TOLERANCE / 20  # allows for rounding. It is small, as the last digi
 
 
 class Brancher:
-    """The scratch arrays and the cuts that all searches of one relaxation share.
+    """The tables, scratch arrays and cuts that all searches of one relaxation share.
 
     If all prices are multiples of one amount, that is the `grain`, and every cost is a multiple of it too.
     """
@@ -31,11 +42,18 @@ class Brancher:
     def __init__(self, relaxation: Relaxation, step: float) -> None:
         """Along polylines, a design counts as better than another only by the share `step`."""
         self.relaxation, self.space = relaxation, new_point_tables(relaxation)
-        self.node, self.pool = new_node(self.space), new_pool(self.space)
+        self.pool, self._of_thread = new_pool(self.space), threading.local()
         self.starts = np.searchsorted(self.space.item, np.arange(len(relaxation.items)))
         self.is_curved = bool(self.space.curved.any())
         self.step = step if self.is_curved else TOLERANCE
         self.grain = 0.0 if self.is_curved else _common_divisor(self.space.features[COST])
+
+    @property
+    def node(self) -> SearchNode:
+        """This thread's scratch arrays."""
+        if not hasattr(self._of_thread, "node"):
+            self._of_thread.node = new_node(self.space)
+        return cast(SearchNode, self._of_thread.node)
 
     def just_below(self, least: Least, figure: float) -> float:
         """Return the highest cost or unreliability that counts as better than `figure`."""
@@ -101,11 +119,12 @@ class TreeSearch:
             return brancher.raised_to_grain(floor)
         return brancher.grain * (math.floor(cap / brancher.grain) + 1) if brancher.grain else cap
 
-    def advance(self, work: float) -> Working[None]:
+    def advance(self, work: float, pool: Pool | None = None) -> Working[None]:
+        """Search on. Searches that run at once each need a `pool` of their own, in place of the brancher's."""
         brancher, stride = self._brancher, self._brancher.stride(self._least)
         while work > 0 and not self.finished:
             self._stack = with_room(self._stack)
-            state = brancher.space, brancher.node, brancher.pool, self._stack
+            state = brancher.space, brancher.node, pool or brancher.pool, self._stack
             done = _CALL_WORK + explore(*state, self._figure, brancher.step, stride, int(min(work, _SLICE)))
             work -= done
             yield done

@@ -13,6 +13,13 @@ rises in ln Q, so (1) bounds it too. The system's unreliability 1 - exp(-H) is c
 and so lies above its chord over the node's range of H:
 
     Q >= sum of w_s (1 - exp(-low_s) + slope_s (H_s - low_s))                                   (2)
+
+A train is a series of items within some other module. (1) loses much on it, as a mix of a good and a poor point has a
+mean y far below that of their mean failure. But its own y = ln(1 - exp(-H)) is concave in its summed hazard H, so
+
+    y >= y(low) + slope (H - low)                                                               (3)
+
+over the node's range of H. The train enters (1) as one item, with the higher of (3) and the tangent of its own paths.
 """
 
 import math
@@ -22,11 +29,16 @@ from rrap_runner.jit import inline, routine
 from rrap_runner.jit.vector_math import dot, exp, most_of
 from rrap_runner.model.evaluator import clear
 from rrap_runner.model.structure.diagram import WORKS, Diagram
-from rrap_runner.proof.branching.state import PointTables, Pool, SearchNode
+from rrap_runner.proof.branching.state import PointTables, Pool, SearchNode, hazard_place, train_at
 
 _INACTIVE = -1e3
 """The constant of a cut that no design of the node breaks, which keeps it out of the mix."""
 
+_BY_PATHS, _CHORD, SHORTFALL, SHARE = range(4)
+"""The rows of `SearchNode.trains`. The last two are by how much a cut understates a train's y, and its a."""
+
+_FEW_RANGES, _LONG_TRAIN = 5, 16  # with so few ranges, or so many members, a train's paths are not worth their tangents
+_FAR_OUTSIDE = 30.0  # a chord is followed no further than this above its range
 _RESOURCE_SCALE = 3.0  # the weight of a resource's cut, where those of cost and unreliability have 1
 _UNDERFLOW = 1e-290
 _STEEPEST = 0.999  # the highest unreliability of a module at which its hazard's tangent is taken
@@ -74,6 +86,7 @@ def tangent(space: PointTables, node: SearchNode, pool: Pool, cap: float, cut: F
         at = i * width + space.needs
         for s in range(0 if space.direct[i] else scenarios):
             node.down[i, s], node.up[i, s] = exp(pool.mean[at + s]), exp(-pool.mean[at + scenarios + s])
+    _fold_trains(space, node, pool)
     ascend(space.stages, node)
     clear(node.reached)
     cut[:] = 0.0
@@ -86,6 +99,7 @@ def tangent(space: PointTables, node: SearchNode, pool: Pool, cap: float, cut: F
         for s in range(scenarios):
             cut[place + s] += node.reached[at, s] * node.down[i, s] * node.fails[down, s]
             cut[place + scenarios + s] -= node.reached[at, s] * node.up[i, s] * node.fails[up, s]
+    _unfold_trains(space, node, cut)
     cut[-1] = value - dot(cut, pool.mean)
 
 
@@ -131,3 +145,46 @@ def _chords(space: PointTables, node: SearchNode, pool: Pool, cap: float, cut: F
                 node.reached[root, s] = slopes[s] * touch / (1 - touch) / failure
         pool.hazards[s] = hazard
     return dot(slopes, pool.hazards) - 1
+
+
+@routine
+def _fold_trains(space: PointTables, node: SearchNode, pool: Pool) -> None:
+    """Give each train's first member the chances of the whole train. `node.slopes` get the weights of its paths."""
+    scenarios = len(space.weights)
+    for at in range(scenarios, len(pool.hazards)):
+        members, s = space.members[train_at(space, at)], at % scenarios
+        by_paths, up, hazard = 0.0, 1.0, 0.0
+        for i in members:
+            node.slopes[i, s] = up * node.down[i, s]
+            by_paths, up = by_paths + node.slopes[i, s], up * node.up[i, s]
+            hazard += pool.mean[hazard_place(space, i, s)]
+        low, high = node.ranges[0, at], node.ranges[1, at]
+        slope = by_chord = 0.0
+        if _UNDERFLOW < low < high:
+            least = -math.expm1(-low)
+            slope = math.log1p(chord_slope(low, high) * (high - low) / least) / (high - low)
+            by_chord = least * exp(min(slope * (hazard - low), _FAR_OUTSIDE))
+            if len(pool.hazards) <= _FEW_RANGES or len(members) > _LONG_TRAIN:
+                by_paths = 0.0
+        down = max(by_paths, by_chord)
+        node.down[members[0], s], node.up[members[0], s], pool.hazards[at] = down, up, hazard
+        node.trains[_BY_PATHS, at], node.trains[_CHORD, at] = by_paths if by_paths > by_chord else 0.0, slope
+        node.trains[SHORTFALL, at] = math.log(-math.expm1(-hazard) / down)
+
+
+@routine
+def _unfold_trains(space: PointTables, node: SearchNode, cut: Floats) -> None:
+    """Share out among each train's members the terms that the cut has for the train."""
+    scenarios = len(space.weights)
+    for at in range(scenarios, node.ranges.shape[1]):
+        members, s, by_paths = space.members[train_at(space, at)], at % scenarios, node.trains[_BY_PATHS, at]
+        place, later = hazard_place(space, members[0], s), 0.0
+        share, of_hazard = cut[place - scenarios], cut[place]
+        node.trains[SHARE, at] = share
+        for k in range(len(members) - 1, -1, -1):
+            place = hazard_place(space, members[k], s)
+            if by_paths:
+                cut[place - scenarios], cut[place] = share * node.slopes[members[k], s] / by_paths, of_hazard - later
+                later += cut[place - scenarios]
+            else:
+                cut[place - scenarios], cut[place] = 0.0, of_hazard + share * node.trains[_CHORD, at]

@@ -5,27 +5,29 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rrap_runner.arrays import Floats
 from rrap_runner.jit import inline, kernel, routine
 from rrap_runner.jit.vector_math import copy, dot, least_of
-from rrap_runner.proof.branching.cuts import ascend, chord_slope
+from rrap_runner.proof.branching.cuts import SHARE, SHORTFALL, ascend, chord_slope
 from rrap_runner.proof.branching.game import COLUMNS
 from rrap_runner.proof.branching.narrowing import compact, drop_above, find_lines, narrow
 from rrap_runner.proof.branching.pricing import is_infeasible
-from rrap_runner.proof.branching.state import ROUNDING, VISITS, WORK, PointTables, Pool, SearchNode, Stack
+from rrap_runner.proof.branching.state import ROUNDING, VISITS, WORK, PointTables, Pool, SearchNode, Stack, has_trains
 from rrap_runner.proof.relaxed.items import COST, LEAST_PROVED
 
 _BY_PIECE, _BY_ODDS, _BY_POINT, _BY_RANGE = -1, -2, -3, -4  # in place of a feature to split by
-_LOSS, _CURVE_SPREAD, _RANGE_LOSS = 15.0, 1e-3, 3.0  # weights of a split's score, where a mix of pieces has 1
+_LOSS, _CURVE_SPREAD, _RANGE_LOSS = 15.0, 1e-3, 10.0  # weights of a split's score, where a mix of pieces has 1
 _TRACE = 1e-9  # a smaller share of a mix, or a smaller loss, is only rounding
 _LEAST_ODDS = -40.0  # as a logarithm, so that a perfect part does not decide where to split
 _LEAST_WEIGHT = 0.01  # of a need that is not in the mix of cuts
-_INSIDE = 0.1  # a range of hazards is split at least this share from its ends
+_INSIDE = 0.1  # a scenario's range is split at least this share of its unreliability from its ends
+_DEEPEST = 1e-6  # a train's range is split as if it began no lower than this share of its failure at the mix
 _VISIT_WORK, _ITEM_WORK, _EDGE_WORK, _POINT_WORK = 1_500, 40, 4, 6  # measured. Each feature of a point adds 1.
 
 
 class Split(NamedTuple):
     score: float
-    item: int  # or the scenario, if a range of hazards is split
+    item: int  # or the range of hazards, if one is split
     by: int
     at: float
 
@@ -63,23 +65,46 @@ def _failure_at(space: PointTables, i: int, s: int, position: float) -> float:
     scenarios = len(space.weights)
     if position == int(position):
         return _feature_at(space, space.needs + 2 * scenarios + s, position)
-    if space.direct[i]:
+    if space.by_hazard[i]:
         return -math.expm1(-_feature_at(space, space.needs + scenarios + s, position))
     return math.exp(_feature_at(space, space.needs + s, position))
 
 
 @routine
-def _choose_split(space: PointTables, node: SearchNode, pool: Pool) -> Split:
-    """Return the split with the highest score, of any item or of any scenario's range of hazards."""
-    best = Split(-1.0, 0, _BY_PIECE, 0.0)
+def _choose_split(space: PointTables, node: SearchNode, pool: Pool, caps: Floats) -> Split:
+    """Return the split with the highest score, of any item or of any range of hazards.
+
+    An item that is down to one line cannot be split, so to choose it ends the node. That takes a position which fits.
+    """
+    best, fits = Split(-1.0, 0, _BY_PIECE, 0.0), True
+    for j in range(COST + 1, space.needs):
+        fits &= _need_at(space, node, j) <= caps[j]
     for i in range(len(node.position)):
-        if node.first[i + 1] - node.first[i] > 1:
+        if node.first[i + 1] - node.first[i] > 1 and (fits or not _is_one_line(space, node, i)):
             split = _item_split(space, node, pool, i)
             best = split if split.score > best.score else best
     for s in range(len(space.weights) if space.in_series and len(space.weights) > 1 else 0):
         split = _scenario_split(space, node, pool, s)
         best = split if split.score > max(best.score, _TRACE) else best
+    for at in range(len(space.weights), len(pool.hazards)):
+        split = _train_split(space, node, pool, at)
+        best = split if split.score > max(best.score, _TRACE) else best
     return best
+
+
+@inline
+def _is_one_line(space: PointTables, node: SearchNode, i: int) -> bool:
+    start = node.first[i]
+    point = node.points[start]
+    return bool(node.first[i + 1] == start + 2 and space.joined[point] and node.points[start + 1] == point + 1)
+
+
+@routine
+def _need_at(space: PointTables, node: SearchNode, j: int) -> float:
+    total = 0.0
+    for i in range(len(node.position)):
+        total += _feature_at(space, j, node.position[i])
+    return total
 
 
 @inline
@@ -131,12 +156,29 @@ def _scenario_split(space: PointTables, node: SearchNode, pool: Pool, s: int) ->
     """Score a split of a scenario's range of hazards by how far its chord lies below the unreliability at the mix."""
     low, high, hazard = node.ranges[0, s], node.ranges[1, s], pool.hazards[s]
     loss = -math.exp(-low) * math.expm1(low - hazard) - chord_slope(low, high) * (hazard - low)
+    score = _RANGE_LOSS * _share_of_failure(space, pool) * space.weights[s] * loss * node.scale[0]
+    inset = -_INSIDE * math.expm1(low - min(high, 2 * hazard))
+    at = min(max(hazard, low - math.log1p(-inset)), low - math.log(math.exp(low - high) + inset))
+    return Split(score if low < hazard < high and low < at < high else -1.0, s, _BY_RANGE, at)
+
+
+@inline
+def _train_split(space: PointTables, node: SearchNode, pool: Pool, k: int) -> Split:
+    """Score a split of a train's range by how far the cut understates its failure. It halves the range of ln(that)."""
+    low, high, hazard = node.ranges[0, k], node.ranges[1, k], pool.hazards[k]
+    score = _LOSS * _share_of_failure(space, pool) * node.trains[SHARE, k] * node.trains[SHORTFALL, k]
+    least = max(-math.expm1(-low), -_DEEPEST * math.expm1(-hazard))
+    at = -math.log1p(-math.sqrt(least) * math.sqrt(-math.expm1(-high)))
+    return Split(score if low < hazard < high and low < at < high else -1.0, k, _BY_RANGE, at)
+
+
+@inline
+def _share_of_failure(space: PointTables, pool: Pool) -> float:
+    """Return the share of the mix of cuts that is not on the needs."""
     share = 1.0
     for row in range(space.needs):
         share -= pool.game.row_mix[row]
-    inset = _INSIDE * (min(high, 2 * hazard) - low)
-    score = _RANGE_LOSS * max(share, _LEAST_WEIGHT) * space.weights[s] * loss * node.scale[0]
-    return Split(score if low < hazard < high else -1.0, s, _BY_RANGE, min(max(hazard, low + inset), high - inset))
+    return max(share, _LEAST_WEIGHT)
 
 
 @routine
@@ -150,7 +192,7 @@ def _divide(space: PointTables, node: SearchNode, stack: Stack, split: Split) ->
         return True
     start, end, keys = node.first[i], node.first[i + 1], node.values
     find_lines(space, node, start, end)
-    if split.score < 0 or (end - start == 2 and node.joined[start]):
+    if split.score < 0 or _is_one_line(space, node, i):
         return False
     if not _mark_lower(space, node, i, by, at):
         by, at = _BY_POINT, float(node.points[(start + end - 2) // 2])
@@ -209,7 +251,7 @@ def explore(
             continue
         points = node.first[-1]
         if points > len(node.position):
-            renew, stale = stale or (space.in_series and len(space.weights) > 1), False
+            renew, stale = stale or has_trains(space) or (space.in_series and len(space.weights) > 1), False
             if is_infeasible(space, node, pool, stack.caps, renew):
                 continue
         single = node.first[-1] == len(node.position)
@@ -219,7 +261,7 @@ def explore(
         else:
             _round_mix(space, node, pool)
         value = _try_position(space, node, stack, figure)
-        if value == np.inf and (single or _divide(space, node, stack, _choose_split(space, node, pool))):
+        if value == np.inf and (single or _divide(space, node, stack, _choose_split(space, node, pool, stack.caps))):
             continue
         # A node that can be neither split nor narrowed is as near to a design as the relaxation gets.
         if value < np.inf or node.first[-1] == points:
@@ -256,26 +298,22 @@ def _pop(space: PointTables, node: SearchNode, stack: Stack) -> None:
     for at in range(len(points)):
         node.points[at], node.alive[at], node.first[space.item[points[at]] + 1] = points[at], True, at + 1
     node.bound[0] = stack.bounds[depth]
-    for s in range(len(space.weights)):
+    for s in range(node.ranges.shape[1]):
         node.ranges[0, s], node.ranges[1, s] = stack.ranges[depth, 0, s], stack.ranges[depth, 1, s]
 
 
 @routine
 def _try_position(space: PointTables, node: SearchNode, stack: Stack, figure: int) -> float:
     """Return the cost or unreliability of the design at `node.position`, or infinity if it breaks a cap."""
-    value = np.inf
-    for j in range(space.needs + 1):
-        total = 0.0
-        for i in range(len(node.position)):
-            if j < space.needs:
-                total += _feature_at(space, j, node.position[i])
-            for s in range(len(space.weights) if j == space.needs else 0):
-                node.down[i, s] = _failure_at(space, i, s, node.position[i])
-                node.up[i, s] = 1 - node.down[i, s]
-        if j == space.needs:
-            ascend(space.diagram, node)
-            total = dot(space.weights, node.fails[len(space.diagram.subsystem) - 1])
-        if total > stack.caps[j]:
+    for j in range(space.needs):
+        if _need_at(space, node, j) > stack.caps[j]:
             return np.inf
-        value = total if j == figure else value
-    return value
+    for i in range(len(node.position)):
+        for s in range(len(space.weights)):
+            node.down[i, s] = _failure_at(space, i, s, node.position[i])
+            node.up[i, s] = 1 - node.down[i, s]
+    ascend(space.diagram, node)
+    failure = dot(space.weights, node.fails[len(space.diagram.subsystem) - 1])
+    if failure > stack.caps[-1]:
+        return np.inf
+    return _need_at(space, node, COST) if figure == COST else failure

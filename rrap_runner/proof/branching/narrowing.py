@@ -1,15 +1,4 @@
-"""Drop the points of a node that no design within the caps can take, and narrow its ranges of hazards.
-
-In a series with many scenarios, splitting each one's range in turn would never end. But a design that is bad in one
-scenario is bad in its neighbour. For any slope p > 0, the sum over the items gives
-
-    least <= H_(s+1) - p H_s <= most
-
-where `least` and `most` add up each item's extremes of h_(s+1) - p h_s. Hazards are straight along a polyline, so those
-lie at its corners. So what is known of one scenario passes to all.
-"""
-
-import math
+"""Drop the points of a node that no design within its caps and its ranges of hazards can take."""
 
 import numpy as np
 
@@ -19,48 +8,10 @@ from rrap_runner.jit.vector_math import dot, least_of, most_of
 from rrap_runner.model.evaluator import clear
 from rrap_runner.model.structure.diagram import WORKS
 from rrap_runner.proof.branching.cuts import ascend, descend
-from rrap_runner.proof.branching.state import MARGIN, ROUNDING, PointTables, SearchNode
-from rrap_runner.proof.relaxed.items import LEAST_PROVED
+from rrap_runner.proof.branching.ranges import narrow_by_cap
+from rrap_runner.proof.branching.state import ROUNDING, PointTables, SearchNode, train_at
 
-_SLOPE, _LEAST, _MOST = range(3)  # the rows of `SearchNode.links`
 _ROUNDS, _REPEAT_BELOW = 4, 0.7  # a round is repeated if it leaves less than this share of the points
-_COUPLED_ROUNDS = 2
-
-
-@routine
-def _link_scenarios(space: PointTables, node: SearchNode) -> None:
-    """Set `node.links`, the bounds on H_(s+1) - p H_s. The slope p is the ratio of the two scenarios' ranges."""
-    scenarios, size = len(space.weights), node.first[-1]
-    hazards, rest = node.features[space.needs + scenarios :], node.values[:size]
-    for s in range(scenarios):
-        span = top = 0.0
-        for i in range(len(node.least)):
-            own = hazards[s, node.first[i] : node.first[i + 1]]
-            span, top = span + (most_of(own) - least_of(own)), top + most_of(own)
-        node.links[_SLOPE, s], node.links[_MOST, s] = span, top
-    for s in range(scenarios - 1):
-        span, following = node.links[_SLOPE, s], node.links[_SLOPE, s + 1]
-        slope = following / span if min(span, following) > LEAST_PROVED else 1.0
-        most = MARGIN * (node.links[_MOST, s + 1] + slope * node.links[_MOST, s])
-        least, before, after = -most, hazards[s, :size], hazards[s + 1, :size]
-        for at in range(size):
-            rest[at] = after[at] - slope * before[at]
-        for i in range(len(node.least)):
-            own = rest[node.first[i] : node.first[i + 1]]
-            least, most = least + least_of(own), most + most_of(own)
-        node.links[_SLOPE, s], node.links[_LEAST, s], node.links[_MOST, s] = slope, least, most
-
-
-@inline
-def _propagate_ranges(node: SearchNode) -> None:
-    """Narrow each scenario's range of hazards by those of its neighbours, forwards and then backwards."""
-    low, high, links = node.ranges[0], node.ranges[1], node.links
-    for s in range(len(low) - 1):
-        low[s + 1] = max(low[s + 1], links[_SLOPE, s] * low[s] + links[_LEAST, s])
-        high[s + 1] = min(high[s + 1], links[_SLOPE, s] * high[s] + links[_MOST, s])
-    for s in range(len(low) - 2, -1, -1):
-        low[s] = max(low[s], (low[s + 1] - links[_MOST, s]) / links[_SLOPE, s])
-        high[s] = min(high[s], (high[s + 1] - links[_LEAST, s]) / links[_SLOPE, s])
 
 
 @routine
@@ -68,7 +19,7 @@ def narrow(space: PointTables, node: SearchNode, caps: Floats) -> bool:
     """Drop the points that break a cap even with all other items at their best. Return False if no design is left."""
     for turn in range(_ROUNDS):
         _copy_features(space, node)
-        if not (_by_needs(space, node, caps) and _by_failure(space, node, caps[-1])):
+        if not (_by_needs(space, node, caps) and _by_ranges(space, node) and _by_failure(space, node, caps[-1])):
             return False
         alive, left = node.alive[: node.first[-1]], 0
         for at in range(len(alive)):
@@ -77,14 +28,7 @@ def narrow(space: PointTables, node: SearchNode, caps: Floats) -> bool:
             break
         if not compact(node):
             return False
-    if space.coupled:
-        _link_scenarios(space, node)
-    for _ in range(1 + _COUPLED_ROUNDS * space.coupled if space.in_series else 0):
-        if space.coupled:
-            _propagate_ranges(node)
-        if not _narrow_ranges(space, node, caps[-1]):
-            return False
-    return True
+    return not space.in_series or narrow_by_cap(space, node, caps[-1])
 
 
 @inline
@@ -139,6 +83,31 @@ def _by_needs(space: PointTables, node: SearchNode, caps: Floats) -> bool:
 
 
 @inline
+def _by_ranges(space: PointTables, node: SearchNode) -> bool:
+    """Drop the points that lift a train's hazard above its range, and narrow that. Return False if it is empty."""
+    scenarios = len(space.weights)
+    for at in range(0 if scenarios > 1 else 1, node.ranges.shape[1]):
+        f = space.needs + scenarios + at % scenarios
+        members, hazards = space.members[train_at(space, at)], node.features[f]
+        least = most = 0.0
+        for i in members:
+            node.least[i, f] = least_of(hazards[node.first[i] : node.first[i + 1]])
+            least += node.least[i, f]
+        spare = node.ranges[1, at] * (1 + ROUNDING) - least
+        for i in members:
+            own = most_of(hazards[node.first[i] : node.first[i + 1]])
+            most += own
+            if own > node.least[i, f] + spare >= node.least[i, f]:
+                drop_above(node, i, node.least[i, f] + spare, hazards)
+        node.ranges[0, at] = max(node.ranges[0, at], least * (1 - ROUNDING))
+        if at >= space.first_summed:
+            node.ranges[1, at] = min(node.ranges[1, at], most * (1 + ROUNDING))
+        if spare < 0 or node.ranges[1, at] < node.ranges[0, at] * (1 - ROUNDING):
+            return False
+    return True
+
+
+@inline
 def _by_failure(space: PointTables, node: SearchNode, cap: float) -> bool:
     """Drop the points that fail too often, or return False if the cap cannot be met.
 
@@ -173,21 +142,6 @@ def _by_failure(space: PointTables, node: SearchNode, cap: float) -> bool:
                 rise[at] += slope * (failure[at] - least)
         if most_of(rise) > spare:
             drop_above(node, i, spare + ROUNDING * cap, node.values)
-    return True
-
-
-@inline
-def _narrow_ranges(space: PointTables, node: SearchNode, cap: float) -> bool:
-    """Bound each scenario's hazard by the best points and by what the others leave. Return False if one is empty."""
-    low, high, spare = node.ranges[0], node.ranges[1], cap * (1 + ROUNDING)
-    for s in range(len(low)):
-        low[s] = max(low[s], -math.log1p(-node.fails[len(space.diagram.subsystem) - 1, s] * (1 - ROUNDING)))
-        spare += space.weights[s] * math.expm1(-low[s])
-    for s in range(len(low)):
-        most = spare / space.weights[s] - math.expm1(-low[s]) if space.weights[s] else 1.0
-        high[s] = min(high[s], -math.log1p(-most)) if most < 1 else high[s]
-        if spare < 0 or high[s] < low[s] * (1 - ROUNDING):
-            return False
     return True
 
 

@@ -12,12 +12,15 @@ from rrap_runner.jit.vector_math import copy, dot, least_of
 from rrap_runner.proof.branching.cuts import limit_cuts, tangent
 from rrap_runner.proof.branching.game import COLUMNS, PIVOTED, ROWS, enter_column, enter_row, place_for, play, start
 from rrap_runner.proof.branching.narrowing import compact, drop_above
-from rrap_runner.proof.branching.state import MARGIN, VISITS, WORK, PointTables, Pool, SearchNode
+from rrap_runner.proof.branching.ranges import range_cut, tighten
+from rrap_runner.proof.branching.state import MARGIN, VISITS, WORK, PointTables, Pool, SearchNode, has_trains
 from rrap_runner.proof.relaxed.items import COST
 
 _FEWEST_ROUNDS, _ROUNDS_PER_ROW = 8, 2
+_ROUNDS_WITH_TRAINS = 12  # splitting a range gains more than further tangents do
 _NEAR_ENOUGH = 1.3  # a node that will not close is split once its bound is within this factor of the best possible
 _LEAST_RISE = 1e-12  # a tangent has to raise the game's value by this much
+_TRAIN_EDGES = 6  # a train's chord takes as long as so many edges
 _ROUND_WORK, _ITEM_WORK, _EDGE_WORK, _PER_UNIT = 700, 100, 10, 6  # measured; the last is vector products per unit
 
 
@@ -32,6 +35,8 @@ def is_infeasible(space: PointTables, node: SearchNode, pool: Pool, caps: Floats
     if renew or game.size[ROWS] == space.needs:
         _reset_tangents(space, node, pool, caps[-1])
     strongest, rounds = -np.inf, _FEWEST_ROUNDS + _ROUNDS_PER_ROW * len(game.row_mix)
+    if has_trains(space):
+        rounds = min(rounds, _ROUNDS_WITH_TRAINS)
     for turn in range(rounds):
         # 1. Find the design that breaks the mix of cuts least.
         _weighted_sum(pool.cuts, game.row_mix[: game.size[ROWS]], pool.mixed)
@@ -58,9 +63,9 @@ def is_infeasible(space: PointTables, node: SearchNode, pool: Pool, caps: Floats
         value = play(game)
         _weighted_sum(pool.designs, game.column_mix[: game.size[COLUMNS]], pool.mean)
 
-        # 3. Add the tangent at that mix.
+        # 3. Add the tangent at that mix, or a range that it breaks.
         tangent(space, node, pool, caps[-1], pool.mixed)
-        broken = dot(pool.mixed, pool.mean)
+        broken = range_cut(space, node, pool, dot(pool.mixed, pool.mean), pool.mixed)
         ceiling = max(value, broken)
         if turn == rounds - 1 or (ceiling <= MARGIN and strongest >= _NEAR_ENOUGH * ceiling - MARGIN):
             break
@@ -74,7 +79,8 @@ def _work_of_round(space: PointTables, node: SearchNode, pool: Pool) -> int:
     size = pool.game.size
     pivoted, size[PIVOTED] = size[PIVOTED], 0
     vectorised = node.first[-1] * len(node.features) + (size[ROWS] + size[COLUMNS]) * len(pool.mean) + 2 * pivoted
-    edges = len(space.stages.subsystem) * len(space.weights)
+    in_trains = len(space.members) - space.trains[1] + _TRAIN_EDGES * (len(space.trains) - 2)
+    edges = (len(space.stages.subsystem) + in_trains) * len(space.weights)
     return int(_ROUND_WORK + _ITEM_WORK * len(node.least) + _EDGE_WORK * edges + vectorised // _PER_UNIT)
 
 
@@ -157,8 +163,10 @@ def _restart_game(space: PointTables, node: SearchNode, pool: Pool, newest: int)
 
 @inline
 def _drop_by_reduced_cost(space: PointTables, node: SearchNode, pool: Pool, bound: float) -> bool:
-    """Drop each point whose term alone would lift the bound above 0. Return False if an item has none left."""
+    """Drop each point whose term alone would lift the bound above 0. Return False if no design is left."""
     for i in range(len(node.least)):
         least = _item_terms(node, i, pool.strongest)
         drop_above(node, i, least - bound + MARGIN, node.values)
-    return compact(node)
+        for at in range(node.first[i], node.first[i + 1]):
+            node.values[at] -= least
+    return tighten(space, node, pool, MARGIN - bound) and compact(node)

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from rrap_runner.arrays import Floats, Ints, Mask
-from rrap_runner.jit import by_reference
-from rrap_runner.model.structure.diagram import FAILS, WORKS, Diagram, diagram_of
+from rrap_runner.jit import by_reference, inline
+from rrap_runner.model.structure.diagram import FAILS, WORKS, Diagram, Module, diagram_of, series
 from rrap_runner.proof.branching.game import ROWS, Game, new_game
-from rrap_runner.proof.relaxed.items import COST, LEAST_FAILURE, Relaxation, hazard_of
+from rrap_runner.proof.relaxed.items import COST, LEAST_FAILURE, Relaxation, hazard_of, train_of
 
 MARGIN = 1e-9
 """A mix of cuts has to be broken by this much, so that rounding cannot be the cause. Cuts are scaled to about 1."""
@@ -40,8 +40,12 @@ class PointTables(NamedTuple):
     in_series: bool
     coupled: bool  # the ranges of its scenarios' hazards narrow each other
     curved: Mask  # by item
+    by_hazard: Mask  # by item: its lines are straight in the hazard
     direct: Mask  # by item: it stands in the top series by itself
-    stages: Diagram  # the other members of that series side by side, or else the whole diagram
+    members: Ints  # the items of each train in turn. The first train has the direct ones.
+    trains: Ints  # where each train's members start, and one more to end the last
+    first_summed: int  # from this range on, a hazard is just the sum over a train's members
+    stages: Diagram  # the modules of the top series side by side, or else the system. A train is its first member.
     roots: Ints  # of those stages
 
 
@@ -55,13 +59,14 @@ class SearchNode(NamedTuple):
     values: Floats  # scratch, by place
     joined: Mask  # a line leads to the next place
     alive: Mask
-    ranges: Floats  # [end, scenario]: the range of the system's hazard
+    ranges: Floats  # [end, train and scenario]: the range of the system's hazard, and then of each later train's
     links: Floats  # [figure, scenario]: how each scenario's hazard bounds the next one's
     bound: Floats  # one entry: no design here that meets the caps costs less
     least: Floats  # [item, feature]
     down: Floats  # [item, scenario]: the weights of the diagram's edges
     up: Floats
     slopes: Floats  # [item, scenario]
+    trains: Floats  # [figure, train and scenario]: what the last cut found of each
     fails: Floats  # [node of a diagram, scenario]
     reached: Floats
     chords: Floats  # by scenario: the slope of its chord, as the last cut weighs it
@@ -80,7 +85,7 @@ class Pool(NamedTuple):
     mean: Floats  # the designs, averaged by their mix
     mixed: Floats  # the cuts, averaged by their mix
     strongest: Floats  # the mix that came nearest to closing this node
-    hazards: Floats  # by scenario, at the mean
+    hazards: Floats  # by train and scenario, at the mean
     seen: Ints  # by point: the last visit whose node had it
     counts: Ints
 
@@ -92,10 +97,29 @@ class Stack(NamedTuple):
     caps: Floats  # of the needs, and then of the unreliability
     points: Ints
     ends: Ints  # where each node's points end, after a 0
-    ranges: Floats  # [node, end, scenario]
+    ranges: Floats  # [node, end, train and scenario]
     bounds: Floats
     depth: Ints  # one entry
     best: Floats  # the position of each item in the best design, and then its figure
+
+
+@inline
+def has_trains(space: PointTables) -> bool:
+    return len(space.trains) > 2
+
+
+@inline
+def train_at(space: PointTables, at: int) -> slice:
+    """Return where `space.members` has the train to which a range of hazards belongs."""
+    train = at // len(space.weights)
+    return slice(space.trains[train], space.trains[train + 1])
+
+
+@inline
+def hazard_place(space: PointTables, i: int, s: int) -> int:
+    """Return where a line of the pool has item i's hazard in scenario s."""
+    scenarios = len(space.weights)
+    return i * (space.needs + 2 * scenarios) + space.needs + scenarios + s
 
 
 def fits_in_memory(relaxation: Relaxation) -> bool:
@@ -111,7 +135,8 @@ def new_point_tables(relaxation: Relaxation) -> PointTables:
     features = np.hstack([needs, np.log(np.maximum(failure, LEAST_FAILURE)), hazard_of(failure), failure])
     piece = np.concatenate([item.piece + start for item, start in zip(items, np.cumsum([0, *sizes]), strict=False)])
     stages = tree.children if tree.in_series() else (tree,)
-    forest, roots = _forest([diagram_of(each) for each in stages if not isinstance(each, int)])
+    trains = [[each for each in stages if isinstance(each, int)]]
+    forest, roots = _forest([diagram_of(_with_trains(each, trains)) for each in stages if not isinstance(each, int)])
     return PointTables(
         item=np.repeat(np.arange(len(items)), sizes),
         piece=piece,
@@ -123,10 +148,23 @@ def new_point_tables(relaxation: Relaxation) -> PointTables:
         in_series=tree.in_series(),
         coupled=tree.in_series() and not len(roots) and len(relaxation.weights) > _FEW_SCENARIOS,
         curved=np.array([item.is_curve for item in items]),
-        direct=np.isin(np.arange(len(items)), [each for each in stages if isinstance(each, int)]),
+        by_hazard=np.array([item.by_hazard for item in items]),
+        direct=np.isin(np.arange(len(items)), trains[0]),
+        members=np.array([each for train in trains for each in train], dtype=np.int64),
+        trains=np.cumsum([0, *map(len, trains)]),
+        first_summed=0 if len(relaxation.weights) > 1 and not len(roots) else len(relaxation.weights),
         stages=forest,
         roots=roots,
     )
+
+
+def _with_trains(module: Module, trains: list[list[int]]) -> Module:
+    """Return a module in which the first member of each train stands for it, and add those trains to the list."""
+    children = [each if isinstance(each, int) else _with_trains(each, trains) for each in module.children]
+    if not (train := train_of(module)):
+        return module._replace(children=tuple(children))
+    trains.append(train)
+    return series([train[0], *(each for each in children if not isinstance(each, int))])
 
 
 def _forest(diagrams: list[Diagram]) -> tuple[Diagram, Ints]:
@@ -141,6 +179,10 @@ def _forest(diagrams: list[Diagram]) -> tuple[Diagram, Ints]:
     return Diagram(*map(np.concatenate, columns)), starts[1:] + WORKS
 
 
+def _ranges_of(space: PointTables) -> int:
+    return (len(space.trains) - 1) * len(space.weights)
+
+
 def new_node(space: PointTables) -> SearchNode:
     (features, points), items, scenarios = space.features.shape, len(space.direct), len(space.weights)
     down, up, slopes = np.zeros((3, items, scenarios))
@@ -153,13 +195,14 @@ def new_node(space: PointTables) -> SearchNode:
         values=np.zeros(points),
         joined=np.zeros(points, dtype=bool),
         alive=np.zeros(points, dtype=bool),
-        ranges=np.zeros((2, scenarios)),
+        ranges=np.zeros((2, _ranges_of(space))),
         links=np.zeros((3, scenarios)),
         bound=np.zeros(1),
         least=np.zeros((items, features)),
         down=down,
         up=up,
         slopes=slopes,
+        trains=np.zeros((4, _ranges_of(space))),
         fails=fails,
         reached=reached,
         chords=np.zeros(scenarios),
@@ -171,7 +214,8 @@ def new_node(space: PointTables) -> SearchNode:
 def new_pool(space: PointTables) -> Pool:
     items, scenarios = len(space.direct), len(space.weights)
     width = space.needs + 2 * scenarios
-    tangents = 1 if space.direct.all() else min(_MOST_CUTS, _FEWEST_CUTS + int((~space.direct).sum()))
+    is_linear = space.direct.all() and scenarios == 1
+    tangents = 1 if is_linear else min(_MOST_CUTS, _FEWEST_CUTS + int((~space.direct).sum()))
     rows, line = space.needs + tangents, items * width + 1
     columns = rows + _FEWEST_CUTS
     starts = np.searchsorted(space.item, np.arange(items))
@@ -184,7 +228,7 @@ def new_pool(space: PointTables) -> Pool:
         mean=np.append(space.features[:width, middle].T, 1.0),
         mixed=np.zeros(line),
         strongest=np.zeros(line),
-        hazards=np.zeros(scenarios),
+        hazards=np.zeros(_ranges_of(space)),
         seen=np.zeros(len(space.item), dtype=np.int64),
         counts=np.zeros(2, dtype=np.int64),
     )
@@ -194,7 +238,7 @@ def new_pool(space: PointTables) -> Pool:
 
 
 def new_stack(space: PointTables, caps: Floats) -> Stack:
-    points, ranges = np.arange(len(space.item)), np.zeros((1, 2, len(space.weights)))
+    points, ranges = np.arange(len(space.item)), np.zeros((1, 2, _ranges_of(space)))
     ranges[0, 1] = np.inf
     best = np.full(len(space.direct) + 1, np.inf)
     return Stack(caps, points, np.array([0, len(points)]), ranges, np.zeros(1), np.ones(1, dtype=np.int64), best)

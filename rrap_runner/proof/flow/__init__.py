@@ -46,7 +46,7 @@ def of_flow(task: Task, separate: Relaxation, work: float) -> Working[Relaxation
     """Return the relaxation of a flow. `separate` has an item for each subsystem, and the limits."""
     flow, stages = _flow(task, separate), task.tables.joins.stages()
     curves = {i: each for i, each in enumerate(flow.subsystems) if each.is_curve}
-    pointwise = [as_points(x, by_hazard=i in stages) if i in curves else x for i, x in enumerate(flow.subsystems)]
+    pointwise = [as_points(x) if i in curves else x for i, x in enumerate(flow.subsystems)]
     lister = Lister(flow._replace(subsystems=pointwise), _LISTING * work)
     remainder = None if curves.keys() & stages else (yield from lister.remainder())  # a series keeps its curves
     is_short = remainder and len(remainder.items) <= _FEW_LISTS

@@ -15,13 +15,13 @@ from rrap_runner.model.menu import Menu, MenuBuilder
 from rrap_runner.model.one_unit import likeliest_unit
 from rrap_runner.model.pareto import undominated
 from rrap_runner.model.problem import Problem, Task
-from rrap_runner.model.structure.diagram import Block, Module, members, series
+from rrap_runner.model.structure.diagram import Block, Module, members, modules_in, series
 from rrap_runner.model.subsystem import Discount, Part, Service, Subsystem
 from rrap_runner.model.tables import Tables, counted_scenarios, prices_of
 from rrap_runner.model.tolerance import upper_edge
 from rrap_runner.proof.question import Working
 from rrap_runner.proof.relaxed.curves import CELL_WORK, CURVE_WORK, MOST_CELLS, curves_of
-from rrap_runner.proof.relaxed.items import COST, Item, Leaf, Relaxation
+from rrap_runner.proof.relaxed.items import COST, Item, Leaf, Relaxation, train_of
 
 _FLOOR_SHARE = 0.2  # of the least cost that matters, shared by all subsystems: below it, cells shrink no further
 _SPAN, _CORNERS = 8, 4  # a typical polyline has this / cell cells, and this / sqrt(cell) corners
@@ -47,8 +47,7 @@ def relax(problem: Problem, task: Task, cell: float, least_cost: float) -> Worki
     """Relax all designs within the task's `max_cost`. A cost above `least_cost` is understated by about 3 * `cell`."""
     tables, items, scenarios = task.tables, [], counted_scenarios(task.tables)
     costs = _FLOOR_SHARE * least_cost / len(task.anchor), upper_edge(task.window.max_cost)
-    in_series = task.modules.children if task.modules.in_series() else ()
-    in_series = tables.joins.stages() if tables.joins.steps else in_series
+    in_series = tables.joins.stages() if tables.joins.steps else _with_summed_hazards(task.modules)
     for i, subsystem in enumerate(problem.system.subsystems):
         sampled = subsystem.name in problem.sampled
         if subsystem.component:
@@ -63,6 +62,11 @@ def relax(problem: Problem, task: Task, cell: float, least_cost: float) -> Worki
             item = _menu_item(tables, i, scenarios)
         items.append(item)
     return _assembled(task, items)
+
+
+def _with_summed_hazards(tree: Module) -> list[Block]:
+    """Return the members of the top series and of each train, whose hazards the branch and bound adds up."""
+    return [*(tree.children if tree.in_series() else ()), *(i for each in modules_in(tree) for i in train_of(each))]
 
 
 def _levels_in_grid(tables: Tables) -> int:

@@ -77,10 +77,10 @@ def curves_of(
     pieces.sort(key=lambda piece: piece[2][0])  # by count, so that a search tells counts apart before spreads
     needs, failure, numbers, r = (np.concatenate(each) for each in zip(*pieces, strict=True))
     piece = np.repeat(np.arange(len(pieces)), [len(each[-1]) for each in pieces])
-    return Item(needs, failure, piece, Leaf(i, numbers, r))
+    return Item(needs, failure, piece, Leaf(i, numbers, r), by_hazard)
 
 
-def as_points(item: Item, *, by_hazard: bool) -> Item:
+def as_points(item: Item) -> Item:
     """Cut polylines into short pieces, and return a point for each with the least cost and failure along it."""
     assert isinstance(item.origin, Leaf)
     start = np.arange(item.size)
@@ -90,16 +90,34 @@ def as_points(item: Item, *, by_hazard: bool) -> Item:
     counts = np.ceil(rise / _PIECE).clip(1, _MOST_PIECES).astype(np.int64)
     start, end = start.repeat(counts), end.repeat(counts)
     place = np.arange(len(start)) - (counts.cumsum() - counts).repeat(counts)
-    height = hazard_of(item.failure) if by_hazard else np.log(np.maximum(item.failure, LEAST_FAILURE))
+    height = hazard_of(item.failure) if item.by_hazard else np.log(np.maximum(item.failure, LEAST_FAILURE))
 
     def least(figures: Floats) -> Floats:
         shares = (place + np.arange(2)[:, None]) / counts.repeat(counts)
         lower: Floats = (figures[start] + shares[:, :, None] * (figures[end] - figures[start])).min(axis=0)
         return lower
 
-    failure = failure_of(least(height)) if by_hazard else np.exp(least(height))
+    failure = failure_of(least(height)) if item.by_hazard else np.exp(least(height))
     subsystem, option, r = item.origin
     return Item.listed(least(item.needs).clip(min=0.0), failure, Leaf(subsystem, option[start], r[start]))
+
+
+def around_lines(item: Item) -> tuple[Floats, Floats, Floats]:
+    """Return the position, needs and failure of points of which some mix matches any design, in needs and hazards.
+
+    A line that is straight in ln(failure) sags in hazard, so it gets a point in its middle that is below both tangents.
+    """
+    position = np.arange(item.size, dtype=float)
+    if item.by_hazard:
+        return position, item.needs, item.failure
+    start = np.flatnonzero(item.piece[1:] == item.piece[:-1])
+    ends = np.maximum(item.failure[[start, start + 1]], LEAST_FAILURE)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        tangents = hazard_of(ends) + ends / (1 - ends) * np.log(ends[::-1] / ends) / 2
+    hazard = np.fmax(np.minimum(*tangents), hazard_of(ends).min(axis=0))
+    failure = np.where(ends.max(axis=0) < 1, failure_of(hazard), ends.min(axis=0))
+    needs = (item.needs[start] + item.needs[start + 1]) / 2
+    return np.append(position, start + 0.5), np.vstack([item.needs, needs]), np.vstack([item.failure, failure])
 
 
 def _spread_cells(spreads: Floats) -> Iterator[tuple[float, float]]:

@@ -29,6 +29,12 @@ def failure_of(hazard: Floats) -> Floats:
     return -np.expm1(-hazard)
 
 
+def train_of(module: Module) -> list[int]:
+    """Return a module's train: the items that stand in series in it, if there are several."""
+    items = [each for each in module.children if isinstance(each, int)]
+    return items if module.in_series() and len(items) > 1 else []
+
+
 class Leaf(NamedTuple):
     """What the points of one subsystem stand for."""
 
@@ -44,6 +50,7 @@ class Item(NamedTuple):
     failure: Floats  # [point, scenario]
     piece: Ints  # never falls. A listed design is a piece by itself.
     origin: "Leaf | tuple[tuple[Item, Ints], ...]"  # or else the merged items, with the point taken from each
+    by_hazard: bool = True  # its lines are straight in cost and hazard, or else in cost and ln(failure)
 
     @classmethod
     def listed(cls, needs: Floats, failure: Floats, origin: "Leaf | tuple[tuple[Item, Ints], ...]") -> "Item":

@@ -1,0 +1,129 @@
+"""Answer one question by tree searches, with ever more work."""
+
+import math
+
+from rrap_runner.arrays import Floats
+from rrap_runner.proof.branching import Brancher, TreeSearch
+from rrap_runner.proof.branching.state import Pool, new_pool
+from rrap_runner.proof.question import DEFAULT_GAP, Least, Question, Working
+
+_GROWTH = 3  # of the work, from round to round
+_PROBE_SHARE, _UNDECIDED = 0.3, 2  # of a round's work for a lower aim, and how many of those may run out of it
+_CHECKS = 4  # how often a search with a lower aim is checked for a first design
+_NARROW = 0.2  # bisection ends at this share of the question's `room`
+_WIDEST = 1e-6  # the lowest aim, as a share of the best design
+_MOST_KEPT = 250_000  # points of a paused search. A larger one starts again, as many questions may be waiting.
+
+
+class BoundSearch:
+    """Works on one question, a round at a time. `work` is that of the first round, and `gap` suffices on polylines.
+
+    One tree search aims to close the question, and goes on from round to round. It proves little until it finishes, so
+    rounds also bisect the range between the bound and the best design, by searches with a lower aim.
+    """
+
+    FIRST_SHARE = 0.4
+    """The share of all work that suits the first rounds of all questions."""
+
+    def __init__(self, brancher: Brancher, question: Question, gap: float, work: float) -> None:
+        self.question, self.work, self._gap = question, work, gap
+        self.position: Floats | None = None  # of the best design that it found
+        self._brancher, self._best = brancher, question.known
+        self._aim = brancher.just_below(question.least, question.known)
+        if brancher.is_curved:
+            self._aim = min(self._aim, question.known / (1 + gap))
+        self._closing: TreeSearch | None = None
+        self._pool: Pool | None = None
+        self.rounds, self._finding = 0, False
+        question.exhausted = self._aim <= question.bound
+        if question.exhausted and question.least is Least.COST:  # no search will carry the bound over the last step
+            question.bound = max(question.bound, min(question.known, brancher.raised_to_grain(question.bound)))
+
+    @property
+    def room(self) -> float:
+        """The logarithm of the best figure found in the relaxation over the bound."""
+        return math.log(self._best / max(self.question.bound, _WIDEST * self._best)) if self._best > 0 else 0.0
+
+    def round(self, most: float) -> Working[None]:
+        """Do one round, or as much of it as `most` work allows. Rounds of different questions can run at once."""
+        self._pool = new_pool(self._brancher.space)
+        for done in self._round():
+            yield done
+            if (most := most - done) <= 0:
+                break
+        self._pool, self.rounds = None, self.rounds + 1
+
+    def _round(self) -> Working[None]:
+        """Bisection goes first while better designs turn up, as it finds them sooner."""
+        best, first = self._best, self.rounds == 0
+        if self._finding:
+            yield from self._bisect(self.work)
+        if self._best == best and not self.question.exhausted:
+            yield from self._close()
+            if not (first or self._finding):
+                yield from self._bisect(_PROBE_SHARE * self.work)
+        self._finding = self._best < best
+        self.work *= 1 if self._finding and first else _GROWTH
+
+    def _close(self) -> Working[None]:
+        closing = self._closing or self._search(self._aim)
+        closing.lower_to(self._aim)
+        yield from self._advance(closing, self.work)
+        self.question.exhausted |= closing.finished
+        self._closing = closing if closing.size <= _MOST_KEPT and not closing.finished else None
+
+    def _bisect(self, work: float) -> Working[None]:
+        low, high, undecided = 0.0, self._best, 0
+        while not self.question.exhausted and undecided < _UNDECIDED:
+            low, high = max(low, self.question.bound, _WIDEST * self._best), min(high, self._best)
+            if math.log(high / low) <= _NARROW * self.room or self.room <= _WIDEST:
+                return
+            middle = math.sqrt(low) * math.sqrt(high)
+            search = self._search(min(self._aim, middle))
+            for _ in range(_CHECKS):  # after a first design, a new start from the root gets further
+                if search.figure == math.inf:
+                    yield from self._advance(search, work / _CHECKS)
+            low, high = (middle, high) if search.finished else (low, min(self._aim, middle))
+            undecided += not search.finished and search.figure == math.inf
+
+    def _search(self, aim: float) -> TreeSearch:
+        return TreeSearch(self._brancher, self.question.least, aim, self.question.cap)
+
+    def _advance(self, search: TreeSearch, work: float) -> Working[None]:
+        question = self.question
+        for done in search.advance(work, self._pool):
+            if search.figure < self._best:
+                self._best, self.position = search.figure, search.position
+                self._aim = min(self._aim, self._brancher.just_below(question.least, search.figure))
+            question.bound = max(question.bound, search.bound())
+            question.exhausted |= self._aim <= question.bound
+            yield done
+
+
+_WIDEST_ROOM, _LAST_STEP = 0.4, 2.5  # a step ignores room beyond the first, and is the last within so many gaps
+_GRADUAL_GROWTH, _PATIENCE = 1.6, 4  # of the work after a round that does not finish, and such rounds before bisection
+
+
+class GradualSearch(BoundSearch):
+    """Works on a question that is unlikely to close. Its tree searches narrow the gap step by step.
+
+    Each aims at the geometric mean of the gap that is proved and the one that is asked for.
+    """
+
+    FIRST_SHARE = 0.1
+    _step, _setbacks = 0.0, 0  # the gap at which the current one aims, and the rounds that have not finished it
+
+    def _round(self) -> Working[None]:
+        if self._closing is None:
+            room, gap = min(self.room, _WIDEST_ROOM), max(self._gap, DEFAULT_GAP)
+            self._step = min(math.sqrt(room * gap), room / 2) if room > _LAST_STEP * gap else 0.0
+        search = self._closing or self._search(self._aim)
+        for _ in range(_CHECKS):  # each better design moves the aim
+            search.lower_to(min(self._aim, self._best * math.exp(-self._step)))
+            yield from self._advance(search, self.work / _CHECKS)
+        self.question.exhausted |= search.finished and not self._step
+        self._closing = search if search.size <= _MOST_KEPT and not search.finished else None
+        self._setbacks = 0 if search.finished else self._setbacks + 1
+        if self._setbacks > _PATIENCE:
+            yield from self._bisect(_PROBE_SHARE * self.work)
+        self.work *= 1 if search.finished else _GRADUAL_GROWTH

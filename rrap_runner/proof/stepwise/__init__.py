@@ -1,0 +1,237 @@
+"""Bound a whole front by a dynamic programme along the system's decision diagram. It suits long and narrow systems.
+
+Give the system's hazard and each limited resource a price. If no design has a total below T at those prices, then a
+design within a cap on the hazard costs at least T, less the price of that cap and of the limits. So each set of prices
+gives a bound for every question. Where no prices can close a question, its designs are split into two cases.
+
+levels      lays out the diagram
+passes      the kernels of the programme
+programme   bounds T for one set of prices
+prices      chooses the next ones
+"""
+
+import math
+import statistics
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from rrap_runner.arrays import Floats, Ints, Mask
+from rrap_runner.model.problem import tiny_problem
+from rrap_runner.model.structure.diagram import Module, diagram_of, modules_in
+from rrap_runner.proof.question import DEFAULT_GAP, Least, Question, Working, most_urgent, work_through
+from rrap_runner.proof.relaxed.build import of_menus
+from rrap_runner.proof.relaxed.items import COST, Relaxation, hazard_of, train_of
+from rrap_runner.proof.stepwise.levels import Levels
+from rrap_runner.proof.stepwise.prices import HAZARD, best_prices
+from rrap_runner.proof.stepwise.programme import LevelledSystem
+from rrap_runner.proof.threads import AT_ONCE, together
+
+_MOST_FIGURES, _MOST_CELLS, _MOST_NEEDS = 100, 200_000, 8  # of a level, times its points or the levels, and priced
+_FEWEST_BLOCKS = 6
+_CAPS = 1e-200, 0.999  # the unreliabilities for which prices neither overflow nor lose their digits
+_ROUNDING = 1e-15  # the share of a total that is allowed for each level
+_NARROWING_SHARE, _FIRST_SHARE = 0.05, 1 / 24  # of the work: for the order of the levels, and for one set of prices
+_GROWTH = 3  # of the latter, where it was too little
+_FINEST, _ACCURACY, _COARSEST = 0.25, 0.15, 0.005  # of a total: as shares of the gap, of a case's room, and of its cost
+_WORTH = 0.2  # a case is split once prices can close no more than this share of its gap
+_RELATIVES, _MOST_CUTS = 4, 12  # the designs that a new one is spliced with, and at how many places
+_GAME_WORK, _DESIGN_WORK, _CASE_WORK = 150_000, 200, 10_000
+
+
+def suits(tree: Module) -> bool:
+    """Tell whether a structure has so many blocks that back each other up that branch and bound may do poorly.
+
+    A train counts as one block, and the items of a top series as none.
+    """
+    modules = [each for each in modules_in(tree) if each is not tree or not tree.in_series()]
+    blocks = (1 if train_of(each) else sum(isinstance(child, int) for child in each.children) for each in modules)
+    return sum(blocks) >= _FEWEST_BLOCKS
+
+
+@cache
+def warm_up() -> None:
+    """Compile or load the kernels, so that the time for that is not counted as a proof's."""
+
+    def steps() -> Working[None]:
+        prover = yield from StepwiseProver.of(of_menus(tiny_problem(searched=False).task), 0)
+        assert prover
+        yield from prover.answer([Question(Least.COST, 0.5, 1.0)], DEFAULT_GAP, 1)
+
+    work_through(steps(), None, None)
+
+
+class _Line(NamedTuple):
+    """No design that keeps to the `allowed` points has a total below `least` at these prices."""
+
+    allowed: Mask
+    prices: Floats
+    least: float
+
+
+@dataclass(eq=False)
+class _Case:
+    """A question about the designs that keep to the `allowed` points."""
+
+    question: Question
+    allowed: Mask
+    figure: int  # the one to make least
+    caps: Floats  # of each need and the hazard. That of `figure` is the best known design's.
+    bound: float  # on `figure`
+    reach: float  # no prices can raise the bound above this
+    work: float  # for its next prices
+    prices: Floats | None = None  # the last that were chosen for it
+    design: Ints | None = None  # the best known one, if the programme found it
+
+    @property
+    def gap(self) -> float:
+        """The share by which the best known design is above the bound, up to 1."""
+        return float(self.caps[self.figure] / max(self.bound, self.caps[self.figure] / 2) - 1)
+
+    def room(self, gap: float) -> float:
+        """Return by what share prices can still raise the bound, or 0 if that is not worth the work."""
+        room = (self.reach - self.bound) / max(self.bound, self.caps[self.figure] / 2)
+        return min(float(room), 1.0) if self.gap > gap and room > max(_FINEST * gap, _WORTH * self.gap) else 0.0
+
+
+class StepwiseProver:
+    """Keeps the bounds and designs of all prices so far, as they serve later questions too."""
+
+    def __init__(self, relaxation: Relaxation, system: LevelledSystem) -> None:
+        self._system, self._limits, self._scale = system, relaxation.limits, float(relaxation.weights.sum())
+        self._lines: list[_Line] = []
+        self._designs = np.zeros((len(relaxation.items), 0), dtype=np.int64)
+        self._figures = np.zeros((0, len(self._limits) + 1))
+        self._usual = 1.0  # the work of one set of prices, in the last round
+
+    @classmethod
+    def of(cls, relaxation: Relaxation, work: float) -> Working["StepwiseProver | None"]:
+        """Return the prover of a relaxation, or None if its diagram is too wide or it has too many limits."""
+        if len(relaxation.limits) > _MOST_NEEDS or not (levels := Levels.of(diagram := diagram_of(relaxation.tree))):
+            return None
+        yield from levels.narrow(_NARROWING_SHARE * work)
+        figures = levels.width * len(relaxation.weights)
+        longest = max(len(levels.order), *(item.size for item in relaxation.items))
+        if figures > _MOST_FIGURES or figures * longest > _MOST_CELLS:
+            return None
+        return cls(relaxation, LevelledSystem(relaxation, diagram, levels))
+
+    def answer(self, questions: Sequence[Question], gap: float, work: float) -> Working[dict[Question, Floats]]:
+        """Raise the bounds until they are within `gap` or the work is done. Return the better designs' positions."""
+        cases = [case for question in questions if (case := self._whole_case(question, _FIRST_SHARE * work))]
+        self._raise_bounds(cases, self._lines)
+        while work >= self._usual and any(case.room(gap) for case in cases):
+            for done in self._round(cases, gap, work):
+                work -= done
+                yield done
+            cases = [each for case in cases for each in self._split(case, gap)]
+        return {case.question: self._system.position_of(case.design) for case in cases if case.design is not None}
+
+    def _whole_case(self, question: Question, work: float) -> _Case | None:
+        if not (_CAPS[0] < question.failure / self._scale < _CAPS[1] and question.cost > 0):
+            return None
+        bound, failure = hazard_of(np.array([question.bound, question.failure]) / self._scale).tolist()
+        caps = np.array([question.cost, *self._limits[1:], failure])
+        figure, bound = (COST, question.bound) if question.least is Least.COST else (HAZARD, bound)
+        return _Case(question, self._system.every_point, figure, caps, bound, float(caps[figure]), work)
+
+    def _round(self, cases: list[_Case], gap: float, work: float) -> Working[None]:
+        """Try new prices for the cases with the most room."""
+        chosen = yield from self._choose(cases, gap, int(min(AT_ONCE, work / self._usual)))
+        jobs = []
+        for case, prices in chosen.items():
+            share = max(_FINEST * gap, min(_ACCURACY * case.room(gap), _COARSEST))
+            enough, known = share * prices[case.figure] * case.reach, (self._known(case, cases) * prices).sum(axis=1)
+            most = min(case.work, work / len(chosen))
+            jobs.append(self._system.least_total(case.allowed, prices, known.min(), enough, most))
+        results = yield from together(jobs)
+        self._usual = statistics.fmean([each.work for each in results] or [self._usual])
+        lines = [_Line(case.allowed, chosen[case], each.bound) for case, each in zip(chosen, results, strict=True)]
+        for case, found in zip(chosen, results, strict=True):
+            if not (self._designs == found.design[:, None]).all(axis=0).any():
+                yield from self._learn(cases, found.design)
+            elif found.is_final:  # the same prices would come up again
+                case.reach = 0.0
+            else:
+                case.work *= _GROWTH
+        self._lines += lines
+        self._raise_bounds(cases, lines)
+        yield _CASE_WORK * len(cases) * (1 + len(lines))
+
+    def _choose(self, cases: list[_Case], gap: float, most: int) -> Working[dict[_Case, Floats]]:
+        """Return the prices for some cases. To choose them may show that a case has less room, so that is repeated."""
+        prices: dict[_Case, Floats] = {}
+        while True:
+            merits = [case.room(gap) / math.sqrt(case.work) for case in cases]
+            urgent = [cases[at] for at in most_urgent([case.question for case in cases], merits, most)]
+            if all(case in prices for case in urgent):
+                return {case: prices[case] for case in urgent}
+            for case in (each for each in urgent if each not in prices):
+                prices[case], reach = best_prices(known := self._known(case, cases), case.caps, case.figure)
+                case.prices, case.reach = prices[case], min(case.reach, reach)
+                yield _GAME_WORK + _DESIGN_WORK * len(known)
+
+    def _known(self, case: _Case, cases: list[_Case]) -> Floats:
+        """Return the figures of a case's designs. The best known designs count as using up the limits."""
+        others = cases if case.allowed is self._system.every_point else [case]
+        return np.vstack([self._figures[case.allowed[self._designs].all(axis=0)], [each.caps for each in others]])
+
+    def _learn(self, cases: list[_Case], design: Ints) -> Working[None]:
+        """Keep a new design. Offer it to each case, along with its splices with the designs that are most like it."""
+        nearest = np.argsort((self._designs != design[:, None]).sum(axis=0), kind="stable")[:_RELATIVES]
+        designs = np.column_stack([design, *(_spliced(design, other) for other in self._designs.T[nearest])])
+        figures = yield from self._system.figures_of(designs)
+        self._designs, self._figures = np.column_stack([self._designs, design]), np.vstack([self._figures, figures[0]])
+        promising = (figures.min(axis=0) <= np.array([case.caps for case in cases])).all(axis=1)
+        for case in (cases[at] for at in np.flatnonzero(promising)):
+            if len(fitting := np.flatnonzero((figures <= case.caps).all(axis=1))):
+                best = fitting[figures[fitting, case.figure].argmin()]
+                case.design, case.caps[case.figure] = designs[:, best], figures[best, case.figure]
+                case.reach = min(case.reach, case.caps[case.figure])
+
+    def _split(self, case: _Case, gap: float) -> list[_Case]:
+        """Split a case that prices leave open, so as to part its best designs on either side of the caps."""
+        if case.prices is None or case.gap <= gap or case.room(gap):
+            return [case]
+        own = np.flatnonzero(case.allowed[self._designs].all(axis=0))
+        own = own[np.argsort((self._figures[own] * case.prices).sum(axis=1), kind="stable")]
+        breaks = np.delete(self._figures[own] > case.caps, case.figure, axis=1)
+        others, prices, case.prices = own[(breaks != breaks[:1]).any(axis=1)], case.prices, None
+        halves = (
+            self._system.parted(self._designs[:, own[0]], self._designs[:, others[0]], prices) if len(others) else []
+        )
+        reach = float(case.caps[case.figure])
+        parts = [replace(case, allowed=case.allowed & half, caps=case.caps.copy(), reach=reach) for half in halves]
+        self._raise_bounds(parts, self._lines)
+        return parts or [case]
+
+    def _raise_bounds(self, cases: list[_Case], lines: list[_Line]) -> None:
+        """Raise the bound of each case by the lines that cover it, and of each question to the least of its cases."""
+        least: dict[Question, float] = {}
+        for case in cases:
+            rounding = _ROUNDING * (len(self._designs) + 10) * math.exp(case.caps[HAZARD])
+            others = case.caps.copy()
+            others[case.figure] = 0.0
+            for line in (each for each in lines if (each.allowed >= case.allowed).all()):
+                total = line.least - rounding * abs(line.least) - (line.prices * others).sum()
+                case.bound = max(case.bound, float(min(total / line.prices[case.figure], case.caps[case.figure])))
+            least[case.question] = min(case.bound, least.get(case.question, math.inf))
+        for question, bound in least.items():
+            # The relaxation leaves out what costs more than its limit.
+            proved = (
+                min(bound, self._limits[COST]) if question.least is Least.COST else -math.expm1(-bound) * self._scale
+            )
+            question.bound = max(question.bound, min(float(proved), question.known))
+
+
+def _spliced(one: Ints, other: Ints) -> Ints:
+    """Return each of two designs with stretches of the other. They fill the steps between the two."""
+    differing = np.flatnonzero(one != other)
+    cuts = np.append(differing[:: 1 + len(differing) // _MOST_CUTS], len(one))
+    start, end = (cuts[each] for each in np.triu_indices(len(cuts), 1))
+    levels = np.arange(len(one))[:, None]
+    inside = (start <= levels) & (levels < end)
+    return np.hstack([np.where(inside, one[:, None], other[:, None]), np.where(inside, other[:, None], one[:, None])])
