@@ -1,6 +1,7 @@
 """Share out a proof's work among its questions, and among ever finer relaxations."""
 
 import math
+import statistics
 from collections.abc import Sequence
 from contextlib import closing, suppress
 from functools import cache
@@ -16,7 +17,7 @@ from rrap_runner.model.structure.diagram import TooLargeError
 from rrap_runner.model.tolerance import upper_edge
 from rrap_runner.proof import stepwise
 from rrap_runner.proof.branching import Brancher, TreeSearch
-from rrap_runner.proof.branching.bounding import BoundSearch, GradualSearch
+from rrap_runner.proof.branching.bounding import BoldSearch, BoundSearch, GradualSearch
 from rrap_runner.proof.branching.state import fits_in_memory
 from rrap_runner.proof.flow import of_flow
 from rrap_runner.proof.question import Effort, Least, Limit, Question, Value, Working, most_urgent, work_through
@@ -36,9 +37,10 @@ _FEWEST_SHARES, _MOST_SHARES = 20, 100  # so that a single question has several 
 _CELLS_PER_GAP, _WIDEST_GAP = 8, 0.03
 _STEP, _AIM = 0.2, 0.98  # shares of the gap: by which a design has to be better, and at which a search aims
 _COARSE_CELL = 0.003  # the finest grid for a relaxation that is loose anyway
-_COARSE_GAP = 0.006  # at which a quick proof aims, where polylines make it too hard
-_STEPWISE_SHARE = 0.9  # of the work, where branch and bound does poorly
-_THRIFT = 0.2  # the power of a round's work by which its question's urgency is divided
+_COARSE_GAP, _COARSER_GAP = 0.006, 0.024  # for the polylines of a quick proof that is hard, and of one that is harder
+_FEW_FAILURES, _MANY_FAILURES = 1 / 3, 2 / 3  # of a sample of the questions
+_STEPWISE_SHARE = 0.85  # of the work, where branch and bound does poorly
+_THRIFT = 0.3  # the power of a round's work by which its question's urgency is divided
 
 # The picks of a run ask about the same flow as its front did, and its relaxation is most of their work.
 _FLOWS: WeakKeyDictionary[Problem, dict[object, Relaxation]] = WeakKeyDictionary()
@@ -113,37 +115,50 @@ class ProofScheduler:
             yield from self._prepare()
         if self._brancher is None or not questions:
             return
-        end, kind = (1 - share) * self._left, BoundSearch
-        if (yield from self._seem_hard(questions, self._left - end)):
-            if len(questions) > AT_ONCE:
-                kind = GradualSearch
-                yield from self._coarsen()
-            yield from self._answer_stepwise(questions, _STEPWISE_SHARE * (self._left - end))
+        end = (1 - share) * self._left
+        kind = yield from self._choose_search(questions, end)
         first = kind.FIRST_SHARE * (self._left - end) / min(max(len(questions), _FEWEST_SHARES), _MOST_SHARES)
         searches = self._searches(kind, questions, first)
         while self._left > end and (rounds := _next_rounds(searches, self._left - end)):
             yield from self._run(rounds)
 
-    def _seem_hard(self, questions: Sequence[Question], work: float) -> Working[bool]:
-        """Tell whether branch and bound leaves over a third of a sample open, if each gets its share of the work."""
+    def _choose_search(self, questions: Sequence[Question], end: float) -> Working[type[BoundSearch]]:
+        """Return the search that suits the questions. If they are hard to close, the stepwise prover goes first."""
+        failed = yield from self._try(BoundSearch, questions, self._left - end)
+        if len(failed) <= _FEW_FAILURES * min(len(questions), AT_ONCE):
+            return BoundSearch
+        if is_front := len(questions) > AT_ONCE:
+            yield from self._coarsen(_COARSE_GAP)
+        to_beat = statistics.median(each.gap for each in failed)
+        yield from self._answer_stepwise(questions, _STEPWISE_SHARE * (self._left - end), to_beat)
+        if not is_front:
+            return BoundSearch
+        failed = yield from self._try(BoldSearch, questions, self._left - end)
+        if len(failed) > 1:
+            yield from self._coarsen(_COARSER_GAP)
+        return BoldSearch if len(failed) <= _MANY_FAILURES * AT_ONCE else GradualSearch
+
+    def _try(self, kind: type[BoundSearch], questions: Sequence[Question], work: float) -> Working[list[Question]]:
+        """Give each of a sample of the questions its share of the work. Return those for which that was too little."""
         places = np.linspace(0, len(questions) - 1, 2 * AT_ONCE + 1)[1::2].round().astype(int)
         sample, each = [questions[at] for at in np.unique(places)], work / max(len(questions), AT_ONCE)
-        yield from self._run([(x, each) for x in self._searches(BoundSearch, sample, each) if not x.question.exhausted])
-        return 3 * sum(not question.exhausted for question in sample) > len(sample)
+        searches = [search for search in self._searches(kind, sample, each) if not search.question.exhausted]
+        yield from self._run([(search, each) for search in searches])
+        return [search.question for search in searches if not search.succeeded]
 
-    def _coarsen(self) -> Working[None]:
+    def _coarsen(self, gap: float) -> Working[None]:
         """Give a quick proof polylines with fewer corners, as it will not get near the gap that was asked for."""
         if self._effort.persists or self._task.tables.joins.steps:  # a flow's lists would be made again
             return
-        if self._brancher and self._brancher.is_curved and self._gap < _COARSE_GAP:
-            self._gap, self._cell = _COARSE_GAP, max(self._cell, _COARSE_GAP / _CELLS_PER_GAP)
+        if self._brancher and self._brancher.is_curved and self._gap < gap:
+            self._gap, self._cell = gap, max(self._cell, gap / _CELLS_PER_GAP)
             yield from self._prepare()
 
-    def _answer_stepwise(self, questions: Sequence[Question], work: float) -> Working[None]:
+    def _answer_stepwise(self, questions: Sequence[Question], work: float, to_beat: float) -> Working[None]:
         if self._brancher and self._stepwise is None and stepwise.suits(self._brancher.relaxation.tree):
             self._stepwise = (yield from self._counted(StepwiseProver.of(self._brancher.relaxation, work))) or False
         if self._stepwise:
-            found = yield from self._counted(self._stepwise.answer(questions, _AIM * self._gap, work))
+            found = yield from self._counted(self._stepwise.answer(questions, _AIM * self._gap, work, to_beat))
             for question, position in found.items():
                 self._take_design(question, position)
 

@@ -3,6 +3,7 @@
 import math
 
 from rrap_runner.arrays import Floats
+from rrap_runner.model.tolerance import TOLERANCE
 from rrap_runner.proof.branching import Brancher, TreeSearch
 from rrap_runner.proof.branching.state import Pool, new_pool
 from rrap_runner.proof.question import DEFAULT_GAP, Least, Question, Working
@@ -43,6 +44,11 @@ class BoundSearch:
     def room(self) -> float:
         """The logarithm of the best figure found in the relaxation over the bound."""
         return math.log(self._best / max(self.question.bound, _WIDEST * self._best)) if self._best > 0 else 0.0
+
+    @property
+    def succeeded(self) -> bool:
+        """Whether its last round reached its aim."""
+        return self.question.exhausted
 
     def round(self, most: float) -> Working[None]:
         """Do one round, or as much of it as `most` work allows. Rounds of different questions can run at once."""
@@ -100,30 +106,47 @@ class BoundSearch:
             yield done
 
 
-_WIDEST_ROOM, _LAST_STEP = 0.4, 2.5  # a step ignores room beyond the first, and is the last within so many gaps
+_LAST_STEP = 2.5  # within so many times the gap that is asked for, a search aims to close
+_SHORT_STEPS = 0.25  # a round takes further steps while it has used less than this share of its work
 _GRADUAL_GROWTH, _PATIENCE = 1.6, 4  # of the work after a round that does not finish, and such rounds before bisection
 
 
 class GradualSearch(BoundSearch):
-    """Works on a question that is unlikely to close. Its tree searches narrow the gap step by step.
+    """Works on a question that is unlikely to close. Each of its tree searches aims to halve the gap."""
 
-    Each aims at the geometric mean of the gap that is proved and the one that is asked for.
-    """
-
-    FIRST_SHARE = 0.1
+    FIRST_SHARE, _WIDEST_STEP = 0.25, 0.25
     _step, _setbacks = 0.0, 0  # the gap at which the current one aims, and the rounds that have not finished it
 
+    @property
+    def succeeded(self) -> bool:
+        return self.room <= self._WIDEST_STEP * (1 + TOLERANCE)
+
     def _round(self) -> Working[None]:
+        left = self.work
+        while left > (1 - _SHORT_STEPS) * self.work and not self.question.exhausted:
+            for done in self._step_on():
+                left -= done
+                yield done
+            if self._setbacks:
+                break
+        if self._setbacks > _PATIENCE:
+            yield from self._bisect(_PROBE_SHARE * self.work)
+        self.work *= _GRADUAL_GROWTH if self._setbacks else 1
+
+    def _step_on(self) -> Working[None]:
         if self._closing is None:
-            room, gap = min(self.room, _WIDEST_ROOM), max(self._gap, DEFAULT_GAP)
-            self._step = min(math.sqrt(room * gap), room / 2) if room > _LAST_STEP * gap else 0.0
-        search = self._closing or self._search(self._aim)
+            is_last = self.room <= _LAST_STEP * max(self._gap, DEFAULT_GAP)
+            self._step = 0.0 if is_last else min(self.room / 2, self._WIDEST_STEP)
+        search, self._setbacks = self._closing or self._search(self._aim), self._setbacks + 1
         for _ in range(_CHECKS):  # each better design moves the aim
             search.lower_to(min(self._aim, self._best * math.exp(-self._step)))
             yield from self._advance(search, self.work / _CHECKS)
         self.question.exhausted |= search.finished and not self._step
         self._closing = search if search.size <= _MOST_KEPT and not search.finished else None
-        self._setbacks = 0 if search.finished else self._setbacks + 1
-        if self._setbacks > _PATIENCE:
-            yield from self._bisect(_PROBE_SHARE * self.work)
-        self.work *= 1 if search.finished else _GRADUAL_GROWTH
+        self._setbacks = 0 if search.finished else self._setbacks
+
+
+class BoldSearch(GradualSearch):
+    """Aims at a gap of a few percent at once. Where ranges take most of the work, a wider aim saves little."""
+
+    _WIDEST_STEP = 0.04

@@ -37,7 +37,7 @@ _INACTIVE = -1e3
 _BY_PATHS, _CHORD, SHORTFALL, SHARE = range(4)
 """The rows of `SearchNode.trains`. The last two are by how much a cut understates a train's y, and its a."""
 
-_FEW_RANGES, _LONG_TRAIN = 5, 16  # with so few ranges, or so many members, a train's paths are not worth their tangents
+_FEW_RANGES, _LONG_TRAIN = 4, 16  # with so few ranges, or so many members, a train's paths are not worth their tangents
 _FAR_OUTSIDE = 30.0  # a chord is followed no further than this above its range
 _RESOURCE_SCALE = 3.0  # the weight of a resource's cut, where those of cost and unreliability have 1
 _UNDERFLOW = 1e-290

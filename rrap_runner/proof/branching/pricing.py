@@ -17,7 +17,7 @@ from rrap_runner.proof.branching.state import MARGIN, VISITS, WORK, PointTables,
 from rrap_runner.proof.relaxed.items import COST
 
 _FEWEST_ROUNDS, _ROUNDS_PER_ROW = 8, 2
-_ROUNDS_WITH_TRAINS = 12  # splitting a range gains more than further tangents do
+_ROUNDS_WITH_TRAINS = 12  # splitting a range gains more than further tangents do, once the root has a bound
 _NEAR_ENOUGH = 1.3  # a node that will not close is split once its bound is within this factor of the best possible
 _LEAST_RISE = 1e-12  # a tangent has to raise the game's value by this much
 _TRAIN_EDGES = 6  # a train's chord takes as long as so many edges
@@ -35,7 +35,7 @@ def is_infeasible(space: PointTables, node: SearchNode, pool: Pool, caps: Floats
     if renew or game.size[ROWS] == space.needs:
         _reset_tangents(space, node, pool, caps[-1])
     strongest, rounds = -np.inf, _FEWEST_ROUNDS + _ROUNDS_PER_ROW * len(game.row_mix)
-    if has_trains(space):
+    if has_trains(space) and node.bound[0] > 0:
         rounds = min(rounds, _ROUNDS_WITH_TRAINS)
     for turn in range(rounds):
         # 1. Find the design that breaks the mix of cuts least.

@@ -12,7 +12,7 @@ from rrap_runner.arrays import Floats, Ints, Mask
 from rrap_runner.jit import by_reference, inline
 from rrap_runner.model.structure.diagram import FAILS, WORKS, Diagram, Module, diagram_of, series
 from rrap_runner.proof.branching.game import ROWS, Game, new_game
-from rrap_runner.proof.relaxed.items import COST, LEAST_FAILURE, Relaxation, hazard_of, train_of
+from rrap_runner.proof.relaxed.items import COST, LEAST_FAILURE, Relaxation, hazard_of, ranged_trains, train_of
 
 MARGIN = 1e-9
 """A mix of cuts has to be broken by this much, so that rounding cannot be the cause. Cuts are scaled to about 1."""
@@ -136,6 +136,7 @@ def new_point_tables(relaxation: Relaxation) -> PointTables:
     piece = np.concatenate([item.piece + start for item, start in zip(items, np.cumsum([0, *sizes]), strict=False)])
     stages = tree.children if tree.in_series() else (tree,)
     trains = [[each for each in stages if isinstance(each, int)]]
+    trains += [train for train in ranged_trains(tree) if all(items[i].by_hazard for i in train)]
     forest, roots = _forest([diagram_of(_with_trains(each, trains)) for each in stages if not isinstance(each, int)])
     return PointTables(
         item=np.repeat(np.arange(len(items)), sizes),
@@ -159,12 +160,11 @@ def new_point_tables(relaxation: Relaxation) -> PointTables:
 
 
 def _with_trains(module: Module, trains: list[list[int]]) -> Module:
-    """Return a module in which the first member of each train stands for it, and add those trains to the list."""
+    """Return a module in which the first member of each of these trains stands for it."""
     children = [each if isinstance(each, int) else _with_trains(each, trains) for each in module.children]
-    if not (train := train_of(module)):
-        return module._replace(children=tuple(children))
-    trains.append(train)
-    return series([train[0], *(each for each in children if not isinstance(each, int))])
+    if (train := train_of(module)) and train in trains:
+        return series([train[0], *(each for each in children if not isinstance(each, int))])
+    return module._replace(children=tuple(children))
 
 
 def _forest(diagrams: list[Diagram]) -> tuple[Diagram, Ints]:

@@ -15,13 +15,13 @@ from rrap_runner.model.menu import Menu, MenuBuilder
 from rrap_runner.model.one_unit import likeliest_unit
 from rrap_runner.model.pareto import undominated
 from rrap_runner.model.problem import Problem, Task
-from rrap_runner.model.structure.diagram import Block, Module, members, modules_in, series
+from rrap_runner.model.structure.diagram import Block, Module, members, series
 from rrap_runner.model.subsystem import Discount, Part, Service, Subsystem
 from rrap_runner.model.tables import Tables, counted_scenarios, prices_of
 from rrap_runner.model.tolerance import upper_edge
 from rrap_runner.proof.question import Working
 from rrap_runner.proof.relaxed.curves import CELL_WORK, CURVE_WORK, MOST_CELLS, curves_of
-from rrap_runner.proof.relaxed.items import COST, Item, Leaf, Relaxation, train_of
+from rrap_runner.proof.relaxed.items import COST, Item, Leaf, Relaxation, ranged_trains
 
 _FLOOR_SHARE = 0.2  # of the least cost that matters, shared by all subsystems: below it, cells shrink no further
 _SPAN, _CORNERS = 8, 4  # a typical polyline has this / cell cells, and this / sqrt(cell) corners
@@ -66,7 +66,7 @@ def relax(problem: Problem, task: Task, cell: float, least_cost: float) -> Worki
 
 def _with_summed_hazards(tree: Module) -> list[Block]:
     """Return the members of the top series and of each train, whose hazards the branch and bound adds up."""
-    return [*(tree.children if tree.in_series() else ()), *(i for each in modules_in(tree) for i in train_of(each))]
+    return [*(tree.children if tree.in_series() else ()), *(i for train in ranged_trains(tree) for i in train)]
 
 
 def _levels_in_grid(tables: Tables) -> int:

@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from rrap_runner.arrays import Floats, Ints
-from rrap_runner.model.structure.diagram import Module
+from rrap_runner.model.structure.diagram import Module, modules_in
 from rrap_runner.proof.question import Limit
 
+_MOST_TRAINS = 6
 _CERTAIN_HAZARD = 50.0
 """The hazard that stands for certain failure: from 37 on, the unreliability rounds to 1."""
 LEAST_FAILURE = 1e-300
@@ -33,6 +34,12 @@ def train_of(module: Module) -> list[int]:
     """Return a module's train: the items that stand in series in it, if there are several."""
     items = [each for each in module.children if isinstance(each, int)]
     return items if module.in_series() and len(items) > 1 else []
+
+
+def ranged_trains(tree: Module) -> list[list[int]]:
+    """Return the trains below the top of a tree, if they are so few that a search can split a range for each."""
+    trains = [train for each in modules_in(tree) if each is not tree and (train := train_of(each))]
+    return trains if len(trains) <= _MOST_TRAINS else []
 
 
 class Leaf(NamedTuple):

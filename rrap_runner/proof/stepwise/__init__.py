@@ -34,7 +34,8 @@ _MOST_FIGURES, _MOST_CELLS, _MOST_NEEDS = 100, 200_000, 8  # of a level, times i
 _FEWEST_BLOCKS = 6
 _CAPS = 1e-200, 0.999  # the unreliabilities for which prices neither overflow nor lose their digits
 _ROUNDING = 1e-15  # the share of a total that is allowed for each level
-_NARROWING_SHARE, _FIRST_SHARE = 0.05, 1 / 24  # of the work: for the order of the levels, and for one set of prices
+_NARROWING_SHARE, _FIRST_SHARE = 0.05, 1 / 40  # of the work: for the order of the levels, and for one set of prices
+_TRIAL_SHARE = 0.4  # of the work
 _GROWTH = 3  # of the latter, where it was too little
 _FINEST, _ACCURACY, _COARSEST = 0.25, 0.15, 0.005  # of a total: as shares of the gap, of a case's room, and of its cost
 _WORTH = 0.2  # a case is split once prices can close no more than this share of its gap
@@ -59,7 +60,7 @@ def warm_up() -> None:
     def steps() -> Working[None]:
         prover = yield from StepwiseProver.of(of_menus(tiny_problem(searched=False).task), 0)
         assert prover
-        yield from prover.answer([Question(Least.COST, 0.5, 1.0)], DEFAULT_GAP, 1)
+        yield from prover.answer([Question(Least.COST, 0.5, 1.0)], DEFAULT_GAP, 1, 1)
 
     work_through(steps(), None, None)
 
@@ -106,6 +107,7 @@ class StepwiseProver:
         self._designs = np.zeros((len(relaxation.items), 0), dtype=np.int64)
         self._figures = np.zeros((0, len(self._limits) + 1))
         self._usual = 1.0  # the work of one set of prices, in the last round
+        self._coarseness = 0.0  # the share of a question's figure that such a set lost for lack of work
 
     @classmethod
     def of(cls, relaxation: Relaxation, work: float) -> Working["StepwiseProver | None"]:
@@ -119,15 +121,23 @@ class StepwiseProver:
             return None
         return cls(relaxation, LevelledSystem(relaxation, diagram, levels))
 
-    def answer(self, questions: Sequence[Question], gap: float, work: float) -> Working[dict[Question, Floats]]:
-        """Raise the bounds until they are within `gap` or the work is done. Return the better designs' positions."""
+    def answer(
+        self, questions: Sequence[Question], gap: float, work: float, to_beat: float
+    ) -> Working[dict[Question, Floats]]:
+        """Raise the bounds until they are within `gap` or the work is done. Return the better designs' positions.
+
+        It gives up if the programme is too coarse to beat the gap `to_beat`, or has not done so after a trial.
+        """
         cases = [case for question in questions if (case := self._whole_case(question, _FIRST_SHARE * work))]
         self._raise_bounds(cases, self._lines)
-        while work >= self._usual and any(case.room(gap) for case in cases):
+        patience = (1 - _TRIAL_SHARE) * work
+        while work >= self._usual and self._coarseness <= to_beat / 2 and any(case.room(gap) for case in cases):
             for done in self._round(cases, gap, work):
                 work -= done
                 yield done
             cases = [each for case in cases for each in self._split(case, gap)]
+            if work < patience and statistics.median_low(case.gap for case in cases) >= to_beat:
+                break
         return {case.question: self._system.position_of(case.design) for case in cases if case.design is not None}
 
     def _whole_case(self, question: Question, work: float) -> _Case | None:
@@ -141,6 +151,8 @@ class StepwiseProver:
     def _round(self, cases: list[_Case], gap: float, work: float) -> Working[None]:
         """Try new prices for the cases with the most room."""
         chosen = yield from self._choose(cases, gap, int(min(AT_ONCE, work / self._usual)))
+        if not chosen:
+            return
         jobs = []
         for case, prices in chosen.items():
             share = max(_FINEST * gap, min(_ACCURACY * case.room(gap), _COARSEST))
@@ -148,15 +160,17 @@ class StepwiseProver:
             most = min(case.work, work / len(chosen))
             jobs.append(self._system.least_total(case.allowed, prices, known.min(), enough, most))
         results = yield from together(jobs)
-        self._usual = statistics.fmean([each.work for each in results] or [self._usual])
+        self._usual = statistics.fmean(each.work for each in results)
+        values = [prices[case.figure] * case.caps[case.figure] for case, prices in chosen.items()]
+        self._coarseness = statistics.median_low(each.missed / x for each, x in zip(results, values, strict=True))
         lines = [_Line(case.allowed, chosen[case], each.bound) for case, each in zip(chosen, results, strict=True)]
         for case, found in zip(chosen, results, strict=True):
             if not (self._designs == found.design[:, None]).all(axis=0).any():
                 yield from self._learn(cases, found.design)
-            elif found.is_final:  # the same prices would come up again
-                case.reach = 0.0
-            else:
+            elif found.missed and _GROWTH * found.work > case.work:
                 case.work *= _GROWTH
+            else:  # the same prices would come up again, and give no more
+                case.reach = 0.0
         self._lines += lines
         self._raise_bounds(cases, lines)
         yield _CASE_WORK * len(cases) * (1 + len(lines))
@@ -184,7 +198,11 @@ class StepwiseProver:
         nearest = np.argsort((self._designs != design[:, None]).sum(axis=0), kind="stable")[:_RELATIVES]
         designs = np.column_stack([design, *(_spliced(design, other) for other in self._designs.T[nearest])])
         figures = yield from self._system.figures_of(designs)
-        self._designs, self._figures = np.column_stack([self._designs, design]), np.vstack([self._figures, figures[0]])
+        prices = np.array([case.prices for case in cases if case.prices is not None])
+        totals, before = (np.einsum("df,pf->dp", each, prices) for each in (figures, self._figures))
+        kept = np.union1d(0, totals.argmin(axis=0)[totals.min(axis=0) < before.min(axis=0, initial=np.inf)])
+        self._designs = np.hstack([self._designs, designs[:, kept]])
+        self._figures = np.vstack([self._figures, figures[kept]])
         promising = (figures.min(axis=0) <= np.array([case.caps for case in cases])).all(axis=1)
         for case in (cases[at] for at in np.flatnonzero(promising)):
             if len(fitting := np.flatnonzero((figures <= case.caps).all(axis=1))):
@@ -211,13 +229,16 @@ class StepwiseProver:
     def _raise_bounds(self, cases: list[_Case], lines: list[_Line]) -> None:
         """Raise the bound of each case by the lines that cover it, and of each question to the least of its cases."""
         least: dict[Question, float] = {}
+        prices = np.array([line.prices for line in lines]).reshape(-1, len(self._limits) + 1)
+        totals = np.array([line.least for line in lines])
         for case in cases:
-            rounding = _ROUNDING * (len(self._designs) + 10) * math.exp(case.caps[HAZARD])
+            rounding = _ROUNDING * (len(self._designs) + 10) * math.exp(case.caps[HAZARD]) * np.abs(totals)
             others = case.caps.copy()
             others[case.figure] = 0.0
-            for line in (each for each in lines if (each.allowed >= case.allowed).all()):
-                total = line.least - rounding * abs(line.least) - (line.prices * others).sum()
-                case.bound = max(case.bound, float(min(total / line.prices[case.figure], case.caps[case.figure])))
+            bounds = (totals - rounding - (prices * others).sum(axis=1)) / prices[:, case.figure]
+            for at in np.flatnonzero(bounds > case.bound).tolist():
+                if (lines[at].allowed >= case.allowed).all():
+                    case.bound = max(case.bound, float(min(bounds[at], case.caps[case.figure])))
             least[case.question] = min(case.bound, least.get(case.question, math.inf))
         for question, bound in least.items():
             # The relaxation leaves out what costs more than its limit.

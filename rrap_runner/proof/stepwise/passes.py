@@ -28,7 +28,7 @@ TOTAL = 0
 _SUREST = 1 - 1e-6  # a higher chance to fail at one level is lowered to this
 _SMALL = 1e-5  # below this chance, three terms give its hazard to the last digit
 _CAUTION = 4.0  # a cluster is split early if it loses much, even while others have lower totals
-_STATE_WORK, _POINT_WORK, _CLUSTER_WORK, _PER_UNIT = 50, 5, 130, 6  # measured; the last is vector products per unit
+_STATE_WORK, _POINT_WORK, _CLUSTER_WORK, _PER_UNIT = 50, 3, 140, 6  # measured; the last is vector products per unit
 
 
 @by_reference

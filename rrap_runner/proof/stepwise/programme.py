@@ -15,7 +15,6 @@ from rrap_runner.proof.stepwise.passes import TOTAL, Endings, Programme, States,
 from rrap_runner.proof.stepwise.prices import HAZARD
 
 _FEWEST_STATES, _MOST_STATES, _MOST_ENDINGS = 8, 2048, 256  # of a level
-_ROUGHLY = 0.2  # the accuracy that will do, as a share of what a new design gains
 _MOST_FLOATS = 4_000_000  # of any one array
 _PASS_WORK, _POINT_WORK, _DESIGN_WORK, _EDGE_WORK = 60_000, 120, 200_000, 1
 
@@ -24,7 +23,7 @@ class LeastTotal(NamedTuple):
     bound: float  # no design has a lower total, but for rounding
     design: Ints  # by level: the point of the design with the least total that was found
     work: int
-    is_final: bool  # more work would not have been used
+    missed: float  # by how much more work could have raised the bound, or 0 if it was accurate enough
 
 
 class LevelledSystem:
@@ -79,7 +78,7 @@ class LevelledSystem:
         """Bound the designs that keep to the `allowed` points. `prices` are those of the needs and of the hazard.
 
         It goes on until the bound is within `enough` of a design, or the next pass would exceed the work.
-        A design far below the `known` least total shows that these prices are not the last, so less accuracy will do.
+        A design below the `known` least total shows that these prices are not the last, so its gain is enough too.
         """
         programme, points = self._programme(allowed, prices)
         yield _POINT_WORK * len(self._level)
@@ -100,9 +99,9 @@ class LevelledSystem:
             own = yield from self.figures_of(designs)
             totals = (own * prices).sum(axis=1)
             least, spent, size = float(totals.min()), spent + done, 2 * size
-            is_final = least - bound <= max(enough, _ROUGHLY * (known - least)) or size > self._most_states
-            if is_final or spent + 2 * done > work:
-                return LeastTotal(bound, designs[:, totals.argmin()], spent, is_final)
+            missed = least - bound if least - bound > max(enough, known - least) else 0.0
+            if not missed or spent + 2 * done > work or size > self._most_states:
+                return LeastTotal(bound, designs[:, totals.argmin()], spent, missed)
 
     def _programme(self, allowed: Mask, prices: Floats) -> tuple[Programme, Ints]:
         """Return the programme at these prices, and the numbers of its points."""
