@@ -142,11 +142,6 @@ def _ruled_menu(subsystem: Subsystem, builder: MenuBuilder, options: Allocation,
     return menu._replace(uses=np.hstack([menu.uses, builder.rules.amounts(builder.offer(subsystem, options))]))
 
 
-def uses_in_all_columns(subsystem: Subsystem, builder: MenuBuilder, options: Allocation) -> Floats:
-    """Return what these options use of each of `builder.limits`."""
-    return _in_all_columns(subsystem, builder, _ruled_menu(subsystem, builder, options)).uses
-
-
 def _own_columns(subsystem: Subsystem, builder: MenuBuilder) -> list[int]:
     resources = len(builder.system.resources)
     return [*range(resources), *(resources + column for column in builder.rules.columns_of(subsystem))]

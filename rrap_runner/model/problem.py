@@ -108,6 +108,13 @@ class Problem:
         return Window(float(max_cost), float(min_reliability))
 
     @property
+    def assumption(self) -> str:
+        """What a proof takes on trust, as a clause. It is empty if there is nothing."""
+        offers_spreads = any(len(each.spreads_on_offer(self.shape)) > 1 for each in self.system.subsystems)
+        spreads = "that only the spreads on offer can be bought, and none between them" if offers_spreads else ""
+        return ", and ".join(filter(None, [self.cost.assumption, spreads]))
+
+    @property
     def notes(self) -> tuple[str, ...]:
         """What the user should know about how the problem was read."""
         measure, keys = self.system.measure, zip(Window._fields, ("ends", "starts"), self.window, strict=True)

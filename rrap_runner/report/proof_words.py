@@ -16,7 +16,7 @@ _OPTIMAL = "proved optimal"
 _WHY_LOOSE = {
     "work": "To go on, add proof=full.",
     "stopped": "The proof was stopped early.",
-    "relaxation": "The proof has to allow for every spread, mix and reliability, also those that no search lists.",
+    "relaxation": "The proof has to allow for every mix and reliability, also those that no search lists.",
     "precision": "The proof can tell no finer differences.",
     "size": "The system is too large for the proof.",
 }

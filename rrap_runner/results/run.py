@@ -131,7 +131,7 @@ def _proof(proof: Proof, picks: Mapping[str, Pick], problem: Problem) -> ProofSu
         "improve": proof.effort.improves,
         "mean_gap": float(proof.gaps.mean()),
         "picks": {name: bound for name, bound in bounds.items() if bound or name != "life_cycle"},
-        "assumes": problem.cost.assumption or None,
+        "assumes": problem.assumption or None,
     }
     return ProofSummary(**stated)
 

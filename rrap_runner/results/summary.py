@@ -44,7 +44,7 @@ class ProofSummary(NamedTuple):
     found_saving: float
     limit: str | None
     picks: dict[str, dict[str, float] | None]  # each has one bound, under the key that says what it is on
-    assumes: str | None = None  # of the user's own cost law, as a clause
+    assumes: str | None = None  # of the user's own cost law and of priced spreads, as a clause
 
 
 class Asked(NamedTuple):

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from rrap_runner import load, solve
+from rrap_runner.model import listing
 from rrap_runner.proof import scheduler
 from rrap_runner.proof.question import Effort
 from rrap_runner.solvers import driver
@@ -58,9 +59,10 @@ def test_a_quick_proof_says_that_it_ran_out_and_a_full_one_goes_on(monkeypatch):
     assert (quick.closed, quick.limit, full.closed, full.limit) == (False, "work", True, None)
 
 
-def test_a_full_proof_ends_where_the_relaxation_is_the_limit():
-    proof = solve(load("overspeed", fuzzy="priced"), archive=10, proof="full").proof
-    assert proof.limit == "relaxation" and 0.001 < proof.gap < 0.1
+def test_a_full_proof_ends_where_the_relaxation_is_the_limit(monkeypatch):
+    monkeypatch.setattr(listing, "MAX_MIXES", 6)
+    proof = solve(load("fyffe"), archive=10, proof="full").proof
+    assert proof.limit == "relaxation" and proof.gap > 0.001
 
 
 def test_a_proof_leaves_a_search_alone_that_is_the_subject_and_bounds_the_best_design():
@@ -70,10 +72,9 @@ def test_a_proof_leaves_a_search_alone_that_is_the_subject_and_bounds_the_best_d
     assert proved.proof.gap > proved.proof.found_saving > 0.05 and proved.proof.limit is None
 
 
-def test_priced_spreads_leave_a_gap_of_a_few_percent():
-    """The worst row's gap is 4% to 14%, by the seed and the processor, as the work runs out on a few rows."""
-    proof = solve(load("bridge", fuzzy="priced")).proof
-    assert proof.gaps.mean() < 0.04 and proof.gap < 0.2
+@pytest.mark.parametrize("name", ["bridge", "overspeed"])
+def test_the_gap_closes_among_priced_spreads(name):
+    assert solve(load(name, fuzzy="priced")).proof.closed
 
 
 def test_a_proof_repeats():

@@ -1,15 +1,12 @@
 """No bound passes a design that exists. The search is starved, so that the proof cannot lean on it."""
 
 import random
-from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from rrap_runner.analysis.picks import choose
 from rrap_runner.model import listing
-from rrap_runner.model.fuzzy.priced import Priced
-from rrap_runner.model.fuzzy.triangular import Triangular
 from rrap_runner.model.problem import compile_problem
 from rrap_runner.model.subsystem import Subsystem
 from rrap_runner.model.system import Demand, Resource
@@ -98,17 +95,6 @@ def test_a_bound_allows_for_the_mixes_that_were_not_listed(seed, monkeypatch):
     assert not undercuts(front, truth) and front.proof.unreliability_bound > 0
     assert choose(front, budget=1e6).budget.bound <= truth[-1, 1]
     assert_sound(front)
-
-
-@pytest.mark.parametrize("seed", range(10))
-def test_a_bound_allows_for_spreads_between_those_on_offer(seed):
-    system, discount = mixes(seed)
-    plain = replace(system, subsystems=tuple(replace(each, mixing=False) for each in system.subsystems))
-    front = solve(compile_problem(plain, discount=discount, shape=Priced(0.08, 0.01, 0.3)), Mopso(), seed, Effort())
-    for spread in np.geomspace(0.01, 0.08, 23):
-        fixed = figures(solve(compile_problem(plain, discount=discount, shape=Triangular(spread)), Exact(), 0))
-        assert not undercuts(front, fixed * [(0.08 / spread) ** 0.3, 1])
-    assert front.proof.unreliability_bound > 0.9 * front.designs.unreliability[-1]
 
 
 @pytest.mark.parametrize("seed", range(40))

@@ -8,7 +8,6 @@ from functools import cache
 import numpy as np
 
 from rrap_runner.errors import InfeasibleError
-from rrap_runner.model.evaluation import evaluate
 from rrap_runner.model.evaluator import objectives
 from rrap_runner.solvers.driver import solve
 from rrap_runner.solvers.mopso import Mopso
@@ -44,23 +43,11 @@ def on_a_grid(problem, rng):
     return np.column_stack(objectives(tables, choice, r)[:2])
 
 
-def between_spreads(front, rng):
-    """The front's designs with spreads that are not on offer, where those are feasible."""
-    designs, moved = front.designs.take(np.arange(len(front)).repeat(20)).designs, []
-    for each, subsystem in zip(designs, front.problem.system.subsystems, strict=True):
-        # Designs share their random factors, as the evaluator makes a table for each spread that it meets.
-        spread = each.decided["spread"] * rng.choice(rng.uniform(0.96, 1.04, 20), len(each.r))
-        offered = subsystem.spreads_on_offer(front.problem.shape)
-        moved.append(each.with_values(spread=spread.clip(offered[-1], offered[0])))
-    figures = evaluate(front.problem, tuple(moved))
-    return np.column_stack([figures.cost, figures.unreliability])[[not reason for reason in figures.reasons]]
-
-
 def rivals(problem, seed):
     rng = np.random.default_rng(seed)
     front = solve(problem, Mopso(archive=400), seed)
     searched = np.column_stack([front.designs.cost, front.designs.unreliability])
-    return np.vstack([on_a_grid(problem, rng), searched, between_spreads(front, rng)])
+    return np.vstack([on_a_grid(problem, rng), searched])
 
 
 def undercuts(front, points, raised=1.0):

@@ -42,11 +42,19 @@ def test_catalogue_parts_are_proved_optimal_and_mlflow_has_the_improved_front(rr
     assert runs(tmp_path)[0].data.metrics["hypervolume"] == summary_in(tmp_path / "run")["hypervolume"] > searched
 
 
-def test_a_poor_front_and_a_loose_bound_are_told_apart(rrap):
+def test_a_poor_front_and_a_loose_bound_are_told_apart(rrap, tmp_path):
     poor = rrap("system=overspeed", "solver.evaluations=64", "plots=false", "tracking=none").stdout
-    assert "proof.improve=true puts them on the front" in poor and "has to allow for every spread" not in poor
-    loose = rrap("system=overspeed", "fuzzy=priced", "solver.archive=5", *PLAIN).stdout
-    assert "Better designs may exist. The proof has to allow for every spread" in loose and "proof.improve" not in loose
+    assert "proof.improve=true puts them on the front" in poor and "has to allow for every mix" not in poor
+    subsystems = {name: {"alpha": 1e-5, "capacity": 60, "count": {"max": 2}} for name in "ab"}
+    flow = {"measure": "production", "demand": 100, "structure": "parallel", "subsystems": subsystems}
+    (tmp_path / "flow.yaml").write_text(json.dumps(flow))
+    loose = rrap("system=flow.yaml", "solver.archive=5", *PLAIN).stdout
+    assert "Better designs may exist. The proof has to allow for every mix" in loose and "proof.improve" not in loose
+
+
+def test_a_proof_among_priced_spreads_says_that_it_keeps_to_those_on_offer(rrap):
+    said = rrap("system=overspeed", "fuzzy=priced", "solver.archive=5", *PLAIN).stdout
+    assert "at most 0.098% above" in said and "The proof assumes that only the spreads on offer can be bought" in said
 
 
 def test_an_open_gap_is_one_figure_wherever_it_is_shown(rrap, tmp_path, store):

@@ -1,12 +1,14 @@
 """The spread of a subsystem's reliability: the stated one, or a narrower one that is bought at a premium.
 
 The fuzzy shape says which spreads are on offer, and turns the chosen one into the corners of a unit's reliability.
-Any spread between two on offer is allowed too, so proofs bound those as well.
+A given design may have any spread between two on offer, but solvers and proofs keep to those on offer.
 """
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import ClassVar
+
+import numpy as np
 
 from rrap_runner.arrays import Floats
 from rrap_runner.errors import InputError
@@ -54,8 +56,10 @@ class Spread(Decision):
             yield row, f"outside {narrowest:.10g} to {widest:.10g}"
 
     def carried_over(self, context: Context, subsystem: Subsystem, values: Floats) -> Floats:
-        """Keep a spread that was bought, as far as it is on offer."""
-        return values.clip(*subsystem.spreads_on_offer(context.shape)[[-1, 0]])
+        """Take the spread on offer that is nearest to the one that was bought."""
+        offered = subsystem.spreads_on_offer(context.shape)
+        nearest: Floats = offered[np.abs(values[:, None] - offered).argmin(axis=1)]
+        return nearest
 
     @classmethod
     def describe(cls, value: float, has_spares: bool) -> str:

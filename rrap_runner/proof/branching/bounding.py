@@ -23,7 +23,7 @@ class BoundSearch:
     rounds also bisect the range between the bound and the best design, by searches with a lower aim.
     """
 
-    FIRST_SHARE = 0.4
+    FIRST_SHARE = 0.8
     """The share of all work that suits the first rounds of all questions."""
 
     def __init__(self, brancher: Brancher, question: Question, gap: float, work: float) -> None:

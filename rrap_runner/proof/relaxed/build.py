@@ -1,15 +1,13 @@
 """Builds the relaxation of a problem, with menus that also cover the designs which its own menus lack."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import accumulate
-from typing import ClassVar
 
 import numpy as np
 
-from rrap_runner.arrays import Floats, Ints
+from rrap_runner.arrays import Ints
 from rrap_runner.model.fuzzy.figure import FuzzyFigures
-from rrap_runner.model.fuzzy.protocol import Shape
 from rrap_runner.model.listing import catalogue_menu
 from rrap_runner.model.menu import Menu, MenuBuilder
 from rrap_runner.model.one_unit import likeliest_unit
@@ -27,14 +25,14 @@ _FLOOR_SHARE = 0.2  # of the least cost that matters, shared by all subsystems: 
 _SPAN, _CORNERS = 8, 4  # a typical polyline has this / cell cells, and this / sqrt(cell) corners
 _MOST_FLOATS, _POOL_LINES = 30_000_000, 40
 _COARSEST_CELL = 0.5
+_NARROWED = 0.3  # the share of its polyline on which a narrower spread is usually worth buying
 _NO_OVERLAP = 2.0**-60  # chances that are scaled down by this add up in series, to their last digit
 _PASSES, _POINT_FEATURES = 10, 7  # over all points, to answer one question; and a point's work, beside its failures
 
 
 def lists_every_design(problem: Problem) -> bool:
     """Tell whether the options of the relaxation are the problem's own, so that what a proof finds is a design."""
-    one_spread = (len(each.spreads_on_offer(problem.shape)) == 1 for each in problem.system.subsystems)
-    return not problem.sampled and all(one_spread)
+    return not problem.sampled
 
 
 def of_menus(task: Task) -> Relaxation:
@@ -49,11 +47,10 @@ def relax(problem: Problem, task: Task, cell: float, least_cost: float) -> Worki
     costs = _FLOOR_SHARE * least_cost / len(task.anchor), upper_edge(task.window.max_cost)
     in_series = tables.joins.stages() if tables.joins.steps else _with_summed_hazards(task.modules)
     for i, subsystem in enumerate(problem.system.subsystems):
-        sampled = subsystem.name in problem.sampled
         if subsystem.component:
             item = yield from curves_of(problem, tables, i, cell, costs, by_hazard=i in in_series)
-        elif sampled or len(subsystem.spreads_on_offer(problem.shape)) > 1:
-            menu = _covering_menu(subsystem, problem.builder, sampled=sampled)
+        elif subsystem.name in problem.sampled:
+            menu = _covering_menu(subsystem, problem.builder)
             leaf = Leaf(i, np.full(len(menu.price), tables.first[i]), np.zeros(len(menu.price)))
             cost = prices_of([menu], tables.cost_weights)
             item = Item.listed(np.column_stack([cost, menu.uses]), menu.failure[:, scenarios], leaf)
@@ -115,19 +112,26 @@ def _in_series_with(block: Block, idle: list[int]) -> Module:
     return block._replace(children=(_in_series_with(block.children[0], idle), *block.children[1:]))
 
 
+def _count_curves(tables: Tables) -> float:
+    """Return about how many whole polylines a relaxation has: one for each searched option that fits the limits."""
+    sizes = np.diff(tables.first)
+    is_narrowed = (tables.offset != tables.offset[tables.first[:-1]].repeat(sizes, axis=0)).any(axis=1)
+    fits = tables.searched.repeat(sizes) & (tables.uses <= tables.limits).all(axis=1)
+    return float(np.where(is_narrowed, _NARROWED, 1.0)[fits].sum())
+
+
 def answerable_cell(task: Task, work: float) -> float:
     """Return the finest cell whose polylines have so few corners that this work can answer a question."""
     tables = task.tables
-    curves = int(np.diff(tables.first)[tables.searched].sum())
     features = _POINT_FEATURES + 3 * len(counted_scenarios(tables))
-    return (_PASSES * features * _CORNERS * curves / work) ** 2
+    return (_PASSES * features * _CORNERS * _count_curves(tables) / work) ** 2
 
 
 def affordable_cell(task: Task, work: float) -> float:
     """Return the finest cell that this work and our memory allow. It is infinite if no relaxation can be had."""
     tables = task.tables
     sizes, scenarios = np.diff(tables.first), len(counted_scenarios(tables))
-    curves, features = int(sizes[tables.searched].sum()), 1 + len(tables.limits) + 3 * scenarios
+    curves, features = _count_curves(tables), 1 + len(tables.limits) + 3 * scenarios
     work, room = work - CURVE_WORK * curves, _MOST_FLOATS / features - sizes.sum() - _POOL_LINES * len(sizes)
     if tables.joins.steps and not curves:  # its lists keep within limits of their own
         return 0.0
@@ -138,18 +142,14 @@ def affordable_cell(task: Task, work: float) -> float:
     return cell if cell < _COARSEST_CELL else math.inf
 
 
-def _covering_menu(subsystem: Subsystem, builder: MenuBuilder, *, sampled: bool) -> Menu:
+def _covering_menu(subsystem: Subsystem, builder: MenuBuilder) -> Menu:
     """Return a menu that matches or beats each design of the subsystem. Its own options may not exist."""
-    if not sampled:
-        menu, whole = catalogue_menu(subsystem, _between_spreads(subsystem, builder))
-        if whole:
-            return menu
     if subsystem.beta or subsystem.own_share < 1 or not all(_is_plain(part, builder) for part in subsystem.parts):
         subsystem = _at_its_best(subsystem, builder)
     unruled = replace(builder, system=replace(builder.system, rules=()))  # no rule knows the parts that stand in
     while True:
         subsystem = _with_half_the_parts(subsystem, builder)
-        menu, whole = catalogue_menu(subsystem, _between_spreads(subsystem, unruled))
+        menu, whole = catalogue_menu(subsystem, unruled)
         if whole:
             return menu._replace(uses=np.pad(menu.uses, [(0, 0), (0, len(builder.rules.limits))]))
 
@@ -158,37 +158,6 @@ def _is_plain(part: Part, builder: MenuBuilder) -> bool:
     """Tell whether a part's `unreliability` and `price` are all that there is to its failure and its cost."""
     as_stated = likeliest_unit(builder.system, part).chance[0] == part.unreliability
     return as_stated and not (any(part.fuzzy) or part.service.mttr)
-
-
-def _between_spreads(subsystem: Subsystem, builder: MenuBuilder) -> MenuBuilder:
-    if len(offered := subsystem.spreads_on_offer(builder.shape)) == 1:
-        return builder
-    return replace(builder, shape=_Between(builder.shape, subsystem, tuple(offered.tolist())))
-
-
-@dataclass(frozen=True)
-class _Between(Shape):
-    """A spread at its own price, with the better of its own corners and those of the next narrower one."""
-
-    name: ClassVar = "between"
-
-    shape: Shape
-    subsystem: Subsystem
-    offered: tuple[float, ...]
-
-    @property
-    def spread(self) -> float:
-        return self.shape.spread
-
-    def offsets(self, spreads: Floats) -> Floats:
-        narrower = np.array([self.offered[self.offered.index(each) + 1] for each in spreads.tolist()])
-        return np.maximum(self.subsystem.offsets(self.shape, spreads), self.subsystem.offsets(self.shape, narrower))
-
-    def spreads(self, stated: float) -> Floats:
-        return np.array(self.offered[:-1])
-
-    def premium(self, stated: float, spreads: Floats) -> Floats:
-        return self.shape.premium(stated, spreads)
 
 
 def _at_its_best(subsystem: Subsystem, builder: MenuBuilder) -> Subsystem:

@@ -9,7 +9,6 @@ formula with a kink, needs no care.
 
 import math
 from collections.abc import Iterator
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -18,8 +17,8 @@ from rrap_runner.arrays import Floats, Ints
 from rrap_runner.jit import inline, kernel
 from rrap_runner.jit.dispatch import Formula, Function
 from rrap_runner.jit.vector_math import least_of
+from rrap_runner.model.decisions.spread import Spread
 from rrap_runner.model.formulas import COSTS, FAILURES
-from rrap_runner.model.listing import like_options, uses_in_all_columns
 from rrap_runner.model.menu import UnitsAsked
 from rrap_runner.model.problem import Problem
 from rrap_runner.model.subsystem import MARGIN
@@ -49,20 +48,19 @@ def curves_of(
     """
     subsystem, builder = problem.system.subsystems[i], problem.builder
     pieces, scenarios, asked = [], counted_scenarios(tables), builder.units_asked(subsystem)
-    for wide, narrow in _spread_cells(subsystem.spreads_on_offer(problem.shape)):
-        options = like_options(subsystem, builder, wide)
-        menu, counts = builder.menu(subsystem, options), options.counts
-        uses = uses_in_all_columns(subsystem, builder, options)
-        offsets = builder.offsets(subsystem, np.array([wide, narrow]))
-        low, high = _range(problem, i, wide, narrow)
+    for numbers, wider in _by_spread(problem, tables, i):
+        menu, uses = problem.menus[i].take(numbers - tables.first[i]), tables.uses[numbers]
+        options = menu.allocation(1)
+        counts = options.counts
         distinct = np.append(True, (counts[1:] != counts[:-1]) | (menu.decided[1:] != menu.decided[:-1]))
-        fits = np.flatnonzero((uses <= tables.limits).all(axis=1) & distinct)
-        if low > high or not len(fits):
+        if not len(fits := np.flatnonzero((uses <= tables.limits).all(axis=1) & distinct)):
             continue
         prices = menu.price[fits].clip(min=LEAST_FAILURE)
         paid = prices[counts[fits] > 0] if counts[fits].any() else np.ones(1)
-        r, unit = _grid(tables, i, offsets.min(axis=0), low, high, cell, costs[0] / paid.max(), costs[1] / paid.min())
-        corners = np.clip((1 - r) - offsets.max(axis=0)[:, None], 0, 1)
+        r, unit = _grid(tables, i, numbers[0], cell, costs[0] / paid.max(), costs[1] / paid.min())
+        skipped = _cells_not_worth_buying(tables, i, numbers, wider, r, unit) if len(wider) else 0
+        r, unit = r[skipped:], unit[skipped:]
+        corners = np.clip((1 - r) - tables.offset[numbers[0], :, None], 0, 1)
         steps = {each: _packed(formulas_of(builder, subsystem, options, each), len(counts)) for each in set(asked)}
         for row, price in zip(fits.tolist(), prices.tolist(), strict=True):
             size = min(len(r), int(np.searchsorted(unit, costs[1] / price, side="right")) + 1) if counts[row] else 1
@@ -72,7 +70,7 @@ def curves_of(
             failure = option.figures(tables, scenarios, corners[:, start:size], slice(FAILURE, None))
             points, cost, failure = _polyline(cost, failure, _SAG * cell, costs[0], by_hazard)
             needs = np.column_stack([cost, np.tile(uses[row], (len(cost), 1))])
-            pieces.append((needs, failure.T, np.full(len(cost), tables.first[i] + row), r[start + points]))
+            pieces.append((needs, failure.T, np.full(len(cost), numbers[row]), r[start + points]))
             yield CELL_WORK * size * len(failure) + CURVE_WORK
     pieces.sort(key=lambda piece: piece[2][0])  # by count, so that a search tells counts apart before spreads
     needs, failure, numbers, r = (np.concatenate(each) for each in zip(*pieces, strict=True))
@@ -105,52 +103,37 @@ def as_points(item: Item) -> Item:
 def around_lines(item: Item) -> tuple[Floats, Floats, Floats]:
     """Return the position, needs and failure of points of which some mix matches any design, in needs and hazards.
 
-    A line that is straight in ln(failure) sags in hazard, so it gets a point in its middle that is below both tangents.
+    A line that is straight in ln(failure) sags in hazard, so it gets a point below the tangents at both ends.
+    That is in its middle, or where the first tangent has fallen to the last end's hazard.
     """
     position = np.arange(item.size, dtype=float)
     if item.by_hazard:
         return position, item.needs, item.failure
     start = np.flatnonzero(item.piece[1:] == item.piece[:-1])
     ends = np.maximum(item.failure[[start, start + 1]], LEAST_FAILURE)
+    high, low = hazard_of(ends)
     with np.errstate(divide="ignore", invalid="ignore"):
-        tangents = hazard_of(ends) + ends / (1 - ends) * np.log(ends[::-1] / ends) / 2
-    hazard = np.fmax(np.minimum(*tangents), hazard_of(ends).min(axis=0))
-    failure = np.where(ends.max(axis=0) < 1, failure_of(hazard), ends.min(axis=0))
-    needs = (item.needs[start] + item.needs[start + 1]) / 2
-    return np.append(position, start + 0.5), np.vstack([item.needs, needs]), np.vstack([item.failure, failure])
+        steep, gentle = ends / (1 - ends) * np.log(ends[0] / ends[1])  # how fast the hazard falls at each end
+        share = np.fmin(0.5, (high - low) / steep).min(axis=1, keepdims=True).clip(min=0.0)
+        hazard = np.fmin(np.fmin(high - share * steep, low + (1 - share) * gentle), high)
+    failure = failure_of(np.maximum(hazard, np.minimum(low, high)))
+    needs = item.needs[start] + share * (item.needs[start + 1] - item.needs[start])
+    return np.append(position, start + share[:, 0]), np.vstack([item.needs, needs]), np.vstack([item.failure, failure])
 
 
-def _spread_cells(spreads: Floats) -> Iterator[tuple[float, float]]:
-    """Yield neighbouring spreads in pairs, as a bought one may lie between them. A lone one is its own pair."""
-    listed = spreads.tolist()
-    return pairwise(listed if len(listed) > 1 else 2 * listed)
+def _by_spread(problem: Problem, tables: Tables, i: int) -> Iterator[tuple[Ints, Ints]]:
+    """Yield the numbers of subsystem i's options with each spread, and of those with the next wider one, if any."""
+    spreads, wider = problem.menus[i].allocation(1).decided[Spread.name], np.zeros(0, dtype=np.int64)
+    for spread in np.unique(spreads)[::-1].tolist():
+        yield (own := tables.first[i] + np.flatnonzero(spreads == spread)), wider
+        wider = own
 
 
-def _range(problem: Problem, i: int, wide: float, narrow: float) -> tuple[float, float]:
-    """Return the range of r under any spread from `narrow` to `wide`."""
-    subsystem = problem.system.subsystems[i]
-    assert subsystem.component
-    (low_if_wide, low), (_, high) = problem.builder.reliability_range(subsystem, np.array([wide, narrow]))
-    top = problem.tables.pole[i] - subsystem.offsets(problem.shape, np.array([narrow]))[0, -1]
-    if wide > narrow:
-        high = max(high, min(low_if_wide, subsystem.component.r_max, top - MARGIN))
-    return (low, high) if low >= high else (low - RANGE_TOLERANCE, high + RANGE_TOLERANCE)
-
-
-def _grid(
-    tables: Tables, i: int, offsets: Floats, low: float, high: float, cell: float, least: float, most: float
-) -> tuple[Floats, Floats]:
+def _grid(tables: Tables, i: int, option: int, cell: float, least: float, most: float) -> tuple[Floats, Floats]:
     """Return a grid of r, in equal ratios of `least` plus the cost law's term up to `most`, and that term."""
-    formula, start = tables.cost_formula[i]
-
-    def term(r: Floats) -> Floats:
-        total = np.zeros(len(r))
-        for offset, weight in zip(offsets.tolist(), tables.cost_weights.tolist(), strict=True):
-            if weight:
-                corner = np.maximum(r + offset, _LEAST_CORNER)
-                COSTS.loops[formula](tables.cost_parameters[start:], corner, weight, total)
-        return total
-
+    offsets, low, high = tables.offset[option], tables.r_low[option], tables.r_high[option]
+    if low < high:
+        low, high = low - RANGE_TOLERANCE, high + RANGE_TOLERANCE
     # Cost is steep towards both of these, and smooth in the log odds between them.
     bottom, top = min(-offsets[0], low - _LEAST_CORNER), tables.pole[i] - offsets[-1]
 
@@ -160,7 +143,7 @@ def _grid(
         return r
 
     sketch = np.linspace(np.log((low - bottom) / (top - low)), np.log((high - bottom) / (top - high)), _SKETCH)
-    values = term(at(sketch))
+    values = _term(tables, i, offsets, at(sketch))
     last = min(_SKETCH - 1, int(np.searchsorted(values, most, side="right")))
     height = np.log(values[: last + 1] + least + LEAST_FAILURE) + cell * np.arange(last + 1)
     if tables.repair_price[i]:  # which go with a unit's hazard
@@ -168,7 +151,29 @@ def _grid(
     cells = min(MOST_CELLS // len(tables.weights), int((height[-1] - height[0]) / cell) + 1) if low < high else 0
     r = at(np.interp(np.linspace(height[0], height[-1], cells + 1), height, sketch[: last + 1]))
     r[-1] = high if last == _SKETCH - 1 else r[-1]
-    return r, term(r)
+    return r, _term(tables, i, offsets, r)
+
+
+def _term(tables: Tables, i: int, offsets: Floats, r: Floats) -> Floats:
+    """Return the cost law's term at each r, weighted over the corners. An option's price multiplies it."""
+    (formula, start), total = tables.cost_formula[i], np.zeros(len(r))
+    for offset, weight in zip(offsets.tolist(), tables.cost_weights.tolist(), strict=True):
+        if weight:
+            COSTS.loops[formula](tables.cost_parameters[start:], np.maximum(r + offset, _LEAST_CORNER), weight, total)
+    return total
+
+
+def _cells_not_worth_buying(tables: Tables, i: int, narrow: Ints, wide: Ints, r: Floats, term: Floats) -> int:
+    """Return how many of the first cells of a grid are beaten by the like options with a wider spread.
+
+    Those beat a cell if an r that is as good at every corner costs less than the premium for the narrower spread.
+    """
+    paid = tables.price[wide] > 0
+    premium = (tables.price[narrow][paid] / tables.price[wide][paid]).min(initial=np.inf)
+    raised = np.maximum(r[1:] + (tables.offset[narrow[0]] - tables.offset[wide[0]]).max(), tables.r_low[wide[0]])
+    raised = raised[raised <= tables.r_high[wide[0]]]
+    beaten = _term(tables, i, tables.offset[wide[0]], raised) * (1 + _ALLOWANCE) < premium * term[: len(raised)]
+    return int(np.append(beaten, False).argmin())
 
 
 def _packed(formulas: list[Formula | None], options: int) -> list[tuple[Function, Floats] | None]:

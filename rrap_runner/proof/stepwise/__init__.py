@@ -36,7 +36,7 @@ _CAPS = 1e-200, 0.999  # the unreliabilities for which prices neither overflow n
 _ROUNDING = 1e-15  # the share of a total that is allowed for each level
 _NARROWING_SHARE, _FIRST_SHARE = 0.05, 1 / 40  # of the work: for the order of the levels, and for one set of prices
 _TRIAL_SHARE = 0.4  # of the work
-_GROWTH = 3  # of the latter, where it was too little
+_GROWTH = 2  # of the latter, where it was too little
 _FINEST, _ACCURACY, _COARSEST = 0.25, 0.15, 0.005  # of a total: as shares of the gap, of a case's room, and of its cost
 _WORTH = 0.2  # a case is split once prices can close no more than this share of its gap
 _RELATIVES, _MOST_CUTS = 4, 12  # the designs that a new one is spliced with, and at how many places
@@ -94,8 +94,8 @@ class _Case:
 
     def room(self, gap: float) -> float:
         """Return by what share prices can still raise the bound, or 0 if that is not worth the work."""
-        room = (self.reach - self.bound) / max(self.bound, self.caps[self.figure] / 2)
-        return min(float(room), 1.0) if self.gap > gap and room > max(_FINEST * gap, _WORTH * self.gap) else 0.0
+        room = self.reach / max(self.bound, self.reach / 2) - 1 if self.reach > 0 else 0.0
+        return float(room) if self.gap > gap and room > max(_FINEST * gap, _WORTH * self.gap) else 0.0
 
 
 class StepwiseProver:
@@ -107,7 +107,7 @@ class StepwiseProver:
         self._designs = np.zeros((len(relaxation.items), 0), dtype=np.int64)
         self._figures = np.zeros((0, len(self._limits) + 1))
         self._usual = 1.0  # the work of one set of prices, in the last round
-        self._coarseness = 0.0  # the share of a question's figure that such a set lost for lack of work
+        self._coarseness = 0.0  # the share of its total that such a set lost for lack of work
 
     @classmethod
     def of(cls, relaxation: Relaxation, work: float) -> Working["StepwiseProver | None"]:
@@ -129,13 +129,18 @@ class StepwiseProver:
         It gives up if the programme is too coarse to beat the gap `to_beat`, or has not done so after a trial.
         """
         cases = [case for question in questions if (case := self._whole_case(question, _FIRST_SHARE * work))]
+        if not cases:
+            return {}
+        _offer(cases, self._designs, self._figures)
         self._raise_bounds(cases, self._lines)
+        self._tell_questions(cases)
         patience = (1 - _TRIAL_SHARE) * work
         while work >= self._usual and self._coarseness <= to_beat / 2 and any(case.room(gap) for case in cases):
             for done in self._round(cases, gap, work):
                 work -= done
                 yield done
             cases = [each for case in cases for each in self._split(case, gap)]
+            self._tell_questions(cases)
             if work < patience and statistics.median_low(case.gap for case in cases) >= to_beat:
                 break
         return {case.question: self._system.position_of(case.design) for case in cases if case.design is not None}
@@ -149,7 +154,7 @@ class StepwiseProver:
         return _Case(question, self._system.every_point, figure, caps, bound, float(caps[figure]), work)
 
     def _round(self, cases: list[_Case], gap: float, work: float) -> Working[None]:
-        """Try new prices for the cases with the most room."""
+        """Try new prices for the cases with the widest gaps."""
         chosen = yield from self._choose(cases, gap, int(min(AT_ONCE, work / self._usual)))
         if not chosen:
             return
@@ -161,15 +166,14 @@ class StepwiseProver:
             jobs.append(self._system.least_total(case.allowed, prices, known.min(), enough, most))
         results = yield from together(jobs)
         self._usual = statistics.fmean(each.work for each in results)
-        values = [prices[case.figure] * case.caps[case.figure] for case, prices in chosen.items()]
-        self._coarseness = statistics.median_low(each.missed / x for each, x in zip(results, values, strict=True))
+        self._coarseness = statistics.median_low(each.missed for each in results)
         lines = [_Line(case.allowed, chosen[case], each.bound) for case, each in zip(chosen, results, strict=True)]
         for case, found in zip(chosen, results, strict=True):
+            if lacked_work := found.missed > 0 and 2 * found.work > case.work:
+                case.work *= _GROWTH
             if not (self._designs == found.design[:, None]).all(axis=0).any():
                 yield from self._learn(cases, found.design)
-            elif found.missed and _GROWTH * found.work > case.work:
-                case.work *= _GROWTH
-            else:  # the same prices would come up again, and give no more
+            elif not lacked_work:  # the same prices would come up again, and give no more
                 case.reach = 0.0
         self._lines += lines
         self._raise_bounds(cases, lines)
@@ -179,7 +183,7 @@ class StepwiseProver:
         """Return the prices for some cases. To choose them may show that a case has less room, so that is repeated."""
         prices: dict[_Case, Floats] = {}
         while True:
-            merits = [case.room(gap) / math.sqrt(case.work) for case in cases]
+            merits = [case.gap if case.room(gap) else 0.0 for case in cases]
             urgent = [cases[at] for at in most_urgent([case.question for case in cases], merits, most)]
             if all(case in prices for case in urgent):
                 return {case: prices[case] for case in urgent}
@@ -203,12 +207,7 @@ class StepwiseProver:
         kept = np.union1d(0, totals.argmin(axis=0)[totals.min(axis=0) < before.min(axis=0, initial=np.inf)])
         self._designs = np.hstack([self._designs, designs[:, kept]])
         self._figures = np.vstack([self._figures, figures[kept]])
-        promising = (figures.min(axis=0) <= np.array([case.caps for case in cases])).all(axis=1)
-        for case in (cases[at] for at in np.flatnonzero(promising)):
-            if len(fitting := np.flatnonzero((figures <= case.caps).all(axis=1))):
-                best = fitting[figures[fitting, case.figure].argmin()]
-                case.design, case.caps[case.figure] = designs[:, best], figures[best, case.figure]
-                case.reach = min(case.reach, case.caps[case.figure])
+        _offer(cases, designs, figures)
 
     def _split(self, case: _Case, gap: float) -> list[_Case]:
         """Split a case that prices leave open, so as to part its best designs on either side of the caps."""
@@ -227,8 +226,7 @@ class StepwiseProver:
         return parts or [case]
 
     def _raise_bounds(self, cases: list[_Case], lines: list[_Line]) -> None:
-        """Raise the bound of each case by the lines that cover it, and of each question to the least of its cases."""
-        least: dict[Question, float] = {}
+        """Raise the bound of each case by the lines that cover it."""
         prices = np.array([line.prices for line in lines]).reshape(-1, len(self._limits) + 1)
         totals = np.array([line.least for line in lines])
         for case in cases:
@@ -239,6 +237,11 @@ class StepwiseProver:
             for at in np.flatnonzero(bounds > case.bound).tolist():
                 if (lines[at].allowed >= case.allowed).all():
                     case.bound = max(case.bound, float(min(bounds[at], case.caps[case.figure])))
+
+    def _tell_questions(self, cases: list[_Case]) -> None:
+        """Raise the bound of each question to the least of its cases. These have to be all of them."""
+        least: dict[Question, float] = {}
+        for case in cases:
             least[case.question] = min(case.bound, least.get(case.question, math.inf))
         for question, bound in least.items():
             # The relaxation leaves out what costs more than its limit.
@@ -246,6 +249,16 @@ class StepwiseProver:
                 min(bound, self._limits[COST]) if question.least is Least.COST else -math.expm1(-bound) * self._scale
             )
             question.bound = max(question.bound, min(float(proved), question.known))
+
+
+def _offer(cases: list[_Case], designs: Ints, figures: Floats) -> None:
+    """Give each case the best of these designs, if it is within the caps."""
+    promising = (figures.min(axis=0, initial=np.inf) <= np.array([case.caps for case in cases])).all(axis=1)
+    for case in (cases[at] for at in np.flatnonzero(promising)):
+        if len(fitting := np.flatnonzero((figures <= case.caps).all(axis=1))):
+            best = fitting[figures[fitting, case.figure].argmin()]
+            case.design, case.caps[case.figure] = designs[:, best], figures[best, case.figure]
+            case.reach = min(case.reach, case.caps[case.figure])
 
 
 def _spliced(one: Ints, other: Ints) -> Ints:

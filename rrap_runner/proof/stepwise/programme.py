@@ -23,7 +23,7 @@ class LeastTotal(NamedTuple):
     bound: float  # no design has a lower total, but for rounding
     design: Ints  # by level: the point of the design with the least total that was found
     work: int
-    missed: float  # by how much more work could have raised the bound, or 0 if it was accurate enough
+    missed: float  # the share of the total by which more work could raise the bound, or 0 if it was accurate enough
 
 
 class LevelledSystem:
@@ -99,7 +99,7 @@ class LevelledSystem:
             own = yield from self.figures_of(designs)
             totals = (own * prices).sum(axis=1)
             least, spent, size = float(totals.min()), spent + done, 2 * size
-            missed = least - bound if least - bound > max(enough, known - least) else 0.0
+            missed = 1 - bound / least if least - bound > max(enough, known - least) else 0.0
             if not missed or spent + 2 * done > work or size > self._most_states:
                 return LeastTotal(bound, designs[:, totals.argmin()], spent, missed)
 
