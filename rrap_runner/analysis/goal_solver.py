@@ -22,11 +22,12 @@ from rrap_runner.proof.question import Effort, Least, Progress, Question, Stop
 from rrap_runner.proof.relaxed.build import lists_every_design
 from rrap_runner.solvers.driver import leaves_no_choice, run_search, warm_up
 from rrap_runner.solvers.front import SolvedFront
-from rrap_runner.solvers.mopso import Mopso
+from rrap_runner.solvers.mopso import Mopso, default_evaluations
 from rrap_runner.solvers.protocol import DEFAULT_ARCHIVE
 
 _FEW = 4  # designs of a search, which leave the budget to the ends
 _SIDE_SHARE = 0.2  # of a proof's usual work, for a side question
+_SHORT_LOOK, _FEW_EVALUATIONS = 0.1, 100_000
 _ANY_COST = 1e300
 MAX_SOLVED = 10
 """At most so many given designs get searches of their own. The others are compared with the rows of the front."""
@@ -49,11 +50,17 @@ def target_task(
     return _variant(problem, window, cost, credibility and -credibility)
 
 
-def search(problem: Problem, task: Task, seed: int, stop: Stop | None = None, designs: int = _FEW) -> Evaluation:
-    """Search for a few designs, with both ends of the window among them, or else the one that comes nearest."""
+def search(
+    problem: Problem, task: Task, seed: int, stop: Stop | None = None, designs: int = _FEW, share: float = 1.0
+) -> Evaluation:
+    """Search for a few designs, with both ends of the window among them, or else the one that comes nearest.
+
+    It takes this `share` of the usual evaluations, unless those are few anyway.
+    """
     warm_up(Mopso)  # whichever search drew the front
-    found = run_search(task, Mopso(archive=designs).with_defaults(task), seed, stop=stop).found
-    return evaluate_encoded(problem, found)
+    usual = default_evaluations(task.tables)
+    swarm = Mopso(max(int(share * usual), min(usual, _FEW_EVALUATIONS)), archive=designs)
+    return evaluate_encoded(problem, run_search(task, swarm, seed, stop=stop).found)
 
 
 def _dearest(problem: Problem, reading: Position) -> float:
@@ -186,10 +193,12 @@ class GoalSolver:
             task = task._replace(window=task.window._replace(max_cost=_ANY_COST))
         return prove_reach(problem, task, known, self.effort, self.share, self.stop, self.progress)
 
-    def searched(self, task: Task | None, designs: int = _FEW) -> list[Evaluation]:
+    def searched(self, task: Task | None, designs: int = _FEW, share: float = 1.0) -> list[Evaluation]:
         """Return what a swarm finds for a task, where there is one and its designs may count."""
         front = self.front
-        return [search(front.problem, task, front.seed, self.stop, designs)] if task and not self.rows_only else []
+        if not task or self.rows_only:
+            return []
+        return [search(front.problem, task, front.seed, self.stop, designs, share)]
 
     def as_reliable_as(self, design: Evaluation) -> Shortlist:
         """Solve for the cheapest design that is as reliable as this one, by the proof alone."""
@@ -313,17 +322,22 @@ def least_life_cycle_cost(solver: GoalSolver) -> tuple[Evaluation | None, float]
         shortlist = solver.for_target(system.min_reliability or 0.0)
         return best_of(shortlist.candidates), shortlist.bound
 
+    # A poor front may point to the wrong place. That of a whole swarm needs only a short look between its rows.
+    evaluations = front.solver.evaluations if isinstance(front.solver, Mopso) and not front.partial else None
+    has_swarmed = (evaluations or 0) >= default_evaluations(problem.tables)
+
     def look(*, closely: bool) -> Evaluation:
         assert design
         total = float(design.life_cycle_cost[0])
         most, worst = _promising(candidates, total, worth) if closely else (total, 1.0)
         floor = max(1 - min(worst, total / worth), system.min_reliability or 0.0)
         task = _variant(problem, Window(min(most, total, system.max_cost or total), floor), EXPECTED, EXPECTED)
-        candidates.extend(solver.searched(task, DEFAULT_ARCHIVE))
+        candidates.extend(solver.searched(task, DEFAULT_ARCHIVE, _SHORT_LOOK if has_swarmed else 1.0))
         return best_of(candidates) or design
 
-    for closely in () if solver.leads_with_proof else (False, True, True):  # a poor front may point to the wrong place
-        design = look(closely=closely)
+    if not solver.leads_with_proof:
+        for closely in (True,) if has_swarmed else (False, True, True):
+            design = look(closely=closely)
     if not (solver.effort and (task := target_task(problem, system.min_reliability or 0.0))):
         return design, math.nan
     prover = LifeCycleProver(problem, task, worth, float(design.life_cycle_cost[0]), solver.effort)

@@ -44,14 +44,19 @@ def _reachable(layer: str) -> dict[str, bytes]:
     files: dict[str, bytes] = {}
     seen, pending = {layer}, [layer]
     while pending:
-        found = _files_of(pending.pop())
-        if any(map(_UNTRACEABLE.search, found.values())):
+        files |= _files_of(layer := pending.pop())
+        if (mentioned := _mentioned_in(layer)) is None:
             return _files_of("")
-        mentioned = {name.decode() for content in found.values() for name in _MENTION.findall(content)}
         pending += mentioned - seen
         seen |= mentioned
-        files |= found
     return files
+
+
+@cache
+def _mentioned_in(layer: str) -> set[str] | None:
+    """Return the layers that a layer's files name, or None if an import among them names none."""
+    text = b"\n".join(_files_of(layer).values())
+    return None if _UNTRACEABLE.search(text) else {name.decode() for name in _MENTION.findall(text)}
 
 
 @cache

@@ -171,7 +171,7 @@ class Store(NullCache):  # type: ignore[misc]
         self._folder, self._name, self._context = folder, name, context
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        context.refresh()
+        # Numba would first import all that it can compile, which takes longer than a whole search of a small system.
         payload = self.read(signature)
         return payload and CompileResult._rebuild(context, *pickle.loads(payload))
 

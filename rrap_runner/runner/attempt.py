@@ -2,6 +2,7 @@
 
 import threading
 import traceback
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -53,13 +54,26 @@ class Attempt:
     def has_unsaved_results(self) -> bool:
         return self._unsaved.is_set()
 
-    def run(self, stop: Stop, *, progress: Progress = lambda *_: None, report: bool = False) -> RunResult | None:
-        """Run to the end, and record how that was. Raise only if the disk refuses."""
+    def run(
+        self,
+        stop: Stop,
+        *,
+        progress: Progress = lambda *_: None,
+        report: bool = False,
+        on_answer: Callable[[RunResult], object] = lambda _: None,
+    ) -> RunResult | None:
+        """Run to the end, and record how that was. Raise only if the disk refuses.
+
+        `on_answer` gets a whole result as soon as its figures are saved, before anything is drawn.
+        """
         result = None
         status: Status
         try:
             result = self._solve(stop, progress)
-            self._save(result, stop, progress, report)
+            self._save_figures(result)
+            if result.picks is not None and not stop():
+                on_answer(result)
+            self._draw(result, stop, progress, report)
             whole = result.picks is not None and not stop()  # a stop may have cut any later step short
             status, error = ("finished", "") if whole else ("killed", STOPPED)
         except StorageError as refusal:
@@ -83,7 +97,8 @@ class Attempt:
         """Write the folder of a run that has ended already."""
         self.begin()
         self._keep(run_files.front_files(result.front))
-        self._save(result, lambda: False, lambda *_: None, report=True)
+        self._save_figures(result)
+        self._draw(result, lambda: False, lambda *_: None, report=True)
         self.record.end(self.folder, "finished" if is_whole else "killed", "" if is_whole else STOPPED)
 
     def _solve(self, stop: Stop, progress: Progress) -> RunResult:
@@ -99,13 +114,15 @@ class Attempt:
         job = self.job
         return pipeline.run(job.problem(), job.settings(), job.given, progress=tell, stop=stop, on_front=keep_front)
 
-    def _save(self, result: RunResult, stop: Stop, progress: Progress, report: bool) -> None:
+    def _save_figures(self, result: RunResult) -> None:
         self._keep(run_files.data_files(result))
         self.record.metrics = self.record.metrics | run_files.metrics(result.summary)
         used = {f"solver.{key}": value for key, value in result.front.solver.settings().items() if value is not None}
         self.record.description = of_run(result)
         self.record.overview = run_files.run_overview(result.summary, self.record.description)
         self.record.params = used | self.record.params
+
+    def _draw(self, result: RunResult, stop: Stop, progress: Progress, report: bool) -> None:
         if (plots := self.job.plots) and not stop():
             self.record.save(self.folder)  # drawing may outlast the deadline of a stop
             self._unsaved.clear()

@@ -41,6 +41,7 @@ class Board:
         self._lock = threading.Lock()
         self._ended = threading.Event()
         self._bar: Live | None = None
+        self._pauses = 0
 
     @contextmanager
     def showing(self, doing: str) -> Iterator[Activity]:
@@ -59,16 +60,30 @@ class Board:
                     self._activities.popitem()
                 if not self._activities:
                     self._ended.set()
-                    if self._bar:
-                        self._bar.stop()
-                        self._bar = None
+                    self._wipe()
+
+    @contextmanager
+    def wiped(self) -> Iterator[None]:
+        """Show no progress within this context, so that it does not mix with what is printed."""
+        with self._lock:
+            self._wipe()
+            self._pauses += 1
+        try:
+            yield
+        finally:
+            self._pauses -= 1
+
+    def _wipe(self) -> None:
+        if self._bar:
+            self._bar.stop()
+            self._bar = None
 
     def _keep_showing(self, ended: threading.Event, since: float) -> None:
         on_terminal = self._console.is_terminal and not self._console.is_dumb_terminal
         due = _BAR_AFTER if on_terminal else _LINE_AFTER
         while not ended.wait(_TICK_SECONDS):
             with self._lock:
-                if (seconds := time.monotonic() - since) < due or ended.is_set():
+                if (seconds := time.monotonic() - since) < due or ended.is_set() or self._pauses:
                     continue
                 done, total, unit = next(reversed(self._activities.values())).state
                 count = f"{done:,} of {total:,} " if total else ""
@@ -97,6 +112,7 @@ class _Console(Console):
 results = _Console(highlight=False)
 _remarks = _Console(stderr=True, highlight=False)
 _board = Board(_remarks)
+without_progress = _board.wiped
 
 
 def say(text: str) -> None:

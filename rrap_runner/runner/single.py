@@ -26,7 +26,7 @@ def run_single(plan: Plan, folder: Path, tracker: Tracker, stop: Interrupt, *, a
     def run(progress: Progress) -> RunResult | None:
         attempt.begin()
         tracker.sync(".", record.id)
-        return attempt.run(stop, progress=progress, report=True)
+        return attempt.run(stop, progress=progress, report=True, on_answer=_show)
 
     try:
         with display.progress("Writing config.yaml") as progress:
@@ -40,9 +40,9 @@ def run_single(plan: Plan, folder: Path, tracker: Tracker, stop: Interrupt, *, a
     finally:
         tracker.sync(".", record.id)
 
-    if record.status == "finished" and result is not None:
-        show_run(display.results, result)
-    elif record.status != "killed":
+    if record.status == "finished":
+        return "finished"
+    if record.status != "killed":
         display.remark(f"{record.traceback}\nError: {record.error}".lstrip())
     elif result is not None and result.front.partial:
         display.remark(f"Stopped. front.csv holds the partial front: {len(result.front.designs)} designs.")
@@ -51,3 +51,8 @@ def run_single(plan: Plan, folder: Path, tracker: Tracker, stop: Interrupt, *, a
     else:
         display.remark("Stopped. front.csv holds the front so far." if "front.csv" in record.files else "Stopped.")
     return "refused" if record.refused else record.status
+
+
+def _show(result: RunResult) -> None:
+    with display.without_progress():
+        show_run(display.results, result)

@@ -18,7 +18,7 @@ from rrap_runner.model.evaluator import failures_through
 from rrap_runner.model.pareto import staircase, undominated
 from rrap_runner.model.structure.diagram import Block, Module, diagram_of, members, series
 from rrap_runner.proof.question import Working
-from rrap_runner.proof.relaxed.items import COST, Item, Leaf, Relaxation
+from rrap_runner.proof.relaxed.items import COST, Item, Leaf, Relaxation, ranged_trains, train_of
 from rrap_runner.proof.relaxed.ties import like, tied_children
 
 _CHUNK = 50_000  # designs that are compared at once
@@ -27,6 +27,7 @@ _SORT_WORK = 60, 60, 200, 700, 1_500  # for each design that is compared, by its
 _BITS = 47  # of each need that are compared: 14 digits of its own, however large the others are
 _OPEN_RULES = 1  # all rules count as so many figures: few are open at a time, and those take few values
 _TIED_WORTH = 20  # times its share of the work, as a rule that is left to the search costs far more
+_TRAIN_WORK, _TRAIN_SHARE = 500_000_000, 0.15  # a train gets that much work, or this share if it is more
 _GROWING = 3  # needs that a forecast counts
 _STEP_WORK, _SETTLED_WORK = 100_000, 200_000_000
 
@@ -62,6 +63,7 @@ class _Merger:
         self.items, self._whole = list(whole.items), whole
         self.is_rule = np.arange(len(whole.limits)) >= len(whole.limits) - whole.rules
         self._least, self._most = whole.least_needs(), np.array([item.needs.max(axis=0) for item in whole.items])
+        self._trains = ranged_trains(whole.tree)
         self._ties = [set(np.flatnonzero(column).tolist()) for column in self._most.T[self.is_rule]]
 
     def merge(self, block: Block, work: float) -> Working[Block]:
@@ -92,6 +94,8 @@ class _Merger:
         parts = [self.items[i] for i in module.children if isinstance(i, int)]
         if original is whole.tree or len(parts) < len(module.children) or any(part.is_curve for part in parts):
             return module
+        if train_of(original) in self._trains:  # the search bounds it well unmerged
+            work = min(work, max(_TRAIN_WORK, _TRAIN_SHARE * work))
         own = ~self.is_rule | self._most[inside].any(axis=0)
         # The rest is summed by itself. To take the module from the whole would lose it beside one huge need.
         room = _Room(
