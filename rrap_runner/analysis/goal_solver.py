@@ -22,12 +22,12 @@ from rrap_runner.proof.question import Effort, Least, Progress, Question, Stop
 from rrap_runner.proof.relaxed.build import lists_every_design
 from rrap_runner.solvers.driver import leaves_no_choice, run_search, warm_up
 from rrap_runner.solvers.front import SolvedFront
-from rrap_runner.solvers.mopso import Mopso, default_evaluations
-from rrap_runner.solvers.protocol import DEFAULT_ARCHIVE
+from rrap_runner.solvers.mopso import Mopso
+from rrap_runner.solvers.protocol import DEFAULT_ARCHIVE, default_evaluations
 
 _FEW = 4  # designs of a search, which leave the budget to the ends
 _SIDE_SHARE = 0.2  # of a proof's usual work, for a side question
-_SHORT_LOOK, _FEW_EVALUATIONS = 0.1, 100_000
+_SHORT_LOOK, _FEW_EVALUATIONS = 0.1, 100_000  # a share of the usual evaluations, and the fewest that it leaves
 _ANY_COST = 1e300
 MAX_SOLVED = 10
 """At most so many given designs get searches of their own. The others are compared with the rows of the front."""

@@ -5,7 +5,6 @@ import statistics
 from collections.abc import Sequence
 from contextlib import closing, suppress
 from functools import cache
-from itertools import pairwise
 from typing import Literal, cast
 from weakref import WeakKeyDictionary
 
@@ -17,10 +16,17 @@ from rrap_runner.model.structure.diagram import TooLargeError
 from rrap_runner.model.tolerance import upper_edge
 from rrap_runner.proof import stepwise
 from rrap_runner.proof.branching import Brancher, TreeSearch
-from rrap_runner.proof.branching.bounding import BoldSearch, BoundSearch, GradualSearch
+from rrap_runner.proof.branching.bounding import (
+    MOST_SHARES,
+    BoldSearch,
+    BoundSearch,
+    GradualSearch,
+    next_rounds,
+    searches_for,
+)
 from rrap_runner.proof.branching.state import fits_in_memory
 from rrap_runner.proof.flow import of_flow
-from rrap_runner.proof.question import Effort, Least, Limit, Question, Value, Working, most_urgent, work_through
+from rrap_runner.proof.question import Effort, Least, Limit, Question, Value, Working, work_through
 from rrap_runner.proof.relaxed.build import affordable_cell, answerable_cell, lists_every_design, relax
 from rrap_runner.proof.relaxed.designs import design_near
 from rrap_runner.proof.relaxed.items import LEAST_PROVED, Relaxation
@@ -33,14 +39,12 @@ _USUAL_CORNERS = 3  # of a fuzzy figure. With more, each step takes longer, so t
 _LONGER, _FINER = 4, 4  # factors from one pass to the next: of its work, and of its grid
 _QUICK_REFINEMENTS = 2  # more seldom close a gap, and each takes four times as long
 _SETUP_SHARE = 0.3  # of a pass, for polylines and again for merging
-_FEWEST_SHARES, _MOST_SHARES = 20, 100  # so that a single question has several rounds, and each of many gets somewhere
 _CELLS_PER_GAP, _WIDEST_GAP = 8, 0.03
 _STEP, _AIM = 0.2, 0.98  # shares of the gap: by which a design has to be better, and at which a search aims
 _COARSE_CELL = 0.003  # the finest grid for a relaxation that is loose anyway
 _COARSE_GAP, _COARSER_GAP = 0.006, 0.024  # for the polylines of a quick proof that is hard, and of one that is harder
 _FEW_FAILURES, _MANY_FAILURES = 1 / 3, 2 / 3  # of a sample of the questions
 _STEPWISE_SHARE = 0.85  # of the work, where branch and bound does poorly
-_THRIFT = 0.3  # the power of a round's work by which its question's urgency is divided
 
 # The picks of a run ask about the same flow as its front did, and its relaxation is most of their work.
 _FLOWS: WeakKeyDictionary[Problem, dict[object, Relaxation]] = WeakKeyDictionary()
@@ -69,7 +73,7 @@ class ProofScheduler:
         self._allowed = self._left = min(by_corners * (_QUICK_WORK + by_size), _MOST_QUICK_WORK)
         # A wider gap for all questions is of more use than a narrow one for some, and none for the rest.
         widens = self._lists_every_design and not effort.persists  # a loose relaxation is coarse already
-        within_reach = answerable_cell(task, self._left / min(questions, _MOST_SHARES)) if widens else 0.0
+        within_reach = answerable_cell(task, self._left / min(questions, MOST_SHARES)) if widens else 0.0
         self._gap = min(max(effort.gap, _CELLS_PER_GAP * within_reach), _WIDEST_GAP)
         self._cell = max(self._gap / _CELLS_PER_GAP, 0.0 if self._lists_every_design else _COARSE_CELL)
         self._brancher: Brancher | None = None
@@ -115,36 +119,35 @@ class ProofScheduler:
             yield from self._prepare()
         if self._brancher is None or not questions:
             return
-        end = (1 - share) * self._left
-        kind = yield from self._choose_search(questions, end)
-        first = kind.FIRST_SHARE * (self._left - end) / min(max(len(questions), _FEWEST_SHARES), _MOST_SHARES)
-        searches = self._searches(kind, questions, first)
-        while self._left > end and (rounds := _next_rounds(searches, self._left - end)):
-            yield from self._run(rounds)
+        end, is_front = (1 - share) * self._left, len(questions) > AT_ONCE
+        searches = self._searches(BoundSearch, questions, end)
+        if failed := (yield from self._too_hard(searches, end)):
+            if is_front:
+                yield from self._coarsen(_COARSE_GAP)
+            yield from self._answer_stepwise(questions, end, statistics.median(each.gap for each in failed))
+            if is_front:
+                searches = self._searches((yield from self._gradual_kind(questions, end)), questions, end)
+            elif self._stepwise:
+                searches = self._searches(BoundSearch, questions, end)
+        yield from self._search(searches, end)
 
-    def _choose_search(self, questions: Sequence[Question], end: float) -> Working[type[BoundSearch]]:
-        """Return the search that suits the questions. If they are hard to close, the stepwise prover goes first."""
-        failed = yield from self._try(BoundSearch, questions, self._left - end)
-        if len(failed) <= _FEW_FAILURES * min(len(questions), AT_ONCE):
-            return BoundSearch
-        if is_front := len(questions) > AT_ONCE:
-            yield from self._coarsen(_COARSE_GAP)
-        to_beat = statistics.median(each.gap for each in failed)
-        yield from self._answer_stepwise(questions, _STEPWISE_SHARE * (self._left - end), to_beat)
-        if not is_front:
-            return BoundSearch
-        failed = yield from self._try(BoldSearch, questions, self._left - end)
-        if len(failed) > 1:
+    def _too_hard(self, searches: Sequence[BoundSearch], end: float) -> Working[list[Question]]:
+        """Give a sample of the searches its share of the work. If many of its questions stay open, return those."""
+        sample = _sample_of(searches)
+        yield from self._search(sample, self._left - (self._left - end) * len(sample) / max(len(searches), AT_ONCE))
+        failed = [each.question for each in sample if not each.question.exhausted]
+        return failed if len(failed) > _FEW_FAILURES * len(sample) else []
+
+    def _gradual_kind(self, questions: Sequence[Question], end: float) -> Working[type[GradualSearch]]:
+        """Return the search that suits a hard front, by how a sample fares with a bold first step."""
+        assert self._brancher
+        work = (self._left - end) / len(questions)
+        sample = [BoldSearch(self._brancher, each, _AIM * self._gap, work) for each in _sample_of(questions)]
+        yield from self._run([(each, work) for each in sample if not each.question.exhausted])
+        failures = sum(not each.has_stepped for each in sample)
+        if failures > 1:
             yield from self._coarsen(_COARSER_GAP)
-        return BoldSearch if len(failed) <= _MANY_FAILURES * AT_ONCE else GradualSearch
-
-    def _try(self, kind: type[BoundSearch], questions: Sequence[Question], work: float) -> Working[list[Question]]:
-        """Give each of a sample of the questions its share of the work. Return those for which that was too little."""
-        places = np.linspace(0, len(questions) - 1, 2 * AT_ONCE + 1)[1::2].round().astype(int)
-        sample, each = [questions[at] for at in np.unique(places)], work / max(len(questions), AT_ONCE)
-        searches = [search for search in self._searches(kind, sample, each) if not search.question.exhausted]
-        yield from self._run([(search, each) for search in searches])
-        return [search.question for search in searches if not search.succeeded]
+        return BoldSearch if failures <= _MANY_FAILURES * len(sample) else GradualSearch
 
     def _coarsen(self, gap: float) -> Working[None]:
         """Give a quick proof polylines with fewer corners, as it will not get near the gap that was asked for."""
@@ -154,7 +157,8 @@ class ProofScheduler:
             self._gap, self._cell = gap, max(self._cell, gap / _CELLS_PER_GAP)
             yield from self._prepare()
 
-    def _answer_stepwise(self, questions: Sequence[Question], work: float, to_beat: float) -> Working[None]:
+    def _answer_stepwise(self, questions: Sequence[Question], end: float, to_beat: float) -> Working[None]:
+        work = _STEPWISE_SHARE * (self._left - end)
         if self._brancher and self._stepwise is None and stepwise.suits(self._brancher.relaxation.tree):
             self._stepwise = (yield from self._counted(StepwiseProver.of(self._brancher.relaxation, work))) or False
         if self._stepwise:
@@ -162,8 +166,14 @@ class ProofScheduler:
             for question, position in found.items():
                 self._take_design(question, position)
 
-    def _searches(self, kind: type[BoundSearch], questions: Sequence[Question], work: float) -> list[BoundSearch]:
-        return [kind(self._brancher, each, _AIM * self._gap, work) for each in questions] if self._brancher else []
+    def _searches(self, kind: type[BoundSearch], questions: Sequence[Question], end: float) -> list[BoundSearch]:
+        assert self._brancher
+        return searches_for(kind, self._brancher, questions, _AIM * self._gap, self._left - end)
+
+    def _search(self, searches: Sequence[BoundSearch], end: float) -> Working[None]:
+        """Do rounds of the searches until they are exhausted, or the work that is left is down to `end`."""
+        while self._left > end and (rounds := next_rounds(searches, self._left - end)):
+            yield from self._run(rounds)
 
     def _run(self, rounds: Sequence[tuple[BoundSearch, float]]) -> Working[None]:
         """Do a round of each search, with the most work that it may do, and take the designs that they find."""
@@ -227,22 +237,7 @@ class ProofScheduler:
                 question.learn(design)
 
 
-def _next_rounds(searches: Sequence[BoundSearch], work: float) -> list[tuple[BoundSearch, float]]:
-    """Return the searches that go next, with the most work that each may do: those not begun, or the widest open."""
-    fresh = [searches[at] for at in _coarse_first(len(searches))]
-    if not (chosen := [each for each in fresh if not (each.rounds or each.question.exhausted)][:_MOST_SHARES]):
-        for looser, tighter in pairwise(each.question for each in searches):
-            if looser.least is tighter.least and tighter.cap <= looser.cap:
-                tighter.bound = max(tighter.bound, min(looser.bound, tighter.known))
-        merits = [0.0 if each.question.exhausted else (each.room + 1e-12) / each.work**_THRIFT for each in searches]
-        chosen = [searches[at] for at in most_urgent([each.question for each in searches], merits, AT_ONCE)]
-        affordable = int(np.searchsorted(np.cumsum([each.work for each in chosen]), work))
-        chosen = sorted(chosen[: affordable + 1], key=lambda each: -each.work)
-    total = sum(each.work for each in chosen)
-    return [(each, work * each.work / total) for each in chosen]
-
-
-def _coarse_first(count: int) -> list[int]:
-    """Order the rows with an even spread first, in case the work runs out: a row's bound holds for all after it."""
-    strides = (2**power for power in range((count // _MOST_SHARES).bit_length() - 1, 0, -1))
-    return list(dict.fromkeys(at for stride in (*strides, 1) for at in range(0, count, stride)))
+def _sample_of(many: Sequence[Value]) -> list[Value]:
+    """Return as many as are worked on at once, evenly spread."""
+    places = np.linspace(0, len(many) - 1, 2 * AT_ONCE + 1)[1::2].round().astype(int)
+    return [many[at] for at in np.unique(places)]

@@ -17,6 +17,7 @@ SECTIONS = {
     "ablation": "ablation",
     "trains": "proofs",
     "proofs": "proofs",
+    "hard_gaps": "hard_gaps",
     "highs": "proofs",
     "scip": "proofs",
     "life_cycle": "life_cycle",

@@ -53,14 +53,13 @@ def unmerged(monkeypatch):
 @pytest.fixture
 def hard(monkeypatch):
     """Every front gets what a hard one gets: coarse polylines, the stepwise prover and gradual searches."""
-    monkeypatch.setattr(scheduler, "_FEW_FAILURES", -1)
+
+    def all_fail(_, searches, end):
+        yield 0
+        return [each.question for each in searches]
+
     monkeypatch.setattr(scheduler, "AT_ONCE", 2)
-    monkeypatch.setattr(scheduler.ProofScheduler, "_try", lambda _, kind, questions, work: listing(questions))
-
-
-def listing(questions):
-    yield 0
-    return list(questions)
+    monkeypatch.setattr(scheduler.ProofScheduler, "_too_hard", all_fail)
 
 
 @pytest.mark.parametrize("seed", range(42))

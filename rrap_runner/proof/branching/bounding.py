@@ -1,12 +1,17 @@
-"""Answer one question by tree searches, with ever more work."""
+"""Answer questions by rounds of tree searches, with ever more work, and choose whose rounds go next."""
 
 import math
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
 
 from rrap_runner.arrays import Floats
 from rrap_runner.model.tolerance import TOLERANCE
 from rrap_runner.proof.branching import Brancher, TreeSearch
 from rrap_runner.proof.branching.state import Pool, new_pool
-from rrap_runner.proof.question import DEFAULT_GAP, Least, Question, Working
+from rrap_runner.proof.question import DEFAULT_GAP, Least, Question, Working, most_urgent
+from rrap_runner.proof.threads import AT_ONCE
 
 _GROWTH = 3  # of the work, from round to round
 _PROBE_SHARE, _UNDECIDED = 0.3, 2  # of a round's work for a lower aim, and how many of those may run out of it
@@ -14,6 +19,11 @@ _CHECKS = 4  # how often a search with a lower aim is checked for a first design
 _NARROW = 0.2  # bisection ends at this share of the question's `room`
 _WIDEST = 1e-6  # the lowest aim, as a share of the best design
 _MOST_KEPT = 250_000  # points of a paused search. A larger one starts again, as many questions may be waiting.
+_LAST_STEP = 2.5  # within so many times the gap that is asked for, a gradual search aims to close
+_SHORT_STEPS = 0.25  # its round takes further steps while it has used less than this share of its work
+_GRADUAL_GROWTH, _PATIENCE = 1.6, 4  # of its work after a round that does not finish, and such rounds before bisection
+_THRIFT = 0.3  # the power of a round's work by which its question's urgency is divided
+_FEWEST_SHARES, MOST_SHARES = 40, 100  # so that a single question has several rounds, and each of many gets somewhere
 
 
 class BoundSearch:
@@ -44,11 +54,6 @@ class BoundSearch:
     def room(self) -> float:
         """The logarithm of the best figure found in the relaxation over the bound."""
         return math.log(self._best / max(self.question.bound, _WIDEST * self._best)) if self._best > 0 else 0.0
-
-    @property
-    def succeeded(self) -> bool:
-        """Whether its last round reached its aim."""
-        return self.question.exhausted
 
     def round(self, most: float) -> Working[None]:
         """Do one round, or as much of it as `most` work allows. Rounds of different questions can run at once."""
@@ -106,11 +111,6 @@ class BoundSearch:
             yield done
 
 
-_LAST_STEP = 2.5  # within so many times the gap that is asked for, a search aims to close
-_SHORT_STEPS = 0.25  # a round takes further steps while it has used less than this share of its work
-_GRADUAL_GROWTH, _PATIENCE = 1.6, 4  # of the work after a round that does not finish, and such rounds before bisection
-
-
 class GradualSearch(BoundSearch):
     """Works on a question that is unlikely to close. Each of its tree searches aims to halve the gap."""
 
@@ -118,7 +118,8 @@ class GradualSearch(BoundSearch):
     _step, _setbacks = 0.0, 0  # the gap at which the current one aims, and the rounds that have not finished it
 
     @property
-    def succeeded(self) -> bool:
+    def has_stepped(self) -> bool:
+        """Whether the gap is within its widest step."""
         return self.room <= self._WIDEST_STEP * (1 + TOLERANCE)
 
     def _round(self) -> Working[None]:
@@ -150,3 +151,39 @@ class BoldSearch(GradualSearch):
     """Aims at a gap of a few percent at once. Where ranges take most of the work, a wider aim saves little."""
 
     _WIDEST_STEP = 0.04
+
+
+def searches_for(
+    kind: type[BoundSearch], brancher: Brancher, questions: Sequence[Question], gap: float, work: float
+) -> list[BoundSearch]:
+    """Return a search for each question, whose first rounds suit this much work for them all."""
+    first = kind.FIRST_SHARE * work / min(max(len(questions), _FEWEST_SHARES), MOST_SHARES)
+    return [kind(brancher, question, gap, first) for question in questions]
+
+
+def next_rounds(searches: Sequence[BoundSearch], work: float) -> list[tuple[BoundSearch, float]]:
+    """Return the searches that go next, with the most work that each may do: those not begun, or the widest open."""
+    spread = (searches[at] for at in _coarse_first(len(searches)))
+    chosen = [each for each in spread if not (each.rounds or each.question.exhausted)][:MOST_SHARES]
+    if not chosen:
+        questions = [each.question for each in searches]
+        _pass_on_bounds(questions)
+        merits = [0.0 if each.question.exhausted else (each.room + TOLERANCE) / each.work**_THRIFT for each in searches]
+        chosen = [searches[at] for at in most_urgent(questions, merits, AT_ONCE)]
+        affordable = int(np.searchsorted(np.cumsum([each.work for each in chosen]), work))
+        chosen = sorted(chosen[: affordable + 1], key=lambda each: -each.work)
+    total = sum(each.work for each in chosen)
+    return [(each, work * each.work / total) for each in chosen]
+
+
+def _pass_on_bounds(questions: Sequence[Question]) -> None:
+    """Give each question the bound of the one before it, if that one's cap is no tighter."""
+    for looser, tighter in pairwise(questions):
+        if looser.least is tighter.least and tighter.cap <= looser.cap:
+            tighter.bound = max(tighter.bound, min(looser.bound, tighter.known))
+
+
+def _coarse_first(count: int) -> list[int]:
+    """Order the rows with an even spread first, in case the work runs out: a row's bound holds for all after it."""
+    strides = (2**power for power in range((count // MOST_SHARES).bit_length() - 1, 0, -1))
+    return list(dict.fromkeys(at for stride in (*strides, 1) for at in range(0, count, stride)))

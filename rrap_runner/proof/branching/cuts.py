@@ -169,7 +169,7 @@ def _fold_trains(space: PointTables, node: SearchNode, pool: Pool) -> None:
         down = max(by_paths, by_chord)
         node.down[members[0], s], node.up[members[0], s], pool.hazards[at] = down, up, hazard
         node.trains[_BY_PATHS, at], node.trains[_CHORD, at] = by_paths if by_paths > by_chord else 0.0, slope
-        node.trains[SHORTFALL, at] = math.log(-math.expm1(-hazard) / down)
+        node.trains[SHORTFALL, at] = math.log(max(-math.expm1(-hazard), _UNDERFLOW) / max(down, _UNDERFLOW))
 
 
 @routine

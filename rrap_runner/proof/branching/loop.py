@@ -158,7 +158,7 @@ def _scenario_split(space: PointTables, node: SearchNode, pool: Pool, s: int) ->
     loss = -math.exp(-low) * math.expm1(low - hazard) - chord_slope(low, high) * (hazard - low)
     score = _RANGE_LOSS * _share_of_failure(space, pool) * space.weights[s] * loss * node.scale[0]
     inset = -_INSIDE * math.expm1(low - min(high, 2 * hazard))
-    at = min(max(hazard, low - math.log1p(-inset)), low - math.log(math.exp(low - high) + inset))
+    at = min(max(hazard, low - np.log1p(-inset)), low - np.log(math.exp(low - high) + inset))
     return Split(score if low < hazard < high and low < at < high else -1.0, s, _BY_RANGE, at)
 
 
@@ -168,7 +168,7 @@ def _train_split(space: PointTables, node: SearchNode, pool: Pool, k: int) -> Sp
     low, high, hazard = node.ranges[0, k], node.ranges[1, k], pool.hazards[k]
     score = _LOSS * _share_of_failure(space, pool) * node.trains[SHARE, k] * node.trains[SHORTFALL, k]
     least = max(-math.expm1(-low), -_DEEPEST * math.expm1(-hazard))
-    at = -math.log1p(-math.sqrt(least) * math.sqrt(-math.expm1(-high)))
+    at = -np.log1p(-math.sqrt(least) * math.sqrt(-math.expm1(-high)))
     return Split(score if low < hazard < high and low < at < high else -1.0, k, _BY_RANGE, at)
 
 

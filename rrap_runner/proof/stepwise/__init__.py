@@ -146,10 +146,11 @@ class StepwiseProver:
         return {case.question: self._system.position_of(case.design) for case in cases if case.design is not None}
 
     def _whole_case(self, question: Question, work: float) -> _Case | None:
-        if not (_CAPS[0] < question.failure / self._scale < _CAPS[1] and question.cost > 0):
+        if not (_CAPS[0] < question.failure / self._scale < _CAPS[1] and min(question.cost, self._limits[COST]) > 0):
             return None
         bound, failure = hazard_of(np.array([question.bound, question.failure]) / self._scale).tolist()
-        caps = np.array([question.cost, *self._limits[1:], failure])
+        cost = min(question.cost, self._limits[COST])  # the relaxation leaves out what costs more
+        caps = np.array([cost, *self._limits[1:], failure])
         figure, bound = (COST, question.bound) if question.least is Least.COST else (HAZARD, bound)
         return _Case(question, self._system.every_point, figure, caps, bound, float(caps[figure]), work)
 
@@ -244,11 +245,8 @@ class StepwiseProver:
         for case in cases:
             least[case.question] = min(case.bound, least.get(case.question, math.inf))
         for question, bound in least.items():
-            # The relaxation leaves out what costs more than its limit.
-            proved = (
-                min(bound, self._limits[COST]) if question.least is Least.COST else -math.expm1(-bound) * self._scale
-            )
-            question.bound = max(question.bound, min(float(proved), question.known))
+            proved = bound if question.least is Least.COST else -math.expm1(-bound) * self._scale
+            question.bound = max(question.bound, min(proved, question.known))
 
 
 def _offer(cases: list[_Case], designs: Ints, figures: Floats) -> None:
