@@ -44,6 +44,7 @@ _STEP, _AIM = 0.2, 0.98  # shares of the gap: by which a design has to be better
 _COARSE_CELL = 0.003  # the finest grid for a relaxation that is loose anyway
 _COARSE_GAP, _COARSER_GAP = 0.006, 0.024  # for the polylines of a quick proof that is hard, and of one that is harder
 _FEW_FAILURES, _MANY_FAILURES = 1 / 3, 2 / 3  # of a sample of the questions
+_LATE_SHARE = 0.25  # of the work, for the few questions that a front which is not hard leaves open
 _STEPWISE_SHARE = 0.85  # of the work, where branch and bound does poorly
 
 # The picks of a run ask about the same flow as its front did, and its relaxation is most of their work.
@@ -124,11 +125,15 @@ class ProofScheduler:
         if failed := (yield from self._too_hard(searches, end)):
             if is_front:
                 yield from self._coarsen(_COARSE_GAP)
-            yield from self._answer_stepwise(questions, end, statistics.median(each.gap for each in failed))
+            yield from self._answer_stepwise(questions, end, failed)
             if is_front:
                 searches = self._searches((yield from self._gradual_kind(questions, end)), questions, end)
             elif self._stepwise:
                 searches = self._searches(BoundSearch, questions, end)
+        elif stepwise.suits(self._brancher.relaxation.tree):
+            yield from self._search(searches, end + _LATE_SHARE * (self._left - end))
+            if failed := [each for each in questions if not (each.exhausted or self.is_closed(each))]:
+                yield from self._answer_stepwise(failed, end, failed)
         yield from self._search(searches, end)
 
     def _too_hard(self, searches: Sequence[BoundSearch], end: float) -> Working[list[Question]]:
@@ -157,8 +162,9 @@ class ProofScheduler:
             self._gap, self._cell = gap, max(self._cell, gap / _CELLS_PER_GAP)
             yield from self._prepare()
 
-    def _answer_stepwise(self, questions: Sequence[Question], end: float, to_beat: float) -> Working[None]:
-        work = _STEPWISE_SHARE * (self._left - end)
+    def _answer_stepwise(self, questions: Sequence[Question], end: float, failed: Sequence[Question]) -> Working[None]:
+        """Let the stepwise prover try to do better than branch and bound has done on the `failed` questions."""
+        work, to_beat = _STEPWISE_SHARE * (self._left - end), statistics.median(each.gap for each in failed)
         if self._brancher and self._stepwise is None and stepwise.suits(self._brancher.relaxation.tree):
             self._stepwise = (yield from self._counted(StepwiseProver.of(self._brancher.relaxation, work))) or False
         if self._stepwise:

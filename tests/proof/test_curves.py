@@ -5,7 +5,8 @@ from rrap_runner.model.evaluator import evaluate_subsystems, new_batch, new_scra
 from rrap_runner.proof.relaxed.build import lists_every_design
 from rrap_runner.proof.relaxed.curves import curves_of
 from rrap_runner.proof.relaxed.items import hazard_of
-from tests.proof.truth import small_problem
+from tests.plants import small_plant
+from tests.proof.truth import small_problem, value_of
 
 CELL, POINTS = 2e-3, 2000
 
@@ -21,11 +22,7 @@ def test_every_design_of_a_subsystem_is_beaten_by_its_polyline_but_only_just(see
     problem = searched_problem(seed)
     tables, i, rng = problem.tables, int(problem.tables.searched.argmax()), np.random.default_rng(seed)
     least, most = 0.01, problem.window.max_cost
-    with pytest.raises(StopIteration) as done:
-        steps = curves_of(problem, tables, i, CELL, (least, most), by_hazard=by_hazard)
-        while True:
-            next(steps)
-    item = done.value.value
+    item = value_of(curves_of(problem, tables, i, CELL, (least, most), by_hazard=by_hazard))
 
     def height(failure):
         return hazard_of(failure) if by_hazard else np.log(np.maximum(failure, 1e-300))
@@ -48,3 +45,13 @@ def test_every_design_of_a_subsystem_is_beaten_by_its_polyline_but_only_just(see
         assert (lines[:, -1, None] <= own).all() and (cost <= batch.costs[i]).all()
         own_line = np.interp(batch.r[i], r, item.needs[corners, 0])
         assert np.median(batch.costs[i] - own_line - 20 * CELL * (batch.costs[i] + least)) < 0
+
+
+@pytest.mark.parametrize("seed", [20453, *range(10)])
+def test_each_polyline_starts_no_dearer_than_its_option_where_repairs_make_a_low_r_costly(seed):
+    problem = small_plant(seed, searched=True, repairs=True).problem
+    tables = problem.task.tables  # here each option's r starts at its cheapest
+    for i in np.flatnonzero(tables.searched):
+        item = value_of(curves_of(problem, tables, i, CELL / 20, (0.01, 1e9), by_hazard=True))
+        for option in np.unique(item.origin.option):
+            assert item.needs[item.origin.option == option, 0].min() <= problem.task.needs[-1, option] * (1 + 1e-12)

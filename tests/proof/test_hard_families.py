@@ -123,8 +123,8 @@ def test_among_priced_spreads_each_bound_is_the_optimum_by_brute_force_and_says_
 def test_a_narrower_spread_is_left_out_only_where_a_wider_one_beats_it(gamma):
     problem = rrap.load("bridge", fuzzy={"kind": "priced", "gamma": gamma})
     tables = problem.tables
-    narrow, wide = list(curves._by_spread(problem, tables, 0))[10]
-    r, term = curves._grid(tables, 0, narrow[0], 1e-4, 0.01, 1000 / tables.price[narrow[1]])
+    wide, narrow = list(curves._by_spread(problem, 0))[9:11]
+    r, term = curves._grid(tables, 0, narrow, 1e-4, 0.01, 1000 / tables.price[narrow.options[1]])
     skipped = curves._cells_not_worth_buying(tables, 0, narrow, wide, r, term)
 
     def cost(option, r):
@@ -132,8 +132,8 @@ def test_a_narrower_spread_is_left_out_only_where_a_wider_one_beats_it(gamma):
         choice[0], every_r[0] = option, r
         return objectives(tables, choice, every_r)[0]
 
-    raised = r + tables.offset[narrow[0], 0] - tables.offset[wide[0], 0]  # it gives the same low corner
-    is_beaten = cost(wide[1], raised.clip(max=tables.r_high[wide[1]])) <= cost(narrow[1], r)
+    raised = r + narrow.offsets[0] - wide.offsets[0]  # it gives the same low corner
+    is_beaten = cost(wide.options[1], raised.clip(max=wide.high)) <= cost(narrow.options[1], r)
     assert is_beaten[:skipped].all() and skipped < len(r) - 1
     assert not is_beaten.all() if gamma == 0.1 else skipped
 

@@ -19,15 +19,7 @@ from tests import oracle
 from tests.proof import families
 from tests.proof.listed import listed
 from tests.proof.test_hard_families import small
-from tests.proof.truth import small_problem
-
-
-def value_of(steps):
-    while True:
-        try:
-            next(steps)
-        except StopIteration as end:
-            return end.value
+from tests.proof.truth import small_problem, value_of
 
 
 @pytest.mark.parametrize("seed", range(20))

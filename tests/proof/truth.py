@@ -17,6 +17,15 @@ STARVED = Mopso(evaluations=12, particles=4, archive=8)
 GRID = 200_000  # designs
 
 
+def value_of(steps):
+    """What a piece of the proof returns once all its work is done."""
+    while True:
+        try:
+            next(steps)
+        except StopIteration as end:
+            return end.value
+
+
 @cache
 def small_problem(seed, *, catalogue_only=False, size=None, most=500):
     """One that has a feasible design, and few enough choices of parts to list."""

@@ -77,7 +77,7 @@ class BoundSearch:
         self.work *= 1 if self._finding and first else _GROWTH
 
     def _close(self) -> Working[None]:
-        closing = self._closing or self._search(self._aim)
+        closing = self._closing = self._closing or self._search(self._aim)
         closing.lower_to(self._aim)
         yield from self._advance(closing, self.work)
         self.question.exhausted |= closing.finished

@@ -48,7 +48,9 @@ def curves_of(
     """
     subsystem, builder = problem.system.subsystems[i], problem.builder
     pieces, scenarios, asked = [], counted_scenarios(tables), builder.units_asked(subsystem)
-    for numbers, wider in _by_spread(problem, tables, i):
+    spreads = list(_by_spread(problem, i))
+    for wider, own in zip([None, *spreads], spreads, strict=False):
+        numbers = own.options
         menu, uses = problem.menus[i].take(numbers - tables.first[i]), tables.uses[numbers]
         options = menu.allocation(1)
         counts = options.counts
@@ -57,10 +59,10 @@ def curves_of(
             continue
         prices = menu.price[fits].clip(min=LEAST_FAILURE)
         paid = prices[counts[fits] > 0] if counts[fits].any() else np.ones(1)
-        r, unit = _grid(tables, i, numbers[0], cell, costs[0] / paid.max(), costs[1] / paid.min())
-        skipped = _cells_not_worth_buying(tables, i, numbers, wider, r, unit) if len(wider) else 0
+        r, unit = _grid(tables, i, own, cell, costs[0] / paid.max(), costs[1] / paid.min())
+        skipped = _cells_not_worth_buying(tables, i, own, wider, r, unit) if wider else 0
         r, unit = r[skipped:], unit[skipped:]
-        corners = np.clip((1 - r) - tables.offset[numbers[0], :, None], 0, 1)
+        corners = np.clip((1 - r) - own.offsets[:, None], 0, 1)
         steps = {each: _packed(formulas_of(builder, subsystem, options, each), len(counts)) for each in set(asked)}
         for row, price in zip(fits.tolist(), prices.tolist(), strict=True):
             size = min(len(r), int(np.searchsorted(unit, costs[1] / price, side="right")) + 1) if counts[row] else 1
@@ -121,19 +123,31 @@ def around_lines(item: Item) -> tuple[Floats, Floats, Floats]:
     return np.append(position, start + share[:, 0]), np.vstack([item.needs, needs]), np.vstack([item.failure, failure])
 
 
-def _by_spread(problem: Problem, tables: Tables, i: int) -> Iterator[tuple[Ints, Ints]]:
-    """Yield the numbers of subsystem i's options with each spread, and of those with the next wider one, if any."""
-    spreads, wider = problem.menus[i].allocation(1).decided[Spread.name], np.zeros(0, dtype=np.int64)
-    for spread in np.unique(spreads)[::-1].tolist():
-        yield (own := tables.first[i] + np.flatnonzero(spreads == spread)), wider
-        wider = own
+class _OfSpread(NamedTuple):
+    """A subsystem's options with one spread. The range of r is the whole one, which a task's tables may narrow."""
+
+    options: Ints
+    offsets: Floats  # by corner
+    low: float
+    high: float
 
 
-def _grid(tables: Tables, i: int, option: int, cell: float, least: float, most: float) -> tuple[Floats, Floats]:
+def _by_spread(problem: Problem, i: int) -> Iterator[_OfSpread]:
+    """Yield subsystem i's options for each spread on offer, the widest first."""
+    subsystem, builder = problem.system.subsystems[i], problem.builder
+    spreads = problem.menus[i].allocation(1).decided[Spread.name]
+    offered = np.unique(spreads)[::-1]
+    ranges = builder.reliability_range(subsystem, offered)
+    for spread, offsets, low, high in zip(offered, builder.offsets(subsystem, offered), *ranges, strict=True):
+        yield _OfSpread(problem.tables.first[i] + np.flatnonzero(spreads == spread), offsets, low, high)
+
+
+def _grid(tables: Tables, i: int, spread: _OfSpread, cell: float, least: float, most: float) -> tuple[Floats, Floats]:
     """Return a grid of r, in equal ratios of `least` plus the cost law's term up to `most`, and that term."""
-    offsets, low, high = tables.offset[option], tables.r_low[option], tables.r_high[option]
+    _, offsets, low, high = spread
     if low < high:
         low, high = low - RANGE_TOLERANCE, high + RANGE_TOLERANCE
+
     # Cost is steep towards both of these, and smooth in the log odds between them.
     bottom, top = min(-offsets[0], low - _LEAST_CORNER), tables.pole[i] - offsets[-1]
 
@@ -163,16 +177,16 @@ def _term(tables: Tables, i: int, offsets: Floats, r: Floats) -> Floats:
     return total
 
 
-def _cells_not_worth_buying(tables: Tables, i: int, narrow: Ints, wide: Ints, r: Floats, term: Floats) -> int:
+def _cells_not_worth_buying(tables: Tables, i: int, narrow: _OfSpread, wide: _OfSpread, r: Floats, term: Floats) -> int:
     """Return how many of the first cells of a grid are beaten by the like options with a wider spread.
 
     Those beat a cell if an r that is as good at every corner costs less than the premium for the narrower spread.
     """
-    paid = tables.price[wide] > 0
-    premium = (tables.price[narrow][paid] / tables.price[wide][paid]).min(initial=np.inf)
-    raised = np.maximum(r[1:] + (tables.offset[narrow[0]] - tables.offset[wide[0]]).max(), tables.r_low[wide[0]])
-    raised = raised[raised <= tables.r_high[wide[0]]]
-    beaten = _term(tables, i, tables.offset[wide[0]], raised) * (1 + _ALLOWANCE) < premium * term[: len(raised)]
+    prices = tables.price[[narrow.options, wide.options]][:, tables.price[wide.options] > 0]
+    premium = (prices[0] / prices[1]).min(initial=np.inf)
+    raised = np.maximum(r[1:] + (narrow.offsets - wide.offsets).max(), wide.low)
+    raised = raised[raised <= wide.high]
+    beaten = _term(tables, i, wide.offsets, raised) * (1 + _ALLOWANCE) < premium * term[: len(raised)]
     return int(np.append(beaten, False).argmin())
 
 
