@@ -97,7 +97,7 @@ def solve(
         warm_up(type(solver))
         if proved:  # now, so that a stop never has to wait for the compiler with a front in hand
             scheduler.warm_up()
-        if proved and stepwise.suits(problem.task.modules):
+        if proved and stepwise.is_expected(problem.task):
             stepwise.warm_up()
         if problem.builder.flow and (effort or solver.proves):
             flow.warm_up()

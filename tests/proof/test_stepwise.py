@@ -74,6 +74,18 @@ def test_no_design_passes_a_bound_that_starts_from_poor_designs(seed, work):
             assert (needs <= relaxation.limits).all() and needs[0] <= question.cost
 
 
+@pytest.mark.filterwarnings("error")
+def test_a_design_that_never_fails_ends_a_question():
+    data = families.system(0, families.mesh(3, 2), parts=2, most=1)
+    for subsystem in data["subsystems"].values():
+        subsystem["parts"][1]["reliability"] = 1.0
+    question, prover = (
+        Question(Least.FAILURE, 1e5, 0.5),
+        value_of(StepwiseProver.of(of_menus(rrap.load(data).task), 1e8)),
+    )
+    assert question in value_of(prover.answer([question], 0.001, 1e8, np.inf)) and question.bound == 0
+
+
 @pytest.mark.parametrize("seed", range(10))
 def test_a_line_in_the_logarithm_of_failure_lies_above_the_points_around_it_but_not_above_its_ends(seed):
     rng = np.random.default_rng(seed)

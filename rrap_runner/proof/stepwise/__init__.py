@@ -20,7 +20,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rrap_runner.arrays import Floats, Ints, Mask
-from rrap_runner.model.problem import tiny_problem
+from rrap_runner.model.problem import Task, tiny_problem
 from rrap_runner.model.structure.diagram import Module, diagram_of, modules_in
 from rrap_runner.proof.question import DEFAULT_GAP, Least, Question, Working, most_urgent, work_through
 from rrap_runner.proof.relaxed.build import of_menus
@@ -33,10 +33,10 @@ from rrap_runner.proof.threads import AT_ONCE, together
 _MOST_FIGURES, _MOST_CELLS, _MOST_NEEDS = 100, 200_000, 8  # of a level, times its points or the levels, and priced
 _FEWEST_BLOCKS = 6
 _CAPS = 1e-200, 0.999  # the unreliabilities for which prices neither overflow nor lose their digits
-_ROUNDING = 1e-15  # the share of a total that is allowed for each level
+_ROUNDING, _FEWEST_LEVELS = 1e-15, 10  # the share of a total that is allowed for each level, and for so many more
 _NARROWING_SHARE, _FIRST_SHARE = 0.05, 1 / 40  # of the work: for the order of the levels, and for one set of prices
-_TRIAL_SHARE = 0.4  # of the work
 _GROWTH = 2  # of the latter, where it was too little
+_TRIAL_SHARE = 0.4  # of the work, after which most gaps have to be narrower than those to beat
 _FINEST, _ACCURACY, _COARSEST = 0.25, 0.15, 0.005  # of a total: as shares of the gap, of a case's room, and of its cost
 _WORTH = 0.2  # a case is split once prices can close no more than this share of its gap
 _RELATIVES, _MOST_CUTS = 4, 12  # the designs that a new one is spliced with, and at how many places
@@ -51,6 +51,12 @@ def suits(tree: Module) -> bool:
     modules = [each for each in modules_in(tree) if each is not tree or not tree.in_series()]
     blocks = (1 if train_of(each) else sum(isinstance(child, int) for child in each.children) for each in modules)
     return sum(blocks) >= _FEWEST_BLOCKS
+
+
+def is_expected(task: Task) -> bool:
+    """Tell whether a task's structure is likely to suit, once its small modules of catalogue parts are merged."""
+    is_large = any(len(each.children) >= _FEWEST_BLOCKS and not each.in_series() for each in modules_in(task.modules))
+    return is_large or (bool(task.tables.searched.any()) and suits(task.modules))
 
 
 @cache
@@ -90,6 +96,8 @@ class _Case:
     @property
     def gap(self) -> float:
         """The share by which the best known design is above the bound, up to 1."""
+        if self.caps[COST] <= 0 or self.caps[HAZARD] < _CAPS[0]:  # no price can be put on these
+            return 0.0
         return float(self.caps[self.figure] / max(self.bound, self.caps[self.figure] / 2) - 1)
 
     def room(self, gap: float) -> float:
@@ -134,7 +142,7 @@ class StepwiseProver:
         _offer(cases, self._designs, self._figures)
         self._raise_bounds(cases, self._lines)
         self._tell_questions(cases)
-        patience = (1 - _TRIAL_SHARE) * work
+        patience, self._coarseness = (1 - _TRIAL_SHARE) * work, 0.0
         while work >= self._usual and self._coarseness <= to_beat / 2 and any(case.room(gap) for case in cases):
             for done in self._round(cases, gap, work):
                 work -= done
@@ -146,7 +154,7 @@ class StepwiseProver:
         return {case.question: self._system.position_of(case.design) for case in cases if case.design is not None}
 
     def _whole_case(self, question: Question, work: float) -> _Case | None:
-        if not (_CAPS[0] < question.failure / self._scale < _CAPS[1] and min(question.cost, self._limits[COST]) > 0):
+        if not _CAPS[0] < question.failure / self._scale < _CAPS[1]:
             return None
         bound, failure = hazard_of(np.array([question.bound, question.failure]) / self._scale).tolist()
         cost = min(question.cost, self._limits[COST])  # the relaxation leaves out what costs more
@@ -218,9 +226,9 @@ class StepwiseProver:
         own = own[np.argsort((self._figures[own] * case.prices).sum(axis=1), kind="stable")]
         breaks = np.delete(self._figures[own] > case.caps, case.figure, axis=1)
         others, prices, case.prices = own[(breaks != breaks[:1]).any(axis=1)], case.prices, None
-        halves = (
-            self._system.parted(self._designs[:, own[0]], self._designs[:, others[0]], prices) if len(others) else []
-        )
+        if not len(others):
+            return [case]
+        halves = self._system.parted(self._designs[:, own[0]], self._designs[:, others[0]], prices)
         reach = float(case.caps[case.figure])
         parts = [replace(case, allowed=case.allowed & half, caps=case.caps.copy(), reach=reach) for half in halves]
         self._raise_bounds(parts, self._lines)
@@ -231,9 +239,10 @@ class StepwiseProver:
         prices = np.array([line.prices for line in lines]).reshape(-1, len(self._limits) + 1)
         totals = np.array([line.least for line in lines])
         for case in cases:
-            rounding = _ROUNDING * (len(self._designs) + 10) * math.exp(case.caps[HAZARD]) * np.abs(totals)
             others = case.caps.copy()
             others[case.figure] = 0.0
+            share = _ROUNDING * (len(self._designs) + _FEWEST_LEVELS) * math.exp(case.caps[HAZARD])
+            rounding = share * np.maximum(np.abs(totals), (prices * np.abs(others)).sum(axis=1))
             bounds = (totals - rounding - (prices * others).sum(axis=1)) / prices[:, case.figure]
             for at in np.flatnonzero(bounds > case.bound).tolist():
                 if (lines[at].allowed >= case.allowed).all():

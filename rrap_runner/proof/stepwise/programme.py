@@ -99,7 +99,7 @@ class LevelledSystem:
             own = yield from self.figures_of(designs)
             totals = (own * prices).sum(axis=1)
             least, spent, size = float(totals.min()), spent + done, 2 * size
-            missed = 1 - bound / least if least - bound > max(enough, known - least) else 0.0
+            missed = 1 - bound / least if least > 0 and least - bound > max(enough, known - least) else 0.0
             if not missed or spent + 2 * done > work or size > self._most_states:
                 return LeastTotal(bound, designs[:, totals.argmin()], spent, missed)
 
