@@ -6,10 +6,13 @@ five times a second.
 """
 
 import argparse
+import json
 import os
 import shutil
 import sqlite3
 import statistics
+import subprocess
+import sys
 import tempfile
 import time
 from contextlib import closing, suppress
@@ -34,6 +37,25 @@ def measure(folder: Path, *arguments: str, memory: bool = False) -> Usage:
         if process.wait():
             raise SystemExit(f"{arguments} exited with {process.returncode}:\n{log.read_text()[-2000:]}")
         return Usage(time.perf_counter() - start, peak)
+
+
+def time_to_answer(folder: Path) -> tuple[float, float]:
+    """Return the time until a single run prints its answer, and how much of that its search and proof took."""
+    start, command = time.perf_counter(), [*COMMAND, "system=bridge", "hydra.run.dir=answer"]
+    with started(command, folder, stderr=subprocess.DEVNULL) as process:
+        assert process.stdout
+        process.stdout.readline()
+        seconds = time.perf_counter() - start
+        process.communicate()
+    summary = json.loads((folder / "answer" / "summary.json").read_text())
+    shutil.rmtree(folder / "answer")
+    return seconds, summary["solve_seconds"] + summary["proof"]["seconds"]
+
+
+def time_to_import() -> float:
+    start = time.perf_counter()
+    subprocess.run([sys.executable, "-c", "import numba, hydra"], check=True)
+    return time.perf_counter() - start
 
 
 def megabytes(pid: int) -> float:
@@ -71,6 +93,13 @@ def main() -> None:
             if finished != jobs + 2:  # with the earlier run, and the parent or the single run
                 raise SystemExit(f"{arguments} left {finished} finished runs")
             return usage
+
+        waits = [(*time_to_answer(folder), time_to_import()) for _ in range(options.repeats)]
+        answer, solving, importing = map(statistics.median, zip(*waits, strict=True))
+        print(
+            f"The answer after {answer:.2f} s, of which {solving:.2f} s solve. Numba and Hydra load in {importing:.2f} s"
+        )
+        compare("the rest of that wait against loading those two", (answer - solving) / importing, 1.2)
 
         turns = [
             (fresh("system=bridge"), fresh(*TEN_SPREADS, jobs=10), fresh("proof=none", *TEN_SPREADS, jobs=10))

@@ -1,7 +1,6 @@
 """The gaps of systems that are hard to bound, with the time and memory of the whole command, and SCIP beside them."""
 
 import json
-import os
 import subprocess
 import sys
 import tempfile
@@ -12,7 +11,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from rrap_runner.api import load, solve
-from rrap_runner.report.proof_words import gap_cell, gap_of, share
+from rrap_runner.report.proof_words import gap_cell, gap_of
 from scripts.bench.page import FULL, Effort, Verdict, duration, paragraph, table
 from scripts.bench.proofs import timed_pick
 from scripts.bench.provers import with_scip_on_menus
@@ -36,6 +35,11 @@ TARGETS = {
 }
 _QUICK = 3  # so many of them
 _LEAST_SECONDS = 1.0  # that SCIP gets
+# A process starts with its parent's peak memory, so a small one stands between the benchmark and the command.
+_METER = """import resource, subprocess, sys
+subprocess.run(sys.argv[1:], check=True)
+used = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(used.ru_utime + used.ru_stime, used.ru_maxrss)"""
 
 
 class Measured(NamedTuple):
@@ -51,7 +55,6 @@ def hard_gaps(effort: Effort, verdict: Verdict) -> None:
     paragraph("The command with default settings but no plots or tracking, warm. Each system has a target for its gap.")
     _run("system=bridge", "solver.archive=2")
     _run(f"system={FOLDER / 'tree_100.yaml'}", "solver.evaluations=64", "solver.archive=2", "proof.gap=0.5")
-    proof_seconds = {}
 
     def own_rows() -> Iterator[tuple[object, ...]]:
         for name in names:
@@ -59,42 +62,32 @@ def hard_gaps(effort: Effort, verdict: Verdict) -> None:
             proof, *times, megabytes = (
                 _run(f"system={file}") if file.exists() else _run("system=bridge", "fuzzy=priced")
             )
-            proof_seconds[name], gaps = proof["seconds"], (proof["gap"], proof["mean_gap"])
+            gaps = proof["gap"], proof["mean_gap"]
             met = verdict(proof["gap"] <= TARGETS[name])
             yield name, *map(gap_cell, gaps), *map(duration, (proof["seconds"], *times)), f"{megabytes:.0f} MB", met
 
     table(("system", "worst gap", "mean gap", "proof", "command", "its CPU time", "peak memory", "target"), own_rows())
     paragraph(
         "The least unreliability within the cost of the middle row, for systems of catalogue parts. SCIP gets as long "
-        "as the proof of the whole front took, and at least a second. Both gaps are those of our design."
+        "as our pick took, and at least a second. Both gaps are those of our design."
     )
-    rows = (
-        _beside_scip(file, seconds)
-        for name, seconds in proof_seconds.items()
-        if (file := FOLDER / f"{name}.yaml").exists()
-    )
-    table(
-        ("system", "our gap", "our time", "gap by SCIP's bound", "its design over ours", "its time"), filter(None, rows)
-    )
+    files = [file for name in names if (file := FOLDER / f"{name}.yaml").exists()]
+    header = "system", "our gap", "our time", "gap by SCIP's bound", "its design over ours", "its time"
+    table(header, list(filter(None, map(_beside_scip, files))))
 
 
 def _run(*arguments: str) -> Measured:
+    command = [sys.executable, "-Sc", _METER, *COMMAND, *arguments, "plots=false", "tracking=none", "hydra.run.dir=run"]
     with tempfile.TemporaryDirectory() as folder:
-        command, start = (
-            [*COMMAND, *arguments, "plots=false", "tracking=none", "hydra.run.dir=run"],
-            time.perf_counter(),
-        )
-        with subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
-            _, status, usage = os.wait4(process.pid, 0)
+        start = time.perf_counter()
+        said = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=True).stdout
         seconds = time.perf_counter() - start
-        if status:
-            raise SystemExit(f"{' '.join(arguments)} failed")
         proof = json.loads(Path(folder, "run", "summary.json").read_text())["proof"]
-    megabytes = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
-    return Measured(proof, seconds, usage.ru_utime + usage.ru_stime, megabytes)
+    cpu_seconds, peak = map(float, said.split()[-2:])
+    return Measured(proof, seconds, cpu_seconds, peak / (1e6 if sys.platform == "darwin" else 1e3))
 
 
-def _beside_scip(file: Path, seconds: float) -> tuple[object, ...] | None:
+def _beside_scip(file: Path) -> tuple[object, ...] | None:
     with warnings.catch_warnings(action="ignore"):
         problem = load(file)
     if problem.tables.searched.any():
@@ -102,9 +95,9 @@ def _beside_scip(file: Path, seconds: float) -> tuple[object, ...] | None:
     front = solve(problem)
     budget = float(front.designs.cost[len(front) // 2])
     failure, bound, own_seconds = timed_pick(front, budget)
-    theirs = with_scip_on_menus(problem, budget, max(seconds, _LEAST_SECONDS))
+    theirs = with_scip_on_menus(problem, budget, max(own_seconds, _LEAST_SECONDS))
     assert bound <= theirs.unreliability * (1 + 1e-9), "a false bound"
-    their_gap = share(gap_of(failure, theirs.bound)) if theirs.bound > failure / 1000 else "no bound"
+    their_gap = gap_cell(gap_of(failure, theirs.bound * (1 + 1e-9))) if theirs.bound > failure / 1000 else "no bound"
     design = f"{theirs.unreliability / failure:.3g}" if theirs.unreliability < 1 else "none"
     return (
         file.stem,

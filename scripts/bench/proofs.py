@@ -79,7 +79,7 @@ def timed_pick(front: Front, budget: float) -> tuple[float, float, float]:
     start = time.perf_counter()
     pick = front.picks(budget=budget).budget
     assert pick
-    return float(pick["unreliability"]), pick.bound, time.perf_counter() - start
+    return float(pick[front.problem.system.measure.key("unreliability")]), pick.bound, time.perf_counter() - start
 
 
 def highs(effort: Effort, verdict: Verdict) -> None:
