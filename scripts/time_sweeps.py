@@ -96,9 +96,7 @@ def main() -> None:
 
         waits = [(*time_to_answer(folder), time_to_import()) for _ in range(options.repeats)]
         answer, solving, importing = map(statistics.median, zip(*waits, strict=True))
-        print(
-            f"The answer after {answer:.2f} s, of which {solving:.2f} s solve. Numba and Hydra load in {importing:.2f} s"
-        )
+        print(f"The answer takes {answer:.2f} s, its solving {solving:.2f} s, and Numba and Hydra {importing:.2f} s")
         compare("the rest of that wait against loading those two", (answer - solving) / importing, 1.2)
 
         turns = [

@@ -122,7 +122,7 @@ def with_scip_on_menus(problem: Problem, budget: float, patience: float) -> Answ
     scale = sum(weight * usual for weight, (_, usual) in tops)
     model.setObjective(scip.quicksum(weight / scale * top for weight, (top, _) in tops))
     model.hideOutput()
-    model.setParams({"limits/time": patience})
+    model.setParams({"limits/time": patience, "nlp/disable": True})  # its bundled Ipopt crashes on the large ones
     start = time.perf_counter()
     model.optimize()
     seconds, unreliability = time.perf_counter() - start, 1.0

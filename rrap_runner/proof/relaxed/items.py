@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rrap_runner.arrays import Floats, Ints
-from rrap_runner.model.structure.diagram import Module, modules_in
+from rrap_runner.model.structure.diagram import Module, members, modules_in
 from rrap_runner.proof.question import Limit
 
 _MOST_TRAINS = 6
@@ -37,9 +37,13 @@ def train_of(module: Module) -> list[int]:
 
 
 def ranged_trains(tree: Module) -> list[list[int]]:
-    """Return the trains below the top of a tree, if they are so few that a search can split a range for each."""
+    """Return the trains below the top of a tree, if a search gains by splitting a range for each.
+
+    That takes few trains, which hold most of the items that have a back-up. Ranges keep it from reusing its cuts.
+    """
     trains = [train for each in modules_in(tree) if each is not tree and (train := train_of(each))]
-    return trains if len(trains) <= _MOST_TRAINS else []
+    backed_up = len(members(tree)) - (sum(isinstance(each, int) for each in tree.children) if tree.in_series() else 0)
+    return trains if len(trains) <= _MOST_TRAINS and 2 * sum(map(len, trains)) >= backed_up else []
 
 
 class Leaf(NamedTuple):

@@ -38,6 +38,7 @@ _NARROWING_SHARE, _FIRST_SHARE = 0.05, 1 / 40  # of the work: for the order of t
 _GROWTH = 2  # of the latter, where it was too little
 _TRIAL_SHARE = 0.4  # of the work, after which most gaps have to be narrower than those to beat
 _FINEST, _ACCURACY, _COARSEST = 0.25, 0.15, 0.005  # of a total: as shares of the gap, of a case's room, and of its cost
+_HOPELESS = 0.15  # a programme that loses this share of a total for lack of work is given up
 _WORTH = 0.2  # a case is split once prices can close no more than this share of its gap
 _RELATIVES, _MOST_CUTS = 4, 12  # the designs that a new one is spliced with, and at how many places
 _GAME_WORK, _DESIGN_WORK, _CASE_WORK = 150_000, 200, 10_000
@@ -143,7 +144,8 @@ class StepwiseProver:
         self._raise_bounds(cases, self._lines)
         self._tell_questions(cases)
         patience, self._coarseness = (1 - _TRIAL_SHARE) * work, 0.0
-        while work >= self._usual and self._coarseness <= to_beat / 2 and any(case.room(gap) for case in cases):
+        coarsest = min(to_beat / 2, _HOPELESS)
+        while work >= self._usual and self._coarseness <= coarsest and any(case.room(gap) for case in cases):
             for done in self._round(cases, gap, work):
                 work -= done
                 yield done
